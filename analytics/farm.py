@@ -1,0 +1,355 @@
+"""The words that everything else speaks: farm, turbine, signal, component, event, period."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from datetime import date, timedelta
+from enum import StrEnum
+
+import pandas as pd
+
+from analytics.errors import NotFoundError, WindwatchError
+
+DAY = pd.Timedelta(days=1)
+HOUR = pd.Timedelta(hours=1)
+TEN_MINUTES = pd.Timedelta(minutes=10)
+SAME_FAILURE = 7 * DAY  # entries this close, on one component, are repeats of one failure
+
+
+class Role(StrEnum):
+    """What a signal measures."""
+
+    TEMPERATURE = "temperature"  # of a component: what the detectors watch
+    AMBIENT_TEMPERATURE = "ambient_temperature"
+    NACELLE_TEMPERATURE = "nacelle_temperature"
+    POWER = "power"  # active power delivered
+    WIND_SPEED = "wind_speed"
+    GENERATOR_SPEED = "generator_speed"
+    ROTOR_SPEED = "rotor_speed"
+    PITCH = "pitch"
+    POWER_LIMIT = "power_limit"  # a set point
+    POSSIBLE_POWER = "possible_power"
+    REACTIVE_POWER = "reactive_power"
+    APPARENT_POWER = "apparent_power"
+    CURRENT = "current"
+    VOLTAGE = "voltage"
+    TORQUE = "torque"
+    PRESSURE = "pressure"
+    OTHER = "other"
+    ANGLE = "angle"
+    COUNTER = "counter"
+    STATUS = "status"  # codes, labels and row numbers
+    IGNORED = "ignored"
+
+
+TEMPERATURES = frozenset({Role.TEMPERATURE, Role.AMBIENT_TEMPERATURE, Role.NACELLE_TEMPERATURE})
+NEVER_INPUTS = frozenset({Role.ANGLE, Role.COUNTER, Role.STATUS, Role.IGNORED})
+
+
+class Statistic(StrEnum):
+    """How a column sums up its sampling period."""
+
+    MEAN = "mean"
+    MIN = "min"
+    MAX = "max"
+    STD = "std"
+
+
+COMPONENTS = (
+    "main_bearing",
+    "gearbox",
+    "generator",
+    "generator_bearing",
+    "slip_ring",
+    "converter",
+    "transformer",
+    "hydraulic_group",
+    "pitch_system",
+    "hub",
+    "yaw_system",
+    "controller",
+    "switchgear",
+    "tower",
+    "blades",
+    "other",
+)
+"""The components that are recognised, in the order shown. Users may name others."""
+
+# Factor and offset from a stored unit to the °C and kW that all analysis uses.
+_CONVERSIONS = {"°F": (5 / 9, -160 / 9), "K": (1.0, -273.15), "W": (1e-3, 0.0), "MW": (1e3, 0.0)}
+
+
+def in_words(name: str) -> str:
+    """`generator_bearing` as "Generator bearing"."""
+    words = name.replace("_", " ")
+    return words[:1].upper() + words[1:]
+
+
+@dataclass(frozen=True)
+class Period:
+    """Whole UTC days, `first` and `last` both included."""
+
+    first: date
+    last: date
+
+    def __post_init__(self) -> None:
+        if self.last < self.first:
+            raise WindwatchError(
+                f"The period ends ({self.last}) before it starts ({self.first}). Swap the dates."
+            )
+
+    def __str__(self) -> str:
+        return f"{self.first} to {self.last}"
+
+    @classmethod
+    def ending(cls, last: date, days: int) -> Period:
+        return cls(last - timedelta(days=days - 1), last)
+
+    @property
+    def start(self) -> pd.Timestamp:
+        return pd.Timestamp(self.first, tz="UTC")
+
+    @property
+    def stop(self) -> pd.Timestamp:
+        """The first instant after the period."""
+        return pd.Timestamp(self.last, tz="UTC") + DAY
+
+    @property
+    def length(self) -> int:
+        return (self.last - self.first).days + 1
+
+    @property
+    def days(self) -> pd.DatetimeIndex:
+        return self.grid(DAY).rename("date")
+
+    def grid(self, step: pd.Timedelta) -> pd.DatetimeIndex:
+        return pd.date_range(
+            self.start, self.stop, freq=step, inclusive="left", name="time", unit="us"
+        )
+
+    def holds(self, times: pd.DatetimeIndex | pd.Series | pd.Timestamp) -> pd.Series:
+        return (times >= self.start) & (times < self.stop)
+
+    def widened(self, before: int = 0, after: int = 0) -> Period:
+        return Period(self.first - timedelta(days=before), self.last + timedelta(days=after))
+
+    def overlap(self, other: Period) -> Period | None:
+        first, last = max(self.first, other.first), min(self.last, other.last)
+        return Period(first, last) if first <= last else None
+
+
+@dataclass(frozen=True)
+class Signal:
+    """A column of the user's data, under the user's own name."""
+
+    name: str
+    role: Role = Role.OTHER
+    component: str = ""
+    unit: str = ""  # as stored: "°C", "°F", "K", "kW", "W", "MW", "p.u.", "m/s", "rpm"...
+    statistic: Statistic = Statistic.MEAN
+    label: str = ""  # in plain words, such as "Gearbox oil"
+    guessed: bool = False  # recognised on thin evidence, and not confirmed by the user
+    warning_limit: float | None = None  # °C
+    trip_limit: float | None = None  # °C
+
+    @property
+    def title(self) -> str:
+        return self.label or self.name
+
+    @property
+    def is_input(self) -> bool:
+        return self.statistic is Statistic.MEAN and self.role not in NEVER_INPUTS
+
+    @property
+    def is_monitored(self) -> bool:
+        return self.is_input and self.role is Role.TEMPERATURE and bool(self.component)
+
+    def in_standard_unit(self, values: pd.Series) -> pd.Series:
+        """Temperatures in °C and powers in kW; anything else as it is."""
+        if self.unit not in _CONVERSIONS:
+            return values
+        factor, offset = _CONVERSIONS[self.unit]
+        return values * factor + (0.0 if self.statistic is Statistic.STD else offset)
+
+
+@dataclass(frozen=True)
+class Component:
+    """A part of the turbine, with the temperatures that watch it: siblings of one another."""
+
+    name: str
+    sensors: tuple[Signal, ...]
+
+    @property
+    def title(self) -> str:
+        return in_words(self.name)
+
+
+@dataclass(frozen=True)
+class Turbine:
+    name: str
+    type: str = ""
+    rated_kw: float | None = None  # None: taken from the data
+    peer_group: str = ""  # turbines are compared within a group; by default all share one
+
+
+class EventKind(StrEnum):
+    FAILURE = "failure"
+    REPAIR = "repair"
+    REPLACEMENT = "replacement"
+    SENSOR_CHANGE = "sensor_change"
+    SERVICE = "service"
+    INSPECTION = "inspection"
+    MARKED = "marked"  # a period that the user wants to study
+
+
+@dataclass(frozen=True)
+class Event:
+    """An entry of the farm's log. Without a component, it concerns the whole turbine."""
+
+    turbine: str
+    component: str
+    start: pd.Timestamp
+    kind: EventKind = EventKind.FAILURE
+    end: pd.Timestamp | None = None
+    remarks: str = ""
+    id: int | None = field(default=None, compare=False)
+
+    @property
+    def finish(self) -> pd.Timestamp:
+        return self.start if self.end is None else self.end
+
+    @property
+    def starts_baseline(self) -> bool:
+        """Whether the component or its sensor may be another one afterwards."""
+        return self.kind not in (EventKind.SERVICE, EventKind.INSPECTION, EventKind.MARKED)
+
+    def concerns(self, turbine: str, component: str) -> bool:
+        return self.turbine == turbine and self.component in ("", component)
+
+
+@dataclass(frozen=True)
+class Exclusion:
+    """Days that no model may learn from. An empty turbine or component means all of them."""
+
+    period: Period
+    turbine: str = ""
+    component: str = ""
+    reason: str = ""
+    id: int | None = field(default=None, compare=False)
+
+    def concerns(self, turbine: str, component: str) -> bool:
+        return self.turbine in ("", turbine) and self.component in ("", component)
+
+
+Reader = Callable[[str, Sequence[str], Period], pd.DataFrame]
+"""Turbine, columns, period -> the rows as stored, on a sorted and unique UTC index."""
+
+StatusReader = Callable[[str, Period], pd.DataFrame]
+"""Turbine, period -> its status log: `start`, `end` (UTC; may be NaT), `message`, `stops`."""
+
+
+def no_statuses(turbine: str, period: Period) -> pd.DataFrame:
+    times = pd.Series(dtype="datetime64[us, UTC]")
+    return pd.DataFrame(
+        {"start": times, "end": times, "message": pd.Series(dtype=str), "stops": False}
+    )
+
+
+@dataclass(frozen=True)
+class Farm:
+    """A description and a reader. A large farm does not fit in memory, so it holds no data."""
+
+    name: str
+    turbines: tuple[Turbine, ...]
+    signals: tuple[Signal, ...]
+    span: Period
+    reader: Reader = field(repr=False, compare=False)
+    sampling: pd.Timedelta = TEN_MINUTES
+    events: tuple[Event, ...] = ()
+    exclusions: tuple[Exclusion, ...] = ()
+    timezone: str = "UTC"
+    simulated: bool = False
+    statuses: StatusReader = field(default=no_statuses, repr=False, compare=False)
+
+    @property
+    def step(self) -> pd.Timedelta:
+        """The grid that detectors work on: ten minutes, unless the data is slower."""
+        return max(self.sampling, TEN_MINUTES)
+
+    @property
+    def turbine_names(self) -> list[str]:
+        return [turbine.name for turbine in self.turbines]
+
+    @property
+    def components(self) -> tuple[Component, ...]:
+        """The components that have a temperature to watch."""
+        sensors = [signal for signal in self.signals if signal.is_monitored]
+        names = dict.fromkeys([*COMPONENTS, *sorted(signal.component for signal in sensors)])
+        found = (Component(n, tuple(s for s in sensors if s.component == n)) for n in names)
+        return tuple(component for component in found if component.sensors)
+
+    @property
+    def monitored(self) -> list[Signal]:
+        return [sensor for component in self.components for sensor in component.sensors]
+
+    @property
+    def failures(self) -> list[Event]:
+        """The logged failures in order of time, repeats merged into the first."""
+        failures: list[Event] = []
+        latest: dict[tuple[str, str], pd.Timestamp] = {}
+        for event in sorted(self.events, key=lambda event: event.start):
+            if event.kind is EventKind.FAILURE:
+                place = (event.turbine, event.component)
+                if place not in latest or event.start - latest[place] > SAME_FAILURE:
+                    failures.append(event)
+                latest[place] = event.finish
+        return failures
+
+    def turbine(self, name: str) -> Turbine:
+        for turbine in self.turbines:
+            if turbine.name == name:
+                return turbine
+        known = ", ".join(self.turbine_names)
+        raise NotFoundError(f"{self.name} has no turbine {name!r}. Choose one of: {known}.")
+
+    def signal(self, name: str) -> Signal:
+        for signal in self.signals:
+            if signal.name == name:
+                return signal
+        raise NotFoundError(
+            f"{self.name} has no signal {name!r}. "
+            f"`windwatch export {self.name} signals` lists those it has."
+        )
+
+    def main(self, role: Role) -> Signal | None:
+        """The signal that stands for a role: the first sure one, else the first guess."""
+        found = [signal for signal in self.signals if signal.role is role and signal.is_input]
+        return min(found, key=lambda signal: signal.guessed, default=None)
+
+    def peers(self, name: str) -> list[str]:
+        """The other turbines of this one's peer group."""
+        group = self.turbine(name).peer_group
+        return [t.name for t in self.turbines if t.peer_group == group and t.name != name]
+
+    def read(
+        self, turbine: str, signals: Sequence[str], period: Period | None = None
+    ) -> pd.DataFrame:
+        """Signals in °C and kW, averaged onto every step of the period; gaps are NaN."""
+        period = period or self.span
+        # A long period of fast data is averaged piece by piece, to bound memory.
+        days = max(1, int(2_000_000 * self.sampling / DAY))
+        pieces = []
+        for start in period.days[::days]:
+            piece = Period(start.date(), min(period.last, start.date() + timedelta(days - 1)))
+            pieces.append(self._averaged(self.reader(turbine, signals, piece)))
+        frame = pd.concat(pieces).reindex(period.grid(self.step))
+        columns = {name: self.signal(name).in_standard_unit(frame[name]) for name in signals}
+        return pd.DataFrame(columns, index=frame.index)
+
+    def _averaged(self, rows: pd.DataFrame) -> pd.DataFrame:
+        # Slow data stamped a few seconds early belongs to the step that it just missed.
+        slack = min(self.sampling / 10, pd.Timedelta(minutes=1))
+        steps = (rows.index + slack).floor(self.step)
+        rows = rows.astype(float).set_axis(steps)
+        return rows if steps.is_unique else rows.groupby(level=0).mean()

@@ -1,0 +1,1 @@
+"""The faces of Windwatch: the command line and the web pages."""
