@@ -1,0 +1,1 @@
+"""How well an indicator would have done."""

@@ -1,0 +1,1 @@
+"""Users' files, read into the words of `analytics.farm`."""

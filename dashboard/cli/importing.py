@@ -1,0 +1,5 @@
+"""Commands that bring a farm in."""
+
+import typer
+
+commands = typer.Typer()
