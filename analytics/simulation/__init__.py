@@ -1,0 +1,24 @@
+"""Seeded wind farms with known faults, for the demo and for tests."""
+
+from analytics.simulation.demo import DEMO_FARMS, NORTH_RIDGE, SALT_MARSH
+from analytics.simulation.makes import HALCYON, KESTREL, Make, Sensor, signals
+from analytics.simulation.scenario import Effect, Fault, Scenario, Shape, events
+from analytics.simulation.simulator import build_farm, simulate
+
+__all__ = [
+    "DEMO_FARMS",
+    "HALCYON",
+    "KESTREL",
+    "NORTH_RIDGE",
+    "SALT_MARSH",
+    "Effect",
+    "Fault",
+    "Make",
+    "Scenario",
+    "Sensor",
+    "Shape",
+    "build_farm",
+    "events",
+    "signals",
+    "simulate",
+]

@@ -1,0 +1,125 @@
+"""The two demo farms. Each learns from its first year; docs/demo.md lists what goes wrong."""
+
+from datetime import date
+
+from analytics.farm import EventKind
+from analytics.simulation.makes import HALCYON, KESTREL
+from analytics.simulation.scenario import Effect, Fault, Scenario, Shape
+
+
+def _clogged_cooling(turbine: str, size: float, ending: EventKind, remarks: str) -> Fault:
+    return Fault(turbine, "converter", date(2025, 6, 30), 42, size, ending=ending, remarks=remarks)
+
+
+NORTH_RIDGE = Scenario(
+    "north-ridge",
+    KESTREL,
+    turbines=10,
+    first_day=date(2024, 1, 1),
+    days=731,
+    seed=1,
+    timezone="Europe/London",
+    faults=(
+        # Hot before the data begins: its own model takes that for normal.
+        Fault("T04", "generator", date(2023, 1, 1), 1, 14, Shape.STEP, ending=None),
+        # Inside the training year, which must leave it out.
+        Fault(
+            "T09",
+            "transformer",
+            date(2024, 8, 12),
+            30,
+            14,
+            downtime_days=2,
+            remarks="Transformer over-temperature; cooling fan replaced",
+        ),
+        Fault(
+            "T07",
+            "gearbox",
+            date(2025, 2, 10),
+            60,
+            15,
+            sensors=("gbx_oil_temp",),
+            downtime_days=6,
+            remarks="Gearbox overheating; worn planet stage and blocked oil cooler replaced",
+        ),
+        Fault(
+            "T01",
+            "hub",
+            date(2025, 5, 5),
+            9,
+            effect=Effect.STUCK,
+            ending=EventKind.SENSOR_CHANGE,
+            remarks="Hub temperature stuck; input card replaced",
+        ),
+        Fault(
+            "T09",
+            "hydraulic_group",
+            date(2025, 5, 20),
+            1,
+            downtime_days=2,
+            remarks="Hydraulic hose burst",
+        ),
+        _clogged_cooling(
+            "T03", 18, EventKind.FAILURE, "Converter over-temperature; clogged cooler cleaned"
+        ),
+        _clogged_cooling("T02", 7, EventKind.REPAIR, "Converter cooler cleaned"),
+        _clogged_cooling("T05", 6, EventKind.REPAIR, "Converter cooler cleaned"),
+        _clogged_cooling("T07", 5, EventKind.REPAIR, "Converter cooler cleaned"),
+        Fault(
+            "T05",
+            "generator_bearing",
+            date(2025, 9, 1),
+            63,
+            22,
+            sensors=("gen_brg_rear_temp",),
+            downtime_days=4,
+            remarks="Generator rear bearing overheated; bearing replaced",
+        ),
+        # Still growing on the last day, and known to nobody.
+        Fault("T02", "main_bearing", date(2025, 10, 13), 80, 9, ending=None),
+        Fault("T03", "generator", date(2025, 12, 13), 19, 14, ending=None),
+    ),
+)
+
+SALT_MARSH = Scenario(
+    "salt-marsh",
+    HALCYON,
+    turbines=5,
+    first_day=date(2024, 7, 1),
+    days=549,
+    seed=2,
+    timezone="Europe/Amsterdam",
+    faults=(
+        Fault(
+            "T02",
+            "slip_ring",
+            date(2025, 8, 4),
+            45,
+            14,
+            downtime_days=2,
+            remarks="Slip ring overheated; worn brushes replaced",
+        ),
+        Fault(
+            "T02",
+            "generator",
+            date(2025, 11, 10),
+            1,
+            7,
+            Shape.STEP,
+            ending=None,
+            sensors=("Generator winding 2 temperature (°C)",),
+            effect=Effect.OFFSET,
+        ),
+        Fault(
+            "T04",
+            "gearbox",
+            date(2025, 11, 3),
+            59,
+            11,
+            ending=None,
+            sensors=("Gearbox bearing temperature (°C)",),
+        ),
+    ),
+)
+
+DEMO_FARMS = (NORTH_RIDGE, SALT_MARSH)

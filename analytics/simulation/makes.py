@@ -1,0 +1,119 @@
+"""Invented makes of turbine: how they are rated, what they record and under which names."""
+
+from dataclasses import dataclass
+
+from analytics.farm import Signal
+from analytics.simulation.channels import CHANNELS
+
+
+@dataclass(frozen=True)
+class Sensor:
+    """One of `CHANNELS`, under a make's own column name."""
+
+    channel: str
+    column: str
+    warning_limit: float | None = None  # °C
+    trip_limit: float | None = None  # °C
+
+    @property
+    def signal(self) -> Signal:
+        channel = CHANNELS[self.channel]
+        return Signal(
+            self.column,
+            channel.role,
+            channel.component,
+            channel.unit,
+            label=channel.label,
+            warning_limit=self.warning_limit,
+            trip_limit=self.trip_limit,
+        )
+
+
+@dataclass(frozen=True)
+class Make:
+    name: str
+    sensors: tuple[Sensor, ...]
+    rated_kw: float = 2000
+    rated_wind: float = 12.0  # m/s
+    rated_rpm: float = 15.0  # of the rotor
+    gear_ratio: float = 110
+    warmth: float = 1.0  # scales every part's rise above ambient
+    oil_thermostat: float = 50  # °C at which the oil cooler opens
+    temperature_decimals: int = 1
+
+
+def signals(make: Make) -> tuple[Signal, ...]:
+    """What each column truly is."""
+    return tuple(sensor.signal for sensor in make.sensors)
+
+
+KESTREL = Make(
+    "Kestrel K90",
+    temperature_decimals=0,
+    sensors=(
+        Sensor("wind", "wind_speed"),
+        Sensor("direction", "wind_dir"),
+        Sensor("ambient", "ambient_temp"),
+        Sensor("nacelle", "nacelle_temp"),
+        Sensor("power", "active_power"),
+        Sensor("possible_power", "possible_power"),
+        Sensor("reactive_power", "reactive_power"),
+        Sensor("rotor_speed", "rotor_rpm"),
+        Sensor("generator_speed", "gen_rpm"),
+        Sensor("pitch", "pitch_angle"),
+        Sensor("current_1", "current_l1"),
+        Sensor("current_2", "current_l2"),
+        Sensor("current_3", "current_l3"),
+        Sensor("main_bearing", "main_brg_temp", 65, 75),
+        Sensor("gearbox_oil", "gbx_oil_temp", 72, 80),
+        Sensor("high_speed_bearing", "gbx_hs_brg_temp", 85, 95),
+        Sensor("intermediate_bearing", "gbx_ims_brg_temp", 80, 90),
+        Sensor("gearbox_air", "gbx_air_temp"),
+        Sensor("stator_1", "gen_stator1_temp", 140, 155),
+        Sensor("stator_2", "gen_stator2_temp", 140, 155),
+        Sensor("stator_3", "gen_stator3_temp", 140, 155),
+        Sensor("front_bearing", "gen_brg_front_temp", 88, 98),
+        Sensor("rear_bearing", "gen_brg_rear_temp", 88, 98),
+        Sensor("igbt", "conv_igbt_temp", 85, 95),
+        Sensor("coolant", "conv_coolant_temp", 65, 75),
+        Sensor("transformer_winding", "trafo_winding_temp", 120, 135),
+        Sensor("hydraulic_oil", "hyd_oil_temp", 65, 75),
+        Sensor("hub", "hub_temp"),
+    ),
+)
+
+HALCYON = Make(
+    "Halcyon H120",
+    rated_kw=3300,
+    rated_wind=11.5,
+    rated_rpm=13.0,
+    gear_ratio=92,
+    warmth=0.88,
+    oil_thermostat=55,
+    sensors=(
+        Sensor("wind", "Wind speed (m/s)"),
+        Sensor("direction", "Wind direction (°)"),
+        Sensor("ambient", "Outdoor temperature (°C)"),
+        Sensor("nacelle", "Nacelle temperature (°C)"),
+        Sensor("power", "Active power (kW)"),
+        Sensor("power_limit", "Power setpoint (kW)"),
+        Sensor("reactive_power", "Reactive power (kvar)"),
+        Sensor("rotor_speed", "Rotor speed (rpm)"),
+        Sensor("generator_speed", "Generator speed (rpm)"),
+        Sensor("pitch", "Blade pitch angle (°)"),
+        Sensor("voltage", "Grid voltage (V)"),
+        Sensor("current_1", "Grid current (A)"),
+        Sensor("main_bearing", "Main bearing temperature (°C)", 60, 70),
+        Sensor("gearbox_oil", "Gearbox oil temperature (°C)", 75, 85),
+        Sensor("high_speed_bearing", "Gearbox bearing temperature (°C)", 90, 100),
+        Sensor("stator_1", "Generator winding 1 temperature (°C)", 130, 145),
+        Sensor("stator_2", "Generator winding 2 temperature (°C)", 130, 145),
+        Sensor("front_bearing", "Generator front bearing temperature (°C)", 90, 100),
+        Sensor("rear_bearing", "Generator rear bearing temperature (°C)", 90, 100),
+        Sensor("slip_ring", "Slip ring temperature (°C)", 70, 80),
+        Sensor("coolant", "Converter coolant temperature (°C)", 60, 70),
+        Sensor("transformer_winding", "Transformer winding temperature (°C)", 115, 130),
+        Sensor("transformer_oil", "Transformer oil temperature (°C)", 85, 95),
+        Sensor("controller", "Controller cabinet temperature (°C)"),
+    ),
+)

@@ -1,0 +1,65 @@
+"""From true values to what a SCADA system keeps: noisy, rounded, sometimes wrong or missing."""
+
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+import pandas as pd
+from numpy.random import Generator
+
+from analytics.farm import HOUR, TEMPERATURES, Role
+from analytics.simulation.chance import spells
+from analytics.simulation.channels import CHANNELS, Channel
+from analytics.simulation.makes import Make
+from analytics.simulation.scenario import Effect, Fault
+
+CALIBRATION = {Role.TEMPERATURE: 0.8, Role.NACELLE_TEMPERATURE: 0.5, Role.AMBIENT_TEMPERATURE: 0.3}
+BROKEN_WIRE = (-273.0, 850.0)  # °C read from a shorted and from an open resistance thermometer
+
+
+def record(
+    rng: Generator,
+    make: Make,
+    times: pd.DatetimeIndex,
+    truth: Mapping[str, np.ndarray],
+    faults: Sequence[Fault],
+) -> pd.DataFrame:
+    """The make's own columns, as its sensors read them."""
+    columns = {}
+    for sensor in make.sensors:
+        channel = CHANNELS[sensor.channel]
+        values = _measured(rng, channel, truth[sensor.channel])
+        for fault in faults:
+            if sensor in fault.sensors_on(make):
+                values = _misread(values, fault, times)
+        decimals = make.temperature_decimals if channel.role in TEMPERATURES else 2
+        columns[sensor.column] = values.round(decimals).astype(np.float32)
+    return pd.DataFrame(columns, index=times)
+
+
+def soil(rng: Generator, make: Make, rows: pd.DataFrame, outages: np.ndarray) -> pd.DataFrame:
+    """The rows with a few impossible readings, less those lost here or in the farm's outages."""
+    times = pd.DatetimeIndex(rows.index)
+    rows = rows.copy()
+    for sensor in make.sensors:
+        if sensor.signal.is_monitored:
+            broken = spells(rng, times, per_year=0.3, typical=HOUR / 6)
+            rows.loc[broken, sensor.column] = np.float32(rng.choice(BROKEN_WIRE))
+    dropped = spells(rng, times, per_year=40, typical=HOUR / 3)
+    offline = spells(rng, times, per_year=2, typical=16 * HOUR)
+    return rows[~(outages | dropped | offline)]
+
+
+def _measured(rng: Generator, channel: Channel, truth: np.ndarray) -> np.ndarray:
+    values = truth + rng.normal(0, CALIBRATION.get(channel.role, 0))
+    if channel.noise:
+        values += rng.normal(0, channel.noise, len(values))
+    return values.clip(min=0) if channel.role is Role.WIND_SPEED else values
+
+
+def _misread(values: np.ndarray, fault: Fault, times: pd.DatetimeIndex) -> np.ndarray:
+    if fault.effect == Effect.OFFSET:
+        return values + fault.degrees(times)
+    if fault.effect == Effect.STUCK:
+        stuck = fault.present(times)
+        return np.where(stuck, values[stuck.argmax()], values)
+    return values

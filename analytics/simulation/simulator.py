@@ -1,0 +1,58 @@
+"""A scenario played out: weather, operation, heat and recording, one turbine at a time."""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+import pandas as pd
+
+from analytics.farm import HOUR, TEN_MINUTES, Farm, Period, Turbine
+from analytics.simulation.chance import spells
+from analytics.simulation.heating import temperatures
+from analytics.simulation.makes import signals
+from analytics.simulation.operation import grid_conditions, operate, operating_channels
+from analytics.simulation.recording import record, soil
+from analytics.simulation.scenario import Scenario, events
+from analytics.simulation.weather import local_weather, site_weather
+
+
+def simulate(scenario: Scenario) -> Iterator[tuple[str, pd.DataFrame]]:
+    """Each turbine's name and ten-minute rows: float32 columns on a UTC index, gaps left out.
+
+    Faults draw nothing at random, so the difference that one makes is exactly its effect.
+    """
+    make, times = scenario.make, scenario.span.grid(TEN_MINUTES)
+    shared = np.random.default_rng(scenario.seed)
+    site = site_weather(shared, times, scenario.timezone)
+    grid = grid_conditions(shared, times)
+    outages = spells(shared, times, per_year=3, typical=5 * HOUR)
+
+    for name, rng in zip(scenario.turbine_names, shared.spawn(scenario.turbines), strict=True):
+        faults = [fault for fault in scenario.faults if fault.turbine == name]
+        downtime = np.any([fault.downtime(times) for fault in faults], axis=0)
+        weather = local_weather(rng, site)
+        operation = operate(rng, make, weather, grid, downtime)
+        truth = operating_channels(rng, make, weather, grid, operation)
+        truth |= temperatures(rng, make, weather, operation, faults)
+        rows = record(rng, make, times, truth, faults)
+        yield name, soil(rng, make, rows, outages) if scenario.dirt else rows
+
+
+def build_farm(scenario: Scenario) -> Farm:
+    """The scenario as a Farm that is held in memory."""
+    frames = dict(simulate(scenario))
+
+    def reader(turbine: str, columns: Sequence[str], period: Period) -> pd.DataFrame:
+        rows = frames[turbine]
+        return rows.loc[period.holds(rows.index), list(columns)]
+
+    make = scenario.make
+    return Farm(
+        scenario.name,
+        tuple(Turbine(name, make.name, make.rated_kw) for name in frames),
+        signals(make),
+        scenario.span,
+        reader,
+        events=events(scenario),
+        timezone=scenario.timezone,
+        simulated=True,
+    )
