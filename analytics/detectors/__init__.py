@@ -1,0 +1,22 @@
+"""Detectors: one file each, behind one contract, and one line each in this registry."""
+
+from collections.abc import Mapping
+
+from analytics.detectors.contract import AnyDetector
+from analytics.detectors.ensemble import ResidualEnsemble
+from analytics.detectors.tsi import ThermalStateIndicators
+from analytics.errors import NotFoundError
+
+_REGISTRY: tuple[type[AnyDetector], ...] = (
+    ThermalStateIndicators,
+    ResidualEnsemble,
+)
+DETECTORS = {kind.name: kind for kind in _REGISTRY}
+DEFAULT = "tsi"
+
+
+def make_detector(name: str, settings: Mapping[str, object] | None = None) -> AnyDetector:
+    if name not in DETECTORS:
+        raise NotFoundError(f"There is no model {name!r}. Choose one of: {', '.join(DETECTORS)}.")
+    kind = DETECTORS[name]
+    return kind(kind().settings_type.of(settings or {}))

@@ -1,0 +1,56 @@
+"""What every detector gives. Whatever takes a bank never asks which detector made it."""
+
+from dataclasses import dataclass
+
+import pandas as pd
+
+from analytics.farm import Period
+
+
+@dataclass(frozen=True)
+class AlarmRule:
+    """An alarm starts after `persistence` judged days in a row above the threshold, and ends on
+    a day at or below `off_share` of it."""
+
+    persistence: int = 1
+    off_share: float = 1.0
+
+
+@dataclass(frozen=True)
+class Indicator:
+    """One member's view of one signal. Frames are days by turbines, NaN where not judged."""
+
+    score: pd.DataFrame  # in the bank's unit; what the threshold is compared with
+    size: pd.DataFrame  # °C above expected
+    own: pd.DataFrame  # °C above the turbine's own model, before the farm reference is taken off
+    hours: pd.DataFrame  # judged; 0 where none
+    threshold: pd.Series  # the default, by turbine
+    pm: pd.Series  # root mean square of the indicator in training, °C, by turbine
+    above: pd.DataFrame | None = None  # share of samples above the default, if rates are per sample
+
+
+@dataclass(frozen=True)
+class IndicatorBank:
+    """Indicators by signal and member, over every day and turbine of the farm."""
+
+    indicators: dict[str, dict[str, Indicator]]
+    main: str  # the member that raises alarms
+    unit: str
+    rule: AlarmRule
+    training: Period
+
+    def __getitem__(self, signal: str) -> Indicator:
+        return self.indicators[signal][self.main]
+
+    @property
+    def signals(self) -> list[str]:
+        return list(self.indicators)
+
+
+def daily_mean(samples: pd.DataFrame) -> pd.DataFrame:
+    return samples.resample("D").mean().rename_axis("date")
+
+
+def share_above(samples: pd.DataFrame, threshold: pd.Series) -> pd.DataFrame:
+    """Each day's share of samples above the turbine's threshold; NaN without samples."""
+    return daily_mean(samples.gt(threshold).astype(float).where(samples.notna()))

@@ -1,0 +1,146 @@
+"""The contract that every detector keeps: fit, residuals, indicators."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from typing import Any, ClassVar, Generic, Protocol, Self, TypeVar
+
+import pandas as pd
+from pydantic import BaseModel, ConfigDict, Field, ValidationError
+
+from analytics.detectors.bank import AlarmRule, Indicator, IndicatorBank
+from analytics.errors import WindwatchError
+from analytics.farm import Exclusion, Farm, Period
+from analytics.progress import Progress, silent
+
+Residuals = Callable[[str, str], pd.DataFrame]
+"""Signal, member -> °C above the model, on the farm's whole time grid, a column a turbine."""
+
+In, Out = TypeVar("In"), TypeVar("Out")
+
+
+class Executor(Protocol):
+    """Runs a pure function over items, in order: `map`, or a pool's or a cluster's `map`."""
+
+    def __call__(self, work: Callable[[In], Out], items: Iterable[In], /) -> Iterator[Out]: ...
+
+
+class Frozen(BaseModel):
+    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
+
+
+class Settings(Frozen):
+    """A detector's settings. The command's options, the form and the cache key derive from it."""
+
+    published: ClassVar[Mapping[str, object]] = {}
+    """The values that turn this detector's guards off, leaving the method as its paper has it."""
+
+    days_before_failure: int = Field(
+        60, ge=0, le=365, description="Days before a logged failure that training leaves out."
+    )
+
+    @classmethod
+    def of(cls, values: Mapping[str, object]) -> Self:
+        try:
+            return cls.model_validate(values)
+        except ValidationError as error:
+            problem = error.errors()[0]
+            name = ".".join(map(str, problem["loc"]))
+            if problem["type"] == "extra_forbidden":
+                known = ", ".join(cls.model_fields)
+                raise WindwatchError(
+                    f"There is no setting {name!r}. Choose from: {known}."
+                ) from None
+            raise WindwatchError(
+                f"The setting {name} cannot be {problem['input']!r}. {problem['msg']}."
+            ) from None
+
+
+class Choice(Frozen):
+    """Why an input was taken: the error with it, and with the next best in its place (°C)."""
+
+    error: float
+    runner_up: str | None = None
+    runner_up_error: float | None = None
+
+
+class Formula(Frozen):
+    """What one member expects a signal to be. Only a plain linear model has coefficients."""
+
+    signal: str
+    member: str
+    inputs: tuple[str, ...]
+    choices: tuple[Choice, ...] = ()  # one for each input, where they were selected
+    coefficients: dict[str, tuple[float, ...]] = {}  # by turbine: intercept, then °C per unit
+
+
+class Model(Frozen):
+    """What was learned: immutable, stored as JSON. Detectors add their own fields."""
+
+    period: Period
+    left_out: tuple[Exclusion, ...]
+    rated_kw: dict[str, float | None]  # by turbine, as known in training
+    formulas: tuple[Formula, ...]
+    limits: tuple[str, ...]  # what this model cannot see, in plain words
+
+
+S = TypeVar("S", bound=Settings)
+M = TypeVar("M", bound=Model)
+
+
+class Detector(ABC, Generic[S, M]):
+    name: ClassVar[str]
+    title: ClassVar[str]
+    summary: ClassVar[str]  # how it works, for an operator
+    main: ClassVar[str]  # the member that raises alarms
+    unit: ClassVar[str] = "°C"  # of the score
+    rule: ClassVar[AlarmRule] = AlarmRule()
+    edition: ClassVar[int] = 1  # raise it when results change, so that stored ones are rebuilt
+    settings_type: type[S]
+    model_type: type[M]
+
+    def __init__(self, settings: S | None = None) -> None:
+        self.settings = settings or self.settings_type()
+
+    @abstractmethod
+    def fit(
+        self, farm: Farm, period: Period, run: Executor = map, progress: Progress = silent
+    ) -> M:
+        """Learn normal behaviour from `period`, and from nothing after it."""
+
+    @abstractmethod
+    def residuals(self, model: M, farm: Farm, turbine: str, period: Period) -> pd.DataFrame:
+        """Measured minus expected in °C, in columns of (signal, member), NaN where not judged.
+
+        Uses this turbine's data alone. A day's values are the same in whichever period it lies.
+        Every signal has the main member.
+        """
+
+    @abstractmethod
+    def indicators(
+        self, model: M, farm: Farm, residuals: Residuals, progress: Progress = silent
+    ) -> IndicatorBank:
+        """Daily scores. Past training, a day depends on nothing later than itself."""
+
+    def samples(
+        self, model: M, farm: Farm, residuals: Residuals, signal: str
+    ) -> pd.DataFrame | None:
+        """The main indicator at every step, for a detector whose alarm rate is per sample."""
+        return None
+
+    def bank(self, model: M, indicators: dict[str, dict[str, Indicator]]) -> IndicatorBank:
+        return IndicatorBank(indicators, self.main, self.unit, self.rule, model.period)
+
+    def detect(self, model: M, farm: Farm) -> IndicatorBank:
+        """Residuals and indicators in one go, in memory."""
+        tables = {name: self.residuals(model, farm, name, farm.span) for name in farm.turbine_names}
+        return self.indicators(model, farm, side_by_side(tables))
+
+
+AnyDetector = Detector[Any, Any]
+
+
+def side_by_side(tables: Mapping[str, pd.DataFrame]) -> Residuals:
+    """Residuals from each turbine's table of them."""
+    return lambda signal, member: pd.DataFrame(
+        {turbine: table[signal, member] for turbine, table in tables.items()}, dtype=float
+    )

@@ -1,0 +1,43 @@
+"""The farm reference: what a turbine's neighbours say at the same moment."""
+
+import numpy as np
+import pandas as pd
+
+from analytics.farm import Farm
+
+
+def farm_reference(
+    values: pd.DataFrame, farm: Farm, fewest_peers: int = 2, leave_one_out: bool = True
+) -> pd.DataFrame:
+    """For each turbine (a column), the median over its peer group; NaN with too few peers.
+
+    In a small farm a faulty turbine drags the median, so by default it is left out of its own.
+    """
+    reference = np.full(values.shape, np.nan)
+    groups = np.array([farm.turbine(name).peer_group for name in values.columns])
+    for group in set(groups):
+        members = groups == group
+        block = values.to_numpy(float)[:, members]
+        present = ~np.isnan(block)
+        peers = present.sum(axis=1, keepdims=True) - present
+        count = peers if leave_one_out else peers + present
+        ordered = np.sort(block, axis=1)  # NaN goes last
+        median = np.zeros(block.shape)
+        for middle in (np.maximum(count - 1, 0) // 2, count // 2):
+            value = np.take_along_axis(ordered, middle, axis=1)
+            if leave_one_out:  # taking out a value at or below the middle moves the rest down
+                following = np.minimum(middle + 1, block.shape[1] - 1)
+                value = np.where(block <= value, np.take_along_axis(ordered, following, 1), value)
+            median += value / 2
+        reference[:, members] = np.where(peers >= max(fewest_peers, 1), median, np.nan)
+    return pd.DataFrame(reference, index=values.index, columns=values.columns)
+
+
+def peer_limits(farm: Farm, fewest_peers: int) -> list[str]:
+    alone = [name for name in farm.turbine_names if len(farm.peers(name)) < fewest_peers]
+    if not alone:
+        return []
+    return [
+        f"Too few peers to compare with for {', '.join(alone)}: each is judged against its own "
+        "model alone, so a change in the weather or the whole farm may look like a fault."
+    ]

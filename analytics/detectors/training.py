@@ -1,0 +1,117 @@
+"""Which days a detector learns from, and what it cannot see from them."""
+
+from collections.abc import Iterable
+from datetime import date, timedelta
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from analytics.errors import WindwatchError
+from analytics.farm import HOUR, Exclusion, Farm, Period, Role
+
+SHORTEST_TRAINING = 7  # days
+FEWEST_HOURS = 48 * HOUR  # of usable data, for one turbine and signal
+YEAR = 365
+
+
+def training_period(farm: Farm, first: date | None = None, last: date | None = None) -> Period:
+    """The dates asked for, within the data. Without an end: a year, which holds every season,
+    or two thirds of a shorter history, so that some is left to judge."""
+    start = first or farm.span.first
+    if last is None:
+        start = max(start, farm.span.first)
+        days = min(YEAR, max(SHORTEST_TRAINING, ((farm.span.last - start).days + 1) * 2 // 3))
+        last = start + timedelta(days=days - 1)
+    asked = Period(start if first else min(start, last), last)
+    period = asked.overlap(farm.span)
+    if period is None:
+        raise WindwatchError(
+            f"{farm.name} has no data in the training period, {asked}. "
+            f"Choose dates within {farm.span}."
+        )
+    if period.length < SHORTEST_TRAINING:
+        longer = farm.span.length >= SHORTEST_TRAINING
+        raise WindwatchError(
+            f"Training needs at least {SHORTEST_TRAINING} days of data, and {period} has "
+            f"{period.length}. {'Choose a longer period' if longer else 'Import more history'}; "
+            "three months or more is best."
+        )
+    return period
+
+
+def require_temperatures(farm: Farm) -> None:
+    if not farm.monitored:
+        raise WindwatchError(
+            f"{farm.name} has no signal known to be a component's temperature. Import one, or "
+            "give its role and component on the Data page or with `windwatch import --mapping`."
+        )
+
+
+def left_out(farm: Farm, period: Period, days_before_failure: int) -> tuple[Exclusion, ...]:
+    """The user's exclusions, and the days before each failure known by the end of `period`.
+
+    A later failure is not used: a model must not know the failure that it is scored on.
+    """
+    before_failures = [
+        Exclusion(
+            Period(event.start.date(), event.finish.date()).widened(before=days_before_failure),
+            event.turbine,
+            event.component,
+            "before a logged failure",
+        )
+        for event in farm.events
+        if event.kind == "failure"
+        and event.start < period.stop
+        and event.turbine in farm.turbine_names
+    ]
+    return tuple(
+        Exclusion(inside, each.turbine, each.component, each.reason)
+        for each in (*before_failures, *farm.exclusions)
+        if (inside := each.period.overlap(period))
+    )
+
+
+def learnable(
+    times: pd.DatetimeIndex,
+    period: Period,
+    exclusions: Iterable[Exclusion],
+    turbine: str,
+    component: str,
+) -> NDArray[np.bool_]:
+    """Which of `times` a model of this turbine's component may learn from."""
+    allowed = np.asarray(period.holds(times))
+    for exclusion in exclusions:
+        if exclusion.concerns(turbine, component):
+            allowed = allowed & ~exclusion.period.holds(times)
+    return allowed
+
+
+def general_limits(farm: Farm, period: Period, unmodelled: dict[str, list[str]]) -> list[str]:
+    """What no detector can see on this farm. `unmodelled` lists, by signal, turbines left out."""
+    limits = []
+    if period.length < 300:
+        limits.append(
+            f"Learned from {period.length} days only: a season that it has not seen may look "
+            "like a fault. Fit again once there is a year of data."
+        )
+    if period == farm.span:
+        limits.append("Learned from all the data, so no day has yet been judged independently.")
+    if not any(event.start < period.stop for event in farm.events):
+        limits.append("No failure is logged in the training period, so all of it counts as normal.")
+    if farm.main(Role.POWER) is None:
+        has_speed = farm.main(Role.ROTOR_SPEED) or farm.main(Role.GENERATOR_SPEED)
+        limits.append(
+            "There is no power signal, so load is known only roughly"
+            + ("." if has_speed else " and standstill cannot be told from running.")
+        )
+    if farm.main(Role.AMBIENT_TEMPERATURE) is None:
+        limits.append("There is no outdoor temperature, so warm weather may look like a fault.")
+    for signal, turbines in unmodelled.items():
+        if turbines:
+            where = "any turbine" if len(turbines) == len(farm.turbines) else ", ".join(turbines)
+            limits.append(
+                f"{farm.signal(signal).title} is not watched on {where}: too few usable readings "
+                "in the training period."
+            )
+    return limits

@@ -1,0 +1,1 @@
+"""Which samples can be judged. Masks flag samples; the stored data is never changed."""

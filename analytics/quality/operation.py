@@ -1,0 +1,56 @@
+"""Masks of what the turbine was doing: standing still, warming up, or held below its power."""
+
+import numpy as np
+import pandas as pd
+
+from analytics.farm import HOUR, Farm, Period, Role
+
+PRODUCING_LOAD = 0.01  # of rated power
+TURNING_RPM = {Role.ROTOR_SPEED: 3.0, Role.GENERATOR_SPEED: 300.0}
+WARM_UP = HOUR
+
+
+def rated_power(farm: Farm, turbine: str, period: Period) -> float | None:
+    """The turbine's stated rated power in kW, else the most that it steadily gave in `period`."""
+    power = farm.main(Role.POWER)
+    if power is None:
+        return None
+    if (stated := farm.turbine(turbine).rated_kw) and power.unit != "p.u.":
+        return stated
+    values = farm.read(turbine, [power.name], period)[power.name]
+    values = values[values > 0]
+    values = values[values < 10 * values.quantile(0.75)]  # error codes such as 99999
+    return float(values.quantile(0.995)) if len(values) else None
+
+
+def standstill(load: pd.Series, speeds: dict[Role, pd.Series]) -> pd.Series:
+    """Not producing, by power; where that is missing, by shaft speed."""
+    stopped, unknown = load <= PRODUCING_LOAD, load.isna()
+    for role, rpm in speeds.items():
+        stopped |= unknown & (rpm < TURNING_RPM[role])
+        unknown &= rpm.isna()
+    return stopped
+
+
+def logged_stops(statuses: pd.DataFrame, times: pd.DatetimeIndex, step: pd.Timedelta) -> pd.Series:
+    """Steps that overlap a stop in the status log. A stop without an end takes one step."""
+    stops = statuses[statuses["stops"]]
+    first = times.searchsorted(stops["start"] - step, side="right")
+    after = np.maximum(times.searchsorted(stops["end"].fillna(stops["start"])), first)
+    edges = np.bincount(first, minlength=len(times) + 1)
+    edges -= np.bincount(after, minlength=len(times) + 1)
+    return pd.Series(edges.cumsum()[:-1] > 0, index=times)
+
+
+def warming_up(stopped: pd.Series, step: pd.Timedelta) -> pd.Series:
+    """The first hour of running after a stop."""
+    steps = max(1, WARM_UP // step)
+    return (stopped.rolling(steps + 1, min_periods=1).max() > 0) & ~stopped
+
+
+def derated(load: pd.Series, possible: pd.Series, limit: pd.Series, pitch: pd.Series) -> pd.Series:
+    """Producing, but held well below what the wind offers. Powers are shares of rated power."""
+    below_possible = load < 0.85 * possible - 0.05
+    at_limit = (limit < 0.95) & (load > 0.9 * limit)
+    pitched_out = possible.isna() & pitch.between(6, 45) & load.between(0.15, 0.75)
+    return (below_possible | at_limit | pitched_out) & (load > PRODUCING_LOAD)

@@ -1,0 +1,81 @@
+"""Day by day, how many rows each mask took, and so why a day could not be judged."""
+
+from dataclasses import dataclass
+from enum import StrEnum
+
+import numpy as np
+import pandas as pd
+
+from analytics.farm import Farm, Period
+from analytics.quality.screening import screen
+
+ROWS = "rows"  # in place of a signal's name, for the masks that take whole rows
+
+
+class DayState(StrEnum):
+    """Absent is not healthy: every day that is not simply judged says why."""
+
+    JUDGED = "judged"
+    DERATED = "derated"
+    STOPPED = "stopped"
+    SENSOR_FAULT = "sensor fault"
+    NO_DATA = "no data"
+    NOT_JUDGED = "not yet judged"
+
+
+def survey_turbine(
+    farm: Farm, turbine: str, period: Period, rated_kw: float | None
+) -> pd.DataFrame:
+    """Rows a day, in columns of (signal, mask)."""
+    names = [signal.name for signal in farm.signals if signal.is_input]
+    data = screen(farm, turbine, names, period, rated_kw)
+    masks = {
+        (ROWS, "recorded"): data.recorded,
+        (ROWS, "producing"): data.producing,
+        (ROWS, "standstill"): data.stopped,
+        (ROWS, "warm-up"): data.warming_up & data.producing,
+        (ROWS, "derated"): data.derated,
+        (ROWS, "impossible value"): data.impossible.any(axis=1),
+        (ROWS, "frozen sensor"): data.frozen.any(axis=1),
+    }
+    for name in names:
+        masks[name, "valid"] = data.values[name].notna()
+        masks[name, "impossible"] = data.impossible[name]
+        masks[name, "frozen"] = data.frozen[name]
+    return pd.DataFrame(masks).resample("D").sum().astype("float32")
+
+
+@dataclass(frozen=True)
+class Survey:
+    turbines: dict[str, pd.DataFrame]  # from `survey_turbine`
+
+    def count(self, mask: str, signal: str = ROWS) -> pd.DataFrame:
+        """Rows taken, days by turbines."""
+        counts = {name: table[signal, mask] for name, table in self.turbines.items()}
+        return pd.DataFrame(counts).fillna(0).rename_axis("date")
+
+    def totals(self) -> pd.DataFrame:
+        """Rows taken, turbines by masks."""
+        totals = {name: table[ROWS].astype(float).sum() for name, table in self.turbines.items()}
+        return pd.DataFrame(totals).T.astype(int)
+
+    @property
+    def mostly_derated(self) -> pd.DataFrame:
+        return self.count("derated") > self.count("producing") / 2
+
+    def states(self, signal: str, judged: pd.DataFrame) -> pd.DataFrame:
+        """Each day's `DayState` for one signal, days by turbines like `judged`."""
+        valid = self.count("valid", signal)
+        faulty = self.count("frozen", signal) + self.count("impossible", signal)
+        stopped = self.count("standstill") > self.count("producing")
+        reasons = {
+            DayState.DERATED: judged & self.mostly_derated,
+            DayState.JUDGED: judged,
+            DayState.SENSOR_FAULT: faulty > valid,
+            DayState.NO_DATA: valid == 0,
+            DayState.STOPPED: stopped,
+        }
+        conditions = [reason.reindex_like(judged).to_numpy(bool) for reason in reasons.values()]
+        words = np.array([state.value for state in (*reasons, DayState.NOT_JUDGED)], dtype=object)
+        chosen = np.select(conditions, list(range(len(reasons))), len(reasons))
+        return pd.DataFrame(words[chosen], index=judged.index, columns=judged.columns, dtype=object)

@@ -1,0 +1,1 @@
+"""Which inputs explain a signal."""
