@@ -24,7 +24,7 @@ NORTH_RIDGE = Scenario(
         Fault("T04", "generator", date(2023, 1, 1), 1, 14, Shape.STEP, ending=None),
         # Inside the training year, which must leave it out.
         Fault(
-            "T09",
+            "T05",
             "transformer",
             date(2024, 8, 12),
             30,
@@ -32,18 +32,18 @@ NORTH_RIDGE = Scenario(
             downtime_days=2,
             remarks="Transformer over-temperature; cooling fan replaced",
         ),
+        # The bearings and the air around it warm with the oil, and blind a model that uses them.
         Fault(
             "T07",
             "gearbox",
             date(2025, 2, 10),
             60,
-            15,
-            sensors=("gbx_oil_temp",),
+            20,
             downtime_days=6,
             remarks="Gearbox overheating; worn planet stage and blocked oil cooler replaced",
         ),
         Fault(
-            "T01",
+            "T04",
             "hub",
             date(2025, 5, 5),
             9,
@@ -52,7 +52,7 @@ NORTH_RIDGE = Scenario(
             remarks="Hub temperature stuck; input card replaced",
         ),
         Fault(
-            "T09",
+            "T02",
             "hydraulic_group",
             date(2025, 5, 20),
             1,
@@ -60,11 +60,11 @@ NORTH_RIDGE = Scenario(
             remarks="Hydraulic hose burst",
         ),
         _clogged_cooling(
-            "T03", 18, EventKind.FAILURE, "Converter over-temperature; clogged cooler cleaned"
+            "T03", 20, EventKind.FAILURE, "Converter over-temperature; clogged cooler cleaned"
         ),
-        _clogged_cooling("T02", 7, EventKind.REPAIR, "Converter cooler cleaned"),
-        _clogged_cooling("T05", 6, EventKind.REPAIR, "Converter cooler cleaned"),
-        _clogged_cooling("T07", 5, EventKind.REPAIR, "Converter cooler cleaned"),
+        _clogged_cooling("T02", 9, EventKind.REPAIR, "Converter cooler cleaned"),
+        _clogged_cooling("T05", 8, EventKind.REPAIR, "Converter cooler cleaned"),
+        _clogged_cooling("T07", 7, EventKind.REPAIR, "Converter cooler cleaned"),
         Fault(
             "T05",
             "generator_bearing",

@@ -6,13 +6,14 @@ import numpy as np
 import pandas as pd
 from numpy.random import Generator
 
-from analytics.farm import HOUR, TEMPERATURES, Role
-from analytics.simulation.chance import spells
+from analytics.farm import DAY, HOUR, TEMPERATURES, Role
+from analytics.simulation.chance import drift, spells
 from analytics.simulation.channels import CHANNELS, Channel
 from analytics.simulation.makes import Make
 from analytics.simulation.scenario import Effect, Fault
 
 CALIBRATION = {Role.TEMPERATURE: 0.8, Role.NACELLE_TEMPERATURE: 0.5, Role.AMBIENT_TEMPERATURE: 0.3}
+SENSOR_WANDER = 0.2  # °C, shared with no other sensor, so that siblings never agree exactly
 BROKEN_WIRE = (-273.0, 850.0)  # °C read from a shorted and from an open resistance thermometer
 
 
@@ -27,7 +28,7 @@ def record(
     columns = {}
     for sensor in make.sensors:
         channel = CHANNELS[sensor.channel]
-        values = _measured(rng, channel, truth[sensor.channel])
+        values = _measured(rng, channel, times, truth[sensor.channel])
         for fault in faults:
             if sensor in fault.sensors_on(make):
                 values = _misread(values, fault, times)
@@ -49,8 +50,12 @@ def soil(rng: Generator, make: Make, rows: pd.DataFrame, outages: np.ndarray) ->
     return rows[~(outages | dropped | offline)]
 
 
-def _measured(rng: Generator, channel: Channel, truth: np.ndarray) -> np.ndarray:
+def _measured(
+    rng: Generator, channel: Channel, times: pd.DatetimeIndex, truth: np.ndarray
+) -> np.ndarray:
     values = truth + rng.normal(0, CALIBRATION.get(channel.role, 0))
+    if channel.role is Role.TEMPERATURE:
+        values += SENSOR_WANDER * drift(rng, times, 2 * DAY)
     if channel.noise:
         values += rng.normal(0, channel.noise, len(values))
     return values.clip(min=0) if channel.role is Role.WIND_SPEED else values
