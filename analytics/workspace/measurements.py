@@ -1,14 +1,20 @@
 """Measurements as imported: immutable Parquet segments, each of one turbine and one import."""
 
+import os
 from collections.abc import Sequence
 from dataclasses import dataclass
+from pathlib import Path
 
 import pandas as pd
+import pyarrow as pa
 import pyarrow.parquet as pq
 
 from analytics.errors import WindwatchError
 from analytics.farm import TEN_MINUTES, Period
 from analytics.workspace.farms import FarmStore
+
+_TIME = " time"  # signals' names are trimmed, so none can be this
+_ROWS_A_GROUP = 131_072
 
 
 @dataclass(frozen=True)
@@ -60,10 +66,16 @@ class Measurements:
 
     def read(self, turbine: str, columns: Sequence[str], period: Period) -> pd.DataFrame:
         """The stored rows. Where segments overlap, the later value wins and a gap never does."""
+        return self.between(turbine, columns, period.start, period.stop)
+
+    def between(
+        self, turbine: str, columns: Sequence[str], start: pd.Timestamp, stop: pd.Timestamp
+    ) -> pd.DataFrame:
+        """As `read`, from `start` up to but not including `stop`."""
         frames = [
-            self._read_segment(segment, columns, period)
+            self._read_segment(segment, columns, start, stop)
             for segment in self.segments
-            if segment.turbine == turbine and segment.period.overlap(period)
+            if segment.turbine == turbine and segment.first < stop and segment.last >= start
         ]
         if not frames:
             index = pd.DatetimeIndex([], dtype="datetime64[us, UTC]", name="time")
@@ -72,13 +84,46 @@ class Measurements:
         return rows.sort_index() if rows.index.is_unique else rows.groupby(level=0).last()
 
     def _read_segment(
-        self, segment: Segment, columns: Sequence[str], period: Period
+        self, segment: Segment, columns: Sequence[str], start: pd.Timestamp, stop: pd.Timestamp
     ) -> pd.DataFrame:
-        path = self.store.folder / segment.file
-        present = set(pq.read_schema(path).names)
-        table = pq.read_table(
-            path,
-            columns=["time", *(name for name in columns if name in present)],
-            filters=[("time", ">=", period.start), ("time", "<", period.stop)],
+        try:
+            with pq.ParquetFile(self.store.folder / segment.file) as file:
+                present = set(file.schema_arrow.names)
+                wanted = [name for name in dict.fromkeys(columns) if name in present]
+                groups = _row_groups(file.metadata, start, stop)
+                table = file.read_row_groups(groups, columns=[_TIME, *wanted])
+        except (OSError, pa.ArrowInvalid) as error:
+            raise WindwatchError(
+                f"Cannot read the measurements of {segment.turbine}, {segment.period}: {error}. "
+                "If an import was just undone, try again; else restore the workspace from a copy, "
+                "or undo that import and import its files again."
+            ) from error
+        index = pd.DatetimeIndex(table.column(0).to_pandas(), name="time")
+        rows = (
+            table.select(wanted).to_pandas().set_axis(index)
+            if wanted
+            else pd.DataFrame(index=index)
         )
-        return table.to_pandas(ignore_metadata=True).set_index("time")
+        return rows.iloc[index.searchsorted(start) : index.searchsorted(stop)]
+
+
+def write_segment(path: Path, rows: pd.DataFrame) -> None:
+    """Rows on a sorted UTC index, safely on disk before the database hears of them."""
+    values = rows.to_numpy()
+    arrays = [pa.array(rows.index), *(pa.array(column) for column in values.T)]
+    with path.open("wb") as file:
+        pq.write_table(
+            pa.table(arrays, names=[_TIME, *rows.columns]),
+            file,
+            row_group_size=_ROWS_A_GROUP,
+            use_dictionary=list(rows.columns),
+            column_encoding={_TIME: "DELTA_BINARY_PACKED"},
+            write_statistics=[_TIME],
+        )
+        file.flush()
+        os.fsync(file.fileno())
+
+
+def _row_groups(metadata: pq.FileMetaData, start: pd.Timestamp, stop: pd.Timestamp) -> list[int]:
+    ranges = (metadata.row_group(n).column(0).statistics for n in range(metadata.num_row_groups))
+    return [n for n, times in enumerate(ranges) if times.min < stop and times.max >= start]

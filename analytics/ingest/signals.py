@@ -1,0 +1,139 @@
+"""A farm's signals, recognised from their names, their descriptions and their values."""
+
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+
+from analytics.farm import TEMPERATURES, Role, Signal, Statistic
+from analytics.ingest.naming import qualifiers, read_name
+
+POWERS = frozenset({Role.POWER, Role.POSSIBLE_POWER, Role.POWER_LIMIT})
+_USUAL_UNITS = {
+    **dict.fromkeys(TEMPERATURES, "°C"),
+    **dict.fromkeys(POWERS, "kW"),
+    Role.WIND_SPEED: "m/s",
+    Role.GENERATOR_SPEED: "rpm",
+    Role.ROTOR_SPEED: "rpm",
+    Role.PITCH: "°",
+    Role.ANGLE: "°",
+}
+_ONE_STANDS_FOR_ALL = frozenset(_USUAL_UNITS) - {Role.TEMPERATURE, Role.ANGLE}
+
+
+@dataclass(frozen=True)
+class Description:
+    """What a description file or a units row says of a column."""
+
+    text: str = ""
+    unit: str = ""
+    is_angle: bool = False
+    is_counter: bool = False
+
+
+def recognise(sample: pd.DataFrame, descriptions: Mapping[str, Description]) -> list[Signal]:
+    """A signal for each column of a sample of the data."""
+    described = {name: descriptions.get(name, Description()) for name in sample.columns}
+    signals = [_from_words(name, description) for name, description in described.items()]
+    evident = evident_units(signals, sample)
+    signals = [_with_unit(signal, evident.get(signal.name)) for signal in signals]
+    rank = {
+        name: (sample[name].isna().all(), qualifiers(description.text or name))
+        for name, description in described.items()
+    }
+    return distinctly_labelled(_with_rivals_doubted(signals, rank))
+
+
+def evident_units(signals: Sequence[Signal], sample: pd.DataFrame) -> dict[str, str]:
+    """The units that values betray. A calm day or a mild temperature betrays nothing."""
+    present = [signal for signal in signals if signal.name in sample]
+    means = [s for s in present if s.statistic is Statistic.MEAN and sample[s.name].notna().any()]
+    power, temperature = _power_unit(means, sample), _temperature_unit(means, sample)
+    found = {s.name: power for s in present if s.role in POWERS and power}
+    for signal in present:
+        values = sample[signal.name].dropna()
+        if signal.role in POWERS and len(values) and values.quantile(0.9) > 30_000:
+            found[signal.name] = "W"
+        if signal.role in TEMPERATURES and signal.statistic is not Statistic.STD and len(values):
+            if 225 < values.median() < 450:
+                found[signal.name] = "K"
+            elif temperature:
+                found[signal.name] = temperature
+    return found
+
+
+def distinctly_labelled(signals: Sequence[Signal], taken: Sequence[Signal] = ()) -> list[Signal]:
+    """Signals that would share a label are told apart by their names."""
+    uses = Counter(signal.title.casefold() for signal in (*signals, *taken))
+    return [
+        replace(s, label=f"{s.label} ({s.name})") if s.label and uses[s.label.casefold()] > 1 else s
+        for s in signals
+    ]
+
+
+def _from_words(name: str, description: Description) -> Signal:
+    signal = read_name(name, description.text, description.unit)
+    if description.is_counter:
+        return replace(signal, role=Role.COUNTER, component="")
+    if description.is_angle and signal.role is not Role.PITCH:
+        return replace(signal, role=Role.ANGLE, component="")
+    return signal
+
+
+def _with_unit(signal: Signal, evident: str | None) -> Signal:
+    usual = _USUAL_UNITS.get(signal.role, "")
+    # Anonymised data is scaled to 0-1, and its description still says kW.
+    if signal.unit and (signal.unit, evident) != ("kW", "p.u."):
+        return signal
+    if evident in (None, usual):
+        return replace(signal, unit=usual)
+    return replace(signal, unit=evident or "", guessed=True)
+
+
+def _power_unit(means: Sequence[Signal], sample: pd.DataFrame) -> str | None:
+    powers = [signal.name for signal in means if signal.role is Role.POWER]
+    if not powers:
+        return None
+    power = sample[min(powers, key=qualifiers)]
+    top = power.quantile(0.99)
+    if top > 30:
+        return "W" if top > 30_000 else "kW"
+    # Small numbers are megawatts or shares only if the turbine was at work.
+    winds = [signal.name for signal in means if signal.role is Role.WIND_SPEED]
+    working = power[sample[winds[0]] > 6].dropna() if winds else power.dropna()
+    if len(working) < (3 if winds else 50) or (working > 0.02).mean() < 0.3:
+        return None
+    return "MW" if top > 1.1 else "p.u."
+
+
+def _temperature_unit(means: Sequence[Signal], sample: pd.DataFrame) -> str | None:
+    def typical(role: Role) -> float:
+        medians = [sample[s.name].median() for s in means if s.role is role]
+        medians = [median for median in medians if median < 200]  # neither kelvin nor broken
+        return float(np.median(medians)) if medians else np.nan
+
+    ambient, nacelle = typical(Role.AMBIENT_TEMPERATURE), typical(Role.NACELLE_TEMPERATURE)
+    parts = typical(Role.TEMPERATURE)
+    if (ambient > 45 and not parts < 70) or (nacelle > 62 and not parts < 70) or parts > 105:
+        return "°F"
+    return "°C" if parts < 65 and not ambient > 30 else None
+
+
+def _with_rivals_doubted(
+    signals: list[Signal], rank: Mapping[str, tuple[bool, int]]
+) -> list[Signal]:
+    """Leave the plainest signal of each role as the one that `Farm.main` picks."""
+    result = {signal.name: signal for signal in signals}
+    for role in _ONE_STANDS_FOR_ALL:
+        rivals = [signal for signal in signals if signal.role is role and signal.is_input]
+        if rivals:
+            best = min(rivals, key=lambda signal: rank[signal.name])
+            ahead = rivals[: rivals.index(best)]
+            for rival in rivals:
+                if rival in ahead and best.guessed:
+                    result[rival.name] = replace(rival, role=Role.OTHER, guessed=True)
+                elif rival in ahead or (best.guessed and rival is not best):
+                    result[rival.name] = replace(rival, guessed=True)
+    return list(result.values())

@@ -1,0 +1,78 @@
+"""Units: as people spell them, as values betray them, and from one to another."""
+
+import re
+
+_SPELLINGS = {
+    "°C": "°c c degc degreec degreesc celsius degreecelsius degreescelsius ℃ ºc ˚c oc �c gradc ?c",
+    "°F": "°f f degf degreef degreesf fahrenheit ℉ ºf �f",
+    "K": "k kelvin degk °k",
+    "W": "w watt watts",
+    "kW": "kw kilowatt kilowatts 千瓦",
+    "MW": "mw megawatt megawatts",
+    "p.u.": "pu p.u. p.u perunit",
+    "m/s": "m/s ms-1 mps m/sec 米/秒",
+    "km/h": "km/h kmh kph",
+    "mph": "mph",
+    "rpm": "rpm 1/min min-1 u/min tr/min r/min",
+    "°": "° º deg degree degrees grad �",
+    "kvar": "kvar",
+    "var": "var",
+    "Mvar": "mvar",
+    "kVA": "kva",
+    "kWh": "kwh",
+    "MWh": "mwh",
+    "Wh": "wh",
+    "kvarh": "kvarh",
+    "varh": "varh",
+    "A": "a amp amps",
+    "V": "v volt volts",
+    "kV": "kv",
+    "Hz": "hz",
+    "Nm": "nm",
+    "kNm": "knm",
+    "bar": "bar",
+    "hPa": "hpa mbar",
+    "%": "% percent pct",
+    "s": "s",
+    "h": "h",
+    "mm/s²": "mm/ss mm/s2 mm/s²",
+}
+_UNITS = {spelling: unit for unit, text in _SPELLINGS.items() for spelling in text.split()}
+_BRACKETS = re.compile(r"\s*[(\[（【]([^()\[\]（）【】]*)[)\]）】]")
+_SUFFIX = re.compile(r"[\s_,/]+(?:in[\s_])?((?:deg[\s_]?)?[^\s_,]+)$", re.IGNORECASE)
+
+TEMPERATURE_UNITS = ("°C", "°F", "K")
+POWER_UNITS = ("kW", "W", "MW", "p.u.")
+# Factor and offset to the first unit of each kind.
+_SCALES = (
+    {"°C": (1.0, 0.0), "°F": (5 / 9, -160 / 9), "K": (1.0, -273.15)},
+    {"kW": (1.0, 0.0), "W": (1e-3, 0.0), "MW": (1e3, 0.0)},
+    {"m/s": (1.0, 0.0), "km/h": (1 / 3.6, 0.0), "mph": (0.44704, 0.0)},
+)
+
+
+def known_unit(text: str) -> str | None:
+    """ "deg_C" as "°C"; None for anything that is not a unit."""
+    return _UNITS.get(re.sub(r"[\s_()\[\]]|Â", "", text).lower())
+
+
+def split_unit(name: str) -> tuple[str, str]:
+    """ "Power (kW)" as "Power" and "kW"."""
+    for match in reversed(list(_BRACKETS.finditer(name))):
+        if unit := known_unit(match[1]):
+            return name[: match.start()] + name[match.end() :], unit
+    match = _SUFFIX.search(name)
+    unit = known_unit(match[1]) if match else None
+    # A lone letter is as often a phase or a blade, and "rpm" says what is measured.
+    if match and unit and unit != "rpm" and (len(match[1]) > 1 or not match[1].isalpha()):
+        return name[: match.start()], unit
+    return name, ""
+
+
+def conversion(source: str, target: str) -> tuple[float, float] | None:
+    """Factor and offset from one unit to another; None where there is no such thing."""
+    for scale in _SCALES:
+        if source in scale and target in scale:
+            (factor, offset), (to_factor, to_offset) = scale[source], scale[target]
+            return factor / to_factor, (offset - to_offset) / to_factor
+    return None

@@ -1,0 +1,134 @@
+"""The words of SCADA names, in English, French, German, Spanish and Chinese.
+
+Each line is a meaning, then its spellings: lower case, without accents or spaces. A spelling
+may stand under several meanings ("gearoil" would be both), and then has them all, in order.
+"""
+
+_WORDS = """
+temperature: temp tmp temps temperatures temperatur temperatura tempe 温度 温 油温 水温 气温
+power: pwr pow puissance leistung potencia pot 功率 kw wirkleistung
+active: act activa wirk 有功
+reactive: react reac reactiva blind 无功 var kvar
+apparent: aparente schein 视在 kva
+possible: psble potential available avail theoretical expected disponible theorique teorica posible
+possible: verfugbare mogliche theoretische 理论 可用 可发
+setpoint: sp spt set ref reference limit lim limitation demand target rated nominal consigne
+setpoint: consigna limite soll sollwert begrenzung 设定 给定 限 限制 额定
+capacitive: cap
+inductive: ind
+factor: facteur faktor 因数 cosphi cos pf cosfi
+wind: wnd wd vent viento 风 ws windspeed anemometer 风速 wdir 风向
+speed: spd vel velocity vitesse velocidad geschwindigkeit 速度 ws windspeed 风速
+speed: rpm drehzahl 转速 revolutions regime rotspd
+direction: dir heading richtung direccion orientation orientacion azimuth 方向 wdir 风向 方位
+angle: ang angl winkel angulo 角度 角 桨距角
+position: pos posicion 位置
+vane: girouette veleta fahne
+pitch: pth ptch pt calage paso blattwinkel blattverstellung 变桨 桨距 桨距角 桨角
+torque: torq trq couple drehmoment moment 转矩 扭矩
+current: cur curr amp amps courant intensite strom corriente intensidad 电流
+voltage: volt volts tension spannung voltaje 电压
+pressure: pres press prs pression druck presion 压力 油压
+frequency: freq hz frequence frequenz frecuencia 频率
+vibration: vib acceleration accel schwingung vibracion 振动 加速度
+humidity: hum humidite feuchte feuchtigkeit humedad 湿度
+level: niveau fullstand nivel 液位 油位
+energy: energie energia yield ertrag kwh mwh wh 发电量 电量
+counter: count cnt cumulative accumulated hours compteur zahler stunden contador horas 累计 计数
+status: state stat mode code flag alarm error fault label quality etat statut zustand betriebszustand
+status: estado 状态 故障 train test anomaly
+ambient: amb ambiant ambiante ambiente environment environmental env umgebung umgebungs 环境
+outdoor: outside external ext exterior exterieur exterieure aussen 室外 舱外 外部 气温
+nacelle: nac nacell gondel maschinenhaus gondola 机舱 舱内 wnac
+gearbox: gear gbx gb gbox gearbx multiplicateur multiplicatrice multi getriebe multiplicadora
+gearbox: multiplicador 齿轮箱 齿箱 wtrm
+generator: gen gn genr generateur generatrice alternateur generador 发电机 wgen
+bearing: bear brg bearings palier roulement lager rodamiento cojinete 轴承 主轴承
+main: principal haupt 主 主轴
+shaft: shf shft arbre welle eje 轴
+high-speed: hss hs highspeed rapide schnelle 高速
+low-speed: lss ls lowspeed lent langsame 低速
+intermediate: ims 中间
+planetary: planet planeten 行星
+drive-end: de driveend 驱动端
+non-drive-end: nde nondriveend 非驱动端
+front: avant vorne vorn delantero 前
+rear: back arriere hinten trasero 后
+oil: huile ol oel aceite 油 润滑油 油温 油压 油位
+sump: carter sumpf 油池
+inlet: entree einlass eintritt entrada 入口 进口
+outlet: exit sortie auslass austritt salida 出口
+water: wtr eau wasser agua 水 水温
+cooling: cool cooler coolant refroidissement kuhl kuehl kuhler refrigeracion 冷却
+air: luft aire 空气
+stator: sta estator 定子
+winding: windings wdg enroulement bobinage wicklung devanado bobinado 绕组
+phase: phse ph phs fase 相
+rotor: rtr rot 叶轮 风轮 转子 wrot
+slip-ring: slipring sliprings splitring slip bague bagues schleifring anillos 滑环 集电环
+converter: conv cnv inverter inv igbt convertisseur onduleur umrichter wechselrichter convertidor
+converter: inversor 变流器 变频器 逆变器 wcnv vcs
+choke: chokcoil chokecoil drossel reactor 电抗器
+transformer: trafo trf tfr xfmr transfo transformator transformateur transformador 变压器 箱变 wtrf
+hydraulic: hyd hydr hydraulics hydraulique hydraulik hidraulico hidraulica 液压 液压站
+hub: moyeu nabe buje 轮毂
+spinner: spin nosecone 导流罩
+blade: blades bld blds bl pale pales blatt rotorblatt pala palas 叶片 桨叶
+axis: achse
+yaw: azimut lacet 偏航 wyaw
+controller: cont ctrl control cpu plc topbox controleur automate steuerung controlador 控制器 控制柜
+cabinet: armoire schrank schaltschrank armario 柜
+switchgear: busbar breaker sammelschiene schaltanlage embarrado 母线 开关柜
+tower: twr tow mat turm torre 塔筒 塔底 wtow
+brake: frein bremse freno 刹车
+motor: moteur 电机
+pump: pompe pumpe bomba 泵
+fan: ventilateur lufter ventilador 风扇
+grid: grd reseau netz red 电网 网侧
+production: prod produced output export generated
+consumption: auxiliary aux consommation verbrauch eigenbedarf consumo
+total: tot totale gesamt 总
+estimated: est estimate
+relative: rel
+absolute: abs
+HV: hv
+mean: avg ave average averaged av moy moyenne moyen mittel mittelwert mittlere media medio promedio
+mean: 平均 平均值 均值 latestavg
+min: minimum minimale minimo minima mini 最小 最小值
+max: maximum maximale maximo maxima maxi 最大 最大值
+std: stddev stdev sd dev sdv standarddeviation ecarttype standardabweichung stdabw desviacion
+std: desviaciontipica desviacionestandar desv sigma 标准差
+-: the of in on by at inside measured value val actual du des la le les del el der die das im
+-: wtur wmet mag instmag 值 的 section group system groupe grupo sistema
+"""
+
+# The short names that Senvion and ENGIE exports use, and IEC 61400-25 tags too terse to split.
+_TERSE = """
+p: active power | q: reactive power | s: apparent power | ws: wind speed | wa: wind direction
+va: vane position | ya: nacelle angle | na: nacelle angle | ba: pitch angle
+pas: pitch angle setpoint | ot: outdoor temperature | yt: nacelle temperature
+rt: hub temperature | rbt: rotor bearing temperature | rs: rotor speed | rm: torque
+cm: converter torque | ds: generator speed | dcs: generator converter speed
+dst: generator stator temperature | dbt: generator bearing temperature
+gbt: gearbox bearing temperature | git: gearbox inlet temperature
+gost: gearbox oil sump temperature | nf: grid frequency | nu: grid voltage
+wturw: active power | wturva: apparent power | wturvar: reactive power | wtursupwh: energy
+wgenw: generator power | wcnvw: converter power | wturdmdw: power setpoint
+wspd: wind speed | etmp: outdoor temperature | itmp: nacelle temperature | pab: pitch angle
+patv: active power | prtv: reactive power | ndir: nacelle direction
+"""
+
+
+def _meanings() -> dict[str, tuple[str, ...]]:
+    found: dict[str, tuple[str, ...]] = {}
+    for line in _WORDS.strip().splitlines():
+        meaning, spellings = line.split(": ")
+        for spelling in [meaning.lower().replace("-", ""), *spellings.split()]:
+            known = found.get(spelling, ())
+            found[spelling] = known if meaning in (*known, "-") else (*known, meaning)
+    found.pop("")
+    return found | {"主轴承": ("main", "bearing"), "油温": ("oil", "temperature")}
+
+
+MEANINGS = _meanings()
+TERSE = dict(entry.split(": ") for entry in _TERSE.strip().replace("\n", " | ").split(" | "))

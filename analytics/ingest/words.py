@@ -1,0 +1,78 @@
+"""Names cut into words, whatever their language, case and punctuation."""
+
+import re
+import unicodedata
+from functools import lru_cache
+
+from analytics.ingest.vocabulary import MEANINGS, TERSE
+
+_TOKEN = re.compile(r"[A-Z]+(?![a-z])|[A-Z]?[a-z]+|\d+|[^\W\d_a-zA-Z]+")
+_STATISTICS = ("mean", "min", "max", "std")
+_LONGEST = max(map(len, MEANINGS))
+
+
+def tokens(name: str) -> list[str]:
+    """`Gen_Bear2Temp` as Gen, Bear, 2, Temp; accents are dropped."""
+    plain = unicodedata.normalize("NFKD", name.replace("ß", "ss"))
+    return _TOKEN.findall("".join(c for c in plain if not unicodedata.combining(c)))
+
+
+def key(name: str) -> str:
+    """What is left of a name without case, accents, spaces and punctuation."""
+    return "".join(tokens(name)).casefold()
+
+
+@lru_cache(maxsize=20_000)
+def meanings(name: str) -> tuple[str, ...]:
+    """The name in the vocabulary's English. Words that it lacks are kept as written."""
+    parts = _spelled_out(tokens(name))
+    found: list[str] = []
+    while parts:
+        # The longest phrase first: "slip ring" is one word, and so is "non drive end".
+        size = next((n for n in (3, 2) if "".join(parts[:n]).lower() in MEANINGS), 1)
+        word, parts = "".join(parts[:size]), parts[size:]
+        if word in ("de", "De") and parts and not parts[0].isdecimal() and _is_romance(name):
+            continue
+        compound = _split(word.lower())
+        found += [word] if compound is None else compound
+    return tuple(found)
+
+
+def _is_romance(name: str) -> bool:
+    """Whether "de" is a preposition here, and not the drive end."""
+    return not re.search(r"bear|brg", name, re.IGNORECASE)
+
+
+def _spelled_out(parts: list[str]) -> list[str]:
+    """A name that is nothing but a terse tag, a number and a statistic, in full."""
+    extra = [p for p in parts if p.isdecimal() or MEANINGS.get(p.lower(), ("",))[:1] in _AS_WORDS]
+    stem = [part for part in parts if part not in extra]
+    if stem[-1:] in (["c"], ["C"]) and "".join(stem[:-1]).lower() in ("wa", "na"):
+        stem, extra = stem[:-1], ["corrected", *extra]
+    full = TERSE.get("".join(stem).lower())
+    return [*full.split(), *extra] if full else parts
+
+
+_AS_WORDS = [(statistic,) for statistic in _STATISTICS]
+
+
+@lru_cache(maxsize=20_000)
+def _split(word: str, whole: bool = True) -> tuple[str, ...] | None:
+    """A compound such as "getriebeoltemperatur" or "齿轮箱油温"; None if a part is unknown."""
+    if not word:
+        return ()
+    if len(word) > 80:
+        return None
+    for size in range(min(len(word), _LONGEST), 0, -1):
+        head, tail = word[:size], word[size:]
+        # Two letters are found inside any word, so they count only on their own.
+        short = head.isascii() and size < 3 and head != "ol" and not (whole and not tail)
+        if head not in MEANINGS or short:
+            continue
+        # German joins words with an "s" or an "n".
+        for rest in (tail, tail[1:]) if tail[:1] in ("s", "n") and size > 3 else (tail,):
+            if (others := _split(rest, False)) is not None:
+                return MEANINGS[head] + others
+    if not word.isascii() and word[0] >= "\u3400":  # Chinese has no spaces to stop at
+        return (word[0], *(_split(word[1:], False) or ()))
+    return None

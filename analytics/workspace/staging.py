@@ -1,0 +1,164 @@
+"""Rows on their way in: spilled to disk as they come, then sorted and merged in bounded memory."""
+
+import uuid
+from collections import defaultdict, deque
+from collections.abc import Callable, Iterator
+from concurrent.futures import Future, ThreadPoolExecutor
+from dataclasses import dataclass, field
+from itertools import pairwise
+from typing import BinaryIO
+
+import numpy as np
+import pandas as pd
+
+from analytics.progress import Progress
+from analytics.workspace.farms import FarmStore
+from analytics.workspace.measurements import Measurements, Segment, write_segment
+
+FOLDER = "measurements"
+CELLS_A_SEGMENT = 6_000_000
+_MARK_EVERY = 256  # rows between the times that are remembered, to cut segments by
+
+Adjust = Callable[[int, pd.DataFrame], pd.DataFrame]
+"""A last change to the rows of a source, such as a unit's conversion."""
+
+
+@dataclass(frozen=True)
+class _Piece:
+    source: int
+    columns: pd.Index
+    offset: int
+    row_count: int
+    first: int  # microseconds since 1970
+    last: int
+    marks: np.ndarray
+
+
+@dataclass
+class Merge:
+    """What became of the staged rows."""
+
+    segments: list[Segment] = field(default_factory=list)
+    new: int = 0
+    changed: int = 0  # stored before, and now with other values
+    filled: int = 0  # stored before, and now with values where there were none
+    unchanged: int = 0
+    repeated: int = 0  # came more than once in this import
+    contradictory: int = 0  # times that came more than once with different values
+
+
+class Staging:
+    def __init__(self, store: FarmStore, spill: BinaryIO) -> None:
+        self._store = store
+        self._spill = spill
+        self._pieces: dict[str, list[_Piece]] = defaultdict(list)
+
+    @property
+    def turbines(self) -> list[str]:
+        return list(self._pieces)
+
+    def add(self, turbine: str, rows: pd.DataFrame, source: int = 0) -> None:
+        """Take rows of floats on a UTC index, in any order."""
+        if rows.empty:
+            return
+        times = rows.index.as_unit("us").asi8
+        marks = np.sort(times)[::_MARK_EVERY].copy()
+        offset = self._spill.tell()
+        self._pieces[turbine].append(
+            _Piece(source, rows.columns, offset, len(rows), times.min(), times.max(), marks)
+        )
+        self._spill.write(np.ascontiguousarray(times).data)
+        self._spill.write(np.ascontiguousarray(rows.to_numpy(dtype=float).T).data)
+
+    def merge(self, adjust: Adjust, progress: Progress) -> Merge:
+        """Write what is news as segment files. Nobody sees them until they are recorded."""
+        merge, stored = Merge(), Measurements(self._store)
+        (self._store.folder / FOLDER).mkdir(parents=True, exist_ok=True)
+        writing: deque[Future[None]] = deque()
+        with ThreadPoolExecutor(2) as writers:
+            for number, turbine in enumerate(self._pieces):
+                progress(number / len(self._pieces), f"Storing {turbine}")
+                for staged in self._windows(turbine, adjust, merge):
+                    rows = _news(staged, stored, turbine, merge)
+                    if rows.empty:
+                        continue
+                    file = f"{FOLDER}/{uuid.uuid4().hex}.parquet"
+                    first, last = rows.index[0], rows.index[-1]
+                    sampling = _sampling_seconds(staged.index)
+                    merge.segments.append(
+                        Segment(0, turbine, file, first, last, len(rows), sampling)
+                    )
+                    writing.append(writers.submit(write_segment, self._store.folder / file, rows))
+                    if len(writing) > 2:
+                        writing.popleft().result()
+            for write in writing:
+                write.result()
+        return merge
+
+    def _windows(self, turbine: str, adjust: Adjust, merge: Merge) -> Iterator[pd.DataFrame]:
+        """A turbine's rows, sorted and each time once, a segment's worth at a time."""
+        pieces = self._pieces[turbine]
+        marks = np.sort(np.concatenate([piece.marks for piece in pieces]))
+        cells = sum(piece.row_count * (len(piece.columns) + 1) for piece in pieces)
+        parts = np.array_split(marks, min(len(marks), -(-cells // CELLS_A_SEGMENT)))
+        edges = [*np.unique([part[0] for part in parts]), max(p.last for p in pieces) + 1]
+        for start, stop in pairwise(edges):
+            frames = [
+                adjust(piece.source, self._load(piece, start, stop))
+                for piece in pieces
+                if piece.first < stop and piece.last >= start
+            ]
+            rows = pd.concat(frames, sort=False)
+            if not rows.index.is_monotonic_increasing:
+                rows = rows.sort_index(kind="stable")
+            yield rows if rows.index.is_unique else _each_time_once(rows, merge)
+
+    def _load(self, piece: _Piece, start: int, stop: int) -> pd.DataFrame:
+        block = np.empty((len(piece.columns) + 1, piece.row_count))
+        self._spill.seek(piece.offset)
+        self._spill.readinto(block.data)  # type: ignore[attr-defined]
+        if piece.first < start or piece.last >= stop:
+            times = block[0].view(np.int64)
+            block = block.compress((times >= start) & (times < stop), axis=1)
+        index = pd.DatetimeIndex(block[0].view("datetime64[us]"), tz="UTC", name="time")
+        return pd.DataFrame(block[1:].T, index=index, columns=piece.columns, copy=False)
+
+
+def _each_time_once(rows: pd.DataFrame, merge: Merge) -> pd.DataFrame:
+    """The later value wins and a gap never does, so tables with other columns join."""
+    shared = rows.index.duplicated(keep=False)
+    times = rows[shared].groupby(level=0)
+    merge.repeated += int((times.count().max(axis=1) - 1).clip(lower=0).sum())
+    merge.contradictory += int((times.max() > times.min()).any(axis=1).sum())
+    return pd.concat([rows[~shared], times.last()]).sort_index()
+
+
+def _news(rows: pd.DataFrame, stored: Measurements, turbine: str, merge: Merge) -> pd.DataFrame:
+    """The rows that say something that the farm does not hold yet."""
+    stop = rows.index[-1] + pd.Timedelta(microseconds=1)
+    before = stored.between(turbine, list(rows.columns), rows.index[0], stop)
+    if before.empty:
+        merge.new += len(rows)
+        return rows
+    known = rows.index.isin(before.index)
+    old, new = before.reindex(rows.index).to_numpy(dtype=float), rows.to_numpy()
+    differs = ~np.isnan(new) & (old != new)
+    changed = (differs & ~np.isnan(old)).any(axis=1)
+    news = ~known | differs.any(axis=1)
+    merge.new += int((~known).sum())
+    merge.changed += int(changed.sum())
+    merge.filled += int((known & news & ~changed).sum())
+    merge.unchanged += int((~news).sum())
+    return rows[news]
+
+
+def _sampling_seconds(times: pd.DatetimeIndex) -> float | None:
+    """The usual step between rows: gaps do not stretch it, nor do stamps off the grid blur it."""
+    if len(times) < 2:
+        return None
+    steps = np.diff(times.asi8) / 1e6
+    short = np.quantile(steps, 0.3, method="lower")
+    step = float(np.median(steps[(steps > short / 1.5) & (steps < short * 1.5)]))
+    usual = np.array([1, 2, 5, 10, 15, 20, 30, 60, 120, 300, 600, 900, 1200, 1800, 3600])
+    nearest = float(usual[np.abs(usual - step).argmin()])
+    return nearest if abs(nearest - step) < 0.08 * nearest else step
