@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import date, timedelta
 from enum import StrEnum
@@ -271,6 +271,8 @@ class Farm:
     timezone: str = "UTC"
     simulated: bool = False
     statuses: StatusReader = field(default=no_statuses, repr=False, compare=False)
+    # By turbine, the pieces that `reader` reads and the first day of each: what results rest on.
+    pieces: Mapping[str, Mapping[str, date]] = field(default_factory=dict, repr=False)
 
     @property
     def step(self) -> pd.Timedelta:

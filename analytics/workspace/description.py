@@ -4,6 +4,7 @@ import re
 import sqlite3
 from collections.abc import Iterable
 from dataclasses import astuple, fields
+from datetime import date
 
 from analytics.farm import Farm, Role, Signal, Statistic, Turbine
 from analytics.workspace.events import read_events, read_exclusions
@@ -18,6 +19,9 @@ def load_farm(store: FarmStore) -> Farm:
     """The farm as it stands now. Later imports do not change the object returned."""
     row = store.rows("SELECT * FROM farms WHERE id = ?")[0]
     measurements = Measurements(store)
+    pieces: dict[str, dict[str, date]] = {}
+    for segment in measurements.segments:
+        pieces.setdefault(segment.turbine, {})[str(segment.id)] = segment.period.first
     return Farm(
         name=row["name"],
         turbines=read_turbines(store),
@@ -29,6 +33,7 @@ def load_farm(store: FarmStore) -> Farm:
         exclusions=read_exclusions(store),
         timezone=row["timezone"],
         simulated=bool(row["simulated"]),
+        pieces=pieces,
     )
 
 

@@ -17,6 +17,9 @@ if TYPE_CHECKING:
     from analytics.workspace import Workspace
 
 FarmName = Annotated[str, typer.Argument(metavar="FARM", help="The farm's name.")]
+ModelName = Annotated[
+    str | None, typer.Option("--model", metavar="NAME", help="Default: the farm's active model.")
+]
 WorkspaceFolder = Annotated[
     Path | None,
     typer.Option(

@@ -1,0 +1,170 @@
+"""Bringing a fit's stored model, residuals and indicators up to date with the farm's data."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import cached_property, partial
+
+import pandas as pd
+
+from analytics.detectors import make_detector
+from analytics.detectors.bank import IndicatorBank
+from analytics.detectors.contract import AnyDetector, Executor, Model, Residuals
+from analytics.detectors.training import left_out
+from analytics.farm import Farm, Period
+from analytics.progress import Progress, silent, stage
+from analytics.quality.survey import Survey, survey_turbine
+from analytics.workspace import FarmStore
+from analytics.workspace.files import digest
+from analytics.workspace.fits import Fit, FitFiles
+from analytics.workspace.tables import Sources, TurbineTables
+
+
+def sources(farm: Farm) -> dict[str, Sources]:
+    """By turbine, the pieces that its data is made of: segments, and each month's logged stops."""
+    found = {name: dict(farm.pieces.get(name, {})) for name in farm.turbine_names}
+    for turbine, pieces in found.items():
+        statuses = farm.statuses(turbine, farm.span)
+        stops = statuses.loc[statuses["stops"], ["start", "end"]]
+        for _, month in stops.groupby(stops["start"].dt.year * 12 + stops["start"].dt.month):
+            pieces[digest(month.to_numpy(str).tolist())] = month["start"].min().date()
+    return found
+
+
+def meaning(farm: Farm) -> str:
+    """Names how the farm's data is understood; labels and limits play no part in that."""
+    signals = [
+        replace(signal, label="", guessed=False, warning_limit=None, trip_limit=None)
+        for signal in farm.signals
+    ]
+    mains = [farm.main(signal.role) for signal in farm.signals]
+    return digest(signals, [main and main.name for main in mains], farm.step)
+
+
+def inputs_key(farm: Farm, detector: AnyDetector, period: Period) -> str:
+    """Names everything that a fit learns from. Data and events after `period` are no part of it."""
+    pieces = {
+        turbine: sorted(name for name, first in found.items() if first <= period.last)
+        for turbine, found in sources(farm).items()
+    }
+    events = [
+        (event.turbine, event.component, event.kind, event.start, event.end)
+        for event in farm.events
+        if event.start < period.stop
+    ]
+    excluded = left_out(farm, period, 0)
+    return digest(
+        detector.name,
+        detector.settings,
+        period,
+        pieces,
+        meaning(farm),
+        farm.turbines,
+        events,
+        excluded,
+    )
+
+
+@dataclass(frozen=True)
+class Scored:
+    model: Model
+    bank: IndicatorBank
+    survey: Survey
+    residuals: TurbineTables
+
+
+@dataclass(frozen=True)
+class Scoring:
+    """Whatever is stored and still right is reused; whatever is missing or damaged is rebuilt."""
+
+    store: FarmStore
+    farm: Farm
+    fit: Fit
+    run: Executor = map
+
+    @cached_property
+    def detector(self) -> AnyDetector:
+        return make_detector(self.fit.detector, self.fit.settings)
+
+    @cached_property
+    def files(self) -> FitFiles:
+        return FitFiles(self.store, self.fit.inputs_key)
+
+    @cached_property
+    def sources(self) -> dict[str, Sources]:
+        return sources(self.farm)
+
+    @cached_property
+    def key(self) -> str:
+        """Changes whenever the indicators could."""
+        farm = self.farm
+        events = [replace(event, remarks="", id=None) for event in farm.events]
+        return digest(self.sources, meaning(farm), farm.span, farm.turbines, events)
+
+    def reader(self, residuals: TurbineTables) -> Residuals:
+        return residuals.side_by_side(self.farm.turbine_names, self.farm.span.grid(self.farm.step))
+
+    def score(self, progress: Progress = silent) -> Scored:
+        residuals, counts = (
+            self.files.tables(name, meaning(self.farm)) for name in ("residuals", "survey")
+        )
+        with self.files.lock():
+            model = self._model(stage(progress, 0, 0.4))
+            try:
+                return self._score(model, residuals, counts, stage(progress, 0.4, 1))
+            except (OSError, ValueError):  # a table damaged past its header
+                residuals.discard()
+                counts.discard()
+                return self._score(model, residuals, counts, stage(progress, 0.4, 1))
+
+    def _model(self, progress: Progress) -> Model:
+        detector = self.detector
+        model: Model | None = self.files.read_model(detector.model_type, detector.edition)
+        if model is None:
+            model = detector.fit(self.farm, self.fit.period, self.run, progress)
+            self.files.write_model(model, detector.edition)
+        return model
+
+    def _score(
+        self, model: Model, residuals: TurbineTables, counts: TurbineTables, progress: Progress
+    ) -> Scored:
+        farm = self.farm
+        self._update(counts, partial(_survey, model, farm), stage(progress, 0, 0.2), "Checking")
+        compute = partial(self.detector.residuals, model, farm)
+        self._update(residuals, compute, stage(progress, 0.2, 0.5), "Scoring")
+        bank = self.files.read_bank(self.key, farm)
+        if bank is None:
+            reader = self.reader(residuals)
+            fresh = self.detector.indicators(model, farm, reader, stage(progress, 0.5, 1))
+            self.files.write_bank(self.key, fresh, farm)
+            bank = self.files.read_bank(self.key, farm) or fresh  # rounded as every later read is
+        days = farm.span.days
+        survey = {name: counts.read(name).reindex(days, fill_value=0) for name in self.sources}
+        return Scored(model, bank, Survey(survey), residuals)
+
+    def _update(
+        self,
+        tables: TurbineTables,
+        compute: Callable[[str, Period], pd.DataFrame],
+        progress: Progress,
+        verb: str,
+    ) -> None:
+        span = self.farm.span
+        due = [
+            (turbine, period)
+            for turbine, found in self.sources.items()
+            if (period := tables.outdated(turbine, found, span))
+        ]
+        computed = self.run(partial(_unpacked, compute), due)
+        for done, ((turbine, period), table) in enumerate(zip(due, computed, strict=True), 1):
+            tables.update(turbine, self.sources[turbine], span, period, table)
+            progress(done / len(due), f"{verb} {turbine}")
+
+
+def _survey(model: Model, farm: Farm, turbine: str, period: Period) -> pd.DataFrame:
+    return survey_turbine(farm, turbine, period, model.rated_kw.get(turbine))
+
+
+def _unpacked(
+    compute: Callable[[str, Period], pd.DataFrame], task: tuple[str, Period]
+) -> pd.DataFrame:
+    return compute(*task)

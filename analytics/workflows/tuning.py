@@ -1,0 +1,61 @@
+"""Saving and resetting thresholds."""
+
+import math
+from collections.abc import Mapping
+
+import pandas as pd
+
+from analytics.alarms.thresholds import ThresholdChange
+from analytics.errors import WindwatchError
+from analytics.workflows.results import load_results
+from analytics.workspace import Workspace, thresholds
+from analytics.workspace.farms import LOCAL, Edit
+
+LONGEST_REASON = 500
+
+
+def save_threshold(
+    workspace: Workspace,
+    farm: str,
+    signal: str,
+    value: float | Mapping[str, float] | None,
+    *,
+    reason: str,
+    turbine: str = "",
+    model: str | None = None,
+    edit: Edit = LOCAL,
+) -> None:
+    """Set a signal's threshold for one turbine, or without one for the farm.
+
+    `value` may also give each turbine its own. None goes back to the model's default.
+    """
+    results = load_results(workspace, farm, model)
+    results.require_signal(signal)
+    reason = reason.strip()
+    if not 0 < len(reason) <= LONGEST_REASON:
+        raise WindwatchError(
+            f"Give a reason of up to {LONGEST_REASON} characters, so that the next person knows "
+            "why the threshold was changed."
+        )
+    values = dict(value) if isinstance(value, Mapping) else {turbine: value}
+    for name, number in values.items():
+        if name:
+            results.farm.turbine(name)
+        if number is not None and not math.isfinite(number):
+            raise WindwatchError(f"A threshold cannot be {number}. Give a number.")
+    now = pd.Timestamp.now("UTC").floor("s")
+    changes = [
+        ThresholdChange(
+            signal=signal,
+            turbine=name,
+            value=number,
+            unit=results.bank.unit,
+            model_version=results.fit.version,
+            reason=reason,
+            tuned_until=results.farm.span.last,
+            actor=edit.actor,
+            time=now,
+        )
+        for name, number in values.items()
+    ]
+    thresholds.append(results.store, results.fit.model, signal, changes, edit)

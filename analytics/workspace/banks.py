@@ -1,0 +1,66 @@
+"""An indicator bank as one safetensors file."""
+
+import json
+from dataclasses import asdict, fields
+from datetime import date
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+from safetensors import SafetensorError, safe_open
+from safetensors.numpy import save
+
+from analytics.detectors.bank import AlarmRule, Indicator, IndicatorBank
+from analytics.farm import Farm, Period
+from analytics.workspace.files import replacing
+
+
+def write_bank(path: Path, bank: IndicatorBank, farm: Farm) -> None:
+    arrays = {}
+    for signal, members in bank.indicators.items():
+        for member, indicator in members.items():
+            for field in fields(indicator):
+                if (values := getattr(indicator, field.name)) is None:
+                    continue
+                if values.ndim == 2:
+                    values = values.reindex(index=farm.span.days, columns=farm.turbine_names)
+                else:
+                    values = values.reindex(farm.turbine_names)
+                name = json.dumps([signal, member, field.name])
+                arrays[name] = np.ascontiguousarray(values.to_numpy("float32"))
+    about = {
+        "members": {signal: list(members) for signal, members in bank.indicators.items()},
+        "main": bank.main,
+        "unit": bank.unit,
+        "rule": asdict(bank.rule),
+        "training": [str(bank.training.first), str(bank.training.last)],
+    }
+    with replacing(path) as scratch:
+        scratch.write_bytes(save(arrays, {"about": json.dumps(about)}))
+
+
+def read_bank(path: Path, farm: Farm) -> IndicatorBank | None:
+    """None if the file is absent or damaged."""
+    days, turbines = farm.span.days, pd.Index(farm.turbine_names)
+    try:
+        with safe_open(path, "numpy") as file:
+            about = json.loads(file.metadata()["about"])
+            parts: dict[tuple[str, str], dict[str, pd.DataFrame | pd.Series]] = {}
+            for name in file.keys():  # noqa: SIM118 (not a dict)
+                signal, member, field = json.loads(name)
+                values = file.get_tensor(name).astype(float)
+                parts.setdefault((signal, member), {})[field] = (
+                    pd.DataFrame(values, days, turbines)
+                    if values.ndim == 2
+                    else pd.Series(values, turbines)
+                )
+        indicators = {
+            signal: {member: Indicator(**parts[signal, member]) for member in members}
+            for signal, members in about["members"].items()
+        }
+    except (OSError, SafetensorError, ValueError, KeyError, TypeError):
+        return None
+    training = Period(*map(date.fromisoformat, about["training"]))
+    return IndicatorBank(
+        indicators, about["main"], about["unit"], AlarmRule(**about["rule"]), training
+    )

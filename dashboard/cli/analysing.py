@@ -1,0 +1,144 @@
+"""Commands that fit models and give their results."""
+
+from __future__ import annotations
+
+import io
+import sys
+from itertools import chain
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from analytics.errors import WindwatchError
+from dashboard.cli.common import (
+    FarmName,
+    ModelName,
+    WorkspaceFolder,
+    open_workspace,
+    progress_bar,
+    say,
+)
+
+if TYPE_CHECKING:
+    from analytics.workflows.results import Results
+
+commands = typer.Typer()
+
+
+@commands.command(context_settings={"allow_extra_args": True, "ignore_unknown_options": True})
+def analyze(
+    context: typer.Context,
+    farm: FarmName,
+    model: Annotated[
+        str | None,
+        typer.Option(metavar="NAME", help="A detector; `windwatch detectors` lists them."),
+    ] = None,
+    train_start: Annotated[
+        str | None, typer.Option(metavar="DATE", help="First day to learn from.")
+    ] = None,
+    train_end: Annotated[
+        str | None, typer.Option(metavar="DATE", help="Last day to learn from, included.")
+    ] = None,
+    as_published: Annotated[
+        bool, typer.Option("--as-published", help="Turn the guards off, as in the paper.")
+    ] = False,
+    workspace: WorkspaceFolder = None,
+) -> None:
+    """Learn each temperature's normal behaviour, and score every day.
+
+    The detector's settings are options too, such as --days-before-failure 30.
+    """
+    from analytics.workflows import analysis
+
+    with progress_bar() as progress:
+        results = analysis.analyze(
+            open_workspace(workspace),
+            farm,
+            model,
+            train_start=train_start,
+            train_end=train_end,
+            as_published=as_published,
+            settings=_settings(context.args),
+            progress=progress,
+        )
+    _describe(results, period_was_chosen=not (train_start or train_end))
+
+
+@commands.command()
+def detectors() -> None:
+    """List the detectors and their settings."""
+    from analytics.detectors import DEFAULT, DETECTORS
+
+    for name, detector in DETECTORS.items():
+        print(f"{name}{' (default)' * (name == DEFAULT)}: {detector.title}")
+        for setting, field in detector().settings_type.model_fields.items():
+            option = f"--{setting.replace('_', '-')} {str(field.default).lower()}"
+            print(f"  {option:32}{field.description}")
+
+
+@commands.command()
+def export(
+    farm: FarmName,
+    table: Annotated[
+        str,
+        typer.Argument(
+            metavar="TABLE",
+            help="data, signals, failures, events, models, daily, weekly, thresholds, masks or cases.",
+        ),
+    ],
+    model: ModelName = None,
+    output: Annotated[Path | None, typer.Option(help="A file, not standard output.")] = None,
+    workspace: WorkspaceFolder = None,
+) -> None:
+    """Write a table as CSV."""
+    from analytics.workflows.exporting import Source, table_parts, write_csv
+
+    source = Source(open_workspace(workspace), farm, model)
+    parts = table_parts(source, table)
+    parts = chain([next(parts)], parts)  # any error comes before the output file is touched
+    if output:
+        with output.open("w", encoding="utf-8", newline="") as file:
+            write_csv(parts, file)
+    else:
+        if isinstance(sys.stdout, io.TextIOWrapper):
+            sys.stdout.reconfigure(encoding="utf-8", newline="")
+        write_csv(parts, sys.stdout)
+    if "results" in vars(source) and source.results.fit.model != model:
+        say(f"These are the results of the model {source.results.fit.model}.")
+    if source.farm.simulated:
+        say(f"{source.farm.name} is simulated.")
+
+
+def _settings(words: list[str]) -> dict[str, object]:
+    """`--some-name value` and `--some-name=value`, which the detector's settings then check."""
+    flat = [part for word in words for part in word.split("=", 1)]
+    names, values = flat[::2], flat[1::2]
+    if len(names) != len(values) or not all(name.startswith("--") for name in names):
+        raise WindwatchError(
+            f"Cannot read {' '.join(words)!r}. Give one farm, then each setting as --name value; "
+            "`windwatch detectors` lists the settings."
+        )
+    return {name[2:].replace("-", "_"): value for name, value in zip(names, values, strict=True)}
+
+
+def _describe(results: Results, period_was_chosen: bool) -> None:
+    farm, fit = results.farm, results.fit
+    say(
+        f"{farm.name}{' (simulated)' * farm.simulated}: {fit.model}, version {fit.version}, watches "
+        f"{len(results.signals)} temperatures on {len(farm.turbines)} turbines."
+    )
+    advice = " (the default; set it with --train-start and --train-end)" * period_was_chosen
+    say(f"Training period: {fit.period}{advice}.")
+    if results.model.left_out:
+        say(f"Periods left out of training: {len(results.model.left_out)}.")
+    totals = results.survey.totals().sum()
+    taken = ", ".join(f"{mask} {n:,}" for mask, n in totals.drop(["recorded", "producing"]).items())
+    say(f"Rows that each mask took, of {totals['recorded']:,}: {taken}.")
+    for limit in results.model.limits:
+        say(f"Limit: {limit}")
+    if fit.as_published:
+        say("The guards are off: this model is for study, and never speaks for the farm.")
+    saved = {change for signal in results.signals for change in results.saved(signal).values()}
+    if stale := sum(map(results.needs_review, saved)):
+        say(f"Saved thresholds that predate this fit: {stale}. Review them on the Thresholds page.")

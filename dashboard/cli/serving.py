@@ -1,0 +1,46 @@
+"""Commands that start the dashboard and give it something to show."""
+
+from typing import Annotated
+
+import typer
+
+from dashboard.cli.common import WorkspaceFolder, open_workspace, progress_bar, say
+
+commands = typer.Typer()
+
+
+@commands.command()
+def demo(workspace: WorkspaceFolder = None) -> None:
+    """Make the simulated farms, if they are absent."""
+    from analytics.workflows.demo import make_demo
+
+    with progress_bar() as progress:
+        made = make_demo(open_workspace(workspace), progress)
+    say(f"Made the simulated farms: {', '.join(made)}." if made else "The demo farms are there.")
+
+
+@commands.command()
+def serve(
+    host: Annotated[str, typer.Option(help="The address to listen on.")] = "127.0.0.1",
+    port: Annotated[
+        int, typer.Option(envvar="PORT", min=0, max=65535, help="0 takes any free port.")
+    ] = 8050,
+    workspace: WorkspaceFolder = None,
+) -> None:
+    """Serve the dashboard."""
+    from dashboard.server import serve
+
+    serve(open_workspace(workspace), host, port, say)
+
+
+@commands.command()
+def farms(workspace: WorkspaceFolder = None) -> None:
+    """List the farms."""
+    from analytics.workspace.description import load_farm
+
+    opened = open_workspace(workspace)
+    for name in opened.farm_names():
+        farm = load_farm(opened.farm(name))
+        print(
+            f"{name}{' (simulated)' * farm.simulated}: {len(farm.turbines)} turbines, {farm.span}"
+        )
