@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property, partial
 
 import pandas as pd
+from threadpoolctl import threadpool_limits
 
 from analytics.detectors import make_detector
 from analytics.detectors.bank import IndicatorBank
@@ -107,7 +108,8 @@ class Scoring:
         residuals, counts = (
             self.files.tables(name, meaning(self.farm)) for name in ("residuals", "survey")
         )
-        with self.files.lock():
+        # These matrices are small: BLAS threads gain nothing, and on a busy machine cost tenfold.
+        with self.files.lock(), threadpool_limits(1, "blas"):
             model = self._model(stage(progress, 0, 0.4))
             try:
                 return self._score(model, residuals, counts, stage(progress, 0.4, 1))
