@@ -13,7 +13,7 @@ from analytics.progress import Progress, silent
 from analytics.workflows.dates import Day, as_date, as_period
 from analytics.workflows.results import Results, current_fits, find_fit, load_results
 from analytics.workflows.scoring import Scoring, inputs_key
-from analytics.workspace import Workspace, events, fits
+from analytics.workspace import FarmStore, Workspace, events, fits
 from analytics.workspace.description import load_farm
 from analytics.workspace.farms import LOCAL, Edit
 
@@ -34,6 +34,25 @@ def analyze(
     """Fit a detector and score every day. The same request on the same data fits nothing anew."""
     store = workspace.farm(farm)
     described = load_farm(store)
+    fit = plan_fit(described, model, train_start, train_end, as_published, settings)
+    # Recorded only when all is computed, so a run that is killed leaves the last model in place.
+    Scoring(store, described, fit, run).score(progress)
+    if is_stored(store, fit):
+        fits.touch_fit(store, current_fits(store)[fit.model])
+    else:
+        fits.add_fit(store, fit, edit)
+    return load_results(workspace, farm, fit.model)
+
+
+def plan_fit(
+    farm: Farm,
+    model: str | None,
+    train_start: Day | None,
+    train_end: Day | None,
+    as_published: bool,
+    settings: Mapping[str, object] | None,
+) -> fits.Fit:
+    """Check a request and settle its defaults. Nothing is computed."""
     detector = make_detector(model or DEFAULT, settings)
     if as_published:
         if not detector.settings.published:
@@ -43,25 +62,23 @@ def analyze(
             )
         detector = make_detector(detector.name, {**detector.settings.published, **(settings or {})})
     first, last = (as_date(day) if day else None for day in (train_start, train_end))
-    period = training_period(described, first, last)
-    fit = fits.Fit(
+    period = training_period(farm, first, last)
+    return fits.Fit(
         model=detector.name + fits.AS_PUBLISHED * as_published,
         version=0,
         detector=detector.name,
         settings=detector.settings.model_dump(mode="json"),
         period=period,
-        inputs_key=inputs_key(described, detector, period),
-        actor=edit.actor,
+        inputs_key=inputs_key(farm, detector, period),
+        actor="",
         time=pd.Timestamp.now("UTC"),
     )
-    # Recorded only when all is computed, so a run that is killed leaves the last model in place.
-    Scoring(store, described, fit, run).score(progress)
-    previous = current_fits(store).get(fit.model)
-    if previous and previous.inputs_key == fit.inputs_key:
-        fits.touch_fit(store, previous)
-    else:
-        fits.add_fit(store, fit, edit)
-    return load_results(workspace, farm, fit.model)
+
+
+def is_stored(store: FarmStore, fit: fits.Fit) -> bool:
+    """Whether the model's current version was fitted from exactly this."""
+    current = current_fits(store).get(fit.model)
+    return current is not None and current.inputs_key == fit.inputs_key
 
 
 def activate(workspace: Workspace, farm: str, model: str, edit: Edit = LOCAL) -> None:

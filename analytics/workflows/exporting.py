@@ -9,6 +9,7 @@ import pandas as pd
 
 from analytics.errors import NotFoundError
 from analytics.farm import DAY, Event, EventKind, Farm, Period, Signal
+from analytics.workflows.cases import cases_table
 from analytics.workflows.results import Results, find_fit, load_results
 from analytics.workspace import Workspace
 from analytics.workspace.description import load_farm
@@ -158,6 +159,12 @@ def _thresholds(source: Source) -> Iterator[pd.DataFrame]:
     yield pd.DataFrame(rows).round(_DECIMALS)
 
 
+def _cases(source: Source) -> Iterator[pd.DataFrame]:
+    yield cases_table(source.results).round(
+        dict.fromkeys(("auc_tpr", "auc_adt", "tpr_at_5"), _DECIMALS)
+    )
+
+
 TABLES: dict[str, Callable[[Source], Iterator[pd.DataFrame]]] = {
     "data": _data,
     "signals": _signals,
@@ -168,6 +175,7 @@ TABLES: dict[str, Callable[[Source], Iterator[pd.DataFrame]]] = {
     "weekly": _weekly,
     "thresholds": _thresholds,
     "masks": _masks,
+    "cases": _cases,
 }
 
 

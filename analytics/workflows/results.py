@@ -1,30 +1,25 @@
 """A farm's current results under one model, as pages, exports and notebooks read them."""
 
-from collections import OrderedDict
-from collections.abc import Callable, Hashable
 from dataclasses import dataclass
 from functools import cached_property
-from threading import Lock
-from typing import Any, TypeVar
 
 import pandas as pd
 
 from analytics.alarms.assessment import Assessment
 from analytics.alarms.thresholds import ThresholdChange
 from analytics.detectors import DEFAULT, make_detector
-from analytics.detectors.contract import AnyDetector, Model
+from analytics.detectors.contract import AnyDetector, Model, Residuals
 from analytics.errors import NotFoundError
 from analytics.farm import Period
 from analytics.progress import Progress, silent, stage
 from analytics.quality.screening import screen
+from analytics.workflows.memory import Memory
 from analytics.workflows.scoring import Scoring, inputs_key
 from analytics.workspace import FarmStore, Workspace
 from analytics.workspace.description import load_farm
 from analytics.workspace.fits import AS_PUBLISHED, Fit, chosen_model, read_fits
 from analytics.workspace.tables import TurbineTables
 from analytics.workspace.thresholds import read_history
-
-T = TypeVar("T")
 
 
 class NotAnalysedError(NotFoundError):
@@ -38,6 +33,7 @@ class Results(Assessment):
     detector: AnyDetector
     model: Model
     residuals: TurbineTables
+    read_residuals: Residuals
 
     @cached_property
     def outdated(self) -> bool:
@@ -55,6 +51,9 @@ class Results(Assessment):
         residual = self.residuals.read(turbine, [(signal, self.bank.main)]).iloc[:, 0]
         expected = measured - residual.reindex(measured.index)
         return pd.DataFrame({"measured": measured, "expected": expected})
+
+
+_results = Memory[Results](12)
 
 
 def current_fits(store: FarmStore) -> dict[str, Fit]:
@@ -102,9 +101,8 @@ def load_results(
 ) -> Results:
     """Up to date with the farm's data, log and thresholds. Without `model`, the active one."""
     store = workspace.farm(farm)
-    revision = store.revision
-    fit = find_fit(store, model)
-    return _remembered((store.folder, fit.model), revision, lambda: _load(store, fit, progress))
+    name = find_fit(store, model).model
+    return _results.get(store, name, lambda: _load(store, find_fit(store, name), progress))
 
 
 def refresh(workspace: Workspace, farm: str, progress: Progress = silent) -> None:
@@ -131,23 +129,5 @@ def _load(store: FarmStore, fit: Fit, progress: Progress) -> Results:
         detector=scoring.detector,
         model=scored.model,
         residuals=scored.residuals,
+        read_residuals=reader,
     )
-
-
-_MOST_REMEMBERED = 12
-_memory: OrderedDict[Hashable, tuple[int, Any]] = OrderedDict()
-_memory_lock = Lock()
-
-
-def _remembered(key: Hashable, revision: int, load: Callable[[], T]) -> T:
-    """Keeps the latest revision only, which `functools.lru_cache` cannot."""
-    with _memory_lock:
-        known = _memory.get(key)
-    if known is None or known[0] != revision:
-        known = revision, load()
-    with _memory_lock:
-        _memory[key] = known
-        _memory.move_to_end(key)
-        while len(_memory) > _MOST_REMEMBERED:
-            _memory.popitem(last=False)
-    return known[1]

@@ -1,15 +1,19 @@
-"""Saving and resetting thresholds."""
+"""Saving thresholds, and finding out what they would catch."""
 
 import math
 from collections.abc import Mapping
 
 import pandas as pd
+from threadpoolctl import threadpool_limits
 
 from analytics.alarms.thresholds import ThresholdChange
 from analytics.errors import WindwatchError
-from analytics.workflows.results import load_results
+from analytics.evaluation.planting import Sensitivity, measure_sensitivity
+from analytics.progress import Progress, silent
+from analytics.workflows.results import Results, load_results
 from analytics.workspace import Workspace, thresholds
 from analytics.workspace.farms import LOCAL, Edit
+from analytics.workspace.fits import FitFiles
 
 LONGEST_REASON = 500
 
@@ -59,3 +63,25 @@ def save_threshold(
         for name, number in values.items()
     ]
     thresholds.append(results.store, results.fit.model, signal, changes, edit)
+
+
+def plant_faults(
+    workspace: Workspace,
+    farm: str,
+    model: str | None = None,
+    edit: Edit = LOCAL,
+    progress: Progress = silent,
+) -> Sensitivity:
+    """Plant overheating in a copy of the farm's healthy data, and keep what the model made of it."""
+    results = load_results(workspace, farm, model)
+    with threadpool_limits(1, "blas"):
+        sensitivity = measure_sensitivity(
+            results, results.detector, results.model, results.read_residuals, progress
+        )
+    with results.store.change("sensitivity", edit):
+        FitFiles(results.store, results.fit.inputs_key).write_study(sensitivity)
+    return sensitivity
+
+
+def stored_sensitivity(results: Results) -> Sensitivity | None:
+    return FitFiles(results.store, results.fit.inputs_key).read_study(Sensitivity)

@@ -30,6 +30,11 @@ class Workspace:
         """For anything that may be deleted at any time."""
         return self.folder / "cache"
 
+    @property
+    def revision(self) -> str:
+        """Differs after any change to any farm."""
+        return "-".join(map(str, self.database.rows("SELECT max(id), count(*) FROM changes")[0]))
+
     def farm_names(self) -> list[str]:
         return [row["name"] for row in self.database.rows("SELECT name FROM farms ORDER BY name")]
 

@@ -1,0 +1,99 @@
+"""What needs attention on a day, and how it has moved since a week before."""
+
+from dataclasses import dataclass
+from datetime import date
+from enum import IntEnum, StrEnum
+
+import pandas as pd
+
+from analytics.alarms.assessment import Assessment, worst
+from analytics.alarms.episodes import episodes
+from analytics.farm import DAY
+
+WEEK = 7 * DAY
+WORSE_BY = 1.0  # °C in a week
+RECENT_DAYS = 3  # judged days that a size is the mean of
+
+
+class Severity(IntEnum):
+    NONE = 0
+    LOW = 1
+    MEDIUM = 2
+    HIGH = 3
+
+    @classmethod
+    def of(cls, size: float) -> "Severity":
+        return cls.HIGH if size >= 8 else cls.MEDIUM if size >= 4 else cls.LOW
+
+
+class Trend(StrEnum):
+    NEW = "new"
+    WORSE = "worse"
+    ONGOING = "ongoing"
+    CLEARED = "cleared"
+
+
+@dataclass(frozen=True)
+class Finding:
+    turbine: str
+    component: str
+    signal: str  # the hottest of those in alarm
+    size: float  # °C above expected
+    change: float | None  # °C since a week before
+    since: date
+    last_judged: date
+    trend: Trend
+    severity: Severity
+
+    @property
+    def rank(self) -> tuple[int, float]:
+        return -self.severity, -self.size
+
+
+def findings(assessment: Assessment, day: date) -> list[Finding]:
+    """Components in alarm on `day` or a week before, the most severe first."""
+    today = pd.Timestamp(day, tz="UTC")
+    found = []
+    for component in assessment.components:
+        sensors = assessment.sensors(component.name)
+        alarms = worst(assessment.alarms(signal) for signal in sensors).loc[:today]
+        ends = alarms.reindex([today - WEEK, today], fill_value=False)
+        for turbine in ends.columns[ends.any()]:
+            found.append(_finding(assessment, component.name, alarms[turbine], *ends[turbine]))
+    return sorted(found, key=lambda finding: finding.rank)
+
+
+def unseen(assessment: Assessment, day: date) -> dict[str, str]:
+    """Turbines of which nothing was judged in the week up to `day`, each with the reason."""
+    today = pd.Timestamp(day, tz="UTC")
+    week = slice(today - WEEK + DAY, today)
+    judged = worst(assessment.judged(signal).loc[week] for signal in assessment.signals).any()
+    if judged.all():
+        return {}
+    states = assessment.states(assessment.signals[0]).loc[week]
+    return {turbine: states[turbine].mode().iloc[0] for turbine in judged.index[~judged]}
+
+
+def _finding(
+    assessment: Assessment, component: str, alarm: pd.Series, before: bool, now: bool
+) -> Finding:
+    turbine, today = alarm.name, alarm.index[-1]
+    sizes = {
+        signal: assessment.bank[signal].size.loc[:today, turbine].dropna()
+        for signal in assessment.sensors(component)
+        if assessment.alarms(signal).at[today if now else today - WEEK, turbine]
+    }
+    signal = max(sizes, key=lambda name: sizes[name].tail(RECENT_DAYS).mean())
+    size = float(sizes[signal].tail(RECENT_DAYS).mean())
+    earlier = sizes[signal].loc[: today - WEEK].tail(RECENT_DAYS)
+    change = size - float(earlier.mean()) if len(earlier) else None
+    since = episodes(alarm)[-1].first
+    if not now:
+        trend = Trend.CLEARED
+    elif not before and since > (today - WEEK).date():
+        trend = Trend.NEW
+    else:
+        trend = Trend.WORSE if (change or 0) >= WORSE_BY else Trend.ONGOING
+    severity = Severity.of(size) if now else Severity.NONE
+    last_judged = sizes[signal].index[-1].date()
+    return Finding(turbine, component, signal, size, change, since, last_judged, trend, severity)

@@ -1,0 +1,110 @@
+"""A case study: one failure or marked period, seen by every indicator of a model."""
+
+from dataclasses import dataclass, replace
+from datetime import date, timedelta
+
+import pandas as pd
+
+from analytics.alarms.assessment import Assessment
+from analytics.alarms.rule import raise_alarms
+from analytics.evaluation.roc import Roc, roc
+from analytics.evaluation.scorecard import lead_days
+from analytics.evaluation.windows import SETTLING, explained, run_up, warning_days
+from analytics.farm import Event, EventKind, Farm, Period
+
+LONGEST_HEALTHY = 365  # days
+ENOUGH_HEALTHY = 60
+
+
+@dataclass(frozen=True)
+class Study:
+    """What the user has added to a case. A period left at None takes its default."""
+
+    healthy: Period | None = None  # H0
+    faulty: Period | None = None  # H1
+    notes: str = ""
+
+
+@dataclass(frozen=True)
+class Case:
+    event: Event
+    healthy: Period
+    faulty: Period
+    notes: str
+
+
+@dataclass(frozen=True)
+class Sighting:
+    """How one indicator saw a case."""
+
+    signal: str
+    member: str
+    roc: Roc | None
+    lead_days: int | None  # of its first alarm, at the threshold in force
+
+
+def case_events(farm: Farm) -> list[Event]:
+    marked = [event for event in farm.events if event.kind is EventKind.MARKED]
+    return sorted([*farm.failures, *marked], key=lambda event: event.start)
+
+
+def make_case(farm: Farm, training: Period, event: Event, study: Study) -> Case:
+    marked = event.kind is EventKind.MARKED and event.end is not None
+    default = Period(event.start.date(), event.finish.date()) if marked else run_up(farm, event)
+    faulty = study.faulty or default
+    return Case(
+        event, study.healthy or _healthy(farm, training, event, faulty), faulty, study.notes
+    )
+
+
+def _healthy(farm: Farm, training: Period, event: Event, faulty: Period) -> Period:
+    """The year before the fault, without the training period if enough is left; failing that,
+    the year after it."""
+    before = Period.ending(faulty.first - timedelta(days=1), LONGEST_HEALTHY)
+    unseen = Period(training.last + timedelta(days=1), date.max)
+    after = Period.ending(faulty.last + timedelta(SETTLING + LONGEST_HEALTHY), LONGEST_HEALTHY)
+    options = [
+        inside
+        for period in (before.overlap(unseen), before, after)
+        if period and (inside := period.overlap(farm.span))
+    ]
+
+    def quiet_days(period: Period) -> int:
+        near = explained(farm, event.turbine, event.component, period.days)
+        return min(int((~near).sum()), ENOUGH_HEALTHY)
+
+    return max(options, key=quiet_days, default=before)
+
+
+def healthy_days(farm: Farm, case: Case) -> pd.DatetimeIndex:
+    """H0, less H1 and the days around the component's other events."""
+    days, event = case.healthy.days, case.event
+    others = replace(farm, events=tuple(other for other in farm.events if other != event))
+    return days[~explained(others, event.turbine, event.component, days) & ~case.faulty.holds(days)]
+
+
+def sightings(assessment: Assessment, case: Case) -> list[Sighting]:
+    """For every sensor of the component and every member; none if the turbine has no data."""
+    farm, bank, event = assessment.farm, assessment.bank, case.event
+    if event.turbine not in farm.turbine_names:
+        return []
+    h0 = healthy_days(farm, case)
+    marked = event.kind is EventKind.MARKED and event.end is not None
+    window = case.faulty if marked else warning_days(farm, event)
+    end = Event(event.turbine, event.component, event.finish if marked else event.start)
+    found = []
+    for signal in assessment.sensors(event.component):
+        for member, indicator in bank.indicators[signal].items():
+            score = indicator.score[event.turbine]
+            if member == bank.main:
+                alarms = assessment.alarms(signal)
+            else:
+                alarms = raise_alarms(
+                    indicator.score, indicator.threshold, bank.rule, assessment.held
+                )
+            alarm = alarms[event.turbine]
+            if not bank.training.holds(event.start):
+                alarm = alarm[~bank.training.holds(alarm.index)]
+            curves = roc(score.reindex(h0), score.reindex(case.faulty.days))
+            found.append(Sighting(signal, member, curves, lead_days(alarm, window, end)))
+    return found

@@ -1,0 +1,99 @@
+"""Temperatures at equal load, which need no model, and so see what a model learned as normal."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from analytics.farm import HOUR, Farm, Period, Role, Signal
+from analytics.quality.screening import screen
+
+RATED_LOAD = 0.9
+FEWEST_HOURS = 2 * HOUR  # in a band of load
+LOAD_BANDS = np.r_[np.linspace(0.3, 0.9, 7), 1.2]
+NEAREST_PEERS = 8
+
+
+def operating_points(
+    farm: Farm, turbine: str, signal: str, period: Period, rated_kw: float | None
+) -> pd.DataFrame:
+    """Settled samples: `temperature`, `load`, `power`, `speed` and `ambient` (NaN if absent)."""
+    causes = {
+        "power": farm.main(Role.POWER),
+        "speed": shaft_speed(farm),
+        "ambient": farm.main(Role.AMBIENT_TEMPERATURE),
+    }
+    names = {"temperature": signal} | {key: each.name for key, each in causes.items() if each}
+    data = screen(farm, turbine, list(dict.fromkeys(names.values())), period, rated_kw)
+    points = pd.DataFrame({key: data.values[name] for key, name in names.items()})
+    points = points.reindex(columns=["temperature", *causes]).assign(load=data.load)
+    return points[data.settled & points["temperature"].notna()]
+
+
+def shaft_speed(farm: Farm) -> Signal | None:
+    return farm.main(Role.GENERATOR_SPEED) or farm.main(Role.ROTOR_SPEED)
+
+
+def neighbours(farm: Farm, turbine: str) -> list[str]:
+    """A few peers, the nearest in the farm's numbering."""
+    order = farm.turbine_names.index
+    peers = sorted(farm.peers(turbine), key=lambda peer: abs(order(peer) - order(turbine)))
+    return peers[:NEAREST_PEERS]
+
+
+def curve(x: pd.Series, y: pd.Series, edges: np.ndarray, fewest: int) -> pd.DataFrame:
+    """In bands of x: the median x, and the `low` tenth, `median` and `high` tenth of y."""
+    points = pd.DataFrame({"x": x.to_numpy(), "y": y.to_numpy()}).dropna()
+    bands = points.groupby(np.digitize(points["x"], edges))
+    table = pd.DataFrame(
+        {
+            "x": bands["x"].median(),
+            "low": bands["y"].quantile(0.1),
+            "median": bands["y"].median(),
+            "high": bands["y"].quantile(0.9),
+        }
+    )
+    return table[bands.size() >= fewest]
+
+
+def at_equal_load(points: dict[str, pd.DataFrame], step: pd.Timedelta) -> pd.Series:
+    """By turbine, °C above the farm's median, compared band by band of load.
+
+    The outdoor temperature is taken off first, so that a turbine that ran in summer only is
+    not called hot.
+    """
+    fewest = max(1, FEWEST_HOURS // step)
+    weather_known = all(each["ambient"].count() >= len(each) / 2 for each in points.values())
+    medians = {}
+    for turbine, each in points.items():
+        rise = each["temperature"] - (each["ambient"] if weather_known else 0)
+        medians[turbine] = curve(each["load"], rise, LOAD_BANDS, fewest)["median"].drop(
+            0, errors="ignore"
+        )
+    bands = pd.DataFrame(medians)
+    bands = bands[bands.count(axis=1) >= 2]
+    return bands.sub(bands.median(axis=1), axis=0).mean()
+
+
+@dataclass(frozen=True)
+class Headroom:
+    """°C; None where unknown."""
+
+    peak: float | None
+    at_rated_load: float | None  # the 95th percentile there
+    to_warning: float | None
+    to_trip: float | None
+
+
+def headroom(
+    farm: Farm, turbine: str, signal: Signal, period: Period, rated_kw: float | None
+) -> Headroom:
+    data = screen(farm, turbine, [signal.name], period, rated_kw)
+    values = data.values[signal.name].dropna()
+    loaded = values[data.load >= RATED_LOAD]
+    hot = float(loaded.quantile(0.95)) if len(loaded) * farm.step >= FEWEST_HOURS else None
+    left = (
+        None if hot is None or limit is None else limit - hot
+        for limit in (signal.warning_limit, signal.trip_limit)
+    )
+    return Headroom(float(values.max()) if len(values) else None, hot, *left)

@@ -1,0 +1,127 @@
+"""What a model's alarms would have done for a farm. `assets/scorecard.js` is the browser's twin."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from analytics.alarms.assessment import Assessment, worst
+from analytics.alarms.episodes import episodes
+from analytics.evaluation.savings import Cost, cost_of
+from analytics.evaluation.windows import explained, warning_days
+from analytics.farm import Event, Period
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """Whether one failure was seen coming."""
+
+    failure: Event
+    lead_days: int | None
+    chance: float  # of a warning, had the same alarms come at a random time
+    in_training: bool
+    blind: str = ""  # why no warning was possible
+    counts: bool = True  # towards the totals
+
+
+@dataclass(frozen=True)
+class Scorecard:
+    """Totals leave out the training period."""
+
+    outcomes: tuple[Outcome, ...]
+    false_alerts: dict[str, int]  # by component
+    turbine_years: float
+    savings: float
+    tuned_on_failures: bool  # a threshold was saved by someone who could see a scored failure
+
+    @property
+    def scored(self) -> list[Outcome]:
+        return [outcome for outcome in self.outcomes if outcome.counts]
+
+    @property
+    def leads(self) -> list[int]:
+        return [each.lead_days for each in self.scored if each.lead_days is not None]
+
+    @property
+    def warned_by_chance(self) -> float:
+        return sum(outcome.chance for outcome in self.scored)
+
+    @property
+    def false_alert_rate(self) -> float | None:
+        """Per turbine-year."""
+        return sum(self.false_alerts.values()) / self.turbine_years if self.turbine_years else None
+
+
+def scorecard(assessment: Assessment, costs: Mapping[str, Cost], component: str = "") -> Scorecard:
+    """For the whole farm, or one of its components."""
+    farm = assessment.farm
+    failures = [each for each in farm.failures if component in ("", each.component)]
+    outcomes = tuple(outcome(assessment, failure) for failure in failures)
+    false_alerts = {
+        each.name: sum(_false_alerts(assessment, name, each.name) for name in farm.turbine_names)
+        for each in assessment.components
+        if component in ("", each.name)
+    }
+    scored = [each for each in outcomes if each.counts]
+    savings = sum(cost_of(each.failure.component, costs).saved(each.lead_days) for each in scored)
+    savings -= sum(n * cost_of(name, costs).inspection for name, n in false_alerts.items())
+    tuned = any(
+        change.tuned_until >= each.failure.start.date()
+        for each in scored
+        for signal in assessment.sensors(each.failure.component)
+        if (change := assessment.saved(signal).get(each.failure.turbine))
+    )
+    return Scorecard(outcomes, false_alerts, turbine_years(assessment, component), savings, tuned)
+
+
+def turbine_years(assessment: Assessment, component: str = "") -> float:
+    judged = worst(assessment.judged(signal) for signal in assessment.sensors(component))
+    return float(judged[~assessment.bank.training.holds(judged.index)].to_numpy().sum() / 365)
+
+
+def outcome(assessment: Assessment, failure: Event) -> Outcome:
+    farm, training = assessment.farm, assessment.bank.training
+    in_training = bool(training.holds(failure.start))
+    window = warning_days(farm, failure)
+    if failure.turbine not in farm.turbine_names:
+        return Outcome(failure, None, 0.0, in_training, "its turbine has no data", counts=False)
+    if failure.start.date() > farm.span.last or failure.start.date() <= farm.span.first:
+        return Outcome(failure, None, 0.0, in_training, "it lies outside the data", counts=False)
+    sensors = assessment.sensors(failure.component)
+    if not sensors or window is None:
+        why = "it came straight after other work" if sensors else "no temperature watches it"
+        return Outcome(failure, None, 0.0, in_training, why, counts=not in_training)
+    alarm = worst(assessment.alarms(signal)[failure.turbine] for signal in sensors)
+    judged = worst(assessment.judged(signal)[failure.turbine] for signal in sensors)
+    if not in_training:
+        alarm = alarm[~training.holds(alarm.index)]
+    return Outcome(
+        failure,
+        lead_days(alarm, window, failure),
+        _chance(alarm.to_numpy(bool), int(window.holds(alarm.index).sum())),
+        in_training,
+        "" if judged[window.holds(judged.index)].any() else "no day before it could be judged",
+        counts=not in_training,
+    )
+
+
+def lead_days(alarm: pd.Series, window: Period | None, event: Event) -> int | None:
+    """Days from the first alarm in the window to the event."""
+    days = alarm.index[alarm.to_numpy(bool) & window.holds(alarm.index)] if window else []
+    return (event.start.date() - days[0].date()).days if len(days) else None
+
+
+def _chance(alarm: np.ndarray, window_days: int) -> float:
+    """The share of all circular shifts of the alarms that put one in a window this long."""
+    if not window_days:
+        return 0.0
+    wrapped = np.r_[alarm, alarm[: window_days - 1]].astype(int)
+    return float((np.convolve(wrapped, np.ones(window_days, int), "valid") > 0).mean())
+
+
+def _false_alerts(assessment: Assessment, turbine: str, component: str) -> int:
+    alarm = worst(assessment.alarms(signal)[turbine] for signal in assessment.sensors(component))
+    alarm = alarm & ~assessment.bank.training.holds(alarm.index)
+    excused = explained(assessment.farm, turbine, component, alarm.index)
+    return sum(not excused[episode.holds(alarm.index)].any() for episode in episodes(alarm))

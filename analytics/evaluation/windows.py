@@ -1,0 +1,47 @@
+"""Around a logged event: when an alarm is a warning, and when it is no false alert."""
+
+from datetime import timedelta
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from analytics.farm import Event, EventKind, Farm, Period
+
+LONGEST_LEAD = 60  # days
+SHORTEST_LEAD = 2  # less leaves no time to act
+SETTLING = 14  # days after an event in which an alarm may still linger
+
+
+def run_up(farm: Farm, event: Event) -> Period:
+    """The 60 days before an event and its own day, back to the component's last intervention."""
+    day = event.start.date()
+    earlier = [
+        other.finish.date() + timedelta(days=1)
+        for other in farm.events
+        if other.starts_baseline
+        and other.concerns(event.turbine, event.component)
+        and other.finish.date() < day
+    ]
+    return Period(max([day - timedelta(days=LONGEST_LEAD), *earlier]), day)
+
+
+def warning_days(farm: Farm, event: Event) -> Period | None:
+    """The days on which an alarm counts as a warning of the event."""
+    period = run_up(farm, event)
+    return period.overlap(Period.ending(period.last - timedelta(SHORTEST_LEAD), LONGEST_LEAD))
+
+
+def explained(
+    farm: Farm, turbine: str, component: str, days: pd.DatetimeIndex
+) -> NDArray[np.bool_]:
+    """Days on which the log gives a reason for an alarm, so that they are not known healthy."""
+    near = np.zeros(len(days), bool)
+    for event in farm.events:
+        if event.concerns(turbine, component):
+            period = Period(event.start.date(), event.finish.date())
+            if event.starts_baseline:
+                near |= period.widened(LONGEST_LEAD, SETTLING).holds(days)
+            elif event.kind is EventKind.MARKED:
+                near |= period.holds(days)
+    return near

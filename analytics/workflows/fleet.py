@@ -1,0 +1,59 @@
+"""Every farm on its last day of data."""
+
+from dataclasses import dataclass, field
+
+import pandas as pd
+
+from analytics.alarms.assessment import worst
+from analytics.alarms.findings import Finding, findings, unseen
+from analytics.errors import WindwatchError
+from analytics.farm import Farm
+from analytics.workflows.memory import Memory
+from analytics.workflows.results import active_fit, load_results
+from analytics.workspace import Workspace
+from analytics.workspace.description import load_farm
+
+
+@dataclass(frozen=True)
+class FarmStatus:
+    name: str
+    farm: Farm | None = None
+    model: str | None = None  # None: not analysed
+    findings: dict[Finding, str] = field(default_factory=dict)  # each with its explanation
+    unseen: dict[str, str] = field(default_factory=dict)  # turbines, each with the reason
+    notices: tuple[str, ...] = ()
+    weekly: pd.Series | None = None  # the share of turbines with a component mostly in alarm
+
+
+_statuses = Memory[FarmStatus](1000)
+
+
+def fleet_status(workspace: Workspace) -> list[FarmStatus]:
+    """The farm with the most severe finding first."""
+    statuses = [farm_status(workspace, name) for name in workspace.farm_names()]
+    return sorted(statuses, key=lambda each: min((f.rank for f in each.findings), default=(1, 0)))
+
+
+def farm_status(workspace: Workspace, name: str) -> FarmStatus:
+    try:
+        return _statuses.get(workspace.farm(name), None, lambda: _status(workspace, name))
+    except WindwatchError as error:  # one broken farm must not hide the others
+        return FarmStatus(name, notices=(str(error),))
+
+
+def _status(workspace: Workspace, name: str) -> FarmStatus:
+    store = workspace.farm(name)
+    if active_fit(store) is None:
+        return FarmStatus(name, load_farm(store))
+    results = load_results(workspace, name)
+    farm, today = results.farm, results.farm.span.last
+    rates = worst(map(results.weekly, results.signals))
+    return FarmStatus(
+        name,
+        farm,
+        results.fit.model,
+        dict.fromkeys(findings(results, today), ""),
+        unseen(results, today),
+        (),
+        (rates >= 0.5).sum(axis=1) / rates.count(axis=1),
+    )

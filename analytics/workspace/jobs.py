@@ -1,0 +1,139 @@
+"""Long work as rows, so that a job outlives the page that started it."""
+
+import json
+import sqlite3
+import time
+from dataclasses import dataclass
+from enum import StrEnum
+from typing import Any
+
+from analytics.errors import WindwatchError
+from analytics.workspace.database import Database
+
+MOST_RUNNING = 2
+MOST_UNFINISHED = 8
+SILENCE = 45  # seconds without a heartbeat, after which a job's process counts as dead
+SHOWN_FOR = 3600  # seconds after its end
+
+_UNFINISHED = "state IN ('queued', 'running')"
+_ALIVE = f"{_UNFINISHED} AND heartbeat > ?"
+
+
+class State(StrEnum):
+    QUEUED = "queued"
+    RUNNING = "running"
+    DONE = "done"
+    FAILED = "failed"
+    CANCELLED = "cancelled"
+
+
+@dataclass(frozen=True)
+class Job:
+    id: int
+    kind: str
+    arguments: dict[str, Any]
+    title: str
+    actor: str
+    state: State
+    share: float
+    message: str
+    link: str
+
+    @property
+    def finished(self) -> bool:
+        return self.state not in (State.QUEUED, State.RUNNING)
+
+
+@dataclass(frozen=True)
+class Jobs:
+    database: Database
+
+    def submit(
+        self, kind: str, arguments: dict[str, Any], farm: str, title: str, actor: str
+    ) -> tuple[int, bool]:
+        """The job's id, and whether it is new: two who ask for the same work share one job."""
+        key, now = json.dumps([kind, arguments], sort_keys=True), time.time()
+        with self.database.transaction() as connection:
+            query = f"SELECT key, id FROM jobs WHERE {_ALIVE}"
+            alive = dict(map(tuple, connection.execute(query, (now - SILENCE,))))
+            if key in alive:
+                return alive[key], False
+            if len(alive) >= MOST_UNFINISHED:
+                raise WindwatchError(
+                    f"{len(alive)} jobs are waiting. Try again when one has ended."
+                )
+            connection.execute(
+                "DELETE FROM jobs WHERE key = ? OR heartbeat < ?", (key, now - SHOWN_FOR)
+            )
+            added = connection.execute(
+                "INSERT INTO jobs (key, title, farm_name, actor, state, heartbeat)"
+                " VALUES (?, ?, ?, ?, 'queued', ?)",
+                (key, title, farm, actor, now),
+            )
+            return int(added.lastrowid or 0), True
+
+    def get(self, job_id: int) -> Job | None:
+        rows = self.database.rows("SELECT * FROM jobs WHERE id = ?", job_id)
+        return _job(rows[0]) if rows else None
+
+    def shown(self) -> list[Job]:
+        query = "SELECT * FROM jobs WHERE NOT dismissed AND heartbeat > ? ORDER BY id"
+        return [_job(row) for row in self.database.rows(query, time.time() - SHOWN_FOR)]
+
+    def start(self, job_id: int) -> bool:
+        """Take a place among the running jobs, if one is free."""
+        return self._update(
+            "state = 'running' WHERE id = ? AND state = 'queued' AND"
+            " (SELECT count(*) FROM jobs WHERE state = 'running' AND heartbeat > ?) < ?",
+            job_id,
+            time.time() - SILENCE,
+            MOST_RUNNING,
+        )
+
+    def beat(self, job_id: int, share: float, message: str) -> bool:
+        """Report progress. False if the job has ended or been cancelled."""
+        return self._update(
+            f"share = ?, message = ?, heartbeat = ? WHERE id = ? AND {_UNFINISHED}",
+            share,
+            message,
+            time.time(),
+            job_id,
+        )
+
+    def end(self, job_id: int, state: State, message: str, link: str = "") -> None:
+        self._update(
+            f"state = ?, message = ?, link = ?, heartbeat = ? WHERE id = ? AND {_UNFINISHED}",
+            state.value,
+            message,
+            link,
+            time.time(),
+            job_id,
+        )
+
+    def dismiss(self, job_id: int) -> None:
+        self._update("dismissed = 1 WHERE id = ?", job_id)
+
+    def _update(self, assignments: str, *values: object) -> bool:
+        with self.database.transaction() as connection:
+            return connection.execute(f"UPDATE jobs SET {assignments}", values).rowcount > 0
+
+
+def _job(row: sqlite3.Row) -> Job:
+    state, message = State(row["state"]), row["message"]
+    if state in (State.QUEUED, State.RUNNING) and time.time() - row["heartbeat"] > SILENCE:
+        state = State.FAILED
+        message = (
+            "It stopped unexpectedly, perhaps out of memory. Nothing was lost; start it again."
+        )
+    kind, arguments = json.loads(row["key"])
+    return Job(
+        row["id"],
+        kind,
+        arguments,
+        row["title"],
+        row["actor"],
+        state,
+        row["share"],
+        message,
+        row["link"],
+    )
