@@ -4,15 +4,17 @@ from collections.abc import Mapping
 
 from analytics.detectors.contract import AnyDetector
 from analytics.detectors.ensemble import ResidualEnsemble
+from analytics.detectors.thermal import Thermal
 from analytics.detectors.tsi import ThermalStateIndicators
 from analytics.errors import NotFoundError
 
 _REGISTRY: tuple[type[AnyDetector], ...] = (
+    Thermal,
     ThermalStateIndicators,
     ResidualEnsemble,
 )
 DETECTORS = {kind.name: kind for kind in _REGISTRY}
-DEFAULT = "tsi"
+DEFAULT = "thermal"
 
 
 def make_detector(name: str, settings: Mapping[str, object] | None = None) -> AnyDetector:

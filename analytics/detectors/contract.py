@@ -15,7 +15,8 @@ from analytics.progress import Progress, silent
 Residuals = Callable[[str, str], pd.DataFrame]
 """Signal, member -> °C above the model, on the farm's whole time grid, a column a turbine."""
 
-In, Out = TypeVar("In"), TypeVar("Out")
+In = TypeVar("In")
+Out = TypeVar("Out")
 
 
 class Executor(Protocol):

@@ -2,6 +2,7 @@
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from analytics.farm import Farm
 
@@ -18,19 +19,26 @@ def farm_reference(
     for group in set(groups):
         members = groups == group
         block = values.to_numpy(float)[:, members]
-        present = ~np.isnan(block)
-        peers = present.sum(axis=1, keepdims=True) - present
-        count = peers if leave_one_out else peers + present
-        ordered = np.sort(block, axis=1)  # NaN goes last
-        median = np.zeros(block.shape)
-        for middle in (np.maximum(count - 1, 0) // 2, count // 2):
-            value = np.take_along_axis(ordered, middle, axis=1)
-            if leave_one_out:  # taking out a value at or below the middle moves the rest down
-                following = np.minimum(middle + 1, block.shape[1] - 1)
-                value = np.where(block <= value, np.take_along_axis(ordered, following, 1), value)
-            median += value / 2
-        reference[:, members] = np.where(peers >= max(fewest_peers, 1), median, np.nan)
+        reference[:, members] = median_of_others(block, fewest_peers, leave_one_out)
     return pd.DataFrame(reference, index=values.index, columns=values.columns)
+
+
+def median_of_others(
+    block: NDArray[np.float64], fewest_peers: int = 1, leave_one_out: bool = True
+) -> NDArray[np.float64]:
+    """For each cell, the median of the rest of its row; NaN with too few of them."""
+    present = ~np.isnan(block)
+    peers = present.sum(axis=1, keepdims=True) - present
+    count = peers if leave_one_out else peers + present
+    ordered = np.sort(block, axis=1)  # NaN goes last
+    median = np.zeros(block.shape)
+    for middle in (np.maximum(count - 1, 0) // 2, count // 2):
+        value = np.take_along_axis(ordered, middle, axis=1)
+        if leave_one_out:  # taking out a value at or below the middle moves the rest down
+            following = np.minimum(middle + 1, block.shape[1] - 1)
+            value = np.where(block <= value, np.take_along_axis(ordered, following, 1), value)
+        median += value / 2
+    return np.where(peers >= max(fewest_peers, 1), median, np.nan)
 
 
 def peer_limits(farm: Farm, fewest_peers: int) -> list[str]:
