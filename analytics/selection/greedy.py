@@ -4,10 +4,11 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.linalg.blas import sgemm
 
-from analytics.selection.lasso import Floats, Sample, solve_lasso
+from analytics.selection.lasso import BLOCK, Floats, Sample, solve_lasso
 
-_BLOCK = 4096  # rows at a time, so that the errors stay in the processor's cache
+_TINY = 1e-12  # stands in for a coefficient of zero
 
 
 @dataclass(frozen=True)
@@ -47,17 +48,17 @@ def select_greedily(
 def _mean_absolute_errors(
     z: Floats, target: int, chosen: list[int], candidates: list[int], b: Floats
 ) -> Floats:
-    """Every candidate's error at once: row k of `weights` times z is candidate k's residual."""
-    used = [target, *chosen, *candidates]
-    few = 2 * len(used) < len(z)
-    weights = np.zeros((len(candidates), len(z)), np.float32)
-    weights[:, target] = 1
-    weights[:, chosen] = -b[:, :-1]
-    weights[np.arange(len(candidates)), candidates] = -b[:, -1]
-    if few:
-        weights, z = weights[:, used], z[used]
-    total, ones = np.zeros(len(candidates)), np.ones(_BLOCK, np.float32)
-    for start in range(0, z.shape[1], _BLOCK):
-        residuals = weights @ z[:, start : start + _BLOCK]
-        total += np.abs(residuals, out=residuals) @ ones[: residuals.shape[1]]
-    return total / z.shape[1]
+    """Every candidate's error at once.
+
+    Candidate c leaves the residual y - Xb - b_c z_c. Divided by -b_c, that is z_c plus a matrix
+    product of a few shared rows, which BLAS adds in place.
+    """
+    last = np.where(np.abs(b[:, -1]) < _TINY, _TINY, b[:, -1])
+    weights = (np.column_stack([-np.ones(len(b)), b[:, :-1]]).T / last).astype(np.float32)
+    total, ones = np.zeros(len(b)), np.ones(BLOCK, np.float32)
+    for start in range(0, z.shape[1], BLOCK):
+        block = z[:, start : start + BLOCK]
+        shared, own = block[[target, *chosen]].T, block[candidates].T
+        scaled = sgemm(1, shared, weights, beta=1, c=own, overwrite_c=True)
+        total += ones[: len(scaled)] @ np.abs(scaled, out=scaled)
+    return total * np.abs(last) / z.shape[1]

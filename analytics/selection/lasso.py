@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 
 Floats = NDArray[np.floating]
 COMPLETE_SHARE = 0.7
+BLOCK = 2048  # rows at a time, so that the work stays in the processor's cache
 
 
 @dataclass(frozen=True)
@@ -24,20 +25,20 @@ class Sample:
         """From columns by rows with gaps. Sparse columns go first, then incomplete rows."""
         missing = np.isnan(values)
         usable = np.ones(len(values), bool)
-        for sparsest in np.argsort(-missing.sum(axis=1), kind="stable"):
+        for sparsest in np.argsort([-np.count_nonzero(row) for row in missing], kind="stable"):
             complete = ~missing[usable].any(axis=0)
             if complete.mean() >= COMPLETE_SHARE:
                 break
             usable[sparsest] = False
-        z = np.compress(complete, values, axis=1).astype(np.float32, copy=False)
+        z = np.compress(complete, values.astype(np.float32, copy=False), axis=1)
         z[~usable] = 0
         usable &= z.max(axis=1) > z.min(axis=1)
         mean = z.mean(axis=1, dtype=float)
         z -= mean[:, None].astype(np.float32)
         z[~usable] = 0
         # Near-twin inputs, such as three phases, need the Gram matrix in double precision.
-        double = z.astype(float)
-        covariance = double @ double.T / z.shape[1]
+        blocks = (z[:, at : at + BLOCK].astype(float) for at in range(0, z.shape[1], BLOCK))
+        covariance = sum(block @ block.T for block in blocks) / z.shape[1]
         std = np.sqrt(np.diag(covariance))
         scale = np.divide(1, std, out=np.zeros_like(std), where=usable)
         z *= scale[:, None].astype(np.float32)
