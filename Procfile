@@ -1,0 +1,1 @@
+web: windwatch serve --host 0.0.0.0
