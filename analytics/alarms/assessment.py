@@ -7,13 +7,13 @@ from functools import cached_property, reduce
 import numpy as np
 import pandas as pd
 
-from analytics.alarms.rates import weekly_rate
+from analytics.alarms.rates import mondays, weekly_rate
 from analytics.alarms.rule import raise_alarms
 from analytics.alarms.thresholds import ThresholdChange, effective, in_force
 from analytics.detectors.bank import IndicatorBank, share_above
 from analytics.errors import NotFoundError
 from analytics.farm import Component, Farm
-from analytics.quality.survey import Survey
+from analytics.quality.survey import DayState, Survey
 
 
 @dataclass(frozen=True, eq=False)
@@ -89,6 +89,19 @@ class Assessment:
                 share = share_above(samples, self.threshold(signal))
             self._weekly[signal] = weekly_rate(share, weight)
         return self._weekly[signal]
+
+    def weekly_states(self, signal: str) -> pd.DataFrame:
+        """Each week's `DayState`: derated if most days were, else the most telling of any day."""
+        states = self.states(signal)
+        days = {
+            state: (states == state.value).groupby(mondays(states.index)).sum()
+            for state in DayState
+        }
+        weeks = pd.DataFrame(DayState.NO_DATA.value, *days[DayState.JUDGED].axes, dtype=object)
+        for state in (DayState.NOT_JUDGED, DayState.STOPPED, DayState.SENSOR_FAULT):
+            weeks = weeks.mask(days[state] > 0, state.value)
+        weeks = weeks.mask(days[DayState.JUDGED] > 0, DayState.JUDGED.value)
+        return weeks.mask(days[DayState.DERATED] > days[DayState.JUDGED], DayState.DERATED.value)
 
 
 def worst(frames: Iterable[pd.DataFrame]) -> pd.DataFrame:

@@ -3,7 +3,6 @@
 from collections.abc import Callable, Iterator
 from dataclasses import asdict, dataclass, fields
 from functools import cached_property
-from typing import TextIO
 
 import pandas as pd
 
@@ -25,6 +24,7 @@ class Source:
     workspace: Workspace
     name: str
     model: str | None
+    exact: bool = False  # else a detector's name also means its as-published fit, if that is newer
 
     @cached_property
     def farm(self) -> Farm:
@@ -32,7 +32,7 @@ class Source:
 
     @cached_property
     def results(self) -> Results:
-        fit = find_fit(self.workspace.farm(self.name), self.model, either_variant=True)
+        fit = find_fit(self.workspace.farm(self.name), self.model, either_variant=not self.exact)
         return load_results(self.workspace, self.name, fit.model)
 
 
@@ -165,6 +165,12 @@ def _cases(source: Source) -> Iterator[pd.DataFrame]:
     )
 
 
+def _rul(source: Source) -> Iterator[pd.DataFrame]:
+    from analytics.workflows.life import rul_table
+
+    yield rul_table(source.workspace, source.name, source.model)
+
+
 TABLES: dict[str, Callable[[Source], Iterator[pd.DataFrame]]] = {
     "data": _data,
     "signals": _signals,
@@ -176,6 +182,7 @@ TABLES: dict[str, Callable[[Source], Iterator[pd.DataFrame]]] = {
     "thresholds": _thresholds,
     "masks": _masks,
     "cases": _cases,
+    "rul": _rul,
 }
 
 
@@ -191,11 +198,11 @@ def export(workspace: Workspace, farm: str, table: str, model: str | None = None
     return pd.concat(table_parts(Source(workspace, farm, model), table), ignore_index=True)
 
 
-def write_csv(parts: Iterator[pd.DataFrame], file: TextIO) -> None:
+def csv_text(parts: Iterator[pd.DataFrame]) -> Iterator[str]:
     for number, part in enumerate(parts):
         header = list(_as_text(part.columns.to_series())) if number == 0 else False
         cells = pd.DataFrame({n: _as_cells(part.iloc[:, n]) for n in range(part.shape[1])})
-        cells.to_csv(file, header=header, index=False, lineterminator="\n")
+        yield cells.to_csv(header=header, index=False, lineterminator="\n")
 
 
 def _as_cells(column: pd.Series) -> pd.Series:

@@ -72,7 +72,7 @@ def plant_faults(
     edit: Edit = LOCAL,
     progress: Progress = silent,
 ) -> Sensitivity:
-    """Plant overheating in a copy of the farm's healthy data, and keep what the model made of it."""
+    """Plant overheating in a copy of the farm's healthy data, and keep what the model saw."""
     results = load_results(workspace, farm, model)
     with threadpool_limits(1, "blas"):
         sensitivity = measure_sensitivity(

@@ -38,6 +38,9 @@ class Workspace:
     def farm_names(self) -> list[str]:
         return [row["name"] for row in self.database.rows("SELECT name FROM farms ORDER BY name")]
 
+    def simulated_farms(self) -> list[str]:
+        return [row["name"] for row in self.database.rows("SELECT name FROM farms WHERE simulated")]
+
     def find(self, name: str) -> FarmStore | None:
         rows = self.database.rows("SELECT id, name FROM farms WHERE name = ?", name)
         return self.store(*rows[0]) if rows else None

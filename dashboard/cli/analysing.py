@@ -92,18 +92,18 @@ def export(
     workspace: WorkspaceFolder = None,
 ) -> None:
     """Write a table as CSV."""
-    from analytics.workflows.exporting import Source, table_parts, write_csv
+    from analytics.workflows.exporting import Source, csv_text, table_parts
 
     source = Source(open_workspace(workspace), farm, model)
-    parts = table_parts(source, table)
+    parts = csv_text(table_parts(source, table))
     parts = chain([next(parts)], parts)  # any error comes before the output file is touched
     if output:
         with output.open("w", encoding="utf-8", newline="") as file:
-            write_csv(parts, file)
+            file.writelines(parts)
     else:
         if isinstance(sys.stdout, io.TextIOWrapper):
             sys.stdout.reconfigure(encoding="utf-8", newline="")
-        write_csv(parts, sys.stdout)
+        sys.stdout.writelines(parts)
     if "results" in vars(source) and source.results.fit.model != model:
         say(f"These are the results of the model {source.results.fit.model}.")
     if source.farm.simulated:

@@ -1,0 +1,88 @@
+"""The Dash application, assembled."""
+
+from importlib.util import find_spec
+from pathlib import Path
+
+from dash import Dash
+from flask import Response, send_from_directory
+
+from analytics.workspace import Workspace
+from dashboard import downloads, shell, tray
+from dashboard.callbacks import Callbacks
+from dashboard.components.graphs import register as register_graphs
+from dashboard.pages import PAGES, fitting
+from dashboard.view import View
+
+# No page may call another host, and the browser is told to hold us to it.
+_POLICY = (
+    "default-src 'self' data: blob: 'unsafe-inline' 'unsafe-eval'; "
+    "frame-ancestors 'self'; form-action 'self'"
+)
+_INDEX = """<!DOCTYPE html>
+<html lang="en">
+<head>
+{%metas%}<title>{%title%}</title><link rel="icon" href="/assets/icon.svg">{%css%}
+<script src="/assets/early.js"></script>
+</head>
+<body>{%app_entry%}<footer>{%config%}{%scripts%}{%renderer%}</footer></body>
+</html>"""
+
+
+def assets_folder() -> Path:
+    """Inside the package when installed from a wheel, and beside it in a checkout."""
+    package = Path(__file__).parent
+    return package / "assets" if (package / "assets").is_dir() else package.parent / "assets"
+
+
+def create_app(workspace: Workspace) -> Dash:
+    app = Dash(
+        __name__,
+        title="Windwatch",
+        update_title=None,
+        index_string=_INDEX,
+        assets_folder=str(assets_folder()),
+        assets_ignore=r"early\.js",
+        pages_folder="",
+        external_stylesheets=[
+            "/bootstrap/bootstrap.min.css",
+            "/bootstrap/font/bootstrap-icons.min.css",
+        ],
+        suppress_callback_exceptions=True,
+        background_callback_manager=tray.Launcher(workspace),
+        add_log_handler=False,
+    )
+    app.layout = shell.layout()
+    on = Callbacks(app, workspace)
+    registers = (
+        shell.register,
+        tray.register,
+        downloads.register,
+        fitting.register,
+        register_graphs,
+    )
+    for register in (*registers, *(page.register for page in PAGES)):
+        register(on)
+
+    @on.route("read", "/healthz")
+    def health(view: View) -> Response:
+        view.workspace.farm_names()
+        return Response("ok", mimetype="text/plain")
+
+    @on.route("read", "/bootstrap/<path:name>")
+    def bootstrap(view: View, name: str) -> Response:
+        return send_from_directory(_bootstrap_folder(), name, max_age=86400)
+
+    @app.server.after_request
+    def protect(response: Response) -> Response:
+        response.headers["Content-Security-Policy"] = _POLICY
+        response.headers["X-Content-Type-Options"] = "nosniff"
+        return response
+
+    app.server.extensions["windwatch"] = on
+    return app
+
+
+def _bootstrap_folder() -> Path:
+    spec = find_spec("flask_bootstrap")
+    assert spec and spec.origin
+    return Path(spec.origin).parent / "static" / "bootstrap5" / "css"

@@ -1,0 +1,170 @@
+"""The one way to register a callback or a route. Each says whether it reads or writes."""
+
+import logging
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from time import time
+from typing import Any, Literal, TypeVar
+
+from dash import ALL, ClientsideFunction, Dash, Input, Output, State, ctx, set_props
+from dash.exceptions import PreventUpdate
+from flask import Response, request
+
+from analytics.errors import NotFoundError, WindwatchError
+from analytics.workspace import Workspace
+from analytics.workspace.farms import LOCAL, Edit
+from dashboard.components.blocks import notice
+from dashboard.components.forms import VERSION
+from dashboard.view import View
+
+Access = Literal["read", "write"]
+F = TypeVar("F", bound=Callable[..., Any])
+
+log = logging.getLogger(__name__)
+
+
+@dataclass(frozen=True)
+class Submitted:
+    """A form as it was sent."""
+
+    action: str  # the button pressed
+    values: dict[str, Any]
+    edit: Edit
+
+    def text(self, name: str) -> str:
+        return str(self.values.get(name) or "").strip()
+
+    def number(self, name: str, what: str) -> float | None:
+        """None for an empty field."""
+        if self.values.get(name) is None or not (text := str(self.values[name]).strip()):
+            return None
+        try:
+            if math.isfinite(number := float(text)):
+                return number
+        except ValueError:
+            pass
+        raise WindwatchError(f"Cannot read {text!r} as {what}. Write a plain number, such as 82.5.")
+
+
+@dataclass(frozen=True)
+class Done:
+    """What follows a form: a message, and perhaps another page or a job to run."""
+
+    message: str = ""
+    go: str | None = None
+    job: int | None = None
+
+
+def explain(error: Exception) -> str:
+    """What to tell the user. Anything unexpected also goes to the server's log."""
+    if isinstance(error, WindwatchError):
+        return str(error)
+    log.error("Unexpected error", exc_info=error)
+    if isinstance(error, OSError):
+        return f"A file could not be used: {error.strerror or error}. Check free space and rights."
+    return f"Windwatch failed here ({type(error).__name__}). The server's log has the details."
+
+
+@dataclass(frozen=True)
+class Callbacks:
+    app: Dash
+    workspace: Workspace
+    access: dict[str, Access] = field(default_factory=dict)  # by callback id or route endpoint
+
+    def actor(self) -> str:
+        return LOCAL.actor
+
+    def register(self, access: Access, *wiring: Any, **options: Any) -> Callable[[F], F]:
+        def decorate(function: F) -> F:
+            known = set(self.app.callback_map)
+            self.app.callback(*wiring, **options)(function)
+            self.access.update(dict.fromkeys(self.app.callback_map.keys() - known, access))
+            return function
+
+        return decorate
+
+    def read(self, *wiring: Any, **options: Any) -> Callable[[F], F]:
+        """A callback that changes nothing. It is given the shown page's `View` first."""
+        return self._with_view("read", *wiring, **options)
+
+    def write(self, *wiring: Any, **options: Any) -> Callable[[F], F]:
+        return self._with_view("write", *wiring, prevent_initial_call=True, **options)
+
+    def section(self, name: str, *fields: Input) -> Callable[[F], F]:
+        """Fills `blocks.section(name)` after the page has drawn, and when `fields` change."""
+
+        def decorate(render: F) -> F:
+            @self.read(Output(name, "children"), Input(name, "id"), *fields)
+            def fill(view: View, _: str, *values: Any) -> Any:
+                try:
+                    return render(view, *values)
+                except Exception as error:
+                    return notice(explain(error), "danger")
+
+            return render
+
+        return decorate
+
+    def form(self, name: str) -> Callable[[F], F]:
+        """Handles `forms.form(name)`: (View, Submitted) -> Done. An error leaves the input be."""
+
+        def decorate(handle: F) -> F:
+            @self.write(
+                Input({"form": name, "action": ALL}, "n_clicks"),
+                State({"form": name, "field": ALL}, "value"),
+            )
+            def submit(view: View, _clicks: list[int], _values: list[Any]) -> None:
+                if not ctx.triggered[0]["value"]:  # the form has only just been drawn
+                    raise PreventUpdate
+                values = {each["id"]["field"]: each.get("value") for each in ctx.states_list[0]}
+                version = values.pop(VERSION, None)
+                edit = Edit(self.actor(), None if version is None else int(version))
+                try:
+                    done = handle(view, Submitted(ctx.triggered_id["action"], values, edit))
+                except Exception as error:
+                    set_props(f"{name}-error", {"children": notice(explain(error), "danger")})
+                    return
+                if done.job is not None:
+                    set_props("job-request", {"data": done.job})
+                set_props("done", {"data": {"message": done.message, "go": done.go, "at": time()}})
+
+            return handle
+
+        return decorate
+
+    def client(self, function: str, *wiring: Any, **options: Any) -> None:
+        """A callback in the browser: `dash_clientside.windwatch[function]`, from assets/."""
+        self.app.clientside_callback(ClientsideFunction("windwatch", function), *wiring, **options)
+
+    def route(self, access: Access, rule: str, method: str = "GET") -> Callable[[F], F]:
+        """A plain HTTP route. It is given a `View` of its `<farm>` and query first."""
+
+        def decorate(respond: F) -> F:
+            def serve(farm: str | None = None, **parts: Any) -> Any:
+                try:
+                    return respond(View(self.workspace, "", farm, request.args.to_dict()), **parts)
+                except WindwatchError as error:
+                    status = 404 if isinstance(error, NotFoundError) else 400
+                    return Response(str(error), status, mimetype="text/plain")
+
+            endpoint = f"{method} {rule}"
+            self.app.server.add_url_rule(rule, endpoint, serve, methods=[method])
+            self.access[endpoint] = access
+            return respond
+
+        return decorate
+
+    def _with_view(self, access: Access, *wiring: Any, **options: Any) -> Callable[[F], F]:
+        def decorate(function: F) -> F:
+            @self.register(access, *wiring, State("view", "data"), **options)
+            def with_view(*values: Any) -> Any:
+                if not (shown := values[-1]):
+                    raise PreventUpdate
+                return function(
+                    View.parse(self.workspace, shown["href"], shown["theme"]), *values[:-1]
+                )
+
+            return function
+
+        return decorate

@@ -1,0 +1,5 @@
+"""Commands that forecast remaining life."""
+
+import typer
+
+commands = typer.Typer()

@@ -1,0 +1,132 @@
+"""Headings, cards, tiles, notices, tabs and tables."""
+
+from collections.abc import Iterable, Sequence
+from typing import Any, Literal
+
+from dash import html
+
+from analytics.farm import Farm
+
+Tone = Literal["plain", "accent", "good", "warning", "danger"]
+
+_NOTICE_ICONS = {
+    "warning": "exclamation-triangle",
+    "danger": "exclamation-octagon",
+    "good": "check-circle",
+}
+
+
+def icon(name: str) -> html.I:
+    return html.I(className=f"bi bi-{name}", **{"aria-hidden": "true"})
+
+
+def badge(text: str, tone: Tone = "plain") -> html.Span:
+    return html.Span(text, className=f"tag tag-{tone}")
+
+
+def simulated(farm: Farm | None) -> html.Span | None:
+    return badge("simulated") if farm and farm.simulated else None
+
+
+def muted(*content: Any) -> html.Span:
+    return html.Span(list(content), className="muted")
+
+
+def heading(title: str, farm: Farm | None, lead: Any = None, *tools: Any) -> html.Div:
+    words = html.Div([html.H1([title, " ", simulated(farm)]), html.P(lead) if lead else None])
+    return html.Div([words, html.Div(list(tools), className="tools")], className="heading")
+
+
+def card(title: Any, *content: Any, hint: Any = None, tools: Any = None) -> html.Section:
+    words = html.Div([html.H2(title), html.P(hint) if hint else None])
+    head = html.Div([words, html.Div(tools, className="tools")], className="panel-head")
+    return html.Section([head, *content], className="panel")
+
+
+def columns(*content: Any, shape: str = "even") -> html.Div:
+    """Side by side where there is room. `shape` is "even", "wide-left" or "wide-right"."""
+    return html.Div([each for each in content if each is not None], className=f"columns {shape}")
+
+
+def stack(*content: Any) -> html.Div:
+    return html.Div(list(content), className="stack")
+
+
+def section(name: str, height: int = 240) -> html.Div:
+    """A place that `Callbacks.section(name)` fills once the rest of the page has drawn."""
+    waiting = html.Div("Working…", className="waiting", style={"height": height})
+    return html.Div(waiting, id=name, className="stack")
+
+
+def tile(label: str, value: Any, detail: Any = None, name: str | None = None) -> html.Div:
+    """One figure. With a `name`, the browser can change `name` and `name-detail`."""
+    ids = ({"id": name}, {"id": f"{name}-detail"}) if name else ({}, {})
+    return html.Div(
+        [
+            html.Div(label, className="tile-label"),
+            html.Div(value, className="tile-value", **ids[0]),
+            html.Div(detail, className="tile-detail", **ids[1]),
+        ],
+        className="tile",
+    )
+
+
+def tiles(*content: html.Div) -> html.Div:
+    return html.Div(list(content), className="tiles")
+
+
+def notice(content: Any, tone: Tone = "plain") -> html.Div:
+    return html.Div(
+        [icon(_NOTICE_ICONS.get(tone, "info-circle")), html.Div(content)],
+        className=f"notice notice-{tone}",
+        role="alert" if tone == "danger" else None,
+    )
+
+
+def empty(title: str, advice: Any, *actions: Any) -> html.Div:
+    """Nothing to show, and what to do next."""
+    content = [
+        icon("wind"),
+        html.H1(title),
+        html.P(advice),
+        html.Div(list(actions), className="tools"),
+    ]
+    return html.Div(content, className="panel empty")
+
+
+def tabs(options: Iterable[tuple[Any, str, bool]]) -> html.Div:
+    """Links of (label, href, whether it is the current one)."""
+    links = [
+        html.A(label, href=href, **({"aria-current": "true"} if current else {}))
+        for label, href, current in options
+    ]
+    return html.Div(links, className="chips")
+
+
+def download(label: str, href: str) -> html.A:
+    return html.A(
+        [icon("download"), " ", label], href=href, download="", className="btn btn-sm btn-quiet"
+    )
+
+
+def table(
+    head: Sequence[Any],
+    rows: Iterable[Sequence[Any]],
+    numeric: Iterable[int] = (),
+    current: int | None = None,
+) -> html.Div:
+    """`numeric` columns are set to the right; row `current` is highlighted."""
+    right = set(numeric)
+
+    def cells(kind: type[html.Td | html.Th], row: Sequence[Any]) -> list[Any]:
+        return [
+            kind(cell, **({"className": "number"} if n in right else {}))
+            for n, cell in enumerate(row)
+        ]
+
+    body = [
+        html.Tr(cells(html.Td, row), **({"className": "current"} if n == current else {}))
+        for n, row in enumerate(rows)
+    ]
+    content = html.Table([html.Thead(html.Tr(cells(html.Th, head))), html.Tbody(body)])
+    return html.Div(content, className="grid", tabIndex=0)

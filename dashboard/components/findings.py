@@ -1,0 +1,81 @@
+"""What needs attention, as the Fleet and Farm pages list it."""
+
+from collections.abc import Iterable
+from typing import Any
+
+from dash import html
+
+from analytics.alarms.findings import Finding, Severity, Trend
+from analytics.farm import Farm, in_words
+from analytics.workflows.results import Results
+from dashboard.components.blocks import Tone, badge, muted, notice, simulated, table
+from dashboard.figures.words import day_words, degrees
+from dashboard.view import View, page_url
+
+_SEVERITIES: dict[Severity, tuple[str, Tone]] = {
+    Severity.HIGH: ("▲ High", "danger"),
+    Severity.MEDIUM: ("◆ Medium", "warning"),
+    Severity.LOW: ("● Low", "accent"),
+    Severity.NONE: ("✓ Cleared", "good"),
+}
+
+
+def severity_badge(severity: Severity) -> html.Span:
+    return badge(*_SEVERITIES[severity])
+
+
+def findings_table(found: Iterable[tuple[Farm, Finding, str]], view: View) -> html.Div:
+    """Each finding with its farm and its explanation."""
+    with_farm = view.farm_name is None
+    rows = []
+    for farm, finding, explanation in found:
+        where = {"turbine": finding.turbine, "signal": finding.signal}
+        href = (
+            page_url("turbine", farm.name, **where) if with_farm else view.link("turbine", **where)
+        )
+        place = html.A(
+            f"{finding.turbine} · {in_words(finding.component)}", href=href, className="place"
+        )
+        absent = (farm.span.last - finding.last_judged).days > 2
+        unjudged = f" Not judged since {day_words(finding.last_judged)}." * absent
+        rows.append(
+            [
+                severity_badge(finding.severity),
+                *([html.Span([farm.name, " ", simulated(farm)], className="nowrap")] * with_farm),
+                place,
+                degrees(finding.size, sign=True),
+                _trend(finding),
+                html.Span(day_words(finding.since), className="nowrap"),
+                (explanation or farm.signal(finding.signal).title) + unjudged,
+            ]
+        )
+    head = [
+        "Severity",
+        *(["Farm"] * with_farm),
+        "Where",
+        "Above expected",
+        "This week",
+        "In alarm since",
+        "What is seen",
+    ]
+    return table(head, rows, numeric=[2 + with_farm])
+
+
+def model_notices(view: View, results: Results) -> list[Any]:
+    """What a reader must know before trusting this model's results."""
+    notices = []
+    if results.fit.as_published:
+        words = "Research view: this model's guards are off, as in its paper. Expect false alarms."
+        notices.append(notice(words, "warning"))
+    if results.outdated:
+        again = html.A("Fit it again", href=view.link("models", tab="fit"))
+        words = "The training data, signals, log or exclusions have changed since this model was fitted. "
+        notices.append(notice([words, again, "."], "warning"))
+    return notices
+
+
+def _trend(finding: Finding) -> Any:
+    if finding.trend is Trend.WORSE:
+        return html.Strong(f"Worse, {degrees(finding.change, sign=True)}", className="nowrap")
+    words = finding.trend.value.title()
+    return html.Strong(words) if finding.trend is Trend.NEW else muted(words)

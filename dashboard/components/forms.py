@@ -1,0 +1,72 @@
+"""Forms. `Callbacks.form(name)` is handed their fields when one of their buttons is pressed."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from datetime import date
+from typing import Any
+
+import dash_bootstrap_components as dbc
+from dash import html
+
+VERSION = "version seen"
+
+
+@dataclass(frozen=True)
+class Form:
+    name: str
+
+    def id(self, field: str) -> dict[str, str]:
+        return {"form": self.name, "field": field}
+
+    def __call__(self, *content: Any, version: int | None = None) -> html.Div:
+        """The form itself. `version` is that of what it edits, as it was when drawn."""
+        seen = None if version is None else self.hidden(VERSION, version)
+        return html.Div([*content, seen, html.Div(id=f"{self.name}-error")], className="form")
+
+    def hidden(self, field: str, value: object) -> dbc.Input:
+        return dbc.Input(id=self.id(field), value=value, type="hidden")
+
+    def text(
+        self, field: str, label: str, value: object = "", hint: str = "", bare: bool = False
+    ) -> html.Label:
+        """With `bare` the label is for screen readers only, as in a table's cell."""
+        shown = "" if value is None else f"{value:.10g}" if isinstance(value, float) else str(value)
+        box = dbc.Input(
+            id=self.id(field), value=shown, placeholder=hint, size="sm", autoComplete="off"
+        )
+        return _labelled(label, box, bare)
+
+    def day(self, field: str, label: str, value: date | None = None) -> html.Label:
+        box = dbc.Input(id=self.id(field), value=str(value or ""), type="date", size="sm")
+        return _labelled(label, box)
+
+    def notes(self, field: str, label: str, value: str = "") -> html.Label:
+        return _labelled(label, dbc.Textarea(id=self.id(field), value=value, rows=3, size="sm"))
+
+    def choice(
+        self,
+        field: str,
+        label: str,
+        options: Mapping[str, str],
+        value: str = "",
+        bare: bool = False,
+    ) -> html.Label:
+        """`options` map each value to its words."""
+        choices = [{"value": key, "label": words} for key, words in options.items()]
+        return _labelled(label, dbc.Select(choices, value, id=self.id(field), size="sm"), bare)
+
+    def switch(self, field: str, label: str, value: bool = False) -> dbc.Switch:
+        return dbc.Switch(id=self.id(field), label=label, value=value)
+
+    def button(self, action: str, label: str, look: str = "primary") -> dbc.Button:
+        """`look` is "primary", "quiet" or "danger"."""
+        return dbc.Button(label, {"form": self.name, "action": action}, color=look, size="sm")
+
+
+def row(*fields: Any) -> html.Div:
+    return html.Div(list(fields), className="fields")
+
+
+def _labelled(label: str, control: Any, bare: bool = False) -> html.Label:
+    words = html.Span(label, className="visually-hidden" if bare else None)
+    return html.Label([words, control], className="field")

@@ -1,0 +1,111 @@
+"""The pickers for farm, turbine, model and period. Each choice is a link."""
+
+from collections.abc import Callable, Iterable
+from typing import Any
+
+import dash_bootstrap_components as dbc
+from dash import html
+
+from analytics.errors import WindwatchError
+from analytics.workflows.results import current_fits, find_fit
+from dashboard.components.blocks import icon
+from dashboard.figures.words import model_title, period_words
+from dashboard.view import DEFAULT_PERIOD, PERIODS, View, page_url
+
+_PERIOD_WORDS = {
+    "3m": "Last 3 months",
+    "6m": "Last 6 months",
+    "1y": "Last 12 months",
+    "all": "All data",
+}
+
+
+def pickers(view: View, wanted: Iterable[str]) -> list[Any]:
+    makers: dict[str, Callable[[View], Any]] = {
+        "turbine": _turbine,
+        "model": _model,
+        "period": _period,
+    }
+    shown = [_farm(view)]
+    for name in wanted:
+        try:
+            shown.append(makers[name](view))
+        except WindwatchError:  # the page says what is wrong
+            continue
+    return shown
+
+
+def menu(
+    label: str, value: str, options: Iterable[tuple[str, str, bool]], *more: Any
+) -> html.Details:
+    """Options are (words, href, whether it is the current one)."""
+    links = [
+        html.A(words, href=href, **({"aria-current": "true"} if current else {}))
+        for words, href, current in options
+    ]
+    summary = html.Summary([html.Small(label), html.Span(value), icon("chevron-down")])
+    return html.Details(
+        [summary, html.Div([*links, *more], className="menu")],
+        className="picker",
+        **{"data-picker": label},
+    )
+
+
+def _farm(view: View) -> Any:
+    page = view.page if view.farm_name and view.page not in ("turbine", "") else "farm"
+    period = view.query.get("period") if view.query.get("period") in PERIODS else None
+    marks = dict.fromkeys(view.workspace.simulated_farms(), " (simulated)")
+    options = [
+        (name + marks.get(name, ""), page_url(page, name, period=period), name == view.farm_name)
+        for name in view.workspace.farm_names()
+    ]
+    return menu("Farm", view.farm_name or "Choose…", options) if options else None
+
+
+def _turbine(view: View) -> Any:
+    chosen = view.query.get("turbine")
+    page = "turbine" if view.page == "farm" else view.page
+    kept = {name: value for name, value in view.query.items() if name != "turbine"}
+    options = [
+        (name, page_url(page, view.farm_name, **kept, turbine=name), name == chosen)
+        for name in view.farm.turbine_names
+    ]
+    return menu("Turbine", chosen if chosen and view.page != "farm" else "Choose…", options)
+
+
+def _model(view: View) -> Any:
+    chosen = find_fit(view.store, view.query.get("model")).model
+    # A model with its guards off is reached from the Models page, and stays out of daily use.
+    fits = [
+        fit
+        for fit in current_fits(view.store).values()
+        if not fit.as_published or fit.model == chosen
+    ]
+    options = [(model_title(fit), view.url(model=fit.model), fit.model == chosen) for fit in fits]
+    fit_another = html.A(
+        "Fit another…", href=view.link("models", tab="fit"), className="menu-extra"
+    )
+    return menu(
+        "Model", next(words for words, _, current in options if current), options, fit_another
+    )
+
+
+def _period(view: View) -> Any:
+    chosen = view.query.get("period", DEFAULT_PERIOD)
+    options = [
+        (words, view.url(period=name, week=None), name == chosen)
+        for name, words in _PERIOD_WORDS.items()
+    ]
+    try:
+        period = view.period
+    except WindwatchError:
+        period = view.farm.span
+    dates = [
+        html.Label(
+            [words, dbc.Input(type="date", name=name, value=str(day), size="sm")], className="field"
+        )
+        for words, name, day in (("From", "first", period.first), ("To", "last", period.last))
+    ]
+    show = html.Button("Show", className="btn btn-sm btn-primary")
+    custom = html.Form([*dates, show], className="menu-extra period-form")
+    return menu("Period", _PERIOD_WORDS.get(chosen) or period_words(period), options, custom)

@@ -1,0 +1,103 @@
+"""Temperature against what drives it."""
+
+import pandas as pd
+
+from analytics.farm import Period
+from dashboard.figures.theme import (
+    Figure,
+    Theme,
+    Trace,
+    dates,
+    faded,
+    figure,
+    line,
+    text,
+    titled,
+    values,
+)
+
+
+def load_curves(
+    theme: Theme, curves: dict[str, pd.DataFrame], x_title: str, y_title: str
+) -> Figure:
+    """Medians, with a band that holds eight samples in ten."""
+    styles = {
+        "baseline": ("In training", theme.muted, "dash"),
+        "peers": ("Neighbours, recent", theme.series[1], "dot"),
+        "recent": ("Recent", theme.accent, "solid"),
+    }
+    traces: list[Trace] = []
+    for key, (name, color, dash) in styles.items():
+        if key in curves and len(curve := curves[key]):
+            x = values(curve["x"])
+            outline = line(x + x[::-1], [*curve["high"], *curve["low"][::-1]], name, color, 0)
+            band = {
+                "fill": "toself",
+                "fillcolor": faded(color, 0.12),
+                "showlegend": False,
+                "hoverinfo": "skip",
+            }
+            traces += [outline | band, line(x, curve["median"], name, color, 2, dash)]
+    return figure(theme, traces, 250, showlegend=True, xaxis=titled(x_title), yaxis=titled(y_title))
+
+
+def against_ambient(theme: Theme, table: pd.DataFrame, recent: Period) -> Figure:
+    """A slope here points at cooling, or at weather that the model has not learned."""
+    late = recent.holds(table.index)
+    groups = (
+        ("Other days", table[~late], faded(theme.muted, 0.5), "circle-open"),
+        ("Recent days", table[late], theme.accent, "circle"),
+    )
+    traces = [
+        {
+            "type": "scatter",
+            "mode": "markers",
+            "x": values(days["ambient"], 1),
+            "y": values(days["size"]),
+            "text": dates(days.index),
+            "name": name,
+            "marker": {"color": color, "size": 6, "symbol": symbol},
+            "hovertemplate": "%{text}<br>%{y} °C above expected at %{x} °C<extra></extra>",
+        }
+        for name, days, color, symbol in groups
+    ]
+    xaxis = titled("Outdoor temperature (°C)", zeroline=False)
+    return figure(theme, traces, 250, xaxis=xaxis, yaxis=titled("°C above expected"))
+
+
+def ranking(theme: Theme, table: pd.DataFrame, links: list[str]) -> Figure:
+    """Turbines by their temperature at equal load, now and in training."""
+    rows = [text(name) for name in table.index]
+    hover = "<b>%{y}</b>: %{x:+.1f} °C<extra>%{fullData.name}</extra>"
+    common = {"y": rows, "hovertemplate": hover}
+    colors = [
+        theme.accent if excess > 0 else faded(theme.muted, 0.45) for excess in table["period"]
+    ]
+    now = {
+        "type": "bar",
+        "orientation": "h",
+        "name": "Last 90 days shown",
+        "marker": {"color": colors},
+    }
+    mark = {"symbol": "line-ns", "size": 12, "line": {"width": 2, "color": theme.ink}}
+    then = {"type": "scatter", "mode": "markers", "name": "In training", "marker": mark}
+    row_height = max(11, min(26, 300 // len(rows)))
+    return figure(
+        theme,
+        [
+            common | now | {"x": values(table["period"])},
+            common | then | {"x": values(table["training"])},
+        ],
+        row_height * len(rows) + 84,
+        xaxis=titled("°C above the farm's median at the same load", fixedrange=True),
+        yaxis={
+            "type": "category",
+            "autorange": "reversed",
+            "dtick": 1,
+            "fixedrange": True,
+            "showgrid": False,
+            "ticklabelstandoff": 6,
+            "tickfont": {"color": theme.ink, "size": min(12, row_height - 2)},
+        },
+        meta={"rows": rows, "links": links},
+    )

@@ -1,0 +1,143 @@
+"""One plotly template in two themes, and what every figure is built with.
+
+Figures are plain dictionaries, which are many times quicker to make than plotly's objects.
+"""
+
+import html
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+Figure = dict[str, Any]
+Trace = dict[str, Any]
+
+FONT = "Inter, 'Segoe UI', system-ui, sans-serif"
+
+
+@dataclass(frozen=True)
+class Theme:
+    """`assets/style.css` has the same colours."""
+
+    panel: str
+    ink: str
+    muted: str
+    grid: str
+    absent: str
+    accent: str
+    good: str
+    warning: str
+    danger: str
+    heat: tuple[str, ...]  # the alarm rate, from none to all
+    series: tuple[str, ...]
+
+
+LIGHT = Theme(
+    panel="#ffffff",
+    ink="#1b1d26",
+    muted="#5b6172",
+    grid="#e8eaef",
+    absent="#dcdfe6",
+    accent="#6536c9",
+    good="#1a7f4b",
+    warning="#9a5b00",
+    danger="#c22b3b",
+    heat=("#ffffff", "#dccff7", "#ad8eea", "#7a4bd6", "#47209b"),
+    series=("#6536c9", "#0c8487", "#c27803", "#2f6fd0", "#c2468f", "#5f7d1c", "#7d5a45", "#6b7280"),
+)
+DARK = Theme(
+    panel="#191c23",
+    ink="#e7e9ef",
+    muted="#9ea5b6",
+    grid="#2a2e39",
+    absent="#0d0e12",
+    accent="#b197fc",
+    good="#56c88c",
+    warning="#f0b24f",
+    danger="#ff7b86",
+    heat=("#272b36", "#46367a", "#6d4cc4", "#9c78f5", "#d3c0ff"),
+    series=("#b197fc", "#3cc4c7", "#f0b24f", "#74a9f7", "#f08cc4", "#a9cc5a", "#c9a48c", "#a3a9b8"),
+)
+
+
+def figure(theme: Theme, traces: list[Trace], height: int, **layout: Any) -> Figure:
+    axis = {
+        "gridcolor": theme.grid,
+        "linecolor": theme.grid,
+        "zerolinecolor": faded(theme.muted, 0.35),
+        "automargin": True,
+        "title": {"standoff": 8},
+    }
+    template = {
+        "font": {"family": FONT, "size": 12, "color": theme.muted},
+        "paper_bgcolor": "rgba(0,0,0,0)",
+        "plot_bgcolor": "rgba(0,0,0,0)",
+        "colorway": list(theme.series),
+        "margin": {"l": 8, "r": 12, "t": 28, "b": 8},
+        "xaxis": axis,
+        "yaxis": axis,
+        "legend": {"orientation": "h", "x": 1, "xanchor": "right", "y": 1, "yanchor": "bottom"},
+        "hoverlabel": {
+            "bgcolor": theme.panel,
+            "bordercolor": theme.grid,
+            "font": {"family": FONT, "color": theme.ink},
+            "namelength": -1,
+        },
+    }
+    return {
+        "data": traces,
+        "layout": {"template": {"layout": template}, "height": height, **layout},
+    }
+
+
+def line(
+    x: list[Any],
+    y: Any,
+    name: str,
+    color: str,
+    width: float = 1.6,
+    dash: str = "solid",
+    **more: Any,
+) -> Trace:
+    style = {"color": color, "width": width, "dash": dash}
+    return {
+        "type": "scatter",
+        "mode": "lines",
+        "x": x,
+        "y": values(y),
+        "name": text(name),
+        "line": style,
+    } | more
+
+
+def titled(words: str, **more: Any) -> dict[str, Any]:
+    """An axis."""
+    return {"title": {"text": text(words)}} | more
+
+
+def faded(color: str, opacity: float) -> str:
+    red, green, blue = (int(color[at : at + 2], 16) for at in (1, 3, 5))
+    return f"rgba({red},{green},{blue},{opacity})"
+
+
+def text(words: str) -> str:
+    """Users' words as plain text: plotly would otherwise read tags and templates in them."""
+    return html.escape(words, quote=False).replace("%{", "%&#123;")
+
+
+def values(numbers: Any, decimals: int = 2) -> list[Any]:
+    """Rounded, with None for gaps, which keeps responses small."""
+    array = np.round(np.asarray(numbers, float), decimals)
+    return list(np.where(np.isfinite(array), array.astype(object), None).tolist())
+
+
+def dates(days: pd.DatetimeIndex) -> list[str]:
+    return list(days.tz_localize(None).to_numpy("datetime64[D]").astype(str).tolist())
+
+
+def clock_times(times: pd.DatetimeIndex, timezone: str) -> list[str]:
+    """As the farm's clocks show them."""
+    local = times.tz_convert(timezone).tz_localize(None)
+    unit = "ms" if local.microsecond.any() else "s" if local.second.any() else "m"
+    return list(local.to_numpy(f"datetime64[{unit}]").astype(str).tolist())

@@ -1,0 +1,85 @@
+"""The Thresholds page's figures, as first drawn. `assets/tuning.js` then moves the threshold."""
+
+import numpy as np
+import pandas as pd
+
+from analytics.alarms.assessment import Assessment
+from analytics.farm import Period
+from dashboard.figures.theme import Figure, Theme, Trace, dates, faded, figure, line, titled, values
+from dashboard.figures.timelines import event_marks, one_legend, shaded
+from dashboard.figures.words import score_words
+
+BINS = 40
+
+
+def trace_and_distribution(
+    theme: Theme,
+    results: Assessment,
+    turbine: str,
+    signal: str,
+    period: Period,
+    reach: tuple[float, float],
+) -> Figure:
+    """The indicator over time and, on the same scale, how often it takes each value."""
+    bank = results.bank
+    score, threshold = bank[signal].score[turbine], results.threshold(signal)[turbine]
+    shown, x = score.loc[period.days], dates(period.days)
+    traces = shaded(theme, x, shown, threshold, "Indicator")
+    traces[0] |= {"showlegend": False, "opacity": 0}
+    traces.append(line(x, np.full(len(x), np.nan), "In alarm", theme.danger, 6, hoverinfo="skip"))
+    low, high = np.fmin(shown.min(), reach[0]), np.fmax(shown.max(), reach[1])
+    edges = np.linspace(low, high, BINS + 1)
+    learned = bank.training.holds(score.index)
+    traces += [
+        _histogram(score[learned], edges, "Training days", faded(theme.muted, 0.45)),
+        _histogram(
+            shown[~bank.training.holds(shown.index)],
+            edges,
+            "Other days shown",
+            faded(theme.accent, 0.5),
+        ),
+    ]
+    component = results.farm.signal(signal).component
+    events = [
+        e for e in results.farm.events if e.concerns(turbine, component) and period.holds(e.start)
+    ]
+    level = float(np.nan_to_num(threshold))
+    handle = {
+        "type": "line",
+        "xref": "paper",
+        "x0": 0,
+        "x1": 1,
+        "y0": level,
+        "y1": level,
+        "line": {"color": theme.ink, "width": 2, "dash": "dash"},
+        "label": {"text": "", "textposition": "start", "font": {"color": theme.ink}},
+    }
+    pad = (high - low) * 0.04
+    return figure(
+        theme,
+        one_legend(traces + event_marks(theme, events, "y2")),
+        330,
+        barmode="overlay",
+        bargap=0.08,
+        dragmode=False,
+        shapes=[handle],
+        legend={"tracegroupgap": 0},
+        xaxis={"type": "date", "domain": [0, 0.83], "range": [x[0], x[-1]], "fixedrange": True},
+        xaxis2={"domain": [0.85, 1], "ticksuffix": "%", "fixedrange": True, "nticks": 3},
+        yaxis=titled(score_words(bank.unit), range=[low - pad, high + pad], fixedrange=True),
+        yaxis2={"range": [0, 1], "visible": False, "overlaying": "y", "fixedrange": True},
+    )
+
+
+def _histogram(scores: pd.Series, edges: np.ndarray, name: str, color: str) -> Trace:
+    counts = np.histogram(scores.dropna().clip(edges[0], edges[-1]), edges)[0]
+    return {
+        "type": "bar",
+        "orientation": "h",
+        "xaxis": "x2",
+        "x": values(100 * counts / max(counts.sum(), 1), 1),
+        "y": values((edges[1:] + edges[:-1]) / 2, 4),
+        "name": name,
+        "marker": {"color": color, "line": {"width": 0}},
+        "hovertemplate": "%{x} of days<extra></extra>",
+    }

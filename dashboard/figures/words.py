@@ -1,0 +1,64 @@
+"""Numbers, dates and names as an operator reads them."""
+
+from datetime import date
+
+import pandas as pd
+
+from analytics.detectors import DETECTORS
+from analytics.farm import Event, Period, in_words
+from analytics.workspace.fits import Fit
+
+UNKNOWN = "–"
+
+
+def number(value: float | None, decimals: int = 1, sign: bool = False) -> str:
+    if value is None or pd.isna(value):
+        return UNKNOWN
+    return f"{value:{'+' * sign}z,.{decimals}f}".replace("-", "−")
+
+
+def degrees(value: float | None, decimals: int = 1, sign: bool = False) -> str:
+    text = number(value, decimals, sign)
+    return text if text == UNKNOWN else f"{text}\u00a0°C"
+
+
+def percent(share: float | None, decimals: int = 0) -> str:
+    return UNKNOWN if share is None or pd.isna(share) else f"{share:.{decimals}%}"
+
+
+def money(euros: float) -> str:
+    return f"{'−' * (euros < 0)}€{abs(euros):,.0f}"
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'s' * (count != 1)}"
+
+
+def day_words(day: date) -> str:
+    return f"{day.day} {day:%b %Y}"
+
+
+def period_words(period: Period) -> str:
+    return f"{day_words(period.first)} to {day_words(period.last)}"
+
+
+def time_words(time: pd.Timestamp, timezone: str) -> str:
+    local = time.tz_convert(timezone)
+    return f"{day_words(local)} {local:%H:%M}"
+
+
+def event_words(event: Event) -> str:
+    """Such as "Gearbox failure"."""
+    kind = "marked period" if event.kind == "marked" else event.kind.value
+    return in_words(f"{event.component} {kind}".strip())
+
+
+def model_title(fit: Fit) -> str:
+    return DETECTORS[fit.detector].title + ", as published" * fit.as_published
+
+
+def score_words(unit: str) -> str:
+    """The title of an axis that shows an indicator."""
+    return (
+        "°C above expected" if unit == "°C" else f"Alarm score ({unit})" if unit else "Alarm score"
+    )

@@ -1,0 +1,81 @@
+"""Running a background job, in a process of its own and with no request to rely on."""
+
+import logging
+import os
+import time
+from collections.abc import Callable
+from dataclasses import dataclass
+from pkgutil import resolve_name
+from threading import Thread
+
+from analytics.errors import WindwatchError
+from analytics.progress import Progress
+from analytics.workspace import Workspace
+from analytics.workspace.farms import Edit
+from analytics.workspace.jobs import Jobs, State
+
+HEARTBEAT = 0.5  # seconds
+
+
+@dataclass(frozen=True)
+class Task:
+    """What every job is given."""
+
+    workspace: Workspace
+    edit: Edit
+    progress: Progress
+
+
+Ending = tuple[str, str]
+"""A sentence on what was done, and the page that shows it."""
+
+
+Body = Callable[..., Ending]
+"""A module-level function of the dashboard: (Task, **arguments that JSON can hold)."""
+
+
+def name_of(body: Body) -> str:
+    return f"{body.__module__.removeprefix('dashboard.')}:{body.__name__}"
+
+
+class _Pulse(Thread):
+    """Reports progress, and ends this process once the job's row says it was cancelled.
+
+    Work lands whole or not at all, so it may be cut off anywhere.
+    """
+
+    def __init__(self, jobs: Jobs, job_id: int) -> None:
+        super().__init__(daemon=True)
+        self.jobs, self.job_id = jobs, job_id
+        self.latest = 0.0, "Waiting for its turn"
+
+    def report(self, share: float, message: str) -> None:
+        self.latest = share, message
+
+    def run(self) -> None:
+        while self.jobs.beat(self.job_id, *self.latest):
+            time.sleep(HEARTBEAT)
+        job = self.jobs.get(self.job_id)
+        if job is None or job.state is State.CANCELLED:
+            os._exit(0)
+
+
+def run_job(folder: str, job_id: int) -> None:
+    workspace = Workspace(folder)
+    jobs = Jobs(workspace.database)
+    pulse = _Pulse(jobs, job_id)
+    pulse.start()
+    while (job := jobs.get(job_id)) and job.state is State.QUEUED and not jobs.start(job_id):
+        time.sleep(HEARTBEAT)
+    if job is None or job.state is not State.QUEUED:
+        return
+    pulse.report(0, "Starting")
+    try:
+        body: Body = resolve_name(f"dashboard.{job.kind}")
+        task = Task(workspace, Edit(job.actor), pulse.report)
+        jobs.end(job_id, State.DONE, *body(task, **job.arguments))
+    except WindwatchError as error:
+        jobs.end(job_id, State.FAILED, str(error))
+    except Exception as error:
+        logging.getLogger(__name__).exception("The job %r failed", job.title)
+        jobs.end(job_id, State.FAILED, f"{type(error).__name__}: {error}")

@@ -1,0 +1,19 @@
+"""What a page is. Importing one has no side effects; it registers on the app that it is given."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+from dashboard.callbacks import Callbacks
+from dashboard.view import View
+
+
+@dataclass(frozen=True)
+class Page:
+    name: str  # in the URL
+    title: str
+    icon: str  # one of Bootstrap's
+    draw: Callable[[View], Any]
+    register: Callable[[Callbacks], None] = lambda on: None
+    of_farm: bool = True
+    pickers: tuple[str, ...] = ()  # of "turbine", "model" and "period"

@@ -1,0 +1,125 @@
+"""The frame around every page: navigation, pickers, and drawing whatever the URL names."""
+
+from typing import Any
+
+import dash_bootstrap_components as dbc
+from dash import Input, Output, State, dcc, html
+
+from analytics.errors import NotFoundError, WindwatchError
+from analytics.workflows.results import NotAnalysedError
+from dashboard.callbacks import Callbacks, explain
+from dashboard.components.blocks import empty, icon
+from dashboard.components.pickers import pickers
+from dashboard.pages import PAGES, Page
+from dashboard.pages.fitting import not_analysed
+from dashboard.tray import tray
+from dashboard.view import View, page_url
+
+
+def layout() -> html.Div:
+    brand = html.A(
+        [html.Img(src="/assets/icon.svg", alt=""), "Windwatch"], href="/", className="brand"
+    )
+    theme = html.Button(
+        icon("circle-half"),
+        id="theme-switch",
+        title="Light or dark",
+        **{"aria-label": "Light or dark"},
+    )
+    stale = html.Div(
+        [
+            "There are newer results. ",
+            html.Button("Show them", id="redraw", className="btn btn-link"),
+        ],
+        id="stale",
+        hidden=True,
+    )
+    return html.Div(
+        [
+            dcc.Location("url", refresh=False),
+            *(dcc.Store(name) for name in ("theme", "view", "revision", "refresh", "done")),
+            html.Aside([brand, html.Nav(id="navigation")], className="side"),
+            html.Div(
+                [
+                    html.Header([html.Div(id="pickers"), stale, theme], className="top"),
+                    html.Main(id="page"),
+                ],
+                className="body",
+            ),
+            html.Div([tray(), dbc.Toast(id="toast", is_open=False, duration=6000)], id="corner"),
+        ],
+        className="app",
+    )
+
+
+def register(on: Callbacks) -> None:
+    @on.register(
+        "read",
+        Output("page", "children"),
+        Output("navigation", "children"),
+        Output("pickers", "children"),
+        Output("view", "data"),
+        Input("url", "href"),
+        Input("theme", "data"),
+        Input("refresh", "data"),
+    )
+    def draw(href: str, theme: str, _refresh: object) -> tuple[Any, ...]:
+        view = View.parse(on.workspace, href, theme)
+        page = _find(view)
+        shown = {
+            "href": href,
+            "theme": theme,
+            "farm": view.farm_name,
+            "revision": view.revision,  # read first: a change while drawing then draws again
+            "title": " · ".join(filter(None, [page and page.title, view.farm_name, "Windwatch"])),
+        }
+        return (
+            _body(view, page),
+            _navigation(view),
+            pickers(view, page.pickers if page else ()),
+            shown,
+        )
+
+    on.client("theme", Output("theme", "data"), Input("theme-switch", "n_clicks"))
+    on.client("drawn", Input("view", "data"))
+    on.client("done", Input("done", "data"), prevent_initial_call=True)
+    on.client("redraw", Input("redraw", "n_clicks"), prevent_initial_call=True)
+    on.client(
+        "revised", Input("revision", "data"), State("view", "data"), prevent_initial_call=True
+    )
+
+
+def _find(view: View) -> Page | None:
+    wanted = view.page, view.farm_name is not None
+    return next((page for page in PAGES if (page.name, page.of_farm) == wanted), None)
+
+
+def _body(view: View, page: Page | None) -> Any:
+    home = html.A("Go to the fleet", href="/", className="btn btn-primary")
+    if page is None:
+        return empty("There is no such page", "Check the address.", home)
+    try:
+        return page.draw(view)
+    except NotAnalysedError:
+        return not_analysed(view)
+    except Exception as error:
+        title = "Not found" if isinstance(error, NotFoundError) else "This page cannot be shown"
+        if view.farm_name and view.query and view.workspace.find(view.farm_name):
+            again = page_url(view.page, view.farm_name)
+            home = html.A("Show the default view", href=again, className="btn btn-primary")
+        return empty(title, explain(error), home)
+
+
+def _navigation(view: View) -> list[Any]:
+    def link(page: Page, href: str) -> html.A:
+        current = {"aria-current": "page"} if page is _find(view) else {}
+        return html.A(
+            [icon(page.icon), html.Span(page.title)], href=href, title=page.title, **current
+        )
+
+    links: list[Any] = [link(page, page_url(page.name)) for page in PAGES if not page.of_farm]
+    try:
+        links.append(html.Div(view.store.name, className="nav-farm"))
+    except WindwatchError:
+        return links
+    return links + [link(page, view.link(page.name)) for page in PAGES if page.of_farm]

@@ -1,0 +1,108 @@
+"""What the URL asks for. Farm, turbine, model and period live there and nowhere else."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from datetime import date
+from functools import cached_property
+from urllib.parse import parse_qsl, quote, unquote, urlencode, urlsplit
+
+from analytics.errors import WindwatchError
+from analytics.farm import Farm, Period
+from analytics.workflows.dates import as_date, as_period
+from analytics.workflows.results import Results, load_results
+from analytics.workspace import FarmStore, Workspace
+from analytics.workspace.description import load_farm
+from dashboard.figures.theme import DARK, LIGHT, Theme
+
+PERIODS = {"3m": 91, "6m": 182, "1y": 364, "all": None}  # days
+DEFAULT_PERIOD = "1y"
+_CARRIED = ("model", "period", "turbine")  # from page to page within a farm
+
+
+def page_url(page: str, farm: str | None = None, **query: object) -> str:
+    """Pages of a farm are named "farm", "turbine", "thresholds"...; others "fleet", "import"..."""
+    query = {name: value for name, value in query.items() if value not in (None, "")}
+    if farm is None:
+        parts = [] if page == "fleet" else [page]
+    elif page == "turbine" and "turbine" in query:
+        parts = ["farm", farm, "turbine", str(query.pop("turbine"))]
+    else:
+        parts = ["farm", farm] if page == "farm" else ["farm", farm, page]
+    path = "/" + "/".join(quote(part, safe="") for part in parts)
+    return f"{path}?{urlencode(query)}" if query else path
+
+
+@dataclass(frozen=True)
+class View:
+    workspace: Workspace
+    page: str
+    farm_name: str | None = None
+    query: dict[str, str] = field(default_factory=dict)
+    theme: Theme = LIGHT
+
+    @classmethod
+    def parse(cls, workspace: Workspace, href: str, theme: str = "light") -> View:
+        url = urlsplit(href)
+        query, farm = dict(parse_qsl(url.query)), None
+        match [unquote(part) for part in url.path.split("/") if part]:
+            case []:
+                page = "fleet"
+            case ["farm", farm]:
+                page = "farm"
+            case ["farm", farm, "turbine", turbine]:
+                page, query["turbine"] = "turbine", turbine
+            case ["farm", farm, page] | [page]:
+                pass
+            case _:
+                page, farm = "", None
+        return cls(workspace, page, farm, query, DARK if theme == "dark" else LIGHT)
+
+    def url(self, **changes: object) -> str:
+        """This page, with some of the query changed; None removes a name."""
+        return page_url(self.page, self.farm_name, **(self.query | changes))
+
+    def link(self, page: str, **query: object) -> str:
+        """Another page of this farm, keeping the model, period and turbine."""
+        carried = {name: self.query.get(name) for name in _CARRIED}
+        return page_url(page, self.farm_name, **(carried | query))
+
+    @cached_property
+    def store(self) -> FarmStore:
+        return self.workspace.farm(self.farm_name or "")
+
+    @cached_property
+    def farm(self) -> Farm:
+        return load_farm(self.store)
+
+    @cached_property
+    def results(self) -> Results:
+        return load_results(self.workspace, self.store.name, self.query.get("model"))
+
+    @property
+    def revision(self) -> str:
+        """Differs once anything that this page shows has changed."""
+        store = self.workspace.find(self.farm_name) if self.farm_name else None
+        return str(store.revision) if store else self.workspace.revision
+
+    @cached_property
+    def period(self) -> Period:
+        """Within the data. "Today" for a farm is its last day of data."""
+        span, asked = self.farm.span, self.query.get("period", DEFAULT_PERIOD)
+        if asked in PERIODS:
+            days = PERIODS[asked]
+            period = Period.ending(span.last, days) if days else span
+        else:
+            first, _, last = asked.partition("..")
+            period = as_period(first, last)
+        if inside := period.overlap(span):
+            return inside
+        raise WindwatchError(f"{self.farm.name} has no data from {period}. Choose within {span}.")
+
+    @property
+    def turbine(self) -> str | None:
+        name = self.query.get("turbine")
+        return self.farm.turbine(name).name if name else None
+
+    def day(self, name: str) -> date | None:
+        return as_date(self.query[name]) if name in self.query else None
