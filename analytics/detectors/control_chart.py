@@ -14,7 +14,7 @@ from analytics.detectors.reference import median_of_others
 Array = NDArray[np.float64]
 Mask = NDArray[np.bool_]
 
-THRESHOLD = 2.5  # spreads
+THRESHOLD = 3.0  # spreads
 OFF_SHARE = 0.8
 
 # Spans count a sensor's own judged, healthy days, so neither a gap nor a fault uses them up.
@@ -29,9 +29,9 @@ LEVEL_DAYS = 3
 
 HALF_WEIGHT_HOURS = 6.0
 OUTLIER = 3.0  # standard deviations, beyond which a day teaches nothing more
-FULL_RISE = 0.5  # of the daily scatter: the level follows a rise this far...
+FULL_RISE = 1.0  # of the daily scatter: the level follows a rise this far...
 FURTHER_RISE = 0.2  # ...and this share of the rest
-LEVEL_SCATTER = 0.6  # the level's spread as a share of the daily scatter, until it is measured
+LEVEL_SCATTER = 0.5  # the level's spread as a share of the daily scatter, until it is measured
 LEAST_SPREAD = 0.2  # °C; no sensor is trusted further
 UNEVEN_SHIFT = 0.25  # the share by which turbines differ in a shift that they all make
 
@@ -86,7 +86,7 @@ class Baseline:
         squares = (latest - self._at(oldest))[2]
         variance = (squares + PRIOR_DAYS * guess) / (last - oldest + PRIOR_DAYS)
         variance *= 1 + SETTLING_DAYS / (last - first + 1)
-        return _ratio(total, weight), np.sqrt(variance + LEAST_SPREAD**2)
+        return _ratio(total, weight, np.zeros_like(total)), np.sqrt(variance + LEAST_SPREAD**2)
 
     def add(self, where: Mask, weight: Array, residual: Array, square: Array) -> None:
         totals = self._at(self._count) + np.stack([weight, weight * residual, square])
@@ -107,6 +107,7 @@ class Weather:
     def __init__(self, variance: Array) -> None:
         self.unshared = variance  # of a day's deviation, once the shared part is off
         self._whole = variance
+        self._lately = np.zeros_like(variance)
         self._peer_squares = variance * PRIOR_DAYS / 2
         self._products = self._peer_squares / 2
 
@@ -114,7 +115,8 @@ class Weather:
         """Today's shared part, learning from each sensor as far as it is trusted (0 to 1)."""
         bounded = _clipped(deviation, np.sqrt(self._whole))
         say = trust / self.unshared
-        peers = _ratio(_sum_of_others(say * bounded), _sum_of_others(say))
+        peers = _ratio(_sum_of_others(say * bounded), _sum_of_others(say), self._lately)
+        self._lately += (peers - self._lately) / BASELINE_LAG  # for days without a peer
         shared = np.clip(self._products / self._peer_squares, 0, 1) * peers
 
         self._products = self._products + trust * (bounded * peers - self._products / COUPLING_DAYS)
@@ -131,7 +133,8 @@ def chart(days: Days) -> tuple[Array, Array]:
     shape = days.residual.shape[1:]
     judged = ~np.isnan(days.residual) & ~days.renewed
     baseline, weather = Baseline(len(judged), shape), Weather(_first_variance(days))
-    level, size, hot = np.zeros(shape), np.zeros(shape), np.zeros(shape, bool)
+    level, size, shift = np.zeros((3, *shape))
+    hot = np.zeros(shape, bool)
     scores, sizes = np.full((2, *judged.shape), np.nan)
 
     for day, renewed in enumerate(days.renewed):
@@ -152,7 +155,8 @@ def chart(days: Days) -> tuple[Array, Array]:
         level += pace * (excess - level - (1 - FURTHER_RISE) * spike)
 
         # Peers that have all warmed excuse a turbine; peers that have cooled do not accuse it.
-        shift = np.fmax(0, median_of_others(np.where(ready & ~hot, level, np.nan).T).T)
+        peers = median_of_others(np.where(ready & ~hot, level, np.nan).T).T
+        shift = np.where(ready.sum(axis=0) > ready, np.fmax(0, peers), shift)
         score = np.where(ready, (level - shift) / np.hypot(spread, UNEVEN_SHIFT * shift), np.nan)
         scores[day], sizes[day] = score, np.where(ready, size - shift, np.nan)
 
@@ -184,6 +188,6 @@ def _sum_of_others(values: Array) -> Array:
     return np.asarray(values.sum(axis=0) - values)
 
 
-def _ratio(total: Array, weight: Array) -> Array:
-    """A weighted mean; 0 where nothing has weight."""
-    return np.divide(total, weight, out=np.zeros_like(total), where=weight > 1e-9)
+def _ratio(total: Array, weight: Array, otherwise: Array) -> Array:
+    """A weighted mean, or `otherwise` where nothing has weight."""
+    return np.divide(total, weight, out=otherwise.copy(), where=weight > 1e-9)

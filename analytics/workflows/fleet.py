@@ -1,13 +1,15 @@
 """Every farm on its last day of data."""
 
 from dataclasses import dataclass, field
+from datetime import date
 
 import pandas as pd
 
-from analytics.alarms.assessment import worst
+from analytics.alarms.assessment import Assessment, worst
+from analytics.alarms.diagnosis import dead_sensors, diagnose, farm_shifts
 from analytics.alarms.findings import Finding, findings, unseen
 from analytics.errors import WindwatchError
-from analytics.farm import Farm
+from analytics.farm import TEMPERATURES, Farm
 from analytics.workflows.memory import Memory
 from analytics.workflows.results import active_fit, load_results
 from analytics.workspace import Workspace
@@ -41,6 +43,25 @@ def farm_status(workspace: Workspace, name: str) -> FarmStatus:
         return FarmStatus(name, notices=(str(error),))
 
 
+def explain(results: Assessment, turbine: str, component: str, day: date) -> str:
+    """A component's alarm and its dead sensors in plain words; empty with nothing to say."""
+    diagnosis = diagnose(results, turbine, component, day)
+    sentences = [diagnosis.sentence] if diagnosis else []
+    sentences += [
+        dead.sentence
+        for dead in dead_sensors(results, day, results.sensors(component))
+        if dead.turbine == turbine
+    ]
+    return " ".join(sentences)
+
+
+def notices(results: Assessment, day: date) -> tuple[str, ...]:
+    """What is amiss without raising an alarm: shifts of the whole farm, and dead sensors."""
+    thermometers = [s.name for s in results.farm.signals if s.is_input and s.role in TEMPERATURES]
+    shifts, dead = farm_shifts(results, day), dead_sensors(results, day, thermometers)
+    return (*(each.sentence for each in shifts), *(each.sentence for each in dead))
+
+
 def _status(workspace: Workspace, name: str) -> FarmStatus:
     store = workspace.farm(name)
     if active_fit(store) is None:
@@ -52,8 +73,11 @@ def _status(workspace: Workspace, name: str) -> FarmStatus:
         name,
         farm,
         results.fit.model,
-        dict.fromkeys(findings(results, today), ""),
+        {
+            each: explain(results, each.turbine, each.component, today)
+            for each in findings(results, today)
+        },
         unseen(results, today),
-        (),
+        notices(results, today),
         (rates >= 0.5).sum(axis=1) / rates.count(axis=1),
     )

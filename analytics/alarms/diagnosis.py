@@ -1,0 +1,253 @@
+"""What an alarm means, in plain words: a hot part, a faulty sensor, or a shift of the whole farm.
+
+Everything here works on any detector's bank, and reads nothing later than the day asked about.
+"""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from datetime import date
+from enum import StrEnum
+
+import numpy as np
+import pandas as pd
+
+from analytics.alarms.assessment import Assessment, worst
+from analytics.alarms.episodes import episodes
+from analytics.alarms.findings import RECENT_DAYS, WEEK
+from analytics.detectors.reference import farm_reference
+from analytics.farm import DAY, in_words
+
+LOOK_BACK = 150 * DAY  # before an alarm, for its onset
+RISE_DAYS = (1, 4, 7, 14, 21, 30, 45, 60, 90, 150, 365)  # how long a rise may have taken
+JUMP_ODDS = 20  # how much likelier than any ramp a step must be
+FEWEST_DAYS = 10
+IN_STEP = 0.9  # the correlation of two sensors that measure the same heat
+AGREEING = 0.3  # the share of a rise that another sensor must show
+
+SHIFT_DAYS = 14
+LEAST_SHIFT = 2.0  # °C
+SHIFT_SPREADS = 3.0
+MOST = 0.75
+
+
+class Kind(StrEnum):
+    OVERHEATING = "overheating"
+    JUMP = "sensor jump"
+    LONE_SENSOR = "one sensor alone"
+    WHOLE_TURBINE = "whole turbine"
+
+
+@dataclass(frozen=True)
+class Diagnosis:
+    kind: Kind
+    signal: str  # the hottest of those in alarm
+    size: float  # °C above expected
+    since: date  # when it began, which is usually before the alarm
+    sentence: str
+
+
+@dataclass(frozen=True)
+class FarmShift:
+    component: str
+    signal: str  # the one that has moved most
+    size: float  # °C; negative if cooler
+    turbines: tuple[str, ...]
+    sentence: str
+
+
+@dataclass(frozen=True)
+class DeadSensor:
+    turbine: str
+    signal: str
+    since: date
+    sentence: str
+
+
+@dataclass(frozen=True)
+class Rise:
+    """A level that leaves its past on `first` and reaches its new height on `last`."""
+
+    first: pd.Timestamp
+    last: pd.Timestamp
+    sudden: bool
+
+
+def diagnose(assessment: Assessment, turbine: str, component: str, day: date) -> Diagnosis | None:
+    """None unless the component is in alarm on `day`."""
+    today = pd.Timestamp(day, tz="UTC")
+    sensors = assessment.sensors(component)
+    alarms = {name: assessment.alarms(name).loc[:today, turbine] for name in sensors}
+    sizes = {
+        name: _recent(assessment.bank[name].size.loc[:today, turbine])
+        for name, alarm in alarms.items()
+        if alarm.get(today, False)
+    }
+    if not sizes:
+        return None
+    signal = max(sizes, key=lambda name: sizes[name])
+    began = episodes(worst(alarms.values()))[-1].start
+    days = slice(_start_of_study(assessment, turbine, component, began), today)
+    excess = pd.DataFrame({name: _excess(assessment, name, turbine, days) for name in sensors})
+    rise = _fit_rise(excess[signal], began)
+    kind, verdict = _verdict(assessment, turbine, excess, signal, rise)
+
+    since = _in_words(rise.first, today)
+    if rise.sudden:
+        course = f"after a jump on {since}"
+    elif rise.last > today - WEEK:
+        course = f"and has been rising since {since}"
+    else:
+        course = f"after a rise that began on {since}"
+    title = assessment.farm.signal(signal).title
+    sentence = f"{title} is {sizes[signal]:.1f} °C above expected, {course}. {verdict}".strip()
+    return Diagnosis(kind, signal, sizes[signal], rise.first.date(), sentence)
+
+
+def farm_shifts(assessment: Assessment, day: date) -> list[FarmShift]:
+    """Components that most of a peer group have moved together, the largest move first.
+
+    Detectors compare turbines with one another, so such a move raises no alarm.
+    """
+    farm, today = assessment.farm, pd.Timestamp(day, tz="UTC")
+    found = []
+    for group in dict.fromkeys(turbine.peer_group for turbine in farm.turbines):
+        names = [turbine.name for turbine in farm.turbines if turbine.peer_group == group]
+        for component in assessment.components:
+            moves = {
+                name: _shared_move(assessment, assessment.bank[name].own.loc[:today, names], today)
+                for name in assessment.sensors(component.name)
+            }
+            sizes = {name: float(move.median()) for name, move in moves.items() if len(move)}
+            if sizes:
+                signal = max(sizes, key=lambda name: abs(sizes[name]))
+                size, moved = sizes[signal], tuple(moves[signal].index)
+                sentence = (
+                    f"{farm.signal(signal).title} has run {abs(size):.1f} °C "
+                    f"{'warmer' if size > 0 else 'cooler'} than expected for two weeks on "
+                    f"{len(moved)} of {len(names)} turbines. So many at once points to a shared "
+                    "cause, such as unusual weather or a changed setting."
+                )
+                found.append(FarmShift(component.name, signal, size, moved, sentence))
+    return sorted(found, key=lambda shift: -abs(shift.size))
+
+
+def dead_sensors(assessment: Assessment, day: date, signals: Iterable[str]) -> list[DeadSensor]:
+    """Those of `signals` whose latest readings, within a week of `day`, were not believed."""
+    today = pd.Timestamp(day, tz="UTC")
+    found = []
+    for signal in map(assessment.farm.signal, signals):
+        valid, frozen, impossible = (
+            assessment.survey.count(mask, signal.name).loc[:today]
+            for mask in ("valid", "frozen", "impossible")
+        )
+        faulty = frozen + impossible > valid
+        for turbine in faulty.columns[faulty.loc[today - WEEK :].any()]:
+            spell = faulty[turbine][faulty[turbine] | (valid[turbine] > 0)]  # days with readings
+            spell = spell[spell[::-1].cummin()[::-1]].index
+            if len(spell):
+                stuck = frozen.at[spell[-1], turbine] >= impossible.at[spell[-1], turbine]
+                sentence = (
+                    f"{signal.title} on {turbine} has "
+                    f"{'been frozen on one value' if stuck else 'given impossible readings'} since "
+                    f"{_in_words(spell[0], today)}, and is left out. Check the sensor."
+                )
+                found.append(DeadSensor(turbine, signal.name, spell[0].date(), sentence))
+    return found
+
+
+def _start_of_study(
+    assessment: Assessment, turbine: str, component: str, began: pd.Timestamp
+) -> pd.Timestamp:
+    """Some months before the alarm, but after the last repair, whose step is not this fault."""
+    repairs = [
+        event.finish.floor("D") + DAY
+        for event in assessment.farm.events
+        if event.starts_baseline and event.concerns(turbine, component)
+    ]
+    return max([began - LOOK_BACK, *(day for day in repairs if day <= began)])
+
+
+def _excess(assessment: Assessment, signal: str, turbine: str, days: slice) -> pd.Series:
+    """°C above the turbine's own model, less what its peers share; unsmoothed, to show a jump."""
+    own = assessment.bank[signal].own.loc[days]
+    own = own - own.head(2 * SHIFT_DAYS).median().fillna(0)
+    return own[turbine] - farm_reference(own, assessment.farm)[turbine].fillna(0)
+
+
+def _fit_rise(excess: pd.Series, began: pd.Timestamp) -> Rise:
+    """The step or ramp that fits best by least squares, of those that start by `began`."""
+    excess = excess.dropna()
+    starts = excess.index[1:][excess.index[1:] <= began]
+    if len(excess) < FEWEST_DAYS or starts.empty:
+        return Rise(began, began, sudden=False)
+    elapsed = (excess.index.to_numpy("M8[D]") - starts.to_numpy("M8[D]")[:, None]).astype(float)
+    shapes = np.clip((elapsed + 1) / np.array(RISE_DAYS)[:, None, None], 0, 1)
+    shapes -= shapes.mean(axis=2, keepdims=True)
+    values = (excess - excess.mean()).to_numpy(float)
+    explained = np.maximum(shapes @ values, 0) ** 2 / (shapes**2).sum(axis=2)
+    errors = values @ values - explained
+    noise = max(errors.min(), 1e-9) / len(values)
+    sudden = errors[1:].min() - errors[0].min() > 2 * np.log(JUMP_ODDS) * noise
+    if not sudden:
+        errors[0] = np.inf
+    length, start = np.unravel_index(errors.argmin(), errors.shape)
+    return Rise(starts[start], starts[start] + (RISE_DAYS[length] - 1) * DAY, bool(sudden))
+
+
+def _verdict(
+    assessment: Assessment, turbine: str, excess: pd.DataFrame, signal: str, rise: Rise
+) -> tuple[Kind, str]:
+    """What the other sensors say. In doubt it is overheating, the costlier thing to miss."""
+    farm, today = assessment.farm, excess.index[-1]
+    hot = [
+        worst(assessment.alarms(sensor.name) for sensor in each.sensors).at[today, turbine]
+        for each in assessment.components
+    ]
+    if sum(hot) >= max(3, MOST * len(hot)):
+        return Kind.WHOLE_TURBINE, (
+            "Most of this turbine is in alarm: check its outdoor temperature sensor, its power "
+            "signal and the nacelle's ventilation."
+        )
+    before = excess.loc[: rise.first - DAY]
+    risen = (excess.loc[rise.first :].apply(_recent) - before.median()).dropna()
+    siblings = risen.drop(signal, errors="ignore")
+    agreeing = siblings.index[siblings >= AGREEING * risen.get(signal, np.nan)]
+    if len(agreeing):
+        names = " and ".join(farm.signal(name).title for name in agreeing)
+        who = "Its other sensors agree." if len(agreeing) == len(siblings) > 1 else ""
+        who = who or f"{names} {'agree' if len(agreeing) > 1 else 'agrees'}."
+        return Kind.OVERHEATING, who + " Look for a failed fan or pump." * rise.sudden
+    if rise.sudden:
+        return Kind.JUMP, (
+            "No other sensor confirms it, and wear does not come overnight: check the sensor "
+            "first, then the cooling."
+        )
+    in_step = before.corr(min_periods=FEWEST_DAYS)[signal]
+    if twins := [name for name in siblings.index if in_step[name] >= IN_STEP]:
+        return Kind.LONE_SENSOR, (
+            f"{farm.signal(twins[0]).title} normally moves with it and has not: check the sensor "
+            "first, then look for a hot spot."
+        )
+    part = in_words(farm.signal(signal).component).lower()
+    local = f"The heat is local: no other {part} sensor shows it."
+    return Kind.OVERHEATING, local if len(siblings) else ""
+
+
+def _shared_move(assessment: Assessment, own: pd.DataFrame, today: pd.Timestamp) -> pd.Series:
+    """°C that each turbine of the move has left its training days by; empty without a move."""
+    lately = own.loc[today - (SHIFT_DAYS - 1) * DAY :]
+    usual = own[assessment.bank.training.holds(own.index)].drop(lately.index, errors="ignore")
+    moves = (lately.median() - usual.median())[lately.count() >= SHIFT_DAYS / 2].dropna()
+    spread = (usual - usual.median()).median(axis=1).rolling(SHIFT_DAYS, SHIFT_DAYS // 2).median()
+    least = np.maximum(LEAST_SHIFT, SHIFT_SPREADS * spread.std())
+    moved = moves[moves * np.sign(moves.median()) >= least / 2]
+    shared = abs(moves.median()) >= least and len(moved) >= max(2, MOST * len(moves))
+    return moved if shared else moved[:0]
+
+
+def _recent(values: pd.Series) -> float:
+    return float(values.dropna().tail(RECENT_DAYS).mean())
+
+
+def _in_words(day: pd.Timestamp, today: pd.Timestamp) -> str:
+    return f"{day.day} {day:%B}" + f" {day.year}" * (day.year != today.year)
