@@ -1,7 +1,7 @@
 """What a name says: the role, component, statistic and label of a signal."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 
 from analytics.farm import COMPONENTS, Role, Signal, Statistic, in_words
 from analytics.ingest.units import POWER_UNITS, TEMPERATURE_UNITS, split_unit
@@ -122,10 +122,10 @@ def qualifiers(text: str) -> int:
     return sum(word not in _PLAIN_WORDS for word in meanings(split_unit(text)[0]))
 
 
-def component_named(text: str) -> str:
+def component_named(text: str, known: Collection[str] = ()) -> str:
     """A log's component under the name that signals use; an unknown one keeps its own."""
     own = re.sub(r"\W+", "_", text.strip().lower()).strip("_")
-    if own in COMPONENTS:
+    if own in COMPONENTS or own in known:
         return own
     return component_mentioned(text) or own
 

@@ -4,14 +4,13 @@ from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
-import numpy as np
 import pandas as pd
 
 from analytics.farm import TEMPERATURES, Role, Signal, Statistic
 from analytics.ingest.naming import qualifiers, read_name
 
 POWERS = frozenset({Role.POWER, Role.POSSIBLE_POWER, Role.POWER_LIMIT})
-_USUAL_UNITS = {
+USUAL_UNITS = {
     **dict.fromkeys(TEMPERATURES, "°C"),
     **dict.fromkeys(POWERS, "kW"),
     Role.WIND_SPEED: "m/s",
@@ -20,7 +19,9 @@ _USUAL_UNITS = {
     Role.PITCH: "°",
     Role.ANGLE: "°",
 }
-_ONE_STANDS_FOR_ALL = frozenset(_USUAL_UNITS) - {Role.TEMPERATURE, Role.ANGLE}
+_MOST_KILOWATTS = 30_000
+# The roles for which one signal stands for the turbine.
+SINGLE_ROLES = frozenset(USUAL_UNITS) - {Role.TEMPERATURE, Role.ANGLE}
 
 
 @dataclass(frozen=True)
@@ -36,7 +37,7 @@ class Description:
 def recognise(sample: pd.DataFrame, descriptions: Mapping[str, Description]) -> list[Signal]:
     """A signal for each column of a sample of the data."""
     described = {name: descriptions.get(name, Description()) for name in sample.columns}
-    signals = [_from_words(name, description) for name, description in described.items()]
+    signals = [from_words(name, description) for name, description in described.items()]
     evident = evident_units(signals, sample)
     signals = [_with_unit(signal, evident.get(signal.name)) for signal in signals]
     rank = {
@@ -54,7 +55,7 @@ def evident_units(signals: Sequence[Signal], sample: pd.DataFrame) -> dict[str, 
     found = {s.name: power for s in present if s.role in POWERS and power}
     for signal in present:
         values = sample[signal.name].dropna()
-        if signal.role in POWERS and len(values) and values.quantile(0.9) > 30_000:
+        if signal.role in POWERS and len(values) and values.quantile(0.9) > _MOST_KILOWATTS:
             found[signal.name] = "W"
         if signal.role in TEMPERATURES and signal.statistic is not Statistic.STD and len(values):
             if 225 < values.median() < 450:
@@ -73,7 +74,7 @@ def distinctly_labelled(signals: Sequence[Signal], taken: Sequence[Signal] = ())
     ]
 
 
-def _from_words(name: str, description: Description) -> Signal:
+def from_words(name: str, description: Description) -> Signal:
     signal = read_name(name, description.text, description.unit)
     if description.is_counter:
         return replace(signal, role=Role.COUNTER, component="")
@@ -83,7 +84,7 @@ def _from_words(name: str, description: Description) -> Signal:
 
 
 def _with_unit(signal: Signal, evident: str | None) -> Signal:
-    usual = _USUAL_UNITS.get(signal.role, "")
+    usual = USUAL_UNITS.get(signal.role, "")
     # Anonymised data is scaled to 0-1, and its description still says kW.
     if signal.unit and (signal.unit, evident) != ("kW", "p.u."):
         return signal
@@ -94,31 +95,37 @@ def _with_unit(signal: Signal, evident: str | None) -> Signal:
 
 def _power_unit(means: Sequence[Signal], sample: pd.DataFrame) -> str | None:
     powers = [signal.name for signal in means if signal.role is Role.POWER]
+    winds = [signal.name for signal in means if signal.role is Role.WIND_SPEED]
     if not powers:
         return None
     power = sample[min(powers, key=qualifiers)]
     top = power.quantile(0.99)
+    if top > _MOST_KILOWATTS:
+        return "W"
+    # Smaller numbers tell the unit only if the turbine was at work.
+    wind = sample[winds[0]] if winds else None
+    working = power.dropna() if wind is None else power[wind > 6].dropna()
+    if len(working) < (50 if wind is None else 3) or (working > 0.02).mean() < 0.3:
+        return None
     if top > 30:
-        return "W" if top > 30_000 else "kW"
-    # Small numbers are megawatts or shares only if the turbine was at work.
-    winds = [signal.name for signal in means if signal.role is Role.WIND_SPEED]
-    working = power[sample[winds[0]] > 6].dropna() if winds else power.dropna()
-    if len(working) < (3 if winds else 50) or (working > 0.02).mean() < 0.3:
+        return "kW"
+    if wind is not None and not (power.std() > 0 and wind.std() > 0 and power.corr(wind) > 0.3):
         return None
     return "MW" if top > 1.1 else "p.u."
 
 
 def _temperature_unit(means: Sequence[Signal], sample: pd.DataFrame) -> str | None:
-    def typical(role: Role) -> float:
-        medians = [sample[s.name].median() for s in means if s.role is role]
-        medians = [median for median in medians if median < 200]  # neither kelvin nor broken
-        return float(np.median(medians)) if medians else np.nan
+    def medians(role: Role) -> pd.Series:
+        found = sample[[signal.name for signal in means if signal.role is role]].median()
+        return found[found < 200]  # neither kelvin nor broken
 
-    ambient, nacelle = typical(Role.AMBIENT_TEMPERATURE), typical(Role.NACELLE_TEMPERATURE)
-    parts = typical(Role.TEMPERATURE)
-    if (ambient > 45 and not parts < 70) or (nacelle > 62 and not parts < 70) or parts > 105:
+    ambient = medians(Role.AMBIENT_TEMPERATURE).median()
+    nacelle = medians(Role.NACELLE_TEMPERATURE).median()
+    parts = medians(Role.TEMPERATURE)
+    part, too_hot = parts.median(), 105 if len(parts) > 2 else 125
+    if ((ambient > 45 or nacelle > 62) and not part < 80) or part > too_hot:
         return "°F"
-    return "°C" if parts < 65 and not ambient > 30 else None
+    return "°C" if part < 65 and not ambient > 30 else None
 
 
 def _with_rivals_doubted(
@@ -126,7 +133,7 @@ def _with_rivals_doubted(
 ) -> list[Signal]:
     """Leave the plainest signal of each role as the one that `Farm.main` picks."""
     result = {signal.name: signal for signal in signals}
-    for role in _ONE_STANDS_FOR_ALL:
+    for role in SINGLE_ROLES:
         rivals = [signal for signal in signals if signal.role is role and signal.is_input]
         if rivals:
             best = min(rivals, key=lambda signal: rank[signal.name])

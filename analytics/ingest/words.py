@@ -76,3 +76,7 @@ def _split(word: str, whole: bool = True) -> tuple[str, ...] | None:
     if not word.isascii() and word[0] >= "\u3400":  # Chinese has no spaces to stop at
         return (word[0], *(_split(word[1:], False) or ()))
     return None
+
+
+def is_known(word: str) -> bool:
+    return _split(key(word)) is not None and (word.isascii() or key(word) in MEANINGS)

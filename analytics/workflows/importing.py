@@ -1,71 +1,70 @@
-"""Bring a farm in, from files or from frames."""
+"""Bring a farm in, from files or from frames. An import lands whole or not at all."""
 
-import os
-from collections.abc import Iterable
-from dataclasses import asdict, dataclass, field
-from pathlib import Path
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
+from datetime import tzinfo
 
 import pandas as pd
 
 from analytics.farm import Event, Signal, Turbine
-from analytics.ingest.naming import component_named
-from analytics.ingest.signals import recognise
-from analytics.progress import Progress, silent
-from analytics.workspace import Workspace, description, imports
-from analytics.workspace.events import EVENTS, insert_events, read_events
+from analytics.ingest.clock import zone_name, zone_named
+from analytics.ingest.delivery import Delivery
+from analytics.ingest.frames import checked_frame
+from analytics.ingest.layouts import Kind
+from analytics.ingest.logs import read_failures, read_statuses
+from analytics.ingest.mappings import as_correction
+from analytics.ingest.measurements import MeasurementReader
+from analytics.ingest.notices import Notices
+from analytics.ingest.options import AUTOMATIC, ImportOptions
+from analytics.ingest.reading import Setting
+from analytics.ingest.sources import File
+from analytics.ingest.turbines import type_in_titles
+from analytics.progress import Progress, silent, stage
+from analytics.workflows.intake import ImportReport, Intake
+from analytics.workspace import FarmStore, Workspace, description, imports
 from analytics.workspace.farms import LOCAL, Edit
+from analytics.workspace.measurements import Measurements
 
-File = str | os.PathLike[str]
-
-
-@dataclass
-class ImportReport:
-    farm: str
-    rows_added: int = 0
-    events_added: int = 0
-    notices: list[str] = field(default_factory=list)
-
-    @property
-    def summary(self) -> str:
-        return f"{self.farm}: {self.rows_added:,} new rows, {self.events_added} log entries."
-
-
-def _read(file: File) -> tuple[pd.DataFrame, str, str]:
-    path = Path(file)
-    if path.suffix == ".parquet":
-        table = pd.read_parquet(path)
-    else:
-        table = pd.read_csv(path, sep=None, engine="python", encoding="utf-8-sig")
-    turbine = next(name for name in table if "turbine" in name.lower())
-    time = next(name for name in table if "time" in name.lower())
-    table[time] = pd.to_datetime(table[time], utc=True)
-    return table, turbine, time
+_READING = 0.7  # of an import's time; storing takes the rest
 
 
 def import_files(
     workspace: Workspace,
     farm: str,
-    files: Iterable[File],
+    files: Iterable[File] | File = (),
     *,
-    failures: Iterable[File] = (),
+    failures: Iterable[File] | File = (),
     timezone: str | None = None,
     describe: File | None = None,
     mapping: File | None = None,
+    options: ImportOptions = AUTOMATIC,
     edit: Edit = LOCAL,
     progress: Progress = silent,
 ) -> ImportReport:
-    events = []
-    for log, turbine, time in map(_read, failures):
-        for row in log.rename(columns=str.lower).to_dict("records"):
-            component = component_named(row["component"])
-            when, remarks = row[time.lower()], row.get("remarks", "")
-            events.append(Event(row[turbine.lower()], component, when, remarks=remarks))
-    frames = (
-        (str(name), rows.set_index(time).drop(columns=turbine))
-        for table, turbine, time in map(_read, files)
-        for name, rows in table.groupby(turbine)
-    )
-    return import_frames(workspace, farm, frames, events=events, timezone=timezone)
+    """Add files, folders, archives or wildcards to a farm, which is made if it is new.
+
+    Logs and descriptions among `files` are known by their columns. `timezone` is that of times
+    that state none, and becomes the farm's.
+    """
+    imports.checked_name(farm)
+    progress(0.0, "Looking at the files")
+    notices = Notices()
+    delivery = Delivery.of(files, failures, describe, mapping, options)
+    delivery.check(notices)
+    with imports.staged(workspace, farm) as (store, staging):
+        setting = setting_for(store, delivery, timezone, options, notices)
+        intake = Intake(store, staging, notices, delivery.glossaries(), delivery.corrections())
+        zones = _take_measurements(intake, delivery, setting, stage(progress, 0, _READING))
+        intake.require_measurements()
+        components = {signal.component for signal in intake.signals}
+        for table, layout in delivery.dated(Kind.FAILURE_LOG):
+            intake.events += read_failures(table, layout, setting, components)
+        for table, layout in delivery.dated(Kind.STATUS_LOG):
+            intake.statuses.append(read_statuses(table, layout, setting))
+        zone = setting.zone or (zones[0] if zones and setting.is_new else None)
+        return intake.land(
+            delivery.names, zone and zone_name(zone), False, edit, stage(progress, _READING, 1)
+        )
 
 
 def import_frames(
@@ -81,28 +80,61 @@ def import_frames(
     edit: Edit = LOCAL,
     progress: Progress = silent,
 ) -> ImportReport:
+    """Add pairs of a turbine's name and its signals on a time index.
+
+    Columns that `signals` does not describe are recognised as those of a file are.
+    """
+    zone = zone_named(timezone) if timezone else None
+    corrections = {signal.name: as_correction(signal) for signal in signals or ()}
+    notices = Notices()
     with imports.staged(workspace, farm) as (store, staging):
-        samples = []
-        for turbine, frame in frames:
-            staging.add(turbine, frame)
-            samples.append(frame.iloc[:: len(frame) // 2000 + 1])
-        merge = staging.merge(lambda source, rows: rows, progress)
-        report = ImportReport(store.name, merge.new)
-        events = [event for event in events if event not in read_events(store)]
-        if not merge.segments and not events:
-            return report
-        known = {signal.name for signal in description.read_signals(store)}
-        found = [s for s in recognise(pd.concat(samples), {}) if s.name not in known]
-        with store.change(imports.IMPORTS, edit) as connection:
-            import_id = imports.record_import(connection, store, merge.segments, edit)
-            connection.execute(
-                "UPDATE farms SET timezone = coalesce(?, timezone), simulated = ? WHERE id = ?",
-                (timezone, simulated, store.id),
-            )
-            description.write_signals(connection, store, [*found, *(signals or ())])
-            everyone = [*map(Turbine, staging.turbines), *(turbines or ())]
-            description.write_turbines(connection, store, everyone)
-            report.events_added = insert_events(connection, store, events, import_id)
-            store.record(connection, EVENTS, edit)
-            imports.record_report(connection, import_id, asdict(report))
-        return report
+        local = zone or zone_named(imports.farm_zone(store))
+
+        def checked() -> Iterator[tuple[str, pd.DataFrame]]:
+            for turbine, frame in frames:
+                yield str(turbine), checked_frame(str(turbine), frame, local, notices)
+
+        intake = Intake(store, staging, notices, corrections=corrections)
+        intake.take("The data", checked(), {})
+        intake.require_measurements()
+        intake.turbines |= {turbine.name: turbine for turbine in turbines or ()}
+        intake.events += events
+        return intake.land([], zone and zone_name(zone), simulated, edit, progress)
+
+
+def setting_for(
+    store: FarmStore | None,
+    delivery: Delivery,
+    timezone: str | None,
+    options: ImportOptions,
+    notices: Notices,
+) -> Setting:
+    """What the farm as it stands tells about how to read more files."""
+    setting = Setting(options, notices, tables=delivery.dated(*Kind))
+    if store:
+        setting.turbines = [turbine.name for turbine in description.read_turbines(store)]
+        setting.sampling = Measurements(store).sampling
+        setting.is_new = not setting.turbines
+        if not timezone and (own := imports.farm_zone(store)) != "UTC":
+            timezone = own
+    setting.zone = zone_named(timezone) if timezone else None
+    return setting
+
+
+def _take_measurements(
+    intake: Intake, delivery: Delivery, setting: Setting, progress: Progress
+) -> list[tzinfo]:
+    """Returns the time zones that the files state."""
+    tables = delivery.dated(Kind.MEASUREMENTS)
+    total, done = sum(table.source.size for table, _ in tables), 0
+    zones = []
+    for table, layout in tables:
+        part = stage(progress, done / total, (done + table.source.size) / total)
+        done += table.source.size
+        reader = MeasurementReader(table, layout, setting)
+        for name in intake.take(table.name, reader.frames(part), reader.shape.units):
+            setting.recordings[table.source.path.stem] = name
+            turbine = intake.turbines.get(name, Turbine(name))
+            intake.turbines[name] = replace(turbine, type=turbine.type or type_in_titles(table))
+        zones += filter(None, [reader.times.stated_zone])
+    return zones

@@ -5,11 +5,13 @@ import sqlite3
 from collections.abc import Iterable
 from dataclasses import astuple, fields
 from datetime import date
+from functools import partial
 
 from analytics.farm import Farm, Role, Signal, Statistic, Turbine
 from analytics.workspace.events import read_events, read_exclusions
 from analytics.workspace.farms import FarmStore
 from analytics.workspace.measurements import Measurements
+from analytics.workspace.statuses import read_statuses
 
 SIGNALS = "signals"
 TURBINES = "turbines"
@@ -33,13 +35,25 @@ def load_farm(store: FarmStore) -> Farm:
         exclusions=read_exclusions(store),
         timezone=row["timezone"],
         simulated=bool(row["simulated"]),
+        statuses=partial(read_statuses, store),
         pieces=pieces,
     )
 
 
 def read_turbines(store: FarmStore) -> tuple[Turbine, ...]:
+    _add_statuses(store)
     rows = store.rows("SELECT name, type, rated_kw, peer_group FROM turbines WHERE farm = ?")
     return tuple(sorted((Turbine(*row) for row in rows), key=lambda t: _natural_order(t.name)))
+
+
+def _add_statuses(store: FarmStore) -> None:
+    """For a workspace made before status logs were stored."""
+    if not store.database.rows("SELECT 1 FROM sqlite_master WHERE name = 'statuses'"):
+        store.database.rows(
+            "CREATE TABLE IF NOT EXISTS statuses (farm TEXT REFERENCES farms ON DELETE CASCADE,"
+            " import_id INTEGER REFERENCES imports ON DELETE CASCADE,"
+            " turbine TEXT, start INTEGER, end INTEGER, message TEXT, stops INTEGER)"
+        )
 
 
 def read_signals(store: FarmStore) -> tuple[Signal, ...]:

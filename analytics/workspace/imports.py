@@ -76,6 +76,43 @@ def record_import(
     return int(import_id or 0)
 
 
+def farm_zone(store: FarmStore) -> str:
+    rows = store.rows("SELECT timezone FROM farms WHERE id = ?")
+    return str(rows[0][0]) if rows else "UTC"
+
+
+def record_farm(
+    connection: sqlite3.Connection, store: FarmStore, timezone: str | None, simulated: bool
+) -> bool:
+    """Whether that changed anything. A farm that holds simulated data stays marked so."""
+    changed = connection.execute(
+        "UPDATE farms SET timezone = coalesce(:zone, timezone), simulated = simulated OR :simulated"
+        " WHERE id = :farm AND (timezone != :zone OR simulated < :simulated)",
+        {"farm": store.id, "zone": timezone, "simulated": simulated},
+    )
+    return changed.rowcount > 0
+
+
+def turbines_only_logged(connection: sqlite3.Connection, store: FarmStore) -> list[str]:
+    rows = connection.execute(
+        "SELECT turbine FROM events WHERE farm = :farm"
+        " UNION SELECT turbine FROM statuses WHERE farm = :farm"
+        " EXCEPT SELECT name FROM turbines WHERE farm = :farm",
+        {"farm": store.id},
+    )
+    return [row[0] for row in rows]
+
+
+def reassign_entries(
+    connection: sqlite3.Connection, store: FarmStore, owners: Mapping[str, str]
+) -> None:
+    for table in ("events", "statuses"):
+        connection.executemany(
+            f"UPDATE {table} SET turbine = ? WHERE farm = ? AND turbine = ?",
+            [(owner, store.id, name) for name, owner in owners.items()],
+        )
+
+
 def record_report(
     connection: sqlite3.Connection, import_id: int, report: Mapping[str, object]
 ) -> None:

@@ -10,7 +10,7 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 
 from analytics.errors import WindwatchError
-from analytics.farm import TEN_MINUTES, Period
+from analytics.farm import DAY, TEN_MINUTES, Period
 from analytics.workspace.farms import FarmStore
 
 _TIME = " time"  # signals' names are trimmed, so none can be this
@@ -26,6 +26,7 @@ class Segment:
     last: pd.Timestamp
     row_count: int
     sampling_seconds: float | None
+    import_id: int = 0
 
     @property
     def period(self) -> Period:
@@ -46,6 +47,7 @@ class Measurements:
                 pd.Timestamp(row["last"]),
                 row["row_count"],
                 row["sampling_seconds"],
+                row["import_id"],
             )
             for row in store.rows("SELECT * FROM segments WHERE farm = ? ORDER BY id")
         ]
@@ -63,6 +65,20 @@ class Measurements:
         if not known:
             return TEN_MINUTES
         return pd.Timedelta(seconds=max(known, key=lambda s: s.row_count).sampling_seconds)
+
+    def columns(self, segment: Segment) -> list[str]:
+        try:
+            return list(pq.read_schema(self.store.folder / segment.file).names[1:])
+        except (OSError, pa.ArrowInvalid) as error:
+            raise _unreadable(segment, error) from error
+
+    def sample(self, columns: Sequence[str]) -> pd.DataFrame:
+        """Some rows of the largest segment, to tell what the stored values look like."""
+        if not self.segments:
+            return pd.DataFrame()
+        segment = max(self.segments, key=lambda segment: segment.row_count)
+        stop = min(segment.last + DAY, segment.first + 10_000 * self.sampling)
+        return self._read_segment(segment, columns, segment.first, stop).reset_index(drop=True)
 
     def read(self, turbine: str, columns: Sequence[str], period: Period) -> pd.DataFrame:
         """The stored rows. Where segments overlap, the later value wins and a gap never does."""
@@ -93,11 +109,7 @@ class Measurements:
                 groups = _row_groups(file.metadata, start, stop)
                 table = file.read_row_groups(groups, columns=[_TIME, *wanted])
         except (OSError, pa.ArrowInvalid) as error:
-            raise WindwatchError(
-                f"Cannot read the measurements of {segment.turbine}, {segment.period}: {error}. "
-                "If an import was just undone, try again; else restore the workspace from a copy, "
-                "or undo that import and import its files again."
-            ) from error
+            raise _unreadable(segment, error) from error
         index = pd.DatetimeIndex(table.column(0).to_pandas(), name="time")
         rows = (
             table.select(wanted).to_pandas().set_axis(index)
@@ -127,3 +139,11 @@ def write_segment(path: Path, rows: pd.DataFrame) -> None:
 def _row_groups(metadata: pq.FileMetaData, start: pd.Timestamp, stop: pd.Timestamp) -> list[int]:
     ranges = (metadata.row_group(n).column(0).statistics for n in range(metadata.num_row_groups))
     return [n for n, times in enumerate(ranges) if times.min < stop and times.max >= start]
+
+
+def _unreadable(segment: Segment, error: Exception) -> WindwatchError:
+    return WindwatchError(
+        f"Cannot read the measurements of {segment.turbine}, {segment.period}: {error}. "
+        "If an import was just undone, try again; else restore the workspace from a copy, "
+        f"or undo import {segment.import_id} and import its files again."
+    )

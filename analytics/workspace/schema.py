@@ -71,6 +71,16 @@ MIGRATIONS = (
         remarks TEXT NOT NULL,
         UNIQUE (farm, origin)
     );
+    CREATE TABLE statuses (
+        farm TEXT NOT NULL REFERENCES farms ON DELETE CASCADE,
+        import_id INTEGER NOT NULL REFERENCES imports ON DELETE CASCADE,
+        turbine TEXT NOT NULL,
+        start INTEGER NOT NULL,  -- microseconds since 1970
+        end INTEGER,
+        message TEXT NOT NULL,
+        stops INTEGER NOT NULL
+    );
+    CREATE INDEX statuses_by_time ON statuses (farm, turbine, start);
     CREATE TABLE exclusions (
         id INTEGER PRIMARY KEY AUTOINCREMENT,
         farm TEXT NOT NULL REFERENCES farms ON DELETE CASCADE,

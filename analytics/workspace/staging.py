@@ -1,7 +1,7 @@
 """Rows on their way in: spilled to disk as they come, then sorted and merged in bounded memory."""
 
 import uuid
-from collections import defaultdict, deque
+from collections import Counter, defaultdict, deque
 from collections.abc import Callable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
 from dataclasses import dataclass, field
@@ -11,12 +11,15 @@ from typing import BinaryIO
 import numpy as np
 import pandas as pd
 
+from analytics.farm import Period
+from analytics.ingest.clock import sampling_seconds
 from analytics.progress import Progress
 from analytics.workspace.farms import FarmStore
 from analytics.workspace.measurements import Measurements, Segment, write_segment
 
 FOLDER = "measurements"
 CELLS_A_SEGMENT = 6_000_000
+_DAY = 86_400_000_000  # microseconds
 _MARK_EVERY = 256  # rows between the times that are remembered, to cut segments by
 
 Adjust = Callable[[int, pd.DataFrame], pd.DataFrame]
@@ -52,39 +55,41 @@ class Staging:
         self._store = store
         self._spill = spill
         self._pieces: dict[str, list[_Piece]] = defaultdict(list)
-
-    @property
-    def turbines(self) -> list[str]:
-        return list(self._pieces)
+        self.rows_by_day: Counter[int] = Counter()  # days since 1970
 
     def add(self, turbine: str, rows: pd.DataFrame, source: int = 0) -> None:
         """Take rows of floats on a UTC index, in any order."""
         if rows.empty:
             return
         times = rows.index.as_unit("us").asi8
-        marks = np.sort(times)[::_MARK_EVERY].copy()
+        ordered = np.sort(times)
+        marks = ordered[::_MARK_EVERY].copy()
+        days, counts = np.unique(ordered // _DAY, return_counts=True)
+        self.rows_by_day.update(dict(zip(days.tolist(), counts.tolist(), strict=True)))
         offset = self._spill.tell()
         self._pieces[turbine].append(
-            _Piece(source, rows.columns, offset, len(rows), times.min(), times.max(), marks)
+            _Piece(source, rows.columns, offset, len(rows), ordered[0], ordered[-1], marks)
         )
         self._spill.write(np.ascontiguousarray(times).data)
         self._spill.write(np.ascontiguousarray(rows.to_numpy(dtype=float).T).data)
 
-    def merge(self, adjust: Adjust, progress: Progress) -> Merge:
-        """Write what is news as segment files. Nobody sees them until they are recorded."""
+    def merge(self, span: Period, adjust: Adjust, progress: Progress) -> Merge:
+        """Write what is news within `span` as segments. Nobody sees them until recorded."""
         merge, stored = Merge(), Measurements(self._store)
         (self._store.folder / FOLDER).mkdir(parents=True, exist_ok=True)
         writing: deque[Future[None]] = deque()
+        done = 0
         with ThreadPoolExecutor(2) as writers:
-            for number, turbine in enumerate(self._pieces):
-                progress(number / len(self._pieces), f"Storing {turbine}")
-                for staged in self._windows(turbine, adjust, merge):
+            for turbine in self._pieces:
+                for staged in self._windows(turbine, span, adjust, merge):
+                    progress(done / self.rows_by_day.total(), f"Storing {turbine}")
+                    done += len(staged)
                     rows = _news(staged, stored, turbine, merge)
                     if rows.empty:
                         continue
                     file = f"{FOLDER}/{uuid.uuid4().hex}.parquet"
                     first, last = rows.index[0], rows.index[-1]
-                    sampling = _sampling_seconds(staged.index)
+                    sampling = sampling_seconds(staged.index.values)
                     merge.segments.append(
                         Segment(0, turbine, file, first, last, len(rows), sampling)
                     )
@@ -95,19 +100,24 @@ class Staging:
                 write.result()
         return merge
 
-    def _windows(self, turbine: str, adjust: Adjust, merge: Merge) -> Iterator[pd.DataFrame]:
+    def _windows(
+        self, turbine: str, span: Period, adjust: Adjust, merge: Merge
+    ) -> Iterator[pd.DataFrame]:
         """A turbine's rows, sorted and each time once, a segment's worth at a time."""
         pieces = self._pieces[turbine]
         marks = np.sort(np.concatenate([piece.marks for piece in pieces]))
         cells = sum(piece.row_count * (len(piece.columns) + 1) for piece in pieces)
         parts = np.array_split(marks, min(len(marks), -(-cells // CELLS_A_SEGMENT)))
-        edges = [*np.unique([part[0] for part in parts]), max(p.last for p in pieces) + 1]
+        edges = [*(part[0] for part in parts), max(piece.last for piece in pieces) + 1]
+        edges = np.unique(np.clip(edges, span.start.value // 1000, span.stop.value // 1000))
         for start, stop in pairwise(edges):
             frames = [
                 adjust(piece.source, self._load(piece, start, stop))
                 for piece in pieces
                 if piece.first < stop and piece.last >= start
             ]
+            if not any(map(len, frames)):
+                continue
             rows = pd.concat(frames, sort=False)
             if not rows.index.is_monotonic_increasing:
                 rows = rows.sort_index(kind="stable")
@@ -150,15 +160,3 @@ def _news(rows: pd.DataFrame, stored: Measurements, turbine: str, merge: Merge) 
     merge.filled += int((known & news & ~changed).sum())
     merge.unchanged += int((~news).sum())
     return rows[news]
-
-
-def _sampling_seconds(times: pd.DatetimeIndex) -> float | None:
-    """The usual step between rows: gaps do not stretch it, nor do stamps off the grid blur it."""
-    if len(times) < 2:
-        return None
-    steps = np.diff(times.asi8) / 1e6
-    short = np.quantile(steps, 0.3, method="lower")
-    step = float(np.median(steps[(steps > short / 1.5) & (steps < short * 1.5)]))
-    usual = np.array([1, 2, 5, 10, 15, 20, 30, 60, 120, 300, 600, 900, 1200, 1800, 3600])
-    nearest = float(usual[np.abs(usual - step).argmin()])
-    return nearest if abs(nearest - step) < 0.08 * nearest else step

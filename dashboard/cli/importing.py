@@ -1,7 +1,8 @@
-"""Commands that bring a farm in."""
+"""Commands that bring a farm in, and look after it."""
 
+from dataclasses import replace
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
@@ -10,24 +11,179 @@ from dashboard.cli.common import FarmName, WorkspaceFolder, open_workspace, prog
 commands = typer.Typer()
 
 
+def _option(metavar: str, text: str) -> Any:
+    return typer.Option(metavar=metavar, help=text, show_default=False)
+
+
 @commands.command("import")
 def import_(
     farm: FarmName,
-    files: list[Path],
-    failures: Annotated[list[Path] | None, typer.Option()] = None,
-    timezone: str | None = None,
+    files: Annotated[
+        list[Path] | None,
+        typer.Argument(metavar="FILE...", help="CSV, xlsx, Parquet, gz, zip, folders, wildcards."),
+    ] = None,
+    failures: Annotated[list[Path] | None, _option("FILE", "A failure log; repeatable.")] = None,
+    timezone: Annotated[
+        str | None, _option("ZONE", "Of times that state none: Europe/Paris, UTC+1.")
+    ] = None,
+    describe: Annotated[Path | None, _option("FILE", "What cryptic column names mean.")] = None,
+    mapping: Annotated[
+        Path | None, _option("FILE", "Corrections, as `export FARM signals` writes them.")
+    ] = None,
+    date_order: Annotated[str | None, _option("dmy|mdy|ymd", "For dates like 01/02/03.")] = None,
+    decimal: Annotated[str | None, _option("MARK", "`.` or `,`, for numbers like 1,234.")] = None,
+    stamps_at_end: Annotated[
+        bool | None,
+        typer.Option("--stamps-at-end/--stamps-at-start", help="Of each row's period."),
+    ] = None,
+    turbine: Annotated[str | None, _option("NAME", "For files that name no turbine.")] = None,
+    turbine_column: Annotated[str | None, _option("NAME", "If it is not found.")] = None,
+    time_column: Annotated[str | None, _option("NAME", "If it is not found.")] = None,
+    encoding: Annotated[str | None, _option("NAME", "If text comes out garbled.")] = None,
     workspace: WorkspaceFolder = None,
 ) -> None:
-    """Import SCADA files into a farm."""
+    """Import SCADA files and logs into a farm, new or not."""
+    from analytics.ingest.options import ImportOptions
+    from analytics.progress import stage
     from analytics.workflows.importing import import_files
 
+    opened = open_workspace(workspace)
+    is_new = opened.find(farm.strip()) is None
+    options = ImportOptions(
+        date_order, decimal, stamps_at_end, turbine, turbine_column, time_column, encoding
+    )
     with progress_bar() as progress:
         report = import_files(
-            open_workspace(workspace),
+            opened,
             farm,
-            files,
+            files or (),
             failures=failures or (),
             timezone=timezone,
-            progress=progress,
+            describe=describe,
+            mapping=mapping,
+            options=options,
+            progress=stage(progress, 0, 1 if is_new else 0.7),
         )
+    for notice in report.notices:
+        say(f"Note: {notice}")
     say(report.summary)
+    if is_new:
+        name = f'"{report.farm}"' if " " in report.farm else report.farm
+        say(f"Next: `windwatch analyze {name}`, then `windwatch serve`.")
+    elif report.import_id:
+        _refresh(workspace, report.farm)
+
+
+@commands.command()
+def imports(
+    farm: FarmName,
+    undo: Annotated[int | None, _option("ID", "Take this import back.")] = None,
+    workspace: WorkspaceFolder = None,
+) -> None:
+    """List a farm's imports, the latest first, or undo one."""
+    from analytics.ingest.notices import listed
+    from analytics.workflows.upkeep import import_history, undo_import
+
+    opened = open_workspace(workspace)
+    if undo is not None:
+        for notice in undo_import(opened, farm, undo):
+            say(f"Note: {notice}")
+        say(f"Import {undo} is undone.")
+        _refresh(workspace, farm)
+    for past in import_history(opened, farm):
+        files = f" From {listed(past.report.files, 3)}." if past.report.files else ""
+        print(f"{past.id}: {past.time:%Y-%m-%d %H:%M} UTC, {past.report.outcome}.{files}")
+
+
+@commands.command()
+def signal(
+    farm: FarmName,
+    name: Annotated[str, typer.Argument(metavar="SIGNAL", help="The column's name.")],
+    role: Annotated[str | None, _option("ROLE", "temperature, power, ignored...")] = None,
+    component: Annotated[str | None, _option("NAME", "gearbox, generator, or your own.")] = None,
+    unit: Annotated[str | None, _option("UNIT", "What the stored values are in.")] = None,
+    statistic: Annotated[str | None, _option("KIND", "mean, min, max or std.")] = None,
+    label: Annotated[str | None, _option("TEXT", "Its name in plain words.")] = None,
+    workspace: WorkspaceFolder = None,
+) -> None:
+    """Correct what a signal was taken for. Without options, confirm a guess."""
+    from analytics.workflows.upkeep import amend_signal
+
+    changes = _given(role=role, component=component, unit=unit, statistic=statistic, label=label)
+    saved = amend_signal(open_workspace(workspace), farm, name, changes)
+    facts = (saved.role, saved.component, saved.unit, saved.statistic, saved.label)
+    print(f"{saved.name}: {', '.join(filter(None, facts))}")
+    say(f"Saved. Run `windwatch analyze {farm}` to fit with this change.")
+
+
+@commands.command()
+def turbines(
+    farm: FarmName,
+    names: Annotated[
+        list[str] | None, typer.Argument(metavar="[TURBINE]...", help="Default: all.")
+    ] = None,
+    type_: Annotated[str | None, typer.Option("--type", help="Make and model.")] = None,
+    rated_kw: Annotated[float | None, _option("KW", "0: take it from the data.")] = None,
+    peer_group: Annotated[str | None, _option("NAME", "Compared with one another.")] = None,
+    workspace: WorkspaceFolder = None,
+) -> None:
+    """List a farm's turbines, or set their type, rated power and peer group."""
+    from analytics.workflows.upkeep import describe_turbines
+    from analytics.workspace.description import load_farm
+
+    opened = open_workspace(workspace)
+    stored = load_farm(opened.farm(farm))
+    changes = _given(type=type_, peer_group=peer_group)
+    if rated_kw is not None:
+        changes["rated_kw"] = rated_kw or None
+    chosen = [replace(stored.turbine(name), **changes) for name in names or stored.turbine_names]
+    if describe_turbines(opened, farm, chosen):
+        say(f"Saved. Run `windwatch analyze {farm}` to fit with this change.")
+    for each in chosen:
+        rating = f"{each.rated_kw:g} kW" if each.rated_kw else "rated power from the data"
+        group = each.peer_group and f"peer group {each.peer_group}"
+        print(f"{each.name}: {', '.join(filter(None, (each.type, rating, group)))}")
+
+
+@commands.command()
+def rename(
+    farm: FarmName,
+    name: Annotated[str, typer.Argument(metavar="NEW_NAME")],
+    workspace: WorkspaceFolder = None,
+) -> None:
+    """Give a farm another name."""
+    from analytics.workflows.upkeep import rename_farm
+
+    say(f"{farm} is now {rename_farm(open_workspace(workspace), farm, name)}.")
+
+
+@commands.command()
+def delete(
+    farm: FarmName,
+    yes: Annotated[bool, typer.Option("--yes", help="Do not ask.")] = False,
+    workspace: WorkspaceFolder = None,
+) -> None:
+    """Delete a farm with its data, models, thresholds and log."""
+    from analytics.workflows.upkeep import delete_farm
+
+    opened = open_workspace(workspace)
+    name = opened.farm(farm).name
+    if not yes:
+        typer.confirm(f"Delete {name} and all that belongs to it, for good?", abort=True, err=True)
+    delete_farm(opened, name)
+    say(f"{name} is deleted.")
+
+
+def _given(**values: str | None) -> dict[str, Any]:
+    return {name: value for name, value in values.items() if value is not None}
+
+
+def _refresh(workspace: Path | None, farm: str) -> None:
+    from analytics.errors import WindwatchError
+    from analytics.workflows.results import refresh
+
+    try:
+        with progress_bar() as progress:
+            refresh(open_workspace(workspace), farm, progress)
+    except WindwatchError as error:  # the change itself has landed
+        say(f"Note: the results could not be brought up to date. {error}")

@@ -1,0 +1,76 @@
+"""Everything that a user hands over for one import, read in the order in which it makes sense."""
+
+import os
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+
+from analytics.errors import WindwatchError
+from analytics.ingest.descriptions import read_glossary
+from analytics.ingest.layouts import Kind, Layout
+from analytics.ingest.mappings import Correction, read_mapping
+from analytics.ingest.notices import Notices
+from analytics.ingest.options import ImportOptions
+from analytics.ingest.signals import Description
+from analytics.ingest.sources import File
+from analytics.ingest.survey import Found, survey
+from analytics.ingest.table import Table
+
+
+@dataclass(frozen=True)
+class Delivery:
+    found: Sequence[Found]
+
+    @classmethod
+    def of(
+        cls,
+        files: Iterable[File] | File,
+        failures: Iterable[File] | File,
+        describe: File | None,
+        mapping: File | None,
+        options: ImportOptions,
+    ) -> "Delivery":
+        named = [
+            *survey(_each(failures), options, Kind.FAILURE_LOG),
+            *survey(_each(describe), options, Kind.DESCRIPTION),
+            *survey(_each(mapping), options, Kind.MAPPING),
+        ]
+        # A file named with an option may also lie in the folder that is imported.
+        taken = {one.source.identity for one in named}
+        rest = [one for one in survey(_each(files), options) if one.source.identity not in taken]
+        return cls([*rest, *named])
+
+    @property
+    def names(self) -> list[str]:
+        return [one.name for one in self.found if not one.problem]
+
+    def check(self, notices: Notices) -> None:
+        """Refuse what cannot be read, and tell of what is passed over."""
+        if not self.found:
+            raise WindwatchError("There is nothing to import. Name a file, a folder or a log.")
+        problems = [one for one in self.found if one.problem]
+        for one in problems:
+            if one.problem and (one.fatal or len(problems) == len(self.found)):
+                raise one.problem
+        notices.name("Skipped, being neither measurements nor logs", *(p.name for p in problems))
+
+    def dated(self, *kinds: Kind) -> list[tuple[Table, Layout]]:
+        """Tables with a turbine column come first, so that file names can be matched to it."""
+        found = [
+            (f.table, f.layout) for f in self.found if f.table and f.layout and f.kind in kinds
+        ]
+        return sorted(found, key=lambda pair: pair[1].turbine is None)
+
+    def glossaries(self) -> list[dict[str, Description]]:
+        return [read_glossary(table) for table in self._tables(Kind.DESCRIPTION)]
+
+    def corrections(self) -> Mapping[str, Correction]:
+        return {
+            n: c for table in self._tables(Kind.MAPPING) for n, c in read_mapping(table).items()
+        }
+
+    def _tables(self, kind: Kind) -> Iterator[Table]:
+        return (one.table for one in self.found if one.table and one.kind is kind)
+
+
+def _each(files: Iterable[File] | File | None) -> Iterable[File]:
+    return [files] if isinstance(files, str | os.PathLike) else files or ()

@@ -1,0 +1,103 @@
+"""Finds the column names among title rows, comments and units."""
+
+import re
+from collections import Counter
+from collections.abc import Sequence
+from itertools import accumulate
+
+from analytics.errors import WindwatchError
+from analytics.ingest import limits
+from analytics.ingest.columns import is_key_name
+from analytics.ingest.notices import quoted
+from analytics.ingest.table import Header, NotATableError, tidy, unwrapped
+from analytics.ingest.times import looks_like_date
+from analytics.ingest.units import known_unit
+
+_SEARCHED_ROWS = 100
+_NUMBER = re.compile(r"[-+−(]?[\d.,:' ]*\d[\d.,]*(e[-+]?\d+)?\)?", re.IGNORECASE)
+
+
+def find_header(name: str, rows: Sequence[Sequence[str]]) -> Header:
+    """The header is the row with the most different words; the first, if several have."""
+    cells = [[unwrapped(cell) for cell in row] for row in rows[:_SEARCHED_ROWS]]
+    if not any(map(any, cells)):
+        raise NotATableError(f"{name} is empty. Export it again.")
+    at = max(range(len(cells)), key=lambda n: _likeness(cells[n]))
+    names = [cells[at][0].lstrip("#% ") or cells[at][0], *cells[at][1:]]
+    if any(map(looks_like_date, names)) and sum(map(bool, names)) > 1:
+        raise WindwatchError(
+            f"{name} has no row of column names above its data (row {at + 1} starts with "
+            f"{quoted(names[0])}). Export it with one, with the times down a column."
+        )
+    below = at + 1
+    if _is_incomplete(names):  # turbines on one row and signals on another
+        if below < len(cells) and _is_second_storey(cells[below], names):
+            names, below = _stacked(names, cells[below]), below + 1
+        elif at and _is_second_storey(cells[at - 1], names):
+            names = _stacked(cells[at - 1], names)
+    units = [""] * len(names)
+    following = next((n for n in range(below, len(cells)) if any(cells[n])), None)
+    if following is not None and _is_units(cells[following]):
+        units = [known_unit(cell) or "" for cell in [*cells[following], *units][: len(names)]]
+        below = following + 1
+    titles = [" ".join(filter(None, row)).lstrip("#% ") for row in cells[:at] if any(row)]
+    return Header(checked_names(name, names), units, titles, below)
+
+
+def checked_names(file: str, names: Sequence[str]) -> list[str]:
+    """Trimmed and all different, except that any number may be blank."""
+    if len(names) > limits.COLUMNS:
+        raise WindwatchError(
+            f"{file} has {len(names):,} columns, over the limit of {limits.COLUMNS:,}. "
+            "Export fewer signals, or a file for each turbine."
+        )
+    seen: Counter[str] = Counter()
+    result = []
+    for name in ("".join(filter(str.isprintable, " ".join(name.split()))) for name in names):
+        if len(name) > limits.NAME_CHARACTERS:
+            raise NotATableError(
+                f"{file} has a column name of over {limits.NAME_CHARACTERS} characters, "
+                f"{quoted(name)}. Check that it is a table, with a row of names."
+            )
+        seen[name] += 1
+        result.append(f"{name} ({seen[name]})" if name and seen[name] > 1 else name)
+    return result
+
+
+def _is_value(cell: str) -> bool:
+    return bool(_NUMBER.fullmatch(cell)) or looks_like_date(cell)
+
+
+def _likeness(row: Sequence[str]) -> int:
+    filled = {cell for cell in row if tidy(cell)}
+    words = [cell for cell in filled if not _is_value(cell)]
+    dated = any(map(looks_like_date, filled))
+    keys = 0 if dated else sum(map(is_key_name, words))
+    return len(words) + 2 * min(keys, 2)
+
+
+def _is_incomplete(names: Sequence[str]) -> bool:
+    return len({name for name in names if name}) < 0.7 * len(names) and len(names) > 3
+
+
+def _is_second_storey(row: Sequence[str], names: Sequence[str]) -> bool:
+    if len(row) < len(names) - 1 or any(map(looks_like_date, row)) or _is_units(row):
+        return False
+    return len(set(filter(None, row[1:]))) > 1 and len(set(_stacked(row, names))) >= len(names) - 1
+
+
+def _stacked(upper: Sequence[str], lower: Sequence[str]) -> list[str]:
+    # A merged cell is saved as its first column, and blanks after it.
+    spread = [*accumulate([*upper, *[""] * len(lower)], lambda left, cell: cell or left)]
+    return [
+        bottom if is_key_name(bottom) else f"{top} {bottom}".strip()
+        for top, bottom in zip(spread, lower, strict=False)
+    ]
+
+
+def _is_units(row: Sequence[str]) -> bool:
+    filled = [cell for cell in row if tidy(cell)]
+    units = sum(known_unit(cell) is not None for cell in filled)
+    if any(map(_is_value, filled)) or (tidy(row[0]) and units < 2 and len(filled) > 1):
+        return False  # a description's first entry has one unit, after a name
+    return units > 0 and (units >= 0.4 * len(filled) or not tidy(row[0]))

@@ -1,0 +1,67 @@
+"""Sorts a heap of exports: what each file is, from a look at its head."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, replace
+
+from analytics.errors import WindwatchError
+from analytics.ingest.formats import read_tables
+from analytics.ingest.layouts import Kind, Layout, find_layout, undated_kind
+from analytics.ingest.notices import listed
+from analytics.ingest.options import ImportOptions
+from analytics.ingest.sources import File, Source, find_sources
+from analytics.ingest.table import NotATableError, Table
+from analytics.ingest.words import key
+
+
+@dataclass(frozen=True)
+class Found:
+    """A table and what it was taken for; or a file, and why it cannot be read."""
+
+    source: Source
+    name: str
+    kind: Kind
+    table: Table | None = None
+    layout: Layout | None = None
+    problem: WindwatchError | None = None
+    fatal: bool = False  # whether the problem stops the import, or only this file
+
+
+def survey(files: Iterable[File], options: ImportOptions, kind: Kind | None = None) -> list[Found]:
+    """`kind` is what the user says the files are; else each shows it by its columns."""
+    found = [one for source in find_sources(files) for one in _in_source(source, options, kind)]
+    tables = [one.table for one in found if one.table and one.kind is Kind.MEASUREMENTS]
+    for name in filter(None, (options.time_column, options.turbine_column)):
+        for table in tables:
+            if key(name) not in map(key, table.names):
+                raise WindwatchError(
+                    f"{table.name} has no column {name!r}. It has: {listed(table.names)}."
+                )
+    return found
+
+
+def _in_source(source: Source, options: ImportOptions, kind: Kind | None) -> Iterator[Found]:
+    try:
+        if not source.named and not source.looks_like_table:
+            raise NotATableError(f"{source.name} is not CSV, xlsx or Parquet.")
+        found = [_sorted(table, options, kind) for table in read_tables(source, options.encoding)]
+    except WindwatchError as problem:
+        found = [Found(source, source.name, Kind.SKIPPED, problem=problem)]
+    # A workbook may have a sheet of notes, and a folder anything at all.
+    expected = source.named and all(one.problem for one in found)
+    for one in found:
+        harmless = isinstance(one.problem, NotATableError) and not expected
+        yield replace(one, fatal=one.problem is not None and not harmless)
+
+
+def _sorted(table: Table, options: ImportOptions, kind: Kind | None) -> Found:
+    try:
+        if kind in (Kind.DESCRIPTION, Kind.MAPPING):
+            return Found(table.source, table.name, kind, table)
+        if kind is None and (undated := undated_kind(table)):
+            return Found(table.source, table.name, undated, table)
+        if kind is Kind.FAILURE_LOG and table.is_empty and len(table.names) > 1:
+            return Found(table.source, table.name, kind)  # a farm without failures
+        layout = find_layout(table, options, kind)
+        return Found(table.source, table.name, layout.kind, table, layout)
+    except WindwatchError as problem:
+        return Found(table.source, table.name, Kind.SKIPPED, problem=problem)
