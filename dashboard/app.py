@@ -10,7 +10,7 @@ from analytics.workspace import Workspace
 from dashboard import downloads, shell, tray
 from dashboard.callbacks import Callbacks
 from dashboard.components.graphs import register as register_graphs
-from dashboard.pages import PAGES, fitting
+from dashboard.pages import PAGES
 from dashboard.view import View
 
 # No page may call another host, and the browser is told to hold us to it.
@@ -57,7 +57,6 @@ def create_app(workspace: Workspace) -> Dash:
         shell.register,
         tray.register,
         downloads.register,
-        fitting.register,
         register_graphs,
     )
     for register in (*registers, *(page.register for page in PAGES)):

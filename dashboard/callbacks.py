@@ -11,6 +11,7 @@ from dash import ALL, ClientsideFunction, Dash, Input, Output, State, ctx, set_p
 from dash.exceptions import PreventUpdate
 from flask import Response, request
 
+from analytics.detectors.contract import Settings
 from analytics.errors import NotFoundError, WindwatchError
 from analytics.workspace import Workspace
 from analytics.workspace.farms import LOCAL, Edit
@@ -45,6 +46,12 @@ class Submitted:
         except ValueError:
             pass
         raise WindwatchError(f"Cannot read {text!r} as {what}. Write a plain number, such as 82.5.")
+
+    def settings(self, kind: type[Settings]) -> dict[str, object]:
+        """Those of `Form.settings` that differ from their defaults, checked."""
+        given = {name: self.values.get(name) for name in kind.model_fields}
+        checked = kind.of({name: value for name, value in given.items() if value not in ("", None)})
+        return checked.model_dump(mode="json", exclude_defaults=True)
 
 
 @dataclass(frozen=True)
@@ -91,7 +98,7 @@ class Callbacks:
     def write(self, *wiring: Any, **options: Any) -> Callable[[F], F]:
         return self._with_view("write", *wiring, prevent_initial_call=True, **options)
 
-    def section(self, name: str, *fields: Input) -> Callable[[F], F]:
+    def section(self, name: str, *fields: Input | State) -> Callable[[F], F]:
         """Fills `blocks.section(name)` after the page has drawn, and when `fields` change."""
 
         def decorate(render: F) -> F:

@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import date
 from functools import cached_property
 from urllib.parse import parse_qsl, quote, unquote, urlencode, urlsplit
 
+from analytics.alarms.findings import most_telling
 from analytics.errors import WindwatchError
 from analytics.farm import Farm, Period
 from analytics.workflows.dates import as_date, as_period
@@ -52,7 +53,9 @@ class View:
                 page = "farm"
             case ["farm", farm, "turbine", turbine]:
                 page, query["turbine"] = "turbine", turbine
-            case ["farm", farm, page] | [page]:
+            case ["farm", farm, page]:
+                pass
+            case [page]:
                 pass
             case _:
                 page, farm = "", None
@@ -66,6 +69,19 @@ class View:
         """Another page of this farm, keeping the model, period and turbine."""
         carried = {name: self.query.get(name) for name in _CARRIED}
         return page_url(page, self.farm_name, **(carried | query))
+
+    def export(self, table: str) -> str:
+        return self.file(f"export/{table}.csv")
+
+    def file(self, path: str, **query: object) -> str:
+        """Where a download of this farm and model is."""
+        url = page_url("farm", self.farm_name, model=self.query.get("model"), **query)
+        farm, mark, rest = url.partition("?")
+        return f"{farm}/{path}{mark}{rest}"
+
+    def anywhere(self) -> View:
+        """The same view, with no turbine chosen."""
+        return replace(self, query={k: v for k, v in self.query.items() if k != "turbine"})
 
     @cached_property
     def store(self) -> FarmStore:
@@ -103,6 +119,14 @@ class View:
     def turbine(self) -> str | None:
         name = self.query.get("turbine")
         return self.farm.turbine(name).name if name else None
+
+    @cached_property
+    def focus(self) -> tuple[str, str]:
+        """The turbine and sensor asked for; what the URL leaves open is the most telling one."""
+        signal, week = self.query.get("signal"), self.day("week")
+        days = Period(week, week).widened(after=6).overlap(self.farm.span) if week else None
+        component = self.query.get("component", "")
+        return most_telling(self.results, days or self.period, self.turbine, component, signal)
 
     def day(self, name: str) -> date | None:
         return as_date(self.query[name]) if name in self.query else None

@@ -4,11 +4,12 @@ from dataclasses import dataclass
 from datetime import date
 from enum import IntEnum, StrEnum
 
+import numpy as np
 import pandas as pd
 
 from analytics.alarms.assessment import Assessment, worst
 from analytics.alarms.episodes import episodes
-from analytics.farm import DAY
+from analytics.farm import DAY, Period
 
 WEEK = 7 * DAY
 WORSE_BY = 1.0  # °C in a week
@@ -72,6 +73,33 @@ def unseen(assessment: Assessment, day: date) -> dict[str, str]:
         return {}
     states = assessment.states(assessment.signals[0]).loc[week]
     return {turbine: states[turbine].mode().iloc[0] for turbine in judged.index[~judged]}
+
+
+def most_telling(
+    assessment: Assessment,
+    period: Period,
+    turbine: str | None = None,
+    component: str = "",
+    signal: str | None = None,
+) -> tuple[str, str]:
+    """The turbine and signal to look at first, among those that the arguments leave open: the
+    hottest in alarm at the period's end, else the most heat in alarm, else the nearest to it."""
+    if signal:
+        assessment.require_signal(signal)
+    signals = [signal] if signal else assessment.sensors(component) or assessment.signals
+    turbines = [turbine] if turbine else assessment.farm.turbine_names
+    ranks = {}
+    for name in signals:
+        indicator = assessment.bank[name]
+        score, size, alarm = (
+            frame.loc[period.days, turbines]
+            for frame in (indicator.score, indicator.size, assessment.alarms(name))
+        )
+        heat = size.ffill().clip(lower=0.1).fillna(0.1) * alarm
+        margin = (score.max() - assessment.threshold(name)[turbines]).fillna(-np.inf)
+        for each, *rank in zip(turbines, heat.iloc[-1], heat.sum(), margin, strict=True):
+            ranks[each, name] = rank
+    return max(ranks, key=ranks.__getitem__)
 
 
 def _finding(

@@ -1,5 +1,6 @@
 """A case study: one failure or marked period, seen by every indicator of a model."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from datetime import date, timedelta
 
@@ -7,13 +8,15 @@ import pandas as pd
 
 from analytics.alarms.assessment import Assessment
 from analytics.alarms.rule import raise_alarms
+from analytics.errors import WindwatchError
 from analytics.evaluation.roc import Roc, roc
-from analytics.evaluation.scorecard import lead_days
+from analytics.evaluation.scorecard import Outcome, lead_days, outcome
 from analytics.evaluation.windows import SETTLING, explained, run_up, warning_days
 from analytics.farm import Event, EventKind, Farm, Period
 
 LONGEST_HEALTHY = 365  # days
 ENOUGH_HEALTHY = 60
+LONGEST_PERIOD = 3660
 
 
 @dataclass(frozen=True)
@@ -24,6 +27,12 @@ class Study:
     faulty: Period | None = None  # H1
     notes: str = ""
 
+    def check(self) -> None:
+        if any(period and period.length > LONGEST_PERIOD for period in (self.healthy, self.faulty)):
+            raise WindwatchError("A period is over ten years long. Check its dates.")
+        if self.healthy and self.faulty and self.faulty.overlap(self.healthy) == self.healthy:
+            raise WindwatchError("The healthy period lies inside the faulty one. Move one of them.")
+
 
 @dataclass(frozen=True)
 class Case:
@@ -31,6 +40,11 @@ class Case:
     healthy: Period
     faulty: Period
     notes: str
+
+    @property
+    def end(self) -> pd.Timestamp:
+        """What a lead time is counted to."""
+        return self.event.finish if _is_period(self.event) else self.event.start
 
 
 @dataclass(frozen=True)
@@ -49,8 +63,8 @@ def case_events(farm: Farm) -> list[Event]:
 
 
 def make_case(farm: Farm, training: Period, event: Event, study: Study) -> Case:
-    marked = event.kind is EventKind.MARKED and event.end is not None
-    default = Period(event.start.date(), event.finish.date()) if marked else run_up(farm, event)
+    own = Period(event.start.date(), event.finish.date())
+    default = own if _is_period(event) else run_up(farm, event)
     faulty = study.faulty or default
     return Case(
         event, study.healthy or _healthy(farm, training, event, faulty), faulty, study.notes
@@ -83,18 +97,21 @@ def healthy_days(farm: Farm, case: Case) -> pd.DatetimeIndex:
     return days[~explained(others, event.turbine, event.component, days) & ~case.faulty.holds(days)]
 
 
-def sightings(assessment: Assessment, case: Case) -> list[Sighting]:
-    """For every sensor of the component and every member; none if the turbine has no data."""
+def sightings(
+    assessment: Assessment, case: Case, signals: Sequence[str] | None = None, members: bool = True
+) -> list[Sighting]:
+    """For the component's sensors, or those among `signals`; none if the turbine has no data."""
     farm, bank, event = assessment.farm, assessment.bank, case.event
     if event.turbine not in farm.turbine_names:
         return []
     h0 = healthy_days(farm, case)
-    marked = event.kind is EventKind.MARKED and event.end is not None
-    window = case.faulty if marked else warning_days(farm, event)
-    end = Event(event.turbine, event.component, event.finish if marked else event.start)
+    window = case.faulty if _is_period(event) else warning_days(farm, event)
     found = []
     for signal in assessment.sensors(event.component):
-        for member, indicator in bank.indicators[signal].items():
+        if signals is not None and signal not in signals:
+            continue
+        for member in bank.indicators[signal] if members else [bank.main]:
+            indicator = bank.indicators[signal][member]
             score = indicator.score[event.turbine]
             if member == bank.main:
                 alarms = assessment.alarms(signal)
@@ -106,5 +123,18 @@ def sightings(assessment: Assessment, case: Case) -> list[Sighting]:
             if not bank.training.holds(event.start):
                 alarm = alarm[~bank.training.holds(alarm.index)]
             curves = roc(score.reindex(h0), score.reindex(case.faulty.days))
-            found.append(Sighting(signal, member, curves, lead_days(alarm, window, end)))
+            found.append(Sighting(signal, member, curves, lead_days(alarm, window, case.end)))
     return found
+
+
+def case_outcome(assessment: Assessment, case: Case) -> Outcome:
+    """A marked period is seen by any alarm within it, and is never part of the totals."""
+    if not _is_period(case.event):
+        return outcome(assessment, case.event)
+    return replace(
+        outcome(assessment, replace(case.event, start=case.end), case.faulty), counts=False
+    )
+
+
+def _is_period(event: Event) -> bool:
+    return event.kind is EventKind.MARKED and event.end is not None

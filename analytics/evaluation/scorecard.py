@@ -80,10 +80,11 @@ def turbine_years(assessment: Assessment, component: str = "") -> float:
     return float(judged[~assessment.bank.training.holds(judged.index)].to_numpy().sum() / 365)
 
 
-def outcome(assessment: Assessment, failure: Event) -> Outcome:
+def outcome(assessment: Assessment, failure: Event, window: Period | None = None) -> Outcome:
+    """An alarm in `window` is a warning; by default, 2 to 60 days before the failure."""
     farm, training = assessment.farm, assessment.bank.training
     in_training = bool(training.holds(failure.start))
-    window = warning_days(farm, failure)
+    window = window or warning_days(farm, failure)
     if failure.turbine not in farm.turbine_names:
         return Outcome(failure, None, 0.0, in_training, "its turbine has no data", counts=False)
     if failure.start.date() > farm.span.last or failure.start.date() <= farm.span.first:
@@ -98,7 +99,7 @@ def outcome(assessment: Assessment, failure: Event) -> Outcome:
         alarm = alarm[~training.holds(alarm.index)]
     return Outcome(
         failure,
-        lead_days(alarm, window, failure),
+        lead_days(alarm, window, failure.start),
         _chance(alarm.to_numpy(bool), int(window.holds(alarm.index).sum())),
         in_training,
         "" if judged[window.holds(judged.index)].any() else "no day before it could be judged",
@@ -106,10 +107,10 @@ def outcome(assessment: Assessment, failure: Event) -> Outcome:
     )
 
 
-def lead_days(alarm: pd.Series, window: Period | None, event: Event) -> int | None:
-    """Days from the first alarm in the window to the event."""
+def lead_days(alarm: pd.Series, window: Period | None, time: pd.Timestamp) -> int | None:
+    """Days from the first alarm in the window to `time`."""
     days = alarm.index[alarm.to_numpy(bool) & window.holds(alarm.index)] if window else []
-    return (event.start.date() - days[0].date()).days if len(days) else None
+    return (time.date() - days[0].date()).days if len(days) else None
 
 
 def _chance(alarm: np.ndarray, window_days: int) -> float:

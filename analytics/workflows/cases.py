@@ -7,9 +7,17 @@ from dataclasses import astuple, replace
 import pandas as pd
 
 from analytics.errors import NotFoundError, WindwatchError
-from analytics.evaluation.cases import Case, Study, case_events, make_case, sightings
+from analytics.evaluation.cases import (
+    LONGEST_PERIOD,
+    Case,
+    Study,
+    case_events,
+    case_outcome,
+    make_case,
+    sightings,
+)
 from analytics.evaluation.savings import Cost
-from analytics.evaluation.scorecard import Scorecard, outcome, scorecard
+from analytics.evaluation.scorecard import Scorecard, scorecard
 from analytics.farm import Event, EventKind, Farm
 from analytics.workflows.results import Results
 from analytics.workspace import Workspace, events, studies
@@ -17,7 +25,6 @@ from analytics.workspace.description import load_farm
 from analytics.workspace.farms import LOCAL, Edit
 
 LONGEST_TEXT = 20_000
-LONGEST_PERIOD = 3660  # days
 
 
 def load_cases(results: Results) -> list[Case]:
@@ -37,7 +44,7 @@ def cases_table(results: Results) -> pd.DataFrame:
     """A row for each case, sensor and member; one without figures where nothing could see it."""
     rows = []
     for case in load_cases(results):
-        event, result = case.event, outcome(results, case.event)
+        event, result = case.event, case_outcome(results, case)
         about = {
             "turbine": event.turbine,
             "component": event.component,
@@ -104,10 +111,7 @@ def save_study(
 ) -> None:
     store = workspace.farm(farm)
     find_event(load_farm(store), event_id)
-    if any(period and period.length > LONGEST_PERIOD for period in (study.healthy, study.faulty)):
-        raise WindwatchError("A period is over ten years long. Check its dates.")
-    if study.healthy and study.faulty and study.faulty.overlap(study.healthy) == study.healthy:
-        raise WindwatchError("The healthy period lies inside the faulty one. Move one of them.")
+    study.check()
     _check_length(study.notes)
     studies.write_study(store, event_id, study, edit)
 

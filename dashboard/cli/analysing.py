@@ -84,7 +84,8 @@ def export(
         str,
         typer.Argument(
             metavar="TABLE",
-            help="data, signals, failures, events, models, daily, weekly, thresholds, masks or cases.",
+            help="data, signals, failures, events, models, daily, weekly, thresholds, masks, "
+            "cases or rul.",
         ),
     ],
     model: ModelName = None,
@@ -125,8 +126,8 @@ def _settings(words: list[str]) -> dict[str, object]:
 def _describe(results: Results, period_was_chosen: bool) -> None:
     farm, fit = results.farm, results.fit
     say(
-        f"{farm.name}{' (simulated)' * farm.simulated}: {fit.model}, version {fit.version}, watches "
-        f"{len(results.signals)} temperatures on {len(farm.turbines)} turbines."
+        f"{farm.name}{' (simulated)' * farm.simulated}: {fit.model}, version {fit.version}, "
+        f"watches {len(results.signals)} temperatures on {len(farm.turbines)} turbines."
     )
     advice = " (the default; set it with --train-start and --train-end)" * period_was_chosen
     say(f"Training period: {fit.period}{advice}.")

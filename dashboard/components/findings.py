@@ -8,7 +8,7 @@ from dash import html
 from analytics.alarms.findings import Finding, Severity, Trend
 from analytics.farm import Farm, in_words
 from analytics.workflows.results import Results
-from dashboard.components.blocks import Tone, badge, muted, notice, simulated, table
+from dashboard.components.blocks import Tone, badge, card, muted, notice, simulated, table
 from dashboard.figures.words import day_words, degrees
 from dashboard.view import View, page_url
 
@@ -69,9 +69,16 @@ def model_notices(view: View, results: Results) -> list[Any]:
         notices.append(notice(words, "warning"))
     if results.outdated:
         again = html.A("Fit it again", href=view.link("models", tab="fit"))
-        words = "The training data, signals, log or exclusions have changed since this model was fitted. "
+        words = "The training data, signals, log or exclusions have changed since this fit. "
         notices.append(notice([words, again, "."], "warning"))
     return notices
+
+
+def model_limits(results: Results) -> Any:
+    """Said on every farm, as no temperature model escapes the first of them."""
+    cold = "A fault that makes no heat at a sensor, such as a leak or a crack, is not seen."
+    limits = [html.Li(limit) for limit in (cold, *results.model.limits)]
+    return card("What this model cannot see", html.Ul(limits))
 
 
 def _trend(finding: Finding) -> Any:

@@ -7,6 +7,7 @@ from typing import Any
 
 import dash_bootstrap_components as dbc
 from dash import html
+from pydantic import BaseModel
 
 VERSION = "version seen"
 
@@ -57,6 +58,18 @@ class Form:
 
     def switch(self, field: str, label: str, value: bool = False) -> dbc.Switch:
         return dbc.Switch(id=self.id(field), label=label, value=value)
+
+    def settings(self, settings: BaseModel) -> html.Div:
+        """A field for each setting. `Submitted.settings` reads them."""
+        fields = []
+        for name, about in type(settings).model_fields.items():
+            value, words = getattr(settings, name), (about.description or name).rstrip(".")
+            if isinstance(value, bool):
+                fields.append(self.switch(name, words, value))
+            else:
+                listed = ", ".join(map(str, value)) if isinstance(value, tuple) else value
+                fields.append(self.text(name, words, listed))
+        return html.Div(fields, className="settings")
 
     def button(self, action: str, label: str, look: str = "primary") -> dbc.Button:
         """`look` is "primary", "quiet" or "danger"."""

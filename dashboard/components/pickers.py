@@ -22,7 +22,8 @@ _PERIOD_WORDS = {
 
 def pickers(view: View, wanted: Iterable[str]) -> list[Any]:
     makers: dict[str, Callable[[View], Any]] = {
-        "turbine": _turbine,
+        "turbine": lambda view: _turbine(view, None if view.page == "farm" else view.turbine),
+        "focus": lambda view: _turbine(view, view.focus[0]),
         "model": _model,
         "period": _period,
     }
@@ -62,15 +63,24 @@ def _farm(view: View) -> Any:
     return menu("Farm", view.farm_name or "Choose…", options) if options else None
 
 
-def _turbine(view: View) -> Any:
-    chosen = view.query.get("turbine")
+def sensor_menu(view: View, chosen: str) -> html.Details:
+    """Every sensor that the model watches."""
+    farm = view.farm
+    options = [
+        (farm.signal(name).title, view.url(signal=name, component=None), name == chosen)
+        for name in view.results.signals
+    ]
+    return menu("Sensor", farm.signal(chosen).title, options)
+
+
+def _turbine(view: View, chosen: str | None) -> Any:
     page = "turbine" if view.page == "farm" else view.page
     kept = {name: value for name, value in view.query.items() if name != "turbine"}
     options = [
         (name, page_url(page, view.farm_name, **kept, turbine=name), name == chosen)
         for name in view.farm.turbine_names
     ]
-    return menu("Turbine", chosen if chosen and view.page != "farm" else "Choose…", options)
+    return menu("Turbine", chosen or "Choose…", options)
 
 
 def _model(view: View) -> Any:

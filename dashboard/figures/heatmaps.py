@@ -100,7 +100,8 @@ def _heatmap(
             "ticksuffix": "%",
             "ypad": 0,
         },
-        "hovertemplate": "<b>%{y}</b>, week of %{x|%-d %b %Y}<br>%{z}% in alarm<br>%{customdata}<extra></extra>",
+        "hovertemplate": "<b>%{y}</b>, week of %{x|%-d %b %Y}<br>%{z}% in alarm<br>"
+        "%{customdata}<extra></extra>",
         "hoverongaps": True,
     }
     shown = Period(weeks[0].date(), (weeks[-1] + 6 * DAY).date())

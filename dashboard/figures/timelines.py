@@ -83,7 +83,7 @@ def profiles(
 def shaded(
     theme: Theme, x: list[str], score: pd.Series, threshold: float, name: str
 ) -> list[Trace]:
-    """The threshold, the area above it, and the score; the browser's tuning relies on that order."""
+    """The threshold, the area above it, and the score; `assets/tuning.js` relies on the order."""
     level = line(
         [x[0], x[-1]], [threshold] * 2, "Threshold", theme.ink, 1, "dash", hoverinfo="skip"
     )

@@ -6,6 +6,7 @@ import pandas as pd
 
 from analytics.detectors import DETECTORS
 from analytics.farm import Event, Period, in_words
+from analytics.workflows.results import Results
 from analytics.workspace.fits import Fit
 
 UNKNOWN = "–"
@@ -55,6 +56,24 @@ def event_words(event: Event) -> str:
 
 def model_title(fit: Fit) -> str:
     return DETECTORS[fit.detector].title + ", as published" * fit.as_published
+
+
+def model_in_words(results: Results, turbine: str, signal: str) -> str:
+    """What a temperature is expected from; for one linear model, its equation."""
+    farm = results.farm
+    formulas = [each for each in results.model.formulas if each.signal == signal]
+    titles = {name: farm.signal(name).title for each in formulas for name in each.inputs}
+    title, learned = farm.signal(signal).title, f"Learned from {period_words(results.fit.period)}."
+    if len(formulas) == 1 and (values := formulas[0].coefficients.get(turbine)):
+        terms = (
+            f" {'−' if slope < 0 else '+'} {abs(slope):.3g} × {name}"
+            for slope, name in zip(values[1:], titles.values(), strict=True)
+        )
+        return (
+            f"On {turbine}, {title} is expected at {degrees(values[0])}{''.join(terms)}. {learned}"
+        )
+    inputs = ", ".join(titles.values())
+    return f"{title} is expected from: {inputs}. {results.detector.summary} {learned}"
 
 
 def score_words(unit: str) -> str:

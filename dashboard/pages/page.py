@@ -16,4 +16,4 @@ class Page:
     draw: Callable[[View], Any]
     register: Callable[[Callbacks], None] = lambda on: None
     of_farm: bool = True
-    pickers: tuple[str, ...] = ()  # of "turbine", "model" and "period"
+    pickers: tuple[str, ...] = ()  # "model", "period", and "turbine" or, with a default, "focus"

@@ -1,0 +1,105 @@
+// Twins of analytics/alarms and analytics/evaluation, for previews. Tests hold each to the other.
+// The data comes from analytics/workflows/what_if.py.
+(() => {
+  const within = (day, [first, last]) => day >= first && day <= last;
+
+  function flags(runs, length) {
+    const days = new Uint8Array(length);
+    for (const [first, last] of runs) days.fill(1, first, last + 1);
+    return days;
+  }
+
+  function raiseAlarms(score, on, rule, held) {
+    const off = on - (1 - rule.off_share) * Math.abs(on);
+    let [run, alarm] = [0, false];
+    return score.map((value, day) => {
+      if (value === null || on === null) return alarm;
+      run = value > on ? run + 1 : 0;
+      if (run >= rule.persistence) alarm = true;
+      else if (value <= off && !held[day]) alarm = false;
+      return alarm;
+    });
+  }
+
+  /** One turbine under one threshold. */
+  function judge(data, turbine, threshold) {
+    const days = turbine.score.length;
+    const [held, others, excused] = ["held", "others", "excused"].map((key) =>
+      flags(turbine[key], days),
+    );
+    const alarm = raiseAlarms(turbine.score, threshold, data.rule, held);
+    const counted = alarm.map((own, day) => (own || others[day]) && !within(day, data.training));
+    const episodes = [];
+    let [healthy, healthyInAlarm] = [0, 0];
+    counted.forEach((inAlarm, day) => {
+      if (turbine.score[day] !== null && !excused[day] && !within(day, data.training)) {
+        healthy += 1;
+        healthyInAlarm += inAlarm ? 1 : 0;
+      }
+      if (!inAlarm) return;
+      if (day - (episodes.at(-1)?.[1] ?? -Infinity) > data.episode_gap) episodes.push([day, day]);
+      else episodes.at(-1)[1] = day;
+    });
+    const leads = data.failures
+      .filter((failure) => failure.turbine === turbine.name)
+      .map(({ day, window }) => {
+        const first = counted.findIndex((inAlarm, at) => inAlarm && window && within(at, window));
+        return first < 0 ? null : day - first;
+      });
+    const falseAlerts = episodes.filter(([a, b]) => !excused.subarray(a, b + 1).includes(1)).length;
+    return { alarm, healthy, healthyInAlarm, leads, falseAlerts, years: turbine.years };
+  }
+
+  function scorecard(data, judged) {
+    const sum = (key) => judged.reduce((total, each) => total + each[key], 0);
+    const all = judged.flatMap((each) => each.leads);
+    const { replacement, repair, inspection } = data.cost;
+    const saved = (lead) =>
+      lead === null ? -replacement : ((replacement - repair) * lead) / data.longest_lead;
+    return {
+      alarmShare: sum("healthyInAlarm") / sum("healthy"),
+      falseAlerts: sum("falseAlerts"),
+      years: sum("years"),
+      failures: all.length,
+      leads: all.filter((lead) => lead !== null).sort((a, b) => a - b),
+      savings: all.reduce((total, lead) => total + saved(lead), 0) - sum("falseAlerts") * inspection,
+    };
+  }
+
+  /** Linear interpolation in rising `xs`, level beyond their ends. */
+  function interpolate(x, xs, ys) {
+    const after = xs.findIndex((each) => each > x);
+    if (after <= 0) return ys.at(after);
+    const share = (x - xs[after - 1]) / (xs[after] - xs[after - 1]);
+    return ys[after - 1] + share * (ys[after] - ys[after - 1]);
+  }
+
+  /** Exact where the rate is of days; where it is of samples, read from each week's quantiles. */
+  function weeklyRates(data, turbine, threshold, alarm) {
+    if (turbine.weeks) {
+      return turbine.weeks.map((quantiles) => {
+        const above = quantiles.map((_, at) => 1 - at / (quantiles.length - 1));
+        return quantiles[0] === null ? null : interpolate(threshold, quantiles, above);
+      });
+    }
+    return data.mondays.map((monday) => {
+      const week = Array.from({ length: 7 }, (_, day) => monday + day);
+      const judged = week.filter((day) => (turbine.score[day] ?? null) !== null);
+      return judged.length ? judged.filter((day) => alarm[day]).length / judged.length : null;
+    });
+  }
+
+  /** The least planted size that is caught often enough; Infinity if none, null without trials. */
+  function smallestCaught({ trials, enough }, speed, thresholds) {
+    const fair = trials.filter((t) => t.speed === speed && !(t.untouched > thresholds[t.turbine]));
+    let smallest = fair.length ? Infinity : null;
+    for (const size of [...new Set(fair.map((t) => t.size))].sort((a, b) => b - a)) {
+      const tried = fair.filter((t) => t.size === size);
+      if (tried.filter((t) => t.planted > thresholds[t.turbine]).length < enough * tried.length) break;
+      smallest = size;
+    }
+    return smallest;
+  }
+
+  Object.assign(windwatch, { raiseAlarms, judge, scorecard, interpolate, weeklyRates, smallestCaught });
+})();

@@ -1,0 +1,116 @@
+// Navigation without page loads, the theme, and keeping the page up to date.
+(() => {
+  const set = (id, props) => dash_clientside.set_props(id, props);
+  const byId = (id) => document.getElementById(id);
+  let unsaved = false; // the user has entered something that a redraw would lose
+  let toTop = false;
+
+  function redraw() {
+    document.body.classList.add("busy");
+    set("refresh", { data: Date.now() });
+  }
+
+  function go(href) {
+    const url = new URL(href, location.href);
+    document.querySelectorAll("details.picker[open]").forEach((menu) => (menu.open = false));
+    if (url.href === location.href) return redraw();
+    toTop ||= url.pathname !== location.pathname;
+    document.body.classList.add("busy");
+    history.pushState({}, "", url);
+    dispatchEvent(new CustomEvent("_dashprivate_pushstate")); // what dcc.Location listens for
+  }
+
+  document.addEventListener("click", (event) => {
+    for (const menu of document.querySelectorAll("details.picker[open]")) {
+      if (!menu.contains(event.target)) menu.open = false;
+    }
+    const link = event.target.closest("a[href^='/']");
+    const elsewhere = event.ctrlKey || event.metaKey || event.shiftKey || event.altKey;
+    if (!link || elsewhere || link.matches("[download], [target]")) return;
+    event.preventDefault();
+    toTop = link.matches(".to-top");
+    go(link.href);
+  });
+
+  document.addEventListener("keydown", (event) => {
+    const menu = document.querySelector("details.picker[open]");
+    if (event.key === "Escape" && menu) {
+      menu.open = false;
+      menu.querySelector("summary").focus();
+    }
+    if (event.key === "Enter" && event.target.matches(".form input")) {
+      event.target.closest(".form").querySelector("button.btn-primary")?.click();
+    }
+  });
+
+  document.addEventListener("submit", (event) => {
+    if (!event.target.matches(".period-form")) return;
+    event.preventDefault();
+    const { first, last } = event.target.elements;
+    const url = new URL(location.href);
+    url.searchParams.set("period", `${first.value}..${last.value}`);
+    url.searchParams.delete("week");
+    go(url);
+  });
+
+  document.addEventListener("input", (event) => {
+    if (event.target.closest("#page")) unsaved = true;
+  });
+
+  /** The Monday of the UTC week that a plotly date lies in. */
+  function monday(date) {
+    const day = new Date(String(date).slice(0, 10));
+    day.setUTCDate(day.getUTCDate() - ((day.getUTCDay() + 6) % 7));
+    return day.toISOString().slice(0, 10);
+  }
+
+  Object.assign(windwatch, { go, edited: () => (unsaved = true) });
+
+  Object.assign(dash_clientside.windwatch, {
+    theme(clicks) {
+      const root = document.documentElement.dataset;
+      if (clicks) {
+        root.bsTheme = root.bsTheme === "dark" ? "light" : "dark";
+        localStorage.setItem("theme", root.bsTheme);
+      }
+      return root.bsTheme;
+    },
+
+    drawn(view) {
+      if (!view) return;
+      document.title = view.title;
+      document.body.classList.remove("busy");
+      document.body.dataset.drawn = view.href;
+      byId("stale").hidden = true;
+      if (toTop) scrollTo({ top: 0, behavior: "instant" });
+      unsaved = toTop = false;
+    },
+
+    done({ message, go: href }) {
+      if (message) set("toast", { children: message, is_open: true });
+      if (href) go(href);
+      else redraw();
+    },
+
+    redraw,
+
+    revised(latest, view) {
+      if (latest.farm !== view.farm || latest.revision === view.revision) return;
+      if (document.body.matches(".busy")) return;
+      if (unsaved) byId("stale").hidden = false;
+      else redraw();
+    },
+
+    follow(clicks, figures) {
+      const { triggered_id: id, inputs_list: inputs } = dash_clientside.callback_context;
+      const at = inputs[0].findIndex((input) => input.id.linked === id?.linked);
+      const point = clicks[at]?.points[0];
+      if (!point) return;
+      const { rows, links } = figures[at].layout.meta;
+      const url = new URL(links[rows.indexOf(point.y)], location.href);
+      if (figures[at].layout.xaxis.type === "date") url.searchParams.set("week", monday(point.x));
+      set(id, { clickData: null });
+      go(url);
+    },
+  });
+})();

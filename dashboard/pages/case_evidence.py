@@ -1,0 +1,166 @@
+"""The words, figures and table of one case, for its page and its report alike."""
+
+from dataclasses import dataclass
+from datetime import timedelta
+from functools import cached_property
+from typing import ClassVar, Literal
+
+import pandas as pd
+
+from analytics.evaluation.cases import Case, Sighting, case_outcome, sightings
+from analytics.evaluation.scorecard import Outcome
+from analytics.farm import Period
+from analytics.workflows import investigation
+from analytics.workflows.results import Results, current_fits, load_results
+from dashboard.figures import timelines
+from dashboard.figures.cases import Curve, case_timeline, roc_curves
+from dashboard.figures.theme import Figure
+from dashboard.figures.words import (
+    UNKNOWN,
+    counted,
+    day_words,
+    event_words,
+    model_title,
+    number,
+    percent,
+    score_words,
+)
+from dashboard.view import View
+
+MARGIN = 21  # days shown either side
+
+
+@dataclass(frozen=True)
+class Evidence:
+    AREAS: ClassVar = (
+        "Model",
+        "Member",
+        "Area, TPR",
+        "Area, ADT",
+        "TPR at 5%",
+        "ADT at 5% (days)",
+        "Lead (days)",
+        "First alarm",
+    )
+    AREAS_HINT: ClassVar = (
+        "An area of 0.5 under the TPR curve is chance, and 1 is perfect. ADT counts from the first "
+        "day with five of seven days above. The lead is at the threshold in force."
+    )
+
+    view: View
+    case: Case
+    saved: Case | None = None  # as it was before the user moved its periods
+
+    @property
+    def title(self) -> str:
+        event = self.case.event
+        return f"{event.turbine} · {event_words(event)}, {day_words(event.start)}"
+
+    @cached_property
+    def outcome(self) -> Outcome:
+        return case_outcome(self.view.results, self.case)
+
+    @cached_property
+    def signal(self) -> str | None:
+        """The sensor asked for, else the one that warned first. None if nothing could see it."""
+        results, case = self.view.results, self.saved or self.case
+        seen = sightings(results, case, members=False)
+        if not seen or not case.faulty.overlap(results.farm.span):
+            return None
+        if (asked := self.view.query.get("signal")) in (each.signal for each in seen):
+            return asked
+        return max(seen, key=lambda s: (s.lead_days or 0, s.roc.auc_tpr if s.roc else 0)).signal
+
+    @property
+    def verdict(self) -> str:
+        result, model = self.outcome, model_title(self.view.results.fit)
+        if result.lead_days is not None:
+            words = (
+                f"{model}: first alarm on {self._first_alarm(result.lead_days)}, "
+                f"{counted(result.lead_days, 'day')} ahead. The same alarms at a random time would "
+                f"have warned with a chance of {percent(result.chance)}."
+            )
+        elif result.blind:
+            words = f"Nothing could see this coming: {result.blind}."
+        elif earlier := [
+            model_title(results.fit)
+            for results in self._models
+            if case_outcome(results, self.case).lead_days is not None
+        ]:
+            words = f"{model} gave no warning. This did: {', '.join(earlier)}."
+        else:
+            words = "Nothing saw this coming. Many failures make no heat at any sensor."
+        trained = " It lies in the training period, so it is left out of the totals."
+        return words + trained * result.in_training
+
+    def timeline(self) -> Figure:
+        results, case, turbine = self.view.results, self.case, self.case.event.turbine
+        signal, main = self.signal or "", results.bank.main
+        members = results.bank.indicators[signal]
+        scores = {name: members[name].score[turbine] for name in dict.fromkeys([main, *members])}
+        table = pd.DataFrame(scores).rename(columns={main: model_title(results.fit)})
+        days = (case.healthy.first, case.healthy.last, case.faulty.first, case.faulty.last)
+        shown = Period(min(days), max(days)).widened(MARGIN, MARGIN)
+        threshold, axis = results.threshold(signal)[turbine], score_words(results.bank.unit)
+        return case_timeline(self.view.theme, case, table, threshold, axis, shown)
+
+    def temperatures(self) -> Figure:
+        view, signal = self.view, self.signal or ""
+        shown = self.case.faulty.widened(MARGIN, MARGIN).overlap(view.farm.span) or view.farm.span
+        table = investigation.temperatures(view.results, self.case.event.turbine, signal, shown)
+        return timelines.temperatures(
+            view.theme, table, view.farm.signal(signal), view.farm.timezone
+        )
+
+    def roc(self, kind: Literal["tpr", "adt"]) -> Figure:
+        return roc_curves(self.view.theme, self.curves, kind)
+
+    @cached_property
+    def curves(self) -> list[Curve]:
+        """Every model, and the members of the one shown."""
+        curves, colors = [], self.view.theme.series
+        for results, seen in self._sightings:
+            main = seen.member == results.bank.main
+            if seen.roc and (main or results is self._models[0]):
+                name = model_title(results.fit) if main else seen.member
+                curves.append(Curve(name, seen.roc, main, colors[len(curves) % len(colors)]))
+        return curves
+
+    @property
+    def areas(self) -> list[list[str]]:
+        rows = []
+        for results, seen in self._sightings:
+            figures = [UNKNOWN] * 4
+            if roc := seen.roc:
+                figures = [number(roc.auc_tpr, 2), number(roc.auc_adt, 2)]
+                figures += [percent(roc.tpr[roc.marked]), number(roc.adt[roc.marked], 0)]
+            lead = [number(seen.lead_days, 0), self._first_alarm(seen.lead_days)]
+            rows.append([model_title(results.fit), seen.member, *figures, *lead])
+        return rows
+
+    @cached_property
+    def _models(self) -> list[Results]:
+        """The one shown first. A model with its guards off appears only when it is that one."""
+        view = self.view
+        others = [
+            load_results(view.workspace, view.farm.name, name)
+            for name, fit in current_fits(view.store).items()
+            if not fit.as_published and name != view.results.fit.model
+        ]
+        return [view.results, *others]
+
+    @cached_property
+    def _sightings(self) -> list[tuple[Results, Sighting]]:
+        return [
+            (results, seen)
+            for results in self._models
+            for seen in sorted(
+                sightings(results, self.case, [self.signal or ""]),
+                key=lambda seen: seen.member != results.bank.main,
+            )
+        ]
+
+    def _first_alarm(self, lead_days: int | None) -> str:
+        if lead_days is None:
+            return "None"
+        return day_words(self.case.end.date() - timedelta(lead_days))

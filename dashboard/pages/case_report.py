@@ -1,0 +1,40 @@
+"""A case as one HTML file that needs no server and no network."""
+
+from dataclasses import replace
+
+from flask import Response
+
+from dashboard.callbacks import Callbacks
+from dashboard.downloads import attachment
+from dashboard.figures.theme import LIGHT
+from dashboard.figures.words import model_title, period_words
+from dashboard.pages.case_evidence import Evidence
+from dashboard.pages.case_study import find_case
+from dashboard.reports import Section, report
+from dashboard.view import View
+
+
+def case_report(evidence: Evidence) -> str:
+    view, case = evidence.view, evidence.case
+    fit = view.results.fit
+    sections = [Section("Finding", [case.event.remarks, evidence.verdict])]
+    if case.notes:
+        sections.append(Section("Notes", [case.notes]))
+    if evidence.signal:
+        periods = f"Healthy: {period_words(case.healthy)}. Faulty: {period_words(case.faulty)}."
+        curves = [evidence.roc("tpr"), evidence.roc("adt")] if evidence.curves else []
+        sections += [
+            Section(view.farm.signal(evidence.signal).title, [periods], [evidence.timeline()]),
+            Section("Measured against expected", figures=[evidence.temperatures()]),
+            Section("ROC curves", [evidence.AREAS_HINT], curves, [evidence.AREAS, *evidence.areas]),
+        ]
+    about = f"{model_title(fit)}, version {fit.version}, learned from {period_words(fit.period)}."
+    return report(evidence.title, view.farm, about, sections)
+
+
+def register(on: Callbacks) -> None:
+    @on.route("read", "/farm/<farm>/cases/<int:event_id>/report.html")
+    def download(view: View, event_id: int) -> Response:
+        page = case_report(Evidence(replace(view, theme=LIGHT), find_case(view, event_id)))
+        headers = attachment(f"{view.farm.name}-case-{event_id}.html")
+        return Response(page, mimetype="text/html", headers=headers)

@@ -1,0 +1,131 @@
+"""What happened before each failure, and which model saw it first?"""
+
+from typing import Any
+
+from dash import html
+
+from analytics.errors import NotFoundError
+from analytics.evaluation.cases import Case, case_outcome
+from analytics.evaluation.scorecard import Scorecard
+from analytics.workflows.cases import farm_scorecard, load_cases
+from dashboard.callbacks import Callbacks
+from dashboard.components.blocks import (
+    badge,
+    card,
+    columns,
+    download,
+    empty,
+    heading,
+    notice,
+    stack,
+    tabs,
+    tile,
+    tiles,
+)
+from dashboard.components.findings import model_notices
+from dashboard.figures.words import counted, day_words, event_words, money, number
+from dashboard.pages import case_report, case_study, costs, events
+from dashboard.pages.page import Page
+from dashboard.view import View
+
+
+def draw(view: View) -> Any:
+    tab = view.query.get("tab", "cases")
+    if tab not in TABS:
+        raise NotFoundError(f"There is no tab {tab!r}.")
+    lead = "What happened before each failure, and which model saw it first?"
+    return stack(
+        heading("Case studies", view.farm, lead, download("Cases", view.export("cases"))),
+        tabs(
+            (title, view.url(tab=name, event=None), name == tab)
+            for name, (title, _) in TABS.items()
+        ),
+        *TABS[tab][1](view),
+    )
+
+
+def _cases(view: View) -> list[Any]:
+    results = view.results
+    scores = farm_scorecard(results)
+    top = [*model_notices(view, results), _totals(scores)]
+    if scores.tuned_on_failures:
+        words = (
+            "A saved threshold was tuned with some of these failures in view, which flatters it."
+        )
+        top.append(notice(words, "warning"))
+    if not (cases := load_cases(results)):
+        add = html.A("Add an event", href=view.url(tab="log"), className="btn btn-sm btn-primary")
+        advice = "Import a failure log, add a failure, or mark a period that you want to study."
+        return [*top, empty("No failure is logged", advice, add)]
+    outcomes = {case: case_outcome(results, case) for case in cases}
+    if "case" in view.query:
+        chosen = case_study.find_case(view, view.query["case"])
+    else:
+        own = [case for case in cases if case.event.turbine == view.turbine] or cases
+        chosen = max(
+            reversed(own), key=lambda c: (outcomes[c].counts, outcomes[c].lead_days is not None)
+        )
+
+    def entry(case: Case) -> html.A:
+        event, result = case.event, outcomes[case]
+        if result.lead_days is not None:
+            verdict = badge(f"✓ {counted(result.lead_days, 'day')} ahead", "good")
+        else:
+            verdict = badge("not visible") if result.blind else badge("✕ no warning", "danger")
+        return html.A(
+            [
+                html.Strong(f"{event.turbine} · {event_words(event)}"),
+                html.Span(
+                    [
+                        day_words(event.start),
+                        verdict,
+                        badge("in training") if result.in_training else None,
+                    ]
+                ),
+            ],
+            href=view.url(case=event.id),
+            **({"aria-current": "true"} if case == chosen else {}),
+        )
+
+    listed = card(
+        counted(len(cases), "case"), html.Div([*map(entry, reversed(cases))], className="case-list")
+    )
+    return [*top, columns(stack(*case_study.draw(view, chosen)), listed, shape="with-side")]
+
+
+def _totals(scores: Scorecard) -> Any:
+    warned = f"{len(scores.leads)} of {len(scores.scored)}"
+    leads = sorted(scores.leads)
+    alerts = sum(scores.false_alerts.values())
+    return tiles(
+        tile("Failures warned", warned, "2 to 60 days ahead, outside training"),
+        tile(
+            "Warned by chance", number(scores.warned_by_chance), "by these alarms at random times"
+        ),
+        tile("Lead", " to ".join(map(str, dict.fromkeys(leads[:1] + leads[-1:]))) or "–", "days"),
+        tile(
+            "False alerts per turbine-year",
+            number(scores.false_alert_rate),
+            f"{alerts} in {number(scores.turbine_years)} turbine-years; unlogged faults count",
+        ),
+        tile(
+            "Hypothetical money saved",
+            money(scores.savings),
+            f"{warned} warned, {counted(alerts, 'false alert')}",
+        ),
+    )
+
+
+TABS = {
+    "cases": ("Cases", _cases),
+    "log": ("Event log", events.draw),
+    "costs": ("Costs", costs.draw),
+}
+
+
+def register(on: Callbacks) -> None:
+    for part in (case_study, case_report, events, costs):
+        part.register(on)
+
+
+PAGE = Page("cases", "Case studies", "journal-text", draw, register, pickers=("model",))

@@ -1,0 +1,98 @@
+"""Where and since when? Turbines by weeks, and turbines at equal load."""
+
+from typing import Any
+
+from dash import html
+
+from analytics.alarms.findings import findings, unseen
+from analytics.errors import NotFoundError
+from analytics.farm import Period, in_words
+from analytics.workflows.fleet import explain, farm_status
+from analytics.workflows.investigation import rank_at_equal_load
+from dashboard.callbacks import Callbacks
+from dashboard.components.blocks import card, download, heading, notice, section, stack, tabs
+from dashboard.components.findings import findings_table, model_limits, model_notices
+from dashboard.components.graphs import linked_graph
+from dashboard.components.pickers import sensor_menu
+from dashboard.figures.heatmaps import farm_heatmap
+from dashboard.figures.load import ranking
+from dashboard.figures.words import counted, day_words, period_words
+from dashboard.pages.page import Page
+from dashboard.view import View
+
+RANKED_DAYS = 90
+
+
+def draw(view: View) -> Any:
+    results, farm, period = view.results, view.farm, view.period
+    component = view.query.get("component", "")
+    if not (signals := results.sensors(component)):
+        raise NotFoundError(f"This model watches no {component!r}. Choose another component.")
+    links = [view.link("turbine", turbine=name, component=component) for name in farm.turbine_names]
+    choices = [("Worst component", ""), *((each.title, each.name) for each in results.components)]
+    lead = (
+        f"{counted(len(farm.turbines), 'turbine')}, {counted(len(results.signals), 'temperature')} "
+        f"each. Data ends {day_words(farm.span.last)}."
+    )
+    return stack(
+        heading(farm.name, farm, lead, download("Weekly rates", view.export("weekly"))),
+        *model_notices(view, results),
+        card(
+            f"Weekly alarm rate: {in_words(component or 'worst component').lower()}",
+            tabs(
+                (title, view.url(component=name, signal=None), name == component)
+                for title, name in choices
+            ),
+            linked_graph(farm_heatmap(view.theme, results, signals, period, links), "farm"),
+            hint="Choose a cell to see what was hot that week.",
+        ),
+        _attention(view, component),
+        section("equal-load", 320),
+        model_limits(results),
+    )
+
+
+def _attention(view: View, component: str) -> Any:
+    results, day = view.results, view.period.last
+    found = [
+        (view.farm, each, explain(results, each.turbine, each.component, day))
+        for each in findings(results, day)
+        if component in ("", each.component)
+    ]
+    notes = []
+    if absent := unseen(results, day):
+        listed = ", ".join(f"{turbine} ({why})" for turbine, why in absent.items())
+        notes.append(f"Not judged in the last week, so not known to be healthy: {listed}.")
+    if day == view.farm.span.last:
+        notes += farm_status(view.workspace, view.farm.name).notices
+    return card(
+        f"Needs attention on {day_words(day)}",
+        findings_table(found, view)
+        if found
+        else notice("No component that could be judged is in alarm.", "good"),
+        *(notice(note, "warning") for note in notes),
+    )
+
+
+def equal_load(view: View) -> Any:
+    results = view.results
+    signal = view.anywhere().focus[1]
+    recent = Period.ending(view.period.last, RANKED_DAYS).overlap(view.period) or view.period
+    table = rank_at_equal_load(results, signal, recent)
+    links = [view.link("turbine", turbine=name, signal=signal) for name in table.index]
+    return card(
+        "Temperature at equal load",
+        linked_graph(ranking(view.theme, table, links), "ranking")
+        if len(table)
+        else html.P("This needs two turbines that ran at the same load in these days."),
+        hint=f"{period_words(recent)}. No model is used, so a turbine that was already hot in "
+        "training shows here.",
+        tools=sensor_menu(view, signal),
+    )
+
+
+def register(on: Callbacks) -> None:
+    on.section("equal-load")(equal_load)
+
+
+PAGE = Page("farm", "Farm", "grid-3x3", draw, register, pickers=("turbine", "model", "period"))

@@ -1,0 +1,141 @@
+"""Starting a fit, and choosing what it may not learn from."""
+
+from typing import Any
+
+from dash import html
+
+from analytics.detectors import DEFAULT, DETECTORS, make_detector
+from analytics.detectors.training import training_period
+from analytics.farm import in_words
+from analytics.workflows import analysis
+from analytics.workflows.results import current_fits
+from analytics.workspace.fits import AS_PUBLISHED
+from dashboard.callbacks import Callbacks, Done, Submitted
+from dashboard.components.blocks import card, heading, muted, notice, stack, table, tabs
+from dashboard.components.forms import Form, row
+from dashboard.figures.words import period_words
+from dashboard.jobs import Ending, Task
+from dashboard.tray import start_job
+from dashboard.view import View, page_url
+
+FIT, EXCLUDE = Form("fit"), Form("exclude")
+
+
+def not_analysed(view: View) -> Any:
+    """In place of any page that needs results."""
+    model = view.query.get("model")
+    words = f"{view.farm.name} has not been analysed{f' with {model}' if model else ''} yet."
+    return stack(
+        heading(view.farm.name, view.farm),
+        notice(f"{words} Fit a model here; the defaults suit most farms."),
+        fit_card(view),
+    )
+
+
+def fit_card(view: View) -> Any:
+    asked = view.query.get("detector") or view.query.get("model", DEFAULT)
+    name = asked.removesuffix(AS_PUBLISHED)
+    last = current_fits(view.store).get(name)
+    detector = make_detector(name, last.settings if last else None)
+    period = last.period if last else training_period(view.farm)
+    return card(
+        "Fit a model",
+        tabs((kind.title, view.url(detector=key), key == name) for key, kind in DETECTORS.items()),
+        html.P(detector.summary),
+        FIT(
+            FIT.hidden("detector", name),
+            row(
+                FIT.day("first", "Learn from", period.first),
+                FIT.day("last", "Until, included", period.last),
+                FIT.button("fit", "Fit"),
+            ),
+            muted(f"The data runs from {period_words(view.farm.span)}. A healthy year is best."),
+            html.Details(
+                [
+                    html.Summary("Settings"),
+                    FIT.settings(detector.settings),
+                    FIT.switch("as published", "As published: guards off, for study only")
+                    if detector.settings.published
+                    else None,
+                ]
+            ),
+        ),
+    )
+
+
+def exclusions_card(view: View) -> Any:
+    farm = view.farm
+    rows = [
+        [
+            period_words(each.period),
+            each.turbine or "All",
+            in_words(each.component or "all"),
+            each.reason,
+            EXCLUDE.button(str(each.id), "Remove", "quiet"),
+        ]
+        for each in farm.exclusions
+    ]
+    turbines = {"": "All"} | {name: name for name in farm.turbine_names}
+    components = {"": "All"} | {each.name: each.title for each in farm.components}
+    return card(
+        "Days to leave out of training",
+        EXCLUDE(
+            table(["Period", "Turbine", "Component", "Reason", ""], rows) if rows else None,
+            row(
+                EXCLUDE.day("first", "From"),
+                EXCLUDE.day("last", "To"),
+                EXCLUDE.choice("turbine", "Turbine", turbines),
+                EXCLUDE.choice("component", "Component", components),
+                EXCLUDE.text("reason", "Reason"),
+                EXCLUDE.button("add", "Leave out", "quiet"),
+            ),
+        ),
+        hint="The days before a logged failure are left out already. Add any others that were not "
+        "normal; they apply from the next fit.",
+    )
+
+
+def fit_job(task: Task, farm: str, **request: Any) -> Ending:
+    made = analysis.analyze(
+        task.workspace, farm, **request, edit=task.edit, progress=task.progress
+    ).fit
+    message = f"Version {made.version} is ready, learned from {period_words(made.period)}."
+    return message, page_url("farm", farm, model=made.model)
+
+
+def register(on: Callbacks) -> None:
+    @on.form(FIT.name)
+    def fit(view: View, sent: Submitted) -> Done:
+        detector = make_detector(sent.text("detector"))
+        request: dict[str, Any] = {
+            "model": detector.name,
+            "train_start": sent.text("first") or None,
+            "train_end": sent.text("last") or None,
+            "as_published": bool(sent.values.get("as published")),
+            "settings": sent.settings(detector.settings_type),
+        }
+        plan = analysis.plan_fit(view.farm, **request)
+        if analysis.is_stored(view.store, plan):
+            there = view.link("farm", model=plan.model)
+            return Done(
+                "Nothing has changed since this fit, so its stored results are shown.", there
+            )
+        title = f"Fitting {plan.model} on {view.farm.name}"
+        return start_job(view, sent.edit.actor, fit_job, title, farm=view.farm.name, **request)
+
+    @on.form(EXCLUDE.name)
+    def exclude(view: View, sent: Submitted) -> Done:
+        if sent.action == "add":
+            analysis.exclude(
+                view.workspace,
+                view.farm.name,
+                sent.text("first"),
+                sent.text("last"),
+                turbine=sent.text("turbine"),
+                component=sent.text("component"),
+                reason=sent.text("reason"),
+                edit=sent.edit,
+            )
+        else:
+            analysis.include(view.workspace, view.farm.name, int(sent.action), sent.edit)
+        return Done("Saved. Fit again to apply it.")

@@ -1,0 +1,108 @@
+"""The Turbine page's closer look at one sensor: load, siblings, weather and limits."""
+
+from typing import Any
+
+from dash import html
+
+from analytics.evaluation.load import headroom, shaft_speed
+from analytics.workflows import investigation
+from analytics.workspace.description import SIGNALS
+from dashboard.callbacks import Callbacks, Done, Submitted
+from dashboard.components.blocks import card, columns, table
+from dashboard.components.forms import Form, row
+from dashboard.components.graphs import graph
+from dashboard.figures.load import against_ambient, load_curves
+from dashboard.figures.timelines import differences
+from dashboard.figures.words import degrees, period_words
+from dashboard.view import View
+
+LIMITS = Form("limits")
+
+
+def draw(view: View) -> list[Any]:
+    results, farm, period, theme = view.results, view.farm, view.period, view.theme
+    turbine, signal = view.focus
+    title = farm.signal(signal).title
+    comparison = investigation.compare_with_load(results, turbine, signal, period)
+    siblings = investigation.sibling_differences(results, turbine, signal, period)
+    weather = investigation.size_against_ambient(results, turbine, signal, period)
+    speed = shaft_speed(farm)
+    recent = f"Recent: {period_words(comparison.recent)}. Bands hold eight samples in ten."
+
+    def against(cause: str, curves: dict[str, Any], axis: str) -> Any:
+        if not any(map(len, curves.values())):
+            return card(f"Against {cause}", _lacking(f"There is no {cause} to compare with."))
+        figure = load_curves(theme, curves, axis, f"{title} (°C)")
+        return card(f"Against {cause}", graph(figure), hint=recent)
+
+    return [
+        columns(
+            against("power", comparison.by_power, "Power (kW)"),
+            against("speed", comparison.by_speed, f"{speed.title} (rpm)" if speed else ""),
+        ),
+        columns(
+            card(
+                f"{title} minus its siblings",
+                graph(differences(theme, siblings, {n: farm.signal(n).title for n in siblings}))
+                if len(siblings.columns)
+                else _lacking("This is the component's only sensor."),
+                hint="Heat moves siblings together. A step in one alone points at its sensor.",
+            ),
+            card(
+                "Against outdoor temperature",
+                graph(against_ambient(theme, weather, comparison.recent))
+                if len(weather)
+                else _lacking("No judged day of this period has an outdoor temperature."),
+                hint="An excess that grows with the weather points at the cooling.",
+            ),
+        ),
+        _limits(view, turbine, farm.signal(signal).component),
+    ]
+
+
+def _lacking(why: str) -> html.P:
+    return html.P(why, className="waiting")
+
+
+def _limits(view: View, turbine: str, component: str) -> Any:
+    results, farm = view.results, view.farm
+    recent = investigation.recent_days(results, *view.focus, view.period)
+    rated = results.model.rated_kw.get(turbine)
+    rows = []
+    for signal in map(farm.signal, results.sensors(component)):
+        room = headroom(farm, turbine, signal, recent, rated)
+        peak = headroom(farm, turbine, signal, view.period, rated).peak
+        fields = [
+            LIMITS.text(f"{kind} {signal.name}", f"{signal.title}, {kind} limit", limit, bare=True)
+            for kind, limit in (("warning", signal.warning_limit), ("trip", signal.trip_limit))
+        ]
+        figures = map(degrees, (peak, room.at_rated_load, room.to_warning, room.to_trip))
+        rows.append([signal.title, *fields, *figures])
+    head = ["Sensor", "Warning limit (°C)", "Trip limit (°C)", "Peak in period", "At rated load"]
+    return card(
+        "Limits and headroom",
+        LIMITS(
+            table([*head, "Headroom to warning", "Headroom to trip"], rows, numeric=range(3, 7)),
+            row(LIMITS.button("save", "Save limits")),
+            version=view.store.version(SIGNALS),
+        ),
+        hint="Limits come from the maker's documents and hold for every turbine. At rated load: "
+        f"the 95th percentile above 90% of rated power, {period_words(recent)}.",
+    )
+
+
+def register(on: Callbacks) -> None:
+    on.section("hot-component")(draw)
+
+    @on.form(LIMITS.name)
+    def save(view: View, sent: Submitted) -> Done:
+        names = {field.partition(" ")[2] for field in sent.values}
+        limits = {
+            name: (
+                sent.number(f"warning {name}", "a warning limit"),
+                sent.number(f"trip {name}", "a trip limit"),
+            )
+            for name in names
+        }
+        investigation.save_limits(view.workspace, view.farm.name, limits, sent.edit)
+        return Done("The limits are saved.")
