@@ -192,8 +192,9 @@
     const plots = ["trace", HEATMAP, ...(data.roc.length ? ["roc"] : [])];
     (function startOnceDrawn() {
       if (latest !== data || !location.pathname.endsWith("/thresholds")) return;
-      if (plots.every((id) => plotIn(id)?._fullLayout?.meta?.drawing === data.drawing)) start(data);
+      if (plots.every((id) => plotIn(id)?.layout?.meta?.drawing === data.drawing)) start(data);
       else setTimeout(startOnceDrawn, 30);
     })();
+    return dash_clientside.no_update;
   };
 })();

@@ -1,11 +1,15 @@
 import os
+import shutil
 from pathlib import Path
 
 import pytest
 from hypothesis import settings
 from threadpoolctl import threadpool_limits
 
+from analytics.workflows.analysis import analyze
+from analytics.workflows.demo import import_scenario
 from analytics.workspace import Workspace
+from tests.farms import COAST, HILL, TRAIN_END
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=40, database=None)
 settings.load_profile("seeded")
@@ -26,3 +30,18 @@ def real_data():
         stop = pytest.fail if os.environ.get("CI") else pytest.skip
         stop(f"no real data at {folder}; set WINDWATCH_DATA")
     return folder
+
+
+@pytest.fixture(scope="session")
+def analysed_once(tmp_path_factory):
+    workspace = Workspace(tmp_path_factory.mktemp("analysed"))
+    for scenario in (HILL, COAST):
+        import_scenario(workspace, scenario)
+        analyze(workspace, scenario.name, train_end=TRAIN_END)
+    return workspace.folder
+
+
+@pytest.fixture
+def analysed(analysed_once, tmp_path):
+    """A workspace of the test's own, with the farms of `tests/farms.py` under the default model."""
+    return Workspace(shutil.copytree(analysed_once, tmp_path / "analysed"))

@@ -60,7 +60,7 @@ def case_timeline(
             "y1": 1,
             "fillcolor": faded(color, 0.1),
             "line": {"color": faded(color, 0.6), "width": 1},
-            "label": {"text": name, "textposition": "top left", "font": {"color": color}},
+            "label": {"text": name, "textposition": "bottom left", "font": {"color": color}},
         }
         for name, period, color in (
             ("Healthy (H0)", case.healthy, theme.good),

@@ -67,7 +67,7 @@ def figure(theme: Theme, traces: list[Trace], height: int, **layout: Any) -> Fig
         "linecolor": theme.grid,
         "zerolinecolor": faded(theme.muted, 0.35),
         "automargin": True,
-        "title": {"standoff": 8},
+        "title": {"standoff": 8, "font": {"size": 12}},
     }
     template = {
         "font": {"family": FONT, "size": 12, "color": theme.muted},

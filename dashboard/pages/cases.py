@@ -63,7 +63,7 @@ def _cases(view: View) -> list[Any]:
     else:
         own = [case for case in cases if case.event.turbine == view.turbine] or cases
         chosen = max(
-            reversed(own), key=lambda c: (outcomes[c].counts, outcomes[c].lead_days is not None)
+            reversed(own), key=lambda c: (outcomes[c].lead_days is not None, outcomes[c].counts)
         )
 
     def entry(case: Case) -> html.A:

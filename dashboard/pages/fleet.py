@@ -66,7 +66,7 @@ def draw(view: View) -> Any:
             tile("New", trends[Trend.NEW], "since a week before"),
             tile("Worse", trends[Trend.WORSE], "by 1 °C or more in a week"),
             tile("Cleared", trends[Trend.CLEARED], "since a week before"),
-            tile("Not judged", unseen, f"of {counted(turbines, 'turbine')}, in the last week"),
+            tile("Not judged", unseen, f"of {counted(turbines, 'turbine')} in the last week"),
         ),
         card(
             "Needs attention",

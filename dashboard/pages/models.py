@@ -70,7 +70,7 @@ def _learned(view: View) -> list[Any]:
             tools=download("Models", view.export("models")),
         ),
         _formulas(view),
-        columns(_masks(results), _left_out(results)),
+        columns(_masks(results), _left_out(results), shape="wide-right"),
         model_limits(results),
     ]
 
@@ -96,7 +96,7 @@ def _formulas(view: View) -> Any:
     return card(
         f"The model of {farm.signal(signal).title}",
         table(["Member", "Inputs", "PM"], rows, numeric=[2], current=shown),
-        columns(graph(selection_steps(view.theme, farm, formula)), _coefficients(view, formula))
+        stack(graph(selection_steps(view.theme, farm, formula)), _coefficients(view, formula))
         if formula.choices
         else html.P(model_in_words(results, turbine, signal)),
         tools=sensor_menu(view, signal),

@@ -5,7 +5,7 @@ from typing import Any
 from uuid import uuid4
 
 import numpy as np
-from dash import Input, dcc, html
+from dash import Input, Output, dcc, html
 from pydantic import TypeAdapter, ValidationError
 
 from analytics.alarms.thresholds import ThresholdChange
@@ -107,7 +107,7 @@ def draw(view: View) -> Any:
                 else html.P(
                     "No failure of this component has data before it.", className="waiting"
                 ),
-                hint="A curve for each of this component's failures; the dot follows the threshold.",
+                hint="A curve for each failure of this component; the dot follows the threshold.",
             ),
             planting.draw(view, sensitivity, sensor.component),
         ),
@@ -189,7 +189,8 @@ def _history(view: View, signal: str) -> Any:
 
 def register(on: Callbacks) -> None:
     planting.register(on)
-    on.client("tune", Input("preview", "data"))
+    # Dash calls a callback for a newly drawn page only if it has an output there.
+    on.client("tune", Output("preview", "clear_data"), Input("preview", "data"))
 
     @on.form(SAVE.name)
     def save(view: View, sent: Submitted) -> Done:

@@ -6,6 +6,7 @@ from dash import Input, Output, html
 from dash.exceptions import PreventUpdate
 
 from analytics.farm import Period, in_words
+from analytics.quality.survey import DayState
 from analytics.workflows import investigation
 from analytics.workflows.dates import as_date
 from analytics.workflows.fleet import explain
@@ -68,9 +69,9 @@ def draw(view: View) -> Any:
 
 def _state(view: View) -> str:
     turbine, signal = view.focus
-    last = view.period.last
-    state = view.results.states(signal).loc[view.period.start : view.period.days[-1], turbine]
-    return f"{view.farm.signal(signal).title} on {day_words(last)}: {state.iloc[-1]}."
+    ends = f"Data ends {day_words(view.farm.span.last)}"
+    state = view.results.states(signal)[turbine].iloc[-1]
+    return f"{ends}." if state == DayState.JUDGED else f"{ends}; on that day: {state}."
 
 
 def _diagnosis(view: View, turbine: str, component: str) -> Any:

@@ -1,0 +1,23 @@
+"""Two small simulated farms with known faults."""
+
+from datetime import date
+
+from analytics.simulation import HALCYON, KESTREL, Fault, Scenario
+
+TRAIN_END = date(2024, 4, 30)
+OIL = "gbx_oil_temp"
+
+# Ends on 27 August. T02's gearbox fails on 11 July; T03's transformer is hot at the end.
+HILL = Scenario(
+    "hill",
+    KESTREL,
+    turbines=4,
+    days=240,
+    seed=11,
+    faults=(
+        Fault("T02", "gearbox", date(2024, 6, 1), 40, 12, remarks="Worn <b>bearing</b>"),
+        Fault("T01", "hydraulic_group", date(2024, 7, 20), 1, remarks="Oil leak"),
+        Fault("T03", "transformer", date(2024, 7, 25), 30, 20, ending=None),
+    ),
+)
+COAST = Scenario("coast", HALCYON, turbines=2, days=150, seed=12)
