@@ -4,7 +4,7 @@ import pandas as pd
 
 
 def mondays(times: pd.DatetimeIndex) -> pd.DatetimeIndex:
-    return (times.normalize() - pd.to_timedelta(times.dayofweek, unit="D")).rename("week")
+    return (times.normalize() - pd.to_timedelta(times.day_of_week, unit="D")).rename("week")
 
 
 def weekly_rate(share: pd.DataFrame, weight: pd.DataFrame) -> pd.DataFrame:

@@ -105,8 +105,8 @@ def test_zooming_refines_to_single_samples(site):
     page = site.open(f"/farm/hill/turbine/T02?signal={OIL}")
 
     def gaps():
-        times = pd.to_datetime(site.figure("#temperatures")["data"][-1]["x"])
-        return times.diff().max()
+        lines = {each["name"]: each for each in site.figure("#temperatures")["data"]}
+        return pd.to_datetime(lines["Measured"]["x"]).diff().max()
 
     assert gaps() > pd.Timedelta("30min")
     site.drag(*(site.pixel("#temperatures", day, 50) for day in ("2024-08-01", "2024-08-05")))
@@ -125,7 +125,8 @@ def test_limits_give_headroom(site):
     page.get_by_label("Gearbox oil, trip limit").fill("100")
     site.press("Save limits")
     cells = page.locator("tr", has_text="Gearbox oil").locator("td.number")
-    expect(cells.last).to_contain_text("°C")
+    expect(page.locator("#toast")).to_contain_text("saved")
+    site.settle()
     _, loaded, to_warning, to_trip = (float(text[:-3]) for text in cells.all_inner_texts())
     assert (loaded + to_warning, loaded + to_trip) == pytest.approx((95, 100), abs=0.11)
 
