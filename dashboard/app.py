@@ -7,7 +7,7 @@ from dash import Dash
 from flask import Response, send_from_directory
 
 from analytics.workspace import Workspace
-from dashboard import downloads, shell, tray
+from dashboard import api, downloads, shell, tray
 from dashboard.callbacks import Callbacks
 from dashboard.components.graphs import register as register_graphs
 from dashboard.pages import PAGES
@@ -57,6 +57,7 @@ def create_app(workspace: Workspace) -> Dash:
         shell.register,
         tray.register,
         downloads.register,
+        api.register,
         register_graphs,
     )
     for register in (*registers, *(page.register for page in PAGES)):

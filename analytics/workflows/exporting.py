@@ -171,6 +171,18 @@ def _rul(source: Source) -> Iterator[pd.DataFrame]:
     yield rul_table(source.workspace, source.name, source.model)
 
 
+def _classifier(source: Source) -> Iterator[pd.DataFrame]:
+    from analytics.workflows.classifying import classifier_table
+
+    yield classifier_table(source.workspace, source.name)
+
+
+def _alerts(source: Source) -> Iterator[pd.DataFrame]:
+    from analytics.workflows.alerts import alerts_table
+
+    yield alerts_table(source.workspace, source.name)
+
+
 TABLES: dict[str, Callable[[Source], Iterator[pd.DataFrame]]] = {
     "data": _data,
     "signals": _signals,
@@ -183,6 +195,8 @@ TABLES: dict[str, Callable[[Source], Iterator[pd.DataFrame]]] = {
     "masks": _masks,
     "cases": _cases,
     "rul": _rul,
+    "classifier": _classifier,
+    "alerts": _alerts,
 }
 
 

@@ -6,7 +6,7 @@ import sys
 import typer
 
 from analytics.errors import WindwatchError
-from dashboard.cli import analysing, editing, importing, life, serving
+from dashboard.cli import analysing, editing, importing, life, monitoring, research, serving
 from dashboard.cli.common import choose_workspace, say
 
 app = typer.Typer(
@@ -17,7 +17,7 @@ app = typer.Typer(
     rich_markup_mode=None,
 )
 app.callback()(choose_workspace)
-for group in (serving, importing, analysing, life, editing):
+for group in (serving, importing, analysing, monitoring, life, research, editing):
     app.add_typer(group.commands)
 
 

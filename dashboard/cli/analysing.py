@@ -85,7 +85,7 @@ def export(
         typer.Argument(
             metavar="TABLE",
             help="data, signals, failures, events, models, daily, weekly, thresholds, masks, "
-            "cases or rul.",
+            "cases, alerts, rul or classifier.",
         ),
     ],
     model: ModelName = None,

@@ -37,7 +37,7 @@ from dashboard.figures.words import (
     period_words,
     time_words,
 )
-from dashboard.pages import fitting
+from dashboard.pages import fitting, research
 from dashboard.pages.page import Page
 from dashboard.view import View
 
@@ -70,6 +70,7 @@ def _learned(view: View) -> list[Any]:
             tools=download("Models", view.export("models")),
         ),
         _formulas(view),
+        *research.model_cards(view),
         columns(_masks(results), _left_out(results), shape="wide-right"),
         model_limits(results),
     ]
@@ -180,11 +181,13 @@ TABS = {
     "learned": ("What was learned", _learned),
     "compare": ("Compare", _compare),
     "fit": ("Fit", lambda view: [fitting.fit_card(view), fitting.exclusions_card(view)]),
+    **research.TABS,
 }
 
 
 def register(on: Callbacks) -> None:
     fitting.register(on)
+    research.register(on)
 
     @on.form(ACTIVATE.name)
     def use(view: View, sent: Submitted) -> Done:

@@ -1,0 +1,7 @@
+"""The JSON API."""
+
+from dashboard.callbacks import Callbacks
+
+
+def register(on: Callbacks) -> None:
+    pass

@@ -1,0 +1,5 @@
+"""Commands that watch farms day by day."""
+
+import typer
+
+commands = typer.Typer()

@@ -1,0 +1,5 @@
+"""Commands for the research methods."""
+
+import typer
+
+commands = typer.Typer()
