@@ -4,6 +4,7 @@ The chart walks through the days once, for all turbines and sensors of a peer gr
 cannot look ahead. A day's arrays are turbines by sensors. docs/thermal.md gives the reasons.
 """
 
+from collections import deque
 from dataclasses import dataclass
 
 import numpy as np
@@ -14,25 +15,29 @@ from analytics.detectors.reference import median_of_others
 Array = NDArray[np.float64]
 Mask = NDArray[np.bool_]
 
-THRESHOLD = 3.0  # spreads
+THRESHOLD = 2.3  # spreads
 OFF_SHARE = 0.8
 
-# Spans count a sensor's own judged, healthy days, so neither a gap nor a fault uses them up.
+# These spans count a sensor's own judged, healthy days, so neither a gap nor a fault uses them up.
 BASELINE_DAYS = 365
-BASELINE_LAG = 30  # a growing fault must not be its own baseline
 FEWEST_DAYS = 5  # before a new baseline is used
-SETTLING_DAYS = 20  # a baseline this short doubles the variance
-PRIOR_DAYS = 20  # the worth of the first guess at a spread or a coupling
+SETTLING_DAYS = 10  # a baseline this short doubles the variance
 SCATTER_DAYS = 60
 COUPLING_DAYS = 180
+PRIOR_DAYS = 10  # the worth of the first guess at a coupling
+
 LEVEL_DAYS = 3
+LATELY_DAYS = 30  # of the peers' past, which stands in on days without a peer
+SPREAD_LAG = 10  # days; a growing fault must not widen its own limit
+QUARANTINE_DAYS = 14  # at most; a fault does not become normal by resting in a calm week
 
 HALF_WEIGHT_HOURS = 6.0
+FULL_WEIGHT = 2 / 3  # that of a day with 12 producing hours
 OUTLIER = 3.0  # standard deviations, beyond which a day teaches nothing more
-FULL_RISE = 1.0  # of the daily scatter: the level follows a rise this far...
-FURTHER_RISE = 0.2  # ...and this share of the rest
-LEVEL_SCATTER = 0.5  # the level's spread as a share of the daily scatter, until it is measured
-LEAST_SPREAD = 0.2  # °C; no sensor is trusted further
+SPIKE_SHARE = 0.2  # of a rise beyond the daily scatter, this much reaches the level
+LEVEL_SCATTER = 0.6  # the level's spread as a share of the daily scatter
+LEAST_SPREAD = 0.4  # °C; no sensor is trusted further
+LEAST_SCATTER = 0.1  # °C
 UNEVEN_SHIFT = 0.25  # the share by which turbines differ in a shift that they all make
 
 
@@ -41,7 +46,7 @@ class Days:
     """What the chart is drawn from: days by turbines by sensors."""
 
     residual: Array  # °C, NaN where not judged
-    hours: Array
+    hours: Array  # judged, counted for more under load
     renewed: Mask  # the part or its sensor may be another one from here on
     left_out: Mask  # known not to be normal
     training: Mask  # by day only
@@ -58,43 +63,19 @@ class Days:
 
 
 class Baseline:
-    """Trailing means over each sensor's healthy days, read from running totals."""
+    """Each sensor's normal residual: a fading mean of its healthy days since the last repair."""
 
-    def __init__(self, days: int, shape: tuple[int, ...]) -> None:
-        self._totals = np.zeros((3, days + 1, *shape))  # weight, weighted residual, level²
-        self._turbine, self._sensor = np.indices(shape)
-        self._count = np.zeros(shape, int)
-        self._start = np.zeros(shape, int)
-
-    @property
-    def age(self) -> NDArray[np.int_]:
-        return self._count - self._start
+    def __init__(self, shape: tuple[int, ...]) -> None:
+        self.normal, self.age, self._weight = np.zeros((3, *shape))
 
     def renew(self, where: Mask) -> None:
-        self._start = np.where(where, self._count, self._start)
+        self.age[where] = self._weight[where] = 0
 
-    def read(self, guess: Array) -> tuple[Array, Array]:
-        """The normal residual, and the spread of the level about it; `guess` is a variance.
-
-        The spread outlives a repair: a new part runs at another level, but as steadily.
-        """
-        last = self._count - np.minimum(BASELINE_LAG, self.age // 2)
-        oldest = np.maximum(0, last - BASELINE_DAYS)
-        first = np.maximum(oldest, self._start)
-        latest = self._at(last)
-        weight, total, _ = latest - self._at(first)
-        squares = (latest - self._at(oldest))[2]
-        variance = (squares + PRIOR_DAYS * guess) / (last - oldest + PRIOR_DAYS)
-        variance *= 1 + SETTLING_DAYS / (last - first + 1)
-        return _ratio(total, weight, np.zeros_like(total)), np.sqrt(variance + LEAST_SPREAD**2)
-
-    def add(self, where: Mask, weight: Array, residual: Array, square: Array) -> None:
-        totals = self._at(self._count) + np.stack([weight, weight * residual, square])
-        self._totals[:, self._count + 1, self._turbine, self._sensor] = totals
-        self._count = self._count + where
-
-    def _at(self, count: NDArray[np.int_]) -> Array:
-        return self._totals[:, count, self._turbine, self._sensor]
+    def learn(self, residual: Array, weight: Array) -> None:
+        """A weight of 0 leaves a sensor as it is."""
+        self.age += weight > 0
+        self._weight += weight - (weight > 0) * self._weight / BASELINE_DAYS
+        self.normal += _ratio(weight, self._weight, 0 * weight) * (residual - self.normal)
 
 
 class Weather:
@@ -108,7 +89,7 @@ class Weather:
         self.unshared = variance  # of a day's deviation, once the shared part is off
         self._whole = variance
         self._lately = np.zeros_like(variance)
-        self._peer_squares = variance * PRIOR_DAYS / 2
+        self._peer_squares = variance * PRIOR_DAYS
         self._products = self._peer_squares / 2
 
     def shared(self, deviation: Array, trust: Array) -> Array:
@@ -116,7 +97,7 @@ class Weather:
         bounded = _clipped(deviation, np.sqrt(self._whole))
         say = trust / self.unshared
         peers = _ratio(_sum_of_others(say * bounded), _sum_of_others(say), self._lately)
-        self._lately += (peers - self._lately) / BASELINE_LAG  # for days without a peer
+        self._lately += (peers - self._lately) / LATELY_DAYS
         shared = np.clip(self._products / self._peer_squares, 0, 1) * peers
 
         self._products = self._products + trust * (bounded * peers - self._products / COUPLING_DAYS)
@@ -132,39 +113,40 @@ def chart(days: Days) -> tuple[Array, Array]:
     """Each day's score in spreads, and its size in °C; NaN where not judged."""
     shape = days.residual.shape[1:]
     judged = ~np.isnan(days.residual) & ~days.renewed
-    baseline, weather = Baseline(len(judged), shape), Weather(_first_variance(days))
-    level, size, shift = np.zeros((3, *shape))
-    hot = np.zeros(shape, bool)
+    baseline, weather = Baseline(shape), Weather(_first_variance(days))
+    variances = deque([weather.unshared], SPREAD_LAG + 1)
+    level, size, shift, quarantine = np.zeros((4, *shape))
     scores, sizes = np.full((2, *judged.shape), np.nan)
 
     for day, renewed in enumerate(days.renewed):
         baseline.renew(renewed)
-        level, size, hot = level * ~renewed, size * ~renewed, hot & ~renewed
+        level[renewed] = size[renewed] = quarantine[renewed] = 0
         residual = np.where(judged[day], days.residual[day], 0)
         weight = judged[day] * days.hours[day] / (days.hours[day] + HALF_WEIGHT_HOURS)
         ready = judged[day] & (baseline.age >= FEWEST_DAYS)
-        guess = LEVEL_SCATTER**2 * weather.unshared
-        normal, spread = baseline.read(guess)
+        # Hot days teach nothing, unless the user has called them normal by training on them.
+        healthy = ~days.left_out[day] & (days.training[day] | (quarantine == 0))
 
-        shared = weather.shared(residual - normal, weight * (ready & ~hot & ~days.left_out[day]))
-        excess = residual - normal - shared
-        pace = ready * weight * 1.5 / LEVEL_DAYS  # half a day of production has weight 1 / 1.5
+        shared = weather.shared(residual - baseline.normal, weight * ready * healthy)
+        excess = residual - baseline.normal - shared
+        pace = ready * weight / FULL_WEIGHT / LEVEL_DAYS
         size += pace * (excess - size)
         # A fault stays, while grease and thermostats make spikes: rise warily, fall freely.
-        spike = np.maximum(0, excess - level - FULL_RISE * np.sqrt(weather.unshared))
-        level += pace * (excess - level - (1 - FURTHER_RISE) * spike)
+        spike = np.maximum(0, excess - level - np.sqrt(weather.unshared))
+        level += pace * (excess - level - (1 - SPIKE_SHARE) * spike)
 
         # Peers that have all warmed excuse a turbine; peers that have cooled do not accuse it.
-        peers = median_of_others(np.where(ready & ~hot, level, np.nan).T).T
+        peers = median_of_others(np.where(ready & (quarantine == 0), level, np.nan).T).T
         shift = np.where(ready.sum(axis=0) > ready, np.fmax(0, peers), shift)
-        score = np.where(ready, (level - shift) / np.hypot(spread, UNEVEN_SHIFT * shift), np.nan)
-        scores[day], sizes[day] = score, np.where(ready, size - shift, np.nan)
+        variance = LEVEL_SCATTER**2 * variances[0] * (1 + SETTLING_DAYS / (baseline.age + 1))
+        spread = np.sqrt(variance + LEAST_SPREAD**2 + (UNEVEN_SHIFT * shift) ** 2)
+        scores[day] = np.where(ready, (level - shift) / spread, np.nan)
+        sizes[day] = np.where(ready, size - shift, np.nan)
 
-        # Hot days stay out of the baseline, unless the user has called them normal by training.
-        hot = (hot | (score > THRESHOLD)) & ~(score <= OFF_SHARE * THRESHOLD)
-        healthy = judged[day] & ~days.left_out[day] & (days.training[day] | ~hot)
-        square = np.where(ready, _clipped(level, spread) ** 2, guess)
-        baseline.add(healthy, weight, residual - shared, square)
+        quarantine += ready * np.where(scores[day] > THRESHOLD, 1, -1)
+        quarantine = quarantine.clip(0, QUARANTINE_DAYS)
+        baseline.learn(residual - shared, weight * healthy)
+        variances.append(weather.unshared)
     return scores, sizes
 
 
@@ -177,7 +159,7 @@ def _first_variance(days: Days) -> Array:
 
 
 def _variance(estimate: Array) -> Array:
-    return np.maximum(estimate, (LEAST_SPREAD / 2) ** 2)
+    return np.maximum(estimate, LEAST_SCATTER**2)
 
 
 def _clipped(values: Array, deviation: Array) -> Array:

@@ -13,6 +13,8 @@ LEAD_IN_DAYS = 8  # by then the slowest heat store has forgotten how it started
 LONGEST_HOLD = DAY  # through a gap the load is taken to stay, and after this to be nothing
 OVERLOAD = 1.2  # of rated load or speed; more is a bad reading
 NO_AIR = ""
+IDLE_WEIGHT = 0.2  # of a sample at no load; rated load adds 1
+TYPICAL_LOAD = 0.35
 
 
 class Curve(Frozen):
@@ -92,6 +94,15 @@ def terms(farm: Farm, data: Screened, drive: Drive, air: str) -> heat_model.Arra
     found = heat_model.heat_terms(bridged(load), bridged(speed), temperature, farm.step)
     found[load.isna()] = np.nan
     return found
+
+
+def weights(farm: Farm, turbine: str, rated_kw: float | None) -> pd.Series:
+    """How much each step tells; 1 at a typical load. Faults show under load, and models err most
+    near standstill."""
+    load = pd.Series(np.nan, farm.span.grid(farm.step))
+    if rated_kw and (power := _names(farm, Role.POWER)):
+        load = farm.read(turbine, power)[power[0]] / rated_kw
+    return (IDLE_WEIGHT + load.clip(0, 1).fillna(TYPICAL_LOAD)) / (IDLE_WEIGHT + TYPICAL_LOAD)
 
 
 def _names(farm: Farm, *roles: Role) -> list[str]:

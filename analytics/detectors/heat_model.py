@@ -33,11 +33,12 @@ def heat_terms(load: pd.Series, speed: pd.Series, air: pd.Series, step: pd.Timed
     """The regressors, a row a step. Load and speed are shares of rated, the air is in °C."""
     air = (air - AIR_CENTRE) / AIR_SCALE
     drivers = pd.DataFrame({"load": load, "copper loss": load**2, "friction": speed, "air": air})
-    # Fans and thermostats bend the curve of temperature over load, and sooner on a warm day.
+    # Fans and thermostats bend the curve of temperature over load, and sooner on a warm day;
+    # with heaters, they bend the curve over the air temperature too.
     recent_load, recent_air = lagged(drivers[["load", "air"]], COOLING_LAG, step).T
     bends = np.maximum(0, 1 - np.abs(recent_load[:, None] - LOAD_KNOTS) / LOAD_KNOTS[1])
     memories = [lagged(drivers, each, step) for each in TIME_CONSTANTS]
-    return np.column_stack([drivers, *memories, bends, recent_load * recent_air])
+    return np.column_stack([drivers, *memories, bends, recent_load * recent_air, recent_air**2])
 
 
 @dataclass(frozen=True)

@@ -53,6 +53,7 @@ class Thermal(Detector[ThermalSettings, ThermalModel]):
     )
     unit = "spreads"
     rule = AlarmRule(persistence=2, off_share=control_chart.OFF_SHARE)
+    edition = 2
     settings_type = ThermalSettings
     model_type = ThermalModel
 
@@ -118,16 +119,21 @@ class Thermal(Detector[ThermalSettings, ThermalModel]):
     ) -> IndicatorBank:
         sensors = [formula.signal for formula in model.formulas]
         days, turbines = farm.span.days, farm.turbine_names
-        own, hours = np.empty((2, len(days), len(turbines), len(sensors)))
+        weights = pd.DataFrame(
+            {name: drivers.weights(farm, name, model.rated_kw.get(name)) for name in turbines}
+        )
+        own, hours, evidence = np.empty((3, len(days), len(turbines), len(sensors)))
         for place, sensor in enumerate(sensors):
             progress(place / len(sensors), f"Comparing turbines: {farm.signal(sensor).title}")
-            by_day = residuals(sensor, self.main)[turbines].resample("D")
-            own[..., place] = by_day.mean().reindex(days)
-            hours[..., place] = by_day.count().reindex(days, fill_value=0) * (farm.step / HOUR)
+            samples = residuals(sensor, self.main)[turbines]
+            by_day = weights.where(samples.notna()).resample("D")
+            hours[..., place] = by_day.count() * (farm.step / HOUR)
+            evidence[..., place] = by_day.sum() * (farm.step / HOUR)
+            own[..., place] = (samples * weights).resample("D").sum() / by_day.sum()
         own[hours < self.settings.fewest_hours] = np.nan
         renewed, left_out = _calendar(model, farm, sensors)
         in_training = np.asarray(model.period.holds(days))
-        history = control_chart.Days(own, hours, renewed, left_out, in_training)
+        history = control_chart.Days(own, evidence, renewed, left_out, in_training)
 
         score, size = np.empty((2, *own.shape))
         groups = np.array([turbine.peer_group for turbine in farm.turbines])
