@@ -1,5 +1,6 @@
 """Keeps a farm's signals straight as tables arrive: one name and one unit for each."""
 
+from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 
@@ -33,9 +34,23 @@ class Sample:
         self._most = rows
         self._frames: list[pd.DataFrame] = []
         self._random = np.random.default_rng(0)
+        self._rises: Counter[str] = Counter()
+        self._falls: Counter[str] = Counter()
+
+    @property
+    def rising(self) -> set[str]:
+        """The columns that only go up, as a counter does between its rare resets."""
+        return {
+            name for name, rises in self._rises.items() if rises > 100 * (self._falls[name] + 1)
+        }
 
     def add(self, frame: pd.DataFrame) -> None:
-        self._frames.append(self._thinned(frame, self._most // 4))
+        thinned = self._thinned(frame, self._most // 4)
+        if isinstance(frame.index, pd.DatetimeIndex):
+            steps = np.diff(thinned.sort_index().to_numpy(), axis=0)
+            for tally, moves in ((self._rises, steps > 0), (self._falls, steps < 0)):
+                tally.update(dict(zip(frame.columns, moves.sum(axis=0).tolist(), strict=True)))
+        self._frames.append(thinned)
         if len(self._frames) > 16:
             self._frames = [self._thinned(self.frame, self._most)]
 
@@ -64,6 +79,7 @@ class Catalogue:
         self._units = {signal.name: signal.unit for signal in stored}
         self._evident = evident_units(stored, stored_sample)
         self._sample = Sample()
+        self._rising: set[str] = set()
 
     def names_for(self, columns: Sequence[str], table: str) -> list[str]:
         """The farm's names for a table's columns: "POWER (MW)" may be its "Power (kW)"."""
@@ -83,8 +99,10 @@ class Catalogue:
             )
         return names
 
-    def admit(self, table: str, sample: pd.DataFrame, stated: Mapping[str, str]) -> Conversions:
+    def admit(self, table: str, rows: Sample, stated: Mapping[str, str]) -> Conversions:
         """Take note of a table that has been read; returns what brings it to the farm's units."""
+        sample = rows.frame
+        self._rising |= rows.rising
         corrections = matched(self._corrections, sample.columns)[0]
         described = self._described(sample.columns, stated)
         read = [self._stored.get(name) or from_words(name, described[name]) for name in sample]
@@ -117,7 +135,7 @@ class Catalogue:
         columns = [name for name in self._names if name in sample or name in self._stored]
         sample = pd.concat([sample, self._stored_sample]).reindex(columns=columns).astype(float)
         described = self._described(columns, self._stated)
-        found = recognise(sample, described)
+        found = recognise(sample, described, self._rising)
         # A description that comes late explains what was unknown, and leaves the rest alone.
         kept = {
             name: signal
@@ -198,7 +216,7 @@ def doubts(signals: Sequence[Signal], notices: Notices) -> None:
 
 
 def _likeness(name: str) -> str:
-    return "".join(split_unit(name)[0].casefold().split())
+    return "".join(split_unit(name)[0].casefold().replace("_", " ").split())
 
 
 def _alike(one: str, other: str | None) -> bool:

@@ -16,17 +16,20 @@ _TIME = (
 _START = "start(ed)?|begin|beginn|from|detected|raised|occurred|debut|inicio|desde|von|开始|发生"
 _END = "end(ed|ing)?|ende|stop|to|until|reset|cleared|fin|hasta|bis|结束|复位|恢复"
 
+_EVENT = "event|alarm|failure|fault|occurrence|panne|ausfall|fallo|averia|故障|of|de|la|del"
+
 _PATTERNS = {
     "turbine": f"({_IDENTIFIER})?(de|del|dela)?({_TURBINE})({_IDENTIFIER})?",
-    "time": f".*(timestamp|datetime|zeitstempel).*|(utc|local|pc|log|t)?({_TIME}|and|et|y|und)+"
-    "(utc|gmt|local|s|ms)?\\d*|t|day|tag|jour|dia|when",
+    "time": f".*(timestamp|datetime|zeitstempel).*|(utc|local|pc|log|t|{_EVENT})?"
+    f"({_TIME}|and|et|y|und)+({_EVENT})*(utc|gmt|local|s|ms)?\\d*|t|day|tag|jour|dia|when",
     "start": f"({_TIME}|event|alarm|period|interval|de)*({_START})({_TIME}|at)*(utc|local)?|timeon",
     "end": f"({_TIME}|event|alarm|period|interval|de)*({_END})({_TIME}|at|ofperiod)*(utc|local)?"
     "|timeoff",
-    "duration": "duration|duree|dauer|duracion|持续时间|时长",
+    "duration": "(duration|duree|dauer|duracion|持续时间|时长)(in)?(s|sec(ond)?s?|min(ute)?s?|h|hours?)?",
     "tag": "(tag|signal|sensor|variable|parameter|channel|point|item|feature|column|field|metric"
     "|measurement|kanal|messpunkt|senal|capteur)s?(name|id|path)?|name|测点(名称)?|变量名?",
-    "value": "(tag|avg|mean|measured|raw)?(value|val|reading)|valeur|(mess)?wert|valor|数?值",
+    "value": "(tag|avg|mean|measured|raw)?(value|val|reading)|valeur"
+    "|(mess|mittel)?wert|valor|数?值|avg|average|mean",
     "unit": "(eng(ineering)?)?units?(longname|ofmeasure)?|uom|unite|einheit|unidad|单位",
     "quality": "quality|qualite|qualitat|calidad|质量",
     "component": "(failed|main|sub)?(components?|system|assembly|part)(name)?|composant|komponente"

@@ -47,7 +47,9 @@ def read_delimited(source: Source, encoding: str | None) -> Table:
         encoding = encoding or _encoding(stream.read(_HEAD_CHARACTERS))
     with _opened(source, encoding) as file:
         text = _block(file, _HEAD_CHARACTERS, source.name)
-    if re.search(r"[\x00-\x08]", text.rstrip("\x00")[:4096]) or text.lstrip()[:1] in ("<", "{"):
+    start = text.rstrip("\x00")[:4096]
+    is_binary = len(re.findall(r"[\x00-\x08]", start)) > len(start) / 100
+    if is_binary or start.lstrip()[:1] in ("<", "{"):
         raise NotATableError(f"{source.name} is not a table. Export it as CSV, xlsx or Parquet.")
     separator = _separator(text)
     numbered = list(islice(_rows(text, separator, source.name), HEAD_ROWS))

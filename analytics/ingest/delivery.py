@@ -51,7 +51,9 @@ class Delivery:
         for one in problems:
             if one.problem and (one.fatal or len(problems) == len(self.found)):
                 raise one.problem
-        notices.name("Skipped, being neither measurements nor logs", *(p.name for p in problems))
+        notices.name(
+            "Skipped, being neither turbines' measurements nor logs", *(p.name for p in problems)
+        )
 
     def dated(self, *kinds: Kind) -> list[tuple[Table, Layout]]:
         """Tables with a turbine column come first, so that file names can be matched to it."""

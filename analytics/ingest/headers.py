@@ -31,9 +31,9 @@ def find_header(name: str, rows: Sequence[Sequence[str]]) -> Header:
         )
     below = at + 1
     if _is_incomplete(names):  # turbines on one row and signals on another
-        if below < len(cells) and _is_second_storey(cells[below], names):
+        if below < len(cells) and _is_second_storey(cells[below], _stacked(names, cells[below])):
             names, below = _stacked(names, cells[below]), below + 1
-        elif at and _is_second_storey(cells[at - 1], names):
+        elif at and _is_second_storey(cells[at - 1], _stacked(cells[at - 1], names)):
             names = _stacked(cells[at - 1], names)
     units = [""] * len(names)
     following = next((n for n in range(below, len(cells)) if any(cells[n])), None)
@@ -80,18 +80,19 @@ def _is_incomplete(names: Sequence[str]) -> bool:
     return len({name for name in names if name}) < 0.7 * len(names) and len(names) > 3
 
 
-def _is_second_storey(row: Sequence[str], names: Sequence[str]) -> bool:
-    if len(row) < len(names) - 1 or any(map(looks_like_date, row)) or _is_units(row):
+def _is_second_storey(row: Sequence[str], stacked: Sequence[str]) -> bool:
+    """Whether the row is what it takes to give every column a name of its own."""
+    if any(map(looks_like_date, row)) or _is_units(row):
         return False
-    return len(set(filter(None, row[1:]))) > 1 and len(set(_stacked(row, names))) >= len(names) - 1
+    return len(set(filter(None, row[1:]))) > 1 and len(set(stacked)) >= len(stacked) - 1
 
 
 def _stacked(upper: Sequence[str], lower: Sequence[str]) -> list[str]:
     # A merged cell is saved as its first column, and blanks after it.
-    spread = [*accumulate([*upper, *[""] * len(lower)], lambda left, cell: cell or left)]
+    spread: list[str] = [*accumulate([*upper, *[""] * len(lower)], lambda left, cell: cell or left)]
     return [
         bottom if is_key_name(bottom) else f"{top} {bottom}".strip()
-        for top, bottom in zip(spread, lower, strict=False)
+        for top, bottom in zip(spread, [*lower, *[""] * (len(upper) - len(lower))], strict=False)
     ]
 
 

@@ -3,26 +3,28 @@
 import re
 from dataclasses import dataclass
 from enum import StrEnum
+from itertools import islice
 
-import numpy as np
 import pandas as pd
-import pyarrow as pa
 
 from analytics.errors import WindwatchError
 from analytics.farm import Role
+from analytics.ingest import limits
 from analytics.ingest.columns import is_named, named
 from analytics.ingest.naming import read_name
 from analytics.ingest.notices import listed, quoted
 from analytics.ingest.numbers import holds_numbers
 from analytics.ingest.options import ImportOptions
-from analytics.ingest.table import Chunk, NotATableError, Table, unwrapped
-from analytics.ingest.times import joined, looks_like_date, parse_times
+from analytics.ingest.table import NotATableError, Table
+from analytics.ingest.time_columns import TimeColumn, time_columns
 from analytics.ingest.units import known_unit
 from analytics.ingest.words import key
 
-_CLOCK = re.compile(r"(\d{4}-\d\d-\d\d[ T])?\d{1,2}[:.h]\d\d([:.]\d\d([.,]\d+)?)? ?[\w+:.-]{0,6}")
 _FAILURE_WORDS = re.compile("failure|logbook|panne|defaillance|ausfall|schaden|averia|fallo|维修")
-_VAGUE_TURBINES = ("unit", "plant", "station", "device", "equipment", "machine", "asset")
+_MAST = re.compile(r"(?<![a-z])(met(eo)?[-_ ]?)?(mast|lidar)|meteo|weather|messmast|测风塔", re.I)
+# Words that may mean a turbine or something else, the least likely last.
+_VAGUE_TURBINES = ("machine", "asset", "unit", "device", "equipment", "station", "plant")
+_SEARCHED_CHUNKS = 4
 
 
 class Kind(StrEnum):
@@ -32,22 +34,6 @@ class Kind(StrEnum):
     DESCRIPTION = "description"
     MAPPING = "mapping"
     SKIPPED = "skipped"
-
-
-@dataclass(frozen=True)
-class TimeColumn:
-    date: int
-    clock: int | None = None  # the time of day, where it has a column of its own
-
-    @property
-    def columns(self) -> tuple[int, ...]:
-        return (self.date,) if self.clock is None else (self.date, self.clock)
-
-    def cells(self, chunk: Chunk) -> pa.Array:
-        if self.clock is not None:
-            return joined(chunk.text(self.date), chunk.text(self.clock))
-        cells = chunk.columns[self.date]
-        return cells if pa.types.is_temporal(cells.type) else chunk.text(self.date)
 
 
 @dataclass(frozen=True)
@@ -63,7 +49,7 @@ class Layout:
 def undated_kind(table: Table) -> Kind | None:
     """The kind of a table that says what signals are, and so has no times."""
     keys = {key(name) for name in table.names}
-    if _time_columns(table):
+    if time_columns(table):
         return None
     if "signal" in keys and keys & {"role", "component"}:
         return Kind.MAPPING
@@ -71,7 +57,7 @@ def undated_kind(table: Table) -> Kind | None:
 
 
 def find_layout(table: Table, options: ImportOptions, kind: Kind | None = None) -> Layout:
-    times = _time_columns(table, _chosen(table, options.time_column))
+    times = time_columns(table, _chosen(table, options.time_column))
     if not times:
         raise _no_time(table)
     ends = [time for time in times if is_named("end", table.names[time.date])]
@@ -94,51 +80,15 @@ def find_layout(table: Table, options: ImportOptions, kind: Kind | None = None) 
     return Layout(kind, time, end, turbine, None, tuple(at for at in free if at != turbine))
 
 
+def is_mast(table: Table, layout: Layout) -> bool:
+    """Whether these are a weather mast's measurements, which are no turbine's."""
+    unowned = layout.kind is Kind.MEASUREMENTS and layout.turbine is None
+    return unowned and bool(_MAST.search(table.sheet or table.source.path.stem))
+
+
 def _chosen(table: Table, name: str | None) -> int | None:
     """The column that the user named. Logs beside the measurements need not have it."""
     return next((at for at, own in enumerate(table.names) if name and key(own) == key(name)), None)
-
-
-def _time_columns(table: Table, chosen: int | None = None) -> list[TimeColumn]:
-    """The columns that hold times, the likeliest first."""
-    found = []
-    for at, name in enumerate(table.names):
-        by_name = at == chosen or any(is_named(kind, name) for kind in ("time", "start", "end"))
-        if pa.types.is_floating(table.head.columns[at].type) and not by_name:
-            continue
-        first = table.head.text(at)[:20].to_pylist()
-        if not by_name and any(first) and not any(looks_like_date(unwrapped(c)) for c in first):
-            continue
-        cells = table.sample(at)
-        dated = sum(looks_like_date(unwrapped(cell)) for cell in cells)
-        if by_name and cells and dated < len(cells) / 2:  # serial days, or seconds since 1970
-            dated = int((~np.isnat(parse_times(pa.array(cells), "dmy").values)).sum())
-        if dated >= max(1, len(cells) / 2) or (by_name and dated):
-            rank = (at != chosen, not by_name, "utc" not in key(name))
-            found.append((rank, at, TimeColumn(at, _clock_beside(table, at, cells))))
-    clocks = {time.clock for *_, time in found}
-    return [time for _, at, time in sorted(found) if at not in clocks]
-
-
-def _clock_beside(table: Table, date: int, dates: list[str]) -> int | None:
-    parsed = parse_times(pa.array(dates), "dmy").values
-    parsed = parsed[~np.isnat(parsed)]
-    if (parsed != parsed.astype("datetime64[D]")).any():
-        return None
-    for at in dict.fromkeys([date + 1, *named("time", table.names), date - 1]):
-        if 0 <= at < len(table.names) and at != date and (cells := table.sample(at)):
-            name = table.names[at]
-            by_name = any(is_named(kind, name) for kind in ("time", "start", "end"))
-            clocks = [c for c in cells if _CLOCK.fullmatch(c) and (by_name or ":" in c)]
-            clocks = [
-                c
-                for c in clocks
-                if not looks_like_date(c) or c[:4] in ("1899", "1900", "1970") or ":" not in c
-            ]
-            fractions = [c for c in cells if by_name and re.fullmatch(r"0(\.\d+)?", c)]
-            if max(len(clocks), len(fractions)) > len(cells) / 2 and not is_named("duration", name):
-                return at
-    return None
 
 
 def _no_time(table: Table) -> WindwatchError:
@@ -167,29 +117,40 @@ def _named_turbine(table: Table, free: list[int]) -> int | None:
         )
     ]
 
-    def doubt(at: int) -> tuple[bool, bool]:
-        cells = table.sample(at)
-        return key(table.names[at]).startswith(_VAGUE_TURBINES), holds_numbers(cells)
+    def doubt(at: int) -> tuple[bool, int, bool]:
+        cells, name = table.sample(at), key(table.names[at])
+        vague = [n for n, word in enumerate(_VAGUE_TURBINES, 1) if name.startswith(word)]
+        return bool(vague) and len(set(cells)) == 1, sum(vague), holds_numbers(cells)
 
     return min(found, key=doubt, default=None)
 
 
 def _evident_turbine(table: Table, time: TimeColumn, free: list[int]) -> int | None:
     """A column under any name that tells apart the rows that share a time."""
-    times = pd.Series(time.cells(table.head).cast(pa.string()).to_pylist())
+    candidates = []
     for at in free:
         cells = table.sample(at)
-        if len(cells) < 0.8 * len(times) or not cells:
+        if len(cells) < 0.8 * len(table.head.lines) or len(set(cells)) > max(len(cells) / 2, 1):
             continue
-        numeric = holds_numbers(cells)
-        vague = key(table.names[at]) in ("id", "name", "no", "nr", "source", "location", "site")
-        names = pd.Series(table.head.labels(at))
-        if not numeric and all(re.fullmatch(r"(?i)(wtg|wec|wea|wt|t)\W?\d+", c) for c in cells):
+        if cells and all(re.fullmatch(r"(?i)(wtg|wec|wea|wt|t)\W?\d+", cell) for cell in cells):
             return at
-        if (numeric and not vague) or names.nunique() > max(len(cells) / 2, 1):
-            continue
-        apart = pd.concat([times, names], axis=1).duplicated().mean() < 0.05
-        if apart and (times.duplicated().mean() > 0.3 or (vague and not numeric)):
+        if not holds_numbers(cells) or (at in free[:2] and all(map(str.isdecimal, cells))):
+            candidates.append(at)
+    # A file sorted by turbine shows its second one far below its head.
+    parts = [
+        pd.DataFrame({at: chunk.labels(at) for at in candidates}).assign(
+            time=time.cells(chunk).to_pandas()
+        )
+        for chunk in islice(table.chunks(), _SEARCHED_CHUNKS if candidates else 0)
+    ]
+    if not parts:
+        return None
+    rows = pd.concat(parts)
+    shared = rows.time.duplicated().mean()
+    for at in candidates:
+        apart = rows.duplicated(["time", at]).mean() < min(0.05, shared / 5)
+        named_so = key(table.names[at]) in ("id", "name") and not holds_numbers(table.sample(at))
+        if (apart and shared > 0.1 and rows[at].nunique() <= limits.TURBINES) or named_so:
             return at
     return None
 

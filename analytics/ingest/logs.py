@@ -11,10 +11,10 @@ from analytics.farm import Event, EventKind
 from analytics.ingest import limits
 from analytics.ingest.clock import before_the_change, both_readings
 from analytics.ingest.columns import is_named
-from analytics.ingest.layouts import Layout, TimeColumn
+from analytics.ingest.layouts import Layout
 from analytics.ingest.naming import component_mentioned, component_named
 from analytics.ingest.notices import quoted
-from analytics.ingest.numbers import holds_numbers
+from analytics.ingest.numbers import holds_numbers, to_number
 from analytics.ingest.reading import (
     Setting,
     TimeReader,
@@ -23,6 +23,7 @@ from analytics.ingest.reading import (
     which_turbine,
 )
 from analytics.ingest.table import Chunk, Table
+from analytics.ingest.time_columns import TimeColumn
 from analytics.ingest.turbines import logged_turbine, rest_of_file_name
 from analytics.ingest.words import key, tokens
 
@@ -37,12 +38,17 @@ _KINDS = {
     EventKind.MARKED: "marked",
 }
 _STOPS = re.compile(
-    r"\b(stop|paus|shutdown|emergency|trip|fault|error|maintenance|service\b|outage|offline|down\b"
-    r"|arret|panne|storung|stillstand|fehler|wartung|parad|averia)|停机|故障"
+    r"\b(stop|paus|shutdown|emergency|trip|maintenance|service\b|outage|offline|down\b|arret"
+    r"|stillstand|wartung|parad)|停机"
 )
+# As a turbine's state these mean a stop. In a message, they may be about one sensor.
+_FAULTS = re.compile(r"\b(fault|error|panne|defaut|storung|fehler|averia)|故障")
 _HARMLESS = re.compile(
     r"\b(no|not|kein\w*|ok|reset|cleared|warning|info\w*|running|run|production|normal|auto)\b"
+    r"|\b(yaw|fan|vent|pump|heat|cool|lubric|greas|untwist)\w*( \w+)? stop"
+    r"|\bstop\w* (yaw|fan|vent|pump|heat|cool|lubric|greas|untwist)|battery|lamp|light"
 )
+_DURATION_UNITS = {"s": "s", "sec": "s", "min": "min", "h": "h", "hour": "h"}
 _TOTALS = re.compile(r"\W*(sub|grand )?(total|sum|count|average|mean|gesamt|合计|end|export)", re.I)
 
 
@@ -61,18 +67,16 @@ def read_failures(
         entries = _of_recordings(entries, log, setting)
     else:
         entries = entries.assign(turbine=log.turbines())
-    rows = entries.assign(component=log.text("component"), kind=log.text("kind"))
-    rows = rows.assign(
-        remarks=log.text("message", "comment")
-        if log.has("message", "comment")
-        else log.other_text()
-    )
+    remarks = log.text("message", "comment") if log.has("message", "comment") else log.other_text()
+    if log.has("component"):
+        parts = log.text("component").map(lambda text: component_named(text, components))
+    else:
+        parts = remarks.map(component_mentioned)
+    rows = entries.assign(component=parts, kind=log.text("kind"), remarks=remarks)
     return [
         Event(
             row.turbine,
-            component_named(row.component, components) or component_mentioned(row.remarks)
-            if not log.has("component")
-            else component_named(row.component, components),
+            row.component,
             row.start,
             _kind(row.kind, setting),
             None if pd.isna(row.end) else row.end,
@@ -88,13 +92,13 @@ def read_statuses(table: Table, layout: Layout, setting: Setting) -> pd.DataFram
     rows = log.entries.assign(turbine=log.turbines())
     status, message = log.text("status"), log.text("message", "comment", "status", "code")
     if layout.end is None and log.has("duration"):
-        clock = log.text("duration").where(lambda text: text.str.fullmatch(r"\d+:\d\d:\d\d"))
-        rows["end"] = rows.start + pd.to_timedelta(clock)
+        rows["end"] = rows.start + log.durations()
     elif layout.end is None and log.has("status"):  # a state lasts until the next
         rows["end"] = rows.sort_values("start", kind="stable").groupby("turbine").start.shift(-1)
-    verdict = message.where(status.str.fullmatch(r"[\d.]*"), status)
-    stops = {text: _means_stop(text) for text in verdict.unique()}
-    rows = rows.assign(message=message, stops=verdict.map(stops).astype(bool))
+    stops = _mean_stops(status, _STOPS, _FAULTS).where(
+        ~status.str.fullmatch(r"[\d.]*"), _mean_stops(message, _STOPS)
+    )
+    rows = rows.assign(message=message, stops=stops)
     return rows[["turbine", "start", "end", "message", "stops"]]
 
 
@@ -123,6 +127,21 @@ class _Log:
         """The first column of the first of these kinds that the log has; else empty cells."""
         at = self._column(kinds)
         return pd.Series("", self._cells.index, str) if at is None else self._cells[at].astype(str)
+
+    def durations(self) -> pd.Series:
+        """As 36:03:03, or as a number whose unit is in the column's name."""
+        text = self.text("duration")
+        name = next(name for name in self.table.names if is_named("duration", name))
+        unit = _DURATION_UNITS.get(re.sub("(?<=.)(ute|ond)?s?$", "", tokens(name)[-1].lower()))
+        if unit and holds_numbers([*text[:50]]):
+            return pd.to_timedelta(text.map(to_number), unit)
+        clock = text.str.fullmatch(r"\d+:\d\d:\d\d")
+        self._setting.notices.count(
+            'Durations without a unit, ignored (name the column such as "Duration (s)")',
+            ((text != "") & ~clock).sum(),
+            self.table.name,
+        )
+        return pd.to_timedelta(text.where(clock))
 
     def other_text(self) -> pd.Series:
         """The first column of words that has no other use."""
@@ -195,8 +214,8 @@ class _Log:
         is_aside = any(map(_TOTALS.match, filled[:2])) or time in self.table.names
         if sum(map(bool, cells)) > 1 and not is_aside:
             raise WindwatchError(
-                f"{self.table.place(line)} has {quoted(time) if time else 'nothing'} for a time, in "
-                f"column {self.table.names[self._layout.time.date]}. Fill it in, or remove the row."
+                f"{self.table.place(line)} has {quoted(time) if time else 'nothing'} for a time, "
+                f"under {self.table.names[self._layout.time.date]}. Fill it in, or remove the row."
             )
         self._setting.notices.leave_out("Rows without a time", bool(filled), self.table.place(line))
 
@@ -241,6 +260,10 @@ def _kind(text: str, setting: Setting) -> EventKind:
     return kind or EventKind.FAILURE
 
 
-def _means_stop(text: str) -> bool:
-    words = " ".join(tokens(text)).lower()
-    return bool(_STOPS.search(words)) and not _HARMLESS.search(words)
+def _mean_stops(texts: pd.Series, *patterns: re.Pattern[str]) -> pd.Series:
+    words = {text: " ".join(tokens(text)).lower() for text in texts.unique()}
+    return texts.isin(
+        text
+        for text, plain in words.items()
+        if any(pattern.search(plain) for pattern in patterns) and not _HARMLESS.search(plain)
+    )

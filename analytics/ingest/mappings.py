@@ -32,8 +32,8 @@ def read_mapping(table: Table) -> dict[str, Correction]:
     columns = {_FIELDS[name]: at for at, name in enumerate(keys) if name in _FIELDS}
     if "signal" not in keys or not columns:
         raise WindwatchError(
-            f"{table.name} has the columns {listed(table.names)}. A mapping has `signal` and any of "
-            f"{', '.join(_FIELDS.values())}; `windwatch export FARM signals` writes one."
+            f"{table.name} has the columns {listed(table.names)}. A mapping has `signal` and any "
+            f"of {', '.join(_FIELDS.values())}; `windwatch export FARM signals` writes one."
         )
     found: dict[str, Correction] = {}
     for line, row in table.rows():

@@ -16,6 +16,7 @@ from analytics.ingest.numbers import NumberReader, holds_numbers
 from analytics.ingest.reading import Setting, TimeReader, is_plausible
 from analytics.ingest.series import NOBODY, shape_of
 from analytics.ingest.table import Chunk, Table
+from analytics.ingest.words import key
 from analytics.progress import Progress, silent
 
 
@@ -84,7 +85,9 @@ class MeasurementReader:
         times, series = self.times.read(chunk, self._layout.time), self.shape.series(chunk)
         timed, plausible = ~np.isnat(times.values), is_plausible(times.values)
         if not timed.all():
-            self._leave_out("Rows without a time", chunk, ~timed & _are_filled(chunk))
+            untimed = ~timed & _are_filled(chunk)
+            self._check_headers(chunk, np.flatnonzero(untimed)[:100])
+            self._leave_out("Rows without a time", chunk, untimed)
         years = f"{limits.FIRST_YEAR} or after {limits.LAST_YEAR}"
         self._leave_out(f"Rows dated before {years}", chunk, timed & ~plausible)
         what = "a turbine" if self._layout.tag is None else "a turbine, a tag or good quality"
@@ -97,6 +100,19 @@ class MeasurementReader:
         rows = _Rows(times.values[kept], series[kept], self._numbers.read(chunk, kept))
         local = ~times.zoned[kept]
         return self._in_utc(rows, local, chunk.lines[kept]) if local.any() else rows
+
+    def _check_headers(self, chunk: Chunk, rows: np.ndarray) -> None:
+        """Exports pasted together repeat their header, which had better be the same."""
+        names = [key(name) for name in self._table.names]
+        columns = [chunk.text(at).take(rows).to_pylist() for at in range(len(names))]
+        for row, *cells in zip(rows, *columns, strict=True):
+            keys = [key(cell) for cell in cells]
+            same = all(own in name for own, name in zip(keys, names, strict=False))
+            if not same and len(set(keys) & set(names) - {""}) > 1:
+                raise WindwatchError(
+                    f"{self._table.place(chunk.lines[row])} is another header, with other columns. "
+                    "Save each table as a file of its own."
+                )
 
     def _leave_out(self, what: str, chunk: Chunk, rows: np.ndarray) -> None:
         if rows.any():

@@ -11,6 +11,8 @@ from analytics.ingest.words import key, meanings
 _COMPONENT_RULES = (
     ("slip-ring", "slip_ring"),
     ("transformer", "transformer"),
+    ("yaw", "yaw_system"),
+    ("pitch converter", "pitch_system"),
     ("converter", "converter"),
     ("choke", "converter"),
     ("controller water", "converter"),  # only power electronics are cooled by water
@@ -19,15 +21,15 @@ _COMPONENT_RULES = (
     ("gearbox", "gearbox"),
     ("rotor bearing", "main_bearing"),
     ("hydraulic", "hydraulic_group"),
-    ("generator", "generator"),
-    ("stator", "generator"),
     ("planetary", "gearbox"),
     ("high-speed", "gearbox"),
     ("intermediate", "gearbox"),
-    ("yaw", "yaw_system"),
+    ("generator", "generator"),
+    ("stator", "generator"),
     ("pitch", "pitch_system"),
     ("axis", "pitch_system"),
     ("blade motor", "pitch_system"),
+    ("blade battery", "pitch_system"),
     ("switchgear", "switchgear"),
     ("controller", "controller"),
     ("hub", "hub"),
@@ -45,6 +47,8 @@ _LIKELY_COMPONENTS = (
     ("oil", "gearbox"),
     ("vcp", "controller"),
     ("cabinet", "controller"),
+    ("box", "controller"),
+    ("rotor", "generator"),
 )
 _ROLE_RULES = (
     ("energy", Role.COUNTER),
@@ -59,6 +63,8 @@ _ROLE_RULES = (
     ("apparent", Role.APPARENT_POWER),
     ("power consumption", Role.OTHER),
     ("power motor", Role.OTHER),
+    ("power loss", Role.OTHER),
+    ("power difference", Role.OTHER),
     ("power possible", Role.POSSIBLE_POWER),
     ("power setpoint", Role.POWER_LIMIT),
     ("setpoint", Role.OTHER),
@@ -72,6 +78,7 @@ _ROLE_RULES = (
     ("generator speed", Role.GENERATOR_SPEED),
     ("rotor speed", Role.ROTOR_SPEED),
     ("high-speed speed", Role.GENERATOR_SPEED),
+    ("low-speed speed", Role.ROTOR_SPEED),
     ("shaft speed", Role.ROTOR_SPEED),
     ("current", Role.CURRENT),
     ("speed", Role.OTHER),
@@ -93,12 +100,16 @@ _UNIT_ROLES = {
     "A": Role.CURRENT,
 }
 _ROW_NUMBERS = re.compile(r"(row|record|line|unnamed|index(level)?)?(id|no|nr|number|index|\d*)")
+_CALENDAR = {"year", "month", "week", "day", "weekday", "dayofyear", "hour", "minute", "second"}
+# A physicist's symbol beside other words: T_gearbox, P_grid, v_wind, n_rotor.
+_SYMBOLS = {"t": "temperature", "p": "power", "v": "speed", "n": "speed"}
 _STATISTICS = {statistic.value for statistic in Statistic}
 _STATISTIC_WORDS = {"min": "minimum", "max": "maximum", "std": "standard deviation"}
+_ADJECTIVES = {"wind", "rotor", "generator", "active", "reactive", "pitch", "blade", "nacelle"}
 # Words that say nothing against a signal being the one that stands for its role.
 _PLAIN_WORDS = {
     *("temperature", "power", "active", "grid", "production", "wind", "speed", "ambient"),
-    *("outdoor", "pitch", "angle", "blade", "possible", "setpoint", "reactive", "mean", "total"),
+    *("outdoor", "pitch", "angle", "blade", "possible", "setpoint", "reactive", "mean"),
 }
 
 
@@ -109,12 +120,26 @@ def read_name(name: str, description: str = "", unit: str = "") -> Signal:
     unit = unit or own_unit or split_unit(description)[1]
     statistic = _statistic(meanings(bare)) or Statistic.MEAN
     role, component, guessed = _role(words, unit)
-    if not description and _ROW_NUMBERS.fullmatch(key(bare)) and role is Role.OTHER:
-        role = Role.STATUS if not key(bare).isdecimal() else role
-    unit = unit or _letter_unit(bare, role)
+    if role is Role.OTHER and (spelled := _with_symbol(words, unit)):
+        words, guessed = spelled, True
+        role, component, _ = _role(words, unit)
+    numbering = _ROW_NUMBERS.fullmatch(key(bare)) and not key(bare).isdecimal()
+    if not description and role is Role.OTHER and (numbering or key(bare) in _CALENDAR):
+        role = Role.STATUS
+    label = _label(words, role, component, statistic)
+    if role in (Role.OTHER, Role.COUNTER, Role.STATUS) and (description or " " in bare.strip()):
+        label = in_words((description or bare).strip())  # its author's words are the best
     return Signal(
-        name, role, component, unit, statistic, _label(words, role, component, statistic), guessed
+        name, role, component, unit or _letter_unit(bare, role), statistic, label, guessed
     )
+
+
+def names_a_place(text: str) -> bool:
+    """Whether the text names a spot where one measures heat, and no quantity: "Gearbox oil"."""
+    words = meanings(split_unit(text)[0])
+    spots = {"bearing", "oil", "winding", "stator", "slip-ring", "water", "ambient", "outdoor"}
+    quantities = {"level", "humidity", "flow", "particle", *(n for n, _ in _ROLE_RULES)} - {"yaw"}
+    return bool(spots & set(words)) and not quantities & {word.lower() for word in words}
 
 
 def qualifiers(text: str) -> int:
@@ -131,7 +156,30 @@ def component_named(text: str, known: Collection[str] = ()) -> str:
 
 
 def component_mentioned(text: str) -> str:
-    return _first_match(_COMPONENT_RULES, meanings(text)) or ""
+    return _component(meanings(text)) or ""
+
+
+def _component(words: Sequence[str]) -> str | None:
+    """A gearbox bearing on the generator side is the gearbox's."""
+    own = [
+        word
+        for word, following in zip(words, [*words[1:], ""], strict=False)
+        if following != "side"
+    ]
+    return _first_match(_COMPONENT_RULES, own) or _first_match(_COMPONENT_RULES, words)
+
+
+def _with_symbol(words: Sequence[str], unit: str) -> list[str] | None:
+    """The words with a leading symbol, or a final T, spelled out, if they then make sense."""
+    own = [word for word in words if word not in _STATISTICS and not word.isdecimal()]
+    if len(own) < 2:
+        return None
+    symbol = own[-1] if own[-1].lower() == "t" else own[0]
+    spelled = [_SYMBOLS.get(word.lower(), word) if word == symbol else word for word in words]
+    role, component, _ = _role(spelled, unit)
+    # P is a pressure as well, wherever there is oil.
+    doubtful = role is Role.POWER and not {*own[1:]} <= {*_PLAIN_WORDS, "generator"}
+    return None if role is Role.OTHER or component == "other" or doubtful or unit else spelled
 
 
 def _first_match(rules: Sequence[tuple[str, str]], words: Sequence[str]) -> str | None:
@@ -158,20 +206,13 @@ def _role(words: Sequence[str], unit: str) -> tuple[Role, str, bool]:
             return Role.WIND_SPEED, "", True
     if role is Role.OTHER and unit == "rpm" and "speed" not in words:
         return _role([*words, "speed"], unit)
-    if (
-        role is Role.OTHER
-        and words
-        and words[0] in ("T", "t")
-        and component_mentioned(" ".join(words))
-    ):
-        return (*_temperature(words)[:2], True)
     return Role.ANGLE if role is Role.OTHER and unit == "°" else role, "", False
 
 
 def _temperature(words: Sequence[str]) -> tuple[Role, str, bool]:
-    if {"setpoint", "status", "counter"} & set(words):
+    if {"setpoint", "status", "counter", "difference"} & set(words):
         return Role.OTHER, "", False
-    if component := _first_match(_COMPONENT_RULES, words):
+    if component := _component(words):
         return Role.TEMPERATURE, component, False
     if component := _first_match(_LIKELY_COMPONENTS, words):
         return Role.TEMPERATURE, component, True
@@ -179,6 +220,8 @@ def _temperature(words: Sequence[str]) -> tuple[Role, str, bool]:
         return Role.AMBIENT_TEMPERATURE, "", False
     if "nacelle" in words:
         return Role.NACELLE_TEMPERATURE, "", False
+    if set(words) - _STATISTICS == {"temperature", "internal"}:
+        return Role.NACELLE_TEMPERATURE, "", True
     if set(words) <= {"temperature", "air", "T", *_STATISTICS}:
         return Role.AMBIENT_TEMPERATURE, "", "air" not in words
     return Role.TEMPERATURE, "other", True
@@ -201,10 +244,15 @@ def _label(words: Sequence[str], role: Role, component: str, statistic: Statisti
         kept = [*(word for word in kept if word != "temperature"), "temperature"]
     elif len(kept) > 2:  # makers file signals under groups, which say little
         kept = [word for word in kept if word not in ("production", "ambient")]
-    if "speed" in kept and "wind" in kept[kept.index("speed") :]:  # vitesse du vent
-        kept = ["wind", *(word for word in kept if word != "wind")]
+    if (
+        len(kept) == 2
+        and kept[0] in ("speed", "power", "angle", "direction")
+        and kept[1] in _ADJECTIVES
+    ):
+        kept.reverse()  # vitesse du vent
     shown = (word.lower() if word.istitle() and len(word) > 1 else word for word in kept)
-    text = " ".join(shown).replace("slip-ring", "slip ring")
+    text = " ".join(shown)
+    text = re.sub("(slip|top|drive)-(ring|box|train)", r"\1 \2", text)
     suffix = _STATISTIC_WORDS.get(statistic)
     return in_words(f"{text}, {suffix}" if suffix else text)
 
@@ -213,7 +261,12 @@ def _led_by_component(words: list[str], component: str) -> list[str]:
     """ "oil gearbox" as "gearbox oil", so that a component's sensors read alike."""
     if component == "converter":
         side = "rotor" if "rotor" in words else "grid" if "grid" in words else ""
-        rest = [word for word in words if word not in ("converter", "controller", "rotor", "grid")]
+        rest = [
+            word
+            for word in words
+            if word not in ("converter", "controller", "rotor", "grid", "side")
+        ]
         return ["converter", *([side, "side"] if side else []), *rest]
-    leading = [word for word in component.split("_") if word in words]
+    leading = component.split("_")
+    leading = [word for word in leading if word in words and leading[0] in words]
     return [*leading, *(word for word in words if word not in leading)]

@@ -28,13 +28,14 @@ _SHAPES = {
     for mark, other in (".,", ",.")
 }
 _FLAGS = {"true": "1", "false": "0", "wahr": "1", "falsch": "0", "vrai": "1", "faux": "0"}
+_PLAIN = str.maketrans("−–－．，０１２３４５６７８９", "---.,0123456789")
 _GROUPING = re.compile(r"(?<=\d)[ '’_](?=\d{3}(\D|$))")
 _WITH_UNIT = re.compile(r"(.*\d) ?(\D+)")
 
 
 def bare(cell: str) -> str:
     """Digits, marks and a leading sign, if the cell is a number at all."""
-    text = _GROUPING.sub("", tidy(cell).replace("−", "-").replace("–", "-"))
+    text = _GROUPING.sub("", tidy(cell).translate(_PLAIN))
     if text[:1] == "(" and text[-1:] == ")":
         return "-" + text[1:-1]
     if text[-1:] == "-":
@@ -149,7 +150,7 @@ class NumberReader:
 
 def blank_sentinels(values: np.ndarray) -> int:
     """Blank, in place, what loggers write for "no value" in one signal. Returns how many."""
-    if not len(values) or max(np.fmax.reduce(values), -np.fmin.reduce(values)) < 999:
+    if not len(values) or np.fmax.reduce(np.abs(values)) < 999:
         return 0
     size = np.abs(values)
     blank = size > 1e30  # infinity, or the largest number that the logger has

@@ -1,9 +1,11 @@
 """What reading any dated table needs: the order of its dates, its zone and its turbine."""
 
 import re
+from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from datetime import tzinfo
+from functools import cached_property
 from itertools import islice
 from zoneinfo import ZoneInfo
 
@@ -15,12 +17,18 @@ from analytics.errors import WindwatchError
 from analytics.farm import TEN_MINUTES
 from analytics.ingest import limits
 from analytics.ingest.clock import stated_zone
-from analytics.ingest.layouts import Kind, Layout, TimeColumn
+from analytics.ingest.layouts import Kind, Layout
 from analytics.ingest.notices import Notices, quoted
 from analytics.ingest.options import DATE_ORDERS, AmbiguityError, ImportOptions, Question
 from analytics.ingest.table import Chunk, Table
+from analytics.ingest.time_columns import TimeColumn
 from analytics.ingest.times import Times, parse_times, possible_orders, undecided_dates
-from analytics.ingest.turbines import in_file_name, in_titles, rest_of_file_name
+from analytics.ingest.turbines import (
+    in_file_name,
+    in_titles,
+    rest_of_file_name,
+    rest_of_folder_name,
+)
 
 _MEANT_AS_TIME = re.compile(r"\W*(\d+[-/.]\w+[-/.]\d|\d{5}|\d[.,]\d+e\+|####)", re.IGNORECASE)
 _EARLIEST = np.datetime64(f"{limits.FIRST_YEAR}-01-01")
@@ -41,6 +49,13 @@ class Setting:
     tables: Sequence[tuple[Table, Layout]] = ()
     recordings: dict[str, str] = field(default_factory=dict)  # turbines by their files' names
     _dates: dict[Table, set[str]] = field(default_factory=dict)
+
+    @cached_property
+    def folders_by_file_name(self) -> dict[str, set[str]]:
+        found = defaultdict(set)
+        for table, _ in self.tables:
+            found[rest_of_file_name(table)].add(rest_of_folder_name(table))
+        return found
 
     def dates_of(self, table: Table, layout: Layout) -> set[str]:
         """Its dates of doubtful order, up to the first that removes the doubt."""
@@ -101,14 +116,15 @@ def stated_turbine(table: Table, setting: Setting) -> str | None:
     """The turbine of a table that has no column for it."""
     if name := setting.options.turbine or in_titles(table):
         return name.strip()
-    if name := in_file_name(table, setting.turbines):
+    if name := in_file_name(table, setting.turbines, _sorted_into_folders(table, setting)):
         setting.notices.name("Turbines named after their file or sheet", name)
     return name
 
 
 def assumed_turbine(table: Table, setting: Setting) -> str:
     """For measurements that state none. Only a new farm is given new turbines on so little."""
-    rest = rest_of_file_name(table)
+    by_folder = _sorted_into_folders(table, setting)
+    rest = rest_of_folder_name(table) if by_folder else rest_of_file_name(table)
     if rest and (setting.is_new or rest in setting.turbines or any(map(str.isdecimal, rest))):
         setting.notices.name("Turbines named after their file or sheet", rest)
         return rest
@@ -117,6 +133,11 @@ def assumed_turbine(table: Table, setting: Setting) -> str:
     name = setting.turbines[0] if setting.turbines else "T1"
     setting.notices.name(f"No turbine is named, so these were taken for {name}", table.name)
     return name
+
+
+def _sorted_into_folders(table: Table, setting: Setting) -> bool:
+    """Whether files like this one have the same name, but for dates, in different folders."""
+    return len(setting.folders_by_file_name[rest_of_file_name(table)] - {""}) > 1
 
 
 def which_turbine(table: Table) -> AmbiguityError:

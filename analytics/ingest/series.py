@@ -14,7 +14,13 @@ from analytics.ingest.notices import quoted
 from analytics.ingest.numbers import blank_sentinels, holds_numbers, unit_in
 from analytics.ingest.reading import Setting, assumed_turbine, stated_turbine
 from analytics.ingest.table import Chunk, Table
-from analytics.ingest.turbines import same_turbine, split_tags
+from analytics.ingest.turbines import (
+    columns_are_turbines,
+    in_titles,
+    same_turbine,
+    signal_of,
+    split_tags,
+)
 from analytics.ingest.units import known_unit
 
 NOBODY = -1
@@ -72,7 +78,12 @@ class Shape:
 
     def _owners(self, tags: list[str]) -> dict[str, tuple[str, str]]:
         """Each tag's turbine and signal, in a table without a turbine column."""
-        split = {} if self.setting.options.turbine else split_tags(tags)
+        if self.setting.options.turbine or in_titles(self.table):
+            split = {}
+        elif columns_are_turbines(self.table, tags, self._known_before):
+            split = {tag: (tag, signal_of(self.table)) for tag in tags}
+        else:
+            split = split_tags(tags)
         if not split:
             only = stated_turbine(self.table, self.setting)
             only = self._turbine(only or assumed_turbine(self.table, self.setting))
@@ -80,8 +91,7 @@ class Shape:
         self.description += ", turbines named in the " + (
             "tags" if self.layout.tag is not None else "columns"
         )
-        whole = self.table.sheet or self.table.source.path.stem  # a table of one signal
-        owners = {tag: (self._turbine(t), signal or whole) for tag, (t, signal) in split.items()}
+        owners = {tag: (self._turbine(t), signal) for tag, (t, signal) in split.items()}
         if len(set(owners.values())) < len(owners):
             raise WindwatchError(
                 f"{self.table.name} has one turbine's signal under two names. Remove one of them."

@@ -1,13 +1,15 @@
 """A farm's signals, recognised from their names, their descriptions and their values."""
 
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, replace
 
 import pandas as pd
 
 from analytics.farm import TEMPERATURES, Role, Signal, Statistic
-from analytics.ingest.naming import qualifiers, read_name
+from analytics.ingest.naming import names_a_place, qualifiers, read_name
+from analytics.ingest.units import split_unit
+from analytics.ingest.words import meanings
 
 POWERS = frozenset({Role.POWER, Role.POSSIBLE_POWER, Role.POWER_LIMIT})
 USUAL_UNITS = {
@@ -34,10 +36,16 @@ class Description:
     is_counter: bool = False
 
 
-def recognise(sample: pd.DataFrame, descriptions: Mapping[str, Description]) -> list[Signal]:
-    """A signal for each column of a sample of the data."""
+def recognise(
+    sample: pd.DataFrame, descriptions: Mapping[str, Description], rising: Collection[str] = ()
+) -> list[Signal]:
+    """A signal for each column of a sample of the data. `rising` columns only ever go up."""
     described = {name: descriptions.get(name, Description()) for name in sample.columns}
     signals = [from_words(name, description) for name, description in described.items()]
+    signals = [
+        _from_values(s, described[s.name].text, sample[s.name].dropna(), s.name in rising)
+        for s in signals
+    ]
     evident = evident_units(signals, sample)
     signals = [_with_unit(signal, evident.get(signal.name)) for signal in signals]
     rank = {
@@ -81,6 +89,27 @@ def from_words(name: str, description: Description) -> Signal:
     if description.is_angle and signal.role is not Role.PITCH:
         return replace(signal, role=Role.ANGLE, component="")
     return signal
+
+
+def _from_values(signal: Signal, text: str, values: pd.Series, rising: bool) -> Signal:
+    """A guess for a signal whose name says too little."""
+    if signal.role is not Role.OTHER or values.nunique() < 2:
+        return signal
+    text, plain = text or signal.name, not signal.unit and signal.statistic is Statistic.MEAN
+    if plain and names_a_place(text) and -30 < values.median() < 150 and values.max() > 5:
+        return replace(read_name(signal.name, f"{text} temperature"), guessed=True)
+    if set(meanings(split_unit(text)[0])) - {"mean"} == {"speed"} and signal.unit in ("", "rpm"):
+        top = values.quantile(0.9)
+        role = Role.GENERATOR_SPEED if top > 300 else Role.ROTOR_SPEED if top < 40 else Role.OTHER
+    elif rising:
+        role = Role.COUNTER
+    elif plain and values.isin([0, 1]).all():
+        role = Role.STATUS
+    elif plain and 0 <= values.min() < 10 and 350 < values.max() <= 360:
+        role = Role.ANGLE
+    else:
+        return signal
+    return replace(signal, role=role, guessed=role is not Role.OTHER)
 
 
 def _with_unit(signal: Signal, evident: str | None) -> Signal:

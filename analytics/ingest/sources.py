@@ -60,7 +60,7 @@ def find_sources(files: Iterable[File]) -> list[Source]:
     for file in files:
         for path, name, named in _paths(Path(file).expanduser()):
             hints = PurePosixPath(*path.absolute().parts[-2:])
-            opener = partial(path.open, "rb")
+            opener = partial(_file, path)
             found += _unpacked(Source(name, hints, path.stat().st_size, opener, named))
             if len(found) > limits.FILES:
                 raise WindwatchError(
@@ -143,6 +143,10 @@ def _check_size(name: str, size: int) -> None:
             f"{name} holds {size / limits.GB:,.0f} GB, over the limit of "
             f"{limits.FILE_BYTES // limits.GB} GB. Export it by year or by turbine."
         )
+
+
+def _file(path: Path) -> IO[bytes]:
+    return path.open("rb")
 
 
 @contextmanager

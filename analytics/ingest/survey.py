@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 from analytics.errors import WindwatchError
 from analytics.ingest.formats import read_tables
-from analytics.ingest.layouts import Kind, Layout, find_layout, undated_kind
+from analytics.ingest.layouts import Kind, Layout, find_layout, is_mast, undated_kind
 from analytics.ingest.notices import listed
 from analytics.ingest.options import ImportOptions
 from analytics.ingest.sources import File, Source, find_sources
@@ -24,6 +24,11 @@ class Found:
     layout: Layout | None = None
     problem: WindwatchError | None = None
     fatal: bool = False  # whether the problem stops the import, or only this file
+
+
+class _MastError(WindwatchError):
+    def __str__(self) -> str:
+        return f"{self.args[0]} is from a weather mast. Windwatch reads turbines' own signals."
 
 
 def survey(files: Iterable[File], options: ImportOptions, kind: Kind | None = None) -> list[Found]:
@@ -50,6 +55,7 @@ def _in_source(source: Source, options: ImportOptions, kind: Kind | None) -> Ite
     expected = source.named and all(one.problem for one in found)
     for one in found:
         harmless = isinstance(one.problem, NotATableError) and not expected
+        harmless |= isinstance(one.problem, _MastError)
         yield replace(one, fatal=one.problem is not None and not harmless)
 
 
@@ -62,6 +68,8 @@ def _sorted(table: Table, options: ImportOptions, kind: Kind | None) -> Found:
         if kind is Kind.FAILURE_LOG and table.is_empty and len(table.names) > 1:
             return Found(table.source, table.name, kind)  # a farm without failures
         layout = find_layout(table, options, kind)
+        if is_mast(table, layout) and not options.turbine:
+            return Found(table.source, table.name, Kind.SKIPPED, problem=_MastError(table.name))
         return Found(table.source, table.name, layout.kind, table, layout)
     except WindwatchError as problem:
         return Found(table.source, table.name, Kind.SKIPPED, problem=problem)

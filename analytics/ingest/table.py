@@ -116,7 +116,7 @@ class Table:
 
 
 def unwrapped(cell: str) -> str:
-    cell = " ".join(cell.strip(SPACES).split())
+    cell = " ".join(cell.strip(SPACES).replace("\x00", "").split())
     if cell.startswith(('="', '"')) and cell.endswith('"') and cell.count('"') == 2:
         return cell.removeprefix("=")[1:-1].strip()
     if cell.startswith("'") and cell.count("'") == 2 and cell.endswith("'"):

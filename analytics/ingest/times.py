@@ -87,7 +87,7 @@ def parse_times(cells: pa.Array, order: str | None = None) -> Times:
 
 def undecided_dates(cells: pa.Array) -> set[str]:
     """The dates whose meaning depends on the order of day and month."""
-    pattern = r"^(?:[a-z]+,? )?(?P<date>\d{1,2}[-/.] ?\d{1,2}[-/.] ?(?:\d{4}|\d{2}))(?:\D|$)"
+    pattern = r"^(?:[a-z]+,? )?(?P<date>\d{1,2}[-/. ] ?\d{1,2}[-/. ] ?(?:\d{4}|\d{2}))(?:\D|$)"
     found = pc.extract_regex(_normal(pc.unique(cells)), pattern).drop_null()
     return set(pc.unique(found.field("date")).to_pylist())
 
@@ -119,6 +119,9 @@ def possible_orders(dates: Collection[str], daily: bool) -> list[str]:
 
 def joined(dates: pa.Array, clocks: pa.Array) -> pa.Array:
     """A column of dates and a column of times of day, as one."""
+    if pc.any(pc.match_substring_regex(dates[:20], _COMPACT + "$")).as_py():
+        digits = 6 if (pc.max(pc.utf8_length(clocks)).as_py() or 0) > 4 else 4
+        return pc.binary_join_element_wise(dates, pc.utf8_lpad(clocks, digits, "0"), " ")
     with suppress(pa.ArrowInvalid):  # a sheet's serial day, and a fraction of it
         return pc.add(dates.cast(pa.float64()), clocks.cast(pa.float64())).cast(pa.string())
     dates = pc.replace_substring_regex(dates, r"[ T]0?0:00(:00(\.0+)?)?$", "")

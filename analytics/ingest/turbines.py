@@ -12,7 +12,8 @@ from analytics.ingest.words import is_known, key, tokens
 
 _PREFIXES = "wtg|wec|wea|wt|ag|turbine|turbina|turb|eolienne|aerogenerador|anlage|unit|风机|机组|t"
 _NAME = re.compile(
-    rf"(?<![a-z\d])((?:{_PREFIXES})[-_ #]?[a-z]?\d+(?:[a-z](?![a-z]))?|\d+[#号](?:风机|机组)?)(?!\d)",
+    rf"(?<![a-z\d])((?:{_PREFIXES})[-_ #]?[a-z]?\d+(?:[a-z](?![a-z]))?"
+    r"|\d+[#号](?:风机|机组)?)(?!\d)",
     re.IGNORECASE,
 )
 _IN_TITLE = re.compile(
@@ -48,10 +49,11 @@ def type_in_titles(table: Table) -> str:
     return next((m[1].strip() for m in map(_TYPE_IN_TITLE.match, table.header.titles) if m), "")
 
 
-def in_file_name(table: Table, known: Collection[str]) -> str | None:
+def in_file_name(table: Table, known: Collection[str], by_folder: bool) -> str | None:
     """A turbine that the farm has, or something that can only be a turbine's name."""
     path = table.source.path
-    for text in (table.sheet, path.stem, path.parent.name):
+    folder = "" if rest_of_file_name(table) and not by_folder else path.parent.name
+    for text in (table.sheet, path.stem, folder):
         words = f" {_loose(_DATES.sub(' ', text))} "
         mentioned = [n for n in known if not n.isdecimal() and f" {_loose(n)} " in words]
         if mentioned:
@@ -63,23 +65,44 @@ def in_file_name(table: Table, known: Collection[str]) -> str | None:
 
 def rest_of_file_name(table: Table) -> str:
     """The sheet's or file's name without dates and everyday words: "Kelmarsh_1", or nothing."""
-    for text in (table.sheet, table.source.path.stem):
-        text = _COUNTED.sub(" ", _DATES.sub(" ", text))
-        for word in _SEPARATOR.split(text):
-            if word.isalpha() and (
-                _FILE_WORDS.fullmatch(key(word)) or (len(word) > 2 and is_known(word))
-            ):
-                text = re.sub(rf"(?<![^\W_]){word}(?![^\W_])", " ", text)
-        if rest := " ".join(part.strip(_EDGES) for part in text.split() if part.strip(_EDGES)):
-            return rest
-    return ""
+    return _rest(table.sheet) or _rest(table.source.path.stem)
+
+
+def rest_of_folder_name(table: Table) -> str:
+    return _rest(table.source.path.parent.name)
+
+
+def _rest(text: str) -> str:
+    text = _COUNTED.sub(" ", _DATES.sub(" ", text))
+    for word in filter(str.isalpha, _SEPARATOR.split(text)):
+        if _FILE_WORDS.fullmatch(key(word)) or (len(word) > 2 and is_known(word)):
+            text = re.sub(rf"(?<![^\W_]){word}(?![^\W_])", " ", text)
+    return " ".join(filter(None, (part.strip(_EDGES) for part in text.split())))
+
+
+def signal_of(table: Table) -> str:
+    """The name of the one signal that a table holds: its sheet's or file's, without dates."""
+    sheet = _COUNTED.sub("", table.sheet).strip(_EDGES)
+    return _DATES.sub("", sheet or table.source.path.stem).strip(_EDGES) or "value"
+
+
+def columns_are_turbines(table: Table, tags: Sequence[str], known: Collection[str]) -> bool:
+    """Whether the table holds one signal, which its name tells, with a column for each turbine."""
+    if all(same_turbine(tag, known) for tag in tags):
+        return True
+    role = read_name(signal_of(table)).role
+    meaningless = not any(is_known(word) for tag in tags for word in tokens(tag) if len(word) > 3)
+    is_own = _NAME.search(table.sheet + " " + table.source.path.stem)
+    if all(_NAME.fullmatch(tag) and not re.fullmatch(r"(?i)t\d", tag) for tag in tags):
+        return not is_own
+    return role not in (Role.OTHER, Role.STATUS) and meaningless and not is_own and len(tags) > 1
 
 
 def split_tags(tags: Sequence[str]) -> dict[str, tuple[str, str]]:
     """Tags such as "T01.Power" as turbine and signal. Those of no turbine are absent."""
     found = {}
     for tag in tags:
-        if match := _NAME.search(tag):
+        if (match := _NAME.search(tag)) and match[0] != tag:
             before, after = tag[: match.start()].rstrip(_EDGES), tag[match.end() :].lstrip(_EDGES)
             if before.endswith(("(", "[")):
                 before, after = before[:-1].rstrip(), after[1:].lstrip(_EDGES)
@@ -135,9 +158,16 @@ def logged_turbine(name: str, known: Collection[str]) -> str | None:
     found = [
         other
         for other in known
-        if number and _numbered(other)[1] == number and "" in (prefix, _numbered(other)[0])
+        if number and _numbered(other)[1] == number and _agree(prefix, _numbered(other)[0])
     ]
     return found[0] if len(found) == 1 else None
+
+
+def _agree(one: str, other: str) -> bool:
+    """Whether one only leaves out the other's first words: "a" of A4, and "moor a"."""
+    return (
+        not one or not other or f" {one}".endswith(f" {other}") or f" {other}".endswith(f" {one}")
+    )
 
 
 def _loose(name: str) -> str:
@@ -148,6 +178,6 @@ def _loose(name: str) -> str:
 
 def _numbered(name: str) -> tuple[str, str]:
     """A name's own words, without those that just mean "turbine", and its final number."""
-    *words, last = _loose(name).split() or [""]
-    own = [word for word in words if not re.fullmatch(f"{_PREFIXES}|wind|no|nr", word)]
+    just_turbine = re.compile(f"号?({_PREFIXES}|wind|no|nr)?")
+    *own, last = [word for word in _loose(name).split() if not just_turbine.fullmatch(word)] or [""]
     return " ".join(own), last if last.isdecimal() else ""

@@ -58,9 +58,9 @@ def known_unit(text: str) -> str | None:
 
 def split_unit(name: str) -> tuple[str, str]:
     """ "Power (kW)" as "Power" and "kW"."""
-    for match in reversed(list(_BRACKETS.finditer(name))):
-        if unit := known_unit(match[1]):
-            return name[: match.start()] + name[match.end() :], unit
+    for aside in reversed(list(_BRACKETS.finditer(name))):
+        if unit := known_unit(aside[1]):
+            return name[: aside.start()] + name[aside.end() :], unit
     match = _SUFFIX.search(name)
     unit = known_unit(match[1]) if match else None
     # A lone letter is as often a phase or a blade, and "rpm" says what is measured.

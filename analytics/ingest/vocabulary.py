@@ -5,21 +5,21 @@ may stand under several meanings ("gearoil" would be both), and then has them al
 """
 
 _WORDS = """
-temperature: temp tmp temps temperatures temperatur temperatura tempe 温度 温 油温 水温 气温
-power: pwr pow puissance leistung potencia pot 功率 kw wirkleistung
-active: act activa wirk 有功
+temperature: temp tmp temps temperatures temperatur temperatura tempe tm ta 温度 温 油温 水温 气温
+power: pwr pow puissance leistung potencia potenza pot 功率 kw wirkleistung
+active: act activa attiva ativa real wirk 有功
 reactive: react reac reactiva blind 无功 var kvar
 apparent: aparente schein 视在 kva
-possible: psble potential available avail theoretical expected disponible theorique teorica posible
-possible: verfugbare mogliche theoretische 理论 可用 可发
+possible: psble potential available avail theoretical expected disponible theorique teorica
+possible: posible verfugbare mogliche theoretische 理论 可用 可发
 setpoint: sp spt set ref reference limit lim limitation demand target rated nominal consigne
 setpoint: consigna limite soll sollwert begrenzung 设定 给定 限 限制 额定
 capacitive: cap
 inductive: ind
 factor: facteur faktor 因数 cosphi cos pf cosfi
-wind: wnd wd vent viento 风 ws windspeed anemometer 风速 wdir 风向
-speed: spd vel velocity vitesse velocidad geschwindigkeit 速度 ws windspeed 风速
-speed: rpm drehzahl 转速 revolutions regime rotspd
+wind: wnd wd vent viento vento 风 ws windspeed windsp wdspd anemometer 风速 wdir 风向
+speed: spd vel velocity vitesse velocidad velocita velocidade geschwindigkeit 速度 风速
+speed: rpm drehzahl 转速 revolutions rotation regime rotspd ws windspeed windsp wdspd omega
 direction: dir heading richtung direccion orientation orientacion azimuth 方向 wdir 风向 方位
 angle: ang angl winkel angulo 角度 角 桨距角
 position: pos posicion 位置
@@ -35,16 +35,24 @@ humidity: hum humidite feuchte feuchtigkeit humedad 湿度
 level: niveau fullstand nivel 液位 油位
 energy: energie energia yield ertrag kwh mwh wh 发电量 电量
 counter: count cnt cumulative accumulated hours compteur zahler stunden contador horas 累计 计数
-status: state stat mode code flag alarm error fault label quality etat statut zustand betriebszustand
-status: estado 状态 故障 train test anomaly
+status: state stat mode code flag alarm error fault label quality etat statut zustand
+status: betriebszustand estado 状态 故障 train test anomaly opst turst
+drive-train: drivetrain
+difference: diff delta rise gradient differenz ecart diferencia 温差 温升
+loss: losses lost curtailment curtailed verlust perte perdida 损失
 ambient: amb ambiant ambiante ambiente environment environmental env umgebung umgebungs 环境
 outdoor: outside external ext exterior exterieur exterieure aussen 室外 舱外 外部 气温
+outdoor: ex oat metmast weather
+internal: int intl interior interieur innen
 nacelle: nac nacell gondel maschinenhaus gondola 机舱 舱内 wnac
 gearbox: gear gbx gb gbox gearbx multiplicateur multiplicatrice multi getriebe multiplicadora
-gearbox: multiplicador 齿轮箱 齿箱 wtrm
-generator: gen gn genr generateur generatrice alternateur generador 发电机 wgen
-bearing: bear brg bearings palier roulement lager rodamiento cojinete 轴承 主轴承
-main: principal haupt 主 主轴
+gearbox: multiplicador moltiplicatore boitedevitesses boitedevitesse cajadeengranajes geoil
+gearbox: 齿轮箱 齿箱 wtrm
+generator: gen gn genr generateur generatrice alternateur generador generatore gerador
+generator: genbe 发电机 wgen
+main: principal haupt 主 主轴 主轴承 mainb
+bearing: bear brg bearings palier roulement lager rodamiento cojinete cuscinetto rolamento
+bearing: genbe mainb 轴承 主轴承
 shaft: shf shft arbre welle eje 轴
 high-speed: hss hs highspeed rapide schnelle 高速
 low-speed: lss ls lowspeed lent langsame 低速
@@ -54,7 +62,8 @@ drive-end: de driveend 驱动端
 non-drive-end: nde nondriveend 非驱动端
 front: avant vorne vorn delantero 前
 rear: back arriere hinten trasero 后
-oil: huile ol oel aceite 油 润滑油 油温 油压 油位
+side: seite seitig 侧
+oil: huile ol oel aceite olio oleo geoil 油 润滑油 油温 油压 油位
 sump: carter sumpf 油池
 inlet: entree einlass eintritt entrada 入口 进口
 outlet: exit sortie auslass austritt salida 出口
@@ -67,7 +76,7 @@ phase: phse ph phs fase 相
 rotor: rtr rot 叶轮 风轮 转子 wrot
 slip-ring: slipring sliprings splitring slip bague bagues schleifring anillos 滑环 集电环
 converter: conv cnv inverter inv igbt convertisseur onduleur umrichter wechselrichter convertidor
-converter: inversor 变流器 变频器 逆变器 wcnv vcs
+converter: inversor rectifier 变流器 变频器 逆变器 wcnv vcs
 choke: chokcoil chokecoil drossel reactor 电抗器
 transformer: trafo trf tfr xfmr transfo transformator transformateur transformador 变压器 箱变 wtrf
 hydraulic: hyd hydr hydraulics hydraulique hydraulik hidraulico hidraulica 液压 液压站
@@ -75,16 +84,20 @@ hub: moyeu nabe buje 轮毂
 spinner: spin nosecone 导流罩
 blade: blades bld blds bl pale pales blatt rotorblatt pala palas 叶片 桨叶
 axis: achse
-yaw: azimut lacet 偏航 wyaw
+yaw: yw azimut lacet 偏航 wyaw
 controller: cont ctrl control cpu plc topbox controleur automate steuerung controlador 控制器 控制柜
 cabinet: armoire schrank schaltschrank armario 柜
+top-box: topbox
+CPU: cpu
+IGBT: igbt
+battery: batt batterie akku bateria 电池
 switchgear: busbar breaker sammelschiene schaltanlage embarrado 母线 开关柜
 tower: twr tow mat turm torre 塔筒 塔底 wtow
 brake: frein bremse freno 刹车
 motor: moteur 电机
 pump: pompe pumpe bomba 泵
 fan: ventilateur lufter ventilador 风扇
-grid: grd reseau netz red 电网 网侧
+grid: grd gri reseau netz red 电网 网侧
 production: prod produced output export generated
 consumption: auxiliary aux consommation verbrauch eigenbedarf consumo
 total: tot totale gesamt 总
@@ -93,13 +106,14 @@ relative: rel
 absolute: abs
 HV: hv
 mean: avg ave average averaged av moy moyenne moyen mittel mittelwert mittlere media medio promedio
-mean: 平均 平均值 均值 latestavg
+mean: ava 平均 平均值 均值 latestavg
 min: minimum minimale minimo minima mini 最小 最小值
 max: maximum maximale maximo maxima maxi 最大 最大值
 std: stddev stdev sd dev sdv standarddeviation ecarttype standardabweichung stdabw desviacion
 std: desviaciontipica desviacionestandar desv sigma 标准差
 -: the of in on by at inside measured value val actual du des la le les del el der die das im
--: wtur wmet mag instmag 值 的 section group system groupe grupo sistema
+-: wtur wmet wtc wec trm hor hubheight mag instmag 值 度 的 section group system groupe
+-: grupo sistema
 """
 
 # The short names that Senvion and ENGIE exports use, and IEC 61400-25 tags too terse to split.
@@ -127,7 +141,7 @@ def _meanings() -> dict[str, tuple[str, ...]]:
             known = found.get(spelling, ())
             found[spelling] = known if meaning in (*known, "-") else (*known, meaning)
     found.pop("")
-    return found | {"主轴承": ("main", "bearing"), "油温": ("oil", "temperature")}
+    return found | {"油温": ("oil", "temperature")}
 
 
 MEANINGS = _meanings()

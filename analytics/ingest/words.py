@@ -8,6 +8,9 @@ from analytics.ingest.vocabulary import MEANINGS, TERSE
 
 _TOKEN = re.compile(r"[A-Z]+(?![a-z])|[A-Z]?[a-z]+|\d+|[^\W\d_a-zA-Z]+")
 _STATISTICS = ("mean", "min", "max", "std")
+_PERIOD = re.compile(r"(?<![a-z\d])(5|10|15|30|60)[ -]?min(ute)?s?(?![a-z])", re.IGNORECASE)
+_ATTRIBUTE = re.compile(r"\.(inst)?mag(\.[fi])?", re.IGNORECASE)  # IEC 61400-25's "the value"
+_FULL_WORDS = sorted({word for words in MEANINGS.values() for word in words if word.isalpha()})
 _LONGEST = max(map(len, MEANINGS))
 
 
@@ -25,7 +28,7 @@ def key(name: str) -> str:
 @lru_cache(maxsize=20_000)
 def meanings(name: str) -> tuple[str, ...]:
     """The name in the vocabulary's English. Words that it lacks are kept as written."""
-    parts = _spelled_out(tokens(name))
+    parts = _spelled_out(tokens(_ATTRIBUTE.sub(" ", _PERIOD.sub(" ", name))))
     found: list[str] = []
     while parts:
         # The longest phrase first: "slip ring" is one word, and so is "non drive end".
@@ -34,8 +37,19 @@ def meanings(name: str) -> tuple[str, ...]:
         if word in ("de", "De") and parts and not parts[0].isdecimal() and _is_romance(name):
             continue
         compound = _split(word.lower())
-        found += [word] if compound is None else compound
+        found += _approximately(word) if compound is None else compound
     return tuple(found)
+
+
+def _approximately(word: str) -> tuple[str, ...]:
+    """A word cut short ("Nacel"), misspelt at its end, or led by a symbol ("Tamb")."""
+    lower = word.lower()
+    near = [full for full in _FULL_WORDS if len(lower) > 3 and full[:8].startswith(lower[:8])]
+    if len(near) == 1:
+        return (near[0],)
+    if word[0] in "TPV" and word[1:].islower() and len(word) > 3 and lower[1:] in MEANINGS:
+        return (word[0], *MEANINGS[lower[1:]])
+    return (word,)
 
 
 def _is_romance(name: str) -> bool:
@@ -50,6 +64,8 @@ def _spelled_out(parts: list[str]) -> list[str]:
     if stem[-1:] in (["c"], ["C"]) and "".join(stem[:-1]).lower() in ("wa", "na"):
         stem, extra = stem[:-1], ["corrected", *extra]
     full = TERSE.get("".join(stem).lower())
+    if len("".join(stem)) == 1 and any(map(str.isdecimal, extra)):  # S1 is just a sensor
+        return parts
     return [*full.split(), *extra] if full else parts
 
 

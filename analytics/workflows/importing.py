@@ -7,7 +7,7 @@ from datetime import tzinfo
 import pandas as pd
 
 from analytics.farm import Event, Signal, Turbine
-from analytics.ingest.clock import zone_name, zone_named
+from analytics.ingest.clock import zone_named
 from analytics.ingest.delivery import Delivery
 from analytics.ingest.frames import checked_frame
 from analytics.ingest.layouts import Kind
@@ -62,9 +62,7 @@ def import_files(
         for table, layout in delivery.dated(Kind.STATUS_LOG):
             intake.statuses.append(read_statuses(table, layout, setting))
         zone = setting.zone or (zones[0] if zones and setting.is_new else None)
-        return intake.land(
-            delivery.names, zone and zone_name(zone), False, edit, stage(progress, _READING, 1)
-        )
+        return intake.land(delivery.names, zone, False, edit, stage(progress, _READING, 1))
 
 
 def import_frames(
@@ -99,7 +97,7 @@ def import_frames(
         intake.require_measurements()
         intake.turbines |= {turbine.name: turbine for turbine in turbines or ()}
         intake.events += events
-        return intake.land([], zone and zone_name(zone), simulated, edit, progress)
+        return intake.land([], zone, simulated, edit, progress)
 
 
 def setting_for(
@@ -127,7 +125,7 @@ def _take_measurements(
     """Returns the time zones that the files state."""
     tables = delivery.dated(Kind.MEASUREMENTS)
     total, done = sum(table.source.size for table, _ in tables), 0
-    zones = []
+    zones: list[tzinfo] = []
     for table, layout in tables:
         part = stage(progress, done / total, (done + table.source.size) / total)
         done += table.source.size

@@ -1,9 +1,11 @@
 """The path that every import takes, from rows that have been read to one transaction."""
 
 import sqlite3
+from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import asdict, dataclass, field, replace
+from datetime import tzinfo
 from functools import cached_property
 
 import pandas as pd
@@ -11,8 +13,9 @@ import pandas as pd
 from analytics.errors import WindwatchError
 from analytics.farm import Event, Signal, Turbine
 from analytics.ingest.catalogue import Catalogue, Conversions, Sample, converted, doubts
+from analytics.ingest.clock import zone_name
 from analytics.ingest.mappings import Correction
-from analytics.ingest.notices import Notices
+from analytics.ingest.notices import Notices, listed
 from analytics.ingest.signals import Description
 from analytics.ingest.span import believable_span
 from analytics.ingest.turbines import logged_turbine
@@ -84,6 +87,7 @@ class Intake:
         self._signals = description.read_signals(store)
         self.catalogue = catalogue_for(store, notices, glossaries, corrections)
         self._conversions: list[Conversions] = []
+        self._tables: dict[str, dict[str, None]] = defaultdict(dict)  # by turbine
         self.turbines = {turbine.name: turbine for turbine in description.read_turbines(store)}
         self.events: list[Event] = []
         self.statuses: list[pd.DataFrame] = []
@@ -104,8 +108,9 @@ class Intake:
             self._staging.add(turbine, frame, len(self._conversions))
             sample.add(frame)
             turbines.add(turbine)
+            self._tables[turbine][table] = None
         stated = stated_units(names, units)
-        self._conversions.append(self.catalogue.admit(table, sample.frame, stated))
+        self._conversions.append(self.catalogue.admit(table, sample, stated))
         return turbines
 
     def require_measurements(self) -> None:
@@ -124,7 +129,7 @@ class Intake:
     def land(
         self,
         files: Sequence[str],
-        timezone: str | None,
+        zone: tzinfo | None,
         simulated: bool,
         edit: Edit,
         progress: Progress,
@@ -134,6 +139,11 @@ class Intake:
         changed = [signal for signal in signals if signal not in self._signals]
         if changed:
             doubts(signals, self._notices)
+        watched = {signal.component for signal in signals if signal.is_monitored}
+        self._notices.name(
+            "Components in the log that no temperature watches",
+            *(e.component for e in self.events if e.component and e.component not in watched),
+        )
         merge = self._merge(progress)
         before = {turbine.name: turbine for turbine in description.read_turbines(store)}
         names = [*before, *(segment.turbine for segment in merge.segments)]
@@ -156,6 +166,7 @@ class Intake:
         logged = {_essence(event) for event in read_events(store)}
         with suppress(_NothingNewError), store.change(imports.IMPORTS, edit) as connection:
             import_id = imports.record_import(connection, store, merge.segments, edit)
+            timezone = zone_name(zone) if zone else None
             settled = imports.record_farm(connection, store, timezone, simulated)
             description.write_signals(connection, store, changed)
             description.write_turbines(connection, store, described)
@@ -189,6 +200,14 @@ class Intake:
         merge = self._staging.merge(
             span, lambda source, rows: converted(rows, self._conversions[source]), progress
         )
+        for turbine in merge.confused:
+            raise WindwatchError(
+                f"Most rows of {turbine} in {listed(self._tables[turbine], 3)} come at the same "
+                "times as others, with other values. If they are of several turbines, put each "
+                "one's name in its file's name, or name their column with --turbine-column. If "
+                "the times lack their time of day or seconds, export them in full. If one file "
+                "corrects another, import them one after the other."
+            )
         notices.count("Rows that repeat a turbine and time, merged", merge.repeated)
         notices.count("Repeated times with other values, where the later won", merge.contradictory)
         notices.count("Rows that disagree with stored ones, and replace them", merge.changed)

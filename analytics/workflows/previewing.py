@@ -7,7 +7,7 @@ import pandas as pd
 
 from analytics.errors import WindwatchError
 from analytics.farm import Signal
-from analytics.ingest.catalogue import Catalogue, doubts
+from analytics.ingest.catalogue import Catalogue, Sample, doubts
 from analytics.ingest.delivery import Delivery
 from analytics.ingest.layouts import Kind, Layout
 from analytics.ingest.logs import read_failures, read_statuses
@@ -126,5 +126,8 @@ def _measurements(
     names = dict(zip(columns, catalogue.names_for(columns, table.name), strict=True))
     rows = rows.rename(columns=names)
     stated = stated_units(names, reader.shape.units)
-    catalogue.admit(table.name, rows.reset_index(drop=True), stated)
+    sample = Sample()
+    for _, own in rows.groupby("turbine"):
+        sample.add(own.droplevel("turbine"))
+    catalogue.admit(table.name, sample, stated)
     return reader.shape.description, rows

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, fields, replace
+from typing import Any
 
 import pandas as pd
 
@@ -80,18 +81,15 @@ def describe_turbines(
 def import_history(workspace: Workspace, farm: str) -> list[PastImport]:
     """The latest first."""
     store = workspace.farm(farm)
-    known = {field.name for field in fields(ImportReport)}
     return [
-        PastImport(
-            record.id,
-            record.time,
-            record.actor,
-            ImportReport(
-                **{k: v for k, v in record.report.items() if k in known} | {"farm": store.name}
-            ),
-        )
+        PastImport(record.id, record.time, record.actor, _report(record.report))
         for record in history.read_imports(store)
     ]
+
+
+def _report(saved: Mapping[str, Any]) -> ImportReport:
+    """Whichever release saved it."""
+    return ImportReport(**{f.name: saved[f.name] for f in fields(ImportReport) if f.name in saved})
 
 
 def undo_import(workspace: Workspace, farm: str, import_id: int, edit: Edit = LOCAL) -> list[str]:

@@ -20,6 +20,7 @@ from analytics.workspace.measurements import Measurements, Segment, write_segmen
 FOLDER = "measurements"
 CELLS_A_SEGMENT = 6_000_000
 _DAY = 86_400_000_000  # microseconds
+_FEW_REPEATS = 20
 _MARK_EVERY = 256  # rows between the times that are remembered, to cut segments by
 
 Adjust = Callable[[int, pd.DataFrame], pd.DataFrame]
@@ -48,6 +49,7 @@ class Merge:
     unchanged: int = 0
     repeated: int = 0  # came more than once in this import
     contradictory: int = 0  # times that came more than once with different values
+    confused: list[str] = field(default_factory=list)  # turbines where most times did
 
 
 class Staging:
@@ -81,6 +83,7 @@ class Staging:
         done = 0
         with ThreadPoolExecutor(2) as writers:
             for turbine in self._pieces:
+                before = done, merge.repeated, merge.contradictory
                 for staged in self._windows(turbine, span, adjust, merge):
                     progress(done / self.rows_by_day.total(), f"Storing {turbine}")
                     done += len(staged)
@@ -89,13 +92,18 @@ class Staging:
                         continue
                     file = f"{FOLDER}/{uuid.uuid4().hex}.parquet"
                     first, last = rows.index[0], rows.index[-1]
-                    sampling = sampling_seconds(staged.index.values)
+                    sampling = sampling_seconds(staged.index.tz_localize(None).to_numpy())
                     merge.segments.append(
                         Segment(0, turbine, file, first, last, len(rows), sampling)
                     )
                     writing.append(writers.submit(write_segment, self._store.folder / file, rows))
                     if len(writing) > 2:
                         writing.popleft().result()
+                times, repeated, contradictory = np.subtract(
+                    (done, merge.repeated, merge.contradictory), before
+                )
+                if repeated >= _FEW_REPEATS and contradictory > 0.6 * times:
+                    merge.confused.append(turbine)
             for write in writing:
                 write.result()
         return merge
@@ -108,8 +116,8 @@ class Staging:
         marks = np.sort(np.concatenate([piece.marks for piece in pieces]))
         cells = sum(piece.row_count * (len(piece.columns) + 1) for piece in pieces)
         parts = np.array_split(marks, min(len(marks), -(-cells // CELLS_A_SEGMENT)))
-        edges = [*(part[0] for part in parts), max(piece.last for piece in pieces) + 1]
-        edges = np.unique(np.clip(edges, span.start.value // 1000, span.stop.value // 1000))
+        cuts = [*(part[0] for part in parts), max(piece.last for piece in pieces) + 1]
+        edges = np.unique(np.clip(cuts, span.start.value // 1000, span.stop.value // 1000))
         for start, stop in pairwise(edges):
             frames = [
                 adjust(piece.source, self._load(piece, start, stop))
