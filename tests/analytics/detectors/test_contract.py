@@ -1,0 +1,135 @@
+"""What every detector promises."""
+
+from dataclasses import replace
+from datetime import date
+
+import pandas as pd
+import pytest
+from pandas.testing import assert_frame_equal, assert_series_equal
+
+from analytics.alarms.rule import raise_alarms
+from analytics.detectors import DETECTORS, make_detector
+from analytics.errors import WindwatchError
+from analytics.farm import Exclusion, Period, Role
+from analytics.simulation import build_farm
+from tests.farms import HILL, OIL, TRAIN_END
+
+pytestmark = pytest.mark.xdist_group("contract")
+TRAINING = Period(HILL.first_day, TRAIN_END)
+
+
+@pytest.fixture(scope="module")
+def farm():
+    """Two components are enough here, and quicker."""
+    whole = build_farm(HILL)
+    watched = ("gearbox", "transformer")
+    kept = [s for s in whole.signals if not s.is_monitored or s.component in watched]
+    return replace(whole, signals=tuple(kept))
+
+
+@pytest.fixture(scope="module", params=DETECTORS)
+def fitted(request, farm):
+    detector = make_detector(request.param)
+    model = detector.fit(farm, TRAINING)
+    return detector, model, detector.detect(model, farm)
+
+
+def cut_off(farm, last):
+    """The farm as it was known at the end of a day."""
+    span = Period(farm.span.first, last)
+
+    def reader(turbine, columns, period):
+        return farm.reader(turbine, columns, period).loc[lambda rows: rows.index < span.stop]
+
+    events = tuple(event for event in farm.events if event.start < span.stop)
+    return replace(farm, span=span, reader=reader, events=events)
+
+
+def test_a_planted_fault_is_seen_on_its_own_turbine(fitted):
+    _, _, bank = fitted
+    oil = bank[OIL]
+    alarm = raise_alarms(oil.score, oil.threshold, bank.rule).loc["2024-07-01":"2024-07-10"]
+    assert alarm["T02"].mean() > 0.7
+    assert alarm.drop(columns="T02").mean(axis=None) < 0.35
+    assert 4 < oil.size.loc["2024-07-06":"2024-07-10", "T02"].mean() < 13
+
+
+def test_later_data_and_log_entries_change_no_earlier_day(fitted, farm):
+    detector, model, bank = fitted
+    earlier = cut_off(farm, date(2024, 6, 25))
+    assert detector.fit(earlier, TRAINING) == model
+    for signal, members in detector.detect(model, earlier).indicators.items():
+        for member, then in members.items():
+            now = bank.indicators[signal][member]
+            assert_series_equal(then.threshold, now.threshold)
+            for part in ("score", "size", "hours"):
+                known = getattr(now, part).loc[:"2024-06-25"]
+                assert_frame_equal(getattr(then, part), known, check_freq=False, atol=1e-6)
+
+
+def test_a_stored_model_gives_the_same_residuals_in_any_period(fitted, farm):
+    detector, model, _ = fitted
+    stored = detector.model_type.model_validate_json(model.model_dump_json())
+    whole = detector.residuals(model, farm, "T02", farm.span)
+    part = detector.residuals(stored, farm, "T02", Period(date(2024, 6, 20), date(2024, 6, 22)))
+    assert part.notna().any(axis=None)
+    assert_frame_equal(part, whole.loc[part.index], check_freq=False, atol=0.01)
+
+
+def test_a_stopped_turbine_is_not_judged(fitted, farm):
+    detector, model, _ = fitted
+
+    def reader(turbine, columns, period):
+        rows = farm.reader(turbine, columns, period).copy()
+        rows.loc["2024-05-10":"2024-05-12", rows.columns.intersection(["active_power"])] = -8.0
+        return rows
+
+    residuals = detector.residuals(model, replace(farm, reader=reader), "T01", farm.span)
+    assert residuals.loc["2024-05-10":"2024-05-12"].isna().all(axis=None)
+    assert residuals.loc["2024-05-13":"2024-05-20"].notna().any(axis=None)
+
+
+@pytest.mark.parametrize("name", DETECTORS)
+def test_one_turbine_and_a_month_give_a_result_with_its_limits(name, farm):
+    small = replace(cut_off(farm, date(2024, 2, 15)), turbines=farm.turbines[:1])
+    detector = make_detector(name)
+    model = detector.fit(small, Period(date(2024, 1, 1), date(2024, 1, 31)))
+    assert detector.detect(model, small)[OIL].score["T01"].tail(15).count() >= 10
+    assert any("31 days only" in limit for limit in model.limits)
+
+
+@pytest.mark.parametrize("name", DETECTORS)
+def test_excluded_days_teach_nothing(name, farm):
+    month = Period(date(2024, 1, 1), date(2024, 1, 31))
+    excluded = Period(date(2024, 1, 10), date(2024, 1, 15))
+    small = replace(farm, turbines=farm.turbines[:1], exclusions=(Exclusion(excluded, "T01"),))
+
+    def reader(turbine, columns, period):
+        rows = farm.reader(turbine, columns, period).copy()
+        rows.loc[excluded.holds(rows.index), rows.columns.intersection([OIL])] += 25
+        return rows
+
+    detector = make_detector(name)
+    clean, spoilt = (detector.fit(each, month) for each in (small, replace(small, reader=reader)))
+    after = Period(date(2024, 2, 1), date(2024, 2, 10))
+    expected, found = (detector.residuals(m, small, "T01", after)[OIL] for m in (clean, spoilt))
+    assert_frame_equal(found, expected, atol=0.01)
+
+
+@pytest.mark.parametrize("name", DETECTORS)
+def test_no_temperature_or_no_production_says_what_is_needed(name, farm):
+    cold = replace(farm, signals=tuple(s for s in farm.signals if s.role is not Role.TEMPERATURE))
+    empty = replace(farm, reader=lambda *asked: pd.DataFrame(farm.reader(*asked)).iloc[:0])
+    with pytest.raises(WindwatchError, match="temperature"):
+        make_detector(name).fit(cold, TRAINING)
+    with pytest.raises(WindwatchError, match="hours"):
+        make_detector(name).fit(empty, TRAINING)
+
+
+def test_a_wrong_name_or_setting_says_what_there_is():
+    with pytest.raises(WindwatchError, match=r"Choose one of: .*tsi"):
+        make_detector("magic")
+    with pytest.raises(WindwatchError, match=r"no setting 'input'.*inputs"):
+        make_detector("tsi", {"input": 2})
+    with pytest.raises(WindwatchError, match="inputs cannot be 0"):
+        make_detector("tsi", {"inputs": 0})

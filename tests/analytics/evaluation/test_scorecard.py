@@ -1,0 +1,113 @@
+import numpy as np
+import pandas as pd
+import pytest
+
+from analytics.alarms.thresholds import ThresholdChange
+from analytics.evaluation.cases import Study, case_outcome, make_case, sightings
+from analytics.evaluation.load import at_equal_load
+from analytics.evaluation.planting import Plot, Sensitivity, Trial, plant
+from analytics.evaluation.savings import Cost
+from analytics.evaluation.scorecard import outcome, scorecard
+from analytics.farm import EventKind
+from tests.frames import assessment_of, days, event, farm_of, hot_on, running
+
+COSTS = {"gearbox": Cost(100_000, 20_000, 5_000), "blades": Cost(7_000, 0, 0)}
+
+
+def test_a_hand_worked_farm():
+    assessment = assessment_of(
+        {"A": hot_on(375, (2, 4), (50, 52), (170, 199)), "B": hot_on(375, (30, 30), (35, 35))},
+        [
+            event(6),  # in training
+            event(200),  # warned 30 days ahead
+            event(203),  # the same failure, logged again
+            event(300, turbine="B"),  # missed
+            event(310, component="blades"),  # no sensor: missed
+            event(320, turbine="elsewhere"),
+            event(340, EventKind.REPAIR),
+        ],
+    )
+    scores = scorecard(assessment, COSTS)
+    assert (scores.leads, len(scores.scored), len(scores.outcomes)) == ([30], 3, 5)
+    assert (scores.false_alerts, scores.false_alert_rate) == ({"gearbox": 2}, 1.0)
+    assert scores.savings == 80_000 * 30 / 60 - 100_000 - 7_000 - 2 * 5_000
+    assert not scores.tuned_on_failures
+
+
+@pytest.mark.parametrize(("day", "lead"), [(139, None), (140, 60), (198, 2), (199, None)])
+def test_a_warning_comes_2_to_60_days_ahead(day, lead):
+    assessment = assessment_of({"A": hot_on(220, (day, day))}, [event(200)])
+    assert outcome(assessment, event(200)).lead_days == lead
+
+
+def test_an_alarm_before_a_repair_is_no_warning_of_a_later_failure():
+    log = [event(180, EventKind.REPAIR), event(200)]
+    assert outcome(assessment_of({"A": hot_on(220, (160, 180))}, log), log[1]).lead_days is None
+
+
+def test_chance_is_the_share_of_shifts_that_would_warn():
+    score = hot_on(310, (40, 45), (200, 200))
+    shifted = [np.roll(score[10:], by)[180:239].any() for by in range(300)]
+    found = outcome(assessment_of({"A": score}, [event(250)]), event(250))
+    assert found.chance == pytest.approx(np.mean(shifted))
+
+
+@pytest.mark.parametrize(("seen_until", "flattered"), [(199, False), (200, True)])
+def test_a_threshold_tuned_with_a_failure_in_view_says_so(seen_until, flattered):
+    until = days(0, seen_until).last
+    saved = ThresholdChange("oil", "", 1.5, "°C", 1, "why", until, "me", pd.Timestamp(0))
+    assessment = assessment_of({"A": hot_on(220)}, [event(200)], history=[saved])
+    assert scorecard(assessment, {}).tuned_on_failures is flattered
+
+
+def test_a_case_has_sixty_faulty_days_after_healthy_ones_outside_training():
+    noise = np.random.default_rng(0).normal(0, 0.1, 220)
+    assessment = assessment_of({"A": noise + hot_on(220, (140, 200))}, [event(200)])
+    case = make_case(assessment.farm, assessment.bank.training, event(200), Study())
+    assert (case.healthy, case.faulty) == (days(10, 139), days(140, 200))
+    (seen,) = sightings(assessment, case)
+    assert (seen.roc.auc_tpr, seen.roc.adt[seen.roc.marked]) == pytest.approx((1, 56))
+
+
+def test_a_marked_period_is_seen_from_within_and_never_scored():
+    marked = event(100, EventKind.MARKED, end=event(130).start)
+    assessment = assessment_of({"A": hot_on(150, (110, 120))}, [marked])
+    case = make_case(assessment.farm, assessment.bank.training, marked, Study())
+    result = case_outcome(assessment, case)
+    assert (result.lead_days, result.counts) == (20, False)
+    assert scorecard(assessment, {}).false_alerts == {"gearbox": 0}
+
+
+def test_planted_heat_grows_to_its_size_in_one_place():
+    farm = farm_of({"A": running(12), "B": running(12)})
+    heated = plant(farm, {"A": 2000}, [Plot("A", "gearbox", days(1, 10))], 8)
+    added = {t: (heated.read(t, ["oil"]) - farm.read(t, ["oil"]))["oil"] for t in "AB"}
+    # At half load a fault shows three quarters of its size.
+    assert list(added["A"].iloc[[144, 6 * 144, 11 * 144 - 1, 11 * 144]]) == pytest.approx(
+        [0, 3, 6, 0], abs=0.01
+    )
+    assert not added["B"].any()
+
+
+@pytest.mark.parametrize(("threshold", "smallest"), [(0.5, None), (1.5, 2), (5, 8), (9, np.inf)])
+def test_the_smallest_fault_caught_follows_the_threshold(threshold, smallest):
+    where = {"turbine": "A", "component": "gearbox", "speed": "fast", "untouched": {"oil": 1}}
+    trials = [Trial(size=size, planted={"oil": size}, **where) for size in (2, 4, 8)]
+    found = Sensitivity(data_until=days(0, 0).last, trials=trials)
+    assert found.smallest("gearbox", "fast", {"oil": pd.Series({"A": threshold})}) == smallest
+
+
+def test_equal_load_tells_a_hot_turbine_from_a_busy_one():
+    def points(lowest_load, offset, ambient=10):
+        load = np.linspace(lowest_load, 1, 3000)
+        heat = ambient + 60 * load + offset
+        return pd.DataFrame({"load": load, "ambient": ambient, "temperature": heat})
+
+    farm = {
+        "busy": points(0.7, 0),
+        "hot": points(0, 9),
+        "summer": points(0, 0, 30),
+        "D": points(0, 0),
+    }
+    excess = at_equal_load(farm, pd.Timedelta("10min"))
+    assert excess.to_dict() == pytest.approx({"busy": 0, "hot": 9, "summer": 0, "D": 0}, abs=0.1)

@@ -1,0 +1,92 @@
+import numpy as np
+import pandas as pd
+import pytest
+
+from analytics.farm import Role, Signal
+from analytics.quality.operation import logged_stops, rated_power
+from analytics.quality.screening import screen
+from analytics.quality.survey import Survey, survey_turbine
+from tests.frames import OIL, POWER, days, farm_of, running
+
+DAY = 144
+
+
+def surveyed(rows, signals=(POWER, OIL)):
+    farm = farm_of({"A": rows}, signals)
+    return Survey({"A": survey_turbine(farm, "A", farm.span, 2000)})
+
+
+def test_each_mask_counts_the_rows_it_took():
+    rows = running(8)
+    rows.iloc[10:13, 1] = [999, -273, 205]
+    rows.iloc[200:220, 0] = -5
+    rows.iloc[3 * DAY : 5 * DAY, 1] = 41
+    totals = surveyed(rows.drop(rows.index[-7:])).totals().loc["A"]
+    assert totals.to_dict() == {
+        "recorded": 8 * DAY - 7,
+        "producing": 8 * DAY - 27,
+        "standstill": 20,
+        "warm-up": 6,
+        "derated": 0,
+        "impossible value": 3,
+        "frozen sensor": 2 * DAY,
+    }
+
+
+def test_a_parked_turbine_and_a_steady_whole_degree_sensor_are_not_frozen():
+    rows = running(8)
+    rows.iloc[: 3 * DAY] = [0, 12]
+    rows.iloc[5 * DAY : 5 * DAY + 18 * 6, 1] = 44
+    assert surveyed(rows).totals().at["A", "frozen sensor"] == 0
+
+
+def test_fahrenheit_is_judged_in_celsius():
+    rows = running(1).assign(oil=lambda rows: rows["oil"] + 162)
+    farm = farm_of({"A": rows}, (POWER, Signal("oil", Role.TEMPERATURE, "gearbox", "°F")))
+    assert screen(farm, "A", ["oil"], farm.span, 2000).values["oil"].iloc[0] == pytest.approx(100)
+
+
+def test_a_day_that_is_not_judged_says_why():
+    rows = running(6)
+    rows.iloc[DAY : 2 * DAY, 0] = 0
+    rows.iloc[3 * DAY : 4 * DAY, 1] = 850
+    rows = rows.assign(limit=np.where(np.arange(6 * DAY) // DAY == 4, 1000, 2000))
+    survey = surveyed(
+        rows.drop(rows.index[2 * DAY : 3 * DAY]), (POWER, OIL, Signal("limit", Role.POWER_LIMIT))
+    )
+    judged = pd.DataFrame({"A": [True, False, False, False, True, False]}, days(0, 5).days)
+    assert list(survey.states("oil", judged)["A"]) == [
+        "judged",
+        "stopped",
+        "no data",
+        "sensor fault",
+        "derated",
+        "not yet judged",
+    ]
+
+
+def test_masks_do_not_depend_on_the_period_read():
+    rows = running(30)
+    rows.iloc[5 * DAY + 100 : 25 * DAY, 1] = 41
+    rows.iloc[20 * DAY - 3 : 20 * DAY - 1, 0] = 0
+    farm = farm_of({"A": rows})
+    whole, part = (screen(farm, "A", ["oil"], each, 2000) for each in (farm.span, days(20, 26)))
+    for mask in ("frozen", "warming_up"):
+        assert getattr(part, mask).any(axis=None)
+        assert getattr(part, mask).equals(getattr(whole, mask).loc[part.values.index])
+
+
+def test_a_logged_stop_takes_every_step_that_it_touches():
+    times = days(0, 0).grid(pd.Timedelta("10min"))
+    start, end = times[1] + pd.Timedelta("5min"), times[3] + pd.Timedelta("1min")
+    log = pd.DataFrame(
+        {"start": [start, times[9]], "end": [end, times[20]], "stops": [True, False]}
+    )
+    assert list(np.flatnonzero(logged_stops(log, times, pd.Timedelta("10min")))) == [1, 2, 3]
+
+
+def test_rated_power_ignores_error_codes():
+    rows = running(2)
+    rows.iloc[:10, 0] = 99999
+    farm = farm_of({"A": rows})
+    assert rated_power(farm, "A", farm.span) == 1000

@@ -1,0 +1,77 @@
+import io
+import subprocess
+import sys
+
+import pandas as pd
+import pytest
+
+from dashboard.cli import main
+
+
+@pytest.fixture
+def windwatch(monkeypatch, capsys, analysed):
+    monkeypatch.setenv("WINDWATCH_WORKSPACE", str(analysed.folder))
+
+    def run(*words):
+        monkeypatch.setattr(sys, "argv", ["windwatch", *map(str, words)])
+        with pytest.raises(SystemExit) as stopped:
+            main()
+        return stopped.value.code, *capsys.readouterr()
+
+    return run
+
+
+def test_the_real_farm_from_files_to_weekly_rates(windwatch, real_data):
+    edp = real_data / "edp"
+    logs = ["--failures", edp / "failures-2016.csv", "--failures", edp / "failures-2017.csv"]
+    assert windwatch("import", "edp", *edp.glob("signals-*.parquet"), *logs)[0] == 0
+    code, out, err = windwatch("analyze", "edp", "--model", "tsi", "--train-end", "2016-12-31")
+    assert (code, out) == (0, "")
+    assert "2016-01-01 to 2016-12-31" in err
+    weekly = pd.read_csv(io.StringIO(windwatch("export", "edp", "weekly")[1]))
+    assert sorted(set(weekly["turbine"])) == ["T01", "T06", "T07", "T11"]
+    assert set(pd.to_datetime(weekly["week"]).dt.day_name()) == {"Monday"}
+    # A 99th percentile leaves about one sample in a hundred above it where it was learned.
+    assert 0.005 < weekly.query("week < '2016-12-26'")["alarm_rate"].mean() < 0.04
+
+
+def test_a_detectors_settings_are_options(windwatch):
+    assert windwatch("analyze", "coast", "--model", "tsi", "--inputs", "2")[0] == 0
+    models = pd.read_csv(io.StringIO(windwatch("export", "coast", "models", "--model", "tsi")[1]))
+    assert set(models["inputs"].str.count(r"\|")) == {1}
+
+
+@pytest.mark.parametrize(
+    ("words", "remedy"),
+    [
+        ("analyze nowhere", "Choose one of: coast, hill"),
+        ("analyze hill --model magic", "Choose one of: thermal"),
+        ("analyze hill --train-end 31/12/2024", "Write it as 2024-12-31"),
+        ("analyze hill --train-start 2024-06-01 --train-end 2024-05-01", "Swap the dates"),
+        ("analyze hill --colour red", "There is no setting 'colour'"),
+        ("analyze hill --as-published", "Leave out --as-published"),
+        ("export hill everything", "Choose one of: data"),
+        ("export hill daily --model tsi", "windwatch analyze hill --model tsi"),
+        ("export hill daily --output no/such/folder.csv", "Check the path"),
+        ("threshold hill gbx_oil_temp nan --reason why", "Give a number"),
+        ("exclude hill 2024-02-01 --turbine T99", "Choose one of: T01"),
+    ],
+)
+def test_a_mistake_is_one_message_with_its_remedy(windwatch, words, remedy):
+    code, out, err = windwatch(*words.split())
+    assert (code, out, err.count("\n")) == (1, "", 1)
+    assert remedy in err
+
+
+def test_a_failed_export_leaves_its_file_alone(windwatch, tmp_path):
+    (kept := tmp_path / "kept.csv").write_text("earlier")
+    assert windwatch("export", "hill", "daily", "--model", "tsi", "--output", kept)[0] == 1
+    assert kept.read_text() == "earlier"
+
+
+@pytest.mark.parametrize(
+    ("module", "heavy"), [("dashboard.cli", "pandas"), ("dashboard.server", "torch")]
+)
+def test_starting_imports_nothing_heavy(module, heavy):
+    check = f"import sys, {module}; sys.exit({heavy!r} in sys.modules)"
+    assert subprocess.run([sys.executable, "-c", check]).returncode == 0
