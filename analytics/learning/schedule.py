@@ -14,6 +14,7 @@ class Schedule:
     weight_decay: float = 0.0  # decoupled, as in AdamW
     patience: int | None = None  # stop after this many epochs without a better validation loss
     seed: int = 0
+    most_examples: int | None = None  # in one epoch, drawn afresh for each
 
 
 @dataclass(frozen=True)

@@ -64,7 +64,7 @@ def train(
             fused=True,
         )
         for number in range(1, schedule.epochs + 1):
-            order = shuffling.permutation(len(examples))
+            order = shuffling.permutation(len(examples))[: schedule.most_examples]
             fitted = _fit_epoch(network, optimiser, examples, order, loss, schedule.batch_size)
             checked = _validate(network, validation, loss)
             history.append(Epoch(number, fitted, checked))

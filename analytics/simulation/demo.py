@@ -1,10 +1,11 @@
-"""The two demo farms. Each learns from its first year; docs/demo.md lists what goes wrong."""
+"""The demo farms. Each learns from its first year; docs/demo.md lists what goes wrong."""
 
 from datetime import date
 
 from analytics.farm import EventKind
 from analytics.simulation.makes import HALCYON, KESTREL
 from analytics.simulation.scenario import Effect, Fault, Scenario, Shape
+from analytics.simulation.wear import STONY_MOOR
 
 
 def _clogged_cooling(turbine: str, size: float, ending: EventKind, remarks: str) -> Fault:
@@ -122,4 +123,4 @@ SALT_MARSH = Scenario(
     ),
 )
 
-DEMO_FARMS = (NORTH_RIDGE, SALT_MARSH)
+DEMO_FARMS = (NORTH_RIDGE, SALT_MARSH, STONY_MOOR)

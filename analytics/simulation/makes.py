@@ -117,3 +117,21 @@ HALCYON = Make(
         Sensor("controller", "Controller cabinet temperature (°C)"),
     ),
 )
+
+MERLIN = Make(
+    "Merlin M80",
+    sensors=(
+        Sensor("wind", "WindSpeed"),
+        Sensor("ambient", "AmbientTemp"),
+        Sensor("nacelle", "NacelleTemp"),
+        Sensor("power", "ActivePower"),
+        Sensor("reactive_power", "ReactivePower"),
+        Sensor("rotor_speed", "RotorSpeed"),
+        Sensor("pitch", "PitchAngle"),
+        Sensor("main_bearing", "MainBearingTemp", 65, 75),
+        Sensor("gearbox_oil", "GearOilTemp", 72, 80),
+        Sensor("high_speed_bearing", "GearBearingTemp", 85, 95),
+        Sensor("stator_1", "StatorTemp", 125, 135),
+        Sensor("rear_bearing", "GenBearingTemp", 80, 90),
+    ),
+)

@@ -5,6 +5,7 @@ from analytics.progress import Progress, silent, stage
 from analytics.simulation import DEMO_FARMS, Scenario, events, signals, simulate
 from analytics.workflows.analysis import analyze
 from analytics.workflows.importing import import_frames
+from analytics.workflows.life_trend import hindsight
 from analytics.workflows.results import current_fits
 from analytics.workspace import Workspace
 from analytics.workspace.description import load_farm
@@ -20,7 +21,8 @@ def make_demo(workspace: Workspace, progress: Progress = silent) -> list[str]:
             import_scenario(workspace, scenario)
         store = workspace.farm(scenario.name)
         if load_farm(store).simulated and not current_fits(store):
-            analyze(workspace, scenario.name, progress=stage(part, 0.2, 1))
+            results = analyze(workspace, scenario.name, progress=stage(part, 0.2, 1))
+            hindsight(results)  # stored, so that the Remaining life page opens at once
             made.append(scenario.name)
     return made
 

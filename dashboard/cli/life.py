@@ -1,5 +1,89 @@
 """Commands that forecast remaining life."""
 
+from __future__ import annotations
+
+import sys
+from typing import TYPE_CHECKING, Annotated
+
 import typer
 
+from analytics.errors import WindwatchError
+from dashboard.cli.analysing import _settings
+from dashboard.cli.common import FarmName, WorkspaceFolder, open_workspace, progress_bar, say
+
+if TYPE_CHECKING:
+    from analytics.life.study import Study
+
+TREND = "trend"
+
 commands = typer.Typer()
+
+
+@commands.command(context_settings={"allow_extra_args": True, "ignore_unknown_options": True})
+def rul(
+    context: typer.Context,
+    farm: FarmName,
+    model: Annotated[
+        str | None,
+        typer.Option(
+            metavar="NAME",
+            help="forenet-2d (the default), forenet-3d, trend (no training), or an ablation: "
+            "cnn, lstm, cnn-lstm, cnn-am, lstm-am, cnn-m.",
+        ),
+    ] = None,
+    as_published: Annotated[
+        bool, typer.Option("--as-published", help="The paper's protocol, which is optimistic.")
+    ] = False,
+    update: Annotated[
+        bool, typer.Option("--update", help="Forecast new data with the saved networks.")
+    ] = False,
+    workspace: WorkspaceFolder = None,
+) -> None:
+    """Forecast each turbine's remaining life, as CSV, and say how far to trust it.
+
+    Settings are options too: --horizon-days 14, --cap-days 60 (or none), --inputs residuals (or
+    signals), --signals A,B,C, --epochs 10, --windows-per-epoch 1000 (or none), --window 24,
+    --stride 24, --folds N, --seed 0, --loss, --scaling and --smoothing-hours.
+    """
+    from analytics.life.folds import TooFewFailuresError
+    from analytics.workflows import life, life_outlook
+    from dashboard.figures.life_words import trend_words
+
+    opened, settings = open_workspace(workspace), _settings(context.args)
+    trains = not update and model != TREND
+    if not trains and (settings or as_published):
+        raise WindwatchError("Settings and --as-published apply to training only. Leave them out.")
+    with progress_bar() as progress:
+        if update:
+            say(f"Networks brought up to date: {life.update_forecasts(opened, farm)}.")
+        if trains:
+            try:
+                study = life.train_life(
+                    opened,
+                    farm,
+                    model,
+                    as_published=as_published,
+                    settings=settings,
+                    progress=progress,
+                )
+                _describe(study)
+            except TooFewFailuresError as error:
+                if model or as_published:
+                    raise
+                say(f"{error} It follows.")
+        if life.load_farm(opened.farm(farm)).monitored:
+            life.analysed(opened, farm, progress=progress)
+    outlook = life_outlook.load_outlook(opened, farm, networks=model != TREND)
+    if outlook.farm.simulated:
+        say(f"{outlook.farm.name} is simulated.")
+    say(f"Trend forecast: {trend_words(outlook)}")
+    life_outlook.outlook_table(outlook).to_csv(sys.stdout, index=False, lineterminator="\n")
+
+
+def _describe(study: Study) -> None:
+    from dashboard.figures.life_words import study_words
+
+    for run in study.record.failures:
+        if run.problem:
+            say(f"Left out: {run.turbine}, failed {run.end.date()}. {run.problem}.")
+    say(f"{study.settings.title}: {study.verdict}. {study_words(study)}")

@@ -1,0 +1,129 @@
+"""One network studied on one farm: its folds, its scores, and what it says of today."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import date, datetime
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from analytics.detectors.contract import Frozen
+from analytics.life import verdict
+from analytics.life.baselines import BASELINES, best_constant, by_age
+from analytics.life.folds import NETWORK, Fitted, Forecaster
+from analytics.life.intervals import Calibration
+from analytics.life.runs import Run
+from analytics.life.settings import LifeSettings
+from analytics.life.verdict import Score, Verdict
+from analytics.life.windows import Windows
+
+
+class Estimate(Frozen):
+    """Days of life left, counted from `day`, with the 80% interval."""
+
+    day: date
+    days: float
+    low: float
+    high: float
+
+
+class Record(Frozen):
+    """How a study was made. Its folds can be made again from the settings."""
+
+    settings: LifeSettings
+    key: str  # names the data, log and settings that went in
+    failures: tuple[Run, ...]  # every run to failure, usable or not
+    numbers: tuple[int, ...]  # of those runs in the forecasts
+    signals: tuple[str, ...]
+    detector: str | None  # whose residuals were the inputs
+    detector_until: date | None  # the last day that it learned from
+    folds: int  # with the final one
+    time: datetime
+    current: dict[str, dict[str, Estimate]]  # by turbine, then network or baseline
+    current_until: date | None = None  # the farm's last day when those were made
+
+
+@dataclass(frozen=True, eq=False)
+class Study:
+    record: Record
+    folds: tuple[Fitted, ...]
+    forecasts: pd.DataFrame  # of every fold; see `Fold`
+
+    @property
+    def settings(self) -> LifeSettings:
+        return self.record.settings
+
+    @cached_property
+    def held_out(self) -> dict[int, Run]:
+        """The failures that were scored, by their numbers."""
+        runs = zip(self.record.numbers, self.record.failures, strict=True)
+        return {number: run for number, run in runs if run.usable}
+
+    @cached_property
+    def scores(self) -> dict[str, Score]:
+        return verdict.scores(self.forecasts, self.settings.cap_days)
+
+    @property
+    def score(self) -> Score:
+        return self.scores[NETWORK]
+
+    @property
+    def baseline(self) -> str:
+        """The one that is better overall."""
+        return min(BASELINES, key=lambda name: self.scores[name].mae)
+
+    @cached_property
+    def later(self) -> list[int]:
+        """The failures of which the detector behind the inputs knew nothing."""
+        until = self.record.detector_until or date.min
+        return [number for number, run in self.held_out.items() if run.end.date() > until]
+
+    def errors(self) -> tuple[pd.Series, pd.Series]:
+        """Each failure's mean absolute error, of the network and of the better baseline."""
+        return self.score.failures["mae"], self.scores[self.baseline].failures["mae"]
+
+    @property
+    def gain(self) -> float:
+        return verdict.gain(*self.errors())
+
+    @cached_property
+    def verdict(self) -> Verdict:
+        if self.settings.as_published:
+            return Verdict.OPTIMISTIC
+        return verdict.judge(*self.errors(), self.later)
+
+    def mean_of_folds(self, what: str) -> np.ndarray:
+        """Their `attention` or `influence`; empty for a network without attention."""
+        return np.mean([getattr(fold, what) for fold in self.folds if fold.split.held_out], axis=0)
+
+
+def forecast_now(
+    study: Study, weights: bytes, recent: Windows, runs: Sequence[Run]
+) -> dict[str, dict[str, Estimate]]:
+    """By the final network and the baselines, at the last window of each run in `recent`.
+
+    The intervals come from the errors on all the held-out failures.
+    """
+    from analytics.learning.weights import from_bytes
+    from analytics.life.networks import build
+
+    settings, past = study.settings, study.forecasts
+    network = from_bytes(build(settings.network, settings.window, len(recent.signals)), weights)
+    days = Forecaster(recent, settings, study.folds[-1]).days(network, recent.table)
+    last = recent.table.assign(**{NETWORK: days}).groupby("run").tail(1)
+    lived = [run for run in runs if run.days > 0]
+    last["constant"] = best_constant(past[past["scored"]])
+    last["age"] = by_age(lived, last["age_days"].to_numpy()).clip(0, settings.cap_days)
+
+    past = past[past["run"].isin(study.held_out)]
+    current: dict[str, dict[str, Estimate]] = {}
+    for name in (NETWORK, *BASELINES):
+        calibration = Calibration.fit(past[name].to_numpy(), past["truth"].to_numpy())
+        lows, highs = calibration.around(last[name].to_numpy(), settings.cap_days)
+        for run, time, days, low, high in zip(
+            last["run"], last["time"], last[name], lows, highs, strict=True
+        ):
+            estimate = Estimate(day=time.date(), days=days, low=low, high=high)
+            current.setdefault(recent.runs[run].turbine, {})[name] = estimate
+    return current

@@ -1,0 +1,87 @@
+"""Held-out forecasts scored, and what may be said of a model in plain words."""
+
+from dataclasses import dataclass
+from enum import StrEnum
+
+import pandas as pd
+from scipy.stats import wilcoxon
+
+from analytics.life.baselines import BASELINES
+from analytics.life.folds import NETWORK
+
+FEWEST_TO_JUDGE = 8
+LEAST_GAIN = 0.1
+CHANCE = 0.01  # strict, since a user may try many models and keep the luckiest
+FEWEST_LATER = 3
+HEALTHY_DAYS = 60  # a turbine that then ran this long was healthy
+URGENT_DAYS = 14
+
+
+class Verdict(StrEnum):
+    BETTER = "Better than the baseline on this farm"
+    NOT_BETTER = "Not better than the baseline on this farm"
+    TOO_FEW = "Too few failures to say"
+    OPTIMISTIC = "Optimistic: tuned on the failure that it is scored on"
+
+
+@dataclass(frozen=True)
+class Score:
+    """Of one forecaster. Errors are in days, and each failure counts the same."""
+
+    failures: pd.DataFrame  # by run: `mae`, `dk` and `coverage`
+    coverage: float  # of all scored windows, the share whose interval held the truth
+    dated_coverage: float  # the same, of the forecasts under the cap
+    healthy_days: int
+    false_warnings: int  # healthy days on which it said "under 14 days"
+
+    @property
+    def mae(self) -> float:
+        return float(self.failures["mae"].mean())
+
+    @property
+    def mean_dk(self) -> float:
+        return float(self.failures["dk"].abs().mean())
+
+
+def score(forecasts: pd.DataFrame, name: str, cap: float | None) -> Score:
+    """D_k is forecast minus truth at the last window, one horizon before the failure."""
+    scored = forecasts[forecasts["scored"]]
+    miss = scored[name] - scored["truth"]
+    covered = scored["truth"].between(scored[f"{name}_low"], scored[f"{name}_high"])
+    failures = {
+        "mae": miss.abs().groupby(scored["run"]).mean(),
+        "dk": miss.groupby(scored["run"]).last(),
+        "coverage": covered.groupby(scored["run"]).mean(),
+    }
+    healthy = forecasts[forecasts["left"] >= HEALTHY_DAYS]
+    warned = (healthy[name] < URGENT_DAYS).groupby([healthy["run"], healthy["time"].dt.date]).any()
+    return Score(
+        pd.DataFrame(failures),
+        float(covered.mean()),
+        float(covered[scored[name] < (cap or float("inf"))].mean()),
+        len(warned),
+        int(warned.sum()),
+    )
+
+
+def scores(forecasts: pd.DataFrame, cap: float | None) -> dict[str, Score]:
+    return {name: score(forecasts, name, cap) for name in (NETWORK, *BASELINES)}
+
+
+def gain(errors: pd.Series, baseline: pd.Series) -> float:
+    """The share by which the mean error is below the baseline's."""
+    return float(1 - errors.mean() / baseline.mean()) if baseline.mean() > 0 else 0.0
+
+
+def judge(errors: pd.Series, baseline: pd.Series, later: list[int]) -> Verdict:
+    """Better means by a margin that matters, and on too many failures for luck (Wilcoxon).
+
+    The detector behind the residuals knew the failures of its training period, so the margin must
+    also hold on the `later` ones.
+    """
+    if len(errors) < FEWEST_TO_JUDGE or len(later) < FEWEST_LATER:
+        return Verdict.TOO_FEW
+    if min(gain(errors, baseline), gain(errors.loc[later], baseline.loc[later])) < LEAST_GAIN:
+        return Verdict.NOT_BETTER
+    lucky = wilcoxon(errors - baseline, alternative="less").pvalue >= CHANCE
+    return Verdict.NOT_BETTER if lucky else Verdict.BETTER

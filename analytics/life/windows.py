@@ -1,0 +1,149 @@
+"""Windows of a farm's signals, each with the life that its turbine then had left."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+
+from analytics.errors import WindwatchError
+from analytics.farm import DAY, HOUR, Farm, Period
+from analytics.learning.examples import window_ends
+from analytics.life.runs import Run
+from analytics.life.settings import LifeSettings
+from analytics.progress import Progress, silent
+from analytics.quality.screening import screen
+
+SHORT_GAP = HOUR  # bridged by the last reading; no window spans a longer one
+MOST_VALUES = 40_000_000  # held at once, 160 MB; a larger farm gets a wider stride
+
+Rows = Callable[[str, Period], pd.DataFrame]
+"""Turbine, period -> the inputs at every step of the farm's grid, NaN where unknown."""
+
+
+class NoWindowsError(WindwatchError):
+    """The data is too broken for even one window."""
+
+
+@dataclass(frozen=True)
+class Windows:
+    """`table` has a row for each window, in order of time within each run:
+
+    - `run`, its place in `runs`; `row`, its last row in `values`; `time`, that row's time
+    - `age_days` and `left`: days since the run began, and until it ended
+    - `truth`: remaining life, capped; NaN where the run was censored before that was known
+    - `scored`: of a usable run to failure, and at least the horizon before it
+    """
+
+    runs: tuple[Run, ...]
+    signals: tuple[str, ...]
+    values: np.ndarray  # rows by signals; NaN for a dead sensor
+    run_of_row: np.ndarray
+    table: pd.DataFrame
+
+    @property
+    def failures(self) -> list[int]:
+        return [number for number, run in enumerate(self.runs) if run.usable]
+
+    def of(self, runs: Sequence[int]) -> pd.DataFrame:
+        return self.table[self.table["run"].isin(runs)]
+
+
+def input_signals(farm: Farm, chosen: Sequence[str]) -> list[str]:
+    names = [farm.signal(name).name for name in chosen]
+    names = names or [signal.name for signal in farm.signals if signal.is_input]
+    if not names:
+        raise WindwatchError(
+            f"{farm.name} has no signal to learn from. Give its signals roles on the Data page."
+        )
+    return names
+
+
+def measured(farm: Farm, signals: Sequence[str]) -> Rows:
+    """The signals without their impossible and frozen readings."""
+    return lambda turbine, period: (
+        screen(farm, turbine, signals, period, farm.turbine(turbine).rated_kw).values
+    )
+
+
+def cut_windows(
+    farm: Farm,
+    runs: Sequence[Run],
+    signals: Sequence[str],
+    read: Rows,
+    settings: LifeSettings,
+    progress: Progress = silent,
+) -> Windows:
+    """Labels go by the clock, not by rows. A failure without a window becomes unusable."""
+    stride = _stride(farm, runs, len(signals), settings)
+    runs = list(runs)
+    values: list[np.ndarray] = []
+    owners, tables = [], []
+    for done, turbine in enumerate(farm.turbine_names):
+        progress(done / len(farm.turbines), f"Reading {turbine}")
+        own = [(n, run) for n, run in enumerate(runs) if run.turbine == turbine and not run.problem]
+        if not own:
+            continue
+        first = max(farm.span.first, min(run.start for _, run in own).date())
+        history = read(turbine, Period(first, farm.span.last))[list(signals)]
+        for number, run in own:
+            rows = history[(history.index >= run.start) & (history.index < run.end)]
+            if bridged := SHORT_GAP // farm.step:
+                rows = rows.ffill(limit=bridged)
+            ends = _chosen_ends(rows, run, stride, settings)
+            kept = _covered(ends, settings.window, len(rows))
+            places = sum(map(len, values)) + np.cumsum(kept)[ends] - 1
+            table = _table(number, run, rows.index[ends], places, settings)
+            if run.failed and not table["scored"].any():
+                runs[number] = replace(run, problem="No unbroken window of data before the horizon")
+                continue
+            values.append(rows.to_numpy(np.float32)[kept])
+            owners.append(np.full(kept.sum(), number))
+            tables.append(table)
+    if not any(map(len, tables)):
+        raise NoWindowsError(
+            f"{farm.name} has no {settings.window} unbroken rows of these signals. "
+            "Choose other signals, or a shorter window."
+        )
+    table = pd.concat(tables, ignore_index=True)
+    return Windows(tuple(runs), tuple(signals), np.vstack(values), np.hstack(owners), table)
+
+
+def _stride(farm: Farm, runs: Sequence[Run], signals: int, settings: LifeSettings) -> int:
+    values = sum(run.days for run in runs) * (DAY / farm.step) * signals
+    if values <= MOST_VALUES:
+        return settings.stride
+    return max(settings.stride, int(np.ceil(settings.window * values / MOST_VALUES)))
+
+
+def _chosen_ends(rows: pd.DataFrame, run: Run, stride: int, settings: LifeSettings) -> np.ndarray:
+    """The last whole window of each stride, and the last that is a horizon before the failure."""
+    present = rows.notna().to_numpy().sum(axis=1)
+    # Sensors that are dead all along do not count against a row.
+    ends = window_ends(present >= max(1, present.max(initial=0) / 2), settings.window)
+    chosen = ends[np.diff(ends // stride, append=-1) != 0]
+    in_time = ends[rows.index[ends] <= run.end - settings.horizon_days * DAY]
+    return np.union1d(chosen, in_time[-1:]) if run.failed else chosen
+
+
+def _covered(ends: np.ndarray, window: int, rows: int) -> np.ndarray:
+    opened = np.bincount(ends - window + 1, minlength=rows + 1)
+    return (opened - np.bincount(ends + 1, minlength=rows + 1)).cumsum()[:rows] > 0
+
+
+def _table(
+    number: int, run: Run, times: pd.DatetimeIndex, rows: np.ndarray, settings: LifeSettings
+) -> pd.DataFrame:
+    left = ((run.end - times) / DAY).to_numpy(float)
+    cap = settings.cap_days or np.inf
+    return pd.DataFrame(
+        {
+            "run": np.full(len(times), number),
+            "row": rows,
+            "time": times,
+            "age_days": run.days - left,
+            "left": left,
+            "truth": np.where(run.failed | (left >= cap), np.minimum(left, cap), np.nan),
+            "scored": run.failed & (left >= settings.horizon_days),
+        }
+    )

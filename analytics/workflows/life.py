@@ -1,0 +1,273 @@
+"""Training a network of remaining life on a farm, and reading what came of it."""
+
+import math
+import time
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from datetime import UTC, datetime
+from functools import partial
+
+import pandas as pd
+
+from analytics.detectors.contract import Executor
+from analytics.errors import NotFoundError, WindwatchError
+from analytics.farm import DAY, Farm, Period
+from analytics.learning.schedule import Epoch
+from analytics.life import folds
+from analytics.life.baselines import BASELINES
+from analytics.life.runs import Ending, cut_runs
+from analytics.life.settings import DEFAULT_NETWORK, LifeSettings
+from analytics.life.study import Record, Study, forecast_now
+from analytics.life.windows import NoWindowsError, Rows, cut_windows, input_signals, measured
+from analytics.progress import Progress, silent, stage
+from analytics.workflows.analysis import analyze
+from analytics.workflows.memory import Memory
+from analytics.workflows.results import Results, active_fit, load_results
+from analytics.workflows.scoring import meaning, sources
+from analytics.workspace import FarmStore, Workspace
+from analytics.workspace.description import load_farm
+from analytics.workspace.farms import LOCAL, Edit
+from analytics.workspace.files import digest
+from analytics.workspace.life import FoldFiles, read_records, study_lock, write_record
+
+EDITION = 1  # raise it when results change, so that stored folds are not reused
+HELD = 3 * DAY  # a stopped turbine has no residual, and keeps its last for this long
+RECENT = 7 * DAY  # today's forecast needs a window no older
+
+_studies = Memory[list[Study]](4)
+
+
+@dataclass(frozen=True)
+class Inputs:
+    signals: list[str]
+    read: Rows
+    results: Results | None = None  # if they are its residuals
+
+    @property
+    def key(self) -> object:
+        return self.results and (self.results.fit.inputs_key, self.results.detector.edition)
+
+
+def train_life(
+    workspace: Workspace,
+    farm: str,
+    model: str | None = None,
+    *,
+    as_published: bool = False,
+    settings: Mapping[str, object] | None = None,
+    run: Executor = map,
+    edit: Edit = LOCAL,
+    progress: Progress = silent,
+) -> Study:
+    """Hold out each failure in turn, then forecast today. Folds that are stored are not redone."""
+    store = workspace.farm(farm)
+    described = load_farm(store)
+    chosen = plan_study(described, model, as_published, settings)
+    detector = None
+    if chosen.inputs == "residuals":
+        detector = analysed(workspace, farm, edit, stage(progress, 0, 0.03)).fit.model
+    inputs = _inputs(workspace, described, chosen.signals, detector)
+    runs = cut_runs(described, chosen)
+    reading = stage(progress, 0.03, 0.05)
+    windows = cut_windows(described, runs, inputs.signals, inputs.read, chosen, reading)
+    folds.require_failures(described.name, windows.runs)
+    splits = folds.plan_splits(windows, chosen)
+    fit = inputs.results.fit if inputs.results else None
+    key = digest(EDITION, chosen, sources(described), meaning(described), runs, inputs.key)
+    files = FoldFiles(store, chosen.name, key)
+
+    with study_lock(store, chosen.name):
+        due = [number for number in range(len(splits)) if files.read(number) is None]
+        clock = _Clock(
+            stage(progress, 0.05, 0.99), chosen.epochs, len(splits), len(splits) - len(due)
+        )
+        # Only in this process can a fold tell of its epochs.
+        work = partial(
+            folds.run_fold, windows, chosen, on_epoch=clock.epoch if run is map else None
+        )
+        for number, fold in zip(due, run(work, [splits[number] for number in due]), strict=True):
+            files.write(number, fold)
+            clock.fold()
+        failures = {number: each for number, each in enumerate(windows.runs) if each.failed}
+        record = Record(
+            settings=chosen,
+            key=key,
+            failures=tuple(failures.values()),
+            numbers=tuple(failures),
+            signals=windows.signals,
+            detector=detector,
+            detector_until=fit.period.last if fit else None,
+            folds=len(splits),
+            time=datetime.now(UTC),
+            current={},
+        )
+        return _forecast(store, described, record, inputs, edit)
+
+
+def plan_study(
+    farm: Farm, model: str | None, as_published: bool, settings: Mapping[str, object] | None
+) -> LifeSettings:
+    """Check a request and settle its defaults. Nothing is read or computed."""
+    asked = {} if farm.monitored else {"inputs": "signals"}
+    chosen = LifeSettings.of(
+        {**asked, **(settings or {})}
+        | {"network": model or DEFAULT_NETWORK, "as_published": as_published}
+    )
+    input_signals(farm, chosen.signals)
+    folds.require_failures(farm.name, cut_runs(farm, chosen))
+    return chosen
+
+
+def analysed(
+    workspace: Workspace, farm: str, edit: Edit = LOCAL, progress: Progress = silent
+) -> Results:
+    """The active detector's results; on a farm that has none yet, the default one is fitted."""
+    if active_fit(workspace.farm(farm)) is None:
+        return analyze(workspace, farm, edit=edit, progress=progress)
+    return load_results(workspace, farm, progress=progress)
+
+
+def update_forecasts(workspace: Workspace, farm: str, edit: Edit = LOCAL) -> int:
+    """Forecast the latest data with the saved networks, and count them. Nothing is trained."""
+    store = workspace.farm(farm)
+    described = load_farm(store)
+    names = [s.settings.name for s in load_studies(store) if not s.settings.as_published]
+    for name in names:
+        with study_lock(store, name):
+            record = next(each for each in read_records(store) if each.settings.name == name)
+            inputs = _inputs(workspace, described, record.signals, record.detector)
+            _forecast(store, described, record, inputs, edit)
+    return len(names)
+
+
+def load_studies(store: FarmStore) -> list[Study]:
+    """Those whose files are whole, the most recently trained last."""
+
+    def load() -> list[Study]:
+        return [whole[0] for record in read_records(store) if (whole := _read(store, record))]
+
+    return _studies.get(store, "studies", load)
+
+
+def find_study(workspace: Workspace, farm: str, model: str | None = None) -> Study:
+    """The last one trained; a network's name means any variant of it. Damage is mended."""
+    store = workspace.farm(farm)
+    for record in reversed(read_records(store)):
+        chosen = record.settings
+        if model in (None, chosen.name, chosen.network):
+            if whole := _read(store, record):
+                return whole[0]
+            again = partial(train_life, workspace, farm, chosen.network)
+            return again(as_published=chosen.as_published, settings=chosen.model_dump())
+    if model == "trend":
+        raise NotFoundError(
+            f"The trend forecast holds no failure out. `windwatch rul {farm} --model trend` "
+            "prints it."
+        )
+    plan_study(load_farm(store), model, False, None)
+    raise NotFoundError(
+        f"{store.name} has no trained {model or 'life model'} yet. "
+        f"Run `windwatch rul {store.name}{f' --model {model}' if model else ''}`."
+    )
+
+
+def rul_table(workspace: Workspace, farm: str, model: str | None = None) -> pd.DataFrame:
+    """A row for each held-out failure."""
+    study = find_study(workspace, farm, model)
+    runs, own = study.held_out.values(), study.score.failures.loc[list(study.held_out)]
+    table = {
+        "turbine": [run.turbine for run in runs],
+        "failure_time": [run.end.isoformat() for run in runs],
+        "model": study.settings.network,
+        "mae_days": own["mae"],
+        "baseline_mae_days": study.errors()[1].loc[own.index],
+        "dk_days": own["dk"],
+        "component": [run.component for run in runs],
+        "run_days": [run.days for run in runs],
+        "coverage": own["coverage"],
+        "baseline": BASELINES[study.baseline],
+        "variant": study.settings.name,
+        "verdict": study.verdict.value,
+    }
+    return pd.DataFrame(table).round(3).reset_index(drop=True)
+
+
+def _inputs(
+    workspace: Workspace, farm: Farm, signals: Sequence[str], detector: str | None
+) -> Inputs:
+    if detector is None:
+        names = input_signals(farm, signals)
+        return Inputs(names, measured(farm, names))
+    results = load_results(workspace, farm.name, detector)
+    if unwatched := [name for name in signals if name not in results.signals]:
+        raise WindwatchError(
+            f"{detector} has no residual of {unwatched[0]!r}. Train on the signals as measured "
+            f"(--inputs signals), or on some of: {', '.join(results.signals)}."
+        )
+    names = list(signals) or results.signals
+
+    def read(turbine: str, period: Period) -> pd.DataFrame:
+        recorded = farm.read(turbine, names, period).notna()
+        residuals = results.residuals.read(turbine, [(name, results.bank.main) for name in names])
+        residuals = residuals.set_axis(names, axis=1).ffill(limit=max(1, HELD // farm.step))
+        return residuals.reindex(recorded.index).where(recorded)
+
+    return Inputs(names, read, results)
+
+
+def _read(store: FarmStore, record: Record) -> tuple[Study, bytes] | None:
+    """The study, and the weights of its final network."""
+    files = FoldFiles(store, record.settings.name, record.key)
+    whole = [fold for number in range(record.folds) if (fold := files.read(number))]
+    if len(whole) < record.folds:
+        return None
+    forecasts = pd.concat([f.forecasts for f in whole if len(f.forecasts)], ignore_index=True)
+    return Study(record, tuple(fold.fitted for fold in whole), forecasts), whole[-1].weights
+
+
+def _forecast(store: FarmStore, farm: Farm, record: Record, inputs: Inputs, edit: Edit) -> Study:
+    """Store the record with each turbine's forecast as of the farm's last day."""
+    if not (whole := _read(store, record)):
+        raise WindwatchError(f"The files of {record.settings.title} are damaged. Train it again.")
+    (study, weights), settings = whole, record.settings
+    if not settings.as_published:
+        runs = cut_runs(farm, settings)
+        running = [run for run in runs if run.ending is Ending.RUNNING]
+        days = math.ceil(RECENT / DAY + settings.smoothing_hours / 24)
+        lately = replace(farm, span=Period.ending(farm.span.last, days))
+        try:
+            recent = cut_windows(lately, running, inputs.signals, inputs.read, settings)
+            current = forecast_now(study, weights, recent, runs)
+        except NoWindowsError:
+            current = {}
+        record = record.model_copy(update={"current": current, "current_until": farm.span.last})
+    write_record(store, record, edit)
+    return replace(study, record=record)
+
+
+@dataclass
+class _Clock:
+    """Tells of each epoch's loss, and of the time left at the pace so far."""
+
+    progress: Progress
+    epochs: int
+    folds: int
+    finished: int
+    _first: tuple[float, float] | None = field(default=None, init=False)  # time, folds done
+
+    def epoch(self, epoch: Epoch) -> None:
+        doing = f"Fold {self.finished + 1} of {self.folds}, {epoch} days"
+        self._tell(self.finished + epoch.number / (self.epochs + 1), doing)
+
+    def fold(self) -> None:
+        self.finished += 1
+        self._tell(self.finished, f"{self.finished} of {self.folds} folds are kept")
+
+    def _tell(self, done: float, doing: str) -> None:
+        self._first = self._first or (time.monotonic(), done)
+        started, done_then = self._first
+        if done_then < done < self.folds:
+            seconds = (time.monotonic() - started) * (self.folds - done) / (done - done_then)
+            left = f"{seconds / 60:.0f} min" if seconds > 90 else f"{seconds:.0f} s"
+            doing += f". About {left} left"
+        self.progress(done / self.folds, doing)

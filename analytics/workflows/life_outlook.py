@@ -1,0 +1,178 @@
+"""What a planner is told of each turbine: the best forecast there is, or why there is none."""
+
+from dataclasses import dataclass
+from datetime import date, timedelta
+
+import pandas as pd
+
+from analytics.farm import Farm, Period
+from analytics.life.folds import NETWORK
+from analytics.life.hindsight import Hindsight
+from analytics.life.runs import Ending, Run, cut_runs
+from analytics.life.settings import LifeSettings
+from analytics.life.study import Estimate, Study
+from analytics.life.trend import FURTHEST_DAYS
+from analytics.life.verdict import Verdict
+from analytics.workflows.life import RECENT, load_studies
+from analytics.workflows.life_trend import STALE, Trend, Trends, hindsight
+from analytics.workflows.memory import Memory
+from analytics.workflows.results import active_fit, load_results
+from analytics.workspace import Workspace
+from analytics.workspace.description import load_farm
+
+TREND = "Trend to the limit"
+CORRECTED_TREND = "Trend, set by past failures"
+
+
+@dataclass(frozen=True)
+class Forecast:
+    """Days from the farm's last day. It cannot tell apart lives under `floor` or over `ceiling`."""
+
+    basis: str
+    today: date
+    days: float
+    low: float
+    high: float
+    floor: float
+    ceiling: float
+
+    @property
+    def service_by(self) -> date | None:
+        """The early end of the interval. With no end in sight there is nothing to book."""
+        return self.today + timedelta(int(self.low)) if self.days < self.ceiling else None
+
+    @property
+    def words(self) -> str:
+        if self.days >= self.ceiling:
+            return f"{self.ceiling:.0f} days or more"
+        if self.days <= self.floor:
+            return f"{self.floor:.0f} days or less" if self.floor else "Due now"
+        days = max(1, round(self.days))
+        return f"{days} day{'s' * (days != 1)}"
+
+    @property
+    def interval_words(self) -> str:
+        if self.high >= self.ceiling:
+            return f"{int(self.low)} days or more"
+        return f"{int(self.low)} to {self.high:.0f} days"
+
+
+@dataclass(frozen=True)
+class Prospect:
+    turbine: str
+    trend: Trend | None  # of its most pressing signal
+    finding: str  # what the trend says, or why it gives no date
+    by_trend: Forecast | None
+    by_network: Forecast | None  # only of one that is better than the baseline
+    by_log: Forecast | None  # the better baseline's
+
+    @property
+    def forecast(self) -> Forecast | None:
+        """The headline: the network's, unless it sees no end and the trend does."""
+        known = [each for each in (self.by_network, self.by_trend) if each]
+        return min(known, key=lambda each: each.service_by is None, default=None)
+
+    @property
+    def service_by(self) -> date | None:
+        """The earlier of the two: a part can trip on its limit before it fails."""
+        known = (each.service_by for each in (self.by_network, self.by_trend) if each)
+        return min(filter(None, known), default=None)
+
+
+@dataclass(frozen=True)
+class Outlook:
+    farm: Farm
+    prospects: list[Prospect]  # the most pressing first
+    studies: list[Study]  # without those as published
+    leader: Study | None  # the best of those that are better than the baseline
+    hindsight: Hindsight | None  # None on a farm that is not analysed
+
+    @property
+    def behind(self) -> bool:
+        """Whether data has come since the networks last forecast."""
+        return any(study.record.current_until != self.farm.span.last for study in self.studies)
+
+
+_outlooks = Memory[Outlook](8)
+
+
+def load_outlook(workspace: Workspace, farm: str, networks: bool = True) -> Outlook:
+    """Trains nothing, and needs no torch. Without `networks`, the trend forecast alone."""
+    store = workspace.farm(farm)
+    return _outlooks.get(store, networks, lambda: _load(workspace, farm, networks))
+
+
+def outlook_table(outlook: Outlook) -> pd.DataFrame:
+    """A row for each turbine."""
+    rows = []
+    for each in outlook.prospects:
+        said = each.forecast
+        days = (said.days, said.low, said.high) if said else (None,) * 3
+        words = (said.words, said.basis) if said else ("No date", "")
+        rows.append((each.turbine, *days, each.service_by, *words, each.finding))
+    days = ["days", "low_days", "high_days"]
+    table = pd.DataFrame(
+        rows, columns=["turbine", *days, "service_by", "forecast", "basis", "trend"]
+    )
+    return table.astype(dict.fromkeys(days, float)).round(1)
+
+
+def _load(workspace: Workspace, name: str, networks: bool) -> Outlook:
+    store = workspace.farm(name)
+    farm = load_farm(store)
+    today = farm.span.days[-1]
+    studies = [s for s in load_studies(store) if networks and not s.settings.as_published]
+    better = [study for study in studies if study.verdict is Verdict.BETTER]
+    leader = max(better, key=lambda study: study.gain, default=None)
+    shown = leader or next(reversed(studies), None)
+    results = load_results(workspace, name) if active_fit(store) else None
+    past = hindsight(results) if results else None
+    running = {r.turbine: r for r in cut_runs(farm, LifeSettings()) if r.ending is Ending.RUNNING}
+
+    prospects = []
+    for turbine in farm.turbine_names:
+        trend, by_trend, finding = None, None, "Not analysed yet"
+        if results and past:
+            trends = Trends(results, turbine, Period.ending(farm.span.last, 1))
+            trend = trends.worst(today, results.signals)
+            if trend and trend.estimate:
+                said = past.correct(trend.estimate)
+                basis = CORRECTED_TREND if past.calibrated else TREND
+                by_trend = Forecast(
+                    basis, said.day, said.days, said.low, said.high, 0, FURTHEST_DAYS
+                )
+            finding = _finding(trend, trends.judged(today))
+        run = running.get(turbine)
+        by_network = _stored(leader, NETWORK, run, farm) if leader else None
+        by_log = _stored(shown, shown.baseline, run, farm) if shown else None
+        prospects.append(Prospect(turbine, trend, finding, by_trend, by_network, by_log))
+    prospects.sort(key=lambda each: (each.service_by or date.max, each.trend is None))
+    return Outlook(farm, prospects, studies, leader, past)
+
+
+def _stored(study: Study, name: str, run: Run | None, farm: Farm) -> Forecast | None:
+    """A stored estimate counted from today, unless it is old or of a run that has since ended."""
+    said: Estimate | None = study.record.current.get(run.turbine, {}).get(name) if run else None
+    if not said or not run or said.day < max(run.start.date(), farm.span.last - RECENT):
+        return None
+    settings, gone = study.settings, (farm.span.last - said.day).days
+    cap = settings.cap_days or float("inf")
+    days, low, high = (
+        value if value >= cap else max(0, value - gone)
+        for value in (said.days, said.low, said.high)
+    )
+    basis = settings.title if name == NETWORK else "The failure log alone"
+    return Forecast(basis, farm.span.last, days, low, high, settings.horizon_days, cap)
+
+
+def _finding(trend: Trend | None, judged: bool) -> str:
+    if trend is None:
+        unseen = f"Not judged in the last {STALE.days} days: stopped, or no data"
+        return "No trend: no component is running hot" if judged else unseen
+    hot = f"{trend.signal.title} is {trend.size.iloc[-1]:.1f} °C above expected"
+    if trend.rise is None:
+        return f"{hot}, with no steady rise to carry forward"
+    rising = f"{hot} and gains {7 * trend.rise.slope:.1f} °C a week"
+    if trend.limit is None:
+        return f"{rising}, but has no temperature limit set"
+    return f"{rising}, towards its limit of {trend.limit:g} °C"

@@ -1,0 +1,124 @@
+"""The trend forecast on a farm's results: today's, and those it would have made in the past."""
+
+from dataclasses import dataclass
+
+import pandas as pd
+
+from analytics.farm import DAY, Period, Signal
+from analytics.life.hindsight import Hindsight
+from analytics.life.runs import cut_runs
+from analytics.life.settings import LifeSettings
+from analytics.life.study import Estimate
+from analytics.life.trend import LOOK_BACK, Peak, Rise, days_to_limit, find_peak, find_rise
+from analytics.workflows.results import Results
+from analytics.workspace.files import digest
+from analytics.workspace.life import read_hindsight, write_hindsight
+
+EDITION = 1
+STALE = 14 * DAY  # since a signal was last judged
+WEEK = 7 * DAY
+
+
+@dataclass(frozen=True)
+class Trend:
+    """Of a signal in alarm. It has a date only if it is rising and has a limit."""
+
+    turbine: str
+    signal: Signal
+    size: pd.Series  # °C above expected by day, since the part was last renewed
+    rise: Rise | None = None
+    peak: Peak | None = None
+    estimate: Estimate | None = None
+
+    @property
+    def limit(self) -> float | None:
+        return limit_of(self.signal)
+
+    @property
+    def rank(self) -> tuple[float, bool, float]:
+        """The nearest date first; without one, what is rising, and then the hottest."""
+        days = self.estimate.days if self.estimate else float("inf")
+        return days, self.rise is None, -self.size.iloc[-1]
+
+
+def limit_of(signal: Signal) -> float | None:
+    """The first that a rise would meet: the one that warns, else the one that stops."""
+    return signal.trip_limit if signal.warning_limit is None else signal.warning_limit
+
+
+class Trends:
+    """One turbine's trends on any day of a period, each from the data up to that day alone."""
+
+    def __init__(self, results: Results, turbine: str, period: Period) -> None:
+        self.results, self.turbine = results, turbine
+        self.period = period.widened(before=LOOK_BACK.days)
+        self._samples: dict[str, tuple[pd.Series, pd.Series]] = {}
+
+    def judged(self, day: pd.Timestamp) -> bool:
+        bank, lately = self.results.bank, slice(day - STALE, day)
+        scores = (bank[name].score[self.turbine] for name in self.results.signals)
+        return any(score.loc[lately].notna().any() for score in scores)
+
+    def worst(self, day: pd.Timestamp, signals: list[str]) -> Trend | None:
+        hot = (name for name in signals if self.results.alarms(name).at[day, self.turbine])
+        trends = [trend for name in hot if (trend := self._of(name, day))]
+        return min(trends, key=lambda trend: trend.rank, default=None)
+
+    def _of(self, name: str, day: pd.Timestamp) -> Trend | None:
+        farm, turbine, indicator = self.results.farm, self.turbine, self.results.bank[name]
+        signal = farm.signal(name)
+        renewals = [
+            event.finish
+            for event in farm.events
+            if event.starts_baseline
+            and event.concerns(turbine, signal.component)
+            and event.start < day + DAY
+        ]
+        size = indicator.size[turbine].loc[max([day - LOOK_BACK, *renewals]) : day].dropna()
+        if size.empty or size.index[-1] < day - STALE:
+            return None
+        rise, limit = find_rise(size, day), limit_of(signal)
+        if rise is None or limit is None:
+            return Trend(turbine, signal, size, rise)
+        offset = float((indicator.own[turbine] - size).median())
+        peak = find_peak(*self._expected_and_residual(name), offset, rise, day)
+        days, low, high = days_to_limit(rise, peak, limit)
+        estimate = Estimate(day=day.date(), days=days, low=low, high=high)
+        return Trend(turbine, signal, size, rise, peak, estimate)
+
+    def _expected_and_residual(self, name: str) -> tuple[pd.Series, pd.Series]:
+        if name not in self._samples:
+            results = self.results
+            measured = results.farm.read(self.turbine, [name], self.period)[name]
+            residual = results.residuals.read(self.turbine, [(name, results.bank.main)]).iloc[:, 0]
+            residual = residual.reindex(measured.index)
+            self._samples[name] = measured - residual, residual
+        return self._samples[name]
+
+
+def hindsight(results: Results) -> Hindsight:
+    """The forecast of every week up to the last logged failure. It is kept until the next one."""
+    farm = results.farm
+    limited = {n: limit for n in results.signals if (limit := limit_of(farm.signal(n))) is not None}
+    runs = [run for run in cut_runs(farm, LifeSettings()) if run.days > 0]
+    until = max((run.end for run in runs if run.failed), default=farm.span.start)
+    ended = [run for run in runs if run.end <= until]
+    model = results.fit.inputs_key, results.detector.edition
+    key = digest(EDITION, model, limited, ended, results.history)
+    weeks = read_hindsight(results.store, key)
+    if weeks is None:
+        rows = []
+        for turbine in farm.turbine_names if limited else ():
+            trends = Trends(results, turbine, farm.span)
+            for number, run in enumerate(runs):
+                if run.turbine != turbine:
+                    continue
+                for day in pd.date_range(run.start.ceil("D"), min(run.end, until) - DAY, freq=WEEK):
+                    trend = trends.worst(day, list(limited))
+                    said = trend.estimate if trend else None
+                    days = (said.days, said.low, said.high) if said else (None,) * 3
+                    rows.append((number, run.failed, (run.end - day) / DAY, *days))
+        kinds = {"run": int, "failed": bool} | dict.fromkeys(("left", "days", "low", "high"), float)
+        weeks = pd.DataFrame(rows, columns=list(kinds)).astype(kinds)
+        write_hindsight(results.store, key, weeks)
+    return Hindsight(weeks)
