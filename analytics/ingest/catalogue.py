@@ -34,6 +34,8 @@ class Sample:
         self._most = rows
         self._frames: list[pd.DataFrame] = []
         self._random = np.random.default_rng(0)
+        self._offered = 0
+        self._columns: set[str] = set()
         self._rises: Counter[str] = Counter()
         self._falls: Counter[str] = Counter()
 
@@ -45,6 +47,11 @@ class Sample:
         }
 
     def add(self, frame: pd.DataFrame) -> None:
+        self._offered += 1
+        is_news = not self._columns.issuperset(frame.columns)
+        if not is_news and self._random.random() * self._offered > 20:  # ever fewer of a long file
+            return
+        self._columns.update(frame.columns)
         thinned = self._thinned(frame, self._most // 4)
         if isinstance(frame.index, pd.DatetimeIndex):
             steps = np.diff(thinned.sort_index().to_numpy(), axis=0)

@@ -25,7 +25,8 @@ _PATTERNS = {
     "start": f"({_TIME}|event|alarm|period|interval|de)*({_START})({_TIME}|at)*(utc|local)?|timeon",
     "end": f"({_TIME}|event|alarm|period|interval|de)*({_END})({_TIME}|at|ofperiod)*(utc|local)?"
     "|timeoff",
-    "duration": "(duration|duree|dauer|duracion|持续时间|时长)(in)?(s|sec(ond)?s?|min(ute)?s?|h|hours?)?",
+    "duration": "(duration|duree|dauer|duracion|持续时间|时长)"
+    "(in)?(s|sec(ond)?s?|min(ute)?s?|h|hours?)?",
     "tag": "(tag|signal|sensor|variable|parameter|channel|point|item|feature|column|field|metric"
     "|measurement|kanal|messpunkt|senal|capteur)s?(name|id|path)?|name|测点(名称)?|变量名?",
     "value": "(tag|avg|mean|measured|raw)?(value|val|reading)|valeur"

@@ -21,7 +21,7 @@ from analytics.ingest.headers import find_header
 from analytics.ingest.sources import Source
 from analytics.ingest.table import HEAD_ROWS, MISSING, SPACES, Chunk, NotATableError, Table
 
-BLOCK_CHARACTERS = 12_000_000
+BLOCK_CHARACTERS = 16_000_000
 _HEAD_CHARACTERS = 250_000
 _SEPARATORS = "\t;|,"  # in a tie the rarer wins: commas are also found in numbers and names
 _NULLS = sorted({*MISSING, *map(str.upper, MISSING), "NaN", "None", "Null"})
@@ -104,7 +104,9 @@ class _Dialect:
         try:
             table = arrow_csv.read_csv(
                 pa.py_buffer(data),
-                arrow_csv.ReadOptions(column_names=names, block_size=3_000_000),
+                arrow_csv.ReadOptions(
+                    column_names=names, block_size=max(1_000_000, 2000 * self.width)
+                ),
                 arrow_csv.ParseOptions(delimiter=self.separator, ignore_empty_lines=False),
                 arrow_csv.ConvertOptions(
                     check_utf8=False, column_types=types, null_values=_NULLS, decimal_point=decimal

@@ -1,6 +1,7 @@
 """A table of measurements, read in chunks into each turbine's rows on a UTC index."""
 
 from collections.abc import Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -49,7 +50,7 @@ class MeasurementReader:
         table, decimal = self._table, self._numbers.decimal
         numeric = [at for at in self.shape.columns if holds_numbers(table.sample(at))]
         has_numbers = False
-        for chunk in table.chunks(numeric if decimal else (), decimal or "."):
+        for chunk in _read_ahead(table.chunks(numeric if decimal else (), decimal or ".")):
             rows = self._rows(chunk)
             has_numbers = has_numbers or not np.isnan(rows.values).all()
             yield from self._frames(rows)
@@ -177,6 +178,15 @@ class MeasurementReader:
             what = f"Times mark the end of each period, and were moved {seconds:g} s to its start"
             self._setting.notices.name(what, self._table.name)
         return self._period
+
+
+def _read_ahead(chunks: Iterator[Chunk]) -> Iterator[Chunk]:
+    """The next chunk is parsed on another core while this one is taken apart."""
+    with ThreadPoolExecutor(1) as reader:
+        coming = reader.submit(next, chunks, None)
+        while chunk := coming.result():
+            coming = reader.submit(next, chunks, None)
+            yield chunk
 
 
 def _are_filled(chunk: Chunk) -> np.ndarray:

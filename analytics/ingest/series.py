@@ -151,7 +151,7 @@ class Columns(Shape):
             if [*kept.values()] != [*range(len(values))]:
                 block = block[[*kept.values()]]
             index = times if rows is None else times[rows]
-            return pd.DataFrame(block.T, index=index, columns=list(kept), copy=False)
+            return pd.DataFrame(block.T, index=index, columns=pd.Index([*kept], object), copy=False)
 
         for turbine, signals in self._by_turbine.items():
             yield turbine, frame(signals | self._shared, None)

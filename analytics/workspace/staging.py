@@ -153,11 +153,11 @@ def _each_time_once(rows: pd.DataFrame, merge: Merge) -> pd.DataFrame:
 
 def _news(rows: pd.DataFrame, stored: Measurements, turbine: str, merge: Merge) -> pd.DataFrame:
     """The rows that say something that the farm does not hold yet."""
-    stop = rows.index[-1] + pd.Timedelta(microseconds=1)
-    before = stored.between(turbine, list(rows.columns), rows.index[0], stop)
-    if before.empty:
+    if not any(segment.turbine == turbine for segment in stored.segments):
         merge.new += len(rows)
         return rows
+    stop = rows.index[-1] + pd.Timedelta(microseconds=1)
+    before = stored.between(turbine, list(rows.columns), rows.index[0], stop)
     known = rows.index.isin(before.index)
     old, new = before.reindex(rows.index).to_numpy(dtype=float), rows.to_numpy()
     differs = ~np.isnan(new) & (old != new)

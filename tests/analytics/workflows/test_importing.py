@@ -47,7 +47,7 @@ def test_of_two_rows_in_one_file_the_later_wins(workspace, bring):
 
 
 def test_exported_data_imports_the_same(workspace, tmp_path, bring):
-    table = scada(["01", "=1+1", "NA"], step="250ms").rename(columns={"wind_speed": "-wind"})
+    table = scada(["01", "=1+1", "Süd, alt"], step="250ms").rename(columns={"wind_speed": "-wind"})
     table["ratio"] = np.random.default_rng(0).normal(size=len(table)) * 1e-7
     bring(table)
     text = "".join(csv_text(table_parts(Source(workspace, "farm", None), "data")))
