@@ -96,6 +96,9 @@ def measure(workspace: Workspace, farm: str, request: str) -> Study:
 
 def report_trend(workspace: Workspace, farm: str) -> None:
     past = hindsight(analysed(workspace, farm))
+    if not past.foreseen:
+        print("Trend: no date before any failure, or no temperature has a limit")
+        return
     print(f"Trend: a date before {past.foreseen} of {past.failures} failures;", end=" ")
     for name, said in (("to the limit", past.dated), ("as shown", past.shown)):
         print(f"{name}, {error(said):.1f} days off and coverage {coverage(said):.0%};", end=" ")

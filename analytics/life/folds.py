@@ -19,7 +19,7 @@ from analytics.farm import DAY, HOUR
 from analytics.learning.examples import Examples
 from analytics.learning.schedule import Epoch, OnEpoch
 from analytics.life.baselines import BASELINES, best_constant, by_age
-from analytics.life.intervals import Calibration
+from analytics.life.intervals import interval
 from analytics.life.runs import Run
 from analytics.life.scaling import Scaling, by_own_range
 from analytics.life.settings import LifeSettings
@@ -149,9 +149,9 @@ def run_fold(
     checked = windows.of([n for n in split.validating or split.training if n in windows.failures])
     if settings.as_published:
         checked = _thinned(checked, MOST_VALIDATING)
-    calibration = Calibration.fit(forecaster.days(network, checked), checked["truth"].to_numpy())
+    days, past = (forecaster.days(network, table) for table in (held_out, checked))
     forecasts = held_out.assign(
-        **banded(NETWORK, forecaster.days(network, held_out), calibration, settings),
+        **_banded(NETWORK, days, past, checked["truth"].to_numpy(), settings),
         **_baselines(windows, settings, split),
     )
     late = held_out[held_out["scored"]]
@@ -193,11 +193,11 @@ class Forecaster:
         return days.clip(0, settings.cap_days)
 
 
-def banded(
-    name: str, forecast: np.ndarray, calibration: Calibration, settings: LifeSettings
+def _banded(
+    name: str, days: np.ndarray, past: np.ndarray, truth: np.ndarray, settings: LifeSettings
 ) -> dict[str, np.ndarray]:
-    low, high = calibration.around(forecast, settings.cap_days)
-    return {name: forecast, f"{name}_low": low, f"{name}_high": high}
+    low, high = interval(days, past, truth, settings.cap_days)
+    return {name: days, f"{name}_low": low, f"{name}_high": high}
 
 
 def _learnable(windows: Windows, runs: Sequence[int], settings: LifeSettings) -> pd.DataFrame:
@@ -237,9 +237,9 @@ def _baselines(windows: Windows, settings: LifeSettings, split: Split) -> dict[s
     groups = [others[start::GROUPED_FOLDS] for start in range(min(len(others), GROUPED_FOLDS))]
     inner = [(windows.of(group), (*split.held_out, *group)) for group in groups]
     truth = np.hstack([table["truth"] for table, _ in inner])
-    columns = {}
+    columns: dict[str, np.ndarray] = {}
     for name in BASELINES:
-        calibration = Calibration.fit(np.hstack([forecast(name, *each) for each in inner]), truth)
+        past = np.hstack([forecast(name, *each) for each in inner])
         days = forecast(name, windows.of(split.held_out), split.held_out)
-        columns |= banded(name, days, calibration, settings)
+        columns |= _banded(name, days, past, truth, settings)
     return columns

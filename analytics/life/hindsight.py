@@ -12,6 +12,7 @@ from analytics.life.trend import FURTHEST_DAYS
 from analytics.life.verdict import FEWEST_TO_JUDGE, HEALTHY_DAYS, URGENT_DAYS
 
 SLACK_DAYS = 7  # errors grow with the forecast, but do not vanish with it
+LEAST_SLOPE = 0.25  # a nearer limit always means a nearer date
 
 
 @dataclass(frozen=True, eq=False)
@@ -76,9 +77,12 @@ def coverage(forecasts: pd.DataFrame) -> float:
 
 
 def _corrected(days: np.ndarray, past: pd.DataFrame) -> dict[str, np.ndarray]:
-    ratios = (past["left"] + SLACK_DAYS) / (past["days"] + SLACK_DAYS)
+    """A line through past forecasts and what came true, in logarithms, and the scatter about it."""
+    said, true = (np.log(past[name].to_numpy() + SLACK_DAYS) for name in ("days", "left"))
+    slope = np.clip(np.cov(said, true, ddof=0)[0, 1] / (said.var() or 1), LEAST_SLOPE, 1)
     shares = {"days": 0.5, "low": (1 - COVERAGE) / 2, "high": (1 + COVERAGE) / 2}
+    factors = np.exp(np.quantile(true - slope * said, list(shares.values())))
     return {
-        name: ((days + SLACK_DAYS) * ratios.quantile(share) - SLACK_DAYS).clip(0, FURTHEST_DAYS)
-        for name, share in shares.items()
+        name: (factor * (days + SLACK_DAYS) ** slope - SLACK_DAYS).clip(0, FURTHEST_DAYS)
+        for name, factor in zip(shares, factors, strict=True)
     }

@@ -1,33 +1,38 @@
 """80% intervals, from the errors made on failures that the model did not learn from."""
 
-from typing import Self
-
 import numpy as np
-
-from analytics.detectors.contract import Frozen
 
 COVERAGE = 0.8
 LEVELS = 12
-NEAR = 0.15  # the share of all errors, those of the nearest forecasts, that a level rests on
+NEAR = 0.3  # the share of all errors, those of the nearest forecasts, that a level rests on
+FEWEST_ERRORS = 20
 
 
-class Calibration(Frozen):
-    """How far off a forecast may be depends on the forecast: "20 days" is not as sure as "60"."""
+def interval(
+    forecast: np.ndarray, past: np.ndarray, truth: np.ndarray, cap: float | None
+) -> tuple[np.ndarray, np.ndarray]:
+    """Around each forecast, the distance within which 80% of like `past` forecasts were.
 
-    forecasts: tuple[float, ...]
-    radii: tuple[float, ...]
+    Those at the cap are many and mostly exact. They are kept apart, or they would narrow the
+    interval of a forecast that names a date, which is the one that a planner acts on.
+    """
+    top = cap or np.inf
+    errors, radius = np.abs(truth - past), np.empty(len(forecast))
+    for capped in (False, True):
+        asked, alike = (forecast >= top) == capped, (past >= top) == capped
+        if alike.sum() >= FEWEST_ERRORS:
+            radius[asked] = _radius(forecast[asked], past[alike], errors[alike])
+        else:  # it has hardly said this before, so the spread of the truth is all that is known
+            scale = np.quantile(truth, np.linspace(0, 1, 200))
+            scale = scale if capped or scale[0] >= top else scale[scale < top]
+            radius[asked] = np.quantile(np.abs(scale - forecast[asked, None]), COVERAGE, axis=1)
+    return (forecast - radius).clip(0), (forecast + radius).clip(0, cap)
 
-    @classmethod
-    def fit(cls, forecast: np.ndarray, truth: np.ndarray) -> Self:
-        errors = np.abs(truth - forecast)
-        levels = np.unique(np.linspace(forecast.min(), forecast.max(), LEVELS))
-        radii = []
-        for level in levels:
-            distance = np.abs(forecast - level)
-            near = distance <= np.quantile(distance, NEAR, method="higher")
-            radii.append(float(np.quantile(errors[near], COVERAGE, method="higher")))
-        return cls(forecasts=levels.tolist(), radii=tuple(radii))
 
-    def around(self, forecast: np.ndarray, cap: float | None) -> tuple[np.ndarray, np.ndarray]:
-        radius = np.interp(forecast, self.forecasts, self.radii)
-        return (forecast - radius).clip(0), (forecast + radius).clip(0, cap)
+def _radius(forecast: np.ndarray, past: np.ndarray, errors: np.ndarray) -> np.ndarray:
+    levels, radii = np.unique(np.linspace(past.min(), past.max(), LEVELS)), []
+    for level in levels:
+        distance = np.abs(past - level)
+        near = distance <= np.quantile(distance, NEAR, method="higher")
+        radii.append(np.quantile(errors[near], COVERAGE, method="higher"))
+    return np.interp(forecast, levels, radii)

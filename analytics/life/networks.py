@@ -60,7 +60,7 @@ class Image(nn.Module):
 class ImageConvolution(nn.Conv2d):
     def __init__(self, inputs: int, filters: int) -> None:
         super().__init__(inputs, filters, 3)
-        self.to(memory_format=torch.channels_last)
+        self.weight.data = self.weight.data.contiguous(memory_format=torch.channels_last)
 
     def forward(self, image: Tensor) -> Tensor:
         return super().forward(image).relu_()

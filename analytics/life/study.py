@@ -12,7 +12,7 @@ from analytics.detectors.contract import Frozen
 from analytics.life import verdict
 from analytics.life.baselines import BASELINES, best_constant, by_age
 from analytics.life.folds import NETWORK, Fitted, Forecaster
-from analytics.life.intervals import Calibration
+from analytics.life.intervals import interval
 from analytics.life.runs import Run
 from analytics.life.settings import LifeSettings
 from analytics.life.verdict import Score, Verdict
@@ -119,8 +119,8 @@ def forecast_now(
     past = past[past["run"].isin(study.held_out)]
     current: dict[str, dict[str, Estimate]] = {}
     for name in (NETWORK, *BASELINES):
-        calibration = Calibration.fit(past[name].to_numpy(), past["truth"].to_numpy())
-        lows, highs = calibration.around(last[name].to_numpy(), settings.cap_days)
+        said, truth = past[name].to_numpy(), past["truth"].to_numpy()
+        lows, highs = interval(last[name].to_numpy(), said, truth, settings.cap_days)
         for run, time, days, low, high in zip(
             last["run"], last["time"], last[name], lows, highs, strict=True
         ):

@@ -29,7 +29,7 @@ class Score:
     """Of one forecaster. Errors are in days, and each failure counts the same."""
 
     failures: pd.DataFrame  # by run: `mae`, `dk` and `coverage`
-    coverage: float  # of all scored windows, the share whose interval held the truth
+    coverage: float  # of the held-out failures' windows, the share whose interval held the truth
     dated_coverage: float  # the same, of the forecasts under the cap
     healthy_days: int
     false_warnings: int  # healthy days on which it said "under 14 days"
@@ -47,18 +47,20 @@ def score(forecasts: pd.DataFrame, name: str, cap: float | None) -> Score:
     """D_k is forecast minus truth at the last window, one horizon before the failure."""
     scored = forecasts[forecasts["scored"]]
     miss = scored[name] - scored["truth"]
-    covered = scored["truth"].between(scored[f"{name}_low"], scored[f"{name}_high"])
+    # The interval matters most in the last days, so those inside the horizon count too.
+    failing = forecasts[forecasts["run"].isin(scored["run"].unique())]
+    covered = failing["truth"].between(failing[f"{name}_low"], failing[f"{name}_high"])
     failures = {
         "mae": miss.abs().groupby(scored["run"]).mean(),
         "dk": miss.groupby(scored["run"]).last(),
-        "coverage": covered.groupby(scored["run"]).mean(),
+        "coverage": covered.groupby(failing["run"]).mean(),
     }
     healthy = forecasts[forecasts["left"] >= HEALTHY_DAYS]
     warned = (healthy[name] < URGENT_DAYS).groupby([healthy["run"], healthy["time"].dt.date]).any()
     return Score(
         pd.DataFrame(failures),
         float(covered.mean()),
-        float(covered[scored[name] < (cap or float("inf"))].mean()),
+        float(covered[failing[name] < (cap or float("inf"))].mean()),
         len(warned),
         int(warned.sum()),
     )

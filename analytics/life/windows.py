@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from analytics.errors import WindwatchError
-from analytics.farm import DAY, HOUR, Farm, Period
+from analytics.farm import DAY, HOUR, EventKind, Farm, Period
 from analytics.learning.examples import window_ends
 from analytics.life.runs import Run
 from analytics.life.settings import LifeSettings
@@ -15,6 +15,7 @@ from analytics.progress import Progress, silent
 from analytics.quality.screening import screen
 
 SHORT_GAP = HOUR  # bridged by the last reading; no window spans a longer one
+HELD = 3 * DAY  # a stopped turbine has no residual, and keeps its last for this long
 MOST_VALUES = 40_000_000  # held at once, 160 MB; a larger farm gets a wider stride
 
 Rows = Callable[[str, Period], pd.DataFrame]
@@ -64,6 +65,25 @@ def measured(farm: Farm, signals: Sequence[str]) -> Rows:
     return lambda turbine, period: (
         screen(farm, turbine, signals, period, farm.turbine(turbine).rated_kw).values
     )
+
+
+def steadied(farm: Farm, turbine: str, residuals: pd.DataFrame, period: Period) -> pd.DataFrame:
+    """Residuals as trailing daily means, which even out the load that a few hours happen to have.
+
+    Nothing is carried over a failure or a replacement, or into a gap in the data.
+    """
+    times = period.widened(before=HELD.days + 1).grid(farm.step)
+    endings = (EventKind.FAILURE, EventKind.REPLACEMENT)
+    cuts = [
+        event.start for event in farm.events if event.turbine == turbine and event.kind in endings
+    ]
+    passed = pd.DatetimeIndex(sorted(cuts), tz="UTC").searchsorted(times, side="right")
+    stretches = residuals.reindex(times).groupby(passed)
+    means = pd.concat(
+        rows.rolling(DAY).mean().ffill(limit=max(1, HELD // farm.step)) for _, rows in stretches
+    )
+    recorded = farm.read(turbine, list(residuals.columns), period).notna()
+    return means.reindex(recorded.index).where(recorded)
 
 
 def cut_windows(

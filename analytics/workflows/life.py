@@ -18,7 +18,14 @@ from analytics.life.baselines import BASELINES
 from analytics.life.runs import Ending, cut_runs
 from analytics.life.settings import DEFAULT_NETWORK, LifeSettings
 from analytics.life.study import Record, Study, forecast_now
-from analytics.life.windows import NoWindowsError, Rows, cut_windows, input_signals, measured
+from analytics.life.windows import (
+    NoWindowsError,
+    Rows,
+    cut_windows,
+    input_signals,
+    measured,
+    steadied,
+)
 from analytics.progress import Progress, silent, stage
 from analytics.workflows.analysis import analyze
 from analytics.workflows.memory import Memory
@@ -31,7 +38,6 @@ from analytics.workspace.files import digest
 from analytics.workspace.life import FoldFiles, read_records, study_lock, write_record
 
 EDITION = 1  # raise it when results change, so that stored folds are not reused
-HELD = 3 * DAY  # a stopped turbine has no residual, and keeps its last for this long
 RECENT = 7 * DAY  # today's forecast needs a window no older
 
 _studies = Memory[list[Study]](4)
@@ -207,10 +213,8 @@ def _inputs(
     names = list(signals) or results.signals
 
     def read(turbine: str, period: Period) -> pd.DataFrame:
-        recorded = farm.read(turbine, names, period).notna()
         residuals = results.residuals.read(turbine, [(name, results.bank.main) for name in names])
-        residuals = residuals.set_axis(names, axis=1).ffill(limit=max(1, HELD // farm.step))
-        return residuals.reindex(recorded.index).where(recorded)
+        return steadied(farm, turbine, residuals.set_axis(names, axis=1), period)
 
     return Inputs(names, read, results)
 

@@ -110,11 +110,11 @@ def outlook_table(outlook: Outlook) -> pd.DataFrame:
         days = (said.days, said.low, said.high) if said else (None,) * 3
         words = (said.words, said.basis) if said else ("No date", "")
         rows.append((each.turbine, *days, each.service_by, *words, each.finding))
-    days = ["days", "low_days", "high_days"]
+    numbers = ["days", "low_days", "high_days"]
     table = pd.DataFrame(
-        rows, columns=["turbine", *days, "service_by", "forecast", "basis", "trend"]
+        rows, columns=["turbine", *numbers, "service_by", "forecast", "basis", "trend"]
     )
-    return table.astype(dict.fromkeys(days, float)).round(1)
+    return table.astype(dict.fromkeys(numbers, float)).round(1)
 
 
 def _load(workspace: Workspace, name: str, networks: bool) -> Outlook:

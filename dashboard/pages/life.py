@@ -1,5 +1,148 @@
-"""The Remaining life page."""
+"""How long do I have, and can I trust that?"""
 
+from typing import Any
+
+from dash import html
+
+from analytics.errors import NotFoundError
+from analytics.life.study import Study
+from analytics.workflows.life_outlook import Forecast, Outlook, Prospect, load_outlook
+from analytics.workflows.life_trend import limit_of
+from dashboard.callbacks import Callbacks
+from dashboard.components.blocks import card, heading, muted, notice, stack, table, tabs
+from dashboard.components.graphs import graph
+from dashboard.figures.life import calendar, trend_line
+from dashboard.figures.life_words import study_words, trend_words
+from dashboard.figures.words import UNKNOWN, day_words
+from dashboard.pages import life_research, life_training
 from dashboard.pages.page import Page
+from dashboard.view import View
 
-PAGE = Page("life", "Remaining life", "hourglass-split", lambda view: None, of_farm=True)
+FEWEST_ROWS = 12  # of the calendar; beyond them, only turbines with a date
+
+
+def draw(view: View) -> Any:
+    tab = view.query.get("tab", "forecast")
+    if tab not in TABS:
+        raise NotFoundError(f"There is no tab {tab!r}.")
+    lead = f"How long each turbine may have, as of {day_words(view.farm.span.last)}."
+    return stack(
+        heading("Remaining life", view.farm, lead),
+        tabs((title, view.url(tab=name), name == tab) for name, (title, _) in TABS.items()),
+        *TABS[tab][1](view),
+    )
+
+
+def _forecast(view: View) -> list[Any]:
+    outlook = load_outlook(view.workspace, view.farm.name)
+    prospects = outlook.prospects
+    chosen = next((each for each in prospects if each.turbine == view.turbine), prospects[0])
+    shown = prospects[: max(FEWEST_ROWS, sum(bool(each.service_by) for each in prospects))]
+    return [
+        *_notices(view, outlook),
+        card(
+            "Time left",
+            graph(calendar(view.theme, shown, view.farm.span.last)),
+            _table(view, outlook, chosen),
+            hint="The service-by date is the early end of the 80% interval. Only faults that show "
+            "in the data can be foreseen: no date is no guarantee.",
+        ),
+        _trend(view, chosen),
+        _trust(view, outlook),
+    ]
+
+
+def _notices(view: View, outlook: Outlook) -> list[Any]:
+    notices = []
+    if outlook.hindsight is None:
+        fit = html.A("Fit a model", href=view.link("models", tab="fit"))
+        notices.append(notice(["The trend forecast needs an analysed farm. ", fit, "."]))
+    elif all(limit_of(signal) is None for signal in view.farm.monitored):
+        limits = html.A("Set limits on the Data page", href=view.link("data", tab="signals"))
+        words = "No temperature has a limit, so a trend cannot be turned into a date. "
+        notices.append(notice([words, limits, "."], "warning"))
+    if outlook.behind:
+        notices.append(life_training.update_notice())
+    return notices
+
+
+def _table(view: View, outlook: Outlook, chosen: Prospect) -> Any:
+    with_log = not outlook.leader and any(each.by_log for each in outlook.prospects)
+
+    def cells(each: Prospect) -> list[Any]:
+        said = each.forecast
+        finding: list[Any] = [each.finding]
+        if each.by_trend and said is not each.by_trend:
+            finding.append(muted(f". By that trend: {_in_full(each.by_trend)}"))
+        service = each.service_by and (
+            "Now" if each.service_by <= view.farm.span.last else day_words(each.service_by)
+        )
+        short = [
+            html.A(each.turbine, href=view.url(turbine=each.turbine)),
+            html.Strong(said.words) if said and service else said.words if said else "No date",
+            said.interval_words if said else UNKNOWN,
+            html.Strong(service) if service else UNKNOWN,
+            said.basis if said else UNKNOWN,
+        ]
+        by_log = [muted(_in_full(each.by_log)) if each.by_log else UNKNOWN] * with_log
+        return [*(html.Span(cell, className="nowrap") for cell in short), finding, *by_log]
+
+    head = ["Turbine", "Time left", "80% interval", "Service by", "Based on", "Temperatures"]
+    return table(
+        head + ["From the failure log alone"] * with_log,
+        map(cells, outlook.prospects),
+        current=[each.turbine for each in outlook.prospects].index(chosen.turbine),
+    )
+
+
+def _in_full(forecast: Forecast) -> str:
+    if forecast.words == forecast.interval_words:
+        return forecast.words
+    return f"{forecast.words} (80%: {forecast.interval_words})"
+
+
+def _trend(view: View, prospect: Prospect) -> Any:
+    trend = prospect.trend
+    if trend is None:
+        return None
+    there = view.link("turbine", turbine=trend.turbine, signal=trend.signal.name)
+    return card(
+        f"{trend.turbine}: {trend.signal.title}",
+        graph(trend_line(view.theme, trend, view.farm.span.days[-1])),
+        hint=f"{prospect.finding}.",
+        tools=html.A("Open the turbine", href=there, className="btn btn-sm btn-quiet"),
+    )
+
+
+def _trust(view: View, outlook: Outlook) -> Any:
+    def cells(study: Study) -> list[Any]:
+        use = (
+            "It gives the forecasts above." if study is outlook.leader else "It is not used above."
+        )
+        words = html.Div([life_training.verdict_badge(study), f" {study_words(study)} {use}"])
+        return [study.settings.title, words]
+
+    # Ablations and variants stay on the Research tab, unless one gives the forecasts.
+    plain = [s for s in outlook.studies if s.settings.name.count("-") == 1]
+    plain = [s for s in plain if s.settings.network.startswith("forenet")]
+    studies = dict.fromkeys(filter(None, [outlook.leader, *(plain or outlook.studies[-1:])]))
+    return card(
+        "How far to trust it",
+        table(
+            ["Forecast", "Its record on this farm"],
+            [*map(cells, studies), ["Trend", trend_words(outlook)]],
+        ),
+        life_training.quick_form(view, trained=bool(outlook.studies)),
+        hint="A network is used only if it beats the baselines, forecasts that look at no signal, "
+        "on failures that it has not seen.",
+    )
+
+
+def register(on: Callbacks) -> None:
+    life_training.register(on)
+    life_research.register(on)
+
+
+TABS = {"forecast": ("Forecast", _forecast), "research": ("Research", life_research.cards)}
+
+PAGE = Page("life", "Remaining life", "hourglass-split", draw, register)

@@ -1,0 +1,39 @@
+"""The data of one run to failure, as the paper looks at it before any training."""
+
+from datetime import timedelta
+
+import pandas as pd
+
+from analytics.farm import Farm, Period, Role, Signal
+from analytics.life.runs import Run
+from analytics.life.windows import input_signals, measured
+
+LONGEST = timedelta(days=365)  # of a longer run, the end
+MOST_SIGNALS = 100
+
+
+def run_data(farm: Farm, run: Run) -> pd.DataFrame:
+    """Its rows that hold a reading, with the signals of `scatter_pairs` among the columns."""
+    plotted = [signal.name for pair in scatter_pairs(farm, run) for signal in pair]
+    names = list(dict.fromkeys([*input_signals(farm, ())[:MOST_SIGNALS], *plotted]))
+    period = Period(max(run.start, run.end - LONGEST).date(), run.end.date())
+    rows = measured(farm, names)(run.turbine, period)
+    return rows[(rows.index >= run.start) & (rows.index < run.end)].dropna(how="all")
+
+
+def correlations(rows: pd.DataFrame) -> pd.DataFrame:
+    """Pearson's, of the signals that vary (Shah et al. 2024, Figure 2)."""
+    return rows.loc[:, rows.std() > 0].corr()
+
+
+def scatter_pairs(farm: Farm, run: Run) -> list[tuple[Signal, Signal]]:
+    """Across and up, of those that the farm measures (Figures 3 and 4)."""
+    power, rotor = farm.main(Role.POWER), farm.main(Role.ROTOR_SPEED)
+    own = [signal for signal in farm.monitored if signal.component == run.component]
+    pairs = [
+        (rotor or farm.main(Role.GENERATOR_SPEED), power),
+        (farm.main(Role.WIND_SPEED), power),
+        (rotor, farm.main(Role.REACTIVE_POWER)),
+        (power, next(iter(own or farm.monitored), None)),
+    ]
+    return [(across, up) for across, up in pairs if across and up]

@@ -1,0 +1,197 @@
+"""The Research tab of Remaining life: the networks compared, and each failure looked into."""
+
+from typing import Any
+
+import pandas as pd
+from dash import html
+
+from analytics.errors import NotFoundError
+from analytics.farm import HOUR, in_words
+from analytics.life.baselines import BASELINES
+from analytics.life.runs import Run, cut_runs
+from analytics.life.settings import LifeSettings
+from analytics.life.study import Study
+from analytics.workflows.life import load_studies
+from analytics.workflows.life_runs import correlations, run_data, scatter_pairs
+from dashboard.callbacks import Callbacks
+from dashboard.components.blocks import (
+    card,
+    columns,
+    download,
+    muted,
+    notice,
+    section,
+    stack,
+    table,
+)
+from dashboard.components.graphs import graph
+from dashboard.components.pickers import menu
+from dashboard.figures import life_research as figures
+from dashboard.figures.life_words import study_words
+from dashboard.figures.words import counted, number, percent, time_words
+from dashboard.pages.life_training import full_form, verdict_badge
+from dashboard.view import View, page_url
+
+RUN_DATA = "life-run-data"
+
+
+def cards(view: View) -> list[Any]:
+    study, runs, run = _chosen(view)
+    looked_into = [section(RUN_DATA, 600)] if run else []
+    if study is None:
+        return [full_form(view), *looked_into, _runs(view, None, runs, run)]
+    return [
+        _comparison(view, study),
+        _trajectory(view, study, runs, run),
+        _inside(view, study),
+        full_form(view),
+        *looked_into,
+        _runs(view, study, runs, run),
+    ]
+
+
+def _chosen(view: View) -> tuple[Study | None, list[Run], Run | None]:
+    """The study that the URL names, the runs to failure, and the one of those to look into."""
+    studies = {study.settings.name: study for study in load_studies(view.store)}
+    name = view.query.get("study")
+    if name and name not in studies:
+        raise NotFoundError(f"{view.farm.name} has no trained life model {name!r}. Train it first.")
+    study = studies[name] if name else max(studies.values(), key=_merit, default=None)
+    runs = study.record.failures if study else cut_runs(view.farm, LifeSettings())
+    failures = [run for run in runs if run.failed]
+    with_data = {_key(run): run for run in failures if run.days > 0}
+    latest = next((run for run in reversed(failures) if run.usable), None)
+    return study, failures, with_data.get(view.query.get("failure", ""), latest)
+
+
+def _merit(study: Study) -> tuple[bool, float]:
+    return not study.settings.as_published, study.gain
+
+
+def _key(run: Run) -> str:
+    return f"{run.turbine}@{run.end:%Y-%m-%dT%H.%M}"
+
+
+def _comparison(view: View, chosen: Study) -> Any:
+    studies = sorted(load_studies(view.store), key=_merit, reverse=True)
+    rows = [
+        [
+            html.A(study.settings.title, href=view.url(study=study.settings.name)),
+            number(study.score.mae),
+            *(number(study.scores[name].mae) for name in BASELINES),
+            number(study.score.mean_dk),
+            percent(study.score.coverage),
+            f"{study.score.false_warnings:,} of {study.score.healthy_days:,}",
+            verdict_badge(study),
+        ]
+        for study in studies
+    ]
+    head = ["Model", "Error", *BASELINES.values(), "|D_k|", "Coverage", "False warnings", "Verdict"]
+    return card(
+        "Models on failures that they had not seen",
+        columns(*(graph(figures.errors(view.theme, studies, of_dk)) for of_dk in (False, True))),
+        table(head, rows, numeric=range(1, 7), current=studies.index(chosen)),
+        graph(figures.dk_by_failure(view.theme, studies)),
+        hint="Errors are in days, each failure counting the same. D_k is forecast minus truth, one "
+        "horizon before the failure. Coverage is of the 80% interval. A false warning is a day on "
+        "which a turbine that ran 60 more was told “under 14 days”.",
+    )
+
+
+def _failure_menu(view: View, runs: list[Run], chosen: Run) -> Any:
+    options = [
+        (figures.failure_name(run), view.url(failure=_key(run)), run == chosen)
+        for run in runs
+        if run.days > 0
+    ]
+    return menu("Failure", figures.failure_name(chosen), options)
+
+
+def _trajectory(view: View, study: Study, runs: list[Run], run: Run | None) -> Any:
+    assert run  # a study has usable runs
+    held_out = next((n for n, each in study.held_out.items() if each == run), None)
+    return card(
+        f"{study.settings.title}: forecast against truth",
+        notice(f"This run was not scored. {run.problem}.")
+        if held_out is None
+        else graph(figures.trajectory(view.theme, study, held_out)),
+        hint=[verdict_badge(study), f" {study_words(study)}"],
+        tools=_failure_menu(view, runs, run),
+    )
+
+
+def _inside(view: View, study: Study) -> Any:
+    theme, titles = view.theme, {signal.name: signal.title for signal in view.farm.signals}
+    labels = [titles.get(name, name) for name in study.record.signals]
+    labels = labels if len(set(labels)) == len(labels) else list(study.record.signals)
+    shares = study.mean_of_folds("attention")
+    return card(
+        f"Inside {study.settings.title}",
+        columns(
+            graph(figures.attention(theme, shares, study.settings.window, view.farm.step))
+            if len(shares)
+            else muted("This network has no attention layer."),
+            graph(figures.influence(theme, pd.Series(study.mean_of_folds("influence"), labels))),
+        ),
+        graph(figures.losses(theme, study)),
+        hint="Attention over the window and the signals that move the forecast, in the month "
+        "before each held-out failure's horizon; and the loss per epoch, a line for each fold.",
+    )
+
+
+def _runs(view: View, study: Study | None, runs: list[Run], chosen: Run | None) -> Any:
+    scored = {run: n for n, run in study.held_out.items()} if study else {}
+
+    def cells(run: Run) -> list[Any]:
+        failed = time_words(run.end, view.farm.timezone)
+        described = [
+            run.turbine,
+            html.A(failed, href=view.url(failure=_key(run))) if run.days > 0 else failed,
+            in_words(run.component),
+            number(run.days or None),
+            f"No. {run.problem}" if run.problem else "Yes",
+        ]
+        if study is None:
+            return described
+        found = (*study.errors(), study.score.failures["dk"])
+        return described + [number(each.get(scored.get(run, -1))) for each in found]
+
+    head = ["Turbine", "Failed", "Component", "Days", "Usable"]
+    head += ["Error", "Baseline", "D_k"] * bool(study)
+    export = study and f"{page_url('farm', view.farm.name)}/export/rul.csv"
+    return card(
+        "Runs to failure",
+        table(head, map(cells, runs), (3, 5, 6, 7), runs.index(chosen) if chosen else None)
+        if runs
+        else muted(
+            "No failure is logged. Import a failure log, or add failures to the farm's log."
+        ),
+        hint=f"{sum(run.usable for run in runs)} of {counted(len(runs), 'logged failure')} can be "
+        "learned from. A run begins at the turbine's last failure or replacement.",
+        tools=study and download("Scores", f"{export}?model={study.settings.name}"),
+    )
+
+
+def register(on: Callbacks) -> None:
+    @on.section(RUN_DATA)
+    def before_the_failure(view: View) -> Any:
+        _, runs, run = _chosen(view)
+        if run is None:
+            return None
+        rows, theme = run_data(view.farm, run), view.theme
+        title = f"The signals before the failure of {figures.failure_name(run)}"
+        if rows.empty:
+            return card(title, muted("There is no data."), tools=_failure_menu(view, runs, run))
+        plots = [
+            graph(figures.scatter(theme, rows, across, up, run))
+            for across, up in scatter_pairs(view.farm, run)
+        ]
+        silent = rows.index[-1] < run.end - HOUR
+        return card(
+            title,
+            stack(columns(*plots[:2]), columns(*plots[2:])),
+            graph(figures.correlation_map(theme, correlations(rows))),
+            hint="Scatter plots of the run, and the correlation of every signal with every other. "
+            + ("Nothing was recorded in the last hour." if silent else "The last hour is marked."),
+            tools=_failure_menu(view, runs, run),
+        )

@@ -1,0 +1,115 @@
+"""Starting the training of a life model, and bringing its forecasts up to date."""
+
+from typing import Any
+
+from dash import html
+
+from analytics.life.folds import FEWEST_FAILURES
+from analytics.life.runs import cut_runs
+from analytics.life.settings import DEFAULT_NETWORK, NETWORKS, LifeSettings
+from analytics.life.study import Study
+from analytics.life.verdict import Verdict
+from analytics.workflows import life
+from dashboard.callbacks import Callbacks, Done, Submitted
+from dashboard.components.blocks import Tone, badge, card, muted, notice
+from dashboard.components.forms import Form, row
+from dashboard.figures.words import counted
+from dashboard.jobs import Ending, Task
+from dashboard.tray import start_job
+from dashboard.view import View, page_url
+
+TRAIN, UPDATE = Form("life-train"), Form("life-update")
+KEPT = "It takes a few minutes. If you cancel, the finished folds are kept for next time."
+
+_TONES: dict[Verdict, Tone] = {Verdict.BETTER: "good", Verdict.OPTIMISTIC: "warning"}
+_MORE = {
+    "horizon_days": "Horizon (days)",
+    "cap_days": "Cap (days, or none)",
+    "signals": "Signals, with commas",
+    "epochs": "Epochs",
+    "windows_per_epoch": "Windows an epoch",
+    "window": "Rows in a window",
+    "folds": "Folds",
+    "seed": "Seed",
+}
+
+
+def verdict_badge(study: Study) -> html.Span:
+    return badge(study.verdict.value, _TONES.get(study.verdict, "plain"))
+
+
+def update_notice() -> Any:
+    words = "Data has come in since the networks last forecast. Updating takes seconds."
+    return notice(UPDATE(words, row(UPDATE.button("update", "Update forecasts"))), "warning")
+
+
+def quick_form(view: View, trained: bool) -> Any:
+    """One button, for the default network."""
+    usable = _usable(view)
+    if usable < FEWEST_FAILURES:
+        return _too_few(view, usable)
+    label = "Train again" if trained else f"Learn from {counted(usable, 'failure')}"
+    return TRAIN(row(TRAIN.button("train", label, "quiet" if trained else "primary")), muted(KEPT))
+
+
+def full_form(view: View) -> Any:
+    usable, defaults = _usable(view), LifeSettings()
+    inputs = {"": "Default", "residuals": "Residuals", "signals": "Signals as measured"}
+    fields = [
+        TRAIN.text(name, label, hint=f"{default:g}" if (default := getattr(defaults, name)) else "")
+        for name, label in _MORE.items()
+    ]
+    return card(
+        "Train a network",
+        _too_few(view, usable) if usable < FEWEST_FAILURES else None,
+        TRAIN(
+            row(
+                TRAIN.choice("network", "Network", NETWORKS, DEFAULT_NETWORK),
+                TRAIN.choice("inputs", "Inputs", inputs),
+                TRAIN.button("train", "Train"),
+            ),
+            TRAIN.switch("as published", "As published: optimistic, and never used for planning"),
+            html.Details([html.Summary("Settings"), row(*fields)]),
+        ),
+        hint=f"An empty setting takes its default. {KEPT}",
+    )
+
+
+def _usable(view: View) -> int:
+    return sum(run.usable for run in cut_runs(view.farm, LifeSettings()))
+
+
+def _too_few(view: View, usable: int) -> Any:
+    words = (
+        f"A network needs at least {FEWEST_FAILURES} usable runs to failure, and this farm has "
+        f"{usable}. Until then there is the trend forecast, which needs none. "
+    )
+    return notice([words, html.A("Import a failure log", href=page_url("import")), "."])
+
+
+def train_job(task: Task, farm: str, **request: Any) -> Ending:
+    study = life.train_life(task.workspace, farm, **request, edit=task.edit, progress=task.progress)
+    link = page_url("life", farm, tab="research", study=study.settings.name)
+    return f"{study.verdict}.", page_url("life", farm) if study.verdict is Verdict.BETTER else link
+
+
+def update_job(task: Task, farm: str) -> Ending:
+    life.update_forecasts(task.workspace, farm, task.edit)
+    return "The forecasts are up to date.", page_url("life", farm)
+
+
+def register(on: Callbacks) -> None:
+    @on.form(TRAIN.name)
+    def train(view: View, sent: Submitted) -> Done:
+        request: dict[str, Any] = {
+            "model": sent.text("network") or None,
+            "as_published": bool(sent.values.get("as published")),
+            "settings": {name: sent.text(name) for name in ("inputs", *_MORE) if sent.text(name)},
+        }
+        title = f"Training {life.plan_study(view.farm, **request).title} on {view.farm.name}"
+        return start_job(view, sent.edit.actor, train_job, title, farm=view.farm.name, **request)
+
+    @on.form(UPDATE.name)
+    def update(view: View, sent: Submitted) -> Done:
+        title = f"Updating the forecasts of {view.farm.name}"
+        return start_job(view, sent.edit.actor, update_job, title, farm=view.farm.name)
