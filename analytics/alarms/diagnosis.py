@@ -3,6 +3,7 @@
 Everything here works on any detector's bank, and reads nothing later than the day asked about.
 """
 
+import re
 from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import date
@@ -15,13 +16,12 @@ from analytics.alarms.assessment import Assessment, worst
 from analytics.alarms.episodes import episodes
 from analytics.alarms.findings import RECENT_DAYS, WEEK
 from analytics.detectors.reference import farm_reference
-from analytics.farm import DAY, in_words
+from analytics.farm import DAY, Signal
 
 LOOK_BACK = 150 * DAY  # before an alarm, for its onset
-RISE_DAYS = (1, 4, 7, 14, 21, 30, 45, 60, 90, 150, 365)  # how long a rise may have taken
-JUMP_ODDS = 20  # how much likelier than any ramp a step must be
+RISE_DAYS = (1, 4, 7, 14, 21, 30, 45, 60, 90, 150, 3650)  # how long a rise may have taken
+ODDS = 20  # how much likelier one shape of rise must be, to count as proved
 FEWEST_DAYS = 10
-IN_STEP = 0.9  # the correlation of two sensors that measure the same heat
 AGREEING = 0.3  # the share of a rise that another sensor must show
 
 SHIFT_DAYS = 14
@@ -86,7 +86,14 @@ def diagnose(assessment: Assessment, turbine: str, component: str, day: date) ->
         return None
     signal = max(sizes, key=lambda name: sizes[name])
     began = episodes(worst(alarms.values()))[-1].start
-    days = slice(_start_of_study(assessment, turbine, component, began), today)
+    repairs = [
+        event
+        for event in assessment.farm.events
+        if event.starts_baseline and event.concerns(turbine, component)
+    ]
+    # The step at an earlier repair is no part of this fault.
+    mended = [event.finish.floor("D") + DAY for event in repairs if event.finish < began]
+    days = slice(max([began - LOOK_BACK, *mended]), today)
     excess = pd.DataFrame({name: _excess(assessment, name, turbine, days) for name in sensors})
     rise = _fit_rise(excess[signal], began)
     kind, verdict = _verdict(assessment, turbine, excess, signal, rise)
@@ -98,9 +105,15 @@ def diagnose(assessment: Assessment, turbine: str, component: str, day: date) ->
         course = f"and has been rising since {since}"
     else:
         course = f"after a rise that began on {since}"
+    judged = assessment.bank[signal].score.loc[:today, turbine].last_valid_index()
+    if logged := [event.start for event in repairs if judged + DAY <= event.start < today + DAY]:
+        verdict += (
+            f" That was before the log's entry of {_in_words(max(logged), today)}; the alarm "
+            "stays until enough days since then can be judged."
+        )
     title = assessment.farm.signal(signal).title
-    sentence = f"{title} is {sizes[signal]:.1f} °C above expected, {course}. {verdict}".strip()
-    return Diagnosis(kind, signal, sizes[signal], rise.first.date(), sentence)
+    sentence = f"{title} is {sizes[signal]:.1f} °C above expected, {course}. {verdict.strip()}"
+    return Diagnosis(kind, signal, sizes[signal], rise.first.date(), sentence.strip())
 
 
 def farm_shifts(assessment: Assessment, day: date) -> list[FarmShift]:
@@ -155,18 +168,6 @@ def dead_sensors(assessment: Assessment, day: date, signals: Iterable[str]) -> l
     return found
 
 
-def _start_of_study(
-    assessment: Assessment, turbine: str, component: str, began: pd.Timestamp
-) -> pd.Timestamp:
-    """Some months before the alarm, but after the last repair, whose step is not this fault."""
-    repairs = [
-        event.finish.floor("D") + DAY
-        for event in assessment.farm.events
-        if event.starts_baseline and event.concerns(turbine, component)
-    ]
-    return max([began - LOOK_BACK, *(day for day in repairs if day <= began)])
-
-
 def _excess(assessment: Assessment, signal: str, turbine: str, days: slice) -> pd.Series:
     """°C above the turbine's own model, less what its peers share; unsmoothed, to show a jump."""
     own = assessment.bank[signal].own.loc[days]
@@ -187,11 +188,11 @@ def _fit_rise(excess: pd.Series, began: pd.Timestamp) -> Rise:
     explained = np.maximum(shapes @ values, 0) ** 2 / (shapes**2).sum(axis=2)
     errors = values @ values - explained
     noise = max(errors.min(), 1e-9) / len(values)
-    sudden = errors[1:].min() - errors[0].min() > 2 * np.log(JUMP_ODDS) * noise
-    if not sudden:
-        errors[0] = np.inf
+    # That a rise has ended must be proved, and that it took a single day more so.
+    errors[:-1] += 2 * np.log(ODDS) * noise
+    errors[0] += 2 * np.log(ODDS) * noise
     length, start = np.unravel_index(errors.argmin(), errors.shape)
-    return Rise(starts[start], starts[start] + (RISE_DAYS[length] - 1) * DAY, bool(sudden))
+    return Rise(starts[start], starts[start] + (RISE_DAYS[length] - 1) * DAY, bool(length == 0))
 
 
 def _verdict(
@@ -213,24 +214,31 @@ def _verdict(
     siblings = risen.drop(signal, errors="ignore")
     agreeing = siblings.index[siblings >= AGREEING * risen.get(signal, np.nan)]
     if len(agreeing):
-        names = " and ".join(farm.signal(name).title for name in agreeing)
-        who = "Its other sensors agree." if len(agreeing) == len(siblings) > 1 else ""
-        who = who or f"{names} {'agree' if len(agreeing) > 1 else 'agrees'}."
+        if len(agreeing) == 1:
+            who = f"{farm.signal(agreeing[0]).title} agrees."
+        elif len(agreeing) < len(siblings):
+            who = f"{len(agreeing)} of its {len(siblings)} other sensors agree."
+        else:
+            who = "Its other sensors agree."
         return Kind.OVERHEATING, who + " Look for a failed fan or pump." * rise.sudden
     if rise.sudden:
         return Kind.JUMP, (
             "No other sensor confirms it, and wear does not come overnight: check the sensor "
             "first, then the cooling."
         )
-    in_step = before.corr(min_periods=FEWEST_DAYS)[signal]
-    if twins := [name for name in siblings.index if in_step[name] >= IN_STEP]:
+    if twins := [name for name in siblings.index if _twins(farm.signal(signal), farm.signal(name))]:
         return Kind.LONE_SENSOR, (
             f"{farm.signal(twins[0]).title} normally moves with it and has not: check the sensor "
-            "first, then look for a hot spot."
+            "first, then look for a hot spot or an unbalanced phase."
         )
-    part = in_words(farm.signal(signal).component).lower()
-    local = f"The heat is local: no other {part} sensor shows it."
+    local = "The heat is local: the component's other sensors show little of it."
     return Kind.OVERHEATING, local if len(siblings) else ""
+
+
+def _twins(one: Signal, other: Signal) -> bool:
+    """Numbered sensors of one thing, such as a winding's phases. Two bearings are two things."""
+    titles = {re.sub(r"\d", "", each.title).lower() for each in (one, other)}
+    return len(titles) == 1 and "bearing" not in f"{one.component} {one.title}".lower()
 
 
 def _shared_move(assessment: Assessment, own: pd.DataFrame, today: pd.Timestamp) -> pd.Series:
@@ -240,9 +248,8 @@ def _shared_move(assessment: Assessment, own: pd.DataFrame, today: pd.Timestamp)
     moves = (lately.median() - usual.median())[lately.count() >= SHIFT_DAYS / 2].dropna()
     spread = (usual - usual.median()).median(axis=1).rolling(SHIFT_DAYS, SHIFT_DAYS // 2).median()
     least = np.maximum(LEAST_SHIFT, SHIFT_SPREADS * spread.std())
-    moved = moves[moves * np.sign(moves.median()) >= least / 2]
-    shared = abs(moves.median()) >= least and len(moved) >= max(2, MOST * len(moves))
-    return moved if shared else moved[:0]
+    moved = moves[moves * np.sign(moves.median()) >= least]
+    return moved if len(moved) >= max(2, MOST * len(moves)) else moved.iloc[:0]
 
 
 def _recent(values: pd.Series) -> float:
