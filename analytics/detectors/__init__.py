@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 
+from analytics.detectors.ann_ocsvm import AnnOcsvm
 from analytics.detectors.contract import AnyDetector
 from analytics.detectors.ensemble import ResidualEnsemble
 from analytics.detectors.thermal import Thermal
@@ -12,6 +13,7 @@ _REGISTRY: tuple[type[AnyDetector], ...] = (
     Thermal,
     ThermalStateIndicators,
     ResidualEnsemble,
+    AnnOcsvm,
 )
 DETECTORS = {kind.name: kind for kind in _REGISTRY}
 DEFAULT = "thermal"
