@@ -57,6 +57,20 @@
     if (event.target.closest("#page")) unsaved = true;
   });
 
+  // A wall screen must not go on looking calm after its server or its session has gone.
+  const plainFetch = fetch;
+  window.fetch = async (...request) => {
+    try {
+      const response = await plainFetch(...request);
+      if (response.status === 401) location.reload();
+      document.body.classList.toggle("offline", response.status > 500);
+      return response;
+    } catch (error) {
+      document.body.classList.add("offline");
+      throw error;
+    }
+  };
+
   /** The Monday of the UTC week that a plotly date lies in. */
   function monday(date) {
     const day = new Date(String(date).slice(0, 10));
@@ -80,6 +94,7 @@
       if (!view) return;
       document.title = view.title;
       document.body.classList.remove("busy");
+      document.body.classList.toggle("read-only", !view.may_write);
       document.body.dataset.drawn = view.href;
       byId("stale").hidden = true;
       if (toTop) scrollTo({ top: 0, behavior: "instant" });

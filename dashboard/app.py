@@ -8,6 +8,7 @@ from flask import Response, send_from_directory
 
 from analytics.workspace import Workspace
 from dashboard import api, downloads, shell, tray
+from dashboard.access import guard
 from dashboard.callbacks import Callbacks
 from dashboard.components.graphs import register as register_graphs
 from dashboard.pages import PAGES
@@ -34,7 +35,7 @@ def assets_folder() -> Path:
     return package / "assets" if (package / "assets").is_dir() else package.parent / "assets"
 
 
-def create_app(workspace: Workspace) -> Dash:
+def create_app(workspace: Workspace, exposure: guard.Exposure | None = None) -> Dash:
     app = Dash(
         __name__,
         title="Windwatch",
@@ -42,7 +43,7 @@ def create_app(workspace: Workspace) -> Dash:
         index_string=_INDEX,
         assets_folder=str(assets_folder()),
         assets_ignore=r"early\.js",
-        pages_folder="",
+        use_pages=False,
         external_stylesheets=[
             "/bootstrap/bootstrap.min.css",
             "/bootstrap/font/bootstrap-icons.min.css",
@@ -62,13 +63,14 @@ def create_app(workspace: Workspace) -> Dash:
     )
     for register in (*registers, *(page.register for page in PAGES)):
         register(on)
+    guard.register(on, exposure or guard.Exposure())
 
-    @on.route("read", "/healthz")
+    @on.route("public", "/healthz")
     def health(view: View) -> Response:
         view.workspace.farm_names()
         return Response("ok", mimetype="text/plain")
 
-    @on.route("read", "/bootstrap/<path:name>")
+    @on.route("public", "/bootstrap/<path:name>")
     def bootstrap(view: View, name: str) -> Response:
         return send_from_directory(_bootstrap_folder(), name, max_age=86400)
 

@@ -9,17 +9,18 @@ from typing import Any, Literal, TypeVar
 
 from dash import ALL, ClientsideFunction, Dash, Input, Output, State, ctx, set_props
 from dash.exceptions import PreventUpdate
-from flask import Response, request
+from flask import Response, g, request
 
 from analytics.detectors.contract import Settings
 from analytics.errors import NotFoundError, WindwatchError
 from analytics.workspace import Workspace
+from analytics.workspace.accounts import User, UserRole
 from analytics.workspace.farms import LOCAL, Edit
 from dashboard.components.blocks import notice
 from dashboard.components.forms import VERSION
 from dashboard.view import View
 
-Access = Literal["read", "write"]
+Access = Literal["public", "read", "write"]
 F = TypeVar("F", bound=Callable[..., Any])
 
 log = logging.getLogger(__name__)
@@ -80,7 +81,14 @@ class Callbacks:
     access: dict[str, Access] = field(default_factory=dict)  # by callback id or route endpoint
 
     def actor(self) -> str:
-        return LOCAL.actor
+        return user.name if (user := self.user()) else LOCAL.actor
+
+    def user(self) -> User | None:
+        """Whom the guard let in; None on a machine that needs no sign-in."""
+        return g.get("user")
+
+    def may_write(self) -> bool:
+        return (user := self.user()) is None or user.role is UserRole.OPERATOR
 
     def register(self, access: Access, *wiring: Any, **options: Any) -> Callable[[F], F]:
         def decorate(function: F) -> F:

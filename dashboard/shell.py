@@ -7,8 +7,9 @@ from dash import Input, Output, State, dcc, html
 
 from analytics.errors import NotFoundError, WindwatchError
 from analytics.workflows.results import NotAnalysedError
+from analytics.workspace.accounts import User, UserRole
 from dashboard.callbacks import Callbacks, explain
-from dashboard.components.blocks import empty, icon
+from dashboard.components.blocks import badge, empty, icon
 from dashboard.components.pickers import pickers
 from dashboard.pages import PAGES, Page
 from dashboard.pages.fitting import not_analysed
@@ -34,6 +35,7 @@ def layout() -> html.Div:
         id="stale",
         hidden=True,
     )
+    offline = html.Div("No connection: this page may be out of date.", id="offline", role="alert")
     return html.Div(
         [
             dcc.Location("url", refresh=False),
@@ -41,7 +43,10 @@ def layout() -> html.Div:
             html.Aside([brand, html.Nav(id="navigation")], className="side"),
             html.Div(
                 [
-                    html.Header([html.Div(id="pickers"), stale, theme], className="top"),
+                    html.Header(
+                        [html.Div(id="pickers"), stale, offline, html.Div(id="account"), theme],
+                        className="top",
+                    ),
                     html.Main(id="page"),
                 ],
                 className="body",
@@ -58,6 +63,7 @@ def register(on: Callbacks) -> None:
         Output("page", "children"),
         Output("navigation", "children"),
         Output("pickers", "children"),
+        Output("account", "children"),
         Output("view", "data"),
         Input("url", "href"),
         Input("theme", "data"),
@@ -70,6 +76,7 @@ def register(on: Callbacks) -> None:
             "href": href,
             "theme": theme,
             "farm": view.farm_name,
+            "may_write": on.may_write(),
             "revision": view.revision,  # read first: a change while drawing then draws again
             "title": " · ".join(filter(None, [page and page.title, view.farm_name, "Windwatch"])),
         }
@@ -77,6 +84,7 @@ def register(on: Callbacks) -> None:
             _body(view, page),
             _navigation(view),
             pickers(view, page.pickers if page else ()),
+            _account(on.user()),
             shown,
         )
 
@@ -87,6 +95,14 @@ def register(on: Callbacks) -> None:
     on.client(
         "revised", Input("revision", "data"), State("view", "data"), prevent_initial_call=True
     )
+
+
+def _account(user: User | None) -> html.Form | None:
+    if user is None:
+        return None
+    out = html.Button("Sign out", className="btn btn-sm btn-quiet")
+    role = badge("read only") if user.role is UserRole.VIEWER else None
+    return html.Form([user.name, role, out], action="/logout", method="post", className="tools")
 
 
 def _find(view: View) -> Page | None:

@@ -1,7 +1,7 @@
 """The SQLite file: opening, migrating, reading and writing."""
 
 import sqlite3
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import closing, contextmanager
 from datetime import UTC, datetime
 from pathlib import Path
@@ -9,7 +9,7 @@ from pathlib import Path
 from filelock import FileLock
 
 from analytics.errors import WindwatchError
-from analytics.workspace.schema import FORMAT_VERSION, MIGRATIONS
+from analytics.workspace.schema import MIGRATIONS
 
 
 def now() -> str:
@@ -19,10 +19,10 @@ def now() -> str:
 class Database:
     """Holds no connection, so that threads and processes can share it."""
 
-    def __init__(self, path: Path) -> None:
-        self.path = path
+    def __init__(self, path: Path, migrations: Sequence[str] = MIGRATIONS) -> None:
+        self.path, self._migrations = path, migrations
         try:
-            if self._format_version() < FORMAT_VERSION:
+            if self._format_version() < len(migrations):
                 self._migrate()
         except sqlite3.DatabaseError as error:
             raise WindwatchError(
@@ -42,6 +42,11 @@ class Database:
             yield connection
             connection.execute("COMMIT")
 
+    def copy_to(self, path: Path) -> None:
+        """A whole and consistent copy, while others use either file."""
+        with closing(self._connect()) as source, closing(sqlite3.connect(path, 60)) as target:
+            source.backup(target)
+
     def _connect(self) -> sqlite3.Connection:
         connection = sqlite3.connect(self.path, timeout=60, isolation_level=None)
         connection.row_factory = sqlite3.Row
@@ -50,17 +55,16 @@ class Database:
 
     def _format_version(self) -> int:
         version = int(self.rows("PRAGMA user_version")[0][0])
-        if version > FORMAT_VERSION:
+        if version > len(self._migrations):
             raise WindwatchError(
                 f"The workspace {self.path.parent} has format {version}, and this Windwatch "
-                f"reads up to {FORMAT_VERSION}. Upgrade Windwatch; nothing was changed."
+                f"reads up to {len(self._migrations)}. Upgrade Windwatch; nothing was changed."
             )
         return version
 
     def _migrate(self) -> None:
         with FileLock(self.path.with_suffix(".lock")), closing(self._connect()) as connection:
             connection.execute("PRAGMA journal_mode = WAL")
-            for number in range(self._format_version(), FORMAT_VERSION):
-                connection.executescript(
-                    f"BEGIN; {MIGRATIONS[number]} PRAGMA user_version = {number + 1}; COMMIT;"
-                )
+            for number in range(self._format_version(), len(self._migrations)):
+                steps = f"{self._migrations[number]} PRAGMA user_version = {number + 1};"
+                connection.executescript(f"BEGIN; {steps} COMMIT;")

@@ -6,7 +6,17 @@ import sys
 import typer
 
 from analytics.errors import WindwatchError
-from dashboard.cli import analysing, editing, importing, life, monitoring, research, serving
+from dashboard.cli import (
+    accounts,
+    analysing,
+    backups,
+    editing,
+    importing,
+    life,
+    monitoring,
+    research,
+    serving,
+)
 from dashboard.cli.common import choose_workspace, say
 
 app = typer.Typer(
@@ -17,8 +27,10 @@ app = typer.Typer(
     rich_markup_mode=None,
 )
 app.callback()(choose_workspace)
-for group in (serving, importing, analysing, monitoring, life, research, editing):
+for group in (serving, importing, analysing, monitoring, life, research, editing, backups):
     app.add_typer(group.commands)
+app.add_typer(accounts.users, name="user")
+app.add_typer(accounts.tokens, name="token")
 
 
 def main() -> None:

@@ -25,12 +25,20 @@ def serve(
     port: Annotated[
         int, typer.Option(envvar="PORT", min=0, max=65535, help="0 takes any free port.")
     ] = 8050,
+    behind_proxy: Annotated[
+        bool,
+        typer.Option(
+            "--behind-proxy",
+            envvar="WINDWATCH_BEHIND_PROXY",
+            help="One reverse proxy with HTTPS stands in front: trust it, and use secure cookies.",
+        ),
+    ] = False,
     workspace: WorkspaceFolder = None,
 ) -> None:
     """Serve the dashboard."""
     from dashboard.server import serve
 
-    serve(open_workspace(workspace), host, port, say)
+    serve(open_workspace(workspace), host, port, behind_proxy, say)
 
 
 @commands.command()

@@ -46,7 +46,8 @@ def test_tsi_finds_the_true_model_and_the_faults_size(farm):
     model, bank = analysed("tsi", farm)
     assert model.formulas[0].inputs == ("power", "air")
     assert model.formulas[0].coefficients["B"] == pytest.approx((30, 0.01, 0.5), rel=0.01)
-    assert list(bank["oil"].score.iloc[-1]) == pytest.approx([5, 0, 0, 0], abs=0.15)
+    # With A among three peers, their median is the warmer of two healthy ones: 0.5 / √π too high.
+    assert list(bank["oil"].score.iloc[-1]) == pytest.approx([5, -0.28, -0.28, -0.28], abs=0.1)
     assert list(bank["oil"].own.iloc[-1]) == pytest.approx([7, 2, 2, 2], abs=0.15)
 
 

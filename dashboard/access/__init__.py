@@ -1,0 +1,1 @@
+"""Who may do what: sign-in, and the one guard that every request passes."""

@@ -1,0 +1,95 @@
+"""Commands for who may sign in."""
+
+from __future__ import annotations
+
+import sys
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Literal
+
+import typer
+
+from dashboard.cli.common import WorkspaceFolder, open_workspace, say
+
+if TYPE_CHECKING:
+    from analytics.workspace.accounts import Accounts
+
+users = typer.Typer(help="Accounts. Once there is one, everybody signs in.", no_args_is_help=True)
+tokens = typer.Typer(help="Tokens for the HTTP API.", no_args_is_help=True)
+Name = Annotated[str, typer.Argument(metavar="NAME")]
+Role = Literal["viewer", "operator"]
+
+
+def _accounts(folder: Path | None) -> Accounts:
+    from analytics.workspace.accounts import Accounts
+
+    return Accounts(open_workspace(folder))
+
+
+def _password() -> str:
+    """Never an option, which other users of the machine could read."""
+    if not sys.stdin.isatty():
+        return sys.stdin.readline().rstrip("\r\n")
+    return str(typer.prompt("Password", hide_input=True, confirmation_prompt=True, err=True))
+
+
+@users.command("add")
+def add_user(name: Name, role: Role = "operator", workspace: WorkspaceFolder = None) -> None:
+    """Add an account. The password is asked for, or read from standard input."""
+    from analytics.workspace.accounts import UserRole
+
+    _accounts(workspace).add(name, _password(), UserRole(role))
+    say(f"{name} can now sign in, as {role}.")
+
+
+@users.command("password")
+def set_password(name: Name, workspace: WorkspaceFolder = None) -> None:
+    """Change a password, which signs that user out everywhere."""
+    _accounts(workspace).set_password(name, _password())
+    say("The password is changed.")
+
+
+@users.command("role")
+def set_role(name: Name, role: Role, workspace: WorkspaceFolder = None) -> None:
+    """Change what a user and their tokens may do."""
+    from analytics.workspace.accounts import UserRole
+
+    _accounts(workspace).set_role(name, UserRole(role))
+    say(f"{name} is now {role}.")
+
+
+@users.command("remove")
+def remove_user(name: Name, workspace: WorkspaceFolder = None) -> None:
+    """Remove an account and its tokens. What the user wrote stays."""
+    _accounts(workspace).remove(name)
+    say(f"{name} is removed.")
+
+
+@users.command("list")
+def list_users(workspace: WorkspaceFolder = None) -> None:
+    """List the accounts."""
+    for user in _accounts(workspace).users():
+        print(f"{user.name}: {user.role}")
+
+
+@tokens.command("add")
+def add_token(name: Name, label: str = "", workspace: WorkspaceFolder = None) -> None:
+    """Print a new token that acts as this user."""
+    print(_accounts(workspace).add_token(name, label))
+    say("Keep it now: it cannot be shown again.")
+
+
+@tokens.command("list")
+def list_tokens(workspace: WorkspaceFolder = None) -> None:
+    """List the tokens."""
+    for token in _accounts(workspace).tokens():
+        print(f"{token.id}: {token.user}, made {token.time[:10]}. {token.label}".strip())
+
+
+@tokens.command("revoke")
+def revoke_token(
+    token_id: Annotated[int, typer.Argument(metavar="ID", min=0, max=2**62)],
+    workspace: WorkspaceFolder = None,
+) -> None:
+    """Revoke a token, at once."""
+    _accounts(workspace).revoke_token(token_id)
+    say("The token is revoked.")
