@@ -11,7 +11,7 @@ from analytics.ingest.mappings import Correction, read_mapping
 from analytics.ingest.notices import Notices
 from analytics.ingest.options import ImportOptions
 from analytics.ingest.signals import Description
-from analytics.ingest.sources import File
+from analytics.ingest.sources import File, NamedFile
 from analytics.ingest.survey import Found, survey
 from analytics.ingest.table import Table
 
@@ -25,7 +25,7 @@ class Delivery:
         cls,
         files: Iterable[File] | File,
         failures: Iterable[File] | File,
-        describe: File | None,
+        describe: Iterable[File] | File | None,
         mapping: File | None,
         options: ImportOptions,
     ) -> "Delivery":
@@ -65,14 +65,16 @@ class Delivery:
     def glossaries(self) -> list[dict[str, Description]]:
         return [read_glossary(table) for table in self._tables(Kind.DESCRIPTION)]
 
-    def corrections(self) -> Mapping[str, Correction]:
-        return {
-            n: c for table in self._tables(Kind.MAPPING) for n, c in read_mapping(table).items()
-        }
+    def corrections(self, more: Mapping[str, Correction] | None) -> Mapping[str, Correction]:
+        """Those of the mapping files, and on top of them `more`."""
+        found: dict[str, Correction] = {}
+        for mapping in (*map(read_mapping, self._tables(Kind.MAPPING)), more or {}):
+            found |= {name: {**found.get(name, {}), **own} for name, own in mapping.items()}
+        return found
 
     def _tables(self, kind: Kind) -> Iterator[Table]:
         return (one.table for one in self.found if one.table and one.kind is kind)
 
 
 def _each(files: Iterable[File] | File | None) -> Iterable[File]:
-    return [files] if isinstance(files, str | os.PathLike) else files or ()
+    return [files] if isinstance(files, str | os.PathLike | NamedFile) else files or ()

@@ -89,7 +89,8 @@ def _is_second_storey(row: Sequence[str], stacked: Sequence[str]) -> bool:
 
 def _stacked(upper: Sequence[str], lower: Sequence[str]) -> list[str]:
     # A merged cell is saved as its first column, and blanks after it.
-    spread: list[str] = [*accumulate([*upper, *[""] * len(lower)], lambda left, cell: cell or left)]
+    padded: list[str] = [*upper, *[""] * len(lower)]
+    spread = accumulate(padded, lambda left, cell: cell or left)
     return [
         bottom if is_key_name(bottom) else f"{top} {bottom}".strip()
         for top, bottom in zip(spread, [*lower, *[""] * (len(upper) - len(lower))], strict=False)

@@ -121,7 +121,7 @@ def read_name(name: str, description: str = "", unit: str = "") -> Signal:
     statistic = _statistic(meanings(bare)) or Statistic.MEAN
     role, component, guessed = _role(words, unit)
     if role is Role.OTHER and (spelled := _with_symbol(words, unit)):
-        words, guessed = spelled, True
+        words, guessed = tuple(spelled), True
         role, component, _ = _role(words, unit)
     numbering = _ROW_NUMBERS.fullmatch(key(bare)) and not key(bare).isdecimal()
     if not description and role is Role.OTHER and (numbering or key(bare) in _CALENDAR):

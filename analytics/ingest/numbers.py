@@ -161,7 +161,7 @@ def blank_sentinels(values: np.ndarray) -> int:
         near = large[(large / sentinel > 0.5) & (large / sentinel < 2) & ~np.isin(large, SENTINELS)]
         close = np.count_nonzero(np.abs(near / sentinel - 1) < 0.05)
         beyond_all = sentinel < 0 or not (large > sentinel).any()
-        if (not len(near) and beyond_all) or same > max(2, close):
+        if (not len(near) and beyond_all) or same > max(2, int(close)):
             blank |= values == sentinel
     values[blank] = np.nan
     return int(blank.sum())

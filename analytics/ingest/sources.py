@@ -15,7 +15,16 @@ from typing import IO, Any
 from analytics.errors import WindwatchError
 from analytics.ingest import limits
 
-File = str | os.PathLike[str]
+
+@dataclass(frozen=True)
+class NamedFile:
+    """A file that is stored under another name than its user knows it by, as an upload is."""
+
+    path: Path
+    name: str
+
+
+File = str | os.PathLike[str] | NamedFile
 Opener = Callable[[], AbstractContextManager[IO[bytes]]]
 
 _TABLES = (".csv", ".tsv", ".tab", ".txt", ".dat", ".parquet", ".pq")
@@ -30,6 +39,7 @@ class Source:
     size: int  # unpacked, as far as that is known
     opener: Opener
     named: bool  # by the user, who then expects it to be read; else found in a folder
+    origin: str  # its own name, or that of the archive that holds it
 
     @property
     def identity(self) -> tuple[PurePosixPath, int]:
@@ -58,16 +68,24 @@ class Source:
 def find_sources(files: Iterable[File]) -> list[Source]:
     found: list[Source] = []
     for file in files:
-        for path, name, named in _paths(Path(file).expanduser()):
-            hints = PurePosixPath(*path.absolute().parts[-2:])
-            opener = partial(_file, path)
-            found += _unpacked(Source(name, hints, path.stat().st_size, opener, named))
+        for source in _sources(file):
+            found += _unpacked(source)
             if len(found) > limits.FILES:
                 raise WindwatchError(
-                    f"{file} brings this import to over {limits.FILES:,} files. "
+                    f"{source.name} brings this import to over {limits.FILES:,} files. "
                     "Import them a folder at a time."
                 )
     return found
+
+
+def _sources(file: File) -> Iterator[Source]:
+    if isinstance(file, NamedFile):
+        size, opener = file.path.stat().st_size, partial(_file, file.path)
+        yield Source(file.name, PurePosixPath(file.name), size, opener, False, file.name)
+        return
+    for path, name, named in _paths(Path(file).expanduser()):
+        hints = PurePosixPath(*path.absolute().parts[-2:])
+        yield Source(name, hints, path.stat().st_size, partial(_file, path), named, name)
 
 
 def _paths(path: Path) -> Iterator[tuple[Path, str, bool]]:
@@ -132,7 +150,8 @@ def _members(archive: Source, members: list[zipfile.ZipInfo], depth: int) -> lis
             opener = partial(_member, archive.opener, member)
             path = archive.path.with_suffix("") / inner
             named = archive.named and len(members) == 1
-            source = Source(f"{archive.name}/{inner}", path, member.file_size, opener, named)
+            name = f"{archive.name}/{inner}"
+            source = Source(name, path, member.file_size, opener, named, archive.origin)
             found += _unpacked(source, depth + 1)
     return found
 

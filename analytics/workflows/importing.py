@@ -1,6 +1,6 @@
 """Bring a farm in, from files or from frames. An import lands whole or not at all."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
 from datetime import tzinfo
 
@@ -12,7 +12,7 @@ from analytics.ingest.delivery import Delivery
 from analytics.ingest.frames import checked_frame
 from analytics.ingest.layouts import Kind
 from analytics.ingest.logs import read_failures, read_statuses
-from analytics.ingest.mappings import as_correction
+from analytics.ingest.mappings import Correction, as_correction
 from analytics.ingest.measurements import MeasurementReader
 from analytics.ingest.notices import Notices
 from analytics.ingest.options import AUTOMATIC, ImportOptions
@@ -35,8 +35,9 @@ def import_files(
     *,
     failures: Iterable[File] | File = (),
     timezone: str | None = None,
-    describe: File | None = None,
+    describe: Iterable[File] | File | None = None,
     mapping: File | None = None,
+    corrections: Mapping[str, Correction] | None = None,
     options: ImportOptions = AUTOMATIC,
     edit: Edit = LOCAL,
     progress: Progress = silent,
@@ -44,7 +45,7 @@ def import_files(
     """Add files, folders, archives or wildcards to a farm, which is made if it is new.
 
     Logs and descriptions among `files` are known by their columns. `timezone` is that of times
-    that state none, and becomes the farm's.
+    that state none, and becomes the farm's. `corrections` are rows of a mapping, by signal.
     """
     imports.checked_name(farm)
     progress(0.0, "Looking at the files")
@@ -53,7 +54,9 @@ def import_files(
     delivery.check(notices)
     with imports.staged(workspace, farm) as (store, staging):
         setting = setting_for(store, delivery, timezone, options, notices)
-        intake = Intake(store, staging, notices, delivery.glossaries(), delivery.corrections())
+        intake = Intake(
+            store, staging, notices, delivery.glossaries(), delivery.corrections(corrections)
+        )
         zones = _take_measurements(intake, delivery, setting, stage(progress, 0, _READING))
         intake.require_measurements()
         components = {signal.component for signal in intake.signals}

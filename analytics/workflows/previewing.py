@@ -1,6 +1,6 @@
 """What an import would make of some files, from their heads. Nothing is written."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import asdict, dataclass, field, replace
 
 import pandas as pd
@@ -11,6 +11,7 @@ from analytics.ingest.catalogue import Catalogue, Sample, doubts
 from analytics.ingest.delivery import Delivery
 from analytics.ingest.layouts import Kind, Layout
 from analytics.ingest.logs import read_failures, read_statuses
+from analytics.ingest.mappings import Correction
 from analytics.ingest.measurements import MeasurementReader
 from analytics.ingest.notices import Notices
 from analytics.ingest.options import AUTOMATIC, AmbiguityError, ImportOptions, Question
@@ -27,6 +28,7 @@ SHOWN_ROWS = 5
 @dataclass(frozen=True)
 class FilePreview:
     name: str
+    origin: str  # the file that was given: itself, or its archive or workbook
     kind: Kind
     layout: str = ""  # in words
     turbine_column: str = ""
@@ -64,8 +66,9 @@ def preview_files(
     *,
     failures: Iterable[File] | File = (),
     timezone: str | None = None,
-    describe: File | None = None,
+    describe: Iterable[File] | File | None = None,
     mapping: File | None = None,
+    corrections: Mapping[str, Correction] | None = None,
     options: ImportOptions = AUTOMATIC,
 ) -> Preview:
     """Takes what `import_files` takes. A fault of one file is shown with it, and not raised."""
@@ -73,7 +76,9 @@ def preview_files(
     delivery = Delivery.of(files, failures, describe, mapping, options)
     setting = setting_for(store, delivery, timezone, options, notices)
     setting.glance = True
-    catalogue = catalogue_for(store, notices, delivery.glossaries(), delivery.corrections())
+    catalogue = catalogue_for(
+        store, notices, delivery.glossaries(), delivery.corrections(corrections)
+    )
     read = {
         table: _glance(table, layout, setting, catalogue)
         for kind in (Kind.MEASUREMENTS, Kind.FAILURE_LOG, Kind.STATUS_LOG)
@@ -82,7 +87,9 @@ def preview_files(
     previews = [
         read[one.table]
         if one.table in read
-        else FilePreview(one.name, one.kind, problem=str(one.problem or ""), blocks=one.fatal)
+        else FilePreview(
+            one.name, one.source.origin, one.kind, problem=str(one.problem or ""), blocks=one.fatal
+        )
         for one in delivery.found
     ]
     signals = catalogue.signals()
@@ -94,6 +101,7 @@ def preview_files(
 def _glance(table: Table, layout: Layout, setting: Setting, catalogue: Catalogue) -> FilePreview:
     preview = FilePreview(
         table.name,
+        table.source.origin,
         layout.kind,
         turbine_column="" if layout.turbine is None else table.names[layout.turbine],
         time_column=" and ".join(table.names[at] for at in layout.time.columns),

@@ -8,10 +8,10 @@ import pandas as pd
 
 from analytics.errors import NotFoundError, WindwatchError
 from analytics.farm import Signal, Turbine
-from analytics.ingest.mappings import Correction, as_correction, corrected
+from analytics.ingest.mappings import Correction, corrected
 from analytics.ingest.notices import listed
 from analytics.workflows.intake import ImportReport
-from analytics.workspace import FarmStore, Workspace, description, history
+from analytics.workspace import Workspace, description, history
 from analytics.workspace.farms import LOCAL, Edit
 
 _MOST_KILOWATTS = 50_000
@@ -25,36 +25,22 @@ class PastImport:
     report: ImportReport
 
 
-def correct_signals(
-    workspace: Workspace, farm: str, signals: Iterable[Signal], edit: Edit = LOCAL
+def amend_signals(
+    workspace: Workspace, farm: str, corrections: Mapping[str, Correction], edit: Edit = LOCAL
 ) -> list[Signal]:
-    """Replace what is recorded of these signals. Returns those that changed, as saved.
+    """Set some fields of these signals, as the rows of a mapping do. Returns them as saved.
 
-    A signal that is changed is no longer a guess. A new unit says what the stored values are in,
-    and converts nothing.
+    They are then no longer guesses. A new unit says what the stored values are in, and converts
+    nothing.
     """
-    stored = description.read_signals(workspace.farm(farm))
-    edited = [replace(signal, guessed=False) for signal in signals if signal not in stored]
-    return _correct(workspace.farm(farm), {s.name: as_correction(s) for s in edited}, edit)
-
-
-def amend_signal(
-    workspace: Workspace, farm: str, name: str, changes: Correction, edit: Edit = LOCAL
-) -> Signal:
-    """Set some fields of a signal, as a row of a mapping does. Returns it as saved."""
     store = workspace.farm(farm)
-    _correct(store, {name: changes}, edit)
-    return next(signal for signal in description.read_signals(store) if signal.name == name)
-
-
-def _correct(store: FarmStore, corrections: Mapping[str, Correction], edit: Edit) -> list[Signal]:
     stored = description.read_signals(store)
     _require(store.name, "signal", list(corrections), [signal.name for signal in stored])
-    changed = [signal for signal in corrected(stored, corrections) if signal not in stored]
-    if changed:
+    signals = corrected(stored, corrections)
+    if changed := [signal for signal in signals if signal not in stored]:
         with store.change(description.SIGNALS, edit) as connection:
             description.write_signals(connection, store, changed)
-    return changed
+    return [signal for signal in signals if signal.name in corrections]
 
 
 def describe_turbines(

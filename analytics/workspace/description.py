@@ -41,19 +41,8 @@ def load_farm(store: FarmStore) -> Farm:
 
 
 def read_turbines(store: FarmStore) -> tuple[Turbine, ...]:
-    _add_statuses(store)
     rows = store.rows("SELECT name, type, rated_kw, peer_group FROM turbines WHERE farm = ?")
     return tuple(sorted((Turbine(*row) for row in rows), key=lambda t: _natural_order(t.name)))
-
-
-def _add_statuses(store: FarmStore) -> None:
-    """For a workspace made before status logs were stored."""
-    if not store.database.rows("SELECT 1 FROM sqlite_master WHERE name = 'statuses'"):
-        store.database.rows(
-            "CREATE TABLE IF NOT EXISTS statuses (farm TEXT REFERENCES farms ON DELETE CASCADE,"
-            " import_id INTEGER REFERENCES imports ON DELETE CASCADE,"
-            " turbine TEXT, start INTEGER, end INTEGER, message TEXT, stops INTEGER)"
-        )
 
 
 def read_signals(store: FarmStore) -> tuple[Signal, ...]:

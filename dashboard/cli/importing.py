@@ -107,10 +107,10 @@ def signal(
     workspace: WorkspaceFolder = None,
 ) -> None:
     """Correct what a signal was taken for. Without options, confirm a guess."""
-    from analytics.workflows.upkeep import amend_signal
+    from analytics.workflows.upkeep import amend_signals
 
     changes = _given(role=role, component=component, unit=unit, statistic=statistic, label=label)
-    saved = amend_signal(open_workspace(workspace), farm, name, changes)
+    [saved] = amend_signals(open_workspace(workspace), farm, {name: changes})
     facts = (saved.role, saved.component, saved.unit, saved.statistic, saved.label)
     print(f"{saved.name}: {', '.join(filter(None, facts))}")
     say(f"Saved. Run `windwatch analyze {farm}` to fit with this change.")

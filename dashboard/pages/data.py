@@ -1,5 +1,50 @@
-"""The Data page."""
+"""Is my data sound, and was it understood?"""
 
+from typing import Any
+
+from dash import html
+
+from analytics.errors import NotFoundError
+from dashboard.callbacks import Callbacks
+from dashboard.components.blocks import download, heading, stack, tabs
+from dashboard.figures.words import counted, period_words
+from dashboard.pages import data_imports, data_plot, data_quality, data_signals
 from dashboard.pages.page import Page
+from dashboard.view import View, page_url
 
-PAGE = Page("data", "Data", "database-check", lambda view: None, of_farm=True)
+_TABS = {
+    "": ("Quality", data_quality),
+    "plot": ("Plot", data_plot),
+    "signals": ("Signals and turbines", data_signals),
+    "imports": ("Imports", data_imports),
+}
+
+
+def draw(view: View) -> Any:
+    farm, tab = view.farm, view.query.get("tab", "")
+    if tab not in _TABS:
+        raise NotFoundError(f"The Data page has no tab {tab!r}.")
+    seconds = farm.sampling.total_seconds()
+    every = f"{seconds / 60:g} min" if seconds >= 60 else f"{seconds:g} s"
+    lead = (
+        f"{counted(len(farm.turbines), 'turbine')} and {counted(len(farm.signals), 'signal')}, "
+        f"every {every} from {period_words(farm.span)}."
+    )
+    add = html.A(
+        "Add files", href=page_url("import", to=farm.name), className="btn btn-sm btn-quiet"
+    )
+    return stack(
+        heading("Data", farm, lead, add, download("All data", view.export("data"))),
+        tabs(
+            (words, view.link("data", tab=name), name == tab) for name, (words, _) in _TABS.items()
+        ),
+        *_TABS[tab][1].draw(view),
+    )
+
+
+def register(on: Callbacks) -> None:
+    for _, tab in _TABS.values():
+        tab.register(on)
+
+
+PAGE = Page("data", "Data", "database-check", draw, register, pickers=("period",))

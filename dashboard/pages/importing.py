@@ -1,5 +1,149 @@
-"""The Import page."""
+"""How do I get my farm in? Drop files, check what was understood, import and analyze."""
 
+from dataclasses import replace
+from typing import Any
+
+import dash_bootstrap_components as dbc
+from dash import Input, Output, dcc, html, set_props
+from flask import Response, request
+
+from analytics.errors import WindwatchError
+from analytics.progress import stage
+from analytics.workflows.analysis import analyze
+from analytics.workflows.results import current_fits, refresh
+from analytics.workflows.uploading import import_upload, preview_upload
+from analytics.workspace.imports import checked_name
+from analytics.workspace.jobs import Job, Jobs, State
+from analytics.workspace.uploads import Upload
+from dashboard.callbacks import Callbacks, Done, Submitted, explain
+from dashboard.components.blocks import card, heading, icon, muted, notice, stack
+from dashboard.components.import_words import on_the_page
+from dashboard.figures.words import counted
+from dashboard.jobs import Ending, Task
+from dashboard.pages import farm_list, import_preview
+from dashboard.pages.import_preview import DRAFT
 from dashboard.pages.page import Page
+from dashboard.tray import BUSY_POLL, start_job
+from dashboard.view import View, page_url
 
-PAGE = Page("import", "Import", "cloud-arrow-up", lambda view: None, of_farm=False)
+
+def draw(view: View) -> Any:
+    job, farm = _job(view), view.query.get("to")
+    top = heading(
+        f"Add files to {farm}" if farm else "Import",
+        None,
+        "SCADA exports, failure logs, status logs and descriptions of signals, as they are.",
+    )
+    if job and job.state not in (State.FAILED, State.CANCELLED):
+        return stack(top, _progress(job))
+    upload = Upload(view.workspace, view.query["upload"]) if "upload" in view.query else None
+    failure = notice(on_the_page(job.message), "danger") if job else None
+    if upload and upload.files:
+        return stack(top, failure, _drop_zone(more=True), import_preview.draw(view, upload))
+    return stack(top, failure, _drop_zone(more=False), farm_list.draw(view))
+
+
+def _job(view: View) -> Job | None:
+    number = view.query.get("job", "")
+    is_id = number.isdecimal() and len(number) < 12
+    return Jobs(view.workspace.database).get(int(number)) if is_id else None
+
+
+def _drop_zone(more: bool) -> Any:
+    """assets/upload.js brings it to life."""
+    buttons = [
+        html.Button(words, value=what, className=f"btn btn-sm btn-{look} choose")
+        for words, look, what in (
+            ("Choose files", "quiet" if more else "primary", "files"),
+            ("Choose a folder", "quiet", "folder"),
+        )
+    ]
+    return html.Div(
+        [
+            icon("cloud-arrow-up"),
+            html.Strong("Drop more files here" if more else "Drop files or a folder here"),
+            None if more else muted("CSV, Excel, Parquet, zip or gz. Large files are fine."),
+            html.Div(buttons, className="tools"),
+            html.Div(id="upload-state", role="status"),
+        ],
+        id="drop",
+        className="panel more" if more else "panel",
+    )
+
+
+def _progress(job: Job) -> Any:
+    return card(
+        job.title,
+        dbc.Progress(id="import-bar", value=100 * job.share, label=job.title, hide_label=True),
+        html.P(job.message, id="import-message"),
+        dcc.Interval("import-tick", interval=BUSY_POLL),
+        hint="The farm opens when this is done. It goes on if you leave this page.",
+    )
+
+
+def import_job(task: Task, upload: str) -> Ending:
+    workspace, rest = task.workspace, stage(task.progress, 0.5, 1)
+    report = import_upload(
+        workspace, Upload(workspace, upload), task.edit, stage(task.progress, 0, 0.5)
+    )
+    words = report.summary
+    if report.notices and report.import_id:
+        words += f" See {counted(len(report.notices), 'note')} under Data, Imports."
+    try:
+        if current_fits(workspace.farm(report.farm)):
+            refresh(workspace, report.farm, rest)
+        else:
+            analyze(workspace, report.farm, edit=task.edit, progress=rest)
+    except WindwatchError as error:  # the import itself has landed
+        return f"{words} It cannot be analysed yet. {error}", page_url("data", report.farm)
+    return words, page_url("farm", report.farm)
+
+
+def register(on: Callbacks) -> None:
+    farm_list.register(on)
+
+    @on.route("write", "/upload/<key>", "PUT")
+    def receive(view: View, key: str) -> Response:
+        name, size, offset = (view.query.get(part, "") for part in ("name", "size", "offset"))
+        if not (size.isdecimal() and offset.isdecimal()):
+            raise WindwatchError("An upload needs a file's name, its size and the part's offset.")
+        try:
+            Upload(view.workspace, key).receive(name, int(size), int(offset), request.stream)
+        except OSError as error:
+            raise WindwatchError(explain(error)) from error
+        return Response(status=204)
+
+    @on.form(DRAFT.name)
+    def submit(view: View, sent: Submitted) -> Done:
+        upload = Upload(view.workspace, view.query.get("upload", ""))
+        if sent.action == "discard":
+            upload.discard()
+            return Done(go=page_url("import"))
+        old = import_preview.draft_of(view, upload)
+        draft = import_preview.edited(old, sent)
+        checked_name(draft.farm)
+        if draft.corrections != old.corrections:  # one that is refused must not be kept
+            preview_upload(view.workspace, upload, draft)
+        draft.save(upload)
+        if sent.action != "import":
+            return Done(go=view.url(job=None))
+        title = f"Importing {draft.farm}"
+        started = start_job(view, sent.edit.actor, import_job, title, upload=upload.key)
+        return replace(started, go=view.url(job=started.job))
+
+    @on.read(
+        Output("import-bar", "value"),
+        Output("import-message", "children"),
+        Input("import-tick", "n_intervals"),
+        prevent_initial_call=True,
+    )
+    def follow(view: View, tick: int) -> tuple[float, str]:
+        job = _job(view)
+        if job is None or job.finished:
+            link = job.link if job else ""
+            set_props("import-tick", {"disabled": True})
+            set_props("done", {"data": {"go": link, "at": f"{view.query.get('job')} {tick}"}})
+        return (100 * job.share, job.message) if job else (0, "")
+
+
+PAGE = Page("import", "Import", "cloud-arrow-up", draw, register, of_farm=False)

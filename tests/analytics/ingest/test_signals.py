@@ -8,7 +8,7 @@ from analytics.ingest.naming import read_name
 from analytics.simulation.makes import HALCYON, KESTREL, signals
 from analytics.workflows.exporting import Source, csv_text, table_parts
 from analytics.workflows.importing import import_files
-from analytics.workflows.upkeep import amend_signal
+from analytics.workflows.upkeep import amend_signals
 from tests.analytics.ingest.samples import SIGNALS, assert_holds, farm_in, noticed, saved, scada
 
 NAMES = {
@@ -138,7 +138,7 @@ def test_a_description_explains_cryptic_names_even_later(workspace, tmp_path, br
 def test_corrections_are_written_out_and_used_again(workspace, tmp_path, bring):
     bring(CRYPTIC)
     changes = {"role": "temperature", "component": "Oil cooler", "label": "=Oil", "trip_limit": 80}
-    saved_signal = amend_signal(workspace, "farm", "-c4", changes)
+    [saved_signal] = amend_signals(workspace, "farm", {"-c4": changes})
     assert (saved_signal.component, saved_signal.unit) == ("oil_cooler", "°C")
     text = "".join(csv_text(table_parts(Source(workspace, "farm", None), "signals")))
     assert "'-c4" in text

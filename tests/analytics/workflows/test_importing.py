@@ -115,10 +115,10 @@ def test_the_only_import_and_another_farm_s_cannot_be_undone(workspace, tmp_path
 
 def test_a_correction_makes_a_signal_the_one_for_its_role(workspace, bring):
     bring(scada().assign(x=lambda table: table.active_power * 2))
-    upkeep.amend_signal(workspace, "farm", "x", {"role": "power"})
+    upkeep.amend_signals(workspace, "farm", {"x": {"role": "power"}})
     assert farm_in(workspace).main(Role.POWER) == Signal("x", Role.POWER, unit="kW")
     with pytest.raises(ConflictError):
-        upkeep.amend_signal(workspace, "farm", "x", {"unit": "W"}, Edit("late", expected=1))
+        upkeep.amend_signals(workspace, "farm", {"x": {"unit": "W"}}, Edit("late", expected=1))
 
 
 def test_turbines_keep_their_description_through_imports(workspace, bring):

@@ -1,0 +1,74 @@
+"""Sensors whose reading has moved while the part has not.
+
+Heat grows with load and reaches a part's other sensors. A reading that has moved against the
+neighbouring turbines' by the same amount at any load, and alone, points to the sensor.
+"""
+
+import warnings
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+
+from analytics.farm import HOUR, TEMPERATURES, Farm, Period, Signal
+from analytics.quality.screening import screen
+
+WINDOW_DAYS = 28
+LEAST_TURBINES = 3
+LEAST_SHIFT = 3.0  # °C
+_LEAST_HOURS = 24
+_LOADS = ((0.0, 0.25), (0.5, 1.5))  # light and heavy, as shares of rated power
+
+
+def drifting(farm: Farm, period: Period, rated_kw: dict[str, float | None]) -> pd.DataFrame | None:
+    """`turbine`, `signal` and `shift` in °C from the period's first weeks to its last.
+
+    None where that cannot be told: with too short a period, or no group of three turbines.
+    """
+    sensors = [s for s in farm.signals if s.is_input and s.role in TEMPERATURES]
+    groups = {tuple(sorted([name, *farm.peers(name)])) for name in farm.turbine_names}
+    groups = {group for group in groups if len(group) >= LEAST_TURBINES}
+    if period.length < 2 * WINDOW_DAYS or not groups or not sensors:
+        return None
+    early = Period(period.first, period.first).widened(after=WINDOW_DAYS - 1)
+    late = Period.ending(period.last, WINDOW_DAYS)
+    found = []
+    for group in sorted(groups):
+        before, after = (_offsets(farm, group, sensors, days, rated_kw) for days in (early, late))
+        moved = after - before
+        # A turbine that has moved takes the group's median along a little.
+        moved -= np.ma.median(np.ma.masked_invalid(moved), axis=1, keepdims=True).filled(0)
+        for turbine, light, heavy in zip(group, *moved, strict=True):
+            shifts = (light + heavy) / 2
+            even = np.abs(heavy - light) < np.abs(shifts) / 4
+            for n in np.flatnonzero(even & (np.abs(shifts) >= LEAST_SHIFT)):
+                own = sensors[n]
+                siblings = [s is not own and s.component == own.component != "" for s in sensors]
+                if not (shifts[siblings] / shifts[n] > 0.5).any():
+                    found.append((turbine, own.name, shifts[n]))
+    return pd.DataFrame(found, columns=["turbine", "signal", "shift"])
+
+
+def _offsets(
+    farm: Farm,
+    turbines: Sequence[str],
+    sensors: Sequence[Signal],
+    period: Period,
+    rated_kw: dict[str, float | None],
+) -> np.ndarray:
+    """Each reading's usual distance from the group's median: loads by turbines by sensors."""
+    hours, loads = [], []
+    for turbine in turbines:
+        data = screen(farm, turbine, [s.name for s in sensors], period, rated_kw[turbine])
+        hours.append(data.values.where(data.settled, axis=0).resample(HOUR).mean())
+        loads.append(data.load.resample(HOUR).mean())
+    values, load = np.stack(hours), np.stack(loads)
+    with warnings.catch_warnings(action="ignore", category=RuntimeWarning):  # hours without data
+        apart = values - np.nanmedian(values, axis=0)
+        apart[:, (~np.isnan(values)).sum(axis=0) < LEAST_TURBINES] = np.nan
+        offsets = []
+        for low, high in _LOADS:
+            chosen = np.where(((load > low) & (load <= high))[..., None], apart, np.nan)
+            enough = (~np.isnan(chosen)).sum(axis=1) >= _LEAST_HOURS
+            offsets.append(np.where(enough, np.nanmedian(chosen, axis=1), np.nan))
+    return np.stack(offsets)

@@ -1,0 +1,91 @@
+"""The editable table of signals, before an import and after it."""
+
+import json
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from dash import html
+
+from analytics.farm import COMPONENTS, Role, Signal, Statistic, in_words
+from dashboard.components.blocks import badge, muted, table, tabs
+from dashboard.components.forms import Form
+from dashboard.view import View
+
+ROWS = 30
+_ROLES = {role.value: in_words(role.value) for role in Role} | {
+    "temperature": "Component temperature",
+    "power": "Active power",
+    "status": "Status or label",
+}
+_STATISTICS = dict(zip(Statistic, ("Mean", "Minimum", "Maximum", "Deviation"), strict=True))
+
+
+def signal_table(form: Form, view: View, signals: Sequence[Signal]) -> list[Any]:
+    """A page of them, by the URL's `show` and `from`. `signal_changes` reads what was edited."""
+    groups = {
+        "all": ("All", list(signals)),
+        "guessed": ("Guessed", [s for s in signals if s.guessed and s.statistic is Statistic.MEAN]),
+        "watched": ("Watched", [s for s in signals if s.is_monitored]),
+        "unknown": ("Other", [s for s in signals if s.is_input and s.role is Role.OTHER]),
+    }
+    groups = {name: group for name, group in groups.items() if group[1] or name == "all"}
+    show = view.query["show"] if view.query.get("show") in groups else "all"
+    chosen = groups[show][1]
+    starts = {str(start): start for start in range(0, len(chosen), ROWS)}
+    first = starts.get(view.query.get("from", ""), 0)
+    names = dict.fromkeys([*COMPONENTS, *(signal.component for signal in signals)])
+    components = {"": "None"} | {name: in_words(name) for name in names if name}
+    pages = [
+        (f"{n + 1}–{min(n + ROWS, len(chosen))}", view.url(**{"from": n}), n == first)
+        for n in starts.values()
+    ]
+    return [
+        tabs(
+            (f"{words} ({len(members)})", view.url(show=name, **{"from": None}), name == show)
+            for name, (words, members) in groups.items()
+        ),
+        html.Div(
+            table(
+                ["Column", "In plain words", "Measures", "Component", "Unit", "Statistic", ""],
+                [_row(form, signal, components) for signal in chosen[first : first + ROWS]],
+            ),
+            className="signal-table",
+        ),
+        tabs(pages) if len(pages) > 1 else None,
+    ]
+
+
+def signal_changes(values: Mapping[str, Any]) -> dict[str, dict[str, Any]]:
+    """By signal, the fields that differ from what was shown. A confirmed guess has none."""
+    changes: dict[str, dict[str, Any]] = {}
+    for field, value in values.items():
+        if field.startswith("["):
+            name, what, shown = json.loads(field)
+            if (value or "") != (shown or ""):
+                own = changes.setdefault(name, {})
+                own |= {} if what == "confirm" else {what: value or ""}
+    return changes
+
+
+def _row(form: Form, signal: Signal, components: Mapping[str, str]) -> list[Any]:
+    def field(what: str, words: str, options: Mapping[Any, str] | None = None) -> Any:
+        # A field's id holds what it showed, so that only real edits are saved.
+        shown, label = str(getattr(signal, what)), f"{words} of {signal.name}"
+        name = json.dumps([signal.name, what, shown])
+        if options:
+            return form.choice(name, label, options, shown, bare=True)
+        return form.text(name, label, shown, bare=True)
+
+    confirm = form.switch(json.dumps([signal.name, "confirm", False]), "Right")
+    use = "watched" if signal.is_monitored else "input" if signal.is_input else "not used"
+    return [
+        signal.name,
+        field("label", "Label"),
+        field("role", "Role", _ROLES),
+        field("component", "Component", components),
+        field("unit", "Unit"),
+        field("statistic", "Statistic", _STATISTICS),
+        html.Div([badge("guess", "warning"), confirm], className="guess")
+        if signal.guessed
+        else muted(use),
+    ]

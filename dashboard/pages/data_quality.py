@@ -1,0 +1,129 @@
+"""Coverage, what each mask took, suspect sensors and the power curve."""
+
+from typing import Any
+
+from dash import html
+
+from analytics.farm import Period, Role, in_words
+from analytics.quality import drift
+from analytics.workflows.soundness import Soundness, power_curve, soundness
+from dashboard.callbacks import Callbacks
+from dashboard.components.blocks import badge, card, muted, notice, section, table
+from dashboard.components.graphs import graph, linked_graph
+from dashboard.components.pickers import menu
+from dashboard.figures.soundness import coverage_heatmap, masked_power_curve
+from dashboard.figures.words import counted, degrees, percent, period_words
+from dashboard.view import View
+
+MOST_SENSORS = 50
+_MASKS = ("standstill", "warm-up", "derated", "impossible value", "frozen sensor")
+_NEEDED = (Role.TEMPERATURE, Role.POWER, Role.WIND_SPEED, Role.AMBIENT_TEMPERATURE)
+
+
+def draw(view: View) -> list[Any]:
+    farm = view.farm
+    missing = [in_words(role).lower() for role in _NEEDED if farm.main(role) is None]
+    guesses = sum(signal.guessed and signal.is_input for signal in farm.signals)
+    words = f"No signal was recognised as: {', '.join(missing)}. " * bool(missing)
+    words += f"Guessed from thin evidence: {counted(guesses, 'signal')}. " * bool(guesses)
+    href = view.link("data", tab="signals", show=None if missing else "guessed")
+    doubts = notice(
+        [words, html.A("Check the signals", href=href)], "warning" if missing else "plain"
+    )
+    return [doubts if words else None, section("data-quality", 500)]
+
+
+def turbine_menu(view: View, chosen: str) -> Any:
+    options = [(name, view.url(turbine=name), name == chosen) for name in view.farm.turbine_names]
+    return menu("Turbine", chosen, options)
+
+
+def _quality(view: View) -> list[Any]:
+    found = soundness(view.store, view.period)
+    links = [view.link("data", tab="plot", turbine=name) for name in found.coverage.columns]
+    return [
+        card(
+            "Coverage",
+            linked_graph(coverage_heatmap(view.theme, found.coverage, links), "coverage"),
+            hint="The share of each week that has readings; a cross has none. Choose a cell to "
+            "plot that week.",
+        ),
+        _sensors(view, found),
+        _masks(view, found),
+        _power_curve(view, found),
+    ]
+
+
+def _sensors(view: View, found: Soundness) -> Any:
+    def link(turbine: str, signal: str, days: Period) -> Any:
+        period = f"{days.first}..{days.last}"
+        href = view.link("data", tab="plot", turbine=turbine, plot=signal, period=period)
+        return html.A(view.farm.signal(signal).title, href=href)
+
+    rows = []
+    for each in () if found.drift is None else found.drift.to_dict("records"):
+        words = f"{degrees(each['shift'], sign=True)} against its neighbours, at any load"
+        sensor = link(each["turbine"], each["signal"], view.period)
+        rows.append([each["turbine"], sensor, badge("drifting", "warning"), words])
+    for each in found.sensors.to_dict("records"):
+        days = Period(each["first"].date(), each["last"].date())
+        words = f"{counted(each['rows'], 'row')} masked, {period_words(days)}"
+        sensor = link(each["turbine"], each["signal"], days.widened(3, 3))
+        rows.append([each["turbine"], sensor, badge(each["problem"], "warning"), words])
+    weeks = drift.WINDOW_DAYS // 7
+    return card(
+        "Suspect sensors",
+        table(["Turbine", "Sensor", "Problem", "Extent"], rows[:MOST_SENSORS])
+        if rows
+        else notice("No sensor was found at fault in this period.", "good"),
+        muted(f"And {len(rows) - MOST_SENSORS:,} more.") if len(rows) > MOST_SENSORS else None,
+        hint=f"Drift is not checked: that needs {drift.LEAST_TURBINES} turbines, temperatures and "
+        f"{2 * weeks} weeks."
+        if found.drift is None
+        else f"Drift compares the period's last {weeks} weeks with its first. It is not masked: "
+        "have the sensor checked before you take it for heat.",
+    )
+
+
+def _masks(view: View, found: Soundness) -> Any:
+    totals = [*found.masks.iterrows(), (html.Strong("All"), found.masks.sum())]
+    rows = [
+        [
+            name,
+            f"{own['recorded']:,}",
+            *(
+                [f"{own[mask]:,} ", muted(f"({percent(own[mask] / own['recorded'], 1)})")]
+                if own[mask]
+                else muted("0")
+                for mask in _MASKS
+            ),
+        ]
+        for name, own in totals
+    ]
+    head = ["Turbine", "Recorded", *map(in_words, _MASKS)]
+    return card(
+        "Rows that each mask took",
+        table(head, rows, numeric=range(1, len(head))),
+        hint=f"Rows of {view.farm.step.total_seconds() / 60:g} minutes. A mask keeps a row or a "
+        "reading from the models; the stored data is never changed.",
+    )
+
+
+def _power_curve(view: View, found: Soundness) -> Any:
+    farm = view.farm
+    turbine, power = view.turbine or farm.turbine_names[0], farm.main(Role.POWER)
+    points = power_curve(farm, turbine, view.period, found.rated_kw[turbine])
+    content: Any
+    if points is None or power is None:
+        content = html.P("This needs a wind speed and an active power among the signals.")
+    elif points.empty:
+        content = html.P(f"{turbine} has no wind and power in this period. Choose another.")
+    else:
+        unit = "p.u." if power.unit == "p.u." else "kW"
+        content = graph(masked_power_curve(view.theme, points, unit), "power-curve")
+    hint = "A sample of the rows, marked by the mask that took them."
+    return card("Power curve", content, hint=hint, tools=turbine_menu(view, turbine))
+
+
+def register(on: Callbacks) -> None:
+    on.section("data-quality")(_quality)

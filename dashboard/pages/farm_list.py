@@ -1,0 +1,64 @@
+"""The farms of the workspace: adding to one, renaming it and deleting it."""
+
+from typing import Any
+
+from dash import html
+
+from analytics.workflows.upkeep import delete_farm, rename_farm
+from analytics.workspace.description import read_turbines
+from analytics.workspace.measurements import Measurements
+from dashboard.callbacks import Callbacks, Done, Submitted
+from dashboard.components.blocks import badge, card, notice, table
+from dashboard.components.forms import Form, row
+from dashboard.figures.words import period_words
+from dashboard.view import View, page_url
+
+FARM = Form("farm-upkeep")
+
+
+def draw(view: View) -> Any:
+    workspace = view.workspace
+    simulated, rows = workspace.simulated_farms(), []
+    for store in map(workspace.farm, workspace.farm_names()):
+        name = html.A(store.name, href=page_url("data", store.name))
+        actions = [
+            html.A(words, href=page_url("import", **{action: store.name}))
+            for words, action in (("Add files", "to"), ("Rename", "rename"), ("Delete", "delete"))
+        ]
+        rows.append(
+            [
+                [name, " ", badge("simulated") if store.name in simulated else None],
+                len(read_turbines(store)),
+                period_words(Measurements(store).span),
+                html.Div(actions, className="actions"),
+            ]
+        )
+    if not rows:
+        return None
+    return card("Farms", _question(view), table(["Farm", "Turbines", "Data", ""], rows, [1]))
+
+
+def _question(view: View) -> Any:
+    cancel = html.A("Cancel", href=page_url("import"), className="btn btn-sm btn-quiet")
+    if store := view.workspace.find(view.query.get("rename", "")):
+        field = FARM.text("name", f"New name of {store.name}", store.name)
+        return FARM(row(field, FARM.button("rename", "Rename"), cancel))
+    if store := view.workspace.find(view.query.get("delete", "")):
+        warning = (
+            f"Delete {store.name}, with its data, models, thresholds, log and alerts? "
+            "This cannot be undone."
+        )
+        button = FARM.button("delete", f"Delete {store.name}", "danger")
+        return FARM(notice(warning, "warning"), row(button, cancel))
+    return None
+
+
+def register(on: Callbacks) -> None:
+    @on.form(FARM.name)
+    def change(view: View, sent: Submitted) -> Done:
+        farm = view.query.get(sent.action, "")
+        if sent.action == "delete":
+            delete_farm(view.workspace, farm)
+            return Done(f"{farm} is deleted.", page_url("import"))
+        name = rename_farm(view.workspace, farm, sent.text("name"), sent.edit)
+        return Done(f"{farm} is now {name}.", page_url("import"))

@@ -1,0 +1,204 @@
+"""What was understood of some uploaded files, and the form that corrects it."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import PurePosixPath
+from typing import Any
+
+import pandas as pd
+from dash import html
+
+from analytics.errors import WindwatchError
+from analytics.farm import Role, in_words
+from analytics.ingest.layouts import Kind
+from analytics.ingest.notices import listed
+from analytics.ingest.options import DATE_ORDERS, DECIMAL_MARKS
+from analytics.workflows.previewing import FilePreview, Preview
+from analytics.workflows.uploading import Draft, preview_upload
+from analytics.workspace.imports import MAX_NAME
+from analytics.workspace.uploads import Upload
+from dashboard.callbacks import Submitted
+from dashboard.components.blocks import badge, card, muted, notice, stack, table
+from dashboard.components.forms import Form, row
+from dashboard.components.import_words import on_the_page
+from dashboard.components.signal_table import signal_changes, signal_table
+from dashboard.figures.words import counted
+from dashboard.view import View
+
+DRAFT = Form("draft")
+MOST_FILES, MOST_COLUMNS = 25, 8
+_KINDS = {
+    "": "As its columns say",
+    Kind.FAILURE_LOG.value: "Failure log",
+    Kind.DESCRIPTION.value: "Description of signals",
+    Kind.SKIPPED.value: "Leave it out",
+}
+_CHOICES = {
+    "date_order": ("Date order", DATE_ORDERS),
+    "decimal": ("Numbers have a", DECIMAL_MARKS),
+    "stamps_at_end": ("Times mark each period's", {"start": "start", "end": "end"}),
+}
+_TEXTS = {
+    "turbine": "Turbine, if files name none",
+    "turbine_column": "Turbine column",
+    "time_column": "Time column",
+    "encoding": "Encoding",
+}
+
+
+def draft_of(view: View, upload: Upload) -> Draft:
+    """As last saved; at first, for the farm that the user came from, or one of a free name."""
+    draft = Draft.of(upload)
+    if draft.farm:
+        return draft
+    paths = [PurePosixPath(file.name) for file in upload.files]
+    folders = [path.parts[0] for path in paths if path.parent.name]
+    archives = [path.stem for path in paths if path.suffix == ".zip"]
+    stem = next(iter([*folders, *archives]), "").strip("./ ")[: MAX_NAME - 4]
+    names = (f"{stem or 'My farm'} {n}".removesuffix(" 1") for n in range(1, 1000))
+    free = next(name for name in names if not view.workspace.find(name))
+    return replace(draft, farm=view.query.get("to") or free)
+
+
+def edited(draft: Draft, sent: Submitted) -> Draft:
+    options: dict[str, Any] = {name: sent.text(name) for name in (*_CHOICES, *_TEXTS)}
+    options = {name: value for name, value in options.items() if value}
+    if "stamps_at_end" in options:
+        options["stamps_at_end"] = options["stamps_at_end"] == "end"
+    files = (field for field in sent.values if field.startswith("file:"))
+    changes = signal_changes(sent.values)
+    return Draft(
+        farm=sent.text("farm"),
+        timezone=sent.text("timezone"),
+        options=options,
+        kinds=draft.kinds | {field.removeprefix("file:"): sent.text(field) for field in files},
+        corrections=draft.corrections
+        | {name: draft.corrections.get(name, {}) | own for name, own in changes.items()},
+    )
+
+
+def draw(view: View, upload: Upload) -> Any:
+    draft, problems = draft_of(view, upload), []
+    try:
+        preview = preview_upload(view.workspace, upload, draft)
+    except WindwatchError as error:
+        preview, problems = Preview([], [], [], []), [str(error)]
+    problems += [file.problem for file in preview.files if file.blocks][:3]
+    if not problems and not preview.signals:
+        problems = ["None of these files holds measurements. Add the farm's SCADA exports."]
+    return DRAFT(
+        stack(
+            _summary(view, draft, preview, problems),
+            _files(upload, draft, preview),
+            _settings(draft, preview),
+            _first_rows(preview),
+            card(
+                "Signals",
+                *signal_table(DRAFT, view, preview.signals),
+                hint="Component temperatures are watched for heat; the others help to explain "
+                "them. You can also correct them later, on the farm's Data page.",
+                tools=DRAFT.button("signals", "Apply", "quiet"),
+            )
+            if preview.signals
+            else None,
+        )
+    )
+
+
+def _summary(view: View, draft: Draft, preview: Preview, problems: Sequence[str]) -> Any:
+    exists = view.workspace.find(draft.farm)
+    watched = [signal for signal in preview.signals if signal.is_monitored]
+    parts = dict.fromkeys(in_words(signal.component).lower() for signal in watched)
+    found = (
+        f"{counted(len(preview.signals), 'signal')}, of which {len(watched)} will be watched"
+        f"{f': {listed(parts, 16)}' if parts else ''}. Turbines so far: {listed(preview.turbines)}."
+    )
+    return card(
+        "Not ready yet" if problems else f"Add to {exists.name}" if exists else "Ready to import",
+        *(notice(on_the_page(problem), "danger") for problem in problems),
+        html.P(found) if preview.signals else None,
+        row(
+            DRAFT.text("farm", "Farm, new or existing", draft.farm),
+            DRAFT.text("timezone", "Time zone of the files", draft.timezone, "Europe/Paris"),
+            DRAFT.button("import", "Import and analyze"),
+            DRAFT.button("discard", "Discard", "quiet"),
+        ),
+        html.Ul([html.Li(on_the_page(each)) for each in preview.notices], className="notes")
+        if preview.notices
+        else None,
+        hint="From the first rows of each file. The farm is not touched until you import.",
+    )
+
+
+def _files(upload: Upload, draft: Draft, preview: Preview) -> Any:
+    inside: dict[str, list[FilePreview]] = {file.name: [] for file in upload.files}
+    for found in preview.files:
+        inside[found.origin].append(found)
+    names = sorted(inside, key=lambda name: not any(found.blocks for found in inside[name]))
+    rows = []
+    for name in names[:MOST_FILES]:
+        choice = DRAFT.choice(
+            f"file:{name}", f"Read {name} as", _KINDS, draft.kinds.get(name, ""), bare=True
+        )
+        cells = [_file_cells(found) for found in inside[name][:MOST_FILES]]
+        first, *rest = cells or [[name, badge("left out"), "", ""]]
+        rows += [[*first, choice], *([*more, ""] for more in rest)]
+    return card(
+        counted(len(names), "file"),
+        html.Div(
+            table(["File", "Taken for", "Layout", "Turbines", "Read as"], rows), className="live"
+        ),
+        muted(f"And {len(names) - MOST_FILES:,} more.") if len(names) > MOST_FILES else None,
+    )
+
+
+def _file_cells(found: FilePreview) -> list[Any]:
+    if found.problem:
+        mark = badge("problem", "danger") if found.blocks else badge("skipped")
+        return [found.name, mark, muted(on_the_page(found.problem)), ""]
+    columns = {"times": found.time_column, "turbines": found.turbine_column}
+    layout = [found.layout, *(f"{what} in “{name}”" for what, name in columns.items() if name)]
+    words = ", ".join(filter(None, layout))
+    return [found.name, badge(found.kind, "accent"), words, listed(found.turbines, 4)]
+
+
+def _settings(draft: Draft, preview: Preview) -> Any:
+    given = dict(draft.options)
+    if "stamps_at_end" in given:
+        given["stamps_at_end"] = "end" if given["stamps_at_end"] else "start"
+    fields = [
+        DRAFT.choice(name, words, {"": "Work it out"} | options, given.get(name, ""))
+        for name, (words, options) in _CHOICES.items()
+    ]
+    fields += [DRAFT.text(name, words, given.get(name)) for name, words in _TEXTS.items()]
+    content = [
+        html.Summary("How to read the files"),
+        html.Div(row(*fields, DRAFT.button("settings", "Apply", "quiet")), className="live"),
+    ]
+    is_open = bool(given) or any(file.blocks for file in preview.files)
+    return html.Details(content, open=is_open, className="panel reading")
+
+
+def _first_rows(preview: Preview) -> Any:
+    """Of the first table of measurements, so that a wrong date order or decimal mark shows."""
+    found = next((f for f in preview.files if f.kind is Kind.MEASUREMENTS and len(f.rows)), None)
+    if found is None:
+        return None
+    telling = {Role.POWER: 0, Role.WIND_SPEED: 0, Role.AMBIENT_TEMPERATURE: 1, Role.TEMPERATURE: 2}
+    signals = [signal for signal in preview.signals if signal.name in found.rows]
+    signals.sort(key=lambda signal: (not signal.is_input, telling.get(signal.role, 3)))
+    signals = signals[:MOST_COLUMNS]
+    rows = [
+        [
+            turbine,
+            html.Span(f"{time.day} {time:%b %Y %H:%M:%S}", className="nowrap"),
+            *("" if pd.isna(own[s.name]) else f"{own[s.name]:.7g}" for s in signals),
+        ]
+        for (turbine, time), own in found.rows.iterrows()
+    ]
+    head = [f"{signal.title} ({signal.unit})".removesuffix(" ()") for signal in signals]
+    return card(
+        "First rows, as read",
+        table(["Turbine", "Time (UTC)", *head], rows, numeric=range(2, len(head) + 2)),
+        hint=found.name,
+    )
