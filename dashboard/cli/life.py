@@ -8,7 +8,6 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from analytics.errors import WindwatchError
-from dashboard.cli.analysing import _settings
 from dashboard.cli.common import FarmName, WorkspaceFolder, open_workspace, progress_bar, say
 
 if TYPE_CHECKING:
@@ -78,6 +77,18 @@ def rul(
         say(f"{outlook.farm.name} is simulated.")
     say(f"Trend forecast: {trend_words(outlook)}")
     life_outlook.outlook_table(outlook).to_csv(sys.stdout, index=False, lineterminator="\n")
+
+
+def _settings(words: list[str]) -> dict[str, object]:
+    """`--some-name value` and `--some-name=value`, which `LifeSettings` then checks."""
+    flat = [part for w in words for part in (w.split("=", 1) if w.startswith("--") else [w])]
+    names, values = flat[::2], flat[1::2]
+    if len(names) != len(values) or not all(name.startswith("--") for name in names):
+        raise WindwatchError(
+            f"Cannot read {' '.join(words)!r}. Give one farm, then each setting as --name value; "
+            "`windwatch rul --help` lists the settings."
+        )
+    return {name[2:].replace("-", "_"): value for name, value in zip(names, values, strict=True)}
 
 
 def _describe(study: Study) -> None:
