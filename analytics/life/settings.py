@@ -9,9 +9,8 @@ from analytics.detectors.contract import Frozen
 from analytics.errors import NotFoundError, WindwatchError
 from analytics.learning.schedule import Schedule
 
-NETWORKS = {
-    "forenet-2d": "ForeNet-2d",
-    "forenet-3d": "ForeNet-3d",
+FORENETS = {"forenet-2d": "ForeNet-2d", "forenet-3d": "ForeNet-3d"}
+NETWORKS = FORENETS | {
     "cnn": "CNN",
     "lstm": "LSTM",
     "cnn-lstm": "CNN-LSTM",

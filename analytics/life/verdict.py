@@ -31,6 +31,7 @@ class Score:
     failures: pd.DataFrame  # by run: `mae`, `dk` and `coverage`
     coverage: float  # of the held-out failures' windows, the share whose interval held the truth
     dated_coverage: float  # the same, of the forecasts under the cap
+    dated_error: float  # and their mean absolute error
     healthy_days: int
     false_warnings: int  # healthy days on which it said "under 14 days"
 
@@ -50,6 +51,7 @@ def score(forecasts: pd.DataFrame, name: str, cap: float | None) -> Score:
     # The interval matters most in the last days, so those inside the horizon count too.
     failing = forecasts[forecasts["run"].isin(scored["run"].unique())]
     covered = failing["truth"].between(failing[f"{name}_low"], failing[f"{name}_high"])
+    dated = failing[name] < (cap or float("inf"))
     failures = {
         "mae": miss.abs().groupby(scored["run"]).mean(),
         "dk": miss.groupby(scored["run"]).last(),
@@ -60,7 +62,8 @@ def score(forecasts: pd.DataFrame, name: str, cap: float | None) -> Score:
     return Score(
         pd.DataFrame(failures),
         float(covered.mean()),
-        float(covered[failing[name] < (cap or float("inf"))].mean()),
+        float(covered[dated].mean()),
+        float((failing[name] - failing["truth"])[dated].abs().mean()),
         len(warned),
         int(warned.sum()),
     )

@@ -153,7 +153,7 @@ def _load(workspace: Workspace, name: str, networks: bool) -> Outlook:
 def _stored(study: Study, name: str, run: Run | None, farm: Farm) -> Forecast | None:
     """A stored estimate counted from today, unless it is old or of a run that has since ended."""
     said: Estimate | None = study.record.current.get(run.turbine, {}).get(name) if run else None
-    if not said or not run or said.day < max(run.start.date(), farm.span.last - RECENT):
+    if not said or not run or said.day <= run.start.date() or said.day < farm.span.last - RECENT:
         return None
     settings, gone = study.settings, (farm.span.last - said.day).days
     cap = settings.cap_days or float("inf")
@@ -175,4 +175,6 @@ def _finding(trend: Trend | None, judged: bool) -> str:
     rising = f"{hot} and gains {7 * trend.rise.slope:.1f} °C a week"
     if trend.limit is None:
         return f"{rising}, but has no temperature limit set"
+    if trend.estimate and not trend.estimate.days:
+        return f"{rising}; at high load it is at its limit of {trend.limit:g} °C already"
     return f"{rising}, towards its limit of {trend.limit:g} °C"

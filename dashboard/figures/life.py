@@ -6,7 +6,7 @@ from datetime import date, timedelta
 import pandas as pd
 
 from analytics.farm import DAY
-from analytics.workflows.life_outlook import Prospect
+from analytics.workflows.life_outlook import Forecast, Prospect
 from analytics.workflows.life_trend import Trend
 from dashboard.figures.theme import Figure, Theme, Trace, dates, faded, figure, line, text, titled
 
@@ -19,17 +19,21 @@ def calendar(theme: Theme, prospects: Sequence[Prospect], today: date) -> Figure
     def day(days: float) -> str:
         return str(today + timedelta(round(days)))
 
+    def bars(rows: list[tuple[Prospect, Forecast]], name: str, color: str, width: int) -> Trace:
+        return line([], [], name, color, width, hoverinfo="skip") | {
+            "x": [x for _, said in rows for x in (day(int(said.low)), day(said.high), None)],
+            "y": [y for each, _ in rows for y in (text(each.turbine), text(each.turbine), None)],
+        }
+
     dated = [(each, each.forecast) for each in prospects if each.forecast and each.service_by]
+    second = [(e, e.by_trend) for e, said in dated if e.by_trend and e.by_trend is not said]
     furthest = 1.08 * max([FEWEST_DAYS, *(said.high for _, said in dated)])
     names = [text(each.turbine) for each, _ in dated]
-    bars = {
-        "x": [x for _, said in dated for x in (day(int(said.low)), day(said.high), None)],
-        "y": [y for name in names for y in (name, name, None)],
-    }
     marks = {"type": "scatter", "mode": "markers", "y": names, "cliponaxis": False}
     undated = [each for each in prospects if not each.service_by]
     traces: list[Trace] = [
-        line([], [], "80% interval", faded(theme.accent, 0.3), 12, hoverinfo="skip") | bars,
+        bars(dated, "80% interval", faded(theme.accent, 0.3), 12),
+        bars(second, "The trend's interval", theme.muted, 1),
         marks
         | {
             "name": "Forecast",

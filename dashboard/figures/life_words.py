@@ -1,5 +1,7 @@
 """How far a forecast of remaining life can be trusted, in sentences."""
 
+import math
+
 from analytics.life.baselines import BASELINES
 from analytics.life.hindsight import coverage, error
 from analytics.life.study import Study
@@ -11,14 +13,21 @@ from dashboard.figures.words import counted, percent
 
 def study_words(study: Study) -> str:
     score, baseline, failures = study.score, study.scores[study.baseline], len(study.held_out)
-    dated = f", and {percent(score.dated_coverage)} when it named a date"
-    dated *= study.settings.cap_days is not None and score.dated_coverage >= 0  # not NaN
     words = (
         f"On {counted(failures, 'failure')} that it had not learned from, it was {score.mae:.1f} "
         f"days off on average, against {baseline.mae:.1f} for the better baseline "
         f"({BASELINES[study.baseline].lower()}). Its 80% interval held the truth "
-        f"{percent(score.coverage)} of the time{dated}. It told a healthy turbine “under "
-        f"{URGENT_DAYS} days” on {score.false_warnings:,} of {counted(score.healthy_days, 'day')}."
+        f"{percent(score.coverage)} of the time. "
+    )
+    if study.settings.cap_days and not math.isnan(score.dated_error):
+        words += (
+            f"When it said less than {study.settings.cap_days:g} days, it was "
+            f"{score.dated_error:.0f} days off, and the interval held "
+            f"{percent(score.dated_coverage)} of the time. "
+        )
+    words += (
+        f"It told a healthy turbine “under {URGENT_DAYS} days” on {score.false_warnings:,} of "
+        f"{counted(score.healthy_days, 'day')}."
     )
     if study.verdict is Verdict.TOO_FEW and failures < FEWEST_TO_JUDGE:
         return f"{words} A verdict needs {FEWEST_TO_JUDGE} failures."

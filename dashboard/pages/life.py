@@ -5,6 +5,7 @@ from typing import Any
 from dash import html
 
 from analytics.errors import NotFoundError
+from analytics.life.settings import FORENETS
 from analytics.life.study import Study
 from analytics.workflows.life_outlook import Forecast, Outlook, Prospect, load_outlook
 from analytics.workflows.life_trend import limit_of
@@ -44,8 +45,9 @@ def _forecast(view: View) -> list[Any]:
             "Time left",
             graph(calendar(view.theme, shown, view.farm.span.last)),
             _table(view, outlook, chosen),
-            hint="The service-by date is the early end of the 80% interval. Only faults that show "
-            "in the data can be foreseen: no date is no guarantee.",
+            hint="The service-by date is the early end of the 80% interval, or of the trend's "
+            "if that is sooner. Only faults that show in the data can be foreseen: a turbine "
+            "without a date can still fail.",
         ),
         _trend(view, chosen),
         _trust(view, outlook),
@@ -77,11 +79,12 @@ def _table(view: View, outlook: Outlook, chosen: Prospect) -> Any:
         service = each.service_by and (
             "Now" if each.service_by <= view.farm.span.last else day_words(each.service_by)
         )
+        sooner = said and said.service_by != each.service_by
         short = [
             html.A(each.turbine, href=view.url(turbine=each.turbine)),
             html.Strong(said.words) if said and service else said.words if said else "No date",
             said.interval_words if said else UNKNOWN,
-            html.Strong(service) if service else UNKNOWN,
+            [html.Strong(service), muted(" (trend)") if sooner else None] if service else UNKNOWN,
             said.basis if said else UNKNOWN,
         ]
         by_log = [muted(_in_full(each.by_log)) if each.by_log else UNKNOWN] * with_log
@@ -115,16 +118,19 @@ def _trend(view: View, prospect: Prospect) -> Any:
 
 
 def _trust(view: View, outlook: Outlook) -> Any:
+    logged = {(failure.turbine, failure.start) for failure in view.farm.failures}
+
     def cells(study: Study) -> list[Any]:
         use = (
             "It gives the forecasts above." if study is outlook.leader else "It is not used above."
         )
+        if {(run.turbine, run.end) for run in study.record.failures} != logged:
+            use += " The failure log has changed since it was trained."
         words = html.Div([life_training.verdict_badge(study), f" {study_words(study)} {use}"])
-        return [study.settings.title, words]
+        return [html.Span(study.settings.title, className="nowrap"), words]
 
     # Ablations and variants stay on the Research tab, unless one gives the forecasts.
-    plain = [s for s in outlook.studies if s.settings.name.count("-") == 1]
-    plain = [s for s in plain if s.settings.network.startswith("forenet")]
+    plain = [study for study in outlook.studies if study.settings.name in FORENETS]
     studies = dict.fromkeys(filter(None, [outlook.leader, *(plain or outlook.studies[-1:])]))
     return card(
         "How far to trust it",

@@ -60,8 +60,11 @@ def _chosen(view: View) -> tuple[Study | None, list[Run], Run | None]:
     runs = study.record.failures if study else cut_runs(view.farm, LifeSettings())
     failures = [run for run in runs if run.failed]
     with_data = {_key(run): run for run in failures if run.days > 0}
-    latest = next((run for run in reversed(failures) if run.usable), None)
-    return study, failures, with_data.get(view.query.get("failure", ""), latest)
+    default = next((run for run in reversed(failures) if run.usable), None)
+    if study:  # neither its best nor its worst
+        by_error = study.score.failures["mae"].sort_values().index
+        default = study.held_out[by_error[len(by_error) // 2]]
+    return study, failures, with_data.get(view.query.get("failure", ""), default)
 
 
 def _merit(study: Study) -> tuple[bool, float]:
@@ -94,7 +97,7 @@ def _comparison(view: View, chosen: Study) -> Any:
         graph(figures.dk_by_failure(view.theme, studies)),
         hint="Errors are in days, each failure counting the same. D_k is forecast minus truth, one "
         "horizon before the failure. Coverage is of the 80% interval. A false warning is a day on "
-        "which a turbine that ran 60 more was told “under 14 days”.",
+        "which a turbine that then ran for 60 days was told “under 14 days”.",
     )
 
 

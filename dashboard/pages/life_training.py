@@ -19,6 +19,7 @@ from dashboard.tray import start_job
 from dashboard.view import View, page_url
 
 TRAIN, UPDATE = Form("life-train"), Form("life-update")
+AUTOMATIC = "automatic"
 KEPT = "It takes a few minutes. If you cancel, the finished folds are kept for next time."
 
 _TONES: dict[Verdict, Tone] = {Verdict.BETTER: "good", Verdict.OPTIMISTIC: "warning"}
@@ -54,7 +55,7 @@ def quick_form(view: View, trained: bool) -> Any:
 
 def full_form(view: View) -> Any:
     usable, defaults = _usable(view), LifeSettings()
-    inputs = {"": "Default", "residuals": "Residuals", "signals": "Signals as measured"}
+    inputs = {AUTOMATIC: "Default", "residuals": "Residuals", "signals": "Signals as measured"}
     fields = [
         TRAIN.text(name, label, hint=f"{default:g}" if (default := getattr(defaults, name)) else "")
         for name, label in _MORE.items()
@@ -65,7 +66,7 @@ def full_form(view: View) -> Any:
         TRAIN(
             row(
                 TRAIN.choice("network", "Network", NETWORKS, DEFAULT_NETWORK),
-                TRAIN.choice("inputs", "Inputs", inputs),
+                TRAIN.choice("inputs", "Inputs", inputs, AUTOMATIC),
                 TRAIN.button("train", "Train"),
             ),
             TRAIN.switch("as published", "As published: optimistic, and never used for planning"),
@@ -101,10 +102,11 @@ def update_job(task: Task, farm: str) -> Ending:
 def register(on: Callbacks) -> None:
     @on.form(TRAIN.name)
     def train(view: View, sent: Submitted) -> Done:
+        given = {name: sent.text(name) for name in ("inputs", *_MORE)}
         request: dict[str, Any] = {
             "model": sent.text("network") or None,
             "as_published": bool(sent.values.get("as published")),
-            "settings": {name: sent.text(name) for name in ("inputs", *_MORE) if sent.text(name)},
+            "settings": {name: text for name, text in given.items() if text not in ("", AUTOMATIC)},
         }
         title = f"Training {life.plan_study(view.farm, **request).title} on {view.farm.name}"
         return start_job(view, sent.edit.actor, train_job, title, farm=view.farm.name, **request)
