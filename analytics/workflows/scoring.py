@@ -1,6 +1,6 @@
 """Bringing a fit's stored model, residuals and indicators up to date with the farm's data."""
 
-from collections.abc import Callable
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
 
@@ -11,7 +11,7 @@ from analytics.detectors import make_detector
 from analytics.detectors.bank import IndicatorBank
 from analytics.detectors.contract import AnyDetector, Executor, Model, Residuals
 from analytics.detectors.training import left_out
-from analytics.farm import Farm, Period
+from analytics.farm import DAY, Farm, Period
 from analytics.progress import Progress, silent, stage
 from analytics.quality.survey import Survey, survey_turbine
 from analytics.workspace import FarmStore
@@ -19,8 +19,10 @@ from analytics.workspace.files import digest
 from analytics.workspace.fits import Fit, FitFiles
 from analytics.workspace.tables import Sources, TurbineTables
 
+FEW_ROWS = 50_000
 
-def sources(farm: Farm) -> dict[str, Sources]:
+
+def sources(farm: Farm) -> Mapping[str, Sources]:
     """By turbine, the pieces that its data is made of: segments, and each month's logged stops."""
     found = {name: dict(farm.pieces.get(name, {})) for name in farm.turbine_names}
     for turbine, pieces in found.items():
@@ -91,7 +93,7 @@ class Scoring:
         return FitFiles(self.store, self.fit.inputs_key)
 
     @cached_property
-    def sources(self) -> dict[str, Sources]:
+    def sources(self) -> Mapping[str, Sources]:
         return sources(self.farm)
 
     @cached_property
@@ -130,9 +132,7 @@ class Scoring:
         self, model: Model, residuals: TurbineTables, counts: TurbineTables, progress: Progress
     ) -> Scored:
         farm = self.farm
-        self._update(counts, partial(_survey, model, farm), stage(progress, 0, 0.2), "Checking")
-        compute = partial(self.detector.residuals, model, farm)
-        self._update(residuals, compute, stage(progress, 0.2, 0.5), "Scoring")
+        self._update(model, (residuals, counts), stage(progress, 0, 0.5))
         bank = self.files.read_bank(self.key, farm)
         if bank is None:
             reader = self.reader(residuals)
@@ -143,30 +143,45 @@ class Scoring:
         survey = {name: counts.read(name).reindex(days, fill_value=0) for name in self.sources}
         return Scored(model, bank, Survey(survey), residuals)
 
-    def _update(
-        self,
-        tables: TurbineTables,
-        compute: Callable[[str, Period], pd.DataFrame],
-        progress: Progress,
-        verb: str,
-    ) -> None:
+    def _update(self, model: Model, tables: tuple[TurbineTables, ...], progress: Progress) -> None:
         span = self.farm.span
-        due = [
-            (turbine, period)
+        tasks = [
+            (turbine, tuple(each.outdated(turbine, found, span) for each in tables))
             for turbine, found in self.sources.items()
-            if (period := tables.outdated(turbine, found, span))
         ]
-        computed = self.run(partial(_unpacked, compute), due)
-        for done, ((turbine, period), table) in enumerate(zip(due, computed, strict=True), 1):
-            tables.update(turbine, self.sources[turbine], span, period, table)
-            progress(done / len(due), f"{verb} {turbine}")
+        due = [task for task in tasks if any(task[1])]
+        computed = self.run(partial(_compute, self.detector, model, self.farm), due)
+        for done, ((turbine, periods), frames) in enumerate(zip(due, computed, strict=True), 1):
+            for each, period, frame in zip(tables, periods, frames, strict=True):
+                if period:
+                    each.update(turbine, self.sources[turbine], span, period, frame)
+            progress(done / len(due), f"Scoring {turbine}")
 
 
-def _survey(model: Model, farm: Farm, turbine: str, period: Period) -> pd.DataFrame:
-    return survey_turbine(farm, turbine, period, model.rated_kw.get(turbine))
+def _compute(
+    detector: AnyDetector, model: Model, farm: Farm, task: tuple[str, tuple[Period | None, ...]]
+) -> tuple[pd.DataFrame | None, ...]:
+    """One turbine's residuals and survey, each for the days that it lacks."""
+    turbine, (scored, surveyed) = task
+    farm = replace(farm, reader=_ReadOnce(farm))
+    return (
+        scored and detector.residuals(model, farm, turbine, scored),
+        surveyed and survey_turbine(farm, turbine, surveyed, model.rated_kw.get(turbine)),
+    )
 
 
-def _unpacked(
-    compute: Callable[[str, Period], pd.DataFrame], task: tuple[str, Period]
-) -> pd.DataFrame:
-    return compute(*task)
+class _ReadOnce:
+    """A day's update reads the same few weeks several times over, from a file for each day."""
+
+    def __init__(self, farm: Farm) -> None:
+        self._farm = farm
+        self._inputs = [signal.name for signal in farm.signals if signal.is_input]
+        self._kept: tuple[str, Period, pd.DataFrame] | None = None
+
+    def __call__(self, turbine: str, columns: Sequence[str], period: Period) -> pd.DataFrame:
+        if period.length * (DAY / self._farm.sampling) > FEW_ROWS or {*columns} - {*self._inputs}:
+            return self._farm.reader(turbine, columns, period)
+        if not self._kept or (turbine, period) != (self._kept[0], period.overlap(self._kept[1])):
+            self._kept = turbine, period, self._farm.reader(turbine, self._inputs, period)
+        rows = self._kept[2]
+        return rows.loc[period.holds(rows.index), list(columns)]

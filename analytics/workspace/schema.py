@@ -148,6 +148,93 @@ MIGRATIONS = (
         dismissed INTEGER NOT NULL DEFAULT 0
     );
     """,
+    """
+    CREATE TABLE alerts (
+        id INTEGER PRIMARY KEY AUTOINCREMENT,
+        version INTEGER NOT NULL,
+        farm TEXT NOT NULL REFERENCES farms ON DELETE CASCADE,
+        problem TEXT NOT NULL,
+        turbine TEXT NOT NULL,
+        component TEXT NOT NULL,
+        opened TEXT NOT NULL,
+        last_seen TEXT NOT NULL,
+        closed TEXT,
+        closed_by TEXT NOT NULL,
+        status TEXT NOT NULL,
+        resolution TEXT,
+        acknowledged INTEGER NOT NULL,
+        cooling INTEGER NOT NULL,
+        peak INTEGER NOT NULL,
+        owner TEXT NOT NULL,
+        work_order TEXT NOT NULL,
+        snoozed_until TEXT,
+        first_evidence TEXT NOT NULL,  -- JSON, as are the next two
+        evidence TEXT NOT NULL,
+        aftermath TEXT,
+        repair_event INTEGER REFERENCES events ON DELETE SET NULL,
+        case_event INTEGER REFERENCES events ON DELETE SET NULL
+    );
+    CREATE INDEX alerts_by_farm ON alerts (farm);
+    CREATE UNIQUE INDEX one_active_alert ON alerts (farm, problem, turbine, component)
+        WHERE closed IS NULL;
+    CREATE TABLE alert_history (  -- append-only
+        id INTEGER PRIMARY KEY AUTOINCREMENT,
+        alert INTEGER NOT NULL REFERENCES alerts ON DELETE CASCADE,
+        time TEXT NOT NULL,
+        actor TEXT NOT NULL,
+        action TEXT NOT NULL,
+        text TEXT NOT NULL,
+        news INTEGER NOT NULL
+    );
+    CREATE INDEX history_by_alert ON alert_history (alert);
+    CREATE TABLE alert_syncs (
+        farm TEXT PRIMARY KEY REFERENCES farms ON DELETE CASCADE,
+        key TEXT NOT NULL,  -- names what the alerts were last brought in step with
+        judged_until TEXT
+    );
+    CREATE TABLE drop_folders (
+        farm TEXT PRIMARY KEY REFERENCES farms ON DELETE CASCADE,
+        path TEXT NOT NULL,
+        overdue_hours REAL NOT NULL,
+        options TEXT NOT NULL,  -- JSON
+        since TEXT NOT NULL,
+        checked TEXT,
+        problem TEXT NOT NULL DEFAULT ''
+    );
+    CREATE TABLE dropped_files (
+        farm TEXT NOT NULL REFERENCES farms ON DELETE CASCADE,
+        name TEXT NOT NULL,
+        stamp TEXT NOT NULL,  -- its size and time when it was read
+        fate TEXT NOT NULL,
+        detail TEXT NOT NULL,
+        time TEXT NOT NULL,
+        PRIMARY KEY (farm, name)
+    );
+    CREATE TABLE channels (
+        id INTEGER PRIMARY KEY AUTOINCREMENT,
+        name TEXT NOT NULL UNIQUE COLLATE NOCASE,
+        url TEXT NOT NULL,  -- secret
+        service TEXT NOT NULL,
+        farm TEXT REFERENCES farms ON DELETE CASCADE,  -- NULL: every farm
+        least INTEGER NOT NULL,
+        digest_hour INTEGER,  -- NULL: news is sent as it comes
+        digested TEXT,
+        told_until INTEGER NOT NULL  -- a line of alert_history
+    );
+    CREATE TABLE messages (
+        id INTEGER PRIMARY KEY AUTOINCREMENT,
+        channel INTEGER NOT NULL REFERENCES channels ON DELETE CASCADE,
+        farm TEXT REFERENCES farms ON DELETE CASCADE,
+        title TEXT NOT NULL,
+        body TEXT NOT NULL,
+        written TEXT NOT NULL,
+        state TEXT NOT NULL,
+        attempts INTEGER NOT NULL DEFAULT 0,
+        tried TEXT,
+        error TEXT NOT NULL DEFAULT ''
+    );
+    CREATE INDEX messages_by_state ON messages (state);
+    """,
 )
 
 FORMAT_VERSION = len(MIGRATIONS)

@@ -1,7 +1,32 @@
-"""The JSON API."""
+"""The JSON API, under /api/v1."""
 
+from flask import Response, jsonify, request
+from werkzeug.exceptions import MethodNotAllowed
+
+from dashboard.api import alerts, data, farms
+from dashboard.api.openapi import describe
+from dashboard.api.routing import ROOT, Api, failure
 from dashboard.callbacks import Callbacks
+from dashboard.view import View
+
+_LIST = f"{ROOT}/openapi.json lists the endpoints."
 
 
 def register(on: Callbacks) -> None:
-    pass
+    api = Api(on)
+    for part in (farms, alerts, data):
+        part.register(api)
+
+    @on.route("read", f"{ROOT}/openapi.json")
+    def description(view: View) -> Response:
+        return jsonify(describe(api.endpoints))
+
+    @on.route("read", "/api/<path:rest>")  # else Dash would answer with its page
+    def unknown(view: View, rest: str) -> Response:
+        return failure(404, f"There is no such endpoint. {_LIST}")
+
+    @on.app.server.errorhandler(MethodNotAllowed)
+    def wrong_method(error: MethodNotAllowed) -> Response | MethodNotAllowed:
+        if not request.path.startswith("/api/"):
+            return error
+        return failure(405, f"This address does not take {request.method}. {_LIST}")

@@ -1,5 +1,196 @@
 """Commands that watch farms day by day."""
 
+from __future__ import annotations
+
+import sys
+import time
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
 import typer
 
+from analytics.errors import WindwatchError
+from dashboard.cli.common import FarmName, WorkspaceFolder, open_workspace, say
+
+if TYPE_CHECKING:
+    from analytics.workflows.monitoring import MonitorReport
+
 commands = typer.Typer()
+channel = typer.Typer(help="Where notifications go.", no_args_is_help=True)
+commands.add_typer(channel, name="channel")
+ChannelName = Annotated[str, typer.Argument(metavar="NAME")]
+MOST_MINUTES = 7 * 24 * 60
+
+
+def _option(metavar: str, text: str) -> Any:
+    return typer.Option(metavar=metavar, help=text, show_default=False)
+
+
+@commands.command()
+def monitor(
+    farms: Annotated[
+        list[str] | None, typer.Argument(metavar="[FARM...]", help="Default: all.")
+    ] = None,
+    every: Annotated[float | None, _option("MINUTES", "Keep running. Default: run once.")] = None,
+    workspace: WorkspaceFolder = None,
+) -> None:
+    """Take in new files, score the new days, update alerts and send notifications."""
+    import sqlite3
+
+    from analytics.workflows.monitoring import monitor
+
+    if every is not None and not 0 < every <= MOST_MINUTES:
+        raise WindwatchError(f"Cannot run every {every:g} minutes. Try --every 15.")
+    opened = open_workspace(workspace)
+    if every is None:
+        done = monitor(opened, farms or ())
+        _tell(done, quietly=False)
+        raise typer.Exit(int(done.failed))
+    say(f"Monitoring {opened.folder} every {every:g} minutes.")
+    while True:
+        started = time.monotonic()
+        try:
+            _tell(monitor(opened, farms or ()), quietly=True)
+        except (WindwatchError, OSError, sqlite3.Error) as error:  # a full disk may pass
+            say(f"Error: {error}")
+        time.sleep(max(0, started + 60 * every - time.monotonic()))
+
+
+def _tell(done: MonitorReport, quietly: bool) -> None:
+    for each in done.farms:
+        lines = [f"{file.name}, {file.fate}: {file.detail}" for file in each.files]
+        lines += [
+            f"{update.alert.place} {note.action}. {note.text}"
+            for update in each.updates
+            for note in update.notes
+            if note.news or update.alert.id  # old history is recorded without a word
+        ]
+        lines += [f"Error: {error}" for error in each.errors]
+        if not (each.analysed or each.errors or quietly):
+            lines.append(f"Not analysed yet. Run `windwatch analyze {each.farm}`.")
+        for line in lines or ["nothing new."] * (not quietly):
+            say(f"{each.farm}: {line}")
+    if not (done.farms or quietly):
+        say("There is no farm to watch. Import one, or run `windwatch demo`.")
+    if done.notifications.sent:
+        say(f"Notifications sent: {done.notifications.sent}.")
+    for name, why in done.notifications.failures.items():
+        say(f"Error: channel {name}: {why}")
+
+
+@commands.command("drop-folder")
+def drop_folder(
+    farm: FarmName,
+    folder: Annotated[Path | None, typer.Argument(metavar="[FOLDER]")] = None,
+    overdue: Annotated[
+        float, typer.Option(metavar="HOURS", help="Without new data, before the farm has an alert.")
+    ] = 48,
+    remove: Annotated[bool, typer.Option("--remove", help="Stop watching the folder.")] = False,
+    date_order: Annotated[str | None, _option("dmy|mdy|ymd", "For dates like 01/02/03.")] = None,
+    decimal: Annotated[str | None, _option("MARK", "`.` or `,`, for numbers like 1,234.")] = None,
+    stamps_at_end: Annotated[
+        bool | None,
+        typer.Option("--stamps-at-end/--stamps-at-start", help="Of each row's period."),
+    ] = None,
+    turbine: Annotated[str | None, _option("NAME", "For files that name no turbine.")] = None,
+    turbine_column: Annotated[str | None, _option("NAME", "If it is not found.")] = None,
+    time_column: Annotated[str | None, _option("NAME", "If it is not found.")] = None,
+    encoding: Annotated[str | None, _option("NAME", "If text comes out garbled.")] = None,
+    workspace: WorkspaceFolder = None,
+) -> None:
+    """Choose where `monitor` finds a farm's new files. Without a folder, show it."""
+    from analytics.ingest.options import ImportOptions
+    from analytics.workflows.collecting import set_drop_folder
+    from analytics.workspace import drops
+
+    opened = open_workspace(workspace)
+    if folder or remove:
+        options = ImportOptions(
+            date_order, decimal, stamps_at_end, turbine, turbine_column, time_column, encoding
+        )
+        chosen = None if remove else folder
+        set_drop_folder(opened, farm, chosen, overdue_hours=overdue, options=options)
+    store = opened.farm(farm)
+    if not (watched := drops.read_folder(store)):
+        return say(f"{store.name} has no drop folder. Give one after the farm's name.")
+    print(f"{watched.path}, overdue after {watched.overdue_hours:g} hours")
+    for file in drops.read_dropped(store):
+        if file.fate is not drops.Fate.IMPORTED:
+            print(f"{file.name}, {file.fate}: {file.detail}")
+    return None
+
+
+@commands.command()
+def report(
+    farm: FarmName,
+    month: Annotated[bool, typer.Option("--month/--week", help="What it spans.")] = False,
+    ending: Annotated[str | None, _option("DATE", "Default: the last day of data.")] = None,
+    output: Annotated[Path | None, _option("FILE", "Default: FARM-week-DATE.html.")] = None,
+    workspace: WorkspaceFolder = None,
+) -> None:
+    """Write a week or a month as one HTML file: heatmap, alerts and data gaps."""
+    from analytics.workflows.reporting import review
+    from dashboard.pages.farm_report import farm_report, file_name
+
+    seen = review(open_workspace(workspace), farm, "month" if month else "week", ending)
+    path = output or Path()
+    path = path / f"{file_name(seen)}.html" if path.is_dir() else path
+    path.write_text(farm_report(seen), encoding="utf-8")
+    print(path)
+
+
+@channel.command()
+def add(
+    name: ChannelName,
+    url: Annotated[
+        str | None,
+        typer.Argument(metavar="[URL]", help="An apprise address. Left out, it is asked for."),
+    ] = None,
+    least: Annotated[str, typer.Option(metavar="low|medium|high", help="Severity.")] = "low",
+    farm: Annotated[str | None, _option("NAME", "Default: every farm.")] = None,
+    digest: Annotated[int | None, _option("HOUR", "One message a day, from this hour UTC.")] = None,
+    workspace: WorkspaceFolder = None,
+) -> None:
+    """Add a channel: mail, Teams, Slack, a webhook, or whatever else apprise reaches."""
+    from analytics.workflows.notifying import add_channel
+
+    opened = open_workspace(workspace)
+    if url is None:  # asked for, it stays out of the shell's history
+        url = typer.prompt("Address", hide_input=True) if sys.stdin.isatty() else sys.stdin.read()
+    add_channel(opened, name, url, least=least, farm=farm, digest_hour=digest)
+    say("The channel is added. Try it with `windwatch channel test`.")
+
+
+@channel.command("list")
+def list_(workspace: WorkspaceFolder = None) -> None:
+    """List the channels, and what could not be sent. Addresses are never shown."""
+    from analytics.workspace.channels import pending_messages, read_channels
+
+    database = open_workspace(workspace).database
+    pending, known = pending_messages(database), read_channels(database)
+    for each in known:
+        when = "at once" if each.digest_hour is None else f"daily from {each.digest_hour:02}:00 UTC"
+        what = f"{each.farm or 'every farm'}, from {each.least.name.lower()} severity"
+        print(f"{each.name}: {each.service}, {what}, {when}")
+        for message in (message for message in pending if message.channel == each.id):
+            print(f"  not sent yet: {message.title}. {message.error}")
+    if not known:
+        say("There is no channel. Add one with `windwatch channel add`.")
+
+
+@channel.command()
+def test(name: ChannelName, workspace: WorkspaceFolder = None) -> None:
+    """Send a test message."""
+    from analytics.workflows.notifying import send_test
+
+    send_test(open_workspace(workspace), name)
+    say("The test is sent.")
+
+
+@channel.command()
+def remove(name: ChannelName, workspace: WorkspaceFolder = None) -> None:
+    """Remove a channel, with what it has not sent."""
+    from analytics.workflows.notifying import remove_channel
+
+    remove_channel(open_workspace(workspace), name)
+    say("The channel is removed.")

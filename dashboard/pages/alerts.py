@@ -1,5 +1,49 @@
-"""The Alerts page."""
+"""What is open, and who has it?"""
 
+from typing import Any
+
+from dash import Input, State, set_props
+
+from analytics.errors import NotFoundError
+from analytics.workspace.alerts import latest_entry
+from dashboard.callbacks import Callbacks
+from dashboard.components.alerts import alerts_watch
+from dashboard.components.blocks import heading, stack, tabs
+from dashboard.pages import alert_detail, alert_inbox, drop_folders, farm_report, notifications
 from dashboard.pages.page import Page
+from dashboard.view import View, page_url
 
-PAGE = Page("alerts", "Alerts", "bell", lambda view: None, of_farm=False)
+TABS = {
+    "": ("Inbox", alert_inbox.draw),
+    "notifications": ("Notifications", notifications.draw),
+    "folders": ("Drop folders", drop_folders.draw),
+}
+
+
+def draw(view: View) -> Any:
+    tab = view.query.get("tab", "")
+    if "alert" in view.query:
+        content = alert_detail.draw(view)
+    elif tab in TABS:
+        links = ((TABS[name][0], page_url("alerts", tab=name), name == tab) for name in TABS)
+        top = heading("Alerts", None, "What is open, and who has it?", tabs(links))
+        content = [top, *TABS[tab][1](view)]
+    else:
+        raise NotFoundError(f"There is no tab {tab!r}.")
+    return stack(*content, alerts_watch(latest_entry(view.workspace.database)))
+
+
+def register(on: Callbacks) -> None:
+    for part in (alert_inbox, alert_detail, notifications, farm_report):
+        part.register(on)
+
+    @on.read(
+        Input("alerts-poll", "n_intervals"), State("alerts-seen", "data"), prevent_initial_call=True
+    )
+    def poll(view: View, _tick: int, seen: int) -> None:
+        # Alerts are no part of a farm's revision, which is all that the shell watches.
+        if (latest := latest_entry(view.workspace.database)) != seen:
+            set_props("revision", {"data": {"farm": None, "revision": f"alerts {latest}"}})
+
+
+PAGE = Page("alerts", "Alerts", "bell", draw, register, of_farm=False)

@@ -5,13 +5,20 @@ from typing import Any
 
 import pandas as pd
 from dash import html
+from flask import Response
 
-from analytics.alarms.findings import Severity, Trend
+from analytics.alarms.alerts import Status
+from analytics.alarms.findings import Severity
 from analytics.workflows.demo import make_demo
 from analytics.workflows.fleet import FarmStatus, fleet_status
+from analytics.workflows.inbox import Inbox, load_inbox
+from analytics.workspace import Workspace
+from analytics.workspace.alerts import latest_entry
 from dashboard.callbacks import Callbacks, Done, Submitted
+from dashboard.components.alerts import alerts_grid, alerts_watch
 from dashboard.components.blocks import (
     card,
+    download,
     empty,
     heading,
     muted,
@@ -22,15 +29,18 @@ from dashboard.components.blocks import (
     tile,
     tiles,
 )
-from dashboard.components.findings import findings_table, severity_badge
+from dashboard.components.findings import severity_badge
 from dashboard.components.forms import Form
 from dashboard.figures.words import counted, day_words
 from dashboard.jobs import Ending, Task
+from dashboard.pages.drop_folders import drop_trouble
+from dashboard.pages.notifications import unsent_notice
 from dashboard.pages.page import Page
+from dashboard.tables import csv_response
 from dashboard.tray import start_job
 from dashboard.view import View, page_url
 
-MOST_FINDINGS = 40
+MOST_ALERTS = 25
 WEEKS = 26
 DEMO = Form("demo")
 
@@ -44,67 +54,91 @@ def draw(view: View) -> Any:
             html.A("Import a farm", href=page_url("import"), className="btn btn-sm btn-primary"),
             DEMO(DEMO.button("make", "Make the simulated farms", "quiet")),
         )
-    found = [
-        (status.farm, finding, explanation)
-        for status in statuses
-        for finding, explanation in status.findings.items()
-        if status.farm
-    ]
-    found.sort(key=lambda each: each[1].rank)
-    trends = Counter(finding.trend for _, finding, _ in found)
+    inbox = load_inbox(view.workspace)
+    active = [alert for alert in inbox.select("all") if alert.active]
+    courses = Counter(map(inbox.course, inbox.alerts))
     turbines = sum(len(status.farm.turbines) for status in statuses if status.farm)
     unseen = sum(
         len(status.unseen if status.model else status.farm.turbines)
         for status in statuses
         if status.farm
     )
-    more = len(found) - MOST_FINDINGS
+    waiting = sum(alert.status is Status.OPEN for alert in active)
+    worst = {alert.farm: alert.severity for alert in reversed(active)}
+    statuses.sort(key=lambda status: -worst.get(status.name, Severity.NONE))
     return stack(
         heading("Fleet", None, "Each farm as it stood on its last day of data."),
+        unsent_notice(view),
         tiles(
-            tile("Components in alarm", len(found) - trends[Trend.CLEARED], "on the last day"),
-            tile("New", trends[Trend.NEW], "since a week before"),
-            tile("Worse", trends[Trend.WORSE], "by 1 °C or more in a week"),
-            tile("Cleared", trends[Trend.CLEARED], "since a week before"),
+            tile("Alerts", len(active), f"{waiting} not acknowledged"),
+            tile("New", courses["new"], "since a week before"),
+            tile("Worse", courses["worse"], "by 1 °C or more in a week"),
+            tile("Cleared", courses["cleared"], "since a week before"),
             tile("Not judged", unseen, f"of {counted(turbines, 'turbine')} in the last week"),
         ),
-        card(
-            "Needs attention",
-            findings_table(found[:MOST_FINDINGS], view)
-            if found
-            else notice("No component that could be judged is in alarm.", "good"),
-            muted(f"{more} milder ones are on their farms' pages.") if more > 0 else None,
-        ),
+        _inbox(view, inbox),
         card(
             "Farms",
             table(
                 ["Farm", "Worst", "Turbines", "Data ends", f"Last {WEEKS} weeks", "Notes"],
-                map(_row, statuses),
+                (_row(view, status, worst.get(status.name)) for status in statuses),
                 numeric=[2],
             ),
             hint="A week is the darker, the more turbines had a component in alarm for most of it.",
+            tools=download("CSV", "/farms.csv"),
         ),
+        alerts_watch(latest_entry(view.workspace.database)),
     )
 
 
-def _row(status: FarmStatus) -> list[Any]:
+def _inbox(view: View, inbox: Inbox) -> Any:
+    due = inbox.select("inbox")
+    cleared = [alert for alert in inbox.select("resolved") if inbox.course(alert) == "cleared"]
+    shown, snoozed = [*due, *cleared][:MOST_ALERTS], len(inbox.select("snoozed"))
+    more = len(due) - MOST_ALERTS
+    return card(
+        "Inbox",
+        None if due else notice("No alert needs action.", "good"),
+        alerts_grid(view, inbox, shown) if shown else None,
+        muted(f"{more} milder ones are on the Alerts page.") if more > 0 else None,
+        muted(f"Snoozed, and not listed: {snoozed}.") if snoozed else None,
+        tools=html.A("All alerts", href=page_url("alerts"), className="btn btn-sm btn-quiet"),
+    )
+
+
+def _row(view: View, status: FarmStatus, worst: Severity | None) -> list[Any]:
     farm = status.farm
     name = html.A(status.name, href=page_url("farm", status.name), className="place")
-    worst = max((finding.severity for finding in status.findings), default=Severity.NONE)
     notes: list[Any] = [*status.notices]
     for reason, count in Counter(status.unseen.values()).items():
         names = [turbine for turbine, why in status.unseen.items() if why == reason]
         notes.append(f"{', '.join(names) if count <= 6 else counted(count, 'turbine')}: {reason}.")
     if farm and not status.model:
         notes.append(html.A("Analyse this farm", href=page_url("farm", status.name)))
+    if trouble := drop_trouble(view.workspace.farm(status.name)):
+        notes.append(html.A(trouble, href=page_url("alerts", tab="folders")))
     return [
         html.Span([name, " ", simulated(farm)], className="nowrap"),
-        severity_badge(worst) if worst else muted("No alarm" if status.model else "Unknown"),
+        severity_badge(worst) if worst else muted("No alert" if status.model else "Unknown"),
         len(farm.turbines) if farm else "",
         html.Span(day_words(farm.span.last), className="nowrap") if farm else "",
         "" if status.weekly is None else _strip(status.weekly.tail(WEEKS)),
         [html.Div(note) for note in notes],
     ]
+
+
+def _farms_table(workspace: Workspace) -> pd.DataFrame:
+    alerts = Counter(alert.farm for alert in load_inbox(workspace).alerts if alert.active)
+    rows = [
+        (
+            *(status.name, int(farm.simulated), len(farm.turbines), farm.span.last),
+            *(status.model, alerts[status.name], " ".join(status.notices)),
+        )
+        for status in fleet_status(workspace)
+        if (farm := status.farm)
+    ]
+    columns = ["farm", "simulated", "turbines", "data_ends", "model", "alerts", "notes"]
+    return pd.DataFrame(rows, columns=columns)
 
 
 def _strip(shares: pd.Series) -> html.Div:
@@ -126,6 +160,10 @@ def register(on: Callbacks) -> None:
     @on.form(DEMO.name)
     def make(view: View, sent: Submitted) -> Done:
         return start_job(view, sent.edit.actor, demo_job, "Simulating farms")
+
+    @on.route("read", "/farms.csv")
+    def farms(view: View) -> Response:
+        return csv_response(_farms_table(view.workspace), "farms")
 
 
 PAGE = Page("fleet", "Fleet", "grid-1x2", draw, register, of_farm=False)

@@ -1,0 +1,74 @@
+"""One round of watching: take in new files, score the new days, update alerts, notify."""
+
+import logging
+import sqlite3
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from datetime import datetime
+
+from analytics.alarms.alerts import Update
+from analytics.errors import WindwatchError
+from analytics.workflows.alerts import sync_alerts
+from analytics.workflows.collecting import collect
+from analytics.workflows.notifying import Round, notify
+from analytics.workflows.results import active_fit, refresh
+from analytics.workspace import Workspace, drops
+from analytics.workspace.drops import Dropped, Fate
+
+log = logging.getLogger(__name__)
+
+
+@dataclass
+class FarmRound:
+    farm: str
+    analysed: bool = False
+    files: list[Dropped] = field(default_factory=list)
+    updates: list[Update] = field(default_factory=list)
+    errors: list[str] = field(default_factory=list)
+
+
+@dataclass(frozen=True)
+class MonitorReport:
+    farms: list[FarmRound]
+    notifications: Round
+
+    @property
+    def failed(self) -> bool:
+        return any(each.errors for each in self.farms) or bool(self.notifications.failures)
+
+
+def monitor(
+    workspace: Workspace, farms: Iterable[str] = (), now: datetime | None = None
+) -> MonitorReport:
+    """Watch these farms, or all. One farm's failure stops no other; a rerun changes nothing."""
+    names = dict.fromkeys(farms) or workspace.farm_names()
+    return MonitorReport([watch(workspace, name, now) for name in names], notify(workspace, now))
+
+
+def watch(workspace: Workspace, farm: str, now: datetime | None = None) -> FarmRound:
+    done = FarmRound(farm)
+    with _noting(done):
+        store = workspace.farm(farm)
+        done.analysed = active_fit(store) is not None
+        with _noting(done):  # a folder that is gone must still raise its alert
+            done.files = collect(workspace, farm)
+        with _noting(done):
+            done.updates = sync_alerts(workspace, farm, now)
+            if any(file.fate is Fate.IMPORTED for file in done.files):
+                refresh(workspace, farm)
+        drops.record_check(store, " ".join(done.errors))
+    return done
+
+
+@contextmanager
+def _noting(done: FarmRound) -> Iterator[None]:
+    try:
+        yield
+    except WindwatchError as error:
+        done.errors.append(str(error))
+    except (OSError, sqlite3.Error) as error:
+        done.errors.append(f"A file could not be used: {error}. Check free space and rights.")
+    except Exception as error:
+        log.exception("Monitoring %s failed", done.farm)
+        done.errors.append(f"Windwatch failed ({type(error).__name__}). The log has the details.")

@@ -1,0 +1,44 @@
+"""Reading and updating alerts."""
+
+from dataclasses import asdict
+
+from analytics.alarms.advice import first_checks
+from analytics.alarms.alerts import severity_named
+from analytics.workflows.alerts import as_record, find_alert
+from analytics.workflows.inbox import load_inbox
+from analytics.workflows.triage import Change, update_alert
+from analytics.workspace.alerts import read_history
+from analytics.workspace.farms import Edit
+from dashboard.api.routing import Api, paged, read_json
+from dashboard.api.shapes import Alert, AlertChange, AlertDetail, AlertQuery, Page, Shape
+from dashboard.view import View
+
+
+def register(api: Api) -> None:
+    @api.endpoint("GET", "/alerts", Page[Alert], AlertQuery)
+    def list_alerts(view: View, query: AlertQuery) -> Page[Alert]:
+        """The alerts of one farm, or of all."""
+        inbox = load_inbox(view.workspace, query.farm)
+        chosen = inbox.select(
+            query.status, severity_named(query.severity), query.search, query.sort
+        )
+        items = [Alert.model_validate(as_record(alert)) for alert in chosen[query.window]]
+        return Page[Alert](items=items, **paged(query, len(chosen)))
+
+    @api.endpoint("GET", "/alerts/<int:alert_id>", AlertDetail)
+    def read_alert(view: View, query: Shape, alert_id: int) -> AlertDetail:
+        """One alert, with its evidence, what to check and its history."""
+        alert = find_alert(view.workspace, alert_id)
+        history = read_history(view.workspace.database, alert_id)
+        more = {"checks": first_checks(alert), "trace": alert.evidence.trace}
+        return AlertDetail.model_validate(
+            as_record(alert) | more | {"history": list(map(asdict, history))}
+        )
+
+    @api.endpoint("PATCH", "/alerts/<int:alert_id>", AlertDetail, body=AlertChange)
+    def change_alert(view: View, query: Shape, alert_id: int) -> AlertDetail:
+        """Acknowledge, resolve, dismiss, reopen, assign, snooze or comment on an alert."""
+        asked = read_json(AlertChange)
+        change = Change(**asked.model_dump(exclude={"version"}))
+        update_alert(view.workspace, alert_id, change, Edit(api.on.actor(), asked.version))
+        return read_alert(view, query, alert_id)

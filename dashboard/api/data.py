@@ -1,0 +1,71 @@
+"""Posting new data, which takes the same path as an imported file."""
+
+import re
+from dataclasses import asdict, replace
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+import pandas as pd
+from flask import request
+from werkzeug.exceptions import UnsupportedMediaType
+
+from analytics.errors import WindwatchError
+from analytics.farm import Farm
+from analytics.ingest.options import AmbiguityError, ImportOptions
+from analytics.workflows.importing import import_files
+from analytics.workspace.farms import Edit
+from dashboard.api.routing import MB, Api, read_bytes, read_json
+from dashboard.api.shapes import Imported, Rows, UploadQuery
+from dashboard.view import View
+
+LARGEST_FILE, LARGEST_JSON = 100 * MB, 20 * MB
+_FORMS = ("application/x-www-form-urlencoded", "multipart/form-data")
+
+
+def register(api: Api) -> None:
+    @api.endpoint("POST", "/farms/<farm>/data", Imported, UploadQuery, Rows, takes_files=True)
+    def post_data(view: View, query: UploadQuery) -> Imported:
+        """Add rows as JSON, or any file that `windwatch import` reads. It lands whole or not."""
+        farm = view.farm
+        options = ImportOptions(query.date_order, query.decimal, query.stamps_at_end, query.turbine)
+        if request.mimetype in _FORMS:
+            raise UnsupportedMediaType("Send the file as the body, with Content-Type: text/csv.")
+        if request.is_json:
+            name, content = "posted.csv", _as_csv(read_json(Rows, LARGEST_JSON), farm)
+            options = replace(options, decimal=".", turbine_column="turbine", time_column="time")
+        else:
+            name, content = _file_name(query.filename), read_bytes(LARGEST_FILE)
+        with TemporaryDirectory() as folder:
+            # The folder's name is read for a turbine's too, so it must not be a random one.
+            (path := Path(folder, "posted", name)).parent.mkdir()
+            path.write_bytes(content)
+            edit = Edit(api.on.actor(), query.version)
+            try:
+                report = import_files(
+                    view.workspace, farm.name, path, timezone=query.timezone, options=options,
+                    edit=edit,
+                )  # fmt: skip
+            except AmbiguityError as error:
+                asked = error.question
+                answers = " or ".join(f"{asked.option}={value}" for value, _ in asked.choices)
+                raise WindwatchError(
+                    f"{asked.text} Say so in the query, with {answers or asked.option + '=NAME'}."
+                ) from None
+        return Imported.model_validate(asdict(report))
+
+
+def _file_name(asked: str) -> str:
+    return re.sub(r"[^\w .()-]", "_", asked, flags=re.ASCII).strip(". ") or "posted.csv"
+
+
+def _as_csv(posted: Rows, farm: Farm) -> bytes:
+    values = pd.DataFrame([row.values for row in posted.rows], dtype=float)
+    known = {signal.name for signal in farm.signals}
+    if unknown := [name for name in values if name not in known]:
+        raise WindwatchError(
+            f"{farm.name} has no signal {unknown[0]!r}. Check its spelling against the farm's "
+            "signals; a new one comes in with a file."
+        )
+    keys = [(row.time.isoformat(), row.turbine) for row in posted.rows]
+    table = pd.concat([pd.DataFrame(keys, columns=["time", "turbine"]), values], axis=1)
+    return str(table.to_csv(index=False)).encode()

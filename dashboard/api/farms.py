@@ -1,0 +1,115 @@
+"""Farms, their daily indicators and their weekly rates."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import asdict
+from functools import cache
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from analytics.alarms.rates import mondays
+from analytics.farm import Period
+from analytics.workflows.results import Results, active_fit
+from analytics.workspace import FarmStore
+from analytics.workspace.description import load_farm
+from analytics.workspace.imports import IMPORTS
+from dashboard.api.routing import Api, paged
+from dashboard.api.shapes import (
+    Farm,
+    FarmDetail,
+    Indicator,
+    Page,
+    Paging,
+    SeriesQuery,
+    Shape,
+    WeeklyRate,
+)
+from dashboard.view import View
+
+Columns = Callable[[str], dict[str, pd.DataFrame]]
+"""A signal -> its fields, each a frame of days or weeks by turbines."""
+
+
+def register(api: Api) -> None:
+    @api.endpoint("GET", "/farms", Page[Farm], Paging)
+    def list_farms(view: View, query: Paging) -> Page[Farm]:
+        """The farms, by name."""
+        names = view.workspace.farm_names()
+        items = [Farm(**_farm(view.workspace.farm(name))) for name in names[query.window]]
+        return Page[Farm](items=items, **paged(query, len(names)))
+
+    @api.endpoint("GET", "/farms/<farm>", FarmDetail)
+    def read_farm(view: View, query: Shape) -> FarmDetail:
+        """One farm, with its signals."""
+        return FarmDetail(**_farm(view.store))
+
+    @api.endpoint("GET", "/farms/<farm>/indicators", Page[Indicator], SeriesQuery)
+    def list_indicators(view: View, query: SeriesQuery) -> Page[Indicator]:
+        """Daily indicators, by turbine, signal and day."""
+        results = view.results
+
+        def columns(signal: str) -> dict[str, pd.DataFrame]:
+            return {
+                "indicator": results.bank[signal].score,
+                "threshold": results.judged(signal) * 0 + results.threshold(signal),
+                "alarm": results.alarms(signal),
+                "size": results.bank[signal].size,
+                "state": results.states(signal),
+            }
+
+        return Page[Indicator](**_series(results, query, "date", _days(results, query), columns))
+
+    @api.endpoint("GET", "/farms/<farm>/weekly", Page[WeeklyRate], SeriesQuery)
+    def list_weekly_rates(view: View, query: SeriesQuery) -> Page[WeeklyRate]:
+        """Weekly alarm rates, by turbine, signal and week."""
+        results = view.results
+        weeks = mondays(_days(results, query)).unique()
+        page = _series(results, query, "week", weeks, lambda s: {"alarm_rate": results.weekly(s)})
+        return Page[WeeklyRate](**page)
+
+
+def _farm(store: FarmStore) -> dict[str, Any]:
+    farm, fit = load_farm(store), active_fit(store)
+    return {
+        "name": farm.name,
+        "simulated": farm.simulated,
+        "timezone": farm.timezone,
+        "first_day": farm.span.first,
+        "last_day": farm.span.last,
+        "turbines": farm.turbine_names,
+        "model": fit and fit.model,
+        "data_version": store.version(IMPORTS),
+        "signals": list(map(asdict, farm.signals)),
+    }
+
+
+def _days(results: Results, query: SeriesQuery) -> pd.DatetimeIndex:
+    span = results.farm.span
+    first = query.first or min(span.first, query.last or span.first)
+    inside = Period(first, query.last or max(span.last, first)).overlap(span)
+    return inside.days if inside else span.days[:0]
+
+
+def _series(
+    results: Results, query: SeriesQuery, key: str, times: pd.DatetimeIndex, columns: Columns
+) -> dict[str, Any]:
+    """Only the rows of the page are made: a large farm has millions."""
+    farm = results.farm
+    if query.signal:
+        results.require_signal(query.signal)
+    signals = [query.signal] if query.signal else results.signals
+    turbines = [farm.turbine(query.turbine).name] if query.turbine else farm.turbine_names
+    frames = cache(columns)
+
+    def rows() -> Iterator[dict[str, Any]]:
+        pairs = ((turbine, signal) for turbine in turbines for signal in signals)
+        for number, (turbine, signal) in enumerate(pairs):
+            start = query.offset - number * len(times)
+            if len(own := times[max(start, 0) : max(start + query.limit, 0)]):
+                table = pd.DataFrame({n: f.loc[own, turbine] for n, f in frames(signal).items()})
+                table = table.round(4).replace({np.nan: None}).assign(**{key: own.date})
+                place = {"turbine": turbine, "component": farm.signal(signal).component}
+                yield from (row | place | {"signal": signal} for row in table.to_dict("records"))
+
+    return {"items": list(rows())} | paged(query, len(turbines) * len(signals) * len(times))

@@ -1,0 +1,75 @@
+"""The OpenAPI description, made from the endpoints themselves so that it cannot drift."""
+
+import inspect
+import re
+from collections.abc import Sequence
+from typing import Any
+
+from pydantic.json_schema import models_json_schema
+
+from dashboard.api.routing import ROOT, Endpoint
+from dashboard.api.shapes import Error
+
+_PART = re.compile(r"<(int:)?(\w+)>")
+_JSON = "application/json"
+_ERRORS = {
+    "400": "The query or the body cannot be read.",
+    "401": "A token is needed, and is missing or revoked.",
+    "404": "There is no such farm, turbine, signal, model or alert.",
+}
+_WRITE_ERRORS = {
+    "403": "The token is a viewer's.",
+    "409": "Somebody has changed it since the version given.",
+    "413": "The body is too large.",
+    "415": "The body is not of a type that is taken.",
+    "422": "The body was read, and is refused.",
+}
+
+
+def describe(endpoints: Sequence[Endpoint]) -> dict[str, Any]:
+    shapes = [Error, *(shape for e in endpoints for shape in (e.answer, e.body) if shape)]
+    found, definitions = models_json_schema(
+        [(shape, "validation") for shape in dict.fromkeys(shapes)],
+        ref_template="#/components/schemas/{model}",
+    )
+    contents = {shape: {_JSON: {"schema": schema}} for (shape, _), schema in found.items()}
+    paths: dict[str, dict[str, Any]] = {}
+    for each in endpoints:
+        operations = paths.setdefault(_PART.sub(r"{\2}", each.rule), {})
+        operations[each.method.lower()] = _operation(each, contents)
+    return {
+        "openapi": "3.1.0",
+        "info": {"title": "Windwatch", "version": "1"},
+        "servers": [{"url": ROOT}],
+        "security": [{"token": []}],
+        "paths": paths,
+        "components": {
+            "schemas": definitions["$defs"],
+            "securitySchemes": {"token": {"type": "http", "scheme": "bearer"}},
+        },
+    }
+
+
+def _operation(endpoint: Endpoint, contents: dict[Any, Any]) -> dict[str, Any]:
+    in_path = [
+        {"name": name, "in": "path", "required": True}
+        | {"schema": {"type": "integer" if whole else "string"}}
+        for whole, name in _PART.findall(endpoint.rule)
+    ]
+    in_query = [
+        {"name": name, "in": "query", "schema": schema}
+        for name, schema in endpoint.query.model_json_schema()["properties"].items()
+    ]
+    errors = _ERRORS | (_WRITE_ERRORS if endpoint.body else {})
+    operation: dict[str, Any] = {
+        "operationId": endpoint.respond.__name__,
+        "summary": inspect.getdoc(endpoint.respond),
+        "parameters": in_path + in_query,
+        "responses": {"200": {"description": "Done.", "content": contents[endpoint.answer]}}
+        | {code: {"description": why, "content": contents[Error]} for code, why in errors.items()},
+    }
+    if endpoint.body:
+        files = ("text/csv", "application/octet-stream") * endpoint.takes_files
+        content = contents[endpoint.body] | {kind: {} for kind in files}
+        operation["requestBody"] = {"required": True, "content": content}
+    return operation

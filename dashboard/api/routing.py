@@ -1,0 +1,132 @@
+"""How an endpoint is declared: its input is checked, and whatever goes wrong is told in JSON."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import Any, TypeVar
+from urllib.parse import quote, urlencode
+
+from flask import Response, request
+from pydantic import BaseModel, ValidationError
+from werkzeug.exceptions import HTTPException, RequestEntityTooLarge
+
+from analytics.errors import ConflictError, NotFoundError, WindwatchError
+from dashboard.api.shapes import Error, Fault, Paging, Shape
+from dashboard.callbacks import Callbacks, explain
+from dashboard.view import View
+
+ROOT = "/api/v1"
+MB = 2**20
+CODES = {
+    400: "bad_request",
+    404: "not_found",
+    405: "method_not_allowed",
+    409: "conflict",
+    413: "too_large",
+    415: "unsupported_media_type",
+    422: "invalid",
+    500: "internal",
+}
+
+F = TypeVar("F", bound=Callable[..., BaseModel])
+B = TypeVar("B", bound=BaseModel)
+
+
+@dataclass(frozen=True)
+class Endpoint:
+    method: str
+    rule: str
+    respond: Callable[..., BaseModel]
+    answer: type[BaseModel]
+    query: type[Shape]
+    body: type[Shape] | None
+    takes_files: bool
+
+
+@dataclass(frozen=True)
+class Api:
+    on: Callbacks
+    endpoints: list[Endpoint] = field(default_factory=list)
+
+    def endpoint(
+        self,
+        method: str,
+        rule: str,
+        answer: type[BaseModel],
+        query: type[Shape] = Shape,
+        body: type[Shape] | None = None,
+        takes_files: bool = False,
+    ) -> Callable[[F], F]:
+        """The function is given the `View`, the checked query and the parts of `rule`."""
+
+        def decorate(respond: F) -> F:
+            @self.on.route("read" if method == "GET" else "write", ROOT + rule, method)
+            def serve(view: View, **parts: Any) -> Response:
+                try:
+                    asked = query.model_validate(view.query)
+                except ValidationError as error:
+                    return failure(400, _in_words(error, "query"))
+                try:
+                    return as_json(respond(view, asked, **parts))
+                except Exception as error:
+                    return _failure_of(error)
+
+            self.endpoints.append(Endpoint(method, rule, respond, answer, query, body, takes_files))
+            return respond
+
+        return decorate
+
+
+class _RefusedError(HTTPException):
+    def __init__(self, code: int, message: str) -> None:
+        super().__init__(message)
+        self.code = code
+
+
+def read_bytes(most: int) -> bytes:
+    request.max_content_length = most
+    try:
+        return request.get_data()
+    except RequestEntityTooLarge:
+        raise _RefusedError(413, f"The body is over {most // MB} MB. Send it in parts.") from None
+
+
+def read_json(shape: type[B], most: int = MB) -> B:
+    if not request.is_json:
+        raise _RefusedError(415, "Send JSON, with the header Content-Type: application/json.")
+    try:
+        return shape.model_validate_json(read_bytes(most))
+    except ValidationError as error:
+        unreadable = error.errors()[0]["type"] == "json_invalid"
+        raise _RefusedError(400 if unreadable else 422, _in_words(error, "body")) from None
+
+
+def paged(paging: Paging, total: int) -> dict[str, Any]:
+    """The fields of a `Page` besides its items."""
+    query = urlencode(request.args.to_dict() | {"offset": paging.window.stop})
+    more = paging.window.stop < total
+    return {"total": total, "next": f"{quote(request.path)}?{query}" if more else None}
+
+
+def as_json(answer: BaseModel, status: int = 200) -> Response:
+    return Response(answer.model_dump_json(), status, mimetype="application/json")
+
+
+def failure(status: int, message: str) -> Response:
+    return as_json(Error(error=Fault(code=CODES.get(status, "error"), message=message)), status)
+
+
+def _failure_of(error: Exception) -> Response:
+    if isinstance(error, HTTPException):
+        return failure(error.code or 400, error.description or "")
+    refused = 400 if request.method == "GET" else 422
+    statuses = (NotFoundError, 404), (ConflictError, 409), (WindwatchError, refused)
+    return failure(
+        next((s for kind, s in statuses if isinstance(error, kind)), 500), explain(error)
+    )
+
+
+def _in_words(error: ValidationError, part: str) -> str:
+    problems = [
+        f"{'.'.join(map(str, each['loc'])) or part}: {each['msg']}" for each in error.errors()[:5]
+    ]
+    return f"The {part} is not valid. {'; '.join(problems)}. See {ROOT}/openapi.json."

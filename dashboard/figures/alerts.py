@@ -1,0 +1,39 @@
+"""An alert's evidence, drawn from its own snapshot."""
+
+from datetime import date
+
+import numpy as np
+import pandas as pd
+
+from analytics.alarms.alerts import Trace
+from dashboard.figures.theme import Figure, Theme, dates, faded, figure, line, titled, values
+
+
+def evidence_plot(
+    theme: Theme, trace: Trace, mended: date | None = None, height: int = 250
+) -> Figure:
+    x = dates(pd.date_range(trace.first, periods=len(trace.values)))
+    sizes = np.array(trace.values, float)
+    alarms = {
+        "type": "bar",
+        "x": x,
+        "y": values(np.where(trace.in_alarm, sizes, np.nan)),
+        "name": "In alarm",
+        "marker": {"color": faded(theme.danger, 0.3), "line": {"width": 0}},
+        "hoverinfo": "skip",
+    }
+    hover = "%{y:+.1f} °C<extra></extra>"
+    daily = line(x, sizes, "Daily", theme.accent, 1.8, hovertemplate=hover)
+    traces = [alarms, daily | {"mode": "lines+markers", "marker": {"size": 3}}]
+    if mended:
+        ends = [min(0, np.nanmin(sizes)), np.nanmax(sizes)]
+        traces.append(line([str(mended)] * 2, ends, "Mended", theme.good, 2, "dot"))
+    return figure(
+        theme,
+        traces,
+        height,
+        bargap=0,
+        hovermode="x",
+        xaxis={"type": "date", "hoverformat": "%-d %b %Y", "fixedrange": True},
+        yaxis=titled("°C above expected", rangemode="tozero", fixedrange=True),
+    )

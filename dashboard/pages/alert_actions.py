@@ -1,0 +1,29 @@
+"""The buttons that one alert's page and the inbox share, read as a change."""
+
+from analytics.alarms.alerts import Resolution
+from analytics.errors import WindwatchError
+from analytics.workflows.dates import as_date
+from analytics.workflows.triage import Action, Change
+from dashboard.callbacks import Submitted
+
+RESOLUTIONS = {
+    "": "Choose…",
+    Resolution.REPAIRED.value: "Repaired",
+    Resolution.REPLACED.value: "Replaced",
+    Resolution.SENSOR_FAULT.value: "Sensor fault, mended",
+    Resolution.CLEARED.value: "Cleared by itself",
+}
+SNOOZES = {"1": "1 day", "3": "3 days", "7": "1 week", "14": "2 weeks", "30": "30 days"}
+
+
+def change_of(sent: Submitted) -> Change:
+    comment = sent.text("comment")
+    if sent.action == "resolve":
+        if sent.text("resolution") not in tuple(Resolution):
+            raise WindwatchError("Choose how it was resolved.")
+        day = as_date(sent.text("day")) if sent.text("day") else None
+        return Change(Action.RESOLVE, Resolution(sent.text("resolution")), day, comment=comment)
+    if sent.action in ("snooze", "wake"):
+        days = sent.number("snooze", "days") if sent.action == "snooze" else 0
+        return Change(snooze_days=int(days or 0), comment=comment)
+    return Change(Action(sent.action) if sent.action in tuple(Action) else None, comment=comment)

@@ -1,0 +1,182 @@
+"""One alert: its evidence, what to check, what to do with it, and all that happened to it."""
+
+from dataclasses import asdict, replace
+from datetime import UTC, datetime
+from typing import Any
+
+import pandas as pd
+from dash import html
+from flask import Response
+
+from analytics.alarms.advice import first_checks
+from analytics.alarms.alerts import Alert, Problem, Resolution, Status
+from analytics.errors import NotFoundError
+from analytics.farm import Farm
+from analytics.workflows.alerts import find_alert
+from analytics.workflows.triage import farm_today, update_alert
+from analytics.workspace.alerts import read_history
+from analytics.workspace.description import load_farm
+from dashboard.callbacks import Callbacks, Done, Submitted
+from dashboard.components.alerts import alert_url, status_badge
+from dashboard.components.blocks import (
+    card,
+    columns,
+    download,
+    heading,
+    muted,
+    notice,
+    stack,
+    table,
+    tabs,
+)
+from dashboard.components.findings import severity_badge
+from dashboard.components.forms import Form, row
+from dashboard.components.graphs import graph
+from dashboard.figures.alerts import evidence_plot
+from dashboard.figures.words import day_words, time_words
+from dashboard.pages.alert_actions import RESOLUTIONS, SNOOZES, change_of
+from dashboard.tables import csv_response
+from dashboard.view import View, page_url
+
+ALERT = Form("alert")
+
+
+def draw(view: View) -> list[Any]:
+    alert = find_alert(view.workspace, _asked(view))
+    farm = load_farm(view.workspace.farm(alert.farm))
+    lead = [
+        severity_badge(alert.severity),
+        " ",
+        status_badge(alert),
+        f" Alert {alert.id} on {farm.name}, since {day_words(alert.opened)}.",
+    ]
+    checks = card("Check first", html.Ol([html.Li(each) for each in first_checks(alert)]))
+    return [
+        heading(alert.place, farm, lead, *_links(alert, farm)),
+        columns(
+            stack(_aftermath(view, alert), _evidence(view, alert), _history(view, alert, farm)),
+            stack(checks, _actions(view, alert)),
+            shape="wide-left",
+        ),
+    ]
+
+
+def _asked(view: View) -> int:
+    if not (asked := view.query.get("alert", "")).isdecimal() or len(asked) > 18:
+        raise NotFoundError("There is no such alert. Choose one on the Alerts page.")
+    return int(asked)
+
+
+def _links(alert: Alert, farm: Farm) -> list[html.A]:
+    links = {"All alerts": page_url("alerts")}
+    if alert.problem is Problem.HEAT:
+        where = {"turbine": alert.turbine, "signal": alert.evidence.signal}
+        links["See the turbine"] = page_url("turbine", farm.name, **where)
+    else:
+        links["Drop folders"] = page_url("alerts", tab="folders")
+    if any(event.id == alert.case_event for event in farm.events):
+        links["Case study"] = page_url("cases", farm.name, case=alert.case_event)
+    return [html.A(words, href=to, className="btn btn-sm btn-quiet") for words, to in links.items()]
+
+
+def _evidence(view: View, alert: Alert) -> Any:
+    first = view.query.get("evidence") == "first"
+    shown = alert.first_evidence if first else alert.evidence
+    choices = [
+        ("Latest", alert_url(alert), not first),
+        ("When it opened", alert_url(alert, evidence="first"), first),
+    ]
+    cooling = "It is out of alarm now, and clears after a week of cool days at full load."
+    return card(
+        f"Evidence on {day_words(shown.day)}",
+        html.P(shown.sentence),
+        notice(cooling) if alert.cooling else None,
+        graph(evidence_plot(view.theme, shown.trace)) if shown.trace else None,
+        hint=shown.grounds and f"{shown.severity.name.title()} severity: {shown.grounds}.",
+        tools=tabs(choices) if alert.first_evidence != alert.evidence else None,
+    )
+
+
+def _aftermath(view: View, alert: Alert) -> Any:
+    mended = alert.resolution in (Resolution.REPAIRED, Resolution.REPLACED)
+    if not mended or alert.problem is not Problem.HEAT:
+        return None
+    if not (after := alert.aftermath):
+        return notice("Whether the temperature came down shows here after a week of judged days.")
+    return card(
+        "Did it help?",
+        notice(after.sentence, "good" if after.came_down else "warning"),
+        graph(evidence_plot(view.theme, after.trace, alert.closed)),
+    )
+
+
+def _actions(view: View, alert: Alert) -> Any:
+    waiting = alert.status is Status.OPEN
+    fields: list[Any] = [
+        row(
+            ALERT.text("owner", "Owner", alert.owner),
+            ALERT.text("work_order", "Work order", alert.work_order),
+        ),
+        ALERT.notes("comment", "Comment"),
+        row(
+            ALERT.button("save", "Save", "quiet" if waiting else "primary"),
+            ALERT.button("acknowledge", "Acknowledge") if waiting else None,
+            ALERT.button("reopen", "Reopen", "quiet") if alert.closed_by else None,
+        ),
+    ]
+    if alert.active:
+        today = max(farm_today(view.workspace.farm(alert.farm)), alert.opened)
+        snoozed = alert.snoozed(datetime.now(UTC).date())
+        logged = (
+            "A repair or a replacement is logged, starts a new baseline and makes a case study."
+        )
+        fields += [
+            html.Hr(),
+            row(
+                ALERT.choice("resolution", "Resolved as", RESOLUTIONS),
+                ALERT.day("day", "On", today),
+                ALERT.button("resolve", "Resolve", "quiet"),
+            ),
+            html.Small(muted(logged)) if alert.problem is Problem.HEAT else None,
+            html.Hr(),
+            row(
+                ALERT.choice("snooze", "Snooze for", SNOOZES, "7"),
+                ALERT.button("snooze", "Snooze", "quiet"),
+                ALERT.button("wake", "End the snooze", "quiet") if snoozed else None,
+                ALERT.button("dismiss", "Dismiss", "danger"),
+            ),
+            html.Small(muted("A dismissed alert stays quiet unless it gets clearly worse.")),
+        ]
+    return card("Act on it", html.Div(ALERT(*fields, version=alert.version), className="act"))
+
+
+def _history(view: View, alert: Alert, farm: Farm) -> Any:
+    rows = [
+        [
+            html.Span(time_words(pd.Timestamp(entry.time), farm.timezone), className="nowrap"),
+            entry.actor,
+            html.Span(entry.action.capitalize(), className="nowrap"),
+            html.Span(entry.text, className="written"),
+        ]
+        for entry in reversed(read_history(view.workspace.database, alert.id))
+    ]
+    return card(
+        "History",
+        table([f"Time ({farm.timezone})", "Who", "What", "Details"], rows),
+        tools=download("CSV", f"/alerts/{alert.id}/history.csv"),
+    )
+
+
+def register(on: Callbacks) -> None:
+    @on.form(ALERT.name)
+    def act(view: View, sent: Submitted) -> Done:
+        owner, work_order = sent.text("owner"), sent.text("work_order")
+        change = replace(change_of(sent), owner=owner, work_order=work_order)
+        alert = update_alert(view.workspace, _asked(view), change, sent.edit)
+        return Done(f"Saved. The alert is {alert.state}.")
+
+    @on.route("read", "/alerts/<int:alert_id>/history.csv")
+    def history(view: View, alert_id: int) -> Response:
+        entries = read_history(view.workspace.database, find_alert(view.workspace, alert_id).id)
+        lines = pd.DataFrame(map(asdict, entries)).drop(columns="id")
+        return csv_response(lines, f"alert-{alert_id}-history")

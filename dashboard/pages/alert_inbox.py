@@ -1,0 +1,162 @@
+"""The inbox: every farm's alerts, filtered and sorted by the URL, and changed in bulk."""
+
+from typing import Any
+
+import dash_bootstrap_components as dbc
+from dash import ALL, Input, Output, State, html
+from flask import Response
+
+from analytics.alarms.alerts import Alert, severity_named
+from analytics.errors import WindwatchError
+from analytics.workflows.alerts import as_table
+from analytics.workflows.inbox import SHOWN, Inbox, load_inbox
+from analytics.workflows.triage import Change, update_alerts
+from dashboard.callbacks import Callbacks, Done, Submitted
+from dashboard.components.alerts import alerts_grid
+from dashboard.components.blocks import card, download, empty, icon, muted, notice, tabs
+from dashboard.components.forms import Form, row
+from dashboard.components.pickers import menu
+from dashboard.figures.words import counted
+from dashboard.pages.alert_actions import RESOLUTIONS, SNOOZES, change_of
+from dashboard.tables import csv_response
+from dashboard.view import View, page_url
+
+BULK = Form("bulk")
+PAGE_SIZE = 50
+_LEAST = {"low": "Any", "medium": "Medium or high", "high": "High"}
+
+
+def draw(view: View) -> list[Any]:
+    if not view.workspace.farm_names():
+        fleet = html.A("Go to the fleet", href="/", className="btn btn-sm btn-primary")
+        return [empty("No farms yet", "Alerts appear once a farm is imported and analysed.", fleet)]
+    inbox = load_inbox(view.workspace, view.query.get("farm"))
+    status, chosen = view.query.get("status", "inbox"), _select(view, inbox)
+    statuses = tabs(
+        (
+            f"{'Needs action' if name == 'inbox' else name.title()} "
+            f"{len(_select(view, inbox, name))}",
+            view.url(status=name, page_number=None),
+            name == status,
+        )
+        for name in SHOWN
+    )
+    csv = download("CSV", page_url("alerts.csv", **view.query))
+    return [
+        *(notice(f"{farm}: {problem}", "danger") for farm, problem in inbox.problems.items()),
+        card(
+            counted(len(chosen), "alert"),
+            statuses,
+            _list(view, inbox, chosen)
+            if chosen
+            else notice("No alert is listed here. Choose another status, or widen the filters."),
+            tools=[*_filters(view), csv],
+        ),
+    ]
+
+
+def _select(view: View, inbox: Inbox, status: str | None = None) -> list[Alert]:
+    asked = view.query.get
+    least = severity_named(asked("severity", "low"))
+    order = asked("sort", "severity")
+    return inbox.select(status or asked("status", "inbox"), least, asked("search", ""), order)
+
+
+def _filters(view: View) -> list[Any]:
+    def choice(label: str, name: str, options: dict[str, str]) -> Any:
+        chosen = view.query.get(name, next(iter(options)))
+        links = [
+            (words, view.url(**{name: value}, page_number=None), value == chosen)
+            for value, words in options.items()
+        ]
+        return menu(label, options.get(chosen, chosen), links)
+
+    box = dbc.Input(
+        name="search", value=view.query.get("search", ""), type="search", size="sm",
+        placeholder="Turbine, owner, work order…",
+    )  # fmt: skip
+    label = html.Label([html.Span("Search", className="visually-hidden"), box])
+    return [
+        html.Form(label, className="alert-search", role="search"),
+        choice("Of farm", "farm", {"": "All"} | {n: n for n in view.workspace.farm_names()}),
+        choice("Severity", "severity", _LEAST),
+    ]
+
+
+def _list(view: View, inbox: Inbox, chosen: list[Alert]) -> Any:
+    pages, asked = -(-len(chosen) // PAGE_SIZE), view.query.get("page_number", "1")
+    page = min(max(int(asked[:9]), 1), pages) if asked.isdecimal() else 1
+    shown = chosen[(page - 1) * PAGE_SIZE : page * PAGE_SIZE]
+    order = view.query.get("sort", "severity")
+
+    def header(name: str, title: str) -> html.A:
+        mark = {name: "caret-down-fill", f"-{name}": "caret-up-fill"}.get(order)
+        href = view.url(sort=f"-{name}" if order == name else name, page_number=None)
+        return html.A([title, " ", icon(mark) if mark else None], href=href, className="sort")
+
+    def tick(name: Any, label: str) -> dbc.Checkbox:
+        return dbc.Checkbox(id=name, value=False, label=label, label_class_name="visually-hidden")
+
+    ticks = [
+        tick("tick-all", "Select all"),
+        *(tick(BULK.id(f"tick {a.id} {a.version}"), f"Select {a.place}") for a in shown),
+    ]
+    near = sorted({1, *range(max(1, page - 3), min(pages, page + 3) + 1), pages})
+    return BULK(
+        alerts_grid(view, inbox, shown, header, ticks),
+        tabs((str(n), view.url(page_number=n), n == page) for n in near) if pages > 1 else None,
+        html.Div(
+            [
+                html.Div(muted("Tick alerts to change several at once."), className="unticked"),
+                html.Div(_actions(), className="ticked"),
+            ],
+            className="bulk",
+        ),
+    )
+
+
+def _actions() -> list[Any]:
+    return [
+        row(
+            BULK.text("owner", "Owner"),
+            BULK.button("assign", "Assign", "quiet"),
+            BULK.choice("snooze", "Snooze for", SNOOZES, "7"),
+            BULK.button("snooze", "Snooze", "quiet"),
+            BULK.choice("resolution", "Resolved as", RESOLUTIONS),
+            BULK.button("resolve", "Resolve", "quiet"),
+        ),
+        row(
+            BULK.text("comment", "Comment, with any of these"),
+            BULK.button("acknowledge", "Acknowledge", "quiet"),
+            BULK.button("dismiss", "Dismiss", "danger"),
+        ),
+    ]
+
+
+def register(on: Callbacks) -> None:
+    fields = {"form": BULK.name, "field": ALL}
+    on.client(
+        "tickAll",
+        Output(fields, "value"),
+        Input("tick-all", "value"),
+        State(fields, "id"),
+        prevent_initial_call=True,
+    )
+
+    @on.form(BULK.name)
+    def act(view: View, sent: Submitted) -> Done:
+        ticked = [name.split() for name, on_ in sent.values.items() if on_ is True]
+        if not ticked:
+            raise WindwatchError("No alert is selected. Tick one or more.")
+        if sent.action == "assign":
+            change = Change(owner=sent.text("owner"), comment=sent.text("comment"))
+        else:
+            change = change_of(sent)
+        versions = {int(alert): int(version) for _, alert, version in ticked}
+        update_alerts(view.workspace, versions, change, sent.edit.actor)
+        return Done(f"{counted(len(versions), 'alert')} changed.")
+
+    @on.route("read", "/alerts.csv")
+    def table(view: View) -> Response:
+        inbox = load_inbox(view.workspace, view.query.get("farm"))
+        return csv_response(as_table(_select(view, inbox)), "alerts")

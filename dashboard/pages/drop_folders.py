@@ -1,0 +1,70 @@
+"""Each farm's drop folder, and what became of its files.
+
+A folder is chosen on the server's command line only: the monitor reads and moves files there.
+"""
+
+from datetime import UTC, datetime, timedelta
+from typing import Any
+
+import pandas as pd
+from dash import html
+
+from analytics.workspace import FarmStore
+from analytics.workspace.drops import Dropped, Fate, read_dropped, read_folder
+from dashboard.components.blocks import Tone, badge, card, notice, table
+from dashboard.figures.words import counted, time_words
+from dashboard.view import View
+
+MOST_BAD, MOST_GOOD = 50, 5
+LATELY = timedelta(days=7)
+_TONES: dict[Fate, Tone] = {Fate.IMPORTED: "good", Fate.WAITING: "warning"}
+
+
+def draw(view: View) -> list[Any]:
+    cards = []
+    for store in map(view.workspace.farm, view.workspace.farm_names()):
+        if not (folder := read_folder(store)):
+            continue
+        files = read_dropped(store)
+        bad = [each for each in files if each.fate is not Fate.IMPORTED][:MOST_BAD]
+        good = [each for each in files if each.fate is Fate.IMPORTED][:MOST_GOOD]
+        checked = f"Last checked {_when(folder.checked)} UTC" if folder.checked else "Never checked"
+        cards.append(
+            card(
+                store.name,
+                notice(folder.problem, "danger") if folder.problem else None,
+                table(["Seen (UTC)", "File", "Fate", "Details"], map(_row, bad + good))
+                if files
+                else html.P("No file has come yet."),
+                hint=f"{folder.path}. {checked}. Overdue after {folder.overdue_hours:g} hours.",
+            )
+        )
+    how = [
+        "To have a farm watched, run ",
+        html.Code("windwatch drop-folder FARM FOLDER"),
+        " on the server, let the SCADA system export into that folder, and schedule ",
+        html.Code("windwatch monitor"),
+        ".",
+    ]
+    return [*cards, notice(how)]
+
+
+def drop_trouble(store: FarmStore) -> str:
+    """In a few words, for the Fleet page; empty if there is none."""
+    if not (folder := read_folder(store)):
+        return ""
+    if folder.problem:
+        return "The last check of its drop folder failed."
+    since = datetime.now(UTC) - LATELY
+    files = read_dropped(store)
+    bad = sum(each.fate in (Fate.SET_ASIDE, Fate.REFUSED) and each.time > since for each in files)
+    return f"{counted(bad, 'file')} could not be read this week." if bad else ""
+
+
+def _row(file: Dropped) -> list[Any]:
+    fate = badge(file.fate.capitalize(), _TONES.get(file.fate, "danger"))
+    return [html.Span(_when(file.time), className="nowrap"), file.name, fate, file.detail]
+
+
+def _when(time: datetime) -> str:
+    return time_words(pd.Timestamp(time), "UTC")

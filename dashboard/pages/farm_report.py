@@ -1,0 +1,124 @@
+"""A farm's week or month as one HTML file that needs no server and no network."""
+
+from flask import Response
+
+from analytics.alarms.advice import first_checks
+from analytics.alarms.alerts import Alert
+from analytics.farm import Period
+from analytics.workflows.reporting import Review, review
+from dashboard.callbacks import Callbacks
+from dashboard.downloads import attachment
+from dashboard.figures.alerts import evidence_plot
+from dashboard.figures.heatmaps import farm_heatmap
+from dashboard.figures.theme import LIGHT, Figure
+from dashboard.figures.words import (
+    counted,
+    day_words,
+    degrees,
+    event_words,
+    model_title,
+    number,
+    period_words,
+)
+from dashboard.reports import Section, report
+from dashboard.tables import csv_response
+from dashboard.view import View
+
+HEATMAP_DAYS = 182
+MOST_PLOTS = 12
+WIDTH = 680  # pixels; a plot is not drawn again for paper, so it must fit A4 as it is
+
+
+def farm_report(seen: Review) -> str:
+    results, period = seen.results, seen.period
+    shown = Period.ending(period.last, HEATMAP_DAYS).overlap(results.farm.span) or period
+    heatmap = farm_heatmap(LIGHT, results, results.signals, shown)
+    active = [alert for alert in seen.alerts if alert.active]
+    sections = [
+        Section("Summary", [_summary(seen), *seen.notices]),
+        Section("Weekly alarm rate: worst component", [period_words(shown)], [_fixed(heatmap)]),
+        _alerts(seen),
+        *map(_evidence, active[:MOST_PLOTS]),
+        _gaps(seen),
+    ]
+    if seen.events:
+        rows = [(day_words(e.start), e.turbine, event_words(e), e.remarks) for e in seen.events]
+        sections.append(Section("Logged", table=[("Day", "Turbine", "Event", "Remarks"), *rows]))
+    about = f"{period_words(period)} · {model_title(results.fit)}, version {results.fit.version}"
+    return report(f"{seen.span.title()}ly report", results.farm, about, sections)
+
+
+def file_name(seen: Review) -> str:
+    """Safe on any system, whatever the farm is called."""
+    farm = "".join(c if c.isalnum() or c in "-_" else "_" for c in seen.results.farm.name)
+    return f"{farm}-{seen.span}-{seen.period.last}"
+
+
+def _summary(seen: Review) -> str:
+    first, last = seen.period.first, seen.period.last
+    opened = sum(alert.opened >= first for alert in seen.alerts)
+    closed = sum(bool(alert.closed and alert.closed <= last) for alert in seen.alerts)
+    unseen = seen.gaps["turbine"][seen.gaps["days_not_judged"] == seen.period.length]
+    return (
+        f"{counted(len(seen.alerts) - closed, 'alert')} stood at the end of the {seen.span}; "
+        f"{opened} opened and {closed} closed in it."
+    ) + f" Not judged at all, so not known to be healthy: {', '.join(unseen)}." * bool(len(unseen))
+
+
+def _alerts(seen: Review) -> Section:
+    if not seen.alerts:
+        return Section("Alerts", [f"No alert stood in this {seen.span}."])
+    head = "No.", "Severity", "Where", "Above expected", "Since", "Status", "Owner", "Work order"
+    rows = [
+        (
+            *(alert.id, alert.severity.name.title(), alert.place),
+            *(degrees(alert.evidence.size, sign=True), day_words(alert.opened)),
+            *(alert.state.capitalize(), alert.owner, alert.work_order),
+        )
+        for alert in seen.alerts
+    ]
+    notes = [f"{a.place}. {a.aftermath.sentence}" for a in seen.alerts if a.aftermath]
+    if seen.period.last < seen.results.farm.span.last:
+        notes.insert(0, "Severity, status and evidence are the latest, not those of the time.")
+    return Section("Alerts", notes, table=[head, *rows])
+
+
+def _evidence(alert: Alert) -> Section:
+    trace = alert.evidence.trace
+    return Section(
+        f"Alert {alert.id}: {alert.place}",
+        [alert.evidence.sentence, f"Check first: {'. '.join(first_checks(alert))}."],
+        [_fixed(evidence_plot(LIGHT, trace, height=170))] if trace else [],
+    )
+
+
+def _gaps(seen: Review) -> Section:
+    head = "Turbine", "No data (h)", "Stopped (h)", "Derated (h)", "Days not judged", "Empty days"
+    rows = [
+        (turbine, *map(number, hours), unjudged, empty)
+        for turbine, *hours, unjudged, empty in seen.gaps.itertuples(index=False)
+    ]
+    words = f"Of {seen.period.length * 24} hours. A turbine that is not seen may still be hot."
+    return Section("Data gaps", [words], table=[head, *rows])
+
+
+def _fixed(figure: Figure) -> Figure:
+    return figure | {"layout": figure["layout"] | {"width": WIDTH}}
+
+
+def _asked(view: View) -> Review:
+    span, ending = view.query.get("span", "week"), view.query.get("ending")
+    return review(view.workspace, view.store.name, span, ending)
+
+
+def register(on: Callbacks) -> None:
+    @on.route("read", "/farm/<farm>/report.html")
+    def download(view: View) -> Response:
+        seen = _asked(view)
+        headers = attachment(f"{file_name(seen)}.html")
+        return Response(farm_report(seen), mimetype="text/html", headers=headers)
+
+    @on.route("read", "/farm/<farm>/gaps.csv")
+    def gaps(view: View) -> Response:
+        seen = _asked(view)
+        return csv_response(seen.gaps, f"{file_name(seen)}-gaps")

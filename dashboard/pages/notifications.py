@@ -1,0 +1,153 @@
+"""Channels, and what was sent to them. An address is taken in, and never shown again."""
+
+from typing import Any
+
+import dash_bootstrap_components as dbc
+import pandas as pd
+from dash import html
+
+from analytics.errors import NotFoundError, WindwatchError
+from analytics.workflows.notifying import add_channel, notify, remove_channel, send_test
+from analytics.workspace.channels import (
+    Channel,
+    Delivery,
+    Message,
+    latest_messages,
+    pending_messages,
+    read_channels,
+)
+from dashboard.callbacks import Callbacks, Done, Submitted
+from dashboard.components.blocks import badge, card, notice, table
+from dashboard.components.forms import Form, row
+from dashboard.figures.words import counted, time_words
+from dashboard.view import View, page_url
+
+NEW, CHANNELS, OUTBOX = Form("new-channel"), Form("channels"), Form("outbox")
+MOST_MESSAGES = 100
+_LEAST = {"low": "Any", "medium": "Medium or high", "high": "High"}
+
+
+def draw(view: View) -> list[Any]:
+    database = view.workspace.database
+    channels = read_channels(database)
+    names = {channel.id: channel.name for channel in channels}
+    messages = [each for each in latest_messages(database, MOST_MESSAGES) if each.channel in names]
+    failing = any(each.error for each in pending_messages(database))
+    return [
+        card(
+            "Channels",
+            CHANNELS(
+                table(["Name", "Service", "Farm", "Severity", "When", ""], map(_row, channels))
+            )
+            if channels
+            else html.P("Nobody is told of new alerts yet. Add a channel below."),
+            hint="Each run of the monitor sends what is new, in at most one message for a farm.",
+        ),
+        _editor(view),
+        card(
+            "Latest messages",
+            table(
+                ["Written (UTC)", "Channel", "Message", "State", "Details"],
+                (_message(each, names[each.channel]) for each in messages),
+            )
+            if messages
+            else html.P("None has been written yet."),
+            OUTBOX(row(OUTBOX.button("retry", "Retry now", "quiet"))) if failing else None,
+        ),
+    ]
+
+
+def unsent_notice(view: View) -> Any:
+    """For the pages that people do look at."""
+    if not (failed := [each for each in pending_messages(view.workspace.database) if each.error]):
+        return None
+    why = html.A("See why", href=page_url("alerts", tab="notifications"))
+    return notice([f"{counted(len(failed), 'notification')} could not be sent. ", why], "danger")
+
+
+def _row(channel: Channel) -> list[Any]:
+    hour = channel.digest_hour
+    return [
+        html.Strong(channel.name),
+        channel.service,
+        channel.farm or "All",
+        _LEAST[channel.least.name.lower()],
+        "At once" if hour is None else f"Daily digest, from {hour:02}:00 UTC",
+        row(
+            CHANNELS.button(f"test {channel.id}", "Send a test", "quiet"),
+            CHANNELS.button(f"remove {channel.id}", "Remove", "danger"),
+        ),
+    ]
+
+
+def _editor(view: View) -> Any:
+    address = dbc.Input(id=NEW.id("url"), type="password", size="sm", autoComplete="new-password")
+    hours = {str(hour): f"Daily digest, {hour:02}:00 UTC" for hour in range(24)}
+    farms = {name: name for name in view.workspace.farm_names()}
+    return card(
+        "Add a channel",
+        NEW(
+            row(
+                NEW.text("name", "Name", hint="Control room"),
+                html.Label([html.Span("Address"), address], className="field address"),
+                NEW.choice("farm", "For farm", {"": "All"} | farms),
+                NEW.choice("least", "Severity", _LEAST, "low"),
+                NEW.choice("hour", "When", {"": "At once"} | hours),
+                NEW.button("add", "Add"),
+            )
+        ),
+        hint="An apprise address, which is never shown again. Mail: mailtos://user:password@example"
+        ".com?to=team@example.com. Teams or Slack: the webhook's own address. Any other webhook: "
+        "jsons://host/path.",
+    )
+
+
+def _message(message: Message, channel: str) -> list[Any]:
+    if message.state is Delivery.SENT:
+        state = badge("✓ Sent", "good")
+    elif message.state is Delivery.GIVEN_UP:
+        state = badge("✕ Given up", "danger")
+    else:
+        state = badge("Will be retried", "warning") if message.error else badge("Waiting")
+    text = html.Details([html.Summary(message.title), html.P(message.body, className="written")])
+    return [
+        html.Span(time_words(pd.Timestamp(message.written), "UTC"), className="nowrap"),
+        channel,
+        text,
+        state,
+        message.error and f"{counted(message.attempts, 'attempt')}. {message.error}",
+    ]
+
+
+def register(on: Callbacks) -> None:
+    @on.form(NEW.name)
+    def add(view: View, sent: Submitted) -> Done:
+        hour = sent.number("hour", "an hour")
+        add_channel(
+            view.workspace,
+            sent.text("name"),
+            sent.text("url"),
+            least=sent.text("least"),
+            farm=sent.text("farm") or None,
+            digest_hour=None if hour is None else int(hour),
+        )
+        return Done("The channel is added. Send it a test.")
+
+    @on.form(CHANNELS.name)
+    def act(view: View, sent: Submitted) -> Done:
+        action, _, asked = sent.action.partition(" ")
+        names = {str(each.id): each.name for each in read_channels(view.workspace.database)}
+        if asked not in names:
+            raise NotFoundError("Somebody has removed that channel. Reload the page.")
+        if action == "remove":
+            remove_channel(view.workspace, names[asked])
+            return Done("The channel is removed.")
+        send_test(view.workspace, names[asked])
+        return Done("The test is sent.")
+
+    @on.form(OUTBOX.name)
+    def retry(view: View, sent: Submitted) -> Done:
+        done = notify(view.workspace, eager=True)
+        if done.failures:
+            raise WindwatchError(" ".join(f"{name}: {why}" for name, why in done.failures.items()))
+        return Done(f"{counted(done.sent, 'message')} sent.")
