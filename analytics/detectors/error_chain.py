@@ -116,7 +116,7 @@ def learn_chain(
         seed=settings.seed,
         most_examples=ROWS_AN_EPOCH,
     )
-    on_epoch = reporting(progress, schedule, f"Training on {healthy.turbine}")
+    on_epoch = reporting(progress, schedule, f"Training at {step.total_seconds():g} s")
     network = fit_perceptron(learned, validation, settings.neurons, schedule, on_epoch)
 
     windows = pd.concat(error_features(_errors(network, r), step) for r in healthy.samples(step))

@@ -110,6 +110,10 @@ class NormalOperation:
         allowed = training.learnable(self.steps.index, period, left_out, self.turbine, component)
         return replace(self, steps=self.steps[allowed])
 
+    def between(self, start: pd.Timestamp, stop: pd.Timestamp) -> Self:
+        times = self.steps.index
+        return replace(self, steps=self.steps[(times >= start) & (times < stop)])
+
     def samples(self, step: pd.Timedelta) -> Iterator[pd.DataFrame]:
         """The `columns` averaged over `step`, in order of time and in pieces of whole days."""
         farm, passed = self.farm, self.steps.index

@@ -1,5 +1,101 @@
 """Commands for the research methods."""
 
+from __future__ import annotations
+
+import sys
+from typing import TYPE_CHECKING, Annotated
+
 import typer
 
+from analytics.errors import WindwatchError
+from dashboard.cli.common import FarmName, WorkspaceFolder, open_workspace, progress_bar, say
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+WITH_SETTINGS = {"allow_extra_args": True, "ignore_unknown_options": True}
+
 commands = typer.Typer()
+
+
+@commands.command("sampling-study", context_settings=WITH_SETTINGS)
+def sampling_study(
+    context: typer.Context, farm: FarmName, workspace: WorkspaceFolder = None
+) -> None:
+    """Is faster data worth storing? Run ann-ocsvm at each sampling period, and write CSV.
+
+    Settings are options too: --turbine NAME, --signal NAME, --periods 1,30,600 (seconds),
+    --days-before-failure 119, and those of the network that `windwatch detectors` lists.
+    """
+    from analytics.workflows.sampling import run_sampling_study, sampling_table
+    from analytics.workspace.description import load_farm
+    from dashboard.figures.research_words import study_scope, study_verdict
+
+    opened = open_workspace(workspace)
+    with progress_bar() as progress:
+        study = run_sampling_study(opened, farm, _settings(context), progress=progress)
+    _write(sampling_table(study))
+    described = load_farm(opened.farm(farm))
+    say(f"{farm}{' (simulated)' * described.simulated}: {study_scope(described, study)}")
+    say(study_verdict(study))
+
+
+@commands.command(context_settings=WITH_SETTINGS)
+def classify(
+    context: typer.Context,
+    farm: FarmName,
+    score: Annotated[
+        bool,
+        typer.Option("--score", help="Train nothing: write the saved classifier's daily answers."),
+    ] = False,
+    selected: Annotated[
+        bool,
+        typer.Option(
+            "--selected", help="Train nothing: write FS_RF's signals for `rul --signals`."
+        ),
+    ] = False,
+    workspace: WorkspaceFolder = None,
+) -> None:
+    """Select signals, train a GRU to tell faulty from healthy, and write its test scores as CSV.
+
+    Settings are options too: --labels auto (or failures, or marked), --days-before-failure 14,
+    --component NAME, --keep 28, --window 24, --longest-gap 6, --epochs 50, --patience 5,
+    --windows-per-epoch 3200, --learning-rate 0.01, --seed 0, --producing-only true, --compare true.
+    """
+    from analytics.workflows import classifying
+    from dashboard.figures.research_words import classifier_scope, classifier_verdict
+
+    opened, settings = open_workspace(workspace), _settings(context)
+    if score + selected + bool(settings) > 1:
+        raise WindwatchError("Give --score, --selected or settings to train with, one at a time.")
+    if selected:
+        print(",".join(classifying.selected_signals(opened, farm)))
+    elif score:
+        with progress_bar() as progress:
+            days = classifying.fault_probabilities(opened, farm, progress).round(4)
+        days = days.set_axis(days.index.date).rename_axis(index="date", columns="turbine")
+        _write(days.stack().dropna().reset_index(name="probability"))
+    else:
+        with progress_bar() as progress:
+            classifier = classifying.classify(opened, farm, settings, progress=progress)
+        _write(classifying.classifier_table(opened, farm).drop(columns="signals"))
+        say(classifier_scope(classifier))
+        say(classifier_verdict(classifier))
+    if farm in opened.simulated_farms():
+        say(f"{farm} is simulated.")
+
+
+def _settings(context: typer.Context) -> dict[str, object]:
+    """`--some-name value` and `--some-name=value`, which the settings then check."""
+    flat = [p for word in context.args for p in word.split("=", word.startswith("--"))]
+    names, values = flat[::2], flat[1::2]
+    if len(names) != len(values) or not all(name.startswith("--") for name in names):
+        raise WindwatchError(
+            f"Cannot read {' '.join(context.args)!r}. Give one farm, then each setting as "
+            f"--name value; `windwatch {context.info_name} --help` lists the settings."
+        )
+    return {name[2:].replace("-", "_"): value for name, value in zip(names, values, strict=True)}
+
+
+def _write(table: pd.DataFrame) -> None:
+    table.to_csv(sys.stdout, index=False, lineterminator="\n")

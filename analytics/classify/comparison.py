@@ -1,0 +1,117 @@
+"""The experiment of Li et al. 2021: one GRU on each selector's signals, tested on later data."""
+
+import math
+
+import numpy as np
+
+from analytics.classify.dataset import Dataset, Part, build_dataset
+from analytics.classify.inference import fault_probability
+from analytics.classify.labels import label_source
+from analytics.classify.record import FS_RF, SELECTORS, Classifier, Confusion, Labelled, Outcome
+from analytics.classify.settings import ClassifierSettings
+from analytics.errors import WindwatchError
+from analytics.farm import Farm
+from analytics.learning.examples import Examples
+from analytics.learning.schedule import reporting
+from analytics.progress import Progress, silent, stage
+from analytics.selection import fs_rf, rivals
+from analytics.selection.fs_rf import Selection
+
+MOST_VALIDATED = 1000  # sequences of each class
+MOST_TESTED = 30_000  # evenly spaced; neighbours share all but one of their rows anyway
+
+
+def train_classifier(
+    farm: Farm, settings: ClassifierSettings, progress: Progress = silent
+) -> tuple[Classifier, bytes]:
+    """The classifier, and the weights of its GRU."""
+    data = build_dataset(farm, settings, stage(progress, 0, 0.1))
+    simplified, selections = _select(data, settings, stage(progress, 0.1, 0.2))
+    if not len(kept := selections[FS_RF].kept):
+        raise WindwatchError(
+            f"No signal of {farm.name} tells the faulty times from the healthy ones. "
+            "Check the labels, or import more signals."
+        )
+    tested = data.ends[Part.TEST][:: math.ceil(len(data.ends[Part.TEST]) / MOST_TESTED)]
+    truth = data.faulty[tested]
+    outcomes, weights, width = {}, {}, 0.8 / len(selections)
+    for done, (name, selection) in enumerate(selections.items()):
+        confusion = epoch = None
+        if len(selection.kept):
+            values = np.ascontiguousarray(data.values[:, selection.kept])
+            part = stage(progress, 0.2 + done * width, 0.2 + (done + 1) * width)
+            weights[name], epoch = _fit(data, values, settings, part, SELECTORS[name])
+            answers = fault_probability(weights[name], Examples(values, tested, settings.window))
+            confusion = Confusion.of(truth, answers > 0.5)
+        outcomes[name] = _outcome(data, selection, confusion, epoch)
+    commoner = data.faulty[data.ends[Part.TRAINING]].mean() > 0.5
+    classifier = Classifier(
+        settings=settings,
+        labels=label_source(farm, settings),
+        span=farm.span,
+        episodes=tuple(
+            Labelled(**vars(each), tested=each.start >= data.test_from[each.turbine])
+            for each in data.episodes
+        ),
+        test_from=data.test_from,
+        simplification=_outcome(data, simplified),
+        outcomes=outcomes,
+        commoner_class=Confusion.of(truth, np.full(len(truth), commoner)),
+        mean=data.mean[kept].tolist(),
+        std=data.std[kept].tolist(),
+        rated_kw=data.rated_kw,
+    )
+    return classifier, weights[FS_RF]
+
+
+def _select(
+    data: Dataset, settings: ClassifierSettings, progress: Progress
+) -> tuple[Selection, dict[str, Selection]]:
+    """Feature simplification, and each selector's choice, from the training part alone."""
+    rng, rows = np.random.default_rng(settings.seed), data.ends[Part.TRAINING]
+    values, faulty = data.values[rows], data.faulty[rows]
+    progress(0, "Simplifying features")
+    simplified = fs_rf.simplify(values, faulty, rng)
+    progress(0.3, "Ranking features")
+    own = {FS_RF: fs_rf.rank_by_forest(values, faulty, simplified.kept, settings.keep, rng)}
+    if not settings.compare:
+        return simplified, own
+    progress(0.6, "Running the other selectors")
+    return simplified, {
+        "variance_threshold": rivals.by_variance(data.std**2),
+        "l1_svm": rivals.by_l1_svm(values, faulty, rng),
+        "random_forest": rivals.by_forest(values, faulty, rng),
+        **own,
+    }
+
+
+def _fit(
+    data: Dataset, values: np.ndarray, settings: ClassifierSettings, progress: Progress, title: str
+) -> tuple[bytes, int]:
+    """On both classes equally: faults are so rare that always answering "healthy" would win."""
+    from analytics.classify.network import fit_gru
+
+    def examples(ends: np.ndarray) -> Examples:
+        return Examples(values, ends, settings.window, data.faulty[ends].astype(int))
+
+    rng = np.random.default_rng(settings.seed)
+    learned, checked = data.ends[Part.TRAINING], data.ends[Part.VALIDATION]
+    classes = [learned[data.faulty[learned] == label] for label in (False, True)]
+    learned = np.concatenate([np.resize(each, max(map(len, classes))) for each in classes])
+    checked = checked[fs_rf.evenly(data.faulty[checked], MOST_VALIDATED, rng)]
+    on_epoch = reporting(progress, settings.schedule, f"GRU after {title}")
+    return fit_gru(examples(learned), examples(checked), settings.schedule, on_epoch)
+
+
+def _outcome(
+    data: Dataset,
+    selection: Selection,
+    confusion: Confusion | None = None,
+    epoch: int | None = None,
+) -> Outcome:
+    return Outcome(
+        weights=dict(zip(data.signals, selection.weights.tolist(), strict=True)),
+        kept=tuple(data.signals[column] for column in selection.kept),
+        confusion=confusion,
+        epoch=epoch,
+    )

@@ -1,0 +1,64 @@
+"""A farm's latest sampling-rate study and classifier. A reader gives None if absent or damaged."""
+
+from pathlib import Path
+
+import safetensors.numpy
+from safetensors import SafetensorError
+
+from analytics.classify.record import Classifier
+from analytics.evaluation.sampling import SamplingStudy
+from analytics.workspace.farms import Edit, FarmStore
+from analytics.workspace.files import digest, replacing
+from analytics.workspace.tables import TurbineTables
+
+SAMPLING, CLASSIFIER = "sampling-study", "classifier"
+
+
+def read_sampling_study(store: FarmStore) -> SamplingStudy | None:
+    try:
+        return SamplingStudy.model_validate_json(_record(store, SAMPLING).read_bytes())
+    except (OSError, ValueError):
+        return None
+
+
+def write_sampling_study(store: FarmStore, study: SamplingStudy, edit: Edit) -> None:
+    with store.change(SAMPLING, edit):
+        _write(_record(store, SAMPLING), study.model_dump_json().encode())
+
+
+def read_classifier(store: FarmStore) -> tuple[Classifier, bytes] | None:
+    try:
+        text = _record(store, CLASSIFIER).read_bytes()
+        weights = _weights(store, text).read_bytes()
+        safetensors.numpy.load(weights)
+        return Classifier.model_validate_json(text), weights
+    except (OSError, ValueError, SafetensorError):
+        return None
+
+
+def write_classifier(store: FarmStore, classifier: Classifier, weights: bytes, edit: Edit) -> None:
+    """The weights go first, named after the record, so a kill leaves the last pair whole."""
+    text = classifier.model_dump_json().encode()
+    path = _weights(store, text)
+    with store.change(CLASSIFIER, edit):
+        _write(path, weights)
+        _write(_record(store, CLASSIFIER), text)
+        for older in set(path.parent.glob("*.safetensors")) - {path}:
+            older.unlink(missing_ok=True)
+
+
+def probability_tables(store: FarmStore, key: str) -> TurbineTables:
+    return TurbineTables(store.folder / "research" / "probabilities", key)
+
+
+def _record(store: FarmStore, topic: str) -> Path:
+    return store.folder / "research" / f"{topic}.json"
+
+
+def _weights(store: FarmStore, record: bytes) -> Path:
+    return store.folder / "research" / f"gru-{digest(record)}.safetensors"
+
+
+def _write(path: Path, content: bytes) -> None:
+    with replacing(path) as scratch:
+        scratch.write_bytes(content)

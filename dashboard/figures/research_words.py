@@ -1,0 +1,76 @@
+"""What the sampling-rate study and the classifier came to, in sentences."""
+
+from analytics.classify.record import Classifier
+from analytics.evaluation.sampling import SamplingStudy
+from analytics.farm import Farm
+from dashboard.figures.words import counted, day_words, period_words
+
+BETTER_THAN_CHANCE = 0.6  # balanced accuracy; a coin has 0.5, and few faults make it noisy
+
+
+def seconds_words(seconds: float) -> str:
+    return f"{seconds:g} s"
+
+
+def bytes_words(size: float) -> str:
+    for unit in ("B", "kB", "MB", "GB"):
+        if size < 999.5:
+            return f"{size:.3g} {unit}"
+        size /= 1000
+    return f"{size:.3g} TB"
+
+
+def study_scope(farm: Farm, study: SamplingStudy) -> str:
+    title = next((s.title for s in farm.signals if s.name == study.signal), study.signal)
+    end = f"the failure of {day_words(study.end)}" if study.failed else "the end of the data"
+    return (
+        f"{title} of {study.turbine}, learned from {period_words(study.healthy)} "
+        f"and judged up to {end}."
+    )
+
+
+def study_verdict(study: SamplingStudy) -> str:
+    if len(study.rates) == 1:
+        return (
+            f"Only the period of {seconds_words(study.rates[0].seconds)} was run, so there is "
+            "nothing to compare. That takes data faster than ten minutes."
+        )
+    if not study.failed:
+        return "No failure of this component is logged, so only accuracy and size can be compared."
+    best = max(study.rates, key=lambda rate: (rate.warning_weeks or 0, rate.seconds))
+    slowest = study.rates[-1]
+    if not best.warning_weeks:
+        return "No period gave a lasting warning of this failure."
+    warns = f"{seconds_words(best.seconds)} gave {counted(best.warning_weeks, 'week')} of warning"
+    if best is slowest:
+        return f"Faster data warned no earlier of this one failure: {warns}."
+    theirs = "had too little data" if not slowest.anomalies else f"gave {slowest.warning_weeks}"
+    return (
+        f"For this one failure, {warns}, at {bytes_words(best.bytes_a_year)} a turbine-year; "
+        f"{seconds_words(slowest.seconds)} {theirs}, at {bytes_words(slowest.bytes_a_year)}."
+    )
+
+
+def classifier_scope(classifier: Classifier) -> str:
+    lead = counted(classifier.settings.days_before_failure, "day")
+    what = "marked periods" if classifier.labels == "marked" else f"{lead} before each failure"
+    tested = sum(each.tested for each in classifier.episodes)
+    return (
+        f"Faulty means the {what}. Learned from "
+        f"{counted(len(classifier.episodes) - tested, 'fault')} and tested on {tested} more, "
+        f"which make up {classifier.commoner_class.prevalence:.1%} of the "
+        f"{classifier.commoner_class.total:,} test sequences."
+    )
+
+
+def beats_chance(classifier: Classifier) -> bool:
+    scores = classifier.confusion.scores
+    return scores["f1"] > classifier.chance_f1 and scores["balanced_accuracy"] >= BETTER_THAN_CHANCE
+
+
+def classifier_verdict(classifier: Classifier) -> str:
+    doubt = " That is little or no better than chance: do not rely on it."
+    return (
+        f"FS_RF with the GRU has an F1 of {classifier.confusion.scores['f1']:.2f}, where always "
+        f"answering 'fault' has {classifier.chance_f1:.2f}."
+    ) + doubt * (not beats_chance(classifier))
