@@ -47,8 +47,8 @@ class Rate(Frozen):
     rows: int  # that this turbine's recording has at this period
     bytes: int
     bytes_a_year: int  # for one turbine, recorded without a break
-    accuracy: dict[str, Accuracy] = {}  # by part; empty with too little healthy data
-    anomalies: dict[int, float] = {}  # share of windows, by whole weeks to failure
+    accuracy: dict[str, Accuracy]  # by part; empty with too little healthy data
+    anomalies: dict[int, float]  # share of windows, by whole weeks to failure
 
     @property
     def warning_weeks(self) -> int | None:

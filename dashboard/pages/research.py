@@ -3,16 +3,23 @@
 from collections.abc import Callable
 from typing import Any
 
+from analytics.detectors.ann_ocsvm import AnnModel
 from dashboard.callbacks import Callbacks
+from dashboard.pages import classifier, neural, sampling
 from dashboard.view import View
 
-TABS: dict[str, tuple[str, Callable[[View], list[Any]]]] = {}
+TABS: dict[str, tuple[str, Callable[[View], list[Any]]]] = {
+    "sampling": ("Sampling rate", sampling.draw),
+    "classifier": ("Classifier", classifier.draw),
+}
 
 
 def model_cards(view: View) -> list[Any]:
     """What the model shown has to say beyond what every model does."""
-    return []
+    model = view.results.model
+    return neural.cards(view, model) if isinstance(model, AnnModel) else []
 
 
 def register(on: Callbacks) -> None:
-    pass
+    sampling.register(on)
+    classifier.register(on)

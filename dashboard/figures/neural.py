@@ -1,0 +1,137 @@
+"""The figures of Verma et al.: the neural model, its anomalies, and the sampling-rate study."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+
+from analytics.detectors.error_chain import PARTS, Balance
+from analytics.evaluation.sampling import SamplingStudy
+from dashboard.figures.research_words import seconds_words
+from dashboard.figures.theme import Figure, Theme, Trace, faded, figure, line, titled, values
+
+HEIGHT = 280
+MOST_POINTS = 900  # in one trace
+
+
+def power_balance(theme: Theme, balance: Balance) -> Figure:
+    """Figure 4: training rows by power, before and after SMOGN."""
+    edges = np.array(balance.edges)
+    bar = {"type": "bar", "x": values((edges[:-1] + edges[1:]) / 2, 2)}
+    traces = [
+        bar | {"y": balance.before, "name": "Before", "marker": {"color": faded(theme.muted, 0.4)}},
+        bar | {"y": balance.after, "name": "After", "marker": {"color": theme.accent}},
+    ]
+    return figure(theme, traces, HEIGHT, xaxis=titled("Power (kW)"), yaxis=titled("Training rows"))
+
+
+def measured_against_predicted(theme: Theme, table: pd.DataFrame, learned: np.ndarray) -> Figure:
+    """From `measured` and `expected` °C, and which rows lie in the training period."""
+    ends = [table.min(axis=None), table.max(axis=None)]
+    traces = [
+        _points(table[learned], "expected", "measured", "Training period", theme.muted),
+        _points(table[~learned], "expected", "measured", "Outside it", theme.accent, "diamond"),
+        line(values(ends), ends, "Equal", theme.ink, 1, "dash", hoverinfo="skip"),
+    ]
+    axes = {"xaxis": titled("Predicted (°C)"), "yaxis": titled("Measured (°C)")}
+    return figure(theme, traces, HEIGHT, **axes)
+
+
+def error_features(theme: Theme, windows: pd.DataFrame) -> Figure:
+    """Figure 7: each window's maximum error against its RMSE, as the SVM judged it."""
+    outside = windows["distance"] > 0
+    traces = [
+        _points(windows[~outside], "rmse", "max", f"Normal ({(~outside).sum():,})", theme.muted),
+        _points(
+            windows[outside], "rmse", "max", f"Anomalous ({outside.sum():,})", theme.accent, "x"
+        ),
+    ]
+    axes = {"xaxis": titled("RMSE (°C)"), "yaxis": titled("Maximum error (°C)")}
+    return figure(theme, traces, HEIGHT, showlegend=True, **axes)
+
+
+def anomalies_by_week(theme: Theme, shares: pd.Series, failed: bool) -> Figure:
+    """Figure 8. A week with data and no anomaly says 0; one without data says nothing."""
+    bars = {
+        "type": "bar",
+        "x": shares.index.tolist(),
+        "y": values(100 * shares, 1),
+        "texttemplate": "%{y:.0f}",
+        "textposition": "outside",
+        "cliponaxis": False,
+        "marker": {"color": theme.accent},
+        "hovertemplate": "Week %{x}: %{y}%<extra></extra>",
+    }
+    yaxis = titled("Anomalies", range=[0, 105], ticksuffix="%", fixedrange=True)
+    return figure(theme, [bars], HEIGHT, xaxis=_weeks_axis(failed), yaxis=yaxis)
+
+
+def accuracy_by_period(theme: Theme, study: SamplingStudy, measure: str, title: str) -> Figure:
+    """Figure 9: `r2` or `rmse` of each part."""
+    x = [seconds_words(rate.seconds) for rate in study.rates]
+    traces = [
+        line(x, [], part.title(), color, dash=dash, mode="lines+markers")
+        | {"y": values([getattr(r.accuracy.get(part), measure, np.nan) for r in study.rates], 3)}
+        for part, color, dash in zip(PARTS, theme.series, ("solid", "dash", "dot"), strict=False)
+    ]
+    xaxis = titled("Sampling period", type="category", fixedrange=True)
+    yaxis = titled(title, rangemode="tozero", fixedrange=True)
+    return figure(theme, traces, HEIGHT, xaxis=xaxis, yaxis=yaxis, hovermode="x unified")
+
+
+def anomalies_by_period(theme: Theme, study: SamplingStudy) -> Figure:
+    """Figure 10: sampling periods by weeks to failure."""
+    weeks = range(1 + max((week for r in study.rates for week in r.anomalies), default=0))
+    shares = [[100 * r.anomalies.get(week, np.nan) for week in weeks] for r in study.rates]
+    cells = heat_cells(theme, list(weeks), [seconds_words(r.seconds) for r in study.rates], shares)
+    cells |= {
+        "texttemplate": "%{z}",
+        "xgap": 1,
+        "hovertemplate": "%{y}, week %{x}: %{z}% anomalies<extra></extra>",
+    }
+    yaxis = titled("Sampling period", type="category", autorange="reversed", showgrid=False)
+    return figure(
+        theme,
+        [cells],
+        90 + 28 * len(study.rates),
+        plot_bgcolor=theme.absent,
+        xaxis=_weeks_axis(study.failed),
+        yaxis=yaxis | {"fixedrange": True},
+    )
+
+
+def heat_cells(theme: Theme, x: Sequence[object], y: Sequence[str], percents: object) -> Trace:
+    return {
+        "type": "heatmap",
+        "x": x,
+        "y": y,
+        "z": values(percents, 0),
+        "zmin": 0,
+        "zmax": 100,
+        "ygap": 1,
+        "hoverongaps": False,
+        "colorscale": [[n / (len(theme.heat) - 1), color] for n, color in enumerate(theme.heat)],
+        "colorbar": {"thickness": 10, "outlinewidth": 0, "ticksuffix": "%", "dtick": 50, "ypad": 0},
+    }
+
+
+def _weeks_axis(failed: bool) -> dict[str, object]:
+    words = "Weeks to failure" if failed else "Weeks to the end of the data"
+    return titled(
+        words, autorange="reversed", dtick=1, showgrid=False, zeroline=False, fixedrange=True
+    )
+
+
+def _points(
+    table: pd.DataFrame, x: str, y: str, name: str, color: str, symbol: str = "circle"
+) -> Trace:
+    shown = table.iloc[:: 1 + len(table) // MOST_POINTS]
+    return {
+        "type": "scatter",
+        "mode": "markers",
+        "x": values(shown[x]),
+        "y": values(shown[y]),
+        "name": name,
+        "marker": {"color": faded(color, 0.55), "size": 5, "symbol": symbol},
+        "hovertemplate": "%{x} °C, %{y} °C<extra></extra>",
+    }

@@ -1,0 +1,161 @@
+"""The Models page's classifier: which signals tell a fault, and how well a GRU sees it in them."""
+
+from typing import Any
+
+from dash import html
+
+from analytics.classify.labels import episodes
+from analytics.classify.record import FS_RF, SELECTORS, Classifier, Confusion
+from analytics.classify.settings import ClassifierSettings
+from analytics.errors import NotFoundError, WindwatchError
+from analytics.workflows import classifying, life
+from analytics.workspace.research import read_classifier
+from dashboard.callbacks import Callbacks, Done, Submitted
+from dashboard.components.blocks import card, columns, download, notice, section, table, tabs
+from dashboard.components.forms import Form, row
+from dashboard.components.graphs import graph
+from dashboard.components.pickers import menu
+from dashboard.figures.classifier import confusion_matrix, fault_probability, signal_weights
+from dashboard.figures.research_words import beats_chance, classifier_scope, classifier_verdict
+from dashboard.figures.words import UNKNOWN, number
+from dashboard.jobs import Ending, Task
+from dashboard.pages.life_training import train_job
+from dashboard.tray import start_job
+from dashboard.view import View, page_url
+
+TRAIN, HAND_OVER = Form("classify"), Form("hand-over")
+PROBABILITY = "fault-probability"
+TURBINES_SHOWN = 6
+_MEASURES = {
+    "variance_threshold": "Variance, unscaled",
+    "l1_svm": "Size of the coefficient",
+    "random_forest": "Importance",
+    FS_RF: "Importance",
+}
+
+
+def draw(view: View) -> list[Any]:
+    saved = read_classifier(view.store)
+    if saved is None:
+        return [_form(view, ClassifierSettings(), "Tell faulty from healthy")]
+    classifier, selector = saved[0], view.query.get("selector", FS_RF)
+    if selector not in classifier.outcomes:
+        raise NotFoundError(f"The saved classifier has no selector {selector!r}.")
+    confusion = classifier.outcomes[selector].confusion
+    return [
+        notice(classifier_verdict(classifier), "plain" if beats_chance(classifier) else "warning"),
+        columns(
+            _scores(view, classifier, selector),
+            card(
+                f"Test sequences: {SELECTORS[selector]}",
+                graph(confusion_matrix(view.theme, confusion))
+                if confusion
+                else html.P("It kept no signal."),
+            ),
+            shape="wide-left",
+        ),
+        section(PROBABILITY),
+        _weights(view, classifier, selector),
+        _form(view, classifier.settings, "Train again"),
+    ]
+
+
+def _scores(view: View, classifier: Classifier, selector: str) -> Any:
+    def cells(confusion: Confusion | None) -> list[str]:
+        names = ("accuracy", "precision", "recall", "f1")
+        return [number(confusion.scores[name], 3) if confusion else UNKNOWN for name in names]
+
+    rows = [
+        [html.A(SELECTORS[name], href=view.url(selector=name)), len(o.kept), *cells(o.confusion)]
+        for name, o in classifier.outcomes.items()
+    ]
+    rows.append(["Always the commoner class", 0, *cells(classifier.commoner_class)])
+    head = ["Selector", "Signals", "Accuracy", "Precision", "Recall", "F1"]
+    return card(
+        "The GRU on each selector's signals",
+        table(head, rows, numeric=range(1, 6), current=list(classifier.outcomes).index(selector)),
+        hint=classifier_scope(classifier),
+        tools=download("Table", view.export("classifier")),
+    )
+
+
+def _weights(view: View, classifier: Classifier, selector: str) -> Any:
+    titles, outcome = {s.name: s.title for s in view.farm.signals}, classifier.outcomes[selector]
+    log = selector == "variance_threshold"
+    content: list[Any] = [
+        graph(signal_weights(view.theme, outcome, titles, _MEASURES[selector], log))
+    ]
+    if selector == FS_RF:
+        first = signal_weights(view.theme, classifier.simplification, titles, "Weight")
+        content += [
+            html.Details([html.Summary("Before the forest: feature simplification"), graph(first)]),
+            HAND_OVER(row(HAND_OVER.button("life", "Train ForeNet on these signals", "quiet"))),
+        ]
+    chips = ((SELECTORS[n], view.url(selector=n), n == selector) for n in classifier.outcomes)
+    return card(
+        "Weights and kept signals",
+        tabs(chips),
+        *content,
+        hint="From the training part alone. A kept signal with next to no weight only fills up "
+        "the number asked for.",
+    )
+
+
+def _probability(view: View) -> Any:
+    if (saved := read_classifier(view.store)) is None:
+        return None
+    days = classifying.fault_probabilities(view.workspace, view.farm.name)
+    names = [view.turbine] if view.turbine else list(days)[:TURBINES_SHOWN]
+    every = "All" if len(days.columns) <= TURBINES_SHOWN else f"The first {TURBINES_SHOWN}"
+    options = [(n or every, view.url(turbine=n), n == view.turbine) for n in (None, *days)]
+    return card(
+        "Probability of a fault",
+        *(graph(fault_probability(view.theme, saved[0], name, days[name])) for name in names),
+        hint="The daily mean answer of FS_RF's GRU, new data included; labelled faults are boxed. "
+        "It learned from both classes equally, so it overstates how likely a rare fault is.",
+        tools=menu("Turbine", view.turbine or every, options),
+    )
+
+
+def _form(view: View, settings: ClassifierSettings, title: str) -> Any:
+    try:
+        episodes(view.farm, settings)
+        lacking = None
+    except WindwatchError as error:
+        log = html.A("Open the event log", href=view.link("cases", tab="log"))
+        lacking = notice([f"{error} ", log, "."])
+    return card(
+        title,
+        lacking,
+        TRAIN(
+            row(TRAIN.button("train", "Train the classifier")),
+            html.Details([html.Summary("Settings"), TRAIN.settings(settings)]),
+        ),
+        hint="FS_RF picks the signals that tell labelled faults from the rest, and a GRU learns "
+        "from them (Li et al. 2021). It sees faults that make no heat, if it has met their kind. "
+        "Training takes a minute or two, and raises no alerts.",
+    )
+
+
+def classify_job(task: Task, farm: str, settings: dict[str, object]) -> Ending:
+    classifier = classifying.classify(task.workspace, farm, settings, task.edit, task.progress)
+    return classifier_verdict(classifier), page_url("models", farm, tab="classifier")
+
+
+def register(on: Callbacks) -> None:
+    on.section(PROBABILITY)(_probability)
+
+    @on.form(TRAIN.name)
+    def train(view: View, sent: Submitted) -> Done:
+        farm, settings = view.farm.name, sent.settings(ClassifierSettings)
+        episodes(view.farm, ClassifierSettings.of(settings))
+        title = f"Training the classifier of {farm}"
+        return start_job(view, sent.edit.actor, classify_job, title, farm=farm, settings=settings)
+
+    @on.form(HAND_OVER.name)
+    def hand_over(view: View, sent: Submitted) -> Done:
+        farm = view.farm.name
+        signals = classifying.selected_signals(view.workspace, farm)
+        settings = {"inputs": "signals", "signals": list(signals)}
+        title = f"Training {life.plan_study(view.farm, None, False, settings).title} on {farm}"
+        return start_job(view, sent.edit.actor, train_job, title, farm=farm, settings=settings)

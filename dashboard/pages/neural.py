@@ -1,0 +1,96 @@
+"""What `ann-ocsvm` learned of one turbine, and what it makes of the weeks before a failure."""
+
+from typing import Any
+
+import pandas as pd
+
+from analytics.detectors.ann_ocsvm import WINDOW_COLUMNS, AnnModel
+from analytics.detectors.error_chain import Chain, window_of
+from analytics.evaluation.sampling import WEEK, last_failure, weekly_share
+from dashboard.components.blocks import card, columns, notice, table
+from dashboard.components.graphs import graph
+from dashboard.components.pickers import menu
+from dashboard.figures import neural as figures
+from dashboard.figures.research_words import seconds_words
+from dashboard.figures.words import day_words, degrees, number, percent
+from dashboard.view import View
+
+WEEKS = 17  # the paper's four months
+
+
+def cards(view: View, model: AnnModel) -> list[Any]:
+    turbine, signal = view.focus
+    chains, results, theme = model.chains[signal], view.results, view.theme
+    options = [(name, view.url(turbine=name), name == turbine) for name in chains]
+    picker = menu("Turbine", turbine, options)
+    if turbine not in chains:
+        words = f"{turbine} had too little normal production to learn from. Choose another."
+        return [card("The network", notice(words), tools=picker)]
+    detail = results.detail(turbine, signal, view.farm.span).dropna()
+    steps = results.residuals.read(turbine, [(signal, name) for name in WINDOW_COLUMNS])
+    steps = steps[signal].dropna()
+    window = seconds_words(window_of(chains[turbine].step).total_seconds())
+    return [
+        _accuracy(turbine, chains[turbine], picker),
+        columns(
+            card(
+                "Power before and after SMOGN",
+                graph(figures.power_balance(theme, chains[turbine].balance)),
+                hint="The training part only; the number of rows stays the same.",
+            ),
+            card(
+                "Measured against predicted",
+                graph(
+                    figures.measured_against_predicted(
+                        theme, detail, model.period.holds(detail.index)
+                    )
+                ),
+                hint="An even sample of the judged means, at ten minutes or the data's own step.",
+            ),
+        ),
+        columns(
+            card(
+                "Maximum error against RMSE",
+                graph(figures.error_features(theme, steps.drop_duplicates())),
+                hint=f"A sample of the windows of {window}. The SVM also sees their minimum "
+                "error and its standard deviation.",
+            ),
+            _weeks(view, turbine, signal, steps["distance"] > 0),
+        ),
+    ]
+
+
+def _accuracy(turbine: str, chain: Chain, picker: Any) -> Any:
+    rows = [
+        [
+            part.title(),
+            f"{each.rows:,}",
+            number(each.r2, 3),
+            degrees(each.rmse, 2),
+            percent(each.anomalies, 1),
+        ]
+        for part, each in chain.accuracy.items()
+    ]
+    shape = f"{len(chain.network.hidden) - 1}-{len(chain.network.output) - 1}-1"
+    return card(
+        f"The network of {turbine}",
+        table(["Part", "Rows", "R²", "RMSE", "Anomalies"], rows, numeric=range(1, 5)),
+        hint=f"{shape} neurons, on samples of {seconds_words(chain.seconds)}. The healthy data is "
+        "split in blocks of time; neither the network nor the SVM has seen the test part.",
+        tools=picker,
+    )
+
+
+def _weeks(view: View, turbine: str, signal: str, anomalous: pd.Series) -> Any:
+    failure = last_failure(view.farm, [turbine], view.farm.signal(signal).component)
+    end = failure.start if failure else view.farm.span.stop
+    shares = weekly_share(anomalous[end - WEEKS * WEEK :], end)
+    hint = (
+        f"Before the failure of {day_words(end)}; week 0 is the last."
+        if failure
+        else "No failure of this component is logged on this turbine."
+    )
+    if view.results.fit.period.stop > end - WEEKS * WEEK:
+        hint += " Some of these weeks lie in or before the training period."
+    figure = figures.anomalies_by_week(view.theme, shares, failure is not None)
+    return card("Anomalies by week", graph(figure), hint=hint)
