@@ -13,6 +13,7 @@ from analytics.workflows.cases import (
     save_study,
 )
 from analytics.workflows.demo import make_demo
+from analytics.workflows.executors import executor
 from analytics.workflows.exporting import export
 from analytics.workflows.importing import import_files, import_frames
 from analytics.workflows.investigation import save_limits
@@ -31,6 +32,7 @@ __all__ = [
     "activate",
     "analyze",
     "exclude",
+    "executor",
     "export",
     "farm_scorecard",
     "import_files",

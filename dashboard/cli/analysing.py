@@ -14,6 +14,8 @@ from analytics.errors import WindwatchError
 from dashboard.cli.common import (
     FarmName,
     ModelName,
+    Processes,
+    Scheduler,
     WorkspaceFolder,
     open_workspace,
     progress_bar,
@@ -26,10 +28,11 @@ if TYPE_CHECKING:
 commands = typer.Typer()
 
 
-@commands.command(context_settings={"allow_extra_args": True, "ignore_unknown_options": True})
+@commands.command(context_settings={"ignore_unknown_options": True})
 def analyze(
-    context: typer.Context,
-    farm: FarmName,
+    words: Annotated[
+        list[str] | None, typer.Argument(metavar="FARM...", help="One or more farms, or --all.")
+    ] = None,
     model: Annotated[
         str | None,
         typer.Option(metavar="NAME", help="A detector; `windwatch detectors` lists them."),
@@ -43,6 +46,9 @@ def analyze(
     as_published: Annotated[
         bool, typer.Option("--as-published", help="Turn the guards off, as in the paper.")
     ] = False,
+    every: Annotated[bool, typer.Option("--all", help="Every farm of the workspace.")] = False,
+    scheduler: Scheduler = None,
+    processes: Processes = None,
     workspace: WorkspaceFolder = None,
 ) -> None:
     """Learn each temperature's normal behaviour, and score every day.
@@ -50,19 +56,34 @@ def analyze(
     The detector's settings are options too, such as --days-before-failure 30.
     """
     from analytics.workflows import analysis
+    from analytics.workflows.executors import executor, turbine_days
 
-    with progress_bar() as progress:
-        results = analysis.analyze(
-            open_workspace(workspace),
-            farm,
-            model,
-            train_start=train_start,
-            train_end=train_end,
-            as_published=as_published,
-            settings=_settings(context.args),
-            progress=progress,
-        )
-    _describe(results, period_was_chosen=not (train_start or train_end))
+    opened = open_workspace(workspace)
+    farms, settings = _farms_and_settings(words or [])
+    if bool(farms) == every:
+        raise WindwatchError("Name the farms to analyse, or give --all.")
+    farms, failed = farms or opened.farm_names(), []
+    with executor(scheduler, processes, turbine_days(opened, farms)) as run:
+        for farm in farms:
+            try:
+                with progress_bar() as progress:
+                    results = analysis.analyze(
+                        opened,
+                        farm,
+                        model,
+                        train_start=train_start,
+                        train_end=train_end,
+                        as_published=as_published,
+                        settings=settings,
+                        run=run,
+                        progress=progress,
+                    )
+            except WindwatchError as error:  # one farm must not stop the rest
+                say(f"Error{f' in {farm}' * (len(farms) > 1)}: {error}")
+                failed.append(farm)
+            else:
+                _describe(results, period_was_chosen=not (train_start or train_end))
+    raise typer.Exit(1 if failed else 0)
 
 
 @commands.command()
@@ -111,16 +132,18 @@ def export(
         say(f"{source.farm.name} is simulated.")
 
 
-def _settings(words: list[str]) -> dict[str, object]:
-    """`--some-name value` and `--some-name=value`, which the detector's settings then check."""
-    flat = [part for word in words for part in word.split("=", 1)]
-    names, values = flat[::2], flat[1::2]
-    if len(names) != len(values) or not all(name.startswith("--") for name in names):
-        raise WindwatchError(
-            f"Cannot read {' '.join(words)!r}. Give one farm, then each setting as --name value; "
-            "`windwatch detectors` lists the settings."
-        )
-    return {name[2:].replace("-", "_"): value for name, value in zip(names, values, strict=True)}
+def _farms_and_settings(words: list[str]) -> tuple[list[str], dict[str, object]]:
+    """Settings are `--some-name value` or `--some-name=value`; the detector then checks them."""
+    farms, settings, rest = [], dict[str, object](), iter(words)
+    for word in rest:
+        if not word.startswith("--"):
+            farms.append(word)
+            continue
+        name, joined, value = word[2:].partition("=")
+        if not joined and not (value := next(rest, "")):
+            raise WindwatchError(f"{word} needs a value. `windwatch detectors` lists the settings.")
+        settings[name.replace("-", "_")] = value
+    return farms, settings
 
 
 def _describe(results: Results, period_was_chosen: bool) -> None:

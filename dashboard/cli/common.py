@@ -29,6 +29,14 @@ WorkspaceFolder = Annotated[
 ]
 
 
+Scheduler = Annotated[
+    str | None, typer.Option(metavar="ADDRESS", help="Compute on this Dask cluster.")
+]
+Processes = Annotated[
+    int | None, typer.Option(min=1, help="Default: the local cores, where the work is worth them.")
+]
+
+
 def choose_workspace(workspace: WorkspaceFolder = None) -> None:
     # The option may come before the command or after it.
     if workspace:

@@ -1,0 +1,87 @@
+"""Where heavy steps run: in this process, on the local cores, or on a Dask cluster.
+
+Steps are pure functions, so only the caller writes, and a step that is run twice does no harm.
+"""
+
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
+from functools import partial
+from typing import Any
+
+from joblib import Parallel, cpu_count, delayed
+from threadpoolctl import threadpool_limits
+
+from analytics.detectors.contract import Executor, In, Out
+from analytics.errors import WindwatchError
+from analytics.workspace import Workspace
+from analytics.workspace.measurements import Measurements
+
+WORTH_PROCESSES = 25 * 365  # turbine-days; on less, starting them costs more than they save
+MOST_PROCESSES = 8  # by default, to bound memory
+PATIENCE = 20  # seconds, for a cluster to answer
+
+
+def turbine_days(workspace: Workspace, farms: Iterable[str]) -> int:
+    stored = (Measurements(workspace.farm(name)).segments for name in farms)
+    return sum(segment.period.length for segments in stored for segment in segments)
+
+
+@contextmanager
+def executor(
+    scheduler: str | None = None, processes: int | None = None, work: int = WORTH_PROCESSES
+) -> Iterator[Executor]:
+    """The cluster at `scheduler`, else local processes. `work` is in turbine-days."""
+    if scheduler:
+        with _connect(scheduler) as client:
+            yield partial(_on_cluster, client)
+        return
+    default = min(cpu_count(), MOST_PROCESSES) if work >= WORTH_PROCESSES else 1
+    count = processes or default
+    yield map if count == 1 else partial(_on_cores, count)
+
+
+def _on_cores(count: int, work: Callable[[In], Out], items: Iterable[In]) -> Iterator[Out]:
+    pool = Parallel(count, return_as="generator", batch_size=1)
+    return iter(pool(delayed(_on_one_thread)(work, item) for item in items))
+
+
+def _on_cluster(client: Any, work: Callable[[In], Out], items: Iterable[In]) -> Iterator[Out]:
+    """Only a few results wait at a time, so the cluster never holds a whole farm's."""
+    ahead = 2 * max(1, sum(client.nthreads().values()))
+    waiting: deque[Any] = deque()
+    for item in items:
+        waiting.append(client.submit(partial(_on_one_thread, work, item), pure=False))
+        if len(waiting) > ahead:
+            yield waiting.popleft().result()
+    while waiting:
+        yield waiting.popleft().result()
+
+
+def _on_one_thread(work: Callable[[In], Out], item: In) -> Out:
+    with threadpool_limits(1):
+        return work(item)
+
+
+def _connect(scheduler: str) -> Any:
+    try:
+        from distributed import Client
+    except ImportError:
+        raise WindwatchError(
+            "--scheduler needs Dask. Install Windwatch with its `cluster` extra."
+        ) from None
+    try:
+        client = Client(scheduler, timeout=PATIENCE, set_as_default=False)
+    except (OSError, ValueError) as error:
+        raise WindwatchError(
+            f"No Dask scheduler answers at {scheduler}. Start one with `dask scheduler`, and give "
+            "the address that it prints."
+        ) from error
+    try:
+        client.wait_for_workers(1, PATIENCE)
+    except TimeoutError:
+        client.close()
+        raise WindwatchError(
+            f"The cluster has no workers. Start one with `dask worker {scheduler}`."
+        ) from None
+    return client
