@@ -3,11 +3,13 @@
 import logging
 import os
 from collections.abc import Callable
+from threading import Thread
 
 from threadpoolctl import threadpool_limits
 from waitress.server import create_server
 
 from analytics.errors import WindwatchError
+from analytics.workflows.fleet import fleet_status
 from analytics.workspace import Workspace
 from analytics.workspace.accounts import Accounts, UserRole
 from dashboard.access.guard import Exposure, is_loopback
@@ -45,6 +47,7 @@ def serve(
     bound = port or getattr(server, "effective_port", None) or server.effective_listen[0][1]
     say(f"Workspace: {workspace.folder}")
     print(f"Windwatch is at http://{f'[{host}]' if ':' in host else host}:{bound}", flush=True)
+    Thread(target=fleet_status, args=(workspace,), daemon=True).start()  # ready for the first page
     server.run()
 
 

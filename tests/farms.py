@@ -2,7 +2,8 @@
 
 from datetime import date
 
-from analytics.simulation import HALCYON, KESTREL, Fault, Scenario
+from analytics.simulation import HALCYON, KESTREL, Fault, Scenario, events, signals, simulate
+from analytics.workflows.importing import import_frames
 
 TRAIN_END = date(2024, 4, 30)
 OIL = "gbx_oil_temp"
@@ -21,3 +22,10 @@ HILL = Scenario(
     ),
 )
 COAST = Scenario("coast", HALCYON, turbines=2, days=150, seed=12)
+
+
+def import_gearboxes(workspace, name):
+    """HILL with one component to watch, for work that takes long for each."""
+    about = [each for each in signals(KESTREL) if each.component in ("", "gearbox")]
+    frames = [(turbine, rows[[each.name for each in about]]) for turbine, rows in simulate(HILL)]
+    import_frames(workspace, name, frames, signals=about, events=events(HILL), simulated=True)

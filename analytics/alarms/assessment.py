@@ -15,6 +15,14 @@ from analytics.errors import NotFoundError
 from analytics.farm import Component, Farm
 from analytics.quality.survey import DayState, Survey
 
+_MOST_TELLING = (
+    DayState.DERATED,
+    DayState.JUDGED,
+    DayState.SENSOR_FAULT,
+    DayState.STOPPED,
+    DayState.NOT_JUDGED,
+)
+
 
 @dataclass(frozen=True, eq=False)
 class Assessment:
@@ -93,15 +101,17 @@ class Assessment:
     def weekly_states(self, signal: str) -> pd.DataFrame:
         """Each week's `DayState`: derated if most days were, else the most telling of any day."""
         states = self.states(signal)
+        weeks, starts = np.unique(mondays(states.index), return_index=True)
         days = {
-            state: (states == state.value).groupby(mondays(states.index)).sum()
+            state: np.add.reduceat(states.to_numpy() == state.value, starts, dtype=int)
             for state in DayState
         }
-        weeks = pd.DataFrame(DayState.NO_DATA.value, *days[DayState.JUDGED].axes, dtype=object)
-        for state in (DayState.NOT_JUDGED, DayState.STOPPED, DayState.SENSOR_FAULT):
-            weeks = weeks.mask(days[state] > 0, state.value)
-        weeks = weeks.mask(days[DayState.JUDGED] > 0, DayState.JUDGED.value)
-        return weeks.mask(days[DayState.DERATED] > days[DayState.JUDGED], DayState.DERATED.value)
+        days[DayState.DERATED] = days[DayState.DERATED] > days[DayState.JUDGED]
+        chosen = np.select(
+            [days[state] > 0 for state in _MOST_TELLING], range(len(_MOST_TELLING)), -1
+        )
+        words = np.array([state.value for state in (*_MOST_TELLING, DayState.NO_DATA)], object)
+        return pd.DataFrame(words[chosen], pd.DatetimeIndex(weeks), states.columns, object)
 
 
 def worst(frames: Iterable[pd.DataFrame]) -> pd.DataFrame:

@@ -88,17 +88,16 @@ def most_telling(
         assessment.require_signal(signal)
     signals = [signal] if signal else assessment.sensors(component) or assessment.signals
     turbines = [turbine] if turbine else assessment.farm.turbine_names
-    ranks = {}
+    days, ranks = assessment.farm.span.days, {}
+    cells = np.ix_(period.holds(days), [assessment.farm.turbine_names.index(t) for t in turbines])
     for name in signals:
         indicator = assessment.bank[name]
-        score, size, alarm = (
-            frame.loc[period.days, turbines]
-            for frame in (indicator.score, indicator.size, assessment.alarms(name))
-        )
-        heat = size.ffill().clip(lower=0.1).fillna(0.1) * alarm
-        margin = (score.max() - assessment.threshold(name)[turbines]).fillna(-np.inf)
-        for each, *rank in zip(turbines, heat.iloc[-1], heat.sum(), margin, strict=True):
-            ranks[each, name] = rank
+        frames = indicator.score, indicator.size.ffill(), assessment.alarms(name)
+        score, size, alarm = (frame.to_numpy()[cells] for frame in frames)
+        heat = np.fmax(size, 0.1) * alarm
+        margin = np.fmax.reduce(score) - assessment.threshold(name).to_numpy()[cells[1][0]]
+        rank = heat[-1], heat.sum(axis=0), np.nan_to_num(margin, nan=-np.inf)
+        ranks |= {(each, name): values for each, *values in zip(turbines, *rank, strict=True)}
     return max(ranks, key=ranks.__getitem__)
 
 

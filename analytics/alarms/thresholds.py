@@ -35,5 +35,7 @@ def in_force(
 
 
 def effective(default: pd.Series, saved: dict[str, ThresholdChange]) -> pd.Series:
+    if not saved:
+        return default
     values = [saved[name].value if name in saved else value for name, value in default.items()]
     return pd.Series(values, index=default.index, dtype=float)

@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from datetime import date, timedelta
+from functools import lru_cache
 
 import numpy as np
 import pandas as pd
@@ -17,7 +18,9 @@ from analytics.progress import Progress, silent
 
 SIZES = (2, 4, 8, 16)  # °C at rated load when fully grown; half of it at no load
 SPEEDS = {"fast": 30, "slow": 90}  # days to grow
+KEPT_RESIDUALS = 400  # series held in memory between runs
 ENOUGH = 0.75  # the share of trials that must be caught
+FEWEST_TURBINES = 4  # that each component is tried on, if the farm has them
 
 
 @dataclass(frozen=True)
@@ -97,21 +100,23 @@ def plant(
 def plan(assessment: Assessment, days: int) -> Iterator[list[Plot]]:
     """Rounds of plots that together try each component on several turbines.
 
-    Within a round, no turbine and no component has two faults at once.
+    At no time has a turbine or a component two faults.
     """
     farm, training = assessment.farm, assessment.bank.training
     components = [component.name for component in assessment.components]
-    slots = min((farm.span.last - training.last).days // days, len(components))
-    for first in range(0, len(components) * (slots > 0), max(slots, 1)):
+    turbines = farm.turbine_names[: max(len(components), FEWEST_TURBINES)]
+    # Each turn pairs every turbine with another component, and takes the next free days.
+    turns = max(len(components), len(turbines))
+    slots = (farm.span.last - training.last).days // days
+    for first in range(0, turns * (slots > 0), max(slots, 1)):
         plots = []
-        for slot in range(min(slots, len(components) - first)):
+        for slot, turn in enumerate(range(first, min(first + slots, turns))):
             period = Period.ending(farm.span.last - timedelta(days=slot * days), days)
-            for place, turbine in enumerate(farm.turbine_names[: len(components)]):
-                plot = Plot(turbine, components[(first + slot + place) % len(components)], period)
-                if _is_fair(assessment, plot):
-                    plots.append(plot)
-        if plots:
-            yield plots
+            for place, component in enumerate(components):
+                if (paired := (place + turn) % turns) < len(turbines):
+                    plots.append(Plot(turbines[paired], component, period))
+        if fair := [plot for plot in plots if _is_fair(assessment, plot)]:
+            yield fair
 
 
 def measure_sensitivity(
@@ -134,11 +139,11 @@ def measure_sensitivity(
             f"Planting needs {SPEEDS['fast']} healthy, producing days after the training period "
             f"({model.period}). Import more data, or fit on a period that ends earlier."
         )
-    trials = []
+    trials, stored = [], lru_cache(KEPT_RESIDUALS // len(farm.turbines))(residuals)
     for done, (speed, plots, size) in enumerate(runs):
         progress(done / len(runs), f"Planting {speed} faults of {size} °C")
         heated = plant(farm, model.rated_kw, plots, size)
-        bank = _detect_again(detector, model, heated, {plot.turbine for plot in plots}, residuals)
+        bank = _detect_again(detector, model, heated, plots, stored)
         for plot in plots:
             sensors = assessment.sensors(plot.component)
             with_fault, without = (_peaks(each, sensors, plot) for each in (bank, assessment.bank))
@@ -157,14 +162,16 @@ def measure_sensitivity(
 
 
 def _detect_again(
-    detector: AnyDetector, model: Model, farm: Farm, changed: set[str], stored: Residuals
+    detector: AnyDetector, model: Model, farm: Farm, plots: Sequence[Plot], stored: Residuals
 ) -> IndicatorBank:
-    tables = {turbine: detector.residuals(model, farm, turbine, farm.span) for turbine in changed}
+    days = Period(min(plot.period.first for plot in plots), farm.span.last)
+    changed = {plot.turbine for plot in plots}
+    tables = {turbine: detector.residuals(model, farm, turbine, days) for turbine in changed}
 
     def residuals(signal: str, member: str) -> pd.DataFrame:
-        values = stored(signal, member)
+        values = stored(signal, member).copy()
         for turbine, table in tables.items():
-            values[turbine] = table[signal, member].astype(float)
+            values.loc[days.start :, turbine] = table[signal, member].to_numpy(float)
         return values
 
     return detector.indicators(model, farm, residuals)

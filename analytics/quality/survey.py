@@ -1,6 +1,6 @@
 """Day by day, how many rows each mask took, and so why a day could not be judged."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from enum import StrEnum
 
 import numpy as np
@@ -47,12 +47,20 @@ def survey_turbine(
 
 @dataclass(frozen=True)
 class Survey:
-    turbines: dict[str, pd.DataFrame]  # from `survey_turbine`
+    turbines: dict[str, pd.DataFrame]  # from `survey_turbine`, all over the same days
+    _counts: dict[tuple[str, str], pd.DataFrame] = field(default_factory=dict, repr=False)
 
     def count(self, mask: str, signal: str = ROWS) -> pd.DataFrame:
         """Rows taken, days by turbines."""
-        counts = {name: table[signal, mask] for name, table in self.turbines.items()}
-        return pd.DataFrame(counts).fillna(0).rename_axis("date")
+        if (signal, mask) not in self._counts:
+            days = next(iter(self.turbines.values())).index.rename("date")
+            columns = [
+                table.to_numpy()[:, table.columns.get_loc((signal, mask))]
+                for table in self.turbines.values()
+            ]
+            counts = pd.DataFrame(np.column_stack(columns), days, list(self.turbines))
+            self._counts[signal, mask] = counts
+        return self._counts[signal, mask]
 
     def totals(self) -> pd.DataFrame:
         """Rows taken, turbines by masks."""

@@ -11,7 +11,7 @@ from analytics.simulation import signals, simulate
 from analytics.workflows.exporting import Source, csv_text, table_parts
 from analytics.workspace.farms import Edit
 from analytics.workspace.thresholds import topic
-from tests.farms import COAST, OIL, TRAIN_END
+from tests.farms import COAST, OIL, TRAIN_END, import_gearboxes
 
 COLUMNS = {
     "data": "time turbine",
@@ -118,9 +118,11 @@ def test_correcting_a_failure_to_a_repair_takes_it_out_of_the_score(analysed):
     assert ",'=1+1," in "".join(csv_text(table_parts(Source(analysed, "hill", None), "events")))
 
 
-def test_planting_finds_smaller_faults_at_a_lower_threshold(analysed):
-    ww.analyze(analysed, "coast", train_end="2024-02-29")
-    found, results = ww.plant_faults(analysed, "coast"), ww.load_results(analysed, "coast")
+def test_planting_finds_smaller_faults_at_a_lower_threshold(workspace):
+    import_gearboxes(workspace, "farm")
+    results = ww.analyze(workspace, "farm", train_end=TRAIN_END)
+    found = ww.plant_faults(workspace, "farm")
+    assert {trial.turbine for trial in found.trials} >= {"T01", "T03", "T04"}
     smallest = [
         found.smallest("gearbox", "fast", {s: results.threshold(s) * by for s in results.signals})
         for by in (1, 4)

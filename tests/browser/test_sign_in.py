@@ -1,0 +1,29 @@
+from playwright.sync_api import expect
+
+from analytics.workspace.accounts import Accounts, UserRole
+from tests.farms import OIL
+
+PASSWORD = "long enough to pass"
+
+
+def test_a_viewer_looks_and_an_operators_change_is_signed(site):
+    accounts, page = Accounts(site.workspace), site.page
+    accounts.add("analyst", PASSWORD, UserRole.VIEWER)
+    page.goto(f"{site.url}/farm/hill/thresholds?signal={OIL}")
+    page.get_by_label("Name").fill("analyst")
+    page.get_by_label("Password").fill(PASSWORD)
+    site.press("Sign in")
+    expect(page.locator("#account")).to_contain_text("read only")
+    expect(page.locator("#tune-number")).to_be_visible()
+    expect(page.get_by_role("button", name="Save")).to_be_hidden()
+
+    accounts.set_role("analyst", UserRole.OPERATOR)
+    page.reload()
+    page.locator("#tune-number").fill("4.25")
+    page.get_by_label("Reason").fill("Too eager")
+    site.press("Save")
+    expect(page.locator(".grid tbody tr").last).to_contain_text("analyst")
+    site.settle()
+    site.press("Sign out")
+    expect(page.get_by_label("Password")).to_be_visible()
+    assert page.request.get(f"{site.url}/farm/hill/export/daily.csv").status == 401

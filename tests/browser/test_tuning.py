@@ -1,0 +1,99 @@
+"""The browser's previews, held against the Python that they are twins of."""
+
+import numpy as np
+import pandas as pd
+import pytest
+from playwright.sync_api import expect
+
+import analytics.api as ww
+from analytics.alarms.rule import raise_alarms
+from analytics.detectors.bank import AlarmRule
+from analytics.workflows.what_if import what_if
+from dashboard.app import assets_folder
+from tests.farms import OIL, TRAIN_END, import_gearboxes
+
+PREVIEW = """([data, threshold]) => {
+    const judged = data.turbines.map(each => windwatch.judge(data, each, threshold));
+    const weekly = data.turbines.map(
+        (each, n) => windwatch.weeklyRates(data, each, threshold, judged[n].alarm));
+    return {...windwatch.scorecard(data, judged), weekly};
+}"""
+
+
+@pytest.fixture
+def twin(browser):
+    page = browser.new_page()
+    page.evaluate("window.windwatch = {}")
+    page.add_script_tag(path=assets_folder() / "alarms.js")
+    yield page
+    page.close()
+
+
+def test_the_alarm_rule_is_the_same(twin):
+    rng = np.random.default_rng(0)
+    for _ in range(60):
+        score = np.where(rng.random(80) < 0.2, np.nan, rng.integers(-4, 5, 80))
+        held, on = rng.random(80) < 0.3, float(rng.integers(-2, 3))
+        rule = AlarmRule(int(rng.integers(1, 4)), float(rng.choice([0.5, 1])))
+        expected = raise_alarms(pd.DataFrame(score), pd.Series([on]), rule, pd.DataFrame(held))
+        asked = [[None if np.isnan(s) else s for s in score], on, vars(rule), held.tolist()]
+        assert twin.evaluate("asked => windwatch.raiseAlarms(...asked)", asked) == list(expected[0])
+
+
+@pytest.mark.parametrize(("model", "error"), [("thermal", 1e-9), ("tsi", 0.051)])
+def test_a_preview_is_what_saving_gives(twin, analysed, model, error):
+    before = ww.analyze(analysed, "hill", model, train_end=TRAIN_END)
+    data, seen = what_if(before, OIL, before.farm.span), set()
+    for threshold in (0.2505, 0.9005, 2.5005, 90):
+        preview = twin.evaluate(PREVIEW, [data, threshold])
+        ww.save_threshold(analysed, "hill", OIL, threshold, reason="Try", model=model)
+        results = ww.load_results(analysed, "hill", model)
+        scores = ww.farm_scorecard(results, "gearbox")
+        assert preview["leads"] == scores.leads
+        assert preview["savings"] == pytest.approx(scores.savings)
+        assert preview["falseAlerts"] / preview["years"] == pytest.approx(scores.false_alert_rate)
+        weekly = np.array(preview["weekly"], float).T
+        np.testing.assert_allclose(weekly, results.weekly(OIL), atol=error)
+        seen.add(preview["falseAlerts"])
+    assert len(seen) > 1
+
+
+def test_sliders_budget_and_planted_faults_need_no_server(serve, workspace):
+    import_gearboxes(workspace, "hill")
+    ww.analyze(workspace, "hill", train_end=TRAIN_END)
+    site = serve(workspace)
+    page = site.open(f"/farm/hill/thresholds?turbine=T01&signal={OIL}")
+    site.press("Plant faults")
+    expect(page.locator("#smallest-fast")).to_contain_text("°C")
+    site.press("Dismiss")
+    site.settle()
+    expect(page.locator("#warned")).to_have_text("0 of 0")
+    smallest = page.locator("#smallest-fast").inner_text()
+    asked = []
+    page.on("request", lambda each: "poll" in (each.post_data or "") or asked.append(each.url))
+
+    page.get_by_label("Whole farm").check()
+    expect(page.locator("#warned")).to_have_text("1 of 1")
+    dot = site.figure("#roc")["data"][2]["x"][0]
+    page.locator("#tune-percentile").fill("10")
+    expect(page.locator("#tune-rank")).to_have_text("60.0")
+    assert float(page.inner_text("#alarm-days")[:-1]) > 10
+    assert site.figure("#roc")["data"][2]["x"][0] > dot + 10
+    assert page.locator("#smallest-fast").inner_text() != smallest
+
+    page.locator("#tune-budget").fill("3")
+    site.press("Set")
+    expect(page.locator("#tune-rank")).not_to_have_text("60.0")
+    assert float(page.inner_text("#false-alerts")) <= 3
+    assert not asked
+
+    page.locator("#tune-percentile").fill("90")
+    page.get_by_label("Reason").fill("The 95th percentile")
+    page.keyboard.press("Enter")
+    expect(page.locator(".grid tbody tr").last).to_contain_text("4 turbines")
+    results = ww.load_results(site.workspace, "hill")
+    learned = results.bank[OIL].score.loc[: str(TRAIN_END)]
+    assert list(results.threshold(OIL)) == pytest.approx(list(learned.quantile(0.95)), abs=0.001)
+
+    ww.analyze(site.workspace, "hill", train_end="2024-04-20")
+    expect(page.locator(".notice-warning")).to_contain_text("set for an earlier fit")
