@@ -34,7 +34,7 @@ def turbines_behind(last_days: Mapping[str, date]) -> list[Silence]:
 def farm_silent(delivered: datetime, last_day: date) -> Silence:
     sentence = (
         f"No new measurements have come since {delivered.day} {delivered:%B %Y %H:%M} UTC. The "
-        f"data ends on {last_day.day} {last_day:%B %Y}, and nothing is known of the farm after that."
+        f"data ends on {last_day.day} {last_day:%B %Y}, and nothing is known after that."
     )
     return Silence("", last_day, Evidence(day=last_day, sentence=sentence, severity=Severity.HIGH))
 

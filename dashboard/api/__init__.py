@@ -9,8 +9,6 @@ from dashboard.api.routing import ROOT, Api, failure
 from dashboard.callbacks import Callbacks
 from dashboard.view import View
 
-_LIST = f"{ROOT}/openapi.json lists the endpoints."
-
 
 def register(on: Callbacks) -> None:
     api = Api(on)
@@ -23,10 +21,4 @@ def register(on: Callbacks) -> None:
 
     @on.route("read", "/api/<path:rest>")  # else Dash would answer with its page
     def unknown(view: View, rest: str) -> Response:
-        return failure(404, f"There is no such endpoint. {_LIST}")
-
-    @on.app.server.errorhandler(MethodNotAllowed)
-    def wrong_method(error: MethodNotAllowed) -> Response | MethodNotAllowed:
-        if not request.path.startswith("/api/"):
-            return error
-        return failure(405, f"This address does not take {request.method}. {_LIST}")
+        return failure(404, f"There is no such endpoint. {ROOT}/openapi.json lists them.")

@@ -27,7 +27,10 @@ _WRITE_ERRORS = {
 
 
 def describe(endpoints: Sequence[Endpoint]) -> dict[str, Any]:
-    shapes = [Error, *(shape for e in endpoints for shape in (e.answer, e.body) if shape)]
+    shapes: list[Any] = [
+        Error,
+        *(shape for e in endpoints for shape in (e.answer, e.body) if shape),
+    ]
     found, definitions = models_json_schema(
         [(shape, "validation") for shape in dict.fromkeys(shapes)],
         ref_template="#/components/schemas/{model}",

@@ -10,22 +10,12 @@ from pydantic import BaseModel, ValidationError
 from werkzeug.exceptions import HTTPException, RequestEntityTooLarge
 
 from analytics.errors import ConflictError, NotFoundError, WindwatchError
-from dashboard.api.shapes import Error, Fault, Paging, Shape
+from dashboard.api.shapes import Error, Paging, Shape
 from dashboard.callbacks import Callbacks, explain
 from dashboard.view import View
 
 ROOT = "/api/v1"
 MB = 2**20
-CODES = {
-    400: "bad_request",
-    404: "not_found",
-    405: "method_not_allowed",
-    409: "conflict",
-    413: "too_large",
-    415: "unsupported_media_type",
-    422: "invalid",
-    500: "internal",
-}
 
 F = TypeVar("F", bound=Callable[..., BaseModel])
 B = TypeVar("B", bound=BaseModel)
@@ -112,7 +102,7 @@ def as_json(answer: BaseModel, status: int = 200) -> Response:
 
 
 def failure(status: int, message: str) -> Response:
-    return as_json(Error(error=Fault(code=CODES.get(status, "error"), message=message)), status)
+    return as_json(Error(error=message), status)
 
 
 def _failure_of(error: Exception) -> Response:

@@ -173,10 +173,5 @@ class Imported(BaseModel):
     notices: list[str]
 
 
-class Fault(BaseModel):
-    code: str
-    message: str = Field(description="The cause and the remedy.")
-
-
 class Error(BaseModel):
-    error: Fault
+    error: str = Field(description="The cause and the remedy.")

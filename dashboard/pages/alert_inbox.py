@@ -30,7 +30,7 @@ def draw(view: View) -> list[Any]:
     if not view.workspace.farm_names():
         fleet = html.A("Go to the fleet", href="/", className="btn btn-sm btn-primary")
         return [empty("No farms yet", "Alerts appear once a farm is imported and analysed.", fleet)]
-    inbox = load_inbox(view.workspace, view.query.get("farm"))
+    inbox = load_inbox(view.workspace, view.query.get("of"))
     status, chosen = view.query.get("status", "inbox"), _select(view, inbox)
     statuses = tabs(
         (
@@ -78,7 +78,7 @@ def _filters(view: View) -> list[Any]:
     label = html.Label([html.Span("Search", className="visually-hidden"), box])
     return [
         html.Form(label, className="alert-search", role="search"),
-        choice("Of farm", "farm", {"": "All"} | {n: n for n in view.workspace.farm_names()}),
+        choice("Of farm", "of", {"": "All"} | {n: n for n in view.workspace.farm_names()}),
         choice("Severity", "severity", _LEAST),
     ]
 
@@ -158,5 +158,5 @@ def register(on: Callbacks) -> None:
 
     @on.route("read", "/alerts.csv")
     def table(view: View) -> Response:
-        inbox = load_inbox(view.workspace, view.query.get("farm"))
+        inbox = load_inbox(view.workspace, view.query.get("of"))
         return csv_response(as_table(_select(view, inbox)), "alerts")
