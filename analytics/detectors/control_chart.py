@@ -123,7 +123,8 @@ def chart(days: Days) -> tuple[Array, Array]:
         level[renewed] = size[renewed] = quarantine[renewed] = 0
         residual = np.where(judged[day], days.residual[day], 0)
         weight = judged[day] * days.hours[day] / (days.hours[day] + HALF_WEIGHT_HOURS)
-        ready = judged[day] & (baseline.age >= FEWEST_DAYS)
+        # Days left out cannot start a new baseline, so between two failures the old one serves.
+        ready = judged[day] & ((baseline.age >= FEWEST_DAYS) | days.left_out[day])
         # Hot days teach nothing, unless the user has called them normal by training on them.
         healthy = ~days.left_out[day] & (days.training[day] | (quarantine == 0))
 

@@ -53,7 +53,7 @@ class Thermal(Detector[ThermalSettings, ThermalModel]):
     )
     unit = "spreads"
     rule = AlarmRule(persistence=2, off_share=control_chart.OFF_SHARE)
-    edition = 2
+    edition = 3
     settings_type = ThermalSettings
     model_type = ThermalModel
 

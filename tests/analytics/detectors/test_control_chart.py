@@ -99,6 +99,12 @@ def test_days_left_out_of_training_are_judged_and_not_learned(days):
     assert np.median(learned[199, 0]) < OFF_SHARE * THRESHOLD
 
 
+def test_days_between_two_failures_in_training_are_held_against_the_old_baseline(days):
+    days.renewed[[100, 150], 0] = days.left_out[60:151, 0] = True
+    days.residual[101:150, 0] += 12
+    assert share_above(chart(days)[0][120:150, 0]) > 0.95
+
+
 def test_a_gap_is_not_judged_and_does_not_forgive_a_fault(days):
     days.residual[250:, 0] += 6
     days.residual[280:500, 0] = np.nan
