@@ -1,4 +1,4 @@
-"""The learned methods' speed and memory, and the network beside its baselines on a real farm.
+"""The learned methods' speed and memory, and their baselines on a real farm.
 
 python benchmarks/learned.py speed        feature simplification and SMOGN
 python benchmarks/learned.py fast-data    50 million rows at 100 Hz; needs 6 GB of disk, and Linux
@@ -18,6 +18,7 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 from threadpoolctl import threadpool_limits
 
+from analytics.classify.record import Classifier, Confusion
 from analytics.detectors.ann_ocsvm import AnnOcsvm, AnnSettings
 from analytics.detectors.normal_operation import NormalOperation
 from analytics.detectors.smogn import smogn
@@ -27,6 +28,7 @@ from analytics.simulation import Scenario, simulate
 from analytics.simulation.campaigns import WREN
 from analytics.workspace import Workspace
 from analytics.workspace.description import load_farm
+from analytics.workspace.research import read_classifier
 
 FAST_ROWS, ROWS_A_DAY, ROWS_AT_ONCE = 50_000_000, 8_640_000, 360_000
 
@@ -118,6 +120,23 @@ def farm(name: str) -> None:
             * pd.concat(w["distance"] > 0 for _, w in chain.judge(later)).mean(),
         }
     print(f"{formula.signal}, learned from {period}\n{pd.DataFrame(rows).round(2)}")
+    if saved := read_classifier(Workspace().farm(name)):
+        print(f"Classifier from the month alone, by test day: {by_calendar(saved[0])}")
+
+
+def by_calendar(classifier: Classifier) -> dict[str, float]:
+    """Answer "fault" in the months that had more than their share of it in training."""
+    days, tables = classifier.span.days, []
+    for turbine, cut in classifier.test_from.items():
+        own = [each for each in classifier.episodes if each.turbine == turbine]
+        faulty = [any(each.start <= day < each.stop for each in own) for day in days]
+        tables.append(pd.DataFrame({"month": days.month, "faulty": faulty, "test": days >= cut}))
+    table = pd.concat(tables)
+    learned, tested = table[~table["test"]], table[table["test"]]
+    months = learned.groupby("month")["faulty"].mean() > learned["faulty"].mean()
+    answers = tested["month"].isin(months.index[months])
+    scores = Confusion.of(tested["faulty"].to_numpy(), answers.to_numpy()).scores
+    return {name: round(score, 3) for name, score in scores.items()}
 
 
 if __name__ == "__main__":

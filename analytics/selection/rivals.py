@@ -1,12 +1,14 @@
 """The three selectors that Li et al. (2021) compare FS_RF with."""
 
+import warnings
+
 import numpy as np
 from numpy.random import Generator
 
 from analytics.selection.fs_rf import LEARNER_ROWS, Selection, evenly, forest_importance
 
 LEAST_VARIANCE = 0.4
-SVM_COST = 0.01  # the paper gives none; this is scikit-learn's own example for selection
+SVM_COST = 0.01  # the paper gives none; the lower, the fewer signals are kept
 
 
 def by_variance(variances: np.ndarray) -> Selection:
@@ -16,11 +18,15 @@ def by_variance(variances: np.ndarray) -> Selection:
 
 def by_l1_svm(values: np.ndarray, faulty: np.ndarray, rng: Generator) -> Selection:
     """The columns that a sparse linear SVM gives any weight."""
+    from sklearn.exceptions import ConvergenceWarning
     from sklearn.svm import LinearSVC
 
     rows = evenly(faulty, LEARNER_ROWS, rng)
     svm = LinearSVC(penalty="l1", C=SVM_COST, tol=1e-3, random_state=rng.integers(2**31))
-    return Selection.above(np.abs(svm.fit(values[rows], faulty[rows]).coef_[0]), 1e-5)
+    # Near copies of one signal trade weight for ever, which a user can do nothing about.
+    with warnings.catch_warnings(action="ignore", category=ConvergenceWarning):
+        svm.fit(values[rows], faulty[rows])
+    return Selection.above(np.abs(svm.coef_[0]), 1e-5)
 
 
 def by_forest(values: np.ndarray, faulty: np.ndarray, rng: Generator) -> Selection:

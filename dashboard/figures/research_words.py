@@ -5,7 +5,8 @@ from analytics.evaluation.sampling import SamplingStudy
 from analytics.farm import Farm
 from dashboard.figures.words import counted, day_words, period_words
 
-BETTER_THAN_CHANCE = 0.6  # balanced accuracy; a coin has 0.5, and few faults make it noisy
+# Of the way from the F1 of chance to 1. With a handful of faults, less can be luck or season.
+LEAST_SKILL = 0.25
 
 
 def seconds_words(seconds: float) -> str:
@@ -64,8 +65,8 @@ def classifier_scope(classifier: Classifier) -> str:
 
 
 def beats_chance(classifier: Classifier) -> bool:
-    scores = classifier.confusion.scores
-    return scores["f1"] > classifier.chance_f1 and scores["balanced_accuracy"] >= BETTER_THAN_CHANCE
+    chance = classifier.chance_f1
+    return classifier.confusion.scores["f1"] >= chance + LEAST_SKILL * (1 - chance)
 
 
 def classifier_verdict(classifier: Classifier) -> str:

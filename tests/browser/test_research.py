@@ -1,0 +1,41 @@
+from playwright.sync_api import expect
+
+from analytics.workflows.classifying import classify
+from analytics.workflows.demo_research import import_blades, import_campaigns
+from tests.research import CRACKED, FIELD, QUICK
+
+
+def panel(title):
+    return f"section:has(h2:text('{title}'))"
+
+
+def test_a_study_runs_as_a_job_and_its_page_follows(serve, workspace):
+    import_campaigns(workspace, FIELD)
+    site = serve(workspace)
+    page = site.open("/farm/field/models?tab=sampling")
+    page.get_by_text("Settings", exact=True).click()
+    page.get_by_label("Periods in seconds").fill("0.5")
+    site.press("Run the study")
+    expect(page.get_by_role("alert")).to_contain_text("cannot give a period of 0.5 s")
+    page.get_by_label("Periods in seconds").fill("30, 600")
+    site.press("Run the study")
+    expect(page.locator(panel("What each period costs")).locator("tbody tr")).to_have_count(2)
+    site.settle()
+    cells = site.figure(panel("Anomalies by sampling period"))["data"][0]
+    assert cells["y"] == ["30 s", "600 s"]
+    assert cells["z"][0][0] > 90
+
+
+def test_the_classifier_shows_each_selector_and_each_turbine(serve, workspace):
+    import_blades(workspace, CRACKED)
+    classifier = classify(workspace, "cracked", QUICK | {"epochs": 1})
+    site = serve(workspace)
+    page = site.open("/farm/cracked/models?tab=classifier")
+    expect(page.locator(f"{panel('Probability of a fault')} .js-plotly-plot")).to_have_count(2)
+    page.locator(panel("Weights and kept")).get_by_role("link", name="L1-SVM").click()
+    expect(page.get_by_text("Test sequences: L1-SVM")).to_be_visible()
+    site.settle()
+    outcome = classifier.outcomes["l1_svm"]
+    assert len(site.figure(panel("Weights and kept"))["data"][0]["y"]) == len(outcome.kept)
+    counts = site.figure(panel("Test sequences"))["data"][0]["text"]
+    assert counts[1][1] == f"{outcome.confusion.caught:,}"
