@@ -14,11 +14,11 @@ from analytics.ingest.descriptions import describe
 from analytics.ingest.mappings import Correction, corrected, matched
 from analytics.ingest.notices import Notices, listed
 from analytics.ingest.signals import (
-    SINGLE_ROLES,
     Description,
     distinctly_labelled,
     evident_units,
     from_words,
+    guesses,
     recognise,
 )
 from analytics.ingest.units import conversion, split_unit
@@ -206,14 +206,10 @@ def converted(rows: pd.DataFrame, conversions: Conversions) -> pd.DataFrame:
 
 def doubts(signals: Sequence[Signal], notices: Notices) -> None:
     """Tell of the guesses that matter, and of what the analysis will miss."""
-    sure = {signal.role for signal in signals if signal.is_input and not signal.guessed}
-    for signal in signals:
-        matters = signal.is_monitored or signal.role in SINGLE_ROLES - sure
-        if signal.guessed and signal.is_input and matters:
-            taken_for = (signal.component or signal.role).replace("_", " ")
-            notices.name(
-                "Guessed (--mapping corrects)", f"{signal.name} as {taken_for} in {signal.unit}"
-            )
+    for signal in guesses(signals):
+        taken_for = (signal.component or signal.role).replace("_", " ")
+        words = f"{signal.name} as {taken_for} in {signal.unit}".removesuffix(" in ")
+        notices.name("Guessed (--mapping corrects)", words)
     roles = {signal.role for signal in signals if signal.is_input}
     needed = (Role.TEMPERATURE, Role.POWER, Role.WIND_SPEED, Role.AMBIENT_TEMPERATURE)
     notices.name(

@@ -11,7 +11,7 @@ _TURBINE = (
 _IDENTIFIER = "ids?|name|no|nr|num(ber|mer|ero)?|title|code|label|tag|nom(bre)?|编号|名称|号"
 _TIME = (
     "time(stamp)?|date|stamp|ts|datum|zeit(stempel|punkt)?|uhrzeit|horodat(age|e)|heure|fecha|hora"
-    "|tiempo|epoch|时间戳?|日期|时刻"
+    "|tiempo|epoch|unix|posix|时间戳?|日期|时刻"
 )
 _START = "start(ed)?|begin|beginn|from|detected|raised|occurred|debut|inicio|desde|von|开始|发生"
 _END = "end(ed|ing)?|ende|stop|to|until|reset|cleared|fin|hasta|bis|结束|复位|恢复"
@@ -27,6 +27,7 @@ _PATTERNS = {
     "|timeoff",
     "duration": "(duration|duree|dauer|duracion|持续时间|时长)"
     "(in)?(s|sec(ond)?s?|min(ute)?s?|h|hours?)?",
+    "zone": "(time)?zone|tz|zeitzone|utcoffset",
     "tag": "(tag|signal|sensor|variable|parameter|channel|point|item|feature|column|field|metric"
     "|measurement|kanal|messpunkt|senal|capteur)s?(name|id|path)?|name|测点(名称)?|变量名?",
     "value": "(tag|avg|mean|measured|raw)?(value|val|reading)|valeur"

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from enum import StrEnum
 from itertools import islice
 
+import numpy as np
 import pandas as pd
 
 from analytics.errors import WindwatchError
@@ -17,6 +18,7 @@ from analytics.ingest.numbers import holds_numbers
 from analytics.ingest.options import ImportOptions
 from analytics.ingest.table import NotATableError, Table
 from analytics.ingest.time_columns import TimeColumn, time_columns
+from analytics.ingest.times import parse_times
 from analytics.ingest.units import known_unit
 from analytics.ingest.words import key
 
@@ -63,6 +65,7 @@ def find_layout(table: Table, options: ImportOptions, kind: Kind | None = None) 
     ends = [time for time in times if is_named("end", table.names[time.date])]
     time = next((time for time in times if time not in ends), times[0])
     end = next((other for other in ends if other != time), None)
+    _check_one_clock(table, time, times)
     taken = {column for time in times for column in time.columns}
     free = [at for at in range(len(table.names)) if at not in taken]
     turbine = _chosen(table, options.turbine_column)
@@ -74,7 +77,7 @@ def find_layout(table: Table, options: ImportOptions, kind: Kind | None = None) 
         tag, value = long_form
         others = (value, *(at for at in free if at not in long_form))
         return Layout(Kind.MEASUREMENTS, time, end, turbine, tag, others)
-    kind = kind or _kind(table, free)
+    kind = kind or _kind(table, time, free)
     if turbine is None and kind is Kind.MEASUREMENTS:
         turbine = _evident_turbine(table, time, free)
     return Layout(kind, time, end, turbine, None, tuple(at for at in free if at != turbine))
@@ -166,8 +169,32 @@ def _long_form(table: Table, free: list[int]) -> tuple[int, int] | None:
     return None
 
 
-def _kind(table: Table, free: list[int]) -> Kind:
-    if len(free) > 30:
+def _is_sampled(table: Table, time: TimeColumn, free: list[int]) -> bool:
+    """Whether readings come at a steady beat, as no log's entries do."""
+    times = np.unique(parse_times(time.cells(table.head), "dmy").values)
+    steps = pd.Series(np.diff(times[~np.isnat(times)]))
+    if len(steps) < 10 or steps.value_counts().iloc[0] < 0.7 * len(steps):
+        return False
+    columns = (
+        table.sample(at) for at in free if read_name(table.names[at]).role is not Role.STATUS
+    )
+    return any(len(set(cells)) > 5 and holds_numbers(cells) for cells in columns)
+
+
+def _check_one_clock(table: Table, time: TimeColumn, times: list[TimeColumn]) -> None:
+    """Some historians give each signal a time column of its own."""
+    stem = re.compile(re.escape(table.names[time.date]) + r"\W*\d+\)?")
+    for other in times:
+        twin = stem.fullmatch(table.names[other.date])
+        if twin and table.sample(other.date) != table.sample(time.date):
+            raise WindwatchError(
+                f"{table.name} has other times in column {twin[0]} than in {table.names[time.date]}"
+                ". Export it with one column of times, or with the columns time, tag and value."
+            )
+
+
+def _kind(table: Table, time: TimeColumn, free: list[int]) -> Kind:
+    if len(free) > 30 or _is_sampled(table, time, free):
         return Kind.MEASUREMENTS
     words = [table.names[at] for at in free if not holds_numbers(table.sample(at))]
     numeric = [table.names[at] for at in free if table.names[at] not in words and table.sample(at)]

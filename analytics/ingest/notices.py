@@ -34,7 +34,10 @@ class Notices:
             for what, number in self._counts.items()
             for first in [self._first[what]]
         ]
-        return [*(f"{what}: {listed(names)}." for what, names in self._names.items()), *counted]
+        return [
+            *(f"{what}: {listed(names).removesuffix('.')}." for what, names in self._names.items()),
+            *counted,
+        ]
 
 
 def listed(names: Iterable[str], most: int = 8) -> str:

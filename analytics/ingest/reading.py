@@ -16,7 +16,8 @@ import pyarrow as pa
 from analytics.errors import WindwatchError
 from analytics.farm import TEN_MINUTES
 from analytics.ingest import limits
-from analytics.ingest.clock import stated_zone
+from analytics.ingest.clock import find_zone, stated_zone
+from analytics.ingest.columns import named
 from analytics.ingest.layouts import Kind, Layout
 from analytics.ingest.notices import Notices, quoted
 from analytics.ingest.options import DATE_ORDERS, AmbiguityError, ImportOptions, Question
@@ -75,6 +76,10 @@ class TimeReader:
         self._table, self._setting = table, setting
         self._order = setting.options.date_order or _date_order(table, layout, setting)
         self.stated_zone = stated_zone(table.names[layout.time.date], table.header.titles)
+        for at in named("zone", table.names):  # a name, as an offset may change further down
+            zones = set(table.sample(at))
+            if len(zones) == 1 and isinstance(zone := find_zone(zones.pop()), ZoneInfo):
+                self.stated_zone = self.stated_zone or zone
 
     def zone(self) -> tzinfo:
         """For times that carry none. To be asked only if there are such."""

@@ -55,6 +55,14 @@ def recognise(
     return distinctly_labelled(_with_rivals_doubted(signals, rank))
 
 
+def guesses(signals: Sequence[Signal]) -> list[Signal]:
+    """Those worth a look: not the spare anemometer, marked only so that another comes first."""
+    sure = SINGLE_ROLES & {s.role for s in signals if s.is_input and not s.guessed}
+    return [
+        s for s in signals if s.guessed and s.statistic is Statistic.MEAN and s.role not in sure
+    ]
+
+
 def evident_units(signals: Sequence[Signal], sample: pd.DataFrame) -> dict[str, str]:
     """The units that values betray. A calm day or a mild temperature betrays nothing."""
     present = [signal for signal in signals if signal.name in sample]

@@ -3,6 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Collection, Iterable, Sequence
+from urllib.parse import unquote
 
 from analytics.farm import Role
 from analytics.ingest.naming import read_name
@@ -69,7 +70,9 @@ def rest_of_file_name(table: Table) -> str:
 
 
 def rest_of_folder_name(table: Table) -> str:
-    return _rest(table.source.path.parent.name)
+    name = table.source.path.parent.name
+    # Parquet data sets keep a column in their folders' names: turbine=Alpha.
+    return _rest(unquote(name.partition("=")[2]) or name)
 
 
 def _rest(text: str) -> str:

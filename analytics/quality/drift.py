@@ -59,8 +59,9 @@ def _offsets(
     """Each reading's usual distance from the group's median: loads by turbines by sensors."""
     hours, loads = [], []
     for turbine in turbines:
-        data = screen(farm, turbine, [s.name for s in sensors], period, rated_kw[turbine])
-        hours.append(data.values.where(data.settled, axis=0).resample(HOUR).mean())
+        data = screen(farm, turbine, [], period, rated_kw[turbine])
+        readings = farm.read(turbine, [s.name for s in sensors], period)  # medians need no masks
+        hours.append(readings[data.settled].resample(HOUR).mean().reindex(period.grid(HOUR)))
         loads.append(data.load.resample(HOUR).mean())
     values, load = np.stack(hours), np.stack(loads)
     with warnings.catch_warnings(action="ignore", category=RuntimeWarning):  # hours without data

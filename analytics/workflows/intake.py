@@ -148,6 +148,13 @@ class Intake:
         before = {turbine.name: turbine for turbine in description.read_turbines(store)}
         names = [*before, *(segment.turbine for segment in merge.segments)]
         turbines = {n: self.turbines.get(n, Turbine(n)) for n in names}
+        if before:
+            self._notices.name(
+                "Turbines new to the farm", *(n for n in turbines if n not in before)
+            )
+            self._notices.name(
+                "Signals new to the farm", *(s.name for s in signals[len(self._signals) :])
+            )
         described = [turbine for name, turbine in turbines.items() if before.get(name) != turbine]
         report = ImportReport(
             store.name,

@@ -7,13 +7,15 @@ import numpy as np
 import pandas as pd
 
 from analytics.alarms.rates import mondays
+from analytics.errors import WindwatchError
 from analytics.farm import DAY, Farm, Period, Role
 from analytics.quality.drift import drifting
 from analytics.quality.operation import rated_power
 from analytics.quality.screening import screen
 from analytics.quality.survey import Survey, survey_turbine
 from analytics.workflows.memory import Memory
-from analytics.workspace import FarmStore
+from analytics.workflows.results import load_results
+from analytics.workspace import FarmStore, Workspace
 from analytics.workspace.description import load_farm
 from analytics.workspace.measurements import Measurements
 
@@ -33,13 +35,15 @@ class Soundness:
 _known = Memory[Soundness](8)
 
 
-def soundness(store: FarmStore, period: Period) -> Soundness:
-    return _known.get(store, period, lambda: _examine(load_farm(store), period))
+def soundness(workspace: Workspace, farm: str, period: Period) -> Soundness:
+    store = workspace.farm(farm)
+    return _known.get(store, period, lambda: _examine(workspace, store, period))
 
 
-def _examine(farm: Farm, period: Period) -> Soundness:
+def _examine(workspace: Workspace, store: FarmStore, period: Period) -> Soundness:
+    farm = load_farm(store)
     rated = {name: rated_power(farm, name, farm.span) for name in farm.turbine_names}
-    survey = Survey({name: survey_turbine(farm, name, period, kw) for name, kw in rated.items()})
+    survey = _survey(workspace, farm, period, rated)
     recorded = survey.count("recorded") / (DAY / farm.step)
     sensors = [
         (turbine, signal, mask, int(rows.sum()), *rows.index[rows > 0][[0, -1]])
@@ -55,6 +59,16 @@ def _examine(farm: Farm, period: Period) -> Soundness:
         drift=drifting(farm, period, rated),
         rated_kw=rated,
     )
+
+
+def _survey(
+    workspace: Workspace, farm: Farm, period: Period, rated_kw: dict[str, float | None]
+) -> Survey:
+    try:  # an analysis has counted it all already
+        counted = load_results(workspace, farm.name).survey.turbines
+        return Survey({name: counted[name].reindex(period.days, fill_value=0) for name in rated_kw})
+    except WindwatchError:
+        return Survey({n: survey_turbine(farm, n, period, kw) for n, kw in rated_kw.items()})
 
 
 def power_curve(

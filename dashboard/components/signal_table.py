@@ -7,24 +7,26 @@ from typing import Any
 from dash import html
 
 from analytics.farm import COMPONENTS, Role, Signal, Statistic, in_words
+from analytics.ingest.signals import guesses
 from dashboard.components.blocks import badge, muted, table, tabs
 from dashboard.components.forms import Form
 from dashboard.view import View
 
 ROWS = 30
 _ROLES = {role.value: in_words(role.value) for role in Role} | {
-    "temperature": "Component temperature",
     "power": "Active power",
     "status": "Status or label",
 }
-_STATISTICS = dict(zip(Statistic, ("Mean", "Minimum", "Maximum", "Deviation"), strict=True))
+_STATISTICS = dict(zip(Statistic, ("Mean", "Min", "Max", "SD"), strict=True))
 
 
 def signal_table(form: Form, view: View, signals: Sequence[Signal]) -> list[Any]:
     """A page of them, by the URL's `show` and `from`. `signal_changes` reads what was edited."""
+    doubtful = guesses(signals)
+    signals = sorted(signals, key=lambda s: (not s.is_input, s.role is Role.OTHER))
     groups = {
-        "all": ("All", list(signals)),
-        "guessed": ("Guessed", [s for s in signals if s.guessed and s.statistic is Statistic.MEAN]),
+        "all": ("All", signals),
+        "guessed": ("Guessed", doubtful),
         "watched": ("Watched", [s for s in signals if s.is_monitored]),
         "unknown": ("Other", [s for s in signals if s.is_input and s.role is Role.OTHER]),
     }
@@ -47,7 +49,7 @@ def signal_table(form: Form, view: View, signals: Sequence[Signal]) -> list[Any]
         html.Div(
             table(
                 ["Column", "In plain words", "Measures", "Component", "Unit", "Statistic", ""],
-                [_row(form, signal, components) for signal in chosen[first : first + ROWS]],
+                [_row(form, s, components, s in doubtful) for s in chosen[first : first + ROWS]],
             ),
             className="signal-table",
         ),
@@ -67,7 +69,7 @@ def signal_changes(values: Mapping[str, Any]) -> dict[str, dict[str, Any]]:
     return changes
 
 
-def _row(form: Form, signal: Signal, components: Mapping[str, str]) -> list[Any]:
+def _row(form: Form, signal: Signal, components: Mapping[str, str], doubtful: bool) -> list[Any]:
     def field(what: str, words: str, options: Mapping[Any, str] | None = None) -> Any:
         # A field's id holds what it showed, so that only real edits are saved.
         shown, label = str(getattr(signal, what)), f"{words} of {signal.name}"
@@ -76,8 +78,14 @@ def _row(form: Form, signal: Signal, components: Mapping[str, str]) -> list[Any]
             return form.choice(name, label, options, shown, bare=True)
         return form.text(name, label, shown, bare=True)
 
-    confirm = form.switch(json.dumps([signal.name, "confirm", False]), "Right")
-    use = "watched" if signal.is_monitored else "input" if signal.is_input else "not used"
+    use = muted("watched" if signal.is_monitored else "input" if signal.is_input else "not used")
+    confirm = json.dumps([signal.name, "confirm", False])
+    if doubtful:
+        state = [badge("guess", "warning"), form.switch(confirm, "Right")]
+    elif signal.guessed and signal.is_input:  # another signal stands for its role
+        state = [muted("spare"), form.switch(confirm, "Main")]
+    else:
+        state = [use]
     return [
         signal.name,
         field("label", "Label"),
@@ -85,7 +93,5 @@ def _row(form: Form, signal: Signal, components: Mapping[str, str]) -> list[Any]
         field("component", "Component", components),
         field("unit", "Unit"),
         field("statistic", "Statistic", _STATISTICS),
-        html.Div([badge("guess", "warning"), confirm], className="guess")
-        if signal.guessed
-        else muted(use),
+        html.Div(state, className="guess"),
     ]

@@ -43,8 +43,8 @@ def coverage_heatmap(theme: Theme, coverage: pd.DataFrame, links: Sequence[str])
         "xgap": 1,
         "ygap": 1,
         "colorscale": [[0, theme.absent], [0.005, faded(color, 0.12)], [1, faded(color, 0.8)]],
-        "colorbar": {"thickness": 10, "tickvals": [0, 50, 100], "ticksuffix": "%", "ypad": 0}
-        | {"outlinewidth": 0},
+        "colorbar": {"thickness": 10, "tickvals": [0, 50, 100], "ypad": 0}
+        | {"ticktext": ["0%", "50%", "100%"], "outlinewidth": 0},
         "hovertemplate": "<b>%{y}</b>, week of %{x|%-d %b %Y}<br>%{z}% recorded<extra></extra>",
     }
     weeks, turbines = np.nonzero(coverage.to_numpy() == 0)

@@ -5,6 +5,7 @@ from typing import Any
 from dash import html
 
 from analytics.farm import Period, Role, in_words
+from analytics.ingest.signals import guesses
 from analytics.quality import drift
 from analytics.workflows.soundness import Soundness, power_curve, soundness
 from dashboard.callbacks import Callbacks
@@ -12,10 +13,10 @@ from dashboard.components.blocks import badge, card, muted, notice, section, tab
 from dashboard.components.graphs import graph, linked_graph
 from dashboard.components.pickers import menu
 from dashboard.figures.soundness import coverage_heatmap, masked_power_curve
-from dashboard.figures.words import counted, degrees, percent, period_words
+from dashboard.figures.words import counted, day_words, degrees, percent, period_words
 from dashboard.view import View
 
-MOST_SENSORS = 50
+FEW_SENSORS, MOST_SENSORS = 6, 200
 _MASKS = ("standstill", "warm-up", "derated", "impossible value", "frozen sensor")
 _NEEDED = (Role.TEMPERATURE, Role.POWER, Role.WIND_SPEED, Role.AMBIENT_TEMPERATURE)
 
@@ -23,9 +24,9 @@ _NEEDED = (Role.TEMPERATURE, Role.POWER, Role.WIND_SPEED, Role.AMBIENT_TEMPERATU
 def draw(view: View) -> list[Any]:
     farm = view.farm
     missing = [in_words(role).lower() for role in _NEEDED if farm.main(role) is None]
-    guesses = sum(signal.guessed and signal.is_input for signal in farm.signals)
+    guessed = len(guesses(farm.signals))
     words = f"No signal was recognised as: {', '.join(missing)}. " * bool(missing)
-    words += f"Guessed from thin evidence: {counted(guesses, 'signal')}. " * bool(guesses)
+    words += f"Guessed from thin evidence: {counted(guessed, 'signal')}. " * bool(guessed)
     href = view.link("data", tab="signals", show=None if missing else "guessed")
     doubts = notice(
         [words, html.A("Check the signals", href=href)], "warning" if missing else "plain"
@@ -39,7 +40,7 @@ def turbine_menu(view: View, chosen: str) -> Any:
 
 
 def _quality(view: View) -> list[Any]:
-    found = soundness(view.store, view.period)
+    found = soundness(view.workspace, view.farm.name, view.period)
     links = [view.link("data", tab="plot", turbine=name) for name in found.coverage.columns]
     return [
         card(
@@ -67,16 +68,21 @@ def _sensors(view: View, found: Soundness) -> Any:
         rows.append([each["turbine"], sensor, badge("drifting", "warning"), words])
     for each in found.sensors.to_dict("records"):
         days = Period(each["first"].date(), each["last"].date())
-        words = f"{counted(each['rows'], 'row')} masked, {period_words(days)}"
+        when = period_words(days) if days.length > 1 else day_words(days.first)
+        words = f"{counted(each['rows'], 'row')} masked, {when}"
         sensor = link(each["turbine"], each["signal"], days.widened(3, 3))
         rows.append([each["turbine"], sensor, badge(each["problem"], "warning"), words])
     weeks = drift.WINDOW_DAYS // 7
+    most = MOST_SENSORS if "sensors" in view.query else FEW_SENSORS
+    more = html.A(
+        f"Show {min(len(rows), MOST_SENSORS) - most:,} more", href=view.url(sensors="all")
+    )
     return card(
         "Suspect sensors",
-        table(["Turbine", "Sensor", "Problem", "Extent"], rows[:MOST_SENSORS])
+        table(["Turbine", "Sensor", "Problem", "Extent"], rows[:most])
         if rows
         else notice("No sensor was found at fault in this period.", "good"),
-        muted(f"And {len(rows) - MOST_SENSORS:,} more.") if len(rows) > MOST_SENSORS else None,
+        more if len(rows) > most == FEW_SENSORS else None,
         hint=f"Drift is not checked: that needs {drift.LEAST_TURBINES} turbines, temperatures and "
         f"{2 * weeks} weeks."
         if found.drift is None

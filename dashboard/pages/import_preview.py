@@ -27,8 +27,9 @@ from dashboard.view import View
 
 DRAFT = Form("draft")
 MOST_FILES, MOST_COLUMNS = 25, 8
+_AUTOMATIC = "automatic"
 _KINDS = {
-    "": "As its columns say",
+    _AUTOMATIC: "As its columns say",
     Kind.FAILURE_LOG.value: "Failure log",
     Kind.DESCRIPTION.value: "Description of signals",
     Kind.SKIPPED.value: "Leave it out",
@@ -62,16 +63,20 @@ def draft_of(view: View, upload: Upload) -> Draft:
 
 def edited(draft: Draft, sent: Submitted) -> Draft:
     options: dict[str, Any] = {name: sent.text(name) for name in (*_CHOICES, *_TEXTS)}
-    options = {name: value for name, value in options.items() if value}
+    options = {name: value for name, value in options.items() if value not in ("", _AUTOMATIC)}
     if "stamps_at_end" in options:
         options["stamps_at_end"] = options["stamps_at_end"] == "end"
-    files = (field for field in sent.values if field.startswith("file:"))
+    kinds = {
+        field.removeprefix("file:"): "" if kind == _AUTOMATIC else kind
+        for field, kind in sent.values.items()
+        if field.startswith("file:")
+    }
     changes = signal_changes(sent.values)
     return Draft(
         farm=sent.text("farm"),
         timezone=sent.text("timezone"),
         options=options,
-        kinds=draft.kinds | {field.removeprefix("file:"): sent.text(field) for field in files},
+        kinds=draft.kinds | kinds,
         corrections=draft.corrections
         | {name: draft.corrections.get(name, {}) | own for name, own in changes.items()},
     )
@@ -119,7 +124,9 @@ def _summary(view: View, draft: Draft, preview: Preview, problems: Sequence[str]
         html.P(found) if preview.signals else None,
         row(
             DRAFT.text("farm", "Farm, new or existing", draft.farm),
-            DRAFT.text("timezone", "Time zone of the files", draft.timezone, "Europe/Paris"),
+            DRAFT.text(
+                "timezone", "Time zone of the files", draft.timezone, "such as Europe/Paris"
+            ),
             DRAFT.button("import", "Import and analyze"),
             DRAFT.button("discard", "Discard", "quiet"),
         ),
@@ -138,7 +145,11 @@ def _files(upload: Upload, draft: Draft, preview: Preview) -> Any:
     rows = []
     for name in names[:MOST_FILES]:
         choice = DRAFT.choice(
-            f"file:{name}", f"Read {name} as", _KINDS, draft.kinds.get(name, ""), bare=True
+            f"file:{name}",
+            f"Read {name} as",
+            _KINDS,
+            draft.kinds.get(name) or _AUTOMATIC,
+            bare=True,
         )
         cells = [_file_cells(found) for found in inside[name][:MOST_FILES]]
         first, *rest = cells or [[name, badge("left out"), "", ""]]
@@ -167,7 +178,9 @@ def _settings(draft: Draft, preview: Preview) -> Any:
     if "stamps_at_end" in given:
         given["stamps_at_end"] = "end" if given["stamps_at_end"] else "start"
     fields = [
-        DRAFT.choice(name, words, {"": "Work it out"} | options, given.get(name, ""))
+        DRAFT.choice(
+            name, words, {_AUTOMATIC: "Work it out"} | options, given.get(name, _AUTOMATIC)
+        )
         for name, (words, options) in _CHOICES.items()
     ]
     fields += [DRAFT.text(name, words, given.get(name)) for name, words in _TEXTS.items()]
@@ -190,7 +203,7 @@ def _first_rows(preview: Preview) -> Any:
     signals = signals[:MOST_COLUMNS]
     rows = [
         [
-            turbine,
+            html.Span(turbine, className="nowrap"),
             html.Span(f"{time.day} {time:%b %Y %H:%M:%S}", className="nowrap"),
             *("" if pd.isna(own[s.name]) else f"{own[s.name]:.7g}" for s in signals),
         ]

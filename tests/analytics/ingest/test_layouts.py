@@ -189,6 +189,25 @@ def test_the_site_is_not_taken_for_the_turbine(workspace, bring):
     assert_holds(workspace, table)
 
 
+def test_measurements_with_a_column_of_remarks_are_no_log(workspace, bring):
+    table = scada().set_axis(["time", "turbine", "a1", "a2", "a3", "a4"], axis=1)
+    bring(table.assign(description="checked"))
+    assert_holds(workspace, table)
+
+
+def test_a_time_column_for_each_signal_is_refused(bring):
+    table = scada(["T01"])
+    with pytest.raises(WindwatchError, match="one column of times"):
+        bring(pd.concat([table, scada(["T01"], "2024-03-13")[["time"]].assign(x=1)], axis=1))
+
+
+def test_a_parquet_data_set_by_turbine(workspace, tmp_path):
+    table = scada(["Alpha", "B 2"])
+    table.to_parquet(tmp_path / "in", partition_cols=["turbine"])
+    import_files(workspace, "farm", tmp_path / "in")
+    assert_holds(workspace, table)
+
+
 def test_numbered_sensors_are_not_turbines(workspace, bring):
     bring(scada(["A"]).drop(columns="turbine").set_axis(["time", "T1", "T2", "T3", "T4"], axis=1))
     assert len(farm_in(workspace).turbines) == 1

@@ -138,6 +138,11 @@ def test_the_zone_is_the_file_s_then_the_farm_s(workspace, bring):
     assert farm_in(workspace).timezone == "Asia/Tokyo"
 
 
+def test_the_zone_in_a_column(workspace, bring):
+    bring(naive(scada(), "Asia/Tokyo").assign(TimeZone="Asia/Tokyo"))
+    assert_holds(workspace, scada())
+
+
 def test_no_zone_at_all_is_utc_with_a_notice(bring):
     assert noticed(bring(naive(scada())), "taken as UTC", "--timezone")
 

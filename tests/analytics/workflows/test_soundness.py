@@ -25,7 +25,7 @@ def test_a_drifting_sensor_is_told_from_a_hot_part(workspace):
     hot = Fault("T01", "gearbox", date(2024, 2, 10), 60, 8, Shape.STEP, ending=None)
     off = replace(hot, turbine="T02", size=5, sensors=("gbx_oil_temp",), effect=Effect.OFFSET)
     import_scenario(workspace, Scenario("farm", KESTREL, turbines=5, days=90, faults=(hot, off)))
-    drift = soundness(workspace.farm("farm"), farm_in(workspace).span).drift
+    drift = soundness(workspace, "farm", farm_in(workspace).span).drift
     assert drift.to_numpy().tolist() == [["T02", "gbx_oil_temp", pytest.approx(5, abs=1)]]
 
 
@@ -33,9 +33,9 @@ def test_coverage_masks_and_suspect_sensors(workspace):
     table = scada(["T01"], "2024-03-04", rows=3 * 1008)
     table.loc[10:12, "gearbox_oil_temp"] = 205
     table.loc[20:29, "active_power"] = 0
-    store = store_of(workspace, table.drop(range(1008, 2016 + 504)))
+    store_of(workspace, table.drop(range(1008, 2016 + 504)))
     farm = farm_in(workspace)
-    found = soundness(store, farm.span)
+    found = soundness(workspace, "farm", farm.span)
     assert found.coverage["T01"].tolist() == [1, 0, 0.5]
     assert found.sensors.iloc[:, :4].to_numpy().tolist() == [
         ["T01", "gearbox_oil_temp", "impossible", 3]
