@@ -9,7 +9,7 @@ from analytics.errors import NotFoundError, WindwatchError
 from analytics.workflows.results import NotAnalysedError
 from analytics.workspace.accounts import User, UserRole
 from dashboard.callbacks import Callbacks, explain
-from dashboard.components.blocks import badge, empty, icon
+from dashboard.components.blocks import attributes, badge, empty, icon, option
 from dashboard.components.pickers import pickers
 from dashboard.pages import PAGES, Page
 from dashboard.pages.fitting import not_analysed
@@ -25,7 +25,7 @@ def layout() -> html.Div:
         icon("circle-half"),
         id="theme-switch",
         title="Light or dark",
-        **{"aria-label": "Light or dark"},
+        **attributes(aria_label="Light or dark"),
     )
     stale = html.Div(
         [
@@ -78,7 +78,9 @@ def register(on: Callbacks) -> None:
             "farm": view.farm_name,
             "may_write": on.may_write(),
             "revision": view.revision,  # read first: a change while drawing then draws again
-            "title": " · ".join(filter(None, [page and page.title, view.farm_name, "Windwatch"])),
+            "title": " · ".join(
+                filter(None, [page.title if page else "", view.farm_name, "Windwatch"])
+            ),
         }
         return (
             _body(view, page),
@@ -128,10 +130,8 @@ def _body(view: View, page: Page | None) -> Any:
 
 def _navigation(view: View) -> list[Any]:
     def link(page: Page, href: str) -> html.A:
-        current = {"aria-current": "page"} if page is _find(view) else {}
-        return html.A(
-            [icon(page.icon), html.Span(page.title)], href=href, title=page.title, **current
-        )
+        content = [icon(page.icon), html.Span(page.title)]
+        return option(content, href, page is _find(view), page.title)
 
     links: list[Any] = [link(page, page_url(page.name)) for page in PAGES if not page.of_farm]
     try:

@@ -45,7 +45,8 @@ class View:
     @classmethod
     def parse(cls, workspace: Workspace, href: str, theme: str = "light") -> View:
         url = urlsplit(href)
-        query, farm = dict(parse_qsl(url.query)), None
+        query = dict(parse_qsl(url.query))
+        farm: str | None = None
         match [unquote(part) for part in url.path.split("/") if part]:
             case []:
                 page = "fleet"

@@ -88,7 +88,7 @@ def most_telling(
         assessment.require_signal(signal)
     signals = [signal] if signal else assessment.sensors(component) or assessment.signals
     turbines = [turbine] if turbine else assessment.farm.turbine_names
-    days, ranks = assessment.farm.span.days, {}
+    days, ranks = assessment.farm.span.days, dict[tuple[str, str], list[float]]()
     cells = np.ix_(period.holds(days), [assessment.farm.turbine_names.index(t) for t in turbines])
     for name in signals:
         indicator = assessment.bank[name]

@@ -75,5 +75,5 @@ def advance_detection_time(faulty: Floats, threshold: Floats) -> Floats:
     """Days from the first day with five of the last seven above, to the last day; 0 if never."""
     above = np.cumsum(faulty > threshold[:, None], axis=1)
     earlier = np.pad(above, ((0, 0), (OF_DAYS, 0)))[:, :-OF_DAYS]
-    detected = above - earlier >= DAYS_ABOVE
+    detected = np.asarray(above - earlier >= DAYS_ABOVE)
     return np.where(detected.any(axis=1), len(faulty) - 1.0 - detected.argmax(axis=1), 0.0)

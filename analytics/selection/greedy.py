@@ -27,7 +27,7 @@ def select_greedily(
     """Add, `size` times, the column that most lowers the median over turbines of the error."""
     grams = np.stack([sample.gram for sample in samples])
     units = np.array([sample.std[target] for sample in samples])
-    left, chosen, steps = list(pool), list[int](), []
+    left, chosen, steps = list(pool), list[int](), list[Step]()
     while left and len(steps) < size:
         inputs = np.array([[*chosen, candidate] for candidate in left])
         coefficients = solve_lasso(grams, target, inputs, penalty)

@@ -58,7 +58,8 @@ def compare_with_load(results: Results, turbine: str, signal: str, period: Perio
         values = pd.concat(groups.values())[cause].dropna()
         if values.empty:
             return {}
-        edges = np.linspace(*values.quantile([0.01, 0.99]), _BANDS)[1:-1]
+        low, high = values.quantile([0.01, 0.99])
+        edges = np.linspace(low, high, _BANDS)[1:-1]
         return {
             name: load.curve(each[cause], each["temperature"], edges, fewest=6)
             for name, each in groups.items()

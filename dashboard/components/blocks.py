@@ -16,8 +16,18 @@ _NOTICE_ICONS = {
 }
 
 
+def attributes(**values: object) -> dict[str, Any]:
+    """For Dash, which takes `aria-label` only from a dictionary, and no None as an id."""
+    return {name.replace("_", "-"): value for name, value in values.items() if value}
+
+
 def icon(name: str) -> html.I:
-    return html.I(className=f"bi bi-{name}", **{"aria-hidden": "true"})
+    return html.I(className=f"bi bi-{name}", **attributes(aria_hidden="true"))
+
+
+def option(content: Any, href: str, current: bool, title: str = "") -> html.A:
+    """One of several links, of which one is the current choice."""
+    return html.A(content, href=href, **attributes(aria_current=current and "true", title=title))
 
 
 def badge(text: str, tone: Tone = "plain") -> html.Span:
@@ -60,12 +70,11 @@ def section(name: str, height: int = 240) -> html.Div:
 
 def tile(label: str, value: Any, detail: Any = None, name: str | None = None) -> html.Div:
     """One figure. With a `name`, the browser can change `name` and `name-detail`."""
-    ids = ({"id": name}, {"id": f"{name}-detail"}) if name else ({}, {})
     return html.Div(
         [
             html.Div(label, className="tile-label"),
-            html.Div(value, className="tile-value", **ids[0]),
-            html.Div(detail, className="tile-detail", **ids[1]),
+            html.Div(value, className="tile-value", **attributes(id=name)),
+            html.Div(detail, className="tile-detail", **attributes(id=name and f"{name}-detail")),
         ],
         className="tile",
     )
@@ -96,11 +105,7 @@ def empty(title: str, advice: Any, *actions: Any) -> html.Div:
 
 def tabs(options: Iterable[tuple[Any, str, bool]]) -> html.Div:
     """Links of (label, href, whether it is the current one)."""
-    links = [
-        html.A(label, href=href, **({"aria-current": "true"} if current else {}))
-        for label, href, current in options
-    ]
-    return html.Div(links, className="chips")
+    return html.Div([option(*each) for each in options], className="chips")
 
 
 def download(label: str, href: str) -> html.A:
@@ -120,12 +125,12 @@ def table(
 
     def cells(kind: type[html.Td | html.Th], row: Sequence[Any]) -> list[Any]:
         return [
-            kind(cell, **({"className": "number"} if n in right else {}))
+            kind(cell, **attributes(className=n in right and "number"))
             for n, cell in enumerate(row)
         ]
 
     body = [
-        html.Tr(cells(html.Td, row), **({"className": "current"} if n == current else {}))
+        html.Tr(cells(html.Td, row), **attributes(className=n == current and "current"))
         for n, row in enumerate(rows)
     ]
     content = html.Table([html.Thead(html.Tr(cells(html.Th, head))), html.Tbody(body)])

@@ -6,12 +6,13 @@ from typing import TYPE_CHECKING, Any
 
 from dash import ALL, Input, State, dcc
 
+from dashboard.components.blocks import attributes
 from dashboard.figures.theme import Figure
 
 if TYPE_CHECKING:
     from dashboard.callbacks import Callbacks
 
-CONFIG = {"displayModeBar": False, "showTips": False, "doubleClick": "reset"}
+CONFIG: Any = {"displayModeBar": False, "showTips": False, "doubleClick": "reset"}
 
 
 def graph(figure: Figure, name: str | dict[str, str] | None = None, **config: Any) -> dcc.Graph:
@@ -20,7 +21,7 @@ def graph(figure: Figure, name: str | dict[str, str] | None = None, **config: An
         config=CONFIG | config,
         responsive=True,
         style={"height": figure["layout"]["height"]},
-        **({"id": name} if name else {}),
+        **attributes(id=name),
     )
 
 

@@ -8,7 +8,7 @@ from dash import html
 
 from analytics.errors import WindwatchError
 from analytics.workflows.results import current_fits, find_fit
-from dashboard.components.blocks import icon
+from dashboard.components.blocks import attributes, icon, option
 from dashboard.figures.words import model_title, period_words
 from dashboard.view import DEFAULT_PERIOD, PERIODS, View, page_url
 
@@ -40,15 +40,12 @@ def menu(
     label: str, value: str, options: Iterable[tuple[str, str, bool]], *more: Any
 ) -> html.Details:
     """Options are (words, href, whether it is the current one)."""
-    links = [
-        html.A(words, href=href, **({"aria-current": "true"} if current else {}))
-        for words, href, current in options
-    ]
+    links = [option(*each) for each in options]
     summary = html.Summary([html.Small(label), html.Span(value), icon("chevron-down")])
     return html.Details(
         [summary, html.Div([*links, *more], className="menu")],
         className="picker",
-        **{"data-picker": label},
+        **attributes(data_picker=label),
     )
 
 

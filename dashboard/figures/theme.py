@@ -129,7 +129,7 @@ def text(words: str) -> str:
 def values(numbers: Any, decimals: int = 2) -> list[Any]:
     """Rounded, with None for gaps, which keeps responses small."""
     array = np.round(np.asarray(numbers, float), decimals)
-    return list(np.where(np.isfinite(array), array.astype(object), None).tolist())
+    return list(np.where(np.isfinite(array), array, np.array(None)).tolist())
 
 
 def dates(days: pd.DatetimeIndex) -> list[str]:

@@ -67,7 +67,7 @@ class Evidence:
         seen = sightings(results, case, members=False)
         if not seen or not case.faulty.overlap(results.farm.span):
             return None
-        if (asked := self.view.query.get("signal")) in (each.signal for each in seen):
+        if (asked := self.view.query.get("signal")) in [each.signal for each in seen]:
             return asked
         return max(seen, key=lambda s: (s.lead_days or 0, s.roc.auc_tpr if s.roc else 0)).signal
 
@@ -118,7 +118,7 @@ class Evidence:
     @cached_property
     def curves(self) -> list[Curve]:
         """Every model, and the members of the one shown."""
-        curves, colors = [], self.view.theme.series
+        curves, colors = list[Curve](), self.view.theme.series
         for results, seen in self._sightings:
             main = seen.member == results.bank.main
             if seen.roc and (main or results is self._models[0]):

@@ -116,7 +116,7 @@ def register(on: Callbacks) -> None:
     @on.form(STUDY.name)
     def save(view: View, sent: Submitted) -> Done:
         event = find_case(view, sent.text("case")).event
-        periods = _periods(*map(sent.text, ENDS)) if sent.action == "save" else (None, None)
-        study = Study(*periods, sent.text("notes"))
+        healthy, faulty = _periods(*map(sent.text, ENDS)) if sent.action == "save" else (None, None)
+        study = Study(healthy, faulty, sent.text("notes"))
         save_study(view.workspace, view.farm.name, event.id or 0, study, sent.edit)
         return Done("The case is saved.", view.url(case=event.id))

@@ -17,6 +17,7 @@ from dashboard.components.blocks import (
     empty,
     heading,
     notice,
+    option,
     stack,
     tabs,
     tile,
@@ -72,7 +73,7 @@ def _cases(view: View) -> list[Any]:
             verdict = badge(f"✓ {counted(result.lead_days, 'day')} ahead", "good")
         else:
             verdict = badge("not visible") if result.blind else badge("✕ no warning", "danger")
-        return html.A(
+        return option(
             [
                 html.Strong(f"{event.turbine} · {event_words(event)}"),
                 html.Span(
@@ -83,8 +84,8 @@ def _cases(view: View) -> list[Any]:
                     ]
                 ),
             ],
-            href=view.url(case=event.id),
-            **({"aria-current": "true"} if case == chosen else {}),
+            view.url(case=event.id),
+            case == chosen,
         )
 
     listed = card(

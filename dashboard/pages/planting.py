@@ -9,7 +9,7 @@ from analytics.evaluation.planting import ENOUGH, SIZES, SPEEDS, Sensitivity
 from analytics.workflows.results import Results
 from analytics.workflows.tuning import plant_faults
 from dashboard.callbacks import Callbacks, Done, Submitted
-from dashboard.components.blocks import card, muted, table
+from dashboard.components.blocks import attributes, card, muted, table
 from dashboard.components.forms import Form, row
 from dashboard.figures.words import counted, day_words
 from dashboard.jobs import Ending, Task
@@ -37,7 +37,7 @@ def draw(view: View, sensitivity: Sensitivity | None, chosen: str) -> Any:
             *(
                 html.Span(
                     _words(sensitivity.smallest(each.name, speed, thresholds)),
-                    **({"id": f"smallest-{speed}"} if each.name == chosen else {}),
+                    **attributes(id=each.name == chosen and f"smallest-{speed}"),
                 )
                 for speed in SPEEDS
             ),

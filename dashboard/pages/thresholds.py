@@ -125,7 +125,7 @@ def _reach(view: View, turbine: str, signal: str) -> tuple[float, float]:
 
 
 def _roc(view: View, signal: str) -> tuple[Figure | None, list[dict[str, Any]]]:
-    results, curves, points = view.results, [], []
+    results, curves, points = view.results, list[Curve](), []
     component = view.farm.signal(signal).component
     cases = [case for case in load_cases(results) if case.event.component == component]
     for case in cases[-MOST_CURVES:]:

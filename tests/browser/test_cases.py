@@ -23,7 +23,8 @@ def test_a_case_is_moved_annotated_and_reported(site, tmp_path):
     expect(page.locator("#case-curves tbody tr").first).not_to_have_text(areas, use_inner_text=True)
     first.fill("2024-06-15")
     page.wait_for_function(
-        "document.querySelector('#case-timeline .js-plotly-plot').layout.shapes[1].x0 == '2024-06-15'"
+        "document.querySelector('#case-timeline .js-plotly-plot')"
+        ".layout.shapes[1].x0 == '2024-06-15'"
     )
     page.get_by_label("Notes").fill("</script><b>Metal</b> in the oil")
     site.press("Save")
