@@ -1,0 +1,103 @@
+"""Kill imports, analyses and monitor runs at random moments. The workspace must always open, with
+the old state or the new, and the same work must then succeed.
+
+python benchmarks/crashes.py [KILLS]
+"""
+
+import multiprocessing
+import random
+import shutil
+import sys
+import time
+from collections import Counter
+from collections.abc import Callable
+from multiprocessing.synchronize import Event
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+import pandas as pd
+
+import analytics.api as ww
+from analytics.simulation import HALCYON, Scenario, simulate
+
+FARM = Scenario("farm", HALCYON, turbines=2, days=60, seed=5)
+SPLIT = "2024-02-15"
+
+
+def prepare(folder: Path) -> None:
+    """A workspace that is analysed up to a day, and a file with the days after it."""
+    rows = pd.concat(dict(simulate(FARM)), names=["turbine", "time"]).reset_index()
+    (folder / "drop").mkdir(parents=True)
+    rows[rows["time"] < SPLIT].to_csv(folder / "first.csv", index=False)
+    rows[rows["time"] >= SPLIT].to_csv(folder / "later.csv", index=False)
+    workspace = ww.Workspace(folder / "workspace")
+    ww.import_files(workspace, FARM.name, [folder / "first.csv"])
+    ww.analyze(workspace, FARM.name)
+
+
+def importing(folder: Path) -> None:
+    ww.import_files(ww.Workspace(folder / "workspace"), FARM.name, [folder / "later.csv"])
+
+
+def analysing(folder: Path) -> None:
+    ww.analyze(ww.Workspace(folder / "workspace"), FARM.name, train_end="2024-01-20")
+
+
+WORK = (importing, analysing)
+
+
+def state(folder: Path) -> str:
+    workspace = ww.Workspace(folder / "workspace")
+    tables = (ww.export(workspace, FARM.name, name) for name in ("data", "models", "daily"))
+    return "".join(str(pd.util.hash_pandas_object(table).sum()) for table in tables)
+
+
+def _announced(work: Callable[[Path], None], folder: Path, started: Event) -> None:
+    started.set()
+    work(folder)
+
+
+def kill_at_random(work: Callable[[Path], None], kills: int, seed: int = 0) -> Counter[str]:
+    """How often each kill left the "old" state, the "new" one, or a "broken" workspace."""
+    methods = multiprocessing.get_all_start_methods()
+    context = multiprocessing.get_context("forkserver" if "forkserver" in methods else "spawn")
+    context.set_forkserver_preload(["analytics.api"])
+    rng, outcomes = random.Random(seed), Counter[str]()
+    with TemporaryDirectory() as scratch:
+        template, folder = Path(scratch, "template"), Path(scratch, "trial")
+        prepare(template)
+
+        def attempt(seconds: float | None) -> float:
+            shutil.rmtree(folder, ignore_errors=True)
+            shutil.copytree(template, folder)
+            started = context.Event()
+            process = context.Process(target=_announced, args=(work, folder, started))  # type: ignore[attr-defined]
+            process.start()
+            started.wait()
+            start = time.perf_counter()
+            process.join(seconds)
+            process.kill()
+            process.join()
+            return time.perf_counter() - start
+
+        whole = attempt(None)
+        known = {state(template): "old", (new := state(folder)): "new"}
+        for _ in range(kills):
+            attempt(rng.uniform(0, 1.1 * whole))
+            found = known.get(state(folder), "broken")
+            work(folder)
+            outcomes[found if state(folder) == new else "broken"] += 1
+    return outcomes
+
+
+def main() -> None:
+    kills = int(sys.argv[1]) if sys.argv[1:] else 100
+    for work in WORK:
+        outcomes = kill_at_random(work, -(-kills // len(WORK)))
+        print(
+            f"{work.__name__}:", ", ".join(f"{outcomes[k]} {k}" for k in ("old", "new", "broken"))
+        )
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,42 @@
+import errno
+from concurrent.futures import ThreadPoolExecutor
+
+import pyarrow.parquet as pq
+import pytest
+
+import analytics.api as ww
+from benchmarks import crashes
+
+
+@pytest.mark.parametrize("work", crashes.WORK)
+def test_a_kill_leaves_the_old_state_or_the_new(work):
+    outcomes = crashes.kill_at_random(work, kills=2)
+    assert outcomes["old"] + outcomes["new"] == 2
+
+
+@pytest.mark.parametrize("work", [crashes.importing, crashes.analysing])
+def test_a_full_disk_leaves_the_old_state(work, tmp_path, monkeypatch):
+    crashes.prepare(tmp_path)
+    before, write = crashes.state(tmp_path), pq.ParquetWriter.write_table
+
+    def half_written(writer, table, **options):
+        write(writer, table[: len(table) // 2], **options)
+        raise OSError(errno.ENOSPC, "No space left on device")
+
+    with monkeypatch.context() as patch:
+        patch.setattr(pq.ParquetWriter, "write_table", half_written)
+        with pytest.raises((OSError, ww.WindwatchError), match="space"):
+            work(tmp_path)
+    assert crashes.state(tmp_path) == before
+    work(tmp_path)
+    assert crashes.state(tmp_path) != before
+
+
+def test_two_imports_at_once_give_what_one_gives(tmp_path):
+    once, twice = tmp_path / "once", tmp_path / "twice"
+    for folder in (once, twice):
+        crashes.prepare(folder)
+    crashes.importing(once)
+    with ThreadPoolExecutor(2) as pool:
+        list(pool.map(crashes.importing, [twice] * 2))
+    assert crashes.state(twice) == crashes.state(once)
