@@ -17,6 +17,7 @@ WINDOW_DAYS = 28
 LEAST_TURBINES = 3
 LEAST_SHIFT = 3.0  # °C
 _LEAST_HOURS = 24
+_LIKE_LOAD = 0.1  # of rated power: hours count where a turbine works as hard as the others
 _LOADS = ((0.0, 0.25), (0.5, 1.5))  # light and heavy, as shares of rated power
 
 
@@ -40,7 +41,7 @@ def drifting(farm: Farm, period: Period, rated_kw: dict[str, float | None]) -> p
         moved -= np.ma.median(np.ma.masked_invalid(moved), axis=1, keepdims=True).filled(0)
         for turbine, light, heavy in zip(group, *moved, strict=True):
             shifts = (light + heavy) / 2
-            even = np.abs(heavy - light) < np.abs(shifts) / 4
+            even = np.abs(heavy - light) < np.abs(shifts) / 3
             for n in np.flatnonzero(even & (np.abs(shifts) >= LEAST_SHIFT)):
                 own = sensors[n]
                 siblings = [s is not own and s.component == own.component != "" for s in sensors]
@@ -67,6 +68,7 @@ def _offsets(
     with warnings.catch_warnings(action="ignore", category=RuntimeWarning):  # hours without data
         apart = values - np.nanmedian(values, axis=0)
         apart[:, (~np.isnan(values)).sum(axis=0) < LEAST_TURBINES] = np.nan
+        apart[np.abs(load - np.nanmedian(load, axis=0)) > _LIKE_LOAD] = np.nan
         offsets = []
         for low, high in _LOADS:
             chosen = np.where(((load > low) & (load <= high))[..., None], apart, np.nan)

@@ -22,8 +22,9 @@ def store_of(workspace, table):
 
 
 def test_a_drifting_sensor_is_told_from_a_hot_part(workspace):
-    hot = Fault("T01", "gearbox", date(2024, 2, 10), 60, 8, Shape.STEP, ending=None)
-    off = replace(hot, turbine="T02", size=5, sensors=("gbx_oil_temp",), effect=Effect.OFFSET)
+    hot = Fault("T01", "transformer", date(2024, 2, 10), 60, 8, Shape.STEP, ending=None)
+    off = replace(hot, turbine="T02", component="gearbox", size=5, effect=Effect.OFFSET)
+    off = replace(off, sensors=("gbx_oil_temp",))
     import_scenario(workspace, Scenario("farm", KESTREL, turbines=5, days=90, faults=(hot, off)))
     drift = soundness(workspace, "farm", farm_in(workspace).span).drift
     assert drift.to_numpy().tolist() == [["T02", "gbx_oil_temp", pytest.approx(5, abs=1)]]
