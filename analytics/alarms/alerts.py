@@ -131,7 +131,9 @@ class Alert(Frozen):
     def course(self, last_day: date) -> str:
         """How it has moved in the week up to the farm's `last_day` of data."""
         if not self.active:
-            return "cleared" if self.closed and last_day - self.closed < WEEK else ""
+            if not (self.resolution and self.closed and last_day - self.closed < WEEK):
+                return ""
+            return "failed" if self.resolution is Resolution.FAILED else "cleared"
         if self.cooling:
             return "cooling"
         if last_day - self.opened < WEEK:

@@ -66,7 +66,7 @@ class Witness:
             severity=severity,
             grounds=grounds,
             signal=signal,
-            size=round(size, 2),
+            size=round(size, 1),
             rise=rise,
             headroom=None if left is None else round(left, 2),
             trace=_trace(sizes[signal].tail(PLOTTED_DAYS), results.alarms(signal)[turbine]),

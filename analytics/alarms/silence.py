@@ -51,7 +51,7 @@ def track_silences(
         if alert and alert.active:
             if evidence != alert.evidence:
                 updates.append(Update(alert.with_(evidence=evidence, last_seen=evidence.day)))
-        elif not (alert and alert.closed_by and alert.opened == silence.since):
+        elif not (alert and alert.closed_by and alert.closed and silence.since <= alert.closed):
             opened = Alert(
                 farm=farm,
                 problem=Problem.SILENT_TURBINE if silence.turbine else Problem.SILENT_FARM,

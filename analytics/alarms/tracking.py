@@ -40,7 +40,7 @@ def track(witness: Witness, alerts: Iterable[Alert], known_until: date | None) -
             update = tracker.look_back(update)
             if update.alert != before.get(update.alert.id):
                 updates.append(update)
-    return updates
+    return sorted(updates, key=lambda update: (not update.alert.id, update.alert.opened))
 
 
 @dataclass(frozen=True)
@@ -61,7 +61,7 @@ class _Tracker:
     def follow(self, latest: Alert | None) -> list[Update]:
         spells, updates = self.course.spells(), []
         if latest:
-            spells = [each for each in spells if (each.over or date.max) > latest.opened - DAY]
+            spells = [each for each in spells if (each.over or date.max) >= latest.opened]
             own = [each for each in spells if self._belongs(each, latest)]
             if latest.active and not own:  # a refit may have moved its start
                 own = [s for s in spells[:1] if not self.course.renewal(latest.opened, s.first)]

@@ -9,6 +9,7 @@ from itertools import count
 from pathlib import Path
 
 from analytics.errors import WindwatchError
+from analytics.farm import in_words
 from analytics.ingest.arrivals import SET_ASIDE, Arrival, arrivals, cut_off
 from analytics.ingest.options import AUTOMATIC, AmbiguityError, ImportOptions
 from analytics.workflows.importing import import_files
@@ -107,7 +108,7 @@ def _take(
         log.exception("Cannot import %s", arrival.name)
         reason = f"Windwatch failed on it ({type(error).__name__}). The log has the details."
     else:
-        return Fate.IMPORTED, " ".join([f"{report.outcome}.", *report.notices])
+        return Fate.IMPORTED, " ".join([f"{in_words(report.outcome)}.", *report.notices])
     return unfinished if arrival.changed else _set_aside(folder, arrival, reason)
 
 

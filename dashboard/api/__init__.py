@@ -1,7 +1,6 @@
 """The JSON API, under /api/v1."""
 
-from flask import Response, jsonify, request
-from werkzeug.exceptions import MethodNotAllowed
+from flask import Response, jsonify
 
 from dashboard.api import alerts, data, farms
 from dashboard.api.openapi import describe

@@ -6,7 +6,7 @@ from typing import Any
 
 from dash import dcc, html
 
-from analytics.alarms.alerts import Alert, Status
+from analytics.alarms.alerts import Alert, Resolution, Status
 from analytics.workflows.inbox import Inbox
 from dashboard.components.blocks import badge, muted, table
 from dashboard.components.findings import severity_badge
@@ -35,6 +35,8 @@ def status_badge(alert: Alert) -> html.Span:
         return badge(f"Snoozed to {day_words(alert.snoozed_until)}")
     if alert.aftermath and not alert.aftermath.came_down:
         return badge("Mended, but still hot", "warning")
+    if alert.resolution is Resolution.FAILED:
+        return badge("Ended in failure")
     if alert.resolution:
         return badge(alert.resolution.words.capitalize(), "good")
     return badge(alert.status.capitalize(), "accent" if alert.status is Status.OPEN else "plain")

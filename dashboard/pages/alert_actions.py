@@ -7,7 +7,7 @@ from analytics.workflows.triage import Action, Change
 from dashboard.callbacks import Submitted
 
 RESOLUTIONS = {
-    "": "Choose…",
+    "none": "Choose…",
     Resolution.REPAIRED.value: "Repaired",
     Resolution.REPLACED.value: "Replaced",
     Resolution.SENSOR_FAULT.value: "Sensor fault, mended",

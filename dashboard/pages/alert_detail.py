@@ -55,7 +55,7 @@ def draw(view: View) -> list[Any]:
         heading(alert.place, farm, lead, *_links(alert, farm)),
         columns(
             stack(_aftermath(view, alert), _evidence(view, alert), _history(view, alert, farm)),
-            stack(checks, _actions(view, alert)),
+            stack(checks if alert.active else None, _actions(view, alert)),
             shape="wide-left",
         ),
     ]
@@ -84,7 +84,7 @@ def _evidence(view: View, alert: Alert) -> Any:
     shown = alert.first_evidence if first else alert.evidence
     choices = [
         ("Latest", alert_url(alert), not first),
-        ("When it opened", alert_url(alert, evidence="first"), first),
+        ("When first raised", alert_url(alert, evidence="first"), first),
     ]
     cooling = "It is out of alarm now, and clears after a week of cool days at full load."
     return card(
@@ -133,7 +133,7 @@ def _actions(view: View, alert: Alert) -> Any:
         fields += [
             html.Hr(),
             row(
-                ALERT.choice("resolution", "Resolved as", RESOLUTIONS),
+                ALERT.choice("resolution", "Resolved as", RESOLUTIONS, "none"),
                 ALERT.day("day", "On", today),
                 ALERT.button("resolve", "Resolve", "quiet"),
             ),

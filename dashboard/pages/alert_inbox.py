@@ -122,7 +122,7 @@ def _actions() -> list[Any]:
             BULK.button("assign", "Assign", "quiet"),
             BULK.choice("snooze", "Snooze for", SNOOZES, "7"),
             BULK.button("snooze", "Snooze", "quiet"),
-            BULK.choice("resolution", "Resolved as", RESOLUTIONS),
+            BULK.choice("resolution", "Resolved as", RESOLUTIONS, "none"),
             BULK.button("resolve", "Resolve", "quiet"),
         ),
         row(

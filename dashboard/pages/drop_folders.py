@@ -62,8 +62,9 @@ def drop_trouble(store: FarmStore) -> str:
 
 
 def _row(file: Dropped) -> list[Any]:
+    name = html.Span(file.name, className="nowrap")
     fate = badge(file.fate.capitalize(), _TONES.get(file.fate, "danger"))
-    return [html.Span(_when(file.time), className="nowrap"), file.name, fate, file.detail]
+    return [html.Span(_when(file.time), className="nowrap"), name, fate, file.detail]
 
 
 def _when(time: datetime) -> str:

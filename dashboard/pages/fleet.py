@@ -93,8 +93,8 @@ def draw(view: View) -> Any:
 
 def _inbox(view: View, inbox: Inbox) -> Any:
     due = inbox.select("inbox")
-    cleared = [alert for alert in inbox.select("resolved") if inbox.course(alert) == "cleared"]
-    shown, snoozed = [*due, *cleared][:MOST_ALERTS], len(inbox.select("snoozed"))
+    ended = [alert for alert in inbox.select("resolved") if inbox.course(alert)]
+    shown, snoozed = [*due, *ended][:MOST_ALERTS], len(inbox.select("snoozed"))
     more = len(due) - MOST_ALERTS
     return card(
         "Inbox",

@@ -24,6 +24,7 @@ from dashboard.view import View, page_url
 
 NEW, CHANNELS, OUTBOX = Form("new-channel"), Form("channels"), Form("outbox")
 MOST_MESSAGES = 100
+EVERY, AT_ONCE = "/", "now"  # no farm is named so; a choice with an empty value shows blank
 _LEAST = {"low": "Any", "medium": "Medium or high", "high": "High"}
 
 
@@ -90,9 +91,9 @@ def _editor(view: View) -> Any:
             row(
                 NEW.text("name", "Name", hint="Control room"),
                 html.Label([html.Span("Address"), address], className="field address"),
-                NEW.choice("farm", "For farm", {"": "All"} | farms),
+                NEW.choice("farm", "For farm", {EVERY: "All"} | farms, EVERY),
                 NEW.choice("least", "Severity", _LEAST, "low"),
-                NEW.choice("hour", "When", {"": "At once"} | hours),
+                NEW.choice("hour", "When", {AT_ONCE: "At once"} | hours, AT_ONCE),
                 NEW.button("add", "Add"),
             )
         ),
@@ -122,13 +123,13 @@ def _message(message: Message, channel: str) -> list[Any]:
 def register(on: Callbacks) -> None:
     @on.form(NEW.name)
     def add(view: View, sent: Submitted) -> Done:
-        hour = sent.number("hour", "an hour")
+        hour = None if sent.text("hour") == AT_ONCE else sent.number("hour", "an hour")
         add_channel(
             view.workspace,
             sent.text("name"),
             sent.text("url"),
             least=sent.text("least"),
-            farm=sent.text("farm") or None,
+            farm=None if sent.text("farm") == EVERY else sent.text("farm"),
             digest_hour=None if hour is None else int(hour),
         )
         return Done("The channel is added. Send it a test.")

@@ -1,0 +1,193 @@
+import gzip
+import io
+import os
+import shutil
+import sqlite3
+import time
+from concurrent.futures import ThreadPoolExecutor
+from datetime import UTC, date, datetime, timedelta
+
+import pandas as pd
+import pytest
+
+from analytics.alarms.alerts import Problem
+from analytics.errors import WindwatchError
+from analytics.ingest.arrivals import cut_off
+from analytics.ingest.options import ImportOptions
+from analytics.simulation import HALCYON, Fault, Scenario, signals, simulate
+from analytics.workflows import collecting
+from analytics.workflows.alerts import sync_alerts
+from analytics.workflows.analysis import analyze
+from analytics.workflows.collecting import collect, set_drop_folder
+from analytics.workflows.exporting import export
+from analytics.workflows.importing import import_frames
+from analytics.workflows.monitoring import monitor
+from analytics.workflows.notifying import add_channel
+from analytics.workspace import Workspace
+from analytics.workspace.alerts import read_alerts
+from analytics.workspace.drops import Fate, read_folder
+from tests.receivers import webhook
+
+FAULT = Fault("T02", "gearbox", date(2024, 4, 10), 2, 15, ending=None)
+DALE = Scenario("dale", HALCYON, turbines=3, days=106, seed=5, faults=(FAULT,))  # to 15 April
+KNOWN, TRAIN_END = "2024-04-09", "2024-03-31"
+OIL = "Gearbox oil temperature (°C)"
+
+
+@pytest.fixture(scope="module")
+def frames():
+    return {name: rows.astype(float).round(2) for name, rows in simulate(DALE)}
+
+
+def make_dale(folder, frames, last):
+    workspace = Workspace(folder)
+    early = [(name, rows.loc[:last]) for name, rows in frames.items()]
+    import_frames(workspace, "dale", early, signals=signals(DALE.make))
+    analyze(workspace, "dale", train_end=TRAIN_END)
+    sync_alerts(workspace, "dale")
+    return workspace
+
+
+@pytest.fixture(scope="module")
+def dale_once(tmp_path_factory, frames):
+    return make_dale(tmp_path_factory.mktemp("dale"), frames, KNOWN).folder
+
+
+@pytest.fixture
+def folder(tmp_path):
+    return tmp_path / "drop"
+
+
+@pytest.fixture
+def dale(dale_once, tmp_path, folder):
+    workspace = Workspace(shutil.copytree(dale_once, tmp_path / "workspace"))
+    set_drop_folder(workspace, "dale", folder)
+    return workspace
+
+
+@pytest.fixture
+def rows(frames):
+    def between(first, last=None):
+        days = slice(f"2024-04-{first}", f"2024-04-{last or first}")
+        return pd.concat(each.loc[days].assign(turbine=name) for name, each in frames.items())
+
+    return between
+
+
+def drop(path, content, age=10):
+    path.write_bytes(content if isinstance(content, bytes) else content.to_csv().encode())
+    os.utime(path, (time.time() - age,) * 2)
+
+
+def fates(files):
+    return {file.name: file.fate for file in files}
+
+
+def contents(workspace):
+    with sqlite3.connect(workspace.database.path) as connection:
+        return [line for line in connection.iterdump() if "drop_folders" not in line]
+
+
+def test_late_and_corrected_days_end_as_one_run_over_everything(dale, folder, rows, frames):
+    wrong = rows(10, 11)
+    wrong[OIL] += 30
+    for name, table in {"a": wrong, "c": rows(13, 15), "b": rows(12), "d": rows(10, 11)}.items():
+        drop(folder / f"{name}.csv", table)
+        assert fates(monitor(dale).farms[0].files) == {f"{name}.csv": Fate.IMPORTED}
+    whole = make_dale(folder.with_name("whole"), frames, "2024-04-15")
+    pd.testing.assert_frame_equal(export(dale, "dale", "daily"), export(whole, "dale", "daily"))
+    for workspace in (dale, whole):
+        active = export(workspace, "dale", "alerts").query("status == 'open' & size > 4")
+        assert active[["turbine", "component"]].to_numpy().tolist() == [["T02", "gearbox"]]
+
+
+def test_two_monitors_at_once_and_a_later_one_do_it_once(dale, folder, rows):
+    drop(folder / "week.csv", rows(10, 15))
+    with webhook() as hook, ThreadPoolExecutor(2) as pool:
+        add_channel(dale, "hook", hook.url)
+        reports = list(pool.map(monitor, [dale, dale]))
+        assert sorted(len(report.farms[0].files) for report in reports) == [0, 1]
+        before = contents(dale)
+        assert not monitor(dale).failed
+    assert contents(dale) == before
+    assert [alert.place for alert in read_alerts(dale.farm("dale"))].count("T02 · Gearbox") == 1
+    assert len(hook.received) == 1
+
+
+def test_a_half_written_file_waits_and_a_bad_one_is_set_aside(dale, folder, rows):
+    whole = rows(10).to_csv().encode()
+    half = whole[: whole.index(b"\n", len(whole) // 2) + 40]
+    drop(folder / "half.csv", half)
+    drop(folder / "bad.csv", b"Dear colleagues\nthe export is off today.\n", age=20)
+    drop(folder / "good.csv", rows(11))
+    drop(folder / "next.csv.part", half)
+    assert fates(collect(dale, "dale")) == {
+        "bad.csv": Fate.SET_ASIDE,
+        "half.csv": Fate.WAITING,
+        "good.csv": Fate.IMPORTED,
+    }
+    assert not (folder / "bad.csv").exists() and (folder / "set-aside/bad.csv").exists()
+    assert "bad.csv" in (folder / "set-aside/bad.csv.reason.txt").read_text()
+    drop(folder / "half.csv", whole)
+    drop(folder / "bad.csv", b"PAR1 and no more", age=7200)  # it will not grow any more
+    assert fates(collect(dale, "dale")) == {"half.csv": Fate.IMPORTED, "bad.csv": Fate.SET_ASIDE}
+    assert (folder / "set-aside/2-bad.csv").exists()
+
+
+def test_a_file_that_grows_while_it_is_watched_waits(dale, folder, rows, monkeypatch):
+    drop(folder / "day.csv", rows(10), age=0)
+    monkeypatch.setattr(collecting.time, "sleep", lambda _: drop(folder / "day.csv", rows(10, 11)))
+    assert fates(collect(dale, "dale")) == {"day.csv": Fate.WAITING}
+
+
+def test_a_file_without_its_end_is_told_from_a_whole_one(tmp_path):
+    table = pd.DataFrame({"time": range(500), "power": 1.25, "oil": 60.5})
+    text, workbook = table.to_csv().encode(), io.BytesIO()
+    table.to_excel(workbook)
+    path = tmp_path / "file"
+    utf16 = text.decode().encode("utf-16")
+    for whole in (text, text[:-1], utf16, gzip.compress(text), table.to_parquet(), workbook):
+        whole = whole if isinstance(whole, bytes) else whole.getvalue()
+        for content, expected in ((whole, False), (whole[:-14], True), (b"", True)):
+            path.write_bytes(content)
+            assert cut_off(path) is expected
+
+
+def test_the_folder_keeps_the_answers_that_its_files_need(dale, folder, rows):
+    table = rows(10)
+    drop(folder / "day.csv", table.set_axis(table.index.strftime("%d/%m/%Y %H:%M")))
+    (file,) = collect(dale, "dale")
+    assert "--date-order" in file.detail
+    set_drop_folder(dale, "dale", folder, options=ImportOptions(date_order="dmy"))
+    (folder / "set-aside/day.csv").rename(folder / "day.csv")
+    assert fates(collect(dale, "dale")) == {"day.csv": Fate.IMPORTED}
+
+
+def test_silence_is_an_alert_until_data_comes(dale, folder, rows):
+    def active():
+        alerts = read_alerts(dale.farm("dale"))
+        return {(a.problem, a.turbine) for a in alerts if a.active and a.component == "data"}
+
+    monitor(dale, now=datetime.now(UTC) + timedelta(hours=47))
+    assert active() == set()
+    monitor(dale, now=datetime.now(UTC) + timedelta(hours=49))
+    assert active() == {(Problem.SILENT_FARM, "")}
+    week = rows(10, 15)
+    week.loc[week["turbine"] == "T02", week.columns[:-1]] = None  # rows go on, but empty
+    drop(folder / "week.csv", week)
+    monitor(dale)
+    assert active() == {(Problem.SILENT_TURBINE, "T02")}
+
+
+def test_one_farms_failure_stops_no_other(dale, folder, rows, frames):
+    import_frames(dale, "bare", [("T01", frames["T01"].head(300))])
+    set_drop_folder(dale, "bare", folder.with_name("unplugged"))
+    folder.with_name("unplugged").rmdir()
+    drop(folder / "day.csv", rows(10))
+    report = monitor(dale, ["nowhere", "bare", "dale"])
+    assert [len(each.errors) for each in report.farms] == [1, 1, 0] and report.failed
+    assert "Cannot read the drop folder" in read_folder(dale.farm("bare")).problem
+    assert fates(report.farms[2].files) == {"day.csv": Fate.IMPORTED}
+    for taken in (folder / "inner", dale.folder, dale.folder / "farms"):
+        with pytest.raises(WindwatchError, match="own"):
+            set_drop_folder(dale, "bare", taken)
