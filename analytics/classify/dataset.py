@@ -74,6 +74,11 @@ def scaled(values: np.ndarray, mean: np.ndarray, std: np.ndarray) -> np.ndarray:
 def build_dataset(farm: Farm, settings: ClassifierSettings, progress: Progress = silent) -> Dataset:
     found = labels.episodes(farm, settings)
     names = [signal.name for signal in farm.signals if signal.role not in _NEVER]
+    if not names:
+        raise WindwatchError(
+            f"{farm.name} has only counters, codes and ignored signals. The classifier needs "
+            "measurements: import some, or give them roles on the Data page."
+        )
     rated, tables, blocks = {}, [], []
     for done, turbine in enumerate(farm.turbine_names):
         progress(done / len(farm.turbines), f"Reading {turbine}")

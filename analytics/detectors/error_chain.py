@@ -149,6 +149,6 @@ def _accuracy(network: Perceptron, rows: pd.DataFrame, outside: np.ndarray) -> A
 
 
 def _balance(before: np.ndarray, after: np.ndarray) -> Balance:
-    counts, edges = np.histogram(before, 20)
+    counts, edges = np.histogram(before, 10)
     evened, _ = np.histogram(after.clip(edges[0], edges[-1]), edges)
     return Balance(edges=edges.tolist(), before=counts.tolist(), after=evened.tolist())

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from itertools import pairwise
 from typing import Self
 
 import numpy as np
@@ -11,7 +12,7 @@ from pydantic import Field
 from analytics.detectors import resampling, training
 from analytics.detectors.contract import Settings
 from analytics.errors import WindwatchError
-from analytics.farm import Exclusion, Farm, Period, Role, Signal
+from analytics.farm import HOUR, Exclusion, Farm, Period, Role, Signal
 from analytics.quality.operation import PRODUCING_LOAD
 from analytics.quality.screening import screen
 
@@ -115,15 +116,23 @@ class NormalOperation:
         return replace(self, steps=self.steps[(times >= start) & (times < stop)])
 
     def samples(self, step: pd.Timedelta) -> Iterator[pd.DataFrame]:
-        """The `columns` averaged over `step`, in order of time and in pieces of whole days."""
+        """The `columns` averaged over `step`, in order of time and in pieces."""
         farm, passed = self.farm, self.steps.index
         if step >= farm.step or passed.empty:
             yield self._cleaned(self.steps)
             return
         for piece in resampling.pieces(farm, Period(passed[0].date(), passed[-1].date())):
             if piece.holds(passed).any():
-                rows = resampling.averaged(farm, self.turbine, list(self.steps), piece, step)
-                yield self._cleaned(rows, resampling.floored(rows.index, farm.step).isin(passed))
+                yield from self._piece(piece, step)
+
+    def _piece(self, piece: Period, step: pd.Timedelta) -> Iterator[pd.DataFrame]:
+        """Whole, or hour by hour where even a day is too long to make copies of."""
+        rows = resampling.averaged(self.farm, self.turbine, list(self.steps), piece, step)
+        hours = piece.grid(HOUR)[1:] if len(rows) > resampling.ROWS_A_PIECE else []
+        for first, stop in pairwise([0, *map(rows.index.searchsorted, hours), len(rows)]):
+            part = rows.iloc[first:stop]
+            steps = resampling.floored(part.index, self.farm.step)
+            yield self._cleaned(part, steps.isin(self.steps.index)).copy()
 
     def _cleaned(self, rows: pd.DataFrame, passed: np.ndarray | bool = True) -> pd.DataFrame:
         load = rows[self.columns[0]] / (self.rated_kw or np.nan)

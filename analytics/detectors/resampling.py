@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from analytics.farm import DAY, Farm, Period
+from analytics.farm import DAY, Farm, Period, Signal
 from analytics.quality.sensors import impossible
 
 ROWS_A_PIECE = 2_000_000
@@ -43,17 +43,21 @@ def averaged(
     for names in [[name] for name in signals] if too_long else [list(signals)]:
         rows = farm.reader(turbine, names, piece)
         if times is None:
-            steps = floored(rows.index, step)
-            starts = run_starts(steps)
-            times = steps[starts]
-        for name in names:
-            signal = farm.signal(name)
-            values = signal.in_standard_unit(rows[name].astype(float))
-            valid = (values.notna() & ~impossible(values, signal)).to_numpy()
-            sums = np.add.reduceat(np.where(valid, values, 0), starts)
-            with np.errstate(invalid="ignore"):
-                means[name] = (sums / np.add.reduceat(valid, starts, dtype=int)).astype(np.float32)
+            starts = run_starts(floored(rows.index, step))
+            times = floored(rows.index[starts], step)
+        means |= {name: _means(rows[name], farm.signal(name), starts) for name in names}
+        del rows  # before the next column is read
     return pd.DataFrame(means, index=times, copy=False)
+
+
+def _means(stored: pd.Series, signal: Signal, starts: np.ndarray) -> np.ndarray:
+    values = signal.in_standard_unit(stored)
+    valid = (values.notna() & ~impossible(values, signal)).to_numpy()
+    if len(starts) == len(values):
+        return np.where(valid, values.to_numpy(np.float32), np.nan)
+    sums = np.add.reduceat(np.where(valid, values, 0), starts, dtype=float)
+    with np.errstate(invalid="ignore"):
+        return np.asarray(sums / np.add.reduceat(valid, starts, dtype=int), np.float32)
 
 
 def at_ten_minutes(farm: Farm) -> Farm:

@@ -21,12 +21,12 @@ from analytics.detectors.normal_operation import (
     listed,
 )
 from analytics.errors import WindwatchError
-from analytics.farm import DAY, TEN_MINUTES, Event, Farm, Period
+from analytics.farm import DAY, Event, Farm, Period
 from analytics.progress import Progress, silent, stage
 from analytics.quality.operation import rated_power
 
 PAPER_SECONDS = (0.01, 0.02, 1, 5, 15, 20, 25, 30, 60, 300, 600)
-WARNING_SHARE = 0.1  # of a week's windows: ten times what healthy data gives
+WARNING_SHARE = 0.5  # of a week's windows; at slow periods one stray window is a tenth of them
 SECOND, WEEK, YEAR = pd.Timedelta(seconds=1), 7 * DAY, 365 * DAY
 TIME_BYTES, VALUE_BYTES = 8, 4
 
@@ -52,7 +52,7 @@ class Rate(Frozen):
 
     @property
     def warning_weeks(self) -> int | None:
-        """For how many weeks before the end every judged week was clearly anomalous."""
+        """For how many weeks before the end every judged week was mostly anomalous."""
         weeks = None if not self.anomalies else 0
         for week, share in sorted(self.anomalies.items()):
             if share < WARNING_SHARE:
@@ -117,7 +117,7 @@ def plan_study(farm: Farm, settings: SamplingSettings) -> SamplingStudy:
     turbines = [farm.turbine(settings.turbine).name] if settings.turbine else farm.turbine_names
     failure = last_failure(farm, turbines, target.component)
     end = failure.start if failure else farm.span.stop
-    history = (end - farm.span.start) // DAY
+    history = max(1, (end - farm.span.start) // DAY)
     # A short history must still leave something to learn from.
     judged = min(settings.days_before_failure, history * 3 // 4 if failure else history // 3)
     return SamplingStudy(
@@ -162,9 +162,8 @@ def study_sampling(
     if not any(rate.accuracy for rate in rates):
         raise WindwatchError(
             f"{plan.turbine} has too little normal production from {plan.healthy} to learn from: "
-            f"it takes {FEWEST_WINDOWS} minutes of fast data, or "
-            f"{FEWEST_WINDOWS} hours at {TEN_MINUTES / SECOND:g} s. Import more, choose another "
-            "turbine, or judge fewer days before the failure."
+            f"it takes {FEWEST_WINDOWS} minutes of fast data, or as many hours of ten-minute data. "
+            "Import more, choose another turbine, or judge fewer days before the failure."
         )
     return plan.model_copy(update={"rates": tuple(rates)})
 

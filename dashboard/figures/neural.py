@@ -43,7 +43,7 @@ def error_features(theme: Theme, windows: pd.DataFrame) -> Figure:
     traces = [
         _points(windows[~outside], "rmse", "max", f"Normal ({(~outside).sum():,})", theme.muted),
         _points(
-            windows[outside], "rmse", "max", f"Anomalous ({outside.sum():,})", theme.accent, "x"
+            windows[outside], "rmse", "max", f"Anomalous ({outside.sum():,})", theme.danger, "x"
         ),
     ]
     axes = {"xaxis": titled("RMSE (°C)"), "yaxis": titled("Maximum error (°C)")}
@@ -75,7 +75,7 @@ def accuracy_by_period(theme: Theme, study: SamplingStudy, measure: str, title: 
         for part, color, dash in zip(PARTS, theme.series, ("solid", "dash", "dot"), strict=False)
     ]
     xaxis = titled("Sampling period", type="category", fixedrange=True)
-    yaxis = titled(title, rangemode="tozero", fixedrange=True)
+    yaxis = titled(title, fixedrange=True)
     return figure(theme, traces, HEIGHT, xaxis=xaxis, yaxis=yaxis, hovermode="x unified")
 
 

@@ -38,17 +38,17 @@ def study_verdict(study: SamplingStudy) -> str:
         )
     if not study.failed:
         return "No failure of this component is logged, so only accuracy and size can be compared."
-    best = max(study.rates, key=lambda rate: (rate.warning_weeks or 0, rate.seconds))
-    slowest = study.rates[-1]
-    if not best.warning_weeks:
+    judged = [rate for rate in study.rates if rate.anomalies]
+    if not any(rate.warning_weeks for rate in judged):
         return "No period gave a lasting warning of this failure."
-    warns = f"{seconds_words(best.seconds)} gave {counted(best.warning_weeks, 'week')} of warning"
-    if best is slowest:
-        return f"Faster data warned no earlier of this one failure: {warns}."
-    theirs = "had too little data" if not slowest.anomalies else f"gave {slowest.warning_weeks}"
-    return (
-        f"For this one failure, {warns}, at {bytes_words(best.bytes_a_year)} a turbine-year; "
-        f"{seconds_words(slowest.seconds)} {theirs}, at {bytes_words(slowest.bytes_a_year)}."
+    best = max(judged, key=lambda rate: (rate.warning_weeks, rate.seconds))
+    answer = "no earlier" if best is study.rates[-1] else "earlier"
+    compared = {rate.seconds: rate for rate in (judged[0], best, judged[-1])}
+    return f"Faster data warned {answer} of this one failure. " + " ".join(
+        f"At {seconds_words(rate.seconds)}: {counted(rate.warning_weeks or 0, 'week')} of warning, "
+        f"{rate.accuracy['test'].anomalies:.1%} anomalies when healthy, "
+        f"{bytes_words(rate.bytes_a_year)} a turbine-year."
+        for rate in compared.values()
     )
 
 

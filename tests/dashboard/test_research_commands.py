@@ -96,7 +96,7 @@ from tests.research import CRACKED, FIELD
 demo.TEST_FIELD, demo.GALE_POINT = FIELD, CRACKED
 workspace = demo.Workspace({str(workspace.folder)!r})
 create_app(workspace)
-print(demo.make_research_demo(workspace), demo.make_research_demo(workspace), "torch" in sys.modules)
+print(*(demo.make_research_demo(workspace) for _ in range(2)), "torch" in sys.modules)
 """
     done = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True)
     assert done.stdout.strip() == "['field', 'cracked'] [] False", done.stderr

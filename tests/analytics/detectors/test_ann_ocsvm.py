@@ -12,8 +12,10 @@ from analytics.detectors.boundary import GAMMA, fit_boundary
 from analytics.detectors.normal_operation import NormalOperation, choose_inputs, choose_targets
 from analytics.errors import WindwatchError
 from analytics.farm import Farm, Period, Role, Signal, Turbine
-from analytics.simulation import KESTREL, Fault, Scenario, build_farm
+from analytics.simulation import KESTREL, Fault, Scenario, build_farm, signals
+from analytics.simulation.campaigns import simulate_campaigns
 from tests.farms import OIL
+from tests.research import FIELD
 
 pytestmark = pytest.mark.xdist_group("ann-ocsvm")
 YEAR = Period(date(2024, 1, 1), date(2024, 12, 31))
@@ -113,6 +115,24 @@ def test_fast_data_is_averaged_in_pieces_without_its_impossible_readings(rows_a_
     assert_frame_equal(found, true.resample("25s").mean(), **loosely)
     slow = resampling.at_ten_minutes(fast).read("T", list(rows)).dropna()
     assert_frame_equal(slow, true.resample("10min").mean(), **loosely)
+
+
+def test_a_day_too_long_for_memory_gives_the_same_samples_hour_by_hour(monkeypatch):
+    rows = simulate_campaigns(replace(FIELD, days=12))
+
+    def reader(turbine, columns, period):
+        return rows.loc[period.holds(rows.index), list(columns)]
+
+    fast = Farm("fast", (Turbine("T01"),), signals(FIELD.make), FIELD.span, reader, SECOND)
+    columns = ["power", "gearbox_oil_temp"]
+    data = NormalOperation.of(fast, "T01", columns, FIELD.span, 600, SETTINGS)
+    (whole,) = data.samples(SECOND)
+    assert len(whole) > len(rows) / 2
+    assert_frame_equal(whole, rows.loc[whole.index, columns], check_freq=False)
+    monkeypatch.setattr(resampling, "ROWS_A_PIECE", 5000)
+    parts = list(data.samples(SECOND))
+    assert max(map(len, parts)) <= 3600
+    assert_frame_equal(pd.concat(parts), whole, check_freq=False)
 
 
 @pytest.mark.parametrize(
