@@ -70,7 +70,7 @@ class _Tracker:
         for spell in spells:
             if updates and updates[-1].alert.active:
                 updates[-1] = self._carry_on(updates[-1].alert, spell, updates[-1].notes)
-            elif spell.over is None or spell.over > self.since:
+            elif spell.over is None or (spell.over if self.live else spell.last) > self.since:
                 updates.append(self._open(spell))
         return updates
 
@@ -108,7 +108,8 @@ class _Tracker:
             first_evidence=evidence,
             evidence=evidence,
         )
-        return self._settle(Update(alert, (Note("opened", evidence.sentence, not past),)), spell)
+        news = not past and (self.live or bool(self.course.alarm[-1]))
+        return self._settle(Update(alert, (Note("opened", evidence.sentence, news),)), spell)
 
     def _carry_on(self, alert: Alert, spell: Spell, notes: tuple[Note, ...] = ()) -> Update:
         update = Update(alert, notes)

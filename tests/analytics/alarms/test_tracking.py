@@ -112,6 +112,10 @@ def test_old_history_is_recorded_without_news(ledger):
     assert ledger.news == ["opened"]
 
 
+def test_a_first_look_does_not_tell_of_what_is_cooling_already(ledger):
+    assert ledger.see([5] * 3 + [0] * 2).cooling and ledger.news == []
+
+
 def test_a_lower_threshold_invents_no_past_alerts(ledger):
     history = [2] * 3 + [0] * 20
     assert ledger.see(history) is None
