@@ -3,7 +3,6 @@
 import re
 from collections import Counter
 from collections.abc import Sequence
-from itertools import accumulate
 
 from analytics.errors import WindwatchError
 from analytics.ingest import limits
@@ -89,8 +88,9 @@ def _is_second_storey(row: Sequence[str], stacked: Sequence[str]) -> bool:
 
 def _stacked(upper: Sequence[str], lower: Sequence[str]) -> list[str]:
     # A merged cell is saved as its first column, and blanks after it.
-    padded: list[str] = [*upper, *[""] * len(lower)]
-    spread = accumulate(padded, lambda left, cell: cell or left)
+    spread = [*upper, *[""] * len(lower)]
+    for at in range(1, len(spread)):
+        spread[at] = spread[at] or spread[at - 1]
     return [
         bottom if is_key_name(bottom) else f"{top} {bottom}".strip()
         for top, bottom in zip(spread, [*lower, *[""] * (len(upper) - len(lower))], strict=False)

@@ -109,7 +109,7 @@ _ADJECTIVES = {"wind", "rotor", "generator", "active", "reactive", "pitch", "bla
 # Words that say nothing against a signal being the one that stands for its role.
 _PLAIN_WORDS = {
     *("temperature", "power", "active", "grid", "production", "wind", "speed", "ambient"),
-    *("outdoor", "pitch", "angle", "blade", "possible", "setpoint", "reactive", "mean"),
+    *("outdoor", "pitch", "angle", "blade", "possible", "reactive", "mean"),
 }
 
 
@@ -127,7 +127,9 @@ def read_name(name: str, description: str = "", unit: str = "") -> Signal:
     if not description and role is Role.OTHER and (numbering or key(bare) in _CALENDAR):
         role = Role.STATUS
     label = _label(words, role, component, statistic)
-    if role in (Role.OTHER, Role.COUNTER, Role.STATUS) and (description or " " in bare.strip()):
+    intricate = "temperature" not in role and qualifiers(description or bare) > 1
+    understood = role not in (Role.OTHER, Role.COUNTER, Role.STATUS) and not intricate
+    if not understood and (description or " " in bare.strip()):
         label = in_words((description or bare).strip())  # its author's words are the best
     return Signal(
         name, role, component, unit or _letter_unit(bare, role), statistic, label, guessed

@@ -84,8 +84,14 @@ def _sources(file: File) -> Iterator[Source]:
         yield Source(file.name, PurePosixPath(file.name), size, opener, False, file.name)
         return
     for path, name, named in _paths(Path(file).expanduser()):
-        hints = PurePosixPath(*path.absolute().parts[-2:])
+        name, *parts = map(_printable, (name, *path.absolute().parts[-2:]))
+        hints = PurePosixPath(*parts)
         yield Source(name, hints, path.stat().st_size, partial(_file, path), named, name)
+
+
+def _printable(name: str) -> str:
+    """A file's name may be in another encoding than the system's."""
+    return name.encode(errors="replace").decode()
 
 
 def _paths(path: Path) -> Iterator[tuple[Path, str, bool]]:

@@ -7,7 +7,6 @@ import numpy as np
 import pandas as pd
 
 from analytics.farm import DAY, Signal, in_words
-from dashboard.figures.heatmaps import WEEK_MS
 from dashboard.figures.theme import (
     Figure,
     Theme,
@@ -20,6 +19,7 @@ from dashboard.figures.theme import (
     titled,
     values,
 )
+from dashboard.figures.words import day_words
 
 _POINTS = 4000  # of a power curve; rare masks keep up to a tenth of that each
 _ROW, _GAP = 150, 28  # pixels
@@ -30,14 +30,13 @@ def coverage_heatmap(theme: Theme, coverage: pd.DataFrame, links: Sequence[str])
     """Turbines by weeks. Purple is for alarms, so this has a colour of its own."""
     rows, color = [text(name) for name in coverage.columns], theme.series[1]
     height = int(np.clip(260 // len(rows), 11, 26))
+    edges = dates(coverage.index.union(coverage.index + 7 * DAY))
     cells = {
         "type": "heatmap",
-        "x": dates(coverage.index),
+        "x": edges,
         "y": rows,
         "z": values(np.ceil(100 * coverage.T.round(4)), 0),
-        "xperiod": WEEK_MS,
-        "xperiod0": "2024-01-01",  # a Monday
-        "xperiodalignment": "middle",
+        "customdata": [[day_words(week) for week in coverage.index]] * len(rows),
         "zmin": 0,
         "zmax": 100,
         "xgap": 1,
@@ -45,7 +44,7 @@ def coverage_heatmap(theme: Theme, coverage: pd.DataFrame, links: Sequence[str])
         "colorscale": [[0, theme.absent], [0.005, faded(color, 0.12)], [1, faded(color, 0.8)]],
         "colorbar": {"thickness": 10, "tickvals": [0, 50, 100], "ypad": 0}
         | {"ticktext": ["0%", "50%", "100%"], "outlinewidth": 0},
-        "hovertemplate": "<b>%{y}</b>, week of %{x|%-d %b %Y}<br>%{z}% recorded<extra></extra>",
+        "hovertemplate": "<b>%{y}</b>, week of %{customdata}<br>%{z}% recorded<extra></extra>",
     }
     weeks, turbines = np.nonzero(coverage.to_numpy() == 0)
     nothing = {
@@ -56,7 +55,6 @@ def coverage_heatmap(theme: Theme, coverage: pd.DataFrame, links: Sequence[str])
         "marker": {"symbol": "x-thin", "size": 5, "line": {"color": theme.muted, "width": 1}},
         "hoverinfo": "skip",
     }
-    ends = dates(pd.DatetimeIndex([coverage.index[0], coverage.index[-1] + 7 * DAY]))
     fixed = {"showgrid": False, "fixedrange": True}
     return figure(
         theme,
@@ -64,7 +62,7 @@ def coverage_heatmap(theme: Theme, coverage: pd.DataFrame, links: Sequence[str])
         max(height * len(rows) + 40, 100),
         showlegend=False,
         margin={"t": 8},
-        xaxis={"type": "date", "range": ends, **fixed},
+        xaxis={"type": "date", "range": [edges[0], edges[-1]], **fixed},
         yaxis={"type": "category", "range": [len(rows) - 0.5, -0.5], "dtick": 1, **fixed}
         | {"ticklabelstandoff": 6, "tickfont": {"color": theme.ink, "size": min(12, height - 2)}},
         meta={"rows": rows, "links": list(links)},
