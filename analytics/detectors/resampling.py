@@ -39,7 +39,7 @@ def averaged(
     """Means over `step` in °C and kW, without impossible readings. Empty steps are left out."""
     # One day of very fast data is more than a piece, and is read a column at a time.
     too_long = DAY / farm.sampling > ROWS_A_PIECE
-    times, means = None, {}
+    times, means = None, dict[str, np.ndarray]()
     for names in [[name] for name in signals] if too_long else [list(signals)]:
         rows = farm.reader(turbine, names, piece)
         if times is None:

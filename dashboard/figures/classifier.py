@@ -36,11 +36,13 @@ def signal_weights(
         "tickvals": list(range(len(names))),
         "ticktext": [text(titles.get(name, name)) for name in names],
         "tickangle": -60,
+        "ticklabeloverflow": "allow",
         "tickfont": {"size": 10},
         "range": [-0.6, min(len(names), 80) - 0.4],
     }
     yaxis = titled(measure, type="log" if log else "linear", fixedrange=True)
-    return figure(theme, traces, 360, xaxis=xaxis, yaxis=yaxis, barmode="overlay", dragmode="pan")
+    layout = {"barmode": "overlay", "dragmode": "pan", "margin": {"l": 80}}
+    return figure(theme, traces, 360, xaxis=xaxis, yaxis=yaxis, **layout)
 
 
 def confusion_matrix(theme: Theme, confusion: Confusion) -> Figure:

@@ -11,7 +11,7 @@ from analytics.errors import NotFoundError, WindwatchError
 from analytics.workflows import classifying, life
 from analytics.workspace.research import read_classifier
 from dashboard.callbacks import Callbacks, Done, Submitted
-from dashboard.components.blocks import card, columns, download, notice, section, table, tabs
+from dashboard.components.blocks import card, columns, download, muted, notice, section, table, tabs
 from dashboard.components.forms import Form, row
 from dashboard.components.graphs import graph
 from dashboard.components.pickers import menu
@@ -89,7 +89,12 @@ def _weights(view: View, classifier: Classifier, selector: str) -> Any:
         first = signal_weights(view.theme, classifier.simplification, titles, "Weight")
         content += [
             html.Details([html.Summary("Before the forest: feature simplification"), graph(first)]),
-            HAND_OVER(row(HAND_OVER.button("life", "Train ForeNet on these signals", "quiet"))),
+            HAND_OVER(
+                row(
+                    HAND_OVER.button("life", "Train ForeNet on these signals", "quiet"),
+                    muted("Its errors will flatter it on the failures that these were chosen by."),
+                )
+            ),
         ]
     chips = ((SELECTORS[n], view.url(selector=n), n == selector) for n in classifier.outcomes)
     return card(

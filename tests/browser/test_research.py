@@ -2,6 +2,7 @@ from playwright.sync_api import expect
 
 from analytics.workflows.classifying import classify
 from analytics.workflows.demo_research import import_blades, import_campaigns
+from analytics.workspace.jobs import Jobs
 from tests.research import CRACKED, FIELD, QUICK
 
 
@@ -32,6 +33,12 @@ def test_the_classifier_shows_each_selector_and_each_turbine(serve, workspace):
     site = serve(workspace)
     page = site.open("/farm/cracked/models?tab=classifier")
     expect(page.locator(f"{panel('Probability of a fault')} .js-plotly-plot")).to_have_count(2)
+    site.press("Train ForeNet on these signals")
+    expect(page.locator("#tray")).to_contain_text("Training ForeNet")
+    site.press("Cancel")
+    (job,) = Jobs(workspace.database).shown()
+    assert job.arguments["settings"]["signals"] == list(classifier.signals)
+
     page.locator(panel("Weights and kept")).get_by_role("link", name="L1-SVM").click()
     expect(page.get_by_text("Test sequences: L1-SVM")).to_be_visible()
     site.settle()

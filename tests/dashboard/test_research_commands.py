@@ -15,6 +15,8 @@ from analytics.workflows import demo_research
 from analytics.workflows.importing import import_frames
 from analytics.workspace.description import load_farm
 from dashboard.cli import main
+from dashboard.pages import research
+from dashboard.view import View
 from tests.research import CRACKED, FIELD, QUICK
 
 
@@ -58,6 +60,9 @@ def test_the_study_gives_each_periods_size_accuracy_and_rising_anomalies(windwat
     daily = table(windwatch("export", "field", "daily", "--model", "ann-ocsvm")).dropna()
     assert daily["alarm"].iloc[-3:].all()
     assert not daily["alarm"].iloc[:15].any()
+    *_, last_row = research.model_cards(View(workspace, "models", "field"))
+    weeks = last_row.children[1].children[1].figure["data"][0]
+    assert (weeks["x"][0], weeks["y"][0] > 90, weeks["y"][-1] < 20) == (0, True, True)
 
 
 def test_a_classifier_is_saved_and_scores_new_data(windwatch, workspace):
