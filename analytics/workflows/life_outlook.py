@@ -64,7 +64,7 @@ class Prospect:
     finding: str  # what the trend says, or why it gives no date
     by_trend: Forecast | None
     by_network: Forecast | None  # only of one that is better than the baseline
-    by_log: Forecast | None  # the better baseline's
+    by_log: Forecast | None  # by age alone, which unlike the constant counts the healthy turbines
 
     @property
     def forecast(self) -> Forecast | None:
@@ -144,7 +144,7 @@ def _load(workspace: Workspace, name: str, networks: bool) -> Outlook:
             finding = _finding(trend, trends.judged(today))
         run = running.get(turbine)
         by_network = _stored(leader, NETWORK, run, farm) if leader else None
-        by_log = _stored(shown, shown.baseline, run, farm) if shown else None
+        by_log = _stored(shown, "age", run, farm) if shown else None
         prospects.append(Prospect(turbine, trend, finding, by_trend, by_network, by_log))
     prospects.sort(key=lambda each: (each.service_by or date.max, each.trend is None))
     return Outlook(farm, prospects, studies, leader, past)

@@ -168,13 +168,13 @@ def correlation_map(theme: Theme, correlations: pd.DataFrame) -> Figure:
     )
 
 
-def scatter(theme: Theme, rows: pd.DataFrame, across: Signal, up: Signal, run: Run) -> Figure:
+def scatter(theme: Theme, rows: pd.DataFrame, across: Signal, up: Signal) -> Figure:
     def points(part: pd.DataFrame, name: str, **marker: object) -> Trace:
         xy = {"x": values(part[across.name]), "y": values(part[up.name])}
         return {"type": "scatter", "mode": "markers", "name": name, "marker": marker} | xy
 
     thinned = rows.iloc[:: -(-len(rows) // MOST_POINTS)]
-    last_hour = rows[rows.index >= run.end - HOUR]
+    last_hour = rows[rows.index > rows.index[-1] - HOUR]
     traces = [
         points(thinned, "The run", color=faded(theme.muted, 0.35), size=3),
         points(last_hour, "Last hour", color=theme.danger, size=8, symbol="x"),

@@ -152,7 +152,7 @@ def _runs(view: View, study: Study | None, runs: list[Run], chosen: Run | None) 
             html.A(failed, href=view.url(failure=_key(run))) if run.days > 0 else failed,
             in_words(run.component),
             number(run.days or None),
-            f"No. {run.problem}" if run.problem else "Yes",
+            f"No: {run.problem.lower()}" if run.problem else "Yes",
         ]
         if study is None:
             return described
@@ -186,15 +186,15 @@ def register(on: Callbacks) -> None:
         if rows.empty:
             return card(title, muted("There is no data."), tools=_failure_menu(view, runs, run))
         plots = [
-            graph(figures.scatter(theme, rows, across, up, run))
+            graph(figures.scatter(theme, rows, across, up))
             for across, up in scatter_pairs(view.farm, run)
         ]
-        silent = rows.index[-1] < run.end - HOUR
+        silence = counted(round((run.end - rows.index[-1]) / HOUR), "hour")
         return card(
             title,
             stack(columns(*plots[:2]), columns(*plots[2:])),
             graph(figures.correlation_map(theme, correlations(rows))),
             hint="Scatter plots of the run, and the correlation of every signal with every other. "
-            + ("Nothing was recorded in the last hour." if silent else "The last hour is marked."),
+            f"The last hour of data is marked; it ends {silence} before the failure was logged.",
             tools=_failure_menu(view, runs, run),
         )

@@ -44,7 +44,9 @@ def test_a_network_is_trained_in_the_background_and_looked_into(serve, workspace
     expect(page.get_by_role("alert")).to_contain_text("epochs cannot be '0'")
     page.get_by_label("Epochs").fill("2")
     site.press("Train")
-    expect(page.locator(".job-done")).to_contain_text("than the baseline on this farm")
+    done = page.locator(".job-done")
+    done.wait_for(timeout=300_000)  # a new process imports torch; only a failure waits this long
+    expect(done).to_contain_text("than the baseline on this farm")
 
     site.open("/farm/toy/life?tab=research")
     failure = min(events, key=lambda event: event.start)
