@@ -10,10 +10,12 @@ from enum import StrEnum
 import pandas as pd
 
 from analytics.errors import NotFoundError, WindwatchError
+from analytics.units import TO_STANDARD
 
 DAY = pd.Timedelta(days=1)
 HOUR = pd.Timedelta(hours=1)
 TEN_MINUTES = pd.Timedelta(minutes=10)
+ROWS_AT_ONCE = 2_000_000
 SAME_FAILURE = 7 * DAY  # entries this close, on one component, are repeats of one failure
 
 
@@ -75,9 +77,6 @@ COMPONENTS = (
     "other",
 )
 """The components that are recognised, in the order shown. Users may name others."""
-
-# Factor and offset from a stored unit to the °C and kW that all analysis uses.
-_CONVERSIONS = {"°F": (5 / 9, -160 / 9), "K": (1.0, -273.15), "W": (1e-3, 0.0), "MW": (1e3, 0.0)}
 
 
 def in_words(name: str) -> str:
@@ -166,10 +165,10 @@ class Signal:
         return self.is_input and self.role is Role.TEMPERATURE and bool(self.component)
 
     def in_standard_unit(self, values: pd.Series) -> pd.Series:
-        """Temperatures in °C and powers in kW; anything else as it is."""
-        if self.unit not in _CONVERSIONS:
+        """In °C, kW or m/s; anything else as it is."""
+        if self.unit not in TO_STANDARD:
             return values
-        factor, offset = _CONVERSIONS[self.unit]
+        factor, offset = TO_STANDARD[self.unit]
         return values * factor + (0.0 if self.statistic is Statistic.STD else offset)
 
 
@@ -339,8 +338,11 @@ class Farm:
     ) -> pd.DataFrame:
         """Signals in °C and kW, averaged onto every step of the period; gaps are NaN."""
         period = period or self.span
-        # A long period of fast data is averaged piece by piece, to bound memory.
-        days = max(1, int(2_000_000 * self.sampling / DAY))
+        # To bound memory, fast data is averaged some days at a time, and the fastest by signal too.
+        days = int(ROWS_AT_ONCE * self.sampling / DAY)
+        if not days and len(signals) > 1:
+            return pd.concat([self.read(turbine, [name], period) for name in signals], axis=1)
+        days = max(1, days)
         pieces = []
         for start in period.days[::days]:
             piece = Period(start.date(), min(period.last, start.date() + timedelta(days - 1)))

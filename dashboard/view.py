@@ -21,7 +21,7 @@ DEFAULT_PERIOD = "1y"
 _CARRIED = ("model", "period", "turbine")  # from page to page within a farm
 
 
-def page_url(page: str, farm: str | None = None, **query: object) -> str:
+def page_url(page: str, farm: str | None = None, /, **query: object) -> str:
     """Pages of a farm are named "farm", "turbine", "thresholds"...; others "fleet", "import"..."""
     query = {name: value for name, value in query.items() if value not in (None, "")}
     if farm is None:

@@ -21,7 +21,8 @@ from analytics.ingest.signals import (
     guesses,
     recognise,
 )
-from analytics.ingest.units import conversion, split_unit
+from analytics.ingest.units import split_unit
+from analytics.units import conversion
 
 Conversions = dict[str, tuple[float, float]]
 """Factor and offset, by signal."""

@@ -1,4 +1,4 @@
-"""Units: as people spell them, as values betray them, and from one to another."""
+"""Units as people spell them."""
 
 import re
 
@@ -43,12 +43,6 @@ _SUFFIX = re.compile(r"[\s_,/]+(?:in[\s_])?((?:deg[\s_]?)?[^\s_,]+)$", re.IGNORE
 
 TEMPERATURE_UNITS = ("°C", "°F", "K")
 POWER_UNITS = ("kW", "W", "MW", "p.u.")
-# Factor and offset to the first unit of each kind.
-_SCALES = (
-    {"°C": (1.0, 0.0), "°F": (5 / 9, -160 / 9), "K": (1.0, -273.15)},
-    {"kW": (1.0, 0.0), "W": (1e-3, 0.0), "MW": (1e3, 0.0)},
-    {"m/s": (1.0, 0.0), "km/h": (1 / 3.6, 0.0), "mph": (0.44704, 0.0)},
-)
 
 
 def known_unit(text: str) -> str | None:
@@ -67,12 +61,3 @@ def split_unit(name: str) -> tuple[str, str]:
     if match and unit and unit != "rpm" and (len(match[1]) > 1 or not match[1].isalpha()):
         return name[: match.start()], unit
     return name, ""
-
-
-def conversion(source: str, target: str) -> tuple[float, float] | None:
-    """Factor and offset from one unit to another; None where there is no such thing."""
-    for scale in _SCALES:
-        if source in scale and target in scale:
-            (factor, offset), (to_factor, to_offset) = scale[source], scale[target]
-            return factor / to_factor, (offset - to_offset) / to_factor
-    return None

@@ -1,13 +1,12 @@
 """Seeded wind farms with known faults, for the demo and for tests."""
 
-from analytics.simulation.demo import DEMO_FARMS, NORTH_RIDGE, SALT_MARSH
+from analytics.simulation.demo import NORTH_RIDGE, SALT_MARSH
 from analytics.simulation.makes import HALCYON, KESTREL, MERLIN, Make, Sensor, signals
 from analytics.simulation.scenario import Effect, Fault, Scenario, Shape, events
 from analytics.simulation.simulator import build_farm, simulate
 from analytics.simulation.wear import STONY_MOOR, worn
 
 __all__ = [
-    "DEMO_FARMS",
     "HALCYON",
     "KESTREL",
     "MERLIN",

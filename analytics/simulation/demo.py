@@ -5,7 +5,6 @@ from datetime import date
 from analytics.farm import EventKind
 from analytics.simulation.makes import HALCYON, KESTREL
 from analytics.simulation.scenario import Effect, Fault, Scenario, Shape
-from analytics.simulation.wear import STONY_MOOR
 
 
 def _clogged_cooling(turbine: str, size: float, ending: EventKind, remarks: str) -> Fault:
@@ -122,5 +121,3 @@ SALT_MARSH = Scenario(
         ),
     ),
 )
-
-DEMO_FARMS = (NORTH_RIDGE, SALT_MARSH, STONY_MOOR)

@@ -27,6 +27,11 @@ def turbine_days(workspace: Workspace, farms: Iterable[str]) -> int:
     return sum(segment.period.length for segments in stored for segment in segments)
 
 
+def turbine_count(workspace: Workspace) -> int:
+    stored = (Measurements(workspace.farm(name)).segments for name in workspace.farm_names())
+    return sum(len({segment.turbine for segment in segments}) for segments in stored)
+
+
 @contextmanager
 def executor(
     scheduler: str | None = None, processes: int | None = None, work: int = WORTH_PROCESSES

@@ -1,6 +1,6 @@
 """The farm's tables, as data frames and as CSV."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import asdict, dataclass, fields
 from functools import cached_property
 
@@ -212,7 +212,7 @@ def export(workspace: Workspace, farm: str, table: str, model: str | None = None
     return pd.concat(table_parts(Source(workspace, farm, model), table), ignore_index=True)
 
 
-def csv_text(parts: Iterator[pd.DataFrame]) -> Iterator[str]:
+def csv_text(parts: Iterable[pd.DataFrame]) -> Iterator[str]:
     for number, part in enumerate(parts):
         header = list(_as_text(part.columns.to_series())) if number == 0 else False
         cells = pd.DataFrame({n: _as_cells(part.iloc[:, n]) for n in range(part.shape[1])})

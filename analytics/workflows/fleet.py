@@ -1,6 +1,6 @@
 """Every farm on its last day of data."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import date
 
 import pandas as pd
@@ -10,8 +10,9 @@ from analytics.alarms.diagnosis import dead_sensors, diagnose, farm_shifts
 from analytics.alarms.findings import Finding, findings, unseen
 from analytics.errors import WindwatchError
 from analytics.farm import TEMPERATURES, Farm
+from analytics.workflows.alerts import farm_alerts
 from analytics.workflows.memory import Memory
-from analytics.workflows.results import active_fit, load_results
+from analytics.workflows.results import Results, active_fit, load_results
 from analytics.workspace import Workspace
 from analytics.workspace.description import load_farm
 
@@ -21,7 +22,6 @@ class FarmStatus:
     name: str
     farm: Farm | None = None
     model: str | None = None  # None: not analysed
-    findings: dict[Finding, str] = field(default_factory=dict)  # each with its explanation
     unseen: dict[str, str] = field(default_factory=dict)  # turbines, each with the reason
     notices: tuple[str, ...] = ()
     weekly: pd.Series | None = None  # the share of turbines with a component mostly in alarm
@@ -31,9 +31,7 @@ _statuses = Memory[FarmStatus](1000)
 
 
 def fleet_status(workspace: Workspace) -> list[FarmStatus]:
-    """The farm with the most severe finding first."""
-    statuses = [farm_status(workspace, name) for name in workspace.farm_names()]
-    return sorted(statuses, key=lambda each: min((f.rank for f in each.findings), default=(1, 0)))
+    return [farm_status(workspace, name) for name in workspace.farm_names()]
 
 
 def farm_status(workspace: Workspace, name: str) -> FarmStatus:
@@ -41,6 +39,21 @@ def farm_status(workspace: Workspace, name: str) -> FarmStatus:
         return _statuses.get(workspace.farm(name), None, lambda: _status(workspace, name))
     except WindwatchError as error:  # one broken farm must not hide the others
         return FarmStatus(name, notices=(str(error),))
+
+
+def attention(workspace: Workspace, results: Results, day: date) -> list[Finding]:
+    """The day's findings. One that has an alert takes its severity, which knows the limits too."""
+    found, active = findings(results, day), active_fit(results.store)
+    if day == results.farm.span.last and active and active.model == results.fit.model:
+        alerts = farm_alerts(workspace, results.farm.name)
+        graded = {(each.turbine, each.component): each.severity for each in alerts if each.active}
+        found = [
+            replace(each, severity=graded.get((each.turbine, each.component), each.severity))
+            if each.severity
+            else each
+            for each in found
+        ]
+    return sorted(found, key=lambda finding: finding.rank)
 
 
 def explain(results: Assessment, turbine: str, component: str, day: date) -> str:
@@ -73,10 +86,6 @@ def _status(workspace: Workspace, name: str) -> FarmStatus:
         name,
         farm,
         results.fit.model,
-        {
-            each: explain(results, each.turbine, each.component, today)
-            for each in findings(results, today)
-        },
         unseen(results, today),
         notices(results, today),
         (rates >= 0.5).sum(axis=1) / rates.count(axis=1),

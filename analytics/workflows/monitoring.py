@@ -8,6 +8,7 @@ from dataclasses import dataclass, field
 from datetime import datetime
 
 from analytics.alarms.alerts import Update
+from analytics.detectors.contract import Executor
 from analytics.errors import WindwatchError
 from analytics.workflows.alerts import sync_alerts
 from analytics.workflows.collecting import collect
@@ -39,14 +40,20 @@ class MonitorReport:
 
 
 def monitor(
-    workspace: Workspace, farms: Iterable[str] = (), now: datetime | None = None
+    workspace: Workspace,
+    farms: Iterable[str] = (),
+    now: datetime | None = None,
+    run: Executor = map,
 ) -> MonitorReport:
     """Watch these farms, or all. One farm's failure stops no other; a rerun changes nothing."""
     names = dict.fromkeys(farms) or workspace.farm_names()
-    return MonitorReport([watch(workspace, name, now) for name in names], notify(workspace, now))
+    rounds = [watch(workspace, name, now, run) for name in names]
+    return MonitorReport(rounds, notify(workspace, now))
 
 
-def watch(workspace: Workspace, farm: str, now: datetime | None = None) -> FarmRound:
+def watch(
+    workspace: Workspace, farm: str, now: datetime | None = None, run: Executor = map
+) -> FarmRound:
     done = FarmRound(farm)
     with _noting(done):
         store = workspace.farm(farm)
@@ -54,9 +61,10 @@ def watch(workspace: Workspace, farm: str, now: datetime | None = None) -> FarmR
         with _noting(done):  # a folder that is gone must still raise its alert
             done.files = collect(workspace, farm)
         with _noting(done):
-            done.updates = sync_alerts(workspace, farm, now)
             if any(file.fate is Fate.IMPORTED for file in done.files):
-                refresh(workspace, farm)
+                refresh(workspace, farm, run=run)
+        with _noting(done):
+            done.updates = sync_alerts(workspace, farm, now)
         drops.record_check(store, " ".join(done.errors))
     return done
 
@@ -66,7 +74,8 @@ def _noting(done: FarmRound) -> Iterator[None]:
     try:
         yield
     except WindwatchError as error:
-        done.errors.append(str(error))
+        if str(error) not in done.errors:
+            done.errors.append(str(error))
     except (OSError, sqlite3.Error) as error:
         done.errors.append(f"A file could not be used: {error}. Check free space and rights.")
     except Exception as error:

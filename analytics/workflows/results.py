@@ -8,7 +8,7 @@ import pandas as pd
 from analytics.alarms.assessment import Assessment
 from analytics.alarms.thresholds import ThresholdChange
 from analytics.detectors import DEFAULT, make_detector
-from analytics.detectors.contract import AnyDetector, Model, Residuals
+from analytics.detectors.contract import AnyDetector, Executor, Model, Residuals
 from analytics.errors import NotFoundError
 from analytics.farm import Period
 from analytics.progress import Progress, silent, stage
@@ -97,25 +97,31 @@ def find_fit(store: FarmStore, model: str | None, either_variant: bool = False) 
 
 
 def load_results(
-    workspace: Workspace, farm: str, model: str | None = None, progress: Progress = silent
+    workspace: Workspace,
+    farm: str,
+    model: str | None = None,
+    progress: Progress = silent,
+    run: Executor = map,
 ) -> Results:
     """Up to date with the farm's data, log and thresholds. Without `model`, the active one."""
     store = workspace.farm(farm)
     name = find_fit(store, model).model
-    return _results.get(store, name, lambda: _load(store, find_fit(store, name), progress))
+    return _results.get(store, name, lambda: _load(store, find_fit(store, name), progress, run))
 
 
-def refresh(workspace: Workspace, farm: str, progress: Progress = silent) -> None:
+def refresh(
+    workspace: Workspace, farm: str, progress: Progress = silent, run: Executor = map
+) -> None:
     """Score new days with every stored model, so that pages open at once."""
     models = list(current_fits(workspace.farm(farm)))
     for done, model in enumerate(models):
         part = stage(progress, done / len(models), (done + 1) / len(models))
-        load_results(workspace, farm, model, part)
+        load_results(workspace, farm, model, part, run)
 
 
-def _load(store: FarmStore, fit: Fit, progress: Progress) -> Results:
+def _load(store: FarmStore, fit: Fit, progress: Progress, run: Executor) -> Results:
     farm = load_farm(store)
-    scoring = Scoring(store, farm, fit)
+    scoring = Scoring(store, farm, fit, run)
     scored = scoring.score(progress)
     reader = scoring.reader(scored.residuals)
     return Results(

@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-import io
-import sys
 from itertools import chain
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -17,9 +15,11 @@ from dashboard.cli.common import (
     Processes,
     Scheduler,
     WorkspaceFolder,
+    names_and_settings,
     open_workspace,
     progress_bar,
     say,
+    write_text,
 )
 
 if TYPE_CHECKING:
@@ -59,7 +59,7 @@ def analyze(
     from analytics.workflows.executors import executor, turbine_days
 
     opened = open_workspace(workspace)
-    farms, settings = _farms_and_settings(words or [])
+    farms, settings = names_and_settings(words or [])
     if bool(farms) == every:
         raise WindwatchError("Name the farms to analyse, or give --all.")
     farms, failed = farms or opened.farm_names(), []
@@ -123,34 +123,21 @@ def export(
         with output.open("w", encoding="utf-8", newline="") as file:
             file.writelines(parts)
     else:
-        if isinstance(sys.stdout, io.TextIOWrapper):
-            sys.stdout.reconfigure(encoding="utf-8", newline="")
-        sys.stdout.writelines(parts)
+        write_text(parts)
     if "results" in vars(source) and source.results.fit.model != model:
         say(f"These are the results of the model {source.results.fit.model}.")
     if source.farm.simulated:
         say(f"{source.farm.name} is simulated.")
 
 
-def _farms_and_settings(words: list[str]) -> tuple[list[str], dict[str, object]]:
-    """Settings are `--some-name value` or `--some-name=value`; the detector then checks them."""
-    farms, settings, rest = [], dict[str, object](), iter(words)
-    for word in rest:
-        if not word.startswith("--"):
-            farms.append(word)
-            continue
-        name, joined, value = word[2:].partition("=")
-        if not joined and not (value := next(rest, "")):
-            raise WindwatchError(f"{word} needs a value. `windwatch detectors` lists the settings.")
-        settings[name.replace("-", "_")] = value
-    return farms, settings
-
-
 def _describe(results: Results, period_was_chosen: bool) -> None:
+    from dashboard.figures.words import counted
+
     farm, fit = results.farm, results.fit
     say(
         f"{farm.name}{' (simulated)' * farm.simulated}: {fit.model}, version {fit.version}, "
-        f"watches {len(results.signals)} temperatures on {len(farm.turbines)} turbines."
+        f"watches {counted(len(results.signals), 'temperature')} "
+        f"on {counted(len(farm.turbines), 'turbine')}."
     )
     advice = " (the default; set it with --train-start and --train-end)" * period_was_chosen
     say(f"Training period: {fit.period}{advice}.")

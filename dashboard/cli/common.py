@@ -2,18 +2,22 @@
 
 from __future__ import annotations
 
+import io
 import os
 import sys
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from analytics.errors import WindwatchError
 from analytics.progress import Progress
 
 if TYPE_CHECKING:
+    import pandas as pd
+
     from analytics.workspace import Workspace
 
 FarmName = Annotated[str, typer.Argument(metavar="FARM", help="The farm's name.")]
@@ -28,7 +32,7 @@ WorkspaceFolder = Annotated[
     ),
 ]
 
-
+WITH_SETTINGS = {"allow_extra_args": True, "ignore_unknown_options": True}
 Scheduler = Annotated[
     str | None, typer.Option(metavar="ADDRESS", help="Compute on this Dask cluster.")
 ]
@@ -47,6 +51,44 @@ def open_workspace(folder: Path | None) -> Workspace:
     from analytics.workspace import Workspace
 
     return Workspace(folder)
+
+
+def names_and_settings(words: list[str]) -> tuple[list[str], dict[str, object]]:
+    """Settings are `--some-name value` or `--some-name=value`; whatever takes them checks them."""
+    names, settings, rest = [], dict[str, object](), iter(words)
+    for word in rest:
+        if not word.startswith("--"):
+            names.append(word)
+            continue
+        name, joined, value = word[2:].partition("=")
+        if not joined and (value := next(rest, "--")).startswith("--"):
+            raise WindwatchError(f"{word} needs a value. Give each setting as --name value.")
+        settings[name.replace("-", "_")] = value
+    return names, settings
+
+
+def settings_of(context: typer.Context) -> dict[str, object]:
+    """Of a command that takes one farm."""
+    names, settings = names_and_settings(context.args)
+    if names:
+        raise WindwatchError(
+            f"Cannot read {' '.join(names)!r}. Give one farm, then each setting as --name value; "
+            f"`windwatch {context.info_name} --help` lists the settings."
+        )
+    return settings
+
+
+def write_table(table: pd.DataFrame) -> None:
+    from analytics.workflows.exporting import csv_text
+
+    write_text(csv_text([table]))
+
+
+def write_text(parts: Iterable[str]) -> None:
+    """The same bytes on every system, whatever the console's code page."""
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(encoding="utf-8", newline="")
+    sys.stdout.writelines(parts)
 
 
 def say(message: str) -> None:

@@ -2,13 +2,22 @@
 
 from __future__ import annotations
 
-import sys
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from analytics.errors import WindwatchError
-from dashboard.cli.common import FarmName, WorkspaceFolder, open_workspace, progress_bar, say
+from dashboard.cli.common import (
+    WITH_SETTINGS,
+    FarmName,
+    Scheduler,
+    WorkspaceFolder,
+    open_workspace,
+    progress_bar,
+    say,
+    settings_of,
+    write_table,
+)
 
 if TYPE_CHECKING:
     from analytics.life.study import Study
@@ -18,7 +27,7 @@ TREND = "trend"
 commands = typer.Typer()
 
 
-@commands.command(context_settings={"allow_extra_args": True, "ignore_unknown_options": True})
+@commands.command(context_settings=WITH_SETTINGS)
 def rul(
     context: typer.Context,
     farm: FarmName,
@@ -36,6 +45,8 @@ def rul(
     update: Annotated[
         bool, typer.Option("--update", help="Forecast new data with the saved networks.")
     ] = False,
+    scheduler: Scheduler = None,
+    processes: Annotated[int, typer.Option(min=1, help="Folds trained at once.")] = 1,
     workspace: WorkspaceFolder = None,
 ) -> None:
     """Forecast each turbine's remaining life, as CSV, and say how far to trust it.
@@ -46,13 +57,14 @@ def rul(
     """
     from analytics.life.folds import TooFewFailuresError
     from analytics.workflows import life, life_outlook
+    from analytics.workflows.executors import executor
     from dashboard.figures.life_words import trend_words
 
-    opened, settings = open_workspace(workspace), _settings(context.args)
+    opened, settings = open_workspace(workspace), settings_of(context)
     trains = not update and model != TREND
     if not trains and (settings or as_published):
         raise WindwatchError("Settings and --as-published apply to training only. Leave them out.")
-    with progress_bar() as progress:
+    with progress_bar() as progress, executor(scheduler, processes) as run:
         if update:
             say(f"Networks brought up to date: {life.update_forecasts(opened, farm)}.")
         if trains:
@@ -63,6 +75,7 @@ def rul(
                     model,
                     as_published=as_published,
                     settings=settings,
+                    run=run,
                     progress=progress,
                 )
                 _describe(study)
@@ -76,19 +89,7 @@ def rul(
     if outlook.farm.simulated:
         say(f"{outlook.farm.name} is simulated.")
     say(f"Trend forecast: {trend_words(outlook)}")
-    life_outlook.outlook_table(outlook).to_csv(sys.stdout, index=False, lineterminator="\n")
-
-
-def _settings(words: list[str]) -> dict[str, object]:
-    """`--some-name value` and `--some-name=value`, which `LifeSettings` then checks."""
-    flat = [part for w in words for part in (w.split("=", 1) if w.startswith("--") else [w])]
-    names, values = flat[::2], flat[1::2]
-    if len(names) != len(values) or not all(name.startswith("--") for name in names):
-        raise WindwatchError(
-            f"Cannot read {' '.join(words)!r}. Give one farm, then each setting as --name value; "
-            "`windwatch rul --help` lists the settings."
-        )
-    return {name[2:].replace("-", "_"): value for name, value in zip(names, values, strict=True)}
+    write_table(life_outlook.outlook_table(outlook))
 
 
 def _describe(study: Study) -> None:

@@ -10,7 +10,14 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from analytics.errors import WindwatchError
-from dashboard.cli.common import FarmName, WorkspaceFolder, open_workspace, say
+from dashboard.cli.common import (
+    FarmName,
+    Processes,
+    Scheduler,
+    WorkspaceFolder,
+    open_workspace,
+    say,
+)
 
 if TYPE_CHECKING:
     from analytics.workflows.monitoring import MonitorReport
@@ -19,6 +26,7 @@ commands = typer.Typer()
 channel = typer.Typer(help="Where notifications go.", no_args_is_help=True)
 commands.add_typer(channel, name="channel")
 ChannelName = Annotated[str, typer.Argument(metavar="NAME")]
+UPDATE_DAYS = 100  # a turbine's new day costs about as much as this many days of an analysis
 MOST_MINUTES = 7 * 24 * 60
 
 
@@ -32,25 +40,33 @@ def monitor(
         list[str] | None, typer.Argument(metavar="[FARM...]", help="Default: all.")
     ] = None,
     every: Annotated[float | None, _option("MINUTES", "Keep running. Default: run once.")] = None,
+    scheduler: Scheduler = None,
+    processes: Processes = None,
     workspace: WorkspaceFolder = None,
 ) -> None:
     """Take in new files, score the new days, update alerts and send notifications."""
     import sqlite3
 
+    from analytics.workflows.executors import executor, turbine_count
     from analytics.workflows.monitoring import monitor
 
     if every is not None and not 0 < every <= MOST_MINUTES:
         raise WindwatchError(f"Cannot run every {every:g} minutes. Try --every 15.")
     opened = open_workspace(workspace)
+
+    def one_round() -> MonitorReport:
+        with executor(scheduler, processes, UPDATE_DAYS * turbine_count(opened)) as run:
+            return monitor(opened, farms or (), run=run)
+
     if every is None:
-        done = monitor(opened, farms or ())
+        done = one_round()
         _tell(done, quietly=False)
         raise typer.Exit(int(done.failed))
     say(f"Monitoring {opened.folder} every {every:g} minutes.")
     while True:
         started = time.monotonic()
         try:
-            _tell(monitor(opened, farms or ()), quietly=True)
+            _tell(one_round(), quietly=True)
         except (WindwatchError, OSError, sqlite3.Error) as error:  # a full disk may pass
             say(f"Error: {error}")
         time.sleep(max(0, started + 60 * every - time.monotonic()))

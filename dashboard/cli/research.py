@@ -2,18 +2,21 @@
 
 from __future__ import annotations
 
-import sys
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 import typer
 
 from analytics.errors import WindwatchError
-from dashboard.cli.common import FarmName, WorkspaceFolder, open_workspace, progress_bar, say
-
-if TYPE_CHECKING:
-    import pandas as pd
-
-WITH_SETTINGS = {"allow_extra_args": True, "ignore_unknown_options": True}
+from dashboard.cli.common import (
+    WITH_SETTINGS,
+    FarmName,
+    WorkspaceFolder,
+    open_workspace,
+    progress_bar,
+    say,
+    settings_of,
+    write_table,
+)
 
 commands = typer.Typer()
 
@@ -33,8 +36,8 @@ def sampling_study(
 
     opened = open_workspace(workspace)
     with progress_bar() as progress:
-        study = run_sampling_study(opened, farm, _settings(context), progress=progress)
-    _write(sampling_table(study))
+        study = run_sampling_study(opened, farm, settings_of(context), progress=progress)
+    write_table(sampling_table(study))
     described = load_farm(opened.farm(farm))
     say(f"{farm}{' (simulated)' * described.simulated}: {study_scope(described, study)}")
     say(study_verdict(study))
@@ -65,7 +68,7 @@ def classify(
     from analytics.workflows import classifying
     from dashboard.figures.research_words import classifier_scope, classifier_verdict
 
-    opened, settings = open_workspace(workspace), _settings(context)
+    opened, settings = open_workspace(workspace), settings_of(context)
     if score + selected + bool(settings) > 1:
         raise WindwatchError("Give --score, --selected or settings to train with, one at a time.")
     if selected:
@@ -74,28 +77,12 @@ def classify(
         with progress_bar() as progress:
             days = classifying.fault_probabilities(opened, farm, progress).round(4)
         days = days.set_axis(days.index.date).rename_axis(index="date", columns="turbine")
-        _write(days.stack().dropna().reset_index(name="probability"))
+        write_table(days.stack().dropna().reset_index(name="probability"))
     else:
         with progress_bar() as progress:
             classifier = classifying.classify(opened, farm, settings, progress=progress)
-        _write(classifying.classifier_table(opened, farm).drop(columns="signals"))
+        write_table(classifying.classifier_table(opened, farm).drop(columns="signals"))
         say(classifier_scope(classifier))
         say(classifier_verdict(classifier))
     if farm in opened.simulated_farms():
         say(f"{farm} is simulated.")
-
-
-def _settings(context: typer.Context) -> dict[str, object]:
-    """`--some-name value` and `--some-name=value`, which the settings then check."""
-    flat = [p for word in context.args for p in word.split("=", word.startswith("--"))]
-    names, values = flat[::2], flat[1::2]
-    if len(names) != len(values) or not all(name.startswith("--") for name in names):
-        raise WindwatchError(
-            f"Cannot read {' '.join(context.args)!r}. Give one farm, then each setting as "
-            f"--name value; `windwatch {context.info_name} --help` lists the settings."
-        )
-    return {name[2:].replace("-", "_"): value for name, value in zip(names, values, strict=True)}
-
-
-def _write(table: pd.DataFrame) -> None:
-    table.to_csv(sys.stdout, index=False, lineterminator="\n")

@@ -13,9 +13,10 @@ commands = typer.Typer()
 def demo(workspace: WorkspaceFolder = None) -> None:
     """Make the simulated farms, if they are absent."""
     from analytics.workflows.demo import make_demo
+    from analytics.workflows.executors import executor
 
-    with progress_bar() as progress:
-        made = make_demo(open_workspace(workspace), progress)
+    with progress_bar() as progress, executor() as run:
+        made = make_demo(open_workspace(workspace), progress, run)
     say(f"Made the simulated farms: {', '.join(made)}." if made else "The demo farms are there.")
 
 

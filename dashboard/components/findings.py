@@ -1,16 +1,16 @@
-"""What needs attention, as the Fleet and Farm pages list it."""
+"""What needs attention on a farm, and what to know before trusting its model."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 from dash import html
 
 from analytics.alarms.findings import Finding, Severity, Trend
-from analytics.farm import Farm, in_words
+from analytics.farm import in_words
 from analytics.workflows.results import Results
-from dashboard.components.blocks import Tone, badge, card, muted, notice, simulated, table
+from dashboard.components.blocks import Tone, badge, card, muted, notice, table
 from dashboard.figures.words import day_words, degrees
-from dashboard.view import View, page_url
+from dashboard.view import View
 
 _SEVERITIES: dict[Severity, tuple[str, Tone]] = {
     Severity.HIGH: ("▲ High", "danger"),
@@ -24,41 +24,24 @@ def severity_badge(severity: Severity) -> html.Span:
     return badge(*_SEVERITIES[severity])
 
 
-def findings_table(found: Iterable[tuple[Farm, Finding, str]], view: View) -> html.Div:
-    """Each finding with its farm and its explanation."""
-    with_farm = view.farm_name is None
-    rows = []
-    for farm, finding, explanation in found:
-        where = {"turbine": finding.turbine, "signal": finding.signal}
-        href = (
-            page_url("turbine", farm.name, **where) if with_farm else view.link("turbine", **where)
-        )
-        place = html.A(
-            f"{finding.turbine} · {in_words(finding.component)}", href=href, className="place"
-        )
-        absent = (farm.span.last - finding.last_judged).days > 2
+def findings_table(view: View, found: Iterable[Finding], explained: Mapping[Finding, str]) -> Any:
+    def row(finding: Finding) -> list[Any]:
+        href = view.link("turbine", turbine=finding.turbine, signal=finding.signal)
+        absent = (view.period.last - finding.last_judged).days > 2
         unjudged = f" Not judged since {day_words(finding.last_judged)}." * absent
-        rows.append(
-            [
-                severity_badge(finding.severity),
-                *([html.Span([farm.name, " ", simulated(farm)], className="nowrap")] * with_farm),
-                place,
-                degrees(finding.size, sign=True),
-                _trend(finding),
-                html.Span(day_words(finding.since), className="nowrap"),
-                (explanation or farm.signal(finding.signal).title) + unjudged,
-            ]
-        )
-    head = [
-        "Severity",
-        *(["Farm"] * with_farm),
-        "Where",
-        "Above expected",
-        "This week",
-        "In alarm since",
-        "What is seen",
-    ]
-    return table(head, rows, numeric=[2 + with_farm])
+        return [
+            severity_badge(finding.severity),
+            html.A(
+                f"{finding.turbine} · {in_words(finding.component)}", href=href, className="place"
+            ),
+            degrees(finding.size, sign=True),
+            _trend(finding),
+            html.Span(day_words(finding.since), className="nowrap"),
+            (explained.get(finding) or view.farm.signal(finding.signal).title) + unjudged,
+        ]
+
+    head = ["Severity", "Where", "Above expected", "This week", "In alarm since", "What is seen"]
+    return table(head, map(row, found), numeric=[2])
 
 
 def model_notices(view: View, results: Results) -> list[Any]:

@@ -54,7 +54,9 @@ class Form:
     ) -> html.Label:
         """`options` map each value to its words."""
         choices = [{"value": key, "label": words} for key, words in options.items()]
-        return _labelled(label, dbc.Select(choices, value, id=self.id(field), size="sm"), bare)
+        # Dash shows the placeholder, not the option, for an empty value.
+        box = dbc.Select(choices, value, id=self.id(field), size="sm", placeholder=options.get(""))
+        return _labelled(label, box, bare)
 
     def switch(self, field: str, label: str, value: bool = False) -> dbc.Switch:
         return dbc.Switch(id=self.id(field), label=label, value=value)

@@ -4,10 +4,10 @@ from typing import Any
 
 from dash import html
 
-from analytics.alarms.findings import findings, unseen
+from analytics.alarms.findings import unseen
 from analytics.errors import NotFoundError
 from analytics.farm import Period, in_words
-from analytics.workflows.fleet import explain, farm_status
+from analytics.workflows.fleet import attention, explain, farm_status
 from analytics.workflows.investigation import rank_at_equal_load
 from dashboard.callbacks import Callbacks
 from dashboard.components.blocks import card, download, heading, notice, section, stack, tabs
@@ -21,6 +21,7 @@ from dashboard.pages.page import Page
 from dashboard.view import View
 
 RANKED_DAYS = 90
+MOST_EXPLAINED = 12
 
 
 def draw(view: View) -> Any:
@@ -34,8 +35,13 @@ def draw(view: View) -> Any:
         f"{counted(len(farm.turbines), 'turbine')}, {counted(len(results.signals), 'temperature')} "
         f"each. Data ends {day_words(farm.span.last)}."
     )
+    files = (
+        download("Week's report", view.file("report.html", span="week")),
+        download("Month's report", view.file("report.html", span="month")),
+        download("Weekly rates", view.export("weekly")),
+    )
     return stack(
-        heading(farm.name, farm, lead, download("Weekly rates", view.export("weekly"))),
+        heading(farm.name, farm, lead, *files),
         *model_notices(view, results),
         card(
             f"Weekly alarm rate: {in_words(component or 'worst component').lower()}",
@@ -54,11 +60,9 @@ def draw(view: View) -> Any:
 
 def _attention(view: View, component: str) -> Any:
     results, day = view.results, view.period.last
-    found = [
-        (view.farm, each, explain(results, each.turbine, each.component, day))
-        for each in findings(results, day)
-        if component in ("", each.component)
-    ]
+    found = [f for f in attention(view.workspace, results, day) if component in ("", f.component)]
+    # Only the worst are explained, as that reads data; a turbine's own page explains the rest.
+    explained = {f: explain(results, f.turbine, f.component, day) for f in found[:MOST_EXPLAINED]}
     notes = []
     if absent := unseen(results, day):
         listed = ", ".join(f"{turbine} ({why})" for turbine, why in absent.items())
@@ -67,7 +71,7 @@ def _attention(view: View, component: str) -> Any:
         notes += farm_status(view.workspace, view.farm.name).notices
     return card(
         f"Needs attention on {day_words(day)}",
-        findings_table(found, view)
+        findings_table(view, found, explained)
         if found
         else notice("No component that could be judged is in alarm.", "good"),
         *(notice(note, "warning") for note in notes),

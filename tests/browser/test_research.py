@@ -1,7 +1,7 @@
 from playwright.sync_api import expect
 
 from analytics.workflows.classifying import classify
-from analytics.workflows.demo_research import import_blades, import_campaigns
+from analytics.workflows.demo import import_blades, import_campaigns
 from analytics.workspace.jobs import Jobs
 from tests.research import CRACKED, FIELD, QUICK
 

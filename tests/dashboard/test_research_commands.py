@@ -11,7 +11,7 @@ from analytics.life.settings import LifeSettings
 from analytics.simulation import Fault
 from analytics.simulation.blades import simulate_blades
 from analytics.simulation.campaigns import simulate_campaigns
-from analytics.workflows import demo_research
+from analytics.workflows import demo
 from analytics.workflows.importing import import_frames
 from analytics.workspace.description import load_farm
 from dashboard.cli import main
@@ -40,7 +40,7 @@ def table(result):
 
 
 def test_the_study_gives_each_periods_size_accuracy_and_rising_anomalies(windwatch, workspace):
-    demo_research.import_campaigns(workspace, FIELD)
+    demo.import_campaigns(workspace, FIELD)
     options = "--periods", "1,30,600", "--days-before-failure", 42, "--epochs", 5
     study = table(windwatch("sampling-study", "field", *options)).set_index("seconds")
     times = simulate_campaigns(FIELD).index
@@ -66,7 +66,7 @@ def test_the_study_gives_each_periods_size_accuracy_and_rising_anomalies(windwat
 
 
 def test_a_classifier_is_saved_and_scores_new_data(windwatch, workspace):
-    demo_research.import_blades(workspace, CRACKED)
+    demo.import_blades(workspace, CRACKED)
     assert "Run `windwatch classify cracked`" in windwatch("export", "cracked", "classifier")[2]
     options = [f"--{name.replace('_', '-')}={value}" for name, value in QUICK.items()]
     assert "simulated" in windwatch("classify", "cracked", *options)[2]
@@ -95,13 +95,13 @@ def test_a_classifier_is_saved_and_scores_new_data(windwatch, workspace):
 def test_the_demo_cases_are_made_once_and_without_torch(workspace):
     script = f"""
 import sys
-from analytics.workflows import demo_research as demo
+from analytics.workflows import demo
 from dashboard.app import create_app
 from tests.research import CRACKED, FIELD
-demo.TEST_FIELD, demo.GALE_POINT = FIELD, CRACKED
+demo.FARMS = (FIELD, demo.import_campaigns), (CRACKED, demo.import_blades)
 workspace = demo.Workspace({str(workspace.folder)!r})
 create_app(workspace)
-print(*(demo.make_research_demo(workspace) for _ in range(2)), "torch" in sys.modules)
+print(*(demo.make_demo(workspace) for _ in range(2)), "torch" in sys.modules)
 """
     done = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True)
     assert done.stdout.strip() == "['field', 'cracked'] [] False", done.stderr

@@ -5,7 +5,7 @@ import pytest
 from analytics.errors import WindwatchError
 from analytics.farm import Role, Statistic
 from analytics.ingest.naming import read_name
-from analytics.simulation import DEMO_FARMS, signals
+from analytics.simulation import HALCYON, KESTREL, STONY_MOOR, signals
 from analytics.workflows.exporting import Source, csv_text, table_parts
 from analytics.workflows.importing import import_files
 from analytics.workflows.upkeep import amend_signals
@@ -54,7 +54,7 @@ def test_statistics(name, statistic):
     assert read_name(name).statistic is Statistic(statistic)
 
 
-@pytest.mark.parametrize("make", [farm.make for farm in DEMO_FARMS], ids=lambda make: make.name)
+@pytest.mark.parametrize("make", [KESTREL, HALCYON, STONY_MOOR.make], ids=lambda make: make.name)
 def test_the_demo_makes_are_recognised_without_a_guess(make):
     for true in signals(make):
         read = read_name(true.name)

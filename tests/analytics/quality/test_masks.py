@@ -90,3 +90,10 @@ def test_rated_power_ignores_error_codes():
     rows.iloc[:10, 0] = 99999
     farm = farm_of({"A": rows})
     assert rated_power(farm, "A", farm.span) == 1000
+
+
+@pytest.mark.parametrize(("unit", "reading"), [("km/h", 90), ("mph", 55.9234), ("m/s", 25)])
+def test_a_gale_in_any_unit_is_no_impossible_wind(unit, reading):
+    wind = Signal("wind", Role.WIND_SPEED, unit=unit)
+    farm = farm_of({"A": running(1)[["power"]].assign(wind=reading)}, (POWER, wind))
+    assert farm.read("A", ["wind"])["wind"].to_numpy() == pytest.approx(25, abs=1e-3)

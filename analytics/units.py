@@ -1,0 +1,18 @@
+"""From one unit to another. Analysis works in °C, kW and m/s."""
+
+# Factor and offset to the first unit of each kind.
+_SCALES = (
+    {"°C": (1.0, 0.0), "°F": (5 / 9, -160 / 9), "K": (1.0, -273.15)},
+    {"kW": (1.0, 0.0), "W": (1e-3, 0.0), "MW": (1e3, 0.0)},
+    {"m/s": (1.0, 0.0), "km/h": (1 / 3.6, 0.0), "mph": (0.44704, 0.0)},
+)
+TO_STANDARD = {unit: step for scale in _SCALES for unit, step in scale.items() if step != (1, 0)}
+
+
+def conversion(source: str, target: str) -> tuple[float, float] | None:
+    """Factor and offset from one unit to another; None where there is no such thing."""
+    for scale in _SCALES:
+        if source in scale and target in scale:
+            (factor, offset), (to_factor, to_offset) = scale[source], scale[target]
+            return factor / to_factor, (offset - to_offset) / to_factor
+    return None
