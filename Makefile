@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check -c constraints.txt
 
-.PHONY: run test lint browser
+.PHONY: run test bench lint browser
 
 run: .venv/installed
 	$(BIN)/windwatch demo
@@ -10,6 +10,10 @@ run: .venv/installed
 
 test: lint browser
 	$(BIN)/pytest -n 2 --dist loadgroup
+
+# DATA names a folder of public SCADA data; see docs/benchmarks.md.
+bench: browser
+	$(BIN)/python -m benchmarks $(DATA)
 
 lint: .venv/installed-dev
 	$(BIN)/ruff check .

@@ -4,7 +4,7 @@ from analytics.alarms.alerts import Resolution
 from analytics.errors import WindwatchError
 from analytics.evaluation.cases import Study
 from analytics.evaluation.savings import Cost
-from analytics.farm import Event, EventKind, Period
+from analytics.farm import Event, EventKind, Period, Signal, Turbine
 from analytics.ingest.options import ImportOptions
 from analytics.workflows.alerts import farm_alerts
 from analytics.workflows.analysis import activate, analyze, exclude, include
@@ -49,7 +49,9 @@ __all__ = [
     "ImportOptions",
     "Period",
     "Resolution",
+    "Signal",
     "Study",
+    "Turbine",
     "WindwatchError",
     "Workspace",
     "activate",

@@ -1,16 +1,18 @@
 """Kill imports, analyses and monitor runs at random moments. The workspace must always open, with
 the old state or the new, and the same work must then succeed.
 
-python benchmarks/crashes.py [KILLS]
+python -m benchmarks.crashes [KILLS]
 """
 
 import multiprocessing
+import os
 import random
 import shutil
 import sys
 import time
 from collections import Counter
 from collections.abc import Callable
+from datetime import date
 from multiprocessing.synchronize import Event
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -18,9 +20,10 @@ from tempfile import TemporaryDirectory
 import pandas as pd
 
 import analytics.api as ww
-from analytics.simulation import HALCYON, Scenario, simulate
+from analytics.simulation import HALCYON, Fault, Scenario, simulate
 
-FARM = Scenario("farm", HALCYON, turbines=2, days=60, seed=5)
+HOT = Fault("T02", "gearbox", date(2024, 2, 16), 10, 20, ending=None)
+FARM = Scenario("farm", HALCYON, turbines=2, days=60, seed=5, faults=(HOT,))
 SPLIT = "2024-02-15"
 
 
@@ -29,26 +32,36 @@ def prepare(folder: Path) -> None:
     rows = pd.concat(dict(simulate(FARM)), names=["turbine", "time"]).reset_index()
     (folder / "drop").mkdir(parents=True)
     rows[rows["time"] < SPLIT].to_csv(folder / "first.csv", index=False)
-    rows[rows["time"] >= SPLIT].to_csv(folder / "later.csv", index=False)
+    rows[rows["time"] >= SPLIT].to_csv(later := folder / "drop/later.csv", index=False)
+    os.utime(later, (0, 0))  # long finished, so that the monitor does not wait for it
     workspace = ww.Workspace(folder / "workspace")
     ww.import_files(workspace, FARM.name, [folder / "first.csv"])
     ww.analyze(workspace, FARM.name)
 
 
 def importing(folder: Path) -> None:
-    ww.import_files(ww.Workspace(folder / "workspace"), FARM.name, [folder / "later.csv"])
+    ww.import_files(ww.Workspace(folder / "workspace"), FARM.name, [folder / "drop"])
 
 
 def analysing(folder: Path) -> None:
     ww.analyze(ww.Workspace(folder / "workspace"), FARM.name, train_end="2024-01-20")
 
 
-WORK = (importing, analysing)
+def monitoring(folder: Path) -> None:
+    workspace = ww.Workspace(folder / "workspace")
+    ww.set_drop_folder(workspace, FARM.name, folder / "drop")
+    if errors := ww.monitor(workspace).farms[0].errors:
+        raise ww.WindwatchError(" ".join(errors))
+
+
+WORK = (importing, analysing, monitoring)
 
 
 def state(folder: Path) -> str:
     workspace = ww.Workspace(folder / "workspace")
-    tables = (ww.export(workspace, FARM.name, name) for name in ("data", "models", "daily"))
+    tables = (
+        ww.export(workspace, FARM.name, name) for name in ("data", "models", "daily", "alerts")
+    )
     return "".join(str(pd.util.hash_pandas_object(table).sum()) for table in tables)
 
 

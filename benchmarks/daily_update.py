@@ -1,6 +1,6 @@
 """A day's update against a full analysis, in CPU time, on the demo farm north-ridge.
 
-python benchmarks/daily_update.py [YEARS]
+python -m benchmarks.daily_update [YEARS]
 """
 
 import os

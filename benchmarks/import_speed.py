@@ -1,6 +1,6 @@
 """Import a large CSV, against pandas.read_csv merely reading it.
 
-    python benchmarks/import_speed.py [--gigabytes 1] [--period 10min] [--signals 42]
+    python -m benchmarks.import_speed [--gigabytes 1] [--period 10min] [--signals 42]
 
 The file is made in a temporary folder and deleted afterwards. Each contestant runs in a process of
 its own, so that its peak memory is its own.

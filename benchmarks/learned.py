@@ -1,8 +1,8 @@
 """The learned methods' speed and memory, and their baselines on a real farm.
 
-python benchmarks/learned.py speed        feature simplification and SMOGN
-python benchmarks/learned.py fast-data    50 million rows at 100 Hz; needs 6 GB of disk, and Linux
-python benchmarks/learned.py farm NAME    a farm of the workspace, after its first year
+python -m benchmarks.learned speed        feature simplification and SMOGN
+python -m benchmarks.learned fast-data    50 million rows at 100 Hz; needs 6 GB of disk, and Linux
+python -m benchmarks.learned farm NAME    a farm of the workspace, after its first year
 """
 
 import os

@@ -1,8 +1,8 @@
 """Accuracy and speed of the forecasts of remaining life, as the tables of docs/life.md.
 
-    python benchmarks/life.py simulated             the demo's stony-moor
-    python benchmarks/life.py unrelated             a like farm whose failures have no precursor
-    python benchmarks/life.py FARM --workspace DIR  a farm that you have imported
+    python -m benchmarks.life simulated             the demo's stony-moor
+    python -m benchmarks.life unrelated             a like farm whose failures have no precursor
+    python -m benchmarks.life FARM --workspace DIR  a farm that you have imported
 
 After the farm, name the studies to make, each as `network[,setting=value...]`. The default is both
 ForeNets. Folds that a workspace already holds are not made again, and then take no time.

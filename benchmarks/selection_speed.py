@@ -1,6 +1,6 @@
 """Greedy selection against a plain scikit-learn Lasso loop: 10 turbines, 42 signals, a year.
 
-python benchmarks/selection_speed.py
+python -m benchmarks.selection_speed
 """
 
 from time import process_time

@@ -1,6 +1,6 @@
 """The default detector with little to learn from, with few turbines, and on other makes.
 
-python benchmarks/short_history.py DATA
+python -m benchmarks.short_history DATA
 
 DATA holds EDP's open data in `edp/` and ENGIE's La Haute Borne in `engie/`; docs/detection.md
 lists the files and defines the figures.

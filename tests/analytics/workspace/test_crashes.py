@@ -14,7 +14,7 @@ def test_a_kill_leaves_the_old_state_or_the_new(work):
     assert outcomes["old"] + outcomes["new"] == 2
 
 
-@pytest.mark.parametrize("work", [crashes.importing, crashes.analysing])
+@pytest.mark.parametrize("work", crashes.WORK)
 def test_a_full_disk_leaves_the_old_state(work, tmp_path, monkeypatch):
     crashes.prepare(tmp_path)
     before, write = crashes.state(tmp_path), pq.ParquetWriter.write_table
