@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import date, timedelta
 from enum import StrEnum
+from typing import TypeVar
 
+import numpy as np
 import pandas as pd
 
 from analytics.errors import NotFoundError, WindwatchError
@@ -17,6 +19,8 @@ HOUR = pd.Timedelta(hours=1)
 TEN_MINUTES = pd.Timedelta(minutes=10)
 ROWS_AT_ONCE = 2_000_000
 SAME_FAILURE = 7 * DAY  # entries this close, on one component, are repeats of one failure
+
+Values = TypeVar("Values", pd.Series, np.ndarray)
 
 
 class Role(StrEnum):
@@ -133,6 +137,12 @@ class Period:
     def widened(self, before: int = 0, after: int = 0) -> Period:
         return Period(self.first - timedelta(days=before), self.last + timedelta(days=after))
 
+    def pieces(self, days: int) -> Iterator[Period]:
+        """Runs of so many days; the last may be shorter."""
+        for offset in range(0, self.length, days):
+            first = self.first + timedelta(offset)
+            yield Period(first, min(self.last, first + timedelta(days - 1)))
+
     def overlap(self, other: Period) -> Period | None:
         first, last = max(self.first, other.first), min(self.last, other.last)
         return Period(first, last) if first <= last else None
@@ -164,7 +174,7 @@ class Signal:
     def is_monitored(self) -> bool:
         return self.is_input and self.role is Role.TEMPERATURE and bool(self.component)
 
-    def in_standard_unit(self, values: pd.Series) -> pd.Series:
+    def in_standard_unit(self, values: Values) -> Values:
         """In °C, kW or m/s; anything else as it is."""
         if self.unit not in TO_STANDARD:
             return values
@@ -336,24 +346,28 @@ class Farm:
     def read(
         self, turbine: str, signals: Sequence[str], period: Period | None = None
     ) -> pd.DataFrame:
-        """Signals in °C and kW, averaged onto every step of the period; gaps are NaN."""
-        period = period or self.span
+        """Signals in °C, kW and m/s, averaged onto every step of the period; gaps are NaN."""
+        period, names = period or self.span, list(dict.fromkeys(signals))
+        grid = period.grid(self.step)
+        block = np.full((len(names), len(grid)), np.nan)
         # To bound memory, fast data is averaged some days at a time, and the fastest by signal too.
         days = int(ROWS_AT_ONCE * self.sampling / DAY)
-        if not days and len(signals) > 1:
-            return pd.concat([self.read(turbine, [name], period) for name in signals], axis=1)
-        days = max(1, days)
-        pieces = []
-        for start in period.days[::days]:
-            piece = Period(start.date(), min(period.last, start.date() + timedelta(days - 1)))
-            pieces.append(self._averaged(self.reader(turbine, signals, piece)))
-        frame = pd.concat(pieces).reindex(period.grid(self.step))
-        columns = {name: self.signal(name).in_standard_unit(frame[name]) for name in signals}
-        return pd.DataFrame(columns, index=frame.index)
+        for some in [slice(None)] if days else [slice(n, n + 1) for n in range(len(names))]:
+            for piece in period.pieces(max(1, days)):
+                steps, means = self._averaged(self.reader(turbine, names[some], piece), period)
+                block[some, steps] = means
+        for values, signal in zip(block, map(self.signal, names), strict=True):
+            values[:] = signal.in_standard_unit(values)
+        return pd.DataFrame(block.T, grid, names, copy=False)
 
-    def _averaged(self, rows: pd.DataFrame) -> pd.DataFrame:
+    def _averaged(self, rows: pd.DataFrame, period: Period) -> tuple[np.ndarray, np.ndarray]:
+        """The steps of the period that have rows, and each signal's means at them."""
         # Slow data stamped a few seconds early belongs to the step that it just missed.
         slack = min(self.sampling / 10, pd.Timedelta(minutes=1))
-        steps = (rows.index + slack).floor(self.step)
-        rows = rows.astype(float).set_axis(steps)
-        return rows if steps.is_unique else rows.groupby(level=0).mean()
+        since = rows.index.to_numpy("datetime64[us]") - (period.start - slack).to_datetime64()
+        steps = since // self.step.to_timedelta64()
+        if not (np.diff(steps) > 0).all():
+            rows = rows.astype(float).groupby(steps).mean()
+            steps = rows.index.to_numpy()
+        inside = steps.searchsorted(-(-period.length * DAY // self.step))
+        return steps[:inside], rows.to_numpy(float)[:inside].T

@@ -2,6 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Iterator, Mapping
+from dataclasses import dataclass
 from typing import Any, ClassVar, Generic, Protocol, Self, TypeVar
 
 import pandas as pd
@@ -12,11 +13,20 @@ from analytics.errors import WindwatchError
 from analytics.farm import Exclusion, Farm, Period
 from analytics.progress import Progress, silent
 
-Residuals = Callable[[str, str], pd.DataFrame]
-"""Signal, member -> °C above the model, on the farm's whole time grid, a column a turbine."""
-
 In = TypeVar("In")
 Out = TypeVar("Out")
+
+
+@dataclass(frozen=True)
+class Residuals:
+    """What a model leaves over, on the whole farm."""
+
+    # Signal, member -> °C above the model, on the farm's whole time grid, a column a turbine.
+    samples: Callable[[str, str], pd.DataFrame]
+    days: Callable[[str], pd.DataFrame]  # turbine -> its `Detector.by_day`
+
+    def __call__(self, signal: str, member: str) -> pd.DataFrame:
+        return self.samples(signal, member)
 
 
 class Executor(Protocol):
@@ -118,6 +128,13 @@ class Detector(ABC, Generic[S, M]):
         Every signal has the main member.
         """
 
+    def by_day(self, model: M, farm: Farm, turbine: str, residuals: pd.DataFrame) -> pd.DataFrame:
+        """A turbine's residuals summed up by day, in columns of (signal, any name).
+
+        They are stored too, so indicators that need no more than these are cheap to run again.
+        """
+        return residuals.iloc[:0, :1]
+
     @abstractmethod
     def indicators(
         self, model: M, farm: Farm, residuals: Residuals, progress: Progress = silent
@@ -136,14 +153,14 @@ class Detector(ABC, Generic[S, M]):
     def detect(self, model: M, farm: Farm) -> IndicatorBank:
         """Residuals and indicators in one go, in memory."""
         tables = {name: self.residuals(model, farm, name, farm.span) for name in farm.turbine_names}
-        return self.indicators(model, farm, side_by_side(tables))
+
+        def samples(signal: str, member: str) -> pd.DataFrame:
+            return pd.DataFrame(
+                {t: each[signal, member] for t, each in tables.items()}, dtype=float
+            )
+
+        residuals = Residuals(samples, lambda name: self.by_day(model, farm, name, tables[name]))
+        return self.indicators(model, farm, residuals)
 
 
 AnyDetector = Detector[Any, Any]
-
-
-def side_by_side(tables: Mapping[str, pd.DataFrame]) -> Residuals:
-    """Residuals from each turbine's table of them."""
-    return lambda signal, member: pd.DataFrame(
-        {turbine: table[signal, member] for turbine, table in tables.items()}, dtype=float
-    )

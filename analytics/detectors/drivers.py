@@ -96,13 +96,14 @@ def terms(farm: Farm, data: Screened, drive: Drive, air: str) -> heat_model.Arra
     return found
 
 
-def weights(farm: Farm, turbine: str, rated_kw: float | None) -> pd.Series:
+def weights(farm: Farm, turbine: str, period: Period, rated_kw: float | None) -> heat_model.Array:
     """How much each step tells; 1 at a typical load. Faults show under load, and models err most
     near standstill."""
-    load = pd.Series(np.nan, farm.span.grid(farm.step))
+    load = np.full(len(period.grid(farm.step)), np.nan)
     if rated_kw and (power := _names(farm, Role.POWER)):
-        load = farm.read(turbine, power)[power[0]] / rated_kw
-    return (IDLE_WEIGHT + load.clip(0, 1).fillna(TYPICAL_LOAD)) / (IDLE_WEIGHT + TYPICAL_LOAD)
+        load = farm.read(turbine, power, period).to_numpy()[:, 0] / rated_kw
+    load = np.nan_to_num(load.clip(0, 1), nan=TYPICAL_LOAD)
+    return (IDLE_WEIGHT + load) / (IDLE_WEIGHT + TYPICAL_LOAD)
 
 
 def _names(farm: Farm, *roles: Role) -> list[str]:

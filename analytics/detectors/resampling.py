@@ -15,10 +15,7 @@ _MICROSECOND = pd.Timedelta(microseconds=1)
 
 def pieces(farm: Farm, period: Period) -> Iterator[Period]:
     """Runs of whole days that hold a bounded number of rows, or else single days."""
-    days = max(1, int(ROWS_A_PIECE * (farm.sampling / DAY)))
-    for start in range(0, period.length, days):
-        first = period.widened(before=-start).first
-        yield Period(first, first).widened(after=min(days, period.length - start) - 1)
+    return period.pieces(max(1, int(ROWS_A_PIECE * (farm.sampling / DAY))))
 
 
 def floored(times: pd.DatetimeIndex, step: pd.Timedelta) -> pd.DatetimeIndex:

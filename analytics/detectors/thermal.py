@@ -26,6 +26,7 @@ from analytics.farm import HOUR, Event, EventKind, Exclusion, Farm, Period
 from analytics.progress import Progress, silent
 from analytics.quality.operation import rated_power
 
+DAILY = ("mean", "hours", "evidence")  # the last is hours, weighted by load
 EXCHANGED_WITH = {"generator_bearing": "generator", "slip_ring": "generator"}
 
 
@@ -114,22 +115,32 @@ class Thermal(Detector[ThermalSettings, ThermalModel]):
         residuals = pd.DataFrame(measured - expected, data.values.index, columns, dtype="float32")
         return residuals.loc[period.start :]
 
+    def by_day(
+        self, model: ThermalModel, farm: Farm, turbine: str, residuals: pd.DataFrame
+    ) -> pd.DataFrame:
+        period = Period(residuals.index[0].date(), residuals.index[-1].date())
+        weights = drivers.weights(farm, turbine, period, model.rated_kw.get(turbine))
+        samples, days = residuals.to_numpy().T, period.days
+        judged, starts = ~np.isnan(samples), residuals.index.searchsorted(days)
+
+        def daily(values: np.ndarray) -> np.ndarray:
+            return np.add.reduceat(np.where(judged, values, 0), starts, axis=1)
+
+        weight, hours = daily(weights), farm.step / HOUR
+        with np.errstate(invalid="ignore"):
+            parts = daily(samples * weights) / weight, daily(np.array(hours)), weight * hours
+        columns = pd.MultiIndex.from_tuples([(s, part) for part in DAILY for s, _ in residuals])
+        return pd.DataFrame(np.vstack(parts).T, days, columns, dtype="float32")
+
     def indicators(
         self, model: ThermalModel, farm: Farm, residuals: Residuals, progress: Progress = silent
     ) -> IndicatorBank:
+        progress(0, "Comparing turbines")
         sensors = [formula.signal for formula in model.formulas]
-        days, turbines = farm.span.days, farm.turbine_names
-        weights = pd.DataFrame(
-            {name: drivers.weights(farm, name, model.rated_kw.get(name)) for name in turbines}
-        )
-        own, hours, evidence = np.empty((3, len(days), len(turbines), len(sensors)))
-        for place, sensor in enumerate(sensors):
-            progress(place / len(sensors), f"Comparing turbines: {farm.signal(sensor).title}")
-            samples = residuals(sensor, self.main)[turbines]
-            by_day = weights.where(samples.notna()).resample("D")
-            hours[..., place] = by_day.count() * (farm.step / HOUR)
-            evidence[..., place] = by_day.sum() * (farm.step / HOUR)
-            own[..., place] = (samples * weights).resample("D").sum() / by_day.sum()
+        days, turbines = farm.span.days, pd.Index(farm.turbine_names)
+        tables = [residuals.days(name).reindex(days).to_numpy(float) for name in turbines]
+        own, hours, evidence = np.split(np.stack(tables, axis=1), len(DAILY), axis=2)
+        hours, evidence = np.nan_to_num(hours), np.nan_to_num(evidence)
         own[hours < self.settings.fewest_hours] = np.nan
         renewed, left_out = _calendar(model, farm, sensors)
         in_training = np.asarray(model.period.holds(days))
@@ -141,18 +152,21 @@ class Thermal(Detector[ThermalSettings, ThermalModel]):
             peers = groups == group
             score[:, peers], size[:, peers] = control_chart.chart(history.of(peers))
 
+        hours[np.isnan(score)] = 0
+        normal = np.ma.masked_where(left_out | np.isnan(size), size)[in_training]
+        pm = np.sqrt((normal**2).mean(axis=0)).filled(np.nan)
+
         def indicator(place: int) -> Indicator:
             def frame(values: np.ndarray) -> pd.DataFrame:
                 return pd.DataFrame(values[..., place], days, turbines)
 
-            normal = frame(size).mask(frame(left_out))[in_training]
             return Indicator(
                 score=frame(score),
                 size=frame(size),
                 own=frame(own),
-                hours=frame(hours).where(frame(score).notna(), 0.0),
+                hours=frame(hours),
                 threshold=pd.Series(control_chart.THRESHOLD, turbines),
-                pm=(normal**2).mean() ** 0.5,
+                pm=pd.Series(pm[:, place], turbines),
             )
 
         return self.bank(model, {name: {self.main: indicator(i)} for i, name in enumerate(sensors)})

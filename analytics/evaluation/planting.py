@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from datetime import date, timedelta
-from functools import lru_cache
+from functools import cache, lru_cache
 
 import numpy as np
 import pandas as pd
@@ -139,7 +139,8 @@ def measure_sensitivity(
             f"Planting needs {SPEEDS['fast']} healthy, producing days after the training period "
             f"({model.period}). Import more data, or fit on a period that ends earlier."
         )
-    trials, stored = [], lru_cache(KEPT_RESIDUALS // len(farm.turbines))(residuals)
+    samples = lru_cache(KEPT_RESIDUALS // len(farm.turbines))(residuals.samples)
+    trials, stored = [], Residuals(samples, cache(residuals.days))
     for done, (speed, plots, size) in enumerate(runs):
         progress(done / len(runs), f"Planting {speed} faults of {size} °C")
         heated = plant(farm, model.rated_kw, plots, size)
@@ -168,13 +169,19 @@ def _detect_again(
     changed = {plot.turbine for plot in plots}
     tables = {turbine: detector.residuals(model, farm, turbine, days) for turbine in changed}
 
-    def residuals(signal: str, member: str) -> pd.DataFrame:
+    def by_day(turbine: str) -> pd.DataFrame:
+        if turbine not in tables:
+            return stored.days(turbine)
+        redone = detector.by_day(model, farm, turbine, tables[turbine])
+        return pd.concat([stored.days(turbine).loc[: days.start - DAY], redone])
+
+    def samples(signal: str, member: str) -> pd.DataFrame:
         values = stored(signal, member).copy()
         for turbine, table in tables.items():
             values.loc[days.start :, turbine] = table[signal, member].to_numpy(float)
         return values
 
-    return detector.indicators(model, farm, residuals)
+    return detector.indicators(model, farm, Residuals(samples, by_day))
 
 
 def _is_fair(assessment: Assessment, plot: Plot) -> bool:

@@ -23,34 +23,40 @@ def rated_power(farm: Farm, turbine: str, period: Period) -> float | None:
     return float(values.quantile(0.995)) if len(values) else None
 
 
-def standstill(load: pd.Series, speeds: dict[Role, pd.Series]) -> pd.Series:
+def standstill(load: np.ndarray, speeds: dict[Role, np.ndarray]) -> np.ndarray:
     """Not producing, by power; where that is missing, by shaft speed."""
-    stopped, unknown = load <= PRODUCING_LOAD, load.isna()
+    stopped, unknown = load <= PRODUCING_LOAD, np.isnan(load)
     for role, rpm in speeds.items():
         stopped |= unknown & (rpm < TURNING_RPM[role])
-        unknown &= rpm.isna()
+        unknown &= np.isnan(rpm)
     return stopped
 
 
-def logged_stops(statuses: pd.DataFrame, times: pd.DatetimeIndex, step: pd.Timedelta) -> pd.Series:
+def logged_stops(statuses: pd.DataFrame, times: pd.DatetimeIndex, step: pd.Timedelta) -> np.ndarray:
     """Steps that overlap a stop in the status log. A stop without an end takes one step."""
+    if statuses.empty:
+        return np.zeros(len(times), bool)
     stops = statuses[statuses["stops"]]
     first = times.searchsorted(stops["start"] - step, side="right")
     after = np.maximum(times.searchsorted(stops["end"].fillna(stops["start"])), first)
     edges = np.bincount(first, minlength=len(times) + 1)
     edges -= np.bincount(after, minlength=len(times) + 1)
-    return pd.Series(edges.cumsum()[:-1] > 0, index=times)
+    return edges.cumsum()[:-1] > 0
 
 
-def warming_up(stopped: pd.Series, step: pd.Timedelta) -> pd.Series:
+def warming_up(stopped: np.ndarray, step: pd.Timedelta) -> np.ndarray:
     """The first hour of running after a stop."""
-    steps = max(1, WARM_UP // step)
-    return (stopped.rolling(steps + 1, min_periods=1).max() > 0) & ~stopped
+    lately = np.convolve(stopped, np.ones(max(1, WARM_UP // step) + 1, bool))
+    return lately[: len(stopped)] & ~stopped
 
 
-def derated(load: pd.Series, possible: pd.Series, limit: pd.Series, pitch: pd.Series) -> pd.Series:
+def derated(
+    load: np.ndarray, possible: np.ndarray, limit: np.ndarray, pitch: np.ndarray
+) -> np.ndarray:
     """Producing, but held well below what the wind offers. Powers are shares of rated power."""
     below_possible = load < 0.85 * possible - 0.05
     at_limit = (limit < 0.95) & (load > 0.9 * limit)
-    pitched_out = possible.isna() & pitch.between(6, 45) & load.between(0.15, 0.75)
-    return (below_possible | at_limit | pitched_out) & (load > PRODUCING_LOAD)
+    pitched_out = (pitch >= 6) & (pitch <= 45) & (load >= 0.15) & (load <= 0.75)
+    return (below_possible | at_limit | (pitched_out & np.isnan(possible))) & (
+        load > PRODUCING_LOAD
+    )

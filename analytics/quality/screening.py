@@ -47,46 +47,54 @@ def screen(
     names = list(dict.fromkeys([*signals, *operating.values()]))
     with_lead_in = period.widened(before=sensors.FROZEN_MEMORY.days + 1)
     raw = farm.read(turbine, names, with_lead_in)
-    impossible = pd.DataFrame(
-        {name: sensors.impossible(raw[name], farm.signal(name), rated_kw) for name in names},
-        index=raw.index,
-        dtype=bool,
-    )
-    values = raw.mask(impossible)
+    times, values = raw.index, raw.to_numpy().T.copy()  # a row for each signal
+    about = [farm.signal(name) for name in names]
+    recorded = ~np.isnan(values).all(axis=0)
+    impossible, frozen = np.zeros((2, *values.shape), bool)
+    for row, signal in enumerate(about):
+        impossible[row] = sensors.impossible(values[row], signal, rated_kw)
+    values[impossible] = np.nan
 
-    def of(role: Role, scale: float | None = 1.0) -> pd.Series:
+    def of(role: Role, scale: float | None = 1.0) -> np.ndarray:
         if role in operating and scale:
-            return values[operating[role]] / scale
-        return pd.Series(np.nan, index=raw.index)
+            return values[names.index(operating[role])] / scale
+        return np.full(len(times), np.nan)
 
     load = of(Role.POWER, rated_kw)
     speeds = {role: of(role) for role in operation.TURNING_RPM if role in operating}
     if Role.ROTOR_SPEED in speeds:  # a direct drive's generator turns as slowly as its rotor
         speeds.pop(Role.GENERATOR_SPEED, None)
-    recorded = raw.notna().any(axis=1)
-    known = load.notna() | pd.DataFrame(speeds, index=raw.index).notna().any(axis=1)
+    known = ~np.isnan([load, *speeds.values()]).all(axis=0)
     if Role.POWER not in operating and not speeds:
         known = recorded
-    logged = operation.logged_stops(farm.statuses(turbine, with_lead_in), raw.index, farm.step)
+    logged = operation.logged_stops(farm.statuses(turbine, with_lead_in), times, farm.step)
     stopped = (operation.standstill(load, speeds) | logged) & recorded
     producing = known & ~stopped
-
-    frozen = pd.DataFrame(False, index=raw.index, columns=names)
-    for name in names:
-        if farm.signal(name).role in sensors.CAN_FREEZE:
-            frozen[name] = sensors.frozen(values[name], producing, farm.step)
     derated = producing & operation.derated(
         load, of(Role.POSSIBLE_POWER, rated_kw), of(Role.POWER_LIMIT, rated_kw), of(Role.PITCH)
     )
-    asked, columns = slice(period.start, None), list(signals)
+    for row, signal in enumerate(about):
+        if signal.role in sensors.CAN_FREEZE:
+            frozen[row] = sensors.frozen(values[row], producing, farm.step)
+    values[frozen] = np.nan
+
+    first = times.searchsorted(period.start)
+    index, columns = times[first:], pd.Index(names[: len(set(signals))])
+
+    def frame(block: np.ndarray) -> pd.DataFrame:
+        return pd.DataFrame(block[: len(columns), first:].T, index, columns, copy=False)
+
+    def series(row: np.ndarray) -> pd.Series:
+        return pd.Series(row[first:], index, copy=False)
+
     return Screened(
-        values=values.mask(frozen).loc[asked, columns],
-        impossible=impossible.loc[asked, columns],
-        frozen=frozen.loc[asked, columns],
-        load=load[asked],
-        recorded=recorded[asked],
-        stopped=stopped[asked],
-        producing=producing[asked],
-        warming_up=operation.warming_up(stopped, farm.step)[asked],
-        derated=derated[asked],
+        values=frame(values),
+        impossible=frame(impossible),
+        frozen=frame(frozen),
+        load=series(load),
+        recorded=series(recorded),
+        stopped=series(stopped),
+        producing=series(producing),
+        warming_up=series(operation.warming_up(stopped, farm.step)),
+        derated=series(derated),
     )

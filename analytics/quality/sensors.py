@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from analytics.farm import DAY, HOUR, TEMPERATURES, Role, Signal
+from analytics.farm import DAY, HOUR, TEMPERATURES, Role, Signal, Values
 
 PLAUSIBLE = {
     Role.TEMPERATURE: (-50.0, 200.0),  # °C; the best winding insulation ends at 180
@@ -23,7 +23,7 @@ FROZEN_MEMORY = 14 * DAY
 CAN_FREEZE = TEMPERATURES | {Role.WIND_SPEED}
 
 
-def impossible(values: pd.Series, signal: Signal, rated_kw: float | None = None) -> pd.Series:
+def impossible(values: Values, signal: Signal, rated_kw: float | None = None) -> Values:
     """Readings outside what is physically possible for the signal's role."""
     low, high = PLAUSIBLE.get(signal.role, (-1e12, 1e12))
     if signal.role is Role.POWER and rated_kw:
@@ -31,21 +31,21 @@ def impossible(values: pd.Series, signal: Signal, rated_kw: float | None = None)
     return (values < low) | (values > high)
 
 
-def frozen(values: pd.Series, producing: pd.Series, step: pd.Timedelta) -> pd.Series:
+def frozen(values: np.ndarray, producing: np.ndarray, step: pd.Timedelta) -> np.ndarray:
     """Readings that stay the same for too many producing hours, from the day that shows it.
 
-    Standstill does not count: a parked turbine's temperatures may rightly be constant.
+    Standstill does not count: a parked turbine's temperatures may rightly be constant. The first
+    step is at midnight.
     """
-    present = values.notna().to_numpy()
-    held = values.ffill().to_numpy()
-    position = np.arange(len(held))
-    changed = np.r_[True, held[1:] != held[:-1]]
-    run_start = np.maximum.accumulate(np.where(changed, position, 0))
-    since = np.maximum(run_start, position - FROZEN_MEMORY // step)
-    produced = np.r_[0, np.cumsum(producing.to_numpy() & present)]
-    duration = produced[position + 1] - produced[since]
-    limit = np.where(held * 2 % 1 == 0, FROZEN_AFTER_COARSE / step, FROZEN_AFTER_FINE / step)
-    stuck = pd.Series(duration >= limit, index=values.index)
-    if stuck.any():
-        stuck = stuck.groupby([run_start, values.index.floor("D")]).transform("max")
-    return stuck & present
+    stuck, present = np.zeros(len(values), bool), np.flatnonzero(~np.isnan(values))
+    readings = values[present]
+    edges = np.r_[0, np.flatnonzero(readings[1:] != readings[:-1]) + 1, len(readings)]
+    for run in np.flatnonzero(np.diff(edges) >= FROZEN_AFTER_FINE / step):
+        steps = present[edges[run] : edges[run + 1]]
+        produced = np.r_[0, producing[steps].cumsum()]
+        lately = produced[1:] - produced[steps.searchsorted(steps - FROZEN_MEMORY // step)]
+        coarse = values[steps[0]] * 2 % 1 == 0
+        limit = (FROZEN_AFTER_COARSE if coarse else FROZEN_AFTER_FINE) / step
+        days = steps * step.value // DAY.value
+        stuck[steps] = np.isin(days, days[lately >= limit])
+    return stuck

@@ -29,20 +29,24 @@ def survey_turbine(
     """Rows a day, in columns of (signal, mask)."""
     names = [signal.name for signal in farm.signals if signal.is_input]
     data = screen(farm, turbine, names, period, rated_kw)
+    valid, impossible, frozen = (
+        frame.to_numpy().T for frame in (data.values.notna(), data.impossible, data.frozen)
+    )
     masks = {
         (ROWS, "recorded"): data.recorded,
         (ROWS, "producing"): data.producing,
         (ROWS, "standstill"): data.stopped,
         (ROWS, "warm-up"): data.warming_up & data.producing,
         (ROWS, "derated"): data.derated,
-        (ROWS, "impossible value"): data.impossible.any(axis=1),
-        (ROWS, "frozen sensor"): data.frozen.any(axis=1),
+        (ROWS, "impossible value"): impossible.any(axis=0),
+        (ROWS, "frozen sensor"): frozen.any(axis=0),
     }
-    for name in names:
-        masks[name, "valid"] = data.values[name].notna()
-        masks[name, "impossible"] = data.impossible[name]
-        masks[name, "frozen"] = data.frozen[name]
-    return pd.DataFrame(masks).resample("D").sum().astype("float32")
+    for name, *own in zip(names, valid, impossible, frozen, strict=True):
+        masks |= zip([(name, "valid"), (name, "impossible"), (name, "frozen")], own, strict=True)
+    days = period.days.rename("time")
+    starts = data.recorded.index.searchsorted(days)
+    counts = [np.add.reduceat(np.asarray(each), starts, dtype=np.int32) for each in masks.values()]
+    return pd.DataFrame(np.transpose(counts), days, pd.MultiIndex.from_tuples(masks), "float32")
 
 
 @dataclass(frozen=True)

@@ -123,7 +123,7 @@ def _load(store: FarmStore, fit: Fit, progress: Progress, run: Executor) -> Resu
     farm = load_farm(store)
     scoring = Scoring(store, farm, fit, run)
     scored = scoring.score(progress)
-    reader = scoring.reader(scored.residuals)
+    reader = scoring.residuals
     return Results(
         farm=farm,
         bank=scored.bank,
@@ -134,6 +134,6 @@ def _load(store: FarmStore, fit: Fit, progress: Progress, run: Executor) -> Resu
         fit=fit,
         detector=scoring.detector,
         model=scored.model,
-        residuals=scored.residuals,
+        residuals=scoring.tables.residuals,
         read_residuals=reader,
     )

@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
+from typing import NamedTuple
 
 import pandas as pd
 from threadpoolctl import threadpool_limits
@@ -19,14 +20,15 @@ from analytics.workspace.files import digest
 from analytics.workspace.fits import Fit, FitFiles
 from analytics.workspace.tables import Sources, TurbineTables
 
-FEW_ROWS = 50_000
+FEW_VALUES = 20_000_000
 
 
 def sources(farm: Farm) -> Mapping[str, Sources]:
     """By turbine, the pieces that its data is made of: segments, and each month's logged stops."""
     found = {name: dict(farm.pieces.get(name, {})) for name in farm.turbine_names}
     for turbine, pieces in found.items():
-        statuses = farm.statuses(turbine, farm.span)
+        if (statuses := farm.statuses(turbine, farm.span)).empty:
+            continue
         stops = statuses.loc[statuses["stops"], ["start", "end"]]
         for _, month in stops.groupby(stops["start"].dt.year * 12 + stops["start"].dt.month):
             pieces[digest(month.to_numpy(str).tolist())] = month["start"].min().date()
@@ -67,12 +69,17 @@ def inputs_key(farm: Farm, detector: AnyDetector, period: Period) -> str:
     )
 
 
+class Tables(NamedTuple):
+    residuals: TurbineTables
+    days: TurbineTables
+    survey: TurbineTables
+
+
 @dataclass(frozen=True)
 class Scored:
     model: Model
     bank: IndicatorBank
     survey: Survey
-    residuals: TurbineTables
 
 
 @dataclass(frozen=True)
@@ -103,22 +110,26 @@ class Scoring:
         events = [replace(event, remarks="", id=None) for event in farm.events]
         return digest(self.sources, meaning(farm), farm.span, farm.turbines, events)
 
-    def reader(self, residuals: TurbineTables) -> Residuals:
-        return residuals.side_by_side(self.farm.turbine_names, self.farm.span.grid(self.farm.step))
+    @cached_property
+    def tables(self) -> Tables:
+        return Tables(*(self.files.tables(name, meaning(self.farm)) for name in Tables._fields))
+
+    @cached_property
+    def residuals(self) -> Residuals:
+        grid = self.farm.span.grid(self.farm.step)
+        samples = self.tables.residuals.side_by_side(self.farm.turbine_names, grid)
+        return Residuals(samples, self.tables.days.read)
 
     def score(self, progress: Progress = silent) -> Scored:
-        residuals, counts = (
-            self.files.tables(name, meaning(self.farm)) for name in ("residuals", "survey")
-        )
         # These matrices are small: BLAS threads gain nothing, and on a busy machine cost tenfold.
         with self.files.lock(), threadpool_limits(1, "blas"):
             model = self._model(stage(progress, 0, 0.4))
             try:
-                return self._score(model, residuals, counts, stage(progress, 0.4, 1))
+                return self._score(model, stage(progress, 0.4, 1))
             except (OSError, ValueError):  # a table damaged past its header
-                residuals.discard()
-                counts.discard()
-                return self._score(model, residuals, counts, stage(progress, 0.4, 1))
+                for each in self.tables:
+                    each.discard()
+                return self._score(model, stage(progress, 0.4, 1))
 
     def _model(self, progress: Progress) -> Model:
         detector = self.detector
@@ -128,50 +139,44 @@ class Scoring:
             self.files.write_model(model, detector.edition)
         return model
 
-    def _score(
-        self, model: Model, residuals: TurbineTables, counts: TurbineTables, progress: Progress
-    ) -> Scored:
+    def _score(self, model: Model, progress: Progress) -> Scored:
         farm = self.farm
-        self._update(model, (residuals, counts), stage(progress, 0, 0.5))
+        self._update(model, stage(progress, 0, 0.6))
         bank = self.files.read_bank(self.key, farm)
         if bank is None:
-            reader = self.reader(residuals)
-            fresh = self.detector.indicators(model, farm, reader, stage(progress, 0.5, 1))
+            fresh = self.detector.indicators(model, farm, self.residuals, stage(progress, 0.6, 1))
             self.files.write_bank(self.key, fresh, farm)
             bank = self.files.read_bank(self.key, farm) or fresh  # rounded as every later read is
-        days = farm.span.days
+        days, counts = farm.span.days, self.tables.survey
         survey = {name: counts.read(name).reindex(days, fill_value=0) for name in self.sources}
-        return Scored(model, bank, Survey(survey), residuals)
+        return Scored(model, bank, Survey(survey))
 
-    def _update(self, model: Model, tables: tuple[TurbineTables, ...], progress: Progress) -> None:
-        span = self.farm.span
-        tasks = [
-            (turbine, tuple(each.outdated(turbine, found, span) for each in tables))
-            for turbine, found in self.sources.items()
-        ]
-        due = [task for task in tasks if any(task[1])]
+    def _update(self, model: Model, progress: Progress) -> None:
+        span, due = self.farm.span, []
+        for turbine, found in self.sources.items():
+            lacking = (each.outdated(turbine, found, span) for each in self.tables)
+            if period := max(filter(None, lacking), key=lambda each: each.length, default=None):
+                due.append((turbine, period))
         computed = self.run(partial(_compute, self.detector, model, self.farm), due)
-        for done, ((turbine, periods), frames) in enumerate(zip(due, computed, strict=True), 1):
-            for each, period, frame in zip(tables, periods, frames, strict=True):
-                if period:
-                    each.update(turbine, self.sources[turbine], span, period, frame)
+        for done, ((turbine, period), frames) in enumerate(zip(due, computed, strict=True), 1):
+            for each, frame in zip(self.tables, frames, strict=True):
+                each.update(turbine, self.sources[turbine], span, period, frame)
             progress(done / len(due), f"Scoring {turbine}")
 
 
 def _compute(
-    detector: AnyDetector, model: Model, farm: Farm, task: tuple[str, tuple[Period | None, ...]]
-) -> tuple[pd.DataFrame | None, ...]:
-    """One turbine's residuals and survey, each for the days that it lacks."""
-    turbine, (scored, surveyed) = task
+    detector: AnyDetector, model: Model, farm: Farm, task: tuple[str, Period]
+) -> tuple[pd.DataFrame, ...]:
+    """One turbine's `Tables`, for the days that it lacks."""
+    turbine, period = task
     farm = replace(farm, reader=_ReadOnce(farm))
-    return (
-        scored and detector.residuals(model, farm, turbine, scored),
-        surveyed and survey_turbine(farm, turbine, surveyed, model.rated_kw.get(turbine)),
-    )
+    residuals = detector.residuals(model, farm, turbine, period)
+    survey = survey_turbine(farm, turbine, period, model.rated_kw.get(turbine))
+    return residuals, detector.by_day(model, farm, turbine, residuals), survey
 
 
 class _ReadOnce:
-    """A day's update reads the same few weeks several times over, from a file for each day."""
+    """Residuals and survey each read the same days. These are kept, unless they are too many."""
 
     def __init__(self, farm: Farm) -> None:
         self._farm = farm
@@ -179,9 +184,11 @@ class _ReadOnce:
         self._kept: tuple[str, Period, pd.DataFrame] | None = None
 
     def __call__(self, turbine: str, columns: Sequence[str], period: Period) -> pd.DataFrame:
-        if period.length * (DAY / self._farm.sampling) > FEW_ROWS or {*columns} - {*self._inputs}:
+        values = period.length * (DAY / self._farm.sampling) * len(self._inputs)
+        if values > FEW_VALUES or {*columns} - {*self._inputs}:
             return self._farm.reader(turbine, columns, period)
         if not self._kept or (turbine, period) != (self._kept[0], period.overlap(self._kept[1])):
             self._kept = turbine, period, self._farm.reader(turbine, self._inputs, period)
         rows = self._kept[2]
-        return rows.loc[period.holds(rows.index), list(columns)]
+        first, after = rows.index.searchsorted([period.start, period.stop])
+        return rows.iloc[first:after][list(columns)]

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 import pyarrow as pa
 import pyarrow.parquet as pq
@@ -14,7 +15,10 @@ from analytics.farm import DAY, TEN_MINUTES, Period
 from analytics.workspace.farms import FarmStore
 
 _TIME = " time"  # signals' names are trimmed, so none can be this
-_ROWS_A_GROUP = 131_072
+_ROWS_A_GROUP = 32_768
+
+_Rows = tuple[np.ndarray, np.ndarray]
+"""Times, and a row of values for each column."""
 
 
 @dataclass(frozen=True)
@@ -78,7 +82,8 @@ class Measurements:
             return pd.DataFrame()
         segment = max(self.segments, key=lambda segment: segment.row_count)
         stop = min(segment.last + DAY, segment.first + 10_000 * self.sampling)
-        return self._read_segment(segment, columns, segment.first, stop).reset_index(drop=True)
+        rows = _frame([self._read_segment(segment, columns, segment.first, stop)], columns)
+        return rows.filter(self.columns(segment)).reset_index(drop=True)
 
     def read(self, turbine: str, columns: Sequence[str], period: Period) -> pd.DataFrame:
         """The stored rows. Where segments overlap, the later value wins and a gap never does."""
@@ -88,35 +93,42 @@ class Measurements:
         self, turbine: str, columns: Sequence[str], start: pd.Timestamp, stop: pd.Timestamp
     ) -> pd.DataFrame:
         """As `read`, from `start` up to but not including `stop`."""
-        frames = [
+        parts = [
             self._read_segment(segment, columns, start, stop)
             for segment in self.segments
             if segment.turbine == turbine and segment.first < stop and segment.last >= start
         ]
-        if not frames:
-            index = pd.DatetimeIndex([], dtype="datetime64[us, UTC]", name="time")
-            return pd.DataFrame(index=index, columns=list(columns), dtype=float)
-        rows = pd.concat(frames).reindex(columns=list(columns))
-        return rows.sort_index() if rows.index.is_unique else rows.groupby(level=0).last()
+        rows = _frame(parts, columns)
+        if rows.index.is_monotonic_increasing and rows.index.is_unique:
+            return rows
+        return rows.groupby(level=0).last()
 
     def _read_segment(
         self, segment: Segment, columns: Sequence[str], start: pd.Timestamp, stop: pd.Timestamp
-    ) -> pd.DataFrame:
+    ) -> _Rows:
         try:
             with pq.ParquetFile(self.store.folder / segment.file) as file:
                 present = set(file.schema_arrow.names)
                 wanted = [name for name in dict.fromkeys(columns) if name in present]
                 groups = _row_groups(file.metadata, start, stop)
-                table = file.read_row_groups(groups, columns=[_TIME, *wanted])
+                table = file.read_row_groups(groups, [_TIME, *wanted], use_threads=False)
         except (OSError, pa.ArrowInvalid) as error:
             raise _unreadable(segment, error) from error
-        index = pd.DatetimeIndex(table.column(0).to_pandas(), name="time")
-        rows = (
-            table.select(wanted).to_pandas().set_axis(index)
-            if wanted
-            else pd.DataFrame(index=index)
-        )
-        return rows.iloc[index.searchsorted(start) : index.searchsorted(stop)]
+        times = table[_TIME].to_numpy().astype("datetime64[us]", copy=False)
+        first, after = times.searchsorted([start.to_datetime64(), stop.to_datetime64()])
+        table = table[first:after]
+        values = np.full((len(columns), len(table)), np.nan)
+        for row, name in zip(values, columns, strict=True):
+            if name in present:
+                row[:] = table[name].to_numpy()
+        return times[first:after], values
+
+
+def _frame(parts: Sequence[_Rows], columns: Sequence[str]) -> pd.DataFrame:
+    parts = parts or [(np.empty(0, "datetime64[us]"), np.empty((len(columns), 0)))]
+    times, values = parts[0] if len(parts) == 1 else map(np.hstack, zip(*parts, strict=True))
+    index = pd.DatetimeIndex(times, tz="UTC", name="time")
+    return pd.DataFrame(values.T, index, list(columns), copy=False)
 
 
 def write_segment(path: Path, rows: pd.DataFrame) -> None:

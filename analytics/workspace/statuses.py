@@ -27,6 +27,10 @@ _INSERT = """
 def read_statuses(store: FarmStore, turbine: str, period: Period) -> pd.DataFrame:
     """The entries that touch the period."""
     rows = store.rows(_LATEST, turbine, period.stop.value // 1000, period.start.value // 1000)
+    return _table(rows) if rows else _NONE.copy(deep=False)
+
+
+def _table(rows: list[sqlite3.Row]) -> pd.DataFrame:
     return pd.DataFrame(
         {
             "start": _times([row["start"] for row in rows]),
@@ -58,3 +62,6 @@ def insert_statuses(
 
 def _times(microseconds: list[int | None]) -> pd.Series:
     return pd.Series(np.array(microseconds, dtype="datetime64[us]")).dt.tz_localize("UTC")
+
+
+_NONE = _table([])  # most farms have no log, and every read of their data asks

@@ -20,7 +20,7 @@ def draw(view: View) -> Any:
     workspace = view.workspace
     simulated, rows = workspace.simulated_farms(), []
     for store in map(workspace.farm, workspace.farm_names()):
-        name = html.A(store.name, href=page_url("data", store.name))
+        name = html.A(store.name, href=page_url("data", store.name), className="place")
         actions = [
             html.A(words, href=page_url("import", **{action: store.name}))
             for words, action in (("Add files", "to"), ("Rename", "rename"), ("Delete", "delete"))
