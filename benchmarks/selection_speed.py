@@ -7,9 +7,8 @@ from time import process_time
 
 import numpy as np
 from sklearn.linear_model import Lasso
-from threadpoolctl import threadpool_limits
 
-from analytics.selection.greedy import select_greedily
+from analytics.selection.greedy import one_thread, select_greedily
 from analytics.selection.lasso import Floats, Sample
 
 TURBINES, SIGNALS, ROWS = 10, 42, 365 * 144
@@ -60,7 +59,7 @@ def windwatch(farm: list[Floats]) -> list[list[int]]:
 def main() -> None:
     farm = simulated_farm()
     seconds, selections = [], []
-    with threadpool_limits(1):
+    with one_thread():
         for select in (plain_loop, windwatch):
             start = process_time()
             selections.append(select(farm))

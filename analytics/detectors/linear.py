@@ -26,7 +26,7 @@ from analytics.farm import HOUR, Component, Exclusion, Farm, Period
 from analytics.progress import Progress, silent
 from analytics.quality.operation import rated_power
 from analytics.quality.screening import screen
-from analytics.selection.greedy import Step
+from analytics.selection.greedy import Step, one_thread
 from analytics.selection.lasso import Sample, solve_lasso
 
 
@@ -189,7 +189,8 @@ class LinearDetector(Detector[S, Model]):
                 and 2 * sum(each.std[column] > 0 for each in usable.values()) > len(usable)
             ]
             if pool:
-                chosen = self.choose(farm, names, list(usable.values()), target, pool)
+                with one_thread():
+                    chosen = self.choose(farm, names, list(usable.values()), target, pool)
                 formulas += [self._formula(names, usable, target, *each) for each in chosen.items()]
         return formulas
 

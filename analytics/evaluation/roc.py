@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
+import scipy
 from numpy.typing import NDArray
-from scipy.special import ndtr
 
 Floats = NDArray[np.floating]
 
@@ -68,7 +68,7 @@ def bandwidth(values: Floats) -> float:
 
 def exceedance(values: Floats, threshold: Floats) -> Floats:
     """The area of the values' kernel density above each threshold."""
-    return np.mean(ndtr((values - threshold[:, None]) / bandwidth(values)), axis=1)
+    return np.mean(scipy.special.ndtr((values - threshold[:, None]) / bandwidth(values)), axis=1)
 
 
 def advance_detection_time(faulty: Floats, threshold: Floats) -> Floats:

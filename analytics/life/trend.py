@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
-from scipy.special import ndtri
+import scipy
 
 from analytics.farm import DAY
 from analytics.life.intervals import COVERAGE
@@ -94,7 +94,7 @@ def days_to_limit(rise: Rise, peak: Peak, limit: float) -> tuple[float, float, f
     slope_spread = peak.gain * np.hypot(rise.slope_error, BENDING * rise.slope)
     spreads = over / np.hypot(peak.spread, slope_spread * days)
     likeliest, low, high = (
-        float(min(days[spreads >= ndtri(chance)], default=FURTHEST_DAYS))
+        float(min(days[spreads >= scipy.special.ndtri(chance)], default=FURTHEST_DAYS))
         for chance in (0.5, (1 - COVERAGE) / 2, (1 + COVERAGE) / 2)
     )
     return likeliest, low, high

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from enum import StrEnum
 
 import pandas as pd
-from scipy.stats import wilcoxon
+import scipy
 
 from analytics.life.baselines import BASELINES
 from analytics.life.folds import NETWORK
@@ -88,5 +88,5 @@ def judge(errors: pd.Series, baseline: pd.Series, later: list[int]) -> Verdict:
         return Verdict.TOO_FEW
     if min(gain(errors, baseline), gain(errors.loc[later], baseline.loc[later])) < LEAST_GAIN:
         return Verdict.NOT_BETTER
-    lucky = wilcoxon(errors - baseline, alternative="less").pvalue >= CHANCE
+    lucky = scipy.stats.wilcoxon(errors - baseline, alternative="less").pvalue >= CHANCE
     return Verdict.NOT_BETTER if lucky else Verdict.BETTER

@@ -2,9 +2,11 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from importlib import import_module
 
 import numpy as np
-from scipy.linalg.blas import sgemm
+import scipy
+from threadpoolctl import threadpool_limits
 
 from analytics.selection.lasso import BLOCK, Floats, Sample, solve_lasso
 
@@ -19,6 +21,12 @@ class Step:
     error: float
     runner_up: int | None
     runner_up_error: float | None
+
+
+def one_thread() -> threadpool_limits:
+    """Selection's blocks are too small to share out, and on a busy machine threads cost tenfold."""
+    import_module("scipy.linalg")  # a limit reaches only a BLAS that is loaded
+    return threadpool_limits(1, "blas")
 
 
 def select_greedily(
@@ -59,6 +67,6 @@ def _mean_absolute_errors(
     for start in range(0, z.shape[1], BLOCK):
         block = z[:, start : start + BLOCK]
         shared, own = block[[target, *chosen]].T, block[candidates].T
-        scaled = sgemm(1, shared, weights, beta=1, c=own, overwrite_c=True)
+        scaled = scipy.linalg.blas.sgemm(1, shared, weights, beta=1, c=own, overwrite_c=True)
         total += ones[: len(scaled)] @ np.abs(scaled, out=scaled)
     return total * np.abs(last) / z.shape[1]

@@ -5,8 +5,8 @@ from datetime import date
 
 import numpy as np
 import pandas as pd
+import scipy
 from numpy.random import Generator
-from scipy.signal import lfilter
 
 from analytics.farm import DAY, HOUR
 from analytics.simulation.chance import drift
@@ -82,7 +82,7 @@ def simulate_campaigns(scenario: Scenario) -> pd.DataFrame:
 
     gusts = TURBULENCE * drift(rng, clock, GUST)
     wind, ambient = each_second(weather.wind), each_second(weather.ambient)
-    felt = wind * (1 + lfilter([1 / ROTOR_LAG], [1, 1 / ROTOR_LAG - 1], gusts))
+    felt = wind * (1 + scipy.signal.lfilter([1 / ROTOR_LAG], [1, 1 / ROTOR_LAG - 1], gusts))
     fast_weather = Weather(clock, felt, weather.direction[tick], ambient)
     fast_grid = Grid(*(values[tick] for values in vars(grid).values()))
     fast = operate(rng, make, fast_weather, fast_grid, slow.load[tick] == 0)

@@ -2,8 +2,8 @@
 
 import numpy as np
 import pandas as pd
+import scipy
 from numpy.random import Generator
-from scipy.signal import lfilter
 
 from analytics.farm import DAY
 
@@ -24,7 +24,7 @@ def drift(rng: Generator, times: pd.DatetimeIndex, memory: pd.Timedelta) -> np.n
     kept = np.exp(-stride / samples)
     shocks = rng.standard_normal(len(knots))
     shocks[1:] *= np.sqrt(1 - kept**2)
-    return np.interp(np.arange(len(times)), knots, lfilter([1], [1, -kept], shocks))
+    return np.interp(np.arange(len(times)), knots, scipy.signal.lfilter([1], [1, -kept], shocks))
 
 
 def spells(

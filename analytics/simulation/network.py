@@ -4,8 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
-from scipy.linalg import eigh
-from scipy.signal import lfilter
+import scipy
 
 
 @dataclass(frozen=True)
@@ -76,12 +75,12 @@ def respond(heat: np.ndarray, ambient: np.ndarray, step: pd.Timedelta) -> np.nda
 
     Each eigenmode of the network is one first-order lag, so it is a filter and needs no stepping.
     """
-    rates, modes = eigh(CONDUCTANCE, np.diag(CAPACITY))
+    rates, modes = scipy.linalg.eigh(CONDUCTANCE, np.diag(CAPACITY))
     forcing = modes.T @ (heat + np.outer(CONDUCTANCE.sum(axis=1), ambient))
     settled = forcing / rates[:, None]
     kept = np.exp(-rates * (step / pd.Timedelta(minutes=1)))
     lagged = [
-        lfilter([1 - share], [1, -share], target, zi=[share * target[0]])[0]
+        scipy.signal.lfilter([1 - share], [1, -share], target, zi=[share * target[0]])[0]
         for share, target in zip(kept, settled, strict=True)
     ]
     return modes @ np.array(lagged)

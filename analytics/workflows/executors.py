@@ -9,7 +9,6 @@ from contextlib import contextmanager
 from functools import partial
 from typing import Any
 
-from joblib import Parallel, cpu_count, delayed
 from threadpoolctl import threadpool_limits
 
 from analytics.detectors.contract import Executor, In, Out
@@ -41,12 +40,19 @@ def executor(
         with _connect(scheduler) as client:
             yield partial(_on_cluster, client)
         return
-    default = min(cpu_count(), MOST_PROCESSES) if work >= WORTH_PROCESSES else 1
-    count = processes or default
+    count = processes or (min(_cores(), MOST_PROCESSES) if work >= WORTH_PROCESSES else 1)
     yield map if count == 1 else partial(_on_cores, count)
 
 
+def _cores() -> int:
+    from joblib import cpu_count  # it knows a container's quota
+
+    return int(cpu_count())
+
+
 def _on_cores(count: int, work: Callable[[In], Out], items: Iterable[In]) -> Iterator[Out]:
+    from joblib import Parallel, delayed
+
     pool = Parallel(count, return_as="generator", batch_size=1)
     return iter(pool(delayed(_on_one_thread)(work, item) for item in items))
 
