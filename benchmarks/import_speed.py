@@ -8,12 +8,14 @@ its own, so that its peak memory is its own.
 
 import argparse
 import multiprocessing
+import shutil
 import tempfile
 import threading
 import time
 from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
+from statistics import median
 
 import numpy as np
 import pandas as pd
@@ -24,7 +26,7 @@ from pyarrow import csv
 from analytics.workflows.importing import import_files
 from analytics.workspace import Workspace
 
-TURBINES = 20
+TURBINES, ROUNDS = 20, 3
 _ROWS_AT_ONCE = 10_000
 
 
@@ -81,13 +83,15 @@ def main() -> None:
         rows = write_csv(path, arguments.gigabytes * 1e9, arguments.period, arguments.signals)
         print(f"{path.stat().st_size / 1e9:.2f} GB, {rows:,} rows, {arguments.signals} signals")
         times = []
-        for name, read in (("pandas.read_csv", with_pandas), ("windwatch import", with_windwatch)):
+        contestants = ("pandas.read_csv", with_pandas), ("windwatch import", with_windwatch)
+        for name, read in contestants * ROUNDS:
+            shutil.rmtree(path.parent / "workspace", ignore_errors=True)
             with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as process:
                 found, seconds, worked, peak = process.submit(measured, read, path).result()
             assert found == rows, f"{name} found {found:,} rows"
             print(f"{name:<17}{seconds:6.1f} s ({worked:.1f} s of processor), peak {peak:.2f} GB")
             times.append(seconds)
-    print(f"The import takes {times[1] / times[0]:.2f} times as long.")
+    print(f"The import takes {median(times[1::2]) / median(times[::2]):.2f} times as long.")
 
 
 if __name__ == "__main__":

@@ -80,7 +80,7 @@ class _Dialect:
                 file.readline()
             while text := _block(file, BLOCK_CHARACTERS, self.source.name):
                 data = text.encode()
-                breaks = int(np.count_nonzero(np.frombuffer(data, np.uint8) == ord("\n")))
+                breaks = data.count(b"\n")
                 lines = np.arange(line, line + breaks + (not text.endswith("\n")))
                 chunk = (
                     self._at_once(data, lines, numbers, decimal)

@@ -145,20 +145,22 @@ class Columns(Shape):
         text = {n for n in self._wordy if np.isnan(values[n]).all()}
         self.setting.notices.name("Columns of text, left out", *(self._names[n] for n in text))
 
-        def frame(signals: dict[str, int], rows: np.ndarray | None) -> pd.DataFrame:
+        def frame(signals: dict[str, int], index: pd.Index, block: np.ndarray) -> pd.DataFrame:
             kept = {signal: n for signal, n in signals.items() if n not in text}
-            block = values if rows is None else values.take(rows, axis=1)
             if [*kept.values()] != [*range(len(values))]:
                 block = block[[*kept.values()]]
-            index = times if rows is None else times[rows]
             return pd.DataFrame(block.T, index=index, columns=pd.Index([*kept], object), copy=False)
 
         for turbine, signals in self._by_turbine.items():
-            yield turbine, frame(signals | self._shared, None)
+            yield turbine, frame(signals | self._shared, times, values)
         if self.layout.turbine is not None:
             written = [turbine for turbine, _ in self._series]
-            for number, rows in _groups(series):
-                yield self._turbine(written[number]), frame(self._shared, rows)
+            order, groups = _groups(series)
+            if (np.diff(series) < 0).any():
+                times, values = times[order], values.take(order, axis=1)
+            for number, rows in groups.items():
+                own = frame(self._shared, times[rows], values[:, rows])
+                yield self._turbine(written[number]), own
 
 
 class Tags(Shape):
@@ -206,10 +208,11 @@ class Tags(Shape):
     ) -> Iterator[tuple[str, pd.DataFrame]]:
         parts: dict[str, dict[str, np.ndarray]] = defaultdict(dict)
         keys = list(self._series)
-        for number, rows in _groups(series):
+        order, groups = _groups(series)
+        for number, place in groups.items():
             written, tag = keys[number]
             turbine, signal = self._owner.get(tag) or (self._turbine(written), tag)
-            rows = np.arange(len(series)) if rows is None else rows
+            rows = order[place]
             owners = [turbine] if turbine else dict.fromkeys(self._spellings.values())
             for owner in owners:
                 parts[owner][signal] = np.append(parts[owner].get(signal, rows[:0]), rows)
@@ -237,9 +240,8 @@ def shape_of(table: Table, layout: Layout, setting: Setting) -> Shape:
     return (Columns if layout.tag is None else Tags)(table, layout, setting)
 
 
-def _groups(series: np.ndarray) -> Iterator[tuple[int, np.ndarray | None]]:
-    """Each series and its rows in order; None where it has them all."""
+def _groups(series: np.ndarray) -> tuple[np.ndarray, dict[int, slice]]:
+    """The order that sorts the rows by series, and where each series then lies."""
     order = np.argsort(series, kind="stable")
     numbers, starts = np.unique(series[order], return_index=True)
-    for number, rows in zip(numbers, np.split(order, starts[1:]), strict=True):
-        yield number, rows if len(numbers) > 1 else None
+    return order, dict(zip(numbers, map(slice, starts, [*starts[1:], None]), strict=False))

@@ -15,7 +15,7 @@ from analytics.farm import DAY, TEN_MINUTES, Period
 from analytics.workspace.farms import FarmStore
 
 _TIME = " time"  # signals' names are trimmed, so none can be this
-_ROWS_A_GROUP = 32_768
+_ROWS_A_GROUP = 131_072
 
 _Rows = tuple[np.ndarray, np.ndarray]
 """Times, and a row of values for each column."""

@@ -1,4 +1,4 @@
-"""Rows on their way in: spilled to disk as they come, then sorted and merged in bounded memory."""
+"""Rows on their way in: held or spilled to disk as they come, then sorted and merged in bounded memory."""
 
 import uuid
 from collections import Counter, defaultdict, deque
@@ -19,6 +19,7 @@ from analytics.workspace.measurements import Measurements, Segment, write_segmen
 
 FOLDER = "measurements"
 CELLS_A_SEGMENT = 6_000_000
+CELLS_HELD = 80_000_000  # 640 MB
 _DAY = 86_400_000_000  # microseconds
 _FEW_REPEATS = 20
 _MARK_EVERY = 256  # rows between the times that are remembered, to cut segments by
@@ -31,7 +32,7 @@ Adjust = Callable[[int, pd.DataFrame], pd.DataFrame]
 class _Piece:
     source: int
     columns: pd.Index
-    offset: int
+    place: pd.DataFrame | int  # the rows themselves, or where they start in the spill file
     row_count: int
     first: int  # microseconds since 1970
     last: int
@@ -56,6 +57,7 @@ class Staging:
     def __init__(self, store: FarmStore, spill: BinaryIO) -> None:
         self._store = store
         self._spill = spill
+        self._cells = 0
         self._pieces: dict[str, list[_Piece]] = defaultdict(list)
         self.rows_by_day: Counter[int] = Counter()  # days since 1970
 
@@ -68,12 +70,17 @@ class Staging:
         marks = ordered[::_MARK_EVERY].copy()
         days, counts = np.unique(ordered // _DAY, return_counts=True)
         self.rows_by_day.update(dict(zip(days.tolist(), counts.tolist(), strict=True)))
-        offset = self._spill.tell()
+        self._cells += rows.size + len(rows)
+        place = rows.astype(float) if self._cells <= CELLS_HELD else self._spilled(times, rows)
         self._pieces[turbine].append(
-            _Piece(source, rows.columns, offset, len(rows), ordered[0], ordered[-1], marks)
+            _Piece(source, rows.columns, place, len(rows), ordered[0], ordered[-1], marks)
         )
+
+    def _spilled(self, times: np.ndarray, rows: pd.DataFrame) -> int:
+        offset = self._spill.tell()
         self._spill.write(np.ascontiguousarray(times).data)
         self._spill.write(np.ascontiguousarray(rows.to_numpy(dtype=float).T).data)
+        return offset
 
     def merge(self, span: Period, adjust: Adjust, progress: Progress) -> Merge:
         """Write what is news within `span` as segments. Nobody sees them until recorded."""
@@ -132,14 +139,18 @@ class Staging:
             yield rows if rows.index.is_unique else _each_time_once(rows, merge)
 
     def _load(self, piece: _Piece, start: int, stop: int) -> pd.DataFrame:
-        block = np.empty((len(piece.columns) + 1, piece.row_count))
-        self._spill.seek(piece.offset)
-        self._spill.readinto(block.data)  # type: ignore[attr-defined]
+        if isinstance(piece.place, int):
+            block = np.empty((len(piece.columns) + 1, piece.row_count))
+            self._spill.seek(piece.place)
+            self._spill.readinto(block.data)  # type: ignore[attr-defined]
+            times, values = block[0].view(np.int64), block[1:]
+        else:
+            times, values = piece.place.index.as_unit("us").asi8, piece.place.to_numpy().T
         if piece.first < start or piece.last >= stop:
-            times = block[0].view(np.int64)
-            block = block.compress((times >= start) & (times < stop), axis=1)
-        index = pd.DatetimeIndex(block[0].view("datetime64[us]"), tz="UTC", name="time")
-        return pd.DataFrame(block[1:].T, index=index, columns=piece.columns, copy=False)
+            inside = (times >= start) & (times < stop)
+            times, values = times[inside], values.compress(inside, axis=1)
+        index = pd.DatetimeIndex(times.view("datetime64[us]"), tz="UTC", name="time")
+        return pd.DataFrame(values.T, index=index, columns=piece.columns, copy=False)
 
 
 def _each_time_once(rows: pd.DataFrame, merge: Merge) -> pd.DataFrame:

@@ -46,6 +46,7 @@ def test_the_files_of_a_killed_import_are_swept_by_the_next(workspace):
 
 def test_shuffled_pieces_become_sorted_segments(workspace, monkeypatch):
     monkeypatch.setattr(staging, "CELLS_A_SEGMENT", 4000)
+    monkeypatch.setattr(staging, "CELLS_HELD", 9000)  # the later pieces are spilled
     table = scada(rows=3000, step="10ms")
     mixed = pd.concat([table, table[::7]]).sample(frac=1, random_state=0)
     pieces = (pair for at in range(0, len(mixed), 900) for pair in frames(mixed[at : at + 900]))
@@ -57,6 +58,7 @@ def test_shuffled_pieces_become_sorted_segments(workspace, monkeypatch):
 
 def test_memory_does_not_grow_with_the_import(workspace, monkeypatch):
     monkeypatch.setattr(staging, "CELLS_A_SEGMENT", 100_000)
+    monkeypatch.setattr(staging, "CELLS_HELD", 100_000)
     rows, pieces = 20_000, 100
 
     def fast():
