@@ -293,6 +293,11 @@ class Farm:
         return [turbine.name for turbine in self.turbines]
 
     @property
+    def inputs(self) -> list[str]:
+        """The names of the signals that a model may use."""
+        return [signal.name for signal in self.signals if signal.is_input]
+
+    @property
     def components(self) -> tuple[Component, ...]:
         """The components that have a temperature to watch."""
         sensors = [signal for signal in self.signals if signal.is_monitored]

@@ -1,7 +1,25 @@
 // Twins of analytics/alarms and analytics/evaluation, for previews. Tests hold each to the other.
 // The data comes from analytics/workflows/what_if.py.
 (() => {
-  const within = (day, [first, last]) => day >= first && day <= last;
+  const within = (day, span) => day >= span[0] && day <= span[1];
+
+  function numbers({ scale, base64 }) {
+    const bytes = atob(base64.replaceAll("-", "+").replaceAll("_", "/"));
+    const steps = new Int16Array(Uint8Array.from(bytes, (byte) => byte.charCodeAt(0)).buffer);
+    return Array.from(steps, (step) => (step === -32768 ? null : step / scale));
+  }
+
+  /** The data, with its packed scores and weekly quantiles as plain lists. */
+  function unpacked(data) {
+    const size = data.quantiles;
+    const byWeek = (all) => data.mondays.map((_, week) => all.slice(week * size, (week + 1) * size));
+    const turbines = data.turbines.map((turbine) => ({
+      ...turbine,
+      score: numbers(turbine.score),
+      weeks: turbine.weeks && byWeek(numbers(turbine.weeks)),
+    }));
+    return { ...data, turbines };
+  }
 
   function flags(runs, length) {
     const days = new Uint8Array(length);
@@ -83,9 +101,13 @@
       });
     }
     return data.mondays.map((monday) => {
-      const week = Array.from({ length: 7 }, (_, day) => monday + day);
-      const judged = week.filter((day) => (turbine.score[day] ?? null) !== null);
-      return judged.length ? judged.filter((day) => alarm[day]).length / judged.length : null;
+      let [judged, inAlarm] = [0, 0];
+      for (let day = monday; day < monday + 7; day++) {
+        if ((turbine.score[day] ?? null) === null) continue;
+        judged += 1;
+        inAlarm += alarm[day] ? 1 : 0;
+      }
+      return judged ? inAlarm / judged : null;
     });
   }
 
@@ -101,5 +123,5 @@
     return smallest;
   }
 
-  Object.assign(windwatch, { raiseAlarms, judge, scorecard, interpolate, weeklyRates, smallestCaught });
+  Object.assign(windwatch, { unpacked, raiseAlarms, judge, scorecard, interpolate, weeklyRates, smallestCaught });
 })();

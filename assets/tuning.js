@@ -192,7 +192,7 @@
     const plots = ["trace", HEATMAP, ...(data.roc.length ? ["roc"] : [])];
     (function startOnceDrawn() {
       if (latest !== data || !location.pathname.endsWith("/thresholds")) return;
-      if (plots.every((id) => plotIn(id)?.layout?.meta?.drawing === data.drawing)) start(data);
+      if (plots.every((id) => plotIn(id)?.layout?.meta?.drawing === data.drawing)) start(windwatch.unpacked(data));
       else setTimeout(startOnceDrawn, 30);
     })();
     return dash_clientside.no_update;

@@ -1,12 +1,13 @@
 """The default analysis of a simulated farm of 100 turbines, 3 years and 60 signals, against a
 tenth of its turbines and a tenth of its days; then its pages in Chromium.
 
-python -m benchmarks.scale
+python -m benchmarks.scale [WORKSPACE]    a new one, to keep
 """
 
+import sys
 import time
 from collections.abc import Iterator
-from contextlib import suppress
+from contextlib import nullcontext, suppress
 from dataclasses import replace
 from subprocess import DEVNULL
 from tempfile import TemporaryDirectory
@@ -52,7 +53,7 @@ def measure(*words: object) -> tuple[float, float]:
 
 
 def main() -> None:
-    with TemporaryDirectory() as folder:
+    with nullcontext(sys.argv[1]) if sys.argv[1:] else TemporaryDirectory() as folder:
         make_farms(ww.Workspace(folder))
         seconds = {}
         for farm in ("short", "ten", "large"):

@@ -61,6 +61,8 @@ class _Pulse(Thread):
 
 
 def run_job(folder: str, job_id: int) -> None:
+    if hasattr(os, "nice"):
+        os.nice(5)  # pages come first
     workspace = Workspace(folder)
     jobs = Jobs(workspace.database)
     pulse = _Pulse(jobs, job_id)

@@ -34,6 +34,7 @@ class Assessment:
     history: tuple[ThresholdChange, ...] = ()
     samples: Callable[[str], pd.DataFrame | None] = lambda signal: None
     _alarms: dict[str, pd.DataFrame] = field(default_factory=dict, init=False, repr=False)
+    _states: dict[str, pd.DataFrame] = field(default_factory=dict, init=False, repr=False)
     _weekly: dict[str, pd.DataFrame] = field(default_factory=dict, init=False, repr=False)
 
     @cached_property
@@ -100,6 +101,11 @@ class Assessment:
 
     def weekly_states(self, signal: str) -> pd.DataFrame:
         """Each week's `DayState`: derated if most days were, else the most telling of any day."""
+        if signal not in self._states:
+            self._states[signal] = self._most_telling_states(signal)
+        return self._states[signal]
+
+    def _most_telling_states(self, signal: str) -> pd.DataFrame:
         states = self.states(signal)
         weeks, starts = np.unique(mondays(states.index), return_index=True)
         days = {

@@ -67,7 +67,7 @@ class LinearDetector(Detector[S, Model]):
         training.require_temperatures(farm)
         left_out = training.left_out(farm, period, self.settings.days_before_failure)
         rated = {name: rated_power(farm, name, period) for name in farm.turbine_names}
-        names = [signal.name for signal in farm.signals if signal.is_input]
+        names = farm.inputs
         data = {}
         for done, turbine in enumerate(farm.turbine_names):
             progress(0.3 * done / len(farm.turbines), f"Reading {turbine}")

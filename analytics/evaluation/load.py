@@ -1,4 +1,4 @@
-"""Temperatures at equal load, which need no model, and so see what a model learned as normal."""
+"""A temperature against load and against its limits, with no model."""
 
 from dataclasses import dataclass
 
@@ -9,8 +9,7 @@ from analytics.farm import HOUR, Farm, Period, Role, Signal
 from analytics.quality.screening import screen
 
 RATED_LOAD = 0.9
-FEWEST_HOURS = 2 * HOUR  # in a band of load
-LOAD_BANDS = np.r_[np.linspace(0.3, 0.9, 7), 1.2]
+FEWEST_HOURS = 2 * HOUR  # at rated load
 NEAREST_PEERS = 8
 
 
@@ -54,25 +53,6 @@ def curve(x: pd.Series, y: pd.Series, edges: np.ndarray, fewest: int) -> pd.Data
         }
     )
     return table[bands.size() >= fewest]
-
-
-def at_equal_load(points: dict[str, pd.DataFrame], step: pd.Timedelta) -> pd.Series:
-    """By turbine, °C above the farm's median, compared band by band of load.
-
-    The outdoor temperature is taken off first, so that a turbine that ran in summer only is
-    not called hot.
-    """
-    fewest = max(1, FEWEST_HOURS // step)
-    weather_known = all(each["ambient"].count() >= len(each) / 2 for each in points.values())
-    medians = {}
-    for turbine, each in points.items():
-        rise = each["temperature"] - (each["ambient"] if weather_known else 0)
-        medians[turbine] = curve(each["load"], rise, LOAD_BANDS, fewest)["median"].drop(
-            0, errors="ignore"
-        )
-    bands = pd.DataFrame(medians)
-    bands = bands[bands.count(axis=1) >= 2]
-    return bands.sub(bands.median(axis=1), axis=0).mean()
 
 
 @dataclass(frozen=True)

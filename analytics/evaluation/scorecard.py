@@ -59,7 +59,7 @@ def scorecard(assessment: Assessment, costs: Mapping[str, Cost], component: str 
     failures = [each for each in farm.failures if component in ("", each.component)]
     outcomes = tuple(outcome(assessment, failure) for failure in failures)
     false_alerts = {
-        each.name: sum(_false_alerts(assessment, name, each.name) for name in farm.turbine_names)
+        each.name: _false_alerts(assessment, each.name)
         for each in assessment.components
         if component in ("", each.name)
     }
@@ -121,8 +121,11 @@ def _chance(alarm: np.ndarray, window_days: int) -> float:
     return float((np.convolve(wrapped, np.ones(window_days, int), "valid") > 0).mean())
 
 
-def _false_alerts(assessment: Assessment, turbine: str, component: str) -> int:
-    alarm = worst(assessment.alarms(signal)[turbine] for signal in assessment.sensors(component))
-    alarm = alarm & ~assessment.bank.training.holds(alarm.index)
-    excused = explained(assessment.farm, turbine, component, alarm.index)
-    return sum(not excused[episode.holds(alarm.index)].any() for episode in episodes(alarm))
+def _false_alerts(assessment: Assessment, component: str) -> int:
+    alarms = worst(map(assessment.alarms, assessment.sensors(component)))
+    alarms = alarms[~assessment.bank.training.holds(alarms.index)]
+    count = 0
+    for turbine in alarms.columns[alarms.any()]:
+        excused = explained(assessment.farm, turbine, component, alarms.index)
+        count += sum(not excused[e.holds(alarms.index)].any() for e in episodes(alarms[turbine]))
+    return count

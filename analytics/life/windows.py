@@ -52,7 +52,7 @@ class Windows:
 
 def input_signals(farm: Farm, chosen: Sequence[str]) -> list[str]:
     names = [farm.signal(name).name for name in chosen]
-    names = names or [signal.name for signal in farm.signals if signal.is_input]
+    names = names or farm.inputs
     if not names:
         raise WindwatchError(
             f"{farm.name} has no signal to learn from. Give its signals roles on the Data page."

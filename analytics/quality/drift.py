@@ -10,7 +10,7 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from analytics.farm import HOUR, TEMPERATURES, Farm, Period, Signal
+from analytics.farm import TEMPERATURES, Farm, Period, Signal
 from analytics.quality.screening import screen
 
 WINDOW_DAYS = 28
@@ -62,8 +62,9 @@ def _offsets(
     for turbine in turbines:
         data = screen(farm, turbine, [], period, rated_kw[turbine])
         readings = farm.read(turbine, [s.name for s in sensors], period)  # medians need no masks
-        hours.append(readings[data.settled].resample(HOUR).mean().reindex(period.grid(HOUR)))
-        loads.append(data.load.resample(HOUR).mean())
+        settled = np.where(data.settled.to_numpy()[:, None], readings, np.nan)
+        hours.append(_hourly(settled, readings.index))
+        loads.append(_hourly(data.load.to_numpy(), readings.index))
     values, load = np.stack(hours), np.stack(loads)
     with warnings.catch_warnings(action="ignore", category=RuntimeWarning):  # hours without data
         apart = values - np.nanmedian(values, axis=0)
@@ -75,3 +76,9 @@ def _offsets(
             enough = (~np.isnan(chosen)).sum(axis=1) >= _LEAST_HOURS
             offsets.append(np.where(enough, np.nanmedian(chosen, axis=1), np.nan))
     return np.stack(offsets)
+
+
+def _hourly(values: np.ndarray, times: pd.DatetimeIndex) -> np.ndarray:
+    starts = np.unique(times.to_numpy("datetime64[h]"), return_index=True)[1]
+    counts = np.add.reduceat(~np.isnan(values), starts, dtype=int)
+    return np.add.reduceat(np.nan_to_num(values), starts) / np.where(counts, counts, np.nan)

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from analytics.farm import Farm, Period
-from analytics.quality.screening import screen
+from analytics.quality.screening import Screened, screen
 
 ROWS = "rows"  # in place of a signal's name, for the masks that take whole rows
 
@@ -26,9 +26,11 @@ class DayState(StrEnum):
 def survey_turbine(
     farm: Farm, turbine: str, period: Period, rated_kw: float | None
 ) -> pd.DataFrame:
+    return count_masks(screen(farm, turbine, farm.inputs, period, rated_kw), period)
+
+
+def count_masks(data: Screened, period: Period) -> pd.DataFrame:
     """Rows a day, in columns of (signal, mask)."""
-    names = [signal.name for signal in farm.signals if signal.is_input]
-    data = screen(farm, turbine, names, period, rated_kw)
     valid, impossible, frozen = (
         frame.to_numpy().T for frame in (data.values.notna(), data.impossible, data.frozen)
     )
@@ -41,7 +43,7 @@ def survey_turbine(
         (ROWS, "impossible value"): impossible.any(axis=0),
         (ROWS, "frozen sensor"): frozen.any(axis=0),
     }
-    for name, *own in zip(names, valid, impossible, frozen, strict=True):
+    for name, *own in zip(data.values, valid, impossible, frozen, strict=True):
         masks |= zip([(name, "valid"), (name, "impossible"), (name, "frozen")], own, strict=True)
     days = period.days.rename("time")
     starts = data.recorded.index.searchsorted(days)
@@ -68,8 +70,8 @@ class Survey:
 
     def totals(self) -> pd.DataFrame:
         """Rows taken, turbines by masks."""
-        totals = {name: table[ROWS].astype(float).sum() for name, table in self.turbines.items()}
-        return pd.DataFrame(totals).T.astype(int)
+        masks = next(iter(self.turbines.values()))[ROWS].columns
+        return pd.DataFrame({mask: self.count(mask).astype(int).sum() for mask in masks})
 
     @property
     def mostly_derated(self) -> pd.DataFrame:

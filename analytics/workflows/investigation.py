@@ -9,7 +9,8 @@ import pandas as pd
 
 from analytics.errors import WindwatchError
 from analytics.evaluation import load
-from analytics.farm import Period
+from analytics.evaluation.equal_load import WORK, at_equal_load
+from analytics.farm import Period, Role
 from analytics.quality.screening import screen
 from analytics.workflows.memory import Memory
 from analytics.workflows.results import Results
@@ -100,15 +101,22 @@ def rank_at_equal_load(results: Results, signal: str, period: Period) -> pd.Data
     """°C above the farm's median in the `period` and in `training`, the hottest turbine first."""
     farm = results.farm
 
-    def excess(days: Period) -> pd.Series:
+    def rank() -> pd.DataFrame:
+        air = farm.main(Role.AMBIENT_TEMPERATURE)
+        wanted = [*WORK, (air.name if air else "", "mean"), (signal, "mean")]
+        stored = [column for column in wanted if column != ("", "mean")]
         groups: dict[str, dict[str, pd.DataFrame]] = {}
         for turbine in farm.turbines:
-            rated = results.model.rated_kw.get(turbine.name)
-            points = load.operating_points(farm, turbine.name, signal, days, rated)
-            groups.setdefault(turbine.peer_group, {})[turbine.name] = points
-        return pd.concat(load.at_equal_load(group, farm.step) for group in groups.values())
+            days = results.loads.read(turbine.name, stored)
+            days = days if air else days.reindex(columns=wanted)
+            groups.setdefault(turbine.peer_group, {})[turbine.name] = days
 
-    def rank() -> pd.DataFrame:
+        def excess(period: Period) -> pd.Series:
+            return pd.concat(
+                at_equal_load({t: d.to_numpy(float)[period.holds(d.index)] for t, d in own.items()})
+                for own in groups.values()
+            )
+
         table = pd.DataFrame({"period": excess(period), "training": excess(results.fit.period)})
         return table.dropna(how="all").sort_values("period", ascending=False)
 

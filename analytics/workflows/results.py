@@ -33,6 +33,7 @@ class Results(Assessment):
     detector: AnyDetector
     model: Model
     residuals: TurbineTables
+    loads: TurbineTables
     read_residuals: Residuals
 
     @cached_property
@@ -135,5 +136,6 @@ def _load(store: FarmStore, fit: Fit, progress: Progress, run: Executor) -> Resu
         detector=scoring.detector,
         model=scored.model,
         residuals=scoring.tables.residuals,
+        loads=scoring.tables.loads,
         read_residuals=reader,
     )

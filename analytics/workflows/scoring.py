@@ -12,9 +12,11 @@ from analytics.detectors import make_detector
 from analytics.detectors.bank import IndicatorBank
 from analytics.detectors.contract import AnyDetector, Executor, Model, Residuals
 from analytics.detectors.training import left_out
+from analytics.evaluation.equal_load import loaded_days
 from analytics.farm import DAY, Farm, Period
 from analytics.progress import Progress, silent, stage
-from analytics.quality.survey import Survey, survey_turbine
+from analytics.quality.screening import screen
+from analytics.quality.survey import Survey, count_masks
 from analytics.workspace import FarmStore
 from analytics.workspace.files import digest
 from analytics.workspace.fits import Fit, FitFiles
@@ -73,6 +75,7 @@ class Tables(NamedTuple):
     residuals: TurbineTables
     days: TurbineTables
     survey: TurbineTables
+    loads: TurbineTables
 
 
 @dataclass(frozen=True)
@@ -171,8 +174,9 @@ def _compute(
     turbine, period = task
     farm = replace(farm, reader=_ReadOnce(farm))
     residuals = detector.residuals(model, farm, turbine, period)
-    survey = survey_turbine(farm, turbine, period, model.rated_kw.get(turbine))
-    return residuals, detector.by_day(model, farm, turbine, residuals), survey
+    days = detector.by_day(model, farm, turbine, residuals)
+    data = screen(farm, turbine, farm.inputs, period, model.rated_kw.get(turbine))
+    return residuals, days, count_masks(data, period), loaded_days(farm, data)
 
 
 class _ReadOnce:
@@ -180,7 +184,7 @@ class _ReadOnce:
 
     def __init__(self, farm: Farm) -> None:
         self._farm = farm
-        self._inputs = [signal.name for signal in farm.signals if signal.is_input]
+        self._inputs = farm.inputs
         self._kept: tuple[str, Period, pd.DataFrame] | None = None
 
     def __call__(self, turbine: str, columns: Sequence[str], period: Period) -> pd.DataFrame:

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import product
 
 import numpy as np
 import pandas as pd
@@ -28,11 +29,11 @@ class Soundness:
     coverage: pd.DataFrame  # weeks by turbines: the share of steps with any reading
     masks: pd.DataFrame  # turbines by masks: rows taken
     sensors: pd.DataFrame  # turbine, signal, problem, rows, first, last
-    drift: pd.DataFrame | None  # see `drifting`
     rated_kw: dict[str, float | None]
 
 
 _known = Memory[Soundness](8)
+_drifts = Memory[pd.DataFrame | None](8)
 
 
 def soundness(workspace: Workspace, farm: str, period: Period) -> Soundness:
@@ -40,35 +41,51 @@ def soundness(workspace: Workspace, farm: str, period: Period) -> Soundness:
     return _known.get(store, period, lambda: _examine(workspace, store, period))
 
 
+def sensor_drift(workspace: Workspace, farm: str, period: Period) -> pd.DataFrame | None:
+    """See `drifting`. This reads weeks of every turbine, so it is asked for apart."""
+    store, rated = workspace.farm(farm), soundness(workspace, farm, period).rated_kw
+    return _drifts.get(store, period, lambda: drifting(load_farm(store), period, rated))
+
+
 def _examine(workspace: Workspace, store: FarmStore, period: Period) -> Soundness:
     farm = load_farm(store)
-    rated = {name: rated_power(farm, name, farm.span) for name in farm.turbine_names}
-    survey = _survey(workspace, farm, period, rated)
+    survey, rated = _survey(workspace, farm, period)
     recorded = survey.count("recorded") / (DAY / farm.step)
-    sensors = [
-        (turbine, signal, mask, int(rows.sum()), *rows.index[rows > 0][[0, -1]])
-        for turbine, table in survey.turbines.items()
-        for (signal, mask), rows in table.items()
-        if mask in ("frozen", "impossible") and rows.any()
-    ]
+    sensors, days = [], list(period.days)
+    for signal, mask in product(farm.inputs, ("impossible", "frozen")):
+        for turbine, rows in zip(
+            survey.turbines, survey.count(mask, signal).to_numpy().T, strict=True
+        ):
+            if len(taken := np.flatnonzero(rows)):
+                sensors.append(
+                    (turbine, signal, mask, int(rows.sum()), days[taken[0]], days[taken[-1]])
+                )
     columns = ["turbine", "signal", "problem", "rows", "first", "last"]
     return Soundness(
         coverage=recorded.groupby(mondays(recorded.index)).mean(),
         masks=survey.totals(),
         sensors=pd.DataFrame(sensors, columns=columns).sort_values("rows", ascending=False),
-        drift=drifting(farm, period, rated),
         rated_kw=rated,
     )
 
 
 def _survey(
-    workspace: Workspace, farm: Farm, period: Period, rated_kw: dict[str, float | None]
-) -> Survey:
+    workspace: Workspace, farm: Farm, period: Period
+) -> tuple[Survey, dict[str, float | None]]:
+    """With the rated powers that it rests on."""
     try:  # an analysis has counted it all already
-        counted = load_results(workspace, farm.name).survey.turbines
-        return Survey({name: counted[name].reindex(period.days, fill_value=0) for name in rated_kw})
+        results = load_results(workspace, farm.name)
+        known, counted = results.model.rated_kw, results.survey.turbines
     except WindwatchError:
-        return Survey({n: survey_turbine(farm, n, period, kw) for n, kw in rated_kw.items()})
+        known, counted = {}, {}
+    rated = {t: known.get(t) or rated_power(farm, t, farm.span) for t in farm.turbine_names}
+    tables = {
+        name: counted[name].reindex(period.days, fill_value=0)
+        if name in counted
+        else survey_turbine(farm, name, period, kw)
+        for name, kw in rated.items()
+    }
+    return Survey(tables), rated
 
 
 def power_curve(

@@ -3,6 +3,7 @@
 The browser does the working out as the user drags. Days are numbered from the farm's first.
 """
 
+from base64 import urlsafe_b64encode
 from dataclasses import asdict
 from typing import Any
 
@@ -23,6 +24,9 @@ from analytics.workspace.studies import read_costs
 PERCENTILES = np.r_[np.arange(500, 900, 10), np.arange(900, 1001)] / 10
 WEEKLY_QUANTILES = np.linspace(0, 1, 21)
 DECIMALS = 3
+MISSING = -(2**15)
+
+Packed = dict[str, object]
 
 
 def what_if(results: Results, signal: str, shown: Period) -> dict[str, Any]:
@@ -46,7 +50,7 @@ def what_if(results: Results, signal: str, shown: Period) -> dict[str, Any]:
         learned = basis[learnable(basis.index, bank.training, left_out, turbine, component)]
         return {
             "name": turbine,
-            "score": _listed(score),
+            "score": _packed(score.to_numpy()),
             "threshold": _listed([results.threshold(signal)[turbine]])[0],
             "percentiles": _listed(learned.quantile(PERCENTILES / 100)),
             "held": _runs(results.held[turbine]),
@@ -67,6 +71,7 @@ def what_if(results: Results, signal: str, shown: Period) -> dict[str, Any]:
     ]
     return {
         "turbines": [about(name) for name in farm.turbine_names],
+        "quantiles": len(WEEKLY_QUANTILES),
         "percentiles": PERCENTILES.tolist(),
         "rule": asdict(bank.rule),
         "training": span(bank.training),
@@ -79,13 +84,24 @@ def what_if(results: Results, signal: str, shown: Period) -> dict[str, Any]:
     }
 
 
-def _weekly_quantiles(samples: pd.Series, weeks: pd.DatetimeIndex) -> list[list[float | None]]:
+def _weekly_quantiles(samples: pd.Series, weeks: pd.DatetimeIndex) -> Packed:
     by_week = samples.groupby(mondays(samples.index)).quantile(WEEKLY_QUANTILES).unstack()
-    return [_listed(row) for row in by_week.reindex(weeks).to_numpy()]
+    return _packed(by_week.reindex(index=weeks, columns=WEEKLY_QUANTILES).to_numpy())
 
 
 def _listed(values: Any) -> list[float | None]:
     return [None if np.isnan(each) else each for each in np.round(values, DECIMALS).tolist()]
+
+
+def _packed(values: np.ndarray) -> Packed:
+    """As 16-bit integers, which keeps a large farm's page small. Huge values cost decimals."""
+    largest = np.abs(np.nan_to_num(values)).max(initial=1e-9)
+    scale = 10.0 ** min(DECIMALS, np.floor(np.log10((-MISSING - 1) / largest)))
+    steps = np.nan_to_num(np.round(values * scale), nan=MISSING).astype("<i2")
+    return {
+        "scale": scale,
+        "base64": urlsafe_b64encode(steps.tobytes()).decode(),
+    }  # JSON escapes "/"
 
 
 def _runs(flags: Any) -> list[list[int]]:

@@ -111,7 +111,7 @@ class Measurements:
                 present = set(file.schema_arrow.names)
                 wanted = [name for name in dict.fromkeys(columns) if name in present]
                 groups = _row_groups(file.metadata, start, stop)
-                table = file.read_row_groups(groups, [_TIME, *wanted], use_threads=False)
+                table = file.read_row_groups(groups, [_TIME, *wanted], use_threads=len(wanted) > 8)
         except (OSError, pa.ArrowInvalid) as error:
             raise _unreadable(segment, error) from error
         times = table[_TIME].to_numpy().astype("datetime64[us]", copy=False)

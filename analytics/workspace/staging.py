@@ -1,4 +1,4 @@
-"""Rows on their way in: held or spilled to disk as they come, then sorted and merged in bounded memory."""
+"""Rows on their way in: held or spilled as they come, then sorted and merged in bounded memory."""
 
 import uuid
 from collections import Counter, defaultdict, deque

@@ -92,7 +92,7 @@ def ranking(theme: Theme, table: pd.DataFrame, links: list[str]) -> Figure:
         xaxis=titled("°C above the farm's median at the same load", fixedrange=True),
         yaxis={
             "type": "category",
-            "autorange": "reversed",
+            "range": [len(rows) - 0.5, -0.5],
             "dtick": 1,
             "fixedrange": True,
             "showgrid": False,

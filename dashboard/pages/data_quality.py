@@ -7,9 +7,9 @@ from dash import html
 from analytics.farm import Period, Role, in_words
 from analytics.ingest.signals import guesses
 from analytics.quality import drift
-from analytics.workflows.soundness import Soundness, power_curve, soundness
+from analytics.workflows.soundness import Soundness, power_curve, sensor_drift, soundness
 from dashboard.callbacks import Callbacks
-from dashboard.components.blocks import badge, card, muted, notice, section, table
+from dashboard.components.blocks import badge, card, notice, section, table
 from dashboard.components.graphs import graph, linked_graph
 from dashboard.components.pickers import menu
 from dashboard.figures.soundness import coverage_heatmap, masked_power_curve
@@ -52,42 +52,53 @@ def _quality(view: View) -> list[Any]:
         _sensors(view, found),
         _masks(view, found),
         _power_curve(view, found),
+        section("drift", 110),
     ]
 
 
-def _sensors(view: View, found: Soundness) -> Any:
-    def link(turbine: str, signal: str, days: Period) -> Any:
-        period = f"{days.first}..{days.last}"
-        href = view.link("data", tab="plot", turbine=turbine, plot=signal, period=period)
-        return html.A(view.farm.signal(signal).title, href=href)
+def _plot_link(view: View, turbine: str, signal: str, days: Period) -> Any:
+    period = f"{days.first}..{days.last}"
+    href = view.link("data", tab="plot", turbine=turbine, plot=signal, period=period)
+    return html.A(view.farm.signal(signal).title, href=href)
 
-    rows = []
-    for each in () if found.drift is None else found.drift.to_dict("records"):
-        words = f"{degrees(each['shift'], sign=True)} against its neighbours, at any load"
-        sensor = link(each["turbine"], each["signal"], view.period)
-        rows.append([each["turbine"], sensor, badge("drifting", "warning"), words])
-    for each in found.sensors.to_dict("records"):
+
+def _sensors(view: View, found: Soundness) -> Any:
+    most, rows = MOST_SENSORS if "sensors" in view.query else FEW_SENSORS, []
+    for each in found.sensors.head(most).to_dict("records"):
         days = Period(each["first"].date(), each["last"].date())
         when = period_words(days) if days.length > 1 else day_words(days.first)
         words = f"{counted(each['rows'], 'row')} masked, {when}"
-        sensor = link(each["turbine"], each["signal"], days.widened(3, 3))
+        sensor = _plot_link(view, each["turbine"], each["signal"], days.widened(3, 3))
         rows.append([each["turbine"], sensor, badge(each["problem"], "warning"), words])
-    weeks = drift.WINDOW_DAYS // 7
-    most = MOST_SENSORS if "sensors" in view.query else FEW_SENSORS
-    more = html.A(
-        f"Show {min(len(rows), MOST_SENSORS) - most:,} more", href=view.url(sensors="all")
-    )
+    more = min(len(found.sensors), MOST_SENSORS) - most
     return card(
-        "Suspect sensors",
-        table(["Turbine", "Sensor", "Problem", "Extent"], rows[:most])
+        "Frozen and impossible readings",
+        table(["Turbine", "Sensor", "Problem", "Extent"], rows)
         if rows
-        else notice("No sensor was found at fault in this period.", "good"),
-        more if len(rows) > most == FEW_SENSORS else None,
-        hint=f"Drift is not checked: that needs {drift.LEAST_TURBINES} turbines, temperatures and "
-        f"{2 * weeks} weeks."
-        if found.drift is None
-        else f"Drift compares the period's last {weeks} weeks with its first. It is not masked: "
-        "have the sensor checked before you take it for heat.",
+        else notice("No sensor was frozen or out of range in this period.", "good"),
+        html.A(f"Show {more:,} more", href=view.url(sensors="all")) if more > 0 else None,
+    )
+
+
+def _drift(view: View) -> Any:
+    drifts, weeks = (
+        sensor_drift(view.workspace, view.farm.name, view.period),
+        drift.WINDOW_DAYS // 7,
+    )
+    if drifts is None:
+        needs = f"{drift.LEAST_TURBINES} turbines, temperatures and {2 * weeks} weeks"
+        return card("Drifting sensors", html.P(f"Drift is not checked: that needs {needs}."))
+    rows = [
+        [turbine, _plot_link(view, turbine, signal, view.period), degrees(shift, sign=True)]
+        for turbine, signal, shift in drifts.head(MOST_SENSORS).to_numpy()
+    ]
+    return card(
+        "Drifting sensors",
+        table(["Turbine", "Sensor", "Against its neighbours, at any load"], rows)
+        if rows
+        else notice("No sensor has drifted in this period.", "good"),
+        hint=f"The period's last {weeks} weeks against its first. Drift is not masked: have the "
+        "sensor checked before you take it for heat.",
     )
 
 
@@ -98,9 +109,7 @@ def _masks(view: View, found: Soundness) -> Any:
             name,
             f"{own['recorded']:,}",
             *(
-                [f"{own[mask]:,} ", muted(f"({percent(own[mask] / own['recorded'], 1)})")]
-                if own[mask]
-                else muted("0")
+                f"{own[mask]:,} ({percent(own[mask] / own['recorded'], 1)})" if own[mask] else "0"
                 for mask in _MASKS
             ),
         ]
@@ -133,3 +142,4 @@ def _power_curve(view: View, found: Soundness) -> Any:
 
 def register(on: Callbacks) -> None:
     on.section("data-quality")(_quality)
+    on.section("drift")(_drift)

@@ -88,9 +88,9 @@ def equal_load(view: View) -> Any:
         "Temperature at equal load",
         linked_graph(ranking(view.theme, table, links), "ranking")
         if len(table)
-        else html.P("This needs two turbines that ran at the same load in these days."),
-        hint=f"{period_words(recent)}. No model is used, so a turbine that was already hot in "
-        "training shows here.",
+        else html.P("This needs two turbines that ran under load in these days."),
+        hint=f"{period_words(recent)}. Turbines are compared with one another, so one that was "
+        "already hot in training shows here.",
         tools=sensor_menu(view, signal),
     )
 

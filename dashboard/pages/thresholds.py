@@ -45,6 +45,7 @@ from dashboard.view import View
 SAVE = Form("threshold")
 MOST_CURVES = 6
 MOST_HISTORY = 30
+MANY_TURBINES = 30
 
 
 def draw(view: View) -> Any:
@@ -56,6 +57,8 @@ def draw(view: View) -> Any:
     links = [view.url(turbine=name, signal=signal) for name in farm.turbine_names]
     trace = trace_and_distribution(view.theme, results, turbine, signal, period, reach)
     heatmap = farm_heatmap(view.theme, results, [signal], period, links)
+    if len(links) > MANY_TURBINES:  # without gaps, plotly redraws it in half the time
+        heatmap["data"][0] |= {"xgap": 0, "ygap": 0}
     roc, points = _roc(view, signal)
     # The browser must not start on the figures of the page before.
     drawing = uuid4().hex

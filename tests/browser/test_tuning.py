@@ -12,7 +12,8 @@ from analytics.workflows.what_if import what_if
 from dashboard.app import assets_folder
 from tests.farms import OIL, TRAIN_END, import_gearboxes
 
-PREVIEW = """([data, threshold]) => {
+PREVIEW = """([packed, threshold]) => {
+    const data = windwatch.unpacked(packed);
     const judged = data.turbines.map(each => windwatch.judge(data, each, threshold));
     const weekly = data.turbines.map(
         (each, n) => windwatch.weeklyRates(data, each, threshold, judged[n].alarm));
@@ -85,7 +86,7 @@ def test_sliders_budget_and_planted_faults_need_no_server(serve, workspace):
     site.press("Set")
     expect(page.locator("#tune-rank")).not_to_have_text("60.0")
     assert float(page.inner_text("#false-alerts")) <= 3
-    assert not asked
+    assert not [url for url in asked if "&job=" not in url]  # the planting's last poll
 
     page.locator("#tune-percentile").fill("90")
     page.get_by_label("Reason").fill("The 95th percentile")

@@ -4,7 +4,6 @@ import pytest
 
 from analytics.alarms.thresholds import ThresholdChange
 from analytics.evaluation.cases import Study, case_outcome, make_case, sightings
-from analytics.evaluation.load import at_equal_load
 from analytics.evaluation.planting import Plot, Sensitivity, Trial, plant
 from analytics.evaluation.savings import Cost
 from analytics.evaluation.scorecard import outcome, scorecard
@@ -95,19 +94,3 @@ def test_the_smallest_fault_caught_follows_the_threshold(threshold, smallest):
     trials = [Trial(size=size, planted={"oil": size}, **where) for size in (2, 4, 8)]
     found = Sensitivity(data_until=days(0, 0).last, trials=trials)
     assert found.smallest("gearbox", "fast", {"oil": pd.Series({"A": threshold})}) == smallest
-
-
-def test_equal_load_tells_a_hot_turbine_from_a_busy_one():
-    def points(lowest_load, offset, ambient=10):
-        load = np.linspace(lowest_load, 1, 3000)
-        heat = ambient + 60 * load + offset
-        return pd.DataFrame({"load": load, "ambient": ambient, "temperature": heat})
-
-    farm = {
-        "busy": points(0.7, 0),
-        "hot": points(0, 9),
-        "summer": points(0, 0, 30),
-        "D": points(0, 0),
-    }
-    excess = at_equal_load(farm, pd.Timedelta("10min"))
-    assert excess.to_dict() == pytest.approx({"busy": 0, "hot": 9, "summer": 0, "D": 0}, abs=0.1)

@@ -10,7 +10,7 @@ from analytics.simulation import KESTREL, Fault, Scenario
 from analytics.simulation.scenario import Effect, Shape
 from analytics.workflows.demo import import_scenario
 from analytics.workflows.importing import import_frames
-from analytics.workflows.soundness import STRETCHES, power_curve, samples, soundness
+from analytics.workflows.soundness import STRETCHES, power_curve, samples, sensor_drift, soundness
 from tests.analytics.ingest.samples import farm_in, scada
 
 START = pd.Timestamp("2024-03-04", tz="UTC")  # a Monday
@@ -26,7 +26,7 @@ def test_a_drifting_sensor_is_told_from_a_hot_part(workspace):
     off = replace(hot, turbine="T02", component="gearbox", size=5, effect=Effect.OFFSET)
     off = replace(off, sensors=("gbx_oil_temp",))
     import_scenario(workspace, Scenario("farm", KESTREL, turbines=5, days=90, faults=(hot, off)))
-    drift = soundness(workspace, "farm", farm_in(workspace).span).drift
+    drift = sensor_drift(workspace, "farm", farm_in(workspace).span)
     assert drift.to_numpy().tolist() == [["T02", "gbx_oil_temp", pytest.approx(5, abs=1)]]
 
 
@@ -41,7 +41,7 @@ def test_coverage_masks_and_suspect_sensors(workspace):
     assert found.sensors.iloc[:, :4].to_numpy().tolist() == [
         ["T01", "gearbox_oil_temp", "impossible", 3]
     ]
-    assert found.drift is None
+    assert sensor_drift(workspace, "farm", farm.span) is None
     marked = power_curve(farm, "T01", Period(START.date(), START.date()), 2000)["mask"]
     assert marked.value_counts().to_dict() == {"": 128, "standstill": 10, "warm-up": 6}
 
