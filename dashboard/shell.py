@@ -12,7 +12,7 @@ from dashboard.callbacks import Callbacks, explain
 from dashboard.components.blocks import attributes, badge, empty, icon, option
 from dashboard.components.pickers import pickers
 from dashboard.pages import PAGES, Page
-from dashboard.pages.fitting import not_analysed
+from dashboard.pages.models.fitting import not_analysed
 from dashboard.tray import tray
 from dashboard.view import View, page_url
 

@@ -10,13 +10,11 @@ import pandas as pd
 from analytics.alarms.alerts import Aftermath, Alert, Evidence, Trace
 from analytics.alarms.assessment import Assessment
 from analytics.alarms.diagnosis import diagnose
-from analytics.alarms.findings import RECENT_DAYS, Severity
+from analytics.alarms.findings import RECENT_DAYS, TREND_DAYS, Severity, weekly_rise
 from analytics.detectors.reference import farm_reference
 from analytics.farm import DAY, Period
 
 PLOTTED_DAYS = 90
-TREND_DAYS = 14
-FEWEST_DAYS = 5  # for a trend
 FAST_RISE = 2.0  # °C a week
 LITTLE_HEADROOM = 5.0  # °C
 AFTERMATH_DAYS = 7  # judged, on either side of a repair
@@ -55,7 +53,7 @@ class Witness:
         }
         recent = {name: each.dropna().tail(RECENT_DAYS).mean() for name, each in sizes.items()}
         signal = max(recent, key=recent.__getitem__)
-        size, rise = float(np.nan_to_num(recent[signal])), _rise(sizes[signal].tail(TREND_DAYS))
+        size, rise = float(np.nan_to_num(recent[signal])), weekly_rise(sizes[signal])
         left = None if brief else self.headroom(turbine, signal, Period.ending(day, TREND_DAYS))
         diagnosis = None if brief else diagnose(results, turbine, component, day)
         plain = f"{results.farm.signal(signal).title} ran {size:.1f} °C above expected."
@@ -99,13 +97,6 @@ class Witness:
         shown = excess.loc[: after.index[-1]].tail(PLOTTED_DAYS)
         alarm = results.alarms(signal)[alert.turbine].loc[:repair]
         return Aftermath(came_down=came_down, sentence=sentence, trace=_trace(shown, alarm))
-
-
-def _rise(sizes: pd.Series) -> float | None:
-    judged = np.flatnonzero(sizes.notna())
-    if len(judged) < FEWEST_DAYS:
-        return None
-    return round(7 * float(np.polyfit(judged, sizes.to_numpy()[judged], 1)[0]), 2)
 
 
 def _trace(sizes: pd.Series, alarm: pd.Series) -> Trace:

@@ -13,6 +13,8 @@ from analytics.farm import DAY, Period
 
 WEEK = 7 * DAY
 WORSE_BY = 1.0  # °C in a week
+TREND_DAYS = 14
+FEWEST_DAYS = 5  # for a trend
 RECENT_DAYS = 3  # judged days that a size is the mean of
 
 
@@ -40,7 +42,7 @@ class Finding:
     component: str
     signal: str  # the hottest of those in alarm
     size: float  # °C above expected
-    change: float | None  # °C since a week before
+    change: float | None  # °C a week
     since: date
     last_judged: date
     trend: Trend
@@ -101,6 +103,15 @@ def most_telling(
     return max(ranks, key=ranks.__getitem__)
 
 
+def weekly_rise(sizes: pd.Series) -> float | None:
+    """°C a week, by a line through the last of these days."""
+    lately = sizes.to_numpy()[-TREND_DAYS:]
+    judged = np.flatnonzero(~np.isnan(lately))
+    if len(judged) < FEWEST_DAYS:
+        return None
+    return round(7 * float(np.polyfit(judged, lately[judged], 1)[0]), 2)
+
+
 def _finding(
     assessment: Assessment, component: str, alarm: pd.Series, before: bool, now: bool
 ) -> Finding:
@@ -112,8 +123,7 @@ def _finding(
     }
     signal = max(sizes, key=lambda name: sizes[name].tail(RECENT_DAYS).mean())
     size = float(sizes[signal].tail(RECENT_DAYS).mean())
-    earlier = sizes[signal].loc[: today - WEEK].tail(RECENT_DAYS)
-    change = size - float(earlier.mean()) if len(earlier) else None
+    change = weekly_rise(assessment.bank[signal].size.loc[:today, turbine])
     since = episodes(alarm)[-1].first
     if not now:
         trend = Trend.CLEARED

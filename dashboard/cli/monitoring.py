@@ -146,7 +146,7 @@ def report(
 ) -> None:
     """Write a week or a month as one HTML file: heatmap, alerts and data gaps."""
     from analytics.workflows.reporting import review
-    from dashboard.pages.farm_report import farm_report, file_name
+    from dashboard.pages.farm.report import farm_report, file_name
 
     seen = review(open_workspace(workspace), farm, "month" if month else "week", ending)
     path = output or Path()

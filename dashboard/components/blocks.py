@@ -134,4 +134,8 @@ def table(
         for n, row in enumerate(rows)
     ]
     content = html.Table([html.Thead(html.Tr(cells(html.Th, head))), html.Tbody(body)])
-    return html.Div(content, className="grid", tabIndex=0)
+    words = "Save this table as CSV"
+    save = html.Button(
+        icon("download"), className="save-table", title=words, **attributes(aria_label=words)
+    )
+    return html.Div([html.Div(content, className="grid", tabIndex=0), save], className="sheet")

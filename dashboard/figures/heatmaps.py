@@ -76,7 +76,7 @@ def _heatmap(
 ) -> Figure:
     """Frames are weeks by rows."""
     weeks, rows = rates.index, [text(name) for name in rates.columns]
-    row_height = int(np.clip(330 // len(rows), 11, 30))
+    row_height = max(int(np.clip(330 // len(rows), 11, 30)), 90 // len(rows))  # room for the scale
     hover = np.where(rates.isna(), states, np.where(rates > 0, culprits, ""))
     cells = {
         "type": "heatmap",
@@ -97,7 +97,7 @@ def _heatmap(
             "thickness": 10,
             "outlinecolor": theme.absent,
             "tickvals": [0, 50, 100],
-            "ticksuffix": "%",
+            "ticktext": ["0%", "50%", "100%"],
             "ypad": 0,
         },
         "hovertemplate": "<b>%{y}</b>, week of %{x|%-d %b %Y}<br>%{z}% in alarm<br>"

@@ -74,4 +74,5 @@ def noise_by_signal(theme: Theme, pm: pd.DataFrame) -> Figure:
         "hovertemplate": "%{text}: %{y} °C<extra></extra>",
     }
     xaxis = {"type": "category", "fixedrange": True, "tickangle": -30}
+    xaxis["range"] = [-0.6, max(len(titles), 8) - 0.4]  # one bar must not fill the width
     return figure(theme, [bars, marks], 270, xaxis=xaxis, yaxis=titled("PM (°C)", fixedrange=True))

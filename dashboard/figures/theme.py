@@ -101,9 +101,12 @@ def line(
     **more: Any,
 ) -> Trace:
     style = {"color": color, "width": width, "dash": dash}
+    known = np.isfinite(np.r_[np.nan, np.asarray(y, float), np.nan])
+    alone = known[1:-1] & ~known[:-2] & ~known[2:]  # a line leaves these out
     return {
         "type": "scatter",
-        "mode": "lines",
+        "mode": "lines+markers" if alone.sum() > known.sum() / 5 else "lines",
+        "marker": {"size": 4, "color": color},
         "x": x,
         "y": values(y),
         "name": text(name),

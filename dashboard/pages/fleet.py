@@ -33,8 +33,8 @@ from dashboard.components.findings import severity_badge
 from dashboard.components.forms import Form
 from dashboard.figures.words import counted, day_words
 from dashboard.jobs import Ending, Task
-from dashboard.pages.drop_folders import drop_trouble
-from dashboard.pages.notifications import unsent_notice
+from dashboard.pages.alerts.drop_folders import drop_trouble
+from dashboard.pages.alerts.notifications import unsent_notice
 from dashboard.pages.page import Page
 from dashboard.tables import csv_response
 from dashboard.tray import start_job

@@ -1,3 +1,4 @@
+import pandas as pd
 from playwright.sync_api import expect
 
 import analytics.api as ww
@@ -64,8 +65,18 @@ def test_events_and_costs_are_edited(site):
     site.press("Add")
     expect(page.locator("#event-error")).to_contain_text("needs an end")
     page.get_by_label("End, if any").fill("2024-08-25")
+    page.get_by_label("Remarks").fill('=1+1, "twice"')
     site.press("Add")
     expect(page.locator("tr", has_text="T03")).to_contain_text("Marked for study")
+
+    site.settle()
+    with page.expect_download() as saved:
+        page.get_by_role("button", name="Save this table as CSV").click()
+    assert pd.read_csv(saved.value.path())["Remarks"].tolist() == [
+        '\'=1+1, "twice"',
+        "Oil leak",
+        "Worn <b>bearing</b>",
+    ]
 
     site.open(f"{CASES}?tab=costs")
     page.get_by_label("Gearbox, replacement").fill("600000")

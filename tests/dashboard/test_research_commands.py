@@ -15,7 +15,7 @@ from analytics.workflows import demo
 from analytics.workflows.importing import import_frames
 from analytics.workspace.description import load_farm
 from dashboard.cli import main
-from dashboard.pages import research
+from dashboard.pages.models import research
 from dashboard.view import View
 from tests.research import CRACKED, FIELD, QUICK
 

@@ -9,12 +9,12 @@ from analytics.workspace.alerts import latest_entry
 from dashboard.callbacks import Callbacks
 from dashboard.components.alerts import alerts_watch
 from dashboard.components.blocks import heading, stack, tabs
-from dashboard.pages import alert_detail, alert_inbox, drop_folders, farm_report, notifications
+from dashboard.pages.alerts import detail, drop_folders, inbox, notifications
 from dashboard.pages.page import Page
 from dashboard.view import View, page_url
 
 TABS = {
-    "": ("Inbox", alert_inbox.draw),
+    "": ("Inbox", inbox.draw),
     "notifications": ("Notifications", notifications.draw),
     "folders": ("Drop folders", drop_folders.draw),
 }
@@ -23,7 +23,7 @@ TABS = {
 def draw(view: View) -> Any:
     tab = view.query.get("tab", "")
     if "alert" in view.query:
-        content = alert_detail.draw(view)
+        content = detail.draw(view)
     elif tab in TABS:
         links = ((TABS[name][0], page_url("alerts", tab=name), name == tab) for name in TABS)
         top = heading("Alerts", None, "What is open, and who has it?", tabs(links))
@@ -34,7 +34,7 @@ def draw(view: View) -> Any:
 
 
 def register(on: Callbacks) -> None:
-    for part in (alert_inbox, alert_detail, notifications, farm_report):
+    for part in (inbox, detail, notifications):
         part.register(on)
 
     @on.read(

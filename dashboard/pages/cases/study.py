@@ -1,4 +1,4 @@
-"""One case on the page. `case_evidence` has what it shares with the report."""
+"""One case on the page. `evidence` has what it shares with the report."""
 
 from dataclasses import replace
 from typing import Any
@@ -15,7 +15,7 @@ from dashboard.callbacks import Callbacks, Done, Submitted
 from dashboard.components.blocks import card, columns, download, notice, section, table, tabs
 from dashboard.components.forms import Form, row
 from dashboard.components.graphs import graph
-from dashboard.pages.case_evidence import Evidence
+from dashboard.pages.cases.evidence import Evidence
 from dashboard.view import View
 
 STUDY = Form("study")

@@ -37,7 +37,7 @@ from dashboard.figures.words import (
     period_words,
     time_words,
 )
-from dashboard.pages import fitting, research
+from dashboard.pages.models import fitting, research
 from dashboard.pages.page import Page
 from dashboard.view import View
 
@@ -65,7 +65,7 @@ def _learned(view: View) -> list[Any]:
         card(
             f"{model_title(fit)}, version {fit.version}",
             graph(noise_by_signal(view.theme, pm)),
-            hint=f"{results.detector.summary} Learned from {period_words(fit.period)}. PM is the "
+            hint=f"Learned from {period_words(fit.period)}. PM is the "
             "indicator's root mean square in training: the lower, the smaller the fault it shows.",
             tools=download("Models", view.export("models")),
         ),

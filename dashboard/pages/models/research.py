@@ -5,7 +5,7 @@ from typing import Any
 
 from analytics.detectors.ann_ocsvm import AnnModel
 from dashboard.callbacks import Callbacks
-from dashboard.pages import classifier, neural, sampling
+from dashboard.pages.models import classifier, neural, sampling
 from dashboard.view import View
 
 TABS: dict[str, tuple[str, Callable[[View], list[Any]]]] = {

@@ -17,7 +17,7 @@ from dashboard.components.blocks import card, download, empty, icon, muted, noti
 from dashboard.components.forms import Form, row
 from dashboard.components.pickers import menu
 from dashboard.figures.words import counted
-from dashboard.pages.alert_actions import RESOLUTIONS, SNOOZES, change_of
+from dashboard.pages.alerts.actions import RESOLUTIONS, SNOOZES, change_of
 from dashboard.tables import csv_response
 from dashboard.view import View, page_url
 

@@ -18,8 +18,8 @@ from dashboard.figures import timelines
 from dashboard.figures.heatmaps import turbine_heatmap
 from dashboard.figures.theme import Figure
 from dashboard.figures.words import day_words, model_in_words
-from dashboard.pages import hot_component
 from dashboard.pages.page import Page
+from dashboard.pages.turbine import hot_component
 from dashboard.view import View
 
 DETAIL_DAYS = 60  # shown at first; a zoom out shows the whole period

@@ -8,15 +8,15 @@ from analytics.errors import NotFoundError
 from dashboard.callbacks import Callbacks
 from dashboard.components.blocks import download, heading, stack, tabs
 from dashboard.figures.words import counted, period_words
-from dashboard.pages import data_imports, data_plot, data_quality, data_signals
+from dashboard.pages.data import imports, plot, quality, signals
 from dashboard.pages.page import Page
 from dashboard.view import View, page_url
 
 _TABS = {
-    "": ("Quality", data_quality),
-    "plot": ("Plot", data_plot),
-    "signals": ("Signals and turbines", data_signals),
-    "imports": ("Imports", data_imports),
+    "": ("Quality", quality),
+    "plot": ("Plot", plot),
+    "signals": ("Signals and turbines", signals),
+    "imports": ("Imports", imports),
 }
 
 

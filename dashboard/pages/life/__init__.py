@@ -15,7 +15,7 @@ from dashboard.components.graphs import graph
 from dashboard.figures.life import calendar, trend_line
 from dashboard.figures.life_words import study_words, trend_words
 from dashboard.figures.words import UNKNOWN, day_words
-from dashboard.pages import life_research, life_training
+from dashboard.pages.life import research, training
 from dashboard.pages.page import Page
 from dashboard.view import View
 
@@ -64,7 +64,7 @@ def _notices(view: View, outlook: Outlook) -> list[Any]:
         words = "No temperature has a limit, so a trend cannot be turned into a date. "
         notices.append(notice([words, limits, "."], "warning"))
     if outlook.behind:
-        notices.append(life_training.update_notice())
+        notices.append(training.update_notice())
     return notices
 
 
@@ -126,7 +126,7 @@ def _trust(view: View, outlook: Outlook) -> Any:
         )
         if {(run.turbine, run.end) for run in study.record.failures} != logged:
             use += " The failure log has changed since it was trained."
-        words = html.Div([life_training.verdict_badge(study), f" {study_words(study)} {use}"])
+        words = html.Div([training.verdict_badge(study), f" {study_words(study)} {use}"])
         return [html.Span(study.settings.title, className="nowrap"), words]
 
     # Ablations and variants stay on the Research tab, unless one gives the forecasts.
@@ -138,17 +138,17 @@ def _trust(view: View, outlook: Outlook) -> Any:
             ["Forecast", "Its record on this farm"],
             [*map(cells, studies), ["Trend", trend_words(outlook)]],
         ),
-        life_training.quick_form(view, trained=bool(outlook.studies)),
+        training.quick_form(view, trained=bool(outlook.studies)),
         hint="A network is used only if it beats the baselines, forecasts that look at no signal, "
         "on failures that it has not seen.",
     )
 
 
 def register(on: Callbacks) -> None:
-    life_training.register(on)
-    life_research.register(on)
+    training.register(on)
+    research.register(on)
 
 
-TABS = {"forecast": ("Forecast", _forecast), "research": ("Research", life_research.cards)}
+TABS = {"forecast": ("Forecast", _forecast), "research": ("Research", research.cards)}
 
 PAGE = Page("life", "Remaining life", "hourglass-split", draw, register)

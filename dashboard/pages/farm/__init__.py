@@ -17,6 +17,7 @@ from dashboard.components.pickers import sensor_menu
 from dashboard.figures.heatmaps import farm_heatmap
 from dashboard.figures.load import ranking
 from dashboard.figures.words import counted, day_words, period_words
+from dashboard.pages.farm import report
 from dashboard.pages.page import Page
 from dashboard.view import View
 
@@ -96,6 +97,7 @@ def equal_load(view: View) -> Any:
 
 
 def register(on: Callbacks) -> None:
+    report.register(on)
     on.section("equal-load")(equal_load)
 
 

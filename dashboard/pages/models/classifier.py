@@ -19,7 +19,7 @@ from dashboard.figures.classifier import confusion_matrix, fault_probability, si
 from dashboard.figures.research_words import beats_chance, classifier_scope, classifier_verdict
 from dashboard.figures.words import UNKNOWN, number
 from dashboard.jobs import Ending, Task
-from dashboard.pages.life_training import train_job
+from dashboard.pages.life.training import train_job
 from dashboard.tray import start_job
 from dashboard.view import View, page_url
 

@@ -34,7 +34,7 @@ from dashboard.components.forms import Form, row
 from dashboard.components.graphs import graph
 from dashboard.figures.alerts import evidence_plot
 from dashboard.figures.words import day_words, time_words
-from dashboard.pages.alert_actions import RESOLUTIONS, SNOOZES, change_of
+from dashboard.pages.alerts.actions import RESOLUTIONS, SNOOZES, change_of
 from dashboard.tables import csv_response
 from dashboard.view import View, page_url
 

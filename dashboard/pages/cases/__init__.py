@@ -25,7 +25,7 @@ from dashboard.components.blocks import (
 )
 from dashboard.components.findings import model_notices
 from dashboard.figures.words import counted, day_words, event_words, money, number
-from dashboard.pages import case_report, case_study, costs, events
+from dashboard.pages.cases import costs, events, report, study
 from dashboard.pages.page import Page
 from dashboard.view import View
 
@@ -60,7 +60,7 @@ def _cases(view: View) -> list[Any]:
         return [*top, empty("No failure is logged", advice, add)]
     outcomes = {case: case_outcome(results, case) for case in cases}
     if "case" in view.query:
-        chosen = case_study.find_case(view, view.query["case"])
+        chosen = study.find_case(view, view.query["case"])
     else:
         own = [case for case in cases if case.event.turbine == view.turbine] or cases
         chosen = max(
@@ -91,7 +91,7 @@ def _cases(view: View) -> list[Any]:
     listed = card(
         counted(len(cases), "case"), html.Div([*map(entry, reversed(cases))], className="case-list")
     )
-    return [*top, columns(stack(*case_study.draw(view, chosen)), listed, shape="with-side")]
+    return [*top, columns(stack(*study.draw(view, chosen)), listed, shape="with-side")]
 
 
 def _totals(scores: Scorecard) -> Any:
@@ -125,7 +125,7 @@ TABS = {
 
 
 def register(on: Callbacks) -> None:
-    for part in (case_study, case_report, events, costs):
+    for part in (study, report, events, costs):
         part.register(on)
 
 

@@ -29,7 +29,7 @@ from dashboard.components.pickers import menu
 from dashboard.figures import life_research as figures
 from dashboard.figures.life_words import study_words
 from dashboard.figures.words import counted, number, percent, time_words
-from dashboard.pages.life_training import full_form, verdict_badge
+from dashboard.pages.life.training import full_form, verdict_badge
 from dashboard.view import View, page_url
 
 RUN_DATA = "life-run-data"

@@ -20,8 +20,8 @@ from dashboard.components.blocks import card, heading, icon, muted, notice, stac
 from dashboard.components.import_words import on_the_page
 from dashboard.figures.words import counted
 from dashboard.jobs import Ending, Task
-from dashboard.pages import farm_list, import_preview
-from dashboard.pages.import_preview import DRAFT
+from dashboard.pages.importing import farm_list, preview
+from dashboard.pages.importing.preview import DRAFT
 from dashboard.pages.page import Page
 from dashboard.tray import BUSY_POLL, start_job
 from dashboard.view import View, page_url
@@ -39,7 +39,7 @@ def draw(view: View) -> Any:
     upload = Upload(view.workspace, view.query["upload"]) if "upload" in view.query else None
     failure = notice(on_the_page(job.message), "danger") if job else None
     if upload and upload.files:
-        return stack(top, failure, _drop_zone(more=True), import_preview.draw(view, upload))
+        return stack(top, failure, _drop_zone(more=True), preview.draw(view, upload))
     return stack(top, failure, _drop_zone(more=False), farm_list.draw(view))
 
 
@@ -119,8 +119,8 @@ def register(on: Callbacks) -> None:
         if sent.action == "discard":
             upload.discard()
             return Done(go=page_url("import"))
-        old = import_preview.draft_of(view, upload)
-        draft = import_preview.edited(old, sent)
+        old = preview.draft_of(view, upload)
+        draft = preview.edited(old, sent)
         checked_name(draft.farm)
         if draft.corrections != old.corrections:  # one that is refused must not be kept
             preview_upload(view.workspace, upload, draft)

@@ -8,8 +8,8 @@ from dashboard.callbacks import Callbacks
 from dashboard.downloads import attachment
 from dashboard.figures.theme import LIGHT
 from dashboard.figures.words import model_title, period_words
-from dashboard.pages.case_evidence import Evidence
-from dashboard.pages.case_study import find_case
+from dashboard.pages.cases.evidence import Evidence
+from dashboard.pages.cases.study import find_case
 from dashboard.reports import Section, report
 from dashboard.view import View
 

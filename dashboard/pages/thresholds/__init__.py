@@ -38,8 +38,8 @@ from dashboard.figures.heatmaps import farm_heatmap
 from dashboard.figures.theme import Figure, values
 from dashboard.figures.tuning import trace_and_distribution
 from dashboard.figures.words import counted, day_words, number, time_words
-from dashboard.pages import planting
 from dashboard.pages.page import Page
+from dashboard.pages.thresholds import planting
 from dashboard.view import View
 
 SAVE = Form("threshold")

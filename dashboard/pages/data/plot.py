@@ -14,7 +14,7 @@ from dashboard.components.graphs import graph
 from dashboard.components.pickers import menu
 from dashboard.figures.soundness import signals_over_time
 from dashboard.figures.theme import Figure, clock_times
-from dashboard.pages.data_quality import turbine_menu
+from dashboard.pages.data.quality import turbine_menu
 from dashboard.view import View
 
 MOST_SIGNALS = 8
