@@ -6,7 +6,6 @@ from analytics.evaluation.cases import Study
 from analytics.evaluation.savings import Cost
 from analytics.farm import Event, EventKind, Period, Signal, Turbine
 from analytics.ingest.options import ImportOptions
-from analytics.workflows.alerts import farm_alerts
 from analytics.workflows.analysis import activate, analyze, exclude, include
 from analytics.workflows.cases import (
     farm_scorecard,
@@ -16,19 +15,20 @@ from analytics.workflows.cases import (
     save_study,
 )
 from analytics.workflows.classifying import classify, fault_probabilities, selected_signals
-from analytics.workflows.collecting import set_drop_folder
 from analytics.workflows.demo import make_demo
 from analytics.workflows.executors import executor
 from analytics.workflows.exporting import export
 from analytics.workflows.importing import import_files, import_frames
 from analytics.workflows.investigation import save_limits
-from analytics.workflows.life import train_life, update_forecasts
-from analytics.workflows.life_outlook import load_outlook, outlook_table
-from analytics.workflows.monitoring import monitor
-from analytics.workflows.notifying import add_channel
+from analytics.workflows.life.outlook import load_outlook, outlook_table
+from analytics.workflows.life.training import train_life, update_forecasts
+from analytics.workflows.operating.alerts import farm_alerts
+from analytics.workflows.operating.collecting import set_drop_folder
+from analytics.workflows.operating.monitoring import monitor
+from analytics.workflows.operating.notifying import add_channel
+from analytics.workflows.operating.triage import Action, Change, update_alert
 from analytics.workflows.results import load_results
 from analytics.workflows.sampling import run_sampling_study, sampling_table
-from analytics.workflows.triage import Action, Change, update_alert
 from analytics.workflows.tuning import plant_faults, save_threshold
 from analytics.workflows.upkeep import (
     amend_signals,

@@ -18,11 +18,11 @@ from threadpoolctl import threadpool_limits
 
 from analytics.simulation import simulate
 from analytics.simulation.demo import NORTH_RIDGE
-from analytics.workflows.alerts import sync_alerts
 from analytics.workflows.analysis import analyze
-from analytics.workflows.collecting import collect, set_drop_folder
 from analytics.workflows.importing import import_files
-from analytics.workflows.monitoring import monitor
+from analytics.workflows.operating.alerts import sync_alerts
+from analytics.workflows.operating.collecting import collect, set_drop_folder
+from analytics.workflows.operating.monitoring import monitor
 from analytics.workflows.results import load_results
 from analytics.workspace import Workspace
 

@@ -22,8 +22,8 @@ from analytics.life.study import Study
 from analytics.life.verdict import gain
 from analytics.simulation import STONY_MOOR, worn
 from analytics.workflows.demo import import_scenario
-from analytics.workflows.life import analysed, train_life
-from analytics.workflows.life_trend import hindsight
+from analytics.workflows.life.training import analysed, train_life
+from analytics.workflows.life.trend import hindsight
 from analytics.workspace import Workspace
 
 SIMULATED = {

@@ -9,7 +9,7 @@ from threadpoolctl import threadpool_limits
 from waitress.server import create_server
 
 from analytics.errors import WindwatchError
-from analytics.workflows.fleet import fleet_status
+from analytics.workflows.operating.fleet import fleet_status
 from analytics.workspace import Workspace
 from analytics.workspace.accounts import Accounts, UserRole
 from dashboard.access.guard import Exposure, is_loopback

@@ -18,10 +18,10 @@ from analytics.simulation import (
 )
 from analytics.simulation.blades import GALE_POINT, blade_events, blade_signals, simulate_blades
 from analytics.simulation.campaigns import TEST_FIELD, simulate_campaigns
-from analytics.workflows.alerts import sync_alerts
 from analytics.workflows.analysis import analyze
 from analytics.workflows.importing import import_frames
-from analytics.workflows.life_trend import hindsight
+from analytics.workflows.life.trend import hindsight
+from analytics.workflows.operating.alerts import sync_alerts
 from analytics.workflows.results import current_fits
 from analytics.workspace import Workspace
 

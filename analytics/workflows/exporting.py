@@ -166,7 +166,7 @@ def _cases(source: Source) -> Iterator[pd.DataFrame]:
 
 
 def _rul(source: Source) -> Iterator[pd.DataFrame]:
-    from analytics.workflows.life import rul_table
+    from analytics.workflows.life.training import rul_table
 
     yield rul_table(source.workspace, source.name, source.model)
 
@@ -178,7 +178,7 @@ def _classifier(source: Source) -> Iterator[pd.DataFrame]:
 
 
 def _alerts(source: Source) -> Iterator[pd.DataFrame]:
-    from analytics.workflows.alerts import alerts_table
+    from analytics.workflows.operating.alerts import alerts_table
 
     yield alerts_table(source.workspace, source.name)
 

@@ -4,9 +4,9 @@ from dataclasses import asdict
 
 from analytics.alarms.advice import first_checks
 from analytics.alarms.alerts import severity_named
-from analytics.workflows.alerts import as_record, find_alert
-from analytics.workflows.inbox import load_inbox
-from analytics.workflows.triage import Change, update_alert
+from analytics.workflows.operating.alerts import as_record, find_alert
+from analytics.workflows.operating.inbox import load_inbox
+from analytics.workflows.operating.triage import Change, update_alert
 from analytics.workspace.alerts import read_history
 from analytics.workspace.farms import Edit
 from dashboard.api.routing import Api, paged, read_json

@@ -6,7 +6,12 @@ from typing import Generic, Literal, TypeVar
 from pydantic import BaseModel, ConfigDict, Field
 
 from analytics.alarms.alerts import Problem, Resolution, Status, Trace
-from analytics.workflows.triage import LONGEST_COMMENT, LONGEST_NAME, LONGEST_SNOOZE, Action
+from analytics.workflows.operating.triage import (
+    LONGEST_COMMENT,
+    LONGEST_NAME,
+    LONGEST_SNOOZE,
+    Action,
+)
 
 T = TypeVar("T")
 Severity = Literal["low", "medium", "high"]

@@ -56,8 +56,10 @@ def rul(
     --stride 24, --folds N, --seed 0, --loss, --scaling and --smoothing-hours.
     """
     from analytics.life.folds import TooFewFailuresError
-    from analytics.workflows import life, life_outlook
     from analytics.workflows.executors import executor
+    from analytics.workflows.life import training
+    from analytics.workflows.life.outlook import load_outlook, outlook_table
+    from analytics.workspace.description import load_farm
     from dashboard.figures.life_words import trend_words
 
     opened, settings = open_workspace(workspace), settings_of(context)
@@ -66,10 +68,10 @@ def rul(
         raise WindwatchError("Settings and --as-published apply to training only. Leave them out.")
     with progress_bar() as progress, executor(scheduler, processes) as run:
         if update:
-            say(f"Networks brought up to date: {life.update_forecasts(opened, farm)}.")
+            say(f"Networks brought up to date: {training.update_forecasts(opened, farm)}.")
         if trains:
             try:
-                study = life.train_life(
+                study = training.train_life(
                     opened,
                     farm,
                     model,
@@ -83,13 +85,13 @@ def rul(
                 if model or as_published:
                     raise
                 say(f"{error} It follows.")
-        if life.load_farm(opened.farm(farm)).monitored:
-            life.analysed(opened, farm, progress=progress)
-    outlook = life_outlook.load_outlook(opened, farm, networks=model != TREND)
+        if load_farm(opened.farm(farm)).monitored:
+            training.analysed(opened, farm, progress=progress)
+    outlook = load_outlook(opened, farm, networks=model != TREND)
     if outlook.farm.simulated:
         say(f"{outlook.farm.name} is simulated.")
     say(f"Trend forecast: {trend_words(outlook)}")
-    write_table(life_outlook.outlook_table(outlook))
+    write_table(outlook_table(outlook))
 
 
 def _describe(study: Study) -> None:

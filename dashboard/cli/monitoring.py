@@ -20,7 +20,7 @@ from dashboard.cli.common import (
 )
 
 if TYPE_CHECKING:
-    from analytics.workflows.monitoring import MonitorReport
+    from analytics.workflows.operating.monitoring import MonitorReport
 
 commands = typer.Typer()
 channel = typer.Typer(help="Where notifications go.", no_args_is_help=True)
@@ -48,7 +48,7 @@ def monitor(
     import sqlite3
 
     from analytics.workflows.executors import executor, turbine_count
-    from analytics.workflows.monitoring import monitor
+    from analytics.workflows.operating.monitoring import monitor
 
     if every is not None and not 0 < every <= MOST_MINUTES:
         raise WindwatchError(f"Cannot run every {every:g} minutes. Try --every 15.")
@@ -116,7 +116,7 @@ def drop_folder(
 ) -> None:
     """Choose where `monitor` finds a farm's new files. Without a folder, show it."""
     from analytics.ingest.options import ImportOptions
-    from analytics.workflows.collecting import set_drop_folder
+    from analytics.workflows.operating.collecting import set_drop_folder
     from analytics.workspace import drops
 
     opened = open_workspace(workspace)
@@ -145,7 +145,7 @@ def report(
     workspace: WorkspaceFolder = None,
 ) -> None:
     """Write a week or a month as one HTML file: heatmap, alerts and data gaps."""
-    from analytics.workflows.reporting import review
+    from analytics.workflows.operating.reporting import review
     from dashboard.pages.farm.report import farm_report, file_name
 
     seen = review(open_workspace(workspace), farm, "month" if month else "week", ending)
@@ -168,7 +168,7 @@ def add(
     workspace: WorkspaceFolder = None,
 ) -> None:
     """Add a channel: mail, Teams, Slack, a webhook, or whatever else apprise reaches."""
-    from analytics.workflows.notifying import add_channel
+    from analytics.workflows.operating.notifying import add_channel
 
     opened = open_workspace(workspace)
     if url is None:  # asked for, it stays out of the shell's history
@@ -197,7 +197,7 @@ def list_(workspace: WorkspaceFolder = None) -> None:
 @channel.command()
 def test(name: ChannelName, workspace: WorkspaceFolder = None) -> None:
     """Send a test message."""
-    from analytics.workflows.notifying import send_test
+    from analytics.workflows.operating.notifying import send_test
 
     send_test(open_workspace(workspace), name)
     say("The test is sent.")
@@ -206,7 +206,7 @@ def test(name: ChannelName, workspace: WorkspaceFolder = None) -> None:
 @channel.command()
 def remove(name: ChannelName, workspace: WorkspaceFolder = None) -> None:
     """Remove a channel, with what it has not sent."""
-    from analytics.workflows.notifying import remove_channel
+    from analytics.workflows.operating.notifying import remove_channel
 
     remove_channel(open_workspace(workspace), name)
     say("The channel is removed.")

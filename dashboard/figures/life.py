@@ -6,8 +6,8 @@ from datetime import date, timedelta
 import pandas as pd
 
 from analytics.farm import DAY
-from analytics.workflows.life_outlook import Forecast, Prospect
-from analytics.workflows.life_trend import Trend
+from analytics.workflows.life.outlook import Forecast, Prospect
+from analytics.workflows.life.trend import Trend
 from dashboard.figures.theme import Figure, Theme, Trace, dates, faded, figure, line, text, titled
 
 FEWEST_DAYS = 75  # that the calendar shows

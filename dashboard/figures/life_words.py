@@ -6,8 +6,8 @@ from analytics.life.baselines import BASELINES
 from analytics.life.hindsight import coverage, error
 from analytics.life.study import Study
 from analytics.life.verdict import FEWEST_LATER, FEWEST_TO_JUDGE, URGENT_DAYS, Verdict
-from analytics.workflows.life_outlook import Outlook
-from analytics.workflows.life_trend import limit_of
+from analytics.workflows.life.outlook import Outlook
+from analytics.workflows.life.trend import limit_of
 from dashboard.figures.words import counted, percent
 
 

@@ -10,8 +10,8 @@ from flask import Response
 from analytics.alarms.alerts import Status
 from analytics.alarms.findings import Severity
 from analytics.workflows.demo import make_demo
-from analytics.workflows.fleet import FarmStatus, fleet_status
-from analytics.workflows.inbox import Inbox, load_inbox
+from analytics.workflows.operating.fleet import FarmStatus, fleet_status
+from analytics.workflows.operating.inbox import Inbox, load_inbox
 from analytics.workspace import Workspace
 from analytics.workspace.alerts import latest_entry
 from dashboard.callbacks import Callbacks, Done, Submitted

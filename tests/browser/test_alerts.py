@@ -7,12 +7,12 @@ from playwright.sync_api import expect
 from analytics.farm import EventKind
 from analytics.simulation import signals, simulate
 from analytics.simulation.demo import SALT_MARSH
-from analytics.workflows.alerts import farm_alerts
 from analytics.workflows.analysis import analyze
-from analytics.workflows.collecting import set_drop_folder
 from analytics.workflows.importing import import_frames
-from analytics.workflows.monitoring import monitor
-from analytics.workflows.triage import Change, update_alert
+from analytics.workflows.operating.alerts import farm_alerts
+from analytics.workflows.operating.collecting import set_drop_folder
+from analytics.workflows.operating.monitoring import monitor
+from analytics.workflows.operating.triage import Change, update_alert
 from analytics.workspace.events import read_events
 from analytics.workspace.farms import Edit
 from tests.receivers import SECRET, webhook

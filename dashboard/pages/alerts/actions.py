@@ -3,7 +3,7 @@
 from analytics.alarms.alerts import Resolution
 from analytics.errors import WindwatchError
 from analytics.workflows.dates import as_date
-from analytics.workflows.triage import Action, Change
+from analytics.workflows.operating.triage import Action, Change
 from dashboard.callbacks import Submitted
 
 RESOLUTIONS = {

@@ -12,8 +12,8 @@ from analytics.alarms.advice import first_checks
 from analytics.alarms.alerts import Alert, Problem, Resolution, Status
 from analytics.errors import NotFoundError
 from analytics.farm import Farm
-from analytics.workflows.alerts import find_alert
-from analytics.workflows.triage import farm_today, update_alert
+from analytics.workflows.operating.alerts import find_alert
+from analytics.workflows.operating.triage import farm_today, update_alert
 from analytics.workspace.alerts import read_history
 from analytics.workspace.description import load_farm
 from dashboard.callbacks import Callbacks, Done, Submitted

@@ -8,9 +8,9 @@ from flask import Response
 
 from analytics.alarms.alerts import Alert, severity_named
 from analytics.errors import WindwatchError
-from analytics.workflows.alerts import as_table
-from analytics.workflows.inbox import SHOWN, Inbox, load_inbox
-from analytics.workflows.triage import Change, update_alerts
+from analytics.workflows.operating.alerts import as_table
+from analytics.workflows.operating.inbox import SHOWN, Inbox, load_inbox
+from analytics.workflows.operating.triage import Change, update_alerts
 from dashboard.callbacks import Callbacks, Done, Submitted
 from dashboard.components.alerts import alerts_grid
 from dashboard.components.blocks import card, download, empty, icon, muted, notice, tabs

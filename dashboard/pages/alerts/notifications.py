@@ -7,7 +7,7 @@ import pandas as pd
 from dash import html
 
 from analytics.errors import NotFoundError, WindwatchError
-from analytics.workflows.notifying import add_channel, notify, remove_channel, send_test
+from analytics.workflows.operating.notifying import add_channel, notify, remove_channel, send_test
 from analytics.workspace.channels import (
     Channel,
     Delivery,

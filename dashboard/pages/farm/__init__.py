@@ -7,8 +7,8 @@ from dash import html
 from analytics.alarms.findings import unseen
 from analytics.errors import NotFoundError
 from analytics.farm import Period, in_words
-from analytics.workflows.fleet import attention, explain, farm_status
 from analytics.workflows.investigation import rank_at_equal_load
+from analytics.workflows.operating.fleet import attention, explain, farm_status
 from dashboard.callbacks import Callbacks
 from dashboard.components.blocks import card, download, heading, notice, section, stack, tabs
 from dashboard.components.findings import findings_table, model_limits, model_notices

@@ -5,7 +5,7 @@ from flask import Response
 from analytics.alarms.advice import first_checks
 from analytics.alarms.alerts import Alert
 from analytics.farm import Period
-from analytics.workflows.reporting import Review, review
+from analytics.workflows.operating.reporting import Review, review
 from dashboard.callbacks import Callbacks
 from dashboard.downloads import attachment
 from dashboard.figures.alerts import evidence_plot

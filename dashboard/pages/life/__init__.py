@@ -7,8 +7,8 @@ from dash import html
 from analytics.errors import NotFoundError
 from analytics.life.settings import FORENETS
 from analytics.life.study import Study
-from analytics.workflows.life_outlook import Forecast, Outlook, Prospect, load_outlook
-from analytics.workflows.life_trend import limit_of
+from analytics.workflows.life.outlook import Forecast, Outlook, Prospect, load_outlook
+from analytics.workflows.life.trend import limit_of
 from dashboard.callbacks import Callbacks
 from dashboard.components.blocks import card, heading, muted, notice, stack, table, tabs
 from dashboard.components.graphs import graph

@@ -11,8 +11,8 @@ from analytics.life.baselines import BASELINES
 from analytics.life.runs import Run, cut_runs
 from analytics.life.settings import LifeSettings
 from analytics.life.study import Study
-from analytics.workflows.life import load_studies
-from analytics.workflows.life_runs import correlations, run_data, scatter_pairs
+from analytics.workflows.life.runs import correlations, run_data, scatter_pairs
+from analytics.workflows.life.training import load_studies
 from dashboard.callbacks import Callbacks
 from dashboard.components.blocks import (
     card,

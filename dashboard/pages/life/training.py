@@ -9,7 +9,7 @@ from analytics.life.runs import cut_runs
 from analytics.life.settings import DEFAULT_NETWORK, NETWORKS, LifeSettings
 from analytics.life.study import Study
 from analytics.life.verdict import Verdict
-from analytics.workflows import life
+from analytics.workflows.life import training
 from dashboard.callbacks import Callbacks, Done, Submitted
 from dashboard.components.blocks import Tone, badge, card, muted, notice
 from dashboard.components.forms import Form, row
@@ -89,13 +89,15 @@ def _too_few(view: View, usable: int) -> Any:
 
 
 def train_job(task: Task, farm: str, **request: Any) -> Ending:
-    study = life.train_life(task.workspace, farm, **request, edit=task.edit, progress=task.progress)
+    study = training.train_life(
+        task.workspace, farm, **request, edit=task.edit, progress=task.progress
+    )
     link = page_url("life", farm, tab="research", study=study.settings.name)
     return f"{study.verdict}.", page_url("life", farm) if study.verdict is Verdict.BETTER else link
 
 
 def update_job(task: Task, farm: str) -> Ending:
-    life.update_forecasts(task.workspace, farm, task.edit)
+    training.update_forecasts(task.workspace, farm, task.edit)
     return "The forecasts are up to date.", page_url("life", farm)
 
 
@@ -108,7 +110,7 @@ def register(on: Callbacks) -> None:
             "as_published": bool(sent.values.get("as published")),
             "settings": {name: text for name, text in given.items() if text not in ("", AUTOMATIC)},
         }
-        title = f"Training {life.plan_study(view.farm, **request).title} on {view.farm.name}"
+        title = f"Training {training.plan_study(view.farm, **request).title} on {view.farm.name}"
         return start_job(view, sent.edit.actor, train_job, title, farm=view.farm.name, **request)
 
     @on.form(UPDATE.name)

@@ -8,7 +8,8 @@ from analytics.classify.labels import episodes
 from analytics.classify.record import FS_RF, SELECTORS, Classifier, Confusion
 from analytics.classify.settings import ClassifierSettings
 from analytics.errors import NotFoundError, WindwatchError
-from analytics.workflows import classifying, life
+from analytics.workflows import classifying
+from analytics.workflows.life import training
 from analytics.workspace.research import read_classifier
 from dashboard.callbacks import Callbacks, Done, Submitted
 from dashboard.components.blocks import card, columns, download, muted, notice, section, table, tabs
@@ -162,5 +163,5 @@ def register(on: Callbacks) -> None:
         farm = view.farm.name
         signals = classifying.selected_signals(view.workspace, farm)
         settings = {"inputs": "signals", "signals": list(signals)}
-        title = f"Training {life.plan_study(view.farm, None, False, settings).title} on {farm}"
+        title = f"Training {training.plan_study(view.farm, None, False, settings).title} on {farm}"
         return start_job(view, sent.edit.actor, train_job, title, farm=farm, settings=settings)

@@ -12,7 +12,7 @@ from analytics.detectors import make_detector
 from analytics.farm import Event, EventKind, Period
 from analytics.quality.survey import Survey, survey_turbine
 from analytics.simulation import HALCYON, Effect, Fault, Scenario, Shape, build_farm
-from analytics.workflows.fleet import explain, notices
+from analytics.workflows.operating.fleet import explain, notices
 
 TRAINING = Period(date(2024, 1, 1), date(2024, 4, 30))
 ONSET, TODAY = date(2024, 6, 1), date(2024, 7, 10)

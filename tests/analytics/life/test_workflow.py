@@ -16,8 +16,8 @@ from analytics.life import folds
 from analytics.life.verdict import Verdict
 from analytics.workflows.analysis import analyze
 from analytics.workflows.importing import import_frames
-from analytics.workflows.life import load_studies, rul_table, train_life, update_forecasts
-from analytics.workflows.life_outlook import load_outlook
+from analytics.workflows.life.outlook import load_outlook
+from analytics.workflows.life.training import load_studies, rul_table, train_life, update_forecasts
 from analytics.workspace import Workspace
 from analytics.workspace.events import save_event
 from analytics.workspace.farms import LOCAL

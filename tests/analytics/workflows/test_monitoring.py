@@ -15,14 +15,14 @@ from analytics.errors import WindwatchError
 from analytics.ingest.arrivals import cut_off
 from analytics.ingest.options import ImportOptions
 from analytics.simulation import HALCYON, Fault, Scenario, signals, simulate
-from analytics.workflows import collecting
-from analytics.workflows.alerts import sync_alerts
 from analytics.workflows.analysis import analyze
-from analytics.workflows.collecting import collect, set_drop_folder
 from analytics.workflows.exporting import export
 from analytics.workflows.importing import import_frames
-from analytics.workflows.monitoring import monitor
-from analytics.workflows.notifying import add_channel
+from analytics.workflows.operating import collecting
+from analytics.workflows.operating.alerts import sync_alerts
+from analytics.workflows.operating.collecting import collect, set_drop_folder
+from analytics.workflows.operating.monitoring import monitor
+from analytics.workflows.operating.notifying import add_channel
 from analytics.workspace import Workspace
 from analytics.workspace.alerts import read_alerts
 from analytics.workspace.drops import Fate, read_folder

@@ -8,7 +8,7 @@ from analytics.alarms.alerts import Alert, Evidence, Note, Resolution, Update
 from analytics.alarms.findings import Severity
 from analytics.errors import WindwatchError
 from analytics.workflows.importing import import_frames
-from analytics.workflows.notifying import add_channel, notify, send_test
+from analytics.workflows.operating.notifying import add_channel, notify, send_test
 from analytics.workspace.alerts import read_alerts, write_update
 from analytics.workspace.channels import Delivery, latest_messages
 from tests.receivers import SECRET, mail_server, webhook

@@ -5,14 +5,14 @@ import pytest
 from analytics.alarms.alerts import Resolution, Status
 from analytics.errors import ConflictError, WindwatchError
 from analytics.farm import EventKind
-from analytics.workflows import alerts as workflow
-from analytics.workflows.alerts import farm_alerts, find_alert, sync_alerts
 from analytics.workflows.analysis import analyze
 from analytics.workflows.cases import load_cases
-from analytics.workflows.inbox import load_inbox
 from analytics.workflows.investigation import save_limits
+from analytics.workflows.operating import alerts as workflow
+from analytics.workflows.operating.alerts import farm_alerts, find_alert, sync_alerts
+from analytics.workflows.operating.inbox import load_inbox
+from analytics.workflows.operating.triage import Action, Change, update_alert, update_alerts
 from analytics.workflows.results import load_results
-from analytics.workflows.triage import Action, Change, update_alert, update_alerts
 from analytics.workflows.tuning import save_threshold
 from analytics.workflows.upkeep import delete_farm
 from analytics.workspace.alerts import read_history

@@ -12,7 +12,7 @@ from analytics.alarms.alerts import Alert, Note, Problem, Resolution, Status, Up
 from analytics.alarms.tracking import RESOLVED_BY
 from analytics.errors import ConflictError, WindwatchError
 from analytics.farm import Event, EventKind
-from analytics.workflows.alerts import find_alert
+from analytics.workflows.operating.alerts import find_alert
 from analytics.workspace import FarmStore, Workspace
 from analytics.workspace import alerts as stored
 from analytics.workspace.events import EVENTS

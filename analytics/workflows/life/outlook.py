@@ -13,8 +13,8 @@ from analytics.life.settings import LifeSettings
 from analytics.life.study import Estimate, Study
 from analytics.life.trend import FURTHEST_DAYS
 from analytics.life.verdict import Verdict
-from analytics.workflows.life import RECENT, load_studies
-from analytics.workflows.life_trend import STALE, Trend, Trends, hindsight
+from analytics.workflows.life.training import RECENT, load_studies
+from analytics.workflows.life.trend import STALE, Trend, Trends, hindsight
 from analytics.workflows.memory import Memory
 from analytics.workflows.results import active_fit, load_results
 from analytics.workspace import Workspace

@@ -9,9 +9,9 @@ from analytics.alarms.alerts import Alert
 from analytics.alarms.assessment import Assessment, worst
 from analytics.errors import WindwatchError
 from analytics.farm import DAY, HOUR, Event, Period
-from analytics.workflows.alerts import farm_alerts
 from analytics.workflows.dates import Day, as_date
-from analytics.workflows.fleet import notices
+from analytics.workflows.operating.alerts import farm_alerts
+from analytics.workflows.operating.fleet import notices
 from analytics.workflows.results import NotAnalysedError, Results, active_fit, load_results
 from analytics.workspace import Workspace
 

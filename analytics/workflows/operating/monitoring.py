@@ -10,9 +10,9 @@ from datetime import datetime
 from analytics.alarms.alerts import Update
 from analytics.detectors.contract import Executor
 from analytics.errors import WindwatchError
-from analytics.workflows.alerts import sync_alerts
-from analytics.workflows.collecting import collect
-from analytics.workflows.notifying import Round, notify
+from analytics.workflows.operating.alerts import sync_alerts
+from analytics.workflows.operating.collecting import collect
+from analytics.workflows.operating.notifying import Round, notify
 from analytics.workflows.results import active_fit, refresh
 from analytics.workspace import Workspace, drops
 from analytics.workspace.drops import Dropped, Fate

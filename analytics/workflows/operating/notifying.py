@@ -6,8 +6,8 @@ from datetime import UTC, datetime, timedelta
 
 from analytics.alarms.alerts import severity_named
 from analytics.errors import NotFoundError, WindwatchError
-from analytics.workflows.messages import News, digest_message, news_message
-from analytics.workflows.sending import send, service_of
+from analytics.workflows.operating.messages import News, digest_message, news_message
+from analytics.workflows.operating.sending import send, service_of
 from analytics.workspace import Workspace, alerts, channels
 from analytics.workspace.channels import Channel, Delivery, Draft, Message
 

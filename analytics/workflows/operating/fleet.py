@@ -10,8 +10,8 @@ from analytics.alarms.diagnosis import dead_sensors, diagnose, farm_shifts
 from analytics.alarms.findings import Finding, findings, unseen
 from analytics.errors import WindwatchError
 from analytics.farm import TEMPERATURES, Farm
-from analytics.workflows.alerts import farm_alerts
 from analytics.workflows.memory import Memory
+from analytics.workflows.operating.alerts import farm_alerts
 from analytics.workflows.results import Results, active_fit, load_results
 from analytics.workspace import Workspace
 from analytics.workspace.description import load_farm

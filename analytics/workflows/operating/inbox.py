@@ -8,7 +8,7 @@ from typing import Any
 from analytics.alarms.alerts import Alert, Status
 from analytics.alarms.findings import Severity
 from analytics.errors import WindwatchError
-from analytics.workflows.alerts import sync_alerts
+from analytics.workflows.operating.alerts import sync_alerts
 from analytics.workspace import Workspace
 from analytics.workspace.alerts import read_alerts
 from analytics.workspace.measurements import Measurements

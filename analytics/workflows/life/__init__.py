@@ -1,0 +1,1 @@
+"""Forecasting remaining life: by trend, and by networks trained on the log."""

@@ -1,0 +1,1 @@
+"""Running farms day by day: new files, alerts, notifications and reports."""
