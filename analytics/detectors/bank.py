@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+import numpy as np
 import pandas as pd
 
 from analytics.farm import Period
@@ -47,10 +48,23 @@ class IndicatorBank:
         return list(self.indicators)
 
 
+def daily_count(samples: pd.DataFrame) -> pd.DataFrame:
+    return _daily_sum(samples, ~np.isnan(samples.to_numpy()))
+
+
 def daily_mean(samples: pd.DataFrame) -> pd.DataFrame:
-    return samples.resample("D").mean().rename_axis("date")
+    values = samples.to_numpy()
+    return _daily_sum(samples, np.where(np.isnan(values), 0, values)) / daily_count(samples)
 
 
 def share_above(samples: pd.DataFrame, threshold: pd.Series) -> pd.DataFrame:
     """Each day's share of samples above the turbine's threshold; NaN without samples."""
-    return daily_mean(samples.gt(threshold).astype(float).where(samples.notna()))
+    above = samples.to_numpy() > threshold[samples.columns].to_numpy()
+    return _daily_sum(samples, above) / daily_count(samples)
+
+
+def _daily_sum(samples: pd.DataFrame, values: np.ndarray) -> pd.DataFrame:
+    """Samples are on a farm's grid, so every day has some."""
+    days = Period(samples.index[0].date(), samples.index[-1].date()).days
+    sums = np.add.reduceat(values, samples.index.searchsorted(days), dtype=float)
+    return pd.DataFrame(sums, days, samples.columns)

@@ -1,6 +1,8 @@
 """An ensemble of linear residuals (Raymond, Charbonnier, Lebranchu and Bérenguer 2023)."""
 
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
+from functools import cache
 
 import pandas as pd
 from pydantic import Field
@@ -62,7 +64,8 @@ class ResidualEnsemble(LinearDetector[EnsembleSettings]):
         indicators = {}
         for done, signal in enumerate(signals):
             progress(done / len(signals), f"Comparing turbines: {farm.signal(signal).title}")
-            members = self._members(model, farm, residuals, signal)
+            once = replace(residuals, samples=cache(residuals.samples))
+            members = self._members(model, farm, once, signal)
             members[self.main] = _mean_of_those_present(members.values())
             indicators[signal] = {
                 member: self.indicator(
@@ -70,7 +73,7 @@ class ResidualEnsemble(LinearDetector[EnsembleSettings]):
                     farm,
                     signal,
                     state,
-                    state if member == MEDIAN else residuals(signal, member),
+                    state if member == MEDIAN else once(signal, member),
                 )
                 for member, state in members.items()
             }

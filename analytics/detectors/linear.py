@@ -11,7 +11,7 @@ import pandas as pd
 from pydantic import Field
 
 from analytics.detectors import training
-from analytics.detectors.bank import Indicator, daily_mean, share_above
+from analytics.detectors.bank import Indicator, daily_count, daily_mean, share_above
 from analytics.detectors.contract import (
     Choice,
     Detector,
@@ -128,22 +128,19 @@ class LinearDetector(Detector[S, Model]):
     ) -> Indicator:
         """Sum a smoothed indicator up by day; threshold and PM come from training (2022, eq. 4)."""
         component = farm.signal(signal).component
-        learned = {
-            name: samples[name][
-                training.learnable(samples.index, model.period, model.left_out, name, component)
-            ]
-            for name in samples
-        }
-        quantile = self.settings.percentile / 100
-        threshold = pd.Series({name: each.quantile(quantile) for name, each in learned.items()})
-        pm = pd.Series({name: np.sqrt((each**2).mean()) for name, each in learned.items()})
-        samples = samples.where(samples.notna() & threshold.notna())
+        threshold, pm = (pd.Series(np.nan, samples.columns) for _ in range(2))
+        for name, each in samples.items():
+            normal = training.learnable(each.index, model.period, model.left_out, name, component)
+            if len(learned := each.to_numpy()[normal & each.notna().to_numpy()]):
+                threshold[name] = np.percentile(learned, self.settings.percentile)
+                pm[name] = np.sqrt(np.mean(learned**2))
+        samples = samples + 0 * threshold  # a turbine without a threshold is not judged
         score = daily_mean(samples)
         return Indicator(
             score=score,
             size=score,
             own=daily_mean(own),
-            hours=samples.resample("D").count().rename_axis("date") * (farm.step / HOUR),
+            hours=daily_count(samples) * (farm.step / HOUR),
             threshold=threshold,
             pm=pm,
             above=share_above(samples, threshold),

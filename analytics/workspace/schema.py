@@ -236,5 +236,3 @@ MIGRATIONS = (
     CREATE INDEX messages_by_state ON messages (state);
     """,
 )
-
-FORMAT_VERSION = len(MIGRATIONS)

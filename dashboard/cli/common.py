@@ -8,7 +8,7 @@ import sys
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
@@ -39,6 +39,21 @@ Scheduler = Annotated[
 Processes = Annotated[
     int | None, typer.Option(min=1, help="Default: the local cores, where the work is worth them.")
 ]
+
+
+def option(metavar: str, text: str) -> Any:
+    return typer.Option(metavar=metavar, help=text, show_default=False)
+
+
+# How to read files: the fields of `ImportOptions`.
+DateOrder = Annotated[str | None, option("dmy|mdy|ymd", "For dates like 01/02/03.")]
+DecimalMark = Annotated[str | None, option("MARK", "`.` or `,`, for numbers like 1,234.")]
+StampsAtEnd = Annotated[
+    bool | None, typer.Option("--stamps-at-end/--stamps-at-start", help="Of each row's period.")
+]
+TurbineName = Annotated[str | None, option("NAME", "For files that name no turbine.")]
+ColumnName = Annotated[str | None, option("NAME", "If it is not found.")]
+Encoding = Annotated[str | None, option("NAME", "If text comes out garbled.")]
 
 
 def choose_workspace(workspace: WorkspaceFolder = None) -> None:

@@ -6,13 +6,22 @@ from typing import Annotated, Any
 
 import typer
 
-from dashboard.cli.common import FarmName, WorkspaceFolder, open_workspace, progress_bar, say
+from dashboard.cli.common import (
+    ColumnName,
+    DateOrder,
+    DecimalMark,
+    Encoding,
+    FarmName,
+    StampsAtEnd,
+    TurbineName,
+    WorkspaceFolder,
+    open_workspace,
+    option,
+    progress_bar,
+    say,
+)
 
 commands = typer.Typer()
-
-
-def _option(metavar: str, text: str) -> Any:
-    return typer.Option(metavar=metavar, help=text, show_default=False)
 
 
 @commands.command("import")
@@ -22,24 +31,21 @@ def import_(
         list[Path] | None,
         typer.Argument(metavar="FILE...", help="CSV, xlsx, Parquet, gz, zip, folders, wildcards."),
     ] = None,
-    failures: Annotated[list[Path] | None, _option("FILE", "A failure log; repeatable.")] = None,
+    failures: Annotated[list[Path] | None, option("FILE", "A failure log; repeatable.")] = None,
     timezone: Annotated[
-        str | None, _option("ZONE", "Of times that state none: Europe/Paris, UTC+1.")
+        str | None, option("ZONE", "Of times that state none: Europe/Paris, UTC+1.")
     ] = None,
-    describe: Annotated[Path | None, _option("FILE", "What cryptic column names mean.")] = None,
+    describe: Annotated[Path | None, option("FILE", "What cryptic column names mean.")] = None,
     mapping: Annotated[
-        Path | None, _option("FILE", "Corrections, as `export FARM signals` writes them.")
+        Path | None, option("FILE", "Corrections, as `export FARM signals` writes them.")
     ] = None,
-    date_order: Annotated[str | None, _option("dmy|mdy|ymd", "For dates like 01/02/03.")] = None,
-    decimal: Annotated[str | None, _option("MARK", "`.` or `,`, for numbers like 1,234.")] = None,
-    stamps_at_end: Annotated[
-        bool | None,
-        typer.Option("--stamps-at-end/--stamps-at-start", help="Of each row's period."),
-    ] = None,
-    turbine: Annotated[str | None, _option("NAME", "For files that name no turbine.")] = None,
-    turbine_column: Annotated[str | None, _option("NAME", "If it is not found.")] = None,
-    time_column: Annotated[str | None, _option("NAME", "If it is not found.")] = None,
-    encoding: Annotated[str | None, _option("NAME", "If text comes out garbled.")] = None,
+    date_order: DateOrder = None,
+    decimal: DecimalMark = None,
+    stamps_at_end: StampsAtEnd = None,
+    turbine: TurbineName = None,
+    turbine_column: ColumnName = None,
+    time_column: ColumnName = None,
+    encoding: Encoding = None,
     workspace: WorkspaceFolder = None,
 ) -> None:
     """Import SCADA files and logs into a farm, new or not."""
@@ -77,7 +83,7 @@ def import_(
 @commands.command()
 def imports(
     farm: FarmName,
-    undo: Annotated[int | None, _option("ID", "Take this import back.")] = None,
+    undo: Annotated[int | None, option("ID", "Take this import back.")] = None,
     workspace: WorkspaceFolder = None,
 ) -> None:
     """List a farm's imports, the latest first, or undo one."""
@@ -99,11 +105,11 @@ def imports(
 def signal(
     farm: FarmName,
     name: Annotated[str, typer.Argument(metavar="SIGNAL", help="The column's name.")],
-    role: Annotated[str | None, _option("ROLE", "temperature, power, ignored...")] = None,
-    component: Annotated[str | None, _option("NAME", "gearbox, generator, or your own.")] = None,
-    unit: Annotated[str | None, _option("UNIT", "What the stored values are in.")] = None,
-    statistic: Annotated[str | None, _option("KIND", "mean, min, max or std.")] = None,
-    label: Annotated[str | None, _option("TEXT", "Its name in plain words.")] = None,
+    role: Annotated[str | None, option("ROLE", "temperature, power, ignored...")] = None,
+    component: Annotated[str | None, option("NAME", "gearbox, generator, or your own.")] = None,
+    unit: Annotated[str | None, option("UNIT", "What the stored values are in.")] = None,
+    statistic: Annotated[str | None, option("KIND", "mean, min, max or std.")] = None,
+    label: Annotated[str | None, option("TEXT", "Its name in plain words.")] = None,
     workspace: WorkspaceFolder = None,
 ) -> None:
     """Correct what a signal was taken for. Without options, confirm a guess."""
@@ -123,8 +129,8 @@ def turbines(
         list[str] | None, typer.Argument(metavar="[TURBINE]...", help="Default: all.")
     ] = None,
     type_: Annotated[str | None, typer.Option("--type", help="Make and model.")] = None,
-    rated_kw: Annotated[float | None, _option("KW", "0: take it from the data.")] = None,
-    peer_group: Annotated[str | None, _option("NAME", "Compared with one another.")] = None,
+    rated_kw: Annotated[float | None, option("KW", "0: take it from the data.")] = None,
+    peer_group: Annotated[str | None, option("NAME", "Compared with one another.")] = None,
     workspace: WorkspaceFolder = None,
 ) -> None:
     """List a farm's turbines, or set their type, rated power and peer group."""

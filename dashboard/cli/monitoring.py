@@ -5,17 +5,24 @@ from __future__ import annotations
 import sys
 import time
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from analytics.errors import WindwatchError
 from dashboard.cli.common import (
+    ColumnName,
+    DateOrder,
+    DecimalMark,
+    Encoding,
     FarmName,
     Processes,
     Scheduler,
+    StampsAtEnd,
+    TurbineName,
     WorkspaceFolder,
     open_workspace,
+    option,
     say,
 )
 
@@ -30,16 +37,12 @@ UPDATE_DAYS = 100  # a turbine's new day costs about as much as this many days o
 MOST_MINUTES = 7 * 24 * 60
 
 
-def _option(metavar: str, text: str) -> Any:
-    return typer.Option(metavar=metavar, help=text, show_default=False)
-
-
 @commands.command()
 def monitor(
     farms: Annotated[
         list[str] | None, typer.Argument(metavar="[FARM...]", help="Default: all.")
     ] = None,
-    every: Annotated[float | None, _option("MINUTES", "Keep running. Default: run once.")] = None,
+    every: Annotated[float | None, option("MINUTES", "Keep running. Default: run once.")] = None,
     scheduler: Scheduler = None,
     processes: Processes = None,
     workspace: WorkspaceFolder = None,
@@ -102,16 +105,13 @@ def drop_folder(
         float, typer.Option(metavar="HOURS", help="Without new data, before the farm has an alert.")
     ] = 48,
     remove: Annotated[bool, typer.Option("--remove", help="Stop watching the folder.")] = False,
-    date_order: Annotated[str | None, _option("dmy|mdy|ymd", "For dates like 01/02/03.")] = None,
-    decimal: Annotated[str | None, _option("MARK", "`.` or `,`, for numbers like 1,234.")] = None,
-    stamps_at_end: Annotated[
-        bool | None,
-        typer.Option("--stamps-at-end/--stamps-at-start", help="Of each row's period."),
-    ] = None,
-    turbine: Annotated[str | None, _option("NAME", "For files that name no turbine.")] = None,
-    turbine_column: Annotated[str | None, _option("NAME", "If it is not found.")] = None,
-    time_column: Annotated[str | None, _option("NAME", "If it is not found.")] = None,
-    encoding: Annotated[str | None, _option("NAME", "If text comes out garbled.")] = None,
+    date_order: DateOrder = None,
+    decimal: DecimalMark = None,
+    stamps_at_end: StampsAtEnd = None,
+    turbine: TurbineName = None,
+    turbine_column: ColumnName = None,
+    time_column: ColumnName = None,
+    encoding: Encoding = None,
     workspace: WorkspaceFolder = None,
 ) -> None:
     """Choose where `monitor` finds a farm's new files. Without a folder, show it."""
@@ -140,8 +140,8 @@ def drop_folder(
 def report(
     farm: FarmName,
     month: Annotated[bool, typer.Option("--month/--week", help="What it spans.")] = False,
-    ending: Annotated[str | None, _option("DATE", "Default: the last day of data.")] = None,
-    output: Annotated[Path | None, _option("FILE", "Default: FARM-week-DATE.html.")] = None,
+    ending: Annotated[str | None, option("DATE", "Default: the last day of data.")] = None,
+    output: Annotated[Path | None, option("FILE", "Default: FARM-week-DATE.html.")] = None,
     workspace: WorkspaceFolder = None,
 ) -> None:
     """Write a week or a month as one HTML file: heatmap, alerts and data gaps."""
@@ -163,8 +163,8 @@ def add(
         typer.Argument(metavar="[URL]", help="An apprise address. Left out, it is asked for."),
     ] = None,
     least: Annotated[str, typer.Option(metavar="low|medium|high", help="Severity.")] = "low",
-    farm: Annotated[str | None, _option("NAME", "Default: every farm.")] = None,
-    digest: Annotated[int | None, _option("HOUR", "One message a day, from this hour UTC.")] = None,
+    farm: Annotated[str | None, option("NAME", "Default: every farm.")] = None,
+    digest: Annotated[int | None, option("HOUR", "One message a day, from this hour UTC.")] = None,
     workspace: WorkspaceFolder = None,
 ) -> None:
     """Add a channel: mail, Teams, Slack, a webhook, or whatever else apprise reaches."""

@@ -5,20 +5,10 @@ import sys
 import pandas as pd
 import pytest
 
-from dashboard.cli import main
-
 
 @pytest.fixture
-def windwatch(monkeypatch, capsys, analysed):
-    monkeypatch.setenv("WINDWATCH_WORKSPACE", str(analysed.folder))
-
-    def run(*words):
-        monkeypatch.setattr(sys, "argv", ["windwatch", *map(str, words)])
-        with pytest.raises(SystemExit) as stopped:
-            main()
-        return stopped.value.code, *capsys.readouterr()
-
-    return run
+def workspace(analysed):
+    return analysed
 
 
 def test_the_real_farm_from_files_to_weekly_rates(windwatch, real_data):

@@ -4,7 +4,6 @@ import sys
 from dataclasses import replace
 
 import pandas as pd
-import pytest
 
 from analytics.farm import DAY
 from analytics.life.settings import LifeSettings
@@ -14,23 +13,9 @@ from analytics.simulation.campaigns import simulate_campaigns
 from analytics.workflows import demo
 from analytics.workflows.importing import import_frames
 from analytics.workspace.description import load_farm
-from dashboard.cli import main
 from dashboard.pages.models import research
 from dashboard.view import View
 from tests.research import CRACKED, FIELD, QUICK
-
-
-@pytest.fixture
-def windwatch(monkeypatch, capsys, workspace):
-    monkeypatch.setenv("WINDWATCH_WORKSPACE", str(workspace.folder))
-
-    def run(*words):
-        monkeypatch.setattr(sys, "argv", ["windwatch", *map(str, words)])
-        with pytest.raises(SystemExit) as stopped:
-            main()
-        return stopped.value.code, *capsys.readouterr()
-
-    return run
 
 
 def table(result):
