@@ -43,7 +43,7 @@ def trend_words(outlook: Outlook) -> str:
     if past is None:
         return "It needs an analysed farm."
     if all(limit_of(signal) is None for signal in outlook.farm.monitored):
-        return "No temperature has a limit, so it can give no date. Set limits on the Data page."
+        return "No temperature has a limit, so it can give no date. Set limits on the Turbine page."
     if not past.foreseen:
         missed = f" It gave no date before any of {counted(past.failures, 'logged failure')}."
         return (

@@ -60,7 +60,7 @@ def _notices(view: View, outlook: Outlook) -> list[Any]:
         fit = html.A("Fit a model", href=view.link("models", tab="fit"))
         notices.append(notice(["The trend forecast needs an analysed farm. ", fit, "."]))
     elif all(limit_of(signal) is None for signal in view.farm.monitored):
-        limits = html.A("Set limits on the Data page", href=view.link("data", tab="signals"))
+        limits = html.A("Set limits at the foot of the Turbine page", href=view.link("turbine"))
         words = "No temperature has a limit, so a trend cannot be turned into a date. "
         notices.append(notice([words, limits, "."], "warning"))
     if outlook.behind:
