@@ -14,11 +14,17 @@ from analytics.errors import WindwatchError
 
 _OFFSET = re.compile(r"(?:UTC|GMT)? ?([-+])(\d{1,2})(?::?(\d\d))?", re.IGNORECASE)
 _ZONE_IN_NAME = re.compile(
-    r"(?<![a-z])((?:UTC|GMT)(?: ?[-+][\d:]+)?|[CEW]ET|[a-z]+/[a-z_/-]+)(?![a-z])", re.IGNORECASE
+    r"(?:(?<![a-z])|(?<=time)|(?<=stamp)|(?<=date))"
+    r"((?:UTC|GMT)(?: ?[-+][\d:]+)?|[CEW]ET|CEST|MES?Z|[a-z]+/[a-z_/-]+)(?![a-z])",
+    re.IGNORECASE,
 )
 _ZONE_IN_TITLE = re.compile(
-    r"(?:time ?zone|zeitzone|fuseau horaire|zona horaria|时区)\s*[:=：]?\s*(.+)", re.IGNORECASE
+    r"(?:time ?zone|zeitzone|fuseau horaire|zona horaria|时区"
+    r"|(?:times|timestamps|zeiten)(?: are)? in\b)\s*[:=：]?\s*(.+)",
+    re.IGNORECASE,
 )
+# Each is written both for the whole year's local time and for a fixed offset, or for two places.
+_VAGUE_ZONE = re.compile(r"(?<![A-Za-z])(?:[ECMP][SD]T|[BI]ST|A[ECW][SD]T|NZ[SD]T)(?![A-Za-z])")
 _USUAL_SECONDS = np.array([1, 2, 5, 10, 15, 20, 30, 60, 120, 300, 600, 900, 1200, 1800, 3600])
 
 
@@ -32,6 +38,8 @@ def find_zone(text: str) -> tzinfo | None:
     text = text.strip()
     if text.upper() in ("UTC", "GMT", "Z"):
         return ZoneInfo("UTC")
+    if text.upper() in ("CEST", "MEZ", "MESZ"):
+        return ZoneInfo("CET")
     if (match := _OFFSET.fullmatch(text)) and int(match[2]) <= 14:
         offset = timedelta(hours=int(match[2]), minutes=int(match[3] or 0))
         return timezone(offset if match[1] == "+" else -offset)
@@ -71,6 +79,18 @@ def stated_zone(column: str, titles: Iterable[str]) -> tzinfo | None:
         if zone := next(filter(None, map(find_zone, names)), None):
             return zone
     return None
+
+
+def unclear_zone(column: str, titles: Iterable[str]) -> str:
+    """What a file says of its zone, where `stated_zone` makes nothing of it."""
+    stated = (match[1] for match in map(_ZONE_IN_TITLE.search, titles) if match)
+    return next(iter([*_VAGUE_ZONE.findall(column), *stated]), "")
+
+
+def fixed_offset(text: str) -> np.timedelta64:
+    """Of "+01:00" or "UTC-5"; else NaT."""
+    zone = find_zone(text) if _OFFSET.fullmatch(text) else None
+    return np.timedelta64(zone.utcoffset(None) if zone else None, "us")
 
 
 def both_readings(local: np.ndarray, zone: tzinfo) -> tuple[np.ndarray, np.ndarray]:

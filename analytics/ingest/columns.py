@@ -14,7 +14,7 @@ _TIME = (
     "|tiempo|epoch|unix|posix|时间戳?|日期|时刻"
 )
 _START = "start(ed)?|begin|beginn|from|detected|raised|occurred|debut|inicio|desde|von|开始|发生"
-_END = "end(ed|ing)?|ende|stop|to|until|reset|cleared|fin|hasta|bis|结束|复位|恢复"
+_END = "end(ed|ing)?|ende|stop|restart|to|until|reset|cleared|fin|hasta|bis|结束|复位|恢复"
 
 _EVENT = "event|alarm|failure|fault|occurrence|panne|ausfall|fallo|averia|故障|of|de|la|del"
 
@@ -23,8 +23,8 @@ _PATTERNS = {
     "time": f".*(timestamp|datetime|zeitstempel).*|(utc|local|pc|log|t|{_EVENT})?"
     f"({_TIME}|and|et|y|und)+({_EVENT})*(utc|gmt|local|s|ms)?\\d*|t|day|tag|jour|dia|when",
     "start": f"({_TIME}|event|alarm|period|interval|de)*({_START})({_TIME}|at)*(utc|local)?|timeon",
-    "end": f"({_TIME}|event|alarm|period|interval|de)*({_END})({_TIME}|at|ofperiod)*(utc|local)?"
-    "|timeoff",
+    "end": f"({_TIME}|event|alarm|period|interval|de)*({_END})({_TIME}|at|of|period|interval)*"
+    "(utc|local)?|timeoff",
     "duration": "(duration|duree|dauer|duracion|持续时间|时长)"
     "(in)?(s|sec(ond)?s?|min(ute)?s?|h|hours?)?",
     "zone": "(time)?zone|tz|zeitzone|utcoffset",
@@ -36,13 +36,14 @@ _PATTERNS = {
     "quality": "quality|qualite|qualitat|calidad|质量",
     "component": "(failed|main|sub)?(components?|system|assembly|part)(name)?|composant|komponente"
     "|bauteil|componente|部件",
-    "kind": "(event|entry)?(kind|type)|typ|art|tipo|类型",
+    "kind": "(event|entry|work|order|workorder|maintenance|activity|intervention)?(kind|type)|typ"
+    "|(auftrags|ereignis)?art|(typed|tipode)interven[tc]ion|tipo|(维修|工单)?类型",
     "label": "(event)?label",
     "message": "(event|alarm|status|error|fault|failure)?(message|text|description|remarks?)"
     "|(alarm|event|fault|error)name|meldung|meldetext|mensaje|libelle|beschreibung|descripcion"
     "|bemerkung(en)?|remarques?|observaciones|(故障|状态)?描述|备注|信息",
     "comment": "comments?|notes?|details?|cause|commentaires?|kommentar|comentarios?|failure|fault"
-    "|event|alarm",
+    "|event|alarm|(stop|downtime)?reason|grund|ursache|motif|motivo|causa|(停机|故障)?原因",
     "status": "(turbine|operating)?(status|state)|severity|(event|alarm)?(category|class|type)|etat"
     "|statut|zustand|estado|状态",
     "code": "(event|alarm|status|error|fault)?code|(状态|故障)代?码",

@@ -8,6 +8,7 @@ from analytics.ingest.notices import listed
 from analytics.ingest.numbers import bare
 from analytics.ingest.signals import Description
 from analytics.ingest.table import Table
+from analytics.ingest.turbines import split_tags
 from analytics.ingest.units import known_unit, split_unit
 from analytics.ingest.words import key, meanings, tokens
 
@@ -29,8 +30,8 @@ def read_glossary(table: Table) -> dict[str, Description]:
         next((at for at, n in enumerate(names) if key(n) == flag), None)
         for flag in ("isangle", "iscounter")
     ]
-    return {
-        key(row[name]): Description(
+    entries = {
+        row[name]: Description(
             "" if text is None else row[text],
             "" if unit is None else known_unit(row[unit]) or "",
             *(at is not None and bare(row[at]).lower() in ("1", "yes", "y", "x") for at in flags),
@@ -38,6 +39,9 @@ def read_glossary(table: Table) -> dict[str, Description]:
         for _, row in table.rows()
         if row[name]
     }
+    # A historian's list has each turbine's tags, and signals are stored without the turbine.
+    signals = {key(own): entries[tag] for tag, (_, own) in split_tags(list(entries)).items()}
+    return signals | {key(tag): entry for tag, entry in entries.items()}
 
 
 def describe(

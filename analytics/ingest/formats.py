@@ -2,6 +2,7 @@
 
 import re
 import zipfile
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
@@ -117,8 +118,26 @@ def _sheets(source: Source) -> list[Table]:
 
 
 def _sheet_rows(workbook: CalamineWorkbook, name: str) -> Iterator[list[str]]:
+    """With a merged cell's value in each cell that it covers."""
     sheet = workbook.get_sheet_by_name(name)
-    return ([_as_text(cell) for cell in row] for row in (sheet.iter_rows() if sheet.height else ()))
+    if not sheet.height or sheet.start is None:
+        return
+    margin = sheet.start[1]  # empty rows above the first cell are given, but not empty columns
+    starting = defaultdict(list)
+    for (top, left), (bottom, right) in sheet.merged_cell_ranges or ():
+        starting[top].append((bottom, left - margin, right - margin))
+    merged: list[tuple[int, range, str]] = []
+    for number, cells in enumerate(sheet.iter_rows()):
+        row = [_as_text(cell) for cell in cells]
+        for bottom, left, right in starting.pop(number, ()):
+            if 0 <= left < len(row):
+                # What spans columns from the first is a title or a footer, and a number is one.
+                last = min(right, len(row) - 1) if left and isinstance(cells[left], str) else left
+                merged.append((bottom, range(left, last + 1), row[left]))
+        merged = [merge for merge in merged if merge[0] >= number]
+        for _, columns, text in merged:
+            row[columns.start : columns.stop] = [text] * len(columns)
+        yield row
 
 
 def _sheet_chunks(

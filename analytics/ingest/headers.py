@@ -3,10 +3,11 @@
 import re
 from collections import Counter
 from collections.abc import Sequence
+from itertools import pairwise, zip_longest
 
 from analytics.errors import WindwatchError
 from analytics.ingest import limits
-from analytics.ingest.columns import is_key_name
+from analytics.ingest.columns import is_key_name, is_named
 from analytics.ingest.notices import quoted
 from analytics.ingest.table import Header, NotATableError, tidy, unwrapped
 from analytics.ingest.times import looks_like_date
@@ -29,17 +30,18 @@ def find_header(name: str, rows: Sequence[Sequence[str]]) -> Header:
             f"{quoted(names[0])}). Export it with one, with the times down a column."
         )
     below = at + 1
-    if _is_incomplete(names):  # turbines on one row and signals on another
-        if below < len(cells) and _is_second_storey(cells[below], _stacked(names, cells[below])):
-            names, below = _stacked(names, cells[below]), below + 1
-        elif at and _is_second_storey(cells[at - 1], _stacked(cells[at - 1], names)):
-            names = _stacked(cells[at - 1], names)
+    # Turbines or components on one row, and signals on another.
+    if below < len(cells) and _is_second_storey(names, cells[below], cells[below + 1 :], True):
+        names, below = _stacked(names, cells[below]), below + 1
+    elif at and _is_second_storey(names, cells[at - 1], cells[below:], False):
+        names = _stacked(cells[at - 1], names)
     units = [""] * len(names)
     following = next((n for n in range(below, len(cells)) if any(cells[n])), None)
-    if following is not None and _is_units(cells[following]):
+    if following is not None and _is_units(cells[following], names):
         units = [known_unit(cell) or "" for cell in [*cells[following], *units][: len(names)]]
         below = following + 1
-    titles = [" ".join(filter(None, row)).lstrip("#% ") for row in cells[:at] if any(row)]
+    filled = (dict.fromkeys(filter(None, row)) for row in cells[:at] if any(row))
+    titles = [" ".join(row).lstrip("#% ") for row in filled]
     return Header(checked_names(name, names), units, titles, below)
 
 
@@ -75,31 +77,46 @@ def _likeness(row: Sequence[str]) -> int:
     return len(words) + 2 * min(keys, 2)
 
 
-def _is_incomplete(names: Sequence[str]) -> bool:
-    return len({name for name in names if name}) < 0.7 * len(names) and len(names) > 3
-
-
-def _is_second_storey(row: Sequence[str], stacked: Sequence[str]) -> bool:
+def _is_second_storey(
+    names: Sequence[str], row: Sequence[str], body: Sequence[Sequence[str]], is_lower: bool
+) -> bool:
     """Whether the row is what it takes to give every column a name of its own."""
-    if any(map(looks_like_date, row)) or _is_units(row):
+    if any(map(looks_like_date, row)) or _is_units(row, names) or len({*row[1:]} - {""}) < 2:
         return False
-    return len(set(filter(None, row[1:]))) > 1 and len(set(stacked)) >= len(stacked) - 1
+    stacked = _stacked(names, row) if is_lower else _stacked(row, names)
+    filled = [name for name in names if name]
+    if len(set(filled)) < 0.7 * len(names) and len(names) > 3:
+        return len(set(stacked)) >= len(stacked) - 1
+    # With only a few names lacking, the row must be all words, and plainly not data or a title.
+    pairs = list(zip(names, row, strict=False))
+    adds = is_lower and (not row[0] or any(cell and not name for name, cell in pairs))
+    merged = any(name == cell and is_key_name(name) for name, cell in pairs)  # over both rows
+    return (
+        (adds or merged or len(set(filled)) < len(filled))
+        and len(set(stacked)) == len(stacked)
+        and not any(_is_value(cell) or cell.endswith(":") for cell in row)
+        and any(looks_like_date(cell) for following in body[:3] for cell in following)
+    )
 
 
 def _stacked(upper: Sequence[str], lower: Sequence[str]) -> list[str]:
-    # A merged cell is saved as its first column, and blanks after it.
-    spread = [*upper, *[""] * len(lower)]
-    for at in range(1, len(spread)):
-        spread[at] = spread[at] or spread[at - 1]
-    return [
-        bottom if is_key_name(bottom) else f"{top} {bottom}".strip()
-        for top, bottom in zip(spread, [*lower, *[""] * (len(upper) - len(lower))], strict=False)
-    ]
+    # CSV saves a merged cell as its first column and blanks; a workbook's comes filled in.
+    is_spread = any(one and one == other for one, other in pairwise(upper))
+    names, top = [], ""
+    for own, bottom in zip_longest(upper, lower, fillvalue=""):
+        top = own if own or is_spread else top
+        alone = top == bottom or (is_key_name(bottom) and not is_named("value", bottom))
+        names.append(bottom if alone else f"{top} {bottom}".strip())
+    return names
 
 
-def _is_units(row: Sequence[str]) -> bool:
+def _is_units(row: Sequence[str], names: Sequence[str]) -> bool:
+    pairs = list(zip_longest(row, names, fillvalue=""))
+    if any(known_unit(cell) and is_named("unit", name) for cell, name in pairs):
+        return False  # an entry of a description or a mapping
+    row = ["" if cell == name else cell for cell, name in pairs]  # merged with the name above
     filled = [cell for cell in row if tidy(cell)]
     units = sum(known_unit(cell) is not None for cell in filled)
     if any(map(_is_value, filled)) or (tidy(row[0]) and units < 2 and len(filled) > 1):
-        return False  # a description's first entry has one unit, after a name
+        return False
     return units > 0 and (units >= 0.4 * len(filled) or not tidy(row[0]))

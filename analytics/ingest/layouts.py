@@ -24,6 +24,9 @@ from analytics.ingest.words import key
 
 _FAILURE_WORDS = re.compile("failure|logbook|panne|defaillance|ausfall|schaden|averia|fallo|维修")
 _MAST = re.compile(r"(?<![a-z])(met(eo)?[-_ ]?)?(mast|lidar)|meteo|weather|messmast|测风塔", re.I)
+_COMMISSIONING = re.compile(
+    "commission|commercialoperation|install|inbetriebnahme|miseenservice|puestaenmarcha|投运|^cod$"
+)
 # Words that may mean a turbine or something else, the least likely last.
 _VAGUE_TURBINES = ("machine", "asset", "unit", "device", "equipment", "station", "plant")
 _SEARCHED_CHUNKS = 4
@@ -55,7 +58,9 @@ def undated_kind(table: Table) -> Kind | None:
         return None
     if "signal" in keys and keys & {"role", "component"}:
         return Kind.MAPPING
-    return Kind.DESCRIPTION if named("tag", table.names) and named("meaning", table.names) else None
+    meanings = named("meaning", table.names)
+    has_names = named("tag", table.names) or (named("unit", table.names) and 0 not in meanings)
+    return Kind.DESCRIPTION if meanings and has_names else None
 
 
 def find_layout(table: Table, options: ImportOptions, kind: Kind | None = None) -> Layout:
@@ -65,6 +70,8 @@ def find_layout(table: Table, options: ImportOptions, kind: Kind | None = None) 
     ends = [time for time in times if is_named("end", table.names[time.date])]
     time = next((time for time in times if time not in ends), times[0])
     end = next((other for other in ends if other != time), None)
+    if end and end.date < time.date and key(table.names[end.date]).startswith("stop"):
+        time, end = end, time  # the turbine's stop, and then its start
     _check_one_clock(table, time, times)
     taken = {column for time in times for column in time.columns}
     free = [at for at in range(len(table.names)) if at not in taken]
@@ -77,9 +84,11 @@ def find_layout(table: Table, options: ImportOptions, kind: Kind | None = None) 
         tag, value = long_form
         others = (value, *(at for at in free if at not in long_form))
         return Layout(Kind.MEASUREMENTS, time, end, turbine, tag, others)
-    kind = kind or _kind(table, time, free)
+    kind = kind or _kind(table, time, free, end is not None)
     if turbine is None and kind is Kind.MEASUREMENTS:
         turbine = _evident_turbine(table, time, free)
+    if kind is Kind.MEASUREMENTS:
+        _check_is_scada(table, time, turbine)
     return Layout(kind, time, end, turbine, None, tuple(at for at in free if at != turbine))
 
 
@@ -193,7 +202,23 @@ def _check_one_clock(table: Table, time: TimeColumn, times: list[TimeColumn]) ->
             )
 
 
-def _kind(table: Table, time: TimeColumn, free: list[int]) -> Kind:
+def _check_is_scada(table: Table, time: TimeColumn, turbine: int | None) -> None:
+    """A list of the turbines and a daily report have dates and numbers too."""
+    if _COMMISSIONING.search(key(table.names[time.date])):
+        raise NotATableError(
+            f"{table.name} lists turbines, not measurements. `windwatch turbines` describes them."
+        )
+    times = parse_times(time.cells(table.head), "dmy").values
+    rows = pd.DataFrame({"time": times, "of": 0 if turbine is None else table.head.labels(turbine)})
+    rows = rows.dropna()
+    at_midnight = (rows.time == rows.time.dt.normalize()).all()
+    if at_midnight and rows.time.nunique() > 2 and not rows.duplicated().any():
+        raise NotATableError(
+            f"{table.name} has a row a day, or fewer. Export a row at least every hour."
+        )
+
+
+def _kind(table: Table, time: TimeColumn, free: list[int], has_end: bool) -> Kind:
     if len(free) > 30 or _is_sampled(table, time, free):
         return Kind.MEASUREMENTS
     words = [table.names[at] for at in free if not holds_numbers(table.sample(at))]
@@ -212,6 +237,14 @@ def _kind(table: Table, time: TimeColumn, free: list[int]) -> Kind:
     by_file_name = _FAILURE_WORDS.search(key(table.source.path.stem + table.sheet))
     if words and (by_file_name or (has("component", "label") and not coded)):
         return Kind.FAILURE_LOG
-    if has("message") or (has("status", "comment") and (coded or not numeric)):
+    # How long a stop lasted, and the energy that it cost, are no signals.
+    signals = [
+        name
+        for name in numeric
+        if not is_named("duration", name) and not (has_end and read_name(name).role is Role.COUNTER)
+    ]
+    if has("message") or (has("status", "comment") and (coded or not signals)):
+        return Kind.STATUS_LOG
+    if coded and has_end:
         return Kind.STATUS_LOG
     return Kind.MEASUREMENTS

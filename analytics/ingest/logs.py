@@ -24,30 +24,37 @@ from analytics.ingest.reading import (
 )
 from analytics.ingest.table import Chunk, Table
 from analytics.ingest.time_columns import TimeColumn
-from analytics.ingest.turbines import logged_turbine, rest_of_file_name
+from analytics.ingest.turbines import logged_turbine, logged_turbines, rest_of_file_name
 from analytics.ingest.words import key, tokens
 
 _KINDS = {
     EventKind.SENSOR_CHANGE: "sensor(change|replace|swap|tausch)|capteur|传感器",
-    EventKind.FAILURE: "fail|fault|damage|breakdown|corrective|panne|defaill|ausfall|schaden|averia"
-    "|fall|故障",
+    EventKind.FAILURE: "(?<!no)(fail|fault|damage)|breakdown|correctiv|un(schedul|plan|geplant)"
+    "|panne|defaill|ausfall|schaden|averia|fall|故障",
     EventKind.REPLACEMENT: "replac|exchang|remplac|tausch|sustitu|reemplaz|更换",
     EventKind.REPAIR: "repa|instandsetz|维修",
-    EventKind.INSPECTION: "inspe|检查",
-    EventKind.SERVICE: "servi|mainten|prevent|wartung|entretien|manten|维护|保养",
+    EventKind.INSPECTION: "inspe|no(fault|failure|damage)|检查",
+    EventKind.SERVICE: "servi|mainten|prevent|schedul|planned|oilchange|wartung|olwechsel"
+    "|entretien|manten|维护|保养",
     EventKind.MARKED: "marked",
 }
 _STOPS = re.compile(
     r"\b(stop|paus|shutdown|emergency|trip|maintenance|service\b|outage|offline|down\b|arret"
-    r"|stillstand|wartung|parad)|停机"
+    r"|stillstand|wartung|parad|mantenim|gestoppt|not ?(stop|aus|halt)|abschalt|standstill"
+    r"|not (running|operating|in service)|unavailable)|停机"
 )
 # As a turbine's state these mean a stop. In a message, they may be about one sensor.
 _FAULTS = re.compile(r"\b(fault|error|panne|defaut|storung|fehler|averia)|故障")
 _HARMLESS = re.compile(
-    r"\b(no|not|kein\w*|ok|reset|cleared|warning|info\w*|running|run|production|normal|auto)\b"
+    r"\b(no|kein\w*|ok|reset|cleared|warning|info\w*|production)\b"
+    r"|\bnot\b(?! (running|operating|in service|aus|halt|stopp)\b)"
+    r"|(?<!not )\b(running|run|[ie]n service|normal|auto)\b(?! (stop|shutdown))"
     r"|\b(yaw|fan|vent|pump|heat|cool|lubric|greas|untwist)\w*( \w+)? stop"
     r"|\bstop\w* (yaw|fan|vent|pump|heat|cool|lubric|greas|untwist)|battery|lamp|light"
 )
+# Statuses that say only that something happened, and files that list nothing but stops.
+_MUTE = r"(?i)[\d.]*|alarm[ae]?|event|status|state|system|critical|high|medium|low|on|active|raised"
+_STOP_LIST = re.compile("downtime|stops|stoppage|outages|stillstand|arrets|paradas|停机")
 _DURATION_UNITS = {"s": "s", "sec": "s", "min": "min", "h": "h", "hour": "h"}
 _TOTALS = re.compile(r"\W*(sub|grand )?(total|sum|count|average|mean|gesamt|合计|end|export)", re.I)
 
@@ -82,7 +89,7 @@ def read_failures(
             None if pd.isna(row.end) else row.end,
             row.remarks,
         )
-        for row in rows.loc[entries.index].itertuples()
+        for row in rows.loc[entries.index].explode("turbine").itertuples()
     ]
 
 
@@ -93,12 +100,17 @@ def read_statuses(table: Table, layout: Layout, setting: Setting) -> pd.DataFram
     status, message = log.text("status"), log.text("message", "comment", "status", "code")
     if layout.end is None and log.has("duration"):
         rows["end"] = rows.start + log.durations()
-    elif layout.end is None and log.has("status"):  # a state lasts until the next
-        rows["end"] = rows.sort_values("start", kind="stable").groupby("turbine").start.shift(-1)
+    by_file_name = _STOP_LIST.search(key(table.source.path.stem + table.sheet))
+    only_stops = bool(by_file_name) and not log.has("status")
     stops = _mean_stops(status, _STOPS, _FAULTS).where(
-        ~status.str.fullmatch(r"[\d.]*"), _mean_stops(message, _STOPS)
+        ~status.str.fullmatch(_MUTE), _mean_stops(message, _STOPS) | only_stops
     )
-    rows = rows.assign(message=message, stops=stops)
+    if not stops.any() and not setting.glance:
+        setting.notices.name("Status logs that name no stop, and so mask nothing", table.name)
+    rows = rows.assign(message=message, stops=stops).explode("turbine", ignore_index=True)
+    if layout.end is None and not log.has("duration") and log.has("status"):
+        # A state lasts until the next.
+        rows["end"] = rows.sort_values("start", kind="stable").groupby("turbine").start.shift(-1)
     return rows[["turbine", "start", "end", "message", "stops"]]
 
 
@@ -152,7 +164,7 @@ class _Log:
         return self.text()
 
     def turbines(self) -> pd.Series | str:
-        """Each entry's turbine, as the measurements spell it."""
+        """Each entry's turbine, or a list of them, as the measurements spell them."""
         known = self._setting.turbines
         if self._layout.turbine is None:
             name = stated_turbine(self.table, self._setting)
@@ -166,7 +178,11 @@ class _Log:
                 f"{self.table.place((written == '').idxmax())} names no turbine. "
                 "Fill it in, or remove the row."
             )
-        return written.map({name: self._matched(name) for name in written.unique()})
+        owners = {
+            text: [*map(self._matched, logged_turbines(text, known))] or self._matched(text)
+            for text in written.unique()
+        }
+        return written.map(owners)
 
     def _matched(self, written: str) -> str:
         name = logged_turbine(written, self._setting.turbines)
@@ -180,7 +196,8 @@ class _Log:
     def _column(self, kinds: tuple[str, ...]) -> int | None:
         names = self.table.names
         found = (at for kind in kinds for at in self._layout.others if is_named(kind, names[at]))
-        return next(found, None)
+        # A system, such as the drive train, says less than a component beside it.
+        return min(found, key=lambda at: key(names[at]) in ("system", "assembly"), default=None)
 
     def _read(self, chunk: Chunk) -> pd.DataFrame:
         layout, notices = self._layout, self._setting.notices
@@ -257,6 +274,8 @@ def _kind(text: str, setting: Setting) -> EventKind:
     kind = next((kind for kind, words in _KINDS.items() if re.search(words, key(text))), None)
     if text and kind is None:
         setting.notices.name("Kinds of entry that were taken for failures", text)
+    if kind not in (None, EventKind.FAILURE):
+        setting.notices.name("Kinds of entry that are logged as events, not as failures", text)
     return kind or EventKind.FAILURE
 
 

@@ -43,6 +43,7 @@ class MeasurementReader:
         self._numbers = NumberReader(table, self.shape.columns, decimal, setting.notices)
         self._in_doubt: list[_Rows] = []  # of the hour that comes twice, in local time
         self._backwards = False
+        self._earliest = np.datetime64("9999", "us")  # of the local times that are not in doubt
         self._kept = self._lost = 0
         self._period: np.timedelta64 | None = None
 
@@ -146,6 +147,8 @@ class MeasurementReader:
             self._in_doubt.append(rows.where(twice))
             steps = np.diff(rows.times[rows.series == rows.series[twice][0]]).astype(int)
             self._backwards = bool((steps < 0).sum() > 2 * (steps > 0).sum())
+        if not twice.all():
+            self._earliest = min(self._earliest, rows.times[~twice].min())
         return replace(rows, times=earlier).where(~twice & ~np.isnat(earlier))
 
     def _repeated_hours(self, parts: Sequence[_Rows]) -> _Rows:
@@ -158,6 +161,10 @@ class MeasurementReader:
         second = np.zeros(len(times), dtype=bool)
         for rows in hours.groupby(["series", "month"]).indices.values():
             second[rows] = second_pass(times[rows], contents[rows], self._backwards)
+            # A file that opens with one pass and goes on from there has the second.
+            lead = self._earliest - times[rows].max()
+            if not second[rows].any() and np.timedelta64(0) < lead <= np.timedelta64(1, "h"):
+                second[rows] = True
         self._setting.notices.count(
             "Rows in the hour that the clocks repeat, placed by their order in the file", len(times)
         )
@@ -168,7 +175,8 @@ class MeasurementReader:
         """By how much a stamp follows the start of its period."""
         at_end = self._setting.options.stamps_at_end
         if at_end is None:
-            at_end = is_named("end", self._table.names[self._layout.time.date])
+            name = self._table.names[self._layout.time.date]
+            at_end = is_named("end", name) or is_named("end", name.replace("(", " "))
         if not at_end:
             return np.timedelta64(0, "us")
         if self._period is None:

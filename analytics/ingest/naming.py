@@ -13,6 +13,8 @@ _COMPONENT_RULES = (
     ("transformer", "transformer"),
     ("yaw", "yaw_system"),
     ("pitch converter", "pitch_system"),
+    ("blade converter", "pitch_system"),
+    ("pitch gearbox", "pitch_system"),
     ("converter", "converter"),
     ("choke", "converter"),
     ("controller water", "converter"),  # only power electronics are cooled by water
@@ -43,6 +45,8 @@ _LIKELY_COMPONENTS = (
     ("drive-end", "generator_bearing"),
     ("non-drive-end", "generator_bearing"),
     ("low-speed", "main_bearing"),
+    ("shaft bearing", "main_bearing"),
+    ("heatsink", "converter"),
     ("bearing", "gearbox"),
     ("oil", "gearbox"),
     ("vcp", "controller"),
@@ -63,6 +67,10 @@ _ROLE_RULES = (
     ("apparent", Role.APPARENT_POWER),
     ("power consumption", Role.OTHER),
     ("power motor", Role.OTHER),
+    ("power fan", Role.OTHER),
+    ("power pump", Role.OTHER),
+    ("power heater", Role.OTHER),
+    ("power supply", Role.OTHER),
     ("power loss", Role.OTHER),
     ("power difference", Role.OTHER),
     ("power possible", Role.POSSIBLE_POWER),
@@ -74,14 +82,20 @@ _ROLE_RULES = (
     ("torque", Role.TORQUE),
     ("direction", Role.ANGLE),
     ("vane", Role.ANGLE),
+    ("fan speed", Role.OTHER),
+    ("pump speed", Role.OTHER),
     ("wind speed", Role.WIND_SPEED),
     ("generator speed", Role.GENERATOR_SPEED),
     ("rotor speed", Role.ROTOR_SPEED),
     ("high-speed speed", Role.GENERATOR_SPEED),
     ("low-speed speed", Role.ROTOR_SPEED),
     ("shaft speed", Role.ROTOR_SPEED),
+    ("main speed", Role.ROTOR_SPEED),
+    ("hub speed", Role.ROTOR_SPEED),
     ("current", Role.CURRENT),
     ("speed", Role.OTHER),
+    ("pitch rate", Role.OTHER),
+    ("pitch battery", Role.OTHER),
     ("pitch", Role.PITCH),
     ("blade angle", Role.PITCH),
     ("blade position", Role.PITCH),
@@ -163,11 +177,9 @@ def component_mentioned(text: str) -> str:
 
 def _component(words: Sequence[str]) -> str | None:
     """A gearbox bearing on the generator side is the gearbox's."""
-    own = [
-        word
-        for word, following in zip(words, [*words[1:], ""], strict=False)
-        if following != "side"
-    ]
+    places = {at - 1 for at, word in enumerate(words) if word.lower() in ("side", "end")}
+    places |= {at + 1 for at, word in enumerate(words) if word.lower() in ("cote", "lado")}
+    own = [word for at, word in enumerate(words) if at not in places or word == "bearing"]
     return _first_match(_COMPONENT_RULES, own) or _first_match(_COMPONENT_RULES, words)
 
 
@@ -206,6 +218,8 @@ def _role(words: Sequence[str], unit: str) -> tuple[Role, str, bool]:
             return Role.POSSIBLE_POWER if "possible" in words else Role.POWER, "", True
         if "wind" in words:
             return Role.WIND_SPEED, "", True
+    if role is Role.OTHER and {w for w in words if not w.isdecimal()} - _STATISTICS == {"wind"}:
+        return Role.WIND_SPEED, "", True
     if role is Role.OTHER and unit == "rpm" and "speed" not in words:
         return _role([*words, "speed"], unit)
     return Role.ANGLE if role is Role.OTHER and unit == "°" else role, "", False
@@ -214,11 +228,14 @@ def _role(words: Sequence[str], unit: str) -> tuple[Role, str, bool]:
 def _temperature(words: Sequence[str]) -> tuple[Role, str, bool]:
     if {"setpoint", "status", "counter", "difference"} & set(words):
         return Role.OTHER, "", False
-    if component := _component(words):
+    component = _component(words)
+    if component in ("tower", "hub") and "outdoor" in words:  # only where the thermometer hangs
+        return Role.AMBIENT_TEMPERATURE, "", True
+    if component:
         return Role.TEMPERATURE, component, False
     if component := _first_match(_LIKELY_COMPONENTS, words):
         return Role.TEMPERATURE, component, True
-    if "outdoor" in words or "ambient" in words:
+    if "outdoor" in words or ("ambient" in words and "internal" not in words):
         return Role.AMBIENT_TEMPERATURE, "", False
     if "nacelle" in words:
         return Role.NACELLE_TEMPERATURE, "", False
@@ -233,6 +250,8 @@ def _letter_unit(name: str, role: Role) -> str:
     """The unit in `Power_W` or `Oil_Temp_F`. A final C may be a phase, and is the default."""
     letter = re.split(r"[\s_]", name)[-1].upper()
     if role in _POWERS:
+        if re.search(r"[a-z]MW(?![a-z])", name):
+            return "MW"
         return "W" if letter == "W" and not name.upper().startswith("W") else ""
     return {"F": "°F", "K": "K"}.get(letter, "") if "temperature" in role else ""
 

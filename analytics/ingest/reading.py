@@ -16,7 +16,7 @@ import pyarrow as pa
 from analytics.errors import WindwatchError
 from analytics.farm import TEN_MINUTES
 from analytics.ingest import limits
-from analytics.ingest.clock import find_zone, stated_zone
+from analytics.ingest.clock import find_zone, fixed_offset, stated_zone, unclear_zone
 from analytics.ingest.columns import named
 from analytics.ingest.layouts import Kind, Layout
 from analytics.ingest.notices import Notices, quoted
@@ -76,10 +76,17 @@ class TimeReader:
         self._table, self._setting = table, setting
         self._order = setting.options.date_order or _date_order(table, layout, setting)
         self.stated_zone = stated_zone(table.names[layout.time.date], table.header.titles)
-        for at in named("zone", table.names):  # a name, as an offset may change further down
-            zones = set(table.sample(at))
-            if len(zones) == 1 and isinstance(zone := find_zone(zones.pop()), ZoneInfo):
+        self._unclear = unclear_zone(table.names[layout.time.date], table.header.titles)
+        self._offsets: int | None = None  # the column that has each row's own
+        for at in named("zone", table.names):
+            texts = set(table.sample(at))
+            zones = set(map(find_zone, texts))
+            if texts and not any(np.isnat(fixed_offset(text)) for text in texts):
+                self._offsets = None if self.stated_zone else at
+            elif len(zones) == 1 and isinstance(zone := zones.pop(), ZoneInfo):
                 self.stated_zone = self.stated_zone or zone
+            else:
+                self._unclear = self._unclear or min(texts, default="")
 
     def zone(self) -> tzinfo:
         """For times that carry none. To be asked only if there are such."""
@@ -88,7 +95,10 @@ class TimeReader:
             notices.name(
                 f"Times read in {self.stated_zone}, which the file states", self._table.name
             )
-        if not self.stated_zone and not given:
+        if not self.stated_zone and self._unclear:
+            what = f"The zone {quoted(self._unclear)} is not understood, so times were read in"
+            notices.name(f"{what} {given or 'UTC'} (--timezone says otherwise)", self._table.name)
+        elif not self.stated_zone and not given:
             notices.name(
                 "Times without a zone were taken as UTC (if they are local, import them with "
                 "--timezone instead)",
@@ -109,7 +119,12 @@ class TimeReader:
                     f"{self._table.names[column.date]} is not a date and time{order}. "
                     "Correct it, or remove the row."
                 )
-        return times
+        if self._offsets is None:
+            return times
+        marks = chunk.labels(self._offsets)
+        offsets = np.array([*map(fixed_offset, marks.categories)], "timedelta64[us]")[marks.codes]
+        known = ~np.isnat(offsets) & ~times.zoned
+        return Times(np.where(known, times.values - offsets, times.values), times.zoned | known)
 
 
 def is_plausible(times: np.ndarray) -> np.ndarray:

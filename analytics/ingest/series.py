@@ -1,7 +1,9 @@
 """Which turbine and which signal each value belongs to, whatever the table's shape."""
 
+import re
 from collections import defaultdict
 from collections.abc import Iterator
+from itertools import chain
 
 import numpy as np
 import pandas as pd
@@ -24,6 +26,7 @@ from analytics.ingest.turbines import (
 from analytics.ingest.units import known_unit
 
 NOBODY = -1
+_WHOLE_FARM = re.compile("(?i)(farm |sub ?|grand )?total|summe?|sum|average|gesamt|合计|全场")
 _EVERY_TURBINE = ""  # a mast's column, beside those of the turbines
 
 
@@ -50,7 +53,10 @@ class Shape:
         turbine_names, tag_names = list(turbines.categories), list(tags.categories)
         keys = [(turbine_names[pair // width], tag_names[pair % width]) for pair in pairs]
         numbers = [
-            self._series.setdefault(k, len(self._series)) if all(k) else NOBODY for k in keys
+            self._series.setdefault(k, len(self._series))
+            if all(k) and not _WHOLE_FARM.fullmatch(k[0])
+            else NOBODY
+            for k in keys
         ]
         return np.array(numbers, dtype=int)[codes]
 
@@ -172,7 +178,10 @@ class Tags(Shape):
         super().__init__(table, layout, setting)
         self.columns = [layout.others[0]]
         unit = next(iter(named("unit", table.names)), None)
-        self._quality = next(iter(named("quality", table.names)), None)
+        graded = (at for at in layout.others[1:] if "good" in map(str.lower, table.sample(at)))
+        self._quality = next(chain(named("quality", table.names), graded), None)
+        # OPC's codes have 192 for good and under 64 for bad. Other historians have 0 for good.
+        self._is_opc = self._quality is not None and "192" in table.sample(self._quality)
         unused = (table.names[at] for at in layout.others[1:] if at not in (unit, self._quality))
         setting.notices.name("Columns beside tag and value, left out", *filter(None, unused))
         stated = self._tags_and_units(unit if unit != layout.turbine else None)
@@ -200,7 +209,10 @@ class Tags(Shape):
         series = super().series(chunk)
         if self._quality is not None:
             marks = chunk.labels(self._quality)
-            series[marks.categories.str.lower().str.startswith("bad")[marks.codes]] = NOBODY
+            bad = marks.categories.str.lower().str.startswith("bad")
+            if self._is_opc:
+                bad = bad | marks.categories.isin([str(code) for code in range(64)])
+            series[bad[marks.codes]] = NOBODY
         return series
 
     def frames(

@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from urllib.parse import unquote
 
 from analytics.farm import Role
@@ -24,6 +24,8 @@ _IN_TITLE = re.compile(
 )
 _TYPE_IN_TITLE = re.compile(r"turbine (?:type|model)\s*[:=]\s*([^(]+)", re.IGNORECASE)
 _SEPARATOR = re.compile(r"[-_.:/\\| ]+")
+_RUNNING_NUMBER = re.compile(r" \(\d+\)$")  # Vestas numbers the columns of an export
+_LISTING = re.compile(r" ?[,;&+、] ?| (?:and|und|et|y) ")
 _EDGES = "-_.:/\\|, "
 _DATES = re.compile(
     r"(?<![a-z\d])(?:(?:19|20)\d\d(?:[-_.]?\d\d){0,5}|\d\d[-_.]\d\d[-_.](?:19|20)\d\d)(?!\d).*?"
@@ -98,6 +100,8 @@ def columns_are_turbines(table: Table, tags: Sequence[str], known: Collection[st
     is_own = _NAME.search(table.sheet + " " + table.source.path.stem)
     if all(_NAME.fullmatch(tag) and not re.fullmatch(r"(?i)t\d", tag) for tag in tags):
         return not is_own
+    if len({signal for _, signal in split_tags(tags).values()}) > 1:
+        return False
     return role not in (Role.OTHER, Role.STATUS) and meaningless and not is_own and len(tags) > 1
 
 
@@ -112,15 +116,21 @@ def split_tags(tags: Sequence[str]) -> dict[str, tuple[str, str]]:
             # In "Site.T01.Power" what comes before the turbine is only its address.
             address = after and not any(map(is_known, tokens(before)))
             found[tag] = (match[1], after if address else f"{before} {after}".strip())
-    if len(found) > 0.6 * len(tags) and not _are_sensors(found.values()):
+    if len({m[0] for m in map(_RUNNING_NUMBER.search, found) if m}) == len(found):
+        found = {tag: (t, _RUNNING_NUMBER.sub("", signal)) for tag, (t, signal) in found.items()}
+    if len(found) > 0.6 * len(tags) and not _are_sensors(found, tags):
         return found
     cuts = [(side, n) for n in (1, 2, 3, 4) for side in (True, False)]
     return next(filter(None, (_as_product(tags, *cut) for cut in cuts)), {})
 
 
-def _are_sensors(pairs: Collection[tuple[str, str]]) -> bool:
-    """Whether T1 and T2 are thermometers here: turbines would have the same signals."""
-    turbines, signals = {t for t, _ in pairs}, Counter(signal for _, signal in pairs)
+def _are_sensors(found: Mapping[str, tuple[str, str]], tags: Sequence[str]) -> bool:
+    """Whether T1 and T2 are thermometers here: turbines have the same signals, and a power each."""
+    turbines, signals = {t for t, _ in found.values()}, Counter(s for _, s in found.values())
+    if all(re.fullmatch(r"(?i)t\d", turbine) for turbine in turbines):
+        powers = [tag for tag in tags if read_name(tag).role is Role.POWER]
+        if powers and not any(tag in found for tag in powers):
+            return True
     return len(turbines) > 1 and max(signals.values()) == 1
 
 
@@ -164,6 +174,13 @@ def logged_turbine(name: str, known: Collection[str]) -> str | None:
         if number and _numbered(other)[1] == number and _agree(prefix, _numbered(other)[0])
     ]
     return found[0] if len(found) == 1 else None
+
+
+def logged_turbines(names: str, known: Collection[str]) -> list[str]:
+    """The turbines of an entry such as "T01, T02"; none if it is not a list of them."""
+    parts = _LISTING.split(names)
+    is_list = len(parts) > 1 and all(re.search(r"\d", part) for part in parts)
+    return parts if is_list and not same_turbine(names, known) else []
 
 
 def _agree(one: str, other: str) -> bool:

@@ -10,7 +10,7 @@ _SPELLINGS = {
     "kW": "kw kilowatt kilowatts 千瓦",
     "MW": "mw megawatt megawatts",
     "p.u.": "pu p.u. p.u perunit",
-    "m/s": "m/s ms-1 mps m/sec 米/秒",
+    "m/s": "m/s ms-1 mps m/sec meters/second metres/second 米/秒",
     "km/h": "km/h kmh kph",
     "mph": "mph",
     "rpm": "rpm 1/min min-1 u/min tr/min r/min",
@@ -39,7 +39,7 @@ _SPELLINGS = {
 }
 _UNITS = {spelling: unit for unit, text in _SPELLINGS.items() for spelling in text.split()}
 _BRACKETS = re.compile(r"\s*[(\[（【]([^()\[\]（）【】]*)[)\]）】]")
-_SUFFIX = re.compile(r"[\s_,/]+(?:in[\s_])?((?:deg[\s_]?)?[^\s_,]+)$", re.IGNORECASE)
+_SUFFIX = re.compile(r"[\s_,/]+(?:in[\s_])?((?:deg(?:rees?|\.)?[\s_]?)?[^\s_,]+)$", re.IGNORECASE)
 
 TEMPERATURE_UNITS = ("°C", "°F", "K")
 POWER_UNITS = ("kW", "W", "MW", "p.u.")
@@ -47,7 +47,7 @@ POWER_UNITS = ("kW", "W", "MW", "p.u.")
 
 def known_unit(text: str) -> str | None:
     """ "deg_C" as "°C"; None for anything that is not a unit."""
-    return _UNITS.get(re.sub(r"[\s_()\[\]]|Â", "", text).lower())
+    return _UNITS.get(re.sub(r"[\s_()\[\]]|Â|(?i:(?<=deg)\.)", "", text).lower())
 
 
 def split_unit(name: str) -> tuple[str, str]:

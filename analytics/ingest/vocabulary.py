@@ -17,14 +17,14 @@ setpoint: consigna limite soll sollwert begrenzung 设定 给定 限 限制 额�
 capacitive: cap
 inductive: ind
 factor: facteur faktor 因数 cosphi cos pf cosfi
-wind: wnd wd vent viento vento 风 ws windspeed windsp wdspd anemometer 风速 wdir 风向
-speed: spd vel velocity vitesse velocidad velocita velocidade geschwindigkeit 速度 风速
+wind: wnd wd vent viento vento 风 ws windspeed windsp wdspd anemometer anemo 风速 wdir 风向
+speed: spd vel velocity vitesse velocidad velocita velocidade geschwindigkeit geschw 速度 风速
 speed: rpm drehzahl 转速 revolutions rotation regime rotspd ws windspeed windsp wdspd omega
 direction: dir heading richtung direccion orientation orientacion azimuth 方向 wdir 风向 方位
 angle: ang angl winkel angulo 角度 角 桨距角
 position: pos posicion 位置
 vane: girouette veleta fahne
-pitch: pth ptch pt calage paso blattwinkel blattverstellung 变桨 桨距 桨距角 桨角
+pitch: pth ptch pt calage paso blattwinkel blattverstellung 变桨 桨 桨距 桨距角 桨角
 torque: torq trq couple drehmoment moment 转矩 扭矩
 current: cur curr amp amps courant intensite strom corriente intensidad 电流
 voltage: volt volts tension spannung voltaje 电压
@@ -34,28 +34,29 @@ vibration: vib acceleration accel schwingung vibracion 振动 加速度
 humidity: hum humidite feuchte feuchtigkeit humedad 湿度
 level: niveau fullstand nivel 液位 油位
 energy: energie energia yield ertrag kwh mwh wh 发电量 电量
-counter: count cnt cumulative accumulated hours compteur zahler stunden contador horas 累计 计数
+counter: count cnt cumulative accumulated hours compteur zahler stunden
+counter: betriebsstunden contador horas 累计 计数
 status: state stat mode code flag alarm error fault label quality etat statut zustand
 status: betriebszustand estado 状态 故障 train test anomaly opst turst
 drive-train: drivetrain
 difference: diff delta rise gradient differenz ecart diferencia 温差 温升
 loss: losses lost curtailment curtailed verlust perte perdida 损失
 ambient: amb ambiant ambiante ambiente environment environmental env umgebung umgebungs 环境
-outdoor: outside external ext exterior exterieur exterieure aussen 室外 舱外 外部 气温
+outdoor: outside external ext exterior exterieur exterieure aussen 室外 舱外 机舱外 外部 气温
 outdoor: ex oat metmast weather
 internal: int intl interior interieur innen
 nacelle: nac nacell gondel maschinenhaus gondola 机舱 舱内 wnac
-gearbox: gear gbx gb gbox gearbx multiplicateur multiplicatrice multi getriebe multiplicadora
+gearbox: gear gbx gb gbox gearbx multiplicateur multiplicatrice multi multip getriebe multiplicadora
 gearbox: multiplicador moltiplicatore boitedevitesses boitedevitesse cajadeengranajes geoil
 gearbox: 齿轮箱 齿箱 wtrm
 generator: gen gn genr generateur generatrice alternateur generador generatore gerador
 generator: genbe 发电机 wgen
 main: principal haupt 主 主轴 主轴承 mainb
-bearing: bear brg bearings palier roulement lager rodamiento cojinete cuscinetto rolamento
+bearing: bear brg bearings palier roulement lager rod rodamiento cojinete cuscinetto rolamento
 bearing: genbe mainb 轴承 主轴承
 shaft: shf shft arbre welle eje 轴
-high-speed: hss hs highspeed rapide schnelle 高速
-low-speed: lss ls lowspeed lent langsame 低速
+high-speed: hss hs highspeed rapide rapido schnelle 高速
+low-speed: lss ls lowspeed lent lento langsame 低速
 intermediate: ims 中间
 planetary: planet planeten 行星
 drive-end: de driveend 驱动端
@@ -78,7 +79,8 @@ slip-ring: slipring sliprings splitring slip bague bagues schleifring anillos �
 converter: conv cnv inverter inv igbt convertisseur onduleur umrichter wechselrichter convertidor
 converter: inversor rectifier 变流器 变频器 逆变器 wcnv vcs
 choke: chokcoil chokecoil drossel reactor 电抗器
-transformer: trafo trf tfr xfmr transfo transformator transformateur transformador 变压器 箱变 wtrf
+transformer: trafo traf trf tfr xfmr transfo transformator transformateur
+transformer: transformador 变压器 箱变 wtrf
 hydraulic: hyd hydr hydraulics hydraulique hydraulik hidraulico hidraulica 液压 液压站
 hub: moyeu nabe buje 轮毂
 spinner: spin nosecone 导流罩
@@ -96,6 +98,8 @@ tower: twr tow mat turm torre 塔筒 塔底 wtow
 brake: frein bremse freno 刹车
 motor: moteur 电机
 pump: pompe pumpe bomba 泵
+heater: heating heizung chauffage calefaccion 加热器
+heatsink: kuhlkorper dissipateur disipador 散热器
 fan: ventilateur lufter ventilador 风扇
 grid: grd gri reseau netz red 电网 网侧
 production: prod produced output export generated
@@ -106,7 +110,7 @@ relative: rel
 absolute: abs
 HV: hv
 mean: avg ave average averaged av moy moyenne moyen mittel mittelwert mittlere media medio promedio
-mean: ava 平均 平均值 均值 latestavg
+mean: ava ø 平均 平均值 均值 latestavg
 min: minimum minimale minimo minima mini 最小 最小值
 max: maximum maximale maximo maxima maxi 最大 最大值
 std: stddev stdev sd dev sdv standarddeviation ecarttype standardabweichung stdabw desviacion

@@ -8,7 +8,9 @@ from analytics.ingest.vocabulary import MEANINGS, TERSE
 
 _TOKEN = re.compile(r"[A-Z]+(?![a-z])|[A-Z]?[a-z]+|\d+|[^\W\d_a-zA-Z]+")
 _STATISTICS = ("mean", "min", "max", "std")
-_PERIOD = re.compile(r"(?<![a-z\d])(5|10|15|30|60)[ -]?min(ute)?s?(?![a-z])", re.IGNORECASE)
+_PERIOD = re.compile(
+    r"(?:(?<![a-z\d])|(?<=value))(5|10|15|30|60)[ -]?min(ute)?s?(?![a-z])", re.IGNORECASE
+)
 _ATTRIBUTE = re.compile(r"\.(inst)?mag(\.[fi])?", re.IGNORECASE)  # IEC 61400-25's "the value"
 _FULL_WORDS = sorted({word for words in MEANINGS.values() for word in words if word.isalpha()})
 _LONGEST = max(map(len, MEANINGS))

@@ -15,22 +15,28 @@ NAMES = {
     "power": "WTUR_W|WTUR.W.mag|P_avg|Wirkleistung|Puissance active|Potencia activa|有功功率|P_act"
     "|wtc_ActPower_mean|Power 10 min",
     "wind_speed": "WMET_HorWdSpd|Ws_avg|Vitesse du vent|Velocidad del viento|风速|v_wind"
-    "|Windgeschwindigkeit|Wind speed at hub height",
+    "|Windgeschwindigkeit|Wind speed at hub height|Wind Ø [m/s]|Anemometer 1",
     "ambient_temperature": "WMET_EnvTmp|WNAC_ExTmp|Außentemperatur|Température extérieure|环境温度"
-    "|Tamb|AmbientTemperatue|Ambient temp hub height",
+    "|Tamb|AmbientTemperatue|Ambient temp hub height|机舱外温度|Outside temp at tower base",
     "nacelle_temperature": "Yt_avg|Gondeltemperatur|Temperatura de la góndola|wtc_NacelTmp_mean",
     "generator_speed": "Gen_RPM_Avg|Generatordrehzahl|发电机转速|n_gen",
     "gearbox": "Gost_avg|Getriebeöltemperatur|Température boîte de vitesses|齿轮箱油温|GBXOILTEMP"
-    "|Gearbox bearing temp generator side|WTRM_TrmTmpGbxOil|Temperatura aceite multiplicadora",
+    "|Gearbox bearing temp generator side|WTRM_TrmTmpGbxOil|Temperatura aceite multiplicadora"
+    "|Gear_Bear_TempHSGenEnd_Avg|Température palier multiplicateur côté génératrice"
+    "|Temperatura rodamiento multiplicadora lado generador",
     "generator_bearing": "Db1t_avg|Generatorlager BS Temp|发电机驱动端轴承温度|TGenBrgDE"
     "|Generator bearing temp, gearbox side|Température palier génératrice avant",
-    "main_bearing": "Rbt_avg|Hauptlagertemperatur|主轴承温度|MainBrgT",
+    "main_bearing": "Rbt_avg|Hauptlagertemperatur|主轴承温度|MainBrgT"
+    "|Main bearing temperature generator end|Temperatura rodamiento eje lento",
     "converter": "Umrichter Kühlwassertemperatur|Power converter temp|变流器IGBT温度",
     "yaw_system": "Yaw inverter temp.",
+    "pitch_system": "Blade A inverter temp|Pitch gearbox temp|1#桨电机温度",
+    "rotor_speed": "wtc_MainSRpm_mean|轮毂转速|主轴转速",
     "angle": "Wind direction|Gondelposition|WYAW_YwAng|风向",
     "counter": "Energy export (kWh)|Betriebsstunden Zähler|WTUR_SupWh",
     "status": "status_type_id|train_test|is_anomaly|Unnamed: 0|month|WTUR_TurSt",
-    "other": "Power factor|Gearbox oil temp alarm limit|Drive train acceleration|S1|Lost power",
+    "other": "Power factor|Gearbox oil temp alarm limit|Drive train acceleration|S1|Lost power"
+    "|Generator fan speed|Gearbox oil heater power|Pitch rate",
 }
 
 
@@ -48,6 +54,7 @@ def test_names(meaning, names):
         ("sensor_10_min", "min"),
         ("Gearbox oil temp 10min", "mean"),
         ("最大有功功率", "max"),
+        ("Grd_Sets_ActPwr_RefValue10Min", "mean"),
     ],
 )
 def test_statistics(name, statistic):
