@@ -13,6 +13,7 @@ _SPELLINGS = {
     "m/s": "m/s ms-1 mps m/sec meters/second metres/second 米/秒",
     "km/h": "km/h kmh kph",
     "mph": "mph",
+    "knots": "knots knot kts kt knoten",
     "rpm": "rpm 1/min min-1 u/min tr/min r/min",
     "°": "° º deg degree degrees grad �",
     "kvar": "kvar",

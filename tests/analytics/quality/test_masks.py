@@ -92,7 +92,9 @@ def test_rated_power_ignores_error_codes():
     assert rated_power(farm, "A", farm.span) == 1000
 
 
-@pytest.mark.parametrize(("unit", "reading"), [("km/h", 90), ("mph", 55.9234), ("m/s", 25)])
+@pytest.mark.parametrize(
+    ("unit", "reading"), [("km/h", 90), ("mph", 55.9234), ("knots", 48.596), ("m/s", 25)]
+)
 def test_a_gale_in_any_unit_is_no_impossible_wind(unit, reading):
     wind = Signal("wind", Role.WIND_SPEED, unit=unit)
     farm = farm_of({"A": running(1)[["power"]].assign(wind=reading)}, (POWER, wind))
