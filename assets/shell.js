@@ -24,6 +24,10 @@
     for (const menu of document.querySelectorAll("details.picker[open]")) {
       if (!menu.contains(event.target)) menu.open = false;
     }
+    if (event.target.matches(".skip")) {
+      event.preventDefault(); // a new address would draw the page again
+      byId("page").focus();
+    }
     const link = event.target.closest("a[href^='/']");
     const elsewhere = event.ctrlKey || event.metaKey || event.shiftKey || event.altKey;
     if (!link || elsewhere || link.matches("[download], [target]")) return;
@@ -92,12 +96,15 @@
 
     drawn(view) {
       if (!view) return;
+      const drawnBefore = "drawn" in document.body.dataset;
       document.title = view.title;
       document.body.classList.remove("busy");
       document.body.classList.toggle("read-only", !view.may_write);
       document.body.dataset.drawn = view.href;
       byId("stale").hidden = true;
       if (toTop) scrollTo({ top: 0, behavior: "instant" });
+      // A pressed button may be gone now, and the keyboard must not start again from the top.
+      if (document.activeElement === document.body && drawnBefore) byId("page").focus({ preventScroll: true });
       unsaved = toTop = false;
     },
 

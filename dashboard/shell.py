@@ -1,5 +1,6 @@
 """The frame around every page: navigation, pickers, and drawing whatever the URL names."""
 
+from contextlib import suppress
 from typing import Any
 
 import dash_bootstrap_components as dbc
@@ -40,6 +41,7 @@ def layout() -> html.Div:
         [
             dcc.Location("url", refresh=False),
             *(dcc.Store(name) for name in ("theme", "view", "revision", "refresh", "done")),
+            html.A("Skip to the page", href="#page", className="skip visually-hidden-focusable"),
             html.Aside([brand, html.Nav(id="navigation")], className="side"),
             html.Div(
                 [
@@ -47,7 +49,7 @@ def layout() -> html.Div:
                         [html.Div(id="pickers"), stale, offline, html.Div(id="account"), theme],
                         className="top",
                     ),
-                    html.Main(id="page"),
+                    html.Main(id="page", tabIndex=-1),
                 ],
                 className="body",
             ),
@@ -117,8 +119,8 @@ def _body(view: View, page: Page | None) -> Any:
     if page is None:
         return empty("There is no such page", "Check the address.", home)
     try:
-        return page.draw(view)
-    except NotAnalysedError:
+        with suppress(NotAnalysedError):
+            return page.draw(view)
         return not_analysed(view)
     except Exception as error:
         title = "Not found" if isinstance(error, NotFoundError) else "This page cannot be shown"

@@ -1,5 +1,7 @@
 """Background jobs in the browser: starting them, and the tray that shows them on every page."""
 
+import sqlite3
+from functools import partial
 from typing import Any
 
 import dash_bootstrap_components as dbc
@@ -31,7 +33,13 @@ class Launcher(DiskcacheManager):
     def __init__(self, workspace: Workspace) -> None:
         # A forked child can hang for ever once its parent has run torch or boosting.
         multiprocess.set_start_method("spawn", force=True)
-        super().__init__(diskcache.Cache(workspace.cache_folder, size_limit=CACHE_BYTES))
+        open_cache = partial(diskcache.Cache, workspace.cache_folder, size_limit=CACHE_BYTES)
+        try:
+            super().__init__(open_cache())
+        except sqlite3.DatabaseError:  # damaged, and nothing in it is needed
+            for path in workspace.cache_folder.glob("cache.db*"):
+                path.unlink()
+            super().__init__(open_cache())
 
     def terminate_job(self, job: object) -> None:
         multiprocess.active_children()  # reaps those that have ended

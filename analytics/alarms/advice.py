@@ -60,6 +60,11 @@ _SILENCES = {
         "Whether the export still includes it, under the same name",
         "Files that were set aside",
     ),
+    Problem.SILENT_SENSORS: (
+        "Whether the export still has these columns, under the same names",
+        "The sensors' wiring and input card",
+        "If one is gone for good, give it the role Ignored on the Data page",
+    ),
     Problem.SILENT_FARM: (
         "Whether the export runs, and writes to the drop folder",
         "Whether `windwatch monitor` runs",

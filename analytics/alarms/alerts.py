@@ -12,13 +12,14 @@ from analytics.errors import WindwatchError
 from analytics.farm import in_words
 
 SYSTEM = "Windwatch"  # the actor of whatever follows from the data
-DATA = "data"  # the component of an alert about data that does not arrive
+DATA, SENSORS = "data", "sensors"  # the components of alerts about data that does not arrive
 
 
 class Problem(StrEnum):
     HEAT = "heat"
     SILENT_TURBINE = "silent_turbine"
     SILENT_FARM = "silent_farm"
+    SILENT_SENSORS = "silent_sensors"
 
 
 class Status(StrEnum):
@@ -68,6 +69,7 @@ class Aftermath(Frozen):
     came_down: bool
     sentence: str
     trace: Trace
+    settled: bool = True  # False while a repair that did not help waits for somebody's word
 
 
 class Alert(Frozen):
@@ -109,6 +111,15 @@ class Alert(Frozen):
         return self.status in (Status.OPEN, Status.ACKNOWLEDGED)
 
     @property
+    def unmended(self) -> bool:
+        """Resolved by a repair that did not help, whose new baseline now hides the heat."""
+        return self.aftermath is not None and not self.aftermath.settled
+
+    @property
+    def standing(self) -> bool:
+        return self.active or self.unmended
+
+    @property
     def attended(self) -> bool:
         return self.acknowledged or bool(self.owner or self.work_order)
 
@@ -130,14 +141,16 @@ class Alert(Frozen):
 
     def course(self, last_day: date) -> str:
         """How it has moved in the week up to the farm's `last_day` of data."""
+        if self.unmended:
+            return "still hot"
         if not self.active:
             if not (self.resolution and self.closed and last_day - self.closed < WEEK):
                 return ""
             return "failed" if self.resolution is Resolution.FAILED else "cleared"
-        if self.cooling:
-            return "cooling"
         if last_day - self.opened < WEEK:
             return "new"
+        if self.cooling:
+            return "out of alarm"
         if self.problem is Problem.HEAT and (last_day - self.last_seen).days > 2:
             return "not judged"
         return "worse" if (self.evidence.rise or 0) >= WORSE_BY else "ongoing"
@@ -152,6 +165,10 @@ class Alert(Frozen):
             cooling=False,
             snoozed_until=None,
         )
+
+    def settled(self) -> "Alert":
+        after = self.aftermath and self.aftermath.model_copy(update={"settled": True})
+        return self.with_(aftermath=after)
 
     def revived(self, status: Status | None = None) -> "Alert":
         usual = Status.ACKNOWLEDGED if self.acknowledged else Status.OPEN

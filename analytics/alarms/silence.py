@@ -1,13 +1,27 @@
 """Alerts about data that does not arrive: absent is not healthy."""
 
+from collections import defaultdict
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from datetime import date, datetime, timedelta
 
-from analytics.alarms.alerts import DATA, Alert, Evidence, Note, Problem, Resolution, Update
+import numpy as np
+
+from analytics.alarms.alerts import (
+    DATA,
+    SENSORS,
+    Alert,
+    Evidence,
+    Note,
+    Problem,
+    Resolution,
+    Update,
+)
+from analytics.alarms.assessment import Assessment
 from analytics.alarms.findings import Severity
 
 MOST_DAYS_BEHIND = 2
+MOST_NAMED = 4
 
 
 @dataclass(frozen=True)
@@ -15,6 +29,7 @@ class Silence:
     turbine: str  # empty: the whole farm
     since: date
     evidence: Evidence
+    problem: Problem
 
 
 def turbines_behind(last_days: Mapping[str, date]) -> list[Silence]:
@@ -27,7 +42,9 @@ def turbines_behind(last_days: Mapping[str, date]) -> list[Silence]:
                 "its farm. Nothing is known of its temperatures."
             )
             evidence = Evidence(day=latest, sentence=sentence, severity=Severity.MEDIUM)
-            found.append(Silence(turbine, last + timedelta(days=1), evidence))
+            found.append(
+                Silence(turbine, last + timedelta(days=1), evidence, Problem.SILENT_TURBINE)
+            )
     return found
 
 
@@ -36,7 +53,42 @@ def farm_silent(delivered: datetime, last_day: date) -> Silence:
         f"No new measurements have come since {delivered.day} {delivered:%B %Y %H:%M} UTC. The "
         f"data ends on {last_day.day} {last_day:%B %Y}, and nothing is known after that."
     )
-    return Silence("", last_day, Evidence(day=last_day, sentence=sentence, severity=Severity.HIGH))
+    evidence = Evidence(day=last_day, sentence=sentence, severity=Severity.HIGH)
+    return Silence("", last_day, evidence, Problem.SILENT_FARM)
+
+
+def sensors_lost(assessment: Assessment) -> list[Silence]:
+    """Watched temperatures that have stopped coming while their turbine's other data goes on.
+
+    Those that every turbine has lost, as when a column is renamed, are the whole farm's.
+    """
+    farm, survey = assessment.farm, assessment.survey
+    recorded, lost = (
+        survey.count("recorded").to_numpy() > 0,
+        defaultdict[str, dict[str, date]](dict),
+    )
+    for name in assessment.signals:
+        counts = (survey.count(mask, name) for mask in ("valid", "frozen", "impossible"))
+        read = sum(count.to_numpy() for count in counts) > 0
+        ever = np.any(read, axis=0)
+        after = len(recorded) - np.argmax(np.flip(read, axis=0), axis=0)  # the first day without
+        missed = (recorded & (np.arange(len(recorded))[:, None] >= after)).sum(axis=0)
+        gone = np.flatnonzero(ever & (missed > MOST_DAYS_BEHIND))
+        for at in gone:
+            owner = "" if len(gone) == ever.sum() > 1 else farm.turbine_names[at]
+            lost[owner][farm.signal(name).title] = farm.span.first + timedelta(int(after[at]))
+    found = []
+    for turbine, firsts in lost.items():
+        since, more = max(firsts.values()), len(firsts) - MOST_NAMED
+        names = ", ".join([*firsts][:MOST_NAMED]) + f" and {more} more" * (more > 0)
+        sentence = (
+            f"No reading since {since.day} {since:%B %Y}, while other data goes on: {names}. "
+            "Heat there is not seen."
+        )
+        severity = Severity.MEDIUM if len(firsts) > 1 or not turbine else Severity.LOW
+        evidence = Evidence(day=farm.span.last, sentence=sentence, severity=severity)
+        found.append(Silence(turbine, since, evidence, Problem.SILENT_SENSORS))
+    return found
 
 
 def track_silences(
@@ -44,19 +96,21 @@ def track_silences(
 ) -> list[Update]:
     """One alert for as long as a silence lasts. Whoever closes it is not told of it again."""
     ordered = sorted(alerts, key=lambda alert: alert.id)
-    latest = {alert.turbine: alert for alert in ordered if alert.problem is not Problem.HEAT}
+    latest: dict[tuple[Problem, str], Alert] = {
+        (a.problem, a.turbine): a for a in ordered if a.problem is not Problem.HEAT
+    }
     updates = []
     for silence in silences:
-        alert, evidence = latest.pop(silence.turbine, None), silence.evidence
+        alert, evidence = latest.pop((silence.problem, silence.turbine), None), silence.evidence
         if alert and alert.active:
             if evidence != alert.evidence:
                 updates.append(Update(alert.with_(evidence=evidence, last_seen=evidence.day)))
         elif not (alert and alert.closed_by and alert.closed and silence.since <= alert.closed):
             opened = Alert(
                 farm=farm,
-                problem=Problem.SILENT_TURBINE if silence.turbine else Problem.SILENT_FARM,
+                problem=silence.problem,
                 turbine=silence.turbine,
-                component=DATA,
+                component=SENSORS if silence.problem is Problem.SILENT_SENSORS else DATA,
                 opened=silence.since,
                 last_seen=evidence.day,
                 peak=evidence.severity,

@@ -78,12 +78,18 @@ class _Tracker:
         """Once, a week after a repair or a replacement: did it help?"""
         alert = update.alert
         mended = alert.resolution in (Resolution.REPAIRED, Resolution.REPLACED)
-        if not mended or alert.aftermath or not (renewal := self.course.renewal(alert.opened)):
+        renewal = self.course.renewal(alert.opened)
+        if alert.unmended and (not renewal or self.course.renewal(renewal.start.date() + DAY)):
+            return update.then(
+                alert.settled(), Note("logged", "The log of work on it has changed.")
+            )
+        if not mended or alert.aftermath or not renewal:
             return update
         if not (aftermath := self.witness.aftermath(alert, renewal.finish.date())):
             return update
         action = "came down" if aftermath.came_down else "still hot"
         note = Note(action, aftermath.sentence, news=self.live and not aftermath.came_down)
+        aftermath = aftermath.model_copy(update={"settled": not note.news})
         return update.then(alert.with_(aftermath=aftermath), note)
 
     def _belongs(self, spell: Spell, alert: Alert) -> bool:

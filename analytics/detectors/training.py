@@ -13,12 +13,13 @@ from analytics.farm import HOUR, Exclusion, Farm, Period, Role
 SHORTEST_TRAINING = 7  # days
 FEWEST_HOURS = 48 * HOUR  # of usable data, for one turbine and signal
 YEAR = 365
+SCRAP_DAYS = 90  # under a week of data in so many days is a scrap
 
 
 def training_period(farm: Farm, first: date | None = None, last: date | None = None) -> Period:
     """The dates asked for, within the data. Without an end: a year, which holds every season,
     or two thirds of a shorter history, so that some is left to judge."""
-    start = first or farm.span.first
+    start = first or _first_useful_day(farm, last)
     if last is None:
         start = max(start, farm.span.first)
         days = min(YEAR, max(SHORTEST_TRAINING, ((farm.span.last - start).days + 1) * 2 // 3))
@@ -38,6 +39,20 @@ def training_period(farm: Farm, first: date | None = None, last: date | None = N
             "three months or more is best."
         )
     return period
+
+
+def _first_useful_day(farm: Farm, last: date | None) -> date:
+    """Past any scraps of data that lie long before the rest."""
+    span = Period(farm.span.first, max(farm.span.first, last or farm.span.last))
+    if span.length <= SCRAP_DAYS or farm.sampling < pd.Timedelta(minutes=1):
+        return span.first
+    for window in span.pieces(SCRAP_DAYS):
+        days: set[date] = set()
+        for turbine in farm.turbine_names:
+            days |= set(farm.reader(turbine, [], window).index.floor("D").unique().date)
+            if len(days) >= SHORTEST_TRAINING:
+                return span.first if window.first == span.first else min(days)
+    return span.first
 
 
 def require_temperatures(farm: Farm) -> None:

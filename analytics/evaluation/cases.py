@@ -12,7 +12,7 @@ from analytics.errors import WindwatchError
 from analytics.evaluation.roc import Roc, roc
 from analytics.evaluation.scorecard import Outcome, lead_days, outcome
 from analytics.evaluation.windows import SETTLING, explained, run_up, warning_days
-from analytics.farm import Event, EventKind, Farm, Period
+from analytics.farm import DAY, Event, EventKind, Farm, Period
 
 LONGEST_HEALTHY = 365  # days
 ENOUGH_HEALTHY = 60
@@ -131,9 +131,13 @@ def case_outcome(assessment: Assessment, case: Case) -> Outcome:
     """A marked period is seen by any alarm within it, and is never part of the totals."""
     if not _is_period(case.event):
         return outcome(assessment, case.event)
-    return replace(
-        outcome(assessment, replace(case.event, start=case.end), case.faulty), counts=False
-    )
+    # Today's repair comes before today's data.
+    ahead = case.event.start < assessment.farm.span.stop <= case.end
+    ended = replace(case.event, start=assessment.farm.span.stop - DAY if ahead else case.end)
+    seen = outcome(assessment, ended, case.faulty)
+    lead = seen.lead_days
+    lead = None if lead is None else lead + (case.end.date() - ended.start.date()).days
+    return replace(seen, failure=replace(ended, start=case.end), lead_days=lead, counts=False)
 
 
 def _is_period(event: Event) -> bool:

@@ -10,7 +10,7 @@ from analytics.farm import Period
 from analytics.ingest import limits
 from analytics.ingest.notices import Notices
 
-_APART_DAYS = 366
+_APART_DAYS, _AHEAD_DAYS = 366, 31
 _EPOCH = date(1970, 1, 1)
 
 
@@ -37,6 +37,14 @@ def believable_span(
                 break
             first = str(_date(runs.pop(end)[0]))
             notices.leave_out("Stray rows, dated over a year from all others", rows, first)
+    # A row far ahead would become the farm's "today", and every other turbine fall behind it.
+    last = runs[-1]
+    if len(last) > 1 and last[-1] - last[-2] > _AHEAD_DAYS and last[-1] not in held:
+        rows = rows_by_day[last[-1]]
+        if rows <= 2 and sum(rows_by_day.values()) >= 100:
+            what = "Stray rows, dated over a month after all others"
+            notices.leave_out(what, rows, str(_date(last[-1])))
+            runs[-1] = last[:-1]
     span = Period(_date(runs[0][0]), _date(runs[-1][-1]))
     if span.length > limits.SPAN_YEARS * 366:
         raise WindwatchError(

@@ -24,7 +24,7 @@ _LOADS = ((0.0, 0.25), (0.5, 1.5))  # light and heavy, as shares of rated power
 def drifting(farm: Farm, period: Period, rated_kw: dict[str, float | None]) -> pd.DataFrame | None:
     """`turbine`, `signal` and `shift` in °C from the period's first weeks to its last.
 
-    None where that cannot be told: with too short a period, or no group of three turbines.
+    None where that cannot be told: it takes three peers, and weeks of data at either end.
     """
     sensors = [s for s in farm.signals if s.is_input and s.role in TEMPERATURES]
     groups = {tuple(sorted([name, *farm.peers(name)])) for name in farm.turbine_names}
@@ -33,10 +33,11 @@ def drifting(farm: Farm, period: Period, rated_kw: dict[str, float | None]) -> p
         return None
     early = Period(period.first, period.first).widened(after=WINDOW_DAYS - 1)
     late = Period.ending(period.last, WINDOW_DAYS)
-    found = []
+    found, checked = [], False
     for group in sorted(groups):
         before, after = (_offsets(farm, group, sensors, days, rated_kw) for days in (early, late))
         moved = after - before
+        checked = checked or not np.isnan(moved).all()
         # A turbine that has moved takes the group's median along a little.
         moved -= np.ma.median(np.ma.masked_invalid(moved), axis=1, keepdims=True).filled(0)
         for turbine, light, heavy in zip(group, *moved, strict=True):
@@ -47,7 +48,7 @@ def drifting(farm: Farm, period: Period, rated_kw: dict[str, float | None]) -> p
                 siblings = [s is not own and s.component == own.component != "" for s in sensors]
                 if not (shifts[siblings] / shifts[n] > 0.5).any():
                     found.append((turbine, own.name, shifts[n]))
-    return pd.DataFrame(found, columns=["turbine", "signal", "shift"])
+    return pd.DataFrame(found, columns=["turbine", "signal", "shift"]) if checked else None
 
 
 def _offsets(

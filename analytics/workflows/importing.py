@@ -39,6 +39,7 @@ def import_files(
     mapping: File | None = None,
     corrections: Mapping[str, Correction] | None = None,
     options: ImportOptions = AUTOMATIC,
+    unattended: bool = False,
     edit: Edit = LOCAL,
     progress: Progress = silent,
 ) -> ImportReport:
@@ -46,6 +47,7 @@ def import_files(
 
     Logs and descriptions among `files` are known by their columns. `timezone` is that of times
     that state none, and becomes the farm's. `corrections` are rows of a mapping, by signal.
+    An `unattended` import refuses what looks like another farm's data.
     """
     imports.checked_name(farm)
     progress(0.0, "Looking at the files")
@@ -59,6 +61,8 @@ def import_files(
         )
         zones = _take_measurements(intake, delivery, setting, stage(progress, 0, _READING))
         intake.require_measurements()
+        if unattended:
+            intake.require_familiar()
         components = {signal.component for signal in intake.signals}
         for table, layout in delivery.dated(Kind.FAILURE_LOG):
             intake.events += read_failures(table, layout, setting, components)

@@ -121,6 +121,17 @@ class Intake:
                 "the workspace. Import its SCADA files first, or together with these."
             )
 
+    def require_familiar(self) -> None:
+        """Where nobody is watching. A new turbine of this farm would have the same signals."""
+        known = {segment.turbine for segment in self._stored.segments}
+        new = len(self.signals) - len(self._signals)
+        if self._tables and known.isdisjoint(self._tables) and new > len(self._signals) / 2:
+            raise WindwatchError(
+                f"This looks like another farm's file: {self._store.name} has none of its turbines "
+                f"({listed(self._tables, 3)}) and lacks {new} of its signals. If it does belong "
+                "here, bring it in with `windwatch import`."
+            )
+
     @cached_property
     def signals(self) -> list[Signal]:
         """To be asked once all measurements are taken."""

@@ -1,9 +1,10 @@
 """A workspace as one zip file, and back. Both are safe while the server runs."""
 
 import shutil
+import sqlite3
 import zlib
 from collections.abc import Iterator
-from contextlib import suppress
+from contextlib import closing, suppress
 from datetime import UTC, datetime
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -14,6 +15,7 @@ from analytics.workspace import accounts
 from analytics.workspace.database import now
 from analytics.workspace.files import replacing
 from analytics.workspace.imports import exclusively
+from analytics.workspace.measurements import Measurements
 from analytics.workspace.root import Workspace
 
 _REBUILT = "derived"  # folders of residuals and indicators
@@ -21,8 +23,29 @@ _REBUILT = "derived"  # folders of residuals and indicators
 
 def back_up(workspace: Workspace, file: Path) -> None:
     """Imports wait meanwhile, so every measurement that the database names is there."""
+    if not workspace.farm_names():
+        raise WindwatchError(
+            f"{workspace.folder} has no farms, so nothing was written. Check --workspace."
+        )
     with exclusively(workspace):
+        _check_measurements(workspace)  # or the last good backup might be written over
         _write(workspace, file)
+
+
+def set_aside_damaged(folder: Path) -> list[Path]:
+    """Rename the databases that cannot be read, so that a restore can take their place."""
+    moved = []
+    for path in folder.glob("*.sqlite"):
+        try:
+            with closing(sqlite3.connect(path, 60)) as connection:
+                whole = connection.execute("PRAGMA quick_check").fetchone() == ("ok",)
+        except sqlite3.OperationalError:  # locked or out of reach, which is no damage
+            raise
+        except sqlite3.DatabaseError:
+            whole = False
+        for part in () if whole else list(folder.glob(f"{path.name}*")):
+            moved.append(part.rename(folder / f"damaged-{_stamp()}-{part.name}.old"))
+    return moved
 
 
 def restore(workspace: Workspace, file: Path, replace: bool = False) -> Path | None:
@@ -39,7 +62,7 @@ def restore(workspace: Workspace, file: Path, replace: bool = False) -> Path | N
         unpacked = _unpack(file, Path(scratch), workspace.database.path.name)
         kept = None
         if workspace.farm_names():
-            kept = workspace.folder / f"before-restore-{datetime.now(UTC):%Y%m%d-%H%M%S-%f}.zip"
+            kept = workspace.folder / f"before-restore-{_stamp()}.zip"
             _write(workspace, kept)
         _never_reuse_ids(workspace, unpacked)
         for path in list(_files(unpacked)):
@@ -92,10 +115,24 @@ def _unpack(file: Path, folder: Path, database: str) -> Workspace:
             "nothing was changed."
         ) from error
     unpacked = Workspace(folder)
-    for farm, name in unpacked.database.rows("SELECT farm, file FROM segments"):
-        if not (folder / "farms" / farm / name).is_file():
-            raise WindwatchError(f"{file} lacks measurements. Try another; nothing was changed.")
+    try:
+        _check_measurements(unpacked)
+    except WindwatchError as error:
+        raise WindwatchError(
+            f"{file} lacks measurements, or they are damaged. Try another; nothing was changed."
+        ) from error
     return unpacked
+
+
+def _check_measurements(workspace: Workspace) -> None:
+    for name in workspace.farm_names():
+        stored = Measurements(workspace.farm(name))
+        for segment in stored.segments:
+            stored.columns(segment)
+
+
+def _stamp() -> str:
+    return f"{datetime.now(UTC):%Y%m%d-%H%M%S-%f}"
 
 
 def _never_reuse_ids(current: Workspace, restored: Workspace) -> None:

@@ -26,8 +26,8 @@ class Database:
                 self._migrate()
         except sqlite3.DatabaseError as error:
             raise WindwatchError(
-                f"Cannot open {path}: {error}. Restore it from a copy, or choose another "
-                "folder with --workspace."
+                f"Cannot open {path}: {error}. Run `windwatch restore BACKUP --replace`, or "
+                "choose another folder with --workspace."
             ) from error
 
     def rows(self, query: str, *values: object) -> list[sqlite3.Row]:

@@ -10,12 +10,16 @@ from analytics.workspace.database import Database
 from analytics.workspace.farms import FarmStore
 
 
+def workspace_folder(given: str | os.PathLike[str] | None) -> Path:
+    chosen = given or os.environ.get("WINDWATCH_WORKSPACE")
+    return Path(chosen or user_data_path("windwatch", False)).expanduser().resolve()
+
+
 class Workspace:
     """Opens `folder`, else `WINDWATCH_WORKSPACE`, else the user's data directory."""
 
     def __init__(self, folder: str | os.PathLike[str] | None = None) -> None:
-        chosen = folder or os.environ.get("WINDWATCH_WORKSPACE")
-        self.folder = Path(chosen or user_data_path("windwatch", False)).expanduser().resolve()
+        self.folder = workspace_folder(folder)
         try:
             self.folder.mkdir(parents=True, exist_ok=True)
         except OSError as error:

@@ -12,6 +12,7 @@ from werkzeug.exceptions import UnsupportedMediaType
 from analytics.errors import WindwatchError
 from analytics.farm import Farm
 from analytics.ingest.options import AmbiguityError, ImportOptions
+from analytics.ingest.turbines import same_turbine
 from analytics.workflows.importing import import_files
 from analytics.workspace.farms import Edit
 from dashboard.api.routing import MB, Api, read_bytes, read_json
@@ -43,7 +44,7 @@ def register(api: Api) -> None:
             try:
                 report = import_files(
                     view.workspace, farm.name, path, timezone=query.timezone, options=options,
-                    edit=edit,
+                    unattended=True, edit=edit,
                 )  # fmt: skip
             except AmbiguityError as error:
                 asked = error.question
@@ -66,6 +67,12 @@ def _as_csv(posted: Rows, farm: Farm) -> bytes:
             f"{farm.name} has no signal {unknown[0]!r}. Check its spelling against the farm's "
             "signals; a new one comes in with a file."
         )
+    for turbine in {row.turbine for row in posted.rows}:
+        if same_turbine(turbine, farm.turbine_names) is None:
+            raise WindwatchError(
+                f"{farm.name} has no turbine {turbine!r}. Check its spelling; a new one comes in "
+                "with a file."
+            )
     keys = [(row.time.isoformat(), row.turbine) for row in posted.rows]
     table = pd.concat([pd.DataFrame(keys, columns=["time", "turbine"]), values], axis=1)
     return str(table.to_csv(index=False)).encode()

@@ -51,6 +51,8 @@ class Api:
         def decorate(respond: F) -> F:
             @self.on.route("read" if method == "GET" else "write", ROOT + rule, method)
             def serve(view: View, **parts: Any) -> Response:
+                if twice := [name for name, values in request.args.lists() if len(values) > 1]:
+                    return failure(400, f"The query gives {twice[0]} twice. Ask for one at a time.")
                 try:
                     asked = query.model_validate(view.query)
                 except ValidationError as error:

@@ -121,7 +121,7 @@ class Indicator(Series):
     date: date
     indicator: float | None = Field(description="Null on a day that was not judged.")
     threshold: float | None
-    alarm: bool
+    alarm: bool = Field(description="A day that was not judged keeps that of the day before.")
     size: float | None = Field(description="°C above expected.")
     state: str = Field(description="`judged`, or why not: `no data`, `stopped`...")
 

@@ -18,7 +18,7 @@ def backup(file: Archive, workspace: WorkspaceFolder = None) -> None:
 
     opened = open_workspace(workspace)
     back_up(opened, file)
-    say(f"{file} holds: {', '.join(opened.farm_names()) or 'no farms'}.")
+    say(f"{file} holds: {', '.join(opened.farm_names())}.")
 
 
 @commands.command()
@@ -31,7 +31,10 @@ def restore(
 ) -> None:
     """Put the workspace back as a backup has it. The server may be running."""
     from analytics.workspace import backups
+    from analytics.workspace.root import workspace_folder
 
+    for moved in backups.set_aside_damaged(workspace_folder(workspace)) if replace else ():
+        say(f"A damaged database is kept as {moved}.")
     opened = open_workspace(workspace)
     if kept := backups.restore(opened, file, replace):
         say(f"What was there before is kept in {kept}.")

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import sys
 import time
+from dataclasses import asdict, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -90,7 +91,7 @@ def _tell(done: MonitorReport, quietly: bool) -> None:
         for line in lines or ["nothing new."] * (not quietly):
             say(f"{each.farm}: {line}")
     if not (done.farms or quietly):
-        say("There is no farm to watch. Import one, or run `windwatch demo`.")
+        say("There is no farm to watch. Check --workspace, import one, or run `windwatch demo`.")
     if done.notifications.sent:
         say(f"Notifications sent: {done.notifications.sent}.")
     for name, why in done.notifications.failures.items():
@@ -102,8 +103,9 @@ def drop_folder(
     farm: FarmName,
     folder: Annotated[Path | None, typer.Argument(metavar="[FOLDER]")] = None,
     overdue: Annotated[
-        float, typer.Option(metavar="HOURS", help="Without new data, before the farm has an alert.")
-    ] = 48,
+        float | None,
+        option("HOURS", "Without new data, before the farm has an alert. Default: 48."),
+    ] = None,
     remove: Annotated[bool, typer.Option("--remove", help="Stop watching the folder.")] = False,
     date_order: DateOrder = None,
     decimal: DecimalMark = None,
@@ -114,26 +116,33 @@ def drop_folder(
     encoding: Encoding = None,
     workspace: WorkspaceFolder = None,
 ) -> None:
-    """Choose where `monitor` finds a farm's new files. Without a folder, show it."""
+    """Choose where `monitor` finds a farm's new files. Without a folder, show or change it."""
     from analytics.ingest.options import ImportOptions
-    from analytics.workflows.operating.collecting import set_drop_folder
+    from analytics.workflows.operating.collecting import OVERDUE_HOURS, set_drop_folder
     from analytics.workspace import drops
 
     opened = open_workspace(workspace)
-    if folder or remove:
-        options = ImportOptions(
-            date_order, decimal, stamps_at_end, turbine, turbine_column, time_column, encoding
-        )
-        chosen = None if remove else folder
-        set_drop_folder(opened, farm, chosen, overdue_hours=overdue, options=options)
     store = opened.farm(farm)
+    answers = date_order, decimal, stamps_at_end, turbine, turbine_column, time_column, encoding
+    given = {k: v for k, v in asdict(ImportOptions(*answers)).items() if v is not None}
+    before = None if folder else drops.read_folder(store)
+    if remove:
+        set_drop_folder(opened, farm, None)
+    elif folder:
+        hours = OVERDUE_HOURS if overdue is None else overdue
+        set_drop_folder(opened, farm, folder, overdue_hours=hours, options=ImportOptions(**given))
+    elif before and (given or overdue is not None):
+        hours = before.overdue_hours if overdue is None else overdue
+        options = replace(before.options, **given)
+        set_drop_folder(opened, farm, before.path, overdue_hours=hours, options=options)
     if not (watched := drops.read_folder(store)):
-        return say(f"{store.name} has no drop folder. Give one after the farm's name.")
-    print(f"{watched.path}, overdue after {watched.overdue_hours:g} hours")
+        say(f"{store.name} has no drop folder. Give one after the farm's name.")
+        raise typer.Exit(int(bool(given) or overdue is not None))
+    in_force = "".join(f", {k} {v}" for k, v in asdict(watched.options).items() if v is not None)
+    print(f"{watched.path}, overdue after {watched.overdue_hours:g} hours{in_force}")
     for file in drops.read_dropped(store):
         if file.fate is not drops.Fate.IMPORTED:
             print(f"{file.name}, {file.fate}: {file.detail}")
-    return None
 
 
 @commands.command()

@@ -46,10 +46,10 @@ def serve(
 def farms(workspace: WorkspaceFolder = None) -> None:
     """List the farms."""
     from analytics.workspace.description import load_farm
+    from dashboard.figures.words import counted
 
     opened = open_workspace(workspace)
     for name in opened.farm_names():
         farm = load_farm(opened.farm(name))
-        print(
-            f"{name}{' (simulated)' * farm.simulated}: {len(farm.turbines)} turbines, {farm.span}"
-        )
+        size = counted(len(farm.turbines), "turbine")
+        print(f"{name}{' (simulated)' * farm.simulated}: {size}, {farm.span}")

@@ -71,7 +71,7 @@ def _row(alert: Alert, course: str, simulated: bool) -> list[Any]:
     if course == "worse":
         course = f"worse, {degrees(evidence.rise, sign=True)}"
     words = course[:1].upper() + course[1:]
-    striking = course.startswith(("new", "worse", "not judged"))
+    striking = course.startswith(("new", "worse", "not judged", "still hot"))
     return [
         severity_badge(alert.severity),
         [html.Div(alert.farm, className="nowrap"), badge("simulated") if simulated else None],

@@ -55,7 +55,7 @@ def draw(view: View) -> Any:
             DEMO(DEMO.button("make", "Make the simulated farms", "quiet")),
         )
     inbox = load_inbox(view.workspace)
-    active = [alert for alert in inbox.select("all") if alert.active]
+    active = [alert for alert in inbox.select("all") if alert.standing]
     courses = Counter(map(inbox.course, inbox.alerts))
     turbines = sum(len(status.farm.turbines) for status in statuses if status.farm)
     unseen = sum(
@@ -93,7 +93,9 @@ def draw(view: View) -> Any:
 
 def _inbox(view: View, inbox: Inbox) -> Any:
     due = inbox.select("inbox")
-    ended = [alert for alert in inbox.select("resolved") if inbox.course(alert)]
+    ended = [
+        alert for alert in inbox.select("resolved") if inbox.course(alert) and not alert.standing
+    ]
     shown, snoozed = [*due, *ended][:MOST_ALERTS], len(inbox.select("snoozed"))
     more = len(due) - MOST_ALERTS
     return card(
@@ -128,7 +130,7 @@ def _row(view: View, status: FarmStatus, worst: Severity | None) -> list[Any]:
 
 
 def _farms_table(workspace: Workspace) -> pd.DataFrame:
-    alerts = Counter(alert.farm for alert in load_inbox(workspace).alerts if alert.active)
+    alerts = Counter(alert.farm for alert in load_inbox(workspace).alerts if alert.standing)
     rows = [
         (
             *(status.name, int(farm.simulated), len(farm.turbines), farm.span.last),

@@ -9,6 +9,7 @@ from analytics.simulation import simulate
 from analytics.workflows.exporting import export
 from analytics.workflows.importing import import_frames
 from tests.farms import HILL, OIL
+from tests.frames import running
 
 HEATMAP = "[id*='linked']"
 
@@ -156,3 +157,9 @@ def test_a_wrong_address_says_what_to_do(site):
 def test_an_empty_workspace_says_what_to_do(serve, workspace):
     page = serve(workspace).open("/")
     expect(page.get_by_role("link", name="Import a farm")).to_be_visible()
+
+
+def test_a_farm_too_short_to_analyse_says_what_it_needs(serve, workspace):
+    import_frames(workspace, "new", [("A", running(3))])
+    page = serve(workspace).open("/farm/new")
+    expect(page.locator(".notice-warning")).to_contain_text("at least 7 days")

@@ -65,3 +65,18 @@ def test_a_failed_export_leaves_its_file_alone(windwatch, tmp_path):
 def test_starting_imports_nothing_heavy(module, heavy):
     check = f"import sys, {module}; sys.exit({heavy!r} in sys.modules)"
     assert subprocess.run([sys.executable, "-c", check]).returncode == 0
+
+
+def test_a_restore_mends_a_damaged_database(windwatch, workspace, tmp_path):
+    before = windwatch("export", "hill", "failures")
+    windwatch("backup", tmp_path / "good.zip")
+    workspace.database.path.write_bytes(b"damaged" * 999)
+    assert "windwatch restore" in windwatch("farms")[2]
+    assert not windwatch("restore", tmp_path / "good.zip", "--replace")[0]
+    assert windwatch("export", "hill", "failures") == before
+
+
+def test_a_drop_folders_options_change_one_at_a_time(windwatch, tmp_path):
+    assert windwatch("drop-folder", "hill", "--overdue", 12)[0] == 1
+    windwatch("drop-folder", "hill", tmp_path / "drop", "--overdue", 12)
+    assert "12 hours, date_order dmy" in windwatch("drop-folder", "hill", "--date-order", "dmy")[1]

@@ -8,7 +8,7 @@ import pandas as pd
 
 from analytics.alarms.alerts import SYSTEM, Alert, Update
 from analytics.alarms.evidence import Witness
-from analytics.alarms.silence import farm_silent, track_silences, turbines_behind
+from analytics.alarms.silence import farm_silent, sensors_lost, track_silences, turbines_behind
 from analytics.alarms.tracking import track
 from analytics.evaluation.load import headroom
 from analytics.farm import Period
@@ -82,6 +82,7 @@ def _updates(
     alerts, measurements = stored.read_alerts(store), Measurements(store)
     today = measurements.span.last
     silences = turbines_behind(_last_days(measurements, results))
+    silences += sensors_lost(results) if results else []
     if silent_since:
         silences.append(farm_silent(silent_since, today))
     heat = track(Witness(results, partial(_headroom, results)), alerts, known) if results else []

@@ -96,7 +96,12 @@ def _take(
         return Fate.WAITING, f"It cannot be opened: {error.strerror}."
     try:
         report = import_files(
-            workspace, store.name, arrival.path, options=folder.options, edit=MONITOR
+            workspace,
+            store.name,
+            arrival.path,
+            options=folder.options,
+            unattended=True,
+            edit=MONITOR,
         )
     except (OSError, sqlite3.Error, MemoryError):  # no fault of the file's: it is tried again
         raise

@@ -14,7 +14,7 @@ from analytics.workspace.alerts import read_alerts
 from analytics.workspace.measurements import Measurements
 
 SHOWN: dict[str, Callable[[Alert, date], bool]] = {
-    "inbox": lambda alert, today: alert.active and not alert.snoozed(today),
+    "inbox": lambda alert, today: alert.standing and not alert.snoozed(today),
     "open": lambda alert, today: alert.status is Status.OPEN,
     "acknowledged": lambda alert, today: alert.status is Status.ACKNOWLEDGED,
     "snoozed": lambda alert, today: alert.snoozed(today),

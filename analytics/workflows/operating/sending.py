@@ -6,7 +6,10 @@ from typing import Any
 
 from analytics.errors import WindwatchError
 
-_EXAMPLES = "mailtos://user:password@example.com, slack://..., workflows://... or jsons://host/path"
+_EXAMPLES = (
+    "mailtos://user:password@example.com, slack://..., workflows://... or, for a webhook, "
+    "jsons:// in place of https://"
+)
 
 
 def service_of(url: str) -> str:

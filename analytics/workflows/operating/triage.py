@@ -78,9 +78,11 @@ def update_alerts(
             alert = stored.read_alert(workspace.database, alert_id)
             if version not in (None, alert.version):
                 last = stored.read_history(workspace.database, alert_id)[-1]
+                what = f"{last.action}: {last.text}" if last.text else last.action
                 raise ConflictError(
                     f"{alert.place} was changed by {last.actor} at {last.time:%H:%M} UTC, after "
-                    "you opened it. Nothing was saved. Reload to see that change, then try again."
+                    f"you opened it ({what[:200]}). Nothing was saved. Check that change, then "
+                    "try again."
                 )
             store = workspace.farm(alert.farm)
             update = _annotated(alert, change)
@@ -130,7 +132,9 @@ class _Desk:
     def act(self, update: Update, change: Change) -> Update:
         alert = update.alert
         if change.action is Action.REOPEN:
-            return update if alert.active else update.then(self._reopened(alert), Note("reopened"))
+            return update if alert.active else self._reopened(update)
+        if alert.unmended and change.action is Action.DISMISS:
+            return update.then(alert.settled(), Note("accepted", "The new level counts as normal."))
         _require_active(alert)
         if change.action is Action.ACKNOWLEDGE:
             seen = alert.with_(status=Status.ACKNOWLEDGED, acknowledged=True)
@@ -169,17 +173,22 @@ class _Desk:
         self.store.record(self.connection, EVENTS, self.edit)
         return alert
 
-    def _reopened(self, alert: Alert) -> Alert:
-        """Takes back the repair that was logged. The case study stays, with its notes."""
+    def _reopened(self, update: Update) -> Update:
+        """Takes back the repair that was logged, and so its baseline. The case study stays."""
+        alert = update.alert
         if not alert.closed_by:
             raise WindwatchError(
                 f"{alert.place} was resolved by the data or the farm's log, and reopens by itself "
                 "if they change. Add a comment instead, or correct the log."
             )
-        for other in stored.read_alerts(self.store):
-            if other.id > alert.id and (other.problem, other.place) == (alert.problem, alert.place):
-                raise WindwatchError(f"{alert.place} has a newer alert, {other.id}. Work on that.")
+        same = (a for a in stored.read_alerts(self.store) if a.place == alert.place)
+        newer = next((other.id for other in same if other.id > alert.id), None)
+        if newer and not alert.unmended:
+            raise WindwatchError(f"{alert.place} has a newer alert, {newer}. Work on that.")
         if alert.repair_event:
             stored.unlog_event(self.connection, alert.repair_event)
             self.store.record(self.connection, EVENTS, self.edit)
-        return alert.revived().with_(repair_event=None)
+        alert = alert.with_(repair_event=None)
+        if newer:
+            return update.then(alert.settled(), Note("taken back", f"It goes on as alert {newer}."))
+        return update.then(alert.revived(), Note("reopened"))

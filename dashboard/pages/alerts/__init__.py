@@ -14,9 +14,9 @@ from dashboard.pages.page import Page
 from dashboard.view import View, page_url
 
 TABS = {
-    "": ("Inbox", inbox.draw),
-    "notifications": ("Notifications", notifications.draw),
-    "folders": ("Drop folders", drop_folders.draw),
+    "": ("Inbox", inbox.draw, "What is open, and who has it?"),
+    "notifications": ("Notifications", notifications.draw, "Who is told, and did it reach them?"),
+    "folders": ("Drop folders", drop_folders.draw, "Is new data coming in?"),
 }
 
 
@@ -26,7 +26,7 @@ def draw(view: View) -> Any:
         content = detail.draw(view)
     elif tab in TABS:
         links = ((TABS[name][0], page_url("alerts", tab=name), name == tab) for name in TABS)
-        top = heading("Alerts", None, "What is open, and who has it?", tabs(links))
+        top = heading("Alerts", None, TABS[tab][2], tabs(links))
         content = [top, *TABS[tab][1](view)]
     else:
         raise NotFoundError(f"There is no tab {tab!r}.")

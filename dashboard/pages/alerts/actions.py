@@ -23,6 +23,8 @@ def change_of(sent: Submitted) -> Change:
             raise WindwatchError("Choose how it was resolved.")
         day = as_date(sent.text("day")) if sent.text("day") else None
         return Change(Action.RESOLVE, Resolution(sent.text("resolution")), day, comment=comment)
+    if sent.text("resolution") in tuple(Resolution):
+        raise WindwatchError('Press Resolve to resolve it, or set "Resolved as" back to "Choose".')
     if sent.action in ("snooze", "wake"):
         days = sent.number("snooze", "days") if sent.action == "snooze" else 0
         return Change(snooze_days=int(days or 0), comment=comment)

@@ -5,12 +5,12 @@ from datetime import UTC, datetime
 from typing import Any
 
 import pandas as pd
-from dash import html
+from dash import html, set_props
 from flask import Response
 
 from analytics.alarms.advice import first_checks
 from analytics.alarms.alerts import Alert, Problem, Resolution, Status
-from analytics.errors import NotFoundError
+from analytics.errors import ConflictError, NotFoundError
 from analytics.farm import Farm
 from analytics.workflows.operating.alerts import find_alert
 from analytics.workflows.operating.triage import farm_today, update_alert
@@ -30,7 +30,7 @@ from dashboard.components.blocks import (
     tabs,
 )
 from dashboard.components.findings import severity_badge
-from dashboard.components.forms import Form, row
+from dashboard.components.forms import VERSION, Form, row
 from dashboard.components.graphs import graph
 from dashboard.figures.alerts import evidence_plot
 from dashboard.figures.words import day_words, time_words
@@ -55,7 +55,7 @@ def draw(view: View) -> list[Any]:
         heading(alert.place, farm, lead, *_links(alert, farm)),
         columns(
             stack(_aftermath(view, alert), _evidence(view, alert), _history(view, alert, farm)),
-            stack(checks if alert.active else None, _actions(view, alert)),
+            stack(checks if alert.standing else None, _actions(view, alert)),
             shape="wide-left",
         ),
     ]
@@ -103,9 +103,15 @@ def _aftermath(view: View, alert: Alert) -> Any:
         return None
     if not (after := alert.aftermath):
         return notice("Whether the temperature came down shows here after a week of judged days.")
+    undo = "Reopen the alert" if alert.closed_by else "Make the log's entry a service"
+    hidden = (
+        f"The new baseline takes this level for normal. {undo} to go back to the old one, or "
+        "accept the new level if the part is meant to run so."
+    )
     return card(
         "Did it help?",
         notice(after.sentence, "good" if after.came_down else "warning"),
+        html.P(hidden) if alert.unmended else None,
         graph(evidence_plot(view.theme, after.trace, alert.closed)),
     )
 
@@ -122,6 +128,7 @@ def _actions(view: View, alert: Alert) -> Any:
             ALERT.button("save", "Save", "quiet" if waiting else "primary"),
             ALERT.button("acknowledge", "Acknowledge") if waiting else None,
             ALERT.button("reopen", "Reopen", "quiet") if alert.closed_by else None,
+            ALERT.button("dismiss", "Accept the new level", "quiet") if alert.unmended else None,
         ),
     ]
     if alert.active:
@@ -172,7 +179,14 @@ def register(on: Callbacks) -> None:
     def act(view: View, sent: Submitted) -> Done:
         owner, work_order = sent.text("owner"), sent.text("work_order")
         change = replace(change_of(sent), owner=owner, work_order=work_order)
-        alert = update_alert(view.workspace, _asked(view), change, sent.edit)
+        try:
+            alert = update_alert(view.workspace, _asked(view), change, sent.edit)
+        except ConflictError:  # now that they are told, they may save what they typed
+            latest = find_alert(view.workspace, _asked(view))
+            set_props(ALERT.id(VERSION), {"value": latest.version})
+            raise
+        if change.snooze_days and alert.snoozed_until:
+            return Done(f"Snoozed to {day_words(alert.snoozed_until)}.")
         return Done(f"Saved. The alert is {alert.state}.")
 
     @on.route("read", "/alerts/<int:alert_id>/history.csv")

@@ -1,5 +1,6 @@
 """The inbox: every farm's alerts, filtered and sorted by the URL, and changed in bulk."""
 
+from dataclasses import replace
 from typing import Any
 
 import dash_bootstrap_components as dbc
@@ -10,7 +11,7 @@ from analytics.alarms.alerts import Alert, severity_named
 from analytics.errors import WindwatchError
 from analytics.workflows.operating.alerts import as_table
 from analytics.workflows.operating.inbox import SHOWN, Inbox, load_inbox
-from analytics.workflows.operating.triage import Change, update_alerts
+from analytics.workflows.operating.triage import update_alerts
 from dashboard.callbacks import Callbacks, Done, Submitted
 from dashboard.components.alerts import alerts_grid
 from dashboard.components.blocks import card, download, empty, icon, muted, notice, tabs
@@ -108,14 +109,14 @@ def _list(view: View, inbox: Inbox, chosen: list[Alert]) -> Any:
         html.Div(
             [
                 html.Div(muted("Tick alerts to change several at once."), className="unticked"),
-                html.Div(_actions(), className="ticked"),
+                html.Div(_actions(any(each.closed_by for each in shown)), className="ticked"),
             ],
             className="bulk",
         ),
     )
 
 
-def _actions() -> list[Any]:
+def _actions(any_closed: bool) -> list[Any]:
     return [
         row(
             BULK.text("owner", "Owner"),
@@ -129,6 +130,7 @@ def _actions() -> list[Any]:
             BULK.text("comment", "Comment, with any of these"),
             BULK.button("acknowledge", "Acknowledge", "quiet"),
             BULK.button("dismiss", "Dismiss", "danger"),
+            BULK.button("reopen", "Reopen", "quiet") if any_closed else None,
         ),
     ]
 
@@ -148,10 +150,9 @@ def register(on: Callbacks) -> None:
         ticked = [name.split() for name, on_ in sent.values.items() if on_ is True]
         if not ticked:
             raise WindwatchError("No alert is selected. Tick one or more.")
-        if sent.action == "assign":
-            change = Change(owner=sent.text("owner"), comment=sent.text("comment"))
-        else:
-            change = change_of(sent)
+        change = change_of(sent)
+        if sent.action == "assign" or sent.text("owner"):
+            change = replace(change, owner=sent.text("owner"))
         versions = {int(alert): int(version) for _, alert, version in ticked}
         update_alerts(view.workspace, versions, change, sent.edit.actor)
         return Done(f"{counted(len(versions), 'alert')} changed.")

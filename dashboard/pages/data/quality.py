@@ -86,7 +86,7 @@ def _drift(view: View) -> Any:
         drift.WINDOW_DAYS // 7,
     )
     if drifts is None:
-        needs = f"{drift.LEAST_TURBINES} turbines, temperatures and {2 * weeks} weeks"
+        needs = f"{drift.LEAST_TURBINES} turbines with {weeks} weeks of temperatures at either end"
         return card("Drifting sensors", html.P(f"Drift is not checked: that needs {needs}."))
     rows = [
         [turbine, _plot_link(view, turbine, signal, view.period), degrees(shift, sign=True)]

@@ -33,12 +33,11 @@ def farm_report(seen: Review) -> str:
     results, period = seen.results, seen.period
     shown = Period.ending(period.last, HEATMAP_DAYS).overlap(results.farm.span) or period
     heatmap = farm_heatmap(LIGHT, results, results.signals, shown)
-    active = [alert for alert in seen.alerts if alert.active]
     sections = [
         Section("Summary", [_summary(seen), *seen.notices]),
         Section("Weekly alarm rate: worst component", [period_words(shown)], [_fixed(heatmap)]),
         _alerts(seen),
-        *map(_evidence, active[:MOST_PLOTS]),
+        *map(_evidence, seen.alerts[:MOST_PLOTS]),
         _gaps(seen),
     ]
     if seen.events:

@@ -6,6 +6,7 @@ from dash import html
 
 from analytics.detectors import DEFAULT, DETECTORS, make_detector
 from analytics.detectors.training import training_period
+from analytics.errors import WindwatchError
 from analytics.farm import in_words
 from analytics.workflows import analysis
 from analytics.workflows.results import current_fits
@@ -27,7 +28,7 @@ def not_analysed(view: View) -> Any:
     words = f"{view.farm.name} has not been analysed{f' with {model}' if model else ''} yet."
     return stack(
         heading(view.farm.name, view.farm),
-        notice(f"{words} Fit a model here; the defaults suit most farms."),
+        notice(words),
         fit_card(view),
     )
 
@@ -37,7 +38,11 @@ def fit_card(view: View) -> Any:
     name = asked.removesuffix(AS_PUBLISHED)
     last = current_fits(view.store).get(name)
     detector = make_detector(name, last.settings if last else None)
-    period = last.period if last else training_period(view.farm)
+    try:
+        period = last.period if last else training_period(view.farm)
+    except WindwatchError as error:
+        more = html.A("Add files", href=page_url("import", to=view.farm.name))
+        return card("Fit a model", notice([f"{error} ", more, "."], "warning"))
     return card(
         "Fit a model",
         tabs((kind.title, view.url(detector=key), key == name) for key, kind in DETECTORS.items()),
@@ -49,7 +54,10 @@ def fit_card(view: View) -> Any:
                 FIT.day("last", "Until, included", period.last),
                 FIT.button("fit", "Fit"),
             ),
-            muted(f"The data runs from {period_words(view.farm.span)}. A healthy year is best."),
+            muted(
+                f"The data runs from {period_words(view.farm.span)}. A healthy year is best, and "
+                "the defaults suit most farms."
+            ),
             html.Details(
                 [
                     html.Summary("Settings"),

@@ -1,5 +1,6 @@
 import sqlite3
 from dataclasses import replace
+from datetime import timedelta
 
 import pandas as pd
 import pytest
@@ -12,6 +13,8 @@ from analytics.workflows.exporting import Source, csv_text, table_parts
 from analytics.workspace.farms import Edit
 from analytics.workspace.thresholds import topic
 from tests.farms import COAST, OIL, TRAIN_END, import_gearboxes
+from tests.frames import OIL as OIL_SIGNAL
+from tests.frames import POWER, running
 
 COLUMNS = {
     "data": "time turbine",
@@ -129,3 +132,11 @@ def test_planting_finds_smaller_faults_at_a_lower_threshold(workspace):
     ]
     assert smallest[0] <= 8
     assert smallest[0] < smallest[1]
+
+
+def test_scraps_of_old_data_do_not_set_the_training_period(workspace):
+    rows = running(30)
+    scraps = rows.iloc[: 4 * 144 : 40].shift(-900, "D")
+    ww.import_frames(workspace, "farm", [("A", scraps), ("A", rows)], signals=(POWER, OIL_SIGNAL))
+    first = rows.index[0].date()
+    assert ww.analyze(workspace, "farm").fit.period == ww.Period(first, first + timedelta(19))

@@ -10,26 +10,32 @@ from datetime import UTC, date, datetime, timedelta
 import pandas as pd
 import pytest
 
-from analytics.alarms.alerts import Problem
+from analytics.alarms.alerts import Problem, Resolution
+from analytics.alarms.findings import Severity
 from analytics.errors import WindwatchError
+from analytics.evaluation.cases import case_outcome
 from analytics.ingest.arrivals import cut_off
 from analytics.ingest.options import ImportOptions
 from analytics.simulation import HALCYON, Fault, Scenario, signals, simulate
 from analytics.workflows.analysis import analyze
+from analytics.workflows.cases import load_cases
 from analytics.workflows.exporting import export
 from analytics.workflows.importing import import_frames
 from analytics.workflows.operating import collecting
 from analytics.workflows.operating.alerts import sync_alerts
 from analytics.workflows.operating.collecting import collect, set_drop_folder
+from analytics.workflows.operating.inbox import load_inbox
 from analytics.workflows.operating.monitoring import monitor
 from analytics.workflows.operating.notifying import add_channel
+from analytics.workflows.operating.triage import Action, Change, update_alert
+from analytics.workflows.results import load_results
 from analytics.workspace import Workspace
 from analytics.workspace.alerts import read_alerts
 from analytics.workspace.drops import Fate, read_folder
 from tests.receivers import webhook
 
 FAULT = Fault("T02", "gearbox", date(2024, 4, 10), 2, 15, ending=None)
-DALE = Scenario("dale", HALCYON, turbines=3, days=106, seed=5, faults=(FAULT,))  # to 15 April
+DALE = Scenario("dale", HALCYON, turbines=3, days=118, seed=5, faults=(FAULT,))  # to 27 April
 KNOWN, TRAIN_END = "2024-04-09", "2024-03-31"
 OIL = "Gearbox oil temperature (°C)"
 
@@ -191,3 +197,54 @@ def test_one_farms_failure_stops_no_other(dale, folder, rows, frames):
     for taken in (folder / "inner", dale.folder, dale.folder / "farms"):
         with pytest.raises(WindwatchError, match="own"):
             set_drop_folder(dale, "bare", taken)
+
+
+def standing(workspace):
+    return {a.place: a for a in load_inbox(workspace).select() if a.severity > Severity.LOW}
+
+
+@pytest.mark.parametrize("action", [Action.REOPEN, Action.DISMISS])
+def test_a_repair_that_did_not_help_comes_back_to_the_inbox(dale, folder, rows, action):
+    drop(folder / "a.csv", rows(10, 15))
+    monitor(dale)
+    hot = standing(dale)["T02 · Gearbox"]
+    repair = Change(Action.RESOLVE, Resolution.REPAIRED, date(2024, 4, 16))  # after the data ends
+    update_alert(dale, hot.id, repair)
+    assert not standing(dale)
+    results = load_results(dale, "dale")
+    seen = case_outcome(results, *load_cases(results))
+    assert seen.lead_days == (repair.day - hot.opened).days
+
+    drop(folder / "b.csv", rows(16, 27))
+    monitor(dale)
+    assert standing(dale)["T02 · Gearbox"].unmended
+    update_alert(dale, hot.id, Change(action))
+    sizes = [(each.id, each.active, each.evidence.size > 6) for each in standing(dale).values()]
+    assert sizes == ([(hot.id, True, True)] if action is Action.REOPEN else [])
+
+
+def test_lost_temperatures_are_an_alert_until_they_come_back(dale, folder, rows):
+    def lost():
+        alerts = (a for a in read_alerts(dale.farm("dale")) if a.problem is Problem.SILENT_SENSORS)
+        return {a.turbine: (a.opened.day, a.evidence.sentence) for a in alerts if a.active}
+
+    week = rows(10, 13).drop(columns=OIL)
+    week.loc[week["turbine"] == "T03", "Gearbox bearing temperature (°C)"] = None
+    drop(folder / "a.csv", week)
+    monitor(dale)
+    found = lost()
+    assert {turbine: day for turbine, (day, _) in found.items()} == {"": 10, "T03": 10}
+    assert "Gearbox oil" in found[""][1] and "Gearbox oil" not in found["T03"][1]
+    drop(folder / "b.csv", rows(14))
+    monitor(dale)
+    assert not lost()
+
+
+def test_a_wrong_clock_and_another_farms_file_change_nothing(dale, folder, rows):
+    drop(folder / "a.csv", pd.concat([rows(10), rows(10).head(1).shift(120, "D")]))
+    foreign = rows(11).rename(columns="their {}".format).drop(columns="their turbine")
+    drop(folder / "b.csv", foreign.assign(turbine="WEA 7"))
+    ours, theirs = sorted(collect(dale, "dale"), key=lambda file: file.name)
+    assert "1 row left out" in ours.detail and "another farm" in theirs.detail
+    farm = load_results(dale, "dale").farm
+    assert (farm.span.last, len(farm.turbines)) == (date(2024, 4, 10), 3)

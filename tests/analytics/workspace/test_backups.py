@@ -76,3 +76,18 @@ def test_a_bad_backup_changes_nothing(workspace, backup, harm):
     with pytest.raises(ww.WindwatchError, match="nothing was changed"):
         restore(workspace, bad)
     assert (workspace.farm_names(), list(workspace.folder.glob("farms/*"))) == ([], [])
+
+
+def test_damaged_measurements_never_replace_a_good_backup(analysed, workspace, backup):
+    good, segment = backup.read_bytes(), next(analysed.folder.glob("farms/*/measurements/*"))
+    segment.write_bytes(segment.read_bytes()[:500])
+    for source, words in ((analysed, "Cannot read the measurements"), (workspace, "no farms")):
+        with pytest.raises(ww.WindwatchError, match=words):
+            back_up(source, backup)
+    assert backup.read_bytes() == good
+
+
+def test_a_damaged_cache_is_made_anew(workspace):
+    workspace.cache_folder.mkdir()
+    (workspace.cache_folder / "cache.db").write_bytes(b"not a database" * 500)
+    assert create_app(workspace).server.test_client().get("/healthz").text == "ok"
