@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import date, timedelta
@@ -19,6 +20,11 @@ HOUR = pd.Timedelta(hours=1)
 TEN_MINUTES = pd.Timedelta(minutes=10)
 ROWS_AT_ONCE = 2_000_000
 SAME_FAILURE = 7 * DAY  # entries this close, on one component, are repeats of one failure
+
+_HEAT = re.compile(r"\btrip|alarm|warning|over.?(temp|heat)|high .*temp|temp\w* (too )?high", re.I)
+_MENDING = re.compile(
+    r"repair|replac|chang|clean|renew|swap|fix|mend|\bnew\b|tausch|repar|rempla", re.I
+)
 
 Values = TypeVar("Values", pd.Series, np.ndarray)
 
@@ -229,9 +235,20 @@ class Event:
         return self.start if self.end is None else self.end
 
     @property
-    def starts_baseline(self) -> bool:
-        """Whether the component or its sensor may be another one afterwards."""
+    def tells_of_trouble(self) -> bool:
+        """Whether the days around it cannot be taken for healthy."""
         return self.kind not in (EventKind.SERVICE, EventKind.INSPECTION, EventKind.MARKED)
+
+    @property
+    def starts_baseline(self) -> bool:
+        """Whether the component or its sensor may be another one afterwards.
+
+        A new baseline takes any level for normal. So an entry that names no component starts none,
+        nor does a failure that only reports the heat.
+        """
+        only_heat = _HEAT.search(self.remarks) and not _MENDING.search(self.remarks)
+        is_trip = self.kind is EventKind.FAILURE and only_heat
+        return self.tells_of_trouble and bool(self.component) and not is_trip
 
     def concerns(self, turbine: str, component: str) -> bool:
         return self.turbine == turbine and self.component in ("", component)
@@ -337,6 +354,12 @@ class Farm:
             f"{self.name} has no signal {name!r}. "
             f"`windwatch export {self.name} signals` lists those it has."
         )
+
+    def names_in(self, text: str) -> list[str]:
+        """The parts of a list with commas. A signal whose name holds a comma stays whole."""
+        whole = sorted((s.name for s in self.signals if "," in s.name), key=len, reverse=True)
+        parts = re.findall("|".join([*map(re.escape, whole), r"[^,\s][^,]*"]), text)
+        return list(dict.fromkeys(part.strip() for part in parts))
 
     def main(self, role: Role) -> Signal | None:
         """The signal that stands for a role: the first sure one, else the first guess."""

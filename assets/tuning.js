@@ -5,6 +5,7 @@
   const plotIn = (id) => byId(id)?.querySelector(".js-plotly-plot");
   const HEATMAP = '{"linked":"tuned"}';
   const STEP = 0.05;
+  const MOST_IN_ALARM = 0.1; // of healthy days
   const GRIP = 14; // pixels either side of the line
 
   const CONTROLS = `
@@ -158,17 +159,19 @@
       const budget = byId("tune-budget").valueAsNumber;
       const rate = (value) => {
         const scores = scorecard(data, inScope().map((turbine) => judge(data, turbine, value)));
-        return scores.falseAlerts / scores.years;
+        // Being in alarm most of the time is within no budget, however few alerts that makes.
+        if (Number.isNaN(scores.alarmShare)) return NaN;
+        return scores.alarmShare > MOST_IN_ALARM && value < high ? Infinity : scores.falseAlerts / scores.years;
       };
       if (!(budget >= 0)) return choose(choice, "Give a number of 0 or more.");
-      if (Number.isNaN(rate(high))) return choose(choice, "There are no days outside training to count on.");
+      if (Number.isNaN(rate(high))) return choose(choice, "There are no healthy days outside training to count on.");
       if (rate(high) > budget) {
         return choose(choice, `Out of reach: ${fixed(rate(high), 2)} remain at the highest setting. Look at the component's other sensors.`);
       }
-      const step = Math.max(STEP, (high - low) / 300);
+      const step = Math.max(0.01, (high - low) / 200);
       let value = high;
       while (value - step >= low && rate(+(value - step).toFixed(2)) <= budget) value = +(value - step).toFixed(2);
-      choose({ value }, "The lowest threshold within that budget on these days.");
+      choose({ value }, "The lowest threshold within that budget, and with under a tenth of healthy days in alarm.");
     }
 
     const chooseValue = (value) => Number.isFinite(value) && choose({ value });

@@ -20,6 +20,7 @@ from dashboard.view import View
 BUSY_POLL, IDLE_POLL = 700, 4000  # milliseconds
 CACHE_BYTES = 64 * 2**20
 
+MOST_FINISHED = 2
 _ICONS = {
     "done": "check-circle-fill",
     "failed": "exclamation-octagon-fill",
@@ -91,6 +92,8 @@ def register(on: Callbacks) -> None:
     )
     def poll(view: View, _tick: int, _done: object, _drawn: int, shown: object) -> tuple[Any, ...]:
         current = jobs.shown()
+        older = [job for job in current if job.finished][:-MOST_FINISHED]
+        current = [job for job in current if job not in older]  # cards cover the page
         states = [[job.id, job.state.value] for job in current]
         busy = [job for job in current if not job.finished]
         interval = BUSY_POLL if busy else IDLE_POLL

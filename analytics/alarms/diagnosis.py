@@ -18,6 +18,7 @@ from analytics.alarms.findings import RECENT_DAYS, WEEK
 from analytics.detectors.reference import farm_reference
 from analytics.farm import DAY, Signal
 
+FAR_TOO_COLD = 12.0  # °C
 LOOK_BACK = 150 * DAY  # before an alarm, for its onset
 RISE_DAYS = (1, 4, 7, 14, 21, 30, 45, 60, 90, 150, 3650)  # how long a rise may have taken
 ODDS = 20  # how much likelier one shape of rise must be, to count as proved
@@ -113,6 +114,8 @@ def diagnose(assessment: Assessment, turbine: str, component: str, day: date) ->
         )
     title = assessment.farm.signal(signal).title
     sentence = f"{title} is {sizes[signal]:.1f} °C above expected, {course}. {verdict.strip()}"
+    if sizes[signal] <= -1:  # a detector may alarm on any departure
+        sentence = f"{title} is {-sizes[signal]:.1f} °C below expected. Check the sensor first."
     return Diagnosis(kind, signal, sizes[signal], rise.first.date(), sentence.strip())
 
 
@@ -138,7 +141,7 @@ def farm_shifts(assessment: Assessment, day: date) -> list[FarmShift]:
                     f"{farm.signal(signal).title} has run {abs(size):.1f} °C "
                     f"{'warmer' if size > 0 else 'cooler'} than expected for two weeks on "
                     f"{len(moved)} of {len(names)} turbines. So many at once points to a shared "
-                    "cause, such as unusual weather or a changed setting."
+                    "cause: unusual weather, a changed setting, or a fault that they all have."
                 )
                 found.append(FarmShift(component.name, signal, size, moved, sentence))
     return sorted(found, key=lambda shift: -abs(shift.size))
@@ -165,6 +168,19 @@ def dead_sensors(assessment: Assessment, day: date, signals: Iterable[str]) -> l
                     f"{_in_words(spell[0], today)}, and is left out. Check the sensor."
                 )
                 found.append(DeadSensor(turbine, signal.name, spell[0].date(), sentence))
+    return found
+
+
+def cold_sensors(assessment: Assessment, day: date) -> list[str]:
+    """Those that have read far too low all week, and so could not show heat."""
+    today, found = pd.Timestamp(day, tz="UTC"), []
+    for signal in map(assessment.farm.signal, assessment.signals):
+        week = assessment.bank[signal.name].size.loc[today - WEEK + DAY : today]
+        found += [
+            f"{signal.title} on {turbine} reads {-week[turbine].median():.0f} °C below expected, "
+            "which would hide heat. Check the sensor, or log the work that was done."
+            for turbine in week.columns[(week.max() < -FAR_TOO_COLD) & (week.count() >= 3)]
+        ]
     return found
 
 

@@ -18,6 +18,7 @@ PLOTTED_DAYS = 90
 FAST_RISE = 2.0  # °C a week
 LITTLE_HEADROOM = 5.0  # °C
 AFTERMATH_DAYS = 7  # judged, on either side of a repair
+STILL_HOT = 2.0  # °C; less is within what a new part may differ by
 NORMAL_DAYS = 365  # before an alert, for the level that was normal
 
 Headroom = Callable[[str, str, Period], float | None]
@@ -34,6 +35,15 @@ def grade(size: float, rise: float | None, headroom: float | None) -> tuple[Seve
         steps += 1 if headroom > 0 else 2
         grounds.append(f"{abs(headroom):.1f} °C {'below' if headroom > 0 else 'over'} its limit")
     return Severity(min(steps, Severity.HIGH)), ", ".join(grounds)
+
+
+@dataclass(frozen=True)
+class _Mending:
+    """°C above what was normal before an alert."""
+
+    excess: pd.Series
+    was: float  # in the week before the repair
+    after: pd.Series  # on the days at full load since
 
 
 @dataclass(frozen=True)
@@ -70,11 +80,14 @@ class Witness:
             trace=_trace(sizes[signal].tail(PLOTTED_DAYS), results.alarms(signal)[turbine]),
         )
 
-    def aftermath(self, alert: Alert, renewed: date) -> Aftermath | None:
-        """None until a week has been judged since the repair.
+    def still_hot(self, alert: Alert, renewed: date) -> bool:
+        """In the latest week that was judged since the repair."""
+        if not (mending := self._mending(alert, renewed)):
+            return False
+        return bool(mending.after.tail(AFTERMATH_DAYS).median() > max(mending.was / 2, STILL_HOT))
 
-        A new baseline takes any level for normal, so this looks at the model's own residual.
-        """
+    def _mending(self, alert: Alert, renewed: date) -> _Mending | None:
+        """A new baseline takes any level for normal, so this looks at the model's own residual."""
         results, signal = self.assessment, alert.evidence.signal
         if signal not in results.signals or alert.turbine not in results.farm.turbine_names:
             return None
@@ -83,11 +96,19 @@ class Witness:
         own = own - own.loc[: opened - DAY].median().fillna(0)
         excess = own[alert.turbine] - farm_reference(own, results.farm)[alert.turbine].fillna(0)
         at_full_load = excess.mask(results.held[alert.turbine].reindex(excess.index)).dropna()
-        after = at_full_load.loc[repair + DAY :].head(AFTERMATH_DAYS)
+        after = at_full_load.loc[repair + DAY :]
         before = excess.loc[:repair].dropna().tail(AFTERMATH_DAYS)
         if len(after) < AFTERMATH_DAYS or before.empty:
             return None
-        was, now = float(before.median()), float(after.median())
+        return _Mending(excess, float(before.median()), after)
+
+    def aftermath(self, alert: Alert, renewed: date) -> Aftermath | None:
+        """None until a week has been judged since the repair."""
+        if not (mending := self._mending(alert, renewed)):
+            return None
+        results, signal = self.assessment, alert.evidence.signal
+        excess, was, after = mending.excess, mending.was, mending.after.head(AFTERMATH_DAYS)
+        now, repair = float(after.median()), pd.Timestamp(renewed, tz="UTC")
         came_down = now <= max(was, 0) / 2
         verdict = "The temperature came down" if came_down else "The temperature did not come down"
         sentence = (

@@ -19,6 +19,7 @@ from analytics.alarms.alerts import (
 )
 from analytics.alarms.assessment import Assessment
 from analytics.alarms.findings import Severity
+from analytics.farm import Role
 
 MOST_DAYS_BEHIND = 2
 MOST_NAMED = 4
@@ -58,7 +59,7 @@ def farm_silent(delivered: datetime, last_day: date) -> Silence:
 
 
 def sensors_lost(assessment: Assessment) -> list[Silence]:
-    """Watched temperatures that have stopped coming while their turbine's other data goes on.
+    """Watched temperatures and main inputs that have stopped, while the turbine's data goes on.
 
     Those that every turbine has lost, as when a column is renamed, are the whole farm's.
     """
@@ -67,7 +68,8 @@ def sensors_lost(assessment: Assessment) -> list[Silence]:
         survey.count("recorded").to_numpy() > 0,
         defaultdict[str, dict[str, date]](dict),
     )
-    for name in assessment.signals:
+    inputs = filter(None, map(farm.main, (Role.POWER, Role.AMBIENT_TEMPERATURE)))
+    for name in (*assessment.signals, *(signal.name for signal in inputs)):
         counts = (survey.count(mask, name) for mask in ("valid", "frozen", "impossible"))
         read = sum(count.to_numpy() for count in counts) > 0
         ever = np.any(read, axis=0)
@@ -83,7 +85,7 @@ def sensors_lost(assessment: Assessment) -> list[Silence]:
         names = ", ".join([*firsts][:MOST_NAMED]) + f" and {more} more" * (more > 0)
         sentence = (
             f"No reading since {since.day} {since:%B %Y}, while other data goes on: {names}. "
-            "Heat there is not seen."
+            "Heat may go unseen."
         )
         severity = Severity.MEDIUM if len(firsts) > 1 or not turbine else Severity.LOW
         evidence = Evidence(day=farm.span.last, sentence=sentence, severity=severity)

@@ -14,6 +14,7 @@ from analytics.farm import EventKind
 DAY = timedelta(days=1)
 DISMISSAL_LASTS = 90 * DAY  # after the dismissed problem was last seen
 CLEARLY_WORSE, CLEARLY_WORSE_SHARE = 2.0, 0.3  # °C, and of the size when dismissed
+_MENDED = (Resolution.REPAIRED, Resolution.REPLACED, Resolution.FAILED)
 RESOLVED_BY = {
     EventKind.FAILURE: Resolution.FAILED,
     EventKind.REPAIR: Resolution.REPAIRED,
@@ -36,8 +37,9 @@ def track(witness: Witness, alerts: Iterable[Alert], known_until: date | None) -
         tracker = _Tracker(witness, *place, course, since, live=known_until is not None)
         own = by_place[place]
         before = {alert.id: alert for alert in own}
-        for update in (*map(Update, own[:-1]), *tracker.follow(own[-1] if own else None)):
-            update = tracker.look_back(update)
+        followed = [*map(Update, own[:-1]), *tracker.follow(own[-1] if own else None)]
+        for update in followed:
+            update = tracker.look_back(update, latest=update is followed[-1])
             if update.alert != before.get(update.alert.id):
                 updates.append(update)
     return sorted(updates, key=lambda update: (not update.alert.id, update.alert.opened))
@@ -74,22 +76,22 @@ class _Tracker:
                 updates.append(self._open(spell))
         return updates
 
-    def look_back(self, update: Update) -> Update:
-        """Once, a week after a repair or a replacement: did it help?"""
-        alert = update.alert
-        mended = alert.resolution in (Resolution.REPAIRED, Resolution.REPLACED)
+    def look_back(self, update: Update, latest: bool) -> Update:
+        """A week after a failure, repair or replacement: did the temperature come down? If it has
+        not, the `latest` alert of its place stands until it does, or somebody accepts it."""
+        alert, witness = update.alert, self.witness
         renewal = self.course.renewal(alert.opened)
-        if alert.unmended and (not renewal or self.course.renewal(renewal.start.date() + DAY)):
-            return update.then(
-                alert.settled(), Note("logged", "The log of work on it has changed.")
-            )
-        if not mended or alert.aftermath or not renewal:
+        day = renewal.finish.date() if renewal else None
+        if alert.unmended and not (day and witness.still_hot(alert, day)):
+            return update.then(alert.settled(), Note("came down", "It no longer runs hot."))
+        if alert.resolution not in _MENDED or alert.aftermath or not day:
             return update
-        if not (aftermath := self.witness.aftermath(alert, renewal.finish.date())):
+        if not (aftermath := witness.aftermath(alert, day)):
             return update
+        if not aftermath.came_down and latest and witness.still_hot(alert, day):
+            aftermath = aftermath.model_copy(update={"settled": False})
         action = "came down" if aftermath.came_down else "still hot"
         note = Note(action, aftermath.sentence, news=self.live and not aftermath.came_down)
-        aftermath = aftermath.model_copy(update={"settled": not note.news})
         return update.then(alert.with_(aftermath=aftermath), note)
 
     def _belongs(self, spell: Spell, alert: Alert) -> bool:

@@ -86,7 +86,7 @@ def unknown(farm: Farm, turbine: str, times: pd.DatetimeIndex) -> np.ndarray:
     """Times that must not count as healthy: under repair, or left out by the user."""
     found = np.zeros(len(times), bool)
     for event in farm.events:
-        if event.turbine == turbine and event.starts_baseline:
+        if event.turbine == turbine and event.tells_of_trouble:
             found |= (times >= event.start) & (times <= event.finish)
     for exclusion in farm.exclusions:
         if exclusion.turbine in ("", turbine):

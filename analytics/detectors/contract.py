@@ -120,6 +120,10 @@ class Detector(ABC, Generic[S, M]):
     ) -> M:
         """Learn normal behaviour from `period`, and from nothing after it."""
 
+    def covering(self, model: M, farm: Farm) -> M:
+        """The model as it is used: stretched, if it can be, to turbines that training never saw."""
+        return model
+
     @abstractmethod
     def residuals(self, model: M, farm: Farm, turbine: str, period: Period) -> pd.DataFrame:
         """Measured minus expected in °C, in columns of (signal, member), NaN where not judged.
@@ -152,6 +156,7 @@ class Detector(ABC, Generic[S, M]):
 
     def detect(self, model: M, farm: Farm) -> IndicatorBank:
         """Residuals and indicators in one go, in memory."""
+        model = self.covering(model, farm)
         tables = {name: self.residuals(model, farm, name, farm.span) for name in farm.turbine_names}
 
         def samples(signal: str, member: str) -> pd.DataFrame:

@@ -90,6 +90,11 @@ class LinearDetector(Detector[S, Model]):
             for sensor in farm.monitored
         }
         limits = peer_limits(farm, self.settings.fewest_peers)
+        if self.settings.leave_one_out and any(len(farm.peers(t)) == 2 for t in farm.turbine_names):
+            limits.append(
+                "Among three turbines, one that strays drags the reference of the other two, which "
+                "may then alarm. The thermal model is not misled so."
+            )
         limits += training.general_limits(farm, period, unmodelled)
         return Model(
             period=period,

@@ -34,16 +34,12 @@ class CleaningSettings(Settings):
     skip_warm_up: bool = Field(True, description="Skip the hour after a standstill.")
 
 
-def listed(text: str) -> list[str]:
-    return list(dict.fromkeys(word.strip() for word in text.split(",") if word.strip()))
-
-
 def choose_inputs(farm: Farm, asked: str) -> tuple[str, ...]:
     """Power comes first: it is what training is rebalanced over."""
     found = {
         words: next(filter(None, map(farm.main, roles)), None)
         for words, roles in INPUTS.items()
-        if words == "power" or not listed(asked)
+        if words == "power" or not farm.names_in(asked)
     }
     if missing := [words for words, signal in found.items() if signal is None]:
         other = "" if "power" in missing else " Or name other inputs with the setting `inputs`."
@@ -51,14 +47,14 @@ def choose_inputs(farm: Farm, asked: str) -> tuple[str, ...]:
             f"The network needs {', '.join(missing)}, which {farm.name} has no signal for. Import "
             f"it, or give its role on the Data page or with `windwatch import --mapping`.{other}"
         )
-    signals = (*filter(None, found.values()), *map(farm.signal, listed(asked)))
+    signals = (*filter(None, found.values()), *map(farm.signal, farm.names_in(asked)))
     return tuple(dict.fromkeys(signal.name for signal in signals))
 
 
 def choose_targets(farm: Farm, asked: str) -> list[Signal]:
     """The temperatures named, by signal or component, or "all". By default, the gearbox oil."""
     training.require_temperatures(farm)
-    names, known = listed(asked), ", ".join(each.name for each in farm.monitored)
+    names, known = farm.names_in(asked), ", ".join(each.name for each in farm.monitored)
     if not names:
         gearbox = [each for each in farm.monitored if each.component == "gearbox"]
         if not gearbox:

@@ -54,7 +54,7 @@ class Thermal(Detector[ThermalSettings, ThermalModel]):
     )
     unit = "spreads"
     rule = AlarmRule(persistence=2, off_share=control_chart.OFF_SHARE)
-    edition = 3
+    edition = 4
     settings_type = ThermalSettings
     model_type = ThermalModel
 
@@ -80,6 +80,9 @@ class Thermal(Detector[ThermalSettings, ThermalModel]):
                 f"{training.FEWEST_HOURS // HOUR} producing hours. Choose another period."
             )
         sensors = [sensor.name for sensor in farm.monitored]
+        kinds = _kinds(farm)
+        lending = {kinds[name] for name in names if watched[name]}  # see `covering`
+        names = [name for name in names if watched[name] or kinds[name] not in lending]
         unmodelled = {each: [t for t in names if each not in watched[t]] for each in sensors}
         inputs = (*drivers.work_signals(farm), *drivers.air_signals(farm)[:1])
         return ThermalModel(
@@ -95,6 +98,29 @@ class Thermal(Detector[ThermalSettings, ThermalModel]):
             drives=drives,
             balances=balances,
         )
+
+    def covering(self, model: ThermalModel, farm: Farm) -> ThermalModel:
+        """A turbine that training never saw takes the model of a peer of its type. Its baseline
+        absorbs the difference in level."""
+        kind = _kinds(farm)
+        known = {kind[name]: name for name in reversed(kind) if model.balances.get(name)}
+        lenders = {
+            name: known[kind[name]]
+            for name in kind
+            if not model.balances.get(name) and kind[name] in known
+        }
+        if not lenders:
+            return model
+        borrowed = {
+            field: own | {name: own[lender] for name, lender in lenders.items()}
+            for field in ("rated_kw", "drives", "balances")
+            for own in [getattr(model, field)]
+        }
+        limit = (
+            f"A peer's model stands in for {', '.join(lenders)}, for want of data in the training "
+            "period. The level of the first days counts as normal. Fit again on later days."
+        )
+        return model.model_copy(update=borrowed | {"limits": (*model.limits, limit)})
 
     def residuals(
         self, model: ThermalModel, farm: Farm, turbine: str, period: Period
@@ -172,16 +198,24 @@ class Thermal(Detector[ThermalSettings, ThermalModel]):
         return self.bank(model, {name: {self.main: indicator(i)} for i, name in enumerate(sensors)})
 
 
+def _kinds(farm: Farm) -> dict[str, tuple[str, str]]:
+    """Turbines of one kind help, and stand in for, one another's models."""
+    return {turbine.name: (turbine.type, turbine.peer_group) for turbine in farm.turbines}
+
+
 def _renewals(farm: Farm, turbine: str, component: str) -> list[Event]:
     """The logged events after which this component may run at another level."""
     whole = EXCHANGED_WITH.get(component, component)
     return [
         event
         for event in farm.events
-        if (event.starts_baseline and event.concerns(turbine, component))
-        or (
-            event.kind in (EventKind.FAILURE, EventKind.REPLACEMENT)
-            and event.concerns(turbine, whole)
+        if event.starts_baseline
+        and (
+            event.concerns(turbine, component)
+            or (
+                event.kind in (EventKind.FAILURE, EventKind.REPLACEMENT)
+                and event.concerns(turbine, whole)
+            )
         )
     ]
 
@@ -223,8 +257,8 @@ def _balances(
     judged against absorbs the difference in level.
     """
     kinds = defaultdict(list)
-    for turbine in farm.turbines:
-        kinds[turbine.type, turbine.peer_group].append(turbine.name)
+    for name, kind in _kinds(farm).items():
+        kinds[kind].append(name)
     balances: dict[str, dict[str, dict[str, tuple[float, ...]]]] = {
         name: {} for name in farm.turbine_names
     }

@@ -1,5 +1,6 @@
 """Which days a detector learns from, and what it cannot see from them."""
 
+from collections import defaultdict
 from collections.abc import Iterable
 from datetime import date, timedelta
 
@@ -122,11 +123,15 @@ def general_limits(farm: Farm, period: Period, unmodelled: dict[str, list[str]])
         )
     if farm.main(Role.AMBIENT_TEMPERATURE) is None:
         limits.append("There is no outdoor temperature, so warm weather may look like a fault.")
+    unwatched = defaultdict(list)
     for signal, turbines in unmodelled.items():
-        if turbines:
+        unwatched[tuple(turbines)].append(farm.signal(signal).title)
+    for names, titles in unwatched.items():
+        if turbines := list(names):
+            what = ", ".join(titles) if len(titles) < len(unmodelled) else "every temperature"
             where = "any turbine" if len(turbines) == len(farm.turbines) else ", ".join(turbines)
             limits.append(
-                f"{farm.signal(signal).title} is not watched on {where}: too few usable readings "
-                "in the training period."
+                f"Not watched on {where}, for too few usable readings in the training period: "
+                f"{what}. Fit again on days that have them."
             )
     return limits

@@ -18,7 +18,6 @@ from analytics.detectors.normal_operation import (
     NormalOperation,
     choose_inputs,
     choose_targets,
-    listed,
 )
 from analytics.errors import WindwatchError
 from analytics.farm import DAY, Event, Farm, Period
@@ -97,7 +96,7 @@ def sampling_periods(farm: Farm, asked: str = "") -> list[pd.Timedelta]:
         return in_range and (abs(samples - round(samples)) < 0.01 or samples > 10)
 
     try:
-        wanted = [float(word) for word in listed(asked)]
+        wanted = [float(word) for word in farm.names_in(asked)]
     except ValueError:
         raise WindwatchError(f"Cannot read {asked!r} as seconds. Write them as 1, 30.") from None
     if refused := [seconds for seconds in wanted if not possible(seconds)]:

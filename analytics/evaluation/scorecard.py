@@ -88,7 +88,9 @@ def outcome(assessment: Assessment, failure: Event, window: Period | None = None
     if failure.turbine not in farm.turbine_names:
         return Outcome(failure, None, 0.0, in_training, "its turbine has no data", counts=False)
     if failure.start.date() > farm.span.last or failure.start.date() <= farm.span.first:
-        return Outcome(failure, None, 0.0, in_training, "it lies outside the data", counts=False)
+        return Outcome(
+            failure, None, 0.0, in_training, "the data does not lead up to it", counts=False
+        )
     sensors = assessment.sensors(failure.component)
     if not sensors or window is None:
         why = "it came straight after other work" if sensors else "no temperature watches it"

@@ -19,7 +19,7 @@ def run_up(farm: Farm, event: Event) -> Period:
     earlier = [
         other.finish.date() + timedelta(days=1)
         for other in farm.events
-        if other.starts_baseline
+        if other.tells_of_trouble
         and other.concerns(event.turbine, event.component)
         and other.finish.date() < day
     ]
@@ -40,7 +40,7 @@ def explained(
     for event in farm.events:
         if event.concerns(turbine, component):
             period = Period(event.start.date(), event.finish.date())
-            if event.starts_baseline:
+            if event.tells_of_trouble:
                 near |= period.widened(LONGEST_LEAD, SETTLING).holds(days)
             elif event.kind is EventKind.MARKED:
                 near |= period.holds(days)

@@ -9,6 +9,7 @@ import pandas as pd
 from analytics.farm import Farm, Period, Role
 from analytics.quality import operation, sensors
 
+STEADY_LOAD = 0.9
 _OPERATING_ROLES = (
     Role.POWER,
     Role.ROTOR_SPEED,
@@ -76,6 +77,11 @@ def screen(
     for row, signal in enumerate(about):
         if signal.role in sensors.CAN_FREEZE:
             frozen[row] = sensors.frozen(values[row], producing, farm.step)
+    # Power may rightly hold still at rated load or at a set point, and only speed can stand in.
+    if Role.POWER in operating and speeds:
+        row, free = names.index(operating[Role.POWER]), producing & ~derated & (load < STEADY_LOAD)
+        frozen[row] = sensors.frozen(values[row], free, farm.step) & free
+        load[frozen[row]] = np.nan
     values[frozen] = np.nan
 
     first = times.searchsorted(period.start)

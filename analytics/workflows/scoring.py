@@ -22,6 +22,7 @@ from analytics.workspace.files import digest
 from analytics.workspace.fits import Fit, FitFiles
 from analytics.workspace.tables import Sources, TurbineTables
 
+MASKS_EDITION = 1  # raise it when the masks change, so that stored results are rebuilt
 FEW_VALUES = 20_000_000
 
 
@@ -54,7 +55,7 @@ def inputs_key(farm: Farm, detector: AnyDetector, period: Period) -> str:
         for turbine, found in sources(farm).items()
     }
     events = [
-        (event.turbine, event.component, event.kind, event.start, event.end)
+        (event.turbine, event.component, event.kind, event.start, event.end, event.starts_baseline)
         for event in farm.events
         if event.start < period.stop
     ]
@@ -110,12 +111,13 @@ class Scoring:
     def key(self) -> str:
         """Changes whenever the indicators could."""
         farm = self.farm
-        events = [replace(event, remarks="", id=None) for event in farm.events]
-        return digest(self.sources, meaning(farm), farm.span, farm.turbines, events)
+        events = [(replace(e, remarks="", id=None), e.starts_baseline) for e in farm.events]
+        return digest(self.sources, self.tables.days.key, farm.span, farm.turbines, events)
 
     @cached_property
     def tables(self) -> Tables:
-        return Tables(*(self.files.tables(name, meaning(self.farm)) for name in Tables._fields))
+        key = digest(meaning(self.farm), MASKS_EDITION)
+        return Tables(*(self.files.tables(name, key) for name in Tables._fields))
 
     @cached_property
     def residuals(self) -> Residuals:
@@ -140,7 +142,8 @@ class Scoring:
         if model is None:
             model = detector.fit(self.farm, self.fit.period, self.run, progress)
             self.files.write_model(model, detector.edition)
-        return model
+        covering: Model = detector.covering(model, self.farm)
+        return covering
 
     def _score(self, model: Model, progress: Progress) -> Scored:
         farm = self.farm

@@ -13,7 +13,7 @@ from analytics.workspace.database import Database
 MOST_RUNNING = 2
 MOST_UNFINISHED = 8
 SILENCE = 45  # seconds without a heartbeat, after which a job's process counts as dead
-SHOWN_FOR = 3600  # seconds after its end
+SHOWN_FOR = 900  # seconds after its end
 
 _UNFINISHED = "state IN ('queued', 'running')"
 _ALIVE = f"{_UNFINISHED} AND heartbeat > ?"

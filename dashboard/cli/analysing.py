@@ -126,6 +126,10 @@ def export(
         write_text(parts)
     if "results" in vars(source) and source.results.fit.model != model:
         say(f"These are the results of the model {source.results.fit.model}.")
+    if table == "rul":
+        from analytics.workflows.life.training import find_study
+
+        say(f"These are the results of {find_study(source.workspace, farm, model).settings.title}.")
     if source.farm.simulated:
         say(f"{source.farm.name} is simulated.")
 

@@ -33,9 +33,10 @@ def alert_url(alert: Alert, **query: object) -> str:
 def status_badge(alert: Alert) -> html.Span:
     if alert.snoozed_until and alert.snoozed(datetime.now(UTC).date()):
         return badge(f"Snoozed to {day_words(alert.snoozed_until)}")
-    if alert.aftermath and not alert.aftermath.came_down:
-        return badge("Mended, but still hot", "warning")
-    if alert.resolution is Resolution.FAILED:
+    failed = alert.resolution is Resolution.FAILED
+    if alert.unmended or (alert.aftermath and not alert.aftermath.came_down and not failed):
+        return badge("Failed, and still hot" if failed else "Mended, but still hot", "warning")
+    if failed:
         return badge("Ended in failure")
     if alert.resolution:
         return badge(alert.resolution.words.capitalize(), "good")

@@ -35,7 +35,7 @@ def findings_table(view: View, found: Iterable[Finding], explained: Mapping[Find
                 f"{finding.turbine} · {in_words(finding.component)}", href=href, className="place"
             ),
             degrees(finding.size, sign=True),
-            _trend(finding),
+            html.Strong("Not judged") if absent and finding.severity else _trend(finding),
             html.Span(day_words(finding.since), className="nowrap"),
             (explained.get(finding) or view.farm.signal(finding.signal).title) + unjudged,
         ]

@@ -5,6 +5,7 @@ from datetime import date, timedelta
 
 import pandas as pd
 
+from analytics.evaluation.load import headroom
 from analytics.farm import Farm, Period
 from analytics.life.folds import NETWORK
 from analytics.life.hindsight import Hindsight
@@ -16,7 +17,7 @@ from analytics.life.verdict import Verdict
 from analytics.workflows.life.training import RECENT, load_studies
 from analytics.workflows.life.trend import STALE, Trend, Trends, hindsight
 from analytics.workflows.memory import Memory
-from analytics.workflows.results import active_fit, load_results
+from analytics.workflows.results import Results, active_fit, load_results
 from analytics.workspace import Workspace
 from analytics.workspace.description import load_farm
 
@@ -142,12 +143,21 @@ def _load(workspace: Workspace, name: str, networks: bool) -> Outlook:
                     basis, said.day, said.days, said.low, said.high, 0, FURTHEST_DAYS
                 )
             finding = _finding(trend, trends.judged(today))
+            if trend and not trend.rise and _past_its_limit(results, trend):
+                by_trend = Forecast(TREND, farm.span.last, 0, 0, 0, 0, FURTHEST_DAYS)
+                finding += f"; at high load it is over its limit of {trend.limit:g} °C already"
         run = running.get(turbine)
         by_network = _stored(leader, NETWORK, run, farm) if leader else None
         by_log = _stored(shown, "age", run, farm) if shown else None
         prospects.append(Prospect(turbine, trend, finding, by_trend, by_network, by_log))
     prospects.sort(key=lambda each: (each.service_by or date.max, each.trend is None))
     return Outlook(farm, prospects, studies, leader, past)
+
+
+def _past_its_limit(results: Results, trend: Trend) -> bool:
+    farm, rated = results.farm, results.model.rated_kw.get(trend.turbine)
+    hot = headroom(farm, trend.turbine, trend.signal, Period.ending(farm.span.last, 14), rated)
+    return any(left is not None and left <= 0 for left in (hot.to_warning, hot.to_trip))
 
 
 def _stored(study: Study, name: str, run: Run | None, farm: Farm) -> Forecast | None:
@@ -167,7 +177,7 @@ def _stored(study: Study, name: str, run: Run | None, farm: Farm) -> Forecast | 
 
 def _finding(trend: Trend | None, judged: bool) -> str:
     if trend is None:
-        unseen = f"Not judged in the last {STALE.days} days: stopped, or no data"
+        unseen = f"Not judged in the last {STALE.days} days: stopped, no data, or no model"
         return "No trend: no component is running hot" if judged else unseen
     hot = f"{trend.signal.title} is {trend.size.iloc[-1]:.1f} °C above expected"
     if trend.rise is None:

@@ -114,10 +114,11 @@ def plan_study(
     farm: Farm, model: str | None, as_published: bool, settings: Mapping[str, object] | None
 ) -> LifeSettings:
     """Check a request and settle its defaults. Nothing is read or computed."""
-    asked = {} if farm.monitored else {"inputs": "signals"}
+    asked = {**({} if farm.monitored else {"inputs": "signals"}), **(settings or {})}
+    if isinstance(names := asked.get("signals"), str):
+        asked["signals"] = tuple(farm.names_in(names))
     chosen = LifeSettings.of(
-        {**asked, **(settings or {})}
-        | {"network": model or DEFAULT_NETWORK, "as_published": as_published}
+        asked | {"network": model or DEFAULT_NETWORK, "as_published": as_published}
     )
     input_signals(farm, chosen.signals)
     folds.require_failures(farm.name, cut_runs(farm, chosen))

@@ -5,8 +5,9 @@ from datetime import date
 
 import pandas as pd
 
+from analytics.alarms.alerts import Alert, Problem
 from analytics.alarms.assessment import Assessment, worst
-from analytics.alarms.diagnosis import dead_sensors, diagnose, farm_shifts
+from analytics.alarms.diagnosis import cold_sensors, dead_sensors, diagnose, farm_shifts
 from analytics.alarms.findings import Finding, findings, unseen
 from analytics.errors import WindwatchError
 from analytics.farm import TEMPERATURES, Farm
@@ -56,6 +57,12 @@ def attention(workspace: Workspace, results: Results, day: date) -> list[Finding
     return sorted(found, key=lambda finding: finding.rank)
 
 
+def hidden_trouble(workspace: Workspace, farm: str) -> list[Alert]:
+    """Alerts that no alarm shows: lost data, and heat that a new baseline takes for normal."""
+    alerts = farm_alerts(workspace, farm)
+    return [a for a in alerts if a.unmended or (a.active and a.problem is not Problem.HEAT)]
+
+
 def explain(results: Assessment, turbine: str, component: str, day: date) -> str:
     """A component's alarm and its dead sensors in plain words; empty with nothing to say."""
     diagnosis = diagnose(results, turbine, component, day)
@@ -69,10 +76,10 @@ def explain(results: Assessment, turbine: str, component: str, day: date) -> str
 
 
 def notices(results: Assessment, day: date) -> tuple[str, ...]:
-    """What is amiss without raising an alarm: shifts of the whole farm, and dead sensors."""
+    """What is amiss without raising an alarm: shifts of the whole farm, and bad sensors."""
     thermometers = [s.name for s in results.farm.signals if s.is_input and s.role in TEMPERATURES]
     shifts, dead = farm_shifts(results, day), dead_sensors(results, day, thermometers)
-    return (*(each.sentence for each in shifts), *(each.sentence for each in dead))
+    return (*(s.sentence for s in shifts), *(d.sentence for d in dead), *cold_sensors(results, day))
 
 
 def _status(workspace: Workspace, name: str) -> FarmStatus:

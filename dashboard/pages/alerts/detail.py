@@ -99,11 +99,11 @@ def _evidence(view: View, alert: Alert) -> Any:
 
 def _aftermath(view: View, alert: Alert) -> Any:
     mended = alert.resolution in (Resolution.REPAIRED, Resolution.REPLACED)
-    if not mended or alert.problem is not Problem.HEAT:
+    if not (mended or alert.aftermath) or alert.problem is not Problem.HEAT:
         return None
     if not (after := alert.aftermath):
         return notice("Whether the temperature came down shows here after a week of judged days.")
-    undo = "Reopen the alert" if alert.closed_by else "Make the log's entry a service"
+    undo = "Reopen the alert" if alert.closed_by else "Change the log's entry to an inspection"
     hidden = (
         f"The new baseline takes this level for normal. {undo} to go back to the old one, or "
         "accept the new level if the part is meant to run so."

@@ -83,9 +83,9 @@ class Evidence:
         elif result.blind:
             words = f"Nothing could see this coming: {result.blind}."
         elif earlier := [
-            model_title(results.fit)
+            f"{model_title(results.fit)} (by chance: {percent(seen.chance)})"
             for results in self._models
-            if case_outcome(results, self.case).lead_days is not None
+            if (seen := case_outcome(results, self.case)).lead_days is not None
         ]:
             words = f"{model} gave no warning. This did: {', '.join(earlier)}."
         else:

@@ -8,8 +8,9 @@ from analytics.alarms.findings import unseen
 from analytics.errors import NotFoundError
 from analytics.farm import Period, in_words
 from analytics.workflows.investigation import rank_at_equal_load
-from analytics.workflows.operating.fleet import attention, explain, farm_status
+from analytics.workflows.operating.fleet import attention, explain, farm_status, hidden_trouble
 from dashboard.callbacks import Callbacks
+from dashboard.components.alerts import alert_url
 from dashboard.components.blocks import card, download, heading, notice, section, stack, tabs
 from dashboard.components.findings import findings_table, model_limits, model_notices
 from dashboard.components.graphs import linked_graph
@@ -64,17 +65,20 @@ def _attention(view: View, component: str) -> Any:
     found = [f for f in attention(view.workspace, results, day) if component in ("", f.component)]
     # Only the worst are explained, as that reads data; a turbine's own page explains the rest.
     explained = {f: explain(results, f.turbine, f.component, day) for f in found[:MOST_EXPLAINED]}
-    notes = []
+    notes: list[Any] = []
     if absent := unseen(results, day):
         listed = ", ".join(f"{turbine} ({why})" for turbine, why in absent.items())
         notes.append(f"Not judged in the last week, so not known to be healthy: {listed}.")
     if day == view.farm.span.last:
+        for alert in hidden_trouble(view.workspace, view.farm.name)[:MOST_EXPLAINED]:
+            link = html.A(alert.place, href=alert_url(alert))
+            notes.append([link, ": ", (alert.aftermath or alert.evidence).sentence])
         notes += farm_status(view.workspace, view.farm.name).notices
     return card(
         f"Needs attention on {day_words(day)}",
         findings_table(view, found, explained)
         if found
-        else notice("No component that could be judged is in alarm.", "good"),
+        else notice("No component that could be judged is in alarm.", "plain" if notes else "good"),
         *(notice(note, "warning") for note in notes),
     )
 
@@ -89,7 +93,9 @@ def equal_load(view: View) -> Any:
         "Temperature at equal load",
         linked_graph(ranking(view.theme, table, links), "ranking")
         if len(table)
-        else html.P("This needs two turbines that ran under load in these days."),
+        else html.P(
+            "This needs a power signal, and two turbines that ran under load in these days."
+        ),
         hint=f"{period_words(recent)}. Turbines are compared with one another, so one that was "
         "already hot in training shows here.",
         tools=sensor_menu(view, signal),

@@ -180,3 +180,38 @@ def test_real_turbines_are_quiet_and_planted_heat_is_caught(real_data, workspace
         signal = next(s.name for s in edp.monitored if s.component == plot.component)
         new = alarms(heated, signal) & ~alarms(clean, signal)
         assert new.loc[plot.period.days, plot.turbine].any(), plot
+
+
+@pytest.mark.parametrize(
+    ("component", "remarks", "stays"),
+    [
+        ("", "Anemometer replaced", True),
+        ("main_bearing", "High main bearing temperature trip", True),
+        ("main_bearing", "High temperature; bearing replaced", False),
+    ],
+)
+def test_only_work_on_the_part_makes_its_heat_the_new_normal(farm, component, remarks, stays):
+    entry = Event("T01", component, pd.Timestamp("2024-06-01", tz="UTC"), remarks=remarks)
+    bank = run(replace(farm, events=(entry,)))[1]
+    assert set(alarms(bank, BEARING).loc["2024-06-15":, "T01"]) == {stays}
+
+
+def test_a_turbine_that_training_never_saw_is_watched_with_a_peers_model(farm):
+    def late(turbine, rows):
+        return rows.loc["2024-04-05":] if turbine == "T01" else rows
+
+    model, bank = run(changed(farm, late))
+    assert alarms(bank, BEARING).loc["2024-05-15":, "T01"].all()
+    assert not alarms(bank, OIL)["T01"].any()
+    assert "stands in for T01" in Thermal().covering(model, farm).limits[-1]
+
+
+def test_a_frozen_power_reading_is_not_taken_for_the_load(farm):
+    power = farm.main(Role.POWER).name
+
+    def stuck(turbine, rows):
+        rows.loc[(rows.index >= "2024-05-01") & (turbine == "T02"), power] = 300.0
+        return rows
+
+    bank = run(changed(farm, stuck))[1]
+    assert np.mean([alarms(bank, s).loc["2024-05-01":, "T02"].mean() for s in bank.signals]) < 0.05

@@ -99,3 +99,8 @@ def test_a_gale_in_any_unit_is_no_impossible_wind(unit, reading):
     wind = Signal("wind", Role.WIND_SPEED, unit=unit)
     farm = farm_of({"A": running(1)[["power"]].assign(wind=reading)}, (POWER, wind))
     assert farm.read("A", ["wind"])["wind"].to_numpy() == pytest.approx(25, abs=1e-3)
+
+
+def test_a_name_with_a_comma_stays_whole_in_a_list():
+    farm = farm_of({"A": running(1)}, (POWER, Signal("oil, sump [°C]")))
+    assert farm.names_in(" power ,oil, sump [°C], other,") == ["power", "oil, sump [°C]", "other"]
