@@ -13,7 +13,9 @@ from tests.farms import COAST, HILL, TRAIN_END
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=40, database=None)
 settings.load_profile("seeded")
-threadpool_limits(1, "blas")  # test workers already fill the cores
+# Test workers already fill the cores. The variable reaches torch, and the jobs that tests spawn.
+os.environ["OMP_NUM_THREADS"] = "1"
+threadpool_limits(1, "blas")
 
 
 @pytest.fixture

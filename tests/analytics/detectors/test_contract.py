@@ -18,6 +18,10 @@ pytestmark = pytest.mark.xdist_group("contract")
 TRAINING = Period(HILL.first_day, TRAIN_END)
 
 
+def quick(name):
+    return make_detector(name, {"epochs": 6} if name == "ann-ocsvm" else {})
+
+
 @pytest.fixture(scope="module")
 def farm():
     """Two components are enough here, and quicker."""
@@ -29,7 +33,7 @@ def farm():
 
 @pytest.fixture(scope="module", params=DETECTORS)
 def fitted(request, farm):
-    detector = make_detector(request.param)
+    detector = quick(request.param)
     model = detector.fit(farm, TRAINING)
     return detector, model, detector.detect(model, farm)
 
@@ -92,7 +96,7 @@ def test_a_stopped_turbine_is_not_judged(fitted, farm):
 @pytest.mark.parametrize("name", DETECTORS)
 def test_one_turbine_and_a_month_give_a_result_with_its_limits(name, farm):
     small = replace(cut_off(farm, date(2024, 2, 15)), turbines=farm.turbines[:1])
-    detector = make_detector(name)
+    detector = quick(name)
     model = detector.fit(small, Period(date(2024, 1, 1), date(2024, 1, 31)))
     assert detector.detect(model, small)[OIL].score["T01"].tail(15).count() >= 10
     assert any("31 days only" in limit for limit in model.limits)
@@ -109,7 +113,7 @@ def test_excluded_days_teach_nothing(name, farm):
         rows.loc[excluded.holds(rows.index), rows.columns.intersection([OIL])] += 25
         return rows
 
-    detector = make_detector(name)
+    detector = quick(name)
     clean, spoilt = (detector.fit(each, month) for each in (small, replace(small, reader=reader)))
     after = Period(date(2024, 2, 1), date(2024, 2, 10))
     expected, found = (detector.residuals(m, small, "T01", after)[OIL] for m in (clean, spoilt))
