@@ -1,10 +1,9 @@
-"""A day's update against a full analysis, in CPU time, on the demo farm north-ridge.
+"""A day's update against a full analysis, in CPU time, on copies of the demo farm north-ridge.
 
-python -m benchmarks.daily_update [YEARS]
+python -m benchmarks.daily_update
 """
 
 import os
-import sys
 from collections.abc import Callable
 from dataclasses import replace
 from datetime import date
@@ -16,16 +15,17 @@ from time import process_time
 import pandas as pd
 from threadpoolctl import threadpool_limits
 
-from analytics.simulation import simulate
+from analytics.simulation import signals, simulate
 from analytics.simulation.demo import NORTH_RIDGE
 from analytics.workflows.analysis import analyze
-from analytics.workflows.importing import import_files
+from analytics.workflows.importing import import_frames
 from analytics.workflows.operating.alerts import sync_alerts
 from analytics.workflows.operating.collecting import collect, set_drop_folder
 from analytics.workflows.operating.monitoring import monitor
 from analytics.workflows.results import load_results
 from analytics.workspace import Workspace
 
+SIZES = (10, 2), (100, 3)  # turbines, years
 DAYS = 3  # updates that are timed
 FARM = NORTH_RIDGE.name
 
@@ -39,23 +39,21 @@ def seconds(*steps: Callable[[], object]) -> list[float]:
     return taken
 
 
-def measure(folder: Path, years: int) -> dict[str, list[float]]:
+def measure(folder: Path, turbines: int, years: int) -> dict[str, list[float]]:
     scenario = replace(NORTH_RIDGE, first_day=date(2026 - years, 1, 1), days=365 * years)
-    rows = pd.concat(frame.assign(turbine=name) for name, frame in simulate(scenario))
-    days, dates = scenario.span.days[-DAYS:], rows.index.floor("D")
-    history = folder / "history.csv"
-    rows[dates < days[0]].to_csv(history)
-
+    ten = [rows for _, rows in simulate(scenario)]
+    frames = {f"T{n + 1:03}": ten[n % len(ten)] for n in range(turbines)}
+    days = scenario.span.days[-DAYS:]
+    history = ((name, rows[rows.index < days[0]]) for name, rows in frames.items())
     workspace = Workspace(folder / "workspace")
-    full = seconds(
-        lambda: import_files(workspace, FARM, history),
-        lambda: analyze(workspace, FARM),
-        lambda: sync_alerts(workspace, FARM),
-    )
+    import_frames(workspace, FARM, history, signals=signals(scenario.make))
+    full = seconds(lambda: analyze(workspace, FARM), lambda: sync_alerts(workspace, FARM))
+
     set_drop_folder(workspace, FARM, folder / "drop")
     updates = []
     for day in days:
-        rows[dates == day].to_csv(path := folder / "drop" / f"{day.date()}.csv")
+        new = (rows.loc[str(day.date())].assign(turbine=name) for name, rows in frames.items())
+        pd.concat(new).to_csv(path := folder / "drop" / f"{day.date()}.csv")
         os.utime(path, (0, 0))
         updates.append(
             seconds(
@@ -65,17 +63,19 @@ def measure(folder: Path, years: int) -> dict[str, list[float]]:
             )
         )
         assert load_results(workspace, FARM).farm.span.last == day.date()
-    return {"Everything": full, "One day": [median(step) for step in zip(*updates, strict=True)]}
+    one_day = [median(step) for step in zip(*updates, strict=True)]
+    return {"Full analysis": [0, *full], "One day": one_day}
 
 
 def main() -> None:
-    years = int(sys.argv[1]) if sys.argv[1:] else 2
-    with TemporaryDirectory() as folder, threadpool_limits(1):
-        taken = measure(Path(folder), years)
-    table = pd.DataFrame(taken, ["import", "analysis", "alerts"]).T
-    table["all"] = table.sum(axis=1)
-    table.loc["Ratio"] = table.loc["One day"] / table.loc["Everything"]
-    print(f"CPU seconds, {NORTH_RIDGE.turbines} turbines, {years} years\n{table.round(2)}")
+    for turbines, years in SIZES:
+        with TemporaryDirectory() as folder, threadpool_limits(1):
+            taken = measure(Path(folder), turbines, years)
+        table = pd.DataFrame(taken, ["import", "analysis", "alerts"]).T
+        table["all"] = table.sum(axis=1)
+        ratio = table.at["One day", "all"] / table.at["Full analysis", "all"]
+        print(f"CPU seconds, {turbines} turbines, {years} years\n{table.round(2)}")
+        print(f"A day costs {ratio:.0%} of a full analysis.", flush=True)
 
 
 if __name__ == "__main__":

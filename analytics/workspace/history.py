@@ -37,9 +37,15 @@ def read_imports(store: FarmStore) -> list[ImportRecord]:
 def remove_import(workspace: Workspace, store: FarmStore, import_id: int, edit: Edit) -> None:
     """With its rows and log entries, and the turbines and signals that only it brought."""
     with exclusively(workspace):
-        if not store.rows("SELECT 1 FROM imports WHERE farm = ? AND id = ?", import_id):
+        found = store.rows("SELECT report FROM imports WHERE farm = ? AND id = ?", import_id)
+        if not found:
             raise NotFoundError(
                 f"{store.name} has no import {import_id}. `windwatch imports FARM` lists them."
+            )
+        if json.loads(found[0]["report"]).get("merged"):
+            raise WindwatchError(
+                f"Import {import_id} is too old to undo: its rows are stored together with other "
+                "days'. Import the right values over them, or exclude those days from training."
             )
         measurements = Measurements(store)
         staying = [segment for segment in measurements.segments if segment.import_id != import_id]

@@ -32,13 +32,14 @@ def checked_name(name: str) -> str:
 
 
 @contextmanager
-def exclusively(workspace: Workspace) -> Iterator[None]:
+def exclusively(workspace: Workspace, sweep: bool = True) -> Iterator[None]:
     """One writer of measurements at a time. The system frees the lock of one that is killed."""
     with FileLock(workspace.folder / "import.lock"):
         try:
             yield
         finally:
-            _sweep(workspace)
+            if sweep:
+                _sweep(workspace)
 
 
 @contextmanager

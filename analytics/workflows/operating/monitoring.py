@@ -5,16 +5,17 @@ import sqlite3
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
-from datetime import datetime
+from datetime import date, datetime
 
 from analytics.alarms.alerts import Update
 from analytics.detectors.contract import Executor
 from analytics.errors import WindwatchError
 from analytics.workflows.operating.alerts import sync_alerts
-from analytics.workflows.operating.collecting import collect
+from analytics.workflows.operating.collecting import MONITOR, collect
 from analytics.workflows.operating.notifying import Round, notify
-from analytics.workflows.results import active_fit, refresh
+from analytics.workflows.results import active_fit, current_fits, refresh
 from analytics.workspace import Workspace, drops
+from analytics.workspace.compaction import compact
 from analytics.workspace.drops import Dropped, Fate
 
 log = logging.getLogger(__name__)
@@ -62,6 +63,10 @@ def watch(
             done.files = collect(workspace, farm)
         with _noting(done):
             if any(file.fate is Fate.IMPORTED for file in done.files):
+                learned = max(
+                    (fit.period.last for fit in current_fits(store).values()), default=date.min
+                )
+                compact(workspace, store, learned, MONITOR)
                 refresh(workspace, farm, run=run)
         with _noting(done):
             done.updates = sync_alerts(workspace, farm, now)

@@ -29,9 +29,11 @@ from analytics.workflows.operating.monitoring import monitor
 from analytics.workflows.operating.notifying import add_channel
 from analytics.workflows.operating.triage import Action, Change, update_alert
 from analytics.workflows.results import load_results
-from analytics.workspace import Workspace
+from analytics.workflows.upkeep import import_history, undo_import
+from analytics.workspace import Workspace, compaction
 from analytics.workspace.alerts import read_alerts
 from analytics.workspace.drops import Fate, read_folder
+from analytics.workspace.measurements import Measurements
 from tests.receivers import webhook
 
 FAULT = Fault("T02", "gearbox", date(2024, 4, 10), 2, 15, ending=None)
@@ -248,3 +250,23 @@ def test_a_wrong_clock_and_another_farms_file_change_nothing(dale, folder, rows)
     assert "1 row left out" in ours.detail and "another farm" in theirs.detail
     farm = load_results(dale, "dale").farm
     assert (farm.span.last, len(farm.turbines)) == (date(2024, 4, 10), 3)
+
+
+def test_old_daily_files_are_merged_and_nothing_else_changes(
+    dale, folder, rows, frames, monkeypatch
+):
+    monkeypatch.setattr(compaction, "KEPT_APART", 3)
+    days = [rows(10).assign(**{OIL: 99.0}), rows(11), rows(10), *map(rows, (12, 13, 14))]
+    for number, table in enumerate(days):
+        drop(folder / f"{number}.csv", table, age=100 - number)
+    assert not monitor(dale).failed
+    assert len(Measurements(dale.farm("dale")).segments) == 3 * (1 + 1 + 3)
+    whole = make_dale(folder.with_name("whole"), frames, "2024-04-14")
+    for table in ("data", "daily"):
+        pd.testing.assert_frame_equal(export(dale, "dale", table), export(whole, "dale", table))
+    assert not load_results(dale, "dale").outdated
+    latest, *_, oldest_day, _ = import_history(dale, "dale")
+    with pytest.raises(WindwatchError, match="too old"):
+        undo_import(dale, "dale", oldest_day.id)
+    undo_import(dale, "dale", latest.id)
+    assert load_results(dale, "dale").farm.span.last == date(2024, 4, 13)
