@@ -21,7 +21,7 @@ TEN_MINUTES = pd.Timedelta(minutes=10)
 ROWS_AT_ONCE = 2_000_000
 SAME_FAILURE = 7 * DAY  # entries this close, on one component, are repeats of one failure
 
-_HEAT = re.compile(r"\btrip|alarm|warning|over.?(temp|heat)|high .*temp|temp\w* (too )?high", re.I)
+_TRIP = re.compile(r"(?<!without )(?<!no )(\btrip|alarm|warning|warnung)", re.I)
 _MENDING = re.compile(
     r"repair|replac|chang|clean|renew|swap|fix|mend|\bnew\b|tausch|repar|rempla", re.I
 )
@@ -244,10 +244,10 @@ class Event:
         """Whether the component or its sensor may be another one afterwards.
 
         A new baseline takes any level for normal. So an entry that names no component starts none,
-        nor does a failure that only reports the heat.
+        nor does a failure that is only a trip.
         """
-        only_heat = _HEAT.search(self.remarks) and not _MENDING.search(self.remarks)
-        is_trip = self.kind is EventKind.FAILURE and only_heat
+        untouched = _TRIP.search(self.remarks) and not _MENDING.search(self.remarks)
+        is_trip = self.kind is EventKind.FAILURE and untouched
         return self.tells_of_trouble and bool(self.component) and not is_trip
 
     def concerns(self, turbine: str, component: str) -> bool:

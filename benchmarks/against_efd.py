@@ -13,6 +13,7 @@ from tempfile import TemporaryDirectory
 
 from benchmarks.pages import WINDWATCH
 
+PYARROW = "pyarrow<21"  # later ones need a newer numpy than its tensorflow allows
 THEIRS = """
 import sys
 import pandas as pd
@@ -30,14 +31,16 @@ for path in sys.argv[1:]:
 
 def seconds(folder: str, *command: object) -> float:
     start = time.perf_counter()
-    subprocess.run(list(map(str, command)), cwd=folder, check=True, capture_output=True)
+    done = subprocess.run(list(map(str, command)), cwd=folder, capture_output=True)
+    if done.returncode:
+        raise SystemExit(done.stderr.decode(errors="replace")[-2000:])
     return time.perf_counter() - start
 
 
 def install(folder: str) -> Path:
     venv.create(environment := Path(folder, "environment"), with_pip=True)
     python = environment / ("Scripts" if sys.platform == "win32" else "bin") / "python"
-    seconds(folder, python, "-m", "pip", "install", "energy-fault-detector==0.8.1", "pyarrow")
+    seconds(folder, python, "-m", "pip", "install", "energy-fault-detector==0.8.1", PYARROW)
     return python
 
 

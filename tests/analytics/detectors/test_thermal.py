@@ -187,7 +187,7 @@ def test_real_turbines_are_quiet_and_planted_heat_is_caught(real_data, workspace
     [
         ("", "Anemometer replaced", True),
         ("main_bearing", "High main bearing temperature trip", True),
-        ("main_bearing", "High temperature; bearing replaced", False),
+        ("main_bearing", "Tripped on temperature; bearing replaced", False),
     ],
 )
 def test_only_work_on_the_part_makes_its_heat_the_new_normal(farm, component, remarks, stays):
