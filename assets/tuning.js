@@ -6,6 +6,7 @@
   const HEATMAP = '{"linked":"tuned"}';
   const STEP = 0.05;
   const MOST_IN_ALARM = 0.1; // of healthy days
+  const PAUSE = 80; // milliseconds of rest in a drag, before a large heatmap follows
   const GRIP = 14; // pixels either side of the line
 
   const CONTROLS = `
@@ -95,6 +96,8 @@
     const [low, high] = data.reach;
     let choice = null; // {value} or {rank}; null until the user moves something
     let pending = false;
+    let painting;
+    const isShown = () => plotIn("trace")?.layout.meta.drawing === data.drawing;
 
     byId("tuner").innerHTML = CONTROLS;
     byId("tuner").querySelector(".scope span").textContent = `${own.name} only`;
@@ -118,7 +121,7 @@
 
     function show() {
       pending = false;
-      if (plotIn("trace")?.layout.meta.drawing !== data.drawing) return;
+      if (!isShown()) return;
       const thresholds = Object.fromEntries(data.turbines.map((t) => [t.name, thresholdOf(t)]));
       const judged = new Map(inScope().map((t) => [t, judge(data, t, thresholds[t.name])]));
       const level = thresholds[own.name] ?? low;
@@ -131,7 +134,10 @@
       showControls(level);
       showScorecard(scorecard(data, [...judged.values()]), wholeFarm() ? "whole farm" : `${own.name} only`);
       showTrace(data, own, level, judged.get(own).alarm);
-      Plotly.restyle(plotIn(HEATMAP), { z: [rates] }, [0]);
+      const paint = () => isShown() && Plotly.restyle(plotIn(HEATMAP), { z: [rates] }, [0]);
+      clearTimeout(painting);
+      if (data.many) painting = setTimeout(paint, PAUSE);
+      else paint();
       showRoc(data.roc, thresholds);
       showPlanted(data.planted, thresholds);
     }

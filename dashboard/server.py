@@ -10,6 +10,7 @@ from waitress.server import create_server
 
 from analytics.errors import WindwatchError
 from analytics.workflows.operating.fleet import fleet_status
+from analytics.workflows.operating.inbox import load_inbox
 from analytics.workspace import Workspace
 from analytics.workspace.accounts import Accounts, UserRole
 from dashboard.access.guard import Exposure, is_loopback
@@ -47,8 +48,14 @@ def serve(
     bound = port or getattr(server, "effective_port", None) or server.effective_listen[0][1]
     say(f"Workspace: {workspace.folder}")
     print(f"Windwatch is at http://{f'[{host}]' if ':' in host else host}:{bound}", flush=True)
-    Thread(target=fleet_status, args=(workspace,), daemon=True).start()  # ready for the first page
+    Thread(target=_get_ready, args=(workspace,), daemon=True).start()
     server.run()
+
+
+def _get_ready(workspace: Workspace) -> None:
+    """For the first page."""
+    fleet_status(workspace)
+    load_inbox(workspace)
 
 
 def require_account(accounts: Accounts, exposure: Exposure) -> None:

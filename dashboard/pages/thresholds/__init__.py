@@ -57,8 +57,6 @@ def draw(view: View) -> Any:
     links = [view.url(turbine=name, signal=signal) for name in farm.turbine_names]
     trace = trace_and_distribution(view.theme, results, turbine, signal, period, reach)
     heatmap = farm_heatmap(view.theme, results, [signal], period, links)
-    if len(links) > MANY_TURBINES:  # without gaps, plotly redraws it in half the time
-        heatmap["data"][0] |= {"xgap": 0, "ygap": 0}
     roc, points = _roc(view, signal)
     # The browser must not start on the figures of the page before.
     drawing = uuid4().hex
@@ -70,6 +68,7 @@ def draw(view: View) -> Any:
         "turbine": turbine,
         "unit": results.bank.unit,
         "reach": reach,
+        "many": len(links) > MANY_TURBINES,
         "roc": points,
         "planted": planting.preview(results, sensitivity, signal),
     }
