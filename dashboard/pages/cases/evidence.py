@@ -123,7 +123,9 @@ class Evidence:
             main = seen.member == results.bank.main
             if seen.roc and (main or results is self._models[0]):
                 name = model_title(results.fit) if main else seen.member
-                curves.append(Curve(name, seen.roc, main, colors[len(curves) % len(colors)]))
+                # Models are solid and members dashed, so each kind takes the colours in turn.
+                place = sum(curve.main == main for curve in curves) + (not main)
+                curves.append(Curve(name, seen.roc, main, colors[place % len(colors)]))
         return curves
 
     @property
