@@ -1,6 +1,6 @@
 """Run every benchmark of speed, memory and crashes, each in a process of its own.
 
-python -m benchmarks [DATA_FOLDER]
+python -m benchmarks [DATA_FOLDER [PYTHON]]
 
 The comparison with EnergyFaultDetector needs EDP's data, in DATA_FOLDER/edp.
 """
