@@ -13,6 +13,7 @@ import numpy as np
 import pandas as pd
 
 from analytics.errors import NotFoundError, WindwatchError
+from analytics.remarks import only_a_trip
 from analytics.units import TO_STANDARD
 
 DAY = pd.Timedelta(days=1)
@@ -20,11 +21,6 @@ HOUR = pd.Timedelta(hours=1)
 TEN_MINUTES = pd.Timedelta(minutes=10)
 ROWS_AT_ONCE = 2_000_000
 SAME_FAILURE = 7 * DAY  # entries this close, on one component, are repeats of one failure
-
-_TRIP = re.compile(r"(?<!without )(?<!no )(\btrip|alarm|warning|warnung)", re.I)
-_MENDING = re.compile(
-    r"repair|replac|chang|clean|renew|swap|fix|mend|\bnew\b|tausch|repar|rempla", re.I
-)
 
 Values = TypeVar("Values", pd.Series, np.ndarray)
 
@@ -246,8 +242,7 @@ class Event:
         A new baseline takes any level for normal. So an entry that names no component starts none,
         nor does a failure that is only a trip.
         """
-        untouched = _TRIP.search(self.remarks) and not _MENDING.search(self.remarks)
-        is_trip = self.kind is EventKind.FAILURE and untouched
+        is_trip = self.kind is EventKind.FAILURE and only_a_trip(self.remarks)
         return self.tells_of_trouble and bool(self.component) and not is_trip
 
     def concerns(self, turbine: str, component: str) -> bool:

@@ -187,6 +187,7 @@ def test_real_turbines_are_quiet_and_planted_heat_is_caught(real_data, workspace
     [
         ("", "Anemometer replaced", True),
         ("main_bearing", "High main bearing temperature trip", True),
+        ("main_bearing", "Seized without warning", False),
         ("main_bearing", "Tripped on temperature; bearing replaced", False),
     ],
 )
