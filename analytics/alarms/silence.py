@@ -20,6 +20,7 @@ from analytics.alarms.alerts import (
 from analytics.alarms.assessment import Assessment
 from analytics.alarms.findings import Severity
 from analytics.farm import Role
+from analytics.words import listed
 
 MOST_DAYS_BEHIND = 2
 MOST_NAMED = 4
@@ -81,8 +82,7 @@ def sensors_lost(assessment: Assessment) -> list[Silence]:
             lost[owner][farm.signal(name).title] = farm.span.first + timedelta(int(after[at]))
     found = []
     for turbine, firsts in lost.items():
-        since, more = max(firsts.values()), len(firsts) - MOST_NAMED
-        names = ", ".join([*firsts][:MOST_NAMED]) + f" and {more} more" * (more > 0)
+        since, names = max(firsts.values()), listed(firsts, MOST_NAMED)
         sentence = (
             f"No reading since {since.day} {since:%B %Y}, while other data goes on: {names}. "
             "Heat may go unseen."

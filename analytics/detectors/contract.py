@@ -41,15 +41,8 @@ class Frozen(BaseModel):
     )
 
 
-class Settings(Frozen):
-    """A detector's settings. The command's options, the form and the cache key derive from it."""
-
-    published: ClassVar[Mapping[str, object]] = {}
-    """The values that turn this detector's guards off, leaving the method as its paper has it."""
-
-    days_before_failure: int = Field(
-        60, ge=0, le=365, description="Days before a logged failure that training leaves out."
-    )
+class Chosen(Frozen):
+    """Values that a user gives. A wrong one is refused in plain words."""
 
     @classmethod
     def of(cls, values: Mapping[str, object]) -> Self:
@@ -66,6 +59,17 @@ class Settings(Frozen):
             raise WindwatchError(
                 f"The setting {name} cannot be {problem['input']!r}. {problem['msg']}."
             ) from None
+
+
+class Settings(Chosen):
+    """A detector's settings. The command's options, the form and the cache key derive from it."""
+
+    published: ClassVar[Mapping[str, object]] = {}
+    """The values that turn this detector's guards off, leaving the method as its paper has it."""
+
+    days_before_failure: int = Field(
+        60, ge=0, le=365, description="Days before a logged failure that training leaves out."
+    )
 
 
 class Choice(Frozen):

@@ -111,16 +111,22 @@ class Thermal(Detector[ThermalSettings, ThermalModel]):
         }
         if not lenders:
             return model
-        borrowed = {
-            field: own | {name: own[lender] for name, lender in lenders.items()}
-            for field in ("rated_kw", "drives", "balances")
-            for own in [getattr(model, field)]
-        }
+
+        def lent(own: Mapping[str, object]) -> dict[str, object]:
+            return {**own, **{name: own[lender] for name, lender in lenders.items()}}
+
         limit = (
             f"A peer's model stands in for {', '.join(lenders)}, for want of data in the training "
             "period. The level of the first days counts as normal. Fit again on later days."
         )
-        return model.model_copy(update=borrowed | {"limits": (*model.limits, limit)})
+        return model.model_copy(
+            update={
+                "rated_kw": lent(model.rated_kw),
+                "drives": lent(model.drives),
+                "balances": lent(model.balances),
+                "limits": (*model.limits, limit),
+            }
+        )
 
     def residuals(
         self, model: ThermalModel, farm: Farm, turbine: str, period: Period

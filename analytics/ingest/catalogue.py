@@ -12,7 +12,7 @@ from analytics.farm import Role, Signal, Statistic
 from analytics.ingest import limits
 from analytics.ingest.descriptions import describe
 from analytics.ingest.mappings import Correction, corrected, matched
-from analytics.ingest.notices import Notices, listed
+from analytics.ingest.notices import Notices
 from analytics.ingest.signals import (
     Description,
     distinctly_labelled,
@@ -23,6 +23,7 @@ from analytics.ingest.signals import (
 )
 from analytics.ingest.units import split_unit
 from analytics.units import conversion
+from analytics.words import listed
 
 Conversions = dict[str, tuple[float, float]]
 """Factor and offset, by signal."""

@@ -4,13 +4,13 @@ from collections.abc import Iterable, Sequence
 
 from analytics.errors import WindwatchError
 from analytics.ingest.columns import named
-from analytics.ingest.notices import listed
 from analytics.ingest.numbers import bare
 from analytics.ingest.signals import Description
 from analytics.ingest.table import Table
 from analytics.ingest.turbines import split_tags
 from analytics.ingest.units import known_unit, split_unit
 from analytics.ingest.words import key, meanings, tokens
+from analytics.words import listed
 
 _STATISTICS = {("mean",), ("min",), ("max",), ("std",)}
 

@@ -13,7 +13,7 @@ from analytics.farm import Role
 from analytics.ingest import limits
 from analytics.ingest.columns import is_named, named
 from analytics.ingest.naming import read_name
-from analytics.ingest.notices import listed, quoted
+from analytics.ingest.notices import quoted
 from analytics.ingest.numbers import holds_numbers
 from analytics.ingest.options import ImportOptions
 from analytics.ingest.table import NotATableError, Table
@@ -21,6 +21,7 @@ from analytics.ingest.time_columns import TimeColumn, time_columns
 from analytics.ingest.times import parse_times
 from analytics.ingest.units import known_unit
 from analytics.ingest.words import key
+from analytics.words import listed
 
 _FAILURE_WORDS = re.compile("failure|logbook|panne|defaillance|ausfall|schaden|averia|fallo|维修")
 _MAST = re.compile(r"(?<![a-z])(met(eo)?[-_ ]?)?(mast|lidar)|meteo|weather|messmast|测风塔", re.I)

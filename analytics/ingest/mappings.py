@@ -11,12 +11,13 @@ from analytics.errors import WindwatchError
 from analytics.farm import TEMPERATURES, Role, Signal, Statistic
 from analytics.ingest import limits
 from analytics.ingest.naming import component_mentioned, component_named
-from analytics.ingest.notices import listed, quoted
+from analytics.ingest.notices import quoted
 from analytics.ingest.numbers import bare, to_number
 from analytics.ingest.signals import POWERS, SINGLE_ROLES, USUAL_UNITS
 from analytics.ingest.table import Table
 from analytics.ingest.units import POWER_UNITS, TEMPERATURE_UNITS, known_unit
 from analytics.ingest.words import key, meanings
+from analytics.words import listed
 
 Correction = Mapping[str, Any]
 """Some fields of a Signal, and their right values."""

@@ -1,8 +1,8 @@
 """What the user should know about an import: everything assumed, and everything left out."""
 
 from collections import Counter
-from collections.abc import Iterable
-from itertools import islice
+
+from analytics.words import listed
 
 
 class Notices:
@@ -38,12 +38,6 @@ class Notices:
             *(f"{what}: {listed(names).removesuffix('.')}." for what, names in self._names.items()),
             *counted,
         ]
-
-
-def listed(names: Iterable[str], most: int = 8) -> str:
-    names = list(names)
-    more = f" and {len(names) - most:,} more" if len(names) > most else ""
-    return ", ".join(islice(names, most)) + more
 
 
 def quoted(cell: object) -> str:

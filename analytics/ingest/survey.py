@@ -6,11 +6,11 @@ from dataclasses import dataclass, replace
 from analytics.errors import WindwatchError
 from analytics.ingest.formats import read_tables
 from analytics.ingest.layouts import Kind, Layout, find_layout, is_mast, undated_kind
-from analytics.ingest.notices import listed
 from analytics.ingest.options import ImportOptions
 from analytics.ingest.sources import File, Source, find_sources
 from analytics.ingest.table import NotATableError, Table
 from analytics.ingest.words import key
+from analytics.words import listed
 
 
 @dataclass(frozen=True)

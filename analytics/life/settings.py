@@ -3,9 +3,9 @@
 from collections.abc import Mapping
 from typing import Literal, Self
 
-from pydantic import Field, ValidationError
+from pydantic import Field
 
-from analytics.detectors.contract import Frozen
+from analytics.detectors.contract import Chosen
 from analytics.errors import NotFoundError, WindwatchError
 from analytics.learning.schedule import Schedule
 
@@ -29,7 +29,7 @@ PUBLISHED = {
 """The paper's values, where the defaults differ."""
 
 
-class LifeSettings(Frozen):
+class LifeSettings(Chosen):
     """The command's options, the form and the cache key derive from these."""
 
     network: str = DEFAULT_NETWORK
@@ -64,17 +64,7 @@ class LifeSettings(Frozen):
         given = {name: _parsed(name, value) for name, value in values.items()}
         if given.get("signals"):  # any signal may be named, and only temperatures have residuals
             given.setdefault("inputs", "signals")
-        try:
-            settings = cls.model_validate((PUBLISHED if given.get("as_published") else {}) | given)
-        except ValidationError as error:
-            problem = error.errors()[0]
-            name = problem["loc"][0]
-            if problem["type"] == "extra_forbidden":
-                known = ", ".join(cls.model_fields)
-                message = f"There is no setting {name!r}. Choose from: {known}."
-            else:
-                message = f"The setting {name} cannot be {problem['input']!r}. {problem['msg']}."
-            raise WindwatchError(message) from None
+        settings = super().of((PUBLISHED if given.get("as_published") else {}) | given)
         if settings.network not in NETWORKS:
             raise NotFoundError(
                 f"There is no life model {settings.network!r}. "

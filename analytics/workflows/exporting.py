@@ -7,7 +7,7 @@ from functools import cached_property
 import pandas as pd
 
 from analytics.errors import NotFoundError
-from analytics.farm import DAY, Event, EventKind, Farm, Period, Signal
+from analytics.farm import DAY, Event, EventKind, Farm, Signal
 from analytics.workflows.cases import cases_table
 from analytics.workflows.results import Results, find_fit, load_results
 from analytics.workspace import Workspace
@@ -41,10 +41,8 @@ def _data(source: Source) -> Iterator[pd.DataFrame]:
     names = [signal.name for signal in farm.signals]
     days = max(1, int(_ROWS_AT_ONCE * (farm.sampling / DAY)))
     for turbine in sorted(farm.turbine_names):
-        for start in farm.span.days[::days]:
-            rows = farm.reader(
-                turbine, names, Period(start.date(), start.date()).widened(0, days - 1)
-            )
+        for piece in farm.span.pieces(days):
+            rows = farm.reader(turbine, names, piece)
             keys = pd.DataFrame({"time": rows.index, "turbine": turbine})
             yield pd.concat([keys, rows.reset_index(drop=True)], axis=1)
 

@@ -15,12 +15,13 @@ from analytics.farm import Event, Signal, Turbine
 from analytics.ingest.catalogue import Catalogue, Conversions, Sample, converted, doubts
 from analytics.ingest.clock import zone_name
 from analytics.ingest.mappings import Correction
-from analytics.ingest.notices import Notices, listed
+from analytics.ingest.notices import Notices
 from analytics.ingest.signals import Description
 from analytics.ingest.span import believable_span
 from analytics.ingest.turbines import logged_turbine
 from analytics.ingest.units import split_unit
 from analytics.progress import Progress
+from analytics.words import counted, listed
 from analytics.workspace import FarmStore, description, imports
 from analytics.workspace.events import EVENTS, insert_events, read_events
 from analytics.workspace.farms import Edit
@@ -48,7 +49,7 @@ class ImportReport:
 
     @property
     def summary(self) -> str:
-        size = f"{_counted(self.turbines, 'turbine')} and {_counted(self.signals, 'signal')}"
+        size = f"{counted(self.turbines, 'turbine')} and {counted(self.signals, 'signal')}"
         return f"{self.farm}: {self.outcome}. It has {size}."
 
     @property
@@ -62,7 +63,7 @@ class ImportReport:
             (self.statuses_added, "status message", "added"),
             (self.signals_corrected, "signal", "corrected"),
         )
-        parts = [f"{_counted(number, noun)} {verb}" for number, noun, verb in counts if number]
+        parts = [f"{counted(number, noun)} {verb}" for number, noun, verb in counts if number]
         parts = parts if self.import_id else ["nothing new", *parts]
         return ", ".join(parts) or "updated"
 
@@ -260,7 +261,3 @@ def stated_units(names: Mapping[str, str], units: Mapping[str, str]) -> dict[str
 
 def _essence(event: Event) -> tuple[object, ...]:
     return event.turbine, event.component, event.start, event.remarks
-
-
-def _counted(number: int, noun: str) -> str:
-    return f"{number:,} {noun}{'' if number == 1 else 's'}"

@@ -9,7 +9,7 @@ import pandas as pd
 from analytics.errors import NotFoundError, WindwatchError
 from analytics.farm import Signal, Turbine
 from analytics.ingest.mappings import Correction, corrected
-from analytics.ingest.notices import listed
+from analytics.words import listed
 from analytics.workflows.intake import ImportReport
 from analytics.workspace import Workspace, description, history
 from analytics.workspace.farms import LOCAL, Edit

@@ -135,7 +135,7 @@ def export(
 
 
 def _describe(results: Results, period_was_chosen: bool) -> None:
-    from dashboard.figures.words import counted
+    from analytics.words import counted
 
     farm, fit = results.farm, results.fit
     say(

@@ -87,7 +87,7 @@ def imports(
     workspace: WorkspaceFolder = None,
 ) -> None:
     """List a farm's imports, the latest first, or undo one."""
-    from analytics.ingest.notices import listed
+    from analytics.words import listed
     from analytics.workflows.upkeep import import_history, undo_import
 
     opened = open_workspace(workspace)

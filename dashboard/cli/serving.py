@@ -45,8 +45,8 @@ def serve(
 @commands.command()
 def farms(workspace: WorkspaceFolder = None) -> None:
     """List the farms."""
+    from analytics.words import counted
     from analytics.workspace.description import load_farm
-    from dashboard.figures.words import counted
 
     opened = open_workspace(workspace)
     for name in opened.farm_names():

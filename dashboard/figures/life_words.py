@@ -6,9 +6,10 @@ from analytics.life.baselines import BASELINES
 from analytics.life.hindsight import coverage, error
 from analytics.life.study import Study
 from analytics.life.verdict import FEWEST_LATER, FEWEST_TO_JUDGE, URGENT_DAYS, Verdict
+from analytics.words import counted
 from analytics.workflows.life.outlook import Outlook
 from analytics.workflows.life.trend import limit_of
-from dashboard.figures.words import counted, percent
+from dashboard.figures.words import percent
 
 
 def study_words(study: Study) -> str:

@@ -3,7 +3,8 @@
 from analytics.classify.record import Classifier
 from analytics.evaluation.sampling import SamplingStudy
 from analytics.farm import Farm
-from dashboard.figures.words import counted, day_words, period_words
+from analytics.words import counted
+from dashboard.figures.words import day_words, period_words
 
 # Of the way from the F1 of chance to 1. With a handful of faults, less can be luck or season.
 LEAST_SKILL = 0.25

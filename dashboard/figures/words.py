@@ -31,10 +31,6 @@ def money(euros: float) -> str:
     return f"{'−' * (euros < 0)}€{abs(euros):,.0f}"
 
 
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'s' * (count != 1)}"
-
-
 def day_words(day: date) -> str:
     return f"{day.day} {day:%b %Y}"
 

@@ -9,6 +9,7 @@ from flask import Response
 
 from analytics.alarms.alerts import Status
 from analytics.alarms.findings import Severity
+from analytics.words import counted
 from analytics.workflows.demo import make_demo
 from analytics.workflows.operating.fleet import FarmStatus, fleet_status
 from analytics.workflows.operating.inbox import Inbox, load_inbox
@@ -31,7 +32,7 @@ from dashboard.components.blocks import (
 )
 from dashboard.components.findings import severity_badge
 from dashboard.components.forms import Form
-from dashboard.figures.words import counted, day_words
+from dashboard.figures.words import day_words
 from dashboard.jobs import Ending, Task
 from dashboard.pages.alerts.drop_folders import drop_trouble
 from dashboard.pages.alerts.notifications import unsent_notice

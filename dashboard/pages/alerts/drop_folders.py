@@ -9,10 +9,11 @@ from typing import Any
 import pandas as pd
 from dash import html
 
+from analytics.words import counted
 from analytics.workspace import FarmStore
 from analytics.workspace.drops import Dropped, Fate, read_dropped, read_folder
 from dashboard.components.blocks import Tone, badge, card, notice, table
-from dashboard.figures.words import counted, time_words
+from dashboard.figures.words import time_words
 from dashboard.view import View
 
 MOST_BAD, MOST_GOOD = 50, 5

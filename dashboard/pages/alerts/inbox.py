@@ -9,6 +9,7 @@ from flask import Response
 
 from analytics.alarms.alerts import Alert, severity_named
 from analytics.errors import WindwatchError
+from analytics.words import counted
 from analytics.workflows.operating.alerts import as_table
 from analytics.workflows.operating.inbox import SHOWN, Inbox, load_inbox
 from analytics.workflows.operating.triage import update_alerts
@@ -17,7 +18,6 @@ from dashboard.components.alerts import alerts_grid
 from dashboard.components.blocks import card, download, empty, icon, muted, notice, tabs
 from dashboard.components.forms import Form, row
 from dashboard.components.pickers import menu
-from dashboard.figures.words import counted
 from dashboard.pages.alerts.actions import RESOLUTIONS, SNOOZES, change_of
 from dashboard.tables import csv_response
 from dashboard.view import View, page_url

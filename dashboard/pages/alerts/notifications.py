@@ -7,6 +7,7 @@ import pandas as pd
 from dash import html
 
 from analytics.errors import NotFoundError, WindwatchError
+from analytics.words import counted
 from analytics.workflows.operating.notifying import add_channel, notify, remove_channel, send_test
 from analytics.workspace.channels import (
     Channel,
@@ -19,7 +20,7 @@ from analytics.workspace.channels import (
 from dashboard.callbacks import Callbacks, Done, Submitted
 from dashboard.components.blocks import badge, card, notice, table
 from dashboard.components.forms import Form, row
-from dashboard.figures.words import counted, time_words
+from dashboard.figures.words import time_words
 from dashboard.view import View, page_url
 
 NEW, CHANNELS, OUTBOX = Form("new-channel"), Form("channels"), Form("outbox")

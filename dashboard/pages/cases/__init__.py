@@ -7,6 +7,7 @@ from dash import html
 from analytics.errors import NotFoundError
 from analytics.evaluation.cases import Case, case_outcome
 from analytics.evaluation.scorecard import Scorecard
+from analytics.words import counted
 from analytics.workflows.cases import farm_scorecard, load_cases
 from dashboard.callbacks import Callbacks
 from dashboard.components.blocks import (
@@ -24,7 +25,7 @@ from dashboard.components.blocks import (
     tiles,
 )
 from dashboard.components.findings import model_notices
-from dashboard.figures.words import counted, day_words, event_words, money, number
+from dashboard.figures.words import day_words, event_words, money, number
 from dashboard.pages.cases import costs, events, report, study
 from dashboard.pages.page import Page
 from dashboard.view import View

@@ -10,6 +10,7 @@ import pandas as pd
 from analytics.evaluation.cases import Case, Sighting, case_outcome, sightings
 from analytics.evaluation.scorecard import Outcome
 from analytics.farm import Period
+from analytics.words import counted
 from analytics.workflows import investigation
 from analytics.workflows.results import Results, current_fits, load_results
 from dashboard.figures import timelines
@@ -17,7 +18,6 @@ from dashboard.figures.cases import Curve, case_timeline, roc_curves
 from dashboard.figures.theme import Figure
 from dashboard.figures.words import (
     UNKNOWN,
-    counted,
     day_words,
     event_words,
     model_title,

@@ -5,9 +5,10 @@ from typing import Any
 from dash import html
 
 from analytics.errors import NotFoundError
+from analytics.words import counted
 from dashboard.callbacks import Callbacks
 from dashboard.components.blocks import download, heading, stack, tabs
-from dashboard.figures.words import counted, period_words
+from dashboard.figures.words import period_words
 from dashboard.pages.data import imports, plot, quality, signals
 from dashboard.pages.page import Page
 from dashboard.view import View, page_url

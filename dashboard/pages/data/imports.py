@@ -5,7 +5,7 @@ from typing import Any
 from dash import html
 
 from analytics.farm import in_words
-from analytics.ingest.notices import listed
+from analytics.words import listed
 from analytics.workflows.upkeep import PastImport, import_history, undo_import
 from dashboard.callbacks import Callbacks, Done, Submitted
 from dashboard.components.blocks import card, muted, notice, table

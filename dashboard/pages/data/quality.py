@@ -7,13 +7,14 @@ from dash import html
 from analytics.farm import Period, Role, in_words
 from analytics.ingest.signals import guesses
 from analytics.quality import drift
+from analytics.words import counted
 from analytics.workflows.soundness import Soundness, power_curve, sensor_drift, soundness
 from dashboard.callbacks import Callbacks
 from dashboard.components.blocks import badge, card, notice, section, table
 from dashboard.components.graphs import graph, linked_graph
 from dashboard.components.pickers import menu
 from dashboard.figures.soundness import coverage_heatmap, masked_power_curve
-from dashboard.figures.words import counted, day_words, degrees, percent, period_words
+from dashboard.figures.words import day_words, degrees, percent, period_words
 from dashboard.view import View
 
 FEW_SENSORS, MOST_SENSORS = 6, 200

@@ -3,13 +3,13 @@
 from typing import Any
 
 from analytics.farm import Turbine
+from analytics.words import counted
 from analytics.workflows.upkeep import amend_signals, describe_turbines
 from analytics.workspace.description import SIGNALS, TURBINES
 from dashboard.callbacks import Callbacks, Done, Submitted
 from dashboard.components.blocks import card, download, table
 from dashboard.components.forms import Form, row
 from dashboard.components.signal_table import signal_changes, signal_table
-from dashboard.figures.words import counted
 from dashboard.view import View
 
 SIGNAL, TURBINE = Form("signals"), Form("turbines")

@@ -7,6 +7,7 @@ from dash import html
 from analytics.alarms.findings import unseen
 from analytics.errors import NotFoundError
 from analytics.farm import Period, in_words
+from analytics.words import counted
 from analytics.workflows.investigation import rank_at_equal_load
 from analytics.workflows.operating.fleet import attention, explain, farm_status, hidden_trouble
 from dashboard.callbacks import Callbacks
@@ -17,7 +18,7 @@ from dashboard.components.graphs import linked_graph
 from dashboard.components.pickers import sensor_menu
 from dashboard.figures.heatmaps import farm_heatmap
 from dashboard.figures.load import ranking
-from dashboard.figures.words import counted, day_words, period_words
+from dashboard.figures.words import day_words, period_words
 from dashboard.pages.farm import report
 from dashboard.pages.page import Page
 from dashboard.view import View

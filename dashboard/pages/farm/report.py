@@ -5,6 +5,7 @@ from flask import Response
 from analytics.alarms.advice import first_checks
 from analytics.alarms.alerts import Alert
 from analytics.farm import Period
+from analytics.words import counted
 from analytics.workflows.operating.reporting import Review, review
 from dashboard.callbacks import Callbacks
 from dashboard.downloads import attachment
@@ -12,7 +13,6 @@ from dashboard.figures.alerts import evidence_plot
 from dashboard.figures.heatmaps import farm_heatmap
 from dashboard.figures.theme import LIGHT, Figure
 from dashboard.figures.words import (
-    counted,
     day_words,
     degrees,
     event_words,

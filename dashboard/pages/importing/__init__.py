@@ -9,6 +9,7 @@ from flask import Response, request
 
 from analytics.errors import WindwatchError
 from analytics.progress import stage
+from analytics.words import counted
 from analytics.workflows.analysis import analyze
 from analytics.workflows.results import current_fits, refresh
 from analytics.workflows.uploading import import_upload, preview_upload
@@ -18,7 +19,6 @@ from analytics.workspace.uploads import Upload
 from dashboard.callbacks import Callbacks, Done, Submitted, explain
 from dashboard.components.blocks import card, heading, icon, muted, notice, stack
 from dashboard.components.import_words import on_the_page
-from dashboard.figures.words import counted
 from dashboard.jobs import Ending, Task
 from dashboard.pages.importing import farm_list, preview
 from dashboard.pages.importing.preview import DRAFT

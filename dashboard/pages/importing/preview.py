@@ -11,8 +11,8 @@ from dash import html
 from analytics.errors import WindwatchError
 from analytics.farm import Role, in_words
 from analytics.ingest.layouts import Kind
-from analytics.ingest.notices import listed
 from analytics.ingest.options import DATE_ORDERS, DECIMAL_MARKS
+from analytics.words import counted, listed
 from analytics.workflows.previewing import FilePreview, Preview
 from analytics.workflows.uploading import Draft, preview_upload
 from analytics.workspace.imports import MAX_NAME
@@ -22,7 +22,6 @@ from dashboard.components.blocks import badge, card, muted, notice, stack, table
 from dashboard.components.forms import Form, row
 from dashboard.components.import_words import on_the_page
 from dashboard.components.signal_table import signal_changes, signal_table
-from dashboard.figures.words import counted
 from dashboard.view import View
 
 DRAFT = Form("draft")

@@ -11,6 +11,7 @@ from analytics.life.baselines import BASELINES
 from analytics.life.runs import Run, cut_runs
 from analytics.life.settings import LifeSettings
 from analytics.life.study import Study
+from analytics.words import counted
 from analytics.workflows.life.runs import correlations, run_data, scatter_pairs
 from analytics.workflows.life.training import load_studies
 from dashboard.callbacks import Callbacks
@@ -28,7 +29,7 @@ from dashboard.components.graphs import graph
 from dashboard.components.pickers import menu
 from dashboard.figures import life_research as figures
 from dashboard.figures.life_words import study_words
-from dashboard.figures.words import counted, number, percent, time_words
+from dashboard.figures.words import number, percent, time_words
 from dashboard.pages.life.training import full_form, verdict_badge
 from dashboard.view import View, page_url
 

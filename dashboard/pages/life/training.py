@@ -9,11 +9,11 @@ from analytics.life.runs import cut_runs
 from analytics.life.settings import DEFAULT_NETWORK, NETWORKS, LifeSettings
 from analytics.life.study import Study
 from analytics.life.verdict import Verdict
+from analytics.words import counted
 from analytics.workflows.life import training
 from dashboard.callbacks import Callbacks, Done, Submitted
 from dashboard.components.blocks import Tone, badge, card, muted, notice
 from dashboard.components.forms import Form, row
-from dashboard.figures.words import counted
 from dashboard.jobs import Ending, Task
 from dashboard.tray import start_job
 from dashboard.view import View, page_url

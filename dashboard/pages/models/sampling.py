@@ -12,6 +12,7 @@ from analytics.evaluation.sampling import (
     plan_study,
     sampling_periods,
 )
+from analytics.words import counted
 from analytics.workflows.sampling import run_sampling_study
 from analytics.workspace.research import read_sampling_study
 from dashboard.callbacks import Callbacks, Done, Submitted
@@ -20,7 +21,7 @@ from dashboard.components.forms import Form, row
 from dashboard.components.graphs import graph
 from dashboard.figures.neural import accuracy_by_period, anomalies_by_period
 from dashboard.figures.research_words import bytes_words, seconds_words, study_scope, study_verdict
-from dashboard.figures.words import UNKNOWN, counted, degrees, percent
+from dashboard.figures.words import UNKNOWN, degrees, percent
 from dashboard.jobs import Ending, Task
 from dashboard.tray import start_job
 from dashboard.view import View, page_url

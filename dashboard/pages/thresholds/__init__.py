@@ -12,6 +12,7 @@ from analytics.alarms.thresholds import ThresholdChange
 from analytics.errors import WindwatchError
 from analytics.evaluation.cases import sightings
 from analytics.farm import in_words
+from analytics.words import counted
 from analytics.workflows.cases import load_cases
 from analytics.workflows.tuning import save_threshold, stored_sensitivity
 from analytics.workflows.what_if import what_if
@@ -37,7 +38,7 @@ from dashboard.figures.cases import Curve, roc_curves
 from dashboard.figures.heatmaps import farm_heatmap
 from dashboard.figures.theme import Figure, values
 from dashboard.figures.tuning import trace_and_distribution
-from dashboard.figures.words import counted, day_words, number, time_words
+from dashboard.figures.words import day_words, number, time_words
 from dashboard.pages.page import Page
 from dashboard.pages.thresholds import planting
 from dashboard.view import View

@@ -6,12 +6,13 @@ from typing import Any
 from dash import html
 
 from analytics.evaluation.planting import ENOUGH, SIZES, SPEEDS, Sensitivity
+from analytics.words import counted
 from analytics.workflows.results import Results
 from analytics.workflows.tuning import plant_faults
 from dashboard.callbacks import Callbacks, Done, Submitted
 from dashboard.components.blocks import attributes, card, muted, table
 from dashboard.components.forms import Form, row
-from dashboard.figures.words import counted, day_words
+from dashboard.figures.words import day_words
 from dashboard.jobs import Ending, Task
 from dashboard.tray import start_job
 from dashboard.view import View, page_url
