@@ -235,4 +235,17 @@ MIGRATIONS = (
     );
     CREATE INDEX messages_by_state ON messages (state);
     """,
+    """
+    ALTER TABLE segments ADD COLUMN checksum TEXT;  -- NULL: not yet worked out for an older file
+    CREATE TABLE discarded (  -- what a user undid or deleted: nothing else is removed from disk
+        farm TEXT NOT NULL,
+        file TEXT NOT NULL  -- empty: the farm's whole folder
+    );
+    CREATE TRIGGER segment_deleted AFTER DELETE ON segments
+        BEGIN INSERT INTO discarded VALUES (old.farm, old.file); END;
+    CREATE TRIGGER segment_merged AFTER UPDATE OF file ON segments
+        BEGIN INSERT INTO discarded VALUES (old.farm, old.file); END;
+    CREATE TRIGGER farm_deleted AFTER DELETE ON farms
+        BEGIN INSERT INTO discarded VALUES (old.id, ''); END;
+    """,
 )
