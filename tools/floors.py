@@ -1,0 +1,45 @@
+"""Run the quick tests with every direct dependency at the lowest version that is declared.
+
+    python tools/floors.py [--environment FOLDER] [PYTEST ARGUMENTS]
+
+The environment is built outside the source tree. It is removed afterwards, unless you name it.
+"""
+
+import argparse
+import subprocess
+import sys
+import tempfile
+import tomllib
+import venv
+from pathlib import Path
+
+from packaging.requirements import Requirement
+
+PROJECT = Path(__file__).parents[1]
+
+
+def at_floor(declared: str) -> str:
+    """`a[b]>=1.2,<2` becomes `a[b]==1.2`. A requirement without a floor stays as it is."""
+    requirement = Requirement(declared)
+    floors = [each.version for each in requirement.specifier if each.operator == ">="]
+    if floors:
+        requirement.specifier &= f"=={floors[0]}"
+    return str(requirement)
+
+
+def requirements(pyproject: Path) -> list[str]:
+    """What the product and its tests need."""
+    project = tomllib.loads(pyproject.read_text(encoding="utf-8"))["project"]
+    extras = [each for extra in project["optional-dependencies"].values() for each in extra]
+    return sorted({at_floor(each) for each in [*project["dependencies"], *extras]})
+
+
+def install(environment: Path) -> Path:
+    """Returns the environment's Python."""
+    venv.create(environment, with_pip=True)
+    python = environment / ("Scripts/python.exe" if sys.platform == "win32" else "bin/python")
+    pip = [str(python), "-m", "pip", "install", "--quiet", "--disable-pip-version-check"]
+    wanted = ["-c", "constraints.txt", "-e", ".", *requirements(PROJECT / "pyproject.toml")]
+    if subprocess.run([*pip, "--no-compile", *wanted], cwd=PROJECT).returncode:
+        sys.exit("The floors cannot be installed together. Raise the one that pip names above.")
+    return python
