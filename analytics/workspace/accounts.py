@@ -1,4 +1,4 @@
-"""Who may sign in, and their API tokens. Kept in a file apart, which only its owner can read."""
+"""Users, their sessions and API tokens. Kept in a file apart, which only its owner can read."""
 
 import hashlib
 import re
@@ -11,11 +11,17 @@ from functools import cache
 from werkzeug.security import check_password_hash, generate_password_hash
 
 from analytics.errors import NotFoundError, WindwatchError
-from analytics.workspace.database import Database, now
+from analytics.workspace.database import DamagedDatabaseError, Database, now
 from analytics.workspace.root import Workspace
+from analytics.workspace.sign_in_setting import SignInSetting
 
 FILE = "accounts.sqlite"
 PASSWORD_LENGTHS = range(10, 1025)
+MOST_SESSIONS = 1000  # of one user: few people sign out, so the oldest are dropped
+_REMEDY = (
+    "Run `windwatch user add NAME`, or restore a backup. To work without sign-in on this machine "
+    "only, run `windwatch user disable-sign-in`."
+)
 
 MIGRATIONS = (
     """
@@ -34,7 +40,22 @@ MIGRATIONS = (
     );
     CREATE TABLE keys (name TEXT PRIMARY KEY, value TEXT NOT NULL);
     """,
+    """
+    CREATE TABLE sessions (
+        hash TEXT NOT NULL UNIQUE,
+        user TEXT NOT NULL REFERENCES users ON DELETE CASCADE
+    );
+    """,
 )
+
+
+class DamagedAccountsError(DamagedDatabaseError):
+    def __str__(self) -> str:
+        path, cause = self.args
+        return (
+            f"The accounts in {path} are damaged: {cause}. Nobody can sign in; the farms are in "
+            f"other files. First move that file out of the workspace. {_REMEDY}"
+        )
 
 
 class UserRole(StrEnum):
@@ -56,13 +77,72 @@ class Token:
     label: str
     time: str
 
+    def __str__(self) -> str:
+        return f"{self.id}: {self.user}, made {self.time[:10]}. {self.label}".strip()
+
 
 class Accounts:
     def __init__(self, workspace: Workspace) -> None:
-        path = workspace.folder / FILE
-        if not path.exists():
-            path.touch(0o600)
-        self.database = Database(path, MIGRATIONS)
+        self._path, self._setting = workspace.folder / FILE, SignInSetting(workspace.folder)
+        # A workspace of format 2 has no setting. If its accounts file is lost or unreadable, it
+        # may have had users. Making that file leaves a lock file behind, except on Windows.
+        if not self._path.exists() or not self._path.stat().st_size:
+            made_before = self._path.exists() or self._path.with_suffix(".lock").exists()
+            if not self._setting.known:
+                self._setting.set(made_before)
+        try:
+            has_users = bool(self.users())
+        except DamagedDatabaseError as error:
+            if not self._setting.known:
+                self._setting.set(True)
+            raise DamagedAccountsError(*error.args) from error
+        if has_users or not self._setting.known:
+            self._setting.set(has_users)
+
+    @property
+    def database(self) -> Database:
+        """Opened at each use, as the file may be lost or put back while a server runs."""
+        if not self._path.exists():
+            self._path.touch(0o600)
+        return Database(self._path, MIGRATIONS)
+
+    def sign_in_required(self) -> bool:
+        """From the first account on, until `disable_sign_in`."""
+        return bool(self.users()) or self._setting.on
+
+    def problem(self) -> str | None:
+        """Says so if the workspace had accounts, and now has none."""
+        if self.users() or not self._setting.on:
+            return None
+        return (
+            f"This workspace needs sign-in and has no accounts: the last user was removed, or "
+            f"{FILE} was lost. {_REMEDY}"
+        )
+
+    def disable_sign_in(self) -> None:
+        if users := self.users():
+            raise WindwatchError(
+                f"There are still accounts: {', '.join(user.name for user in users)}. "
+                "First remove each with `windwatch user remove NAME`."
+            )
+        self._setting.set(False)
+
+    def restore_from(self, backup: "Accounts") -> bool:
+        """Copy the backup's users and tokens, and no session. Returns whether there was a copy.
+
+        Only where there are no users: a revoked token must stay revoked.
+        """
+        users = backup.database.rows("SELECT name, role, password_hash, session_id FROM users")
+        tokens = backup.database.rows("SELECT id, user, label, hash, time FROM tokens")
+        with self.database.transaction() as connection:
+            if not users or connection.execute("SELECT 1 FROM users").fetchall():
+                return False
+            self._setting.set(True)
+            connection.execute("DELETE FROM sessions")
+            connection.execute("DELETE FROM tokens")
+            connection.executemany("INSERT INTO users VALUES (?, ?, ?, ?)", users)
+            connection.executemany("INSERT INTO tokens VALUES (?, ?, ?, ?, ?)", tokens)
+        return True
 
     def users(self) -> list[User]:
         return [_user(row) for row in self.database.rows("SELECT * FROM users ORDER BY name")]
@@ -76,12 +156,22 @@ class Accounts:
                 f"{name!r} cannot be a user's name. Use up to 64 letters, digits and . @ + - _."
             )
         values = name, role.value, _hashed(password), secrets.token_hex(16)
+        self._setting.set(True)
         if not self._write("INSERT OR IGNORE INTO users VALUES (?, ?, ?, ?)", *values):
             raise WindwatchError(f"{name} has an account already. Use `windwatch user password`.")
 
-    def set_password(self, name: str, password: str) -> None:
-        query = "UPDATE users SET password_hash = ?, session_id = ? WHERE name = ?"
-        self._write(query, _hashed(password), secrets.token_hex(16), self._known(name))
+    def set_password(self, name: str, password: str, revoke_tokens: bool = False) -> list[Token]:
+        """Ends the user's sessions. Returns the tokens that the user had."""
+        name, hashed = self._known(name), _hashed(password)
+        with self.database.transaction() as connection:
+            query = "UPDATE users SET password_hash = ?, session_id = ? WHERE name = ?"
+            connection.execute(query, (hashed, secrets.token_hex(16), name))
+            connection.execute("DELETE FROM sessions WHERE user = ?", (name,))
+            query = "SELECT id, user, label, time FROM tokens WHERE user = ? ORDER BY id"
+            tokens = [Token(*row) for row in connection.execute(query, (name,))]
+            if revoke_tokens:
+                connection.execute("DELETE FROM tokens WHERE user = ?", (name,))
+        return tokens
 
     def set_role(self, name: str, role: UserRole) -> None:
         self._write("UPDATE users SET role = ? WHERE name = ?", role.value, self._known(name))
@@ -95,8 +185,25 @@ class Accounts:
         right = check_password_hash(rows[0]["password_hash"] if rows else _decoy(), password)
         return _user(rows[0]) if rows and right else None
 
-    def by_session(self, session_id: str) -> User | None:
-        return self._one("SELECT * FROM users WHERE session_id = ?", session_id)
+    def start_session(self, user: User) -> str:
+        """The secret for a cookie. It is void if the password has changed since `user` was read."""
+        secret = secrets.token_urlsafe(32)
+        with self.database.transaction() as connection:
+            query = "INSERT INTO sessions SELECT ?, name FROM users WHERE session_id = ?"
+            connection.execute(query, (_fingerprint(secret), user.session_id))
+            connection.execute(
+                "DELETE FROM sessions WHERE rowid IN (SELECT rowid FROM sessions"
+                " WHERE user = ? ORDER BY rowid DESC LIMIT -1 OFFSET ?)",
+                (user.name, MOST_SESSIONS),
+            )
+        return secret
+
+    def end_session(self, secret: str) -> None:
+        self._write("DELETE FROM sessions WHERE hash = ?", _fingerprint(secret))
+
+    def by_session(self, secret: str) -> User | None:
+        query = "SELECT users.* FROM users JOIN sessions ON user = name WHERE hash = ?"
+        return self._one(query, _fingerprint(secret))
 
     def by_token(self, token: str) -> User | None:
         query = "SELECT users.* FROM users JOIN tokens ON user = name WHERE hash = ?"

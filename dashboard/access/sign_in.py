@@ -9,7 +9,7 @@ from flask import Request, redirect, render_template_string, request, session
 from flask.typing import ResponseReturnValue
 from flask_limiter import Limiter
 from flask_limiter.util import get_remote_address
-from flask_login import LoginManager, UserMixin, login_user, logout_user
+from flask_login import LoginManager, UserMixin, current_user, login_user, logout_user
 
 from analytics.workspace.accounts import Accounts, User
 from dashboard.callbacks import Callbacks
@@ -24,9 +24,10 @@ BY_ADDRESS, BY_NAME = "10 per 15 minutes", "50 per hour"
 @dataclass
 class SignedIn(UserMixin):
     user: User
+    secret: str | None = None  # of the session; a token has none
 
-    def get_id(self) -> str:
-        return self.user.session_id
+    def get_id(self) -> str | None:
+        return self.secret
 
 
 def register(on: Callbacks, accounts: Accounts, secure_cookies: bool) -> None:
@@ -44,17 +45,24 @@ def register(on: Callbacks, accounts: Accounts, secure_cookies: bool) -> None:
     )
 
     @manager.user_loader
-    def from_cookie(session_id: str) -> SignedIn | None:
-        return SignedIn(user) if (user := accounts.by_session(session_id)) else None
+    def from_cookie(secret: str) -> SignedIn | None:
+        return SignedIn(user, secret) if (user := accounts.by_session(secret)) else None
 
     @manager.request_loader
     def from_token(sent: Request) -> SignedIn | None:
         token = sent.authorization and sent.authorization.token
         return SignedIn(user) if token and (user := accounts.by_token(token)) else None
 
+    def end_session() -> None:
+        """On the server too, or a copy of the cookie would still work."""
+        if current_user.is_authenticated and current_user.secret:
+            accounts.end_session(current_user.secret)
+        logout_user()
+        session.clear()
+
     @on.route("public", "/login")
     def form(view: View) -> ResponseReturnValue:
-        return _page()
+        return _page(accounts.problem() or "")
 
     def failed(response: object) -> bool:
         return getattr(response, "status_code", None) == 401
@@ -65,15 +73,15 @@ def register(on: Callbacks, accounts: Accounts, secure_cookies: bool) -> None:
     def sign_in(view: View) -> ResponseReturnValue:
         user = accounts.by_password(_name(), request.form.get("password", ""))
         if user is None:
-            return _page("The name or the password is wrong."), 401
-        session.clear()
+            return _page(accounts.problem() or "The name or the password is wrong."), 401
+        end_session()
         session.permanent = True
-        login_user(SignedIn(user))
+        login_user(SignedIn(user, accounts.start_session(user)))
         return redirect(_within_site(view.query.get("next", "/")), 303)
 
     @on.route("read", "/logout", "POST")
     def sign_out(view: View) -> ResponseReturnValue:
-        logout_user()
+        end_session()
         return redirect("/login", 303)
 
     @server.errorhandler(429)
