@@ -5,13 +5,12 @@ import sqlite3
 from collections.abc import Iterable
 from dataclasses import astuple, fields
 from datetime import date
-from functools import partial
 
 from analytics.farm import Farm, Role, Signal, Statistic, Turbine
 from analytics.workspace.events import read_events, read_exclusions
 from analytics.workspace.farms import FarmStore
 from analytics.workspace.measurements import Measurements
-from analytics.workspace.statuses import read_statuses
+from analytics.workspace.statuses import StatusLog
 
 SIGNALS = "signals"
 TURBINES = "turbines"
@@ -35,7 +34,7 @@ def load_farm(store: FarmStore) -> Farm:
         exclusions=read_exclusions(store),
         timezone=row["timezone"],
         simulated=bool(row["simulated"]),
-        statuses=partial(read_statuses, store),
+        statuses=StatusLog(store),
         pieces=pieces,
     )
 

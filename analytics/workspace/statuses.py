@@ -1,9 +1,13 @@
 """The controllers' status logs."""
 
 import sqlite3
+from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
+import pyarrow.parquet as pq
 
 from analytics.farm import Period
 from analytics.workspace.farms import FarmStore
@@ -22,21 +26,77 @@ _INSERT = """
         AND message = :message AND (:end IS NULL OR end = :end)
     )
 """
+_COLUMNS = pa.schema(
+    {"start": pa.int64(), "end": pa.int64(), "message": pa.string(), "stops": pa.int8()}
+)
+_EVER = np.iinfo(np.int64)
+
+
+class StatusLog:
+    """A farm's `StatusReader`. Another process gets a `PackedLog` in its place, because SQLite
+    cannot share a WAL database between machines."""
+
+    def __init__(self, store: FarmStore) -> None:
+        self._store = store
+
+    def __call__(self, turbine: str, period: Period) -> pd.DataFrame:
+        return read_statuses(self._store, turbine, period)
+
+    def __reduce__(self) -> tuple[type["PackedLog"], tuple[list[str], np.ndarray]]:
+        return PackedLog, self._packed
+
+    @cached_property
+    def _packed(self) -> tuple[list[str], np.ndarray]:
+        logged = self._store.rows("SELECT DISTINCT turbine FROM statuses WHERE farm = ?")
+        turbines, file = [], pa.BufferOutputStream()
+        with pq.ParquetWriter(
+            file,
+            _COLUMNS,
+            compression="zstd",
+            use_dictionary=["message", "stops"],
+            column_encoding=dict.fromkeys(("start", "end"), "DELTA_BINARY_PACKED"),
+        ) as writer:
+            for (turbine,) in logged:
+                if rows := self._store.rows(_LATEST, turbine, _EVER.max, _EVER.min):
+                    writer.write_table(_entries(rows), row_group_size=len(rows))
+                    turbines.append(turbine)
+        return turbines, np.frombuffer(file.getvalue(), np.uint8)
+
+
+@dataclass(frozen=True, eq=False)
+class PackedLog:
+    """A copy of a farm's status logs. A task unpacks only the turbine that it asks for."""
+
+    turbines: list[str]
+    # A row group for each turbine. It is an array so that joblib shares one copy among tasks.
+    parquet: np.ndarray
+
+    def __call__(self, turbine: str, period: Period) -> pd.DataFrame:
+        if turbine not in self.turbines:
+            return _NONE.copy(deep=False)
+        with pq.ParquetFile(pa.BufferReader(pa.py_buffer(self.parquet))) as file:
+            log = _table(file.read_row_group(self.turbines.index(turbine), use_threads=False))
+        touching = (log["start"] < period.stop) & (log["end"].fillna(log["start"]) >= period.start)
+        return log[touching].reset_index(drop=True)
 
 
 def read_statuses(store: FarmStore, turbine: str, period: Period) -> pd.DataFrame:
     """The entries that touch the period."""
     rows = store.rows(_LATEST, turbine, period.stop.value // 1000, period.start.value // 1000)
-    return _table(rows) if rows else _NONE.copy(deep=False)
+    return _table(_entries(rows)) if rows else _NONE.copy(deep=False)
 
 
-def _table(rows: list[sqlite3.Row]) -> pd.DataFrame:
+def _entries(rows: list[sqlite3.Row]) -> pa.Table:
+    return pa.table([[row[n] for row in rows] for n in range(len(_COLUMNS))], schema=_COLUMNS)
+
+
+def _table(entries: pa.Table) -> pd.DataFrame:
     return pd.DataFrame(
         {
-            "start": _times([row["start"] for row in rows]),
-            "end": _times([row["end"] for row in rows]),
-            "message": pd.Series([row["message"] for row in rows], dtype=str),
-            "stops": pd.Series([row["stops"] for row in rows], dtype=bool),
+            "start": _times(entries["start"]),
+            "end": _times(entries["end"]),
+            "message": entries["message"].to_pandas().astype(str),
+            "stops": entries["stops"].to_numpy().astype(bool),
         }
     )
 
@@ -60,8 +120,8 @@ def insert_statuses(
     return max(connection.executemany(_INSERT, entries).rowcount, 0)
 
 
-def _times(microseconds: list[int | None]) -> pd.Series:
-    return pd.Series(np.array(microseconds, dtype="datetime64[us]")).dt.tz_localize("UTC")
+def _times(microseconds: pa.ChunkedArray) -> pd.Series:
+    return pd.Series(microseconds.cast(pa.timestamp("us")).to_numpy()).dt.tz_localize("UTC")
 
 
-_NONE = _table([])  # most farms have no log, and every read of their data asks
+_NONE = _table(_entries([]))  # most farms have no log, and every read of their data asks
