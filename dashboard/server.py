@@ -14,10 +14,15 @@ from analytics.workflows.operating.inbox import load_inbox
 from analytics.workspace import Workspace
 from analytics.workspace.accounts import Accounts, UserRole
 from dashboard.access.guard import Exposure, is_loopback
+from dashboard.api.data import LARGEST_FILE
+from dashboard.api.routing import MB
 from dashboard.app import create_app
+from dashboard.listening import listen
 
 THREADS = 8
-LARGEST_REQUEST = 64 * 2**30  # bytes; routes set limits of their own
+# waitress stores a whole body before the guard sees the request. No route takes more than a posted
+# file (the import page sends slices), and the margin is for the framing of a chunked body.
+LARGEST_REQUEST = LARGEST_FILE + MB
 
 
 def serve(
@@ -29,23 +34,17 @@ def serve(
     threadpool_limits(1, "blas")  # requests already share the cores
     exposure = Exposure(network=not is_loopback(host), proxied=proxied)
     require_account(Accounts(workspace), exposure)
-    app = create_app(workspace, exposure)
-    try:
-        server = create_server(
-            app.server,
-            host=host,
-            port=port,
-            threads=THREADS,
-            max_request_body_size=LARGEST_REQUEST,
-            clear_untrusted_proxy_headers=False,  # the guard must see them, to refuse them
-        )
-    except (OSError, ValueError) as error:
-        raise WindwatchError(
-            f"Cannot listen on {host}, port {port}: {error}. Choose another with --host or --port."
-        ) from error
+    sockets = listen(host, port)
+    server = create_server(
+        create_app(workspace, exposure).server,
+        sockets=sockets,
+        threads=THREADS,
+        max_request_body_size=LARGEST_REQUEST,
+        clear_untrusted_proxy_headers=False,  # the guard must see them, to refuse them
+    )
     if exposure.network and not proxied:
         say("Passwords cross the network unencrypted. Put a proxy with HTTPS in front.")
-    bound = port or getattr(server, "effective_port", None) or server.effective_listen[0][1]
+    bound = sockets[0].getsockname()[1]
     say(f"Workspace: {workspace.folder}")
     print(f"Windwatch is at http://{f'[{host}]' if ':' in host else host}:{bound}", flush=True)
     Thread(target=_get_ready, args=(workspace,), daemon=True).start()
@@ -65,9 +64,16 @@ def require_account(accounts: Accounts, exposure: Exposure) -> None:
         if accounts.find(name) is None:
             accounts.add(name, password, UserRole.OPERATOR)
         elif accounts.by_password(name, password) is None:
-            accounts.set_password(name, password)
+            for token in accounts.set_password(name, password):
+                logging.getLogger(__name__).warning(
+                    "The password is changed, and this token still works until "
+                    "`windwatch token revoke ID`. %s",
+                    token,
+                )
     if not exposure.local and not accounts.users():
         raise WindwatchError(
             "Others could reach this server, and there is no account to sign in with. Run "
             "`windwatch user add NAME`, or set WINDWATCH_USER and WINDWATCH_PASSWORD."
         )
+    if problem := accounts.problem():
+        raise WindwatchError(problem)

@@ -1,5 +1,6 @@
 """The guard that every request passes. What has not said that it only reads is refused."""
 
+import logging
 from dataclasses import dataclass
 from ipaddress import ip_address
 from urllib.parse import urlencode, urlsplit
@@ -9,6 +10,7 @@ from flask.typing import ResponseReturnValue
 from flask_login import current_user
 from werkzeug.middleware.proxy_fix import ProxyFix
 
+from analytics.errors import WindwatchError
 from analytics.workspace.accounts import Accounts
 from dashboard.access import sign_in
 from dashboard.callbacks import Access, Callbacks
@@ -44,11 +46,18 @@ def register(on: Callbacks, exposure: Exposure) -> None:
     sign_in.register(on, accounts, secure_cookies=exposure.proxied)
 
     def guard() -> ResponseReturnValue | None:
+        try:
+            return refusal()
+        except WindwatchError as error:  # its words name paths, which are not for a stranger
+            logging.getLogger(__name__).error("%s", error)
+            return _refuse(503, "The accounts cannot be read. Run `windwatch check` on the server.")
+
+    def refusal() -> ResponseReturnValue | None:
         if (origin := request.headers.get("Origin")) and _address(origin) != _address(
             request.host_url
         ):
             return _refuse(403, "This request comes from another site. A proxy must pass on Host.")
-        if exposure.local and not accounts.users():
+        if not accounts.sign_in_required() and exposure.local:
             # A web page can point a name of its own at this machine, and a proxy can expose it.
             host = _address(request.host_url)[0]
             if not is_loopback(host) or any(name in request.headers for name in _PROXY_HEADERS):
@@ -57,7 +66,7 @@ def register(on: Callbacks, exposure: Exposure) -> None:
                 )
         elif request.endpoint != ASSETS and on.access.get(request.endpoint or "") != "public":
             if not current_user.is_authenticated:
-                return _ask_to_sign_in()
+                return _ask_to_sign_in(accounts)
             g.user = current_user.user
         needed = _needed(on)
         if needed == "write" and not on.may_write():
@@ -86,11 +95,11 @@ def _address(url: str) -> tuple[str, int | None]:
         return "", 0
 
 
-def _ask_to_sign_in() -> ResponseReturnValue:
+def _ask_to_sign_in(accounts: Accounts) -> ResponseReturnValue:
     if request.method == "GET" and "text/html" in request.headers.get("Accept", ""):
         return redirect(f"/login?{urlencode({'next': request.full_path.rstrip('?')})}")
-    response = jsonify(error="Sign in, or send a token as `Authorization: Bearer TOKEN`.")
-    return response, 401, {"WWW-Authenticate": "Bearer"}
+    why = accounts.problem() or "Sign in, or send a token as `Authorization: Bearer TOKEN`."
+    return jsonify(error=why), 401, {"WWW-Authenticate": "Bearer"}
 
 
 def _refuse(status: int, why: str) -> ResponseReturnValue:

@@ -42,10 +42,23 @@ def add_user(name: Name, role: Role = "operator", workspace: WorkspaceFolder = N
 
 
 @users.command("password")
-def set_password(name: Name, workspace: WorkspaceFolder = None) -> None:
-    """Change a password, which signs that user out everywhere."""
-    _accounts(workspace).set_password(name, _password())
+def set_password(
+    name: Name,
+    revoke_tokens: Annotated[
+        bool, typer.Option("--revoke-tokens", help="Revoke the user's API tokens too.")
+    ] = False,
+    workspace: WorkspaceFolder = None,
+) -> None:
+    """Change a password, which signs that user out everywhere, and list the user's tokens."""
+    held = _accounts(workspace).set_password(name, _password(), revoke_tokens)
     say("The password is changed.")
+    if held:
+        say(
+            "These tokens are revoked:"
+            if revoke_tokens
+            else "These tokens still work. Revoke one with `windwatch token revoke ID`:"
+        )
+        say("\n".join(map(str, held)))
 
 
 @users.command("role")
@@ -60,8 +73,18 @@ def set_role(name: Name, role: Role, workspace: WorkspaceFolder = None) -> None:
 @users.command("remove")
 def remove_user(name: Name, workspace: WorkspaceFolder = None) -> None:
     """Remove an account and its tokens. What the user wrote stays."""
-    _accounts(workspace).remove(name)
+    accounts = _accounts(workspace)
+    accounts.remove(name)
     say(f"{name} is removed.")
+    if problem := accounts.problem():
+        say(problem)
+
+
+@users.command("disable-sign-in")
+def disable_sign_in(workspace: WorkspaceFolder = None) -> None:
+    """Go back to no sign-in on this machine, once every account is removed."""
+    _accounts(workspace).disable_sign_in()
+    say("Sign-in is off. Anybody who uses this machine can open the dashboard and change things.")
 
 
 @users.command("list")
@@ -82,7 +105,7 @@ def add_token(name: Name, label: str = "", workspace: WorkspaceFolder = None) ->
 def list_tokens(workspace: WorkspaceFolder = None) -> None:
     """List the tokens."""
     for token in _accounts(workspace).tokens():
-        print(f"{token.id}: {token.user}, made {token.time[:10]}. {token.label}".strip())
+        print(token)
 
 
 @tokens.command("revoke")

@@ -24,6 +24,8 @@ def test_a_viewer_looks_and_an_operators_change_is_signed(site):
     site.press("Save")
     expect(page.locator(".grid tbody tr").last).to_contain_text("analyst")
     site.settle()
+    cookies = page.context.cookies()
     site.press("Sign out")
     expect(page.get_by_label("Password")).to_be_visible()
+    page.context.add_cookies(cookies)
     assert page.request.get(f"{site.url}/farm/hill/export/daily.csv").status == 401
