@@ -1,5 +1,5 @@
 """Kill imports, analyses and monitor runs at random moments. The workspace must always open, with
-the old state or the new, and the same work must then succeed.
+the old state or the new, and the same work must then succeed. Then run the trials of `damage`.
 
 python -m benchmarks.crashes [KILLS]
 """
@@ -21,6 +21,7 @@ import pandas as pd
 
 import analytics.api as ww
 from analytics.simulation import HALCYON, Fault, Scenario, simulate
+from benchmarks import damage
 
 HOT = Fault("T02", "gearbox", date(2024, 2, 16), 10, 20, ending=None)
 FARM = Scenario("farm", HALCYON, turbines=2, days=60, seed=5, faults=(HOT,))
@@ -110,6 +111,8 @@ def main() -> None:
         print(
             f"{work.__name__}:", ", ".join(f"{outcomes[k]} {k}" for k in ("old", "new", "broken"))
         )
+    losses = damage.count_losses(damage.every_trial())
+    print("damage:", ", ".join(f"{count} {what}" for what, count in losses.items()))
 
 
 if __name__ == "__main__":

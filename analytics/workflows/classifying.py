@@ -15,7 +15,7 @@ from analytics.workspace import FarmStore, Workspace, research
 from analytics.workspace.description import load_farm
 from analytics.workspace.farms import LOCAL, Edit
 from analytics.workspace.files import digest
-from analytics.workspace.tables import Sources
+from analytics.workspace.tables import DamagedTableError, Sources
 
 COMMONER_CLASS = "commoner_class"
 
@@ -81,8 +81,7 @@ def fault_probabilities(
             progress(done / len(described.turbines), f"Scoring {turbine}")
             try:
                 columns[turbine] = daily(turbine, pieces)
-            except (OSError, ValueError):  # a table damaged past its header
-                tables.discard()
+            except DamagedTableError:
                 columns[turbine] = daily(turbine, pieces)
     return pd.DataFrame(columns, dtype=float)
 

@@ -6,6 +6,7 @@ from functools import cached_property, partial
 from typing import NamedTuple
 
 import pandas as pd
+from filelock import BaseFileLock
 from threadpoolctl import threadpool_limits
 
 from analytics.detectors import make_detector
@@ -117,7 +118,7 @@ class Scoring:
     @cached_property
     def tables(self) -> Tables:
         key = digest(meaning(self.farm), MASKS_EDITION)
-        return Tables(*(self.files.tables(name, key) for name in Tables._fields))
+        return Tables(*(self.files.tables(name, key, self._rebuild) for name in Tables._fields))
 
     @cached_property
     def residuals(self) -> Residuals:
@@ -127,14 +128,17 @@ class Scoring:
 
     def score(self, progress: Progress = silent) -> Scored:
         # These matrices are small: BLAS threads gain nothing, and on a busy machine cost tenfold.
-        with self.files.lock(), threadpool_limits(1, "blas"):
-            model = self._model(stage(progress, 0, 0.4))
-            try:
-                return self._score(model, stage(progress, 0.4, 1))
-            except (OSError, ValueError):  # a table damaged past its header
-                for each in self.tables:
-                    each.discard()
-                return self._score(model, stage(progress, 0.4, 1))
+        with self._lock, threadpool_limits(1, "blas"):
+            return self._score(self._model(stage(progress, 0, 0.4)), stage(progress, 0.4, 1))
+
+    @cached_property
+    def _lock(self) -> BaseFileLock:
+        return self.files.lock()
+
+    def _rebuild(self) -> None:
+        """Called by a table that finds itself damaged. The executor may have been closed since."""
+        with self._lock:
+            self._update(self._model(silent), silent, map)
 
     def _model(self, progress: Progress) -> Model:
         detector = self.detector
@@ -147,7 +151,7 @@ class Scoring:
 
     def _score(self, model: Model, progress: Progress) -> Scored:
         farm = self.farm
-        self._update(model, stage(progress, 0, 0.6))
+        self._update(model, stage(progress, 0, 0.6), self.run)
         bank = self.files.read_bank(self.key, farm)
         if bank is None:
             fresh = self.detector.indicators(model, farm, self.residuals, stage(progress, 0.6, 1))
@@ -157,13 +161,13 @@ class Scoring:
         survey = {name: counts.read(name).reindex(days, fill_value=0) for name in self.sources}
         return Scored(model, bank, Survey(survey))
 
-    def _update(self, model: Model, progress: Progress) -> None:
+    def _update(self, model: Model, progress: Progress, run: Executor) -> None:
         span, due = self.farm.span, []
         for turbine, found in self.sources.items():
             lacking = (each.outdated(turbine, found, span) for each in self.tables)
             if period := max(filter(None, lacking), key=lambda each: each.length, default=None):
                 due.append((turbine, period))
-        computed = self.run(partial(_compute, self.detector, model, self.farm), due)
+        computed = run(partial(_compute, self.detector, model, self.farm), due)
         for done, ((turbine, period), frames) in enumerate(zip(due, computed, strict=True), 1):
             for each, frame in zip(self.tables, frames, strict=True):
                 each.update(turbine, self.sources[turbine], span, period, frame)

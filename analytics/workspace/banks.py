@@ -12,7 +12,7 @@ from safetensors.numpy import save
 
 from analytics.detectors.bank import AlarmRule, Indicator, IndicatorBank
 from analytics.farm import Farm, Period
-from analytics.workspace.files import replacing
+from analytics.workspace.checksums import matches, remembered_checksum, write_checked
 
 
 def write_bank(path: Path, bank: IndicatorBank, farm: Farm) -> None:
@@ -35,14 +35,15 @@ def write_bank(path: Path, bank: IndicatorBank, farm: Farm) -> None:
         "rule": asdict(bank.rule),
         "training": [str(bank.training.first), str(bank.training.last)],
     }
-    with replacing(path) as scratch:
-        scratch.write_bytes(save(arrays, {"about": json.dumps(about)}))
+    write_checked(path, save(arrays, {"about": json.dumps(about)}))
 
 
 def read_bank(path: Path, farm: Farm) -> IndicatorBank | None:
     """None if the file is absent or damaged."""
     days, turbines = farm.span.days, pd.Index(farm.turbine_names)
     try:
+        if not matches(path, remembered_checksum(path)):
+            return None
         with safe_open(path, "numpy") as file:
             about = json.loads(file.metadata()["about"])
             parts: dict[tuple[str, str], dict[str, pd.DataFrame | pd.Series]] = {}

@@ -10,9 +10,14 @@ from itertools import takewhile
 from analytics.farm import DAY
 from analytics.workspace.farms import Edit, FarmStore
 from analytics.workspace.imports import exclusively
-from analytics.workspace.measurements import Measurements, Segment, write_segment
+from analytics.workspace.measurements import (
+    FOLDER,
+    Measurements,
+    Segment,
+    keep_segment,
+    write_segment,
+)
 from analytics.workspace.root import Workspace
-from analytics.workspace.staging import FOLDER
 
 KEPT_APART = 30  # a turbine's latest segments, whose imports can still be undone
 SMALL_ROWS = 4000  # about a month of ten-minute rows
@@ -39,14 +44,16 @@ def _merge(stored: Measurements, run: Sequence[Segment], edit: Edit) -> None:
     columns = list(dict.fromkeys(name for segment in run for name in stored.columns(segment)))
     first, last = min(each.first for each in run), max(each.last for each in run)
     rows = only.between(kept.turbine, columns, first, last + DAY)
-    write_segment(store.folder / (file := f"{FOLDER}/{uuid.uuid4().hex}.parquet"), rows)
+    file = f"{FOLDER}/{uuid.uuid4().hex}.parquet"
+    checksum = write_segment(store.folder / file, rows)
     sampling = max(run, key=lambda each: each.row_count).sampling_seconds
     with store.change("segments", edit) as connection:
+        keep_segment(store.folder / file)
         connection.executemany("DELETE FROM segments WHERE id = ?", [(s.id,) for s in run[:-1]])
         connection.execute(
-            "UPDATE segments SET (file, first, last, row_count, sampling_seconds) = (?, ?, ?, ?, ?)"
-            " WHERE id = ?",
-            (file, first.isoformat(), last.isoformat(), len(rows), sampling, kept.id),
+            "UPDATE segments SET (file, first, last, row_count, sampling_seconds, checksum)"
+            " = (?, ?, ?, ?, ?, ?) WHERE id = ?",
+            (file, first.isoformat(), last.isoformat(), len(rows), sampling, checksum, kept.id),
         )
         connection.executemany(
             "UPDATE imports SET report = json_set(report, '$.merged', json('true')) WHERE id = ?",

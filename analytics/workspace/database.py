@@ -1,5 +1,6 @@
 """The SQLite file: opening, migrating, reading and writing."""
 
+import shutil
 import sqlite3
 from collections.abc import Iterator, Sequence
 from contextlib import closing, contextmanager
@@ -11,6 +12,22 @@ from filelock import FileLock
 from analytics.errors import WindwatchError
 from analytics.workspace.schema import MIGRATIONS
 
+OLDEST_SQLITE = (3, 35)  # the first with RETURNING
+WAIT = 60  # seconds, for another writer
+_NEARLY_FULL = 1 << 20  # bytes
+
+
+class DamagedDatabaseError(WindwatchError):
+    def __init__(self, path: Path, cause: object) -> None:
+        super().__init__(path, cause)
+
+    def __str__(self) -> str:
+        path, cause = self.args
+        return (
+            f"The database {path} is damaged: {cause}. The measurements are in other files. Run "
+            "`windwatch restore BACKUP --replace`; with no backup, see `windwatch recover --help`."
+        )
+
 
 def now() -> str:
     return datetime.now(UTC).isoformat(timespec="seconds")
@@ -20,41 +37,63 @@ class Database:
     """Holds no connection, so that threads and processes can share it."""
 
     def __init__(self, path: Path, migrations: Sequence[str] = MIGRATIONS) -> None:
-        self.path, self._migrations = path, migrations
-        try:
-            if self._format_version() < len(migrations):
-                self._migrate()
-        except sqlite3.DatabaseError as error:
+        if sqlite3.sqlite_version_info < OLDEST_SQLITE:
             raise WindwatchError(
-                f"Cannot open {path}: {error}. Run `windwatch restore BACKUP --replace`, or "
-                "choose another folder with --workspace."
-            ) from error
+                f"This Python has SQLite {sqlite3.sqlite_version}, and Windwatch needs "
+                f"{'.'.join(map(str, OLDEST_SQLITE))} or later. Install a newer Python."
+            )
+        self.path, self._migrations = path, migrations
+        self.opened_format = self._format_version()
+        if self.opened_format < len(migrations):
+            self._migrate()
 
     def rows(self, query: str, *values: object) -> list[sqlite3.Row]:
-        with closing(self._connect()) as connection:
+        with self._connection() as connection:
             return connection.execute(query, values).fetchall()
 
     @contextmanager
     def transaction(self) -> Iterator[sqlite3.Connection]:
         """All of its writes land, or none."""
-        with closing(self._connect()) as connection:
+        with self._connection() as connection:
             connection.execute("BEGIN IMMEDIATE")
             yield connection
             connection.execute("COMMIT")
 
     def copy_to(self, path: Path) -> None:
         """A whole and consistent copy, while others use either file."""
-        with closing(self._connect()) as source, closing(sqlite3.connect(path, 60)) as target:
+        with self._connection() as source, closing(sqlite3.connect(path, WAIT)) as target:
             source.backup(target)
 
-    def _connect(self) -> sqlite3.Connection:
-        connection = sqlite3.connect(self.path, timeout=60, isolation_level=None)
-        connection.row_factory = sqlite3.Row
-        connection.execute("PRAGMA foreign_keys = ON")
-        return connection
+    def verify(self) -> None:
+        """Read every page and index. Raises `DamagedDatabaseError`."""
+        if (first := str(self.rows("PRAGMA integrity_check(1)")[0][0])) != "ok":
+            raise DamagedDatabaseError(self.path, first.splitlines()[-1])
+        if broken := self.rows("PRAGMA foreign_key_check"):
+            raise DamagedDatabaseError(self.path, f"rows of {broken[0]['parent']} are missing")
+        with closing(sqlite3.connect(":memory:")) as model:
+            model.executescript("".join(self._migrations))
+            for (table,) in model.execute("SELECT name FROM sqlite_master WHERE type = 'table'"):
+                columns = [row[1] for row in model.execute(f"PRAGMA table_info({table})")]
+                with self._connection() as connection:  # text that is no UTF-8 shows only when read
+                    for _ in connection.execute(f"SELECT {', '.join(columns)} FROM {table}"):
+                        pass
+
+    @contextmanager
+    def _connection(self) -> Iterator[sqlite3.Connection]:
+        try:
+            with closing(sqlite3.connect(self.path, WAIT, isolation_level=None)) as connection:
+                connection.row_factory = sqlite3.Row
+                connection.execute("PRAGMA foreign_keys = ON")
+                yield connection
+        except sqlite3.DatabaseError as error:
+            if explained := _explained(self.path, error):
+                raise explained from error
+            raise
 
     def _format_version(self) -> int:
         version = int(self.rows("PRAGMA user_version")[0][0])
+        if not 0 <= version < 256:
+            raise DamagedDatabaseError(self.path, "its header names no format")
         if version > len(self._migrations):
             raise WindwatchError(
                 f"The workspace {self.path.parent} has format {version}, and this Windwatch "
@@ -63,8 +102,34 @@ class Database:
         return version
 
     def _migrate(self) -> None:
-        with FileLock(self.path.with_suffix(".lock")), closing(self._connect()) as connection:
+        with FileLock(self.path.with_suffix(".lock")), self._connection() as connection:
             connection.execute("PRAGMA journal_mode = WAL")
             for number in range(self._format_version(), len(self._migrations)):
                 steps = f"{self._migrations[number]} PRAGMA user_version = {number + 1};"
                 connection.executescript(f"BEGIN; {steps} COMMIT;")
+
+
+def _explained(path: Path, error: sqlite3.DatabaseError) -> WindwatchError | None:
+    """None for what is the caller's to handle, such as a name that is taken."""
+    code = getattr(error, "sqlite_errorcode", 0) & 0xFF  # without the extended code
+    garbled = ("no such table", "no such column", "already exists", "duplicate column", "decode")
+    if code in (sqlite3.SQLITE_CORRUPT, sqlite3.SQLITE_NOTADB) or any(
+        words in str(error) for words in (*garbled, "unsupported file format")
+    ):
+        return DamagedDatabaseError(path, str(error).partition(" with text")[0])
+    unreachable = code in (sqlite3.SQLITE_IOERR, sqlite3.SQLITE_CANTOPEN)
+    if code == sqlite3.SQLITE_FULL or (unreachable and _is_full(path.parent)):
+        remedy = "The disk is full. Free some space, then try again; the database is not damaged."
+    elif code in (sqlite3.SQLITE_BUSY, sqlite3.SQLITE_LOCKED):
+        remedy = f"Another program has held it for {WAIT} s. Let it finish, then try again."
+    elif code == sqlite3.SQLITE_IOERR:
+        remedy = "Check that the disk is local, connected and within its quota, then try again."
+    elif unreachable or code in (sqlite3.SQLITE_READONLY, sqlite3.SQLITE_PERM):
+        remedy = "Check that its folder is there, and that this user may write the folder and file."
+    else:
+        return None
+    return WindwatchError(f"Cannot use {path}: {error}. {remedy}")
+
+
+def _is_full(folder: Path) -> bool:
+    return folder.is_dir() and shutil.disk_usage(folder).free < _NEARLY_FULL

@@ -9,6 +9,7 @@ from pathlib import Path
 from analytics.errors import ConflictError
 from analytics.workspace.database import Database, now
 
+FARMS = "farms"  # the folder with a folder for each farm
 _LATEST_CHANGE = "SELECT * FROM changes WHERE farm = ? AND topic = ? ORDER BY id DESC LIMIT 1"
 
 

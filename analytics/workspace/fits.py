@@ -2,6 +2,7 @@
 
 import json
 import shutil
+from collections.abc import Callable
 from dataclasses import dataclass
 from datetime import date
 from pathlib import Path
@@ -14,9 +15,10 @@ from pydantic import BaseModel
 from analytics.detectors.bank import IndicatorBank
 from analytics.farm import Farm, Period
 from analytics.workspace.banks import read_bank, write_bank
+from analytics.workspace.checksums import read_json, remove_outdated, write_json
 from analytics.workspace.database import now
 from analytics.workspace.farms import Edit, FarmStore
-from analytics.workspace.files import digest, replacing
+from analytics.workspace.files import digest
 from analytics.workspace.tables import TurbineTables
 
 FITS = "fits"
@@ -125,40 +127,28 @@ class FitFiles:
         return FileLock(self.folder / "lock")
 
     def read_model(self, kind: type[T], edition: int) -> T | None:
-        return _read_json(self.folder / f"model-{edition}.json", kind)
+        return read_json(self.folder / f"model-{edition}.json", kind)
 
     def write_model(self, model: BaseModel, edition: int) -> None:
-        _write_json(self.folder / f"model-{edition}.json", model)
+        write_json(self.folder / f"model-{edition}.json", model)
         shutil.rmtree(self.derived, ignore_errors=True)
 
     def read_study(self, kind: type[T]) -> T | None:
-        return _read_json(self.derived / f"{kind.__name__}.json", kind)
+        return read_json(self.derived / f"{kind.__name__}.json", kind)
 
     def write_study(self, study: BaseModel) -> None:
-        _write_json(self.derived / f"{type(study).__name__}.json", study)
+        write_json(self.derived / f"{type(study).__name__}.json", study)
 
-    def tables(self, name: str, key: str) -> TurbineTables:
-        return TurbineTables(self.derived / name, key)
+    def tables(self, name: str, key: str, rebuild: Callable[[], None]) -> TurbineTables:
+        return TurbineTables(self.derived / name, key, rebuild)
 
     def read_bank(self, key: str, farm: Farm) -> IndicatorBank | None:
         return read_bank(self._bank(key), farm)
 
     def write_bank(self, key: str, bank: IndicatorBank, farm: Farm) -> None:
         for outdated in self.derived.glob("*.safetensors"):
-            outdated.unlink(missing_ok=True)
+            remove_outdated(outdated)
         write_bank(self._bank(key), bank, farm)
 
     def _bank(self, key: str) -> Path:
         return self.derived / f"bank-{digest(key)}.safetensors"
-
-
-def _read_json(path: Path, kind: type[T]) -> T | None:
-    try:
-        return kind.model_validate_json(path.read_bytes())
-    except (OSError, ValueError):
-        return None
-
-
-def _write_json(path: Path, record: BaseModel) -> None:
-    with replacing(path) as scratch:
-        scratch.write_text(record.model_dump_json(), encoding="utf-8")

@@ -1,21 +1,22 @@
 """Imports: each lands whole or not at all, is remembered, and can be undone."""
 
 import json
-import shutil
 import sqlite3
 import tempfile
 import uuid
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
+from pathlib import Path
 
-from filelock import FileLock
+from filelock import BaseFileLock, FileLock
 
 from analytics.errors import WindwatchError
+from analytics.workspace import sweeping
 from analytics.workspace.database import now
 from analytics.workspace.farms import Edit, FarmStore
-from analytics.workspace.measurements import Segment
+from analytics.workspace.measurements import Measurements, Segment, keep_segment
 from analytics.workspace.root import Workspace
-from analytics.workspace.staging import FOLDER, Staging
+from analytics.workspace.staging import Staging
 
 IMPORTS = "imports"
 MAX_NAME = 80
@@ -31,15 +32,19 @@ def checked_name(name: str) -> str:
     return name
 
 
+def import_lock(folder: Path) -> BaseFileLock:
+    """One writer of measurements at a time. The system frees the lock of one that is killed."""
+    return FileLock(folder / "import.lock")
+
+
 @contextmanager
 def exclusively(workspace: Workspace, sweep: bool = True) -> Iterator[None]:
-    """One writer of measurements at a time. The system frees the lock of one that is killed."""
-    with FileLock(workspace.folder / "import.lock"):
+    with import_lock(workspace.folder):
         try:
             yield
         finally:
             if sweep:
-                _sweep(workspace)
+                sweeping.sweep(workspace.folder, workspace.database)
 
 
 @contextmanager
@@ -48,7 +53,15 @@ def staged(workspace: Workspace, name: str) -> Iterator[tuple[FarmStore, Staging
     name = checked_name(name)
     with exclusively(workspace), tempfile.TemporaryFile(dir=workspace.folder) as spill:
         store = workspace.find(name) or workspace.store(uuid.uuid4().hex, name)
-        yield store, Staging(store, spill)
+        staging = Staging(store, spill)
+        try:
+            yield store, staging
+        except BaseException:
+            # Only files that this very import wrote: the user still has what they were made from.
+            with suppress(OSError, WindwatchError):
+                for file in {*staging.files} - {s.file for s in Measurements(store).segments}:
+                    (store.folder / file).unlink(missing_ok=True)
+            raise
 
 
 def record_import(
@@ -65,15 +78,18 @@ def record_import(
     ).lastrowid
     connection.executemany(
         "INSERT INTO segments (farm, import_id, turbine, file, first, last, row_count,"
-        " sampling_seconds) VALUES (?, ?, ?, ?, ?, ?, ?, ?)",
+        " sampling_seconds, checksum) VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?)",
         [
             (
                 *(store.id, import_id, s.turbine, s.file),
                 *(s.first.isoformat(), s.last.isoformat(), s.row_count, s.sampling_seconds),
+                s.checksum,
             )
             for s in segments
         ],
     )
+    for segment in segments:
+        keep_segment(store.folder / segment.file)
     return int(import_id or 0)
 
 
@@ -120,16 +136,3 @@ def record_report(
     connection.execute(
         "UPDATE imports SET report = ? WHERE id = ?", (json.dumps(report), import_id)
     )
-
-
-def _sweep(workspace: Workspace) -> None:
-    """Delete the files that no record names: those of failed, killed and undone imports."""
-    farms = {row["id"] for row in workspace.database.rows("SELECT id FROM farms")}
-    named = {tuple(row) for row in workspace.database.rows("SELECT farm, file FROM segments")}
-    for folder in workspace.folder.glob("farms/" + "[0-9a-f]" * 32):
-        if folder.name not in farms:
-            shutil.rmtree(folder, ignore_errors=True)
-        for path in folder.glob(f"{FOLDER}/*.parquet"):
-            if (folder.name, f"{FOLDER}/{path.name}") not in named:
-                with suppress(OSError):  # Windows keeps a file that is being read
-                    path.unlink()

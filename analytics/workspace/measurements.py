@@ -1,7 +1,8 @@
 """Measurements as imported: immutable Parquet segments, each of one turbine and one import."""
 
 import os
-from collections.abc import Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -12,13 +13,20 @@ import pyarrow.parquet as pq
 
 from analytics.errors import WindwatchError
 from analytics.farm import DAY, TEN_MINUTES, Period
+from analytics.workspace.checksums import checksum, remembered_checksum
 from analytics.workspace.farms import FarmStore
+from analytics.workspace.files import PART, move, when_free
 
+FOLDER = "measurements"
 _TIME = " time"  # signals' names are trimmed, so none can be this
 _ROWS_A_GROUP = 131_072
 
 _Rows = tuple[np.ndarray, np.ndarray]
 """Times, and a row of values for each column."""
+
+
+class DamagedMeasurementsError(WindwatchError):
+    """A segment's file is missing, or is not as it was written."""
 
 
 @dataclass(frozen=True)
@@ -31,6 +39,7 @@ class Segment:
     row_count: int
     sampling_seconds: float | None
     import_id: int = 0
+    checksum: str | None = None
 
     @property
     def period(self) -> Period:
@@ -52,6 +61,7 @@ class Measurements:
                 row["row_count"],
                 row["sampling_seconds"],
                 row["import_id"],
+                row["checksum"],
             )
             for row in store.rows("SELECT * FROM segments WHERE farm = ? ORDER BY id")
         ]
@@ -71,10 +81,15 @@ class Measurements:
         return pd.Timedelta(seconds=max(known, key=lambda s: s.row_count).sampling_seconds)
 
     def columns(self, segment: Segment) -> list[str]:
-        try:
-            return list(pq.read_schema(self.store.folder / segment.file).names[1:])
-        except (OSError, pa.ArrowInvalid) as error:
-            raise _unreadable(segment, error) from error
+        with self._open(segment) as file:
+            return list(file.schema_arrow.names[1:])
+
+    def verify(self, segment: Segment) -> str:
+        """Read the whole file again, and return its checksum. Raises `DamagedMeasurementsError`."""
+        with self._open(segment, checksum) as file:
+            if not segment.checksum and len(file.read(use_threads=False)) != segment.row_count:
+                raise ValueError("rows are missing")
+        return segment.checksum or checksum(self.store.folder / segment.file)
 
     def sample(self, columns: Sequence[str]) -> pd.DataFrame:
         """Some rows of the largest segment, to tell what the stored values look like."""
@@ -106,14 +121,11 @@ class Measurements:
     def _read_segment(
         self, segment: Segment, columns: Sequence[str], start: pd.Timestamp, stop: pd.Timestamp
     ) -> _Rows:
-        try:
-            with pq.ParquetFile(self.store.folder / segment.file) as file:
-                present = set(file.schema_arrow.names)
-                wanted = [name for name in dict.fromkeys(columns) if name in present]
-                groups = _row_groups(file.metadata, start, stop)
-                table = file.read_row_groups(groups, [_TIME, *wanted], use_threads=len(wanted) > 8)
-        except (OSError, pa.ArrowInvalid) as error:
-            raise _unreadable(segment, error) from error
+        with self._open(segment) as file:
+            present = set(file.schema_arrow.names)
+            wanted = [name for name in dict.fromkeys(columns) if name in present]
+            groups = _row_groups(file.metadata, start, stop)
+            table = file.read_row_groups(groups, [_TIME, *wanted], use_threads=len(wanted) > 8)
         times = table[_TIME].to_numpy().astype("datetime64[us]", copy=False)
         first, after = times.searchsorted([start.to_datetime64(), stop.to_datetime64()])
         table = table[first:after]
@@ -123,6 +135,27 @@ class Measurements:
                 row[:] = table[name].to_numpy()
         return times[first:after], values
 
+    @contextmanager
+    def _open(
+        self, segment: Segment, summed: Callable[[Path], str] = remembered_checksum
+    ) -> Iterator[pq.ParquetFile]:
+        path = self.store.folder / segment.file
+        try:
+            if segment.checksum and summed(path) != segment.checksum:
+                raise ValueError("the file has changed since it was written")
+            with when_free(
+                path, lambda: pq.ParquetFile(path, page_checksum_verification=True)
+            ) as f:
+                yield f
+        except (OSError, ValueError, pa.ArrowException) as error:
+            cause = "the file is missing" if isinstance(error, FileNotFoundError) else error
+            raise DamagedMeasurementsError(
+                f"Cannot read the measurements of {self.store.name} {segment.turbine}, "
+                f"{segment.period}: {cause} ({path}). If an import was just undone, try again. "
+                "Else run `windwatch restore BACKUP --damaged-files`, or undo import "
+                f"{segment.import_id} and import its files again."
+            ) from error
+
 
 def _frame(parts: Sequence[_Rows], columns: Sequence[str]) -> pd.DataFrame:
     parts = parts or [(np.empty(0, "datetime64[us]"), np.empty((len(columns), 0)))]
@@ -131,8 +164,9 @@ def _frame(parts: Sequence[_Rows], columns: Sequence[str]) -> pd.DataFrame:
     return pd.DataFrame(values.T, index, list(columns), copy=False)
 
 
-def write_segment(path: Path, rows: pd.DataFrame) -> None:
-    """Rows on a sorted UTC index, safely on disk before the database hears of them."""
+def write_segment(path: Path, rows: pd.DataFrame) -> str:
+    """Put rows on a sorted UTC index safely on disk, until `keep_segment`. Returns the checksum."""
+    path = path.with_suffix(PART)
     values = rows.to_numpy()
     arrays = [pa.array(rows.index), *(pa.array(column) for column in values.T)]
     with path.open("wb") as file:
@@ -143,19 +177,18 @@ def write_segment(path: Path, rows: pd.DataFrame) -> None:
             use_dictionary=list(rows.columns),
             column_encoding={_TIME: "DELTA_BINARY_PACKED"},
             write_statistics=[_TIME],
+            write_page_checksum=True,
         )
         file.flush()
         os.fsync(file.fileno())
+    return checksum(path)
+
+
+def keep_segment(path: Path) -> None:
+    """Just before the database names it. Until then it is scratch, which a sweep deletes."""
+    move(path.with_suffix(PART), path)
 
 
 def _row_groups(metadata: pq.FileMetaData, start: pd.Timestamp, stop: pd.Timestamp) -> list[int]:
     ranges = (metadata.row_group(n).column(0).statistics for n in range(metadata.num_row_groups))
     return [n for n, times in enumerate(ranges) if times.min < stop and times.max >= start]
-
-
-def _unreadable(segment: Segment, error: Exception) -> WindwatchError:
-    return WindwatchError(
-        f"Cannot read the measurements of {segment.turbine}, {segment.period}: {error}. "
-        "If an import was just undone, try again; else restore the workspace from a copy, "
-        f"or undo import {segment.import_id} and import its files again."
-    )

@@ -7,32 +7,36 @@ from safetensors import SafetensorError
 
 from analytics.classify.record import Classifier
 from analytics.evaluation.sampling import SamplingStudy
+from analytics.workspace.checksums import (
+    read_checked,
+    read_json,
+    remove_outdated,
+    write_checked,
+    write_json,
+)
 from analytics.workspace.farms import Edit, FarmStore
-from analytics.workspace.files import digest, replacing
+from analytics.workspace.files import digest
 from analytics.workspace.tables import TurbineTables
 
 SAMPLING, CLASSIFIER = "sampling-study", "classifier"
 
 
 def read_sampling_study(store: FarmStore) -> SamplingStudy | None:
-    try:
-        return SamplingStudy.model_validate_json(_record(store, SAMPLING).read_bytes())
-    except (OSError, ValueError):
-        return None
+    return read_json(_record(store, SAMPLING), SamplingStudy)
 
 
 def write_sampling_study(store: FarmStore, study: SamplingStudy, edit: Edit) -> None:
     with store.change(SAMPLING, edit):
-        _write(_record(store, SAMPLING), study.model_dump_json().encode())
+        write_json(_record(store, SAMPLING), study)
 
 
 def read_classifier(store: FarmStore) -> tuple[Classifier, bytes] | None:
     try:
-        text = _record(store, CLASSIFIER).read_bytes()
-        weights = _weights(store, text).read_bytes()
+        text = read_checked(_record(store, CLASSIFIER)) or b""
+        weights = read_checked(_weights(store, text)) or b""
         safetensors.numpy.load(weights)
         return Classifier.model_validate_json(text), weights
-    except (OSError, ValueError, SafetensorError):
+    except (ValueError, SafetensorError):
         return None
 
 
@@ -41,10 +45,10 @@ def write_classifier(store: FarmStore, classifier: Classifier, weights: bytes, e
     text = classifier.model_dump_json().encode()
     path = _weights(store, text)
     with store.change(CLASSIFIER, edit):
-        _write(path, weights)
-        _write(_record(store, CLASSIFIER), text)
+        write_checked(path, weights)
+        write_checked(_record(store, CLASSIFIER), text)
         for older in set(path.parent.glob("*.safetensors")) - {path}:
-            older.unlink(missing_ok=True)
+            remove_outdated(older)
 
 
 def probability_tables(store: FarmStore, key: str) -> TurbineTables:
@@ -57,8 +61,3 @@ def _record(store: FarmStore, topic: str) -> Path:
 
 def _weights(store: FarmStore, record: bytes) -> Path:
     return store.folder / "research" / f"gru-{digest(record)}.safetensors"
-
-
-def _write(path: Path, content: bytes) -> None:
-    with replacing(path) as scratch:
-        scratch.write_bytes(content)

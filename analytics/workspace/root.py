@@ -6,13 +6,22 @@ from pathlib import Path
 from platformdirs import user_data_path
 
 from analytics.errors import NotFoundError, WindwatchError
-from analytics.workspace.database import Database
-from analytics.workspace.farms import FarmStore
+from analytics.workspace.database import DamagedDatabaseError, Database
+from analytics.workspace.farms import FARMS, FarmStore
+from analytics.workspace.index import add_checksums, write_index
+from analytics.workspace.measurements import FOLDER
+
+DATABASE = "windwatch.sqlite"
+_WITHOUT_CHECKSUMS = (1, 2)  # formats
 
 
 def workspace_folder(given: str | os.PathLike[str] | None) -> Path:
     chosen = given or os.environ.get("WINDWATCH_WORKSPACE")
     return Path(chosen or user_data_path("windwatch", False)).expanduser().resolve()
+
+
+def holds_measurements(folder: Path) -> bool:
+    return any(folder.glob(f"{FARMS}/*/{FOLDER}/*.parquet"))
 
 
 class Workspace:
@@ -27,7 +36,15 @@ class Workspace:
                 f"Cannot use {self.folder} as a workspace: {error.strerror}. "
                 "Choose another folder with --workspace."
             ) from error
-        self.database = Database(self.folder / "windwatch.sqlite")
+        path = self.folder / DATABASE
+        # SQLite takes an empty or missing file for a new database.
+        if not (path.exists() and path.stat().st_size) and holds_measurements(self.folder):
+            raise DamagedDatabaseError(path, "it is empty or missing, though the folder has farms")
+        self.database = Database(path)
+        if self.database.opened_format in _WITHOUT_CHECKSUMS:
+            for store in map(self.farm, self.farm_names()):
+                add_checksums(store)
+                write_index(store)
 
     @property
     def cache_folder(self) -> Path:
@@ -59,4 +76,4 @@ class Workspace:
         )
 
     def store(self, farm_id: str, name: str) -> FarmStore:
-        return FarmStore(self.database, farm_id, name, self.folder / "farms" / farm_id)
+        return FarmStore(self.database, farm_id, name, self.folder / FARMS / farm_id)

@@ -1,10 +1,10 @@
 """Rows on their way in: held or spilled as they come, then sorted and merged in bounded memory."""
 
 import uuid
-from collections import Counter, defaultdict, deque
+from collections import Counter, defaultdict
 from collections.abc import Callable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import pairwise
 from typing import BinaryIO
 
@@ -15,9 +15,8 @@ from analytics.farm import Period
 from analytics.ingest.clock import sampling_seconds
 from analytics.progress import Progress
 from analytics.workspace.farms import FarmStore
-from analytics.workspace.measurements import Measurements, Segment, write_segment
+from analytics.workspace.measurements import FOLDER, Measurements, Segment, write_segment
 
-FOLDER = "measurements"
 CELLS_A_SEGMENT = 6_000_000
 CELLS_HELD = 80_000_000  # 640 MB
 _DAY = 86_400_000_000  # microseconds
@@ -60,6 +59,7 @@ class Staging:
         self._cells = 0
         self._pieces: dict[str, list[_Piece]] = defaultdict(list)
         self.rows_by_day: Counter[int] = Counter()  # days since 1970
+        self.files: list[str] = []  # that this import has written
 
     def add(self, turbine: str, rows: pd.DataFrame, source: int = 0) -> None:
         """Take rows of floats on a UTC index, in any order."""
@@ -86,7 +86,7 @@ class Staging:
         """Write what is news within `span` as segments. Nobody sees them until recorded."""
         merge, stored = Merge(), Measurements(self._store)
         (self._store.folder / FOLDER).mkdir(parents=True, exist_ok=True)
-        writing: deque[Future[None]] = deque()
+        writing: list[Future[str]] = []
         done = 0
         with ThreadPoolExecutor(2) as writers:
             for turbine in self._pieces:
@@ -98,6 +98,7 @@ class Staging:
                     if rows.empty:
                         continue
                     file = f"{FOLDER}/{uuid.uuid4().hex}.parquet"
+                    self.files.append(file)
                     first, last = rows.index[0], rows.index[-1]
                     sampling = sampling_seconds(staged.index.tz_localize(None).to_numpy())
                     merge.segments.append(
@@ -105,14 +106,16 @@ class Staging:
                     )
                     writing.append(writers.submit(write_segment, self._store.folder / file, rows))
                     if len(writing) > 2:
-                        writing.popleft().result()
+                        writing[-3].result()
                 times, repeated, contradictory = np.subtract(
                     (done, merge.repeated, merge.contradictory), before
                 )
                 if repeated >= _FEW_REPEATS and contradictory > 0.6 * times:
                     merge.confused.append(turbine)
-            for write in writing:
-                write.result()
+        merge.segments = [
+            replace(segment, checksum=write.result())
+            for segment, write in zip(merge.segments, writing, strict=True)
+        ]
         return merge
 
     def _windows(

@@ -5,20 +5,41 @@ from typing import Annotated
 
 import typer
 
-from dashboard.cli.common import WorkspaceFolder, open_workspace, say
+from analytics.errors import WindwatchError
+from analytics.words import counted
+from dashboard.cli.common import WorkspaceFolder, open_workspace, option, say
 
 commands = typer.Typer()
 Archive = Annotated[Path, typer.Argument(metavar="FILE", help="A zip file.")]
 
 
 @commands.command()
+def check(workspace: WorkspaceFolder = None) -> None:
+    """Is the workspace whole? Reads every file, and exits with 1 if one is damaged."""
+    from analytics.workspace.recovery import checking
+    from analytics.workspace.root import DATABASE, holds_measurements, workspace_folder
+
+    folder = workspace_folder(workspace)
+    if not (folder / DATABASE).exists() and not holds_measurements(folder):
+        raise WindwatchError(f"There is no workspace in {folder}. Check --workspace.")
+    damage = checking.check(folder)
+    for each in damage:
+        say(each.message)
+    _mention_waiting(folder)
+    if damage:
+        raise WindwatchError(f"{folder} has {counted(len(damage), 'damaged file')}.")
+    say(f"{folder} is whole.")
+
+
+@commands.command()
 def backup(file: Archive, workspace: WorkspaceFolder = None) -> None:
-    """Write the whole workspace to one file. The server may be running."""
-    from analytics.workspace.backups import back_up
+    """Check the workspace, and write all of it to one file. The server may be running."""
+    from analytics.workspace.recovery.backups import back_up
 
     opened = open_workspace(workspace)
     back_up(opened, file)
     say(f"{file} holds: {', '.join(opened.farm_names())}.")
+    _mention_waiting(opened.folder)
 
 
 @commands.command()
@@ -27,15 +48,81 @@ def restore(
     replace: Annotated[
         bool, typer.Option("--replace", help="Go ahead although the workspace has farms.")
     ] = False,
+    farm: Annotated[
+        str | None, option("FARM", "Only this farm. The others stay as they are.")
+    ] = None,
+    damaged_files: Annotated[
+        bool,
+        typer.Option("--damaged-files", help="Only the damaged files. Nothing is rolled back."),
+    ] = False,
     workspace: WorkspaceFolder = None,
 ) -> None:
     """Put the workspace back as a backup has it. The server may be running."""
-    from analytics.workspace import backups
+    from analytics.workspace.recovery import restoring
     from analytics.workspace.root import workspace_folder
 
-    for moved in backups.set_aside_damaged(workspace_folder(workspace)) if replace else ():
-        say(f"A damaged database is kept as {moved}.")
-    opened = open_workspace(workspace)
-    if kept := backups.restore(opened, file, replace):
-        say(f"What was there before is kept in {kept}.")
-    say(f"Restored: {', '.join(opened.farm_names()) or 'no farms'}.")
+    folder = workspace_folder(workspace)
+    if damaged_files and (farm is not None or replace):
+        raise WindwatchError("--damaged-files rolls nothing back. Give it without other options.")
+    if damaged_files:
+        result = restoring.restore_damaged_files(folder, file)
+    elif farm is not None:
+        result = restoring.restore_farm(folder, file, farm)
+    else:
+        result = restoring.restore(folder, file, replace)
+    say(f"Restored: {', '.join(result.restored) or 'nothing'}.")
+    for sentence in result.rolled_back:
+        say(f"Rolled back: {sentence}")
+    if result.backup_before:
+        say(f"What was there before is kept in {result.backup_before}. Restore that to go back.")
+    if result.set_aside:
+        say(f"Files that were damaged, or that the backup lacks, are kept in {result.set_aside}.")
+    _mention_waiting(folder)
+    if result.still_damaged:
+        raise WindwatchError(
+            f"The backup has no good copy of {counted(len(result.still_damaged), 'damaged file')}. "
+            "Try another backup with --damaged-files. `windwatch check` lists what is damaged."
+        )
+
+
+@commands.command()
+def recover(
+    farm: Annotated[str | None, option("FARM", "Only this farm.")] = None,
+    new_database: Annotated[
+        bool,
+        typer.Option(
+            "--new-database",
+            help="For a damaged database with no backup: set it aside and start a new one. "
+            "Measurements, turbines and signals come back. Logs, thresholds and alerts do not.",
+        ),
+    ] = False,
+    workspace: WorkspaceFolder = None,
+) -> None:
+    """Add measurements that were set aside to their farms again."""
+    from analytics.workspace.recovery import set_aside
+    from analytics.workspace.root import workspace_folder
+
+    folder = workspace_folder(workspace)
+    if new_database:
+        say(f"The damaged database is kept in {set_aside.start_new_database(folder)}.")
+    recovered = set_aside.recover(open_workspace(workspace), farm)
+    for each in recovered:
+        say(f"{each.farm}: {counted(each.rows, 'row')} added again, as import {each.import_id}.")
+    if not recovered:
+        say("There was nothing to add.")
+    if farm is None and (left := set_aside.waiting(folder)):
+        say(
+            f"{counted(len(left), 'file')} stay set aside, such as {left[0]}: they are damaged, or "
+            "nothing says which turbine they are of. Import a whole one with "
+            "`windwatch import FARM FILE --turbine NAME`."
+        )
+
+
+def _mention_waiting(folder: Path) -> None:
+    from analytics.workspace.recovery.set_aside import waiting
+
+    if files := waiting(folder):
+        say(
+            f"Set aside, and in no farm or new backup: {counted(len(files), 'file')} of "
+            "measurements. `windwatch recover` adds them to their farms again."
+        )

@@ -17,7 +17,7 @@ def frames(table):
 
 
 def files(workspace):
-    return set(workspace.folder.rglob("*.parquet"))
+    return set(workspace.folder.rglob("measurements/*"))
 
 
 @pytest.mark.parametrize("name", ["farm", "new"])
@@ -38,7 +38,7 @@ def test_a_failure_at_the_last_moment_leaves_no_trace(workspace, monkeypatch, na
 def test_the_files_of_a_killed_import_are_swept_by_the_next(workspace):
     import_frames(workspace, "farm", frames(scada()))
     before = files(workspace)
-    (workspace.farm("farm").folder / staging.FOLDER / "half.parquet").write_bytes(b"PAR1")
+    (workspace.farm("farm").folder / "measurements/half.part").write_bytes(b"PAR1")
     assert_holds(workspace, scada())
     import_frames(workspace, "farm", frames(scada()))
     assert files(workspace) == before
