@@ -1,5 +1,6 @@
 """Tables as CSV downloads."""
 
+import re
 from itertools import chain
 from urllib.parse import quote
 
@@ -9,8 +10,14 @@ from analytics.workflows.exporting import Source, csv_text, table_parts
 from dashboard.callbacks import Callbacks
 from dashboard.view import View
 
+_FORBIDDEN = re.compile(r'[\x00-\x1f<>:"/\\|?*]')
+_DEVICE = re.compile(r"(con|conin\$|conout\$|prn|aux|nul|(com|lpt)[0-9¹²³]) *(\.|$)", re.IGNORECASE)
+
 
 def attachment(name: str) -> dict[str, str]:
+    """The header for a download, under a name that Windows allows."""
+    name = _FORBIDDEN.sub("_", name).rstrip(". ")
+    name = f"_{name}" if _DEVICE.match(name) else name
     return {"Content-Disposition": f"attachment; filename*=UTF-8''{quote(name, safe='')}"}
 
 

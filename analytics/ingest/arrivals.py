@@ -7,9 +7,11 @@ from dataclasses import dataclass
 from gzip import GzipFile
 from pathlib import Path
 
+from analytics.ingest.folders import Unlisted, files_in
+
 SET_ASIDE = "set-aside"
 _IN_TRANSIT = (".part", ".partial", ".filepart", ".tmp", ".temp", ".crdownload", ".swp", "~")
-_LITTER = ("thumbs.db", "desktop.ini")
+_LITTER = ("thumbs.db", "desktop.ini", SET_ASIDE)
 _TAIL = 1 << 20  # bytes; more than two lines of any table
 _SEPARATORS = b",;\t|"
 
@@ -30,24 +32,21 @@ class Arrival:
         """Since it was listed."""
         try:
             stat = self.path.stat()
-        except FileNotFoundError:
+        except OSError:
             return True
         return (stat.st_size, stat.st_mtime) != (self.size, self.modified)
 
 
-def arrivals(folder: Path) -> list[Arrival]:
+def name_within(folder: Path, path: Path) -> str:
+    return os.fsencode(path.relative_to(folder).as_posix()).decode(errors="replace")
+
+
+def arrivals(folder: Path, unlisted: Unlisted) -> list[Arrival]:
     """The oldest first, so that a correction follows what it corrects."""
-    found = []
-    for parent, folders, files in os.walk(folder):
-        folders[:] = [name for name in folders if name != SET_ASIDE and not name.startswith(".")]
-        for path in (Path(parent, name) for name in files if not _ignored(name)):
-            try:
-                stat = path.stat()
-            except OSError:  # renamed meanwhile, or a broken link
-                continue
-            if path.is_file():
-                name = os.fsencode(path.relative_to(folder).as_posix()).decode(errors="replace")
-                found.append(Arrival(path, name, stat.st_size, stat.st_mtime))
+    found = [
+        Arrival(path, name_within(folder, path), stat.st_size, stat.st_mtime)
+        for path, stat in files_in(folder, _ignored, unlisted)
+    ]
     return sorted(found, key=lambda each: (each.modified, each.name))
 
 

@@ -16,7 +16,7 @@ from analytics.ingest.naming import read_name
 from analytics.ingest.notices import quoted
 from analytics.ingest.numbers import holds_numbers
 from analytics.ingest.options import ImportOptions
-from analytics.ingest.table import NotATableError, Table
+from analytics.ingest.table import NotATableError, Table, without_zone
 from analytics.ingest.time_columns import TimeColumn, time_columns
 from analytics.ingest.times import parse_times
 from analytics.ingest.units import known_unit
@@ -152,7 +152,7 @@ def _evident_turbine(table: Table, time: TimeColumn, free: list[int]) -> int | N
     # A file sorted by turbine shows its second one far below its head.
     parts = [
         pd.DataFrame({at: chunk.labels(at) for at in candidates}).assign(
-            time=time.cells(chunk).to_pandas()
+            time=without_zone(time.cells(chunk)).to_pandas()
         )
         for chunk in islice(table.chunks(), _SEARCHED_CHUNKS if candidates else 0)
     ]

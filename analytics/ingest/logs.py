@@ -22,7 +22,7 @@ from analytics.ingest.reading import (
     stated_turbine,
     which_turbine,
 )
-from analytics.ingest.table import Chunk, Table
+from analytics.ingest.table import Chunk, Table, as_text
 from analytics.ingest.time_columns import TimeColumn
 from analytics.ingest.turbines import logged_turbine, logged_turbines, rest_of_file_name
 from analytics.ingest.words import key, tokens
@@ -210,9 +210,7 @@ class _Log:
             else (start + np.timedelta64("NaT"),) * 2
         )
         end = np.where(early < start, late, early)
-        written = (
-            layout.time.cells(chunk).cast("string").fill_null("").to_numpy(zero_copy_only=False)
-        )
+        written = as_text(layout.time.cells(chunk)).fill_null("").to_numpy(zero_copy_only=False)
         for row in np.flatnonzero(np.isnat(start)):
             self._pass_over(chunk.lines[row], written[row], list(cells.iloc[row]))
         if (odd := ~np.isnat(start) & ~is_plausible(start)).any():

@@ -16,7 +16,7 @@ from analytics.ingest.notices import quoted
 from analytics.ingest.numbers import NumberReader, holds_numbers
 from analytics.ingest.reading import Setting, TimeReader, is_plausible
 from analytics.ingest.series import NOBODY, shape_of
-from analytics.ingest.table import Chunk, Table
+from analytics.ingest.table import Chunk, Table, as_text
 from analytics.ingest.words import key
 from analytics.progress import Progress, silent
 
@@ -119,7 +119,7 @@ class MeasurementReader:
     def _leave_out(self, what: str, chunk: Chunk, rows: np.ndarray) -> None:
         if rows.any():
             first = int(rows.argmax())
-            cell = self._layout.time.cells(chunk)[first].as_py()
+            cell = as_text(self._layout.time.cells(chunk))[first].as_py()
             place = self._table.place(chunk.lines[first]) + (f", {quoted(cell)}" if cell else "")
             self._setting.notices.leave_out(what, rows.sum(), place)
             self._lost += int(rows.sum())

@@ -21,7 +21,7 @@ from analytics.ingest.columns import named
 from analytics.ingest.layouts import Kind, Layout
 from analytics.ingest.notices import Notices, quoted
 from analytics.ingest.options import DATE_ORDERS, AmbiguityError, ImportOptions, Question
-from analytics.ingest.table import Chunk, Table
+from analytics.ingest.table import Chunk, Table, as_text
 from analytics.ingest.time_columns import TimeColumn
 from analytics.ingest.times import Times, parse_times, possible_orders, undecided_dates
 from analytics.ingest.turbines import (
@@ -111,7 +111,7 @@ class TimeReader:
         cells = column.cells(chunk)
         times = parse_times(cells, self._order)
         unread = np.flatnonzero(np.isnat(times.values))
-        for row, cell in zip(unread, cells.take(unread).cast(pa.string()).to_pylist(), strict=True):
+        for row, cell in zip(unread, as_text(cells.take(unread)).to_pylist(), strict=True):
             if cell and _MEANT_AS_TIME.match(cell) and not cell.startswith("0000"):
                 order = f" ({DATE_ORDERS[self._order]})" if self._order else ""
                 raise WindwatchError(

@@ -1,5 +1,6 @@
 """From what a user names (files, folders, wildcards, archives) to streams of bytes."""
 
+import errno
 import glob
 import gzip
 import os
@@ -14,6 +15,11 @@ from typing import IO, Any
 
 from analytics.errors import WindwatchError
 from analytics.ingest import limits
+from analytics.ingest.folders import files_in
+
+
+class UnreadableError(WindwatchError):
+    """The system does not hand over a file now. That says nothing of what the file holds."""
 
 
 @dataclass(frozen=True)
@@ -55,6 +61,12 @@ class Source:
             with self.opener() as stream:
                 yield stream
         except _DAMAGE as error:
+            # Damage has no number, or that of a seek to before the file's start.
+            if isinstance(error, OSError) and error.errno not in (None, errno.EINVAL):
+                raise UnreadableError(
+                    f"Cannot read {self.name}: {error.strerror}. Close any program that has it "
+                    "open, and check its rights and its drive."
+                ) from error
             raise WindwatchError(
                 f"Cannot read {self.name}: {getattr(error, 'strerror', None) or error}. "
                 "If it is damaged or incomplete, copy or export it again."
@@ -99,8 +111,8 @@ def _paths(path: Path) -> Iterator[tuple[Path, str, bool]]:
         yield path, path.name, True
         return
     if path.is_dir():
-        inside = ((p, p.relative_to(path)) for p in sorted(path.rglob("*")) if p.is_file())
-        found = [(p, name.as_posix(), False) for p, name in inside if not _is_litter(name.parts)]
+        inside = sorted(p for p, _ in files_in(path, lambda name: _is_litter([name]), _refuse))
+        found = [(p, p.relative_to(path).as_posix(), False) for p in inside]
         if not found:
             raise WindwatchError(f"The folder {path} is empty. Name the one with your exports.")
         yield from found
@@ -113,6 +125,10 @@ def _paths(path: Path) -> Iterator[tuple[Path, str, bool]]:
     for match in matches:
         if not _is_litter([match.name]):
             yield from _paths(match)
+
+
+def _refuse(path: Path, reason: str) -> None:
+    raise UnreadableError(f"Cannot read {path}: {reason}. Check its name and rights, or move it.")
 
 
 def _is_litter(parts: Iterable[str]) -> bool:

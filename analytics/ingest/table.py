@@ -43,7 +43,7 @@ class Chunk:
         cells = self.columns[column]
         if pa.types.is_nested(cells.type) or pa.types.is_binary(cells.type):
             return pa.array([""] * len(cells), pa.string())
-        return pc.utf8_trim(cells.cast(pa.string()).fill_null(""), SPACES)
+        return pc.utf8_trim(as_text(cells).fill_null(""), SPACES)
 
     def labels(self, column: int) -> pd.Categorical:
         """A column of few different words, tidied. What stands for nothing becomes ""."""
@@ -113,6 +113,18 @@ class Table:
 
     def place(self, line: int) -> str:
         return f"{self.name}, {'line' if self.separator else 'row'} {line}"
+
+
+def as_text(cells: pa.Array) -> pa.Array:
+    """Zoned times are written in UTC: on Windows, Arrow has no database of zones to format them."""
+    if pa.types.is_timestamp(cells.type) and cells.type.tz:
+        return pc.binary_join_element_wise(as_text(without_zone(cells)), "Z", "")
+    return cells.cast(pa.string())
+
+
+def without_zone(cells: pa.Array) -> pa.Array:
+    """Zoned times as plain ones in UTC, which is how Arrow stores them. Other cells stay."""
+    return cells.view(pa.timestamp(cells.type.unit)) if pa.types.is_timestamp(cells.type) else cells
 
 
 def unwrapped(cell: str) -> str:

@@ -9,6 +9,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from analytics.ingest.table import without_zone
 from analytics.ingest.words import key
 
 _MONTHS = (
@@ -73,7 +74,7 @@ def parse_times(cells: pa.Array, order: str | None = None) -> Times:
                 cells = cells.cast(pa.timestamp("us", zone))
                 break
     if pa.types.is_timestamp(cells.type):
-        stamps = cells.cast(pa.timestamp("us", cells.type.tz), safe=False).cast(pa.timestamp("us"))
+        stamps = without_zone(cells).cast(pa.timestamp("us"), safe=False)
         return Times(
             stamps.to_numpy(zero_copy_only=False), np.full(len(cells), bool(cells.type.tz))
         )

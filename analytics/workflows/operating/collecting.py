@@ -4,24 +4,37 @@ import logging
 import os
 import sqlite3
 import time
+from contextlib import suppress
 from datetime import UTC, datetime
 from itertools import count
 from pathlib import Path
 
 from analytics.errors import WindwatchError
 from analytics.farm import in_words
-from analytics.ingest.arrivals import SET_ASIDE, Arrival, arrivals, cut_off
+from analytics.ingest.arrivals import SET_ASIDE, Arrival, arrivals, cut_off, name_within
 from analytics.ingest.options import AUTOMATIC, AmbiguityError, ImportOptions
+from analytics.ingest.sources import UnreadableError
 from analytics.workflows.importing import import_files
 from analytics.workspace import FarmStore, Workspace, drops
+from analytics.workspace.database import DamagedDatabaseError
 from analytics.workspace.drops import DropFolder, Dropped, Fate
 from analytics.workspace.farms import Edit
+from analytics.workspace.files import FileInUseError
+from analytics.workspace.measurements import DamagedMeasurementsError
 
 OVERDUE_HOURS = 48.0
 MOST_HOURS = 24 * 366
 STILL = 2.0  # seconds that a file must have lain unchanged
 PATIENCE = 3600.0  # seconds after which a file that lacks its end is not expected to get it
 MONITOR = Edit("monitor")
+_NOT_THE_FILE = (
+    OSError,
+    MemoryError,
+    sqlite3.Error,
+    DamagedDatabaseError,
+    DamagedMeasurementsError,
+    FileInUseError,
+)
 
 log = logging.getLogger(__name__)
 
@@ -65,22 +78,30 @@ def collect(workspace: Workspace, farm: str) -> list[Dropped]:
     store = workspace.farm(farm)
     if not (folder := drops.read_folder(store)):
         return []
-    if not (folder.path.is_dir() and os.access(folder.path, os.R_OK | os.X_OK)):
-        raise WindwatchError(
-            f"Cannot read the drop folder {folder.path}. Connect its drive, or choose another "
-            "with `windwatch drop-folder`."
-        )
+    taken = []
+
+    def record(name: str, stamp: str, fate: Fate, detail: str) -> None:
+        taken.append(Dropped(name, stamp, fate, detail, datetime.now(UTC)))
+        drops.record_dropped(store, taken[-1])
+
+    def unlisted(path: Path, reason: str) -> None:
+        if path == folder.path:
+            raise WindwatchError(
+                f"Cannot read the drop folder {path}: {reason}. Connect its drive, check its "
+                "rights, or choose another with `windwatch drop-folder`."
+            )
+        detail = f"It cannot be read: {reason}. Check its name and rights."
+        record(name_within(folder.path, path), "", Fate.WAITING, detail)
+
     with drops.lock(store):
         drops.forget_waiting(store)
         done = {(f.name, f.stamp) for f in drops.read_dropped(store) if f.fate != Fate.SET_ASIDE}
-        new = [each for each in arrivals(folder.path) if (each.name, each.stamp) not in done]
+        found = arrivals(folder.path, unlisted)
+        new = [each for each in found if (each.name, each.stamp) not in done]
         if new:  # long enough to see whether the newest is still growing
             time.sleep(min(STILL, max(0, new[-1].modified + STILL - time.time())))
-        taken = []
         for arrival in new:
-            fate, detail = _take(workspace, store, folder, arrival)
-            taken.append(Dropped(arrival.name, arrival.stamp, fate, detail, datetime.now(UTC)))
-            drops.record_dropped(store, taken[-1])
+            record(arrival.name, arrival.stamp, *_take(workspace, store, folder, arrival))
         return taken
 
 
@@ -103,11 +124,15 @@ def _take(
             unattended=True,
             edit=MONITOR,
         )
-    except (OSError, sqlite3.Error, MemoryError):  # no fault of the file's: it is tried again
+    except _NOT_THE_FILE:  # it is tried again
         raise
+    except UnreadableError as error:
+        return Fate.WAITING, str(error)
     except AmbiguityError as error:
         reason = f"{error} `windwatch drop-folder` takes that option."
     except WindwatchError as error:
+        if isinstance(error.__cause__, sqlite3.Error):  # a full disk, or a locked database
+            raise
         reason = str(error)
     except Exception as error:
         log.exception("Cannot import %s", arrival.name)
@@ -123,9 +148,10 @@ def _set_aside(folder: DropFolder, arrival: Arrival, reason: str) -> tuple[Fate,
     try:
         place = next(each for each in places if not each.exists())
         place.parent.mkdir(parents=True, exist_ok=True)
+        arrival.path.rename(place)
+    except OSError:  # held open, or on a read-only share: it is passed over until it changes
+        return Fate.REFUSED, reason
+    with suppress(OSError):  # the workspace has the reason too
         note = place.with_name(f"{place.name}.reason.txt")
         note.write_text(reason + "\n", encoding="utf-8", errors="replace")
-        arrival.path.rename(place)
-    except OSError:  # a read-only share: it stays, and is passed over until it changes
-        return Fate.REFUSED, reason
     return Fate.SET_ASIDE, reason
