@@ -1,7 +1,7 @@
 """Background jobs in the browser: starting them, and the tray that shows them on every page."""
 
 import sqlite3
-from functools import partial
+from pathlib import Path
 from typing import Any
 
 import dash_bootstrap_components as dbc
@@ -12,6 +12,7 @@ from dash.exceptions import PreventUpdate
 
 from analytics.workspace import Workspace
 from analytics.workspace import jobs as stored
+from analytics.workspace.files import when_free
 from dashboard.callbacks import Callbacks, Done
 from dashboard.components.blocks import icon
 from dashboard.jobs import Body, name_of, run_job
@@ -28,19 +29,28 @@ _ICONS = {
 }
 
 
+class _Cache(diskcache.Cache):
+    def __init__(self, folder: Path | str, *more: Any) -> None:
+        try:
+            super().__init__(folder, *more, size_limit=CACHE_BYTES)
+        except sqlite3.DatabaseError:
+            self.close()  # diskcache leaves it open, and Windows deletes no open file
+            raise
+
+
 class Launcher(DiskcacheManager):
     """Runs Dash's background callbacks, but never kills one: only a job's row cancels it."""
 
     def __init__(self, workspace: Workspace) -> None:
         # A forked child can hang for ever once its parent has run torch or boosting.
         multiprocess.set_start_method("spawn", force=True)
-        open_cache = partial(diskcache.Cache, workspace.cache_folder, size_limit=CACHE_BYTES)
         try:
-            super().__init__(open_cache())
+            cache = _Cache(workspace.cache_folder)
         except sqlite3.DatabaseError:  # damaged, and nothing in it is needed
             for path in workspace.cache_folder.glob("cache.db*"):
-                path.unlink()
-            super().__init__(open_cache())
+                when_free(path, path.unlink)
+            cache = _Cache(workspace.cache_folder)
+        super().__init__(cache)
 
     def terminate_job(self, job: object) -> None:
         multiprocess.active_children()  # reaps those that have ended

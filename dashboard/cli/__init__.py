@@ -18,6 +18,7 @@ from dashboard.cli import (
     serving,
 )
 from dashboard.cli.common import choose_workspace, say
+from dashboard.cli.streams import is_closed_pipe, use_utf_8
 
 app = typer.Typer(
     help="Which component of which wind turbine is running hot, from SCADA data.",
@@ -32,16 +33,22 @@ for group in (serving, importing, analysing, monitoring, life, research, editing
 app.add_typer(accounts.users, name="user")
 app.add_typer(accounts.tokens, name="token")
 
+_HOME = ("~/", "~\\") if sys.platform == "win32" else ()  # elsewhere the shell expands it
+
 
 def main() -> None:
+    use_utf_8()
+    # On Windows, Typer would expand every argument, and make pa$$word into pa$word.
+    words = [os.path.expanduser(w) if w.startswith(_HOME) else w for w in sys.argv[1:]]  # noqa: PTH111
     try:
-        app()
+        app(words)
     except WindwatchError as error:
         say(f"Error: {error}")
         sys.exit(1)
-    except BrokenPipeError:  # `windwatch export ... | head`
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
     except OSError as error:
+        if is_closed_pipe(error):
+            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+            return
         place = f"{error.filename}: " if error.filename else ""
         say(f"Error: {place}{error.strerror or error}. Check the path, its rights and free space.")
         sys.exit(1)

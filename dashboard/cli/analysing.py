@@ -16,6 +16,7 @@ from dashboard.cli.common import (
     Scheduler,
     WorkspaceFolder,
     names_and_settings,
+    not_a_device,
     open_workspace,
     progress_bar,
     say,
@@ -120,7 +121,7 @@ def export(
     parts = csv_text(table_parts(source, table))
     parts = chain([next(parts)], parts)  # any error comes before the output file is touched
     if output:
-        with output.open("w", encoding="utf-8", newline="") as file:
+        with not_a_device(output).open("w", encoding="utf-8", newline="") as file:
             file.writelines(parts)
     else:
         write_text(parts)

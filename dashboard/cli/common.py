@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import io
 import os
+import re
 import sys
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
@@ -91,6 +92,13 @@ def settings_of(context: typer.Context) -> dict[str, object]:
             f"`windwatch {context.info_name} --help` lists the settings."
         )
     return settings
+
+
+def not_a_device(path: Path) -> Path:
+    """Windows takes a name such as aux.csv for a device, and keeps nothing written to it."""
+    if path.suffix and re.fullmatch(r"\\\\\.\\\w+", os.path.abspath(path)):  # noqa: PTH100
+        raise WindwatchError(f"Windows takes {path.name} for a device. Choose another file name.")
+    return path
 
 
 def write_table(table: pd.DataFrame) -> None:
