@@ -1,15 +1,26 @@
 PYTHON ?= python3
 BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check -c constraints.txt
+WINDOWS_TESTS ?= tests/analytics/ingest tests/analytics/workspace tests/fixtures \
+	tests/analytics/workflows/test_importing.py tests/analytics/workflows/test_monitoring.py \
+	tests/dashboard/cli tests/dashboard/test_cli.py tests/dashboard/test_monitoring_commands.py
 
-.PHONY: run test bench lint browser
+.PHONY: run test bench lint browser nginx test-windows test-floors
 
 run: .venv/installed
 	$(BIN)/windwatch demo
 	$(BIN)/windwatch serve
 
-test: lint browser
+test: lint browser nginx
 	$(BIN)/pytest -n 2 --dist loadgroup
+
+# On Windows' Python under Wine; see docs/windows.md.
+test-windows: | $(BIN)/python
+	PYTHON=$(BIN)/python tools/windows python -m pytest -p no:cacheprovider -n 2 --dist loadgroup $(WINDOWS_TESTS)
+
+# With each dependency at the lowest version that pyproject.toml allows.
+test-floors: .venv/installed-dev
+	$(BIN)/python tools/floors.py
 
 # DATA names a folder of public SCADA data; see docs/benchmarks.md.
 bench: browser
@@ -26,6 +37,13 @@ browser: .venv/installed-dev
 	@{ command -v chromium || command -v chromium-browser || command -v google-chrome; } >/dev/null \
 	|| { [ "$$(id -u)" = 0 ] && apt-get update -qq && apt-get install -y -qq chromium; } \
 	|| $(BIN)/playwright install chromium
+
+# A test starts its own nginx. RUNLEVEL=1 keeps the package from starting the system's service.
+nginx: | browser
+	@PATH="$$PATH:/usr/sbin" command -v nginx >/dev/null \
+	|| { [ "$$(id -u)" = 0 ] && apt-get update -qq && RUNLEVEL=1 apt-get install -y -qq nginx-light \
+		&& update-rc.d nginx disable; } \
+	|| echo "nginx is missing. Install it to test Windwatch behind a proxy."
 
 $(BIN)/python:
 	$(PYTHON) -m venv .venv
