@@ -1,9 +1,9 @@
 """Where notifications go, and the outbox of those that were written."""
 
 import sqlite3
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from datetime import date, datetime
+from datetime import date, datetime, timedelta
 from enum import StrEnum
 
 from filelock import BaseFileLock, FileLock
@@ -13,9 +13,12 @@ from analytics.errors import WindwatchError
 from analytics.workspace.database import Database
 from analytics.workspace.root import Workspace
 
+SHOWN_FOR = timedelta(days=7)  # a message that was given up
+
 
 class Delivery(StrEnum):
     PENDING = "pending"
+    UNCONFIRMED = "unconfirmed"  # sent, but not answered
     SENT = "sent"
     GIVEN_UP = "given up"
 
@@ -113,10 +116,39 @@ def post(
             )
 
 
-def pending_messages(database: Database) -> list[Message]:
-    """Oldest first."""
-    rows = database.rows("SELECT * FROM messages WHERE state = ? ORDER BY id", Delivery.PENDING)
+def replace(
+    database: Database, message: Message, parts: Sequence[tuple[str, str]]
+) -> list[Message]:
+    """Put these titles and bodies in a message's place, so that each is retried by itself."""
+    if list(parts) == [(message.title, message.body)]:
+        return [message]
+    query = (
+        "INSERT INTO messages (channel, farm, title, body, written, state)"
+        " SELECT channel, farm, ?, ?, written, state FROM messages WHERE id = ? RETURNING *"
+    )
+    with database.transaction() as connection:
+        rows = [row for part in parts for row in connection.execute(query, (*part, message.id))]
+        connection.execute("DELETE FROM messages WHERE id = ?", (message.id,))
     return list(map(_message, rows))
+
+
+def pending_messages(database: Database) -> list[Message]:
+    """Those that will be tried again, oldest first."""
+    query = "SELECT * FROM messages WHERE state IN (?, ?) ORDER BY written, id"
+    return list(map(_message, database.rows(query, Delivery.PENDING, Delivery.UNCONFIRMED)))
+
+
+def unsent_messages(database: Database, now: datetime) -> list[Message]:
+    """The pending ones, after those that were given up lately."""
+    query = "SELECT * FROM messages WHERE state = ? AND tried > ? ORDER BY written, id"
+    rows = database.rows(query, Delivery.GIVEN_UP, (now - SHOWN_FOR).isoformat())
+    return [*map(_message, rows), *pending_messages(database)]
+
+
+def revive_messages(database: Database, now: datetime) -> None:
+    """Make pending again what was given up lately."""
+    query = "UPDATE messages SET state = ? WHERE state = ? AND tried > ?"
+    database.rows(query, Delivery.PENDING, Delivery.GIVEN_UP, (now - SHOWN_FOR).isoformat())
 
 
 def latest_messages(database: Database, count: int) -> list[Message]:

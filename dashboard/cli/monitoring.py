@@ -5,6 +5,7 @@ from __future__ import annotations
 import sys
 import time
 from dataclasses import asdict, replace
+from datetime import UTC, datetime
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -29,6 +30,7 @@ from dashboard.cli.common import (
 
 if TYPE_CHECKING:
     from analytics.workflows.operating.monitoring import MonitorReport
+    from analytics.workflows.operating.notifying import Round
 
 commands = typer.Typer()
 channel = typer.Typer(help="Where notifications go.", no_args_is_help=True)
@@ -92,9 +94,13 @@ def _tell(done: MonitorReport, quietly: bool) -> None:
             say(f"{each.farm}: {line}")
     if not (done.farms or quietly):
         say("There is no farm to watch. Check --workspace, import one, or run `windwatch demo`.")
-    if done.notifications.sent:
-        say(f"Notifications sent: {done.notifications.sent}.")
-    for name, why in done.notifications.failures.items():
+    _tell_sent(done.notifications)
+
+
+def _tell_sent(done: Round) -> None:
+    if done.sent:
+        say(f"Notifications sent: {done.sent}.")
+    for name, why in done.failures.items():
         say(f"Error: channel {name}: {why}")
 
 
@@ -189,16 +195,17 @@ def add(
 @channel.command("list")
 def list_(workspace: WorkspaceFolder = None) -> None:
     """List the channels, and what could not be sent. Addresses are never shown."""
-    from analytics.workspace.channels import pending_messages, read_channels
+    from analytics.workspace.channels import Delivery, read_channels, unsent_messages
 
     database = open_workspace(workspace).database
-    pending, known = pending_messages(database), read_channels(database)
+    unsent, known = unsent_messages(database, datetime.now(UTC)), read_channels(database)
     for each in known:
         when = "at once" if each.digest_hour is None else f"daily from {each.digest_hour:02}:00 UTC"
         what = f"{each.farm or 'every farm'}, from {each.least.name.lower()} severity"
         print(f"{each.name}: {each.service}, {what}, {when}")
-        for message in (message for message in pending if message.channel == each.id):
-            print(f"  not sent yet: {message.title}. {message.error}")
+        for message in (message for message in unsent if message.channel == each.id):
+            state = "not sent yet" if message.state is Delivery.PENDING else message.state
+            print(f"  {state}: {message.title}. {message.error}")
     if not known:
         say("There is no channel. Add one with `windwatch channel add`.")
 
@@ -210,6 +217,18 @@ def test(name: ChannelName, workspace: WorkspaceFolder = None) -> None:
 
     send_test(open_workspace(workspace), name)
     say("The test is sent.")
+
+
+@channel.command()
+def retry(workspace: WorkspaceFolder = None) -> None:
+    """Send now all that `channel list` shows as unsent."""
+    from analytics.workflows.operating.notifying import notify
+
+    done = notify(open_workspace(workspace), eager=True)
+    _tell_sent(done)
+    if not (done.sent or done.failures):
+        say("No message is waiting.")
+    raise typer.Exit(int(bool(done.failures)))
 
 
 @channel.command()

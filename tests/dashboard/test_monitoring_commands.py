@@ -41,6 +41,19 @@ def test_a_channel_is_added_and_told_by_the_monitor(run):
     ]
 
 
+def test_an_unconfirmed_message_is_listed_and_sent_again_on_request(run):
+    with webhook() as hook:
+        run("channel", "add", "room", hook.url)
+        hook.status = 504
+        assert run("monitor", "hill").exit_code == 1
+        assert "unconfirmed: hill" in run("channel", "list").output
+        assert run("channel", "retry").exit_code == 1
+        assert "given up: hill" in run("channel", "list").output
+        hook.status = 200
+        said = [run("channel", "retry").output for _ in range(2)]
+    assert said == ["Notifications sent: 1.\n", "No message is waiting.\n"]
+
+
 def test_the_worker_outlives_an_error(run, monkeypatch):
     naps = []
 

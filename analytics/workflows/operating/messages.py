@@ -1,6 +1,7 @@
 """The words of notifications."""
 
 import os
+import re
 from collections.abc import Iterable, Sequence
 
 from analytics.alarms.advice import first_checks
@@ -38,6 +39,17 @@ def digest_message(
     return title, "\n\n".join(body) or "No alert is open."
 
 
+def is_alert_link(line: str) -> bool:
+    """Only a link to this dashboard counts: any other is somebody's text."""
+    start = _link_start()
+    return bool(start and re.fullmatch(rf"{re.escape(start)}\d+", line))
+
+
+def _link_start() -> str:
+    address = os.environ.get("WINDWATCH_URL", "").strip()
+    return address and f"{address.rstrip('/')}/alerts?alert="
+
+
 def _told(alert: Alert, entry: Entry) -> str:
     mended = alert.aftermath if not alert.active else None
     lines = [
@@ -45,8 +57,8 @@ def _told(alert: Alert, entry: Entry) -> str:
         mended.sentence if mended else alert.evidence.sentence,
         f"Check first: {first_checks(alert)[0]}.",
     ]
-    if address := os.environ.get("WINDWATCH_URL"):
-        lines.append(f"{address.rstrip('/')}/alerts?alert={alert.id}")
+    if start := _link_start():
+        lines.append(f"{start}{alert.id}")
     return "\n".join(lines)
 
 

@@ -2,19 +2,18 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field
-from datetime import UTC, datetime, timedelta
+from datetime import UTC, datetime
 
 from analytics.alarms.alerts import severity_named
 from analytics.errors import NotFoundError, WindwatchError
 from analytics.workflows.operating.messages import News, digest_message, news_message
-from analytics.workflows.operating.sending import send, service_of
+from analytics.workflows.operating.outbox import deliver
+from analytics.workflows.operating.sending import Sender
+from analytics.workflows.operating.services.mail import encode_sign_in
 from analytics.workspace import Workspace, alerts, channels
-from analytics.workspace.channels import Channel, Delivery, Draft, Message
+from analytics.workspace.channels import Channel, Draft
 
 LONGEST_NAME, LONGEST_URL = 60, 4000
-EAGER_ATTEMPTS = 3  # one on every run; after them, one an hour
-RETRY_EVERY = timedelta(hours=1)
-GIVE_UP_AFTER = timedelta(days=7)
 
 
 @dataclass
@@ -43,10 +42,11 @@ def add_channel(
         raise WindwatchError(f"There is no hour {digest_hour}. Choose from 0 to 23.")
     if len(url) > LONGEST_URL:
         raise WindwatchError(f"The address is over {LONGEST_URL:,} characters. Check it.")
+    url = encode_sign_in(url)
     channel = Channel(
         id=0,
         name=name,
-        service=service_of(url),
+        service=Sender(url).name,
         farm=workspace.farm(farm).name if farm else None,
         least=severity_named(least),
         digest_hour=digest_hour,
@@ -72,11 +72,11 @@ def remove_channel(workspace: Workspace, name: str) -> None:
 def send_test(workspace: Workspace, name: str) -> None:
     channel = find_channel(workspace, name)
     url = channels.secret_url(workspace.database, channel.id)
-    send(url, "Windwatch: a test", f"Notifications reach the channel {channel.name}.")
+    Sender(url).send("Windwatch: a test", f"Notifications reach the channel {channel.name}.")
 
 
 def notify(workspace: Workspace, now: datetime | None = None, eager: bool = False) -> Round:
-    """Write what is due and send what is pending. `eager` retries without waiting."""
+    """Write what is due and send what is pending. `eager` retries all that is unsent, at once."""
     database, now, done = workspace.database, now or datetime.now(UTC), Round()
     with channels.lock(workspace):
         until, known = alerts.latest_entry(database), channels.read_channels(database)
@@ -84,21 +84,13 @@ def notify(workspace: Workspace, now: datetime | None = None, eager: bool = Fals
             if _due(channel, until, now):
                 drafts = list(_drafts(workspace, channel, until, now))
                 channels.post(database, channel, drafts, until, now)
-        names = {channel.id: channel.name for channel in known}
-        for message in channels.pending_messages(database):
-            name = names[message.channel]
-            if name in done.failures or not (eager or _ripe(message, now)):
-                continue  # a channel that is down costs one time-out a round
-            try:
-                send(channels.secret_url(database, message.channel), message.title, message.body)
-            except WindwatchError as error:
-                done.failures[name] = str(error)
-                stale = now - message.written > GIVE_UP_AFTER
-                state = Delivery.GIVEN_UP if stale else Delivery.PENDING
-                channels.record_attempt(database, message.id, state, str(error), now)
-            else:
-                done.sent += 1
-                channels.record_attempt(database, message.id, Delivery.SENT, "", now)
+        if eager:
+            channels.revive_messages(database, now)
+        for channel in known:
+            outcome = deliver(database, channel.id, now, eager)
+            done.sent += outcome.sent
+            if outcome.error:
+                done.failures[channel.name] = outcome.error
     return done
 
 
@@ -106,10 +98,6 @@ def _due(channel: Channel, until: int, now: datetime) -> bool:
     if channel.digest_hour is None:
         return until > channel.told_until
     return now.hour >= channel.digest_hour and channel.digested != now.date()
-
-
-def _ripe(message: Message, now: datetime) -> bool:
-    return message.attempts < EAGER_ATTEMPTS or now - (message.tried or now) >= RETRY_EVERY
 
 
 def _drafts(workspace: Workspace, channel: Channel, until: int, now: datetime) -> Iterator[Draft]:

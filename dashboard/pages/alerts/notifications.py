@@ -1,5 +1,6 @@
 """Channels, and what was sent to them. An address is taken in, and never shown again."""
 
+from datetime import UTC, datetime
 from typing import Any
 
 import dash_bootstrap_components as dbc
@@ -14,8 +15,8 @@ from analytics.workspace.channels import (
     Delivery,
     Message,
     latest_messages,
-    pending_messages,
     read_channels,
+    unsent_messages,
 )
 from dashboard.callbacks import Callbacks, Done, Submitted
 from dashboard.components.blocks import badge, card, notice, table
@@ -34,7 +35,6 @@ def draw(view: View) -> list[Any]:
     channels = read_channels(database)
     names = {channel.id: channel.name for channel in channels}
     messages = [each for each in latest_messages(database, MOST_MESSAGES) if each.channel in names]
-    failing = any(each.error for each in pending_messages(database))
     return [
         card(
             "Channels",
@@ -43,7 +43,8 @@ def draw(view: View) -> list[Any]:
             )
             if channels
             else html.P("Nobody is told of new alerts yet. Add a channel below."),
-            hint="Each run of the monitor sends what is new, in at most one message for a farm.",
+            hint="Each run of the monitor sends what is new, in one message for a farm. A long "
+            "message comes in parts.",
         ),
         _editor(view),
         card(
@@ -54,17 +55,22 @@ def draw(view: View) -> list[Any]:
             )
             if messages
             else html.P("None has been written yet."),
-            OUTBOX(row(OUTBOX.button("retry", "Retry now", "quiet"))) if failing else None,
+            OUTBOX(row(OUTBOX.button("retry", "Retry now", "quiet"))) if _failed(view) else None,
         ),
     ]
 
 
 def unsent_notice(view: View) -> Any:
     """For the pages that people do look at."""
-    if not (failed := [each for each in pending_messages(view.workspace.database) if each.error]):
+    if not (failed := _failed(view)):
         return None
     why = html.A("See why", href=page_url("alerts", tab="notifications"))
     return notice([f"{counted(len(failed), 'notification')} could not be sent. ", why], "danger")
+
+
+def _failed(view: View) -> list[Message]:
+    unsent = unsent_messages(view.workspace.database, datetime.now(UTC))
+    return [each for each in unsent if each.error]
 
 
 def _row(channel: Channel) -> list[Any]:
@@ -109,6 +115,8 @@ def _message(message: Message, channel: str) -> list[Any]:
         state = badge("✓ Sent", "good")
     elif message.state is Delivery.GIVEN_UP:
         state = badge("✕ Given up", "danger")
+    elif message.state is Delivery.UNCONFIRMED:
+        state = badge("? Not confirmed", "warning")
     else:
         state = badge("Will be retried", "warning") if message.error else badge("Waiting")
     text = html.Details([html.Summary(message.title), html.P(message.body, className="written")])

@@ -1,0 +1,1 @@
+"""What mail servers, Teams, Slack and webhooks need of an address and of a message."""
