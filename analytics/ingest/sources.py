@@ -28,6 +28,7 @@ class NamedFile:
 
     path: Path
     name: str
+    alone: bool = False  # it must be read, whatever its name ends in
 
 
 File = str | os.PathLike[str] | NamedFile
@@ -93,7 +94,7 @@ def find_sources(files: Iterable[File]) -> list[Source]:
 def _sources(file: File) -> Iterator[Source]:
     if isinstance(file, NamedFile):
         size, opener = file.path.stat().st_size, partial(_file, file.path)
-        yield Source(file.name, PurePosixPath(file.name), size, opener, False, file.name)
+        yield Source(file.name, PurePosixPath(file.name), size, opener, file.alone, file.name)
         return
     for path, name, named in _paths(Path(file).expanduser()):
         name, *parts = map(_printable, (name, *path.absolute().parts[-2:]))
