@@ -16,6 +16,15 @@ from pathlib import Path
 from packaging.requirements import Requirement
 
 PROJECT = Path(__file__).parents[1]
+LINTERS = {"import-linter", "mypy", "ruff"}  # what they need must not lift a floor
+SLOW = (
+    "tests/browser",
+    "tests/analytics/classify",
+    "tests/analytics/detectors/test_ann_ocsvm.py",
+    "tests/analytics/detectors/test_contract.py",
+    "tests/analytics/life/test_protocol.py",
+    "tests/analytics/simulation/test_demo.py",
+)
 
 
 def at_floor(declared: str) -> str:
@@ -31,7 +40,7 @@ def requirements(pyproject: Path) -> list[str]:
     """What the product and its tests need."""
     project = tomllib.loads(pyproject.read_text(encoding="utf-8"))["project"]
     extras = [each for extra in project["optional-dependencies"].values() for each in extra]
-    return sorted({at_floor(each) for each in [*project["dependencies"], *extras]})
+    return sorted({at_floor(each) for each in [*project["dependencies"], *extras]} - LINTERS)
 
 
 def install(environment: Path) -> Path:
@@ -43,3 +52,18 @@ def install(environment: Path) -> Path:
     if subprocess.run([*pip, "--no-compile", *wanted], cwd=PROJECT).returncode:
         sys.exit("The floors cannot be installed together. Raise the one that pip names above.")
     return python
+
+
+def main() -> int:
+    parser = argparse.ArgumentParser(description=__doc__, allow_abbrev=False)
+    parser.add_argument("--environment", type=Path, help="a folder to build in, and keep")
+    options, for_pytest = parser.parse_known_args()
+    with tempfile.TemporaryDirectory(prefix="windwatch-floors-") as scratch:
+        python = install((options.environment or Path(scratch)).resolve())
+        left_out = [f"--ignore={path}" for path in SLOW]
+        pytest = [str(python), "-m", "pytest", "-p", "no:cacheprovider", *left_out, *for_pytest]
+        return subprocess.run(pytest, cwd=PROJECT).returncode
+
+
+if __name__ == "__main__":
+    sys.exit(main())
