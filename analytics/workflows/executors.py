@@ -1,12 +1,15 @@
 """Where heavy steps run: in this process, on the local cores, or on a Dask cluster.
 
 Steps are pure functions, so only the caller writes, and a step that is run twice does no harm.
+They are sent all that they need from the database, and read only the measurement files.
 """
 
+import warnings
 from collections import deque
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from functools import partial
+from itertools import cycle
 from typing import Any
 
 from threadpoolctl import threadpool_limits
@@ -59,14 +62,34 @@ def _on_cores(count: int, work: Callable[[In], Out], items: Iterable[In]) -> Ite
 
 def _on_cluster(client: Any, work: Callable[[In], Out], items: Iterable[In]) -> Iterator[Out]:
     """Only a few results wait at a time, so the cluster never holds a whole farm's."""
-    ahead = 2 * max(1, sum(client.nthreads().values()))
+    threads = client.nthreads()
+    ahead = 2 * max(1, sum(threads.values()))
     waiting: deque[Any] = deque()
-    for item in items:
-        waiting.append(client.submit(partial(_on_one_thread, work, item), pure=False))
+    for item, copy in zip(items, cycle(_copies(client, work, threads)), strict=False):
+        # Within a partial, Dask cannot take an item for the name of a task.
+        waiting.append(client.submit(partial(_on_one_thread, item=item), copy, pure=False))
         if len(waiting) > ahead:
             yield waiting.popleft().result()
     while waiting:
         yield waiting.popleft().result()
+
+
+def _copies(client: Any, work: Callable[[In], Out], threads: Mapping[str, int]) -> Iterator[Any]:
+    """For each thread, a future of `work` on its worker. Dask starts a task where its input is.
+
+    `work` holds the farm and the model, so it is sent once and not with each task. It is a task's
+    result because Dask can make that anew if a worker dies, which it cannot do for scattered data.
+    """
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Sending large graph")
+        sent = client.submit(lambda: work, pure=False)
+    if not threads:  # tasks wait for the next worker that starts
+        yield sent
+    for worker, count in threads.items():
+        copy = client.submit(
+            lambda same: same, sent, workers=[worker], allow_other_workers=True, pure=False
+        )
+        yield from [copy] * count
 
 
 def _on_one_thread(work: Callable[[In], Out], item: In) -> Out:

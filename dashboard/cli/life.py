@@ -86,7 +86,7 @@ def rul(
                     raise
                 say(f"{error} It follows.")
         if load_farm(opened.farm(farm)).monitored:
-            training.analysed(opened, farm, progress=progress)
+            training.analysed(opened, farm, progress=progress, run=run)
     outlook = load_outlook(opened, farm, networks=model != TREND)
     if outlook.farm.simulated:
         say(f"{outlook.farm.name} is simulated.")

@@ -71,7 +71,7 @@ def train_life(
     chosen = plan_study(described, model, as_published, settings)
     detector = None
     if chosen.inputs == "residuals":
-        detector = analysed(workspace, farm, edit, stage(progress, 0, 0.03)).fit.model
+        detector = analysed(workspace, farm, edit, stage(progress, 0, 0.03), run).fit.model
     inputs = _inputs(workspace, described, chosen.signals, detector)
     runs = cut_runs(described, chosen)
     reading = stage(progress, 0.03, 0.05)
@@ -126,12 +126,16 @@ def plan_study(
 
 
 def analysed(
-    workspace: Workspace, farm: str, edit: Edit = LOCAL, progress: Progress = silent
+    workspace: Workspace,
+    farm: str,
+    edit: Edit = LOCAL,
+    progress: Progress = silent,
+    run: Executor = map,
 ) -> Results:
     """The active detector's results; on a farm that has none yet, the default one is fitted."""
     if active_fit(workspace.farm(farm)) is None:
-        return analyze(workspace, farm, edit=edit, progress=progress)
-    return load_results(workspace, farm, progress=progress)
+        return analyze(workspace, farm, run=run, edit=edit, progress=progress)
+    return load_results(workspace, farm, progress=progress, run=run)
 
 
 def update_forecasts(workspace: Workspace, farm: str, edit: Edit = LOCAL) -> int:
