@@ -84,8 +84,6 @@ def test_names_never_become_paths(workspace, tmp_path):
     table = scada(["../../up", "CON"]).rename(columns={"wind_speed": "../wind"})
     import_files(workspace, "nul: *?", saved(tmp_path, "scada.csv", table))
     assert_holds(workspace, table, "nul: *?")
-    stems = {path.stem for path in (workspace.folder / "farms").rglob("*")} - {
-        "measurements",
-        "index.json",
-    }
+    stems = {path.name.split(".")[0] for path in (workspace.folder / "farms").rglob("*")}
+    stems -= {"measurements", "index"}
     assert all(len(stem) == 32 and stem.isalnum() for stem in stems)
