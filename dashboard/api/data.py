@@ -12,6 +12,7 @@ from werkzeug.exceptions import UnsupportedMediaType
 from analytics.errors import WindwatchError
 from analytics.farm import Farm
 from analytics.ingest.options import AmbiguityError, ImportOptions
+from analytics.ingest.sources import NamedFile
 from analytics.ingest.turbines import same_turbine
 from analytics.workflows.importing import import_files
 from analytics.workspace.farms import Edit
@@ -37,13 +38,13 @@ def register(api: Api) -> None:
         else:
             name, content = _file_name(query.filename), read_bytes(LARGEST_FILE)
         with TemporaryDirectory() as folder:
-            # The folder's name is read for a turbine's too, so it must not be a random one.
-            (path := Path(folder, "posted", name)).parent.mkdir()
-            path.write_bytes(content)
+            # Under a name of our own, since Windows takes one such as aux.csv for a device.
+            file = NamedFile(Path(folder, "posted"), name, alone=True)
+            file.path.write_bytes(content)
             edit = Edit(api.on.actor(), query.version)
             try:
                 report = import_files(
-                    view.workspace, farm.name, path, timezone=query.timezone, options=options,
+                    view.workspace, farm.name, [file], timezone=query.timezone, options=options,
                     unattended=True, edit=edit,
                 )  # fmt: skip
             except AmbiguityError as error:
@@ -56,7 +57,7 @@ def register(api: Api) -> None:
 
 
 def _file_name(asked: str) -> str:
-    return re.sub(r"[^\w .()-]", "_", asked, flags=re.ASCII).strip(". ") or "posted.csv"
+    return re.sub(r"[^\w .()-]", "_", asked).strip(". ") or "posted.csv"
 
 
 def _as_csv(posted: Rows, farm: Farm) -> bytes:

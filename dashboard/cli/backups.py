@@ -7,7 +7,7 @@ import typer
 
 from analytics.errors import WindwatchError
 from analytics.words import counted
-from dashboard.cli.common import WorkspaceFolder, open_workspace, option, say
+from dashboard.cli.common import WorkspaceFolder, not_a_device, open_workspace, option, say
 
 commands = typer.Typer()
 Archive = Annotated[Path, typer.Argument(metavar="FILE", help="A zip file.")]
@@ -37,7 +37,7 @@ def backup(file: Archive, workspace: WorkspaceFolder = None) -> None:
     from analytics.workspace.recovery.backups import back_up
 
     opened = open_workspace(workspace)
-    back_up(opened, file)
+    back_up(opened, not_a_device(file))
     say(f"{file} holds: {', '.join(opened.farm_names())}.")
     _mention_waiting(opened.folder)
 

@@ -23,6 +23,7 @@ from dashboard.cli.common import (
     StampsAtEnd,
     TurbineName,
     WorkspaceFolder,
+    not_a_device,
     open_workspace,
     option,
     say,
@@ -166,7 +167,7 @@ def report(
     seen = review(open_workspace(workspace), farm, "month" if month else "week", ending)
     path = output or Path()
     path = path / f"{file_name(seen)}.html" if path.is_dir() else path
-    path.write_text(farm_report(seen), encoding="utf-8")
+    not_a_device(path).write_text(farm_report(seen), encoding="utf-8")
     print(path)
 
 

@@ -18,10 +18,12 @@ from analytics.workflows.exporting import export
 from analytics.workflows.importing import import_files
 from analytics.workflows.operating import collecting
 from analytics.workflows.operating.collecting import collect, set_drop_folder
+from analytics.workflows.upkeep import import_history
 from analytics.workflows.uploading import import_upload
 from analytics.workspace.drops import Fate
 from analytics.workspace.files import FileInUseError
 from analytics.workspace.uploads import Upload
+from dashboard.app import create_app
 from dashboard.downloads import attachment
 
 TIMES = pd.date_range("2024-03-30", periods=400, freq="10min", tz="UTC", unit="us", name="time")
@@ -174,3 +176,20 @@ def test_a_file_that_windows_really_holds(workspace, drop, share):
     windows.CloseHandle(held)
     assert first["a.csv"] == (Fate.IMPORTED if share else Fate.WAITING)
     assert fates(workspace) == ({} if share else {"a.csv": Fate.IMPORTED})
+
+
+@pytest.mark.parametrize("name", ["aux.csv", "NUL", "Łódź.csv"])
+def test_a_posted_file_may_have_any_name(workspace, drop, name):
+    answer = (
+        create_app(workspace)
+        .server.test_client()
+        .post(
+            "/api/v1/farms/farm/data",
+            query_string={"filename": name},
+            data=csv().replace(b"2024", b"2021"),
+            content_type="text/csv",
+        )
+    )
+    assert answer.status_code == 200, answer.text
+    assert len(export(workspace, "farm", "data")) == 2 * len(TIMES)
+    assert name in str(import_history(workspace, "farm"))
