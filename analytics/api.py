@@ -1,36 +1,25 @@
 """Windwatch from Python: the same jobs that the command line and the pages run."""
 
-from analytics.alarms.alerts import Resolution
+from analytics.alerts.alert import Resolution
 from analytics.errors import WindwatchError
 from analytics.evaluation.cases import Study
 from analytics.evaluation.savings import Cost
 from analytics.farm import Event, EventKind, Period, Signal, Turbine
 from analytics.ingest.options import ImportOptions
-from analytics.workflows.analysis import activate, analyze, exclude, include
-from analytics.workflows.cases import (
+from analytics.workflows.detection.analysis import activate, analyze, exclude, include
+from analytics.workflows.detection.cases import (
     farm_scorecard,
     remove_event,
     save_costs,
     save_event,
     save_study,
 )
-from analytics.workflows.classifying import classify, fault_probabilities, selected_signals
-from analytics.workflows.demo import make_demo
+from analytics.workflows.detection.results import load_results
+from analytics.workflows.detection.tuning import plant_faults, save_threshold
 from analytics.workflows.executors import executor
-from analytics.workflows.exporting import export
-from analytics.workflows.importing import import_files, import_frames
-from analytics.workflows.investigation import save_limits
-from analytics.workflows.life.outlook import load_outlook, outlook_table
-from analytics.workflows.life.training import train_life, update_forecasts
-from analytics.workflows.operating.alerts import farm_alerts
-from analytics.workflows.operating.collecting import set_drop_folder
-from analytics.workflows.operating.monitoring import monitor
-from analytics.workflows.operating.notifying import add_channel
-from analytics.workflows.operating.triage import Action, Change, update_alert
-from analytics.workflows.results import load_results
-from analytics.workflows.sampling import run_sampling_study, sampling_table
-from analytics.workflows.tuning import plant_faults, save_threshold
-from analytics.workflows.upkeep import (
+from analytics.workflows.importing.adding import import_files, import_frames
+from analytics.workflows.importing.demo import make_demo
+from analytics.workflows.importing.upkeep import (
     amend_signals,
     delete_farm,
     describe_turbines,
@@ -38,6 +27,17 @@ from analytics.workflows.upkeep import (
     rename_farm,
     undo_import,
 )
+from analytics.workflows.life.outlook import load_outlook, outlook_table
+from analytics.workflows.life.training import train_life, update_forecasts
+from analytics.workflows.monitoring.alerts import farm_alerts
+from analytics.workflows.monitoring.collecting import set_drop_folder
+from analytics.workflows.monitoring.nightly import monitor
+from analytics.workflows.monitoring.notifying import add_channel
+from analytics.workflows.monitoring.triage import Action, Change, update_alert
+from analytics.workflows.queries.exporting import export
+from analytics.workflows.queries.investigation import save_limits
+from analytics.workflows.research.classifying import classify, fault_probabilities, selected_signals
+from analytics.workflows.research.sampling import run_sampling_study, sampling_table
 from analytics.workspace import Workspace
 
 __all__ = [

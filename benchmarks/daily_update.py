@@ -17,12 +17,12 @@ from threadpoolctl import threadpool_limits
 
 from analytics.simulation import signals, simulate
 from analytics.simulation.demo import NORTH_RIDGE
-from analytics.workflows.analysis import analyze
-from analytics.workflows.importing import import_frames
-from analytics.workflows.operating.alerts import sync_alerts
-from analytics.workflows.operating.collecting import collect, set_drop_folder
-from analytics.workflows.operating.monitoring import monitor
-from analytics.workflows.results import load_results
+from analytics.workflows.detection.analysis import analyze
+from analytics.workflows.detection.results import load_results
+from analytics.workflows.importing.adding import import_frames
+from analytics.workflows.monitoring.alerts import sync_alerts
+from analytics.workflows.monitoring.collecting import collect, set_drop_folder
+from analytics.workflows.monitoring.nightly import monitor
 from analytics.workspace import Workspace
 
 SIZES = (10, 2), (100, 3)  # turbines, years

@@ -17,7 +17,7 @@ import pandas as pd
 
 import analytics.api as ww
 from analytics.simulation import HALCYON, Scenario, simulate
-from analytics.workspace.accounts import Accounts, UserRole
+from analytics.workspace.records.accounts import Accounts, UserRole
 from analytics.workspace.recovery import backups, checking, restoring, set_aside
 
 FARMS = [Scenario(name, HALCYON, turbines=1, days=20, seed=7) for name in ("east", "west")]

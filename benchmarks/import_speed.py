@@ -23,7 +23,7 @@ import psutil
 import pyarrow as pa
 from pyarrow import csv
 
-from analytics.workflows.importing import import_files
+from analytics.workflows.importing.adding import import_files
 from analytics.workspace import Workspace
 
 TURBINES, ROUNDS = 20, 3

@@ -19,16 +19,16 @@ import pyarrow.parquet as pq
 from threadpoolctl import threadpool_limits
 
 from analytics.classify.record import Classifier, Confusion
-from analytics.detectors.ann_ocsvm import AnnOcsvm, AnnSettings
-from analytics.detectors.normal_operation import NormalOperation
-from analytics.detectors.smogn import smogn
+from analytics.detectors.ann_ocsvm.detector import AnnOcsvm, AnnSettings
+from analytics.detectors.ann_ocsvm.normal_operation import NormalOperation
+from analytics.detectors.ann_ocsvm.smogn import smogn
 from analytics.detectors.training import training_period
 from analytics.selection.fs_rf import simplify
 from analytics.simulation import Scenario, simulate
 from analytics.simulation.campaigns import WREN
 from analytics.workspace import Workspace
-from analytics.workspace.description import load_farm
-from analytics.workspace.research import read_classifier
+from analytics.workspace.records.description import load_farm
+from analytics.workspace.results.research import read_classifier
 
 FAST_ROWS, ROWS_A_DAY, ROWS_AT_ONCE = 50_000_000, 8_640_000, 360_000
 

@@ -16,12 +16,12 @@ from dataclasses import replace
 
 import pandas as pd
 
+from analytics.life.backtest import coverage, error
 from analytics.life.baselines import BASELINES
-from analytics.life.hindsight import coverage, error
 from analytics.life.study import Study
 from analytics.life.verdict import gain
 from analytics.simulation import STONY_MOOR, worn
-from analytics.workflows.demo import import_scenario
+from analytics.workflows.importing.demo import import_scenario
 from analytics.workflows.life.training import analysed, train_life
 from analytics.workflows.life.trend import hindsight
 from analytics.workspace import Workspace

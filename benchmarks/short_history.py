@@ -22,13 +22,13 @@ from analytics.alarms.episodes import episodes
 from analytics.alarms.rule import raise_alarms
 from analytics.detectors import DEFAULT, make_detector
 from analytics.detectors.bank import IndicatorBank
-from analytics.evaluation.planting import Plot, plant
+from analytics.evaluation.injection import Plot, plant
 from analytics.evaluation.windows import explained
 from analytics.farm import Farm, Period
 from analytics.simulation import HALCYON, KESTREL, Make, Scenario, build_farm
-from analytics.workflows.importing import import_files
+from analytics.workflows.importing.adding import import_files
 from analytics.workspace import Workspace
-from analytics.workspace.description import load_farm
+from analytics.workspace.records.description import load_farm
 
 FAULT_DAYS = 30
 SIZES = {"gearbox": 3, "main_bearing": 3, "hydraulic_group": 5}  # °C at rated load

@@ -14,8 +14,8 @@ from flask import Response, g, request
 from analytics.detectors.contract import Settings
 from analytics.errors import NotFoundError, WindwatchError
 from analytics.workspace import Workspace
-from analytics.workspace.accounts import User, UserRole
 from analytics.workspace.farms import LOCAL, Edit
+from analytics.workspace.records.accounts import User, UserRole
 from dashboard.components.blocks import notice
 from dashboard.components.forms import VERSION
 from dashboard.view import View

@@ -6,7 +6,7 @@ from urllib.parse import quote
 
 from flask import Response
 
-from analytics.workflows.exporting import Source, csv_text, table_parts
+from analytics.workflows.queries.exporting import Source, csv_text, table_parts
 from dashboard.callbacks import Callbacks
 from dashboard.view import View
 

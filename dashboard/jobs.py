@@ -12,7 +12,7 @@ from analytics.errors import WindwatchError
 from analytics.progress import Progress
 from analytics.workspace import Workspace
 from analytics.workspace.farms import Edit
-from analytics.workspace.jobs import Jobs, State
+from analytics.workspace.records.jobs import Jobs, State
 
 HEARTBEAT = 0.5  # seconds
 

@@ -9,10 +9,10 @@ from threadpoolctl import threadpool_limits
 from waitress.server import create_server
 
 from analytics.errors import WindwatchError
-from analytics.workflows.operating.fleet import fleet_status
-from analytics.workflows.operating.inbox import load_inbox
+from analytics.workflows.queries.fleet import fleet_status
+from analytics.workflows.queries.inbox import load_inbox
 from analytics.workspace import Workspace
-from analytics.workspace.accounts import Accounts, UserRole
+from analytics.workspace.records.accounts import Accounts, UserRole
 from dashboard.access.guard import Exposure, is_loopback
 from dashboard.api.data import LARGEST_FILE
 from dashboard.api.routing import MB

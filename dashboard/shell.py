@@ -7,8 +7,8 @@ import dash_bootstrap_components as dbc
 from dash import Input, Output, State, dcc, html
 
 from analytics.errors import NotFoundError, WindwatchError
-from analytics.workflows.results import NotAnalysedError
-from analytics.workspace.accounts import User, UserRole
+from analytics.workflows.detection.results import NotAnalysedError
+from analytics.workspace.records.accounts import User, UserRole
 from dashboard.callbacks import Callbacks, explain
 from dashboard.components.blocks import attributes, badge, empty, icon, option
 from dashboard.components.pickers import pickers

@@ -11,8 +11,8 @@ from dash import ALL, DiskcacheManager, Input, Output, State, ctx, dcc, html, no
 from dash.exceptions import PreventUpdate
 
 from analytics.workspace import Workspace
-from analytics.workspace import jobs as stored
 from analytics.workspace.files import when_free
+from analytics.workspace.records import jobs as stored
 from dashboard.callbacks import Callbacks, Done
 from dashboard.components.blocks import icon
 from dashboard.jobs import Body, name_of, run_job

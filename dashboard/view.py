@@ -11,9 +11,9 @@ from analytics.alarms.findings import most_telling
 from analytics.errors import WindwatchError
 from analytics.farm import Farm, Period
 from analytics.workflows.dates import as_date, as_period
-from analytics.workflows.results import Results, load_results
+from analytics.workflows.detection.results import Results, load_results
 from analytics.workspace import FarmStore, Workspace
-from analytics.workspace.description import load_farm
+from analytics.workspace.records.description import load_farm
 from dashboard.figures.theme import DARK, LIGHT, Theme
 
 PERIODS = {"3m": 91, "6m": 182, "1y": 364, "all": None}  # days

@@ -6,8 +6,8 @@ import pytest
 from hypothesis import settings
 from threadpoolctl import threadpool_limits
 
-from analytics.workflows.analysis import analyze
-from analytics.workflows.demo import import_scenario
+from analytics.workflows.detection.analysis import analyze
+from analytics.workflows.importing.demo import import_scenario
 from analytics.workspace import Workspace
 from tests.farms import COAST, HILL, TRAIN_END
 

@@ -3,7 +3,7 @@
 from datetime import date
 
 from analytics.simulation import HALCYON, KESTREL, Fault, Scenario, events, signals, simulate
-from analytics.workflows.importing import import_frames
+from analytics.workflows.importing.adding import import_frames
 
 TRAIN_END = date(2024, 4, 30)
 OIL = "gbx_oil_temp"

@@ -2,11 +2,11 @@
 
 from collections.abc import Mapping
 
-from analytics.detectors.ann_ocsvm import AnnOcsvm
+from analytics.detectors.ann_ocsvm.detector import AnnOcsvm
 from analytics.detectors.contract import AnyDetector
-from analytics.detectors.ensemble import ResidualEnsemble
-from analytics.detectors.thermal import Thermal
-from analytics.detectors.tsi import ThermalStateIndicators
+from analytics.detectors.linear.ensemble import ResidualEnsemble
+from analytics.detectors.linear.tsi import ThermalStateIndicators
+from analytics.detectors.thermal.detector import Thermal
 from analytics.errors import NotFoundError
 
 _REGISTRY: tuple[type[AnyDetector], ...] = (

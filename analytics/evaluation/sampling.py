@@ -5,20 +5,21 @@ from datetime import timedelta
 import pandas as pd
 from pydantic import AwareDatetime, Field
 
-from analytics.detectors import resampling, training
-from analytics.detectors.contract import Frozen
-from analytics.detectors.error_chain import (
+from analytics.detectors import training
+from analytics.detectors.ann_ocsvm import resampling
+from analytics.detectors.ann_ocsvm.error_chain import (
     FEWEST_WINDOWS,
     Accuracy,
     Chain,
     ChainSettings,
     learn_chain,
 )
-from analytics.detectors.normal_operation import (
+from analytics.detectors.ann_ocsvm.normal_operation import (
     NormalOperation,
     choose_inputs,
     choose_targets,
 )
+from analytics.detectors.contract import Frozen
 from analytics.errors import WindwatchError
 from analytics.farm import DAY, Event, Farm, Period
 from analytics.progress import Progress, silent, stage

@@ -5,15 +5,15 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
 from analytics.errors import WindwatchError
-from analytics.ingest.descriptions import read_glossary
-from analytics.ingest.layouts import Kind, Layout
-from analytics.ingest.mappings import Correction, read_mapping
+from analytics.ingest.files.sources import File, NamedFile
+from analytics.ingest.files.table import Table
 from analytics.ingest.notices import Notices
 from analytics.ingest.options import ImportOptions
-from analytics.ingest.signals import Description
-from analytics.ingest.sources import File, NamedFile
+from analytics.ingest.signals.descriptions import read_glossary
+from analytics.ingest.signals.mappings import Correction, read_mapping
+from analytics.ingest.signals.recognition import Description
 from analytics.ingest.survey import Found, survey
-from analytics.ingest.table import Table
+from analytics.ingest.tables.layouts import Kind, Layout
 
 
 @dataclass(frozen=True)

@@ -7,9 +7,9 @@ import pandas as pd
 
 from analytics.errors import WindwatchError
 from analytics.ingest import limits
-from analytics.ingest.headers import checked_names
+from analytics.ingest.files.headers import checked_names
 from analytics.ingest.notices import Notices
-from analytics.ingest.reading import is_plausible
+from analytics.ingest.tables.reading import is_plausible
 
 
 def checked_frame(

@@ -4,11 +4,11 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 
 from analytics.errors import WindwatchError
-from analytics.ingest.formats import read_tables
-from analytics.ingest.layouts import Kind, Layout, find_layout, is_mast, undated_kind
+from analytics.ingest.files.formats import read_tables
+from analytics.ingest.files.sources import File, Source, find_sources
+from analytics.ingest.files.table import NotATableError, Table
 from analytics.ingest.options import ImportOptions
-from analytics.ingest.sources import File, Source, find_sources
-from analytics.ingest.table import NotATableError, Table
+from analytics.ingest.tables.layouts import Kind, Layout, find_layout, is_mast, undated_kind
 from analytics.ingest.words import key
 from analytics.words import listed
 

@@ -4,7 +4,7 @@ import re
 import unicodedata
 from functools import lru_cache
 
-from analytics.ingest.vocabulary import MEANINGS, TERSE
+from analytics.ingest.signals.vocabulary import MEANINGS, TERSE
 
 _TOKEN = re.compile(r"[A-Z]+(?![a-z])|[A-Z]?[a-z]+|\d+|[^\W\d_a-zA-Z]+")
 _STATISTICS = ("mean", "min", "max", "std")

@@ -17,7 +17,7 @@ from threadpoolctl import threadpool_limits
 from analytics.detectors.contract import Executor, In, Out
 from analytics.errors import WindwatchError
 from analytics.workspace import Workspace
-from analytics.workspace.measurements import Measurements
+from analytics.workspace.data.measurements import Measurements
 
 WORTH_PROCESSES = 25 * 365  # turbine-days; on less, starting them costs more than they save
 MOST_PROCESSES = 8  # by default, to bound memory

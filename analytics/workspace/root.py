@@ -6,10 +6,10 @@ from pathlib import Path
 from platformdirs import user_data_path
 
 from analytics.errors import NotFoundError, WindwatchError
+from analytics.workspace.data.index import add_checksums, write_index
+from analytics.workspace.data.measurements import FOLDER
 from analytics.workspace.database import DamagedDatabaseError, Database
 from analytics.workspace.farms import FARMS, FarmStore
-from analytics.workspace.index import add_checksums, write_index
-from analytics.workspace.measurements import FOLDER
 
 DATABASE = "windwatch.sqlite"
 _WITHOUT_CHECKSUMS = (1, 2)  # formats

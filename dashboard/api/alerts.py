@@ -2,13 +2,13 @@
 
 from dataclasses import asdict
 
-from analytics.alarms.advice import first_checks
-from analytics.alarms.alerts import severity_named
-from analytics.workflows.operating.alerts import as_record, find_alert
-from analytics.workflows.operating.inbox import load_inbox
-from analytics.workflows.operating.triage import Change, update_alert
-from analytics.workspace.alerts import read_history
+from analytics.alerts.alert import severity_named
+from analytics.diagnosis.advice import first_checks
+from analytics.workflows.monitoring.alerts import as_record, find_alert
+from analytics.workflows.monitoring.triage import Change, update_alert
+from analytics.workflows.queries.inbox import load_inbox
 from analytics.workspace.farms import Edit
+from analytics.workspace.records.alerts import read_history
 from dashboard.api.routing import Api, paged, read_json
 from dashboard.api.shapes import Alert, AlertChange, AlertDetail, AlertQuery, Page, Shape
 from dashboard.view import View

@@ -11,10 +11,10 @@ from werkzeug.exceptions import UnsupportedMediaType
 
 from analytics.errors import WindwatchError
 from analytics.farm import Farm
+from analytics.ingest.files.sources import NamedFile
 from analytics.ingest.options import AmbiguityError, ImportOptions
-from analytics.ingest.sources import NamedFile
-from analytics.ingest.turbines import same_turbine
-from analytics.workflows.importing import import_files
+from analytics.ingest.tables.turbines import same_turbine
+from analytics.workflows.importing.adding import import_files
 from analytics.workspace.farms import Edit
 from dashboard.api.routing import MB, Api, read_bytes, read_json
 from dashboard.api.shapes import Imported, Rows, UploadQuery

@@ -10,10 +10,10 @@ import pandas as pd
 
 from analytics.alarms.rates import mondays
 from analytics.farm import Period
-from analytics.workflows.results import Results, active_fit
+from analytics.workflows.detection.results import Results, active_fit
 from analytics.workspace import FarmStore
-from analytics.workspace.description import load_farm
-from analytics.workspace.imports import IMPORTS
+from analytics.workspace.data.imports import IMPORTS
+from analytics.workspace.records.description import load_farm
 from dashboard.api.routing import Api, paged
 from dashboard.api.shapes import (
     Farm,

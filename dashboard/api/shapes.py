@@ -5,8 +5,8 @@ from typing import Generic, Literal, TypeVar
 
 from pydantic import BaseModel, ConfigDict, Field
 
-from analytics.alarms.alerts import Problem, Resolution, Status, Trace
-from analytics.workflows.operating.triage import (
+from analytics.alerts.alert import Problem, Resolution, Status, Trace
+from analytics.workflows.monitoring.triage import (
     LONGEST_COMMENT,
     LONGEST_NAME,
     LONGEST_SNOOZE,

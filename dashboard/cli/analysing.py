@@ -24,7 +24,7 @@ from dashboard.cli.common import (
 )
 
 if TYPE_CHECKING:
-    from analytics.workflows.results import Results
+    from analytics.workflows.detection.results import Results
 
 commands = typer.Typer()
 
@@ -56,7 +56,7 @@ def analyze(
 
     The detector's settings are options too, such as --days-before-failure 30.
     """
-    from analytics.workflows import analysis
+    from analytics.workflows.detection import analysis
     from analytics.workflows.executors import executor, turbine_days
 
     opened = open_workspace(workspace)
@@ -115,7 +115,7 @@ def export(
     workspace: WorkspaceFolder = None,
 ) -> None:
     """Write a table as CSV."""
-    from analytics.workflows.exporting import Source, csv_text, table_parts
+    from analytics.workflows.queries.exporting import Source, csv_text, table_parts
 
     source = Source(open_workspace(workspace), farm, model)
     parts = csv_text(table_parts(source, table))

@@ -23,8 +23,8 @@ def exclude(
     workspace: WorkspaceFolder = None,
 ) -> None:
     """Keep days out of training, and list the exclusions."""
-    from analytics.workflows import analysis
-    from analytics.workspace.events import read_exclusions
+    from analytics.workflows.detection import analysis
+    from analytics.workspace.records.events import read_exclusions
 
     opened = open_workspace(workspace)
     if remove is not None:
@@ -51,7 +51,7 @@ def threshold(
     workspace: WorkspaceFolder = None,
 ) -> None:
     """Save a signal's threshold, in the unit of the model's indicator."""
-    from analytics.workflows.tuning import save_threshold
+    from analytics.workflows.detection.tuning import save_threshold
 
     try:
         number = None if value == "default" else float(value)

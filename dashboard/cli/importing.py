@@ -51,7 +51,7 @@ def import_(
     """Import SCADA files and logs into a farm, new or not."""
     from analytics.ingest.options import ImportOptions
     from analytics.progress import stage
-    from analytics.workflows.importing import import_files
+    from analytics.workflows.importing.adding import import_files
 
     opened = open_workspace(workspace)
     is_new = opened.find(farm.strip()) is None
@@ -88,7 +88,7 @@ def imports(
 ) -> None:
     """List a farm's imports, the latest first, or undo one."""
     from analytics.words import listed
-    from analytics.workflows.upkeep import import_history, undo_import
+    from analytics.workflows.importing.upkeep import import_history, undo_import
 
     opened = open_workspace(workspace)
     if undo is not None:
@@ -113,7 +113,7 @@ def signal(
     workspace: WorkspaceFolder = None,
 ) -> None:
     """Correct what a signal was taken for. Without options, confirm a guess."""
-    from analytics.workflows.upkeep import amend_signals
+    from analytics.workflows.importing.upkeep import amend_signals
 
     changes = _given(role=role, component=component, unit=unit, statistic=statistic, label=label)
     [saved] = amend_signals(open_workspace(workspace), farm, {name: changes})
@@ -134,8 +134,8 @@ def turbines(
     workspace: WorkspaceFolder = None,
 ) -> None:
     """List a farm's turbines, or set their type, rated power and peer group."""
-    from analytics.workflows.upkeep import describe_turbines
-    from analytics.workspace.description import load_farm
+    from analytics.workflows.importing.upkeep import describe_turbines
+    from analytics.workspace.records.description import load_farm
 
     opened = open_workspace(workspace)
     stored = load_farm(opened.farm(farm))
@@ -158,7 +158,7 @@ def rename(
     workspace: WorkspaceFolder = None,
 ) -> None:
     """Give a farm another name."""
-    from analytics.workflows.upkeep import rename_farm
+    from analytics.workflows.importing.upkeep import rename_farm
 
     say(f"{farm} is now {rename_farm(open_workspace(workspace), farm, name)}.")
 
@@ -170,7 +170,7 @@ def delete(
     workspace: WorkspaceFolder = None,
 ) -> None:
     """Delete a farm with its data, models, thresholds and log."""
-    from analytics.workflows.upkeep import delete_farm
+    from analytics.workflows.importing.upkeep import delete_farm
 
     opened = open_workspace(workspace)
     name = opened.farm(farm).name
@@ -186,7 +186,7 @@ def _given(**values: str | None) -> dict[str, Any]:
 
 def _refresh(workspace: Path | None, farm: str) -> None:
     from analytics.errors import WindwatchError
-    from analytics.workflows.results import refresh
+    from analytics.workflows.detection.results import refresh
 
     try:
         with progress_bar() as progress:

@@ -59,7 +59,7 @@ def rul(
     from analytics.workflows.executors import executor
     from analytics.workflows.life import training
     from analytics.workflows.life.outlook import load_outlook, outlook_table
-    from analytics.workspace.description import load_farm
+    from analytics.workspace.records.description import load_farm
     from dashboard.figures.life_words import trend_words
 
     opened, settings = open_workspace(workspace), settings_of(context)

@@ -30,8 +30,8 @@ from dashboard.cli.common import (
 )
 
 if TYPE_CHECKING:
-    from analytics.workflows.operating.monitoring import MonitorReport
-    from analytics.workflows.operating.notifying import Round
+    from analytics.workflows.monitoring.nightly import MonitorReport
+    from analytics.workflows.monitoring.notifying import Round
 
 commands = typer.Typer()
 channel = typer.Typer(help="Where notifications go.", no_args_is_help=True)
@@ -55,7 +55,7 @@ def monitor(
     import sqlite3
 
     from analytics.workflows.executors import executor, turbine_count
-    from analytics.workflows.operating.monitoring import monitor
+    from analytics.workflows.monitoring.nightly import monitor
 
     if every is not None and not 0 < every <= MOST_MINUTES:
         raise WindwatchError(f"Cannot run every {every:g} minutes. Try --every 15.")
@@ -125,8 +125,8 @@ def drop_folder(
 ) -> None:
     """Choose where `monitor` finds a farm's new files. Without a folder, show or change it."""
     from analytics.ingest.options import ImportOptions
-    from analytics.workflows.operating.collecting import OVERDUE_HOURS, set_drop_folder
-    from analytics.workspace import drops
+    from analytics.workflows.monitoring.collecting import OVERDUE_HOURS, set_drop_folder
+    from analytics.workspace.records import drops
 
     opened = open_workspace(workspace)
     store = opened.farm(farm)
@@ -161,7 +161,7 @@ def report(
     workspace: WorkspaceFolder = None,
 ) -> None:
     """Write a week or a month as one HTML file: heatmap, alerts and data gaps."""
-    from analytics.workflows.operating.reporting import review
+    from analytics.workflows.queries.reporting import review
     from dashboard.pages.farm.report import farm_report, file_name
 
     seen = review(open_workspace(workspace), farm, "month" if month else "week", ending)
@@ -184,7 +184,7 @@ def add(
     workspace: WorkspaceFolder = None,
 ) -> None:
     """Add a channel: mail, Teams, Slack, a webhook, or whatever else apprise reaches."""
-    from analytics.workflows.operating.notifying import add_channel
+    from analytics.workflows.monitoring.notifying import add_channel
 
     opened = open_workspace(workspace)
     if url is None:  # asked for, it stays out of the shell's history
@@ -196,7 +196,7 @@ def add(
 @channel.command("list")
 def list_(workspace: WorkspaceFolder = None) -> None:
     """List the channels, and what could not be sent. Addresses are never shown."""
-    from analytics.workspace.channels import Delivery, read_channels, unsent_messages
+    from analytics.workspace.records.channels import Delivery, read_channels, unsent_messages
 
     database = open_workspace(workspace).database
     unsent, known = unsent_messages(database, datetime.now(UTC)), read_channels(database)
@@ -214,7 +214,7 @@ def list_(workspace: WorkspaceFolder = None) -> None:
 @channel.command()
 def test(name: ChannelName, workspace: WorkspaceFolder = None) -> None:
     """Send a test message."""
-    from analytics.workflows.operating.notifying import send_test
+    from analytics.workflows.monitoring.notifying import send_test
 
     send_test(open_workspace(workspace), name)
     say("The test is sent.")
@@ -223,7 +223,7 @@ def test(name: ChannelName, workspace: WorkspaceFolder = None) -> None:
 @channel.command()
 def retry(workspace: WorkspaceFolder = None) -> None:
     """Send now all that `channel list` shows as unsent."""
-    from analytics.workflows.operating.notifying import notify
+    from analytics.workflows.monitoring.notifying import notify
 
     done = notify(open_workspace(workspace), eager=True)
     _tell_sent(done)
@@ -235,7 +235,7 @@ def retry(workspace: WorkspaceFolder = None) -> None:
 @channel.command()
 def remove(name: ChannelName, workspace: WorkspaceFolder = None) -> None:
     """Remove a channel, with what it has not sent."""
-    from analytics.workflows.operating.notifying import remove_channel
+    from analytics.workflows.monitoring.notifying import remove_channel
 
     remove_channel(open_workspace(workspace), name)
     say("The channel is removed.")

@@ -30,8 +30,8 @@ def sampling_study(
     Settings are options too: --turbine NAME, --signal NAME, --periods 1,30,600 (seconds),
     --days-before-failure 119, and those of the network that `windwatch detectors` lists.
     """
-    from analytics.workflows.sampling import run_sampling_study, sampling_table
-    from analytics.workspace.description import load_farm
+    from analytics.workflows.research.sampling import run_sampling_study, sampling_table
+    from analytics.workspace.records.description import load_farm
     from dashboard.figures.research_words import study_scope, study_verdict
 
     opened = open_workspace(workspace)
@@ -65,7 +65,7 @@ def classify(
     --component NAME, --keep 28, --window 24, --longest-gap 6, --epochs 50, --patience 5,
     --windows-per-epoch 3200, --learning-rate 0.01, --seed 0, --producing-only true, --compare true.
     """
-    from analytics.workflows import classifying
+    from analytics.workflows.research import classifying
     from dashboard.figures.research_words import classifier_scope, classifier_verdict
 
     opened, settings = open_workspace(workspace), settings_of(context)

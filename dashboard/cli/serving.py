@@ -12,8 +12,8 @@ commands = typer.Typer()
 @commands.command()
 def demo(workspace: WorkspaceFolder = None) -> None:
     """Make the simulated farms, if they are absent."""
-    from analytics.workflows.demo import make_demo
     from analytics.workflows.executors import executor
+    from analytics.workflows.importing.demo import make_demo
 
     with progress_bar() as progress, executor() as run:
         made = make_demo(open_workspace(workspace), progress, run)
@@ -46,7 +46,7 @@ def serve(
 def farms(workspace: WorkspaceFolder = None) -> None:
     """List the farms."""
     from analytics.words import counted
-    from analytics.workspace.description import load_farm
+    from analytics.workspace.records.description import load_farm
 
     opened = open_workspace(workspace)
     for name in opened.farm_names():

@@ -6,8 +6,8 @@ from typing import Any
 
 from dash import dcc, html
 
-from analytics.alarms.alerts import Alert, Resolution, Status
-from analytics.workflows.operating.inbox import Inbox
+from analytics.alerts.alert import Alert, Resolution, Status
+from analytics.workflows.queries.inbox import Inbox
 from dashboard.components.blocks import badge, muted, table
 from dashboard.components.findings import severity_badge
 from dashboard.figures.words import day_words, degrees

@@ -7,7 +7,7 @@ from dash import html
 
 from analytics.alarms.findings import Finding, Severity, Trend
 from analytics.farm import in_words
-from analytics.workflows.results import Results
+from analytics.workflows.detection.results import Results
 from dashboard.components.blocks import Tone, badge, card, muted, notice, table
 from dashboard.figures.words import day_words, degrees
 from dashboard.view import View

@@ -7,7 +7,7 @@ import dash_bootstrap_components as dbc
 from dash import html
 
 from analytics.errors import WindwatchError
-from analytics.workflows.results import current_fits, find_fit
+from analytics.workflows.detection.results import current_fits, find_fit
 from dashboard.components.blocks import attributes, icon, option
 from dashboard.figures.words import model_title, period_words
 from dashboard.view import DEFAULT_PERIOD, PERIODS, View, page_url

@@ -5,7 +5,7 @@ from datetime import date
 import numpy as np
 import pandas as pd
 
-from analytics.alarms.alerts import Trace
+from analytics.alerts.alert import Trace
 from dashboard.figures.theme import Figure, Theme, dates, faded, figure, line, titled, values
 
 

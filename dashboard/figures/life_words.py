@@ -2,8 +2,8 @@
 
 import math
 
+from analytics.life.backtest import coverage, error
 from analytics.life.baselines import BASELINES
-from analytics.life.hindsight import coverage, error
 from analytics.life.study import Study
 from analytics.life.verdict import FEWEST_LATER, FEWEST_TO_JUDGE, URGENT_DAYS, Verdict
 from analytics.words import counted

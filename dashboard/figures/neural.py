@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from analytics.detectors.error_chain import PARTS, Balance
+from analytics.detectors.ann_ocsvm.error_chain import PARTS, Balance
 from analytics.evaluation.sampling import SamplingStudy
 from dashboard.figures.research_words import seconds_words
 from dashboard.figures.theme import Figure, Theme, Trace, faded, figure, line, titled, values

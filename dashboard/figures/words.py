@@ -6,8 +6,8 @@ import pandas as pd
 
 from analytics.detectors import DETECTORS
 from analytics.farm import Event, Period, in_words
-from analytics.workflows.results import Results
-from analytics.workspace.fits import Fit
+from analytics.workflows.detection.results import Results
+from analytics.workspace.results.fits import Fit
 
 UNKNOWN = "–"
 

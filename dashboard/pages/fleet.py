@@ -7,14 +7,14 @@ import pandas as pd
 from dash import html
 from flask import Response
 
-from analytics.alarms.alerts import Status
 from analytics.alarms.findings import Severity
+from analytics.alerts.alert import Status
 from analytics.words import counted
-from analytics.workflows.demo import make_demo
-from analytics.workflows.operating.fleet import FarmStatus, fleet_status
-from analytics.workflows.operating.inbox import Inbox, load_inbox
+from analytics.workflows.importing.demo import make_demo
+from analytics.workflows.queries.fleet import FarmStatus, fleet_status
+from analytics.workflows.queries.inbox import Inbox, load_inbox
 from analytics.workspace import Workspace
-from analytics.workspace.alerts import latest_entry
+from analytics.workspace.records.alerts import latest_entry
 from dashboard.callbacks import Callbacks, Done, Submitted
 from dashboard.components.alerts import alerts_grid, alerts_watch
 from dashboard.components.blocks import (

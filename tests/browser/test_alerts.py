@@ -7,14 +7,14 @@ from playwright.sync_api import expect
 from analytics.farm import EventKind
 from analytics.simulation import signals, simulate
 from analytics.simulation.demo import SALT_MARSH
-from analytics.workflows.analysis import analyze
-from analytics.workflows.importing import import_frames
-from analytics.workflows.operating.alerts import farm_alerts
-from analytics.workflows.operating.collecting import set_drop_folder
-from analytics.workflows.operating.monitoring import monitor
-from analytics.workflows.operating.triage import Change, update_alert
-from analytics.workspace.events import read_events
+from analytics.workflows.detection.analysis import analyze
+from analytics.workflows.importing.adding import import_frames
+from analytics.workflows.monitoring.alerts import farm_alerts
+from analytics.workflows.monitoring.collecting import set_drop_folder
+from analytics.workflows.monitoring.nightly import monitor
+from analytics.workflows.monitoring.triage import Change, update_alert
 from analytics.workspace.farms import Edit
+from analytics.workspace.records.events import read_events
 from tests.receivers import SECRET, webhook
 
 FARM, PLACE = SALT_MARSH.name, "T02 · Slip ring"

@@ -5,7 +5,7 @@ from playwright.sync_api import expect
 
 from analytics.farm import Turbine
 from analytics.simulation import simulate
-from analytics.workflows.importing import import_files
+from analytics.workflows.importing.adding import import_files
 from tests.analytics.ingest.samples import assert_holds, farm_in, saved, scada
 from tests.farms import COAST, OIL
 

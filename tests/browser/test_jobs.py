@@ -1,10 +1,10 @@
 import numpy as np
 from playwright.sync_api import expect
 
-from analytics.workflows.analysis import exclude, plan_fit
-from analytics.workflows.results import current_fits
-from analytics.workspace.description import load_farm
-from analytics.workspace.fits import FitFiles
+from analytics.workflows.detection.analysis import exclude, plan_fit
+from analytics.workflows.detection.results import current_fits
+from analytics.workspace.records.description import load_farm
+from analytics.workspace.results.fits import FitFiles
 
 FIT = "/farm/coast/models?tab=fit&detector=tsi"
 

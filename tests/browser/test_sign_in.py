@@ -1,6 +1,6 @@
 from playwright.sync_api import expect
 
-from analytics.workspace.accounts import Accounts, UserRole
+from analytics.workspace.records.accounts import Accounts, UserRole
 from tests.farms import OIL
 
 PASSWORD = "long enough to pass"

@@ -8,7 +8,7 @@ from playwright.sync_api import expect
 import analytics.api as ww
 from analytics.alarms.rule import raise_alarms
 from analytics.detectors.bank import AlarmRule
-from analytics.workflows.what_if import what_if
+from analytics.workflows.detection.what_if import what_if
 from dashboard.app import assets_folder
 from tests.farms import OIL, TRAIN_END, import_gearboxes
 

@@ -5,7 +5,7 @@ import shutil
 import pandas as pd
 import pytest
 
-from analytics.workflows.exporting import export
+from analytics.workflows.queries.exporting import export
 from analytics.workspace import Workspace
 from dashboard.api import data
 from dashboard.app import create_app

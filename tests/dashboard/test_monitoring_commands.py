@@ -6,10 +6,10 @@ import pytest
 from typer.testing import CliRunner
 
 from analytics.errors import WindwatchError
-from analytics.workflows.importing import import_frames
-from analytics.workflows.operating.alerts import farm_alerts
-from analytics.workflows.operating.reporting import review
-from analytics.workflows.operating.triage import Change, update_alert
+from analytics.workflows.importing.adding import import_frames
+from analytics.workflows.monitoring.alerts import farm_alerts
+from analytics.workflows.monitoring.triage import Change, update_alert
+from analytics.workflows.queries.reporting import review
 from dashboard.app import create_app
 from dashboard.cli import app, monitoring
 from tests.farms import OIL

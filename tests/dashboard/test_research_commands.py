@@ -10,9 +10,9 @@ from analytics.life.settings import LifeSettings
 from analytics.simulation import Fault
 from analytics.simulation.blades import simulate_blades
 from analytics.simulation.campaigns import simulate_campaigns
-from analytics.workflows import demo
-from analytics.workflows.importing import import_frames
-from analytics.workspace.description import load_farm
+from analytics.workflows.importing import demo
+from analytics.workflows.importing.adding import import_frames
+from analytics.workspace.records.description import load_farm
 from dashboard.pages.models import research
 from dashboard.view import View
 from tests.research import CRACKED, FIELD, QUICK

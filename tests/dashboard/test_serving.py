@@ -18,7 +18,7 @@ import pytest
 
 from analytics.errors import WindwatchError
 from analytics.workspace import Workspace
-from analytics.workspace.accounts import Accounts, UserRole
+from analytics.workspace.records.accounts import Accounts, UserRole
 from dashboard.access.guard import LARGEST_CALLBACK
 from dashboard.api.data import LARGEST_FILE
 from dashboard.listening import listen

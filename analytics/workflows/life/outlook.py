@@ -7,19 +7,19 @@ import pandas as pd
 
 from analytics.evaluation.load import headroom
 from analytics.farm import Farm, Period
+from analytics.life.backtest import Hindsight
 from analytics.life.folds import NETWORK
-from analytics.life.hindsight import Hindsight
 from analytics.life.runs import Ending, Run, cut_runs
 from analytics.life.settings import LifeSettings
 from analytics.life.study import Estimate, Study
 from analytics.life.trend import FURTHEST_DAYS
 from analytics.life.verdict import Verdict
+from analytics.workflows.detection.results import Results, active_fit, load_results
 from analytics.workflows.life.training import RECENT, load_studies
 from analytics.workflows.life.trend import STALE, Trend, Trends, hindsight
 from analytics.workflows.memory import Memory
-from analytics.workflows.results import Results, active_fit, load_results
 from analytics.workspace import Workspace
-from analytics.workspace.description import load_farm
+from analytics.workspace.records.description import load_farm
 
 TREND = "Trend to the limit"
 CORRECTED_TREND = "Trend, set by past failures"

@@ -27,15 +27,15 @@ from analytics.life.windows import (
     steadied,
 )
 from analytics.progress import Progress, silent, stage
-from analytics.workflows.analysis import analyze
+from analytics.workflows.detection.analysis import analyze
+from analytics.workflows.detection.results import Results, active_fit, load_results
+from analytics.workflows.detection.scoring import meaning, sources
 from analytics.workflows.memory import Memory
-from analytics.workflows.results import Results, active_fit, load_results
-from analytics.workflows.scoring import meaning, sources
 from analytics.workspace import FarmStore, Workspace
-from analytics.workspace.description import load_farm
 from analytics.workspace.farms import LOCAL, Edit
 from analytics.workspace.files import digest
-from analytics.workspace.life import FoldFiles, read_records, study_lock, write_record
+from analytics.workspace.records.description import load_farm
+from analytics.workspace.results.life import FoldFiles, read_records, study_lock, write_record
 
 EDITION = 1  # raise it when results change, so that stored folds are not reused
 RECENT = 7 * DAY  # today's forecast needs a window no older

@@ -5,14 +5,14 @@ from dataclasses import dataclass
 import pandas as pd
 
 from analytics.farm import DAY, Period, Signal
-from analytics.life.hindsight import Hindsight
+from analytics.life.backtest import Hindsight
 from analytics.life.runs import cut_runs
 from analytics.life.settings import LifeSettings
 from analytics.life.study import Estimate
 from analytics.life.trend import LOOK_BACK, Peak, Rise, days_to_limit, find_peak, find_rise
-from analytics.workflows.results import Results
+from analytics.workflows.detection.results import Results
 from analytics.workspace.files import digest
-from analytics.workspace.life import read_hindsight, write_hindsight
+from analytics.workspace.results.life import read_hindsight, write_hindsight
 
 EDITION = 1
 STALE = 14 * DAY  # since a signal was last judged

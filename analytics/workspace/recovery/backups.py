@@ -11,12 +11,12 @@ from pathlib import Path
 from zipfile import ZIP_DEFLATED, BadZipFile, ZipFile
 
 from analytics.errors import WindwatchError
-from analytics.workspace import accounts
+from analytics.workspace.data.imports import exclusively
+from analytics.workspace.data.index import INDEX
+from analytics.workspace.data.measurements import FOLDER, Measurements
 from analytics.workspace.database import DamagedDatabaseError, Database
 from analytics.workspace.files import PART, replacing, scratch_folder, when_free
-from analytics.workspace.imports import exclusively
-from analytics.workspace.index import INDEX
-from analytics.workspace.measurements import FOLDER, Measurements
+from analytics.workspace.records import accounts
 from analytics.workspace.recovery import checking
 from analytics.workspace.root import DATABASE, Workspace
 

@@ -6,12 +6,12 @@ from fnmatch import fnmatch
 from pathlib import Path
 
 from analytics.workspace import checksums
-from analytics.workspace.accounts import Accounts
+from analytics.workspace.data.imports import import_lock
+from analytics.workspace.data.index import INDEX
+from analytics.workspace.data.measurements import DamagedMeasurementsError, Measurements
 from analytics.workspace.database import DamagedDatabaseError
 from analytics.workspace.farms import FarmStore
-from analytics.workspace.imports import import_lock
-from analytics.workspace.index import INDEX
-from analytics.workspace.measurements import DamagedMeasurementsError, Measurements
+from analytics.workspace.records.accounts import Accounts
 from analytics.workspace.root import Workspace
 
 _REBUILT = ("models/*", "research/probabilities/*", "life/trend-*", INDEX)

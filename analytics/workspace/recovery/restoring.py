@@ -10,11 +10,13 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from analytics.errors import NotFoundError, WindwatchError
-from analytics.workspace import accounts, checksums, sweeping
+from analytics.workspace import checksums
+from analytics.workspace.data import sweeping
+from analytics.workspace.data.imports import import_lock
+from analytics.workspace.data.index import write_index
 from analytics.workspace.database import DamagedDatabaseError
 from analytics.workspace.files import move, scratch_folder
-from analytics.workspace.imports import import_lock
-from analytics.workspace.index import write_index
+from analytics.workspace.records import accounts
 from analytics.workspace.recovery import backups, checking, one_farm, set_aside
 from analytics.workspace.recovery.ids import never_reuse_ids
 from analytics.workspace.recovery.rollback import rolled_back

@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Collection
 
-from analytics.alarms.alerts import SYSTEM
+from analytics.alerts.alert import SYSTEM
 from analytics.words import counted
 from analytics.workspace.root import Workspace
 

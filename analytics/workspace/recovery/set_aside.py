@@ -9,13 +9,14 @@ from pathlib import Path
 from typing import Any
 
 from analytics.errors import WindwatchError
-from analytics.workspace import checksums, sweeping
+from analytics.workspace import checksums
+from analytics.workspace.data import sweeping
+from analytics.workspace.data.imports import IMPORTS, exclusively, import_lock, record_report
+from analytics.workspace.data.index import INDEX, Index, make_index, read_index
+from analytics.workspace.data.measurements import FOLDER
 from analytics.workspace.database import DamagedDatabaseError, Database, now
 from analytics.workspace.farms import FARMS, LOCAL, FarmStore
 from analytics.workspace.files import move
-from analytics.workspace.imports import IMPORTS, exclusively, import_lock, record_report
-from analytics.workspace.index import INDEX, Index, make_index, read_index
-from analytics.workspace.measurements import FOLDER
 from analytics.workspace.recovery.ids import never_reuse_ids
 from analytics.workspace.root import DATABASE, Workspace
 

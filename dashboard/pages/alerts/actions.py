@@ -1,9 +1,9 @@
 """The buttons that one alert's page and the inbox share, read as a change."""
 
-from analytics.alarms.alerts import Resolution
+from analytics.alerts.alert import Resolution
 from analytics.errors import WindwatchError
 from analytics.workflows.dates import as_date
-from analytics.workflows.operating.triage import Action, Change
+from analytics.workflows.monitoring.triage import Action, Change
 from dashboard.callbacks import Submitted
 
 RESOLUTIONS = {

@@ -8,14 +8,14 @@ import pandas as pd
 from dash import html, set_props
 from flask import Response
 
-from analytics.alarms.advice import first_checks
-from analytics.alarms.alerts import Alert, Problem, Resolution, Status
+from analytics.alerts.alert import Alert, Problem, Resolution, Status
+from analytics.diagnosis.advice import first_checks
 from analytics.errors import ConflictError, NotFoundError
 from analytics.farm import Farm
-from analytics.workflows.operating.alerts import find_alert
-from analytics.workflows.operating.triage import farm_today, update_alert
-from analytics.workspace.alerts import read_history
-from analytics.workspace.description import load_farm
+from analytics.workflows.monitoring.alerts import find_alert
+from analytics.workflows.monitoring.triage import farm_today, update_alert
+from analytics.workspace.records.alerts import read_history
+from analytics.workspace.records.description import load_farm
 from dashboard.callbacks import Callbacks, Done, Submitted
 from dashboard.components.alerts import alert_url, status_badge
 from dashboard.components.blocks import (

@@ -11,7 +11,7 @@ from dash import html
 
 from analytics.words import counted
 from analytics.workspace import FarmStore
-from analytics.workspace.drops import Dropped, Fate, read_dropped, read_folder
+from analytics.workspace.records.drops import Dropped, Fate, read_dropped, read_folder
 from dashboard.components.blocks import Tone, badge, card, notice, table
 from dashboard.figures.words import time_words
 from dashboard.view import View

@@ -7,12 +7,12 @@ import dash_bootstrap_components as dbc
 from dash import ALL, Input, Output, State, html
 from flask import Response
 
-from analytics.alarms.alerts import Alert, severity_named
+from analytics.alerts.alert import Alert, severity_named
 from analytics.errors import WindwatchError
 from analytics.words import counted
-from analytics.workflows.operating.alerts import as_table
-from analytics.workflows.operating.inbox import SHOWN, Inbox, load_inbox
-from analytics.workflows.operating.triage import update_alerts
+from analytics.workflows.monitoring.alerts import as_table
+from analytics.workflows.monitoring.triage import update_alerts
+from analytics.workflows.queries.inbox import SHOWN, Inbox, load_inbox
 from dashboard.callbacks import Callbacks, Done, Submitted
 from dashboard.components.alerts import alerts_grid
 from dashboard.components.blocks import card, download, empty, icon, muted, notice, tabs

@@ -9,8 +9,8 @@ from dash import html
 
 from analytics.errors import NotFoundError, WindwatchError
 from analytics.words import counted
-from analytics.workflows.operating.notifying import add_channel, notify, remove_channel, send_test
-from analytics.workspace.channels import (
+from analytics.workflows.monitoring.notifying import add_channel, notify, remove_channel, send_test
+from analytics.workspace.records.channels import (
     Channel,
     Delivery,
     Message,

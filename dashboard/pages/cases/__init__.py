@@ -8,7 +8,7 @@ from analytics.errors import NotFoundError
 from analytics.evaluation.cases import Case, case_outcome
 from analytics.evaluation.scorecard import Scorecard
 from analytics.words import counted
-from analytics.workflows.cases import farm_scorecard, load_cases
+from analytics.workflows.detection.cases import farm_scorecard, load_cases
 from dashboard.callbacks import Callbacks
 from dashboard.components.blocks import (
     badge,

@@ -6,8 +6,8 @@ from typing import Any
 from analytics.errors import WindwatchError
 from analytics.evaluation.savings import Cost, cost_of
 from analytics.farm import in_words
-from analytics.workflows.cases import save_costs
-from analytics.workspace.studies import COSTS, read_costs
+from analytics.workflows.detection.cases import save_costs
+from analytics.workspace.records.studies import COSTS, read_costs
 from dashboard.callbacks import Callbacks, Done, Submitted
 from dashboard.components.blocks import badge, card, table
 from dashboard.components.forms import Form, row

@@ -7,9 +7,9 @@ from dash import html
 
 from analytics.errors import NotFoundError
 from analytics.farm import COMPONENTS, Event, EventKind, in_words
-from analytics.workflows.cases import find_event, remove_event, save_event
 from analytics.workflows.dates import as_time
-from analytics.workspace.events import EVENTS
+from analytics.workflows.detection.cases import find_event, remove_event, save_event
+from analytics.workspace.records.events import EVENTS
 from dashboard.callbacks import Callbacks, Done, Submitted
 from dashboard.components.blocks import card, download, table
 from dashboard.components.forms import Form, row

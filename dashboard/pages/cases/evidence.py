@@ -11,8 +11,8 @@ from analytics.evaluation.cases import Case, Sighting, case_outcome, sightings
 from analytics.evaluation.scorecard import Outcome
 from analytics.farm import Period
 from analytics.words import counted
-from analytics.workflows import investigation
-from analytics.workflows.results import Results, current_fits, load_results
+from analytics.workflows.detection.results import Results, current_fits, load_results
+from analytics.workflows.queries import investigation
 from dashboard.figures import timelines
 from dashboard.figures.cases import Curve, case_timeline, roc_curves
 from dashboard.figures.theme import Figure

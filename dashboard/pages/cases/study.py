@@ -8,9 +8,9 @@ from dash import Input, State, html
 from analytics.errors import NotFoundError
 from analytics.evaluation.cases import Case, Study
 from analytics.farm import Period
-from analytics.workflows.cases import load_cases, save_study
 from analytics.workflows.dates import as_period
-from analytics.workspace.studies import topic
+from analytics.workflows.detection.cases import load_cases, save_study
+from analytics.workspace.records.studies import topic
 from dashboard.callbacks import Callbacks, Done, Submitted
 from dashboard.components.blocks import card, columns, download, notice, section, table, tabs
 from dashboard.components.forms import Form, row

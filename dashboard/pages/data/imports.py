@@ -6,7 +6,7 @@ from dash import html
 
 from analytics.farm import in_words
 from analytics.words import listed
-from analytics.workflows.upkeep import PastImport, import_history, undo_import
+from analytics.workflows.importing.upkeep import PastImport, import_history, undo_import
 from dashboard.callbacks import Callbacks, Done, Submitted
 from dashboard.components.blocks import card, muted, notice, table
 from dashboard.components.forms import Form, row

@@ -7,12 +7,12 @@ from dash import Input, Output, html
 from dash.exceptions import PreventUpdate
 
 from analytics.farm import Period, Role, Signal
-from analytics.workflows.soundness import samples
+from analytics.workflows.queries.data_quality import samples
 from dashboard.callbacks import Callbacks
 from dashboard.components.blocks import card, tabs
 from dashboard.components.graphs import graph
 from dashboard.components.pickers import menu
-from dashboard.figures.soundness import signals_over_time
+from dashboard.figures.data_quality import signals_over_time
 from dashboard.figures.theme import Figure, clock_times
 from dashboard.pages.data.quality import turbine_menu
 from dashboard.view import View

@@ -5,15 +5,15 @@ from typing import Any
 from dash import html
 
 from analytics.farm import Period, Role, in_words
-from analytics.ingest.signals import guesses
+from analytics.ingest.signals.recognition import guesses
 from analytics.quality import drift
 from analytics.words import counted
-from analytics.workflows.soundness import Soundness, power_curve, sensor_drift, soundness
+from analytics.workflows.queries.data_quality import Soundness, power_curve, sensor_drift, soundness
 from dashboard.callbacks import Callbacks
 from dashboard.components.blocks import badge, card, notice, section, table
 from dashboard.components.graphs import graph, linked_graph
 from dashboard.components.pickers import menu
-from dashboard.figures.soundness import coverage_heatmap, masked_power_curve
+from dashboard.figures.data_quality import coverage_heatmap, masked_power_curve
 from dashboard.figures.words import day_words, degrees, percent, period_words
 from dashboard.view import View
 

@@ -4,8 +4,8 @@ from typing import Any
 
 from analytics.farm import Turbine
 from analytics.words import counted
-from analytics.workflows.upkeep import amend_signals, describe_turbines
-from analytics.workspace.description import SIGNALS, TURBINES
+from analytics.workflows.importing.upkeep import amend_signals, describe_turbines
+from analytics.workspace.records.description import SIGNALS, TURBINES
 from dashboard.callbacks import Callbacks, Done, Submitted
 from dashboard.components.blocks import card, download, table
 from dashboard.components.forms import Form, row

@@ -8,8 +8,8 @@ from analytics.alarms.findings import unseen
 from analytics.errors import NotFoundError
 from analytics.farm import Period, in_words
 from analytics.words import counted
-from analytics.workflows.investigation import rank_at_equal_load
-from analytics.workflows.operating.fleet import attention, explain, farm_status, hidden_trouble
+from analytics.workflows.queries.fleet import attention, explain, farm_status, hidden_trouble
+from analytics.workflows.queries.investigation import rank_at_equal_load
 from dashboard.callbacks import Callbacks
 from dashboard.components.alerts import alert_url
 from dashboard.components.blocks import card, download, heading, notice, section, stack, tabs

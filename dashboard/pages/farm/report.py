@@ -2,11 +2,11 @@
 
 from flask import Response
 
-from analytics.alarms.advice import first_checks
-from analytics.alarms.alerts import Alert
+from analytics.alerts.alert import Alert
+from analytics.diagnosis.advice import first_checks
 from analytics.farm import Period
 from analytics.words import counted
-from analytics.workflows.operating.reporting import Review, review
+from analytics.workflows.queries.reporting import Review, review
 from dashboard.callbacks import Callbacks
 from dashboard.downloads import attachment
 from dashboard.figures.alerts import evidence_plot

@@ -10,12 +10,12 @@ from flask import Response, request
 from analytics.errors import WindwatchError
 from analytics.progress import stage
 from analytics.words import counted
-from analytics.workflows.analysis import analyze
-from analytics.workflows.results import current_fits, refresh
-from analytics.workflows.uploading import import_upload, preview_upload
-from analytics.workspace.imports import checked_name
-from analytics.workspace.jobs import Job, Jobs, State
-from analytics.workspace.uploads import Upload
+from analytics.workflows.detection.analysis import analyze
+from analytics.workflows.detection.results import current_fits, refresh
+from analytics.workflows.importing.uploading import import_upload, preview_upload
+from analytics.workspace.data.imports import checked_name
+from analytics.workspace.data.uploads import Upload
+from analytics.workspace.records.jobs import Job, Jobs, State
 from dashboard.callbacks import Callbacks, Done, Submitted, explain
 from dashboard.components.blocks import card, heading, icon, muted, notice, stack
 from dashboard.components.import_words import on_the_page

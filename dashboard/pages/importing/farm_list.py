@@ -4,9 +4,9 @@ from typing import Any
 
 from dash import html
 
-from analytics.workflows.upkeep import delete_farm, rename_farm
-from analytics.workspace.description import read_turbines
-from analytics.workspace.measurements import Measurements
+from analytics.workflows.importing.upkeep import delete_farm, rename_farm
+from analytics.workspace.data.measurements import Measurements
+from analytics.workspace.records.description import read_turbines
 from dashboard.callbacks import Callbacks, Done, Submitted
 from dashboard.components.blocks import badge, card, notice, table
 from dashboard.components.forms import Form, row

@@ -10,13 +10,13 @@ from dash import html
 
 from analytics.errors import WindwatchError
 from analytics.farm import Role, in_words
-from analytics.ingest.layouts import Kind
 from analytics.ingest.options import DATE_ORDERS, DECIMAL_MARKS
+from analytics.ingest.tables.layouts import Kind
 from analytics.words import counted, listed
-from analytics.workflows.previewing import FilePreview, Preview
-from analytics.workflows.uploading import Draft, preview_upload
-from analytics.workspace.imports import MAX_NAME
-from analytics.workspace.uploads import Upload
+from analytics.workflows.importing.previewing import FilePreview, Preview
+from analytics.workflows.importing.uploading import Draft, preview_upload
+from analytics.workspace.data.imports import MAX_NAME
+from analytics.workspace.data.uploads import Upload
 from dashboard.callbacks import Submitted
 from dashboard.components.blocks import badge, card, muted, notice, stack, table
 from dashboard.components.forms import Form, row

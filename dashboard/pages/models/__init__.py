@@ -8,10 +8,10 @@ from dash import html
 from analytics.detectors.contract import Formula
 from analytics.errors import NotFoundError
 from analytics.farm import in_words
-from analytics.workflows.analysis import activate
-from analytics.workflows.cases import farm_scorecard
-from analytics.workflows.results import Results, active_fit, current_fits, load_results
-from analytics.workspace.fits import FITS
+from analytics.workflows.detection.analysis import activate
+from analytics.workflows.detection.cases import farm_scorecard
+from analytics.workflows.detection.results import Results, active_fit, current_fits, load_results
+from analytics.workspace.results.fits import FITS
 from dashboard.callbacks import Callbacks, Done, Submitted
 from dashboard.components.blocks import (
     badge,

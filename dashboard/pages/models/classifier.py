@@ -8,9 +8,9 @@ from analytics.classify.labels import episodes
 from analytics.classify.record import FS_RF, SELECTORS, Classifier, Confusion
 from analytics.classify.settings import ClassifierSettings
 from analytics.errors import NotFoundError, WindwatchError
-from analytics.workflows import classifying
 from analytics.workflows.life import training
-from analytics.workspace.research import read_classifier
+from analytics.workflows.research import classifying
+from analytics.workspace.results.research import read_classifier
 from dashboard.callbacks import Callbacks, Done, Submitted
 from dashboard.components.blocks import card, columns, download, muted, notice, section, table, tabs
 from dashboard.components.forms import Form, row

@@ -8,9 +8,9 @@ from analytics.detectors import DEFAULT, DETECTORS, make_detector
 from analytics.detectors.training import training_period
 from analytics.errors import WindwatchError
 from analytics.farm import in_words
-from analytics.workflows import analysis
-from analytics.workflows.results import current_fits
-from analytics.workspace.fits import AS_PUBLISHED
+from analytics.workflows.detection import analysis
+from analytics.workflows.detection.results import current_fits
+from analytics.workspace.results.fits import AS_PUBLISHED
 from dashboard.callbacks import Callbacks, Done, Submitted
 from dashboard.components.blocks import card, heading, muted, notice, stack, table, tabs
 from dashboard.components.forms import Form, row

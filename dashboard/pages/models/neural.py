@@ -4,8 +4,8 @@ from typing import Any
 
 import pandas as pd
 
-from analytics.detectors.ann_ocsvm import WINDOW_COLUMNS, AnnModel
-from analytics.detectors.error_chain import Chain, window_of
+from analytics.detectors.ann_ocsvm.detector import WINDOW_COLUMNS, AnnModel
+from analytics.detectors.ann_ocsvm.error_chain import Chain, window_of
 from analytics.evaluation.sampling import WEEK, last_failure, weekly_share
 from dashboard.components.blocks import card, columns, notice, table
 from dashboard.components.graphs import graph

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from typing import Any
 
-from analytics.detectors.ann_ocsvm import AnnModel
+from analytics.detectors.ann_ocsvm.detector import AnnModel
 from dashboard.callbacks import Callbacks
 from dashboard.pages.models import classifier, neural, sampling
 from dashboard.view import View

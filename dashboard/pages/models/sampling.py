@@ -13,8 +13,8 @@ from analytics.evaluation.sampling import (
     sampling_periods,
 )
 from analytics.words import counted
-from analytics.workflows.sampling import run_sampling_study
-from analytics.workspace.research import read_sampling_study
+from analytics.workflows.research.sampling import run_sampling_study
+from analytics.workspace.results.research import read_sampling_study
 from dashboard.callbacks import Callbacks, Done, Submitted
 from dashboard.components.blocks import card, columns, muted, notice, table
 from dashboard.components.forms import Form, row

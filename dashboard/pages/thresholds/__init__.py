@@ -13,10 +13,10 @@ from analytics.errors import WindwatchError
 from analytics.evaluation.cases import sightings
 from analytics.farm import in_words
 from analytics.words import counted
-from analytics.workflows.cases import load_cases
-from analytics.workflows.tuning import save_threshold, stored_sensitivity
-from analytics.workflows.what_if import what_if
-from analytics.workspace.thresholds import topic
+from analytics.workflows.detection.cases import load_cases
+from analytics.workflows.detection.tuning import save_threshold, stored_sensitivity
+from analytics.workflows.detection.what_if import what_if
+from analytics.workspace.records.thresholds import topic
 from dashboard.callbacks import Callbacks, Done, Submitted
 from dashboard.components.blocks import (
     badge,
@@ -40,7 +40,7 @@ from dashboard.figures.theme import Figure, values
 from dashboard.figures.tuning import trace_and_distribution
 from dashboard.figures.words import day_words, number, time_words
 from dashboard.pages.page import Page
-from dashboard.pages.thresholds import planting
+from dashboard.pages.thresholds import injection as planting
 from dashboard.view import View
 
 SAVE = Form("threshold")

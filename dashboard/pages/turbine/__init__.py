@@ -7,9 +7,9 @@ from dash.exceptions import PreventUpdate
 
 from analytics.farm import Period, in_words
 from analytics.quality.survey import DayState
-from analytics.workflows import investigation
 from analytics.workflows.dates import as_date
-from analytics.workflows.operating.fleet import explain
+from analytics.workflows.queries import investigation
+from analytics.workflows.queries.fleet import explain
 from dashboard.callbacks import Callbacks
 from dashboard.components.blocks import card, heading, notice, section, stack, tabs
 from dashboard.components.findings import model_notices

@@ -5,8 +5,8 @@ from typing import Any
 from dash import html
 
 from analytics.evaluation.load import headroom, shaft_speed
-from analytics.workflows import investigation
-from analytics.workspace.description import SIGNALS
+from analytics.workflows.queries import investigation
+from analytics.workspace.records.description import SIGNALS
 from dashboard.callbacks import Callbacks, Done, Submitted
 from dashboard.components.blocks import card, columns, table
 from dashboard.components.forms import Form, row

@@ -7,9 +7,14 @@ import pytest
 from pandas.testing import assert_frame_equal
 from sklearn.svm import OneClassSVM
 
-from analytics.detectors import error_chain, make_detector, resampling
-from analytics.detectors.boundary import GAMMA, fit_boundary
-from analytics.detectors.normal_operation import NormalOperation, choose_inputs, choose_targets
+from analytics.detectors import make_detector
+from analytics.detectors.ann_ocsvm import error_chain, resampling
+from analytics.detectors.ann_ocsvm.boundary import GAMMA, fit_boundary
+from analytics.detectors.ann_ocsvm.normal_operation import (
+    NormalOperation,
+    choose_inputs,
+    choose_targets,
+)
 from analytics.errors import WindwatchError
 from analytics.farm import Farm, Period, Role, Signal, Turbine
 from analytics.simulation import KESTREL, Fault, Scenario, build_farm, signals

@@ -3,7 +3,7 @@ import pandas as pd
 import pytest
 from sklearn.linear_model import Ridge
 
-from analytics.detectors import heat_model
+from analytics.detectors.thermal import heat_model
 from analytics.farm import HOUR, TEN_MINUTES
 
 

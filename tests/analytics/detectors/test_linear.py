@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 from hypothesis.extra.numpy import arrays
 
 from analytics.detectors import make_detector
-from analytics.detectors.linear import LinearSettings
+from analytics.detectors.linear.base import LinearSettings
 from analytics.detectors.reference import median_of_others
 from analytics.detectors.training import left_out, training_period
 from analytics.errors import WindwatchError

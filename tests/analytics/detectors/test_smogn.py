@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from analytics.detectors.smogn import smogn
+from analytics.detectors.ann_ocsvm.smogn import smogn
 
 
 def skewed(count):

@@ -8,13 +8,13 @@ import pandas as pd
 import pytest
 
 from analytics.alarms.rule import raise_alarms
-from analytics.detectors.thermal import Thermal
+from analytics.detectors.thermal.detector import Thermal
 from analytics.errors import WindwatchError
-from analytics.evaluation.planting import Plot, plant
+from analytics.evaluation.injection import Plot, plant
 from analytics.farm import HOUR, Event, EventKind, Period, Role
 from analytics.simulation import HALCYON, KESTREL, Fault, Scenario, Shape, build_farm
-from analytics.workflows.importing import import_files
-from analytics.workspace.description import load_farm
+from analytics.workflows.importing.adding import import_files
+from analytics.workspace.records.description import load_farm
 
 QUARTER = Period(date(2024, 1, 1), date(2024, 3, 31))
 BEARING = "Main bearing temperature (°C)"

@@ -3,7 +3,7 @@ import pytest
 
 import analytics.api as ww
 from analytics.farm import Role, Signal
-from analytics.workflows.investigation import rank_at_equal_load
+from analytics.workflows.queries.investigation import rank_at_equal_load
 from tests.frames import OIL, POWER, running
 
 AIR = Signal("air", Role.AMBIENT_TEMPERATURE, unit="°C")

@@ -4,7 +4,7 @@ import pytest
 
 from analytics.alarms.thresholds import ThresholdChange
 from analytics.evaluation.cases import Study, case_outcome, make_case, sightings
-from analytics.evaluation.planting import Plot, Sensitivity, Trial, plant
+from analytics.evaluation.injection import Plot, Sensitivity, Trial, plant
 from analytics.evaluation.savings import Cost
 from analytics.evaluation.scorecard import outcome, scorecard
 from analytics.farm import EventKind

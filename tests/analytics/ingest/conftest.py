@@ -1,6 +1,6 @@
 import pytest
 
-from analytics.workflows.importing import import_files
+from analytics.workflows.importing.adding import import_files
 from tests.analytics.ingest.samples import saved
 
 

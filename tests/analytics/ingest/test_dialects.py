@@ -11,9 +11,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from analytics.errors import WindwatchError
-from analytics.ingest import delimited
+from analytics.ingest.files import delimited
 from analytics.ingest.options import AmbiguityError, ImportOptions
-from analytics.workflows.importing import import_files
+from analytics.workflows.importing.adding import import_files
 from analytics.workspace import Workspace
 from tests.analytics.ingest.samples import SIGNALS, assert_holds, farm_in, naive, noticed, scada
 

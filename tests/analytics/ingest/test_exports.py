@@ -5,11 +5,11 @@ import pandas as pd
 import pytest
 
 from analytics.farm import Role
-from analytics.ingest.naming import read_name
-from analytics.workflows.exporting import export
-from analytics.workflows.importing import import_files
-from analytics.workspace.events import read_events
-from analytics.workspace.statuses import read_statuses
+from analytics.ingest.signals.naming import read_name
+from analytics.workflows.importing.adding import import_files
+from analytics.workflows.queries.exporting import export
+from analytics.workspace.records.events import read_events
+from analytics.workspace.records.statuses import read_statuses
 from tests.analytics.ingest.samples import (
     SIGNALS,
     assert_holds,

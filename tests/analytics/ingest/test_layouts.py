@@ -7,7 +7,7 @@ import pytest
 
 from analytics.errors import WindwatchError
 from analytics.ingest.options import AmbiguityError, ImportOptions
-from analytics.workflows.importing import import_files
+from analytics.workflows.importing.adding import import_files
 from tests.analytics.ingest.samples import (
     SIGNALS,
     assert_holds,

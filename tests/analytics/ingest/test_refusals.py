@@ -9,7 +9,7 @@ import pytest
 from analytics.errors import WindwatchError
 from analytics.ingest import limits
 from analytics.ingest.options import ImportOptions
-from analytics.workflows.importing import import_files
+from analytics.workflows.importing.adding import import_files
 from tests.analytics.ingest.samples import assert_holds, saved, scada
 
 GOOD = scada(start="2024-05-20").to_csv(index=False).encode()

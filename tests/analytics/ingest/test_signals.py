@@ -4,11 +4,11 @@ import pytest
 
 from analytics.errors import WindwatchError
 from analytics.farm import Role, Statistic
-from analytics.ingest.naming import read_name
+from analytics.ingest.signals.naming import read_name
 from analytics.simulation import HALCYON, KESTREL, STONY_MOOR, signals
-from analytics.workflows.exporting import Source, csv_text, table_parts
-from analytics.workflows.importing import import_files
-from analytics.workflows.upkeep import amend_signals
+from analytics.workflows.importing.adding import import_files
+from analytics.workflows.importing.upkeep import amend_signals
+from analytics.workflows.queries.exporting import Source, csv_text, table_parts
 from tests.analytics.ingest.samples import SIGNALS, assert_holds, farm_in, noticed, saved, scada
 
 NAMES = {

@@ -5,8 +5,8 @@ import pytest
 
 from analytics.errors import WindwatchError
 from analytics.ingest.options import AmbiguityError, ImportOptions
-from analytics.ingest.times import parse_times
-from analytics.workflows.importing import import_files
+from analytics.ingest.time.times import parse_times
+from analytics.workflows.importing.adding import import_files
 from tests.analytics.ingest.samples import assert_holds, farm_in, naive, noticed, saved, scada
 
 

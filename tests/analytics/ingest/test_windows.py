@@ -13,16 +13,16 @@ import pyarrow.parquet as pq
 import pytest
 
 from analytics.errors import WindwatchError
-from analytics.ingest import sources
-from analytics.workflows.exporting import export
-from analytics.workflows.importing import import_files
-from analytics.workflows.operating import collecting
-from analytics.workflows.operating.collecting import collect, set_drop_folder
-from analytics.workflows.upkeep import import_history
-from analytics.workflows.uploading import import_upload
-from analytics.workspace.drops import Fate
+from analytics.ingest.files import sources
+from analytics.workflows.importing.adding import import_files
+from analytics.workflows.importing.upkeep import import_history
+from analytics.workflows.importing.uploading import import_upload
+from analytics.workflows.monitoring import collecting
+from analytics.workflows.monitoring.collecting import collect, set_drop_folder
+from analytics.workflows.queries.exporting import export
+from analytics.workspace.data.uploads import Upload
 from analytics.workspace.files import FileInUseError
-from analytics.workspace.uploads import Upload
+from analytics.workspace.records.drops import Fate
 from dashboard.app import create_app
 from dashboard.downloads import attachment
 

@@ -3,7 +3,7 @@ import pandas as pd
 import pytest
 
 from analytics.farm import DAY, HOUR
-from analytics.life.hindsight import Hindsight, coverage, error
+from analytics.life.backtest import Hindsight, coverage, error
 from analytics.life.study import Estimate
 from analytics.life.trend import FURTHEST_DAYS, Peak, Rise, days_to_limit, find_peak, find_rise
 

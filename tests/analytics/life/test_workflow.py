@@ -14,13 +14,13 @@ from analytics.errors import WindwatchError
 from analytics.farm import DAY, Event
 from analytics.life import folds
 from analytics.life.verdict import Verdict
-from analytics.workflows.analysis import analyze
-from analytics.workflows.importing import import_frames
+from analytics.workflows.detection.analysis import analyze
+from analytics.workflows.importing.adding import import_frames
 from analytics.workflows.life.outlook import load_outlook
 from analytics.workflows.life.training import load_studies, rul_table, train_life, update_forecasts
 from analytics.workspace import Workspace
-from analytics.workspace.events import save_event
 from analytics.workspace.farms import LOCAL
+from analytics.workspace.records.events import save_event
 from dashboard.cli import app
 from tests.analytics.life.toy import SIGNALS, SPAN, failing
 

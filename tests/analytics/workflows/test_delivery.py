@@ -12,10 +12,10 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from analytics.errors import WindwatchError
-from analytics.workflows.operating.notifying import add_channel, notify, send_test
+from analytics.workflows.monitoring.notifying import add_channel, notify, send_test
 from analytics.workflows.operating.services.splitting import split
-from analytics.workspace import channels
-from analytics.workspace.channels import Delivery, Draft
+from analytics.workspace.records import channels
+from analytics.workspace.records.channels import Delivery, Draft
 from tests.receivers import SECRET, mail_server, webhook
 
 pytestmark = pytest.mark.filterwarnings("ignore:Session.login_data")

@@ -15,9 +15,9 @@ from typer.testing import CliRunner
 import analytics.api as ww
 from analytics.simulation import signals, simulate
 from analytics.workflows.executors import executor
-from analytics.workflows.importing import import_files, import_frames
-from analytics.workflows.operating.collecting import set_drop_folder
-from analytics.workspace.description import load_farm
+from analytics.workflows.importing.adding import import_files, import_frames
+from analytics.workflows.monitoring.collecting import set_drop_folder
+from analytics.workspace.records.description import load_farm
 from dashboard.cli import app
 from tests.analytics.life.toy import SIGNALS, failing
 from tests.farms import COAST

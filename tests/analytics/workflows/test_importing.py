@@ -4,11 +4,11 @@ import pytest
 
 from analytics.errors import ConflictError, NotFoundError, WindwatchError
 from analytics.farm import Role, Signal, Turbine
-from analytics.ingest.layouts import Kind
-from analytics.workflows import upkeep
-from analytics.workflows.exporting import Source, csv_text, table_parts
-from analytics.workflows.importing import import_files, import_frames
-from analytics.workflows.previewing import preview_files
+from analytics.ingest.tables.layouts import Kind
+from analytics.workflows.importing import upkeep
+from analytics.workflows.importing.adding import import_files, import_frames
+from analytics.workflows.importing.previewing import preview_files
+from analytics.workflows.queries.exporting import Source, csv_text, table_parts
 from analytics.workspace.farms import Edit
 from tests.analytics.ingest.samples import assert_holds, farm_in, naive, noticed, saved, scada
 

@@ -10,30 +10,31 @@ from datetime import UTC, date, datetime, timedelta
 import pandas as pd
 import pytest
 
-from analytics.alarms.alerts import Problem, Resolution
 from analytics.alarms.findings import Severity
+from analytics.alerts.alert import Problem, Resolution
 from analytics.errors import WindwatchError
 from analytics.evaluation.cases import case_outcome
-from analytics.ingest.arrivals import cut_off
+from analytics.ingest.files.arrivals import cut_off
 from analytics.ingest.options import ImportOptions
 from analytics.simulation import HALCYON, Fault, Scenario, signals, simulate
-from analytics.workflows.analysis import analyze
-from analytics.workflows.cases import load_cases
-from analytics.workflows.exporting import export
-from analytics.workflows.importing import import_frames
-from analytics.workflows.operating import collecting
-from analytics.workflows.operating.alerts import sync_alerts
-from analytics.workflows.operating.collecting import collect, set_drop_folder
-from analytics.workflows.operating.inbox import load_inbox
-from analytics.workflows.operating.monitoring import monitor
-from analytics.workflows.operating.notifying import add_channel
-from analytics.workflows.operating.triage import Action, Change, update_alert
-from analytics.workflows.results import load_results
-from analytics.workflows.upkeep import import_history, undo_import
-from analytics.workspace import Workspace, compaction
-from analytics.workspace.alerts import read_alerts
-from analytics.workspace.drops import Fate, read_folder
-from analytics.workspace.measurements import Measurements
+from analytics.workflows.detection.analysis import analyze
+from analytics.workflows.detection.cases import load_cases
+from analytics.workflows.detection.results import load_results
+from analytics.workflows.importing.adding import import_frames
+from analytics.workflows.importing.upkeep import import_history, undo_import
+from analytics.workflows.monitoring import collecting
+from analytics.workflows.monitoring.alerts import sync_alerts
+from analytics.workflows.monitoring.collecting import collect, set_drop_folder
+from analytics.workflows.monitoring.nightly import monitor
+from analytics.workflows.monitoring.notifying import add_channel
+from analytics.workflows.monitoring.triage import Action, Change, update_alert
+from analytics.workflows.queries.exporting import export
+from analytics.workflows.queries.inbox import load_inbox
+from analytics.workspace import Workspace
+from analytics.workspace.data import compaction
+from analytics.workspace.data.measurements import Measurements
+from analytics.workspace.records.alerts import read_alerts
+from analytics.workspace.records.drops import Fate, read_folder
 from tests.receivers import webhook
 
 FAULT = Fault("T02", "gearbox", date(2024, 4, 10), 2, 15, ending=None)

@@ -4,13 +4,13 @@ from datetime import UTC, date, datetime, timedelta
 import pandas as pd
 import pytest
 
-from analytics.alarms.alerts import Alert, Evidence, Note, Resolution, Update
 from analytics.alarms.findings import Severity
+from analytics.alerts.alert import Alert, Evidence, Note, Resolution, Update
 from analytics.errors import WindwatchError
-from analytics.workflows.importing import import_frames
-from analytics.workflows.operating.notifying import add_channel, notify, send_test
-from analytics.workspace.alerts import read_alerts, write_update
-from analytics.workspace.channels import Delivery, latest_messages
+from analytics.workflows.importing.adding import import_frames
+from analytics.workflows.monitoring.notifying import add_channel, notify, send_test
+from analytics.workspace.records.alerts import read_alerts, write_update
+from analytics.workspace.records.channels import Delivery, latest_messages
 from tests.receivers import SECRET, mail_server, webhook
 
 NOON = datetime(2030, 1, 1, 12, tzinfo=UTC)

@@ -2,21 +2,21 @@ from datetime import date
 
 import pytest
 
-from analytics.alarms.alerts import Resolution, Status
+from analytics.alerts.alert import Resolution, Status
 from analytics.errors import ConflictError, WindwatchError
 from analytics.farm import EventKind
-from analytics.workflows.analysis import analyze
-from analytics.workflows.cases import load_cases
-from analytics.workflows.investigation import save_limits
-from analytics.workflows.operating import alerts as workflow
-from analytics.workflows.operating.alerts import farm_alerts, find_alert, sync_alerts
-from analytics.workflows.operating.inbox import load_inbox
-from analytics.workflows.operating.triage import Action, Change, update_alert, update_alerts
-from analytics.workflows.results import load_results
-from analytics.workflows.tuning import save_threshold
-from analytics.workflows.upkeep import delete_farm
-from analytics.workspace.alerts import read_history
+from analytics.workflows.detection.analysis import analyze
+from analytics.workflows.detection.cases import load_cases
+from analytics.workflows.detection.results import load_results
+from analytics.workflows.detection.tuning import save_threshold
+from analytics.workflows.importing.upkeep import delete_farm
+from analytics.workflows.monitoring import alerts as workflow
+from analytics.workflows.monitoring.alerts import farm_alerts, find_alert, sync_alerts
+from analytics.workflows.monitoring.triage import Action, Change, update_alert, update_alerts
+from analytics.workflows.queries.inbox import load_inbox
+from analytics.workflows.queries.investigation import save_limits
 from analytics.workspace.farms import Edit
+from analytics.workspace.records.alerts import read_history
 from tests.farms import TRAIN_END
 
 HOT = "T03 · Transformer"

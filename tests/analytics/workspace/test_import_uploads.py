@@ -4,8 +4,8 @@ import os
 import pytest
 
 from analytics.errors import NotFoundError, WindwatchError
-from analytics.workflows.uploading import Draft, import_upload
-from analytics.workspace.uploads import Upload
+from analytics.workflows.importing.uploading import Draft, import_upload
+from analytics.workspace.data.uploads import Upload
 from tests.analytics.ingest.samples import assert_holds, scada
 
 KEY = "ab" * 16

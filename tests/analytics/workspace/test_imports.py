@@ -4,10 +4,10 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from analytics.workflows import intake
-from analytics.workflows.importing import import_frames
-from analytics.workspace import staging
-from analytics.workspace.measurements import Measurements
+from analytics.workflows.importing import intake
+from analytics.workflows.importing.adding import import_frames
+from analytics.workspace.data import staging
+from analytics.workspace.data.measurements import Measurements
 from tests.analytics.ingest.samples import assert_holds, scada
 
 

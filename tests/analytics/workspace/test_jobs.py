@@ -1,8 +1,8 @@
 import pytest
 
 from analytics.errors import WindwatchError
-from analytics.workspace import jobs as module
-from analytics.workspace.jobs import MOST_RUNNING, MOST_UNFINISHED, Jobs, State
+from analytics.workspace.records import jobs as module
+from analytics.workspace.records.jobs import MOST_RUNNING, MOST_UNFINISHED, Jobs, State
 
 
 @pytest.fixture

@@ -10,7 +10,7 @@ from pandas.testing import assert_frame_equal
 
 import analytics.api as ww
 from analytics.simulation import simulate
-from analytics.workspace.accounts import Accounts, UserRole
+from analytics.workspace.records.accounts import Accounts, UserRole
 from analytics.workspace.recovery import set_aside
 from analytics.workspace.recovery.backups import back_up
 from analytics.workspace.recovery.checking import check

@@ -9,9 +9,9 @@ from hypothesis import strategies as st
 from pandas.testing import assert_frame_equal
 
 from analytics.farm import HOUR, Period
-from analytics.workflows.importing import import_frames
+from analytics.workflows.importing.adding import import_frames
 from analytics.workspace import Workspace
-from analytics.workspace.statuses import StatusLog, insert_statuses
+from analytics.workspace.records.statuses import StatusLog, insert_statuses
 from tests.analytics.life.toy import SIGNALS, SPAN, failing
 
 ENTRIES = 3000  # of each turbine

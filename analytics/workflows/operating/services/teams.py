@@ -6,7 +6,7 @@ apprise's own card is Markdown, whose escapes break links and differ between Tea
 
 from typing import Any
 
-from analytics.workflows.operating.messages import is_alert_link
+from analytics.workflows.monitoring.messages import is_alert_link
 
 
 def card(body: str, title: str = "", **_: Any) -> dict[str, Any]:

@@ -1,0 +1,1 @@
+"""The neural model and one-class SVM of Verma et al."""

@@ -1,0 +1,154 @@
+"""The chain of Verma et al.: SMOGN, a network, four features of its error, a one-class SVM."""
+
+from collections.abc import Iterator
+
+import numpy as np
+import pandas as pd
+from pydantic import Field
+
+from analytics.detectors.ann_ocsvm.boundary import Boundary, fit_boundary
+from analytics.detectors.ann_ocsvm.normal_operation import CleaningSettings, NormalOperation
+from analytics.detectors.ann_ocsvm.perceptron import Perceptron, fit_perceptron
+from analytics.detectors.ann_ocsvm.resampling import floored, run_starts
+from analytics.detectors.contract import Frozen
+from analytics.learning.schedule import Schedule, reporting
+from analytics.progress import Progress, silent
+
+PARTS = ("training", "validation", "test")
+FEATURES = ["rmse", "min", "max", "std"]
+FEWEST_WINDOWS = 48
+MOST_ROWS = 100_000  # that the network is fitted and measured on
+ROWS_AN_EPOCH = 8192
+# Blocks of time take their part in turn, 70/15/15, so that each part meets every season.
+BLOCKS = np.tile([0, 0, 1, 0, 0, 2, 0, 0, 1, 0, 0, 0, 2, 0, 0, 1, 0, 0, 2, 0], 2)
+
+
+class ChainSettings(CleaningSettings):
+    rebalance: bool = Field(True, description="Even the training rows out over power (SMOGN).")
+    neurons: int = Field(343, ge=1, le=2000, description="Neurons of the hidden layer.")
+    learning_rate: float = Field(0.001, gt=0, le=1, description="Learning rate of Adam.")
+    epochs: int = Field(30, ge=1, le=1000, description="Most epochs; the best one is kept.")
+    outliers: float = Field(0.01, gt=0, le=0.5, description="Share of healthy windows flagged.")
+    seed: int = Field(0, ge=0, lt=2**31, description="Seed: the same one gives the same model.")
+
+
+class Accuracy(Frozen):
+    """Of one part of the healthy data, as measured: no synthetic row is counted."""
+
+    rows: int
+    r2: float
+    rmse: float  # °C
+    anomalies: float  # share of its windows
+
+
+class Balance(Frozen):
+    """Training rows by power, before and after SMOGN."""
+
+    edges: tuple[float, ...]  # kW
+    before: tuple[int, ...]
+    after: tuple[int, ...]
+
+
+class Chain(Frozen):
+    seconds: float  # the sampling period
+    network: Perceptron
+    boundary: Boundary
+    accuracy: dict[str, Accuracy]  # by part
+    balance: Balance
+
+    @property
+    def step(self) -> pd.Timedelta:
+        return pd.Timedelta(seconds=self.seconds)
+
+    def judge(self, data: NormalOperation) -> Iterator[tuple[pd.Series, pd.DataFrame]]:
+        """Piece by piece: each sample's error, and each window's features and `distance`."""
+        for rows in data.samples(self.step):
+            errors = _errors(self.network, rows)
+            windows = error_features(errors, self.step)
+            yield errors, windows.assign(distance=self.boundary.distance(windows.to_numpy()))
+
+
+def window_of(step: pd.Timedelta) -> pd.Timedelta:
+    """The paper's minute, unless that holds too few samples to have a spread."""
+    return max(pd.Timedelta(minutes=1), 6 * step)
+
+
+def error_features(errors: pd.Series, step: pd.Timedelta) -> pd.DataFrame:
+    """`FEATURES` in °C by the start of each window that has at least half of its samples."""
+    windows = floored(errors.index, window_of(step))
+    starts, values = run_starts(windows), errors.to_numpy()
+    count = np.diff(np.r_[starts, len(values)])
+    mean, square = (np.add.reduceat(each, starts) / count for each in (values, values**2))
+    lowest, highest = (each.reduceat(values, starts) for each in (np.minimum, np.maximum))
+    features = np.c_[np.sqrt(square), lowest, highest, np.sqrt(np.maximum(square - mean**2, 0))]
+    return pd.DataFrame(features, windows[starts], FEATURES)[2 * count >= window_of(step) / step]
+
+
+def learn_chain(
+    healthy: NormalOperation,
+    step: pd.Timedelta,
+    settings: ChainSettings,
+    progress: Progress = silent,
+) -> Chain | None:
+    """None with too little data. The test part informs neither the network nor the boundary."""
+    from analytics.detectors.ann_ocsvm.smogn import smogn
+
+    rng = np.random.default_rng(settings.seed)
+    share = MOST_ROWS / max(1, len(healthy.steps) * (healthy.farm.step / step))
+    sample = pd.concat(rows[rng.random(len(rows)) < share] for rows in healthy.samples(step))
+    times = floored(sample.index, window_of(step))
+    starts = times.unique()
+    if len(starts) < FEWEST_WINDOWS:
+        return None
+    edges = starts[np.arange(1, len(BLOCKS)) * len(starts) // len(BLOCKS)]
+
+    def parts(times: pd.DatetimeIndex) -> np.ndarray:
+        return BLOCKS[edges.searchsorted(times, side="right")]
+
+    tables = [sample[parts(times) == part] for part in range(len(PARTS))]
+    measured, validation = (table.to_numpy(float) for table in tables[:2])
+    learned = smogn(measured, 0, rng) if settings.rebalance else measured
+    schedule = Schedule(
+        settings.epochs,
+        batch_size=128,
+        learning_rate=settings.learning_rate,
+        patience=5,
+        seed=settings.seed,
+        most_examples=ROWS_AN_EPOCH,
+    )
+    on_epoch = reporting(progress, schedule, f"Training at {step.total_seconds():g} s")
+    network = fit_perceptron(learned, validation, settings.neurons, schedule, on_epoch)
+
+    windows = pd.concat(error_features(_errors(network, r), step) for r in healthy.samples(step))
+    points, part_of = windows.to_numpy(), parts(windows.index)
+    if len(set(part_of)) < len(PARTS):
+        return None
+    boundary = fit_boundary(points[part_of != PARTS.index("test")], settings.outliers, rng)
+    outside = boundary.distance(points) > 0
+    return Chain(
+        seconds=step / pd.Timedelta(seconds=1),
+        network=network,
+        boundary=boundary,
+        accuracy={
+            name: _accuracy(network, tables[part], outside[part_of == part])
+            for part, name in enumerate(PARTS)
+        },
+        balance=_balance(measured[:, 0], learned[:, 0]),
+    )
+
+
+def _errors(network: Perceptron, rows: pd.DataFrame) -> pd.Series:
+    values = rows.to_numpy()
+    return pd.Series(values[:, -1] - network.predict(values[:, :-1]), rows.index, copy=False)
+
+
+def _accuracy(network: Perceptron, rows: pd.DataFrame, outside: np.ndarray) -> Accuracy:
+    square, variance = (_errors(network, rows) ** 2).mean(), rows.iloc[:, -1].var(ddof=0)
+    r2 = 1 - square / variance if variance > 0 else 0.0
+    return Accuracy(rows=len(rows), r2=r2, rmse=square**0.5, anomalies=outside.mean())
+
+
+def _balance(before: np.ndarray, after: np.ndarray) -> Balance:
+    counts, edges = np.histogram(before, 10)
+    evened, _ = np.histogram(after.clip(edges[0], edges[-1]), edges)
+    return Balance(edges=edges.tolist(), before=counts.tolist(), after=evened.tolist())

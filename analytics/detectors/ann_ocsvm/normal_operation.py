@@ -1,0 +1,145 @@
+"""The samples of normal operation that `ann-ocsvm` learns from and judges (Verma et al., 2.2.1)."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from itertools import pairwise
+from typing import Self
+
+import numpy as np
+import pandas as pd
+from pydantic import Field
+
+from analytics.detectors import training
+from analytics.detectors.ann_ocsvm import resampling
+from analytics.detectors.contract import Settings
+from analytics.errors import WindwatchError
+from analytics.farm import HOUR, Exclusion, Farm, Period, Role, Signal
+from analytics.quality.operation import PRODUCING_LOAD
+from analytics.quality.screening import screen
+
+INPUTS = {
+    "power": (Role.POWER,),
+    "wind speed": (Role.WIND_SPEED,),
+    "generator or rotor speed": (Role.GENERATOR_SPEED, Role.ROTOR_SPEED),
+    "nacelle temperature": (Role.NACELLE_TEMPERATURE,),
+    "ambient temperature": (Role.AMBIENT_TEMPERATURE,),
+}
+FINE_PITCH, FEATHERED = 6.0, 45.0  # degrees
+PARTIAL_LOAD = 0.75  # of rated power; below it the blades have no wind to spill
+
+
+class CleaningSettings(Settings):
+    inputs: str = Field("", description="Inputs besides power, with commas; default: the paper's.")
+    cut_in: float = Field(3, ge=0, le=10, description="Least wind judged, in m/s.")
+    cut_out: float = Field(25, gt=10, le=70, description="Most wind judged, in m/s.")
+    skip_warm_up: bool = Field(True, description="Skip the hour after a standstill.")
+
+
+def choose_inputs(farm: Farm, asked: str) -> tuple[str, ...]:
+    """Power comes first: it is what training is rebalanced over."""
+    found = {
+        words: next(filter(None, map(farm.main, roles)), None)
+        for words, roles in INPUTS.items()
+        if words == "power" or not farm.names_in(asked)
+    }
+    if missing := [words for words, signal in found.items() if signal is None]:
+        other = "" if "power" in missing else " Or name other inputs with the setting `inputs`."
+        raise WindwatchError(
+            f"The network needs {', '.join(missing)}, which {farm.name} has no signal for. Import "
+            f"it, or give its role on the Data page or with `windwatch import --mapping`.{other}"
+        )
+    signals = (*filter(None, found.values()), *map(farm.signal, farm.names_in(asked)))
+    return tuple(dict.fromkeys(signal.name for signal in signals))
+
+
+def choose_targets(farm: Farm, asked: str) -> list[Signal]:
+    """The temperatures named, by signal or component, or "all". By default, the gearbox oil."""
+    training.require_temperatures(farm)
+    names, known = farm.names_in(asked), ", ".join(each.name for each in farm.monitored)
+    if not names:
+        gearbox = [each for each in farm.monitored if each.component == "gearbox"]
+        if not gearbox:
+            raise WindwatchError(
+                f"{farm.name} has no gearbox temperature, which is watched by default. "
+                f"Name another in the settings: {known}."
+            )
+        return [max(gearbox, key=lambda each: "oil" in f"{each.label} {each.name}".lower())]
+    called = {each: {each.name, each.component, "all"} for each in farm.monitored}
+    if unknown := set(names).difference(*called.values()):
+        raise WindwatchError(
+            f"{farm.name} has no temperature or component {min(unknown)!r}. Choose from: {known}."
+        )
+    return [each for each, words in called.items() if words.intersection(names)]
+
+
+@dataclass(frozen=True)
+class NormalOperation:
+    """Without standstill, curtailment, pitch anomalies, sensor errors and wind out of range.
+
+    Masks that need history come from the ten-minute means; the rest apply to every sample.
+    """
+
+    farm: Farm
+    turbine: str
+    columns: tuple[str, ...]  # power, the other inputs, then the target
+    rated_kw: float | None
+    settings: CleaningSettings
+    steps: pd.DataFrame  # the ten-minute rows that passed
+
+    @classmethod
+    def of(
+        cls,
+        farm: Farm,
+        turbine: str,
+        columns: Sequence[str],
+        period: Period,
+        rated_kw: float | None,
+        settings: CleaningSettings,
+    ) -> Self:
+        watched = filter(None, map(farm.main, (Role.WIND_SPEED, Role.PITCH)))
+        names = list(dict.fromkeys([*columns, *(signal.name for signal in watched)]))
+        data = screen(resampling.at_ten_minutes(farm), turbine, names, period, rated_kw)
+        running = data.settled if settings.skip_warm_up else data.producing
+        steps = data.values[running & ~data.derated].dropna(subset=list(columns))
+        return cls(farm, turbine, tuple(columns), rated_kw, settings, steps)
+
+    def learnable(self, period: Period, left_out: Sequence[Exclusion]) -> Self:
+        component = self.farm.signal(self.columns[-1]).component
+        allowed = training.learnable(self.steps.index, period, left_out, self.turbine, component)
+        return replace(self, steps=self.steps[allowed])
+
+    def between(self, start: pd.Timestamp, stop: pd.Timestamp) -> Self:
+        times = self.steps.index
+        return replace(self, steps=self.steps[(times >= start) & (times < stop)])
+
+    def samples(self, step: pd.Timedelta) -> Iterator[pd.DataFrame]:
+        """The `columns` averaged over `step`, in order of time and in pieces."""
+        farm, passed = self.farm, self.steps.index
+        if step >= farm.step or passed.empty:
+            yield self._cleaned(self.steps)
+            return
+        for piece in resampling.pieces(farm, Period(passed[0].date(), passed[-1].date())):
+            if piece.holds(passed).any():
+                yield from self._piece(piece, step)
+
+    def _piece(self, piece: Period, step: pd.Timedelta) -> Iterator[pd.DataFrame]:
+        """Whole, or hour by hour where even a day is too long to make copies of."""
+        rows = resampling.averaged(self.farm, self.turbine, list(self.steps), piece, step)
+        hours = piece.grid(HOUR)[1:] if len(rows) > resampling.ROWS_A_PIECE else []
+        for first, stop in pairwise([0, *map(rows.index.searchsorted, hours), len(rows)]):
+            part = rows.iloc[first:stop]
+            steps = resampling.floored(part.index, self.farm.step)
+            yield self._cleaned(part, steps.isin(self.steps.index)).copy()
+
+    def _cleaned(self, rows: pd.DataFrame, passed: np.ndarray | bool = True) -> pd.DataFrame:
+        load = rows[self.columns[0]] / (self.rated_kw or np.nan)
+        normal = (load > PRODUCING_LOAD) & passed
+        if wind := self.farm.main(Role.WIND_SPEED):
+            speed = rows[wind.name]
+            normal &= ~((speed < self.settings.cut_in) | (speed > self.settings.cut_out))
+        if pitch := self.farm.main(Role.PITCH):
+            angle = rows[pitch.name].where(rows[pitch.name] < 180)  # 359° is just below zero
+            normal &= ~((angle > FEATHERED) | ((angle > FINE_PITCH) & (load < PARTIAL_LOAD)))
+        for name in self.columns:
+            normal &= rows[name].notna()
+        return rows.loc[normal, list(self.columns)]

@@ -1,0 +1,1 @@
+"""The two linear detectors of Raymond et al."""

@@ -1,0 +1,301 @@
+"""Windwatch's own detector: a heat model for each sensor, and a control chart on what it leaves."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Mapping
+from functools import partial
+
+import numpy as np
+import pandas as pd
+from pydantic import Field
+
+from analytics.detectors import control_chart, training
+from analytics.detectors.bank import AlarmRule, Indicator, IndicatorBank
+from analytics.detectors.contract import (
+    Detector,
+    Executor,
+    Formula,
+    Model,
+    Residuals,
+    Settings,
+)
+from analytics.detectors.reference import peer_limits
+from analytics.detectors.thermal import drivers, heat_model
+from analytics.detectors.thermal.drivers import NO_AIR, Drive
+from analytics.detectors.thermal.heat_model import Moments
+from analytics.errors import WindwatchError
+from analytics.farm import HOUR, Event, EventKind, Exclusion, Farm, Period
+from analytics.progress import Progress, silent
+from analytics.quality.operation import rated_power
+
+DAILY = ("mean", "hours", "evidence")  # the last is hours, weighted by load
+EXCHANGED_WITH = {"generator_bearing": "generator", "slip_ring": "generator"}
+
+
+class ThermalSettings(Settings):
+    fewest_hours: float = Field(2, gt=0, le=24, description="Producing hours that a day needs.")
+
+
+class ThermalModel(Model):
+    drives: dict[str, Drive]
+    # Turbine, air signal (the preferred one first), sensor -> intercept and slopes.
+    balances: dict[str, dict[str, dict[str, tuple[float, ...]]]]
+
+
+Learned = dict[tuple[str, str], Moments]
+"""Air signal and sensor -> what one turbine's training data says of them."""
+
+
+class Thermal(Detector[ThermalSettings, ThermalModel]):
+    name = main = "thermal"
+    title = "Thermal model"
+    summary = (
+        "Each temperature is predicted from the load, speed and outdoor temperature of the last "
+        "hours. What is left over is compared with the same sensor's healthy past and with the "
+        "other turbines. A score of 3 is three times the sensor's usual spread."
+    )
+    unit = "spreads"
+    rule = AlarmRule(persistence=2, off_share=control_chart.OFF_SHARE)
+    edition = 4
+    settings_type = ThermalSettings
+    model_type = ThermalModel
+
+    def fit(
+        self, farm: Farm, period: Period, run: Executor = map, progress: Progress = silent
+    ) -> ThermalModel:
+        training.require_temperatures(farm)
+        left_out = training.left_out(farm, period, self.settings.days_before_failure)
+        names = farm.turbine_names
+        rated, drives, learned = {}, {}, {}
+        learn = partial(_learn, farm, period, left_out)
+        for done, (turbine, result) in enumerate(zip(names, run(learn, names), strict=True), 1):
+            rated[turbine], drives[turbine], learned[turbine] = result
+            progress(done / len(names), f"Modelled {turbine}")
+        balances = _balances(farm, learned)
+        watched = {
+            turbine: {sensor for by_sensor in by_air.values() for sensor in by_sensor}
+            for turbine, by_air in balances.items()
+        }
+        if not any(watched.values()):
+            raise WindwatchError(
+                f"No temperature of {farm.name} can be modelled from {period}. Each needs "
+                f"{training.FEWEST_HOURS // HOUR} producing hours. Choose another period."
+            )
+        sensors = [sensor.name for sensor in farm.monitored]
+        kinds = _kinds(farm)
+        lending = {kinds[name] for name in names if watched[name]}  # see `covering`
+        names = [name for name in names if watched[name] or kinds[name] not in lending]
+        unmodelled = {each: [t for t in names if each not in watched[t]] for each in sensors}
+        inputs = (*drivers.work_signals(farm), *drivers.air_signals(farm)[:1])
+        return ThermalModel(
+            period=period,
+            left_out=left_out,
+            rated_kw=rated,
+            formulas=tuple(
+                Formula(signal=each, member=self.main, inputs=inputs)
+                for each in sensors
+                if unmodelled[each] != names
+            ),
+            limits=(*peer_limits(farm, 1), *training.general_limits(farm, period, unmodelled)),
+            drives=drives,
+            balances=balances,
+        )
+
+    def covering(self, model: ThermalModel, farm: Farm) -> ThermalModel:
+        """A turbine that training never saw takes the model of a peer of its type. Its baseline
+        absorbs the difference in level."""
+        kind = _kinds(farm)
+        known = {kind[name]: name for name in reversed(kind) if model.balances.get(name)}
+        lenders = {
+            name: known[kind[name]]
+            for name in kind
+            if not model.balances.get(name) and kind[name] in known
+        }
+        if not lenders:
+            return model
+
+        def lent(own: Mapping[str, object]) -> dict[str, object]:
+            return {**own, **{name: own[lender] for name, lender in lenders.items()}}
+
+        limit = (
+            f"A peer's model stands in for {', '.join(lenders)}, for want of data in the training "
+            "period. The level of the first days counts as normal. Fit again on later days."
+        )
+        return model.model_copy(
+            update={
+                "rated_kw": lent(model.rated_kw),
+                "drives": lent(model.drives),
+                "balances": lent(model.balances),
+                "limits": (*model.limits, limit),
+            }
+        )
+
+    def residuals(
+        self, model: ThermalModel, farm: Farm, turbine: str, period: Period
+    ) -> pd.DataFrame:
+        sensors = [formula.signal for formula in model.formulas]
+        data = drivers.read(farm, turbine, sensors, period, model.rated_kw.get(turbine))
+        measured = data.values[sensors].where(data.settled, axis=0).to_numpy()
+        expected = np.full(measured.shape, np.nan)
+        for air, by_sensor in model.balances.get(turbine, {}).items():
+            # A later air signal stands in only where an earlier one has failed.
+            wanted = np.isnan(expected) & ~np.isnan(measured)
+            if wanted.any():
+                terms = drivers.terms(farm, data, model.drives[turbine], air)
+                unknown = (np.nan,) * (terms.shape[1] + 1)
+                weights = np.array([by_sensor.get(sensor, unknown) for sensor in sensors]).T
+                expected = np.where(wanted, weights[0] + terms @ weights[1:], expected)
+        columns = pd.MultiIndex.from_product([sensors, [self.main]])
+        residuals = pd.DataFrame(measured - expected, data.values.index, columns, dtype="float32")
+        return residuals.loc[period.start :]
+
+    def by_day(
+        self, model: ThermalModel, farm: Farm, turbine: str, residuals: pd.DataFrame
+    ) -> pd.DataFrame:
+        period = Period(residuals.index[0].date(), residuals.index[-1].date())
+        weights = drivers.weights(farm, turbine, period, model.rated_kw.get(turbine))
+        samples, days = residuals.to_numpy().T, period.days
+        judged, starts = ~np.isnan(samples), residuals.index.searchsorted(days)
+
+        def daily(values: np.ndarray) -> np.ndarray:
+            return np.add.reduceat(np.where(judged, values, 0), starts, axis=1)
+
+        weight, hours = daily(weights), farm.step / HOUR
+        with np.errstate(invalid="ignore"):
+            parts = daily(samples * weights) / weight, daily(np.array(hours)), weight * hours
+        columns = pd.MultiIndex.from_tuples([(s, part) for part in DAILY for s, _ in residuals])
+        return pd.DataFrame(np.vstack(parts).T, days, columns, dtype="float32")
+
+    def indicators(
+        self, model: ThermalModel, farm: Farm, residuals: Residuals, progress: Progress = silent
+    ) -> IndicatorBank:
+        progress(0, "Comparing turbines")
+        sensors = [formula.signal for formula in model.formulas]
+        days, turbines = farm.span.days, pd.Index(farm.turbine_names)
+        tables = [residuals.days(name).reindex(days).to_numpy(float) for name in turbines]
+        own, hours, evidence = np.split(np.stack(tables, axis=1), len(DAILY), axis=2)
+        hours, evidence = np.nan_to_num(hours), np.nan_to_num(evidence)
+        own[hours < self.settings.fewest_hours] = np.nan
+        renewed, left_out = _calendar(model, farm, sensors)
+        in_training = np.asarray(model.period.holds(days))
+        history = control_chart.Days(own, evidence, renewed, left_out, in_training)
+
+        score, size = np.empty((2, *own.shape))
+        groups = np.array([turbine.peer_group for turbine in farm.turbines])
+        for group in set(groups):
+            peers = groups == group
+            score[:, peers], size[:, peers] = control_chart.chart(history.of(peers))
+
+        hours[np.isnan(score)] = 0
+        normal = np.ma.masked_where(left_out | np.isnan(size), size)[in_training]
+        pm = np.sqrt((normal**2).mean(axis=0)).filled(np.nan)
+
+        def indicator(place: int) -> Indicator:
+            def frame(values: np.ndarray) -> pd.DataFrame:
+                return pd.DataFrame(values[..., place], days, turbines)
+
+            return Indicator(
+                score=frame(score),
+                size=frame(size),
+                own=frame(own),
+                hours=frame(hours),
+                threshold=pd.Series(control_chart.THRESHOLD, turbines),
+                pm=pd.Series(pm[:, place], turbines),
+            )
+
+        return self.bank(model, {name: {self.main: indicator(i)} for i, name in enumerate(sensors)})
+
+
+def _kinds(farm: Farm) -> dict[str, tuple[str, str]]:
+    """Turbines of one kind help, and stand in for, one another's models."""
+    return {turbine.name: (turbine.type, turbine.peer_group) for turbine in farm.turbines}
+
+
+def _renewals(farm: Farm, turbine: str, component: str) -> list[Event]:
+    """The logged events after which this component may run at another level."""
+    whole = EXCHANGED_WITH.get(component, component)
+    return [
+        event
+        for event in farm.events
+        if event.starts_baseline
+        and (
+            event.concerns(turbine, component)
+            or (
+                event.kind in (EventKind.FAILURE, EventKind.REPLACEMENT)
+                and event.concerns(turbine, whole)
+            )
+        )
+    ]
+
+
+def _learn(
+    farm: Farm, period: Period, left_out: tuple[Exclusion, ...], turbine: str
+) -> tuple[float | None, Drive, Learned]:
+    """One turbine's rated power, drive and moments."""
+    rated_kw = rated_power(farm, turbine, period)
+    data = drivers.read(farm, turbine, [sensor.name for sensor in farm.monitored], period, rated_kw)
+    drive = drivers.learn_drive(farm, data, period)
+
+    def with_air(air: str) -> Iterator[tuple[tuple[str, str], Moments]]:
+        terms = drivers.terms(farm, data, drive, air)
+        rows = data.settled.to_numpy() & ~np.isnan(terms).any(axis=1)
+        terms, values = terms[rows], data.values[rows]
+        gram, times = terms.T @ terms, pd.DatetimeIndex(values.index)
+        for component in farm.components:
+            allowed = training.learnable(times, period, left_out, turbine, component.name)
+            spell = np.zeros(len(times), np.intp)
+            for event in _renewals(farm, turbine, component.name):
+                spell += times >= event.start
+            for sensor in component.sensors:
+                temperature = values[sensor.name].where(allowed)
+                if temperature.count() * farm.step >= training.FEWEST_HOURS:
+                    found = heat_model.moments(terms, gram, temperature.to_numpy(), spell)
+                    yield (air, sensor.name), found
+
+    learned = dict(each for air in drivers.air_signals(farm) for each in with_air(air))
+    return rated_kw, drive, learned or dict(with_air(NO_AIR))
+
+
+def _balances(
+    farm: Farm, learned: Mapping[str, Learned]
+) -> dict[str, dict[str, dict[str, tuple[float, ...]]]]:
+    """Each turbine's coefficients, helped by those of its type and peer group.
+
+    A sensor that was dead or faulty throughout training takes theirs: the baseline that it is
+    judged against absorbs the difference in level.
+    """
+    kinds = defaultdict(list)
+    for name, kind in _kinds(farm).items():
+        kinds[kind].append(name)
+    balances: dict[str, dict[str, dict[str, tuple[float, ...]]]] = {
+        name: {} for name in farm.turbine_names
+    }
+    for names in kinds.values():
+        for air in (*drivers.air_signals(farm), NO_AIR):
+            able = [name for name in names if any(key[0] == air for key in learned[name])]
+            for sensor in farm.monitored:
+                key = air, sensor.name
+                if found := [learned[name][key] for name in able if key in learned[name]]:
+                    together = heat_model.pooled(found)
+                    for name in able:
+                        balances[name].setdefault(air, {})[sensor.name] = heat_model.coefficients(
+                            learned[name].get(key, together), together
+                        )
+    return balances
+
+
+def _calendar(
+    model: Model, farm: Farm, sensors: list[str]
+) -> tuple[control_chart.Mask, control_chart.Mask]:
+    """Days by turbines by sensors: those of a renewal, and those that training left out."""
+    days = farm.span.days
+    renewed, left_out = np.zeros((2, len(days), len(farm.turbines), len(sensors)), bool)
+    components = np.array([farm.signal(sensor).component for sensor in sensors])
+    for place, turbine in enumerate(farm.turbine_names):
+        for component in set(components):
+            columns = components == component
+            for event in _renewals(farm, turbine, component):
+                during = (days >= event.start.floor("D")) & (days <= event.finish)
+                renewed[:, place] |= np.outer(during, columns)
+            normal = training.learnable(days, farm.span, model.left_out, turbine, component)
+            left_out[:, place] |= np.outer(~normal, columns)
+    return renewed, left_out

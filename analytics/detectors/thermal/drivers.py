@@ -1,0 +1,116 @@
+"""What heats a turbine and what cools it (load, speed and air), from whichever signals it has."""
+
+import numpy as np
+import pandas as pd
+
+from analytics.detectors.contract import Frozen
+from analytics.detectors.thermal import heat_model
+from analytics.detectors.training import FEWEST_HOURS
+from analytics.farm import DAY, Farm, Period, Role
+from analytics.quality.screening import Screened, screen
+
+LEAD_IN_DAYS = 8  # by then the slowest heat store has forgotten how it started
+LONGEST_HOLD = DAY  # through a gap the load is taken to stay, and after this to be nothing
+OVERLOAD = 1.2  # of rated load or speed; more is a bad reading
+NO_AIR = ""
+IDLE_WEIGHT = 0.2  # of a sample at no load; rated load adds 1
+TYPICAL_LOAD = 0.35
+
+
+class Curve(Frozen):
+    x: tuple[float, ...]
+    y: tuple[float, ...]
+
+    def __call__(self, x: pd.Series) -> pd.Series:
+        return pd.Series(np.interp(x, self.x, self.y), x.index)
+
+
+TYPICAL_POWER_CURVE = Curve(x=(3, 6, 8, 10, 12), y=(0, 0.15, 0.4, 0.75, 1))
+
+
+class Drive(Frozen):
+    """How wind, load and speed go together on one turbine, so that one can stand in for another."""
+
+    top_speed: float | None  # rpm; None without a usable speed signal
+    load_at_wind: Curve
+    speed_at_load: Curve | None
+
+
+def air_signals(farm: Farm) -> list[str]:
+    """The best first. The nacelle is second: a hot part warms it, and its vents make it jump."""
+    return _names(farm, Role.AMBIENT_TEMPERATURE, Role.NACELLE_TEMPERATURE)
+
+
+def work_signals(farm: Farm) -> list[str]:
+    """The signals that tell how hard a turbine works."""
+    load = _names(farm, Role.POWER, Role.WIND_SPEED)
+    return load[:1] + _names(farm, Role.GENERATOR_SPEED, Role.ROTOR_SPEED)[:1]
+
+
+def read(
+    farm: Farm, turbine: str, sensors: list[str], period: Period, rated_kw: float | None
+) -> Screened:
+    """The sensors and their drivers, from early enough for the heat stores to have settled."""
+    names = [*sensors, *work_signals(farm), *_names(farm, Role.WIND_SPEED), *air_signals(farm)]
+    lead_in = period.widened(before=LEAD_IN_DAYS)
+    return screen(farm, turbine, list(dict.fromkeys(names)), lead_in, rated_kw)
+
+
+def learn_drive(farm: Farm, data: Screened, period: Period) -> Drive:
+    running = data.producing & period.holds(data.producing.index)
+    load, wind = data.load[running], _values(farm, data, Role.WIND_SPEED)[running]
+    rpm = _values(farm, data, Role.GENERATOR_SPEED, Role.ROTOR_SPEED)[running]
+
+    def curve(x: pd.Series, y: pd.Series, width: float) -> Curve | None:
+        if (x.notna() & y.notna()).sum() * farm.step < FEWEST_HOURS:
+            return None
+        medians = y.groupby((x / width).round() * width).median().dropna()
+        return Curve(x=tuple(medians.index), y=tuple(medians))
+
+    top = float(rpm.quantile(0.99))
+    return Drive(
+        top_speed=top if top > 0 else None,
+        load_at_wind=curve(wind, load, 1.0) or TYPICAL_POWER_CURVE,
+        speed_at_load=curve(load, rpm / top, 0.1) if top > 0 else None,
+    )
+
+
+def terms(farm: Farm, data: Screened, drive: Drive, air: str) -> heat_model.Array:
+    """The heat model's regressors; NaN at steps that lack the air temperature or the load."""
+    running = data.producing.astype(float).where(data.recorded)
+    rpm = _values(farm, data, Role.GENERATOR_SPEED, Role.ROTOR_SPEED)
+    speed = rpm / drive.top_speed if drive.top_speed else running * 0
+    load = data.load.fillna(running * drive.load_at_wind(_values(farm, data, Role.WIND_SPEED)))
+    if not _names(farm, Role.POWER, Role.WIND_SPEED):
+        load = speed**3  # the cube law
+    if drive.speed_at_load:
+        usual = running * drive.speed_at_load(load)
+        speed = speed.where(speed >= usual / 2, usual)  # also where a dead encoder reads zero
+
+    def bridged(shares: pd.Series) -> pd.Series:
+        return shares.clip(0, OVERLOAD).ffill(limit=max(1, LONGEST_HOLD // farm.step)).fillna(0)
+
+    temperature = data.values[air] if air else pd.Series(heat_model.AIR_CENTRE, load.index)
+    found = heat_model.heat_terms(bridged(load), bridged(speed), temperature, farm.step)
+    found[load.isna()] = np.nan
+    return found
+
+
+def weights(farm: Farm, turbine: str, period: Period, rated_kw: float | None) -> heat_model.Array:
+    """How much each step tells; 1 at a typical load. Faults show under load, and models err most
+    near standstill."""
+    load = np.full(len(period.grid(farm.step)), np.nan)
+    if rated_kw and (power := _names(farm, Role.POWER)):
+        load = farm.read(turbine, power, period).to_numpy()[:, 0] / rated_kw
+    load = np.nan_to_num(load.clip(0, 1), nan=TYPICAL_LOAD)
+    return (IDLE_WEIGHT + load) / (IDLE_WEIGHT + TYPICAL_LOAD)
+
+
+def _names(farm: Farm, *roles: Role) -> list[str]:
+    return [signal.name for role in roles if (signal := farm.main(role))]
+
+
+def _values(farm: Farm, data: Screened, *roles: Role) -> pd.Series:
+    """The first of these that the farm has; without any, all NaN."""
+    names = _names(farm, *roles)
+    return data.values[names[0]] if names else pd.Series(np.nan, data.values.index)

@@ -1,0 +1,217 @@
+"""CSV and its kin, in any encoding and with any separator."""
+
+import codecs
+import csv
+import io
+import re
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
+from itertools import islice
+
+import numpy as np
+import pyarrow as pa
+from charset_normalizer import from_bytes
+from pyarrow import csv as arrow_csv
+
+from analytics.errors import WindwatchError
+from analytics.ingest import limits
+from analytics.ingest.files.headers import find_header
+from analytics.ingest.files.sources import Source
+from analytics.ingest.files.table import HEAD_ROWS, MISSING, SPACES, Chunk, NotATableError, Table
+
+BLOCK_CHARACTERS = 16_000_000
+_HEAD_CHARACTERS = 250_000
+_SEPARATORS = "\t;|,"  # in a tie the rarer wins: commas are also found in numbers and names
+_NULLS = sorted({*MISSING, *map(str.upper, MISSING), "NaN", "None", "Null"})
+_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF8: "utf-8-sig",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+}
+
+
+def _as_windows_1252(error: UnicodeError) -> tuple[str, int]:
+    """For the stray degree sign in a file that was UTF-8, or plain ASCII, until then."""
+    assert isinstance(error, UnicodeDecodeError)
+    return error.object[error.start : error.end].decode("cp1252", "replace"), error.end
+
+
+codecs.register_error("windows-1252", _as_windows_1252)
+
+
+def read_delimited(source: Source, encoding: str | None) -> Table:
+    with source.open() as stream:
+        encoding = encoding or _encoding(stream.read(_HEAD_CHARACTERS))
+    with _opened(source, encoding) as file:
+        text = _block(file, _HEAD_CHARACTERS, source.name)
+    start = text.rstrip("\x00")[:4096]
+    is_binary = len(re.findall(r"[\x00-\x08]", start)) > len(start) / 100
+    if is_binary or start.lstrip()[:1] in ("<", "{"):
+        raise NotATableError(f"{source.name} is not a table. Export it as CSV, xlsx or Parquet.")
+    separator = _separator(text)
+    numbered = list(islice(_rows(text, separator, source.name), HEAD_ROWS))
+    header = find_header(source.name, [row for _, row in numbered])
+    body = numbered[header.rows :]
+    # Some exports end every row with a separator, and not the header.
+    usual = Counter(len(row) for _, row in body if row).most_common(1)
+    width = max(len(header.names), usual[0][0] if usual else 0)
+    skipped = body[0][0] - 1 if body else text.count("\n") + 1
+    dialect = _Dialect(source, encoding, separator, skipped, len(header.names), width)
+    head = Chunk.of([line for line, _ in body], [row for _, row in body], len(header.names))
+    return Table(source, header, head, dialect.chunks, separator=separator)
+
+
+@dataclass(frozen=True)
+class _Dialect:
+    source: Source
+    encoding: str
+    separator: str
+    skipped_lines: int
+    named_width: int
+    width: int
+
+    def chunks(self, numbers: Sequence[int], decimal: str) -> Iterator[Chunk]:
+        line, done = self.skipped_lines + 1, 0
+        with _opened(self.source, self.encoding) as file:
+            for _ in range(self.skipped_lines):
+                file.readline()
+            while text := _block(file, BLOCK_CHARACTERS, self.source.name):
+                data = text.encode()
+                breaks = data.count(b"\n")
+                lines = np.arange(line, line + breaks + (not text.endswith("\n")))
+                chunk = (
+                    self._at_once(data, lines, numbers, decimal)
+                    or self._at_once(data, lines, (), decimal)
+                    or self._row_by_row(text, line)
+                )
+                line, done = line + breaks, done + len(data)
+                if done > limits.FILE_BYTES:
+                    raise WindwatchError(
+                        f"{self.source.name} unpacks to over {limits.FILE_BYTES // limits.GB} GB, "
+                        "the limit. Export it by year or by turbine."
+                    )
+                yield replace(chunk, share=min(1.0, done / self.source.size))
+
+    def _at_once(
+        self, data: bytes, lines: np.ndarray, numbers: Sequence[int], decimal: str
+    ) -> Chunk | None:
+        """The quick way, for a block with one full row on each line; else None."""
+        names = [str(at) for at in range(self.width)]
+        types = dict.fromkeys(names, pa.string()) | {str(at): pa.float64() for at in numbers}
+        try:
+            table = arrow_csv.read_csv(
+                pa.py_buffer(data),
+                arrow_csv.ReadOptions(
+                    column_names=names, block_size=max(1_000_000, 2000 * self.width)
+                ),
+                arrow_csv.ParseOptions(delimiter=self.separator, ignore_empty_lines=False),
+                arrow_csv.ConvertOptions(
+                    check_utf8=False, column_types=types, null_values=_NULLS, decimal_point=decimal
+                ),
+            )
+        except pa.ArrowInvalid:
+            return None
+        chunk = Chunk(lines, [column.combine_chunks() for column in table.columns])
+        spilling = any(
+            any(chunk.labels(at).categories) for at in range(self.named_width, self.width)
+        )
+        return None if len(table) != len(lines) or spilling or self.separator == " " else chunk
+
+    def _row_by_row(self, text: str, first_line: int) -> Chunk:
+        rows = _rows(text.rstrip("\x00"), self.separator, self.source.name, first_line, strict=True)
+        numbered = [(line, row) for line, row in rows if "".join(row).strip(SPACES)]
+        for line, row in numbered:
+            if "".join(row[self.named_width :]).strip(SPACES) and not row[0].startswith("#"):
+                raise WindwatchError(
+                    f"{self.source.name}, line {line}, has {len(row)} cells, and the header "
+                    f"{self.named_width}. Put quotes around any cell that holds "
+                    f"{self.separator!r}, or export with another separator."
+                )
+        short = [line for line, row in numbered if len(row) < self.named_width]
+        chunk = Chunk.of([n for n, _ in numbered], [row for _, row in numbered], self.named_width)
+        cut_off = not text.endswith("\n") and short == [*chunk.lines[-1:]] != []
+        return replace(chunk, short_lines=short, cut_off=cut_off)
+
+
+@contextmanager
+def _opened(source: Source, encoding: str) -> Iterator[io.TextIOWrapper]:
+    with source.open() as stream, io.TextIOWrapper(stream, encoding, "windows-1252") as file:
+        try:
+            yield file
+        except UnicodeError as error:
+            raise WindwatchError(
+                f"{source.name} is not {encoding} text. Name its encoding with --encoding."
+            ) from error
+
+
+def _block(file: io.TextIOWrapper, size: int, name: str) -> str:
+    """About `size` characters, up to the end of a row."""
+    parts = [file.read(size), file.readline(limits.LINE_CHARACTERS)]
+    if len(parts[-1]) == limits.LINE_CHARACTERS:
+        raise NotATableError(
+            f"{name} has a line of over {limits.LINE_CHARACTERS:,} characters, so it is not a "
+            "table. Export it as CSV, xlsx or Parquet."
+        )
+    quotes = sum(part.count('"') for part in parts if '"' in part)
+    while quotes % 2 and len(parts) < 200 and parts[-1]:  # inside a cell of several lines
+        parts.append(file.readline(limits.LINE_CHARACTERS))
+        quotes += parts[-1].count('"')
+    return "".join(parts)
+
+
+def _rows(
+    text: str, separator: str, name: str, first_line: int = 1, strict: bool = False
+) -> Iterator[tuple[int, list[str]]]:
+    if strict:  # padding after a closing quote is harmless
+        text = re.sub(f'(?<=[^"{separator}\n])" +(?=[{separator}\n])', '"', text)
+    reader = csv.reader(
+        io.StringIO(text), delimiter=separator, skipinitialspace=True, strict=strict
+    )
+    line = first_line
+    try:
+        for row in reader:
+            yield line, row
+            line = first_line + reader.line_num
+    except csv.Error as error:
+        raise WindwatchError(
+            f"{name}, line {line}, cannot be split into cells: {error}. "
+            "Look there for a quote that is not closed."
+        ) from error
+
+
+def _separator(text: str) -> str:
+    """The one that gives most lines the same number of cells."""
+    unquoted = re.sub(r'"[^"]*"', "_", text)
+    lines = [line for line in unquoted.split("\n", HEAD_ROWS)[:HEAD_ROWS] if line.strip()]
+
+    def agreeing(separator: str) -> float:
+        counts = Counter(line.count(separator) for line in lines if separator in line)
+        agree = max(counts.values(), default=0)
+        # Decimal commas also line up, so a comma has to win clearly.
+        return (agree + counts.total()) * (0.6 if separator == "," else 1)
+
+    best = max(_SEPARATORS, key=agreeing)
+    return best if agreeing(best) > 0.2 * len(lines) else " " if agreeing(" ") else ","
+
+
+def _encoding(start: bytes) -> str:
+    for mark, encoding in _MARKS.items():
+        if start.startswith(mark):
+            return encoding
+    even, odd = start[0:2000:2].count(0), start[1:2000:2].count(0)
+    if max(even, odd) > max(len(start[:2000]) / 4, 4 * min(even, odd)):
+        return "utf-16-be" if even > odd else "utf-16-le"
+    decoded = start.decode("utf-8", "ignore")
+    if len(decoded.encode()) >= len(start) - 3 and not decoded.isascii():
+        return "utf-8"
+    # Western text has an accent here and there, which the fallback reads; other scripts have runs.
+    foreign = b"\n".join(line for line in start.split(b"\n") if re.search(rb"[\x80-\xff]{4}", line))
+    if not foreign:
+        return "utf-8" if start.isascii() else "cp1252"
+    if re.search("[温风时机功率故障速]", foreign.decode("gb18030", "ignore")):
+        return "gb18030"
+    best = from_bytes(foreign).best()
+    return best.encoding if best else "cp1252"

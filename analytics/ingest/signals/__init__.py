@@ -1,0 +1,1 @@
+"""What each column measures, and in which unit."""

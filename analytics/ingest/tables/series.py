@@ -1,0 +1,259 @@
+"""Which turbine and which signal each value belongs to, whatever the table's shape."""
+
+import re
+from collections import defaultdict
+from collections.abc import Iterator
+from itertools import chain
+
+import numpy as np
+import pandas as pd
+
+from analytics.errors import WindwatchError
+from analytics.ingest import limits
+from analytics.ingest.files.numbers import blank_sentinels, holds_numbers, unit_in
+from analytics.ingest.files.table import Chunk, Table
+from analytics.ingest.notices import quoted
+from analytics.ingest.signals.units import known_unit
+from analytics.ingest.tables.columns import named
+from analytics.ingest.tables.layouts import Layout
+from analytics.ingest.tables.reading import Setting, assumed_turbine, stated_turbine
+from analytics.ingest.tables.turbines import (
+    columns_are_turbines,
+    in_titles,
+    same_turbine,
+    signal_of,
+    split_tags,
+)
+
+NOBODY = -1
+_WHOLE_FARM = re.compile("(?i)(farm |sub ?|grand )?total|summe?|sum|average|gesamt|合计|全场")
+_EVERY_TURBINE = ""  # a mast's column, beside those of the turbines
+
+
+class Shape:
+    """A series is the rows that should hold each time once: a turbine's, or a tag's."""
+
+    description = ""
+
+    def __init__(self, table: Table, layout: Layout, setting: Setting) -> None:
+        self.table, self.layout, self.setting = table, layout, setting
+        self.columns: list[int] = []  # that hold values
+        self.units: dict[str, str] = {}  # by signal, where the table states them
+        self._known_before = list(setting.turbines)
+        self._series: dict[tuple[str, str], int] = {}
+        self._spellings: dict[str, str] = {}
+
+    def series(self, chunk: Chunk) -> np.ndarray:
+        """A number for each row's series, or NOBODY."""
+        columns = (self.layout.turbine, self.layout.tag)
+        blank = pd.Categorical.from_codes(np.zeros(len(chunk.lines), int), ["-"])
+        turbines, tags = (blank if at is None else chunk.labels(at) for at in columns)
+        width = len(tags.categories)
+        codes, pairs = pd.factorize(turbines.codes.astype(int) * width + tags.codes)
+        turbine_names, tag_names = list(turbines.categories), list(tags.categories)
+        keys = [(turbine_names[pair // width], tag_names[pair % width]) for pair in pairs]
+        numbers = [
+            self._series.setdefault(k, len(self._series))
+            if all(k) and not _WHOLE_FARM.fullmatch(k[0])
+            else NOBODY
+            for k in keys
+        ]
+        return np.array(numbers, dtype=int)[codes]
+
+    def frames(
+        self, times: pd.DatetimeIndex, series: np.ndarray, values: np.ndarray
+    ) -> Iterator[tuple[str, pd.DataFrame]]:
+        raise NotImplementedError
+
+    def _turbine(self, written: str) -> str:
+        """The farm's spelling. Within one table, 01 and 1 are two turbines."""
+        if written not in self._spellings:
+            own = {name.casefold(): name for name in self._spellings.values()}
+            name = same_turbine(written, self._known_before) or own.get(written.casefold(), written)
+            if name != written:
+                self.setting.notices.name("Turbines matched by name", f"{written} as {name}")
+            if name not in self.setting.turbines:
+                self.setting.turbines.append(name)
+            if len(self.setting.turbines) > limits.TURBINES or len(name) > limits.NAME_CHARACTERS:
+                raise WindwatchError(
+                    f"{self.table.name} names over {limits.TURBINES:,} turbines, or one at great "
+                    f"length: {quoted(name)}. Name the right column with --turbine-column."
+                )
+            self._spellings[written] = name
+        return self._spellings[written]
+
+    def _owners(self, tags: list[str]) -> dict[str, tuple[str, str]]:
+        """Each tag's turbine and signal, in a table without a turbine column."""
+        if self.setting.options.turbine or in_titles(self.table):
+            split = {}
+        elif columns_are_turbines(self.table, tags, self._known_before):
+            split = {tag: (tag, signal_of(self.table)) for tag in tags}
+        else:
+            split = split_tags(tags)
+        if not split:
+            only = stated_turbine(self.table, self.setting)
+            only = self._turbine(only or assumed_turbine(self.table, self.setting))
+            return {tag: (only, tag) for tag in tags}
+        self.description += ", turbines named in the " + (
+            "tags" if self.layout.tag is not None else "columns"
+        )
+        owners = {tag: (self._turbine(t), signal) for tag, (t, signal) in split.items()}
+        if len(set(owners.values())) < len(owners):
+            raise WindwatchError(
+                f"{self.table.name} has one turbine's signal under two names. Remove one of them."
+            )
+        shared = [tag for tag in tags if tag not in owners]
+        self.setting.notices.name("Signals of no turbine, given to every turbine", *shared)
+        return owners | {tag: (_EVERY_TURBINE, tag) for tag in shared}
+
+    def _state_unit(self, signal: str, unit: str) -> None:
+        if unit and self.units.setdefault(signal, unit) != unit:
+            raise WindwatchError(
+                f"{self.table.name} has {signal} in both {self.units[signal]} and {unit}. "
+                "Export it in one unit, or in a file for each."
+            )
+
+    def _blank_sentinels(self, signal: str, values: np.ndarray) -> None:
+        self.setting.notices.count(
+            'Values that stand for "none", such as -9999, taken as missing',
+            blank_sentinels(values),
+            f"{self.table.name}, {signal}",
+        )
+
+
+class Columns(Shape):
+    """A column for each signal, or for each turbine and signal."""
+
+    description = "a column for each signal"
+
+    def __init__(self, table: Table, layout: Layout, setting: Setting) -> None:
+        super().__init__(table, layout, setting)
+        self.columns = [at for at in layout.others if table.names[at]]
+        nameless = [at + 1 for at in layout.others if not table.names[at] and table.sample(at)]
+        places = (f"{table.name}, column {number}" for number in nameless)
+        setting.notices.name("Columns without a name, left out", *places)
+        self._names = [table.names[at] for at in self.columns]
+        samples = [table.sample(at) for at in self.columns]
+        self._wordy = [n for n, cells in enumerate(samples) if not holds_numbers(cells)]
+        self._by_turbine: dict[str, dict[str, int]] = defaultdict(dict)
+        owners = self._owners(self._names) if layout.turbine is None else {}
+        for n, name in enumerate(self._names):
+            turbine, signal = owners.get(name, (_EVERY_TURBINE, name))
+            self._by_turbine[turbine][signal] = n
+            self._state_unit(signal, table.header.units[self.columns[n]] or unit_in(samples[n][:3]))
+        self._shared = self._by_turbine.pop(_EVERY_TURBINE, {})
+
+    def frames(
+        self, times: pd.DatetimeIndex, series: np.ndarray, values: np.ndarray
+    ) -> Iterator[tuple[str, pd.DataFrame]]:
+        for name, column in zip(self._names, values, strict=True):
+            self._blank_sentinels(name, column)
+        text = {n for n in self._wordy if np.isnan(values[n]).all()}
+        self.setting.notices.name("Columns of text, left out", *(self._names[n] for n in text))
+
+        def frame(signals: dict[str, int], index: pd.Index, block: np.ndarray) -> pd.DataFrame:
+            kept = {signal: n for signal, n in signals.items() if n not in text}
+            if [*kept.values()] != [*range(len(values))]:
+                block = block[[*kept.values()]]
+            return pd.DataFrame(block.T, index=index, columns=pd.Index([*kept], object), copy=False)
+
+        for turbine, signals in self._by_turbine.items():
+            yield turbine, frame(signals | self._shared, times, values)
+        if self.layout.turbine is not None:
+            written = [turbine for turbine, _ in self._series]
+            order, groups = _groups(series)
+            if (np.diff(series) < 0).any():
+                times, values = times[order], values.take(order, axis=1)
+            for number, rows in groups.items():
+                own = frame(self._shared, times[rows], values[:, rows])
+                yield self._turbine(written[number]), own
+
+
+class Tags(Shape):
+    """A historian's long form: a row for each time, tag and value."""
+
+    description = "a row for each time and tag"
+
+    def __init__(self, table: Table, layout: Layout, setting: Setting) -> None:
+        super().__init__(table, layout, setting)
+        self.columns = [layout.others[0]]
+        unit = next(iter(named("unit", table.names)), None)
+        graded = (at for at in layout.others[1:] if "good" in map(str.lower, table.sample(at)))
+        self._quality = next(chain(named("quality", table.names), graded), None)
+        # OPC's codes have 192 for good and under 64 for bad. Other historians have 0 for good.
+        self._is_opc = self._quality is not None and "192" in table.sample(self._quality)
+        unused = (table.names[at] for at in layout.others[1:] if at not in (unit, self._quality))
+        setting.notices.name("Columns beside tag and value, left out", *filter(None, unused))
+        stated = self._tags_and_units(unit if unit != layout.turbine else None)
+        tags = list(dict.fromkeys(tag for tag, _ in stated))
+        self._owner = self._owners(tags) if layout.turbine is None else {}
+        for tag, text in stated:
+            self._state_unit(self._owner.get(tag, ("", tag))[1], known_unit(text) or "")
+
+    def _tags_and_units(self, unit: int | None) -> list[tuple[str, str]]:
+        """All of them beforehand: a file sorted by tag starts with a single turbine."""
+        assert self.layout.tag is not None
+        found: dict[tuple[str, str], None] = {}
+        for chunk in self.table.chunks():
+            pairs = pd.DataFrame({"tag": chunk.labels(self.layout.tag), "unit": ""})
+            if unit is not None:
+                pairs["unit"] = chunk.labels(unit)
+            found |= dict.fromkeys(pairs.drop_duplicates().itertuples(index=False, name=None))
+            if len(found) > limits.COLUMNS:
+                raise WindwatchError(
+                    f"{self.table.name} has over {limits.COLUMNS:,} tags, the limit. Export fewer."
+                )
+        return [pair for pair in found if pair[0] not in ("", self.table.names[self.layout.tag])]
+
+    def series(self, chunk: Chunk) -> np.ndarray:
+        series = super().series(chunk)
+        if self._quality is not None:
+            marks = chunk.labels(self._quality)
+            bad = marks.categories.str.lower().str.startswith("bad")
+            if self._is_opc:
+                bad = bad | marks.categories.isin([str(code) for code in range(64)])
+            series[bad[marks.codes]] = NOBODY
+        return series
+
+    def frames(
+        self, times: pd.DatetimeIndex, series: np.ndarray, values: np.ndarray
+    ) -> Iterator[tuple[str, pd.DataFrame]]:
+        parts: dict[str, dict[str, np.ndarray]] = defaultdict(dict)
+        keys = list(self._series)
+        order, groups = _groups(series)
+        for number, place in groups.items():
+            written, tag = keys[number]
+            turbine, signal = self._owner.get(tag) or (self._turbine(written), tag)
+            rows = order[place]
+            owners = [turbine] if turbine else dict.fromkeys(self._spellings.values())
+            for owner in owners:
+                parts[owner][signal] = np.append(parts[owner].get(signal, rows[:0]), rows)
+        for turbine, signals in parts.items():
+            yield turbine, self._side_by_side(times, values[0], signals)
+
+    def _side_by_side(
+        self, times: pd.DatetimeIndex, values: np.ndarray, signals: dict[str, np.ndarray]
+    ) -> pd.DataFrame:
+        rows = np.concatenate(list(signals.values()))
+        column = np.repeat(np.arange(len(signals)), [len(own) for own in signals.values()])
+        cells = pd.DataFrame({"time": times[rows], "column": column})
+        # A value that comes twice gets a row of its own, to be counted like any repeated row.
+        cells["turn"] = cells.groupby(["time", "column"]).cumcount()
+        row = cells.groupby(["time", "turn"]).ngroup().to_numpy()
+        block = np.full((len(signals), row.max() + 1), np.nan)
+        block[column, row] = values[rows]
+        for signal, own in zip(signals, block, strict=True):
+            self._blank_sentinels(signal, own)
+        index = times[rows[np.unique(row, return_index=True)[1]]]
+        return pd.DataFrame(block.T, index=index, columns=list(signals), copy=False)
+
+
+def shape_of(table: Table, layout: Layout, setting: Setting) -> Shape:
+    return (Columns if layout.tag is None else Tags)(table, layout, setting)
+
+
+def _groups(series: np.ndarray) -> tuple[np.ndarray, dict[int, slice]]:
+    """The order that sorts the rows by series, and where each series then lies."""
+    order = np.argsort(series, kind="stable")
+    numbers, starts = np.unique(series[order], return_index=True)
+    return order, dict(zip(numbers, map(slice, starts, [*starts[1:], None]), strict=False))

@@ -1,0 +1,1 @@
+"""Times in all their spellings, to UTC."""

@@ -1,0 +1,1 @@
+"""Fitting detectors, scoring days, and tuning thresholds."""

@@ -1,0 +1,131 @@
+"""Case studies and the farm's scorecard, with what users add to them."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import astuple, replace
+
+import pandas as pd
+
+from analytics.errors import NotFoundError, WindwatchError
+from analytics.evaluation.cases import (
+    LONGEST_PERIOD,
+    Case,
+    Study,
+    case_events,
+    case_outcome,
+    make_case,
+    sightings,
+)
+from analytics.evaluation.savings import Cost
+from analytics.evaluation.scorecard import Scorecard, scorecard
+from analytics.farm import Event, EventKind, Farm
+from analytics.workflows.detection.results import Results
+from analytics.workspace import Workspace
+from analytics.workspace.farms import LOCAL, Edit
+from analytics.workspace.records import events, studies
+from analytics.workspace.records.description import load_farm
+
+LONGEST_TEXT = 20_000
+
+
+def load_cases(results: Results) -> list[Case]:
+    """Every failure and marked period, in order of time."""
+    saved = studies.read_studies(results.store)
+    return [
+        make_case(results.farm, results.fit.period, event, saved.get(event.id or 0, Study()))
+        for event in case_events(results.farm)
+    ]
+
+
+def farm_scorecard(results: Results, component: str = "") -> Scorecard:
+    return scorecard(results, studies.read_costs(results.store), component)
+
+
+def cases_table(results: Results) -> pd.DataFrame:
+    """A row for each case, sensor and member; one without figures where nothing could see it."""
+    rows = []
+    for case in load_cases(results):
+        event, result = case.event, case_outcome(results, case)
+        about = {
+            "turbine": event.turbine,
+            "component": event.component,
+            "time": event.start,
+            "kind": event.kind.value,
+            "in_training": int(result.in_training),
+            "limit": result.blind,
+            "remarks": event.remarks,
+        }
+        seen = sightings(results, case)
+        rows += [about] * (not seen)
+        for each in seen:
+            row = about | {
+                "indicator": each.member,
+                "signal": each.signal,
+                "lead_days": each.lead_days,
+            }
+            if roc := each.roc:
+                row |= {"auc_tpr": roc.auc_tpr, "auc_adt": roc.auc_adt}
+                row |= {"tpr_at_5": roc.tpr[roc.marked], "adt_at_5": roc.adt[roc.marked]}
+            rows.append(row)
+    columns = (
+        "turbine component time indicator auc_tpr auc_adt lead_days "
+        "signal tpr_at_5 adt_at_5 in_training kind limit remarks"
+    )
+    table = pd.DataFrame(rows, columns=columns.split())
+    return table.astype({"lead_days": "Int64", "time": "datetime64[us, UTC]"})
+
+
+def find_event(farm: Farm, event_id: int) -> Event:
+    for event in farm.events:
+        if event.id == event_id:
+            return event
+    raise NotFoundError(
+        f"{farm.name} has no event {event_id}. `windwatch export {farm.name} events` lists them."
+    )
+
+
+def save_event(workspace: Workspace, farm: str, event: Event, edit: Edit = LOCAL) -> int:
+    """Add an event to the log, or correct the one with its id. Returns the id."""
+    store = workspace.farm(farm)
+    described = load_farm(store)
+    if event.id is None or event.turbine != find_event(described, event.id).turbine:
+        described.turbine(event.turbine)
+    if event.start.tz is None or event.finish.tz is None:
+        raise WindwatchError("The event's times have no time zone. Give one, such as UTC.")
+    if event.finish < event.start:
+        raise WindwatchError("The event ends before it starts. Swap its times.")
+    if event.kind is EventKind.MARKED and event.end is None:
+        raise WindwatchError("A marked period needs an end. Give the day that it lasted until.")
+    if (event.finish - event.start).days > LONGEST_PERIOD:
+        raise WindwatchError("The event lasts over ten years. Check its dates.")
+    _check_length(event.remarks)
+    component = "_".join(event.component.lower().split())
+    return events.save_event(store, replace(event, component=component), edit)
+
+
+def remove_event(workspace: Workspace, farm: str, event_id: int, edit: Edit = LOCAL) -> None:
+    events.remove_event(workspace.farm(farm), event_id, edit)
+
+
+def save_study(
+    workspace: Workspace, farm: str, event_id: int, study: Study, edit: Edit = LOCAL
+) -> None:
+    store = workspace.farm(farm)
+    find_event(load_farm(store), event_id)
+    study.check()
+    _check_length(study.notes)
+    studies.write_study(store, event_id, study, edit)
+
+
+def save_costs(
+    workspace: Workspace, farm: str, costs: Mapping[str, Cost], edit: Edit = LOCAL
+) -> None:
+    for component, cost in costs.items():
+        if not all(math.isfinite(amount) and amount >= 0 for amount in astuple(cost)):
+            raise WindwatchError(f"The costs of {component} must be numbers of 0 or more.")
+    studies.write_costs(workspace.farm(farm), costs, edit)
+
+
+def _check_length(text: str) -> None:
+    if len(text) > LONGEST_TEXT:
+        raise WindwatchError(f"The text has over {LONGEST_TEXT:,} characters. Shorten it.")

@@ -1,0 +1,141 @@
+"""A farm's current results under one model, as pages, exports and notebooks read them."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import pandas as pd
+
+from analytics.alarms.assessment import Assessment
+from analytics.alarms.thresholds import ThresholdChange
+from analytics.detectors import DEFAULT, make_detector
+from analytics.detectors.contract import AnyDetector, Executor, Model, Residuals
+from analytics.errors import NotFoundError
+from analytics.farm import Period
+from analytics.progress import Progress, silent, stage
+from analytics.quality.screening import screen
+from analytics.workflows.detection.scoring import Scoring, inputs_key
+from analytics.workflows.memory import Memory
+from analytics.workspace import FarmStore, Workspace
+from analytics.workspace.records.description import load_farm
+from analytics.workspace.records.thresholds import read_history
+from analytics.workspace.results.fits import AS_PUBLISHED, Fit, chosen_model, read_fits
+from analytics.workspace.results.tables import TurbineTables
+
+
+class NotAnalysedError(NotFoundError):
+    """The farm is there, but the model asked for has not been fitted on it."""
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Results(Assessment):
+    store: FarmStore
+    fit: Fit
+    detector: AnyDetector
+    model: Model
+    residuals: TurbineTables
+    loads: TurbineTables
+    read_residuals: Residuals
+
+    @cached_property
+    def outdated(self) -> bool:
+        """Whether the training data, signals, log or exclusions have changed since the fit."""
+        key = inputs_key(self.farm, self.detector, self.fit.period)
+        return key != self.fit.inputs_key
+
+    def needs_review(self, change: ThresholdChange) -> bool:
+        return change.model_version != self.fit.version
+
+    def detail(self, turbine: str, signal: str, period: Period) -> pd.DataFrame:
+        """`measured` and `expected` °C at every step."""
+        rated = self.model.rated_kw.get(turbine)
+        measured = screen(self.farm, turbine, [signal], period, rated).values[signal]
+        residual = self.residuals.read(turbine, [(signal, self.bank.main)]).iloc[:, 0]
+        expected = measured - residual.reindex(measured.index)
+        return pd.DataFrame({"measured": measured, "expected": expected})
+
+
+_results = Memory[Results](12)
+
+
+def current_fits(store: FarmStore) -> dict[str, Fit]:
+    """The latest version of each model, the most recently fitted last."""
+    latest: dict[str, Fit] = {}
+    for fit in read_fits(store):
+        latest.pop(fit.model, None)
+        latest[fit.model] = fit
+    return latest
+
+
+def active_fit(store: FarmStore) -> Fit | None:
+    """The model that speaks for the farm: the user's choice, else the default, else the newest.
+
+    A model with its guards off never does.
+    """
+    fits = {name: fit for name, fit in current_fits(store).items() if not fit.as_published}
+    preferred = (chosen_model(store), DEFAULT, *reversed(fits))
+    return next((fits[name] for name in preferred if name in fits), None)
+
+
+def find_fit(store: FarmStore, model: str | None, either_variant: bool = False) -> Fit:
+    """The fit named. With `either_variant`, a detector's name means whichever was fitted last."""
+    fits = current_fits(store)
+    if model is None:
+        found = active_fit(store) or next(reversed(fits.values()), None)
+    elif either_variant and model in {fit.detector for fit in fits.values()}:
+        found = next(fit for fit in reversed(fits.values()) if fit.detector == model)
+    else:
+        found = fits.get(model)
+    if found:
+        return found
+    options = ""
+    if model is not None:
+        options = f" --model {make_detector(model.removesuffix(AS_PUBLISHED)).name}"
+        options += " --as-published" * model.endswith(AS_PUBLISHED)
+    raise NotAnalysedError(
+        f"{store.name} has not been analysed{f' with {model}' if model else ''} yet. "
+        f"Run `windwatch analyze {store.name}{options}`."
+    )
+
+
+def load_results(
+    workspace: Workspace,
+    farm: str,
+    model: str | None = None,
+    progress: Progress = silent,
+    run: Executor = map,
+) -> Results:
+    """Up to date with the farm's data, log and thresholds. Without `model`, the active one."""
+    store = workspace.farm(farm)
+    name = find_fit(store, model).model
+    return _results.get(store, name, lambda: _load(store, find_fit(store, name), progress, run))
+
+
+def refresh(
+    workspace: Workspace, farm: str, progress: Progress = silent, run: Executor = map
+) -> None:
+    """Score new days with every stored model, so that pages open at once."""
+    models = list(current_fits(workspace.farm(farm)))
+    for done, model in enumerate(models):
+        part = stage(progress, done / len(models), (done + 1) / len(models))
+        load_results(workspace, farm, model, part, run)
+
+
+def _load(store: FarmStore, fit: Fit, progress: Progress, run: Executor) -> Results:
+    farm = load_farm(store)
+    scoring = Scoring(store, farm, fit, run)
+    scored = scoring.score(progress)
+    reader = scoring.residuals
+    return Results(
+        farm=farm,
+        bank=scored.bank,
+        survey=scored.survey,
+        history=read_history(store, fit.model),
+        samples=lambda signal: scoring.detector.samples(scored.model, farm, reader, signal),
+        store=store,
+        fit=fit,
+        detector=scoring.detector,
+        model=scored.model,
+        residuals=scoring.tables.residuals,
+        loads=scoring.tables.loads,
+        read_residuals=reader,
+    )

@@ -1,0 +1,1 @@
+"""Getting a farm in, and looking after it."""

@@ -1,0 +1,265 @@
+"""The path that every import takes, from rows that have been read to one transaction."""
+
+import sqlite3
+from collections import defaultdict
+from collections.abc import Iterable, Mapping, Sequence
+from contextlib import suppress
+from dataclasses import asdict, dataclass, field, replace
+from datetime import tzinfo
+from functools import cached_property
+
+import pandas as pd
+
+from analytics.errors import WindwatchError
+from analytics.farm import Event, Signal, Turbine
+from analytics.ingest.notices import Notices
+from analytics.ingest.signals.catalogue import Catalogue, Conversions, Sample, converted, doubts
+from analytics.ingest.signals.mappings import Correction
+from analytics.ingest.signals.recognition import Description
+from analytics.ingest.signals.units import split_unit
+from analytics.ingest.tables.turbines import logged_turbine
+from analytics.ingest.time.clock import zone_name
+from analytics.ingest.time.span import believable_span
+from analytics.progress import Progress
+from analytics.words import counted, listed
+from analytics.workspace import FarmStore
+from analytics.workspace.data import imports
+from analytics.workspace.data.measurements import Measurements
+from analytics.workspace.data.staging import Merge, Staging
+from analytics.workspace.farms import Edit
+from analytics.workspace.records import description
+from analytics.workspace.records.events import EVENTS, insert_events, read_events
+from analytics.workspace.records.statuses import insert_statuses
+
+
+@dataclass(frozen=True)
+class ImportReport:
+    farm: str
+    import_id: int | None = None  # None: the farm had it all already, and nothing changed
+    files: list[str] = field(default_factory=list)
+    turbines: int = 0  # that the farm has now
+    signals: int = 0
+    rows_added: int = 0
+    rows_changed: int = 0  # were stored, and came with other values or with more
+    rows_unchanged: int = 0
+    rows_repeated: int = 0  # came more than once in this import
+    rows_left_out: int = 0
+    events_added: int = 0
+    statuses_added: int = 0
+    signals_corrected: int = 0
+    notices: list[str] = field(default_factory=list)
+
+    @property
+    def summary(self) -> str:
+        size = f"{counted(self.turbines, 'turbine')} and {counted(self.signals, 'signal')}"
+        return f"{self.farm}: {self.outcome}. It has {size}."
+
+    @property
+    def outcome(self) -> str:
+        counts = (
+            (self.rows_added, "row", "added"),
+            (self.rows_changed, "row", "changed"),
+            (self.rows_unchanged, "row", "already there"),
+            (self.rows_left_out, "row", "left out"),
+            (self.events_added, "log event", "added"),
+            (self.statuses_added, "status message", "added"),
+            (self.signals_corrected, "signal", "corrected"),
+        )
+        parts = [f"{counted(number, noun)} {verb}" for number, noun, verb in counts if number]
+        parts = parts if self.import_id else ["nothing new", *parts]
+        return ", ".join(parts) or "updated"
+
+
+class _NothingNewError(Exception):
+    """Rolls back the transaction of an import that changes nothing."""
+
+
+class Intake:
+    """Gathers an import. The farm is untouched until `land`."""
+
+    def __init__(
+        self,
+        store: FarmStore,
+        staging: Staging,
+        notices: Notices,
+        glossaries: Sequence[dict[str, Description]] = (),
+        corrections: Mapping[str, Correction] | None = None,
+    ) -> None:
+        self._store, self._staging, self._notices = store, staging, notices
+        self._stored = Measurements(store)
+        self._signals = description.read_signals(store)
+        self.catalogue = catalogue_for(store, notices, glossaries, corrections)
+        self._conversions: list[Conversions] = []
+        self._tables: dict[str, dict[str, None]] = defaultdict(dict)  # by turbine
+        self.turbines = {turbine.name: turbine for turbine in description.read_turbines(store)}
+        self.events: list[Event] = []
+        self.statuses: list[pd.DataFrame] = []
+
+    def take(
+        self, table: str, frames: Iterable[tuple[str, pd.DataFrame]], units: Mapping[str, str]
+    ) -> set[str]:
+        """Stage one table's rows, given the units that it states. Returns its turbines."""
+        sample, turbines = Sample(), set()
+        names: dict[str, str] = {}
+        for turbine, frame in frames:
+            columns = frame.columns.tolist()
+            if any(column not in names for column in columns):
+                every = list(dict.fromkeys([*names, *columns]))
+                names = dict(zip(every, self.catalogue.names_for(every, table), strict=True))
+            if any(names[column] != column for column in columns):
+                frame = frame.rename(columns=names)
+            self._staging.add(turbine, frame, len(self._conversions))
+            sample.add(frame)
+            turbines.add(turbine)
+            self._tables[turbine][table] = None
+        stated = stated_units(names, units)
+        self._conversions.append(self.catalogue.admit(table, sample, stated))
+        return turbines
+
+    def require_measurements(self) -> None:
+        """A farm is its measurements: a log alone has no turbines to be matched with."""
+        if not self._staging.rows_by_day and not self._stored.segments:
+            raise WindwatchError(
+                f"There are no measurements for {self._store.name} among these files, and none in "
+                "the workspace. Import its SCADA files first, or together with these."
+            )
+
+    def require_familiar(self) -> None:
+        """Where nobody is watching. A new turbine of this farm would have the same signals."""
+        known = {segment.turbine for segment in self._stored.segments}
+        new = len(self.signals) - len(self._signals)
+        if self._tables and known.isdisjoint(self._tables) and new > len(self._signals) / 2:
+            raise WindwatchError(
+                f"This looks like another farm's file: {self._store.name} has none of its turbines "
+                f"({listed(self._tables, 3)}) and lacks {new} of its signals. If it does belong "
+                "here, bring it in with `windwatch import`."
+            )
+
+    @cached_property
+    def signals(self) -> list[Signal]:
+        """To be asked once all measurements are taken."""
+        return self.catalogue.signals()
+
+    def land(
+        self,
+        files: Sequence[str],
+        zone: tzinfo | None,
+        simulated: bool,
+        edit: Edit,
+        progress: Progress,
+    ) -> ImportReport:
+        store = self._store
+        signals = self.signals
+        changed = [signal for signal in signals if signal not in self._signals]
+        if changed:
+            doubts(signals, self._notices)
+        watched = {signal.component for signal in signals if signal.is_monitored}
+        self._notices.name(
+            "Components in the log that no temperature watches",
+            *(e.component for e in self.events if e.component and e.component not in watched),
+        )
+        merge = self._merge(progress)
+        before = {turbine.name: turbine for turbine in description.read_turbines(store)}
+        names = [*before, *(segment.turbine for segment in merge.segments)]
+        turbines = {n: self.turbines.get(n, Turbine(n)) for n in names}
+        if before:
+            self._notices.name(
+                "Turbines new to the farm", *(n for n in turbines if n not in before)
+            )
+            self._notices.name(
+                "Signals new to the farm", *(s.name for s in signals[len(self._signals) :])
+            )
+        described = [turbine for name, turbine in turbines.items() if before.get(name) != turbine]
+        report = ImportReport(
+            store.name,
+            files=list(files),
+            turbines=len(turbines),
+            signals=len(signals),
+            rows_added=merge.new,
+            rows_changed=merge.changed + merge.filled,
+            rows_unchanged=merge.unchanged,
+            rows_repeated=merge.repeated,
+            rows_left_out=self._notices.rows_left_out,
+            signals_corrected=len(changed) - (len(signals) - len(self._signals)),
+            notices=self._notices.sentences,
+        )
+        progress(1.0, "Saving")
+        logged = {_essence(event) for event in read_events(store)}
+        with suppress(_NothingNewError), store.change(imports.IMPORTS, edit) as connection:
+            import_id = imports.record_import(connection, store, merge.segments, edit)
+            timezone = zone_name(zone) if zone else None
+            settled = imports.record_farm(connection, store, timezone, simulated)
+            description.write_signals(connection, store, changed)
+            description.write_turbines(connection, store, described)
+            adopted = self._adopt_entries(connection, list(turbines)) if described else 0
+            events = [event for event in self.events if _essence(event) not in logged]
+            new_events = insert_events(connection, store, events, import_id)
+            statuses = sum(insert_statuses(connection, store, s, import_id) for s in self.statuses)
+            topics = {
+                description.SIGNALS: changed,
+                description.TURBINES: described,
+                EVENTS: new_events or adopted,
+            }
+            if not (merge.segments or statuses or settled or any(topics.values())):
+                raise _NothingNewError
+            for topic in (topic for topic, touched in topics.items() if touched):
+                store.record(connection, topic, edit)
+            report = replace(
+                report, import_id=import_id, events_added=new_events, statuses_added=statuses
+            )
+            imports.record_report(connection, import_id, asdict(report))
+        return report
+
+    def _merge(self, progress: Progress) -> Merge:
+        segments, notices = self._stored.segments, self._notices
+        span = believable_span(
+            self._staging.rows_by_day,
+            self._stored.span if segments else None,
+            sum(segment.row_count for segment in segments),
+            notices,
+        )
+        merge = self._staging.merge(
+            span, lambda source, rows: converted(rows, self._conversions[source]), progress
+        )
+        for turbine in merge.confused:
+            raise WindwatchError(
+                f"Most rows of {turbine} in {listed(self._tables[turbine], 3)} come at the same "
+                "times as others, with other values. If they are of several turbines, put each "
+                "one's name in its file's name, or name their column with --turbine-column. If "
+                "the times lack their time of day or seconds, export them in full. If one file "
+                "corrects another, import them one after the other."
+            )
+        notices.count("Rows that repeat a turbine and time, merged", merge.repeated)
+        notices.count("Repeated times with other values, where the later won", merge.contradictory)
+        notices.count("Rows that disagree with stored ones, and replace them", merge.changed)
+        return merge
+
+    def _adopt_entries(self, connection: sqlite3.Connection, turbines: list[str]) -> int:
+        """Entries logged for T9 before it had measurements belong to the T09 that has them now."""
+        waiting = imports.turbines_only_logged(connection, self._store)
+        owners = {name: owner for name in waiting if (owner := logged_turbine(name, turbines))}
+        imports.reassign_entries(connection, self._store, owners)
+        return len(owners)
+
+
+def catalogue_for(
+    store: FarmStore | None,
+    notices: Notices,
+    glossaries: Sequence[dict[str, Description]],
+    corrections: Mapping[str, Correction] | None,
+) -> Catalogue:
+    signals = description.read_signals(store) if store else ()
+    sample = Measurements(store).sample([s.name for s in signals]) if store else pd.DataFrame()
+    return Catalogue(signals, sample, notices, glossaries, corrections)
+
+
+def stated_units(names: Mapping[str, str], units: Mapping[str, str]) -> dict[str, str]:
+    """By the farm's names. A unit in a column's name is news only if the name is another."""
+    return {
+        name: units.get(column) or (split_unit(column)[1] if column != name else "")
+        for column, name in names.items()
+    }
+
+
+def _essence(event: Event) -> tuple[object, ...]:
+    return event.turbine, event.component, event.start, event.remarks

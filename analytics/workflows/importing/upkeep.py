@@ -1,0 +1,109 @@
+"""Looking after a farm once it is in: corrections, its history of imports, its name, its end."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, fields, replace
+from typing import Any
+
+import pandas as pd
+
+from analytics.errors import NotFoundError, WindwatchError
+from analytics.farm import Signal, Turbine
+from analytics.ingest.signals.mappings import Correction, corrected
+from analytics.words import listed
+from analytics.workflows.importing.intake import ImportReport
+from analytics.workspace import Workspace
+from analytics.workspace.data import history
+from analytics.workspace.farms import LOCAL, Edit
+from analytics.workspace.records import description
+
+_MOST_KILOWATTS = 50_000
+
+
+@dataclass(frozen=True)
+class PastImport:
+    id: int
+    time: pd.Timestamp
+    actor: str
+    report: ImportReport
+
+
+def amend_signals(
+    workspace: Workspace, farm: str, corrections: Mapping[str, Correction], edit: Edit = LOCAL
+) -> list[Signal]:
+    """Set some fields of these signals, as the rows of a mapping do. Returns them as saved.
+
+    They are then no longer guesses. A new unit says what the stored values are in, and converts
+    nothing.
+    """
+    store = workspace.farm(farm)
+    stored = description.read_signals(store)
+    _require(store.name, "signal", list(corrections), [signal.name for signal in stored])
+    signals = corrected(stored, corrections)
+    if changed := [signal for signal in signals if signal not in stored]:
+        with store.change(description.SIGNALS, edit) as connection:
+            description.write_signals(connection, store, changed)
+    return [signal for signal in signals if signal.name in corrections]
+
+
+def describe_turbines(
+    workspace: Workspace, farm: str, turbines: Iterable[Turbine], edit: Edit = LOCAL
+) -> list[Turbine]:
+    """Replace the type, rated power and peer group of these turbines. Returns those changed."""
+    store = workspace.farm(farm)
+    stored = description.read_turbines(store)
+    turbines = [replace(t, type=t.type.strip(), peer_group=t.peer_group.strip()) for t in turbines]
+    _require(store.name, "turbine", [t.name for t in turbines], [t.name for t in stored])
+    for turbine in turbines:
+        if turbine.rated_kw is not None and not 0 < turbine.rated_kw <= _MOST_KILOWATTS:
+            raise WindwatchError(
+                f"{turbine.name} cannot be rated at {turbine.rated_kw:,g} kW. "
+                "Give kilowatts, such as 2000."
+            )
+    changed = [turbine for turbine in turbines if turbine not in stored]
+    if changed:
+        with store.change(description.TURBINES, edit) as connection:
+            description.write_turbines(connection, store, changed)
+    return changed
+
+
+def import_history(workspace: Workspace, farm: str) -> list[PastImport]:
+    """The latest first."""
+    store = workspace.farm(farm)
+    return [
+        PastImport(record.id, record.time, record.actor, _report(record.report))
+        for record in history.read_imports(store)
+    ]
+
+
+def _report(saved: Mapping[str, Any]) -> ImportReport:
+    """Whichever release saved it."""
+    return ImportReport(**{f.name: saved[f.name] for f in fields(ImportReport) if f.name in saved})
+
+
+def undo_import(workspace: Workspace, farm: str, import_id: int, edit: Edit = LOCAL) -> list[str]:
+    """Remove an import's rows and log entries; values that it replaced return. Returns notices."""
+    later = [past for past in import_history(workspace, farm) if past.id > import_id]
+    history.remove_import(workspace, workspace.farm(farm), import_id, edit)
+    return [
+        f"Import {past.id} skipped rows that the farm had already. If they came from the import "
+        f"now undone, import its files again: {listed(past.report.files)}."
+        for past in later
+        if past.report.rows_unchanged
+    ]
+
+
+def rename_farm(workspace: Workspace, farm: str, name: str, edit: Edit = LOCAL) -> str:
+    """Returns the name as saved."""
+    history.rename(workspace.farm(farm), name, edit)
+    return name.strip()
+
+
+def delete_farm(workspace: Workspace, farm: str) -> None:
+    """With its measurements, models and all that people entered. There is no way back."""
+    history.delete(workspace, workspace.farm(farm))
+
+
+def _require(farm: str, what: str, names: list[str], known: list[str]) -> None:
+    for name in names:
+        if name not in known:
+            raise NotFoundError(f"{farm} has no {what} {name!r}. Choose one of: {listed(known)}.")

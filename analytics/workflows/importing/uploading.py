@@ -1,0 +1,64 @@
+"""An import that is prepared step by step: uploaded files, and what the user said of them."""
+
+from dataclasses import asdict, dataclass, field
+from typing import Any
+
+from analytics.ingest.options import ImportOptions
+from analytics.ingest.tables.layouts import Kind
+from analytics.ingest.time.clock import zone_named
+from analytics.progress import Progress, silent
+from analytics.workflows.importing.adding import import_files
+from analytics.workflows.importing.intake import ImportReport
+from analytics.workflows.importing.previewing import Preview, preview_files
+from analytics.workspace import Workspace
+from analytics.workspace.data.uploads import Upload
+from analytics.workspace.farms import LOCAL, Edit
+
+
+@dataclass(frozen=True)
+class Draft:
+    farm: str = ""
+    timezone: str = ""
+    options: dict[str, Any] = field(default_factory=dict)  # of ImportOptions
+    kinds: dict[str, str] = field(default_factory=dict)  # by file; absent: known by its columns
+    corrections: dict[str, dict[str, Any]] = field(default_factory=dict)  # by signal
+
+    @classmethod
+    def of(cls, upload: Upload) -> "Draft":
+        return cls(**upload.read_choices())
+
+    def save(self, upload: Upload) -> None:
+        """Checked first, so that a slip of the pen is not kept."""
+        ImportOptions(**self.options)
+        if self.timezone:
+            zone_named(self.timezone)
+        upload.write_choices(asdict(self))
+
+
+def preview_upload(workspace: Workspace, upload: Upload, draft: Draft) -> Preview:
+    return preview_files(workspace, draft.farm, **_request(upload, draft))
+
+
+def import_upload(
+    workspace: Workspace, upload: Upload, edit: Edit = LOCAL, progress: Progress = silent
+) -> ImportReport:
+    """The files stay if the import fails, so that it can be put right and tried again."""
+    draft = Draft.of(upload)
+    request = _request(upload, draft)
+    report = import_files(workspace, draft.farm, **request, edit=edit, progress=progress)
+    upload.discard()
+    return report
+
+
+def _request(upload: Upload, draft: Draft) -> dict[str, Any]:
+    files = upload.files
+    arguments = {"files": "", "failures": Kind.FAILURE_LOG, "describe": Kind.DESCRIPTION}
+    return {
+        **{
+            argument: [file for file in files if draft.kinds.get(file.name, "") == kind]
+            for argument, kind in arguments.items()
+        },
+        "timezone": draft.timezone or None,
+        "options": ImportOptions(**draft.options),
+        "corrections": draft.corrections,
+    }

@@ -1,0 +1,1 @@
+"""Daily operation: new files, alerts and notifications."""

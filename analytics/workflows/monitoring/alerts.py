@@ -1,0 +1,117 @@
+"""Alerts as every reader gets them: in step with the farm's data, model, thresholds and log."""
+
+from collections.abc import Iterable
+from datetime import UTC, date, datetime, timedelta
+from functools import partial
+
+import pandas as pd
+
+from analytics.alerts.alert import SYSTEM, Alert, Update
+from analytics.alerts.evidence import Witness
+from analytics.alerts.silence import farm_silent, sensors_lost, track_silences, turbines_behind
+from analytics.alerts.tracking import track
+from analytics.evaluation.load import headroom
+from analytics.farm import Period
+from analytics.workflows.detection.results import Results, active_fit, load_results
+from analytics.workspace import FarmStore, Workspace
+from analytics.workspace.data.measurements import Measurements
+from analytics.workspace.records import alerts as stored
+from analytics.workspace.records import drops
+
+COLUMNS = [
+    *("id", "turbine", "component", "opened", "status", "severity", "farm", "problem"),
+    *("resolution", "closed", "last_seen", "signal", "size", "rise", "headroom", "owner"),
+    *("work_order", "snoozed_until", "came_down", "summary", "version"),
+]
+
+
+def sync_alerts(workspace: Workspace, farm: str, now: datetime | None = None) -> list[Update]:
+    """Open, update and resolve the farm's alerts. When nothing has changed, this costs nothing."""
+    store = workspace.farm(farm)
+    while True:
+        fit, silent_since = active_fit(store), _overdue(store, now or datetime.now(UTC))
+        key = repr((store.revision, fit and fit.inputs_key, silent_since))
+        before = stored.read_sync(store), stored.stamp(store)
+        if before[0].key == key:
+            return []
+        results = load_results(workspace, farm, fit.model) if fit else None
+        updates = _updates(store, results, silent_since, before[0].judged_until)
+        with store.database.transaction() as connection:
+            # Otherwise a person or another process has written meanwhile: look again.
+            if (stored.read_sync(store), stored.stamp(store)) == before:
+                for update in updates:
+                    stored.write_update(connection, store, update, SYSTEM)
+                judged_until = results.farm.span.last if results else None
+                stored.write_sync(connection, store, stored.Sync(key, judged_until))
+                return updates
+
+
+def farm_alerts(workspace: Workspace, farm: str) -> list[Alert]:
+    """Oldest first."""
+    sync_alerts(workspace, farm)
+    return stored.read_alerts(workspace.farm(farm))
+
+
+def find_alert(workspace: Workspace, alert_id: int) -> Alert:
+    sync_alerts(workspace, stored.read_alert(workspace.database, alert_id).farm)
+    return stored.read_alert(workspace.database, alert_id)
+
+
+def alerts_table(workspace: Workspace, farm: str) -> pd.DataFrame:
+    return as_table(farm_alerts(workspace, farm))
+
+
+def as_table(alerts: Iterable[Alert]) -> pd.DataFrame:
+    table = pd.DataFrame(map(as_record, alerts), columns=COLUMNS)
+    return table.astype({"came_down": "Int64"} | dict.fromkeys(("size", "rise", "headroom"), float))
+
+
+def as_record(alert: Alert) -> dict[str, object]:
+    """Flat, and in values that JSON can hold."""
+    fields = alert.model_dump(mode="json", include=set(COLUMNS))
+    fields |= alert.evidence.model_dump(include=set(COLUMNS))
+    return fields | {
+        "severity": alert.severity.name.lower(),
+        "summary": alert.evidence.sentence,
+        "came_down": alert.aftermath and alert.aftermath.came_down,
+    }
+
+
+def _updates(
+    store: FarmStore, results: Results | None, silent_since: datetime | None, known: date | None
+) -> list[Update]:
+    alerts, measurements = stored.read_alerts(store), Measurements(store)
+    today = measurements.span.last
+    silences = turbines_behind(_last_days(measurements, results))
+    silences += sensors_lost(results) if results else []
+    if silent_since:
+        silences.append(farm_silent(silent_since, today))
+    heat = track(Witness(results, partial(_headroom, results)), alerts, known) if results else []
+    return [*heat, *track_silences(store.name, silences, alerts, today)]
+
+
+def _overdue(store: FarmStore, now: datetime) -> datetime | None:
+    """When a farm with a drop folder last delivered, if that is too long ago."""
+    if not (folder := drops.read_folder(store)):
+        return None
+    delivered = drops.last_delivery(store) or folder.since
+    late = now - max(delivered, folder.since) > timedelta(hours=folder.overdue_hours)
+    return delivered if late else None
+
+
+def _last_days(measurements: Measurements, results: Results | None) -> dict[str, date]:
+    by_end = sorted(measurements.segments, key=lambda segment: segment.last)
+    last = {segment.turbine: segment.last.date() for segment in by_end}
+    if results:  # an export may go on writing empty rows for a turbine that it has lost
+        for turbine, rows in results.survey.count("recorded").items():
+            if rows.any():
+                last[turbine] = rows.index[rows > 0][-1].date()
+    return dict(sorted(last.items()))
+
+
+def _headroom(results: Results, turbine: str, name: str, period: Period) -> float | None:
+    signal = results.farm.signal(name)
+    if signal.warning_limit is None and signal.trip_limit is None:
+        return None
+    found = headroom(results.farm, turbine, signal, period, results.model.rated_kw.get(turbine))
+    return found.to_trip if found.to_warning is None else found.to_warning

@@ -1,0 +1,158 @@
+"""Taking in the new files of a farm's drop folder."""
+
+import logging
+import os
+import sqlite3
+import time
+from contextlib import suppress
+from datetime import UTC, datetime
+from itertools import count
+from pathlib import Path
+
+from analytics.errors import WindwatchError
+from analytics.farm import in_words
+from analytics.ingest.files.arrivals import SET_ASIDE, Arrival, arrivals, cut_off, name_within
+from analytics.ingest.files.sources import UnreadableError
+from analytics.ingest.options import AUTOMATIC, AmbiguityError, ImportOptions
+from analytics.workflows.importing.adding import import_files
+from analytics.workspace import FarmStore, Workspace
+from analytics.workspace.data.measurements import DamagedMeasurementsError
+from analytics.workspace.database import DamagedDatabaseError
+from analytics.workspace.farms import Edit
+from analytics.workspace.files import FileInUseError
+from analytics.workspace.records import drops
+from analytics.workspace.records.drops import DropFolder, Dropped, Fate
+
+OVERDUE_HOURS = 48.0
+MOST_HOURS = 24 * 366
+STILL = 2.0  # seconds that a file must have lain unchanged
+PATIENCE = 3600.0  # seconds after which a file that lacks its end is not expected to get it
+MONITOR = Edit("monitor")
+_NOT_THE_FILE = (
+    OSError,
+    MemoryError,
+    sqlite3.Error,
+    DamagedDatabaseError,
+    DamagedMeasurementsError,
+    FileInUseError,
+)
+
+log = logging.getLogger(__name__)
+
+
+def set_drop_folder(
+    workspace: Workspace,
+    farm: str,
+    folder: str | os.PathLike[str] | None,
+    *,
+    overdue_hours: float = OVERDUE_HOURS,
+    options: ImportOptions = AUTOMATIC,
+) -> None:
+    """Have `monitor` take the farm's new files from `folder`, which is made if need be.
+
+    Without new measurements for `overdue_hours` the farm has an alert. None stops the watch.
+    """
+    store = workspace.farm(farm)
+    if folder is None:
+        return drops.remove_folder(store)
+    if not 0 < overdue_hours <= MOST_HOURS:
+        raise WindwatchError(f"Data cannot be overdue after {overdue_hours:g} hours. Try 48.")
+    path = Path(folder).expanduser().resolve()
+    own = (workspace.folder / "farms", workspace.cache_folder)
+    if workspace.folder.is_relative_to(path) or any(map(path.is_relative_to, own)):
+        raise WindwatchError(f"{path} holds Windwatch's own files. Choose a folder of its own.")
+    for other in map(workspace.farm, workspace.farm_names()):
+        taken = drops.read_folder(other) if other.id != store.id else None
+        if taken and (path.is_relative_to(taken.path) or taken.path.is_relative_to(path)):
+            raise WindwatchError(
+                f"{other.name} takes its files from {taken.path}. Give each farm its own folder."
+            )
+    try:
+        path.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise WindwatchError(f"Cannot use {path}: {error.strerror}. Choose another.") from error
+    return drops.write_folder(store, path, overdue_hours, options)
+
+
+def collect(workspace: Workspace, farm: str) -> list[Dropped]:
+    """Import each new or changed file on its own, so that a bad one stops no other."""
+    store = workspace.farm(farm)
+    if not (folder := drops.read_folder(store)):
+        return []
+    taken = []
+
+    def record(name: str, stamp: str, fate: Fate, detail: str) -> None:
+        taken.append(Dropped(name, stamp, fate, detail, datetime.now(UTC)))
+        drops.record_dropped(store, taken[-1])
+
+    def unlisted(path: Path, reason: str) -> None:
+        if path == folder.path:
+            raise WindwatchError(
+                f"Cannot read the drop folder {path}: {reason}. Connect its drive, check its "
+                "rights, or choose another with `windwatch drop-folder`."
+            )
+        detail = f"It cannot be read: {reason}. Check its name and rights."
+        record(name_within(folder.path, path), "", Fate.WAITING, detail)
+
+    with drops.lock(store):
+        drops.forget_waiting(store)
+        done = {(f.name, f.stamp) for f in drops.read_dropped(store) if f.fate != Fate.SET_ASIDE}
+        found = arrivals(folder.path, unlisted)
+        new = [each for each in found if (each.name, each.stamp) not in done]
+        if new:  # long enough to see whether the newest is still growing
+            time.sleep(min(STILL, max(0, new[-1].modified + STILL - time.time())))
+        for arrival in new:
+            record(arrival.name, arrival.stamp, *_take(workspace, store, folder, arrival))
+        return taken
+
+
+def _take(
+    workspace: Workspace, store: FarmStore, folder: DropFolder, arrival: Arrival
+) -> tuple[Fate, str]:
+    unfinished = Fate.WAITING, "It is still being written."
+    try:
+        lately = abs(time.time() - arrival.modified) < PATIENCE
+        if arrival.changed or (cut_off(arrival.path) and lately):
+            return unfinished
+    except OSError as error:  # Windows locks a file while it is written
+        return Fate.WAITING, f"It cannot be opened: {error.strerror}."
+    try:
+        report = import_files(
+            workspace,
+            store.name,
+            arrival.path,
+            options=folder.options,
+            unattended=True,
+            edit=MONITOR,
+        )
+    except _NOT_THE_FILE:  # it is tried again
+        raise
+    except UnreadableError as error:
+        return Fate.WAITING, str(error)
+    except AmbiguityError as error:
+        reason = f"{error} `windwatch drop-folder` takes that option."
+    except WindwatchError as error:
+        if isinstance(error.__cause__, sqlite3.Error):  # a full disk, or a locked database
+            raise
+        reason = str(error)
+    except Exception as error:
+        log.exception("Cannot import %s", arrival.name)
+        reason = f"Windwatch failed on it ({type(error).__name__}). The log has the details."
+    else:
+        return Fate.IMPORTED, " ".join([f"{in_words(report.outcome)}.", *report.notices])
+    return unfinished if arrival.changed else _set_aside(folder, arrival, reason)
+
+
+def _set_aside(folder: DropFolder, arrival: Arrival, reason: str) -> tuple[Fate, str]:
+    first = folder.path / SET_ASIDE / arrival.path.relative_to(folder.path)
+    places = (first.with_name(f"{n}-{first.name}") if n > 1 else first for n in count(1))
+    try:
+        place = next(each for each in places if not each.exists())
+        place.parent.mkdir(parents=True, exist_ok=True)
+        arrival.path.rename(place)
+    except OSError:  # held open, or on a read-only share: it is passed over until it changes
+        return Fate.REFUSED, reason
+    with suppress(OSError):  # the workspace has the reason too
+        note = place.with_name(f"{place.name}.reason.txt")
+        note.write_text(reason + "\n", encoding="utf-8", errors="replace")
+    return Fate.SET_ASIDE, reason

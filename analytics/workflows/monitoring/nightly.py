@@ -1,0 +1,89 @@
+"""One round of watching: take in new files, score the new days, update alerts, notify."""
+
+import logging
+import sqlite3
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from datetime import date, datetime
+
+from analytics.alerts.alert import Update
+from analytics.detectors.contract import Executor
+from analytics.errors import WindwatchError
+from analytics.workflows.detection.results import active_fit, current_fits, refresh
+from analytics.workflows.monitoring.alerts import sync_alerts
+from analytics.workflows.monitoring.collecting import MONITOR, collect
+from analytics.workflows.monitoring.notifying import Round, notify
+from analytics.workspace import Workspace
+from analytics.workspace.data.compaction import compact
+from analytics.workspace.records import drops
+from analytics.workspace.records.drops import Dropped, Fate
+
+log = logging.getLogger(__name__)
+
+
+@dataclass
+class FarmRound:
+    farm: str
+    analysed: bool = False
+    files: list[Dropped] = field(default_factory=list)
+    updates: list[Update] = field(default_factory=list)
+    errors: list[str] = field(default_factory=list)
+
+
+@dataclass(frozen=True)
+class MonitorReport:
+    farms: list[FarmRound]
+    notifications: Round
+
+    @property
+    def failed(self) -> bool:
+        return any(each.errors for each in self.farms) or bool(self.notifications.failures)
+
+
+def monitor(
+    workspace: Workspace,
+    farms: Iterable[str] = (),
+    now: datetime | None = None,
+    run: Executor = map,
+) -> MonitorReport:
+    """Watch these farms, or all. One farm's failure stops no other; a rerun changes nothing."""
+    names = dict.fromkeys(farms) or workspace.farm_names()
+    rounds = [watch(workspace, name, now, run) for name in names]
+    return MonitorReport(rounds, notify(workspace, now))
+
+
+def watch(
+    workspace: Workspace, farm: str, now: datetime | None = None, run: Executor = map
+) -> FarmRound:
+    done = FarmRound(farm)
+    with _noting(done):
+        store = workspace.farm(farm)
+        done.analysed = active_fit(store) is not None
+        with _noting(done):  # a folder that is gone must still raise its alert
+            done.files = collect(workspace, farm)
+        with _noting(done):
+            if any(file.fate is Fate.IMPORTED for file in done.files):
+                learned = max(
+                    (fit.period.last for fit in current_fits(store).values()), default=date.min
+                )
+                compact(workspace, store, learned, MONITOR)
+                refresh(workspace, farm, run=run)
+        with _noting(done):
+            done.updates = sync_alerts(workspace, farm, now)
+        drops.record_check(store, " ".join(done.errors))
+    return done
+
+
+@contextmanager
+def _noting(done: FarmRound) -> Iterator[None]:
+    try:
+        yield
+    except WindwatchError as error:
+        if str(error) not in done.errors:
+            done.errors.append(str(error))
+    except (OSError, sqlite3.Error) as error:
+        done.errors.append(f"A file could not be used: {error}. Check free space and rights.")
+    except Exception as error:
+        log.exception("Monitoring %s failed", done.farm)
+        done.errors.append(f"Windwatch failed ({type(error).__name__}). The log has the details.")

@@ -1,0 +1,134 @@
+"""Notifications: news goes to an outbox once, and stays there until it has been sent."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from datetime import UTC, datetime
+
+from analytics.alerts.alert import severity_named
+from analytics.errors import NotFoundError, WindwatchError
+from analytics.workflows.monitoring.messages import News, digest_message, news_message
+from analytics.workflows.monitoring.outbox import deliver
+from analytics.workflows.monitoring.sending import Sender
+from analytics.workflows.operating.services.mail import encode_sign_in
+from analytics.workspace import Workspace
+from analytics.workspace.records import alerts, channels
+from analytics.workspace.records.channels import Channel, Draft
+
+LONGEST_NAME, LONGEST_URL = 60, 4000
+
+
+@dataclass
+class Round:
+    sent: int = 0
+    failures: dict[str, str] = field(default_factory=dict)  # by channel
+
+
+def add_channel(
+    workspace: Workspace,
+    name: str,
+    url: str,
+    *,
+    least: str = "low",
+    farm: str | None = None,
+    digest_hour: int | None = None,
+) -> None:
+    """Send news from now on to an apprise address: at once, or daily from `digest_hour` UTC."""
+    name, url = name.strip(), url.strip()
+    if not 0 < len(name) <= LONGEST_NAME or not name.isprintable() or "://" in name:
+        raise WindwatchError(
+            f"Name the channel in 1 to {LONGEST_NAME} characters, such as `control room`. The name "
+            "is shown to everyone, so keep the address out of it."
+        )
+    if digest_hour not in (None, *range(24)):
+        raise WindwatchError(f"There is no hour {digest_hour}. Choose from 0 to 23.")
+    if len(url) > LONGEST_URL:
+        raise WindwatchError(f"The address is over {LONGEST_URL:,} characters. Check it.")
+    url = encode_sign_in(url)
+    channel = Channel(
+        id=0,
+        name=name,
+        service=Sender(url).name,
+        farm=workspace.farm(farm).name if farm else None,
+        least=severity_named(least),
+        digest_hour=digest_hour,
+        digested=None,
+        told_until=alerts.latest_entry(workspace.database),
+    )
+    channels.add_channel(workspace.database, channel, url)
+
+
+def find_channel(workspace: Workspace, name: str) -> Channel:
+    known = channels.read_channels(workspace.database)
+    for channel in known:
+        if channel.name.casefold() == name.strip().casefold():
+            return channel
+    names = ", ".join(channel.name for channel in known)
+    raise NotFoundError(f"There is no such channel. {f'Choose: {names}' if names else 'Add one'}.")
+
+
+def remove_channel(workspace: Workspace, name: str) -> None:
+    channels.remove_channel(workspace.database, find_channel(workspace, name).id)
+
+
+def send_test(workspace: Workspace, name: str) -> None:
+    channel = find_channel(workspace, name)
+    url = channels.secret_url(workspace.database, channel.id)
+    Sender(url).send("Windwatch: a test", f"Notifications reach the channel {channel.name}.")
+
+
+def notify(workspace: Workspace, now: datetime | None = None, eager: bool = False) -> Round:
+    """Write what is due and send what is pending. `eager` retries all that is unsent, at once."""
+    database, now, done = workspace.database, now or datetime.now(UTC), Round()
+    with channels.lock(workspace):
+        until, known = alerts.latest_entry(database), channels.read_channels(database)
+        for channel in known:
+            if _due(channel, until, now):
+                drafts = list(_drafts(workspace, channel, until, now))
+                channels.post(database, channel, drafts, until, now)
+        if eager:
+            channels.revive_messages(database, now)
+        for channel in known:
+            outcome = deliver(database, channel.id, now, eager)
+            done.sent += outcome.sent
+            if outcome.error:
+                done.failures[channel.name] = outcome.error
+    return done
+
+
+def _due(channel: Channel, until: int, now: datetime) -> bool:
+    if channel.digest_hour is None:
+        return until > channel.told_until
+    return now.hour >= channel.digest_hour and channel.digested != now.date()
+
+
+def _drafts(workspace: Workspace, channel: Channel, until: int, now: datetime) -> Iterator[Draft]:
+    """At most one message for a farm, however much is new: there is never a flood."""
+    simulated = workspace.simulated_farms()
+    farms = [channel.farm] if channel.farm else workspace.farm_names()
+    names = {farm: farm + " (simulated)" * (farm in simulated) for farm in farms}
+    wanted = [
+        alert
+        for farm in farms
+        for alert in alerts.read_alerts(workspace.farm(farm))
+        if alert.peak >= channel.least and not alert.snoozed(now.date())
+    ]
+    wanted.sort(key=lambda alert: alert.rank)
+    latest = {}
+    for entry in alerts.read_news(workspace.database, channel.told_until, until):
+        if entry.action != "worse" or entry.alert not in latest:  # new and worse is new
+            latest[entry.alert] = entry
+    news: list[News] = [
+        (alert, line)
+        for alert in wanted
+        if (line := latest.get(alert.id))
+        and alert.active != (line.action in ("resolved", "still hot"))  # else it is overtaken
+    ]
+    if channel.digest_hour is not None:
+        standing = [alert for alert in wanted if alert.active]
+        yield Draft(channel.farm, *digest_message(news, standing, names))
+        return
+    for farm in farms:
+        if own := [
+            (a, entry) for a, entry in news if a.farm == farm and entry.action != "resolved"
+        ]:
+            yield Draft(farm, *news_message(names[farm], own))

@@ -1,1 +1,0 @@
-"""Running farms day by day: new files, alerts, notifications and reports."""

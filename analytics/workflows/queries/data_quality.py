@@ -1,0 +1,136 @@
+"""Is a farm's data sound? None of this needs a fitted model."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import product
+
+import numpy as np
+import pandas as pd
+
+from analytics.alarms.rates import mondays
+from analytics.errors import WindwatchError
+from analytics.farm import DAY, Farm, Period, Role
+from analytics.quality.drift import drifting
+from analytics.quality.operation import rated_power
+from analytics.quality.screening import screen
+from analytics.quality.survey import Survey, survey_turbine
+from analytics.workflows.detection.results import load_results
+from analytics.workflows.memory import Memory
+from analytics.workspace import FarmStore, Workspace
+from analytics.workspace.data.measurements import Measurements
+from analytics.workspace.records.description import load_farm
+
+STRETCHES = 900  # of a plotted series, each drawn as its lowest and highest sample
+_ROWS_AT_ONCE = 2_000_000
+
+
+@dataclass(frozen=True)
+class Soundness:
+    coverage: pd.DataFrame  # weeks by turbines: the share of steps with any reading
+    masks: pd.DataFrame  # turbines by masks: rows taken
+    sensors: pd.DataFrame  # turbine, signal, problem, rows, first, last
+    rated_kw: dict[str, float | None]
+
+
+_known = Memory[Soundness](8)
+_drifts = Memory[pd.DataFrame | None](8)
+
+
+def soundness(workspace: Workspace, farm: str, period: Period) -> Soundness:
+    store = workspace.farm(farm)
+    return _known.get(store, period, lambda: _examine(workspace, store, period))
+
+
+def sensor_drift(workspace: Workspace, farm: str, period: Period) -> pd.DataFrame | None:
+    """See `drifting`. This reads weeks of every turbine, so it is asked for apart."""
+    store, rated = workspace.farm(farm), soundness(workspace, farm, period).rated_kw
+    return _drifts.get(store, period, lambda: drifting(load_farm(store), period, rated))
+
+
+def _examine(workspace: Workspace, store: FarmStore, period: Period) -> Soundness:
+    farm = load_farm(store)
+    survey, rated = _survey(workspace, farm, period)
+    recorded = survey.count("recorded") / (DAY / farm.step)
+    sensors, days = [], list(period.days)
+    for signal, mask in product(farm.inputs, ("impossible", "frozen")):
+        for turbine, rows in zip(
+            survey.turbines, survey.count(mask, signal).to_numpy().T, strict=True
+        ):
+            if len(taken := np.flatnonzero(rows)):
+                sensors.append(
+                    (turbine, signal, mask, int(rows.sum()), days[taken[0]], days[taken[-1]])
+                )
+    columns = ["turbine", "signal", "problem", "rows", "first", "last"]
+    return Soundness(
+        coverage=recorded.groupby(mondays(recorded.index)).mean(),
+        masks=survey.totals(),
+        sensors=pd.DataFrame(sensors, columns=columns).sort_values("rows", ascending=False),
+        rated_kw=rated,
+    )
+
+
+def _survey(
+    workspace: Workspace, farm: Farm, period: Period
+) -> tuple[Survey, dict[str, float | None]]:
+    """With the rated powers that it rests on."""
+    try:  # an analysis has counted it all already
+        results = load_results(workspace, farm.name)
+        known, counted = results.model.rated_kw, results.survey.turbines
+    except WindwatchError:
+        known, counted = {}, {}
+    rated = {t: known.get(t) or rated_power(farm, t, farm.span) for t in farm.turbine_names}
+    tables = {
+        name: counted[name].reindex(period.days, fill_value=0)
+        if name in counted
+        else survey_turbine(farm, name, period, kw)
+        for name, kw in rated.items()
+    }
+    return Survey(tables), rated
+
+
+def power_curve(
+    farm: Farm, turbine: str, period: Period, rated_kw: float | None
+) -> pd.DataFrame | None:
+    """`wind`, `power` and the `mask` that took the row, if any. None without those signals."""
+    wind, power = farm.main(Role.WIND_SPEED), farm.main(Role.POWER)
+    if wind is None or power is None:
+        return None
+    names = [wind.name, power.name]
+    data = screen(farm, turbine, names, period, rated_kw)
+    masks = {
+        "impossible value": data.impossible.any(axis=1),
+        "frozen sensor": data.frozen.any(axis=1),
+        "standstill": data.stopped,
+        "derated": data.derated,
+        "warm-up": data.warming_up,
+    }
+    points = farm.read(turbine, names, period).set_axis(["wind", "power"], axis=1)
+    return points.assign(mask=np.select(list(masks.values()), list(masks), "")).dropna()
+
+
+def samples(
+    store: FarmStore, turbine: str, signals: Sequence[str], start: pd.Timestamp, stop: pd.Timestamp
+) -> tuple[pd.DataFrame, bool]:
+    """Signals as stored, with NaN in each gap, and whether these are the single samples.
+
+    Too many to draw are thinned to the extremes of each stretch, a piece at a time.
+    """
+    stored = Measurements(store)
+    step = stored.sampling
+    if stop - start <= 2 * STRETCHES * step:
+        rows = stored.between(turbine, signals, start, stop)
+        if len(rows) <= 4 * STRETCHES:
+            gaps = rows.index[:-1][np.diff(rows.index) > 1.5 * step]
+            return rows.reindex(rows.index.union(gaps + step)), True
+    width = ((stop - start) / STRETCHES).ceil("us")
+    lows, highs = [], []
+    piece = _ROWS_AT_ONCE * min(step, pd.Timedelta(minutes=1))
+    for first in pd.date_range(start, stop, freq=piece):
+        rows = stored.between(turbine, signals, first, min(stop, first + piece))
+        stretches = rows.groupby((rows.index - start) // width)
+        lows.append(stretches.min())
+        highs.append(stretches.max())
+    times = pd.date_range(start, periods=STRETCHES, freq=width)
+    low = pd.concat(lows).groupby(level=0).min().reindex(range(STRETCHES)).set_axis(times)
+    high = pd.concat(highs).groupby(level=0).max().reindex(range(STRETCHES))
+    return pd.concat([low, high.set_axis(times + width / 2)]).sort_index(), False

@@ -1,0 +1,231 @@
+"""The farm's tables, as data frames and as CSV."""
+
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import asdict, dataclass, fields
+from functools import cached_property
+
+import pandas as pd
+
+from analytics.errors import NotFoundError
+from analytics.farm import DAY, Event, EventKind, Farm, Signal
+from analytics.workflows.detection.cases import cases_table
+from analytics.workflows.detection.results import Results, find_fit, load_results
+from analytics.workspace import Workspace
+from analytics.workspace.records.description import load_farm
+
+_ROWS_AT_ONCE = 500_000
+_DECIMALS = 4
+
+
+@dataclass
+class Source:
+    """What a table is made from; only what it asks for is loaded."""
+
+    workspace: Workspace
+    name: str
+    model: str | None
+    exact: bool = False  # else a detector's name also means its as-published fit, if that is newer
+
+    @cached_property
+    def farm(self) -> Farm:
+        return load_farm(self.workspace.farm(self.name))
+
+    @cached_property
+    def results(self) -> Results:
+        fit = find_fit(self.workspace.farm(self.name), self.model, either_variant=not self.exact)
+        return load_results(self.workspace, self.name, fit.model)
+
+
+def _data(source: Source) -> Iterator[pd.DataFrame]:
+    farm = source.farm
+    names = [signal.name for signal in farm.signals]
+    days = max(1, int(_ROWS_AT_ONCE * (farm.sampling / DAY)))
+    for turbine in sorted(farm.turbine_names):
+        for piece in farm.span.pieces(days):
+            rows = farm.reader(turbine, names, piece)
+            keys = pd.DataFrame({"time": rows.index, "turbine": turbine})
+            yield pd.concat([keys, rows.reset_index(drop=True)], axis=1)
+
+
+def _signals(source: Source) -> Iterator[pd.DataFrame]:
+    columns = [field.name for field in fields(Signal)]
+    table = pd.DataFrame(map(asdict, source.farm.signals), columns=columns)
+    table = table.astype({"role": str, "statistic": str, "guessed": int})
+    yield table.rename(columns={"name": "signal"})
+
+
+def _log(events: list[Event]) -> pd.DataFrame:
+    rows = [(e.start, e.turbine, e.component, e.remarks, e.kind.value, e.end, e.id) for e in events]
+    columns = ["time", "turbine", "component", "remarks", "kind", "end", "id"]
+    return pd.DataFrame(rows, columns=columns).astype(
+        dict.fromkeys(("time", "end"), "datetime64[us, UTC]")
+    )
+
+
+def _failures(source: Source) -> Iterator[pd.DataFrame]:
+    yield _log([event for event in source.farm.events if event.kind is EventKind.FAILURE])
+
+
+def _events(source: Source) -> Iterator[pd.DataFrame]:
+    yield _log(list(source.farm.events))
+
+
+def _models(source: Source) -> Iterator[pd.DataFrame]:
+    results = source.results
+    formulas = {(each.signal, each.member): each for each in results.model.formulas}
+    rows = []
+    for signal in results.signals:
+        for member, indicator in results.bank.indicators[signal].items():
+            formula = formulas.get((signal, member))
+            rows.append(
+                {
+                    "signal": signal,
+                    "member": member,
+                    "inputs": "|".join(formula.inputs) if formula else "",
+                    "pm": indicator.pm.mean(),
+                    "mae": formula.choices[-1].error if formula and formula.choices else None,
+                    "component": results.farm.signal(signal).component,
+                    "model": results.fit.model,
+                    "version": results.fit.version,
+                    "train_start": str(results.fit.period.first),
+                    "train_end": str(results.fit.period.last),
+                }
+            )
+    yield pd.DataFrame(rows).round(_DECIMALS)
+
+
+def _long(
+    results: Results, turbine: str, time: str, **columns: dict[str, pd.DataFrame]
+) -> pd.DataFrame:
+    """One turbine's rows, signal after signal, from frames of days or weeks by turbines."""
+    parts = []
+    for signal in results.signals:
+        part = pd.DataFrame({name: frames[signal][turbine] for name, frames in columns.items()})
+        component = results.farm.signal(signal).component
+        keys = {time: part.index, "turbine": turbine, "component": component, "signal": signal}
+        parts.append(pd.DataFrame(keys | {name: part[name].array for name in part}))
+    table = pd.concat(parts, ignore_index=True)
+    table[time] = table[time].to_numpy("datetime64[D]").astype(str)
+    return table.round(_DECIMALS)
+
+
+def _daily(source: Source) -> Iterator[pd.DataFrame]:
+    results = source.results
+    makers: dict[str, Callable[[str], pd.DataFrame]] = {
+        "indicator": lambda signal: results.bank[signal].score,
+        "threshold": lambda signal: results.judged(signal) * 0 + results.threshold(signal),
+        "alarm": lambda signal: results.alarms(signal).astype(int),
+        "size": lambda signal: results.bank[signal].size,
+        "hours": lambda signal: results.bank[signal].hours,
+        "state": results.states,
+    }
+    columns = {name: {s: make(s) for s in results.signals} for name, make in makers.items()}
+    for turbine in results.farm.turbine_names:
+        yield _long(results, turbine, "date", **columns)
+
+
+def _weekly(source: Source) -> Iterator[pd.DataFrame]:
+    results = source.results
+    rates = {signal: results.weekly(signal) for signal in results.signals}
+    for turbine in results.farm.turbine_names:
+        yield _long(results, turbine, "week", alarm_rate=rates)
+
+
+def _masks(source: Source) -> Iterator[pd.DataFrame]:
+    totals = source.results.survey.totals().rename_axis(index="turbine", columns="mask")
+    yield totals.stack().reset_index(name="rows")
+
+
+def _thresholds(source: Source) -> Iterator[pd.DataFrame]:
+    results = source.results
+    rows = []
+    for signal in results.signals:
+        saved = results.saved(signal)
+        for turbine, threshold in results.threshold(signal).items():
+            change = saved.get(turbine)
+            rows.append(
+                {
+                    "turbine": turbine,
+                    "signal": signal,
+                    "threshold": threshold,
+                    "default": results.bank[signal].threshold[turbine],
+                    "unit": results.bank.unit,
+                    "reason": change.reason if change else "",
+                    "review": int(change is not None and results.needs_review(change)),
+                }
+            )
+    yield pd.DataFrame(rows).round(_DECIMALS)
+
+
+def _cases(source: Source) -> Iterator[pd.DataFrame]:
+    yield cases_table(source.results).round(
+        dict.fromkeys(("auc_tpr", "auc_adt", "tpr_at_5"), _DECIMALS)
+    )
+
+
+def _rul(source: Source) -> Iterator[pd.DataFrame]:
+    from analytics.workflows.life.training import rul_table
+
+    yield rul_table(source.workspace, source.name, source.model)
+
+
+def _classifier(source: Source) -> Iterator[pd.DataFrame]:
+    from analytics.workflows.research.classifying import classifier_table
+
+    yield classifier_table(source.workspace, source.name)
+
+
+def _alerts(source: Source) -> Iterator[pd.DataFrame]:
+    from analytics.workflows.monitoring.alerts import alerts_table
+
+    yield alerts_table(source.workspace, source.name)
+
+
+TABLES: dict[str, Callable[[Source], Iterator[pd.DataFrame]]] = {
+    "data": _data,
+    "signals": _signals,
+    "failures": _failures,
+    "events": _events,
+    "models": _models,
+    "daily": _daily,
+    "weekly": _weekly,
+    "thresholds": _thresholds,
+    "masks": _masks,
+    "cases": _cases,
+    "rul": _rul,
+    "classifier": _classifier,
+    "alerts": _alerts,
+}
+
+
+def table_parts(source: Source, table: str) -> Iterator[pd.DataFrame]:
+    """The table in pieces that each fit in memory."""
+    if table not in TABLES:
+        raise NotFoundError(f"There is no table {table!r}. Choose one of: {', '.join(TABLES)}.")
+    return TABLES[table](source)
+
+
+def export(workspace: Workspace, farm: str, table: str, model: str | None = None) -> pd.DataFrame:
+    """One of `TABLES`, whole. Without `model`, results are those of the farm's active model."""
+    return pd.concat(table_parts(Source(workspace, farm, model), table), ignore_index=True)
+
+
+def csv_text(parts: Iterable[pd.DataFrame]) -> Iterator[str]:
+    for number, part in enumerate(parts):
+        header = list(_as_text(part.columns.to_series())) if number == 0 else False
+        cells = pd.DataFrame({n: _as_cells(part.iloc[:, n]) for n in range(part.shape[1])})
+        yield cells.to_csv(header=header, index=False, lineterminator="\n")
+
+
+def _as_cells(column: pd.Series) -> pd.Series:
+    if isinstance(column.dtype, pd.DatetimeTZDtype):
+        unit = "us" if column.dt.microsecond.any() else "s"
+        text = column.dt.tz_localize(None).to_numpy(f"datetime64[{unit}]").astype(str)
+        return (pd.Series(text, column.index) + "+00:00").where(column.notna())
+    return column if pd.api.types.is_numeric_dtype(column) else _as_text(column)
+
+
+def _as_text(column: pd.Series) -> pd.Series:
+    """A spreadsheet would run a cell that starts like a formula; an apostrophe keeps it text."""
+    text = column.astype(str)
+    return text.mask(text.str.match(r"\s*[=+\-@]|[\t\r]", na=False), "'" + text)

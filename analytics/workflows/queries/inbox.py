@@ -1,0 +1,81 @@
+"""The alerts of every farm, filtered and sorted."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from datetime import UTC, date, datetime
+from typing import Any
+
+from analytics.alarms.findings import Severity
+from analytics.alerts.alert import Alert, Status
+from analytics.errors import WindwatchError
+from analytics.workflows.monitoring.alerts import sync_alerts
+from analytics.workspace import Workspace
+from analytics.workspace.data.measurements import Measurements
+from analytics.workspace.records.alerts import read_alerts
+
+SHOWN: dict[str, Callable[[Alert, date], bool]] = {
+    "inbox": lambda alert, today: alert.standing and not alert.snoozed(today),
+    "open": lambda alert, today: alert.status is Status.OPEN,
+    "acknowledged": lambda alert, today: alert.status is Status.ACKNOWLEDGED,
+    "snoozed": lambda alert, today: alert.snoozed(today),
+    "resolved": lambda alert, today: alert.status is Status.RESOLVED,
+    "dismissed": lambda alert, today: alert.status is Status.DISMISSED,
+    "all": lambda alert, today: True,
+}
+ORDERS: dict[str, Callable[[Alert], Any]] = {
+    "severity": lambda alert: alert.rank,
+    "id": lambda alert: alert.id,
+    "farm": lambda alert: alert.farm.casefold(),
+    "place": lambda alert: alert.place.casefold(),
+    "size": lambda alert: -(alert.evidence.size or 0),
+    "opened": lambda alert: -alert.opened.toordinal(),
+    "status": lambda alert: (list(Status).index(alert.status), alert.state),
+    "owner": lambda alert: (not alert.owner, alert.owner.casefold()),
+}
+
+
+@dataclass(frozen=True)
+class Inbox:
+    alerts: list[Alert]
+    last_days: dict[str, date]  # of each farm's data
+    problems: dict[str, str]  # farms whose alerts could not be brought up to date, and why
+
+    def course(self, alert: Alert) -> str:
+        return alert.course(self.last_days.get(alert.farm, alert.last_seen))
+
+    def select(
+        self,
+        status: str = "inbox",
+        least: Severity = Severity.LOW,
+        words: str = "",
+        order: str = "severity",
+    ) -> list[Alert]:
+        """Each of `words` must occur in the alert. A minus before `order` reverses it."""
+        for name, what, known in ((status, "status", SHOWN), (order.lstrip("-"), "order", ORDERS)):
+            if name not in known:
+                raise WindwatchError(f"There is no {what} {name!r}. Choose: {', '.join(known)}.")
+        today = datetime.now(UTC).date()
+        chosen = [
+            alert
+            for alert in sorted(self.alerts, key=lambda alert: alert.rank)
+            if SHOWN[status](alert, today) and alert.severity >= least and _mentions(alert, words)
+        ]
+        return sorted(chosen, key=ORDERS[order.lstrip("-")], reverse=order.startswith("-"))
+
+
+def load_inbox(workspace: Workspace, farm: str | None = None) -> Inbox:
+    inbox = Inbox([], {}, {})
+    for store in map(workspace.farm, [farm] if farm else workspace.farm_names()):
+        try:
+            inbox.last_days[store.name] = Measurements(store).span.last
+            sync_alerts(workspace, store.name)
+        except WindwatchError as error:  # one broken farm must hide neither its alerts nor others'
+            inbox.problems[store.name] = str(error)
+        inbox.alerts.extend(read_alerts(store))
+    return inbox
+
+
+def _mentions(alert: Alert, words: str) -> bool:
+    parts = alert.farm, alert.place, alert.owner, alert.work_order, alert.evidence.sentence
+    text = " ".join(parts).casefold()
+    return all(word in text for word in words.casefold().split())

@@ -1,0 +1,95 @@
+"""Training a farm's classifier, reading how it did, and scoring new data with it."""
+
+from collections.abc import Mapping
+
+import pandas as pd
+from threadpoolctl import threadpool_limits
+
+from analytics.classify.comparison import train_classifier
+from analytics.classify.record import Classifier
+from analytics.classify.settings import ClassifierSettings
+from analytics.errors import NotFoundError
+from analytics.progress import Progress, silent, stage
+from analytics.workflows.detection.scoring import meaning, sources
+from analytics.workspace import FarmStore, Workspace
+from analytics.workspace.farms import LOCAL, Edit
+from analytics.workspace.files import digest
+from analytics.workspace.records.description import load_farm
+from analytics.workspace.results import research
+from analytics.workspace.results.tables import DamagedTableError, Sources
+
+COMMONER_CLASS = "commoner_class"
+
+
+def classify(
+    workspace: Workspace,
+    farm: str,
+    settings: Mapping[str, object] | None = None,
+    edit: Edit = LOCAL,
+    progress: Progress = silent,
+) -> Classifier:
+    """Train a classifier, keep it in place of the farm's last, and score every hour."""
+    store, checked = workspace.farm(farm), ClassifierSettings.of(settings or {})
+    with threadpool_limits(1, "blas"):
+        classifier, weights = train_classifier(load_farm(store), checked, stage(progress, 0, 0.9))
+    research.write_classifier(store, classifier, weights, edit)
+    fault_probabilities(workspace, farm, stage(progress, 0.9, 1))
+    return classifier
+
+
+def classifier_table(workspace: Workspace, farm: str) -> pd.DataFrame:
+    """The paper's table, then the score of always answering the commoner class."""
+    classifier, _ = _saved(workspace.farm(farm))
+    found = {name: (each.kept, each.confusion) for name, each in classifier.outcomes.items()}
+    found[COMMONER_CLASS] = (), classifier.commoner_class
+    unscored = dict.fromkeys(classifier.commoner_class.scores)
+    rows = [
+        {
+            "selector": name,
+            "features": len(kept),
+            **(confusion.scores if confusion else unscored),
+            "signals": "|".join(kept),
+        }
+        for name, (kept, confusion) in found.items()
+    ]
+    return pd.DataFrame(rows).round(4)
+
+
+def selected_signals(workspace: Workspace, farm: str) -> tuple[str, ...]:
+    """FS_RF's signals, the best first, as ForeNet's setting `signals` takes them."""
+    return _saved(workspace.farm(farm))[0].signals
+
+
+def fault_probabilities(
+    workspace: Workspace, farm: str, progress: Progress = silent
+) -> pd.DataFrame:
+    """Days by turbines: the saved classifier's mean answer. Only new days are scored."""
+    store = workspace.farm(farm)
+    (classifier, weights), described = _saved(store), load_farm(store)
+    span = described.span
+    tables = research.probability_tables(store, digest(classifier, weights, meaning(described)))
+
+    def daily(turbine: str, pieces: Sources) -> pd.Series:
+        if due := tables.outdated(turbine, pieces, span):
+            hourly = classifier.probability(weights, described, turbine, due)
+            days = hourly.resample("D").mean().reindex(due.days)
+            tables.update(turbine, pieces, span, due, pd.DataFrame({("fault", "mean"): days}))
+        return tables.read(turbine).iloc[:, 0].reindex(span.days)
+
+    columns = {}
+    with threadpool_limits(1, "blas"):
+        for done, (turbine, pieces) in enumerate(sources(described).items()):
+            progress(done / len(described.turbines), f"Scoring {turbine}")
+            try:
+                columns[turbine] = daily(turbine, pieces)
+            except DamagedTableError:
+                columns[turbine] = daily(turbine, pieces)
+    return pd.DataFrame(columns, dtype=float)
+
+
+def _saved(store: FarmStore) -> tuple[Classifier, bytes]:
+    if saved := research.read_classifier(store):
+        return saved
+    raise NotFoundError(
+        f"{store.name} has no trained classifier. Run `windwatch classify {store.name}`."
+    )

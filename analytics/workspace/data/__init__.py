@@ -1,0 +1,1 @@
+"""Measurements, and the imports that bring them."""

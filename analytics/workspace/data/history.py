@@ -1,0 +1,84 @@
+"""What was imported when, and taking it back: an import, a farm's name, or the farm."""
+
+import json
+import sqlite3
+from dataclasses import dataclass
+from typing import Any
+
+import pandas as pd
+
+from analytics.errors import NotFoundError, WindwatchError
+from analytics.workspace.data.imports import IMPORTS, checked_name, exclusively
+from analytics.workspace.data.measurements import Measurements
+from analytics.workspace.farms import Edit, FarmStore
+from analytics.workspace.records.description import SIGNALS, TURBINES, read_signals
+from analytics.workspace.records.events import EVENTS
+from analytics.workspace.root import Workspace
+
+NAME = "name"
+
+
+@dataclass(frozen=True)
+class ImportRecord:
+    id: int
+    time: pd.Timestamp
+    actor: str
+    report: dict[str, Any]
+
+
+def read_imports(store: FarmStore) -> list[ImportRecord]:
+    """The latest first."""
+    return [
+        ImportRecord(row["id"], pd.Timestamp(row["time"]), row["actor"], json.loads(row["report"]))
+        for row in store.rows("SELECT * FROM imports WHERE farm = ? ORDER BY id DESC")
+    ]
+
+
+def remove_import(workspace: Workspace, store: FarmStore, import_id: int, edit: Edit) -> None:
+    """With its rows and log entries, and the turbines and signals that only it brought."""
+    with exclusively(workspace):
+        found = store.rows("SELECT report FROM imports WHERE farm = ? AND id = ?", import_id)
+        if not found:
+            raise NotFoundError(
+                f"{store.name} has no import {import_id}. `windwatch imports FARM` lists them."
+            )
+        if json.loads(found[0]["report"]).get("merged"):
+            raise WindwatchError(
+                f"Import {import_id} is too old to undo: its rows are stored together with other "
+                "days'. Import the right values over them, or exclude those days from training."
+            )
+        measurements = Measurements(store)
+        staying = [segment for segment in measurements.segments if segment.import_id != import_id]
+        if not staying:
+            raise WindwatchError(
+                f"Import {import_id} holds all of {store.name}'s measurements. "
+                "Delete the farm instead, and import it again."
+            )
+        measured = {name for segment in staying for name in measurements.columns(segment)}
+        gone = [(store.id, s.name) for s in read_signals(store) if s.name not in measured]
+        with store.change(IMPORTS, edit) as connection:
+            connection.execute("DELETE FROM events WHERE import_id = ?", (import_id,))
+            connection.execute("DELETE FROM imports WHERE id = ?", (import_id,))
+            connection.executemany("DELETE FROM signals WHERE farm = ? AND name = ?", gone)
+            connection.execute(
+                "DELETE FROM turbines WHERE farm = :farm"
+                " AND name NOT IN (SELECT turbine FROM segments WHERE farm = :farm)",
+                {"farm": store.id},
+            )
+            for topic in (EVENTS, SIGNALS, TURBINES):
+                store.record(connection, topic, edit)
+
+
+def rename(store: FarmStore, name: str, edit: Edit) -> None:
+    name = checked_name(name)
+    try:
+        with store.change(NAME, edit) as connection:
+            connection.execute("UPDATE farms SET name = ? WHERE id = ?", (name, store.id))
+    except sqlite3.IntegrityError:
+        raise WindwatchError(f"There is a farm {name!r} already. Choose another name.") from None
+
+
+def delete(workspace: Workspace, store: FarmStore) -> None:
+    """Its record goes at once; its files are swept as the lock is given up."""
+    with exclusively(workspace), workspace.database.transaction() as connection:
+        connection.execute("DELETE FROM farms WHERE id = ?", (store.id,))

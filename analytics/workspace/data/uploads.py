@@ -1,0 +1,93 @@
+"""Files that a browser has sent, kept until they are imported."""
+
+import json
+import re
+import shutil
+import time
+from pathlib import Path
+from typing import IO, Any
+
+from analytics.errors import NotFoundError, WindwatchError
+from analytics.ingest import limits
+from analytics.ingest.files.sources import NamedFile
+from analytics.workspace.files import digest, replacing
+from analytics.workspace.root import Workspace
+
+KEPT_SECONDS = 2 * 86_400
+_SPARE_BYTES = limits.GB // 2
+
+
+class Upload:
+    """A folder of files under names of our own; the user's names are only written inside them."""
+
+    def __init__(self, workspace: Workspace, key: str) -> None:
+        if not re.fullmatch("[0-9a-f]{32}", key):
+            raise NotFoundError("There is no such upload. Choose the files again.")
+        self.key, self._folder = key, workspace.folder / "uploads" / key
+
+    @property
+    def files(self) -> list[NamedFile]:
+        """Those that have arrived whole."""
+        found = (
+            NamedFile(label.with_suffix(".data"), label.read_text("utf-8"))
+            for label in self._folder.glob("*.name")
+        )
+        return sorted(found, key=lambda file: file.name)
+
+    def receive(self, name: str, size: int, offset: int, part: IO[bytes]) -> None:
+        """Write a part of a file of `size` bytes. Parts come in order, and may come twice."""
+        data, label = self._place(name, ".data"), self._place(name, ".name")
+        if offset == 0:
+            self._admit(name, size)
+            label.unlink(missing_ok=True)
+            data.touch()
+        if not data.exists() or not 0 <= offset <= data.stat().st_size:
+            raise WindwatchError(f"A part of {name} is missing. Choose the file again.")
+        with data.open("r+b") as file:
+            file.seek(offset)
+            shutil.copyfileobj(part, file)
+            received = file.truncate()
+        if received > size:
+            self.remove(name)
+            raise WindwatchError(f"{name} grew while it was sent. Choose it again.")
+        if received == size:
+            with replacing(label) as scratch:
+                scratch.write_text(name, "utf-8")
+
+    def remove(self, name: str) -> None:
+        for suffix in (".name", ".data"):
+            self._place(name, suffix).unlink(missing_ok=True)
+
+    def discard(self) -> None:
+        shutil.rmtree(self._folder, ignore_errors=True)
+
+    def read_choices(self) -> dict[str, Any]:
+        path = self._folder / "choices.json"
+        return dict(json.loads(path.read_text("utf-8"))) if path.exists() else {}
+
+    def write_choices(self, choices: dict[str, Any]) -> None:
+        with replacing(self._folder / "choices.json") as scratch:
+            scratch.write_text(json.dumps(choices), "utf-8")
+
+    def _place(self, name: str, suffix: str) -> Path:
+        return self._folder / (digest(name) + suffix)
+
+    def _admit(self, name: str, size: int) -> None:
+        if not self._folder.exists():
+            self._forget_the_abandoned()
+            self._folder.mkdir(parents=True, exist_ok=True)
+        if not name.strip("./ ") or len(name) > 4 * limits.NAME_CHARACTERS:
+            raise WindwatchError("A file has no name, or a very long one. Rename it.")
+        if size > limits.FILE_BYTES:
+            raise WindwatchError(
+                f"{name} is over the limit of {limits.FILE_BYTES // limits.GB} GB. "
+                "Export it by year or by turbine."
+            )
+        # The import needs room for its own copy too.
+        if 3 * size + _SPARE_BYTES > shutil.disk_usage(self._folder).free:
+            raise WindwatchError(f"There is no room for {name} on the server. Free some space.")
+
+    def _forget_the_abandoned(self) -> None:
+        for folder in self._folder.parent.glob("[0-9a-f]" * 32):
+            if time.time() - folder.stat().st_mtime > KEPT_SECONDS:
+                shutil.rmtree(folder, ignore_errors=True)

@@ -1,0 +1,97 @@
+"""What a farm is made of: its turbines and signals, and the Farm built from them."""
+
+import re
+import sqlite3
+from collections.abc import Iterable
+from dataclasses import astuple, fields
+from datetime import date
+
+from analytics.farm import Farm, Role, Signal, Statistic, Turbine
+from analytics.workspace.data.measurements import Measurements
+from analytics.workspace.farms import FarmStore
+from analytics.workspace.records.events import read_events, read_exclusions
+from analytics.workspace.records.statuses import StatusLog
+
+SIGNALS = "signals"
+TURBINES = "turbines"
+
+
+def load_farm(store: FarmStore) -> Farm:
+    """The farm as it stands now. Later imports do not change the object returned."""
+    row = store.rows("SELECT * FROM farms WHERE id = ?")[0]
+    measurements = Measurements(store)
+    pieces: dict[str, dict[str, date]] = {}
+    for segment in measurements.segments:
+        pieces.setdefault(segment.turbine, {})[str(segment.id)] = segment.period.first
+    return Farm(
+        name=row["name"],
+        turbines=read_turbines(store),
+        signals=read_signals(store),
+        span=measurements.span,
+        reader=measurements.read,
+        sampling=measurements.sampling,
+        events=read_events(store),
+        exclusions=read_exclusions(store),
+        timezone=row["timezone"],
+        simulated=bool(row["simulated"]),
+        statuses=StatusLog(store),
+        pieces=pieces,
+    )
+
+
+def read_turbines(store: FarmStore) -> tuple[Turbine, ...]:
+    rows = store.rows("SELECT name, type, rated_kw, peer_group FROM turbines WHERE farm = ?")
+    return tuple(sorted((Turbine(*row) for row in rows), key=lambda t: _natural_order(t.name)))
+
+
+def read_signals(store: FarmStore) -> tuple[Signal, ...]:
+    return tuple(
+        Signal(
+            row["name"],
+            Role(row["role"]),
+            row["component"],
+            row["unit"],
+            Statistic(row["statistic"]),
+            row["label"],
+            bool(row["guessed"]),
+            row["warning_limit"],
+            row["trip_limit"],
+        )
+        for row in store.rows("SELECT * FROM signals WHERE farm = ? ORDER BY rowid")
+    )
+
+
+def write_turbines(
+    connection: sqlite3.Connection, store: FarmStore, turbines: Iterable[Turbine]
+) -> None:
+    """Add or replace, within an open transaction."""
+    _upsert(connection, store, TURBINES, Turbine, turbines)
+
+
+def write_signals(
+    connection: sqlite3.Connection, store: FarmStore, signals: Iterable[Signal]
+) -> None:
+    """Add or replace, within an open transaction. A signal keeps its place in the order."""
+    _upsert(connection, store, SIGNALS, Signal, signals)
+
+
+def _upsert(
+    connection: sqlite3.Connection,
+    store: FarmStore,
+    table: str,
+    kind: type[Signal | Turbine],
+    records: Iterable[Signal | Turbine],
+) -> None:
+    names = [field.name for field in fields(kind)]
+    connection.executemany(
+        f"INSERT INTO {table} (farm, {', '.join(names)}) VALUES (?{', ?' * len(names)})"
+        f" ON CONFLICT DO UPDATE SET {', '.join(f'{name} = excluded.{name}' for name in names)}",
+        [(store.id, *astuple(record)) for record in records],
+    )
+
+
+def _natural_order(name: str) -> list[tuple[int, str]]:
+    """T2 before T10."""
+    return [
+        (int(part), part) if part.isdecimal() else (-1, part) for part in re.split(r"(\d+)", name)
+    ]

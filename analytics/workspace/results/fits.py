@@ -1,0 +1,154 @@
+"""Fitted models: a row records how each was made, and its files can be rebuilt from that."""
+
+import json
+import shutil
+from collections.abc import Callable
+from dataclasses import dataclass
+from datetime import date
+from pathlib import Path
+from typing import TypeVar
+
+import pandas as pd
+from filelock import BaseFileLock, FileLock
+from pydantic import BaseModel
+
+from analytics.detectors.bank import IndicatorBank
+from analytics.farm import Farm, Period
+from analytics.workspace.checksums import read_json, remove_outdated, write_json
+from analytics.workspace.database import now
+from analytics.workspace.farms import Edit, FarmStore
+from analytics.workspace.files import digest
+from analytics.workspace.results.banks import read_bank, write_bank
+from analytics.workspace.results.tables import TurbineTables
+
+FITS = "fits"
+AS_PUBLISHED = "-as-published"  # ends the name of a model fitted with its guards off
+
+T = TypeVar("T", bound=BaseModel)
+
+
+@dataclass(frozen=True)
+class Fit:
+    model: str  # the detector's name, and AS_PUBLISHED where that applies
+    version: int
+    detector: str
+    settings: dict[str, object]
+    period: Period
+    inputs_key: str  # names the data, signals, log and settings that went in
+    actor: str
+    time: pd.Timestamp
+
+    @property
+    def as_published(self) -> bool:
+        return self.model.endswith(AS_PUBLISHED)
+
+
+def read_fits(store: FarmStore) -> list[Fit]:
+    """Every version of every model, oldest first."""
+    return [
+        Fit(
+            row["model"],
+            row["version"],
+            row["detector"],
+            json.loads(row["settings"]),
+            Period(date.fromisoformat(row["first"]), date.fromisoformat(row["last"])),
+            row["inputs_key"],
+            row["actor"],
+            pd.Timestamp(row["time"]),
+        )
+        for row in store.rows("SELECT * FROM fits WHERE farm = ? ORDER BY id")
+    ]
+
+
+def add_fit(store: FarmStore, fit: Fit, edit: Edit) -> None:
+    """Record the next version of `fit.model`, and free the room that the one before took."""
+    with store.change(FITS, edit) as connection:
+        connection.execute(
+            "INSERT INTO fits (farm, model, version, detector, settings, first, last, inputs_key,"
+            " actor, time) SELECT ?, ?, coalesce(max(version), 0) + 1, ?, ?, ?, ?, ?, ?, ?"
+            " FROM fits WHERE farm = ? AND model = ?",
+            (
+                store.id,
+                fit.model,
+                fit.detector,
+                json.dumps(fit.settings),
+                str(fit.period.first),
+                str(fit.period.last),
+                fit.inputs_key,
+                edit.actor,
+                now(),
+                store.id,
+                fit.model,
+            ),
+        )
+    fits = read_fits(store)
+    current = {each.model: each.inputs_key for each in fits}
+    for key in {each.inputs_key for each in fits} - set(current.values()):
+        shutil.rmtree(FitFiles(store, key).derived, ignore_errors=True)
+
+
+def touch_fit(store: FarmStore, fit: Fit) -> None:
+    """Count a fit that was asked for again as the most recent. Nothing about it changes."""
+    with store.database.transaction() as connection:
+        connection.execute(
+            "UPDATE fits SET id = (SELECT max(id) + 1 FROM fits)"
+            " WHERE farm = ? AND model = ? AND version = ?",
+            (store.id, fit.model, fit.version),
+        )
+
+
+def chosen_model(store: FarmStore) -> str | None:
+    return store.rows("SELECT active_model FROM farms WHERE id = ?")[0][0] or None
+
+
+def choose_model(store: FarmStore, model: str, edit: Edit) -> None:
+    with store.change(FITS, edit) as connection:
+        connection.execute("UPDATE farms SET active_model = ? WHERE id = ?", (model, store.id))
+
+
+@dataclass(frozen=True)
+class FitFiles:
+    """The files of one fit. A reader gives None for a file that is absent or damaged."""
+
+    store: FarmStore
+    inputs_key: str
+
+    @property
+    def folder(self) -> Path:
+        return self.store.folder / "models" / self.inputs_key
+
+    @property
+    def derived(self) -> Path:
+        return self.folder / "derived"
+
+    def lock(self) -> BaseFileLock:
+        """Held while computing, so that two processes do not do the same work."""
+        self.folder.mkdir(parents=True, exist_ok=True)
+        return FileLock(self.folder / "lock")
+
+    def read_model(self, kind: type[T], edition: int) -> T | None:
+        return read_json(self.folder / f"model-{edition}.json", kind)
+
+    def write_model(self, model: BaseModel, edition: int) -> None:
+        write_json(self.folder / f"model-{edition}.json", model)
+        shutil.rmtree(self.derived, ignore_errors=True)
+
+    def read_study(self, kind: type[T]) -> T | None:
+        return read_json(self.derived / f"{kind.__name__}.json", kind)
+
+    def write_study(self, study: BaseModel) -> None:
+        write_json(self.derived / f"{type(study).__name__}.json", study)
+
+    def tables(self, name: str, key: str, rebuild: Callable[[], None]) -> TurbineTables:
+        return TurbineTables(self.derived / name, key, rebuild)
+
+    def read_bank(self, key: str, farm: Farm) -> IndicatorBank | None:
+        return read_bank(self._bank(key), farm)
+
+    def write_bank(self, key: str, bank: IndicatorBank, farm: Farm) -> None:
+        for outdated in self.derived.glob("*.safetensors"):
+            remove_outdated(outdated)
+        write_bank(self._bank(key), bank, farm)
+
+    def _bank(self, key: str) -> Path:
+        return self.derived / f"bank-{digest(key)}.safetensors"

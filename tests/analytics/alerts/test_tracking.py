@@ -1,0 +1,248 @@
+"""The life cycle of alerts, on made-up daily scores: a score of 1 is 1 °C, and the threshold 3."""
+
+from datetime import date, timedelta
+
+import numpy as np
+import pandas as pd
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from analytics.alarms.assessment import Assessment
+from analytics.alarms.findings import Severity
+from analytics.alerts.alert import Problem, Resolution, Status
+from analytics.alerts.evidence import Witness, grade
+from analytics.alerts.silence import track_silences, turbines_behind
+from analytics.alerts.tracking import track
+from analytics.detectors.bank import AlarmRule, Indicator, IndicatorBank
+from analytics.farm import Event, EventKind, Farm, Period, Role, Signal, Turbine
+from analytics.quality.survey import ROWS, Survey
+
+TRAINED = 30
+START = date(2024, 1, 1)  # day 0, the first after training
+NAN = float("nan")
+
+
+def day(number):
+    return START + timedelta(number)
+
+
+def event(number, kind=EventKind.REPAIR):
+    return Event("T1", "gearbox", pd.Timestamp(day(number), tz="UTC"), kind)
+
+
+def assess(oil, bearing=None, threshold=3.0, events=(), derated=(), own=None):
+    span = Period(day(-TRAINED), day(len(oil) - 1))
+    sensors = {"oil": oil, "bearing": np.multiply(oil, 0) if bearing is None else bearing}
+    signals = tuple(Signal(name, Role.TEMPERATURE, "gearbox") for name in sensors)
+    farm = Farm("farm", (Turbine("T1"),), signals, span, None, events=tuple(events))
+
+    def frame(values):
+        return pd.DataFrame({"T1": np.r_[np.zeros(TRAINED), values]}, span.days)
+
+    def indicator(values):
+        score, level = frame(values), pd.Series({"T1": threshold})
+        raw = score if own is None else frame(own)
+        return {"main": Indicator(score, score, raw, score.notna() * 24.0, level, level)}
+
+    indicators = {name: indicator(values) for name, values in sensors.items()}
+    bank = IndicatorBank(indicators, "main", "°C", AlarmRule(), Period(span.first, day(-1)))
+    throttled = frame([n in derated for n in range(len(oil))])["T1"]
+    counts = pd.DataFrame({(ROWS, "derated"): throttled, (ROWS, "producing"): 1.0})
+    return Assessment(farm, bank, Survey({"T1": counts}))
+
+
+class Ledger:
+    """Keeps alerts as the workspace does."""
+
+    def __init__(self):
+        self.alerts, self.news, self.known = [], [], None
+
+    def apply(self, updates):
+        for update in updates:
+            alert = update.alert if update.alert.id else update.alert.with_(id=len(self.alerts) + 1)
+            self.alerts[alert.id - 1 : alert.id] = [alert]
+            self.news += [note.action for note in update.notes if note.news]
+        assert sum(alert.active for alert in self.alerts) <= 1
+
+    def see(self, *values, **options):
+        witness = Witness(assess(*values, **options))
+        self.apply(track(witness, self.alerts, self.known))
+        self.known = witness.assessment.farm.span.last
+        assert track(witness, self.alerts, self.known) == []  # a second look changes nothing
+        return self.alerts[-1] if self.alerts else None
+
+    def edit(self, alert):
+        self.alerts[alert.id - 1] = alert
+
+
+@pytest.fixture
+def ledger():
+    return Ledger()
+
+
+def test_many_sensors_and_days_are_one_alert(ledger):
+    oil, bearing = [0, 3.5, 3.5, 0, 0, 3.5, 0], [0, 0, 3.6, 3.6, 0, 3.6, 3.6]
+    for days in range(1, 8):
+        alert = ledger.see(oil[:days], bearing[:days])
+    assert (alert.id, alert.opened, alert.last_seen) == (1, day(1), day(6))
+    assert (alert.first_evidence.signal, alert.evidence.signal) == ("oil", "bearing")
+    assert ledger.news == ["opened"]
+
+
+def test_it_clears_after_a_week_of_cool_days(ledger):
+    alert = ledger.see([5] * 3 + [0] * 6)
+    assert alert.active and alert.cooling
+    alert = ledger.see([5] * 3 + [0] * 7)
+    assert (alert.resolution, alert.closed) == (Resolution.CLEARED, day(9))
+
+
+@pytest.mark.parametrize(
+    ("after", "derated"),
+    [([NAN] * 30, ()), ([0] * 30, range(3, 33)), ([0] + [NAN] * 30, ()), ([0] * 30, range(4, 33))],
+)
+def test_absent_is_not_healthy(ledger, after, derated):
+    ledger.see([5] * 3)
+    assert ledger.see([5] * 3 + after, derated=derated).active
+
+
+def test_old_history_is_recorded_without_news(ledger):
+    ledger.see(([5] * 3 + [0] * 20) * 4 + [5])
+    assert [alert.active for alert in ledger.alerts] == [False] * 4 + [True]
+    assert ledger.news == ["opened"]
+
+
+def test_a_first_look_does_not_tell_of_what_is_cooling_already(ledger):
+    assert ledger.see([5] * 3 + [0] * 2).cooling and ledger.news == []
+
+
+def test_a_lower_threshold_invents_no_past_alerts(ledger):
+    history = [2] * 3 + [0] * 20
+    assert ledger.see(history) is None
+    assert ledger.see(history, threshold=1.0) is None
+
+
+def test_only_a_new_height_of_severity_is_news(ledger):
+    values = []
+    for level in (3.5, 5, 3.5, 5):
+        values += [level] * 15
+        ledger.see(values)
+    assert ledger.news == ["opened", "worse"]
+
+
+def test_reaching_high_severity_ends_a_snooze(ledger):
+    ledger.edit(ledger.see([3.5] * 15).with_(snoozed_until=date.max))
+    assert ledger.see([3.5] * 15 + [5] * 15).snoozed_until
+    assert not ledger.see([3.5] * 15 + [5] * 15 + [9] * 3).snoozed_until
+
+
+def test_a_threshold_and_its_undoing_keep_the_one_alert(ledger):
+    ledger.see([5] * 10)
+    assert ledger.see([5] * 10, threshold=6.0).resolution is Resolution.CLEARED
+    assert (ledger.see([5] * 10).id, ledger.alerts[0].status) == (1, Status.OPEN)
+    assert ledger.news == ["opened"]
+
+
+def test_an_attended_alert_waits_for_new_days_to_clear_it(ledger):
+    ledger.edit(ledger.see([7] * 3 + [5] * 10).with_(owner="Ada"))
+    for threshold in (6.0, 8.0):
+        assert ledger.see([7] * 3 + [5] * 10, threshold=threshold).active
+    alert = ledger.see([7] * 3 + [5] * 17, threshold=8.0)
+    assert (alert.id, alert.owner, alert.resolution) == (1, "Ada", Resolution.CLEARED)
+
+
+@pytest.mark.parametrize("refitted", [[5] * 30, [0] * 25 + [5] * 5, [5] * 12 + [0] * 10 + [5] * 8])
+def test_a_refit_that_moves_or_splits_the_spell_keeps_the_alert(ledger, refitted):
+    ledger.edit(ledger.see([0] * 10 + [5] * 20).with_(work_order="WO-1"))
+    alert = ledger.see(refitted)
+    assert (alert.id, alert.active, alert.work_order) == (1, True, "WO-1")
+
+
+def test_a_dismissed_alert_is_quiet_until_clearly_worse(ledger):
+    values = [4] * 5
+    ledger.edit(ledger.see(values).ended(day(4), None, "Ada"))
+    for more in ([5.5] * 5, [0] * 20, [4.5] * 5):  # even a later spell
+        values += more
+        assert ledger.see(values).status is Status.DISMISSED
+    alert = ledger.see(values + [6.5] * 3)
+    assert (alert.id, alert.status, ledger.news) == (1, Status.OPEN, ["opened", "reopened"])
+
+
+def test_a_dismissal_does_not_cover_a_new_part(ledger):
+    ledger.edit(ledger.see([4] * 5).ended(day(4), None, "Ada"))
+    assert ledger.see([4] * 5 + [0] * 9 + [4], events=[event(6, EventKind.REPLACEMENT)]).id == 2
+
+
+def test_calling_it_cleared_stands_until_it_is_seen_hot_again(ledger):
+    ledger.edit(ledger.see([5] * 5).ended(day(4), Resolution.CLEARED, "Ada"))
+    assert not ledger.see([5] * 5 + [NAN]).active
+    assert ledger.see([5] * 5 + [NAN, 5]).active and len(ledger.alerts) == 1
+
+
+def test_the_log_resolves_an_alert_and_its_correction_reopens_it(ledger):
+    values = [5] * 5 + [NAN] * 4
+    assert ledger.see(values, events=[event(40)]).active  # only planned
+    assert ledger.see(values, events=[event(5, EventKind.SERVICE)]).active
+    alert = ledger.see(values, events=[event(5, EventKind.FAILURE)])
+    assert (alert.resolution, alert.closed) == (Resolution.FAILED, day(5))
+    assert ledger.see(values).active and len(ledger.alerts) == 1
+
+
+@pytest.mark.parametrize(("after", "came_down"), [(0.5, True), (5.5, False)])
+def test_it_shows_whether_a_repair_helped_though_the_baseline_is_new(ledger, after, came_down):
+    def see(days):
+        own = [6] * 10 + [after] * days
+        return ledger.see([6] * 10 + [0] * days, own=own, events=[event(9)])
+
+    assert see(6).aftermath is None
+    assert see(7).aftermath.came_down is came_down
+    assert ledger.news == ["still hot"] * (not came_down)
+
+
+@settings(max_examples=10)
+@given(st.lists(st.tuples(st.sampled_from([0, 5, NAN]), st.integers(1, 9)), min_size=1, max_size=6))
+def test_piece_by_piece_gives_the_alerts_of_one_run(runs):
+    stepwise, whole, values = Ledger(), Ledger(), []
+    for level, days in runs:
+        values += [level] * days
+        witness = Witness(assess(values))
+        stepwise.apply(track(witness, stepwise.alerts, stepwise.known))
+        stepwise.known = day(len(values) - 1)
+    whole.apply(track(witness, [], None))
+    one, other = ([(a.opened, a.last_seen, a.closed) for a in e.alerts] for e in (stepwise, whole))
+    assert one == other
+
+
+@pytest.mark.parametrize(
+    ("size", "rise", "headroom", "severity"),
+    [
+        (3, 1, 20, Severity.LOW),
+        (5, None, None, Severity.MEDIUM),
+        (3, 2.5, None, Severity.MEDIUM),
+        (3, 0, 4, Severity.MEDIUM),
+        (3, 0, -1, Severity.HIGH),
+        (9, 3, 1, Severity.HIGH),
+    ],
+)
+def test_severity_comes_from_size_trend_and_headroom(size, rise, headroom, severity):
+    assert grade(size, rise, headroom)[0] is severity
+
+
+def test_a_turbine_behind_its_farm_is_one_alert_until_it_catches_up(ledger):
+    def see(own, others):
+        silences = turbines_behind({"T1": day(own), "T2": day(others)})
+        ledger.apply(track_silences("farm", silences, ledger.alerts, day(others)))
+
+    see(0, 2)
+    assert not ledger.alerts
+    see(0, 3)
+    see(0, 9)
+    (alert,) = ledger.alerts
+    assert (alert.problem, alert.turbine) == (Problem.SILENT_TURBINE, "T1")
+    assert "9 days behind" in alert.evidence.sentence
+    see(9, 9)
+    assert ledger.alerts[0].resolution is Resolution.CLEARED
+    see(9, 20)
+    ledger.edit(ledger.alerts[1].ended(day(20), None, "Ada"))
+    see(9, 30)
+    assert (len(ledger.alerts), ledger.news) == (2, ["opened", "opened"])
