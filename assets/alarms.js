@@ -68,9 +68,9 @@
     return { alarm, healthy, healthyInAlarm, leads, falseAlerts, years: turbine.years };
   }
 
-  function scorecard(data, judged) {
-    const sum = (key) => judged.reduce((total, each) => total + each[key], 0);
-    const all = judged.flatMap((each) => each.leads);
+  function scorecard(data, evaluated) {
+    const sum = (key) => evaluated.reduce((total, each) => total + each[key], 0);
+    const all = evaluated.flatMap((each) => each.leads);
     const { replacement, repair, inspection } = data.cost;
     const saved = (lead) =>
       lead === null ? -replacement : ((replacement - repair) * lead) / data.longest_lead;
@@ -101,13 +101,13 @@
       });
     }
     return data.mondays.map((monday) => {
-      let [judged, inAlarm] = [0, 0];
+      let [evaluated, inAlarm] = [0, 0];
       for (let day = monday; day < monday + 7; day++) {
         if ((turbine.score[day] ?? null) === null) continue;
-        judged += 1;
+        evaluated += 1;
         inAlarm += alarm[day] ? 1 : 0;
       }
-      return judged ? inAlarm / judged : null;
+      return evaluated ? inAlarm / evaluated : null;
     });
   }
 

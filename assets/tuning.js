@@ -123,17 +123,17 @@
       pending = false;
       if (!isShown()) return;
       const thresholds = Object.fromEntries(data.turbines.map((t) => [t.name, thresholdOf(t)]));
-      const judged = new Map(inScope().map((t) => [t, judge(data, t, thresholds[t.name])]));
+      const evaluated = new Map(inScope().map((t) => [t, judge(data, t, thresholds[t.name])]));
       const level = thresholds[own.name] ?? low;
       const rates = data.turbines.map((turbine, row) => {
         const threshold = thresholds[turbine.name];
         if (threshold === turbine.threshold) return savedRates[row];
-        const weekly = weeklyRates(data, turbine, threshold, judged.get(turbine).alarm);
+        const weekly = weeklyRates(data, turbine, threshold, evaluated.get(turbine).alarm);
         return weekly.map((rate, week) => (savedRates[row][week] === null ? null : Math.round(100 * rate)));
       });
       showControls(level);
-      showScorecard(scorecard(data, [...judged.values()]), wholeFarm() ? "whole farm" : `${own.name} only`);
-      showTrace(data, own, level, judged.get(own).alarm);
+      showScorecard(scorecard(data, [...evaluated.values()]), wholeFarm() ? "whole farm" : `${own.name} only`);
+      showTrace(data, own, level, evaluated.get(own).alarm);
       const paint = () => isShown() && Plotly.restyle(plotIn(HEATMAP), { z: [rates] }, [0]);
       clearTimeout(painting);
       if (data.many) painting = setTimeout(paint, PAUSE);

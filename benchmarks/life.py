@@ -18,12 +18,12 @@ import pandas as pd
 
 from analytics.life.backtest import coverage, error
 from analytics.life.baselines import BASELINES
-from analytics.life.study import Study
+from analytics.life.study import LifeStudy
 from analytics.life.verdict import gain
 from analytics.simulation import STONY_MOOR, worn
 from analytics.workflows.importing.demo import import_scenario
 from analytics.workflows.life.training import analysed, train_life
-from analytics.workflows.life.trend import hindsight
+from analytics.workflows.life.trend import backtest
 from analytics.workspace import Workspace
 
 SIMULATED = {
@@ -69,7 +69,7 @@ def main() -> None:
             report_failures(studies)
 
 
-def measure(workspace: Workspace, farm: str, request: str) -> Study:
+def measure(workspace: Workspace, farm: str, request: str) -> LifeStudy:
     network, *pairs = request.split(",")
     settings = dict(pair.split("=", 1) for pair in pairs)
     as_published = settings.pop("as_published", "false") == "true"
@@ -95,7 +95,7 @@ def measure(workspace: Workspace, farm: str, request: str) -> Study:
 
 
 def report_trend(workspace: Workspace, farm: str) -> None:
-    past = hindsight(analysed(workspace, farm))
+    past = backtest(analysed(workspace, farm))
     if not past.foreseen:
         print("Trend: no date before any failure, or no temperature has a limit")
         return
@@ -105,7 +105,7 @@ def report_trend(workspace: Workspace, farm: str) -> None:
     print(f"false warnings in {past.false_warnings} of {past.healthy_weeks} healthy weeks")
 
 
-def report_failures(studies: list[Study]) -> None:
+def report_failures(studies: list[LifeStudy]) -> None:
     """Each cell is the error, the better baseline's error, and D_k, in days."""
     columns = {
         study.settings.title: {

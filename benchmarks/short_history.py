@@ -22,7 +22,7 @@ from analytics.alarms.episodes import episodes
 from analytics.alarms.rule import raise_alarms
 from analytics.detectors import DEFAULT, make_detector
 from analytics.detectors.bank import IndicatorBank
-from analytics.evaluation.injection import Plot, plant
+from analytics.evaluation.injection import InjectedFault, plant
 from analytics.evaluation.windows import explained
 from analytics.farm import Farm, Period
 from analytics.simulation import HALCYON, KESTREL, Make, Scenario, build_farm
@@ -55,7 +55,7 @@ class Tally:
 
 
 def alarms(bank: IndicatorBank, farm: Farm) -> dict[str, pd.DataFrame]:
-    """By component, days by turbines: 1 in alarm, 0 if not, and NaN where not judged."""
+    """By component, days by turbines: 1 in alarm, 0 if not, and NaN where not evaluated."""
     found = {}
     for component in farm.components:
         if watched := [bank[s.name] for s in component.sensors if s.name in bank.signals]:
@@ -84,7 +84,7 @@ def measure(cases: Iterable[Case], seed: int) -> Tally:
             fault = Period.ending(rng.choice(monitored[length - 1 :].date), length)
             heated = farm
             for component in clean:
-                plots = [Plot(turbine, component, fault)]
+                plots = [InjectedFault(turbine, component, fault)]
                 heated = plant(heated, model.rated_kw, plots, SIZES.get(component, USUAL_SIZE))
             for component, alarm in alarms(detector.detect(model, heated), farm).items():
                 new = (alarm - clean[component]).loc[fault.days, turbine]

@@ -7,7 +7,7 @@ from datetime import date
 from functools import cached_property
 from urllib.parse import parse_qsl, quote, unquote, urlencode, urlsplit
 
-from analytics.alarms.findings import most_telling
+from analytics.alarms.findings import first_to_show
 from analytics.errors import WindwatchError
 from analytics.farm import Farm, Period
 from analytics.workflows.dates import as_date, as_period
@@ -127,7 +127,7 @@ class View:
         signal, week = self.query.get("signal"), self.day("week")
         days = Period(week, week).widened(after=6).overlap(self.farm.span) if week else None
         component = self.query.get("component", "")
-        return most_telling(self.results, days or self.period, self.turbine, component, signal)
+        return first_to_show(self.results, days or self.period, self.turbine, component, signal)
 
     def day(self, name: str) -> date | None:
         return as_date(self.query[name]) if name in self.query else None

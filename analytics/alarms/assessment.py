@@ -17,10 +17,10 @@ from analytics.quality.survey import DayState, Survey
 
 _MOST_TELLING = (
     DayState.DERATED,
-    DayState.JUDGED,
+    DayState.EVALUATED,
     DayState.SENSOR_FAULT,
     DayState.STOPPED,
-    DayState.NOT_JUDGED,
+    DayState.NOT_EVALUATED,
 )
 
 
@@ -80,20 +80,20 @@ class Assessment:
             self._alarms[signal] = raise_alarms(score, threshold, self.bank.rule, self.held)
         return self._alarms[signal]
 
-    def judged(self, signal: str) -> pd.DataFrame:
+    def evaluated(self, signal: str) -> pd.DataFrame:
         return self.bank[signal].score.notna()
 
     def states(self, signal: str) -> pd.DataFrame:
-        return self.survey.states(signal, self.judged(signal))
+        return self.survey.states(signal, self.evaluated(signal))
 
     def weekly(self, signal: str) -> pd.DataFrame:
-        """The share of judged samples above the threshold or, if the detector scores whole days,
-        of judged days in alarm."""
+        """The share of evaluated samples above the threshold or, if the detector scores whole days,
+        of evaluated days in alarm."""
         if signal not in self._weekly:
             indicator = self.bank[signal]
             share, weight = indicator.above, indicator.hours
             if share is None:
-                share, weight = self.alarms(signal) * 1.0, self.judged(signal)
+                share, weight = self.alarms(signal) * 1.0, self.evaluated(signal)
             elif self.saved(signal) and (samples := self.samples(signal)) is not None:
                 share = share_above(samples, self.threshold(signal))
             self._weekly[signal] = weekly_rate(share, weight)
@@ -112,7 +112,7 @@ class Assessment:
             state: np.add.reduceat(states.to_numpy() == state.value, starts, dtype=int)
             for state in DayState
         }
-        days[DayState.DERATED] = days[DayState.DERATED] > days[DayState.JUDGED]
+        days[DayState.DERATED] = days[DayState.DERATED] > days[DayState.EVALUATED]
         chosen = np.select(
             [days[state] > 0 for state in _MOST_TELLING], range(len(_MOST_TELLING)), -1
         )

@@ -15,7 +15,7 @@ WEEK = 7 * DAY
 WORSE_BY = 1.0  # °C in a week
 TREND_DAYS = 14
 FEWEST_DAYS = 5  # for a trend
-RECENT_DAYS = 3  # judged days that a size is the mean of
+RECENT_DAYS = 3  # evaluated days that a size is the mean of
 
 
 class Severity(IntEnum):
@@ -44,7 +44,7 @@ class Finding:
     size: float  # °C above expected
     change: float | None  # °C a week
     since: date
-    last_judged: date
+    last_evaluated: date
     trend: Trend
     severity: Severity
 
@@ -67,17 +67,17 @@ def findings(assessment: Assessment, day: date) -> list[Finding]:
 
 
 def unseen(assessment: Assessment, day: date) -> dict[str, str]:
-    """Turbines of which nothing was judged in the week up to `day`, each with the reason."""
+    """Turbines of which nothing was evaluated in the week up to `day`, each with the reason."""
     today = pd.Timestamp(day, tz="UTC")
     week = slice(today - WEEK + DAY, today)
-    judged = worst(assessment.judged(signal).loc[week] for signal in assessment.signals).any()
-    if judged.all():
+    evaluated = worst(assessment.evaluated(signal).loc[week] for signal in assessment.signals).any()
+    if evaluated.all():
         return {}
     states = assessment.states(assessment.signals[0]).loc[week]
-    return {turbine: states[turbine].mode().iloc[0] for turbine in judged.index[~judged]}
+    return {turbine: states[turbine].mode().iloc[0] for turbine in evaluated.index[~evaluated]}
 
 
-def most_telling(
+def first_to_show(
     assessment: Assessment,
     period: Period,
     turbine: str | None = None,
@@ -106,10 +106,10 @@ def most_telling(
 def weekly_rise(sizes: pd.Series) -> float | None:
     """°C a week, by a line through the last of these days."""
     lately = sizes.to_numpy()[-TREND_DAYS:]
-    judged = np.flatnonzero(~np.isnan(lately))
-    if len(judged) < FEWEST_DAYS:
+    evaluated = np.flatnonzero(~np.isnan(lately))
+    if len(evaluated) < FEWEST_DAYS:
         return None
-    return round(7 * float(np.polyfit(judged, lately[judged], 1)[0]), 2)
+    return round(7 * float(np.polyfit(evaluated, lately[evaluated], 1)[0]), 2)
 
 
 def _finding(
@@ -132,5 +132,5 @@ def _finding(
     else:
         trend = Trend.WORSE if (change or 0) >= WORSE_BY else Trend.ONGOING
     severity = Severity.of(size) if now else Severity.NONE
-    last_judged = sizes[signal].index[-1].date()
-    return Finding(turbine, component, signal, size, change, since, last_judged, trend, severity)
+    last_evaluated = sizes[signal].index[-1].date()
+    return Finding(turbine, component, signal, size, change, since, last_evaluated, trend, severity)

@@ -8,11 +8,11 @@ import numpy as np
 from analytics.alarms.assessment import Assessment
 from analytics.farm import DAY, Event
 
-COOL_DAYS = 7  # judged, at full load and out of alarm, before a spell is over
+COOL_DAYS = 7  # evaluated, at full load and out of alarm, before a spell is over
 
 
 @dataclass(frozen=True)
-class Spell:
+class AlarmPeriod:
     first: date
     last: date  # the last day that was seen hot
     over: date | None = None
@@ -20,7 +20,7 @@ class Spell:
 
 
 @dataclass(frozen=True)
-class Course:
+class AlarmHistory:
     """One component of one turbine, day by day. A day that was not seen is neither hot nor cool."""
 
     days: np.ndarray  # of dates
@@ -39,7 +39,7 @@ class Course:
         cool = self.cool_days(after)
         return cool[COOL_DAYS - 1] if len(cool) >= COOL_DAYS else None
 
-    def spells(self) -> list[Spell]:
+    def spells(self) -> list[AlarmPeriod]:
         hot = self.days[self.hot]
         if not len(hot):
             return []
@@ -48,15 +48,15 @@ class Course:
         breaks = np.flatnonzero((cool_between >= COOL_DAYS) | (np.diff(renewed) > 0)) + 1
         return [self.ending(run[0], run[-1]) for run in np.split(hot, breaks)]
 
-    def ending(self, first: date, last: date) -> Spell:
+    def ending(self, first: date, last: date) -> AlarmPeriod:
         """What became of a spell that was last seen on `last`."""
         cooled = self.cooled(last)
         if renewal := self.renewal(last, cooled or date.max):
-            return Spell(first, last, renewal.start.date(), renewal)
-        return Spell(first, last, cooled)
+            return AlarmPeriod(first, last, renewal.start.date(), renewal)
+        return AlarmPeriod(first, last, cooled)
 
 
-def courses(assessment: Assessment) -> dict[tuple[str, str], Course]:
+def alarm_histories(assessment: Assessment) -> dict[tuple[str, str], AlarmHistory]:
     """By turbine and component."""
     farm, held = assessment.farm, assessment.held.to_numpy(bool)
     days = np.array(farm.span.days.date)
@@ -66,19 +66,19 @@ def courses(assessment: Assessment) -> dict[tuple[str, str], Course]:
     found = {}
     for component in assessment.components:
         views = [_seen(assessment, sensor.name, held) for sensor in component.sensors]
-        alarm, hot, judged = np.any(views, axis=0)
-        cool = judged & ~alarm & ~held
+        alarm, hot, evaluated = np.any(views, axis=0)
+        cool = evaluated & ~alarm & ~held
         for at, turbine in enumerate(farm.turbine_names):
             own = tuple(each for each in renewals if each.concerns(turbine, component.name))
-            found[turbine, component.name] = Course(
+            found[turbine, component.name] = AlarmHistory(
                 days, alarm[:, at], hot[:, at], cool[:, at], own
             )
     return found
 
 
 def _seen(assessment: Assessment, signal: str, held: np.ndarray) -> tuple[np.ndarray, ...]:
-    """In alarm, hot, and judged. An alarm merely carried over a gap or a derate is not hot."""
+    """In alarm, hot, and evaluated. An alarm merely carried over a gap or a derate is not hot."""
     score = assessment.bank[signal].score.to_numpy()
-    alarm, judged = assessment.alarms(signal).to_numpy(), ~np.isnan(score)
+    alarm, evaluated = assessment.alarms(signal).to_numpy(), ~np.isnan(score)
     above = score > assessment.threshold(signal).to_numpy()
-    return alarm, alarm & (above | (judged & ~held)), judged
+    return alarm, alarm & (above | (evaluated & ~held)), evaluated

@@ -42,7 +42,7 @@ class Resolution(StrEnum):
 
 
 class Trace(Frozen):
-    """°C above expected on consecutive days; None where not judged."""
+    """°C above expected on consecutive days; None where not evaluated."""
 
     first: date
     values: tuple[float | None, ...]
@@ -63,7 +63,7 @@ class Evidence(Frozen):
     trace: Trace | None = None
 
 
-class Aftermath(Frozen):
+class RepairCheck(Frozen):
     """Whether a repair brought the temperature down."""
 
     came_down: bool
@@ -95,7 +95,7 @@ class Alert(Frozen):
     snoozed_until: date | None = None
     first_evidence: Evidence = Field(repr=False)
     evidence: Evidence = Field(repr=False)
-    aftermath: Aftermath | None = Field(None, repr=False)
+    aftermath: RepairCheck | None = Field(None, repr=False)
     repair_event: int | None = None
     case_event: int | None = None
 
@@ -111,13 +111,13 @@ class Alert(Frozen):
         return self.status in (Status.OPEN, Status.ACKNOWLEDGED)
 
     @property
-    def unmended(self) -> bool:
+    def repair_failed(self) -> bool:
         """Resolved by a repair that did not help, whose new baseline now hides the heat."""
         return self.aftermath is not None and not self.aftermath.settled
 
     @property
     def standing(self) -> bool:
-        return self.active or self.unmended
+        return self.active or self.repair_failed
 
     @property
     def attended(self) -> bool:
@@ -141,7 +141,7 @@ class Alert(Frozen):
 
     def course(self, last_day: date) -> str:
         """How it has moved in the week up to the farm's `last_day` of data."""
-        if self.unmended:
+        if self.repair_failed:
             return "still hot"
         if not self.active:
             if not (self.resolution and self.closed and last_day - self.closed < WEEK):
@@ -152,7 +152,7 @@ class Alert(Frozen):
         if self.cooling:
             return "out of alarm"
         if self.problem is Problem.HEAT and (last_day - self.last_seen).days > 2:
-            return "not judged"
+            return "not evaluated"
         return "worse" if (self.evidence.rise or 0) >= WORSE_BY else "ongoing"
 
     def ended(self, day: date, resolution: Resolution | None, by: str = "") -> "Alert":

@@ -9,7 +9,7 @@ import pandas as pd
 
 from analytics.alarms.assessment import Assessment
 from analytics.alarms.findings import RECENT_DAYS, TREND_DAYS, Severity, weekly_rise
-from analytics.alerts.alert import Aftermath, Alert, Evidence, Trace
+from analytics.alerts.alert import Alert, Evidence, RepairCheck, Trace
 from analytics.detectors.reference import farm_reference
 from analytics.diagnosis.heat import diagnose
 from analytics.farm import DAY, Period
@@ -17,7 +17,7 @@ from analytics.farm import DAY, Period
 PLOTTED_DAYS = 90
 FAST_RISE = 2.0  # °C a week
 LITTLE_HEADROOM = 5.0  # °C
-AFTERMATH_DAYS = 7  # judged, on either side of a repair
+REPAIR_CHECK_DAYS = 7  # evaluated, on either side of a repair
 STILL_HOT = 2.0  # °C; less is within what a new part may differ by
 NORMAL_DAYS = 365  # before an alert, for the level that was normal
 
@@ -47,7 +47,7 @@ class _Mending:
 
 
 @dataclass(frozen=True)
-class Witness:
+class EvidenceReader:
     """Reads evidence from an assessment, and nothing later than the day asked about."""
 
     assessment: Assessment
@@ -81,10 +81,12 @@ class Witness:
         )
 
     def still_hot(self, alert: Alert, renewed: date) -> bool:
-        """In the latest week that was judged since the repair."""
+        """In the latest week that was evaluated since the repair."""
         if not (mending := self._mending(alert, renewed)):
             return False
-        return bool(mending.after.tail(AFTERMATH_DAYS).median() > max(mending.was / 2, STILL_HOT))
+        return bool(
+            mending.after.tail(REPAIR_CHECK_DAYS).median() > max(mending.was / 2, STILL_HOT)
+        )
 
     def _mending(self, alert: Alert, renewed: date) -> _Mending | None:
         """A new baseline takes any level for normal, so this looks at the model's own residual."""
@@ -97,17 +99,17 @@ class Witness:
         excess = own[alert.turbine] - farm_reference(own, results.farm)[alert.turbine].fillna(0)
         at_full_load = excess.mask(results.held[alert.turbine].reindex(excess.index)).dropna()
         after = at_full_load.loc[repair + DAY :]
-        before = excess.loc[:repair].dropna().tail(AFTERMATH_DAYS)
-        if len(after) < AFTERMATH_DAYS or before.empty:
+        before = excess.loc[:repair].dropna().tail(REPAIR_CHECK_DAYS)
+        if len(after) < REPAIR_CHECK_DAYS or before.empty:
             return None
         return _Mending(excess, float(before.median()), after)
 
-    def aftermath(self, alert: Alert, renewed: date) -> Aftermath | None:
-        """None until a week has been judged since the repair."""
+    def aftermath(self, alert: Alert, renewed: date) -> RepairCheck | None:
+        """None until a week has been evaluated since the repair."""
         if not (mending := self._mending(alert, renewed)):
             return None
         results, signal = self.assessment, alert.evidence.signal
-        excess, was, after = mending.excess, mending.was, mending.after.head(AFTERMATH_DAYS)
+        excess, was, after = mending.excess, mending.was, mending.after.head(REPAIR_CHECK_DAYS)
         now, repair = float(after.median()), pd.Timestamp(renewed, tz="UTC")
         came_down = now <= max(was, 0) / 2
         verdict = "The temperature came down" if came_down else "The temperature did not come down"
@@ -117,7 +119,7 @@ class Witness:
         )
         shown = excess.loc[: after.index[-1]].tail(PLOTTED_DAYS)
         alarm = results.alarms(signal)[alert.turbine].loc[:repair]
-        return Aftermath(came_down=came_down, sentence=sentence, trace=_trace(shown, alarm))
+        return RepairCheck(came_down=came_down, sentence=sentence, trace=_trace(shown, alarm))
 
 
 def _trace(sizes: pd.Series, alarm: pd.Series) -> Trace:

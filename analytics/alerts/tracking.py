@@ -6,9 +6,9 @@ from dataclasses import dataclass
 from datetime import date, timedelta
 
 from analytics.alarms.findings import Severity
-from analytics.alarms.periods import Course, Spell, courses
+from analytics.alarms.periods import AlarmHistory, AlarmPeriod, alarm_histories
 from analytics.alerts.alert import Alert, Evidence, Note, Problem, Resolution, Status, Update
-from analytics.alerts.evidence import Witness
+from analytics.alerts.evidence import EvidenceReader
 from analytics.farm import EventKind
 
 DAY = timedelta(days=1)
@@ -23,18 +23,20 @@ RESOLVED_BY = {
 }
 
 
-def track(witness: Witness, alerts: Iterable[Alert], known_until: date | None) -> list[Update]:
+def track(
+    reader: EvidenceReader, alerts: Iterable[Alert], known_until: date | None
+) -> list[Update]:
     """What changes, in order. Spells that were over by `known_until` are history: a new threshold
     or model adds no alert for them. Without it, the history after training is recorded."""
-    results = witness.assessment
+    results = reader.assessment
     since = known_until or min(results.bank.training.last, results.farm.span.last - DAY)
     by_place = defaultdict(list)
     for alert in sorted(alerts, key=lambda alert: alert.id):
         if alert.problem is Problem.HEAT:
             by_place[alert.turbine, alert.component].append(alert)
     updates = []
-    for place, course in courses(results).items():
-        tracker = _Tracker(witness, *place, course, since, live=known_until is not None)
+    for place, course in alarm_histories(results).items():
+        tracker = _Tracker(reader, *place, course, since, live=known_until is not None)
         own = by_place[place]
         before = {alert.id: alert for alert in own}
         followed = [*map(Update, own[:-1]), *tracker.follow(own[-1] if own else None)]
@@ -49,16 +51,16 @@ def track(witness: Witness, alerts: Iterable[Alert], known_until: date | None) -
 class _Tracker:
     """Of one component of one turbine."""
 
-    witness: Witness
+    reader: EvidenceReader
     turbine: str
     component: str
-    course: Course
+    course: AlarmHistory
     since: date
     live: bool  # whether what has come and gone is news, rather than old history
 
     @property
     def today(self) -> date:
-        return self.witness.assessment.farm.span.last
+        return self.reader.assessment.farm.span.last
 
     def follow(self, latest: Alert | None) -> list[Update]:
         spells, updates = self.course.spells(), []
@@ -79,35 +81,35 @@ class _Tracker:
     def look_back(self, update: Update, latest: bool) -> Update:
         """A week after a failure, repair or replacement: did the temperature come down? If it has
         not, the `latest` alert of its place stands until it does, or somebody accepts it."""
-        alert, witness = update.alert, self.witness
+        alert, reader = update.alert, self.reader
         renewal = self.course.renewal(alert.opened)
         day = renewal.finish.date() if renewal else None
-        if alert.unmended and not (day and witness.still_hot(alert, day)):
+        if alert.repair_failed and not (day and reader.still_hot(alert, day)):
             return update.then(alert.settled(), Note("came down", "It no longer runs hot."))
         if alert.resolution not in _MENDED or alert.aftermath or not day:
             return update
-        if not (aftermath := witness.aftermath(alert, day)):
+        if not (aftermath := reader.aftermath(alert, day)):
             return update
-        if not aftermath.came_down and latest and witness.still_hot(alert, day):
+        if not aftermath.came_down and latest and reader.still_hot(alert, day):
             aftermath = aftermath.model_copy(update={"settled": False})
         action = "came down" if aftermath.came_down else "still hot"
         note = Note(action, aftermath.sentence, news=self.live and not aftermath.came_down)
         return update.then(alert.with_(aftermath=aftermath), note)
 
-    def _belongs(self, spell: Spell, alert: Alert) -> bool:
+    def _belongs(self, spell: AlarmPeriod, alert: Alert) -> bool:
         if alert.status is Status.DISMISSED:
             renewed = self.course.renewal(alert.opened, spell.first - DAY)
             return not renewed and spell.first <= alert.last_seen + DISMISSAL_LASTS
         return spell.first <= (alert.closed or alert.last_seen)
 
-    def _evidence(self, spell: Spell, brief: bool = False) -> Evidence:
-        return self.witness.evidence(self.turbine, self.component, spell.last, brief)
+    def _evidence(self, spell: AlarmPeriod, brief: bool = False) -> Evidence:
+        return self.reader.evidence(self.turbine, self.component, spell.last, brief)
 
-    def _open(self, spell: Spell) -> Update:
+    def _open(self, spell: AlarmPeriod) -> Update:
         past = spell.over is not None
         evidence = self._evidence(spell, brief=past)
         alert = Alert(
-            farm=self.witness.assessment.farm.name,
+            farm=self.reader.assessment.farm.name,
             turbine=self.turbine,
             component=self.component,
             opened=spell.first,
@@ -119,7 +121,7 @@ class _Tracker:
         news = not past and (self.live or bool(self.course.alarm[-1]))
         return self._settle(Update(alert, (Note("opened", evidence.sentence, news),)), spell)
 
-    def _carry_on(self, alert: Alert, spell: Spell, notes: tuple[Note, ...] = ()) -> Update:
+    def _carry_on(self, alert: Alert, spell: AlarmPeriod, notes: tuple[Note, ...] = ()) -> Update:
         update = Update(alert, notes)
         if alert.status is Status.DISMISSED:
             return self._unless_worse(update, spell)
@@ -134,7 +136,7 @@ class _Tracker:
             return self._lapse(update.alert, update.notes)
         return self._settle(self._refreshed(update, self._evidence(spell)), spell)
 
-    def _unless_worse(self, update: Update, spell: Spell) -> Update:
+    def _unless_worse(self, update: Update, spell: AlarmPeriod) -> Update:
         alert = update.alert.with_(last_seen=max(update.alert.last_seen, spell.last))
         if spell.over is None:
             was, evidence = alert.evidence.size or 0, self._evidence(spell)
@@ -161,7 +163,7 @@ class _Tracker:
         if not alert.active:
             return update
         if renewal := self.course.renewal(alert.opened):
-            spell = Spell(alert.opened, alert.last_seen, renewal.start.date(), renewal)
+            spell = AlarmPeriod(alert.opened, alert.last_seen, renewal.start.date(), renewal)
             return self._settle(update, spell)
         disproved = alert.opened > self.today or len(self.course.cool_days(alert.opened - DAY))
         if disproved and not alert.attended:
@@ -170,7 +172,7 @@ class _Tracker:
         update = self._settle(update, self.course.ending(alert.opened, alert.last_seen))
         return update if disproved else update.then(update.alert.with_(cooling=False))
 
-    def _settle(self, update: Update, spell: Spell) -> Update:
+    def _settle(self, update: Update, spell: AlarmPeriod) -> Update:
         alert = update.alert
         if spell.over is None:
             return update.then(alert.with_(cooling=not self.course.alarm[-1]))
@@ -178,5 +180,5 @@ class _Tracker:
             resolution = RESOLVED_BY[event.kind]
             words = f"The log has a {event.kind.replace('_', ' ')} on {spell.over}. {event.remarks}"
         else:
-            resolution, words = Resolution.CLEARED, "It has run cool for a week of judged days."
+            resolution, words = Resolution.CLEARED, "It has run cool for a week of evaluated days."
         return update.then(alert.ended(spell.over, resolution), Note("resolved", words.strip()))

@@ -7,7 +7,14 @@ import numpy as np
 from analytics.classify.dataset import Dataset, Part, build_dataset
 from analytics.classify.inference import fault_probability
 from analytics.classify.labels import label_source
-from analytics.classify.record import FS_RF, SELECTORS, Classifier, Confusion, Labelled, Outcome
+from analytics.classify.record import (
+    FS_RF,
+    SELECTORS,
+    Classifier,
+    Confusion,
+    Labelled,
+    SelectorResult,
+)
 from analytics.classify.settings import ClassifierSettings
 from analytics.errors import WindwatchError
 from analytics.farm import Farm
@@ -108,8 +115,8 @@ def _outcome(
     selection: Selection,
     confusion: Confusion | None = None,
     epoch: int | None = None,
-) -> Outcome:
-    return Outcome(
+) -> SelectorResult:
+    return SelectorResult(
         weights=dict(zip(data.signals, selection.weights.tolist(), strict=True)),
         kept=tuple(data.signals[column] for column in selection.kept),
         confusion=confusion,

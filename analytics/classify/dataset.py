@@ -89,7 +89,7 @@ def build_dataset(farm: Farm, settings: ClassifierSettings, progress: Progress =
     rows, values = pd.concat(tables, ignore_index=True), np.concatenate(blocks)
     del blocks
 
-    seen = rows.loc[rows["judged"], "episode"].value_counts()
+    seen = rows.loc[rows["evaluated"], "episode"].value_counts()
     found = [each for number, each in enumerate(found) if seen.get(number, 0) >= FEWEST_WINDOWS]
     labels.require_enough(farm, settings, found)
     time = rows["time"].quantile(labels.TRAINING_SHARE).floor(farm.step)
@@ -97,7 +97,7 @@ def build_dataset(farm: Farm, settings: ClassifierSettings, progress: Progress =
     faulty = rows["episode"].to_numpy() >= 0
     part = _parts(rows, faulty, test_from, (settings.longest_gap + EITHER_SIDE) * farm.step)
 
-    learned = pd.DataFrame(values[(part == Part.TRAINING) & rows["judged"]], dtype=float)
+    learned = pd.DataFrame(values[(part == Part.TRAINING) & rows["evaluated"]], dtype=float)
     useful = (learned.notna().mean() >= LEAST_COVERAGE) & (learned.max() > learned.min())
     if len(learned) and not useful.any():
         raise WindwatchError(
@@ -126,7 +126,7 @@ def _labelled(
 ) -> tuple[pd.DataFrame, np.ndarray]:
     """One turbine's rows of known condition; `episode` is a position in `found`, or -1."""
     times = farm.span.grid(farm.step)
-    values, judged = read_filled(farm, turbine, names, farm.span, rated_kw, settings)
+    values, evaluated = read_filled(farm, turbine, names, farm.span, rated_kw, settings)
     episode = np.full(len(times), -1)
     for number, each in enumerate(found):
         if each.turbine == turbine:
@@ -134,7 +134,9 @@ def _labelled(
     every = math.ceil(values.size * len(farm.turbines) / MOST_CELLS)
     kept = np.arange(len(times)) // (6 * settings.window) % every == 0
     kept &= ~np.isnan(values).all(axis=1) & ((episode >= 0) | ~labels.unknown(farm, turbine, times))
-    table = pd.DataFrame({"turbine": turbine, "time": times, "episode": episode, "judged": judged})
+    table = pd.DataFrame(
+        {"turbine": turbine, "time": times, "episode": episode, "evaluated": evaluated}
+    )
     return table[kept], values[kept]
 
 
@@ -146,7 +148,7 @@ def _parts(
     part = np.select([ahead > reach, ahead <= pd.Timedelta(0)], [Part.TRAINING, Part.TEST], -1)
     for label in (False, True):  # the latest of each class decide when training stops
         own = (part == Part.TRAINING) & (faulty == label)
-        if len(times := rows.loc[own & rows["judged"], "time"]):
+        if len(times := rows.loc[own & rows["evaluated"], "time"]):
             part[own & (rows["time"] > times.quantile(1 - VALIDATION_SHARE))] = Part.VALIDATION
     return part
 
@@ -157,7 +159,7 @@ def _sequence_ends(
     """No sequence spans a long gap, two turbines or two parts."""
     breaks = (rows["time"].diff() != step) | (rows["turbine"] != rows["turbine"].shift())
     run = (breaks | (np.diff(part, prepend=-1) != 0)).cumsum()
-    whole = (run == run.shift(length - 1)) & rows["judged"]
+    whole = (run == run.shift(length - 1)) & rows["evaluated"]
     return {each: np.flatnonzero(whole & (part == each)) for each in Part}
 
 

@@ -56,7 +56,7 @@ class Confusion(Frozen):
         }
 
 
-class Outcome(Frozen):
+class SelectorResult(Frozen):
     """One selector, and the GRU trained on its signals; none is where it kept none."""
 
     weights: dict[str, float]  # by signal
@@ -80,8 +80,8 @@ class Classifier(Frozen):
     span: Period
     episodes: tuple[Labelled, ...]
     test_from: dict[str, AwareDatetime]  # by turbine
-    simplification: Outcome  # the first step of FS_RF
-    outcomes: dict[str, Outcome]  # by selector
+    simplification: SelectorResult  # the first step of FS_RF
+    outcomes: dict[str, SelectorResult]  # by selector
     commoner_class: Confusion  # of always answering what is commoner in training
     mean: tuple[float, ...]  # of each of `signals`, in training
     std: tuple[float, ...]
@@ -107,9 +107,9 @@ class Classifier(Frozen):
         length, rated_kw = self.settings.window, self.rated_kw.get(turbine)
         read = period.widened(before=math.ceil(length * farm.step / DAY) + 1)
         times = read.grid(farm.step)
-        values, judged = read_filled(farm, turbine, self.signals, read, rated_kw, self.settings)
+        values, evaluated = read_filled(farm, turbine, self.signals, read, rated_kw, self.settings)
         ends = window_ends(is_covered(values), length)
         hourly = times - times.floor("h") < min(farm.step, HOUR)
-        ends = ends[(judged & hourly & period.holds(times))[ends]]
+        ends = ends[(evaluated & hourly & period.holds(times))[ends]]
         examples = Examples(scaled(values, np.array(self.mean), np.array(self.std)), ends, length)
         return pd.Series(fault_probability(weights, examples), times[ends])

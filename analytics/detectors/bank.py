@@ -10,7 +10,7 @@ from analytics.farm import Period
 
 @dataclass(frozen=True)
 class AlarmRule:
-    """An alarm starts after `persistence` judged days in a row above the threshold, and ends on
+    """An alarm starts after `persistence` evaluated days in a row above the threshold, and ends on
     a day at or below `off_share` of it."""
 
     persistence: int = 1
@@ -19,12 +19,12 @@ class AlarmRule:
 
 @dataclass(frozen=True)
 class Indicator:
-    """One member's view of one signal. Frames are days by turbines, NaN where not judged."""
+    """One member's view of one signal. Frames are days by turbines, NaN where not evaluated."""
 
     score: pd.DataFrame  # in the bank's unit; what the threshold is compared with
     size: pd.DataFrame  # °C above expected
     own: pd.DataFrame  # °C above the turbine's own model, before the farm reference is taken off
-    hours: pd.DataFrame  # judged; 0 where none
+    hours: pd.DataFrame  # evaluated; 0 where none
     threshold: pd.Series  # the default, by turbine
     pm: pd.Series  # root mean square of the indicator in training, °C, by turbine
     above: pd.DataFrame | None = None  # share of samples above the default, if rates are per sample

@@ -130,7 +130,7 @@ class Detector(ABC, Generic[S, M]):
 
     @abstractmethod
     def residuals(self, model: M, farm: Farm, turbine: str, period: Period) -> pd.DataFrame:
-        """Measured minus expected in °C, in columns of (signal, member), NaN where not judged.
+        """Measured minus expected in °C, in columns of (signal, member), NaN where not evaluated.
 
         Uses this turbine's data alone. A day's values are the same in whichever period it lies.
         Every signal has the main member.

@@ -18,7 +18,7 @@ Mask = NDArray[np.bool_]
 THRESHOLD = 2.3  # spreads
 OFF_SHARE = 0.8
 
-# These spans count a sensor's own judged, healthy days, so neither a gap nor a fault uses them up.
+# These spans count a sensor's own evaluated, healthy days, so neither a gap nor a fault uses them up.
 BASELINE_DAYS = 365
 FEWEST_DAYS = 5  # before a new baseline is used
 SETTLING_DAYS = 10  # a baseline this short doubles the variance
@@ -45,8 +45,8 @@ UNEVEN_SHIFT = 0.25  # the share by which turbines differ in a shift that they a
 class Days:
     """What the chart is drawn from: days by turbines by sensors."""
 
-    residual: Array  # °C, NaN where not judged
-    hours: Array  # judged, counted for more under load
+    residual: Array  # °C, NaN where not evaluated
+    hours: Array  # evaluated, counted for more under load
     renewed: Mask  # the part or its sensor may be another one from here on
     left_out: Mask  # known not to be normal
     training: Mask  # by day only
@@ -110,21 +110,21 @@ class Weather:
 
 
 def chart(days: Days) -> tuple[Array, Array]:
-    """Each day's score in spreads, and its size in °C; NaN where not judged."""
+    """Each day's score in spreads, and its size in °C; NaN where not evaluated."""
     shape = days.residual.shape[1:]
-    judged = ~np.isnan(days.residual) & ~days.renewed
+    evaluated = ~np.isnan(days.residual) & ~days.renewed
     baseline, weather = Baseline(shape), Weather(_first_variance(days))
     variances = deque([weather.unshared], SPREAD_LAG + 1)
     level, size, shift, quarantine = np.zeros((4, *shape))
-    scores, sizes = np.full((2, *judged.shape), np.nan)
+    scores, sizes = np.full((2, *evaluated.shape), np.nan)
 
     for day, renewed in enumerate(days.renewed):
         baseline.renew(renewed)
         level[renewed] = size[renewed] = quarantine[renewed] = 0
-        residual = np.where(judged[day], days.residual[day], 0)
-        weight = judged[day] * days.hours[day] / (days.hours[day] + HALF_WEIGHT_HOURS)
+        residual = np.where(evaluated[day], days.residual[day], 0)
+        weight = evaluated[day] * days.hours[day] / (days.hours[day] + HALF_WEIGHT_HOURS)
         # Days left out cannot start a new baseline, so between two failures the old one serves.
-        ready = judged[day] & ((baseline.age >= FEWEST_DAYS) | days.left_out[day])
+        ready = evaluated[day] & ((baseline.age >= FEWEST_DAYS) | days.left_out[day])
         # Hot days teach nothing, unless the user has called them normal by training on them.
         healthy = ~days.left_out[day] & (days.training[day] | (quarantine == 0))
 

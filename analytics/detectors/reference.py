@@ -46,6 +46,6 @@ def peer_limits(farm: Farm, fewest_peers: int) -> list[str]:
     if not alone:
         return []
     return [
-        f"Too few peers to compare with for {', '.join(alone)}: each is judged against its own "
+        f"Too few peers to compare with for {', '.join(alone)}: each is evaluated against its own "
         "model alone, so a change in the weather or the whole farm may look like a fault."
     ]

@@ -112,7 +112,7 @@ def general_limits(farm: Farm, period: Period, unmodelled: dict[str, list[str]])
             "like a fault. Fit again once there is a year of data."
         )
     if period == farm.span:
-        limits.append("Learned from all the data, so no day has yet been judged independently.")
+        limits.append("Learned from all the data, so no day has yet been evaluated independently.")
     if not any(event.start < period.stop for event in farm.events):
         limits.append("No failure is logged in the training period, so all of it counts as normal.")
     if farm.main(Role.POWER) is None:

@@ -65,7 +65,7 @@ class DeadSensor:
 
 
 @dataclass(frozen=True)
-class Rise:
+class Onset:
     """A level that leaves its past on `first` and reaches its new height on `last`."""
 
     first: pd.Timestamp
@@ -106,11 +106,11 @@ def diagnose(assessment: Assessment, turbine: str, component: str, day: date) ->
         course = f"and has been rising since {since}"
     else:
         course = f"after a rise that began on {since}"
-    judged = assessment.bank[signal].score.loc[:today, turbine].last_valid_index()
-    if logged := [event.start for event in repairs if judged + DAY <= event.start < today + DAY]:
+    evaluated = assessment.bank[signal].score.loc[:today, turbine].last_valid_index()
+    if logged := [event.start for event in repairs if evaluated + DAY <= event.start < today + DAY]:
         verdict += (
             f" That was before the log's entry of {_in_words(max(logged), today)}; the alarm "
-            "stays until enough days since then can be judged."
+            "stays until enough days since then can be evaluated."
         )
     title = assessment.farm.signal(signal).title
     sentence = f"{title} is {sizes[signal]:.1f} °C above expected, {course}. {verdict.strip()}"
@@ -191,12 +191,12 @@ def _excess(assessment: Assessment, signal: str, turbine: str, days: slice) -> p
     return own[turbine] - farm_reference(own, assessment.farm)[turbine].fillna(0)
 
 
-def _fit_rise(excess: pd.Series, began: pd.Timestamp) -> Rise:
+def _fit_rise(excess: pd.Series, began: pd.Timestamp) -> Onset:
     """The step or ramp that fits best by least squares, of those that start by `began`."""
     excess = excess.dropna()
     starts = excess.index[1:][excess.index[1:] <= began]
     if len(excess) < FEWEST_DAYS or starts.empty:
-        return Rise(began, began, sudden=False)
+        return Onset(began, began, sudden=False)
     elapsed = (excess.index.to_numpy("M8[D]") - starts.to_numpy("M8[D]")[:, None]).astype(float)
     shapes = np.clip((elapsed + 1) / np.array(RISE_DAYS)[:, None, None], 0, 1)
     shapes -= shapes.mean(axis=2, keepdims=True)
@@ -208,11 +208,11 @@ def _fit_rise(excess: pd.Series, began: pd.Timestamp) -> Rise:
     errors[:-1] += 2 * np.log(ODDS) * noise
     errors[0] += 2 * np.log(ODDS) * noise
     length, start = np.unravel_index(errors.argmin(), errors.shape)
-    return Rise(starts[start], starts[start] + (RISE_DAYS[length] - 1) * DAY, bool(length == 0))
+    return Onset(starts[start], starts[start] + (RISE_DAYS[length] - 1) * DAY, bool(length == 0))
 
 
 def _verdict(
-    assessment: Assessment, turbine: str, excess: pd.DataFrame, signal: str, rise: Rise
+    assessment: Assessment, turbine: str, excess: pd.DataFrame, signal: str, rise: Onset
 ) -> tuple[Kind, str]:
     """What the other sensors say. In doubt it is overheating, the costlier thing to miss."""
     farm, today = assessment.farm, excess.index[-1]

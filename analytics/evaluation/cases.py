@@ -48,7 +48,7 @@ class Case:
 
 
 @dataclass(frozen=True)
-class Sighting:
+class IndicatorResult:
     """How one indicator saw a case."""
 
     signal: str
@@ -97,9 +97,9 @@ def healthy_days(farm: Farm, case: Case) -> pd.DatetimeIndex:
     return days[~explained(others, event.turbine, event.component, days) & ~case.faulty.holds(days)]
 
 
-def sightings(
+def indicator_results(
     assessment: Assessment, case: Case, signals: Sequence[str] | None = None, members: bool = True
-) -> list[Sighting]:
+) -> list[IndicatorResult]:
     """For the component's sensors, or those among `signals`; none if the turbine has no data."""
     farm, bank, event = assessment.farm, assessment.bank, case.event
     if event.turbine not in farm.turbine_names:
@@ -123,7 +123,9 @@ def sightings(
             if not bank.training.holds(event.start):
                 alarm = alarm[~bank.training.holds(alarm.index)]
             curves = roc(score.reindex(h0), score.reindex(case.faulty.days))
-            found.append(Sighting(signal, member, curves, lead_days(alarm, window, case.end)))
+            found.append(
+                IndicatorResult(signal, member, curves, lead_days(alarm, window, case.end))
+            )
     return found
 
 

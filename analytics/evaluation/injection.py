@@ -24,7 +24,7 @@ FEWEST_TURBINES = 4  # that each component is tried on, if the farm has them
 
 
 @dataclass(frozen=True)
-class Plot:
+class InjectedFault:
     """Where and when a fault is planted."""
 
     turbine: str
@@ -34,7 +34,7 @@ class Plot:
 
 class Trial(Frozen):
     """One planted fault. By sensor: the highest threshold that would have raised an alarm,
-    with the fault and without it. So any threshold can be judged without planting again."""
+    with the fault and without it. So any threshold can be evaluated without planting again."""
 
     turbine: str
     component: str
@@ -73,7 +73,7 @@ class Sensitivity(Frozen):
 
 
 def plant(
-    farm: Farm, rated_kw: Mapping[str, float | None], plots: Sequence[Plot], size: float
+    farm: Farm, rated_kw: Mapping[str, float | None], plots: Sequence[InjectedFault], size: float
 ) -> Farm:
     """The farm, with heat that grows evenly to `size` on every sensor of each plot's component."""
     power = farm.main(Role.POWER)
@@ -97,7 +97,7 @@ def plant(
     return replace(farm, reader=read)
 
 
-def plan(assessment: Assessment, days: int) -> Iterator[list[Plot]]:
+def plan(assessment: Assessment, days: int) -> Iterator[list[InjectedFault]]:
     """Rounds of plots that together try each component on several turbines.
 
     At no time has a turbine or a component two faults.
@@ -114,7 +114,7 @@ def plan(assessment: Assessment, days: int) -> Iterator[list[Plot]]:
             period = Period.ending(farm.span.last - timedelta(days=slot * days), days)
             for place, component in enumerate(components):
                 if (paired := (place + turn) % turns) < len(turbines):
-                    plots.append(Plot(turbines[paired], component, period))
+                    plots.append(InjectedFault(turbines[paired], component, period))
         if fair := [plot for plot in plots if _is_fair(assessment, plot)]:
             yield fair
 
@@ -163,7 +163,11 @@ def measure_sensitivity(
 
 
 def _detect_again(
-    detector: AnyDetector, model: Model, farm: Farm, plots: Sequence[Plot], stored: Residuals
+    detector: AnyDetector,
+    model: Model,
+    farm: Farm,
+    plots: Sequence[InjectedFault],
+    stored: Residuals,
 ) -> IndicatorBank:
     days = Period(min(plot.period.first for plot in plots), farm.span.last)
     changed = {plot.turbine for plot in plots}
@@ -184,17 +188,19 @@ def _detect_again(
     return detector.indicators(model, farm, Residuals(samples, by_day))
 
 
-def _is_fair(assessment: Assessment, plot: Plot) -> bool:
-    """Healthy by the log, and judged on half of the days when the fault is largest."""
+def _is_fair(assessment: Assessment, plot: InjectedFault) -> bool:
+    """Healthy by the log, and evaluated on half of the days when the fault is largest."""
     days = plot.period.days
-    judged = max(
-        assessment.judged(signal).loc[days[-10:], plot.turbine].sum()
+    evaluated = max(
+        assessment.evaluated(signal).loc[days[-10:], plot.turbine].sum()
         for signal in assessment.sensors(plot.component)
     )
-    return judged >= 5 and not explained(assessment.farm, plot.turbine, plot.component, days).any()
+    return (
+        evaluated >= 5 and not explained(assessment.farm, plot.turbine, plot.component, days).any()
+    )
 
 
-def _peaks(bank: IndicatorBank, signals: list[str], plot: Plot) -> dict[str, float]:
+def _peaks(bank: IndicatorBank, signals: list[str], plot: InjectedFault) -> dict[str, float]:
     peaks = {}
     for signal in signals:
         lasting = bank[signal].score[plot.turbine].dropna().rolling(bank.rule.persistence).min()

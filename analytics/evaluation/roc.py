@@ -13,7 +13,7 @@ STEP = 0.1
 FEWEST_STEPS, MOST_STEPS = 200, 4000
 DAYS_ABOVE, OF_DAYS = 5, 7
 MARKED_FPR = 0.05
-FEWEST_DAYS = 5  # judged, in each period
+FEWEST_DAYS = 5  # evaluated, in each period
 
 
 @dataclass(frozen=True)

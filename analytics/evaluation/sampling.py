@@ -33,7 +33,10 @@ TIME_BYTES, VALUE_BYTES = 8, 4
 
 class SamplingSettings(ChainSettings):
     days_before_failure: int = Field(
-        119, ge=1, le=365, description="Days before the failure that are judged, not learned from."
+        119,
+        ge=1,
+        le=365,
+        description="Days before the failure that are evaluated, not learned from.",
     )
     turbine: str = Field("", description="Turbine; default: the one that failed last.")
     signal: str = Field("", description="Temperature; default: gearbox oil.")
@@ -52,7 +55,7 @@ class Rate(Frozen):
 
     @property
     def warning_weeks(self) -> int | None:
-        """For how many weeks before the end every judged week was mostly anomalous."""
+        """For how many weeks before the end every evaluated week was mostly anomalous."""
         weeks = None if not self.anomalies else 0
         for week, share in sorted(self.anomalies.items()):
             if share < WARNING_SHARE:
@@ -119,12 +122,12 @@ def plan_study(farm: Farm, settings: SamplingSettings) -> SamplingStudy:
     end = failure.start if failure else farm.span.stop
     history = max(1, (end - farm.span.start) // DAY)
     # A short history must still leave something to learn from.
-    judged = min(settings.days_before_failure, history * 3 // 4 if failure else history // 3)
+    evaluated = min(settings.days_before_failure, history * 3 // 4 if failure else history // 3)
     return SamplingStudy(
         settings=settings,
         turbine=failure.turbine if failure else turbines[0],
         signal=target.name,
-        healthy=Period(farm.span.first, farm.span.first + timedelta(history - judged - 1)),
+        healthy=Period(farm.span.first, farm.span.first + timedelta(history - evaluated - 1)),
         end=end.to_pydatetime(),
         failed=failure is not None,
         rates=(),

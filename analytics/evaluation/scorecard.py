@@ -76,8 +76,8 @@ def scorecard(assessment: Assessment, costs: Mapping[str, Cost], component: str 
 
 
 def turbine_years(assessment: Assessment, component: str = "") -> float:
-    judged = worst(assessment.judged(signal) for signal in assessment.sensors(component))
-    return float(judged[~assessment.bank.training.holds(judged.index)].to_numpy().sum() / 365)
+    evaluated = worst(assessment.evaluated(signal) for signal in assessment.sensors(component))
+    return float(evaluated[~assessment.bank.training.holds(evaluated.index)].to_numpy().sum() / 365)
 
 
 def outcome(assessment: Assessment, failure: Event, window: Period | None = None) -> Outcome:
@@ -96,7 +96,7 @@ def outcome(assessment: Assessment, failure: Event, window: Period | None = None
         why = "it came straight after other work" if sensors else "no temperature watches it"
         return Outcome(failure, None, 0.0, in_training, why, counts=not in_training)
     alarm = worst(assessment.alarms(signal)[failure.turbine] for signal in sensors)
-    judged = worst(assessment.judged(signal)[failure.turbine] for signal in sensors)
+    evaluated = worst(assessment.evaluated(signal)[failure.turbine] for signal in sensors)
     if not in_training:
         alarm = alarm[~training.holds(alarm.index)]
     return Outcome(
@@ -104,7 +104,9 @@ def outcome(assessment: Assessment, failure: Event, window: Period | None = None
         lead_days(alarm, window, failure.start),
         _chance(alarm.to_numpy(bool), int(window.holds(alarm.index).sum())),
         in_training,
-        "" if judged[window.holds(judged.index)].any() else "no day before it could be judged",
+        ""
+        if evaluated[window.holds(evaluated.index)].any()
+        else "no day before it could be evaluated",
         counts=not in_training,
     )
 

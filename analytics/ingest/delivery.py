@@ -17,7 +17,7 @@ from analytics.ingest.tables.layouts import Kind, Layout
 
 
 @dataclass(frozen=True)
-class Delivery:
+class ImportFiles:
     found: Sequence[Found]
 
     @classmethod
@@ -28,7 +28,7 @@ class Delivery:
         describe: Iterable[File] | File | None,
         mapping: File | None,
         options: ImportOptions,
-    ) -> "Delivery":
+    ) -> "ImportFiles":
         named = [
             *survey(_each(failures), options, Kind.FAILURE_LOG),
             *survey(_each(describe), options, Kind.DESCRIPTION),

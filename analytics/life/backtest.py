@@ -16,7 +16,7 @@ LEAST_SLOPE = 0.25  # a nearer limit always means a nearer date
 
 
 @dataclass(frozen=True, eq=False)
-class Hindsight:
+class Backtest:
     """`weeks` has a row for each turbine and past week: `run`, `failed`, the days `left` in the
     run, and the trend's `days`, `low` and `high` then, NaN where it gave no date."""
 

@@ -45,7 +45,7 @@ class Record(Frozen):
 
 
 @dataclass(frozen=True, eq=False)
-class Study:
+class LifeStudy:
     record: Record
     folds: tuple[Fitted, ...]
     forecasts: pd.DataFrame  # of every fold; see `Fold`
@@ -99,7 +99,7 @@ class Study:
 
 
 def forecast_now(
-    study: Study, weights: bytes, recent: Windows, runs: Sequence[Run]
+    study: LifeStudy, weights: bytes, recent: Windows, runs: Sequence[Run]
 ) -> dict[str, dict[str, Estimate]]:
     """By the final network and the baselines, at the last window of each run in `recent`.
 

@@ -10,7 +10,7 @@ from analytics.farm import DAY
 from analytics.life.intervals import COVERAGE
 
 LOOK_BACK = 90 * DAY
-FEWEST_DAYS = 7  # judged, on the line
+FEWEST_DAYS = 7  # evaluated, on the line
 LEAST_SLOPE = 0.02  # °C a day
 SURE_SLOPE = 3.0  # standard errors above zero
 BENDING = 0.25  # of the slope: a fault need not keep to a straight line

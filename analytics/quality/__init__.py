@@ -1,1 +1,1 @@
-"""Which samples can be judged. Masks flag samples; the stored data is never changed."""
+"""Which samples can be evaluated. Masks flag samples; the stored data is never changed."""

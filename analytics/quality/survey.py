@@ -1,4 +1,4 @@
-"""Day by day, how many rows each mask took, and so why a day could not be judged."""
+"""Day by day, how many rows each mask took, and so why a day could not be evaluated."""
 
 from dataclasses import dataclass, field
 from enum import StrEnum
@@ -13,14 +13,14 @@ ROWS = "rows"  # in place of a signal's name, for the masks that take whole rows
 
 
 class DayState(StrEnum):
-    """Absent is not healthy: every day that is not simply judged says why."""
+    """Absent is not healthy: every day that is not simply evaluated says why."""
 
-    JUDGED = "judged"
+    EVALUATED = "judged"
     DERATED = "derated"
     STOPPED = "stopped"
     SENSOR_FAULT = "sensor fault"
     NO_DATA = "no data"
-    NOT_JUDGED = "not yet judged"
+    NOT_EVALUATED = "not yet judged"
 
 
 def survey_turbine(
@@ -77,19 +77,23 @@ class Survey:
     def mostly_derated(self) -> pd.DataFrame:
         return self.count("derated") > self.count("producing") / 2
 
-    def states(self, signal: str, judged: pd.DataFrame) -> pd.DataFrame:
-        """Each day's `DayState` for one signal, days by turbines like `judged`."""
+    def states(self, signal: str, evaluated: pd.DataFrame) -> pd.DataFrame:
+        """Each day's `DayState` for one signal, days by turbines like `evaluated`."""
         valid = self.count("valid", signal)
         faulty = self.count("frozen", signal) + self.count("impossible", signal)
         stopped = self.count("standstill") > self.count("producing")
         reasons = {
-            DayState.DERATED: judged & self.mostly_derated,
-            DayState.JUDGED: judged,
+            DayState.DERATED: evaluated & self.mostly_derated,
+            DayState.EVALUATED: evaluated,
             DayState.SENSOR_FAULT: faulty > valid,
             DayState.NO_DATA: valid == 0,
             DayState.STOPPED: stopped,
         }
-        conditions = [reason.reindex_like(judged).to_numpy(bool) for reason in reasons.values()]
-        words = np.array([state.value for state in (*reasons, DayState.NOT_JUDGED)], dtype=object)
+        conditions = [reason.reindex_like(evaluated).to_numpy(bool) for reason in reasons.values()]
+        words = np.array(
+            [state.value for state in (*reasons, DayState.NOT_EVALUATED)], dtype=object
+        )
         chosen = np.select(conditions, list(range(len(reasons))), len(reasons))
-        return pd.DataFrame(words[chosen], index=judged.index, columns=judged.columns, dtype=object)
+        return pd.DataFrame(
+            words[chosen], index=evaluated.index, columns=evaluated.columns, dtype=object
+        )

@@ -6,7 +6,7 @@ from analytics.farm import Role
 
 
 @dataclass(frozen=True)
-class Channel:
+class SimulatedSignal:
     label: str
     role: Role
     unit: str
@@ -14,26 +14,26 @@ class Channel:
     component: str = ""
 
 
-def _temperature(label: str, component: str) -> Channel:
-    return Channel(label, Role.TEMPERATURE, "°C", 0.15, component)
+def _temperature(label: str, component: str) -> SimulatedSignal:
+    return SimulatedSignal(label, Role.TEMPERATURE, "°C", 0.15, component)
 
 
 CHANNELS = {
-    "wind": Channel("Wind speed", Role.WIND_SPEED, "m/s", 0.2),
-    "direction": Channel("Wind direction", Role.ANGLE, "°", 0),
-    "ambient": Channel("Ambient temperature", Role.AMBIENT_TEMPERATURE, "°C", 0.1),
-    "nacelle": Channel("Nacelle temperature", Role.NACELLE_TEMPERATURE, "°C", 0.15),
-    "power": Channel("Active power", Role.POWER, "kW", 0.5),
-    "possible_power": Channel("Possible power", Role.POSSIBLE_POWER, "kW", 0),
-    "power_limit": Channel("Power set point", Role.POWER_LIMIT, "kW", 0),
-    "reactive_power": Channel("Reactive power", Role.REACTIVE_POWER, "kvar", 2),
-    "rotor_speed": Channel("Rotor speed", Role.ROTOR_SPEED, "rpm", 0),
-    "generator_speed": Channel("Generator speed", Role.GENERATOR_SPEED, "rpm", 0),
-    "pitch": Channel("Pitch angle", Role.PITCH, "°", 0.1),
-    "voltage": Channel("Grid voltage", Role.VOLTAGE, "V", 0.3),
-    "current_1": Channel("Current L1", Role.CURRENT, "A", 0),
-    "current_2": Channel("Current L2", Role.CURRENT, "A", 0),
-    "current_3": Channel("Current L3", Role.CURRENT, "A", 0),
+    "wind": SimulatedSignal("Wind speed", Role.WIND_SPEED, "m/s", 0.2),
+    "direction": SimulatedSignal("Wind direction", Role.ANGLE, "°", 0),
+    "ambient": SimulatedSignal("Ambient temperature", Role.AMBIENT_TEMPERATURE, "°C", 0.1),
+    "nacelle": SimulatedSignal("Nacelle temperature", Role.NACELLE_TEMPERATURE, "°C", 0.15),
+    "power": SimulatedSignal("Active power", Role.POWER, "kW", 0.5),
+    "possible_power": SimulatedSignal("Possible power", Role.POSSIBLE_POWER, "kW", 0),
+    "power_limit": SimulatedSignal("Power set point", Role.POWER_LIMIT, "kW", 0),
+    "reactive_power": SimulatedSignal("Reactive power", Role.REACTIVE_POWER, "kvar", 2),
+    "rotor_speed": SimulatedSignal("Rotor speed", Role.ROTOR_SPEED, "rpm", 0),
+    "generator_speed": SimulatedSignal("Generator speed", Role.GENERATOR_SPEED, "rpm", 0),
+    "pitch": SimulatedSignal("Pitch angle", Role.PITCH, "°", 0.1),
+    "voltage": SimulatedSignal("Grid voltage", Role.VOLTAGE, "V", 0.3),
+    "current_1": SimulatedSignal("Current L1", Role.CURRENT, "A", 0),
+    "current_2": SimulatedSignal("Current L2", Role.CURRENT, "A", 0),
+    "current_3": SimulatedSignal("Current L3", Role.CURRENT, "A", 0),
     "main_bearing": _temperature("Main bearing", "main_bearing"),
     "gearbox_oil": _temperature("Gearbox oil", "gearbox"),
     "high_speed_bearing": _temperature("Gearbox high-speed bearing", "gearbox"),

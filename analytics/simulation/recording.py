@@ -8,7 +8,7 @@ from numpy.random import Generator
 
 from analytics.farm import DAY, HOUR, TEMPERATURES, Role
 from analytics.simulation.chance import drift, spells
-from analytics.simulation.channels import CHANNELS, Channel
+from analytics.simulation.channels import CHANNELS, SimulatedSignal
 from analytics.simulation.makes import Make
 from analytics.simulation.scenario import Effect, Fault
 
@@ -51,7 +51,7 @@ def soil(rng: Generator, make: Make, rows: pd.DataFrame, outages: np.ndarray) ->
 
 
 def _measured(
-    rng: Generator, channel: Channel, times: pd.DatetimeIndex, truth: np.ndarray
+    rng: Generator, channel: SimulatedSignal, times: pd.DatetimeIndex, truth: np.ndarray
 ) -> np.ndarray:
     values = truth + rng.normal(0, CALIBRATION.get(channel.role, 0))
     if channel.role is Role.TEMPERATURE:

@@ -52,7 +52,7 @@ def register(api: Api) -> None:
         def columns(signal: str) -> dict[str, pd.DataFrame]:
             return {
                 "indicator": results.bank[signal].score,
-                "threshold": results.judged(signal) * 0 + results.threshold(signal),
+                "threshold": results.evaluated(signal) * 0 + results.threshold(signal),
                 "alarm": results.alarms(signal),
                 "size": results.bank[signal].size,
                 "state": results.states(signal),

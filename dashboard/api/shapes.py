@@ -119,11 +119,11 @@ class Series(BaseModel):
 
 class Indicator(Series):
     date: date
-    indicator: float | None = Field(description="Null on a day that was not judged.")
+    indicator: float | None = Field(description="Null on a day that was not evaluated.")
     threshold: float | None
-    alarm: bool = Field(description="A day that was not judged keeps that of the day before.")
+    alarm: bool = Field(description="A day that was not evaluated keeps that of the day before.")
     size: float | None = Field(description="°C above expected.")
-    state: str = Field(description="`judged`, or why not: `no data`, `stopped`...")
+    state: str = Field(description="`evaluated`, or why not: `no data`, `stopped`...")
 
 
 class WeeklyRate(Series):

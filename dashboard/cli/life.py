@@ -20,7 +20,7 @@ from dashboard.cli.common import (
 )
 
 if TYPE_CHECKING:
-    from analytics.life.study import Study
+    from analytics.life.study import LifeStudy
 
 TREND = "trend"
 
@@ -94,7 +94,7 @@ def rul(
     write_table(outlook_table(outlook))
 
 
-def _describe(study: Study) -> None:
+def _describe(study: LifeStudy) -> None:
     from dashboard.figures.life_words import study_words
 
     for run in study.record.failures:

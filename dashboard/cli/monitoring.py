@@ -148,7 +148,7 @@ def drop_folder(
     in_force = "".join(f", {k} {v}" for k, v in asdict(watched.options).items() if v is not None)
     print(f"{watched.path}, overdue after {watched.overdue_hours:g} hours{in_force}")
     for file in drops.read_dropped(store):
-        if file.fate is not drops.Fate.IMPORTED:
+        if file.fate is not drops.FileStatus.IMPORTED:
             print(f"{file.name}, {file.fate}: {file.detail}")
 
 

@@ -34,7 +34,7 @@ def status_badge(alert: Alert) -> html.Span:
     if alert.snoozed_until and alert.snoozed(datetime.now(UTC).date()):
         return badge(f"Snoozed to {day_words(alert.snoozed_until)}")
     failed = alert.resolution is Resolution.FAILED
-    if alert.unmended or (alert.aftermath and not alert.aftermath.came_down and not failed):
+    if alert.repair_failed or (alert.aftermath and not alert.aftermath.came_down and not failed):
         return badge("Failed, and still hot" if failed else "Mended, but still hot", "warning")
     if failed:
         return badge("Ended in failure")
@@ -72,7 +72,7 @@ def _row(alert: Alert, course: str, simulated: bool) -> list[Any]:
     if course == "worse":
         course = f"worse, {degrees(evidence.rise, sign=True)}"
     words = course[:1].upper() + course[1:]
-    striking = course.startswith(("new", "worse", "not judged", "still hot"))
+    striking = course.startswith(("new", "worse", "not evaluated", "still hot"))
     return [
         severity_badge(alert.severity),
         [html.Div(alert.farm, className="nowrap"), badge("simulated") if simulated else None],

@@ -27,17 +27,17 @@ def severity_badge(severity: Severity) -> html.Span:
 def findings_table(view: View, found: Iterable[Finding], explained: Mapping[Finding, str]) -> Any:
     def row(finding: Finding) -> list[Any]:
         href = view.link("turbine", turbine=finding.turbine, signal=finding.signal)
-        absent = (view.period.last - finding.last_judged).days > 2
-        unjudged = f" Not judged since {day_words(finding.last_judged)}." * absent
+        absent = (view.period.last - finding.last_evaluated).days > 2
+        not_evaluated = f" Not evaluated since {day_words(finding.last_evaluated)}." * absent
         return [
             severity_badge(finding.severity),
             html.A(
                 f"{finding.turbine} · {in_words(finding.component)}", href=href, className="place"
             ),
             degrees(finding.size, sign=True),
-            html.Strong("Not judged") if absent and finding.severity else _trend(finding),
+            html.Strong("Not evaluated") if absent and finding.severity else _trend(finding),
             html.Span(day_words(finding.since), className="nowrap"),
-            (explained.get(finding) or view.farm.signal(finding.signal).title) + unjudged,
+            (explained.get(finding) or view.farm.signal(finding.signal).title) + not_evaluated,
         ]
 
     head = ["Severity", "Where", "Above expected", "This week", "In alarm since", "What is seen"]

@@ -4,13 +4,17 @@ from collections.abc import Mapping
 
 import pandas as pd
 
-from analytics.classify.record import Classifier, Confusion, Outcome
+from analytics.classify.record import Classifier, Confusion, SelectorResult
 from dashboard.figures.neural import heat_cells
 from dashboard.figures.theme import Figure, Theme, dates, faded, figure, line, text, titled
 
 
 def signal_weights(
-    theme: Theme, outcome: Outcome, titles: Mapping[str, str], measure: str, log: bool = False
+    theme: Theme,
+    outcome: SelectorResult,
+    titles: Mapping[str, str],
+    measure: str,
+    log: bool = False,
 ) -> Figure:
     """Every signal's weight, the largest first; those dropped are hollow."""
     names = sorted(outcome.weights, key=lambda name: -outcome.weights[name])

@@ -17,7 +17,7 @@ SYMBOLS = {
     DayState.NO_DATA: "x-thin",
     DayState.STOPPED: "square-open",
     DayState.SENSOR_FAULT: "asterisk",
-    DayState.NOT_JUDGED: "line-ew",
+    DayState.NOT_EVALUATED: "line-ew",
     DayState.DERATED: "triangle-down-open",
 }
 
@@ -179,14 +179,14 @@ def training_band(
 
 
 def _state_marks(
-    theme: Theme, states: pd.DataFrame, judged: pd.DataFrame, size: int
+    theme: Theme, states: pd.DataFrame, evaluated: pd.DataFrame, size: int
 ) -> list[Trace]:
     middles = np.array([f"{day} 12:00" for day in dates(states.index + 3 * DAY)])
     rows = np.array([text(name) for name in states.columns])
     traces = []
     for state, symbol in SYMBOLS.items():
         week, row = np.nonzero(
-            ((states == state.value) & (judged == (state is DayState.DERATED))).to_numpy()
+            ((states == state.value) & (evaluated == (state is DayState.DERATED))).to_numpy()
         )
         if len(week):
             marker = {

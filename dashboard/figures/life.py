@@ -6,20 +6,22 @@ from datetime import date, timedelta
 import pandas as pd
 
 from analytics.farm import DAY
-from analytics.workflows.life.outlook import Forecast, Prospect
-from analytics.workflows.life.trend import Trend
+from analytics.workflows.life.outlook import Forecast, TurbineOutlook
+from analytics.workflows.life.trend import TrendForecast
 from dashboard.figures.theme import Figure, Theme, Trace, dates, faded, figure, line, text, titled
 
 FEWEST_DAYS = 75  # that the calendar shows
 
 
-def calendar(theme: Theme, prospects: Sequence[Prospect], today: date) -> Figure:
+def calendar(theme: Theme, prospects: Sequence[TurbineOutlook], today: date) -> Figure:
     """A row for each turbine: its interval as a bar, its forecast, and the day to service it by."""
 
     def day(days: float) -> str:
         return str(today + timedelta(round(days)))
 
-    def bars(rows: list[tuple[Prospect, Forecast]], name: str, color: str, width: int) -> Trace:
+    def bars(
+        rows: list[tuple[TurbineOutlook, Forecast]], name: str, color: str, width: int
+    ) -> Trace:
         return line([], [], name, color, width, hoverinfo="skip") | {
             "x": [x for _, said in rows for x in (day(int(said.low)), day(said.high), None)],
             "y": [y for each, _ in rows for y in (text(each.turbine), text(each.turbine), None)],
@@ -81,7 +83,7 @@ def calendar(theme: Theme, prospects: Sequence[Prospect], today: date) -> Figure
     )
 
 
-def trend_line(theme: Theme, trend: Trend, today: pd.Timestamp) -> Figure:
+def trend_line(theme: Theme, trend: TrendForecast, today: pd.Timestamp) -> Figure:
     """The indicator, its line carried forward, and the excess at which the limit is met."""
     size = trend.size.asfreq("D")
     traces = [

@@ -10,7 +10,7 @@ from analytics.farm import HOUR, Role, Signal
 from analytics.life.baselines import BASELINES
 from analytics.life.folds import NETWORK
 from analytics.life.runs import Run
-from analytics.life.study import Study
+from analytics.life.study import LifeStudy
 from dashboard.figures.life import upright
 from dashboard.figures.theme import Figure, Theme, Trace, faded, figure, line, text, titled, values
 from dashboard.figures.words import day_words
@@ -25,7 +25,7 @@ def failure_name(run: Run) -> str:
     return f"{run.turbine}, {day_words(run.end)}"
 
 
-def trajectory(theme: Theme, study: Study, number: int) -> Figure:
+def trajectory(theme: Theme, study: LifeStudy, number: int) -> Figure:
     """Forecast against truth over one held-out run."""
     run = study.forecasts[study.forecasts["run"] == number]
     run = run.iloc[:: -(-len(run) // MOST_POINTS)]
@@ -62,7 +62,7 @@ def trajectory(theme: Theme, study: Study, number: int) -> Figure:
     )
 
 
-def errors(theme: Theme, studies: Sequence[Study], of_dk: bool) -> Figure:
+def errors(theme: Theme, studies: Sequence[LifeStudy], of_dk: bool) -> Figure:
     """Each model beside its own baseline, which differs with the cap."""
     names = [text(study.settings.title) for study in studies]
     sides = {
@@ -82,7 +82,7 @@ def errors(theme: Theme, studies: Sequence[Study], of_dk: bool) -> Figure:
     )
 
 
-def dk_by_failure(theme: Theme, studies: Sequence[Study]) -> Figure:
+def dk_by_failure(theme: Theme, studies: Sequence[LifeStudy]) -> Figure:
     traces: list[Trace] = [
         {
             "type": "scatter",
@@ -104,7 +104,7 @@ def dk_by_failure(theme: Theme, studies: Sequence[Study]) -> Figure:
     )
 
 
-def losses(theme: Theme, study: Study) -> Figure:
+def losses(theme: Theme, study: LifeStudy) -> Figure:
     """A line for each fold. As published nothing validates, so there is one kind only."""
     kinds = {"Training": ("loss", theme.accent)}
     if not study.settings.as_published:

@@ -4,7 +4,7 @@ import math
 
 from analytics.life.backtest import coverage, error
 from analytics.life.baselines import BASELINES
-from analytics.life.study import Study
+from analytics.life.study import LifeStudy
 from analytics.life.verdict import FEWEST_LATER, FEWEST_TO_JUDGE, URGENT_DAYS, Verdict
 from analytics.words import counted
 from analytics.workflows.life.outlook import Outlook
@@ -12,7 +12,7 @@ from analytics.workflows.life.trend import limit_of
 from dashboard.figures.words import percent
 
 
-def study_words(study: Study) -> str:
+def study_words(study: LifeStudy) -> str:
     score, baseline, failures = study.score, study.scores[study.baseline], len(study.held_out)
     words = (
         f"On {counted(failures, 'failure')} that it had not learned from, it was {score.mae:.1f} "
@@ -40,7 +40,7 @@ def study_words(study: Study) -> str:
 
 
 def trend_words(outlook: Outlook) -> str:
-    past = outlook.hindsight
+    past = outlook.backtest
     if past is None:
         return "It needs an analysed farm."
     if all(limit_of(signal) is None for signal in outlook.farm.monitored):

@@ -38,7 +38,7 @@ def measured_against_predicted(theme: Theme, table: pd.DataFrame, learned: np.nd
 
 
 def error_features(theme: Theme, windows: pd.DataFrame) -> Figure:
-    """Figure 7: each window's maximum error against its RMSE, as the SVM judged it."""
+    """Figure 7: each window's maximum error against its RMSE, as the SVM evaluated it."""
     outside = windows["distance"] > 0
     traces = [
         _points(windows[~outside], "rmse", "max", f"Normal ({(~outside).sum():,})", theme.muted),

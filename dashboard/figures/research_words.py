@@ -27,7 +27,7 @@ def study_scope(farm: Farm, study: SamplingStudy) -> str:
     end = f"the failure of {day_words(study.end)}" if study.failed else "the end of the data"
     return (
         f"{title} of {study.turbine}, learned from {period_words(study.healthy)} "
-        f"and judged up to {end}."
+        f"and evaluated up to {end}."
     )
 
 
@@ -39,12 +39,12 @@ def study_verdict(study: SamplingStudy) -> str:
         )
     if not study.failed:
         return "No failure of this component is logged, so only accuracy and size can be compared."
-    judged = [rate for rate in study.rates if rate.anomalies]
-    if not any(rate.warning_weeks for rate in judged):
+    evaluated = [rate for rate in study.rates if rate.anomalies]
+    if not any(rate.warning_weeks for rate in evaluated):
         return "No period gave a lasting warning of this failure."
-    best = max(judged, key=lambda rate: (rate.warning_weeks, rate.seconds))
+    best = max(evaluated, key=lambda rate: (rate.warning_weeks, rate.seconds))
     answer = "no earlier" if best is study.rates[-1] else "earlier"
-    compared = {rate.seconds: rate for rate in (judged[0], best, judged[-1])}
+    compared = {rate.seconds: rate for rate in (evaluated[0], best, evaluated[-1])}
     return f"Faster data warned {answer} of this one failure. " + " ".join(
         f"At {seconds_words(rate.seconds)}: {counted(rate.warning_weeks or 0, 'week')} of warning, "
         f"{rate.accuracy['test'].anomalies:.1%} anomalies when healthy, "

@@ -75,7 +75,7 @@ def draw(view: View) -> Any:
             tile("New", courses["new"], "since a week before"),
             tile("Worse", courses["worse"], "by 1 °C or more in a week"),
             tile("Cleared", courses["cleared"], "since a week before"),
-            tile("Not judged", unseen, f"of {counted(turbines, 'turbine')} in the last week"),
+            tile("Not evaluated", unseen, f"of {counted(turbines, 'turbine')} in the last week"),
         ),
         _inbox(view, inbox),
         card(
@@ -147,7 +147,7 @@ def _farms_table(workspace: Workspace) -> pd.DataFrame:
 def _strip(shares: pd.Series) -> html.Div:
     def cell(week: pd.Timestamp, share: float) -> html.I:
         if pd.isna(share):
-            return html.I(className="absent", title=f"{day_words(week)}: not judged")
+            return html.I(className="absent", title=f"{day_words(week)}: not evaluated")
         title = f"{day_words(week)}: {share:.0%} of turbines"
         return html.I(style={"--share": f"{share**0.5:.0%}"}, title=title)
 

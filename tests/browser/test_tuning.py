@@ -14,10 +14,10 @@ from tests.farms import OIL, TRAIN_END, import_gearboxes
 
 PREVIEW = """([packed, threshold]) => {
     const data = windwatch.unpacked(packed);
-    const judged = data.turbines.map(each => windwatch.judge(data, each, threshold));
+    const evaluated = data.turbines.map(each => windwatch.judge(data, each, threshold));
     const weekly = data.turbines.map(
-        (each, n) => windwatch.weeklyRates(data, each, threshold, judged[n].alarm));
-    return {...windwatch.scorecard(data, judged), weekly};
+        (each, n) => windwatch.weeklyRates(data, each, threshold, evaluated[n].alarm));
+    return {...windwatch.scorecard(data, evaluated), weekly};
 }"""
 
 

@@ -29,7 +29,7 @@ def test_a_week_without_data_is_unlike_a_healthy_one():
     figure = farm_heatmap(LIGHT, assessment, ["oil"], days(0, 20))
     cells, absent, failure = Figure(figure).data
     assert (cells.y, list(cells.z[0])) == (("&lt;A&gt;",), [0, 100, None])
-    assert (absent.name, absent.x) == ("Not yet judged", ("2024-01-18 12:00",))
+    assert (absent.name, absent.x) == ("Not yet evaluated", ("2024-01-18 12:00",))
     assert "&lt;i&gt;hot" in failure.text[0]
 
 

@@ -30,8 +30,8 @@ PARTIAL_LOAD = 0.75  # of rated power; below it the blades have no wind to spill
 
 class CleaningSettings(Settings):
     inputs: str = Field("", description="Inputs besides power, with commas; default: the paper's.")
-    cut_in: float = Field(3, ge=0, le=10, description="Least wind judged, in m/s.")
-    cut_out: float = Field(25, gt=10, le=70, description="Most wind judged, in m/s.")
+    cut_in: float = Field(3, ge=0, le=10, description="Least wind evaluated, in m/s.")
+    cut_out: float = Field(25, gt=10, le=70, description="Most wind evaluated, in m/s.")
     skip_warm_up: bool = Field(True, description="Skip the hour after a standstill.")
 
 

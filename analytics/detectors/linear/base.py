@@ -41,7 +41,7 @@ class LinearSettings(Settings):
     inputs: int = Field(3, ge=1, le=5, description="Inputs of each linear model.")
     penalty: float = Field(0.001, ge=0, le=0.5, description="Lasso penalty, on z-scores.")
     smoothing_hours: int = Field(24, ge=1, le=336, description="Length of the sliding mean.")
-    fewest_hours: float = Field(3, ge=0, le=24, description="Judged hours that the mean needs.")
+    fewest_hours: float = Field(3, ge=0, le=24, description="Evaluated hours that the mean needs.")
     percentile: float = Field(99, ge=50, le=100, description="Of training: the default threshold.")
     exclude_siblings: bool = Field(True, description="Use no sensor of the same component.")
     producing_only: bool = Field(True, description="Skip standstill and the hour after it.")
@@ -71,8 +71,8 @@ class LinearDetector(Detector[S, Model]):
         data = {}
         for done, turbine in enumerate(farm.turbine_names):
             progress(0.3 * done / len(farm.turbines), f"Reading {turbine}")
-            judged = self.judged(farm, turbine, names, period, rated[turbine])
-            data[turbine] = judged.dropna(how="all").astype("float32")
+            evaluated = self.evaluated(farm, turbine, names, period, rated[turbine])
+            data[turbine] = evaluated.dropna(how="all").astype("float32")
         formulas: list[Formula] = []
         fitted = run(partial(self._fit_component, farm, period, left_out, data), farm.components)
         for done, (component, found) in enumerate(zip(farm.components, fitted, strict=True), 1):
@@ -106,7 +106,7 @@ class LinearDetector(Detector[S, Model]):
 
     def residuals(self, model: Model, farm: Farm, turbine: str, period: Period) -> pd.DataFrame:
         names = sorted({name for each in model.formulas for name in (each.signal, *each.inputs)})
-        data = self.judged(farm, turbine, names, period, model.rated_kw.get(turbine))
+        data = self.evaluated(farm, turbine, names, period, model.rated_kw.get(turbine))
         residuals = {}
         for formula in model.formulas:
             intercept, *slopes = formula.coefficients.get(turbine, (np.nan,))
@@ -119,7 +119,7 @@ class LinearDetector(Detector[S, Model]):
         return farm_reference(values, farm, self.settings.fewest_peers, self.settings.leave_one_out)
 
     def smoothed(self, values: pd.DataFrame, farm: Farm) -> pd.DataFrame:
-        """The trailing sliding mean, at the judged samples."""
+        """The trailing sliding mean, at the evaluated samples."""
         window = max(1, self.settings.smoothing_hours * HOUR // farm.step)
         fewest = int(np.clip(self.settings.fewest_hours * HOUR / farm.step, 1, window))
         return values.rolling(window, min_periods=fewest).mean().where(values.notna())
@@ -139,7 +139,7 @@ class LinearDetector(Detector[S, Model]):
             if len(learned := each.to_numpy()[normal & each.notna().to_numpy()]):
                 threshold[name] = np.percentile(learned, self.settings.percentile)
                 pm[name] = np.sqrt(np.mean(learned**2))
-        samples = samples + 0 * threshold  # a turbine without a threshold is not judged
+        samples = samples + 0 * threshold  # a turbine without a threshold is not evaluated
         score = daily_mean(samples)
         return Indicator(
             score=score,
@@ -151,7 +151,7 @@ class LinearDetector(Detector[S, Model]):
             above=share_above(samples, threshold),
         )
 
-    def judged(
+    def evaluated(
         self, farm: Farm, turbine: str, names: list[str], period: Period, rated_kw: float | None
     ) -> pd.DataFrame:
         data = screen(farm, turbine, names, period, rated_kw)

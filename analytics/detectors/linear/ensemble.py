@@ -48,7 +48,7 @@ class ResidualEnsemble(LinearDetector[EnsembleSettings]):
     def residuals(self, model: Model, farm: Farm, turbine: str, period: Period) -> pd.DataFrame:
         linear = super().residuals(model, farm, turbine, period)
         signals = list(linear.columns.unique(0))
-        measured = self.judged(farm, turbine, signals, period, model.rated_kw.get(turbine))
+        measured = self.evaluated(farm, turbine, signals, period, model.rated_kw.get(turbine))
         # md has no model: its "residual" is the temperature, from which the farm's is taken.
         more = {(signal, MEDIAN): measured[signal] for signal in signals}
         more |= {(signal, self.main): linear[signal].mean(axis=1) for signal in signals}

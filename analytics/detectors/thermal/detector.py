@@ -154,10 +154,10 @@ class Thermal(Detector[ThermalSettings, ThermalModel]):
         period = Period(residuals.index[0].date(), residuals.index[-1].date())
         weights = drivers.weights(farm, turbine, period, model.rated_kw.get(turbine))
         samples, days = residuals.to_numpy().T, period.days
-        judged, starts = ~np.isnan(samples), residuals.index.searchsorted(days)
+        evaluated, starts = ~np.isnan(samples), residuals.index.searchsorted(days)
 
         def daily(values: np.ndarray) -> np.ndarray:
-            return np.add.reduceat(np.where(judged, values, 0), starts, axis=1)
+            return np.add.reduceat(np.where(evaluated, values, 0), starts, axis=1)
 
         weight, hours = daily(weights), farm.step / HOUR
         with np.errstate(invalid="ignore"):
@@ -261,7 +261,7 @@ def _balances(
     """Each turbine's coefficients, helped by those of its type and peer group.
 
     A sensor that was dead or faulty throughout training takes theirs: the baseline that it is
-    judged against absorbs the difference in level.
+    evaluated against absorbs the difference in level.
     """
     kinds = defaultdict(list)
     for name, kind in _kinds(farm).items():

@@ -13,8 +13,8 @@ from analytics.evaluation.cases import (
     Study,
     case_events,
     case_outcome,
+    indicator_results,
     make_case,
-    sightings,
 )
 from analytics.evaluation.savings import Cost
 from analytics.evaluation.scorecard import Scorecard, scorecard
@@ -55,7 +55,7 @@ def cases_table(results: Results) -> pd.DataFrame:
             "limit": result.blind,
             "remarks": event.remarks,
         }
-        seen = sightings(results, case)
+        seen = indicator_results(results, case)
         rows += [about] * (not seen)
         for each in seen:
             row = about | {

@@ -36,7 +36,7 @@ def what_if(results: Results, signal: str, shown: Period) -> dict[str, Any]:
     sensors = results.sensors(component)
     others = [results.alarms(name) for name in sensors if name != signal]
     also = worst([pd.DataFrame(False, days, farm.turbine_names), *others])
-    judged = worst(map(results.judged, sensors))[~bank.training.holds(days)]
+    evaluated = worst(map(results.evaluated, sensors))[~bank.training.holds(days)]
     samples = results.samples(signal)
     weeks = mondays(shown.days).unique()
 
@@ -56,7 +56,7 @@ def what_if(results: Results, signal: str, shown: Period) -> dict[str, Any]:
             "held": _runs(results.held[turbine]),
             "others": _runs(also[turbine]),
             "excused": _runs(explained(farm, turbine, component, days)),
-            "years": judged[turbine].sum() / 365,
+            "years": evaluated[turbine].sum() / 365,
             "weeks": None if samples is None else _weekly_quantiles(samples[turbine], weeks),
         }
 

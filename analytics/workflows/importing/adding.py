@@ -7,7 +7,7 @@ from datetime import tzinfo
 import pandas as pd
 
 from analytics.farm import Event, Signal, Turbine
-from analytics.ingest.delivery import Delivery
+from analytics.ingest.delivery import ImportFiles
 from analytics.ingest.files.sources import File
 from analytics.ingest.frames import checked_frame
 from analytics.ingest.logs.reading import read_failures, read_statuses
@@ -54,7 +54,7 @@ def import_files(
     imports.checked_name(farm)
     progress(0.0, "Looking at the files")
     notices = Notices()
-    delivery = Delivery.of(files, failures, describe, mapping, options)
+    delivery = ImportFiles.of(files, failures, describe, mapping, options)
     delivery.check(notices)
     with imports.staged(workspace, farm) as (store, staging):
         setting = setting_for(store, delivery, timezone, options, notices)
@@ -111,7 +111,7 @@ def import_frames(
 
 def setting_for(
     store: FarmStore | None,
-    delivery: Delivery,
+    delivery: ImportFiles,
     timezone: str | None,
     options: ImportOptions,
     notices: Notices,
@@ -129,7 +129,7 @@ def setting_for(
 
 
 def _take_measurements(
-    intake: Intake, delivery: Delivery, setting: Setting, progress: Progress
+    intake: Intake, delivery: ImportFiles, setting: Setting, progress: Progress
 ) -> list[tzinfo]:
     """Returns the time zones that the files state."""
     tables = delivery.dated(Kind.MEASUREMENTS)

@@ -21,7 +21,7 @@ from analytics.simulation.campaigns import TEST_FIELD, simulate_campaigns
 from analytics.workflows.detection.analysis import analyze
 from analytics.workflows.detection.results import current_fits
 from analytics.workflows.importing.adding import import_frames
-from analytics.workflows.life.trend import hindsight
+from analytics.workflows.life.trend import backtest
 from analytics.workflows.monitoring.alerts import sync_alerts
 from analytics.workspace import Workspace
 
@@ -101,7 +101,7 @@ def _make(workspace: Workspace, farm: tuple[Scenario, Importer]) -> str:
     if workspace.find(scenario.name) is None:
         bring_in(workspace, scenario)
     # These two are stored, so that the first pages open at once.
-    hindsight(analyze(workspace, scenario.name))
+    backtest(analyze(workspace, scenario.name))
     sync_alerts(workspace, scenario.name)
     return scenario.name
 

@@ -7,7 +7,7 @@ import pandas as pd
 
 from analytics.errors import WindwatchError
 from analytics.farm import Signal
-from analytics.ingest.delivery import Delivery
+from analytics.ingest.delivery import ImportFiles
 from analytics.ingest.files.sources import File
 from analytics.ingest.files.table import Table
 from analytics.ingest.logs.reading import read_failures, read_statuses
@@ -73,7 +73,7 @@ def preview_files(
 ) -> Preview:
     """Takes what `import_files` takes. A fault of one file is shown with it, and not raised."""
     notices, store = Notices(), workspace.find(farm.strip())
-    delivery = Delivery.of(files, failures, describe, mapping, options)
+    delivery = ImportFiles.of(files, failures, describe, mapping, options)
     setting = setting_for(store, delivery, timezone, options, notices)
     setting.glance = True
     catalogue = catalogue_for(

@@ -7,16 +7,16 @@ import pandas as pd
 
 from analytics.evaluation.load import headroom
 from analytics.farm import Farm, Period
-from analytics.life.backtest import Hindsight
+from analytics.life.backtest import Backtest
 from analytics.life.folds import NETWORK
 from analytics.life.runs import Ending, Run, cut_runs
 from analytics.life.settings import LifeSettings
-from analytics.life.study import Estimate, Study
+from analytics.life.study import Estimate, LifeStudy
 from analytics.life.trend import FURTHEST_DAYS
 from analytics.life.verdict import Verdict
 from analytics.workflows.detection.results import Results, active_fit, load_results
 from analytics.workflows.life.training import RECENT, load_studies
-from analytics.workflows.life.trend import STALE, Trend, Trends, hindsight
+from analytics.workflows.life.trend import STALE, TrendForecast, Trends, backtest
 from analytics.workflows.memory import Memory
 from analytics.workspace import Workspace
 from analytics.workspace.records.description import load_farm
@@ -59,9 +59,9 @@ class Forecast:
 
 
 @dataclass(frozen=True)
-class Prospect:
+class TurbineOutlook:
     turbine: str
-    trend: Trend | None  # of its most pressing signal
+    trend: TrendForecast | None  # of its most pressing signal
     finding: str  # what the trend says, or why it gives no date
     by_trend: Forecast | None
     by_network: Forecast | None  # only of one that is better than the baseline
@@ -83,10 +83,10 @@ class Prospect:
 @dataclass(frozen=True)
 class Outlook:
     farm: Farm
-    prospects: list[Prospect]  # the most pressing first
-    studies: list[Study]  # without those as published
-    leader: Study | None  # the best of those that are better than the baseline
-    hindsight: Hindsight | None  # None on a farm that is not analysed
+    prospects: list[TurbineOutlook]  # the most pressing first
+    studies: list[LifeStudy]  # without those as published
+    leader: LifeStudy | None  # the best of those that are better than the baseline
+    backtest: Backtest | None  # None on a farm that is not analysed
 
     @property
     def behind(self) -> bool:
@@ -127,7 +127,7 @@ def _load(workspace: Workspace, name: str, networks: bool) -> Outlook:
     leader = max(better, key=lambda study: study.gain, default=None)
     shown = leader or next(reversed(studies), None)
     results = load_results(workspace, name) if active_fit(store) else None
-    past = hindsight(results) if results else None
+    past = backtest(results) if results else None
     running = {r.turbine: r for r in cut_runs(farm, LifeSettings()) if r.ending is Ending.RUNNING}
 
     prospects = []
@@ -142,25 +142,25 @@ def _load(workspace: Workspace, name: str, networks: bool) -> Outlook:
                 by_trend = Forecast(
                     basis, said.day, said.days, said.low, said.high, 0, FURTHEST_DAYS
                 )
-            finding = _finding(trend, trends.judged(today))
+            finding = _finding(trend, trends.evaluated(today))
             if trend and not trend.rise and _past_its_limit(results, trend):
                 by_trend = Forecast(TREND, farm.span.last, 0, 0, 0, 0, FURTHEST_DAYS)
                 finding += f"; at high load it is over its limit of {trend.limit:g} °C already"
         run = running.get(turbine)
         by_network = _stored(leader, NETWORK, run, farm) if leader else None
         by_log = _stored(shown, "age", run, farm) if shown else None
-        prospects.append(Prospect(turbine, trend, finding, by_trend, by_network, by_log))
+        prospects.append(TurbineOutlook(turbine, trend, finding, by_trend, by_network, by_log))
     prospects.sort(key=lambda each: (each.service_by or date.max, each.trend is None))
     return Outlook(farm, prospects, studies, leader, past)
 
 
-def _past_its_limit(results: Results, trend: Trend) -> bool:
+def _past_its_limit(results: Results, trend: TrendForecast) -> bool:
     farm, rated = results.farm, results.model.rated_kw.get(trend.turbine)
     hot = headroom(farm, trend.turbine, trend.signal, Period.ending(farm.span.last, 14), rated)
     return any(left is not None and left <= 0 for left in (hot.to_warning, hot.to_trip))
 
 
-def _stored(study: Study, name: str, run: Run | None, farm: Farm) -> Forecast | None:
+def _stored(study: LifeStudy, name: str, run: Run | None, farm: Farm) -> Forecast | None:
     """A stored estimate counted from today, unless it is old or of a run that has since ended."""
     said: Estimate | None = study.record.current.get(run.turbine, {}).get(name) if run else None
     if not said or not run or said.day <= run.start.date() or said.day < farm.span.last - RECENT:
@@ -175,10 +175,10 @@ def _stored(study: Study, name: str, run: Run | None, farm: Farm) -> Forecast | 
     return Forecast(basis, farm.span.last, days, low, high, settings.horizon_days, cap)
 
 
-def _finding(trend: Trend | None, judged: bool) -> str:
+def _finding(trend: TrendForecast | None, evaluated: bool) -> str:
     if trend is None:
-        unseen = f"Not judged in the last {STALE.days} days: stopped, no data, or no model"
-        return "No trend: no component is running hot" if judged else unseen
+        unseen = f"Not evaluated in the last {STALE.days} days: stopped, no data, or no model"
+        return "No trend: no component is running hot" if evaluated else unseen
     hot = f"{trend.signal.title} is {trend.size.iloc[-1]:.1f} °C above expected"
     if trend.rise is None:
         return f"{hot}, with no steady rise to carry forward"

@@ -17,7 +17,7 @@ from analytics.life import folds
 from analytics.life.baselines import BASELINES
 from analytics.life.runs import Ending, cut_runs
 from analytics.life.settings import DEFAULT_NETWORK, LifeSettings
-from analytics.life.study import Record, Study, forecast_now
+from analytics.life.study import LifeStudy, Record, forecast_now
 from analytics.life.windows import (
     NoWindowsError,
     Rows,
@@ -40,7 +40,7 @@ from analytics.workspace.results.life import FoldFiles, read_records, study_lock
 EDITION = 1  # raise it when results change, so that stored folds are not reused
 RECENT = 7 * DAY  # today's forecast needs a window no older
 
-_studies = Memory[list[Study]](4)
+_studies = Memory[list[LifeStudy]](4)
 
 
 @dataclass(frozen=True)
@@ -64,7 +64,7 @@ def train_life(
     run: Executor = map,
     edit: Edit = LOCAL,
     progress: Progress = silent,
-) -> Study:
+) -> LifeStudy:
     """Hold out each failure in turn, then forecast today. Folds that are stored are not redone."""
     store = workspace.farm(farm)
     described = load_farm(store)
@@ -151,16 +151,16 @@ def update_forecasts(workspace: Workspace, farm: str, edit: Edit = LOCAL) -> int
     return len(names)
 
 
-def load_studies(store: FarmStore) -> list[Study]:
+def load_studies(store: FarmStore) -> list[LifeStudy]:
     """Those whose files are whole, the most recently trained last."""
 
-    def load() -> list[Study]:
+    def load() -> list[LifeStudy]:
         return [whole[0] for record in read_records(store) if (whole := _read(store, record))]
 
     return _studies.get(store, "studies", load)
 
 
-def find_study(workspace: Workspace, farm: str, model: str | None = None) -> Study:
+def find_study(workspace: Workspace, farm: str, model: str | None = None) -> LifeStudy:
     """The last one trained; a network's name means any variant of it. Damage is mended."""
     store = workspace.farm(farm)
     for record in reversed(read_records(store)):
@@ -224,17 +224,19 @@ def _inputs(
     return Inputs(names, read, results)
 
 
-def _read(store: FarmStore, record: Record) -> tuple[Study, bytes] | None:
+def _read(store: FarmStore, record: Record) -> tuple[LifeStudy, bytes] | None:
     """The study, and the weights of its final network."""
     files = FoldFiles(store, record.settings.name, record.key)
     whole = [fold for number in range(record.folds) if (fold := files.read(number))]
     if len(whole) < record.folds:
         return None
     forecasts = pd.concat([f.forecasts for f in whole if len(f.forecasts)], ignore_index=True)
-    return Study(record, tuple(fold.fitted for fold in whole), forecasts), whole[-1].weights
+    return LifeStudy(record, tuple(fold.fitted for fold in whole), forecasts), whole[-1].weights
 
 
-def _forecast(store: FarmStore, farm: Farm, record: Record, inputs: Inputs, edit: Edit) -> Study:
+def _forecast(
+    store: FarmStore, farm: Farm, record: Record, inputs: Inputs, edit: Edit
+) -> LifeStudy:
     """Store the record with each turbine's forecast as of the farm's last day."""
     if not (whole := _read(store, record)):
         raise WindwatchError(f"The files of {record.settings.title} are damaged. Train it again.")

@@ -5,22 +5,22 @@ from dataclasses import dataclass
 import pandas as pd
 
 from analytics.farm import DAY, Period, Signal
-from analytics.life.backtest import Hindsight
+from analytics.life.backtest import Backtest
 from analytics.life.runs import cut_runs
 from analytics.life.settings import LifeSettings
 from analytics.life.study import Estimate
 from analytics.life.trend import LOOK_BACK, Peak, Rise, days_to_limit, find_peak, find_rise
 from analytics.workflows.detection.results import Results
 from analytics.workspace.files import digest
-from analytics.workspace.results.life import read_hindsight, write_hindsight
+from analytics.workspace.results.life import read_backtest, write_backtest
 
 EDITION = 1
-STALE = 14 * DAY  # since a signal was last judged
+STALE = 14 * DAY  # since a signal was last evaluated
 WEEK = 7 * DAY
 
 
 @dataclass(frozen=True)
-class Trend:
+class TrendForecast:
     """Of a signal in alarm. It has a date only if it is rising and has a limit."""
 
     turbine: str
@@ -54,17 +54,17 @@ class Trends:
         self.period = period.widened(before=LOOK_BACK.days)
         self._samples: dict[str, tuple[pd.Series, pd.Series]] = {}
 
-    def judged(self, day: pd.Timestamp) -> bool:
+    def evaluated(self, day: pd.Timestamp) -> bool:
         bank, lately = self.results.bank, slice(day - STALE, day)
         scores = (bank[name].score[self.turbine] for name in self.results.signals)
         return any(score.loc[lately].notna().any() for score in scores)
 
-    def worst(self, day: pd.Timestamp, signals: list[str]) -> Trend | None:
+    def worst(self, day: pd.Timestamp, signals: list[str]) -> TrendForecast | None:
         hot = (name for name in signals if self.results.alarms(name).at[day, self.turbine])
         trends = [trend for name in hot if (trend := self._of(name, day))]
         return min(trends, key=lambda trend: trend.rank, default=None)
 
-    def _of(self, name: str, day: pd.Timestamp) -> Trend | None:
+    def _of(self, name: str, day: pd.Timestamp) -> TrendForecast | None:
         farm, turbine, indicator = self.results.farm, self.turbine, self.results.bank[name]
         signal = farm.signal(name)
         renewals = [
@@ -79,12 +79,12 @@ class Trends:
             return None
         rise, limit = find_rise(size, day), limit_of(signal)
         if rise is None or limit is None:
-            return Trend(turbine, signal, size, rise)
+            return TrendForecast(turbine, signal, size, rise)
         offset = float((indicator.own[turbine] - size).median())
         peak = find_peak(*self._expected_and_residual(name), offset, rise, day)
         days, low, high = days_to_limit(rise, peak, limit)
         estimate = Estimate(day=day.date(), days=days, low=low, high=high)
-        return Trend(turbine, signal, size, rise, peak, estimate)
+        return TrendForecast(turbine, signal, size, rise, peak, estimate)
 
     def _expected_and_residual(self, name: str) -> tuple[pd.Series, pd.Series]:
         if name not in self._samples:
@@ -96,7 +96,7 @@ class Trends:
         return self._samples[name]
 
 
-def hindsight(results: Results) -> Hindsight:
+def backtest(results: Results) -> Backtest:
     """The forecast of every week up to the last logged failure. It is kept until the next one."""
     farm = results.farm
     limited = {n: limit for n in results.signals if (limit := limit_of(farm.signal(n))) is not None}
@@ -105,7 +105,7 @@ def hindsight(results: Results) -> Hindsight:
     ended = [run for run in runs if run.end <= until]
     model = results.fit.inputs_key, results.detector.edition
     key = digest(EDITION, model, limited, ended, results.history)
-    weeks = read_hindsight(results.store, key)
+    weeks = read_backtest(results.store, key)
     if weeks is None:
         rows = []
         for turbine in farm.turbine_names if limited else ():
@@ -120,5 +120,5 @@ def hindsight(results: Results) -> Hindsight:
                     rows.append((number, run.failed, (run.end - day) / DAY, *days))
         kinds = {"run": int, "failed": bool} | dict.fromkeys(("left", "days", "low", "high"), float)
         weeks = pd.DataFrame(rows, columns=list(kinds)).astype(kinds)
-        write_hindsight(results.store, key, weeks)
-    return Hindsight(weeks)
+        write_backtest(results.store, key, weeks)
+    return Backtest(weeks)

@@ -7,7 +7,7 @@ from functools import partial
 import pandas as pd
 
 from analytics.alerts.alert import SYSTEM, Alert, Update
-from analytics.alerts.evidence import Witness
+from analytics.alerts.evidence import EvidenceReader
 from analytics.alerts.silence import farm_silent, sensors_lost, track_silences, turbines_behind
 from analytics.alerts.tracking import track
 from analytics.evaluation.load import headroom
@@ -86,7 +86,11 @@ def _updates(
     silences += sensors_lost(results) if results else []
     if silent_since:
         silences.append(farm_silent(silent_since, today))
-    heat = track(Witness(results, partial(_headroom, results)), alerts, known) if results else []
+    heat = (
+        track(EvidenceReader(results, partial(_headroom, results)), alerts, known)
+        if results
+        else []
+    )
     return [*heat, *track_silences(store.name, silences, alerts, today)]
 
 

@@ -21,7 +21,7 @@ from analytics.workspace.database import DamagedDatabaseError
 from analytics.workspace.farms import Edit
 from analytics.workspace.files import FileInUseError
 from analytics.workspace.records import drops
-from analytics.workspace.records.drops import DropFolder, Dropped, Fate
+from analytics.workspace.records.drops import DropFolder, Dropped, FileStatus
 
 OVERDUE_HOURS = 48.0
 MOST_HOURS = 24 * 366
@@ -81,7 +81,7 @@ def collect(workspace: Workspace, farm: str) -> list[Dropped]:
         return []
     taken = []
 
-    def record(name: str, stamp: str, fate: Fate, detail: str) -> None:
+    def record(name: str, stamp: str, fate: FileStatus, detail: str) -> None:
         taken.append(Dropped(name, stamp, fate, detail, datetime.now(UTC)))
         drops.record_dropped(store, taken[-1])
 
@@ -92,11 +92,13 @@ def collect(workspace: Workspace, farm: str) -> list[Dropped]:
                 "rights, or choose another with `windwatch drop-folder`."
             )
         detail = f"It cannot be read: {reason}. Check its name and rights."
-        record(name_within(folder.path, path), "", Fate.WAITING, detail)
+        record(name_within(folder.path, path), "", FileStatus.WAITING, detail)
 
     with drops.lock(store):
         drops.forget_waiting(store)
-        done = {(f.name, f.stamp) for f in drops.read_dropped(store) if f.fate != Fate.SET_ASIDE}
+        done = {
+            (f.name, f.stamp) for f in drops.read_dropped(store) if f.fate != FileStatus.SET_ASIDE
+        }
         found = arrivals(folder.path, unlisted)
         new = [each for each in found if (each.name, each.stamp) not in done]
         if new:  # long enough to see whether the newest is still growing
@@ -108,14 +110,14 @@ def collect(workspace: Workspace, farm: str) -> list[Dropped]:
 
 def _take(
     workspace: Workspace, store: FarmStore, folder: DropFolder, arrival: Arrival
-) -> tuple[Fate, str]:
-    unfinished = Fate.WAITING, "It is still being written."
+) -> tuple[FileStatus, str]:
+    unfinished = FileStatus.WAITING, "It is still being written."
     try:
         lately = abs(time.time() - arrival.modified) < PATIENCE
         if arrival.changed or (cut_off(arrival.path) and lately):
             return unfinished
     except OSError as error:  # Windows locks a file while it is written
-        return Fate.WAITING, f"It cannot be opened: {error.strerror}."
+        return FileStatus.WAITING, f"It cannot be opened: {error.strerror}."
     try:
         report = import_files(
             workspace,
@@ -128,7 +130,7 @@ def _take(
     except _NOT_THE_FILE:  # it is tried again
         raise
     except UnreadableError as error:
-        return Fate.WAITING, str(error)
+        return FileStatus.WAITING, str(error)
     except AmbiguityError as error:
         reason = f"{error} `windwatch drop-folder` takes that option."
     except WindwatchError as error:
@@ -139,11 +141,11 @@ def _take(
         log.exception("Cannot import %s", arrival.name)
         reason = f"Windwatch failed on it ({type(error).__name__}). The log has the details."
     else:
-        return Fate.IMPORTED, " ".join([f"{in_words(report.outcome)}.", *report.notices])
+        return FileStatus.IMPORTED, " ".join([f"{in_words(report.outcome)}.", *report.notices])
     return unfinished if arrival.changed else _set_aside(folder, arrival, reason)
 
 
-def _set_aside(folder: DropFolder, arrival: Arrival, reason: str) -> tuple[Fate, str]:
+def _set_aside(folder: DropFolder, arrival: Arrival, reason: str) -> tuple[FileStatus, str]:
     first = folder.path / SET_ASIDE / arrival.path.relative_to(folder.path)
     places = (first.with_name(f"{n}-{first.name}") if n > 1 else first for n in count(1))
     try:
@@ -151,8 +153,8 @@ def _set_aside(folder: DropFolder, arrival: Arrival, reason: str) -> tuple[Fate,
         place.parent.mkdir(parents=True, exist_ok=True)
         arrival.path.rename(place)
     except OSError:  # held open, or on a read-only share: it is passed over until it changes
-        return Fate.REFUSED, reason
+        return FileStatus.REFUSED, reason
     with suppress(OSError):  # the workspace has the reason too
         note = place.with_name(f"{place.name}.reason.txt")
         note.write_text(reason + "\n", encoding="utf-8", errors="replace")
-    return Fate.SET_ASIDE, reason
+    return FileStatus.SET_ASIDE, reason

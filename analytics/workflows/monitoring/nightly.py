@@ -17,7 +17,7 @@ from analytics.workflows.monitoring.notifying import Round, notify
 from analytics.workspace import Workspace
 from analytics.workspace.data.compaction import compact
 from analytics.workspace.records import drops
-from analytics.workspace.records.drops import Dropped, Fate
+from analytics.workspace.records.drops import Dropped, FileStatus
 
 log = logging.getLogger(__name__)
 
@@ -63,7 +63,7 @@ def watch(
         with _noting(done):  # a folder that is gone must still raise its alert
             done.files = collect(workspace, farm)
         with _noting(done):
-            if any(file.fate is Fate.IMPORTED for file in done.files):
+            if any(file.fate is FileStatus.IMPORTED for file in done.files):
                 learned = max(
                     (fit.period.last for fit in current_fits(store).values()), default=date.min
                 )

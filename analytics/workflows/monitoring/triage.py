@@ -133,7 +133,7 @@ class _Desk:
         alert = update.alert
         if change.action is Action.REOPEN:
             return update if alert.active else self._reopened(update)
-        if alert.unmended and change.action is Action.DISMISS:
+        if alert.repair_failed and change.action is Action.DISMISS:
             return update.then(alert.settled(), Note("accepted", "The new level counts as normal."))
         _require_active(alert)
         if change.action is Action.ACKNOWLEDGE:
@@ -183,7 +183,7 @@ class _Desk:
             )
         same = (a for a in stored.read_alerts(self.store) if a.place == alert.place)
         newer = next((other.id for other in same if other.id > alert.id), None)
-        if newer and not alert.unmended:
+        if newer and not alert.repair_failed:
             raise WindwatchError(f"{alert.place} has a newer alert, {newer}. Work on that.")
         if alert.repair_event:
             stored.unlog_event(self.connection, alert.repair_event)

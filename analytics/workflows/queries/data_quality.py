@@ -25,29 +25,29 @@ _ROWS_AT_ONCE = 2_000_000
 
 
 @dataclass(frozen=True)
-class Soundness:
+class DataQuality:
     coverage: pd.DataFrame  # weeks by turbines: the share of steps with any reading
     masks: pd.DataFrame  # turbines by masks: rows taken
     sensors: pd.DataFrame  # turbine, signal, problem, rows, first, last
     rated_kw: dict[str, float | None]
 
 
-_known = Memory[Soundness](8)
+_known = Memory[DataQuality](8)
 _drifts = Memory[pd.DataFrame | None](8)
 
 
-def soundness(workspace: Workspace, farm: str, period: Period) -> Soundness:
+def data_quality(workspace: Workspace, farm: str, period: Period) -> DataQuality:
     store = workspace.farm(farm)
     return _known.get(store, period, lambda: _examine(workspace, store, period))
 
 
 def sensor_drift(workspace: Workspace, farm: str, period: Period) -> pd.DataFrame | None:
     """See `drifting`. This reads weeks of every turbine, so it is asked for apart."""
-    store, rated = workspace.farm(farm), soundness(workspace, farm, period).rated_kw
+    store, rated = workspace.farm(farm), data_quality(workspace, farm, period).rated_kw
     return _drifts.get(store, period, lambda: drifting(load_farm(store), period, rated))
 
 
-def _examine(workspace: Workspace, store: FarmStore, period: Period) -> Soundness:
+def _examine(workspace: Workspace, store: FarmStore, period: Period) -> DataQuality:
     farm = load_farm(store)
     survey, rated = _survey(workspace, farm, period)
     recorded = survey.count("recorded") / (DAY / farm.step)
@@ -61,7 +61,7 @@ def _examine(workspace: Workspace, store: FarmStore, period: Period) -> Soundnes
                     (turbine, signal, mask, int(rows.sum()), days[taken[0]], days[taken[-1]])
                 )
     columns = ["turbine", "signal", "problem", "rows", "first", "last"]
-    return Soundness(
+    return DataQuality(
         coverage=recorded.groupby(mondays(recorded.index)).mean(),
         masks=survey.totals(),
         sensors=pd.DataFrame(sensors, columns=columns).sort_values("rows", ascending=False),

@@ -113,7 +113,7 @@ def _daily(source: Source) -> Iterator[pd.DataFrame]:
     results = source.results
     makers: dict[str, Callable[[str], pd.DataFrame]] = {
         "indicator": lambda signal: results.bank[signal].score,
-        "threshold": lambda signal: results.judged(signal) * 0 + results.threshold(signal),
+        "threshold": lambda signal: results.evaluated(signal) * 0 + results.threshold(signal),
         "alarm": lambda signal: results.alarms(signal).astype(int),
         "size": lambda signal: results.bank[signal].size,
         "hours": lambda signal: results.bank[signal].hours,

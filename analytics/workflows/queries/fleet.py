@@ -60,7 +60,7 @@ def attention(workspace: Workspace, results: Results, day: date) -> list[Finding
 def hidden_trouble(workspace: Workspace, farm: str) -> list[Alert]:
     """Alerts that no alarm shows: lost data, and heat that a new baseline takes for normal."""
     alerts = farm_alerts(workspace, farm)
-    return [a for a in alerts if a.unmended or (a.active and a.problem is not Problem.HEAT)]
+    return [a for a in alerts if a.repair_failed or (a.active and a.problem is not Problem.HEAT)]
 
 
 def explain(results: Assessment, turbine: str, component: str, day: date) -> str:

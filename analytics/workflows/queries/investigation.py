@@ -70,9 +70,9 @@ def compare_with_load(results: Results, turbine: str, signal: str, period: Perio
 
 
 def recent_days(results: Results, turbine: str, signal: str, period: Period) -> Period:
-    """The month up to the last day of `period` that was judged."""
-    judged = results.judged(signal).loc[period.days, turbine]
-    last = judged.index[judged][-1].date() if judged.any() else period.last
+    """The month up to the last day of `period` that was evaluated."""
+    evaluated = results.evaluated(signal).loc[period.days, turbine]
+    last = evaluated.index[evaluated][-1].date() if evaluated.any() else period.last
     return Period.ending(last, RECENT_DAYS)
 
 
@@ -90,7 +90,7 @@ def sibling_differences(
 def size_against_ambient(
     results: Results, turbine: str, signal: str, period: Period
 ) -> pd.DataFrame:
-    """For each judged day, the `ambient` temperature and the `size` above expected."""
+    """For each evaluated day, the `ambient` temperature and the `size` above expected."""
     rated = results.model.rated_kw.get(turbine)
     ambient = load.operating_points(results.farm, turbine, signal, period, rated)["ambient"]
     size = results.bank[signal].size[turbine]

@@ -73,12 +73,12 @@ def data_gaps(results: Assessment, period: Period) -> pd.DataFrame:
         survey.count(mask).loc[days] * (results.farm.step / HOUR)
         for mask in ("recorded", "standstill", "derated")
     )
-    judged = worst(results.judged(signal).loc[days] for signal in results.signals)
+    evaluated = worst(results.evaluated(signal).loc[days] for signal in results.signals)
     table = {
         "hours_missing": (DAY / HOUR - recorded).sum().round(1),
         "hours_stopped": stopped.sum().round(1),
         "hours_derated": derated.sum().round(1),
-        "days_not_judged": (~judged).sum(),
+        "days_not_judged": (~evaluated).sum(),
         "days_without_data": {name: _runs(days[hours == 0]) for name, hours in recorded.items()},
     }
     return pd.DataFrame(table).rename_axis("turbine").reset_index()

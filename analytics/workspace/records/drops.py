@@ -13,7 +13,7 @@ from analytics.workspace.database import now
 from analytics.workspace.farms import FarmStore
 
 
-class Fate(StrEnum):
+class FileStatus(StrEnum):
     IMPORTED = "imported"
     WAITING = "waiting"
     SET_ASIDE = "set aside"
@@ -34,7 +34,7 @@ class DropFolder:
 class Dropped:
     name: str  # within the folder
     stamp: str
-    fate: Fate
+    fate: FileStatus
     detail: str
     time: datetime
 
@@ -61,7 +61,8 @@ def read_folder(store: FarmStore) -> DropFolder | None:
 def write_folder(store: FarmStore, path: Path, hours: float, options: ImportOptions) -> None:
     with store.database.transaction() as connection:
         connection.execute(
-            "DELETE FROM dropped_files WHERE farm = ? AND fate != ?", (store.id, Fate.IMPORTED)
+            "DELETE FROM dropped_files WHERE farm = ? AND fate != ?",
+            (store.id, FileStatus.IMPORTED),
         )
         connection.execute(
             "REPLACE INTO drop_folders (farm, path, overdue_hours, options, since)"
@@ -93,7 +94,7 @@ def read_dropped(store: FarmStore) -> list[Dropped]:
         Dropped(
             row["name"],
             row["stamp"],
-            Fate(row["fate"]),
+            FileStatus(row["fate"]),
             row["detail"],
             datetime.fromisoformat(row["time"]),
         )
@@ -108,4 +109,4 @@ def record_dropped(store: FarmStore, file: Dropped) -> None:
 
 
 def forget_waiting(store: FarmStore) -> None:
-    store.rows("DELETE FROM dropped_files WHERE farm = ? AND fate = ?", Fate.WAITING)
+    store.rows("DELETE FROM dropped_files WHERE farm = ? AND fate = ?", FileStatus.WAITING)

@@ -85,11 +85,11 @@ def write_record(store: FarmStore, record: Record, edit: Edit) -> None:
             shutil.rmtree(folder, ignore_errors=True)
 
 
-def read_hindsight(store: FarmStore, key: str) -> pd.DataFrame | None:
+def read_backtest(store: FarmStore, key: str) -> pd.DataFrame | None:
     return _read_table(store.folder / LIFE / f"trend-{key}.parquet")
 
 
-def write_hindsight(store: FarmStore, key: str, weeks: pd.DataFrame) -> None:
+def write_backtest(store: FarmStore, key: str, weeks: pd.DataFrame) -> None:
     for outdated in (store.folder / LIFE).glob("trend-*.parquet"):
         remove_outdated(outdated)
     _write_table(store.folder / LIFE / f"trend-{key}.parquet", weeks)

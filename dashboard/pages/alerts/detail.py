@@ -102,7 +102,9 @@ def _aftermath(view: View, alert: Alert) -> Any:
     if not (mended or alert.aftermath) or alert.problem is not Problem.HEAT:
         return None
     if not (after := alert.aftermath):
-        return notice("Whether the temperature came down shows here after a week of judged days.")
+        return notice(
+            "Whether the temperature came down shows here after a week of evaluated days."
+        )
     undo = "Reopen the alert" if alert.closed_by else "Change the log's entry to an inspection"
     hidden = (
         f"The new baseline takes this level for normal. {undo} to go back to the old one, or "
@@ -111,7 +113,7 @@ def _aftermath(view: View, alert: Alert) -> Any:
     return card(
         "Did it help?",
         notice(after.sentence, "good" if after.came_down else "warning"),
-        html.P(hidden) if alert.unmended else None,
+        html.P(hidden) if alert.repair_failed else None,
         graph(evidence_plot(view.theme, after.trace, alert.closed)),
     )
 
@@ -128,7 +130,9 @@ def _actions(view: View, alert: Alert) -> Any:
             ALERT.button("save", "Save", "quiet" if waiting else "primary"),
             ALERT.button("acknowledge", "Acknowledge") if waiting else None,
             ALERT.button("reopen", "Reopen", "quiet") if alert.closed_by else None,
-            ALERT.button("dismiss", "Accept the new level", "quiet") if alert.unmended else None,
+            ALERT.button("dismiss", "Accept the new level", "quiet")
+            if alert.repair_failed
+            else None,
         ),
     ]
     if alert.active:

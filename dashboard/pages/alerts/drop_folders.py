@@ -11,14 +11,14 @@ from dash import html
 
 from analytics.words import counted
 from analytics.workspace import FarmStore
-from analytics.workspace.records.drops import Dropped, Fate, read_dropped, read_folder
+from analytics.workspace.records.drops import Dropped, FileStatus, read_dropped, read_folder
 from dashboard.components.blocks import Tone, badge, card, notice, table
 from dashboard.figures.words import time_words
 from dashboard.view import View
 
 MOST_BAD, MOST_GOOD = 50, 5
 LATELY = timedelta(days=7)
-_TONES: dict[Fate, Tone] = {Fate.IMPORTED: "good", Fate.WAITING: "warning"}
+_TONES: dict[FileStatus, Tone] = {FileStatus.IMPORTED: "good", FileStatus.WAITING: "warning"}
 
 
 def draw(view: View) -> list[Any]:
@@ -27,14 +27,14 @@ def draw(view: View) -> list[Any]:
         if not (folder := read_folder(store)):
             continue
         files = read_dropped(store)
-        bad = [each for each in files if each.fate is not Fate.IMPORTED][:MOST_BAD]
-        good = [each for each in files if each.fate is Fate.IMPORTED][:MOST_GOOD]
+        bad = [each for each in files if each.fate is not FileStatus.IMPORTED][:MOST_BAD]
+        good = [each for each in files if each.fate is FileStatus.IMPORTED][:MOST_GOOD]
         checked = f"Last checked {_when(folder.checked)} UTC" if folder.checked else "Never checked"
         cards.append(
             card(
                 store.name,
                 notice(folder.problem, "danger") if folder.problem else None,
-                table(["Seen (UTC)", "File", "Fate", "Details"], map(_row, bad + good))
+                table(["Seen (UTC)", "File", "FileStatus", "Details"], map(_row, bad + good))
                 if files
                 else html.P("No file has come yet."),
                 hint=f"{folder.path}. {checked}. Overdue after {folder.overdue_hours:g} hours.",
@@ -58,7 +58,10 @@ def drop_trouble(store: FarmStore) -> str:
         return "The last check of its drop folder failed."
     since = datetime.now(UTC) - LATELY
     files = read_dropped(store)
-    bad = sum(each.fate in (Fate.SET_ASIDE, Fate.REFUSED) and each.time > since for each in files)
+    bad = sum(
+        each.fate in (FileStatus.SET_ASIDE, FileStatus.REFUSED) and each.time > since
+        for each in files
+    )
     return f"{counted(bad, 'file')} could not be read this week." if bad else ""
 
 

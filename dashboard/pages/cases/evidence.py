@@ -7,7 +7,7 @@ from typing import ClassVar, Literal
 
 import pandas as pd
 
-from analytics.evaluation.cases import Case, Sighting, case_outcome, sightings
+from analytics.evaluation.cases import Case, IndicatorResult, case_outcome, indicator_results
 from analytics.evaluation.scorecard import Outcome
 from analytics.farm import Period
 from analytics.words import counted
@@ -64,7 +64,7 @@ class Evidence:
     def signal(self) -> str | None:
         """The sensor asked for, else the one that warned first. None if nothing could see it."""
         results, case = self.view.results, self.saved or self.case
-        seen = sightings(results, case, members=False)
+        seen = indicator_results(results, case, members=False)
         if not seen or not case.faulty.overlap(results.farm.span):
             return None
         if (asked := self.view.query.get("signal")) in [each.signal for each in seen]:
@@ -152,12 +152,12 @@ class Evidence:
         return [view.results, *others]
 
     @cached_property
-    def _sightings(self) -> list[tuple[Results, Sighting]]:
+    def _sightings(self) -> list[tuple[Results, IndicatorResult]]:
         return [
             (results, seen)
             for results in self._models
             for seen in sorted(
-                sightings(results, self.case, [self.signal or ""]),
+                indicator_results(results, self.case, [self.signal or ""]),
                 key=lambda seen: seen.member != results.bank.main,
             )
         ]

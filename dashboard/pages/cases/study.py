@@ -93,7 +93,7 @@ def register(on: Callbacks) -> None:
         case = find_case(view, values[4])
         evidence = Evidence(view, replace(case, healthy=healthy, faulty=faulty), case)
         if not evidence.curves:
-            few = "The ROC curves need five judged days in each period. Move or widen them."
+            few = "The ROC curves need five evaluated days in each period. Move or widen them."
             plots = [notice(few)]
         else:
             titles = {"tpr": "How much of the fault is flagged", "adt": "How early it is flagged"}

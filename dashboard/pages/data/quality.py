@@ -8,7 +8,12 @@ from analytics.farm import Period, Role, in_words
 from analytics.ingest.signals.recognition import guesses
 from analytics.quality import drift
 from analytics.words import counted
-from analytics.workflows.queries.data_quality import Soundness, power_curve, sensor_drift, soundness
+from analytics.workflows.queries.data_quality import (
+    DataQuality,
+    data_quality,
+    power_curve,
+    sensor_drift,
+)
 from dashboard.callbacks import Callbacks
 from dashboard.components.blocks import badge, card, notice, section, table
 from dashboard.components.graphs import graph, linked_graph
@@ -41,7 +46,7 @@ def turbine_menu(view: View, chosen: str) -> Any:
 
 
 def _quality(view: View) -> list[Any]:
-    found = soundness(view.workspace, view.farm.name, view.period)
+    found = data_quality(view.workspace, view.farm.name, view.period)
     links = [view.link("data", tab="plot", turbine=name) for name in found.coverage.columns]
     return [
         card(
@@ -63,7 +68,7 @@ def _plot_link(view: View, turbine: str, signal: str, days: Period) -> Any:
     return html.A(view.farm.signal(signal).title, href=href)
 
 
-def _sensors(view: View, found: Soundness) -> Any:
+def _sensors(view: View, found: DataQuality) -> Any:
     most, rows = MOST_SENSORS if "sensors" in view.query else FEW_SENSORS, []
     for each in found.sensors.head(most).to_dict("records"):
         days = Period(each["first"].date(), each["last"].date())
@@ -103,7 +108,7 @@ def _drift(view: View) -> Any:
     )
 
 
-def _masks(view: View, found: Soundness) -> Any:
+def _masks(view: View, found: DataQuality) -> Any:
     totals = [*found.masks.iterrows(), (html.Strong("All"), found.masks.sum())]
     rows = [
         [
@@ -125,7 +130,7 @@ def _masks(view: View, found: Soundness) -> Any:
     )
 
 
-def _power_curve(view: View, found: Soundness) -> Any:
+def _power_curve(view: View, found: DataQuality) -> Any:
     farm = view.farm
     turbine, power = view.turbine or farm.turbine_names[0], farm.main(Role.POWER)
     points = power_curve(farm, turbine, view.period, found.rated_kw[turbine])

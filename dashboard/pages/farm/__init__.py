@@ -69,7 +69,7 @@ def _attention(view: View, component: str) -> Any:
     notes: list[Any] = []
     if absent := unseen(results, day):
         listed = ", ".join(f"{turbine} ({why})" for turbine, why in absent.items())
-        notes.append(f"Not judged in the last week, so not known to be healthy: {listed}.")
+        notes.append(f"Not evaluated in the last week, so not known to be healthy: {listed}.")
     if day == view.farm.span.last:
         for alert in hidden_trouble(view.workspace, view.farm.name)[:MOST_EXPLAINED]:
             link = html.A(alert.place, href=alert_url(alert))
@@ -79,7 +79,9 @@ def _attention(view: View, component: str) -> Any:
         f"Needs attention on {day_words(day)}",
         findings_table(view, found, explained)
         if found
-        else notice("No component that could be judged is in alarm.", "plain" if notes else "good"),
+        else notice(
+            "No component that could be evaluated is in alarm.", "plain" if notes else "good"
+        ),
         *(notice(note, "warning") for note in notes),
     )
 

@@ -61,7 +61,9 @@ def _summary(seen: Review) -> str:
     return (
         f"{counted(len(seen.alerts) - closed, 'alert')} stood at the end of the {seen.span}; "
         f"{opened} opened and {closed} closed in it."
-    ) + f" Not judged at all, so not known to be healthy: {', '.join(unseen)}." * bool(len(unseen))
+    ) + f" Not evaluated at all, so not known to be healthy: {', '.join(unseen)}." * bool(
+        len(unseen)
+    )
 
 
 def _alerts(seen: Review) -> Section:
@@ -92,10 +94,17 @@ def _evidence(alert: Alert) -> Section:
 
 
 def _gaps(seen: Review) -> Section:
-    head = "Turbine", "No data (h)", "Stopped (h)", "Derated (h)", "Days not judged", "Empty days"
+    head = (
+        "Turbine",
+        "No data (h)",
+        "Stopped (h)",
+        "Derated (h)",
+        "Days not evaluated",
+        "Empty days",
+    )
     rows = [
-        (turbine, *map(number, hours), unjudged, empty)
-        for turbine, *hours, unjudged, empty in seen.gaps.itertuples(index=False)
+        (turbine, *map(number, hours), not_evaluated, empty)
+        for turbine, *hours, not_evaluated, empty in seen.gaps.itertuples(index=False)
     ]
     words = f"Of {seen.period.length * 24} hours. A turbine that is not seen may still be hot."
     return Section("Data gaps", [words], table=[head, *rows])

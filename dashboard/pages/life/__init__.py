@@ -6,8 +6,8 @@ from dash import html
 
 from analytics.errors import NotFoundError
 from analytics.life.settings import FORENETS
-from analytics.life.study import Study
-from analytics.workflows.life.outlook import Forecast, Outlook, Prospect, load_outlook
+from analytics.life.study import LifeStudy
+from analytics.workflows.life.outlook import Forecast, Outlook, TurbineOutlook, load_outlook
 from analytics.workflows.life.trend import limit_of
 from dashboard.callbacks import Callbacks
 from dashboard.components.blocks import card, heading, muted, notice, stack, table, tabs
@@ -56,7 +56,7 @@ def _forecast(view: View) -> list[Any]:
 
 def _notices(view: View, outlook: Outlook) -> list[Any]:
     notices = []
-    if outlook.hindsight is None:
+    if outlook.backtest is None:
         fit = html.A("Fit a model", href=view.link("models", tab="fit"))
         notices.append(notice(["The trend forecast needs an analysed farm. ", fit, "."]))
     elif all(limit_of(signal) is None for signal in view.farm.monitored):
@@ -68,10 +68,10 @@ def _notices(view: View, outlook: Outlook) -> list[Any]:
     return notices
 
 
-def _table(view: View, outlook: Outlook, chosen: Prospect) -> Any:
+def _table(view: View, outlook: Outlook, chosen: TurbineOutlook) -> Any:
     with_log = not outlook.leader and any(each.by_log for each in outlook.prospects)
 
-    def cells(each: Prospect) -> list[Any]:
+    def cells(each: TurbineOutlook) -> list[Any]:
         said = each.forecast
         finding: list[Any] = [each.finding]
         if each.by_trend and said is not each.by_trend:
@@ -104,7 +104,7 @@ def _in_full(forecast: Forecast) -> str:
     return f"{forecast.words} (80%: {forecast.interval_words})"
 
 
-def _trend(view: View, prospect: Prospect) -> Any:
+def _trend(view: View, prospect: TurbineOutlook) -> Any:
     trend = prospect.trend
     if trend is None:
         return None
@@ -120,7 +120,7 @@ def _trend(view: View, prospect: Prospect) -> Any:
 def _trust(view: View, outlook: Outlook) -> Any:
     logged = {(failure.turbine, failure.start) for failure in view.farm.failures}
 
-    def cells(study: Study) -> list[Any]:
+    def cells(study: LifeStudy) -> list[Any]:
         use = (
             "It gives the forecasts above." if study is outlook.leader else "It is not used above."
         )

@@ -10,7 +10,7 @@ from analytics.farm import HOUR, in_words
 from analytics.life.baselines import BASELINES
 from analytics.life.runs import Run, cut_runs
 from analytics.life.settings import LifeSettings
-from analytics.life.study import Study
+from analytics.life.study import LifeStudy
 from analytics.words import counted
 from analytics.workflows.life.runs import correlations, run_data, scatter_pairs
 from analytics.workflows.life.training import load_studies
@@ -51,7 +51,7 @@ def cards(view: View) -> list[Any]:
     ]
 
 
-def _chosen(view: View) -> tuple[Study | None, list[Run], Run | None]:
+def _chosen(view: View) -> tuple[LifeStudy | None, list[Run], Run | None]:
     """The study that the URL names, the runs to failure, and the one of those to look into."""
     studies = {study.settings.name: study for study in load_studies(view.store)}
     name = view.query.get("study")
@@ -68,7 +68,7 @@ def _chosen(view: View) -> tuple[Study | None, list[Run], Run | None]:
     return study, failures, with_data.get(view.query.get("failure", ""), default)
 
 
-def _merit(study: Study) -> tuple[bool, float]:
+def _merit(study: LifeStudy) -> tuple[bool, float]:
     return not study.settings.as_published, study.gain
 
 
@@ -76,7 +76,7 @@ def _key(run: Run) -> str:
     return f"{run.turbine}@{run.end:%Y-%m-%dT%H.%M}"
 
 
-def _comparison(view: View, chosen: Study) -> Any:
+def _comparison(view: View, chosen: LifeStudy) -> Any:
     studies = sorted(load_studies(view.store), key=_merit, reverse=True)
     rows = [
         [
@@ -111,7 +111,7 @@ def _failure_menu(view: View, runs: list[Run], chosen: Run) -> Any:
     return menu("Failure", figures.failure_name(chosen), options)
 
 
-def _trajectory(view: View, study: Study, runs: list[Run], run: Run | None) -> Any:
+def _trajectory(view: View, study: LifeStudy, runs: list[Run], run: Run | None) -> Any:
     assert run  # a study has usable runs
     held_out = next((n for n, each in study.held_out.items() if each == run), None)
     return card(
@@ -124,7 +124,7 @@ def _trajectory(view: View, study: Study, runs: list[Run], run: Run | None) -> A
     )
 
 
-def _inside(view: View, study: Study) -> Any:
+def _inside(view: View, study: LifeStudy) -> Any:
     theme, titles = view.theme, {signal.name: signal.title for signal in view.farm.signals}
     labels = [titles.get(name, name) for name in study.record.signals]
     labels = labels if len(set(labels)) == len(labels) else list(study.record.signals)
@@ -143,7 +143,7 @@ def _inside(view: View, study: Study) -> Any:
     )
 
 
-def _runs(view: View, study: Study | None, runs: list[Run], chosen: Run | None) -> Any:
+def _runs(view: View, study: LifeStudy | None, runs: list[Run], chosen: Run | None) -> Any:
     scored = {run: n for n, run in study.held_out.items()} if study else {}
 
     def cells(run: Run) -> list[Any]:

@@ -7,7 +7,7 @@ from dash import html
 from analytics.life.folds import FEWEST_FAILURES
 from analytics.life.runs import cut_runs
 from analytics.life.settings import DEFAULT_NETWORK, NETWORKS, LifeSettings
-from analytics.life.study import Study
+from analytics.life.study import LifeStudy
 from analytics.life.verdict import Verdict
 from analytics.words import counted
 from analytics.workflows.life import training
@@ -35,7 +35,7 @@ _MORE = {
 }
 
 
-def verdict_badge(study: Study) -> html.Span:
+def verdict_badge(study: LifeStudy) -> html.Span:
     return badge(study.verdict.value, _TONES.get(study.verdict, "plain"))
 
 

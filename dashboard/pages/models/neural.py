@@ -45,7 +45,7 @@ def cards(view: View, model: AnnModel) -> list[Any]:
                         theme, detail, model.period.holds(detail.index)
                     )
                 ),
-                hint="An even sample of the judged means, at ten minutes or the data's own step.",
+                hint="An even sample of the evaluated means, at ten minutes or the data's own step.",
             ),
         ),
         columns(

@@ -67,7 +67,7 @@ def _costs(study: SamplingStudy) -> Any:
         "What each period costs and gives",
         table([*head, "Warning"], map(cells, study.rates), numeric=range(1, 7)),
         hint="Sizes are of all the farm's signals, uncompressed. The warning counts back for as "
-        f"long as every judged week has {WARNING_SHARE:.0%} anomalies or more.",
+        f"long as every evaluated week has {WARNING_SHARE:.0%} anomalies or more.",
     )
 
 

@@ -10,7 +10,7 @@ from pydantic import TypeAdapter, ValidationError
 
 from analytics.alarms.thresholds import ThresholdChange
 from analytics.errors import WindwatchError
-from analytics.evaluation.cases import sightings
+from analytics.evaluation.cases import indicator_results
 from analytics.farm import in_words
 from analytics.words import counted
 from analytics.workflows.detection.cases import load_cases
@@ -133,7 +133,7 @@ def _roc(view: View, signal: str) -> tuple[Figure | None, list[dict[str, Any]]]:
     cases = [case for case in load_cases(results) if case.event.component == component]
     for case in cases[-MOST_CURVES:]:
         event = case.event
-        for seen in sightings(results, case, [signal], members=False):
+        for seen in indicator_results(results, case, [signal], members=False):
             if roc := seen.roc:
                 marked = " (in training)" * bool(results.bank.training.holds(event.start))
                 name = f"{event.turbine}, {day_words(event.start)}{marked}"

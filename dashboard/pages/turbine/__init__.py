@@ -71,7 +71,7 @@ def _state(view: View) -> str:
     turbine, signal = view.focus
     ends = f"Data ends {day_words(view.farm.span.last)}"
     state = view.results.states(signal)[turbine].iloc[-1]
-    return f"{ends}." if state == DayState.JUDGED else f"{ends}; on that day: {state}."
+    return f"{ends}." if state == DayState.EVALUATED else f"{ends}; on that day: {state}."
 
 
 def _diagnosis(view: View, turbine: str, component: str) -> Any:

@@ -52,7 +52,7 @@ def draw(view: View) -> list[Any]:
                 "Against outdoor temperature",
                 graph(against_ambient(theme, weather, comparison.recent))
                 if len(weather)
-                else _lacking("No judged day of this period has an outdoor temperature."),
+                else _lacking("No evaluated day of this period has an outdoor temperature."),
                 hint="An excess that grows with the weather points at the cooling.",
             ),
         ),

@@ -7,7 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from analytics.alarms.episodes import episodes
-from analytics.alarms.findings import Severity, Trend, findings, most_telling, unseen
+from analytics.alarms.findings import Severity, Trend, findings, first_to_show, unseen
 from analytics.alarms.rule import raise_alarms
 from analytics.alarms.thresholds import ThresholdChange
 from analytics.detectors.bank import AlarmRule
@@ -60,7 +60,7 @@ def test_alarms_up_to_a_week_apart_are_one_episode():
     assert episodes(alarm) == [days(1, 9), days(17, 18)]
 
 
-def test_a_weeks_rate_is_of_its_judged_days_and_empty_without_any():
+def test_a_weeks_rate_is_of_its_evaluated_days_and_empty_without_any():
     scores = [2, 0, 0, 0, NAN, NAN, NAN] + [NAN] * 7 + [2] * 7
     weekly = assessment_of({"A": scores}).weekly("oil")["A"]
     assert list(weekly.index.day) == [1, 8, 15]
@@ -100,5 +100,5 @@ def test_findings_say_what_changed_in_a_week_and_rank_by_severity():
         ("cleared", Trend.CLEARED, Severity.NONE, 0),
     ]
     assert list(unseen(assessment, today)) == ["silent"]
-    assert most_telling(assessment, days(0, 29)) == ("worse", "oil")
-    assert most_telling(assessment, days(0, 22)) == ("cleared", "oil")
+    assert first_to_show(assessment, days(0, 29)) == ("worse", "oil")
+    assert first_to_show(assessment, days(0, 22)) == ("cleared", "oil")

@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 from analytics.alarms.assessment import Assessment
 from analytics.alarms.findings import Severity
 from analytics.alerts.alert import Problem, Resolution, Status
-from analytics.alerts.evidence import Witness, grade
+from analytics.alerts.evidence import EvidenceReader, grade
 from analytics.alerts.silence import track_silences, turbines_behind
 from analytics.alerts.tracking import track
 from analytics.detectors.bank import AlarmRule, Indicator, IndicatorBank
@@ -66,10 +66,10 @@ class Ledger:
         assert sum(alert.active for alert in self.alerts) <= 1
 
     def see(self, *values, **options):
-        witness = Witness(assess(*values, **options))
-        self.apply(track(witness, self.alerts, self.known))
-        self.known = witness.assessment.farm.span.last
-        assert track(witness, self.alerts, self.known) == []  # a second look changes nothing
+        reader = EvidenceReader(assess(*values, **options))
+        self.apply(track(reader, self.alerts, self.known))
+        self.known = reader.assessment.farm.span.last
+        assert track(reader, self.alerts, self.known) == []  # a second look changes nothing
         return self.alerts[-1] if self.alerts else None
 
     def edit(self, alert):
@@ -205,10 +205,10 @@ def test_piece_by_piece_gives_the_alerts_of_one_run(runs):
     stepwise, whole, values = Ledger(), Ledger(), []
     for level, days in runs:
         values += [level] * days
-        witness = Witness(assess(values))
-        stepwise.apply(track(witness, stepwise.alerts, stepwise.known))
+        reader = EvidenceReader(assess(values))
+        stepwise.apply(track(reader, stepwise.alerts, stepwise.known))
         stepwise.known = day(len(values) - 1)
-    whole.apply(track(witness, [], None))
+    whole.apply(track(reader, [], None))
     one, other = ([(a.opened, a.last_seen, a.closed) for a in e.alerts] for e in (stepwise, whole))
     assert one == other
 

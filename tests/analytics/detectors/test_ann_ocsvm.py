@@ -150,7 +150,7 @@ def test_a_day_too_long_for_memory_gives_the_same_samples_hour_by_hour(monkeypat
         {"nacelle_temp": 850.0},
     ],
 )
-def test_abnormal_operation_is_not_judged(farm, change):
+def test_abnormal_operation_is_not_evaluated(farm, change):
     def reader(turbine, columns, period):
         return farm.reader(turbine, list({*columns, *change}), period).assign(**change)[columns]
 

@@ -80,7 +80,7 @@ def test_a_stored_model_gives_the_same_residuals_in_any_period(fitted, farm):
     assert_frame_equal(part, whole.loc[part.index], check_freq=False, atol=0.01)
 
 
-def test_a_stopped_turbine_is_not_judged(fitted, farm):
+def test_a_stopped_turbine_is_not_evaluated(fitted, farm):
     detector, model, _ = fitted
 
     def reader(turbine, columns, period):

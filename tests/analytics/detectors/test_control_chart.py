@@ -89,7 +89,7 @@ def test_a_repair_starts_a_new_baseline_from_which_the_next_fault_is_seen(days):
     assert share_above(scores[410:]) > 0.99
 
 
-def test_days_left_out_of_training_are_judged_and_not_learned(days):
+def test_days_left_out_of_training_are_evaluated_and_not_learned(days):
     days.residual[100:200, 0] += 8
     learned = chart(days)[0]
     days.left_out[100:200, 0] = True
@@ -105,7 +105,7 @@ def test_days_between_two_failures_in_training_are_held_against_the_old_baseline
     assert share_above(chart(days)[0][120:150, 0]) > 0.95
 
 
-def test_a_gap_is_not_judged_and_does_not_forgive_a_fault(days):
+def test_a_gap_is_not_evaluated_and_does_not_forgive_a_fault(days):
     days.residual[250:, 0] += 6
     days.residual[280:500, 0] = np.nan
     scores = chart(days)[0][:, 0]

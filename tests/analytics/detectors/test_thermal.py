@@ -10,7 +10,7 @@ import pytest
 from analytics.alarms.rule import raise_alarms
 from analytics.detectors.thermal.detector import Thermal
 from analytics.errors import WindwatchError
-from analytics.evaluation.injection import Plot, plant
+from analytics.evaluation.injection import InjectedFault, plant
 from analytics.farm import HOUR, Event, EventKind, Period, Role
 from analytics.simulation import HALCYON, KESTREL, Fault, Scenario, Shape, build_farm
 from analytics.workflows.importing.adding import import_files
@@ -110,7 +110,7 @@ def test_only_work_on_the_component_starts_a_new_baseline(farm, kind, component,
     assert (alarm["2024-06-12":] != clears).all()
 
 
-def test_a_single_turbine_is_judged_and_told_so(farm):
+def test_a_single_turbine_is_evaluated_and_told_so(farm):
     model, bank = run(replace(farm, turbines=farm.turbines[:1]))
     assert_only_the_bearing_is_seen(bank)
     assert any("Too few peers" in limit for limit in model.limits)
@@ -150,7 +150,7 @@ def test_an_input_that_dies_does_not_silence_the_turbine(farm, role):
     assert bank[OIL].score.loc["2024-05":, "T01"].notna().mean() > 0.8
 
 
-def test_a_dead_sensor_is_not_judged_and_the_others_are(farm):
+def test_a_dead_sensor_is_not_evaluated_and_the_others_are(farm):
     _, bank = run(dead(farm, OIL, "2024-01-01"))
     assert bank[OIL].score["T01"].isna().all()
     assert bank[OIL].score["T02"].notna().mean() > 0.8
@@ -171,7 +171,9 @@ def test_real_turbines_are_quiet_and_planted_heat_is_caught(real_data, workspace
     assert np.mean([alarms(clean, signal)["2017":] for signal in clean.signals]) < 0.02
 
     plots = [
-        Plot(turbine, component, Period.ending(date(2017, 3, 1) + timedelta(70 * place), 30))
+        InjectedFault(
+            turbine, component, Period.ending(date(2017, 3, 1) + timedelta(70 * place), 30)
+        )
         for place, turbine in enumerate(edp.turbine_names)
         for component in ("gearbox", "generator")
     ]

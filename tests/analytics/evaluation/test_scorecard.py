@@ -3,8 +3,8 @@ import pandas as pd
 import pytest
 
 from analytics.alarms.thresholds import ThresholdChange
-from analytics.evaluation.cases import Study, case_outcome, make_case, sightings
-from analytics.evaluation.injection import Plot, Sensitivity, Trial, plant
+from analytics.evaluation.cases import Study, case_outcome, indicator_results, make_case
+from analytics.evaluation.injection import InjectedFault, Sensitivity, Trial, plant
 from analytics.evaluation.savings import Cost
 from analytics.evaluation.scorecard import outcome, scorecard
 from analytics.farm import EventKind
@@ -64,7 +64,7 @@ def test_a_case_has_sixty_faulty_days_after_healthy_ones_outside_training():
     assessment = assessment_of({"A": noise + hot_on(220, (140, 200))}, [event(200)])
     case = make_case(assessment.farm, assessment.bank.training, event(200), Study())
     assert (case.healthy, case.faulty) == (days(10, 139), days(140, 200))
-    (seen,) = sightings(assessment, case)
+    (seen,) = indicator_results(assessment, case)
     assert (seen.roc.auc_tpr, seen.roc.adt[seen.roc.marked]) == pytest.approx((1, 56))
 
 
@@ -79,7 +79,7 @@ def test_a_marked_period_is_seen_from_within_and_never_scored():
 
 def test_planted_heat_grows_to_its_size_in_one_place():
     farm = farm_of({"A": running(12), "B": running(12)})
-    heated = plant(farm, {"A": 2000}, [Plot("A", "gearbox", days(1, 10))], 8)
+    heated = plant(farm, {"A": 2000}, [InjectedFault("A", "gearbox", days(1, 10))], 8)
     added = {t: (heated.read(t, ["oil"]) - farm.read(t, ["oil"]))["oil"] for t in "AB"}
     # At half load a fault shows three quarters of its size.
     assert list(added["A"].iloc[[144, 6 * 144, 11 * 144 - 1, 11 * 144]]) == pytest.approx(

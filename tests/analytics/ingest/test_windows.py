@@ -22,7 +22,7 @@ from analytics.workflows.monitoring.collecting import collect, set_drop_folder
 from analytics.workflows.queries.exporting import export
 from analytics.workspace.data.uploads import Upload
 from analytics.workspace.files import FileInUseError
-from analytics.workspace.records.drops import Fate
+from analytics.workspace.records.drops import FileStatus
 from dashboard.app import create_app
 from dashboard.downloads import attachment
 
@@ -135,8 +135,8 @@ def test_what_cannot_be_read_is_reported_and_taken_later(
     workspace, drop, owner, function, name, code
 ):
     with refusing(owner, function, drop / name, code):
-        assert fates(workspace) == {"a.csv": Fate.IMPORTED, name: Fate.WAITING}
-    assert fates(workspace) == {"inner/b.csv": Fate.IMPORTED}
+        assert fates(workspace) == {"a.csv": FileStatus.IMPORTED, name: FileStatus.WAITING}
+    assert fates(workspace) == {"inner/b.csv": FileStatus.IMPORTED}
 
 
 def test_a_folder_is_not_imported_in_part(workspace, drop):
@@ -156,14 +156,14 @@ def test_a_fault_of_the_workspace_sets_no_file_aside(workspace, drop, monkeypatc
     with monkeypatch.context() as patch, pytest.raises(WindwatchError, match="Cannot use"):
         patch.setattr(collecting, "import_files", failing)
         collect(workspace, "farm")
-    assert set(fates(workspace).values()) == {Fate.IMPORTED}
+    assert set(fates(workspace).values()) == {FileStatus.IMPORTED}
 
 
 def test_a_bad_file_that_cannot_be_moved_leaves_no_note(workspace, drop):
     (drop / "a.csv").write_text("no\ntable\n")
     os.utime(drop / "a.csv", (1e9, 1e9))
     with refusing(Path, "rename", drop / "a.csv"):
-        assert fates(workspace)["a.csv"] == Fate.REFUSED
+        assert fates(workspace)["a.csv"] == FileStatus.REFUSED
     assert not list(drop.rglob("*.txt"))
 
 
@@ -174,8 +174,8 @@ def test_a_file_that_windows_really_holds(workspace, drop, share):
     held = windows.CreateFile(str(drop / "a.csv"), access, share, 0, windows.OPEN_EXISTING, 0, 0)
     first = fates(workspace)
     windows.CloseHandle(held)
-    assert first["a.csv"] == (Fate.IMPORTED if share else Fate.WAITING)
-    assert fates(workspace) == ({} if share else {"a.csv": Fate.IMPORTED})
+    assert first["a.csv"] == (FileStatus.IMPORTED if share else FileStatus.WAITING)
+    assert fates(workspace) == ({} if share else {"a.csv": FileStatus.IMPORTED})
 
 
 @pytest.mark.parametrize("name", ["aux.csv", "NUL", "Łódź.csv"])

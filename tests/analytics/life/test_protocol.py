@@ -20,7 +20,7 @@ def windows_of(warning, settings, turbines=4):
     return cut_windows(farm, cut_runs(farm, settings), names, measured(farm, names), settings)
 
 
-def judged(warning, network):
+def evaluated(warning, network):
     more = {"network": network, "epochs": 4, "windows_per_epoch": 600}
     settings = LifeSettings.of(QUICK | more)
     windows = windows_of(warning, settings, turbines=8)
@@ -84,7 +84,7 @@ def test_as_published_the_held_out_failure_chooses_the_epoch():
 
 @pytest.mark.parametrize("network", ["forenet-2d", "forenet-3d"])
 def test_real_precursors_are_learned(network):
-    verdict, gained, coverage = judged(20, network)
+    verdict, gained, coverage = evaluated(20, network)
     assert verdict is Verdict.BETTER
     assert gained > 0.3
     assert 0.7 < coverage < 0.9
@@ -92,4 +92,4 @@ def test_real_precursors_are_learned(network):
 
 @pytest.mark.parametrize("network", ["forenet-2d", "forenet-3d"])
 def test_unrelated_failures_give_no_better(network):
-    assert judged(0, network)[0] is Verdict.NOT_BETTER
+    assert evaluated(0, network)[0] is Verdict.NOT_BETTER

@@ -3,7 +3,7 @@ import pandas as pd
 import pytest
 
 from analytics.farm import DAY, HOUR
-from analytics.life.backtest import Hindsight, coverage, error
+from analytics.life.backtest import Backtest, coverage, error
 from analytics.life.study import Estimate
 from analytics.life.trend import FURTHEST_DAYS, Peak, Rise, days_to_limit, find_peak, find_rise
 
@@ -59,7 +59,7 @@ def weeks(failures):
 
 def test_enough_failures_correct_the_trend():
     said = Estimate(day=TODAY.date(), days=60, low=54, high=66)
-    few, many = Hindsight(weeks(7)), Hindsight(weeks(30))
+    few, many = Backtest(weeks(7)), Backtest(weeks(30))
     assert few.correct(said) == said
     assert coverage(few.shown) == 0
     assert many.correct(said).days == pytest.approx(30, abs=2)

@@ -40,13 +40,13 @@ def test_a_parked_turbine_and_a_steady_whole_degree_sensor_are_not_frozen():
     assert surveyed(rows).totals().at["A", "frozen sensor"] == 0
 
 
-def test_fahrenheit_is_judged_in_celsius():
+def test_fahrenheit_is_evaluated_in_celsius():
     rows = running(1).assign(oil=lambda rows: rows["oil"] + 162)
     farm = farm_of({"A": rows}, (POWER, Signal("oil", Role.TEMPERATURE, "gearbox", "°F")))
     assert screen(farm, "A", ["oil"], farm.span, 2000).values["oil"].iloc[0] == pytest.approx(100)
 
 
-def test_a_day_that_is_not_judged_says_why():
+def test_a_day_that_is_not_evaluated_says_why():
     rows = running(6)
     rows.iloc[DAY : 2 * DAY, 0] = 0
     rows.iloc[3 * DAY : 4 * DAY, 1] = 850
@@ -54,8 +54,8 @@ def test_a_day_that_is_not_judged_says_why():
     survey = surveyed(
         rows.drop(rows.index[2 * DAY : 3 * DAY]), (POWER, OIL, Signal("limit", Role.POWER_LIMIT))
     )
-    judged = pd.DataFrame({"A": [True, False, False, False, True, False]}, days(0, 5).days)
-    assert list(survey.states("oil", judged)["A"]) == [
+    evaluated = pd.DataFrame({"A": [True, False, False, False, True, False]}, days(0, 5).days)
+    assert list(survey.states("oil", evaluated)["A"]) == [
         "judged",
         "stopped",
         "no data",

@@ -12,10 +12,10 @@ from analytics.workflows.importing.adding import import_frames
 from analytics.workflows.importing.demo import import_scenario
 from analytics.workflows.queries.data_quality import (
     STRETCHES,
+    data_quality,
     power_curve,
     samples,
     sensor_drift,
-    soundness,
 )
 from tests.analytics.ingest.samples import farm_in, scada
 
@@ -42,7 +42,7 @@ def test_coverage_masks_and_suspect_sensors(workspace):
     table.loc[20:29, "active_power"] = 0
     store_of(workspace, table.drop(range(1008, 2016 + 504)))
     farm = farm_in(workspace)
-    found = soundness(workspace, "farm", farm.span)
+    found = data_quality(workspace, "farm", farm.span)
     assert found.coverage["T01"].tolist() == [1, 0, 0.5]
     assert found.sensors.iloc[:, :4].to_numpy().tolist() == [
         ["T01", "gearbox_oil_temp", "impossible", 3]

@@ -34,7 +34,7 @@ from analytics.workspace import Workspace
 from analytics.workspace.data import compaction
 from analytics.workspace.data.measurements import Measurements
 from analytics.workspace.records.alerts import read_alerts
-from analytics.workspace.records.drops import Fate, read_folder
+from analytics.workspace.records.drops import FileStatus, read_folder
 from tests.receivers import webhook
 
 FAULT = Fault("T02", "gearbox", date(2024, 4, 10), 2, 15, ending=None)
@@ -102,7 +102,7 @@ def test_late_and_corrected_days_end_as_one_run_over_everything(dale, folder, ro
     wrong[OIL] += 30
     for name, table in {"a": wrong, "c": rows(13, 15), "b": rows(12), "d": rows(10, 11)}.items():
         drop(folder / f"{name}.csv", table)
-        assert fates(monitor(dale).farms[0].files) == {f"{name}.csv": Fate.IMPORTED}
+        assert fates(monitor(dale).farms[0].files) == {f"{name}.csv": FileStatus.IMPORTED}
     whole = make_dale(folder.with_name("whole"), frames, "2024-04-15")
     pd.testing.assert_frame_equal(export(dale, "dale", "daily"), export(whole, "dale", "daily"))
     for workspace in (dale, whole):
@@ -131,22 +131,25 @@ def test_a_half_written_file_waits_and_a_bad_one_is_set_aside(dale, folder, rows
     drop(folder / "good.csv", rows(11))
     drop(folder / "next.csv.part", half)
     assert fates(collect(dale, "dale")) == {
-        "bad.csv": Fate.SET_ASIDE,
-        "half.csv": Fate.WAITING,
-        "good.csv": Fate.IMPORTED,
+        "bad.csv": FileStatus.SET_ASIDE,
+        "half.csv": FileStatus.WAITING,
+        "good.csv": FileStatus.IMPORTED,
     }
     assert not (folder / "bad.csv").exists() and (folder / "set-aside/bad.csv").exists()
     assert "bad.csv" in (folder / "set-aside/bad.csv.reason.txt").read_text()
     drop(folder / "half.csv", whole)
     drop(folder / "bad.csv", b"PAR1 and no more", age=7200)  # it will not grow any more
-    assert fates(collect(dale, "dale")) == {"half.csv": Fate.IMPORTED, "bad.csv": Fate.SET_ASIDE}
+    assert fates(collect(dale, "dale")) == {
+        "half.csv": FileStatus.IMPORTED,
+        "bad.csv": FileStatus.SET_ASIDE,
+    }
     assert (folder / "set-aside/2-bad.csv").exists()
 
 
 def test_a_file_that_grows_while_it_is_watched_waits(dale, folder, rows, monkeypatch):
     drop(folder / "day.csv", rows(10), age=0)
     monkeypatch.setattr(collecting.time, "sleep", lambda _: drop(folder / "day.csv", rows(10, 11)))
-    assert fates(collect(dale, "dale")) == {"day.csv": Fate.WAITING}
+    assert fates(collect(dale, "dale")) == {"day.csv": FileStatus.WAITING}
 
 
 def test_a_file_without_its_end_is_told_from_a_whole_one(tmp_path):
@@ -169,7 +172,7 @@ def test_the_folder_keeps_the_answers_that_its_files_need(dale, folder, rows):
     assert "--date-order" in file.detail
     set_drop_folder(dale, "dale", folder, options=ImportOptions(date_order="dmy"))
     (folder / "set-aside/day.csv").rename(folder / "day.csv")
-    assert fates(collect(dale, "dale")) == {"day.csv": Fate.IMPORTED}
+    assert fates(collect(dale, "dale")) == {"day.csv": FileStatus.IMPORTED}
 
 
 def test_silence_is_an_alert_until_data_comes(dale, folder, rows):
@@ -196,7 +199,7 @@ def test_one_farms_failure_stops_no_other(dale, folder, rows, frames):
     report = monitor(dale, ["nowhere", "bare", "dale"])
     assert [len(each.errors) for each in report.farms] == [1, 1, 0] and report.failed
     assert "Cannot read the drop folder" in read_folder(dale.farm("bare")).problem
-    assert fates(report.farms[2].files) == {"day.csv": Fate.IMPORTED}
+    assert fates(report.farms[2].files) == {"day.csv": FileStatus.IMPORTED}
     for taken in (folder / "inner", dale.folder, dale.folder / "farms"):
         with pytest.raises(WindwatchError, match="own"):
             set_drop_folder(dale, "bare", taken)
@@ -220,7 +223,7 @@ def test_a_repair_that_did_not_help_comes_back_to_the_inbox(dale, folder, rows, 
 
     drop(folder / "b.csv", rows(16, 27))
     monitor(dale)
-    assert standing(dale)["T02 · Gearbox"].unmended
+    assert standing(dale)["T02 · Gearbox"].repair_failed
     update_alert(dale, hot.id, Change(action))
     sizes = [(each.id, each.active, each.evidence.size > 6) for each in standing(dale).values()]
     assert sizes == ([(hot.id, True, True)] if action is Action.REOPEN else [])

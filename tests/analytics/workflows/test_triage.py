@@ -79,7 +79,7 @@ def test_a_repair_is_logged_as_a_case_and_reopening_takes_it_back(analysed, hot)
     assert logged() == [EventKind.MARKED, EventKind.REPAIR]
     (case,) = (case for case in load_cases(results) if case.event.id == alert.case_event)
     assert (case.faulty.first, case.faulty.last) == (hot.opened, REPAIRED.day)
-    assert not results.judged(hot.evidence.signal)["T03"].iloc[-1]  # its baseline is new
+    assert not results.evaluated(hot.evidence.signal)["T03"].iloc[-1]  # its baseline is new
     assert not any(a.active for a in farm_alerts(analysed, "hill") if a.place == HOT)
 
     update_alert(analysed, hot.id, Change(Action.REOPEN))
