@@ -1,6 +1,7 @@
-"""Counts and lists as messages give them."""
+"""Counts, lists and dates as messages give them."""
 
 from collections.abc import Iterable
+from datetime import date
 
 
 def counted(count: int, noun: str) -> str:
@@ -11,3 +12,8 @@ def listed(names: Iterable[str], most: int = 8) -> str:
     names = list(names)
     more = f" and {len(names) - most:,} more" if len(names) > most else ""
     return ", ".join(names[:most]) + more
+
+
+def day_in_words(day: date, today: date | None = None) -> str:
+    """Such as "3 March 2024"; without the year if that is `today`'s."""
+    return f"{day.day} {day:%B}" + f" {day.year}" * (today is None or day.year != today.year)

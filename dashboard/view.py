@@ -7,11 +7,12 @@ from datetime import date
 from functools import cached_property
 from urllib.parse import parse_qsl, quote, unquote, urlencode, urlsplit
 
-from analytics.alarms.findings import first_to_show
+from analytics.alarms.overview import first_to_show
 from analytics.errors import WindwatchError
 from analytics.farm import Farm, Period
 from analytics.workflows.dates import as_date, as_period
 from analytics.workflows.detection.results import Results, load_results
+from analytics.workflows.queries.account import Account, farm_account
 from analytics.workspace import FarmStore, Workspace
 from analytics.workspace.records.description import load_farm
 from dashboard.figures.theme import DARK, LIGHT, Theme
@@ -117,13 +118,24 @@ class View:
         raise WindwatchError(f"{self.farm.name} has no data from {period}. Choose within {span}.")
 
     @property
+    def today(self) -> date:
+        """The last day of the clicked week, or else of the period."""
+        week = self.day("week")
+        days = Period(week, week).widened(after=6).overlap(self.farm.span) if week else None
+        return (days or self.period).last
+
+    @cached_property
+    def account(self) -> Account:
+        return farm_account(self.workspace, self.store.name, self.today, self.query.get("model"))
+
+    @property
     def turbine(self) -> str | None:
         name = self.query.get("turbine")
         return self.farm.turbine(name).name if name else None
 
     @cached_property
     def focus(self) -> tuple[str, str]:
-        """The turbine and sensor asked for; what the URL leaves open is the most telling one."""
+        """The turbine and sensor asked for; what the URL leaves open is the most urgent one."""
         signal, week = self.query.get("signal"), self.day("week")
         days = Period(week, week).widened(after=6).overlap(self.farm.span) if week else None
         component = self.query.get("component", "")

@@ -29,3 +29,15 @@ def import_gearboxes(workspace, name):
     about = [each for each in signals(KESTREL) if each.component in ("", "gearbox")]
     frames = [(turbine, rows[[each.name for each in about]]) for turbine, rows in simulate(HILL)]
     import_frames(workspace, name, frames, signals=about, events=events(HILL), simulated=True)
+
+
+def import_weak_turbine(workspace, name):
+    """HILL with two components to watch. T04 makes 20% too little from 1 August."""
+    about = [s for s in signals(KESTREL) if s.component in ("", "gearbox", "transformer")]
+    frames = {
+        turbine: rows[[each.name for each in about]].copy() for turbine, rows in simulate(HILL)
+    }
+    frames["T04"].loc["2024-08-01":, "active_power"] *= 0.8
+    import_frames(
+        workspace, name, frames.items(), signals=about, events=events(HILL), simulated=True
+    )

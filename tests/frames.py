@@ -7,6 +7,7 @@ import pandas as pd
 
 from analytics.alarms.assessment import Assessment
 from analytics.detectors.bank import AlarmRule, Indicator, IndicatorBank
+from analytics.detectors.targets import temperature_target
 from analytics.farm import Event, EventKind, Farm, Period, Role, Signal, Turbine
 from analytics.quality.survey import Survey, survey_turbine
 
@@ -51,7 +52,14 @@ def assessment_of(scores, events=(), trained_days=10, history=()):
     ones = pd.Series(1.0, score.columns)
     indicator = Indicator(score, score, score, score.notna() * 24.0, ones, ones)
     training = days(0, trained_days - 1)
-    bank = IndicatorBank({"oil": {"main": indicator}}, "main", "°C", AlarmRule(), training)
+    bank = IndicatorBank(
+        {"oil": {"main": indicator}},
+        "main",
+        "°C",
+        AlarmRule(),
+        training,
+        {"oil": temperature_target(OIL)},
+    )
     survey = Survey({name: survey_turbine(farm, name, farm.span, 2000) for name in scores})
     return Assessment(farm, bank, survey, tuple(history))
 

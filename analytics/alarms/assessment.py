@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 from functools import cached_property, reduce
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -11,17 +12,37 @@ from analytics.alarms.rates import mondays, weekly_rate
 from analytics.alarms.rule import raise_alarms
 from analytics.alarms.thresholds import ThresholdChange, effective, in_force
 from analytics.detectors.bank import IndicatorBank, share_above
+from analytics.detectors.targets import Target
 from analytics.errors import NotFoundError
-from analytics.farm import Component, Farm
+from analytics.farm import Farm, in_words
+from analytics.problems import Problem
 from analytics.quality.survey import DayState, Survey
 
-_MOST_TELLING = (
+_BY_PRIORITY = (
     DayState.DERATED,
     DayState.EVALUATED,
     DayState.SENSOR_FAULT,
     DayState.STOPPED,
     DayState.NOT_EVALUATED,
 )
+
+
+class Place(NamedTuple):
+    """What one alert is about."""
+
+    problem: Problem
+    turbine: str
+    component: str
+
+
+@dataclass(frozen=True)
+class WatchedComponent:
+    name: str
+    targets: tuple[Target, ...]
+
+    @property
+    def title(self) -> str:
+        return in_words(self.name)
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,27 +58,36 @@ class Assessment:
     _states: dict[str, pd.DataFrame] = field(default_factory=dict, init=False, repr=False)
     _weekly: dict[str, pd.DataFrame] = field(default_factory=dict, init=False, repr=False)
 
-    @cached_property
-    def components(self) -> tuple[Component, ...]:
-        """The farm's components, with those of their sensors that the model watches."""
-        watched = (
-            Component(each.name, tuple(s for s in each.sensors if s.name in self.bank.indicators))
-            for each in self.farm.components
-        )
-        return tuple(component for component in watched if component.sensors)
+    @property
+    def targets(self) -> list[Target]:
+        return list(self.bank.targets.values())
 
     @property
     def signals(self) -> list[str]:
-        return [sensor.name for component in self.components for sensor in component.sensors]
+        """The targets' keys."""
+        return self.bank.signals
 
-    def sensors(self, component: str = "") -> list[str]:
-        """The watched signals of a component; without one, all of them."""
+    @cached_property
+    def components(self) -> tuple[WatchedComponent, ...]:
+        return tuple(
+            WatchedComponent(name, tuple(t for t in self.targets if t.component == name))
+            for name in dict.fromkeys(target.component for target in self.targets)
+        )
+
+    def target(self, key: str) -> Target:
+        self.require_signal(key)
+        return self.bank.targets[key]
+
+    def target_keys(self, component: str = "", problem: Problem | None = None) -> list[str]:
+        """Those of one component and problem; without them, all."""
         return [
-            name for name in self.signals if component in ("", self.farm.signal(name).component)
+            target.key
+            for target in self.targets
+            if component in ("", target.component) and problem in (None, target.problem)
         ]
 
     def require_signal(self, signal: str) -> None:
-        if signal not in self.signals:
+        if signal not in self.bank.targets:
             known = ", ".join(self.signals)
             raise NotFoundError(f"This model does not watch {signal!r}. Choose one of: {known}.")
 
@@ -69,22 +99,28 @@ class Assessment:
     def threshold(self, signal: str) -> pd.Series:
         return effective(self.bank[signal].threshold, self.saved(signal))
 
-    @cached_property
-    def held(self) -> pd.DataFrame:
-        """Days that cannot end an alarm."""
-        return self.survey.mostly_derated
+    def held(self, signal: str) -> pd.DataFrame:
+        """Days that cannot end an alarm, because the turbine was held below its power.
+
+        Any derating hides heat. For other problems only a command counts: derating that is
+        inferred from power and pitch may be the fault itself.
+        """
+        target = self.target(signal)
+        held = self.survey.mostly("derated" if target.problem is Problem.HEAT else "curtailed")
+        return held & (target.quantity.evaluated_on == "producing")
 
     def alarms(self, signal: str) -> pd.DataFrame:
         if signal not in self._alarms:
             score, threshold = self.bank[signal].score, self.threshold(signal)
-            self._alarms[signal] = raise_alarms(score, threshold, self.bank.rule, self.held)
+            self._alarms[signal] = raise_alarms(score, threshold, self.bank.rule, self.held(signal))
         return self._alarms[signal]
 
     def evaluated(self, signal: str) -> pd.DataFrame:
         return self.bank[signal].score.notna()
 
     def states(self, signal: str) -> pd.DataFrame:
-        return self.survey.states(signal, self.evaluated(signal))
+        sources = self.target(signal).sources
+        return self.survey.states(sources, self.evaluated(signal), self.held(signal))
 
     def weekly(self, signal: str) -> pd.DataFrame:
         """The share of evaluated samples above the threshold or, if the detector scores whole days,
@@ -100,12 +136,12 @@ class Assessment:
         return self._weekly[signal]
 
     def weekly_states(self, signal: str) -> pd.DataFrame:
-        """Each week's `DayState`: derated if most days were, else the most telling of any day."""
+        """Each week's `DayState`: derated if most days were, else the first that any day has."""
         if signal not in self._states:
-            self._states[signal] = self._most_telling_states(signal)
+            self._states[signal] = self._states_by_week(signal)
         return self._states[signal]
 
-    def _most_telling_states(self, signal: str) -> pd.DataFrame:
+    def _states_by_week(self, signal: str) -> pd.DataFrame:
         states = self.states(signal)
         weeks, starts = np.unique(mondays(states.index), return_index=True)
         days = {
@@ -114,9 +150,9 @@ class Assessment:
         }
         days[DayState.DERATED] = days[DayState.DERATED] > days[DayState.EVALUATED]
         chosen = np.select(
-            [days[state] > 0 for state in _MOST_TELLING], range(len(_MOST_TELLING)), -1
+            [days[state] > 0 for state in _BY_PRIORITY], range(len(_BY_PRIORITY)), -1
         )
-        words = np.array([state.value for state in (*_MOST_TELLING, DayState.NO_DATA)], object)
+        words = np.array([state.value for state in (*_BY_PRIORITY, DayState.NO_DATA)], object)
         return pd.DataFrame(words[chosen], pd.DatetimeIndex(weeks), states.columns, object)
 
 

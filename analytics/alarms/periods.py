@@ -1,84 +1,91 @@
-"""Spells of heat on one component: from the first alarm until it has cooled or been renewed."""
+"""Alarm periods: from a first alarm until a week out of alarm, or a repair. Each is one alert."""
 
 from dataclasses import dataclass
-from datetime import date
+from datetime import date, timedelta
 
 import numpy as np
 
-from analytics.alarms.assessment import Assessment
+from analytics.alarms.assessment import Assessment, Place
 from analytics.farm import DAY, Event
 
-COOL_DAYS = 7  # evaluated, at full load and out of alarm, before a spell is over
+CLEAR_DAYS = 7  # evaluated, at full load and out of alarm, before an alarm period is over
 
 
 @dataclass(frozen=True)
 class AlarmPeriod:
     first: date
-    last: date  # the last day that was seen hot
+    last: date  # the last day that was seen in alarm
     over: date | None = None
     renewal: Event | None = None  # the logged event that ended it
 
 
 @dataclass(frozen=True)
 class AlarmHistory:
-    """One component of one turbine, day by day. A day that was not seen is neither hot nor cool."""
+    """One place, day by day. A day that was not evaluated is neither abnormal nor normal."""
 
     days: np.ndarray  # of dates
     alarm: np.ndarray
-    hot: np.ndarray
-    cool: np.ndarray
+    abnormal: np.ndarray
+    normal: np.ndarray
     renewals: tuple[Event, ...]  # in order of time
+
+    def until(self, day: date) -> "AlarmHistory":
+        """As it was known at the end of `day`."""
+        known = slice(self.days.searchsorted(day + timedelta(days=1)))
+        renewals = tuple(each for each in self.renewals if each.start.date() <= day)
+        flags = (each[known] for each in (self.days, self.alarm, self.abnormal, self.normal))
+        return AlarmHistory(*flags, renewals=renewals)  # type: ignore[misc]
 
     def renewal(self, first: date, last: date = date.max) -> Event | None:
         return next((each for each in self.renewals if first <= each.start.date() <= last), None)
 
-    def cool_days(self, after: date) -> np.ndarray:
-        return self.days[self.cool & (self.days > after)]
+    def normal_days(self, after: date) -> np.ndarray:
+        return self.days[self.normal & (self.days > after)]
 
-    def cooled(self, after: date) -> date | None:
-        cool = self.cool_days(after)
-        return cool[COOL_DAYS - 1] if len(cool) >= COOL_DAYS else None
+    def cleared(self, after: date) -> date | None:
+        normal = self.normal_days(after)
+        return normal[CLEAR_DAYS - 1] if len(normal) >= CLEAR_DAYS else None
 
-    def spells(self) -> list[AlarmPeriod]:
-        hot = self.days[self.hot]
-        if not len(hot):
+    def periods(self) -> list[AlarmPeriod]:
+        days = self.days[self.abnormal]
+        if not len(days):
             return []
-        cool_between = np.diff(np.cumsum(self.cool)[self.hot])
-        renewed = np.searchsorted(np.array([each.start.date() for each in self.renewals]), hot)
-        breaks = np.flatnonzero((cool_between >= COOL_DAYS) | (np.diff(renewed) > 0)) + 1
-        return [self.ending(run[0], run[-1]) for run in np.split(hot, breaks)]
+        normal_between = np.diff(np.cumsum(self.normal)[self.abnormal])
+        renewed = np.searchsorted(np.array([each.start.date() for each in self.renewals]), days)
+        breaks = np.flatnonzero((normal_between >= CLEAR_DAYS) | (np.diff(renewed) > 0)) + 1
+        return [self.ending(run[0], run[-1]) for run in np.split(days, breaks)]
 
     def ending(self, first: date, last: date) -> AlarmPeriod:
-        """What became of a spell that was last seen on `last`."""
-        cooled = self.cooled(last)
-        if renewal := self.renewal(last, cooled or date.max):
+        """What became of an alarm period that was last seen on `last`."""
+        cleared = self.cleared(last)
+        if renewal := self.renewal(last, cleared or date.max):
             return AlarmPeriod(first, last, renewal.start.date(), renewal)
-        return AlarmPeriod(first, last, cooled)
+        return AlarmPeriod(first, last, cleared)
 
 
-def alarm_histories(assessment: Assessment) -> dict[tuple[str, str], AlarmHistory]:
-    """By turbine and component."""
-    farm, held = assessment.farm, assessment.held.to_numpy(bool)
+def alarm_histories(assessment: Assessment) -> dict[Place, AlarmHistory]:
+    farm = assessment.farm
     days = np.array(farm.span.days.date)
     # Work that is logged for a later day has not ended anything yet.
     done = (e for e in farm.events if e.starts_baseline and e.start < farm.span.stop + DAY)
     renewals = sorted(done, key=lambda each: each.start)
     found = {}
-    for component in assessment.components:
-        views = [_seen(assessment, sensor.name, held) for sensor in component.sensors]
-        alarm, hot, evaluated = np.any(views, axis=0)
-        cool = evaluated & ~alarm & ~held
+    for problem, component in dict.fromkeys((t.problem, t.component) for t in assessment.targets):
+        views = [_seen(assessment, key) for key in assessment.target_keys(component, problem)]
+        alarm, abnormal, may_clear = np.any(views, axis=0)
+        normal = may_clear & ~alarm
         for at, turbine in enumerate(farm.turbine_names):
-            own = tuple(each for each in renewals if each.concerns(turbine, component.name))
-            found[turbine, component.name] = AlarmHistory(
-                days, alarm[:, at], hot[:, at], cool[:, at], own
+            own = tuple(each for each in renewals if each.concerns(turbine, component))
+            found[Place(problem, turbine, component)] = AlarmHistory(
+                days, alarm[:, at], abnormal[:, at], normal[:, at], own
             )
     return found
 
 
-def _seen(assessment: Assessment, signal: str, held: np.ndarray) -> tuple[np.ndarray, ...]:
-    """In alarm, hot, and evaluated. An alarm merely carried over a gap or a derate is not hot."""
-    score = assessment.bank[signal].score.to_numpy()
-    alarm, evaluated = assessment.alarms(signal).to_numpy(), ~np.isnan(score)
-    above = score > assessment.threshold(signal).to_numpy()
-    return alarm, alarm & (above | (evaluated & ~held)), evaluated
+def _seen(assessment: Assessment, key: str) -> tuple[np.ndarray, ...]:
+    """In alarm; abnormal; able to end an alarm. An alarm carried over a gap is not abnormal."""
+    score = assessment.bank[key].score.to_numpy()
+    alarm = assessment.alarms(key).to_numpy()
+    may_clear = ~np.isnan(score) & ~assessment.held(key).to_numpy(bool)
+    above = score > assessment.threshold(key).to_numpy()
+    return alarm, alarm & (above | may_clear), may_clear

@@ -1,25 +1,26 @@
 """An alert: one problem on one component, however many sensors and days show it."""
 
 from dataclasses import dataclass
-from datetime import date, datetime
+from datetime import date, datetime, timedelta
 from enum import StrEnum
 
 from pydantic import Field
 
-from analytics.alarms.findings import WEEK, WORSE_BY, Severity
-from analytics.detectors.contract import Frozen
-from analytics.errors import WindwatchError
+from analytics.alarms.assessment import Place
+from analytics.alarms.periods import CLEAR_DAYS
+from analytics.alarms.sizes import WEEK
+from analytics.alerts.severity import Severity
+from analytics.base import Frozen
+from analytics.detectors.targets import Quantity
+from analytics.diagnosis.registry import problem_type
 from analytics.farm import in_words
+from analytics.problems import Family, Problem
+from analytics.words import day_in_words
 
 SYSTEM = "Windwatch"  # the actor of whatever follows from the data
+WORSE_BY = 0.25  # of a medium size, in a week: 1 °C for heat
+STALE_DAYS = 2  # since a day was evaluated
 DATA, SENSORS = "data", "sensors"  # the components of alerts about data that does not arrive
-
-
-class Problem(StrEnum):
-    HEAT = "heat"
-    SILENT_TURBINE = "silent_turbine"
-    SILENT_FARM = "silent_farm"
-    SILENT_SENSORS = "silent_sensors"
 
 
 class Status(StrEnum):
@@ -35,18 +36,24 @@ class Resolution(StrEnum):
     SENSOR_FAULT = "sensor_fault"
     CLEARED = "cleared"
     FAILED = "failed"  # only ever taken from the farm's log
+    NOT_WATCHED = "not_watched"  # only ever follows from a change of model or signals
 
     @property
     def words(self) -> str:
-        return "cleared by itself" if self is Resolution.CLEARED else self.replace("_", " ")
+        special = {"cleared": "cleared by itself", "not_watched": "no longer watched"}
+        return special.get(self, self.replace("_", " "))
 
 
 class Trace(Frozen):
-    """°C above expected on consecutive days; None where not evaluated."""
+    """Sizes on consecutive days; None where not evaluated."""
 
     first: date
     values: tuple[float | None, ...]
     in_alarm: tuple[bool, ...]
+
+    @property
+    def last(self) -> date:
+        return self.first + timedelta(len(self.values) - 1)
 
 
 class Evidence(Frozen):
@@ -56,15 +63,36 @@ class Evidence(Frozen):
     sentence: str
     severity: Severity
     grounds: str = ""  # for the severity
-    signal: str = ""
-    size: float | None = None  # °C above expected
-    rise: float | None = None  # °C a week
+    signal: str = ""  # the target's key
+    title: str = ""
+    quantity: Quantity = Quantity()
+    model: str = ""
+    size: float | None = None  # actual minus expected, in the quantity's unit
+    rise: float | None = None  # a week
     headroom: float | None = None  # °C to the lowest limit, at rated load
     trace: Trace | None = None
 
+    @property
+    def relative_size(self) -> float:
+        """1 is a medium size in the direction that is worse, so that any two can be compared."""
+        return self.quantity.excess(self.size or 0.0) / self.quantity.medium
+
+    @property
+    def worsening(self) -> bool:
+        change = self.quantity.worsening(self.size or 0.0, self.rise or 0.0)
+        return change >= WORSE_BY * self.quantity.medium
+
+    @property
+    def dated(self) -> str:
+        """The finding, for a reader on a later day."""
+        if self.size is None:
+            return f"On {day_in_words(self.day)}: {self.sentence}"
+        size = self.quantity.in_words(self.size)
+        return f"{self.title or 'It'} was {size} on {day_in_words(self.day)}."
+
 
 class RepairCheck(Frozen):
-    """Whether a repair brought the temperature down."""
+    """Whether a repair removed the deviation."""
 
     came_down: bool
     sentence: str
@@ -98,6 +126,7 @@ class Alert(Frozen):
     aftermath: RepairCheck | None = Field(None, repr=False)
     repair_event: int | None = None
     case_event: int | None = None
+    as_of: date | None = None  # the day that it is read for; not stored
 
     def with_(self, **changes: object) -> "Alert":
         return self.model_copy(update=changes)
@@ -112,7 +141,7 @@ class Alert(Frozen):
 
     @property
     def repair_failed(self) -> bool:
-        """Resolved by a repair that did not help, whose new baseline now hides the heat."""
+        """Resolved by a repair that did not help, whose new baseline now hides the problem."""
         return self.aftermath is not None and not self.aftermath.settled
 
     @property
@@ -124,8 +153,48 @@ class Alert(Frozen):
         return self.acknowledged or bool(self.owner or self.work_order)
 
     @property
+    def where(self) -> Place:
+        return Place(self.problem, self.turbine, self.component)
+
+    @property
     def place(self) -> str:
-        return f"{self.turbine or 'Whole farm'} · {in_words(self.component)}"
+        """Such as "T01 · Gearbox". Heat and silence go unnamed; any other problem is added."""
+        named = self.problem.family not in (Family.HEAT, Family.DATA)
+        problem = f" · {in_words(self.problem)}" * named
+        return f"{self.turbine or 'Whole farm'} · {in_words(self.component)}{problem}"
+
+    @property
+    def checks(self) -> tuple[str, ...]:
+        """What to check first."""
+        return problem_type(self.problem).checks(self.component)
+
+    @property
+    def today(self) -> date:
+        return self.as_of or self.evidence.day
+
+    @property
+    def is_current(self) -> bool:
+        """Whether its evidence describes `today`."""
+        fresh = 0 <= (self.today - self.evidence.day).days <= STALE_DAYS
+        return self.active and not self.cooling and fresh
+
+    @property
+    def summary(self) -> str:
+        """What is seen, as of `today`. Whatever is past carries its date."""
+        if self.is_current:
+            return self.evidence.sentence
+        if self.repair_failed and self.aftermath and self.closed:
+            return f"After the work of {day_in_words(self.closed)}: {self.aftermath.sentence}"
+        if self.closed:
+            how = self.resolution.words if self.resolution else "dismissed"
+            return f"{self.evidence.dated} The alert ended on {day_in_words(self.closed)}: {how}."
+        if self.cooling:
+            return (
+                f"{self.evidence.dated} It has left alarm since, and the alert ends after "
+                f"{CLEAR_DAYS} evaluated days out of alarm."
+            )
+        unseen = " No later day at full load could be evaluated." * (self.course == "not evaluated")
+        return self.evidence.dated + unseen
 
     @property
     def state(self) -> str:
@@ -134,26 +203,29 @@ class Alert(Frozen):
 
     @property
     def rank(self) -> tuple[int, float, int]:
-        return -self.severity, -(self.evidence.size or 0), -self.id
+        return -self.severity, -self.evidence.relative_size, -self.id
 
     def snoozed(self, today: date) -> bool:
         return self.active and self.snoozed_until is not None and today < self.snoozed_until
 
-    def course(self, last_day: date) -> str:
-        """How it has moved in the week up to the farm's `last_day` of data."""
+    @property
+    def course(self) -> str:
+        """How it has moved in the week up to `today`."""
+        last_day = self.today
         if self.repair_failed:
-            return "still hot"
+            return "still hot" if self.problem is Problem.HEAT else "still there"
         if not self.active:
             if not (self.resolution and self.closed and last_day - self.closed < WEEK):
                 return ""
-            return "failed" if self.resolution is Resolution.FAILED else "cleared"
+            special = {Resolution.FAILED: "failed", Resolution.NOT_WATCHED: "not watched"}
+            return special.get(self.resolution, "cleared")
         if last_day - self.opened < WEEK:
             return "new"
         if self.cooling:
             return "out of alarm"
-        if self.problem is Problem.HEAT and (last_day - self.last_seen).days > 2:
+        if (last_day - self.last_seen).days > STALE_DAYS:
             return "not evaluated"
-        return "worse" if (self.evidence.rise or 0) >= WORSE_BY else "ongoing"
+        return "worse" if self.evidence.worsening else "ongoing"
 
     def ended(self, day: date, resolution: Resolution | None, by: str = "") -> "Alert":
         """Resolved or, without a resolution, dismissed."""
@@ -205,9 +277,3 @@ class Update:
 
     def then(self, alert: Alert, *notes: Note) -> "Update":
         return Update(alert, (*self.notes, *notes))
-
-
-def severity_named(name: str) -> Severity:
-    if name.upper() not in ("LOW", "MEDIUM", "HIGH"):
-        raise WindwatchError(f"There is no severity {name!r}. Choose low, medium or high.")
-    return Severity[name.upper()]

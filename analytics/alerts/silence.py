@@ -1,16 +1,17 @@
 """Alerts about data that does not arrive: absent is not healthy."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date, datetime, timedelta
 
 import numpy as np
 
 from analytics.alarms.assessment import Assessment
-from analytics.alarms.findings import Severity
-from analytics.alerts.alert import DATA, SENSORS, Alert, Evidence, Note, Problem, Resolution, Update
+from analytics.alerts.alert import DATA, SENSORS, Alert, Evidence, Note, Resolution, Update
+from analytics.alerts.severity import Severity
 from analytics.farm import Role
+from analytics.problems import Family, Problem
 from analytics.words import listed
 
 MOST_DAYS_BEHIND = 2
@@ -50,18 +51,19 @@ def farm_silent(delivered: datetime, last_day: date) -> Silence:
     return Silence("", last_day, evidence, Problem.SILENT_FARM)
 
 
-def sensors_lost(assessment: Assessment) -> list[Silence]:
-    """Watched temperatures and main inputs that have stopped, while the turbine's data goes on.
+def sensors_lost(models: Sequence[Assessment]) -> list[Silence]:
+    """Watched signals and main inputs that have stopped, while the turbine's data goes on.
 
     Those that every turbine has lost, as when a column is renamed, are the whole farm's.
     """
-    farm, survey = assessment.farm, assessment.survey
+    farm, survey = models[0].farm, models[0].survey
     recorded, lost = (
         survey.count("recorded").to_numpy() > 0,
         defaultdict[str, dict[str, date]](dict),
     )
     inputs = filter(None, map(farm.main, (Role.POWER, Role.AMBIENT_TEMPERATURE)))
-    for name in (*assessment.signals, *(signal.name for signal in inputs)):
+    sources = [name for each in models for target in each.targets for name in target.sources]
+    for name in dict.fromkeys([*sources, *(signal.name for signal in inputs)]):
         counts = (survey.count(mask, name) for mask in ("valid", "frozen", "impossible"))
         read = sum(count.to_numpy() for count in counts) > 0
         ever = np.any(read, axis=0)
@@ -76,7 +78,7 @@ def sensors_lost(assessment: Assessment) -> list[Silence]:
         since, names = max(firsts.values()), listed(firsts, MOST_NAMED)
         sentence = (
             f"No reading since {since.day} {since:%B %Y}, while other data goes on: {names}. "
-            "Heat may go unseen."
+            "A fault may go unseen."
         )
         severity = Severity.MEDIUM if len(firsts) > 1 or not turbine else Severity.LOW
         evidence = Evidence(day=farm.span.last, sentence=sentence, severity=severity)
@@ -90,7 +92,7 @@ def track_silences(
     """One alert for as long as a silence lasts. Whoever closes it is not told of it again."""
     ordered = sorted(alerts, key=lambda alert: alert.id)
     latest: dict[tuple[Problem, str], Alert] = {
-        (a.problem, a.turbine): a for a in ordered if a.problem is not Problem.HEAT
+        (a.problem, a.turbine): a for a in ordered if a.problem.family is Family.DATA
     }
     updates = []
     for silence in silences:

@@ -1,20 +1,22 @@
-"""Keeping alerts in step with the alarms. An alert is never deleted, and never doubled."""
+"""Keeping one family's alerts in step with its alarms. An alert is never deleted or doubled."""
 
 from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import date, timedelta
 
-from analytics.alarms.findings import Severity
-from analytics.alarms.periods import AlarmHistory, AlarmPeriod, alarm_histories
-from analytics.alerts.alert import Alert, Evidence, Note, Problem, Resolution, Status, Update
+from analytics.alarms.assessment import Place
+from analytics.alarms.periods import AlarmHistory, AlarmPeriod
+from analytics.alerts.alert import Alert, Evidence, Note, Resolution, Status, Update
 from analytics.alerts.evidence import EvidenceReader
+from analytics.alerts.relocation import follow_sensors
+from analytics.alerts.severity import Severity
 from analytics.farm import EventKind
 
 DAY = timedelta(days=1)
 DISMISSAL_LASTS = 90 * DAY  # after the dismissed problem was last seen
-CLEARLY_WORSE, CLEARLY_WORSE_SHARE = 2.0, 0.3  # °C, and of the size when dismissed
-_MENDED = (Resolution.REPAIRED, Resolution.REPLACED, Resolution.FAILED)
+CLEARLY_WORSE, CLEARLY_WORSE_SHARE = 0.5, 0.3  # of a medium size, and of the size when dismissed
+_RENEWED = (Resolution.REPAIRED, Resolution.REPLACED, Resolution.FAILED)
 RESOLVED_BY = {
     EventKind.FAILURE: Resolution.FAILED,
     EventKind.REPAIR: Resolution.REPAIRED,
@@ -26,35 +28,45 @@ RESOLVED_BY = {
 def track(
     reader: EvidenceReader, alerts: Iterable[Alert], known_until: date | None
 ) -> list[Update]:
-    """What changes, in order. Spells that were over by `known_until` are history: a new threshold
-    or model adds no alert for them. Without it, the history after training is recorded."""
+    """What changes, in order. `alerts` are those of the model's family.
+
+    Alarm periods that were over by `known_until` are history: a new threshold or model adds no
+    alert for them. Without it, the history after training is recorded.
+    """
     results = reader.assessment
     since = known_until or min(results.bank.training.last, results.farm.span.last - DAY)
+    before = {alert.id: alert for alert in alerts}
     by_place = defaultdict(list)
-    for alert in sorted(alerts, key=lambda alert: alert.id):
-        if alert.problem is Problem.HEAT:
-            by_place[alert.turbine, alert.component].append(alert)
+    for update in follow_sensors(reader, before.values()):
+        by_place[update.alert.where].append(update)
     updates = []
-    for place, course in alarm_histories(results).items():
-        tracker = _Tracker(reader, *place, course, since, live=known_until is not None)
-        own = by_place[place]
-        before = {alert.id: alert for alert in own}
-        followed = [*map(Update, own[:-1]), *tracker.follow(own[-1] if own else None)]
-        for update in followed:
-            update = tracker.look_back(update, latest=update is followed[-1])
-            if update.alert != before.get(update.alert.id):
-                updates.append(update)
-    return sorted(updates, key=lambda update: (not update.alert.id, update.alert.opened))
+    for place, history in reader.histories.items():
+        tracker = _Tracker(reader, place, history, since, live=known_until is not None)
+        own = sorted(by_place.pop(place, []), key=lambda u: (u.alert.active, u.alert.id))
+        followed = [*own[:-1], *tracker.follow(own[-1] if own else None)]
+        updates += [tracker.look_back(each, latest=each is followed[-1]) for each in followed]
+    updates += [update for unwatched in by_place.values() for update in unwatched]
+    changed = [update for update in updates if update.alert != before.get(update.alert.id)]
+    # A place has one active alert at a time, so those that end are written first.
+    return sorted(
+        changed, key=lambda u: (not u.alert.id, bool(u.alert.id) and u.alert.active, u.alert.opened)
+    )
+
+
+def alert_of(
+    reader: EvidenceReader, place: Place, history: AlarmHistory, period: AlarmPeriod
+) -> Update:
+    """The alert that an alarm period makes."""
+    return _Tracker(reader, place, history, date.max, live=False).open(period)
 
 
 @dataclass(frozen=True)
 class _Tracker:
-    """Of one component of one turbine."""
+    """Of one problem on one component of one turbine."""
 
     reader: EvidenceReader
-    turbine: str
-    component: str
-    course: AlarmHistory
+    place: Place
+    history: AlarmHistory
     since: date
     live: bool  # whether what has come and gone is news, rather than old history
 
@@ -62,89 +74,90 @@ class _Tracker:
     def today(self) -> date:
         return self.reader.assessment.farm.span.last
 
-    def follow(self, latest: Alert | None) -> list[Update]:
-        spells, updates = self.course.spells(), []
+    def follow(self, latest: Update | None) -> list[Update]:
+        periods, updates = self.history.periods(), []
         if latest:
-            spells = [each for each in spells if (each.over or date.max) >= latest.opened]
-            own = [each for each in spells if self._belongs(each, latest)]
-            if latest.active and not own:  # a refit may have moved its start
-                own = [s for s in spells[:1] if not self.course.renewal(latest.opened, s.first)]
+            alert = latest.alert
+            periods = [each for each in periods if (each.over or date.max) >= alert.opened]
+            own = [each for each in periods if self._belongs(each, alert)]
+            if alert.active and not own:  # a refit may have moved its start
+                own = [p for p in periods[:1] if not self.history.renewal(alert.opened, p.first)]
             updates.append(self._carry_on(latest, own[-1]) if own else self._lapse(latest))
-            spells = spells[len(own) :]
-        for spell in spells:
+            periods = periods[len(own) :]
+        for period in periods:
             if updates and updates[-1].alert.active:
-                updates[-1] = self._carry_on(updates[-1].alert, spell, updates[-1].notes)
-            elif spell.over is None or (spell.over if self.live else spell.last) > self.since:
-                updates.append(self._open(spell))
+                updates[-1] = self._carry_on(updates[-1], period)
+            elif period.over is None or (period.over if self.live else period.last) > self.since:
+                updates.append(self.open(period))
         return updates
 
     def look_back(self, update: Update, latest: bool) -> Update:
-        """A week after a failure, repair or replacement: did the temperature come down? If it has
-        not, the `latest` alert of its place stands until it does, or somebody accepts it."""
+        """A week after a failure, repair or replacement: has the deviation gone? If it has not,
+        the `latest` alert of its place stands until it does, or somebody accepts it."""
         alert, reader = update.alert, self.reader
-        renewal = self.course.renewal(alert.opened)
+        renewal = self.history.renewal(alert.opened)
         day = renewal.finish.date() if renewal else None
-        if alert.repair_failed and not (day and reader.still_hot(alert, day)):
-            return update.then(alert.settled(), Note("came down", "It no longer runs hot."))
-        if alert.resolution not in _MENDED or alert.aftermath or not day:
+        if alert.repair_failed and not (day and reader.persists(alert, day)):
+            return update.then(alert.settled(), Note("came down", "It is back to normal."))
+        if alert.resolution not in _RENEWED or alert.aftermath or not day:
             return update
-        if not (aftermath := reader.aftermath(alert, day)):
+        if not (check := reader.repair_check(alert, day)):
             return update
-        if not aftermath.came_down and latest and reader.still_hot(alert, day):
-            aftermath = aftermath.model_copy(update={"settled": False})
-        action = "came down" if aftermath.came_down else "still hot"
-        note = Note(action, aftermath.sentence, news=self.live and not aftermath.came_down)
-        return update.then(alert.with_(aftermath=aftermath), note)
+        if not check.came_down and latest and reader.persists(alert, day):
+            check = check.model_copy(update={"settled": False})
+        action = "came down" if check.came_down else "still hot"
+        note = Note(action, check.sentence, news=self.live and not check.came_down)
+        return update.then(alert.with_(aftermath=check), note)
 
-    def _belongs(self, spell: AlarmPeriod, alert: Alert) -> bool:
-        if alert.status is Status.DISMISSED:
-            renewed = self.course.renewal(alert.opened, spell.first - DAY)
-            return not renewed and spell.first <= alert.last_seen + DISMISSAL_LASTS
-        return spell.first <= (alert.closed or alert.last_seen)
-
-    def _evidence(self, spell: AlarmPeriod, brief: bool = False) -> Evidence:
-        return self.reader.evidence(self.turbine, self.component, spell.last, brief)
-
-    def _open(self, spell: AlarmPeriod) -> Update:
-        past = spell.over is not None
-        evidence = self._evidence(spell, brief=past)
+    def open(self, period: AlarmPeriod) -> Update:
+        past = period.over is not None
+        evidence = self._evidence(period, brief=past)
         alert = Alert(
             farm=self.reader.assessment.farm.name,
-            turbine=self.turbine,
-            component=self.component,
-            opened=spell.first,
-            last_seen=spell.last,
+            **self.place._asdict(),
+            opened=period.first,
+            last_seen=period.last,
             peak=evidence.severity,
             first_evidence=evidence,
             evidence=evidence,
         )
-        news = not past and (self.live or bool(self.course.alarm[-1]))
-        return self._settle(Update(alert, (Note("opened", evidence.sentence, news),)), spell)
+        news = not past and (self.live or bool(self.history.alarm[-1]))
+        return self._settle(Update(alert, (Note("opened", evidence.sentence, news),)), period)
 
-    def _carry_on(self, alert: Alert, spell: AlarmPeriod, notes: tuple[Note, ...] = ()) -> Update:
-        update = Update(alert, notes)
+    def _belongs(self, period: AlarmPeriod, alert: Alert) -> bool:
         if alert.status is Status.DISMISSED:
-            return self._unless_worse(update, spell)
-        if not alert.active:
-            # A person's word stands until later data speaks against it.
-            stands = alert.closed_by and spell.last <= (alert.closed or date.max)
-            if stands or spell.over is not None:
-                return update
-            note = Note("reopened", "It is in alarm again.", news=spell.last > alert.last_seen)
-            update = update.then(alert.revived(), note)
-        if alert.attended and spell.last < alert.last_seen and not spell.renewal:
-            return self._lapse(update.alert, update.notes)
-        return self._settle(self._refreshed(update, self._evidence(spell)), spell)
+            renewed = self.history.renewal(alert.opened, period.first - DAY)
+            return not renewed and period.first <= alert.last_seen + DISMISSAL_LASTS
+        return period.first <= (alert.closed or alert.last_seen)
 
-    def _unless_worse(self, update: Update, spell: AlarmPeriod) -> Update:
-        alert = update.alert.with_(last_seen=max(update.alert.last_seen, spell.last))
-        if spell.over is None:
-            was, evidence = alert.evidence.size or 0, self._evidence(spell)
-            margin = max(CLEARLY_WORSE, CLEARLY_WORSE_SHARE * was)
-            if (evidence.size or 0) >= was + margin:
-                words = f"Dismissed at {was:.1f} °C, and now clearly worse. {evidence.sentence}"
-                back = alert.revived(Status.OPEN).with_(evidence=evidence, peak=evidence.severity)
-                return self._settle(update.then(back, Note("reopened", words, news=True)), spell)
+    def _evidence(self, period: AlarmPeriod, brief: bool = False) -> Evidence:
+        return self.reader.evidence(self.place, period.last, brief)
+
+    def _carry_on(self, update: Update, period: AlarmPeriod) -> Update:
+        alert = update.alert
+        if alert.status is Status.DISMISSED:
+            return self._unless_worse(update, period)
+        if not alert.active:
+            # A person's decision stands until later data contradicts it.
+            stands = alert.closed_by and period.last <= (alert.closed or date.max)
+            if stands or period.over is not None:
+                return update
+            note = Note("reopened", "It is in alarm again.", news=period.last > alert.last_seen)
+            update = update.then(alert.revived(), note)
+        if alert.attended and period.last < alert.last_seen and not period.renewal:
+            return self._lapse(update)
+        return self._settle(self._refreshed(update, self._evidence(period)), period)
+
+    def _unless_worse(self, update: Update, period: AlarmPeriod) -> Update:
+        alert = update.alert.with_(last_seen=max(update.alert.last_seen, period.last))
+        if period.over is None:
+            was, now = alert.evidence, self._evidence(period)
+            margin = max(CLEARLY_WORSE, CLEARLY_WORSE_SHARE * was.relative_size)
+            if now.relative_size >= was.relative_size + margin:
+                then = was.quantity.amount(was.size or 0)
+                words = f"Dismissed at {then}, and now clearly worse. {now.sentence}"
+                back = alert.revived(Status.OPEN).with_(evidence=now, peak=now.severity)
+                return self._settle(update.then(back, Note("reopened", words, news=True)), period)
         return update.then(alert)
 
     def _refreshed(self, update: Update, evidence: Evidence) -> Update:
@@ -156,29 +169,29 @@ class _Tracker:
         words = f"Now of {evidence.severity.name.lower()} severity: {evidence.grounds}."
         return update.then(alert.with_(peak=evidence.severity), Note("worse", words, news=True))
 
-    def _lapse(self, alert: Alert, notes: tuple[Note, ...] = ()) -> Update:
+    def _lapse(self, update: Update) -> Update:
         """The model, thresholds or data no longer show what they did. An alert that somebody is
-        working on stays until new days prove it cool."""
-        update = Update(alert, notes)
+        working on stays until new days show that it is normal."""
+        alert = update.alert
         if not alert.active:
             return update
-        if renewal := self.course.renewal(alert.opened):
-            spell = AlarmPeriod(alert.opened, alert.last_seen, renewal.start.date(), renewal)
-            return self._settle(update, spell)
-        disproved = alert.opened > self.today or len(self.course.cool_days(alert.opened - DAY))
+        if renewal := self.history.renewal(alert.opened):
+            period = AlarmPeriod(alert.opened, alert.last_seen, renewal.start.date(), renewal)
+            return self._settle(update, period)
+        disproved = alert.opened > self.today or len(self.history.normal_days(alert.opened - DAY))
         if disproved and not alert.attended:
             words = "It is not in alarm under the model, thresholds and data as they are now."
             return update.then(alert.ended(self.today, Resolution.CLEARED), Note("resolved", words))
-        update = self._settle(update, self.course.ending(alert.opened, alert.last_seen))
+        update = self._settle(update, self.history.ending(alert.opened, alert.last_seen))
         return update if disproved else update.then(update.alert.with_(cooling=False))
 
-    def _settle(self, update: Update, spell: AlarmPeriod) -> Update:
+    def _settle(self, update: Update, period: AlarmPeriod) -> Update:
         alert = update.alert
-        if spell.over is None:
-            return update.then(alert.with_(cooling=not self.course.alarm[-1]))
-        if event := spell.renewal:
-            resolution = RESOLVED_BY[event.kind]
-            words = f"The log has a {event.kind.replace('_', ' ')} on {spell.over}. {event.remarks}"
+        if period.over is None:
+            return update.then(alert.with_(cooling=not self.history.alarm[-1]))
+        if event := period.renewal:
+            resolution, kind = RESOLVED_BY[event.kind], event.kind.replace("_", " ")
+            words = f"The log has a {kind} on {period.over}. {event.remarks}"
         else:
-            resolution, words = Resolution.CLEARED, "It has run cool for a week of evaluated days."
-        return update.then(alert.ended(spell.over, resolution), Note("resolved", words.strip()))
+            resolution, words = Resolution.CLEARED, "It has been out of alarm for 7 evaluated days."
+        return update.then(alert.ended(period.over, resolution), Note("resolved", words.strip()))

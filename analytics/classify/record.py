@@ -7,10 +7,10 @@ import numpy as np
 import pandas as pd
 from pydantic import AwareDatetime
 
+from analytics.base import Frozen
 from analytics.classify.dataset import is_covered, read_filled, scaled
 from analytics.classify.inference import fault_probability
 from analytics.classify.settings import ClassifierSettings
-from analytics.detectors.contract import Frozen
 from analytics.farm import DAY, HOUR, Farm, Period
 from analytics.learning.examples import Examples, window_ends
 

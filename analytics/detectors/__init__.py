@@ -8,6 +8,7 @@ from analytics.detectors.linear.ensemble import ResidualEnsemble
 from analytics.detectors.linear.tsi import ThermalStateIndicators
 from analytics.detectors.thermal.detector import Thermal
 from analytics.errors import NotFoundError
+from analytics.problems import Family
 
 _REGISTRY: tuple[type[AnyDetector], ...] = (
     Thermal,
@@ -16,7 +17,11 @@ _REGISTRY: tuple[type[AnyDetector], ...] = (
     AnnOcsvm,
 )
 DETECTORS = {kind.name: kind for kind in _REGISTRY}
-DEFAULT = "thermal"
+DEFAULT = Thermal.name  # what "the model" means where no family is named
+
+
+def default_detectors() -> dict[Family, str]:
+    return {kind.family: name for name, kind in DETECTORS.items() if kind.default}
 
 
 def make_detector(name: str, settings: Mapping[str, object] | None = None) -> AnyDetector:

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from analytics.detectors.targets import Target
 from analytics.farm import Period
 
 
@@ -19,33 +20,34 @@ class AlarmRule:
 
 @dataclass(frozen=True)
 class Indicator:
-    """One member's view of one signal. Frames are days by turbines, NaN where not evaluated."""
+    """One member's view of one target. Frames are days by turbines, NaN where not evaluated."""
 
     score: pd.DataFrame  # in the bank's unit; what the threshold is compared with
-    size: pd.DataFrame  # °C above expected
-    own: pd.DataFrame  # °C above the turbine's own model, before the farm reference is taken off
+    size: pd.DataFrame  # actual minus expected, in the target's unit
+    own: pd.DataFrame  # the same by the turbine's own model, before the farm reference is taken off
     hours: pd.DataFrame  # evaluated; 0 where none
     threshold: pd.Series  # the default, by turbine
-    pm: pd.Series  # root mean square of the indicator in training, °C, by turbine
+    pm: pd.Series  # root mean square of the indicator in training, by turbine
     above: pd.DataFrame | None = None  # share of samples above the default, if rates are per sample
 
 
 @dataclass(frozen=True)
 class IndicatorBank:
-    """Indicators by signal and member, over every day and turbine of the farm."""
+    """Indicators by target and member, over every day and turbine of the farm."""
 
     indicators: dict[str, dict[str, Indicator]]
     main: str  # the member that raises alarms
     unit: str
     rule: AlarmRule
     training: Period
+    targets: dict[str, Target]  # by key, in the order shown
 
     def __getitem__(self, signal: str) -> Indicator:
         return self.indicators[signal][self.main]
 
     @property
     def signals(self) -> list[str]:
-        return list(self.indicators)
+        return list(self.targets)
 
 
 def daily_count(samples: pd.DataFrame) -> pd.DataFrame:

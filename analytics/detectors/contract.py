@@ -1,64 +1,32 @@
 """The contract that every detector keeps: fit, residuals, indicators."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from typing import Any, ClassVar, Generic, Protocol, Self, TypeVar
+from typing import Any, ClassVar, Generic, TypeVar
 
 import pandas as pd
-from pydantic import BaseModel, ConfigDict, Field, ValidationError
+from pydantic import Field
 
+from analytics.base import Chosen, Executor, Frozen
 from analytics.detectors.bank import AlarmRule, Indicator, IndicatorBank
+from analytics.detectors.targets import Target, temperature_target
 from analytics.errors import WindwatchError
-from analytics.farm import Exclusion, Farm, Period
+from analytics.farm import Exclusion, Farm, Period, Role
+from analytics.problems import Family
 from analytics.progress import Progress, silent
-
-In = TypeVar("In")
-Out = TypeVar("Out")
 
 
 @dataclass(frozen=True)
 class Residuals:
-    """What a model leaves over, on the whole farm."""
+    """A model's residuals on the whole farm."""
 
-    # Signal, member -> °C above the model, on the farm's whole time grid, a column a turbine.
+    # Target, member -> actual minus expected, on the farm's whole time grid, a column a turbine.
     samples: Callable[[str, str], pd.DataFrame]
     days: Callable[[str], pd.DataFrame]  # turbine -> its `Detector.by_day`
 
     def __call__(self, signal: str, member: str) -> pd.DataFrame:
         return self.samples(signal, member)
-
-
-class Executor(Protocol):
-    """Runs a pure function over items, in order: `map`, or a pool's or a cluster's `map`."""
-
-    def __call__(self, work: Callable[[In], Out], items: Iterable[In], /) -> Iterator[Out]: ...
-
-
-class Frozen(BaseModel):
-    model_config = ConfigDict(
-        frozen=True, extra="forbid", allow_inf_nan=False, validate_default=True
-    )
-
-
-class Chosen(Frozen):
-    """Values that a user gives. A wrong one is refused in plain words."""
-
-    @classmethod
-    def of(cls, values: Mapping[str, object]) -> Self:
-        try:
-            return cls.model_validate(values)
-        except ValidationError as error:
-            problem = error.errors()[0]
-            name = ".".join(map(str, problem["loc"]))
-            if problem["type"] == "extra_forbidden":
-                known = ", ".join(cls.model_fields)
-                raise WindwatchError(
-                    f"There is no setting {name!r}. Choose from: {known}."
-                ) from None
-            raise WindwatchError(
-                f"The setting {name} cannot be {problem['input']!r}. {problem['msg']}."
-            ) from None
 
 
 class Settings(Chosen):
@@ -87,7 +55,7 @@ class Formula(Frozen):
     member: str
     inputs: tuple[str, ...]
     choices: tuple[Choice, ...] = ()  # one for each input, where they were selected
-    coefficients: dict[str, tuple[float, ...]] = {}  # by turbine: intercept, then °C per unit
+    coefficients: dict[str, tuple[float, ...]] = Field(default={})  # by turbine: intercept, slopes
 
 
 class Model(Frozen):
@@ -108,6 +76,9 @@ class Detector(ABC, Generic[S, M]):
     name: ClassVar[str]
     title: ClassVar[str]
     summary: ClassVar[str]  # how it works, for an operator
+    family: ClassVar[Family] = Family.HEAT
+    default: ClassVar[bool] = False  # of its family: `analyze` fits it unasked
+    needs: ClassVar[tuple[Role, ...]] = (Role.TEMPERATURE,)  # without these it is skipped
     main: ClassVar[str]  # the member that raises alarms
     unit: ClassVar[str] = "°C"  # of the score
     rule: ClassVar[AlarmRule] = AlarmRule()
@@ -117,6 +88,27 @@ class Detector(ABC, Generic[S, M]):
 
     def __init__(self, settings: S | None = None) -> None:
         self.settings = settings or self.settings_type()
+
+    def lacks(self, farm: Farm) -> str:
+        """Why this farm cannot be analysed, with the remedy; empty if it can."""
+        for role in self.needs:
+            if not (farm.monitored if role is Role.TEMPERATURE else farm.main(role)):
+                what = "a component's temperature" if role is Role.TEMPERATURE else role
+                return (
+                    f"{farm.name} has no signal known to be {what.replace('_', ' ')}. Import one, "
+                    "or give its role and component on the Data page or with "
+                    "`windwatch import --mapping`."
+                )
+        return ""
+
+    def require(self, farm: Farm) -> None:
+        if reason := self.lacks(farm):
+            raise WindwatchError(reason)
+
+    def targets(self, model: M, farm: Farm) -> list[Target]:
+        """What is scored, in the order shown. By default, each temperature that has a formula."""
+        modelled = {formula.signal for formula in model.formulas}
+        return [temperature_target(each) for each in farm.monitored if each.name in modelled]
 
     @abstractmethod
     def fit(
@@ -130,10 +122,10 @@ class Detector(ABC, Generic[S, M]):
 
     @abstractmethod
     def residuals(self, model: M, farm: Farm, turbine: str, period: Period) -> pd.DataFrame:
-        """Measured minus expected in °C, in columns of (signal, member), NaN where not evaluated.
+        """Actual minus expected, in columns of (target, member); NaN where not evaluated.
 
         Uses this turbine's data alone. A day's values are the same in whichever period it lies.
-        Every signal has the main member.
+        Every target has the main member.
         """
 
     def by_day(self, model: M, farm: Farm, turbine: str, residuals: pd.DataFrame) -> pd.DataFrame:
@@ -147,7 +139,7 @@ class Detector(ABC, Generic[S, M]):
     def indicators(
         self, model: M, farm: Farm, residuals: Residuals, progress: Progress = silent
     ) -> IndicatorBank:
-        """Daily scores. Past training, a day depends on nothing later than itself."""
+        """Daily scores; higher is worse. Past training, a day depends on nothing later."""
 
     def samples(
         self, model: M, farm: Farm, residuals: Residuals, signal: str
@@ -155,8 +147,11 @@ class Detector(ABC, Generic[S, M]):
         """The main indicator at every step, for a detector whose alarm rate is per sample."""
         return None
 
-    def bank(self, model: M, indicators: dict[str, dict[str, Indicator]]) -> IndicatorBank:
-        return IndicatorBank(indicators, self.main, self.unit, self.rule, model.period)
+    def bank(
+        self, model: M, farm: Farm, indicators: dict[str, dict[str, Indicator]]
+    ) -> IndicatorBank:
+        targets = {t.key: t for t in self.targets(model, farm) if t.key in indicators}
+        return IndicatorBank(indicators, self.main, self.unit, self.rule, model.period, targets)
 
     def detect(self, model: M, farm: Farm) -> IndicatorBank:
         """Residuals and indicators in one go, in memory."""

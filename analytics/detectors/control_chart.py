@@ -18,7 +18,7 @@ Mask = NDArray[np.bool_]
 THRESHOLD = 2.3  # spreads
 OFF_SHARE = 0.8
 
-# These spans count a sensor's own evaluated, healthy days, so neither a gap nor a fault uses them up.
+# These spans count a sensor's own evaluated, healthy days: no gap or fault uses them up.
 BASELINE_DAYS = 365
 FEWEST_DAYS = 5  # before a new baseline is used
 SETTLING_DAYS = 10  # a baseline this short doubles the variance

@@ -56,14 +56,6 @@ def _first_useful_day(farm: Farm, last: date | None) -> date:
     return span.first
 
 
-def require_temperatures(farm: Farm) -> None:
-    if not farm.monitored:
-        raise WindwatchError(
-            f"{farm.name} has no signal known to be a component's temperature. Import one, or "
-            "give its role and component on the Data page or with `windwatch import --mapping`."
-        )
-
-
 def left_out(farm: Farm, period: Period, days_before_failure: int) -> tuple[Exclusion, ...]:
     """The user's exclusions, and the days before each failure known by the end of `period`.
 

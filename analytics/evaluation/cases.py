@@ -107,7 +107,7 @@ def indicator_results(
     h0 = healthy_days(farm, case)
     window = case.faulty if _is_period(event) else warning_days(farm, event)
     found = []
-    for signal in assessment.sensors(event.component):
+    for signal in assessment.target_keys(event.component):
         if signals is not None and signal not in signals:
             continue
         for member in bank.indicators[signal] if members else [bank.main]:
@@ -117,7 +117,7 @@ def indicator_results(
                 alarms = assessment.alarms(signal)
             else:
                 alarms = raise_alarms(
-                    indicator.score, indicator.threshold, bank.rule, assessment.held
+                    indicator.score, indicator.threshold, bank.rule, assessment.held(signal)
                 )
             alarm = alarms[event.turbine]
             if not bank.training.holds(event.start):

@@ -9,8 +9,9 @@ import numpy as np
 import pandas as pd
 
 from analytics.alarms.assessment import Assessment
+from analytics.base import Frozen
 from analytics.detectors.bank import IndicatorBank
-from analytics.detectors.contract import AnyDetector, Frozen, Model, Residuals
+from analytics.detectors.contract import AnyDetector, Model, Residuals
 from analytics.errors import WindwatchError
 from analytics.evaluation.windows import explained
 from analytics.farm import DAY, Farm, Period, Role
@@ -146,7 +147,7 @@ def measure_sensitivity(
         heated = plant(farm, model.rated_kw, plots, size)
         bank = _detect_again(detector, model, heated, plots, stored)
         for plot in plots:
-            sensors = assessment.sensors(plot.component)
+            sensors = assessment.target_keys(plot.component)
             with_fault, without = (_peaks(each, sensors, plot) for each in (bank, assessment.bank))
             both = with_fault.keys() & without.keys()
             trials.append(
@@ -193,7 +194,7 @@ def _is_fair(assessment: Assessment, plot: InjectedFault) -> bool:
     days = plot.period.days
     evaluated = max(
         assessment.evaluated(signal).loc[days[-10:], plot.turbine].sum()
-        for signal in assessment.sensors(plot.component)
+        for signal in assessment.target_keys(plot.component)
     )
     return (
         evaluated >= 5 and not explained(assessment.farm, plot.turbine, plot.component, days).any()

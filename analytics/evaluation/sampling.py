@@ -5,6 +5,7 @@ from datetime import timedelta
 import pandas as pd
 from pydantic import AwareDatetime, Field
 
+from analytics.base import Frozen
 from analytics.detectors import training
 from analytics.detectors.ann_ocsvm import resampling
 from analytics.detectors.ann_ocsvm.error_chain import (
@@ -19,7 +20,6 @@ from analytics.detectors.ann_ocsvm.normal_operation import (
     choose_inputs,
     choose_targets,
 )
-from analytics.detectors.contract import Frozen
 from analytics.errors import WindwatchError
 from analytics.farm import DAY, Event, Farm, Period
 from analytics.progress import Progress, silent, stage

@@ -69,14 +69,14 @@ def scorecard(assessment: Assessment, costs: Mapping[str, Cost], component: str 
     tuned = any(
         change.tuned_until >= each.failure.start.date()
         for each in scored
-        for signal in assessment.sensors(each.failure.component)
+        for signal in assessment.target_keys(each.failure.component)
         if (change := assessment.saved(signal).get(each.failure.turbine))
     )
     return Scorecard(outcomes, false_alerts, turbine_years(assessment, component), savings, tuned)
 
 
 def turbine_years(assessment: Assessment, component: str = "") -> float:
-    evaluated = worst(assessment.evaluated(signal) for signal in assessment.sensors(component))
+    evaluated = worst(assessment.evaluated(signal) for signal in assessment.target_keys(component))
     return float(evaluated[~assessment.bank.training.holds(evaluated.index)].to_numpy().sum() / 365)
 
 
@@ -91,7 +91,7 @@ def outcome(assessment: Assessment, failure: Event, window: Period | None = None
         return Outcome(
             failure, None, 0.0, in_training, "the data does not lead up to it", counts=False
         )
-    sensors = assessment.sensors(failure.component)
+    sensors = assessment.target_keys(failure.component)
     if not sensors or window is None:
         why = "it came straight after other work" if sensors else "no temperature watches it"
         return Outcome(failure, None, 0.0, in_training, why, counts=not in_training)
@@ -126,7 +126,7 @@ def _chance(alarm: np.ndarray, window_days: int) -> float:
 
 
 def _false_alerts(assessment: Assessment, component: str) -> int:
-    alarms = worst(map(assessment.alarms, assessment.sensors(component)))
+    alarms = worst(map(assessment.alarms, assessment.target_keys(component)))
     alarms = alarms[~assessment.bank.training.holds(alarms.index)]
     count = 0
     for turbine in alarms.columns[alarms.any()]:

@@ -13,7 +13,7 @@ from typing import TYPE_CHECKING, TypeVar
 import numpy as np
 import pandas as pd
 
-from analytics.detectors.contract import Frozen
+from analytics.base import Frozen
 from analytics.errors import WindwatchError
 from analytics.farm import DAY, HOUR
 from analytics.learning.examples import Examples

@@ -4,7 +4,7 @@ from typing import Self
 
 import numpy as np
 
-from analytics.detectors.contract import Frozen
+from analytics.base import Frozen
 
 RIDGE = 0.01  # of a signal's variance: no direction is stretched more than tenfold
 FURTHEST = 8.0  # a wild reading must not swamp a network

@@ -5,7 +5,7 @@ from typing import Literal, Self
 
 from pydantic import Field
 
-from analytics.detectors.contract import Chosen
+from analytics.base import Chosen
 from analytics.errors import NotFoundError, WindwatchError
 from analytics.learning.schedule import Schedule
 

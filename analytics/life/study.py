@@ -8,7 +8,7 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from analytics.detectors.contract import Frozen
+from analytics.base import Frozen
 from analytics.life import verdict
 from analytics.life.baselines import BASELINES, best_constant, by_age
 from analytics.life.folds import NETWORK, Fitted, Forecaster

@@ -50,13 +50,13 @@ def warming_up(stopped: np.ndarray, step: pd.Timedelta) -> np.ndarray:
     return lately[: len(stopped)] & ~stopped
 
 
-def derated(
-    load: np.ndarray, possible: np.ndarray, limit: np.ndarray, pitch: np.ndarray
-) -> np.ndarray:
-    """Producing, but held well below what the wind offers. Powers are shares of rated power."""
+def curtailed(load: np.ndarray, limit: np.ndarray) -> np.ndarray:
+    """Producing at a set point below rated power. Both are shares of rated power."""
+    return (limit < 0.95) & (load > 0.9 * limit) & (load > PRODUCING_LOAD)
+
+
+def held_back(load: np.ndarray, possible: np.ndarray, pitch: np.ndarray) -> np.ndarray:
+    """Producing well below what the wind offers. That may be a command, or a fault."""
     below_possible = load < 0.85 * possible - 0.05
-    at_limit = (limit < 0.95) & (load > 0.9 * limit)
     pitched_out = (pitch >= 6) & (pitch <= 45) & (load >= 0.15) & (load <= 0.75)
-    return (below_possible | at_limit | (pitched_out & np.isnan(possible))) & (
-        load > PRODUCING_LOAD
-    )
+    return (below_possible | (pitched_out & np.isnan(possible))) & (load > PRODUCING_LOAD)

@@ -32,7 +32,8 @@ class Screened:
     stopped: pd.Series
     producing: pd.Series
     warming_up: pd.Series
-    derated: pd.Series
+    derated: pd.Series  # curtailed, or inferred from power and pitch, which a fault moves too
+    curtailed: pd.Series  # commanded by a set point
 
     @property
     def settled(self) -> pd.Series:
@@ -71,9 +72,9 @@ def screen(
     logged = operation.logged_stops(farm.statuses(turbine, with_lead_in), times, farm.step)
     stopped = (operation.standstill(load, speeds) | logged) & recorded
     producing = known & ~stopped
-    derated = producing & operation.derated(
-        load, of(Role.POSSIBLE_POWER, rated_kw), of(Role.POWER_LIMIT, rated_kw), of(Role.PITCH)
-    )
+    curtailed = producing & operation.curtailed(load, of(Role.POWER_LIMIT, rated_kw))
+    held_back = operation.held_back(load, of(Role.POSSIBLE_POWER, rated_kw), of(Role.PITCH))
+    derated = curtailed | (producing & held_back)
     for row, signal in enumerate(about):
         if signal.role in sensors.CAN_FREEZE:
             frozen[row] = sensors.frozen(values[row], producing, farm.step)
@@ -103,4 +104,5 @@ def screen(
         producing=series(producing),
         warming_up=series(operation.warming_up(stopped, farm.step)),
         derated=series(derated),
+        curtailed=series(curtailed),
     )

@@ -1,7 +1,10 @@
 """Day by day, how many rows each mask took, and so why a day could not be evaluated."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from enum import StrEnum
+from functools import reduce
+from operator import or_
 
 import numpy as np
 import pandas as pd
@@ -21,6 +24,11 @@ class DayState(StrEnum):
     SENSOR_FAULT = "sensor fault"
     NO_DATA = "no data"
     NOT_EVALUATED = "not yet judged"
+
+    @property
+    def words(self) -> str:
+        """For pages. The values are those of the exported tables."""
+        return self.replace("judged", "evaluated")
 
 
 def survey_turbine(
@@ -42,6 +50,7 @@ def count_masks(data: Screened, period: Period) -> pd.DataFrame:
         (ROWS, "derated"): data.derated,
         (ROWS, "impossible value"): impossible.any(axis=0),
         (ROWS, "frozen sensor"): frozen.any(axis=0),
+        (ROWS, "curtailed"): data.curtailed,
     }
     for name, *own in zip(data.values, valid, impossible, frozen, strict=True):
         masks |= zip([(name, "valid"), (name, "impossible"), (name, "frozen")], own, strict=True)
@@ -73,20 +82,24 @@ class Survey:
         masks = next(iter(self.turbines.values()))[ROWS].columns
         return pd.DataFrame({mask: self.count(mask).astype(int).sum() for mask in masks})
 
-    @property
-    def mostly_derated(self) -> pd.DataFrame:
-        return self.count("derated") > self.count("producing") / 2
+    def mostly(self, mask: str) -> pd.DataFrame:
+        """Days on which the mask took over half of the producing rows."""
+        return self.count(mask) > self.count("producing") / 2
 
-    def states(self, signal: str, evaluated: pd.DataFrame) -> pd.DataFrame:
-        """Each day's `DayState` for one signal, days by turbines like `evaluated`."""
-        valid = self.count("valid", signal)
-        faulty = self.count("frozen", signal) + self.count("impossible", signal)
+    def states(
+        self, sources: Sequence[str], evaluated: pd.DataFrame, held: pd.DataFrame
+    ) -> pd.DataFrame:
+        """Each day's `DayState` for a target with these sources, days by turbines."""
+        valid = {name: self.count("valid", name) for name in sources} or {
+            "": self.count("recorded")
+        }
+        faulty = (self.count("frozen", n) + self.count("impossible", n) > valid[n] for n in sources)
         stopped = self.count("standstill") > self.count("producing")
         reasons = {
-            DayState.DERATED: evaluated & self.mostly_derated,
+            DayState.DERATED: evaluated & held,
             DayState.EVALUATED: evaluated,
-            DayState.SENSOR_FAULT: faulty > valid,
-            DayState.NO_DATA: valid == 0,
+            DayState.SENSOR_FAULT: reduce(or_, faulty, evaluated & False),
+            DayState.NO_DATA: reduce(or_, (rows == 0 for rows in valid.values())),
             DayState.STOPPED: stopped,
         }
         conditions = [reason.reindex_like(evaluated).to_numpy(bool) for reason in reasons.values()]

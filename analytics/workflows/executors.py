@@ -14,7 +14,7 @@ from typing import Any
 
 from threadpoolctl import threadpool_limits
 
-from analytics.detectors.contract import Executor, In, Out
+from analytics.base import Executor, In, Out
 from analytics.errors import WindwatchError
 from analytics.workspace import Workspace
 from analytics.workspace.data.measurements import Measurements

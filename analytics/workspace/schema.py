@@ -247,5 +247,15 @@ MIGRATIONS = (
         BEGIN INSERT INTO discarded VALUES (old.farm, old.file); END;
     CREATE TRIGGER farm_deleted AFTER DELETE ON farms
         BEGIN INSERT INTO discarded VALUES (old.id, ''); END;
+    CREATE TABLE active_models (  -- the user's choice
+        farm TEXT NOT NULL REFERENCES farms ON DELETE CASCADE,
+        family TEXT NOT NULL,
+        model TEXT NOT NULL,
+        PRIMARY KEY (farm, family)
+    );
+    INSERT INTO active_models SELECT id, 'heat', active_model FROM farms WHERE active_model != '';
+    ALTER TABLE farms DROP COLUMN active_model;
+    ALTER TABLE alert_syncs ADD COLUMN families TEXT NOT NULL DEFAULT '';  -- that had a model
+    UPDATE alert_syncs SET key = '', families = iif(judged_until IS NULL, '', 'heat');
     """,
 )

@@ -2,15 +2,15 @@
 
 from dataclasses import asdict
 
-from analytics.alerts.alert import severity_named
-from analytics.diagnosis.advice import first_checks
+from analytics.alerts.severity import severity_named
 from analytics.workflows.monitoring.alerts import as_record, find_alert
 from analytics.workflows.monitoring.triage import Change, update_alert
+from analytics.workflows.queries.account import farm_account
 from analytics.workflows.queries.inbox import load_inbox
 from analytics.workspace.farms import Edit
 from analytics.workspace.records.alerts import read_history
 from dashboard.api.routing import Api, paged, read_json
-from dashboard.api.shapes import Alert, AlertChange, AlertDetail, AlertQuery, Page, Shape
+from dashboard.api.shapes import Alert, AlertChange, AlertDetail, AlertQuery, DayQuery, Page, Shape
 from dashboard.view import View
 
 
@@ -25,12 +25,19 @@ def register(api: Api) -> None:
         items = [Alert.model_validate(as_record(alert)) for alert in chosen[query.window]]
         return Page[Alert](items=items, **paged(query, len(chosen)))
 
+    @api.endpoint("GET", "/farms/<farm>/alerts", Page[Alert], DayQuery)
+    def list_alerts_of_a_day(view: View, query: DayQuery) -> Page[Alert]:
+        """The alerts that were open on a day, as they stood then. The id 0 is in no inbox."""
+        found = farm_account(view.workspace, view.store.name, query.day, query.model).open
+        items = [Alert.model_validate(as_record(alert)) for alert in found[query.window]]
+        return Page[Alert](items=items, **paged(query, len(found)))
+
     @api.endpoint("GET", "/alerts/<int:alert_id>", AlertDetail)
     def read_alert(view: View, query: Shape, alert_id: int) -> AlertDetail:
         """One alert, with its evidence, what to check and its history."""
         alert = find_alert(view.workspace, alert_id)
         history = read_history(view.workspace.database, alert_id)
-        more = {"checks": first_checks(alert), "trace": alert.evidence.trace}
+        more = {"checks": alert.checks, "trace": alert.evidence.trace}
         return AlertDetail.model_validate(
             as_record(alert) | more | {"history": list(map(asdict, history))}
         )

@@ -109,7 +109,7 @@ def _series(
             if len(own := times[max(start, 0) : max(start + query.limit, 0)]):
                 table = pd.DataFrame({n: f.loc[own, turbine] for n, f in frames(signal).items()})
                 table = table.round(4).replace({np.nan: None}).assign(**{key: own.date})
-                place = {"turbine": turbine, "component": farm.signal(signal).component}
+                place = {"turbine": turbine, "component": results.target(signal).component}
                 yield from (row | place | {"signal": signal} for row in table.to_dict("records"))
 
     return {"items": list(rows())} | paged(query, len(turbines) * len(signals) * len(times))

@@ -5,7 +5,8 @@ from typing import Generic, Literal, TypeVar
 
 from pydantic import BaseModel, ConfigDict, Field
 
-from analytics.alerts.alert import Problem, Resolution, Status, Trace
+from analytics.alerts.alert import Resolution, Status, Trace
+from analytics.problems import Problem
 from analytics.workflows.monitoring.triage import (
     LONGEST_COMMENT,
     LONGEST_NAME,
@@ -59,6 +60,11 @@ class UploadQuery(Shape):
     stamps_at_end: bool | None = None
     turbine: str | None = Field(None, description="For a file that names none.")
     version: int | None = Field(None, description="Refuse unless this is the `data_version`.")
+
+
+class DayQuery(Paging):
+    day: date | None = Field(None, description="Default: the last day of data.")
+    model: str | None = Field(None, description="In place of its family's active model.")
 
 
 class Row(Shape):
@@ -123,7 +129,7 @@ class Indicator(Series):
     threshold: float | None
     alarm: bool = Field(description="A day that was not evaluated keeps that of the day before.")
     size: float | None = Field(description="°C above expected.")
-    state: str = Field(description="`evaluated`, or why not: `no data`, `stopped`...")
+    state: str = Field(description="`judged` (evaluated), or why not: `no data`, `stopped`...")
 
 
 class WeeklyRate(Series):
@@ -145,7 +151,10 @@ class Alert(BaseModel):
     last_seen: date
     closed: date | None
     signal: str
-    size: float | None = Field(description="°C above expected.")
+    deviation: float | None = Field(description="Actual minus expected, in `unit`.")
+    unit: str
+    model: str = Field(description="That saw it last.")
+    size: float | None = Field(description="°C above expected; null for another unit.")
     rise: float | None = Field(description="°C a week.")
     headroom: float | None = Field(description="°C below the signal's lowest limit.")
     summary: str

@@ -52,7 +52,7 @@ def analyze(
     processes: Processes = None,
     workspace: WorkspaceFolder = None,
 ) -> None:
-    """Learn each temperature's normal behaviour, and score every day.
+    """Learn each turbine's normal behaviour, and score every day.
 
     The detector's settings are options too, such as --days-before-failure 30.
     """
@@ -84,16 +84,18 @@ def analyze(
                 failed.append(farm)
             else:
                 _describe(results, period_was_chosen=not (train_start or train_end))
+                for name, reason in ({} if model else analysis.skipped(results.farm)).items():
+                    say(f"{name} was skipped. {reason}")
     raise typer.Exit(1 if failed else 0)
 
 
 @commands.command()
 def detectors() -> None:
     """List the detectors and their settings."""
-    from analytics.detectors import DEFAULT, DETECTORS
+    from analytics.detectors import DETECTORS
 
     for name, detector in DETECTORS.items():
-        print(f"{name}{' (default)' * (name == DEFAULT)}: {detector.title}")
+        print(f"{name}{' (default)' * detector.default}: {detector.title}")
         for setting, field in detector().settings_type.model_fields.items():
             option = f"--{setting.replace('_', '-')} {str(field.default).lower()}"
             print(f"  {option:32}{field.description}")

@@ -1,4 +1,4 @@
-"""Alerts as the Fleet and Alerts pages list them."""
+"""Alerts as every page lists them."""
 
 from collections.abc import Callable, Iterable, Sequence
 from datetime import UTC, datetime
@@ -7,10 +7,10 @@ from typing import Any
 from dash import dcc, html
 
 from analytics.alerts.alert import Alert, Resolution, Status
-from analytics.workflows.queries.inbox import Inbox
+from analytics.problems import Problem
 from dashboard.components.blocks import badge, muted, table
 from dashboard.components.findings import severity_badge
-from dashboard.figures.words import day_words, degrees
+from dashboard.figures.words import amount, day_words
 from dashboard.view import View, page_url
 
 POLL = 10_000  # milliseconds
@@ -18,7 +18,7 @@ _HEAD = {
     "severity": "Severity",
     "farm": "Farm",
     "place": "Where, and what is seen",
-    "size": "Above expected",
+    "size": "Deviation",
     "": "This week",
     "opened": "Since",
     "status": "Status",
@@ -30,22 +30,38 @@ def alert_url(alert: Alert, **query: object) -> str:
     return page_url("alerts", None, alert=alert.id, **query)
 
 
+def turbine_url(view: View, alert: Alert) -> str:
+    """The Turbine page on the alert's signal, under the model that saw it."""
+    where = {"turbine": alert.turbine, "signal": alert.evidence.signal}
+    if alert.problem is not Problem.HEAT:
+        where["model"] = alert.evidence.model
+    if view.farm_name:
+        return view.link("turbine", **where)
+    return page_url("turbine", alert.farm, **where)
+
+
 def status_badge(alert: Alert) -> html.Span:
+    if not alert.id and alert.active:
+        return badge("Not in the inbox")
     if alert.snoozed_until and alert.snoozed(datetime.now(UTC).date()):
         return badge(f"Snoozed to {day_words(alert.snoozed_until)}")
     failed = alert.resolution is Resolution.FAILED
     if alert.repair_failed or (alert.aftermath and not alert.aftermath.came_down and not failed):
-        return badge("Failed, and still hot" if failed else "Mended, but still hot", "warning")
+        return badge(
+            "Failed, and not back to normal" if failed else "Repair did not help", "warning"
+        )
     if failed:
         return badge("Ended in failure")
     if alert.resolution:
-        return badge(alert.resolution.words.capitalize(), "good")
+        return badge(
+            alert.resolution.words.capitalize(),
+            "plain" if alert.resolution is Resolution.NOT_WATCHED else "good",
+        )
     return badge(alert.status.capitalize(), "accent" if alert.status is Status.OPEN else "plain")
 
 
 def alerts_grid(
     view: View,
-    inbox: Inbox,
     alerts: Iterable[Alert],
     header: Callable[[str, str], Any] = lambda order, title: title,
     ticks: Sequence[Any] = (),
@@ -53,10 +69,14 @@ def alerts_grid(
     """`ticks` are a first column: its head, then a cell for each alert."""
     simulated = view.workspace.simulated_farms()
     head = [header(order, title) if order else title for order, title in _HEAD.items()]
-    rows = [_row(alert, inbox.course(alert), alert.farm in simulated) for alert in alerts]
+    rows = [_row(view, alert, alert.farm in simulated) for alert in alerts]
+    if view.farm_name:  # the page names the farm
+        head, *rows = ([row[0], *row[2:]] for row in (head, *rows))
     if ticks:
         head, *rows = ([tick, *row] for tick, row in zip(ticks, [head, *rows], strict=True))
-    return html.Div(table(head, rows, numeric=[3 + bool(ticks)]), className="alerts")
+    return html.Div(
+        table(head, rows, numeric=[3 + bool(ticks) - bool(view.farm_name)]), className="alerts"
+    )
 
 
 def alerts_watch(stamp: int) -> html.Div:
@@ -67,17 +87,21 @@ def alerts_watch(stamp: int) -> html.Div:
     )
 
 
-def _row(alert: Alert, course: str, simulated: bool) -> list[Any]:
-    evidence = alert.evidence
+def _row(view: View, alert: Alert, simulated: bool) -> list[Any]:
+    evidence, course = alert.evidence, alert.course
+    url = alert_url(alert) if alert.id else turbine_url(view, alert)
+    size: list[Any] = [amount(evidence.size, evidence.quantity, sign=True)]
+    if evidence.size is not None and not alert.is_current:
+        size.append(html.Div(muted(f"on {day_words(evidence.day)}"), className="nowrap"))
     if course == "worse":
-        course = f"worse, {degrees(evidence.rise, sign=True)}"
+        course = f"worse, {amount(evidence.rise, evidence.quantity, sign=True)}"
     words = course[:1].upper() + course[1:]
-    striking = course.startswith(("new", "worse", "not evaluated", "still hot"))
+    striking = course.startswith(("new", "worse", "not evaluated", "still"))
     return [
         severity_badge(alert.severity),
         [html.Div(alert.farm, className="nowrap"), badge("simulated") if simulated else None],
-        [html.A(alert.place, href=alert_url(alert), className="place"), html.P(evidence.sentence)],
-        degrees(evidence.size, sign=True),
+        [html.A(alert.place, href=url, className="place"), html.P(alert.summary)],
+        size,
         html.Span(html.Strong(words) if striking else muted(words), className="nowrap"),
         html.Span(day_words(alert.opened), className="nowrap"),
         status_badge(alert),

@@ -52,12 +52,12 @@ def turbine_heatmap(
     weeks = weeks_of(period)
     rates, states, names = {}, {}, []
     for component in results.components:
-        own = pd.DataFrame({s.name: results.weekly(s.name)[turbine] for s in component.sensors})
+        own = pd.DataFrame({t.key: results.weekly(t.key)[turbine] for t in component.targets})
         own = own.loc[weeks]
         rates[component.title] = own.max(axis=1)
-        states[component.title] = results.weekly_states(component.sensors[0].name)[turbine]
+        states[component.title] = results.weekly_states(component.targets[0].key)[turbine]
         names.append(
-            [text(component.sensors[n].title) for n in own.fillna(-1).to_numpy().argmax(1)]
+            [text(component.targets[n].title) for n in own.fillna(-1).to_numpy().argmax(1)]
         )
     failures = [(in_words(e.component), e) for e in results.farm.failures if e.turbine == turbine]
     table, reasons = pd.DataFrame(rates), pd.DataFrame(states).loc[weeks]

@@ -5,6 +5,7 @@ from datetime import date
 import pandas as pd
 
 from analytics.detectors import DETECTORS
+from analytics.detectors.targets import Quantity
 from analytics.farm import Event, Period, in_words
 from analytics.workflows.detection.results import Results
 from analytics.workspace.results.fits import Fit
@@ -16,6 +17,12 @@ def number(value: float | None, decimals: int = 1, sign: bool = False) -> str:
     if value is None or pd.isna(value):
         return UNKNOWN
     return f"{value:{'+' * sign}z,.{decimals}f}".replace("-", "−")
+
+
+def amount(value: float | None, quantity: Quantity, sign: bool = False) -> str:
+    if value is None or pd.isna(value):
+        return UNKNOWN
+    return quantity.amount(value, sign).replace("-", "−", value < 0).replace(" ", "\u00a0")
 
 
 def degrees(value: float | None, decimals: int = 1, sign: bool = False) -> str:

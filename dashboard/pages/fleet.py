@@ -7,8 +7,8 @@ import pandas as pd
 from dash import html
 from flask import Response
 
-from analytics.alarms.findings import Severity
 from analytics.alerts.alert import Status
+from analytics.alerts.severity import Severity
 from analytics.words import counted
 from analytics.workflows.importing.demo import make_demo
 from analytics.workflows.queries.fleet import FarmStatus, fleet_status
@@ -57,7 +57,7 @@ def draw(view: View) -> Any:
         )
     inbox = load_inbox(view.workspace)
     active = [alert for alert in inbox.select("all") if alert.standing]
-    courses = Counter(map(inbox.course, inbox.alerts))
+    courses = Counter(alert.course for alert in inbox.alerts)
     turbines = sum(len(status.farm.turbines) for status in statuses if status.farm)
     unseen = sum(
         len(status.unseen if status.model else status.farm.turbines)
@@ -73,7 +73,7 @@ def draw(view: View) -> Any:
         tiles(
             tile("Alerts", len(active), f"{waiting} not acknowledged"),
             tile("New", courses["new"], "since a week before"),
-            tile("Worse", courses["worse"], "by 1 °C or more in a week"),
+            tile("Worse", courses["worse"], "than a week before"),
             tile("Cleared", courses["cleared"], "since a week before"),
             tile("Not evaluated", unseen, f"of {counted(turbines, 'turbine')} in the last week"),
         ),
@@ -85,7 +85,7 @@ def draw(view: View) -> Any:
                 (_row(view, status, worst.get(status.name)) for status in statuses),
                 numeric=[2],
             ),
-            hint="A week is the darker, the more turbines had a component in alarm for most of it.",
+            hint="Darker means more turbines in alarm for most of the week.",
             tools=download("CSV", "/farms.csv"),
         ),
         alerts_watch(latest_entry(view.workspace.database)),
@@ -94,15 +94,13 @@ def draw(view: View) -> Any:
 
 def _inbox(view: View, inbox: Inbox) -> Any:
     due = inbox.select("inbox")
-    ended = [
-        alert for alert in inbox.select("resolved") if inbox.course(alert) and not alert.standing
-    ]
+    ended = [alert for alert in inbox.select("resolved") if alert.course and not alert.standing]
     shown, snoozed = [*due, *ended][:MOST_ALERTS], len(inbox.select("snoozed"))
     more = len(due) - MOST_ALERTS
     return card(
         "Inbox",
         None if due else notice("No alert needs action.", "good"),
-        alerts_grid(view, inbox, shown) if shown else None,
+        alerts_grid(view, shown) if shown else None,
         muted(f"{more} milder ones are on the Alerts page.") if more > 0 else None,
         muted(f"Snoozed, and not listed: {snoozed}.") if snoozed else None,
         tools=html.A("All alerts", href=page_url("alerts"), className="btn btn-sm btn-quiet"),

@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.random import Generator
 
-from analytics.detectors.contract import Frozen
+from analytics.base import Frozen
 
 MOST_POINTS = 10_000  # fitting takes more than their square
 GAMMA = 0.1  # on z-scores; a narrower kernel hugs its sample, and flags more of what is held out

@@ -5,6 +5,7 @@ from functools import partial
 import pandas as pd
 from pydantic import Field
 
+from analytics.base import Executor
 from analytics.detectors import training
 from analytics.detectors.ann_ocsvm.error_chain import (
     FEWEST_WINDOWS,
@@ -20,7 +21,7 @@ from analytics.detectors.ann_ocsvm.normal_operation import (
 )
 from analytics.detectors.ann_ocsvm.resampling import floored
 from analytics.detectors.bank import Indicator, IndicatorBank, daily_mean, share_above
-from analytics.detectors.contract import Detector, Executor, Formula, Model, Residuals
+from analytics.detectors.contract import Detector, Formula, Model, Residuals
 from analytics.errors import WindwatchError
 from analytics.farm import DAY, HOUR, Exclusion, Farm, Period
 from analytics.progress import Progress, silent
@@ -63,6 +64,7 @@ class AnnOcsvm(Detector[AnnSettings, AnnModel]):
     def fit(
         self, farm: Farm, period: Period, run: Executor = map, progress: Progress = silent
     ) -> AnnModel:
+        self.require(farm)
         targets = choose_targets(farm, self.settings.signals)
         inputs = choose_inputs(farm, self.settings.inputs)
         step = max(farm.sampling, pd.Timedelta(seconds=self.settings.sampling_seconds))
@@ -144,7 +146,7 @@ class AnnOcsvm(Detector[AnnSettings, AnnModel]):
                 above=share_above(distance, threshold),
             )
             indicators[signal] = {self.main: indicator}
-        return self.bank(model, indicators)
+        return self.bank(model, farm, indicators)
 
     def _learn(
         self,

@@ -6,11 +6,11 @@ import numpy as np
 import pandas as pd
 from pydantic import Field
 
+from analytics.base import Frozen
 from analytics.detectors.ann_ocsvm.boundary import Boundary, fit_boundary
 from analytics.detectors.ann_ocsvm.normal_operation import CleaningSettings, NormalOperation
 from analytics.detectors.ann_ocsvm.perceptron import Perceptron, fit_perceptron
 from analytics.detectors.ann_ocsvm.resampling import floored, run_starts
-from analytics.detectors.contract import Frozen
 from analytics.learning.schedule import Schedule, reporting
 from analytics.progress import Progress, silent
 

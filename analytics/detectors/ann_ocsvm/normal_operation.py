@@ -54,7 +54,6 @@ def choose_inputs(farm: Farm, asked: str) -> tuple[str, ...]:
 
 def choose_targets(farm: Farm, asked: str) -> list[Signal]:
     """The temperatures named, by signal or component, or "all". By default, the gearbox oil."""
-    training.require_temperatures(farm)
     names, known = farm.names_in(asked), ", ".join(each.name for each in farm.monitored)
     if not names:
         gearbox = [each for each in farm.monitored if each.component == "gearbox"]

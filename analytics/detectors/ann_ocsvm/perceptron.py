@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from analytics.detectors.contract import Frozen
+from analytics.base import Frozen
 from analytics.learning.examples import Examples
 from analytics.learning.schedule import OnEpoch, Schedule
 

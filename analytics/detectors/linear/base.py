@@ -10,16 +10,10 @@ import numpy as np
 import pandas as pd
 from pydantic import Field
 
+from analytics.base import Executor
 from analytics.detectors import training
 from analytics.detectors.bank import Indicator, daily_count, daily_mean, share_above
-from analytics.detectors.contract import (
-    Choice,
-    Detector,
-    Executor,
-    Formula,
-    Model,
-    Settings,
-)
+from analytics.detectors.contract import Choice, Detector, Formula, Model, Settings
 from analytics.detectors.reference import farm_reference, peer_limits
 from analytics.errors import WindwatchError
 from analytics.farm import HOUR, Component, Exclusion, Farm, Period
@@ -64,7 +58,7 @@ class LinearDetector(Detector[S, Model]):
     def fit(
         self, farm: Farm, period: Period, run: Executor = map, progress: Progress = silent
     ) -> Model:
-        training.require_temperatures(farm)
+        self.require(farm)
         left_out = training.left_out(farm, period, self.settings.days_before_failure)
         rated = {name: rated_power(farm, name, period) for name in farm.turbine_names}
         names = farm.inputs

@@ -77,7 +77,7 @@ class ResidualEnsemble(LinearDetector[EnsembleSettings]):
                 )
                 for member, state in members.items()
             }
-        return self.bank(model, indicators)
+        return self.bank(model, farm, indicators)
 
     def _members(
         self, model: Model, farm: Farm, residuals: Residuals, signal: str

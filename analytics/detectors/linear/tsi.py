@@ -40,4 +40,4 @@ class ThermalStateIndicators(LinearDetector[LinearSettings]):
             own = residuals(signal, self.main)
             state = self.thermal_state(own, farm)
             indicators[signal] = {self.main: self.indicator(model, farm, signal, state, own)}
-        return self.bank(model, indicators)
+        return self.bank(model, farm, indicators)

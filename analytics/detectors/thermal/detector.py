@@ -8,16 +8,10 @@ import numpy as np
 import pandas as pd
 from pydantic import Field
 
+from analytics.base import Executor
 from analytics.detectors import control_chart, training
 from analytics.detectors.bank import AlarmRule, Indicator, IndicatorBank
-from analytics.detectors.contract import (
-    Detector,
-    Executor,
-    Formula,
-    Model,
-    Residuals,
-    Settings,
-)
+from analytics.detectors.contract import Detector, Formula, Model, Residuals, Settings
 from analytics.detectors.reference import peer_limits
 from analytics.detectors.thermal import drivers, heat_model
 from analytics.detectors.thermal.drivers import NO_AIR, Drive
@@ -47,6 +41,7 @@ Learned = dict[tuple[str, str], Moments]
 
 class Thermal(Detector[ThermalSettings, ThermalModel]):
     name = main = "thermal"
+    default = True
     title = "Thermal model"
     summary = (
         "Each temperature is predicted from the load, speed and outdoor temperature of the last "
@@ -62,7 +57,7 @@ class Thermal(Detector[ThermalSettings, ThermalModel]):
     def fit(
         self, farm: Farm, period: Period, run: Executor = map, progress: Progress = silent
     ) -> ThermalModel:
-        training.require_temperatures(farm)
+        self.require(farm)
         left_out = training.left_out(farm, period, self.settings.days_before_failure)
         names = farm.turbine_names
         rated, drives, learned = {}, {}, {}
@@ -202,7 +197,9 @@ class Thermal(Detector[ThermalSettings, ThermalModel]):
                 pm=pd.Series(pm[:, place], turbines),
             )
 
-        return self.bank(model, {name: {self.main: indicator(i)} for i, name in enumerate(sensors)})
+        return self.bank(
+            model, farm, {name: {self.main: indicator(i)} for i, name in enumerate(sensors)}
+        )
 
 
 def _kinds(farm: Farm) -> dict[str, tuple[str, str]]:

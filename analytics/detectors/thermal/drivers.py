@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from analytics.detectors.contract import Frozen
+from analytics.base import Frozen
 from analytics.detectors.thermal import heat_model
 from analytics.detectors.training import FEWEST_HOURS
 from analytics.farm import DAY, Farm, Period, Role

@@ -4,15 +4,15 @@ from collections.abc import Mapping
 
 import pandas as pd
 
-from analytics.detectors import DEFAULT, make_detector
-from analytics.detectors.contract import Executor
+from analytics.base import Executor
+from analytics.detectors import DEFAULT, default_detectors, make_detector
 from analytics.detectors.training import training_period
 from analytics.errors import NotFoundError, WindwatchError
 from analytics.farm import Exclusion, Farm
 from analytics.progress import Progress, silent
 from analytics.workflows.dates import Day, as_date, as_period
 from analytics.workflows.detection.results import Results, current_fits, find_fit, load_results
-from analytics.workflows.detection.scoring import Scoring, inputs_key
+from analytics.workflows.detection.scoring import inputs_key, score_together
 from analytics.workspace import FarmStore, Workspace
 from analytics.workspace.farms import LOCAL, Edit
 from analytics.workspace.records import events
@@ -33,17 +33,45 @@ def analyze(
     edit: Edit = LOCAL,
     progress: Progress = silent,
 ) -> Results:
-    """Fit a detector and score every day. The same request on the same data fits nothing anew."""
+    """Fit a detector and score every day. The same request on the same data fits nothing anew.
+
+    Args:
+        model: A detector's name. By default, the default detector of each family is fitted, and
+            one for which the farm lacks a signal is skipped.
+        train_start: The first day to learn from. By default the first day of data.
+        train_end: The last day to learn from, included. By default after a year, or after two
+            thirds of a shorter history.
+        as_published: Turn the guards off, as in the detector's paper.
+        settings: By name, as `windwatch detectors` lists them. Without `model`, the heat model's.
+        run: Where the heavy steps run; see `executor`.
+
+    Returns:
+        The results of `model`, or of the heat model.
+    """
     store = workspace.farm(farm)
     described = load_farm(store)
-    fit = plan_fit(described, model, train_start, train_end, as_published, settings)
+    defaults = [name for name in default_detectors().values() if name not in skipped(described)]
+    first, *others = [model] if model else defaults or [DEFAULT]
+    asked = plan_fit(described, first, train_start, train_end, as_published, settings)
+    period = asked.period
+    planned = [
+        asked,
+        *(plan_fit(described, n, period.first, period.last, False, None) for n in others),
+    ]
     # Recorded only when all is computed, so a run that is killed leaves the last model in place.
-    Scoring(store, described, fit, run).score(progress)
-    if is_stored(store, fit):
-        fits.touch_fit(store, current_fits(store)[fit.model])
-    else:
-        fits.add_fit(store, fit, edit)
-    return load_results(workspace, farm, fit.model)
+    score_together(store, described, planned, run, progress)
+    for fit in planned:
+        if is_stored(store, fit):
+            fits.touch_fit(store, current_fits(store)[fit.model])
+        else:
+            fits.add_fit(store, fit, edit)
+    return load_results(workspace, farm, asked.model)
+
+
+def skipped(farm: Farm) -> dict[str, str]:
+    """The default detectors that cannot run on this farm, each with the reason."""
+    reasons = {name: make_detector(name).lacks(farm) for name in default_detectors().values()}
+    return {name: reason for name, reason in reasons.items() if reason}
 
 
 def plan_fit(
@@ -56,6 +84,7 @@ def plan_fit(
 ) -> fits.Fit:
     """Check a request and settle its defaults. Nothing is computed."""
     detector = make_detector(model or DEFAULT, settings)
+    detector.require(farm)
     if as_published:
         if not detector.settings.published:
             raise WindwatchError(
@@ -84,11 +113,11 @@ def is_stored(store: FarmStore, fit: fits.Fit) -> bool:
 
 
 def activate(workspace: Workspace, farm: str, model: str, edit: Edit = LOCAL) -> None:
-    """Make `model` the one that the Fleet page and exports use by default."""
+    """Make `model` the active model of its family: the one that opens alerts and is exported."""
     store = workspace.farm(farm)
-    if find_fit(store, model).as_published:
+    if (fit := find_fit(store, model)).as_published:
         raise WindwatchError("A model with its guards off is for study only. Choose another.")
-    fits.choose_model(store, model, edit)
+    fits.choose_model(store, fit, edit)
 
 
 def exclude(

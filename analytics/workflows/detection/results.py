@@ -7,18 +7,20 @@ import pandas as pd
 
 from analytics.alarms.assessment import Assessment
 from analytics.alarms.thresholds import ThresholdChange
-from analytics.detectors import DEFAULT, make_detector
-from analytics.detectors.contract import AnyDetector, Executor, Model, Residuals
+from analytics.base import Executor
+from analytics.detectors import default_detectors, make_detector
+from analytics.detectors.contract import AnyDetector, Model, Residuals
 from analytics.errors import NotFoundError
 from analytics.farm import Period
-from analytics.progress import Progress, silent, stage
+from analytics.problems import Family
+from analytics.progress import Progress, silent
 from analytics.quality.screening import screen
-from analytics.workflows.detection.scoring import Scoring, inputs_key
+from analytics.workflows.detection.scoring import Scoring, inputs_key, score_together
 from analytics.workflows.memory import Memory
 from analytics.workspace import FarmStore, Workspace
 from analytics.workspace.records.description import load_farm
 from analytics.workspace.records.thresholds import read_history
-from analytics.workspace.results.fits import AS_PUBLISHED, Fit, chosen_model, read_fits
+from analytics.workspace.results.fits import AS_PUBLISHED, Fit, chosen_models, read_fits
 from analytics.workspace.results.tables import TurbineTables
 
 
@@ -66,14 +68,24 @@ def current_fits(store: FarmStore) -> dict[str, Fit]:
     return latest
 
 
-def active_fit(store: FarmStore) -> Fit | None:
-    """The model that speaks for the farm: the user's choice, else the default, else the newest.
+def active_fits(store: FarmStore) -> dict[Family, Fit]:
+    """Each family's active model: the user's choice, else the default, else the newest.
 
-    A model with its guards off never does.
+    A family without a default has none until the user chooses. One with its guards off never is.
     """
     fits = {name: fit for name, fit in current_fits(store).items() if not fit.as_published}
-    preferred = (chosen_model(store), DEFAULT, *reversed(fits))
-    return next((fits[name] for name in preferred if name in fits), None)
+    chosen, defaults, active = chosen_models(store), default_detectors(), {}
+    for family in Family:
+        newest = [n for n in reversed(fits) if fits[n].family is family and family in defaults]
+        preferred = (chosen.get(family), defaults.get(family), *newest)
+        if fit := next((fits[name] for name in preferred if name in fits), None):
+            active[family] = fit
+    return active
+
+
+def active_fit(store: FarmStore) -> Fit | None:
+    """What "the model" means: the active one for heat or, with none, for the next family."""
+    return next(iter(active_fits(store).values()), None)
 
 
 def find_fit(store: FarmStore, model: str | None, either_variant: bool = False) -> Fit:
@@ -114,10 +126,8 @@ def refresh(
     workspace: Workspace, farm: str, progress: Progress = silent, run: Executor = map
 ) -> None:
     """Score new days with every stored model, so that pages open at once."""
-    models = list(current_fits(workspace.farm(farm)))
-    for done, model in enumerate(models):
-        part = stage(progress, done / len(models), (done + 1) / len(models))
-        load_results(workspace, farm, model, part, run)
+    store = workspace.farm(farm)
+    score_together(store, load_farm(store), list(current_fits(store).values()), run, progress)
 
 
 def _load(store: FarmStore, fit: Fit, progress: Progress, run: Executor) -> Results:

@@ -9,9 +9,10 @@ import pandas as pd
 from filelock import BaseFileLock
 from threadpoolctl import threadpool_limits
 
+from analytics.base import Executor
 from analytics.detectors import make_detector
 from analytics.detectors.bank import IndicatorBank
-from analytics.detectors.contract import AnyDetector, Executor, Model, Residuals
+from analytics.detectors.contract import AnyDetector, Model, Residuals
 from analytics.detectors.training import left_out
 from analytics.evaluation.equal_load import loaded_days
 from analytics.farm import DAY, Farm, Period
@@ -23,7 +24,7 @@ from analytics.workspace.files import digest
 from analytics.workspace.results.fits import Fit, FitFiles
 from analytics.workspace.results.tables import Sources, TurbineTables
 
-MASKS_EDITION = 1  # raise it when the masks change, so that stored results are rebuilt
+MASKS_EDITION = 2  # raise it when the masks change, so that stored results are rebuilt
 FEW_VALUES = 20_000_000
 
 
@@ -152,11 +153,13 @@ class Scoring:
     def _score(self, model: Model, progress: Progress) -> Scored:
         farm = self.farm
         self._update(model, stage(progress, 0, 0.6), self.run)
-        bank = self.files.read_bank(self.key, farm)
+        targets = self.detector.targets(model, farm)
+        bank = self.files.read_bank(self.key, farm, targets)
         if bank is None:
             fresh = self.detector.indicators(model, farm, self.residuals, stage(progress, 0.6, 1))
             self.files.write_bank(self.key, fresh, farm)
-            bank = self.files.read_bank(self.key, farm) or fresh  # rounded as every later read is
+            # Rounded as every later read is.
+            bank = self.files.read_bank(self.key, farm, targets) or fresh
         days, counts = farm.span.days, self.tables.survey
         survey = {name: counts.read(name).reindex(days, fill_value=0) for name in self.sources}
         return Scored(model, bank, Survey(survey))
@@ -172,6 +175,15 @@ class Scoring:
             for each, frame in zip(self.tables, frames, strict=True):
                 each.update(turbine, self.sources[turbine], span, period, frame)
             progress(done / len(due), f"Scoring {turbine}")
+
+
+def score_together(
+    store: FarmStore, farm: Farm, fits: Sequence[Fit], run: Executor, progress: Progress
+) -> None:
+    """Bring several fits up to date."""
+    for done, fit in enumerate(fits):
+        part = stage(progress, done / len(fits), (done + 1) / len(fits))
+        Scoring(store, farm, fit, run).score(part)
 
 
 def _compute(

@@ -33,7 +33,7 @@ def what_if(results: Results, signal: str, shown: Period) -> dict[str, Any]:
     """For one sensor, with the component's other sensors held at their thresholds. Plain JSON."""
     farm, bank, days = results.farm, results.bank, results.farm.span.days
     component = farm.signal(signal).component
-    sensors = results.sensors(component)
+    sensors = results.target_keys(component)
     others = [results.alarms(name) for name in sensors if name != signal]
     also = worst([pd.DataFrame(False, days, farm.turbine_names), *others])
     evaluated = worst(map(results.evaluated, sensors))[~bank.training.holds(days)]
@@ -53,7 +53,7 @@ def what_if(results: Results, signal: str, shown: Period) -> dict[str, Any]:
             "score": _packed(score.to_numpy()),
             "threshold": _listed([results.threshold(signal)[turbine]])[0],
             "percentiles": _listed(learned.quantile(PERCENTILES / 100)),
-            "held": _runs(results.held[turbine]),
+            "held": _runs(results.held(signal)[turbine]),
             "others": _runs(also[turbine]),
             "excused": _runs(explained(farm, turbine, component, days)),
             "years": evaluated[turbine].sum() / 365,

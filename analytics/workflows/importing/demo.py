@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 
-from analytics.detectors.contract import Executor
+from analytics.base import Executor
 from analytics.farm import Turbine
 from analytics.progress import Progress, silent
 from analytics.simulation import (

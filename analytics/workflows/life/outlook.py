@@ -5,6 +5,9 @@ from datetime import date, timedelta
 
 import pandas as pd
 
+from analytics.alarms.assessment import Place
+from analytics.alarms.sizes import deviation
+from analytics.alerts.alert import Alert
 from analytics.evaluation.load import headroom
 from analytics.farm import Farm, Period
 from analytics.life.backtest import Backtest
@@ -14,10 +17,12 @@ from analytics.life.settings import LifeSettings
 from analytics.life.study import Estimate, LifeStudy
 from analytics.life.trend import FURTHEST_DAYS
 from analytics.life.verdict import Verdict
-from analytics.workflows.detection.results import Results, active_fit, load_results
+from analytics.problems import Family, Problem
+from analytics.workflows.detection.results import Results, active_fits, load_results
 from analytics.workflows.life.training import RECENT, load_studies
 from analytics.workflows.life.trend import STALE, TrendForecast, Trends, backtest
 from analytics.workflows.memory import Memory
+from analytics.workflows.monitoring.alerts import farm_alerts
 from analytics.workspace import Workspace
 from analytics.workspace.records.description import load_farm
 
@@ -126,7 +131,8 @@ def _load(workspace: Workspace, name: str, networks: bool) -> Outlook:
     better = [study for study in studies if study.verdict is Verdict.BETTER]
     leader = max(better, key=lambda study: study.gain, default=None)
     shown = leader or next(reversed(studies), None)
-    results = load_results(workspace, name) if active_fit(store) else None
+    results = load_results(workspace, name) if Family.HEAT in active_fits(store) else None
+    alerts = {alert.where: alert for alert in farm_alerts(workspace, name) if alert.active}
     past = backtest(results) if results else None
     running = {r.turbine: r for r in cut_runs(farm, LifeSettings()) if r.ending is Ending.RUNNING}
 
@@ -142,7 +148,8 @@ def _load(workspace: Workspace, name: str, networks: bool) -> Outlook:
                 by_trend = Forecast(
                     basis, said.day, said.days, said.low, said.high, 0, FURTHEST_DAYS
                 )
-            finding = _finding(trend, trends.evaluated(today))
+            alert = trend and alerts.get(Place(Problem.HEAT, turbine, trend.signal.component))
+            finding = _finding(results, trend, alert or None, trends.evaluated(today))
             if trend and not trend.rise and _past_its_limit(results, trend):
                 by_trend = Forecast(TREND, farm.span.last, 0, 0, 0, 0, FURTHEST_DAYS)
                 finding += f"; at high load it is over its limit of {trend.limit:g} °C already"
@@ -175,16 +182,28 @@ def _stored(study: LifeStudy, name: str, run: Run | None, farm: Farm) -> Forecas
     return Forecast(basis, farm.span.last, days, low, high, settings.horizon_days, cap)
 
 
-def _finding(trend: TrendForecast | None, evaluated: bool) -> str:
+def _finding(
+    results: Results, trend: TrendForecast | None, alert: Alert | None, evaluated: bool
+) -> str:
+    """The size and its weekly change are the alert's. The forecast adds only where it leads."""
     if trend is None:
         unseen = f"Not evaluated in the last {STALE.days} days: stopped, no data, or no model"
-        return "No trend: no component is running hot" if evaluated else unseen
-    hot = f"{trend.signal.title} is {trend.size.iloc[-1]:.1f} °C above expected"
+        return "No trend: no component is in alarm" if evaluated else unseen
+    found = deviation(results, trend.turbine, trend.signal.name, results.farm.span.last)
+    title, size, rise = found.target.title, found.size, found.rise
+    if alert and alert.evidence.size is not None:
+        title, size, rise = alert.evidence.title, alert.evidence.size, alert.evidence.rise
+    quantity = found.target.quantity
+    seen = f"{title} is {quantity.in_words(size)}"
+    if alert and not alert.is_current:
+        seen = alert.evidence.dated.removesuffix(".")
+    elif rise is not None:
+        seen += f", {quantity.amount(rise, sign=True)} a week"
+    subject = "It" if title == trend.signal.title else trend.signal.title
     if trend.rise is None:
-        return f"{hot}, with no steady rise to carry forward"
-    rising = f"{hot} and gains {7 * trend.rise.slope:.1f} °C a week"
+        return f"{seen}. There is no steady rise to carry forward"
     if trend.limit is None:
-        return f"{rising}, but has no temperature limit set"
+        return f"{seen}. {subject} has no temperature limit set"
     if trend.estimate and not trend.estimate.days:
-        return f"{rising}; at high load it is at its limit of {trend.limit:g} °C already"
-    return f"{rising}, towards its limit of {trend.limit:g} °C"
+        return f"{seen}. {subject} is at its limit of {trend.limit:g} °C already at high load"
+    return f"{seen}. {subject} is rising towards its limit of {trend.limit:g} °C"

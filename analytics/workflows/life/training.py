@@ -9,7 +9,7 @@ from functools import partial
 
 import pandas as pd
 
-from analytics.detectors.contract import Executor
+from analytics.base import Executor
 from analytics.errors import NotFoundError, WindwatchError
 from analytics.farm import DAY, Farm, Period
 from analytics.learning.schedule import Epoch

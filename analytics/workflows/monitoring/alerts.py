@@ -1,6 +1,6 @@
 """Alerts as every reader gets them: in step with the farm's data, model, thresholds and log."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from datetime import UTC, date, datetime, timedelta
 from functools import partial
 
@@ -10,9 +10,11 @@ from analytics.alerts.alert import SYSTEM, Alert, Update
 from analytics.alerts.evidence import EvidenceReader
 from analytics.alerts.silence import farm_silent, sensors_lost, track_silences, turbines_behind
 from analytics.alerts.tracking import track
+from analytics.detectors.targets import Target
 from analytics.evaluation.load import headroom
 from analytics.farm import Period
-from analytics.workflows.detection.results import Results, active_fit, load_results
+from analytics.problems import Problem
+from analytics.workflows.detection.results import Results, active_fits, load_results
 from analytics.workspace import FarmStore, Workspace
 from analytics.workspace.data.measurements import Measurements
 from analytics.workspace.records import alerts as stored
@@ -22,6 +24,7 @@ COLUMNS = [
     *("id", "turbine", "component", "opened", "status", "severity", "farm", "problem"),
     *("resolution", "closed", "last_seen", "signal", "size", "rise", "headroom", "owner"),
     *("work_order", "snoozed_until", "came_down", "summary", "version"),
+    *("deviation", "unit", "model"),
 ]
 
 
@@ -29,25 +32,30 @@ def sync_alerts(workspace: Workspace, farm: str, now: datetime | None = None) ->
     """Open, update and resolve the farm's alerts. When nothing has changed, this costs nothing."""
     store = workspace.farm(farm)
     while True:
-        fit, silent_since = active_fit(store), _overdue(store, now or datetime.now(UTC))
-        key = repr((store.revision, fit and fit.inputs_key, silent_since))
+        fits, silent_since = active_fits(store), _overdue(store, now or datetime.now(UTC))
+        key = repr((store.revision, [fit.inputs_key for fit in fits.values()], silent_since))
         before = stored.read_sync(store), stored.stamp(store)
         if before[0].key == key:
             return []
-        results = load_results(workspace, farm, fit.model) if fit else None
-        updates = _updates(store, results, silent_since, before[0].judged_until)
+        models = [load_results(workspace, farm, fit.model) for fit in fits.values()]
+        measurements = Measurements(store)
+        updates = _updates(measurements, models, silent_since, before[0])
         with store.database.transaction() as connection:
             # Otherwise a person or another process has written meanwhile: look again.
             if (stored.read_sync(store), stored.stamp(store)) == before:
                 for update in updates:
                     stored.write_update(connection, store, update, SYSTEM)
-                judged_until = results.farm.span.last if results else None
-                stored.write_sync(connection, store, stored.Sync(key, judged_until))
+                sync = stored.Sync(key, measurements.span.last, tuple(fits))
+                stored.write_sync(connection, store, sync)
                 return updates
 
 
+def evidence_reader(results: Results) -> EvidenceReader:
+    return EvidenceReader(results, partial(_headroom, results), results.fit.model)
+
+
 def farm_alerts(workspace: Workspace, farm: str) -> list[Alert]:
-    """Oldest first."""
+    """Every alert that the farm has had, of every family, the oldest first."""
     sync_alerts(workspace, farm)
     return stored.read_alerts(workspace.farm(farm))
 
@@ -63,35 +71,46 @@ def alerts_table(workspace: Workspace, farm: str) -> pd.DataFrame:
 
 def as_table(alerts: Iterable[Alert]) -> pd.DataFrame:
     table = pd.DataFrame(map(as_record, alerts), columns=COLUMNS)
-    return table.astype({"came_down": "Int64"} | dict.fromkeys(("size", "rise", "headroom"), float))
+    return table.astype(
+        {"came_down": "Int64"} | dict.fromkeys(("size", "rise", "headroom", "deviation"), float)
+    )
 
 
 def as_record(alert: Alert) -> dict[str, object]:
     """Flat, and in values that JSON can hold."""
     fields = alert.model_dump(mode="json", include=set(COLUMNS))
     fields |= alert.evidence.model_dump(include=set(COLUMNS))
+    evidence = alert.evidence
+    if evidence.quantity.unit != "°C":
+        fields |= {"size": None, "rise": None}
     return fields | {
+        "deviation": evidence.size,
+        "unit": "" if evidence.size is None else evidence.quantity.unit,
         "severity": alert.severity.name.lower(),
-        "summary": alert.evidence.sentence,
+        "summary": alert.summary,
         "came_down": alert.aftermath and alert.aftermath.came_down,
     }
 
 
 def _updates(
-    store: FarmStore, results: Results | None, silent_since: datetime | None, known: date | None
+    measurements: Measurements,
+    models: Sequence[Results],
+    silent_since: datetime | None,
+    last: stored.Sync,
 ) -> list[Update]:
-    alerts, measurements = stored.read_alerts(store), Measurements(store)
-    today = measurements.span.last
-    silences = turbines_behind(_last_days(measurements, results))
-    silences += sensors_lost(results) if results else []
+    """Each family tracks its own alerts, so none can clear another's."""
+    store, today = measurements.store, measurements.span.last
+    alerts, updates = stored.read_alerts(store), []
+    for results in models:
+        family = results.fit.family
+        own = [alert for alert in alerts if alert.problem.family is family]
+        known = last.last_day if family in last.families else None
+        updates += track(evidence_reader(results), own, known)
+    silences = turbines_behind(_last_days(measurements, models[0] if models else None))
+    silences += sensors_lost(models) if models else []
     if silent_since:
         silences.append(farm_silent(silent_since, today))
-    heat = (
-        track(EvidenceReader(results, partial(_headroom, results)), alerts, known)
-        if results
-        else []
-    )
-    return [*heat, *track_silences(store.name, silences, alerts, today)]
+    return [*updates, *track_silences(store.name, silences, alerts, today)]
 
 
 def _overdue(store: FarmStore, now: datetime) -> datetime | None:
@@ -113,8 +132,10 @@ def _last_days(measurements: Measurements, results: Results | None) -> dict[str,
     return dict(sorted(last.items()))
 
 
-def _headroom(results: Results, turbine: str, name: str, period: Period) -> float | None:
-    signal = results.farm.signal(name)
+def _headroom(results: Results, turbine: str, target: Target, period: Period) -> float | None:
+    if target.problem is not Problem.HEAT:
+        return None
+    signal = results.farm.signal(target.key)
     if signal.warning_limit is None and signal.trip_limit is None:
         return None
     found = headroom(results.farm, turbine, signal, period, results.model.rated_kw.get(turbine))

@@ -5,10 +5,9 @@ import re
 from collections.abc import Iterable, Sequence
 
 from analytics.alerts.alert import Alert, Entry
-from analytics.diagnosis.advice import first_checks
 
 MOST_LISTED = 20
-_HEADINGS = {"opened": "New", "still hot": "Not mended"}
+_HEADINGS = {"opened": "New", "still hot": "Repair did not help"}
 
 News = tuple[Alert, Entry]
 
@@ -51,11 +50,10 @@ def _link_start() -> str:
 
 
 def _told(alert: Alert, entry: Entry) -> str:
-    mended = alert.aftermath if not alert.active else None
     lines = [
         f"{_heading(entry)}: {alert.place}, {_severity(alert)} severity (alert {alert.id})",
-        mended.sentence if mended else alert.evidence.sentence,
-        f"Check first: {first_checks(alert)[0]}.",
+        alert.aftermath.sentence if alert.aftermath and not alert.active else alert.summary,
+        f"Check first: {alert.checks[0]}.",
     ]
     if start := _link_start():
         lines.append(f"{start}{alert.id}")

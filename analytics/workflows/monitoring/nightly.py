@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 from datetime import date, datetime
 
 from analytics.alerts.alert import Update
-from analytics.detectors.contract import Executor
+from analytics.base import Executor
 from analytics.errors import WindwatchError
 from analytics.workflows.detection.results import active_fit, current_fits, refresh
 from analytics.workflows.monitoring.alerts import sync_alerts

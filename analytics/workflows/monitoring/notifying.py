@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from datetime import UTC, datetime
 
-from analytics.alerts.alert import severity_named
+from analytics.alerts.severity import severity_named
 from analytics.errors import NotFoundError, WindwatchError
 from analytics.workflows.monitoring.messages import News, digest_message, news_message
 from analytics.workflows.monitoring.outbox import deliver

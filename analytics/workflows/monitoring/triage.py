@@ -8,10 +8,11 @@ from enum import StrEnum
 
 import pandas as pd
 
-from analytics.alerts.alert import Alert, Note, Problem, Resolution, Status, Update
+from analytics.alerts.alert import Alert, Note, Resolution, Status, Update
 from analytics.alerts.tracking import RESOLVED_BY
 from analytics.errors import ConflictError, WindwatchError
 from analytics.farm import Event, EventKind
+from analytics.problems import Family
 from analytics.workflows.monitoring.alerts import find_alert
 from analytics.workspace import FarmStore, Workspace
 from analytics.workspace.data.measurements import Measurements
@@ -22,7 +23,9 @@ from analytics.workspace.records.events import EVENTS
 LONGEST_NAME, LONGEST_COMMENT = 120, 5_000
 LONGEST_SNOOZE = 365  # days
 LIVE = timedelta(days=7)  # a farm whose data is this recent lives by the calendar
-CHOICES = tuple(each for each in Resolution if each is not Resolution.FAILED)
+CHOICES = tuple(
+    each for each in Resolution if each not in (Resolution.FAILED, Resolution.NOT_WATCHED)
+)
 _LOGGED = {resolution: kind for kind, resolution in RESOLVED_BY.items()}
 
 
@@ -143,7 +146,7 @@ class _Desk:
         alert = alert.ended(day, change.resolution, self.edit.actor)
         if not change.resolution:
             return update.then(alert, Note("dismissed"))
-        if alert.problem is Problem.HEAT and change.resolution in _LOGGED:
+        if alert.problem.family is not Family.DATA and change.resolution in _LOGGED:
             alert = self._logged(alert, _LOGGED[change.resolution], change.comment.strip())
         return update.then(
             alert, Note("resolved", f"{change.resolution.words.capitalize()}, {day}.")
@@ -181,7 +184,7 @@ class _Desk:
                 f"{alert.place} was resolved by the data or the farm's log, and reopens by itself "
                 "if they change. Add a comment instead, or correct the log."
             )
-        same = (a for a in stored.read_alerts(self.store) if a.place == alert.place)
+        same = (a for a in stored.read_alerts(self.store) if a.where == alert.where)
         newer = next((other.id for other in same if other.id > alert.id), None)
         if newer and not alert.repair_failed:
             raise WindwatchError(f"{alert.place} has a newer alert, {newer}. Work on that.")

@@ -84,7 +84,7 @@ def _models(source: Source) -> Iterator[pd.DataFrame]:
                     "inputs": "|".join(formula.inputs) if formula else "",
                     "pm": indicator.pm.mean(),
                     "mae": formula.choices[-1].error if formula and formula.choices else None,
-                    "component": results.farm.signal(signal).component,
+                    "component": results.target(signal).component,
                     "model": results.fit.model,
                     "version": results.fit.version,
                     "train_start": str(results.fit.period.first),
@@ -101,7 +101,7 @@ def _long(
     parts = []
     for signal in results.signals:
         part = pd.DataFrame({name: frames[signal][turbine] for name, frames in columns.items()})
-        component = results.farm.signal(signal).component
+        component = results.target(signal).component
         keys = {time: part.index, "turbine": turbine, "component": component, "signal": signal}
         parts.append(pd.DataFrame(keys | {name: part[name].array for name in part}))
     table = pd.concat(parts, ignore_index=True)

@@ -1,19 +1,18 @@
 """Every farm on its last day of data."""
 
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from datetime import date
 
 import pandas as pd
 
 from analytics.alarms.assessment import Assessment, worst
-from analytics.alarms.findings import Finding, findings, unseen
-from analytics.alerts.alert import Alert, Problem
-from analytics.diagnosis.heat import cold_sensors, dead_sensors, diagnose, farm_shifts
+from analytics.alarms.overview import unseen
+from analytics.diagnosis.farm_shifts import farm_shifts
+from analytics.diagnosis.sensors import cold_sensors, dead_sensors
 from analytics.errors import WindwatchError
 from analytics.farm import TEMPERATURES, Farm
-from analytics.workflows.detection.results import Results, active_fit, load_results
+from analytics.workflows.detection.results import active_fit, load_results
 from analytics.workflows.memory import Memory
-from analytics.workflows.monitoring.alerts import farm_alerts
 from analytics.workspace import Workspace
 from analytics.workspace.records.description import load_farm
 
@@ -42,37 +41,11 @@ def farm_status(workspace: Workspace, name: str) -> FarmStatus:
         return FarmStatus(name, notices=(str(error),))
 
 
-def attention(workspace: Workspace, results: Results, day: date) -> list[Finding]:
-    """The day's findings. One that has an alert takes its severity, which knows the limits too."""
-    found, active = findings(results, day), active_fit(results.store)
-    if day == results.farm.span.last and active and active.model == results.fit.model:
-        alerts = farm_alerts(workspace, results.farm.name)
-        graded = {(each.turbine, each.component): each.severity for each in alerts if each.active}
-        found = [
-            replace(each, severity=graded.get((each.turbine, each.component), each.severity))
-            if each.severity
-            else each
-            for each in found
-        ]
-    return sorted(found, key=lambda finding: finding.rank)
-
-
-def hidden_trouble(workspace: Workspace, farm: str) -> list[Alert]:
-    """Alerts that no alarm shows: lost data, and heat that a new baseline takes for normal."""
-    alerts = farm_alerts(workspace, farm)
-    return [a for a in alerts if a.repair_failed or (a.active and a.problem is not Problem.HEAT)]
-
-
-def explain(results: Assessment, turbine: str, component: str, day: date) -> str:
-    """A component's alarm and its dead sensors in plain words; empty with nothing to say."""
-    diagnosis = diagnose(results, turbine, component, day)
-    sentences = [diagnosis.sentence] if diagnosis else []
-    sentences += [
-        dead.sentence
-        for dead in dead_sensors(results, day, results.sensors(component))
-        if dead.turbine == turbine
-    ]
-    return " ".join(sentences)
+def sensor_notices(results: Assessment, turbine: str, component: str, day: date) -> list[str]:
+    """The component's sensors that cannot be believed."""
+    targets = map(results.target, results.target_keys(component))
+    sources = dict.fromkeys(name for target in targets for name in target.sources)
+    return [d.sentence for d in dead_sensors(results, day, sources) if d.turbine == turbine]
 
 
 def notices(results: Assessment, day: date) -> tuple[str, ...]:

@@ -5,12 +5,11 @@ from dataclasses import dataclass
 from datetime import UTC, date, datetime
 from typing import Any
 
-from analytics.alarms.findings import Severity
 from analytics.alerts.alert import Alert, Status
+from analytics.alerts.severity import Severity
 from analytics.errors import WindwatchError
 from analytics.workflows.monitoring.alerts import sync_alerts
 from analytics.workspace import Workspace
-from analytics.workspace.data.measurements import Measurements
 from analytics.workspace.records.alerts import read_alerts
 
 SHOWN: dict[str, Callable[[Alert, date], bool]] = {
@@ -27,7 +26,7 @@ ORDERS: dict[str, Callable[[Alert], Any]] = {
     "id": lambda alert: alert.id,
     "farm": lambda alert: alert.farm.casefold(),
     "place": lambda alert: alert.place.casefold(),
-    "size": lambda alert: -(alert.evidence.size or 0),
+    "size": lambda alert: -alert.evidence.relative_size,
     "opened": lambda alert: -alert.opened.toordinal(),
     "status": lambda alert: (list(Status).index(alert.status), alert.state),
     "owner": lambda alert: (not alert.owner, alert.owner.casefold()),
@@ -37,11 +36,7 @@ ORDERS: dict[str, Callable[[Alert], Any]] = {
 @dataclass(frozen=True)
 class Inbox:
     alerts: list[Alert]
-    last_days: dict[str, date]  # of each farm's data
     problems: dict[str, str]  # farms whose alerts could not be brought up to date, and why
-
-    def course(self, alert: Alert) -> str:
-        return alert.course(self.last_days.get(alert.farm, alert.last_seen))
 
     def select(
         self,
@@ -64,10 +59,9 @@ class Inbox:
 
 
 def load_inbox(workspace: Workspace, farm: str | None = None) -> Inbox:
-    inbox = Inbox([], {}, {})
+    inbox = Inbox([], {})
     for store in map(workspace.farm, [farm] if farm else workspace.farm_names()):
         try:
-            inbox.last_days[store.name] = Measurements(store).span.last
             sync_alerts(workspace, store.name)
         except WindwatchError as error:  # one broken farm must hide neither its alerts nor others'
             inbox.problems[store.name] = str(error)
@@ -76,6 +70,6 @@ def load_inbox(workspace: Workspace, farm: str | None = None) -> Inbox:
 
 
 def _mentions(alert: Alert, words: str) -> bool:
-    parts = alert.farm, alert.place, alert.owner, alert.work_order, alert.evidence.sentence
+    parts = alert.farm, alert.place, alert.owner, alert.work_order, alert.summary
     text = " ".join(parts).casefold()
     return all(word in text for word in words.casefold().split())

@@ -81,7 +81,7 @@ def sibling_differences(
 ) -> pd.DataFrame:
     """Daily, the signal minus each other sensor of its component while producing, °C."""
     farm = results.farm
-    names = results.sensors(farm.signal(signal).component)
+    names = results.target_keys(farm.signal(signal).component)
     data = screen(farm, turbine, names, period, results.model.rated_kw.get(turbine))
     values = data.values.where(data.settled, axis=0)
     return values.drop(columns=signal).rsub(values[signal], axis=0).resample("D").mean()

@@ -1,12 +1,10 @@
 """What a farm's report for a week or a month holds."""
 
 from dataclasses import dataclass
-from datetime import date
 
 import pandas as pd
 
 from analytics.alarms.assessment import Assessment, worst
-from analytics.alerts.alert import Alert
 from analytics.errors import WindwatchError
 from analytics.farm import DAY, HOUR, Event, Period
 from analytics.workflows.dates import Day, as_date
@@ -16,7 +14,7 @@ from analytics.workflows.detection.results import (
     active_fit,
     load_results,
 )
-from analytics.workflows.monitoring.alerts import farm_alerts
+from analytics.workflows.queries.account import Account, farm_account
 from analytics.workflows.queries.fleet import notices
 from analytics.workspace import Workspace
 
@@ -28,14 +26,18 @@ class Review:
     results: Results
     span: str
     period: Period
-    alerts: list[Alert]  # that stood at some time in the period, the most severe first
+    account: Account  # on the last day, with the alerts that ended in the period
     gaps: pd.DataFrame
     events: list[Event]
     notices: tuple[str, ...]
 
 
 def review(
-    workspace: Workspace, farm: str, span: str = "week", ending: Day | None = None
+    workspace: Workspace,
+    farm: str,
+    span: str = "week",
+    ending: Day | None = None,
+    model: str | None = None,
 ) -> Review:
     """The week or month up to `ending`, by default the last day of data."""
     if span not in SPANS:
@@ -44,22 +46,17 @@ def review(
         raise NotAnalysedError(
             f"{store.name} has not been analysed yet. Run `windwatch analyze {store.name}`."
         )
-    results = load_results(workspace, farm)
+    results = load_results(workspace, farm, model)
     known = results.farm.span
     last = as_date(ending) if ending else known.last
     if not known.first <= last <= known.last:
         raise WindwatchError(f"{store.name} has no data on {last}. Choose a day within {known}.")
     period = Period(max(known.first, (pd.Timestamp(last) + DAY - SPANS[span]).date()), last)
-    alerts = [
-        alert
-        for alert in farm_alerts(workspace, farm)
-        if alert.opened <= last and (alert.closed or date.max) >= period.first
-    ]
     return Review(
         results,
         span,
         period,
-        sorted(alerts, key=lambda alert: (not alert.active, alert.rank)),
+        farm_account(workspace, farm, last, model, period.first),
         data_gaps(results, period),
         [event for event in results.farm.events if period.holds(event.start)],
         notices(results, last),

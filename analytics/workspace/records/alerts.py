@@ -12,8 +12,11 @@ from analytics.workspace.database import Database, now
 from analytics.workspace.farms import FarmStore
 
 _JSON = ("first_evidence", "evidence", "aftermath")
-_COLUMNS = [name for name in Alert.model_fields if name not in ("id", "farm")]
-_SELECT = "SELECT alerts.*, farms.name FROM alerts JOIN farms ON farms.id = alerts.farm"
+_COLUMNS = [name for name in Alert.model_fields if name not in ("id", "farm", "as_of")]
+_SELECT = """
+    SELECT alerts.*, farms.name, judged_until AS as_of FROM alerts
+    JOIN farms ON farms.id = alerts.farm LEFT JOIN alert_syncs USING (farm)
+"""
 _STAMP = "SELECT count(*), total(version) FROM alerts"
 LARGEST_ID = 2**63 - 1
 
@@ -23,7 +26,8 @@ class Sync:
     """What a farm's alerts are in step with."""
 
     key: str = ""
-    judged_until: date | None = None
+    last_day: date | None = None  # of the data
+    families: tuple[str, ...] = ()  # that had a model
 
 
 def read_alerts(store: FarmStore) -> list[Alert]:
@@ -64,14 +68,15 @@ def stamp(store: FarmStore) -> tuple[float, ...]:
 
 
 def read_sync(store: FarmStore) -> Sync:
-    for key, day in store.rows("SELECT key, judged_until FROM alert_syncs WHERE farm = ?"):
-        return Sync(key, day and date.fromisoformat(day))
+    query = "SELECT key, judged_until, families FROM alert_syncs WHERE farm = ?"
+    for key, day, families in store.rows(query):
+        return Sync(key, day and date.fromisoformat(day), tuple(families.split()))
     return Sync()
 
 
 def write_sync(connection: sqlite3.Connection, store: FarmStore, sync: Sync) -> None:
-    day = sync.judged_until and str(sync.judged_until)
-    connection.execute("REPLACE INTO alert_syncs VALUES (?, ?, ?)", (store.id, sync.key, day))
+    values = store.id, sync.key, sync.last_day and str(sync.last_day), " ".join(sync.families)
+    connection.execute("REPLACE INTO alert_syncs VALUES (?, ?, ?, ?)", values)
 
 
 def write_update(

@@ -8,7 +8,7 @@ from enum import StrEnum
 
 from filelock import BaseFileLock, FileLock
 
-from analytics.alarms.findings import Severity
+from analytics.alerts.severity import Severity
 from analytics.errors import WindwatchError
 from analytics.workspace.database import Database
 from analytics.workspace.root import Workspace

@@ -122,6 +122,8 @@ def _record(store: FarmStore, index: Index, segments: list[dict[str, Any]]) -> R
     with store.change(IMPORTS, LOCAL) as connection:
 
         def insert(table: str, row: dict[str, Any]) -> int:
+            columns = {each["name"] for each in connection.execute(f"PRAGMA table_info({table})")}
+            row = {name: row[name] for name in columns & row.keys()}  # it may be of an older format
             query = f"INSERT OR IGNORE INTO {table} ({', '.join(row)}) VALUES (:{', :'.join(row)})"
             return int(connection.execute(query, row).lastrowid or 0)
 

@@ -1,6 +1,7 @@
 """An indicator bank as one safetensors file."""
 
 import json
+from collections.abc import Iterable
 from dataclasses import asdict, fields
 from datetime import date
 from pathlib import Path
@@ -11,6 +12,7 @@ from safetensors import SafetensorError, safe_open
 from safetensors.numpy import save
 
 from analytics.detectors.bank import AlarmRule, Indicator, IndicatorBank
+from analytics.detectors.targets import Target
 from analytics.farm import Farm, Period
 from analytics.workspace.checksums import matches, remembered_checksum, write_checked
 
@@ -38,7 +40,7 @@ def write_bank(path: Path, bank: IndicatorBank, farm: Farm) -> None:
     write_checked(path, save(arrays, {"about": json.dumps(about)}))
 
 
-def read_bank(path: Path, farm: Farm) -> IndicatorBank | None:
+def read_bank(path: Path, farm: Farm, targets: Iterable[Target]) -> IndicatorBank | None:
     """None if the file is absent or damaged."""
     days, turbines = farm.span.days, pd.Index(farm.turbine_names)
     try:
@@ -62,6 +64,5 @@ def read_bank(path: Path, farm: Farm) -> IndicatorBank | None:
     except (OSError, SafetensorError, ValueError, KeyError, TypeError):
         return None
     training = Period(*map(date.fromisoformat, about["training"]))
-    return IndicatorBank(
-        indicators, about["main"], about["unit"], AlarmRule(**about["rule"]), training
-    )
+    rule, scored = AlarmRule(**about["rule"]), {t.key: t for t in targets if t.key in indicators}
+    return IndicatorBank(indicators, about["main"], about["unit"], rule, training, scored)

@@ -2,7 +2,7 @@
 
 import json
 import shutil
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from datetime import date
 from pathlib import Path
@@ -12,8 +12,11 @@ import pandas as pd
 from filelock import BaseFileLock, FileLock
 from pydantic import BaseModel
 
+from analytics.detectors import DETECTORS
 from analytics.detectors.bank import IndicatorBank
+from analytics.detectors.targets import Target
 from analytics.farm import Farm, Period
+from analytics.problems import Family
 from analytics.workspace.checksums import read_json, remove_outdated, write_json
 from analytics.workspace.database import now
 from analytics.workspace.farms import Edit, FarmStore
@@ -41,6 +44,10 @@ class Fit:
     @property
     def as_published(self) -> bool:
         return self.model.endswith(AS_PUBLISHED)
+
+    @property
+    def family(self) -> Family:
+        return DETECTORS[self.detector].family
 
 
 def read_fits(store: FarmStore) -> list[Fit]:
@@ -97,13 +104,15 @@ def touch_fit(store: FarmStore, fit: Fit) -> None:
         )
 
 
-def chosen_model(store: FarmStore) -> str | None:
-    return store.rows("SELECT active_model FROM farms WHERE id = ?")[0][0] or None
+def chosen_models(store: FarmStore) -> dict[Family, str]:
+    rows = store.rows("SELECT family, model FROM active_models WHERE farm = ?")
+    return {Family(family): model for family, model in rows}
 
 
-def choose_model(store: FarmStore, model: str, edit: Edit) -> None:
+def choose_model(store: FarmStore, fit: Fit, edit: Edit) -> None:
     with store.change(FITS, edit) as connection:
-        connection.execute("UPDATE farms SET active_model = ? WHERE id = ?", (model, store.id))
+        values = store.id, fit.family.value, fit.model
+        connection.execute("REPLACE INTO active_models VALUES (?, ?, ?)", values)
 
 
 @dataclass(frozen=True)
@@ -142,8 +151,8 @@ class FitFiles:
     def tables(self, name: str, key: str, rebuild: Callable[[], None]) -> TurbineTables:
         return TurbineTables(self.derived / name, key, rebuild)
 
-    def read_bank(self, key: str, farm: Farm) -> IndicatorBank | None:
-        return read_bank(self._bank(key), farm)
+    def read_bank(self, key: str, farm: Farm, targets: Iterable[Target]) -> IndicatorBank | None:
+        return read_bank(self._bank(key), farm, targets)
 
     def write_bank(self, key: str, bank: IndicatorBank, farm: Farm) -> None:
         for outdated in self.derived.glob("*.safetensors"):

@@ -8,16 +8,16 @@ import pandas as pd
 from dash import html, set_props
 from flask import Response
 
-from analytics.alerts.alert import Alert, Problem, Resolution, Status
-from analytics.diagnosis.advice import first_checks
+from analytics.alerts.alert import Alert, Resolution, Status
 from analytics.errors import ConflictError, NotFoundError
 from analytics.farm import Farm
+from analytics.problems import Family
 from analytics.workflows.monitoring.alerts import find_alert
 from analytics.workflows.monitoring.triage import farm_today, update_alert
 from analytics.workspace.records.alerts import read_history
 from analytics.workspace.records.description import load_farm
 from dashboard.callbacks import Callbacks, Done, Submitted
-from dashboard.components.alerts import alert_url, status_badge
+from dashboard.components.alerts import alert_url, status_badge, turbine_url
 from dashboard.components.blocks import (
     card,
     columns,
@@ -50,11 +50,11 @@ def draw(view: View) -> list[Any]:
         status_badge(alert),
         f" Alert {alert.id} on {farm.name}, since {day_words(alert.opened)}.",
     ]
-    checks = card("Check first", html.Ol([html.Li(each) for each in first_checks(alert)]))
+    checks = card("Check first", html.Ol([html.Li(each) for each in alert.checks]))
     return [
-        heading(alert.place, farm, lead, *_links(alert, farm)),
+        heading(alert.place, farm, lead, *_links(view, alert, farm)),
         columns(
-            stack(_aftermath(view, alert), _evidence(view, alert), _history(view, alert, farm)),
+            stack(_repair_check(view, alert), _evidence(view, alert), _history(view, alert, farm)),
             stack(checks if alert.standing else None, _actions(view, alert)),
             shape="wide-left",
         ),
@@ -67,13 +67,12 @@ def _asked(view: View) -> int:
     return int(asked)
 
 
-def _links(alert: Alert, farm: Farm) -> list[html.A]:
+def _links(view: View, alert: Alert, farm: Farm) -> list[html.A]:
     links = {"All alerts": page_url("alerts")}
-    if alert.problem is Problem.HEAT:
-        where = {"turbine": alert.turbine, "signal": alert.evidence.signal}
-        links["See the turbine"] = page_url("turbine", farm.name, **where)
-    else:
+    if alert.problem.family is Family.DATA:
         links["Drop folders"] = page_url("alerts", tab="folders")
+    elif alert.resolution is not Resolution.NOT_WATCHED:
+        links["See the turbine"] = turbine_url(view, alert)
     if any(event.id == alert.case_event for event in farm.events):
         links["Case study"] = page_url("cases", farm.name, case=alert.case_event)
     return [html.A(words, href=to, className="btn btn-sm btn-quiet") for words, to in links.items()]
@@ -86,25 +85,26 @@ def _evidence(view: View, alert: Alert) -> Any:
         ("Latest", alert_url(alert), not first),
         ("When first raised", alert_url(alert, evidence="first"), first),
     ]
-    cooling = "It is out of alarm now, and clears after a week of cool days at full load."
     return card(
         f"Evidence on {day_words(shown.day)}",
-        html.P(shown.sentence),
-        notice(cooling) if alert.cooling else None,
-        graph(evidence_plot(view.theme, shown.trace)) if shown.trace else None,
+        None if alert.is_current else notice(alert.summary),
+        html.P(
+            shown.sentence
+            if alert.is_current and not first
+            else f"On {day_words(shown.day)}: {shown.sentence}"
+        ),
+        graph(evidence_plot(view.theme, shown.trace, shown.quantity.unit)) if shown.trace else None,
         hint=shown.grounds and f"{shown.severity.name.title()} severity: {shown.grounds}.",
         tools=tabs(choices) if alert.first_evidence != alert.evidence else None,
     )
 
 
-def _aftermath(view: View, alert: Alert) -> Any:
-    mended = alert.resolution in (Resolution.REPAIRED, Resolution.REPLACED)
-    if not (mended or alert.aftermath) or alert.problem is not Problem.HEAT:
+def _repair_check(view: View, alert: Alert) -> Any:
+    repaired = alert.resolution in (Resolution.REPAIRED, Resolution.REPLACED)
+    if not (repaired or alert.aftermath) or alert.problem.family is Family.DATA:
         return None
     if not (after := alert.aftermath):
-        return notice(
-            "Whether the temperature came down shows here after a week of evaluated days."
-        )
+        return notice("Whether the repair helped shows here after a week of evaluated days.")
     undo = "Reopen the alert" if alert.closed_by else "Change the log's entry to an inspection"
     hidden = (
         f"The new baseline takes this level for normal. {undo} to go back to the old one, or "
@@ -114,7 +114,7 @@ def _aftermath(view: View, alert: Alert) -> Any:
         "Did it help?",
         notice(after.sentence, "good" if after.came_down else "warning"),
         html.P(hidden) if alert.repair_failed else None,
-        graph(evidence_plot(view.theme, after.trace, alert.closed)),
+        graph(evidence_plot(view.theme, after.trace, alert.evidence.quantity.unit, alert.closed)),
     )
 
 
@@ -148,7 +148,7 @@ def _actions(view: View, alert: Alert) -> Any:
                 ALERT.day("day", "On", today),
                 ALERT.button("resolve", "Resolve", "quiet"),
             ),
-            html.Small(muted(logged)) if alert.problem is Problem.HEAT else None,
+            html.Small(muted(logged)) if alert.problem.family is not Family.DATA else None,
             html.Hr(),
             row(
                 ALERT.choice("snooze", "Snooze for", SNOOZES, "7"),

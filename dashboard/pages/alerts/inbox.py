@@ -7,7 +7,8 @@ import dash_bootstrap_components as dbc
 from dash import ALL, Input, Output, State, html
 from flask import Response
 
-from analytics.alerts.alert import Alert, severity_named
+from analytics.alerts.alert import Alert
+from analytics.alerts.severity import severity_named
 from analytics.errors import WindwatchError
 from analytics.words import counted
 from analytics.workflows.monitoring.alerts import as_table
@@ -104,7 +105,7 @@ def _list(view: View, inbox: Inbox, chosen: list[Alert]) -> Any:
     ]
     near = sorted({1, *range(max(1, page - 3), min(pages, page + 3) + 1), pages})
     return BULK(
-        alerts_grid(view, inbox, shown, header, ticks),
+        alerts_grid(view, shown, header, ticks),
         tabs((str(n), view.url(page_number=n), n == page) for n in near) if pages > 1 else None,
         html.Div(
             [

@@ -52,7 +52,7 @@ def draw(view: View, case: Case) -> list[Any]:
     verdict = notice(evidence.verdict, "plain" if evidence.outcome.lead_days is None else "good")
     if signal is None:
         return [card(evidence.title, verdict, form, hint=event.remarks, tools=tools)]
-    sensors = view.results.sensors(event.component)
+    sensors = view.results.target_keys(event.component)
     return [
         card(
             evidence.title,

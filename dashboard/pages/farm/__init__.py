@@ -4,16 +4,17 @@ from typing import Any
 
 from dash import html
 
-from analytics.alarms.findings import unseen
+from analytics.alarms.overview import unseen
 from analytics.errors import NotFoundError
 from analytics.farm import Period, in_words
+from analytics.problems import Family
 from analytics.words import counted
-from analytics.workflows.queries.fleet import attention, explain, farm_status, hidden_trouble
+from analytics.workflows.queries.fleet import notices
 from analytics.workflows.queries.investigation import rank_at_equal_load
 from dashboard.callbacks import Callbacks
-from dashboard.components.alerts import alert_url
-from dashboard.components.blocks import card, download, heading, notice, section, stack, tabs
-from dashboard.components.findings import findings_table, model_limits, model_notices
+from dashboard.components.alerts import alerts_grid
+from dashboard.components.blocks import card, download, heading, muted, notice, section, stack, tabs
+from dashboard.components.findings import model_limits, model_notices
 from dashboard.components.graphs import linked_graph
 from dashboard.components.pickers import sensor_menu
 from dashboard.figures.heatmaps import farm_heatmap
@@ -24,23 +25,23 @@ from dashboard.pages.page import Page
 from dashboard.view import View
 
 RANKED_DAYS = 90
-MOST_EXPLAINED = 12
+MOST_ALERTS = 50
 
 
 def draw(view: View) -> Any:
     results, farm, period = view.results, view.farm, view.period
     component = view.query.get("component", "")
-    if not (signals := results.sensors(component)):
+    if not (signals := results.target_keys(component)):
         raise NotFoundError(f"This model watches no {component!r}. Choose another component.")
     links = [view.link("turbine", turbine=name, component=component) for name in farm.turbine_names]
     choices = [("Worst component", ""), *((each.title, each.name) for each in results.components)]
     lead = (
-        f"{counted(len(farm.turbines), 'turbine')}, {counted(len(results.signals), 'temperature')} "
+        f"{counted(len(farm.turbines), 'turbine')}, {counted(len(results.signals), 'signal')} "
         f"each. Data ends {day_words(farm.span.last)}."
     )
     files = (
-        download("Week's report", view.file("report.html", span="week")),
-        download("Month's report", view.file("report.html", span="month")),
+        download("Week's report", view.file("report.html", span="week", ending=view.today)),
+        download("Month's report", view.file("report.html", span="month", ending=view.today)),
         download("Weekly rates", view.export("weekly")),
     )
     return stack(
@@ -53,35 +54,29 @@ def draw(view: View) -> Any:
                 for title, name in choices
             ),
             linked_graph(farm_heatmap(view.theme, results, signals, period, links), "farm"),
-            hint="Choose a cell to see what was hot that week.",
+            hint="Choose a cell to see what was in alarm that week.",
         ),
         _attention(view, component),
-        section("equal-load", 320),
+        section("equal-load", 320) if results.fit.family is Family.HEAT else None,
         model_limits(results),
     )
 
 
 def _attention(view: View, component: str) -> Any:
-    results, day = view.results, view.period.last
-    found = [f for f in attention(view.workspace, results, day) if component in ("", f.component)]
-    # Only the worst are explained, as that reads data; a turbine's own page explains the rest.
-    explained = {f: explain(results, f.turbine, f.component, day) for f in found[:MOST_EXPLAINED]}
-    notes: list[Any] = []
+    results, day = view.results, view.today
+    account = view.account.of(component=component)
+    notes = [*notices(results, day)]
     if absent := unseen(results, day):
         listed = ", ".join(f"{turbine} ({why})" for turbine, why in absent.items())
-        notes.append(f"Not evaluated in the last week, so not known to be healthy: {listed}.")
-    if day == view.farm.span.last:
-        for alert in hidden_trouble(view.workspace, view.farm.name)[:MOST_EXPLAINED]:
-            link = html.A(alert.place, href=alert_url(alert))
-            notes.append([link, ": ", (alert.aftermath or alert.evidence).sentence])
-        notes += farm_status(view.workspace, view.farm.name).notices
+        notes.insert(0, f"Not evaluated in the last week, so not known to be healthy: {listed}.")
+    alerts = [*account.open, *account.ended]
     return card(
         f"Needs attention on {day_words(day)}",
-        findings_table(view, found, explained)
-        if found
-        else notice(
-            "No component that could be evaluated is in alarm.", "plain" if notes else "good"
-        ),
+        None if account.open else notice("No alert is open.", "plain" if notes else "good"),
+        alerts_grid(view, alerts[:MOST_ALERTS]) if alerts else None,
+        muted(f"{len(alerts) - MOST_ALERTS} more are not listed. Choose a component.")
+        if len(alerts) > MOST_ALERTS
+        else None,
         *(notice(note, "warning") for note in notes),
     )
 

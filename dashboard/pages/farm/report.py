@@ -3,7 +3,6 @@
 from flask import Response
 
 from analytics.alerts.alert import Alert
-from analytics.diagnosis.advice import first_checks
 from analytics.farm import Period
 from analytics.words import counted
 from analytics.workflows.queries.reporting import Review, review
@@ -13,8 +12,8 @@ from dashboard.figures.alerts import evidence_plot
 from dashboard.figures.heatmaps import farm_heatmap
 from dashboard.figures.theme import LIGHT, Figure
 from dashboard.figures.words import (
+    amount,
     day_words,
-    degrees,
     event_words,
     model_title,
     number,
@@ -37,7 +36,7 @@ def farm_report(seen: Review) -> str:
         Section("Summary", [_summary(seen), *seen.notices]),
         Section("Weekly alarm rate: worst component", [period_words(shown)], [_fixed(heatmap)]),
         _alerts(seen),
-        *map(_evidence, seen.alerts[:MOST_PLOTS]),
+        *map(_evidence, _listed(seen)[:MOST_PLOTS]),
         _gaps(seen),
     ]
     if seen.events:
@@ -53,43 +52,51 @@ def file_name(seen: Review) -> str:
     return f"{farm}-{seen.span}-{seen.period.last}"
 
 
+def _listed(seen: Review) -> list[Alert]:
+    return [*seen.account.open, *seen.account.ended]
+
+
 def _summary(seen: Review) -> str:
-    first, last = seen.period.first, seen.period.last
-    opened = sum(alert.opened >= first for alert in seen.alerts)
-    closed = sum(bool(alert.closed and alert.closed <= last) for alert in seen.alerts)
+    account = seen.account
+    opened = sum(alert.opened >= seen.period.first for alert in _listed(seen))
     unseen = seen.gaps["turbine"][seen.gaps["days_not_judged"] == seen.period.length]
     return (
-        f"{counted(len(seen.alerts) - closed, 'alert')} stood at the end of the {seen.span}; "
-        f"{opened} opened and {closed} closed in it."
+        f"{counted(len(account.open), 'alert')} open on {day_words(account.day)}; "
+        f"{opened} opened and {len(account.ended)} ended in this {seen.span}."
     ) + f" Not evaluated at all, so not known to be healthy: {', '.join(unseen)}." * bool(
         len(unseen)
     )
 
 
 def _alerts(seen: Review) -> Section:
-    if not seen.alerts:
-        return Section("Alerts", [f"No alert stood in this {seen.span}."])
-    head = "No.", "Severity", "Where", "Above expected", "Since", "Status", "Owner", "Work order"
+    if not (alerts := _listed(seen)):
+        return Section("Alerts", [f"No alert was open in this {seen.span}."])
+    head = "No.", "Severity", "Where", "Deviation", "Since", "Status", "Owner", "Work order"
     rows = [
         (
-            *(alert.id, alert.severity.name.title(), alert.place),
-            *(degrees(alert.evidence.size, sign=True), day_words(alert.opened)),
+            *(alert.id or "", alert.severity.name.title(), alert.place),
+            *(
+                amount(alert.evidence.size, alert.evidence.quantity, sign=True),
+                day_words(alert.opened),
+            ),
             *(alert.state.capitalize(), alert.owner, alert.work_order),
         )
-        for alert in seen.alerts
+        for alert in alerts
     ]
-    notes = [f"{a.place}. {a.aftermath.sentence}" for a in seen.alerts if a.aftermath]
+    notes = [f"{a.place}. {a.aftermath.sentence}" for a in alerts if a.aftermath]
     if seen.period.last < seen.results.farm.span.last:
-        notes.insert(0, "Severity, status and evidence are the latest, not those of the time.")
+        notes.insert(0, "Owner, work order and acknowledgement are today's.")
     return Section("Alerts", notes, table=[head, *rows])
 
 
 def _evidence(alert: Alert) -> Section:
     trace = alert.evidence.trace
     return Section(
-        f"Alert {alert.id}: {alert.place}",
-        [alert.evidence.sentence, f"Check first: {'. '.join(first_checks(alert))}."],
-        [_fixed(evidence_plot(LIGHT, trace, height=170))] if trace else [],
+        f"Alert {alert.id}: {alert.place}" if alert.id else alert.place,
+        [alert.summary, f"Check first: {'. '.join(alert.checks)}."],
+        [_fixed(evidence_plot(LIGHT, trace, alert.evidence.quantity.unit, height=170))]
+        if trace
+        else [],
     )
 
 
@@ -116,7 +123,7 @@ def _fixed(figure: Figure) -> Figure:
 
 def _asked(view: View) -> Review:
     span, ending = view.query.get("span", "week"), view.query.get("ending")
-    return review(view.workspace, view.store.name, span, ending)
+    return review(view.workspace, view.store.name, span, ending, view.query.get("model"))
 
 
 def register(on: Callbacks) -> None:

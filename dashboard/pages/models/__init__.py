@@ -10,7 +10,7 @@ from analytics.errors import NotFoundError
 from analytics.farm import in_words
 from analytics.workflows.detection.analysis import activate
 from analytics.workflows.detection.cases import farm_scorecard
-from analytics.workflows.detection.results import Results, active_fit, current_fits, load_results
+from analytics.workflows.detection.results import Results, active_fits, current_fits, load_results
 from analytics.workspace.results.fits import FITS
 from dashboard.callbacks import Callbacks, Done, Submitted
 from dashboard.components.blocks import (
@@ -143,7 +143,7 @@ def _left_out(results: Results) -> Any:
 
 
 def _compare(view: View) -> list[Any]:
-    active, rows = active_fit(view.store), []
+    active, rows = active_fits(view.store).values(), []
     for fit in current_fits(view.store).values() or [view.results.fit]:
         results = load_results(view.workspace, view.farm.name, fit.model)
         scores = farm_scorecard(results)
@@ -159,7 +159,7 @@ def _compare(view: View) -> list[Any]:
                 f"{len(scores.leads)} of {len(scores.scored)}",
                 number(scores.warned_by_chance),
                 f"{time_words(fit.time, view.farm.timezone)}, {fit.actor}",
-                badge("✓ in use", "good") if fit == active else use,
+                badge("✓ in use", "good") if fit in active else use,
             ]
         )
     head = ["Model", "Learned from", "Mean PM", "False alerts per turbine-year", "Failures warned"]
@@ -172,7 +172,7 @@ def _compare(view: View) -> list[Any]:
             ),
             hint="Counted outside each model's training period, so compare models that learned "
             "from the same days. By chance: what the same alarms would warn, shifted at random in "
-            "time. The model in use speaks for the farm on the Fleet page.",
+            "time. The model in use opens the alerts of its family.",
         )
     ]
 
@@ -192,7 +192,7 @@ def register(on: Callbacks) -> None:
     @on.form(ACTIVATE.name)
     def use(view: View, sent: Submitted) -> Done:
         activate(view.workspace, view.farm.name, sent.action, sent.edit)
-        return Done(f"{sent.action} now speaks for {view.farm.name}.")
+        return Done(f"{sent.action} is now the active model.")
 
 
 PAGE = Page("models", "Models", "diagram-3", draw, register, pickers=("model",))

@@ -61,7 +61,9 @@ def draw(view: View, sensitivity: Sensitivity | None, chosen: str) -> Any:
 def preview(results: Results, sensitivity: Sensitivity | None, signal: str) -> dict[str, Any]:
     """By speed, the trials as the browser needs them: one sensor's peaks, the others' verdict."""
     component = results.farm.signal(signal).component
-    fixed = {name: results.threshold(name) for name in results.sensors(component) if name != signal}
+    fixed = {
+        name: results.threshold(name) for name in results.target_keys(component) if name != signal
+    }
 
     def peak(peaks: dict[str, float], turbine: str) -> float:
         caught = any(peaks.get(name, -math.inf) > each[turbine] for name, each in fixed.items())

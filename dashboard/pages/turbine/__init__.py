@@ -2,19 +2,26 @@
 
 from typing import Any
 
+import pandas as pd
 from dash import Input, Output, html
 from dash.exceptions import PreventUpdate
 
+from analytics.alarms.overview import unseen
+from analytics.alerts.evidence import trace_of
+from analytics.diagnosis.registry import problem_type
 from analytics.farm import Period, in_words
 from analytics.quality.survey import DayState
 from analytics.workflows.dates import as_date
 from analytics.workflows.queries import investigation
-from analytics.workflows.queries.fleet import explain
+from analytics.workflows.queries.account import farm_account
+from analytics.workflows.queries.fleet import sensor_notices
 from dashboard.callbacks import Callbacks
+from dashboard.components.alerts import alerts_grid
 from dashboard.components.blocks import card, heading, notice, section, stack, tabs
 from dashboard.components.findings import model_notices
 from dashboard.components.graphs import graph, linked_graph
 from dashboard.figures import timelines
+from dashboard.figures.alerts import evidence_plot
 from dashboard.figures.heatmaps import turbine_heatmap
 from dashboard.figures.theme import Figure
 from dashboard.figures.words import day_words, model_in_words
@@ -28,18 +35,19 @@ DETAIL_DAYS = 60  # shown at first; a zoom out shows the whole period
 def draw(view: View) -> Any:
     results, farm, period = view.results, view.farm, view.period
     turbine, signal = view.focus
-    component = farm.signal(signal).component
+    target = results.target(signal)
+    component = target.component
 
     def to(**query: object) -> str:
         return view.url(**{"turbine": turbine, "signal": None, "component": None} | query)
 
     links = [to(component=each.name, week=None) for each in results.components]
-    sensors = results.sensors(component)
+    sensors = results.target_keys(component)
     tune = view.link("thresholds", turbine=turbine, signal=signal)
     return stack(
         heading(f"{turbine} · {in_words(component)}", farm, f"{farm.name}. {_state(view)}"),
         *model_notices(view, results),
-        _diagnosis(view, turbine, component),
+        _alerts(view, turbine, component),
         card(
             "Weekly alarm rate by component",
             linked_graph(turbine_heatmap(view.theme, results, turbine, period, links), "turbine"),
@@ -54,41 +62,78 @@ def draw(view: View) -> Any:
             graph(timelines.profiles(view.theme, results, turbine, sensors, period), "profiles"),
             tools=html.A("Tune the threshold", href=tune, className="btn btn-sm btn-quiet"),
         ),
-        card(
-            "Measured against expected",
-            tabs((farm.signal(name).title, to(signal=name), name == signal) for name in sensors)
-            if len(sensors) > 1
-            else None,
-            section("detail", 290),
-            html.P(model_in_words(results, turbine, signal), className="muted"),
-            hint="Drag to zoom to single samples; double-click for the whole period.",
-        ),
-        section("hot-component", 520),
+        *(section(name, 400) for name in problem_type(target.problem).cards),
     )
 
 
 def _state(view: View) -> str:
     turbine, signal = view.focus
-    ends = f"Data ends {day_words(view.farm.span.last)}"
-    state = view.results.states(signal)[turbine].iloc[-1]
-    return f"{ends}." if state == DayState.EVALUATED else f"{ends}; on that day: {state}."
+    ends = f"Data ends {day_words(view.farm.span.last)}."
+    state = DayState(view.results.states(signal).at[pd.Timestamp(view.today, tz="UTC"), turbine])
+    if state is DayState.EVALUATED:
+        return ends
+    return f"{ends} On {day_words(view.today)}: {state.words}."
 
 
-def _diagnosis(view: View, turbine: str, component: str) -> Any:
-    """Of the last day in alarm within the week chosen, or else within the period."""
-    results, period = view.results, view.period
+def _alerts(view: View, turbine: str, component: str) -> Any:
+    """The turbine's open alerts, and the last that ended on the component shown."""
+    day, model = view.today, view.query.get("model")
+    account = farm_account(view.workspace, view.farm.name, day, model, view.period.first).of(
+        turbine
+    )
+    shown = [*account.open, *account.of(component=component).ended[:1]]
+    sensors = sensor_notices(view.results, turbine, component, day)
+    if why := unseen(view.results, day).get(turbine):
+        sensors.insert(0, f"Not evaluated in the last week, so not known to be healthy: {why}.")
+    return card(
+        f"Alerts on {day_words(day)}",
+        None if account.open else notice("No alert is open.", "plain" if sensors else "good"),
+        alerts_grid(view, shown) if shown else None,
+        *(notice(sentence, "warning") for sentence in sensors),
+    )
+
+
+def _measured(view: View) -> Any:
+    (turbine, signal), results = view.focus, view.results
     if week := view.day("week"):
-        period = Period(week, week).widened(after=6).overlap(period) or period
-    days = [
-        day.date()
-        for signal in results.sensors(component)
-        for day in period.days[results.alarms(signal).loc[period.days, turbine]][-1:]
+        wanted = Period(week, week).widened(7, 13)
+    else:
+        last = investigation.recent_days(results, turbine, signal, view.period).last
+        wanted = Period.ending(last, DETAIL_DAYS)
+    figure = _detail(view, wanted.overlap(view.period) or view.period)
+    return card(
+        "Measured against expected",
+        _target_tabs(view),
+        graph(figure, "temperatures", doubleClick="autosize"),
+        html.P(model_in_words(results, turbine, signal), className="muted"),
+        hint="Drag to zoom to single samples; double-click for the whole period.",
+    )
+
+
+def _deviation(view: View) -> Any:
+    (turbine, signal), results = view.focus, view.results
+    target, sizes = results.target(signal), results.bank[signal].size[turbine]
+    trace = trace_of(sizes.loc[view.period.days], results.alarms(signal)[turbine])
+    return card(
+        f"{target.title}: actual minus expected",
+        _target_tabs(view),
+        graph(evidence_plot(view.theme, trace, target.quantity.unit)),
+        html.P(results.detector.summary, className="muted"),
+    )
+
+
+def _target_tabs(view: View) -> Any:
+    (turbine, signal), results = view.focus, view.results
+    keys = results.target_keys(results.target(signal).component)
+    links = [
+        (
+            results.target(key).title,
+            view.url(turbine=turbine, signal=key, component=None),
+            key == signal,
+        )
+        for key in keys
     ]
-    if not days or not (words := explain(results, turbine, component, max(days))):
-        return None
-    now = max(days) == view.farm.span.last
-    lead = html.Strong("In alarm. " if now else f"In alarm on {day_words(max(days))}. ")
-    return notice([lead, words], "warning" if now else "plain")
+    return tabs(links) if len(keys) > 1 else None
 
 
 def _detail(view: View, period: Period) -> Figure:
@@ -99,17 +144,8 @@ def _detail(view: View, period: Period) -> Figure:
 
 def register(on: Callbacks) -> None:
     hot_component.register(on)
-
-    @on.section("detail")
-    def detail(view: View) -> Any:
-        turbine, signal = view.focus
-        if week := view.day("week"):
-            wanted = Period(week, week).widened(7, 13)
-        else:
-            last = investigation.recent_days(view.results, turbine, signal, view.period).last
-            wanted = Period.ending(last, DETAIL_DAYS)
-        figure = _detail(view, wanted.overlap(view.period) or view.period)
-        return graph(figure, "temperatures", doubleClick="autosize")
+    on.section("measured")(_measured)
+    on.section("deviation")(_deviation)
 
     @on.read(
         Output("temperatures", "figure"),

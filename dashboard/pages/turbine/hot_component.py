@@ -69,7 +69,7 @@ def _limits(view: View, turbine: str, component: str) -> Any:
     recent = investigation.recent_days(results, *view.focus, view.period)
     rated = results.model.rated_kw.get(turbine)
     rows = []
-    for signal in map(farm.signal, results.sensors(component)):
+    for signal in map(farm.signal, results.target_keys(component)):
         room = headroom(farm, turbine, signal, recent, rated)
         peak = headroom(farm, turbine, signal, view.period, rated).peak
         fields = [

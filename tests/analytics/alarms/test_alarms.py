@@ -7,9 +7,12 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from analytics.alarms.episodes import episodes
-from analytics.alarms.findings import Severity, Trend, findings, first_to_show, unseen
+from analytics.alarms.overview import first_to_show, unseen
 from analytics.alarms.rule import raise_alarms
 from analytics.alarms.thresholds import ThresholdChange
+from analytics.alerts.evidence import EvidenceReader
+from analytics.alerts.past import replay
+from analytics.alerts.severity import Severity
 from analytics.detectors.bank import AlarmRule
 from tests.frames import assessment_of, days, hot_on
 
@@ -81,7 +84,7 @@ def test_the_latest_threshold_that_covers_a_turbine_is_in_force(history, expecte
     assert list(assessment.threshold("oil")) == expected
 
 
-def test_findings_say_what_changed_in_a_week_and_rank_by_severity():
+def test_alerts_say_what_changed_in_a_week_and_rank_by_severity():
     assessment = assessment_of(
         {
             "cleared": hot_on(30, (15, 24), size=20),
@@ -92,13 +95,15 @@ def test_findings_say_what_changed_in_a_week_and_rank_by_severity():
         }
     )
     today = days(29, 29).last
-    found = [(f.turbine, f.trend, f.severity, f.size) for f in findings(assessment, today)]
-    assert found == [
-        ("worse", Trend.WORSE, Severity.HIGH, 9),
-        ("silent", Trend.ONGOING, Severity.MEDIUM, 5),
-        ("new", Trend.NEW, Severity.LOW, 2),
-        ("cleared", Trend.CLEARED, Severity.NONE, 0),
+    alerts = replay(EvidenceReader(assessment), today, days(20, 20).last)
+    alerts = sorted((alert.with_(as_of=today) for alert in alerts), key=lambda alert: alert.rank)
+    assert [(a.turbine, a.course, a.severity, a.evidence.size) for a in alerts] == [
+        ("cleared", "out of alarm", Severity.HIGH, 20),
+        ("worse", "worse", Severity.HIGH, 9),
+        ("silent", "not evaluated", Severity.HIGH, 5),
+        ("new", "new", Severity.LOW, 2),
     ]
+    assert alerts[0].summary.startswith("oil was 20.0 °C above expected on 25 January 2024. It has")
     assert list(unseen(assessment, today)) == ["silent"]
     assert first_to_show(assessment, days(0, 29)) == ("worse", "oil")
     assert first_to_show(assessment, days(0, 22)) == ("cleared", "oil")

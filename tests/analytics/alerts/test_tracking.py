@@ -9,13 +9,15 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from analytics.alarms.assessment import Assessment
-from analytics.alarms.findings import Severity
-from analytics.alerts.alert import Problem, Resolution, Status
-from analytics.alerts.evidence import EvidenceReader, grade
+from analytics.alerts.alert import Resolution, Status
+from analytics.alerts.evidence import EvidenceReader
+from analytics.alerts.severity import Severity, grade
 from analytics.alerts.silence import track_silences, turbines_behind
 from analytics.alerts.tracking import track
 from analytics.detectors.bank import AlarmRule, Indicator, IndicatorBank
+from analytics.detectors.targets import Quantity, temperature_target
 from analytics.farm import Event, EventKind, Farm, Period, Role, Signal, Turbine
+from analytics.problems import Problem
 from analytics.quality.survey import ROWS, Survey
 
 TRAINED = 30
@@ -46,7 +48,14 @@ def assess(oil, bearing=None, threshold=3.0, events=(), derated=(), own=None):
         return {"main": Indicator(score, score, raw, score.notna() * 24.0, level, level)}
 
     indicators = {name: indicator(values) for name, values in sensors.items()}
-    bank = IndicatorBank(indicators, "main", "°C", AlarmRule(), Period(span.first, day(-1)))
+    bank = IndicatorBank(
+        indicators,
+        "main",
+        "°C",
+        AlarmRule(),
+        Period(span.first, day(-1)),
+        {each.name: temperature_target(each) for each in signals},
+    )
     throttled = frame([n in derated for n in range(len(oil))])["T1"]
     counts = pd.DataFrame({(ROWS, "derated"): throttled, (ROWS, "producing"): 1.0})
     return Assessment(farm, bank, Survey({"T1": counts}))
@@ -225,7 +234,7 @@ def test_piece_by_piece_gives_the_alerts_of_one_run(runs):
     ],
 )
 def test_severity_comes_from_size_trend_and_headroom(size, rise, headroom, severity):
-    assert grade(size, rise, headroom)[0] is severity
+    assert grade(Quantity(), size, rise, headroom)[0] is severity
 
 
 def test_a_turbine_behind_its_farm_is_one_alert_until_it_catches_up(ledger):

@@ -3,22 +3,31 @@
 from dataclasses import replace
 from datetime import date
 
+import numpy as np
 import pandas as pd
 import pytest
 from pandas.testing import assert_frame_equal, assert_series_equal
 
 from analytics.alarms.rule import raise_alarms
 from analytics.detectors import DETECTORS, make_detector
+from analytics.diagnosis.registry import problem_type
 from analytics.errors import WindwatchError
-from analytics.farm import Exclusion, Period, Role
+from analytics.farm import Exclusion, Period
+from analytics.problems import Family
 from analytics.simulation import build_farm
 from tests.farms import HILL, OIL, TRAIN_END
+from tests.power_detector import PowerCurve
 
 pytestmark = pytest.mark.xdist_group("contract")
 TRAINING = Period(HILL.first_day, TRAIN_END)
 
 
+NAMES = [*DETECTORS, PowerCurve.name]
+
+
 def quick(name):
+    if name == PowerCurve.name:
+        return PowerCurve()
     return make_detector(name, {"epochs": 6} if name == "ann-ocsvm" else {})
 
 
@@ -31,7 +40,7 @@ def farm():
     return replace(whole, signals=tuple(kept))
 
 
-@pytest.fixture(scope="module", params=DETECTORS)
+@pytest.fixture(scope="module", params=NAMES)
 def fitted(request, farm):
     detector = quick(request.param)
     model = detector.fit(farm, TRAINING)
@@ -49,8 +58,31 @@ def cut_off(farm, last):
     return replace(farm, span=span, reader=reader, events=events)
 
 
-def test_a_planted_fault_is_seen_on_its_own_turbine(fitted):
-    _, _, bank = fitted
+def test_an_injected_fault_of_its_problem_raises_the_score_and_the_size(fitted, farm):
+    detector, model, bank = fitted
+    target, days = next(iter(bank.targets.values())), slice("2024-05-10", "2024-05-30")
+    size = target.quantity.high
+
+    def reader(turbine, columns, period):
+        rows = farm.reader(turbine, columns, period)
+        sizes = size * (rows.index >= "2024-05-05") * (turbine == "T04")
+        inject = problem_type(target.problem).inject
+        return rows.assign(**inject(rows, farm, target, sizes, np.ones(len(rows))))
+
+    clean, faulty = (
+        bank[target.key],
+        detector.detect(model, replace(farm, reader=reader))[target.key],
+    )
+    change = (faulty.size - clean.size).loc[days, "T04"].median()
+    assert target.quantity.excess(change) == pytest.approx(size, rel=0.3)
+    assert raise_alarms(faulty.score, faulty.threshold, bank.rule).loc[days, "T04"].mean() > 0.7
+    assert target.problem.family is detector.family
+
+
+def test_a_simulated_overheating_is_seen_on_its_own_turbine(fitted):
+    detector, _, bank = fitted
+    if detector.family is not Family.HEAT:
+        pytest.skip("it does not watch heat")
     oil = bank[OIL]
     alarm = raise_alarms(oil.score, oil.threshold, bank.rule).loc["2024-07-01":"2024-07-10"]
     assert alarm["T02"].mean() > 0.7
@@ -93,41 +125,45 @@ def test_a_stopped_turbine_is_not_evaluated(fitted, farm):
     assert residuals.loc["2024-05-13":"2024-05-20"].notna().any(axis=None)
 
 
-@pytest.mark.parametrize("name", DETECTORS)
+@pytest.mark.parametrize("name", NAMES)
 def test_one_turbine_and_a_month_give_a_result_with_its_limits(name, farm):
     small = replace(cut_off(farm, date(2024, 2, 15)), turbines=farm.turbines[:1])
     detector = quick(name)
     model = detector.fit(small, Period(date(2024, 1, 1), date(2024, 1, 31)))
-    assert detector.detect(model, small)[OIL].score["T01"].tail(15).count() >= 10
+    bank = detector.detect(model, small)
+    assert bank[bank.signals[0]].score["T01"].tail(15).count() >= 10
     assert any("31 days only" in limit for limit in model.limits)
 
 
-@pytest.mark.parametrize("name", DETECTORS)
+@pytest.mark.parametrize("name", NAMES)
 def test_excluded_days_teach_nothing(name, farm):
     month = Period(date(2024, 1, 1), date(2024, 1, 31))
     excluded = Period(date(2024, 1, 10), date(2024, 1, 15))
     small = replace(farm, turbines=farm.turbines[:1], exclusions=(Exclusion(excluded, "T01"),))
 
+    spoiled = "active_power" if name == PowerCurve.name else OIL
+
     def reader(turbine, columns, period):
         rows = farm.reader(turbine, columns, period).copy()
-        rows.loc[excluded.holds(rows.index), rows.columns.intersection([OIL])] += 25
+        rows.loc[excluded.holds(rows.index), rows.columns.intersection([spoiled])] += 25
         return rows
 
     detector = quick(name)
     clean, spoilt = (detector.fit(each, month) for each in (small, replace(small, reader=reader)))
     after = Period(date(2024, 2, 1), date(2024, 2, 10))
-    expected, found = (detector.residuals(m, small, "T01", after)[OIL] for m in (clean, spoilt))
+    expected, found = (detector.residuals(m, small, "T01", after) for m in (clean, spoilt))
     assert_frame_equal(found, expected, atol=0.01)
 
 
-@pytest.mark.parametrize("name", DETECTORS)
-def test_no_temperature_or_no_production_says_what_is_needed(name, farm):
-    cold = replace(farm, signals=tuple(s for s in farm.signals if s.role is not Role.TEMPERATURE))
+@pytest.mark.parametrize("name", NAMES)
+def test_a_missing_role_or_no_production_says_what_is_needed(name, farm):
+    role = quick(name).needs[0]
+    lacking = replace(farm, signals=tuple(s for s in farm.signals if s.role is not role))
     empty = replace(farm, reader=lambda *asked: pd.DataFrame(farm.reader(*asked)).iloc[:0])
-    with pytest.raises(WindwatchError, match="temperature"):
-        make_detector(name).fit(cold, TRAINING)
+    with pytest.raises(WindwatchError, match=role):
+        quick(name).fit(lacking, TRAINING)
     with pytest.raises(WindwatchError, match="hours"):
-        make_detector(name).fit(empty, TRAINING)
+        quick(name).fit(empty, TRAINING)
 
 
 def test_a_wrong_name_or_setting_says_what_there_is():

@@ -6,13 +6,18 @@ from datetime import date
 import pandas as pd
 import pytest
 
-from analytics.alarms.assessment import Assessment
+from analytics.alarms.assessment import Assessment, Place
+from analytics.alarms.sizes import largest_in_alarm
 from analytics.detectors import make_detector
-from analytics.diagnosis.heat import Kind, dead_sensors, diagnose, farm_shifts
+from analytics.diagnosis import heat
+from analytics.diagnosis.farm_shifts import farm_shifts
+from analytics.diagnosis.heat import Kind
+from analytics.diagnosis.sensors import dead_sensors
 from analytics.farm import Event, EventKind, Period
+from analytics.problems import Problem
 from analytics.quality.survey import Survey, survey_turbine
 from analytics.simulation import HALCYON, Effect, Fault, Scenario, Shape, build_farm
-from analytics.workflows.queries.fleet import explain, notices
+from analytics.workflows.queries.fleet import notices, sensor_notices
 
 TRAINING = Period(date(2024, 1, 1), date(2024, 4, 30))
 ONSET, TODAY = date(2024, 6, 1), date(2024, 7, 10)
@@ -52,6 +57,17 @@ def farm():
         return rows
 
     return replace(simulated, reader=read)
+
+
+def diagnose(assessment, turbine, component, day):
+    found = largest_in_alarm(assessment, Place(Problem.HEAT, turbine, component), day)
+    return found and heat.diagnose(assessment, found)
+
+
+def explain(assessment, turbine, component, day):
+    diagnosis = diagnose(assessment, turbine, component, day)
+    sensors = sensor_notices(assessment, turbine, component, day)
+    return " ".join([diagnosis.sentence, *sensors] if diagnosis else sensors)
 
 
 def assess(farm, name="thermal"):

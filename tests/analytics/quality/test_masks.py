@@ -23,6 +23,7 @@ def test_each_mask_counts_the_rows_it_took():
     rows.iloc[3 * DAY : 5 * DAY, 1] = 41
     totals = surveyed(rows.drop(rows.index[-7:])).totals().loc["A"]
     assert totals.to_dict() == {
+        "curtailed": 0,
         "recorded": 8 * DAY - 7,
         "producing": 8 * DAY - 27,
         "standstill": 20,
@@ -55,7 +56,7 @@ def test_a_day_that_is_not_evaluated_says_why():
         rows.drop(rows.index[2 * DAY : 3 * DAY]), (POWER, OIL, Signal("limit", Role.POWER_LIMIT))
     )
     evaluated = pd.DataFrame({"A": [True, False, False, False, True, False]}, days(0, 5).days)
-    assert list(survey.states("oil", evaluated)["A"]) == [
+    assert list(survey.states(["oil"], evaluated, survey.mostly("derated"))["A"]) == [
         "judged",
         "stopped",
         "no data",

@@ -10,12 +10,13 @@ from datetime import UTC, date, datetime, timedelta
 import pandas as pd
 import pytest
 
-from analytics.alarms.findings import Severity
-from analytics.alerts.alert import Problem, Resolution
+from analytics.alerts.alert import Resolution
+from analytics.alerts.severity import Severity
 from analytics.errors import WindwatchError
 from analytics.evaluation.cases import case_outcome
 from analytics.ingest.files.arrivals import cut_off
 from analytics.ingest.options import ImportOptions
+from analytics.problems import Problem
 from analytics.simulation import HALCYON, Fault, Scenario, signals, simulate
 from analytics.workflows.detection.analysis import analyze
 from analytics.workflows.detection.cases import load_cases

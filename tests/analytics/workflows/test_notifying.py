@@ -4,8 +4,8 @@ from datetime import UTC, date, datetime, timedelta
 import pandas as pd
 import pytest
 
-from analytics.alarms.findings import Severity
 from analytics.alerts.alert import Alert, Evidence, Note, Resolution, Update
+from analytics.alerts.severity import Severity
 from analytics.errors import WindwatchError
 from analytics.workflows.importing.adding import import_frames
 from analytics.workflows.monitoring.notifying import add_channel, notify, send_test

@@ -1,6 +1,4 @@
-"""What to check first, the quickest check first. The maker's manual has the last word."""
-
-from analytics.alerts.alert import Alert, Problem
+"""What to check first on a hot component, the quickest first. The maker's manual comes before."""
 
 _CHECKS = {
     "main_bearing": (
@@ -54,24 +52,7 @@ _CHECKS = {
     "switchgear": ("Connections, with a thermal camera", "The cabinet's ventilation"),
 }
 _ANY_PART = ("The sensor, against a hand-held thermometer", "The part's cooling and lubrication")
-_SILENCES = {
-    Problem.SILENT_TURBINE: (
-        "Whether the turbine has power, and the SCADA system reaches it",
-        "Whether the export still includes it, under the same name",
-        "Files that were set aside",
-    ),
-    Problem.SILENT_SENSORS: (
-        "Whether the export still has these columns, under the same names",
-        "The sensors' wiring and input card",
-        "If one is gone for good, give it the role Ignored on the Data page",
-    ),
-    Problem.SILENT_FARM: (
-        "Whether the export runs, and writes to the drop folder",
-        "Whether `windwatch monitor` runs",
-        "Files that were set aside",
-    ),
-}
 
 
-def first_checks(alert: Alert) -> tuple[str, ...]:
-    return _SILENCES.get(alert.problem) or _CHECKS.get(alert.component, _ANY_PART)
+def checks(component: str) -> tuple[str, ...]:
+    return _CHECKS.get(component, _ANY_PART)

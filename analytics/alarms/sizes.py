@@ -1,0 +1,61 @@
+"""How large a deviation is on a day, and how it is moving. Every page shows these figures."""
+
+from dataclasses import dataclass
+from datetime import date
+
+import numpy as np
+import pandas as pd
+
+from analytics.alarms.assessment import Assessment, Place
+from analytics.detectors.targets import Target
+from analytics.farm import DAY
+
+WEEK = 7 * DAY
+RECENT_DAYS = 3  # evaluated days that a size is the mean of
+TREND_DAYS = 14
+FEWEST_DAYS = 5  # for a trend
+
+
+@dataclass(frozen=True)
+class Deviation:
+    """Of one target on one turbine, in the target's unit."""
+
+    turbine: str
+    target: Target
+    day: date
+    size: float  # actual minus expected
+    rise: float | None  # a week
+
+
+def deviation(assessment: Assessment, turbine: str, key: str, day: date) -> Deviation:
+    sizes = assessment.bank[key].size.loc[: pd.Timestamp(day, tz="UTC"), turbine]
+    size = float(np.nan_to_num(recent_mean(sizes)))
+    return Deviation(turbine, assessment.target(key), day, size, weekly_rise(sizes))
+
+
+def largest_in_alarm(assessment: Assessment, place: Place, day: date) -> Deviation | None:
+    """Of the place's targets that are in alarm on `day`, the one that deviates most."""
+    today = pd.Timestamp(day, tz="UTC")
+    found = (
+        deviation(assessment, place.turbine, key, day)
+        for key in assessment.target_keys(place.component, place.problem)
+        if assessment.alarms(key)[place.turbine].get(today, False)
+    )
+
+    def relative(each: Deviation) -> float:
+        return each.target.quantity.excess(each.size) / each.target.quantity.medium
+
+    return max(found, key=relative, default=None)
+
+
+def recent_mean(values: pd.Series) -> float:
+    return float(values.dropna().tail(RECENT_DAYS).mean())
+
+
+def weekly_rise(sizes: pd.Series) -> float | None:
+    """The change in a week, by a straight line through the last of these days."""
+    lately = sizes.to_numpy()[-TREND_DAYS:]
+    evaluated = np.flatnonzero(~np.isnan(lately))
+    if len(evaluated) < FEWEST_DAYS:
+        return None
+    return round(7 * float(np.polyfit(evaluated, lately[evaluated], 1)[0]), 2)

@@ -1,0 +1,50 @@
+"""Alerts as they stood on a past day, or as they would be under another model."""
+
+from collections.abc import Iterable, Sequence
+from datetime import date
+
+from analytics.alerts.alert import Alert
+from analytics.alerts.evidence import EvidenceReader
+from analytics.alerts.tracking import alert_of
+
+
+def replay(reader: EvidenceReader, day: date, since: date) -> list[Alert]:
+    """The alerts that the model's alarms make up to `day`: open then, or ended from `since` on."""
+    found = []
+    for place, whole in reader.histories.items():
+        history = whole.until(day)
+        periods = (each for each in history.periods() if (each.over or date.max) >= since)
+        found += [alert_of(reader, place, history, period).alert for period in periods]
+    return found
+
+
+def on_day(recorded: Iterable[Alert], replayed: Sequence[Alert], day: date) -> list[Alert]:
+    """Recorded alerts with the evidence of `day`, and the replayed ones that nobody recorded."""
+    known = [alert for alert in recorded if alert.opened <= day]
+    open_then = {alert.where: alert for alert in replayed if alert.active}
+
+    def is_recorded(alert: Alert) -> bool:
+        return any(
+            other.where == alert.where
+            and other.opened <= (alert.closed or day)
+            and alert.opened <= max(other.closed or date.max, other.last_seen)
+            for other in known
+        )
+
+    return [
+        *(_as_it_stood(alert, open_then.get(alert.where), day) for alert in known),
+        *(alert for alert in replayed if not is_recorded(alert)),
+    ]
+
+
+def _as_it_stood(alert: Alert, replayed: Alert | None, day: date) -> Alert:
+    if alert.closed and alert.closed <= day:
+        checked = alert.aftermath and alert.aftermath.trace.last <= day
+        return alert if checked else alert.with_(aftermath=None)
+    alert = alert.revived().with_(snoozed_until=None)
+    if replayed:
+        return alert.with_(
+            evidence=replayed.evidence, last_seen=replayed.last_seen, cooling=replayed.cooling
+        )
+    evidence = alert.evidence if alert.evidence.day <= day else alert.first_evidence
+    return alert.with_(evidence=evidence, last_seen=min(alert.last_seen, day), cooling=False)

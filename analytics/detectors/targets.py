@@ -1,0 +1,63 @@
+"""What a detector scores. A target need not be a column, nor a temperature."""
+
+from typing import Literal, TypeVar
+
+import numpy as np
+import pandas as pd
+
+from analytics.base import Frozen
+from analytics.farm import Signal
+from analytics.problems import Problem
+
+Sizes = TypeVar("Sizes", float, np.ndarray, pd.Series, pd.DataFrame)
+
+
+class Quantity(Frozen):
+    """How to read a size, which is actual minus expected. The defaults describe heat."""
+
+    unit: str = "°C"
+    worse: Literal["above", "below", "either"] = "above"
+    medium: float = 4  # sizes that set the severity
+    high: float = 8
+    evaluated_on: Literal["producing", "recorded"] = "producing"
+
+    @property
+    def decimals(self) -> int:
+        return 1 if self.medium >= 2 else 2
+
+    def excess(self, size: Sizes) -> Sizes:
+        """The size in the direction that is worse, so that higher is always worse."""
+        return abs(size) if self.worse == "either" else -size if self.worse == "below" else size
+
+    def worsening(self, size: float, rise: float) -> float:
+        """A change of `size`, in the direction that is worse."""
+        return (rise if size >= 0 else -rise) if self.worse == "either" else self.excess(rise)
+
+    def amount(self, value: float, sign: bool = False) -> str:
+        """Such as "4.2 °C" or "-3.0%"."""
+        space = "" if self.unit in ("", "%", "°") else " "
+        return f"{value:{'+' * sign}z.{self.decimals}f}{space}{self.unit}"
+
+    def in_words(self, size: float) -> str:
+        """Such as "4.2 °C above expected"."""
+        return f"{self.amount(abs(size))} {'below' if size < 0 else 'above'} expected"
+
+
+class Target(Frozen):
+    key: str  # the exported `signal`
+    title: str
+    component: str
+    problem: Problem
+    sources: tuple[str, ...]  # the columns whose masks decide whether a day is evaluated
+    quantity: Quantity
+
+
+def temperature_target(sensor: Signal) -> Target:
+    return Target(
+        key=sensor.name,
+        title=sensor.title,
+        component=sensor.component,
+        problem=Problem.HEAT,
+        sources=(sensor.name,),
+        quantity=Quantity(),
+    )

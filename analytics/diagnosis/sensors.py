@@ -1,0 +1,60 @@
+"""Temperature sensors that cannot be believed, and so cannot show heat."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from datetime import date
+
+import pandas as pd
+
+from analytics.alarms.assessment import Assessment
+from analytics.alarms.sizes import WEEK
+from analytics.farm import DAY
+from analytics.problems import Problem
+from analytics.words import day_in_words
+
+FAR_TOO_COLD = 12.0  # °C
+
+
+@dataclass(frozen=True)
+class DeadSensor:
+    turbine: str
+    signal: str
+    since: date
+    sentence: str
+
+
+def dead_sensors(assessment: Assessment, day: date, signals: Iterable[str]) -> list[DeadSensor]:
+    """Those of `signals` whose latest readings, within a week of `day`, were not believed."""
+    today = pd.Timestamp(day, tz="UTC")
+    found = []
+    for signal in map(assessment.farm.signal, signals):
+        valid, frozen, impossible = (
+            assessment.survey.count(mask, signal.name).loc[:today]
+            for mask in ("valid", "frozen", "impossible")
+        )
+        faulty = frozen + impossible > valid
+        for turbine in faulty.columns[faulty.loc[today - WEEK :].any()]:
+            days = faulty[turbine][faulty[turbine] | (valid[turbine] > 0)]  # days with readings
+            days = days[days[::-1].cummin()[::-1]].index
+            if len(days):
+                stuck = frozen.at[days[-1], turbine] >= impossible.at[days[-1], turbine]
+                sentence = (
+                    f"{signal.title} on {turbine} has "
+                    f"{'been frozen on one value' if stuck else 'given impossible readings'} since "
+                    f"{day_in_words(days[0], today)}, and is left out. Check the sensor."
+                )
+                found.append(DeadSensor(turbine, signal.name, days[0].date(), sentence))
+    return found
+
+
+def cold_sensors(assessment: Assessment, day: date) -> list[str]:
+    """Those that have read far too low all week, and so could not show heat."""
+    today, found = pd.Timestamp(day, tz="UTC"), []
+    for signal in map(assessment.farm.signal, assessment.target_keys(problem=Problem.HEAT)):
+        week = assessment.bank[signal.name].size.loc[today - WEEK + DAY : today]
+        found += [
+            f"{signal.title} on {turbine} reads {-week[turbine].median():.0f} °C below expected, "
+            "which would hide heat. Check the sensor, or log the work that was done."
+            for turbine in week.columns[(week.max() < -FAR_TOO_COLD) & (week.count() >= 3)]
+        ]
+    return found

@@ -1,0 +1,66 @@
+"""On the real EDP farm, every page, the report and the API tell the same of the same day."""
+
+import html
+from datetime import date
+
+import pytest
+
+import analytics.api as ww
+from dashboard.figures.words import day_words
+
+pytestmark = pytest.mark.xdist_group("edp")
+PAST = "2017-08-15"  # T07's generator bearing is in alarm
+ROWS = """rows => rows.map(row => [...row.cells].map(cell => cell.innerText.trim()))"""
+
+
+@pytest.fixture(scope="module")
+def edp(real_data, tmp_path_factory):
+    workspace = ww.Workspace(tmp_path_factory.mktemp("edp"))
+    folder = real_data / "edp"
+    ww.import_files(workspace, "edp", folder.glob("signals-*"), failures=folder.glob("failures-*"))
+    for model in ("thermal", "tsi"):
+        ww.analyze(workspace, "edp", model, train_end="2016-12-31")
+    return workspace
+
+
+def listed(page):
+    """Each open alert's row: severity, place and sentence, size, trend, and since when."""
+    rows = page.locator(".alerts tbody tr").evaluate_all(ROWS)
+    rows = [[row[0], *row[-6:-1]] for row in rows]
+    return sorted(
+        row[:-1] for row in rows if row[-1] in ("Open", "Not in the inbox", "Repair did not help")
+    )
+
+
+@pytest.mark.parametrize("model", ["thermal", "tsi"])
+@pytest.mark.parametrize("day", ["2017-12-31", PAST])
+def test_one_account(serve, edp, model, day):
+    ww.activate(edp, "edp", "thermal" if day == PAST else model)
+    site, query = serve(edp), f"?model={model}&period=2017-01-01..{day}"
+    asked = f"{site.url}/api/v1/farms/edp/alerts?model={model}&day={day}"
+    api = site.page.request.get(asked).json()["items"]
+    assert api
+
+    farm = listed(site.open(f"/farm/edp{query}"))
+    assert len(farm) == len(api)
+    for alert in api:
+        (row,) = (
+            row
+            for row in farm
+            if row[1].startswith(alert["turbine"]) and row[1].endswith(alert["summary"])
+        )
+        assert row[0].lower().endswith(alert["severity"])
+        assert float(row[2].split()[0].replace("−", "-")) == alert["deviation"]
+        assert row[4] == day_words(date.fromisoformat(alert["opened"]))
+
+    for turbine in ("T06", "T07"):
+        own = [row for row in farm if row[1].startswith(turbine)]
+        assert listed(site.open(f"/farm/edp/turbine/{turbine}{query}")) == own
+
+    report = site.page.request.get(f"{site.url}/farm/edp/report.html?model={model}&ending={day}")
+    text = html.unescape(report.text())
+    assert f"{len(api)} alert{'s' * (len(api) > 1)} open on" in text
+    assert all(alert["summary"] in text for alert in api[:12])
+
+    if day != PAST:
+        assert listed(site.open("/")) == farm
