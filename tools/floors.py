@@ -5,8 +5,10 @@
 The environment is built outside the source tree. It is removed afterwards, unless you name it.
 """
 
+import argparse
 import subprocess
 import sys
+import tempfile
 import tomllib
 import venv
 from pathlib import Path
