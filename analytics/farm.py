@@ -1,4 +1,4 @@
-"""The words that everything else speaks: farm, turbine, signal, component, event, period."""
+"""The basic terms: farm, turbine, signal, component, event, period."""
 
 from __future__ import annotations
 
@@ -12,6 +12,7 @@ from typing import TypeVar
 import numpy as np
 import pandas as pd
 
+from analytics.averaging import step_means
 from analytics.errors import NotFoundError, WindwatchError
 from analytics.remarks import only_a_trip
 from analytics.units import TO_STANDARD
@@ -53,6 +54,24 @@ class Role(StrEnum):
 
 TEMPERATURES = frozenset({Role.TEMPERATURE, Role.AMBIENT_TEMPERATURE, Role.NACELLE_TEMPERATURE})
 NEVER_INPUTS = frozenset({Role.ANGLE, Role.COUNTER, Role.STATUS, Role.IGNORED})
+_PLAUSIBLE = {
+    Role.TEMPERATURE: (-50.0, 200.0),  # °C; the best winding insulation ends at 180
+    Role.AMBIENT_TEMPERATURE: (-55.0, 60.0),
+    Role.NACELLE_TEMPERATURE: (-50.0, 90.0),
+    Role.WIND_SPEED: (0.0, 70.0),  # m/s
+    Role.ROTOR_SPEED: (-5.0, 100.0),  # rpm
+    Role.GENERATOR_SPEED: (-100.0, 4000.0),
+    Role.PITCH: (-30.0, 360.0),  # degrees
+}
+
+
+class Angle(StrEnum):
+    """Which angle a signal of the role `angle` is."""
+
+    WIND_DIRECTION = "wind_direction"  # from north
+    VANE = "vane"  # the wind's direction relative to the nacelle
+    NACELLE_DIRECTION = "nacelle_direction"
+    OTHER = "other"
 
 
 class Statistic(StrEnum):
@@ -163,6 +182,7 @@ class Signal:
     guessed: bool = False  # recognised on thin evidence, and not confirmed by the user
     warning_limit: float | None = None  # °C
     trip_limit: float | None = None  # °C
+    angle: Angle | None = None  # for the role `angle`
 
     @property
     def title(self) -> str:
@@ -175,6 +195,17 @@ class Signal:
     @property
     def is_monitored(self) -> bool:
         return self.is_input and self.role is Role.TEMPERATURE and bool(self.component)
+
+    @property
+    def plausible(self) -> tuple[float, float]:
+        """The lowest and highest reading that a working sensor can give, in the standard unit."""
+        return _PLAUSIBLE.get(self.role, (-1e12, 1e12))
+
+    def step_means(self, stored: np.ndarray, starts: np.ndarray) -> np.ndarray:
+        """In the standard unit, the mean of each run of samples that begins at one of `starts`."""
+        degrees = self.statistic is Statistic.MEAN and self.unit in ("", "°")
+        circular = self.role is Role.ANGLE and degrees
+        return step_means(self.in_standard_unit(stored), starts, self.plausible, circular)
 
     def in_standard_unit(self, values: Values) -> Values:
         """In °C, kW or m/s; anything else as it is."""
@@ -361,6 +392,10 @@ class Farm:
         found = [signal for signal in self.signals if signal.role is role and signal.is_input]
         return min(found, key=lambda signal: signal.guessed, default=None)
 
+    def main_angle(self, kind: Angle) -> Signal | None:
+        found = [s for s in self.signals if s.angle is kind and s.statistic is Statistic.MEAN]
+        return min(found, key=lambda signal: signal.guessed, default=None)
+
     def peers(self, name: str) -> list[str]:
         """The other turbines of this one's peer group."""
         group = self.turbine(name).peer_group
@@ -379,8 +414,6 @@ class Farm:
             for piece in period.pieces(max(1, days)):
                 steps, means = self._averaged(self.reader(turbine, names[some], piece), period)
                 block[some, steps] = means
-        for values, signal in zip(block, map(self.signal, names), strict=True):
-            values[:] = signal.in_standard_unit(values)
         return pd.DataFrame(block.T, grid, names, copy=False)
 
     def _averaged(self, rows: pd.DataFrame, period: Period) -> tuple[np.ndarray, np.ndarray]:
@@ -389,8 +422,8 @@ class Farm:
         slack = min(self.sampling / 10, pd.Timedelta(minutes=1))
         since = rows.index.to_numpy("datetime64[us]") - (period.start - slack).to_datetime64()
         steps = since // self.step.to_timedelta64()
-        if not (np.diff(steps) > 0).all():
-            rows = rows.astype(float).groupby(steps).mean()
-            steps = rows.index.to_numpy()
         inside = steps.searchsorted(-(-period.length * DAY // self.step))
-        return steps[:inside], rows.to_numpy(float)[:inside].T
+        starts = np.flatnonzero(np.diff(steps[:inside], prepend=-1))
+        columns = zip(map(self.signal, rows), rows.to_numpy(float)[:inside].T, strict=True)
+        means = [signal.step_means(values, starts) for signal, values in columns]
+        return steps[starts], np.reshape(means, (len(means), len(starts)))

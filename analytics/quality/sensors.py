@@ -5,15 +5,6 @@ import pandas as pd
 
 from analytics.farm import DAY, HOUR, TEMPERATURES, Role, Signal, Values
 
-PLAUSIBLE = {
-    Role.TEMPERATURE: (-50.0, 200.0),  # °C; the best winding insulation ends at 180
-    Role.AMBIENT_TEMPERATURE: (-55.0, 60.0),
-    Role.NACELLE_TEMPERATURE: (-50.0, 90.0),
-    Role.WIND_SPEED: (0.0, 70.0),  # m/s
-    Role.ROTOR_SPEED: (-5.0, 100.0),  # rpm
-    Role.GENERATOR_SPEED: (-100.0, 4000.0),
-    Role.PITCH: (-30.0, 360.0),  # degrees
-}
 PLAUSIBLE_LOAD = (-0.2, 1.5)  # of rated power
 
 # On real data a healthy whole-degree sensor holds one value for up to 18 producing hours.
@@ -25,7 +16,7 @@ CAN_FREEZE = TEMPERATURES | {Role.WIND_SPEED}
 
 def impossible(values: Values, signal: Signal, rated_kw: float | None = None) -> Values:
     """Readings outside what is physically possible for the signal's role."""
-    low, high = PLAUSIBLE.get(signal.role, (-1e12, 1e12))
+    low, high = signal.plausible
     if signal.role is Role.POWER and rated_kw:
         low, high = (share * rated_kw for share in PLAUSIBLE_LOAD)
     return (values < low) | (values > high)

@@ -257,5 +257,6 @@ MIGRATIONS = (
     ALTER TABLE farms DROP COLUMN active_model;
     ALTER TABLE alert_syncs ADD COLUMN families TEXT NOT NULL DEFAULT '';  -- that had a model
     UPDATE alert_syncs SET key = '', families = iif(judged_until IS NULL, '', 'heat');
+    ALTER TABLE signals ADD COLUMN angle TEXT;  -- NULL: as its name says
     """,
 )

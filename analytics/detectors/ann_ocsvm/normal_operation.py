@@ -97,7 +97,7 @@ class NormalOperation:
     ) -> Self:
         watched = filter(None, map(farm.main, (Role.WIND_SPEED, Role.PITCH)))
         names = list(dict.fromkeys([*columns, *(signal.name for signal in watched)]))
-        data = screen(resampling.at_ten_minutes(farm), turbine, names, period, rated_kw)
+        data = screen(farm, turbine, names, period, rated_kw)
         running = data.settled if settings.skip_warm_up else data.producing
         steps = data.values[running & ~data.derated].dropna(subset=list(columns))
         return cls(farm, turbine, tuple(columns), rated_kw, settings, steps)

@@ -1,7 +1,6 @@
 """A turbine's data at any sampling period, in pieces that fit in memory however fast it is."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -48,24 +47,5 @@ def averaged(
 
 
 def _means(stored: pd.Series, signal: Signal, starts: np.ndarray) -> np.ndarray:
-    values = signal.in_standard_unit(stored)
-    valid = (values.notna() & ~impossible(values, signal)).to_numpy()
-    if len(starts) == len(values):
-        return np.where(valid, values.to_numpy(np.float32), np.nan)
-    sums = np.add.reduceat(np.where(valid, values, 0), starts, dtype=float)
-    with np.errstate(invalid="ignore"):
-        return np.asarray(sums / np.add.reduceat(valid, starts, dtype=int), np.float32)
-
-
-def at_ten_minutes(farm: Farm) -> Farm:
-    """A fast farm as a slow logger would have kept it."""
-    if farm.sampling >= farm.step:
-        return farm
-
-    def read(turbine: str, signals: Sequence[str], period: Period) -> pd.DataFrame:
-        parts = (averaged(farm, turbine, signals, each, farm.step) for each in pieces(farm, period))
-        return pd.concat(parts)
-
-    # `averaged` has converted the units already.
-    signals = tuple(s if s.unit == "p.u." else replace(s, unit="") for s in farm.signals)
-    return replace(farm, reader=read, sampling=farm.step, signals=signals)
+    means = signal.step_means(stored.to_numpy(float), starts)
+    return np.where(impossible(means, signal), np.nan, means).astype(np.float32)

@@ -8,11 +8,12 @@ from enum import StrEnum
 from typing import Any, TypeVar
 
 from analytics.errors import WindwatchError
-from analytics.farm import TEMPERATURES, Role, Signal, Statistic
+from analytics.farm import TEMPERATURES, Angle, Role, Signal, Statistic
 from analytics.ingest import limits
 from analytics.ingest.files.numbers import bare, to_number
 from analytics.ingest.files.table import Table
 from analytics.ingest.notices import quoted
+from analytics.ingest.signals.angles import with_angle
 from analytics.ingest.signals.naming import component_mentioned, component_named
 from analytics.ingest.signals.recognition import POWERS, SINGLE_ROLES, USUAL_UNITS
 from analytics.ingest.signals.units import POWER_UNITS, TEMPERATURE_UNITS, known_unit
@@ -90,6 +91,8 @@ def _value(field: str, cell: str) -> object:
         return None
     if field == "role":
         return _choice(Role, "role", cell)
+    if field == "angle":
+        return _choice(Angle, "angle", cell)
     if field == "statistic":
         return _choice(Statistic, "statistic", "".join(meanings(cell)) or cell)
     if field == "guessed":
@@ -135,7 +138,9 @@ def _applied(signal: Signal, correction: Correction) -> Signal:
         )
     _check_limits(new)
     statistic = _choice(Statistic, "statistic", new.statistic)
-    return replace(new, role=role, component=component, unit=unit, statistic=statistic, label=label)
+    angle = new.angle and _choice(Angle, "angle", new.angle)
+    new = replace(new, role=role, component=component, unit=unit, statistic=statistic, label=label)
+    return with_angle(replace(new, angle=angle or None))
 
 
 def _check_limits(signal: Signal) -> None:

@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 import pandas as pd
 
 from analytics.farm import TEMPERATURES, Role, Signal, Statistic
+from analytics.ingest.signals.angles import with_angle
 from analytics.ingest.signals.naming import names_a_place, qualifiers, read_name
 from analytics.ingest.signals.units import split_unit
 from analytics.ingest.words import meanings
@@ -48,6 +49,7 @@ def recognise(
     ]
     evident = evident_units(signals, sample)
     signals = [_with_unit(signal, evident.get(signal.name)) for signal in signals]
+    signals = [with_angle(signal, described[signal.name].text) for signal in signals]
     rank = {
         name: (sample[name].isna().all(), qualifiers(description.text or name))
         for name, description in described.items()

@@ -11,8 +11,9 @@ from analytics.errors import NotFoundError, WindwatchError
 from analytics.farm import Exclusion, Farm
 from analytics.progress import Progress, silent
 from analytics.workflows.dates import Day, as_date, as_period
+from analytics.workflows.detection.keys import inputs_key, is_current
 from analytics.workflows.detection.results import Results, current_fits, find_fit, load_results
-from analytics.workflows.detection.scoring import inputs_key, score_together
+from analytics.workflows.detection.scoring import score_together
 from analytics.workspace import FarmStore, Workspace
 from analytics.workspace.farms import LOCAL, Edit
 from analytics.workspace.records import events
@@ -58,11 +59,12 @@ def analyze(
         asked,
         *(plan_fit(described, n, period.first, period.last, False, None) for n in others),
     ]
+    planned = [stored_fit(store, described, fit) or fit for fit in planned]
     # Recorded only when all is computed, so a run that is killed leaves the last model in place.
     score_together(store, described, planned, run, progress)
     for fit in planned:
-        if is_stored(store, fit):
-            fits.touch_fit(store, current_fits(store)[fit.model])
+        if stored := stored_fit(store, described, fit):
+            fits.touch_fit(store, stored)
         else:
             fits.add_fit(store, fit, edit)
     return load_results(workspace, farm, asked.model)
@@ -94,22 +96,24 @@ def plan_fit(
         detector = make_detector(detector.name, {**detector.settings.published, **(settings or {})})
     first, last = (as_date(day) if day else None for day in (train_start, train_end))
     period = training_period(farm, first, last)
+    values = detector.settings.model_dump(mode="json")
     return fits.Fit(
         model=detector.name + fits.AS_PUBLISHED * as_published,
         version=0,
         detector=detector.name,
-        settings=detector.settings.model_dump(mode="json"),
+        settings=values,
         period=period,
-        inputs_key=inputs_key(farm, detector, period),
+        inputs_key=inputs_key(farm, detector.name, values, period),
         actor="",
         time=pd.Timestamp.now("UTC"),
     )
 
 
-def is_stored(store: FarmStore, fit: fits.Fit) -> bool:
-    """Whether the model's current version was fitted from exactly this."""
-    current = current_fits(store).get(fit.model)
-    return current is not None and current.inputs_key == fit.inputs_key
+def stored_fit(store: FarmStore, farm: Farm, plan: fits.Fit) -> fits.Fit | None:
+    """The model's current version, if it was fitted from exactly this."""
+    current = current_fits(store).get(plan.model)
+    same = current and (current.settings, current.period) == (plan.settings, plan.period)
+    return current if current and same and is_current(farm, current) else None
 
 
 def activate(workspace: Workspace, farm: str, model: str, edit: Edit = LOCAL) -> None:

@@ -15,7 +15,8 @@ from analytics.farm import Period
 from analytics.problems import Family
 from analytics.progress import Progress, silent
 from analytics.quality.screening import screen
-from analytics.workflows.detection.scoring import Scoring, inputs_key, score_together
+from analytics.workflows.detection.keys import is_current
+from analytics.workflows.detection.scoring import Scoring, score_together
 from analytics.workflows.memory import Memory
 from analytics.workspace import FarmStore, Workspace
 from analytics.workspace.records.description import load_farm
@@ -41,8 +42,7 @@ class Results(Assessment):
     @cached_property
     def outdated(self) -> bool:
         """Whether the training data, signals, log or exclusions have changed since the fit."""
-        key = inputs_key(self.farm, self.detector, self.fit.period)
-        return key != self.fit.inputs_key
+        return not is_current(self.farm, self.fit)
 
     def needs_review(self, change: ThresholdChange) -> bool:
         return change.model_version != self.fit.version

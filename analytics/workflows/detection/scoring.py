@@ -13,12 +13,12 @@ from analytics.base import Executor
 from analytics.detectors import make_detector
 from analytics.detectors.bank import IndicatorBank
 from analytics.detectors.contract import AnyDetector, Model, Residuals
-from analytics.detectors.training import left_out
 from analytics.evaluation.equal_load import loaded_days
 from analytics.farm import DAY, Farm, Period
 from analytics.progress import Progress, silent, stage
 from analytics.quality.screening import screen
 from analytics.quality.survey import Survey, count_masks
+from analytics.workflows.detection.keys import events_key, meaning, sources, turbines_key
 from analytics.workspace import FarmStore
 from analytics.workspace.files import digest
 from analytics.workspace.results.fits import Fit, FitFiles
@@ -26,52 +26,6 @@ from analytics.workspace.results.tables import Sources, TurbineTables
 
 MASKS_EDITION = 2  # raise it when the masks change, so that stored results are rebuilt
 FEW_VALUES = 20_000_000
-
-
-def sources(farm: Farm) -> Mapping[str, Sources]:
-    """By turbine, the pieces that its data is made of: segments, and each month's logged stops."""
-    found = {name: dict(farm.pieces.get(name, {})) for name in farm.turbine_names}
-    for turbine, pieces in found.items():
-        if (statuses := farm.statuses(turbine, farm.span)).empty:
-            continue
-        stops = statuses.loc[statuses["stops"], ["start", "end"]]
-        for _, month in stops.groupby(stops["start"].dt.year * 12 + stops["start"].dt.month):
-            pieces[digest(month.to_numpy(str).tolist())] = month["start"].min().date()
-    return found
-
-
-def meaning(farm: Farm) -> str:
-    """Names how the farm's data is understood; labels and limits play no part in that."""
-    signals = [
-        replace(signal, label="", guessed=False, warning_limit=None, trip_limit=None)
-        for signal in farm.signals
-    ]
-    mains = [farm.main(signal.role) for signal in farm.signals]
-    return digest(signals, [main and main.name for main in mains], farm.step)
-
-
-def inputs_key(farm: Farm, detector: AnyDetector, period: Period) -> str:
-    """Names everything that a fit learns from. Data and events after `period` are no part of it."""
-    pieces = {
-        turbine: sorted(name for name, first in found.items() if first <= period.last)
-        for turbine, found in sources(farm).items()
-    }
-    events = [
-        (event.turbine, event.component, event.kind, event.start, event.end, event.starts_baseline)
-        for event in farm.events
-        if event.start < period.stop
-    ]
-    excluded = left_out(farm, period, 0)
-    return digest(
-        detector.name,
-        detector.settings,
-        period,
-        pieces,
-        meaning(farm),
-        farm.turbines,
-        events,
-        excluded,
-    )
 
 
 class Tables(NamedTuple):
@@ -113,8 +67,8 @@ class Scoring:
     def key(self) -> str:
         """Changes whenever the indicators could."""
         farm = self.farm
-        events = [(replace(e, remarks="", id=None), e.starts_baseline) for e in farm.events]
-        return digest(self.sources, self.tables.days.key, farm.span, farm.turbines, events)
+        known = str(farm.span), turbines_key(farm), events_key(farm)
+        return digest(self.sources, self.tables.days.key, *known)
 
     @cached_property
     def tables(self) -> Tables:

@@ -28,8 +28,8 @@ from analytics.life.windows import (
 )
 from analytics.progress import Progress, silent, stage
 from analytics.workflows.detection.analysis import analyze
+from analytics.workflows.detection.keys import meaning, sources
 from analytics.workflows.detection.results import Results, active_fit, load_results
-from analytics.workflows.detection.scoring import meaning, sources
 from analytics.workflows.memory import Memory
 from analytics.workspace import FarmStore, Workspace
 from analytics.workspace.farms import LOCAL, Edit

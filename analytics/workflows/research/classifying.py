@@ -10,7 +10,7 @@ from analytics.classify.record import Classifier
 from analytics.classify.settings import ClassifierSettings
 from analytics.errors import NotFoundError
 from analytics.progress import Progress, silent, stage
-from analytics.workflows.detection.scoring import meaning, sources
+from analytics.workflows.detection.keys import meaning, sources
 from analytics.workspace import FarmStore, Workspace
 from analytics.workspace.farms import LOCAL, Edit
 from analytics.workspace.files import digest

@@ -6,7 +6,8 @@ from collections.abc import Iterable
 from dataclasses import astuple, fields
 from datetime import date
 
-from analytics.farm import Farm, Role, Signal, Statistic, Turbine
+from analytics.farm import Angle, Farm, Role, Signal, Statistic, Turbine
+from analytics.ingest.signals.angles import angle_named
 from analytics.workspace.data.measurements import Measurements
 from analytics.workspace.farms import FarmStore
 from analytics.workspace.records.events import read_events, read_exclusions
@@ -56,9 +57,16 @@ def read_signals(store: FarmStore) -> tuple[Signal, ...]:
             bool(row["guessed"]),
             row["warning_limit"],
             row["trip_limit"],
+            _angle(row),
         )
         for row in store.rows("SELECT * FROM signals WHERE farm = ? ORDER BY rowid")
     )
+
+
+def _angle(row: sqlite3.Row) -> Angle | None:
+    if row["role"] != Role.ANGLE:
+        return None
+    return Angle(row["angle"]) if row["angle"] else angle_named(row["name"], row["label"])
 
 
 def write_turbines(

@@ -123,7 +123,7 @@ def register(on: Callbacks) -> None:
             "settings": sent.settings(detector.settings_type),
         }
         plan = analysis.plan_fit(view.farm, **request)
-        if analysis.is_stored(view.store, plan):
+        if analysis.stored_fit(view.store, view.farm, plan):
             there = view.link("farm", model=plan.model)
             return Done(
                 "Nothing has changed since this fit, so its stored results are shown.", there

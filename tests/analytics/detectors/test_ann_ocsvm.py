@@ -118,7 +118,7 @@ def test_fast_data_is_averaged_in_pieces_without_its_impossible_readings(rows_a_
     found = pd.concat(resampling.averaged(fast, "T", list(rows), p, 25 * SECOND) for p in parts)
     loosely = {"check_dtype": False, "check_freq": False, "check_names": False}
     assert_frame_equal(found, true.resample("25s").mean(), **loosely)
-    slow = resampling.at_ten_minutes(fast).read("T", list(rows)).dropna()
+    slow = fast.read("T", list(rows)).dropna()
     assert_frame_equal(slow, true.resample("10min").mean(), **loosely)
 
 
