@@ -112,7 +112,7 @@ def _measurements(folder: Path) -> set[bytes]:
 
 
 def count_losses(trials: Iterable[tuple[str, str, str]], seed: int = 0) -> Counter[str]:
-    """Each trial is a kind of file, a harm and a command.
+    """Each trial is a kind of file, a kind of damage and a command.
 
     Afterwards the manual is followed: restore the backup, then recover what was set aside.
     Only files that the backup has are damaged, since nothing could bring back the others.

@@ -2,7 +2,7 @@
 
     python -m benchmarks.import_speed [--gigabytes 1] [--period 10min] [--signals 42]
 
-The file is made in a temporary folder and deleted afterwards. Each contestant runs in a process of
+The file is made in a temporary folder and deleted afterwards. Each reader runs in a process of
 its own, so that its peak memory is its own.
 """
 

@@ -1,7 +1,7 @@
 """Accuracy and speed of the forecasts of remaining life, as the tables of docs/life.md.
 
     python -m benchmarks.life simulated             the demo's stony-moor
-    python -m benchmarks.life unrelated             a like farm whose failures have no precursor
+    python -m benchmarks.life unrelated             a similar farm whose failures have no precursor
     python -m benchmarks.life FARM --workspace DIR  a farm that you have imported
 
 After the farm, name the studies to make, each as `network[,setting=value...]`. The default is both

@@ -21,7 +21,7 @@ from analytics.farm import Farm
 from analytics.learning.examples import Examples
 from analytics.learning.schedule import reporting
 from analytics.progress import Progress, silent, stage
-from analytics.selection import fs_rf, rivals
+from analytics.selection import baselines, fs_rf
 from analytics.selection.fs_rf import Selection
 
 MOST_VALIDATED = 1000  # sequences of each class
@@ -50,7 +50,7 @@ def train_classifier(
             weights[name], epoch = _fit(data, values, settings, part, SELECTORS[name])
             answers = fault_probability(weights[name], Examples(values, tested, settings.window))
             confusion = Confusion.of(truth, answers > 0.5)
-        outcomes[name] = _outcome(data, selection, confusion, epoch)
+        outcomes[name] = _selector_result(data, selection, confusion, epoch)
     commoner = data.faulty[data.ends[Part.TRAINING]].mean() > 0.5
     classifier = Classifier(
         settings=settings,
@@ -61,7 +61,7 @@ def train_classifier(
             for each in data.episodes
         ),
         test_from=data.test_from,
-        simplification=_outcome(data, simplified),
+        simplification=_selector_result(data, simplified),
         outcomes=outcomes,
         commoner_class=Confusion.of(truth, np.full(len(truth), commoner)),
         mean=data.mean[kept].tolist(),
@@ -85,9 +85,9 @@ def _select(
         return simplified, own
     progress(0.6, "Running the other selectors")
     return simplified, {
-        "variance_threshold": rivals.by_variance(data.std**2),
-        "l1_svm": rivals.by_l1_svm(values, faulty, rng),
-        "random_forest": rivals.by_forest(values, faulty, rng),
+        "variance_threshold": baselines.by_variance(data.std**2),
+        "l1_svm": baselines.by_l1_svm(values, faulty, rng),
+        "random_forest": baselines.by_forest(values, faulty, rng),
         **own,
     }
 
@@ -110,7 +110,7 @@ def _fit(
     return fit_gru(examples(learned), examples(checked), settings.schedule, on_epoch)
 
 
-def _outcome(
+def _selector_result(
     data: Dataset,
     selection: Selection,
     confusion: Confusion | None = None,

@@ -22,8 +22,8 @@ MOST_CELLS = 50_000_000  # a larger farm gives only every few days
 LEAST_COVERAGE = 0.5  # of the rows, that a signal needs; and of the signals, that a row needs
 VALIDATION_SHARE = 0.2  # of the training part
 FEWEST_WINDOWS = 10  # of each class in each part
-FAR_OUT = 8  # standard deviations; an error code must not swamp the rest
-# Counters and row numbers tell the date, and so the label, without telling the condition.
+CLIP = 8  # standard deviations, so that an error code cannot dominate the inputs
+# Counters and row numbers give away the date, and so the label, but say nothing of the condition.
 _NEVER = (Role.COUNTER, Role.STATUS, Role.IGNORED)
 
 
@@ -62,13 +62,13 @@ def read_filled(
 
 
 def is_covered(values: np.ndarray) -> np.ndarray:
-    """Rows outside a long gap. One dead sensor makes none: it counts as being at its mean."""
+    """Rows outside a long gap. One missing sensor is no gap: it is set to its mean."""
     return np.asarray((~np.isnan(values)).mean(axis=1) >= LEAST_COVERAGE)
 
 
 def scaled(values: np.ndarray, mean: np.ndarray, std: np.ndarray) -> np.ndarray:
     scores = (values - mean.astype(np.float32)) / std.astype(np.float32)
-    return np.nan_to_num(scores.clip(-FAR_OUT, FAR_OUT, out=scores), copy=False)
+    return np.nan_to_num(scores.clip(-CLIP, CLIP, out=scores), copy=False)
 
 
 def build_dataset(farm: Farm, settings: ClassifierSettings, progress: Progress = silent) -> Dataset:
@@ -169,7 +169,7 @@ def _require_both_classes(farm: Farm, faulty: np.ndarray, ends: dict[Part, np.nd
             if (count := (faulty[rows] == label).sum()) < FEWEST_WINDOWS:
                 raise WindwatchError(
                     f"The classifier needs both classes, and the {part.name.lower()} part of "
-                    f"{farm.name} has {count} {words} sequences where it takes {FEWEST_WINDOWS}. "
+                    f"{farm.name} has {count} {words} sequences but needs {FEWEST_WINDOWS}. "
                     f"Label {'more' if label else 'fewer'} days as faulty, shorten the window, "
                     "or import more history."
                 )

@@ -37,7 +37,7 @@ def label_source(farm: Farm, settings: ClassifierSettings) -> str:
 
 
 def episodes(farm: Farm, settings: ClassifierSettings) -> list[Episode]:
-    """In order of time. Those that overlap on one turbine are one, so no split can part them."""
+    """In order of time. Those that overlap on one turbine are one, so no split can divide them."""
     if label_source(farm, settings) == "marked":
         found = [Episode(e.turbine, e.start, e.finish) for e in _marked(farm, settings)]
     else:

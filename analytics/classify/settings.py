@@ -1,4 +1,4 @@
-"""What may be chosen of the classifier."""
+"""The settings of the classifier."""
 
 from typing import Literal
 
@@ -26,7 +26,7 @@ class ClassifierSettings(Settings):
     windows_per_epoch: int = Field(3200, ge=64, le=10**6, description="Sequences in an epoch.")
     learning_rate: float = Field(0.01, gt=0, le=1, description="Learning rate of Adam.")
     seed: int = Field(0, ge=0, lt=2**31, description="Seed: the same one gives the same result.")
-    producing_only: bool = Field(True, description="Judge only while the turbine produces.")
+    producing_only: bool = Field(True, description="Evaluate only while the turbine produces.")
     compare: bool = Field(True, description="Also train on the three other selectors' signals.")
 
     @property

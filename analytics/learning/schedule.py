@@ -1,4 +1,4 @@
-"""How a network is trained, and what each epoch came to."""
+"""How a network is trained, and the losses of each epoch."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -14,7 +14,7 @@ class Schedule:
     weight_decay: float = 0.0  # decoupled, as in AdamW
     patience: int | None = None  # stop after this many epochs without a better validation loss
     seed: int = 0
-    most_examples: int | None = None  # in one epoch, drawn afresh for each
+    most_examples: int | None = None  # in one epoch, sampled again for each
 
 
 @dataclass(frozen=True)
@@ -32,5 +32,5 @@ OnEpoch = Callable[[Epoch], None]
 
 
 def reporting(progress: Progress, schedule: Schedule, title: str) -> OnEpoch:
-    """Tell `progress` of each epoch's loss."""
+    """Report each epoch's loss to `progress`."""
     return lambda epoch: progress(epoch.number / schedule.epochs, f"{title}: {epoch}")

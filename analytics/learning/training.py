@@ -29,7 +29,7 @@ class Trained(Generic[Network]):
 
 
 def rmse(outputs: Tensor, targets: Tensor) -> Tensor:
-    # The root has no slope at zero, which a batch of equal targets can reach.
+    # The root has no gradient at zero, which a batch of equal targets can reach.
     return (nn.functional.mse_loss(outputs, targets) + 1e-12).sqrt()
 
 
@@ -139,7 +139,7 @@ def _targets(examples: Examples) -> Tensor:
 
 @contextmanager
 def _seeded(seed: int) -> Iterator[None]:
-    """Repeatable chance and arithmetic, with the caller's own random state left as it was."""
+    """Seeded and deterministic, with the caller's own random state left as it was."""
     with torch.random.fork_rng(), torch.backends.cudnn.flags(enabled=True, deterministic=True):
         torch.manual_seed(seed)
         yield

@@ -1,4 +1,4 @@
-"""How the trend forecast did on a farm's logged failures, and its correction by that."""
+"""The trend forecast's backtest on a farm's logged failures, and its calibration from them."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -9,7 +9,7 @@ import pandas as pd
 from analytics.life.intervals import COVERAGE
 from analytics.life.study import Estimate
 from analytics.life.trend import FURTHEST_DAYS
-from analytics.life.verdict import FEWEST_TO_JUDGE, HEALTHY_DAYS, URGENT_DAYS
+from analytics.life.verdict import FEWEST_FOR_VERDICT, HEALTHY_DAYS, URGENT_DAYS
 
 SLACK_DAYS = 7  # errors grow with the forecast, but do not vanish with it
 LEAST_SLOPE = 0.25  # a nearer limit always means a nearer date
@@ -37,7 +37,7 @@ class Backtest:
 
     @property
     def calibrated(self) -> bool:
-        return self.foreseen >= FEWEST_TO_JUDGE
+        return self.foreseen >= FEWEST_FOR_VERDICT
 
     @cached_property
     def shown(self) -> pd.DataFrame:
@@ -77,7 +77,7 @@ def coverage(forecasts: pd.DataFrame) -> float:
 
 
 def _corrected(days: np.ndarray, past: pd.DataFrame) -> dict[str, np.ndarray]:
-    """A line through past forecasts and what came true, in logarithms, and the scatter about it."""
+    """A log-linear fit of the true days on the forecast days, and its prediction interval."""
     said, true = (np.log(past[name].to_numpy() + SLACK_DAYS) for name in ("days", "left"))
     slope = np.clip(np.cov(said, true, ddof=0)[0, 1] / (said.var() or 1), LEAST_SLOPE, 1)
     shares = {"days": 0.5, "low": (1 - COVERAGE) / 2, "high": (1 + COVERAGE) / 2}

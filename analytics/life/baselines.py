@@ -1,4 +1,4 @@
-"""Forecasts that look at no signal. A network is worth something only if it beats them."""
+"""Baselines: forecasts that use no signal. A network is used only if it is better than these."""
 
 from collections.abc import Sequence
 
@@ -17,9 +17,9 @@ def best_constant(scored: pd.DataFrame) -> float:
 
 
 def survival(runs: Sequence[Run]) -> tuple[np.ndarray, np.ndarray]:
-    """Ages at failure, and the share that outlives each (Kaplan and Meier).
+    """Ages at failure, and the share that survives each (Kaplan-Meier).
 
-    A censored run counts as at risk for as long as it was watched.
+    A censored run counts as at risk for as long as it was observed.
     """
     lives = np.array([run.days for run in runs])
     ages, failures = np.unique(lives[[run.failed for run in runs]], return_counts=True)

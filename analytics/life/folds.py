@@ -1,4 +1,4 @@
-"""The held-out protocol: learn from some runs, stop and calibrate on others, forecast the rest.
+"""Cross-validation: train on some runs, validate and calibrate on others, test on the rest.
 
 A fold is a pure function of the windows and the settings. torch is imported when one is run.
 """
@@ -28,7 +28,7 @@ from analytics.life.windows import Windows
 if TYPE_CHECKING:
     from torch import nn
 
-FEWEST_FAILURES = 3  # one to learn from, one to stop on, one to hold out
+FEWEST_FAILURES = 3  # one each for training, validation and test
 MOST_SINGLE_FOLDS = 24
 GROUPED_FOLDS = 10
 VALIDATING_EVERY = 4  # of the runs that are not held out
@@ -47,7 +47,7 @@ class TooFewFailuresError(WindwatchError):
 
 @dataclass(frozen=True)
 class Split:
-    """Places in the list of runs. The final network, which forecasts today, holds none out."""
+    """Positions in the list of runs. The final network, which forecasts today, holds none out."""
 
     training: tuple[int, ...]
     validating: tuple[int, ...]
@@ -60,7 +60,7 @@ class Fitted(Frozen):
     split: Split
     scaling: Scaling | None  # None where each run is scaled by its own range
     centre: float  # days; the network's output is the label less this...
-    spread: float  # ...in units of this
+    spread: float  # ...divided by this
     history: tuple[Epoch, ...] = ()  # losses in days
     kept: int = 0
     attention: tuple[float, ...] = ()
@@ -111,7 +111,7 @@ def run_fold(
     from analytics.learning.weights import to_bytes
     from analytics.life import networks
 
-    learning = _learnable(windows, split.training, settings)
+    learning = _trainable(windows, split.training, settings)
     scaling = None
     if not settings.as_published:
         scaling = Scaling.fit(windows.values[learning["row"]], settings.scaling)
@@ -130,7 +130,7 @@ def run_fold(
     if settings.as_published:
         validation = partial(_published_choice, forecaster, held_out)
     else:
-        validating = _learnable(windows, split.validating, settings)
+        validating = _trainable(windows, split.validating, settings)
         validation = forecaster.examples(_thinned(validating, MOST_VALIDATING))
     trained = train(
         partial(networks.build, settings.network, settings.window, len(windows.signals)),
@@ -145,13 +145,13 @@ def run_fold(
     if not split.held_out:
         return Fold(fitted.model_copy(update=found), to_bytes(network), held_out)
 
-    # The paper sets nothing aside, so its intervals can only come from what it learned on.
+    # The paper has no validation runs, so its intervals come from the training runs.
     checked = windows.of([n for n in split.validating or split.training if n in windows.failures])
     if settings.as_published:
         checked = _thinned(checked, MOST_VALIDATING)
     days, past = (forecaster.days(network, table) for table in (held_out, checked))
     forecasts = held_out.assign(
-        **_banded(NETWORK, days, past, checked["truth"].to_numpy(), settings),
+        **_with_interval(NETWORK, days, past, checked["truth"].to_numpy(), settings),
         **_baselines(windows, settings, split),
     )
     late = held_out[held_out["scored"]]
@@ -193,14 +193,14 @@ class Forecaster:
         return days.clip(0, settings.cap_days)
 
 
-def _banded(
+def _with_interval(
     name: str, days: np.ndarray, past: np.ndarray, truth: np.ndarray, settings: LifeSettings
 ) -> dict[str, np.ndarray]:
     low, high = interval(days, past, truth, settings.cap_days)
     return {name: days, f"{name}_low": low, f"{name}_high": high}
 
 
-def _learnable(windows: Windows, runs: Sequence[int], settings: LifeSettings) -> pd.DataFrame:
+def _trainable(windows: Windows, runs: Sequence[int], settings: LifeSettings) -> pd.DataFrame:
     table = windows.of(runs).dropna(subset="truth")
     if settings.as_published:
         return table[table["scored"]]
@@ -241,5 +241,5 @@ def _baselines(windows: Windows, settings: LifeSettings, split: Split) -> dict[s
     for name in BASELINES:
         past = np.hstack([forecast(name, *each) for each in inner])
         days = forecast(name, windows.of(split.held_out), split.held_out)
-        columns |= _banded(name, days, past, truth, settings)
+        columns |= _with_interval(name, days, past, truth, settings)
     return columns

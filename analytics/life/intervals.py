@@ -4,14 +4,14 @@ import numpy as np
 
 COVERAGE = 0.8
 LEVELS = 12
-NEAR = 0.3  # the share of all errors, those of the nearest forecasts, that a level rests on
+NEAR = 0.3  # the share of past forecasts, the most similar ones, whose errors set a width
 FEWEST_ERRORS = 20
 
 
 def interval(
     forecast: np.ndarray, past: np.ndarray, truth: np.ndarray, cap: float | None
 ) -> tuple[np.ndarray, np.ndarray]:
-    """Around each forecast, the distance within which 80% of like `past` forecasts were.
+    """Around each forecast, the distance within which 80% of similar `past` forecasts were.
 
     Those at the cap are many and mostly exact. They are kept apart, or they would narrow the
     interval of a forecast that names a date, which is the one that a planner acts on.
@@ -22,7 +22,7 @@ def interval(
         asked, alike = (forecast >= top) == capped, (past >= top) == capped
         if alike.sum() >= FEWEST_ERRORS:
             radius[asked] = _radius(forecast[asked], past[alike], errors[alike])
-        else:  # it has hardly said this before, so the spread of the truth is all that is known
+        else:  # too few similar forecasts, so only the range of the true values is known
             scale = np.quantile(truth, np.linspace(0, 1, 200))
             scale = scale if capped or scale[0] >= top else scale[scale < top]
             radius[asked] = np.quantile(np.abs(scale - forecast[asked, None]), COVERAGE, axis=1)

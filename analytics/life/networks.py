@@ -25,7 +25,7 @@ class Convolution(nn.Conv1d):
         return super().forward(rows.mT).relu().mT
 
 
-class Memory(nn.Module):
+class Lstm(nn.Module):
     """An LSTM that gives its state at every row."""
 
     def __init__(self, inputs: int, units: int) -> None:
@@ -98,7 +98,7 @@ class Dense(nn.Linear):
     def __init__(self, inputs: int) -> None:
         super().__init__(inputs, 1)
         # Adam moves every weight by about the same step, so that of a layer with tens of
-        # thousands would throw the output far off. This slows it to that of a thousand.
+        # thousands would change the output too much. This scales it to that of a thousand.
         self.damping = min(1.0, 1000 / inputs)
 
     def forward(self, features: Tensor) -> Tensor:
@@ -122,7 +122,7 @@ def build(name: str, window: int, signals: int) -> nn.Sequential:
             layers[f"convolution{number}"] = Convolution(width, filters)
             rows, width = rows - 2, filters
         if "lstm" in blocks:
-            layers["memory"], width = Memory(width, 64), 64
+            layers["memory"], width = Lstm(width, 64), 64
         if "am" in blocks:
             layers["attention"] = SelfAttention()
         features = rows * width
@@ -149,9 +149,9 @@ def attention(network: nn.Sequential, examples: Examples) -> list[float]:
 
 
 def influence(network: nn.Sequential, examples: Examples) -> list[float]:
-    """Each signal's share in the output: its slope times its distance from the usual."""
+    """Each signal's share in the output: its gradient times its distance from its usual value."""
     inputs = _batch(network, examples).requires_grad_()
-    with torch.backends.cudnn.flags(enabled=False):  # whose LSTM has no slope outside training
+    with torch.backends.cudnn.flags(enabled=False):  # whose LSTM has no gradient outside training
         (slopes,) = torch.autograd.grad(network(inputs).sum(), inputs)
     usual = np.median(examples.values[:: max(1, len(examples.values) // 5000)], axis=0)
     effects = slopes.cpu().numpy() * (examples.inputs(slice(None)) - usual)

@@ -54,10 +54,10 @@ def cut_runs(farm: Farm, settings: LifeSettings) -> list[Run]:
     runs = [
         Run(event.turbine, event.start, event.start, Ending.FAILURE, event.component, problem)
         for event in farm.failures
-        if (problem := _unseen(farm, event))
+        if (problem := _why_no_data(farm, event))
     ]
     for turbine in farm.turbine_names:
-        own = [e for e in endings if e.turbine == turbine and not _unseen(farm, e)]
+        own = [e for e in endings if e.turbine == turbine and not _why_no_data(farm, e)]
         runs += _runs_of(farm, turbine, own)
     shortest = settings.horizon_days + settings.window * farm.step / DAY
     too_short = f"Shorter than the window and the horizon, {shortest:.1f} days"
@@ -68,7 +68,7 @@ def cut_runs(farm: Farm, settings: LifeSettings) -> list[Run]:
     return sorted(runs, key=lambda run: (run.end, run.turbine))
 
 
-def _unseen(farm: Farm, event: Event) -> str:
+def _why_no_data(farm: Farm, event: Event) -> str:
     if event.turbine not in farm.turbine_names:
         return "No data from this turbine"
     if event.start <= farm.span.start:

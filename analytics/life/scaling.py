@@ -1,4 +1,4 @@
-"""Bringing signals to one scale, by what the training rows alone say of them."""
+"""Scaling of the input signals, fitted on the training rows alone."""
 
 from typing import Self
 
@@ -7,7 +7,7 @@ import numpy as np
 from analytics.base import Frozen
 
 RIDGE = 0.01  # of a signal's variance: no direction is stretched more than tenfold
-FURTHEST = 8.0  # a wild reading must not swamp a network
+CLIP = 8.0  # so that an outlier cannot dominate the inputs
 PIECE = 50_000  # rows at a time, to bound memory
 
 
@@ -50,13 +50,13 @@ class Scaling(Frozen):
         scaled, matrix = np.empty(rows.shape, np.float32), np.array(self.matrix)
         for start in range(0, len(rows), PIECE):
             piece = self._filled(rows[start : start + PIECE]) - self.origin
-            scaled[start : start + PIECE] = (piece @ matrix).clip(-FURTHEST, FURTHEST)
+            scaled[start : start + PIECE] = (piece @ matrix).clip(-CLIP, CLIP)
         return scaled
 
     def _filled(self, rows: np.ndarray) -> np.ndarray:
-        """A dead sensor reads what the others imply, or its silence would look like a fault."""
+        """A missing sensor is imputed from the others, or the gap would look like a fault."""
         centred, covariance = rows - np.array(self.mean), np.array(self.covariance)
-        steadied = covariance + np.diag(RIDGE * covariance.diagonal() + 1e-12)
+        regularised = covariance + np.diag(RIDGE * covariance.diagonal() + 1e-12)
         missing = np.isnan(centred)
         holed = np.flatnonzero(missing.any(axis=1))
         patterns, kinds = np.unique(np.packbits(missing[holed], 1), axis=0, return_inverse=True)
@@ -64,7 +64,7 @@ class Scaling(Frozen):
             alike = holed[kinds == kind]
             dead = missing[alike[0]]
             slopes = np.linalg.solve(
-                steadied[np.ix_(~dead, ~dead)], covariance[np.ix_(~dead, dead)]
+                regularised[np.ix_(~dead, ~dead)], covariance[np.ix_(~dead, dead)]
             )
             centred[np.ix_(alike, dead)] = centred[np.ix_(alike, ~dead)] @ slopes
         return centred + self.mean

@@ -1,4 +1,4 @@
-"""What may be chosen of a study of remaining life."""
+"""The settings of a study of remaining useful life."""
 
 from collections.abc import Mapping
 from typing import Literal, Self
@@ -43,11 +43,11 @@ class LifeSettings(Chosen):
     )
     signals: tuple[str, ...] = Field((), description="Input signals, with commas; default: all.")
     scaling: Literal["whitened", "min-max"] = Field("whitened", description="Of the inputs.")
-    loss: Literal["absolute", "rmse"] = Field("absolute", description="What training lessens.")
+    loss: Literal["absolute", "rmse"] = Field("absolute", description="What training minimises.")
     window: int = Field(24, ge=7, le=288, description="Rows in a window.")
     stride: int = Field(24, ge=1, le=1008, description="Rows from one window to the next.")
     windows_per_epoch: int | None = Field(
-        1000, ge=32, description="Drawn afresh for each epoch; none for all."
+        1000, ge=32, description="Sampled again for each epoch; none for all."
     )
     epochs: int = Field(10, ge=1, le=1000, description="The best of these is kept.")
     smoothing_hours: float = Field(

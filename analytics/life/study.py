@@ -1,4 +1,4 @@
-"""One network studied on one farm: its folds, its scores, and what it says of today."""
+"""One network studied on one farm: its folds, its scores, and today's forecasts."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -75,7 +75,7 @@ class LifeStudy:
 
     @cached_property
     def later(self) -> list[int]:
-        """The failures of which the detector behind the inputs knew nothing."""
+        """The failures after the training period of the detector that gave the residuals."""
         until = self.record.detector_until or date.min
         return [number for number, run in self.held_out.items() if run.end.date() > until]
 
@@ -91,7 +91,7 @@ class LifeStudy:
     def verdict(self) -> Verdict:
         if self.settings.as_published:
             return Verdict.OPTIMISTIC
-        return verdict.judge(*self.errors(), self.later)
+        return verdict.verdict_of(*self.errors(), self.later)
 
     def mean_of_folds(self, what: str) -> np.ndarray:
         """Their `attention` or `influence`; empty for a network without attention."""

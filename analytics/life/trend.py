@@ -1,4 +1,4 @@
-"""A forecast that needs no failure history: a warming trend carried to the signal's limit."""
+"""A forecast that needs no failure history: a temperature trend extrapolated to its limit."""
 
 from dataclasses import dataclass
 
@@ -12,16 +12,16 @@ from analytics.life.intervals import COVERAGE
 LOOK_BACK = 90 * DAY
 FEWEST_DAYS = 7  # evaluated, on the line
 LEAST_SLOPE = 0.02  # °C a day
-SURE_SLOPE = 3.0  # standard errors above zero
-BENDING = 0.25  # of the slope: a fault need not keep to a straight line
+MIN_T_STATISTIC = 3.0  # standard errors above zero
+SLOPE_UNCERTAINTY = 0.25  # of the slope: a fault may not grow in a straight line
 FURTHEST_DAYS = 365
 HOT_SHARE = 0.2  # of the samples: those in which the limit would be reached first
-LEAST_SPREAD = 1.0  # °C
+MIN_STD = 1.0  # °C
 
 
 @dataclass(frozen=True)
-class Rise:
-    """The straight line that the indicator has lately followed."""
+class TrendLine:
+    """The straight line fitted to the latest daily residuals."""
 
     since: pd.Timestamp
     level: float  # °C above expected, today
@@ -31,18 +31,18 @@ class Rise:
 
 @dataclass(frozen=True)
 class Peak:
-    """How hot the part gets at the worst of a week."""
+    """The part's highest temperature in a usual week."""
 
     healthy: float  # °C, without the fault
-    spread: float  # from week to week
-    gain: float  # of the indicator, a mean over all loads, at that load
+    std: float  # °C, the standard deviation of the weekly peaks
+    gain: float  # the residual at high load, divided by its mean over all loads
 
     def with_excess(self, degrees: float) -> float:
         return self.healthy + self.gain * degrees
 
 
-def find_rise(size: pd.Series, today: pd.Timestamp) -> Rise | None:
-    """The best split of the days into a level stretch and a line, if that line surely climbs.
+def fit_trend_line(size: pd.Series, today: pd.Timestamp) -> TrendLine | None:
+    """The best split of the days into a flat part and a line, if the line rises significantly.
 
     The line starts at any height, so a sensor that jumped and stayed shows no rise.
     """
@@ -61,17 +61,17 @@ def find_rise(size: pd.Series, today: pd.Timestamp) -> Rise | None:
 
     first = min(range(len(size) - FEWEST_DAYS, -1, -2), key=squares)
     level, slope, errors = fitted(first)
-    # One day is much like the last, so there are fewer independent days than days.
-    alike = np.clip(errors[1:] @ errors[:-1] / (errors @ errors or 1), 0, 0.9)
-    variance = errors @ errors / (len(errors) - 2) * (1 + alike) / (1 - alike)
+    # The errors are autocorrelated, which lowers the effective number of days.
+    lag_1 = np.clip(errors[1:] @ errors[:-1] / (errors @ errors or 1), 0, 0.9)
+    variance = errors @ errors / (len(errors) - 2) * (1 + lag_1) / (1 - lag_1)
     slope_error = float(np.sqrt(variance / (len(errors) * days[first:].var())))
-    if slope < max(LEAST_SLOPE, SURE_SLOPE * slope_error):
+    if slope < max(LEAST_SLOPE, MIN_T_STATISTIC * slope_error):
         return None
-    return Rise(size.index[first], float(level), float(slope), slope_error)
+    return TrendLine(size.index[first], float(level), float(slope), slope_error)
 
 
 def find_peak(
-    expected: pd.Series, residual: pd.Series, offset: float, rise: Rise, today: pd.Timestamp
+    expected: pd.Series, residual: pd.Series, offset: float, rise: TrendLine, today: pd.Timestamp
 ) -> Peak:
     """From the samples of the last months. `offset` is the residual that counts as normal."""
     recent = slice(today - LOOK_BACK, today + DAY - pd.Timedelta(seconds=1))
@@ -79,22 +79,22 @@ def find_peak(
     weeks = expected.groupby((today + DAY - expected.index).days // 7).max()
     rising = expected.loc[rise.since :]
     excess = residual.loc[rising.index] - offset
-    # Each hot sample against its own week, or a windy week late in the rise would pass for load.
+    # Each hot sample against its own week, or a windy week late in the rise would look like load.
     usual = excess.groupby((rising.index - rise.since).days // 7).transform("mean")
     hot = rising >= rising.quantile(1 - HOT_SHARE)
     gain = excess[hot].mean() / usual[hot].mean() if usual[hot].mean() > 0 else 1.0
-    spread = max(LEAST_SPREAD, weeks.std(ddof=0))
-    return Peak(float(weeks.median()), float(spread), float(np.clip(gain, 1, 2)))
+    std = max(MIN_STD, weeks.std(ddof=0))
+    return Peak(float(weeks.median()), float(std), float(np.clip(gain, 1, 2)))
 
 
-def days_to_limit(rise: Rise, peak: Peak, limit: float) -> tuple[float, float, float]:
+def days_to_limit(rise: TrendLine, peak: Peak, limit: float) -> tuple[float, float, float]:
     """The likeliest number of days, and the 80% interval; none beyond `FURTHEST_DAYS`."""
     days = np.arange(FURTHEST_DAYS + 1)
     over = peak.with_excess(rise.level) + peak.gain * rise.slope * days - limit
-    slope_spread = peak.gain * np.hypot(rise.slope_error, BENDING * rise.slope)
-    spreads = over / np.hypot(peak.spread, slope_spread * days)
+    slope_std = peak.gain * np.hypot(rise.slope_error, SLOPE_UNCERTAINTY * rise.slope)
+    z_scores = over / np.hypot(peak.std, slope_std * days)
     likeliest, low, high = (
-        float(min(days[spreads >= scipy.special.ndtri(chance)], default=FURTHEST_DAYS))
+        float(min(days[z_scores >= scipy.special.ndtri(chance)], default=FURTHEST_DAYS))
         for chance in (0.5, (1 - COVERAGE) / 2, (1 + COVERAGE) / 2)
     )
     return likeliest, low, high

@@ -1,4 +1,4 @@
-"""Held-out forecasts scored, and what may be said of a model in plain words."""
+"""Scores of the held-out forecasts, and whether a model is better than the baseline."""
 
 from dataclasses import dataclass
 from enum import StrEnum
@@ -9,9 +9,9 @@ import scipy
 from analytics.life.baselines import BASELINES
 from analytics.life.folds import NETWORK
 
-FEWEST_TO_JUDGE = 8
+FEWEST_FOR_VERDICT = 8
 LEAST_GAIN = 0.1
-CHANCE = 0.01  # strict, since a user may try many models and keep the luckiest
+SIGNIFICANCE = 0.01  # strict, since a user may try many models and keep the best
 FEWEST_LATER = 3
 HEALTHY_DAYS = 60  # a turbine that then ran this long was healthy
 URGENT_DAYS = 14
@@ -78,15 +78,15 @@ def gain(errors: pd.Series, baseline: pd.Series) -> float:
     return float(1 - errors.mean() / baseline.mean()) if baseline.mean() > 0 else 0.0
 
 
-def judge(errors: pd.Series, baseline: pd.Series, later: list[int]) -> Verdict:
-    """Better means by a margin that matters, and on too many failures for luck (Wilcoxon).
+def verdict_of(errors: pd.Series, baseline: pd.Series, later: list[int]) -> Verdict:
+    """Better means by a minimum margin, and significantly so (Wilcoxon signed-rank test).
 
     The detector behind the residuals knew the failures of its training period, so the margin must
     also hold on the `later` ones.
     """
-    if len(errors) < FEWEST_TO_JUDGE or len(later) < FEWEST_LATER:
+    if len(errors) < FEWEST_FOR_VERDICT or len(later) < FEWEST_LATER:
         return Verdict.TOO_FEW
     if min(gain(errors, baseline), gain(errors.loc[later], baseline.loc[later])) < LEAST_GAIN:
         return Verdict.NOT_BETTER
-    lucky = scipy.stats.wilcoxon(errors - baseline, alternative="less").pvalue >= CHANCE
-    return Verdict.NOT_BETTER if lucky else Verdict.BETTER
+    by_chance = scipy.stats.wilcoxon(errors - baseline, alternative="less").pvalue >= SIGNIFICANCE
+    return Verdict.NOT_BETTER if by_chance else Verdict.BETTER

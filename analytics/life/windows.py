@@ -14,7 +14,7 @@ from analytics.life.settings import LifeSettings
 from analytics.progress import Progress, silent
 from analytics.quality.screening import screen
 
-SHORT_GAP = HOUR  # bridged by the last reading; no window spans a longer one
+SHORT_GAP = HOUR  # filled with the last reading; no window spans a longer one
 HELD = 3 * DAY  # a stopped turbine has no residual, and keeps its last for this long
 MOST_VALUES = 40_000_000  # held at once, 160 MB; a larger farm gets a wider stride
 
@@ -68,7 +68,7 @@ def measured(farm: Farm, signals: Sequence[str]) -> Rows:
 
 
 def steadied(farm: Farm, turbine: str, residuals: pd.DataFrame, period: Period) -> pd.DataFrame:
-    """Residuals as trailing daily means, which even out the load that a few hours happen to have.
+    """Residuals as trailing daily means, which average out short changes of load.
 
     Nothing is carried over a failure or a replacement, or into a gap in the data.
     """
@@ -94,7 +94,7 @@ def cut_windows(
     settings: LifeSettings,
     progress: Progress = silent,
 ) -> Windows:
-    """Labels go by the clock, not by rows. A failure without a window becomes unusable."""
+    """Labels count time, not rows. A failure without a window becomes unusable."""
     stride = _stride(farm, runs, len(signals), settings)
     runs = list(runs)
     values: list[np.ndarray] = []
@@ -139,7 +139,7 @@ def _stride(farm: Farm, runs: Sequence[Run], signals: int, settings: LifeSetting
 def _chosen_ends(rows: pd.DataFrame, run: Run, stride: int, settings: LifeSettings) -> np.ndarray:
     """The last whole window of each stride, and the last that is a horizon before the failure."""
     present = rows.notna().to_numpy().sum(axis=1)
-    # Sensors that are dead all along do not count against a row.
+    # A sensor with no reading at all does not make a row incomplete.
     ends = window_ends(present >= max(1, present.max(initial=0) / 2), settings.window)
     chosen = ends[np.diff(ends // stride, append=-1) != 0]
     in_time = ends[rows.index[ends] <= run.end - settings.horizon_days * DAY]

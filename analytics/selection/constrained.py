@@ -18,7 +18,7 @@ def lasso_shortlist(
 
     gram = np.mean([sample.gram for sample in samples], axis=0)
     columns = np.array(pool)
-    with warnings.catch_warnings(action="ignore", category=ConvergenceWarning):  # twin columns
+    with warnings.catch_warnings(action="ignore", category=ConvergenceWarning):  # collinear columns
         path = lars_path_gram(
             gram[columns, target], gram[np.ix_(columns, columns)], n_samples=1, method="lasso"
         )[2]

@@ -24,7 +24,7 @@ class Step:
 
 
 def one_thread() -> threadpool_limits:
-    """Selection's blocks are too small to share out, and on a busy machine threads cost tenfold."""
+    """The blocks are too small for threads, which are ten times slower on a busy machine."""
     import_module("scipy.linalg")  # a limit reaches only a BLAS that is loaded
     return threadpool_limits(1, "blas")
 

@@ -36,7 +36,7 @@ class Sample:
         mean = z.mean(axis=1, dtype=float)
         z -= mean[:, None].astype(np.float32)
         z[~usable] = 0
-        # Near-twin inputs, such as three phases, need the Gram matrix in double precision.
+        # Nearly collinear inputs, such as three phases, need the Gram matrix in double precision.
         blocks = (z[:, at : at + BLOCK].astype(float) for at in range(0, z.shape[1], BLOCK))
         covariance = sum(block @ block.T for block in blocks) / z.shape[1]
         std = np.sqrt(np.diag(covariance))

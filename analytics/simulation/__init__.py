@@ -1,4 +1,4 @@
-"""Seeded wind farms with known faults, for the demo and for tests."""
+"""Seeded wind farms with injected faults, for the demo and for tests."""
 
 from analytics.simulation.demo import NORTH_RIDGE, SALT_MARSH
 from analytics.simulation.makes import HALCYON, KESTREL, MERLIN, Make, Sensor, signals

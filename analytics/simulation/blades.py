@@ -1,4 +1,4 @@
-"""A farm with cracked blades and 75 signals, of which six know anything about them."""
+"""A farm with cracked blades and 75 signals, of which six respond to the cracks."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
@@ -9,8 +9,8 @@ import pandas as pd
 from numpy.random import Generator
 
 from analytics.farm import DAY, HOUR, TEN_MINUTES, Event, EventKind, Role, Signal
-from analytics.simulation.chance import drift
 from analytics.simulation.makes import KESTREL, signals
+from analytics.simulation.noise import drift
 from analytics.simulation.scenario import Fault, Scenario, events
 from analytics.simulation.simulator import simulate
 
@@ -19,12 +19,12 @@ AT_ONSET = 0.5  # of its final size: a crack opens at once, then grows
 
 @dataclass(frozen=True)
 class Gauge:
-    """A reading that is not a temperature. Each effect is in multiples of `spread`."""
+    """A reading that is not a temperature. Each effect is in multiples of `std`."""
 
     name: str
     unit: str
     level: float
-    spread: float  # of its own noise
+    std: float  # the standard deviation of its noise
     load: float = 0.0  # at rated power
     damage: float = 0.0  # with a crack of full size, while the rotor turns
 
@@ -34,7 +34,7 @@ class Gauge:
         return Signal(self.name, Role.OTHER, unit=self.unit, label=label)
 
 
-# A cracked blade is softer and draws less: the rotor is out of balance, once a revolution.
+# A cracked blade is less stiff and gives less torque: the rotor is out of balance (1P).
 TELLING = (
     Gauge("tower_sideways_vibration", "mg", 12, 1.5, load=3, damage=3),
     Gauge("nacelle_axial_vibration", "mg", 15, 2, load=4, damage=2),
@@ -139,5 +139,5 @@ def _read(
     """Averaging does not remove all noise: some lasts hours, some days, and some is calibration."""
     noise = 0.8 * rng.standard_normal(len(times)) + rng.normal(0, 0.2)
     noise += 0.45 * drift(rng, times, 3 * HOUR) + 0.35 * drift(rng, times, 3 * DAY)
-    values = gauge.level + gauge.spread * (gauge.load * load + gauge.damage * damage + noise)
-    return values.round(1 - int(np.floor(np.log10(gauge.spread)))).astype(np.float32)
+    values = gauge.level + gauge.std * (gauge.load * load + gauge.damage * damage + noise)
+    return values.round(1 - int(np.floor(np.log10(gauge.std)))).astype(np.float32)

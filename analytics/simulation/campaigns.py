@@ -9,9 +9,9 @@ import scipy
 from numpy.random import Generator
 
 from analytics.farm import DAY, HOUR
-from analytics.simulation.chance import drift
 from analytics.simulation.heating import temperatures
 from analytics.simulation.makes import Make, Sensor
+from analytics.simulation.noise import drift
 from analytics.simulation.operation import Grid, grid_conditions, operate, operating_channels
 from analytics.simulation.recording import record
 from analytics.simulation.scenario import Fault, Scenario
@@ -22,7 +22,7 @@ TICK = pd.Timedelta(minutes=3)  # of the heat model; the parts recorded take hal
 CAMPAIGN = 3 * HOUR
 FIRST_HOUR = 10 * HOUR  # of a campaign's day
 DAYS_A_CAMPAIGN = 4  # one day is picked from every so many
-LEAST_WIND = 6.0  # m/s, that a test is worth running in
+LEAST_WIND = 6.0  # m/s, the lowest in which a test is run
 TURBULENCE, GUST = 0.12, 40 * SECOND  # its intensity, and how long a gust lasts
 ROTOR_LAG = 8  # seconds over which the rotor's size and inertia smooth the wind
 
@@ -64,7 +64,7 @@ TEST_FIELD = Scenario(
 
 
 def simulate_campaigns(scenario: Scenario) -> pd.DataFrame:
-    """One turbine's rows at 1 Hz. It is warmed by the very gusts that are recorded."""
+    """One turbine's rows at 1 Hz. The recorded gusts also drive its temperatures."""
     make, ticks, each = scenario.make, scenario.span.grid(TICK), TICK // SECOND
     rng = np.random.default_rng(scenario.seed)
     weather = local_weather(rng, site_weather(rng, ticks, scenario.timezone))
@@ -73,7 +73,7 @@ def simulate_campaigns(scenario: Scenario) -> pd.DataFrame:
 
     recorded = _campaign_ticks(rng, weather, scenario)
     seconds = (each * recorded[:, None] + np.arange(each)).ravel()
-    # Chance needs even steps, so the campaigns are played end to end and dated afterwards.
+    # The noise needs even steps, so the campaigns are simulated end to end and dated afterwards.
     clock = pd.date_range(ticks[0], periods=len(seconds), freq=SECOND)
     tick, position = seconds // each, seconds / each
 

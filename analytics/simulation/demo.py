@@ -20,7 +20,7 @@ NORTH_RIDGE = Scenario(
     seed=1,
     timezone="Europe/London",
     faults=(
-        # Hot before the data begins: its own model takes that for normal.
+        # Hot before the data begins: its normal behaviour model learns that as normal.
         Fault("T04", "generator", date(2023, 1, 1), 1, 14, Shape.STEP, ending=None),
         # Inside the training year, which must leave it out.
         Fault(
@@ -32,7 +32,7 @@ NORTH_RIDGE = Scenario(
             downtime_days=2,
             remarks="Transformer over-temperature; cooling fan replaced",
         ),
-        # The bearings and the air around it warm with the oil, and blind a model that uses them.
+        # The bearings and the air around it warm with the oil, so a model that uses them misses it.
         Fault(
             "T07",
             "gearbox",
@@ -75,7 +75,7 @@ NORTH_RIDGE = Scenario(
             downtime_days=4,
             remarks="Generator rear bearing overheated; bearing replaced",
         ),
-        # Still growing on the last day, and known to nobody.
+        # Still growing on the last day, and not in the log.
         Fault("T02", "main_bearing", date(2025, 10, 13), 80, 9, ending=None),
         Fault("T03", "generator", date(2025, 12, 13), 19, 14, ending=None),
     ),

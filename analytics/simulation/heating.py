@@ -1,4 +1,4 @@
-"""The heat that goes into each part of a turbine, and the temperatures that come of it."""
+"""The heat that goes into each part of a turbine, and the temperatures that result."""
 
 from collections.abc import Sequence
 
@@ -7,9 +7,9 @@ import pandas as pd
 from numpy.random import Generator
 
 from analytics.farm import DAY, HOUR
-from analytics.simulation.chance import drift, step_of
 from analytics.simulation.makes import Make
 from analytics.simulation.network import PARTS, RESISTANCE, ROW, respond
+from analytics.simulation.noise import drift, step_of
 from analytics.simulation.operation import Operation
 from analytics.simulation.scenario import Effect, Fault
 from analytics.simulation.weather import Weather
@@ -42,14 +42,14 @@ def _losses(rng: Generator, operation: Operation) -> np.ndarray:
 
 
 def _oil_cooling(heat: np.ndarray, ambient: np.ndarray, thermostat: float) -> np.ndarray:
-    """The cooler answers where the oil is heading, not where it is: the network stays linear."""
+    """The cooler acts on the oil's steady-state temperature, so the network stays linear."""
     uncooled = ambient + RESISTANCE[OIL] @ heat
     excess = VALVE_BAND * np.logaddexp(0, (uncooled - thermostat) / VALVE_BAND)
     return COOLER_AUTHORITY * excess / RESISTANCE[OIL, OIL]
 
 
 def _wander(rng: Generator, times: pd.DatetimeIndex) -> np.ndarray:
-    """Fans and draughts over hours; grease, filters and dust over weeks."""
+    """Unexplained drift: from fans over hours, and from grease, filters and dust over weeks."""
     degrees = [
         part.wander * (2 * drift(rng, times, 2 * HOUR) + 0.8 * drift(rng, times, 10 * DAY))
         for part in PARTS.values()

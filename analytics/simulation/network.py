@@ -25,7 +25,7 @@ def _stator(next_phase: str) -> Part:
     return Part(35, paths, idle=0.5, friction=2.2, load=2.2, copper=6.0)
 
 
-# Sized for 2 MW. A larger turbine has more of both losses and cooling, and like temperatures.
+# Sized for 2 MW. A larger turbine has more of both losses and cooling, and similar temperatures.
 PARTS = {
     "nacelle": Part(30, {"outside": 1.4}, idle=4.0),
     "main_bearing": Part(240, {"outside": 0.04, "nacelle": 0.05}, friction=1.3, load=0.5),

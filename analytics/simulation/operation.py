@@ -1,4 +1,4 @@
-"""How a variable-speed, pitch-regulated turbine answers the wind and the grid."""
+"""How a variable-speed, pitch-regulated turbine responds to the wind and the grid."""
 
 from dataclasses import dataclass
 
@@ -7,8 +7,8 @@ import pandas as pd
 from numpy.random import Generator
 
 from analytics.farm import DAY, HOUR
-from analytics.simulation.chance import drift, spells
 from analytics.simulation.makes import Make
+from analytics.simulation.noise import drift, random_periods
 from analytics.simulation.weather import Weather
 
 CUT_IN, CUT_OUT = 3.0, 25.0  # m/s
@@ -19,7 +19,7 @@ LINE_VOLTAGE = 690.0
 
 @dataclass(frozen=True)
 class Grid:
-    """What the grid gives and asks of every turbine alike."""
+    """The grid conditions, which are the same for every turbine."""
 
     limit: np.ndarray  # share of rated power allowed
     voltage: np.ndarray  # V
@@ -39,7 +39,7 @@ class Operation:
 def grid_conditions(rng: Generator, times: pd.DatetimeIndex) -> Grid:
     limit = np.ones(len(times))
     for share in (0.7, 0.5, 0.3):
-        limit[spells(rng, times, per_year=7, typical=6 * HOUR)] = share
+        limit[random_periods(rng, times, per_year=7, typical=6 * HOUR)] = share
     return Grid(
         limit,
         LINE_VOLTAGE * (1 + 0.008 * drift(rng, times, 8 * HOUR)),
@@ -48,7 +48,7 @@ def grid_conditions(rng: Generator, times: pd.DatetimeIndex) -> Grid:
 
 
 def power_curve(wind: np.ndarray, rated_wind: float) -> np.ndarray:
-    """Share of rated power: cubic in the wind, with a knee rounded as gusts round it."""
+    """Share of rated power: cubic in the wind, with the knee rounded by turbulence."""
     cubic = np.maximum(wind**3 - CUT_IN**3, 0) / ((0.9 * rated_wind) ** 3 - CUT_IN**3)
     return np.where(wind < CUT_OUT, cubic / (1 + cubic**8) ** (1 / 8), 0)
 
@@ -57,10 +57,10 @@ def operate(
     rng: Generator, make: Make, weather: Weather, grid: Grid, downtime: np.ndarray
 ) -> Operation:
     times = weather.times
-    trips = spells(rng, times, per_year=35, typical=HOUR)
-    services = spells(rng, times, per_year=4, typical=10 * HOUR)
+    trips = random_periods(rng, times, per_year=35, typical=HOUR)
+    services = random_periods(rng, times, per_year=4, typical=10 * HOUR)
 
-    # Cold air is denser, and worth more wind (the correction of IEC 61400-12-1).
+    # Cold air is denser and gives more power (the air density correction of IEC 61400-12-1).
     wind = weather.wind * np.cbrt(288.15 / (weather.ambient + 273.15))
     possible = power_curve(wind, make.rated_wind)
     running = (possible > 0) & ~(trips | services | downtime)
@@ -70,7 +70,7 @@ def operate(
     tracking = wind / (0.8 * make.rated_wind) + 0.015 * drift(rng, times, HOUR / 4)
     speed = np.where(running, tracking.clip(0.6, 1), 0.004 * wind)
 
-    # The blades spill whatever wind is beyond the power allowed.
+    # The blades pitch out to keep the power at its limit.
     spilled = np.maximum(wind - 0.9 * make.rated_wind * np.cbrt(grid.limit), 0)
     pitch = np.where(running, 3.8 * spilled**0.7, FEATHERED)
     return Operation(load, possible, speed, pitch)

@@ -7,13 +7,13 @@ import pandas as pd
 from numpy.random import Generator
 
 from analytics.farm import DAY, HOUR, TEMPERATURES, Role
-from analytics.simulation.chance import drift, spells
 from analytics.simulation.channels import CHANNELS, SimulatedSignal
 from analytics.simulation.makes import Make
+from analytics.simulation.noise import drift, random_periods
 from analytics.simulation.scenario import Effect, Fault
 
 CALIBRATION = {Role.TEMPERATURE: 0.8, Role.NACELLE_TEMPERATURE: 0.5, Role.AMBIENT_TEMPERATURE: 0.3}
-SENSOR_WANDER = 0.2  # °C, shared with no other sensor, so that siblings never agree exactly
+SENSOR_WANDER = 0.2  # °C, shared with no other sensor, so that no two agree exactly
 BROKEN_WIRE = (-273.0, 850.0)  # °C read from a shorted and from an open resistance thermometer
 
 
@@ -37,16 +37,18 @@ def record(
     return pd.DataFrame(columns, index=times)
 
 
-def soil(rng: Generator, make: Make, rows: pd.DataFrame, outages: np.ndarray) -> pd.DataFrame:
+def add_bad_data(
+    rng: Generator, make: Make, rows: pd.DataFrame, outages: np.ndarray
+) -> pd.DataFrame:
     """The rows with a few impossible readings, less those lost here or in the farm's outages."""
     times = pd.DatetimeIndex(rows.index)
     rows = rows.copy()
     for sensor in make.sensors:
         if sensor.signal.is_monitored:
-            broken = spells(rng, times, per_year=0.3, typical=HOUR / 6)
+            broken = random_periods(rng, times, per_year=0.3, typical=HOUR / 6)
             rows.loc[broken, sensor.column] = np.float32(rng.choice(BROKEN_WIRE))
-    dropped = spells(rng, times, per_year=40, typical=HOUR / 3)
-    offline = spells(rng, times, per_year=2, typical=16 * HOUR)
+    dropped = random_periods(rng, times, per_year=40, typical=HOUR / 3)
+    offline = random_periods(rng, times, per_year=2, typical=16 * HOUR)
     return rows[~(outages | dropped | offline)]
 
 

@@ -25,9 +25,9 @@ class Effect(StrEnum):
 
 @dataclass(frozen=True)
 class Fault:
-    """Something wrong from the first instant (UTC) of `start`, for `days`.
+    """An injected fault, from 00:00 UTC on `start`, for `days`.
 
-    It is then mended and logged as `ending`. With no ending it stays, and is never logged.
+    It is then repaired and logged as `ending`. With no ending it stays, and is never logged.
     """
 
     turbine: str

@@ -1,4 +1,4 @@
-"""A scenario played out: weather, operation, heat and recording, one turbine at a time."""
+"""Simulates a scenario: weather, operation, heat and recording, one turbine at a time."""
 
 from collections.abc import Iterator, Sequence
 
@@ -6,11 +6,11 @@ import numpy as np
 import pandas as pd
 
 from analytics.farm import HOUR, TEN_MINUTES, Farm, Period, Turbine
-from analytics.simulation.chance import spells
 from analytics.simulation.heating import temperatures
 from analytics.simulation.makes import signals
+from analytics.simulation.noise import random_periods
 from analytics.simulation.operation import grid_conditions, operate, operating_channels
-from analytics.simulation.recording import record, soil
+from analytics.simulation.recording import add_bad_data, record
 from analytics.simulation.scenario import Scenario, events
 from analytics.simulation.weather import local_weather, site_weather
 
@@ -24,7 +24,7 @@ def simulate(scenario: Scenario) -> Iterator[tuple[str, pd.DataFrame]]:
     shared = np.random.default_rng(scenario.seed)
     site = site_weather(shared, times, scenario.timezone)
     grid = grid_conditions(shared, times)
-    outages = spells(shared, times, per_year=3, typical=5 * HOUR)
+    outages = random_periods(shared, times, per_year=3, typical=5 * HOUR)
 
     for name, rng in zip(scenario.turbine_names, shared.spawn(scenario.turbines), strict=True):
         faults = [fault for fault in scenario.faults if fault.turbine == name]
@@ -34,7 +34,7 @@ def simulate(scenario: Scenario) -> Iterator[tuple[str, pd.DataFrame]]:
         truth = operating_channels(rng, make, weather, grid, operation)
         truth |= temperatures(rng, make, weather, operation, faults)
         rows = record(rng, make, times, truth, faults)
-        yield name, soil(rng, make, rows, outages) if scenario.dirt else rows
+        yield name, add_bad_data(rng, make, rows, outages) if scenario.dirt else rows
 
 
 def build_farm(scenario: Scenario) -> Farm:

@@ -15,14 +15,14 @@ WEARING = ("main_bearing", "gearbox", "generator", "generator_bearing")
 MEAN_HEALTHY_DAYS = 110  # exponential, so age says nothing of when wear begins
 WEAR_DAYS = (45, 100)
 WEAR_DEGREES = (18, 28)
-SUDDEN_SHARE = 0.08  # of failures, which come with no warmth at all
+SUDDEN_SHARE = 0.08  # of failures, which come with no temperature rise
 CAUGHT_SHARE = 0.08  # of worn parts, which are replaced half way
 
 
 def worn(scenario: Scenario, precursors: bool = True) -> Scenario:
     """The scenario with faults drawn from its seed, one after another on each turbine.
 
-    Without `precursors` the log is the same, and the signals know nothing of what is coming.
+    Without `precursors` the log is the same, and no signal changes before a failure.
     """
     streams = np.random.default_rng([scenario.seed, 1]).spawn(scenario.turbines)
     faults = [

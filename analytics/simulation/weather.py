@@ -1,4 +1,4 @@
-"""Wind and air temperature at a temperate northern site, and as each turbine meets them."""
+"""Wind and air temperature at a temperate northern site, and at each turbine."""
 
 from dataclasses import dataclass
 
@@ -7,7 +7,7 @@ import pandas as pd
 from numpy.random import Generator
 
 from analytics.farm import DAY, HOUR
-from analytics.simulation.chance import YEAR, drift
+from analytics.simulation.noise import YEAR, drift
 
 MIDWINTER = pd.Timestamp("2024-01-20", tz="UTC")
 WARMEST_HOUR = 15 * HOUR
@@ -23,7 +23,7 @@ class Weather:
 
 def site_weather(rng: Generator, times: pd.DatetimeIndex, timezone: str) -> Weather:
     """What the whole farm shares: seasons, days, and fronts that take a day or two to pass."""
-    # The sun keeps standard time all year.
+    # The daily cycle follows standard time all year.
     noon_shift = MIDWINTER.tz_convert(timezone).utcoffset()
     winter = _cycle(times, MIDWINTER, YEAR)
     afternoon = _cycle(times, MIDWINTER + WARMEST_HOUR - noon_shift, DAY)

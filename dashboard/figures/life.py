@@ -1,4 +1,4 @@
-"""The planner's figures of remaining life."""
+"""The figures of the Forecast tab of Remaining life."""
 
 from collections.abc import Sequence
 from datetime import date, timedelta
@@ -8,6 +8,7 @@ import pandas as pd
 from analytics.farm import DAY
 from analytics.workflows.life.outlook import Forecast, TurbineOutlook
 from analytics.workflows.life.trend import TrendForecast
+from dashboard.figures.life_words import line_words
 from dashboard.figures.theme import Figure, Theme, Trace, dates, faded, figure, line, text, titled
 
 FEWEST_DAYS = 75  # that the calendar shows
@@ -35,7 +36,7 @@ def calendar(theme: Theme, prospects: Sequence[TurbineOutlook], today: date) -> 
     undated = [each for each in prospects if not each.service_by]
     traces: list[Trace] = [
         bars(dated, "80% interval", faded(theme.accent, 0.3), 12),
-        bars(second, "The trend's interval", theme.muted, 1),
+        bars(second, "Interval of the trend forecast", theme.muted, 1),
         marks
         | {
             "name": "Forecast",
@@ -84,17 +85,17 @@ def calendar(theme: Theme, prospects: Sequence[TurbineOutlook], today: date) -> 
 
 
 def trend_line(theme: Theme, trend: TrendForecast, today: pd.Timestamp) -> Figure:
-    """The indicator, its line carried forward, and the excess at which the limit is met."""
+    """The daily residual, the fitted line extrapolated, and the level that reaches the limit."""
     size = trend.size.asfreq("D")
     traces = [
-        line(dates(size.index), size, "Measured", theme.ink, mode="lines+markers")
+        line(dates(size.index), size, "Daily value", theme.ink, mode="lines+markers")
         | {"marker": {"size": 4}}
     ]
     if rise := trend.rise:
         ahead = 1.1 * trend.estimate.days + 5 if trend.estimate else 30
         ends = pd.DatetimeIndex([rise.since, today + round(ahead) * DAY])
         degrees = rise.level + rise.slope * ((ends - today) / DAY)
-        traces.append(line(dates(ends), degrees, "Trend", theme.accent, 2, "dash"))
+        traces.append(line(dates(ends), degrees, line_words(trend), theme.accent, 2, "dash"))
         if trend.peak and trend.limit is not None:
             excess = (trend.limit - trend.peak.healthy) / trend.peak.gain
             across = dates(pd.DatetimeIndex([size.index[0], ends[1]]))

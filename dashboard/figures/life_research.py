@@ -105,7 +105,7 @@ def dk_by_failure(theme: Theme, studies: Sequence[LifeStudy]) -> Figure:
 
 
 def losses(theme: Theme, study: LifeStudy) -> Figure:
-    """A line for each fold. As published nothing validates, so there is one kind only."""
+    """A line for each fold. As published there is no validation loss."""
     kinds = {"Training": ("loss", theme.accent)}
     if not study.settings.as_published:
         kinds["Validation"] = ("validation_loss", theme.series[1])
@@ -140,7 +140,7 @@ def influence(theme: Theme, shares: pd.Series) -> Figure:
         theme,
         [_bars(names, 100 * largest, theme.accent, name="Share")],
         260,
-        xaxis=titled("Share of the forecast's movement", ticksuffix="%"),
+        xaxis=titled("Share of influence on the forecast", ticksuffix="%"),
         yaxis={"type": "category", "autorange": "reversed", "ticksuffix": " ", "dtick": 1},
     )
 

@@ -5,37 +5,44 @@ import math
 from analytics.life.backtest import coverage, error
 from analytics.life.baselines import BASELINES
 from analytics.life.study import LifeStudy
-from analytics.life.verdict import FEWEST_LATER, FEWEST_TO_JUDGE, URGENT_DAYS, Verdict
+from analytics.life.verdict import FEWEST_FOR_VERDICT, FEWEST_LATER, URGENT_DAYS, Verdict
 from analytics.words import counted
 from analytics.workflows.life.outlook import Outlook
-from analytics.workflows.life.trend import limit_of
-from dashboard.figures.words import percent
+from analytics.workflows.life.trend import TrendForecast, limit_of
+from dashboard.figures.words import day_words, percent
+
+
+def line_words(trend: TrendForecast) -> str:
+    """The forecast's own line has a name and dates, as its slope is not the alert's trend."""
+    assert trend.rise
+    first, last = (day_words(day.date()) for day in (trend.rise.since, trend.size.index[-1]))
+    return f"Line fitted from {first} to {last}"
 
 
 def study_words(study: LifeStudy) -> str:
     score, baseline, failures = study.score, study.scores[study.baseline], len(study.held_out)
     words = (
-        f"On {counted(failures, 'failure')} that it had not learned from, it was {score.mae:.1f} "
-        f"days off on average, against {baseline.mae:.1f} for the better baseline "
-        f"({BASELINES[study.baseline].lower()}). Its 80% interval held the truth "
+        f"On {counted(failures, 'failure')} that it was not trained on, its mean error was "
+        f"{score.mae:.1f} days, against {baseline.mae:.1f} for the better baseline "
+        f"({BASELINES[study.baseline].lower()}). Its 80% interval held the true value "
         f"{percent(score.coverage)} of the time. "
     )
     if study.settings.cap_days and not math.isnan(score.dated_error):
         words += (
-            f"When it said less than {study.settings.cap_days:g} days, it was "
-            f"{score.dated_error:.0f} days off, and the interval held "
+            f"For forecasts under {study.settings.cap_days:g} days, the mean error was "
+            f"{score.dated_error:.0f} days, and the interval held the true value "
             f"{percent(score.dated_coverage)} of the time. "
         )
     words += (
-        f"It told a healthy turbine “under {URGENT_DAYS} days” on {score.false_warnings:,} of "
-        f"{counted(score.healthy_days, 'day')}."
+        f"It forecast “under {URGENT_DAYS} days” for a healthy turbine on "
+        f"{score.false_warnings:,} of {counted(score.healthy_days, 'day')}."
     )
-    if study.verdict is Verdict.TOO_FEW and failures < FEWEST_TO_JUDGE:
-        return f"{words} A verdict needs {FEWEST_TO_JUDGE} failures."
+    if study.verdict is Verdict.TOO_FEW and failures < FEWEST_FOR_VERDICT:
+        return f"{words} A verdict needs {FEWEST_FOR_VERDICT} failures."
     if study.verdict is Verdict.TOO_FEW:
         return f"{words} A verdict needs {FEWEST_LATER} failures after the detector's training."
     if study.verdict is Verdict.NOT_BETTER and study.gain > 0:
-        return f"{words} Its lead is too small or too uneven to rely on."
+        return f"{words} Its gain is too small, or varies too much, to rely on."
     return words
 
 
@@ -48,19 +55,20 @@ def trend_words(outlook: Outlook) -> str:
     if not past.foreseen:
         missed = f" It gave no date before any of {counted(past.failures, 'logged failure')}."
         return (
-            "Its interval comes from the line's own uncertainty, and has not been checked on this "
-            f"farm.{missed * bool(past.failures)} A part may fail before it reaches its limit."
+            "Its interval comes from the uncertainty of the fitted line, and has not been checked "
+            f"on this farm.{missed * bool(past.failures)} A part may fail below its limit."
         )
     basis = (
         "Its dates and intervals are corrected by those failures."
         if past.calibrated
-        else f"Until {FEWEST_TO_JUDGE} failures can correct it, its date is that of reaching the "
-        "limit, and a part may fail sooner."
+        else f"Until {FEWEST_FOR_VERDICT} failures can correct it, its date is that of reaching "
+        "the limit, and a part may fail sooner."
     )
     return (
-        f"Replayed week by week, it gave a date before {past.foreseen} of "
-        f"{counted(past.failures, 'logged failure')}. {basis} It was {error(past.shown):.0f} days "
-        f"off on average, and its 80% interval held the day of failure "
-        f"{percent(coverage(past.shown))} of the time. It told a healthy turbine “under "
-        f"{URGENT_DAYS} days” in {past.false_warnings:,} of {counted(past.healthy_weeks, 'week')}."
+        f"In a weekly backtest, it gave a date before {past.foreseen} of "
+        f"{counted(past.failures, 'logged failure')}. {basis} Its mean error was "
+        f"{error(past.shown):.0f} days, and its 80% interval held the day of failure "
+        f"{percent(coverage(past.shown))} of the time. It forecast “under {URGENT_DAYS} days” "
+        f"for a healthy turbine in {past.false_warnings:,} of "
+        f"{counted(past.healthy_weeks, 'week')}."
     )

@@ -1,4 +1,4 @@
-"""What the sampling-rate study and the classifier came to, in sentences."""
+"""The results of the sampling-rate study and the classifier, in sentences."""
 
 from analytics.classify.record import Classifier
 from analytics.evaluation.sampling import SamplingStudy
@@ -6,7 +6,7 @@ from analytics.farm import Farm
 from analytics.words import counted
 from dashboard.figures.words import day_words, period_words
 
-# Of the way from the F1 of chance to 1. With a handful of faults, less can be luck or season.
+# A share of the gap between the F1 of chance and 1. With few faults, less can be luck or season.
 LEAST_SKILL = 0.25
 
 

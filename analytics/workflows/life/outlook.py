@@ -1,4 +1,4 @@
-"""What a planner is told of each turbine: the best forecast there is, or why there is none."""
+"""Each turbine's best forecast of remaining useful life, or the reason why there is none."""
 
 from dataclasses import dataclass
 from datetime import date, timedelta
@@ -7,7 +7,7 @@ import pandas as pd
 
 from analytics.alarms.assessment import Place
 from analytics.alarms.sizes import deviation
-from analytics.alerts.alert import Alert
+from analytics.alerts.alert import STALE_DAYS, Alert
 from analytics.evaluation.load import headroom
 from analytics.farm import Farm, Period
 from analytics.life.backtest import Backtest
@@ -15,14 +15,15 @@ from analytics.life.folds import NETWORK
 from analytics.life.runs import Ending, Run, cut_runs
 from analytics.life.settings import LifeSettings
 from analytics.life.study import Estimate, LifeStudy
-from analytics.life.trend import FURTHEST_DAYS
+from analytics.life.trend import FURTHEST_DAYS, LOOK_BACK
 from analytics.life.verdict import Verdict
 from analytics.problems import Family, Problem
+from analytics.words import day_in_words
 from analytics.workflows.detection.results import Results, active_fits, load_results
 from analytics.workflows.life.training import RECENT, load_studies
 from analytics.workflows.life.trend import STALE, TrendForecast, Trends, backtest
 from analytics.workflows.memory import Memory
-from analytics.workflows.monitoring.alerts import farm_alerts
+from analytics.workflows.queries.account import farm_account
 from analytics.workspace import Workspace
 from analytics.workspace.records.description import load_farm
 
@@ -44,7 +45,7 @@ class Forecast:
 
     @property
     def service_by(self) -> date | None:
-        """The early end of the interval. With no end in sight there is nothing to book."""
+        """The early end of the interval. None if the forecast is at its ceiling."""
         return self.today + timedelta(int(self.low)) if self.days < self.ceiling else None
 
     @property
@@ -66,15 +67,15 @@ class Forecast:
 @dataclass(frozen=True)
 class TurbineOutlook:
     turbine: str
-    trend: TrendForecast | None  # of its most pressing signal
-    finding: str  # what the trend says, or why it gives no date
+    trend: TrendForecast | None  # of its most urgent signal
+    finding: str  # the size and weekly change, and why there is a date or none
     by_trend: Forecast | None
     by_network: Forecast | None  # only of one that is better than the baseline
     by_log: Forecast | None  # by age alone, which unlike the constant counts the healthy turbines
 
     @property
     def forecast(self) -> Forecast | None:
-        """The headline: the network's, unless it sees no end and the trend does."""
+        """The main forecast: the network's, unless only the trend gives a date."""
         known = [each for each in (self.by_network, self.by_trend) if each]
         return min(known, key=lambda each: each.service_by is None, default=None)
 
@@ -88,7 +89,7 @@ class TurbineOutlook:
 @dataclass(frozen=True)
 class Outlook:
     farm: Farm
-    prospects: list[TurbineOutlook]  # the most pressing first
+    prospects: list[TurbineOutlook]  # the most urgent first
     studies: list[LifeStudy]  # without those as published
     leader: LifeStudy | None  # the best of those that are better than the baseline
     backtest: Backtest | None  # None on a farm that is not analysed
@@ -103,9 +104,19 @@ _outlooks = Memory[Outlook](8)
 
 
 def load_outlook(workspace: Workspace, farm: str, networks: bool = True) -> Outlook:
-    """Trains nothing, and needs no torch. Without `networks`, the trend forecast alone."""
+    """Each turbine's remaining life, in days from the farm's last day of data.
+
+    It trains nothing, and needs no torch.
+
+    Args:
+        networks: False leaves out the trained networks, and gives the trend forecast alone.
+    """
     store = workspace.farm(farm)
-    return _outlooks.get(store, networks, lambda: _load(workspace, farm, networks))
+    # An alert can change without a new revision of the farm, so the alerts are part of the key.
+    alerts = tuple(alert for alert in farm_account(workspace, farm).open if alert.active)
+    return _outlooks.get(
+        store, (networks, alerts), lambda: _load(workspace, farm, networks, alerts)
+    )
 
 
 def outlook_table(outlook: Outlook) -> pd.DataFrame:
@@ -123,7 +134,7 @@ def outlook_table(outlook: Outlook) -> pd.DataFrame:
     return table.astype(dict.fromkeys(numbers, float)).round(1)
 
 
-def _load(workspace: Workspace, name: str, networks: bool) -> Outlook:
+def _load(workspace: Workspace, name: str, networks: bool, alerts: tuple[Alert, ...]) -> Outlook:
     store = workspace.farm(name)
     farm = load_farm(store)
     today = farm.span.days[-1]
@@ -132,7 +143,7 @@ def _load(workspace: Workspace, name: str, networks: bool) -> Outlook:
     leader = max(better, key=lambda study: study.gain, default=None)
     shown = leader or next(reversed(studies), None)
     results = load_results(workspace, name) if Family.HEAT in active_fits(store) else None
-    alerts = {alert.where: alert for alert in farm_alerts(workspace, name) if alert.active}
+    by_place = {alert.where: alert for alert in alerts}
     past = backtest(results) if results else None
     running = {r.turbine: r for r in cut_runs(farm, LifeSettings()) if r.ending is Ending.RUNNING}
 
@@ -148,7 +159,7 @@ def _load(workspace: Workspace, name: str, networks: bool) -> Outlook:
                 by_trend = Forecast(
                     basis, said.day, said.days, said.low, said.high, 0, FURTHEST_DAYS
                 )
-            alert = trend and alerts.get(Place(Problem.HEAT, turbine, trend.signal.component))
+            alert = trend and by_place.get(Place(Problem.HEAT, turbine, trend.signal.component))
             finding = _finding(results, trend, alert or None, trends.evaluated(today))
             if trend and not trend.rise and _past_its_limit(results, trend):
                 by_trend = Forecast(TREND, farm.span.last, 0, 0, 0, 0, FURTHEST_DAYS)
@@ -185,23 +196,26 @@ def _stored(study: LifeStudy, name: str, run: Run | None, farm: Farm) -> Forecas
 def _finding(
     results: Results, trend: TrendForecast | None, alert: Alert | None, evaluated: bool
 ) -> str:
-    """The size and its weekly change are the alert's. The forecast adds only where it leads."""
+    """The size and its weekly change are the alert's. The forecast adds only the limit."""
     if trend is None:
-        unseen = f"Not evaluated in the last {STALE.days} days: stopped, no data, or no model"
-        return "No trend: no component is in alarm" if evaluated else unseen
+        reason = f"Not evaluated in the last {STALE.days} days: stopped, no data, or no model"
+        return "No trend: no component is in alarm" if evaluated else reason
     found = deviation(results, trend.turbine, trend.signal.name, results.farm.span.last)
     title, size, rise = found.target.title, found.size, found.rise
+    measured_on = trend.size.index[-1].date()
     if alert and alert.evidence.size is not None:
         title, size, rise = alert.evidence.title, alert.evidence.size, alert.evidence.rise
     quantity = found.target.quantity
     seen = f"{title} is {quantity.in_words(size)}"
     if alert and not alert.is_current:
         seen = alert.evidence.dated.removesuffix(".")
+    elif not alert and (results.farm.span.last - measured_on).days > STALE_DAYS:
+        seen = f"{title} was {quantity.in_words(size)} on {day_in_words(measured_on)}"
     elif rise is not None:
         seen += f", {quantity.amount(rise, sign=True)} a week"
     subject = "It" if title == trend.signal.title else trend.signal.title
     if trend.rise is None:
-        return f"{seen}. There is no steady rise to carry forward"
+        return f"{seen}. No steady rise was found in the last {LOOK_BACK.days} days"
     if trend.limit is None:
         return f"{seen}. {subject} has no temperature limit set"
     if trend.estimate and not trend.estimate.days:

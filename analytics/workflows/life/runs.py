@@ -1,4 +1,4 @@
-"""The data of one run to failure, as the paper looks at it before any training."""
+"""The data of one run to failure, for the paper's scatter plots and correlations."""
 
 from datetime import timedelta
 
@@ -8,7 +8,7 @@ from analytics.farm import Farm, Period, Role, Signal
 from analytics.life.runs import Run
 from analytics.life.windows import input_signals, measured
 
-LONGEST = timedelta(days=365)  # of a longer run, the end
+LONGEST = timedelta(days=365)  # a longer run is cut to its last year
 MOST_SIGNALS = 100
 
 
@@ -27,7 +27,7 @@ def correlations(rows: pd.DataFrame) -> pd.DataFrame:
 
 
 def scatter_pairs(farm: Farm, run: Run) -> list[tuple[Signal, Signal]]:
-    """Across and up, of those that the farm measures (Figures 3 and 4)."""
+    """The x and y signals of each plot, where the farm has both (Figures 3 and 4)."""
     power, rotor = farm.main(Role.POWER), farm.main(Role.ROTOR_SPEED)
     own = [signal for signal in farm.monitored if signal.component == run.component]
     pairs = [
@@ -36,4 +36,4 @@ def scatter_pairs(farm: Farm, run: Run) -> list[tuple[Signal, Signal]]:
         (rotor, farm.main(Role.REACTIVE_POWER)),
         (power, next(iter(own or farm.monitored), None)),
     ]
-    return [(across, up) for across, up in pairs if across and up]
+    return [(x, y) for x, y in pairs if x and y]

@@ -1,4 +1,4 @@
-"""The trend forecast on a farm's results: today's, and those it would have made in the past."""
+"""The trend forecast on a farm's results: today's forecast, and its backtest."""
 
 from dataclasses import dataclass
 
@@ -9,7 +9,14 @@ from analytics.life.backtest import Backtest
 from analytics.life.runs import cut_runs
 from analytics.life.settings import LifeSettings
 from analytics.life.study import Estimate
-from analytics.life.trend import LOOK_BACK, Peak, Rise, days_to_limit, find_peak, find_rise
+from analytics.life.trend import (
+    LOOK_BACK,
+    Peak,
+    TrendLine,
+    days_to_limit,
+    find_peak,
+    fit_trend_line,
+)
 from analytics.workflows.detection.results import Results
 from analytics.workspace.files import digest
 from analytics.workspace.results.life import read_backtest, write_backtest
@@ -25,8 +32,8 @@ class TrendForecast:
 
     turbine: str
     signal: Signal
-    size: pd.Series  # °C above expected by day, since the part was last renewed
-    rise: Rise | None = None
+    size: pd.Series  # °C above expected by day, since the part's last new baseline
+    rise: TrendLine | None = None
     peak: Peak | None = None
     estimate: Estimate | None = None
 
@@ -42,7 +49,7 @@ class TrendForecast:
 
 
 def limit_of(signal: Signal) -> float | None:
-    """The first that a rise would meet: the one that warns, else the one that stops."""
+    """The warning limit in °C, or the trip limit if there is no warning limit."""
     return signal.trip_limit if signal.warning_limit is None else signal.warning_limit
 
 
@@ -77,7 +84,7 @@ class Trends:
         size = indicator.size[turbine].loc[max([day - LOOK_BACK, *renewals]) : day].dropna()
         if size.empty or size.index[-1] < day - STALE:
             return None
-        rise, limit = find_rise(size, day), limit_of(signal)
+        rise, limit = fit_trend_line(size, day), limit_of(signal)
         if rise is None or limit is None:
             return TrendForecast(turbine, signal, size, rise)
         offset = float((indicator.own[turbine] - size).median())

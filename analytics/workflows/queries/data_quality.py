@@ -1,4 +1,4 @@
-"""Is a farm's data sound? None of this needs a fitted model."""
+"""A farm's data quality: coverage, filtered rows and sensor faults. It needs no fitted model."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -27,7 +27,7 @@ _ROWS_AT_ONCE = 2_000_000
 @dataclass(frozen=True)
 class DataQuality:
     coverage: pd.DataFrame  # weeks by turbines: the share of steps with any reading
-    masks: pd.DataFrame  # turbines by masks: rows taken
+    masks: pd.DataFrame  # turbines by filters: rows removed
     sensors: pd.DataFrame  # turbine, signal, problem, rows, first, last
     rated_kw: dict[str, float | None]
 
@@ -56,9 +56,9 @@ def _examine(workspace: Workspace, store: FarmStore, period: Period) -> DataQual
         for turbine, rows in zip(
             survey.turbines, survey.count(mask, signal).to_numpy().T, strict=True
         ):
-            if len(taken := np.flatnonzero(rows)):
+            if len(removed := np.flatnonzero(rows)):
                 sensors.append(
-                    (turbine, signal, mask, int(rows.sum()), days[taken[0]], days[taken[-1]])
+                    (turbine, signal, mask, int(rows.sum()), days[removed[0]], days[removed[-1]])
                 )
     columns = ["turbine", "signal", "problem", "rows", "first", "last"]
     return DataQuality(
@@ -72,7 +72,7 @@ def _examine(workspace: Workspace, store: FarmStore, period: Period) -> DataQual
 def _survey(
     workspace: Workspace, farm: Farm, period: Period
 ) -> tuple[Survey, dict[str, float | None]]:
-    """With the rated powers that it rests on."""
+    """With the rated powers that it used."""
     try:  # an analysis has counted it all already
         results = load_results(workspace, farm.name)
         known, counted = results.model.rated_kw, results.survey.turbines
@@ -91,7 +91,7 @@ def _survey(
 def power_curve(
     farm: Farm, turbine: str, period: Period, rated_kw: float | None
 ) -> pd.DataFrame | None:
-    """`wind`, `power` and the `mask` that took the row, if any. None without those signals."""
+    """`wind`, `power` and the `mask` that removed the row, if any. None without those signals."""
     wind, power = farm.main(Role.WIND_SPEED), farm.main(Role.POWER)
     if wind is None or power is None:
         return None

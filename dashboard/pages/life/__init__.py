@@ -4,6 +4,7 @@ from typing import Any
 
 from dash import html
 
+from analytics.alarms.sizes import TREND_DAYS
 from analytics.errors import NotFoundError
 from analytics.life.settings import FORENETS
 from analytics.life.study import LifeStudy
@@ -13,7 +14,7 @@ from dashboard.callbacks import Callbacks
 from dashboard.components.blocks import card, heading, muted, notice, stack, table, tabs
 from dashboard.components.graphs import graph
 from dashboard.figures.life import calendar, trend_line
-from dashboard.figures.life_words import study_words, trend_words
+from dashboard.figures.life_words import line_words, study_words, trend_words
 from dashboard.figures.words import UNKNOWN, day_words
 from dashboard.pages.life import research, training
 from dashboard.pages.page import Page
@@ -45,9 +46,9 @@ def _forecast(view: View) -> list[Any]:
             "Time left",
             graph(calendar(view.theme, shown, view.farm.span.last)),
             _table(view, outlook, chosen),
-            hint="The service-by date is the early end of the 80% interval, or of the trend's "
-            "if that is sooner. Only faults that show in the data can be foreseen: a turbine "
-            "without a date can still fail.",
+            hint="The service-by date is the early end of the 80% interval, or of the trend "
+            "forecast's interval if that is sooner. Only faults that show in the data can be "
+            "forecast: a turbine without a date can still fail.",
         ),
         _trend(view, chosen),
         _trust(view, outlook),
@@ -75,7 +76,7 @@ def _table(view: View, outlook: Outlook, chosen: TurbineOutlook) -> Any:
         said = each.forecast
         finding: list[Any] = [each.finding]
         if each.by_trend and said is not each.by_trend:
-            finding.append(muted(f". By that trend: {_in_full(each.by_trend)}"))
+            finding.append(muted(f". Trend forecast: {_in_full(each.by_trend)}"))
         service = each.service_by and (
             "Now" if each.service_by <= view.farm.span.last else day_words(each.service_by)
         )
@@ -109,10 +110,16 @@ def _trend(view: View, prospect: TurbineOutlook) -> Any:
     if trend is None:
         return None
     there = view.link("turbine", turbine=trend.turbine, signal=trend.signal.name)
+    hint = f"{prospect.finding}."
+    if trend.rise:
+        hint += (
+            f" {line_words(trend)}: the forecast uses this line. Its slope can differ from the "
+            f"weekly change, which covers the last {TREND_DAYS} days."
+        )
     return card(
         f"{trend.turbine}: {trend.signal.title}",
         graph(trend_line(view.theme, trend, view.farm.span.days[-1])),
-        hint=f"{prospect.finding}.",
+        hint=hint,
         tools=html.A("Open the turbine", href=there, className="btn btn-sm btn-quiet"),
     )
 
@@ -135,12 +142,12 @@ def _trust(view: View, outlook: Outlook) -> Any:
     return card(
         "How far to trust it",
         table(
-            ["Forecast", "Its record on this farm"],
+            ["Forecast", "Its results on this farm"],
             [*map(cells, studies), ["Trend", trend_words(outlook)]],
         ),
         training.quick_form(view, trained=bool(outlook.studies)),
-        hint="A network is used only if it beats the baselines, forecasts that look at no signal, "
-        "on failures that it has not seen.",
+        hint="A network is used only if it is better than the baselines on failures that it was "
+        "not trained on. A baseline is a forecast that uses no signal.",
     )
 
 

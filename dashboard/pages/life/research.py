@@ -1,4 +1,4 @@
-"""The Research tab of Remaining life: the networks compared, and each failure looked into."""
+"""The Research tab of Remaining life: the networks compared, and the details of each failure."""
 
 from typing import Any
 
@@ -52,12 +52,12 @@ def cards(view: View) -> list[Any]:
 
 
 def _chosen(view: View) -> tuple[LifeStudy | None, list[Run], Run | None]:
-    """The study that the URL names, the runs to failure, and the one of those to look into."""
+    """The study that the URL names, the runs to failure, and the selected run."""
     studies = {study.settings.name: study for study in load_studies(view.store)}
     name = view.query.get("study")
     if name and name not in studies:
         raise NotFoundError(f"{view.farm.name} has no trained life model {name!r}. Train it first.")
-    study = studies[name] if name else max(studies.values(), key=_merit, default=None)
+    study = studies[name] if name else max(studies.values(), key=_rank, default=None)
     runs = study.record.failures if study else cut_runs(view.farm, LifeSettings())
     failures = [run for run in runs if run.failed]
     with_data = {_key(run): run for run in failures if run.days > 0}
@@ -68,7 +68,7 @@ def _chosen(view: View) -> tuple[LifeStudy | None, list[Run], Run | None]:
     return study, failures, with_data.get(view.query.get("failure", ""), default)
 
 
-def _merit(study: LifeStudy) -> tuple[bool, float]:
+def _rank(study: LifeStudy) -> tuple[bool, float]:
     return not study.settings.as_published, study.gain
 
 
@@ -77,7 +77,7 @@ def _key(run: Run) -> str:
 
 
 def _comparison(view: View, chosen: LifeStudy) -> Any:
-    studies = sorted(load_studies(view.store), key=_merit, reverse=True)
+    studies = sorted(load_studies(view.store), key=_rank, reverse=True)
     rows = [
         [
             html.A(study.settings.title, href=view.url(study=study.settings.name)),
@@ -98,7 +98,7 @@ def _comparison(view: View, chosen: LifeStudy) -> Any:
         graph(figures.dk_by_failure(view.theme, studies)),
         hint="Errors are in days, each failure counting the same. D_k is forecast minus truth, one "
         "horizon before the failure. Coverage is of the 80% interval. A false warning is a day on "
-        "which a turbine that then ran for 60 days was told “under 14 days”.",
+        "which a turbine that then ran for 60 days got the forecast “under 14 days”.",
     )
 
 

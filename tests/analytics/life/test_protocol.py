@@ -8,7 +8,7 @@ import pytest
 from analytics.life.folds import NETWORK, plan_splits, run_fold
 from analytics.life.runs import cut_runs
 from analytics.life.settings import LifeSettings
-from analytics.life.verdict import Verdict, gain, judge, scores
+from analytics.life.verdict import Verdict, gain, scores, verdict_of
 from analytics.life.windows import cut_windows, measured
 from tests.analytics.life.toy import failing, farm_of
 
@@ -28,7 +28,7 @@ def evaluated(warning, network):
     found = scores(pd.concat([fold.forecasts for fold in folds], ignore_index=True), 60)
     baseline = min(found["constant"], found["age"], key=lambda each: each.mae)
     errors = found[NETWORK].failures["mae"], baseline.failures["mae"]
-    return judge(*errors, windows.failures), gain(*errors), found[NETWORK].coverage
+    return verdict_of(*errors, windows.failures), gain(*errors), found[NETWORK].coverage
 
 
 def tampered(windows, runs):

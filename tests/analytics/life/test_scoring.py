@@ -6,7 +6,7 @@ from analytics.farm import DAY
 from analytics.life.baselines import best_constant, by_age, survival
 from analytics.life.intervals import interval
 from analytics.life.runs import Ending, Run
-from analytics.life.verdict import Verdict, judge, score
+from analytics.life.verdict import Verdict, score, verdict_of
 
 START = pd.Timestamp("2024-01-01", tz="UTC")
 
@@ -87,4 +87,4 @@ def test_scores_by_hand():
 )
 def test_verdicts(errors, later, verdict):
     errors = pd.Series(errors, dtype=float)
-    assert judge(errors, 0 * errors + 10, list(errors.index[-later:])) is verdict
+    assert verdict_of(errors, 0 * errors + 10, list(errors.index[-later:])) is verdict

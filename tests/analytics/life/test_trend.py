@@ -5,7 +5,14 @@ import pytest
 from analytics.farm import DAY, HOUR
 from analytics.life.backtest import Backtest, coverage, error
 from analytics.life.study import Estimate
-from analytics.life.trend import FURTHEST_DAYS, Peak, Rise, days_to_limit, find_peak, find_rise
+from analytics.life.trend import (
+    FURTHEST_DAYS,
+    Peak,
+    TrendLine,
+    days_to_limit,
+    find_peak,
+    fit_trend_line,
+)
 
 DAYS = pd.date_range("2024-01-01", periods=90, tz="UTC")
 TODAY = DAYS[-1]
@@ -17,31 +24,31 @@ def noisy(degrees, seed=0):
 
 
 def test_a_ramp_is_found_from_where_it_began():
-    rise = find_rise(noisy(0.5 * (20 - AGO).clip(0)), TODAY)
+    rise = fit_trend_line(noisy(0.5 * (20 - AGO).clip(0)), TODAY)
     assert (rise.slope, rise.level) == pytest.approx((0.5, 10), rel=0.08)
     assert abs(rise.since - DAYS[-21]) <= 4 * DAY
 
 
 @pytest.mark.parametrize("degrees", [0 * AGO, 7.0 * (AGO < 40), 0.1 * AGO])
 def test_noise_a_step_and_a_fall_are_no_rise(degrees):
-    assert sum(find_rise(noisy(degrees, seed), TODAY) is not None for seed in range(20)) <= 2
+    assert sum(fit_trend_line(noisy(degrees, seed), TODAY) is not None for seed in range(20)) <= 2
 
 
 def test_later_days_play_no_part_and_a_few_days_are_too_few():
     ramp = noisy(0.2 * (90 - AGO))
-    assert find_rise(ramp, DAYS[50]) == find_rise(ramp.iloc[:51], DAYS[50]) is not None
-    assert find_rise(ramp, DAYS[5]) is None
+    assert fit_trend_line(ramp, DAYS[50]) == fit_trend_line(ramp.iloc[:51], DAYS[50]) is not None
+    assert fit_trend_line(ramp, DAYS[5]) is None
 
 
 def test_the_excess_counts_for_more_at_high_load():
     times = pd.date_range(DAYS[0], periods=90 * 24, freq=HOUR)
     load = pd.Series(np.tile([0.5, 1.0], len(times) // 2), times)
-    peak = find_peak(80 * load, 1 + 6 * load, 1.0, Rise(DAYS[60], 4.5, 0.1, 0), TODAY)
+    peak = find_peak(80 * load, 1 + 6 * load, 1.0, TrendLine(DAYS[60], 4.5, 0.1, 0), TODAY)
     assert (peak.healthy, peak.gain) == pytest.approx((81, 4 / 3))
 
 
 def test_days_to_the_limit_by_hand():
-    rise, peak = Rise(TODAY, level=5, slope=0.25, slope_error=0), Peak(60, spread=1, gain=2)
+    rise, peak = TrendLine(TODAY, level=5, slope=0.25, slope_error=0), Peak(60, std=1, gain=2)
     days, low, high = days_to_limit(rise, peak, limit=90)  # 70 °C now, and 0.5 more each day
     assert (days, low, high) == (40, 31, 60)
     assert days_to_limit(rise, peak, limit=65) == (0, 0, 0)

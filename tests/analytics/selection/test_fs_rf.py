@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from analytics.selection import fs_rf, rivals
+from analytics.selection import baselines, fs_rf
 
 TELLING = {3, 11, 17}
 
@@ -39,8 +39,8 @@ def test_the_weights_are_those_of_the_papers_loop(labelled):
 
 def test_each_rival_keeps_what_it_can_see(labelled):
     rng = np.random.default_rng(0)
-    assert rivals.by_variance(np.array([0.39, 7, 0.41])).kept.tolist() == [1, 2]
-    assert set(rivals.by_forest(*labelled, rng).kept) == TELLING
-    linear = rivals.by_l1_svm(*labelled, rng).kept
+    assert baselines.by_variance(np.array([0.39, 7, 0.41])).kept.tolist() == [1, 2]
+    assert set(baselines.by_forest(*labelled, rng).kept) == TELLING
+    linear = baselines.by_l1_svm(*labelled, rng).kept
     assert set(linear[:2]) == {3, 11}
     assert len(linear) < 12

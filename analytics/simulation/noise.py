@@ -1,4 +1,4 @@
-"""The two kinds of randomness that everything is made of: smooth drift and sudden spells."""
+"""The simulator's two random processes: autocorrelated noise, and periods that start at random."""
 
 import numpy as np
 import pandas as pd
@@ -27,10 +27,10 @@ def drift(rng: Generator, times: pd.DatetimeIndex, memory: pd.Timedelta) -> np.n
     return np.interp(np.arange(len(times)), knots, scipy.signal.lfilter([1], [1, -kept], shocks))
 
 
-def spells(
+def random_periods(
     rng: Generator, times: pd.DatetimeIndex, per_year: float, typical: pd.Timedelta
 ) -> np.ndarray:
-    """True during spells that begin at random: most near the typical length, a few far longer."""
+    """True during periods that begin at random: most near the typical length, a few far longer."""
     step = step_of(times)
     count = rng.poisson(per_year * len(times) * (step / YEAR))
     starts = rng.integers(len(times), size=count)

@@ -23,7 +23,7 @@ def by_l1_svm(values: np.ndarray, faulty: np.ndarray, rng: Generator) -> Selecti
 
     rows = evenly(faulty, LEARNER_ROWS, rng)
     svm = LinearSVC(penalty="l1", C=SVM_COST, tol=1e-3, random_state=rng.integers(2**31))
-    # Near copies of one signal trade weight for ever, which a user can do nothing about.
+    # Nearly collinear signals keep the solver from converging, which a user cannot change.
     with warnings.catch_warnings(action="ignore", category=ConvergenceWarning):
         svm.fit(values[rows], faulty[rows])
     return Selection.above(np.abs(svm.coef_[0]), 1e-5)
