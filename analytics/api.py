@@ -1,4 +1,4 @@
-"""Windwatch from Python: the same jobs that the command line and the pages run."""
+"""The public names, which `import windwatch` gives. Programs may also import them from here."""
 
 from analytics.alerts.alert import Resolution
 from analytics.errors import WindwatchError
@@ -34,6 +34,7 @@ from analytics.workflows.monitoring.collecting import set_drop_folder
 from analytics.workflows.monitoring.nightly import monitor
 from analytics.workflows.monitoring.notifying import add_channel
 from analytics.workflows.monitoring.triage import Action, Change, update_alert
+from analytics.workflows.queries.account import farm_account
 from analytics.workflows.queries.exporting import export
 from analytics.workflows.queries.investigation import save_limits
 from analytics.workflows.research.classifying import classify, fault_probabilities, selected_signals
@@ -64,6 +65,7 @@ __all__ = [
     "exclude",
     "executor",
     "export",
+    "farm_account",
     "farm_alerts",
     "farm_scorecard",
     "fault_probabilities",

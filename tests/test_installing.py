@@ -14,6 +14,7 @@ from packaging.requirements import Requirement
 from packaging.utils import canonicalize_name
 from typer.main import get_command
 
+import windwatch
 from analytics.simulation import simulate
 from dashboard.cli import app
 from tests.farms import COAST
@@ -40,6 +41,8 @@ def test_built_as_a_procfile_host_does_it_serves_its_own_assets(tmp_path):
     pip = [sys.executable, "-m", "pip", "install", "--quiet", "--no-deps", "--no-build-isolation"]
     pip += ["--target", tmp_path / "site", "-r", "requirements.txt"]
     subprocess.run(pip, cwd=PROJECT, check=True)
+    assert (tmp_path / "site/windwatch/py.typed").exists()
+    assert (tmp_path / f"site/windwatch-{windwatch.__version__}.dist-info").exists()
     name, *words = procfile()["web"]
     program = next((tmp_path / "site").glob(f"bin/{name}*"))
     (tmp_path / "site/dashboard/assets/installed.txt").write_text("not the checkout")
@@ -73,7 +76,7 @@ def test_every_package_that_the_product_imports_is_declared():
     wanted = [*project["dependencies"], *project["optional-dependencies"]["cluster"]]
     declared = {canonicalize_name(Requirement(each).name) for each in wanted}
     providers = packages_distributions()
-    own = ("analytics", "dashboard")
+    own = ("windwatch", "analytics", "dashboard")
     imported = {name for each in own for name in imports_under(PROJECT / each)}
     imported -= {*own, *sys.stdlib_module_names}
     assert "flask" in imported
