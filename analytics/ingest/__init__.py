@@ -1,1 +1,1 @@
-"""Users' files, read into the words of `analytics.farm`."""
+"""Users' files, read into the classes of `analytics.farm`."""

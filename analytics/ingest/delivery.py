@@ -1,4 +1,4 @@
-"""Everything that a user hands over for one import, read in the order in which it makes sense."""
+"""The files of one import, in the order in which they must be read."""
 
 import os
 from collections.abc import Iterable, Iterator, Mapping, Sequence
@@ -13,7 +13,7 @@ from analytics.ingest.signals.descriptions import read_glossary
 from analytics.ingest.signals.mappings import Correction, read_mapping
 from analytics.ingest.signals.recognition import Description
 from analytics.ingest.survey import Found, survey
-from analytics.ingest.tables.layouts import Kind, Layout
+from analytics.ingest.tables.layouts import Layout, TableKind
 
 
 @dataclass(frozen=True)
@@ -30,9 +30,9 @@ class ImportFiles:
         options: ImportOptions,
     ) -> "ImportFiles":
         named = [
-            *survey(_each(failures), options, Kind.FAILURE_LOG),
-            *survey(_each(describe), options, Kind.DESCRIPTION),
-            *survey(_each(mapping), options, Kind.MAPPING),
+            *survey(_each(failures), options, TableKind.FAILURE_LOG),
+            *survey(_each(describe), options, TableKind.DESCRIPTION),
+            *survey(_each(mapping), options, TableKind.MAPPING),
         ]
         # A file named with an option may also lie in the folder that is imported.
         taken = {one.source.identity for one in named}
@@ -44,7 +44,7 @@ class ImportFiles:
         return [one.name for one in self.found if not one.problem]
 
     def check(self, notices: Notices) -> None:
-        """Refuse what cannot be read, and tell of what is passed over."""
+        """Refuse what cannot be read, and report what is skipped."""
         if not self.found:
             raise WindwatchError("There is nothing to import. Name a file, a folder or a log.")
         problems = [one for one in self.found if one.problem]
@@ -55,7 +55,7 @@ class ImportFiles:
             "Skipped, being neither turbines' measurements nor logs", *(p.name for p in problems)
         )
 
-    def dated(self, *kinds: Kind) -> list[tuple[Table, Layout]]:
+    def dated(self, *kinds: TableKind) -> list[tuple[Table, Layout]]:
         """Tables with a turbine column come first, so that file names can be matched to it."""
         found = [
             (f.table, f.layout) for f in self.found if f.table and f.layout and f.kind in kinds
@@ -63,16 +63,16 @@ class ImportFiles:
         return sorted(found, key=lambda pair: pair[1].turbine is None)
 
     def glossaries(self) -> list[dict[str, Description]]:
-        return [read_glossary(table) for table in self._tables(Kind.DESCRIPTION)]
+        return [read_glossary(table) for table in self._tables(TableKind.DESCRIPTION)]
 
     def corrections(self, more: Mapping[str, Correction] | None) -> Mapping[str, Correction]:
         """Those of the mapping files, and on top of them `more`."""
         found: dict[str, Correction] = {}
-        for mapping in (*map(read_mapping, self._tables(Kind.MAPPING)), more or {}):
+        for mapping in (*map(read_mapping, self._tables(TableKind.MAPPING)), more or {}):
             found |= {name: {**found.get(name, {}), **own} for name, own in mapping.items()}
         return found
 
-    def _tables(self, kind: Kind) -> Iterator[Table]:
+    def _tables(self, kind: TableKind) -> Iterator[Table]:
         return (one.table for one in self.found if one.table and one.kind is kind)
 
 

@@ -48,10 +48,13 @@ class AmbiguityError(WindwatchError):
     """A file that can be read in two ways. A wrong guess would go unnoticed, so none is made."""
 
     def __init__(self, question: Question) -> None:
-        super().__init__(question)
+        super().__init__(question, remedy="Say so with {}.", option=question.option)
         self.question = question
 
+    @property
+    def finding(self) -> str:
+        return self.question.text
+
     def __str__(self) -> str:
-        flag = "--" + self.question.option.replace("_", "-")
-        answers = [f"{flag} {value} ({meaning})" for value, meaning in self.question.choices]
-        return f"{self.question.text} Say so with {' or '.join(answers) or flag + ' NAME'}."
+        answers = [f"{self.flag} {value} ({meaning})" for value, meaning in self.question.choices]
+        return self.worded(" or ".join(answers) or f"{self.flag} NAME")

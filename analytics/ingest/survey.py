@@ -1,14 +1,14 @@
-"""Sorts a heap of exports: what each file is, from a look at its head."""
+"""What each file of an import holds, from its first rows."""
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 
 from analytics.errors import WindwatchError
 from analytics.ingest.files.formats import read_tables
-from analytics.ingest.files.sources import File, Source, find_sources
+from analytics.ingest.files.sources import File, InputFile, find_sources
 from analytics.ingest.files.table import NotATableError, Table
 from analytics.ingest.options import ImportOptions
-from analytics.ingest.tables.layouts import Kind, Layout, find_layout, is_mast, undated_kind
+from analytics.ingest.tables.layouts import Layout, TableKind, find_layout, is_mast, undated_kind
 from analytics.ingest.words import key
 from analytics.words import listed
 
@@ -17,9 +17,9 @@ from analytics.words import listed
 class Found:
     """A table and what it was taken for; or a file, and why it cannot be read."""
 
-    source: Source
+    source: InputFile
     name: str
-    kind: Kind
+    kind: TableKind
     table: Table | None = None
     layout: Layout | None = None
     problem: WindwatchError | None = None
@@ -27,14 +27,17 @@ class Found:
 
 
 class _MastError(WindwatchError):
-    def __str__(self) -> str:
+    @property
+    def finding(self) -> str:
         return f"{self.args[0]} is from a weather mast. Windwatch reads turbines' own signals."
 
 
-def survey(files: Iterable[File], options: ImportOptions, kind: Kind | None = None) -> list[Found]:
+def survey(
+    files: Iterable[File], options: ImportOptions, kind: TableKind | None = None
+) -> list[Found]:
     """`kind` is what the user says the files are; else each shows it by its columns."""
     found = [one for source in find_sources(files) for one in _in_source(source, options, kind)]
-    tables = [one.table for one in found if one.table and one.kind is Kind.MEASUREMENTS]
+    tables = [one.table for one in found if one.table and one.kind is TableKind.MEASUREMENTS]
     for name in filter(None, (options.time_column, options.turbine_column)):
         for table in tables:
             if key(name) not in map(key, table.names):
@@ -44,13 +47,15 @@ def survey(files: Iterable[File], options: ImportOptions, kind: Kind | None = No
     return found
 
 
-def _in_source(source: Source, options: ImportOptions, kind: Kind | None) -> Iterator[Found]:
+def _in_source(
+    source: InputFile, options: ImportOptions, kind: TableKind | None
+) -> Iterator[Found]:
     try:
         if not source.named and not source.looks_like_table:
             raise NotATableError(f"{source.name} is not CSV, xlsx or Parquet.")
         found = [_sorted(table, options, kind) for table in read_tables(source, options.encoding)]
     except WindwatchError as problem:
-        found = [Found(source, source.name, Kind.SKIPPED, problem=problem)]
+        found = [Found(source, source.name, TableKind.SKIPPED, problem=problem)]
     # A workbook may have a sheet of notes, and a folder anything at all.
     expected = source.named and all(one.problem for one in found)
     for one in found:
@@ -59,17 +64,19 @@ def _in_source(source: Source, options: ImportOptions, kind: Kind | None) -> Ite
         yield replace(one, fatal=one.problem is not None and not harmless)
 
 
-def _sorted(table: Table, options: ImportOptions, kind: Kind | None) -> Found:
+def _sorted(table: Table, options: ImportOptions, kind: TableKind | None) -> Found:
     try:
-        if kind in (Kind.DESCRIPTION, Kind.MAPPING):
+        if kind in (TableKind.DESCRIPTION, TableKind.MAPPING):
             return Found(table.source, table.name, kind, table)
         if kind is None and (undated := undated_kind(table)):
             return Found(table.source, table.name, undated, table)
-        if kind is Kind.FAILURE_LOG and table.is_empty and len(table.names) > 1:
+        if kind is TableKind.FAILURE_LOG and table.is_empty and len(table.names) > 1:
             return Found(table.source, table.name, kind)  # a farm without failures
         layout = find_layout(table, options, kind)
         if is_mast(table, layout) and not options.turbine:
-            return Found(table.source, table.name, Kind.SKIPPED, problem=_MastError(table.name))
+            return Found(
+                table.source, table.name, TableKind.SKIPPED, problem=_MastError(table.name)
+            )
         return Found(table.source, table.name, layout.kind, table, layout)
     except WindwatchError as problem:
-        return Found(table.source, table.name, Kind.SKIPPED, problem=problem)
+        return Found(table.source, table.name, TableKind.SKIPPED, problem=problem)

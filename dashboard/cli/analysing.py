@@ -45,7 +45,7 @@ def analyze(
         str | None, typer.Option(metavar="DATE", help="Last day to learn from, included.")
     ] = None,
     as_published: Annotated[
-        bool, typer.Option("--as-published", help="Turn the guards off, as in the paper.")
+        bool, typer.Option("--as-published", help="The paper's method, without safeguards.")
     ] = False,
     every: Annotated[bool, typer.Option("--all", help="Every farm of the workspace.")] = False,
     scheduler: Scheduler = None,
@@ -152,11 +152,11 @@ def _describe(results: Results, period_was_chosen: bool) -> None:
         say(f"Periods left out of training: {len(results.model.left_out)}.")
     totals = results.survey.totals().sum()
     taken = ", ".join(f"{mask} {n:,}" for mask, n in totals.drop(["recorded", "producing"]).items())
-    say(f"Rows that each mask took, of {totals['recorded']:,}: {taken}.")
+    say(f"Rows removed by each filter, of {totals['recorded']:,}: {taken}.")
     for limit in results.model.limits:
         say(f"Limit: {limit}")
     if fit.as_published:
-        say("The guards are off: this model is for study, and never speaks for the farm.")
+        say("This model is as published: it is for study, and is never the active model.")
     saved = {change for signal in results.signals for change in results.saved(signal).values()}
     if stale := sum(map(results.needs_review, saved)):
         say(f"Saved thresholds that predate this fit: {stale}. Review them on the Thresholds page.")

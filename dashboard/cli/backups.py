@@ -15,7 +15,7 @@ Archive = Annotated[Path, typer.Argument(metavar="FILE", help="A zip file.")]
 
 @commands.command()
 def check(workspace: WorkspaceFolder = None) -> None:
-    """Is the workspace whole? Reads every file, and exits with 1 if one is damaged."""
+    """Check the workspace for damage. Reads every file, and exits with 1 if one is damaged."""
     from analytics.workspace.recovery import checking
     from analytics.workspace.root import DATABASE, holds_measurements, workspace_folder
 

@@ -1,4 +1,4 @@
-"""Commands that bring a farm in, and look after it."""
+"""Commands that import and maintain a farm."""
 
 from dataclasses import replace
 from pathlib import Path
@@ -191,5 +191,5 @@ def _refresh(workspace: Path | None, farm: str) -> None:
     try:
         with progress_bar() as progress:
             refresh(open_workspace(workspace), farm, progress)
-    except WindwatchError as error:  # the change itself has landed
+    except WindwatchError as error:  # the change itself is saved
         say(f"Note: the results could not be brought up to date. {error}")

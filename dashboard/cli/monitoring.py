@@ -51,7 +51,7 @@ def monitor(
     processes: Processes = None,
     workspace: WorkspaceFolder = None,
 ) -> None:
-    """Take in new files, score the new days, update alerts and send notifications."""
+    """Import new files, score the new days, update alerts and send notifications."""
     import sqlite3
 
     from analytics.workflows.executors import executor, turbine_count
@@ -183,7 +183,7 @@ def add(
     digest: Annotated[int | None, option("HOUR", "One message a day, from this hour UTC.")] = None,
     workspace: WorkspaceFolder = None,
 ) -> None:
-    """Add a channel: mail, Teams, Slack, a webhook, or whatever else apprise reaches."""
+    """Add a channel: mail, Teams, Slack, a webhook, or any other service of apprise."""
     from analytics.workflows.monitoring.notifying import add_channel
 
     opened = open_workspace(workspace)

@@ -1,21 +1,36 @@
 """The import's messages, for somebody who has a page in front of them and no command line."""
 
-import re
+from analytics.errors import WindwatchError
+from analytics.ingest.options import AmbiguityError
 
-_ON_THE_PAGE = {
-    r" Say so with --.*": " Answer under “How to read the files”.",
-    r" \(--mapping corrects\)": "",
-    r"--describe explains names, --mapping corrects them": "add a description file, or correct "
-    "the table of signals",
-    r"with --mapping": "in the table of signals",
-    r"give it with --failures": "say so beside its name",
-    r"--timezone (?=UTC)": "",
-    r"--timezone": "a time zone",
-    r"--(date-order|turbine-column|time-column|encoding)": r"the \1 setting",
+_CONTROLS = {
+    "failures": "“Failure log” chosen beside its name",
+    "mapping": "the table of signals",
+    "timezone": "the time zone setting",
+}
+# An import's notices are stored as text, with these hints in them.
+_HINTS = {
+    " (--mapping corrects)": "",
+    "(--describe explains names, --mapping corrects them)": "(add a description file, or correct "
+    "the table of signals)",
+    "give the right one with --mapping.": "give the right one in the table of signals.",
+    "(--timezone says otherwise)": "(the time zone setting says otherwise)",
+    "(--date-order says otherwise)": "(the date order setting says otherwise)",
+    "import them with --timezone instead)": "import them with a time zone instead)",
 }
 
 
-def on_the_page(message: str) -> str:
-    for pattern, words in _ON_THE_PAGE.items():
-        message = re.sub(pattern, words, message)
-    return message
+def error_on_the_page(error: WindwatchError) -> str:
+    if isinstance(error, AmbiguityError):
+        return f"{error.finding} Answer under “How to read the files”."
+    if error.option is None:
+        return on_the_page(str(error))
+    return error.worded(
+        _CONTROLS.get(error.option, f"the {error.option.replace('_', ' ')} setting")
+    )
+
+
+def on_the_page(notice: str) -> str:
+    for hint, words in _HINTS.items():
+        notice = notice.replace(hint, words)
+    return notice

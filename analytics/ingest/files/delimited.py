@@ -1,4 +1,4 @@
-"""CSV and its kin, in any encoding and with any separator."""
+"""CSV and other delimited text, in any encoding and with any separator."""
 
 import codecs
 import csv
@@ -18,7 +18,7 @@ from pyarrow import csv as arrow_csv
 from analytics.errors import WindwatchError
 from analytics.ingest import limits
 from analytics.ingest.files.headers import find_header
-from analytics.ingest.files.sources import Source
+from analytics.ingest.files.sources import InputFile
 from analytics.ingest.files.table import HEAD_ROWS, MISSING, SPACES, Chunk, NotATableError, Table
 
 BLOCK_CHARACTERS = 16_000_000
@@ -42,7 +42,7 @@ def _as_windows_1252(error: UnicodeError) -> tuple[str, int]:
 codecs.register_error("windows-1252", _as_windows_1252)
 
 
-def read_delimited(source: Source, encoding: str | None) -> Table:
+def read_delimited(source: InputFile, encoding: str | None) -> Table:
     with source.open() as stream:
         encoding = encoding or _encoding(stream.read(_HEAD_CHARACTERS))
     with _opened(source, encoding) as file:
@@ -66,7 +66,7 @@ def read_delimited(source: Source, encoding: str | None) -> Table:
 
 @dataclass(frozen=True)
 class _Dialect:
-    source: Source
+    source: InputFile
     encoding: str
     separator: str
     skipped_lines: int
@@ -137,13 +137,15 @@ class _Dialect:
 
 
 @contextmanager
-def _opened(source: Source, encoding: str) -> Iterator[io.TextIOWrapper]:
+def _opened(source: InputFile, encoding: str) -> Iterator[io.TextIOWrapper]:
     with source.open() as stream, io.TextIOWrapper(stream, encoding, "windows-1252") as file:
         try:
             yield file
         except UnicodeError as error:
             raise WindwatchError(
-                f"{source.name} is not {encoding} text. Name its encoding with --encoding."
+                f"{source.name} is not {encoding} text.",
+                remedy="Name its encoding with {}.",
+                option="encoding",
             ) from error
 
 

@@ -20,14 +20,14 @@ from analytics.ingest import limits
 from analytics.ingest.files.delimited import read_delimited
 from analytics.ingest.files.headers import checked_names, find_header
 from analytics.ingest.files.numbers import AMBIGUOUS
-from analytics.ingest.files.sources import Source
+from analytics.ingest.files.sources import InputFile
 from analytics.ingest.files.table import HEAD_ROWS, Chunk, Header, NotATableError, Table
 
 _CELLS_A_CHUNK = 2_000_000
 _WORKBOOK_STARTS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 
 
-def read_tables(source: Source, encoding: str | None = None) -> list[Table]:
+def read_tables(source: InputFile, encoding: str | None = None) -> list[Table]:
     start = source.first_bytes()
     if start.startswith(b"PAR1"):
         return [_parquet_table(source)]
@@ -37,7 +37,7 @@ def read_tables(source: Source, encoding: str | None = None) -> list[Table]:
 
 
 @contextmanager
-def _parquet(source: Source) -> Iterator[pq.ParquetFile]:
+def _parquet(source: InputFile) -> Iterator[pq.ParquetFile]:
     with source.open() as stream:
         try:
             yield pq.ParquetFile(stream, buffer_size=1 << 20, pre_buffer=False)
@@ -47,7 +47,7 @@ def _parquet(source: Source) -> Iterator[pq.ParquetFile]:
             ) from error
 
 
-def _parquet_table(source: Source) -> Table:
+def _parquet_table(source: InputFile) -> Table:
     with _parquet(source) as file:
         names = [re.sub(r"__index_level_\d+__", "", name) for name in file.schema_arrow.names]
         header = Header(checked_names(source.name, names), [""] * len(names))
@@ -58,7 +58,7 @@ def _parquet_table(source: Source) -> Table:
     return Table(source, header, head, partial(_parquet_chunks, source))
 
 
-def _parquet_chunks(source: Source, numbers: Sequence[int], decimal: str) -> Iterator[Chunk]:
+def _parquet_chunks(source: InputFile, numbers: Sequence[int], decimal: str) -> Iterator[Chunk]:
     with _parquet(source) as file:
         done = 0
         for batch in file.iter_batches(_CELLS_A_CHUNK // file.metadata.num_columns):
@@ -68,7 +68,7 @@ def _parquet_chunks(source: Source, numbers: Sequence[int], decimal: str) -> Ite
 
 
 @contextmanager
-def _workbook(source: Source) -> Iterator[CalamineWorkbook]:
+def _workbook(source: InputFile) -> Iterator[CalamineWorkbook]:
     with source.open() as stream:
         if zipfile.is_zipfile(stream):
             _check_workbook(source.name, zipfile.ZipFile(stream))
@@ -101,7 +101,7 @@ def _check_workbook(name: str, archive: zipfile.ZipFile) -> None:
         )
 
 
-def _sheets(source: Source) -> list[Table]:
+def _sheets(source: InputFile) -> list[Table]:
     tables = []
     with _workbook(source) as workbook:
         for sheet in workbook.sheet_names:
@@ -141,7 +141,7 @@ def _sheet_rows(workbook: CalamineWorkbook, name: str) -> Iterator[list[str]]:
 
 
 def _sheet_chunks(
-    source: Source, sheet: str, header: Header, numbers: Sequence[int], decimal: str
+    source: InputFile, sheet: str, header: Header, numbers: Sequence[int], decimal: str
 ) -> Iterator[Chunk]:
     with _workbook(source) as workbook:
         rest, line = islice(_sheet_rows(workbook, sheet), header.rows, None), header.rows + 1
@@ -158,7 +158,7 @@ def _as_text(cell: object) -> str:
         text = repr(cell).removesuffix(".0")
         return text + "0" if AMBIGUOUS.fullmatch(text) else text  # 1.234 is no thousand here
     if isinstance(cell, datetime):
-        # A sheet keeps times as fractions of a day, and so a hair off.
+        # A sheet keeps times as fractions of a day, and so with rounding errors.
         near = cell + timedelta(milliseconds=2)
         return (near.replace(microsecond=0) if near.microsecond < 5000 else cell).isoformat(" ")
     return str(cell)

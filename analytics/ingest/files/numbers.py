@@ -138,7 +138,7 @@ class NumberReader:
         doubtful = [text for text in texts if AMBIGUOUS.fullmatch(text)]
         if not doubtful:
             return "."
-        # Where commas part the cells, or every value has three decimals, a point is a point.
+        # Where commas separate the cells, or every value has three decimals, a point is a point.
         if "." in doubtful[0] and (self._table.separator == "," or len(doubtful) == len(texts) > 5):
             return "."
         question = (

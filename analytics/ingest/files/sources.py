@@ -40,7 +40,7 @@ _DAMAGE = (OSError, EOFError, zlib.error, zipfile.BadZipFile, NotImplementedErro
 
 
 @dataclass(frozen=True)
-class Source:
+class InputFile:
     name: str  # as messages show it
     path: PurePosixPath  # only ever read for hints, such as a turbine's name
     size: int  # unpacked, as far as that is known
@@ -78,8 +78,8 @@ class Source:
             return stream.read(8)
 
 
-def find_sources(files: Iterable[File]) -> list[Source]:
-    found: list[Source] = []
+def find_sources(files: Iterable[File]) -> list[InputFile]:
+    found: list[InputFile] = []
     for file in files:
         for source in _sources(file):
             found += _unpacked(source)
@@ -91,15 +91,15 @@ def find_sources(files: Iterable[File]) -> list[Source]:
     return found
 
 
-def _sources(file: File) -> Iterator[Source]:
+def _sources(file: File) -> Iterator[InputFile]:
     if isinstance(file, NamedFile):
         size, opener = file.path.stat().st_size, partial(_file, file.path)
-        yield Source(file.name, PurePosixPath(file.name), size, opener, file.alone, file.name)
+        yield InputFile(file.name, PurePosixPath(file.name), size, opener, file.alone, file.name)
         return
     for path, name, named in _paths(Path(file).expanduser()):
         name, *parts = map(_printable, (name, *path.absolute().parts[-2:]))
         hints = PurePosixPath(*parts)
-        yield Source(name, hints, path.stat().st_size, partial(_file, path), named, name)
+        yield InputFile(name, hints, path.stat().st_size, partial(_file, path), named, name)
 
 
 def _printable(name: str) -> str:
@@ -137,7 +137,7 @@ def _is_litter(parts: Iterable[str]) -> bool:
     return any(p.startswith((".", "~$", "__MACOSX")) and p not in (".", "..") for p in parts)
 
 
-def _unpacked(source: Source, depth: int = 0) -> list[Source]:
+def _unpacked(source: InputFile, depth: int = 0) -> list[InputFile]:
     _check_size(source.name, source.size)
     start = source.first_bytes()
     if depth < 3 and start.startswith(b"\x1f\x8b"):
@@ -155,7 +155,7 @@ def _unpacked(source: Source, depth: int = 0) -> list[Source]:
     return [source]
 
 
-def _members(archive: Source, members: list[zipfile.ZipInfo], depth: int) -> list[Source]:
+def _members(archive: InputFile, members: list[zipfile.ZipInfo], depth: int) -> list[InputFile]:
     unpacked = sum(member.file_size for member in members)
     _check_size(archive.name, unpacked)
     if len(members) > limits.FILES or unpacked > max(archive.size * limits.PACKING_RATIO, 1e8):
@@ -174,7 +174,7 @@ def _members(archive: Source, members: list[zipfile.ZipInfo], depth: int) -> lis
             path = archive.path.with_suffix("") / inner
             named = archive.named and len(members) == 1
             name = f"{archive.name}/{inner}"
-            source = Source(name, path, member.file_size, opener, named, archive.origin)
+            source = InputFile(name, path, member.file_size, opener, named, archive.origin)
             found += _unpacked(source, depth + 1)
     return found
 

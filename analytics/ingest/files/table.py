@@ -10,7 +10,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from analytics.errors import WindwatchError
-from analytics.ingest.files.sources import Source
+from analytics.ingest.files.sources import InputFile
 
 HEAD_ROWS = 300
 SPACES = " \t\r\n\u00a0\u202f\u3000\u200b\ufeff\x1a"
@@ -68,7 +68,7 @@ class Header:
 
 @dataclass(frozen=True, eq=False)
 class Table:
-    source: Source
+    source: InputFile
     header: Header
     head: Chunk
     reader: Chunks

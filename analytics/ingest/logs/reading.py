@@ -1,18 +1,15 @@
-"""Failure logs, which people write, and status logs, which controllers do."""
+"""What failure logs and status logs share: entries with a time, a turbine and text."""
 
 import re
-from collections.abc import Collection
 
 import numpy as np
 import pandas as pd
 
 from analytics.errors import WindwatchError
-from analytics.farm import Event, EventKind
 from analytics.ingest import limits
 from analytics.ingest.files.numbers import holds_numbers, to_number
 from analytics.ingest.files.table import Chunk, Table, as_text
 from analytics.ingest.notices import quoted
-from analytics.ingest.signals.naming import component_mentioned, component_named
 from analytics.ingest.tables.columns import is_named
 from analytics.ingest.tables.layouts import Layout
 from analytics.ingest.tables.reading import (
@@ -27,99 +24,16 @@ from analytics.ingest.time.clock import before_the_change, both_readings
 from analytics.ingest.time.time_columns import TimeColumn
 from analytics.ingest.words import key, tokens
 
-_KINDS = {
-    EventKind.SENSOR_CHANGE: "sensor(change|replace|swap|tausch)|capteur|传感器",
-    EventKind.FAILURE: "(?<!no)(fail|fault|damage)|breakdown|correctiv|un(schedul|plan|geplant)"
-    "|panne|defaill|ausfall|schaden|averia|fall|故障",
-    EventKind.REPLACEMENT: "replac|exchang|remplac|tausch|sustitu|reemplaz|更换",
-    EventKind.REPAIR: "repa|instandsetz|维修",
-    EventKind.INSPECTION: "inspe|no(fault|failure|damage)|检查",
-    EventKind.SERVICE: "servi|mainten|prevent|schedul|planned|oilchange|wartung|olwechsel"
-    "|entretien|manten|维护|保养",
-    EventKind.MARKED: "marked",
-}
-_STOPS = re.compile(
-    r"\b(stop|paus|shutdown|emergency|trip|maintenance|service\b|outage|offline|down\b|arret"
-    r"|stillstand|wartung|parad|mantenim|gestoppt|not ?(stop|aus|halt)|abschalt|standstill"
-    r"|not (running|operating|in service)|unavailable)|停机"
-)
-# As a turbine's state these mean a stop. In a message, they may be about one sensor.
-_FAULTS = re.compile(r"\b(fault|error|panne|defaut|storung|fehler|averia)|故障")
-_HARMLESS = re.compile(
-    r"\b(no|kein\w*|ok|reset|cleared|warning|info\w*|production)\b"
-    r"|\bnot\b(?! (running|operating|in service|aus|halt|stopp)\b)"
-    r"|(?<!not )\b(running|run|[ie]n service|normal|auto)\b(?! (stop|shutdown))"
-    r"|\b(yaw|fan|vent|pump|heat|cool|lubric|greas|untwist)\w*( \w+)? stop"
-    r"|\bstop\w* (yaw|fan|vent|pump|heat|cool|lubric|greas|untwist)|battery|lamp|light"
-)
-# Statuses that say only that something happened, and files that list nothing but stops.
-_MUTE = r"(?i)[\d.]*|alarm[ae]?|event|status|state|system|critical|high|medium|low|on|active|raised"
-_STOP_LIST = re.compile("downtime|stops|stoppage|outages|stillstand|arrets|paradas|停机")
 _DURATION_UNITS = {"s": "s", "sec": "s", "min": "min", "h": "h", "hour": "h"}
 _TOTALS = re.compile(r"\W*(sub|grand )?(total|sum|count|average|mean|gesamt|合计|end|export)", re.I)
 
 
-def read_failures(
-    table: Table,
-    layout: Layout,
-    setting: Setting,
-    components: Collection[str] = (),
-) -> list[Event]:
-    """`components` are the farm's own, which keep their names."""
-    log = _Log(table, layout, setting)
-    entries = log.entries
-    if log.has("label") and layout.end:
-        entries = _labelled_failures(log, setting)
-    if layout.turbine is None and log.has("event") and not stated_turbine(table, setting):
-        entries = _of_recordings(entries, log, setting)
-    else:
-        entries = entries.assign(turbine=log.turbines())
-    remarks = log.text("message", "comment") if log.has("message", "comment") else log.other_text()
-    if log.has("component"):
-        parts = log.text("component").map(lambda text: component_named(text, components))
-    else:
-        parts = remarks.map(component_mentioned)
-    rows = entries.assign(component=parts, kind=log.text("kind"), remarks=remarks)
-    return [
-        Event(
-            row.turbine,
-            row.component,
-            row.start,
-            _kind(row.kind, setting),
-            None if pd.isna(row.end) else row.end,
-            row.remarks,
-        )
-        for row in rows.loc[entries.index].explode("turbine").itertuples()
-    ]
-
-
-def read_statuses(table: Table, layout: Layout, setting: Setting) -> pd.DataFrame:
-    """`turbine`, `start`, `end`, `message` and `stops`."""
-    log = _Log(table, layout, setting)
-    rows = log.entries.assign(turbine=log.turbines())
-    status, message = log.text("status"), log.text("message", "comment", "status", "code")
-    if layout.end is None and log.has("duration"):
-        rows["end"] = rows.start + log.durations()
-    by_file_name = _STOP_LIST.search(key(table.source.path.stem + table.sheet))
-    only_stops = bool(by_file_name) and not log.has("status")
-    stops = _mean_stops(status, _STOPS, _FAULTS).where(
-        ~status.str.fullmatch(_MUTE), _mean_stops(message, _STOPS) | only_stops
-    )
-    if not stops.any() and not setting.glance:
-        setting.notices.name("Status logs that name no stop, and so mask nothing", table.name)
-    rows = rows.assign(message=message, stops=stops).explode("turbine", ignore_index=True)
-    if layout.end is None and not log.has("duration") and log.has("status"):
-        # A state lasts until the next.
-        rows["end"] = rows.sort_values("start", kind="stable").groupby("turbine").start.shift(-1)
-    return rows[["turbine", "start", "end", "message", "stops"]]
-
-
-class _Log:
+class Log:
     """The rows of a log that have a time, and their cells by the kind of their column."""
 
     def __init__(self, table: Table, layout: Layout, setting: Setting) -> None:
         self._times = TimeReader(table, layout, setting)
-        self.table = table.head_only() if setting.glance else table
+        self.table = table.head_only() if setting.preview else table
         self._layout, self._setting = layout, setting
         parts = []
         for chunk in self.table.chunks():
@@ -244,43 +158,3 @@ class _Log:
             for target, reading in zip((earlier, later), both_readings(values, zone), strict=True):
                 target[local] = np.where(np.isnat(reading), unchanged, reading)
         return earlier, later
-
-
-def _labelled_failures(log: _Log, setting: Setting) -> pd.DataFrame:
-    """A labelled data set marks the time that leads up to a failure, which comes at its end."""
-    normal = log.text("label").str.lower().isin(["normal", "healthy", "ok", "0"])
-    setting.notices.leave_out('Periods labelled "normal"', normal.sum(), log.table.name)
-    periods = log.entries[~normal]
-    setting.notices.name("Failures dated at the end of each labelled period", log.table.name)
-    return periods.assign(start=periods.end.fillna(periods.start), end=pd.NaT)
-
-
-def _of_recordings(entries: pd.DataFrame, log: _Log, setting: Setting) -> pd.DataFrame:
-    """Labels that name no turbine, but an event whose number is in the name of a data file."""
-    by_number = {
-        number: turbine
-        for name, turbine in setting.recordings.items()
-        for number in re.findall(r"(?:^|event\D?)(\d+)(?!\d)", name.lower())
-    }
-    turbines = log.text("event").map(by_number)[entries.index]
-    what = "Labels that name no turbine and whose event's data file is not in this import"
-    setting.notices.leave_out(what, turbines.isna().sum(), log.table.name)
-    return entries.assign(turbine=turbines)[turbines.notna()]
-
-
-def _kind(text: str, setting: Setting) -> EventKind:
-    kind = next((kind for kind, words in _KINDS.items() if re.search(words, key(text))), None)
-    if text and kind is None:
-        setting.notices.name("Kinds of entry that were taken for failures", text)
-    if kind not in (None, EventKind.FAILURE):
-        setting.notices.name("Kinds of entry that are logged as events, not as failures", text)
-    return kind or EventKind.FAILURE
-
-
-def _mean_stops(texts: pd.Series, *patterns: re.Pattern[str]) -> pd.Series:
-    words = {text: " ".join(tokens(text)).lower() for text in texts.unique()}
-    return texts.isin(
-        text
-        for text, plain in words.items()
-        if any(pattern.search(plain) for pattern in patterns) and not _HARMLESS.search(plain)
-    )

@@ -33,7 +33,7 @@ _VAGUE_TURBINES = ("machine", "asset", "unit", "device", "equipment", "station",
 _SEARCHED_CHUNKS = 4
 
 
-class Kind(StrEnum):
+class TableKind(StrEnum):
     MEASUREMENTS = "measurements"
     FAILURE_LOG = "failure log"
     STATUS_LOG = "status log"
@@ -44,7 +44,7 @@ class Kind(StrEnum):
 
 @dataclass(frozen=True)
 class Layout:
-    kind: Kind
+    kind: TableKind
     time: TimeColumn
     end: TimeColumn | None
     turbine: int | None
@@ -52,19 +52,19 @@ class Layout:
     others: tuple[int, ...]  # for the long form, the value comes first
 
 
-def undated_kind(table: Table) -> Kind | None:
+def undated_kind(table: Table) -> TableKind | None:
     """The kind of a table that says what signals are, and so has no times."""
     keys = {key(name) for name in table.names}
     if time_columns(table):
         return None
     if "signal" in keys and keys & {"role", "component"}:
-        return Kind.MAPPING
+        return TableKind.MAPPING
     meanings = named("meaning", table.names)
     has_names = named("tag", table.names) or (named("unit", table.names) and 0 not in meanings)
-    return Kind.DESCRIPTION if meanings and has_names else None
+    return TableKind.DESCRIPTION if meanings and has_names else None
 
 
-def find_layout(table: Table, options: ImportOptions, kind: Kind | None = None) -> Layout:
+def find_layout(table: Table, options: ImportOptions, kind: TableKind | None = None) -> Layout:
     times = time_columns(table, _chosen(table, options.time_column))
     if not times:
         raise _no_time(table)
@@ -84,18 +84,18 @@ def find_layout(table: Table, options: ImportOptions, kind: Kind | None = None) 
     if long_form:
         tag, value = long_form
         others = (value, *(at for at in free if at not in long_form))
-        return Layout(Kind.MEASUREMENTS, time, end, turbine, tag, others)
+        return Layout(TableKind.MEASUREMENTS, time, end, turbine, tag, others)
     kind = kind or _kind(table, time, free, end is not None)
-    if turbine is None and kind is Kind.MEASUREMENTS:
+    if turbine is None and kind is TableKind.MEASUREMENTS:
         turbine = _evident_turbine(table, time, free)
-    if kind is Kind.MEASUREMENTS:
+    if kind is TableKind.MEASUREMENTS:
         _check_is_scada(table, time, turbine)
     return Layout(kind, time, end, turbine, None, tuple(at for at in free if at != turbine))
 
 
 def is_mast(table: Table, layout: Layout) -> bool:
     """Whether these are a weather mast's measurements, which are no turbine's."""
-    unowned = layout.kind is Kind.MEASUREMENTS and layout.turbine is None
+    unowned = layout.kind is TableKind.MEASUREMENTS and layout.turbine is None
     return unowned and bool(_MAST.search(table.sheet or table.source.path.stem))
 
 
@@ -114,8 +114,9 @@ def _no_time(table: Table) -> WindwatchError:
                 "date and time. Export times such as 2024-03-31 14:50."
             )
     return NotATableError(
-        f"{table.name} has no column of dates and times among {listed(map(quoted, table.names))}. "
-        "Export it with one, or name it with --time-column."
+        f"{table.name} has no column of dates and times among {listed(map(quoted, table.names))}.",
+        remedy="Export it with one, or name it with {}.",
+        option="time_column",
     )
 
 
@@ -180,7 +181,7 @@ def _long_form(table: Table, free: list[int]) -> tuple[int, int] | None:
 
 
 def _is_sampled(table: Table, time: TimeColumn, free: list[int]) -> bool:
-    """Whether readings come at a steady beat, as no log's entries do."""
+    """Whether readings come at a regular interval, as no log's entries do."""
     times = np.unique(parse_times(time.cells(table.head), "dmy").values)
     steps = pd.Series(np.diff(times[~np.isnat(times)]))
     if len(steps) < 10 or steps.value_counts().iloc[0] < 0.7 * len(steps):
@@ -219,9 +220,9 @@ def _check_is_scada(table: Table, time: TimeColumn, turbine: int | None) -> None
         )
 
 
-def _kind(table: Table, time: TimeColumn, free: list[int], has_end: bool) -> Kind:
+def _kind(table: Table, time: TimeColumn, free: list[int], has_end: bool) -> TableKind:
     if len(free) > 30 or _is_sampled(table, time, free):
-        return Kind.MEASUREMENTS
+        return TableKind.MEASUREMENTS
     words = [table.names[at] for at in free if not holds_numbers(table.sample(at))]
     numeric = [table.names[at] for at in free if table.names[at] not in words and table.sample(at)]
     measured = [
@@ -232,12 +233,12 @@ def _kind(table: Table, time: TimeColumn, free: list[int], has_end: bool) -> Kin
         return any(is_named(kind, name) for kind in kinds for name in words)
 
     if len(measured) > has("message") or len(numeric) > 6:
-        return Kind.MEASUREMENTS
+        return TableKind.MEASUREMENTS
     # Controllers' logs name components too, beside a code.
     coded = bool(named("code", table.names))
     by_file_name = _FAILURE_WORDS.search(key(table.source.path.stem + table.sheet))
     if words and (by_file_name or (has("component", "label") and not coded)):
-        return Kind.FAILURE_LOG
+        return TableKind.FAILURE_LOG
     # How long a stop lasted, and the energy that it cost, are no signals.
     signals = [
         name
@@ -245,7 +246,7 @@ def _kind(table: Table, time: TimeColumn, free: list[int], has_end: bool) -> Kin
         if not is_named("duration", name) and not (has_end and read_name(name).role is Role.COUNTER)
     ]
     if has("message") or (has("status", "comment") and (coded or not signals)):
-        return Kind.STATUS_LOG
+        return TableKind.STATUS_LOG
     if coded and has_end:
-        return Kind.STATUS_LOG
-    return Kind.MEASUREMENTS
+        return TableKind.STATUS_LOG
+    return TableKind.MEASUREMENTS

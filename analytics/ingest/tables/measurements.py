@@ -41,7 +41,7 @@ class _Rows:
 class MeasurementReader:
     def __init__(self, table: Table, layout: Layout, setting: Setting) -> None:
         self.times = TimeReader(table, layout, setting)
-        self._table = table = table.head_only() if setting.glance else table
+        self._table = table = table.head_only() if setting.preview else table
         self._layout, self._setting = layout, setting
         self.shape = shape_of(table, layout, setting)
         decimal = setting.options.decimal
@@ -71,8 +71,9 @@ class MeasurementReader:
             )
         if not has_numbers and not numeric:
             raise WindwatchError(
-                f"{table.name} has no column of numbers. Export it with its signals; "
-                "if it is a failure log, give it with --failures."
+                f"{table.name} has no column of numbers.",
+                remedy="Export it with its signals; if it is a failure log, give it with {}.",
+                option="failures",
             )
 
     def _frames(self, rows: _Rows) -> Iterator[tuple[str, pd.DataFrame]]:
@@ -109,7 +110,7 @@ class MeasurementReader:
         return self._in_utc(rows, local, chunk.lines[kept]) if local.any() else rows
 
     def _check_headers(self, chunk: Chunk, rows: np.ndarray) -> None:
-        """Exports pasted together repeat their header, which had better be the same."""
+        """Exports pasted together repeat their header, which must be the same."""
         names = [key(name) for name in self._table.names]
         columns = [chunk.text(at).take(rows).to_pylist() for at in range(len(names))]
         for row, *cells in zip(rows, *columns, strict=True):
@@ -141,8 +142,10 @@ class MeasurementReader:
             if (wrong := skipped & filled & np.isnat(just_before)).any():
                 raise WindwatchError(
                     f"{self._table.place(lines[wrong][0])}: {pd.Timestamp(rows.times[wrong][0])} "
-                    f"does not exist in {zone}, where the clocks skip that hour. If the logger "
-                    "keeps no summer time, give a fixed zone, such as --timezone UTC+1."
+                    f"does not exist in {zone}, where the clocks skip that hour.",
+                    remedy="If the logger keeps no summer time, give a fixed zone, such as UTC+1, "
+                    "with {}.",
+                    option="timezone",
                 )
             earlier[skipped & filled] = before_the_change(rows.times[skipped & filled], zone)
             self._setting.notices.leave_out(

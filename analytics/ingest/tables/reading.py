@@ -20,7 +20,7 @@ from analytics.ingest.files.table import Chunk, Table, as_text
 from analytics.ingest.notices import Notices, quoted
 from analytics.ingest.options import DATE_ORDERS, AmbiguityError, ImportOptions, Question
 from analytics.ingest.tables.columns import named
-from analytics.ingest.tables.layouts import Kind, Layout
+from analytics.ingest.tables.layouts import Layout, TableKind
 from analytics.ingest.tables.turbines import (
     in_file_name,
     in_titles,
@@ -46,7 +46,7 @@ class Setting:
     turbines: list[str] = field(default_factory=list)
     sampling: pd.Timedelta = TEN_MINUTES
     is_new: bool = True
-    glance: bool = False  # look at the start of each file only
+    preview: bool = False  # look at the start of each file only
     tables: Sequence[tuple[Table, Layout]] = ()
     recordings: dict[str, str] = field(default_factory=dict)  # turbines by their files' names
     _dates: dict[Table, set[str]] = field(default_factory=dict)
@@ -63,7 +63,7 @@ class Setting:
         if table not in self._dates:
             dates = _undecided(table.head, layout)
             if dates and not _are_telling(dates):
-                for chunk in islice(table.chunks(), 1 if self.glance else None):
+                for chunk in islice(table.chunks(), 1 if self.preview else None):
                     dates |= _undecided(chunk, layout)
                     if _are_telling(dates):
                         break
@@ -142,7 +142,7 @@ def stated_turbine(table: Table, setting: Setting) -> str | None:
 
 
 def assumed_turbine(table: Table, setting: Setting) -> str:
-    """For measurements that state none. Only a new farm is given new turbines on so little."""
+    """For measurements that state none. Only a new farm gets new turbines from file names."""
     by_folder = _sorted_into_folders(table, setting)
     rest = rest_of_folder_name(table) if by_folder else rest_of_file_name(table)
     if rest and (setting.is_new or rest in setting.turbines or any(map(str.isdecimal, rest))):
@@ -180,7 +180,7 @@ def _date_order(table: Table, layout: Layout, setting: Setting) -> str | None:
     dates = setting.dates_of(table, layout)
     if not dates:
         return None
-    daily = layout.kind is not Kind.FAILURE_LOG
+    daily = layout.kind is not TableKind.FAILURE_LOG
     orders = possible_orders(dates, daily)
     if len(orders) > 1:  # files with the same columns come from the same program
         alike = [pair for pair in setting.tables if pair[0].names == table.names]

@@ -30,7 +30,7 @@ _WHOLE_FARM = re.compile("(?i)(farm |sub ?|grand )?total|summe?|sum|average|gesa
 _EVERY_TURBINE = ""  # a mast's column, beside those of the turbines
 
 
-class Shape:
+class SeriesFormat:
     """A series is the rows that should hold each time once: a turbine's, or a tag's."""
 
     description = ""
@@ -77,7 +77,9 @@ class Shape:
             if len(self.setting.turbines) > limits.TURBINES or len(name) > limits.NAME_CHARACTERS:
                 raise WindwatchError(
                     f"{self.table.name} names over {limits.TURBINES:,} turbines, or one at great "
-                    f"length: {quoted(name)}. Name the right column with --turbine-column."
+                    f"length: {quoted(name)}.",
+                    remedy="Name the right column with {}.",
+                    option="turbine_column",
                 )
             self._spellings[written] = name
         return self._spellings[written]
@@ -121,7 +123,7 @@ class Shape:
         )
 
 
-class Columns(Shape):
+class Columns(SeriesFormat):
     """A column for each signal, or for each turbine and signal."""
 
     description = "a column for each signal"
@@ -169,7 +171,7 @@ class Columns(Shape):
                 yield self._turbine(written[number]), own
 
 
-class Tags(Shape):
+class Tags(SeriesFormat):
     """A historian's long form: a row for each time, tag and value."""
 
     description = "a row for each time and tag"
@@ -248,7 +250,7 @@ class Tags(Shape):
         return pd.DataFrame(block.T, index=index, columns=list(signals), copy=False)
 
 
-def shape_of(table: Table, layout: Layout, setting: Setting) -> Shape:
+def shape_of(table: Table, layout: Layout, setting: Setting) -> SeriesFormat:
     return (Columns if layout.tag is None else Tags)(table, layout, setting)
 
 

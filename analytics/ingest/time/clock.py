@@ -1,4 +1,4 @@
-"""From local time to UTC, across both clock changes; and the beat that rows keep."""
+"""From local time to UTC, across both clock changes; and the sampling interval."""
 
 import re
 from collections.abc import Iterable
@@ -82,7 +82,7 @@ def stated_zone(column: str, titles: Iterable[str]) -> tzinfo | None:
 
 
 def unclear_zone(column: str, titles: Iterable[str]) -> str:
-    """What a file says of its zone, where `stated_zone` makes nothing of it."""
+    """What a file says of its zone, where `stated_zone` cannot read it."""
     stated = (match[1] for match in map(_ZONE_IN_TITLE.search, titles) if match)
     return next(iter([*_VAGUE_ZONE.findall(column), *stated]), "")
 
@@ -130,7 +130,7 @@ def second_pass(local: np.ndarray, contents: np.ndarray, backwards: bool) -> np.
 
 
 def sampling_seconds(times: np.ndarray) -> float | None:
-    """The usual step between times: gaps do not stretch it, nor do stamps off the grid blur it."""
+    """The usual step between times: gaps and irregular timestamps do not change it."""
     steps = np.diff(np.sort(times)) / np.timedelta64(1, "s")
     steps = steps[steps > 0]
     if not len(steps):

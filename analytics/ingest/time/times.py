@@ -186,7 +186,7 @@ def _from_text(texts: pa.Array, order: str | None) -> Times:
 def _from_numbers(texts: pa.Array) -> Times:
     """A sheet's serial days, which are local, or seconds to nanoseconds since 1970, in UTC."""
     texts = pc.replace_substring(texts, ",", ".")
-    # 1.7e+09 is what a spreadsheet left of a time, and cannot be had back.
+    # 1.7e+09 is what a spreadsheet left of a time, and its digits are lost.
     whole = pc.match_substring_regex(texts, r"^\d+(\.\d*)?$|^\d\.\d{7,}e\+?\d\d?$")
     numbers = pc.if_else(whole, texts, None).cast(pa.float64()).to_numpy(zero_copy_only=False)
     micros = np.full(len(numbers), np.nan)

@@ -37,17 +37,21 @@ def analyze(
     """Fit a detector and score every day. The same request on the same data fits nothing anew.
 
     Args:
-        model: A detector's name. By default, the default detector of each family is fitted, and
-            one for which the farm lacks a signal is skipped.
+        workspace: Where the farm is kept.
+        farm: The farm's name.
+        model: A detector's name. By default, the default detector of each family is fitted, and one
+            for which the farm lacks a signal is skipped.
         train_start: The first day to learn from. By default the first day of data.
         train_end: The last day to learn from, included. By default after a year, or after two
             thirds of a shorter history.
-        as_published: Turn the guards off, as in the detector's paper.
+        as_published: Use the paper's method, without the safeguards. For study only.
         settings: By name, as `windwatch detectors` lists them. Without `model`, the heat model's.
         run: Where the heavy steps run; see `executor`.
+        edit: Who makes the change, and the version that they last read.
+        progress: Called with the share done, 0 to 1, and a message.
 
     Returns:
-        The results of `model`, or of the heat model.
+        The results of `model`, or of the heat model. See `load_results` for their units.
     """
     store = workspace.farm(farm)
     described = load_farm(store)
@@ -117,10 +121,17 @@ def stored_fit(store: FarmStore, farm: Farm, plan: fits.Fit) -> fits.Fit | None:
 
 
 def activate(workspace: Workspace, farm: str, model: str, edit: Edit = LOCAL) -> None:
-    """Make `model` the active model of its family: the one that opens alerts and is exported."""
+    """Make `model` the active model of its family: the one that opens alerts and is exported.
+
+    Args:
+        workspace: Where the farm is kept.
+        farm: The farm's name.
+        model: A fitted model's name.
+        edit: Who makes the change, and the version that they last read.
+    """
     store = workspace.farm(farm)
     if (fit := find_fit(store, model)).as_published:
-        raise WindwatchError("A model with its guards off is for study only. Choose another.")
+        raise WindwatchError("A model fitted as published is for study only. Choose another.")
     fits.choose_model(store, fit, edit)
 
 
@@ -135,7 +146,18 @@ def exclude(
     reason: str = "",
     edit: Edit = LOCAL,
 ) -> None:
-    """Keep these days out of every later fit, for one turbine and component or for all."""
+    """Keep these days out of every later fit.
+
+    Args:
+        workspace: Where the farm is kept.
+        farm: The farm's name.
+        first: The first day, UTC.
+        last: The last day, included.
+        turbine: By default every turbine.
+        component: By default every component.
+        reason: Why, for the next person.
+        edit: Who makes the change, and the version that they last read.
+    """
     store = workspace.farm(farm)
     described = load_farm(store)
     if turbine:
@@ -145,7 +167,14 @@ def exclude(
 
 
 def include(workspace: Workspace, farm: str, exclusion_id: int, edit: Edit = LOCAL) -> None:
-    """Remove an exclusion."""
+    """Remove an exclusion, so that later fits learn from its days again.
+
+    Args:
+        workspace: Where the farm is kept.
+        farm: The farm's name.
+        exclusion_id: The `id` of one of `results.farm.exclusions`.
+        edit: Who makes the change, and the version that they last read.
+    """
     events.remove_exclusion(workspace.farm(farm), exclusion_id, edit)
 
 

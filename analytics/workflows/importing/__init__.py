@@ -1,1 +1,1 @@
-"""Getting a farm in, and looking after it."""
+"""Importing and maintaining a farm."""

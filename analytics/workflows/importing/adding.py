@@ -1,4 +1,4 @@
-"""Bring a farm in, from files or from frames. An import lands whole or not at all."""
+"""Bring a farm in, from files or from frames. An import is saved whole or not at all."""
 
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
@@ -10,11 +10,12 @@ from analytics.farm import Event, Signal, Turbine
 from analytics.ingest.delivery import ImportFiles
 from analytics.ingest.files.sources import File
 from analytics.ingest.frames import checked_frame
-from analytics.ingest.logs.reading import read_failures, read_statuses
+from analytics.ingest.logs.failures import read_failures
+from analytics.ingest.logs.statuses import read_statuses
 from analytics.ingest.notices import Notices
 from analytics.ingest.options import AUTOMATIC, ImportOptions
 from analytics.ingest.signals.mappings import Correction, as_correction
-from analytics.ingest.tables.layouts import Kind
+from analytics.ingest.tables.layouts import TableKind
 from analytics.ingest.tables.measurements import MeasurementReader
 from analytics.ingest.tables.reading import Setting
 from analytics.ingest.tables.turbines import type_in_titles
@@ -45,11 +46,25 @@ def import_files(
     edit: Edit = LOCAL,
     progress: Progress = silent,
 ) -> ImportReport:
-    """Add files, folders, archives or wildcards to a farm, which is made if it is new.
+    """Add measurements and logs to a farm, which is made if it is new.
 
-    Logs and descriptions among `files` are known by their columns. `timezone` is that of times
-    that state none, and becomes the farm's. `corrections` are rows of a mapping, by signal.
-    An `unattended` import refuses what looks like another farm's data.
+    Args:
+        workspace: Where the farm is kept.
+        farm: The farm's name.
+        files: Files, folders, archives or wildcards. Logs and descriptions among them are known by
+            their columns.
+        failures: Files to read as failure logs.
+        timezone: That of times that state none, such as "Europe/Lisbon". It becomes the farm's.
+        describe: Files that explain the names of the signals.
+        mapping: A file that gives signals' roles, components and units.
+        corrections: Rows of a mapping: by signal, some fields of `Signal` and their values.
+        options: How to read the files. By default it is worked out from them.
+        unattended: Refuse what looks like another farm's data.
+        edit: Who makes the change, and the version that they last read.
+        progress: Called with the share done, 0 to 1, and a message.
+
+    Returns:
+        The rows added, changed and left out, and a notice of each assumption.
     """
     imports.checked_name(farm)
     progress(0.0, "Looking at the files")
@@ -66,12 +81,12 @@ def import_files(
         if unattended:
             intake.require_familiar()
         components = {signal.component for signal in intake.signals}
-        for table, layout in delivery.dated(Kind.FAILURE_LOG):
+        for table, layout in delivery.dated(TableKind.FAILURE_LOG):
             intake.events += read_failures(table, layout, setting, components)
-        for table, layout in delivery.dated(Kind.STATUS_LOG):
+        for table, layout in delivery.dated(TableKind.STATUS_LOG):
             intake.statuses.append(read_statuses(table, layout, setting))
         zone = setting.zone or (zones[0] if zones and setting.is_new else None)
-        return intake.land(delivery.names, zone, False, edit, stage(progress, _READING, 1))
+        return intake.save(delivery.names, zone, False, edit, stage(progress, _READING, 1))
 
 
 def import_frames(
@@ -87,9 +102,22 @@ def import_frames(
     edit: Edit = LOCAL,
     progress: Progress = silent,
 ) -> ImportReport:
-    """Add pairs of a turbine's name and its signals on a time index.
+    """Add data frames to a farm, which is made if it is new.
 
-    Columns that `signals` does not describe are recognised as those of a file are.
+    Args:
+        workspace: Where the farm is kept.
+        farm: The farm's name.
+        frames: Pairs of a turbine's name and its signals on a time index.
+        signals: Roles, components and units. Other columns are recognised as those of a file are.
+        turbines: Types, rated powers in kW and peer groups.
+        events: Entries for the log.
+        timezone: That of an index that has none, such as "Europe/Lisbon". By default the farm's.
+        simulated: Mark the farm as simulated wherever it appears.
+        edit: Who makes the change, and the version that they last read.
+        progress: Called with the share done, 0 to 1, and a message.
+
+    Returns:
+        The rows added, changed and left out, and a notice of each assumption.
     """
     zone = zone_named(timezone) if timezone else None
     corrections = {signal.name: as_correction(signal) for signal in signals or ()}
@@ -106,7 +134,7 @@ def import_frames(
         intake.require_measurements()
         intake.turbines |= {turbine.name: turbine for turbine in turbines or ()}
         intake.events += events
-        return intake.land([], zone, simulated, edit, progress)
+        return intake.save([], zone, simulated, edit, progress)
 
 
 def setting_for(
@@ -117,7 +145,7 @@ def setting_for(
     notices: Notices,
 ) -> Setting:
     """What the farm as it stands tells about how to read more files."""
-    setting = Setting(options, notices, tables=delivery.dated(*Kind))
+    setting = Setting(options, notices, tables=delivery.dated(*TableKind))
     if store:
         setting.turbines = [turbine.name for turbine in description.read_turbines(store)]
         setting.sampling = Measurements(store).sampling
@@ -132,7 +160,7 @@ def _take_measurements(
     intake: Intake, delivery: ImportFiles, setting: Setting, progress: Progress
 ) -> list[tzinfo]:
     """Returns the time zones that the files state."""
-    tables = delivery.dated(Kind.MEASUREMENTS)
+    tables = delivery.dated(TableKind.MEASUREMENTS)
     total, done = sum(table.source.size for table, _ in tables), 0
     zones: list[tzinfo] = []
     for table, layout in tables:

@@ -77,9 +77,15 @@ FARMS: tuple[tuple[Scenario, Importer], ...] = (
 
 
 def make_demo(workspace: Workspace, progress: Progress = silent, run: Executor = map) -> list[str]:
-    """Make and analyse whichever demo farms are absent, and return their names.
+    """Make and analyse whichever simulated demo farms are absent.
 
-    Each farm is one task that writes to the workspace, so `run` must be of this machine.
+    Args:
+        workspace: Where the farms are kept.
+        progress: Called with the share done, 0 to 1, and a message.
+        run: See `executor`. It must be of this machine, since each task writes to the workspace.
+
+    Returns:
+        The names of the farms made.
     """
     due = [farm for farm in FARMS if _unfinished(workspace, farm[0].name)]
     made: list[str] = []

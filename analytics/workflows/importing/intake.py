@@ -75,7 +75,7 @@ class _NothingNewError(Exception):
 
 
 class Intake:
-    """Gathers an import. The farm is untouched until `land`."""
+    """Gathers an import. The farm is untouched until `save`."""
 
     def __init__(
         self,
@@ -125,7 +125,7 @@ class Intake:
             )
 
     def require_familiar(self) -> None:
-        """Where nobody is watching. A new turbine of this farm would have the same signals."""
+        """For unattended imports. A new turbine of this farm would have the same signals."""
         known = {segment.turbine for segment in self._stored.segments}
         new = len(self.signals) - len(self._signals)
         if self._tables and known.isdisjoint(self._tables) and new > len(self._signals) / 2:
@@ -140,7 +140,7 @@ class Intake:
         """To be asked once all measurements are taken."""
         return self.catalogue.signals()
 
-    def land(
+    def save(
         self,
         files: Sequence[str],
         zone: tzinfo | None,
@@ -224,10 +224,12 @@ class Intake:
         for turbine in merge.confused:
             raise WindwatchError(
                 f"Most rows of {turbine} in {listed(self._tables[turbine], 3)} come at the same "
-                "times as others, with other values. If they are of several turbines, put each "
-                "one's name in its file's name, or name their column with --turbine-column. If "
-                "the times lack their time of day or seconds, export them in full. If one file "
-                "corrects another, import them one after the other."
+                "times as others, with other values.",
+                remedy="If they are of several turbines, put each one's name in its file's name, "
+                "or name their column with {}. If the times lack their time of day or seconds, "
+                "export them in full. If one file corrects another, import them one after the "
+                "other.",
+                option="turbine_column",
             )
         notices.count("Rows that repeat a turbine and time, merged", merge.repeated)
         notices.count("Repeated times with other values, where the later won", merge.contradictory)
@@ -254,7 +256,7 @@ def catalogue_for(
 
 
 def stated_units(names: Mapping[str, str], units: Mapping[str, str]) -> dict[str, str]:
-    """By the farm's names. A unit in a column's name is news only if the name is another."""
+    """By the farm's names. A unit in a column's name counts only if the farm uses another name."""
     return {
         name: units.get(column) or (split_unit(column)[1] if column != name else "")
         for column, name in names.items()

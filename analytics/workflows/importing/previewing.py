@@ -10,12 +10,13 @@ from analytics.farm import Signal
 from analytics.ingest.delivery import ImportFiles
 from analytics.ingest.files.sources import File
 from analytics.ingest.files.table import Table
-from analytics.ingest.logs.reading import read_failures, read_statuses
+from analytics.ingest.logs.failures import read_failures
+from analytics.ingest.logs.statuses import read_statuses
 from analytics.ingest.notices import Notices
 from analytics.ingest.options import AUTOMATIC, AmbiguityError, ImportOptions, Question
 from analytics.ingest.signals.catalogue import Catalogue, Sample, doubts
 from analytics.ingest.signals.mappings import Correction
-from analytics.ingest.tables.layouts import Kind, Layout
+from analytics.ingest.tables.layouts import Layout, TableKind
 from analytics.ingest.tables.measurements import MeasurementReader
 from analytics.ingest.tables.reading import Setting
 from analytics.workflows.importing.adding import setting_for
@@ -29,16 +30,23 @@ SHOWN_ROWS = 5
 class FilePreview:
     name: str
     origin: str  # the file that was given: itself, or its archive or workbook
-    kind: Kind
+    kind: TableKind
     layout: str = ""  # in words
     turbine_column: str = ""
     time_column: str = ""
     turbines: tuple[str, ...] = ()  # in its head; more may follow
     # Its first rows as understood. For measurements, on an index of turbine and time.
     rows: pd.DataFrame = field(default_factory=pd.DataFrame)
-    problem: str = ""  # why it is skipped, or why it stops the import
+    error: WindwatchError | None = None  # why it is skipped, or why it stops the import
     blocks: bool = False
-    question: Question | None = None
+
+    @property
+    def problem(self) -> str:
+        return str(self.error or "")
+
+    @property
+    def question(self) -> Question | None:
+        return self.error.question if isinstance(self.error, AmbiguityError) else None
 
 
 @dataclass(frozen=True)
@@ -75,21 +83,19 @@ def preview_files(
     notices, store = Notices(), workspace.find(farm.strip())
     delivery = ImportFiles.of(files, failures, describe, mapping, options)
     setting = setting_for(store, delivery, timezone, options, notices)
-    setting.glance = True
+    setting.preview = True
     catalogue = catalogue_for(
         store, notices, delivery.glossaries(), delivery.corrections(corrections)
     )
     read = {
-        table: _glance(table, layout, setting, catalogue)
-        for kind in (Kind.MEASUREMENTS, Kind.FAILURE_LOG, Kind.STATUS_LOG)
+        table: _preview_table(table, layout, setting, catalogue)
+        for kind in (TableKind.MEASUREMENTS, TableKind.FAILURE_LOG, TableKind.STATUS_LOG)
         for table, layout in delivery.dated(kind)
     }
     previews = [
         read[one.table]
         if one.table in read
-        else FilePreview(
-            one.name, one.source.origin, one.kind, problem=str(one.problem or ""), blocks=one.fatal
-        )
+        else FilePreview(one.name, one.source.origin, one.kind, error=one.problem, blocks=one.fatal)
         for one in delivery.found
     ]
     signals = catalogue.signals()
@@ -98,7 +104,9 @@ def preview_files(
     return Preview(previews, signals, setting.turbines, notices.sentences)
 
 
-def _glance(table: Table, layout: Layout, setting: Setting, catalogue: Catalogue) -> FilePreview:
+def _preview_table(
+    table: Table, layout: Layout, setting: Setting, catalogue: Catalogue
+) -> FilePreview:
     preview = FilePreview(
         table.name,
         table.source.origin,
@@ -107,20 +115,19 @@ def _glance(table: Table, layout: Layout, setting: Setting, catalogue: Catalogue
         time_column=" and ".join(table.names[at] for at in layout.time.columns),
     )
     try:
-        if layout.kind is Kind.MEASUREMENTS:
+        if layout.kind is TableKind.MEASUREMENTS:
             shape, rows = _measurements(table, layout, setting, catalogue)
             turbines = tuple(rows.index.unique("turbine"))
             setting.recordings[table.source.path.stem] = turbines[0]
         else:
-            if layout.kind is Kind.FAILURE_LOG:
+            if layout.kind is TableKind.FAILURE_LOG:
                 events = read_failures(table, layout, setting)
                 rows = pd.DataFrame(map(asdict, events)).drop(columns="id", errors="ignore")
             else:
                 rows = read_statuses(table, layout, setting)
             shape, turbines = "a row for each entry", tuple(dict.fromkeys(rows.get("turbine", ())))
     except WindwatchError as error:
-        question = error.question if isinstance(error, AmbiguityError) else None
-        return replace(preview, problem=str(error), blocks=True, question=question)
+        return replace(preview, error=error, blocks=True)
     return replace(preview, layout=shape, turbines=turbines, rows=rows.head(SHOWN_ROWS))
 
 

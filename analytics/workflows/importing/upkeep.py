@@ -1,4 +1,4 @@
-"""Looking after a farm once it is in: corrections, its history of imports, its name, its end."""
+"""Maintaining a farm: corrections, its history of imports, renaming and deleting."""
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, fields, replace
@@ -30,10 +30,17 @@ class PastImport:
 def amend_signals(
     workspace: Workspace, farm: str, corrections: Mapping[str, Correction], edit: Edit = LOCAL
 ) -> list[Signal]:
-    """Set some fields of these signals, as the rows of a mapping do. Returns them as saved.
+    """Correct what signals were taken for. They are then no longer guesses.
 
-    They are then no longer guesses. A new unit says what the stored values are in, and converts
-    nothing.
+    Args:
+        workspace: Where the farm is kept.
+        farm: The farm's name.
+        corrections: By signal, some fields of `Signal` and their values. A new unit says what the
+            stored values are in, and converts nothing.
+        edit: Who makes the change, and the version that they last read.
+
+    Returns:
+        These signals, as saved.
     """
     store = workspace.farm(farm)
     stored = description.read_signals(store)
@@ -48,7 +55,17 @@ def amend_signals(
 def describe_turbines(
     workspace: Workspace, farm: str, turbines: Iterable[Turbine], edit: Edit = LOCAL
 ) -> list[Turbine]:
-    """Replace the type, rated power and peer group of these turbines. Returns those changed."""
+    """Replace the type, rated power and peer group of some turbines.
+
+    Args:
+        workspace: Where the farm is kept.
+        farm: The farm's name.
+        turbines: Turbines that the farm has, with rated power in kW.
+        edit: Who makes the change, and the version that they last read.
+
+    Returns:
+        The turbines that changed.
+    """
     store = workspace.farm(farm)
     stored = description.read_turbines(store)
     turbines = [replace(t, type=t.type.strip(), peer_group=t.peer_group.strip()) for t in turbines]
@@ -67,7 +84,15 @@ def describe_turbines(
 
 
 def import_history(workspace: Workspace, farm: str) -> list[PastImport]:
-    """The latest first."""
+    """List a farm's imports.
+
+    Args:
+        workspace: Where the farm is kept.
+        farm: The farm's name.
+
+    Returns:
+        Each import's id, time (UTC), author and report, the latest first.
+    """
     store = workspace.farm(farm)
     return [
         PastImport(record.id, record.time, record.actor, _report(record.report))
@@ -81,7 +106,17 @@ def _report(saved: Mapping[str, Any]) -> ImportReport:
 
 
 def undo_import(workspace: Workspace, farm: str, import_id: int, edit: Edit = LOCAL) -> list[str]:
-    """Remove an import's rows and log entries; values that it replaced return. Returns notices."""
+    """Remove an import's rows and log entries. Values that it replaced return.
+
+    Args:
+        workspace: Where the farm is kept.
+        farm: The farm's name.
+        import_id: From `import_history`.
+        edit: Who makes the change, and the version that they last read.
+
+    Returns:
+        A notice for each later import that may have to be repeated.
+    """
     later = [past for past in import_history(workspace, farm) if past.id > import_id]
     history.remove_import(workspace, workspace.farm(farm), import_id, edit)
     return [
@@ -93,13 +128,28 @@ def undo_import(workspace: Workspace, farm: str, import_id: int, edit: Edit = LO
 
 
 def rename_farm(workspace: Workspace, farm: str, name: str, edit: Edit = LOCAL) -> str:
-    """Returns the name as saved."""
+    """Give a farm another name.
+
+    Args:
+        workspace: Where the farm is kept.
+        farm: The farm's name.
+        name: The new name.
+        edit: Who makes the change, and the version that they last read.
+
+    Returns:
+        The name as saved.
+    """
     history.rename(workspace.farm(farm), name, edit)
     return name.strip()
 
 
 def delete_farm(workspace: Workspace, farm: str) -> None:
-    """With its measurements, models and all that people entered. There is no way back."""
+    """Delete a farm with its measurements, models and all that people entered, for good.
+
+    Args:
+        workspace: Where the farm is kept.
+        farm: The farm's name.
+    """
     history.delete(workspace, workspace.farm(farm))
 
 

@@ -4,7 +4,7 @@ from dataclasses import asdict, dataclass, field
 from typing import Any
 
 from analytics.ingest.options import ImportOptions
-from analytics.ingest.tables.layouts import Kind
+from analytics.ingest.tables.layouts import TableKind
 from analytics.ingest.time.clock import zone_named
 from analytics.progress import Progress, silent
 from analytics.workflows.importing.adding import import_files
@@ -16,7 +16,7 @@ from analytics.workspace.farms import LOCAL, Edit
 
 
 @dataclass(frozen=True)
-class Draft:
+class ImportDraft:
     farm: str = ""
     timezone: str = ""
     options: dict[str, Any] = field(default_factory=dict)  # of ImportOptions
@@ -24,18 +24,18 @@ class Draft:
     corrections: dict[str, dict[str, Any]] = field(default_factory=dict)  # by signal
 
     @classmethod
-    def of(cls, upload: Upload) -> "Draft":
+    def of(cls, upload: Upload) -> "ImportDraft":
         return cls(**upload.read_choices())
 
     def save(self, upload: Upload) -> None:
-        """Checked first, so that a slip of the pen is not kept."""
+        """Checked first, so that a typing mistake is not kept."""
         ImportOptions(**self.options)
         if self.timezone:
             zone_named(self.timezone)
         upload.write_choices(asdict(self))
 
 
-def preview_upload(workspace: Workspace, upload: Upload, draft: Draft) -> Preview:
+def preview_upload(workspace: Workspace, upload: Upload, draft: ImportDraft) -> Preview:
     return preview_files(workspace, draft.farm, **_request(upload, draft))
 
 
@@ -43,16 +43,16 @@ def import_upload(
     workspace: Workspace, upload: Upload, edit: Edit = LOCAL, progress: Progress = silent
 ) -> ImportReport:
     """The files stay if the import fails, so that it can be put right and tried again."""
-    draft = Draft.of(upload)
+    draft = ImportDraft.of(upload)
     request = _request(upload, draft)
     report = import_files(workspace, draft.farm, **request, edit=edit, progress=progress)
     upload.discard()
     return report
 
 
-def _request(upload: Upload, draft: Draft) -> dict[str, Any]:
+def _request(upload: Upload, draft: ImportDraft) -> dict[str, Any]:
     files = upload.files
-    arguments = {"files": "", "failures": Kind.FAILURE_LOG, "describe": Kind.DESCRIPTION}
+    arguments = {"files": "", "failures": TableKind.FAILURE_LOG, "describe": TableKind.DESCRIPTION}
     return {
         **{
             argument: [file for file in files if draft.kinds.get(file.name, "") == kind]

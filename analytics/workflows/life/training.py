@@ -1,4 +1,4 @@
-"""Training a network of remaining life on a farm, and reading what came of it."""
+"""Training a network of remaining life on a farm, and reading its results."""
 
 import math
 import time
@@ -65,7 +65,21 @@ def train_life(
     edit: Edit = LOCAL,
     progress: Progress = silent,
 ) -> LifeStudy:
-    """Hold out each failure in turn, then forecast today. Folds that are stored are not redone."""
+    """Hold out each failure in turn, then forecast today. Folds that are stored are not redone.
+
+    Args:
+        workspace: Where the farm is kept.
+        farm: The farm's name.
+        model: A network's name. By default "forenet-2d".
+        as_published: Use the paper's protocol, which is optimistic.
+        settings: By name: the fields of `LifeSettings`.
+        run: Where the heavy steps run; see `executor`.
+        edit: Who makes the change, and the version that they last read.
+        progress: Called with the share done, 0 to 1, and a message.
+
+    Returns:
+        The folds and their forecasts of remaining life. The table `rul` has the errors in days.
+    """
     store = workspace.farm(farm)
     described = load_farm(store)
     chosen = plan_study(described, model, as_published, settings)
@@ -87,7 +101,7 @@ def train_life(
         clock = _Clock(
             stage(progress, 0.05, 0.99), chosen.epochs, len(splits), len(splits) - len(due)
         )
-        # Only in this process can a fold tell of its epochs.
+        # Only in this process can a fold report its epochs.
         work = partial(
             folds.run_fold, windows, chosen, on_epoch=clock.epoch if run is map else None
         )
@@ -139,7 +153,16 @@ def analysed(
 
 
 def update_forecasts(workspace: Workspace, farm: str, edit: Edit = LOCAL) -> int:
-    """Forecast the latest data with the saved networks, and count them. Nothing is trained."""
+    """Forecast the latest data with the saved networks. Nothing is trained.
+
+    Args:
+        workspace: Where the farm is kept.
+        farm: The farm's name.
+        edit: Who makes the change, and the version that they last read.
+
+    Returns:
+        How many networks made a forecast.
+    """
     store = workspace.farm(farm)
     described = load_farm(store)
     names = [s.settings.name for s in load_studies(store) if not s.settings.as_published]
@@ -161,7 +184,7 @@ def load_studies(store: FarmStore) -> list[LifeStudy]:
 
 
 def find_study(workspace: Workspace, farm: str, model: str | None = None) -> LifeStudy:
-    """The last one trained; a network's name means any variant of it. Damage is mended."""
+    """The last one trained; a network's name means any variant of it. Damage is repaired."""
     store = workspace.farm(farm)
     for record in reversed(read_records(store)):
         chosen = record.settings
@@ -258,7 +281,7 @@ def _forecast(
 
 @dataclass
 class _Clock:
-    """Tells of each epoch's loss, and of the time left at the pace so far."""
+    """Reports each epoch's loss, and an estimate of the time left."""
 
     progress: Progress
     epochs: int

@@ -28,7 +28,18 @@ def classify(
     edit: Edit = LOCAL,
     progress: Progress = silent,
 ) -> Classifier:
-    """Train a classifier, keep it in place of the farm's last, and score every hour."""
+    """Train a fault classifier, keep it in place of the farm's last, and score every hour.
+
+    Args:
+        workspace: Where the farm is kept.
+        farm: The farm's name.
+        settings: By name: the fields of `ClassifierSettings`.
+        edit: Who makes the change, and the version that they last read.
+        progress: Called with the share done, 0 to 1, and a message.
+
+    Returns:
+        The classifier, with its selected signals. The table `classifier` has its test scores.
+    """
     store, checked = workspace.farm(farm), ClassifierSettings.of(settings or {})
     with threadpool_limits(1, "blas"):
         classifier, weights = train_classifier(load_farm(store), checked, stage(progress, 0, 0.9))
@@ -56,14 +67,31 @@ def classifier_table(workspace: Workspace, farm: str) -> pd.DataFrame:
 
 
 def selected_signals(workspace: Workspace, farm: str) -> tuple[str, ...]:
-    """FS_RF's signals, the best first, as ForeNet's setting `signals` takes them."""
+    """The signals that the saved classifier selected (FS_RF).
+
+    Args:
+        workspace: Where the farm is kept.
+        farm: The farm's name.
+
+    Returns:
+        Their names, the best first, as ForeNet's setting `signals` takes them.
+    """
     return _saved(workspace.farm(farm))[0].signals
 
 
 def fault_probabilities(
     workspace: Workspace, farm: str, progress: Progress = silent
 ) -> pd.DataFrame:
-    """Days by turbines: the saved classifier's mean answer. Only new days are scored."""
+    """Apply the saved classifier. Only new days are scored.
+
+    Args:
+        workspace: Where the farm is kept.
+        farm: The farm's name.
+        progress: Called with the share done, 0 to 1, and a message.
+
+    Returns:
+        Days by turbines: the mean of the hourly fault probabilities, 0 to 1; NaN without data.
+    """
     store = workspace.farm(farm)
     (classifier, weights), described = _saved(store), load_farm(store)
     span = described.span

@@ -20,7 +20,18 @@ def run_sampling_study(
     edit: Edit = LOCAL,
     progress: Progress = silent,
 ) -> SamplingStudy:
-    """Run the study, and keep it in place of the farm's last."""
+    """Compare sampling periods for fault detection, and keep the study in place of the last.
+
+    Args:
+        workspace: Where the farm is kept.
+        farm: The farm's name.
+        settings: By name: the fields of `SamplingSettings`.
+        edit: Who makes the change, and the version that they last read.
+        progress: Called with the share done, 0 to 1, and a message.
+
+    Returns:
+        The accuracy and the weekly share of anomalies at each period; see `sampling_table`.
+    """
     store, checked = workspace.farm(farm), SamplingSettings.of(settings or {})
     with threadpool_limits(1, "blas"):
         study = study_sampling(load_farm(store), checked, progress)
@@ -29,7 +40,15 @@ def run_sampling_study(
 
 
 def sampling_table(study: SamplingStudy) -> pd.DataFrame:
-    """A row for each period. `week_N` is the share of anomalies N whole weeks before the end."""
+    """A sampling-rate study as a table.
+
+    Args:
+        study: From `run_sampling_study`.
+
+    Returns:
+        A row for each sampling period. `week_N` is the share of anomalies, 0 to 1, N whole weeks
+        before the end; `warning_weeks` is in weeks; RMSE is in the signal's unit.
+    """
     weeks = sorted({week for rate in study.rates for week in rate.anomalies}, reverse=True)
     rows = [
         {

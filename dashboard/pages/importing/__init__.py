@@ -18,7 +18,7 @@ from analytics.workspace.data.uploads import Upload
 from analytics.workspace.records.jobs import Job, Jobs, State
 from dashboard.callbacks import Callbacks, Done, Submitted, explain
 from dashboard.components.blocks import card, heading, icon, muted, notice, stack
-from dashboard.components.import_words import on_the_page
+from dashboard.components.import_words import error_on_the_page
 from dashboard.jobs import Ending, Task
 from dashboard.pages.importing import farm_list, preview
 from dashboard.pages.importing.preview import DRAFT
@@ -37,7 +37,7 @@ def draw(view: View) -> Any:
     if job and job.state not in (State.FAILED, State.CANCELLED):
         return stack(top, _progress(job))
     upload = Upload(view.workspace, view.query["upload"]) if "upload" in view.query else None
-    failure = notice(on_the_page(job.message), "danger") if job else None
+    failure = notice(job.message, "danger") if job else None
     if upload and upload.files:
         return stack(top, failure, _drop_zone(more=True), preview.draw(view, upload))
     return stack(top, failure, _drop_zone(more=False), farm_list.draw(view))
@@ -50,7 +50,7 @@ def _job(view: View) -> Job | None:
 
 
 def _drop_zone(more: bool) -> Any:
-    """assets/upload.js brings it to life."""
+    """assets/upload.js handles its events."""
     buttons = [
         html.Button(words, value=what, className=f"btn btn-sm btn-{look} choose")
         for words, look, what in (
@@ -83,9 +83,12 @@ def _progress(job: Job) -> Any:
 
 def import_job(task: Task, upload: str) -> Ending:
     workspace, rest = task.workspace, stage(task.progress, 0.5, 1)
-    report = import_upload(
-        workspace, Upload(workspace, upload), task.edit, stage(task.progress, 0, 0.5)
-    )
+    try:
+        report = import_upload(
+            workspace, Upload(workspace, upload), task.edit, stage(task.progress, 0, 0.5)
+        )
+    except WindwatchError as error:  # a job keeps only the text of its error
+        raise WindwatchError(error_on_the_page(error)) from error
     words = report.summary
     if report.notices and report.import_id:
         words += f" See {counted(len(report.notices), 'note')} under Data, Imports."
@@ -94,7 +97,7 @@ def import_job(task: Task, upload: str) -> Ending:
             refresh(workspace, report.farm, rest)
         else:
             analyze(workspace, report.farm, edit=task.edit, progress=rest)
-    except WindwatchError as error:  # the import itself has landed
+    except WindwatchError as error:  # the import itself is saved
         return f"{words} It cannot be analysed yet. {error}", page_url("data", report.farm)
     return words, page_url("farm", report.farm)
 

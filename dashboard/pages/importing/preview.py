@@ -11,16 +11,16 @@ from dash import html
 from analytics.errors import WindwatchError
 from analytics.farm import Role, in_words
 from analytics.ingest.options import DATE_ORDERS, DECIMAL_MARKS
-from analytics.ingest.tables.layouts import Kind
+from analytics.ingest.tables.layouts import TableKind
 from analytics.words import counted, listed
 from analytics.workflows.importing.previewing import FilePreview, Preview
-from analytics.workflows.importing.uploading import Draft, preview_upload
+from analytics.workflows.importing.uploading import ImportDraft, preview_upload
 from analytics.workspace.data.imports import MAX_NAME
 from analytics.workspace.data.uploads import Upload
 from dashboard.callbacks import Submitted
 from dashboard.components.blocks import badge, card, muted, notice, stack, table
 from dashboard.components.forms import Form, row
-from dashboard.components.import_words import on_the_page
+from dashboard.components.import_words import error_on_the_page, on_the_page
 from dashboard.components.signal_table import signal_changes, signal_table
 from dashboard.view import View
 
@@ -29,9 +29,9 @@ MOST_FILES, MOST_COLUMNS = 25, 8
 _AUTOMATIC = "automatic"
 _KINDS = {
     _AUTOMATIC: "As its columns say",
-    Kind.FAILURE_LOG.value: "Failure log",
-    Kind.DESCRIPTION.value: "Description of signals",
-    Kind.SKIPPED.value: "Leave it out",
+    TableKind.FAILURE_LOG.value: "Failure log",
+    TableKind.DESCRIPTION.value: "Description of signals",
+    TableKind.SKIPPED.value: "Leave it out",
 }
 _CHOICES = {
     "date_order": ("Date order", DATE_ORDERS),
@@ -46,9 +46,9 @@ _TEXTS = {
 }
 
 
-def draft_of(view: View, upload: Upload) -> Draft:
+def draft_of(view: View, upload: Upload) -> ImportDraft:
     """As last saved; at first, for the farm that the user came from, or one of a free name."""
-    draft = Draft.of(upload)
+    draft = ImportDraft.of(upload)
     if draft.farm:
         return draft
     paths = [PurePosixPath(file.name) for file in upload.files]
@@ -60,7 +60,7 @@ def draft_of(view: View, upload: Upload) -> Draft:
     return replace(draft, farm=view.query.get("to") or free)
 
 
-def edited(draft: Draft, sent: Submitted) -> Draft:
+def edited(draft: ImportDraft, sent: Submitted) -> ImportDraft:
     options: dict[str, Any] = {name: sent.text(name) for name in (*_CHOICES, *_TEXTS)}
     options = {name: value for name, value in options.items() if value not in ("", _AUTOMATIC)}
     if "stamps_at_end" in options:
@@ -71,7 +71,7 @@ def edited(draft: Draft, sent: Submitted) -> Draft:
         if field.startswith("file:")
     }
     changes = signal_changes(sent.values)
-    return Draft(
+    return ImportDraft(
         farm=sent.text("farm"),
         timezone=sent.text("timezone"),
         options=options,
@@ -86,8 +86,8 @@ def draw(view: View, upload: Upload) -> Any:
     try:
         preview = preview_upload(view.workspace, upload, draft)
     except WindwatchError as error:
-        preview, problems = Preview([], [], [], []), [str(error)]
-    problems += [file.problem for file in preview.files if file.blocks][:3]
+        preview, problems = Preview([], [], [], []), [error_on_the_page(error)]
+    problems += [error_on_the_page(f.error) for f in preview.files if f.error and f.blocks][:3]
     if not problems and not preview.signals:
         problems = ["None of these files holds measurements. Add the farm's SCADA exports."]
     return DRAFT(
@@ -109,7 +109,7 @@ def draw(view: View, upload: Upload) -> Any:
     )
 
 
-def _summary(view: View, draft: Draft, preview: Preview, problems: Sequence[str]) -> Any:
+def _summary(view: View, draft: ImportDraft, preview: Preview, problems: Sequence[str]) -> Any:
     exists = view.workspace.find(draft.farm)
     watched = [signal for signal in preview.signals if signal.is_monitored]
     parts = dict.fromkeys(in_words(signal.component).lower() for signal in watched)
@@ -119,7 +119,7 @@ def _summary(view: View, draft: Draft, preview: Preview, problems: Sequence[str]
     )
     return card(
         "Not ready yet" if problems else f"Add to {exists.name}" if exists else "Ready to import",
-        *(notice(on_the_page(problem), "danger") for problem in problems),
+        *(notice(problem, "danger") for problem in problems),
         html.P(found) if preview.signals else None,
         row(
             DRAFT.text("farm", "Farm, new or existing", draft.farm),
@@ -136,7 +136,7 @@ def _summary(view: View, draft: Draft, preview: Preview, problems: Sequence[str]
     )
 
 
-def _files(upload: Upload, draft: Draft, preview: Preview) -> Any:
+def _files(upload: Upload, draft: ImportDraft, preview: Preview) -> Any:
     inside: dict[str, list[FilePreview]] = {file.name: [] for file in upload.files}
     for found in preview.files:
         inside[found.origin].append(found)
@@ -163,16 +163,16 @@ def _files(upload: Upload, draft: Draft, preview: Preview) -> Any:
 
 
 def _file_cells(found: FilePreview) -> list[Any]:
-    if found.problem:
+    if found.error:
         mark = badge("problem", "danger") if found.blocks else badge("skipped")
-        return [found.name, mark, muted(on_the_page(found.problem)), ""]
+        return [found.name, mark, muted(error_on_the_page(found.error)), ""]
     columns = {"times": found.time_column, "turbines": found.turbine_column}
     layout = [found.layout, *(f"{what} in “{name}”" for what, name in columns.items() if name)]
     words = ", ".join(filter(None, layout))
     return [found.name, badge(found.kind, "accent"), words, listed(found.turbines, 4)]
 
 
-def _settings(draft: Draft, preview: Preview) -> Any:
+def _settings(draft: ImportDraft, preview: Preview) -> Any:
     given = dict(draft.options)
     if "stamps_at_end" in given:
         given["stamps_at_end"] = "end" if given["stamps_at_end"] else "start"
@@ -193,7 +193,9 @@ def _settings(draft: Draft, preview: Preview) -> Any:
 
 def _first_rows(preview: Preview) -> Any:
     """Of the first table of measurements, so that a wrong date order or decimal mark shows."""
-    found = next((f for f in preview.files if f.kind is Kind.MEASUREMENTS and len(f.rows)), None)
+    found = next(
+        (f for f in preview.files if f.kind is TableKind.MEASUREMENTS and len(f.rows)), None
+    )
     if found is None:
         return None
     telling = {Role.POWER: 0, Role.WIND_SPEED: 0, Role.AMBIENT_TEMPERATURE: 1, Role.TEMPERATURE: 2}

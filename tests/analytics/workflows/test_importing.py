@@ -4,7 +4,7 @@ import pytest
 
 from analytics.errors import ConflictError, NotFoundError, WindwatchError
 from analytics.farm import Role, Signal, Turbine
-from analytics.ingest.tables.layouts import Kind
+from analytics.ingest.tables.layouts import TableKind
 from analytics.workflows.importing import upkeep
 from analytics.workflows.importing.adding import import_files, import_frames
 from analytics.workflows.importing.previewing import preview_files
@@ -76,7 +76,11 @@ def test_a_preview_tells_what_each_file_is_and_writes_nothing(workspace, tmp_pat
     saved(tmp_path, "in/b.csv", "turbine,component,date\nT1,Gearbox,05/03/2024\n")
     saved(tmp_path, "in/c.txt", "Call Ana about the crane.")
     preview = preview_files(workspace, "farm", tmp_path / "in")
-    assert [f.kind for f in preview.files] == [Kind.MEASUREMENTS, Kind.FAILURE_LOG, Kind.SKIPPED]
+    assert [f.kind for f in preview.files] == [
+        TableKind.MEASUREMENTS,
+        TableKind.FAILURE_LOG,
+        TableKind.SKIPPED,
+    ]
     assert [question.option for question in preview.questions] == ["date_order"]
     assert (preview.turbines, preview.is_ready) == (["T01", "T02"], False)
     assert preview.signals[-1].component == "gearbox"

@@ -4,7 +4,7 @@ import os
 import pytest
 
 from analytics.errors import NotFoundError, WindwatchError
-from analytics.workflows.importing.uploading import Draft, import_upload
+from analytics.workflows.importing.uploading import ImportDraft, import_upload
 from analytics.workspace.data.uploads import Upload
 from tests.analytics.ingest.samples import assert_holds, scada
 
@@ -21,7 +21,7 @@ def test_a_file_counts_once_all_its_parts_are_there(workspace):
         upload.receive(name, len(data), 300, io.BytesIO(data[300:]))
     upload.receive(name, len(data), 200, io.BytesIO(data[200:]))
     assert [file.path.parent for file in upload.files] == [workspace.folder / "uploads" / KEY]
-    Draft("farm").save(upload)
+    ImportDraft("farm").save(upload)
     import_upload(workspace, upload)
     assert_holds(workspace, scada(["T01"]))
     assert upload.files == []
@@ -30,7 +30,7 @@ def test_a_file_counts_once_all_its_parts_are_there(workspace):
 def test_a_failed_import_keeps_its_files(workspace):
     upload = Upload(workspace, KEY)
     upload.receive("notes.csv", 5, 0, io.BytesIO(b"hello"))
-    Draft("farm").save(upload)
+    ImportDraft("farm").save(upload)
     with pytest.raises(WindwatchError, match=r"notes\.csv"):
         import_upload(workspace, upload)
     assert len(upload.files) == 1
