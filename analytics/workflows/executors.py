@@ -38,7 +38,16 @@ def turbine_count(workspace: Workspace) -> int:
 def executor(
     scheduler: str | None = None, processes: int | None = None, work: int = WORTH_PROCESSES
 ) -> Iterator[Executor]:
-    """The cluster at `scheduler`, else local processes. `work` is in turbine-days."""
+    """Open a `run` for other functions: `with executor() as run:`.
+
+    Args:
+        scheduler: The address of a Dask scheduler. By default work is done on this machine.
+        processes: How many local processes. By default it depends on the cores and on `work`.
+        work: The size of the job in turbine-days. A small job stays in this process.
+
+    Yields:
+        A function like `map`, which runs on the cluster or in local processes.
+    """
     if scheduler:
         with _connect(scheduler) as client:
             yield partial(_on_cluster, client)

@@ -116,7 +116,19 @@ def load_results(
     progress: Progress = silent,
     run: Executor = map,
 ) -> Results:
-    """Up to date with the farm's data, log and thresholds. Without `model`, the active one."""
+    """A stored model's results, up to date with the farm's data, log and thresholds.
+
+    Args:
+        workspace: Where the farm is kept.
+        farm: The farm's name.
+        model: A fitted model's name. By default the active heat model.
+        progress: Called with the share done, 0 to 1, and a message.
+        run: Where the heavy steps run; see `executor`.
+
+    Returns:
+        Daily scores, thresholds, alarms and weekly alarm rates (0 to 1), by signal and turbine.
+        Sizes are in each target's unit: °C for heat.
+    """
     store = workspace.farm(farm)
     name = find_fit(store, model).model
     return _results.get(store, name, lambda: _load(store, find_fit(store, name), progress, run))

@@ -104,12 +104,15 @@ _outlooks = Memory[Outlook](8)
 
 
 def load_outlook(workspace: Workspace, farm: str, networks: bool = True) -> Outlook:
-    """Each turbine's remaining life, in days from the farm's last day of data.
-
-    It trains nothing, and needs no torch.
+    """Each turbine's remaining life. Trains nothing, and needs no torch.
 
     Args:
-        networks: False leaves out the trained networks, and gives the trend forecast alone.
+        workspace: Where the farm is kept.
+        farm: The farm's name.
+        networks: Use the trained networks too. If False, the trend forecast alone.
+
+    Returns:
+        Forecasts in days from the farm's last day, the most urgent first; see `outlook_table`.
     """
     store = workspace.farm(farm)
     # An alert can change without a new revision of the farm, so the alerts are part of the key.
@@ -120,7 +123,15 @@ def load_outlook(workspace: Workspace, farm: str, networks: bool = True) -> Outl
 
 
 def outlook_table(outlook: Outlook) -> pd.DataFrame:
-    """A row for each turbine."""
+    """The remaining life as a table.
+
+    Args:
+        outlook: From `load_outlook`.
+
+    Returns:
+        A row for each turbine. `days`, `low_days` and `high_days` are the forecast and its range,
+        in days from the farm's last day; NaN where there is no forecast.
+    """
     rows = []
     for each in outlook.prospects:
         said = each.forecast

@@ -55,7 +55,15 @@ def evidence_reader(results: Results) -> EvidenceReader:
 
 
 def farm_alerts(workspace: Workspace, farm: str) -> list[Alert]:
-    """Every alert that the farm has had, of every family, the oldest first."""
+    """Bring a farm's alerts up to date, and list them.
+
+    Args:
+        workspace: Where the farm is kept.
+        farm: The farm's name.
+
+    Returns:
+        Every alert that the farm has had, of every family, the oldest first.
+    """
     sync_alerts(workspace, farm)
     return stored.read_alerts(workspace.farm(farm))
 

@@ -48,9 +48,14 @@ def set_drop_folder(
     overdue_hours: float = OVERDUE_HOURS,
     options: ImportOptions = AUTOMATIC,
 ) -> None:
-    """Have `monitor` take the farm's new files from `folder`, which is made if need be.
+    """Have `monitor` take a farm's new files from a folder.
 
-    Without new measurements for `overdue_hours` the farm has an alert. None stops the watch.
+    Args:
+        workspace: Where the farm is kept.
+        farm: The farm's name.
+        folder: It is made if need be. None stops watching.
+        overdue_hours: Hours without new measurements after which the farm has an alert.
+        options: How to read the files. By default it is worked out from them.
     """
     store = workspace.farm(farm)
     if folder is None:

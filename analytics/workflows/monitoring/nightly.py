@@ -47,7 +47,19 @@ def monitor(
     now: datetime | None = None,
     run: Executor = map,
 ) -> MonitorReport:
-    """Watch these farms, or all. One farm's failure stops no other; a rerun changes nothing."""
+    """Import new files, score new days, update alerts and send notifications, once.
+
+    One farm's failure stops no other, and a rerun changes nothing.
+
+    Args:
+        workspace: Where the farms are kept.
+        farms: Their names. By default every farm.
+        now: The present time, with a time zone. By default the clock's.
+        run: Where the heavy steps run; see `executor`.
+
+    Returns:
+        What was done for each farm, and what was sent. `failed` says whether anything went wrong.
+    """
     names = dict.fromkeys(farms) or workspace.farm_names()
     rounds = [watch(workspace, name, now, run) for name in names]
     return MonitorReport(rounds, notify(workspace, now))

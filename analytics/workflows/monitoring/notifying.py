@@ -32,7 +32,16 @@ def add_channel(
     farm: str | None = None,
     digest_hour: int | None = None,
 ) -> None:
-    """Send news from now on to an apprise address: at once, or daily from `digest_hour` UTC."""
+    """Send notifications from now on to an address.
+
+    Args:
+        workspace: Where the channel is kept.
+        name: Shown to everyone in place of the address.
+        url: An apprise address.
+        least: The lowest severity to send: "low", "medium" or "high".
+        farm: By default every farm.
+        digest_hour: Send one digest a day from this hour, 0 to 23 UTC. By default send at once.
+    """
     name, url = name.strip(), url.strip()
     if not 0 < len(name) <= LONGEST_NAME or not name.isprintable() or "://" in name:
         raise WindwatchError(

@@ -65,7 +65,17 @@ class Change:
 
 
 def update_alert(workspace: Workspace, alert_id: int, change: Change, edit: Edit = LOCAL) -> Alert:
-    """`edit.expected` is the alert's version, as its editor saw it."""
+    """Acknowledge, resolve, dismiss, reopen, assign, snooze or comment on an alert.
+
+    Args:
+        workspace: Where the alert is kept.
+        alert_id: The `id` of one of `farm_alerts`.
+        change: What is to change.
+        edit: Who makes the change, and the alert's version that they last read.
+
+    Returns:
+        The alert, as saved.
+    """
     update_alerts(workspace, {alert_id: edit.expected}, change, edit.actor)
     return stored.read_alert(workspace.database, alert_id)
 

@@ -43,9 +43,14 @@ def farm_account(
     """The alerts that were open on a day, and those that had lately ended.
 
     Args:
+        workspace: Where the farm is kept.
+        farm: The farm's name.
         day: By default the last day of data, for which these are the inbox's alerts.
         model: Takes the place of its family's active model.
         since: The first day on which a listed alert may have ended. By default a week is covered.
+
+    Returns:
+        The day, its open alerts (the most severe first) and its ended ones (the latest first).
     """
     store = workspace.farm(farm)
     span = Measurements(store).span
