@@ -5,6 +5,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any, ClassVar, Generic, TypeVar
 
+import numpy as np
 import pandas as pd
 from pydantic import Field
 
@@ -15,6 +16,9 @@ from analytics.errors import WindwatchError
 from analytics.farm import Exclusion, Farm, Period, Role
 from analytics.problems import Family
 from analytics.progress import Progress, silent
+
+Checkpoint = Mapping[str, np.ndarray]
+"""What a detector keeps from one run of its indicators for the next; see `Detector.resume`."""
 
 
 @dataclass(frozen=True)
@@ -83,6 +87,8 @@ class Detector(ABC, Generic[S, M]):
     unit: ClassVar[str] = "°C"  # of the score
     rule: ClassVar[AlarmRule] = AlarmRule()
     edition: ClassVar[int] = 1  # raise it when results change, so that stored ones are rebuilt
+    lead_in_days: ClassVar[int] = 0  # how many days before a period its residuals read
+    stores_residuals: ClassVar[bool] = True  # False where the indicators need only `by_day`
     settings_type: type[S]
     model_type: type[M]
 
@@ -117,7 +123,7 @@ class Detector(ABC, Generic[S, M]):
         """Learn normal behaviour from `period`, and from nothing after it."""
 
     def covering(self, model: M, farm: Farm) -> M:
-        """The model as it is used: stretched, if it can be, to turbines that training never saw."""
+        """The model as it is used: extended, if it can be, to turbines that training never saw."""
         return model
 
     @abstractmethod
@@ -129,9 +135,10 @@ class Detector(ABC, Generic[S, M]):
         """
 
     def by_day(self, model: M, farm: Farm, turbine: str, residuals: pd.DataFrame) -> pd.DataFrame:
-        """A turbine's residuals summed up by day, in columns of (signal, any name).
+        """A turbine's daily values on the days of `residuals`, in columns of (signal, any name).
 
-        They are stored too, so indicators that need no more than these are cheap to run again.
+        They are stored, so indicators that need no more than these are cheap to run again. They
+        need not come from the residuals: `screen` gives the turbine's data without another read.
         """
         return residuals.iloc[:0, :1]
 
@@ -140,6 +147,21 @@ class Detector(ABC, Generic[S, M]):
         self, model: M, farm: Farm, residuals: Residuals, progress: Progress = silent
     ) -> IndicatorBank:
         """Daily scores; higher is worse. Past training, a day depends on nothing later."""
+
+    def resume(
+        self,
+        model: M,
+        farm: Farm,
+        residuals: Residuals,
+        checkpoint: Checkpoint,
+        progress: Progress = silent,
+    ) -> tuple[IndicatorBank, Checkpoint]:
+        """Optional: the same as `indicators`, sooner, with what to keep for the next run.
+
+        `checkpoint` is empty or from any earlier run of this model. Data and log may have changed
+        since, so the detector must check that it still holds, as `resume_chart` does.
+        """
+        return self.indicators(model, farm, residuals, progress), {}
 
     def samples(
         self, model: M, farm: Farm, residuals: Residuals, signal: str

@@ -1,11 +1,11 @@
-"""From daily residuals to scores: a control chart whose baseline trails and whose peers testify.
+"""From daily residuals to scores: an EWMA control chart with a moving baseline.
 
-The chart walks through the days once, for all turbines and sensors of a peer group together, so it
-cannot look ahead. A day's arrays are turbines by sensors. docs/thermal.md gives the reasons.
+The chart takes the days in order, for all turbines and sensors of a peer group together, so it
+cannot look ahead. A day's arrays are turbines by sensors. docs/thermal.md has the equations.
 """
 
-from collections import deque
 from dataclasses import dataclass
+from typing import Self
 
 import numpy as np
 from numpy.typing import NDArray
@@ -15,35 +15,35 @@ from analytics.detectors.reference import median_of_others
 Array = NDArray[np.float64]
 Mask = NDArray[np.bool_]
 
-THRESHOLD = 2.3  # spreads
+THRESHOLD = 2.3  # standard deviations
 OFF_SHARE = 0.8
 
 # These spans count a sensor's own evaluated, healthy days: no gap or fault uses them up.
 BASELINE_DAYS = 365
 FEWEST_DAYS = 5  # before a new baseline is used
 SETTLING_DAYS = 10  # a baseline this short doubles the variance
-SCATTER_DAYS = 60
+VARIANCE_DAYS = 60
 COUPLING_DAYS = 180
-PRIOR_DAYS = 10  # the worth of the first guess at a coupling
+PRIOR_DAYS = 10  # the weight of the first guess at a coupling
 
-LEVEL_DAYS = 3
-LATELY_DAYS = 30  # of the peers' past, which stands in on days without a peer
-SPREAD_LAG = 10  # days; a growing fault must not widen its own limit
-QUARANTINE_DAYS = 14  # at most; a fault does not become normal by resting in a calm week
+EWMA_DAYS = 3
+PEER_DAYS = 30  # of the peers' past, which is used on days without a peer
+VARIANCE_LAG = 10  # days; a growing fault must not widen its own limit
+QUARANTINE_DAYS = 14  # at most; keeps a fault out of the baseline through a calm week
 
 HALF_WEIGHT_HOURS = 6.0
 FULL_WEIGHT = 2 / 3  # that of a day with 12 producing hours
-OUTLIER = 3.0  # standard deviations, beyond which a day teaches nothing more
-SPIKE_SHARE = 0.2  # of a rise beyond the daily scatter, this much reaches the level
-LEVEL_SCATTER = 0.6  # the level's spread as a share of the daily scatter
-LEAST_SPREAD = 0.4  # °C; no sensor is trusted further
-LEAST_SCATTER = 0.1  # °C
+OUTLIER = 3.0  # standard deviations, at which a day is clipped before it enters an estimate
+SPIKE_SHARE = 0.2  # of a rise beyond one daily standard deviation, this much enters the EWMA
+EWMA_SD_SHARE = 0.6  # the EWMA's standard deviation as a share of the daily one
+LEAST_EWMA_SD = 0.4  # °C
+LEAST_DAILY_SD = 0.1  # °C
 UNEVEN_SHIFT = 0.25  # the share by which turbines differ in a shift that they all make
 
 
 @dataclass(frozen=True)
 class Days:
-    """What the chart is drawn from: days by turbines by sensors."""
+    """The chart's input: days by turbines by sensors."""
 
     residual: Array  # °C, NaN where not evaluated
     hours: Array  # evaluated, counted for more under load
@@ -51,126 +51,165 @@ class Days:
     left_out: Mask  # known not to be normal
     training: Mask  # by day only
 
-    def of(self, turbines: Mask) -> "Days":
-        only = np.s_[:, turbines]
-        return Days(
-            self.residual[only],
-            self.hours[only],
-            self.renewed[only],
-            self.left_out[only],
-            self.training,
+    def part(self, days: slice = slice(None), turbines: Mask | slice = slice(None)) -> "Days":
+        by_sensor = self.residual, self.hours, self.renewed, self.left_out
+        residual, hours, renewed, left_out = (each[days, turbines] for each in by_sensor)
+        return Days(residual, hours, renewed, left_out, self.training[days])
+
+
+@dataclass
+class ChartState:
+    """All that the chart carries from one day to the next. No array is changed in place."""
+
+    baseline: Array  # b, °C: the EWMA of healthy days' residuals since the last renewal
+    baseline_weight: Array  # W
+    baseline_days: Array  # n
+    peer_mean: Array  # the recent mean of p
+    peer_products: Array  # the discounted sum of d·p
+    peer_squares: Array  # and of p²
+    deviation_variance: Array  # of d
+    variances: Array  # s², of e, on each of the last days; the latest last
+    ewma: Array  # z, °C
+    size: Array  # the same without the damping of spikes
+    farm_shift: Array  # f, °C
+    quarantine: Array  # healthy days still to be kept out of the estimates
+
+    @classmethod
+    def initial(cls, days: Days) -> Self:
+        variance = _training_variance(days)
+        zero = np.zeros_like(variance)
+        return cls(
+            baseline=zero,
+            baseline_weight=zero,
+            baseline_days=zero,
+            peer_mean=zero,
+            peer_products=variance * PRIOR_DAYS / 2,
+            peer_squares=variance * PRIOR_DAYS,
+            deviation_variance=variance,
+            variances=np.stack([variance] * (VARIANCE_LAG + 1)),
+            ewma=zero,
+            size=zero,
+            farm_shift=zero,
+            quarantine=zero,
         )
 
-
-class Baseline:
-    """Each sensor's normal residual: a fading mean of its healthy days since the last repair."""
-
-    def __init__(self, shape: tuple[int, ...]) -> None:
-        self.normal, self.age, self._weight = np.zeros((3, *shape))
-
-    def renew(self, where: Mask) -> None:
-        self.age[where] = self._weight[where] = 0
-
-    def learn(self, residual: Array, weight: Array) -> None:
-        """A weight of 0 leaves a sensor as it is."""
-        self.age += weight > 0
-        self._weight += weight - (weight > 0) * self._weight / BASELINE_DAYS
-        self.normal += _ratio(weight, self._weight, 0 * weight) * (residual - self.normal)
-
-
-class Weather:
-    """The part of a day's deviation that a turbine shares with its peers.
-
-    How much of theirs to take off is learned for each sensor: nearly all for a gearbox, which
-    follows the weather, and next to none for a bearing, which would only gain their noise.
-    """
-
-    def __init__(self, variance: Array) -> None:
-        self.unshared = variance  # of a day's deviation, once the shared part is off
-        self._whole = variance
-        self._lately = np.zeros_like(variance)
-        self._peer_squares = variance * PRIOR_DAYS
-        self._products = self._peer_squares / 2
-
-    def shared(self, deviation: Array, trust: Array) -> Array:
-        """Today's shared part, learning from each sensor as far as it is trusted (0 to 1)."""
-        bounded = _clipped(deviation, np.sqrt(self._whole))
-        say = trust / self.unshared
-        peers = _ratio(_sum_of_others(say * bounded), _sum_of_others(say), self._lately)
-        self._lately += (peers - self._lately) / LATELY_DAYS
-        shared = np.clip(self._products / self._peer_squares, 0, 1) * peers
-
-        self._products = self._products + trust * (bounded * peers - self._products / COUPLING_DAYS)
-        self._peer_squares += trust * (peers**2 - self._peer_squares / COUPLING_DAYS)
-        rest = _clipped(deviation - shared, np.sqrt(self.unshared))
-        rate = (trust > 0) / SCATTER_DAYS
-        self._whole = _variance(self._whole + rate * (bounded**2 - self._whole))
-        self.unshared = _variance(self.unshared + rate * (rest**2 - self.unshared))
-        return shared
-
-
-def chart(days: Days) -> tuple[Array, Array]:
-    """Each day's score in spreads, and its size in °C; NaN where not evaluated."""
-    shape = days.residual.shape[1:]
-    evaluated = ~np.isnan(days.residual) & ~days.renewed
-    baseline, weather = Baseline(shape), Weather(_first_variance(days))
-    variances = deque([weather.unshared], SPREAD_LAG + 1)
-    level, size, shift, quarantine = np.zeros((4, *shape))
-    scores, sizes = np.full((2, *evaluated.shape), np.nan)
-
-    for day, renewed in enumerate(days.renewed):
-        baseline.renew(renewed)
-        level[renewed] = size[renewed] = quarantine[renewed] = 0
-        residual = np.where(evaluated[day], days.residual[day], 0)
-        weight = evaluated[day] * days.hours[day] / (days.hours[day] + HALF_WEIGHT_HOURS)
+    def step(self, days: Days, day: int) -> tuple[Array, Array]:
+        """Take in one day. Gives its score and size."""
+        self._renew(days.renewed[day])
+        present = ~np.isnan(days.residual[day]) & ~days.renewed[day]
+        residual = np.where(present, days.residual[day], 0)
+        weight = present * days.hours[day] / (days.hours[day] + HALF_WEIGHT_HOURS)
         # Days left out cannot start a new baseline, so between two failures the old one serves.
-        ready = evaluated[day] & ((baseline.age >= FEWEST_DAYS) | days.left_out[day])
-        # Hot days teach nothing, unless the user has called them normal by training on them.
-        healthy = ~days.left_out[day] & (days.training[day] | (quarantine == 0))
+        evaluated = present & ((self.baseline_days >= FEWEST_DAYS) | days.left_out[day])
+        # Hot days stay out of the estimates, unless the user has trained on them as normal.
+        healthy = ~days.left_out[day] & (days.training[day] | (self.quarantine == 0))
 
-        shared = weather.shared(residual - baseline.normal, weight * ready * healthy)
-        excess = residual - baseline.normal - shared
-        pace = ready * weight / FULL_WEIGHT / LEVEL_DAYS
-        size += pace * (excess - size)
-        # A fault stays, while grease and thermostats make spikes: rise warily, fall freely.
-        spike = np.maximum(0, excess - level - np.sqrt(weather.unshared))
-        level += pace * (excess - level - (1 - SPIKE_SHARE) * spike)
+        deviation = residual - self.baseline
+        common, variance = self._common_mode(deviation, weight * evaluated * healthy)
+        self._smooth(deviation - common, evaluated * weight, variance)
+        self._follow_farm_shift(evaluated)
+        score = np.where(evaluated, (self.ewma - self.farm_shift) / self._ewma_sd(), np.nan)
+        size = np.where(evaluated, self.size - self.farm_shift, np.nan)
 
-        # Peers that have all warmed excuse a turbine; peers that have cooled do not accuse it.
-        peers = median_of_others(np.where(ready & (quarantine == 0), level, np.nan).T).T
-        shift = np.where(ready.sum(axis=0) > ready, np.fmax(0, peers), shift)
-        variance = LEVEL_SCATTER**2 * variances[0] * (1 + SETTLING_DAYS / (baseline.age + 1))
-        spread = np.sqrt(variance + LEAST_SPREAD**2 + (UNEVEN_SHIFT * shift) ** 2)
-        scores[day] = np.where(ready, (level - shift) / spread, np.nan)
-        sizes[day] = np.where(ready, size - shift, np.nan)
+        change = evaluated * np.where(score > THRESHOLD, 1, -1)
+        self.quarantine = (self.quarantine + change).clip(0, QUARANTINE_DAYS)
+        self._update_baseline(residual - common, weight * healthy)
+        self.variances = np.concatenate([self.variances[1:], [variance]])
+        return score, size
 
-        quarantine += ready * np.where(scores[day] > THRESHOLD, 1, -1)
-        quarantine = quarantine.clip(0, QUARANTINE_DAYS)
-        baseline.learn(residual - shared, weight * healthy)
-        variances.append(weather.unshared)
+    def _renew(self, renewed: Mask) -> None:
+        if renewed.any():
+            for name in ("baseline_weight", "baseline_days", "ewma", "size", "quarantine"):
+                setattr(self, name, np.where(renewed, 0, getattr(self, name)))
+
+    def _common_mode(self, deviation: Array, weight: Array) -> tuple[Array, Array]:
+        """c = β·p, the part of the deviation shared with the peers; and the new s² of the rest.
+
+        β is learned for each sensor: near 1 for a gearbox, which follows the weather, and near 0
+        for a bearing, which would only gain the peers' noise.
+        """
+        variance = self.variances[-1]
+        clipped = _clipped(deviation, self.deviation_variance)
+        peers = _mean_of_others(clipped, weight / variance, otherwise=self.peer_mean)
+        common = np.clip(self.peer_products / self.peer_squares, 0, 1) * peers
+
+        self.peer_mean = self.peer_mean + (peers - self.peer_mean) / PEER_DAYS
+        self.peer_products = _discounted_sum(self.peer_products, clipped * peers, weight)
+        self.peer_squares = _discounted_sum(self.peer_squares, peers**2, weight)
+        self.deviation_variance = _next_variance(self.deviation_variance, deviation, weight)
+        return common, _next_variance(variance, deviation - common, weight)
+
+    def _smooth(self, excess: Array, weight: Array, variance: Array) -> None:
+        """z ← z + λ(e - z - 0.8·spike). Grease and thermostats make spikes; a fault stays."""
+        rate = weight / FULL_WEIGHT / EWMA_DAYS
+        spike = np.maximum(0, excess - self.ewma - np.sqrt(variance))
+        self.ewma = self.ewma + rate * (excess - self.ewma - (1 - SPIKE_SHARE) * spike)
+        self.size = self.size + rate * (excess - self.size)
+
+    def _follow_farm_shift(self, evaluated: Mask) -> None:
+        """f = max(0, the healthy peers' median z). Cooler peers do not raise the score."""
+        healthy = np.where(evaluated & (self.quarantine == 0), self.ewma, np.nan)
+        has_peer = evaluated.sum(axis=0) > evaluated
+        shift = np.fmax(0, median_of_others(healthy.T).T)
+        self.farm_shift = np.where(has_peer, shift, self.farm_shift)
+
+    def _ewma_sd(self) -> Array:
+        young_baseline = 1 + SETTLING_DAYS / (self.baseline_days + 1)
+        variance = EWMA_SD_SHARE**2 * self.variances[0] * young_baseline
+        return np.sqrt(variance + LEAST_EWMA_SD**2 + (UNEVEN_SHIFT * self.farm_shift) ** 2)
+
+    def _update_baseline(self, residual: Array, weight: Array) -> None:
+        """b ← b + (w / W)(r - c - b). A weight of 0 leaves a sensor as it is."""
+        counted, total = weight > 0, self.baseline_weight
+        self.baseline_days = self.baseline_days + counted
+        self.baseline_weight = total + (weight - counted * total / BASELINE_DAYS)
+        rate = _ratio(weight, self.baseline_weight, otherwise=0 * weight)
+        self.baseline = self.baseline + rate * (residual - self.baseline)
+
+
+def chart(days: Days, state: ChartState | None = None) -> tuple[Array, Array]:
+    """Each day's score in standard deviations, and its size in °C; NaN where not evaluated.
+
+    `state` is that of the day before the first, and is advanced to the last.
+    """
+    state = state or ChartState.initial(days)
+    scores, sizes = np.empty((2, *days.residual.shape))
+    for day in range(len(scores)):
+        scores[day], sizes[day] = state.step(days, day)
     return scores, sizes
 
 
-def _first_variance(days: Days) -> Array:
+def _training_variance(days: Days) -> Array:
     """The daily residual's variance in training; for a sensor without one, its peers' largest."""
-    residual = np.ma.masked_invalid(np.where(days.left_out, np.nan, days.residual)[days.training])
-    scatter = np.abs(residual - np.ma.median(residual, axis=0)).mean(axis=0) * np.sqrt(np.pi / 2)
-    scatter = np.ma.masked_where(residual.count(axis=0) < FEWEST_DAYS, scatter)
-    return _variance(scatter.filled(scatter.max(axis=0).filled(1.0)) ** 2)
+    normal = np.where(days.left_out[days.training], np.nan, days.residual[days.training])
+    residual = np.ma.masked_invalid(normal)
+    sd = np.abs(residual - np.ma.median(residual, axis=0)).mean(axis=0) * np.sqrt(np.pi / 2)
+    sd = np.ma.masked_where(residual.count(axis=0) < FEWEST_DAYS, sd)
+    return np.asarray(np.maximum(sd.filled(sd.max(axis=0).filled(1.0)), LEAST_DAILY_SD) ** 2)
 
 
-def _variance(estimate: Array) -> Array:
-    return np.maximum(estimate, LEAST_SCATTER**2)
+def _next_variance(variance: Array, value: Array, weight: Array) -> Array:
+    """The EWMA of clipped squares."""
+    rate = (weight > 0) / VARIANCE_DAYS
+    estimate = variance + rate * (_clipped(value, variance) ** 2 - variance)
+    return np.maximum(estimate, LEAST_DAILY_SD**2)
 
 
-def _clipped(values: Array, deviation: Array) -> Array:
-    return np.clip(values, -OUTLIER * deviation, OUTLIER * deviation)
+def _discounted_sum(total: Array, value: Array, weight: Array) -> Array:
+    return total + weight * (value - total / COUPLING_DAYS)
 
 
-def _sum_of_others(values: Array) -> Array:
-    return np.asarray(values.sum(axis=0) - values)
+def _clipped(values: Array, variance: Array) -> Array:
+    limit = OUTLIER * np.sqrt(variance)
+    return np.clip(values, -limit, limit)
+
+
+def _mean_of_others(values: Array, weight: Array, otherwise: Array) -> Array:
+    """For each turbine, the weighted mean of the other turbines."""
+    weighted = weight * values
+    return _ratio(weighted.sum(axis=0) - weighted, weight.sum(axis=0) - weight, otherwise)
 
 
 def _ratio(total: Array, weight: Array, otherwise: Array) -> Array:
-    """A weighted mean, or `otherwise` where nothing has weight."""
+    """`otherwise` where nothing has weight."""
     return np.divide(total, weight, out=otherwise.copy(), where=weight > 1e-9)

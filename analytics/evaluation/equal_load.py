@@ -44,16 +44,16 @@ def at_equal_load(days: Mapping[str, np.ndarray]) -> pd.Series:
         np.isnan(own[own[:, 0] > 0, -2]).sum() > (own[:, 0] > 0).sum() / 2 for own in days.values()
     ):
         days = {name: np.delete(own, -2, axis=1) for name, own in days.items()}
-    means, spreads = {}, []
+    means, centred = {}, []
     for name, own in days.items():
         known = own[~np.isnan(own).any(axis=1)]
         hours, values = known[:, 0], known[:, 1:]
         if hours.sum() >= FEWEST_HOURS:
             means[name] = np.average(values, axis=0, weights=hours)
-            spreads.append((values - means[name]) * np.sqrt(hours)[:, None])
+            centred.append((values - means[name]) * np.sqrt(hours)[:, None])
     if len(means) < 2:
         return pd.Series(np.nan, list(days))
-    within = np.vstack(spreads)
+    within = np.vstack(centred)
     slopes = np.linalg.lstsq(within[:, :-1], within[:, -1])[0]
     levels = pd.Series({name: mean[-1] - mean[:-1] @ slopes for name, mean in means.items()})
     return (levels - levels.median()).reindex(list(days))

@@ -1,18 +1,19 @@
-"""Day by day, how many rows each mask took, and so why a day could not be evaluated."""
+"""Day by day, how many rows each filter removed, and so why a day could not be evaluated."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from enum import StrEnum
 from functools import reduce
+from itertools import product
 from operator import or_
 
 import numpy as np
 import pandas as pd
 
-from analytics.farm import Farm, Period
-from analytics.quality.screening import Screened, screen
+from analytics.farm import Farm, Period, Role
+from analytics.quality.screening import masked
 
-ROWS = "rows"  # in place of a signal's name, for the masks that take whole rows
+ROWS = "rows"  # in place of a signal's name, for the masks that remove whole rows
 
 
 class DayState(StrEnum):
@@ -31,29 +32,32 @@ class DayState(StrEnum):
         return self.replace("judged", "evaluated")
 
 
+def surveyed(farm: Farm) -> list[str]:
+    """The signals whose masks are counted, and so those that a target may name as sources."""
+    return [*farm.inputs, *(signal.name for signal in farm.signals if signal.role is Role.ANGLE)]
+
+
 def survey_turbine(
     farm: Farm, turbine: str, period: Period, rated_kw: float | None
 ) -> pd.DataFrame:
-    return count_masks(screen(farm, turbine, farm.inputs, period, rated_kw), period)
-
-
-def count_masks(data: Screened, period: Period) -> pd.DataFrame:
-    """Rows a day, in columns of (signal, mask)."""
-    valid, impossible, frozen = (
-        frame.to_numpy().T for frame in (data.values.notna(), data.impossible, data.frozen)
-    )
+    """Rows a day, in columns of (signal, mask). Only the inputs count towards `ROWS`."""
+    names = surveyed(farm)
+    found = masked(farm, turbine, names, period, rated_kw)
+    data, angles = (found.select(each, period) for each in (farm.inputs, names[len(farm.inputs) :]))
     masks = {
         (ROWS, "recorded"): data.recorded,
         (ROWS, "producing"): data.producing,
         (ROWS, "standstill"): data.stopped,
         (ROWS, "warm-up"): data.warming_up & data.producing,
         (ROWS, "derated"): data.derated,
-        (ROWS, "impossible value"): impossible.any(axis=0),
-        (ROWS, "frozen sensor"): frozen.any(axis=0),
+        (ROWS, "impossible value"): data.impossible.to_numpy(bool).any(axis=1),
+        (ROWS, "frozen sensor"): data.frozen.to_numpy(bool).any(axis=1),
         (ROWS, "curtailed"): data.curtailed,
     }
-    for name, *own in zip(data.values, valid, impossible, frozen, strict=True):
-        masks |= zip([(name, "valid"), (name, "impossible"), (name, "frozen")], own, strict=True)
+    for part in (data, angles):
+        blocks = (each.to_numpy().T for each in (part.values.notna(), part.impossible, part.frozen))
+        for name, *own in zip(part.values, *blocks, strict=True):
+            masks |= zip(product([name], ("valid", "impossible", "frozen")), own, strict=True)
     days = period.days.rename("time")
     starts = data.recorded.index.searchsorted(days)
     counts = [np.add.reduceat(np.asarray(each), starts, dtype=np.int32) for each in masks.values()]
@@ -66,7 +70,7 @@ class Survey:
     _counts: dict[tuple[str, str], pd.DataFrame] = field(default_factory=dict, repr=False)
 
     def count(self, mask: str, signal: str = ROWS) -> pd.DataFrame:
-        """Rows taken, days by turbines."""
+        """Rows removed, days by turbines."""
         if (signal, mask) not in self._counts:
             days = next(iter(self.turbines.values())).index.rename("date")
             columns = [
@@ -78,12 +82,12 @@ class Survey:
         return self._counts[signal, mask]
 
     def totals(self) -> pd.DataFrame:
-        """Rows taken, turbines by masks."""
+        """Rows removed, turbines by masks."""
         masks = next(iter(self.turbines.values()))[ROWS].columns
         return pd.DataFrame({mask: self.count(mask).astype(int).sum() for mask in masks})
 
     def mostly(self, mask: str) -> pd.DataFrame:
-        """Days on which the mask took over half of the producing rows."""
+        """Days on which the mask removed over half of the producing rows."""
         return self.count(mask) > self.count("producing") / 2
 
     def states(

@@ -1,4 +1,4 @@
-"""Windwatch's own detector: a heat model for each sensor, and a control chart on what it leaves."""
+"""Windwatch's own detector: a normal behaviour model of each sensor, and an EWMA control chart."""
 
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
@@ -11,7 +11,8 @@ from pydantic import Field
 from analytics.base import Executor
 from analytics.detectors import control_chart, training
 from analytics.detectors.bank import AlarmRule, Indicator, IndicatorBank
-from analytics.detectors.contract import Detector, Formula, Model, Residuals, Settings
+from analytics.detectors.chart_checkpoint import resume_chart
+from analytics.detectors.contract import Checkpoint, Detector, Formula, Model, Residuals, Settings
 from analytics.detectors.reference import peer_limits
 from analytics.detectors.thermal import drivers, heat_model
 from analytics.detectors.thermal.drivers import NO_AIR, Drive
@@ -21,7 +22,7 @@ from analytics.farm import HOUR, Event, EventKind, Exclusion, Farm, Period
 from analytics.progress import Progress, silent
 from analytics.quality.operation import rated_power
 
-DAILY = ("mean", "hours", "evidence")  # the last is hours, weighted by load
+DAILY = ("mean", "hours", "evidence")  # the last is hours weighted by load
 EXCHANGED_WITH = {"generator_bearing": "generator", "slip_ring": "generator"}
 
 
@@ -45,12 +46,13 @@ class Thermal(Detector[ThermalSettings, ThermalModel]):
     title = "Thermal model"
     summary = (
         "Each temperature is predicted from the load, speed and outdoor temperature of the last "
-        "hours. What is left over is compared with the same sensor's healthy past and with the "
-        "other turbines. A score of 3 is three times the sensor's usual spread."
+        "hours. The residual (measured minus predicted) is compared with the same sensor's healthy "
+        "past and with the other turbines. A score of 3 is three standard deviations."
     )
-    unit = "spreads"
+    unit = "spreads"  # standard deviations; saved thresholds record this value
     rule = AlarmRule(persistence=2, off_share=control_chart.OFF_SHARE)
     edition = 4
+    lead_in_days = drivers.LEAD_IN_DAYS
     settings_type = ThermalSettings
     model_type = ThermalModel
 
@@ -163,25 +165,31 @@ class Thermal(Detector[ThermalSettings, ThermalModel]):
     def indicators(
         self, model: ThermalModel, farm: Farm, residuals: Residuals, progress: Progress = silent
     ) -> IndicatorBank:
+        return self.resume(model, farm, residuals, {}, progress)[0]
+
+    def resume(
+        self,
+        model: ThermalModel,
+        farm: Farm,
+        residuals: Residuals,
+        checkpoint: Checkpoint,
+        progress: Progress = silent,
+    ) -> tuple[IndicatorBank, Checkpoint]:
         progress(0, "Comparing turbines")
         sensors = [formula.signal for formula in model.formulas]
         days, turbines = farm.span.days, pd.Index(farm.turbine_names)
         tables = [residuals.days(name).reindex(days).to_numpy(float) for name in turbines]
-        own, hours, evidence = np.split(np.stack(tables, axis=1), len(DAILY), axis=2)
-        hours, evidence = np.nan_to_num(hours), np.nan_to_num(evidence)
+        own, hours, weighted_hours = np.split(np.stack(tables, axis=1), len(DAILY), axis=2)
+        hours, weighted_hours = np.nan_to_num(hours), np.nan_to_num(weighted_hours)
         own[hours < self.settings.fewest_hours] = np.nan
         renewed, left_out = _calendar(model, farm, sensors)
         in_training = np.asarray(model.period.holds(days))
-        history = control_chart.Days(own, evidence, renewed, left_out, in_training)
+        history = control_chart.Days(own, weighted_hours, renewed, left_out, in_training)
 
-        score, size = np.empty((2, *own.shape))
-        groups = np.array([turbine.peer_group for turbine in farm.turbines])
-        for group in set(groups):
-            peers = groups == group
-            score[:, peers], size[:, peers] = control_chart.chart(history.of(peers))
-
+        groups = [turbine.peer_group for turbine in farm.turbines]
+        score, size, checkpoint = resume_chart(history, groups, checkpoint)
         hours[np.isnan(score)] = 0
-        normal = np.ma.masked_where(left_out | np.isnan(size), size)[in_training]
+        normal = np.ma.masked_invalid(np.where(left_out[in_training], np.nan, size[in_training]))
         pm = np.sqrt((normal**2).mean(axis=0)).filled(np.nan)
 
         def indicator(place: int) -> Indicator:
@@ -197,9 +205,8 @@ class Thermal(Detector[ThermalSettings, ThermalModel]):
                 pm=pd.Series(pm[:, place], turbines),
             )
 
-        return self.bank(
-            model, farm, {name: {self.main: indicator(i)} for i, name in enumerate(sensors)}
-        )
+        indicators = {name: {self.main: indicator(i)} for i, name in enumerate(sensors)}
+        return self.bank(model, farm, indicators), checkpoint
 
 
 def _kinds(farm: Farm) -> dict[str, tuple[str, str]]:

@@ -9,7 +9,7 @@ from analytics.detectors.training import FEWEST_HOURS
 from analytics.farm import DAY, Farm, Period, Role
 from analytics.quality.screening import Screened, screen
 
-LEAD_IN_DAYS = 8  # by then the slowest heat store has forgotten how it started
+LEAD_IN_DAYS = 8  # by then the slowest lag no longer depends on its starting value
 LONGEST_HOLD = DAY  # through a gap the load is taken to stay, and after this to be nothing
 OVERLOAD = 1.2  # of rated load or speed; more is a bad reading
 NO_AIR = ""
@@ -50,7 +50,7 @@ def work_signals(farm: Farm) -> list[str]:
 def read(
     farm: Farm, turbine: str, sensors: list[str], period: Period, rated_kw: float | None
 ) -> Screened:
-    """The sensors and their drivers, from early enough for the heat stores to have settled."""
+    """The sensors and their drivers, from early enough for the lagged terms to have settled."""
     names = [*sensors, *work_signals(farm), *_names(farm, Role.WIND_SPEED), *air_signals(farm)]
     lead_in = period.widened(before=LEAD_IN_DAYS)
     return screen(farm, turbine, list(dict.fromkeys(names)), lead_in, rated_kw)
@@ -97,7 +97,7 @@ def terms(farm: Farm, data: Screened, drive: Drive, air: str) -> heat_model.Arra
 
 
 def weights(farm: Farm, turbine: str, period: Period, rated_kw: float | None) -> heat_model.Array:
-    """How much each step tells; 1 at a typical load. Faults show under load, and models err most
+    """The weight of each step; 1 at a typical load. Faults show under load, and models err most
     near standstill."""
     load = np.full(len(period.grid(farm.step)), np.nan)
     if rated_kw and (power := _names(farm, Role.POWER)):

@@ -1,6 +1,6 @@
-"""How warm a healthy part runs: a linear heat balance, fitted by ridge regression.
+"""The normal behaviour model of a temperature: a linear heat balance, fitted by ridge regression.
 
-A part is a few heat stores in series, so its temperature is a weighted sum of its losses and of
+A part is a few thermal masses in series, so its temperature is a weighted sum of its losses and of
 the air around it, each lagged by a few time constants. No temperature of a component is an input:
 a fault can neither hide itself nor show up in another part's residual.
 """
@@ -25,7 +25,7 @@ POOLING = 0.01  # draws a turbine's slopes towards the farm's
 
 
 def lagged(values: pd.DataFrame, time_constant: pd.Timedelta, step: pd.Timedelta) -> Array:
-    """What a first-order heat store makes of each column. Missing values are skipped."""
+    """Each column through a first-order lag (an EWMA). Missing values are skipped."""
     return values.ewm(alpha=1 - np.exp(-step / time_constant)).mean().to_numpy()
 
 
@@ -37,8 +37,8 @@ def heat_terms(load: pd.Series, speed: pd.Series, air: pd.Series, step: pd.Timed
     # with heaters, they bend the curve over the air temperature too.
     recent_load, recent_air = lagged(drivers[["load", "air"]], COOLING_LAG, step).T
     bends = np.maximum(0, 1 - np.abs(recent_load[:, None] - LOAD_KNOTS) / LOAD_KNOTS[1])
-    memories = [lagged(drivers, each, step) for each in TIME_CONSTANTS]
-    return np.column_stack([drivers, *memories, bends, recent_load * recent_air, recent_air**2])
+    lags = [lagged(drivers, each, step) for each in TIME_CONSTANTS]
+    return np.column_stack([drivers, *lags, bends, recent_load * recent_air, recent_air**2])
 
 
 @dataclass(frozen=True)

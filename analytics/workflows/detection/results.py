@@ -16,7 +16,7 @@ from analytics.problems import Family
 from analytics.progress import Progress, silent
 from analytics.quality.screening import screen
 from analytics.workflows.detection.keys import is_current
-from analytics.workflows.detection.scoring import Scoring, score_together
+from analytics.workflows.detection.scoring import score_together
 from analytics.workflows.memory import Memory
 from analytics.workspace import FarmStore, Workspace
 from analytics.workspace.records.description import load_farm
@@ -35,7 +35,7 @@ class Results(Assessment):
     fit: Fit
     detector: AnyDetector
     model: Model
-    residuals: TurbineTables
+    residuals: TurbineTables  # only of a detector that `stores_residuals`
     loads: TurbineTables
     read_residuals: Residuals
 
@@ -51,9 +51,17 @@ class Results(Assessment):
         """`measured` and `expected` °C at every step."""
         rated = self.model.rated_kw.get(turbine)
         measured = screen(self.farm, turbine, [signal], period, rated).values[signal]
-        residual = self.residuals.read(turbine, [(signal, self.bank.main)]).iloc[:, 0]
-        expected = measured - residual.reindex(measured.index)
+        expected = measured - self.residual(turbine, signal, period)
         return pd.DataFrame({"measured": measured, "expected": expected})
+
+    def residual(self, turbine: str, signal: str, period: Period) -> pd.Series:
+        """Actual minus expected at every step, in the target's unit; NaN where not evaluated."""
+        column = signal, self.bank.main
+        if self.detector.stores_residuals:
+            table = self.residuals.read(turbine, [column])
+        else:
+            table = self.detector.residuals(self.model, self.farm, turbine, period)
+        return table[column].reindex(period.grid(self.farm.step))
 
 
 _results = Memory[Results](12)
@@ -144,20 +152,19 @@ def refresh(
 
 def _load(store: FarmStore, fit: Fit, progress: Progress, run: Executor) -> Results:
     farm = load_farm(store)
-    scoring = Scoring(store, farm, fit, run)
-    scored = scoring.score(progress)
+    ((scoring, bank),) = score_together(store, farm, [fit], run, progress)
     reader = scoring.residuals
     return Results(
         farm=farm,
-        bank=scored.bank,
-        survey=scored.survey,
+        bank=bank,
+        survey=scoring.survey,
         history=read_history(store, fit.model),
-        samples=lambda signal: scoring.detector.samples(scored.model, farm, reader, signal),
+        samples=lambda signal: scoring.detector.samples(scoring.model, farm, reader, signal),
         store=store,
         fit=fit,
         detector=scoring.detector,
-        model=scored.model,
-        residuals=scoring.tables.residuals,
-        loads=scoring.tables.loads,
+        model=scoring.model,
+        residuals=scoring.table(scoring.files, "residuals"),
+        loads=scoring.shared.tables["loads"],
         read_residuals=reader,
     )

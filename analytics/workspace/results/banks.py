@@ -1,4 +1,4 @@
-"""An indicator bank as one safetensors file."""
+"""An indicator bank, and a detector's checkpoint, each as one safetensors file."""
 
 import json
 from collections.abc import Iterable
@@ -9,12 +9,13 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 from safetensors import SafetensorError, safe_open
-from safetensors.numpy import save
+from safetensors.numpy import load, save
 
 from analytics.detectors.bank import AlarmRule, Indicator, IndicatorBank
+from analytics.detectors.contract import Checkpoint
 from analytics.detectors.targets import Target
 from analytics.farm import Farm, Period
-from analytics.workspace.checksums import matches, remembered_checksum, write_checked
+from analytics.workspace.checksums import matches, read_checked, remembered_checksum, write_checked
 
 
 def write_bank(path: Path, bank: IndicatorBank, farm: Farm) -> None:
@@ -66,3 +67,15 @@ def read_bank(path: Path, farm: Farm, targets: Iterable[Target]) -> IndicatorBan
     training = Period(*map(date.fromisoformat, about["training"]))
     rule, scored = AlarmRule(**about["rule"]), {t.key: t for t in targets if t.key in indicators}
     return IndicatorBank(indicators, about["main"], about["unit"], rule, training, scored)
+
+
+def write_checkpoint(path: Path, checkpoint: Checkpoint) -> None:
+    write_checked(path, save({k: np.ascontiguousarray(v) for k, v in checkpoint.items()}))
+
+
+def read_checkpoint(path: Path) -> Checkpoint:
+    """Empty if the file is absent or damaged."""
+    try:
+        return load(read_checked(path) or b"")
+    except SafetensorError:
+        return {}

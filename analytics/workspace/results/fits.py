@@ -14,6 +14,7 @@ from pydantic import BaseModel
 
 from analytics.detectors import DETECTORS
 from analytics.detectors.bank import IndicatorBank
+from analytics.detectors.contract import Checkpoint
 from analytics.detectors.targets import Target
 from analytics.farm import Farm, Period
 from analytics.problems import Family
@@ -21,11 +22,17 @@ from analytics.workspace.checksums import read_json, remove_outdated, write_json
 from analytics.workspace.database import now
 from analytics.workspace.farms import Edit, FarmStore
 from analytics.workspace.files import digest
-from analytics.workspace.results.banks import read_bank, write_bank
+from analytics.workspace.results.banks import (
+    read_bank,
+    read_checkpoint,
+    write_bank,
+    write_checkpoint,
+)
 from analytics.workspace.results.tables import TurbineTables
 
 FITS = "fits"
 AS_PUBLISHED = "-as-published"  # ends the name of a model fitted with its guards off
+_MASKS = "masks-"  # starts the name of a folder of tables that fits share
 
 T = TypeVar("T", bound=BaseModel)
 
@@ -92,6 +99,11 @@ def add_fit(store: FarmStore, fit: Fit, edit: Edit) -> None:
     current = {each.model: each.inputs_key for each in fits}
     for key in {each.inputs_key for each in fits} - set(current.values()):
         shutil.rmtree(FitFiles(store, key).derived, ignore_errors=True)
+    models = store.folder / "models"
+    used = {marker.name for marker in models.glob(f"*/derived/{_MASKS}*")}
+    for folder in models.glob(f"{_MASKS}*"):
+        if folder.name not in used:
+            shutil.rmtree(folder / "derived", ignore_errors=True)
 
 
 def touch_fit(store: FarmStore, fit: Fit) -> None:
@@ -151,12 +163,23 @@ class FitFiles:
     def tables(self, name: str, key: str, rebuild: Callable[[], None]) -> TurbineTables:
         return TurbineTables(self.derived / name, key, rebuild)
 
+    def shared(self, key: str) -> "FitFiles":
+        """The farm's tables of this key. They are kept for as long as a fit has asked for them."""
+        marker = self.derived / f"{_MASKS}{key}"
+        marker.mkdir(parents=True, exist_ok=True)
+        return FitFiles(self.store, marker.name)
+
     def read_bank(self, key: str, farm: Farm, targets: Iterable[Target]) -> IndicatorBank | None:
         return read_bank(self._bank(key), farm, targets)
 
-    def write_bank(self, key: str, bank: IndicatorBank, farm: Farm) -> None:
+    def read_checkpoint(self) -> Checkpoint:
+        return next(map(read_checkpoint, self.derived.glob("checkpoint-*.safetensors")), {})
+
+    def write_bank(self, key: str, bank: IndicatorBank, checkpoint: Checkpoint, farm: Farm) -> None:
         for outdated in self.derived.glob("*.safetensors"):
             remove_outdated(outdated)
+        if checkpoint:
+            write_checkpoint(self.derived / f"checkpoint-{digest(key)}.safetensors", checkpoint)
         write_bank(self._bank(key), bank, farm)
 
     def _bank(self, key: str) -> Path:

@@ -1,12 +1,20 @@
-"""Per-turbine tables derived from measurements, such as residuals. Only changed days are redone."""
+"""Per-turbine tables derived from measurements, such as residuals. Only changed days are redone.
+
+New rows go to a turbine's head file. When that is long, its rows move to the turbine's archive
+file, which is otherwise never written. The head names its archive, so replacing the head is the
+one step that changes a table.
+"""
 
 import json
+import re
 from collections.abc import Callable, Mapping
+from contextlib import suppress
 from dataclasses import dataclass, field
 from datetime import date
-from functools import partial
+from functools import lru_cache, partial
 from pathlib import Path
-from typing import TypeVar
+from typing import NamedTuple, TypeVar
+from uuid import uuid4
 
 import numpy as np
 import pandas as pd
@@ -15,12 +23,18 @@ import pyarrow.parquet as pq
 
 from analytics.errors import WindwatchError
 from analytics.farm import Period
-from analytics.workspace.checksums import matches, remembered_checksum, replacing_checked
+from analytics.workspace.checksums import (
+    matches,
+    remembered_checksum,
+    remove_outdated,
+    replacing_checked,
+)
 from analytics.workspace.files import digest, when_free
 
 Sources = Mapping[str, date]
 """Each piece of a turbine's data by a name of its own, with the first day that it touches."""
 
+HEAD_ROWS = 32 * 144  # a month of ten-minute rows, or twelve years of days
 _TIME = "time"
 
 T = TypeVar("T")
@@ -28,6 +42,15 @@ T = TypeVar("T")
 
 class DamagedTableError(WindwatchError):
     """A turbine's table was damaged or missing. It is gone now, and can be computed again."""
+
+
+class _Stamp(NamedTuple):
+    """What a head file says of its table."""
+
+    key: str
+    sources: dict[str, str]
+    archive: str = ""  # the file's name
+    archive_stop: str = ""  # its rows from this time on have been replaced
 
 
 @dataclass(frozen=True)
@@ -46,10 +69,10 @@ class TurbineTables:
             return span
 
     def _outdated(self, turbine: str, sources: Sources, span: Period) -> Period | None:
-        key, known = self._use(turbine, _key_and_sources, verify=False)
-        if key != self.key:
+        stamp = self._use(turbine, _stamp, verify=False)
+        if stamp.key != self.key or not (self.folder / stamp.archive).exists():
             return span
-        changed = known.items() ^ {n: str(day) for n, day in sources.items()}.items()
+        changed = stamp.sources.items() ^ {n: str(day) for n, day in sources.items()}.items()
         if not changed:
             return None
         self._use(turbine, _stamp)  # the earlier days are kept, so they must be whole
@@ -62,65 +85,90 @@ class TurbineTables:
         """Store `table` in place of the days from the start of `redone` on."""
         values = np.ascontiguousarray(table.to_numpy("float32").T)
         names = [_TIME, *map(json.dumps, table.columns)]
-        stored = pa.table([pa.array(table.index.as_unit("us")), *map(pa.array, values)], names)
+        rows = pa.table([pa.array(table.index.as_unit("us")), *map(pa.array, values)], names)
+        stamp = _Stamp(self.key, {name: str(day) for name, day in sources.items()})
         if redone != span:
-            earlier = self._use(turbine, lambda file: file.read(use_threads=False))
-            kept = earlier.slice(0, _times(earlier).searchsorted(redone.start))
-            stored = pa.concat_tables([kept, stored], promote_options="default")
-        stamp = {"key": self.key, "sources": {name: str(day) for name, day in sources.items()}}
-        with replacing_checked(self._path(turbine)) as scratch:
-            # Rewritten daily, and residuals are noise: packing them costs much and saves little.
-            pq.write_table(
-                stored.replace_schema_metadata({"windwatch": json.dumps(stamp)}),
-                scratch,
-                use_dictionary=False,
-                compression="none",
-                write_statistics=False,
-                write_page_checksum=True,
-            )
+            old, head = self._use(turbine, _stamp_and_rows)
+            rows = _joined(_before(head, redone.start), rows)
+            if old.archive:
+                stop = min(pd.Timestamp(old.archive_stop), redone.start)
+                stamp = stamp._replace(archive=old.archive, archive_stop=stop.isoformat())
+        if long := len(rows) > HEAD_ROWS:
+            with suppress(DamagedTableError):  # the table is then rebuilt when it is next used
+                name = f"{digest(turbine)}-{uuid4().hex[:8]}.parquet"
+                _write(self.folder / name, self._with_archive(turbine, stamp, rows))
+                rows = rows.slice(0, 0)
+                stamp = stamp._replace(archive=name, archive_stop=span.stop.isoformat())
+        head = rows.replace_schema_metadata({"windwatch": json.dumps(stamp._asdict())})
+        _write(self._head(turbine), head)
+        if long or redone == span:
+            for path in self.folder.glob(f"{digest(turbine)}-*.parquet"):
+                if path.name != stamp.archive:
+                    remove_outdated(path)
 
     def read(self, turbine: str, columns: list[tuple[str, str]] | None = None) -> pd.DataFrame:
         names = None if columns is None else [_TIME, *map(json.dumps, columns)]
-        table = self._rebuilding(turbine, lambda file: file.read(names, use_threads=False))
-        labels = pd.MultiIndex.from_tuples([tuple(json.loads(n)) for n in table.column_names[1:]])
+        table = self._rebuilding(partial(self._rows, turbine, names))
         values = np.array([column.to_numpy() for column in table.columns[1:]])
+        labels = _labels(tuple(table.column_names[1:])).copy()
         return pd.DataFrame(values.T, _times(table), labels, copy=False)
 
     def side_by_side(
         self, turbines: list[str], times: pd.DatetimeIndex
     ) -> Callable[[str, str], pd.DataFrame]:
         """A reader of one column from every turbine's table."""
-        # By turbine: which file it was, and where `times` lie in it.
-        known: dict[str, tuple[bytes, np.ndarray | slice]] = {}
+        # By turbine: which table it was, how many archived rows count, and where `times` lie.
+        known: dict[str, tuple[_Stamp, int, np.ndarray | slice]] = {}
 
-        def column(turbine: str, name: str, file: pq.ParquetFile) -> np.ndarray:
-            if turbine not in known or known[turbine][0] != _stamp(file):
-                own = _times(file.read([_TIME], use_threads=False))
+        def column(turbine: str, name: str) -> np.ndarray:
+            stamp, head = self._use(turbine, partial(_stamp_and_rows, names=[_TIME, name]))
+            if turbine not in known or known[turbine][0] != stamp:
+                own = _times(self._with_archive(turbine, stamp, head.select([_TIME])))
                 rows = slice(-1) if own.equals(times) else own.get_indexer(times)
-                known[turbine] = _stamp(file), rows
-            values = file.read([name], use_threads=False)[name].to_numpy()
-            return np.append(values, np.float32("nan"))[known[turbine][1]]  # -1: absent
+                known[turbine] = stamp, len(own) - len(head), rows
+            _, archived, rows = known[turbine]
+            older = self._archived(turbine, stamp, [name])[name][:archived] if archived else []
+            return np.concatenate([older, head[name], [np.nan]])[rows]  # -1: absent
 
         def read(signal: str, member: str) -> pd.DataFrame:
             block, name = np.empty((len(turbines), len(times))), json.dumps([signal, member])
             for place, turbine in enumerate(turbines):
-                block[place] = self._rebuilding(turbine, partial(column, turbine, name))
+                block[place] = self._rebuilding(partial(column, turbine, name))
             return pd.DataFrame(block.T, times, turbines, copy=False)
 
         return read
 
-    def _rebuilding(self, turbine: str, read: Callable[[pq.ParquetFile], T]) -> T:
+    def _rows(self, turbine: str, names: list[str] | None) -> pa.Table:
+        stamp, head = self._use(turbine, partial(_stamp_and_rows, names=names))
+        return self._with_archive(turbine, stamp, head)
+
+    def _with_archive(self, turbine: str, stamp: _Stamp, head: pa.Table) -> pa.Table:
+        if not stamp.archive:
+            return head
+        older = self._archived(turbine, stamp, head.column_names)
+        return _joined(_before(older, pd.Timestamp(stamp.archive_stop)), head)
+
+    def _archived(self, turbine: str, stamp: _Stamp, names: list[str]) -> pa.Table:
+        return self._use(turbine, lambda file: file.read(names, use_threads=False), stamp.archive)
+
+    def _rebuilding(self, read: Callable[[], T]) -> T:
         try:
-            return self._use(turbine, read)
+            return read()
         except DamagedTableError:
             if not self.rebuild:
                 raise
             self.rebuild()
-            return self._use(turbine, read)
+            return read()
 
-    def _use(self, turbine: str, read: Callable[[pq.ParquetFile], T], verify: bool = True) -> T:
+    def _use(
+        self,
+        turbine: str,
+        read: Callable[[pq.ParquetFile], T],
+        archive: str = "",
+        verify: bool = True,
+    ) -> T:
         """A file that another program holds is waited for, and never taken for damaged."""
-        path = self._path(turbine)
+        path = self.folder / archive if archive else self._head(turbine)
         try:
             if verify and not matches(path, remembered_checksum(path)):
                 raise ValueError("the file has changed since it was written")
@@ -134,17 +182,48 @@ class TurbineTables:
                 f"The stored results of {turbine} were damaged: {error}. Try again to renew them."
             ) from error
 
-    def _path(self, turbine: str) -> Path:
+    def _head(self, turbine: str) -> Path:
         return self.folder / f"{digest(turbine)}.parquet"
 
 
-def _stamp(file: pq.ParquetFile) -> bytes:
-    return bytes(file.metadata.metadata[b"windwatch"])
+def _write(path: Path, rows: pa.Table) -> None:
+    with replacing_checked(path) as scratch:
+        # Residuals are noise: compressing them costs much and saves little.
+        pq.write_table(
+            rows,
+            scratch,
+            use_dictionary=False,
+            compression="none",
+            write_statistics=False,
+            write_page_checksum=True,
+        )
 
 
-def _key_and_sources(file: pq.ParquetFile) -> tuple[str, dict[str, str]]:
-    stamp = json.loads(_stamp(file))
-    return stamp["key"], stamp["sources"]
+def _stamp(file: pq.ParquetFile) -> _Stamp:
+    stamp = _Stamp(**json.loads(file.metadata.metadata[b"windwatch"]))
+    if stamp.archive and not re.fullmatch(r"\w+-\w+\.parquet", stamp.archive):
+        raise ValueError("it names no archive of its own")
+    return stamp
+
+
+def _stamp_and_rows(
+    file: pq.ParquetFile, names: list[str] | None = None
+) -> tuple[_Stamp, pa.Table]:
+    return _stamp(file), file.read(names, use_threads=False)
+
+
+@lru_cache(64)
+def _labels(names: tuple[str, ...]) -> pd.MultiIndex:
+    """Every turbine has the same, and building them takes longer than reading a table."""
+    return pd.MultiIndex.from_tuples([tuple(json.loads(name)) for name in names])
+
+
+def _joined(earlier: pa.Table, later: pa.Table) -> pa.Table:
+    return pa.concat_tables([earlier, later], promote_options="default")
+
+
+def _before(table: pa.Table, time: pd.Timestamp) -> pa.Table:
+    return table.slice(0, _times(table).searchsorted(time))
 
 
 def _times(table: pa.Table) -> pd.DatetimeIndex:
