@@ -1,5 +1,5 @@
 // Twins of analytics/alarms and analytics/evaluation, for previews. Tests hold each to the other.
-// The data comes from analytics/workflows/what_if.py.
+// The data comes from analytics/workflows/detection/what_if.py.
 (() => {
   const within = (day, span) => day >= span[0] && day <= span[1];
 
@@ -39,24 +39,45 @@
     });
   }
 
+  /** The first and last abnormal day of each alarm period. Each period is one alert. */
+  function alarmPeriods(abnormal, normal, renewals, clearDays) {
+    const periods = [];
+    let normalDays = 0;
+    abnormal.forEach((isAbnormal, day) => {
+      normalDays += normal[day] ? 1 : 0;
+      if (!isAbnormal) return;
+      const last = periods.at(-1);
+      const over = !last || normalDays >= clearDays || renewals.some((at) => within(at, [last[1], day - 1]));
+      if (over) periods.push([day, day]);
+      else last[1] = day;
+      normalDays = 0;
+    });
+    return periods;
+  }
+
   /** One turbine under one threshold. */
-  function judge(data, turbine, threshold) {
-    const days = turbine.score.length;
-    const [held, others, excused] = ["held", "others", "excused"].map((key) =>
-      flags(turbine[key], days),
+  function evaluate(data, turbine, threshold) {
+    const { score, siblings } = turbine;
+    const daily = (runs) => flags(runs, score.length);
+    const [held, others, excused] = [turbine.held, turbine.others, turbine.excused].map(daily);
+    const [alsoAlarm, alsoAbnormal, alsoNormal] = [siblings.alarm, siblings.abnormal, siblings.normal].map(daily);
+    const alarm = raiseAlarms(score, threshold, data.rule, held);
+    const mayClear = score.map((value, day) => value !== null && !held[day]);
+    const above = (day) => score[day] !== null && score[day] > threshold;
+    const periods = alarmPeriods(
+      alarm.map((own, day) => alsoAbnormal[day] || (own && (above(day) || mayClear[day]))),
+      alarm.map((own, day) => (mayClear[day] || alsoNormal[day]) && !own && !alsoAlarm[day]),
+      turbine.renewals,
+      data.clear_days,
     );
-    const alarm = raiseAlarms(turbine.score, threshold, data.rule, held);
+    const isFalse = ([first, last]) => last > data.training[1] && !excused.subarray(first, last + 1).includes(1);
+    const falseAlerts = periods.filter(isFalse).length + turbine.other_alerts;
     const counted = alarm.map((own, day) => (own || others[day]) && !within(day, data.training));
-    const episodes = [];
     let [healthy, healthyInAlarm] = [0, 0];
     counted.forEach((inAlarm, day) => {
-      if (turbine.score[day] !== null && !excused[day] && !within(day, data.training)) {
-        healthy += 1;
-        healthyInAlarm += inAlarm ? 1 : 0;
-      }
-      if (!inAlarm) return;
-      if (day - (episodes.at(-1)?.[1] ?? -Infinity) > data.episode_gap) episodes.push([day, day]);
-      else episodes.at(-1)[1] = day;
+      if (score[day] === null || excused[day] || within(day, data.training)) return;
+      healthy += 1;
+      healthyInAlarm += inAlarm ? 1 : 0;
     });
     const leads = data.failures
       .filter((failure) => failure.turbine === turbine.name)
@@ -64,7 +85,6 @@
         const first = counted.findIndex((inAlarm, at) => inAlarm && window && within(at, window));
         return first < 0 ? null : day - first;
       });
-    const falseAlerts = episodes.filter(([a, b]) => !excused.subarray(a, b + 1).includes(1)).length;
     return { alarm, healthy, healthyInAlarm, leads, falseAlerts, years: turbine.years };
   }
 
@@ -111,17 +131,17 @@
     });
   }
 
-  /** The least planted size that is caught often enough; Infinity if none, null without trials. */
+  /** The least injected size that is caught often enough; Infinity if none, null without trials. */
   function smallestCaught({ trials, enough }, speed, thresholds) {
-    const fair = trials.filter((t) => t.speed === speed && !(t.untouched > thresholds[t.turbine]));
-    let smallest = fair.length ? Infinity : null;
-    for (const size of [...new Set(fair.map((t) => t.size))].sort((a, b) => b - a)) {
-      const tried = fair.filter((t) => t.size === size);
-      if (tried.filter((t) => t.planted > thresholds[t.turbine]).length < enough * tried.length) break;
+    const valid = trials.filter((t) => t.speed === speed && !(t.untouched > thresholds[t.turbine]));
+    let smallest = valid.length ? Infinity : null;
+    for (const size of [...new Set(valid.map((t) => t.size))].sort((a, b) => b - a)) {
+      const tried = valid.filter((t) => t.size === size);
+      if (tried.filter((t) => t.injected > thresholds[t.turbine]).length < enough * tried.length) break;
       smallest = size;
     }
     return smallest;
   }
 
-  Object.assign(windwatch, { unpacked, raiseAlarms, judge, scorecard, interpolate, weeklyRates, smallestCaught });
+  Object.assign(windwatch, { unpacked, raiseAlarms, evaluate, scorecard, interpolate, weeklyRates, smallestCaught });
 })();

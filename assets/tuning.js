@@ -1,6 +1,6 @@
 // The Thresholds page. All of it runs here, with no request, so that it keeps up with a drag.
 (() => {
-  const { judge, scorecard, interpolate, weeklyRates, smallestCaught } = windwatch;
+  const { evaluate, scorecard, interpolate, weeklyRates, smallestCaught } = windwatch;
   const byId = (id) => document.getElementById(id);
   const plotIn = (id) => byId(id)?.querySelector(".js-plotly-plot");
   const HEATMAP = '{"linked":"tuned"}';
@@ -52,11 +52,10 @@
     showTile("money", euros(scores.savings), `${warned} warned, ${counted(falseAlerts, "false alert")}`);
   }
 
-  function showPlanted(planted, thresholds) {
-    for (const speed of new Set(planted.trials.map((trial) => trial.speed))) {
-      const size = smallestCaught(planted, speed, thresholds);
-      byId(`smallest-${speed}`).textContent =
-        size === null ? "No fair trial" : size === Infinity ? `Over ${planted.largest} °C` : `${size} °C`;
+  function showInjected(injected, thresholds) {
+    for (const speed of new Set(injected.trials.map((trial) => trial.speed))) {
+      const size = smallestCaught(injected, speed, thresholds);
+      byId(`smallest-${speed}`).textContent = injected.words.find(([each]) => (each ?? Infinity) === size)?.[1] ?? injected.untried;
     }
   }
 
@@ -101,7 +100,7 @@
 
     byId("tuner").innerHTML = CONTROLS;
     byId("tuner").querySelector(".scope span").textContent = `${own.name} only`;
-    byId("tune-unit").textContent = `Value (${data.unit})`;
+    byId("tune-unit").textContent = data.unit ? `Value (${data.unit})` : "Value";
     Object.assign(byId("tune-value"), { min: low, max: high });
     byId("tune-percentile").max = data.percentiles.length - 1;
 
@@ -123,7 +122,7 @@
       pending = false;
       if (!isShown()) return;
       const thresholds = Object.fromEntries(data.turbines.map((t) => [t.name, thresholdOf(t)]));
-      const evaluated = new Map(inScope().map((t) => [t, judge(data, t, thresholds[t.name])]));
+      const evaluated = new Map(inScope().map((t) => [t, evaluate(data, t, thresholds[t.name])]));
       const level = thresholds[own.name] ?? low;
       const rates = data.turbines.map((turbine, row) => {
         const threshold = thresholds[turbine.name];
@@ -139,7 +138,7 @@
       if (data.many) painting = setTimeout(paint, PAUSE);
       else paint();
       showRoc(data.roc, thresholds);
-      showPlanted(data.planted, thresholds);
+      showInjected(data.injected, thresholds);
     }
 
     function fillForm() {
@@ -160,11 +159,11 @@
       pending = true;
     }
 
-    /** Down from the top, as a very low threshold gives one endless alert and so looks cheap. */
+    /** Down from the top, as a very low threshold gives one long alert, and so a low count. */
     function meetBudget() {
       const budget = byId("tune-budget").valueAsNumber;
       const rate = (value) => {
-        const scores = scorecard(data, inScope().map((turbine) => judge(data, turbine, value)));
+        const scores = scorecard(data, inScope().map((turbine) => evaluate(data, turbine, value)));
         // Being in alarm most of the time is within no budget, however few alerts that makes.
         if (Number.isNaN(scores.alarmShare)) return NaN;
         return scores.alarmShare > MOST_IN_ALARM && value < high ? Infinity : scores.falseAlerts / scores.years;
@@ -172,7 +171,7 @@
       if (!(budget >= 0)) return choose(choice, "Give a number of 0 or more.");
       if (Number.isNaN(rate(high))) return choose(choice, "There are no healthy days outside training to count on.");
       if (rate(high) > budget) {
-        return choose(choice, `Out of reach: ${fixed(rate(high), 2)} remain at the highest setting. Look at the component's other sensors.`);
+        return choose(choice, `Out of reach: ${fixed(rate(high), 2)} remain at the highest setting. Look at the component's other signals.`);
       }
       const step = Math.max(0.01, (high - low) / 200);
       let value = high;

@@ -22,7 +22,7 @@ from analytics.alarms.episodes import episodes
 from analytics.alarms.rule import raise_alarms
 from analytics.detectors import DEFAULT, make_detector
 from analytics.detectors.bank import IndicatorBank
-from analytics.evaluation.injection import InjectedFault, plant
+from analytics.evaluation.injection import InjectedFault, inject
 from analytics.evaluation.windows import explained
 from analytics.farm import Farm, Period
 from analytics.simulation import HALCYON, KESTREL, Make, Scenario, build_farm
@@ -84,8 +84,8 @@ def measure(cases: Iterable[Case], seed: int) -> Tally:
             fault = Period.ending(rng.choice(monitored[length - 1 :].date), length)
             heated = farm
             for component in clean:
-                plots = [InjectedFault(turbine, component, fault)]
-                heated = plant(heated, model.rated_kw, plots, SIZES.get(component, USUAL_SIZE))
+                faults = [InjectedFault(turbine, component, fault)]
+                heated = inject(heated, model.rated_kw, faults, SIZES.get(component, USUAL_SIZE))
             for component, alarm in alarms(detector.detect(model, heated), farm).items():
                 new = (alarm - clean[component]).loc[fault.days, turbine]
                 logged = explained(farm, turbine, component, fault.days).any()

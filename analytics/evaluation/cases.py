@@ -100,7 +100,7 @@ def healthy_days(farm: Farm, case: Case) -> pd.DatetimeIndex:
 def indicator_results(
     assessment: Assessment, case: Case, signals: Sequence[str] | None = None, members: bool = True
 ) -> list[IndicatorResult]:
-    """For the component's sensors, or those among `signals`; none if the turbine has no data."""
+    """For the component's targets, or those among `signals`; none if the turbine has no data."""
     farm, bank, event = assessment.farm, assessment.bank, case.event
     if event.turbine not in farm.turbine_names:
         return []

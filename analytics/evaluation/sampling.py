@@ -166,7 +166,7 @@ def study_sampling(
         raise WindwatchError(
             f"{plan.turbine} has too little normal production from {plan.healthy} to learn from: "
             f"it takes {FEWEST_WINDOWS} minutes of fast data, or as many hours of ten-minute data. "
-            "Import more, choose another turbine, or judge fewer days before the failure."
+            "Import more, choose another turbine, or evaluate fewer days before the failure."
         )
     return plan.model_copy(update={"rates": tuple(rates)})
 

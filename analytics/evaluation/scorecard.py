@@ -1,4 +1,4 @@
-"""What a model's alarms would have done for a farm. `assets/scorecard.js` is the browser's twin."""
+"""What a model's alarms would have done for a farm. `assets/alarms.js` is the browser's twin."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -6,11 +6,12 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from analytics.alarms.assessment import Assessment, worst
-from analytics.alarms.episodes import episodes
+from analytics.alarms.assessment import Assessment, Place, worst
+from analytics.alarms.periods import AlarmPeriod, alarm_histories
 from analytics.evaluation.savings import Cost, cost_of
 from analytics.evaluation.windows import explained, warning_days
 from analytics.farm import Event, Period
+from analytics.problems import Problem
 
 
 @dataclass(frozen=True)
@@ -58,26 +59,26 @@ def scorecard(assessment: Assessment, costs: Mapping[str, Cost], component: str 
     farm = assessment.farm
     failures = [each for each in farm.failures if component in ("", each.component)]
     outcomes = tuple(outcome(assessment, failure) for failure in failures)
-    false_alerts = {
-        each.name: _false_alerts(assessment, each.name)
-        for each in assessment.components
-        if component in ("", each.name)
-    }
+    counts = {each.name: 0 for each in assessment.components if component in ("", each.name)}
+    for place, periods in false_alerts(assessment).items():
+        if place.component in counts:
+            counts[place.component] += len(periods)
     scored = [each for each in outcomes if each.counts]
     savings = sum(cost_of(each.failure.component, costs).saved(each.lead_days) for each in scored)
-    savings -= sum(n * cost_of(name, costs).inspection for name, n in false_alerts.items())
+    savings -= sum(n * cost_of(name, costs).inspection for name, n in counts.items())
     tuned = any(
         change.tuned_until >= each.failure.start.date()
         for each in scored
         for signal in assessment.target_keys(each.failure.component)
         if (change := assessment.saved(signal).get(each.failure.turbine))
     )
-    return Scorecard(outcomes, false_alerts, turbine_years(assessment, component), savings, tuned)
+    return Scorecard(outcomes, counts, turbine_years(assessment, component), savings, tuned)
 
 
 def turbine_years(assessment: Assessment, component: str = "") -> float:
+    """The evaluated time after training, in which false alerts are counted."""
     evaluated = worst(assessment.evaluated(signal) for signal in assessment.target_keys(component))
-    return float(evaluated[~assessment.bank.training.holds(evaluated.index)].to_numpy().sum() / 365)
+    return float(evaluated.loc[assessment.bank.training.stop :].to_numpy().sum() / 365)
 
 
 def outcome(assessment: Assessment, failure: Event, window: Period | None = None) -> Outcome:
@@ -91,12 +92,14 @@ def outcome(assessment: Assessment, failure: Event, window: Period | None = None
         return Outcome(
             failure, None, 0.0, in_training, "the data does not lead up to it", counts=False
         )
-    sensors = assessment.target_keys(failure.component)
-    if not sensors or window is None:
-        why = "it came straight after other work" if sensors else "no temperature watches it"
+    keys = assessment.target_keys(failure.component)
+    if not keys or window is None:
+        heat = all(target.problem is Problem.HEAT for target in assessment.targets)
+        unwatched = "no temperature watches it" if heat else "this model does not watch it"
+        why = "it came straight after other work" if keys else unwatched
         return Outcome(failure, None, 0.0, in_training, why, counts=not in_training)
-    alarm = worst(assessment.alarms(signal)[failure.turbine] for signal in sensors)
-    evaluated = worst(assessment.evaluated(signal)[failure.turbine] for signal in sensors)
+    alarm = worst(assessment.alarms(signal)[failure.turbine] for signal in keys)
+    evaluated = worst(assessment.evaluated(signal)[failure.turbine] for signal in keys)
     if not in_training:
         alarm = alarm[~training.holds(alarm.index)]
     return Outcome(
@@ -125,11 +128,16 @@ def _chance(alarm: np.ndarray, window_days: int) -> float:
     return float((np.convolve(wrapped, np.ones(window_days, int), "valid") > 0).mean())
 
 
-def _false_alerts(assessment: Assessment, component: str) -> int:
-    alarms = worst(map(assessment.alarms, assessment.target_keys(component)))
-    alarms = alarms[~assessment.bank.training.holds(alarms.index)]
-    count = 0
-    for turbine in alarms.columns[alarms.any()]:
-        excused = explained(assessment.farm, turbine, component, alarms.index)
-        count += sum(not excused[e.holds(alarms.index)].any() for e in episodes(alarms[turbine]))
-    return count
+def false_alerts(assessment: Assessment) -> dict[Place, list[AlarmPeriod]]:
+    """The inbox's alerts that were seen after training, and on no day that the log explains."""
+    farm, found = assessment.farm, {}
+    for place, history in alarm_histories(assessment).items():
+        periods = [each for each in history.periods() if each.last > assessment.bank.training.last]
+        found[place] = [
+            each
+            for each in periods
+            if not explained(
+                farm, place.turbine, place.component, Period(each.first, each.last).days
+            ).any()
+        ]
+    return found

@@ -8,6 +8,7 @@ from dash import html
 
 from analytics.errors import WindwatchError
 from analytics.workflows.detection.results import current_fits, find_fit
+from analytics.workspace.results.fits import Fit
 from dashboard.components.blocks import attributes, icon, option
 from dashboard.figures.words import model_title, period_words
 from dashboard.view import DEFAULT_PERIOD, PERIODS, View, page_url
@@ -61,13 +62,19 @@ def _farm(view: View) -> Any:
 
 
 def sensor_menu(view: View, chosen: str) -> html.Details:
-    """Every sensor that the model watches."""
-    farm = view.farm
+    """Every target that the model watches."""
     options = [
-        (farm.signal(name).title, view.url(signal=name, component=None), name == chosen)
-        for name in view.results.signals
+        (each.title, view.url(signal=each.key, component=None), each.key == chosen)
+        for each in view.results.targets
     ]
-    return menu("Sensor", farm.signal(chosen).title, options)
+    return menu("Signal", view.results.target(chosen).title, options)
+
+
+def model_url(view: View, fit: Fit, **changes: object) -> str:
+    """This page under another model. One of another family watches other targets."""
+    if fit.family is not find_fit(view.store, view.query.get("model")).family:
+        changes |= dict.fromkeys(("signal", "component", "member"))
+    return view.url(model=fit.model, **changes)
 
 
 def _turbine(view: View, chosen: str | None) -> Any:
@@ -88,7 +95,7 @@ def _model(view: View) -> Any:
         for fit in current_fits(view.store).values()
         if not fit.as_published or fit.model == chosen
     ]
-    options = [(model_title(fit), view.url(model=fit.model), fit.model == chosen) for fit in fits]
+    options = [(model_title(fit), model_url(view, fit), fit.model == chosen) for fit in fits]
     fit_another = html.A(
         "Fit another…", href=view.link("models", tab="fit"), className="menu-extra"
     )

@@ -20,6 +20,7 @@ SYMBOLS = {
     DayState.NOT_EVALUATED: "line-ew",
     DayState.DERATED: "triangle-down-open",
 }
+_STATE_WORDS = {state.value: state.words for state in DayState}
 
 
 def weeks_of(period: Period) -> pd.DatetimeIndex:
@@ -32,23 +33,23 @@ def farm_heatmap(
     """Turbines by weeks; each cell is the worst of `signals`."""
     weeks, farm = weeks_of(period), results.farm
     rates = np.stack([results.weekly(signal).loc[weeks].to_numpy() for signal in signals])
-    culprit = np.nan_to_num(rates, nan=-1).argmax(axis=0)
+    worst = np.nan_to_num(rates, nan=-1).argmax(axis=0)
     table = pd.DataFrame(np.fmax.reduce(rates), weeks, farm.turbine_names)
-    names = np.array([text(farm.signal(signal).title) for signal in signals], dtype=object)
-    parts = {farm.signal(signal).component for signal in signals}
+    names = np.array([text(results.target(signal).title) for signal in signals], dtype=object)
+    parts = {results.target(signal).component for signal in signals}
     failures = [
         (event.turbine, event)
         for event in farm.failures
         if len(parts) > 1 or event.component in ("", *parts)
     ]
     states = results.weekly_states(signals[0]).loc[weeks]
-    return _heatmap(theme, table, states, names[culprit], failures, results.bank.training, links)
+    return _heatmap(theme, table, states, names[worst], failures, results.bank.training, links)
 
 
 def turbine_heatmap(
     theme: Theme, results: Assessment, turbine: str, period: Period, links: Sequence[str] = ()
 ) -> Figure:
-    """Components by weeks; each cell is the worst of the component's sensors."""
+    """Components by weeks; each cell is the worst of the component's targets."""
     weeks = weeks_of(period)
     rates, states, names = {}, {}, []
     for component in results.components:
@@ -61,15 +62,15 @@ def turbine_heatmap(
         )
     failures = [(in_words(e.component), e) for e in results.farm.failures if e.turbine == turbine]
     table, reasons = pd.DataFrame(rates), pd.DataFrame(states).loc[weeks]
-    culprits = np.array(names, dtype=object).T
-    return _heatmap(theme, table, reasons, culprits, failures, results.bank.training, links)
+    worst_titles = np.array(names, dtype=object).T
+    return _heatmap(theme, table, reasons, worst_titles, failures, results.bank.training, links)
 
 
 def _heatmap(
     theme: Theme,
     rates: pd.DataFrame,
     states: pd.DataFrame,
-    culprits: np.ndarray,
+    worst_titles: np.ndarray,
     failures: list[tuple[str, Event]],
     training: Period,
     links: Sequence[str],
@@ -77,7 +78,9 @@ def _heatmap(
     """Frames are weeks by rows."""
     weeks, rows = rates.index, [text(name) for name in rates.columns]
     row_height = max(int(np.clip(330 // len(rows), 11, 30)), 90 // len(rows))  # room for the scale
-    hover = np.where(rates.isna(), states, np.where(rates > 0, culprits, ""))
+    hover = np.where(
+        rates.isna(), states.replace(_STATE_WORDS), np.where(rates > 0, worst_titles, "")
+    )
     cells = {
         "type": "heatmap",
         "x": dates(weeks),
@@ -149,7 +152,7 @@ def _heatmap(
 def training_band(
     theme: Theme, training: Period, shown: Period
 ) -> dict[str, list[dict[str, object]]]:
-    """A bracket above the days that the model learned from, where it is bound to look good."""
+    """A bracket above the days that the model learned from, where its results are no test."""
     inside = training.overlap(shown)
     if inside is None or inside.length * 50 < shown.length:
         return {"shapes": [], "annotations": []}
@@ -201,7 +204,7 @@ def _state_marks(
                     "mode": "markers",
                     "x": middles[week].tolist(),
                     "y": rows[row].tolist(),
-                    "name": in_words(state.value),
+                    "name": in_words(state.words),
                     "marker": marker,
                     "hoverinfo": "skip",
                 }

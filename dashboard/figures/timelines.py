@@ -23,6 +23,7 @@ from dashboard.figures.theme import (
     values,
 )
 from dashboard.figures.thinning import thin
+from dashboard.figures.words import score_words, unit_words
 
 ROW, STRIP, GAP = 110, 44, 26  # pixels
 
@@ -30,7 +31,7 @@ ROW, STRIP, GAP = 110, 44, 26  # pixels
 def profiles(
     theme: Theme, results: Assessment, turbine: str, signals: Sequence[str], period: Period
 ) -> Figure:
-    """Each sensor's indicator, shaded above its threshold (Raymond et al. 2022, figure 3), over
+    """Each target's indicator, shaded above its threshold (Raymond et al. 2022, figure 3), over
     a strip of the hours that the turbine was stopped or derated."""
     bank, farm, days = results.bank, results.farm, period.days
     x = dates(days)
@@ -55,19 +56,19 @@ def profiles(
         if (alarm := results.alarms(signal).loc[days, turbine]).any():
             at_threshold = np.where(alarm, threshold, np.nan)
             traces.append(line(x, at_threshold, "In alarm", theme.danger, 4, hoverinfo="skip"))
-        rows.append((farm.signal(signal).title, "°C" if bank.unit == "°C" else "Score", traces))
-    if bank.unit != "°C":
-        sizes = [
-            line(
-                x,
-                bank[signal].size.loc[days, turbine],
-                farm.signal(signal).title,
-                theme.series[n % 7 + 1],
-                1.3,
+        target = results.target(signal)
+        same_unit = bank.unit == target.quantity.unit
+        axis = score_words(bank.unit, target.quantity) if same_unit else unit_words(bank.unit)
+        rows.append((target.title, axis or "Score", traces))
+    # Where the score is not itself the size, the sizes come first, in a row for each unit.
+    sizes: dict[str, list[Trace]] = {}
+    for n, target in enumerate(map(results.target, signals)):
+        if target.quantity.unit != bank.unit:
+            size, color = bank[target.key].size.loc[days, turbine], theme.series[n % 7 + 1]
+            sizes.setdefault(target.quantity.unit, []).append(
+                line(x, size, target.title, color, 1.3)
             )
-            for n, signal in enumerate(signals)
-        ]
-        rows.insert(0, ("Above expected", "°C", sizes))
+    rows[:0] = [("Actual minus expected", unit, traces) for unit, traces in sizes.items()]
     rows.append(
         (
             "Hours of the day not in normal production",
@@ -75,7 +76,7 @@ def profiles(
             _operation(theme, results, turbine, period),
         )
     )
-    component = farm.signal(signals[0]).component
+    component = results.target(signals[0]).component
     events = [event for event in farm.events if event.concerns(turbine, component)]
     return _stacked(theme, rows, period, events)
 
@@ -142,7 +143,7 @@ def differences(theme: Theme, table: pd.DataFrame, titles: dict[str, str]) -> Fi
 
 
 def event_marks(theme: Theme, events: Iterable[Event], axis: str) -> list[Trace]:
-    """Upright lines on a hidden axis from 0 to 1, each topped by a mark that tells its story."""
+    """Upright lines on a hidden axis from 0 to 1, each with a mark that names the event."""
     traces = []
     for event in events:
         failure = event.kind is EventKind.FAILURE

@@ -39,7 +39,7 @@ def trace_and_distribution(
             faded(theme.accent, 0.5),
         ),
     ]
-    component = results.farm.signal(signal).component
+    component = results.target(signal).component
     events = [
         e for e in results.farm.events if e.concerns(turbine, component) and period.holds(e.start)
     ]
@@ -66,7 +66,11 @@ def trace_and_distribution(
         legend={"tracegroupgap": 0},
         xaxis={"type": "date", "domain": [0, 0.83], "range": [x[0], x[-1]], "fixedrange": True},
         xaxis2={"domain": [0.85, 1], "ticksuffix": "%", "fixedrange": True, "nticks": 3},
-        yaxis=titled(score_words(bank.unit), range=[low - pad, high + pad], fixedrange=True),
+        yaxis=titled(
+            score_words(bank.unit, results.target(signal).quantity),
+            range=[low - pad, high + pad],
+            fixedrange=True,
+        ),
         yaxis2={"range": [0, 1], "visible": False, "overlaying": "y", "fixedrange": True},
     )
 

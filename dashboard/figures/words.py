@@ -26,8 +26,7 @@ def amount(value: float | None, quantity: Quantity, sign: bool = False) -> str:
 
 
 def degrees(value: float | None, decimals: int = 1, sign: bool = False) -> str:
-    text = number(value, decimals, sign)
-    return text if text == UNKNOWN else f"{text}\u00a0°C"
+    return with_unit(number(value, decimals, sign), "°C")
 
 
 def percent(share: float | None, decimals: int = 0) -> str:
@@ -62,25 +61,41 @@ def model_title(fit: Fit) -> str:
 
 
 def model_in_words(results: Results, turbine: str, signal: str) -> str:
-    """What a temperature is expected from; for one linear model, its equation."""
+    """What a target is expected from; for one linear model, its equation."""
     farm = results.farm
     formulas = [each for each in results.model.formulas if each.signal == signal]
     titles = {name: farm.signal(name).title for each in formulas for name in each.inputs}
-    title, learned = farm.signal(signal).title, f"Learned from {period_words(results.fit.period)}."
+    target = results.target(signal)
+    title, learned = target.title, f"Learned from {period_words(results.fit.period)}."
     if len(formulas) == 1 and (values := formulas[0].coefficients.get(turbine)):
         terms = (
             f" {'−' if slope < 0 else '+'} {abs(slope):.3g} × {name}"
             for slope, name in zip(values[1:], titles.values(), strict=True)
         )
-        return (
-            f"On {turbine}, {title} is expected at {degrees(values[0])}{''.join(terms)}. {learned}"
-        )
+        constant = amount(values[0], target.quantity)
+        return f"On {turbine}, {title} is expected at {constant}{''.join(terms)}. {learned}"
+    if not titles:
+        return f"{results.detector.summary} {learned}"
     inputs = ", ".join(titles.values())
     return f"{title} is expected from: {inputs}. {results.detector.summary} {learned}"
 
 
-def score_words(unit: str) -> str:
-    """The title of an axis that shows an indicator."""
-    return (
-        "°C above expected" if unit == "°C" else f"Alarm score ({unit})" if unit else "Alarm score"
-    )
+def unit_words(unit: str) -> str:
+    """A score's unit on a page. "spreads" is how standard deviations are stored and exported."""
+    return "σ" if unit == "spreads" else unit
+
+
+def with_unit(figure: str, unit: str) -> str:
+    """Such as "4.2 °C" or "20%"."""
+    if figure == UNKNOWN:
+        return figure
+    return figure + ("" if unit in ("", "%", "°") else "\u00a0") + unit_words(unit)
+
+
+def score_words(unit: str, quantity: Quantity) -> str:
+    """The title of an axis that shows a score in `unit`, of a target of this `quantity`."""
+    if not unit:
+        return "Alarm score"
+    if unit != quantity.unit:
+        return f"Alarm score ({unit_words(unit)})"
+    return f"{unit} {'from' if quantity.worse == 'either' else quantity.worse} expected"

@@ -1,5 +1,7 @@
 """The browser's previews, held against the Python that they are twins of."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -7,14 +9,20 @@ from playwright.sync_api import expect
 
 import analytics.api as ww
 from analytics.alarms.rule import raise_alarms
+from analytics.alerts.tracking import track
 from analytics.detectors.bank import AlarmRule
+from analytics.detectors.targets import Quantity
+from analytics.evaluation.windows import explained
+from analytics.farm import Event, EventKind, Period
+from analytics.problems import Problem
 from analytics.workflows.detection.what_if import what_if
+from analytics.workflows.monitoring.alerts import evidence_reader
 from dashboard.app import assets_folder
 from tests.farms import OIL, TRAIN_END, import_gearboxes
 
 PREVIEW = """([packed, threshold]) => {
     const data = windwatch.unpacked(packed);
-    const evaluated = data.turbines.map(each => windwatch.judge(data, each, threshold));
+    const evaluated = data.turbines.map(each => windwatch.evaluate(data, each, threshold));
     const weekly = data.turbines.map(
         (each, n) => windwatch.weeklyRates(data, each, threshold, evaluated[n].alarm));
     return {...windwatch.scorecard(data, evaluated), weekly};
@@ -59,12 +67,51 @@ def test_a_preview_is_what_saving_gives(twin, analysed, model, error):
     assert len(seen) > 1
 
 
-def test_sliders_budget_and_planted_faults_need_no_server(serve, workspace):
+def with_random_scores(results, rng):
+    """Two temperatures and a vibration on one gearbox, with gaps and repairs at random."""
+    farm, bank = results.farm, results.bank
+    first, second = map(results.target, results.target_keys("gearbox")[:2])
+    other = {"key": "shaking", "problem": Problem.VIBRATION, "quantity": Quantity(unit="mm/s")}
+    targets = {each.key: each for each in (first, second, first.model_copy(update=other))}
+
+    def indicator():
+        like = bank[OIL].score
+        score = like.fillna(0) * 0 + rng.choice([0, 0.7, 2], like.shape, p=[0.76, 0.2, 0.04])
+        score = score.mask(rng.random(like.shape) < 0.3)
+        return {bank.main: replace(bank[OIL], score=score, threshold=pd.Series(1.0, like.columns))}
+
+    log = tuple(
+        Event(turbine, "gearbox", farm.span.days[rng.integers(100, 240)], EventKind.REPAIR)
+        for turbine in farm.turbine_names[:3]
+    )
+    indicators = {key: indicator() for key in targets}
+    bank = replace(bank, indicators=indicators, targets=targets, rule=AlarmRule(1, 0.5))
+    return replace(results, farm=replace(farm, events=log), bank=bank)
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_the_scorecard_its_twin_and_the_inbox_count_the_same_alerts(twin, analysed, seed):
+    results = with_random_scores(ww.load_results(analysed, "hill"), np.random.default_rng(seed))
+    farm = results.farm
+    inbox = [update.alert for update in track(evidence_reader(results), [], None)]
+    false = [
+        a
+        for a in inbox
+        if not explained(farm, a.turbine, a.component, Period(a.opened, a.last_seen).days).any()
+    ]
+    assert 10 < len(false) < len(inbox)
+    assert ww.farm_scorecard(results).false_alerts == {"gearbox": len(false)}
+    for key in results.signals:
+        preview = twin.evaluate(PREVIEW, [what_if(results, key, farm.span), 1])
+        assert preview["falseAlerts"] == len(false)
+
+
+def test_sliders_budget_and_injected_faults_need_no_server(serve, workspace):
     import_gearboxes(workspace, "hill")
     ww.analyze(workspace, "hill", train_end=TRAIN_END)
     site = serve(workspace)
     page = site.open(f"/farm/hill/thresholds?turbine=T01&signal={OIL}")
-    site.press("Plant faults")
+    site.press("Inject faults")
     expect(page.locator("#smallest-fast")).to_contain_text("°C")
     site.press("Dismiss")
     site.settle()
@@ -86,7 +133,7 @@ def test_sliders_budget_and_planted_faults_need_no_server(serve, workspace):
     site.press("Set")
     expect(page.locator("#tune-rank")).not_to_have_text("60.0")
     assert float(page.inner_text("#false-alerts")) <= 3
-    assert not [url for url in asked if "&job=" not in url]  # the planting's last poll
+    assert not [url for url in asked if "&job=" not in url]  # the job's last poll
 
     page.locator("#tune-percentile").fill("90")
     page.get_by_label("Reason").fill("The 95th percentile")

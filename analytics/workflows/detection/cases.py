@@ -16,6 +16,7 @@ from analytics.evaluation.cases import (
     indicator_results,
     make_case,
 )
+from analytics.evaluation.roc import Roc
 from analytics.evaluation.savings import Cost
 from analytics.evaluation.scorecard import Scorecard, scorecard
 from analytics.farm import Event, EventKind, Farm
@@ -37,12 +38,34 @@ def load_cases(results: Results) -> list[Case]:
     ]
 
 
+def case_rocs(results: Results, signal: str, most: int) -> list[tuple[Event, Roc]]:
+    """One target's ROC curve in each of its component's latest cases that has one."""
+    component = results.target(signal).component
+    cases = [case for case in load_cases(results) if case.event.component == component]
+    return [
+        (case.event, seen.roc)
+        for case in cases[-most:]
+        for seen in indicator_results(results, case, [signal], members=False)
+        if seen.roc
+    ]
+
+
 def farm_scorecard(results: Results, component: str = "") -> Scorecard:
+    """Score a model's warnings against the failure log. Totals leave out the training period.
+
+    Args:
+        results: From `analyze` or `load_results`.
+        component: By default every component.
+
+    Returns:
+        Each failure's lead time in days, false alerts by component, the turbine-years evaluated,
+        and the savings in the currency of the farm's costs.
+    """
     return scorecard(results, studies.read_costs(results.store), component)
 
 
 def cases_table(results: Results) -> pd.DataFrame:
-    """A row for each case, sensor and member; one without figures where nothing could see it."""
+    """A row for each case, target and member; one without figures where nothing could see it."""
     rows = []
     for case in load_cases(results):
         event, result = case.event, case_outcome(results, case)
@@ -85,7 +108,17 @@ def find_event(farm: Farm, event_id: int) -> Event:
 
 
 def save_event(workspace: Workspace, farm: str, event: Event, edit: Edit = LOCAL) -> int:
-    """Add an event to the log, or correct the one with its id. Returns the id."""
+    """Add an event to the log, or correct the one with its id.
+
+    Args:
+        workspace: Where the farm is kept.
+        farm: The farm's name.
+        event: Its times must have a time zone.
+        edit: Who makes the change, and the version that they last read.
+
+    Returns:
+        The event's id.
+    """
     store = workspace.farm(farm)
     described = load_farm(store)
     if event.id is None or event.turbine != find_event(described, event.id).turbine:
@@ -104,12 +137,29 @@ def save_event(workspace: Workspace, farm: str, event: Event, edit: Edit = LOCAL
 
 
 def remove_event(workspace: Workspace, farm: str, event_id: int, edit: Edit = LOCAL) -> None:
+    """Remove an event from the log.
+
+    Args:
+        workspace: Where the farm is kept.
+        farm: The farm's name.
+        event_id: From `save_event`, or the table `events`.
+        edit: Who makes the change, and the version that they last read.
+    """
     events.remove_event(workspace.farm(farm), event_id, edit)
 
 
 def save_study(
     workspace: Workspace, farm: str, event_id: int, study: Study, edit: Edit = LOCAL
 ) -> None:
+    """Save the healthy period, faulty period and notes of a case study.
+
+    Args:
+        workspace: Where the farm is kept.
+        farm: The farm's name.
+        event_id: The id of the case's event.
+        study: A period left as None takes its default.
+        edit: Who makes the change, and the version that they last read.
+    """
     store = workspace.farm(farm)
     find_event(load_farm(store), event_id)
     study.check()
@@ -120,6 +170,14 @@ def save_study(
 def save_costs(
     workspace: Workspace, farm: str, costs: Mapping[str, Cost], edit: Edit = LOCAL
 ) -> None:
+    """Set the costs from which savings are worked out.
+
+    Args:
+        workspace: Where the farm is kept.
+        farm: The farm's name.
+        costs: By component. Amounts are 0 or more, all in one currency.
+        edit: Who makes the change, and the version that they last read.
+    """
     for component, cost in costs.items():
         if not all(math.isfinite(amount) and amount >= 0 for amount in astuple(cost)):
             raise WindwatchError(f"The costs of {component} must be numbers of 0 or more.")

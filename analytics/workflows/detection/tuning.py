@@ -2,13 +2,21 @@
 
 import math
 from collections.abc import Mapping
+from dataclasses import dataclass
+from itertools import groupby
 
 import pandas as pd
 from threadpoolctl import threadpool_limits
 
 from analytics.alarms.thresholds import ThresholdChange
 from analytics.errors import WindwatchError
-from analytics.evaluation.injection import Sensitivity, measure_sensitivity
+from analytics.evaluation.injection import (
+    SPEEDS,
+    FaultType,
+    Sensitivity,
+    fault_types,
+    measure_sensitivity,
+)
 from analytics.progress import Progress, silent
 from analytics.workflows.detection.results import Results, load_results
 from analytics.workspace import Workspace
@@ -30,9 +38,18 @@ def save_threshold(
     model: str | None = None,
     edit: Edit = LOCAL,
 ) -> None:
-    """Set a signal's threshold for one turbine, or without one for the farm.
+    """Set a signal's threshold for one turbine, or for the farm.
 
-    `value` may also give each turbine its own. None goes back to the model's default.
+    Args:
+        workspace: Where the farm is kept.
+        farm: The farm's name.
+        signal: One of `results.signals`.
+        value: In the indicator's unit, which the table `thresholds` gives; or such a value for each
+            turbine, by name. None goes back to the model's default.
+        reason: Why, for the history. It cannot be empty.
+        turbine: By default the whole farm.
+        model: A fitted model's name. By default the active heat model.
+        edit: Who makes the change, and the version that they last read.
     """
     results = load_results(workspace, farm, model)
     results.require_signal(signal)
@@ -66,6 +83,37 @@ def save_threshold(
     thresholds.append(results.store, results.fit.model, signal, changes, edit)
 
 
+@dataclass(frozen=True)
+class SavedThresholds:
+    """The changes that one save made."""
+
+    changes: list[ThresholdChange]
+    in_force: bool
+    needs_review: bool
+
+    @property
+    def ends(self) -> list[float]:
+        """The lowest and highest value; one if they are equal, and none for a reset."""
+        values = sorted(each.value for each in self.changes if each.value is not None)
+        return sorted({*values[:1], *values[-1:]})
+
+
+def threshold_history(results: Results, signal: str) -> list[SavedThresholds]:
+    """The latest first."""
+    current = set(results.saved(signal).values())
+    own = [change for change in reversed(results.history) if change.signal == signal]
+    saves = [list(each) for _, each in groupby(own, lambda c: (c.time, c.reason, c.value is None))]
+    return [
+        SavedThresholds(each, not current.isdisjoint(each), results.needs_review(each[0]))
+        for each in saves
+    ]
+
+
+def turbines_to_review(results: Results, signal: str) -> list[str]:
+    """Those whose saved threshold was set for an earlier fit."""
+    return [name for name, each in results.saved(signal).items() if results.needs_review(each)]
+
+
 def plant_faults(
     workspace: Workspace,
     farm: str,
@@ -73,7 +121,18 @@ def plant_faults(
     edit: Edit = LOCAL,
     progress: Progress = silent,
 ) -> Sensitivity:
-    """Plant overheating in a copy of the farm's healthy data, and keep what the model saw."""
+    """Inject faults into a copy of the farm's healthy data, and save what the model detected.
+
+    Args:
+        workspace: Where the farm is kept.
+        farm: The farm's name.
+        model: A fitted model's name. By default the active heat model.
+        edit: Who makes the change, and the version that they last read.
+        progress: Called with the share done, 0 to 1, and a message.
+
+    Returns:
+        A trial for each injected fault. Sizes are in the target's unit: °C for heat.
+    """
     results = load_results(workspace, farm, model)
     with threadpool_limits(1, "blas"):
         sensitivity = measure_sensitivity(
@@ -86,3 +145,14 @@ def plant_faults(
 
 def stored_sensitivity(results: Results) -> Sensitivity | None:
     return FitFiles(results.store, results.fit.inputs_key).read_study(Sensitivity)
+
+
+def smallest_caught(
+    results: Results, sensitivity: Sensitivity
+) -> dict[FaultType, dict[str, float | None]]:
+    """By type of fault and speed, `Sensitivity.smallest` at the thresholds in force."""
+    thresholds = {signal: results.threshold(signal) for signal in results.signals}
+    return {
+        kind: {speed: sensitivity.smallest(kind, speed, thresholds) for speed in SPEEDS}
+        for kind in fault_types(results.targets)
+    }

@@ -4,39 +4,48 @@ The browser does the working out as the user drags. Days are numbered from the f
 """
 
 from base64 import urlsafe_b64encode
-from dataclasses import asdict
+from collections.abc import Collection
+from dataclasses import asdict, replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from analytics.alarms.assessment import worst
-from analytics.alarms.episodes import EPISODE_GAP
+from analytics.alarms.assessment import Assessment, Place, worst
+from analytics.alarms.periods import CLEAR_DAYS, alarm_histories
 from analytics.alarms.rates import mondays
 from analytics.detectors.training import learnable
+from analytics.evaluation.injection import ENOUGH, FaultType, Sensitivity
+from analytics.evaluation.roc import Roc
 from analytics.evaluation.savings import cost_of
-from analytics.evaluation.scorecard import outcome
+from analytics.evaluation.scorecard import false_alerts, outcome
 from analytics.evaluation.windows import LONGEST_LEAD, explained, warning_days
-from analytics.farm import Period
+from analytics.farm import Event, Period
 from analytics.workflows.detection.results import Results
 from analytics.workspace.records.studies import read_costs
 
 PERCENTILES = np.r_[np.arange(500, 900, 10), np.arange(900, 1001)] / 10
 WEEKLY_QUANTILES = np.linspace(0, 1, 21)
 DECIMALS = 3
+ROC_POINTS = 200
+CERTAIN = 1e9  # a peak above any threshold
 MISSING = -(2**15)
 
 Packed = dict[str, object]
 
 
 def what_if(results: Results, signal: str, shown: Period) -> dict[str, Any]:
-    """For one sensor, with the component's other sensors held at their thresholds. Plain JSON."""
+    """For one target, with the component's other targets held at their thresholds. Plain JSON."""
     farm, bank, days = results.farm, results.bank, results.farm.span.days
-    component = farm.signal(signal).component
-    sensors = results.target_keys(component)
-    others = [results.alarms(name) for name in sensors if name != signal]
+    component, problem = results.target(signal).component, results.target(signal).problem
+    keys, same_problem = results.target_keys(component), results.target_keys(component, problem)
+    others = [results.alarms(key) for key in keys if key != signal]
     also = worst([pd.DataFrame(False, days, farm.turbine_names), *others])
-    evaluated = worst(map(results.evaluated, sensors))[~bank.training.holds(days)]
+    evaluated = worst(map(results.evaluated, keys)).loc[bank.training.stop :]
+    # Targets of one problem share their alerts. Those of another problem do not change.
+    own = alarm_histories(_only(results, [signal]))
+    siblings = alarm_histories(_only(results, set(same_problem) - {signal}))
+    unchanged = false_alerts(_only(results, set(keys) - set(same_problem)))
     samples = results.samples(signal)
     weeks = mondays(shown.days).unique()
 
@@ -48,6 +57,7 @@ def what_if(results: Results, signal: str, shown: Period) -> dict[str, Any]:
         basis = score if samples is None else samples[turbine]
         left_out = results.model.left_out
         learned = basis[learnable(basis.index, bank.training, left_out, turbine, component)]
+        place = Place(problem, turbine, component)
         return {
             "name": turbine,
             "score": _packed(score.to_numpy()),
@@ -55,6 +65,14 @@ def what_if(results: Results, signal: str, shown: Period) -> dict[str, Any]:
             "percentiles": _listed(learned.quantile(PERCENTILES / 100)),
             "held": _runs(results.held(signal)[turbine]),
             "others": _runs(also[turbine]),
+            "siblings": {
+                flag: _runs(getattr(siblings[place], flag)) if siblings else []
+                for flag in ("alarm", "abnormal", "normal")
+            },
+            "renewals": [(e.start.date() - farm.span.first).days for e in own[place].renewals],
+            "other_alerts": sum(
+                len(each) for at, each in unchanged.items() if at.turbine == turbine
+            ),
             "excused": _runs(explained(farm, turbine, component, days)),
             "years": evaluated[turbine].sum() / 365,
             "weeks": None if samples is None else _weekly_quantiles(samples[turbine], weeks),
@@ -79,9 +97,53 @@ def what_if(results: Results, signal: str, shown: Period) -> dict[str, Any]:
         "mondays": (weeks - days[0]).days.tolist(),
         "failures": failures,
         "cost": asdict(cost_of(component, read_costs(results.store))),
-        "episode_gap": EPISODE_GAP.days,
+        "clear_days": CLEAR_DAYS,
         "longest_lead": LONGEST_LEAD,
     }
+
+
+def slider_range(results: Results, turbine: str, signal: str) -> tuple[float, float]:
+    """From the usual score to past nearly every day and every threshold."""
+    scores, thresholds = results.bank[signal].score, results.threshold(signal)
+    low = float(np.nan_to_num(np.fmin(scores.median().min(), thresholds.min())))
+    tops = (scores.quantile(0.99).max(), scores[turbine].max(), 1.5 * thresholds.max(), low + 1)
+    return float(np.floor(low * 10) / 10), float(np.ceil(1.05 * np.nanmax(tops) * 10) / 10)
+
+
+def roc_preview(event: Event, roc: Roc) -> dict[str, Any]:
+    """Points along a case's curve, by rising threshold."""
+    kept = np.linspace(1, len(roc.fpr) - 2, ROC_POINTS).astype(int)[::-1]
+    along = {key: getattr(roc, key)[kept].round(4).tolist() for key in ("threshold", "fpr", "tpr")}
+    return {"turbine": event.turbine, **along}
+
+
+def trials_preview(
+    results: Results, sensitivity: Sensitivity | None, signal: str
+) -> dict[str, Any]:
+    """The injected faults that move this target: its peaks, unless another target alarms anyway."""
+    kind = FaultType.of(results.target(signal))
+    fixed = {k: results.threshold(k) for k in results.target_keys(kind.component) if k != signal}
+
+    def peak(peaks: dict[str, float], turbine: str) -> float:
+        caught = any(peaks.get(key, -np.inf) > each[turbine] for key, each in fixed.items())
+        return CERTAIN if caught else peaks.get(signal, -CERTAIN)
+
+    trials = [
+        {
+            "turbine": each.turbine,
+            "speed": each.speed,
+            "size": each.size,
+            "injected": peak(each.planted, each.turbine),
+            "untouched": peak(each.untouched, each.turbine),
+        }
+        for each in (sensitivity.of(kind) if sensitivity else ())
+    ]
+    return {"trials": trials, "enough": ENOUGH}
+
+
+def _only(results: Results, keys: Collection[str]) -> Assessment:
+    bank = replace(results.bank, targets={key: results.target(key) for key in keys})
+    return Assessment(results.farm, bank, results.survey, results.history)
 
 
 def _weekly_quantiles(samples: pd.Series, weeks: pd.DatetimeIndex) -> Packed:

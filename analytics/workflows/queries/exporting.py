@@ -89,6 +89,8 @@ def _models(source: Source) -> Iterator[pd.DataFrame]:
                     "version": results.fit.version,
                     "train_start": str(results.fit.period.first),
                     "train_end": str(results.fit.period.last),
+                    "problem": results.target(signal).problem.value,
+                    "unit": results.target(signal).quantity.unit,
                 }
             )
     yield pd.DataFrame(rows).round(_DECIMALS)
@@ -206,7 +208,17 @@ def table_parts(source: Source, table: str) -> Iterator[pd.DataFrame]:
 
 
 def export(workspace: Workspace, farm: str, table: str, model: str | None = None) -> pd.DataFrame:
-    """One of `TABLES`, whole. Without `model`, results are those of the farm's active model."""
+    """One of the farm's tables, whole.
+
+    Args:
+        workspace: Where the farm is kept.
+        farm: The farm's name.
+        table: A name that `windwatch export` takes, such as "daily" or "alerts".
+        model: A fitted model's name. By default the active heat model.
+
+    Returns:
+        The table, with times in UTC. docs/command-line.md gives each one's columns and units.
+    """
     return pd.concat(table_parts(Source(workspace, farm, model), table), ignore_index=True)
 
 

@@ -10,7 +10,8 @@ import pandas as pd
 from analytics.errors import WindwatchError
 from analytics.evaluation import load
 from analytics.evaluation.equal_load import WORK, at_equal_load
-from analytics.farm import Period, Role
+from analytics.farm import Period, Role, Signal
+from analytics.problems import Problem
 from analytics.quality.screening import screen
 from analytics.workflows.detection.results import Results
 from analytics.workflows.memory import Memory
@@ -30,6 +31,7 @@ class Comparison:
     recent: Period
     by_power: dict[str, pd.DataFrame]
     by_speed: dict[str, pd.DataFrame]
+    speed: Signal | None
 
 
 def temperatures(results: Results, turbine: str, signal: str, period: Period) -> pd.DataFrame:
@@ -66,7 +68,7 @@ def compare_with_load(results: Results, turbine: str, signal: str, period: Perio
             for name, each in groups.items()
         }
 
-    return Comparison(recent, curves("power"), curves("speed"))
+    return Comparison(recent, curves("power"), curves("speed"), load.shaft_speed(farm))
 
 
 def recent_days(results: Results, turbine: str, signal: str, period: Period) -> Period:
@@ -81,7 +83,7 @@ def sibling_differences(
 ) -> pd.DataFrame:
     """Daily, the signal minus each other sensor of its component while producing, °C."""
     farm = results.farm
-    names = results.target_keys(farm.signal(signal).component)
+    names = results.target_keys(results.target(signal).component, Problem.HEAT)
     data = screen(farm, turbine, names, period, results.model.rated_kw.get(turbine))
     values = data.values.where(data.settled, axis=0)
     return values.drop(columns=signal).rsub(values[signal], axis=0).resample("D").mean()
@@ -123,13 +125,36 @@ def rank_at_equal_load(results: Results, signal: str, period: Period) -> pd.Data
     return _rankings.get(results.store, (signal, period, results.fit.period), rank)
 
 
+def component_headroom(
+    results: Results, turbine: str, signal: str, period: Period
+) -> dict[Signal, load.Headroom]:
+    """For each sensor of the component: its peak in `period`, and the rest over `recent_days`."""
+    farm, rated = results.farm, results.model.rated_kw.get(turbine)
+    recent = recent_days(results, turbine, signal, period)
+    sensors = results.target_keys(results.target(signal).component, Problem.HEAT)
+    return {
+        sensor: replace(
+            load.headroom(farm, turbine, sensor, recent, rated),
+            peak=load.headroom(farm, turbine, sensor, period, rated).peak,
+        )
+        for sensor in map(farm.signal, sensors)
+    }
+
+
 def save_limits(
     workspace: Workspace,
     farm: str,
     limits: Mapping[str, tuple[float | None, float | None]],
     edit: Edit = LOCAL,
 ) -> None:
-    """Set signals' warning and trip limits in °C, for every turbine. None removes a limit."""
+    """Set signals' warning and trip limits, for every turbine.
+
+    Args:
+        workspace: Where the farm is kept.
+        farm: The farm's name.
+        limits: By signal, the warning limit and the trip limit in °C. None removes a limit.
+        edit: Who makes the change, and the version that they last read.
+    """
     store = workspace.farm(farm)
     described = load_farm(store)
     changed = []

@@ -52,7 +52,7 @@ def _cases(view: View) -> list[Any]:
     top = [*model_notices(view, results), _totals(scores)]
     if scores.tuned_on_failures:
         words = (
-            "A saved threshold was tuned with some of these failures in view, which flatters it."
+            "A saved threshold was tuned on some of these failures, so the result looks too good."
         )
         top.append(notice(words, "warning"))
     if not (cases := load_cases(results)):

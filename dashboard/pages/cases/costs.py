@@ -1,5 +1,6 @@
 """The costs that the hypothetical savings rest on."""
 
+from contextlib import suppress
 from dataclasses import asdict, fields
 from typing import Any
 
@@ -7,6 +8,7 @@ from analytics.errors import WindwatchError
 from analytics.evaluation.savings import Cost, cost_of
 from analytics.farm import in_words
 from analytics.workflows.detection.cases import save_costs
+from analytics.workflows.detection.results import NotAnalysedError
 from analytics.workspace.records.studies import COSTS, read_costs
 from dashboard.callbacks import Callbacks, Done, Submitted
 from dashboard.components.blocks import badge, card, table
@@ -18,7 +20,10 @@ FORM = Form("costs")
 
 def _components(view: View) -> list[str]:
     logged = (failure.component for failure in view.farm.failures)
-    return list(dict.fromkeys([*(each.name for each in view.farm.components), *logged]))
+    names = [*(each.name for each in view.farm.components), *logged]
+    with suppress(NotAnalysedError):  # a model may watch a component that has no sensor
+        names += [each.name for each in view.results.components]
+    return list(dict.fromkeys(names))
 
 
 def draw(view: View) -> list[Any]:

@@ -7,6 +7,9 @@ from typing import ClassVar, Literal
 
 import pandas as pd
 
+from analytics.alerts.evidence import trace_of
+from analytics.detectors.targets import Target
+from analytics.diagnosis.registry import problem_type
 from analytics.evaluation.cases import Case, IndicatorResult, case_outcome, indicator_results
 from analytics.evaluation.scorecard import Outcome
 from analytics.farm import Period
@@ -14,6 +17,7 @@ from analytics.words import counted
 from analytics.workflows.detection.results import Results, current_fits, load_results
 from analytics.workflows.queries import investigation
 from dashboard.figures import timelines
+from dashboard.figures.alerts import evidence_plot
 from dashboard.figures.cases import Curve, case_timeline, roc_curves
 from dashboard.figures.theme import Figure
 from dashboard.figures.words import (
@@ -62,7 +66,7 @@ class Evidence:
 
     @cached_property
     def signal(self) -> str | None:
-        """The sensor asked for, else the one that warned first. None if nothing could see it."""
+        """The target asked for, else the one that warned first. None if nothing could see it."""
         results, case = self.view.results, self.saved or self.case
         seen = indicator_results(results, case, members=False)
         if not seen or not case.faulty.overlap(results.farm.span):
@@ -70,6 +74,10 @@ class Evidence:
         if (asked := self.view.query.get("signal")) in [each.signal for each in seen]:
             return asked
         return max(seen, key=lambda s: (s.lead_days or 0, s.roc.auc_tpr if s.roc else 0)).signal
+
+    @property
+    def target(self) -> Target:
+        return self.view.results.target(self.signal or "")
 
     @property
     def verdict(self) -> str:
@@ -89,7 +97,7 @@ class Evidence:
         ]:
             words = f"{model} gave no warning. This did: {', '.join(earlier)}."
         else:
-            words = "Nothing saw this coming. Many failures make no heat at any sensor."
+            words = "Nothing saw this coming. Many failures change no recorded signal."
         trained = " It lies in the training period, so it is left out of the totals."
         return words + trained * result.in_training
 
@@ -101,16 +109,31 @@ class Evidence:
         table = pd.DataFrame(scores).rename(columns={main: model_title(results.fit)})
         days = (case.healthy.first, case.healthy.last, case.faulty.first, case.faulty.last)
         shown = Period(min(days), max(days)).widened(MARGIN, MARGIN)
-        threshold, axis = results.threshold(signal)[turbine], score_words(results.bank.unit)
+        threshold, axis = (
+            results.threshold(signal)[turbine],
+            score_words(results.bank.unit, self.target.quantity),
+        )
         return case_timeline(self.view.theme, case, table, threshold, axis, shown)
 
-    def temperatures(self) -> Figure:
-        view, signal = self.view, self.signal or ""
-        shown = self.case.faulty.widened(MARGIN, MARGIN).overlap(view.farm.span) or view.farm.span
-        table = investigation.temperatures(view.results, self.case.event.turbine, signal, shown)
-        return timelines.temperatures(
-            view.theme, table, view.farm.signal(signal), view.farm.timezone
-        )
+    @property
+    def _is_measured(self) -> bool:
+        return "measured" in problem_type(self.target.problem).cards
+
+    @property
+    def detail_title(self) -> str:
+        return "Measured against expected" if self._is_measured else "Actual minus expected"
+
+    def detail(self) -> Figure:
+        """Around the faulty period: a sensor's samples, or any other target's daily sizes."""
+        view, key, turbine = self.view, self.target.key, self.case.event.turbine
+        results, farm = view.results, view.farm
+        shown = self.case.faulty.widened(MARGIN, MARGIN).overlap(farm.span) or farm.span
+        if self._is_measured:
+            table = investigation.temperatures(results, turbine, key, shown)
+            return timelines.temperatures(view.theme, table, farm.signal(key), farm.timezone)
+        sizes = results.bank[key].size.loc[shown.days, turbine]
+        trace = trace_of(sizes, results.alarms(key)[turbine])
+        return evidence_plot(view.theme, trace, self.target.quantity.unit)
 
     def roc(self, kind: Literal["tpr", "adt"]) -> Figure:
         return roc_curves(self.view.theme, self.curves, kind)
@@ -119,7 +142,7 @@ class Evidence:
     def curves(self) -> list[Curve]:
         """Every model, and the members of the one shown."""
         curves, colors = list[Curve](), self.view.theme.series
-        for results, seen in self._sightings:
+        for results, seen in self._indicator_results:
             main = seen.member == results.bank.main
             if seen.roc and (main or results is self._models[0]):
                 name = model_title(results.fit) if main else seen.member
@@ -131,7 +154,7 @@ class Evidence:
     @property
     def areas(self) -> list[list[str]]:
         rows = []
-        for results, seen in self._sightings:
+        for results, seen in self._indicator_results:
             figures = [UNKNOWN] * 4
             if roc := seen.roc:
                 figures = [number(roc.auc_tpr, 2), number(roc.auc_adt, 2)]
@@ -152,7 +175,7 @@ class Evidence:
         return [view.results, *others]
 
     @cached_property
-    def _sightings(self) -> list[tuple[Results, IndicatorResult]]:
+    def _indicator_results(self) -> list[tuple[Results, IndicatorResult]]:
         return [
             (results, seen)
             for results in self._models

@@ -24,8 +24,8 @@ def case_report(evidence: Evidence) -> str:
         periods = f"Healthy: {period_words(case.healthy)}. Faulty: {period_words(case.faulty)}."
         curves = [evidence.roc("tpr"), evidence.roc("adt")] if evidence.curves else []
         sections += [
-            Section(view.farm.signal(evidence.signal).title, [periods], [evidence.timeline()]),
-            Section("Measured against expected", figures=[evidence.temperatures()]),
+            Section(evidence.target.title, [periods], [evidence.timeline()]),
+            Section(evidence.detail_title, figures=[evidence.detail()]),
             Section("ROC curves", [evidence.AREAS_HINT], curves, [evidence.AREAS, *evidence.areas]),
         ]
     about = f"{model_title(fit)}, version {fit.version}, learned from {period_words(fit.period)}."

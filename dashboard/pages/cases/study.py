@@ -52,16 +52,20 @@ def draw(view: View, case: Case) -> list[Any]:
     verdict = notice(evidence.verdict, "plain" if evidence.outcome.lead_days is None else "good")
     if signal is None:
         return [card(evidence.title, verdict, form, hint=event.remarks, tools=tools)]
-    sensors = view.results.target_keys(event.component)
+    keys = view.results.target_keys(event.component)
     return [
         card(
             evidence.title,
             verdict,
             tabs(
-                (view.farm.signal(name).title, view.url(case=event.id, signal=name), name == signal)
-                for name in sensors
+                (
+                    view.results.target(name).title,
+                    view.url(case=event.id, signal=name),
+                    name == signal,
+                )
+                for name in keys
             )
-            if sensors[1:]
+            if keys[1:]
             else None,
             graph(evidence.timeline(), "case-timeline", edits={"shapePosition": True}),
             form,
@@ -69,7 +73,7 @@ def draw(view: View, case: Case) -> list[Any]:
             tools=tools,
         ),
         section("case-curves", 520),
-        card("Measured against expected", section("case-temperatures", 290)),
+        card(evidence.detail_title, section("case-detail", 290)),
     ]
 
 
@@ -109,9 +113,9 @@ def register(on: Callbacks) -> None:
         areas = table(evidence.AREAS, evidence.areas, numeric=range(2, 7))
         return [*plots, card("Every model and member", areas, hint=evidence.AREAS_HINT)]
 
-    @on.section("case-temperatures", case_id)
-    def temperatures(view: View, event_id: object) -> Any:
-        return graph(Evidence(view, find_case(view, event_id)).temperatures())
+    @on.section("case-detail", case_id)
+    def detail(view: View, event_id: object) -> Any:
+        return graph(Evidence(view, find_case(view, event_id)).detail())
 
     @on.form(STUDY.name)
     def save(view: View, sent: Submitted) -> Done:

@@ -26,16 +26,17 @@ from dashboard.components.blocks import (
 from dashboard.components.findings import model_limits, model_notices
 from dashboard.components.forms import Form
 from dashboard.components.graphs import graph
-from dashboard.components.pickers import sensor_menu
+from dashboard.components.pickers import model_url, sensor_menu
 from dashboard.figures.models import noise_by_signal, selection_steps
 from dashboard.figures.words import (
-    degrees,
+    UNKNOWN,
     model_in_words,
     model_title,
     number,
     percent,
     period_words,
     time_words,
+    with_unit,
 )
 from dashboard.pages.models import fitting, research
 from dashboard.pages.page import Page
@@ -56,15 +57,13 @@ def draw(view: View) -> Any:
 
 
 def _learned(view: View) -> list[Any]:
-    results, farm = view.results, view.farm
+    results = view.results
     fit = results.fit
-    pm = pd.DataFrame([results.bank[signal].pm for signal in results.signals])
-    pm.index = [farm.signal(signal).title for signal in results.signals]
     return [
         *model_notices(view, results),
         card(
             f"{model_title(fit)}, version {fit.version}",
-            graph(noise_by_signal(view.theme, pm)),
+            *(graph(noise_by_signal(view.theme, pm, u)) for u, pm in _pm_by_unit(results).items()),
             hint=f"Learned from {period_words(fit.period)}. PM is the "
             "indicator's root mean square in training: the lower, the smaller the fault it shows.",
             tools=download("Models", view.export("models")),
@@ -76,29 +75,43 @@ def _learned(view: View) -> list[Any]:
     ]
 
 
+def _pm_by_unit(results: Results) -> dict[str, pd.DataFrame]:
+    """Targets by turbines. Figures in different units are never put together."""
+    rows: dict[str, list[pd.Series]] = {}
+    for target in results.targets:
+        pm = results.bank[target.key].pm.rename(target.title)
+        rows.setdefault(target.quantity.unit, []).append(pm)
+    return {unit: pd.DataFrame(each) for unit, each in rows.items()}
+
+
 def _formulas(view: View) -> Any:
     results, farm = view.results, view.farm
     turbine, signal = view.focus
+    target = results.target(signal)
+    unit = target.quantity.unit
     formulas = {each.member: each for each in results.model.formulas if each.signal == signal}
-    formula = formulas.get(view.query.get("member", "")) or next(iter(formulas.values()))
+    formula = formulas.get(view.query.get("member", "")) or next(iter(formulas.values()), None)
 
     def member_row(member: str, pm: pd.Series) -> list[Any]:
+        mean_pm = with_unit(number(pm.mean(), 2), unit)
+        if not formulas:
+            return [member, UNKNOWN, mean_pm]
         if member not in formulas:
             mean = member == results.bank.main
             words = "The mean of the members" if mean else "None: compared with the farm's median"
-            return [member, words, degrees(pm.mean(), 2)]
+            return [member, words, mean_pm]
         inputs = ", ".join(farm.signal(name).title for name in formulas[member].inputs)
         link = html.A(member, href=view.url(signal=signal, member=member))
-        return [link, inputs, degrees(pm.mean(), 2)]
+        return [link, inputs, mean_pm]
 
     members = results.bank.indicators[signal]
     rows = [member_row(name, each.pm) for name, each in members.items()]
-    shown = list(members).index(formula.member) if len(rows) > 1 else None
+    shown = list(members).index(formula.member) if formula and len(rows) > 1 else None
     return card(
-        f"The model of {farm.signal(signal).title}",
+        f"The model of {target.title}",
         table(["Member", "Inputs", "PM"], rows, numeric=[2], current=shown),
-        stack(graph(selection_steps(view.theme, farm, formula)), _coefficients(view, formula))
-        if formula.choices
+        stack(graph(selection_steps(view.theme, farm, formula, unit)), _coefficients(view, formula))
+        if formula and formula.choices
         else html.P(model_in_words(results, turbine, signal)),
         tools=sensor_menu(view, signal),
     )
@@ -107,7 +120,13 @@ def _formulas(view: View) -> Any:
 def _coefficients(view: View, formula: Formula) -> Any:
     pm = view.results.bank.indicators[formula.signal][formula.member].pm
     inputs = map(view.farm.signal, formula.inputs)
-    head = ["Turbine", "Constant (°C)", *(f"× {each.title}" for each in inputs), "PM (°C)"]
+    unit = view.results.target(formula.signal).quantity.unit
+    head = [
+        "Turbine",
+        f"Constant ({unit})",
+        *(f"× {each.title}" for each in inputs),
+        f"PM ({unit})",
+    ]
     rows = [
         [turbine, *(f"{value:.4g}" for value in values), number(pm.get(turbine), 2)]
         for turbine, values in formula.coefficients.items()
@@ -122,9 +141,9 @@ def _masks(results: Results) -> Any:
         for mask, count in totals.items()
     ]
     return card(
-        "Rows that each mask took",
+        "Rows removed by each filter",
         table(["Rows", "Count", "Share"], rows, numeric=[1, 2]),
-        hint="Over all the data. An impossible or frozen value takes that sensor only.",
+        hint="Over all the data. An impossible or frozen value is removed for that sensor only.",
     )
 
 
@@ -150,16 +169,17 @@ def _compare(view: View) -> list[Any]:
         use = badge("for study") if fit.as_published else ACTIVATE.button(fit.model, "Use", "quiet")
         rows.append(
             [
-                html.A(
-                    f"{model_title(fit)}, v{fit.version}", href=view.url(model=fit.model, tab=None)
-                ),
+                html.A(f"{model_title(fit)}, v{fit.version}", href=model_url(view, fit, tab=None)),
                 period_words(fit.period),
-                degrees(pd.concat(results.bank[s].pm for s in results.signals).mean(), 2),
+                ", ".join(
+                    with_unit(number(pm.mean(axis=None), 2), unit)
+                    for unit, pm in _pm_by_unit(results).items()
+                ),
                 number(scores.false_alert_rate),
                 f"{len(scores.leads)} of {len(scores.scored)}",
                 number(scores.warned_by_chance),
                 f"{time_words(fit.time, view.farm.timezone)}, {fit.actor}",
-                badge("✓ in use", "good") if fit in active else use,
+                badge("✓ active", "good") if fit in active else use,
             ]
         )
     head = ["Model", "Learned from", "Mean PM", "False alerts per turbine-year", "Failures warned"]
@@ -172,7 +192,7 @@ def _compare(view: View) -> list[Any]:
             ),
             hint="Counted outside each model's training period, so compare models that learned "
             "from the same days. By chance: what the same alarms would warn, shifted at random in "
-            "time. The model in use opens the alerts of its family.",
+            "time. The active model opens the alerts of its family.",
         )
     ]
 

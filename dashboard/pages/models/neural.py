@@ -2,11 +2,9 @@
 
 from typing import Any
 
-import pandas as pd
-
-from analytics.detectors.ann_ocsvm.detector import WINDOW_COLUMNS, AnnModel
+from analytics.detectors.ann_ocsvm.detector import AnnModel
 from analytics.detectors.ann_ocsvm.error_chain import Chain, window_of
-from analytics.evaluation.sampling import WEEK, last_failure, weekly_share
+from analytics.workflows.queries.networks import NetworkResults, network_results
 from dashboard.components.blocks import card, columns, notice, table
 from dashboard.components.graphs import graph
 from dashboard.components.pickers import menu
@@ -14,8 +12,6 @@ from dashboard.figures import neural as figures
 from dashboard.figures.research_words import seconds_words
 from dashboard.figures.words import day_words, degrees, number, percent
 from dashboard.view import View
-
-WEEKS = 17  # the paper's four months
 
 
 def cards(view: View, model: AnnModel) -> list[Any]:
@@ -26,9 +22,7 @@ def cards(view: View, model: AnnModel) -> list[Any]:
     if turbine not in chains:
         words = f"{turbine} had too little normal production to learn from. Choose another."
         return [card("The network", notice(words), tools=picker)]
-    detail = results.detail(turbine, signal, view.farm.span).dropna()
-    steps = results.residuals.read(turbine, [(signal, name) for name in WINDOW_COLUMNS])
-    steps = steps[signal].dropna()
+    found = network_results(results, turbine, signal)
     window = seconds_words(window_of(chains[turbine].step).total_seconds())
     return [
         _accuracy(turbine, chains[turbine], picker),
@@ -41,21 +35,19 @@ def cards(view: View, model: AnnModel) -> list[Any]:
             card(
                 "Measured against predicted",
                 graph(
-                    figures.measured_against_predicted(
-                        theme, detail, model.period.holds(detail.index)
-                    )
+                    figures.measured_against_predicted(theme, found.temperatures, found.in_training)
                 ),
-                hint="An even sample of the evaluated means, at ten minutes or the data's own step.",
+                hint="An even sample of the evaluated means, at ten minutes or the data's step.",
             ),
         ),
         columns(
             card(
                 "Maximum error against RMSE",
-                graph(figures.error_features(theme, steps.drop_duplicates())),
+                graph(figures.error_features(theme, found.windows)),
                 hint=f"A sample of the windows of {window}. The SVM also sees their minimum "
                 "error and its standard deviation.",
             ),
-            _weeks(view, turbine, signal, steps["distance"] > 0),
+            _weeks(view, found),
         ),
     ]
 
@@ -81,16 +73,14 @@ def _accuracy(turbine: str, chain: Chain, picker: Any) -> Any:
     )
 
 
-def _weeks(view: View, turbine: str, signal: str, anomalous: pd.Series) -> Any:
-    failure = last_failure(view.farm, [turbine], view.farm.signal(signal).component)
-    end = failure.start if failure else view.farm.span.stop
-    shares = weekly_share(anomalous[end - WEEKS * WEEK :], end)
+def _weeks(view: View, found: NetworkResults) -> Any:
+    failure = found.failure
     hint = (
-        f"Before the failure of {day_words(end)}; week 0 is the last."
+        f"Before the failure of {day_words(failure.start)}; week 0 is the last."
         if failure
         else "No failure of this component is logged on this turbine."
     )
-    if view.results.fit.period.stop > end - WEEKS * WEEK:
+    if found.weeks_reach_training:
         hint += " Some of these weeks lie in or before the training period."
-    figure = figures.anomalies_by_week(view.theme, shares, failure is not None)
+    figure = figures.anomalies_by_week(view.theme, found.weekly_anomalies, failure is not None)
     return card("Anomalies by week", graph(figure), hint=hint)

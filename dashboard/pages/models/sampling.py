@@ -83,7 +83,7 @@ def _form(view: View, settings: SamplingSettings, title: str) -> Any:
             html.Details([html.Summary("Settings"), STUDY.settings(settings)]),
         ),
         hint="The neural model and its one-class SVM are fitted anew at each sampling period, and "
-        "judge the weeks before one turbine's failure (Verma et al.).",
+        "evaluate the weeks before one turbine's failure (Verma et al.).",
     )
 
 

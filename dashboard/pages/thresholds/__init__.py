@@ -1,21 +1,18 @@
 """What would another threshold have done? `assets/tuning.js` answers as the user drags."""
 
-from itertools import groupby
 from typing import Any
 from uuid import uuid4
 
-import numpy as np
 from dash import Input, Output, dcc, html
 from pydantic import TypeAdapter, ValidationError
 
-from analytics.alarms.thresholds import ThresholdChange
 from analytics.errors import WindwatchError
-from analytics.evaluation.cases import indicator_results
-from analytics.farm import in_words
+from analytics.evaluation.roc import Roc
+from analytics.farm import Event, in_words
 from analytics.words import counted
-from analytics.workflows.detection.cases import load_cases
-from analytics.workflows.detection.tuning import save_threshold, stored_sensitivity
-from analytics.workflows.detection.what_if import what_if
+from analytics.workflows.detection import tuning
+from analytics.workflows.detection.cases import case_rocs
+from analytics.workflows.detection.what_if import roc_preview, slider_range, what_if
 from analytics.workspace.records.thresholds import topic
 from dashboard.callbacks import Callbacks, Done, Submitted
 from dashboard.components.blocks import (
@@ -36,11 +33,11 @@ from dashboard.components.graphs import graph, linked_graph
 from dashboard.components.pickers import sensor_menu
 from dashboard.figures.cases import Curve, roc_curves
 from dashboard.figures.heatmaps import farm_heatmap
-from dashboard.figures.theme import Figure, values
+from dashboard.figures.theme import Figure
 from dashboard.figures.tuning import trace_and_distribution
-from dashboard.figures.words import day_words, number, time_words
+from dashboard.figures.words import day_words, number, time_words, unit_words, with_unit
 from dashboard.pages.page import Page
-from dashboard.pages.thresholds import injection as planting
+from dashboard.pages.thresholds import injection
 from dashboard.view import View
 
 SAVE = Form("threshold")
@@ -52,28 +49,29 @@ MANY_TURBINES = 30
 def draw(view: View) -> Any:
     results, farm, period = view.results, view.farm, view.period
     turbine, signal = view.focus
-    sensor = farm.signal(signal)
+    target = results.target(signal)
     preview = what_if(results, signal, period)
-    reach = _reach(view, turbine, signal)
+    reach = slider_range(results, turbine, signal)
     links = [view.url(turbine=name, signal=signal) for name in farm.turbine_names]
     trace = trace_and_distribution(view.theme, results, turbine, signal, period, reach)
     heatmap = farm_heatmap(view.theme, results, [signal], period, links)
-    roc, points = _roc(view, signal)
+    rocs = case_rocs(results, signal, MOST_CURVES)
+    roc = _roc(view, rocs)
     # The browser must not start on the figures of the page before.
     drawing = uuid4().hex
     for figure in filter(None, (trace, heatmap, roc)):
         figure["layout"]["meta"] = figure["layout"].get("meta", {}) | {"drawing": drawing}
-    sensitivity = stored_sensitivity(results)
+    sensitivity = tuning.stored_sensitivity(results)
     preview |= {
         "drawing": drawing,
         "turbine": turbine,
-        "unit": results.bank.unit,
+        "unit": unit_words(results.bank.unit),
         "reach": reach,
         "many": len(links) > MANY_TURBINES,
-        "roc": points,
-        "planted": planting.preview(results, sensitivity, signal),
+        "roc": [roc_preview(*each) for each in rocs],
+        "injected": injection.preview(results, sensitivity, signal),
     }
-    stale = [name for name, each in results.saved(signal).items() if results.needs_review(each)]
+    stale = tuning.turbines_to_review(results, signal)
     review = f"Review: the saved threshold of {', '.join(stale)} was set for an earlier fit."
     return stack(
         heading(
@@ -85,7 +83,7 @@ def draw(view: View) -> Any:
         else None,
         columns(
             card(
-                f"{turbine} · {sensor.title}", graph(trace, "trace"), hint="Drag the dashed line."
+                f"{turbine} · {target.title}", graph(trace, "trace"), hint="Drag the dashed line."
             ),
             card("Threshold", html.Div(id="tuner"), _save_form(view, turbine, signal)),
             shape="with-side",
@@ -97,11 +95,11 @@ def draw(view: View) -> Any:
             tile("Hypothetical money saved", "", "", "money"),
         ),
         html.P(
-            f"For the {in_words(sensor.component).lower()} with all its sensors, over all data "
-            "outside the training period. A threshold tuned on these failures flatters itself.",
+            f"For the {in_words(target.component).lower()} with all its signals, over all data "
+            "outside the training period. Tuning on these failures makes the result look too good.",
             className="muted footnote",
         ),
-        card(f"Weekly alarm rate: {sensor.title}", linked_graph(heatmap, "tuned")),
+        card(f"Weekly alarm rate: {target.title}", linked_graph(heatmap, "tuned")),
         columns(
             card(
                 "Where this threshold lies on the ROC curve",
@@ -112,38 +110,19 @@ def draw(view: View) -> Any:
                 ),
                 hint="A curve for each failure of this component; the dot follows the threshold.",
             ),
-            planting.draw(view, sensitivity, sensor.component),
+            injection.draw(view, sensitivity, target),
         ),
         _history(view, signal),
         dcc.Store("preview", data=preview),
     )
 
 
-def _reach(view: View, turbine: str, signal: str) -> tuple[float, float]:
-    """The slider's ends: from the usual score to past nearly every day and every threshold."""
-    scores, thresholds = view.results.bank[signal].score, view.results.threshold(signal)
-    low = float(np.nan_to_num(np.fmin(scores.median().min(), thresholds.min())))
-    tops = (scores.quantile(0.99).max(), scores[turbine].max(), 1.5 * thresholds.max(), low + 1)
-    return float(np.floor(low * 10) / 10), float(np.ceil(1.05 * np.nanmax(tops) * 10) / 10)
-
-
-def _roc(view: View, signal: str) -> tuple[Figure | None, list[dict[str, Any]]]:
-    results, curves, points = view.results, list[Curve](), []
-    component = view.farm.signal(signal).component
-    cases = [case for case in load_cases(results) if case.event.component == component]
-    for case in cases[-MOST_CURVES:]:
-        event = case.event
-        for seen in indicator_results(results, case, [signal], members=False):
-            if roc := seen.roc:
-                marked = " (in training)" * bool(results.bank.training.holds(event.start))
-                name = f"{event.turbine}, {day_words(event.start)}{marked}"
-                curves.append(Curve(name, roc, True, view.theme.series[len(curves)]))
-                kept = np.linspace(1, len(roc.fpr) - 2, 200).astype(int)[::-1]
-                along = {
-                    key: values(getattr(roc, key)[kept], 4) for key in ("threshold", "fpr", "tpr")
-                }
-                points.append({"turbine": event.turbine, **along})
-    return (roc_curves(view.theme, curves, "tpr") if curves else None), points
+def _roc(view: View, rocs: list[tuple[Event, Roc]]) -> Figure | None:
+    curves = []
+    for (event, roc), color in zip(rocs, view.theme.series, strict=False):
+        marked = " (in training)" * bool(view.results.bank.training.holds(event.start))
+        curves.append(Curve(f"{event.turbine}, {day_words(event.start)}{marked}", roc, True, color))
+    return roc_curves(view.theme, curves, "tpr") if curves else None
 
 
 def _save_form(view: View, turbine: str, signal: str) -> Any:
@@ -159,39 +138,32 @@ def _save_form(view: View, turbine: str, signal: str) -> Any:
 
 
 def _history(view: View, signal: str) -> Any:
-    results, current = view.results, set(view.results.saved(signal).values())
-
-    def line(changes: list[ThresholdChange]) -> list[Any]:
-        first = changes[0]
-        ends = sorted({each.value for each in changes if each.value is not None})
-        value = " to ".join(dict.fromkeys(number(each, 2) for each in (*ends[:1], *ends[-1:])))
-        state = (
-            badge("review", "warning") if results.needs_review(first) else badge("in force", "good")
-        )
+    def line(save: tuning.SavedThresholds) -> list[Any]:
+        changes, first = save.changes, save.changes[0]
+        value = " to ".join(dict.fromkeys(number(each, 2) for each in save.ends))
+        state = badge("review", "warning") if save.needs_review else badge("in force", "good")
         return [
             time_words(first.time, view.farm.timezone),
             first.actor,
             counted(len(changes), "turbine") if changes[1:] else first.turbine or "Whole farm",
-            f"{value} {first.unit}" if value else "Default",
+            with_unit(value, first.unit) if value else "Default",
             first.reason,
             f"v{first.model_version}",
-            state if current.intersection(changes) else "",
+            state if save.in_force else "",
         ]
 
-    own = [change for change in reversed(results.history) if change.signal == signal]
-    saves = groupby(own, lambda change: (change.time, change.reason, change.value is None))
-    rows = [line(list(changes)) for _, changes in saves][:MOST_HISTORY]
+    rows = [line(save) for save in tuning.threshold_history(view.results, signal)[:MOST_HISTORY]]
     return card(
         "History",
         table(["When", "Who", "For", "Threshold", "Reason", "Model", ""], rows)
         if rows
-        else html.P("This sensor has the model's default on every turbine."),
+        else html.P("This signal has the model's default on every turbine."),
         tools=download("All thresholds", view.export("thresholds")),
     )
 
 
 def register(on: Callbacks) -> None:
-    planting.register(on)
+    injection.register(on)
     # Dash calls a callback for a newly drawn page only if it has an output there.
     on.client("tune", Output("preview", "clear_data"), Input("preview", "data"))
 
@@ -203,7 +175,7 @@ def register(on: Callbacks) -> None:
                 value = TypeAdapter(float | dict[str, float]).validate_json(sent.text("value"))
             except ValidationError:
                 raise WindwatchError("Move the threshold first, then save it.") from None
-        save_threshold(
+        tuning.save_threshold(
             view.workspace,
             view.farm.name,
             sent.text("signal"),
@@ -213,7 +185,7 @@ def register(on: Callbacks) -> None:
             model=view.results.fit.model,
             edit=sent.edit,
         )
-        # Pinned, or the page might move on to whichever sensor is now the most telling.
+        # Pinned, or the page might move on to whichever signal is now the most urgent.
         here = view.url(turbine=sent.text("shown"), signal=sent.text("signal"))
         return Done("The threshold is saved, and applies to every page and export.", here)
 

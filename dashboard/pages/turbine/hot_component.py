@@ -4,7 +4,7 @@ from typing import Any
 
 from dash import html
 
-from analytics.evaluation.load import headroom, shaft_speed
+from analytics.farm import Period
 from analytics.workflows.queries import investigation
 from analytics.workspace.records.description import SIGNALS
 from dashboard.callbacks import Callbacks, Done, Submitted
@@ -20,13 +20,13 @@ LIMITS = Form("limits")
 
 
 def draw(view: View) -> list[Any]:
-    results, farm, period, theme = view.results, view.farm, view.period, view.theme
+    results, period, theme = view.results, view.period, view.theme
     turbine, signal = view.focus
-    title = farm.signal(signal).title
+    title = results.target(signal).title
     comparison = investigation.compare_with_load(results, turbine, signal, period)
     siblings = investigation.sibling_differences(results, turbine, signal, period)
     weather = investigation.size_against_ambient(results, turbine, signal, period)
-    speed = shaft_speed(farm)
+    speed = comparison.speed
     recent = f"Recent: {period_words(comparison.recent)}. Bands hold eight samples in ten."
 
     def against(cause: str, curves: dict[str, Any], axis: str) -> Any:
@@ -43,7 +43,7 @@ def draw(view: View) -> list[Any]:
         columns(
             card(
                 f"{title} minus its siblings",
-                graph(differences(theme, siblings, {n: farm.signal(n).title for n in siblings}))
+                graph(differences(theme, siblings, {n: results.target(n).title for n in siblings}))
                 if len(siblings.columns)
                 else _lacking("This is the component's only sensor."),
                 hint="Heat moves siblings together. A step in one alone points at its sensor.",
@@ -56,7 +56,7 @@ def draw(view: View) -> list[Any]:
                 hint="An excess that grows with the weather points at the cooling.",
             ),
         ),
-        _limits(view, turbine, farm.signal(signal).component),
+        _limits(view, comparison.recent),
     ]
 
 
@@ -64,19 +64,15 @@ def _lacking(why: str) -> html.P:
     return html.P(why, className="waiting")
 
 
-def _limits(view: View, turbine: str, component: str) -> Any:
-    results, farm = view.results, view.farm
-    recent = investigation.recent_days(results, *view.focus, view.period)
-    rated = results.model.rated_kw.get(turbine)
+def _limits(view: View, recent: Period) -> Any:
     rows = []
-    for signal in map(farm.signal, results.target_keys(component)):
-        room = headroom(farm, turbine, signal, recent, rated)
-        peak = headroom(farm, turbine, signal, view.period, rated).peak
+    rooms = investigation.component_headroom(view.results, *view.focus, view.period)
+    for signal, room in rooms.items():
         fields = [
             LIMITS.text(f"{kind} {signal.name}", f"{signal.title}, {kind} limit", limit, bare=True)
             for kind, limit in (("warning", signal.warning_limit), ("trip", signal.trip_limit))
         ]
-        figures = map(degrees, (peak, room.at_rated_load, room.to_warning, room.to_trip))
+        figures = map(degrees, (room.peak, room.at_rated_load, room.to_warning, room.to_trip))
         rows.append([signal.title, *fields, *figures])
     head = ["Sensor", "Warning limit (°C)", "Trip limit (°C)", "Peak in period", "At rated load"]
     return card(

@@ -3,12 +3,14 @@ import pandas as pd
 import pytest
 
 from analytics.alarms.thresholds import ThresholdChange
+from analytics.detectors.targets import Quantity, Target
 from analytics.evaluation.cases import Study, case_outcome, indicator_results, make_case
-from analytics.evaluation.injection import InjectedFault, Sensitivity, Trial, plant
+from analytics.evaluation.injection import FaultType, InjectedFault, Sensitivity, Trial, inject
 from analytics.evaluation.savings import Cost
 from analytics.evaluation.scorecard import outcome, scorecard
 from analytics.farm import EventKind
-from tests.frames import assessment_of, days, event, farm_of, hot_on, running
+from analytics.problems import Problem
+from tests.frames import POWER, assessment_of, days, event, farm_of, hot_on, running
 
 COSTS = {"gearbox": Cost(100_000, 20_000, 5_000), "blades": Cost(7_000, 0, 0)}
 
@@ -51,12 +53,12 @@ def test_chance_is_the_share_of_shifts_that_would_warn():
     assert found.chance == pytest.approx(np.mean(shifted))
 
 
-@pytest.mark.parametrize(("seen_until", "flattered"), [(199, False), (200, True)])
-def test_a_threshold_tuned_with_a_failure_in_view_says_so(seen_until, flattered):
+@pytest.mark.parametrize(("seen_until", "tuned"), [(199, False), (200, True)])
+def test_a_threshold_tuned_with_a_failure_in_view_says_so(seen_until, tuned):
     until = days(0, seen_until).last
     saved = ThresholdChange("oil", "", 1.5, "°C", 1, "why", until, "me", pd.Timestamp(0))
     assessment = assessment_of({"A": hot_on(220)}, [event(200)], history=[saved])
-    assert scorecard(assessment, {}).tuned_on_failures is flattered
+    assert scorecard(assessment, {}).tuned_on_failures is tuned
 
 
 def test_a_case_has_sixty_faulty_days_after_healthy_ones_outside_training():
@@ -77,9 +79,9 @@ def test_a_marked_period_is_seen_from_within_and_never_scored():
     assert scorecard(assessment, {}).false_alerts == {"gearbox": 0}
 
 
-def test_planted_heat_grows_to_its_size_in_one_place():
+def test_injected_heat_grows_to_its_size_in_one_place():
     farm = farm_of({"A": running(12), "B": running(12)})
-    heated = plant(farm, {"A": 2000}, [InjectedFault("A", "gearbox", days(1, 10))], 8)
+    heated = inject(farm, {"A": 2000}, [InjectedFault("A", "gearbox", days(1, 10))], 8)
     added = {t: (heated.read(t, ["oil"]) - farm.read(t, ["oil"]))["oil"] for t in "AB"}
     # At half load a fault shows three quarters of its size.
     assert list(added["A"].iloc[[144, 6 * 144, 11 * 144 - 1, 11 * 144]]) == pytest.approx(
@@ -94,3 +96,32 @@ def test_the_smallest_fault_caught_follows_the_threshold(threshold, smallest):
     trials = [Trial(size=size, planted={"oil": size}, **where) for size in (2, 4, 8)]
     found = Sensitivity(data_until=days(0, 0).last, trials=trials)
     assert found.smallest("gearbox", "fast", {"oil": pd.Series({"A": threshold})}) == smallest
+
+
+@pytest.mark.parametrize(("between", "alerts"), [([0] * 6, 1), ([0] * 7, 2), ([np.nan] * 30, 1)])
+def test_a_false_alert_ends_after_seven_evaluated_days_out_of_alarm(between, alerts):
+    assessment = assessment_of({"A": [0] * 20 + [2] + between + [2, 0]})
+    assert scorecard(assessment, {}).false_alerts == {"gearbox": alerts}
+
+
+def test_a_fault_is_injected_once_and_in_its_targets_unit():
+    farm, quantity = farm_of({"A": running(12)}), Quantity(unit="%", worse="below")
+    about = {"component": "blades", "problem": Problem.UNDERPERFORMANCE, "quantity": quantity}
+    targets = [Target(key=key, title=key, sources=(POWER.name,), **about) for key in ("a", "b")]
+    weak = inject(farm, {"A": 2000}, [InjectedFault("A", "blades", days(1, 10))], 20, targets)
+    columns = [POWER.name, "oil"]
+    share = weak.read("A", columns) / farm.read("A", columns)
+    assert list(share[POWER.name].iloc[[144, 6 * 144, 11 * 144]]) == pytest.approx([1, 0.9, 1])
+    assert (share["oil"] == 1).all()
+
+
+def test_trials_of_two_problems_on_one_component_are_kept_apart():
+    shaking = FaultType("gearbox", Problem.VIBRATION, Quantity(unit="mm/s", medium=1))
+    where = {"turbine": "A", "speed": "fast"}
+    trials = [
+        Trial(**where, component="gearbox", size=4, planted={"oil": 5}, untouched={"oil": 0}),
+        Trial(**where, **shaking._asdict(), size=4, planted={"x": 0}, untouched={"x": 0}),
+    ]
+    found = Sensitivity(data_until=days(0, 0).last, trials=trials)
+    limits = dict.fromkeys(("oil", "x"), pd.Series({"A": 1}))
+    assert [found.smallest(kind, "fast", limits) for kind in ("gearbox", shaking)] == [4, np.inf]
