@@ -9,5 +9,5 @@ _MENDING = re.compile(
 
 
 def only_a_trip(remarks: str) -> bool:
-    """The controller spoke up, and nothing says that anybody mended the part."""
+    """The controller gave a message, and nothing says that the part was repaired."""
     return bool(_TRIP.search(remarks)) and not _MENDING.search(remarks)

@@ -9,7 +9,7 @@ import analytics.api as ww
 from dashboard.figures.words import day_words
 
 pytestmark = pytest.mark.xdist_group("edp")
-PAST = "2017-08-15"  # T07's generator bearing is in alarm
+PAST = "2017-08-18"  # T07's generator bearing is in alarm
 ROWS = """rows => rows.map(row => [...row.cells].map(cell => cell.innerText.trim()))"""
 
 

@@ -12,7 +12,7 @@ _NO_HEADING = {"cable", "twist", "winding", "phase", "rotor", "blade", "setpoint
 def angle_named(*texts: str) -> Angle:
     """From the first of a signal's names and descriptions that tells."""
     for text in texts:
-        words = set(meanings(text))
+        words = {word.casefold() for word in (*meanings(text), *text.split())}
         if words & _NO_HEADING:
             return Angle.OTHER
         if words & _RELATIVE and "absolute" not in words:
