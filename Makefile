@@ -53,5 +53,5 @@ $(BIN)/python:
 	touch $@
 
 .venv/installed-dev: pyproject.toml constraints.txt | $(BIN)/python
-	$(INSTALL) --no-compile -e ".[dev]"
+	$(INSTALL) -e ".[dev]"
 	touch $@ .venv/installed
