@@ -2,7 +2,7 @@
 (() => {
   const set = (id, props) => dash_clientside.set_props(id, props);
   const byId = (id) => document.getElementById(id);
-  let unsaved = false; // the user has entered something that a redraw would lose
+  let unsaved = false; // the user is entering something, and a redraw would interrupt them
   let toTop = false;
 
   function redraw() {
@@ -108,7 +108,8 @@
       unsaved = toTop = false;
     },
 
-    done({ message, go: href }) {
+    done({ message, go: href, saved }) {
+      if (saved) windwatch.dropSaved(saved);
       if (message) set("toast", { children: message, is_open: true });
       if (href) go(href);
       else redraw();

@@ -1,13 +1,12 @@
 """The Dash application, assembled."""
 
-from importlib.util import find_spec
 from pathlib import Path
 
 from dash import Dash
-from flask import Response, send_from_directory
+from flask import Response
 
 from analytics.workspace import Workspace
-from dashboard import api, downloads, shell, tray
+from dashboard import api, downloads, libraries, shell, tray
 from dashboard.access import guard
 from dashboard.callbacks import Callbacks
 from dashboard.components.graphs import register as register_graphs
@@ -59,6 +58,7 @@ def create_app(workspace: Workspace, exposure: guard.Exposure | None = None) -> 
         tray.register,
         downloads.register,
         api.register,
+        libraries.register,
         register_graphs,
     )
     for register in (*registers, *(page.register for page in PAGES)):
@@ -70,10 +70,6 @@ def create_app(workspace: Workspace, exposure: guard.Exposure | None = None) -> 
         view.workspace.farm_names()
         return Response("ok", mimetype="text/plain")
 
-    @on.route("public", "/bootstrap/<path:name>")
-    def bootstrap(view: View, name: str) -> Response:
-        return send_from_directory(_bootstrap_folder(), name, max_age=86400)
-
     @app.server.after_request
     def protect(response: Response) -> Response:
         response.headers["Content-Security-Policy"] = _POLICY
@@ -82,9 +78,3 @@ def create_app(workspace: Workspace, exposure: guard.Exposure | None = None) -> 
 
     app.server.extensions["windwatch"] = on
     return app
-
-
-def _bootstrap_folder() -> Path:
-    spec = find_spec("flask_bootstrap")
-    assert spec and spec.origin
-    return Path(spec.origin).parent / "static" / "bootstrap5" / "css"

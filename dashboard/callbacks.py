@@ -1,8 +1,9 @@
 """The one way to register a callback or a route. Each says whether it reads or writes."""
 
+import json
 import logging
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from time import time
 from typing import Any, Literal, TypeVar
@@ -12,12 +13,13 @@ from dash.exceptions import PreventUpdate
 from flask import Response, g, request
 
 from analytics.detectors.contract import Settings
-from analytics.errors import NotFoundError, WindwatchError
+from analytics.errors import ConflictError, NotFoundError, WindwatchError
 from analytics.workspace import Workspace
 from analytics.workspace.farms import LOCAL, Edit
 from analytics.workspace.records.accounts import User, UserRole
 from dashboard.components.blocks import notice
-from dashboard.components.forms import VERSION
+from dashboard.components.drafts import SEEN, FormValues, drawing_for
+from dashboard.components.forms import VERSION, Form
 from dashboard.view import View
 
 Access = Literal["public", "read", "write"]
@@ -31,8 +33,30 @@ class Submitted:
     """A form as it was sent."""
 
     action: str  # the button pressed
-    values: dict[str, Any]
+    values: FormValues
     edit: Edit
+    form: Form
+
+    @property
+    def changed(self) -> dict[str, Any]:
+        """The fields that the user changed. Save only these, and others' changes stay."""
+        return self.values.changed
+
+    def refuse_clashes(self, stored: Mapping[str, Any]) -> None:
+        """Refuse a change to a field whose `stored` value is new to the user, and tell them it."""
+        values = self.values
+        if not (clashes := values.clashes(stored)):
+            return
+        told = {name: [*values.known(name), now] for name, now in clashes.items()}
+        set_props(self.form.id(SEEN), {"value": json.dumps(values.seen | told)})
+        news = " ".join(
+            f"{values.labels[name]} is now " + ("empty." if now == "" else f'"{now}".')
+            for name, now in clashes.items()
+        )
+        raise ConflictError(
+            f"This was changed while you were editing. {news} Nothing was saved. "
+            "Press the button again to replace that with your value."
+        )
 
     def text(self, name: str) -> str:
         return str(self.values.get(name) or "").strip()
@@ -90,6 +114,12 @@ class Callbacks:
     def may_write(self) -> bool:
         return (user := self.user()) is None or user.role is UserRole.OPERATOR
 
+    def view(self, href: str, theme: str) -> View:
+        """The page that this request draws."""
+        view = View.parse(self.workspace, href, theme)
+        drawing_for(self.actor(), view)
+        return view
+
     def register(self, access: Access, *wiring: Any, **options: Any) -> Callable[[F], F]:
         def decorate(function: F) -> F:
             known = set(self.app.callback_map)
@@ -132,17 +162,22 @@ class Callbacks:
             def submit(view: View, _clicks: list[int], _values: list[Any]) -> None:
                 if not ctx.triggered[0]["value"]:  # the form has only just been drawn
                     raise PreventUpdate
-                values = {each["id"]["field"]: each.get("value") for each in ctx.states_list[0]}
+                fields = ctx.states_list[0]
+                values = FormValues({each["id"]["field"]: each.get("value") for each in fields})
                 version = values.pop(VERSION, None)
                 edit = Edit(self.actor(), None if version is None else int(version))
+                sent = Submitted(ctx.triggered_id["action"], values, edit, Form(name))
                 try:
-                    done = handle(view, Submitted(ctx.triggered_id["action"], values, edit))
+                    sent.refuse_clashes(values.drawn)  # a restored draft is older than its form
+                    done = handle(view, sent)
                 except Exception as error:
                     set_props(f"{name}-error", {"children": notice(explain(error), "danger")})
                     return
                 if done.job is not None:
                     set_props("job-request", {"data": done.job})
-                set_props("done", {"data": {"message": done.message, "go": done.go, "at": time()}})
+                saved = {"key": values.draft_key, "values": sent.changed}
+                after = {"message": done.message, "go": done.go, "saved": saved, "at": time()}
+                set_props("done", {"data": after})
 
             return handle
 
@@ -176,9 +211,7 @@ class Callbacks:
             def with_view(*values: Any) -> Any:
                 if not (shown := values[-1]):
                     raise PreventUpdate
-                return function(
-                    View.parse(self.workspace, shown["href"], shown["theme"]), *values[:-1]
-                )
+                return function(self.view(shown["href"], shown["theme"]), *values[:-1])
 
             return function
 

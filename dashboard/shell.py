@@ -4,7 +4,7 @@ from contextlib import suppress
 from typing import Any
 
 import dash_bootstrap_components as dbc
-from dash import Input, Output, State, dcc, html
+from dash import ALL, MATCH, Input, Output, State, dcc, html
 
 from analytics.errors import NotFoundError, WindwatchError
 from analytics.workflows.detection.results import NotAnalysedError
@@ -41,6 +41,7 @@ def layout() -> html.Div:
         [
             dcc.Location("url", refresh=False),
             *(dcc.Store(name) for name in ("theme", "view", "revision", "refresh", "done")),
+            dcc.Store("drafts"),
             html.A("Skip to the page", href="#page", className="skip visually-hidden-focusable"),
             html.Aside([brand, html.Nav(id="navigation")], className="side"),
             html.Div(
@@ -72,7 +73,7 @@ def register(on: Callbacks) -> None:
         Input("refresh", "data"),
     )
     def draw(href: str, theme: str, _refresh: object) -> tuple[Any, ...]:
-        view = View.parse(on.workspace, href, theme)
+        view = on.view(href, theme)
         page = _find(view)
         shown = {
             "href": href,
@@ -95,6 +96,13 @@ def register(on: Callbacks) -> None:
     on.client("theme", Output("theme", "data"), Input("theme-switch", "n_clicks"))
     on.client("drawn", Input("view", "data"))
     on.client("done", Input("done", "data"), prevent_initial_call=True)
+    # Dash calls this for a newly drawn form only if it has an output outside the page.
+    on.client("keepDrafts", Output("drafts", "data"), Input({"form": ALL, "field": ALL}, "value"))
+    on.client(
+        "longTable",
+        Output({"long-table": MATCH}, "children"),
+        Input({"long-table-content": MATCH}, "data"),
+    )
     on.client("redraw", Input("redraw", "n_clicks"), prevent_initial_call=True)
     on.client(
         "revised", Input("revision", "data"), State("view", "data"), prevent_initial_call=True

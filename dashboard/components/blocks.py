@@ -134,8 +134,12 @@ def table(
         for n, row in enumerate(rows)
     ]
     content = html.Table([html.Thead(html.Tr(cells(html.Th, head))), html.Tbody(body)])
+    grid = html.Div(content, className="grid", tabIndex=0)
+    return html.Div([grid, save_table()], className="sheet")
+
+
+def save_table() -> html.Button:
     words = "Save this table as CSV"
-    save = html.Button(
+    return html.Button(
         icon("download"), className="save-table", title=words, **attributes(aria_label=words)
     )
-    return html.Div([html.Div(content, className="grid", tabIndex=0), save], className="sheet")

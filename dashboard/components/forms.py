@@ -9,6 +9,8 @@ import dash_bootstrap_components as dbc
 from dash import html
 from pydantic import BaseModel
 
+from dashboard.components.drafts import DRAWN, SEEN, describe
+
 VERSION = "version seen"
 
 
@@ -19,10 +21,29 @@ class Form:
     def id(self, field: str) -> dict[str, str]:
         return {"form": self.name, "field": field}
 
-    def __call__(self, *content: Any, version: int | None = None) -> html.Div:
-        """The form itself. `version` is that of what it edits, as it was when drawn."""
-        seen = None if version is None else self.hidden(VERSION, version)
-        return html.Div([*content, seen, html.Div(id=f"{self.name}-error")], className="form")
+    def __call__(
+        self, *content: Any, version: int | None = None, subject: object = None
+    ) -> html.Div:
+        """The form itself. `version` is that of what it edits, as it was when drawn.
+
+        Typed values are kept for this user, farm, page and `subject`. By default the subject is
+        the form's hidden fields, or else what the URL names (an alert, an event, a turbine).
+        """
+        discard = html.Button(
+            "Discard my changes", value=self.name, className="btn btn-sm btn-link discard-draft"
+        )
+        kept = [html.Span(id=f"{self.name}-draft-words"), discard]
+        return html.Div(
+            [
+                *content,
+                None if version is None else self.hidden(VERSION, version),
+                self.hidden(DRAWN, describe(self.name, content, subject)),
+                self.hidden(SEEN, "{}"),
+                html.Div(id=f"{self.name}-error"),
+                html.Div(kept, id=f"{self.name}-draft", className="draft", hidden=True),
+            ],
+            className="form",
+        )
 
     def hidden(self, field: str, value: object) -> dbc.Input:
         return dbc.Input(id=self.id(field), value=value, type="hidden")

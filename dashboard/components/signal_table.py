@@ -9,6 +9,7 @@ from dash import html
 from analytics.farm import COMPONENTS, Role, Signal, Statistic, in_words
 from analytics.ingest.signals.recognition import guesses
 from dashboard.components.blocks import badge, muted, table, tabs
+from dashboard.components.drafts import FormValues
 from dashboard.components.forms import Form
 from dashboard.view import View
 
@@ -57,29 +58,27 @@ def signal_table(form: Form, view: View, signals: Sequence[Signal]) -> list[Any]
     ]
 
 
-def signal_changes(values: Mapping[str, Any]) -> dict[str, dict[str, Any]]:
+def signal_changes(values: FormValues) -> dict[str, dict[str, Any]]:
     """By signal, the fields that differ from what was shown. A confirmed guess has none."""
     changes: dict[str, dict[str, Any]] = {}
-    for field, value in values.items():
+    for field, value in values.changed.items():
         if field.startswith("["):
-            name, what, shown = json.loads(field)
-            if (value or "") != (shown or ""):
-                own = changes.setdefault(name, {})
-                own |= {} if what == "confirm" else {what: value or ""}
+            name, what = json.loads(field)
+            own = changes.setdefault(name, {})
+            own |= {} if what == "confirm" else {what: value}
     return changes
 
 
 def _row(form: Form, signal: Signal, components: Mapping[str, str], doubtful: bool) -> list[Any]:
     def field(what: str, words: str, options: Mapping[Any, str] | None = None) -> Any:
-        # A field's id holds what it showed, so that only real edits are saved.
         shown, label = str(getattr(signal, what)), f"{words} of {signal.name}"
-        name = json.dumps([signal.name, what, shown])
+        name = json.dumps([signal.name, what])
         if options:
             return form.choice(name, label, options, shown, bare=True)
         return form.text(name, label, shown, bare=True)
 
     use = muted("watched" if signal.is_monitored else "input" if signal.is_input else "not used")
-    confirm = json.dumps([signal.name, "confirm", False])
+    confirm = json.dumps([signal.name, "confirm"])
     if doubtful:
         state = [badge("guess", "warning"), form.switch(confirm, "Right")]
     elif signal.guessed and signal.is_input:  # another signal stands for its role

@@ -15,6 +15,7 @@ PATIENCE = 60_000  # milliseconds; only a failing test waits this long
 QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync"]
 SETTLED = """() => document.body.dataset.drawn === location.href
     && !document.querySelector('body.busy, div.waiting')
+    && [...document.querySelectorAll('.long-table')].every(t => t.querySelector('.ag-header-cell'))
     && [...document.querySelectorAll('.dash-graph')].every(g => g.querySelector('.main-svg'))"""
 
 expect.set_options(timeout=PATIENCE)

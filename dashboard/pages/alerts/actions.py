@@ -10,7 +10,7 @@ RESOLUTIONS = {
     "none": "Choose…",
     Resolution.REPAIRED.value: "Repaired",
     Resolution.REPLACED.value: "Replaced",
-    Resolution.SENSOR_FAULT.value: "Sensor fault, mended",
+    Resolution.SENSOR_FAULT.value: "Sensor fault, repaired",
     Resolution.CLEARED.value: "Cleared by itself",
 }
 SNOOZES = {"1": "1 day", "3": "3 days", "7": "1 week", "14": "2 weeks", "30": "30 days"}

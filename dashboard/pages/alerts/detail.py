@@ -158,7 +158,8 @@ def _actions(view: View, alert: Alert) -> Any:
             ),
             html.Small(muted("A dismissed alert stays quiet unless it gets clearly worse.")),
         ]
-    return card("Act on it", html.Div(ALERT(*fields, version=alert.version), className="act"))
+    form = ALERT(*fields, version=alert.version, subject=alert.id)
+    return card("Act on it", html.Div(form, className="act"))
 
 
 def _history(view: View, alert: Alert, farm: Farm) -> Any:
@@ -181,12 +182,18 @@ def _history(view: View, alert: Alert, farm: Farm) -> Any:
 def register(on: Callbacks) -> None:
     @on.form(ALERT.name)
     def act(view: View, sent: Submitted) -> Done:
-        owner, work_order = sent.text("owner"), sent.text("work_order")
-        change = replace(change_of(sent), owner=owner, work_order=work_order)
+        latest = find_alert(view.workspace, _asked(view))
+        stored = {"owner": latest.owner, "work_order": latest.work_order}
+        sent.refuse_clashes(stored)
+        typed = {name: sent.text(name) for name in stored if name in sent.changed}
+        change = replace(
+            change_of(sent), owner=typed.get("owner"), work_order=typed.get("work_order")
+        )
+        # Save merges with what others did. A change of status needs the user to have seen it.
+        edit = replace(sent.edit, expected=latest.version) if sent.action == "save" else sent.edit
         try:
-            alert = update_alert(view.workspace, _asked(view), change, sent.edit)
-        except ConflictError:  # now that they are told, they may save what they typed
-            latest = find_alert(view.workspace, _asked(view))
+            alert = update_alert(view.workspace, latest.id, change, edit)
+        except ConflictError:  # now that they are told, they may press again
             set_props(ALERT.id(VERSION), {"value": latest.version})
             raise
         if change.snooze_days and alert.snoozed_until:

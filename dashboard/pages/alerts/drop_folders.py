@@ -34,7 +34,7 @@ def draw(view: View) -> list[Any]:
             card(
                 store.name,
                 notice(folder.problem, "danger") if folder.problem else None,
-                table(["Seen (UTC)", "File", "FileStatus", "Details"], map(_row, bad + good))
+                table(["Seen (UTC)", "File", "Status", "Details"], map(_row, bad + good))
                 if files
                 else html.P("No file has come yet."),
                 hint=f"{folder.path}. {checked}. Overdue after {folder.overdue_hours:g} hours.",

@@ -8,43 +8,42 @@ from analytics.farm import in_words
 from analytics.words import listed
 from analytics.workflows.importing.upkeep import PastImport, import_history, undo_import
 from dashboard.callbacks import Callbacks, Done, Submitted
-from dashboard.components.blocks import card, muted, notice, table
+from dashboard.components.blocks import card, notice
 from dashboard.components.forms import Form, row
 from dashboard.components.import_words import on_the_page
+from dashboard.components.long_table import Cell, long_table
 from dashboard.figures.words import time_words
 from dashboard.view import View
 
 UNDO = Form("undo-import")
-MOST_ROWS = 100
 
 
 def draw(view: View) -> list[Any]:
     history = import_history(view.workspace, view.farm.name)
-    shown = history[:MOST_ROWS]
-    asked = next((past for past in shown if str(past.id) == view.query.get("undo")), None)
-    rows = [
-        [
-            past.id,
-            html.Span(time_words(past.time, view.farm.timezone), className="nowrap"),
-            past.actor,
-            listed(past.report.files, 4) or muted("From Python"),
-            [
-                in_words(past.report.outcome),
-                html.Ul([html.Li(on_the_page(n)) for n in past.report.notices], className="notes"),
-            ],
-            html.A("Undo", href=view.url(undo=past.id), className="to-top") if history[1:] else "",
-        ]
-        for past in shown
-    ]
+    asked = next((past for past in history if str(past.id) == view.query.get("undo")), None)
+    rows = [_row(view, past, may_undo=len(history) > 1) for past in history]
     head = ["No.", f"Time ({view.farm.timezone})", "By", "Files", "What it did", ""]
+    widths = {0: 90, 1: 150, 2: 100, 3: 200, 4: 340, 5: 70}
     return [
         card(
-            "Imports" if shown == history else f"The latest {MOST_ROWS} imports",
+            "Imports",
             _question(view, asked) if asked else None,
-            table(head, rows, current=shown.index(asked) if asked else None),
+            long_table("imports", head, rows, numeric=[0], widths=widths),
             hint="Undoing an import brings back the values that it replaced. To take back a "
             "farm's only import, delete the farm on the Import page.",
         )
+    ]
+
+
+def _row(view: View, past: PastImport, may_undo: bool) -> list[Any]:
+    report, timezone = past.report, view.farm.timezone
+    return [
+        past.id,
+        Cell(past.time.isoformat(timespec="seconds"), time_words(past.time, timezone)),
+        past.actor,
+        Cell(", ".join(report.files), listed(report.files, 4) or "From Python"),
+        "\n".join([in_words(report.outcome), *map(on_the_page, report.notices)]),
+        Cell("Undo", href=view.url(undo=past.id)) if may_undo else None,
     ]
 
 

@@ -1,0 +1,86 @@
+// What was typed in a form is kept in this browser tab until it is saved or discarded.
+// A draft is {field: {typed, before}}: `before` is the stored value that the user began from.
+(() => {
+  const DRAWN = "as drawn";
+  const SEEN = "values seen";
+  const set = (id, props) => dash_clientside.set_props(id, props);
+  const plain = (value) => (typeof value === "number" ? String(value) : (value ?? ""));
+  const same = (a, b) => JSON.stringify(a) === JSON.stringify(b);
+  const shown = new Map(); // by form: what components/drafts.py describes, and the `last` values
+
+  const read = (key) => JSON.parse(sessionStorage.getItem(`draft ${key}`) ?? "{}");
+  function write(key, draft) {
+    if (Object.keys(draft).length) sessionStorage.setItem(`draft ${key}`, JSON.stringify(draft));
+    else sessionStorage.removeItem(`draft ${key}`);
+  }
+
+  function record({ key, values, last }, now) {
+    const draft = read(key);
+    for (const [field, stored] of Object.entries(values)) {
+      const typed = plain(now[field]);
+      if (!(field in now) || same(typed, last[field])) continue;
+      last[field] = typed;
+      if (same(typed, stored)) delete draft[field];
+      else draft[field] = { typed, before: draft[field]?.before ?? stored };
+    }
+    write(key, draft);
+  }
+
+  function restore(form, { key, values }) {
+    const draft = read(key);
+    for (const field in values) if (same(draft[field]?.typed, values[field])) delete draft[field];
+    write(key, draft);
+    const here = Object.keys(draft).filter((field) => field in values);
+    const elsewhere = Object.keys(draft).length - here.length;
+    if (!here.length && !elsewhere) return;
+    // From this the server finds the fields that somebody else has changed too.
+    const seen = Object.fromEntries(here.map((field) => [field, [draft[field].before]]));
+    set({ form, field: SEEN }, { value: JSON.stringify(seen) });
+    for (const field of here) set({ form, field }, { value: draft[field].typed });
+    const words = elsewhere
+      ? `You have unsaved changes in fields that are not shown here (${elsewhere}). Go back to them to save them.`
+      : "Your changes are not saved yet.";
+    set(`${form}-draft-words`, { children: words });
+    set(`${form}-draft`, { hidden: false });
+  }
+
+  dash_clientside.windwatch.keepDrafts = () => {
+    const forms = {};
+    for (const { id, value } of dash_clientside.callback_context.inputs_list[0]) {
+      (forms[id.form] ??= {})[id.field] = value;
+    }
+    for (const [form, now] of Object.entries(forms)) {
+      if (!now[DRAWN]) continue;
+      const drawn = JSON.parse(now[DRAWN]);
+      const fresh = shown.get(form)?.drawing !== drawn.drawing;
+      if (fresh) shown.set(form, { ...drawn, last: { ...drawn.values } });
+      record(shown.get(form), now);
+      if (fresh) restore(form, drawn);
+    }
+    return dash_clientside.no_update;
+  };
+
+  /** What was typed after the button was pressed, or on another page of a table, stays. */
+  windwatch.dropSaved = ({ key, values }) => {
+    const draft = read(key);
+    for (const field in values) if (same(draft[field]?.typed, values[field])) delete draft[field];
+    write(key, draft);
+  };
+
+  document.addEventListener("click", (event) => {
+    const button = event.target.closest(".form button");
+    if (!button) return;
+    if (button.matches(".discard-draft")) {
+      write(shown.get(button.value).key, {});
+      return dash_clientside.windwatch.redraw();
+    }
+    // The style sheet puts a refusal under the part that holds the pressed button.
+    for (const part of button.closest(".form").children) {
+      part.toggleAttribute("data-pressed", part.contains(button));
+    }
+  });
+
+  document.addEventListener("submit", (event) => {
+    if (event.target.matches("[action='/logout']")) sessionStorage.clear();
+  });
+})();

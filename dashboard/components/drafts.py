@@ -1,0 +1,100 @@
+"""What a form showed when it was drawn, so that the user's changes can be told from the rest.
+
+The browser keeps those changes as a draft until they are saved (assets/drafts.js).
+"""
+
+import json
+from collections.abc import Iterator, Mapping
+from typing import Any
+from uuid import uuid4
+
+import dash_bootstrap_components as dbc
+from dash import html
+from dash.development.base_component import Component
+from flask import g, has_request_context
+
+from dashboard.view import View
+
+DRAWN = "as drawn"  # a hidden field: the result of `describe`
+SEEN = "values seen"  # a hidden field: by field, the stored values that the user knows of
+
+# These change how a page is shown. Any other name in the URL's query makes it another subject.
+_DISPLAY = {
+    *("tab", "model", "period", "week", "job", "evidence", "selector"),
+    *("show", "from", "page_number", "sort", "search", "status", "severity", "of"),
+}
+
+
+def drawing_for(actor: str, view: View) -> None:
+    """Say for whom and on which page this request draws its forms."""
+    g.drawing = actor, view
+
+
+def describe(form: str, content: Any, subject: object) -> str:
+    """As JSON: the key of the form's draft, and the value and label of each field."""
+    values, labels, hidden = {}, {}, {}
+    for field, label, control in _fields(form, content):
+        kind, value = getattr(control, "type", None), _plain(getattr(control, "value", None))
+        if kind == "hidden":
+            hidden[field] = value
+        elif kind != "password" and not isinstance(control, dbc.Checkbox):  # ticks select rows
+            values[field], labels[field] = value, label
+    key = _key(form, (hidden or None) if subject is None else subject)
+    return json.dumps({"key": key, "drawing": uuid4().hex, "values": values, "labels": labels})
+
+
+class FormValues(dict[str, Any]):
+    """A submitted form's values by field, and what it showed when it was drawn."""
+
+    def __init__(self, sent: Mapping[str, Any]) -> None:
+        super().__init__(sent)
+        drawn = json.loads(self.pop(DRAWN))
+        self.draft_key: str = drawn["key"]
+        self.drawn: dict[str, Any] = drawn["values"]
+        self.labels: dict[str, str] = drawn["labels"]
+        self.seen: dict[str, list[Any]] = json.loads(self.pop(SEEN))
+
+    @property
+    def changed(self) -> dict[str, Any]:
+        """Those that the user changed. Never a password, a tick or a hidden field."""
+        now = {field: _plain(self[field]) for field in self.drawn if field in self}
+        return {field: value for field, value in now.items() if value != self.drawn[field]}
+
+    def clashes(self, stored: Mapping[str, Any]) -> dict[str, Any]:
+        """The `stored` values that the user has not seen, and that their changes would replace."""
+        return {
+            field: now
+            for field, typed in self.changed.items()
+            if field in stored and (now := _plain(stored[field])) not in (typed, *self.known(field))
+        }
+
+    def known(self, field: str) -> list[Any]:
+        return self.seen.get(field, [self.drawn[field]])
+
+
+def _plain(value: object) -> str | bool | list[Any]:
+    return value if isinstance(value, bool | list) else "" if value is None else str(value)
+
+
+def _key(form: str, subject: object) -> str:
+    if not has_request_context() or "drawing" not in g:
+        return uuid4().hex  # with no known subject, a draft must not be restored anywhere
+    actor, view = g.drawing
+    if subject is None:
+        subject = {name: value for name, value in view.query.items() if name not in _DISPLAY}
+    return json.dumps(
+        [actor, view.farm_name, view.page, form, subject], sort_keys=True, default=str
+    )
+
+
+def _fields(form: str, node: Any, label: str = "") -> Iterator[tuple[str, str, Component]]:
+    if isinstance(node, list | tuple):
+        for each in node:
+            yield from _fields(form, each, label)
+    elif isinstance(node, Component):
+        name, children = getattr(node, "id", None), getattr(node, "children", None)
+        if isinstance(name, dict) and name.get("form") == form and "field" in name:
+            yield name["field"], str(label or getattr(node, "label", name["field"])), node
+        if isinstance(node, html.Label) and isinstance(children, list):
+            label = getattr(children[0], "children", "")
+        yield from _fields(form, children, label)

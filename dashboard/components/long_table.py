@@ -1,0 +1,52 @@
+"""A long table that sorts and filters. assets/long_table.js builds it with dash-ag-grid."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from dash import dcc, html
+
+from dashboard.components.blocks import attributes, save_table
+from dashboard.libraries import GRID_SCRIPT
+
+
+@dataclass(frozen=True)
+class Cell:
+    """`value` is sorted and saved as CSV. `text` is shown in its place, as a link with `href`."""
+
+    value: str | float | None
+    text: str | None = None
+    href: str | None = None  # a path of this dashboard
+
+
+def long_table(
+    name: str,
+    head: Sequence[str],
+    rows: Iterable[Sequence[Cell | str | float | None]],
+    numeric: Iterable[int] = (),
+    widths: Mapping[int, int] | None = None,
+) -> html.Div:
+    """`numeric` columns sort and filter as numbers. `widths` are least widths in pixels.
+
+    A column with an empty title is for links: it is not sorted, filtered or saved.
+    """
+    numbers = set(numeric)
+    columns = [
+        {"title": title, "numeric": n in numbers, "width": (widths or {}).get(n, 130)}
+        for n, title in enumerate(head)
+    ]
+    cells = [[_packed(cell) for cell in row] for row in rows]
+    content = {"name": name, "script": GRID_SCRIPT, "columns": columns, "rows": cells}
+    return html.Div(
+        [
+            dcc.Store({"long-table-content": name}, data=content),
+            html.Div(html.Div("Working…", className="waiting"), {"long-table": name}),
+            save_table(),
+        ],
+        className="sheet long-table",
+        **attributes(data_name=name),
+    )
+
+
+def _packed(cell: Cell | str | float | None) -> list[Any]:
+    return [cell.value, cell.text, cell.href] if isinstance(cell, Cell) else [cell]

@@ -1,0 +1,119 @@
+"""Typed values survive until they are saved, and never replace another user's change unseen."""
+
+from playwright.sync_api import expect
+
+from analytics.farm import Turbine
+from analytics.workflows.importing.upkeep import amend_signals, describe_turbines
+from analytics.workflows.monitoring.alerts import farm_alerts, find_alert
+from analytics.workspace.records.description import load_farm
+
+
+def redraw(site, how=None):
+    drawn = site.page.locator("input[id*='as drawn']").first
+    before = drawn.input_value()
+    how() if how else site.page.evaluate("windwatch.go(location.href)")
+    expect(drawn).not_to_have_value(before)
+    site.settle()
+
+
+def go(site, path):
+    site.page.evaluate("path => windwatch.go(path)", path)
+    site.settle()
+
+
+def test_two_users_edit_one_alert(site, serve):
+    alert, another = farm_alerts(site.workspace, "hill")[:2]
+    path, other = f"/alerts?alert={alert.id}", serve(site.workspace)
+    page = site.open(path)
+    owner, order, comment = map(page.get_by_label, ("Owner", "Work order", "Comment"))
+    refusal = page.locator("#alert-error")
+
+    def stored():
+        now = find_alert(site.workspace, alert.id)
+        return now.owner, now.work_order
+
+    def other_saves(label, text):
+        other.open(path).get_by_label(label).fill(text)
+        other.press("Save")
+        expect(other.page.locator("#toast")).to_contain_text("Saved")
+
+    comment.fill("Seen <b>on site</b>")
+    redraw(site, page.locator("#theme-switch").click)
+    expect(comment).to_have_value("Seen <b>on site</b>")
+    go(site, f"/alerts?alert={another.id}")
+    expect(comment).to_have_value("")
+    go(site, path)
+    expect(comment).to_have_value("Seen <b>on site</b>")
+
+    order.fill("WO-1")
+    other_saves("Owner", "Bo")
+    site.press("Save")
+    expect(owner).to_have_value("Bo")
+    expect(comment).to_have_value("")
+    assert stored() == ("Bo", "WO-1")
+    site.settle()
+
+    owner.fill("Ada")
+    other_saves("Owner", "Cy")
+    site.press("Save")
+    expect(refusal).to_contain_text('Owner is now "Cy"')
+    save = page.get_by_role("button", name="Save", exact=True)
+    assert 0 < refusal.bounding_box()["y"] - save.bounding_box()["y"] < 60
+
+    # The redrawn form has the newest version, but the draft still began from "Bo".
+    redraw(site)
+    expect(owner).to_have_value("Ada")
+    site.press("Save")
+    expect(refusal).to_contain_text('Owner is now "Cy"')
+    assert stored() == ("Cy", "WO-1")
+    redraw(site, save.click)
+    assert stored() == ("Ada", "WO-1")
+    expect(page.locator("#alert-draft")).to_be_hidden()
+
+
+def test_a_draft_survives_a_tab_another_save_and_a_reload_but_stays_on_its_farm(site):
+    path, farm = "/farm/hill/data?tab=signals", load_farm(site.workspace.farm("hill"))
+    turbine, signal = farm.turbine_names[0], next(s.name for s in farm.signals if s.is_monitored)
+    page = site.open(path)
+    label = page.get_by_label(f"Label of {signal}", exact=True)
+    kind, group = (page.get_by_label(f"{what} of {turbine}") for what in ("Type", "Peer group"))
+    label.fill("Mine")
+    kind.fill("V90")
+    go(site, "/farm/coast/data?tab=signals")
+    expect(page.get_by_label("Type of").first).not_to_have_value("V90")
+    assert page.locator(".draft:visible").count() == 0
+
+    describe_turbines(site.workspace, "hill", [Turbine(turbine, farm.turbines[0].type, None, "A")])
+    amend_signals(site.workspace, "hill", {signal: {"label": "Theirs"}})
+    site.open(path)
+    expect(kind).to_have_value("V90")
+    expect(group).to_have_value("A")
+    redraw(site, lambda: site.press("Save turbines"))
+    saved = load_farm(site.workspace.farm("hill")).turbine(turbine)
+    assert (saved.type, saved.peer_group) == ("V90", "A")
+
+    expect(label).to_have_value("Mine")
+    site.press("Save signals")
+    expect(page.locator("#signals-error")).to_contain_text('is now "Theirs"')
+    site.press("Discard my changes")
+    expect(label).to_have_value("Theirs")
+    assert page.evaluate("sessionStorage.length") == 0
+
+
+def test_a_draft_survives_a_job(site):
+    page = site.open("/farm/coast/models?tab=fit")
+    page.get_by_label("Reason").fill("Blade repair")
+    redraw(site, lambda: site.press("Fit"))
+    expect(page.locator(".job-running")).to_have_count(0)
+    site.settle()
+    expect(page.get_by_label("Reason")).to_have_value("Blade repair")
+
+
+def test_a_draft_holds_no_password(site):
+    page = site.open("/alerts?tab=notifications")
+    page.get_by_label("Address").fill("secret")
+    page.get_by_label("Name").fill("Control room")
+    redraw(site)
+    expect(page.get_by_label("Name")).to_have_value("Control room")
+    expect(page.get_by_label("Address")).to_have_value("")
+    assert "secret" not in page.evaluate("JSON.stringify(sessionStorage)")
