@@ -1,0 +1,36 @@
+import inspect
+import re
+import subprocess
+import sys
+
+import pytest
+
+import analytics.api
+import windwatch as ww
+
+FUNCTIONS = [name for name in ww.__all__ if inspect.isfunction(getattr(ww, name))]
+
+
+def test_both_names_give_the_same_things():
+    names = {}
+    exec("from windwatch import *", names)
+    assert all(names[name] is getattr(analytics.api, name) for name in analytics.api.__all__)
+    assert {"farm_account", "__version__"} <= set(dir(ww))
+    assert not hasattr(ww, "no_such_name")
+
+
+def test_the_import_alone_loads_nothing_heavy(tmp_path):
+    program = "import sys, windwatch; print(windwatch.__version__, *sys.modules)"
+    said = subprocess.check_output([sys.executable, "-c", program], cwd=tmp_path, text=True).split()
+    assert said[0] == ww.__version__
+    assert not {"analytics", "pandas", "numpy", "pydantic"} & set(said)
+
+
+@pytest.mark.parametrize("name", FUNCTIONS)
+def test_a_public_function_documents_each_argument_and_its_result(name):
+    function = getattr(ww, name)
+    text, signature = inspect.getdoc(function) or "", inspect.signature(function)
+    listed = re.findall(r"^    (\w+): \S", text.partition("\nArgs:\n")[2].split("\n\n")[0], re.M)
+    assert listed == list(signature.parameters)
+    if signature.return_annotation not in (None, "None"):
+        assert re.search(r"^(Returns|Yields):\n    \S", text, re.M)
