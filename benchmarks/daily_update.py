@@ -1,9 +1,10 @@
 """A day's update against a full analysis, in CPU time, on copies of the demo farm north-ridge.
 
-python -m benchmarks.daily_update
+python -m benchmarks.daily_update [TURBINES YEARS]
 """
 
 import os
+import sys
 from collections.abc import Callable
 from dataclasses import replace
 from datetime import date
@@ -68,7 +69,7 @@ def measure(folder: Path, turbines: int, years: int) -> dict[str, list[float]]:
 
 
 def main() -> None:
-    for turbines, years in SIZES:
+    for turbines, years in [tuple(map(int, sys.argv[1:]))] if sys.argv[1:] else SIZES:
         with TemporaryDirectory() as folder, threadpool_limits(1):
             taken = measure(Path(folder), turbines, years)
         table = pd.DataFrame(taken, ["import", "analysis", "alerts"]).T
