@@ -60,12 +60,12 @@ def test_one_wild_day_raises_nothing(days):
     assert share_above(chart(days)[0][300:305, 0]) < 0.05
 
 
-def test_cooling_accuses_nobody(days):
+def test_cooler_peers_do_not_raise_the_score(days):
     days.residual[300:, 1:] -= 8
     assert share_above(chart(days)[0][300:]) < 0.005
 
 
-def test_a_shift_of_every_turbine_is_excused(days):
+def test_a_shift_of_every_turbine_raises_no_alarm(days):
     days.residual[300:] += 6
     assert share_above(chart(days)[0][300:]) < 0.005
 
@@ -73,7 +73,7 @@ def test_a_shift_of_every_turbine_is_excused(days):
 def test_shared_weather_is_taken_off_so_that_a_smaller_fault_shows(days):
     days.residual[:] += 4 * np.random.default_rng(2).normal(size=(SHAPE[0], 1, 1))
     days.residual[500:, 0] += 4
-    with_peers, alone = chart(days)[0], chart(days.of(np.arange(4) == 0))[0]
+    with_peers, alone = chart(days)[0], chart(days.part(turbines=np.arange(4) == 0))[0]
     assert share_above(with_peers[510:540, 0]) > 0.9
     assert share_above(alone[510:540, 0]) < 0.2
 
@@ -105,7 +105,7 @@ def test_days_between_two_failures_in_training_are_held_against_the_old_baseline
     assert share_above(chart(days)[0][120:150, 0]) > 0.95
 
 
-def test_a_gap_is_not_evaluated_and_does_not_forgive_a_fault(days):
+def test_a_gap_is_not_evaluated_and_does_not_clear_a_fault(days):
     days.residual[250:, 0] += 6
     days.residual[280:500, 0] = np.nan
     scores = chart(days)[0][:, 0]
