@@ -103,9 +103,10 @@ def test_a_draft_survives_a_tab_another_save_and_a_reload_but_stays_on_its_farm(
 def test_a_draft_survives_a_job(site):
     page = site.open("/farm/coast/models?tab=fit")
     page.get_by_label("Reason").fill("Blade repair")
-    redraw(site, lambda: site.press("Fit"))
-    expect(page.locator(".job-running")).to_have_count(0)
+    site.press("Fit")
+    page.wait_for_url("**/farm/coast?*")  # a finished fit shows its results
     site.settle()
+    page.go_back()
     expect(page.get_by_label("Reason")).to_have_value("Blade repair")
 
 

@@ -89,7 +89,7 @@ def test_undo_rename_and_delete(serve, workspace, tmp_path):
     page = site.open("/farm/farm/data?tab=imports")
     page.get_by_role("link", name="Undo").first.click()
     site.press("Undo import 2")
-    expect(page.locator(".grid tbody tr")).to_have_count(1)
+    expect(page.locator(".long-table .ag-row")).to_have_count(1)
     assert_holds(workspace, scada())
 
     site.open("/import").get_by_role("link", name="Rename").click()
