@@ -17,6 +17,7 @@ from analytics.alarms.sizes import WEEK, Deviation, recent_mean
 from analytics.detectors.reference import farm_reference
 from analytics.detectors.targets import Target
 from analytics.farm import DAY, Farm, Signal
+from analytics.problems import Problem
 from analytics.words import day_in_words
 
 LOOK_BACK = 150 * DAY  # before an alarm, for its onset
@@ -63,7 +64,7 @@ def diagnose(assessment: Assessment, found: Deviation) -> Diagnosis:
         found.size,
     )
     today = pd.Timestamp(found.day, tz="UTC")
-    sensors = assessment.target_keys(component)
+    sensors = assessment.target_keys(component, Problem.HEAT)
     alarms = {name: assessment.alarms(name).loc[:today, turbine] for name in sensors}
     began = episodes(worst(alarms.values()))[-1].start
     repairs = [

@@ -141,9 +141,6 @@ def inject(
     return replace(farm, reader=read)
 
 
-plant = inject  # its released name
-
-
 def plan(
     assessment: Assessment, targets: Sequence[Target], days: int
 ) -> Iterator[list[InjectedFault]]:

@@ -71,7 +71,7 @@ def with_random_scores(results, rng):
     """Two temperatures and a vibration on one gearbox, with gaps and repairs at random."""
     farm, bank = results.farm, results.bank
     first, second = map(results.target, results.target_keys("gearbox")[:2])
-    other = {"key": farm.inputs[0], "problem": Problem.VIBRATION, "quantity": Quantity(unit="mm/s")}
+    other = {"key": "shaking", "problem": Problem.VIBRATION, "quantity": Quantity(unit="mm/s")}
     targets = {each.key: each for each in (first, second, first.model_copy(update=other))}
 
     def indicator():

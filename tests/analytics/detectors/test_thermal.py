@@ -10,7 +10,7 @@ import pytest
 from analytics.alarms.rule import raise_alarms
 from analytics.detectors.thermal.detector import Thermal
 from analytics.errors import WindwatchError
-from analytics.evaluation.injection import InjectedFault, plant
+from analytics.evaluation.injection import InjectedFault, inject
 from analytics.farm import HOUR, Event, EventKind, Period, Role
 from analytics.simulation import HALCYON, KESTREL, Fault, Scenario, Shape, build_farm
 from analytics.workflows.importing.adding import import_files
@@ -177,7 +177,7 @@ def test_real_turbines_are_quiet_and_planted_heat_is_caught(real_data, workspace
         for place, turbine in enumerate(edp.turbine_names)
         for component in ("gearbox", "generator")
     ]
-    heated = Thermal().detect(model, plant(edp, model.rated_kw, plots, size=8))
+    heated = Thermal().detect(model, inject(edp, model.rated_kw, plots, size=8))
     for plot in plots:
         signal = next(s.name for s in edp.monitored if s.component == plot.component)
         new = alarms(heated, signal) & ~alarms(clean, signal)
