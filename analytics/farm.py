@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import date, timedelta
 from enum import StrEnum
-from typing import TypeVar
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 import pandas as pd
@@ -235,6 +235,17 @@ class Turbine:
     peer_group: str = ""  # turbines are compared within a group; by default all share one
 
 
+class Limits(NamedTuple):
+    """Of a temperature, °C."""
+
+    warning: float | None = None
+    trip: float | None = None
+
+    @property
+    def lowest(self) -> float | None:
+        return self.trip if self.warning is None else self.warning
+
+
 class EventKind(StrEnum):
     FAILURE = "failure"
     REPAIR = "repair"
@@ -325,6 +336,8 @@ class Farm:
     statuses: StatusReader = field(default=no_statuses, repr=False, compare=False)
     # By turbine, the pieces that `reader` reads and the first day of each: what results rest on.
     pieces: Mapping[str, Mapping[str, date]] = field(default_factory=dict, repr=False)
+    # By turbine type and signal. They take the place of the signal's own limits.
+    type_limits: Mapping[tuple[str, str], Limits] = field(default_factory=dict, repr=False)
 
     @property
     def step(self) -> pd.Timedelta:
@@ -391,6 +404,10 @@ class Farm:
         """The signal that stands for a role: the first sure one, else the first guess."""
         found = [signal for signal in self.signals if signal.role is role and signal.is_input]
         return min(found, key=lambda signal: signal.guessed, default=None)
+
+    def limits(self, turbine: str, signal: Signal) -> Limits:
+        general = Limits(signal.warning_limit, signal.trip_limit)
+        return self.type_limits.get((self.turbine(turbine).type, signal.name), general)
 
     def main_angle(self, kind: Angle) -> Signal | None:
         found = [s for s in self.signals if s.angle is kind and s.statistic is Statistic.MEAN]

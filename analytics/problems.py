@@ -6,6 +6,7 @@ from enum import StrEnum
 class Family(StrEnum):
     HEAT = "heat"
     CONDITION = "condition"
+    SENSORS = "sensors"
     PRODUCTION = "production"
     ANOMALY = "anomaly"
     DATA = "data"  # has no model
@@ -41,7 +42,7 @@ _FAMILIES = {
     Problem.HEAT: Family.HEAT,
     Problem.LIMIT: Family.CONDITION,
     Problem.TRIPS: Family.CONDITION,
-    Problem.SENSOR: Family.CONDITION,
+    Problem.SENSOR: Family.SENSORS,
     Problem.ANOMALY: Family.ANOMALY,
     Problem.SILENT_TURBINE: Family.DATA,
     Problem.SILENT_FARM: Family.DATA,

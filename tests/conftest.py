@@ -7,6 +7,7 @@ from hypothesis import settings
 from threadpoolctl import threadpool_limits
 
 from analytics.workflows.detection.analysis import analyze
+from analytics.workflows.importing.adding import import_files
 from analytics.workflows.importing.demo import import_scenario
 from analytics.workspace import Workspace
 from tests.farms import COAST, HILL, TRAIN_END
@@ -47,3 +48,17 @@ def analysed_once(tmp_path_factory):
 def analysed(analysed_once, tmp_path):
     """A workspace of the test's own, with the farms of `tests/farms.py` under the default model."""
     return Workspace(shutil.copytree(analysed_once, tmp_path / "analysed"))
+
+
+@pytest.fixture(scope="session")
+def edp_once(real_data, tmp_path_factory):
+    workspace, folder = Workspace(tmp_path_factory.mktemp("edp")), real_data / "edp"
+    import_files(workspace, "edp", folder.glob("signals-*"), failures=folder.glob("failures-*"))
+    analyze(workspace, "edp", train_end="2016-12-31")
+    return workspace.folder
+
+
+@pytest.fixture
+def edp(edp_once, tmp_path):
+    """A workspace of the test's own with the real farm "edp", which learned from 2016."""
+    return Workspace(shutil.copytree(edp_once, tmp_path / "edp"))

@@ -1,5 +1,6 @@
 """How large a deviation is on a day, and how it is moving. Every page shows these figures."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from datetime import date
 
@@ -7,11 +8,10 @@ import numpy as np
 import pandas as pd
 
 from analytics.alarms.assessment import Assessment, Place
-from analytics.detectors.targets import Target
+from analytics.detectors.targets import Quantity, Target
 from analytics.farm import DAY
 
 WEEK = 7 * DAY
-RECENT_DAYS = 3  # evaluated days that a size is the mean of
 TREND_DAYS = 14
 FEWEST_DAYS = 5  # for a trend
 
@@ -25,12 +25,16 @@ class Deviation:
     day: date
     size: float  # actual minus expected
     rise: float | None  # a week
+    details: Mapping[str, float]  # of that day; see `Indicator.details`
 
 
 def deviation(assessment: Assessment, turbine: str, key: str, day: date) -> Deviation:
-    sizes = assessment.bank[key].size.loc[: pd.Timestamp(day, tz="UTC"), turbine]
-    size = float(np.nan_to_num(recent_mean(sizes)))
-    return Deviation(turbine, assessment.target(key), day, size, weekly_rise(sizes))
+    indicator, target = assessment.bank[key], assessment.target(key)
+    sizes = indicator.size.loc[: pd.Timestamp(day, tz="UTC"), turbine]
+    size = float(np.nan_to_num(recent_mean(sizes, target.quantity.mean_days)))
+    latest = sizes.last_valid_index() or sizes.index[-1]
+    details = {name: float(frame.at[latest, turbine]) for name, frame in indicator.details.items()}
+    return Deviation(turbine, target, day, size, weekly_rise(sizes), details)
 
 
 def largest_in_alarm(assessment: Assessment, place: Place, day: date) -> Deviation | None:
@@ -48,8 +52,8 @@ def largest_in_alarm(assessment: Assessment, place: Place, day: date) -> Deviati
     return max(found, key=relative, default=None)
 
 
-def recent_mean(values: pd.Series) -> float:
-    return float(values.dropna().tail(RECENT_DAYS).mean())
+def recent_mean(values: pd.Series, days: int = Quantity().mean_days) -> float:
+    return float(values.dropna().tail(days).mean())
 
 
 def weekly_rise(sizes: pd.Series) -> float | None:

@@ -64,7 +64,9 @@ class Evidence(Frozen):
     severity: Severity
     grounds: str = ""  # for the severity
     signal: str = ""  # the target's key
+    column: str = ""  # the signal that it is about, where that is not the key
     title: str = ""
+    details: dict[str, float] = Field(default={})  # see `Indicator.details`
     quantity: Quantity = Quantity()
     model: str = ""
     size: float | None = None  # actual minus expected, in the quantity's unit
@@ -185,16 +187,19 @@ class Alert(Frozen):
             return self.evidence.sentence
         if self.repair_failed and self.aftermath and self.closed:
             return f"After the work of {day_in_words(self.closed)}: {self.aftermath.sentence}"
+        past = self.evidence.dated
+        if problem_type(self.problem).dated:
+            past = f"As of {day_in_words(self.evidence.day)}: {self.evidence.sentence}"
         if self.closed:
             how = self.resolution.words if self.resolution else "dismissed"
-            return f"{self.evidence.dated} The alert ended on {day_in_words(self.closed)}: {how}."
+            return f"{past} The alert ended on {day_in_words(self.closed)}: {how}."
         if self.cooling:
             return (
-                f"{self.evidence.dated} It has left alarm since, and the alert ends after "
+                f"{past} It has left alarm since, and the alert ends after "
                 f"{CLEAR_DAYS} evaluated days out of alarm."
             )
         unseen = " No later day at full load could be evaluated." * (self.course == "not evaluated")
-        return self.evidence.dated + unseen
+        return past + unseen
 
     @property
     def state(self) -> str:

@@ -12,7 +12,7 @@ from analytics.alarms.assessment import Assessment, Place
 from analytics.alarms.periods import AlarmHistory, alarm_histories
 from analytics.alarms.sizes import TREND_DAYS, largest_in_alarm
 from analytics.alerts.alert import Alert, Evidence, RepairCheck, Trace
-from analytics.alerts.severity import grade
+from analytics.alerts.severity import Severity, grade
 from analytics.detectors.reference import farm_reference
 from analytics.detectors.targets import Target
 from analytics.diagnosis.registry import problem_type
@@ -58,15 +58,21 @@ class EvidenceReader:
         target, quantity = found.target, found.target.quantity
         left = None if brief else self.headroom(turbine, target, Period.ending(day, TREND_DAYS))
         severity, grounds = grade(quantity, found.size, found.rise, left)
+        kind = problem_type(place.problem)
+        if kind.urgency:
+            level, grounds = kind.urgency(results, found)
+            severity = Severity(level)
         sizes = results.bank[target.key].size.loc[: pd.Timestamp(day, tz="UTC"), turbine]
         return Evidence(
             day=day,
             sentence=f"{target.title} was {quantity.in_words(found.size)}."
-            if brief
-            else problem_type(place.problem).diagnose(results, found),
+            if brief and not kind.dated
+            else kind.diagnose(results, found),
             severity=severity,
             grounds=grounds,
             signal=target.key,
+            column=target.column,
+            details={k: round(v, 2) for k, v in found.details.items() if np.isfinite(v)},
             title=target.title,
             quantity=quantity,
             model=self.model,

@@ -12,6 +12,7 @@ from analytics.alerts.evidence import EvidenceReader
 from analytics.alerts.relocation import follow_sensors
 from analytics.alerts.severity import Severity
 from analytics.farm import EventKind
+from analytics.problems import Problem
 
 DAY = timedelta(days=1)
 DISMISSAL_LASTS = 90 * DAY  # after the dismissed problem was last seen
@@ -34,15 +35,19 @@ def track(
     alert for them. Without it, the history after training is recorded.
     """
     results = reader.assessment
-    since = known_until or min(results.bank.training.last, results.farm.span.last - DAY)
+    first = min(results.bank.training.last, results.farm.span.last - DAY)
     before = {alert.id: alert for alert in alerts}
     by_place = defaultdict(list)
     for update in follow_sensors(reader, before.values()):
         by_place[update.alert.where].append(update)
     updates = []
     for place, history in reader.histories.items():
-        tracker = _Tracker(reader, place, history, since, live=known_until is not None)
         own = sorted(by_place.pop(place, []), key=lambda u: (u.alert.active, u.alert.id))
+        # A limit that is entered later was just as real in the past.
+        live = known_until is not None and bool(own or place.problem is not Problem.LIMIT)
+        tracker = _Tracker(
+            reader, place, history, known_until if known_until and live else first, live
+        )
         followed = [*own[:-1], *tracker.follow(own[-1] if own else None)]
         updates += [tracker.look_back(each, latest=each is followed[-1]) for each in followed]
     updates += [update for unwatched in by_place.values() for update in unwatched]

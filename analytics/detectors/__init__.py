@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 
 from analytics.detectors.ann_ocsvm.detector import AnnOcsvm
+from analytics.detectors.condition.detector import Condition
 from analytics.detectors.contract import AnyDetector
 from analytics.detectors.linear.ensemble import ResidualEnsemble
 from analytics.detectors.linear.tsi import ThermalStateIndicators
@@ -15,6 +16,7 @@ _REGISTRY: tuple[type[AnyDetector], ...] = (
     ThermalStateIndicators,
     ResidualEnsemble,
     AnnOcsvm,
+    Condition,
 )
 DETECTORS = {kind.name: kind for kind in _REGISTRY}
 DEFAULT = Thermal.name  # what "the model" means where no family is named

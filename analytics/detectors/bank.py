@@ -1,6 +1,6 @@
 """What every detector gives. Whatever takes a bank never asks which detector made it."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 import pandas as pd
@@ -29,6 +29,7 @@ class Indicator:
     threshold: pd.Series  # the default, by turbine
     pm: pd.Series  # root mean square of the indicator in training, by turbine
     above: pd.DataFrame | None = None  # share of samples above the default, if rates are per sample
+    details: dict[str, pd.DataFrame] = field(default_factory=dict)  # for its diagnosis, by name
 
 
 @dataclass(frozen=True)

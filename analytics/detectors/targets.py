@@ -20,10 +20,13 @@ class Quantity(Frozen):
     medium: float = 4  # sizes that set the severity
     high: float = 8
     evaluated_on: Literal["producing", "recorded"] = "producing"
+    wording: str = "{amount} {side} expected"  # follows "Gearbox oil was"
+    mean_days: int = 3  # evaluated days that a reported size is the mean of
+    whole: bool = False  # a count
 
     @property
     def decimals(self) -> int:
-        return 1 if self.medium >= 2 else 2
+        return 0 if self.whole else 1 if self.medium >= 2 else 2
 
     def excess(self, size: Sizes) -> Sizes:
         """The size in the direction that is worse, so that higher is always worse."""
@@ -40,7 +43,9 @@ class Quantity(Frozen):
 
     def in_words(self, size: float) -> str:
         """Such as "4.2 °C above expected"."""
-        return f"{self.amount(abs(size))} {'below' if size < 0 else 'above'} expected"
+        return self.wording.format(
+            amount=self.amount(abs(size)), side="below" if size < 0 else "above"
+        )
 
 
 class Target(Frozen):
@@ -50,6 +55,7 @@ class Target(Frozen):
     problem: Problem
     sources: tuple[str, ...]  # the columns whose masks decide whether a day is evaluated
     quantity: Quantity
+    column: str = ""  # the signal that it is about, where the key is not that signal's name
 
 
 def temperature_target(sensor: Signal) -> Target:

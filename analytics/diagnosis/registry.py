@@ -9,7 +9,7 @@ import pandas as pd
 from analytics.alarms.assessment import Assessment
 from analytics.alarms.sizes import Deviation
 from analytics.detectors.targets import Target
-from analytics.diagnosis import general, heat, heat_checks, silence
+from analytics.diagnosis import general, heat, heat_checks, limit, silence, trips
 from analytics.farm import Farm
 from analytics.problems import Problem
 
@@ -26,6 +26,9 @@ class ProblemType:
     checks: Callable[[str], tuple[str, ...]] = general.checks  # of a component, the quickest first
     inject: Inject = general.inject
     cards: tuple[str, ...] = ("deviation",)  # sections of the Turbine page
+    # The severity, 1 to 3, and its reason, where the size alone does not set it.
+    urgency: Callable[[Assessment, Deviation], tuple[int, str]] | None = None
+    dated: bool = False  # its sentence is about the past already, and serves a later reader too
 
 
 PROBLEMS = {
@@ -34,6 +37,20 @@ PROBLEMS = {
         checks=heat_checks.checks,
         inject=heat.inject,
         cards=("measured", "hot-component"),
+    ),
+    Problem.LIMIT: ProblemType(
+        diagnose=limit.diagnose,
+        checks=heat_checks.checks,
+        inject=heat.inject,
+        urgency=limit.urgency,
+        dated=True,
+    ),
+    Problem.TRIPS: ProblemType(
+        diagnose=trips.diagnose,
+        checks=trips.checks,
+        inject=heat.inject,
+        urgency=trips.urgency,
+        dated=True,
     ),
     Problem.SILENT_TURBINE: ProblemType(checks=lambda _: silence.TURBINE_CHECKS),
     Problem.SILENT_FARM: ProblemType(checks=lambda _: silence.FARM_CHECKS),

@@ -74,6 +74,6 @@ def headroom(
     hot = float(loaded.quantile(0.95)) if len(loaded) * farm.step >= FEWEST_HOURS else None
     left = (
         None if hot is None or limit is None else limit - hot
-        for limit in (signal.warning_limit, signal.trip_limit)
+        for limit in farm.limits(turbine, signal)
     )
     return Headroom(float(values.max()) if len(values) else None, hot, *left)

@@ -20,6 +20,9 @@ class ImportOptions:
     turbine_column: str | None = None
     time_column: str | None = None
     encoding: str | None = None
+    separator: str | None = None  # between a text file's cells: one character, or "tab"
+    turbine_names: str | None = None  # "found=right,found=right": corrects the names found
+    override_timezone: bool | None = None  # whether `timezone` overrules a zone that a file states
 
     def __post_init__(self) -> None:
         if self.date_order not in (None, *DATE_ORDERS):

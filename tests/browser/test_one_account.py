@@ -1,6 +1,7 @@
 """On the real EDP farm, every page, the report and the API tell the same of the same day."""
 
 import html
+import shutil
 from datetime import date
 
 import pytest
@@ -14,12 +15,9 @@ ROWS = """rows => rows.map(row => [...row.cells].map(cell => cell.innerText.trim
 
 
 @pytest.fixture(scope="module")
-def edp(real_data, tmp_path_factory):
-    workspace = ww.Workspace(tmp_path_factory.mktemp("edp"))
-    folder = real_data / "edp"
-    ww.import_files(workspace, "edp", folder.glob("signals-*"), failures=folder.glob("failures-*"))
-    for model in ("thermal", "tsi"):
-        ww.analyze(workspace, "edp", model, train_end="2016-12-31")
+def edp(edp_once, tmp_path_factory):
+    workspace = ww.Workspace(shutil.copytree(edp_once, tmp_path_factory.mktemp("two") / "models"))
+    ww.analyze(workspace, "edp", "tsi", train_end="2016-12-31")
     return workspace
 
 

@@ -38,6 +38,11 @@ def turbines_key(farm: Farm) -> list[tuple[object, ...]]:
     return [(t.name, t.type, t.rated_kw and float(t.rated_kw), t.peer_group) for t in farm.turbines]
 
 
+def limits_key(farm: Farm) -> list[tuple[object, ...]]:
+    by_type = [(*place, *limits) for place, limits in sorted(farm.type_limits.items())]
+    return [*((s.name, s.warning_limit, s.trip_limit) for s in farm.monitored), *by_type]
+
+
 def events_key(farm: Farm, until: Period | None = None) -> list[tuple[object, ...]]:
     """Of the events that start by the end of `until`, or of all."""
     return [

@@ -18,7 +18,13 @@ from analytics.farm import Farm, Period
 from analytics.progress import Progress, silent, stage
 from analytics.quality.screening import screen
 from analytics.quality.survey import Survey, survey_turbine, surveyed
-from analytics.workflows.detection.keys import events_key, meaning, sources, turbines_key
+from analytics.workflows.detection.keys import (
+    events_key,
+    limits_key,
+    meaning,
+    sources,
+    turbines_key,
+)
 from analytics.workflows.detection.updating import Frames, Recipe, TableGroup, update_tables
 from analytics.workspace import FarmStore
 from analytics.workspace.files import digest
@@ -51,7 +57,7 @@ class Scoring:
     def key(self) -> str:
         """Changes whenever the indicators could."""
         farm = self.farm
-        known = str(farm.span), turbines_key(farm), events_key(farm)
+        known = str(farm.span), turbines_key(farm), events_key(farm), limits_key(farm)
         return digest(self.sources, self._tables_key, *known)
 
     @cached_property

@@ -92,6 +92,7 @@ def as_record(alert: Alert) -> dict[str, object]:
     if evidence.quantity.unit != "°C":
         fields |= {"size": None, "rise": None}
     return fields | {
+        "signal": evidence.column or evidence.signal,
         "deviation": evidence.size,
         "unit": "" if evidence.size is None else evidence.quantity.unit,
         "severity": alert.severity.name.lower(),
@@ -144,7 +145,7 @@ def _headroom(results: Results, turbine: str, target: Target, period: Period) ->
     if target.problem is not Problem.HEAT:
         return None
     signal = results.farm.signal(target.key)
-    if signal.warning_limit is None and signal.trip_limit is None:
+    if results.farm.limits(turbine, signal).lowest is None:
         return None
     found = headroom(results.farm, turbine, signal, period, results.model.rated_kw.get(turbine))
     return found.to_trip if found.to_warning is None else found.to_warning

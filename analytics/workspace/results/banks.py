@@ -17,19 +17,23 @@ from analytics.detectors.targets import Target
 from analytics.farm import Farm, Period
 from analytics.workspace.checksums import matches, read_checked, remembered_checksum, write_checked
 
+_DETAIL = "details/"
+
 
 def write_bank(path: Path, bank: IndicatorBank, farm: Farm) -> None:
     arrays = {}
     for signal, members in bank.indicators.items():
         for member, indicator in members.items():
-            for field in fields(indicator):
-                if (values := getattr(indicator, field.name)) is None:
+            parts = {field.name: getattr(indicator, field.name) for field in fields(indicator)}
+            parts |= {_DETAIL + name: values for name, values in parts.pop("details").items()}
+            for part, values in parts.items():
+                if values is None:
                     continue
                 if values.ndim == 2:
                     values = values.reindex(index=farm.span.days, columns=farm.turbine_names)
                 else:
                     values = values.reindex(farm.turbine_names)
-                name = json.dumps([signal, member, field.name])
+                name = json.dumps([signal, member, part])
                 arrays[name] = np.ascontiguousarray(values.to_numpy("float32"))
     about = {
         "members": {signal: list(members) for signal, members in bank.indicators.items()},
@@ -59,7 +63,7 @@ def read_bank(path: Path, farm: Farm, targets: Iterable[Target]) -> IndicatorBan
                     else pd.Series(values, turbines)
                 )
         indicators = {
-            signal: {member: Indicator(**parts[signal, member]) for member in members}
+            signal: {member: _indicator(parts[signal, member]) for member in members}
             for signal, members in about["members"].items()
         }
     except (OSError, SafetensorError, ValueError, KeyError, TypeError):
@@ -67,6 +71,12 @@ def read_bank(path: Path, farm: Farm, targets: Iterable[Target]) -> IndicatorBan
     training = Period(*map(date.fromisoformat, about["training"]))
     rule, scored = AlarmRule(**about["rule"]), {t.key: t for t in targets if t.key in indicators}
     return IndicatorBank(indicators, about["main"], about["unit"], rule, training, scored)
+
+
+def _indicator(parts: dict[str, pd.DataFrame | pd.Series]) -> Indicator:
+    names = [name for name in parts if name.startswith(_DETAIL)]
+    details = {name.removeprefix(_DETAIL): parts.pop(name) for name in names}
+    return Indicator(**parts, details=details)
 
 
 def write_checkpoint(path: Path, checkpoint: Checkpoint) -> None:

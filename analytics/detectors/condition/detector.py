@@ -1,0 +1,176 @@
+"""The default detector of the family `condition`: temperature limits, and trips."""
+
+from functools import partial, reduce
+from operator import or_
+
+import numpy as np
+import pandas as pd
+
+from analytics.base import Executor
+from analytics.detectors.bank import Indicator, IndicatorBank
+from analytics.detectors.condition import limits, stops, trips
+from analytics.detectors.contract import Detector, Model, Residuals, Settings
+from analytics.detectors.targets import Target
+from analytics.farm import DAY, Farm, Period, Role, Signal
+from analytics.problems import Family
+from analytics.progress import Progress, silent
+from analytics.quality.operation import rated_power
+from analytics.quality.screening import screen
+
+
+class ConditionModel(Model):
+    near_record: dict[str, dict[str, float]]  # °C, by turbine and sensor
+
+
+class Condition(Detector[Settings, ConditionModel]):
+    name = main = "condition"
+    title = "Limits and trips"
+    summary = (
+        "Each temperature is compared with its warning and trip limits. Stops from high load that "
+        "come again and again at one near-record temperature are counted as trips, also where no "
+        "limit is entered."
+    )
+    family = Family.CONDITION
+    default = True
+    unit = ""  # °C for a limit, and stops in 30 days for trips
+    lead_in_days = 1
+    stores_residuals = False
+    settings_type = Settings
+    model_type = ConditionModel
+
+    def targets(self, model: ConditionModel, farm: Farm) -> list[Target]:
+        found = []
+        for sensor in farm.monitored:
+            found += [limits.target(sensor)] * _has_limit(farm, sensor) + [trips.target(sensor)]
+        return found
+
+    def fit(
+        self, farm: Farm, period: Period, run: Executor = map, progress: Progress = silent
+    ) -> ConditionModel:
+        self.require(farm)
+        names, rated, near_record = farm.turbine_names, {}, {}
+        for name, learned in zip(names, run(partial(_learn, farm, period), names), strict=True):
+            rated[name], near_record[name] = learned
+            progress(len(rated) / len(names), f"Read {name}")
+        return ConditionModel(
+            period=period,
+            left_out=(),
+            rated_kw=rated,
+            formulas=(),
+            limits=tuple(_limits_of_model(farm, period)),
+            near_record=near_record,
+        )
+
+    def residuals(
+        self, model: ConditionModel, farm: Farm, turbine: str, period: Period
+    ) -> pd.DataFrame:
+        """°C above the sensor's near-record temperature."""
+        names = [sensor.name for sensor in farm.monitored]
+        values = screen(farm, turbine, names, period, model.rated_kw.get(turbine)).values
+        values = values - pd.Series(model.near_record.get(turbine, {}), dtype=float).reindex(names)
+        columns = {(t.key, self.main): values[t.column] for t in self.targets(model, farm)}
+        return pd.DataFrame(columns, dtype="float32")
+
+    def by_day(
+        self, model: ConditionModel, farm: Farm, turbine: str, residuals: pd.DataFrame
+    ) -> pd.DataFrame:
+        period = Period(residuals.index[0].date(), residuals.index[-1].date())
+        rated = model.rated_kw.get(turbine) or farm.turbine(turbine).rated_kw
+        rated = rated or max(filter(None, model.rated_kw.values()), default=None)
+        read = partial(screen, farm, turbine, period=period.widened(before=1), rated_kw=rated)
+        data, wind = read([sensor.name for sensor in farm.monitored]), farm.main(Role.WIND_SPEED)
+        speeds = read([wind.name]).values[wind.name] if wind else None
+        columns = limits.daily(data, farm.step) | stops.daily(data, speeds, farm.step)
+        return pd.DataFrame(columns, dtype="float32").reindex(period.days)
+
+    def indicators(
+        self, model: ConditionModel, farm: Farm, residuals: Residuals, progress: Progress = silent
+    ) -> IndicatorBank:
+        days, turbines = farm.span.days, farm.turbine_names
+        tables = {name: residuals.days(name).reindex(days) for name in turbines}
+
+        def frame(signal: str, name: str) -> pd.DataFrame:
+            return pd.DataFrame(
+                {t: table[signal, name] for t, table in tables.items()}, dtype=float
+            )
+
+        running, loaded = frame("", "running").fillna(0).astype(int), frame("", "loaded")
+        counted = [_count_trips(model, farm, name, tables[name], running) for name in turbines]
+        indicators = {}
+        for place, sensor in enumerate(farm.monitored):
+            peak = frame(sensor.name, "peak")
+            if _has_limit(farm, sensor):
+                found = limits.indicator(
+                    farm, sensor, peak, frame(sensor.name, "sustained"), loaded
+                )
+                indicators[limits.target(sensor).key] = {self.main: found}
+            parts = {
+                name: pd.DataFrame(
+                    np.column_stack([c[name][:, place] for c in counted]), days, turbines
+                )
+                for name in counted[0]
+            }
+            ran = peak.notna() & ((running > 0) | (parts["window"] >= trips.FEWEST))
+            indicators[trips.target(sensor).key] = {self.main: _trips_indicator(parts, ran)}
+        return self.bank(model, farm, indicators)
+
+
+def _has_limit(farm: Farm, sensor: Signal) -> bool:
+    return any(farm.limits(name, sensor).lowest is not None for name in farm.turbine_names)
+
+
+def _learn(farm: Farm, period: Period, turbine: str) -> tuple[float | None, dict[str, float]]:
+    """No day is left out: a fault's own days can only raise what counts as near the record."""
+    rated = rated_power(farm, turbine, period)
+    values = screen(farm, turbine, [sensor.name for sensor in farm.monitored], period, rated).values
+    return rated, values.quantile(trips.NEAR_RECORD / 100).dropna().round(2).to_dict()
+
+
+def _count_trips(
+    model: ConditionModel, farm: Farm, turbine: str, table: pd.DataFrame, running: pd.DataFrame
+) -> dict[str, np.ndarray]:
+    names, peers = [sensor.name for sensor in farm.monitored], farm.peers(turbine)
+    others = reduce(or_, (running[peer].to_numpy() for peer in peers)) if peers else None
+    renewed = np.full((len(table), len(names)), -np.inf)
+    for event in (e for e in farm.events if e.starts_baseline and e.turbine == turbine):
+        time = (event.start - farm.span.start) / DAY
+        later = np.ix_(
+            np.arange(len(table)) >= int(time),
+            [s.component == event.component for s in farm.monitored],
+        )
+        renewed[later] = np.maximum(renewed[later], time)
+    known = model.near_record.get(turbine, {})
+    history = trips.History(
+        stops.of_turbine(table, names, others),
+        np.column_stack([table[name, "peak"] for name in names]),
+        np.array([known.get(name, -np.inf) for name in names]) - trips.SAME / 2,
+        renewed,
+    )
+    return trips.count_trips(history)
+
+
+def _trips_indicator(parts: dict[str, pd.DataFrame], evaluated: pd.DataFrame) -> Indicator:
+    count = parts.pop("count").where(evaluated)
+    return Indicator(
+        score=parts.pop("window").where(evaluated),
+        size=count,
+        own=count,
+        hours=evaluated * 24.0,
+        threshold=pd.Series(trips.FEWEST - 0.5, evaluated.columns),
+        pm=pd.Series(np.nan, evaluated.columns),
+        details=parts,
+    )
+
+
+def _limits_of_model(farm: Farm, period: Period) -> list[str]:
+    found = ["A sensor is compared with a limit only where one is entered."]
+    if farm.main(Role.POWER) is None:
+        found.append("There is no power signal, so trips cannot be found.")
+    if any(not farm.peers(name) for name in farm.turbine_names):
+        found.append("A turbine without peers cannot tell its own trips from stops of the grid.")
+    if period.length < 300:
+        found.append(
+            f"Learned from {period.length} days only: in a warmer season, ordinary stops may come "
+            "at record temperatures."
+        )
+    return found
