@@ -156,12 +156,14 @@ class Alert(BaseModel):
     model: str = Field(description="That saw it last.")
     size: float | None = Field(description="°C above expected; null for another unit.")
     rise: float | None = Field(description="°C a week.")
+    actual: float | None = Field(None, description="The actual temperature, °C.")
     headroom: float | None = Field(description="°C below the signal's lowest limit.")
     summary: str
     owner: str
     work_order: str
     snoozed_until: date | None
     came_down: bool | None = Field(description="A week after a repair: whether it helped.")
+    group: int | None = Field(None, description="The id of the alert that likeliest explains it.")
 
 
 class HistoryLine(BaseModel):
