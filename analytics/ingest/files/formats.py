@@ -161,4 +161,7 @@ def _as_text(cell: object) -> str:
         # A sheet keeps times as fractions of a day, and so with rounding errors.
         near = cell + timedelta(milliseconds=2)
         return (near.replace(microsecond=0) if near.microsecond < 5000 else cell).isoformat(" ")
+    if isinstance(cell, timedelta):  # as a sheet shows it: 36:03:03, not "1 day, 12:03:03"
+        minutes, seconds = divmod(abs(round(cell.total_seconds())), 60)
+        return f"{'-' * (cell < timedelta())}{minutes // 60}:{minutes % 60:02}:{seconds:02}"
     return str(cell)
