@@ -258,5 +258,13 @@ MIGRATIONS = (
     ALTER TABLE alert_syncs ADD COLUMN families TEXT NOT NULL DEFAULT '';  -- that had a model
     UPDATE alert_syncs SET key = '', families = iif(judged_until IS NULL, '', 'heat');
     ALTER TABLE signals ADD COLUMN angle TEXT;  -- NULL: as its name says
+    CREATE TABLE former_names (  -- so that later files find a turbine that was renamed
+        farm TEXT NOT NULL REFERENCES farms ON DELETE CASCADE,
+        name TEXT NOT NULL,
+        turbine TEXT NOT NULL,
+        PRIMARY KEY (farm, name)
+    );
+    ALTER TABLE imports ADD COLUMN timezone TEXT;  -- NULL: it was given none
+    ALTER TABLE jobs ADD COLUMN import_id INTEGER;  -- that the job has saved
     """,
 )
