@@ -19,12 +19,15 @@ from analytics.workflows.detection.tuning import plant_faults, save_threshold
 from analytics.workflows.executors import executor
 from analytics.workflows.importing.adding import import_files, import_frames
 from analytics.workflows.importing.demo import make_demo
+from analytics.workflows.importing.renaming import rename_turbine
 from analytics.workflows.importing.upkeep import (
     amend_signals,
     delete_farm,
     describe_turbines,
+    farm_timezone,
     import_history,
     rename_farm,
+    set_timezone,
     undo_import,
 )
 from analytics.workflows.life.outlook import load_outlook, outlook_table
@@ -68,6 +71,7 @@ __all__ = [
     "farm_account",
     "farm_alerts",
     "farm_scorecard",
+    "farm_timezone",
     "fault_probabilities",
     "import_files",
     "import_frames",
@@ -81,6 +85,7 @@ __all__ = [
     "plant_faults",
     "remove_event",
     "rename_farm",
+    "rename_turbine",
     "run_sampling_study",
     "sampling_table",
     "save_costs",
@@ -90,6 +95,7 @@ __all__ = [
     "save_threshold",
     "selected_signals",
     "set_drop_folder",
+    "set_timezone",
     "train_life",
     "undo_import",
     "update_alert",

@@ -1,4 +1,4 @@
-"""Maintaining a farm: corrections, its history of imports, renaming and deleting."""
+"""Maintaining a farm: corrections, its time zone, its imports, renaming and deleting."""
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, fields, replace
@@ -9,10 +9,12 @@ import pandas as pd
 from analytics.errors import NotFoundError, WindwatchError
 from analytics.farm import Signal, Turbine
 from analytics.ingest.signals.mappings import Correction, corrected
+from analytics.ingest.time.clock import zone_name, zone_named
 from analytics.words import listed
 from analytics.workflows.importing.intake import ImportReport
 from analytics.workspace import Workspace
 from analytics.workspace.data import history
+from analytics.workspace.data.imports import farm_zone
 from analytics.workspace.farms import LOCAL, Edit
 from analytics.workspace.records import description
 
@@ -115,16 +117,57 @@ def undo_import(workspace: Workspace, farm: str, import_id: int, edit: Edit = LO
         edit: Who makes the change, and the version that they last read.
 
     Returns:
-        A notice for each later import that may have to be repeated.
+        A notice for each later import that may have to be repeated, and one on the farm's time
+        zone if that came from this import.
     """
+    store = workspace.farm(farm)
     later = [past for past in import_history(workspace, farm) if past.id > import_id]
-    history.remove_import(workspace, workspace.farm(farm), import_id, edit)
-    return [
+    zone, gave_zone = farm_zone(store), history.zone_import(store) == import_id
+    history.remove_import(workspace, store, import_id, edit)
+    notices = [
         f"Import {past.id} skipped rows that the farm had already. If they came from the import "
         f"now undone, import its files again: {listed(past.report.files)}."
         for past in later
         if past.report.rows_unchanged
     ]
+    if (now := farm_zone(store)) != zone:
+        notices.append(f"The farm's time zone is now {now}, as a later import gave, not {zone}.")
+    elif gave_zone and zone != "UTC":
+        notices.append(
+            f"The farm's time zone stays {zone}, in which later files were read. If it is wrong, "
+            "change it on the Data page or with `windwatch timezone`, and import those again."
+        )
+    return notices
+
+
+def farm_timezone(workspace: Workspace, farm: str) -> str:
+    """The zone in which a farm's times are shown, and files that state none are read.
+
+    Args:
+        workspace: Where the farm is kept.
+        farm: The farm's name.
+
+    Returns:
+        The zone's name, such as "Europe/Lisbon".
+    """
+    return farm_zone(workspace.farm(farm))
+
+
+def set_timezone(workspace: Workspace, farm: str, timezone: str, edit: Edit = LOCAL) -> str:
+    """Change a farm's time zone. Stored rows are in UTC, and do not move.
+
+    Args:
+        workspace: Where the farm is kept.
+        farm: The farm's name.
+        timezone: Such as "Europe/Lisbon" or "UTC+1".
+        edit: Who makes the change, and the version that they last read.
+
+    Returns:
+        The zone's name as saved.
+    """
+    name = zone_name(zone_named(timezone))
+    history.write_zone(workspace.farm(farm), name, edit)
+    return name
 
 
 def rename_farm(workspace: Workspace, farm: str, name: str, edit: Edit = LOCAL) -> str:

@@ -1,4 +1,4 @@
-"""What was imported when, and taking it back: an import, a farm's name, or the farm."""
+"""What was imported when, and taking it back: an import, a farm's name or zone, or the farm."""
 
 import json
 import sqlite3
@@ -15,7 +15,13 @@ from analytics.workspace.records.description import SIGNALS, TURBINES, read_sign
 from analytics.workspace.records.events import EVENTS
 from analytics.workspace.root import Workspace
 
-NAME = "name"
+NAME, TIMEZONE = "name", "timezone"
+_NEXT_ZONE = """
+    UPDATE farms SET timezone = coalesce(
+        (SELECT timezone FROM imports WHERE farm = ?1 AND timezone IS NOT NULL ORDER BY id),
+        timezone
+    ) WHERE id = ?1
+"""
 
 
 @dataclass(frozen=True)
@@ -56,6 +62,7 @@ def remove_import(workspace: Workspace, store: FarmStore, import_id: int, edit: 
             )
         measured = {name for segment in staying for name in measurements.columns(segment)}
         gone = [(store.id, s.name) for s in read_signals(store) if s.name not in measured]
+        passes_zone_on = zone_import(store) == import_id
         with store.change(IMPORTS, edit) as connection:
             connection.execute("DELETE FROM events WHERE import_id = ?", (import_id,))
             connection.execute("DELETE FROM imports WHERE id = ?", (import_id,))
@@ -65,8 +72,21 @@ def remove_import(workspace: Workspace, store: FarmStore, import_id: int, edit: 
                 " AND name NOT IN (SELECT turbine FROM segments WHERE farm = :farm)",
                 {"farm": store.id},
             )
+            if passes_zone_on:
+                connection.execute(_NEXT_ZONE, (store.id,))
             for topic in (EVENTS, SIGNALS, TURBINES):
                 store.record(connection, topic, edit)
+
+
+def zone_import(store: FarmStore) -> int | None:
+    """The import that the farm has its time zone from; None once somebody has set the zone."""
+    first = store.rows("SELECT min(id) FROM imports WHERE farm = ?")[0][0]
+    return None if store.version(TIMEZONE) else first
+
+
+def write_zone(store: FarmStore, zone: str, edit: Edit) -> None:
+    with store.change(TIMEZONE, edit) as connection:
+        connection.execute("UPDATE farms SET timezone = ? WHERE id = ?", (zone, store.id))
 
 
 def rename(store: FarmStore, name: str, edit: Edit) -> None:

@@ -16,10 +16,16 @@ from analytics.workspace.data.measurements import Measurements, Segment, keep_se
 from analytics.workspace.data.staging import Staging
 from analytics.workspace.database import now
 from analytics.workspace.farms import Edit, FarmStore
+from analytics.workspace.records.jobs import JobEdit, record_saved_import
 from analytics.workspace.root import Workspace
 
 IMPORTS = "imports"
 MAX_NAME = 80
+ONLY_LOGGED = """
+    SELECT turbine FROM events WHERE farm = ?1
+    UNION SELECT turbine FROM statuses WHERE farm = ?1
+    EXCEPT SELECT name FROM turbines WHERE farm = ?1
+"""
 
 
 def checked_name(name: str) -> str:
@@ -76,6 +82,8 @@ def record_import(
         "INSERT INTO imports (farm, actor, time, report) VALUES (?, ?, ?, '{}')",
         (store.id, edit.actor, now()),
     ).lastrowid
+    if isinstance(edit, JobEdit):
+        record_saved_import(connection, edit.job, int(import_id or 0))
     connection.executemany(
         "INSERT INTO segments (farm, import_id, turbine, file, first, last, row_count,"
         " sampling_seconds, checksum) VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?)",
@@ -101,23 +109,28 @@ def farm_zone(store: FarmStore) -> str:
 def record_farm(
     connection: sqlite3.Connection, store: FarmStore, timezone: str | None, simulated: bool
 ) -> bool:
-    """Whether that changed anything. A farm that holds simulated data stays marked so."""
-    changed = connection.execute(
-        "UPDATE farms SET timezone = coalesce(:zone, timezone), simulated = simulated OR :simulated"
-        " WHERE id = :farm AND (timezone != :zone OR simulated < :simulated)",
-        {"farm": store.id, "zone": timezone, "simulated": simulated},
+    """After `record_import`. Returns whether the farm changed.
+
+    Only a farm's first import sets its zone. A farm that holds simulated data stays marked so.
+    """
+    values = {"farm": store.id, "zone": timezone, "simulated": simulated}
+    own = "FROM imports WHERE farm = :farm"
+    connection.execute(
+        f"UPDATE imports SET timezone = :zone WHERE id = (SELECT max(id) {own})", values
     )
-    return changed.rowcount > 0
+    zoned = connection.execute(
+        "UPDATE farms SET timezone = :zone"
+        f" WHERE id = :farm AND timezone != :zone AND (SELECT count(*) {own}) = 1",
+        values,
+    )
+    marked = connection.execute(
+        "UPDATE farms SET simulated = 1 WHERE id = :farm AND simulated < :simulated", values
+    )
+    return zoned.rowcount + marked.rowcount > 0
 
 
 def turbines_only_logged(connection: sqlite3.Connection, store: FarmStore) -> list[str]:
-    rows = connection.execute(
-        "SELECT turbine FROM events WHERE farm = :farm"
-        " UNION SELECT turbine FROM statuses WHERE farm = :farm"
-        " EXCEPT SELECT name FROM turbines WHERE farm = :farm",
-        {"farm": store.id},
-    )
-    return [row[0] for row in rows]
+    return [row[0] for row in connection.execute(ONLY_LOGGED, (store.id,))]
 
 
 def reassign_entries(

@@ -9,6 +9,7 @@ from typing import Any
 
 from analytics.errors import WindwatchError
 from analytics.workspace.database import Database
+from analytics.workspace.farms import Edit
 
 MOST_RUNNING = 2
 MOST_UNFINISHED = 8
@@ -44,6 +45,27 @@ class Job:
         return self.state not in (State.QUEUED, State.RUNNING)
 
 
+@dataclass(frozen=True, kw_only=True)
+class JobEdit(Edit):
+    """A change that a job makes."""
+
+    job: int
+
+
+@dataclass(frozen=True)
+class SavedImport:
+    id: int
+    farm: str
+    is_only: bool  # the farm has no other
+
+
+def record_saved_import(connection: sqlite3.Connection, job_id: int, import_id: int) -> None:
+    """Within the import's transaction: it is either cancelled or known as saved, never both."""
+    query = "UPDATE jobs SET import_id = ? WHERE id = ? AND state != 'cancelled'"
+    if not connection.execute(query, (import_id, job_id)).rowcount:
+        raise WindwatchError("The import was cancelled. Nothing was saved.")
+
+
 @dataclass(frozen=True)
 class Jobs:
     database: Database
@@ -75,6 +97,16 @@ class Jobs:
     def get(self, job_id: int) -> Job | None:
         rows = self.database.rows("SELECT * FROM jobs WHERE id = ?", job_id)
         return _job(rows[0]) if rows else None
+
+    def saved_import(self, job_id: int) -> SavedImport | None:
+        """What the job has imported, unless that has been undone."""
+        query = """
+            SELECT imports.id, farms.name, (SELECT count(*) FROM imports WHERE farm = farms.id) = 1
+            FROM jobs JOIN imports ON imports.id = import_id JOIN farms ON farms.id = imports.farm
+            WHERE jobs.id = ?
+        """
+        rows = self.database.rows(query, job_id)
+        return SavedImport(rows[0][0], rows[0][1], bool(rows[0][2])) if rows else None
 
     def shown(self) -> list[Job]:
         query = "SELECT * FROM jobs WHERE NOT dismissed AND heartbeat > ? ORDER BY id"
