@@ -45,6 +45,7 @@ class Role(StrEnum):
     VOLTAGE = "voltage"
     TORQUE = "torque"
     PRESSURE = "pressure"
+    VIBRATION = "vibration"
     OTHER = "other"
     ANGLE = "angle"
     COUNTER = "counter"
