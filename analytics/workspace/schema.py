@@ -266,5 +266,15 @@ MIGRATIONS = (
     );
     ALTER TABLE imports ADD COLUMN timezone TEXT;  -- NULL: it was given none
     ALTER TABLE jobs ADD COLUMN import_id INTEGER;  -- that the job has saved
+    ALTER TABLE statuses ADD COLUMN code TEXT;  -- NULL: stored before codes were kept
+    ALTER TABLE statuses ADD COLUMN category TEXT NOT NULL DEFAULT '';
+    CREATE TABLE stop_marks (
+        farm TEXT NOT NULL REFERENCES farms ON DELETE CASCADE,
+        import_id INTEGER REFERENCES imports ON DELETE CASCADE,  -- NULL: a user's own
+        kind TEXT NOT NULL,  -- code, category or message
+        name TEXT NOT NULL,
+        text TEXT NOT NULL,
+        stop INTEGER  -- NULL: as the log says
+    );
     """,
 )
