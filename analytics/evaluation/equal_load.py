@@ -1,6 +1,4 @@
-"""Turbines compared at equal load, which sees one that its own model learned as hot."""
-
-from collections.abc import Mapping
+"""Temperatures at equal load, which shows a turbine that its own model learned as hot."""
 
 import numpy as np
 import pandas as pd
@@ -8,9 +6,11 @@ import pandas as pd
 from analytics.farm import HOUR, TEMPERATURES, Farm
 from analytics.quality.screening import Screened
 
-LEAST_LOAD = 0.3  # of rated power; lower down, heaters and thermostats hide a fault
-FEWEST_HOURS = 12  # under such load, for a turbine to be ranked
+LEAST_LOAD = 0.5  # of rated power; lower down, heaters and thermostats hide a fault
+FEWEST_HOURS = 1  # of such load, for a day to count
 WORK = [("", "hours"), ("", "load"), ("", "load²")]
+CENTRE_DAYS, FIT_DAYS = 30, 180
+RIDGE = 1e-3  # for days that were all at one load
 
 
 def loaded_days(farm: Farm, data: Screened) -> pd.DataFrame:
@@ -34,26 +34,33 @@ def loaded_days(farm: Farm, data: Screened) -> pd.DataFrame:
     return pd.DataFrame(np.transpose(means), days, columns)
 
 
-def at_equal_load(days: Mapping[str, np.ndarray]) -> pd.Series:
-    """By turbine, °C above the median turbine at the same load and outdoor temperature.
+def at_equal_load(values: np.ndarray, work: np.ndarray, outdoors: np.ndarray) -> np.ndarray:
+    """Daily temperatures, less what each turbine's load differed from the others' that day.
 
-    A row is a day: `WORK`, the outdoor temperature (NaN if unknown), then the temperature. All
-    turbines share one curve over these causes, and each has its own level on it.
+    The turbines share one curve over load, fitted for each day on the days up to it. Their own
+    outdoor sensors are not used: one that reads low would make its whole turbine look hot.
+
+    Args:
+        values: Days by turbines, °C.
+        work: Days by turbines by `WORK`.
+        outdoors: By day, °C; NaN if unknown.
     """
-    if any(
-        np.isnan(own[own[:, 0] > 0, -2]).sum() > (own[:, 0] > 0).sum() / 2 for own in days.values()
-    ):
-        days = {name: np.delete(own, -2, axis=1) for name, own in days.items()}
-    means, centred = {}, []
-    for name, own in days.items():
-        known = own[~np.isnan(own).any(axis=1)]
-        hours, values = known[:, 0], known[:, 1:]
-        if hours.sum() >= FEWEST_HOURS:
-            means[name] = np.average(values, axis=0, weights=hours)
-            centred.append((values - means[name]) * np.sqrt(hours)[:, None])
-    if len(means) < 2:
-        return pd.Series(np.nan, list(days))
-    within = np.vstack(centred)
-    slopes = np.linalg.lstsq(within[:, :-1], within[:, -1])[0]
-    levels = pd.Series({name: mean[-1] - mean[:-1] @ slopes for name, mean in means.items()})
-    return (levels - levels.median()).reindex(list(days))
+    known = ~np.isnan(values + work.sum(axis=2)) & (work[..., 0] >= FEWEST_HOURS)
+    hours = np.where(known, work[..., 0], 0)[..., None]
+    air = np.broadcast_to(pd.Series(outdoors).ffill().fillna(0).to_numpy()[:, None], values.shape)
+    rows = np.where(known[..., None], np.dstack([work[..., 1:], air, values]), 0)
+    # Less each turbine's own recent mean, so that a hot turbine does not tilt the curve.
+    usual = trailing_sum(rows * hours, CENTRE_DAYS) / trailing_sum(hours, CENTRE_DAYS).clip(1e-6)
+    centred = rows - usual
+    moments = trailing_sum((centred * hours).transpose(0, 2, 1) @ centred, FIT_DAYS)
+    slopes = np.linalg.solve(moments[:, :3, :3] + RIDGE * np.eye(3), moments[:, :3, 3:])
+    load = rows[..., :2]
+    common = (load * hours).sum(axis=1, keepdims=True) / hours.sum(axis=1, keepdims=True).clip(1e-6)
+    return np.where(known, values - ((load - common) @ slopes[:, :2])[..., 0], np.nan)
+
+
+def trailing_sum(values: np.ndarray, days: int) -> np.ndarray:
+    """Along the first axis, the sum of the `days` rows up to each."""
+    total = np.cumsum(values, axis=0)
+    total[days:] = total[days:] - total[:-days]
+    return total

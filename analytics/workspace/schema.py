@@ -276,5 +276,24 @@ MIGRATIONS = (
         text TEXT NOT NULL,
         stop INTEGER  -- NULL: as the log says
     );
+    CREATE TABLE type_limits (  -- °C; they take the place of the signal's own
+        farm TEXT NOT NULL REFERENCES farms ON DELETE CASCADE,
+        type TEXT NOT NULL,
+        signal TEXT NOT NULL,
+        warning_limit REAL,
+        trip_limit REAL,
+        PRIMARY KEY (farm, type, signal)
+    );
+    CREATE TABLE acceptances (  -- of the watch list's entries
+        farm TEXT NOT NULL REFERENCES farms ON DELETE CASCADE,
+        turbine TEXT NOT NULL,
+        signal TEXT NOT NULL,
+        kind TEXT NOT NULL,
+        day TEXT NOT NULL,
+        size REAL NOT NULL,
+        reason TEXT NOT NULL,
+        actor TEXT NOT NULL,
+        PRIMARY KEY (farm, turbine, signal, kind, day)
+    );
     """,
 )

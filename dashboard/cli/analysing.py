@@ -109,7 +109,7 @@ def export(
         typer.Argument(
             metavar="TABLE",
             help="data, signals, failures, events, models, daily, weekly, thresholds, masks, "
-            "cases, alerts, rul or classifier.",
+            "cases, alerts, watchlist, rul or classifier.",
         ),
     ],
     model: ModelName = None,

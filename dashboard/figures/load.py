@@ -11,7 +11,6 @@ from dashboard.figures.theme import (
     faded,
     figure,
     line,
-    text,
     titled,
     values,
 )
@@ -63,41 +62,3 @@ def against_ambient(theme: Theme, table: pd.DataFrame, recent: Period) -> Figure
     ]
     xaxis = titled("Outdoor temperature (°C)", zeroline=False)
     return figure(theme, traces, 250, xaxis=xaxis, yaxis=titled("°C above expected"))
-
-
-def ranking(theme: Theme, table: pd.DataFrame, links: list[str]) -> Figure:
-    """Turbines by their temperature at equal load, now and in training."""
-    rows = [text(name) for name in table.index]
-    hover = "<b>%{y}</b>: %{x:+.1f} °C<extra>%{fullData.name}</extra>"
-    common = {"y": rows, "hovertemplate": hover}
-    colors = [
-        theme.accent if excess > 0 else faded(theme.muted, 0.45) for excess in table["period"]
-    ]
-    now = {
-        "type": "bar",
-        "orientation": "h",
-        "name": "Last 90 days shown",
-        "marker": {"color": colors},
-    }
-    mark = {"symbol": "line-ns", "size": 12, "line": {"width": 2, "color": theme.ink}}
-    then = {"type": "scatter", "mode": "markers", "name": "In training", "marker": mark}
-    row_height = max(11, min(26, 300 // len(rows)))
-    return figure(
-        theme,
-        [
-            common | now | {"x": values(table["period"])},
-            common | then | {"x": values(table["training"])},
-        ],
-        row_height * len(rows) + 84,
-        xaxis=titled("°C above the farm's median at the same load", fixedrange=True),
-        yaxis={
-            "type": "category",
-            "range": [len(rows) - 0.5, -0.5],
-            "dtick": 1,
-            "fixedrange": True,
-            "showgrid": False,
-            "ticklabelstandoff": 6,
-            "tickfont": {"color": theme.ink, "size": min(12, row_height - 2)},
-        },
-        meta={"rows": rows, "links": links},
-    )

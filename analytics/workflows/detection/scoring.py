@@ -31,7 +31,7 @@ from analytics.workspace.files import digest
 from analytics.workspace.results.fits import Fit, FitFiles
 from analytics.workspace.results.tables import Sources, TurbineTables
 
-MASKS_EDITION = 3  # raise it when the masks change, so that stored results are rebuilt
+MASKS_EDITION = 4  # raise it when the masks change, so that stored results are rebuilt
 
 
 @dataclass(frozen=True)

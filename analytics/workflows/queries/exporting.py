@@ -10,6 +10,7 @@ from analytics.errors import NotFoundError
 from analytics.farm import DAY, Event, EventKind, Farm, Signal
 from analytics.workflows.detection.cases import cases_table
 from analytics.workflows.detection.results import Results, find_fit, load_results
+from analytics.workflows.queries.watch_list import watch_list_table
 from analytics.workspace import Workspace
 from analytics.workspace.records.description import load_farm
 
@@ -183,6 +184,10 @@ def _alerts(source: Source) -> Iterator[pd.DataFrame]:
     yield alerts_table(source.workspace, source.name)
 
 
+def _watch_list(source: Source) -> Iterator[pd.DataFrame]:
+    yield watch_list_table(source.results)
+
+
 TABLES: dict[str, Callable[[Source], Iterator[pd.DataFrame]]] = {
     "data": _data,
     "signals": _signals,
@@ -197,6 +202,7 @@ TABLES: dict[str, Callable[[Source], Iterator[pd.DataFrame]]] = {
     "rul": _rul,
     "classifier": _classifier,
     "alerts": _alerts,
+    "watchlist": _watch_list,
 }
 
 

@@ -1,27 +1,33 @@
 """Looking into one temperature: against load, its siblings, its neighbours and its limits."""
 
-import math
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
 
-from analytics.errors import WindwatchError
-from analytics.evaluation import load
-from analytics.evaluation.equal_load import WORK, at_equal_load
-from analytics.farm import Period, Role, Signal
+from analytics.errors import NotFoundError, WindwatchError
+from analytics.evaluation import load, plausibility
+from analytics.farm import Farm, Limits, Period, Signal
 from analytics.problems import Problem
 from analytics.quality.screening import screen
+from analytics.words import listed
 from analytics.workflows.detection.results import Results
-from analytics.workflows.memory import Memory
 from analytics.workspace import Workspace
 from analytics.workspace.farms import LOCAL, Edit
-from analytics.workspace.records.description import SIGNALS, load_farm, write_signals
+from analytics.workspace.records.description import (
+    SIGNALS,
+    load_farm,
+    write_signals,
+    write_type_limits,
+)
 
 RECENT_DAYS = 30
 _BANDS = 16
-_rankings = Memory[pd.DataFrame](64)
+
+
+class UnlikelyLimitError(WindwatchError):
+    """A limit that can be saved, but is probably a mistake."""
 
 
 @dataclass(frozen=True)
@@ -99,32 +105,6 @@ def size_against_ambient(
     return pd.DataFrame({"ambient": ambient.resample("D").mean(), "size": size}).dropna()
 
 
-def rank_at_equal_load(results: Results, signal: str, period: Period) -> pd.DataFrame:
-    """°C above the farm's median in the `period` and in `training`, the hottest turbine first."""
-    farm = results.farm
-
-    def rank() -> pd.DataFrame:
-        air = farm.main(Role.AMBIENT_TEMPERATURE)
-        wanted = [*WORK, (air.name if air else "", "mean"), (signal, "mean")]
-        stored = [column for column in wanted if column != ("", "mean")]
-        groups: dict[str, dict[str, pd.DataFrame]] = {}
-        for turbine in farm.turbines:
-            days = results.loads.read(turbine.name, stored)
-            days = days if air else days.reindex(columns=wanted)
-            groups.setdefault(turbine.peer_group, {})[turbine.name] = days
-
-        def excess(period: Period) -> pd.Series:
-            return pd.concat(
-                at_equal_load({t: d.to_numpy(float)[period.holds(d.index)] for t, d in own.items()})
-                for own in groups.values()
-            )
-
-        table = pd.DataFrame({"period": excess(period), "training": excess(results.fit.period)})
-        return table.dropna(how="all").sort_values("period", ascending=False)
-
-    return _rankings.get(results.store, (signal, period, results.fit.period), rank)
-
-
 def component_headroom(
     results: Results, turbine: str, signal: str, period: Period
 ) -> dict[Signal, load.Headroom]:
@@ -146,26 +126,79 @@ def save_limits(
     farm: str,
     limits: Mapping[str, tuple[float | None, float | None]],
     edit: Edit = LOCAL,
+    *,
+    turbine_type: str = "",
+    check: bool = False,
 ) -> None:
-    """Set signals' warning and trip limits, for every turbine.
+    """Set signals' warning and trip limits.
 
     Args:
         workspace: Where the farm is kept.
         farm: The farm's name.
         limits: By signal, the warning limit and the trip limit in °C. None removes a limit.
         edit: Who makes the change, and the version that they last read.
+        turbine_type: Set them for this type only. Without either limit, it has the general ones.
+        check: Refuse a limit that the sensor's role or its data makes unlikely.
     """
     store = workspace.farm(farm)
     described = load_farm(store)
-    changed = []
-    for name, (warning, trip) in limits.items():
-        signal = described.signal(name)
-        if not all(limit is None or math.isfinite(limit) for limit in (warning, trip)):
-            raise WindwatchError(f"The limits of {signal.title} must be numbers, in °C.")
-        if warning is not None and trip is not None and warning > trip:
-            raise WindwatchError(
-                f"The warning limit of {signal.title} is above its trip limit. Swap them."
-            )
-        changed.append(replace(signal, warning_limit=warning, trip_limit=trip))
+    if turbine_type and turbine_type not in turbine_types(described):
+        known = listed(turbine_types(described))
+        raise NotFoundError(
+            f"{farm} has no turbine of the type {turbine_type!r}. "
+            + (f"Choose one of: {known}." if known else "Enter the types on the Data page first.")
+        )
+    wanted = {described.signal(name): Limits(*pair) for name, pair in limits.items()}
+    for signal, pair in wanted.items():
+        plausibility.require_possible(signal, pair)
+    if check and (found := _doubts(described, turbine_type, wanted)):
+        raise UnlikelyLimitError(" ".join(found) + " Nothing was saved.")
     with store.change(SIGNALS, edit) as connection:
-        write_signals(connection, store, changed)
+        if turbine_type:
+            write_type_limits(connection, store, turbine_type, wanted)
+        else:
+            changed = (replace(s, warning_limit=w, trip_limit=t) for s, (w, t) in wanted.items())
+            write_signals(connection, store, changed)
+
+
+def save_trip_limit(
+    workspace: Workspace, farm: str, turbine: str, signal: str, limit: float | None, edit: Edit
+) -> None:
+    """Set the trip limit for this turbine and those like it, and keep the warning limit."""
+    described = load_farm(workspace.farm(farm))
+    sensor = described.signal(signal)
+    limits = {signal: (described.limits(turbine, sensor).warning, limit)}
+    save_limits(workspace, farm, limits, edit, turbine_type=limits_type(described, turbine, sensor))
+
+
+def turbine_types(farm: Farm) -> list[str]:
+    return sorted({turbine.type for turbine in farm.turbines} - {""})
+
+
+def limits_type(farm: Farm, turbine: str, signal: Signal) -> str:
+    """The type that a limit seen on this turbine is saved for. Empty means every turbine."""
+    own = farm.turbine(turbine).type
+    mixed = any(each.type != own for each in farm.turbines)
+    return own if mixed or (own, signal.name) in farm.type_limits else ""
+
+
+def limit_doubts(farm: Farm) -> list[str]:
+    """About the limits that are saved, however they were entered."""
+    general = {s: Limits(s.warning_limit, s.trip_limit) for s in farm.monitored}
+    found = _doubts(farm, "", general)
+    for kind in turbine_types(farm):
+        own = {farm.signal(n): pair for (k, n), pair in farm.type_limits.items() if k == kind}
+        found += [f"{kind}: {doubt}" for doubt in _doubts(farm, kind, own)]
+    return found
+
+
+def _doubts(farm: Farm, turbine_type: str, limits: Mapping[Signal, Limits]) -> list[str]:
+    """Each limit is checked against the turbines that it holds for."""
+    by_turbines: dict[tuple[str, ...], dict[Signal, Limits]] = {}
+    for signal, pair in limits.items():
+        if turbine_type:
+            turbines = (t for t in farm.turbines if t.type == turbine_type)
+        else:
+            turbines = (t for t in farm.turbines if (t.type, signal.name) not in farm.type_limits)
+        by_turbines.setdefault(tuple(t.name for t in turbines), {})[signal] = pair
+    return [doubt for each in by_turbines.items() for doubt in plausibility.doubts(farm, *each)]

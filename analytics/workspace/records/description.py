@@ -2,11 +2,11 @@
 
 import re
 import sqlite3
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import astuple, fields
 from datetime import date
 
-from analytics.farm import Angle, Farm, Role, Signal, Statistic, Turbine
+from analytics.farm import Angle, Farm, Limits, Role, Signal, Statistic, Turbine
 from analytics.ingest.signals.angles import angle_named
 from analytics.workspace.data.measurements import Measurements
 from analytics.workspace.farms import FarmStore
@@ -37,6 +37,7 @@ def load_farm(store: FarmStore) -> Farm:
         simulated=bool(row["simulated"]),
         statuses=StatusLog(store),
         pieces=pieces,
+        type_limits=read_type_limits(store),
     )
 
 
@@ -63,6 +64,13 @@ def read_signals(store: FarmStore) -> tuple[Signal, ...]:
     )
 
 
+def read_type_limits(store: FarmStore) -> dict[tuple[str, str], Limits]:
+    return {
+        (row["type"], row["signal"]): Limits(row["warning_limit"], row["trip_limit"])
+        for row in store.rows("SELECT * FROM type_limits WHERE farm = ?")
+    }
+
+
 def _angle(row: sqlite3.Row) -> Angle | None:
     if row["role"] != Role.ANGLE:
         return None
@@ -81,6 +89,17 @@ def write_signals(
 ) -> None:
     """Add or replace, within an open transaction. A signal keeps its place in the order."""
     _upsert(connection, store, SIGNALS, Signal, signals)
+
+
+def write_type_limits(
+    connection: sqlite3.Connection, store: FarmStore, kind: str, limits: Mapping[Signal, Limits]
+) -> None:
+    """Within an open transaction. Without either limit, the type has the signal's own again."""
+    for signal, pair in limits.items():
+        place = store.id, kind, signal.name
+        connection.execute("DELETE FROM type_limits WHERE (farm, type, signal) = (?, ?, ?)", place)
+        if pair.lowest is not None:
+            connection.execute("INSERT INTO type_limits VALUES (?, ?, ?, ?, ?)", (*place, *pair))
 
 
 def _upsert(

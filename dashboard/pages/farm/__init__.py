@@ -1,4 +1,4 @@
-"""Where and since when? Turbines by weeks, and turbines at equal load."""
+"""Where and since when? Turbines by weeks."""
 
 from typing import Any
 
@@ -24,7 +24,6 @@ from dashboard.pages.farm import report
 from dashboard.pages.page import Page
 from dashboard.view import View
 
-RANKED_DAYS = 90
 MOST_ALERTS = 50
 
 
@@ -57,7 +56,6 @@ def draw(view: View) -> Any:
             hint="Choose a cell to see what was in alarm that week.",
         ),
         _attention(view, component),
-        section("equal-load", 320) if results.fit.family is Family.HEAT else None,
         model_limits(results),
     )
 
@@ -81,28 +79,8 @@ def _attention(view: View, component: str) -> Any:
     )
 
 
-def equal_load(view: View) -> Any:
-    results = view.results
-    signal = view.anywhere().focus[1]
-    recent = Period.ending(view.period.last, RANKED_DAYS).overlap(view.period) or view.period
-    table = rank_at_equal_load(results, signal, recent)
-    links = [view.link("turbine", turbine=name, signal=signal) for name in table.index]
-    return card(
-        "Temperature at equal load",
-        linked_graph(ranking(view.theme, table, links), "ranking")
-        if len(table)
-        else html.P(
-            "This needs a power signal, and two turbines that ran under load in these days."
-        ),
-        hint=f"{period_words(recent)}. Turbines are compared with one another, so one that was "
-        "already hot in training shows here.",
-        tools=sensor_menu(view, signal),
-    )
-
-
 def register(on: Callbacks) -> None:
     report.register(on)
-    on.section("equal-load")(equal_load)
 
 
 PAGE = Page("farm", "Farm", "grid-3x3", draw, register, pickers=("turbine", "model", "period"))

@@ -1,0 +1,107 @@
+"""Standing differences from the peers, for every day, each from the data up to that day."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from enum import StrEnum
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from analytics.evaluation.equal_load import WORK, at_equal_load
+from analytics.farm import Event, Farm, Role, Signal
+from analytics.watch.peers import FEWEST_DAYS, WINDOW_DAYS, against_peers, median
+from analytics.watch.twins import twin_sets
+
+
+class Kind(StrEnum):
+    LEVEL = "level"  # a sensor above the peers'
+    SPREAD = "spread"  # twin sensors further apart than the peers'
+
+
+LISTED_AT = {Kind.LEVEL: 7.0, Kind.SPREAD: 5.0}  # °C
+HYSTERESIS = 1.0  # °C below that, at which it leaves the list
+
+
+@dataclass(frozen=True)
+class Difference:
+    """From the peers, in °C. Arrays are days by turbines."""
+
+    daily: np.ndarray
+    size: np.ndarray  # the window's median since the last repair; kept while there is no new one
+    measured: np.ndarray  # whether `size` is new on that day
+    hotter: np.ndarray  # whether the turbine is in the hotter of two groups
+
+
+@dataclass(frozen=True)
+class Watched:
+    """One kind of difference on one set of twin sensors, or on a sensor that has no twin."""
+
+    kind: Kind
+    sensors: tuple[Signal, ...]
+    parts: list[Difference]  # one for each sensor's level, or one for the spread
+    temperatures: list[np.ndarray]  # each sensor's daily mean under load
+
+    @cached_property
+    def size(self) -> np.ndarray:
+        return np.asarray(np.fmax.reduce([part.size for part in self.parts]))
+
+    @cached_property
+    def listed(self) -> np.ndarray:
+        on, off = self.size >= LISTED_AT[self.kind], self.size < LISTED_AT[self.kind] - HYSTERESIS
+        day = np.arange(1, len(on) + 1)[:, None]
+        return np.asarray(np.maximum.accumulate(on * day) > np.maximum.accumulate(off * day))
+
+
+def standing_differences(farm: Farm, loads: Mapping[str, pd.DataFrame]) -> list[Watched]:
+    """`loads` has each turbine's `loaded_days`."""
+    air = farm.main(Role.AMBIENT_TEMPERATURE)
+    names = [air.name if air else "", *(sensor.name for sensor in farm.monitored)]
+    columns = pd.MultiIndex.from_tuples([*WORK, *((name, "mean") for name in names)])
+    days = farm.span.days
+    tables = [loads[t].reindex(index=days, columns=columns).to_numpy() for t in farm.turbine_names]
+    block = np.stack(tables, axis=1)
+    work, means = block[..., : len(WORK)].astype(float), block[..., len(WORK) :]
+    outdoors = median(means[..., 0])
+    labels = np.array([turbine.peer_group for turbine in farm.turbines])
+    groups = [labels == label for label in set(labels)]
+
+    def compare(values: np.ndarray, kind: Kind, component: str) -> Difference:
+        daily, hotter = np.full(values.shape, np.nan), np.zeros(values.shape, bool)
+        for own in groups:
+            equal = at_equal_load(values[:, own], work[:, own], outdoors)
+            daily[:, own], hotter[:, own] = against_peers(equal, LISTED_AT[kind])
+        size = _window_medians(farm, component, daily)
+        kept = pd.DataFrame(size).ffill().to_numpy("float32")
+        return Difference(daily.astype("float32"), kept, ~np.isnan(size), hotter)
+
+    found = []
+    for sensors in twin_sets(farm):
+        values, component = [means[..., names.index(s.name)] for s in sensors], sensors[0].component
+        levels = [compare(each, Kind.LEVEL, component) for each in values]
+        found.append(Watched(Kind.LEVEL, sensors, levels, values))
+        if len(sensors) > 1:
+            spread = np.fmax.reduce(values) - np.fmin.reduce(values)
+            spread[(~np.isnan(values)).sum(axis=0) < 2] = np.nan
+            parts = [compare(spread, Kind.SPREAD, component)]
+            found.append(Watched(Kind.SPREAD, sensors, parts, values))
+    return found
+
+
+def repairs(farm: Farm, turbine: str, component: str) -> dict[int, Event]:
+    """The log entries that may have changed the part, by the number of their day, in order."""
+    own = (e for e in farm.events if e.starts_baseline and e.concerns(turbine, component))
+    return {(e.start - farm.span.start).days: e for e in sorted(own, key=lambda e: e.start)}
+
+
+def _window_medians(farm: Farm, component: str, daily: np.ndarray) -> np.ndarray:
+    def rolling(values: np.ndarray) -> np.ndarray:
+        return np.array(pd.DataFrame(values).rolling(WINDOW_DAYS, min_periods=FEWEST_DAYS).median())
+
+    size = rolling(daily)
+    for place, turbine in enumerate(farm.turbine_names):
+        for day in repairs(farm, turbine, component):
+            if 0 <= day < len(daily) - 1:
+                after = slice(day + 1, day + 1 + WINDOW_DAYS)
+                size[after, place] = rolling(daily[after, place])[:, 0]
+    return size

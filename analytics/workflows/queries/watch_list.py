@@ -1,0 +1,89 @@
+"""A farm's watch list on any day, and accepting its entries."""
+
+from datetime import date
+
+import pandas as pd
+
+from analytics.errors import NotFoundError, WindwatchError
+from analytics.watch.differences import Watched, standing_differences
+from analytics.watch.entries import (
+    Acceptance,
+    RemovedEntry,
+    WatchEntry,
+    entries_on,
+    removed_by_repairs,
+)
+from analytics.workflows.detection.results import Results
+from analytics.workflows.memory import Memory
+from analytics.workspace.farms import LOCAL, Edit
+from analytics.workspace.records import acceptances
+
+_differences = Memory[list[Watched]](4)
+
+
+def differences(results: Results) -> list[Watched]:
+    """They rest on no model: any model's results give the same."""
+    farm = results.farm
+
+    def load() -> list[Watched]:
+        return standing_differences(farm, {t: results.loads.read(t) for t in farm.turbine_names})
+
+    key = results.loads.folder, farm.span, farm.turbines, farm.signals, farm.events
+    return _differences.get(results.store, key, load)
+
+
+def watch_list(results: Results, day: date) -> list[WatchEntry]:
+    """The entries as of `day`: the largest first, and the accepted last."""
+    given = acceptances.read_acceptances(results.store)
+    return entries_on(results.farm, differences(results), day, given)
+
+
+def removed_entries(results: Results, day: date) -> list[RemovedEntry]:
+    """The entries that a logged repair had removed by `day`, the latest first."""
+    found = removed_by_repairs(results.farm, differences(results), day)
+    return sorted(found, key=lambda each: each.repaired, reverse=True)
+
+
+def watch_list_table(results: Results) -> pd.DataFrame:
+    rows = [
+        (
+            *(e.turbine, e.component, e.signal, e.kind.value, e.size, str(e.since), e.trend),
+            *(e.repair, "|".join(e.group), int(e.accepted)),
+            *(e.acceptance.reason if e.acceptance else "", e.sentence),
+        )
+        for e in watch_list(results, results.farm.span.last)
+    ]
+    columns = "turbine component signal kind size since trend repair group accepted reason finding"
+    table = pd.DataFrame(rows, columns=columns.split())
+    return table.astype({"size": float, "trend": float}).round(1)
+
+
+def accept(
+    results: Results, turbine: str, signal: str, kind: str, reason: str, edit: Edit = LOCAL
+) -> None:
+    """Accept an entry at its present size, from the farm's last day on."""
+    entry = _current(results, turbine, signal, kind)
+    if not reason.strip():
+        raise WindwatchError("Give a reason, so that others know why this is accepted.")
+    day = results.farm.span.last
+    if entry.acceptance and entry.acceptance.day == day:
+        signal = entry.acceptance.signal  # so that it is replaced
+    given = Acceptance(turbine, signal, kind, day, entry.size, reason.strip(), edit.actor)
+    acceptances.write_acceptance(results.store, given, edit)
+
+
+def withdraw(results: Results, turbine: str, signal: str, kind: str, edit: Edit = LOCAL) -> None:
+    """Take back an entry's latest acceptance."""
+    if given := _current(results, turbine, signal, kind).acceptance:
+        acceptances.delete_acceptance(results.store, given, edit)
+
+
+def _current(results: Results, turbine: str, signal: str, kind: str) -> WatchEntry:
+    farm = results.farm
+    for entry in watch_list(results, farm.span.last):
+        if (entry.turbine, entry.signal, entry.kind) == (turbine, signal, kind):
+            return entry
+    raise NotFoundError(
+        f"The watch list has no {kind} entry for {signal!r} on {turbine!r} now. "
+        f"`windwatch export {farm.name} watchlist` lists those it has."
+    )
