@@ -12,7 +12,10 @@ _PERIOD = re.compile(
     r"(?:(?<![a-z\d])|(?<=value))(5|10|15|30|60)[ -]?min(ute)?s?(?![a-z])", re.IGNORECASE
 )
 _ATTRIBUTE = re.compile(r"\.(inst)?mag(\.[fi])?", re.IGNORECASE)  # IEC 61400-25's "the value"
-_FULL_WORDS = sorted({word for words in MEANINGS.values() for word in words if word.isalpha()})
+_CONTROLLER = re.compile(r"^CS\d+ ?:")  # Enercon puts its controller's type before each name
+_FULL_WORDS = sorted(
+    {w for words in MEANINGS.values() for w in words if w.isalpha() and w.lower() in MEANINGS}
+)
 _LONGEST = max(map(len, MEANINGS))
 
 
@@ -30,15 +33,17 @@ def key(name: str) -> str:
 @lru_cache(maxsize=20_000)
 def meanings(name: str) -> tuple[str, ...]:
     """The name in the vocabulary's English. Words that it lacks are kept as written."""
-    parts = _spelled_out(tokens(_ATTRIBUTE.sub(" ", _PERIOD.sub(" ", name))))
+    parts = _spelled_out(tokens(_ATTRIBUTE.sub(" ", _PERIOD.sub(" ", _CONTROLLER.sub("", name)))))
     found: list[str] = []
     while parts:
         # The longest phrase first: "slip ring" is one word, and so is "non drive end".
         size = next((n for n in (3, 2) if "".join(parts[:n]).lower() in MEANINGS), 1)
+        if parts[:2] == ["Ph", "S"]:  # of the phases R, S and T
+            size = 1
         word, parts = "".join(parts[:size]), parts[size:]
         if word in ("de", "De") and parts and not parts[0].isdecimal() and _is_romance(name):
             continue
-        compound = _split(word.lower())
+        compound = (word,) if _is_sensor_type(word, parts) else _split(word.lower())
         found += _approximately(word) if compound is None else compound
     return tuple(found)
 
@@ -52,6 +57,14 @@ def _approximately(word: str) -> tuple[str, ...]:
     if word[0] in "TPV" and word[1:].islower() and len(word) > 3 and lower[1:] in MEANINGS:
         return (word[0], *MEANINGS[lower[1:]])
     return (word,)
+
+
+def _is_sensor_type(word: str, rest: list[str]) -> bool:
+    """Pt100 is a thermometer and PT1 a pressure transmitter, while Pt alone is the pitch."""
+    number = "".join(rest[:1])
+    return word.lower() == "pt" and (
+        number in ("100", "1000") or (word == "PT" and number.isdecimal())
+    )
 
 
 def _is_romance(name: str) -> bool:

@@ -128,7 +128,8 @@ def _applied(signal: Signal, correction: Correction) -> Signal:
     if role is Role.TEMPERATURE and not component and "component" not in correction:
         component = component_mentioned(signal.name) or "other"
     if role is not signal.role and role is not Role.TEMPERATURE and "component" not in correction:
-        component = ""
+        has_one = role in (Role.PRESSURE, Role.VIBRATION)
+        component = component_mentioned(signal.name) if has_one else ""
     label = " ".join(new.label.split())
     if (role, component) != (signal.role, signal.component) and "label" not in correction:
         label = ""  # it told of what the signal was taken for

@@ -3,64 +3,27 @@
 import re
 from collections.abc import Collection, Sequence
 
-from analytics.farm import COMPONENTS, Role, Signal, Statistic, in_words
+from analytics.farm import COMPONENTS, NEVER_INPUTS, Role, Signal, Statistic, in_words
+from analytics.ingest.signals import components
+from analytics.ingest.signals.components import first_match
 from analytics.ingest.signals.units import POWER_UNITS, TEMPERATURE_UNITS, split_unit
+from analytics.ingest.signals.vocabulary import DERIVED
 from analytics.ingest.words import key, meanings
 
 # The first rule whose words are all in the name decides, so the particular comes first.
-_COMPONENT_RULES = (
-    ("slip-ring", "slip_ring"),
-    ("transformer", "transformer"),
-    ("yaw", "yaw_system"),
-    ("pitch converter", "pitch_system"),
-    ("blade converter", "pitch_system"),
-    ("pitch gearbox", "pitch_system"),
-    ("converter", "converter"),
-    ("choke", "converter"),
-    ("controller water", "converter"),  # only power electronics are cooled by water
-    ("generator bearing", "generator_bearing"),
-    ("main bearing", "main_bearing"),
-    ("gearbox", "gearbox"),
-    ("rotor bearing", "main_bearing"),
-    ("hydraulic", "hydraulic_group"),
-    ("planetary", "gearbox"),
-    ("high-speed", "gearbox"),
-    ("intermediate", "gearbox"),
-    ("generator", "generator"),
-    ("stator", "generator"),
-    ("pitch", "pitch_system"),
-    ("axis", "pitch_system"),
-    ("blade motor", "pitch_system"),
-    ("blade battery", "pitch_system"),
-    ("switchgear", "switchgear"),
-    ("controller", "controller"),
-    ("hub", "hub"),
-    ("spinner", "hub"),
-    ("blade", "blades"),
-    ("tower", "tower"),
-    ("main shaft", "main_bearing"),
-)
-_LIKELY_COMPONENTS = (
-    ("winding", "generator"),
-    ("drive-end", "generator_bearing"),
-    ("non-drive-end", "generator_bearing"),
-    ("low-speed", "main_bearing"),
-    ("shaft bearing", "main_bearing"),
-    ("heatsink", "converter"),
-    ("bearing", "gearbox"),
-    ("oil", "gearbox"),
-    ("vcp", "controller"),
-    ("cabinet", "controller"),
-    ("box", "controller"),
-    ("rotor", "generator"),
-)
 _ROLE_RULES = (
     ("energy", Role.COUNTER),
     ("counter", Role.COUNTER),
     ("status", Role.STATUS),
     ("factor", Role.OTHER),
-    ("vibration", Role.OTHER),
     ("frequency", Role.OTHER),
+    ("vibration", Role.VIBRATION),
+    ("acceleration bearing", Role.VIBRATION),
+    ("acceleration generator", Role.OTHER),  # a change of its speed
+    ("acceleration rotor", Role.OTHER),
+    ("acceleration pitch", Role.OTHER),
+    ("acceleration yaw", Role.OTHER),
+    ("acceleration", Role.VIBRATION),
     ("reactive", Role.REACTIVE_POWER),
     ("possible capacitive", Role.REACTIVE_POWER),
     ("possible inductive", Role.REACTIVE_POWER),
@@ -72,7 +35,9 @@ _ROLE_RULES = (
     ("power heater", Role.OTHER),
     ("power supply", Role.OTHER),
     ("power loss", Role.OTHER),
-    ("power difference", Role.OTHER),
+    ("power yaw", Role.OTHER),
+    ("power pitch", Role.OTHER),
+    ("power cooling", Role.OTHER),
     ("power possible", Role.POSSIBLE_POWER),
     ("power setpoint", Role.POWER_LIMIT),
     ("setpoint", Role.OTHER),
@@ -96,6 +61,11 @@ _ROLE_RULES = (
     ("speed", Role.OTHER),
     ("pitch rate", Role.OTHER),
     ("pitch battery", Role.OTHER),
+    ("pitch charger", Role.OTHER),
+    ("pitch capacitor", Role.OTHER),
+    ("pitch motor", Role.OTHER),
+    ("pitch pump", Role.OTHER),
+    ("pitch oil", Role.OTHER),
     ("pitch", Role.PITCH),
     ("blade angle", Role.PITCH),
     ("blade position", Role.PITCH),
@@ -110,10 +80,13 @@ _UNIT_ROLES = {
     **dict.fromkeys(("V", "kV"), Role.VOLTAGE),
     **dict.fromkeys(("Nm", "kNm"), Role.TORQUE),
     **dict.fromkeys(("bar", "hPa"), Role.PRESSURE),
+    "mm/s²": Role.VIBRATION,
     "kVA": Role.APPARENT_POWER,
     "A": Role.CURRENT,
 }
 _ROW_NUMBERS = re.compile(r"(row|record|line|unnamed|index(level)?)?(id|no|nr|number|index|\d*)")
+# Vestas calls the energy of each period a power: Prod_LatestAvg_TotActPwr is in Wh.
+_VESTAS_ENERGY = re.compile(r"prod(uction)?latest(avg|average)(tot|total)?(act|active)(pwr|power)")
 _CALENDAR = {"year", "month", "week", "day", "weekday", "dayofyear", "hour", "minute", "second"}
 # A physicist's symbol beside other words: T_gearbox, P_grid, v_wind, n_rotor.
 _SYMBOLS = {"t": "temperature", "p": "power", "v": "speed", "n": "speed"}
@@ -132,6 +105,8 @@ def read_name(name: str, description: str = "", unit: str = "") -> Signal:
     bare, own_unit = split_unit(name)
     words = meanings(split_unit(description)[0] if description else bare)
     unit = unit or own_unit or split_unit(description)[1]
+    if _VESTAS_ENERGY.search(key(bare)) and not description and unit in ("", "Wh"):
+        words, unit = tuple("energy" if word == "power" else word for word in words), "Wh"
     statistic = _statistic(meanings(bare)) or Statistic.MEAN
     role, component, guessed = _role(words, unit)
     if role is Role.OTHER and (spelled := _with_symbol(words, unit)):
@@ -151,10 +126,10 @@ def read_name(name: str, description: str = "", unit: str = "") -> Signal:
 
 
 def names_a_place(text: str) -> bool:
-    """Whether the text names a spot where one measures heat, and no quantity: "Gearbox oil"."""
+    """Whether the text names a place for a temperature sensor, and no quantity: "Gearbox oil"."""
     words = meanings(split_unit(text)[0])
     spots = {"bearing", "oil", "winding", "stator", "slip-ring", "water", "ambient", "outdoor"}
-    quantities = {"level", "humidity", "flow", "particle", *(n for n, _ in _ROLE_RULES)} - {"yaw"}
+    quantities = {"level", "humidity", "flow", "particle", *DERIVED, *dict(_ROLE_RULES)} - {"yaw"}
     return bool(spots & set(words)) and not quantities & {word.lower() for word in words}
 
 
@@ -172,15 +147,7 @@ def component_named(text: str, known: Collection[str] = ()) -> str:
 
 
 def component_mentioned(text: str) -> str:
-    return _component(meanings(text)) or ""
-
-
-def _component(words: Sequence[str]) -> str | None:
-    """A gearbox bearing on the generator side is the gearbox's."""
-    places = {at - 1 for at, word in enumerate(words) if word.lower() in ("side", "end")}
-    places |= {at + 1 for at, word in enumerate(words) if word.lower() in ("cote", "lado")}
-    own = [word for at, word in enumerate(words) if at not in places or word == "bearing"]
-    return _first_match(_COMPONENT_RULES, own) or _first_match(_COMPONENT_RULES, words)
+    return components.named_component(meanings(text)) or ""
 
 
 def _with_symbol(words: Sequence[str], unit: str) -> list[str] | None:
@@ -196,45 +163,66 @@ def _with_symbol(words: Sequence[str], unit: str) -> list[str] | None:
     return None if role is Role.OTHER or component == "other" or doubtful or unit else spelled
 
 
-def _first_match(rules: Sequence[tuple[str, str]], words: Sequence[str]) -> str | None:
-    present = {word.lower() for word in words}
-    return next((result for needed, result in rules if present.issuperset(needed.split())), None)
-
-
 def _statistic(words: Sequence[str]) -> Statistic | None:
     return next((Statistic(word) for word in reversed(words) if word in _STATISTICS), None)
 
 
 def _role(words: Sequence[str], unit: str) -> tuple[Role, str, bool]:
-    if unit in _UNIT_ROLES:
-        return _UNIT_ROLES[unit], "", False
-    if unit in TEMPERATURE_UNITS or "temperature" in words:
+    """The role, the component, and whether either is a guess."""
+    if unit not in _UNIT_ROLES and (unit in TEMPERATURE_UNITS or "temperature" in words):
         return _temperature(words)
-    role = Role(_first_match(_ROLE_RULES, words) or Role.OTHER)
-    if role in _POWERS and unit not in ("", *POWER_UNITS):
+    role, guessed = _quantity(words, unit)
+    if not _is_measured(role, words):
         return Role.OTHER, "", False
-    if role is Role.OTHER and not qualifiers(" ".join(words)):
-        if unit in POWER_UNITS and "setpoint" not in words:
-            return Role.POSSIBLE_POWER if "possible" in words else Role.POWER, "", True
+    if role is Role.PRESSURE:
+        return role, *components.of_pressure(words)
+    if role is Role.VIBRATION:
+        return role, *components.of_vibration(words)
+    return role, "", guessed
+
+
+def _quantity(words: Sequence[str], unit: str) -> tuple[Role, bool]:
+    if unit in _UNIT_ROLES:
+        return _UNIT_ROLES[unit], False
+    role = Role(first_match(_ROLE_RULES, words) or Role.OTHER)
+    if role in _POWERS and unit not in ("", *POWER_UNITS):
+        return Role.OTHER, False
+    if role is Role.PITCH and unit in ("%", "s", "Hz", "rpm", *POWER_UNITS):
+        return Role.OTHER, False
+    if role is not Role.OTHER:
+        return role, False
+    if unit in POWER_UNITS and "setpoint" in words and qualifiers(" ".join(words)) == 1:
+        return Role.POWER_LIMIT, True
+    if not qualifiers(" ".join(words)):
+        if unit in POWER_UNITS:
+            return Role.POSSIBLE_POWER if "possible" in words else Role.POWER, True
         if "wind" in words:
-            return Role.WIND_SPEED, "", True
-    if role is Role.OTHER and {w for w in words if not w.isdecimal()} - _STATISTICS == {"wind"}:
-        return Role.WIND_SPEED, "", True
-    if role is Role.OTHER and unit == "rpm" and "speed" not in words:
-        return _role([*words, "speed"], unit)
-    return Role.ANGLE if role is Role.OTHER and unit == "°" else role, "", False
+            return Role.WIND_SPEED, True
+    if {word for word in words if not word.isdecimal()} - _STATISTICS == {"wind"}:
+        return Role.WIND_SPEED, True
+    if unit == "rpm" and "speed" not in words:
+        return _quantity([*words, "speed"], unit)
+    return Role.ANGLE if unit == "°" else role, False
+
+
+def _is_measured(role: Role, words: Sequence[str]) -> bool:
+    """Whether the signal is the quantity itself, not its set point or a figure derived from it."""
+    if role in NEVER_INPUTS:
+        return True
+    derived = DERIVED & {word.lower() for word in words}
+    if role is Role.PRESSURE:  # the drop across a filter has a sensor of its own
+        derived -= {"difference"}
+    return not derived and ("setpoint" not in words or role in _POWERS)
 
 
 def _temperature(words: Sequence[str]) -> tuple[Role, str, bool]:
-    if {"setpoint", "status", "counter", "difference"} & set(words):
+    if {"status", "counter"} & set(words) or not _is_measured(Role.TEMPERATURE, words):
         return Role.OTHER, "", False
-    component = _component(words)
-    if component in ("tower", "hub") and "outdoor" in words:  # only where the thermometer hangs
+    found = components.of_temperature(words)
+    if found and found[0] in ("tower", "hub") and "outdoor" in words:  # only where the sensor is
         return Role.AMBIENT_TEMPERATURE, "", True
-    if component:
-        return Role.TEMPERATURE, component, False
-    if component := _first_match(_LIKELY_COMPONENTS, words):
-        return Role.TEMPERATURE, component, True
+    if found:
+        return Role.TEMPERATURE, *found
     if "outdoor" in words or ("ambient" in words and "internal" not in words):
         return Role.AMBIENT_TEMPERATURE, "", False
     if "nacelle" in words:
@@ -257,7 +245,8 @@ def _letter_unit(name: str, role: Role) -> str:
 
 
 def _label(words: Sequence[str], role: Role, component: str, statistic: Statistic) -> str:
-    kept = [word for word in dict.fromkeys(words) if word not in _STATISTICS]
+    kept = [w for at, w in enumerate(words) if w.isdecimal() or w not in words[:at]]
+    kept = [word for word in kept if word not in _STATISTICS]
     if role is Role.TEMPERATURE:
         kept = [word for word in kept if word not in ("temperature", "T")]
         kept = _led_by_component(kept, component)

@@ -7,7 +7,8 @@ from dataclasses import dataclass, replace
 import pandas as pd
 
 from analytics.farm import TEMPERATURES, Role, Signal, Statistic
-from analytics.ingest.signals.angles import with_angle
+from analytics.ingest.signals.angles import checked_against_values, with_angle
+from analytics.ingest.signals.context import for_drive_train, with_energies
 from analytics.ingest.signals.naming import names_a_place, qualifiers, read_name
 from analytics.ingest.signals.units import split_unit
 from analytics.ingest.words import meanings
@@ -23,6 +24,8 @@ USUAL_UNITS = {
     Role.ANGLE: "°",
 }
 _MOST_KILOWATTS = 30_000
+# A power's stated unit, and the one that its values suggest. The stated one is kept, as a guess.
+_CONTRADICTIONS = {("W", "kW"), ("kW", "W"), ("MW", "kW"), ("MW", "W")}
 # The roles for which one signal stands for the turbine.
 SINGLE_ROLES = frozenset(USUAL_UNITS) - {Role.TEMPERATURE, Role.ANGLE}
 
@@ -47,13 +50,13 @@ def recognise(
         _from_values(s, described[s.name].text, sample[s.name].dropna(), s.name in rising)
         for s in signals
     ]
+    texts = {name: description.text or name for name, description in described.items()}
+    signals = for_drive_train(with_energies(signals, sample), texts, sample)
     evident = evident_units(signals, sample)
     signals = [_with_unit(signal, evident.get(signal.name)) for signal in signals]
     signals = [with_angle(signal, described[signal.name].text) for signal in signals]
-    rank = {
-        name: (sample[name].isna().all(), qualifiers(description.text or name))
-        for name, description in described.items()
-    }
+    signals = [checked_against_values(s, texts[s.name], sample[s.name].dropna()) for s in signals]
+    rank = {name: (sample[name].isna().all(), qualifiers(text)) for name, text in texts.items()}
     return distinctly_labelled(_with_rivals_doubted(signals, rank))
 
 
@@ -66,7 +69,7 @@ def guesses(signals: Sequence[Signal]) -> list[Signal]:
 
 
 def evident_units(signals: Sequence[Signal], sample: pd.DataFrame) -> dict[str, str]:
-    """The units that values betray. A calm day or a mild temperature betrays nothing."""
+    """The units that the values show. A calm day or a mild temperature shows none."""
     present = [signal for signal in signals if signal.name in sample]
     means = [s for s in present if s.statistic is Statistic.MEAN and sample[s.name].notna().any()]
     power, temperature = _power_unit(means, sample), _temperature_unit(means, sample)
@@ -103,6 +106,8 @@ def from_words(name: str, description: Description) -> Signal:
 
 def _from_values(signal: Signal, text: str, values: pd.Series, rising: bool) -> Signal:
     """A guess for a signal whose name says too little."""
+    if signal.role is Role.ANGLE and not signal.unit and set(values.unique()) == {0, 1}:
+        return replace(signal, role=Role.STATUS, guessed=True)  # "Yaw error" may be a flag
     if signal.role is not Role.OTHER or values.nunique() < 2:
         return signal
     text, plain = text or signal.name, not signal.unit and signal.statistic is Statistic.MEAN
@@ -126,7 +131,8 @@ def _with_unit(signal: Signal, evident: str | None) -> Signal:
     usual = USUAL_UNITS.get(signal.role, "")
     # Anonymised data is scaled to 0-1, and its description still says kW.
     if signal.unit and (signal.unit, evident) != ("kW", "p.u."):
-        return signal
+        contradicted = signal.role is Role.POWER and (signal.unit, evident) in _CONTRADICTIONS
+        return replace(signal, guessed=True) if contradicted else signal
     if evident in (None, usual):
         return replace(signal, unit=usual)
     return replace(signal, unit=evident or "", guessed=True)

@@ -13,6 +13,7 @@ apparent: aparente schein 视在 kva
 possible: psble potential available avail theoretical expected disponible theorique teorica
 possible: posible verfugbare mogliche theoretische 理论 可用 可发
 setpoint: sp spt set ref reference limit lim limitation demand target rated nominal consigne
+setpoint: command commanded cmd dmd setp setpt stpt desired requested vorgabe 指令 目标
 setpoint: consigna limite soll sollwert begrenzung 设定 给定 限 限制 额定
 capacitive: cap
 inductive: ind
@@ -29,17 +30,19 @@ torque: torq trq couple drehmoment moment 转矩 扭矩
 current: cur curr amp amps courant intensite strom corriente intensidad 电流
 voltage: volt volts tension spannung voltaje 电压
 pressure: pres press prs pression druck presion 压力 油压
-frequency: freq hz frequence frequenz frecuencia 频率
-vibration: vib acceleration accel schwingung vibracion 振动 加速度
+frequency: frq freq hz frequence frequenz frecuencia 频率
+vibration: vib vibr vibrations oscillation schwingung vibracion 振动 震动
+acceleration: accel accelerometer beschleunigung aceleracion 加速度
 humidity: hum humidite feuchte feuchtigkeit humedad 湿度
 level: niveau fullstand nivel 液位 油位
 energy: energie energia yield ertrag kwh mwh wh 发电量 电量
 counter: count cnt cumulative accumulated hours compteur zahler stunden
-counter: betriebsstunden contador horas 累计 计数
+counter: timeon betriebsstunden contador horas 累计 计数
 status: state stat mode code flag alarm error fault label quality etat statut zustand
-status: betriebszustand estado 状态 故障 train test anomaly opst turst
-drive-train: drivetrain
+status: betriebszustand estado 状态 故障 train test anomaly opst operst turst
+drive-train: drivetrain triebstrang antriebsstrang 传动链
 difference: diff delta rise gradient differenz ecart diferencia 温差 温升
+difference: differential anderung variation variacion 变化 变化率
 loss: losses lost curtailment curtailed verlust perte perdida 损失
 ambient: amb ambiant ambiante ambiente environment environmental env umgebung umgebungs 环境
 outdoor: outside external ext exterior exterieur exterieure aussen 室外 舱外 机舱外 外部 气温
@@ -60,7 +63,7 @@ low-speed: lss ls lowspeed lent lento langsame 低速
 intermediate: ims 中间
 planetary: planet planeten 行星
 drive-end: de driveend 驱动端
-non-drive-end: nde nondriveend 非驱动端
+non-drive-end: loa nde nondriveend 非驱动端
 front: avant vorne vorn delantero 前
 rear: back arriere hinten trasero 后
 side: seite seitig 侧
@@ -73,11 +76,11 @@ cooling: cool cooler coolant refroidissement kuhl kuehl kuhler refrigeracion 冷
 air: luft aire 空气
 stator: sta estator 定子
 winding: windings wdg enroulement bobinage wicklung devanado bobinado 绕组
-phase: phse ph phs fase 相
+phase: phse ph phs fase 相 项
 rotor: rtr rot 叶轮 风轮 转子 wrot
 slip-ring: slipring sliprings splitring slip bague bagues schleifring anillos 滑环 集电环
 converter: conv cnv inverter inv igbt convertisseur onduleur umrichter wechselrichter convertidor
-converter: inversor rectifier 变流器 变频器 逆变器 wcnv vcs
+converter: 功率模块 inversor rectifier 变流器 变频器 逆变器 wcnv vcs
 choke: chokcoil chokecoil drossel reactor 电抗器
 transformer: trafo traf trf tfr xfmr transfo transformator transformateur
 transformer: transformador 变压器 箱变 wtrf
@@ -87,7 +90,8 @@ spinner: spin nosecone 导流罩
 blade: blades bld blds bl pale pales blatt rotorblatt pala palas 叶片 桨叶
 axis: achse
 yaw: yw azimut lacet 偏航 wyaw
-controller: cont ctrl control cpu plc topbox controleur automate steuerung controlador 控制器 控制柜
+controller: cont ctrl control cpu plc topbox 主控
+controller: controleur automate steuerung controlador 控制器 控制柜
 cabinet: armoire schrank schaltschrank armario 柜
 top-box: topbox
 CPU: cpu
@@ -95,7 +99,13 @@ IGBT: igbt
 battery: batt batterie akku bateria 电池
 switchgear: busbar breaker sammelschiene schaltanlage embarrado 母线 开关柜
 tower: twr tow mat turm torre 塔筒 塔底 wtow
-brake: frein bremse freno 刹车
+capacitor: capacitors ultracap supercap kondensator condensateur condensador 电容 超级电容
+accumulator: accu druckspeicher accumulateur acumulador 蓄能器
+magnet: magnets 磁钢
+room: raum
+filter: filtre filtro 滤波器 滤网 滤芯
+cable: kabel 扭缆 电缆
+brake: brk brak brakes 制动器 frein bremse freno 刹车
 motor: moteur 电机
 pump: pompe pumpe bomba 泵
 heater: heating heizung chauffage calefaccion 加热器
@@ -106,8 +116,8 @@ production: prod produced output export generated
 consumption: auxiliary aux consommation verbrauch eigenbedarf consumo
 total: tot totale gesamt 总
 estimated: est estimate
-relative: rel
-absolute: abs
+relative: rel relativ relativa 相对 夹角
+absolute: abs absolut absolue absoluta 绝对
 HV: hv
 mean: avg ave average averaged av moy moyenne moyen mittel mittelwert mittlere media medio promedio
 mean: ava ø 平均 平均值 均值 latestavg
@@ -117,7 +127,7 @@ std: stddev stdev sd dev sdv standarddeviation ecarttype standardabweichung stda
 std: desviaciontipica desviacionestandar desv sigma 标准差
 -: the of in on by at inside measured value val actual du des la le les del el der die das im
 -: wtur wmet wtc wec trm hor hubheight mag instmag 值 度 的 section group system groupe
--: grupo sistema
+-: grupo sistema 系统 端 endvalue
 """
 
 # The short names that Senvion and ENGIE exports use, and IEC 61400-25 tags too terse to split.
@@ -134,7 +144,41 @@ wturw: active power | wturva: apparent power | wturvar: reactive power | wtursup
 wgenw: generator power | wcnvw: converter power | wturdmdw: power setpoint
 wspd: wind speed | etmp: outdoor temperature | itmp: nacelle temperature | pab: pitch angle
 patv: active power | prtv: reactive power | ndir: nacelle direction
+il: current phase | ia: current phase A | ib: current phase B | ic: current phase C
+ul: voltage phase
 """
+
+# Makers' abbreviations whose parts mean nothing, or something else, on their own.
+_PHRASES = """
+traoil: transformer oil | traoiltf: transformer oil temperature | traroo: transformer room
+trarootf: transformer room temperature | trafotma: transformer hottest temperature
+hsgentmp: gearbox high-speed bearing generator side temperature
+hsrottmp: gearbox high-speed bearing rotor side temperature
+imsgentm: gearbox intermediate bearing generator side temperature
+imsrottm: gearbox intermediate bearing rotor side temperature
+convwtmp: converter water temperature | gfil: grid filter | reacutmp: choke U temperature
+reacvtmp: choke V temperature | reacwtmp: choke W temperature | mainsrpm: main shaft speed
+a1ext: cabinet A1 outdoor | a3lef: cabinet A3 left | a3rig: cabinet A3 right
+a9int: cabinet A9 internal | a21int: cabinet A21 internal | braccprs: brake accumulator pressure
+inlprbef: oil pressure before inline filter | inlpraft: oil pressure after inline filter
+offlpres: oil pressure offline filter | acwindsp: wind speed | prwindsp: primary wind speed
+sewindsp: secondary wind speed | prianemo: primary wind speed | secanemo: secondary wind speed
+availablep: possible power | rodamientola: bearing drive-end | yawerror: yaw misalignment
+yawerr: yaw misalignment | ng5: pitch charger | accx: acceleration X | accy: acceleration Y
+accz: acceleration Z | 油温: oil temperature | 齿轮油: gearbox oil | 机侧: generator side
+genlag: generator bearing | hauptlag: main bearing
+对风: relative wind | 偏航误差: yaw misalignment | 偏航偏差: yaw misalignment
+"""
+
+DERIVED = frozenset(
+    {"difference", "change", "rate", "ramp", "slope", "derivative", "lag", "lagged", "ratio"}
+    | {"residual", "squared", "sin", "sine", "cosine"}
+)
+"""Words for a figure that is worked out from a measurement."""
+
+
+def _entries(text: str) -> dict[str, str]:
+    return dict(entry.split(": ") for entry in text.strip().replace("\n", " | ").split(" | "))
 
 
 def _meanings() -> dict[str, tuple[str, ...]]:
@@ -145,8 +189,8 @@ def _meanings() -> dict[str, tuple[str, ...]]:
             known = found.get(spelling, ())
             found[spelling] = known if meaning in (*known, "-") else (*known, meaning)
     found.pop("")
-    return found | {"油温": ("oil", "temperature")}
+    return found | {short: tuple(full.split()) for short, full in _entries(_PHRASES).items()}
 
 
 MEANINGS = _meanings()
-TERSE = dict(entry.split(": ") for entry in _TERSE.strip().replace("\n", " | ").split(" | "))
+TERSE = _entries(_TERSE)

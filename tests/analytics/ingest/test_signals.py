@@ -35,7 +35,7 @@ NAMES = {
     "angle": "Wind direction|Gondelposition|WYAW_YwAng|风向",
     "counter": "Energy export (kWh)|Betriebsstunden Zähler|WTUR_SupWh",
     "status": "status_type_id|train_test|is_anomaly|Unnamed: 0|month|WTUR_TurSt",
-    "other": "Power factor|Gearbox oil temp alarm limit|Drive train acceleration|S1|Lost power"
+    "other": "Power factor|Gearbox oil temp alarm limit|Generator acceleration|S1|Lost power"
     "|Generator fan speed|Gearbox oil heater power|Pitch rate",
 }
 
