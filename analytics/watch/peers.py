@@ -18,7 +18,9 @@ def against_peers(values: np.ndarray, apart: float) -> tuple[np.ndarray, np.ndar
     centred = pd.DataFrame(values - median(values)[:, None])
     levels = centred.rolling(WINDOW_DAYS, min_periods=FEWEST_DAYS).mean().to_numpy()
     hotter = _hotter_group(levels, apart)
-    return values - _median_of_others(np.where(hotter, np.nan, values)), hotter
+    cooler = median(np.where(hotter, np.nan, values))[:, None]
+    split = hotter.any(axis=1, keepdims=True)
+    return values - np.where(split, cooler, _median_of_others(values)), hotter
 
 
 def median(values: np.ndarray) -> np.ndarray:

@@ -19,7 +19,7 @@ def write_acceptance(store: FarmStore, acceptance: Acceptance, edit: Edit) -> No
     values = [str(each) if isinstance(each, date) else each for each in astuple(acceptance)]
     with store.change(ACCEPTANCES, edit) as connection:
         connection.execute(
-            f"INSERT OR REPLACE INTO acceptances (farm, {_COLUMNS}) VALUES (?{', ?' * len(values)})",
+            f"REPLACE INTO acceptances (farm, {_COLUMNS}) VALUES (?{', ?' * len(values)})",
             (store.id, *values),
         )
 

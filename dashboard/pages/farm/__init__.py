@@ -2,24 +2,17 @@
 
 from typing import Any
 
-from dash import html
-
 from analytics.alarms.overview import unseen
 from analytics.errors import NotFoundError
-from analytics.farm import Period, in_words
-from analytics.problems import Family
+from analytics.farm import in_words
 from analytics.words import counted
 from analytics.workflows.queries.fleet import notices
-from analytics.workflows.queries.investigation import rank_at_equal_load
-from dashboard.callbacks import Callbacks
 from dashboard.components.alerts import alerts_grid
-from dashboard.components.blocks import card, download, heading, muted, notice, section, stack, tabs
+from dashboard.components.blocks import card, download, heading, muted, notice, stack, tabs
 from dashboard.components.findings import model_limits, model_notices
 from dashboard.components.graphs import linked_graph
-from dashboard.components.pickers import sensor_menu
 from dashboard.figures.heatmaps import farm_heatmap
-from dashboard.figures.load import ranking
-from dashboard.figures.words import day_words, period_words
+from dashboard.figures.words import day_words
 from dashboard.pages.farm import report
 from dashboard.pages.page import Page
 from dashboard.view import View
@@ -79,8 +72,6 @@ def _attention(view: View, component: str) -> Any:
     )
 
 
-def register(on: Callbacks) -> None:
-    report.register(on)
-
-
-PAGE = Page("farm", "Farm", "grid-3x3", draw, register, pickers=("turbine", "model", "period"))
+PAGE = Page(
+    "farm", "Farm", "grid-3x3", draw, report.register, pickers=("turbine", "model", "period")
+)
