@@ -129,14 +129,14 @@ def indicator_results(
     return found
 
 
-def case_outcome(assessment: Assessment, case: Case) -> Outcome:
+def case_outcome(assessment: Assessment, case: Case, others: Sequence[Assessment] = ()) -> Outcome:
     """A marked period is seen by any alarm within it, and is never part of the totals."""
     if not _is_period(case.event):
-        return outcome(assessment, case.event)
+        return outcome(assessment, case.event, others=others)
     # Today's repair comes before today's data.
     ahead = case.event.start < assessment.farm.span.stop <= case.end
     ended = replace(case.event, start=assessment.farm.span.stop - DAY if ahead else case.end)
-    seen = outcome(assessment, ended, case.faulty)
+    seen = outcome(assessment, ended, case.faulty, others)
     lead = seen.lead_days
     lead = None if lead is None else lead + (case.end.date() - ended.start.date()).days
     return replace(seen, failure=replace(ended, start=case.end), lead_days=lead, counts=False)

@@ -1,17 +1,22 @@
 """What a model's alarms would have done for a farm. `assets/alarms.js` is the browser's twin."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass
+from datetime import date, timedelta
 
 import numpy as np
 import pandas as pd
 
 from analytics.alarms.assessment import Assessment, Place, worst
 from analytics.alarms.periods import AlarmPeriod, alarm_histories
+from analytics.detectors.targets import Target
 from analytics.evaluation.savings import Cost, cost_of
-from analytics.evaluation.windows import explained, warning_days
-from analytics.farm import Event, Period
+from analytics.evaluation.windows import SHORTEST_LEAD, explained, incident, warning_days
+from analytics.farm import Event, Farm, Period
 from analytics.problems import Problem
+
+WatchList = Callable[[date], Collection[tuple[str, str]]]
+"""A day -> the turbines and components that were on the watch list."""
 
 
 @dataclass(frozen=True)
@@ -24,6 +29,8 @@ class Outcome:
     in_training: bool
     blind: str = ""  # why no warning was possible
     counts: bool = True  # towards the totals
+    warned_by: tuple[Target, ...] = ()  # the first to alarm comes first
+    part_of: Event | None = None  # an earlier failure of the same incident, which counts for both
 
 
 @dataclass(frozen=True)
@@ -35,6 +42,9 @@ class Scorecard:
     turbine_years: float
     savings: float
     tuned_on_failures: bool  # a threshold was saved by someone who could see a scored failure
+    false_alerts_by_turbine: dict[str, int]
+    on_watch_list: int = 0  # scored failures whose component was listed; these are no warnings
+    on_watch_list_by_chance: float = 0.0  # had as many components been listed at random
 
     @property
     def scored(self) -> list[Outcome]:
@@ -54,25 +64,56 @@ class Scorecard:
         return sum(self.false_alerts.values()) / self.turbine_years if self.turbine_years else None
 
 
-def scorecard(assessment: Assessment, costs: Mapping[str, Cost], component: str = "") -> Scorecard:
-    """For the whole farm, or one of its components."""
-    farm = assessment.farm
+def scorecard(
+    assessment: Assessment,
+    costs: Mapping[str, Cost],
+    component: str = "",
+    others: Sequence[Assessment] = (),
+    watch_list: WatchList = lambda day: (),
+) -> Scorecard:
+    """For the whole farm, or one of its components. `others` are the models of other families."""
+    farm, models = assessment.farm, [assessment, *others]
     failures = [each for each in farm.failures if component in ("", each.component)]
-    outcomes = tuple(outcome(assessment, failure) for failure in failures)
-    counts = {each.name: 0 for each in assessment.components if component in ("", each.name)}
-    for place, periods in false_alerts(assessment).items():
+    outcomes = tuple(outcome(assessment, f, others=others, alone=bool(component)) for f in failures)
+    counts = {c.name: 0 for m in models for c in m.components if component in ("", c.name)}
+    by_turbine = dict.fromkeys(farm.turbine_names, 0)
+    for place, periods in (each for model in models for each in false_alerts(model).items()):
         if place.component in counts:
             counts[place.component] += len(periods)
+            by_turbine[place.turbine] += len(periods)
     scored = [each for each in outcomes if each.counts]
     savings = sum(cost_of(each.failure.component, costs).saved(each.lead_days) for each in scored)
     savings -= sum(n * cost_of(name, costs).inspection for name, n in counts.items())
     tuned = any(
         change.tuned_until >= each.failure.start.date()
         for each in scored
-        for signal in assessment.target_keys(each.failure.component)
-        if (change := assessment.saved(signal).get(each.failure.turbine))
+        for model in models
+        for signal in model.target_keys(each.failure.component)
+        if (change := model.saved(signal).get(each.failure.turbine))
     )
-    return Scorecard(outcomes, counts, turbine_years(assessment, component), savings, tuned)
+    listed = [was_listed(farm, each.failure, watch_list) for each in scored]
+    return Scorecard(
+        outcomes,
+        counts,
+        turbine_years(assessment, component),
+        savings,
+        tuned,
+        by_turbine,
+        sum(found for found, _ in listed),
+        sum(chance for _, chance in listed),
+    )
+
+
+def was_listed(farm: Farm, failure: Event, watch_list: WatchList) -> tuple[bool, float]:
+    """Whether it was on the watch list in time, and the chance of that for any such failure."""
+    day = failure.start.date() - timedelta(SHORTEST_LEAD)
+    watched = {component.name for component in farm.components}
+    parts = watched & {each.component for each in incident(farm, failure)}
+    if not parts or not farm.span.first <= day <= farm.span.last:
+        return False, 0.0
+    listed = set(watch_list(day))
+    share = len(listed) / (len(watched) * len(farm.turbines))
+    return any((failure.turbine, part) in listed for part in parts), 1 - (1 - share) ** len(parts)
 
 
 def turbine_years(assessment: Assessment, component: str = "") -> float:
@@ -81,8 +122,19 @@ def turbine_years(assessment: Assessment, component: str = "") -> float:
     return float(evaluated.loc[assessment.bank.training.stop :].to_numpy().sum() / 365)
 
 
-def outcome(assessment: Assessment, failure: Event, window: Period | None = None) -> Outcome:
-    """An alarm in `window` is a warning; by default, 2 to 60 days before the failure."""
+def outcome(
+    assessment: Assessment,
+    failure: Event,
+    window: Period | None = None,
+    others: Sequence[Assessment] = (),
+    alone: bool = False,
+) -> Outcome:
+    """An alarm of any problem in `window` is a warning; by default, 2 to 60 days ahead.
+
+    Args:
+        others: The models of other families.
+        alone: Score this failure's own component, even where it is part of a larger incident.
+    """
     farm, training = assessment.farm, assessment.bank.training
     in_training = bool(training.holds(failure.start))
     window = window or warning_days(farm, failure)
@@ -92,25 +144,45 @@ def outcome(assessment: Assessment, failure: Event, window: Period | None = None
         return Outcome(
             failure, None, 0.0, in_training, "the data does not lead up to it", counts=False
         )
-    keys = assessment.target_keys(failure.component)
-    if not keys or window is None:
+    first, *_ = related = [failure] if alone else incident(farm, failure)
+    part_of = None if first == failure else first
+    counts = not in_training and part_of is None
+    watching = [
+        (model, key)
+        for model in (assessment, *others)
+        for component in dict.fromkeys(each.component for each in related)
+        for key in model.target_keys(component)
+    ]
+    if not watching or window is None:
         heat = all(target.problem is Problem.HEAT for target in assessment.targets)
         unwatched = "no temperature watches it" if heat else "this model does not watch it"
-        why = "it came straight after other work" if keys else unwatched
-        return Outcome(failure, None, 0.0, in_training, why, counts=not in_training)
-    alarm = worst(assessment.alarms(signal)[failure.turbine] for signal in keys)
-    evaluated = worst(assessment.evaluated(signal)[failure.turbine] for signal in keys)
-    if not in_training:
-        alarm = alarm[~training.holds(alarm.index)]
+        why = "it came straight after other work" if watching else unwatched
+        return Outcome(failure, None, 0.0, in_training, why, counts, part_of=part_of)
+    days = farm.span.days
+    # A model's alarms in its own training period warn only of a failure that lies there too.
+    alarms = [
+        model.alarms(key)[failure.turbine] & (in_training | ~model.bank.training.holds(days))
+        for model, key in watching
+    ]
+    leads = [lead_days(alarm, window, failure.start) for alarm in alarms]
+    warned = [
+        (lead, m.target(key))
+        for lead, (m, key) in zip(leads, watching, strict=True)
+        if lead is not None
+    ]
+    warned.sort(key=lambda each: -each[0])
+    alarm = worst(alarms)[in_training | ~training.holds(days)]
+    evaluated = worst(model.evaluated(key)[failure.turbine] for model, key in watching)
+    seen = evaluated[window.holds(evaluated.index)].any()
     return Outcome(
         failure,
-        lead_days(alarm, window, failure.start),
+        warned[0][0] if warned else None,
         _chance(alarm.to_numpy(bool), int(window.holds(alarm.index).sum())),
         in_training,
-        ""
-        if evaluated[window.holds(evaluated.index)].any()
-        else "no day before it could be evaluated",
-        counts=not in_training,
+        "" if seen else "no day before it could be evaluated",
+        counts,
+        tuple(target for _, target in warned),
+        part_of,
     )
 
 

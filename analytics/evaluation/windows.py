@@ -6,11 +6,36 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from analytics.farm import Event, EventKind, Farm, Period
+from analytics.farm import DAY, Event, EventKind, Farm, Period
 
 LONGEST_LEAD = 60  # days
 SHORTEST_LEAD = 2  # less leaves no time to act
 SETTLING = 14  # days after an event in which an alarm may still linger
+SAME_INCIDENT = 3 * DAY
+_ASSEMBLIES = (
+    {"generator", "generator_bearing", "slip_ring"},
+    {"gearbox", "main_bearing"},
+    {"blades", "hub", "hydraulic_group", "pitch_system"},
+    {"converter", "switchgear", "transformer"},
+)
+
+
+def incident(farm: Farm, failure: Event) -> list[Event]:
+    """The failures that are one incident with this one, in order of time.
+
+    They are of one assembly, such as a generator and its bearings, and follow within three days.
+    """
+    parts = next((each for each in _ASSEMBLIES if failure.component in each), {failure.component})
+    found: list[Event] = []
+    for other in (
+        f for f in farm.failures if f.turbine == failure.turbine and f.component in parts
+    ):
+        if found and other.start - found[-1].start > SAME_INCIDENT:
+            if failure in found:
+                break
+            found = []
+        found.append(other)
+    return found if failure in found else [failure]
 
 
 def run_up(farm: Farm, event: Event) -> Period:

@@ -90,6 +90,19 @@ SALT_MARSH = Scenario(
     seed=2,
     timezone="Europe/Amsterdam",
     faults=(
+        # Hot from the start and with no limit entered: only its peers and its trips show it.
+        Fault(
+            "T05",
+            "controller",
+            date(2024, 6, 1),
+            450,
+            10,
+            Shape.STEP,
+            downtime_days=1,
+            remarks="Controller cabinet fan replaced",
+            trips_at=52,
+        ),
+        Fault("T01", "converter", date(2025, 12, 8), 1, effect=Effect.STUCK, ending=None),
         Fault(
             "T02",
             "slip_ring",

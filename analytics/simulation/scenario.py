@@ -41,6 +41,7 @@ class Fault:
     effect: Effect = Effect.HEAT
     downtime_days: int = 0  # the turbine stands still this long after the ending
     remarks: str = ""
+    trips_at: float | None = None  # °C at which the controller stops the turbine meanwhile
 
     def __post_init__(self) -> None:
         if self.days < 1:

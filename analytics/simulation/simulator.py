@@ -1,18 +1,24 @@
 """Simulates a scenario: weather, operation, heat and recording, one turbine at a time."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from copy import deepcopy
+from functools import partial
 
 import numpy as np
 import pandas as pd
+from numpy.random import Generator
 
 from analytics.farm import HOUR, TEN_MINUTES, Farm, Period, Turbine
 from analytics.simulation.heating import temperatures
-from analytics.simulation.makes import signals
+from analytics.simulation.makes import Make, signals
 from analytics.simulation.noise import random_periods
-from analytics.simulation.operation import grid_conditions, operate, operating_channels
+from analytics.simulation.operation import Grid, grid_conditions, operate, operating_channels
+from analytics.simulation.protection import trip_stops
 from analytics.simulation.recording import add_bad_data, record
-from analytics.simulation.scenario import Scenario, events
-from analytics.simulation.weather import local_weather, site_weather
+from analytics.simulation.scenario import Fault, Scenario, events
+from analytics.simulation.weather import Weather, local_weather, site_weather
+
+Channels = dict[str, np.ndarray]
 
 
 def simulate(scenario: Scenario) -> Iterator[tuple[str, pd.DataFrame]]:
@@ -30,11 +36,31 @@ def simulate(scenario: Scenario) -> Iterator[tuple[str, pd.DataFrame]]:
         faults = [fault for fault in scenario.faults if fault.turbine == name]
         downtime = np.any([fault.downtime(times) for fault in faults], axis=0)
         weather = local_weather(rng, site)
-        operation = operate(rng, make, weather, grid, downtime)
-        truth = operating_channels(rng, make, weather, grid, operation)
-        truth |= temperatures(rng, make, weather, operation, faults)
+        run = partial(_true_values, make, weather, grid, faults, downtime)
+        truth = run(rng, trip_stops(make, times, faults, partial(_with_copy, run, rng)))
         rows = record(rng, make, times, truth, faults)
         yield name, add_bad_data(rng, make, rows, outages) if scenario.dirt else rows
+
+
+def _true_values(
+    make: Make,
+    weather: Weather,
+    grid: Grid,
+    faults: Sequence[Fault],
+    downtime: np.ndarray,
+    rng: Generator,
+    tripped: np.ndarray,
+) -> Channels:
+    operation = operate(rng, make, weather, grid, downtime | tripped)
+    truth = operating_channels(rng, make, weather, grid, operation)
+    return truth | temperatures(rng, make, weather, operation, faults)
+
+
+def _with_copy(
+    run: Callable[[Generator, np.ndarray], Channels], rng: Generator, tripped: np.ndarray
+) -> Channels:
+    """A trial run, which draws the same numbers as the real one will."""
+    return run(deepcopy(rng), tripped)
 
 
 def build_farm(scenario: Scenario) -> Farm:

@@ -12,7 +12,13 @@ from analytics.farm import Exclusion, Farm
 from analytics.progress import Progress, silent
 from analytics.workflows.dates import Day, as_date, as_period
 from analytics.workflows.detection.keys import inputs_key, is_current
-from analytics.workflows.detection.results import Results, current_fits, find_fit, load_results
+from analytics.workflows.detection.results import (
+    Results,
+    active_fits,
+    current_fits,
+    find_fit,
+    load_results,
+)
 from analytics.workflows.detection.scoring import score_together
 from analytics.workspace import FarmStore, Workspace
 from analytics.workspace.farms import LOCAL, Edit
@@ -72,6 +78,24 @@ def analyze(
         else:
             fits.add_fit(store, fit, edit)
     return load_results(workspace, farm, asked.model)
+
+
+def add_missing_families(workspace: Workspace, farm: str, edit: Edit, run: Executor = map) -> None:
+    """Fit the default of each family that an analysed farm has no model of, on the same days."""
+    store = workspace.farm(farm)
+    if active := active_fits(store):
+        days = next(iter(active.values())).period
+        lacking = [name for family, name in default_detectors().items() if family not in active]
+        for name in (name for name in lacking if name not in skipped(load_farm(store))):
+            analyze(
+                workspace,
+                farm,
+                name,
+                train_start=days.first,
+                train_end=days.last,
+                run=run,
+                edit=edit,
+            )
 
 
 def skipped(farm: Farm) -> dict[str, str]:

@@ -64,7 +64,7 @@ class Results(Assessment):
         return table[column].reindex(period.grid(self.farm.step))
 
 
-_results = Memory[Results](12)
+_results = Memory[Results](32)
 
 
 def current_fits(store: FarmStore) -> dict[str, Fit]:
@@ -138,8 +138,14 @@ def load_results(
         Sizes are in each target's unit: °C for heat.
     """
     store = workspace.farm(farm)
-    name = find_fit(store, model).model
-    return _results.get(store, name, lambda: _load(store, find_fit(store, name), progress, run))
+    return _remembered(store, find_fit(store, model).model, progress, run)
+
+
+def other_families(results: Results) -> list[Results]:
+    """The results of the active models of every family but this one's."""
+    fits = active_fits(results.store)
+    fits.pop(results.fit.family, None)
+    return [_remembered(results.store, fit.model, silent, map) for fit in fits.values()]
 
 
 def refresh(
@@ -148,6 +154,10 @@ def refresh(
     """Score new days with every stored model, so that pages open at once."""
     store = workspace.farm(farm)
     score_together(store, load_farm(store), list(current_fits(store).values()), run, progress)
+
+
+def _remembered(store: FarmStore, name: str, progress: Progress, run: Executor) -> Results:
+    return _results.get(store, name, lambda: _load(store, find_fit(store, name), progress, run))
 
 
 def _load(store: FarmStore, fit: Fit, progress: Progress, run: Executor) -> Results:

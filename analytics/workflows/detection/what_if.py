@@ -85,7 +85,7 @@ def what_if(results: Results, signal: str, shown: Period) -> dict[str, Any]:
             "window": span(window) if (window := warning_days(farm, each)) else None,
         }
         for each in farm.failures
-        if each.component == component and outcome(results, each).counts
+        if each.component == component and outcome(results, each, alone=True).counts
     ]
     return {
         "turbines": [about(name) for name in farm.turbine_names],

@@ -10,6 +10,7 @@ from datetime import date, datetime
 from analytics.alerts.alert import Update
 from analytics.base import Executor
 from analytics.errors import WindwatchError
+from analytics.workflows.detection.analysis import add_missing_families
 from analytics.workflows.detection.results import active_fit, current_fits, refresh
 from analytics.workflows.monitoring.alerts import sync_alerts
 from analytics.workflows.monitoring.collecting import MONITOR, collect
@@ -81,6 +82,8 @@ def watch(
                 )
                 compact(workspace, store, learned, MONITOR)
                 refresh(workspace, farm, run=run)
+        with _noting(done):
+            add_missing_families(workspace, farm, MONITOR, run)
         with _noting(done):
             done.updates = sync_alerts(workspace, farm, now)
         drops.record_check(store, " ".join(done.errors))

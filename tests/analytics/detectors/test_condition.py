@@ -143,4 +143,4 @@ def test_edp_s_trips_are_found_and_a_limit_entered_later_opens_its_alert(edp):
     assert len(alerts) <= 4
     ww.save_limits(edp, "edp", {"HVTrafo_Phase3_Temp_Avg": (None, 125)})
     limit = ww.export(edp, "edp", "alerts").query("problem == 'limit' and turbine == 'T01'")
-    assert (limit.iloc[0]["opened"], limit.iloc[0]["severity"]) == ("2017-06-08", "high")
+    assert (limit.iloc[0]["opened"], limit.iloc[0]["severity"]) == ("2017-05-16", "high")

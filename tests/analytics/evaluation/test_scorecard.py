@@ -125,3 +125,24 @@ def test_trials_of_two_problems_on_one_component_are_kept_apart():
     found = Sensitivity(data_until=days(0, 0).last, trials=trials)
     limits = dict.fromkeys(("oil", "x"), pd.Series({"A": 1}))
     assert [found.smallest(kind, "fast", limits) for kind in ("gearbox", shaking)] == [4, np.inf]
+
+
+def test_failures_of_one_assembly_within_days_are_one_incident():
+    bearing, leak = event(199, component="main_bearing"), event(200, component="hydraulic_group")
+    log = [bearing, event(200), leak, event(210)]
+    scores = scorecard(assessment_of({"A": hot_on(220, (180, 190))}, log), COSTS)
+    assert [(each.failure, each.lead_days) for each in scores.scored] == [
+        (bearing, 19),  # by the gearbox's oil
+        (leak, None),
+        (event(210), None),
+    ]
+    assert scores.outcomes[1].part_of == bearing
+
+
+def test_another_family_s_alarm_warns_and_the_watch_list_is_counted_apart():
+    log = [event(200), event(200, turbine="B")]
+    heat = assessment_of({"A": hot_on(220), "B": hot_on(220, (20, 22))}, log)
+    other = assessment_of({"A": hot_on(220, (170, 175)), "B": hot_on(220, (50, 52))}, log)
+    scores = scorecard(heat, COSTS, others=[other], watch_list=lambda day: [("B", "gearbox")])
+    assert (scores.leads, scores.false_alerts_by_turbine) == ([30], {"A": 0, "B": 2})
+    assert (scores.on_watch_list, scores.on_watch_list_by_chance) == (1, 1.0)

@@ -4,6 +4,8 @@ import pandas as pd
 import pytest
 from sklearn.linear_model import LinearRegression
 
+from analytics.detectors.condition.detector import Condition
+from analytics.detectors.training import training_period
 from analytics.simulation import NORTH_RIDGE, SALT_MARSH, build_farm, simulate
 
 
@@ -39,5 +41,18 @@ def test_one_stator_is_hotter_than_its_peers_from_the_start(producing):
 def test_the_second_farm_ends_on_the_same_day_with_other_sensors():
     farm = build_farm(SALT_MARSH)
     assert farm.span.last == NORTH_RIDGE.span.last
-    assert [(event.turbine, event.component) for event in farm.failures] == [("T02", "slip_ring")]
+    assert [event.component for event in farm.failures] == ["controller", "slip_ring"]
     assert "slip_ring" in [component.name for component in farm.components]
+
+
+def test_the_cabinet_that_was_always_hot_trips_before_it_fails():
+    farm, detector = build_farm(SALT_MARSH), Condition()
+    bank = detector.detect(detector.fit(farm, training_period(farm)), farm)
+    tripping = {
+        (turbine, target.component)
+        for key, target in bank.targets.items()
+        if target.problem == "trips"
+        for turbine, count in bank[key].score.loc["2025-07-01":].max().items()
+        if count >= 3
+    }
+    assert tripping == {("T05", "controller")}
