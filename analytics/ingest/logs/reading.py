@@ -1,6 +1,7 @@
 """What failure logs and status logs share: entries with a time, a turbine and text."""
 
 import re
+from collections.abc import Callable
 
 import numpy as np
 import pandas as pd
@@ -9,6 +10,8 @@ from analytics.errors import WindwatchError
 from analytics.ingest import limits
 from analytics.ingest.files.numbers import holds_numbers, to_number
 from analytics.ingest.files.table import Chunk, Table, as_text
+from analytics.ingest.logs import groups
+from analytics.ingest.logs.columns import is_log_column
 from analytics.ingest.notices import quoted
 from analytics.ingest.tables.columns import is_named
 from analytics.ingest.tables.layouts import Layout
@@ -23,9 +26,14 @@ from analytics.ingest.tables.turbines import logged_turbine, logged_turbines, re
 from analytics.ingest.time.clock import before_the_change, both_readings
 from analytics.ingest.time.time_columns import TimeColumn
 from analytics.ingest.words import key, tokens
+from analytics.words import listed
 
 _DURATION_UNITS = {"s": "s", "sec": "s", "min": "min", "h": "h", "hour": "h"}
 _TOTALS = re.compile(r"\W*(sub|grand )?(total|sum|count|average|mean|gesamt|合计|end|export)", re.I)
+_SUBTOTAL = re.compile(r"\b((sub)?total|summe?|gesamt)\b|[合小]计", re.I)
+_AMOUNT = re.compile(r"[\d.,: ]*(s|min|h|[kM]Wh|%)?")
+_CLOCK = r"^(?:(\d+)(?: ?d(?:ays?)?,? ?|[.: ]))?(\d+):(\d\d):(\d\d(?:\.\d+)?)$"
+_CLEARLY_TURBINES = re.compile("turb|wtg|wec|wea|wt|anlage|eolienne|aero|风机|机组")
 
 
 class Log:
@@ -35,6 +43,7 @@ class Log:
         self._times = TimeReader(table, layout, setting)
         self.table = table.head_only() if setting.preview else table
         self._layout, self._setting = layout, setting
+        self._headings: dict[int, str] = {}  # by line
         parts = []
         for chunk in self.table.chunks():
             parts.append(self._read(chunk))
@@ -43,7 +52,8 @@ class Log:
                     f"{table.name} has over {limits.LOG_ROWS:,} rows, the limit for a log. "
                     "Export it by year."
                 )
-        self._cells = pd.concat(parts)
+        self._dated = pd.concat(parts)  # an entry that is left out may still name its group
+        self._cells = self._dated[is_plausible(self._dated["start"].dt.tz_localize(None))]
         self.entries = self._cells[["start", "end"]]
 
     def has(self, *kinds: str) -> bool:
@@ -54,20 +64,29 @@ class Log:
         at = self._column(kinds)
         return pd.Series("", self._cells.index, str) if at is None else self._cells[at].astype(str)
 
+    def first(self, fits: Callable[[list[str]], bool], *kinds: str, but: str = "") -> pd.Series:
+        """As `text`, among the columns whose different values fit, and which are not named `but`."""
+        for at in self._columns(kinds):
+            cells = [cell for cell in self._cells[at].unique() if cell]
+            if cells and fits(cells) and key(self.table.names[at]) != but:
+                return self._cells[at].astype(str)
+        return self.text()
+
     def durations(self) -> pd.Series:
-        """As 36:03:03, or as a number whose unit is in the column's name."""
+        """As 36:03:03 or "1 day, 12:03:03", or as a number whose unit is in the column's name."""
         text = self.text("duration")
         name = next(name for name in self.table.names if is_named("duration", name))
         unit = _DURATION_UNITS.get(re.sub("(?<=.)(ute|ond)?s?$", "", tokens(name)[-1].lower()))
         if unit and holds_numbers([*text[:50]]):
             return pd.to_timedelta(text.map(to_number), unit)
-        clock = text.str.fullmatch(r"\d+:\d\d:\d\d")
+        parts = text.str.extract(_CLOCK).astype(float)
+        seconds = 86400 * parts[0].fillna(0) + 3600 * parts[1] + 60 * parts[2] + parts[3]
         self._setting.notices.count(
             'Durations without a unit, ignored (name the column such as "Duration (s)")',
-            ((text != "") & ~clock).sum(),
+            ((text != "") & seconds.isna()).sum(),
             self.table.name,
         )
-        return pd.to_timedelta(text.where(clock))
+        return pd.to_timedelta(seconds.where(seconds < 1e9), "s")
 
     def other_text(self) -> pd.Series:
         """The first column of words that has no other use."""
@@ -79,24 +98,54 @@ class Log:
 
     def turbines(self) -> pd.Series | str:
         """Each entry's turbine, or a list of them, as the measurements spell them."""
-        known = self._setting.turbines
-        if self._layout.turbine is None:
+        known, written = self._setting.turbines, self._written_turbines()
+        if written is None:
             name = stated_turbine(self.table, self._setting)
             name = name or logged_turbine(rest_of_file_name(self.table), known)
             if not name and len(known) != 1:
                 raise which_turbine(self.table)
-            return self._matched(name or known[0])
-        written = self._cells[self._layout.turbine].astype(str)
+            owner = self._matched(name or known[0])
+            self._warn_if_foreign([owner])
+            return owner
         if (written == "").any():
             raise WindwatchError(
                 f"{self.table.place((written == '').idxmax())} names no turbine. "
                 "Fill it in, or remove the row."
             )
         owners = {
-            text: [*map(self._matched, logged_turbines(text, known))] or self._matched(text)
+            text: [*map(self._matched, logged_turbines(text, known) or [text])]
             for text in written.unique()
         }
-        return written.map(owners)
+        self._warn_if_foreign([name for names in owners.values() for name in names])
+        return written.map({text: own if own[1:] else own[0] for text, own in owners.items()})
+
+    def _written_turbines(self) -> pd.Series | None:
+        """Each entry's turbine as the table has it, in the entry's row or above it."""
+        at, setting = self._layout.turbine, self._setting
+        if at is None and (setting.options.turbine or not self._headings):
+            return None
+        own = pd.Series("", self._dated.index, str) if at is None else self._dated[at].astype(str)
+        written = groups.from_groups(own, self._headings, setting.turbines)
+        what = "Log entries given the turbine that is named above them"
+        setting.notices.count(what, (written != own).sum(), self.table.name)
+        if at is not None and self._are_row_numbers(written, self.table.names[at]):
+            if setting.options.turbine:
+                return None
+            raise WindwatchError(
+                f"{self.table.name}: column {self.table.names[at]} counts the entries (1, 2, 3), "
+                "and names no turbine.",
+                remedy="Write the turbine in every row, or in a heading row above its entries. "
+                "If these are the turbines' numbers, name the column with {}.",
+                option="turbine_column",
+            )
+        return written[self._cells.index]
+
+    def _are_row_numbers(self, written: pd.Series, column: str) -> bool:
+        options, known = self._setting.options, self._setting.turbines
+        if options.turbine_column or options.turbine_names or _CLEARLY_TURBINES.search(key(column)):
+            return False
+        counting = len(written) > 2 and written.is_unique and groups.count_the_rows(written)
+        return counting and not all(logged_turbine(name, known) for name in written)
 
     def _matched(self, written: str) -> str:
         name = logged_turbine(written, self._setting.turbines)
@@ -107,9 +156,23 @@ class Log:
             self._setting.notices.name("Turbines matched by name", f"{written} as {name}")
         return name or written
 
+    def _warn_if_foreign(self, names: list[str]) -> None:
+        known = self._setting.turbines
+        if names and known and set(known).isdisjoint(names):
+            self._setting.notices.name(
+                f"Logs that name none of the farm's turbines ({listed(known, 3)}) are kept, but "
+                "have no effect until the names match. Rename the turbines with `windwatch "
+                "turbines FARM --rename OLD NEW`, or undo this import and repeat it with "
+                "--turbine-names found=right",
+                f"{self.table.name} ({listed(dict.fromkeys(names), 3)})",
+            )
+
+    def _columns(self, kinds: tuple[str, ...]) -> list[int]:
+        names, others = self.table.names, self._layout.others
+        return [at for kind in kinds for at in others if is_log_column(kind, names[at])]
+
     def _column(self, kinds: tuple[str, ...]) -> int | None:
-        names = self.table.names
-        found = (at for kind in kinds for at in self._layout.others if is_named(kind, names[at]))
+        names, found = self.table.names, self._columns(kinds)
         # A system, such as the drive train, says less than a component beside it.
         return min(found, key=lambda at: key(names[at]) in ("system", "assembly"), default=None)
 
@@ -126,7 +189,12 @@ class Log:
         end = np.where(early < start, late, early)
         written = as_text(layout.time.cells(chunk)).fill_null("").to_numpy(zero_copy_only=False)
         for row in np.flatnonzero(np.isnat(start)):
-            self._pass_over(chunk.lines[row], written[row], list(cells.iloc[row]))
+            line, own = chunk.lines[row], cells.iloc[row]
+            if heading := self._heading(written[row].strip(), own):
+                self._headings[line] = heading
+                notices.count("Heading rows in logs", 1, self.table.place(line))
+            else:
+                self._pass_over(line, written[row], list(own))
         if (odd := ~np.isnat(start) & ~is_plausible(start)).any():
             what = f"Log entries dated before {limits.FIRST_YEAR} or after {limits.LAST_YEAR}"
             notices.leave_out(what, odd.sum(), self.table.place(chunk.lines[odd][0]))
@@ -135,12 +203,29 @@ class Log:
             notices.count(what, odd.sum(), self.table.place(chunk.lines[odd][0]))
         end = np.where((end >= start) & is_plausible(end), end, np.datetime64("NaT"))
         times = {"start": pd.DatetimeIndex(start, tz="UTC"), "end": pd.DatetimeIndex(end, tz="UTC")}
-        return cells.assign(**times)[is_plausible(start)]
+        return cells.assign(**times)[~np.isnat(start)]
+
+    def _heading(self, time: str, cells: pd.Series) -> str:
+        """The name in a row that has no time, and nothing else but subtotals."""
+        filled = {at: cell for at, cell in {None: time, **cells.to_dict()}.items() if cell}
+        column = self._layout.turbine
+        place = column if column in filled else next(iter(filled), None)
+        name = groups.heading_name(filled.pop(place, ""))
+        described = self._columns(("code", "message", "component"))
+        if any(at in described or not _AMOUNT.fullmatch(cell) for at, cell in filled.items()):
+            return ""
+        if _TOTALS.match(name) or _SUBTOTAL.search(name):
+            return ""
+        in_its_column = column is not None and place == column
+        return (
+            name if in_its_column or groups.is_like_a_turbine(name, self._setting.turbines) else ""
+        )
 
     def _pass_over(self, line: int, time: str, cells: list[str]) -> None:
         """A row without a time is a footer or a header again, unless it reads like an entry."""
         filled = [cell for cell in (time, *cells) if cell]
         is_aside = any(map(_TOTALS.match, filled[:2])) or time in self.table.names
+        is_aside |= any(map(_SUBTOTAL.search, filled[:1]))
         if sum(map(bool, cells)) > 1 and not is_aside:
             raise WindwatchError(
                 f"{self.table.place(line)} has {quoted(time) if time else 'nothing'} for a time, "

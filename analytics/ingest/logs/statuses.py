@@ -1,63 +1,89 @@
 """Status logs, which controllers write."""
 
 import re
+from collections.abc import Callable
 
 import pandas as pd
 
 from analytics.ingest.files.table import Table
+from analytics.ingest.logs import stop_words
 from analytics.ingest.logs.reading import Log
+from analytics.ingest.notices import Notices
 from analytics.ingest.tables.layouts import Layout
-from analytics.ingest.tables.reading import (
-    Setting,
-)
-from analytics.ingest.words import key, tokens
+from analytics.ingest.tables.reading import Setting
+from analytics.ingest.words import key
 
-_STOPS = re.compile(
-    r"\b(stop|paus|shutdown|emergency|trip|maintenance|service\b|outage|offline|down\b|arret"
-    r"|stillstand|wartung|parad|mantenim|gestoppt|not ?(stop|aus|halt)|abschalt|standstill"
-    r"|not (running|operating|in service)|unavailable)|停机"
-)
-# As a turbine's state these mean a stop. In a message, they may be about one sensor.
-_FAULTS = re.compile(r"\b(fault|error|panne|defaut|storung|fehler|averia)|故障")
-_HARMLESS = re.compile(
-    r"\b(no|kein\w*|ok|reset|cleared|warning|info\w*|production)\b"
-    r"|\bnot\b(?! (running|operating|in service|aus|halt|stopp)\b)"
-    r"|(?<!not )\b(running|run|[ie]n service|normal|auto)\b(?! (stop|shutdown))"
-    r"|\b(yaw|fan|vent|pump|heat|cool|lubric|greas|untwist)\w*( \w+)? stop"
-    r"|\bstop\w* (yaw|fan|vent|pump|heat|cool|lubric|greas|untwist)|battery|lamp|light"
-)
-# Statuses that say only that something happened, and files that list nothing but stops.
-_UNSPECIFIC = (
-    r"(?i)[\d.]*|alarm[ae]?|event|status|state|system|critical|high|medium|low|on|active|raised"
-)
 _STOP_LIST = re.compile("downtime|stops|stoppage|outages|stillstand|arrets|paradas|停机")
+_COLUMNS = ["turbine", "start", "end", "code", "category", "message", "stops"]
 
 
 def read_statuses(table: Table, layout: Layout, setting: Setting) -> pd.DataFrame:
-    """`turbine`, `start`, `end`, `message` and `stops`."""
+    """`turbine`, `start`, `end`, `code`, `category`, `message` and `stops`."""
     log = Log(table, layout, setting)
     rows = log.entries.assign(turbine=log.turbines())
-    status, message = log.text("status"), log.text("message", "comment", "status", "code")
+    message = log.text("message", "comment", "status", "code")
     if layout.end is None and log.has("duration"):
         rows["end"] = rows.start + log.durations()
-    by_file_name = _STOP_LIST.search(key(table.source.path.stem + table.sheet))
-    only_stops = bool(by_file_name) and not log.has("status")
-    stops = _mean_stops(status, _STOPS, _FAULTS).where(
-        ~status.str.fullmatch(_UNSPECIFIC), _mean_stops(message, _STOPS) | only_stops
-    )
+    stops = _stops(log, message)
     if not stops.any() and not setting.preview:
-        setting.notices.name("Status logs that name no stop, and so mask nothing", table.name)
-    rows = rows.assign(message=message, stops=stops).explode("turbine", ignore_index=True)
-    if layout.end is None and not log.has("duration") and log.has("status"):
+        setting.notices.name(
+            "Status logs that name no stop, and so mask nothing (mark their stops with "
+            "`windwatch codes`, or under Status log on the Data page)",
+            table.name,
+        )
+    category = log.first(_are_words, "stop category", "status", "category")
+    rows = rows.assign(code=_codes(log), category=category, message=message, stops=stops)
+    rows = rows.explode("turbine", ignore_index=True)
+    if layout.end is None and not log.has("duration") and log.has("status", "state"):
         # A state lasts until the next.
         rows["end"] = rows.sort_values("start", kind="stable").groupby("turbine").start.shift(-1)
-    return rows[["turbine", "start", "end", "message", "stops"]]
+    return merge_repeats(rows[_COLUMNS], setting.notices, table.name)
 
 
-def _mean_stops(texts: pd.Series, *patterns: re.Pattern[str]) -> pd.Series:
-    words = {text: " ".join(tokens(text)).lower() for text in texts.unique()}
-    return texts.isin(
-        text
-        for text, plain in words.items()
-        if any(pattern.search(plain) for pattern in patterns) and not _HARMLESS.search(plain)
+def merge_repeats(entries: pd.DataFrame, notices: Notices, where: str = "") -> pd.DataFrame:
+    """One entry for each turbine, start, code and message: a stop if any is, and the longest."""
+    same = ["turbine", "start", "code", "message"]
+    if not (repeats := entries.duplicated(same).sum()):
+        return entries
+    what = "Log entries that repeat a turbine, time, code and message, merged"
+    notices.count(what, repeats, where)
+    ranked = entries.sort_values(["stops", "end"], na_position="first", kind="stable")
+    return ranked.drop_duplicates(same, keep="last").sort_index()
+
+
+def _codes(log: Log) -> pd.Series:
+    if log.has("code", "number"):
+        return log.text("code", "number")
+    return log.first(lambda cells: not _are_words(cells), "state", "status", but="severity")
+
+
+def _stops(log: Log, message: pd.Series) -> pd.Series:
+    """The first column that tells decides. A fault flag that is off leaves it open."""
+    table = log.table
+    only_stops = _STOP_LIST.search(key(table.source.path.stem + table.sheet))
+    by_message = _meanings(message, stop_words.message_means_stop)
+    answers = (
+        _meanings(log.first(_are_flags, "stop flag"), stop_words.yes_or_no),
+        _meanings(log.text("stop category"), stop_words.stop_category_means_stop),
+        _meanings(log.first(_are_flags, "fault flag"), lambda c: stop_words.yes_or_no(c) or None),
+        _meanings(
+            log.first(_are_words, "status", "state", "category"), stop_words.status_means_stop
+        ),
     )
+    stops = by_message | bool(only_stops and not log.has("status"))
+    for answer in reversed(answers):
+        stops = answer.fillna(stops)
+    return stops.astype(bool)
+
+
+def _meanings(cells: pd.Series, meaning: Callable[[str], bool | None]) -> pd.Series:
+    positions, texts = cells.factorize()
+    return pd.Series(pd.array([*map(meaning, texts)], "boolean")[positions], cells.index)
+
+
+def _are_words(cells: list[str]) -> bool:
+    return any(character.isalpha() for cell in cells for character in cell)
+
+
+def _are_flags(cells: list[str]) -> bool:
+    return all(stop_words.yes_or_no(cell) is not None for cell in cells)

@@ -11,24 +11,36 @@ import pyarrow.parquet as pq
 
 from analytics.farm import Period
 from analytics.workspace.farms import FarmStore
+from analytics.workspace.records.stop_marks import marked, read_marks
 
 # An entry that comes again with its end filled in is stored again, and the later one is read.
+# Format 2 kept no code (NULL). Such an entry is hidden once it has been imported again.
 _LATEST = """
-    SELECT start, end, message, stops FROM (
-        SELECT start, end, message, stops, max(rowid) FROM statuses
-        WHERE farm = ? AND turbine = ? AND start < ? GROUP BY start, message
-    ) WHERE coalesce(end, start) >= ? ORDER BY start
+    SELECT start, end, message, stops, coalesce(code, ''), category FROM (
+        SELECT start, end, message, stops, code, category, max(rowid) FROM statuses AS own
+        WHERE farm = ?1 AND turbine = ?2 AND start >= ?3 AND start < ?4 AND (
+            code IS NOT NULL OR NOT EXISTS (
+                SELECT 1 FROM statuses WHERE farm = ?1 AND turbine = ?2 AND start = own.start
+                AND message = own.message AND code IS NOT NULL
+            )
+        ) GROUP BY start, message, code
+    ) WHERE coalesce(end, start) >= ?5 ORDER BY start
 """
-_INSERT = """
-    INSERT INTO statuses (farm, import_id, turbine, start, end, message, stops)
-    SELECT :farm, :import_id, :turbine, :start, :end, :message, :stops WHERE NOT EXISTS (
-        SELECT 1 FROM statuses WHERE farm = :farm AND turbine = :turbine AND start = :start
-        AND message = :message AND (:end IS NULL OR end = :end)
+_SAME = "farm = :farm AND turbine = :turbine AND start = :start AND message = :message"
+_INSERT = f"""
+    INSERT INTO statuses (farm, import_id, turbine, start, end, message, stops, code, category)
+    SELECT :farm, :import_id, :turbine, :start, coalesce(
+        :end, (SELECT max(end) FROM statuses WHERE {_SAME} AND coalesce(code, :code) = :code)
+    ), :message, :stops, :code, :category WHERE NOT EXISTS (
+        SELECT 1 FROM statuses WHERE {_SAME} AND (:end IS NULL OR end = :end) AND stops >= :stops
+        AND (code = :code OR code IS NULL AND :code = '' AND :category = '' AND stops = :stops)
     )
 """
 _COLUMNS = pa.schema(
     {"start": pa.int64(), "end": pa.int64(), "message": pa.string(), "stops": pa.int8()}
+    | {"code": pa.string(), "category": pa.string()}
 )
+_FOR_FARM = ["start", "end", "message", "stops", "code"]
 _EVER = np.iinfo(np.int64)
 
 
@@ -47,19 +59,20 @@ class StatusLog:
 
     @cached_property
     def _packed(self) -> tuple[list[str], np.ndarray]:
-        logged = self._store.rows("SELECT DISTINCT turbine FROM statuses WHERE farm = ?")
         turbines, file = [], pa.BufferOutputStream()
         with pq.ParquetWriter(
             file,
             _COLUMNS,
             compression="zstd",
-            use_dictionary=["message", "stops"],
+            use_dictionary=["message", "stops", "code", "category"],
             column_encoding=dict.fromkeys(("start", "end"), "DELTA_BINARY_PACKED"),
         ) as writer:
-            for (turbine,) in logged:
-                if rows := self._store.rows(_LATEST, turbine, _EVER.max, _EVER.min):
-                    writer.write_table(_entries(rows), row_group_size=len(rows))
-                    turbines.append(turbine)
+            for turbine in logged_turbines(self._store):
+                log = read_entries(self._store, turbine)
+                times = {n: pa.array(log[n]).cast(pa.int64()) for n in ("start", "end")}
+                columns = {name: pa.array(log[name]) for name in _COLUMNS.names} | times
+                writer.write_table(pa.table(columns).cast(_COLUMNS), row_group_size=len(log))
+                turbines.append(turbine)
         return turbines, np.frombuffer(file.getvalue(), np.uint8)
 
 
@@ -77,13 +90,33 @@ class PackedLog:
         with pq.ParquetFile(pa.BufferReader(pa.py_buffer(self.parquet))) as file:
             log = _table(file.read_row_group(self.turbines.index(turbine), use_threads=False))
         touching = (log["start"] < period.stop) & (log["end"].fillna(log["start"]) >= period.start)
-        return log[touching].reset_index(drop=True)
+        return log.loc[touching, _FOR_FARM].reset_index(drop=True)
+
+
+def logged_turbines(store: FarmStore) -> list[str]:
+    """Those that have entries, whether or not they have measurements."""
+    query = "SELECT DISTINCT turbine FROM statuses WHERE farm = ? ORDER BY turbine"
+    return [turbine for (turbine,) in store.rows(query)]
 
 
 def read_statuses(store: FarmStore, turbine: str, period: Period) -> pd.DataFrame:
     """The entries that touch the period."""
-    rows = store.rows(_LATEST, turbine, period.stop.value // 1000, period.start.value // 1000)
-    return _table(_entries(rows)) if rows else _NONE.copy(deep=False)
+    first, stop = _bounds(period)
+    rows = store.rows(_LATEST, turbine, _EVER.min, stop, first)
+    if not rows:
+        return _NONE.copy(deep=False)
+    return marked(_table(_entries(rows)), read_marks(store))[_FOR_FARM]
+
+
+def read_entries(store: FarmStore, turbine: str, period: Period | None = None) -> pd.DataFrame:
+    """The entries that start in the period, or all of them, with their `category` too."""
+    first, stop = _bounds(period) if period else (_EVER.min, _EVER.max)
+    rows = store.rows(_LATEST, turbine, first, stop, first)
+    return marked(_table(_entries(rows)), read_marks(store))
+
+
+def _bounds(period: Period) -> tuple[int, int]:
+    return period.start.value // 1000, period.stop.value // 1000
 
 
 def _entries(rows: list[sqlite3.Row]) -> pa.Table:
@@ -97,6 +130,8 @@ def _table(entries: pa.Table) -> pd.DataFrame:
             "end": _times(entries["end"]),
             "message": entries["message"].to_pandas().astype(str),
             "stops": entries["stops"].to_numpy().astype(bool),
+            "code": entries["code"].to_pandas().astype(str),
+            "category": entries["category"].to_pandas().astype(str),
         }
     )
 
@@ -114,6 +149,8 @@ def insert_statuses(
             "end": None if pd.isna(row.end) else row.end.value // 1000,
             "message": row.message,
             "stops": bool(row.stops),
+            "code": row.code,
+            "category": row.category,
         }
         for row in statuses.itertuples()
     )
@@ -124,4 +161,4 @@ def _times(microseconds: pa.ChunkedArray) -> pd.Series:
     return pd.Series(microseconds.cast(pa.timestamp("us")).to_numpy()).dt.tz_localize("UTC")
 
 
-_NONE = _table(_entries([]))  # most farms have no log, and every read of their data asks
+_NONE = _table(_entries([]))[_FOR_FARM]  # most farms have no log, and every read of their data asks

@@ -9,7 +9,7 @@ from analytics.words import counted
 from dashboard.callbacks import Callbacks
 from dashboard.components.blocks import download, heading, stack, tabs
 from dashboard.figures.words import period_words
-from dashboard.pages.data import imports, plot, quality, signals
+from dashboard.pages.data import imports, plot, quality, signals, status_log
 from dashboard.pages.page import Page
 from dashboard.view import View, page_url
 
@@ -17,6 +17,7 @@ _TABS = {
     "": ("Quality", quality),
     "plot": ("Plot", plot),
     "signals": ("Signals and turbines", signals),
+    "log": ("Status log", status_log),
     "imports": ("Imports", imports),
 }
 

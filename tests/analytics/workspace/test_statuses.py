@@ -35,6 +35,8 @@ def log(tmp_path_factory):
             "end": (start + 6 * rng.integers(0, 9, count) * HOUR).where(rng.random(count) < 0.8),
             "message": rng.choice(["Störung", "Icing", "", "nan", "Łożysko"], count),
             "stops": rng.random(count) < 0.3,
+            "code": rng.choice(["", "7"], count),
+            "category": "",
         }
     )
     (import_id,) = store.rows("SELECT id FROM imports WHERE farm = ?")[0]

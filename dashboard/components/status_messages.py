@@ -1,0 +1,61 @@
+"""What the controller logged about a component, for its alert and its case."""
+
+from typing import Any
+
+import pandas as pd
+from dash import html
+
+from analytics.farm import Period, in_words
+from analytics.workflows.queries.status_log import log_extract
+from analytics.workspace.records.description import load_farm
+from dashboard.components.blocks import card, table
+from dashboard.figures.words import period_words, time_words
+from dashboard.view import View, page_url
+
+_SHOWN = 8
+
+
+def component_messages(
+    view: View, farm_name: str, turbine: str, component: str, period: Period
+) -> html.Section | None:
+    """A card of the turbine's messages that name the component; None if there are none."""
+    store = view.workspace.farm(farm_name)
+    found = log_extract(store, period).about(turbine, component)
+    if found.empty:
+        return None
+    timezone = load_farm(store).timezone
+
+    def link(words: str = "") -> str:
+        days = f"{period.first}..{period.last}"
+        return page_url("data", farm_name, tab="log", period=days, of=turbine, find=words)
+
+    rows = [
+        [
+            html.A(message_words(row), href=link(message_words(row))),
+            f"{row.count:,}",
+            peers_words(row.peers),
+            f"{row.stops:,}",
+            time_words(row.last, timezone),
+        ]
+        for row in found.head(_SHOWN).itertuples()
+    ]
+    head = ["Message", "Entries", "Peers' mean", "Stops", f"Latest ({timezone})"]
+    more = f" These are the first {_SHOWN} of {len(found)}." if len(found) > _SHOWN else ""
+    return card(
+        f"Status log: {in_words(component).lower()}",
+        table(head, rows, numeric=[1, 2, 3]),
+        hint=f"Messages of {turbine} from {period_words(period)}, the most unusual first. "
+        f"# stands for a number.{more}",
+        tools=html.A("Whole log", href=link(), className="btn btn-sm btn-quiet"),
+    )
+
+
+def message_words(row: Any) -> str:
+    """A row of the ranking by its code and message. A bare number is shown as it was logged."""
+    if row.message in ("", "#"):
+        return str(row.code or row.latest)
+    return f"{row.code} {row.message}".strip()
+
+
+def peers_words(mean: float) -> str:
+    return "no peers" if pd.isna(mean) else f"{mean:,.1f}"

@@ -1,0 +1,185 @@
+"""The status log: which messages are unusual, a search, and which entries are stops."""
+
+from typing import Any
+
+import dash_bootstrap_components as dbc
+import pandas as pd
+from dash import html
+
+from analytics.errors import WindwatchError
+from analytics.words import counted
+from analytics.workflows.importing.stop_marking import mark_stops, marks_table
+from analytics.workflows.queries.status_log import LogExtract, log_extract
+from analytics.workspace.records.stop_marks import KINDS
+from dashboard.callbacks import Callbacks, Done, Submitted
+from dashboard.components.blocks import card, download, empty, muted
+from dashboard.components.forms import Form, row
+from dashboard.components.graphs import linked_graph
+from dashboard.components.long_table import Cell, long_table
+from dashboard.components.status_messages import message_words, peers_words
+from dashboard.figures.status_log import message_heatmap
+from dashboard.figures.words import period_words, time_words
+from dashboard.view import View, page_url
+
+MARK = Form("mark-stops")
+MOST_ROWS = 1000  # sent to the browser; the search runs on the server, over all of them
+_IN_FIGURE = 12
+_ACTIONS = {"stop": True, "not-stop": False, "unmark": None}
+
+
+def draw(view: View) -> list[Any]:
+    log = log_extract(view.store, view.period)
+    if not log.peer_groups:
+        add = html.A(
+            "Add files", href=page_url("import", to=view.farm.name), className="btn btn-primary"
+        )
+        advice = "Import the controllers' status or alarm log to search it and to mask its stops."
+        return [empty("No status log yet", advice, add)]
+    if log.entries.empty:
+        advice = f"No entry starts from {period_words(view.period)}. Choose another period."
+        whole = download("Whole log", view.export("statuses"))
+        return [empty("No entries in this period", advice, whole), _marks(view)]
+    overview = [_figure(view, log), _ranking(view, log)]
+    entries, marks = _entries(view, log), _marks(view)
+    # What a link or a search asked for comes first.
+    if "mark" in view.query:
+        return [marks, *overview, entries]
+    if view.query.keys() & {"find", "of"}:
+        return [entries, *overview, marks]
+    return [*overview, entries, marks]
+
+
+def _figure(view: View, log: LogExtract) -> Any:
+    first = log.ranking.drop_duplicates("kind").head(_IN_FIGURE)
+    names = [message_words(each) for each in first.itertuples()]
+    counts = log.counts(first["kind"]).set_axis(names)
+    links = [view.url(find=name, of=None, mark=None) for name in names]
+    return card(
+        "Unusual messages",
+        linked_graph(message_heatmap(view.theme, counts, links), "status-messages"),
+        hint=f"Entries from {period_words(view.period)}. Darker means a larger share of that "
+        "message's entries. Messages that differ only in their numbers (#) count as one.",
+    )
+
+
+def _ranking(view: View, log: LogExtract) -> Any:
+    rows = []
+    for each in log.ranking.head(MOST_ROWS).itertuples():
+        words, alone = message_words(each), pd.isna(each.peers)
+        kind, name = ("code", each.code) if each.code else ("message", each.message)
+        rows.append(
+            [
+                each.turbine,
+                Cell(words, href=view.url(find=words, of=each.turbine, mark=None)),
+                each.count,
+                Cell(None if alone else round(each.peers, 1), peers_words(each.peers)),
+                each.days,
+                each.stops,
+                Cell("Mark", href=view.url(by=kind, mark=name)),
+            ]
+        )
+    head = ["Turbine", "Message", "Entries", "Peers' mean", "Days", "Stops", ""]
+    widths = {0: 100, 1: 320, 2: 100, 4: 90, 5: 90, 6: 70}
+    return card(
+        "Each turbine against its peers",
+        long_table("status-ranking", head, rows, numeric=[2, 3, 4, 5], widths=widths),
+        hint="First come the messages that a turbine logs many times more often than its peers."
+        + f" These are the first {MOST_ROWS:,}." * (len(log.ranking) > MOST_ROWS),
+    )
+
+
+def _entries(view: View, log: LogExtract) -> Any:
+    words, turbine, zone = view.query.get("find", ""), view.query.get("of", ""), view.farm.timezone
+    found = log.search(words, turbine)
+
+    def time(value: pd.Timestamp) -> Cell | None:
+        return None if pd.isna(value) else Cell(value.isoformat(), time_words(value, zone))
+
+    shown = found.head(MOST_ROWS)
+    ends = shown["end"].where(shown["end"] < view.period.stop)  # a later end was not yet known
+    rows = [
+        [time(e.start), time(e.end), e.turbine, e.code, e.category, e.message, _yes_no(e.stops)]
+        for e in shown.assign(end=ends).itertuples()
+    ]
+    head = [f"Start ({zone})", "End", "Turbine", "Code", "Category", "Message", "Stop"]
+    count = f"{len(found):,} of {counted(len(log.entries), 'message')} in this period."
+    cut = f" The latest {MOST_ROWS:,} are shown: search to find older ones."
+    widths = {0: 160, 1: 160, 2: 100, 3: 90, 4: 110, 5: 300, 6: 80}
+    return card(
+        "Entries",
+        _search_form(view, log),
+        long_table("status-log", head, rows, widths=widths) if rows else None,
+        None if rows else muted("Nothing matches. Try fewer words, or another period."),
+        hint=count + cut * (len(found) > MOST_ROWS),
+        tools=download("Whole log", view.export("statuses")),
+    )
+
+
+def _search_form(view: View, log: LogExtract) -> html.Form:
+    """A plain form that sets the URL. `Form` is for changes, which a viewer may not make."""
+    kept = [
+        dbc.Input(name=name, value=value, type="hidden")
+        for name, value in view.query.items()
+        if name not in ("find", "of", "mark", "by")
+    ]
+    words = dbc.Input(name="find", value=view.query.get("find", ""), type="search", size="sm")
+    turbines = {"": "Every turbine"} | {name: name for name in log.peer_groups}
+    choices = [{"value": value, "label": label} for value, label in turbines.items()]
+    turbine = dbc.Select(
+        choices, view.query.get("of", ""), name="of", size="sm", placeholder=turbines[""]
+    )
+    fields = row(
+        html.Label([html.Span("Words or code"), words], className="field"),
+        html.Label([html.Span("Turbine"), turbine], className="field"),
+        html.Button("Search", type="submit", className="btn btn-sm btn-primary"),
+    )
+    return html.Form([*kept, fields], action=page_url("data", view.farm.name), className="form")
+
+
+def _marks(view: View) -> Any:
+    kind, name = view.query.get("by", "code"), view.query.get("mark", "")
+    fields = row(
+        MARK.choice("kind", "Mark by", {k: k.capitalize() for k in reversed(KINDS)}, kind),
+        MARK.text("name", "Code, message or category", name),
+        MARK.button("stop", "Is a stop"),
+        MARK.button("not-stop", "Is not a stop", "quiet"),
+        MARK.button("unmark", "Remove mark", "quiet"),
+    )
+    rows = [
+        [
+            mark.kind.capitalize(),
+            Cell(mark.name, href=view.url(by=mark.kind, mark=mark.name)),
+            mark.text,
+            "As logged" if pd.isna(mark.stop) else _yes_no(mark.stop),
+        ]
+        for mark in marks_table(view.workspace, view.farm.name).itertuples()
+    ]
+    return card(
+        "Which entries are stops",
+        MARK(fields, subject=f"{kind} {name}"),
+        long_table("stop-marks", ["Marked by", "Name", "Text", "Stop"], rows) if rows else None,
+        hint="Data during a stop is masked. A mark holds for stored and later entries of every "
+        "turbine. To mark many codes, import a file with the columns code, text and stop.",
+    )
+
+
+def _yes_no(stop: bool) -> str:
+    return "Yes" if stop else "No"
+
+
+def register(on: Callbacks) -> None:
+    @on.form(MARK.name)
+    def mark(view: View, sent: Submitted) -> Done:
+        kind, name = sent.text("kind"), sent.text("name")
+        if kind not in KINDS:
+            raise WindwatchError("Choose whether to mark by code, message or category.")
+        found = mark_stops(
+            view.workspace,
+            view.farm.name,
+            _ACTIONS[sent.action],
+            codes=[name] * (kind == "code"),
+            categories=[name] * (kind == "category"),
+            messages=[name] * (kind == "message"),
+            edit=sent.edit,
+        )
+        return Done(f"Saved. It applies to {counted(found, 'stored message')}, and to later ones.")
