@@ -20,6 +20,7 @@ from analytics.workflows.executors import executor
 from analytics.workflows.importing.adding import import_files, import_frames
 from analytics.workflows.importing.demo import make_demo
 from analytics.workflows.importing.renaming import rename_turbine
+from analytics.workflows.importing.stop_marking import load_code_list, mark_stops
 from analytics.workflows.importing.upkeep import (
     amend_signals,
     delete_farm,
@@ -77,9 +78,11 @@ __all__ = [
     "import_frames",
     "import_history",
     "include",
+    "load_code_list",
     "load_outlook",
     "load_results",
     "make_demo",
+    "mark_stops",
     "monitor",
     "outlook_table",
     "plant_faults",

@@ -108,8 +108,8 @@ def export(
         str,
         typer.Argument(
             metavar="TABLE",
-            help="data, signals, failures, events, models, daily, weekly, thresholds, masks, "
-            "cases, alerts, watchlist, rul or classifier.",
+            help="data, signals, failures, events, statuses, models, daily, weekly, thresholds, "
+            "masks, cases, alerts, watchlist, rul or classifier.",
         ),
     ],
     model: ModelName = None,

@@ -10,6 +10,7 @@ from analytics.errors import NotFoundError
 from analytics.farm import DAY, Event, EventKind, Farm, Signal
 from analytics.workflows.detection.cases import cases_table
 from analytics.workflows.detection.results import Results, find_fit, load_results
+from analytics.workflows.queries.status_log import statuses_table
 from analytics.workflows.queries.watch_list import watch_list_table
 from analytics.workspace import Workspace
 from analytics.workspace.records.description import load_farm
@@ -193,6 +194,7 @@ TABLES: dict[str, Callable[[Source], Iterator[pd.DataFrame]]] = {
     "signals": _signals,
     "failures": _failures,
     "events": _events,
+    "statuses": lambda source: statuses_table(source.workspace.farm(source.name)),
     "models": _models,
     "daily": _daily,
     "weekly": _weekly,
