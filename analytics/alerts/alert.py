@@ -13,7 +13,7 @@ from analytics.alerts.severity import Severity
 from analytics.base import Frozen
 from analytics.detectors.targets import Quantity
 from analytics.diagnosis.registry import problem_type
-from analytics.farm import in_words
+from analytics.farm import Role, in_words
 from analytics.problems import Family, Problem
 from analytics.words import day_in_words
 
@@ -65,14 +65,21 @@ class Evidence(Frozen):
     grounds: str = ""  # for the severity
     signal: str = ""  # the target's key
     column: str = ""  # the signal that it is about, where that is not the key
+    role: Role | None = None  # of that signal
     title: str = ""
     details: dict[str, float] = Field(default={})  # see `Indicator.details`
     quantity: Quantity = Quantity()
     model: str = ""
     size: float | None = None  # actual minus expected, in the quantity's unit
     rise: float | None = None  # a week
+    actual: float | None = None  # °C: the day's highest reading, or the temperature of the trips
     headroom: float | None = None  # °C to the lowest limit, at rated load
     trace: Trace | None = None
+
+    @property
+    def measured(self) -> str:
+        """The signal's name in the farm's data."""
+        return self.column or self.signal
 
     @property
     def relative_size(self) -> float:
@@ -200,6 +207,14 @@ class Alert(Frozen):
             )
         unseen = " No later day at full load could be evaluated." * (self.course == "not evaluated")
         return past + unseen
+
+    @property
+    def reading(self) -> str:
+        """The actual temperature, where the summary gives only a deviation."""
+        seen = self.evidence
+        if seen.actual is None or self.problem is not Problem.HEAT:
+            return ""
+        return f"{seen.title} reached {seen.actual:.1f} °C on {day_in_words(seen.day)}."
 
     @property
     def state(self) -> str:

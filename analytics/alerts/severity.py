@@ -1,12 +1,15 @@
 """How urgent an alert is, and why."""
 
+from dataclasses import dataclass
 from enum import IntEnum
 
 from analytics.detectors.targets import Quantity
 from analytics.errors import WindwatchError
+from analytics.words import counted
 
 FAST_RISE = 0.5  # of a medium size, in a week: 2 °C for heat
 LITTLE_HEADROOM = 5.0  # °C
+PERSISTENT_DAYS = 14
 
 
 class Severity(IntEnum):
@@ -16,10 +19,22 @@ class Severity(IntEnum):
     HIGH = 3
 
 
+@dataclass(frozen=True)
+class Support:
+    """What else speaks for an alarm, on its day."""
+
+    days: int = 0  # abnormal ones, in this alarm period
+    corroboration: str = ""  # in words; empty without any
+
+
 def grade(
-    quantity: Quantity, size: float, rise: float | None, headroom: float | None
+    quantity: Quantity, size: float, rise: float | None, headroom: float | None, support: Support
 ) -> tuple[Severity, str]:
-    """The size sets the severity; a fast rise and little headroom each raise it a step."""
+    """The size sets the severity; a fast rise and little headroom each raise it a step.
+
+    High also needs persistence, corroboration or little headroom: most short alarms of one sensor
+    clear by themselves, however large they are.
+    """
     excess = quantity.excess(size)
     steps = Severity.LOW + (excess >= quantity.medium) + (excess >= quantity.high)
     grounds = [quantity.in_words(size)]
@@ -31,6 +46,16 @@ def grade(
     if headroom is not None and headroom <= LITTLE_HEADROOM:
         steps += 1 if headroom > 0 else 2
         grounds.append(f"{abs(headroom):.1f} °C {'below' if headroom > 0 else 'over'} its limit")
+    elif steps >= Severity.HIGH:
+        lasted = f"in alarm on {counted(support.days, 'day')}"
+        if support.corroboration or support.days >= PERSISTENT_DAYS:
+            grounds.append(support.corroboration or lasted)
+        else:
+            steps = Severity.MEDIUM
+            grounds.append(
+                f"but {lasted} only. It becomes high after {PERSISTENT_DAYS} days, or when a "
+                "second sensor, a limit or a trip confirms it"
+            )
     return Severity(min(steps, Severity.HIGH)), ", ".join(grounds)
 
 

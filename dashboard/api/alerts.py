@@ -3,7 +3,7 @@
 from dataclasses import asdict
 
 from analytics.alerts.severity import severity_named
-from analytics.workflows.monitoring.alerts import as_record, find_alert
+from analytics.workflows.monitoring.alerts import as_records, farm_alerts, find_alert
 from analytics.workflows.monitoring.triage import Change, update_alert
 from analytics.workflows.queries.account import farm_account
 from analytics.workflows.queries.inbox import load_inbox
@@ -22,14 +22,14 @@ def register(api: Api) -> None:
         chosen = inbox.select(
             query.status, severity_named(query.severity), query.search, query.sort
         )
-        items = [Alert.model_validate(as_record(alert)) for alert in chosen[query.window]]
+        items = list(map(Alert.model_validate, as_records(chosen[query.window], inbox.alerts)))
         return Page[Alert](items=items, **paged(query, len(chosen)))
 
     @api.endpoint("GET", "/farms/<farm>/alerts", Page[Alert], DayQuery)
     def list_alerts_of_a_day(view: View, query: DayQuery) -> Page[Alert]:
         """The alerts that were open on a day, as they stood then. The id 0 is in no inbox."""
         found = farm_account(view.workspace, view.store.name, query.day, query.model).open
-        items = [Alert.model_validate(as_record(alert)) for alert in found[query.window]]
+        items = list(map(Alert.model_validate, as_records(found[query.window], found)))
         return Page[Alert](items=items, **paged(query, len(found)))
 
     @api.endpoint("GET", "/alerts/<int:alert_id>", AlertDetail)
@@ -38,9 +38,8 @@ def register(api: Api) -> None:
         alert = find_alert(view.workspace, alert_id)
         history = read_history(view.workspace.database, alert_id)
         more = {"checks": alert.checks, "trace": alert.evidence.trace}
-        return AlertDetail.model_validate(
-            as_record(alert) | more | {"history": list(map(asdict, history))}
-        )
+        (record,) = as_records([alert], farm_alerts(view.workspace, alert.farm))
+        return AlertDetail.model_validate(record | more | {"history": list(map(asdict, history))})
 
     @api.endpoint("PATCH", "/alerts/<int:alert_id>", AlertDetail, body=AlertChange)
     def change_alert(view: View, query: Shape, alert_id: int) -> AlertDetail:

@@ -1,19 +1,21 @@
 """Alerts as every page lists them."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable
 from datetime import UTC, datetime
 from typing import Any
 
 from dash import dcc, html
 
 from analytics.alerts.alert import Alert, Resolution, Status
+from analytics.alerts.groups import Group, grouped
 from analytics.problems import Problem
 from dashboard.components.blocks import badge, muted, table
 from dashboard.components.findings import severity_badge
-from dashboard.figures.words import amount, day_words
+from dashboard.figures.words import amount, day_words, degrees
 from dashboard.view import View, page_url
 
 POLL = 10_000  # milliseconds
+_SIZE_IS = {Problem.LIMIT: "from its limit", Problem.SENSOR: "unusable"}
 _HEAD = {
     "severity": "Severity",
     "farm": "Farm",
@@ -64,19 +66,28 @@ def alerts_grid(
     view: View,
     alerts: Iterable[Alert],
     header: Callable[[str, str], Any] = lambda order, title: title,
-    ticks: Sequence[Any] = (),
+    tick: Callable[[Group | None], Any] | None = None,
 ) -> html.Div:
-    """`ticks` are a first column: its head, then a cell for each alert."""
+    """Related alerts follow their cause. `tick` makes a first column: head, and groups."""
     simulated = view.workspace.simulated_farms()
     head = [header(order, title) if order else title for order, title in _HEAD.items()]
-    rows = [_row(view, alert, alert.farm in simulated) for alert in alerts]
+    listed = [(group, alert) for group in grouped(alerts) for alert in group.alerts]
+    rows = [_row(view, a, a.farm in simulated, a is not group.cause) for group, a in listed]
     if view.farm_name:  # the page names the farm
         head, *rows = ([row[0], *row[2:]] for row in (head, *rows))
-    if ticks:
-        head, *rows = ([tick, *row] for tick, row in zip(ticks, [head, *rows], strict=True))
+    if tick:
+        ticks = [tick(None), *(tick(group) if a is group.cause else None for group, a in listed)]
+        head, *rows = ([box, *row] for box, row in zip(ticks, [head, *rows], strict=True))
     return html.Div(
-        table(head, rows, numeric=[3 + bool(ticks) - bool(view.farm_name)]), className="alerts"
+        table(head, rows, numeric=[3 + bool(tick) - bool(view.farm_name)]), className="alerts"
     )
+
+
+def size_words(alert: Alert) -> tuple[str, str]:
+    """Its size, and what that means where it is not actual minus expected."""
+    seen = alert.evidence
+    size = amount(seen.size, seen.quantity, sign=not seen.quantity.whole)
+    return size, _SIZE_IS.get(alert.problem, "")
 
 
 def alerts_watch(stamp: int) -> html.Div:
@@ -87,20 +98,27 @@ def alerts_watch(stamp: int) -> html.Div:
     )
 
 
-def _row(view: View, alert: Alert, simulated: bool) -> list[Any]:
+def _row(view: View, alert: Alert, simulated: bool, related: bool) -> list[Any]:
     evidence, course = alert.evidence, alert.course
     url = alert_url(alert) if alert.id else turbine_url(view, alert)
-    size: list[Any] = [amount(evidence.size, evidence.quantity, sign=True)]
+    seen = [html.A(alert.place, href=url, className="place"), html.P(alert.summary)]
+    farm = [html.Div(alert.farm, className="nowrap"), badge("simulated") if simulated else None]
+    figure, origin = size_words(alert)
+    actual = "" if evidence.actual is None else f"at {degrees(evidence.actual, 0)}"
+    size: list[Any] = [
+        figure,
+        *(html.Div(muted(w), className="nowrap") for w in (origin, actual) if w),
+    ]
     if evidence.size is not None and not alert.is_current:
         size.append(html.Div(muted(f"on {day_words(evidence.day)}"), className="nowrap"))
-    if course == "worse":
+    if course == "worse" and not evidence.quantity.whole:
         course = f"worse, {amount(evidence.rise, evidence.quantity, sign=True)}"
     words = course[:1].upper() + course[1:]
     striking = course.startswith(("new", "worse", "not evaluated", "still"))
     return [
         severity_badge(alert.severity),
-        [html.Div(alert.farm, className="nowrap"), badge("simulated") if simulated else None],
-        [html.A(alert.place, href=url, className="place"), html.P(alert.summary)],
+        farm,
+        html.Div([muted("Same cause: "), *seen], className="related") if related else seen,
         size,
         html.Span(html.Strong(words) if striking else muted(words), className="nowrap"),
         html.Span(day_words(alert.opened), className="nowrap"),

@@ -5,8 +5,10 @@ from typing import Any
 from dash import html
 
 from analytics.alerts.severity import Severity
+from analytics.detectors import DETECTORS, default_detectors
 from analytics.problems import Family
-from analytics.workflows.detection.results import Results
+from analytics.workflows.detection.analysis import skipped
+from analytics.workflows.detection.results import Results, active_fits
 from dashboard.components.blocks import Tone, badge, card, notice
 from dashboard.view import View
 
@@ -32,6 +34,13 @@ def model_notices(view: View, results: Results) -> list[Any]:
         again = html.A("Fit it again", href=view.link("models", tab="fit"))
         words = "The training data, signals, log or exclusions have changed since this fit. "
         notices.append(notice([words, again, "."], "warning"))
+    active, unable = active_fits(results.store), skipped(results.farm)
+    for family, name in default_detectors().items():
+        if active and family not in active and name not in unable:
+            fit = html.A("Fit it", href=view.link("models", tab="fit", detector=name))
+            words = f'"{DETECTORS[name].title}" is not fitted yet, so its alerts are missing. '
+            command = html.Code(f"windwatch analyze {results.farm.name} --model {name}")
+            notices.append(notice([words, fit, ", or run ", command, "."], "warning"))
     return notices
 
 

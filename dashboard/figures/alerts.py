@@ -1,4 +1,4 @@
-"""An alert's evidence, drawn from its own snapshot."""
+"""An alert's evidence: its daily sizes, and the readings behind them."""
 
 from datetime import date
 
@@ -6,11 +6,39 @@ import numpy as np
 import pandas as pd
 
 from analytics.alerts.alert import Trace
-from dashboard.figures.theme import Figure, Theme, dates, faded, figure, line, text, titled, values
+from analytics.farm import Limits
+from analytics.problems import Problem
+from dashboard.figures.theme import (
+    Figure,
+    Theme,
+    clock_times,
+    dates,
+    faded,
+    figure,
+    line,
+    text,
+    titled,
+    values,
+)
+
+_SIZES = {
+    Problem.LIMIT: "Actual minus limit",
+    Problem.TRIPS: "Trips",
+    Problem.SENSOR: "Unusable readings",
+}
+
+
+def size_title(problem: Problem, unit: str) -> str:
+    return _SIZES.get(problem, "Actual minus expected") + f" ({unit})" * bool(unit)
 
 
 def evidence_plot(
-    theme: Theme, trace: Trace, unit: str, repaired: date | None = None, height: int = 250
+    theme: Theme,
+    trace: Trace,
+    unit: str,
+    repaired: date | None = None,
+    height: int = 250,
+    problem: Problem = Problem.HEAT,
 ) -> Figure:
     x = dates(pd.date_range(trace.first, periods=len(trace.values)))
     sizes = np.array(trace.values, float)
@@ -22,7 +50,8 @@ def evidence_plot(
         "marker": {"color": faded(theme.danger, 0.3), "line": {"width": 0}},
         "hoverinfo": "skip",
     }
-    hover = f"%{{y:+.1f}} {text(unit)}<extra></extra>"
+    digits = ".0f" if problem in (Problem.TRIPS, Problem.SENSOR) else "+.1f"
+    hover = f"%{{y:{digits}}} {text(unit)}<extra></extra>"
     daily = line(x, sizes, "Daily", theme.accent, 1.8, hovertemplate=hover)
     traces = [alarms, daily | {"mode": "lines+markers", "marker": {"size": 3}}]
     if repaired:
@@ -35,5 +64,41 @@ def evidence_plot(
         bargap=0,
         hovermode="x",
         xaxis={"type": "date", "hoverformat": "%-d %b %Y", "fixedrange": True},
-        yaxis=titled(f"Actual minus expected ({text(unit)})", rangemode="tozero", fixedrange=True),
+        yaxis=titled(size_title(problem, unit), rangemode="tozero", fixedrange=True),
+    )
+
+
+def readings_plot(
+    theme: Theme,
+    readings: pd.DataFrame,
+    unit: str,
+    timezone: str,
+    limits: Limits,
+    trips_at: float | None = None,
+) -> Figure:
+    """`readings` has the column `measured`, and may have `expected`."""
+    x = clock_times(pd.DatetimeIndex(readings.index), timezone)
+    hover = f"%{{y:.1f}} {text(unit)}"
+    traces = [
+        line(x, readings[name], name.title(), color, 1.2, hovertemplate=hover)
+        for name, color in (("expected", theme.muted), ("measured", theme.accent))
+        if name in readings
+    ]
+    levels = (
+        ("Warning limit", limits.warning, theme.warning),
+        ("Trip limit", limits.trip, theme.danger),
+        ("Stops at", trips_at, theme.ink),
+    )
+    traces += [
+        line([x[0], x[-1]], [level] * 2, f"{name} {level:g} {unit}", color, 1.2, "dash")
+        for name, level, color in levels
+        if level is not None
+    ]
+    return figure(
+        theme,
+        traces,
+        250,
+        hovermode="x",
+        xaxis={"type": "date", "hoverformat": "%-d %b %Y %H:%M"},
+        yaxis=titled(f"Reading ({unit})" if unit else "Reading", fixedrange=True),
     )

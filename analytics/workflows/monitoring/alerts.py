@@ -6,15 +6,18 @@ from functools import partial
 
 import pandas as pd
 
+from analytics.alarms.assessment import Place
+from analytics.alarms.sizes import TREND_DAYS, Deviation
 from analytics.alerts.alert import SYSTEM, Alert, Update
-from analytics.alerts.evidence import EvidenceReader
+from analytics.alerts.evidence import EvidenceReader, Temperature
+from analytics.alerts.groups import causes
 from analytics.alerts.silence import farm_silent, sensors_lost, track_silences, turbines_behind
 from analytics.alerts.tracking import track
-from analytics.detectors.targets import Target
 from analytics.evaluation.load import headroom
 from analytics.farm import Period
 from analytics.problems import Problem
 from analytics.workflows.detection.results import Results, active_fits, load_results
+from analytics.workflows.queries.watch_list import watch_list
 from analytics.workspace import FarmStore, Workspace
 from analytics.workspace.data.measurements import Measurements
 from analytics.workspace.records import alerts as stored
@@ -24,8 +27,9 @@ COLUMNS = [
     *("id", "turbine", "component", "opened", "status", "severity", "farm", "problem"),
     *("resolution", "closed", "last_seen", "signal", "size", "rise", "headroom", "owner"),
     *("work_order", "snoozed_until", "came_down", "summary", "version"),
-    *("deviation", "unit", "model"),
+    *("deviation", "unit", "model", "actual", "group"),
 ]
+_ACTUAL = {Problem.LIMIT: "peak", Problem.TRIPS: "temperature"}  # of a deviation's details
 
 
 def sync_alerts(workspace: Workspace, farm: str, now: datetime | None = None) -> list[Update]:
@@ -50,8 +54,11 @@ def sync_alerts(workspace: Workspace, farm: str, now: datetime | None = None) ->
                 return updates
 
 
-def evidence_reader(results: Results) -> EvidenceReader:
-    return EvidenceReader(results, partial(_headroom, results), results.fit.model)
+def evidence_reader(results: Results, active: Iterable[Results] = ()) -> EvidenceReader:
+    """`active` are the farm's active models, whose alarms may confirm those of `results`."""
+    others = [each for each in active if each.fit.family is not results.fit.family]
+    temperature, watched = partial(_temperature, results), partial(_watched, results)
+    return EvidenceReader(results, temperature, results.fit.model, others, watched)
 
 
 def farm_alerts(workspace: Workspace, farm: str) -> list[Alert]:
@@ -77,22 +84,27 @@ def alerts_table(workspace: Workspace, farm: str) -> pd.DataFrame:
     return as_table(farm_alerts(workspace, farm))
 
 
-def as_table(alerts: Iterable[Alert]) -> pd.DataFrame:
-    table = pd.DataFrame(map(as_record, alerts), columns=COLUMNS)
-    return table.astype(
-        {"came_down": "Int64"} | dict.fromkeys(("size", "rise", "headroom", "deviation"), float)
-    )
+def as_table(alerts: Sequence[Alert], among: Sequence[Alert] = ()) -> pd.DataFrame:
+    figures = dict.fromkeys(("size", "rise", "headroom", "deviation", "actual"), float)
+    table = pd.DataFrame(as_records(alerts, among), columns=COLUMNS)
+    return table.astype({"came_down": "Int64", "group": "Int64"} | figures)
 
 
-def as_record(alert: Alert) -> dict[str, object]:
-    """Flat, and in values that JSON can hold."""
+def as_records(alerts: Sequence[Alert], among: Sequence[Alert] = ()) -> list[dict[str, object]]:
+    """Flat, and in values that JSON can hold. `among` is the list that `alerts` were chosen from,
+    so that a filter changes no group."""
+    groups = {member: cause.id or None for member, cause in causes(among or alerts).items()}
+    return [_record(alert) | {"group": groups.get(alert.id)} for alert in alerts]
+
+
+def _record(alert: Alert) -> dict[str, object]:
     fields = alert.model_dump(mode="json", include=set(COLUMNS))
     fields |= alert.evidence.model_dump(include=set(COLUMNS))
     evidence = alert.evidence
     if evidence.quantity.unit != "°C":
         fields |= {"size": None, "rise": None}
     return fields | {
-        "signal": evidence.column or evidence.signal,
+        "signal": evidence.measured,
         "deviation": evidence.size,
         "unit": "" if evidence.size is None else evidence.quantity.unit,
         "severity": alert.severity.name.lower(),
@@ -114,7 +126,7 @@ def _updates(
         family = results.fit.family
         own = [alert for alert in alerts if alert.problem.family is family]
         known = last.last_day if family in last.families else None
-        updates += track(evidence_reader(results), own, known)
+        updates += track(evidence_reader(results, models), own, known)
     silences = turbines_behind(_last_days(measurements, models[0] if models else None))
     silences += sensors_lost(models) if models else []
     if silent_since:
@@ -141,11 +153,18 @@ def _last_days(measurements: Measurements, results: Results | None) -> dict[str,
     return dict(sorted(last.items()))
 
 
-def _headroom(results: Results, turbine: str, target: Target, period: Period) -> float | None:
-    if target.problem is not Problem.HEAT:
-        return None
-    signal = results.farm.signal(target.key)
-    if results.farm.limits(turbine, signal).lowest is None:
-        return None
-    found = headroom(results.farm, turbine, signal, period, results.model.rated_kw.get(turbine))
-    return found.to_trip if found.to_warning is None else found.to_warning
+def _watched(results: Results, place: Place, day: date) -> bool:
+    listed = {(e.turbine, e.component) for e in watch_list(results, day) if not e.accepted}
+    return (place.turbine, place.component) in listed
+
+
+def _temperature(results: Results, found: Deviation) -> Temperature:
+    problem, farm, turbine = found.target.problem, results.farm, found.turbine
+    if problem is not Problem.HEAT:
+        return Temperature(found.details.get(_ACTUAL.get(problem, "")))
+    signal, rated = farm.signal(found.target.key), results.model.rated_kw.get(turbine)
+    actual = headroom(farm, turbine, signal, Period.ending(found.day, 1), rated).peak
+    if farm.limits(turbine, signal).lowest is None:
+        return Temperature(actual)
+    left = headroom(farm, turbine, signal, Period.ending(found.day, TREND_DAYS), rated)
+    return Temperature(actual, left.to_trip if left.to_warning is None else left.to_warning)

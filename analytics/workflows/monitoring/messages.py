@@ -3,8 +3,11 @@
 import os
 import re
 from collections.abc import Iterable, Sequence
+from typing import NamedTuple
 
 from analytics.alerts.alert import Alert, Entry
+from analytics.alerts.groups import Group, grouped
+from analytics.words import counted
 
 MOST_LISTED = 20
 _HEADINGS = {"opened": "New", "still hot": "Repair did not help"}
@@ -12,14 +15,21 @@ _HEADINGS = {"opened": "New", "still hot": "Repair did not help"}
 News = tuple[Alert, Entry]
 
 
-def news_message(farm: str, news: Sequence[News]) -> tuple[str, str]:
+class _GroupNews(NamedTuple):
+    cause: Alert  # which may have been told of before
+    news: list[News]
+
+
+def news_message(farm: str, news: Sequence[News], standing: Sequence[Alert]) -> tuple[str, str]:
     """The title and body of one message on all that is new on a farm, the worst first."""
-    alert, entry = news[0]
-    if len(news) == 1:
-        title = f"{farm}: {alert.place}, {_heading(entry).lower()}, {_severity(alert)} severity"
+    groups, worst = _news_by_cause(news, standing), _severity(news[0][0])
+    if len(groups) == 1:
+        (alert, entry), *related = groups[0].news
+        title = f"{farm}: {alert.place}{_with(len(related))}, {_heading(entry).lower()}, "
+        title += f"{worst} severity"
     else:
-        title = f"{farm}: {len(news)} alerts, the worst of {_severity(alert)} severity"
-    return title, _listed([_told(*each) for each in news], "\n\n")
+        title = f"{farm}: {len(news)} alerts, the worst of {worst} severity"
+    return title, _listed(map(_told, groups), "\n\n")
 
 
 def digest_message(
@@ -28,10 +38,14 @@ def digest_message(
     """`names` has each farm as it is to be shown."""
     fresh = [(alert, entry) for alert, entry in news if entry.action != "resolved"]
     told = {alert.id for alert, _ in news}
+    untold = grouped(alert for alert in standing if alert.id not in told)
+    resolved = grouped(alert for alert, entry in news if entry.action == "resolved")
     parts = {
-        "New or worse": [f"{names[a.farm]}: {_told(a, entry)}" for a, entry in fresh],
-        "Still open": [_line(alert, names) for alert in standing if alert.id not in told],
-        "Resolved": [_line(alert, names) for alert, entry in news if entry.action == "resolved"],
+        "New or worse": [
+            f"{names[each.cause.farm]}: {_told(each)}" for each in _news_by_cause(fresh, standing)
+        ],
+        "Still open": [_lines(group, names) for group in untold],
+        "Resolved": [_lines(group, names) for group in resolved],
     }
     body = [f"{title}\n\n{_listed(lines)}" for title, lines in parts.items() if lines]
     title = f"Windwatch digest: {len(fresh)} new or worse, {len(standing)} open"
@@ -49,20 +63,43 @@ def _link_start() -> str:
     return address and f"{address.rstrip('/')}/alerts?alert="
 
 
-def _told(alert: Alert, entry: Entry) -> str:
-    lines = [
-        f"{_heading(entry)}: {alert.place}, {_severity(alert)} severity (alert {alert.id})",
-        alert.aftermath.sentence if alert.aftermath and not alert.active else alert.summary,
-        f"Check first: {alert.checks[0]}.",
-    ]
+def _news_by_cause(news: Sequence[News], standing: Sequence[Alert]) -> list[_GroupNews]:
+    entries = {alert.id: entry for alert, entry in news}
+    alerts = [*(alert for alert, _ in news), *(a for a in standing if a.id not in entries)]
+    groups = (
+        _GroupNews(group.cause, [(a, entries[a.id]) for a in group.alerts if a.id in entries])
+        for group in grouped(alerts)
+    )
+    return [group for group in groups if group.news]
+
+
+def _told(group: _GroupNews) -> str:
+    cause, lines = group.cause, []
+    for alert, entry in group.news:
+        start = f"Same cause, {_heading(entry).lower()}" if lines else _heading(entry)
+        seen = alert.aftermath.sentence if alert.aftermath and not alert.active else alert.summary
+        lines += [
+            f"{start}: {alert.place}, {_severity(alert)} severity (alert {alert.id})",
+            f"{seen} {alert.reading}".strip(),
+        ]
+    if group.news[0][0] is not cause:
+        lines.append(f"Likeliest cause: {cause.place} (alert {cause.id}).")
+    lines.append(f"Check first: {cause.checks[0]}.")
     if start := _link_start():
-        lines.append(f"{start}{alert.id}")
+        lines.append(f"{start}{group.news[0][0].id}")
     return "\n".join(lines)
 
 
-def _line(alert: Alert, names: dict[str, str]) -> str:
-    parts = alert.place, f"{_severity(alert)} severity", alert.state, alert.owner
-    return f"{names[alert.farm]}: {', '.join(filter(None, parts))}"
+def _lines(group: Group, names: dict[str, str]) -> str:
+    first, *related = (
+        ", ".join(filter(None, (a.place, f"{_severity(a)} severity", a.state, a.owner)))
+        for a in group.alerts
+    )
+    return "\nSame cause: ".join([f"{names[group.cause.farm]}: {first}", *related])
+
+
+def _with(related: int) -> str:
+    return f" and {counted(related, 'related alert')}" * bool(related)
 
 
 def _listed(items: Iterable[str], between: str = "\n") -> str:

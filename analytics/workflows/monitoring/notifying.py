@@ -132,12 +132,12 @@ def _drafts(workspace: Workspace, channel: Channel, until: int, now: datetime) -
         if (line := latest.get(alert.id))
         and alert.active != (line.action in ("resolved", "still hot"))  # else it is overtaken
     ]
+    standing = [alert for alert in wanted if alert.active]
     if channel.digest_hour is not None:
-        standing = [alert for alert in wanted if alert.active]
         yield Draft(channel.farm, *digest_message(news, standing, names))
         return
     for farm in farms:
         if own := [
             (a, entry) for a, entry in news if a.farm == farm and entry.action != "resolved"
         ]:
-            yield Draft(farm, *news_message(names[farm], own))
+            yield Draft(farm, *news_message(names[farm], own, standing))

@@ -1,7 +1,7 @@
 """What people do with alerts: acknowledge, assign, snooze, comment, resolve, dismiss, reopen."""
 
 import sqlite3
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 from datetime import UTC, date, datetime, timedelta
 from enum import StrEnum
@@ -81,11 +81,22 @@ def update_alert(workspace: Workspace, alert_id: int, change: Change, edit: Edit
 
 
 def update_alerts(
-    workspace: Workspace, versions: Mapping[int, int | None], change: Change, actor: str
-) -> None:
-    """The same change to each alert, given by id and the version seen: to all, or to none."""
+    workspace: Workspace,
+    versions: Mapping[int, int | None],
+    change: Change,
+    actor: str,
+    related: Collection[int] = (),
+) -> int:
+    """The same change to each alert, given by id and the version seen: to all, or to none.
+
+    Those that are `related` only follow their group's cause. Its repair is not logged for them:
+    that would give a new baseline to a part on which no work was done.
+
+    Returns the number of alerts that the change applied to.
+    """
     for alert_id in versions:
         find_alert(workspace, alert_id)
+    applied = 0
     with workspace.database.transaction() as connection:
         for alert_id, version in versions.items():
             alert = stored.read_alert(workspace.database, alert_id)
@@ -98,6 +109,9 @@ def update_alerts(
                     "try again."
                 )
             store = workspace.farm(alert.farm)
+            if alert_id in related and not _follows(alert, change):
+                continue
+            applied += 1
             update = _annotated(alert, change)
             if change.action:
                 update = _Desk(connection, store, Edit(actor)).act(update, change)
@@ -105,12 +119,19 @@ def update_alerts(
                 update = update.then(update.alert, Note("comment", comment))
             if update.notes:
                 stored.write_update(connection, store, update, actor)
+    return applied
 
 
 def farm_today(store: FarmStore) -> date:
     """The calendar's day for a farm that is up to date, and else its last day of data."""
     last, today = Measurements(store).span.last, datetime.now(UTC).date()
     return max(last, today) if today - last <= LIVE else last
+
+
+def _follows(alert: Alert, change: Change) -> bool:
+    if change.action is Action.REOPEN:
+        return bool(alert.closed_by) and not alert.repair_event
+    return alert.active and change.resolution not in _LOGGED
 
 
 def _annotated(alert: Alert, change: Change) -> Update:

@@ -61,7 +61,9 @@ def farm_account(
 
     def replayed(name: str) -> list[Alert]:
         def load() -> list[Alert]:
-            return replay(evidence_reader(load_results(workspace, farm, name)), today, first)
+            active = [load_results(workspace, farm, f.model) for f in active_fits(store).values()]
+            reader = evidence_reader(load_results(workspace, farm, name), active)
+            return replay(reader, today, first)
 
         return _replays.get(store, (name, today, first), load)
 

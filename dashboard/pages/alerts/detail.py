@@ -1,19 +1,21 @@
 """One alert: its evidence, what to check, what to do with it, and all that happened to it."""
 
 from dataclasses import asdict, replace
-from datetime import UTC, datetime
+from datetime import UTC, date, datetime
 from typing import Any
 
 import pandas as pd
 from dash import html, set_props
 from flask import Response
 
-from analytics.alerts.alert import Alert, Resolution, Status
+from analytics.alerts.alert import Alert, Evidence, Resolution, Status, Trace
+from analytics.alerts.groups import Group, grouped
 from analytics.errors import ConflictError, NotFoundError
 from analytics.farm import Farm
 from analytics.problems import Family
-from analytics.workflows.monitoring.alerts import find_alert
-from analytics.workflows.monitoring.triage import farm_today, update_alert
+from analytics.words import counted
+from analytics.workflows.monitoring.alerts import farm_alerts, find_alert
+from analytics.workflows.monitoring.triage import farm_today, update_alerts
 from analytics.workspace.records.alerts import read_history
 from analytics.workspace.records.description import load_farm
 from dashboard.callbacks import Callbacks, Done, Submitted
@@ -35,6 +37,7 @@ from dashboard.components.graphs import graph
 from dashboard.figures.alerts import evidence_plot
 from dashboard.figures.words import day_words, time_words
 from dashboard.pages.alerts.actions import RESOLUTIONS, SNOOZES, change_of
+from dashboard.pages.alerts.context import failures_card, messages_card, readings_card, related_card
 from dashboard.tables import csv_response
 from dashboard.view import View, page_url
 
@@ -51,11 +54,24 @@ def draw(view: View) -> list[Any]:
         f" Alert {alert.id} on {farm.name}, since {day_words(alert.opened)}.",
     ]
     checks = card("Check first", html.Ol([html.Li(each) for each in alert.checks]))
+    group = _group(view, alert)
+    seen = alert.first_evidence if view.query.get("evidence") == "first" else alert.evidence
     return [
         heading(alert.place, farm, lead, *_links(view, alert, farm)),
         columns(
-            stack(_repair_check(view, alert), _evidence(view, alert), _history(view, alert, farm)),
-            stack(checks if alert.standing else None, _actions(view, alert)),
+            stack(
+                _repair_check(view, alert),
+                _evidence(view, alert, seen),
+                readings_card(view, farm, alert, seen),
+                messages_card(view, farm, alert, seen),
+                _history(view, alert, farm),
+            ),
+            stack(
+                checks if alert.standing else None,
+                related_card(group, alert),
+                failures_card(farm, alert),
+                _actions(view, alert, _related(group, alert)),
+            ),
             shape="wide-left",
         ),
     ]
@@ -65,6 +81,16 @@ def _asked(view: View) -> int:
     if not (asked := view.query.get("alert", "")).isdecimal() or len(asked) > 18:
         raise NotFoundError("There is no such alert. Choose one on the Alerts page.")
     return int(asked)
+
+
+def _group(view: View, alert: Alert) -> Group:
+    groups = grouped(farm_alerts(view.workspace, alert.farm))
+    return next(group for group in groups if alert.id in [each.id for each in group.alerts])
+
+
+def _related(group: Group, alert: Alert) -> tuple[Alert, ...]:
+    """Those that may follow a change of this alert."""
+    return group.related if alert.active and alert.id == group.cause.id else ()
 
 
 def _links(view: View, alert: Alert, farm: Farm) -> list[html.A]:
@@ -78,9 +104,8 @@ def _links(view: View, alert: Alert, farm: Farm) -> list[html.A]:
     return [html.A(words, href=to, className="btn btn-sm btn-quiet") for words, to in links.items()]
 
 
-def _evidence(view: View, alert: Alert) -> Any:
+def _evidence(view: View, alert: Alert, shown: Evidence) -> Any:
     first = view.query.get("evidence") == "first"
-    shown = alert.first_evidence if first else alert.evidence
     choices = [
         ("Latest", alert_url(alert), not first),
         ("When first raised", alert_url(alert, evidence="first"), first),
@@ -93,10 +118,15 @@ def _evidence(view: View, alert: Alert) -> Any:
             if alert.is_current and not first
             else f"On {day_words(shown.day)}: {shown.sentence}"
         ),
-        graph(evidence_plot(view.theme, shown.trace, shown.quantity.unit)) if shown.trace else None,
+        _plot(view, alert, shown.trace) if shown.trace else None,
         hint=shown.grounds and f"{shown.severity.name.title()} severity: {shown.grounds}.",
         tools=tabs(choices) if alert.first_evidence != alert.evidence else None,
     )
+
+
+def _plot(view: View, alert: Alert, trace: Trace, repaired: date | None = None) -> Any:
+    unit = alert.evidence.quantity.unit
+    return graph(evidence_plot(view.theme, trace, unit, repaired, problem=alert.problem))
 
 
 def _repair_check(view: View, alert: Alert) -> Any:
@@ -114,11 +144,11 @@ def _repair_check(view: View, alert: Alert) -> Any:
         "Did it help?",
         notice(after.sentence, "good" if after.came_down else "warning"),
         html.P(hidden) if alert.repair_failed else None,
-        graph(evidence_plot(view.theme, after.trace, alert.evidence.quantity.unit, alert.closed)),
+        _plot(view, alert, after.trace, alert.closed),
     )
 
 
-def _actions(view: View, alert: Alert) -> Any:
+def _actions(view: View, alert: Alert, related: tuple[Alert, ...]) -> Any:
     waiting = alert.status is Status.OPEN
     fields: list[Any] = [
         row(
@@ -126,6 +156,9 @@ def _actions(view: View, alert: Alert) -> Any:
             ALERT.text("work_order", "Work order", alert.work_order),
         ),
         ALERT.notes("comment", "Comment"),
+        ALERT.switch("related", f"Apply to {counted(len(related), 'related alert')} too", True)
+        if related
+        else None,
         row(
             ALERT.button("save", "Save", "quiet" if waiting else "primary"),
             ALERT.button("acknowledge", "Acknowledge") if waiting else None,
@@ -190,12 +223,16 @@ def register(on: Callbacks) -> None:
             change_of(sent), owner=typed.get("owner"), work_order=typed.get("work_order")
         )
         # Save merges with what others did. A change of status needs the user to have seen it.
-        edit = replace(sent.edit, expected=latest.version) if sent.action == "save" else sent.edit
+        expected = latest.version if sent.action == "save" else sent.edit.expected
+        together = _related(_group(view, latest), latest) if sent.values.get("related") else ()
+        related = [each.id for each in together]
+        versions = {latest.id: expected} | dict.fromkeys(related)
         try:
-            alert = update_alert(view.workspace, latest.id, change, edit)
+            update_alerts(view.workspace, versions, change, sent.edit.actor, related)
         except ConflictError:  # now that they are told, they may press again
             set_props(ALERT.id(VERSION), {"value": latest.version})
             raise
+        alert = find_alert(view.workspace, latest.id)
         if change.snooze_days and alert.snoozed_until:
             return Done(f"Snoozed to {day_words(alert.snoozed_until)}.")
         return Done(f"Saved. The alert is {alert.state}.")

@@ -8,6 +8,7 @@ from dash import ALL, Input, Output, State, html
 from flask import Response
 
 from analytics.alerts.alert import Alert
+from analytics.alerts.groups import Group, grouped
 from analytics.alerts.severity import severity_named
 from analytics.errors import WindwatchError
 from analytics.words import counted
@@ -86,9 +87,10 @@ def _filters(view: View) -> list[Any]:
 
 
 def _list(view: View, inbox: Inbox, chosen: list[Alert]) -> Any:
-    pages, asked = -(-len(chosen) // PAGE_SIZE), view.query.get("page_number", "1")
+    groups = grouped(chosen)
+    pages, asked = -(-len(groups) // PAGE_SIZE), view.query.get("page_number", "1")
     page = min(max(int(asked[:9]), 1), pages) if asked.isdecimal() else 1
-    shown = chosen[(page - 1) * PAGE_SIZE : page * PAGE_SIZE]
+    shown = [a for group in groups[(page - 1) * PAGE_SIZE : page * PAGE_SIZE] for a in group.alerts]
     order = view.query.get("sort", "severity")
 
     def header(name: str, title: str) -> html.A:
@@ -96,20 +98,26 @@ def _list(view: View, inbox: Inbox, chosen: list[Alert]) -> Any:
         href = view.url(sort=f"-{name}" if order == name else name, page_number=None)
         return html.A([title, " ", icon(mark) if mark else None], href=href, className="sort")
 
-    def tick(name: Any, label: str) -> dbc.Checkbox:
+    def tick(group: Group | None) -> dbc.Checkbox:
+        name: Any = "tick-all"
+        label = "Select all"
+        if group:
+            name = BULK.id(" ".join(["tick", *(f"{a.id} {a.version}" for a in group.alerts)]))
+            label = f"Select {group.cause.place}" + " and its related alerts" * bool(group.related)
         return dbc.Checkbox(id=name, value=False, label=label, label_class_name="visually-hidden")
 
-    ticks = [
-        tick("tick-all", "Select all"),
-        *(tick(BULK.id(f"tick {a.id} {a.version}"), f"Select {a.place}") for a in shown),
-    ]
     near = sorted({1, *range(max(1, page - 3), min(pages, page + 3) + 1), pages})
     return BULK(
-        alerts_grid(view, shown, header, ticks),
+        alerts_grid(view, shown, header, tick),
         tabs((str(n), view.url(page_number=n), n == page) for n in near) if pages > 1 else None,
         html.Div(
             [
-                html.Div(muted("Tick alerts to change several at once."), className="unticked"),
+                html.Div(
+                    muted(
+                        "Tick alerts to change several at once. Related alerts follow their cause."
+                    ),
+                    className="unticked",
+                ),
                 html.Div(_actions(any(each.closed_by for each in shown)), className="ticked"),
             ],
             className="bulk",
@@ -148,17 +156,18 @@ def register(on: Callbacks) -> None:
 
     @on.form(BULK.name)
     def act(view: View, sent: Submitted) -> Done:
-        ticked = [name.split() for name, on_ in sent.values.items() if on_ is True]
+        ticked = [[*map(int, name.split()[1:])] for name, on_ in sent.values.items() if on_ is True]
         if not ticked:
             raise WindwatchError("No alert is selected. Tick one or more.")
         change = change_of(sent)
         if sent.action == "assign" or sent.text("owner"):
             change = replace(change, owner=sent.text("owner"))
-        versions = {int(alert): int(version) for _, alert, version in ticked}
-        update_alerts(view.workspace, versions, change, sent.edit.actor)
-        return Done(f"{counted(len(versions), 'alert')} changed.")
+        versions = dict(pair for ids in ticked for pair in zip(ids[::2], ids[1::2], strict=True))
+        related = [alert for ids in ticked for alert in ids[2::2]]
+        changed = update_alerts(view.workspace, versions, change, sent.edit.actor, related)
+        return Done(f"{counted(changed, 'alert')} changed.")
 
     @on.route("read", "/alerts.csv")
     def table(view: View) -> Response:
         inbox = load_inbox(view.workspace, view.query.get("of"))
-        return csv_response(as_table(_select(view, inbox)), "alerts")
+        return csv_response(as_table(_select(view, inbox), inbox.alerts), "alerts")

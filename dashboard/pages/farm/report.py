@@ -3,17 +3,20 @@
 from flask import Response
 
 from analytics.alerts.alert import Alert
-from analytics.farm import Period
+from analytics.alerts.groups import grouped, in_groups
+from analytics.farm import Farm, Period
 from analytics.words import counted
+from analytics.workflows.queries.alert_context import earlier_failures
 from analytics.workflows.queries.reporting import Review, review
 from dashboard.callbacks import Callbacks
+from dashboard.components.alerts import size_words
 from dashboard.downloads import attachment
 from dashboard.figures.alerts import evidence_plot
 from dashboard.figures.heatmaps import farm_heatmap
 from dashboard.figures.theme import LIGHT, Figure
 from dashboard.figures.words import (
-    amount,
     day_words,
+    degrees,
     event_words,
     model_title,
     number,
@@ -36,7 +39,7 @@ def farm_report(seen: Review) -> str:
         Section("Summary", [_summary(seen), *seen.notices]),
         Section("Weekly alarm rate: worst component", [period_words(shown)], [_fixed(heatmap)]),
         _alerts(seen),
-        *map(_evidence, _listed(seen)[:MOST_PLOTS]),
+        *(_evidence(results.farm, alert) for alert in _listed(seen)[:MOST_PLOTS]),
         _gaps(seen),
     ]
     if seen.events:
@@ -53,7 +56,7 @@ def file_name(seen: Review) -> str:
 
 
 def _listed(seen: Review) -> list[Alert]:
-    return [*seen.account.open, *seen.account.ended]
+    return in_groups([*seen.account.open, *seen.account.ended])
 
 
 def _summary(seen: Review) -> str:
@@ -71,17 +74,27 @@ def _summary(seen: Review) -> str:
 def _alerts(seen: Review) -> Section:
     if not (alerts := _listed(seen)):
         return Section("Alerts", [f"No alert was open in this {seen.span}."])
-    head = "No.", "Severity", "Where", "Deviation", "Since", "Status", "Owner", "Work order"
+    head = (
+        "No.",
+        "Severity",
+        "Where",
+        "Deviation",
+        "Actual",
+        "Since",
+        "Status",
+        "Owner",
+        "Work order",
+    )
     rows = [
         (
-            *(alert.id or "", alert.severity.name.title(), alert.place),
-            *(
-                amount(alert.evidence.size, alert.evidence.quantity, sign=True),
-                day_words(alert.opened),
-            ),
+            *(alert.id or "", alert.severity.name.title()),
+            alert.place if alert is group.cause else f"Same cause: {alert.place}",
+            " ".join(size_words(alert)).strip(),
+            *(degrees(alert.evidence.actual, 0), day_words(alert.opened)),
             *(alert.state.capitalize(), alert.owner, alert.work_order),
         )
-        for alert in alerts
+        for group in grouped(alerts)
+        for alert in group.alerts
     ]
     notes = [f"{a.place}. {a.aftermath.sentence}" for a in alerts if a.aftermath]
     if seen.period.last < seen.results.farm.span.last:
@@ -89,12 +102,14 @@ def _alerts(seen: Review) -> Section:
     return Section("Alerts", notes, table=[head, *rows])
 
 
-def _evidence(alert: Alert) -> Section:
-    trace = alert.evidence.trace
+def _evidence(farm: Farm, alert: Alert) -> Section:
+    failed = ", ".join(day_words(event.start) for event in earlier_failures(farm, alert))
+    words = alert.summary, alert.reading, failed and f"This component failed before: {failed}."
+    trace, unit = alert.evidence.trace, alert.evidence.quantity.unit
     return Section(
         f"Alert {alert.id}: {alert.place}" if alert.id else alert.place,
-        [alert.summary, f"Check first: {'. '.join(alert.checks)}."],
-        [_fixed(evidence_plot(LIGHT, trace, alert.evidence.quantity.unit, height=170))]
+        [" ".join(filter(None, words)), f"Check first: {'. '.join(alert.checks)}."],
+        [_fixed(evidence_plot(LIGHT, trace, unit, height=170, problem=alert.problem))]
         if trace
         else [],
     )

@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 from analytics.alarms.assessment import Assessment
 from analytics.alerts.alert import Resolution, Status
 from analytics.alerts.evidence import EvidenceReader
-from analytics.alerts.severity import Severity, grade
+from analytics.alerts.severity import Severity, Support, grade
 from analytics.alerts.silence import track_silences, turbines_behind
 from analytics.alerts.tracking import track
 from analytics.detectors.bank import AlarmRule, Indicator, IndicatorBank
@@ -58,6 +58,7 @@ def assess(oil, bearing=None, threshold=3.0, events=(), derated=(), own=None):
     )
     throttled = frame([n in derated for n in range(len(oil))])["T1"]
     counts = pd.DataFrame({(ROWS, "derated"): throttled, (ROWS, "producing"): 1.0})
+    counts[ROWS, "curtailed"] = 0.0
     return Assessment(farm, bank, Survey({"T1": counts}))
 
 
@@ -234,7 +235,7 @@ def test_piece_by_piece_gives_the_alerts_of_one_run(runs):
     ],
 )
 def test_severity_comes_from_size_trend_and_headroom(size, rise, headroom, severity):
-    assert grade(Quantity(), size, rise, headroom)[0] is severity
+    assert grade(Quantity(), size, rise, headroom, Support())[0] is severity
 
 
 def test_a_turbine_behind_its_farm_is_one_alert_until_it_catches_up(ledger):

@@ -1,0 +1,81 @@
+"""The cards beside an alert's evidence: related alerts, readings, messages and failures."""
+
+from typing import Any
+
+from dash import html
+
+from analytics.alerts.alert import Alert, Evidence
+from analytics.alerts.groups import Group
+from analytics.farm import TEMPERATURES, Farm, Period, Role
+from analytics.problems import Family, Problem
+from analytics.workflows.queries.alert_context import earlier_failures, readings
+from dashboard.components.alerts import alert_url, status_badge
+from dashboard.components.blocks import card, table
+from dashboard.components.findings import severity_badge
+from dashboard.components.graphs import graph
+from dashboard.components.status_messages import component_messages
+from dashboard.components.trip_limit import trip_limit_offer
+from dashboard.figures.alerts import readings_plot
+from dashboard.figures.words import day_words
+from dashboard.view import View, page_url
+
+MESSAGE_DAYS = 30
+_UNITS = dict.fromkeys(TEMPERATURES, "°C") | {Role.POWER: "kW", Role.WIND_SPEED: "m/s"}
+
+
+def related_card(group: Group, alert: Alert) -> Any:
+    if not group.related:
+        return None
+    rows = [
+        [severity_badge(a.severity), html.A(a.place, href=alert_url(a)), status_badge(a)]
+        for a in group.alerts
+        if a.id != alert.id
+    ]
+    cause = "this alert" if group.cause.id == alert.id else group.cause.place
+    return card(
+        "Related alerts",
+        table(["Severity", "Where", "Status"], rows),
+        hint=f"One fault can explain them all. The likeliest cause is {cause}.",
+    )
+
+
+def readings_card(view: View, farm: Farm, alert: Alert, seen: Evidence) -> Any:
+    if (values := readings(view.workspace, farm, alert, seen)) is None:
+        return None
+    signal = farm.signal(seen.measured)
+    limits = farm.limits(alert.turbine, signal)
+    trips_at = seen.actual if alert.problem is Problem.TRIPS else None
+    unit = _UNITS.get(signal.role, signal.unit)
+    offer = trips_at and trip_limit_offer(view, farm.name, alert.turbine, signal.name, trips_at)
+    return card(
+        f"{signal.title}: measured" + " against expected" * ("expected" in values),
+        graph(readings_plot(view.theme, values, unit, farm.timezone, limits, trips_at)),
+        offer,
+        hint=None
+        if seen.actual is None or trips_at
+        else f"It reached {seen.actual:.1f} °C on {day_words(seen.day)}.",
+    )
+
+
+def messages_card(view: View, farm: Farm, alert: Alert, seen: Evidence) -> Any:
+    """From some days before the alert opened, up to the evidence."""
+    days = Period(min(alert.opened, seen.day), seen.day).widened(before=MESSAGE_DAYS)
+    if alert.problem.family is Family.DATA or not (period := days.overlap(farm.span)):
+        return None
+    return component_messages(view, farm.name, alert.turbine, alert.component, period)
+
+
+def failures_card(farm: Farm, alert: Alert) -> Any:
+    rows = [
+        [
+            html.A(
+                day_words(event.start),
+                href=page_url("cases", farm.name, case=event.id),
+                className="nowrap",
+            ),
+            html.Span(event.remarks, className="written"),
+        ]
+        for event in earlier_failures(farm, alert)
+    ]
+    title = "Earlier failures of this component"
+    return card(title, table(["Day", "Remarks"], rows)) if rows else None
