@@ -1,7 +1,7 @@
 """Posting new data, which takes the same path as an imported file."""
 
 import re
-from dataclasses import asdict, replace
+from dataclasses import asdict, fields, replace
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
@@ -29,12 +29,14 @@ def register(api: Api) -> None:
     def post_data(view: View, query: UploadQuery) -> Imported:
         """Add rows as JSON, or any file that `windwatch import` reads. It lands whole or not."""
         farm = view.farm
-        options = ImportOptions(query.date_order, query.decimal, query.stamps_at_end, query.turbine)
+        options = ImportOptions(**query.model_dump(include={f.name for f in fields(ImportOptions)}))
         if request.mimetype in _FORMS:
             raise UnsupportedMediaType("Send the file as the body, with Content-Type: text/csv.")
         if request.is_json:
             name, content = "posted.csv", _as_csv(read_json(Rows, LARGEST_JSON), farm)
-            options = replace(options, decimal=".", turbine_column="turbine", time_column="time")
+            options = replace(
+                options, decimal=".", separator=None, turbine_column="turbine", time_column="time"
+            )
         else:
             name, content = _file_name(query.filename), read_bytes(LARGEST_FILE)
         with TemporaryDirectory() as folder:
@@ -47,13 +49,20 @@ def register(api: Api) -> None:
                     view.workspace, farm.name, [file], timezone=query.timezone, options=options,
                     unattended=True, edit=edit,
                 )  # fmt: skip
-            except AmbiguityError as error:
-                asked = error.question
-                answers = " or ".join(f"{asked.option}={value}" for value, _ in asked.choices)
-                raise WindwatchError(
-                    f"{asked.text} Say so in the query, with {answers or asked.option + '=NAME'}."
-                ) from None
+            except WindwatchError as error:
+                if error.option is None:
+                    raise
+                raise WindwatchError(_in_the_query(error)) from None
         return Imported.model_validate(asdict(report))
+
+
+def _in_the_query(error: WindwatchError) -> str:
+    """The message, for somebody who has a query and no command line."""
+    if error.option not in UploadQuery.model_fields:
+        return error.worded(f"`windwatch import {error.flag}` (a post has no such option)")
+    choices = error.question.choices if isinstance(error, AmbiguityError) else ()
+    answers = " or ".join(f"{error.option}={value}" for value, _ in choices)
+    return error.worded(f"{answers or f'{error.option}=...'} in the query")
 
 
 def _file_name(asked: str) -> str:

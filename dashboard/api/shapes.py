@@ -3,7 +3,7 @@
 from datetime import date, datetime
 from typing import Generic, Literal, TypeVar
 
-from pydantic import BaseModel, ConfigDict, Field
+from pydantic import BaseModel, ConfigDict, Field, StrictFloat
 
 from analytics.alerts.alert import Resolution, Status, Trace
 from analytics.problems import Problem
@@ -54,7 +54,10 @@ class AlertQuery(Paging):
 
 class UploadQuery(Shape):
     filename: str = Field("", max_length=120, description="Where it tells the turbine's name.")
-    timezone: str | None = Field(None, description="Of times that state none; becomes the farm's.")
+    timezone: str | None = Field(None, description="Of times that state none, in this post only.")
+    override_timezone: bool | None = Field(None, description="`timezone` overrules the file's.")
+    separator: str | None = Field(None, description="Between cells: one character, or `tab`.")
+    turbine_names: str | None = Field(None, description="Corrects names: `found=right,...`.")
     date_order: Literal["dmy", "mdy", "ymd"] | None = None
     decimal: Literal[".", ","] | None = None
     stamps_at_end: bool | None = None
@@ -70,7 +73,7 @@ class DayQuery(Paging):
 class Row(Shape):
     time: datetime = Field(description="Without an offset, the farm's own time.")
     turbine: str = Field(min_length=1)
-    values: dict[str, float | None] = Field(min_length=1, description="By signal.")
+    values: dict[str, StrictFloat | None] = Field(min_length=1, description="By signal.")
 
 
 class Rows(Shape):

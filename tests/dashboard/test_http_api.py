@@ -125,3 +125,9 @@ def test_posted_data_lands_once_or_not_at_all(client, analysed, monkeypatch):
     assert client.post(url, **csv).status_code == 413
     stored = export(analysed, "hill", "data")
     assert stored[OIL][stored["time"] >= "2024-08-28"].tolist() == [61.125] * 3 + [62.5, 63.5]
+
+
+@pytest.mark.parametrize("value", [True, "61"])
+def test_a_posted_value_is_a_number(shared, value):
+    rows = [ROWS[0] | {"values": {OIL: value}}]
+    assert shared[1].post(f"{API}/farms/hill/data", json={"rows": rows}).status_code == 422

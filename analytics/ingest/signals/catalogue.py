@@ -81,12 +81,11 @@ class Catalogue:
         corrections: Mapping[str, Correction] | None = None,
     ) -> None:
         self._stored = {signal.name: signal for signal in stored}
-        self._stored_sample = stored_sample
+        self.stored_sample = stored_sample
         self._notices, self._glossaries, self._corrections = notices, glossaries, corrections or {}
         self._names = dict.fromkeys(self._stored)
         self._stated: dict[str, str] = {}  # units of new signals, as their first table states them
         self._units = {signal.name: signal.unit for signal in stored}
-        self._evident = evident_units(stored, stored_sample)
         self._sample = Sample()
         self._rising: set[str] = set()
 
@@ -109,7 +108,7 @@ class Catalogue:
         return names
 
     def admit(self, table: str, rows: Sample, stated: Mapping[str, str]) -> Conversions:
-        """Take note of a table that has been read; returns what brings it to the farm's units."""
+        """Take note of a table that has been read; returns the conversions of its stated units."""
         sample = rows.frame
         self._rising |= rows.rising
         corrections = matched(self._corrections, sample.columns)[0]
@@ -127,22 +126,32 @@ class Catalogue:
                 and not (looks == ours and ours not in ("kW", "°C"))
             ):
                 conversions[name] = self._conversion(table, signal, theirs, ours)
-            elif ours and not theirs and looks and "unit" not in corrections.get(name, {}):
-                if not _alike(looks, ours) and not _alike(looks, self._evident.get(name)):
-                    self._check_evidence(table, name, looks, ours)
-                    conversions[name] = self._conversion(table, signal, looks, ours)
             elif not ours and name not in self._stored:
                 self._stated[name] = described[name].unit
                 self._units[name] = signal.unit or looks or ""
-                self._evident[name] = looks or ""
         self._sample.add(converted(sample, conversions))
         return conversions
+
+    @property
+    def settled(self) -> set[str]:
+        """The signals whose unit does not depend on this import's values."""
+        stated = (n for n, unit in self._stated.items() if unit or split_unit(n)[1])
+        return {*self._stored, *stated, *filter(self.is_unit_given, self._names)}
+
+    def is_unit_given(self, name: str) -> bool:
+        """Whether this import's mapping says what the values are in."""
+        return "unit" in matched(self._corrections, [name])[0].get(name, {})
+
+    def sample_again(self, frames: Iterable[pd.DataFrame]) -> None:
+        """Recognise signals from these rows, since some of those admitted were converted."""
+        self._sample = Sample()
+        self._sample.add(pd.concat(frames, ignore_index=True))
 
     def signals(self) -> list[Signal]:
         """All of the farm's signals, as they stand once this import has landed."""
         sample = self._sample.frame
         columns = [name for name in self._names if name in sample or name in self._stored]
-        sample = pd.concat([sample, self._stored_sample]).reindex(columns=columns).astype(float)
+        sample = pd.concat([sample, self.stored_sample]).reindex(columns=columns).astype(float)
         described = self._described(columns, self._stated)
         found = recognise(sample, described, self._rising)
         # A description that comes late explains what was unknown, and leaves the rest alone.
@@ -172,18 +181,6 @@ class Catalogue:
         names = list(names)
         found = dict.fromkeys(names, Description()) | describe(names, self._glossaries)
         return {name: replace(one, unit=units.get(name) or one.unit) for name, one in found.items()}
-
-    def _check_evidence(self, table: str, name: str, looks: str, ours: str) -> None:
-        """Only watts and kelvins are plain enough from their values to be converted unasked."""
-        if looks not in ("W", "K") or self._evident.get(name) not in (
-            ours,
-            None if looks == "K" else ours,
-        ):
-            raise WindwatchError(
-                f"{table}: {name} looks like {looks}, and the farm has it in {ours}. To have it "
-                f'converted, name the column "{name} ({looks})" or add a row of units. If it is in '
-                "the farm's unit, or that unit is wrong, give the right one with --mapping."
-            )
 
     def _conversion(
         self, table: str, signal: Signal, theirs: str, ours: str
@@ -222,7 +219,3 @@ def doubts(signals: Sequence[Signal], notices: Notices) -> None:
 
 def _likeness(name: str) -> str:
     return "".join(split_unit(name)[0].casefold().replace("_", " ").split())
-
-
-def _alike(one: str, other: str | None) -> bool:
-    return one == other or {one, other} == {"MW", "p.u."}  # a quiet day in MW stays below 1

@@ -2,7 +2,7 @@
 
 import sqlite3
 from collections import defaultdict
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import asdict, dataclass, field, replace
 from datetime import tzinfo
@@ -13,7 +13,7 @@ import pandas as pd
 from analytics.errors import WindwatchError
 from analytics.farm import Event, Signal, Turbine
 from analytics.ingest.notices import Notices
-from analytics.ingest.signals.catalogue import Catalogue, Conversions, Sample, converted, doubts
+from analytics.ingest.signals.catalogue import Catalogue, Sample, doubts
 from analytics.ingest.signals.mappings import Correction
 from analytics.ingest.signals.recognition import Description
 from analytics.ingest.signals.units import split_unit
@@ -22,6 +22,7 @@ from analytics.ingest.time.clock import zone_name
 from analytics.ingest.time.span import believable_span
 from analytics.progress import Progress
 from analytics.words import counted, listed
+from analytics.workflows.importing.unit_check import UnitCheck
 from analytics.workspace import FarmStore
 from analytics.workspace.data import imports
 from analytics.workspace.data.measurements import Measurements
@@ -30,6 +31,9 @@ from analytics.workspace.farms import Edit
 from analytics.workspace.records import description
 from analytics.workspace.records.events import EVENTS, insert_events, read_events
 from analytics.workspace.records.statuses import insert_statuses
+
+_FEW_CONTRADICTIONS = 12  # rows
+_BY_HAND = "If it does belong here, bring it in with `windwatch import` or on the Import page."
 
 
 @dataclass(frozen=True)
@@ -89,7 +93,9 @@ class Intake:
         self._stored = Measurements(store)
         self._signals = description.read_signals(store)
         self.catalogue = catalogue_for(store, notices, glossaries, corrections)
-        self._conversions: list[Conversions] = []
+        self._units = UnitCheck(staging, self._stored)
+        self._columns: set[str] = set()
+        self._is_unattended = False
         self._tables: dict[str, dict[str, None]] = defaultdict(dict)  # by turbine
         self.turbines = {turbine.name: turbine for turbine in description.read_turbines(store)}
         self.events: list[Event] = []
@@ -108,12 +114,13 @@ class Intake:
                 names = dict(zip(every, self.catalogue.names_for(every, table), strict=True))
             if any(names[column] != column for column in columns):
                 frame = frame.rename(columns=names)
-            self._staging.add(turbine, frame, len(self._conversions))
+            self._staging.add(turbine, frame, len(self._units.tables))
             sample.add(frame)
             turbines.add(turbine)
             self._tables[turbine][table] = None
         stated = stated_units(names, units)
-        self._conversions.append(self.catalogue.admit(table, sample, stated))
+        self._units.add(table, self.catalogue.admit(table, sample, stated))
+        self._columns.update(names.values())
         return turbines
 
     def require_measurements(self) -> None:
@@ -125,20 +132,27 @@ class Intake:
             )
 
     def require_familiar(self) -> None:
-        """For unattended imports. A new turbine of this farm would have the same signals."""
+        """For unattended imports: refuse another farm's file, here or when `save` compares it."""
+        self._is_unattended = True
+        if foreign := self._foreign():
+            raise WindwatchError(f"{foreign}. {_BY_HAND}")
+
+    def _foreign(self) -> str:
+        """Why the files look like another farm's. A new turbine would have the same signals."""
         known = {segment.turbine for segment in self._stored.segments}
         new = len(self.signals) - len(self._signals)
-        if self._tables and known.isdisjoint(self._tables) and new > len(self._signals) / 2:
-            raise WindwatchError(
-                f"This looks like another farm's file: {self._store.name} has none of its turbines "
-                f"({listed(self._tables, 3)}) and lacks {new} of its signals. If it does belong "
-                "here, bring it in with `windwatch import`."
-            )
+        is_foreign = new > min(len(self._signals), len(self._columns)) / 2
+        if not (known and self._tables and known.isdisjoint(self._tables) and is_foreign):
+            return ""
+        return (
+            f"This looks like another farm's file: {self._store.name} has none of its turbines "
+            f"({listed(self._tables, 3)}) and lacks {new} of its signals"
+        )
 
     @cached_property
     def signals(self) -> list[Signal]:
         """To be asked once all measurements are taken."""
-        return self.catalogue.signals()
+        return self._units.run(self.catalogue, self._notices)
 
     def save(
         self,
@@ -158,10 +172,14 @@ class Intake:
             "Components in the log that no temperature watches",
             *(e.component for e in self.events if e.component and e.component not in watched),
         )
+        if foreign := self._foreign():
+            self._notices.name(f"{foreign}. If so, undo this import", *files or ["the data"])
+        timezone = self._farm_zone(zone)
         merge = self._merge(progress)
         before = {turbine.name: turbine for turbine in description.read_turbines(store)}
         names = [*before, *(segment.turbine for segment in merge.segments)]
         turbines = {n: self.turbines.get(n, Turbine(n)) for n in names}
+        self._check_logs(turbines)
         if before:
             self._notices.name(
                 "Turbines new to the farm", *(n for n in turbines if n not in before)
@@ -187,7 +205,6 @@ class Intake:
         logged = {_essence(event) for event in read_events(store)}
         with suppress(_NothingNewError), store.change(imports.IMPORTS, edit) as connection:
             import_id = imports.record_import(connection, store, merge.segments, edit)
-            timezone = zone_name(zone) if zone else None
             settled = imports.record_farm(connection, store, timezone, simulated)
             description.write_signals(connection, store, changed)
             description.write_turbines(connection, store, described)
@@ -210,17 +227,36 @@ class Intake:
             imports.record_report(connection, import_id, asdict(report))
         return report
 
+    def _farm_zone(self, zone: tzinfo | None) -> str | None:
+        """Only the import that makes a farm sets its zone."""
+        name = zone_name(zone) if zone else None
+        if not self._stored.segments:
+            return name
+        if name not in (None, own := imports.farm_zone(self._store)):
+            self._notices.name(f"The farm's time zone stays {own}. For this import only", str(name))
+        return None
+
+    def _check_logs(self, turbines: Collection[str]) -> None:
+        logs = [[event.turbine for event in self.events], *(log.turbine for log in self.statuses)]
+        for names in (dict.fromkeys(log) for log in logs):
+            if not any(logged_turbine(name, turbines) for name in names):
+                self._notices.name(
+                    f"A log names none of the farm's turbines ({listed(turbines, 3)}), so its "
+                    "entries are kept but not used. Import it with --turbine-names found=right, "
+                    "or run `windwatch turbines FARM --rename OLD NEW`. It names",
+                    *names,
+                )
+
     def _merge(self, progress: Progress) -> Merge:
         segments, notices = self._stored.segments, self._notices
         span = believable_span(
             self._staging.rows_by_day,
             self._stored.span if segments else None,
             sum(segment.row_count for segment in segments),
+            {segment.turbine for segment in segments},
             notices,
         )
-        merge = self._staging.merge(
-            span, lambda source, rows: converted(rows, self._conversions[source]), progress
-        )
+        merge = self._staging.merge(span, self._units.adjusted, progress)
         for turbine in merge.confused:
             raise WindwatchError(
                 f"Most rows of {turbine} in {listed(self._tables[turbine], 3)} come at the same "
@@ -231,6 +267,19 @@ class Intake:
                 "other.",
                 option="turbine_column",
             )
+        held = merge.changed + merge.filled + merge.unchanged
+        if merge.contradicted >= max(_FEW_CONTRADICTIONS, 0.51 * held, 0.1 * (held + merge.new)):
+            finding = (
+                f"{self._store.name} already has {held:,} of these rows, and "
+                f"{merge.contradicted:,} of them with quite other values"
+            )
+            if self._is_unattended:
+                raise WindwatchError(
+                    f"{finding}. It may be another farm's file, or be in another time zone. "
+                    f"{_BY_HAND} It then replaces the stored rows."
+                )
+            what = f"{finding}. If they are another farm's, undo this import"
+            notices.name(what, *self._units.tables)
         notices.count("Rows that repeat a turbine and time, merged", merge.repeated)
         notices.count("Repeated times with other values, where the later won", merge.contradictory)
         notices.count("Rows that disagree with stored ones, and replace them", merge.changed)

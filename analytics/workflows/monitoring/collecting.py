@@ -5,6 +5,7 @@ import os
 import sqlite3
 import time
 from contextlib import suppress
+from dataclasses import fields
 from datetime import UTC, datetime
 from itertools import count
 from pathlib import Path
@@ -136,18 +137,24 @@ def _take(
         raise
     except UnreadableError as error:
         return FileStatus.WAITING, str(error)
-    except AmbiguityError as error:
-        reason = f"{error} `windwatch drop-folder` takes that option."
     except WindwatchError as error:
         if isinstance(error.__cause__, sqlite3.Error):  # a full disk, or a locked database
             raise
-        reason = str(error)
+        reason = _reason(error)
     except Exception as error:
         log.exception("Cannot import %s", arrival.name)
         reason = f"Windwatch failed on it ({type(error).__name__}). The log has the details."
     else:
         return FileStatus.IMPORTED, " ".join([f"{in_words(report.outcome)}.", *report.notices])
     return unfinished if arrival.changed else _set_aside(folder, arrival, reason)
+
+
+def _reason(error: WindwatchError) -> str:
+    """The message, with the command that takes its option."""
+    if isinstance(error, AmbiguityError):
+        return f"{error} `windwatch drop-folder` takes that option."
+    is_kept = error.option in {field.name for field in fields(ImportOptions)}
+    return error.worded(f"`windwatch {'drop-folder' if is_kept else 'import'} {error.flag}`")
 
 
 def _set_aside(folder: DropFolder, arrival: Arrival, reason: str) -> tuple[FileStatus, str]:

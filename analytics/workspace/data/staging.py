@@ -1,11 +1,12 @@
 """Rows on their way in: held or spilled as they come, then sorted and merged in bounded memory."""
 
+import os
 import uuid
 from collections import Counter, defaultdict
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
 from dataclasses import dataclass, field, replace
-from itertools import pairwise
+from itertools import groupby, pairwise
 from typing import BinaryIO
 
 import numpy as np
@@ -23,8 +24,8 @@ _DAY = 86_400_000_000  # microseconds
 _FEW_REPEATS = 20
 _MARK_EVERY = 256  # rows between the times that are remembered, to cut segments by
 
-Adjust = Callable[[int, pd.DataFrame], pd.DataFrame]
-"""A last change to the rows of a source, such as a unit's conversion."""
+Adjust = Callable[[str, int, pd.DataFrame], pd.DataFrame]
+"""A last change to a turbine's rows from one source, such as a unit's conversion."""
 
 
 @dataclass(frozen=True)
@@ -45,6 +46,7 @@ class Merge:
     segments: list[Segment] = field(default_factory=list)
     new: int = 0
     changed: int = 0  # stored before, and now with other values
+    contradicted: int = 0  # of those, the rows where many values differ by more than rounding
     filled: int = 0  # stored before, and now with values where there were none
     unchanged: int = 0
     repeated: int = 0  # came more than once in this import
@@ -58,7 +60,7 @@ class Staging:
         self._spill = spill
         self._cells = 0
         self._pieces: dict[str, list[_Piece]] = defaultdict(list)
-        self.rows_by_day: Counter[int] = Counter()  # days since 1970
+        self.rows_by_day: dict[str, Counter[int]] = defaultdict(Counter)  # days since 1970
         self.files: list[str] = []  # that this import has written
 
     def add(self, turbine: str, rows: pd.DataFrame, source: int = 0) -> None:
@@ -69,15 +71,33 @@ class Staging:
         ordered = np.sort(times)
         marks = ordered[::_MARK_EVERY].copy()
         days, counts = np.unique(ordered // _DAY, return_counts=True)
-        self.rows_by_day.update(dict(zip(days.tolist(), counts.tolist(), strict=True)))
+        self.rows_by_day[turbine].update(dict(zip(days.tolist(), counts.tolist(), strict=True)))
         self._cells += rows.size + len(rows)
         place = rows.astype(float) if self._cells <= CELLS_HELD else self._spilled(times, rows)
         self._pieces[turbine].append(
             _Piece(source, rows.columns, place, len(rows), ordered[0], ordered[-1], marks)
         )
 
+    @property
+    def turbines(self) -> list[str]:
+        return list(self._pieces)
+
+    def tables(
+        self, turbine: str, columns: Sequence[str] | None, most: int | None = None
+    ) -> Iterator[tuple[int, pd.DataFrame]]:
+        """A turbine's sorted rows from each source; with `most`, an even sample of so many."""
+        pieces = self._pieces[turbine]
+        step = -(-sum(piece.row_count for piece in pieces) // most) if most else 1
+        for source, own in groupby(pieces, lambda piece: piece.source):
+            parts = [self._sampled(piece, columns, step) for piece in own]
+            yield source, pd.concat(parts).sort_index(kind="stable")
+
+    def _sampled(self, piece: _Piece, columns: Sequence[str] | None, step: int) -> pd.DataFrame:
+        rows = self._load(piece, piece.first, piece.last + 1).iloc[::step]
+        return (rows if columns is None else rows.reindex(columns=columns)).copy()
+
     def _spilled(self, times: np.ndarray, rows: pd.DataFrame) -> int:
-        offset = self._spill.tell()
+        offset = self._spill.seek(0, os.SEEK_END)
         self._spill.write(np.ascontiguousarray(times).data)
         self._spill.write(np.ascontiguousarray(rows.to_numpy(dtype=float).T).data)
         return offset
@@ -87,12 +107,12 @@ class Staging:
         merge, stored = Merge(), Measurements(self._store)
         (self._store.folder / FOLDER).mkdir(parents=True, exist_ok=True)
         writing: list[Future[str]] = []
-        done = 0
+        done, total = 0, sum(days.total() for days in self.rows_by_day.values())
         with ThreadPoolExecutor(2) as writers:
             for turbine in self._pieces:
                 before = done, merge.repeated, merge.contradictory
                 for staged in self._windows(turbine, span, adjust, merge):
-                    progress(done / self.rows_by_day.total(), f"Storing {turbine}")
+                    progress(done / total, f"Storing {turbine}")
                     done += len(staged)
                     rows = _news(staged, stored, turbine, merge)
                     if rows.empty:
@@ -130,7 +150,7 @@ class Staging:
         edges = np.unique(np.clip(cuts, span.start.value // 1000, span.stop.value // 1000))
         for start, stop in pairwise(edges):
             frames = [
-                adjust(piece.source, self._load(piece, start, stop))
+                adjust(turbine, piece.source, self._load(piece, start, stop))
                 for piece in pieces
                 if piece.first < stop and piece.last >= start
             ]
@@ -179,6 +199,14 @@ def _news(rows: pd.DataFrame, stored: Measurements, turbine: str, merge: Merge) 
     news = ~known | differs.any(axis=1)
     merge.new += int((~known).sum())
     merge.changed += int(changed.sum())
+    merge.contradicted += _contradictions(old[changed], new[changed])
     merge.filled += int((known & news & ~changed).sum())
     merge.unchanged += int((~news).sum())
     return rows[news]
+
+
+def _contradictions(old: np.ndarray, new: np.ndarray) -> int:
+    """Rows of other measurements: not the same ones rounded, or with one column corrected."""
+    compared = ~np.isnan(old + new) & ((old != 0) | (new != 0))
+    differs = compared & ~np.isclose(old, new, rtol=0.002, atol=0.051)
+    return int((differs.sum(axis=1) > 0.4 * compared.sum(axis=1)).sum())
