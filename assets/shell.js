@@ -129,8 +129,8 @@
       const at = inputs[0].findIndex((input) => input.id.linked === id?.linked);
       const point = clicks[at]?.points[0];
       if (!point) return;
-      const { rows, links } = figures[at].layout.meta;
-      const url = new URL(links[rows.indexOf(point.y)], location.href);
+      const { rows, links, cells } = figures[at].layout.meta;
+      const url = new URL(cells?.[point.y][point.x] ?? links[rows.indexOf(point.y)], location.href);
       if (figures[at].layout.xaxis.type === "date") url.searchParams.set("week", monday(point.x));
       set(id, { clickData: null });
       go(url);

@@ -1,5 +1,6 @@
 """A temperature against load and against its limits, with no model."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -68,12 +69,22 @@ class Headroom:
 def headroom(
     farm: Farm, turbine: str, signal: Signal, period: Period, rated_kw: float | None
 ) -> Headroom:
-    data = screen(farm, turbine, [signal.name], period, rated_kw)
-    values = data.values[signal.name].dropna()
-    loaded = values[data.load >= RATED_LOAD]
-    hot = float(loaded.quantile(0.95)) if len(loaded) * farm.step >= FEWEST_HOURS else None
-    left = (
-        None if hot is None or limit is None else limit - hot
-        for limit in farm.limits(turbine, signal)
-    )
-    return Headroom(float(values.max()) if len(values) else None, hot, *left)
+    return headrooms(farm, turbine, [signal], period, rated_kw)[0]
+
+
+def headrooms(
+    farm: Farm, turbine: str, signals: Sequence[Signal], period: Period, rated_kw: float | None
+) -> list[Headroom]:
+    data = screen(farm, turbine, [signal.name for signal in signals], period, rated_kw)
+    at_rated = (data.load >= RATED_LOAD).to_numpy()
+    found = []
+    for signal, values in zip(signals, data.values.to_numpy().T, strict=True):
+        known = ~np.isnan(values)
+        loaded = values[known & at_rated]
+        hot = float(np.quantile(loaded, 0.95)) if len(loaded) * farm.step >= FEWEST_HOURS else None
+        left = (
+            None if hot is None or limit is None else limit - hot
+            for limit in farm.limits(turbine, signal)
+        )
+        found.append(Headroom(float(values[known].max()) if known.any() else None, hot, *left))
+    return found

@@ -8,23 +8,31 @@ import pandas as pd
 
 from analytics.life.intervals import COVERAGE
 from analytics.life.study import Estimate
-from analytics.life.trend import FURTHEST_DAYS
+from analytics.life.trend import FURTHEST_DAYS, TrendLine
 from analytics.life.verdict import FEWEST_FOR_VERDICT, HEALTHY_DAYS, URGENT_DAYS
 
-SLACK_DAYS = 7  # errors grow with the forecast, but do not vanish with it
-LEAST_SLOPE = 0.25  # a nearer limit always means a nearer date
+_SHARES = {"days": 0.5, "low": (1 - COVERAGE) / 2, "high": (1 + COVERAGE) / 2}
 
 
 @dataclass(frozen=True, eq=False)
 class Backtest:
     """`weeks` has a row for each turbine and past week: `run`, `failed`, the days `left` in the
-    run, and the trend's `days`, `low` and `high` then, NaN where it gave no date."""
+    run, and the trend's `days`, `low` and `high` then, NaN where it gave no date; and the `level`
+    and `slope` of its largest rising residual.
+
+    The calibration uses only the last two, which depend on no limit. So a lower limit can never
+    give a later date.
+    """
 
     weeks: pd.DataFrame
 
     @cached_property
     def dated(self) -> pd.DataFrame:
         return self.weeks[self.weeks["failed"] & (self.weeks["days"] < FURTHEST_DAYS)]
+
+    @cached_property
+    def rising(self) -> pd.DataFrame:
+        return self.weeks[self.weeks["failed"] & self.weeks["slope"].notna()]
 
     @property
     def failures(self) -> int:
@@ -37,15 +45,15 @@ class Backtest:
 
     @property
     def calibrated(self) -> bool:
-        return self.foreseen >= FEWEST_FOR_VERDICT
+        return self.rising["run"].nunique() >= FEWEST_FOR_VERDICT
 
     @cached_property
     def shown(self) -> pd.DataFrame:
         """The dated forecasts as they would be shown, each calibrated without its own failure."""
-        if not self.calibrated:
+        if not self.calibrated or self.dated.empty:
             return self.dated
         return pd.concat(
-            own.assign(**_corrected(own["days"].to_numpy(), self.dated[self.dated["run"] != run]))
+            _corrected(own, self.rising[self.rising["run"] != run])
             for run, own in self.dated.groupby("run")
         )
 
@@ -55,17 +63,18 @@ class Backtest:
 
     @property
     def false_warnings(self) -> int:
-        shown = self.weeks.copy()
+        shown = self.weeks[self.weeks["days"] < FURTHEST_DAYS]
         if self.calibrated:
-            shown["days"] = _corrected(shown["days"].to_numpy(), self.dated)["days"]
+            shown = _corrected(shown, self.rising)
         return int(((shown["left"] >= HEALTHY_DAYS) & (shown["days"] < URGENT_DAYS)).sum())
 
-    def correct(self, estimate: Estimate) -> Estimate:
-        """From days to the limit to days to failure, once there are enough failures to tell."""
+    def correct(self, estimate: Estimate, rise: TrendLine) -> Estimate:
+        """The sooner of reaching the limit and, with enough failures to tell, of failing."""
         if not self.calibrated or estimate.days >= FURTHEST_DAYS:
             return estimate
-        corrected = _corrected(np.array([estimate.days]), self.dated)
-        return Estimate(day=estimate.day, **{name: days[0] for name, days in corrected.items()})
+        said = estimate.model_dump(include=set(_SHARES))
+        row = pd.DataFrame([said | {"level": rise.level, "slope": rise.slope}])
+        return Estimate(day=estimate.day, **_corrected(row, self.rising).iloc[0][list(_SHARES)])
 
 
 def error(forecasts: pd.DataFrame) -> float:
@@ -76,13 +85,11 @@ def coverage(forecasts: pd.DataFrame) -> float:
     return float(forecasts["left"].between(forecasts["low"], forecasts["high"]).mean())
 
 
-def _corrected(days: np.ndarray, past: pd.DataFrame) -> dict[str, np.ndarray]:
-    """A log-linear fit of the true days on the forecast days, and its prediction interval."""
-    said, true = (np.log(past[name].to_numpy() + SLACK_DAYS) for name in ("days", "left"))
-    slope = np.clip(np.cov(said, true, ddof=0)[0, 1] / (said.var() or 1), LEAST_SLOPE, 1)
-    shares = {"days": 0.5, "low": (1 - COVERAGE) / 2, "high": (1 + COVERAGE) / 2}
-    factors = np.exp(np.quantile(true - slope * said, list(shares.values())))
-    return {
-        name: (factor * (days + SLACK_DAYS) ** slope - SLACK_DAYS).clip(0, FURTHEST_DAYS)
-        for name, factor in zip(shares, factors, strict=True)
+def _corrected(said: pd.DataFrame, past: pd.DataFrame) -> pd.DataFrame:
+    """No later than each line reaches the residual that the `past` lines had at their failures."""
+    at_failure = past["level"] + past["slope"] * past["left"]
+    days = {
+        name: ((at_failure.quantile(share) - said["level"]) / said["slope"]).clip(lower=0)
+        for name, share in _SHARES.items()
     }
+    return said.assign(**{name: np.fmin(said[name], days[name]) for name in days})

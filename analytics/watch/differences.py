@@ -19,7 +19,7 @@ class Kind(StrEnum):
     SPREAD = "spread"  # twin sensors further apart than the peers'
 
 
-LISTED_AT = {Kind.LEVEL: 7.0, Kind.SPREAD: 5.0}  # °C
+LISTED_AT = {Kind.LEVEL: 7.0, Kind.SPREAD: 4.0}  # °C
 HYSTERESIS = 1.0  # °C below that, at which it leaves the list
 
 

@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from datetime import date, timedelta
+from statistics import median
 
 import numpy as np
 
@@ -167,8 +168,8 @@ def _trend(daily: np.ndarray) -> float | None:
     if len(days) < 2 * FEWEST_DAYS:
         return None
     early, late = np.array_split(days, 2)
-    change = np.median(daily[late]) - np.median(daily[early])
-    return float(30 * change / (np.median(late) - np.median(early)))
+    change = median(daily[late].tolist()) - median(daily[early].tolist())
+    return float(30 * change / (median(late.tolist()) - median(early.tolist())))
 
 
 def _number(farm: Farm, day: date) -> int:

@@ -1,4 +1,4 @@
-"""Commands that record what people know: exclusions, thresholds and events."""
+"""Commands that record what people know: exclusions, thresholds, limits and acceptances."""
 
 from typing import Annotated
 
@@ -9,6 +9,7 @@ from dashboard.cli.common import FarmName, ModelName, WorkspaceFolder, open_work
 
 commands = typer.Typer()
 OneTurbine = Annotated[str, typer.Option(help="Default: every turbine.", show_default=False)]
+Degrees = Annotated[str | None, typer.Option(metavar="°C", help="A number, or `none`.")]
 
 
 @commands.command()
@@ -61,4 +62,82 @@ def threshold(
         ) from None
     opened = open_workspace(workspace)
     save_threshold(opened, farm, signal, number, reason=reason, turbine=turbine, model=model)
+    say("Saved.")
+
+
+@commands.command()
+def limit(
+    farm: FarmName,
+    signal: Annotated[str | None, typer.Argument(metavar="[SIGNAL]")] = None,
+    warning: Degrees = None,
+    trip: Degrees = None,
+    turbine_type: Annotated[
+        str, typer.Option("--type", help="Default: every turbine.", show_default=False)
+    ] = "",
+    force: Annotated[bool, typer.Option("--force", help="Save an unlikely limit.")] = False,
+    workspace: WorkspaceFolder = None,
+) -> None:
+    """Set a temperature's warning and trip limits, and list the limits."""
+    from analytics.farm import Limits
+    from analytics.workflows.queries import investigation
+    from analytics.workspace.records.description import load_farm
+
+    opened = open_workspace(workspace)
+    described = load_farm(opened.farm(farm))
+    sensors = described.signals if signal is None else [described.signal(signal)]
+    if warning is not None or trip is not None:
+        if signal is None:
+            raise WindwatchError(f"Name the signal: `windwatch limit {farm} SIGNAL --trip 85`.")
+        general = Limits(sensors[0].warning_limit, sensors[0].trip_limit)
+        old = described.type_limits.get((turbine_type, signal), general)
+        new = {signal: (_degrees(warning, old.warning), _degrees(trip, old.trip))}
+        try:
+            investigation.save_limits(opened, farm, new, turbine_type=turbine_type, check=not force)
+        except investigation.UnlikelyLimitError as error:
+            raise WindwatchError(f"{error} If it is right, add --force.") from None
+        say("Saved.")
+        described = load_farm(opened.farm(farm))
+    for sensor in (described.signal(each.name) for each in sensors):
+        rows = {"every turbine": Limits(sensor.warning_limit, sensor.trip_limit)} | {
+            f"type {kind}": limits
+            for (kind, name), limits in described.type_limits.items()
+            if name == sensor.name
+        }
+        for where, limits in rows.items():
+            if limits.lowest is not None or signal:
+                low, high = ("none" if each is None else f"{each:g} °C" for each in limits)
+                print(f"{sensor.name}, {where}: warning {low}, trip {high}")
+    if signal is None:
+        for doubt in investigation.limit_doubts(described):
+            say(doubt)
+
+
+def _degrees(text: str | None, old: float | None) -> float | None:
+    if text is None:
+        return old
+    try:
+        return None if text.lower() == "none" else float(text)
+    except ValueError:
+        raise WindwatchError(f"Cannot read {text!r}. Give °C, such as 82.5, or `none`.") from None
+
+
+@commands.command()
+def accept(
+    farm: FarmName,
+    turbine: Annotated[str, typer.Argument(metavar="TURBINE")],
+    signal: Annotated[str, typer.Argument(metavar="SIGNAL")],
+    kind: Annotated[str, typer.Option(help="level or spread.")] = "level",
+    reason: Annotated[str, typer.Option(help="Why it is accepted.", show_default=False)] = "",
+    withdraw: Annotated[bool, typer.Option("--withdraw", help="Take it back.")] = False,
+    workspace: WorkspaceFolder = None,
+) -> None:
+    """Accept an entry of the watch list, until it grows."""
+    from analytics.workflows.detection.results import load_results
+    from analytics.workflows.queries import watch_list
+
+    results = load_results(open_workspace(workspace), farm)
+    if withdraw:
+        watch_list.withdraw(results, turbine, signal, kind)
+    else:
+        watch_list.accept(results, turbine, signal, kind, reason)
     say("Saved.")

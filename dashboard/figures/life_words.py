@@ -8,7 +8,7 @@ from analytics.life.study import LifeStudy
 from analytics.life.verdict import FEWEST_FOR_VERDICT, FEWEST_LATER, URGENT_DAYS, Verdict
 from analytics.words import counted
 from analytics.workflows.life.outlook import Outlook
-from analytics.workflows.life.trend import TrendForecast, limit_of
+from analytics.workflows.life.trend import TrendForecast, has_limits
 from dashboard.figures.words import day_words, percent
 
 
@@ -50,8 +50,8 @@ def trend_words(outlook: Outlook) -> str:
     past = outlook.backtest
     if past is None:
         return "It needs an analysed farm."
-    if all(limit_of(signal) is None for signal in outlook.farm.monitored):
-        return "No temperature has a limit, so it can give no date. Set limits on the Turbine page."
+    if not has_limits(outlook.farm):
+        return "No temperature has a limit, so it can give no date. Set limits on the Limits page."
     if not past.foreseen:
         missed = f" It gave no date before any of {counted(past.failures, 'logged failure')}."
         return (
@@ -59,7 +59,7 @@ def trend_words(outlook: Outlook) -> str:
             f"on this farm.{missed * bool(past.failures)} A part may fail below its limit."
         )
     basis = (
-        "Its dates and intervals are corrected by those failures."
+        "Its date is that of reaching the limit or, if sooner, the residual at which parts failed."
         if past.calibrated
         else f"Until {FEWEST_FOR_VERDICT} failures can correct it, its date is that of reaching "
         "the limit, and a part may fail sooner."

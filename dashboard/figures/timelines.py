@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from analytics.alarms.assessment import Assessment
-from analytics.farm import DAY, HOUR, Event, EventKind, Period, Signal
+from analytics.farm import DAY, HOUR, Event, EventKind, Limits, Period, Signal
 from dashboard.figures.heatmaps import event_hover
 from dashboard.figures.theme import (
     Figure,
@@ -95,8 +95,16 @@ def shaded(
     return [level, excess | area, line(x, score, name, theme.accent)]
 
 
-def temperatures(theme: Theme, table: pd.DataFrame, signal: Signal, timezone: str) -> Figure:
-    """Measured against expected and against the neighbours."""
+def temperatures(
+    theme: Theme,
+    table: pd.DataFrame,
+    signal: Signal,
+    timezone: str,
+    limits: Limits | None = None,
+    trips: pd.Series | None = None,
+) -> Figure:
+    """Measured against what else `table` has and the turbine's `limits`, with `trips` marked."""
+    limits = limits or Limits(signal.warning_limit, signal.trip_limit)
     styles = {
         "neighbours": ("Neighbours' median", theme.series[1], 1),
         "expected": ("Expected", theme.muted, 1.2),
@@ -104,15 +112,19 @@ def temperatures(theme: Theme, table: pd.DataFrame, signal: Signal, timezone: st
     }
     traces = []
     for column, (name, color, width) in styles.items():
-        if (series := thin(table[column])).notna().any():
+        if column in table and (series := thin(table[column])).notna().any():
             traces.append(line(clock_times(series.index, timezone), series, name, color, width))
     ends = clock_times(table.index[[0, -1]], timezone)
     for name, limit, color in (
-        ("Warning limit", signal.warning_limit, theme.warning),
-        ("Trip limit", signal.trip_limit, theme.danger),
+        ("Warning limit", limits.warning, theme.warning),
+        ("Trip limit", limits.trip, theme.danger),
     ):
         if limit is not None and limit < table["measured"].max() + 15:
             traces.append(line(ends, [limit] * 2, name, color, 1, "dot", hoverinfo="skip"))
+    if trips is not None and len(trips):
+        marker = {"symbol": "triangle-up", "size": 11, "color": theme.danger}
+        times = clock_times(trips.index, timezone)
+        traces.append(line(times, trips, "Trip", theme.danger, mode="markers", marker=marker))
     return figure(
         theme,
         traces,

@@ -8,6 +8,7 @@ from dashboard.pages import (
     fleet,
     importing,
     life,
+    limits,
     models,
     thresholds,
     turbine,
@@ -16,5 +17,17 @@ from dashboard.pages.page import Page
 
 PAGES: tuple[Page, ...] = tuple(
     module.PAGE
-    for module in (fleet, alerts, importing, farm, turbine, thresholds, cases, life, models, data)
+    for module in (
+        fleet,
+        alerts,
+        importing,
+        farm,
+        turbine,
+        limits,
+        thresholds,
+        cases,
+        life,
+        models,
+        data,
+    )
 )

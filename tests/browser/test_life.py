@@ -28,9 +28,7 @@ def test_a_fresh_farm_has_a_trend_forecast_and_says_what_a_network_needs(site):
         write_signals(connection, store, bare)
     site.open("/farm/hill/life")
     expect(first).to_contain_text("has no temperature limit set")
-    expect(
-        page.get_by_role("link", name="Set limits at the foot of the Turbine page")
-    ).to_be_visible()
+    expect(page.get_by_role("link", name="Set limits on the Limits page")).to_be_visible()
 
 
 def test_a_network_is_trained_in_the_background_and_looked_into(serve, workspace):

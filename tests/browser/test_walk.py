@@ -88,7 +88,6 @@ def test_switching_farms_quickly_ends_on_the_last_one(site):
     site.settle()
     expect(page.locator("h1")).to_have_text("hill simulated")
     assert site.figure(HEATMAP)["data"][0]["y"] == ["T01", "T02", "T03", "T04"]
-    assert len(site.figure("#equal-load")["data"][0]["y"]) == 4
 
 
 def test_new_data_shows_without_a_reload(site):

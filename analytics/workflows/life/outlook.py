@@ -1,15 +1,16 @@
 """Each turbine's best forecast of remaining useful life, or the reason why there is none."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date, timedelta
+from typing import NamedTuple
 
 import pandas as pd
 
 from analytics.alarms.assessment import Place
 from analytics.alarms.sizes import deviation
 from analytics.alerts.alert import STALE_DAYS, Alert
-from analytics.evaluation.load import headroom
-from analytics.farm import Farm, Period
+from analytics.evaluation.load import headrooms
+from analytics.farm import Farm, Period, Signal
 from analytics.life.backtest import Backtest
 from analytics.life.folds import NETWORK
 from analytics.life.runs import Ending, Run, cut_runs
@@ -29,6 +30,13 @@ from analytics.workspace.records.description import load_farm
 
 TREND = "Trend to the limit"
 CORRECTED_TREND = "Trend, set by past failures"
+_DUE = {Problem.LIMIT: "Past its limit", Problem.TRIPS: "Repeated trips"}  # open alerts
+
+
+class _Over(NamedTuple):
+    trend: TrendForecast
+    sensor: Signal
+    limit: float  # °C
 
 
 @dataclass(frozen=True)
@@ -75,7 +83,9 @@ class TurbineOutlook:
 
     @property
     def forecast(self) -> Forecast | None:
-        """The main forecast: the network's, unless only the trend gives a date."""
+        """The main forecast: the network's, unless only the trend gives a date or says "now"."""
+        if self.by_trend and not self.by_trend.days:
+            return self.by_trend
         known = [each for each in (self.by_network, self.by_trend) if each]
         return min(known, key=lambda each: each.service_by is None, default=None)
 
@@ -158,23 +168,22 @@ def _load(workspace: Workspace, name: str, networks: bool, alerts: tuple[Alert, 
     past = backtest(results) if results else None
     running = {r.turbine: r for r in cut_runs(farm, LifeSettings()) if r.ending is Ending.RUNNING}
 
+    due_now = Forecast(_DUE[Problem.LIMIT], farm.span.last, 0, 0, 0, 0, FURTHEST_DAYS)
     prospects = []
     for turbine in farm.turbine_names:
         trend, by_trend, finding = None, None, "Not analysed yet"
         if results and past:
             trends = Trends(results, turbine, Period.ending(farm.span.last, 1))
-            trend = trends.worst(today, results.signals)
-            if trend and trend.estimate:
-                said = past.correct(trend.estimate)
-                basis = CORRECTED_TREND if past.calibrated else TREND
-                by_trend = Forecast(
-                    basis, said.day, said.days, said.low, said.high, 0, FURTHEST_DAYS
-                )
+            hot = trends.in_alarm(today)
+            trend, by_trend = next(iter(hot), None), _by_trend(hot, past)
+            if over := _past_its_limit(results, hot):
+                trend, by_trend = over.trend, due_now
             alert = trend and by_place.get(Place(Problem.HEAT, turbine, trend.signal.component))
-            finding = _finding(results, trend, alert or None, trends.evaluated(today))
-            if trend and not trend.rise and _past_its_limit(results, trend):
-                by_trend = Forecast(TREND, farm.span.last, 0, 0, 0, 0, FURTHEST_DAYS)
-                finding += f"; at high load it is over its limit of {trend.limit:g} °C already"
+            finding = _finding(results, trend, alert or None, trends.evaluated(today), over)
+        if urgent := next((a for a in alerts if a.turbine == turbine and a.problem in _DUE), None):
+            by_trend = replace(due_now, basis=_DUE[urgent.problem])
+            said = urgent.evidence.sentence if urgent.is_current else urgent.evidence.dated
+            finding = said.removesuffix(".") + f". {finding}" * (trend is not None)
         run = running.get(turbine)
         by_network = _stored(leader, NETWORK, run, farm) if leader else None
         by_log = _stored(shown, "age", run, farm) if shown else None
@@ -183,10 +192,31 @@ def _load(workspace: Workspace, name: str, networks: bool, alerts: tuple[Alert, 
     return Outlook(farm, prospects, studies, leader, past)
 
 
-def _past_its_limit(results: Results, trend: TrendForecast) -> bool:
-    farm, rated = results.farm, results.model.rated_kw.get(trend.turbine)
-    hot = headroom(farm, trend.turbine, trend.signal, Period.ending(farm.span.last, 14), rated)
-    return any(left is not None and left <= 0 for left in (hot.to_warning, hot.to_trip))
+def _by_trend(hot: list[TrendForecast], past: Backtest) -> Forecast | None:
+    """The turbine is due when the first of its signals is."""
+    said = [past.correct(each.estimate, each.rise) for each in hot if each.estimate and each.rise]
+    if not said:
+        return None
+    days, low, high = map(min, zip(*((e.days, e.low, e.high) for e in said), strict=True))
+    basis = CORRECTED_TREND if past.calibrated else TREND
+    return Forecast(basis, said[0].day, days, low, high, 0, FURTHEST_DAYS)
+
+
+def _past_its_limit(results: Results, hot: list[TrendForecast]) -> _Over | None:
+    """The first part in alarm of which some sensor has lately been over a limit."""
+    farm = results.farm
+    for trend in {each.signal.component: each for each in reversed(hot)}.values():
+        turbine, component = trend.turbine, trend.signal.component
+        sensors = [sensor for sensor in farm.monitored if sensor.component == component]
+        # `size` begins after the last repair: what the old part reached does not count.
+        first = max(trend.size.index[0].date(), trend.size.index[-1].date() - STALE)
+        period, rated = Period(first, farm.span.last), results.model.rated_kw.get(turbine)
+        rooms = headrooms(farm, turbine, sensors, period, rated)
+        for sensor, room in zip(sensors, rooms, strict=True):
+            limit = farm.limits(turbine, sensor).lowest
+            if limit is not None and room.at_rated_load is not None and room.at_rated_load >= limit:
+                return _Over(trend, sensor, limit)
+    return None
 
 
 def _stored(study: LifeStudy, name: str, run: Run | None, farm: Farm) -> Forecast | None:
@@ -205,7 +235,11 @@ def _stored(study: LifeStudy, name: str, run: Run | None, farm: Farm) -> Forecas
 
 
 def _finding(
-    results: Results, trend: TrendForecast | None, alert: Alert | None, evaluated: bool
+    results: Results,
+    trend: TrendForecast | None,
+    alert: Alert | None,
+    evaluated: bool,
+    over: _Over | None,
 ) -> str:
     """The size and its weekly change are the alert's. The forecast adds only the limit."""
     if trend is None:
@@ -225,6 +259,9 @@ def _finding(
     elif rise is not None:
         seen += f", {quantity.amount(rise, sign=True)} a week"
     subject = "It" if title == trend.signal.title else trend.signal.title
+    if over:
+        subject = "It" if title == over.sensor.title else over.sensor.title
+        return f"{seen}. {subject} is over its limit of {over.limit:g} °C already at high load"
     if trend.rise is None:
         return f"{seen}. No steady rise was found in the last {LOOK_BACK.days} days"
     if trend.limit is None:

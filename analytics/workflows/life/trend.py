@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from analytics.farm import DAY, Period, Signal
+from analytics.farm import DAY, Farm, Period, Signal
 from analytics.life.backtest import Backtest
 from analytics.life.runs import cut_runs
 from analytics.life.settings import LifeSettings
@@ -17,11 +17,12 @@ from analytics.life.trend import (
     find_peak,
     fit_trend_line,
 )
+from analytics.workflows.detection.keys import limits_key, turbines_key
 from analytics.workflows.detection.results import Results
 from analytics.workspace.files import digest
 from analytics.workspace.results.life import read_backtest, write_backtest
 
-EDITION = 1
+EDITION = 2
 STALE = 14 * DAY  # since a signal was last evaluated
 WEEK = 7 * DAY
 
@@ -33,13 +34,10 @@ class TrendForecast:
     turbine: str
     signal: Signal
     size: pd.Series  # °C above expected by day, since the part's last new baseline
+    limit: float | None  # °C: the warning limit, or else the trip limit
     rise: TrendLine | None = None
     peak: Peak | None = None
     estimate: Estimate | None = None
-
-    @property
-    def limit(self) -> float | None:
-        return limit_of(self.signal)
 
     @property
     def rank(self) -> tuple[float, bool, float]:
@@ -48,9 +46,9 @@ class TrendForecast:
         return days, self.rise is None, -self.size.iloc[-1]
 
 
-def limit_of(signal: Signal) -> float | None:
-    """The warning limit in °C, or the trip limit if there is no warning limit."""
-    return signal.trip_limit if signal.warning_limit is None else signal.warning_limit
+def has_limits(farm: Farm) -> bool:
+    own = (farm.limits(name, sensor) for name in farm.turbine_names for sensor in farm.monitored)
+    return any(limits.lowest is not None for limits in own)
 
 
 class Trends:
@@ -66,10 +64,12 @@ class Trends:
         scores = (bank[name].score[self.turbine] for name in self.results.signals)
         return any(score.loc[lately].notna().any() for score in scores)
 
-    def worst(self, day: pd.Timestamp, signals: list[str]) -> TrendForecast | None:
-        hot = (name for name in signals if self.results.alarms(name).at[day, self.turbine])
-        trends = [trend for name in hot if (trend := self._of(name, day))]
-        return min(trends, key=lambda trend: trend.rank, default=None)
+    def in_alarm(self, day: pd.Timestamp) -> list[TrendForecast]:
+        """The most urgent first."""
+        results = self.results
+        hot = (name for name in results.signals if results.alarms(name).at[day, self.turbine])
+        trends = (trend for name in hot if (trend := self._of(name, day)))
+        return sorted(trends, key=lambda trend: trend.rank)
 
     def _of(self, name: str, day: pd.Timestamp) -> TrendForecast | None:
         farm, turbine, indicator = self.results.farm, self.turbine, self.results.bank[name]
@@ -84,14 +84,14 @@ class Trends:
         size = indicator.size[turbine].loc[max([day - LOOK_BACK, *renewals]) : day].dropna()
         if size.empty or size.index[-1] < day - STALE:
             return None
-        rise, limit = fit_trend_line(size, day), limit_of(signal)
+        rise, limit = fit_trend_line(size, day), farm.limits(turbine, signal).lowest
         if rise is None or limit is None:
-            return TrendForecast(turbine, signal, size, rise)
+            return TrendForecast(turbine, signal, size, limit, rise)
         offset = float((indicator.own[turbine] - size).median())
         peak = find_peak(*self._expected_and_residual(name), offset, rise, day)
         days, low, high = days_to_limit(rise, peak, limit)
         estimate = Estimate(day=day.date(), days=days, low=low, high=high)
-        return TrendForecast(turbine, signal, size, rise, peak, estimate)
+        return TrendForecast(turbine, signal, size, limit, rise, peak, estimate)
 
     def _expected_and_residual(self, name: str) -> tuple[pd.Series, pd.Series]:
         if name not in self._samples:
@@ -106,26 +106,31 @@ class Trends:
 def backtest(results: Results) -> Backtest:
     """The forecast of every week up to the last logged failure. It is kept until the next one."""
     farm = results.farm
-    limited = {n: limit for n in results.signals if (limit := limit_of(farm.signal(n))) is not None}
     runs = [run for run in cut_runs(farm, LifeSettings()) if run.days > 0]
     until = max((run.end for run in runs if run.failed), default=farm.span.start)
     ended = [run for run in runs if run.end <= until]
     model = results.fit.inputs_key, results.detector.edition
-    key = digest(EDITION, model, limited, ended, results.history)
+    key = digest(EDITION, model, limits_key(farm), turbines_key(farm), ended, results.history)
     weeks = read_backtest(results.store, key)
     if weeks is None:
         rows = []
-        for turbine in farm.turbine_names if limited else ():
+        for turbine in farm.turbine_names if has_limits(farm) else ():
             trends = Trends(results, turbine, farm.span)
             for number, run in enumerate(runs):
                 if run.turbine != turbine:
                     continue
                 for day in pd.date_range(run.start.ceil("D"), min(run.end, until) - DAY, freq=WEEK):
-                    trend = trends.worst(day, list(limited))
-                    said = trend.estimate if trend else None
-                    days = (said.days, said.low, said.high) if said else (None,) * 3
-                    rows.append((number, run.failed, (run.end - day) / DAY, *days))
-        kinds = {"run": int, "failed": bool} | dict.fromkeys(("left", "days", "low", "high"), float)
+                    left = (run.end - day) / DAY
+                    rows.append((number, run.failed, left, *_week(trends.in_alarm(day))))
+        numbers = dict.fromkeys(("left", "days", "low", "high", "level", "slope"), float)
+        kinds = {"run": int, "failed": bool} | numbers
         weeks = pd.DataFrame(rows, columns=list(kinds)).astype(kinds)
         write_backtest(results.store, key, weeks)
     return Backtest(weeks)
+
+
+def _week(trends: list[TrendForecast]) -> tuple[float | None, ...]:
+    said = trends[0].estimate if trends else None
+    rise = max((t.rise for t in trends if t.rise), key=lambda rise: rise.level, default=None)
+    days = (said.days, said.low, said.high) if said else (None,) * 3
+    return *days, *((rise.level, rise.slope) if rise else (None, None))

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from datetime import date
 
 import numpy as np
 import pandas as pd
@@ -51,15 +52,16 @@ def temperatures(results: Results, turbine: str, signal: str, period: Period) ->
     return table.assign(neighbours=pd.DataFrame(others, table.index, dtype=float).median(axis=1))
 
 
-def compare_with_load(results: Results, turbine: str, signal: str, period: Period) -> Comparison:
-    """The period's last month of running, the training period, and the peers in that month."""
+def compare_with_load(results: Results, turbine: str, signal: str, recent: Period) -> Comparison:
+    """The `recent` days, the training period up to their end, and the peers in those days."""
     farm = results.farm
-    recent = recent_days(results, turbine, signal, period)
 
     def points(name: str, days: Period) -> pd.DataFrame:
         return load.operating_points(farm, name, signal, days, results.model.rated_kw.get(name))
 
-    groups = {"recent": points(turbine, recent), "baseline": points(turbine, results.fit.period)}
+    groups = {"recent": points(turbine, recent)}
+    if training := results.fit.period.overlap(Period(date.min, recent.last)):
+        groups["baseline"] = points(turbine, training)
     if peers := load.neighbours(farm, turbine):
         groups["peers"] = pd.concat(points(peer, recent) for peer in peers)
 

@@ -19,6 +19,7 @@ from analytics.workspace.farms import LOCAL, Edit
 from analytics.workspace.records import acceptances
 
 _differences = Memory[list[Watched]](4)
+_acceptances = Memory[list[Acceptance]](16)
 
 
 def differences(results: Results) -> list[Watched]:
@@ -34,7 +35,7 @@ def differences(results: Results) -> list[Watched]:
 
 def watch_list(results: Results, day: date) -> list[WatchEntry]:
     """The entries as of `day`: the largest first, and the accepted last."""
-    given = acceptances.read_acceptances(results.store)
+    given = _acceptances.get(results.store, (), lambda: acceptances.read_acceptances(results.store))
     return entries_on(results.farm, differences(results), day, given)
 
 

@@ -9,7 +9,7 @@ from analytics.errors import NotFoundError
 from analytics.life.settings import FORENETS
 from analytics.life.study import LifeStudy
 from analytics.workflows.life.outlook import Forecast, Outlook, TurbineOutlook, load_outlook
-from analytics.workflows.life.trend import limit_of
+from analytics.workflows.life.trend import has_limits
 from dashboard.callbacks import Callbacks
 from dashboard.components.blocks import card, heading, muted, notice, stack, table, tabs
 from dashboard.components.graphs import graph
@@ -60,8 +60,8 @@ def _notices(view: View, outlook: Outlook) -> list[Any]:
     if outlook.backtest is None:
         fit = html.A("Fit a model", href=view.link("models", tab="fit"))
         notices.append(notice(["The trend forecast needs an analysed farm. ", fit, "."]))
-    elif all(limit_of(signal) is None for signal in view.farm.monitored):
-        limits = html.A("Set limits at the foot of the Turbine page", href=view.link("turbine"))
+    elif not has_limits(view.farm):
+        limits = html.A("Set limits on the Limits page", href=view.link("limits"))
         words = "No temperature has a limit, so a trend cannot be turned into a date. "
         notices.append(notice([words, limits, "."], "warning"))
     if outlook.behind:

@@ -8,8 +8,10 @@ from dash.exceptions import PreventUpdate
 
 from analytics.alarms.overview import unseen
 from analytics.alerts.evidence import trace_of
+from analytics.detectors.targets import Target
 from analytics.diagnosis.registry import problem_type
 from analytics.farm import Period, in_words
+from analytics.problems import Family
 from analytics.quality.survey import DayState
 from analytics.workflows.dates import as_date
 from analytics.workflows.queries import investigation
@@ -20,6 +22,7 @@ from dashboard.components.alerts import alerts_grid
 from dashboard.components.blocks import card, heading, notice, section, stack, tabs
 from dashboard.components.findings import model_notices
 from dashboard.components.graphs import graph, linked_graph
+from dashboard.components.limit_evidence import limit_evidence
 from dashboard.figures import timelines
 from dashboard.figures.alerts import evidence_plot
 from dashboard.figures.heatmaps import turbine_heatmap
@@ -122,12 +125,17 @@ def _deviation(view: View) -> Any:
     )
 
 
+def _limit_evidence(view: View) -> Any:
+    turbine, key = view.focus
+    return [_target_tabs(view), limit_evidence(view, turbine, view.results.target(key).column)]
+
+
 def _target_tabs(view: View) -> Any:
     (turbine, signal), results = view.focus, view.results
     keys = results.target_keys(results.target(signal).component)
     links = [
         (
-            results.target(key).title,
+            _tab_title(results.target(key)),
             view.url(turbine=turbine, signal=key, component=None),
             key == signal,
         )
@@ -136,16 +144,25 @@ def _target_tabs(view: View) -> Any:
     return tabs(links) if len(keys) > 1 else None
 
 
+def _tab_title(target: Target) -> str:
+    """A sensor has a target for its limits and one for its trips."""
+    twice = target.problem.family is Family.CONDITION
+    return f"{target.title}: {target.problem}" if twice else target.title
+
+
 def _detail(view: View, period: Period) -> Figure:
     turbine, signal = view.focus
     table = investigation.temperatures(view.results, turbine, signal, period)
-    return timelines.temperatures(view.theme, table, view.farm.signal(signal), view.farm.timezone)
+    farm, sensor = view.farm, view.farm.signal(signal)
+    limits = farm.limits(turbine, sensor)
+    return timelines.temperatures(view.theme, table, sensor, farm.timezone, limits)
 
 
 def register(on: Callbacks) -> None:
     hot_component.register(on)
     on.section("measured")(_measured)
     on.section("deviation")(_deviation)
+    on.section("limit-evidence")(_limit_evidence)
 
     @on.read(
         Output("temperatures", "figure"),

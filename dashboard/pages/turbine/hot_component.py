@@ -6,24 +6,23 @@ from dash import html
 
 from analytics.farm import Period
 from analytics.workflows.queries import investigation
-from analytics.workspace.records.description import SIGNALS
-from dashboard.callbacks import Callbacks, Done, Submitted
-from dashboard.components.blocks import card, columns, table
-from dashboard.components.forms import Form, row
+from dashboard.callbacks import Callbacks
+from dashboard.components.blocks import card, columns
 from dashboard.components.graphs import graph
+from dashboard.components.limit_evidence import up_to_today
+from dashboard.components.limits_form import limits_form
 from dashboard.figures.load import against_ambient, load_curves
 from dashboard.figures.timelines import differences
 from dashboard.figures.words import degrees, period_words
 from dashboard.view import View
 
-LIMITS = Form("limits")
-
 
 def draw(view: View) -> list[Any]:
-    results, period, theme = view.results, view.period, view.theme
+    results, period, theme = view.results, up_to_today(view), view.theme
     turbine, signal = view.focus
     title = results.target(signal).title
-    comparison = investigation.compare_with_load(results, turbine, signal, period)
+    month = investigation.recent_days(results, turbine, signal, period)
+    comparison = investigation.compare_with_load(results, turbine, signal, month)
     siblings = investigation.sibling_differences(results, turbine, signal, period)
     weather = investigation.size_against_ambient(results, turbine, signal, period)
     speed = comparison.speed
@@ -65,40 +64,26 @@ def _lacking(why: str) -> html.P:
 
 
 def _limits(view: View, recent: Period) -> Any:
-    rows = []
-    rooms = investigation.component_headroom(view.results, *view.focus, view.period)
-    for signal, room in rooms.items():
-        fields = [
-            LIMITS.text(f"{kind} {signal.name}", f"{signal.title}, {kind} limit", limit, bare=True)
-            for kind, limit in (("warning", signal.warning_limit), ("trip", signal.trip_limit))
-        ]
-        figures = map(degrees, (room.peak, room.at_rated_load, room.to_warning, room.to_trip))
-        rows.append([signal.title, *fields, *figures])
-    head = ["Sensor", "Warning limit (°C)", "Trip limit (°C)", "Peak in period", "At rated load"]
+    farm, turbine = view.farm, view.focus[0]
+    rooms = investigation.component_headroom(view.results, *view.focus, up_to_today(view))
+    rows = [
+        (
+            signal,
+            farm.limits(turbine, signal),
+            [degrees(d) for d in (room.peak, room.at_rated_load, room.to_warning, room.to_trip)],
+        )
+        for signal, room in rooms.items()
+    ]
+    kind = max(investigation.limits_type(farm, turbine, signal) for signal in rooms)
+    head = ["Peak in period", "At rated load", "Headroom to warning", "Headroom to trip"]
     return card(
         "Limits and headroom",
-        LIMITS(
-            table([*head, "Headroom to warning", "Headroom to trip"], rows, numeric=range(3, 7)),
-            row(LIMITS.button("save", "Save limits")),
-            version=view.store.version(SIGNALS),
-        ),
-        hint="Limits come from the maker's documents and hold for every turbine. At rated load: "
-        f"the 95th percentile above 90% of rated power, {period_words(recent)}.",
+        limits_form(view, kind, rows, head),
+        hint="Limits come from the maker's documents and hold for every turbine"
+        f"{f' of the type {kind}' if kind else ''}. At rated load: the 95th percentile above 90% "
+        f"of rated power, {period_words(recent)}.",
     )
 
 
 def register(on: Callbacks) -> None:
     on.section("hot-component")(draw)
-
-    @on.form(LIMITS.name)
-    def save(view: View, sent: Submitted) -> Done:
-        names = {field.partition(" ")[2] for field in sent.values}
-        limits = {
-            name: (
-                sent.number(f"warning {name}", "a warning limit"),
-                sent.number(f"trip {name}", "a trip limit"),
-            )
-            for name in names
-        }
-        investigation.save_limits(view.workspace, view.farm.name, limits, sent.edit)
-        return Done("The limits are saved.")

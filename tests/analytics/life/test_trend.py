@@ -1,6 +1,8 @@
 import numpy as np
 import pandas as pd
 import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
 
 from analytics.farm import DAY, HOUR
 from analytics.life.backtest import Backtest, coverage, error
@@ -61,14 +63,31 @@ def weeks(failures):
     left = np.tile([7.0, 21, 35, 49], failures)
     days = 2 * left * rng.lognormal(0, 0.1, len(left))
     table = {"run": np.arange(len(left)) // 4, "failed": True, "left": left, "days": days}
-    return pd.DataFrame(table | {"low": 0.9 * days, "high": 1.1 * days})
+    line = {"level": 20 - 0.25 * days / 2, "slope": 0.25}  # they fail at 20 °C above expected
+    return pd.DataFrame(table | line | {"low": 0.9 * days, "high": 1.1 * days})
 
 
 def test_enough_failures_correct_the_trend():
     said = Estimate(day=TODAY.date(), days=60, low=54, high=66)
     few, many = Backtest(weeks(7)), Backtest(weeks(30))
-    assert few.correct(said) == said
+    rise = TrendLine(TODAY, level=12.5, slope=0.25, slope_error=0)
+    assert few.correct(said, rise) == said
     assert coverage(few.shown) == 0
-    assert many.correct(said).days == pytest.approx(30, abs=2)
+    assert many.correct(said, rise).days == pytest.approx(30, abs=2)
     assert coverage(many.shown) == pytest.approx(0.8, abs=0.07)
     assert error(many.shown) < 4
+
+
+@settings(derandomize=True, deadline=None, max_examples=40)
+@given(st.floats(50, 200), st.floats(0, 60), st.floats(0, 25), st.floats(0.02, 2), st.booleans())
+def test_a_lower_limit_never_gives_a_later_date(limit, lower, level, slope, calibrated):
+    rise, peak = TrendLine(TODAY, level, slope, slope / 5), Peak(60, 2, 1.3)
+
+    def said(limit):
+        past = weeks(30 if calibrated else 3)
+        past[["days", "low", "high"]] *= limit / 100  # past forecasts move with the limit too
+        days = dict(zip(("days", "low", "high"), days_to_limit(rise, peak, limit), strict=True))
+        found = Backtest(past).correct(Estimate(day=TODAY.date(), **days), rise)
+        return np.array([found.days, found.low, found.high])
+
+    assert (said(limit - lower) <= said(limit)).all()

@@ -1,0 +1,122 @@
+"""Every sensor of every turbine on one day: headroom, difference from the peers, and trips."""
+
+from dataclasses import dataclass
+from datetime import date
+from functools import reduce
+from operator import or_
+
+import numpy as np
+import pandas as pd
+
+from analytics.detectors.condition import stops, trips
+from analytics.evaluation.load import headrooms
+from analytics.farm import DAY, Period, Signal
+from analytics.problems import Family, Problem
+from analytics.watch.differences import Difference, Kind
+from analytics.workflows.detection.results import Results, active_fits, load_results
+from analytics.workflows.memory import Memory
+from analytics.workflows.queries.investigation import RECENT_DAYS
+from analytics.workflows.queries.watch_list import differences
+from analytics.workspace import Workspace
+
+_headroom = Memory[tuple[pd.DataFrame, pd.DataFrame]](16)
+
+
+@dataclass(frozen=True)
+class TripSeries:
+    """Stops at one temperature, the latest of them within the last 30 days."""
+
+    turbine: str
+    signal: str
+    count: int
+    temperature: float  # °C
+    hours: float  # of production lost
+    since: date
+
+
+def condition_results(workspace: Workspace, farm: str) -> Results | None:
+    fit = active_fits(workspace.farm(farm)).get(Family.CONDITION)
+    return load_results(workspace, farm, fit.model) if fit else None
+
+
+def headroom_table(results: Results, day: date) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """Sensors by turbines, °C: the temperature at rated load, and its room to the lowest limit."""
+    farm, period = results.farm, Period.ending(day, RECENT_DAYS)
+
+    def load() -> tuple[pd.DataFrame, pd.DataFrame]:
+        hot, room, names = {}, {}, [sensor.name for sensor in farm.monitored]
+        for name in farm.turbine_names:
+            found = headrooms(farm, name, farm.monitored, period, results.model.rated_kw.get(name))
+            hot[name] = [each.at_rated_load for each in found]
+            room[name] = [e.to_trip if e.to_warning is None else e.to_warning for e in found]
+        return pd.DataFrame(hot, names, dtype=float), pd.DataFrame(room, names, dtype=float)
+
+    return _headroom.get(results.store, (results.fit.model, day), load)
+
+
+def peers_table(results: Results, day: date) -> pd.DataFrame:
+    """Sensors by turbines, °C above the peers at equal load. NaN without recent load."""
+    farm, today = results.farm, (day - results.farm.span.first).days
+    rows = {
+        name: np.where(level.measured[today], level.size[today], np.nan)
+        for name, level in _levels(results).items()
+    }
+    return pd.DataFrame(rows, farm.turbine_names).T.loc[[s.name for s in farm.monitored]]
+
+
+def peer_history(results: Results, turbine: str, signal: str, period: Period) -> pd.DataFrame:
+    """By day, °C above the peers at equal load: the `daily` value, and the watch list's `size`."""
+    level, place = _levels(results)[signal], results.farm.turbine_names.index(turbine)
+    size = np.where(level.measured[:, place], level.size[:, place], np.nan)
+    table = pd.DataFrame({"daily": level.daily[:, place], "size": size}, results.farm.span.days)
+    return table.reindex(period.days)
+
+
+def _levels(results: Results) -> dict[str, Difference]:
+    return {
+        sensor.name: part
+        for each in differences(results)
+        if each.kind is Kind.LEVEL
+        for sensor, part in zip(each.sensors, each.parts, strict=True)
+    }
+
+
+def trip_series(condition: Results, day: date) -> list[TripSeries]:
+    """Those that are going on `day`, the most trips first."""
+    found = []
+    for key in condition.target_keys(problem=Problem.TRIPS):
+        details, today = condition.bank[key].details, pd.Timestamp(day, tz="UTC")
+        going = details["temperature"].loc[today].fillna(0) != 0
+        for turbine in going.index[going]:
+            temperature, hours, days = (
+                float(details[name].at[today, turbine]) for name in ("temperature", "hours", "days")
+            )
+            count = int(
+                np.nan_to_num(condition.bank[key].size.loc[:today, turbine].ffill().iloc[-1])
+            )
+            since, signal = (today - round(days) * DAY).date(), condition.target(key).column
+            found.append(TripSeries(turbine, signal, count, temperature, hours, since))
+    return sorted(found, key=lambda each: -each.count)
+
+
+def trip_marks(condition: Results, turbine: str, sensor: Signal, day: date) -> pd.Series:
+    """By time, the sensor's temperature at each trip that was known by `day`."""
+    farm, today = condition.farm, pd.Timestamp(day, tz="UTC")
+    details = condition.bank[trips.target(sensor).key].details
+    level, age = (details[n].loc[:today, turbine].to_numpy() for n in ("temperature", "days"))
+    going = np.flatnonzero(np.nan_to_num(level))
+    if not len(going):
+        return pd.Series([], farm.span.days[:0], dtype=float)
+
+    def days_of(name: str) -> pd.DataFrame:
+        return condition.read_residuals.days(name).reindex(farm.span.days)
+
+    running = [days_of(p)["", "running"].fillna(0).to_numpy(int) for p in farm.peers(turbine)]
+    own = stops.of_turbine(
+        days_of(turbine), [sensor.name], reduce(or_, running) if running else None
+    )
+    start, hot = own.start[:, None], own.temperatures
+    within = (start >= going - age[going]) & (start < going + 1)
+    tripped = (within & (abs(hot - level[going]) <= trips.SAME)).any(axis=1)
+    times = farm.span.start + pd.to_timedelta(own.start[tripped], "D").round("min")
+    return pd.Series(hot[tripped, 0], times)

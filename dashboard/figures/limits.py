@@ -1,0 +1,90 @@
+"""The table of sensors by turbines, and one sensor's difference from the peers over time."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from analytics.farm import Event
+from dashboard.figures.theme import Figure, Theme, dates, faded, figure, line, text, titled, values
+from dashboard.figures.timelines import event_marks, one_legend
+
+MOST_ACROSS = 16  # turbines; with more, each is a row
+ROW, COLUMN, LABELS = 24, 44, 170  # pixels
+
+
+@dataclass(frozen=True)
+class Cell:
+    shade: float  # 0 to 1; NaN where there is no figure
+    words: str
+    hover: str
+    link: str
+
+
+def sensor_table(
+    theme: Theme, cells: list[list[Cell]], sensors: list[str], turbines: list[str]
+) -> Figure:
+    """`cells` are sensors by turbines. Each shows its figure, so colour is not the only cue."""
+    rows, columns, turned = sensors, turbines, len(turbines) > MOST_ACROSS
+    if turned:
+        rows, columns, cells = turbines, sensors, [list(row) for row in zip(*cells, strict=True)]
+    x, y = list(range(len(columns))), list(range(len(rows)))
+    shades = np.array([[cell.shade for cell in row] for row in cells])
+    heatmap = {
+        "type": "heatmap",
+        "x": x,
+        "y": y,
+        "z": values(np.nan_to_num(shades.clip(0, 1), nan=-1)),
+        "zmin": -1,
+        "zmax": 1,
+        "colorscale": [
+            [0, theme.absent],
+            [0.49, theme.absent],
+            *([0.5 + n / 8, color] for n, color in enumerate(theme.heat)),
+        ],
+        "showscale": False,
+        "xgap": 1,
+        "ygap": 1,
+        "text": [[cell.words for cell in row] for row in cells],
+        "texttemplate": "%{text}",
+        "textfont": {"size": 11},
+        "hovertext": [[text(cell.hover).replace("\n", "<br>") for cell in row] for row in cells],
+        "hovertemplate": "%{hovertext}<extra></extra>",
+    }
+
+    def axis(places: list[int], names: list[str]) -> dict[str, object]:
+        ticks = {"tickvals": places, "ticktext": [text(name) for name in names]}
+        plain = {"showgrid": False, "zeroline": False, "fixedrange": True, "ticks": ""}
+        return ticks | plain | {"tickfont": {"color": theme.ink, "size": 11}}
+
+    return figure(
+        theme,
+        [heatmap],
+        ROW * len(rows) + (LABELS if turned else 44),
+        xaxis=axis(x, columns) | {"side": "top"},
+        yaxis=axis(y, rows) | {"range": [len(rows) - 0.5, -0.5], "ticklabelstandoff": 6},
+        plot_bgcolor=theme.grid,
+        meta={
+            "cells": [[cell.link for cell in row] for row in cells],
+            "width": LABELS * (not turned) + COLUMN * (len(columns) + 2 * turned),
+        },
+    )
+
+
+def above_peers(theme: Theme, history: pd.DataFrame, events: Iterable[Event]) -> Figure:
+    x = dates(history.index)
+    traces = [
+        line(x, history["daily"], "Each day", faded(theme.muted, 0.5), mode="markers", yaxis="y2"),
+        line(x, history["size"], "Median of 60 days", theme.accent, 2, yaxis="y2"),
+        *event_marks(theme, events, "y"),
+    ]
+    return figure(
+        theme,
+        one_legend(traces),
+        250,
+        showlegend=True,
+        xaxis={"type": "date", "range": [x[0], x[-1]]},
+        yaxis={"range": [0, 1], "visible": False, "fixedrange": True},
+        yaxis2=titled("°C above the peers", overlaying="y", fixedrange=True),
+    )

@@ -1,0 +1,111 @@
+"""Which parts are near a limit, trip, or have always run hotter than their peers?"""
+
+from typing import Any
+
+from dash import html
+
+from analytics.errors import NotFoundError
+from analytics.farm import Limits
+from analytics.workflows.queries import investigation, limits_table
+from analytics.workflows.queries.limits_table import TripSeries
+from analytics.workflows.queries.watch_list import watch_list
+from dashboard.callbacks import Callbacks
+from dashboard.components import limits_form, trip_limit
+from dashboard.components.blocks import card, download, heading, notice, section, stack, table, tabs
+from dashboard.components.limit_evidence import limit_evidence
+from dashboard.figures.words import day_words, degrees, number
+from dashboard.pages.limits import sensors, watch
+from dashboard.pages.page import Page
+from dashboard.view import View
+
+
+def draw(view: View) -> Any:
+    farm, today = view.farm, view.today
+    if not farm.monitored:
+        raise NotFoundError(
+            f"{farm.name} has no temperature of a component. Give its signals their roles on the "
+            "Data page."
+        )
+    entries = watch_list(view.results, today)
+    condition = limits_table.condition_results(view.workspace, farm.name)
+    trips = limits_table.trip_series(condition, today) if condition else None
+    lead = f"Near a limit, tripping, or hotter than the peers, as of {day_words(today)}."
+    latest = download("Watch list", view.export("watchlist")) if today == farm.span.last else None
+    return stack(
+        heading("Limits", farm, lead, latest),
+        _evidence(view),
+        sensors.draw(view, entries, trips or []),
+        _trips(view, trips),
+        watch.draw(view, entries),
+        section("enter-limits", 200),
+    )
+
+
+def _evidence(view: View) -> Any:
+    signal = view.query.get("signal")
+    if not view.turbine or signal is None:
+        return None
+    if view.farm.signal(signal) not in view.farm.monitored:
+        raise NotFoundError(f"{signal!r} is not a component's temperature. Choose another signal.")
+    there = view.link(
+        "turbine", component=view.farm.signal(signal).component, week=view.day("week")
+    )
+    tools = [
+        html.A("Open the turbine", href=there, className="btn btn-sm btn-quiet"),
+        html.A("Close", href=view.url(signal=None), className="btn btn-sm btn-quiet"),
+    ]
+    return limit_evidence(view, view.turbine, signal, tools)
+
+
+def _trips(view: View, trips: list[TripSeries] | None) -> Any:
+    if trips is None:
+        fit = html.A("Fit “Limits and trips”", href=view.link("models", tab="fit"))
+        return card("Trips", notice(["Trips have not been looked for yet. ", fit, "."], "warning"))
+    rows = [
+        [
+            each.turbine,
+            sensors.evidence_link(view, each.turbine, each.signal),
+            each.count,
+            degrees(each.temperature, 0),
+            number(each.hours),
+            day_words(each.since),
+        ]
+        for each in trips
+    ]
+    head = ["Turbine", "Sensor", "Trips", "At", "Hours lost", "Since"]
+    return card(
+        "Trips",
+        table(head, rows, numeric=(2, 3, 4)) if rows else notice("None in the last 30 days."),
+        hint="Repeated stops or derates at one near-record temperature. Choose a sensor to see "
+        "them, and to use that temperature as its trip limit.",
+    )
+
+
+def _enter_limits(view: View) -> Any:
+    farm, types = view.farm, investigation.turbine_types(view.farm)
+    chosen = view.query.get("type", "")
+    chosen = chosen if chosen in types else ""
+    rows = [
+        (s, farm.type_limits.get((chosen, s.name), Limits(s.warning_limit, s.trip_limit)), ())
+        for s in farm.monitored
+    ]
+    choices = (
+        (name or "Every turbine", view.url(type=name), name == chosen) for name in ["", *types]
+    )
+    return card(
+        "Warning and trip limits",
+        tabs(choices) if types else None,
+        *(notice(doubt, "warning") for doubt in investigation.limit_doubts(farm)),
+        limits_form.limits_form(view, chosen, rows),
+        hint="From the maker's documents. A turbine type's own limits take the place of those for "
+        "every turbine; empty both fields to remove them. Types are entered on the Data page.",
+    )
+
+
+def register(on: Callbacks) -> None:
+    for part in (limits_form, trip_limit, watch):
+        part.register(on)
+    on.section("enter-limits")(_enter_limits)
+
+
+PAGE = Page("limits", "Limits", "thermometer-high", draw, register, pickers=("period",))

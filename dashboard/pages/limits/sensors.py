@@ -1,0 +1,77 @@
+"""The table of sensors by turbines."""
+
+from typing import Any
+
+import pandas as pd
+from dash import html
+
+from analytics.farm import Signal
+from analytics.watch.entries import WatchEntry
+from analytics.workflows.queries.limits_table import TripSeries, headroom_table, peers_table
+from dashboard.components.blocks import card, muted, tabs
+from dashboard.components.graphs import linked_graph
+from dashboard.figures.limits import Cell, sensor_table
+from dashboard.figures.words import degrees, number
+from dashboard.view import View
+
+DARKEST = 20.0  # °C above the peers, and °C of headroom at which the colour begins
+_HINTS = {
+    "peers": "°C above the peers at equal load, over 60 days. A dash: too little load, or no peer.",
+    "headroom": "°C from the temperature at rated load, over 30 days, up to the lowest limit. "
+    "In brackets: that temperature, where no limit is entered. A dash: no rated load.",
+}
+
+
+def draw(view: View, entries: list[WatchEntry], trips: list[TripSeries]) -> Any:
+    farm, results = view.farm, view.results
+    sensors, turbines = farm.monitored, farm.turbine_names
+    by = view.query.get("by")
+    if by not in _HINTS:
+        limited = sum(farm.limits(turbines[0], s).lowest is not None for s in sensors)
+        by = "headroom" if 2 * limited >= len(sensors) or len(turbines) == 1 else "peers"
+    if by == "peers":
+        hot = figures = peers_table(results, view.today)
+    else:
+        hot, figures = headroom_table(results, view.today)
+    notes: dict[tuple[str, str], dict[str, str]] = {}
+    for each in trips:
+        words = f"{each.count} trips at {degrees(each.temperature, 0)}"
+        notes.setdefault((each.signal, each.turbine), {})["▲"] = words
+    for entry in entries:
+        mark, words = ("○", "Accepted") if entry.accepted else ("●", "On the watch list")
+        notes.setdefault((entry.signal, entry.turbine), {})[mark] = words
+
+    def cell(sensor: Signal, turbine: str) -> Cell:
+        value, own = figures.at[sensor.name, turbine], notes.get((sensor.name, turbine), {})
+        if by == "peers":
+            shade, words = value / DARKEST, number(value, 0, sign=True)
+            hover = f"Above the peers: {degrees(value, sign=True)}"
+        else:
+            reached = hot.at[sensor.name, turbine]
+            shade, words = 1 - value / DARKEST, number(value, 0)
+            if pd.isna(value) and pd.notna(reached):
+                words = f"({number(reached, 0)})"
+            hover = f"At rated load: {degrees(reached)}\nHeadroom: {degrees(value)}"
+        lines = "\n".join([f"{turbine}, {sensor.title}", hover, *own.values()])
+        link = view.url(turbine=turbine, signal=sensor.name)
+        return Cell(shade, f"{words} {''.join(own)}".strip(), lines, link)
+
+    cells = [[cell(sensor, turbine) for turbine in turbines] for sensor in sensors]
+    figure = sensor_table(view.theme, cells, [sensor.title for sensor in sensors], turbines)
+    wide = html.Div(
+        linked_graph(figure, "sensors"), style={"minWidth": figure["layout"]["meta"]["width"]}
+    )
+    choices = {"peers": "Difference from the peers", "headroom": "Headroom"}
+    return card(
+        "Sensors by turbines",
+        tabs(
+            (title, view.url(by=name, signal=None), name == by) for name, title in choices.items()
+        ),
+        muted("▲ trips   ·   ● on the watch list   ·   ○ accepted"),
+        html.Div(wide, id="sensor-table", style={"overflowX": "auto", "overflowY": "hidden"}),
+        hint=f"{_HINTS[by]} Choose a cell to see its evidence.",
+    )
+
+
+def evidence_link(view: View, turbine: str, signal: str) -> html.A:
+    return html.A(view.farm.signal(signal).title, href=view.url(turbine=turbine, signal=signal))
