@@ -12,7 +12,7 @@ from analytics.errors import WindwatchError
 from analytics.progress import Progress
 from analytics.workspace import Workspace
 from analytics.workspace.farms import Edit
-from analytics.workspace.records.jobs import Jobs, State
+from analytics.workspace.records.jobs import JobEdit, Jobs, State
 
 HEARTBEAT = 0.5  # seconds
 
@@ -38,10 +38,10 @@ def name_of(body: Body) -> str:
     return f"{body.__module__.removeprefix('dashboard.')}:{body.__name__}"
 
 
-class _Pulse(Thread):
+class _Heartbeat(Thread):
     """Reports progress, and ends this process once the job's row says it was cancelled.
 
-    Work lands whole or not at all, so it may be cut off anywhere.
+    Each change is saved whole or not at all, so the work may be cut off anywhere.
     """
 
     def __init__(self, jobs: Jobs, job_id: int) -> None:
@@ -65,16 +65,16 @@ def run_job(folder: str, job_id: int) -> None:
         os.nice(5)  # pages come first
     workspace = Workspace(folder)
     jobs = Jobs(workspace.database)
-    pulse = _Pulse(jobs, job_id)
-    pulse.start()
+    heartbeat = _Heartbeat(jobs, job_id)
+    heartbeat.start()
     while (job := jobs.get(job_id)) and job.state is State.QUEUED and not jobs.start(job_id):
         time.sleep(HEARTBEAT)
     if job is None or job.state is not State.QUEUED:
         return
-    pulse.report(0, "Starting")
+    heartbeat.report(0, "Starting")
     try:
         body: Body = resolve_name(f"dashboard.{job.kind}")
-        task = Task(workspace, Edit(job.actor), pulse.report)
+        task = Task(workspace, JobEdit(job.actor, job=job_id), heartbeat.report)
         jobs.end(job_id, State.DONE, *body(task, **job.arguments))
     except WindwatchError as error:
         jobs.end(job_id, State.FAILED, str(error))

@@ -16,7 +16,7 @@ from analytics.workspace.records import jobs as stored
 from dashboard.callbacks import Callbacks, Done
 from dashboard.components.blocks import icon
 from dashboard.jobs import Body, name_of, run_job
-from dashboard.view import View
+from dashboard.view import View, page_url
 
 BUSY_POLL, IDLE_POLL = 700, 4000  # milliseconds
 CACHE_BYTES = 64 * 2**20
@@ -109,7 +109,7 @@ def register(on: Callbacks) -> None:
         interval = BUSY_POLL if busy else IDLE_POLL
         revision = {"farm": view.farm_name, "revision": view.revision}
         if states != shown:
-            return [_card(job) for job in current], states, interval, revision
+            return [_card(jobs, job) for job in current], states, interval, revision
         for job in busy:  # in place, so that the Cancel button stays under the pointer
             set_props(f"job-{job.id}-bar", {"value": 100 * job.share})
             set_props(f"job-{job.id}-message", {"children": job.message})
@@ -127,10 +127,25 @@ def register(on: Callbacks) -> None:
         set_props("poll", {"n_intervals": -job_id})
 
 
-def _card(job: stored.Job) -> html.Div:
+def outcome(jobs: stored.Jobs, job: stored.Job) -> list[Any]:
+    """A job's message and link. One that stopped after it saved an import says so."""
+    stopped = job.state in (stored.State.CANCELLED, stored.State.FAILED)
+    message, words, link = job.message, "Open", job.link
+    if stopped and (saved := jobs.saved_import(job.id)):
+        cause = "Only the analysis was cancelled."
+        if job.state is stored.State.FAILED:
+            cause = f"The analysis failed. {job.message}"
+        message = f"The data is already saved in {saved.farm}, as import {saved.id}. {cause}"
+        words, link = "Undo the import", page_url("data", saved.farm, tab="imports", undo=saved.id)
+        if saved.is_only:
+            words, link = "To undo it, delete the farm", page_url("import", delete=saved.farm)
+    return [message, " ", html.A(words, href=link) if link else None]
+
+
+def _card(jobs: stored.Jobs, job: stored.Job) -> html.Div:
     action = "dismiss" if job.finished else "cancel"
     button = dbc.Button(action.title(), {"job": job.id, "action": action}, size="sm", color="quiet")
-    message = html.Span(job.message, id=f"job-{job.id}-message")
+    message, *link = outcome(jobs, job)
     return html.Div(
         [
             html.Div(
@@ -142,7 +157,7 @@ def _card(job: stored.Job) -> html.Div:
             else dbc.Progress(
                 id=f"job-{job.id}-bar", value=100 * job.share, label=job.title, hide_label=True
             ),
-            html.P([message, " ", html.A("Open", href=job.link) if job.link else None]),
+            html.P([html.Span(message, id=f"job-{job.id}-message"), *link]),
         ],
         className=f"job job-{job.state}",
     )

@@ -55,6 +55,15 @@ StampsAtEnd = Annotated[
 TurbineName = Annotated[str | None, option("NAME", "For files that name no turbine.")]
 ColumnName = Annotated[str | None, option("NAME", "If it is not found.")]
 Encoding = Annotated[str | None, option("NAME", "If text comes out garbled.")]
+Separator = Annotated[str | None, option("MARK", "Between cells: one character, or `tab`.")]
+TurbineNames = Annotated[str | None, option("FOUND=RIGHT,...", "Corrects the names found.")]
+OverrideTimezone = Annotated[
+    bool | None,
+    typer.Option(
+        "--override-timezone/--no-override-timezone",
+        help="Ignore the zone that a file states. Use --timezone, else the farm's.",
+    ),
+]
 
 
 def choose_workspace(workspace: WorkspaceFolder = None) -> None:

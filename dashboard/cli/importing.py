@@ -6,14 +6,19 @@ from typing import Annotated, Any
 
 import typer
 
+from analytics.errors import WindwatchError
+from analytics.words import listed
 from dashboard.cli.common import (
     ColumnName,
     DateOrder,
     DecimalMark,
     Encoding,
     FarmName,
+    OverrideTimezone,
+    Separator,
     StampsAtEnd,
     TurbineName,
+    TurbineNames,
     WorkspaceFolder,
     open_workspace,
     option,
@@ -46,6 +51,9 @@ def import_(
     turbine_column: ColumnName = None,
     time_column: ColumnName = None,
     encoding: Encoding = None,
+    separator: Separator = None,
+    turbine_names: TurbineNames = None,
+    override_timezone: OverrideTimezone = None,
     workspace: WorkspaceFolder = None,
 ) -> None:
     """Import SCADA files and logs into a farm, new or not."""
@@ -55,9 +63,8 @@ def import_(
 
     opened = open_workspace(workspace)
     is_new = opened.find(farm.strip()) is None
-    options = ImportOptions(
-        date_order, decimal, stamps_at_end, turbine, turbine_column, time_column, encoding
-    )
+    answers = date_order, decimal, stamps_at_end, turbine, turbine_column, time_column, encoding
+    options = ImportOptions(*answers, separator, turbine_names, override_timezone)
     with progress_bar() as progress:
         report = import_files(
             opened,
@@ -87,7 +94,6 @@ def imports(
     workspace: WorkspaceFolder = None,
 ) -> None:
     """List a farm's imports, the latest first, or undo one."""
-    from analytics.words import listed
     from analytics.workflows.importing.upkeep import import_history, undo_import
 
     opened = open_workspace(workspace)
@@ -131,17 +137,33 @@ def turbines(
     type_: Annotated[str | None, typer.Option("--type", help="Make and model.")] = None,
     rated_kw: Annotated[float | None, option("KW", "0: take it from the data.")] = None,
     peer_group: Annotated[str | None, option("NAME", "Compared with one another.")] = None,
+    rename: Annotated[
+        tuple[str, str] | None, option("OLD NEW", "OLD may be a name that only a log has.")
+    ] = None,
+    merge: Annotated[
+        bool, typer.Option("--merge", help="With --rename: NEW exists, and they are one turbine.")
+    ] = False,
     workspace: WorkspaceFolder = None,
 ) -> None:
-    """List a farm's turbines, or set their type, rated power and peer group."""
+    """List a farm's turbines, rename or merge them, or set type, rated power and peer group."""
+    from analytics.workflows.importing.renaming import only_logged, rename_turbine
     from analytics.workflows.importing.upkeep import describe_turbines
     from analytics.workspace.records.description import load_farm
 
     opened = open_workspace(workspace)
-    stored = load_farm(opened.farm(farm))
     changes = _given(type=type_, peer_group=peer_group)
     if rated_kw is not None:
         changes["rated_kw"] = rated_kw or None
+    if merge and not rename:
+        raise WindwatchError("Say which turbines to merge: --rename OLD NEW --merge.")
+    if rename and (names or changes):
+        raise WindwatchError("Give --rename on its own, and describe turbines in another command.")
+    if rename:
+        for notice in rename_turbine(opened, farm, *rename, merge=merge):
+            say(f"Note: {notice}")
+        say(f"{rename[0]} is now {rename[1].strip()}, in later files too.")
+        _refresh(workspace, farm)
+    stored = load_farm(opened.farm(farm))
     chosen = [replace(stored.turbine(name), **changes) for name in names or stored.turbine_names]
     if describe_turbines(opened, farm, chosen):
         say(f"Saved. Run `windwatch analyze {farm}` to fit with this change.")
@@ -149,6 +171,26 @@ def turbines(
         rating = f"{each.rated_kw:g} kW" if each.rated_kw else "rated power from the data"
         group = each.peer_group and f"peer group {each.peer_group}"
         print(f"{each.name}: {', '.join(filter(None, (each.type, rating, group)))}")
+    if not names and (logged := only_logged(opened.farm(farm))):
+        say(f"Only in the logs: {listed(logged)}. Say which turbine each is with --rename OLD NEW.")
+
+
+@commands.command()
+def timezone(
+    farm: FarmName,
+    zone: Annotated[
+        str | None, typer.Argument(metavar="[ZONE]", help="Such as Europe/Paris or UTC+1.")
+    ] = None,
+    workspace: WorkspaceFolder = None,
+) -> None:
+    """Show or change the zone in which times are shown, and files that state none are read."""
+    from analytics.workflows.importing.upkeep import farm_timezone, set_timezone
+
+    opened = open_workspace(workspace)
+    if zone is not None:
+        set_timezone(opened, farm, zone)
+        say("Saved. Stored rows do not move: undo and repeat any import read in a wrong zone.")
+    print(farm_timezone(opened, farm))
 
 
 @commands.command()
@@ -185,7 +227,6 @@ def _given(**values: str | None) -> dict[str, Any]:
 
 
 def _refresh(workspace: Path | None, farm: str) -> None:
-    from analytics.errors import WindwatchError
     from analytics.workflows.detection.results import refresh
 
     try:

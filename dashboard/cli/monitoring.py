@@ -18,10 +18,13 @@ from dashboard.cli.common import (
     DecimalMark,
     Encoding,
     FarmName,
+    OverrideTimezone,
     Processes,
     Scheduler,
+    Separator,
     StampsAtEnd,
     TurbineName,
+    TurbineNames,
     WorkspaceFolder,
     not_a_device,
     open_workspace,
@@ -121,6 +124,9 @@ def drop_folder(
     turbine_column: ColumnName = None,
     time_column: ColumnName = None,
     encoding: Encoding = None,
+    separator: Separator = None,
+    turbine_names: TurbineNames = None,
+    override_timezone: OverrideTimezone = None,
     workspace: WorkspaceFolder = None,
 ) -> None:
     """Choose where `monitor` finds a farm's new files. Without a folder, show or change it."""
@@ -131,7 +137,8 @@ def drop_folder(
     opened = open_workspace(workspace)
     store = opened.farm(farm)
     answers = date_order, decimal, stamps_at_end, turbine, turbine_column, time_column, encoding
-    given = {k: v for k, v in asdict(ImportOptions(*answers)).items() if v is not None}
+    asked = ImportOptions(*answers, separator, turbine_names, override_timezone)
+    given = {k: v for k, v in asdict(asked).items() if v is not None}
     before = None if folder else drops.read_folder(store)
     if remove:
         set_drop_folder(opened, farm, None)

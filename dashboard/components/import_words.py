@@ -6,11 +6,15 @@ from analytics.ingest.options import AmbiguityError
 _CONTROLS = {
     "failures": "“Failure log” chosen beside its name",
     "mapping": "the table of signals",
+    "merge": "the “Merge” switch",
     "timezone": "the time zone setting",
 }
 # An import's notices are stored as text, with these hints in them.
 _HINTS = {
     " (--mapping corrects)": "",
+    "with `windwatch turbines FARM --rename OLD NEW`": "on the Data page",
+    "run `windwatch turbines FARM --rename OLD NEW`": "rename them on the Data page",
+    "with --turbine-names found=right": "with the turbines' names corrected",
     "(--describe explains names, --mapping corrects them)": "(add a description file, or correct "
     "the table of signals)",
     "give the right one with --mapping.": "give the right one in the table of signals.",

@@ -5,7 +5,10 @@ from playwright.sync_api import expect
 
 from analytics.farm import Turbine
 from analytics.simulation import simulate
+from analytics.workflows.detection.results import active_fit
 from analytics.workflows.importing.adding import import_files
+from analytics.workflows.importing.upkeep import import_history
+from analytics.workspace.results.fits import FitFiles
 from tests.analytics.ingest.samples import assert_holds, farm_in, saved, scada
 from tests.farms import COAST, OIL
 
@@ -102,3 +105,76 @@ def test_undo_rename_and_delete(serve, workspace, tmp_path):
     site.press("Delete Moor & fen")
     expect(page.locator(".grid")).to_have_count(0)
     assert workspace.farm_names() == []
+
+
+def upload(site, *files, path="/import"):
+    page = site.open(path)
+    with page.expect_file_chooser() as chooser:
+        site.press("Choose files")
+    chooser.value.set_files(files)
+    return page
+
+
+def test_names_are_corrected_and_a_log_is_matched(serve, workspace, tmp_path):
+    log = "turbine,component,time\nSN-4711,gearbox,2024-03-14\n"
+    site = serve(workspace)
+    page = upload(site, saved(tmp_path, "a.csv", scada()), saved(tmp_path, "log.csv", log))
+    expect(page.get_by_text("Which is which?")).to_be_visible()
+    expect(page.get_by_text("times taken from “time”").first).to_be_visible()
+    page.screenshot(path="/tmp/faces/1.png", full_page=True)
+    page.get_by_label("Name of T02").fill("Mill")
+    page.keyboard.press("Enter")
+    expect(page.get_by_text("Turbines so far: T01, Mill")).to_be_visible()
+    page.get_by_label("Turbine that the log calls SN-4711").select_option("Mill")
+    expect(page.get_by_text("Which is which?")).to_have_count(0)
+    site.press("Import and analyze")
+    page.wait_for_url(re.compile("/farm/"))
+    farm = farm_in(workspace, "My farm")
+    assert (farm.turbine_names, farm.events[0].turbine) == (["Mill", "T01"], "Mill")
+
+    site.open("/farm/My farm/data?tab=signals")
+    page.get_by_label("Turbine to rename").select_option("Mill")
+    page.get_by_label("New name").fill("T01")
+    site.press("Rename turbine")
+    expect(page.get_by_role("alert")).to_contain_text("disagree in 40")
+    page.screenshot(path="/tmp/faces/2.png", full_page=True)
+    page.get_by_label("Merge, if").check()
+    site.press("Rename turbine")
+    expect(page.get_by_text("Later files are read with Mill as T01")).to_be_visible()
+    site.open("/farm/My farm/data?tab=imports").get_by_label("The farm's time zone").fill("CET")
+    site.press("Save time zone")
+    expect(page.locator("#toast")).to_contain_text("is now CET")
+    page.screenshot(path="/tmp/faces/3.png", full_page=True)
+    farm = farm_in(workspace, "My farm")
+    assert (farm.turbine_names, farm.timezone) == (["T01"], "CET")
+
+
+def test_another_farms_files_need_a_yes_and_cancel_tells_the_truth(site, tmp_path):
+    workspace, store = site.workspace, site.workspace.farm("coast")
+    page = upload(site, saved(tmp_path, "a.csv", scada(["A", "B"])))
+    expect(page.get_by_role("heading", name="Ready to import")).to_be_visible()
+    page.get_by_label("Farm, new or existing").fill("Coast")
+    expect(page.get_by_text("coast exists already")).to_be_visible()
+    expect(page.get_by_role("heading", name="Ready to import")).to_have_count(0)
+    site.press("Import and analyze")
+    expect(page.get_by_role("heading", name="Do these files belong to coast?")).to_be_visible()
+    site.settle()
+    site.press("Import and analyze")
+    expect(page.locator("#toast")).to_contain_text("Confirm that")
+    page.screenshot(path="/tmp/faces/4.png", full_page=True)
+    assert len(import_history(workspace, "coast")) == 1
+
+    site.settle().get_by_label("Yes, these files belong to coast").check()
+    with FitFiles(store, active_fit(store).inputs_key).lock():  # holds the analysis back
+        site.press("Import and analyze")
+        while len(import_history(workspace, "coast")) == 1:
+            expect(page.locator(".job-running")).to_be_visible()
+            page.wait_for_timeout(200)
+        site.press("Cancel")
+        expect(page.locator(".job-cancelled")).to_contain_text("already saved in coast")
+    expect(page.locator(".notice")).to_contain_text("Only the analysis was cancelled")
+    page.screenshot(path="/tmp/faces/5.png", full_page=True)
+    page.get_by_role("link", name="Undo the import").first.click()
+    site.press(f"Undo import {import_history(workspace, 'coast')[0].id}")
+    expect(page.locator("#toast")).to_contain_text("is undone")
+    assert farm_in(workspace, "coast").turbine_names == ["T01", "T02"]

@@ -19,8 +19,9 @@ from analytics.ingest.tables.layouts import TableKind
 from analytics.ingest.tables.measurements import MeasurementReader
 from analytics.ingest.tables.reading import Setting
 from analytics.ingest.tables.turbines import type_in_titles
-from analytics.ingest.time.clock import zone_named
+from analytics.ingest.time.clock import zone_name, zone_named
 from analytics.progress import Progress, silent, stage
+from analytics.workflows.importing.former_names import FormerNames
 from analytics.workflows.importing.intake import ImportReport, Intake
 from analytics.workspace import FarmStore, Workspace
 from analytics.workspace.data import imports
@@ -54,7 +55,8 @@ def import_files(
         files: Files, folders, archives or wildcards. Logs and descriptions among them are known by
             their columns.
         failures: Files to read as failure logs.
-        timezone: That of times that state none, such as "Europe/Lisbon". It becomes the farm's.
+        timezone: That of times that state none, such as "Europe/Lisbon". By default the farm's.
+            A new farm takes it as its own; an existing farm's never changes.
         describe: Files that explain the names of the signals.
         mapping: A file that gives signals' roles, components and units.
         corrections: Rows of a mapping: by signal, some fields of `Signal` and their values.
@@ -76,17 +78,22 @@ def import_files(
         intake = Intake(
             store, staging, notices, delivery.glossaries(), delivery.corrections(corrections)
         )
-        zones = _take_measurements(intake, delivery, setting, stage(progress, 0, _READING))
+        former = FormerNames(store, notices)
+        zones = _take_measurements(intake, delivery, setting, former, stage(progress, 0, _READING))
         intake.require_measurements()
         if unattended:
             intake.require_familiar()
         components = {signal.component for signal in intake.signals}
         for table, layout in delivery.dated(TableKind.FAILURE_LOG):
-            intake.events += read_failures(table, layout, setting, components)
+            with former.known_to(setting, layout):
+                intake.events += former.events(read_failures(table, layout, setting, components))
         for table, layout in delivery.dated(TableKind.STATUS_LOG):
-            intake.statuses.append(read_statuses(table, layout, setting))
-        zone = setting.zone or (zones[0] if zones and setting.is_new else None)
-        return intake.save(delivery.names, zone, False, edit, stage(progress, _READING, 1))
+            with former.known_to(setting, layout):
+                intake.statuses.append(former.statuses(read_statuses(table, layout, setting)))
+        zone = setting.zone if timezone else zones[0] if zones and setting.is_new else None
+        report = intake.save(delivery.names, zone, False, edit, stage(progress, _READING, 1))
+        imports.record_zone(store, report.import_id, zone and zone_name(zone))
+        return report
 
 
 def import_frames(
@@ -112,6 +119,7 @@ def import_frames(
         turbines: Types, rated powers in kW and peer groups.
         events: Entries for the log.
         timezone: That of an index that has none, such as "Europe/Lisbon". By default the farm's.
+            A new farm takes it as its own; an existing farm's never changes.
         simulated: Mark the farm as simulated wherever it appears.
         edit: Who makes the change, and the version that they last read.
         progress: Called with the share done, 0 to 1, and a message.
@@ -130,11 +138,14 @@ def import_frames(
                 yield str(turbine), checked_frame(str(turbine), frame, local, notices)
 
         intake = Intake(store, staging, notices, corrections=corrections)
-        intake.take("The data", checked(), {})
+        former = FormerNames(store, notices)
+        intake.take("The data", former.frames(checked()), {})
         intake.require_measurements()
         intake.turbines |= {turbine.name: turbine for turbine in turbines or ()}
-        intake.events += events
-        return intake.save([], zone, simulated, edit, progress)
+        intake.events += former.events(events)
+        report = intake.save([], zone, simulated, edit, progress)
+        imports.record_zone(store, report.import_id, zone and zone_name(zone))
+        return report
 
 
 def setting_for(
@@ -150,14 +161,15 @@ def setting_for(
         setting.turbines = [turbine.name for turbine in description.read_turbines(store)]
         setting.sampling = Measurements(store).sampling
         setting.is_new = not setting.turbines
-        if not timezone and (own := imports.farm_zone(store)) != "UTC":
+        own = imports.farm_zone(store)
+        if not timezone and (own != "UTC" or (options.override_timezone and not setting.is_new)):
             timezone = own
     setting.zone = zone_named(timezone) if timezone else None
     return setting
 
 
 def _take_measurements(
-    intake: Intake, delivery: ImportFiles, setting: Setting, progress: Progress
+    intake: Intake, delivery: ImportFiles, setting: Setting, former: FormerNames, progress: Progress
 ) -> list[tzinfo]:
     """Returns the time zones that the files state."""
     tables = delivery.dated(TableKind.MEASUREMENTS)
@@ -166,8 +178,10 @@ def _take_measurements(
     for table, layout in tables:
         part = stage(progress, done / total, (done + table.source.size) / total)
         done += table.source.size
-        reader = MeasurementReader(table, layout, setting)
-        for name in intake.take(table.name, reader.frames(part), reader.shape.units):
+        with former.known_to(setting, layout):
+            reader = MeasurementReader(table, layout, setting)
+            names = intake.take(table.name, former.frames(reader.frames(part)), reader.shape.units)
+        for name in names:
             setting.recordings[table.source.path.stem] = name
             turbine = intake.turbines.get(name, Turbine(name))
             intake.turbines[name] = replace(turbine, type=turbine.type or type_in_titles(table))

@@ -20,6 +20,8 @@ from analytics.workspace.files import digest
 from analytics.workspace.records.description import TURBINES, load_farm
 from analytics.workspace.records.events import EVENTS, EXCLUSIONS
 from analytics.workspace.results.fits import FITS, Fit, FitFiles, add_fit
+from analytics.workspace.results.life import read_records, study_lock, write_record
+from analytics.workspace.results.research import read_classifier
 
 
 def rename_turbine(
@@ -66,6 +68,9 @@ def rename_turbine(
             for topic in (EVENTS, EXCLUSIONS):
                 store.record(connection, topic, edit)
         _renew_fits(store, fits, same, Edit(edit.actor))
+        _rename_in_life_studies(store, old, new, only_renamed, Edit(edit.actor))
+    if read_classifier(store) and old in measured:
+        notices.append(f"The classifier's scores were made with {old}. Train it again.")
     return notices
 
 
@@ -119,3 +124,17 @@ def _renew_fits(store: FarmStore, fits: Sequence[Fit], same: Collection[Fit], ed
                 set_inputs_key(connection, store, _interim_key(fit), key)
         else:
             add_fit(store, replace(fit, inputs_key=key), edit)
+
+
+def _rename_in_life_studies(store: FarmStore, old: str, new: str, same: bool, edit: Edit) -> None:
+    """Networks take long to train, so they are kept. Unless the data is the `same`, their
+    forecasts are marked as out of date."""
+    for record in read_records(store):
+        failures = [replace(r, turbine=new) if r.turbine == old else r for r in record.failures]
+        current = dict(record.current)
+        if old in current:
+            current.setdefault(new, current.pop(old))
+        until = record.current_until if same else None
+        changes = {"failures": tuple(failures), "current": current, "current_until": until}
+        with study_lock(store, record.settings.name):
+            write_record(store, record.model_copy(update=changes), edit)

@@ -1,8 +1,9 @@
 """An import that is prepared step by step: uploaded files, and what the user said of them."""
 
-from dataclasses import asdict, dataclass, field
+from dataclasses import asdict, dataclass, field, replace
 from typing import Any
 
+from analytics.errors import WindwatchError
 from analytics.ingest.options import ImportOptions
 from analytics.ingest.tables.layouts import TableKind
 from analytics.ingest.time.clock import zone_named
@@ -14,6 +15,8 @@ from analytics.workspace import Workspace
 from analytics.workspace.data.uploads import Upload
 from analytics.workspace.farms import LOCAL, Edit
 
+_IF_IT_BELONGS = " If it does belong here"  # starts the remedy when `Intake` suspects another farm
+
 
 @dataclass(frozen=True)
 class ImportDraft:
@@ -22,14 +25,26 @@ class ImportDraft:
     options: dict[str, Any] = field(default_factory=dict)  # of ImportOptions
     kinds: dict[str, str] = field(default_factory=dict)  # by file; absent: known by its columns
     corrections: dict[str, dict[str, Any]] = field(default_factory=dict)  # by signal
+    turbines: dict[str, str] = field(default_factory=dict)  # by the name found, the right one
+    confirmed: bool = False  # that the files belong to this farm, though they look otherwise
+    refusal: str = ""  # why the whole files looked like another farm's, where their heads did not
 
     @classmethod
     def of(cls, upload: Upload) -> "ImportDraft":
         return cls(**upload.read_choices())
 
+    def import_options(self) -> ImportOptions:
+        pairs = [f"{found}={right}" for found, right in self.turbines.items()]
+        names = ",".join(filter(None, [*pairs, self.options.get("turbine_names")]))
+        return ImportOptions(**{**self.options, "turbine_names": names or None})
+
+    def doubts(self, preview: Preview) -> list[str]:
+        """What the user has to confirm."""
+        return preview.doubts or ([self.refusal] if self.refusal else [])
+
     def save(self, upload: Upload) -> None:
         """Checked first, so that a typing mistake is not kept."""
-        ImportOptions(**self.options)
+        self.import_options()
         if self.timezone:
             zone_named(self.timezone)
         upload.write_choices(asdict(self))
@@ -45,7 +60,15 @@ def import_upload(
     """The files stay if the import fails, so that it can be put right and tried again."""
     draft = ImportDraft.of(upload)
     request = _request(upload, draft)
-    report = import_files(workspace, draft.farm, **request, edit=edit, progress=progress)
+    request["unattended"] = not draft.confirmed and workspace.find(draft.farm) is not None
+    try:
+        report = import_files(workspace, draft.farm, **request, edit=edit, progress=progress)
+    except WindwatchError as error:
+        refusal, is_refusal, _ = str(error).partition(_IF_IT_BELONGS)
+        if not is_refusal:
+            raise
+        replace(draft, refusal=refusal).save(upload)
+        raise WindwatchError("Nothing was imported. Check the files, and confirm below.") from error
     upload.discard()
     return report
 
@@ -59,6 +82,6 @@ def _request(upload: Upload, draft: ImportDraft) -> dict[str, Any]:
             for argument, kind in arguments.items()
         },
         "timezone": draft.timezone or None,
-        "options": ImportOptions(**draft.options),
+        "options": draft.import_options(),
         "corrections": draft.corrections,
     }

@@ -109,24 +109,19 @@ def farm_zone(store: FarmStore) -> str:
 def record_farm(
     connection: sqlite3.Connection, store: FarmStore, timezone: str | None, simulated: bool
 ) -> bool:
-    """After `record_import`. Returns whether the farm changed.
+    """Whether that changed anything. A farm that holds simulated data stays marked so."""
+    changed = connection.execute(
+        "UPDATE farms SET timezone = coalesce(:zone, timezone), simulated = simulated OR :simulated"
+        " WHERE id = :farm AND (timezone != :zone OR simulated < :simulated)",
+        {"farm": store.id, "zone": timezone, "simulated": simulated},
+    )
+    return changed.rowcount > 0
 
-    Only a farm's first import sets its zone. A farm that holds simulated data stays marked so.
-    """
-    values = {"farm": store.id, "zone": timezone, "simulated": simulated}
-    own = "FROM imports WHERE farm = :farm"
-    connection.execute(
-        f"UPDATE imports SET timezone = :zone WHERE id = (SELECT max(id) {own})", values
-    )
-    zoned = connection.execute(
-        "UPDATE farms SET timezone = :zone"
-        f" WHERE id = :farm AND timezone != :zone AND (SELECT count(*) {own}) = 1",
-        values,
-    )
-    marked = connection.execute(
-        "UPDATE farms SET simulated = 1 WHERE id = :farm AND simulated < :simulated", values
-    )
-    return zoned.rowcount + marked.rowcount > 0
+
+def record_zone(store: FarmStore, import_id: int | None, zone: str | None) -> None:
+    """The zone that an import was given. The farm takes it if its first import is undone."""
+    if import_id and zone:
+        store.rows("UPDATE imports SET timezone = ?3 WHERE farm = ?1 AND id = ?2", import_id, zone)
 
 
 def turbines_only_logged(connection: sqlite3.Connection, store: FarmStore) -> list[str]:

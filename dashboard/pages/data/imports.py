@@ -1,4 +1,4 @@
-"""The history of a farm's imports, and undoing a wrong one."""
+"""The history of a farm's imports, undoing a wrong one, and the farm's time zone."""
 
 from typing import Any
 
@@ -6,7 +6,13 @@ from dash import html
 
 from analytics.farm import in_words
 from analytics.words import listed
-from analytics.workflows.importing.upkeep import PastImport, import_history, undo_import
+from analytics.workflows.importing.upkeep import (
+    PastImport,
+    import_history,
+    set_timezone,
+    undo_import,
+)
+from analytics.workspace.data.history import TIMEZONE
 from dashboard.callbacks import Callbacks, Done, Submitted
 from dashboard.components.blocks import card, notice
 from dashboard.components.forms import Form, row
@@ -15,7 +21,7 @@ from dashboard.components.long_table import Cell, long_table
 from dashboard.figures.words import time_words
 from dashboard.view import View
 
-UNDO = Form("undo-import")
+UNDO, ZONE = Form("undo-import"), Form("farm-zone")
 
 
 def draw(view: View) -> list[Any]:
@@ -31,7 +37,19 @@ def draw(view: View) -> list[Any]:
             long_table("imports", head, rows, numeric=[0], widths=widths),
             hint="Undoing an import brings back the values that it replaced. To take back a "
             "farm's only import, delete the farm on the Import page.",
-        )
+        ),
+        card(
+            "Time zone",
+            ZONE(
+                row(
+                    ZONE.text("zone", "The farm's time zone", view.farm.timezone),
+                    ZONE.button("save", "Save time zone"),
+                ),
+                version=view.store.version(TIMEZONE),
+            ),
+            hint="Times are shown in it, and files that state no zone are read in it. Stored rows "
+            "do not move: undo and repeat any import that was read in a wrong zone.",
+        ),
     ]
 
 
@@ -55,6 +73,11 @@ def _question(view: View, past: PastImport) -> Any:
 
 
 def register(on: Callbacks) -> None:
+    @on.form(ZONE.name)
+    def save_zone(view: View, sent: Submitted) -> Done:
+        zone = set_timezone(view.workspace, view.farm.name, sent.text("zone"), sent.edit)
+        return Done(f"The farm's time zone is now {zone}.")
+
     @on.form(UNDO.name)
     def undo(view: View, sent: Submitted) -> Done:
         notes = undo_import(view.workspace, view.farm.name, int(sent.action), sent.edit)

@@ -42,7 +42,7 @@ def draw(view: View) -> list[Any]:
             graph(_figure(view, _period(view).start, _period(view).stop), "data-plot")
             if chosen
             else html.P("This farm has no signals. Import its SCADA files."),
-            hint="As stored, with nothing masked. Drag to zoom in, down to single samples; "
+            hint="As stored, with no filter applied. Drag to zoom in, down to single samples; "
             "double-click to zoom out.",
             tools=[
                 menu("Add", "Signal…", sorted(options)) if options else None,

@@ -1,4 +1,4 @@
-"""Coverage, what each mask took, suspect sensors and the power curve."""
+"""Coverage, the rows removed by each filter, suspect sensors and the power curve."""
 
 from typing import Any
 
@@ -32,7 +32,7 @@ def draw(view: View) -> list[Any]:
     missing = [in_words(role).lower() for role in _NEEDED if farm.main(role) is None]
     guessed = len(guesses(farm.signals))
     words = f"No signal was recognised as: {', '.join(missing)}. " * bool(missing)
-    words += f"Guessed from thin evidence: {counted(guessed, 'signal')}. " * bool(guessed)
+    words += f"Recognised only by a guess: {counted(guessed, 'signal')}. " * bool(guessed)
     href = view.link("data", tab="signals", show=None if missing else "guessed")
     doubts = notice(
         [words, html.A("Check the signals", href=href)], "warning" if missing else "plain"
@@ -73,7 +73,7 @@ def _sensors(view: View, found: DataQuality) -> Any:
     for each in found.sensors.head(most).to_dict("records"):
         days = Period(each["first"].date(), each["last"].date())
         when = period_words(days) if days.length > 1 else day_words(days.first)
-        words = f"{counted(each['rows'], 'row')} masked, {when}"
+        words = f"{counted(each['rows'], 'row')} removed, {when}"
         sensor = _plot_link(view, each["turbine"], each["signal"], days.widened(3, 3))
         rows.append([each["turbine"], sensor, badge(each["problem"], "warning"), words])
     more = min(len(found.sensors), MOST_SENSORS) - most
@@ -103,7 +103,7 @@ def _drift(view: View) -> Any:
         table(["Turbine", "Sensor", "Against its neighbours, at any load"], rows)
         if rows
         else notice("No sensor has drifted in this period.", "good"),
-        hint=f"The period's last {weeks} weeks against its first. Drift is not masked: have the "
+        hint=f"The period's last {weeks} weeks against its first. Drift is not filtered out: have the "
         "sensor checked before you take it for heat.",
     )
 
@@ -123,9 +123,9 @@ def _masks(view: View, found: DataQuality) -> Any:
     ]
     head = ["Turbine", "Recorded", *map(in_words, _MASKS)]
     return card(
-        "Rows that each mask took",
+        "Rows removed by each filter",
         table(head, rows, numeric=range(1, len(head))),
-        hint=f"Rows of {view.farm.step.total_seconds() / 60:g} minutes. A mask keeps a row or a "
+        hint=f"Rows of {view.farm.step.total_seconds() / 60:g} minutes. A filter keeps a row or a "
         "reading from the models; the stored data is never changed.",
     )
 
@@ -142,7 +142,7 @@ def _power_curve(view: View, found: DataQuality) -> Any:
     else:
         unit = "p.u." if power.unit == "p.u." else "kW"
         content = graph(masked_power_curve(view.theme, points, unit), "power-curve")
-    hint = "A sample of the rows, marked by the mask that took them."
+    hint = "A sample of the rows, marked by the filter that removed them."
     return card("Power curve", content, hint=hint, tools=turbine_menu(view, turbine))
 
 

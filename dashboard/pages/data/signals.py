@@ -10,6 +10,7 @@ from dashboard.callbacks import Callbacks, Done, Submitted
 from dashboard.components.blocks import card, download, table
 from dashboard.components.forms import Form, row
 from dashboard.components.signal_table import signal_changes, signal_table
+from dashboard.pages.data import renaming
 from dashboard.view import View
 
 SIGNAL, TURBINE = Form("signals"), Form("turbines")
@@ -59,6 +60,7 @@ def draw(view: View) -> list[Any]:
             ),
             hint="A turbine is compared with the others of its peer group. Give each type its own.",
         ),
+        renaming.draw(view),
     ]
 
 
@@ -69,6 +71,8 @@ def _saved(count: int, noun: str) -> Done:
 
 
 def register(on: Callbacks) -> None:
+    renaming.register(on)
+
     @on.form(SIGNAL.name)
     def save_signals(view: View, sent: Submitted) -> Done:
         changes = signal_changes(sent.values)

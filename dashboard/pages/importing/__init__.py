@@ -20,10 +20,10 @@ from dashboard.callbacks import Callbacks, Done, Submitted, explain
 from dashboard.components.blocks import card, heading, icon, muted, notice, stack
 from dashboard.components.import_words import error_on_the_page
 from dashboard.jobs import Ending, Task
-from dashboard.pages.importing import farm_list, preview
+from dashboard.pages.importing import farm_list, preview, summary
 from dashboard.pages.importing.preview import DRAFT
 from dashboard.pages.page import Page
-from dashboard.tray import BUSY_POLL, start_job
+from dashboard.tray import BUSY_POLL, outcome, start_job
 from dashboard.view import View, page_url
 
 
@@ -37,7 +37,7 @@ def draw(view: View) -> Any:
     if job and job.state not in (State.FAILED, State.CANCELLED):
         return stack(top, _progress(job))
     upload = Upload(view.workspace, view.query["upload"]) if "upload" in view.query else None
-    failure = notice(job.message, "danger") if job else None
+    failure = _stopped(view, job) if job else None
     if upload and upload.files:
         return stack(top, failure, _drop_zone(more=True), preview.draw(view, upload))
     return stack(top, failure, _drop_zone(more=False), farm_list.draw(view))
@@ -47,6 +47,11 @@ def _job(view: View) -> Job | None:
     number = view.query.get("job", "")
     is_id = number.isdecimal() and len(number) < 12
     return Jobs(view.workspace.database).get(int(number)) if is_id else None
+
+
+def _stopped(view: View, job: Job) -> Any:
+    words = outcome(Jobs(view.workspace.database), job)
+    return notice(words, "danger" if job.state is State.FAILED else "warning")
 
 
 def _drop_zone(more: bool) -> Any:
@@ -104,6 +109,7 @@ def import_job(task: Task, upload: str) -> Ending:
 
 def register(on: Callbacks) -> None:
     farm_list.register(on)
+    summary.register(on, DRAFT)
 
     @on.route("write", "/upload/<key>", "PUT")
     def receive(view: View, key: str) -> Response:
@@ -127,9 +133,18 @@ def register(on: Callbacks) -> None:
         checked_name(draft.farm)
         if draft.corrections != old.corrections:  # one that is refused must not be kept
             preview_upload(view.workspace, upload, draft)
+        store, waiting = view.workspace.find(draft.farm), ""
+        if store and store != view.workspace.find(old.farm):
+            waiting = f"Nothing is imported yet. Check that these files belong to {store.name}."
+        elif store:
+            draft = replace(draft, confirmed=bool(sent.values.get("confirmed")))
+            if not draft.confirmed and draft.doubts(preview_upload(view.workspace, upload, draft)):
+                waiting = f"Nothing is imported yet. Confirm that these are {store.name}'s files."
         draft.save(upload)
         if sent.action != "import":
             return Done(go=view.url(job=None))
+        if waiting:
+            return Done(waiting, view.url(job=None))
         title = f"Importing {draft.farm}"
         started = start_job(view, sent.edit.actor, import_job, title, upload=upload.key)
         return replace(started, go=view.url(job=started.job))

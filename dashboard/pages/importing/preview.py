@@ -1,6 +1,5 @@
 """What was understood of some uploaded files, and the form that corrects it."""
 
-from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import PurePosixPath
 from typing import Any
@@ -9,7 +8,7 @@ import pandas as pd
 from dash import html
 
 from analytics.errors import WindwatchError
-from analytics.farm import Role, in_words
+from analytics.farm import Role
 from analytics.ingest.options import DATE_ORDERS, DECIMAL_MARKS
 from analytics.ingest.tables.layouts import TableKind
 from analytics.words import counted, listed
@@ -18,10 +17,11 @@ from analytics.workflows.importing.uploading import ImportDraft, preview_upload
 from analytics.workspace.data.imports import MAX_NAME
 from analytics.workspace.data.uploads import Upload
 from dashboard.callbacks import Submitted
-from dashboard.components.blocks import badge, card, muted, notice, stack, table
+from dashboard.components.blocks import badge, card, muted, stack, table
 from dashboard.components.forms import Form, row
-from dashboard.components.import_words import error_on_the_page, on_the_page
+from dashboard.components.import_words import error_on_the_page
 from dashboard.components.signal_table import signal_changes, signal_table
+from dashboard.pages.importing import summary, turbines
 from dashboard.view import View
 
 DRAFT = Form("draft")
@@ -37,13 +37,20 @@ _CHOICES = {
     "date_order": ("Date order", DATE_ORDERS),
     "decimal": ("Numbers have a", DECIMAL_MARKS),
     "stamps_at_end": ("Times mark each period's", {"start": "start", "end": "end"}),
+    "override_timezone": (
+        "A zone that a file states",
+        {"used": "is used", "ignored": "is ignored"},
+    ),
 }
 _TEXTS = {
     "turbine": "Turbine, if files name none",
     "turbine_column": "Turbine column",
     "time_column": "Time column",
     "encoding": "Encoding",
+    "separator": "Separator",
+    "turbine_names": "More turbine names (found=right, …)",
 }
+_YES_OR_NO = {"stamps_at_end": ("start", "end"), "override_timezone": ("used", "ignored")}
 
 
 def draft_of(view: View, upload: Upload) -> ImportDraft:
@@ -63,8 +70,7 @@ def draft_of(view: View, upload: Upload) -> ImportDraft:
 def edited(draft: ImportDraft, sent: Submitted) -> ImportDraft:
     options: dict[str, Any] = {name: sent.text(name) for name in (*_CHOICES, *_TEXTS)}
     options = {name: value for name, value in options.items() if value not in ("", _AUTOMATIC)}
-    if "stamps_at_end" in options:
-        options["stamps_at_end"] = options["stamps_at_end"] == "end"
+    options |= {n: options[n] == yes for n, (_, yes) in _YES_OR_NO.items() if n in options}
     kinds = {
         field.removeprefix("file:"): "" if kind == _AUTOMATIC else kind
         for field, kind in sent.values.items()
@@ -78,21 +84,27 @@ def edited(draft: ImportDraft, sent: Submitted) -> ImportDraft:
         kinds=draft.kinds | kinds,
         corrections=draft.corrections
         | {name: draft.corrections.get(name, {}) | own for name, own in changes.items()},
+        turbines=turbines.edited(draft.turbines, sent),
+        refusal=draft.refusal if sent.text("farm") == draft.farm else "",
     )
 
 
 def draw(view: View, upload: Upload) -> Any:
     draft, problems = draft_of(view, upload), []
     try:
-        preview = preview_upload(view.workspace, upload, draft)
+        found = preview = preview_upload(view.workspace, upload, draft)
+        if draft.turbines:
+            found = preview_upload(view.workspace, upload, replace(draft, turbines={}))
     except WindwatchError as error:
-        preview, problems = Preview([], [], [], []), [error_on_the_page(error)]
+        found = preview = Preview([], [], [], [])
+        problems = [error_on_the_page(error)]
     problems += [error_on_the_page(f.error) for f in preview.files if f.error and f.blocks][:3]
     if not problems and not preview.signals:
         problems = ["None of these files holds measurements. Add the farm's SCADA exports."]
     return DRAFT(
         stack(
-            _summary(view, draft, preview, problems),
+            summary.draw(DRAFT, view, draft, preview, problems),
+            turbines.draw(DRAFT, found, preview, draft.turbines),
             _files(upload, draft, preview),
             _settings(draft, preview),
             _first_rows(preview),
@@ -106,33 +118,6 @@ def draw(view: View, upload: Upload) -> Any:
             if preview.signals
             else None,
         )
-    )
-
-
-def _summary(view: View, draft: ImportDraft, preview: Preview, problems: Sequence[str]) -> Any:
-    exists = view.workspace.find(draft.farm)
-    watched = [signal for signal in preview.signals if signal.is_monitored]
-    parts = dict.fromkeys(in_words(signal.component).lower() for signal in watched)
-    found = (
-        f"{counted(len(preview.signals), 'signal')}, of which {len(watched)} will be watched"
-        f"{f': {listed(parts, 16)}' if parts else ''}. Turbines so far: {listed(preview.turbines)}."
-    )
-    return card(
-        "Not ready yet" if problems else f"Add to {exists.name}" if exists else "Ready to import",
-        *(notice(problem, "danger") for problem in problems),
-        html.P(found) if preview.signals else None,
-        row(
-            DRAFT.text("farm", "Farm, new or existing", draft.farm),
-            DRAFT.text(
-                "timezone", "Time zone of the files", draft.timezone, "such as Europe/Paris"
-            ),
-            DRAFT.button("import", "Import and analyze"),
-            DRAFT.button("discard", "Discard", "quiet"),
-        ),
-        html.Ul([html.Li(on_the_page(each)) for each in preview.notices], className="notes")
-        if preview.notices
-        else None,
-        hint="From the first rows of each file. The farm is not touched until you import.",
     )
 
 
@@ -167,19 +152,19 @@ def _file_cells(found: FilePreview) -> list[Any]:
         mark = badge("problem", "danger") if found.blocks else badge("skipped")
         return [found.name, mark, muted(error_on_the_page(found.error)), ""]
     columns = {"times": found.time_column, "turbines": found.turbine_column}
-    layout = [found.layout, *(f"{what} in “{name}”" for what, name in columns.items() if name)]
+    layout = [
+        found.layout,
+        *(f"{what} taken from “{name}”" for what, name in columns.items() if name),
+    ]
     words = ", ".join(filter(None, layout))
     return [found.name, badge(found.kind, "accent"), words, listed(found.turbines, 4)]
 
 
 def _settings(draft: ImportDraft, preview: Preview) -> Any:
     given = dict(draft.options)
-    if "stamps_at_end" in given:
-        given["stamps_at_end"] = "end" if given["stamps_at_end"] else "start"
+    given |= {name: words[given[name]] for name, words in _YES_OR_NO.items() if name in given}
     fields = [
-        DRAFT.choice(
-            name, words, {_AUTOMATIC: "Work it out"} | options, given.get(name, _AUTOMATIC)
-        )
+        DRAFT.choice(name, words, {_AUTOMATIC: "Automatic"} | options, given.get(name, _AUTOMATIC))
         for name, (words, options) in _CHOICES.items()
     ]
     fields += [DRAFT.text(name, words, given.get(name)) for name, words in _TEXTS.items()]

@@ -44,3 +44,18 @@ def test_deleting_takes_a_yes(workspace, tmp_path, run):
     assert workspace.farm_names() == ["Moor"]
     run("delete", "Moor", answer="y\n")
     assert workspace.farm_names() == []
+
+
+def test_reading_options_renaming_and_the_zone(workspace, tmp_path, run):
+    table = naive(scada(["A", "B"]), "Asia/Tokyo").rename(columns={"time": "time (UTC)"})
+    options = "--separator", "~", "--turbine-names", "A=T01", "--override-timezone"
+    file = saved(tmp_path, "a.csv", table, sep="~")
+    run("import", "farm", file, "--timezone", "Asia/Tokyo", *options)
+    assert run("turbines", "farm", "--rename", "B", "T02").stdout.count("T0") == 2
+    assert_holds(workspace, scada())
+    assert run("timezone", "farm").stdout == "Asia/Tokyo\n"
+    assert run("timezone", "farm", "europe/paris").stdout == "Europe/Paris\n"
+    (tmp_path / "drop").mkdir()
+    shown = run("drop-folder", "farm", tmp_path / "drop", *options).stdout
+    assert "separator ~, turbine_names A=T01, override_timezone True" in shown
+    assert "disagree in 40" in run("turbines", "farm", "--rename", "T02", "T01", "--merge").stderr

@@ -1,0 +1,66 @@
+"""Reading files that still call a turbine by the name that it had before it was renamed."""
+
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from dataclasses import replace
+
+import pandas as pd
+
+from analytics.farm import Event
+from analytics.ingest.notices import Notices
+from analytics.ingest.tables.layouts import Layout
+from analytics.ingest.tables.reading import Setting
+from analytics.ingest.tables.turbines import logged_turbine, same_turbine
+from analytics.workspace import FarmStore
+from analytics.workspace.data.turbine_names import former_names
+from analytics.workspace.records.description import read_turbines
+
+
+class FormerNames:
+    def __init__(self, store: FarmStore | None, notices: Notices) -> None:
+        self._present = former_names(store) if store else {}
+        self._turbines = [turbine.name for turbine in read_turbines(store)] if store else []
+        self._notices = notices
+
+    @contextmanager
+    def known_to(self, setting: Setting, layout: Layout) -> Iterator[None]:
+        """While a table is read, former names are found as a turbine's are, in a file's name too.
+
+        A farm of one turbine must still look like one, to take the files that name none.
+        """
+        known = setting.turbines
+        if len(known) > 1 or layout.turbine is not None:
+            # A name that finds its turbine anyway would only make "1" match two names.
+            known += [
+                old for old, new in self._present.items() if logged_turbine(old, known) != new
+            ]
+        try:
+            yield
+        finally:
+            if self._present:
+                setting.turbines[:] = dict.fromkeys(map(self._find, setting.turbines))
+
+    def frames(
+        self, frames: Iterable[tuple[str, pd.DataFrame]]
+    ) -> Iterator[tuple[str, pd.DataFrame]]:
+        return ((self._noted(name), frame) for name, frame in frames)
+
+    def events(self, events: Iterable[Event]) -> list[Event]:
+        return [replace(event, turbine=self._noted(event.turbine)) for event in events]
+
+    def statuses(self, log: pd.DataFrame) -> pd.DataFrame:
+        if not self._present:
+            return log
+        names = {name: self._noted(name) for name in log["turbine"].unique()}
+        return log.assign(turbine=log["turbine"].map(names))
+
+    def _find(self, name: str) -> str:
+        if not self._present or name in self._turbines:
+            return name
+        former = same_turbine(name, self._present)
+        return self._present[former] if former else name
+
+    def _noted(self, name: str) -> str:
+        if (found := self._find(name)) != name:
+            self._notices.name("Turbines that were renamed", f"{name} as {found}")
+        return found
