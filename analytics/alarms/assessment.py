@@ -12,12 +12,14 @@ from analytics.alarms.rates import mondays, weekly_rate
 from analytics.alarms.rule import raise_alarms
 from analytics.alarms.thresholds import ThresholdChange, effective, in_force
 from analytics.detectors.bank import IndicatorBank, share_above
+from analytics.detectors.sensors import cold
 from analytics.detectors.targets import Target
 from analytics.errors import NotFoundError
 from analytics.farm import Farm, in_words
 from analytics.problems import Problem
 from analytics.quality.survey import DayState, Survey
 
+FAR_TOO_COLD = 12.0  # °C below expected; for the heat models that score such days
 _BY_PRIORITY = (
     DayState.DERATED,
     DayState.EVALUATED,
@@ -100,11 +102,14 @@ class Assessment:
         return effective(self.bank[signal].threshold, self.saved(signal))
 
     def held(self, signal: str) -> pd.DataFrame:
-        """Days that cannot end an alarm, because the turbine was held below its power.
+        """Days that cannot end an alarm: derated ones, and those of a sensor that is far too cold."""
+        if self.target(signal).problem is not Problem.HEAT:
+            return self._derated(signal)
+        return self._derated(signal) | (self.bank[signal].size < -FAR_TOO_COLD)
 
-        Any derating hides heat. For other problems only a command counts: derating that is
-        inferred from power and pitch may be the fault itself.
-        """
+    def _derated(self, signal: str) -> pd.DataFrame:
+        """Any derating hides heat. For other problems only a command counts: derating that is
+        inferred from power and pitch may be the fault itself."""
         target = self.target(signal)
         held = self.survey.mostly("derated" if target.problem is Problem.HEAT else "curtailed")
         return held & (target.quantity.evaluated_on == "producing")
@@ -120,7 +125,10 @@ class Assessment:
 
     def states(self, signal: str) -> pd.DataFrame:
         sources = self.target(signal).sources
-        return self.survey.states(sources, self.evaluated(signal), self.held(signal))
+        states = self.survey.states(sources, self.evaluated(signal), self._derated(signal))
+        if (too_cold := self.bank[signal].details.get(cold.DETAIL)) is not None:
+            return states.mask(too_cold.notna(), DayState.SENSOR_FAULT.value)
+        return states
 
     def weekly(self, signal: str) -> pd.DataFrame:
         """The share of evaluated samples above the threshold or, if the detector scores whole days,

@@ -72,14 +72,22 @@ def alarm_histories(assessment: Assessment) -> dict[Place, AlarmHistory]:
     found = {}
     for problem, component in dict.fromkeys((t.problem, t.component) for t in assessment.targets):
         views = [_seen(assessment, key) for key in assessment.target_keys(component, problem)]
-        alarm, abnormal, may_clear = np.any(views, axis=0)
-        normal = may_clear & ~alarm
+        alarm, abnormal, _ = np.any(views, axis=0)
+        normal = _may_clear(np.array(views), alarm) & ~alarm
         for at, turbine in enumerate(farm.turbine_names):
             own = tuple(each for each in renewals if each.concerns(turbine, component))
             found[Place(problem, turbine, component)] = AlarmHistory(
                 days, alarm[:, at], abnormal[:, at], normal[:, at], own
             )
     return found
+
+
+def _may_clear(views: np.ndarray, alarm: np.ndarray) -> np.ndarray:
+    """Only a target that was last in alarm can show that it is over; its siblings never saw it."""
+    day = np.arange(len(alarm))[:, None]
+    latest = np.maximum.accumulate(np.where(alarm, day, -1))
+    was_in_alarm = np.take_along_axis(views[:, 0], latest.clip(0)[None], axis=1) | (latest < 0)
+    return np.asarray((views[:, 2] & was_in_alarm).any(axis=0))
 
 
 def _seen(assessment: Assessment, key: str) -> tuple[np.ndarray, ...]:

@@ -7,6 +7,7 @@ from analytics.detectors.condition.detector import Condition
 from analytics.detectors.contract import AnyDetector
 from analytics.detectors.linear.ensemble import ResidualEnsemble
 from analytics.detectors.linear.tsi import ThermalStateIndicators
+from analytics.detectors.sensors.detector import Sensors
 from analytics.detectors.thermal.detector import Thermal
 from analytics.errors import NotFoundError
 from analytics.problems import Family
@@ -17,6 +18,7 @@ _REGISTRY: tuple[type[AnyDetector], ...] = (
     ResidualEnsemble,
     AnnOcsvm,
     Condition,
+    Sensors,
 )
 DETECTORS = {kind.name: kind for kind in _REGISTRY}
 DEFAULT = Thermal.name  # what "the model" means where no family is named

@@ -9,7 +9,7 @@ import pandas as pd
 from analytics.alarms.assessment import Assessment
 from analytics.alarms.sizes import Deviation
 from analytics.detectors.targets import Target
-from analytics.diagnosis import general, heat, heat_checks, limit, silence, trips
+from analytics.diagnosis import general, heat, heat_checks, limit, sensors, silence, trips
 from analytics.farm import Farm
 from analytics.problems import Problem
 
@@ -52,6 +52,13 @@ PROBLEMS = {
         inject=heat.inject,
         cards=("limit-evidence",),
         urgency=trips.urgency,
+        dated=True,
+    ),
+    Problem.SENSOR: ProblemType(
+        diagnose=sensors.diagnose,
+        checks=sensors.checks,
+        inject=sensors.inject,
+        urgency=sensors.urgency,
         dated=True,
     ),
     Problem.SILENT_TURBINE: ProblemType(checks=lambda _: silence.TURBINE_CHECKS),

@@ -1,60 +1,124 @@
-"""Temperature sensors that cannot be believed, and so cannot show heat."""
+"""A signal that cannot be believed, in plain words: what it does, and what is unwatched."""
 
-from collections.abc import Iterable
-from dataclasses import dataclass
-from datetime import date
-
+import numpy as np
 import pandas as pd
 
 from analytics.alarms.assessment import Assessment
-from analytics.alarms.sizes import WEEK
-from analytics.farm import DAY
-from analytics.problems import Problem
-from analytics.words import day_in_words
+from analytics.alarms.sizes import Deviation
+from analytics.detectors.sensors.targets import INPUTS, SEVERAL, Cause
+from analytics.detectors.targets import Target
+from analytics.farm import DAY, Farm, Role
+from analytics.words import day_in_words, listed
 
-FAR_TOO_COLD = 12.0  # °C
+MOST_NAMED = 6
+IMPOSSIBLE_READING = 9999.0
+_FAULTS = {
+    Cause.FROZEN: "has been frozen on one value",
+    Cause.IMPOSSIBLE: "has given impossible readings",
+    Cause.ZERO: "has read zero while the rotor turns in wind",
+    Cause.TOO_COLD: "has read far too cold for its load",
+    Cause.UNLIKE_PEERS: "has differed from the other turbines'",
+}
 
 
-@dataclass(frozen=True)
-class DeadSensor:
-    turbine: str
-    signal: str
-    since: date
-    sentence: str
-
-
-def dead_sensors(assessment: Assessment, day: date, signals: Iterable[str]) -> list[DeadSensor]:
-    """Those of `signals` whose latest readings, within a week of `day`, were not believed."""
-    today = pd.Timestamp(day, tz="UTC")
-    found = []
-    for signal in map(assessment.farm.signal, signals):
-        valid, frozen, impossible = (
-            assessment.survey.count(mask, signal.name).loc[:today]
-            for mask in ("valid", "frozen", "impossible")
+def diagnose(assessment: Assessment, found: Deviation) -> str:
+    today = pd.Timestamp(found.day, tz="UTC")
+    since = day_in_words(_onset(assessment, found), today)
+    if found.target == SEVERAL:
+        blind = _blind(assessment, found)
+        parts = dict.fromkeys(t.component for t in blind if t.component not in INPUTS.values())
+        return (
+            f"{len(blind)} signals have been unusable together since {since}: "
+            f"{listed([target.title for target in blind], MOST_NAMED)}. So many at once points to "
+            "an input card or the data logger. Heat may go unseen in: "
+            f"{', '.join(parts).replace('_', ' ')}."
         )
-        faulty = frozen + impossible > valid
-        for turbine in faulty.columns[faulty.loc[today - WEEK :].any()]:
-            days = faulty[turbine][faulty[turbine] | (valid[turbine] > 0)]  # days with readings
-            days = days[days[::-1].cummin()[::-1]].index
-            if len(days):
-                stuck = frozen.at[days[-1], turbine] >= impossible.at[days[-1], turbine]
-                sentence = (
-                    f"{signal.title} on {turbine} has "
-                    f"{'been frozen on one value' if stuck else 'given impossible readings'} since "
-                    f"{day_in_words(days[0], today)}, and is left out. Check the sensor."
-                )
-                found.append(DeadSensor(turbine, signal.name, days[0].date(), sentence))
-    return found
+    if np.isnan(cause := found.details["cause"]):  # a saved threshold lies below zero
+        return f"{found.target.title} was {found.target.quantity.in_words(found.size)}."
+    offset = found.details["offset"]
+    side = "high" if offset > 0 else "low"
+    size = "" if np.isnan(offset) else f" It reads {abs(offset):.0f} °C too {side}."
+    return (
+        f"{found.target.title} {_FAULTS[Cause(int(cause))]} since {since}.{size} "
+        f"{_consequence(assessment, found, Cause(int(cause)))}"
+    )
 
 
-def cold_sensors(assessment: Assessment, day: date) -> list[str]:
-    """Those that have read far too low all week, and so could not show heat."""
-    today, found = pd.Timestamp(day, tz="UTC"), []
-    for signal in map(assessment.farm.signal, assessment.target_keys(problem=Problem.HEAT)):
-        week = assessment.bank[signal.name].size.loc[today - WEEK + DAY : today]
-        found += [
-            f"{signal.title} on {turbine} reads {-week[turbine].median():.0f} °C below expected, "
-            "which would hide heat. Check the sensor, or log the work that was done."
-            for turbine in week.columns[(week.max() < -FAR_TOO_COLD) & (week.count() >= 3)]
-        ]
-    return found
+def urgency(assessment: Assessment, found: Deviation) -> tuple[int, str]:
+    """Nothing is known to be wrong with the turbine, so it is never High."""
+    if found.details.get("cause") == Cause.UNLIKE_PEERS:
+        return 1, "the other turbines' sensors stand in"
+    return 2, "a fault may go unseen"
+
+
+def checks(component: str) -> tuple[str, ...]:
+    if component == SEVERAL.component:
+        return ("The data logger and its connection", "The input card and its power supply")
+    if component == INPUTS[Role.POWER]:
+        return ("The power against the energy meter", "The power transducer and its wiring")
+    return (
+        "Any work or change of scaling on the day it began. If the reading is right, log the work",
+        "The reading against a second thermometer",
+        "The sensor's wiring and its input channel",
+    )
+
+
+def inject(
+    rows: pd.DataFrame, farm: Farm, target: Target, size: np.ndarray, load: np.ndarray
+) -> dict[str, pd.Series]:
+    """An impossible reading for the first `size` % of each day."""
+    times = pd.DatetimeIndex(rows.index)
+    broken = 100 * ((times - times.normalize()) / DAY) < size
+    names = target.sources or [sensor.name for sensor in farm.monitored]
+    return {
+        name: rows[name].mask(broken & rows[name].notna(), IMPOSSIBLE_READING)
+        for name in names
+        if name in rows
+    }
+
+
+def _onset(assessment: Assessment, found: Deviation) -> pd.Timestamp:
+    """The first day of the latest run of unusable days."""
+    today, key = pd.Timestamp(found.day, tz="UTC"), found.target.key
+    score = assessment.bank[key].score.loc[:today, found.turbine].dropna()
+    off = assessment.threshold(key)[found.turbine] * assessment.bank.rule.off_share
+    run = score.index[(score > off)[::-1].cummin()[::-1]]
+    return run[0] if len(run) else today
+
+
+def _blind(assessment: Assessment, found: Deviation) -> list[Target]:
+    """The targets that the group's alarm stands for, on its latest evaluated day."""
+    bank, today = assessment.bank, pd.Timestamp(found.day, tz="UTC")
+    at = bank[SEVERAL.key].score.loc[:today, found.turbine].last_valid_index(), found.turbine
+    return [
+        target
+        for target in assessment.targets
+        if target != SEVERAL
+        and np.isnan(bank[target.key].score.at[at])
+        and not np.isnan(bank[target.key].details["cause"].at[at])
+    ]
+
+
+def _consequence(assessment: Assessment, found: Deviation, cause: Cause) -> str:
+    farm, target = assessment.farm, found.target
+    role = farm.signal(target.column).role
+    if role is Role.POWER:
+        if cause is Cause.ZERO:
+            return "The turbine counts as stopped, so none of its parts is watched for heat."
+        return "The load is not known, so heat in any part may go unseen."
+    if role is Role.AMBIENT_TEMPERATURE:
+        if cause is Cause.UNLIKE_PEERS:
+            return "The thermal model uses theirs in its place."
+        if farm.main(Role.NACELLE_TEMPERATURE):
+            return "The nacelle temperature stands in, so heat in any part is seen less well."
+        return "Without it, none of the turbine's parts is watched for heat."
+    today, part = pd.Timestamp(found.day, tz="UTC"), target.component.replace("_", " ")
+    others = [
+        each.title
+        for each in assessment.targets
+        if each.component == target.component
+        and not assessment.alarms(each.key).at[today, found.turbine]
+    ]
+    if not others:
+        return f"The {part} is not watched for heat."
+    return f"Heat at this point of the {part} is not watched. Not affected: {listed(others, 3)}."

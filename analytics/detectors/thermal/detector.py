@@ -14,16 +14,18 @@ from analytics.detectors.bank import AlarmRule, Indicator, IndicatorBank
 from analytics.detectors.chart_checkpoint import resume_chart
 from analytics.detectors.contract import Checkpoint, Detector, Formula, Model, Residuals, Settings
 from analytics.detectors.reference import peer_limits
-from analytics.detectors.thermal import drivers, heat_model
+from analytics.detectors.renewals import calendar, renewals
+from analytics.detectors.sensors import cold, outdoor
+from analytics.detectors.thermal import air_correction, drivers, heat_model
 from analytics.detectors.thermal.drivers import NO_AIR, Drive
 from analytics.detectors.thermal.heat_model import Moments
 from analytics.errors import WindwatchError
-from analytics.farm import HOUR, Event, EventKind, Exclusion, Farm, Period
+from analytics.farm import HOUR, Exclusion, Farm, Period
 from analytics.progress import Progress, silent
 from analytics.quality.operation import rated_power
+from analytics.quality.screening import screen
 
 DAILY = ("mean", "hours", "evidence")  # the last is hours weighted by load
-EXCHANGED_WITH = {"generator_bearing": "generator", "slip_ring": "generator"}
 
 
 class ThermalSettings(Settings):
@@ -51,7 +53,7 @@ class Thermal(Detector[ThermalSettings, ThermalModel]):
     )
     unit = "spreads"  # standard deviations; saved thresholds record this value
     rule = AlarmRule(persistence=2, off_share=control_chart.OFF_SHARE)
-    edition = 4
+    edition = 5
     lead_in_days = drivers.LEAD_IN_DAYS
     settings_type = ThermalSettings
     model_type = ThermalModel
@@ -149,7 +151,8 @@ class Thermal(Detector[ThermalSettings, ThermalModel]):
         self, model: ThermalModel, farm: Farm, turbine: str, residuals: pd.DataFrame
     ) -> pd.DataFrame:
         period = Period(residuals.index[0].date(), residuals.index[-1].date())
-        weights = drivers.weights(farm, turbine, period, model.rated_kw.get(turbine))
+        sensors, rated_kw = [name for name, _ in residuals], model.rated_kw.get(turbine)
+        weights = drivers.weights(farm, turbine, period, rated_kw)
         samples, days = residuals.to_numpy().T, period.days
         evaluated, starts = ~np.isnan(samples), residuals.index.searchsorted(days)
 
@@ -159,8 +162,11 @@ class Thermal(Detector[ThermalSettings, ThermalModel]):
         weight, hours = daily(weights), farm.step / HOUR
         with np.errstate(invalid="ignore"):
             parts = daily(samples * weights) / weight, daily(np.array(hours)), weight * hours
-        columns = pd.MultiIndex.from_tuples([(s, part) for part in DAILY for s, _ in residuals])
-        return pd.DataFrame(np.vstack(parts).T, days, columns, dtype="float32")
+        columns = dict(zip(_columns(sensors), np.vstack(parts), strict=True))
+        data = screen(farm, turbine, [*sensors, *drivers.air_signals(farm)], period, rated_kw)
+        columns |= cold.daily(farm, data, sensors, days) | outdoor.daily(farm, data, days)
+        columns |= air_correction.daily(farm, data, weights * evaluated.any(axis=0), starts)
+        return pd.DataFrame(columns, days, dtype="float32")
 
     def indicators(
         self, model: ThermalModel, farm: Farm, residuals: Residuals, progress: Progress = silent
@@ -178,11 +184,16 @@ class Thermal(Detector[ThermalSettings, ThermalModel]):
         progress(0, "Comparing turbines")
         sensors = [formula.signal for formula in model.formulas]
         days, turbines = farm.span.days, pd.Index(farm.turbine_names)
-        tables = [residuals.days(name).reindex(days).to_numpy(float) for name in turbines]
-        own, hours, weighted_hours = np.split(np.stack(tables, axis=1), len(DAILY), axis=2)
+        tables = [residuals.days(name).reindex(days) for name in turbines]
+        stacked = np.stack([table[_columns(sensors)].to_numpy(float) for table in tables], axis=1)
+        own, hours, weighted_hours = np.split(stacked, len(DAILY), axis=2)
         hours, weighted_hours = np.nan_to_num(hours), np.nan_to_num(weighted_hours)
         own[hours < self.settings.fewest_hours] = np.nan
-        renewed, left_out = _calendar(model, farm, sensors)
+        air = outdoor.compare(farm, tables, model.period)
+        own += air_correction.excess(model.balances, farm, tables, sensors, air.error)
+        too_cold = cold.find(model, farm, tables, sensors, air).too_cold & ~np.isnan(own)
+        own[too_cold] = np.nan
+        renewed, left_out = calendar(model, farm, sensors)
         in_training = np.asarray(model.period.holds(days))
         history = control_chart.Days(own, weighted_hours, renewed, left_out, in_training)
 
@@ -191,6 +202,7 @@ class Thermal(Detector[ThermalSettings, ThermalModel]):
         hours[np.isnan(score)] = 0
         normal = np.ma.masked_invalid(np.where(left_out[in_training], np.nan, size[in_training]))
         pm = np.sqrt((normal**2).mean(axis=0)).filled(np.nan)
+        marked = np.where(too_cold, 1.0, np.nan)
 
         def indicator(place: int) -> Indicator:
             def frame(values: np.ndarray) -> pd.DataFrame:
@@ -203,32 +215,20 @@ class Thermal(Detector[ThermalSettings, ThermalModel]):
                 hours=frame(hours),
                 threshold=pd.Series(control_chart.THRESHOLD, turbines),
                 pm=pd.Series(pm[:, place], turbines),
+                details={cold.DETAIL: frame(marked)} if too_cold[..., place].any() else {},
             )
 
         indicators = {name: {self.main: indicator(i)} for i, name in enumerate(sensors)}
         return self.bank(model, farm, indicators), checkpoint
 
 
+def _columns(sensors: list[str]) -> list[tuple[str, str]]:
+    return [(sensor, part) for part in DAILY for sensor in sensors]
+
+
 def _kinds(farm: Farm) -> dict[str, tuple[str, str]]:
     """Turbines of one kind help, and stand in for, one another's models."""
     return {turbine.name: (turbine.type, turbine.peer_group) for turbine in farm.turbines}
-
-
-def _renewals(farm: Farm, turbine: str, component: str) -> list[Event]:
-    """The logged events after which this component may run at another level."""
-    whole = EXCHANGED_WITH.get(component, component)
-    return [
-        event
-        for event in farm.events
-        if event.starts_baseline
-        and (
-            event.concerns(turbine, component)
-            or (
-                event.kind in (EventKind.FAILURE, EventKind.REPLACEMENT)
-                and event.concerns(turbine, whole)
-            )
-        )
-    ]
 
 
 def _learn(
@@ -247,7 +247,7 @@ def _learn(
         for component in farm.components:
             allowed = training.learnable(times, period, left_out, turbine, component.name)
             spell = np.zeros(len(times), np.intp)
-            for event in _renewals(farm, turbine, component.name):
+            for event in renewals(farm, turbine, component.name):
                 spell += times >= event.start
             for sensor in component.sensors:
                 temperature = values[sensor.name].where(allowed)
@@ -285,21 +285,3 @@ def _balances(
                             learned[name].get(key, together), together
                         )
     return balances
-
-
-def _calendar(
-    model: Model, farm: Farm, sensors: list[str]
-) -> tuple[control_chart.Mask, control_chart.Mask]:
-    """Days by turbines by sensors: those of a renewal, and those that training left out."""
-    days = farm.span.days
-    renewed, left_out = np.zeros((2, len(days), len(farm.turbines), len(sensors)), bool)
-    components = np.array([farm.signal(sensor).component for sensor in sensors])
-    for place, turbine in enumerate(farm.turbine_names):
-        for component in set(components):
-            columns = components == component
-            for event in _renewals(farm, turbine, component):
-                during = (days >= event.start.floor("D")) & (days <= event.finish)
-                renewed[:, place] |= np.outer(during, columns)
-            normal = training.learnable(days, farm.span, model.left_out, turbine, component)
-            left_out[:, place] |= np.outer(~normal, columns)
-    return renewed, left_out

@@ -17,6 +17,7 @@ from analytics.farm import HOUR
 Array = NDArray[np.float64]
 
 TIME_CONSTANTS = (0.5 * HOUR, 2 * HOUR, 8 * HOUR)
+DRIVERS = 4  # load, copper loss, friction and air
 COOLING_LAG = HOUR
 LOAD_KNOTS = np.linspace(0, 1, 7)
 AIR_CENTRE = AIR_SCALE = 20.0  # °C; brings the air to the range of the other terms
@@ -39,6 +40,17 @@ def heat_terms(load: pd.Series, speed: pd.Series, air: pd.Series, step: pd.Timed
     bends = np.maximum(0, 1 - np.abs(recent_load[:, None] - LOAD_KNOTS) / LOAD_KNOTS[1])
     lags = [lagged(drivers, each, step) for each in TIME_CONSTANTS]
     return np.column_stack([drivers, *lags, bends, recent_load * recent_air, recent_air**2])
+
+
+def air_effect(weights: Array, load: Array, air: Array) -> Array:
+    """The part of each expected temperature that a steady air temperature (°C) accounts for.
+
+    `weights` has a row of intercept and slopes for each sensor; the result has a column for each.
+    """
+    air = (air[:, None] - AIR_CENTRE) / AIR_SCALE
+    # The air is the last of the drivers, both as they are and in each lag.
+    linear = weights[:, DRIVERS * np.arange(1, len(TIME_CONSTANTS) + 2)].sum(axis=1)
+    return np.asarray(air * (linear + weights[:, -2] * load[:, None] + weights[:, -1] * air))
 
 
 @dataclass(frozen=True)

@@ -5,13 +5,15 @@ from datetime import date
 
 import pandas as pd
 
-from analytics.alarms.assessment import Assessment, worst
+from analytics.alarms.assessment import worst
 from analytics.alarms.overview import unseen
+from analytics.detectors.sensors.targets import watched
+from analytics.diagnosis.dead_sensors import dead_sensors
 from analytics.diagnosis.farm_shifts import farm_shifts
-from analytics.diagnosis.sensors import cold_sensors, dead_sensors
 from analytics.errors import WindwatchError
 from analytics.farm import TEMPERATURES, Farm
-from analytics.workflows.detection.results import active_fit, load_results
+from analytics.problems import Family
+from analytics.workflows.detection.results import Results, active_fit, active_fits, load_results
 from analytics.workflows.memory import Memory
 from analytics.workspace import Workspace
 from analytics.workspace.records.description import load_farm
@@ -41,18 +43,26 @@ def farm_status(workspace: Workspace, name: str) -> FarmStatus:
         return FarmStatus(name, notices=(str(error),))
 
 
-def sensor_notices(results: Assessment, turbine: str, component: str, day: date) -> list[str]:
-    """The component's sensors that cannot be believed."""
+def sensor_notices(results: Results, turbine: str, component: str, day: date) -> list[str]:
+    """The component's dead sensors, where no alert tells of them."""
     targets = map(results.target, results.target_keys(component))
-    sources = dict.fromkeys(name for target in targets for name in target.sources)
-    return [d.sentence for d in dead_sensors(results, day, sources) if d.turbine == turbine]
+    sources = {name for target in targets for name in target.sources}
+    dead = dead_sensors(results, day, filter(sources.__contains__, _without_alerts(results)))
+    return [each.sentence for each in dead if each.turbine == turbine]
 
 
-def notices(results: Assessment, day: date) -> tuple[str, ...]:
-    """What is amiss without raising an alarm: shifts of the whole farm, and bad sensors."""
-    thermometers = [s.name for s in results.farm.signals if s.is_input and s.role in TEMPERATURES]
-    shifts, dead = farm_shifts(results, day), dead_sensors(results, day, thermometers)
-    return (*(s.sentence for s in shifts), *(d.sentence for d in dead), *cold_sensors(results, day))
+def notices(results: Results, day: date) -> tuple[str, ...]:
+    """What is amiss without raising an alert: shifts of the whole farm, and some dead sensors."""
+    shifts, dead = farm_shifts(results, day), dead_sensors(results, day, _without_alerts(results))
+    return (*(each.sentence for each in shifts), *(each.sentence for each in dead))
+
+
+def _without_alerts(results: Results) -> list[str]:
+    """The thermometers that no model of sensors watches: the nacelle's, or all until one is fitted."""
+    farm = results.farm
+    covered = watched(farm) if Family.SENSORS in active_fits(results.store) else []
+    thermometers = (s for s in farm.signals if s.is_input and s.role in TEMPERATURES)
+    return [signal.name for signal in thermometers if signal not in covered]
 
 
 def _status(workspace: Workspace, name: str) -> FarmStatus:

@@ -10,14 +10,13 @@ from analytics.alarms.assessment import Assessment, Place
 from analytics.alarms.sizes import largest_in_alarm
 from analytics.detectors import make_detector
 from analytics.diagnosis import heat
+from analytics.diagnosis.dead_sensors import dead_sensors
 from analytics.diagnosis.farm_shifts import farm_shifts
 from analytics.diagnosis.heat import Kind
-from analytics.diagnosis.sensors import dead_sensors
 from analytics.farm import Event, EventKind, Period
 from analytics.problems import Problem
 from analytics.quality.survey import Survey, survey_turbine
 from analytics.simulation import HALCYON, Effect, Fault, Scenario, Shape, build_farm
-from analytics.workflows.queries.fleet import notices, sensor_notices
 
 TRAINING = Period(date(2024, 1, 1), date(2024, 4, 30))
 ONSET, TODAY = date(2024, 6, 1), date(2024, 7, 10)
@@ -25,7 +24,6 @@ WINDING = "Generator winding 2 temperature (°C)"
 BEARING = "Generator rear bearing temperature (°C)"
 CABINET = "Controller cabinet temperature (°C)"
 COOLANT = "Converter coolant temperature (°C)"
-AIR = "Outdoor temperature (°C)"
 TURBINES = ("T01", "T02", "T03", "T04", "T05", "T06")
 
 
@@ -50,8 +48,9 @@ def farm():
 
     def read(turbine, columns, period):
         rows = simulated.reader(turbine, columns, period).copy()
-        if turbine == "T06" and AIR in rows:
-            rows.loc[str(ONSET) :, AIR] -= 8
+        if turbine == "T06":  # as with a blocked nacelle vent
+            parts = [sensor.name for sensor in simulated.monitored]
+            rows.loc[str(ONSET) :, rows.columns.intersection(parts)] += 8
         if turbine == "T01" and CABINET in rows:
             rows.loc["2024-06-20":, CABINET] = 850
         return rows
@@ -66,8 +65,7 @@ def diagnose(assessment, turbine, component, day):
 
 def explain(assessment, turbine, component, day):
     diagnosis = diagnose(assessment, turbine, component, day)
-    sensors = sensor_notices(assessment, turbine, component, day)
-    return " ".join([diagnosis.sentence, *sensors] if diagnosis else sensors)
+    return diagnosis.sentence if diagnosis else ""
 
 
 def assess(farm, name="thermal"):
@@ -112,7 +110,7 @@ def test_the_sensor_and_its_size_are_named(assessment):
 def test_without_an_alarm_there_is_nothing_to_say(assessment, day):
     assert diagnose(assessment, "T01", "gearbox", day) is None
     assert explain(assessment, "T01", "gearbox", day) == ""
-    assert notices(assessment, day) == ()
+    assert farm_shifts(assessment, day) == dead_sensors(assessment, day, assessment.signals) == []
 
 
 def test_an_unwatched_component_has_no_diagnosis(assessment):
@@ -123,7 +121,7 @@ def test_a_shift_of_the_whole_farm_is_a_notice_and_no_alarm(assessment):
     (shift,) = farm_shifts(assessment, TODAY)
     assert (shift.signal, shift.turbines) == (COOLANT, TURBINES)
     assert shift.size == pytest.approx(5, abs=1.5)
-    assert shift.sentence in notices(assessment, TODAY)
+    assert "on 6 of 6 turbines" in shift.sentence
     assert not assessment.alarms(COOLANT).loc[str(TODAY), list(TURBINES[:5])].any()
 
 
@@ -132,8 +130,6 @@ def test_dead_sensors_are_told_in_plain_words(assessment):
     assert "T01 has given impossible readings since 20 June" in broken.sentence
     assert "T05 has been frozen on one value" in frozen.sentence
     assert 0 <= (frozen.since - ONSET).days <= 2
-    assert explain(assessment, "T05", "controller", TODAY) == frozen.sentence
-    assert frozen.sentence in notices(assessment, TODAY)
 
 
 def test_an_alarm_that_outlasts_a_repair_says_why(farm):
@@ -149,7 +145,7 @@ def test_later_data_changes_no_word(farm, assessment):
     for each in FAULTS[:6]:
         said = explain(cut, each.turbine, each.component, day)
         assert said == explain(assessment, each.turbine, each.component, day) != ""
-    assert notices(cut, day) == notices(assessment, day)
+    assert farm_shifts(cut, day) == farm_shifts(assessment, day)
 
 
 def test_another_detector_s_bank_serves_as_well(farm):

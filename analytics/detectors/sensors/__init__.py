@@ -1,0 +1,1 @@
+"""The default detector of sensors that cannot be believed."""

@@ -1,0 +1,215 @@
+"""The default detector of the family `sensors`: signals that leave a part unwatched."""
+
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+import pandas as pd
+
+from analytics.base import Executor
+from analytics.detectors import training
+from analytics.detectors.bank import AlarmRule, Indicator, IndicatorBank
+from analytics.detectors.contract import Detector, Model, Residuals, Settings
+from analytics.detectors.sensors import cold, outdoor, power
+from analytics.detectors.sensors.targets import SEVERAL, Cause, target, watched
+from analytics.detectors.targets import Target
+from analytics.farm import HOUR, Farm, Period, Role, Signal
+from analytics.problems import Family
+from analytics.progress import Progress, silent
+from analytics.quality.operation import TURNING_RPM, rated_power
+from analytics.quality.screening import Screened, screen
+
+THRESHOLD = 50.0  # % of a day's readings
+FEWEST_HOURS = 3.0  # of readings that show whether the sensor works
+SEVERAL_FROM = 3  # components; so many at once have one cause, and make one alert
+_COUNTED = (Cause.FROZEN, Cause.IMPOSSIBLE, Cause.ZERO)  # step by step; the rest take whole days
+
+
+class SensorsModel(Model):
+    top_speed: dict[str, float | None]  # rpm, by turbine
+
+
+@dataclass(frozen=True)
+class _Finding:
+    """Of one signal. Frames are days by turbines."""
+
+    share: pd.DataFrame  # % of the readings that are unusable; NaN where not evaluated
+    cause: pd.DataFrame  # NaN where there is none
+    offset: pd.DataFrame  # °C too high, where the cause is the level
+
+    def with_level(self, cause: Cause, wrong: pd.DataFrame, offset: pd.DataFrame) -> "_Finding":
+        """A level that was `wrong` stays so until a day can show otherwise."""
+        wrong = wrong & ~(self.share > THRESHOLD)
+        seen = wrong & offset.notna()
+        share = self.share.mask(wrong).mask(seen, 100.0)
+        return _Finding(share, self.cause.mask(seen, float(cause)), offset.where(seen))
+
+
+class Sensors(Detector[Settings, SensorsModel]):
+    name = main = "sensors"
+    title = "Sensor checks"
+    summary = (
+        "Finds temperatures that are frozen, impossible or far too cold, an outdoor sensor that "
+        "differs from the other turbines', and power that is frozen or stuck at zero. The score "
+        "is the share of a day's readings that are unusable."
+    )
+    family = Family.SENSORS
+    default = True
+    unit = "%"
+    rule = AlarmRule(persistence=2, off_share=0.5)
+    stores_residuals = False
+    settings_type = Settings
+    model_type = SensorsModel
+
+    def targets(self, model: SensorsModel, farm: Farm) -> list[Target]:
+        return [*map(target, watched(farm)), SEVERAL]
+
+    def fit(
+        self, farm: Farm, period: Period, run: Executor = map, progress: Progress = silent
+    ) -> SensorsModel:
+        self.require(farm)
+        names, rated, top_speed = farm.turbine_names, {}, {}
+        for name, learned in zip(names, run(partial(_learn, farm, period), names), strict=True):
+            rated[name], top_speed[name] = learned
+            progress(len(rated) / len(names), f"Read {name}")
+        return SensorsModel(
+            period=period,
+            left_out=training.left_out(farm, period, self.settings.days_before_failure),
+            rated_kw=rated,
+            formulas=(),
+            limits=tuple(_limits_of_model(farm, period)),
+            top_speed=top_speed,
+        )
+
+    def residuals(
+        self, model: SensorsModel, farm: Farm, turbine: str, period: Period
+    ) -> pd.DataFrame:
+        """100 for a reading that this turbine's own data shows to be unusable, else 0."""
+        data, found = _read(model, farm, turbine, period), {}
+        for signal in watched(farm):
+            *unusable, usable = _steps(farm, data, signal, model.top_speed.get(turbine))
+            found[target(signal).key] = np.select([np.any(unusable, 0), usable], [100, 0], np.nan)
+        found[SEVERAL.key] = pd.DataFrame(found).mean(axis=1).to_numpy()
+        columns = {(key, self.main): values for key, values in found.items()}
+        return pd.DataFrame(columns, data.load.index, dtype="float32")
+
+    def by_day(
+        self, model: SensorsModel, farm: Farm, turbine: str, residuals: pd.DataFrame
+    ) -> pd.DataFrame:
+        period = Period(residuals.index[0].date(), residuals.index[-1].date())
+        data, days = _read(model, farm, turbine, period), period.days
+        starts, sensors = data.load.index.searchsorted(days), [s.name for s in farm.monitored]
+        columns = cold.daily(farm, data, sensors, days) | outdoor.daily(farm, data, days)
+        for signal in watched(farm):
+            steps = _steps(farm, data, signal, model.top_speed.get(turbine))
+            *unusable, usable = np.add.reduceat(steps, starts, 1, int) * (farm.step / HOUR)
+            # A reading that stays the same all day does not show that the sensor works.
+            values = data.values[signal.name].to_numpy()
+            varies = np.fmax.reduceat(values, starts) > np.fmin.reduceat(values, starts)
+            columns[signal.name, "usable"] = usable * (varies | (len(values) == len(days)))
+            for cause, hours in zip(_COUNTED, unusable, strict=True):
+                columns[signal.name, cause.name.lower()] = hours
+        return pd.DataFrame(columns, days, dtype="float32")
+
+    def indicators(
+        self, model: SensorsModel, farm: Farm, residuals: Residuals, progress: Progress = silent
+    ) -> IndicatorBank:
+        tables = [residuals.days(name).reindex(farm.span.days) for name in farm.turbine_names]
+        found = _findings(model, farm, tables)
+        by_component: dict[str, pd.DataFrame] = {}
+        for each, finding in found.items():
+            blind = finding.share.ffill() > THRESHOLD
+            by_component[each.component] = blind | by_component.get(each.component, blind)
+        several = sum(by_component.values()) >= SEVERAL_FROM
+        shares = [finding.share for finding in found.values()]
+        seen = sum(share > THRESHOLD for share in shares) > 0
+        evaluated = seen.where(several, sum(share.notna() for share in shares) > len(shares) / 2)
+        indicators = {
+            each.key: _indicator(
+                finding.share.mask(several & (finding.share > THRESHOLD)),
+                {"cause": finding.cause, "offset": finding.offset},
+            )
+            for each, finding in found.items()
+        }
+        indicators[SEVERAL.key] = _indicator((100.0 * several).where(evaluated), {})
+        return self.bank(model, farm, {key: {self.main: one} for key, one in indicators.items()})
+
+
+def _learn(farm: Farm, period: Period, turbine: str) -> tuple[float | None, float | None]:
+    """Rated power and top speed."""
+    top = np.nan
+    if shaft := power.speed_signal(farm):
+        speed = farm.read(turbine, [shaft.name], period)[shaft.name]
+        top = speed[speed.between(*shaft.plausible)].quantile(0.99)
+    turned = shaft and top > TURNING_RPM[Role.ROTOR_SPEED]
+    return rated_power(farm, turbine, period), float(top) if turned else None
+
+
+def _read(model: SensorsModel, farm: Farm, turbine: str, period: Period) -> Screened:
+    signals = filter(None, [*watched(farm), power.speed_signal(farm), farm.main(Role.WIND_SPEED)])
+    return screen(farm, turbine, [s.name for s in signals], period, model.rated_kw.get(turbine))
+
+
+def _steps(farm: Farm, data: Screened, signal: Signal, top_speed: float | None) -> np.ndarray:
+    """A row of steps for each of the `_COUNTED` causes, and a last row of usable readings."""
+    name = signal.name
+    frozen, usable = data.frozen[name].to_numpy(), data.values[name].notna().to_numpy()
+    zero = np.zeros_like(frozen)
+    if signal.role is Role.POWER:
+        zero, stuck = power.contradicted(farm, data, name, top_speed)
+        frozen, usable = frozen | stuck, usable & data.producing.to_numpy() & ~zero & ~stuck
+    return np.array([frozen, data.impossible[name].to_numpy(), zero, usable])
+
+
+def _findings(model: Model, farm: Farm, tables: list[pd.DataFrame]) -> dict[Target, _Finding]:
+    def frame(values: np.ndarray) -> pd.DataFrame:
+        return pd.DataFrame(values, farm.span.days, farm.turbine_names)
+
+    signals, names = watched(farm), [*(cause.name.lower() for cause in _COUNTED), "usable"]
+    columns = [(signal.name, name) for signal in signals for name in names]
+    counted = np.nan_to_num(np.stack([t[columns].to_numpy() for t in tables], axis=1))
+    air = outdoor.compare(farm, tables, model.period)
+    levels = cold.find(model, farm, tables, [sensor.name for sensor in farm.monitored], air)
+    found, load_wrong = {}, frame(np.zeros(counted.shape[:2], bool))
+    # Power comes first: where it is wrong, so is every expected temperature.
+    for at, signal in reversed(list(enumerate(signals))):
+        hours = counted[..., at * len(names) : (at + 1) * len(names)].astype(float)
+        total, unusable = frame(hours.sum(axis=2)), hours[..., :-1]
+        share = 100 * frame(unusable.sum(axis=2)) / total.where(total >= FEWEST_HOURS)
+        cause = frame(np.array(_COUNTED, float)[unusable.argmax(axis=2)]).where(share > 0)
+        finding = _Finding(share, cause, share * np.nan)
+        if signal.role is Role.POWER:
+            load_wrong = ~(share <= THRESHOLD) & (share.ffill() > THRESHOLD)
+        elif signal.role is Role.AMBIENT_TEMPERATURE:
+            finding = finding.with_level(Cause.UNLIKE_PEERS, air.off, air.difference)
+        else:
+            offset = frame(-levels.shortfall[..., at]).mask(load_wrong)
+            finding = finding.with_level(Cause.TOO_COLD, frame(levels.too_cold[..., at]), offset)
+        found[target(signal)] = finding
+    return dict(reversed(found.items()))
+
+
+def _indicator(share: pd.DataFrame, details: dict[str, pd.DataFrame]) -> Indicator:
+    return Indicator(
+        score=share,
+        size=share,
+        own=share,
+        hours=share.notna() * 24.0,
+        threshold=pd.Series(THRESHOLD, share.columns),
+        pm=pd.Series(np.nan, share.columns),
+        details=details,
+    )
+
+
+def _limits_of_model(farm: Farm, period: Period) -> list[str]:
+    found = ["A sensor that read too low throughout the training period counts as normal."]
+    if not (farm.main(Role.POWER) and power.speed_signal(farm)):
+        found.append("Checking the power signal takes both power and a shaft speed.")
+    if any(len(farm.peers(name)) < outdoor.FEWEST_PEERS for name in farm.turbine_names):
+        found.append("Outdoor sensors are compared only in a peer group of three or more.")
+    if period.length < 300:
+        found.append(
+            f"Learned from {period.length} days only: in a colder season, a sound sensor may seem "
+            "too cold."
+        )
+    return found

@@ -1,0 +1,67 @@
+"""Each outdoor temperature sensor against those of its peer group."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from analytics.detectors.control_chart import Array
+from analytics.detectors.hysteresis import latched
+from analytics.detectors.reference import farm_reference
+from analytics.farm import Farm, Period, Role
+from analytics.quality.screening import Screened
+
+PARTS = tuple(f"air from {hour} h" for hour in range(0, 24, 3))  # so that like hours are compared
+FEWEST_PARTS = 2
+FEWEST_PEERS = 2  # of two sensors that differ, either may be wrong
+LARGEST_CHANGE = 4.0  # °C, of a sensor's usual difference from the others
+LARGEST_DIFFERENCE = 8.0  # °C; no terrain explains more
+OFF_SHARE = 0.5  # of either limit, below which a sensor is right again
+
+
+@dataclass(frozen=True)
+class Outdoor:
+    """Frames are days by turbines, in °C."""
+
+    difference: pd.DataFrame  # from the group's median; NaN where they cannot be compared
+    error: pd.DataFrame  # its change since training where that is too large, else 0
+    off: pd.DataFrame  # whether the sensor is wrong; one that has come to agree is not
+    group: pd.DataFrame  # the other turbines' outdoor temperature
+
+
+def daily(farm: Farm, data: Screened, days: pd.DatetimeIndex) -> dict[tuple[str, str], Array]:
+    """The mean outdoor temperature in each part of each day."""
+    means = np.full(len(days) * len(PARTS), np.nan)
+    if air := farm.main(Role.AMBIENT_TEMPERATURE):
+        values = data.values[air.name]
+        part = (values.index - days[0]) // pd.Timedelta(days=1 / len(PARTS))
+        means = values.groupby(part).mean().reindex(range(len(means))).to_numpy()
+    return {("", name): means[at :: len(PARTS)] for at, name in enumerate(PARTS)}
+
+
+def compare(farm: Farm, tables: Sequence[pd.DataFrame], training: Period) -> Outdoor:
+    """`tables` hold each turbine's `daily` values, on every day of the farm."""
+    days, turbines = farm.span.days, farm.turbine_names
+    parts = [table[""][list(PARTS)].to_numpy(float).ravel() for table in tables]
+    air = pd.DataFrame(np.column_stack(parts), columns=turbines)
+    # With the turbine itself in the median, one wrong sensor of three moves no reference.
+    median = farm_reference(air, farm, FEWEST_PEERS, leave_one_out=False)
+
+    def by_day(values: pd.DataFrame) -> pd.DataFrame:
+        grouped = values.groupby(values.index // len(PARTS))
+        return grouped.mean().where(grouped.count() >= FEWEST_PARTS).set_axis(days)
+
+    def beyond(values: pd.DataFrame, limit: float) -> pd.DataFrame:
+        size = values.abs().to_numpy()
+        return pd.DataFrame(latched(size > limit, size < OFF_SHARE * limit), days, turbines)
+
+    difference = by_day(air - median)
+    change = difference - difference[training.holds(days)].median().fillna(0)
+    moved = beyond(change, LARGEST_CHANGE)
+    return Outdoor(
+        difference=difference,
+        error=change.ffill().where(moved, 0),
+        off=(moved & beyond(difference, LARGEST_CHANGE)) | beyond(difference, LARGEST_DIFFERENCE),
+        group=farm_reference(by_day(air), farm, fewest_peers=1),
+    )

@@ -1,0 +1,31 @@
+"""A power signal that the shaft speed contradicts."""
+
+import numpy as np
+import pandas as pd
+
+from analytics.farm import Farm, Role, Signal
+from analytics.quality.operation import PRODUCING_LOAD
+from analytics.quality.screening import STEADY_LOAD, Screened
+
+# Shares of the top speed.
+WORKING_SPEED = 0.6  # an idling rotor turns far more slowly
+RATED_SPEED = 0.8  # no turbine makes its rated power below this
+WORKING_WIND = 5.0  # m/s; in less, a turbine may turn at speed and make nothing
+
+
+def speed_signal(farm: Farm) -> Signal | None:
+    return farm.main(Role.ROTOR_SPEED) or farm.main(Role.GENERATOR_SPEED)
+
+
+def contradicted(
+    farm: Farm, data: Screened, power: str, top_speed: float | None
+) -> tuple[pd.Series, pd.Series]:
+    """The steps at zero while the rotor turns in wind; and those that stay at rated power while it
+    is slow, which the filter of frozen readings lets pass."""
+    shaft, wind, values = speed_signal(farm), farm.main(Role.WIND_SPEED), data.values
+    speed = values[shaft.name] / top_speed if shaft and top_speed else values[power] * np.nan
+    zero = ((data.load <= PRODUCING_LOAD) | (values[power] <= 0)) & (speed >= WORKING_SPEED)
+    if wind:
+        zero &= ~(values[wind.name] < WORKING_WIND)
+    unchanged = values[power].diff() == 0
+    return zero, unchanged & (data.load >= STEADY_LOAD) & (speed < RATED_SPEED)

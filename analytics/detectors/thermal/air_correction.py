@@ -1,0 +1,53 @@
+"""Daily residuals as they would be with the peers' outdoor temperature, where a turbine's is off.
+
+A residual rests on one turbine's data alone, so the correction is made to the daily means.
+"""
+
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+import pandas as pd
+
+from analytics.detectors.thermal.drivers import TYPICAL_LOAD
+from analytics.detectors.thermal.heat_model import Array, air_effect
+from analytics.farm import Farm, Role
+from analytics.quality.screening import Screened
+
+Balances = Mapping[str, Mapping[str, Mapping[str, tuple[float, ...]]]]
+_COLUMNS = [("", "share with air"), ("", "weighted load"), ("", "weighted air")]
+
+
+def daily(
+    farm: Farm, data: Screened, weights: Array, starts: np.ndarray
+) -> dict[tuple[str, str], Array]:
+    """The share of each day's residual that rests on the outdoor sensor, and its load and air."""
+    signal = farm.main(Role.AMBIENT_TEMPERATURE)
+    air = data.values[signal.name].to_numpy() if signal else weights * np.nan
+    load = data.load.clip(0, 1).fillna(TYPICAL_LOAD).to_numpy()
+    used = weights * ~np.isnan(air)
+    parts = weights, used, used * load, used * np.nan_to_num(air)
+    whole, weight, loads, airs = np.add.reduceat(parts, starts, axis=1)
+    with np.errstate(invalid="ignore"):
+        return dict(zip(_COLUMNS, (weight / whole, loads / weight, airs / weight), strict=True))
+
+
+def excess(
+    balances: Balances,
+    farm: Farm,
+    tables: Sequence[pd.DataFrame],
+    sensors: Sequence[str],
+    error: pd.DataFrame,
+) -> Array:
+    """°C by which the outdoor sensor's `error` raised what was expected; days, turbines, sensors."""
+    found = np.zeros((*error.shape, len(sensors)))
+    signal = farm.main(Role.AMBIENT_TEMPERATURE)
+    for at, turbine in enumerate(farm.turbine_names):
+        by_sensor = balances.get(turbine, {}).get(signal.name, {}) if signal else {}
+        if by_sensor and error[turbine].any():
+            weights = np.array(list(by_sensor.values()))
+            share, load, air = tables[at][_COLUMNS].to_numpy(float).T
+            right = air - error[turbine].to_numpy()
+            effect = air_effect(weights, load, air) - air_effect(weights, load, right)
+            places = [sensors.index(name) for name in by_sensor]
+            found[:, at, places] = np.nan_to_num(share[:, None] * effect)
+    return found
