@@ -157,6 +157,7 @@ def setting_for(
 ) -> Setting:
     """What the farm as it stands tells about how to read more files."""
     setting = Setting(options, notices, tables=delivery.dated(*TableKind))
+    setting.zone_is_given = bool(timezone)
     if store:
         setting.turbines = [turbine.name for turbine in description.read_turbines(store)]
         setting.sampling = Measurements(store).sampling

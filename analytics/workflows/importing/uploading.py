@@ -34,6 +34,12 @@ class ImportDraft:
         return cls(**upload.read_choices())
 
     def import_options(self) -> ImportOptions:
+        for found, right in self.turbines.items():
+            if {*",="} & {*found, *right}:
+                raise WindwatchError(
+                    f"{found} cannot become {right} here, since a name has a comma or an equals "
+                    "sign. Import it as it is, then rename it on the Data page."
+                )
         pairs = [f"{found}={right}" for found, right in self.turbines.items()]
         names = ",".join(filter(None, [*pairs, self.options.get("turbine_names")]))
         return ImportOptions(**{**self.options, "turbine_names": names or None})
