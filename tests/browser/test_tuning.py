@@ -57,7 +57,7 @@ def test_a_preview_is_what_saving_gives(twin, analysed, model, error):
         preview = twin.evaluate(PREVIEW, [data, threshold])
         ww.save_threshold(analysed, "hill", OIL, threshold, reason="Try", model=model)
         results = ww.load_results(analysed, "hill", model)
-        scores = ww.farm_scorecard(results, "gearbox")
+        scores = ww.farm_scorecard(results, "gearbox", alone=True)
         assert preview["leads"] == scores.leads
         assert preview["savings"] == pytest.approx(scores.savings)
         assert preview["falseAlerts"] / preview["years"] == pytest.approx(scores.false_alert_rate)
@@ -100,7 +100,7 @@ def test_the_scorecard_its_twin_and_the_inbox_count_the_same_alerts(twin, analys
         if not explained(farm, a.turbine, a.component, Period(a.opened, a.last_seen).days).any()
     ]
     assert 10 < len(false) < len(inbox)
-    assert ww.farm_scorecard(results).false_alerts == {"gearbox": len(false)}
+    assert ww.farm_scorecard(results, alone=True).false_alerts == {"gearbox": len(false)}
     for key in results.signals:
         preview = twin.evaluate(PREVIEW, [what_if(results, key, farm.span), 1])
         assert preview["falseAlerts"] == len(false)

@@ -18,9 +18,10 @@ from analytics.evaluation.cases import (
 )
 from analytics.evaluation.roc import Roc
 from analytics.evaluation.savings import Cost
-from analytics.evaluation.scorecard import Scorecard, scorecard
+from analytics.evaluation.scorecard import Scorecard, WatchList, scorecard, was_listed
 from analytics.farm import Event, EventKind, Farm
-from analytics.workflows.detection.results import Results
+from analytics.workflows.detection.results import Results, other_families
+from analytics.workflows.queries.watch_list import watch_list
 from analytics.workspace import Workspace
 from analytics.workspace.farms import LOCAL, Edit
 from analytics.workspace.records import events, studies
@@ -50,24 +51,35 @@ def case_rocs(results: Results, signal: str, most: int) -> list[tuple[Event, Roc
     ]
 
 
-def farm_scorecard(results: Results, component: str = "") -> Scorecard:
-    """Score a model's warnings against the failure log. Totals leave out the training period.
+def farm_scorecard(results: Results, component: str = "", *, alone: bool = False) -> Scorecard:
+    """Score the warnings against the failure log. Totals leave out the training period.
 
     Args:
         results: From `analyze` or `load_results`.
         component: By default every component.
+        alone: Score this model only. By default the active models of the other families count
+            too, as their alerts do in the inbox.
 
     Returns:
-        Each failure's lead time in days, false alerts by component, the turbine-years evaluated,
-        and the savings in the currency of the farm's costs.
+        Each failure's lead time in days, false alerts by component and by turbine, the
+        turbine-years evaluated, the savings in the currency of the farm's costs, and how many
+        failed components were on the watch list.
     """
-    return scorecard(results, studies.read_costs(results.store), component)
+    costs = studies.read_costs(results.store)
+    if alone:
+        return scorecard(results, costs, component)
+    return scorecard(results, costs, component, other_families(results), _listed(results))
+
+
+def _listed(results: Results) -> WatchList:
+    return lambda day: {(entry.turbine, entry.component) for entry in watch_list(results, day)}
 
 
 def cases_table(results: Results) -> pd.DataFrame:
     """A row for each case, target and member; one without figures where nothing could see it."""
-    rows = []
+    rows, others = [], other_families(results)
     for case in load_cases(results):
+        overall = case_outcome(results, case, others)
         event, result = case.event, case_outcome(results, case)
         about = {
             "turbine": event.turbine,
@@ -77,6 +89,10 @@ def cases_table(results: Results) -> pd.DataFrame:
             "in_training": int(result.in_training),
             "limit": result.blind,
             "remarks": event.remarks,
+            "warning_days": overall.lead_days,
+            "warned_by": "|".join(dict.fromkeys(each.problem for each in overall.warned_by)),
+            "on_watch_list": int(was_listed(results.farm, event, _listed(results))[0]),
+            "counts": int(overall.counts),
         }
         seen = indicator_results(results, case)
         rows += [about] * (not seen)
@@ -92,10 +108,13 @@ def cases_table(results: Results) -> pd.DataFrame:
             rows.append(row)
     columns = (
         "turbine component time indicator auc_tpr auc_adt lead_days "
-        "signal tpr_at_5 adt_at_5 in_training kind limit remarks"
+        "signal tpr_at_5 adt_at_5 in_training kind limit remarks "
+        "warning_days warned_by on_watch_list counts"
     )
     table = pd.DataFrame(rows, columns=columns.split())
-    return table.astype({"lead_days": "Int64", "time": "datetime64[us, UTC]"})
+    return table.astype(
+        {"lead_days": "Int64", "warning_days": "Int64", "time": "datetime64[us, UTC]"}
+    )
 
 
 def find_event(farm: Farm, event_id: int) -> Event:

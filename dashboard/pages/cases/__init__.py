@@ -9,6 +9,7 @@ from analytics.evaluation.cases import Case, case_outcome
 from analytics.evaluation.scorecard import Scorecard
 from analytics.words import counted
 from analytics.workflows.detection.cases import farm_scorecard, load_cases
+from analytics.workflows.detection.results import other_families
 from dashboard.callbacks import Callbacks
 from dashboard.components.blocks import (
     badge,
@@ -59,7 +60,8 @@ def _cases(view: View) -> list[Any]:
         add = html.A("Add an event", href=view.url(tab="log"), className="btn btn-sm btn-primary")
         advice = "Import a failure log, add a failure, or mark a period that you want to study."
         return [*top, empty("No failure is logged", advice, add)]
-    outcomes = {case: case_outcome(results, case) for case in cases}
+    others = other_families(results)
+    outcomes = {case: case_outcome(results, case, others) for case in cases}
     if "case" in view.query:
         chosen = study.find_case(view, view.query["case"])
     else:
@@ -82,6 +84,7 @@ def _cases(view: View) -> list[Any]:
                         day_words(event.start),
                         verdict,
                         badge("in training") if result.in_training else None,
+                        badge("same incident") if result.part_of else None,
                     ]
                 ),
             ],
@@ -100,9 +103,14 @@ def _totals(scores: Scorecard) -> Any:
     leads = sorted(scores.leads)
     alerts = sum(scores.false_alerts.values())
     return tiles(
-        tile("Failures warned", warned, "2 to 60 days ahead, outside training"),
+        tile("Incidents warned", warned, "by any alert, 2 to 60 days ahead, outside training"),
         tile(
             "Warned by chance", number(scores.warned_by_chance), "by these alarms at random times"
+        ),
+        tile(
+            "On the watch list before",
+            f"{scores.on_watch_list} of {len(scores.scored)}",
+            f"{number(scores.on_watch_list_by_chance)} by chance; not counted as warned",
         ),
         tile("Lead", " to ".join(map(str, dict.fromkeys(leads[:1] + leads[-1:]))) or "–", "days"),
         tile(

@@ -1,21 +1,30 @@
 """The words, figures and table of one case, for its page and its report alike."""
 
 from dataclasses import dataclass
-from datetime import timedelta
+from datetime import date, timedelta
 from functools import cached_property
 from typing import ClassVar, Literal
 
 import pandas as pd
 
+from analytics.alerts.alert import Alert
 from analytics.alerts.evidence import trace_of
 from analytics.detectors.targets import Target
 from analytics.diagnosis.registry import problem_type
 from analytics.evaluation.cases import Case, IndicatorResult, case_outcome, indicator_results
 from analytics.evaluation.scorecard import Outcome
+from analytics.evaluation.windows import LONGEST_LEAD
 from analytics.farm import Period
 from analytics.words import counted
-from analytics.workflows.detection.results import Results, current_fits, load_results
+from analytics.workflows.detection.results import (
+    Results,
+    current_fits,
+    load_results,
+    other_families,
+)
 from analytics.workflows.queries import investigation
+from analytics.workflows.queries.account import farm_account
+from analytics.workflows.queries.watch_list import WatchEntry, watch_list
 from dashboard.figures import timelines
 from dashboard.figures.alerts import evidence_plot
 from dashboard.figures.cases import Curve, case_timeline, roc_curves
@@ -62,18 +71,51 @@ class Evidence:
 
     @cached_property
     def outcome(self) -> Outcome:
-        return case_outcome(self.view.results, self.case)
+        return case_outcome(self.view.results, self.case, other_families(self.view.results))
+
+    @cached_property
+    def last_day(self) -> date | None:
+        """The last day before the failure that has data. None if its turbine or time has none."""
+        farm = self.view.farm
+        days = Period.ending(self.case.end.date() - timedelta(1), LONGEST_LEAD).overlap(farm.span)
+        return days.last if days and self.case.event.turbine in farm.turbine_names else None
+
+    @cached_property
+    def alerts(self) -> list[Alert]:
+        """Of the whole turbine, in the faulty period, as they were on `last_day`."""
+        if not self.last_day:
+            return []
+        view, since = self.view, self.case.faulty.first
+        account = farm_account(
+            view.workspace, view.farm.name, self.last_day, view.query.get("model"), since
+        )
+        own = account.of(self.case.event.turbine)
+        return [*own.open, *own.ended]
+
+    @cached_property
+    def listed(self) -> list[WatchEntry]:
+        """The turbine's entries of the watch list on `last_day`."""
+        entries = watch_list(self.view.results, self.last_day) if self.last_day else []
+        return [entry for entry in entries if entry.turbine == self.case.event.turbine]
 
     @cached_property
     def signal(self) -> str | None:
-        """The target asked for, else the one that warned first. None if nothing could see it."""
+        """The target asked for, else the one with the most evidence. None if nothing could see it."""
         results, case = self.view.results, self.saved or self.case
         seen = indicator_results(results, case, members=False)
         if not seen or not case.faulty.overlap(results.farm.span):
             return None
         if (asked := self.view.query.get("signal")) in [each.signal for each in seen]:
             return asked
-        return max(seen, key=lambda s: (s.lead_days or 0, s.roc.auc_tpr if s.roc else 0)).signal
+        warned = [target.column or target.key for target in self.outcome.warned_by]
+        listed = [entry.signal for entry in self.listed]
+
+        def evidence(each: IndicatorResult) -> tuple[float, ...]:
+            column = results.target(each.signal).column or each.signal
+            area = each.roc.auc_tpr if each.roc else 0
+            return warned.count(column), each.lead_days or 0, column in listed, area
+
+        return max(seen, key=evidence).signal
 
     @property
     def target(self) -> Target:
@@ -81,23 +123,30 @@ class Evidence:
 
     @property
     def verdict(self) -> str:
-        result, model = self.outcome, model_title(self.view.results.fit)
+        result, component = self.outcome, self.case.event.component
+        listed = [entry for entry in self.listed if entry.component == component]
         if result.lead_days is not None:
+            first = result.warned_by[0]
             words = (
-                f"{model}: first alarm on {self._first_alarm(result.lead_days)}, "
-                f"{counted(result.lead_days, 'day')} ahead. The same alarms at a random time would "
+                f"First alarm on {self._first_alarm(result.lead_days)}, "
+                f"{counted(result.lead_days, 'day')} ahead: {first.title} ({first.problem}). "
+                "The same alarms at a random time would "
                 f"have warned with a chance of {percent(result.chance)}."
             )
-        elif result.blind:
-            words = f"Nothing could see this coming: {result.blind}."
         elif earlier := [
             f"{model_title(results.fit)} (by chance: {percent(seen.chance)})"
             for results in self._models
             if (seen := case_outcome(results, self.case)).lead_days is not None
         ]:
-            words = f"{model} gave no warning. This did: {', '.join(earlier)}."
+            words = f"No active model gave a warning. This did: {', '.join(earlier)}."
+        elif result.blind:
+            words = f"No warning was possible: {result.blind}."
         else:
-            words = "Nothing saw this coming. Many failures change no recorded signal."
+            words = "No alert gave a warning." + " Many failures change no signal." * (not listed)
+        if listed:
+            words += f" The component had been on the watch list since {day_words(min(e.since for e in listed))}."
+        if other := result.part_of:
+            words += f" It counts as one incident with the {event_words(other).lower()} of {day_words(other.start)}."
         trained = " It lies in the training period, so it is left out of the totals."
         return words + trained * result.in_training
 

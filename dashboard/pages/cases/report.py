@@ -18,6 +18,10 @@ def case_report(evidence: Evidence) -> str:
     view, case = evidence.view, evidence.case
     fit = view.results.fit
     sections = [Section("Finding", [case.event.remarks, evidence.verdict])]
+    abnormal = [f"{alert.place}: {alert.summary}" for alert in evidence.alerts]
+    abnormal += [f"On the watch list: {entry.sentence}" for entry in evidence.listed]
+    if abnormal:
+        sections.append(Section("What was abnormal on the turbine", abnormal))
     if case.notes:
         sections.append(Section("Notes", [case.notes]))
     if evidence.signal:

@@ -12,9 +12,12 @@ from analytics.workflows.dates import as_period
 from analytics.workflows.detection.cases import load_cases, save_study
 from analytics.workspace.records.studies import topic
 from dashboard.callbacks import Callbacks, Done, Submitted
+from dashboard.components.alerts import alerts_grid
 from dashboard.components.blocks import card, columns, download, notice, section, table, tabs
 from dashboard.components.forms import Form, row
 from dashboard.components.graphs import graph
+from dashboard.components.status_messages import component_messages
+from dashboard.figures.words import day_words
 from dashboard.pages.cases.evidence import Evidence
 from dashboard.view import View
 
@@ -51,7 +54,10 @@ def draw(view: View, case: Case) -> list[Any]:
     ]
     verdict = notice(evidence.verdict, "plain" if evidence.outcome.lead_days is None else "good")
     if signal is None:
-        return [card(evidence.title, verdict, form, hint=event.remarks, tools=tools)]
+        return [
+            card(evidence.title, verdict, form, hint=event.remarks, tools=tools),
+            *_turbine(evidence),
+        ]
     keys = view.results.target_keys(event.component)
     return [
         card(
@@ -72,9 +78,26 @@ def draw(view: View, case: Case) -> list[Any]:
             hint=event.remarks,
             tools=tools,
         ),
-        section("case-curves", 520),
+        *_turbine(evidence),
         card(evidence.detail_title, section("case-detail", 290)),
+        section("case-curves", 520),
     ]
+
+
+def _turbine(evidence: Evidence) -> list[Any]:
+    """All that was abnormal on the turbine, whichever component it was on."""
+    view, case, day = evidence.view, evidence.case, evidence.last_day
+    if day is None:
+        return []
+    turbine, component = case.event.turbine, case.event.component
+    listed = [html.Li(entry.sentence) for entry in evidence.listed]
+    found = card(
+        f"What was abnormal on {turbine}, as of {day_words(day)}",
+        alerts_grid(view, evidence.alerts) if evidence.alerts else notice("There was no alert."),
+        html.Div([html.Strong("On the watch list"), html.Ul(listed)]) if listed else None,
+        hint=f"Alerts of every component from {day_words(case.faulty.first)} on.",
+    )
+    return [found, component_messages(view, view.farm.name, turbine, component, case.faulty)]
 
 
 def _periods(*ends: str) -> tuple[Period, Period]:

@@ -165,7 +165,7 @@ def _compare(view: View) -> list[Any]:
     active, rows = active_fits(view.store).values(), []
     for fit in current_fits(view.store).values() or [view.results.fit]:
         results = load_results(view.workspace, view.farm.name, fit.model)
-        scores = farm_scorecard(results)
+        scores = farm_scorecard(results, alone=True)
         use = badge("for study") if fit.as_published else ACTIVATE.button(fit.model, "Use", "quiet")
         rows.append(
             [
