@@ -101,7 +101,8 @@ def alerts_watch(stamp: int) -> html.Div:
 def _row(view: View, alert: Alert, simulated: bool, related: bool) -> list[Any]:
     evidence, course = alert.evidence, alert.course
     url = alert_url(alert) if alert.id else turbine_url(view, alert)
-    seen = [html.A(alert.place, href=url, className="place"), html.P(alert.summary)]
+    mark = [" ", badge("same cause")] * related
+    seen = [html.A(alert.place, href=url, className="place"), *mark, html.P(alert.summary)]
     farm = [html.Div(alert.farm, className="nowrap"), badge("simulated") if simulated else None]
     figure, origin = size_words(alert)
     actual = "" if evidence.actual is None else f"at {degrees(evidence.actual, 0)}"
@@ -118,7 +119,7 @@ def _row(view: View, alert: Alert, simulated: bool, related: bool) -> list[Any]:
     return [
         severity_badge(alert.severity),
         farm,
-        html.Div([muted("Same cause: "), *seen], className="related") if related else seen,
+        html.Div(seen, className="related") if related else seen,
         size,
         html.Span(html.Strong(words) if striking else muted(words), className="nowrap"),
         html.Span(day_words(alert.opened), className="nowrap"),
