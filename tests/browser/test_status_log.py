@@ -31,6 +31,7 @@ def test_the_status_log_is_ranked_searched_and_marked(site, tmp_path):
     expect(page.get_by_text("1 of 7 messages")).to_be_visible()
     expect(cell("status-log", 5)).to_have_text("Hot generator 142°C")
 
+    site.open(LOG)
     cell("status-ranking", 6).get_by_role("link").click()
     expect(page.get_by_label("Code, message or category")).to_have_value("7")
     expect(page.get_by_label("Code, message or category")).to_be_in_viewport()

@@ -26,7 +26,6 @@ from analytics.ingest.tables.turbines import logged_turbine, logged_turbines, re
 from analytics.ingest.time.clock import before_the_change, both_readings
 from analytics.ingest.time.time_columns import TimeColumn
 from analytics.ingest.words import key, tokens
-from analytics.words import listed
 
 _DURATION_UNITS = {"s": "s", "sec": "s", "min": "min", "h": "h", "hour": "h"}
 _TOTALS = re.compile(r"\W*(sub|grand )?(total|sum|count|average|mean|gesamt|合计|end|export)", re.I)
@@ -65,7 +64,7 @@ class Log:
         return pd.Series("", self._cells.index, str) if at is None else self._cells[at].astype(str)
 
     def first(self, fits: Callable[[list[str]], bool], *kinds: str, but: str = "") -> pd.Series:
-        """As `text`, among the columns whose different values fit, and which are not named `but`."""
+        """As `text`, among the columns whose values fit and whose name is not `but`."""
         for at in self._columns(kinds):
             cells = [cell for cell in self._cells[at].unique() if cell]
             if cells and fits(cells) and key(self.table.names[at]) != but:
@@ -101,12 +100,12 @@ class Log:
         known, written = self._setting.turbines, self._written_turbines()
         if written is None:
             name = stated_turbine(self.table, self._setting)
-            name = name or logged_turbine(rest_of_file_name(self.table), known)
+            name = name or logged_turbine(
+                self._setting.right_name(rest_of_file_name(self.table)), known
+            )
             if not name and len(known) != 1:
                 raise which_turbine(self.table)
-            owner = self._matched(name or known[0])
-            self._warn_if_foreign([owner])
-            return owner
+            return self._matched(name or known[0])
         if (written == "").any():
             raise WindwatchError(
                 f"{self.table.place((written == '').idxmax())} names no turbine. "
@@ -116,7 +115,6 @@ class Log:
             text: [*map(self._matched, logged_turbines(text, known) or [text])]
             for text in written.unique()
         }
-        self._warn_if_foreign([name for names in owners.values() for name in names])
         return written.map({text: own if own[1:] else own[0] for text, own in owners.items()})
 
     def _written_turbines(self) -> pd.Series | None:
@@ -155,17 +153,6 @@ class Log:
         elif name != written:
             self._setting.notices.name("Turbines matched by name", f"{written} as {name}")
         return name or written
-
-    def _warn_if_foreign(self, names: list[str]) -> None:
-        known = self._setting.turbines
-        if names and known and set(known).isdisjoint(names):
-            self._setting.notices.name(
-                f"Logs that name none of the farm's turbines ({listed(known, 3)}) are kept, but "
-                "have no effect until the names match. Rename the turbines with `windwatch "
-                "turbines FARM --rename OLD NEW`, or undo this import and repeat it with "
-                "--turbine-names found=right",
-                f"{self.table.name} ({listed(dict.fromkeys(names), 3)})",
-            )
 
     def _columns(self, kinds: tuple[str, ...]) -> list[int]:
         names, others = self.table.names, self._layout.others
@@ -210,7 +197,10 @@ class Log:
         filled = {at: cell for at, cell in {None: time, **cells.to_dict()}.items() if cell}
         column = self._layout.turbine
         place = column if column in filled else next(iter(filled), None)
-        name = groups.heading_name(filled.pop(place, ""))
+        written = filled.pop(place, "")
+        name = groups.heading_name(written)
+        if place != column or name != written:  # the turbine column is corrected already
+            name = self._setting.right_name(name)
         described = self._columns(("code", "message", "component"))
         if any(at in described or not _AMOUNT.fullmatch(cell) for at, cell in filled.items()):
             return ""

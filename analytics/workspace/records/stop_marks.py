@@ -78,7 +78,7 @@ def save_marks(store: FarmStore, marks: Iterable[StopMark], edit: Edit) -> None:
 def insert_code_list(
     connection: sqlite3.Connection, store: FarmStore, codes: pd.DataFrame, import_id: int
 ) -> int:
-    """Add a code list within an import's transaction; returns how many codes were new or changed."""
+    """Add a code list within an import's transaction; returns how many codes changed."""
     known = read_marks(store, imported_only=True)
     new = [m for m in code_marks(codes) if _on_top(m, known.get(m.key)) != known.get(m.key)]
     connection.executemany(

@@ -39,14 +39,11 @@ def draw(view: View) -> list[Any]:
         advice = f"No entry starts from {period_words(view.period)}. Choose another period."
         whole = download("Whole log", view.export("statuses"))
         return [empty("No entries in this period", advice, whole), _marks(view)]
-    overview = [_figure(view, log), _ranking(view, log)]
-    entries, marks = _entries(view, log), _marks(view)
-    # What a link or a search asked for comes first.
-    if "mark" in view.query:
-        return [marks, *overview, entries]
-    if view.query.keys() & {"find", "of"}:
-        return [entries, *overview, marks]
-    return [*overview, entries, marks]
+    cards = {"ranking": _ranking(view, log), "entries": _entries(view, log), "marks": _marks(view)}
+    # A link keeps the page where it is, so the card that it asks for takes the ranking's place.
+    searched = view.query.keys() & {"find", "of"}
+    asked = "marks" if "mark" in view.query else "entries" if searched else "ranking"
+    return [_figure(view, log), cards.pop(asked), *cards.values()]
 
 
 def _figure(view: View, log: LogExtract) -> Any:
@@ -159,7 +156,7 @@ def _marks(view: View) -> Any:
         MARK(fields, subject=f"{kind} {name}"),
         long_table("stop-marks", ["Marked by", "Name", "Text", "Stop"], rows) if rows else None,
         hint="Data during a stop is masked. A mark holds for stored and later entries of every "
-        "turbine. To mark many codes, import a file with the columns code, text and stop.",
+        "turbine. To mark many codes, give `windwatch codes` a file with code, text and stop.",
     )
 
 
