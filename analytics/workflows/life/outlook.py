@@ -213,9 +213,10 @@ def _past_its_limit(results: Results, hot: list[TrendForecast]) -> _Over | None:
         period, rated = Period(first, farm.span.last), results.model.rated_kw.get(turbine)
         rooms = headrooms(farm, turbine, sensors, period, rated)
         for sensor, room in zip(sensors, rooms, strict=True):
-            limit = farm.limits(turbine, sensor).lowest
-            if limit is not None and room.at_rated_load is not None and room.at_rated_load >= limit:
-                return _Over(trend, sensor, limit)
+            warning, trip = farm.limits(turbine, sensor)
+            for reached, limit in ((room.peak, trip), (room.at_rated_load, warning)):
+                if limit is not None and reached is not None and reached >= limit:
+                    return _Over(trend, sensor, limit)
     return None
 
 
