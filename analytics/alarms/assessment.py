@@ -102,7 +102,7 @@ class Assessment:
         return effective(self.bank[signal].threshold, self.saved(signal))
 
     def held(self, signal: str) -> pd.DataFrame:
-        """Days that cannot end an alarm: derated ones, and those of a sensor that is far too cold."""
+        """Days that cannot end an alarm: the turbine was derated, or the sensor far too cold."""
         if self.target(signal).problem is not Problem.HEAT:
             return self._derated(signal)
         return self._derated(signal) | (self.bank[signal].size < -FAR_TOO_COLD)

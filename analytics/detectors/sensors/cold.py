@@ -101,7 +101,7 @@ def find(
 
 
 def _sudden(score: Array) -> Mask:
-    """Past the limit for a second evaluated day, just after a normal one: a sensor fails at once."""
+    """Past the limit for two evaluated days, just after a normal one: a sensor fails at once."""
     evaluated = np.cumsum(~np.isnan(score), axis=0)
 
     def days_since(happened: Mask) -> np.ndarray:

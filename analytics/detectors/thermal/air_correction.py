@@ -38,7 +38,7 @@ def excess(
     sensors: Sequence[str],
     error: pd.DataFrame,
 ) -> Array:
-    """°C by which the outdoor sensor's `error` raised what was expected; days, turbines, sensors."""
+    """°C by which the air's `error` raised the expected value: days, turbines, sensors."""
     found = np.zeros((*error.shape, len(sensors)))
     signal = farm.main(Role.AMBIENT_TEMPERATURE)
     for at, turbine in enumerate(farm.turbine_names):

@@ -58,7 +58,7 @@ def notices(results: Results, day: date) -> tuple[str, ...]:
 
 
 def _without_alerts(results: Results) -> list[str]:
-    """The thermometers that no model of sensors watches: the nacelle's, or all until one is fitted."""
+    """The thermometers that `sensors` does not watch: the nacelle's, or all until it is fitted."""
     farm = results.farm
     covered = watched(farm) if Family.SENSORS in active_fits(results.store) else []
     thermometers = (s for s in farm.signals if s.is_input and s.role in TEMPERATURES)
