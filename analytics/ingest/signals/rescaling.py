@@ -42,9 +42,13 @@ def to_convert(
             converted.append(change)
             notices.name(f"Converted from {stretch.unit} to the farm's {signal.unit}", where)
         elif stretch.varies:
-            what = f"Far from normal and stored unchanged (a fault, or values in {stretch.unit})"
-            notices.name(what, where)
+            note_unchanged(change, notices)
     return converted
+
+
+def note_unchanged(change: ScaleChange, notices: Notices) -> None:
+    what = f"Far from normal and stored unchanged (a fault, or values in {change.stretch.unit})"
+    notices.name(what, f"{change.signal.name} of {change.turbine}")
 
 
 def rescaled(rows: pd.DataFrame, changes: Sequence[ScaleChange]) -> pd.DataFrame:
@@ -78,7 +82,7 @@ def _is_shared(
     }
     return (
         change.ambient_agrees
-        or (len(peers) > max(1, turbines / 2) and change.load_is_known)
+        or len(peers) > max(1, turbines / 2)
         or (len({*own.values()}) > 1 and len(own) > sensors / 2)
     )
 

@@ -40,7 +40,6 @@ class ScaleChange:
     last: pd.Timestamp
     stretch: Stretch
     ambient_agrees: bool = False  # the turbine's ambient temperature is on that scale too
-    load_is_known: bool = True  # the normal values include as high a load
 
     def coincides(self, other: "ScaleChange") -> bool:
         overlap = self.first <= other.last and other.first <= self.last
@@ -110,11 +109,10 @@ class ScaleCheck:
         for signal in signals:
             for stretch in powers.get(signal.name) or self._stretches(signal, rows, own):
                 part = rows.iloc[stretch.rows]
-                yield ScaleChange(
-                    *(table, turbine, signal, part.index[0], part.index[-1], stretch),
-                    ambient_agrees=self._ambient_agrees(turbine, signal, part, stretch),
-                    load_is_known=self._load_is_known(part),
-                )
+                agrees = self._ambient_agrees(turbine, signal, part, stretch)
+                if agrees or self._fits_the_load(signal, part, stretch):
+                    first, last = part.index[[0, -1]]
+                    yield ScaleChange(table, turbine, signal, first, last, stretch, agrees)
 
     def _stretches(
         self, signal: Signal, rows: pd.DataFrame, own: pd.DataFrame | None = None
@@ -227,11 +225,24 @@ class ScaleCheck:
         usual = pd.Series(peers, dtype=float).median()
         return bool(abs(meant - usual) < 4 and abs(read - usual) > 15)
 
-    def _load_is_known(self, rows: pd.DataFrame) -> bool:
-        power = self._main.get(Role.POWER)
-        return not (
-            power and self._normal(power.name).quantile(0.95) < 0.8 * rows[power.name].median()
-        )
+    def _fits_the_load(self, signal: Signal, rows: pd.DataFrame, stretch: Stretch) -> bool:
+        """A winding at 110 °C under full load is not one at 110 °F: compare at equal power."""
+        is_doubtful = signal.role is Role.TEMPERATURE and {signal.unit, stretch.unit} == {
+            "°C",
+            "°F",
+        }
+        if not (is_doubtful and self._rated):
+            return True
+        normal = self._stored if self._stored[signal.name].notna().any() else self._new
+        load = pd.Series(self._power(rows)).median()
+        alike = normal[signal.name][
+            np.abs(self._power(normal) - load) < 0.15 * self._rated
+        ].dropna()
+        if len(alike) < 3:
+            return False
+        read = rows[signal.name].median()
+        error = read * stretch.factor + stretch.offset - _typical(alike)
+        return bool(abs(error) < min(20, abs(read - _typical(alike)) / 2))
 
     def _normal(self, name: str) -> pd.Series:
         stored = self._stored[name].dropna()

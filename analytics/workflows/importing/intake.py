@@ -2,7 +2,7 @@
 
 import sqlite3
 from collections import defaultdict
-from collections.abc import Collection, Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import asdict, dataclass, field, replace
 from datetime import tzinfo
@@ -179,7 +179,6 @@ class Intake:
         before = {turbine.name: turbine for turbine in description.read_turbines(store)}
         names = [*before, *(segment.turbine for segment in merge.segments)]
         turbines = {n: self.turbines.get(n, Turbine(n)) for n in names}
-        self._check_logs(turbines)
         if before:
             self._notices.name(
                 "Turbines new to the farm", *(n for n in turbines if n not in before)
@@ -235,17 +234,6 @@ class Intake:
         if name not in (None, own := imports.farm_zone(self._store)):
             self._notices.name(f"The farm's time zone stays {own}. For this import only", str(name))
         return None
-
-    def _check_logs(self, turbines: Collection[str]) -> None:
-        logs = [[event.turbine for event in self.events], *(log.turbine for log in self.statuses)]
-        for names in (dict.fromkeys(log) for log in logs):
-            if not any(logged_turbine(name, turbines) for name in names):
-                self._notices.name(
-                    f"A log names none of the farm's turbines ({listed(turbines, 3)}), so its "
-                    "entries are kept but not used. Import it with --turbine-names found=right, "
-                    "or run `windwatch turbines FARM --rename OLD NEW`. It names",
-                    *names,
-                )
 
     def _merge(self, progress: Progress) -> Merge:
         segments, notices = self._stored.segments, self._notices

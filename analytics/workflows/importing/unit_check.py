@@ -8,7 +8,7 @@ import pandas as pd
 from analytics.farm import Signal
 from analytics.ingest.notices import Notices
 from analytics.ingest.signals.catalogue import Catalogue, Conversions, converted
-from analytics.ingest.signals.rescaling import rescaled, to_convert
+from analytics.ingest.signals.rescaling import note_unchanged, rescaled, to_convert
 from analytics.ingest.signals.scales import ScaleChange, ScaleCheck, is_checked
 from analytics.workspace.data.measurements import Measurements
 from analytics.workspace.data.staging import Staging
@@ -40,7 +40,10 @@ class UnitCheck:
         samples = dict(self._samples([signal.name for signal in signals]))
         check = ScaleCheck(signals, catalogue.settled, samples, catalogue.stored_sample)
         changes = check.changes(self._tables, self._history)
-        changes = [one for one in changes if not catalogue.is_unit_given(one.signal.name)]
+        given = [one for one in changes if catalogue.is_unit_given(one.signal.name)]
+        for change in given:
+            note_unchanged(change, notices)
+        changes = [one for one in changes if one not in given]
         for change in to_convert(changes, signals, len(samples), self.tables, notices):
             self._found[change.turbine, change.table].append(change)
         if not self._found:

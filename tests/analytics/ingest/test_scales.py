@@ -67,7 +67,7 @@ def test_other_scales_are_refused_by_column_and_turbine(after_first, rows, colum
 def test_a_mapping_says_that_the_values_are_right(workspace, bring):
     bring(FIRST)
     small = in_unit(NEXT, T04, [POWER], "MW")
-    bring(small, corrections={POWER: {"unit": "kW"}})
+    assert noticed(bring(small, corrections={POWER: {"unit": "kW"}}), "unchanged", "MW", "T04")
     assert_holds(workspace, pd.concat([FIRST, small]))
 
 
@@ -90,6 +90,14 @@ REAL = {
 def test_what_really_happens_is_stored_as_it_is(workspace, after_first, what):
     after_first(REAL[what])
     assert_holds(workspace, pd.concat([FIRST, REAL[what]]))
+
+
+def test_windings_at_full_load_are_not_taken_for_fahrenheit(workspace, bring):
+    light = FIRST.assign(wind_speed=FIRST.wind_speed / 2, active_power=FIRST[POWER] / 8)
+    full = NEXT.assign(**{OIL: 115 + 10 * NOISE})
+    bring(light)
+    bring(full)
+    assert_holds(workspace, pd.concat([light, full]))
 
 
 def test_a_start_after_a_cold_calm_is_no_change_of_scale(workspace, bring):
