@@ -51,6 +51,9 @@ class ImportFiles:
         for one in problems:
             if one.problem and (one.fatal or len(problems) == len(self.found)):
                 raise one.problem
+        for one in self.found:
+            for note in one.table.notes if one.table else ():
+                notices.name(note, one.name)
         notices.name(
             "Skipped, being neither turbines' measurements nor logs", *(p.name for p in problems)
         )

@@ -1,12 +1,14 @@
 """What a user may have to say about their files, and how they are asked."""
 
 import codecs
+import re
 from dataclasses import dataclass
 
 from analytics.errors import WindwatchError
 
 DATE_ORDERS = {"dmy": "day first", "mdy": "month first", "ymd": "year first"}
 DECIMAL_MARKS = {".": "decimal point", ",": "decimal comma"}
+_SEPARATOR_NAMES = {"tab": "\t", "\\t": "\t", "space": " "}
 
 
 @dataclass(frozen=True)
@@ -22,7 +24,7 @@ class ImportOptions:
     encoding: str | None = None
     separator: str | None = None  # between a text file's cells: one character, or "tab"
     turbine_names: str | None = None  # "found=right,found=right": corrects the names found
-    override_timezone: bool | None = None  # whether `timezone` overrules a zone that a file states
+    override_timezone: bool | None = None  # whether `timezone` overrules the stamps' own zone too
 
     def __post_init__(self) -> None:
         if self.date_order not in (None, *DATE_ORDERS):
@@ -35,6 +37,34 @@ class ImportOptions:
             raise WindwatchError(
                 f"There is no encoding {self.encoding!r}. Try utf-8, cp1252 or gbk."
             ) from None
+        if self.delimiter and not re.fullmatch(r'(?![\w"])[\t -~]', self.delimiter):
+            raise WindwatchError(
+                f"The separator is one character such as , or ; or |, or the word tab or space, "
+                f"not {self.separator!r}."
+            )
+        _name_pairs(self.turbine_names)
+
+    @property
+    def delimiter(self) -> str | None:
+        """The character that `separator` stands for."""
+        return _SEPARATOR_NAMES.get((self.separator or "").lower(), self.separator) or None
+
+    @property
+    def right_names(self) -> dict[str, str]:
+        """`turbine_names`, by the name that is found."""
+        return _name_pairs(self.turbine_names)
+
+
+def _name_pairs(text: str | None) -> dict[str, str]:
+    names: dict[str, str] = {}
+    for pair in filter(str.strip, re.split(r"[,\n]", text or "")):
+        found, _, right = (part.strip() for part in pair.partition("="))
+        if not found or not right or "=" in right or names.setdefault(found, right) != right:
+            raise WindwatchError(
+                f"{pair.strip()!r} does not give one turbine one new name. Write the name found, "
+                "then the right one, such as WTG1=T01,WTG2=T02."
+            )
+    return names
 
 
 AUTOMATIC = ImportOptions()

@@ -8,7 +8,9 @@ from analytics.ingest.files.formats import read_tables
 from analytics.ingest.files.sources import File, InputFile, find_sources
 from analytics.ingest.files.table import NotATableError, Table
 from analytics.ingest.options import ImportOptions
+from analytics.ingest.tables.groups import with_headings, with_names_filled
 from analytics.ingest.tables.layouts import Layout, TableKind, find_layout, is_mast, undated_kind
+from analytics.ingest.tables.turbines import with_right_names
 from analytics.ingest.words import key
 from analytics.words import listed
 
@@ -53,7 +55,8 @@ def _in_source(
     try:
         if not source.named and not source.looks_like_table:
             raise NotATableError(f"{source.name} is not CSV, xlsx or Parquet.")
-        found = [_sorted(table, options, kind) for table in read_tables(source, options.encoding)]
+        tables = read_tables(source, options.encoding, options.delimiter)
+        found = [_sorted(table, options, kind) for table in tables]
     except WindwatchError as problem:
         found = [Found(source, source.name, TableKind.SKIPPED, problem=problem)]
     # A workbook may have a sheet of notes, and a folder anything at all.
@@ -64,6 +67,20 @@ def _in_source(
         yield replace(one, fatal=one.problem is not None and not harmless)
 
 
+def _laid_out(table: Table, options: ImportOptions, kind: TableKind | None) -> tuple[Table, Layout]:
+    """With the right turbine on every row, for measurements and logs alike."""
+    table, column = with_names_filled(table, options)
+    layout = find_layout(
+        table, replace(options, turbine_column=column or options.turbine_column), kind
+    )
+    is_unnamed = layout.turbine is None and not options.turbine and not is_mast(table, layout)
+    if is_unnamed and (headed := with_headings(table, layout)):
+        table, layout = headed, replace(layout, turbine=len(table.names))
+    if layout.turbine is not None and options.right_names:
+        table = with_right_names(table, layout.turbine, options.right_names)
+    return table, layout
+
+
 def _sorted(table: Table, options: ImportOptions, kind: TableKind | None) -> Found:
     try:
         if kind in (TableKind.DESCRIPTION, TableKind.MAPPING):
@@ -72,7 +89,7 @@ def _sorted(table: Table, options: ImportOptions, kind: TableKind | None) -> Fou
             return Found(table.source, table.name, undated, table)
         if kind is TableKind.FAILURE_LOG and table.is_empty and len(table.names) > 1:
             return Found(table.source, table.name, kind)  # a farm without failures
-        layout = find_layout(table, options, kind)
+        table, layout = _laid_out(table, options, kind)
         if is_mast(table, layout) and not options.turbine:
             return Found(
                 table.source, table.name, TableKind.SKIPPED, problem=_MastError(table.name)

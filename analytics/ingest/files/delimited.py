@@ -31,6 +31,15 @@ _MARKS = {
     codecs.BOM_UTF16_LE: "utf-16",
     codecs.BOM_UTF16_BE: "utf-16",
 }
+# A degree sign, or ℃, may be a file's only character beyond ASCII. In Windows-1252 these pairs of
+# bytes spell nothing.
+_DEGREE_SIGNS = {
+    "gb18030": rb"\xa1[\xe3\xe6]",
+    "cp932": rb"\x81[\x8b\x8e]",
+    "cp949": rb"\xa1[\xc6\xc9](?![a-z])",
+    "cp950": rb"\xa2[XJ]",
+}
+_DATED = re.compile(r"\d[-/.]\w+[-/.]\d\d|\d:\d\d")
 
 
 def _as_windows_1252(error: UnicodeError) -> tuple[str, int]:
@@ -42,7 +51,7 @@ def _as_windows_1252(error: UnicodeError) -> tuple[str, int]:
 codecs.register_error("windows-1252", _as_windows_1252)
 
 
-def read_delimited(source: InputFile, encoding: str | None) -> Table:
+def read_delimited(source: InputFile, encoding: str | None, separator: str | None = None) -> Table:
     with source.open() as stream:
         encoding = encoding or _encoding(stream.read(_HEAD_CHARACTERS))
     with _opened(source, encoding) as file:
@@ -51,7 +60,7 @@ def read_delimited(source: InputFile, encoding: str | None) -> Table:
     is_binary = len(re.findall(r"[\x00-\x08]", start)) > len(start) / 100
     if is_binary or start.lstrip()[:1] in ("<", "{"):
         raise NotATableError(f"{source.name} is not a table. Export it as CSV, xlsx or Parquet.")
-    separator = _separator(text)
+    separator = separator or _separator(text)
     numbered = list(islice(_rows(text, separator, source.name), HEAD_ROWS))
     header = find_header(source.name, [row for _, row in numbered])
     body = numbered[header.rows :]
@@ -168,7 +177,8 @@ def _rows(
     text: str, separator: str, name: str, first_line: int = 1, strict: bool = False
 ) -> Iterator[tuple[int, list[str]]]:
     if strict:  # padding after a closing quote is harmless
-        text = re.sub(f'(?<=[^"{separator}\n])" +(?=[{separator}\n])', '"', text)
+        ends = re.escape(separator) + "\n"
+        text = re.sub(f'(?<=[^"{ends}])" +(?=[{ends}])', '"', text)
     reader = csv.reader(
         io.StringIO(text), delimiter=separator, skipinitialspace=True, strict=strict
     )
@@ -185,7 +195,7 @@ def _rows(
 
 
 def _separator(text: str) -> str:
-    """The one that gives most lines the same number of cells."""
+    """The one that gives most lines the same number of cells, and the header a name for each."""
     unquoted = re.sub(r'"[^"]*"', "_", text)
     lines = [line for line in unquoted.split("\n", HEAD_ROWS)[:HEAD_ROWS] if line.strip()]
 
@@ -196,7 +206,21 @@ def _separator(text: str) -> str:
         return (agree + counts.total()) * (0.6 if separator == "," else 1)
 
     best = max(_SEPARATORS, key=agreeing)
-    return best if agreeing(best) > 0.2 * len(lines) else " " if agreeing(" ") else ","
+    if agreeing(best) <= 0.2 * len(lines):
+        return " " if agreeing(" ") else ","
+    # A character inside one column's cells lines up as well as the separator does.
+    rivals = [other for other in _SEPARATORS if agreeing(other) > 0.5 * agreeing(best)]
+    return max([best, *rivals], key=lambda other: _names(lines, other, other == best))
+
+
+def _names(lines: Sequence[str], separator: str, may_be_wider: bool) -> int:
+    """The most words on a line that has no date, and as many cells as the rows or one fewer."""
+    counts = Counter(line.count(separator) for line in lines if separator in line)
+    usual = counts.most_common(1)[0][0]
+    rows = (line.split(separator) for line in lines[:100] if not _DATED.search(line))
+    fitting = (row for row in rows if len(row) - usual in (0, 1) or (may_be_wider and row[usual:]))
+    words = (sum(any(map(str.isalpha, cell)) for cell in row) for row in fitting if len(row) > 1)
+    return max(words, default=0)
 
 
 def _encoding(start: bytes) -> str:
@@ -206,6 +230,11 @@ def _encoding(start: bytes) -> str:
     even, odd = start[0:2000:2].count(0), start[1:2000:2].count(0)
     if max(even, odd) > max(len(start[:2000]) / 4, 4 * min(even, odd)):
         return "utf-16-be" if even > odd else "utf-16-le"
+    for encoding, sign in _DEGREE_SIGNS.items():
+        # On its own, or in full-width brackets. Neither is valid UTF-8.
+        alone = rb"(?:[\0-\x7f]|\xa3\xa8)" + sign + rb"(?:[\0-\x7f]|\xa3\xa9)"
+        if re.search(sign, start) and re.search(alone, start):
+            return encoding
     decoded = start.decode("utf-8", "ignore")
     if len(decoded.encode()) >= len(start) - 3 and not decoded.isascii():
         return "utf-8"

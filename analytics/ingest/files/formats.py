@@ -1,10 +1,11 @@
 """The tables in a file, by what the file is and not by what it is called."""
 
+import ast
 import re
 import zipfile
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import replace
 from datetime import datetime, timedelta
 from functools import partial
@@ -18,7 +19,7 @@ from python_calamine import CalamineError, CalamineWorkbook
 from analytics.errors import WindwatchError
 from analytics.ingest import limits
 from analytics.ingest.files.delimited import read_delimited
-from analytics.ingest.files.headers import checked_names, find_header
+from analytics.ingest.files.headers import find_header, header_of_levels
 from analytics.ingest.files.numbers import AMBIGUOUS
 from analytics.ingest.files.sources import InputFile
 from analytics.ingest.files.table import HEAD_ROWS, Chunk, Header, NotATableError, Table
@@ -27,13 +28,15 @@ _CELLS_A_CHUNK = 2_000_000
 _WORKBOOK_STARTS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 
 
-def read_tables(source: InputFile, encoding: str | None = None) -> list[Table]:
+def read_tables(
+    source: InputFile, encoding: str | None = None, separator: str | None = None
+) -> list[Table]:
     start = source.first_bytes()
     if start.startswith(b"PAR1"):
         return [_parquet_table(source)]
     if start.startswith(_WORKBOOK_STARTS):
         return _sheets(source)
-    return [read_delimited(source, encoding)]
+    return [read_delimited(source, encoding, separator)]
 
 
 @contextmanager
@@ -50,12 +53,21 @@ def _parquet(source: InputFile) -> Iterator[pq.ParquetFile]:
 def _parquet_table(source: InputFile) -> Table:
     with _parquet(source) as file:
         names = [re.sub(r"__index_level_\d+__", "", name) for name in file.schema_arrow.names]
-        header = Header(checked_names(source.name, names), [""] * len(names))
+        header = header_of_levels(source.name, [*map(_levels, names)])
         batch = next(file.iter_batches(HEAD_ROWS), None)
     head = Chunk.of([], [], len(names))
     if batch is not None:
         head = Chunk(np.arange(1, len(batch) + 1), batch.columns)
     return Table(source, header, head, partial(_parquet_chunks, source))
+
+
+def _levels(name: str) -> list[str]:
+    """pandas stores a column of several levels under the text of a tuple: "('T01', 'Power')"."""
+    if name.startswith("(") and len(name) < 2 * limits.NAME_CHARACTERS:
+        with suppress(ValueError, SyntaxError, TypeError):
+            if isinstance(levels := ast.literal_eval(name), tuple):
+                return [str(level) for level in levels]
+    return [name]
 
 
 def _parquet_chunks(source: InputFile, numbers: Sequence[int], decimal: str) -> Iterator[Chunk]:

@@ -45,6 +45,24 @@ def find_header(name: str, rows: Sequence[Sequence[str]]) -> Header:
     return Header(checked_names(name, names), units, titles, below)
 
 
+def header_of_levels(file: str, columns: Sequence[Sequence[str]]) -> Header:
+    """Each column's levels as one name, as the rows of a header would be; the last may be units."""
+    levels = [
+        [tidy(n) for n in own if tidy(n) and not n.startswith("Unnamed: ")] for own in columns
+    ]
+    lasts = [own[-1] for own in levels if len(own) > 1]
+    has_units = sum(known_unit(last) is not None for last in lasts) > 0.6 * len(lasts)
+    names, units = [], []
+    for written, own in zip(columns, levels, strict=True):
+        unit = known_unit(own[-1]) if has_units and len(own) > 1 else None
+        parts = own[:-1] if unit else own
+        is_key = len(parts) > 1 and is_key_name(parts[-1]) and not is_named("value", parts[-1])
+        name = parts[-1] if is_key else " ".join(dict.fromkeys(parts))
+        names.append(name if len(written) > 1 else "".join(written))
+        units.append(unit or "")
+    return Header(checked_names(file, names), units)
+
+
 def checked_names(file: str, names: Sequence[str]) -> list[str]:
     """Trimmed and all different, except that any number may be blank."""
     if len(names) > limits.COLUMNS:

@@ -38,6 +38,17 @@ class Chunk:
         columns += [("",) * len(rows)] * (width - len(columns))
         return cls(np.array(lines, dtype=int), [pa.array(c, pa.string()) for c in columns])
 
+    def with_column(self, column: int, cells: pa.Array) -> "Chunk":
+        return replace(self, columns=[*self.columns[:column], cells, *self.columns[column + 1 :]])
+
+    def without(self, rows: Sequence[int]) -> "Chunk":
+        if not rows:
+            return self
+        kept = np.delete(np.arange(len(self.lines)), rows)
+        columns = [column.take(kept) for column in self.columns]
+        cut_off = self.cut_off and len(self.lines) - 1 not in rows
+        return replace(self, lines=self.lines[kept], columns=columns, cut_off=cut_off)
+
     def text(self, column: int) -> pa.Array:
         """Trimmed, and without what spreadsheets add to keep "01" from becoming 1."""
         cells = self.columns[column]
@@ -74,6 +85,7 @@ class Table:
     reader: Chunks
     sheet: str = ""
     separator: str = ""
+    notes: tuple[str, ...] = ()  # what was assumed in making it, for the user
 
     @property
     def name(self) -> str:
@@ -89,6 +101,14 @@ class Table:
 
     def head_only(self) -> "Table":
         return replace(self, reader=lambda numbers, decimal: iter([self.head]))
+
+    def transformed(self, change: Callable[[Iterator[Chunk]], Iterator[Chunk]]) -> "Table":
+        """With its head, and its chunks on each reading, passed through `change`."""
+        return replace(
+            self,
+            head=next(change(iter([self.head]))),
+            reader=lambda numbers, decimal: change(self.reader(numbers, decimal)),
+        )
 
     def chunks(self, numbers: Sequence[int] = (), decimal: str = ".") -> Iterator[Chunk]:
         return self.reader(numbers, decimal)

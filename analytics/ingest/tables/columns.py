@@ -1,8 +1,9 @@
 """The names that people give to the columns that are not signals."""
 
 import re
+from typing import Literal
 
-from analytics.ingest.words import key
+from analytics.ingest.words import key, tokens
 
 _TURBINE = (
     "(wind)?turbines?|wtg|wt|wec|wea|turb|(windenergie)?anlagen?|eolienne|aero(generador)?|turbina"
@@ -33,7 +34,9 @@ _PATTERNS = {
     "value": "(tag|avg|mean|measured|raw)?(value|val|reading)|valeur"
     "|(mess|mittel)?wert|valor|数?值|avg|average|mean",
     "unit": "(eng(ineering)?)?units?(longname|ofmeasure)?|uom|unite|einheit|unidad|单位",
-    "quality": "quality|qualite|qualitat|calidad|质量",
+    "quality": "(opc|ua|da|hda|data|tag|value)*(quality|qual|qualite|qualitat|calidad"
+    "|(数据)?质量码?)(code|flag|id|status|detail|string)?\\d*",
+    "flag": "flags?\\d*",
     "component": "(failed|main|sub)?(components?|system|assembly|part)(name)?|composant|komponente"
     "|bauteil|componente|部件",
     "kind": "(event|entry|work|order|workorder|maintenance|activity|intervention)?(kind|type)|typ"
@@ -52,12 +55,28 @@ _PATTERNS = {
     "|beschreibung|bezeichnung|descripcion|描述|含义",
 }
 _NAMES = {kind: re.compile(pattern) for kind, pattern in _PATTERNS.items()}
+_SAYS_START = re.compile(r"\b(start(ing)?|begin(n|ning)?|anfang|debut|inicio)\b|开始")
+_SAYS_END = re.compile(r"\b(end(ing)?|(intervall|perioden)?ende|fin)\b|结束")
 _ASIDE = re.compile(r"\s*[(\[（].*")
 
 
 def is_named(kind: str, name: str) -> bool:
     """Whether `name` is a usual one for a column of this kind; "Time (UTC)" is for "time"."""
     return len(name) < 60 and bool(_NAMES[kind].fullmatch(key(_ASIDE.sub("", name) or name)))
+
+
+def without_count(name: str) -> str:
+    """A name as its file has it: "Flag (2)" is the second column called Flag."""
+    return re.sub(r" \(\d+\)$", "", name)
+
+
+def period_edge(name: str) -> Literal["start", "end"] | None:
+    """The end of its period that a time column's name says it marks: "TimeStamp_EndFormat"."""
+    words = " ".join(tokens(name)).casefold()
+    if is_named("start", name) or _SAYS_START.search(words):
+        return "start"
+    says_end = is_named("end", name) or is_named("end", name.replace("(", " "))
+    return "end" if says_end or _SAYS_END.search(words) else None
 
 
 def is_key_name(name: str) -> bool:

@@ -1,7 +1,7 @@
 """What a table is (measurements, a log, a description), and which column holds what."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import StrEnum
 from itertools import islice
 
@@ -18,7 +18,7 @@ from analytics.ingest.options import ImportOptions
 from analytics.ingest.signals.naming import read_name
 from analytics.ingest.signals.units import known_unit
 from analytics.ingest.tables.columns import is_named, named
-from analytics.ingest.time.time_columns import TimeColumn, time_columns
+from analytics.ingest.time.time_columns import TimeColumn, best_for_measurements, time_columns
 from analytics.ingest.time.times import parse_times
 from analytics.ingest.words import key
 from analytics.words import listed
@@ -50,6 +50,7 @@ class Layout:
     turbine: int | None
     tag: int | None  # in a historian's long form, the column that names the signal
     others: tuple[int, ...]  # for the long form, the value comes first
+    unused_times: tuple[int, ...] = ()  # of measurements: the time columns that were not taken
 
 
 def undated_kind(table: Table) -> TableKind | None:
@@ -68,6 +69,27 @@ def find_layout(table: Table, options: ImportOptions, kind: TableKind | None = N
     times = time_columns(table, _chosen(table, options.time_column))
     if not times:
         raise _no_time(table)
+    layout = _layout(table, times, options, kind)
+    if layout.kind is not TableKind.MEASUREMENTS:
+        return layout
+    if len(times) > 1:
+        is_chosen = times[0].date == _chosen(table, options.time_column)
+        ordered = [layout.time, *(time for time in times if time != layout.time)]
+        time = times[0] if is_chosen else best_for_measurements(table, ordered)
+        unused = () if is_chosen else tuple(other.date for other in times if other != time)
+        layout = replace(layout, time=time, unused_times=unused)
+    if layout.tag is None:
+        if layout.turbine is None:
+            turbine = _evident_turbine(table, layout.time, list(layout.others))
+            others = tuple(at for at in layout.others if at != turbine)
+            layout = replace(layout, turbine=turbine, others=others)
+        _check_is_scada(table, layout.time, layout.turbine)
+    return layout
+
+
+def _layout(
+    table: Table, times: list[TimeColumn], options: ImportOptions, kind: TableKind | None
+) -> Layout:
     ends = [time for time in times if is_named("end", table.names[time.date])]
     time = next((time for time in times if time not in ends), times[0])
     end = next((other for other in ends if other != time), None)
@@ -86,11 +108,7 @@ def find_layout(table: Table, options: ImportOptions, kind: TableKind | None = N
         others = (value, *(at for at in free if at not in long_form))
         return Layout(TableKind.MEASUREMENTS, time, end, turbine, tag, others)
     kind = kind or _kind(table, time, free, end is not None)
-    if turbine is None and kind is TableKind.MEASUREMENTS:
-        turbine = _evident_turbine(table, time, free)
-    if kind is TableKind.MEASUREMENTS:
-        _check_is_scada(table, time, turbine)
-    return Layout(kind, time, end, turbine, None, tuple(at for at in free if at != turbine))
+    return Layout(kind, time, end, turbine, None, tuple(free))
 
 
 def is_mast(table: Table, layout: Layout) -> bool:

@@ -12,7 +12,7 @@ from analytics.ingest import limits
 from analytics.ingest.files.numbers import NumberReader, holds_numbers
 from analytics.ingest.files.table import Chunk, Table, as_text
 from analytics.ingest.notices import quoted
-from analytics.ingest.tables.columns import is_named
+from analytics.ingest.tables.columns import period_edge
 from analytics.ingest.tables.layouts import Layout
 from analytics.ingest.tables.reading import Setting, TimeReader, is_plausible
 from analytics.ingest.tables.series import NOBODY, shape_of
@@ -24,6 +24,7 @@ from analytics.ingest.time.clock import (
 )
 from analytics.ingest.words import key
 from analytics.progress import Progress, silent
+from analytics.words import listed
 
 
 @dataclass(frozen=True)
@@ -44,6 +45,10 @@ class MeasurementReader:
         self._table = table = table.head_only() if setting.preview else table
         self._layout, self._setting = layout, setting
         self.shape = shape_of(table, layout, setting)
+        if layout.unused_times:
+            others = listed([table.names[at] for at in layout.unused_times])
+            what = "Of several time columns, one was taken (--time-column says otherwise)"
+            setting.notices.name(what, f"{table.names[layout.time.date]}, and not {others}")
         decimal = setting.options.decimal
         self._numbers = NumberReader(table, self.shape.columns, decimal, setting.notices)
         self._in_doubt: list[_Rows] = []  # of the hour that comes twice, in local time
@@ -98,14 +103,16 @@ class MeasurementReader:
             self._leave_out("Rows without a time", chunk, untimed)
         years = f"{limits.FIRST_YEAR} or after {limits.LAST_YEAR}"
         self._leave_out(f"Rows dated before {years}", chunk, timed & ~plausible)
-        what = "a turbine" if self._layout.tag is None else "a turbine, a tag or good quality"
+        what = "a turbine" if self._layout.tag is None else "a turbine or a tag"
         self._leave_out(f"Rows without {what}", chunk, plausible & (series == NOBODY))
         kept = plausible & (series != NOBODY)
         self._kept += int(kept.sum())
+        kept = self.shape.usable(chunk, kept)
         if len(short := chunk.lines[kept & np.isin(chunk.lines, chunk.short_lines)]):
             what = "Rows with fewer cells than the header, whose last cells were taken as empty"
             self._setting.notices.count(what, len(short), self._table.place(short[0]))
         rows = _Rows(times.values[kept], series[kept], self._numbers.read(chunk, kept))
+        self.shape.blank_marked(chunk, kept, rows.values)
         local = ~times.zoned[kept]
         return self._in_utc(rows, local, chunk.lines[kept]) if local.any() else rows
 
@@ -181,11 +188,15 @@ class MeasurementReader:
 
     def _lead(self, rows: _Rows) -> np.timedelta64:
         """By how much a stamp follows the start of its period."""
-        at_end = self._setting.options.stamps_at_end
-        if at_end is None:
-            name = self._table.names[self._layout.time.date]
-            at_end = is_named("end", name) or is_named("end", name.replace("(", " "))
-        if not at_end:
+        at_end, name = (
+            self._setting.options.stamps_at_end,
+            self._table.names[self._layout.time.date],
+        )
+        edge = period_edge(name)
+        if at_end and edge == "start":  # the option is for the other tables of the import
+            what = "Times were not moved, since their column's name says that they mark the start"
+            self._setting.notices.name(what, name)
+        if edge == "start" or not (edge == "end" if at_end is None else at_end):
             return np.timedelta64(0, "us")
         if self._period is None:
             longest = rows.times[rows.series == np.bincount(rows.series).argmax()]

@@ -20,16 +20,30 @@ from analytics.ingest.files.table import Chunk, Table, as_text
 from analytics.ingest.notices import Notices, quoted
 from analytics.ingest.options import DATE_ORDERS, AmbiguityError, ImportOptions, Question
 from analytics.ingest.tables.columns import named
+from analytics.ingest.tables.file_names import varying_names
 from analytics.ingest.tables.layouts import Layout, TableKind
 from analytics.ingest.tables.turbines import (
     in_file_name,
     in_titles,
     rest_of_file_name,
     rest_of_folder_name,
+    right_name,
 )
-from analytics.ingest.time.clock import find_zone, fixed_offset, stated_zone, unclear_zone
+from analytics.ingest.time.clock import (
+    find_zone,
+    fixed_offset,
+    is_offset_only,
+    stated_zone,
+    unclear_zone,
+)
 from analytics.ingest.time.time_columns import TimeColumn
-from analytics.ingest.time.times import Times, parse_times, possible_orders, undecided_dates
+from analytics.ingest.time.times import (
+    Times,
+    as_written,
+    parse_times,
+    possible_orders,
+    undecided_dates,
+)
 
 _MEANT_AS_TIME = re.compile(r"\W*(\d+[-/.]\w+[-/.]\d|\d{5}|\d[.,]\d+e\+|####)", re.IGNORECASE)
 _EARLIEST = np.datetime64(f"{limits.FIRST_YEAR}-01-01")
@@ -49,6 +63,7 @@ class Setting:
     preview: bool = False  # look at the start of each file only
     tables: Sequence[tuple[Table, Layout]] = ()
     recordings: dict[str, str] = field(default_factory=dict)  # turbines by their files' names
+    zone_is_given: bool = False  # for this import; else `zone` is the farm's, or None
     _dates: dict[Table, set[str]] = field(default_factory=dict)
 
     @cached_property
@@ -57,6 +72,14 @@ class Setting:
         for table, _ in self.tables:
             found[rest_of_file_name(table)].add(rest_of_folder_name(table))
         return found
+
+    @cached_property
+    def varying_names(self) -> dict[Table, str]:
+        return varying_names(self.tables)
+
+    def right_name(self, found: str) -> str:
+        """A turbine's name from a title, a file's name or a tag, as the user has corrected it."""
+        return right_name(found, self.options.right_names)
 
     def dates_of(self, table: Table, layout: Layout) -> set[str]:
         """Its dates of doubtful order, up to the first that removes the doubt."""
@@ -87,14 +110,40 @@ class TimeReader:
                 self.stated_zone = self.stated_zone or zone
             else:
                 self._unclear = self._unclear or min(texts, default="")
+        self._overrides = bool(setting.options.override_timezone)
+        if self._overrides and not setting.zone:
+            raise WindwatchError(
+                "There is no time zone to put in place of the files' own.",
+                remedy="Give one with {}.",
+                option="timezone",
+            )
+        # A title is often just the exporting computer's zone. One that says UTC is meant.
+        in_title = stated_zone("", table.header.titles)
+        is_weak = in_title and str(in_title) != "UTC"
+        is_weak = is_weak and not stated_zone(table.names[layout.time.date], ())
+        self._is_overruled = self._overrides or bool(is_weak and setting.zone_is_given)
 
     def zone(self) -> tzinfo:
         """For times that carry none. To be asked only if there are such."""
         given, notices = self._setting.zone, self._setting.notices
-        if self.stated_zone and given and str(given) != str(self.stated_zone):
+        differs = self.stated_zone and given and str(given) != str(self.stated_zone)
+        if given and self._is_overruled:
+            if differs or (self._overrides and not self.stated_zone):
+                own = (
+                    f"although the file states {self.stated_zone}"
+                    if differs
+                    else "whatever their stamps state"
+                )
+                notices.name(f"Times read in {given}, as asked, {own}", self._table.name)
+            return given
+        if differs:
+            what = f"Times read in {self.stated_zone}, which the file states"
             notices.name(
-                f"Times read in {self.stated_zone}, which the file states", self._table.name
+                f"{what} (--timezone with --override-timezone says otherwise)", self._table.name
             )
+        if self.stated_zone and is_offset_only(self._table.header.titles):
+            what = f"Times read in {self.stated_zone} all year, as the file's zone is not known"
+            notices.name(f"{what} (if it has summer time, give --timezone)", self._table.name)
         if not self.stated_zone and self._unclear:
             what = f"The zone {quoted(self._unclear)} is not understood, so times were read in"
             notices.name(f"{what} {given or 'UTC'} (--timezone says otherwise)", self._table.name)
@@ -109,7 +158,7 @@ class TimeReader:
     def read(self, chunk: Chunk, column: TimeColumn) -> Times:
         """NaT for an empty cell or a word such as "Total". A date that cannot be is refused."""
         cells = column.cells(chunk)
-        times = parse_times(cells, self._order)
+        times = (as_written if self._overrides else parse_times)(cells, self._order)
         unread = np.flatnonzero(np.isnat(times.values))
         for row, cell in zip(unread, as_text(cells.take(unread)).to_pylist(), strict=True):
             if cell and _MEANT_AS_TIME.match(cell) and not cell.startswith("0000"):
@@ -119,7 +168,7 @@ class TimeReader:
                     f"{self._table.names[column.date]} is not a date and time{order}. "
                     "Correct it, or remove the row."
                 )
-        if self._offsets is None:
+        if self._offsets is None or self._overrides:
             return times
         marks = chunk.labels(self._offsets)
         offsets = np.array([*map(fixed_offset, marks.categories)], "timedelta64[us]")[marks.codes]
@@ -135,8 +184,11 @@ def is_plausible(times: np.ndarray) -> np.ndarray:
 def stated_turbine(table: Table, setting: Setting) -> str | None:
     """The turbine of a table that has no column for it."""
     if name := setting.options.turbine or in_titles(table):
-        return name.strip()
-    if name := in_file_name(table, setting.turbines, _sorted_into_folders(table, setting)):
+        return setting.right_name(name.strip())
+    name = setting.varying_names.get(table) if setting.is_new else None
+    name = name or in_file_name(table, setting.turbines, _sorted_into_folders(table, setting))
+    if name:
+        name = setting.right_name(name)
         setting.notices.name("Turbines named after their file or sheet", name)
     return name
 
@@ -145,12 +197,15 @@ def assumed_turbine(table: Table, setting: Setting) -> str:
     """For measurements that state none. Only a new farm gets new turbines from file names."""
     by_folder = _sorted_into_folders(table, setting)
     rest = rest_of_folder_name(table) if by_folder else rest_of_file_name(table)
-    if rest and (setting.is_new or rest in setting.turbines or any(map(str.isdecimal, rest))):
+    is_corrected = setting.right_name(rest) != rest
+    rest = setting.right_name(rest)
+    is_known = is_corrected or rest in setting.turbines
+    if rest and (setting.is_new or is_known or any(map(str.isdecimal, rest))):
         setting.notices.name("Turbines named after their file or sheet", rest)
         return rest
     if len(setting.turbines) > 1:
         raise which_turbine(table)
-    name = setting.turbines[0] if setting.turbines else "T1"
+    name = setting.turbines[0] if setting.turbines else setting.right_name("T1")
     setting.notices.name(f"No turbine is named, so these were taken for {name}", table.name)
     return name
 

@@ -1,9 +1,8 @@
 """Which turbine and which signal each value belongs to, whatever the table's shape."""
 
 import re
-from collections import defaultdict
-from collections.abc import Iterator
-from itertools import chain
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Iterator
 
 import numpy as np
 import pandas as pd
@@ -14,15 +13,24 @@ from analytics.ingest.files.numbers import blank_sentinels, holds_numbers, unit_
 from analytics.ingest.files.table import Chunk, Table
 from analytics.ingest.notices import quoted
 from analytics.ingest.signals.units import known_unit
-from analytics.ingest.tables.columns import named
+from analytics.ingest.tables.columns import is_named, named, without_count
 from analytics.ingest.tables.layouts import Layout
+from analytics.ingest.tables.quality_codes import (
+    MOST_MARKS,
+    Grade,
+    graded,
+    grades_of,
+    may_hold_quality,
+    note_unknown,
+    quality_columns,
+)
 from analytics.ingest.tables.reading import Setting, assumed_turbine, stated_turbine
+from analytics.ingest.tables.tags import split_tags
 from analytics.ingest.tables.turbines import (
     columns_are_turbines,
     in_titles,
     same_turbine,
     signal_of,
-    split_tags,
 )
 
 NOBODY = -1
@@ -42,6 +50,7 @@ class SeriesFormat:
         self._known_before = list(setting.turbines)
         self._series: dict[tuple[str, str], int] = {}
         self._spellings: dict[str, str] = {}
+        self._marks: dict[int, set[str]] = {}  # all that each column of quality holds
 
     def series(self, chunk: Chunk) -> np.ndarray:
         """A number for each row's series, or NOBODY."""
@@ -65,6 +74,28 @@ class SeriesFormat:
     ) -> Iterator[tuple[str, pd.DataFrame]]:
         raise NotImplementedError
 
+    def usable(self, chunk: Chunk, rows: np.ndarray) -> np.ndarray:
+        """Which of these rows are not marked as bad or uncertain as a whole."""
+        return rows
+
+    def blank_marked(self, chunk: Chunk, rows: np.ndarray, values: np.ndarray) -> None:
+        """Blank, in place, the values of these rows that are marked as bad or uncertain."""
+
+    def _collect_marks(self, chunk: Chunk) -> None:
+        for at, marks in self._marks.items():
+            if len(marks) < MOST_MARKS:
+                marks |= set(chunk.labels(at).categories) - {
+                    "",
+                    without_count(self.table.names[at]),
+                }
+
+    def _marked(self, chunk: Chunk, grades: np.ndarray) -> Iterator[tuple[str, int, str]]:
+        """For the notes: each poor grade, how many readings have it, and where the first is."""
+        for grade in (Grade.BAD, Grade.UNCERTAIN):
+            if len(rows := np.nonzero(grades == grade)[-1]):
+                place = self.table.place(chunk.lines[rows.min()])
+                yield f"Readings of {grade.name.lower()} quality", len(rows), place
+
     def _turbine(self, written: str) -> str:
         """The farm's spelling. Within one table, 01 and 1 are two turbines."""
         if written not in self._spellings:
@@ -84,14 +115,17 @@ class SeriesFormat:
             self._spellings[written] = name
         return self._spellings[written]
 
+    def _split(self, tags: list[str]) -> dict[str, tuple[str, str]]:
+        if self.setting.options.turbine or in_titles(self.table) or not tags:
+            return {}
+        known = [*self._known_before, *self.setting.options.right_names]
+        if columns_are_turbines(self.table, tags, known):
+            return {tag: (tag, signal_of(self.table)) for tag in tags}
+        return split_tags(tags)
+
     def _owners(self, tags: list[str]) -> dict[str, tuple[str, str]]:
         """Each tag's turbine and signal, in a table without a turbine column."""
-        if self.setting.options.turbine or in_titles(self.table):
-            split = {}
-        elif columns_are_turbines(self.table, tags, self._known_before):
-            split = {tag: (tag, signal_of(self.table)) for tag in tags}
-        else:
-            split = split_tags(tags)
+        split = self._split(tags)
         if not split:
             only = stated_turbine(self.table, self.setting)
             only = self._turbine(only or assumed_turbine(self.table, self.setting))
@@ -99,7 +133,8 @@ class SeriesFormat:
         self.description += ", turbines named in the " + (
             "tags" if self.layout.tag is not None else "columns"
         )
-        owners = {tag: (self._turbine(t), signal) for tag, (t, signal) in split.items()}
+        names = {t: self._turbine(self.setting.right_name(t)) for t, _ in split.values()}
+        owners = {tag: (names[t], signal) for tag, (t, signal) in split.items()}
         if len(set(owners.values())) < len(owners):
             raise WindwatchError(
                 f"{self.table.name} has one turbine's signal under two names. Remove one of them."
@@ -131,6 +166,8 @@ class Columns(SeriesFormat):
     def __init__(self, table: Table, layout: Layout, setting: Setting) -> None:
         super().__init__(table, layout, setting)
         self.columns = [at for at in layout.others if table.names[at]]
+        self._quality, self._grades = self._read_quality()
+        self._leave_out_fillers()
         nameless = [at + 1 for at in layout.others if not table.names[at] and table.sample(at)]
         places = (f"{table.name}, column {number}" for number in nameless)
         setting.notices.name("Columns without a name, left out", *places)
@@ -144,6 +181,56 @@ class Columns(SeriesFormat):
             self._by_turbine[turbine][signal] = n
             self._state_unit(signal, table.header.units[self.columns[n]] or unit_in(samples[n][:3]))
         self._shared = self._by_turbine.pop(_EVERY_TURBINE, {})
+
+    def _read_quality(self) -> tuple[dict[int, list[int]], dict[str, Grade]]:
+        """Takes the columns of quality out of the signals. One that is not understood may stay."""
+        table = self.table
+        found = quality_columns(table, self.columns) if self.columns else {}
+        self._marks = {at: set() for at in found}
+        for chunk in table.chunks() if found else ():
+            self._collect_marks(chunk)
+        pooled = _united(marks for marks in self._marks.values() if len(marks) < MOST_MARKS)
+        grades = grades_of(pooled)
+        understood = {at: own for at, own in found.items() if self._marks[at] & grades.keys()}
+        for at, marks in self._marks.items():
+            if at in understood or "flag" not in table.names[at].lower():
+                note_unknown(
+                    marks,
+                    grades,
+                    f"{table.name}, {without_count(table.names[at])}",
+                    self.setting.notices,
+                )
+        self.columns = [at for at in self.columns if at not in understood]
+        return understood, grades
+
+    def _leave_out_fillers(self) -> None:
+        """Between turbines' columns, those of one name, such as Flag, belong to no turbine."""
+        names = {at: self.table.names[at] for at in self.columns}
+        stems = {at: without_count(name) for at, name in names.items()}
+        uses = Counter(stems.values())
+        repeated = {name for name in names.values() if uses[name] > 1}
+        fillers = {
+            at
+            for at, stem in stems.items()
+            if stem in repeated or (at in self._marks and is_named("flag", stem))
+        }
+        if fillers and self.layout.turbine is None:
+            split = self._split([name for at, name in names.items() if at not in fillers])
+            if split and not split_tags([stems[at] for at in fillers]):
+                what = "Columns between those of the turbines, left out"
+                self.setting.notices.name(what, *(stems[at] for at in sorted(fillers)))
+                self.columns = [at for at in self.columns if at not in fillers]
+
+    def blank_marked(self, chunk: Chunk, rows: np.ndarray, values: np.ndarray) -> None:
+        places = {at: n for n, at in enumerate(self.columns)}
+        for at, marked in self._quality.items():
+            grades = graded(chunk, at, self._grades)
+            for n in (places[own] for own in marked if own in places and grades.any()):
+                own = np.zeros_like(grades)
+                own[rows] = np.where(np.isnan(values[n]), Grade.GOOD, grades[rows])
+                values[n, own[rows] != Grade.GOOD] = np.nan
+                for what, count, place in self._marked(chunk, own):
+                    self.setting.notices.count(f"{what}, taken as missing", count, place)
 
     def frames(
         self, times: pd.DatetimeIndex, series: np.ndarray, values: np.ndarray
@@ -180,13 +267,16 @@ class Tags(SeriesFormat):
         super().__init__(table, layout, setting)
         self.columns = [layout.others[0]]
         unit = next(iter(named("unit", table.names)), None)
-        graded = (at for at in layout.others[1:] if "good" in map(str.lower, table.sample(at)))
-        self._quality = next(chain(named("quality", table.names), graded), None)
-        # OPC's codes have 192 for good and under 64 for bad. Other historians have 0 for good.
-        self._is_opc = self._quality is not None and "192" in table.sample(self._quality)
-        unused = (table.names[at] for at in layout.others[1:] if at not in (unit, self._quality))
-        setting.notices.name("Columns beside tag and value, left out", *filter(None, unused))
+        self._marks = {at: set() for at in layout.others[1:] if may_hold_quality(table, at)}
         stated = self._tags_and_units(unit if unit != layout.turbine else None)
+        self._grades = {at: own for at, marks in self._marks.items() if (own := grades_of(marks))}
+        for at in self._grades or [
+            at for at in self._marks if is_named("quality", table.names[at])
+        ]:
+            place = f"{table.name}, {table.names[at]}"
+            note_unknown(self._marks[at], self._grades.get(at, {}), place, setting.notices)
+        unused = (table.names[at] for at in layout.others[1:] if at not in (unit, *self._grades))
+        setting.notices.name("Columns beside tag and value, left out", *filter(None, unused))
         tags = list(dict.fromkeys(tag for tag, _ in stated))
         self._owner = self._owners(tags) if layout.turbine is None else {}
         for tag, text in stated:
@@ -197,6 +287,7 @@ class Tags(SeriesFormat):
         assert self.layout.tag is not None
         found: dict[tuple[str, str], None] = {}
         for chunk in self.table.chunks():
+            self._collect_marks(chunk)
             pairs = pd.DataFrame({"tag": chunk.labels(self.layout.tag), "unit": ""})
             if unit is not None:
                 pairs["unit"] = chunk.labels(unit)
@@ -207,15 +298,13 @@ class Tags(SeriesFormat):
                 )
         return [pair for pair in found if pair[0] not in ("", self.table.names[self.layout.tag])]
 
-    def series(self, chunk: Chunk) -> np.ndarray:
-        series = super().series(chunk)
-        if self._quality is not None:
-            marks = chunk.labels(self._quality)
-            bad = marks.categories.str.lower().str.startswith("bad")
-            if self._is_opc:
-                bad = bad | marks.categories.isin([str(code) for code in range(64)])
-            series[bad[marks.codes]] = NOBODY
-        return series
+    def usable(self, chunk: Chunk, rows: np.ndarray) -> np.ndarray:
+        if not self._grades:
+            return rows
+        grades = np.max([graded(chunk, at, own) for at, own in self._grades.items()], axis=0) * rows
+        for what, count, place in self._marked(chunk, grades):
+            self.setting.notices.leave_out(what, count, place)
+        return rows & (grades == Grade.GOOD)
 
     def frames(
         self, times: pd.DatetimeIndex, series: np.ndarray, values: np.ndarray
@@ -252,6 +341,10 @@ class Tags(SeriesFormat):
 
 def shape_of(table: Table, layout: Layout, setting: Setting) -> SeriesFormat:
     return (Columns if layout.tag is None else Tags)(table, layout, setting)
+
+
+def _united(sets: Iterable[set[str]]) -> set[str]:
+    return set().union(*sets)
 
 
 def _groups(series: np.ndarray) -> tuple[np.ndarray, dict[int, slice]]:

@@ -11,6 +11,7 @@ import numpy as np
 import pandas as pd
 
 from analytics.errors import WindwatchError
+from analytics.ingest.time.windows_zones import lacks_summer_time, windows_zone
 
 _OFFSET = re.compile(r"(?:UTC|GMT)? ?([-+])(\d{1,2})(?::?(\d\d))?", re.IGNORECASE)
 _ZONE_IN_NAME = re.compile(
@@ -34,7 +35,7 @@ def _zone_names() -> dict[str, str]:
 
 
 def find_zone(text: str) -> tzinfo | None:
-    """A zone by its name, or a fixed one such as UTC+1."""
+    """A zone by its name, Windows' name included, or a fixed one such as UTC+1."""
     text = text.strip()
     if text.upper() in ("UTC", "GMT", "Z"):
         return ZoneInfo("UTC")
@@ -44,7 +45,7 @@ def find_zone(text: str) -> tzinfo | None:
         offset = timedelta(hours=int(match[2]), minutes=int(match[3] or 0))
         return timezone(offset if match[1] == "+" else -offset)
     name = _zone_names().get(text.casefold().replace(" ", "_"))
-    return ZoneInfo(name) if name else None
+    return ZoneInfo(name) if name else windows_zone(text)
 
 
 def zone_named(text: str) -> tzinfo:
@@ -71,14 +72,15 @@ def stated_zone(column: str, titles: Iterable[str]) -> tzinfo | None:
     """The zone that a file states, in the name of its time column or above its header."""
     stated = [match[1] for match in map(_ZONE_IN_TITLE.search, titles) if match]
     for text in (column, *stated):
-        # Windows calls a zone "(UTC+01:00) Amsterdam, Berlin", and means its summer time too.
-        cities = re.findall(r"\w[\w ]+", text.partition(")")[2]) if text.startswith("(") else []
-        ends = tuple("/" + city.strip().casefold().replace(" ", "_") for city in cities)
-        names = sorted(name for name in _zone_names() if name.endswith(ends)) if ends else []
-        names += sorted(_ZONE_IN_NAME.findall(text), key=lambda name: "/" not in name)
-        if zone := next(filter(None, map(find_zone, names)), None):
+        names = sorted(_ZONE_IN_NAME.findall(text), key=lambda name: "/" not in name)
+        if zone := windows_zone(text) or next(filter(None, map(find_zone, names)), None):
             return zone
     return None
+
+
+def is_offset_only(titles: Iterable[str]) -> bool:
+    """Whether the title names a place in Windows' way, and `stated_zone` knows only its offset."""
+    return any(lacks_summer_time(match[1]) for match in map(_ZONE_IN_TITLE.search, titles) if match)
 
 
 def unclear_zone(column: str, titles: Iterable[str]) -> str:

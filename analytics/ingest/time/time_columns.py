@@ -8,7 +8,8 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from analytics.ingest.files.table import Chunk, Table, unwrapped
-from analytics.ingest.tables.columns import is_named, named
+from analytics.ingest.tables.columns import is_named, named, period_edge
+from analytics.ingest.time.clock import stated_zone
 from analytics.ingest.time.times import joined, looks_like_date, parse_times
 from analytics.ingest.words import key
 
@@ -16,6 +17,7 @@ _CLOCK = re.compile(
     r"((?:1899|1900|1970)-\d\d-\d\d[ T])?\d{1,2}[:.h]\d\d([:.]\d\d([.,]\d+)?)? ?[\w+:.-]{0,6}"
 )
 _SPAN = r"(\d\d?):(\d\d)(:\d\d)? ?[-–~] ?(?:\S{6,10} )?(\d\d?):(\d\d)(?::\d\d)?$"
+_BOOKKEEPING = re.compile("creat|modif|updat|insert|export|ingest|receiv|load|import")
 _CALENDAR = (
     *("year|yyyy|jahr|annee|ano|年", "month|monat|mois|mes|月", "day|tag|jour|dia|日"),
     *("hour|stunde|heure|hora|时", "min(ute|uto)?|分", "sec(ond)?|sekunde|seconde|segundo|秒"),
@@ -68,6 +70,36 @@ def time_columns(table: Table, chosen: int | None = None) -> list[TimeColumn]:
             found.append((rank, at, replace(time, is_span=is_span)))
     clocks = {at for *_, time in found for at in time.columns[1:]}
     return [time for _, at, time in sorted(found) if at not in clocks] or _in_parts(table)
+
+
+def best_for_measurements(table: Table, times: list[TimeColumn]) -> TimeColumn:
+    """The most complete, then one with a zone, then the likeliest, as far as the head shows."""
+    read = {time: parse_times(time.cells(table.head), "dmy") for time in times}
+    known = {time: own.values[~np.isnat(own.values)] for time, own in read.items()}
+    minutes = {time: own.astype("datetime64[m]") for time, own in known.items()}
+
+    def is_rival(time: TimeColumn) -> bool:
+        """Not the date of the last service, say."""
+        apart = np.abs(read[time].values - read[times[0]].values)
+        return _is_time_name(table.names[time.date]) or not (apart > np.timedelta64(15, "h")).any()
+
+    rivals = list(filter(is_rival, times))
+    most = max(len(known[time]) for time in rivals)
+    variety = {time: len(np.unique(minutes[time])) / max(len(known[time]), 1) for time in rivals}
+
+    def doubt(time: TimeColumn) -> tuple[bool, ...]:
+        name = table.names[time.date]
+        return (
+            bool(_BOOKKEEPING.search(key(name))),
+            bool((known[time] == known[time].astype("datetime64[D]")).all()),
+            len(known[time]) < 0.99 * most,
+            bool((known[time] != minutes[time]).any()),  # when a row arrived, not its period
+            variety[time] < max(variety.values()) / 2,
+            not read[time].zoned.any() and not stated_zone(name, ()),
+            period_edge(name) == "end",
+        )
+
+    return min(rivals, key=doubt)
 
 
 def _are_spans(cells: list[str]) -> bool:

@@ -6,6 +6,7 @@ from contextlib import suppress
 from dataclasses import dataclass
 
 import numpy as np
+import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
@@ -84,6 +85,21 @@ def parse_times(cells: pa.Array, order: str | None = None) -> Times:
     unread = np.isnat(written.values)
     values = np.where(unread, counted.values, written.values)
     return Times(values[codes], np.where(unread, counted.zoned, written.zoned)[codes])
+
+
+def as_written(cells: pa.Array, order: str | None = None) -> Times:
+    """The times that the stamps show, as local ones, whatever zone they claim."""
+    if pa.types.is_timestamp(cells.type) and cells.type.tz:
+        utc = pd.DatetimeIndex(parse_times(cells).values, tz="UTC")
+        values = utc.tz_convert(cells.type.tz).tz_localize(None).to_numpy()
+    elif pa.types.is_temporal(cells.type):
+        values = parse_times(cells).values
+    else:
+        zone = r"(:\d\d(?:[.,]\d+)?(?: ?[ap]\.? ?m\.?)?) ?\(?(?:ZONES)? ?(?:[-+]\d\d?:?\d*)?\)?"
+        zone = zone.replace("ZONES", "|".join(ZONE_HOURS)) + r"(?: [a-z]{3,4}|\[.*\])?$"
+        texts = pc.replace_substring_regex(_normal(cells.cast(pa.string())), zone, r"\1")
+        values = parse_times(texts, order).values
+    return Times(values, np.zeros(len(values), dtype=bool))
 
 
 def undecided_dates(cells: pa.Array) -> set[str]:
