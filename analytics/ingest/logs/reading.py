@@ -26,6 +26,7 @@ from analytics.ingest.tables.turbines import logged_turbine, logged_turbines, re
 from analytics.ingest.time.clock import before_the_change, both_readings
 from analytics.ingest.time.time_columns import TimeColumn
 from analytics.ingest.words import key, tokens
+from analytics.words import listed
 
 _DURATION_UNITS = {"s": "s", "sec": "s", "min": "min", "h": "h", "hour": "h"}
 _TOTALS = re.compile(r"\W*(sub|grand )?(total|sum|count|average|mean|gesamt|合计|end|export)", re.I)
@@ -105,7 +106,9 @@ class Log:
             )
             if not name and len(known) != 1:
                 raise which_turbine(self.table)
-            return self._matched(name or known[0])
+            owner = self._matched(name or known[0])
+            self._warn_if_foreign([owner])
+            return owner
         if (written == "").any():
             raise WindwatchError(
                 f"{self.table.place((written == '').idxmax())} names no turbine. "
@@ -115,6 +118,7 @@ class Log:
             text: [*map(self._matched, logged_turbines(text, known) or [text])]
             for text in written.unique()
         }
+        self._warn_if_foreign([name for names in owners.values() for name in names])
         return written.map({text: own if own[1:] else own[0] for text, own in owners.items()})
 
     def _written_turbines(self) -> pd.Series | None:
@@ -153,6 +157,17 @@ class Log:
         elif name != written:
             self._setting.notices.name("Turbines matched by name", f"{written} as {name}")
         return name or written
+
+    def _warn_if_foreign(self, names: list[str]) -> None:
+        known = self._setting.turbines
+        if names and known and set(known).isdisjoint(names):
+            self._setting.notices.name(
+                f"Logs that name none of the farm's turbines ({listed(known, 3)}) are kept, but "
+                "have no effect until the names match. Rename the turbines with `windwatch "
+                "turbines FARM --rename OLD NEW`, or undo this import and repeat it with "
+                "--turbine-names found=right",
+                f"{self.table.name} ({listed(dict.fromkeys(names), 3)})",
+            )
 
     def _columns(self, kinds: tuple[str, ...]) -> list[int]:
         names, others = self.table.names, self._layout.others
