@@ -1,8 +1,10 @@
+from dataclasses import replace
 from datetime import date
 
 import pytest
 
 from analytics.alerts.alert import Resolution, Status
+from analytics.alerts.groups import grouped
 from analytics.errors import ConflictError, WindwatchError
 from analytics.farm import EventKind
 from analytics.workflows.detection.analysis import analyze
@@ -47,11 +49,11 @@ def test_what_people_wrote_outlives_a_threshold_and_a_refit(analysed, hot):
     change = Change(Action.ACKNOWLEDGE, owner="Ada", work_order="WO-7", comment="Fan?")
     update_alert(analysed, hot.id, change, Edit("ada", hot.version))
     written = history(analysed, hot)
-    for signal in load_results(analysed, "hill").sensors("transformer"):
+    for signal in load_results(analysed, "hill").target_keys("transformer"):
         save_threshold(analysed, "hill", signal, 500, reason="A trial")
     assert find_alert(analysed, hot.id).cooling
     analyze(analysed, "hill", train_end="2024-04-15")
-    for signal in load_results(analysed, "hill").sensors("transformer"):
+    for signal in load_results(analysed, "hill").target_keys("transformer"):
         save_threshold(analysed, "hill", signal, None, reason="Back")
     (alert,) = (each for each in farm_alerts(analysed, "hill") if each.place == hot.place)
     assert (alert.id, alert.status, alert.owner) == (hot.id, Status.ACKNOWLEDGED, "Ada")
@@ -135,3 +137,18 @@ def test_mistakes_are_refused(analysed, hot):
         with pytest.raises(WindwatchError, match=words):
             update_alert(analysed, alert.id, Change(**fields))
     assert find_alert(analysed, hot.id) == hot
+
+
+def test_related_alerts_follow_their_cause_but_its_repair_is_logged_once(analysed, hot):
+    save_limits(analysed, "hill", {hot.evidence.signal: (40, 200)})
+    own = (a for a in farm_alerts(analysed, "hill") if a.turbine == "T03" and a.active)
+    (group,) = grouped(own)
+    assert (group.cause.place, [a.id for a in group.related]) == (f"{HOT} · Limit", [hot.id])
+    versions = dict.fromkeys([group.cause.id, hot.id])
+
+    assert update_alerts(analysed, versions, Change(Action.ACKNOWLEDGE), "ada", [hot.id]) == 2
+    assert find_alert(analysed, hot.id).status is Status.ACKNOWLEDGED
+    assert update_alerts(analysed, versions, replace(REPAIRED, day=None), "ada", [hot.id]) == 1
+    kinds = [e.kind for e in load_results(analysed, "hill").farm.events if e.turbine == "T03"]
+    assert kinds.count(EventKind.REPAIR) == 1
+    assert find_alert(analysed, hot.id).resolution is Resolution.REPAIRED
