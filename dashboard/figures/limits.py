@@ -11,7 +11,7 @@ from dashboard.figures.theme import Figure, Theme, dates, faded, figure, line, t
 from dashboard.figures.timelines import event_marks, one_legend
 
 MOST_ACROSS = 16  # turbines; with more, each is a row
-ROW, COLUMN, LABELS = 24, 44, 170  # pixels
+ROW, COLUMN, LABELS = 24, 54, 180  # pixels
 
 
 @dataclass(frozen=True)

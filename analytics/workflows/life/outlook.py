@@ -128,7 +128,7 @@ def load_outlook(workspace: Workspace, farm: str, networks: bool = True) -> Outl
     # An alert can change without a new revision of the farm, so the alerts are part of the key.
     alerts = tuple(alert for alert in farm_account(workspace, farm).open if alert.active)
     return _outlooks.get(
-        store, (networks, alerts), lambda: _load(workspace, farm, networks, alerts)
+        store, (networks, repr(alerts)), lambda: _load(workspace, farm, networks, alerts)
     )
 
 

@@ -44,7 +44,7 @@ def draw(view: View, entries: list[WatchEntry], trips: list[TripSeries]) -> Any:
     def cell(sensor: Signal, turbine: str) -> Cell:
         value, own = figures.at[sensor.name, turbine], notes.get((sensor.name, turbine), {})
         if by == "peers":
-            shade, words = value / DARKEST, number(value, 0, sign=True)
+            shade, words = value / DARKEST, number(value, 0, sign=bool(value > 0.5))
             hover = f"Above the peers: {degrees(value, sign=True)}"
         else:
             reached = hot.at[sensor.name, turbine]
@@ -67,7 +67,7 @@ def draw(view: View, entries: list[WatchEntry], trips: list[TripSeries]) -> Any:
         tabs(
             (title, view.url(by=name, signal=None), name == by) for name, title in choices.items()
         ),
-        muted("▲ trips   ·   ● on the watch list   ·   ○ accepted"),
+        muted("▲\u00a0trips · ●\u00a0on the watch list · ○\u00a0accepted"),
         html.Div(wide, id="sensor-table", style={"overflowX": "auto", "overflowY": "hidden"}),
         hint=f"{_HINTS[by]} Choose a cell to see its evidence.",
     )
