@@ -113,7 +113,9 @@ def _evidence(view: View, alert: Alert, shown: Evidence) -> Any:
     return card(
         f"Evidence on {day_words(shown.day)}",
         None if alert.is_current else notice(alert.summary),
-        html.P(
+        None
+        if not alert.is_current and shown.sentence in alert.summary
+        else html.P(
             shown.sentence
             if alert.is_current and not first
             else f"On {day_words(shown.day)}: {shown.sentence}"
