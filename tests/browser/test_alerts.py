@@ -115,8 +115,8 @@ def test_the_inbox_sorts_filters_and_acts_in_bulk(site):
 
     page.get_by_label("Search").fill("transformer t03")
     page.keyboard.press("Enter")
-    expect(places).to_have_count(1)
+    expect(places).to_have_text(["T03 · Transformer · Limit", "T03 · Transformer"])
     site.settle()
     page.get_by_label("Select T03 · Transformer").check()
     site.press("Dismiss")
-    expect(page.locator(".alerts tbody tr")).to_contain_text("Dismissed")
+    expect(page.locator(".alerts tbody tr", has_text="Dismissed")).to_have_count(2)

@@ -97,7 +97,7 @@ def test_the_description_covers_every_route(shared):
 
 
 def test_an_alert_is_updated_at_the_version_that_was_read(client):
-    (alert,) = client.get(f"{API}/alerts?status=open&search=T03+transformer").json["items"]
+    (alert,) = client.get(f"{API}/alerts?status=open&search=T03+transformer+expected").json["items"]
     url, version = f"{API}/alerts/{alert['id']}", {"version": alert["version"]}
     assert client.patch(url, json={"owner": "Ada"}).status_code == 422
     assert client.patch(url, json=version | {"action": "resolve"}).status_code == 422
@@ -105,7 +105,7 @@ def test_an_alert_is_updated_at_the_version_that_was_read(client):
     done = client.patch(url, json=version | {"action": "acknowledge", "owner": "=1+1"}).json
     assert (done["status"], done["history"][-1]["action"]) == ("acknowledged", "acknowledged")
     assert client.patch(url, json=version | {"owner": "Bo"}).status_code == 409
-    table = pd.read_csv(io.BytesIO(client.get("/alerts.csv?search=T03+transformer").data))
+    table = pd.read_csv(io.BytesIO(client.get("/alerts.csv?search=T03+transformer+expected").data))
     assert table["owner"].tolist() == ["'=1+1"]  # no formula in a spreadsheet
     assert "'=1+1" in client.get(f"/alerts/{alert['id']}/history.csv").text
 

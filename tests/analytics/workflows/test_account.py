@@ -10,10 +10,15 @@ from analytics.workspace.records.alerts import read_history
 from tests.farms import TRAIN_END
 
 
+def heat(alerts):
+    """The hot parts are past a limit too, which is an alert of its own."""
+    return [alert for alert in alerts if alert.problem == "heat"]
+
+
 @pytest.fixture
 def hot(analysed):
     """T03's transformer, with somebody at work on it."""
-    (alert,) = farm_account(analysed, "hill").of("T03", "transformer").open
+    (alert,) = heat(farm_account(analysed, "hill").of("T03", "transformer").open)
     change = ww.Change(ww.Action.ACKNOWLEDGE, owner="Day shift", work_order="WO-1", comment="Seen")
     return ww.update_alert(analysed, alert.id, change)
 
@@ -35,16 +40,18 @@ def test_a_past_day_is_what_a_farm_that_ended_on_it_shows(analysed, workspace):
 
 
 def test_a_sentence_about_the_past_carries_its_date(analysed):
-    (ended,) = farm_account(analysed, "hill", since=date(2024, 5, 1)).of("T02", "gearbox").ended
+    (ended,) = heat(
+        farm_account(analysed, "hill", since=date(2024, 5, 1)).of("T02", "gearbox").ended
+    )
     assert " above expected on 1" in ended.summary
     assert ended.summary.endswith("July 2024. The alert ended on 11 July 2024: failed.")
 
 
 def test_another_model_is_shown_without_changing_the_inbox(analysed, hot):
     ww.analyze(analysed, "hill", "tsi", train_end=TRAIN_END)
-    (shown,) = farm_account(analysed, "hill", model="tsi").of("T03", "transformer").open
+    (shown,) = heat(farm_account(analysed, "hill", model="tsi").of("T03", "transformer").open)
     assert (shown.id, shown.evidence.model) == (0, "tsi")
-    assert farm_account(analysed, "hill").of("T03", "transformer").open == [hot]
+    assert heat(farm_account(analysed, "hill").of("T03", "transformer").open) == [hot]
 
 
 def test_an_alert_follows_its_sensor_to_another_component(analysed, hot):
@@ -52,7 +59,7 @@ def test_an_alert_follows_its_sensor_to_another_component(analysed, hot):
     ww.amend_signals(analysed, "hill", {name: {"component": "tower"} for name in sensors})
     account = farm_account(analysed, "hill").of("T03")
     assert not account.of(component="transformer").open
-    (moved,) = account.of(component="tower").open
+    (moved,) = heat(account.of(component="tower").open)
     assert (moved.id, moved.owner, moved.work_order) == (hot.id, "Day shift", "WO-1")
     assert {"comment", "moved"} <= {line.action for line in read_history(analysed.database, hot.id)}
 
@@ -60,9 +67,9 @@ def test_an_alert_follows_its_sensor_to_another_component(analysed, hot):
 def test_an_alert_that_no_model_watches_ends_with_the_reason_and_can_come_back(analysed, hot):
     ww.analyze(analysed, "hill", "ann-ocsvm", train_end="2024-01-20", settings={"epochs": 1})
     ww.activate(analysed, "hill", "ann-ocsvm")
-    (ended,) = farm_account(analysed, "hill").of("T03", "transformer").ended
+    (ended,) = heat(farm_account(analysed, "hill").of("T03", "transformer").ended)
     assert (ended.id, ended.resolution) == (hot.id, "not_watched")
     assert "does not watch" in read_history(analysed.database, hot.id)[-1].text
     ww.activate(analysed, "hill", "thermal")
-    (back,) = farm_account(analysed, "hill").of("T03", "transformer").open
+    (back,) = heat(farm_account(analysed, "hill").of("T03", "transformer").open)
     assert (back.id, back.status, back.owner) == (hot.id, "acknowledged", "Day shift")
