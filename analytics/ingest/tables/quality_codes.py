@@ -98,15 +98,18 @@ def _code(mark: str) -> int | None:
 
 
 def _scheme(codes: set[int]) -> Callable[[int], Grade | None] | None:
+    # Any set of alarm bits has a 192 now and then, but few of its other codes are in the standard.
+    as_ua = [not code & 0xFFFF or code & 0xC00 == _UA_DATA_VALUE for code in codes]
+    as_da = [code & 0xFC in (0, *_DA_GOOD, *_DA_NOT_GOOD) for code in codes]
+    if max(sum(as_ua), sum(as_da)) < len(codes) / 2:
+        return None
     if any(code >> 30 for code in codes):
         return _ua
     if any(code & 0xFC in _DA_GOOD or code >> 16 in _HDA_SOURCES for code in codes):
         return _da
     if codes and codes <= set(_DA_NOT_GOOD):  # an outage from the first row to the last
         return _da
-    if any(codes) and all(not code & 0xFFFF or code & 0xC00 == _UA_DATA_VALUE for code in codes):
-        return _ua
-    return None
+    return _ua if any(codes) and all(as_ua) else None
 
 
 def _da(code: int) -> Grade | None:

@@ -3,6 +3,7 @@ import pandas as pd
 import pytest
 
 from analytics.ingest.files import delimited
+from analytics.ingest.tables.quality_codes import grades_of
 from analytics.workflows.queries.exporting import export
 from tests.analytics.ingest.samples import assert_holds, noticed, scada
 
@@ -56,3 +57,7 @@ def test_a_column_of_quality_beside_each_signal(workspace, bring, name):
     report = bring(pd.concat(columns, axis=1))
     assert_holds(workspace, table)
     assert noticed(report, "bad quality", ": 4 ")
+
+
+def test_alarm_bits_that_include_192_are_not_opc_codes():
+    assert grades_of([str(code) for code in range(256)]) == {}
