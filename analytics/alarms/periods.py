@@ -1,7 +1,7 @@
 """Alarm periods: from a first alarm until a week out of alarm, or a repair. Each is one alert."""
 
 from dataclasses import dataclass
-from datetime import date, timedelta
+from datetime import date
 
 import numpy as np
 
@@ -31,10 +31,10 @@ class AlarmHistory:
 
     def until(self, day: date) -> "AlarmHistory":
         """As it was known at the end of `day`."""
-        known = slice(self.days.searchsorted(day + timedelta(days=1)))
+        known = self.days <= day
         renewals = tuple(each for each in self.renewals if each.start.date() <= day)
-        flags = (each[known] for each in (self.days, self.alarm, self.abnormal, self.normal))
-        return AlarmHistory(*flags, renewals=renewals)  # type: ignore[misc]
+        flags = self.alarm[known], self.abnormal[known], self.normal[known]
+        return AlarmHistory(self.days[known], *flags, renewals)
 
     def renewal(self, first: date, last: date = date.max) -> Event | None:
         return next((each for each in self.renewals if first <= each.start.date() <= last), None)

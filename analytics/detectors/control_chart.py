@@ -52,9 +52,9 @@ class Days:
     training: Mask  # by day only
 
     def part(self, days: slice = slice(None), turbines: Mask | slice = slice(None)) -> "Days":
-        by_sensor = self.residual, self.hours, self.renewed, self.left_out
-        residual, hours, renewed, left_out = (each[days, turbines] for each in by_sensor)
-        return Days(residual, hours, renewed, left_out, self.training[days])
+        only = days, turbines
+        flags = self.renewed[only], self.left_out[only], self.training[days]
+        return Days(self.residual[only], self.hours[only], *flags)
 
 
 @dataclass

@@ -81,7 +81,8 @@ class Masked:
         """Copies, so that no caller can change what another gets."""
         columns = pd.Index(list(dict.fromkeys(signals)))
         rows = [self.names.index(name) for name in columns]
-        recorded = self.present[[*rows, *map(self.names.index, self.operating)]].any(axis=0)
+        read = [*rows, *map(self.names.index, self.operating)]
+        recorded = np.asarray(self.present[read].any(axis=0))
         stopped = self.idle & recorded
         steps = slice(*self.times.searchsorted([period.start, period.stop]))
         index = self.times[steps]

@@ -92,7 +92,7 @@ class Database:
 
     def _format_version(self) -> int:
         version = int(self.rows("PRAGMA user_version")[0][0])
-        if not 0 <= version < 256:
+        if not 0 <= version < 65_536:
             raise DamagedDatabaseError(self.path, "its header names no format")
         if version > len(self._migrations):
             raise WindwatchError(

@@ -17,8 +17,12 @@ _HINTS = {
     "with --turbine-names found=right": "with the turbines' names corrected",
     "(--describe explains names, --mapping corrects them)": "(add a description file, or correct "
     "the table of signals)",
-    "give the right one with --mapping.": "give the right one in the table of signals.",
     "(--timezone says otherwise)": "(the time zone setting says otherwise)",
+    "(--timezone with --override-timezone says otherwise)": "(to ignore it, give a time zone and "
+    "see “How to read the files”)",
+    "give --timezone)": "give a time zone)",
+    "(--time-column says otherwise)": "(the time column setting says otherwise)",
+    "give the unit with --mapping": "give the unit in the table of signals",
     "(--date-order says otherwise)": "(the date order setting says otherwise)",
     "import them with --timezone instead)": "import them with a time zone instead)",
 }

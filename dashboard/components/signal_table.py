@@ -78,6 +78,7 @@ def _row(form: Form, signal: Signal, components: Mapping[str, str], doubtful: bo
         return form.text(name, label, shown, bare=True)
 
     use = muted("watched" if signal.is_monitored else "input" if signal.is_input else "not used")
+    use = html.Span(use, className="nowrap")
     confirm = json.dumps([signal.name, "confirm"])
     if doubtful:
         state = [badge("guess", "warning"), form.switch(confirm, "Right")]

@@ -80,7 +80,7 @@ def test_a_classifier_is_saved_and_scores_new_data(windwatch, workspace):
 def test_the_demo_cases_are_made_once_and_without_torch(workspace):
     script = f"""
 import sys
-from analytics.workflows import demo
+from analytics.workflows.importing import demo
 from dashboard.app import create_app
 from tests.research import CRACKED, FIELD
 demo.FARMS = (FIELD, demo.import_campaigns), (CRACKED, demo.import_blades)

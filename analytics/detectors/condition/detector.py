@@ -136,7 +136,7 @@ def _count_trips(
         time = (event.start - farm.span.start) / DAY
         later = np.ix_(
             np.arange(len(table)) >= int(time),
-            [s.component == event.component for s in farm.monitored],
+            np.array([s.component == event.component for s in farm.monitored]),
         )
         renewed[later] = np.maximum(renewed[later], time)
     known = model.near_record.get(turbine, {})

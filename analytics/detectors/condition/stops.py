@@ -29,7 +29,7 @@ class Stops:
 def daily(
     data: Screened, wind: pd.Series | None, step: pd.Timedelta
 ) -> dict[tuple[str, str], pd.Series]:
-    """Each day's first stops in numbered columns, and what links them to other days and turbines."""
+    """Each day's first stops in numbered columns, and their links to other days and turbines."""
     times, down = data.load.index, (data.stopped | data.derated).to_numpy()
     midnight = times.normalize()
     days, hour = midnight.unique(), np.asarray((times - midnight) / HOUR)

@@ -162,7 +162,7 @@ class LinearDetector(Detector[S, Model]):
         component: Component,
     ) -> list[Formula]:
         names = list(next(iter(data.values())).columns)
-        siblings = {name for name in names if farm.signal(name).component == component.name}
+        siblings = {name for name in names if farm.signal(name) in component.sensors}
         formulas, samples, last_rows = [], dict[str, Sample](), dict[str, np.ndarray]()
         for sensor in component.sensors:
             target = names.index(sensor.name)

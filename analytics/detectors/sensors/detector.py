@@ -1,7 +1,8 @@
 """The default detector of the family `sensors`: signals that leave a part unwatched."""
 
 from dataclasses import dataclass
-from functools import partial
+from functools import partial, reduce
+from operator import add, or_
 
 import numpy as np
 import pandas as pd
@@ -120,9 +121,9 @@ class Sensors(Detector[Settings, SensorsModel]):
         for each, finding in found.items():
             blind = finding.share.ffill() > THRESHOLD
             by_component[each.component] = blind | by_component.get(each.component, blind)
-        several = sum(by_component.values()) >= SEVERAL_FROM
+        several = reduce(add, (1 * each for each in by_component.values())) >= SEVERAL_FROM
         shares = [finding.share for finding in found.values()]
-        seen = sum(share > THRESHOLD for share in shares) > 0
+        seen = reduce(or_, (share > THRESHOLD for share in shares))
         evaluated = seen.where(several, sum(share.notna() for share in shares) > len(shares) / 2)
         indicators = {
             each.key: _indicator(

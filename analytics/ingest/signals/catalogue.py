@@ -13,6 +13,7 @@ from analytics.ingest import limits
 from analytics.ingest.notices import Notices
 from analytics.ingest.signals.descriptions import describe
 from analytics.ingest.signals.mappings import Correction, corrected, matched
+from analytics.ingest.signals.power_notes import note_power
 from analytics.ingest.signals.recognition import (
     Description,
     distinctly_labelled,
@@ -215,6 +216,7 @@ def doubts(signals: Sequence[Signal], notices: Notices) -> None:
         "Not recognised among the signals (--describe explains names, --mapping corrects them)",
         *(role.replace("_", " ") for role in needed if role not in roles),
     )
+    note_power(signals, notices)
 
 
 def _likeness(name: str) -> str:

@@ -33,6 +33,11 @@ _SPELLINGS = {
     "kNm": "knm",
     "bar": "bar",
     "hPa": "hpa mbar",
+    "kPa": "kpa",
+    "MPa": "mpa",
+    "psi": "psi",
+    "mm/s": "mm/s",
+    "m/s²": "m/s2 m/s² m/s^2",
     "%": "% percent pct",
     "s": "s",
     "h": "h",
@@ -41,6 +46,7 @@ _SPELLINGS = {
 _UNITS = {spelling: unit for unit, text in _SPELLINGS.items() for spelling in text.split()}
 _BRACKETS = re.compile(r"\s*[(\[（【]([^()\[\]（）【】]*)[)\]）】]")
 _SUFFIX = re.compile(r"[\s_,/]+(?:in[\s_])?((?:deg(?:rees?|\.)?[\s_]?)?[^\s_,]+)$", re.IGNORECASE)
+_BLADE_ANGLE = re.compile(r"(blade|pitch)\W*(angle|position)", re.IGNORECASE)
 
 TEMPERATURE_UNITS = ("°C", "°F", "K")
 POWER_UNITS = ("kW", "W", "MW", "p.u.")
@@ -54,7 +60,9 @@ def known_unit(text: str) -> str | None:
 def split_unit(name: str) -> tuple[str, str]:
     """ "Power (kW)" as "Power" and "kW"."""
     for aside in reversed(list(_BRACKETS.finditer(name))):
-        if unit := known_unit(aside[1]):
+        # "Blade angle (A)" names a blade, and is in neither amperes nor °C.
+        is_blade = len(aside[1]) == 1 and aside[1].isalpha() and _BLADE_ANGLE.search(name)
+        if not is_blade and (unit := known_unit(aside[1])):
             return name[: aside.start()] + name[aside.end() :], unit
     match = _SUFFIX.search(name)
     unit = known_unit(match[1]) if match else None

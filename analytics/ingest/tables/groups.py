@@ -136,7 +136,8 @@ def _headings(chunk: Chunk, naming: Naming) -> dict[int, str]:
         return {}
     rows = rows[np.asarray(pc.match_substring_regex(chunk.text(0).take(rows), r"^\W*\pL|[#号]"))]
     few = Chunk(chunk.lines[rows], [column.take(rows) for column in chunk.columns])
-    alone = np.all([_is_blank(few, at) for at in range(2, width)] or [[True] * len(rows)], axis=0)
+    blank = [np.ones(len(rows), bool), *(_is_blank(few, at) for at in range(2, width))]
+    alone = np.all(blank, axis=0)
     cells = zip(rows, alone, few.text(0).to_pylist(), few.text(1).to_pylist(), strict=True)
     texts = {
         int(row): f"{tidy(one).rstrip(':')}: {tidy(other)}" if other else tidy(one)

@@ -92,7 +92,7 @@ def import_files(
                 intake.statuses.append(former.statuses(read_statuses(table, layout, setting)))
         zone = setting.zone if timezone else zones[0] if zones and setting.is_new else None
         report = intake.save(delivery.names, zone, False, edit, stage(progress, _READING, 1))
-        imports.record_zone(store, report.import_id, zone and zone_name(zone))
+        imports.record_zone(store, report.import_id, zone_name(zone) if zone else None)
         return report
 
 
@@ -144,7 +144,7 @@ def import_frames(
         intake.turbines |= {turbine.name: turbine for turbine in turbines or ()}
         intake.events += former.events(events)
         report = intake.save([], zone, simulated, edit, progress)
-        imports.record_zone(store, report.import_id, zone and zone_name(zone))
+        imports.record_zone(store, report.import_id, zone_name(zone) if zone else None)
         return report
 
 

@@ -104,8 +104,8 @@ def _overlap(store: FarmStore, old: str, new: str, signals: list[str]) -> str:
     if not found.disagreeing:
         return f"{shared}, with the same values."
     return (
-        f"{shared}, and disagree in {found.disagreeing:,}. There a merge uses the value that was "
-        "imported later."
+        f"{shared}, and disagree in {found.disagreeing:,}. In those, a merge uses the value "
+        "that was imported later."
     )
 
 

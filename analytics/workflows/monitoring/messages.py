@@ -74,7 +74,7 @@ def _news_by_cause(news: Sequence[News], standing: Sequence[Alert]) -> list[_Gro
 
 
 def _told(group: _GroupNews) -> str:
-    cause, lines = group.cause, []
+    cause, lines = group.cause, list[str]()
     for alert, entry in group.news:
         start = f"Same cause, {_heading(entry).lower()}" if lines else _heading(entry)
         seen = alert.aftermath.sentence if alert.aftermath and not alert.active else alert.summary

@@ -100,7 +100,7 @@ class Evidence:
 
     @cached_property
     def signal(self) -> str | None:
-        """The target asked for, else the one with the most evidence. None if nothing could see it."""
+        """The target asked for, else the one with the most evidence. None if none watches it."""
         results, case = self.view.results, self.saved or self.case
         seen = indicator_results(results, case, members=False)
         if not seen or not case.faulty.overlap(results.farm.span):
@@ -144,9 +144,11 @@ class Evidence:
         else:
             words = "No alert gave a warning." + " Many failures change no signal." * (not listed)
         if listed:
-            words += f" The component had been on the watch list since {day_words(min(e.since for e in listed))}."
+            since = day_words(min(entry.since for entry in listed))
+            words += f" The component had been on the watch list since {since}."
         if other := result.part_of:
-            words += f" It counts as one incident with the {event_words(other).lower()} of {day_words(other.start)}."
+            earlier_one = f"{event_words(other).lower()} of {day_words(other.start)}"
+            words += f" It counts as one incident with the {earlier_one}."
         trained = " It lies in the training period, so it is left out of the totals."
         return words + trained * result.in_training
 

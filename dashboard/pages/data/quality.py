@@ -103,7 +103,7 @@ def _drift(view: View) -> Any:
         table(["Turbine", "Sensor", "Against its neighbours, at any load"], rows)
         if rows
         else notice("No sensor has drifted in this period.", "good"),
-        hint=f"The period's last {weeks} weeks against its first. Drift is not filtered out: have the "
+        hint=f"The period's last {weeks} weeks against its first. Drift is not removed: have the "
         "sensor checked before you take it for heat.",
     )
 

@@ -8,8 +8,8 @@ from dash import html
 from analytics.words import counted, listed
 from analytics.workflows.importing.previewing import Preview
 from dashboard.callbacks import Submitted
-from dashboard.components.blocks import badge, card, muted, notice, table
-from dashboard.components.forms import Form
+from dashboard.components.blocks import card, muted, notice
+from dashboard.components.forms import Form, row
 
 MOST_TURBINES = 100
 _FIELD, _UNDECIDED = "turbine:", "no turbine chosen"
@@ -31,33 +31,34 @@ def draw(form: Form, found: Preview, preview: Preview, names: Mapping[str, str])
     if not measured and not logged:
         return None
     asks = found.has_foreign_log
-    rows = []
-    for name in measured[:MOST_TURBINES]:
-        right = names.get(name, name)
-        is_new = preview.farm_turbines and right not in preview.farm_turbines
-        field = form.text(_FIELD + name, f"Name of {name}", right, bare=True)
-        rows.append([name, ["Measurements ", badge("new to the farm") if is_new else None], field])
+    fields = [
+        form.text(_FIELD + name, f"Name of {name}", names.get(name, name))
+        for name in measured[:MOST_TURBINES]
+    ]
+    matches = []
     for name in logged[:MOST_TURBINES]:
-        label, right = f"Turbine that the log calls {name}", names.get(name)
+        label, right = f"{name} in the log is", names.get(name)
         if asks:
             known = dict.fromkeys(filter(None, [*preview.turbines, right]))
-            options = {_UNDECIDED: "Choose, or keep it as written"} | {each: each for each in known}
-            field = form.choice(_FIELD + name, label, options, right or _UNDECIDED, bare=True)
+            options = {_UNDECIDED: "Not chosen"} | {each: each for each in known}
+            matches.append(form.choice(_FIELD + name, label, options, right or _UNDECIDED))
         else:
-            field = form.text(_FIELD + name, label, right or name, bare=True)
-        rows.append([name, "A log only", field])
+            matches.append(form.text(_FIELD + name, label, right or name))
+    new = [name for name in preview.measured_turbines if name not in preview.farm_turbines]
     unanswered = [name for name in logged if name not in names]
     question = (
         f"A log names {listed(unanswered)}, but the measurements name {listed(preview.turbines)}. "
         "Which is which? Entries without a turbine are kept, but are not used."
     )
-    hidden = len(measured) + len(logged) - len(rows)
+    hidden = len(measured) + len(logged) - len(fields) - len(matches)
     return card(
         "Turbines",
+        row(*fields) if fields else None,
+        html.P(f"New to the farm: {listed(new)}.") if new and preview.farm_turbines else None,
         notice(question, "warning") if asks and unanswered else None,
-        html.Div(table(["Found as", "In", "Import as"], rows), className="live"),
+        html.Div(row(*matches), className="live") if matches else None,
         muted(f"And {counted(hidden, 'more turbine')}.") if hidden else None,
-        hint="A long file may hold more than its first rows show. You can also rename turbines "
-        "later, on the farm's Data page.",
+        hint="Correct any name that is wrong. A long file may hold more turbines than its first "
+        "rows show; you can also rename them later, on the farm's Data page.",
         tools=form.button("turbines", "Apply", "quiet"),
     )

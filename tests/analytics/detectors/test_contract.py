@@ -23,6 +23,9 @@ TRAINING = Period(HILL.first_day, TRAIN_END)
 
 
 NAMES = [*DETECTORS, PowerCurve.name]
+# These apply rules to every recorded day. Their own tests inject their faults.
+RULES = ("condition", "sensors")
+MODELS = [name for name in NAMES if name not in RULES]
 
 
 def quick(name):
@@ -60,6 +63,8 @@ def cut_off(farm, last):
 
 def test_an_injected_fault_of_its_problem_raises_the_score_and_the_size(fitted, farm):
     detector, model, bank = fitted
+    if detector.name in RULES:
+        pytest.skip("its sizes are counts and limits")
     target, days = next(iter(bank.targets.values())), slice("2024-05-10", "2024-05-30")
     size = target.quantity.high
 
@@ -114,6 +119,8 @@ def test_a_stored_model_gives_the_same_residuals_in_any_period(fitted, farm):
 
 def test_a_stopped_turbine_is_not_evaluated(fitted, farm):
     detector, model, _ = fitted
+    if detector.name in RULES:
+        pytest.skip("it evaluates stopped turbines too")
 
     def reader(turbine, columns, period):
         rows = farm.reader(turbine, columns, period).copy()
@@ -135,7 +142,7 @@ def test_one_turbine_and_a_month_give_a_result_with_its_limits(name, farm):
     assert any("31 days only" in limit for limit in model.limits)
 
 
-@pytest.mark.parametrize("name", NAMES)
+@pytest.mark.parametrize("name", MODELS)
 def test_excluded_days_teach_nothing(name, farm):
     month = Period(date(2024, 1, 1), date(2024, 1, 31))
     excluded = Period(date(2024, 1, 10), date(2024, 1, 15))
@@ -162,8 +169,12 @@ def test_a_missing_role_or_no_production_says_what_is_needed(name, farm):
     empty = replace(farm, reader=lambda *asked: pd.DataFrame(farm.reader(*asked)).iloc[:0])
     with pytest.raises(WindwatchError, match=role):
         quick(name).fit(lacking, TRAINING)
-    with pytest.raises(WindwatchError, match="hours"):
-        quick(name).fit(empty, TRAINING)
+    if name in MODELS:
+        with pytest.raises(WindwatchError, match="hours"):
+            quick(name).fit(empty, TRAINING)
+    else:
+        bank = quick(name).detect(quick(name).fit(empty, TRAINING), empty)
+        assert not any(bank[key].score.notna().any(axis=None) for key in bank.signals)
 
 
 def test_a_wrong_name_or_setting_says_what_there_is():

@@ -143,8 +143,12 @@ def test_a_sensor_that_is_far_too_cold_clears_no_heat_alert_and_teaches_nothing(
 
 
 def test_the_peers_stand_in_for_an_outdoor_sensor_that_is_off(sound, assess):
-    farm = broken(sound, ("T01", sound.main(Role.AMBIENT_TEMPERATURE).name, lambda c: c + 15))
-    assert_open_since_the_onset(assess(farm), {("T01", "outdoor_sensor"): "15 °C too high"})
+    air = sound.main(Role.AMBIENT_TEMPERATURE).name
+    farm = broken(sound, ("T01", air, lambda c: c + 15))
+    found = assess(farm)
+    assert_open_since_the_onset(found, {("T01", "outdoor_sensor"): "°C too high"})
+    offset = found.bank[f"{air} (sensor)"].details["offset"]["T01"].median()
+    assert offset == pytest.approx(15, abs=1.5)  # each simulated sensor has a bias of its own
     right, corrected = assess(sound, "thermal"), assess(farm, "thermal")
     assert alerts(corrected).keys() == alerts(right).keys()
     for name in right.signals:

@@ -31,17 +31,17 @@ def test_what_looks_like_another_farm(workspace, tmp_path, table, doubts):
 
 
 def test_a_contradiction_past_the_preview_needs_a_yes_too(workspace, tmp_path):
-    ww.import_files(workspace, "farm", saved(tmp_path, "a.csv", scada(["T01"], rows=400)))
-    table = pd.concat([scada(["T01"], "2023-12-01", 14_000), scada(["T01"], rows=400, seed=1)])
+    ww.import_files(workspace, "farm", saved(tmp_path, "a.csv", scada(["T01"], rows=2000)))
+    table = pd.concat([scada(["T01"], "2023-12-01", 14_000), scada(["T01"], rows=2000, seed=1)])
     upload, text = Upload(workspace, "a" * 32), table.to_csv(index=False).encode()
     upload.receive("b.csv", len(text), 0, io.BytesIO(text))
     ImportDraft("farm").save(upload)
     with pytest.raises(ww.WindwatchError, match="confirm"):
         import_upload(workspace, upload)
-    assert_holds(workspace, scada(["T01"], rows=400))
-    assert "400" in ImportDraft.of(upload).refusal
+    assert_holds(workspace, scada(["T01"], rows=2000))
+    assert "2,000" in ImportDraft.of(upload).refusal
     ImportDraft("farm", confirmed=True).save(upload)
-    assert import_upload(workspace, upload).rows_changed == 400
+    assert import_upload(workspace, upload).rows_changed == 2000
 
 
 def test_an_import_is_either_cancelled_or_known_as_saved(workspace, tmp_path):
