@@ -49,7 +49,7 @@ def farm():
     def read(turbine, columns, period):
         rows = simulated.reader(turbine, columns, period).copy()
         if turbine == "T06":  # as with a blocked nacelle vent
-            parts = [sensor.name for sensor in simulated.monitored]
+            parts = [s.name for s in simulated.monitored if s.component != "gearbox"]
             rows.loc[str(ONSET) :, rows.columns.intersection(parts)] += 8
         if turbine == "T01" and CABINET in rows:
             rows.loc["2024-06-20":, CABINET] = 850
