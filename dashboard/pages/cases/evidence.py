@@ -26,7 +26,7 @@ from analytics.workflows.queries import investigation
 from analytics.workflows.queries.account import farm_account
 from analytics.workflows.queries.watch_list import WatchEntry, watch_list
 from dashboard.figures import timelines
-from dashboard.figures.alerts import evidence_plot
+from dashboard.figures.alerts import evidence_plot, size_title
 from dashboard.figures.cases import Curve, case_timeline, roc_curves
 from dashboard.figures.theme import Figure
 from dashboard.figures.words import (
@@ -172,7 +172,11 @@ class Evidence:
 
     @property
     def detail_title(self) -> str:
-        return "Measured against expected" if self._is_measured else "Actual minus expected"
+        return (
+            "Measured against expected"
+            if self._is_measured
+            else size_title(self.target.problem, "")
+        )
 
     def detail(self) -> Figure:
         """Around the faulty period: a sensor's samples, or any other target's daily sizes."""
@@ -184,7 +188,9 @@ class Evidence:
             return timelines.temperatures(view.theme, table, farm.signal(key), farm.timezone)
         sizes = results.bank[key].size.loc[shown.days, turbine]
         trace = trace_of(sizes, results.alarms(key)[turbine])
-        return evidence_plot(view.theme, trace, self.target.quantity.unit)
+        return evidence_plot(
+            view.theme, trace, self.target.quantity.unit, problem=self.target.problem
+        )
 
     def roc(self, kind: Literal["tpr", "adt"]) -> Figure:
         return roc_curves(self.view.theme, self.curves, kind)

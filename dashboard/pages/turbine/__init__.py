@@ -24,7 +24,7 @@ from dashboard.components.findings import model_notices
 from dashboard.components.graphs import graph, linked_graph
 from dashboard.components.limit_evidence import limit_evidence
 from dashboard.figures import timelines
-from dashboard.figures.alerts import evidence_plot
+from dashboard.figures.alerts import evidence_plot, size_title
 from dashboard.figures.heatmaps import turbine_heatmap
 from dashboard.figures.theme import Figure
 from dashboard.figures.words import day_words, model_in_words
@@ -118,9 +118,9 @@ def _deviation(view: View) -> Any:
     target, sizes = results.target(signal), results.bank[signal].size[turbine]
     trace = trace_of(sizes.loc[view.period.days], results.alarms(signal)[turbine])
     return card(
-        f"{target.title}: actual minus expected",
+        f"{target.title}: {size_title(target.problem, '').lower()}",
         _target_tabs(view),
-        graph(evidence_plot(view.theme, trace, target.quantity.unit)),
+        graph(evidence_plot(view.theme, trace, target.quantity.unit, problem=target.problem)),
         html.P(results.detector.summary, className="muted"),
     )
 
