@@ -310,13 +310,14 @@ Reader = Callable[[str, Sequence[str], Period], pd.DataFrame]
 """Turbine, columns, period -> the rows as stored, on a sorted and unique UTC index."""
 
 StatusReader = Callable[[str, Period], pd.DataFrame]
-"""Turbine, period -> its status log: `start`, `end` (UTC; may be NaT), `message`, `stops`."""
+"""Turbine, period -> its status log: `start`, `end` (may be NaT), `message`, `stops`, `code`."""
 
 
 def no_statuses(turbine: str, period: Period) -> pd.DataFrame:
     times = pd.Series(dtype="datetime64[us, UTC]")
+    text = pd.Series(dtype=str)
     return pd.DataFrame(
-        {"start": times, "end": times, "message": pd.Series(dtype=str), "stops": False}
+        {"start": times, "end": times, "message": text, "stops": False, "code": text}
     )
 
 

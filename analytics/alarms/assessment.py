@@ -112,7 +112,9 @@ class Assessment:
         inferred from power and pitch may be the fault itself."""
         target = self.target(signal)
         held = self.survey.mostly("derated" if target.problem is Problem.HEAT else "curtailed")
-        return held & (target.quantity.evaluated_on == "producing")
+        if target.quantity.evaluated_on == "producing":
+            return held
+        return pd.DataFrame(np.zeros(held.shape, bool), held.index, held.columns, copy=False)
 
     def alarms(self, signal: str) -> pd.DataFrame:
         if signal not in self._alarms:

@@ -4,9 +4,12 @@ import os
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
+import pandas as pd
+
 from analytics.errors import WindwatchError
 from analytics.ingest.files.sources import File, NamedFile
 from analytics.ingest.files.table import Table
+from analytics.ingest.logs.code_lists import read_code_list
 from analytics.ingest.notices import Notices
 from analytics.ingest.options import ImportOptions
 from analytics.ingest.signals.descriptions import read_glossary
@@ -67,6 +70,11 @@ class ImportFiles:
 
     def glossaries(self) -> list[dict[str, Description]]:
         return [read_glossary(table) for table in self._tables(TableKind.DESCRIPTION)]
+
+    def code_lists(self, notices: Notices) -> list[pd.DataFrame]:
+        tables = list(self._tables(TableKind.CODE_LIST))
+        notices.name("Read as lists of status codes", *(table.name for table in tables))
+        return [*map(read_code_list, tables)]
 
     def corrections(self, more: Mapping[str, Correction] | None) -> Mapping[str, Correction]:
         """Those of the mapping files, and on top of them `more`."""

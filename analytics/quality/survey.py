@@ -68,6 +68,7 @@ def survey_turbine(
 class Survey:
     turbines: dict[str, pd.DataFrame]  # from `survey_turbine`, all over the same days
     _counts: dict[tuple[str, str], pd.DataFrame] = field(default_factory=dict, repr=False)
+    _mostly: dict[str, pd.DataFrame] = field(default_factory=dict, repr=False)
 
     def count(self, mask: str, signal: str = ROWS) -> pd.DataFrame:
         """Rows removed, days by turbines."""
@@ -88,7 +89,9 @@ class Survey:
 
     def mostly(self, mask: str) -> pd.DataFrame:
         """Days on which the mask removed over half of the producing rows."""
-        return self.count(mask) > self.count("producing") / 2
+        if mask not in self._mostly:
+            self._mostly[mask] = self.count(mask) > self.count("producing") / 2
+        return self._mostly[mask]
 
     def states(
         self, sources: Sequence[str], evaluated: pd.DataFrame, held: pd.DataFrame

@@ -119,7 +119,7 @@ def _row(view: View, alert: Alert, simulated: bool, related: bool) -> list[Any]:
     return [
         severity_badge(alert.severity),
         farm,
-        html.Div(seen, className="related") if related else seen,
+        html.Div(list[Any](seen), className="related") if related else seen,
         size,
         html.Span(html.Strong(words) if striking else muted(words), className="nowrap"),
         html.Span(day_words(alert.opened), className="nowrap"),

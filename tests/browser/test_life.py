@@ -6,14 +6,16 @@ from analytics.workflows.importing.adding import import_frames
 from analytics.workspace.farms import LOCAL
 from analytics.workspace.records.description import SIGNALS, load_farm, write_signals
 from tests.analytics.life import toy
+from windwatch import save_limits
 
 
 def test_a_fresh_farm_has_a_trend_forecast_and_says_what_a_network_needs(site):
+    save_limits(site.workspace, "hill", {"trafo_winding_temp": (160, 170)})
     page = site.open("/farm/hill/life")
     first = page.locator("tbody tr").first
     expect(first).to_contain_text("T03")
     expect(first).to_contain_text("Trend to the limit")
-    expect(first).to_contain_text("limit of 120 °C")
+    expect(first).to_contain_text("limit of 160 °C")
     marks = {trace.get("name"): trace for trace in site.figure("main")["data"]}
     assert marks["Forecast"]["y"] == ["T03"]
     assert "2024-08-27" <= marks["Service by"]["x"][0] <= marks["Forecast"]["x"][0]

@@ -53,7 +53,7 @@ class Thermal(Detector[ThermalSettings, ThermalModel]):
     )
     unit = "spreads"  # standard deviations; saved thresholds record this value
     rule = AlarmRule(persistence=2, off_share=control_chart.OFF_SHARE)
-    edition = 5
+    edition = 4
     lead_in_days = drivers.LEAD_IN_DAYS
     settings_type = ThermalSettings
     model_type = ThermalModel

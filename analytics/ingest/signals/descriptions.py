@@ -8,7 +8,7 @@ from analytics.ingest.files.table import Table
 from analytics.ingest.signals.recognition import Description
 from analytics.ingest.signals.units import known_unit, split_unit
 from analytics.ingest.tables.columns import named
-from analytics.ingest.tables.turbines import split_tags
+from analytics.ingest.tables.tags import split_tags
 from analytics.ingest.words import key, meanings, tokens
 from analytics.words import listed
 

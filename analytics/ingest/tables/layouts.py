@@ -13,6 +13,7 @@ from analytics.farm import Role
 from analytics.ingest import limits
 from analytics.ingest.files.numbers import holds_numbers
 from analytics.ingest.files.table import NotATableError, Table, without_zone
+from analytics.ingest.logs.code_lists import is_code_list
 from analytics.ingest.notices import quoted
 from analytics.ingest.options import ImportOptions
 from analytics.ingest.signals.naming import read_name
@@ -39,6 +40,7 @@ class TableKind(StrEnum):
     STATUS_LOG = "status log"
     DESCRIPTION = "description"
     MAPPING = "mapping"
+    CODE_LIST = "code list"
     SKIPPED = "skipped"
 
 
@@ -54,12 +56,14 @@ class Layout:
 
 
 def undated_kind(table: Table) -> TableKind | None:
-    """The kind of a table that says what signals are, and so has no times."""
+    """The kind of a table that says what signals or status codes are, and so has no times."""
     keys = {key(name) for name in table.names}
     if time_columns(table):
         return None
     if "signal" in keys and keys & {"role", "component"}:
         return TableKind.MAPPING
+    if is_code_list(table):
+        return TableKind.CODE_LIST
     meanings = named("meaning", table.names)
     has_names = named("tag", table.names) or (named("unit", table.names) and 0 not in meanings)
     return TableKind.DESCRIPTION if meanings and has_names else None

@@ -12,6 +12,7 @@ import pandas as pd
 
 from analytics.errors import WindwatchError
 from analytics.farm import Event, Signal, Turbine
+from analytics.ingest.logs.statuses import merge_repeats
 from analytics.ingest.notices import Notices
 from analytics.ingest.signals.catalogue import Catalogue, Sample, doubts
 from analytics.ingest.signals.mappings import Correction
@@ -31,6 +32,7 @@ from analytics.workspace.farms import Edit
 from analytics.workspace.records import description
 from analytics.workspace.records.events import EVENTS, insert_events, read_events
 from analytics.workspace.records.statuses import insert_statuses
+from analytics.workspace.records.stop_marks import STOP_MARKS, insert_code_list
 
 _FEW_CONTRADICTIONS = 12  # rows
 _BY_HAND = "If it does belong here, bring it in with `windwatch import` or on the Import page."
@@ -100,6 +102,7 @@ class Intake:
         self.turbines = {turbine.name: turbine for turbine in description.read_turbines(store)}
         self.events: list[Event] = []
         self.statuses: list[pd.DataFrame] = []
+        self.code_lists: list[pd.DataFrame] = []
 
     def take(
         self, table: str, frames: Iterable[tuple[str, pd.DataFrame]], units: Mapping[str, str]
@@ -179,6 +182,9 @@ class Intake:
         before = {turbine.name: turbine for turbine in description.read_turbines(store)}
         names = [*before, *(segment.turbine for segment in merge.segments)]
         turbines = {n: self.turbines.get(n, Turbine(n)) for n in names}
+        if len(self.statuses) > 1:
+            entries = pd.concat(self.statuses, ignore_index=True)
+            self.statuses = [merge_repeats(entries, self._notices)]
         if before:
             self._notices.name(
                 "Turbines new to the farm", *(n for n in turbines if n not in before)
@@ -211,7 +217,9 @@ class Intake:
             events = [event for event in self.events if _essence(event) not in logged]
             new_events = insert_events(connection, store, events, import_id)
             statuses = sum(insert_statuses(connection, store, s, import_id) for s in self.statuses)
+            codes = sum(insert_code_list(connection, store, c, import_id) for c in self.code_lists)
             topics = {
+                STOP_MARKS: codes,
                 description.SIGNALS: changed,
                 description.TURBINES: described,
                 EVENTS: new_events or adopted,

@@ -21,7 +21,7 @@ _DETAIL = "details/"
 
 
 def write_bank(path: Path, bank: IndicatorBank, farm: Farm) -> None:
-    arrays = {}
+    arrays, days, turbines = {}, farm.span.days, pd.Index(farm.turbine_names)
     for signal, members in bank.indicators.items():
         for member, indicator in members.items():
             parts = {field.name: getattr(indicator, field.name) for field in fields(indicator)}
@@ -29,10 +29,10 @@ def write_bank(path: Path, bank: IndicatorBank, farm: Farm) -> None:
             for part, values in parts.items():
                 if values is None:
                     continue
-                if values.ndim == 2:
-                    values = values.reindex(index=farm.span.days, columns=farm.turbine_names)
-                else:
-                    values = values.reindex(farm.turbine_names)
+                if values.ndim == 1:
+                    values = values.reindex(turbines)
+                elif not (values.index.equals(days) and values.columns.equals(turbines)):
+                    values = values.reindex(index=days, columns=turbines)
                 name = json.dumps([signal, member, part])
                 arrays[name] = np.ascontiguousarray(values.to_numpy("float32"))
     about = {

@@ -185,7 +185,9 @@ class Evidence:
         shown = self.case.faulty.widened(MARGIN, MARGIN).overlap(farm.span) or farm.span
         if self._is_measured:
             table = investigation.temperatures(results, turbine, key, shown)
-            return timelines.temperatures(view.theme, table, farm.signal(key), farm.timezone)
+            signal = farm.signal(key)
+            limits = farm.limits(turbine, signal)
+            return timelines.temperatures(view.theme, table, signal, farm.timezone, limits)
         sizes = results.bank[key].size.loc[shown.days, turbine]
         trace = trace_of(sizes, results.alarms(key)[turbine])
         return evidence_plot(

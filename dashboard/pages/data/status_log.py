@@ -156,7 +156,7 @@ def _marks(view: View) -> Any:
         MARK(fields, subject=f"{kind} {name}"),
         long_table("stop-marks", ["Marked by", "Name", "Text", "Stop"], rows) if rows else None,
         hint="Data during a stop is masked. A mark holds for stored and later entries of every "
-        "turbine. To mark many codes, give `windwatch codes` a file with code, text and stop.",
+        "turbine. To mark many codes, import a file with code, text and stop.",
     )
 
 

@@ -98,12 +98,12 @@ def test_alerts_say_what_changed_in_a_week_and_rank_by_severity():
     alerts = replay(EvidenceReader(assessment), today, days(20, 20).last)
     alerts = sorted((alert.with_(as_of=today) for alert in alerts), key=lambda alert: alert.rank)
     assert [(a.turbine, a.course, a.severity, a.evidence.size) for a in alerts] == [
-        ("cleared", "out of alarm", Severity.HIGH, 20),
-        ("worse", "worse", Severity.HIGH, 9),
-        ("silent", "not evaluated", Severity.HIGH, 5),
+        ("worse", "worse", Severity.HIGH, 9),  # the only one that has lasted 14 days
+        ("cleared", "out of alarm", Severity.MEDIUM, 20),
+        ("silent", "not evaluated", Severity.MEDIUM, 5),
         ("new", "new", Severity.LOW, 2),
     ]
-    assert alerts[0].summary.startswith("oil was 20.0 °C above expected on 25 January 2024. It has")
+    assert alerts[1].summary.startswith("oil was 20.0 °C above expected on 25 January 2024. It has")
     assert list(unseen(assessment, today)) == ["silent"]
     assert first_to_show(assessment, days(0, 29)) == ("worse", "oil")
     assert first_to_show(assessment, days(0, 22)) == ("cleared", "oil")

@@ -15,6 +15,14 @@ from dashboard.figures.words import day_words
 from dashboard.pages.life import draw
 from dashboard.view import View
 from tests.analytics.life import toy
+from windwatch import save_limits
+
+
+@pytest.fixture
+def analysed(analysed):
+    """With T03's transformer still below its limit, so that it has a forecast."""
+    save_limits(analysed, "hill", {"trafo_winding_temp": (160, 170)})
+    return analysed
 
 
 def page(workspace, farm):

@@ -106,3 +106,21 @@ def test_results_follow_a_mark(analysed, tmp_path):
     assert hours() > 0
     ww.mark_stops(analysed, "hill", codes=5)
     assert hours() == 0
+
+
+def test_an_imported_code_list_can_be_undone_and_leaves_own_marks(workspace, add, tmp_path):
+    add(entry(20, 1, "Overspeed"), entry(21, 2, "Icing"))
+    ww.mark_stops(workspace, "farm", False, codes=2)
+    file = saved(tmp_path, "codes.csv", "Code;Description;Stop\n1;Overspeed;1\n2;Icing;1\n")
+    report = ww.import_files(workspace, "farm", file)
+    assert stops(workspace) == [1, 0]
+    assert ww.import_files(workspace, "farm", file).import_id is None
+    ww.undo_import(workspace, "farm", report.import_id)
+    assert stops(workspace) == [0, 0]
+
+
+def test_entries_repeated_across_files_are_counted(workspace, add, tmp_path):
+    files = [saved(tmp_path, name, HEAD + entry(20, 1, "Stop")) for name in ("a.csv", "b.csv")]
+    report = ww.import_files(workspace, "farm", files)
+    assert report.statuses_added == 1
+    assert any("merged: 1" in notice for notice in report.notices)
