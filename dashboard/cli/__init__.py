@@ -22,7 +22,7 @@ from dashboard.cli.common import choose_workspace, say
 from dashboard.cli.streams import is_closed_pipe, use_utf_8
 
 app = typer.Typer(
-    help="Which component of which wind turbine is running hot, from SCADA data.",
+    help="Which wind turbine needs attention, and why, from SCADA data.",
     no_args_is_help=True,
     add_completion=False,
     pretty_exceptions_enable=False,
