@@ -38,6 +38,10 @@ _FEW_CONTRADICTIONS = 12  # rows
 _BY_HAND = "If it does belong here, bring it in with `windwatch import` or on the Import page."
 
 
+class ForeignFileError(WindwatchError):
+    """An unattended import of what looks like another farm's file."""
+
+
 @dataclass(frozen=True)
 class ImportReport:
     farm: str
@@ -138,7 +142,7 @@ class Intake:
         """For unattended imports: refuse another farm's file, here or when `save` compares it."""
         self._is_unattended = True
         if foreign := self._foreign():
-            raise WindwatchError(f"{foreign}. {_BY_HAND}")
+            raise ForeignFileError(f"{foreign}.", remedy=_BY_HAND)
 
     def _foreign(self) -> str:
         """Why the files look like another farm's. A new turbine would have the same signals."""
@@ -270,9 +274,9 @@ class Intake:
                 f"{merge.contradicted:,} of them with quite other values"
             )
             if self._is_unattended:
-                raise WindwatchError(
-                    f"{finding}. It may be another farm's file, or be in another time zone. "
-                    f"{_BY_HAND} It then replaces the stored rows."
+                raise ForeignFileError(
+                    f"{finding}. It may be another farm's file, or be in another time zone.",
+                    remedy=f"{_BY_HAND} It then replaces the stored rows.",
                 )
             what = f"{finding}. If they are another farm's, undo this import"
             notices.name(what, *self._units.tables)

@@ -9,13 +9,11 @@ from analytics.ingest.tables.layouts import TableKind
 from analytics.ingest.time.clock import zone_named
 from analytics.progress import Progress, silent
 from analytics.workflows.importing.adding import import_files
-from analytics.workflows.importing.intake import ImportReport
+from analytics.workflows.importing.intake import ForeignFileError, ImportReport
 from analytics.workflows.importing.previewing import Preview, preview_files
 from analytics.workspace import Workspace
 from analytics.workspace.data.uploads import Upload
 from analytics.workspace.farms import LOCAL, Edit
-
-_IF_IT_BELONGS = " If it does belong here"  # starts the remedy when `Intake` suspects another farm
 
 
 @dataclass(frozen=True)
@@ -69,11 +67,8 @@ def import_upload(
     request["unattended"] = not draft.confirmed and workspace.find(draft.farm) is not None
     try:
         report = import_files(workspace, draft.farm, **request, edit=edit, progress=progress)
-    except WindwatchError as error:
-        refusal, is_refusal, _ = str(error).partition(_IF_IT_BELONGS)
-        if not is_refusal:
-            raise
-        replace(draft, refusal=refusal).save(upload)
+    except ForeignFileError as error:
+        replace(draft, refusal=error.finding).save(upload)
         raise WindwatchError("Nothing was imported. Check the files, and confirm below.") from error
     upload.discard()
     return report
