@@ -1,6 +1,6 @@
 """Bring a farm in, from files or from frames. An import is saved whole or not at all."""
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import replace
 from datetime import tzinfo
 
@@ -44,6 +44,7 @@ def import_files(
     corrections: Mapping[str, Correction] | None = None,
     options: ImportOptions = AUTOMATIC,
     unattended: bool = False,
+    check: Callable[[], None] | None = None,
     edit: Edit = LOCAL,
     progress: Progress = silent,
 ) -> ImportReport:
@@ -62,6 +63,7 @@ def import_files(
         corrections: Rows of a mapping: by signal, some fields of `Signal` and their values.
         options: How to read the files. By default it is worked out from them.
         unattended: Refuse what looks like another farm's data.
+        check: Called once no other import can change the farm. An error from it stops the import.
         edit: Who makes the change, and the version that they last read.
         progress: Called with the share done, 0 to 1, and a message.
 
@@ -74,6 +76,8 @@ def import_files(
     delivery = ImportFiles.of(files, failures, describe, mapping, options)
     delivery.check(notices)
     with imports.staged(workspace, farm) as (store, staging):
+        if check:
+            check()
         setting = setting_for(store, delivery, timezone, options, notices)
         intake = Intake(
             store, staging, notices, delivery.glossaries(), delivery.corrections(corrections)

@@ -64,7 +64,16 @@ def import_upload(
     """The files stay if the import fails, so that it can be put right and tried again."""
     draft = ImportDraft.of(upload)
     request = _request(upload, draft)
-    request["unattended"] = not draft.confirmed and workspace.find(draft.farm) is not None
+
+    def refuse_doubts() -> None:
+        """Another import may have made or changed the farm since the user saw the preview."""
+        if workspace.find(draft.farm.strip()) and (
+            doubts := preview_upload(workspace, upload, draft).doubts
+        ):
+            raise ForeignFileError(" ".join(doubts))
+
+    if not draft.confirmed:
+        request |= {"unattended": True, "check": refuse_doubts}
     try:
         report = import_files(workspace, draft.farm, **request, edit=edit, progress=progress)
     except ForeignFileError as error:

@@ -44,6 +44,26 @@ def test_a_contradiction_past_the_preview_needs_a_yes_too(workspace, tmp_path):
     assert import_upload(workspace, upload).rows_changed == 2000
 
 
+@pytest.mark.parametrize("columns", [{}, OTHER_MAKE])
+def test_a_farm_that_is_made_while_an_import_waits_needs_a_yes(workspace, columns):
+    first, second = Upload(workspace, "a" * 32), Upload(workspace, "b" * 32)
+    for upload, table in ((first, scada()), (second, scada(["A", "B"]).rename(columns=columns))):
+        text = table.to_csv(index=False).encode()
+        upload.receive("scada.csv", len(text), 0, io.BytesIO(text))
+        ImportDraft("farm").save(upload)
+
+    def let_the_first_import_run(share, message):
+        if message == "Looking at the files":  # the second has started, and has no lock yet
+            import_upload(workspace, first)
+
+    with pytest.raises(ww.WindwatchError, match="confirm"):
+        import_upload(workspace, second, progress=let_the_first_import_run)
+    assert_holds(workspace, scada())
+    assert "none of these turbines" in ImportDraft.of(second).refusal
+    ImportDraft("farm", confirmed=True).save(second)
+    assert import_upload(workspace, second).turbines == 4
+
+
 def test_an_import_is_either_cancelled_or_known_as_saved(workspace, tmp_path):
     jobs, file = Jobs(workspace.database), saved(tmp_path, "a.csv", scada())
     early, late = (jobs.submit("import", {"n": n}, "", "Importing", "local")[0] for n in (1, 2))
