@@ -100,8 +100,8 @@ def register(on: Callbacks) -> None:
     on.client("keepDrafts", Output("drafts", "data"), Input({"form": ALL, "field": ALL}, "value"))
     on.client(
         "longTable",
-        Output({"long-table": MATCH}, "children"),
-        Input({"long-table-content": MATCH}, "data"),
+        Output({"long-table": MATCH, "part": "grid"}, "children"),
+        Input({"long-table": MATCH, "part": "content"}, "data"),
     )
     on.client("redraw", Input("redraw", "n_clicks"), prevent_initial_call=True)
     on.client(

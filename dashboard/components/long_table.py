@@ -39,8 +39,10 @@ def long_table(
     content = {"name": name, "script": GRID_SCRIPT, "columns": columns, "rows": cells}
     return html.Div(
         [
-            dcc.Store({"long-table-content": name}, data=content),
-            html.Div(html.Div("Working…", className="waiting"), {"long-table": name}),
+            dcc.Store({"long-table": name, "part": "content"}, data=content),
+            html.Div(
+                html.Div("Working…", className="waiting"), {"long-table": name, "part": "grid"}
+            ),
             save_table(),
         ],
         className="sheet long-table",
