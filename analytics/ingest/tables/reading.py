@@ -46,6 +46,7 @@ from analytics.ingest.time.times import (
 )
 
 _MEANT_AS_TIME = re.compile(r"\W*(\d+[-/.]\w+[-/.]\d|\d{5}|\d[.,]\d+e\+|####)", re.IGNORECASE)
+_UNNAMED = "T1"
 _EARLIEST = np.datetime64(f"{limits.FIRST_YEAR}-01-01")
 _LATEST = np.datetime64(f"{limits.LAST_YEAR + 1}-01-01")
 
@@ -64,6 +65,7 @@ class Setting:
     tables: Sequence[tuple[Table, Layout]] = ()
     recordings: dict[str, str] = field(default_factory=dict)  # turbines by their files' names
     zone_is_given: bool = False  # for this import; else `zone` is the farm's, or None
+    stand_ins: set[str] = field(default_factory=set)  # names used where a file names no turbine
     _dates: dict[Table, set[str]] = field(default_factory=dict)
 
     @cached_property
@@ -76,6 +78,16 @@ class Setting:
     @cached_property
     def varying_names(self) -> dict[Table, str]:
         return varying_names(self.tables)
+
+    @cached_property
+    def has_files_by_turbine(self) -> bool:
+        """Whether measurements without a turbine column come in files of different names."""
+        names = {
+            rest_of_file_name(table)
+            for table, layout in self.tables
+            if layout.kind is TableKind.MEASUREMENTS and layout.turbine is None
+        }
+        return len(names) > 1
 
     def right_name(self, found: str) -> str:
         """A turbine's name from a title, a file's name or a tag, as the user has corrected it."""
@@ -197,6 +209,8 @@ def assumed_turbine(table: Table, setting: Setting) -> str:
     """For measurements that state none. Only a new farm gets new turbines from file names."""
     by_folder = _sorted_into_folders(table, setting)
     rest = rest_of_folder_name(table) if by_folder else rest_of_file_name(table)
+    if not (by_folder or setting.has_files_by_turbine or any(map(str.isdecimal, rest))):
+        setting.stand_ins.add(rest)  # the next "download.csv" may be another turbine's
     is_corrected = setting.right_name(rest) != rest
     rest = setting.right_name(rest)
     is_known = is_corrected or rest in setting.turbines
@@ -205,7 +219,9 @@ def assumed_turbine(table: Table, setting: Setting) -> str:
         return rest
     if len(setting.turbines) > 1:
         raise which_turbine(table)
-    name = setting.turbines[0] if setting.turbines else setting.right_name("T1")
+    if not setting.turbines:
+        setting.stand_ins.add(_UNNAMED)
+    name = setting.turbines[0] if setting.turbines else setting.right_name(_UNNAMED)
     setting.notices.name(f"No turbine is named, so these were taken for {name}", table.name)
     return name
 

@@ -94,6 +94,7 @@ def import_files(
         for table, layout in delivery.dated(TableKind.STATUS_LOG):
             with former.known_to(setting, layout):
                 intake.statuses.append(former.statuses(read_statuses(table, layout, setting)))
+        intake.former_names |= former.corrected(setting, intake.turbines)
         intake.code_lists += delivery.code_lists(notices)
         zone = setting.zone if timezone else zones[0] if zones and setting.is_new else None
         report = intake.save(delivery.names, zone, False, edit, stage(progress, _READING, 1))

@@ -1,6 +1,6 @@
-"""Reading files that still call a turbine by the name that it had before it was renamed."""
+"""Reading files that still call a turbine by the name that it had before a rename or correction."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
 
@@ -10,7 +10,7 @@ from analytics.farm import Event
 from analytics.ingest.notices import Notices
 from analytics.ingest.tables.layouts import Layout
 from analytics.ingest.tables.reading import Setting
-from analytics.ingest.tables.turbines import logged_turbine, same_turbine
+from analytics.ingest.tables.turbines import logged_turbine, right_name, same_turbine
 from analytics.workspace import FarmStore
 from analytics.workspace.data.turbine_names import former_names
 from analytics.workspace.records.description import read_turbines
@@ -53,6 +53,23 @@ class FormerNames:
             return log
         names = {name: self._noted(name) for name in log["turbine"].unique()}
         return log.assign(turbine=log["turbine"].map(names))
+
+    def corrected(self, setting: Setting, turbines: Collection[str]) -> dict[str, str]:
+        """The corrections of this import that later files can follow: by name found, a turbine."""
+        right_names, lasting = setting.options.right_names, {}
+        for found, right in right_names.items():
+            turbine = logged_turbine(right, turbines)
+            meant = same_turbine(self._find(found), turbines)
+            if turbine is None or meant == turbine:
+                continue
+            # After T01=T02,T02=T03, a later file's T01 and T02 would both go to T02.
+            is_shared = same_turbine(right_name(turbine, right_names), turbines) != turbine
+            if meant or is_shared or same_turbine(found, setting.stand_ins):
+                self._notices.name("Names corrected for this import only", f"{found} as {turbine}")
+            else:
+                self._notices.name("Names corrected in later files too", f"{found} as {turbine}")
+                lasting[found] = turbine
+        return lasting
 
     def _find(self, name: str) -> str:
         if not self._present or name in self._turbines:

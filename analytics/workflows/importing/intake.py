@@ -28,6 +28,7 @@ from analytics.workspace import FarmStore
 from analytics.workspace.data import imports
 from analytics.workspace.data.measurements import Measurements
 from analytics.workspace.data.staging import Merge, Staging
+from analytics.workspace.data.turbine_names import CORRECTED, add_former_names
 from analytics.workspace.farms import Edit
 from analytics.workspace.records import description
 from analytics.workspace.records.events import EVENTS, insert_events, read_events
@@ -107,6 +108,7 @@ class Intake:
         self.events: list[Event] = []
         self.statuses: list[pd.DataFrame] = []
         self.code_lists: list[pd.DataFrame] = []
+        self.former_names: dict[str, str] = {}  # by the name in the files, its turbine
 
     def take(
         self, table: str, frames: Iterable[tuple[str, pd.DataFrame]], units: Mapping[str, str]
@@ -222,10 +224,11 @@ class Intake:
             new_events = insert_events(connection, store, events, import_id)
             statuses = sum(insert_statuses(connection, store, s, import_id) for s in self.statuses)
             codes = sum(insert_code_list(connection, store, c, import_id) for c in self.code_lists)
+            add_former_names(connection, store, self.former_names)
             topics = {
                 STOP_MARKS: codes,
                 description.SIGNALS: changed,
-                description.TURBINES: described,
+                description.TURBINES: described or self.former_names,
                 EVENTS: new_events or adopted,
             }
             if not (merge.segments or statuses or settled or any(topics.values())):
@@ -235,7 +238,8 @@ class Intake:
             report = replace(
                 report, import_id=import_id, events_added=new_events, statuses_added=statuses
             )
-            imports.record_report(connection, import_id, asdict(report))
+            saved = {**asdict(report), CORRECTED: list(self.former_names)}
+            imports.record_report(connection, import_id, saved)
         return report
 
     def _farm_zone(self, zone: tzinfo | None) -> str | None:

@@ -15,6 +15,7 @@ from analytics.workflows.importing.intake import ImportReport
 from analytics.workspace import Workspace
 from analytics.workspace.data import history
 from analytics.workspace.data.imports import farm_zone
+from analytics.workspace.data.turbine_names import former_names
 from analytics.workspace.farms import LOCAL, Edit
 from analytics.workspace.records import description
 
@@ -117,18 +118,24 @@ def undo_import(workspace: Workspace, farm: str, import_id: int, edit: Edit = LO
         edit: Who makes the change, and the version that they last read.
 
     Returns:
-        A notice for each later import that may have to be repeated, and one on the farm's time
-        zone if that came from this import.
+        A notice for each later import that may have to be repeated, for each corrected turbine
+        name that is forgotten, and on the farm's time zone if that came from this import.
     """
     store = workspace.farm(farm)
     later = [past for past in import_history(workspace, farm) if past.id > import_id]
     zone, gave_zone = farm_zone(store), history.zone_import(store) == import_id
+    former = former_names(store)
     history.remove_import(workspace, store, import_id, edit)
     notices = [
         f"Import {past.id} skipped rows that the farm had already. If they came from the import "
         f"now undone, import its files again: {listed(past.report.files)}."
         for past in later
         if past.report.rows_unchanged
+    ]
+    notices += [
+        f"Files that say {name} no longer go to {former[name]}. If they should, correct the name "
+        "again in the next import."
+        for name in sorted(former.keys() - former_names(store).keys())
     ]
     if (now := farm_zone(store)) != zone:
         notices.append(f"The farm's time zone is now {now}, as a later import gave, not {zone}.")

@@ -10,6 +10,7 @@ import pandas as pd
 from analytics.errors import NotFoundError, WindwatchError
 from analytics.workspace.data.imports import IMPORTS, checked_name, exclusively
 from analytics.workspace.data.measurements import Measurements
+from analytics.workspace.data.turbine_names import CORRECTED, remove_former_names
 from analytics.workspace.farms import Edit, FarmStore
 from analytics.workspace.records.description import SIGNALS, TURBINES, read_signals
 from analytics.workspace.records.events import EVENTS
@@ -41,14 +42,15 @@ def read_imports(store: FarmStore) -> list[ImportRecord]:
 
 
 def remove_import(workspace: Workspace, store: FarmStore, import_id: int, edit: Edit) -> None:
-    """With its rows and log entries, and the turbines and signals that only it brought."""
+    """With its rows and log entries, and the turbines, signals and names that only it brought."""
     with exclusively(workspace):
         found = store.rows("SELECT report FROM imports WHERE farm = ? AND id = ?", import_id)
         if not found:
             raise NotFoundError(
                 f"{store.name} has no import {import_id}. `windwatch imports FARM` lists them."
             )
-        if json.loads(found[0]["report"]).get("merged"):
+        report = json.loads(found[0]["report"])
+        if report.get("merged"):
             raise WindwatchError(
                 f"Import {import_id} is too old to undo: its rows are stored together with other "
                 "days'. Import the right values over them, or exclude those days from training."
@@ -72,6 +74,7 @@ def remove_import(workspace: Workspace, store: FarmStore, import_id: int, edit: 
                 " AND name NOT IN (SELECT turbine FROM segments WHERE farm = :farm)",
                 {"farm": store.id},
             )
+            remove_former_names(connection, store, report.get(CORRECTED, ()))
             if passes_zone_on:
                 connection.execute(_NEXT_ZONE, (store.id,))
             for topic in (EVENTS, SIGNALS, TURBINES):

@@ -2,11 +2,13 @@
 
 import json
 import sqlite3
+from collections.abc import Iterable, Mapping
 
 from analytics.alerts.alert import Resolution, Status
 from analytics.workspace.database import now
 from analytics.workspace.farms import FarmStore
 
+CORRECTED = "former_names"  # in an import's saved report: those that it added
 # Found in the schema, so that a table added later is not forgotten.
 _TABLES_WITH_TURBINES = """
     SELECT t.name FROM sqlite_master AS t, pragma_table_info(t.name) AS c
@@ -34,6 +36,20 @@ def former_names(store: FarmStore) -> dict[str, str]:
     return dict(map(tuple, store.rows(query)))
 
 
+def add_former_names(
+    connection: sqlite3.Connection, store: FarmStore, names: Mapping[str, str]
+) -> None:
+    rows = [(store.id, name, turbine) for name, turbine in names.items()]
+    connection.executemany("REPLACE INTO former_names VALUES (?, ?, ?)", rows)
+
+
+def remove_former_names(
+    connection: sqlite3.Connection, store: FarmStore, names: Iterable[str]
+) -> None:
+    rows = [(store.id, name) for name in names]
+    connection.executemany("DELETE FROM former_names WHERE farm = ? AND name = ?", rows)
+
+
 def move_turbine(
     connection: sqlite3.Connection, store: FarmStore, old: str, new: str, actor: str
 ) -> list[str]:
@@ -57,7 +73,7 @@ def move_turbine(
         for (other,) in connection.execute(taken, names).fetchall()
         if other != new
     ]
-    connection.execute("REPLACE INTO former_names VALUES (:farm, :old, :new)", names)
+    add_former_names(connection, store, {old: new})
     return notices
 
 

@@ -2,6 +2,7 @@ import pandas as pd
 import pytest
 
 import windwatch as ww
+from analytics.ingest.options import ImportOptions
 from analytics.workspace.records.alerts import read_history
 from tests.analytics.ingest.samples import assert_holds, farm_in, naive, noticed, saved, scada
 from tests.farms import OIL
@@ -62,6 +63,59 @@ def test_a_name_that_is_given_again_means_its_new_owner(workspace, bring):
     later = scada(["T01"], start="2024-03-14")
     bring(later)
     assert_holds(workspace, pd.concat([renamed(scada(), T01="spare", T02="T01"), later]))
+
+
+def correcting(names):
+    return {"options": ImportOptions(turbine_names=names)}
+
+
+def test_later_files_follow_a_name_that_was_corrected_on_import(workspace, bring):
+    assert noticed(bring(scada(), **correcting("T01=WTG-A")), "later files too", "T01 as WTG-A")
+    assert bring(scada(), **correcting("T01=WTG-A")).import_id is None
+    second, third = scada(start="2024-03-14"), scada(["T01"], start="2024-03-15")
+    bring(second, unattended=True)
+    bring(third.drop(columns="turbine"), "T01_2024-03-15.csv", unattended=True)
+    bring(LOG.format("T01"), "failures.csv")
+    assert_holds(workspace, renamed(pd.concat([scada(), second, third]), T01="WTG-A"))
+    assert [event.turbine for event in farm_in(workspace).events] == ["WTG-A"]
+
+
+def test_later_files_follow_a_corrected_name_from_a_files_name(workspace, bring, tmp_path):
+    first, later = (scada(["Mill", "Pond"], start=f"2024-03-{day}") for day in (14, 15))
+    for day, table, how in ((14, first, correcting("Mill=A")), (15, later, {})):
+        files = [
+            saved(tmp_path, f"{name}_2024-03-{day}.csv", rows.drop(columns="turbine"))
+            for name, rows in table.groupby("turbine")
+        ]
+        ww.import_files(workspace, "farm", files, **how)
+    assert_holds(workspace, renamed(pd.concat([first, later]), Mill="A"))
+
+
+@pytest.mark.parametrize(("file", "found"), [("download.csv", "download"), ("scada.csv", "T1")])
+def test_a_name_that_says_nothing_of_the_turbine_is_not_remembered(workspace, bring, file, found):
+    rows = scada(["West"]).drop(columns="turbine")
+    assert noticed(bring(rows, file, **correcting(f"{found}=West")), "this import only")
+    bring(scada(["T01"]))
+    assert farm_in(workspace).turbine_names == ["T01", "West"]
+    with pytest.raises(ww.WindwatchError, match="Which turbine"):
+        bring(rows, file)
+
+
+@pytest.mark.parametrize("names", ["T01=T02,T02=T01", "T01=T02,T02=T03"])
+def test_names_that_change_places_are_not_remembered(workspace, bring, names):
+    assert noticed(bring(scada(), **correcting(names)), "this import only", "T01 as", "T02 as")
+    assert bring(scada(start="2024-03-14")).rows_added == 80
+
+
+def test_undoing_an_import_forgets_its_corrections_and_no_rename(workspace, bring):
+    bring(scada())
+    ww.rename_turbine(workspace, "farm", "T01", "A")
+    later = scada(["T01", "T09"], start="2024-03-14")
+    wrong = bring(later, **correcting("T01=A,T09=T02"))
+    (notice,) = ww.undo_import(workspace, "farm", wrong.import_id)
+    assert "T09 no longer go to T02" in notice
+    bring(later)
+    assert_holds(workspace, renamed(pd.concat([scada(), later]), T01="A"))
 
 
 def test_a_merge_must_be_asked_for_and_counts_the_rows_that_disagree(workspace, bring):
