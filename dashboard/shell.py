@@ -17,6 +17,8 @@ from dashboard.pages.models.fitting import not_analysed
 from dashboard.tray import tray
 from dashboard.view import View, page_url
 
+_CANNOT_SHOW = "This page cannot be shown"
+
 
 def layout() -> html.Div:
     brand = html.A(
@@ -75,23 +77,22 @@ def register(on: Callbacks) -> None:
     def draw(href: str, theme: str, _refresh: object) -> tuple[Any, ...]:
         view = on.view(href, theme)
         page = _find(view)
+        try:
+            revision = view.revision  # read first: a change while drawing then draws again
+            body, chosen = _body(view, page), pickers(view, page.pickers if page else ())
+        except WindwatchError as error:  # the database cannot be read
+            revision, body, chosen = None, empty(_CANNOT_SHOW, explain(error)), []
         shown = {
             "href": href,
             "theme": theme,
             "farm": view.farm_name,
             "may_write": on.may_write(),
-            "revision": view.revision,  # read first: a change while drawing then draws again
+            "revision": revision,
             "title": " · ".join(
                 filter(None, [page.title if page else "", view.farm_name, "Windwatch"])
             ),
         }
-        return (
-            _body(view, page),
-            _navigation(view),
-            pickers(view, page.pickers if page else ()),
-            _account(on.user()),
-            shown,
-        )
+        return body, _navigation(view), chosen, _account(on.user()), shown
 
     on.client("theme", Output("theme", "data"), Input("theme-switch", "n_clicks"))
     on.client("drawn", Input("view", "data"))
@@ -131,7 +132,7 @@ def _body(view: View, page: Page | None) -> Any:
             return page.draw(view)
         return not_analysed(view)
     except Exception as error:
-        title = "Not found" if isinstance(error, NotFoundError) else "This page cannot be shown"
+        title = "Not found" if isinstance(error, NotFoundError) else _CANNOT_SHOW
         if view.farm_name and view.query and view.workspace.find(view.farm_name):
             again = page_url(view.page, view.farm_name)
             home = html.A("Show the default view", href=again, className="btn btn-primary")

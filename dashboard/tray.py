@@ -10,6 +10,7 @@ import multiprocess
 from dash import ALL, DiskcacheManager, Input, Output, State, ctx, dcc, html, no_update, set_props
 from dash.exceptions import PreventUpdate
 
+from analytics.errors import WindwatchError
 from analytics.workspace import Workspace
 from analytics.workspace.files import when_free
 from analytics.workspace.records import jobs as stored
@@ -101,13 +102,15 @@ def register(on: Callbacks) -> None:
         State("tray-shown", "data"),
     )
     def poll(view: View, _tick: int, _done: object, _drawn: int, shown: object) -> tuple[Any, ...]:
-        current = jobs.shown()
+        try:
+            current, revision = jobs.shown(), {"farm": view.farm_name, "revision": view.revision}
+        except WindwatchError:  # the page says what is wrong with the database
+            raise PreventUpdate from None
         older = [job for job in current if job.finished][:-MOST_FINISHED]
         current = [job for job in current if job not in older]  # cards cover the page
         states = [[job.id, job.state.value] for job in current]
         busy = [job for job in current if not job.finished]
         interval = BUSY_POLL if busy else IDLE_POLL
-        revision = {"farm": view.farm_name, "revision": view.revision}
         if states != shown:
             return [_card(jobs, job) for job in current], states, interval, revision
         for job in busy:  # in place, so that the Cancel button stays under the pointer
