@@ -7,7 +7,14 @@ import typer
 
 from analytics.errors import WindwatchError
 from analytics.words import counted
-from dashboard.cli.common import WorkspaceFolder, not_a_device, open_workspace, option, say
+from dashboard.cli.common import (
+    WorkspaceFolder,
+    as_argument,
+    not_a_device,
+    open_workspace,
+    option,
+    say,
+)
 
 commands = typer.Typer()
 Archive = Annotated[Path, typer.Argument(metavar="FILE", help="A zip file.")]
@@ -78,10 +85,12 @@ def restore(
     if result.set_aside:
         say(f"Files that were damaged, or that the backup lacks, are kept in {result.set_aside}.")
     _mention_waiting(folder)
+    for each in result.still_damaged:
+        say(each.message)
     if result.still_damaged:
         raise WindwatchError(
             f"The backup has no good copy of {counted(len(result.still_damaged), 'damaged file')}. "
-            "Try another backup with --damaged-files. `windwatch check` lists what is damaged."
+            "Try another backup with --damaged-files, or use the other remedy given above."
         )
 
 
@@ -108,6 +117,13 @@ def recover(
     recovered = set_aside.recover(open_workspace(workspace), farm)
     for each in recovered:
         say(f"{each.farm}: {counted(each.rows, 'row')} added again, as import {each.import_id}.")
+        for turbine in each.new_turbines:
+            say(
+                f"{turbine} is new to {each.farm}. If it was renamed after the backup, the farm "
+                "has it twice. Merge the two, with its name in the backup for OLD: "
+                f"`windwatch turbines {as_argument(each.farm)} --rename OLD "
+                f"{as_argument(turbine)} --merge`."
+            )
     if not recovered:
         say("There was nothing to add.")
     if farm is None and (left := set_aside.waiting(folder)):

@@ -123,6 +123,11 @@ def write_text(parts: Iterable[str]) -> None:
     sys.stdout.writelines(parts)
 
 
+def as_argument(name: str) -> str:
+    """A name as it is typed in a command."""
+    return f'"{name}"' if " " in name else name
+
+
 def say(message: str) -> None:
     """Messages go to standard error; standard output is for tables."""
     print(message, file=sys.stderr)

@@ -20,6 +20,7 @@ from dashboard.cli.common import (
     TurbineName,
     TurbineNames,
     WorkspaceFolder,
+    as_argument,
     open_workspace,
     option,
     progress_bar,
@@ -81,8 +82,7 @@ def import_(
         say(f"Note: {notice}")
     say(report.summary)
     if is_new:
-        name = f'"{report.farm}"' if " " in report.farm else report.farm
-        say(f"Next: `windwatch analyze {name}`, then `windwatch serve`.")
+        say(f"Next: `windwatch analyze {as_argument(report.farm)}`, then `windwatch serve`.")
     elif report.import_id:
         _refresh(workspace, report.farm)
 

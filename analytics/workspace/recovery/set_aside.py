@@ -17,6 +17,7 @@ from analytics.workspace.data.measurements import FOLDER
 from analytics.workspace.database import DamagedDatabaseError, Database, now
 from analytics.workspace.farms import FARMS, LOCAL, FarmStore
 from analytics.workspace.files import move
+from analytics.workspace.records.description import read_turbines
 from analytics.workspace.recovery.ids import never_reuse_ids
 from analytics.workspace.root import DATABASE, Workspace
 
@@ -27,6 +28,7 @@ class Recovered:
     files: int
     rows: int
     import_id: int  # undoing it takes them out again
+    new_turbines: tuple[str, ...]  # beside others that the farm had: perhaps those, renamed
 
 
 def database_files(path: Path, aside: Path) -> None:
@@ -119,6 +121,7 @@ def _farm_for(workspace: Workspace, row: dict[str, Any]) -> FarmStore:
 
 
 def _record(store: FarmStore, index: Index, segments: list[dict[str, Any]]) -> Recovered:
+    known = {turbine.name for turbine in read_turbines(store)}
     with store.change(IMPORTS, LOCAL) as connection:
 
         def insert(table: str, row: dict[str, Any]) -> int:
@@ -141,4 +144,5 @@ def _record(store: FarmStore, index: Index, segments: list[dict[str, Any]]) -> R
         count = sum(row["row_count"] for row in segments)
         report = {"farm": store.name, "import_id": import_id, "rows_added": count}
         record_report(connection, import_id, {**report, "files": ["Set-aside measurements"]})
-    return Recovered(store.name, len(segments), count, import_id)
+    new = tuple(sorted(measured - known)) if known else ()
+    return Recovered(store.name, len(segments), count, import_id, new)

@@ -1,0 +1,38 @@
+import pandas as pd
+import pytest
+
+import windwatch as ww
+from tests.analytics.ingest.samples import assert_holds, saved, scada
+
+OLDER, NEWER = scada(), scada(start="2024-03-14")
+
+
+@pytest.fixture
+def backup(windwatch, workspace, tmp_path):
+    ww.import_files(workspace, "farm", saved(tmp_path, "older.csv", OLDER))
+    windwatch("backup", tmp_path / "backup.zip")
+    return tmp_path / "backup.zip"
+
+
+def test_recover_names_a_turbine_renamed_after_the_backup(windwatch, workspace, backup, tmp_path):
+    ww.rename_turbine(workspace, "farm", "T02", "Old mill")
+    ww.import_files(workspace, "farm", saved(tmp_path, "newer.csv", NEWER))
+    workspace.database.path.write_bytes(b"")
+    windwatch("restore", backup, "--replace")
+    said = windwatch("recover")[2]
+    assert said.count("is new to farm") == 1
+    assert 'windwatch turbines farm --rename OLD "Old mill" --merge' in said
+    assert not windwatch("turbines", "farm", "--rename", "T02", "Old mill", "--merge")[0]
+    assert_holds(workspace, pd.concat([OLDER, NEWER]).replace({"turbine": {"T02": "Old mill"}}))
+
+
+def test_a_damaged_file_newer_than_the_backup_has_a_remedy(windwatch, workspace, backup, tmp_path):
+    backed_up = set(workspace.folder.glob("farms/*/measurements/*.parquet"))
+    ww.import_files(workspace, "farm", newer := saved(tmp_path, "newer.csv", NEWER))
+    min(set(workspace.folder.glob("farms/*/measurements/*.parquet")) - backed_up).write_bytes(b"x")
+    code, _, said = windwatch("restore", backup, "--damaged-files")
+    assert code == 1
+    assert "undo import 2 and import its files again" in said
+    ww.undo_import(workspace, "farm", 2)
+    ww.import_files(workspace, "farm", newer)
+    assert_holds(workspace, pd.concat([OLDER, NEWER]))
