@@ -24,6 +24,7 @@ from dashboard.cli.streams import is_closed_pipe, use_utf_8
 app = typer.Typer(
     help="Which wind turbine needs attention, and why, from SCADA data.",
     no_args_is_help=True,
+    context_settings={"help_option_names": ["-h", "--help"]},
     add_completion=False,
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
