@@ -8,8 +8,10 @@ from functools import cached_property
 from urllib.parse import parse_qsl, quote, unquote, urlencode, urlsplit
 
 from analytics.alarms.overview import first_to_show
+from analytics.alerts.alert import Alert
 from analytics.errors import WindwatchError
 from analytics.farm import Farm, Period
+from analytics.problems import Family
 from analytics.workflows.dates import as_date, as_period
 from analytics.workflows.detection.results import Results, load_results
 from analytics.workflows.queries.account import Account, farm_account
@@ -138,8 +140,17 @@ class View:
         """The turbine and sensor asked for; what the URL leaves open is the most urgent one."""
         signal, week = self.query.get("signal"), self.day("week")
         days = Period(week, week).widened(after=6).overlap(self.farm.span) if week else None
-        component = self.query.get("component", "")
-        return first_to_show(self.results, days or self.period, self.turbine, component, signal)
+        turbine, component = self.turbine, self.query.get("component", "")
+        alert = None if component or signal or week else self.worst_of_other_model(turbine or "")
+        if alert and self.results.target_keys(alert.component):
+            turbine, component = alert.turbine, alert.component
+        return first_to_show(self.results, days or self.period, turbine, component, signal)
+
+    def worst_of_other_model(self, turbine: str) -> Alert | None:
+        """The most severe open alert, if a model that is not shown found it."""
+        worst = next(iter(self.account.of(turbine).open), None)
+        shown = (self.results.fit.family, Family.DATA)
+        return worst if worst and worst.problem.family not in shown else None
 
     def day(self, name: str) -> date | None:
         return as_date(self.query[name]) if name in self.query else None

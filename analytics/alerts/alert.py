@@ -202,7 +202,7 @@ class Alert(Frozen):
             return f"{past} The alert ended on {day_in_words(self.closed)}: {how}."
         if self.cooling:
             return (
-                f"{past} It has left alarm since, and the alert ends after "
+                f"{past} It is no longer in alarm, and the alert ends after "
                 f"{CLEAR_DAYS} evaluated days out of alarm."
             )
         unseen = " No later day at full load could be evaluated." * (self.course == "not evaluated")

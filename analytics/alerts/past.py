@@ -20,8 +20,13 @@ def replay(reader: EvidenceReader, day: date, since: date) -> list[Alert]:
 
 def on_day(recorded: Iterable[Alert], replayed: Sequence[Alert], day: date) -> list[Alert]:
     """Recorded alerts with the evidence of `day`, and the replayed ones that nobody recorded."""
-    known = [alert for alert in recorded if alert.opened <= day]
     open_then = {alert.where: alert for alert in replayed if alert.active}
+    # An alert that was recorded in hindsight counts only if the data up to `day` still shows it.
+    known = [
+        alert
+        for alert in recorded
+        if alert.opened <= day and (alert.first_evidence.day <= day or alert.where in open_then)
+    ]
 
     def is_recorded(alert: Alert) -> bool:
         return any(

@@ -13,6 +13,7 @@ from analytics.alerts.relocation import follow_sensors
 from analytics.alerts.severity import Severity
 from analytics.farm import EventKind
 from analytics.problems import Problem
+from analytics.words import day_in_words
 
 DAY = timedelta(days=1)
 DISMISSAL_LASTS = 90 * DAY  # after the dismissed problem was last seen
@@ -127,7 +128,11 @@ class _Tracker:
             evidence=evidence,
         )
         news = not past and (self.live or bool(self.history.alarm[-1]))
-        return self._settle(Update(alert, (Note("opened", evidence.sentence, news),)), period)
+        words = evidence.sentence
+        if evidence.day > period.first and not news:
+            days = day_in_words(period.first), day_in_words(evidence.day)
+            words = f"In alarm from {days[0]}. On {days[1]}: {words}"
+        return self._settle(Update(alert, (Note("opened", words, news),)), period)
 
     def _belongs(self, period: AlarmPeriod, alert: Alert) -> bool:
         if alert.status is Status.DISMISSED:

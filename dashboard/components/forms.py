@@ -52,7 +52,7 @@ class Form:
         self, field: str, label: str, value: object = "", hint: str = "", bare: bool = False
     ) -> html.Label:
         """With `bare` the label is for screen readers only, as in a table's cell."""
-        shown = "" if value is None else f"{value:.10g}" if isinstance(value, float) else str(value)
+        shown = as_text(value)
         box = dbc.Input(
             id=self.id(field), value=shown, placeholder=hint, size="sm", autoComplete="off"
         )
@@ -97,6 +97,11 @@ class Form:
     def button(self, action: str, label: str, look: str = "primary") -> dbc.Button:
         """`look` is "primary", "quiet" or "danger"."""
         return dbc.Button(label, {"form": self.name, "action": action}, color=look, size="sm")
+
+
+def as_text(value: object) -> str:
+    """As a text field shows it."""
+    return "" if value is None else f"{value:.10g}" if isinstance(value, float) else str(value)
 
 
 def row(*fields: Any) -> html.Div:

@@ -1,22 +1,27 @@
 """The form in which warning and trip limits are entered."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
-from analytics.farm import Limits, Signal
+from analytics.farm import Farm, Limits, Signal
 from analytics.workflows.queries.investigation import UnlikelyLimitError, save_limits
-from analytics.workspace.records.description import SIGNALS
+from analytics.workspace.records.description import SIGNALS, load_farm
 from dashboard.callbacks import Callbacks, Done, Submitted
 from dashboard.components.blocks import table
-from dashboard.components.forms import Form, row
+from dashboard.components.forms import Form, as_text, row
 from dashboard.view import View
 
 LIMITS = Form("limits")
 _ANYWAY = "Save even if unlikely"
 
 
+def type_limits(farm: Farm, turbine_type: str, signal: Signal) -> Limits:
+    general = Limits(signal.warning_limit, signal.trip_limit)
+    return farm.type_limits.get((turbine_type, signal.name), general)
+
+
 def limits_form(
-    view: View,
     turbine_type: str,
     rows: Sequence[tuple[Signal, Limits, Sequence[str]]],
     head: Sequence[str] = (),
@@ -38,24 +43,34 @@ def limits_form(
         ),
         LIMITS.hidden("type", turbine_type),
         row(LIMITS.button("save", "Save limits"), LIMITS.switch("anyway", _ANYWAY)),
-        version=view.store.version(SIGNALS),
     )
 
 
 def register(on: Callbacks) -> None:
     @on.form(LIMITS.name)
     def save(view: View, sent: Submitted) -> Done:
-        limits = {
-            name: (
-                sent.number(f"warning {name}", "a warning limit"),
-                sent.number(f"trip {name}", "a trip limit"),
-            )
-            for name in {field.partition(" ")[2] for field in sent.changed} - {""}
-        }
         kind, check = sent.values["type"] or "", not sent.values["anyway"]
+        # Merge with what others saved: only a field that both have changed is refused.
+        edit = replace(sent.edit, expected=view.store.version(SIGNALS))
+        farm = load_farm(view.store)
+        names = {field.partition(" ")[2] for field in sent.changed} - {""}
+        stored = {
+            f"{which} {name}": limit
+            for name in names
+            for which, limit in type_limits(farm, kind, farm.signal(name))._asdict().items()
+        }
+        sent.refuse_clashes({field: as_text(limit) for field, limit in stored.items()})
+
+        def wanted(which: str, name: str) -> float | None:
+            field = f"{which} {name}"
+            return (
+                sent.number(field, f"a {which} limit") if field in sent.changed else stored[field]
+            )
+
+        limits = {name: (wanted("warning", name), wanted("trip", name)) for name in names}
         try:
             save_limits(
-                view.workspace, view.farm.name, limits, sent.edit, turbine_type=kind, check=check
+                view.workspace, view.farm.name, limits, edit, turbine_type=kind, check=check
             )
         except UnlikelyLimitError as error:
             raise UnlikelyLimitError(f"{error} If it is right, turn on “{_ANYWAY}”.") from None

@@ -22,7 +22,7 @@ def load_curves(
     """Medians, with a band that holds eight samples in ten."""
     styles = {
         "baseline": ("In training", theme.muted, "dash"),
-        "peers": ("Neighbours, recent", theme.series[1], "dot"),
+        "peers": ("Peers, recent", theme.series[1], "dot"),
         "recent": ("Recent", theme.accent, "solid"),
     }
     traces: list[Trace] = []

@@ -106,7 +106,7 @@ def temperatures(
     """Measured against what else `table` has and the turbine's `limits`, with `trips` marked."""
     limits = limits or Limits(signal.warning_limit, signal.trip_limit)
     styles = {
-        "neighbours": ("Neighbours' median", theme.series[1], 1),
+        "neighbours": ("Peers' median", theme.series[1], 1),
         "expected": ("Expected", theme.muted, 1.2),
         "measured": ("Measured", theme.accent, 1.4),
     }

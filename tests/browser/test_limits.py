@@ -1,6 +1,8 @@
 from playwright.sync_api import expect
 
+from analytics.workflows.queries.investigation import save_limits
 from analytics.workspace.records.description import load_farm
+from tests.farms import OIL
 
 TABLE = "#sensor-table"
 PHASE = "HVTrafo_Phase3_Temp_Avg"
@@ -40,3 +42,24 @@ def test_an_entry_is_accepted_and_an_unlikely_limit_needs_confirming(serve, edp)
     page.get_by_label("Save even if unlikely").check()
     site.press("Save limits")
     expect(page.locator("#toast")).to_contain_text("limits are saved")
+
+
+def test_limits_merge_with_another_users_unless_both_changed_one_field(site):
+    page = site.open("/farm/hill/limits")
+    oil = load_farm(site.workspace.farm("hill")).signal(OIL)
+
+    def stored():
+        now = load_farm(site.workspace.farm("hill")).signal(OIL)
+        return now.warning_limit, now.trip_limit
+
+    page.get_by_label(f"{oil.title}, trip limit").fill("91")
+    save_limits(site.workspace, "hill", {OIL: (71, oil.trip_limit)})
+    site.press("Save limits")
+    expect(page.locator("#toast")).to_contain_text("limits are saved")
+    assert stored() == (71, 91)
+
+    site.open("/farm/hill/limits").get_by_label(f"{oil.title}, trip limit").fill("92")
+    save_limits(site.workspace, "hill", {OIL: (71, 93)})
+    site.press("Save limits")
+    expect(page.locator("#limits-error")).to_contain_text('trip limit is now "93"')
+    assert stored() == (71, 93)

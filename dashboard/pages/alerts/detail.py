@@ -147,6 +147,7 @@ def _repair_check(view: View, alert: Alert) -> Any:
         notice(after.sentence, "good" if after.came_down else "warning"),
         html.P(hidden) if alert.repair_failed else None,
         _plot(view, alert, after.trace, alert.closed),
+        hint=alert.closed and f"The alert ended on {day_words(alert.closed)}.",
     )
 
 
@@ -237,7 +238,7 @@ def register(on: Callbacks) -> None:
         alert = find_alert(view.workspace, latest.id)
         if change.snooze_days and alert.snoozed_until:
             return Done(f"Snoozed to {day_words(alert.snoozed_until)}.")
-        return Done(f"Saved. The alert is {alert.state}.")
+        return Done("Saved." if sent.action == "save" else f"Saved. The alert is {alert.state}.")
 
     @on.route("read", "/alerts/<int:alert_id>/history.csv")
     def history(view: View, alert_id: int) -> Response:

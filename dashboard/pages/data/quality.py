@@ -100,7 +100,7 @@ def _drift(view: View) -> Any:
     ]
     return card(
         "Drifting sensors",
-        table(["Turbine", "Sensor", "Against its neighbours, at any load"], rows)
+        table(["Turbine", "Sensor", "Against its peers, at any load"], rows)
         if rows
         else notice("No sensor has drifted in this period.", "good"),
         hint=f"The period's last {weeks} weeks against its first. Drift is not removed: have the "

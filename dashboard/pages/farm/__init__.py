@@ -46,7 +46,8 @@ def draw(view: View) -> Any:
                 for title, name in choices
             ),
             linked_graph(farm_heatmap(view.theme, results, signals, period, links), "farm"),
-            hint="Choose a cell to see what was in alarm that week.",
+            hint=f"The alarms of “{results.detector.title}” alone; the list below has every "
+            "model's alerts. Choose a cell to see what was in alarm that week.",
         ),
         _attention(view, component),
         model_limits(results),

@@ -57,6 +57,9 @@ def _forecast(view: View) -> list[Any]:
 
 def _notices(view: View, outlook: Outlook) -> list[Any]:
     notices = []
+    if view.today < view.farm.span.last:
+        words = f"The period ends on {day_words(view.today)}, but does not apply here. "
+        notices.append(notice(words + "A forecast always starts from the last day of data."))
     if outlook.backtest is None:
         fit = html.A("Fit a model", href=view.link("models", tab="fit"))
         notices.append(notice(["The trend forecast needs an analysed farm. ", fit, "."]))

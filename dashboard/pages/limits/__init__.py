@@ -5,7 +5,6 @@ from typing import Any
 from dash import html
 
 from analytics.errors import NotFoundError
-from analytics.farm import Limits
 from analytics.workflows.queries import investigation, limits_table
 from analytics.workflows.queries.limits_table import TripSeries
 from analytics.workflows.queries.watch_list import watch_list
@@ -72,7 +71,7 @@ def _trips(view: View, trips: list[TripSeries] | None) -> Any:
         ]
         for each in trips
     ]
-    head = ["Turbine", "Sensor", "Trips", "At", "Hours lost", "Since"]
+    head = ["Turbine", "Sensor", "Trips", "At", "Hours lost", "First trip"]
     return card(
         "Trips",
         table(head, rows, numeric=(2, 3, 4)) if rows else notice("None in the last 30 days."),
@@ -85,10 +84,7 @@ def _enter_limits(view: View) -> Any:
     farm, types = view.farm, investigation.turbine_types(view.farm)
     chosen = view.query.get("type", "")
     chosen = chosen if chosen in types else ""
-    rows = [
-        (s, farm.type_limits.get((chosen, s.name), Limits(s.warning_limit, s.trip_limit)), ())
-        for s in farm.monitored
-    ]
+    rows = [(s, limits_form.type_limits(farm, chosen, s), ()) for s in farm.monitored]
     choices = (
         (name or "Every turbine", view.url(type=name), name == chosen) for name in ["", *types]
     )
@@ -96,7 +92,7 @@ def _enter_limits(view: View) -> Any:
         "Warning and trip limits",
         tabs(choices) if types else None,
         *(notice(doubt, "warning") for doubt in investigation.limit_doubts(farm)),
-        limits_form.limits_form(view, chosen, rows),
+        limits_form.limits_form(chosen, rows),
         hint="From the maker's documents. A turbine type's own limits take the place of those for "
         "every turbine; empty both fields to remove them. Types are entered on the Data page.",
     )

@@ -39,7 +39,7 @@ def draw(view: View, entries: list[WatchEntry]) -> Any:
         _form(view, entries) if entries and view.today == view.farm.span.last else None,
         *_removed(view),
         hint="Standing differences from the peers at equal load. An entry sends no alarm. Unless "
-        "it is accepted, it raises a Low alert on its component to Medium.",
+        "it is accepted, an alert on its component is Medium where it would be Low.",
     )
 
 
@@ -61,16 +61,17 @@ def _finding(entry: WatchEntry) -> list[Any]:
 
 
 def _form(view: View, entries: list[WatchEntry]) -> Any:
+    keyed = {json.dumps([e.turbine, e.signal, e.kind]): e for e in entries}
     options = {"": "Choose…"} | {
-        json.dumps([e.turbine, e.signal, e.kind]): (
-            f"{e.turbine}, {view.farm.signal(e.signal).title}, {e.kind}"
-        )
-        for e in entries
+        key: f"{e.turbine}, {view.farm.signal(e.signal).title}, {e.kind}"
+        for key, e in keyed.items()
     }
+    opened = view.turbine, view.query.get("signal")
+    shown = [key for key, e in keyed.items() if (e.turbine, e.signal) == opened]
     withdraw = ACCEPT.button("withdraw", "Withdraw acceptance", "quiet")
     return ACCEPT(
         row(
-            ACCEPT.choice("entry", "Entry", options),
+            ACCEPT.choice("entry", "Entry", options, shown[0] if len(shown) == 1 else ""),
             ACCEPT.text("reason", "Reason"),
             ACCEPT.button("accept", f"Accept until it grows by {GROWTH:g} °C"),
             withdraw if any(entry.acceptance for entry in entries) else None,

@@ -18,7 +18,7 @@ from analytics.workflows.queries import investigation
 from analytics.workflows.queries.account import farm_account
 from analytics.workflows.queries.fleet import sensor_notices
 from dashboard.callbacks import Callbacks
-from dashboard.components.alerts import alerts_grid
+from dashboard.components.alerts import alerts_grid, turbine_url
 from dashboard.components.blocks import card, heading, notice, section, stack, tabs
 from dashboard.components.findings import model_notices
 from dashboard.components.graphs import graph, linked_graph
@@ -50,11 +50,13 @@ def draw(view: View) -> Any:
     return stack(
         heading(f"{turbine} · {in_words(component)}", farm, f"{farm.name}. {_state(view)}"),
         *model_notices(view, results),
+        _other_model(view, turbine),
         _alerts(view, turbine, component),
         card(
             "Weekly alarm rate by component",
             linked_graph(turbine_heatmap(view.theme, results, turbine, period, links), "turbine"),
-            hint="Choose a cell to look into that component and week.",
+            hint=f"The alarms of “{results.detector.title}” alone. Choose a cell to look into "
+            "that component and week.",
         ),
         card(
             "Indicators against their thresholds",
@@ -76,6 +78,14 @@ def _state(view: View) -> str:
     if state is DayState.EVALUATED:
         return ends
     return f"{ends} On {day_words(view.today)}: {state.words}."
+
+
+def _other_model(view: View, turbine: str) -> Any:
+    if not (alert := view.worst_of_other_model(turbine)):
+        return None
+    link = html.A("See its evidence", href=turbine_url(view, alert))
+    words = f"The plots here do not show the most severe alert ({alert.place}). "
+    return notice([words, link, "."], "warning")
 
 
 def _alerts(view: View, turbine: str, component: str) -> Any:

@@ -78,7 +78,7 @@ def _limits(view: View, recent: Period) -> Any:
     head = ["Peak in period", "At rated load", "Headroom to warning", "Headroom to trip"]
     return card(
         "Limits and headroom",
-        limits_form(view, kind, rows, head),
+        limits_form(kind, rows, head),
         hint="Limits come from the maker's documents and hold for every turbine"
         f"{f' of the type {kind}' if kind else ''}. At rated load: the 95th percentile above 90% "
         f"of rated power, {period_words(recent)}.",

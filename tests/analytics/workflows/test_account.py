@@ -6,6 +6,7 @@ import pytest
 
 import analytics.api as ww
 from analytics.workflows.queries.account import farm_account
+from analytics.workflows.queries.investigation import save_limits
 from analytics.workspace.records.alerts import read_history
 from tests.farms import TRAIN_END
 
@@ -73,3 +74,18 @@ def test_an_alert_that_no_model_watches_ends_with_the_reason_and_can_come_back(a
     ww.activate(analysed, "hill", "thermal")
     (back,) = heat(farm_account(analysed, "hill").of("T03", "transformer").open)
     assert (back.id, back.status, back.owner) == (hot.id, "acknowledged", "Day shift")
+
+
+def test_a_limit_that_was_withdrawn_leaves_no_alert_on_a_past_day(edp):
+    day, phase = date(2017, 7, 20), "HVTrafo_Phase3_Temp_Avg"
+
+    def told():
+        account = farm_account(edp, "edp", day)
+        assert all(alert.evidence.day <= day for alert in account.open)
+        return [(alert.place, alert.problem) for alert in account.open]
+
+    before = told()
+    save_limits(edp, "edp", {phase: (None, 125)})
+    assert len(told()) > len(before)
+    save_limits(edp, "edp", {phase: (None, None)})
+    assert told() == before
