@@ -23,7 +23,8 @@ def draw(view: View) -> Any:
     logged = only_logged(view.store)
     names = {name: f"{name} (only in a log)" for name in logged}
     names |= {name: name for name in view.farm.turbine_names}
-    former = [f"{old} as {new}" for old, new in former_names(view.store).items()]
+    latest_first = reversed(former_names(view.store).items())
+    former = [f"{old} as {new}" for old, new in latest_first]
     question = (
         f"The logs name turbines that have no measurements: {listed(logged)}. If they are this "
         "farm's under other names, choose each and give it the name that the farm uses."
