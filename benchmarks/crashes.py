@@ -78,11 +78,9 @@ def kill_at_random(work: Callable[[Path], None], kills: int, seed: int = 0) -> C
     context.set_forkserver_preload(["analytics.api"])
     rng, outcomes = random.Random(seed), Counter[str]()
     with TemporaryDirectory() as scratch:
-        template, folder = Path(scratch, "template"), Path(scratch, "trial")
-        prepare(template)
+        prepare(template := Path(scratch, "template"))
 
-        def attempt(seconds: float | None) -> float:
-            shutil.rmtree(folder, ignore_errors=True)
+        def attempt(folder: Path, seconds: float | None) -> float:
             shutil.copytree(template, folder)
             started = context.Event()
             process = context.Process(target=_announced, args=(work, folder, started))  # type: ignore[attr-defined]
@@ -94,10 +92,12 @@ def kill_at_random(work: Callable[[Path], None], kills: int, seed: int = 0) -> C
             process.join()
             return time.perf_counter() - start
 
-        whole = attempt(None)
+        whole = attempt(folder := Path(scratch, "whole"), None)
         known = {state(template): "old", (new := state(folder)): "new"}
-        for _ in range(kills):
-            attempt(rng.uniform(0, 1.1 * whole))
+        for trial in range(kills):
+            shutil.rmtree(folder)
+            folder = Path(scratch, str(trial))  # a new path, as this process remembers results
+            attempt(folder, rng.uniform(0, 1.1 * whole))
             found = known.get(state(folder), "broken")
             work(folder)
             outcomes[found if state(folder) == new else "broken"] += 1

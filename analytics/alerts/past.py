@@ -6,6 +6,7 @@ from datetime import date
 from analytics.alerts.alert import Alert
 from analytics.alerts.evidence import EvidenceReader
 from analytics.alerts.tracking import alert_of
+from analytics.problems import Problem
 
 
 def replay(reader: EvidenceReader, day: date, since: date) -> list[Alert]:
@@ -21,11 +22,10 @@ def replay(reader: EvidenceReader, day: date, since: date) -> list[Alert]:
 def on_day(recorded: Iterable[Alert], replayed: Sequence[Alert], day: date) -> list[Alert]:
     """Recorded alerts with the evidence of `day`, and the replayed ones that nobody recorded."""
     open_then = {alert.where: alert for alert in replayed if alert.active}
-    # An alert that was recorded in hindsight counts only if the data up to `day` still shows it.
     known = [
         alert
         for alert in recorded
-        if alert.opened <= day and (alert.first_evidence.day <= day or alert.where in open_then)
+        if alert.opened <= day and (alert.where in open_then or not _needs_replay(alert, day))
     ]
 
     def is_recorded(alert: Alert) -> bool:
@@ -40,6 +40,12 @@ def on_day(recorded: Iterable[Alert], replayed: Sequence[Alert], day: date) -> l
         *(_as_it_stood(alert, open_then.get(alert.where), day) for alert in known),
         *(alert for alert in replayed if not is_recorded(alert)),
     ]
+
+
+def _needs_replay(alert: Alert, day: date) -> bool:
+    """Its evidence is all later than `day`, or it rests on a limit that may have been removed."""
+    open_then = not alert.closed or alert.closed > day
+    return alert.first_evidence.day > day or (open_then and alert.problem is Problem.LIMIT)
 
 
 def _as_it_stood(alert: Alert, replayed: Alert | None, day: date) -> Alert:

@@ -12,7 +12,7 @@ def tile(page, label):
 
 def test_a_case_is_moved_annotated_and_reported(site, tmp_path):
     page = site.open(CASES)
-    expect(tile(page, "Failures warned")).to_have_text("1 of 2")
+    expect(tile(page, "Incidents warned")).to_have_text("1 of 2")
     expect(page.locator(".notice-good")).to_contain_text("days ahead")
     expect(page.get_by_text("Worn <b>bearing</b>")).to_be_visible()
     areas = page.locator("#case-curves tbody tr").first.inner_text()
@@ -86,7 +86,7 @@ def test_events_and_costs_are_edited(site):
 
     site.open(CASES)
     expect(page.locator(".case-list a").first).to_contain_text("Transformer marked period")
-    expect(tile(page, "Failures warned")).to_have_text("1 of 1")
+    expect(tile(page, "Incidents warned")).to_have_text("1 of 1")
     scores = ww.farm_scorecard(ww.load_results(site.workspace, "hill"))
     assert 0 <= 10_000 * scores.leads[0] - scores.savings < 10_000
     expect(tile(page, "money")).to_have_text(f"€{scores.savings:,.0f}")

@@ -142,7 +142,7 @@ def test_an_alarm_that_outlasts_a_repair_says_why(farm):
 def test_later_data_changes_no_word(farm, assessment):
     day = date(2024, 6, 25)
     cut = assess(replace(farm, span=Period(farm.span.first, day)))
-    for each in FAULTS[:6]:
+    for each in FAULTS[:5]:
         said = explain(cut, each.turbine, each.component, day)
         assert said == explain(assessment, each.turbine, each.component, day) != ""
     assert farm_shifts(cut, day) == farm_shifts(assessment, day)

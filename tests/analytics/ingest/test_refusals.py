@@ -61,9 +61,9 @@ def test_an_archive_that_unpacks_too_far(workspace, tmp_path, monkeypatch):
 
 
 def test_too_many_years(bring):
-    bring(scada(start="1985-01-01"))
+    bring(scada(start="2026-01-01"))
     with pytest.raises(WindwatchError, match="limit of 40 years"):
-        bring(scada(start="2030-01-01"))
+        bring(scada(start="1985-01-01"))
 
 
 def test_a_missing_file_or_column(workspace, tmp_path):

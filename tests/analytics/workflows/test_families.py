@@ -29,7 +29,7 @@ HEAT, POWER = ("heat", "T03", "transformer"), ("underperformance", "T04", "blade
 
 def test_each_family_opens_alerts_in_its_own_unit(both):
     alerts = open_alerts(both)
-    assert [place for place in alerts.index if place[0] != "heat"] == [POWER]
+    assert [place for place in alerts.index if place[0] not in ("heat", "limit")] == [POWER]
     heat, power = alerts.loc[HEAT], alerts.loc[POWER]
     assert (heat["unit"], heat["model"], heat["deviation"]) == ("°C", "thermal", heat["size"])
     assert (power["unit"], power["model"], power["severity"]) == ("%", "power-curve", "medium")
