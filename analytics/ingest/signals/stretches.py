@@ -17,6 +17,7 @@ FEW_ROWS = 6
 _RATED_WIND, _WINDY, _CUT_IN = 11.5, 5.0, 4.0  # m/s
 _HOTTEST = {Role.AMBIENT_TEMPERATURE: 48.0, Role.NACELLE_TEMPERATURE: 65.0}  # °C, else:
 _HOTTEST_PART = 85.0
+_BEYOND_OVERHEATING = 190.0
 _JUMP = 25.0  # °C from one row to the next; real heating is slower
 
 
@@ -125,6 +126,8 @@ def _temperature_candidates(
             # °C taken for °F looks like a cold standstill, unless the turbine is at work.
             cold = working & (read < low - _JUMP) & (role is Role.TEMPERATURE)
             odd = cold if other == "°C" else hot
+            if other == TENTHS and role is Role.TEMPERATURE:  # a part may really overheat
+                odd = hot & (read > _BEYOND_OVERHEATING)
             fits = (meant > low - 15) & (meant < high + 15)
             against = ~odd & ~fits & (read > low - 15)
         for rows in _runs(odd & fits, against):

@@ -206,8 +206,21 @@ def test_one_farms_failure_stops_no_other(dale, folder, rows, frames):
             set_drop_folder(dale, "bare", taken)
 
 
+@pytest.mark.parametrize(("part", "rise"), [("winding 2", 30), ("Generator", 60)])
+def test_a_part_that_overheats_is_not_taken_for_another_unit(dale, folder, rows, part, rise):
+    week = rows(10, 13)
+    sensors = [name for name in week if part in name and "°C" in name]
+    week.loc[week["turbine"] == "T03", sensors] += rise
+    drop(folder / "a.csv", week)
+    assert fates(monitor(dale).farms[0].files) == {"a.csv": FileStatus.IMPORTED}
+    stored = export(dale, "dale", "data").query("turbine == 'T03' and time >= '2024-04-10 00:00Z'")
+    sent = week[week["turbine"] == "T03"]
+    assert stored[sensors].median().tolist() == pytest.approx(sent[sensors].median().tolist())
+
+
 def standing(workspace):
-    return {a.place: a for a in load_inbox(workspace).select() if a.severity > Severity.LOW}
+    alerts = load_inbox(workspace).select(least=Severity.MEDIUM)
+    return {a.place: a for a in alerts if a.problem is not Problem.LIMIT}
 
 
 @pytest.mark.parametrize("action", [Action.REOPEN, Action.DISMISS])
