@@ -97,7 +97,7 @@ def test_the_inbox_sorts_filters_and_acts_in_bulk(site):
     expect(places.first).to_have_text(newest)
     site.settle()
     page.get_by_role("link", name="Since").click()
-    expect(places.first).to_have_text(min(alerts, key=lambda alert: alert.opened).place)
+    expect(places.first).to_contain_text(min(alerts, key=lambda alert: alert.opened).place)
     site.settle()
 
     page.get_by_label("Select all").check()

@@ -127,9 +127,8 @@ def load_outlook(workspace: Workspace, farm: str, networks: bool = True) -> Outl
     store = workspace.farm(farm)
     # An alert can change without a new revision of the farm, so the alerts are part of the key.
     alerts = tuple(alert for alert in farm_account(workspace, farm).open if alert.active)
-    return _outlooks.get(
-        store, (networks, repr(alerts)), lambda: _load(workspace, farm, networks, alerts)
-    )
+    key = networks, *(alert.model_dump_json() for alert in alerts)
+    return _outlooks.get(store, key, lambda: _load(workspace, farm, networks, alerts))
 
 
 def outlook_table(outlook: Outlook) -> pd.DataFrame:
