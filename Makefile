@@ -5,13 +5,16 @@ WINDOWS_TESTS ?= tests/analytics/ingest tests/analytics/workspace tests/fixtures
 	tests/analytics/workflows/test_importing.py tests/analytics/workflows/test_monitoring.py \
 	tests/dashboard/cli tests/dashboard/test_cli.py tests/dashboard/test_monitoring_commands.py
 
-.PHONY: run test bench lint browser nginx test-windows test-floors
+.PHONY: run test test-all bench lint browser nginx test-windows test-floors
 
 run: .venv/installed
 	$(BIN)/windwatch demo
 	$(BIN)/windwatch serve
 
 test: lint browser nginx
+	$(BIN)/pytest -n 2 --dist loadgroup -m "not slow"
+
+test-all: lint browser nginx
 	$(BIN)/pytest -n 2 --dist loadgroup
 
 # On Windows' Python under Wine; see docs/windows.md.

@@ -18,6 +18,29 @@ settings.load_profile("seeded")
 os.environ["OMP_NUM_THREADS"] = "1"
 threadpool_limits(1, "blas")
 
+# `make test` leaves these out to stay under 12 minutes, and `make test-all` runs them.
+SLOW = (
+    "tests/analytics/classify/",
+    "tests/analytics/detectors/test_ann_ocsvm.py",
+    "tests/analytics/life/test_protocol.py",
+    "tests/analytics/life/test_workflow.py",
+    "tests/analytics/simulation/test_demo.py",
+    "tests/analytics/workflows/test_executors.py",
+    "tests/analytics/workspace/test_crashes.py",
+    "tests/browser/test_alerts.py::test_a_demo_farm_week_by_week",
+    "tests/browser/test_jobs.py",
+    "tests/browser/test_life.py",
+    "tests/browser/test_other_quantities.py",
+    "tests/browser/test_research.py",
+)
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    for item in items:
+        if item.nodeid.startswith(SLOW):
+            item.add_marker(pytest.mark.slow)
+
 
 @pytest.fixture
 def workspace(tmp_path):

@@ -17,14 +17,7 @@ from packaging.requirements import Requirement
 
 PROJECT = Path(__file__).parents[1]
 LINTERS = {"import-linter", "mypy", "ruff"}  # what they need must not lift a floor
-SLOW = (
-    "tests/browser",
-    "tests/analytics/classify",
-    "tests/analytics/detectors/test_ann_ocsvm.py",
-    "tests/analytics/detectors/test_contract.py",
-    "tests/analytics/life/test_protocol.py",
-    "tests/analytics/simulation/test_demo.py",
-)
+QUICK = ("-m", "not slow", "--ignore=tests/browser")
 
 
 def at_floor(declared: str) -> str:
@@ -60,8 +53,7 @@ def main() -> int:
     options, for_pytest = parser.parse_known_args()
     with tempfile.TemporaryDirectory(prefix="windwatch-floors-") as scratch:
         python = install((options.environment or Path(scratch)).resolve())
-        left_out = [f"--ignore={path}" for path in SLOW]
-        pytest = [str(python), "-m", "pytest", "-p", "no:cacheprovider", *left_out, *for_pytest]
+        pytest = [str(python), "-m", "pytest", "-p", "no:cacheprovider", *QUICK, *for_pytest]
         return subprocess.run(pytest, cwd=PROJECT).returncode
 
 

@@ -1,3 +1,5 @@
+import re
+
 import pandas as pd
 from playwright.sync_api import expect
 
@@ -39,7 +41,9 @@ def test_a_case_is_moved_annotated_and_reported(site, tmp_path):
     download.value.save_as(report := tmp_path / "report.html")
 
     page.get_by_role("link", name="Hydraulic group failure").click()
-    expect(page.get_by_text("Nothing saw this coming")).to_be_visible()
+    expect(
+        page.get_by_text(re.compile("No alert gave a warning|No warning was possible"))
+    ).to_be_visible()
     site.settle()
 
     page.context.set_offline(True)
