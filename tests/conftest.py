@@ -30,6 +30,8 @@ SLOW = (
     "tests/browser/test_alerts.py::test_a_demo_farm_week_by_week",
     "tests/browser/test_jobs.py",
     "tests/browser/test_life.py",
+    "tests/browser/test_one_account.py::test_one_account[2017-08-18-tsi]",
+    "tests/browser/test_one_account.py::test_one_account[2017-12-31-tsi]",
     "tests/browser/test_other_quantities.py",
     "tests/browser/test_research.py",
 )

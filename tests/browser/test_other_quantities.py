@@ -56,7 +56,7 @@ def test_a_model_of_power_reaches_every_page_and_export(site):
     assert {trial.size for trial in trials} == {5, 10, 20, 40}
     failure = Event("T04", "blades", pd.Timestamp("2024-08-25", tz="UTC"), EventKind.FAILURE)
     case = ww.save_event(workspace, "hill", failure)
-    assert "days ahead" in read(site, f"/farm/hill/cases?{MODEL}&case={case}")
+    assert "days ahead" in read(site, f"/farm/hill/cases?{MODEL}&case={case}", heat_too=True)
     assert page.request.get(f"{site.url}/farm/hill/cases/{case}/report.html?{MODEL}").ok
 
     for table in TABLES.keys() - {"rul", "classifier"}:  # those two need a training of their own
