@@ -42,17 +42,27 @@
   /** The first and last abnormal day of each alarm period. Each period is one alert. */
   function alarmPeriods(abnormal, normal, renewals, clearDays) {
     const periods = [];
-    let normalDays = 0;
+    let sinceAbnormal = 0;
     abnormal.forEach((isAbnormal, day) => {
-      normalDays += normal[day] ? 1 : 0;
+      sinceAbnormal += normal[day] ? 1 : 0;
       if (!isAbnormal) return;
       const last = periods.at(-1);
-      const over = !last || normalDays >= clearDays || renewals.some((at) => within(at, [last[1], day - 1]));
+      const over = !last || sinceAbnormal >= clearDays || renewals.some((at) => within(at, [last[1], day - 1]));
       if (over) periods.push([day, day]);
       else last[1] = day;
-      normalDays = 0;
+      sinceAbnormal = 0;
     });
     return periods;
+  }
+
+  /** Only a target that was last in alarm can show that it is over. */
+  function normalDays(targets) {
+    let lastInAlarm = targets;
+    return Array.from(targets[0][0], (_, day) => {
+      const inAlarm = targets.filter(([alarm]) => alarm[day]);
+      if (inAlarm.length) lastInAlarm = inAlarm;
+      return !inAlarm.length && lastInAlarm.some(([, , mayClear]) => mayClear[day]);
+    });
   }
 
   /** One turbine under one threshold. */
@@ -60,13 +70,13 @@
     const { score, siblings } = turbine;
     const daily = (runs) => flags(runs, score.length);
     const [held, others, excused] = [turbine.held, turbine.others, turbine.excused].map(daily);
-    const [alsoAlarm, alsoAbnormal, alsoNormal] = [siblings.alarm, siblings.abnormal, siblings.normal].map(daily);
     const alarm = raiseAlarms(score, threshold, data.rule, held);
     const mayClear = score.map((value, day) => value !== null && !held[day]);
-    const above = (day) => score[day] !== null && score[day] > threshold;
+    const abnormal = alarm.map((own, day) => own && (mayClear[day] || (score[day] !== null && score[day] > threshold)));
+    const targets = [[alarm, abnormal, mayClear], ...siblings.map((each) => each.map(daily))];
     const periods = alarmPeriods(
-      alarm.map((own, day) => alsoAbnormal[day] || (own && (above(day) || mayClear[day]))),
-      alarm.map((own, day) => (mayClear[day] || alsoNormal[day]) && !own && !alsoAlarm[day]),
+      score.map((_, day) => targets.some(([, isAbnormal]) => isAbnormal[day])),
+      normalDays(targets),
       turbine.renewals,
       data.clear_days,
     );

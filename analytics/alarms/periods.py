@@ -71,7 +71,7 @@ def alarm_histories(assessment: Assessment) -> dict[Place, AlarmHistory]:
     renewals = sorted(done, key=lambda each: each.start)
     found = {}
     for problem, component in dict.fromkeys((t.problem, t.component) for t in assessment.targets):
-        views = [_seen(assessment, key) for key in assessment.target_keys(component, problem)]
+        views = [daily_flags(assessment, key) for key in assessment.target_keys(component, problem)]
         alarm, abnormal, _ = np.any(views, axis=0)
         normal = _may_clear(np.array(views), alarm) & ~alarm
         for at, turbine in enumerate(farm.turbine_names):
@@ -90,7 +90,7 @@ def _may_clear(views: np.ndarray, alarm: np.ndarray) -> np.ndarray:
     return np.asarray((views[:, 2] & was_in_alarm).any(axis=0))
 
 
-def _seen(assessment: Assessment, key: str) -> tuple[np.ndarray, ...]:
+def daily_flags(assessment: Assessment, key: str) -> tuple[np.ndarray, ...]:
     """In alarm; abnormal; able to end an alarm. An alarm carried over a gap is not abnormal."""
     score = assessment.bank[key].score.to_numpy()
     alarm = assessment.alarms(key).to_numpy()

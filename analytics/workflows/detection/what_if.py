@@ -12,7 +12,7 @@ import numpy as np
 import pandas as pd
 
 from analytics.alarms.assessment import Assessment, Place, worst
-from analytics.alarms.periods import CLEAR_DAYS, alarm_histories
+from analytics.alarms.periods import CLEAR_DAYS, alarm_histories, daily_flags
 from analytics.alarms.rates import mondays
 from analytics.detectors.training import learnable
 from analytics.evaluation.injection import ENOUGH, FaultType, Sensitivity
@@ -44,7 +44,7 @@ def what_if(results: Results, signal: str, shown: Period) -> dict[str, Any]:
     evaluated = worst(map(results.evaluated, keys)).loc[bank.training.stop :]
     # Targets of one problem share their alerts. Those of another problem do not change.
     own = alarm_histories(_only(results, [signal]))
-    siblings = alarm_histories(_only(results, set(same_problem) - {signal}))
+    siblings = [daily_flags(results, key) for key in same_problem if key != signal]
     unchanged = false_alerts(_only(results, set(keys) - set(same_problem)))
     samples = results.samples(signal)
     weeks = mondays(shown.days).unique()
@@ -57,7 +57,7 @@ def what_if(results: Results, signal: str, shown: Period) -> dict[str, Any]:
         basis = score if samples is None else samples[turbine]
         left_out = results.model.left_out
         learned = basis[learnable(basis.index, bank.training, left_out, turbine, component)]
-        place = Place(problem, turbine, component)
+        place, column = Place(problem, turbine, component), farm.turbine_names.index(turbine)
         return {
             "name": turbine,
             "score": _packed(score.to_numpy()),
@@ -65,10 +65,7 @@ def what_if(results: Results, signal: str, shown: Period) -> dict[str, Any]:
             "percentiles": _listed(learned.quantile(PERCENTILES / 100)),
             "held": _runs(results.held(signal)[turbine]),
             "others": _runs(also[turbine]),
-            "siblings": {
-                flag: _runs(getattr(siblings[place], flag)) if siblings else []
-                for flag in ("alarm", "abnormal", "normal")
-            },
+            "siblings": [[_runs(flag[:, column]) for flag in each] for each in siblings],
             "renewals": [(e.start.date() - farm.span.first).days for e in own[place].renewals],
             "other_alerts": sum(
                 len(each) for at, each in unchanged.items() if at.turbine == turbine
