@@ -18,7 +18,7 @@ settings.load_profile("seeded")
 os.environ["OMP_NUM_THREADS"] = "1"
 threadpool_limits(1, "blas")
 
-# `make test` leaves these out to stay under 12 minutes, and `make test-all` runs them.
+# `make test` leaves these out for their time, and `make test-all` runs them.
 SLOW = (
     "tests/analytics/classify/",
     "tests/analytics/detectors/test_ann_ocsvm.py",
@@ -26,12 +26,20 @@ SLOW = (
     "tests/analytics/life/test_workflow.py",
     "tests/analytics/simulation/test_demo.py",
     "tests/analytics/workflows/test_executors.py",
+    "tests/analytics/workflows/test_monitoring.py::test_late_and_corrected_days",
     "tests/analytics/workspace/test_crashes.py",
-    "tests/browser/test_alerts.py::test_a_demo_farm_week_by_week",
+    "tests/analytics/workspace/test_recovery.py::test_one_farm_comes_back",
+    "tests/browser/test_accessibility.py",
+    "tests/browser/test_alert_groups.py",
+    "tests/browser/test_alerts.py",
+    "tests/browser/test_cases.py",
+    "tests/browser/test_forms.py",
+    "tests/browser/test_importing.py",
     "tests/browser/test_jobs.py",
     "tests/browser/test_life.py",
-    "tests/browser/test_one_account.py::test_one_account[2017-08-18-tsi]",
-    "tests/browser/test_one_account.py::test_one_account[2017-12-31-tsi]",
+    "tests/browser/test_limits.py",
+    "tests/browser/test_long_table.py",
+    "tests/browser/test_one_account.py",
     "tests/browser/test_other_quantities.py",
     "tests/browser/test_research.py",
 )
