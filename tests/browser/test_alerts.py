@@ -4,6 +4,7 @@ from datetime import date, timedelta
 import pandas as pd
 from playwright.sync_api import expect
 
+from analytics.alerts.groups import grouped
 from analytics.farm import EventKind
 from analytics.simulation import signals, simulate
 from analytics.simulation.demo import SALT_MARSH
@@ -110,7 +111,8 @@ def test_the_inbox_sorts_filters_and_acts_in_bulk(site):
     page.get_by_label("Select all").check()
     page.get_by_label("Owner").fill("Ada")
     site.press("Assign")
-    expect(page.locator(".alerts tbody tr", has_text="Ada")).to_have_count(len(alerts))
+    following = sum(a is group.cause or a.active for group in grouped(alerts) for a in group.alerts)
+    expect(page.locator(".alerts tbody tr", has_text="Ada")).to_have_count(following)
     site.settle()
 
     page.get_by_label("Search").fill("transformer t03")
