@@ -28,6 +28,7 @@ SLOW = (
     "tests/analytics/workflows/test_executors.py",
     "tests/analytics/workflows/test_monitoring.py::test_late_and_corrected_days",
     "tests/analytics/workspace/test_crashes.py",
+    "tests/analytics/workspace/test_recovery.py::test_no_damage_and_no_command",
     "tests/analytics/workspace/test_recovery.py::test_one_farm_comes_back",
     "tests/browser/test_accessibility.py",
     "tests/browser/test_alert_groups.py",
@@ -42,6 +43,11 @@ SLOW = (
     "tests/browser/test_one_account.py",
     "tests/browser/test_other_quantities.py",
     "tests/browser/test_research.py",
+    "tests/browser/test_tuning.py::test_sliders",
+    "tests/browser/test_walk.py::test_limits",
+    "tests/browser/test_walk.py::test_new_data",
+    "tests/browser/test_walk.py::test_the_",
+    "tests/browser/test_walk.py::test_zooming",
 )
 
 
