@@ -21,7 +21,7 @@ class Severity(IntEnum):
 
 @dataclass(frozen=True)
 class Support:
-    """What else speaks for an alarm, on its day."""
+    """Other evidence that supports an alarm, on its day."""
 
     days: int = 0  # abnormal ones, in this alarm period
     corroboration: str = ""  # in words; empty without any

@@ -116,8 +116,8 @@ class Thermal(Detector[ThermalSettings, ThermalModel]):
             return {**own, **{name: own[lender] for name, lender in lenders.items()}}
 
         limit = (
-            f"A peer's model stands in for {', '.join(lenders)}, for want of data in the training "
-            "period. The level of the first days counts as normal. Fit again on later days."
+            f"A peer's model stands in for {', '.join(lenders)}, because training data is "
+            "missing. The level of the first days counts as normal. Fit again on later days."
         )
         return model.model_copy(
             update={

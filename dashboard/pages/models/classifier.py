@@ -93,7 +93,7 @@ def _weights(view: View, classifier: Classifier, selector: str) -> Any:
             HAND_OVER(
                 row(
                     HAND_OVER.button("life", "Train ForeNet on these signals", "quiet"),
-                    muted("Its errors will flatter it on the failures that these were chosen by."),
+                    muted("It will look too good on the failures that were used to choose these."),
                 )
             ),
         ]
