@@ -7,6 +7,7 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import date, timedelta
 from enum import StrEnum
+from functools import cached_property, lru_cache
 from typing import NamedTuple, TypeVar
 
 import numpy as np
@@ -139,12 +140,12 @@ class Period:
 
     @property
     def start(self) -> pd.Timestamp:
-        return pd.Timestamp(self.first, tz="UTC")
+        return _midnight(self.first)
 
     @property
     def stop(self) -> pd.Timestamp:
         """The first instant after the period."""
-        return pd.Timestamp(self.last, tz="UTC") + DAY
+        return _midnight(self.last) + DAY
 
     @property
     def length(self) -> int:
@@ -152,12 +153,10 @@ class Period:
 
     @property
     def days(self) -> pd.DatetimeIndex:
-        return self.grid(DAY).rename("date")
+        return _grid(self, DAY, "date").view()
 
     def grid(self, step: pd.Timedelta) -> pd.DatetimeIndex:
-        return pd.date_range(
-            self.start, self.stop, freq=step, inclusive="left", name="time", unit="us"
-        )
+        return _grid(self, step, "time").view()
 
     def holds(self, times: pd.DatetimeIndex | pd.Series | pd.Timestamp) -> pd.Series:
         return (times >= self.start) & (times < self.stop)
@@ -174,6 +173,18 @@ class Period:
     def overlap(self, other: Period) -> Period | None:
         first, last = max(self.first, other.first), min(self.last, other.last)
         return Period(first, last) if first <= last else None
+
+
+@lru_cache(256)
+def _midnight(day: date) -> pd.Timestamp:
+    return pd.Timestamp(day, tz="UTC")
+
+
+@lru_cache(32)
+def _grid(period: Period, step: pd.Timedelta, name: str) -> pd.DatetimeIndex:
+    return pd.date_range(
+        period.start, period.stop, freq=step, inclusive="left", name=name, unit="us"
+    )
 
 
 @dataclass(frozen=True)
@@ -361,7 +372,7 @@ class Farm:
         """The names of the signals that a model may use."""
         return [signal.name for signal in self.signals if signal.is_input]
 
-    @property
+    @cached_property
     def components(self) -> tuple[Component, ...]:
         """The components that have a temperature to watch."""
         sensors = [signal for signal in self.signals if signal.is_monitored]
@@ -392,16 +403,14 @@ class Farm:
         return event.start.tz_convert(zone).date()
 
     def turbine(self, name: str) -> Turbine:
-        for turbine in self.turbines:
-            if turbine.name == name:
-                return turbine
+        if name in self._turbines:
+            return self._turbines[name]
         known = ", ".join(self.turbine_names)
         raise NotFoundError(f"{self.name} has no turbine {name!r}. Choose one of: {known}.")
 
     def signal(self, name: str) -> Signal:
-        for signal in self.signals:
-            if signal.name == name:
-                return signal
+        if name in self._signals:
+            return self._signals[name]
         raise NotFoundError(
             f"{self.name} has no signal {name!r}. "
             f"`windwatch export {self.name} signals` lists those it has."
@@ -415,8 +424,7 @@ class Farm:
 
     def main(self, role: Role) -> Signal | None:
         """The signal that stands for a role: the first sure one, else the first guess."""
-        found = [signal for signal in self.signals if signal.role is role and signal.is_input]
-        return min(found, key=lambda signal: signal.guessed, default=None)
+        return self._mains.get(role)
 
     def limits(self, turbine: str, signal: Signal) -> Limits:
         general = Limits(signal.warning_limit, signal.trip_limit)
@@ -445,6 +453,19 @@ class Farm:
                 steps, means = self._averaged(self.reader(turbine, names[some], piece), period)
                 block[some, steps] = means
         return pd.DataFrame(block.T, grid, names, copy=False)
+
+    @cached_property
+    def _turbines(self) -> dict[str, Turbine]:
+        return {turbine.name: turbine for turbine in self.turbines}
+
+    @cached_property
+    def _signals(self) -> dict[str, Signal]:
+        return {signal.name: signal for signal in self.signals}
+
+    @cached_property
+    def _mains(self) -> dict[Role, Signal]:
+        best_first = sorted((s for s in self.signals if s.is_input), key=lambda s: s.guessed)
+        return {signal.role: signal for signal in reversed(best_first)}
 
     def _averaged(self, rows: pd.DataFrame, period: Period) -> tuple[np.ndarray, np.ndarray]:
         """The steps of the period that have rows, and each signal's means at them."""

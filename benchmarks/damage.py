@@ -31,7 +31,7 @@ KINDS = {
     "index": "farms/*/index.json",
     "model": "farms/*/models/*/model-*.json",
     "indicators": "farms/*/models/*/derived/*.safetensors",
-    "residuals": "farms/*/models/*/derived/residuals/*.parquet",
+    "residuals": "farms/*/models/*/derived/residuals/*.table",
     "checksum": "farms/*/models/*/model-*.crc",
 }
 

@@ -142,6 +142,10 @@ class Detector(ABC, Generic[S, M]):
         """
         return residuals.iloc[:0, :1]
 
+    def days(self, model: M, farm: Farm, turbine: str, period: Period) -> pd.DataFrame:
+        """The same as `by_day`, where the residuals themselves are not wanted."""
+        return self.by_day(model, farm, turbine, self.residuals(model, farm, turbine, period))
+
     @abstractmethod
     def indicators(
         self, model: M, farm: Farm, residuals: Residuals, progress: Progress = silent
@@ -187,6 +191,19 @@ class Detector(ABC, Generic[S, M]):
 
         residuals = Residuals(samples, lambda name: self.by_day(model, farm, name, tables[name]))
         return self.indicators(model, farm, residuals)
+
+
+class DailyDetector(Detector[S, M]):
+    """One whose daily values come straight from the data. Its residuals are only for plots."""
+
+    stores_residuals = False
+
+    @abstractmethod
+    def days(self, model: M, farm: Farm, turbine: str, period: Period) -> pd.DataFrame: ...
+
+    def by_day(self, model: M, farm: Farm, turbine: str, residuals: pd.DataFrame) -> pd.DataFrame:
+        period = Period(residuals.index[0].date(), residuals.index[-1].date())
+        return self.days(model, farm, turbine, period)
 
 
 AnyDetector = Detector[Any, Any]

@@ -3,8 +3,9 @@
 import numpy as np
 import pandas as pd
 
-from analytics.farm import HOUR, TEMPERATURES, Farm
+from analytics.farm import HOUR, TEMPERATURES, Farm, Period
 from analytics.quality.screening import Screened
+from analytics.tables import labels
 
 LEAST_LOAD = 0.5  # of rated power; lower down, heaters and thermostats hide a fault
 FEWEST_HOURS = 1  # of such load, for a day to count
@@ -17,7 +18,7 @@ def loaded_days(farm: Farm, data: Screened) -> pd.DataFrame:
     """By day, the `WORK` and each temperature's (signal, "mean") while settled under load."""
     load = data.load.to_numpy()
     loaded = data.settled.to_numpy() & (load > LEAST_LOAD)
-    days = data.load.index.floor("D").unique()
+    days = Period(data.load.index[0].date(), data.load.index[-1].date()).days.rename("time")
     starts = data.load.index.searchsorted(days)
     rows = np.add.reduceat(loaded, starts, dtype=int)
 
@@ -27,10 +28,11 @@ def loaded_days(farm: Farm, data: Screened) -> pd.DataFrame:
         total = np.add.reduceat(np.where(valid, values, 0), starts)
         return total / np.where(count > 0.9 * rows, count, np.nan)  # else of other hours than load
 
-    names = [name for name in data.values if farm.signal(name).role in TEMPERATURES]
+    signals = dict(zip(data.values, data.values.to_numpy().T, strict=True))
+    names = [name for name in signals if farm.signal(name).role in TEMPERATURES]
     work = rows * (farm.step / HOUR), mean(load), mean(load**2)
-    means = [*work, *map(mean, data.values[names].to_numpy().T)]
-    columns = pd.MultiIndex.from_tuples([*WORK, *((name, "mean") for name in names)])
+    means = [*work, *(mean(signals[name]) for name in names)]
+    columns = labels([*WORK, *((name, "mean") for name in names)])
     return pd.DataFrame(np.transpose(means), days, columns)
 
 

@@ -28,17 +28,23 @@ def median_of_others(
 ) -> NDArray[np.float64]:
     """For each cell, the median of the rest of its row; NaN with too few of them."""
     present = ~np.isnan(block)
-    peers = present.sum(axis=1, keepdims=True) - present
-    count = peers if leave_one_out else peers + present
+    count = present.sum(axis=1, keepdims=True)
     ordered = np.sort(block, axis=1)  # NaN goes last
-    median = np.zeros(block.shape)
-    for middle in (np.maximum(count - 1, 0) // 2, count // 2):
-        value = np.take_along_axis(ordered, middle, axis=1)
-        if leave_one_out:  # taking out a value at or below the middle moves the rest down
-            following = np.minimum(middle + 1, block.shape[1] - 1)
-            value = np.where(block <= value, np.take_along_axis(ordered, following, 1), value)
-        median += value / 2
-    return np.where(peers >= max(fewest_peers, 1), median, np.nan)
+    rows, least = np.arange(len(block))[:, None], max(fewest_peers, 1)
+
+    def half(place: np.ndarray) -> np.ndarray:
+        return np.asarray(ordered[rows, place.clip(0, block.shape[1] - 1)] / 2)
+
+    # A row has few different results, so they are worked out by row and not by cell.
+    of_all = np.where(count >= least, half((count - 1) // 2) + half(count // 2), np.nan)
+    of_rest = of_all
+    if leave_one_out:  # taking out a value at or below the middle moves the rest down
+        low, high = (
+            np.where(block <= 2 * half(middle), half(middle + 1), half(middle))
+            for middle in ((count - 2) // 2, (count - 1) // 2)
+        )
+        of_rest = low + high
+    return np.where(present, of_rest + np.where(count > least, 0, np.nan), of_all)
 
 
 def nan_median(values: np.ndarray, axis: int) -> np.ndarray:

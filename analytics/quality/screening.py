@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import compress
 
 import numpy as np
 import pandas as pd
@@ -12,6 +13,7 @@ from analytics.quality import operation, sensors
 
 STEADY_LOAD = 0.9
 LEAD_IN_DAYS = sensors.FROZEN_MEMORY.days + 1
+SHORT_DAYS = 2 * LEAD_IN_DAYS  # on a longer period, a shorter lead-in would save little
 MOST_VALUES = 20_000_000  # of stored rows kept in memory; beyond that only the masks are shared
 _OPERATING_ROLES = (
     Role.POWER,
@@ -121,20 +123,30 @@ def _operating(farm: Farm) -> dict[Role, str]:
     return {role: signal.name for role in _OPERATING_ROLES if (signal := farm.main(role))}
 
 
+def _with_lead_in(period: Period) -> list[Period]:
+    """What to read, in the order of trying. One day is enough unless a reading stays the same."""
+    tried = [1, LEAD_IN_DAYS] if period.length <= SHORT_DAYS else [LEAD_IN_DAYS]
+    return [period.widened(before=days) for days in tried]
+
+
 def _mask(
     farm: Farm, turbine: str, signals: Sequence[str], period: Period, rated_kw: float | None
 ) -> Masked:
     operating = _operating(farm)
     names = list(dict.fromkeys([*signals, *operating.values()]))
-    with_lead_in = period.widened(before=LEAD_IN_DAYS)
-    raw = farm.read(turbine, names, with_lead_in)
-    times, values = raw.index, raw.to_numpy().T.copy()  # a row for each signal
     about = [farm.signal(name) for name in names]
-    present = ~np.isnan(values)
-    impossible, frozen = np.zeros((2, *values.shape), bool)
-    for row, signal in enumerate(about):
-        impossible[row] = sensors.impossible(values[row], signal, rated_kw)
-    values[impossible] = np.nan
+    may_freeze = [s.role in sensors.CAN_FREEZE or s.role is Role.POWER for s in about]
+    for with_lead_in in _with_lead_in(period):
+        raw = farm.read(turbine, names, with_lead_in)
+        times, values = raw.index, raw.to_numpy().T.copy()  # a row for each signal
+        present = ~np.isnan(values)
+        impossible, frozen = np.zeros((2, *values.shape), bool)
+        for row, signal in enumerate(about):
+            impossible[row] = sensors.impossible(values[row], signal, rated_kw)
+        values[impossible] = np.nan
+        first = times.searchsorted(period.start)
+        if not any(sensors.may_be_older(each, first) for each in compress(values, may_freeze)):
+            break
 
     def of(role: Role, scale: float | None = 1.0) -> np.ndarray:
         if role in operating and scale:
@@ -185,7 +197,7 @@ class _SharedReader:
     def __init__(self, farm: Farm, turbine: str, signals: Sequence[str], period: Period) -> None:
         self._farm, self._turbine, self._period = farm, turbine, period
         self._names = list(dict.fromkeys([*signals, *_operating(farm).values()]))
-        self._read = period.widened(before=LEAD_IN_DAYS)
+        self._read = _with_lead_in(period)[0]
         self._masked: dict[float | None, Masked] = {}
 
     def __call__(self, turbine: str, signals: Sequence[str], period: Period) -> pd.DataFrame:

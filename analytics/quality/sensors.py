@@ -40,3 +40,10 @@ def frozen(values: np.ndarray, producing: np.ndarray, step: pd.Timedelta) -> np.
         days = steps * step.value // DAY.value
         stuck[steps] = np.isin(days, days[lately >= limit])
     return stuck
+
+
+def may_be_older(values: np.ndarray, first: int) -> bool:
+    """Whether the first reading from step `first` on may have been the same before all of these."""
+    known = np.flatnonzero(~np.isnan(values))
+    so_far = values[known[: known.searchsorted(first) + 1]]
+    return bool(len(known) and known[-1] >= first and (so_far == so_far[0]).all())

@@ -9,9 +9,11 @@ from operator import or_
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 
 from analytics.farm import Farm, Period, Role
 from analytics.quality.screening import masked
+from analytics.tables import table_of
 
 ROWS = "rows"  # in place of a signal's name, for the masks that remove whole rows
 
@@ -54,14 +56,18 @@ def survey_turbine(
         (ROWS, "frozen sensor"): data.frozen.to_numpy(bool).any(axis=1),
         (ROWS, "curtailed"): data.curtailed,
     }
+    starts = data.recorded.index.searchsorted(period.days)
+
+    def daily(mask: ArrayLike) -> np.ndarray:
+        return np.add.reduceat(np.asarray(mask), starts, -1, np.int16)
+
+    counts = {column: daily(mask) for column, mask in masks.items()}
     for part in (data, angles):
-        blocks = (each.to_numpy().T for each in (part.values.notna(), part.impossible, part.frozen))
+        valid = ~np.isnan(part.values.to_numpy(float))
+        blocks = (daily(np.asarray(each, bool).T) for each in (valid, part.impossible, part.frozen))
         for name, *own in zip(part.values, *blocks, strict=True):
-            masks |= zip(product([name], ("valid", "impossible", "frozen")), own, strict=True)
-    days = period.days.rename("time")
-    starts = data.recorded.index.searchsorted(days)
-    counts = [np.add.reduceat(np.asarray(each), starts, dtype=np.int32) for each in masks.values()]
-    return pd.DataFrame(np.transpose(counts), days, pd.MultiIndex.from_tuples(masks), "float32")
+            counts |= zip(product([name], ("valid", "impossible", "frozen")), own, strict=True)
+    return table_of(counts, period.days.rename("time"))
 
 
 @dataclass(frozen=True)

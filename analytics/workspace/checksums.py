@@ -1,7 +1,7 @@
 """Checksums, so that a damaged file is never read as other data.
 
-The database holds those of measurements. Any other file has its own beside it, in NAME.crc.
-A file without one is of format 2, and is trusted.
+The database holds those of measurements, and a derived table ends with its own. Any other file has
+its own beside it, in NAME.crc. A file without one is of format 2, and is trusted.
 """
 
 import zlib
@@ -16,6 +16,7 @@ from pydantic import BaseModel
 from analytics.workspace.files import replacing, when_free
 
 SUFFIX = ".crc"
+ENDS_WITH_OWN = "2144df1c"  # the CRC-32 of any file whose last four bytes are that of the rest
 
 Record = TypeVar("Record", bound=BaseModel)
 
@@ -72,6 +73,15 @@ def replacing_checked(path: Path) -> Iterator[Path]:
 def write_checked(path: Path, content: bytes) -> None:
     with replacing_checked(path) as scratch:
         scratch.write_bytes(content)
+
+
+def write_ending_with_checksum(path: Path, *parts: bytes | memoryview) -> None:
+    crc = 0
+    with replacing(path) as scratch, scratch.open("wb") as file:
+        for part in parts:
+            crc = zlib.crc32(part, crc)
+            file.write(part)
+        file.write(crc.to_bytes(4, "little"))
 
 
 def read_checked(path: Path) -> bytes | None:

@@ -11,17 +11,20 @@ from analytics.detectors.bank import AlarmRule, IndicatorBank
 from analytics.detectors.behaviour import hourly, power
 from analytics.detectors.behaviour.indicators import indicators_of
 from analytics.detectors.behaviour.model import BehaviourModel, TurbineModel, Watched
-from analytics.detectors.contract import Detector, Formula, Residuals, Settings
+from analytics.detectors.contract import DailyDetector, Formula, Residuals, Settings
+from analytics.detectors.steps import steps_of
 from analytics.detectors.targets import Target
-from analytics.farm import DAY, HOUR, TEN_MINUTES, Exclusion, Farm, Period, Role
+from analytics.farm import HOUR, TEN_MINUTES, Exclusion, Farm, Period, Role
 from analytics.problems import Family, Problem
 from analytics.production.states import States, learn_curves, operating_states, state_signals
 from analytics.progress import Progress, silent
 from analytics.quality.operation import rated_power
+from analytics.quality.reference import nan_median
 from analytics.quality.screening import Screened, screen
+from analytics.tables import table_of
 
 
-class Behaviour(Detector[Settings, BehaviourModel]):
+class Behaviour(DailyDetector[Settings, BehaviourModel]):
     name = main = "behaviour"
     title = "Production and behaviour"
     summary = (
@@ -35,7 +38,6 @@ class Behaviour(Detector[Settings, BehaviourModel]):
     unit = ""  # each target's own
     rule = AlarmRule(off_share=0.6)
     lead_in_days = 1
-    stores_residuals = False
     settings_type = Settings
     model_type = BehaviourModel
 
@@ -84,29 +86,24 @@ class Behaviour(Detector[Settings, BehaviourModel]):
         if own:
             found[watched.power.key] = power.residuals(states)
             found[watched.wind.key] = -found[watched.power.key] / power.steepness(own.usual.load)
-            for each in watched.relations:
-                if curve := own.curves.get(each.target.key):
-                    found[each.target.key] = each.residuals(data.values, states, curve)
+        found |= _of_relations(watched, own, data, states)
         columns = {(key, self.main): values for key, values in found.items()}
-        return pd.DataFrame(columns, data.load.index, dtype="float32").loc[period.start :]
+        return table_of(columns, data.load.index).loc[period.start :]
 
-    def by_day(
-        self, model: BehaviourModel, farm: Farm, turbine: str, residuals: pd.DataFrame
-    ) -> pd.DataFrame:
-        period = Period(residuals.index[0].date(), residuals.index[-1].date())
+    def days(self, model: BehaviourModel, farm: Farm, turbine: str, period: Period) -> pd.DataFrame:
         watched = Watched.of(farm, model)
         data, states = _read(model, farm, turbine, period, watched)
+        read = period.widened(before=self.lead_in_days)
         heading = data.values[watched.heading.column] if watched.heading else np.nan * data.load
-        hours = hourly.columns(states, heading.to_numpy(), data.load.index, farm.step)
-        columns = {name: values[self.lead_in_days :] for name, values in hours.items()}
-        keys = [each.target.key for each in watched.relations]
-        days = residuals.droplevel(1, axis=1)[keys].resample(DAY)
-        evaluated = days.count() * (farm.step / HOUR)
-        medians = days.median().where(evaluated >= hourly.FEWEST_HOURS)
-        for key in keys:
-            columns[key, "median"] = medians[key].to_numpy()
-            columns[key, "hours"] = evaluated[key].to_numpy()
-        return pd.DataFrame(columns, period.days, dtype="float32")
+        steps = steps_of(read, farm.step)
+        columns = hourly.columns(states, heading.to_numpy(), steps)
+        residuals = _of_relations(watched, model.turbines.get(turbine), data, states)
+        for key, values in residuals.items():
+            days = steps.by_day(values.astype(np.float32))
+            hours = (~np.isnan(days)).sum(axis=1) * (farm.step / HOUR)
+            median = np.where(hours >= hourly.FEWEST_HOURS, nan_median(days, axis=1), np.nan)
+            columns |= {(key, "median"): median, (key, "hours"): hours}
+        return table_of(columns, read.days).iloc[self.lead_in_days :]
 
     def indicators(
         self, model: BehaviourModel, farm: Farm, residuals: Residuals, progress: Progress = silent
@@ -123,6 +120,19 @@ def _read(
     rated = model.rated_kw.get(turbine) or farm.turbine(turbine).rated_kw
     data = screen(farm, turbine, names, period.widened(before=Behaviour.lead_in_days), rated)
     return data, operating_states(farm, data, own.usual if own else None)
+
+
+def _of_relations(
+    watched: Watched, own: TurbineModel | None, data: Screened, states: States
+) -> dict[str, np.ndarray]:
+    """Each relation's residuals; NaN if the turbine could not learn it."""
+    curves = own.curves if own else {}
+    return {
+        each.target.key: each.residuals(data.values, states, curve)
+        if (curve := curves.get(each.target.key))
+        else np.nan * states.load
+        for each in watched.relations
+    }
 
 
 def _learn(

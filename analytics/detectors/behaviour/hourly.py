@@ -6,50 +6,50 @@ import numpy as np
 import pandas as pd
 
 from analytics.detectors.behaviour import power
-from analytics.farm import HOUR
+from analytics.detectors.steps import Steps, means, most_before
 from analytics.production.states import States
 from analytics.quality.reference import nan_median
+from analytics.tables import Column, stacked
 
 LEAST_LOAD = 0.05  # before a stop. Below it, the turbine may only be waiting for wind
 FEWEST_HOURS = 2  # for a day to be evaluated
 
 
-def columns(
-    states: States, heading: np.ndarray, times: pd.DatetimeIndex, step: pd.Timedelta
-) -> dict[tuple[str, str], np.ndarray]:
+def columns(states: States, heading: np.ndarray, steps: Steps) -> dict[Column, np.ndarray]:
     """Of whole days. States are in shares of the hour."""
-    before = pd.Series(states.load).shift(1).rolling(2, min_periods=1).max().to_numpy()
-    begins = states.stopped_in_wind & ~np.r_[True, states.stopped[:-1]] & (before > LEAST_LOAD)
+    begins = states.stopped_in_wind & ~np.r_[True, states.stopped[:-1]]
+    begins &= most_before(states.load, 2) > LEAST_LOAD
     known = np.where(np.isnan(states.load) & ~states.stopped, np.nan, 1.0)
     radians = np.radians(np.where(states.normal & (states.load > LEAST_LOAD), heading, np.nan))
-    samples = pd.DataFrame(
-        {
-            "load": np.where(states.stopped, 0, states.load),
-            "free load": np.where(states.normal, states.load, np.nan),
-            "curve": power.residuals(states),
-            "density": states.density,
-            "stopped": states.stopped * known,
-            "stopped in wind": states.stopped_in_wind * known,
-            "derated": states.derated * known,
-            "east": np.sin(radians),
-            "north": np.cos(radians),
-        },
-        times,
-    )
-    hours = pd.date_range(times[0], times[-1].normalize() + 23 * HOUR, freq=HOUR)
-    means = samples.resample(max(HOUR, step)).mean().reindex(hours, method="ffill")
-    means["heading"] = np.degrees(np.arctan2(means.pop("east"), means.pop("north")))
-    means["stops"] = pd.Series(begins, times).resample(HOUR).sum().reindex(hours, fill_value=0)
+    samples = {
+        "load": np.where(states.stopped, 0, states.load),
+        "free load": np.where(states.normal, states.load, np.nan),
+        "curve": power.residuals(states),
+        "density": states.density,
+        "stopped": states.stopped * known,
+        "stopped in wind": states.stopped_in_wind * known,
+        "derated": states.derated * known,
+        "east": np.sin(radians),
+        "north": np.cos(radians),
+    }
+    hourly = {name: means(values, steps.hour_starts) for name, values in samples.items()}
+    hourly["heading"] = np.degrees(np.arctan2(hourly.pop("east"), hourly.pop("north")))
+    hour = 24 * steps.day + steps.hour.astype(int)
+    hourly["stops"] = np.bincount(hour, begins, len(steps.hour_starts))
     return {
-        (str(name), f"hour {hour}"): values.to_numpy()[hour::24]
-        for name, values in means.items()
-        for hour in range(24)
+        column: values[hour::24]
+        for name, values in hourly.items()
+        for hour, column in enumerate(_columns(name))
     }
 
 
 def side_by_side(tables: Sequence[pd.DataFrame], name: str) -> np.ndarray:
     """Hours by turbines, from each turbine's daily table."""
-    return np.column_stack([table[name].to_numpy(float).ravel() for table in tables])
+    return stacked(tables, _columns(name)).swapaxes(1, 2).reshape(-1, len(tables))
+
+
+def _columns(name: str) -> list[Column]:
+    return [(name, f"hour {hour}") for hour in range(24)]
 
 
 def by_day(hourly: np.ndarray) -> np.ndarray:

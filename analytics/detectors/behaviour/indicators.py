@@ -17,6 +17,7 @@ from analytics.detectors.targets import Target
 from analytics.farm import Farm
 from analytics.problems import Problem
 from analytics.quality.reference import nan_median
+from analytics.tables import stacked
 
 USUAL_COUNT = 1.5  # times a count's 90th percentile in training: a night mode is no fault
 
@@ -171,7 +172,7 @@ class _Group:
         return hourly.side_by_side(self.tables, name)
 
     def _daily(self, key: str, name: str) -> np.ndarray:
-        return np.column_stack([table[key, name].to_numpy(float) for table in self.tables])
+        return stacked(self.tables, [(key, name)])[..., 0]
 
     def _learnable(self, target: Target) -> np.ndarray:
         model = self.model

@@ -60,7 +60,7 @@ class Relation:
             return np.abs(own)
         if not self.twins:
             return own
-        others = values[list(self.twins)].to_numpy().mean(axis=1)
+        others = np.mean([values[name].to_numpy() for name in self.twins], axis=0)
         if self._kind == "difference":
             return np.asarray(own - others)
         return np.asarray(own / np.where(others == 0, np.nan, others))

@@ -1,7 +1,6 @@
 """The default detector of the family `condition`: temperature limits, and trips."""
 
-from functools import partial, reduce
-from operator import or_
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -10,20 +9,22 @@ from analytics.base import Executor
 from analytics.detectors import training
 from analytics.detectors.bank import Indicator, IndicatorBank
 from analytics.detectors.condition import limits, stops, trips
-from analytics.detectors.contract import Detector, Model, Residuals, Settings
+from analytics.detectors.contract import DailyDetector, Model, Residuals, Settings
+from analytics.detectors.steps import steps_of
 from analytics.detectors.targets import Target
 from analytics.farm import DAY, Farm, Period, Role, Signal
 from analytics.problems import Family
 from analytics.progress import Progress, silent
 from analytics.quality.operation import rated_power
 from analytics.quality.screening import screen
+from analytics.tables import stacked, table_of
 
 
 class ConditionModel(Model):
     near_record: dict[str, dict[str, float]]  # °C, by turbine and sensor
 
 
-class Condition(Detector[Settings, ConditionModel]):
+class Condition(DailyDetector[Settings, ConditionModel]):
     name = main = "condition"
     title = "Limits and trips"
     summary = (
@@ -35,7 +36,6 @@ class Condition(Detector[Settings, ConditionModel]):
     default = True
     unit = ""  # °C for a limit, and stops in 30 days for trips
     lead_in_days = 1
-    stores_residuals = False
     settings_type = Settings
     model_type = ConditionModel
 
@@ -69,31 +69,31 @@ class Condition(Detector[Settings, ConditionModel]):
         columns = {(t.key, self.main): values[t.column] for t in self.targets(model, farm)}
         return pd.DataFrame(columns, dtype="float32")
 
-    def by_day(
-        self, model: ConditionModel, farm: Farm, turbine: str, residuals: pd.DataFrame
-    ) -> pd.DataFrame:
-        period = Period(residuals.index[0].date(), residuals.index[-1].date())
+    def days(self, model: ConditionModel, farm: Farm, turbine: str, period: Period) -> pd.DataFrame:
         rated = model.rated_kw.get(turbine) or farm.turbine(turbine).rated_kw
         rated = rated or max(filter(None, model.rated_kw.values()), default=None)
-        read = partial(screen, farm, turbine, period=period.widened(before=1), rated_kw=rated)
-        data, wind = read([sensor.name for sensor in farm.monitored]), farm.main(Role.WIND_SPEED)
-        speeds = read([wind.name]).values[wind.name] if wind else None
-        columns = limits.daily(data, farm.step) | stops.daily(data, speeds, farm.step)
-        return pd.DataFrame(columns, dtype="float32").reindex(period.days)
+        read = period.widened(before=self.lead_in_days)
+        data = screen(farm, turbine, [sensor.name for sensor in farm.monitored], read, rated)
+        speeds, steps = None, steps_of(read, farm.step)
+        if wind := farm.main(Role.WIND_SPEED):
+            speeds = screen(farm, turbine, [wind.name], read, rated).values.to_numpy()[:, 0]
+        columns = limits.daily(data, steps, farm.step) | stops.daily(data, speeds, steps)
+        return table_of(columns, read.days).iloc[self.lead_in_days :]
 
     def indicators(
         self, model: ConditionModel, farm: Farm, residuals: Residuals, progress: Progress = silent
     ) -> IndicatorBank:
-        days, turbines = farm.span.days, farm.turbine_names
-        tables = {name: residuals.days(name).reindex(days) for name in turbines}
+        days, turbines = farm.span.days, pd.Index(farm.turbine_names)
+        tables = [residuals.days(name).reindex(days) for name in turbines]
 
         def frame(signal: str, name: str) -> pd.DataFrame:
-            return pd.DataFrame(
-                {t: table[signal, name] for t, table in tables.items()}, dtype=float
-            )
+            return pd.DataFrame(stacked(tables, [(signal, name)])[..., 0], days, turbines)
 
         running, loaded = frame("", "running").fillna(0).astype(int), frame("", "loaded")
-        counted = [_count_trips(model, farm, name, tables[name], running) for name in turbines]
+        counted = [
+            _count_trips(model, farm, name, table, running)
+            for name, table in zip(turbines, tables, strict=True)
+        ]
         indicators = {}
         for place, sensor in enumerate(farm.monitored):
             peak = frame(sensor.name, "peak")
@@ -128,7 +128,9 @@ def _count_trips(
     model: ConditionModel, farm: Farm, turbine: str, table: pd.DataFrame, running: pd.DataFrame
 ) -> dict[str, np.ndarray]:
     names, peers = [sensor.name for sensor in farm.monitored], farm.peers(turbine)
-    others = reduce(or_, (running[peer].to_numpy() for peer in peers)) if peers else None
+    others = None
+    if peers:
+        others = np.bitwise_or.reduce(running.to_numpy()[:, running.columns.isin(peers)], axis=1)
     renewed = np.full((len(table), len(names)), -np.inf)
     for event in (e for e in farm.events if e.starts_baseline and e.turbine == turbine):
         time = (event.start - farm.span.start) / DAY
@@ -140,7 +142,7 @@ def _count_trips(
     known = model.near_record.get(turbine, {})
     history = trips.History(
         stops.of_turbine(table, names, others),
-        np.column_stack([table[name, "peak"] for name in names]),
+        stacked([table], [(name, "peak") for name in names])[:, 0].astype(np.float32),
         np.array([known.get(name, -np.inf) for name in names]) - trips.SAME / 2,
         renewed,
     )

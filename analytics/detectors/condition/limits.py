@@ -4,10 +4,12 @@ import numpy as np
 import pandas as pd
 
 from analytics.detectors.bank import Indicator
+from analytics.detectors.steps import Steps, most_before
 from analytics.detectors.targets import Quantity, Target
-from analytics.farm import DAY, HOUR, Farm, Signal
+from analytics.farm import HOUR, Farm, Signal
 from analytics.problems import Problem
 from analytics.quality.screening import Screened
+from analytics.tables import Column
 
 SUSTAINED = HOUR  # of a day, above the warning limit
 LARGEST_STEP = 5.0  # °C from one sample to the next; a reading that jumps further and back is noise
@@ -29,26 +31,22 @@ def target(sensor: Signal) -> Target:
     )
 
 
-def daily(data: Screened, step: pd.Timedelta) -> dict[tuple[str, str], pd.Series]:
+def daily(data: Screened, steps: Steps, step: pd.Timedelta) -> dict[Column, np.ndarray]:
     """Each sensor's `peak`, and the level that it `sustained` for an hour; and the `loaded` hours.
 
     None depends on a limit, so changing a limit reads no data again.
     """
-    values = data.values
-    neighbours = np.fmax(
-        values.shift(1), values.shift(-1).where(_same_day(values.index, step), axis=0)
-    )
-    peaks = np.fmin(values, neighbours + LARGEST_STEP).where(values.notna()).resample(DAY).max()
-    rank = max(1, SUSTAINED // step)
-    days = np.split(values.fillna(-np.inf).to_numpy(), values.index.searchsorted(peaks.index[1:]))
-    levels = [np.sort(day, axis=0)[-min(rank, len(day))] for day in days]
-    sustained = pd.DataFrame(levels, peaks.index, values.columns).replace(-np.inf, np.nan)
-    unknown = data.load.isna() & data.producing
-    found = {
-        ("", "loaded"): ((data.load >= HIGH_LOAD) | unknown).resample(DAY).sum() * (step / HOUR)
-    }
-    for name in values:
-        found |= {(name, "peak"): peaks[name], (name, "sustained"): sustained[name]}
+    values, load = data.values.to_numpy().T, data.load.to_numpy()
+    following = np.roll(values, -1, axis=1)
+    following[:, steps.day_starts - 1] = np.nan  # a day's result may not wait for the next
+    highest = np.fmax(most_before(values, 1), following) + LARGEST_STEP
+    peaks = np.fmax.reduceat(np.where(values > highest, highest, values), steps.day_starts, axis=1)
+    # NaN is sorted last.
+    sustained = -np.sort(steps.by_day(-values))[..., max(1, SUSTAINED // step) - 1]
+    loaded = (load >= HIGH_LOAD) | (np.isnan(load) & data.producing.to_numpy())
+    found = {("", "loaded"): np.add.reduceat(loaded, steps.day_starts, dtype=int) * (step / HOUR)}
+    for name, peak, level in zip(data.values, peaks, sustained, strict=True):
+        found |= {(name, "peak"): peak, (name, "sustained"): level}
     return found
 
 
@@ -68,8 +66,3 @@ def indicator(
         pm=pd.Series(np.nan, peak.columns),
         details={"peak": peak, "sustained": sustained},
     )
-
-
-def _same_day(times: pd.DatetimeIndex, step: pd.Timedelta) -> pd.Series:
-    """Whether the next sample is of the same day: a day's result may not wait for the next."""
-    return pd.Series((times + step).normalize() == times.normalize(), times)

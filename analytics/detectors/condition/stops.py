@@ -6,8 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from analytics.farm import DAY, HOUR
+from analytics.detectors.steps import Steps, most_before
 from analytics.quality.screening import Screened
+from analytics.tables import Column, stacked
 
 LEAST_LOAD = 0.5  # of rated power, just before
 DROP = 0.6  # of that load: below this, the turbine was stopped or derated
@@ -26,41 +27,39 @@ class Stops:
     temperatures: np.ndarray  # stops by sensors, °C
 
 
-def daily(
-    data: Screened, wind: pd.Series | None, step: pd.Timedelta
-) -> dict[tuple[str, str], pd.Series]:
+def daily(data: Screened, wind: np.ndarray | None, steps: Steps) -> dict[Column, np.ndarray]:
     """Each day's first stops in numbered columns, and their links to other days and turbines."""
-    times, down = data.load.index, (data.stopped | data.derated).to_numpy()
-    midnight = times.normalize()
-    days, hour = midnight.unique(), np.asarray((times - midnight) / HOUR)
+    down, last = data.stopped.to_numpy() | data.derated.to_numpy(), len(steps.day) - 1
     # For each sample, the hour of its day at which the turbine next runs freely.
-    free = pd.Series(np.where(down, 24.0, hour), times)[::-1].groupby(midnight[::-1]).cummin()[::-1]
-    hot = data.values.rolling(BEFORE + 1, min_periods=1).max()
-    begins = _begins(data, wind)
-    stops = hot[begins].assign(**{" start": hour[begins], " end": free[begins]})
-    number = stops.groupby(stops.index.normalize()).cumcount()
-    found = {("", "restart"): free.groupby(midnight).first()}
-    for n in range(MOST_A_DAY):
-        nth = stops[number == n]
-        nth = nth.set_axis(nth.index.normalize()).reindex(days)
-        found |= {("", f"{end} {n}"): nth.pop(f" {end}") for end in ("start", "end")}
-        found |= {(name, f"stop {n}"): values for name, values in nth.items()}
+    runs = np.minimum.accumulate(np.where(down, last, np.arange(last + 1))[::-1])[::-1]
+    free = np.where(~down[runs] & (steps.day[runs] == steps.day), steps.hour[runs], 24.0)
+    at = np.flatnonzero(_begins(data, down, wind))
+    number = np.arange(len(at)) - steps.day[at].searchsorted(steps.day[at])
+    at, number = at[number < MOST_A_DAY], number[number < MOST_A_DAY]
+    hot = np.fmax.reduce(data.values.to_numpy()[(at - np.arange(BEFORE + 1)[:, None]).clip(0)])
+    table = np.full((MOST_A_DAY, 2 + hot.shape[1], len(steps.day_starts)), np.nan)
+    table[number, :, steps.day[at]] = np.column_stack([steps.hour[at], free[at], hot])
     # A bit for each hour that it ran throughout. 24 bits fit a stored number exactly.
-    ran = data.producing.resample(max(HOUR, step)).min().astype(float).resample(HOUR).ffill()
-    found["", "running"] = (ran * 2.0**ran.index.hour).resample(DAY).sum()
-    return found
+    ran = np.logical_and.reduceat(data.producing.to_numpy(), steps.hour_starts)
+    return {
+        ("", "restart"): free[steps.day_starts],
+        **dict(zip(_numbered(list(data.values)), np.concatenate(table), strict=True)),
+        ("", "running"): ran.reshape(-1, 24) @ 2.0 ** np.arange(24),
+    }
 
 
-def _begins(data: Screened, wind: pd.Series | None) -> np.ndarray:
-    load = data.load.mask(data.stopped, 0)
-    before = load.shift(1).rolling(BEFORE, min_periods=1).max()
-    forced = data.stopped | data.derated
+def _numbered(sensors: Sequence[str]) -> list[Column]:
+    parts = [("", "start"), ("", "end"), *((name, "stop") for name in sensors)]
+    return [(signal, f"{part} {n}") for n in range(MOST_A_DAY) for signal, part in parts]
+
+
+def _begins(data: Screened, down: np.ndarray, wind: np.ndarray | None) -> np.ndarray:
+    load = np.where(data.stopped, 0, data.load)
+    before, forced = most_before(load, BEFORE), down
     if wind is not None:
-        steady = wind >= SAME_WIND * wind.shift(1).rolling(BEFORE, min_periods=1).max()
-        forced = (forced & ~(wind < LEAST_WIND)) | steady
-    fallen = (before > LEAST_LOAD) & (load < DROP * before) & forced & ~data.curtailed
-    already = fallen.shift(1, fill_value=False).rolling(BEFORE, min_periods=1).max() > 0
-    return (fallen & ~already).to_numpy()
+        forced = (down & ~(wind < LEAST_WIND)) | (wind >= SAME_WIND * most_before(wind, BEFORE))
+    fallen = (before > LEAST_LOAD) & (load < DROP * before) & forced & ~data.curtailed.to_numpy()
+    return np.asarray(fallen & ~(most_before(fallen, BEFORE) > 0))
 
 
 def of_turbine(
@@ -71,18 +70,15 @@ def of_turbine(
     Args:
         peers_running: By day, a bit for each hour that some peer ran. None without peers.
     """
-
-    def numbered(signal: str, name: str) -> np.ndarray:
-        return np.column_stack([days[signal, f"{name} {n}"] for n in range(MOST_A_DAY)]).ravel()
-
-    start, end = numbered("", "start"), numbered("", "end")
+    values = stacked([days], [("", "restart"), *_numbered(sensors)])[:, 0].astype(np.float32)
+    stops = values[:, 1:].reshape(-1, 2 + len(sensors))
+    start, end = stops[:, 0], stops[:, 1]
     kept = np.flatnonzero(~np.isnan(start))
     if peers_running is not None:
         kept = kept[(peers_running[kept // MOST_A_DAY] >> start[kept].astype(int)) & 1 == 1]
     day = kept // MOST_A_DAY
-    restart = np.r_[np.nan_to_num(days["", "restart"].to_numpy(float)), 0]
+    restart = np.r_[np.nan_to_num(values[:, 0].astype(float)), 0]
     next_restart = np.where(restart < 24, np.arange(len(restart)) + restart / 24, np.inf)
     next_restart = np.minimum.accumulate(next_restart[::-1])[::-1]
     ends = np.where(end[kept] < 24, day + end[kept] / 24, next_restart[day + 1])
-    temperatures = np.column_stack([numbered(name, "stop")[kept] for name in sensors])
-    return Stops(day + start[kept] / 24, ends, temperatures)
+    return Stops(day + start[kept] / 24, ends, stops[kept, 2:])

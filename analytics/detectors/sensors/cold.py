@@ -17,9 +17,11 @@ from analytics.detectors.control_chart import Array, Mask
 from analytics.detectors.hysteresis import latched
 from analytics.detectors.renewals import calendar
 from analytics.detectors.sensors.outdoor import Outdoor
+from analytics.detectors.steps import Steps
 from analytics.farm import HOUR, Farm, Role
 from analytics.quality.reference import median_of_others
 from analytics.quality.screening import Screened
+from analytics.tables import Column, stacked
 
 DETAIL = "too_cold"  # of a heat indicator: 1 on the days that it leaves out for this
 LOAD_POWERS = {"root of load": 0.5, "load": 1, "load squared": 2}
@@ -45,14 +47,13 @@ class Cold:
     too_cold: Mask  # carried over days that are not evaluated
 
 
-def daily(
-    farm: Farm, data: Screened, sensors: Sequence[str], days: pd.DatetimeIndex
-) -> dict[tuple[str, str], Array]:
+def daily(farm: Farm, data: Screened, sensors: Sequence[str], steps: Steps) -> dict[Column, Array]:
     """Means over each day's producing hours: of each sensor, the load and the outdoor air."""
     air, has_power = farm.main(Role.AMBIENT_TEMPERATURE), farm.main(Role.POWER) is not None
-    load = data.load.clip(0, 1).to_numpy() if has_power else np.zeros(len(data.load))
-    rows, starts = data.settled.to_numpy() & ~np.isnan(load), data.load.index.searchsorted(days)
+    load = data.load.to_numpy().clip(0, 1) if has_power else np.zeros(len(data.load))
+    rows, starts = data.settled.to_numpy() & ~np.isnan(load), steps.day_starts
     hours = np.add.reduceat(rows, starts, dtype=int) * (farm.step / HOUR)
+    signals = dict(zip(data.values, data.values.to_numpy().T, strict=True))
 
     def mean(values: Array) -> Array:
         known = rows & ~np.isnan(values)
@@ -62,9 +63,9 @@ def daily(
 
     return {
         ("", "producing"): hours,
-        ("", "air"): mean(data.values[air.name].to_numpy() if air else load * np.nan),
+        ("", "air"): mean(signals[air.name] if air else load * np.nan),
         **{("", name): mean(load**power) for name, power in LOAD_POWERS.items()},
-        **{(name, "level"): mean(data.values[name].to_numpy()) for name in sensors},
+        **{(name, "level"): mean(signals[name]) for name in sensors},
     }
 
 
@@ -72,12 +73,8 @@ def find(
     model: Model, farm: Farm, tables: Sequence[pd.DataFrame], sensors: list[str], outdoor: Outdoor
 ) -> Cold:
     """`tables` hold each turbine's `daily` values, on every day of the farm."""
-
-    def block(columns: list[tuple[str, str]]) -> Array:
-        return np.stack([table[columns].to_numpy(float) for table in tables], axis=1)
-
-    level = block([(name, "level") for name in sensors])
-    drivers = block([("", name) for name in (*LOAD_POWERS, "producing", "air")])
+    level = stacked(tables, [(name, "level") for name in sensors])
+    drivers = stacked(tables, [("", name) for name in (*LOAD_POWERS, "producing", "air")])
     air = (drivers[..., -1] - outdoor.error).fillna(outdoor.group)
     doubtful = (drivers[..., -2] < FULL_HOURS) | (air.isna().to_numpy() & _alone(farm))
     drivers[..., -1] = (air.ffill().fillna(AIR_CENTRE) - AIR_CENTRE) / AIR_SCALE

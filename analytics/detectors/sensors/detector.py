@@ -10,15 +10,17 @@ import pandas as pd
 from analytics.base import Executor
 from analytics.detectors import training
 from analytics.detectors.bank import AlarmRule, Indicator, IndicatorBank
-from analytics.detectors.contract import Detector, Model, Residuals, Settings
+from analytics.detectors.contract import DailyDetector, Model, Residuals, Settings
 from analytics.detectors.sensors import cold, outdoor, power
 from analytics.detectors.sensors.targets import SEVERAL, Cause, target, watched
+from analytics.detectors.steps import steps_of
 from analytics.detectors.targets import Target
 from analytics.farm import HOUR, Farm, Period, Role, Signal
 from analytics.problems import Family
 from analytics.progress import Progress, silent
 from analytics.quality.operation import TURNING_RPM, rated_power
 from analytics.quality.screening import Screened, screen
+from analytics.tables import Column, stacked, table_of
 
 THRESHOLD = 50.0  # % of a day's readings
 FEWEST_HOURS = 3.0  # of readings that show whether the sensor works
@@ -46,7 +48,7 @@ class _Finding:
         return _Finding(share, self.cause.mask(seen, float(cause)), offset.where(seen))
 
 
-class Sensors(Detector[Settings, SensorsModel]):
+class Sensors(DailyDetector[Settings, SensorsModel]):
     name = main = "sensors"
     title = "Sensor checks"
     summary = (
@@ -58,7 +60,6 @@ class Sensors(Detector[Settings, SensorsModel]):
     default = True
     unit = "%"
     rule = AlarmRule(persistence=2, off_share=0.5)
-    stores_residuals = False
     settings_type = Settings
     model_type = SensorsModel
 
@@ -83,31 +84,26 @@ class Sensors(Detector[Settings, SensorsModel]):
         self, model: SensorsModel, farm: Farm, turbine: str, period: Period
     ) -> pd.DataFrame:
         """100 for a reading that this turbine's own data shows to be unusable, else 0."""
-        data, found = _read(model, farm, turbine, period), {}
-        for signal in watched(farm):
-            *unusable, usable = _steps(farm, data, signal, model.top_speed.get(turbine))
-            found[target(signal).key] = np.select([np.any(unusable, 0), usable], [100, 0], np.nan)
-        found[SEVERAL.key] = pd.DataFrame(found).mean(axis=1).to_numpy()
-        columns = {(key, self.main): values for key, values in found.items()}
-        return pd.DataFrame(columns, data.load.index, dtype="float32")
+        data, keys = _read(model, farm, turbine, period), [target(s).key for s in watched(farm)]
+        *unusable, usable = _steps(farm, data, model.top_speed.get(turbine))
+        shares = np.select([np.any(unusable, 0), usable], [100, 0], np.nan)
+        found = dict(zip(keys, shares, strict=True))
+        found[SEVERAL.key] = pd.DataFrame(shares.T).mean(axis=1)
+        return table_of({(key, self.main): each for key, each in found.items()}, data.load.index)
 
-    def by_day(
-        self, model: SensorsModel, farm: Farm, turbine: str, residuals: pd.DataFrame
-    ) -> pd.DataFrame:
-        period = Period(residuals.index[0].date(), residuals.index[-1].date())
-        data, days = _read(model, farm, turbine, period), period.days
-        starts, sensors = data.load.index.searchsorted(days), [s.name for s in farm.monitored]
-        columns = cold.daily(farm, data, sensors, days) | outdoor.daily(farm, data, days)
-        for signal in watched(farm):
-            steps = _steps(farm, data, signal, model.top_speed.get(turbine))
-            *unusable, usable = np.add.reduceat(steps, starts, 1, int) * (farm.step / HOUR)
-            # A reading that stays the same all day does not show that the sensor works.
-            values = data.values[signal.name].to_numpy()
-            varies = np.fmax.reduceat(values, starts) > np.fmin.reduceat(values, starts)
-            columns[signal.name, "usable"] = usable * (varies | (len(values) == len(days)))
-            for cause, hours in zip(_COUNTED, unusable, strict=True):
-                columns[signal.name, cause.name.lower()] = hours
-        return pd.DataFrame(columns, days, dtype="float32")
+    def days(self, model: SensorsModel, farm: Farm, turbine: str, period: Period) -> pd.DataFrame:
+        data, steps = _read(model, farm, turbine, period), steps_of(period, farm.step)
+        signals, starts = watched(farm), steps.day_starts
+        flags = _steps(farm, data, model.top_speed.get(turbine))
+        hours = np.add.reduceat(flags, starts, -1, np.int16) * (farm.step / HOUR)
+        # A reading that stays the same all day does not show that the sensor works.
+        if len(starts) < len(steps.day):
+            values = data.values.to_numpy().T[: len(signals)]
+            hours[-1] *= np.fmax.reduceat(values, starts, 1) > np.fmin.reduceat(values, starts, 1)
+        columns = cold.daily(farm, data, [s.name for s in farm.monitored], steps)
+        columns |= outdoor.daily(farm, data, steps)
+        columns |= zip(_columns(signals), np.vstack(hours.swapaxes(0, 1)), strict=True)
+        return table_of(columns, period.days)
 
     def indicators(
         self, model: SensorsModel, farm: Farm, residuals: Residuals, progress: Progress = silent
@@ -148,30 +144,38 @@ def _read(model: SensorsModel, farm: Farm, turbine: str, period: Period) -> Scre
     return screen(farm, turbine, [s.name for s in signals], period, model.rated_kw.get(turbine))
 
 
-def _steps(farm: Farm, data: Screened, signal: Signal, top_speed: float | None) -> np.ndarray:
-    """A row of steps for each of the `_COUNTED` causes, and a last row of usable readings."""
-    name = signal.name
-    frozen, usable = data.frozen[name].to_numpy(), data.values[name].notna().to_numpy()
-    zero = np.zeros_like(frozen)
-    if signal.role is Role.POWER:
-        zero, stuck = power.contradicted(farm, data, name, top_speed)
-        frozen, usable = frozen | stuck, usable & data.producing.to_numpy() & ~zero & ~stuck
-    return np.array([frozen, data.impossible[name].to_numpy(), zero, usable])
+def _steps(farm: Farm, data: Screened, top_speed: float | None) -> np.ndarray:
+    """Watched signals by steps: for each of the `_COUNTED` causes, and last for usable readings."""
+    signals = watched(farm)
+    values, *masks = (
+        each.to_numpy().T[: len(signals)] for each in (data.values, data.frozen, data.impossible)
+    )
+    found = np.array([*masks, np.zeros(values.shape, bool), ~np.isnan(values)])
+    if signal := farm.main(Role.POWER):
+        frozen, _, zero, usable = found[:, signals.index(signal)]
+        zero[:], stuck = power.contradicted(farm, data, signal.name, top_speed)
+        frozen |= stuck
+        usable &= data.producing.to_numpy() & ~zero & ~stuck
+    return found
+
+
+def _columns(signals: list[Signal]) -> list[Column]:
+    names = [*(cause.name.lower() for cause in _COUNTED), "usable"]
+    return [(signal.name, name) for signal in signals for name in names]
 
 
 def _findings(model: Model, farm: Farm, tables: list[pd.DataFrame]) -> dict[Target, _Finding]:
-    def frame(values: np.ndarray) -> pd.DataFrame:
-        return pd.DataFrame(values, farm.span.days, farm.turbine_names)
+    days, turbines, signals = farm.span.days, pd.Index(farm.turbine_names), watched(farm)
 
-    signals, names = watched(farm), [*(cause.name.lower() for cause in _COUNTED), "usable"]
-    columns = [(signal.name, name) for signal in signals for name in names]
-    counted = np.nan_to_num(np.stack([t[columns].to_numpy() for t in tables], axis=1))
+    def frame(values: np.ndarray) -> pd.DataFrame:
+        return pd.DataFrame(values, days, turbines)
+
     air = outdoor.compare(farm, tables, model.period)
     levels = cold.find(model, farm, tables, [sensor.name for sensor in farm.monitored], air)
-    found, load_wrong = {}, frame(np.zeros(counted.shape[:2], bool))
+    found, load_wrong = {}, frame(np.zeros((len(days), len(turbines)), bool))
     # Power comes first: where it is wrong, so is every expected temperature.
     for at, signal in reversed(list(enumerate(signals))):
-        hours = counted[..., at * len(names) : (at + 1) * len(names)].astype(float)
+        hours = np.nan_to_num(stacked(tables, _columns([signal])))
         total, unusable = frame(hours.sum(axis=2)), hours[..., :-1]
         share = 100 * frame(unusable.sum(axis=2)) / total.where(total >= FEWEST_HOURS)
         cause = frame(np.array(_COUNTED, float)[unusable.argmax(axis=2)]).where(share > 0)

@@ -8,9 +8,11 @@ import pandas as pd
 
 from analytics.detectors.control_chart import Array
 from analytics.detectors.hysteresis import latched
+from analytics.detectors.steps import Steps
 from analytics.farm import Farm, Period, Role
 from analytics.quality.reference import farm_reference
 from analytics.quality.screening import Screened
+from analytics.tables import Column, stacked
 
 PARTS = tuple(f"air from {hour} h" for hour in range(0, 24, 3))  # so that like hours are compared
 FEWEST_PARTS = 2
@@ -30,21 +32,24 @@ class Outdoor:
     group: pd.DataFrame  # the other turbines' outdoor temperature
 
 
-def daily(farm: Farm, data: Screened, days: pd.DatetimeIndex) -> dict[tuple[str, str], Array]:
+def daily(farm: Farm, data: Screened, steps: Steps) -> dict[Column, Array]:
     """The mean outdoor temperature in each part of each day."""
-    means = np.full(len(days) * len(PARTS), np.nan)
+    count = len(steps.day_starts) * len(PARTS)
+    means = np.full(count, np.nan)
     if air := farm.main(Role.AMBIENT_TEMPERATURE):
-        values = data.values[air.name]
-        part = (values.index - days[0]) // pd.Timedelta(days=1 / len(PARTS))
-        means = values.groupby(part).mean().reindex(range(len(means))).to_numpy()
+        values = data.values[air.name].to_numpy()
+        known = ~np.isnan(values)
+        part = (steps.day * len(PARTS) + steps.hour // (24 / len(PARTS))).astype(int)[known]
+        readings = np.bincount(part, minlength=count)
+        means = np.bincount(part, values[known], count) / np.where(readings, readings, np.nan)
     return {("", name): means[at :: len(PARTS)] for at, name in enumerate(PARTS)}
 
 
 def compare(farm: Farm, tables: Sequence[pd.DataFrame], training: Period) -> Outdoor:
     """`tables` hold each turbine's `daily` values, on every day of the farm."""
     days, turbines = farm.span.days, farm.turbine_names
-    parts = [table[""][list(PARTS)].to_numpy(float).ravel() for table in tables]
-    air = pd.DataFrame(np.column_stack(parts), columns=turbines)
+    parts = stacked(tables, [("", name) for name in PARTS]).swapaxes(1, 2)
+    air = pd.DataFrame(parts.reshape(-1, len(turbines)), columns=turbines)
     # With the turbine itself in the median, one wrong sensor of three moves no reference.
     median = farm_reference(air, farm, FEWEST_PEERS, leave_one_out=False)
 

@@ -1,7 +1,6 @@
 """A power signal that the shaft speed contradicts."""
 
 import numpy as np
-import pandas as pd
 
 from analytics.farm import Farm, Role, Signal
 from analytics.quality.operation import PRODUCING_LOAD
@@ -19,13 +18,14 @@ def speed_signal(farm: Farm) -> Signal | None:
 
 def contradicted(
     farm: Farm, data: Screened, power: str, top_speed: float | None
-) -> tuple[pd.Series, pd.Series]:
+) -> tuple[np.ndarray, np.ndarray]:
     """The steps at zero while the rotor turns in wind; and those that stay at rated power while it
     is slow, which the filter of frozen readings lets pass."""
-    shaft, wind, values = speed_signal(farm), farm.main(Role.WIND_SPEED), data.values
-    speed = values[shaft.name] / top_speed if shaft and top_speed else values[power] * np.nan
-    zero = ((data.load <= PRODUCING_LOAD) | (values[power] <= 0)) & (speed >= WORKING_SPEED)
+    shaft, wind = speed_signal(farm), farm.main(Role.WIND_SPEED)
+    kw, load = data.values[power].to_numpy(), data.load.to_numpy()
+    speed = data.values[shaft.name].to_numpy() / top_speed if shaft and top_speed else kw * np.nan
+    zero = ((load <= PRODUCING_LOAD) | (kw <= 0)) & (speed >= WORKING_SPEED)
     if wind:
-        zero &= ~(values[wind.name] < WORKING_WIND)
-    unchanged = values[power].diff() == 0
-    return zero, unchanged & (data.load >= STEADY_LOAD) & (speed < RATED_SPEED)
+        zero &= ~(data.values[wind.name].to_numpy() < WORKING_WIND)
+    unchanged = np.diff(kw, prepend=np.nan) == 0
+    return zero, unchanged & (load >= STEADY_LOAD) & (speed < RATED_SPEED)

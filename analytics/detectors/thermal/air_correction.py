@@ -12,6 +12,7 @@ from analytics.detectors.thermal.drivers import TYPICAL_LOAD
 from analytics.detectors.thermal.heat_model import Array, air_effect
 from analytics.farm import Farm, Role
 from analytics.quality.screening import Screened
+from analytics.tables import stacked
 
 Balances = Mapping[str, Mapping[str, Mapping[str, tuple[float, ...]]]]
 _COLUMNS = [("", "share with air"), ("", "weighted load"), ("", "weighted air")]
@@ -23,7 +24,7 @@ def daily(
     """The share of each day's residual that rests on the outdoor sensor, and its load and air."""
     signal = farm.main(Role.AMBIENT_TEMPERATURE)
     air = data.values[signal.name].to_numpy() if signal else weights * np.nan
-    load = data.load.clip(0, 1).fillna(TYPICAL_LOAD).to_numpy()
+    load = np.nan_to_num(data.load.to_numpy().clip(0, 1), nan=TYPICAL_LOAD)
     used = weights * ~np.isnan(air)
     parts = weights, used, used * load, used * np.nan_to_num(air)
     whole, weight, loads, airs = np.add.reduceat(parts, starts, axis=1)
@@ -45,7 +46,7 @@ def excess(
         by_sensor = balances.get(turbine, {}).get(signal.name, {}) if signal else {}
         if by_sensor and error[turbine].any():
             weights = np.array(list(by_sensor.values()))
-            share, load, air = tables[at][_COLUMNS].to_numpy(float).T
+            share, load, air = stacked([tables[at]], _COLUMNS)[:, 0].T
             right = air - error[turbine].to_numpy()
             effect = air_effect(weights, load, air) - air_effect(weights, load, right)
             places = [sensors.index(name) for name in by_sensor]

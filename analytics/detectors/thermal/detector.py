@@ -15,6 +15,7 @@ from analytics.detectors.chart_checkpoint import resume_chart
 from analytics.detectors.contract import Checkpoint, Detector, Formula, Model, Residuals, Settings
 from analytics.detectors.renewals import calendar, renewals
 from analytics.detectors.sensors import cold, outdoor
+from analytics.detectors.steps import steps_of
 from analytics.detectors.thermal import air_correction, drivers, heat_model
 from analytics.detectors.thermal.drivers import NO_AIR, Drive
 from analytics.detectors.thermal.heat_model import Moments
@@ -24,6 +25,7 @@ from analytics.progress import Progress, silent
 from analytics.quality.operation import rated_power
 from analytics.quality.reference import peer_limits
 from analytics.quality.screening import screen
+from analytics.tables import labels, stacked, table_of
 
 DAILY = ("mean", "hours", "evidence")  # the last is hours weighted by load
 
@@ -133,19 +135,20 @@ class Thermal(Detector[ThermalSettings, ThermalModel]):
     ) -> pd.DataFrame:
         sensors = [formula.signal for formula in model.formulas]
         data = drivers.read(farm, turbine, sensors, period, model.rated_kw.get(turbine))
-        measured = data.values[sensors].where(data.settled, axis=0).to_numpy()
+        first = data.values.index.searchsorted(period.start)  # the lead-in is only for the lags
+        values = data.values.to_numpy()[first:, : len(sensors)]
+        measured = np.where(data.settled.to_numpy()[first:, None], values, np.nan)
         expected = np.full(measured.shape, np.nan)
         for air, by_sensor in model.balances.get(turbine, {}).items():
             # A later air signal stands in only where an earlier one has failed.
             wanted = np.isnan(expected) & ~np.isnan(measured)
             if wanted.any():
-                terms = drivers.terms(farm, data, model.drives[turbine], air)
+                terms = drivers.terms(farm, data, model.drives[turbine], air)[first:]
                 unknown = (np.nan,) * (terms.shape[1] + 1)
                 weights = np.array([by_sensor.get(sensor, unknown) for sensor in sensors]).T
                 expected = np.where(wanted, weights[0] + terms @ weights[1:], expected)
-        columns = pd.MultiIndex.from_product([sensors, [self.main]])
-        residuals = pd.DataFrame(measured - expected, data.values.index, columns, dtype="float32")
-        return residuals.loc[period.start :]
+        columns, times = labels((name, self.main) for name in sensors), data.values.index[first:]
+        return pd.DataFrame((measured - expected).astype(np.float32), times, columns, copy=False)
 
     def by_day(
         self, model: ThermalModel, farm: Farm, turbine: str, residuals: pd.DataFrame
@@ -153,8 +156,8 @@ class Thermal(Detector[ThermalSettings, ThermalModel]):
         period = Period(residuals.index[0].date(), residuals.index[-1].date())
         sensors, rated_kw = [name for name, _ in residuals], model.rated_kw.get(turbine)
         weights = drivers.weights(farm, turbine, period, rated_kw)
-        samples, days = residuals.to_numpy().T, period.days
-        evaluated, starts = ~np.isnan(samples), residuals.index.searchsorted(days)
+        samples, steps = residuals.to_numpy().T, steps_of(period, farm.step)
+        evaluated, starts = ~np.isnan(samples), steps.day_starts
 
         def daily(values: np.ndarray) -> np.ndarray:
             return np.add.reduceat(np.where(evaluated, values, 0), starts, axis=1)
@@ -164,9 +167,9 @@ class Thermal(Detector[ThermalSettings, ThermalModel]):
             parts = daily(samples * weights) / weight, daily(np.array(hours)), weight * hours
         columns = dict(zip(_columns(sensors), np.vstack(parts), strict=True))
         data = screen(farm, turbine, [*sensors, *drivers.air_signals(farm)], period, rated_kw)
-        columns |= cold.daily(farm, data, sensors, days) | outdoor.daily(farm, data, days)
+        columns |= cold.daily(farm, data, sensors, steps) | outdoor.daily(farm, data, steps)
         columns |= air_correction.daily(farm, data, weights * evaluated.any(axis=0), starts)
-        return pd.DataFrame(columns, days, dtype="float32")
+        return table_of(columns, period.days)
 
     def indicators(
         self, model: ThermalModel, farm: Farm, residuals: Residuals, progress: Progress = silent
@@ -185,8 +188,9 @@ class Thermal(Detector[ThermalSettings, ThermalModel]):
         sensors = [formula.signal for formula in model.formulas]
         days, turbines = farm.span.days, pd.Index(farm.turbine_names)
         tables = [residuals.days(name).reindex(days) for name in turbines]
-        stacked = np.stack([table[_columns(sensors)].to_numpy(float) for table in tables], axis=1)
-        own, hours, weighted_hours = np.split(stacked, len(DAILY), axis=2)
+        own, hours, weighted_hours = (
+            stacked(tables, [(s, part) for s in sensors]) for part in DAILY
+        )
         hours, weighted_hours = np.nan_to_num(hours), np.nan_to_num(weighted_hours)
         own[hours < self.settings.fewest_hours] = np.nan
         air = outdoor.compare(farm, tables, model.period)
@@ -242,17 +246,17 @@ def _learn(
     def with_air(air: str) -> Iterator[tuple[tuple[str, str], Moments]]:
         terms = drivers.terms(farm, data, drive, air)
         rows = data.settled.to_numpy() & ~np.isnan(terms).any(axis=1)
-        terms, values = terms[rows], data.values[rows]
-        gram, times = terms.T @ terms, pd.DatetimeIndex(values.index)
+        terms, times = terms[rows], pd.DatetimeIndex(data.values.index[rows])
+        gram = terms.T @ terms
         for component in farm.components:
             allowed = training.learnable(times, period, left_out, turbine, component.name)
             spell = np.zeros(len(times), np.intp)
             for event in renewals(farm, turbine, component.name):
                 spell += times >= event.start
             for sensor in component.sensors:
-                temperature = values[sensor.name].where(allowed)
-                if temperature.count() * farm.step >= training.FEWEST_HOURS:
-                    found = heat_model.moments(terms, gram, temperature.to_numpy(), spell)
+                temperature = np.where(allowed, data.values[sensor.name].to_numpy()[rows], np.nan)
+                if np.isfinite(temperature).sum() * farm.step >= training.FEWEST_HOURS:
+                    found = heat_model.moments(terms, gram, temperature, spell)
                     yield (air, sensor.name), found
 
     learned = dict(each for air in drivers.air_signals(farm) for each in with_air(air))

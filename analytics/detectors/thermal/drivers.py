@@ -5,6 +5,7 @@ import pandas as pd
 
 from analytics.base import Frozen
 from analytics.detectors.thermal import heat_model
+from analytics.detectors.thermal.heat_model import Array
 from analytics.detectors.training import FEWEST_HOURS
 from analytics.farm import DAY, Farm, Period, Role
 from analytics.quality.screening import Screened, screen
@@ -21,8 +22,8 @@ class Curve(Frozen):
     x: tuple[float, ...]
     y: tuple[float, ...]
 
-    def __call__(self, x: pd.Series) -> pd.Series:
-        return pd.Series(np.interp(x, self.x, self.y), x.index)
+    def __call__(self, x: Array) -> Array:
+        return np.asarray(np.interp(x, self.x, self.y))
 
 
 TYPICAL_POWER_CURVE = Curve(x=(3, 6, 8, 10, 12), y=(0, 0.15, 0.4, 0.75, 1))
@@ -75,28 +76,30 @@ def learn_drive(farm: Farm, data: Screened, period: Period) -> Drive:
     )
 
 
-def terms(farm: Farm, data: Screened, drive: Drive, air: str) -> heat_model.Array:
+def terms(farm: Farm, data: Screened, drive: Drive, air: str) -> Array:
     """The heat model's regressors; NaN at steps that lack the air temperature or the load."""
-    running = data.producing.astype(float).where(data.recorded)
-    rpm = _values(farm, data, Role.GENERATOR_SPEED, Role.ROTOR_SPEED)
-    speed = rpm / drive.top_speed if drive.top_speed else running * 0
-    load = data.load.fillna(running * drive.load_at_wind(_values(farm, data, Role.WIND_SPEED)))
+    running = np.where(data.recorded, data.producing, np.nan)
+    rpm = _values(farm, data, Role.GENERATOR_SPEED, Role.ROTOR_SPEED).to_numpy()
+    speed, load = rpm / drive.top_speed if drive.top_speed else running * 0, data.load.to_numpy()
+    by_wind = running * drive.load_at_wind(_values(farm, data, Role.WIND_SPEED).to_numpy())
+    load = np.where(np.isnan(load), by_wind, load)
     if not _names(farm, Role.POWER, Role.WIND_SPEED):
         load = speed**3  # the cube law
     if drive.speed_at_load:
         usual = running * drive.speed_at_load(load)
-        speed = speed.where(speed >= usual / 2, usual)  # also where a dead encoder reads zero
+        speed = np.where(speed >= usual / 2, speed, usual)  # also where a dead encoder reads zero
 
-    def bridged(shares: pd.Series) -> pd.Series:
-        return shares.clip(0, OVERLOAD).ffill(limit=max(1, LONGEST_HOLD // farm.step)).fillna(0)
+    def bridged(shares: Array) -> Array:
+        held = pd.Series(shares.clip(0, OVERLOAD)).ffill(limit=max(1, LONGEST_HOLD // farm.step))
+        return np.asarray(np.nan_to_num(held))
 
-    temperature = data.values[air] if air else pd.Series(heat_model.AIR_CENTRE, load.index)
+    temperature = data.values[air].to_numpy() if air else np.full(len(load), heat_model.AIR_CENTRE)
     found = heat_model.heat_terms(bridged(load), bridged(speed), temperature, farm.step)
-    found[load.isna()] = np.nan
+    found[np.isnan(load)] = np.nan
     return found
 
 
-def weights(farm: Farm, turbine: str, period: Period, rated_kw: float | None) -> heat_model.Array:
+def weights(farm: Farm, turbine: str, period: Period, rated_kw: float | None) -> Array:
     """The weight of each step; 1 at a typical load. Faults show under load, and models err most
     near standstill."""
     load = np.full(len(period.grid(farm.step)), np.nan)

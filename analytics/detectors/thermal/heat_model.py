@@ -25,21 +25,22 @@ RIDGE = 0.001  # draws the farm's slopes towards zero
 POOLING = 0.01  # draws a turbine's slopes towards the farm's
 
 
-def lagged(values: pd.DataFrame, time_constant: pd.Timedelta, step: pd.Timedelta) -> Array:
+def lagged(values: Array, time_constant: pd.Timedelta, step: pd.Timedelta) -> Array:
     """Each column through a first-order lag (an EWMA). Missing values are skipped."""
-    return values.ewm(alpha=1 - np.exp(-step / time_constant)).mean().to_numpy()
+    columns = pd.DataFrame(values, copy=False)
+    return columns.ewm(alpha=1 - np.exp(-step / time_constant)).mean().to_numpy()
 
 
-def heat_terms(load: pd.Series, speed: pd.Series, air: pd.Series, step: pd.Timedelta) -> Array:
+def heat_terms(load: Array, speed: Array, air: Array, step: pd.Timedelta) -> Array:
     """The regressors, a row a step. Load and speed are shares of rated, the air is in °C."""
     air = (air - AIR_CENTRE) / AIR_SCALE
-    drivers = pd.DataFrame({"load": load, "copper loss": load**2, "friction": speed, "air": air})
+    drivers = np.array([load, load**2, speed, air])  # the second stands for the copper loss
     # Fans and thermostats bend the curve of temperature over load, and sooner on a warm day;
     # with heaters, they bend the curve over the air temperature too.
-    recent_load, recent_air = lagged(drivers[["load", "air"]], COOLING_LAG, step).T
-    bends = np.maximum(0, 1 - np.abs(recent_load[:, None] - LOAD_KNOTS) / LOAD_KNOTS[1])
-    lags = [lagged(drivers, each, step) for each in TIME_CONSTANTS]
-    return np.column_stack([drivers, *lags, bends, recent_load * recent_air, recent_air**2])
+    recent_load, recent_air = lagged(drivers[[0, -1]].T, COOLING_LAG, step).T
+    bends = np.maximum(0, 1 - np.abs(recent_load - LOAD_KNOTS[:, None]) / LOAD_KNOTS[1])
+    lags = [lagged(drivers.T, each, step).T for each in TIME_CONSTANTS]
+    return np.vstack([drivers, *lags, bends, recent_load * recent_air, recent_air**2]).T
 
 
 def air_effect(weights: Array, load: Array, air: Array) -> Array:
@@ -72,7 +73,7 @@ def moments(terms: Array, gram: Array, temperature: Array, spell: NDArray[np.int
     """
     known = ~np.isnan(temperature)
     values, unknown = np.where(known, temperature, 0), terms[~known]
-    members = (spell == np.unique(spell[known])[:, None]) & known
+    members = (spell == np.flatnonzero(np.bincount(spell[known]))[:, None]) & known
     counts, sums, totals = members.sum(axis=1), members @ terms, members @ values
     means, count = sums.T / counts, int(counts.sum())
     return Moments(

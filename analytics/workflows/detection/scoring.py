@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 from contextlib import ExitStack
 from dataclasses import dataclass
 from functools import cached_property, partial
+from weakref import WeakValueDictionary
 
 import pandas as pd
 from filelock import BaseFileLock
@@ -32,6 +33,8 @@ from analytics.workspace.results.fits import Fit, FitFiles
 from analytics.workspace.results.tables import Sources, TurbineTables
 
 MASKS_EDITION = 4  # raise it when the masks change, so that stored results are rebuilt
+
+_surveys = WeakValueDictionary[object, Survey]()  # one serves all of a farm's models
 
 
 @dataclass(frozen=True)
@@ -93,7 +96,11 @@ class Scoring:
     @cached_property
     def survey(self) -> Survey:
         days, counts = self.farm.span.days, self.shared.tables["survey"]
-        return Survey({t: counts.read(t).reindex(days, fill_value=0) for t in self.sources})
+        key = counts.folder, self.store.revision, digest(self.sources, counts.key)
+        if not (found := _surveys.get(key)):
+            tables = {t: counts.read(t).reindex(days, fill_value=0) for t in self.sources}
+            _surveys[key] = found = Survey(tables)
+        return found
 
     def indicators(self, progress: Progress) -> IndicatorBank:
         farm, files = self.farm, self.files
@@ -168,9 +175,10 @@ def _model(
 def _own_frames(
     detector: AnyDetector, model: Model, farm: Farm, turbine: str, period: Period
 ) -> Frames:
+    if not detector.stores_residuals:
+        return {"days": detector.days(model, farm, turbine, period)}
     residuals = detector.residuals(model, farm, turbine, period)
-    days = {"days": detector.by_day(model, farm, turbine, residuals)}
-    return days | {"residuals": residuals} if detector.stores_residuals else days
+    return {"residuals": residuals, "days": detector.by_day(model, farm, turbine, residuals)}
 
 
 def _shared_frames(

@@ -20,7 +20,7 @@ from analytics.workspace.parquet import open_parquet
 
 FOLDER = "measurements"
 _TIME = " time"  # signals' names are trimmed, so none can be this
-_ROWS_A_GROUP = 131_072
+_ROWS_A_GROUP = 32_768
 
 _Rows = tuple[np.ndarray, np.ndarray]
 """Times, and a row of values for each column."""

@@ -52,10 +52,16 @@ class StatusLog:
         self._store = store
 
     def __call__(self, turbine: str, period: Period) -> pd.DataFrame:
+        if turbine not in self._turbines:
+            return _NONE.copy(deep=False)
         return read_statuses(self._store, turbine, period)
 
     def __reduce__(self) -> tuple[type["PackedLog"], tuple[list[str], np.ndarray]]:
         return PackedLog, self._packed
+
+    @cached_property
+    def _turbines(self) -> list[str]:
+        return logged_turbines(self._store)
 
     @cached_property
     def _packed(self) -> tuple[list[str], np.ndarray]:
@@ -67,7 +73,7 @@ class StatusLog:
             use_dictionary=["message", "stops", "code", "category"],
             column_encoding=dict.fromkeys(("start", "end"), "DELTA_BINARY_PACKED"),
         ) as writer:
-            for turbine in logged_turbines(self._store):
+            for turbine in self._turbines:
                 log = read_entries(self._store, turbine)
                 times = {n: pa.array(log[n]).cast(pa.int64()) for n in ("start", "end")}
                 columns = {name: pa.array(log[name]) for name in _COLUMNS.names} | times

@@ -12,6 +12,7 @@ from analytics.workspace.data.measurements import DamagedMeasurementsError, Meas
 from analytics.workspace.database import DamagedDatabaseError
 from analytics.workspace.farms import FarmStore
 from analytics.workspace.records.accounts import Accounts
+from analytics.workspace.results import table_file
 from analytics.workspace.root import Workspace
 
 _REBUILT = ("models/*", "research/probabilities/*", "life/trend-*", INDEX)
@@ -72,10 +73,10 @@ def _in_measurements(store: FarmStore) -> Iterator[Damage]:
 
 
 def _in_results(store: FarmStore) -> Iterator[Damage]:
-    for beside in sorted(store.folder.rglob(f"*{checksums.SUFFIX}")):
-        path = beside.with_suffix("")
+    beside = (each.with_suffix("") for each in store.folder.rglob(f"*{checksums.SUFFIX}"))
+    for path in sorted([*beside, *store.folder.rglob(f"*{table_file.SUFFIX}")]):
         try:
-            if checksums.matches(path, checksums.checksum(path)):
+            if _is_whole(path):
                 continue
         except FileNotFoundError:  # a result that has been superseded
             continue
@@ -87,3 +88,10 @@ def _in_results(store: FarmStore) -> Iterator[Damage]:
             else "Run `windwatch restore BACKUP --damaged-files`, or delete it and train again."
         )
         yield Damage(path, f"A file of {store.name} is damaged: {path}. {remedy}", rebuilt)
+
+
+def _is_whole(path: Path) -> bool:
+    found = checksums.checksum(path)
+    if path.suffix == table_file.SUFFIX:
+        return found == checksums.ENDS_WITH_OWN
+    return checksums.matches(path, found)

@@ -73,7 +73,7 @@ def test_a_turbine_is_read_and_masked_once_for_all_fits(workspace, farm, frames,
 
 def test_a_day_leaves_the_archive_alone_and_resumes_the_chart(workspace, farm, frames, monkeypatch):
     def archives():
-        found = farm.folder.glob("models/*/derived/residuals/*-*.parquet")
+        found = farm.folder.glob("models/*/derived/residuals/*-*.table")
         return {path: path.stat().st_mtime_ns for path in found}
 
     before, steps, step = archives(), [], ChartState.step

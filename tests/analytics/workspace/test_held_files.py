@@ -43,7 +43,7 @@ def coast(analysed):
 
 
 def test_scoring_waits_for_a_reader(analysed, coast, monkeypatch):
-    with held(next(coast.glob("models/*/derived/*/*.parquet")), monkeypatch) as let_go:
+    with held(next(coast.glob("models/*/derived/*/*.table")), monkeypatch) as let_go:
         threading.Timer(1.5, let_go).start()
         daily = ww.export(analysed, "coast", "daily")
     assert str(daily["date"].max())[:10] == "2024-05-30"
@@ -51,10 +51,10 @@ def test_scoring_waits_for_a_reader(analysed, coast, monkeypatch):
 
 def test_a_file_that_stays_held_is_no_damage(analysed, coast, monkeypatch):
     monkeypatch.setattr(files, "PATIENCE", 0.1)
-    tables = sorted(coast.glob("models/*/derived/*/*.parquet"))
+    tables = sorted(coast.glob("models/*/derived/*/*.table"))
     with held(tables[-1], monkeypatch), pytest.raises(ww.WindwatchError, match="has it open"):
         ww.load_results(analysed, "coast")
-    assert sorted(coast.glob("models/*/derived/*/*.parquet")) == tables
+    assert sorted(coast.glob("models/*/derived/*/*.table")) == tables
 
 
 def test_outdated_indicators_that_are_held_stop_nothing(analysed, coast, monkeypatch):

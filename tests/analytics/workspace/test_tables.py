@@ -32,14 +32,14 @@ def test_any_updates_read_back_as_written(tmp_path_factory, changes):
         wider = span.widened(after=1).grid(TEN_MINUTES)
         column = tables.side_by_side(["T1"], wider)("oil", "x")["T1"]
         assert np.array_equal(column, np.r_[expected, [np.nan] * 144], equal_nan=True)
-        assert len(list(tables.folder.glob("*.parquet"))) <= 2
+        assert len(list(tables.folder.glob("*.table"))) <= 2
 
 
 def test_a_damaged_archive_is_never_read_and_is_due_again(tmp_path):
     tables, span = TurbineTables(tmp_path, "key"), Period(START, date(2024, 3, 1))
     tables.update("T1", {}, span, span, rows(span, 1))
     assert tables.outdated("T1", {}, span) is None
-    (archive,) = tmp_path.glob("*-*.parquet")
+    (archive,) = tmp_path.glob("*-*.table")
     archive.write_bytes(archive.read_bytes()[:-9])
     with pytest.raises(DamagedTableError):
         tables.read("T1")

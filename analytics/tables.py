@@ -1,0 +1,42 @@
+"""Tables whose columns are pairs of names, such as (signal, member), from and to arrays.
+
+They have hundreds of columns, the same for every turbine. pandas takes far longer to build and to
+search such labels than to hold the values, so both are done once.
+"""
+
+from collections.abc import Iterable, Mapping, Sequence
+from functools import lru_cache
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+Column = tuple[str, str]
+
+
+def labels(columns: Iterable[Column]) -> pd.MultiIndex:
+    return _labels(tuple(columns)).view()
+
+
+def table_of(columns: Mapping[Column, ArrayLike], index: pd.Index) -> pd.DataFrame:
+    """As 32-bit floats, which is how tables are stored."""
+    values = np.array(list(columns.values()), np.float32)
+    return pd.DataFrame(values.T, index, labels(columns), copy=False)
+
+
+def stacked(tables: Sequence[pd.DataFrame], columns: Sequence[Column]) -> np.ndarray:
+    """Rows by tables by columns. The tables have the same rows."""
+    found = np.empty((len(tables), len(columns), len(tables[0])))
+    known: pd.Index | None = None
+    for block, table in zip(found, tables, strict=True):
+        if known is None or not table.columns.is_(known):
+            known = table.columns
+            places = {column: place for place, column in enumerate(known)}
+            wanted = [places[column] for column in columns]
+        block[:] = table.to_numpy().T[wanted]
+    return np.ascontiguousarray(found.transpose(2, 0, 1))
+
+
+@lru_cache(64)
+def _labels(columns: tuple[Column, ...]) -> pd.MultiIndex:
+    return pd.MultiIndex.from_tuples(columns, names=[None, None])
