@@ -97,7 +97,8 @@ class Callbacks:
             @self.read(Output(name, "children"), Input(name, "id"), *fields)
             def fill(view: View, _: str, *values: Any) -> Any:
                 try:
-                    return render(view, *values)
+                    with self.workspace.database.kept_open():
+                        return render(view, *values)
                 except Exception as error:
                     return notice(explain(error), "danger")
 

@@ -79,8 +79,9 @@ def register(on: Callbacks) -> None:
         view = on.view(href, theme)
         page = _find(view)
         try:
-            revision = view.revision  # read first: a change while drawing then draws again
-            body, chosen = _body(view, page), pickers(view, page.pickers if page else ())
+            with on.workspace.database.kept_open():
+                revision = view.revision  # read first: a change while drawing then draws again
+                body, chosen = _body(view, page), pickers(view, page.pickers if page else ())
         except WindwatchError as error:  # the database cannot be read
             revision, body, chosen = None, empty(_CANNOT_SHOW, explain(error)), []
         shown = {

@@ -4,6 +4,7 @@ import shutil
 import sqlite3
 from collections.abc import Iterator, Sequence
 from contextlib import closing, contextmanager
+from contextvars import ContextVar
 from datetime import UTC, datetime
 from pathlib import Path
 
@@ -15,6 +16,8 @@ from analytics.workspace.schema import MIGRATIONS
 OLDEST_SQLITE = (3, 35)  # the first with RETURNING
 WAIT = 60  # seconds, for another writer
 _NEARLY_FULL = 1 << 20  # bytes
+
+_kept = ContextVar[tuple[Path, sqlite3.Connection] | None]("kept", default=None)
 
 
 class DamagedDatabaseError(WindwatchError):
@@ -48,8 +51,22 @@ class Database:
             self._migrate()
 
     def rows(self, query: str, *values: object) -> list[sqlite3.Row]:
+        if (kept := _kept.get()) and kept[0] == self.path:
+            with self._explaining():
+                return kept[1].execute(query, values).fetchall()
         with self._connection() as connection:
             return connection.execute(query, values).fetchall()
+
+    @contextmanager
+    def kept_open(self) -> Iterator[None]:
+        """Meanwhile this thread's reads share a connection, as opening one costs more than most
+        queries. Each read still sees every write before it."""
+        with self._connection() as connection:
+            token = _kept.set((self.path, connection))
+            try:
+                yield
+            finally:
+                _kept.reset(token)
 
     @contextmanager
     def transaction(self) -> Iterator[sqlite3.Connection]:
@@ -80,11 +97,18 @@ class Database:
 
     @contextmanager
     def _connection(self) -> Iterator[sqlite3.Connection]:
+        with (
+            self._explaining(),
+            closing(sqlite3.connect(self.path, WAIT, isolation_level=None)) as connection,
+        ):
+            connection.row_factory = sqlite3.Row
+            connection.execute("PRAGMA foreign_keys = ON")
+            yield connection
+
+    @contextmanager
+    def _explaining(self) -> Iterator[None]:
         try:
-            with closing(sqlite3.connect(self.path, WAIT, isolation_level=None)) as connection:
-                connection.row_factory = sqlite3.Row
-                connection.execute("PRAGMA foreign_keys = ON")
-                yield connection
+            yield
         except sqlite3.DatabaseError as error:
             if explained := _explained(self.path, error):
                 raise explained from error
