@@ -5,22 +5,22 @@ A job's result stays where the job stored it. The cache holds only its checksum 
 
 import json
 import sqlite3
-import zlib
 from collections.abc import Callable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass
-from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar
 
 import diskcache
 
 import analytics
+import dashboard
 from analytics.workflows.detection.keys import farm_key
 from analytics.workspace import Workspace
 from analytics.workspace.files import digest, when_free
 from analytics.workspace.records.description import load_farm
 from analytics.workspace.records.jobs import Ending
+from analytics.workspace.results.summaries import source_checksum
 
 CACHE_BYTES = 64 * 2**20
 
@@ -81,12 +81,8 @@ def cache_entry(
     return CacheEntry(workspace, key, lambda: result(workspace, **arguments))
 
 
-@cache
-def code_version() -> int:
-    """A checksum of the source, since a checkout changes without a new version number."""
-    packages = Path(analytics.__file__).parent, Path(__file__).parent
-    files = sorted(path for package in packages for path in package.rglob("*.py"))
-    return zlib.crc32(b"".join(path.read_bytes() for path in files))
+def code_version() -> list[int]:
+    return [source_checksum(package.__file__ or "") for package in (analytics, dashboard)]
 
 
 class _Cache(diskcache.Cache):

@@ -3,14 +3,11 @@
 import logging
 import os
 from collections.abc import Callable
-from threading import Thread
 
 from threadpoolctl import threadpool_limits
 from waitress.server import create_server
 
 from analytics.errors import WindwatchError
-from analytics.workflows.queries.fleet import fleet_status
-from analytics.workflows.queries.inbox import load_inbox
 from analytics.workspace import Workspace
 from analytics.workspace.records.accounts import Accounts, UserRole
 from dashboard.access.guard import Exposure, is_loopback
@@ -47,14 +44,7 @@ def serve(
     bound = sockets[0].getsockname()[1]
     say(f"Workspace: {workspace.folder}")
     print(f"Windwatch is at http://{f'[{host}]' if ':' in host else host}:{bound}", flush=True)
-    Thread(target=_get_ready, args=(workspace,), daemon=True).start()
     server.run()
-
-
-def _get_ready(workspace: Workspace) -> None:
-    """For the first page."""
-    fleet_status(workspace)
-    load_inbox(workspace)
 
 
 def require_account(accounts: Accounts, exposure: Exposure) -> None:

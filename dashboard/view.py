@@ -14,13 +14,14 @@ from analytics.problems import Family
 from analytics.workflows.dates import as_date, as_period
 from analytics.workflows.detection.results import Results, find_fit, load_results, other_families
 from analytics.workflows.queries.account import Account, farm_account
+from analytics.workflows.queries.data_quality import USUAL_DAYS
 from analytics.workflows.queries.focus import alert_to_show, leading_model
 from analytics.workspace import FarmStore, Workspace
 from analytics.workspace.records.description import load_farm
 from dashboard.figures.theme import DARK, LIGHT, Theme
 from dashboard.figures.words import period_words
 
-PERIODS = {"3m": 91, "6m": 182, "1y": 364, "all": None}  # days
+PERIODS = {"3m": 91, "6m": 182, "1y": USUAL_DAYS, "all": None}  # days
 DEFAULT_PERIOD = "1y"
 _CARRIED = ("model", "period", "turbine")  # from page to page within a farm
 _ALSO_CARRIED = {

@@ -4,13 +4,14 @@ Heat grows with load and reaches a part's other sensors. A reading that has move
 neighbouring turbines' by the same amount at any load, and alone, points to the sensor.
 """
 
-import warnings
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from analytics.farm import TEMPERATURES, Farm, Period, Signal
+from analytics.quality.reference import nan_median
 from analytics.quality.screening import screen
 
 WINDOW_DAYS = 28
@@ -21,16 +22,18 @@ _LIKE_LOAD = 0.1  # of rated power: hours count where a turbine works as hard as
 _LOADS = ((0.0, 0.25), (0.5, 1.5))  # light and heavy, as shares of rated power
 
 
-def drifting(farm: Farm, period: Period, rated_kw: dict[str, float | None]) -> pd.DataFrame | None:
-    """`turbine`, `signal` and `shift` in °C from the period's first weeks to its last.
+class Drifts(NamedTuple):
+    checked: bool  # that takes three peers, and weeks of data at either end of the period
+    found: list[tuple[str, str, float]]  # turbine, signal and shift in °C
 
-    None where that cannot be told: it takes three peers, and weeks of data at either end.
-    """
+
+def drifting(farm: Farm, period: Period, rated_kw: dict[str, float | None]) -> Drifts:
+    """The sensors that have drifted from the period's first weeks to its last."""
     sensors = [s for s in farm.signals if s.is_input and s.role in TEMPERATURES]
     groups = {tuple(sorted([name, *farm.peers(name)])) for name in farm.turbine_names}
     groups = {group for group in groups if len(group) >= LEAST_TURBINES}
     if period.length < 2 * WINDOW_DAYS or not groups or not sensors:
-        return None
+        return Drifts(False, [])
     early = Period(period.first, period.first).widened(after=WINDOW_DAYS - 1)
     late = Period.ending(period.last, WINDOW_DAYS)
     found, checked = [], False
@@ -47,8 +50,8 @@ def drifting(farm: Farm, period: Period, rated_kw: dict[str, float | None]) -> p
                 own = sensors[n]
                 siblings = [s is not own and s.component == own.component != "" for s in sensors]
                 if not (shifts[siblings] / shifts[n] > 0.5).any():
-                    found.append((turbine, own.name, shifts[n]))
-    return pd.DataFrame(found, columns=["turbine", "signal", "shift"]) if checked else None
+                    found.append((turbine, own.name, float(shifts[n])))
+    return Drifts(checked, found)
 
 
 def _offsets(
@@ -67,15 +70,14 @@ def _offsets(
         hours.append(_hourly(settled, readings.index))
         loads.append(_hourly(data.load.to_numpy(), readings.index))
     values, load = np.stack(hours), np.stack(loads)
-    with warnings.catch_warnings(action="ignore", category=RuntimeWarning):  # hours without data
-        apart = values - np.nanmedian(values, axis=0)
-        apart[:, (~np.isnan(values)).sum(axis=0) < LEAST_TURBINES] = np.nan
-        apart[np.abs(load - np.nanmedian(load, axis=0)) > _LIKE_LOAD] = np.nan
-        offsets = []
-        for low, high in _LOADS:
-            chosen = np.where(((load > low) & (load <= high))[..., None], apart, np.nan)
-            enough = (~np.isnan(chosen)).sum(axis=1) >= _LEAST_HOURS
-            offsets.append(np.where(enough, np.nanmedian(chosen, axis=1), np.nan))
+    apart = values - nan_median(values, axis=0)
+    apart[:, (~np.isnan(values)).sum(axis=0) < LEAST_TURBINES] = np.nan
+    apart[np.abs(load - nan_median(load, axis=0)) > _LIKE_LOAD] = np.nan
+    offsets = []
+    for low, high in _LOADS:
+        chosen = np.where(((load > low) & (load <= high))[..., None], apart, np.nan)
+        enough = (~np.isnan(chosen)).sum(axis=1) >= _LEAST_HOURS
+        offsets.append(np.where(enough, nan_median(chosen, axis=1), np.nan))
     return np.stack(offsets)
 
 

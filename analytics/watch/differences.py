@@ -76,16 +76,19 @@ def standing_differences(farm: Farm, loads: Mapping[str, pd.DataFrame]) -> list[
         return Difference(daily.astype("float32"), kept, ~np.isnan(size), hotter)
 
     found = []
-    for sensors in twin_sets(farm.monitored):
-        values, component = [means[..., names.index(s.name)] for s in sensors], sensors[0].component
-        levels = [compare(each, Kind.LEVEL, component) for each in values]
-        found.append(Watched(Kind.LEVEL, sensors, levels, values))
-        if len(sensors) > 1:
+    for kind, sensors in watched_sets(farm):
+        compared = values = [means[..., names.index(s.name)] for s in sensors]
+        if kind is Kind.SPREAD:
             spread = np.fmax.reduce(values) - np.fmin.reduce(values)
-            spread[(~np.isnan(values)).sum(axis=0) < 2] = np.nan
-            parts = [compare(spread, Kind.SPREAD, component)]
-            found.append(Watched(Kind.SPREAD, sensors, parts, values))
+            compared = [np.where((~np.isnan(values)).sum(axis=0) < 2, np.nan, spread)]
+        parts = [compare(each, kind, sensors[0].component) for each in compared]
+        found.append(Watched(kind, sensors, parts, values))
     return found
+
+
+def watched_sets(farm: Farm) -> list[tuple[Kind, tuple[Signal, ...]]]:
+    sets = twin_sets(farm.monitored)
+    return [(kind, own) for own in sets for kind in Kind if kind is Kind.LEVEL or len(own) > 1]
 
 
 def repairs(farm: Farm, turbine: str, component: str) -> dict[int, Event]:

@@ -40,6 +40,12 @@ class FarmStore:
         """Grows with every change to the farm."""
         return int(self.rows("SELECT max(id) FROM changes WHERE farm = ?")[0][0] or 0)
 
+    @property
+    def last_change(self) -> tuple[object, ...]:
+        """Unlike `revision`, it does not recur if an older database is put back by hand."""
+        query = "SELECT id, topic, time FROM changes WHERE farm = ? ORDER BY id DESC LIMIT 1"
+        return tuple(value for row in self.rows(query) for value in row)
+
     def version(self, topic: str) -> int:
         rows = self.rows(_LATEST_CHANGE, topic)
         return int(rows[0]["id"]) if rows else 0

@@ -58,6 +58,7 @@ def analyze(
     """
     from analytics.workflows.detection import analysis
     from analytics.workflows.executors import executor, turbine_days
+    from analytics.workflows.queries.preparing import prepare_pages
 
     opened = open_workspace(workspace)
     farms, settings = names_and_settings(words or [])
@@ -79,6 +80,7 @@ def analyze(
                         run=run,
                         progress=progress,
                     )
+                    prepare_pages(opened, farm)
             except WindwatchError as error:  # one farm must not stop the rest
                 say(f"Error{f' in {farm}' * (len(farms) > 1)}: {error}")
                 failed.append(farm)

@@ -1,6 +1,7 @@
 """Which farms and turbines need me today, and what has changed since last week?"""
 
 from collections import Counter
+from datetime import date
 from typing import Any
 
 import pandas as pd
@@ -12,20 +13,20 @@ from analytics.alerts.groups import in_groups
 from analytics.alerts.severity import Severity
 from analytics.words import counted, day_in_words
 from analytics.workflows.importing.demo import make_demo
-from analytics.workflows.queries.fleet import FarmStatus, fleet_status
+from analytics.workflows.queries.fleet import WEEKS, FarmStatus, fleet_status
 from analytics.workflows.queries.inbox import Inbox, load_inbox
 from analytics.workspace import Workspace
 from analytics.workspace.records.alerts import latest_entry
 from dashboard.callbacks import Callbacks, Done, Submitted
 from dashboard.components.alerts import alerts_grid, alerts_watch
 from dashboard.components.blocks import (
+    badge,
     card,
     download,
     empty,
     heading,
     muted,
     notice,
-    simulated,
     stack,
     tile,
     tiles,
@@ -44,7 +45,6 @@ MOST_ALERTS = 25
 MOST_TURBINES = 6  # named on a farm's card
 MOST_LARGE = 6  # farms; more get smaller cards, so that all stay in view
 MOST_NOTES = 2  # on a farm's card; more fold away
-WEEKS = 26
 DEMO = Form("demo")
 
 
@@ -60,12 +60,8 @@ def draw(view: View) -> Any:
     inbox = load_inbox(view.workspace)
     active = [alert for alert in inbox.select("all") if alert.standing]
     courses = Counter(alert.course for alert in inbox.alerts)
-    turbines = sum(len(status.farm.turbines) for status in statuses if status.farm)
-    unseen = sum(
-        len(status.unseen if status.model else status.farm.turbines)
-        for status in statuses
-        if status.farm
-    )
+    turbines = sum(status.turbines for status in statuses)
+    unseen = sum(len(status.unseen) if status.model else status.turbines for status in statuses)
     waiting = sum(alert.status is Status.OPEN for alert in active)
     worst = {alert.farm: alert.severity for alert in reversed(active)}
     statuses.sort(key=lambda status: -worst.get(status.name, Severity.NONE))
@@ -112,7 +108,6 @@ def _inbox(view: View, inbox: Inbox) -> Any:
 
 def _farm(view: View, status: FarmStatus, alerts: list[Alert]) -> html.Section:
     """`alerts` are the farm's open ones, the most severe first."""
-    farm = status.farm
     name = html.A(status.name, href=page_url("farm", status.name))
     if alerts:
         tone, words = alerts[0].severity.name.lower(), counted(len(alerts), "alert")
@@ -121,17 +116,15 @@ def _farm(view: View, status: FarmStatus, alerts: list[Alert]) -> html.Section:
         tone = "none" if status.model and not status.unseen else "unknown"
         words = "No alert" if status.model else "Unknown"
     about = ""
-    if farm:
-        about = (
-            f"{counted(len(farm.turbines), 'turbine')}. Data ends {day_in_words(farm.span.last)}."
-        )
+    if status.last_day:
+        about = f"{counted(status.turbines, 'turbine')}. Data ends {day_in_words(status.last_day)}."
     notes = [html.Div(note) for note in _notes(view, status)]
     more = html.Details([html.Summary(counted(len(notes), "note")), *notes])
     content = [
         html.Div([html.H2(name), html.Strong(words)], className="farm-head"),
-        None if status.weekly is None else _strip(status.name, status.weekly.tail(WEEKS)),
+        _strip(status.name, status.weekly) if status.weekly else None,
         _turbines(status.name, alerts),
-        html.Div([about, " ", simulated(farm)], className="muted"),
+        html.Div([about, " ", badge("simulated") if status.simulated else None], className="muted"),
         html.Div(more if len(notes) > MOST_NOTES else notes, className="notes") if notes else None,
     ]
     return html.Section(content, className=f"panel farm severity-{tone}")
@@ -160,7 +153,7 @@ def _notes(view: View, status: FarmStatus) -> list[Any]:
     for reason, count in Counter(status.unseen.values()).items():
         names = [turbine for turbine, why in status.unseen.items() if why == reason]
         notes.append(f"{', '.join(names) if count <= 6 else counted(count, 'turbine')}: {reason}.")
-    if status.farm and not status.model:
+    if status.last_day and not status.model:
         notes.append(html.A("Analyse this farm", href=page_url("farm", status.name)))
     if trouble := drop_trouble(view.workspace.farm(status.name)):
         notes.append(html.A(trouble, href=page_url("alerts", tab="folders")))
@@ -171,22 +164,22 @@ def _farms_table(workspace: Workspace) -> pd.DataFrame:
     alerts = Counter(alert.farm for alert in load_inbox(workspace).alerts if alert.standing)
     rows = [
         (
-            *(status.name, int(farm.simulated), len(farm.turbines), farm.span.last),
+            *(status.name, int(status.simulated), status.turbines, status.last_day),
             *(status.model, alerts[status.name], " ".join(status.notices)),
         )
         for status in fleet_status(workspace)
-        if (farm := status.farm)
+        if status.last_day
     ]
     columns = ["farm", "simulated", "turbines", "data_ends", "model", "alerts", "notes"]
     return pd.DataFrame(rows, columns=columns)
 
 
-def _strip(farm: str, shares: pd.Series) -> html.Div:
-    def cell(week: pd.Timestamp, share: float) -> html.A:
+def _strip(farm: str, shares: dict[date, float]) -> html.Div:
+    def cell(week: date, share: float) -> html.A:
         absent = pd.isna(share)
         words = "not evaluated" if absent else f"{share:.0%} of turbines in alarm"
         return html.A(
-            href=page_url("farm", farm, week=week.date()),
+            href=page_url("farm", farm, week=week),
             title=f"Week of {day_in_words(week)}: {words}",
             tabIndex=-1,  # the keyboard reaches the same weeks on the Farm page
             className="absent" if absent else None,

@@ -59,7 +59,7 @@ def test_no_page_calls_a_turbine_fine_that_one_family_has_in_alarm(view):
     on_heat = words(verdict(view(f"/turbine/T04?signal={OIL}")))
     assert "T04 has 1 open alert on 27 Aug 2024" in on_heat and "Anemometer" in on_heat
     assert "no open alert on 7 Jul 2024" in words(verdict(view("/turbine/T04?week=2024-07-01")))
-    assert farm_status(opened.workspace, "hill").weekly.iloc[-1] == 0.5
+    assert [*farm_status(opened.workspace, "hill").weekly.values()][-1] == 0.5
 
 
 def test_a_clicked_week_ends_with_its_period(view):

@@ -23,6 +23,7 @@ from analytics.workflows.detection.results import current_fits
 from analytics.workflows.importing.adding import import_frames
 from analytics.workflows.life.trend import backtest
 from analytics.workflows.monitoring.alerts import sync_alerts
+from analytics.workflows.queries.preparing import prepare_pages
 from analytics.workspace import Workspace
 
 Importer = Callable[[Workspace, Scenario], None]
@@ -106,9 +107,10 @@ def _make(workspace: Workspace, farm: tuple[Scenario, Importer]) -> str:
     scenario, bring_in = farm
     if workspace.find(scenario.name) is None:
         bring_in(workspace, scenario)
-    # These two are stored, so that the first pages open at once.
+    # These are stored, so that the first pages open at once.
     backtest(analyze(workspace, scenario.name))
     sync_alerts(workspace, scenario.name)
+    prepare_pages(workspace, scenario.name)
     return scenario.name
 
 

@@ -1,8 +1,9 @@
 """Alerts as every reader gets them: in step with the farm's data, model, thresholds and log."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from datetime import UTC, date, datetime, timedelta
 from functools import partial
+from typing import NamedTuple
 
 from analytics.alarms.assessment import Place
 from analytics.alarms.sizes import TREND_DAYS, Deviation
@@ -19,30 +20,59 @@ from analytics.workspace import FarmStore, Workspace
 from analytics.workspace.data.measurements import Measurements
 from analytics.workspace.records import alerts as stored
 from analytics.workspace.records import drops
+from analytics.workspace.results.summaries import json_summary
 
 _ACTUAL = {Problem.LIMIT: "peak", Problem.TRIPS: "temperature"}  # of a deviation's details
+
+_prepared = json_summary("alerts", tuple[stored.Sync, list[Update]])
 
 
 def sync_alerts(workspace: Workspace, farm: str, now: datetime | None = None) -> list[Update]:
     """Open, update and resolve the farm's alerts. When nothing has changed, this costs nothing."""
     store = workspace.farm(farm)
-    while True:
-        fits, silent_since = active_fits(store), _overdue(store, now or datetime.now(UTC))
-        key = repr((store.revision, [fit.inputs_key for fit in fits.values()], silent_since))
-        before = stored.read_sync(store), stored.stamp(store)
-        if before[0].key == key:
-            return []
-        models = [load_results(workspace, farm, fit.model) for fit in fits.values()]
-        measurements = Measurements(store)
-        updates = _updates(measurements, models, silent_since, before[0])
+    while due := _due(workspace, store, now):
+        sync, updates = _prepared.read(store, due.key) or due.work_out()
         with store.database.transaction() as connection:
             # Otherwise a person or another process has written meanwhile: look again.
-            if (stored.read_sync(store), stored.stamp(store)) == before:
+            if (stored.read_sync(store), stored.stamp(store)) == due.before:
                 for update in updates:
                     stored.write_update(connection, store, update, SYSTEM)
-                sync = stored.Sync(key, measurements.span.last, tuple(fits))
                 stored.write_sync(connection, store, sync)
                 return updates
+    return []
+
+
+def prepare_alerts(workspace: Workspace, farm: str) -> None:
+    """Work out what `sync_alerts` would do now, but record no alert.
+
+    A threshold or failure that is entered before the first look thus leaves no withdrawn alerts.
+    """
+    store = workspace.farm(farm)
+    if due := _due(workspace, store, None):
+        _prepared.get(store, due.key, due.work_out)
+
+
+class _Due(NamedTuple):
+    before: tuple[stored.Sync, tuple[float, ...]]  # the state of the recorded alerts
+    key: object
+    work_out: Callable[[], tuple[stored.Sync, list[Update]]]
+
+
+def _due(workspace: Workspace, store: FarmStore, now: datetime | None) -> _Due | None:
+    """None if the alerts are in step."""
+    fits, silent_since = active_fits(store), _overdue(store, now or datetime.now(UTC))
+    key = repr((store.revision, [fit.inputs_key for fit in fits.values()], silent_since))
+    before = stored.read_sync(store), stored.stamp(store)
+    if before[0].key == key:
+        return None
+
+    def work_out() -> tuple[stored.Sync, list[Update]]:
+        models = [load_results(workspace, store.name, fit.model) for fit in fits.values()]
+        measurements = Measurements(store)
+        updates = _updates(measurements, models, silent_since, before[0])
+        return stored.Sync(key, measurements.span.last, tuple(fits)), updates
+
+    return _Due(before, (key, before, store.last_change), work_out)
 
 
 def evidence_reader(results: Results, active: Iterable[Results] = ()) -> EvidenceReader:

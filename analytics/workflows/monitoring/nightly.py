@@ -16,6 +16,7 @@ from analytics.workflows.monitoring.alerts import sync_alerts
 from analytics.workflows.monitoring.collecting import MONITOR, collect
 from analytics.workflows.monitoring.notifying import Round, notify
 from analytics.workflows.production.counting import update_production
+from analytics.workflows.queries.preparing import prepare_pages
 from analytics.workspace import Workspace
 from analytics.workspace.data.compaction import compact
 from analytics.workspace.records import drops
@@ -90,6 +91,7 @@ def watch(
                 update_production(store, run)
         with _noting(done):
             done.updates = sync_alerts(workspace, farm, now)
+            prepare_pages(workspace, farm, measurements=False)
         drops.record_check(store, " ".join(done.errors))
     return done
 

@@ -1,6 +1,7 @@
 """A farm's data quality: coverage, filtered rows and sensor faults. It needs no fitted model."""
 
 from dataclasses import dataclass
+from functools import partial
 from itertools import product
 
 import numpy as np
@@ -9,14 +10,18 @@ import pandas as pd
 from analytics.alarms.rates import mondays
 from analytics.errors import WindwatchError
 from analytics.farm import DAY, Farm, Period, Role
-from analytics.quality.drift import drifting
+from analytics.quality.drift import Drifts, drifting
 from analytics.quality.operation import rated_power
 from analytics.quality.screening import screen
 from analytics.quality.survey import Survey, survey_turbine
+from analytics.workflows.detection.keys import farm_key
 from analytics.workflows.detection.results import load_results
 from analytics.workflows.memory import Memory
 from analytics.workspace import FarmStore, Workspace
 from analytics.workspace.records.description import load_farm
+from analytics.workspace.results.summaries import json_summary
+
+USUAL_DAYS = 364
 
 
 @dataclass(frozen=True)
@@ -28,7 +33,8 @@ class DataQuality:
 
 
 _known = Memory[DataQuality](8)
-_drifts = Memory[pd.DataFrame | None](8)
+_drifts = Memory[Drifts](8)
+_usual_drifts = json_summary("drift", Drifts)
 
 
 def data_quality(workspace: Workspace, farm: str, period: Period) -> DataQuality:
@@ -36,10 +42,23 @@ def data_quality(workspace: Workspace, farm: str, period: Period) -> DataQuality
     return _known.get(store, period, lambda: _examine(workspace, store, period))
 
 
-def sensor_drift(workspace: Workspace, farm: str, period: Period) -> pd.DataFrame | None:
+def sensor_drift(workspace: Workspace, farm: str, period: Period) -> Drifts:
     """See `drifting`. This reads weeks of every turbine, so it is asked for apart."""
     store, rated = workspace.farm(farm), data_quality(workspace, farm, period).rated_kw
-    return _drifts.get(store, period, lambda: drifting(load_farm(store), period, rated))
+
+    def load() -> Drifts:
+        described = load_farm(store)
+        work_out = partial(drifting, described, period, rated)
+        if period != usual_period(described):
+            return work_out()
+        return _usual_drifts.get(store, (farm_key(described), period, rated), work_out)
+
+    return _drifts.get(store, period, load)
+
+
+def usual_period(farm: Farm) -> Period:
+    """The one that pages open on."""
+    return Period.ending(farm.span.last, min(USUAL_DAYS, farm.span.length))
 
 
 def _examine(workspace: Workspace, store: FarmStore, period: Period) -> DataQuality:

@@ -1,10 +1,8 @@
 """Every farm on its last day of data."""
 
 from contextlib import suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import date
-
-import pandas as pd
 
 from analytics.alarms.overview import unseen
 from analytics.alarms.worst_weeks import WorstWeeks, targets_of
@@ -13,7 +11,7 @@ from analytics.diagnosis.dead_sensors import dead_sensors
 from analytics.diagnosis.farm_shifts import farm_shifts
 from analytics.diagnosis.farm_wide import farm_wide_losses, icing
 from analytics.errors import WindwatchError
-from analytics.farm import TEMPERATURES, Farm
+from analytics.farm import TEMPERATURES, Period
 from analytics.problems import Family
 from analytics.workflows.detection.results import (
     Results,
@@ -26,19 +24,25 @@ from analytics.workflows.memory import Memory
 from analytics.workflows.production.counting import NoPowerError, load_production
 from analytics.workspace import Workspace
 from analytics.workspace.records.description import load_farm
+from analytics.workspace.results.summaries import json_summary
+
+WEEKS = 26
 
 
 @dataclass(frozen=True)
 class FarmStatus:
     name: str
-    farm: Farm | None = None
+    turbines: int = 0
+    last_day: date | None = None  # None: the farm cannot be read
+    simulated: bool = False
     model: str | None = None  # None: not analysed
     unseen: dict[str, str] = field(default_factory=dict)  # turbines, each with the reason
     notices: tuple[str, ...] = ()
-    weekly: pd.Series | None = None  # the share of turbines mostly in alarm, of any family
+    # By the last `WEEKS` Mondays, the share of turbines mostly in alarm; NaN if not evaluated.
+    weekly: dict[date, float] = field(default_factory=dict)
 
 
-_statuses = Memory[FarmStatus](1000)
+_statuses = json_summary("status", FarmStatus)
 _notices = Memory[tuple[str, ...]](64)
 
 
@@ -48,7 +52,9 @@ def fleet_status(workspace: Workspace) -> list[FarmStatus]:
 
 def farm_status(workspace: Workspace, name: str) -> FarmStatus:
     try:
-        return _statuses.get(workspace.farm(name), None, lambda: _status(workspace, name))
+        store = workspace.farm(name)
+        key = store.last_change, [fit.inputs_key for fit in active_fits(store).values()]
+        return replace(_statuses.get(store, key, lambda: _status(workspace, name)), name=name)
     except WindwatchError as error:  # one broken farm must not hide the others
         return FarmStatus(name, notices=(str(error),))
 
@@ -63,9 +69,10 @@ def sensor_notices(results: Results, turbine: str, component: str, day: date) ->
 
 def notices(results: Results, day: date) -> tuple[str, ...]:
     """What is amiss without raising an alert: shifts of the whole farm, and some dead sensors."""
-    return _notices.get(
-        results.store, (results.fit.model, day), lambda: _find_notices(results, day)
-    )
+    store = results.store
+    if day == results.farm.span.last and results.fit == active_fit(store):
+        return farm_status(results.workspace, store.name).notices
+    return _notices.get(store, (results.fit.model, day), lambda: _find_notices(results, day))
 
 
 def _find_notices(results: Results, day: date) -> tuple[str, ...]:
@@ -91,16 +98,18 @@ def _without_alerts(results: Results) -> list[str]:
 
 def _status(workspace: Workspace, name: str) -> FarmStatus:
     store = workspace.farm(name)
+    farm = load_farm(store)
+    status = FarmStatus(name, len(farm.turbines), farm.span.last, farm.simulated)
     if active_fit(store) is None:
-        return FarmStatus(name, load_farm(store))
-    results = load_results(workspace, name)
-    farm, today = results.farm, results.farm.span.last
-    rates = WorstWeeks(targets_of([results, *other_families(results)]), farm.span).rates
-    return FarmStatus(
-        name,
-        farm,
-        results.fit.model,
-        unseen(results, today),
-        notices(results, today),
-        (rates >= 0.5).sum(axis=1) / rates.count(axis=1),
+        return status
+    results, today = load_results(workspace, name), farm.span.last
+    lately = Period.ending(today, min(7 * WEEKS, farm.span.length))
+    rates = WorstWeeks(targets_of([results, *other_families(results)]), lately).rates.tail(WEEKS)
+    shares = (rates >= 0.5).sum(axis=1) / rates.count(axis=1)
+    return replace(
+        status,
+        model=results.fit.model,
+        unseen=unseen(results, today),
+        notices=_find_notices(results, today),
+        weekly={week.date(): share for week, share in shares.items()},
     )

@@ -9,17 +9,22 @@ import numpy as np
 import pandas as pd
 
 from analytics.detectors.condition import stops, trips
-from analytics.evaluation.load import headrooms
+from analytics.evaluation.load import Headroom, headrooms
 from analytics.farm import DAY, Period, Signal
 from analytics.problems import Family, Problem
 from analytics.watch.differences import Difference, Kind
+from analytics.workflows.detection.keys import farm_key
 from analytics.workflows.detection.results import Results, active_fits, load_results
 from analytics.workflows.memory import Memory
 from analytics.workflows.queries.investigation import RECENT_DAYS
 from analytics.workflows.queries.watch_list import differences
 from analytics.workspace import Workspace
+from analytics.workspace.results.summaries import json_summary
 
-_headroom = Memory[tuple[pd.DataFrame, pd.DataFrame]](16)
+_Headrooms = dict[str, list[Headroom]]  # by turbine, of each monitored sensor
+
+_headrooms = Memory[_Headrooms](16)
+_latest_headrooms = json_summary("headroom", _Headrooms)
 
 
 @dataclass(frozen=True)
@@ -40,17 +45,27 @@ def condition_results(workspace: Workspace, farm: str) -> Results | None:
 
 def headroom_table(results: Results, day: date) -> tuple[pd.DataFrame, pd.DataFrame]:
     """Sensors by turbines, °C: the temperature at rated load, and its room to the lowest limit."""
-    farm, period = results.farm, Period.ending(day, RECENT_DAYS)
+    farm, store, rated = results.farm, results.store, results.model.rated_kw
+    period, names = Period.ending(day, RECENT_DAYS), [sensor.name for sensor in farm.monitored]
 
-    def load() -> tuple[pd.DataFrame, pd.DataFrame]:
-        hot, room, names = {}, {}, [sensor.name for sensor in farm.monitored]
-        for name in farm.turbine_names:
-            found = headrooms(farm, name, farm.monitored, period, results.model.rated_kw.get(name))
-            hot[name] = [each.at_rated_load for each in found]
-            room[name] = [e.to_trip if e.to_warning is None else e.to_warning for e in found]
-        return pd.DataFrame(hot, names, dtype=float), pd.DataFrame(room, names, dtype=float)
+    def work_out() -> _Headrooms:
+        return {
+            name: headrooms(farm, name, farm.monitored, period, rated.get(name))
+            for name in farm.turbine_names
+        }
 
-    return _headroom.get(results.store, (results.fit.model, day), load)
+    def load() -> _Headrooms:
+        if day != farm.span.last:
+            return work_out()
+        return _latest_headrooms.get(store, (farm_key(farm), period, rated), work_out)
+
+    found = _headrooms.get(store, (results.fit.model, day), load).items()
+    hot = {name: [each.at_rated_load for each in own] for name, own in found}
+    room = {
+        name: [each.to_trip if each.to_warning is None else each.to_warning for each in own]
+        for name, own in found
+    }
+    return pd.DataFrame(hot, names, dtype=float), pd.DataFrame(room, names, dtype=float)
 
 
 def peers_table(results: Results, day: date) -> pd.DataFrame:

@@ -13,10 +13,12 @@ from analytics.watch.entries import (
     entries_on,
     removed_by_repairs,
 )
+from analytics.workflows.detection.keys import farm_key
 from analytics.workflows.detection.results import Results
 from analytics.workflows.memory import Memory
 from analytics.workspace.farms import LOCAL, Edit
 from analytics.workspace.records import acceptances
+from analytics.workspace.results.differences import differences_summary
 
 _differences = Memory[list[Watched]](4)
 _acceptances = Memory[list[Acceptance]](16)
@@ -26,8 +28,12 @@ def differences(results: Results) -> list[Watched]:
     """They rest on no model: any model's results give the same."""
     farm = results.farm
 
-    def load() -> list[Watched]:
+    def work_out() -> list[Watched]:
         return standing_differences(farm, {t: results.loads.read(t) for t in farm.turbine_names})
+
+    def load() -> list[Watched]:
+        key = farm_key(farm), farm.signals, sorted(results.model.rated_kw.items())
+        return differences_summary(farm).get(results.store, key, work_out)
 
     key = results.loads.folder, farm.span, farm.turbines, farm.signals, farm.events
     return _differences.get(results.store, key, load)

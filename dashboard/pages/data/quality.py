@@ -90,12 +90,12 @@ def _drift(view: View) -> Any:
         sensor_drift(view.workspace, view.farm.name, view.period),
         drift.WINDOW_DAYS // 7,
     )
-    if drifts is None:
+    if not drifts.checked:
         needs = f"{drift.LEAST_TURBINES} turbines with {weeks} weeks of temperatures at either end"
         return card("Drifting sensors", html.P(f"Drift is not checked: that needs {needs}."))
     rows = [
         [turbine, _plot_link(view, turbine, signal, view.period), degrees(shift, sign=True)]
-        for turbine, signal, shift in drifts.head(MOST_SENSORS).to_numpy()
+        for turbine, signal, shift in drifts.found[:MOST_SENSORS]
     ]
     return card(
         "Drifting sensors",

@@ -13,6 +13,7 @@ from analytics.words import counted
 from analytics.workflows.detection.analysis import analyze
 from analytics.workflows.detection.results import current_fits, refresh
 from analytics.workflows.importing.uploading import import_upload, preview_upload
+from analytics.workflows.queries.preparing import prepare_pages
 from analytics.workspace.data.imports import checked_name
 from analytics.workspace.data.uploads import Upload
 from analytics.workspace.records.jobs import Job, Jobs, State
@@ -106,6 +107,7 @@ def import_job(task: Task, upload: str) -> Ending:
             refresh(workspace, report.farm, rest)
         else:
             analyze(workspace, report.farm, edit=task.edit, progress=rest)
+        prepare_pages(workspace, report.farm)
     except WindwatchError as error:  # the import itself is saved
         return f"{words} It cannot be analysed yet. {error}", page_url("data", report.farm)
     return words, page_url("farm", report.farm)

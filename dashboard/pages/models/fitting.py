@@ -10,6 +10,7 @@ from analytics.errors import WindwatchError
 from analytics.farm import in_words
 from analytics.workflows.detection import analysis
 from analytics.workflows.detection.results import current_fits
+from analytics.workflows.queries.preparing import prepare_pages
 from analytics.workspace.results.fits import AS_PUBLISHED, Fit
 from dashboard.callbacks import Callbacks, Done, Submitted
 from dashboard.components.blocks import card, heading, muted, notice, stack, table, tabs
@@ -114,6 +115,7 @@ def fit_job(task: Task, farm: str, **request: Any) -> Ending:
     made = analysis.analyze(
         task.workspace, farm, **request, force=task.force, edit=task.edit, progress=task.progress
     ).fit
+    prepare_pages(task.workspace, farm)
     return _ending(farm, made)
 
 

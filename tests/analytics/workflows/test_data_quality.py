@@ -32,7 +32,7 @@ def test_a_drifting_sensor_is_told_from_a_hot_part(workspace):
     off = replace(off, sensors=("gbx_oil_temp",))
     import_scenario(workspace, Scenario("farm", KESTREL, turbines=5, days=90, faults=(hot, off)))
     drift = sensor_drift(workspace, "farm", farm_in(workspace).span)
-    assert drift.to_numpy().tolist() == [["T02", "gbx_oil_temp", pytest.approx(5, abs=1)]]
+    assert drift.found == [("T02", "gbx_oil_temp", pytest.approx(5, abs=1))]
 
 
 def test_coverage_masks_and_suspect_sensors(workspace):
@@ -46,7 +46,7 @@ def test_coverage_masks_and_suspect_sensors(workspace):
     assert found.sensors.iloc[:, :4].to_numpy().tolist() == [
         ["T01", "gearbox_oil_temp", "impossible", 3]
     ]
-    assert sensor_drift(workspace, "farm", farm.span) is None
+    assert not sensor_drift(workspace, "farm", farm.span).checked
     marked = power_curve(farm, "T01", Period(START.date(), START.date()), 2000)["mask"]
     assert marked.value_counts().to_dict() == {"": 128, "standstill": 10, "warm-up": 6}
 

@@ -1,0 +1,38 @@
+"""Storing what pages are slow to work out, so that the first visit is as quick as the next.
+
+Nothing depends on this: a page works out and stores whatever it does not find.
+"""
+
+from contextlib import suppress
+from itertools import accumulate
+
+from analytics.errors import WindwatchError
+from analytics.workflows.detection.results import active_fit, load_results
+from analytics.workflows.executors import turbine_days
+from analytics.workflows.monitoring.alerts import prepare_alerts
+from analytics.workflows.queries.data_quality import sensor_drift, usual_period
+from analytics.workflows.queries.fleet import farm_status
+from analytics.workflows.queries.limits_table import headroom_table
+from analytics.workflows.queries.watch_list import differences
+from analytics.workspace import Workspace
+
+WORTH_PREPARING = 15 * 365  # turbine-days in the workspace; on less, pages are quick without
+
+
+def prepare_pages(workspace: Workspace, farm: str, measurements: bool = True) -> None:
+    """With `measurements`, also what reads some weeks of every turbine: drift and headroom."""
+    with suppress(WindwatchError):  # the page that needs it says what is wrong
+        if not active_fit(workspace.farm(farm)) or not _is_large(workspace):
+            return
+        results = load_results(workspace, farm)
+        prepare_alerts(workspace, farm)
+        farm_status(workspace, farm)
+        differences(results)
+        if measurements:
+            headroom_table(results, results.farm.span.last)
+            sensor_drift(workspace, farm, usual_period(results.farm))
+
+
+def _is_large(workspace: Workspace) -> bool:
+    sizes = accumulate(turbine_days(workspace, [name]) for name in workspace.farm_names())
+    return any(size >= WORTH_PREPARING for size in sizes)
