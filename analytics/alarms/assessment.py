@@ -136,13 +136,18 @@ class Assessment:
     def only(self, keys: Collection[str]) -> "Assessment":
         """The same, as if the model had no other targets."""
         bank = replace(self.bank, targets={key: self.target(key) for key in keys})
-        return Assessment(self.farm, bank, self.survey, self.history)
+        part = Assessment(self.farm, bank, self.survey, self.history)
+        part._alarms.update(self._alarms)
+        return part
 
     def held(self, signal: str) -> pd.DataFrame:
         """Days that cannot end an alarm: the turbine was derated, or the sensor far too cold."""
         if self.target(signal).problem is not Problem.HEAT:
             return self._derated(signal)
-        return self._derated(signal) | (self.bank[signal].size < -FAR_TOO_COLD)
+        derated, too_cold = self._derated(signal), self.bank[signal].size.to_numpy() < -FAR_TOO_COLD
+        return pd.DataFrame(
+            derated.to_numpy() | too_cold, derated.index, derated.columns, copy=False
+        )
 
     def _derated(self, signal: str) -> pd.DataFrame:
         """Any derating hides heat. For other problems only a command counts: derating that is

@@ -41,9 +41,9 @@ def first_to_show(
     days, ranks = assessment.farm.span.days, dict[tuple[str, str], list[float]]()
     cells = np.ix_(period.holds(days), [assessment.farm.turbine_names.index(t) for t in turbines])
     for name in signals:
-        indicator = assessment.bank[name]
-        frames = indicator.score, indicator.size.ffill(), assessment.alarms(name)
-        score, size, alarm = (frame.to_numpy()[cells] for frame in frames)
+        indicator, alarm = assessment.bank[name], assessment.alarms(name).to_numpy()[cells]
+        frames = indicator.score, indicator.size.ffill() if alarm.any() else indicator.size
+        score, size = (frame.to_numpy()[cells] for frame in frames)
         quantity = assessment.target(name).quantity
         excess = np.fmax(quantity.excess(size) / quantity.medium, 0.025) * alarm
         margin = np.fmax.reduce(score) - assessment.threshold(name).to_numpy()[cells[1][0]]

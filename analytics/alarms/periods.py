@@ -73,14 +73,18 @@ def alarm_histories(assessment: Assessment) -> dict[Place, AlarmHistory]:
     days = np.array(farm.span.days.date)
     # Work that is logged for a later day has not ended anything yet.
     done = (e for e in farm.events if e.starts_baseline and e.start < farm.span.stop + DAY)
-    renewals = sorted(done, key=lambda each: each.start)
+    renewals: dict[str, list[Event]] = {}
+    for event in sorted(done, key=lambda each: each.start):
+        renewals.setdefault(event.turbine, []).append(event)
     found = {}
     for problem, component in dict.fromkeys((t.problem, t.component) for t in assessment.targets):
         views = [daily_flags(assessment, key) for key in assessment.target_keys(component, problem)]
-        alarm, abnormal, _ = np.any(views, axis=0)
-        normal = _may_clear(np.array(views), alarm) & ~alarm
+        flags = np.array(views)
+        alarm, abnormal, normal = flags.any(axis=0)
+        ever = alarm.any(axis=0)
+        normal[:, ever] = _may_clear(flags[..., ever], alarm[:, ever]) & ~alarm[:, ever]
         for at, turbine in enumerate(farm.turbine_names):
-            own = tuple(each for each in renewals if each.concerns(turbine, component))
+            own = tuple(e for e in renewals.get(turbine, ()) if e.concerns(turbine, component))
             found[Place(problem, turbine, component)] = AlarmHistory(
                 days, alarm[:, at], abnormal[:, at], normal[:, at], own
             )

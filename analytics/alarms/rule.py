@@ -35,20 +35,29 @@ def raise_alarms(
     scores = score.to_numpy(float)
     on = threshold.reindex(score.columns).to_numpy(float)
     off = on - (1 - rule.off_share) * np.abs(on)
-    day = np.arange(len(scores))[:, None]
-
-    def latest(happened: np.ndarray) -> np.ndarray:
-        return np.maximum.accumulate(np.where(happened, day, -1), axis=0)
-
-    evaluated, above, ends = ~np.isnan(scores), scores > on, scores <= off
-    persistence = np.array(rule.persistence)
+    above, persistence = scores > on, np.full(len(on), rule.persistence)
     if minimum is not None:
         above &= ~minimum.missed()
-        ends |= evaluated & minimum.missed(rule.off_share)
         persistence = np.where(minimum.days > 0, minimum.days, persistence)
-    days_above = np.cumsum(above, axis=0)
-    before_run = np.maximum.accumulate(np.where(evaluated & ~above, days_above, 0), axis=0)
-    starts = above & (days_above - before_run >= persistence)
-    if held is not None:
-        ends &= ~held.reindex_like(score).to_numpy(bool)
-    return pd.DataFrame(latest(starts) > latest(ends), index=score.index, columns=score.columns)
+    alarm = np.zeros(scores.shape, bool)
+    # Most series are seldom above their threshold, and need no further look.
+    if (seen := above.sum(axis=0) >= persistence).any():
+        evaluated, ends = ~np.isnan(scores), scores <= off
+        if minimum is not None:
+            ends |= evaluated & minimum.missed(rule.off_share)
+        if held is not None:
+            ends &= ~held.reindex_like(score).to_numpy(bool)
+        starts = _days_in_a_row(above[:, seen], evaluated[:, seen]) >= persistence[seen]
+        alarm[:, seen] = _latest(starts & above[:, seen]) > _latest(ends[:, seen])
+    return pd.DataFrame(alarm, score.index, score.columns, copy=False)
+
+
+def _days_in_a_row(above: np.ndarray, evaluated: np.ndarray) -> np.ndarray:
+    days = np.cumsum(above, axis=0, dtype=np.int32)
+    return np.asarray(days - np.maximum.accumulate(days * (evaluated & ~above), axis=0))
+
+
+def _latest(happened: np.ndarray) -> np.ndarray:
+    """The number of the latest such day, from 1."""
+    day = np.arange(1, len(happened) + 1, dtype=np.int32)[:, None]
+    return np.maximum.accumulate(happened * day, axis=0)

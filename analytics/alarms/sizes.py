@@ -10,6 +10,7 @@ import pandas as pd
 from analytics.alarms.assessment import Assessment, Place
 from analytics.detectors.targets import Quantity, Target
 from analytics.farm import DAY
+from analytics.quality.reference import nan_median
 
 WEEK = 7 * DAY
 TREND_DAYS = 14
@@ -59,15 +60,22 @@ def size_per_score(assessment: Assessment, key: str) -> pd.Series:
 
     NaN where the score is not in proportion to the size.
     """
-    score, excess = assessment.bank[key].score, assessment.excess(key)
+    turbines = assessment.bank[key].score.columns
     if assessment.score_unit(key) == assessment.target(key).quantity.unit:
-        return pd.Series(1.0, score.columns)
-    known = score.notna() & excess.notna()
-    lately = known & (known[::-1].cumsum()[::-1] <= SCALE_DAYS)
-    score, excess = score[lately], excess[lately]
-    correlation = (score * excess).sum() / np.sqrt((score**2).sum() * (excess**2).sum())
-    ratio = (excess / score)[score.abs() >= score.abs().median()].median()
-    return ratio.where((correlation >= PROPORTIONAL) & (ratio > 0))
+        return pd.Series(1.0, turbines)
+    score, excess = (
+        each.to_numpy(float) for each in (assessment.bank[key].score, assessment.excess(key))
+    )
+    known = ~np.isnan(score) & ~np.isnan(excess)
+    lately = known & (np.cumsum(known[::-1], axis=0, dtype=np.int32)[::-1] <= SCALE_DAYS)
+    days = lately.any(axis=1)
+    score, excess = (np.where(lately[days], each[days], np.nan) for each in (score, excess))
+    with np.errstate(divide="ignore", invalid="ignore"):
+        squares = np.nansum(score**2, axis=0) * np.nansum(excess**2, axis=0)
+        correlation = np.nansum(score * excess, axis=0) / np.sqrt(squares)
+        large = np.abs(score) >= nan_median(np.abs(score), axis=0)
+        ratio = nan_median(np.where(large, excess / score, np.nan), axis=0)
+    return pd.Series(ratio, turbines).where((correlation >= PROPORTIONAL) & (ratio > 0))
 
 
 def recent_mean(values: pd.Series, days: int = Quantity().mean_days) -> float:

@@ -52,7 +52,9 @@ def count_alerts(assessment: Assessment, verdicts: Verdicts) -> dict[Place, Aler
     """An alert is false once it is over or dismissed, unless the log or a person confirms it."""
     farm, trained_until, found = assessment.farm, assessment.bank.training.last, {}
     for place, history in alarm_histories(assessment).items():
-        periods = history.periods()
+        if not (periods := history.periods()):
+            found[place] = AlertCount(0, 0, None)
+            continue
         dismissed = verdicts.dismissed.get(place, ())
         live = [p for p in periods[-1:] if p.over is None and not _touches(p, dismissed)]
         real = [

@@ -1,7 +1,10 @@
 """The trend forecast on a farm's results: today's forecast, and its backtest."""
 
 from dataclasses import dataclass
+from functools import cached_property
+from itertools import compress
 
+import numpy as np
 import pandas as pd
 
 from analytics.farm import DAY, Farm, Period, Signal
@@ -57,19 +60,28 @@ class Trends:
     def __init__(self, results: Results, turbine: str, period: Period) -> None:
         self.results, self.turbine = results, turbine
         self.period = period.widened(before=LOOK_BACK.days)
+        self._column = results.farm.turbine_names.index(turbine)
         self._samples: dict[str, tuple[pd.Series, pd.Series]] = {}
 
     def evaluated(self, day: pd.Timestamp) -> bool:
-        bank, lately = self.results.bank, slice(day - STALE, day)
-        scores = (bank[name].score[self.turbine] for name in self.results.signals)
-        return any(score.loc[lately].notna().any() for score in scores)
+        bank, lately = self.results.bank, slice(max(0, self._row(day - STALE)), self._row(day) + 1)
+        scores = (bank[name].score.to_numpy() for name in self.results.signals)
+        return any(not np.isnan(score[lately, self._column]).all() for score in scores)
 
     def in_alarm(self, day: pd.Timestamp) -> list[TrendForecast]:
         """The most urgent first."""
-        results = self.results
-        hot = (name for name in results.signals if results.alarms(name).at[day, self.turbine])
+        hot = compress(self.results.signals, self._alarms[:, self._row(day)])
         trends = (trend for name in hot if (trend := self._of(name, day)))
         return sorted(trends, key=lambda trend: trend.rank)
+
+    @cached_property
+    def _alarms(self) -> np.ndarray:
+        """Signals by days."""
+        alarms = map(self.results.alarms, self.results.signals)
+        return np.array([each.to_numpy()[:, self._column] for each in alarms])
+
+    def _row(self, day: pd.Timestamp) -> int:
+        return int((day - self.results.farm.span.start).days)
 
     def _of(self, name: str, day: pd.Timestamp) -> TrendForecast | None:
         farm, turbine, indicator = self.results.farm, self.turbine, self.results.bank[name]
