@@ -14,4 +14,4 @@ from analytics.workspace.files import when_free
 def open_parquet(path: Path) -> Iterator[pq.ParquetFile]:
     # Given a path, Arrow keeps a damaged file open, and Windows then cannot replace or delete it.
     with when_free(path, lambda: pa.OSFile(str(path))) as stream:
-        yield pq.ParquetFile(stream, page_checksum_verification=True)
+        yield pq.ParquetFile(stream, pre_buffer=False, page_checksum_verification=True)

@@ -4,7 +4,10 @@ import os
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
+from functools import cached_property, lru_cache
+from itertools import starmap
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -21,6 +24,11 @@ from analytics.workspace.parquet import open_parquet
 FOLDER = "measurements"
 _TIME = " time"  # signals' names are trimmed, so none can be this
 _ROWS_A_GROUP = 32_768
+
+_SEGMENTS = """
+    SELECT id, turbine, file, first, last, row_count, sampling_seconds, import_id, checksum
+    FROM segments WHERE farm = ? ORDER BY id
+"""
 
 _Rows = tuple[np.ndarray, np.ndarray]
 """Times, and a row of values for each column."""
@@ -42,9 +50,15 @@ class Segment:
     import_id: int = 0
     checksum: str | None = None
 
-    @property
+    @cached_property
     def period(self) -> Period:
         return Period(self.first.date(), self.last.date())
+
+
+@lru_cache(32_768)
+def _segment(id: int, turbine: str, file: str, first: str, last: str, *rest: Any) -> Segment:
+    """Daily imports leave thousands, and parsing their times is the slow part of loading a farm."""
+    return Segment(id, turbine, file, pd.Timestamp(first), pd.Timestamp(last), *rest)
 
 
 class Measurements:
@@ -52,20 +66,7 @@ class Measurements:
 
     def __init__(self, store: FarmStore) -> None:
         self.store = store
-        self.segments = [
-            Segment(
-                row["id"],
-                row["turbine"],
-                row["file"],
-                pd.Timestamp(row["first"]),
-                pd.Timestamp(row["last"]),
-                row["row_count"],
-                row["sampling_seconds"],
-                row["import_id"],
-                row["checksum"],
-            )
-            for row in store.rows("SELECT * FROM segments WHERE farm = ? ORDER BY id")
-        ]
+        self.segments = list(starmap(_segment, store.rows(_SEGMENTS)))
 
     @property
     def span(self) -> Period:
@@ -74,7 +75,7 @@ class Measurements:
         first = min(segment.first for segment in self.segments)
         return Period(first.date(), max(segment.last for segment in self.segments).date())
 
-    @property
+    @cached_property
     def sampling(self) -> pd.Timedelta:
         known = [segment for segment in self.segments if segment.sampling_seconds]
         if not known:
@@ -125,15 +126,15 @@ class Measurements:
         with self._open(segment) as file:
             present = set(file.schema_arrow.names)
             wanted = [name for name in dict.fromkeys(columns) if name in present]
-            groups = _row_groups(file.metadata, start, stop)
-            table = file.read_row_groups(groups, [_TIME, *wanted], use_threads=len(wanted) > 8)
+            groups = _row_groups(file, start, stop)
+            many = len(groups) > 1 and len(wanted) > 8
+            table = file.read_row_groups(groups, [_TIME, *wanted], use_threads=many)
         times = table[_TIME].to_numpy().astype("datetime64[us]", copy=False)
         first, after = times.searchsorted([start.to_datetime64(), stop.to_datetime64()])
-        table = table[first:after]
-        values = np.full((len(columns), len(table)), np.nan)
+        values = np.full((len(columns), after - first), np.nan)
         for row, name in zip(values, columns, strict=True):
             if name in present:
-                row[:] = table[name].to_numpy()
+                row[:] = table[name].to_numpy()[first:after]
         return times[first:after], values
 
     @contextmanager
@@ -188,6 +189,10 @@ def keep_segment(path: Path) -> None:
     move(path.with_suffix(PART), path)
 
 
-def _row_groups(metadata: pq.FileMetaData, start: pd.Timestamp, stop: pd.Timestamp) -> list[int]:
-    ranges = (metadata.row_group(n).column(0).statistics for n in range(metadata.num_row_groups))
-    return [n for n, times in enumerate(ranges) if times.min < stop and times.max >= start]
+def _row_groups(file: pq.ParquetFile, start: pd.Timestamp, stop: pd.Timestamp) -> list[int]:
+    # As raw numbers: Arrow takes a millisecond to make a time with a zone.
+    unit = file.schema_arrow.field(0).type.unit
+    ranges = (file.metadata.row_group(n).column(0).statistics for n in range(file.num_row_groups))
+    firsts, lasts = np.array([(r.min_raw, r.max_raw) for r in ranges], f"datetime64[{unit}]").T
+    inside = (firsts < stop.to_datetime64()) & (lasts >= start.to_datetime64())
+    return list(map(int, np.flatnonzero(inside)))
