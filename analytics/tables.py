@@ -26,17 +26,18 @@ def table_of(columns: Mapping[Column, ArrayLike], index: pd.Index) -> pd.DataFra
 
 def stacked(tables: Sequence[pd.DataFrame], columns: Sequence[Column]) -> np.ndarray:
     """Rows by tables by columns. The tables have the same rows."""
-    found = np.empty((len(tables), len(columns), len(tables[0])))
-    known: pd.Index | None = None
-    for block, table in zip(found, tables, strict=True):
+    blocks, known = [], None
+    for table in tables:
         if known is None or not table.columns.is_(known):
             known = table.columns
             places = {column: place for place, column in enumerate(known)}
             wanted = [places[column] for column in columns]
-        block[:] = table.to_numpy().T[wanted]
-    return np.ascontiguousarray(found.transpose(2, 0, 1))
+        blocks.append(table.to_numpy().T[wanted])
+    return np.stack(blocks).transpose(2, 0, 1).astype(float, order="C")
 
 
 @lru_cache(64)
 def _labels(columns: tuple[Column, ...]) -> pd.MultiIndex:
-    return pd.MultiIndex.from_tuples(columns, names=[None, None])
+    found = pd.MultiIndex.from_tuples(columns, names=[None, None])
+    found.to_numpy()  # the pairs, which each view then shares
+    return found

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from analytics.detectors.bank import AlarmRule
+from analytics.detectors.hysteresis import latched
 
 
 class Minimum(NamedTuple):
@@ -48,16 +49,10 @@ def raise_alarms(
         if held is not None:
             ends &= ~held.reindex_like(score).to_numpy(bool)
         starts = _days_in_a_row(above[:, seen], evaluated[:, seen]) >= persistence[seen]
-        alarm[:, seen] = _latest(starts & above[:, seen]) > _latest(ends[:, seen])
+        alarm[:, seen] = latched(starts & above[:, seen], ends[:, seen])
     return pd.DataFrame(alarm, score.index, score.columns, copy=False)
 
 
 def _days_in_a_row(above: np.ndarray, evaluated: np.ndarray) -> np.ndarray:
     days = np.cumsum(above, axis=0, dtype=np.int32)
     return np.asarray(days - np.maximum.accumulate(days * (evaluated & ~above), axis=0))
-
-
-def _latest(happened: np.ndarray) -> np.ndarray:
-    """The number of the latest such day, from 1."""
-    day = np.arange(1, len(happened) + 1, dtype=np.int32)[:, None]
-    return np.maximum.accumulate(happened * day, axis=0)

@@ -12,8 +12,7 @@ import numpy as np
 
 from analytics.detectors.contract import Checkpoint
 from analytics.detectors.control_chart import ChartState, Days, chart
-
-OPEN_DAYS = 7  # the last days stay after the checkpoint, as their data may still be arriving
+from analytics.detectors.resuming import OPEN_DAYS, joined, part_of
 
 
 def resume_chart(
@@ -21,13 +20,12 @@ def resume_chart(
 ) -> tuple[np.ndarray, np.ndarray, Checkpoint]:
     """The scores and sizes of `chart` on each peer group, and the next checkpoint."""
     scores, sizes = np.empty((2, *days.residual.shape))
-    checkpoint: dict[str, np.ndarray] = {}
+    parts = []
     for number, group in enumerate(dict.fromkeys(peer_groups)):
-        peers, prefix = np.array(peer_groups) == group, f"{number}/"
-        own = {key.removeprefix(prefix): stored[key] for key in stored if key.startswith(prefix)}
+        peers, own = np.array(peer_groups) == group, part_of(stored, number)
         scores[:, peers], sizes[:, peers], kept = _resume(days.part(turbines=peers), own)
-        checkpoint |= {prefix + key: values for key, values in kept.items()}
-    return scores, sizes, checkpoint
+        parts.append(kept)
+    return scores, sizes, joined(parts)
 
 
 def _resume(days: Days, stored: Checkpoint) -> tuple[np.ndarray, np.ndarray, Checkpoint]:

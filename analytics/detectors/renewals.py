@@ -1,8 +1,9 @@
 """The days on which the log starts a new baseline, and those that teach none."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
-from analytics.detectors import training
 from analytics.detectors.contract import Model
 from analytics.detectors.control_chart import Mask
 from analytics.farm import Event, EventKind, Farm
@@ -16,7 +17,8 @@ def renewals(farm: Farm, turbine: str, component: str) -> list[Event]:
     return [
         event
         for event in farm.events
-        if event.starts_baseline
+        if event.turbine == turbine
+        and event.starts_baseline
         and (
             event.concerns(turbine, component)
             or (
@@ -27,17 +29,15 @@ def renewals(farm: Farm, turbine: str, component: str) -> list[Event]:
     ]
 
 
-def calendar(model: Model, farm: Farm, sensors: list[str]) -> tuple[Mask, Mask]:
-    """Days by turbines by sensors: those of a renewal, and those that training left out."""
+def calendar(model: Model, farm: Farm, components: Sequence[str]) -> tuple[Mask, Mask]:
+    """Days by turbines by components: those of a renewal, and those that training left out."""
     days = farm.span.days
-    renewed, left_out = np.zeros((2, len(days), len(farm.turbines), len(sensors)), bool)
-    components = np.array([farm.signal(sensor).component for sensor in sensors])
+    renewed, left_out = np.zeros((2, len(days), len(farm.turbines), len(components)), bool)
     for place, turbine in enumerate(farm.turbine_names):
-        for component in set(components):
-            columns = components == component
+        for at, component in enumerate(components):
             for event in renewals(farm, turbine, component):
-                during = (days >= event.start.floor("D")) & (days <= event.finish)
-                renewed[:, place] |= np.outer(during, columns)
-            normal = training.learnable(days, farm.span, model.left_out, turbine, component)
-            left_out[:, place] |= np.outer(~normal, columns)
+                renewed[:, place, at] |= (days >= event.start.floor("D")) & (days <= event.finish)
+            for exclusion in model.left_out:
+                if exclusion.concerns(turbine, component):
+                    left_out[:, place, at] |= exclusion.period.holds(days)
     return renewed, left_out

@@ -6,6 +6,9 @@ from numpy.typing import NDArray
 
 from analytics.farm import Farm
 
+_AROUND_MIDDLE, _HAS_VALUE = np.array([[-2, -1, 0, 1], [1, 1, 1, 0]])
+_WITHOUT_CELL, _WITH_CELL = np.array([[[2, 0, 0, 1], [3, 3, 1, 2]], [[1] * 4, [2] * 4]])
+
 
 def farm_reference(
     values: pd.DataFrame, farm: Farm, fewest_peers: int = 2, leave_one_out: bool = True
@@ -27,24 +30,18 @@ def median_of_others(
     block: NDArray[np.float64], fewest_peers: int = 1, leave_one_out: bool = True
 ) -> NDArray[np.float64]:
     """For each cell, the median of the rest of its row; NaN with too few of them."""
-    present = ~np.isnan(block)
-    count = present.sum(axis=1, keepdims=True)
-    ordered = np.sort(block, axis=1)  # NaN goes last
-    rows, least = np.arange(len(block))[:, None], max(fewest_peers, 1)
-
-    def half(place: np.ndarray) -> np.ndarray:
-        return np.asarray(ordered[rows, place.clip(0, block.shape[1] - 1)] / 2)
-
-    # A row has few different results, so they are worked out by row and not by cell.
-    of_all = np.where(count >= least, half((count - 1) // 2) + half(count // 2), np.nan)
-    of_rest = of_all
-    if leave_one_out:  # taking out a value at or below the middle moves the rest down
-        low, high = (
-            np.where(block <= 2 * half(middle), half(middle + 1), half(middle))
-            for middle in ((count - 2) // 2, (count - 1) // 2)
-        )
-        of_rest = low + high
-    return np.where(present, of_rest + np.where(count > least, 0, np.nan), of_all)
+    absent, rows = np.isnan(block), np.arange(len(block))[:, None]
+    count = block.shape[1] - absent.sum(axis=1, keepdims=True)
+    middle = np.minimum(np.maximum(count + _AROUND_MIDDLE, 0) // 2, block.shape[1] - 1)
+    values = np.sort(block, axis=1)[rows, middle]  # NaN goes last
+    # A row has four results: for a cell below its middle, at it, above it, and for an empty one.
+    one, other = _WITHOUT_CELL if leave_one_out else _WITH_CELL
+    results = values[:, one] / 2 + values[:, other] / 2
+    results[count - _HAS_VALUE < max(fewest_peers, 1)] = np.nan
+    case = np.add(block > values[:, :1], block > values[:, 1:2], dtype=np.int8) + absent * np.int8(
+        3
+    )
+    return np.asarray(results.take(4 * rows + case))
 
 
 def nan_median(values: np.ndarray, axis: int) -> np.ndarray:

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, lru_cache
 from itertools import compress
 
 import numpy as np
@@ -81,12 +81,12 @@ class Masked:
 
     def select(self, signals: Sequence[str], period: Period) -> Screened:
         """Copies, so that no caller can change what another gets."""
-        columns = pd.Index(list(dict.fromkeys(signals)))
-        rows = [self.names.index(name) for name in columns]
+        names = tuple(dict.fromkeys(signals))
+        rows, columns = [self.names.index(name) for name in names], _labels(names).view()
         read = [*rows, *map(self.names.index, self.operating)]
         recorded = np.asarray(self.present[read].any(axis=0))
         stopped = self.idle & recorded
-        steps = slice(*self.times.searchsorted([period.start, period.stop]))
+        steps = _within(self.times, period)
         index = self.times[steps]
 
         def frame(block: np.ndarray) -> pd.DataFrame:
@@ -117,6 +117,16 @@ def masked(
     if isinstance(shared, _SharedReader) and shared.covers(farm, turbine, signals, period):
         return shared.masked(farm, rated_kw)
     return _mask(farm, turbine, signals, period, rated_kw)
+
+
+def _within(times: pd.Index, period: Period) -> slice:
+    return slice(times.searchsorted(period.start), times.searchsorted(period.stop))
+
+
+@lru_cache(64)
+def _labels(names: tuple[str, ...]) -> pd.Index:
+    """Building one takes longer than masking a day."""
+    return pd.Index(names)
 
 
 def _operating(farm: Farm) -> dict[Role, str]:
@@ -205,8 +215,9 @@ class _SharedReader:
         kept = self._holds(turbine, signals) and period.overlap(self._read) == period
         if not kept or values > MOST_VALUES:
             return self._farm.reader(turbine, signals, period)
-        first, after = self._rows.index.searchsorted([period.start, period.stop])
-        return self._rows.iloc[first:after][list(signals)]
+        rows, columns = _within(self._rows.index, period), [self._names.index(s) for s in signals]
+        block, labels = self._rows.to_numpy().T[columns, rows], _labels(tuple(signals)).view()
+        return pd.DataFrame(block.T, self._rows.index[rows], labels, copy=False)
 
     def covers(self, farm: Farm, turbine: str, signals: Sequence[str], period: Period) -> bool:
         inside = period.overlap(self._period) == period

@@ -11,7 +11,7 @@ from analytics.detectors.bank import AlarmRule, IndicatorBank
 from analytics.detectors.behaviour import hourly, power
 from analytics.detectors.behaviour.indicators import indicators_of
 from analytics.detectors.behaviour.model import BehaviourModel, TurbineModel, Watched
-from analytics.detectors.contract import DailyDetector, Formula, Residuals, Settings
+from analytics.detectors.contract import Checkpoint, DailyDetector, Formula, Residuals, Settings
 from analytics.detectors.steps import steps_of
 from analytics.detectors.targets import Target
 from analytics.farm import HOUR, TEN_MINUTES, Exclusion, Farm, Period, Role
@@ -108,8 +108,19 @@ class Behaviour(DailyDetector[Settings, BehaviourModel]):
     def indicators(
         self, model: BehaviourModel, farm: Farm, residuals: Residuals, progress: Progress = silent
     ) -> IndicatorBank:
-        found = indicators_of(model, farm, residuals.days)
-        return self.bank(model, farm, {key: {self.main: one} for key, one in found.items()})
+        return self.resume(model, farm, residuals, {}, progress)[0]
+
+    def resume(
+        self,
+        model: BehaviourModel,
+        farm: Farm,
+        residuals: Residuals,
+        checkpoint: Checkpoint,
+        progress: Progress = silent,
+    ) -> tuple[IndicatorBank, Checkpoint]:
+        found, checkpoint = indicators_of(model, farm, residuals.days, checkpoint)
+        members = {key: {self.main: one} for key, one in found.items()}
+        return self.bank(model, farm, members), checkpoint
 
 
 def _read(

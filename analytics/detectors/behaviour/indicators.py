@@ -2,17 +2,18 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
-from functools import cached_property, partial
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from analytics.detectors import training
 from analytics.detectors.bank import Indicator
 from analytics.detectors.behaviour import chart, hourly, neighbours, operation, power
 from analytics.detectors.behaviour.model import BehaviourModel, Watched
-from analytics.detectors.renewals import renewals
+from analytics.detectors.contract import Checkpoint
+from analytics.detectors.renewals import calendar
+from analytics.detectors.resuming import Resumed, joined, part_of
 from analytics.detectors.targets import Target
 from analytics.farm import Farm
 from analytics.problems import Problem
@@ -52,16 +53,18 @@ class _Scored:
 
 
 def indicators_of(
-    model: BehaviourModel, farm: Farm, table: Callable[[str], pd.DataFrame]
-) -> dict[str, Indicator]:
+    model: BehaviourModel, farm: Farm, table: Callable[[str], pd.DataFrame], stored: Checkpoint
+) -> tuple[dict[str, Indicator], Checkpoint]:
     watched, days = Watched.of(farm, model), farm.span.days
     groups: dict[str, list[str]] = {}
     for turbine in farm.turbines:
         groups.setdefault(turbine.peer_group, []).append(turbine.name)
-    found = [
-        _Group(model, farm, watched, names, [table(name).reindex(days) for name in names]).scored()
-        for names in groups.values()
-    ]
+    found, checkpoints = [], []
+    for number, names in enumerate(groups.values()):
+        tables = [table(name).reindex(days) for name in names]
+        group = _Group(model, farm, watched, names, tables, part_of(stored, number))
+        found.append(group.scored())
+        checkpoints.append(group.resumed.checkpoint)
     order = [name for names in groups.values() for name in names]
 
     def frame(parts: Sequence[np.ndarray]) -> pd.DataFrame:
@@ -83,7 +86,7 @@ def indicators_of(
             details={name: frame([p.details[name] for p in parts]) for name in parts[0].details},
         )
 
-    return {target.key: indicator(target) for target in watched.targets}
+    return {target.key: indicator(target) for target in watched.targets}, joined(checkpoints)
 
 
 @dataclass(frozen=True)
@@ -93,6 +96,16 @@ class _Group:
     watched: Watched
     turbines: list[str]
     tables: list[pd.DataFrame]
+    stored: Checkpoint
+
+    @cached_property
+    def resumed(self) -> Resumed:
+        """Comparing every hour is the slow part, so its daily results are kept."""
+        flags = (days.T for each in self._calendar.values() for days in each)
+        inputs = [*(table.to_numpy().T for table in self.tables), *flags]
+        return Resumed(
+            self.stored, inputs, (self.model.period.last - self.farm.span.first).days + 1
+        )
 
     def scored(self) -> dict[str, _Scored]:
         charted = self._charted()
@@ -100,12 +113,13 @@ class _Group:
 
     def _charted(self) -> dict[str, _Scored]:
         watched = self.watched
-        sector, learnable = self._headings[1], self._learnable_hours(watched.power)
         curves = self._hourly("curve"), self._hourly("density")
-        by_hour = {watched.power: neighbours.power_curves(*curves, sector, learnable)}
+        by_hour = {watched.power: neighbours.power_curves(*curves, self._site)}
         by_hour |= {watched.heading: self._headings[0]} if watched.heading else {}
-        own = {each: hourly.daily_median(values) for each, values in by_hour.items()}
-        hours = {each: hourly.daily_sum(np.isfinite(values)) for each, values in by_hour.items()}
+        own, hours, whole = {}, {}, self.resumed.whole
+        for each, values in by_hour.items():
+            own[each] = whole(f"{each.problem} median", hourly.daily_median(values))
+            hours[each] = whole(f"{each.problem} hours", hourly.daily_sum(np.isfinite(values)))
         for each in (relation.target for relation in watched.relations):
             own[each], hours[each] = (self._daily(each.key, name) for name in ("median", "hours"))
         learnable = np.stack([self._learnable(each) for each in own], axis=1)
@@ -130,10 +144,9 @@ class _Group:
         suspect = (
             np.abs(pd.DataFrame(curve.size).ffill().to_numpy()) > chart.SUSPECT * curve.threshold
         )
-        learnable = self._learnable_hours(watched.power)
-        ratio, weight = neighbours.power_ratios(
-            self._hourly("free load"), self._headings[1], learnable, ~suspect
-        )
+        trusted = ~suspect[self.resumed.first :]
+        fresh = neighbours.power_ratios(self._hourly("free load"), self._site, trusted)
+        ratio, weight = map(self.resumed.whole, ("ratios", "weights"), fresh)
         found = power.split(curve.size, suspect, ratio, weight, steep)
         details = {"curve": curve.size, "against_peers": found.against_peers}
         threshold, sigma = curve.threshold, curve.sigma
@@ -152,7 +165,7 @@ class _Group:
         }
 
     def _counted(self) -> dict[str, _Scored]:
-        found, counts = {}, operation.count(self._hourly)
+        found, counts = {}, operation.count(self._hourly, self.resumed)
         for target in self.watched.counted:
             size, hours = counts[target.problem]
             trained = pd.DataFrame(np.where(self._learnable(target), size, np.nan))
@@ -166,29 +179,39 @@ class _Group:
     @cached_property
     def _headings(self) -> tuple[np.ndarray, np.ndarray]:
         learnable = self._learnable_hours(self.watched.heading or self.watched.power)
-        return neighbours.headings(self._hourly("heading"), learnable)
+        return neighbours.headings(self._hourly("heading"), learnable, self.resumed)
+
+    @cached_property
+    def _site(self) -> neighbours.Site:
+        learnable = self._learnable_hours(self.watched.power)
+        return neighbours.Site(self._headings[1], learnable, self.resumed)
+
+    @cached_property
+    def _latest(self) -> list[pd.DataFrame]:
+        return [table.iloc[self.resumed.first :] for table in self.tables]
 
     def _hourly(self, name: str) -> np.ndarray:
-        return hourly.side_by_side(self.tables, name)
+        return hourly.side_by_side(self._latest, name)
 
     def _daily(self, key: str, name: str) -> np.ndarray:
         return stacked(self.tables, [(key, name)])[..., 0]
 
+    @cached_property
+    def _calendar(self) -> dict[str, tuple[np.ndarray, np.ndarray]]:
+        """By component, days by turbines: those that start a new baseline, and those that teach."""
+        farm, names = self.farm, list(dict.fromkeys(t.component for t in self.watched.targets))
+        own = [farm.turbine_names.index(name) for name in self.turbines]
+        renewed, left_out = (flags[:, own] for flags in calendar(self.model, farm, names))
+        learnable = np.asarray(self.model.period.holds(farm.span.days))[:, None, None] & ~left_out
+        return {name: (renewed[..., at], learnable[..., at]) for at, name in enumerate(names)}
+
     def _learnable(self, target: Target) -> np.ndarray:
-        model = self.model
-        allowed = partial(training.learnable, self.farm.span.days, model.period, model.left_out)
-        return np.column_stack([allowed(name, target.component) for name in self.turbines])
+        return self._calendar[target.component][1]
 
     def _learnable_hours(self, target: Target) -> np.ndarray:
-        return np.repeat(self._learnable(target), 24, axis=0)
+        return np.repeat(self._learnable(target)[self.resumed.first :], 24, axis=0)
 
     def _renewed(self, target: Target) -> np.ndarray:
-        """The first day of each new baseline. The power curve rests on the anemometer too."""
+        """The power curve rests on the anemometer too."""
         parts = [target, self.watched.wind] if target is self.watched.power else [target]
-        days = self.farm.span.days
-        found = np.zeros((len(days), len(self.turbines)), bool)
-        for at, name in enumerate(self.turbines):
-            for part in parts:
-                for event in renewals(self.farm, name, part.component):
-                    found[:, at] |= (days >= event.start.floor("D")) & (days <= event.finish)
-        return found
+        return np.asarray(np.any([self._calendar[part.component][0] for part in parts], axis=0))

@@ -8,6 +8,7 @@ import pandas as pd
 
 from analytics.detectors.behaviour.hourly import FEWEST_HOURS, LEAST_LOAD, by_day, daily_sum
 from analytics.detectors.behaviour.targets import DERATING_DAYS, STOP_DAYS
+from analytics.detectors.resuming import Resumed
 from analytics.problems import Problem
 from analytics.quality.reference import median_of_others
 
@@ -22,8 +23,8 @@ class Counted(NamedTuple):
     hours: np.ndarray  # evaluated
 
 
-def count(hourly: Callable[[str], np.ndarray]) -> dict[Problem, Counted]:
-    """Of one peer group. `hourly` gives a stored value, hours by turbines."""
+def count(hourly: Callable[[str], np.ndarray], resumed: Resumed) -> dict[Problem, Counted]:
+    """Of one peer group. `hourly` gives a stored value, hours by turbines, from `resumed.first`."""
     load, stopped, derated = hourly("load"), hourly("stopped"), np.nan_to_num(hourly("derated"))
     peers_load = median_of_others(hourly("free load"))
     in_wind = np.nan_to_num(np.where(peers_load > GOOD_WIND, stopped, hourly("stopped in wind")))
@@ -37,33 +38,33 @@ def count(hourly: Callable[[str], np.ndarray]) -> dict[Problem, Counted]:
     strong = free & (load > np.fmax.reduce(np.where(derated > 0, load, 0), 1, keepdims=True))
     farm_derated = peers_held >= np.maximum(1, strong.sum(axis=1, keepdims=True))
 
+    def since_producing(name: str, hours: np.ndarray) -> np.ndarray:
+        # In whole seconds, so that the sums are the same from whichever day they start.
+        total = np.rint(hours * 3600).cumsum(axis=0) + resumed.before(name)
+        found = total - np.maximum.accumulate(np.where(producing, total, 0), axis=0)
+        resumed.whole(name, found[23::24])
+        return np.asarray(found / 3600)
+
     # A stop that began as the turbine's own stays so while the others stand too.
-    stood = in_wind * (~farm_stopped | (_since(producing, in_wind * ~farm_stopped) >= 1))
-    unbroken = _since(producing, stood)
-    windy = daily_sum(producing | (stood > 0))
-    evaluated = windy >= FEWEST_HOURS
-    stops = daily_sum(np.nan_to_num(hourly("stops")) * ~farm_stopped)
-    held_down = daily_sum(derated * ~farm_derated)
-    telling = held_down + daily_sum(load > FULL_LOAD)
+    stood = in_wind * (~farm_stopped | (since_producing("alone", in_wind * ~farm_stopped) >= 1))
+    daily = [
+        by_day(since_producing("stood", stood)).max(axis=1),
+        daily_sum(producing | (stood > 0)),
+        daily_sum(producing),
+        daily_sum(np.nan_to_num(hourly("stops")) * ~farm_stopped),
+        daily_sum(derated * ~farm_derated),
+        daily_sum(load > FULL_LOAD),
+    ]
+    counts = resumed.whole("counts", np.stack(daily, axis=1))
+    unbroken, windy, produced, stops, held_down, full = counts.swapaxes(0, 1)
+    telling = held_down + full
     return {
-        Problem.STANDSTILL: Counted(
-            np.where(evaluated, by_day(unbroken).max(axis=1), np.nan),
-            windy,
-        ),
-        Problem.STOPS: Counted(
-            _trailing_sum(stops, daily_sum(producing) >= FEWEST_HOURS, STOP_DAYS),
-            windy,
-        ),
+        Problem.STANDSTILL: Counted(np.where(windy >= FEWEST_HOURS, unbroken, np.nan), windy),
+        Problem.STOPS: Counted(_trailing_sum(stops, produced >= FEWEST_HOURS, STOP_DAYS), windy),
         Problem.DERATING: Counted(
-            _trailing_sum(held_down, telling >= FEWEST_HOURS, DERATING_DAYS),
-            telling,
+            _trailing_sum(held_down, telling >= FEWEST_HOURS, DERATING_DAYS), telling
         ),
     }
-
-
-def _since(restart: np.ndarray, hours: np.ndarray) -> np.ndarray:
-    total = hours.cumsum(axis=0)
-    return np.asarray(total - np.maximum.accumulate(np.where(restart, total, 0), axis=0))
 
 
 def _trailing_sum(values: np.ndarray, evaluated: np.ndarray, days: int) -> np.ndarray:

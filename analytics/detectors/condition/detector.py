@@ -1,5 +1,6 @@
 """The default detector of the family `condition`: temperature limits, and trips."""
 
+from collections.abc import Mapping
 from functools import partial
 
 import numpy as np
@@ -87,11 +88,14 @@ class Condition(DailyDetector[Settings, ConditionModel]):
         tables = [residuals.days(name).reindex(days) for name in turbines]
 
         def frame(signal: str, name: str) -> pd.DataFrame:
-            return pd.DataFrame(stacked(tables, [(signal, name)])[..., 0], days, turbines)
+            return pd.DataFrame(
+                stacked(tables, [(signal, name)])[..., 0], days, turbines, copy=False
+            )
 
         running, loaded = frame("", "running").fillna(0).astype(int), frame("", "loaded")
+        hours_run = dict(zip(turbines, running.to_numpy().T, strict=True))
         counted = [
-            _count_trips(model, farm, name, table, running)
+            _count_trips(model, farm, name, table, hours_run)
             for name, table in zip(turbines, tables, strict=True)
         ]
         indicators = {}
@@ -104,7 +108,7 @@ class Condition(DailyDetector[Settings, ConditionModel]):
                 indicators[limits.target(sensor).key] = {self.main: found}
             parts = {
                 name: pd.DataFrame(
-                    np.column_stack([c[name][:, place] for c in counted]), days, turbines
+                    np.array([c[name][:, place] for c in counted]).T, days, turbines, copy=False
                 )
                 for name in counted[0]
             }
@@ -125,12 +129,16 @@ def _learn(farm: Farm, period: Period, turbine: str) -> tuple[float | None, dict
 
 
 def _count_trips(
-    model: ConditionModel, farm: Farm, turbine: str, table: pd.DataFrame, running: pd.DataFrame
+    model: ConditionModel,
+    farm: Farm,
+    turbine: str,
+    table: pd.DataFrame,
+    running: Mapping[str, np.ndarray],
 ) -> dict[str, np.ndarray]:
     names, peers = [sensor.name for sensor in farm.monitored], farm.peers(turbine)
     others = None
     if peers:
-        others = np.bitwise_or.reduce(running.to_numpy()[:, running.columns.isin(peers)], axis=1)
+        others = np.bitwise_or.reduce([running[peer] for peer in peers])
     renewed = np.full((len(table), len(names)), -np.inf)
     for event in (e for e in farm.events if e.starts_baseline and e.turbine == turbine):
         time = (event.start - farm.span.start) / DAY

@@ -89,7 +89,10 @@ def _explain(
             free = [stop for stop in free if stop not in more]
             yield sensor, more
     while len(free) >= FEWEST:
-        others = (sensor for sensor in range(temperatures.shape[1]) if sensor not in series)
+        near_record = (temperatures[free] >= history.near_record).sum(axis=0) >= FEWEST
+        others = (
+            sensor for sensor in map(int, np.flatnonzero(near_record)) if sensor not in series
+        )
         options = [each for s in others if (each := _match(history, day, s, free, len(recent)))]
         if not options:
             return

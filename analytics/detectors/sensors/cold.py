@@ -19,7 +19,7 @@ from analytics.detectors.renewals import calendar
 from analytics.detectors.sensors.outdoor import Outdoor
 from analytics.detectors.steps import Steps
 from analytics.farm import HOUR, Farm, Role
-from analytics.quality.reference import median_of_others
+from analytics.quality.reference import median_of_others, nan_median
 from analytics.quality.screening import Screened
 from analytics.tables import Column, stacked
 
@@ -79,7 +79,7 @@ def find(
     doubtful = (drivers[..., -2] < FULL_HOURS) | (air.isna().to_numpy() & _alone(farm))
     drivers[..., -1] = (air.ffill().fillna(AIR_CENTRE) - AIR_CENTRE) / AIR_SCALE
     drivers[..., -2] /= 24
-    renewed, left_out = calendar(model, farm, sensors)
+    renewed, left_out = calendar(model, farm, [farm.signal(s).component for s in sensors])
     level[renewed] = np.nan
     learnable = np.asarray(model.period.holds(farm.span.days))[:, None, None] & ~left_out
 
@@ -99,13 +99,13 @@ def find(
 
 def _sudden(score: Array) -> Mask:
     """Past the limit for two evaluated days, just after a normal one: a sensor fails at once."""
-    evaluated = np.cumsum(~np.isnan(score), axis=0)
+    evaluated = np.cumsum(~np.isnan(score), axis=0, dtype=np.int32)
 
-    def days_since(happened: Mask) -> np.ndarray:
-        latest = np.maximum.accumulate(np.where(happened, evaluated, 0))
-        return np.where(latest > 0, evaluated - latest, np.inf)
+    def within(days: int, happened: Mask) -> Mask:
+        latest = np.maximum.accumulate(happened * evaluated)
+        return np.asarray((latest > 0) & (evaluated - latest <= days))
 
-    return np.asarray((days_since(score <= 1) >= 2) & (days_since(score < OFF_SHARE) <= 3))
+    return ~within(1, score <= 1) & within(3, score < OFF_SHARE)
 
 
 def _alone(farm: Farm) -> Mask:
@@ -129,24 +129,36 @@ def _residual(level: Array, drivers: Array, learnable: Mask) -> Array:
 
 def _scores(residual: Array, renewed: Mask, learnable: Mask, doubtful: Mask) -> tuple[Array, Array]:
     """The shortfall in °C, and as a share of the least that counts as too cold."""
-    usual = np.empty_like(residual)
-    for turbine, sensor in np.ndindex(residual.shape[1:]):
-        at = np.s_[:, turbine, sensor]
-        usual[at] = _baseline(residual[at], renewed[at], learnable[at])
+    usual = _baselines(residual, renewed, learnable)
     fall = usual - residual
     # Hotter peers do not raise the shortfall.
     shortfall = fall - np.nan_to_num(_of_peers(fall)).clip(0, LARGEST_SHARED)
-    normal = np.where(learnable, fall, np.nan)
-    sd = 1.4826 * np.nanmedian(np.abs(normal), axis=0)
+    trained = learnable.any(axis=(1, 2))
+    sd = 1.4826 * nan_median(np.where(learnable[trained], np.abs(fall[trained]), np.nan), axis=0)
     # Only the cold days of training that came to an end were the sensor's normal behaviour.
-    came_back = np.logical_or.accumulate((learnable & (shortfall < OFF_SHARE * LIMITS[0]))[::-1])
-    counted = learnable & came_back[::-1] & ~doubtful[..., None]
-    past = np.nanmax(np.where(counted, shortfall, 0), axis=0)
+    normal = learnable[trained] & (shortfall[trained] < OFF_SHARE * LIMITS[0])
+    counted = learnable[trained] & np.logical_or.accumulate(normal[::-1])[::-1]
+    counted &= ~doubtful[trained, :, None]
+    past = np.fmax.reduce(np.where(counted, shortfall[trained], 0), initial=0)
     limit = np.fmax(LEAST_SDS * np.nanmedian(sd, axis=0), BEYOND_PAST * past).clip(*LIMITS)
     # A part that ran hotter than its peers, and now runs like them, was repaired.
-    was_hotter = np.nan_to_num(usual - _of_peers(usual))
+    bits = usual.view(np.int64)  # so that NaN equals NaN. Baselines change on few days
+    changed = np.r_[True, (bits[1:] != bits[:-1]).any(axis=(1, 2))]
+    was_hotter = np.nan_to_num(usual[changed] - _of_peers(usual[changed]))[changed.cumsum() - 1]
     score = np.minimum(shortfall, 2 * (shortfall - was_hotter)) / limit
     return shortfall, np.where(doubtful[..., None] & (score <= 2), np.nan, score)
+
+
+def _baselines(residual: Array, renewed: Mask, learnable: Mask) -> Array:
+    """`_baseline` of every series. Most have no renewal, and are done together."""
+    days = learnable.any(axis=(1, 2))
+    trained = np.where(learnable[days], residual[days], np.nan)
+    usual = np.tile(nan_median(trained, axis=0), (len(residual), 1, 1))
+    others = renewed.any(axis=0) | (np.isfinite(trained).sum(axis=0) < BASELINE_DAYS)
+    for turbine, sensor in np.argwhere(others):
+        at = np.s_[:, turbine, sensor]
+        usual[at] = _baseline(residual[at], renewed[at], learnable[at])
+    return usual
 
 
 def _baseline(residual: Array, renewed: Mask, learnable: Mask) -> Array:

@@ -168,7 +168,7 @@ def _findings(model: Model, farm: Farm, tables: list[pd.DataFrame]) -> dict[Targ
     days, turbines, signals = farm.span.days, pd.Index(farm.turbine_names), watched(farm)
 
     def frame(values: np.ndarray) -> pd.DataFrame:
-        return pd.DataFrame(values, days, turbines)
+        return pd.DataFrame(values, days, turbines, copy=False)
 
     air = outdoor.compare(farm, tables, model.period)
     levels = cold.find(model, farm, tables, [sensor.name for sensor in farm.monitored], air)

@@ -197,7 +197,7 @@ class Thermal(Detector[ThermalSettings, ThermalModel]):
         own += air_correction.excess(model.balances, farm, tables, sensors, air.error)
         too_cold = cold.find(model, farm, tables, sensors, air).too_cold & ~np.isnan(own)
         own[too_cold] = np.nan
-        renewed, left_out = calendar(model, farm, sensors)
+        renewed, left_out = calendar(model, farm, [farm.signal(s).component for s in sensors])
         in_training = np.asarray(model.period.holds(days))
         history = control_chart.Days(own, weighted_hours, renewed, left_out, in_training)
 
@@ -210,7 +210,7 @@ class Thermal(Detector[ThermalSettings, ThermalModel]):
 
         def indicator(place: int) -> Indicator:
             def frame(values: np.ndarray) -> pd.DataFrame:
-                return pd.DataFrame(values[..., place], days, turbines)
+                return pd.DataFrame(values[..., place], days, turbines, copy=False)
 
             return Indicator(
                 score=frame(score),

@@ -190,6 +190,8 @@ def keep_segment(path: Path) -> None:
 
 
 def _row_groups(file: pq.ParquetFile, start: pd.Timestamp, stop: pd.Timestamp) -> list[int]:
+    if file.num_row_groups == 1:
+        return [0]
     # As raw numbers: Arrow takes a millisecond to make a time with a zone.
     unit = file.schema_arrow.field(0).type.unit
     ranges = (file.metadata.row_group(n).column(0).statistics for n in range(file.num_row_groups))

@@ -22,6 +22,8 @@ _DETAIL = "details/"
 
 def write_bank(path: Path, bank: IndicatorBank, farm: Farm) -> None:
     arrays, days, turbines = {}, farm.span.days, pd.Index(farm.turbine_names)
+    first_names: dict[int, str] = {}  # by the frame's id: score and size are often the same
+    same = {}
     for signal, members in bank.indicators.items():
         for member, indicator in members.items():
             parts = {field.name: getattr(indicator, field.name) for field in fields(indicator)}
@@ -29,14 +31,18 @@ def write_bank(path: Path, bank: IndicatorBank, farm: Farm) -> None:
             for part, values in parts.items():
                 if values is None:
                     continue
+                name = json.dumps([signal, member, part])
+                if first_names.setdefault(id(values), name) != name:
+                    same[name] = first_names[id(values)]
+                    continue
                 if values.ndim == 1:
                     values = values.reindex(turbines)
                 elif not (values.index.equals(days) and values.columns.equals(turbines)):
                     values = values.reindex(index=days, columns=turbines)
-                name = json.dumps([signal, member, part])
-                arrays[name] = np.ascontiguousarray(values.to_numpy("float32"))
+                arrays[name] = values.to_numpy().astype(np.float32, order="C")
     about = {
         "members": {signal: list(members) for signal, members in bank.indicators.items()},
+        "same": same,
         "main": bank.main,
         "unit": bank.unit,
         "rule": asdict(bank.rule),
@@ -48,20 +54,23 @@ def write_bank(path: Path, bank: IndicatorBank, farm: Farm) -> None:
 def read_bank(path: Path, farm: Farm, targets: Iterable[Target]) -> IndicatorBank | None:
     """None if the file is absent or damaged."""
     days, turbines = farm.span.days, pd.Index(farm.turbine_names)
+
+    def labelled(values: np.ndarray) -> pd.DataFrame | pd.Series:
+        if values.ndim == 1:
+            return pd.Series(values, turbines, float)
+        return pd.DataFrame(values.astype(float), days, turbines, copy=False)
+
     try:
         if not matches(path, remembered_checksum(path)):
             return None
         with safe_open(path, "numpy") as file:
             about = json.loads(file.metadata()["about"])
-            parts: dict[tuple[str, str], dict[str, pd.DataFrame | pd.Series]] = {}
-            for name in file.keys():  # noqa: SIM118 (not a dict)
-                signal, member, field = json.loads(name)
-                values = file.get_tensor(name).astype(float)
-                parts.setdefault((signal, member), {})[field] = (
-                    pd.DataFrame(values, days, turbines)
-                    if values.ndim == 2
-                    else pd.Series(values, turbines)
-                )
+            stored = {name: labelled(file.get_tensor(name)) for name in file.keys()}  # noqa: SIM118
+        stored |= {name: stored[first].copy(deep=False) for name, first in about["same"].items()}
+        parts: dict[tuple[str, str], dict[str, pd.DataFrame | pd.Series]] = {}
+        for name, values in stored.items():
+            signal, member, field = json.loads(name)
+            parts.setdefault((signal, member), {})[field] = values
         indicators = {
             signal: {member: _indicator(parts[signal, member]) for member in members}
             for signal, members in about["members"].items()

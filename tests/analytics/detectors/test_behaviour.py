@@ -16,6 +16,7 @@ from analytics.alerts.groups import grouped
 from analytics.alerts.tracking import track
 from analytics.detectors import make_detector
 from analytics.detectors.behaviour import chart, operation
+from analytics.detectors.resuming import Resumed
 from analytics.diagnosis.farm_shifts import farm_shifts
 from analytics.diagnosis.farm_wide import farm_wide_losses, icing
 from analytics.errors import WindwatchError
@@ -221,7 +222,7 @@ def test_counts_worked_by_hand():
         "stops": np.diff(stopped, axis=0, prepend=0).clip(0),
     }
     hourly["stops"][50, 0] = 0
-    found = operation.count(hourly.get)
+    found = operation.count(hourly.get, Resumed({}, [np.zeros(3)], 1))
     assert found[Problem.STANDSTILL].size.T.tolist() == [[14, 30, 0], [0, 0, 0], [0, 0, 0]]
     assert found[Problem.STOPS].size[-1].tolist() == [1, 0, 0]
     assert found[Problem.DERATING].size[-1].tolist() == [0, 8, 0]
