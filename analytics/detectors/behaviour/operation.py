@@ -24,7 +24,7 @@ class Counted(NamedTuple):
 
 
 def count(hourly: Callable[[str], np.ndarray], resumed: Resumed) -> dict[Problem, Counted]:
-    """Of one peer group. `hourly` gives a stored value, hours by turbines, from `resumed.first`."""
+    """Of one peer group. `hourly` gives stored values, hours from `resumed.first` by turbines."""
     load, stopped, derated = hourly("load"), hourly("stopped"), np.nan_to_num(hourly("derated"))
     peers_load = median_of_others(hourly("free load"))
     in_wind = np.nan_to_num(np.where(peers_load > GOOD_WIND, stopped, hourly("stopped in wind")))
