@@ -93,7 +93,7 @@ class Masked:
             return pd.DataFrame(block[rows, steps].T, index, columns, copy=False)
 
         def series(row: np.ndarray) -> pd.Series:
-            return pd.Series(row[steps], index, copy=True)
+            return pd.Series(row[steps].copy(), index, copy=False)
 
         return Screened(
             values=frame(self.values),

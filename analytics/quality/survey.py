@@ -13,7 +13,7 @@ from numpy.typing import ArrayLike
 
 from analytics.farm import Farm, Period, Role
 from analytics.quality.screening import masked
-from analytics.tables import table_of
+from analytics.tables import stacked, table_of
 
 ROWS = "rows"  # in place of a signal's name, for the masks that remove whole rows
 
@@ -80,11 +80,8 @@ class Survey:
         """Rows removed, days by turbines."""
         if (signal, mask) not in self._counts:
             days = next(iter(self.turbines.values())).index.rename("date")
-            columns = [
-                table.to_numpy()[:, table.columns.get_loc((signal, mask))]
-                for table in self.turbines.values()
-            ]
-            counts = pd.DataFrame(np.column_stack(columns), days, list(self.turbines))
+            block = stacked(list(self.turbines.values()), [(signal, mask)])[..., 0]
+            counts = pd.DataFrame(block, days, list(self.turbines), "float32")
             self._counts[signal, mask] = counts
         return self._counts[signal, mask]
 

@@ -22,11 +22,15 @@ class Memory(Generic[T]):
         key, revision = (store.folder, what), store.revision
         with self._lock:
             known = self._known.get(key)
-        if known is None or known[0] != revision:
-            known = revision, load()
+        found = known[1] if known and known[0] == revision else load()
+        self.keep(store, what, revision, found)
+        return found
+
+    def keep(self, store: FarmStore, what: Hashable, revision: int, found: T) -> None:
+        """`revision` is the farm's from before `found` was loaded."""
+        key = store.folder, what
         with self._lock:
-            self._known[key] = known
+            self._known[key] = revision, found
             self._known.move_to_end(key)
             while len(self._known) > self._size:
                 self._known.popitem(last=False)
-        return known[1]

@@ -54,8 +54,10 @@ def compare(farm: Farm, tables: Sequence[pd.DataFrame], training: Period) -> Out
     median = farm_reference(air, farm, FEWEST_PEERS, leave_one_out=False)
 
     def by_day(values: pd.DataFrame) -> pd.DataFrame:
-        grouped = values.groupby(values.index // len(PARTS))
-        return grouped.mean().where(grouped.count() >= FEWEST_PARTS).set_axis(days)
+        parts = values.to_numpy().reshape(len(days), len(PARTS), -1)
+        count = (~np.isnan(parts)).sum(axis=1)
+        mean = np.nansum(parts, axis=1) / np.where(count >= FEWEST_PARTS, count, np.nan)
+        return pd.DataFrame(mean, days, turbines)
 
     def beyond(values: pd.DataFrame, limit: float) -> pd.DataFrame:
         size = values.abs().to_numpy()

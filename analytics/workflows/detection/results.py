@@ -9,6 +9,7 @@ from analytics.alarms.assessment import Assessment
 from analytics.alarms.thresholds import ThresholdChange
 from analytics.base import Executor
 from analytics.detectors import default_detectors, make_detector
+from analytics.detectors.bank import IndicatorBank
 from analytics.detectors.contract import AnyDetector, Model, Residuals
 from analytics.errors import NotFoundError
 from analytics.farm import Period
@@ -17,7 +18,7 @@ from analytics.progress import Progress, silent
 from analytics.quality.screening import screen
 from analytics.words import counted
 from analytics.workflows.detection.keys import is_current
-from analytics.workflows.detection.scoring import score_together
+from analytics.workflows.detection.scoring import Scoring, score_together
 from analytics.workflows.memory import Memory
 from analytics.workspace import FarmStore, Workspace
 from analytics.workspace.records.description import load_farm
@@ -186,7 +187,9 @@ def refresh(
 ) -> None:
     """Score new days with every stored model, so that pages open at once."""
     store = workspace.farm(farm)
-    score_together(store, load_farm(store), list(current_fits(store).values()), run, progress)
+    revision, fits = store.revision, list(current_fits(store).values())
+    for scoring, bank in score_together(store, load_farm(store), fits, run, progress):
+        _results.keep(store, scoring.fit.model, revision, _with_thresholds(scoring, bank))
 
 
 def _remembered(store: FarmStore, name: str, progress: Progress, run: Executor) -> Results:
@@ -194,9 +197,11 @@ def _remembered(store: FarmStore, name: str, progress: Progress, run: Executor) 
 
 
 def _load(store: FarmStore, fit: Fit, progress: Progress, run: Executor) -> Results:
-    farm = load_farm(store)
-    ((scoring, bank),) = score_together(store, farm, [fit], run, progress)
-    reader = scoring.residuals
+    return _with_thresholds(*score_together(store, load_farm(store), [fit], run, progress)[0])
+
+
+def _with_thresholds(scoring: Scoring, bank: IndicatorBank) -> Results:
+    store, farm, fit, reader = scoring.store, scoring.farm, scoring.fit, scoring.residuals
     return Results(
         farm=farm,
         bank=bank,

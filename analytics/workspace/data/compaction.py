@@ -1,8 +1,6 @@
 """Merging the small segments that daily imports leave, so that reading does not slow with time."""
 
-import copy
 import uuid
-from collections import defaultdict
 from collections.abc import Sequence
 from datetime import date
 from itertools import takewhile
@@ -27,10 +25,8 @@ def compact(workspace: Workspace, store: FarmStore, after: date, edit: Edit) -> 
     """Segments that start on or before `after` are left alone: models know theirs by name."""
     # The old files stay until the next import, as a page may be reading them.
     with exclusively(workspace, sweep=False):
-        stored, by_turbine = Measurements(store), defaultdict(list)
-        for segment in stored.segments:
-            by_turbine[segment.turbine].append(segment)
-        for own in by_turbine.values():
+        stored = Measurements(store)
+        for own in stored.by_turbine.values():
             # Only neighbours in the order of imports merge, so the later value still wins.
             older = reversed(own[:-KEPT_APART])
             run = [*takewhile(lambda s: s.row_count < SMALL_ROWS and s.first.date() > after, older)]
@@ -39,8 +35,7 @@ def compact(workspace: Workspace, store: FarmStore, after: date, edit: Edit) -> 
 
 
 def _merge(stored: Measurements, run: Sequence[Segment], edit: Edit) -> None:
-    store, kept, only = stored.store, run[-1], copy.copy(stored)
-    only.segments = list(run)
+    store, kept, only = stored.store, run[-1], Measurements(stored.store, run)
     columns = list(dict.fromkeys(name for segment in run for name in stored.columns(segment)))
     first, last = min(each.first for each in run), max(each.last for each in run)
     rows = only.between(kept.turbine, columns, first, last + DAY)

@@ -1,13 +1,12 @@
 """Measurements as imported: immutable Parquet segments, each of one turbine and one import."""
 
+import json
 import os
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
-from functools import cached_property, lru_cache
-from itertools import starmap
+from functools import cache, cached_property, lru_cache
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -25,9 +24,11 @@ FOLDER = "measurements"
 _TIME = " time"  # signals' names are trimmed, so none can be this
 _ROWS_A_GROUP = 32_768
 
+_FEW_ROWS = 1000  # a dictionary of so few values saves no room, and is slower to read
 _SEGMENTS = """
-    SELECT id, turbine, file, first, last, row_count, sampling_seconds, import_id, checksum
-    FROM segments WHERE farm = ? ORDER BY id
+    SELECT json_group_array(json_array(
+        id, turbine, file, first, last, row_count, sampling_seconds, import_id, checksum
+    )) FROM segments WHERE farm = ?
 """
 
 _Rows = tuple[np.ndarray, np.ndarray]
@@ -55,18 +56,29 @@ class Segment:
         return Period(self.first.date(), self.last.date())
 
 
-@lru_cache(32_768)
-def _segment(id: int, turbine: str, file: str, first: str, last: str, *rest: Any) -> Segment:
-    """Daily imports leave thousands, and parsing their times is the slow part of loading a farm."""
-    return Segment(id, turbine, file, pd.Timestamp(first), pd.Timestamp(last), *rest)
+@lru_cache(8)
+def _parsed(rows: str) -> list[Segment]:
+    """Daily imports leave thousands, and a farm is loaded many times between two changes."""
+    times = cache(pd.Timestamp)
+    return [
+        Segment(number, turbine, file, times(first), times(last), *rest)
+        for number, turbine, file, first, last, *rest in sorted(json.loads(rows))
+    ]
 
 
 class Measurements:
-    """The segments that a farm had when this was made."""
+    """The segments that a farm had when this was made, or `only` some of them."""
 
-    def __init__(self, store: FarmStore) -> None:
+    def __init__(self, store: FarmStore, only: Iterable[Segment] | None = None) -> None:
         self.store = store
-        self.segments = list(starmap(_segment, store.rows(_SEGMENTS)))
+        self.segments = list(_parsed(store.rows(_SEGMENTS)[0][0]) if only is None else only)
+
+    @cached_property
+    def by_turbine(self) -> dict[str, list[Segment]]:
+        found: dict[str, list[Segment]] = {}
+        for segment in self.segments:
+            found.setdefault(segment.turbine, []).append(segment)
+        return found
 
     @property
     def span(self) -> Period:
@@ -112,8 +124,8 @@ class Measurements:
         """As `read`, from `start` up to but not including `stop`."""
         parts = [
             self._read_segment(segment, columns, start, stop)
-            for segment in self.segments
-            if segment.turbine == turbine and segment.first < stop and segment.last >= start
+            for segment in self.by_turbine.get(turbine, ())
+            if segment.first < stop and segment.last >= start
         ]
         rows = _frame(parts, columns)
         if rows.index.is_monotonic_increasing and rows.index.is_unique:
@@ -174,7 +186,7 @@ def write_segment(path: Path, rows: pd.DataFrame) -> str:
             pa.table(arrays, names=[_TIME, *rows.columns]),
             file,
             row_group_size=_ROWS_A_GROUP,
-            use_dictionary=list(rows.columns),
+            use_dictionary=len(rows) > _FEW_ROWS and list(rows.columns),
             column_encoding={_TIME: "DELTA_BINARY_PACKED"},
             write_statistics=[_TIME],
             write_page_checksum=True,

@@ -66,11 +66,12 @@ class TurbineTables:
         stamp = self._stamp(turbine, verify=False)
         if stamp.key != self.key or not (self.folder / stamp.archive).exists():
             return span
-        changed = stamp.sources.items() ^ {n: str(day) for n, day in sources.items()}.items()
+        known = zip(stamp.sources, map(date.fromisoformat, stamp.sources.values()), strict=True)
+        changed = set(known) ^ sources.items()
         if not changed:
             return None
         self._stamp(turbine)  # the earlier days are kept, so they must be whole
-        first = date.fromisoformat(min(day for _, day in changed))
+        first = min(day for _, day in changed)
         return Period(min(max(first, span.first), span.last), span.last)
 
     def update(

@@ -105,3 +105,17 @@ def test_a_gale_in_any_unit_is_no_impossible_wind(unit, reading):
 def test_a_name_with_a_comma_stays_whole_in_a_list():
     farm = farm_of({"A": running(1)}, (POWER, Signal("oil, sump [°C]")))
     assert farm.names_in(" power ,oil, sump [°C], other,") == ["power", "oil, sump [°C]", "other"]
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_one_day_is_masked_as_in_the_whole_despite_gaps_and_stops(seed):
+    rng, rows = np.random.default_rng(seed), running(40)
+    for column, value, longest in ((1, 41.0, 12), (1, np.nan, 4), (0, -5.0, 4)) * 3:
+        first = rng.integers(len(rows))
+        rows.iloc[first : first + rng.integers(longest * DAY), column] = value
+    farm = farm_of({"A": rows}, (POWER, OIL))
+    whole = screen(farm, "A", [OIL.name], farm.span, 2000).frozen
+    daily = pd.concat(
+        screen(farm, "A", [OIL.name], day, 2000).frozen for day in farm.span.pieces(1)
+    )
+    assert daily.equals(whole) and whole[OIL.name].any()

@@ -4,6 +4,7 @@ import random
 import shutil
 from collections import Counter
 from dataclasses import replace
+from itertools import product
 
 import pandas as pd
 import pytest
@@ -11,8 +12,9 @@ from pandas.testing import assert_frame_equal
 
 import analytics.api as ww
 from analytics.detectors import DETECTORS
-from analytics.detectors.chart_checkpoint import OPEN_DAYS
+from analytics.detectors.behaviour import neighbours
 from analytics.detectors.control_chart import ChartState
+from analytics.detectors.resuming import OPEN_DAYS
 from analytics.farm import Event, EventKind, Role
 from analytics.progress import silent
 from analytics.quality import screening
@@ -149,3 +151,43 @@ def test_shared_tables_that_no_fit_uses_are_removed(workspace, farm):
     ww.analyze(workspace, "small", "thermal", train_end="2024-01-20")  # other rated powers
     (after,) = farm.folder.glob("models/*/derived/survey")
     assert after != before
+
+
+def test_behaviour_compares_only_the_last_days_and_equals_one_run(workspace, frames, monkeypatch):
+    frames = {name: rows.copy() for name, rows in frames.items()}
+    power, rotor = (
+        next(s.name for s in ABOUT if s.role is r) for r in (Role.POWER, Role.ROTOR_SPEED)
+    )
+    frames["T02"].loc["2024-03-01":"2024-03-11", [power, rotor]] = 0  # over the checkpoint's day
+    first = [(name, rows[:"2024-03-10"]) for name, rows in frames.items()]
+    ww.import_frames(workspace, "small", first, signals=ABOUT)
+    ww.analyze(workspace, "small", "behaviour", train_end="2024-02-10")
+    hours, compare = [], neighbours.headings
+
+    def counted(heading, *rest):
+        hours.append(len(heading))
+        return compare(heading, *rest)
+
+    def back_dated():
+        rows = frames["T01"].loc["2024-02-20"].copy()
+        ww.import_frames(workspace, "small", [("T01", rows.assign(**{power: rows[power] * 0.8}))])
+
+    def repair():
+        start = pd.Timestamp("2024-02-15", tz="UTC")
+        ww.save_event(workspace, "small", Event("T03", "blades", start, EventKind.REPAIR))
+
+    monkeypatch.setattr(neighbours, "headings", counted)
+    for change, days in [
+        (lambda: add_day(workspace, frames, "2024-03-11"), OPEN_DAYS + 1),
+        (back_dated, 71),
+        (repair, 71),
+        (lambda: add_day(workspace, frames, "2024-03-12"), OPEN_DAYS + 1),
+    ]:
+        change()
+        found = ww.load_results(workspace, "small", "behaviour")
+        assert hours[-1] == 24 * days
+        whole = found.detector.detect(found.model, found.farm)
+        for key, part in product(whole.signals, ("score", "size", "own", "hours")):
+            pair = (getattr(bank[key], part) for bank in (found.bank, whole))
+            assert_frame_equal(*pair, atol=1e-4, check_freq=False, check_names=False)
+    assert found.bank["standstill"].size["T02"].max() > 24 * 4
