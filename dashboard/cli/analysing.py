@@ -15,6 +15,7 @@ from dashboard.cli.common import (
     Processes,
     Scheduler,
     WorkspaceFolder,
+    long_lived,
     names_and_settings,
     not_a_device,
     open_workspace,
@@ -56,9 +57,10 @@ def analyze(
 
     The detector's settings are options too, such as --days-before-failure 30.
     """
-    from analytics.workflows.detection import analysis
-    from analytics.workflows.executors import executor, turbine_days
-    from analytics.workflows.queries.preparing import prepare_pages
+    with long_lived():
+        from analytics.workflows.detection import analysis
+        from analytics.workflows.executors import executor, turbine_days
+        from analytics.workflows.queries.preparing import prepare_pages
 
     opened = open_workspace(workspace)
     farms, settings = names_and_settings(words or [])
@@ -132,9 +134,10 @@ def export(
     workspace: WorkspaceFolder = None,
 ) -> None:
     """Write a table as CSV or Parquet."""
-    from analytics.workflows.exporting.formats import csv_text, write_parquet
-    from analytics.workflows.exporting.row_filter import RowFilter
-    from analytics.workflows.exporting.tables import Source, table_parts
+    with long_lived():
+        from analytics.workflows.exporting.formats import csv_text, write_parquet
+        from analytics.workflows.exporting.row_filter import RowFilter
+        from analytics.workflows.exporting.tables import Source, table_parts
 
     wanted = RowFilter.of(turbine or (), signal or (), first, last)
     source = Source(open_workspace(workspace), farm, model, wanted=wanted)

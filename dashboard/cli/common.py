@@ -2,19 +2,20 @@
 
 from __future__ import annotations
 
+import gc
 import io
 import os
 import re
 import sys
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager, nullcontext
+from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
 from analytics.errors import WindwatchError
-from analytics.progress import Progress
+from analytics.progress import Progress, silent
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -70,6 +71,20 @@ def choose_workspace(workspace: WorkspaceFolder = None) -> None:
     # The option may come before the command or after it.
     if workspace:
         os.environ["WINDWATCH_WORKSPACE"] = str(workspace)
+
+
+@contextmanager
+def long_lived() -> Iterator[None]:
+    """For a command's imports: the garbage collector passes them over, now and at exit.
+
+    Searching them takes a third of a second, and finds nothing to free.
+    """
+    gc.disable()
+    try:
+        yield
+    finally:
+        gc.freeze()
+        gc.enable()
 
 
 def open_workspace(folder: Path | None) -> Workspace:
@@ -136,20 +151,24 @@ def say(message: str) -> None:
 @contextmanager
 def progress_bar(logged: bool = False) -> Iterator[Progress]:
     """A bar on a terminal. In a log it is nothing or, if `logged`, a line for each new message."""
+    if not (sys.stderr and sys.stderr.isatty()):
+        yield _each_new_message() if logged else silent
+        return
     from rich import progress
     from rich.console import Console
 
     columns = progress.BarColumn(), progress.TextColumn("{task.description}", markup=False)
-    console = Console(stderr=True)
-    bar = progress.Progress(
-        *columns, console=console, transient=True, disable=not console.is_terminal
-    )
-    with nullcontext() if bar.disable else bar:  # rich 14 ends even a disabled bar with a line
+    with progress.Progress(*columns, console=Console(stderr=True), transient=True) as bar:
         task = bar.add_task("", total=1)
+        yield lambda share, message: bar.update(task, completed=share, description=message)
 
-        def show(share: float, message: str) -> None:
-            if logged and bar.disable and message != bar.tasks[task].description:
-                say(message)
-            bar.update(task, completed=share, description=message)
 
-        yield show
+def _each_new_message() -> Progress:
+    latest = ""
+
+    def show(share: float, message: str) -> None:
+        nonlocal latest
+        if message != latest:
+            say(latest := message)
+
+    return show

@@ -7,6 +7,7 @@ from typing import Annotated, Any
 import typer
 
 from analytics.errors import WindwatchError
+from analytics.progress import stage
 from analytics.words import listed
 from dashboard.cli.common import (
     ColumnName,
@@ -21,6 +22,7 @@ from dashboard.cli.common import (
     TurbineNames,
     WorkspaceFolder,
     as_argument,
+    long_lived,
     open_workspace,
     option,
     progress_bar,
@@ -58,9 +60,9 @@ def import_(
     workspace: WorkspaceFolder = None,
 ) -> None:
     """Import SCADA files and logs into a farm, new or not."""
-    from analytics.ingest.options import ImportOptions
-    from analytics.progress import stage
-    from analytics.workflows.importing.adding import import_files
+    with long_lived():
+        from analytics.ingest.options import ImportOptions
+        from analytics.workflows.importing.adding import import_files
 
     opened = open_workspace(workspace)
     is_new = opened.find(farm.strip()) is None

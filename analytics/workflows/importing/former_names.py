@@ -12,7 +12,7 @@ from analytics.ingest.tables.layouts import Layout
 from analytics.ingest.tables.reading import Setting
 from analytics.ingest.tables.turbines import logged_turbine, right_name, same_turbine
 from analytics.workspace import FarmStore
-from analytics.workspace.data.turbine_names import former_names
+from analytics.workspace.data.former_names import former_names
 from analytics.workspace.records.description import read_turbines
 
 

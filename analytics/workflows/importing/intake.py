@@ -26,9 +26,9 @@ from analytics.words import counted, listed
 from analytics.workflows.importing.unit_check import UnitCheck
 from analytics.workspace import FarmStore
 from analytics.workspace.data import imports
+from analytics.workspace.data.former_names import CORRECTED, add_former_names
 from analytics.workspace.data.measurements import Measurements
 from analytics.workspace.data.staging import Merge, Staging
-from analytics.workspace.data.turbine_names import CORRECTED, add_former_names
 from analytics.workspace.farms import Edit
 from analytics.workspace.records import description
 from analytics.workspace.records.events import EVENTS, insert_events, read_events

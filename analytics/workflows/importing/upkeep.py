@@ -14,8 +14,8 @@ from analytics.words import listed
 from analytics.workflows.importing.intake import ImportReport
 from analytics.workspace import Workspace
 from analytics.workspace.data import history
+from analytics.workspace.data.former_names import former_names
 from analytics.workspace.data.imports import farm_zone
-from analytics.workspace.data.turbine_names import former_names
 from analytics.workspace.farms import LOCAL, Edit
 from analytics.workspace.records import description
 

@@ -8,9 +8,9 @@ from typing import Any
 import pandas as pd
 
 from analytics.errors import NotFoundError, WindwatchError
+from analytics.workspace.data.former_names import CORRECTED, remove_former_names
 from analytics.workspace.data.imports import IMPORTS, checked_name, exclusively
 from analytics.workspace.data.measurements import Measurements
-from analytics.workspace.data.turbine_names import CORRECTED, remove_former_names
 from analytics.workspace.farms import Edit, FarmStore
 from analytics.workspace.records.description import SIGNALS, TURBINES, read_signals
 from analytics.workspace.records.events import EVENTS

@@ -1,14 +1,13 @@
-"""Renaming a turbine in every table, and remembering what it was called."""
+"""Renaming a turbine in every table."""
 
 import json
 import sqlite3
-from collections.abc import Iterable, Mapping
 
 from analytics.alerts.alert import Resolution, Status
+from analytics.workspace.data.former_names import add_former_names
 from analytics.workspace.database import now
 from analytics.workspace.farms import FarmStore
 
-CORRECTED = "former_names"  # in an import's saved report: those that it added
 # Found in the schema, so that a table added later is not forgotten.
 _TABLES_WITH_TURBINES = """
     SELECT t.name FROM sqlite_master AS t, pragma_table_info(t.name) AS c
@@ -25,29 +24,6 @@ _LOGGED_TWICE = """
     AND NOT b.removed AND a.id NOT IN (SELECT event FROM studies)
     AND NOT EXISTS (SELECT 1 FROM alerts WHERE a.id IN (repair_event, case_event))
 """
-
-
-def former_names(store: FarmStore) -> dict[str, str]:
-    """By former name, the present one. A name that a turbine has again means that turbine."""
-    query = """
-        SELECT name, turbine FROM former_names
-        WHERE farm = ?1 AND name NOT IN (SELECT name FROM turbines WHERE farm = ?1) ORDER BY rowid
-    """
-    return dict(map(tuple, store.rows(query)))
-
-
-def add_former_names(
-    connection: sqlite3.Connection, store: FarmStore, names: Mapping[str, str]
-) -> None:
-    rows = [(store.id, name, turbine) for name, turbine in names.items()]
-    connection.executemany("REPLACE INTO former_names VALUES (?, ?, ?)", rows)
-
-
-def remove_former_names(
-    connection: sqlite3.Connection, store: FarmStore, names: Iterable[str]
-) -> None:
-    rows = [(store.id, name) for name in names]
-    connection.executemany("DELETE FROM former_names WHERE farm = ? AND name = ?", rows)
 
 
 def move_turbine(

@@ -7,7 +7,7 @@ from analytics.errors import WindwatchError
 from analytics.words import listed
 from analytics.workflows.detection.results import current_fits, refresh
 from analytics.workflows.importing.renaming import only_logged, rename_turbine
-from analytics.workspace.data.turbine_names import former_names
+from analytics.workspace.data.former_names import former_names
 from dashboard.callbacks import Callbacks, Done, Submitted
 from dashboard.components.blocks import card, muted, notice
 from dashboard.components.forms import Form, row
