@@ -1,3 +1,4 @@
+import gc
 import sys
 
 import pytest
@@ -14,6 +15,7 @@ def windwatch(monkeypatch, capsys, workspace):
         monkeypatch.setattr(sys, "argv", ["windwatch", *map(str, words)])
         with pytest.raises(SystemExit) as stopped:
             main()
+        gc.unfreeze()  # a command expects its process to end
         return stopped.value.code, *capsys.readouterr()
 
     return run

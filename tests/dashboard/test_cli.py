@@ -67,6 +67,23 @@ def test_starting_imports_nothing_heavy(module, heavy):
     assert subprocess.run([sys.executable, "-c", check]).returncode == 0
 
 
+@pytest.mark.parametrize("command", ["import", "analyze", "export"])
+def test_the_daily_commands_load_no_library_that_they_do_not_use(command, workspace, tmp_path):
+    (file := tmp_path / "T01.csv").write_text("time,power\n2024-01-01 00:00,5\n")
+    words = {
+        "import": ["new", file],
+        "analyze": ["hill", "--model", "thermal"],
+        "export": ["hill", "daily"],
+    }[command]
+    program = "from dashboard.cli import main; main()"
+    run = [sys.executable, "-X", "importtime", "-c", program, command, *words]
+    done = subprocess.run([*run, "--workspace", workspace.folder], capture_output=True, check=True)
+    loaded = {line.split("|")[-1].strip() for line in done.stderr.decode().splitlines()}
+    unused = {"dash", "flask", "plotly", "rich", "scipy.stats", "scipy.linalg", "sklearn", "torch"}
+    assert "pandas" in loaded
+    assert not loaded & (unused | ({"analytics.detectors"} if command == "import" else set()))
+
+
 def test_a_restore_mends_a_damaged_database(windwatch, workspace, tmp_path):
     before = windwatch("export", "hill", "failures")
     windwatch("backup", tmp_path / "good.zip")

@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterable, Iterator
 from dataclasses import asdict, dataclass, field, fields, replace
 from functools import cached_property
 
+import numpy as np
 import pandas as pd
 
 from analytics.alarms.sizes import size_per_score
@@ -110,18 +111,27 @@ def _models(source: Source) -> Iterator[pd.DataFrame]:
 
 
 def _long(
-    results: Results, turbine: str, time: str, **columns: dict[str, pd.DataFrame]
-) -> pd.DataFrame:
-    """One turbine's rows, signal after signal, from frames of days or weeks by turbines."""
-    parts = []
-    for signal in results.signals:
-        part = pd.DataFrame({name: frames[signal][turbine] for name, frames in columns.items()})
-        component = results.target(signal).component
-        keys = {time: part.index, "turbine": turbine, "component": component, "signal": signal}
-        parts.append(pd.DataFrame(keys | {name: part[name].array for name in part}))
-    table = pd.concat(parts, ignore_index=True)
-    table[time] = table[time].to_numpy("datetime64[D]").astype(str)
-    return table.round(_DECIMALS)
+    results: Results, time: str, **columns: dict[str, pd.DataFrame]
+) -> Iterator[pd.DataFrame]:
+    """Each turbine's rows, signal after signal, from frames of days or weeks by turbines."""
+    signals, turbines = results.signals, results.farm.turbine_names
+    times = [next(iter(columns.values()))[signal].index for signal in signals]
+    lengths = [len(own) for own in times]
+    keys = pd.DataFrame(
+        {
+            time: np.concatenate([own.to_numpy("datetime64[D]") for own in times]).astype(str),
+            "turbine": "",
+            "component": np.repeat([results.target(s).component for s in signals], lengths),
+            "signal": np.repeat(signals, lengths),
+        }
+    )
+    arrays = {
+        name: [frames[signal].reindex(columns=turbines).to_numpy() for signal in signals]
+        for name, frames in columns.items()
+    }
+    for n, turbine in enumerate(turbines):
+        values = {name: np.concatenate([a[:, n] for a in own]) for name, own in arrays.items()}
+        yield keys.assign(turbine=turbine, **values).round(_DECIMALS)
 
 
 def _daily(source: Source) -> Iterator[pd.DataFrame]:
@@ -135,8 +145,7 @@ def _daily(source: Source) -> Iterator[pd.DataFrame]:
         "state": results.states,
     }
     columns = {name: {s: make(s) for s in results.signals} for name, make in makers.items()}
-    for turbine in results.farm.turbine_names:
-        yield _long(results, turbine, "date", **columns)
+    yield from _long(results, "date", **columns)
 
 
 def _weekly(source: Source) -> Iterator[pd.DataFrame]:
@@ -144,8 +153,7 @@ def _weekly(source: Source) -> Iterator[pd.DataFrame]:
     period = source.period or results.farm.span
     weeks = weeks_of(period)
     rates = {signal: results.weekly(signal, period.last).loc[weeks] for signal in results.signals}
-    for turbine in results.farm.turbine_names:
-        yield _long(results, turbine, "week", alarm_rate=rates)
+    yield from _long(results, "week", alarm_rate=rates)
 
 
 def _masks(source: Source) -> Iterator[pd.DataFrame]:
