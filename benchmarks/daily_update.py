@@ -1,15 +1,18 @@
 """A day's update against a full analysis, in CPU time, on copies of the demo farm north-ridge.
 
+Both end with alerts and prepared pages. Each runs in a new process, whose start-up is not counted.
+
 python -m benchmarks.daily_update [TURBINES YEARS]
 """
 
 import os
 import sys
 from collections.abc import Callable
+from concurrent.futures import ProcessPoolExecutor
 from dataclasses import replace
 from datetime import date
 from pathlib import Path
-from statistics import median
+from statistics import mean
 from tempfile import TemporaryDirectory
 from time import process_time
 
@@ -22,61 +25,66 @@ from analytics.workflows.detection.analysis import analyze
 from analytics.workflows.detection.results import load_results
 from analytics.workflows.importing.adding import import_frames
 from analytics.workflows.monitoring.alerts import sync_alerts
-from analytics.workflows.monitoring.collecting import collect, set_drop_folder
+from analytics.workflows.monitoring.collecting import set_drop_folder
 from analytics.workflows.monitoring.nightly import monitor
+from analytics.workflows.queries.preparing import prepare_pages
 from analytics.workspace import Workspace
 
 SIZES = (10, 2), (100, 3)  # turbines, years
-DAYS = 3  # updates that are timed
+DAILY_FILES = 35  # before the analysis: a farm in use has many small files, which are slower
+DAYS = 7  # updates that are timed
 FARM = NORTH_RIDGE.name
 
 
-def seconds(*steps: Callable[[], object]) -> list[float]:
-    taken = []
-    for step in steps:
+def full_analysis(workspace: Workspace) -> None:
+    analyze(workspace, FARM)
+    prepare_pages(workspace, FARM)
+    sync_alerts(workspace, FARM)
+
+
+def one_day(workspace: Workspace) -> None:
+    assert not monitor(workspace).failed
+
+
+def seconds(work: Callable[[Workspace], None], folder: Path) -> float:
+    with threadpool_limits(1):
         start = process_time()
-        step()
-        taken.append(process_time() - start)
-    return taken
+        work(Workspace(folder))
+        return process_time() - start
 
 
-def measure(folder: Path, turbines: int, years: int) -> dict[str, list[float]]:
+def measure(folder: Path, turbines: int, years: int) -> tuple[float, list[float]]:
     scenario = replace(NORTH_RIDGE, first_day=date(2026 - years, 1, 1), days=365 * years)
     ten = [rows for _, rows in simulate(scenario)]
     frames = {f"T{n + 1:03}": ten[n % len(ten)] for n in range(turbines)}
-    days = scenario.span.days[-DAYS:]
+    days = [str(day) for day in scenario.span.days.date[-DAILY_FILES - DAYS :]]
     history = ((name, rows[rows.index < days[0]]) for name, rows in frames.items())
     workspace = Workspace(folder / "workspace")
     import_frames(workspace, FARM, history, signals=signals(scenario.make))
-    full = seconds(lambda: analyze(workspace, FARM), lambda: sync_alerts(workspace, FARM))
+    for day in days[:DAILY_FILES]:
+        import_frames(workspace, FARM, ((name, rows.loc[day]) for name, rows in frames.items()))
 
-    set_drop_folder(workspace, FARM, folder / "drop")
-    updates = []
-    for day in days:
-        new = (rows.loc[str(day.date())].assign(turbine=name) for name, rows in frames.items())
-        pd.concat(new).to_csv(path := folder / "drop" / f"{day.date()}.csv")
-        os.utime(path, (0, 0))
-        updates.append(
-            seconds(
-                lambda: collect(workspace, FARM),
-                lambda: load_results(workspace, FARM),
-                lambda: monitor(workspace),
-            )
-        )
-        assert load_results(workspace, FARM).farm.span.last == day.date()
-    one_day = [median(step) for step in zip(*updates, strict=True)]
-    return {"Full analysis": [0, *full], "One day": one_day}
+    with ProcessPoolExecutor(1, max_tasks_per_child=1) as processes:
+        full, updates = processes.submit(seconds, full_analysis, workspace.folder).result(), []
+        set_drop_folder(workspace, FARM, folder / "drop")
+        for day in days[DAILY_FILES:]:
+            new = (rows.loc[day].assign(turbine=name) for name, rows in frames.items())
+            pd.concat(new).to_csv(path := folder / "drop" / f"{day}.csv")
+            os.utime(path, (0, 0))
+            updates.append(processes.submit(seconds, one_day, workspace.folder).result())
+    assert str(load_results(workspace, FARM).farm.span.last) == days[-1]
+    return full, updates
 
 
 def main() -> None:
     for turbines, years in [tuple(map(int, sys.argv[1:]))] if sys.argv[1:] else SIZES:
-        with TemporaryDirectory() as folder, threadpool_limits(1):
-            taken = measure(Path(folder), turbines, years)
-        table = pd.DataFrame(taken, ["import", "analysis", "alerts"]).T
-        table["all"] = table.sum(axis=1)
-        ratio = table.at["One day", "all"] / table.at["Full analysis", "all"]
-        print(f"CPU seconds, {turbines} turbines, {years} years\n{table.round(2)}")
-        print(f"A day costs {ratio:.0%} of a full analysis.", flush=True)
+        with TemporaryDirectory() as folder:
+            full, updates = measure(Path(folder), turbines, years)
+        print(
+            f"{turbines} turbines, {years} years: a full analysis takes {full:.1f} s of CPU, and a "
+            f"day {min(updates):.1f} to {max(updates):.1f} s, a mean of {mean(updates) / full:.1%}",
+            flush=True,
+        )
 
 
 if __name__ == "__main__":

@@ -80,7 +80,7 @@ def alarm_histories(assessment: Assessment) -> dict[Place, AlarmHistory]:
     for problem, component in dict.fromkeys((t.problem, t.component) for t in assessment.targets):
         views = [daily_flags(assessment, key) for key in assessment.target_keys(component, problem)]
         flags = np.array(views)
-        alarm, abnormal, normal = flags.any(axis=0)
+        alarm, abnormal, normal = np.logical_or.reduce(flags)
         ever = alarm.any(axis=0)
         normal[:, ever] = _may_clear(flags[..., ever], alarm[:, ever]) & ~alarm[:, ever]
         for at, turbine in enumerate(farm.turbine_names):

@@ -26,24 +26,37 @@ class Resumed:
     Args:
         stored: The `checkpoint` of an earlier run, or nothing.
         inputs: All that the results rest on. The last axis of each is the day.
+        about: And what they rest on besides, such as names. It is compared by its `repr`.
         training_days: From the first day to the end of training.
     """
 
     def __init__(
-        self, stored: Checkpoint, inputs: Sequence[np.ndarray], training_days: int
+        self,
+        stored: Checkpoint,
+        inputs: Sequence[np.ndarray],
+        about: object = "",
+        training_days: int = 0,
     ) -> None:
-        self._closed = max(0, inputs[0].shape[-1] - OPEN_DAYS)
+        def checksum(days: int) -> int:
+            found = zlib.crc32(repr(about).encode())
+            for values in inputs:
+                found = zlib.crc32(values[..., :days].tobytes(), found)
+            return found
+
+        self.closed = max(0, inputs[0].shape[-1] - OPEN_DAYS)
         done, found = stored.get("days and checksum", (0, 0))
-        usable = training_days <= done <= self._closed and found == _checksum(inputs, done)
+        usable = training_days <= done <= self.closed and found == checksum(done)
         self.first, self._stored = (int(done), stored) if usable else (0, {})
-        self.checkpoint = {
-            "days and checksum": np.array([self._closed, _checksum(inputs, self._closed)])
-        }
+        self.checkpoint = {"days and checksum": np.array([self.closed, checksum(self.closed)])}
 
     def learned(self, name: str, learn: Callable[[], np.ndarray]) -> np.ndarray:
         """What the training days show. They lie before `first`, unless that is 0."""
         self.checkpoint[name] = self._stored[name] if self.first else learn()
         return self.checkpoint[name]
+
+    def state(self, name: str, initial: np.ndarray) -> np.ndarray:
+        """What the caller put into `checkpoint` before it took in day `closed`."""
+        return self._stored[name].copy() if self.first else initial
 
     def before(self, name: str) -> np.ndarray | float:
         """The value of `whole` on the day before `first`."""
@@ -52,12 +65,5 @@ class Resumed:
     def whole(self, name: str, fresh: np.ndarray) -> np.ndarray:
         """Of every day, from the days since `first`. The first axis is the day."""
         found = np.concatenate([self._stored[name], fresh]) if self.first else fresh
-        self.checkpoint[name] = found[: self._closed]
+        self.checkpoint[name] = found[: self.closed]
         return found
-
-
-def _checksum(inputs: Sequence[np.ndarray], days: int) -> int:
-    found = 0
-    for values in inputs:
-        found = zlib.crc32(values[..., :days].tobytes(), found)
-    return found

@@ -8,9 +8,11 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from analytics.evaluation.equal_load import WORK, at_equal_load
+from analytics.detectors.resuming import Resumed
+from analytics.evaluation.equal_load import CENTRE_DAYS, FIT_DAYS, WORK, at_equal_load
 from analytics.farm import Event, Farm, Role, Signal
 from analytics.quality.twins import twin_sets
+from analytics.tables import labels
 from analytics.watch.peers import FEWEST_DAYS, WINDOW_DAYS, against_peers, median
 
 
@@ -21,6 +23,7 @@ class Kind(StrEnum):
 
 LISTED_AT = {Kind.LEVEL: 7.0, Kind.SPREAD: 4.0}  # °C
 HYSTERESIS = 1.0  # °C below that, at which it leaves the list
+MEMORY_DAYS = CENTRE_DAYS + FIT_DAYS + WINDOW_DAYS  # that one day's difference rests on
 
 
 @dataclass(frozen=True)
@@ -53,36 +56,53 @@ class Watched:
         return np.asarray(np.maximum.accumulate(on * day) > np.maximum.accumulate(off * day))
 
 
-def standing_differences(farm: Farm, loads: Mapping[str, pd.DataFrame]) -> list[Watched]:
-    """`loads` has each turbine's `loaded_days`."""
-    air = farm.main(Role.AMBIENT_TEMPERATURE)
+def standing_differences(
+    farm: Farm, loads: Mapping[str, pd.DataFrame], checkpoint: dict[str, np.ndarray] | None = None
+) -> list[Watched]:
+    """`loads` has each turbine's `loaded_days`.
+
+    A `checkpoint` is brought up to date, and spares the next call the days that have not changed.
+    """
+    air, sets = farm.main(Role.AMBIENT_TEMPERATURE), watched_sets(farm)
     names = [air.name if air else "", *(sensor.name for sensor in farm.monitored)]
-    columns = pd.MultiIndex.from_tuples([*WORK, *((name, "mean") for name in names)])
-    days = farm.span.days
+    columns, days = labels([*WORK, *((name, "mean") for name in names)]), farm.span.days
     tables = [loads[t].reindex(index=days, columns=columns).to_numpy() for t in farm.turbine_names]
     block = np.stack(tables, axis=1)
-    work, means = block[..., : len(WORK)].astype(float), block[..., len(WORK) :]
-    outdoors = median(means[..., 0])
-    labels = np.array([turbine.peer_group for turbine in farm.turbines])
-    groups = [labels == label for label in set(labels)]
+    resumed = Resumed(
+        checkpoint or {}, [each.T for each in tables], (farm.turbines, farm.events, sets)
+    )
+    start = max(0, resumed.first - MEMORY_DAYS)
+    work, means = block[start:, :, : len(WORK)].astype(float), block[..., len(WORK) :]
+    outdoors = pd.Series(median(means[..., 0])).ffill().to_numpy()[start:]
+    peer_groups = np.array([turbine.peer_group for turbine in farm.turbines])
+    groups = [peer_groups == label for label in set(peer_groups)]
 
-    def compare(values: np.ndarray, kind: Kind, component: str) -> Difference:
-        daily, hotter = np.full(values.shape, np.nan), np.zeros(values.shape, bool)
+    def compare(values: np.ndarray, kind: Kind, sensor: Signal) -> Difference:
+        def whole(name: str, latest: np.ndarray) -> np.ndarray:
+            fresh = latest[resumed.first - len(days) :]
+            return resumed.whole(f"{kind} {sensor.name} {name}", fresh)
+
+        values = values[start:]
+        daily, hotter = np.full(values.shape, np.nan, "float32"), np.zeros(values.shape, bool)
         for own in groups:
             equal = at_equal_load(values[:, own], work[:, own], outdoors)
             daily[:, own], hotter[:, own] = against_peers(equal, LISTED_AT[kind])
-        size = _window_medians(farm, component, daily)
-        kept = pd.DataFrame(size).ffill().to_numpy("float32")
-        return Difference(daily.astype("float32"), kept, ~np.isnan(size), hotter)
+        daily, first = whole("daily", daily), max(0, resumed.first - WINDOW_DAYS)
+        size = whole("size", _window_medians(farm, sensor.component, daily, first))
+        kept = pd.DataFrame(size).ffill().to_numpy()
+        return Difference(daily, kept, ~np.isnan(size), whole("hotter", hotter))
 
     found = []
-    for kind, sensors in watched_sets(farm):
+    for kind, sensors in sets:
         compared = values = [means[..., names.index(s.name)] for s in sensors]
         if kind is Kind.SPREAD:
             spread = np.fmax.reduce(values) - np.fmin.reduce(values)
             compared = [np.where((~np.isnan(values)).sum(axis=0) < 2, np.nan, spread)]
-        parts = [compare(each, kind, sensors[0].component) for each in compared]
+        parts = [compare(each, kind, s) for each, s in zip(compared, sensors, strict=False)]
         found.append(Watched(kind, sensors, parts, values))
+    if checkpoint is not None:
+        checkpoint.clear()
+        checkpoint |= resumed.checkpoint
     return found
 
 
@@ -97,14 +117,17 @@ def repairs(farm: Farm, turbine: str, component: str) -> dict[int, Event]:
     return {(e.start - farm.span.start).days: e for e in sorted(own, key=lambda e: e.start)}
 
 
-def _window_medians(farm: Farm, component: str, daily: np.ndarray) -> np.ndarray:
-    def rolling(values: np.ndarray) -> np.ndarray:
-        return np.array(pd.DataFrame(values).rolling(WINDOW_DAYS, min_periods=FEWEST_DAYS).median())
+def _window_medians(farm: Farm, component: str, daily: np.ndarray, first: int) -> np.ndarray:
+    """From day `first` on, as if there were no earlier days."""
 
-    size = rolling(daily)
+    def rolling(values: np.ndarray) -> np.ndarray:
+        windows = pd.DataFrame(values).rolling(WINDOW_DAYS, min_periods=FEWEST_DAYS)
+        return np.array(windows.median(), "float32")
+
+    size = rolling(daily := daily[first:])
     for place, turbine in enumerate(farm.turbine_names):
         for day in repairs(farm, turbine, component):
-            if 0 <= day < len(daily) - 1:
-                after = slice(day + 1, day + 1 + WINDOW_DAYS)
+            if 0 <= day - first < len(daily) - 1:
+                after = slice(day - first + 1, day - first + 1 + WINDOW_DAYS)
                 size[after, place] = rolling(daily[after, place])[:, 0]
     return size

@@ -5,6 +5,7 @@ Arrays are days by targets by the turbines of one peer group.
 
 import numpy as np
 
+from analytics.detectors.resuming import Resumed
 from analytics.quality.reference import median_of_others, nan_median
 
 NEW_BASELINE_DAYS = 14  # evaluated days after logged work, which set the new normal
@@ -45,13 +46,21 @@ def thresholds(
 
 
 def deviations(
-    values: np.ndarray, renewed: np.ndarray, window: np.ndarray, threshold: np.ndarray | float
+    values: np.ndarray,
+    renewed: np.ndarray,
+    window: np.ndarray,
+    threshold: np.ndarray | float,
+    resumed: Resumed | None = None,
 ) -> np.ndarray:
     """The median of each target's last `window` evaluated days; NaN until half of them are in."""
-    found = np.full(values.shape, np.nan)
-    recent = np.full((*values.shape[1:], window.max()), np.nan)
-    seen, trusted = np.zeros(values.shape[1:], int), np.ones(values.shape[1:], bool)
-    for day, today in enumerate(values):
+    resumed, found = resumed or Resumed({}, [values.T]), np.full(values.shape, np.nan)
+    recent = resumed.state("recent", np.full((*values.shape[1:], window.max()), np.nan))
+    seen = resumed.state("seen", np.zeros(values.shape[1:], int))
+    trusted = resumed.state("trusted", np.ones(values.shape[1:], bool))
+    for day, today in enumerate(values[resumed.first :], resumed.first):
+        if day == resumed.closed:
+            state = {"recent": recent, "seen": seen, "trusted": trusted}
+            resumed.checkpoint |= {name: each.copy() for name, each in state.items()}
         recent[renewed[day]], seen[renewed[day]] = np.nan, 0
         apart = _less_peers(today, trusted)
         target, turbine = where = np.nonzero(np.isfinite(apart))
@@ -60,7 +69,7 @@ def deviations(
         enough = seen[where] > window[target] // 2
         found[day][where] = np.where(enough, nan_median(recent[where], axis=1), np.nan)
         trusted[where] = ~(np.abs(found[day]) > SUSPECT * threshold)[where]
-    return found
+    return resumed.whole("deviations", found[resumed.first :])
 
 
 def _less_peers(today: np.ndarray, trusted: np.ndarray) -> np.ndarray:

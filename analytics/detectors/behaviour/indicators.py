@@ -103,9 +103,8 @@ class _Group:
         """Comparing every hour is the slow part, so its daily results are kept."""
         flags = (days.T for each in self._calendar.values() for days in each)
         inputs = [*(table.to_numpy().T for table in self.tables), *flags]
-        return Resumed(
-            self.stored, inputs, (self.model.period.last - self.farm.span.first).days + 1
-        )
+        training_days = (self.model.period.last - self.farm.span.first).days + 1
+        return Resumed(self.stored, inputs, [t.key for t in self.watched.targets], training_days)
 
     def scored(self) -> dict[str, _Scored]:
         charted = self._charted()
@@ -129,8 +128,10 @@ class _Group:
             values[nan_median(values[:, 0], axis=1) < -power.ICING, 0] = np.nan
         window, least = map(np.array, zip(*(CHARTS[each.problem] for each in own), strict=True))
         least[0] *= power.allowance(len(self.turbines), self.model.period.length)
-        threshold, sigma = chart.thresholds(values, learnable, window, least)
-        size = chart.deviations(values, renewed, window, threshold)
+        threshold, sigma = self.resumed.learned(
+            "thresholds", lambda: np.array(chart.thresholds(values, learnable, window, least))
+        )
+        size = chart.deviations(values, renewed, window, threshold, self.resumed)
         return {
             each.key: _Scored(size[:, at], own[each], hours[each], threshold[at], sigma[at])
             for at, each in enumerate(own)

@@ -18,7 +18,7 @@ from analytics.workflows.detection.results import Results
 from analytics.workflows.memory import Memory
 from analytics.workspace.farms import LOCAL, Edit
 from analytics.workspace.records import acceptances
-from analytics.workspace.results.differences import differences_summary
+from analytics.workspace.results.differences import differences_checkpoint, differences_summary
 
 _differences = Memory[list[Watched]](4)
 _acceptances = Memory[list[Acceptance]](16)
@@ -29,7 +29,11 @@ def differences(results: Results) -> list[Watched]:
     farm = results.farm
 
     def work_out() -> list[Watched]:
-        return standing_differences(farm, {t: results.loads.read(t) for t in farm.turbine_names})
+        loads = {name: results.loads.read(name) for name in farm.turbine_names}
+        checkpoint = differences_checkpoint.read(results.store, ()) or {}
+        found = standing_differences(farm, loads, checkpoint)
+        differences_checkpoint.write(results.store, (), checkpoint)
+        return found
 
     def load() -> list[Watched]:
         key = farm_key(farm), farm.signals, sorted(results.model.rated_kw.items())

@@ -15,10 +15,7 @@ _ARRAYS = [field.name for field in fields(Difference)]
 
 def differences_summary(farm: Farm) -> Summary[list[Watched]]:
     def decode(content: bytes) -> list[Watched]:
-        try:
-            arrays = load(content)
-        except SafetensorError as error:
-            raise ValueError(error) from error
+        arrays = _load(content)
         return [
             Watched(
                 kind,
@@ -41,4 +38,18 @@ def _encode(watched: list[Watched]) -> bytes:
             arrays |= {f"{each.kind} {sensor.name} {name}": getattr(part, name) for name in _ARRAYS}
         for sensor, values in zip(each.sensors, each.temperatures, strict=True):
             arrays[f"temperature {sensor.name}"] = values
+    return _save(arrays)
+
+
+def _load(content: bytes) -> dict[str, np.ndarray]:
+    try:
+        return load(content)
+    except SafetensorError as error:
+        raise ValueError(error) from error
+
+
+def _save(arrays: dict[str, np.ndarray]) -> bytes:
     return save({name: np.ascontiguousarray(values) for name, values in arrays.items()})
+
+
+differences_checkpoint = Summary("differences-checkpoint", _save, _load)

@@ -35,9 +35,12 @@ class Summary(Generic[T]):
             return value
         revision, value = store.revision, work_out()
         if store.revision == revision:  # else it may rest on more than `key` says
-            with suppress(OSError, FileInUseError):  # a full disk must not stop a page
-                write_checked(self._path(store), _heading(key) + self.encode(value))
+            self.write(store, key, value)
         return value
+
+    def write(self, store: FarmStore, key: object, value: T) -> None:
+        with suppress(OSError, FileInUseError):  # a full disk must not stop a page
+            write_checked(self._path(store), _heading(key) + self.encode(value))
 
     def read(self, store: FarmStore, key: object) -> T | None:
         """None if the file is absent, damaged or of another key."""

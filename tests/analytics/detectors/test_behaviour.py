@@ -222,7 +222,7 @@ def test_counts_worked_by_hand():
         "stops": np.diff(stopped, axis=0, prepend=0).clip(0),
     }
     hourly["stops"][50, 0] = 0
-    found = operation.count(hourly.get, Resumed({}, [np.zeros(3)], 1))
+    found = operation.count(hourly.get, Resumed({}, [np.zeros(3)]))
     assert found[Problem.STANDSTILL].size.T.tolist() == [[14, 30, 0], [0, 0, 0], [0, 0, 0]]
     assert found[Problem.STOPS].size[-1].tolist() == [1, 0, 0]
     assert found[Problem.DERATING].size[-1].tolist() == [0, 8, 0]
