@@ -23,6 +23,7 @@ from analytics.ingest.files.table import HEAD_ROWS, MISSING, SPACES, Chunk, NotA
 
 BLOCK_CHARACTERS = 16_000_000
 _HEAD_CHARACTERS = 250_000
+_CHARACTERS_A_READ = 64_000  # few enough to be decoded and encoded within the processor's cache
 _SEPARATORS = "\t;|,"  # in a tie the rarer wins: commas are also found in numbers and names
 _NULLS = sorted({*MISSING, *map(str.upper, MISSING), "NaN", "None", "Null"})
 _MARKS = {
@@ -55,7 +56,7 @@ def read_delimited(source: InputFile, encoding: str | None, separator: str | Non
     with source.open() as stream:
         encoding = encoding or _encoding(stream.read(_HEAD_CHARACTERS))
     with _opened(source, encoding) as file:
-        text = _block(file, _HEAD_CHARACTERS, source.name)
+        text = _block(file, _HEAD_CHARACTERS, source.name).decode()
     start = text.rstrip("\x00")[:4096]
     is_binary = len(re.findall(r"[\x00-\x08]", start)) > len(start) / 100
     if is_binary or start.lstrip()[:1] in ("<", "{"):
@@ -87,14 +88,13 @@ class _Dialect:
         with _opened(self.source, self.encoding) as file:
             for _ in range(self.skipped_lines):
                 file.readline()
-            while text := _block(file, BLOCK_CHARACTERS, self.source.name):
-                data = text.encode()
-                breaks = data.count(b"\n")
-                lines = np.arange(line, line + breaks + (not text.endswith("\n")))
+            while data := _block(file, BLOCK_CHARACTERS, self.source.name):
+                breaks = _count(data, b"\n")
+                lines = np.arange(line, line + breaks + (not data.endswith(b"\n")))
                 chunk = (
                     self._at_once(data, lines, numbers, decimal)
                     or self._at_once(data, lines, (), decimal)
-                    or self._row_by_row(text, line)
+                    or self._row_by_row(data.decode(), line)
                 )
                 line, done = line + breaks, done + len(data)
                 if done > limits.FILE_BYTES:
@@ -158,19 +158,26 @@ def _opened(source: InputFile, encoding: str) -> Iterator[io.TextIOWrapper]:
             ) from error
 
 
-def _block(file: io.TextIOWrapper, size: int, name: str) -> str:
-    """About `size` characters, up to the end of a row."""
-    parts = [file.read(size), file.readline(limits.LINE_CHARACTERS)]
-    if len(parts[-1]) == limits.LINE_CHARACTERS:
+def _block(file: io.TextIOWrapper, size: int, name: str) -> bytes:
+    """About `size` characters, up to the end of a row, as UTF-8."""
+    sizes = (min(_CHARACTERS_A_READ, size - done) for done in range(0, size, _CHARACTERS_A_READ))
+    parts = [file.read(count).encode() for count in sizes]
+    lines = [file.readline(limits.LINE_CHARACTERS)]
+    if len(lines[0]) == limits.LINE_CHARACTERS:
         raise NotATableError(
             f"{name} has a line of over {limits.LINE_CHARACTERS:,} characters, so it is not a "
             "table. Export it as CSV, xlsx or Parquet."
         )
-    quotes = sum(part.count('"') for part in parts if '"' in part)
-    while quotes % 2 and len(parts) < 200 and parts[-1]:  # inside a cell of several lines
-        parts.append(file.readline(limits.LINE_CHARACTERS))
-        quotes += parts[-1].count('"')
-    return "".join(parts)
+    quotes = sum(_count(part, b'"') for part in parts if b'"' in part) + lines[0].count('"')
+    while quotes % 2 and len(lines) < 199 and lines[-1]:  # inside a cell of several lines
+        lines.append(file.readline(limits.LINE_CHARACTERS))
+        quotes += lines[-1].count('"')
+    return b"".join([*parts, "".join(lines).encode()])
+
+
+def _count(data: bytes, byte: bytes) -> int:
+    """Several times as fast as `bytes.count`."""
+    return int(np.count_nonzero(np.frombuffer(data, np.uint8) == ord(byte)))
 
 
 def _rows(

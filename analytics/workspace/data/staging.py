@@ -3,7 +3,7 @@
 import os
 import uuid
 from collections import Counter, defaultdict
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
 from dataclasses import dataclass, field, replace
 from itertools import groupby, pairwise
@@ -27,12 +27,15 @@ _MARK_EVERY = 256  # rows between the times that are remembered, to cut segments
 Adjust = Callable[[str, int, pd.DataFrame], pd.DataFrame]
 """A last change to a turbine's rows from one source, such as a unit's conversion."""
 
+_Rows = tuple[np.ndarray, np.ndarray]
+"""Times in microseconds since 1970, and a row of values for each column."""
+
 
 @dataclass(frozen=True)
 class _Piece:
     source: int
-    columns: pd.Index
-    place: pd.DataFrame | int  # the rows themselves, or where they start in the spill file
+    columns: tuple[str, ...]
+    place: _Rows | int  # the rows themselves, or where they start in the spill file
     row_count: int
     first: int  # microseconds since 1970
     last: int
@@ -67,15 +70,16 @@ class Staging:
         """Take rows of floats on a UTC index, in any order."""
         if rows.empty:
             return
-        times = rows.index.as_unit("us").asi8
+        times, values = rows.index.as_unit("us").asi8, rows.to_numpy(float).T
         ordered = np.sort(times)
         marks = ordered[::_MARK_EVERY].copy()
         days, counts = np.unique(ordered // _DAY, return_counts=True)
         self.rows_by_day[turbine].update(dict(zip(days.tolist(), counts.tolist(), strict=True)))
         self._cells += rows.size + len(rows)
-        place = rows.astype(float) if self._cells <= CELLS_HELD else self._spilled(times, rows)
+        place = (times, values) if self._cells <= CELLS_HELD else self._spilled(times, values)
+        columns = tuple(rows.columns.tolist())
         self._pieces[turbine].append(
-            _Piece(source, rows.columns, place, len(rows), ordered[0], ordered[-1], marks)
+            _Piece(source, columns, place, len(rows), ordered[0], ordered[-1], marks)
         )
 
     @property
@@ -89,17 +93,31 @@ class Staging:
         pieces = self._pieces[turbine]
         step = -(-sum(piece.row_count for piece in pieces) // most) if most else 1
         for source, own in groupby(pieces, lambda piece: piece.source):
-            parts = [self._sampled(piece, columns, step) for piece in own]
+            parts = [
+                self._sample(alike, names, columns, step)
+                for names, alike in groupby(own, lambda piece: piece.columns)
+            ]
             yield source, pd.concat(parts).sort_index(kind="stable")
 
-    def _sampled(self, piece: _Piece, columns: Sequence[str] | None, step: int) -> pd.DataFrame:
-        rows = self._load(piece, piece.first, piece.last + 1).iloc[::step]
-        return (rows if columns is None else rows.reindex(columns=columns)).copy()
+    def _sample(
+        self,
+        pieces: Iterable[_Piece],
+        names: Sequence[str],
+        columns: Sequence[str] | None,
+        step: int,
+    ) -> pd.DataFrame:
+        wanted = set(names if columns is None else columns)
+        kept = [n for n, name in enumerate(names) if name in wanted]
+        loaded = (self._load(piece, piece.first, piece.last + 1) for piece in pieces)
+        # Copies, so that only one spilled piece is in memory at a time.
+        parts = [(times[::step].copy(), values[kept, ::step]) for times, values in loaded]
+        rows = _frame(parts, [names[n] for n in kept])
+        return rows if columns is None else rows.reindex(columns=columns)
 
-    def _spilled(self, times: np.ndarray, rows: pd.DataFrame) -> int:
+    def _spilled(self, times: np.ndarray, values: np.ndarray) -> int:
         offset = self._spill.seek(0, os.SEEK_END)
         self._spill.write(np.ascontiguousarray(times).data)
-        self._spill.write(np.ascontiguousarray(rows.to_numpy(dtype=float).T).data)
+        self._spill.write(np.ascontiguousarray(values).data)
         return offset
 
     def merge(self, span: Period, adjust: Adjust, progress: Progress) -> Merge:
@@ -149,10 +167,10 @@ class Staging:
         cuts = [*(part[0] for part in parts), max(piece.last for piece in pieces) + 1]
         edges = np.unique(np.clip(cuts, span.start.value // 1000, span.stop.value // 1000))
         for start, stop in pairwise(edges):
+            inside = (piece for piece in pieces if piece.first < stop and piece.last >= start)
             frames = [
-                adjust(turbine, piece.source, self._load(piece, start, stop))
-                for piece in pieces
-                if piece.first < stop and piece.last >= start
+                adjust(turbine, source, _frame([self._load(p, start, stop) for p in alike], names))
+                for (source, names), alike in groupby(inside, lambda p: (p.source, p.columns))
             ]
             if not any(map(len, frames)):
                 continue
@@ -161,19 +179,25 @@ class Staging:
                 rows = rows.sort_index(kind="stable")
             yield rows if rows.index.is_unique else _each_time_once(rows, merge)
 
-    def _load(self, piece: _Piece, start: int, stop: int) -> pd.DataFrame:
+    def _load(self, piece: _Piece, start: int, stop: int) -> _Rows:
         if isinstance(piece.place, int):
             block = np.empty((len(piece.columns) + 1, piece.row_count))
             self._spill.seek(piece.place)
             self._spill.readinto(block.data)  # type: ignore[attr-defined]
             times, values = block[0].view(np.int64), block[1:]
         else:
-            times, values = piece.place.index.as_unit("us").asi8, piece.place.to_numpy().T
+            times, values = piece.place
         if piece.first < start or piece.last >= stop:
             inside = (times >= start) & (times < stop)
             times, values = times[inside], values.compress(inside, axis=1)
-        index = pd.DatetimeIndex(times.view("datetime64[us]"), tz="UTC", name="time")
-        return pd.DataFrame(values.T, index=index, columns=piece.columns, copy=False)
+        return times, values
+
+
+def _frame(parts: Sequence[_Rows], columns: Sequence[str]) -> pd.DataFrame:
+    """A long file has thousands of pieces, and a frame for each costs more than its rows."""
+    times, values = parts[0] if len(parts) == 1 else map(np.hstack, zip(*parts, strict=True))
+    index = pd.DatetimeIndex(times.view("datetime64[us]"), tz="UTC", name="time")
+    return pd.DataFrame(values.T, index, list(columns), copy=False)
 
 
 def _each_time_once(rows: pd.DataFrame, merge: Merge) -> pd.DataFrame:
