@@ -17,6 +17,11 @@ from typing import NamedTuple
 from benchmarks.pages import WINDWATCH
 
 PYARROW = "pyarrow<21"  # later ones need a newer numpy than its tensorflow allows
+MODELS = {
+    "Heat only": ["--model", "thermal"],
+    "Default detectors": [],
+    "Autoencoder": ["--model", "autoencoder", "--processes", "1"],
+}
 THEIRS = """
 import sys
 import pandas as pd
@@ -66,24 +71,22 @@ def main() -> None:
     files = sorted(edp.glob("signals-*.parquet"))
     logs = [word for log in sorted(edp.glob("failures-*.csv")) for word in ("--failures", log)]
     with TemporaryDirectory() as folder:
-
-        def ours(*words: object) -> Cost:
-            cost = measure(folder, *WINDWATCH, *words, "--workspace", "workspace")
-            print(f"  {words[0]}: {cost}", flush=True)
-            return cost
-
-        theirs = measure(
-            folder, sys.argv[2] if sys.argv[2:] else install(folder), "-c", THEIRS, *files
-        )
+        python = sys.argv[2] if sys.argv[2:] else install(folder)
+        theirs = measure(folder, python, "-c", THEIRS, *files)
         print(f"EnergyFaultDetector: {theirs}")
-        imported = ours("import", "edp", *files, *logs)
-        for model in (["--model", "autoencoder", "--processes", "1"], []):
-            analysed = ours("analyze", "edp", "--train-end", "2016-12-31", *model)
-            costs = imported, analysed, ours("export", "edp", "daily", *model[:2])
+        for title, options in MODELS.items():
+            costs = []
+            for words in (
+                ["import", "edp", *files, *logs],
+                ["analyze", "edp", "--train-end", "2016-12-31", *options],
+                ["export", "edp", "daily", *options[:2]],
+            ):
+                costs.append(measure(folder, *WINDWATCH, *words, "--workspace", title))
+                print(f"  {words[0]}: {costs[-1]}", flush=True)
             seconds, processor, _ = map(sum, zip(*costs, strict=True))
             print(
-                f"{model[1] if model else 'Default detectors'}: {theirs.seconds / seconds:.1f} "
-                f"times as fast, and {theirs.processor_seconds / processor:.1f} by processor time"
+                f"{title}: {seconds:.1f} s, {theirs.seconds / seconds:.1f} times as fast, and "
+                f"{theirs.processor_seconds / processor:.1f} by processor time"
             )
     print(f"windwatch --help: {measure('.', *WINDWATCH, '--help').seconds:.2f} s")
 
