@@ -54,25 +54,21 @@ def write_bank(path: Path, bank: IndicatorBank, farm: Farm) -> None:
 def read_bank(path: Path, farm: Farm, targets: Iterable[Target]) -> IndicatorBank | None:
     """None if the file is absent or damaged."""
     days, turbines = farm.span.days, pd.Index(farm.turbine_names)
-
-    def labelled(values: np.ndarray) -> pd.DataFrame | pd.Series:
-        if values.ndim == 1:
-            return pd.Series(values, turbines, float)
-        return pd.DataFrame(values.astype(float), days, turbines, copy=False)
-
     try:
         if not matches(path, remembered_checksum(path)):
             return None
         with safe_open(path, "numpy") as file:
             about = json.loads(file.metadata()["about"])
-            stored = {name: labelled(file.get_tensor(name)) for name in file.keys()}  # noqa: SIM118
-        stored |= {name: stored[first].copy(deep=False) for name, first in about["same"].items()}
-        parts: dict[tuple[str, str], dict[str, pd.DataFrame | pd.Series]] = {}
+            stored = {name: file.get_tensor(name) for name in file.keys()}  # noqa: SIM118
+        stored |= {name: stored[first] for name, first in about["same"].items()}
+        parts: dict[tuple[str, str], dict[str, np.ndarray]] = {}
         for name, values in stored.items():
             signal, member, field = json.loads(name)
+            if values.shape != (len(days), len(turbines))[-values.ndim :]:
+                return None
             parts.setdefault((signal, member), {})[field] = values
         indicators = {
-            signal: {member: _indicator(parts[signal, member]) for member in members}
+            signal: {m: _StoredIndicator.of(parts[signal, m], days, turbines) for m in members}
             for signal, members in about["members"].items()
         }
     except (OSError, SafetensorError, ValueError, KeyError, TypeError):
@@ -82,10 +78,31 @@ def read_bank(path: Path, farm: Farm, targets: Iterable[Target]) -> IndicatorBan
     return IndicatorBank(indicators, about["main"], about["unit"], rule, training, scored)
 
 
-def _indicator(parts: dict[str, pd.DataFrame | pd.Series]) -> Indicator:
-    names = [name for name in parts if name.startswith(_DETAIL)]
-    details = {name.removeprefix(_DETAIL): parts.pop(name) for name in names}
-    return Indicator(**parts, details=details)
+class _StoredIndicator(Indicator):
+    """Makes each frame when it is first used. A page uses few, and all take most of a second."""
+
+    @classmethod
+    def of(cls, arrays: dict[str, np.ndarray], days: pd.Index, turbines: pd.Index) -> Indicator:
+        made = cls.__new__(cls)
+        above = _labelled(arrays["above"], days, turbines) if "above" in arrays else None
+        vars(made).update(above=above, _stored=(arrays, days, turbines))
+        return made
+
+    def __getattr__(self, name: str) -> object:
+        if name not in self.__dataclass_fields__:
+            raise AttributeError(name)
+        arrays, *axes = vars(self)["_stored"]
+        if name != "details":
+            return vars(self).setdefault(name, _labelled(arrays[name], *axes))
+        own = (each for each in arrays if each.startswith(_DETAIL))
+        details = {each.removeprefix(_DETAIL): _labelled(arrays[each], *axes) for each in own}
+        return vars(self).setdefault(name, details)
+
+
+def _labelled(values: np.ndarray, days: pd.Index, turbines: pd.Index) -> pd.DataFrame | pd.Series:
+    if values.ndim == 1:
+        return pd.Series(values, turbines, float)
+    return pd.DataFrame(values.astype(float), days, turbines, copy=False)
 
 
 def write_checkpoint(path: Path, checkpoint: Checkpoint) -> None:
