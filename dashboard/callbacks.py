@@ -18,6 +18,7 @@ from dashboard.components.blocks import notice
 from dashboard.components.drafts import FormValues, drawing_for
 from dashboard.components.forms import AGREED, VERSION, Form
 from dashboard.components.rights import may_write
+from dashboard.components.static import condensed
 from dashboard.submitted import Submitted as Submitted
 from dashboard.submitted import UnconfirmedError
 from dashboard.view import View
@@ -98,7 +99,7 @@ class Callbacks:
             def fill(view: View, _: str, *values: Any) -> Any:
                 try:
                     with self.workspace.database.kept_open():
-                        return render(view, *values)
+                        return condensed(render(view, *values))
                 except Exception as error:
                     return notice(explain(error), "danger")
 

@@ -11,6 +11,7 @@ from analytics.workspace.records.accounts import User, UserRole
 from dashboard.callbacks import Callbacks, explain
 from dashboard.components.blocks import attributes, badge, empty, icon, option
 from dashboard.components.pickers import pickers
+from dashboard.components.static import condensed
 from dashboard.figures.theme import DARK, LIGHT
 from dashboard.pages import PAGES, Page
 from dashboard.pages.models.fitting import not_analysed
@@ -93,7 +94,7 @@ def register(on: Callbacks) -> None:
                 filter(None, [page.title if page else "", view.farm_name, "Windwatch"])
             ),
         }
-        return body, _navigation(view), chosen, _account(on.user()), shown
+        return *map(condensed, (body, _navigation(view), chosen)), _account(on.user()), shown
 
     on.client(
         "theme",
