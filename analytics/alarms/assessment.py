@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from analytics.alarms.rates import mondays, weekly_rate
+from analytics.alarms.rates import weekly_rate, weeks_in
 from analytics.alarms.rule import Minimum, raise_alarms
 from analytics.alarms.thresholds import Setting, ThresholdChange, effective, in_force
 from analytics.detectors.autoencoder.attribution import shares
@@ -184,11 +184,19 @@ class Assessment:
         return self.bank[signal].score.notna()
 
     def states(self, signal: str) -> pd.DataFrame:
-        sources = self.target(signal).sources
-        states = self.survey.states(sources, self.evaluated(signal), self._derated(signal))
+        """Each day's `DayState`."""
+        return self._named(self._state_positions(signal), self.bank[signal].score.index)
+
+    def _state_positions(self, signal: str) -> np.ndarray:
+        evaluated, held = self.evaluated(signal).to_numpy(), self._derated(signal).to_numpy()
+        states = self.survey.states(self.target(signal).sources, evaluated, held)
         if (too_cold := self.bank[signal].details.get(cold.DETAIL)) is not None:
-            return states.mask(too_cold.notna(), DayState.SENSOR_FAULT.value)
+            states[too_cold.notna().to_numpy()] = DayState.SENSOR_FAULT.position
         return states
+
+    def _named(self, positions: np.ndarray, times: pd.Index) -> pd.DataFrame:
+        words = np.array([state.value for state in DayState], object)
+        return pd.DataFrame(words[positions], times, self.farm.turbine_names, object)
 
     def weekly(self, signal: str, until: date | None = None) -> pd.DataFrame:
         """The share of evaluated samples above the threshold or, if the detector scores whole days,
@@ -215,18 +223,11 @@ class Assessment:
         return self._states[signal]
 
     def _states_by_week(self, signal: str) -> pd.DataFrame:
-        states = self.states(signal)
-        weeks, starts = np.unique(mondays(states.index), return_index=True)
-        days = {
-            state: np.add.reduceat(states.to_numpy() == state.value, starts, dtype=int)
-            for state in DayState
-        }
+        states, (starts, weeks) = self._state_positions(signal), weeks_in(self.farm.span.days)
+        days = {s: np.add.reduceat(states == s.position, starts, 0, "uint8") for s in _BY_PRIORITY}
         days[DayState.DERATED] = days[DayState.DERATED] > days[DayState.EVALUATED]
-        chosen = np.select(
-            [days[state] > 0 for state in _BY_PRIORITY], range(len(_BY_PRIORITY)), -1
-        )
-        words = np.array([state.value for state in (*_BY_PRIORITY, DayState.NO_DATA)], object)
-        return pd.DataFrame(words[chosen], pd.DatetimeIndex(weeks), states.columns, object)
+        found, positions = [each > 0 for each in days.values()], [s.position for s in days]
+        return self._named(np.select(found, positions, DayState.NO_DATA.position), weeks)
 
 
 def worst(frames: Iterable[pd.DataFrame]) -> pd.DataFrame:

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from enum import StrEnum
-from functools import reduce
+from functools import cached_property, reduce
 from itertools import product
 from operator import or_
 
@@ -13,7 +13,7 @@ from numpy.typing import ArrayLike
 
 from analytics.farm import Farm, Period, Role
 from analytics.quality.screening import masked
-from analytics.tables import stacked, table_of
+from analytics.tables import Column, table_of
 
 ROWS = "rows"  # in place of a signal's name, for the masks that remove whole rows
 
@@ -27,6 +27,10 @@ class DayState(StrEnum):
     SENSOR_FAULT = "sensor fault"
     NO_DATA = "no data"
     NOT_EVALUATED = "not yet judged"
+
+    @property
+    def position(self) -> int:
+        return list(DayState).index(self)
 
     @property
     def words(self) -> str:
@@ -80,10 +84,21 @@ class Survey:
         """Rows removed, days by turbines."""
         if (signal, mask) not in self._counts:
             days = next(iter(self.turbines.values())).index.rename("date")
-            block = stacked(list(self.turbines.values()), [(signal, mask)])[..., 0]
+            block = np.column_stack([each[:, at[signal, mask]] for each, at in self._blocks])
             counts = pd.DataFrame(block, days, list(self.turbines), "float32")
             self._counts[signal, mask] = counts
         return self._counts[signal, mask]
+
+    @cached_property
+    def _blocks(self) -> list[tuple[np.ndarray, dict[Column, int]]]:
+        """Each table's values, and where its columns are. Tables mostly share their labels."""
+        blocks: list[tuple[np.ndarray, dict[Column, int]]] = []
+        known, places = pd.Index([]), dict[Column, int]()
+        for table in self.turbines.values():
+            if not table.columns.is_(known):
+                known, places = table.columns, {name: n for n, name in enumerate(table.columns)}
+            blocks.append((table.to_numpy(), places))
+        return blocks
 
     def totals(self) -> pd.DataFrame:
         """Rows removed, turbines by masks."""
@@ -96,27 +111,20 @@ class Survey:
             self._mostly[mask] = self.count(mask) > self.count("producing") / 2
         return self._mostly[mask]
 
-    def states(
-        self, sources: Sequence[str], evaluated: pd.DataFrame, held: pd.DataFrame
-    ) -> pd.DataFrame:
-        """Each day's `DayState` for a target with these sources, days by turbines."""
-        valid = {name: self.count("valid", name) for name in sources} or {
-            "": self.count("recorded")
-        }
-        faulty = (self.count("frozen", n) + self.count("impossible", n) > valid[n] for n in sources)
-        stopped = self.count("standstill") > self.count("producing")
+    def states(self, sources: Sequence[str], evaluated: np.ndarray, held: np.ndarray) -> np.ndarray:
+        """For a target with these sources, each day's position in `DayState`. Days by turbines."""
+
+        def rows(mask: str, signal: str = ROWS) -> np.ndarray:
+            return np.asarray(self.count(mask, signal).to_numpy())
+
+        valid = {name: rows("valid", name) for name in sources} or {"": rows("recorded")}
+        faulty = (rows("frozen", n) + rows("impossible", n) > valid[n] for n in sources)
         reasons = {
             DayState.DERATED: evaluated & held,
             DayState.EVALUATED: evaluated,
             DayState.SENSOR_FAULT: reduce(or_, faulty, evaluated & False),
-            DayState.NO_DATA: reduce(or_, (rows == 0 for rows in valid.values())),
-            DayState.STOPPED: stopped,
+            DayState.NO_DATA: reduce(or_, (each == 0 for each in valid.values())),
+            DayState.STOPPED: rows("standstill") > rows("producing"),
         }
-        conditions = [reason.reindex_like(evaluated).to_numpy(bool) for reason in reasons.values()]
-        words = np.array(
-            [state.value for state in (*reasons, DayState.NOT_EVALUATED)], dtype=object
-        )
-        chosen = np.select(conditions, list(range(len(reasons))), len(reasons))
-        return pd.DataFrame(
-            words[chosen], index=evaluated.index, columns=evaluated.columns, dtype=object
-        )
+        positions = [np.int8(state.position) for state in reasons]
+        return np.select(list(reasons.values()), positions, DayState.NOT_EVALUATED.position)

@@ -84,7 +84,7 @@ def limit(
                 low, high = ("none" if each is None else f"{each:g} °C" for each in limits)
                 print(f"{sensor.name}, {where}: warning {low}, trip {high}")
     if signal is None:
-        for doubt in investigation.limit_doubts(described):
+        for doubt in investigation.limit_doubts(opened.farm(farm)):
             say(doubt)
 
 

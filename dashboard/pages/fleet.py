@@ -57,7 +57,7 @@ def draw(view: View) -> Any:
             html.A("Import a farm", href=page_url("import"), className="btn btn-sm btn-primary"),
             DEMO(DEMO.button("make", "Make the simulated farms", "quiet")),
         )
-    inbox = load_inbox(view.workspace)
+    inbox = load_inbox(view.workspace, recent=True)
     active = [alert for alert in inbox.select("all") if alert.standing]
     courses = Counter(alert.course for alert in inbox.alerts)
     turbines = sum(status.turbines for status in statuses)

@@ -16,7 +16,6 @@ from analytics.evaluation.cases import (
     indicator_results,
     stored_case,
 )
-from analytics.evaluation.false_alerts import Verdicts
 from analytics.evaluation.load import neighbours
 from analytics.evaluation.roc import Roc
 from analytics.evaluation.savings import Cost
@@ -28,7 +27,7 @@ from analytics.workflows.queries.watch_list import watch_list
 from analytics.workspace import Workspace
 from analytics.workspace.farms import LOCAL, Edit
 from analytics.workspace.records import events, studies
-from analytics.workspace.records.alerts import read_alerts
+from analytics.workspace.records.alerts import read_verdicts
 from analytics.workspace.records.description import load_farm
 
 LONGEST_TEXT = 20_000
@@ -77,7 +76,7 @@ def farm_scorecard(results: Results, component: str = "", *, alone: bool = False
         turbine-years evaluated, the cost avoided in the farm's currency, and how many
         failed components were on the watch list. An open or confirmed alert is not false.
     """
-    costs, verdicts = studies.read_costs(results.store), Verdicts.of(read_alerts(results.store))
+    costs, verdicts = studies.read_costs(results.store), read_verdicts(results.store)
     if alone:
         return scorecard(results, costs, component, verdicts=verdicts)
     return scorecard(results, costs, component, other_families(results), _listed(results), verdicts)

@@ -15,7 +15,6 @@ from analytics.alarms.thresholds import Setting
 from analytics.detectors.targets import Quantity
 from analytics.errors import ConflictError, NotFoundError, WindwatchError
 from analytics.evaluation.budget import ComponentSearch, meet_budget
-from analytics.evaluation.false_alerts import Verdicts
 from analytics.evaluation.scorecard import Scorecard, turbine_years
 from analytics.farm import Event
 from analytics.problems import Problem
@@ -31,7 +30,7 @@ from analytics.workflows.detection.tuning import (
 from analytics.workflows.memory import Memory
 from analytics.workspace import Workspace
 from analytics.workspace.farms import LOCAL, Edit
-from analytics.workspace.records.alerts import read_alerts
+from analytics.workspace.records.alerts import read_verdicts
 
 _searches = Memory[dict[str, ComponentSearch]](4)
 
@@ -95,13 +94,17 @@ class FarmTuning(Effect):
         after = farm_scorecard(self.after, component, alone=True) if self.settings else before
         return before, after
 
+    def _thresholds(self, component: str) -> tuple[list[Thresholds], list[Thresholds]]:
+        before = thresholds_of(self.before, component)
+        return before, thresholds_of(self.after, component) if self.settings else before
+
     @cached_property
     def components(self) -> list[ComponentTuning]:
         return [
             ComponentTuning(
                 name,
                 any(key in self.settings for key in self.before.target_keys(name)),
-                (thresholds_of(self.before, name), thresholds_of(self.after, name)),
+                self._thresholds(name),
                 self._scores(name),
                 self.held_back.get(name, []),
             )
@@ -166,7 +169,7 @@ def _within_budget(
         key: {turbine: setting._replace(value=None) for turbine, setting in each.items()}
         for key, each in wanted.items()
     }
-    verdicts = Verdicts.of(read_alerts(results.store))
+    verdicts = read_verdicts(results.store)
 
     def prepare() -> dict[str, ComponentSearch]:
         start = effect_of(results, at_default).after

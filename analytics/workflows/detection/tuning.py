@@ -14,13 +14,13 @@ from analytics.alarms.thresholds import Setting, ThresholdChange
 from analytics.alerts.alert import Alert
 from analytics.alerts.tracking import alert_of
 from analytics.errors import NotFoundError, WindwatchError
-from analytics.evaluation.false_alerts import Verdicts, count_alerts
+from analytics.evaluation.false_alerts import count_alerts
 from analytics.workflows.detection.results import Results, active_fits, load_results
 from analytics.workflows.monitoring.alerts import evidence_reader
 from analytics.workspace import Workspace
 from analytics.workspace.farms import LOCAL, Edit
 from analytics.workspace.records import thresholds
-from analytics.workspace.records.alerts import read_alerts
+from analytics.workspace.records.alerts import read_alerts, read_verdicts
 
 LONGEST_REASON = 500
 MOST_DAYS = 60
@@ -59,7 +59,7 @@ class Effect:
         store = self.before.store
         if self.before.fit not in active_fits(store).values():  # so it has no alerts
             return [set(), set()]
-        verdicts = Verdicts.of(read_alerts(store))
+        verdicts = read_verdicts(store)
         counts = (count_alerts(each, verdicts) for each in (self.before, self.after))
         return [{place for place, count in each.items() if count.open_until} for each in counts]
 
@@ -74,6 +74,8 @@ def _alerts_at(results: Results, places: Collection[Place]) -> list[Alert]:
 
 def effect_of(results: Results, settings: Settings) -> Effect:
     """Saves nothing."""
+    if not settings:
+        return Effect(results, results)
     changes = _changes(results, settings, "", LOCAL.actor)
     return Effect(results, replace(results, history=(*results.history, *changes)))
 

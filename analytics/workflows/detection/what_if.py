@@ -3,6 +3,7 @@
 The browser does the working out as the user drags. Days are numbered from the farm's first.
 """
 
+import math
 from base64 import urlsafe_b64encode
 from collections.abc import Iterable
 from dataclasses import asdict
@@ -16,7 +17,7 @@ from analytics.alarms.periods import CLEAR_DAYS, alarm_histories, daily_flags
 from analytics.alarms.rates import mondays
 from analytics.alarms.sizes import size_per_score
 from analytics.detectors.training import learnable
-from analytics.evaluation.false_alerts import Verdicts, count_alerts
+from analytics.evaluation.false_alerts import count_alerts
 from analytics.evaluation.injection import ENOUGH, FaultType, Sensitivity
 from analytics.evaluation.roc import Roc
 from analytics.evaluation.savings import cost_of
@@ -24,7 +25,7 @@ from analytics.evaluation.scorecard import failures_of, outcome
 from analytics.evaluation.windows import LONGEST_LEAD, explained, warning_days
 from analytics.farm import Event, Period
 from analytics.workflows.detection.results import Results, active_fits
-from analytics.workspace.records.alerts import read_alerts
+from analytics.workspace.records.alerts import read_verdicts
 from analytics.workspace.records.reporting import read_price
 from analytics.workspace.records.studies import read_costs
 
@@ -48,12 +49,17 @@ def what_if(results: Results, signal: str, shown: Period) -> dict[str, Any]:
     # Targets of one problem share their alerts. Those of another problem do not change.
     own = alarm_histories(results.only([signal]))
     siblings = [daily_flags(results, key) for key in same_problem if key != signal]
-    verdicts = Verdicts.of(read_alerts(results.store))
+    verdicts = read_verdicts(results.store)
     unchanged = count_alerts(results.only(set(keys) - set(same_problem)), verdicts)
     excess, settings = results.excess(signal), results.settings(signal)
     is_size, scale = excess.equals(bank[signal].score), size_per_score(results, signal)
     samples = results.samples(signal)
     weeks = mondays(shown.days).unique()
+    scores, excesses, held, in_alarm = (
+        each.to_numpy().T for each in (bank[signal].score, excess, results.held(signal), also)
+    )
+    thresholds, scales = _listed(results.threshold(signal)), _listed(scale)
+    years = evaluated.sum() / 365
 
     def span(period: Period) -> list[int]:
         return [(day - farm.span.first).days for day in (period.first, period.last)]
@@ -61,31 +67,34 @@ def what_if(results: Results, signal: str, shown: Period) -> dict[str, Any]:
     def spans(periods: Iterable[Period]) -> list[list[int]]:
         return [span(each) for each in periods]
 
-    def about(turbine: str) -> dict[str, Any]:
-        score = bank[signal].score[turbine]
-        basis = score if samples is None else samples[turbine]
-        left_out = results.model.left_out
-        learned = basis[learnable(basis.index, bank.training, left_out, turbine, component)]
-        place, column = Place(problem, turbine, component), farm.turbine_names.index(turbine)
+    def percentiles(column: int, turbine: str) -> np.ndarray:
+        basis, left_out = bank[signal].score if samples is None else samples, results.model.left_out
+        learned = learnable(basis.index, bank.training, left_out, turbine, component)
+        values = basis.to_numpy()[learned, column]
+        known = values[~np.isnan(values)]
+        return np.quantile(known if len(known) else [np.nan], PERCENTILES / 100)
+
+    def about(column: int, turbine: str) -> dict[str, Any]:
+        place = Place(problem, turbine, component)
         return {
             "name": turbine,
-            "score": _packed(score.to_numpy()),
-            "threshold": _listed([results.threshold(signal)[turbine]])[0],
+            "score": _packed(scores[column]),
+            "threshold": thresholds[column],
             "saved": settings[turbine].value,
             "least_size": settings[turbine].least_size,
             "least_days": settings[turbine].least_days,
-            "excess": None if is_size else _packed(excess[turbine].to_numpy()),
-            "scale": _listed([scale[turbine]])[0],
-            "percentiles": _listed(learned.quantile(PERCENTILES / 100)),
-            "held": _runs(results.held(signal)[turbine]),
-            "others": _runs(also[turbine]),
+            "excess": None if is_size else _packed(excesses[column]),
+            "scale": scales[column],
+            "percentiles": _listed(percentiles(column, turbine)),
+            "held": _runs(held[column]),
+            "others": _runs(in_alarm[column]),
             "siblings": [[_runs(flag[:, column]) for flag in each] for each in siblings],
             "renewals": [(e.start.date() - farm.span.first).days for e in own[place].renewals],
             "other_alerts": sum(n.false for at, n in unchanged.items() if at.turbine == turbine),
             "confirmed": spans(verdicts.confirmed.get(place, ())),
             "dismissed": spans(verdicts.dismissed.get(place, ())),
             "excused": _runs(explained(farm, turbine, component, days)),
-            "years": evaluated[turbine].sum() / 365,
+            "years": years[turbine],
             "weeks": None if samples is None else _weekly_quantiles(samples[turbine], weeks),
         }
 
@@ -102,7 +111,7 @@ def what_if(results: Results, signal: str, shown: Period) -> dict[str, Any]:
         if (seen := outcome(rest, each)).counts
     ]
     return {
-        "turbines": [about(name) for name in farm.turbine_names],
+        "turbines": [about(*each) for each in enumerate(farm.turbine_names)],
         "quantiles": len(WEEKLY_QUANTILES),
         "percentiles": PERCENTILES.tolist(),
         "rule": asdict(bank.rule),
@@ -161,7 +170,7 @@ def _weekly_quantiles(samples: pd.Series, weeks: pd.DatetimeIndex) -> Packed:
 
 
 def _listed(values: Any) -> list[float | None]:
-    return [None if np.isnan(each) else each for each in np.round(values, DECIMALS).tolist()]
+    return [None if math.isnan(each) else each for each in np.round(values, DECIMALS).tolist()]
 
 
 def _packed(values: np.ndarray) -> Packed:
@@ -177,5 +186,5 @@ def _packed(values: np.ndarray) -> Packed:
 
 def _runs(flags: Any) -> list[list[int]]:
     """The first and last day of each run of true values."""
-    edges = np.flatnonzero(np.diff(np.r_[0, np.asarray(flags, int), 0])).reshape(-1, 2)
+    edges = np.flatnonzero(np.diff(np.concatenate([[False], flags, [False]]))).reshape(-1, 2)
     return [[first, after - 1] for first, after in edges.tolist()]

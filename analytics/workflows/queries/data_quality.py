@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 from functools import partial
-from itertools import product
+from itertools import compress, product
 
 import numpy as np
 import pandas as pd
@@ -67,13 +67,11 @@ def _examine(workspace: Workspace, store: FarmStore, period: Period) -> DataQual
     recorded = survey.count("recorded") / (DAY / farm.step)
     sensors, days = [], list(period.days)
     for signal, mask in product(farm.inputs, ("impossible", "frozen")):
-        for turbine, rows in zip(
-            survey.turbines, survey.count(mask, signal).to_numpy().T, strict=True
-        ):
-            if len(removed := np.flatnonzero(rows)):
-                sensors.append(
-                    (turbine, signal, mask, int(rows.sum()), days[removed[0]], days[removed[-1]])
-                )
+        counts = survey.count(mask, signal).to_numpy().T
+        by_turbine = zip(survey.turbines, counts, strict=True)
+        for turbine, rows in compress(by_turbine, counts.any(axis=1)):
+            first, last = np.flatnonzero(rows)[[0, -1]]
+            sensors.append((turbine, signal, mask, int(rows.sum()), days[first], days[last]))
     columns = ["turbine", "signal", "problem", "rows", "first", "last"]
     return DataQuality(
         coverage=recorded.groupby(mondays(recorded.index)).mean(),

@@ -12,7 +12,7 @@ from analytics.waiting.appraisal import Appraise, Waiting
 from analytics.workflows.monitoring.alerts import sync_alerts
 from analytics.workflows.monitoring.waiting import Appraiser
 from analytics.workspace import Workspace
-from analytics.workspace.records.alerts import read_alerts
+from analytics.workspace.records.alerts import read_alerts, read_recent_alerts
 
 SHOWN: dict[str, Callable[[Alert, date], bool]] = {
     "inbox": lambda alert, today: alert.standing and not alert.snoozed(today),
@@ -76,18 +76,21 @@ class Inbox:
         return sorted(chosen, key=key, reverse=by != order)
 
 
-def load_inbox(workspace: Workspace, farm: str | None = None) -> Inbox:
+def load_inbox(workspace: Workspace, farm: str | None = None, recent: bool = False) -> Inbox:
+    """With `recent`, alerts that have long been over may be left out."""
     inbox = Inbox([], {}, Appraiser(workspace))
     for store in map(workspace.farm, [farm] if farm else workspace.farm_names()):
         try:
             sync_alerts(workspace, store.name)
         except WindwatchError as error:  # one broken farm must hide neither its alerts nor others'
             inbox.problems[store.name] = str(error)
-        inbox.alerts.extend(read_alerts(store))
+        inbox.alerts.extend(read_recent_alerts(store) if recent else read_alerts(store))
     return inbox
 
 
 def _mentions(alert: Alert, words: str) -> bool:
+    if not words:
+        return True
     parts = alert.farm, alert.place, alert.owner, alert.work_order, alert.summary
     text = " ".join(parts).casefold()
     return all(word in text for word in words.casefold().split())

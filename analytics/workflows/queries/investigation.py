@@ -13,8 +13,9 @@ from analytics.farm import Farm, Limits, Period, Signal
 from analytics.problems import Problem
 from analytics.quality.screening import screen
 from analytics.words import listed
+from analytics.workflows.detection.keys import farm_key
 from analytics.workflows.detection.results import Results
-from analytics.workspace import Workspace
+from analytics.workspace import FarmStore, Workspace
 from analytics.workspace.farms import LOCAL, Edit
 from analytics.workspace.records.description import (
     SIGNALS,
@@ -22,9 +23,12 @@ from analytics.workspace.records.description import (
     write_signals,
     write_type_limits,
 )
+from analytics.workspace.results.summaries import json_summary
 
 RECENT_DAYS = 30
 _BANDS = 16
+
+_saved_doubts = json_summary("limit-doubts", list[str])
 
 
 class UnlikelyLimitError(WindwatchError):
@@ -191,8 +195,13 @@ def limits_type(farm: Farm, turbine: str, signal: Signal) -> str:
     return own if mixed or (own, signal.name) in farm.type_limits else ""
 
 
-def limit_doubts(farm: Farm) -> list[str]:
+def limit_doubts(store: FarmStore) -> list[str]:
     """About the limits that are saved, however they were entered."""
+    farm = load_farm(store)
+    return _saved_doubts.get(store, (farm_key(farm), farm.signals), lambda: _limit_doubts(farm))
+
+
+def _limit_doubts(farm: Farm) -> list[str]:
     general = {s: Limits(s.warning_limit, s.trip_limit) for s in farm.monitored}
     found = _doubts(farm, "", general)
     for kind in turbine_types(farm):

@@ -24,6 +24,7 @@ from analytics.workspace.results.summaries import json_summary
 _Headrooms = dict[str, list[Headroom]]  # by turbine, of each monitored sensor
 
 _headrooms = Memory[_Headrooms](16)
+_running_hours = Memory[dict[str, np.ndarray]](4)
 _latest_headrooms = json_summary("headroom", _Headrooms)
 
 
@@ -121,16 +122,26 @@ def trip_marks(condition: Results, turbine: str, sensor: Signal, day: date) -> p
     going = np.flatnonzero(np.nan_to_num(level))
     if not len(going):
         return pd.Series([], farm.span.days[:0], dtype=float)
-
-    def days_of(name: str) -> pd.DataFrame:
-        return condition.read_residuals.days(name).reindex(farm.span.days)
-
-    running = [days_of(p)["", "running"].fillna(0).to_numpy(int) for p in farm.peers(turbine)]
+    running = [_running(condition)[peer] for peer in farm.peers(turbine)]
     own = stops.of_turbine(
-        days_of(turbine), [sensor.name], reduce(or_, running) if running else None
+        _days(condition, turbine), [sensor.name], reduce(or_, running) if running else None
     )
     start, hot = own.start[:, None], own.temperatures
     within = (start >= going - age[going]) & (start < going + 1)
     tripped = (within & (abs(hot - level[going]) <= trips.SAME)).any(axis=1)
     times = farm.span.start + pd.to_timedelta(own.start[tripped], "D").round("min")
     return pd.Series(hot[tripped, 0], times)
+
+
+def _running(condition: Results) -> dict[str, np.ndarray]:
+    """By turbine, each day's hours of running, as bits."""
+
+    def load() -> dict[str, np.ndarray]:
+        names = condition.farm.turbine_names
+        return {n: _days(condition, n)["", "running"].fillna(0).to_numpy(int) for n in names}
+
+    return _running_hours.get(condition.store, condition.fit.model, load)
+
+
+def _days(condition: Results, turbine: str) -> pd.DataFrame:
+    return condition.read_residuals.days(turbine).reindex(condition.farm.span.days)

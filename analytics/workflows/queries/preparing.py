@@ -12,7 +12,9 @@ from analytics.workflows.executors import turbine_days
 from analytics.workflows.monitoring.alerts import prepare_alerts
 from analytics.workflows.queries.data_quality import sensor_drift, usual_period
 from analytics.workflows.queries.fleet import farm_status
+from analytics.workflows.queries.investigation import limit_doubts
 from analytics.workflows.queries.limits_table import headroom_table
+from analytics.workflows.queries.production import trip_times
 from analytics.workflows.queries.watch_list import differences
 from analytics.workspace import Workspace
 
@@ -20,7 +22,7 @@ WORTH_PREPARING = 15 * 365  # turbine-days in the workspace; on less, pages are 
 
 
 def prepare_pages(workspace: Workspace, farm: str, measurements: bool = True) -> None:
-    """With `measurements`, also what reads some weeks of every turbine: drift and headroom."""
+    """With `measurements`, also what reads weeks of them: drift, headroom and doubts of limits."""
     with suppress(WindwatchError):  # the page that needs it says what is wrong
         if not active_fit(workspace.farm(farm)) or not _is_large(workspace):
             return
@@ -28,7 +30,9 @@ def prepare_pages(workspace: Workspace, farm: str, measurements: bool = True) ->
         prepare_alerts(workspace, farm)
         farm_status(workspace, farm)
         differences(results)
+        trip_times(workspace, results.farm, results.farm.span.last)
         if measurements:
+            limit_doubts(results.store)
             headroom_table(results, results.farm.span.last)
             sensor_drift(workspace, farm, usual_period(results.farm))
 

@@ -1,25 +1,28 @@
 """Energy made and lost: by day, by stop and in sum. Each raises `NoPowerError` without power."""
 
-from collections.abc import Iterator
 from contextlib import suppress
-from datetime import date
+from datetime import date, datetime
 
 import numpy as np
 import pandas as pd
 
-from analytics.farm import Farm, Period, Signal
-from analytics.problems import Problem
+from analytics.farm import Farm, Period
+from analytics.problems import Family, Problem
 from analytics.production import stops, totals
 from analytics.production.largest import Loss, ranked
 from analytics.production.losses import BY_SOURCE
 from analytics.production.price import Price
 from analytics.production.samples import Source
 from analytics.workflows.dates import Day, as_date
+from analytics.workflows.detection.keys import farm_key
+from analytics.workflows.detection.results import active_fits, load_results
 from analytics.workflows.memory import Memory
 from analytics.workflows.production.counting import NoPowerError, Production, load_production
-from analytics.workflows.queries.limits_table import TripSeries, condition_results, trip_marks
+from analytics.workflows.queries.limits_table import TripSeries, trip_marks
 from analytics.workspace import FarmStore, Workspace
 from analytics.workspace.records.reporting import read_price
+from analytics.workspace.records.statuses import logged_turbines
+from analytics.workspace.results.summaries import json_summary
 
 STOP_COLUMNS = [
     *("turbine", "start", "end", "hours", "cause", "lost_kwh", "lost_money", "currency"),
@@ -27,7 +30,11 @@ STOP_COLUMNS = [
 ]
 TRIP_COLUMNS = ["start", "end", "stop", "hours", "lost_kwh"]
 
+_TripTimes = list[tuple[str, str, list[datetime]]]  # with the turbine and sensor
+
 _spells = Memory[pd.DataFrame](8)
+_trips = Memory[_TripTimes](8)
+_latest_trips = json_summary("trips", _TripTimes)
 
 
 def energy_price(workspace: Workspace, farm: str) -> Price:
@@ -65,10 +72,11 @@ def daily_production(
     production = load_production(workspace.farm(farm))
     names, period = _asked(production.farm, turbine, first, last)
     days = period.days if period else production.farm.span.days[:0]
-    table = pd.DataFrame({"date": days.take(np.tile(np.arange(len(days)), len(names)))})
-    table["turbine"] = np.repeat(names, len(days))
-    for column in (*totals.SUMMED, *BY_SOURCE):
-        table[column] = production.sums[column].loc[days, names].to_numpy().T.ravel()
+    energy = production.sums["energy_kwh"]
+    cells = np.ix_(energy.index.get_indexer(days), energy.columns.get_indexer(names))
+    turbine_at, day_at = np.indices((len(names), len(days))).reshape(2, -1)
+    sums = {c: production.sums[c].to_numpy()[cells].T.ravel() for c in (*totals.SUMMED, *BY_SOURCE)}
+    table = pd.DataFrame({"date": days[day_at], "turbine": pd.Index(names)[turbine_at], **sums})
     return table.assign(expected_from=stops.main_source(table)).drop(columns=BY_SOURCE)
 
 
@@ -174,6 +182,7 @@ def _with_causes(
     workspace: Workspace, production: Production, names: list[str], period: Period
 ) -> pd.DataFrame:
     farm, runs = production.farm, production.losses.runs
+    store = workspace.farm(farm.name)
     every = np.array(farm.turbine_names)
     known = (runs.index < period.stop) & np.isin(every, names)[runs["turbine"]]
     table = stops.joined(runs[known], period.start)
@@ -189,24 +198,37 @@ def _with_causes(
     for turbine, own in stopped[~stopped["farm_wide"]].groupby("turbine"):
         if events := [e for e in farm.events if e.turbine == turbine and e.start < period.stop]:
             name(own.index, stops.EVENT_LOG, stops.logged_events(own, events))
-    for turbine, sensor, times in _trips(workspace, farm, names, period.last):
-        tripped = (table["turbine"] == turbine) & stops.begun_at(table, times, farm.step)
-        table.loc[tripped, "cause"] = f"{stops.TRIP}: {sensor.title}"
-        table.loc[tripped, "trip_signal"] = sensor.name
-    for turbine, own in stopped.groupby("turbine"):
+    for turbine, signal, times in trip_times(workspace, farm, period.last):
+        if turbine in names and times:
+            begun = stops.begun_at(table, pd.DatetimeIndex(times), farm.step)
+            tripped = (table["turbine"] == turbine) & begun
+            table.loc[tripped, "cause"] = f"{stops.TRIP}: {farm.signal(signal).title}"
+            table.loc[tripped, "trip_signal"] = signal
+    for turbine, own in stopped[stopped["turbine"].isin(logged_turbines(store))].groupby("turbine"):
         log = farm.statuses(turbine, Period(own["began"].min().date(), period.last))
         name(own.index, stops.STATUS_LOG, stops.logged_messages(own, log, farm.step))
     return table
 
 
-def _trips(
-    workspace: Workspace, farm: Farm, names: list[str], day: date
-) -> Iterator[tuple[str, Signal, pd.DatetimeIndex]]:
-    """The times of each turbine's and sensor's trips, as they were known on `day`."""
-    if (condition := condition_results(workspace, farm.name)) is None:
-        return
-    for key in condition.target_keys(problem=Problem.TRIPS):
-        sensor = farm.signal(condition.target(key).column)
-        ever = condition.bank[key].details["temperature"][names].fillna(0).any()
-        for turbine in ever.index[ever]:
-            yield turbine, sensor, trip_marks(condition, turbine, sensor, day).index
+def trip_times(workspace: Workspace, farm: Farm, day: date) -> _TripTimes:
+    """The trips that were known on `day`."""
+    store = workspace.farm(farm.name)
+    if (fit := active_fits(store).get(Family.CONDITION)) is None:
+        return []
+
+    def work_out() -> _TripTimes:
+        condition, found = load_results(workspace, farm.name, fit.model), []
+        for key in condition.target_keys(problem=Problem.TRIPS):
+            sensor = farm.signal(condition.target(key).column)
+            ever = condition.bank[key].details["temperature"].fillna(0).any()
+            for turbine in ever.index[ever]:
+                times = trip_marks(condition, turbine, sensor, day).index
+                found.append((turbine, sensor.name, [*times.to_pydatetime()]))
+        return found
+
+    def load() -> _TripTimes:
+        if day != farm.span.last:
+            return work_out()
+        return _latest_trips.get(store, (farm_key(farm), fit.inputs_key), work_out)
+
+    return _trips.get(store, day, load)

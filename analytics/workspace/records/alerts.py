@@ -1,12 +1,14 @@
 """Alerts and their history. Writing them leaves the farm's revision, and so its results, alone."""
 
-import json
 import sqlite3
 from dataclasses import dataclass
 from datetime import date, datetime
 
+from pydantic_core import from_json, to_json
+
 from analytics.alerts.alert import Alert, Entry, Update
 from analytics.errors import NotFoundError
+from analytics.evaluation.false_alerts import Verdicts
 from analytics.farm import Event
 from analytics.workspace.database import Database, now
 from analytics.workspace.farms import FarmStore
@@ -33,6 +35,19 @@ class Sync:
 def read_alerts(store: FarmStore) -> list[Alert]:
     """Oldest first."""
     return [_alert(row) for row in store.rows(f"{_SELECT} WHERE farm = ? ORDER BY alerts.id")]
+
+
+def read_recent_alerts(store: FarmStore) -> list[Alert]:
+    """Without those that were over, with no repair to check, a week before the data ends."""
+    over = "closed < date(judged_until, '-7 days') AND coalesce(aftermath, 'null') = 'null'"
+    query = f"{_SELECT} WHERE farm = ? AND ({over}) IS NOT TRUE ORDER BY alerts.id"
+    return [_alert(row) for row in store.rows(query)]
+
+
+def read_verdicts(store: FarmStore) -> Verdicts:
+    handled = "status = 'dismissed' OR acknowledged OR owner != '' OR work_order != ''"
+    query = f"{_SELECT} WHERE farm = ? AND ({handled}) ORDER BY alerts.id"
+    return Verdicts.of(map(_alert, store.rows(query)))
 
 
 def read_alert(database: Database, alert_id: int) -> Alert:
@@ -85,8 +100,9 @@ def write_update(
     """Within an open transaction. The version moves with the history, not with each day's
     evidence, which would turn every open form into a conflict."""
     alert = update.alert.with_(version=update.alert.version + bool(update.notes))
-    fields = alert.model_dump(mode="json")
-    values = [json.dumps(fields[name]) if name in _JSON else fields[name] for name in _COLUMNS]
+    fields = alert.model_dump(mode="json", exclude=set(_JSON))
+    fields |= {name: to_json(getattr(alert, name)).decode() for name in _JSON}
+    values = [fields[name] for name in _COLUMNS]
     names, marks = ", ".join(_COLUMNS), ", ".join("?" * len(_COLUMNS))
     if alert_id := alert.id:
         connection.execute(
@@ -120,7 +136,7 @@ def unlog_event(connection: sqlite3.Connection, event_id: int) -> None:
 
 def _alert(row: sqlite3.Row) -> Alert:
     fields = dict(row)
-    fields |= {name: json.loads(fields[name] or "null") for name in _JSON}
+    fields |= {name: from_json(fields[name] or "null") for name in _JSON}
     fields["farm"] = fields.pop("name")
     return Alert.model_validate(fields)
 

@@ -1,5 +1,7 @@
 """Numbers, dates and names as an operator reads them."""
 
+from datetime import datetime
+
 import pandas as pd
 
 from analytics.detectors import DETECTORS
@@ -44,7 +46,10 @@ def period_words(period: Period) -> str:
 
 
 def time_words(time: pd.Timestamp, timezone: str) -> str:
-    local = time.tz_convert(timezone)
+    return clock_words(time.tz_convert(timezone))
+
+
+def clock_words(local: datetime) -> str:
     return f"{day_in_words(local)} {local:%H:%M}"
 
 

@@ -100,7 +100,7 @@ def _enter_limits(view: View) -> Any:
     return card(
         "Warning and trip limits",
         tabs(choices) if types else None,
-        *(notice(doubt, "warning") for doubt in investigation.limit_doubts(farm)),
+        *(notice(doubt, "warning") for doubt in investigation.limit_doubts(view.store)),
         limits_form.limits_form(chosen, rows),
         hint="From the maker's documents. A turbine type's own limits take the place of those for "
         "every turbine; empty both fields to remove them. Types are entered on the Data page.",

@@ -1,6 +1,7 @@
 """The table of sensors by turbines."""
 
 from typing import Any
+from urllib.parse import urlencode
 
 import pandas as pd
 from dash import html
@@ -41,19 +42,23 @@ def draw(view: View, entries: list[WatchEntry], trips: list[TripSeries]) -> Any:
         mark, words = ("○", "Accepted") if entry.accepted else ("●", "On the watch list")
         notes.setdefault((entry.signal, entry.turbine), {})[mark] = words
 
+    shown, at_rated_load = figures.to_dict(), hot.to_dict()
+    links = {name: view.url(turbine=name, signal=None) for name in turbines}
+    queries = {each.name: urlencode({"signal": each.name}) for each in sensors}
+
     def cell(sensor: Signal, turbine: str) -> Cell:
-        value, own = figures.at[sensor.name, turbine], notes.get((sensor.name, turbine), {})
+        value, own = shown[turbine][sensor.name], notes.get((sensor.name, turbine), {})
         if by == "peers":
             shade, words = value / DARKEST, number(value, 0, sign=bool(value > 0.5))
             hover = f"Above the peers: {degrees(value, sign=True)}"
         else:
-            reached = hot.at[sensor.name, turbine]
+            reached = at_rated_load[turbine][sensor.name]
             shade, words = 1 - value / DARKEST, number(value, 0)
             if pd.isna(value) and pd.notna(reached):
                 words = f"({number(reached, 0)})"
             hover = f"At rated load: {degrees(reached)}\nHeadroom: {degrees(value)}"
         lines = "\n".join([f"{turbine}, {sensor.title}", hover, *own.values()])
-        link = view.url(turbine=turbine, signal=sensor.name)
+        link = f"{links[turbine]}&{queries[sensor.name]}"
         return Cell(shade, f"{words} {''.join(own)}".strip(), lines, link)
 
     cells = [[cell(sensor, turbine) for turbine in turbines] for sensor in sensors]

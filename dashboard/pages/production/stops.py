@@ -6,7 +6,7 @@ from analytics.workflows.queries.production import energy_price, farm_stops
 from dashboard.callbacks import Callbacks
 from dashboard.components.blocks import card, muted, notice
 from dashboard.components.long_table import Cell, long_table
-from dashboard.figures.words import number, time_words
+from dashboard.figures.words import clock_words, number
 from dashboard.view import View
 
 MOST_STOPS = 2000
@@ -16,20 +16,19 @@ def draw(view: View) -> Any:
     farm, days = view.farm, view.week or view.period
     stops = farm_stops(view.workspace, farm.name, view.turbine or "", days.first, days.last)
     price = energy_price(view.workspace, farm.name)
+    largest = stops.nlargest(MOST_STOPS, "lost_kwh")
+    ends = (largest[at].dt.tz_convert(farm.timezone).dt.to_pydatetime() for at in ("start", "end"))
     rows = [
         (
             stop.turbine,
-            *(
-                Cell(f"{t.tz_convert(farm.timezone):%Y-%m-%d %H:%M}", time_words(t, farm.timezone))
-                for t in (stop.start, stop.end)
-            ),
+            *(Cell(f"{t:%Y-%m-%d %H:%M}", clock_words(t)) for t in times),
             Cell(round(stop.hours, 2), number(stop.hours)),
             stop.cause[0].upper() + stop.cause[1:],
             Cell(round(stop.lost_kwh / 1000, 3), number(stop.lost_kwh / 1000, 2)),
             Cell(round(stop.lost_money, 2), number(stop.lost_money, 0)),
             stop.expected_from.capitalize(),
         )
-        for stop in stops.nlargest(MOST_STOPS, "lost_kwh").itertuples()
+        for stop, *times in zip(largest.itertuples(), *ends, strict=True)
     ]
     head = [
         *("Turbine", "Start", "End", "Hours", "Cause", "Lost (MWh)"),

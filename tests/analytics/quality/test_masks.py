@@ -5,7 +5,7 @@ import pytest
 from analytics.farm import Role, Signal
 from analytics.quality.operation import logged_stops, rated_power
 from analytics.quality.screening import screen
-from analytics.quality.survey import Survey, survey_turbine
+from analytics.quality.survey import DayState, Survey, survey_turbine
 from tests.frames import OIL, POWER, days, farm_of, running
 
 DAY = 144
@@ -56,7 +56,8 @@ def test_a_day_that_is_not_evaluated_says_why():
         rows.drop(rows.index[2 * DAY : 3 * DAY]), (POWER, OIL, Signal("limit", Role.POWER_LIMIT))
     )
     evaluated = pd.DataFrame({"A": [True, False, False, False, True, False]}, days(0, 5).days)
-    assert list(survey.states(["oil"], evaluated, survey.mostly("derated"))["A"]) == [
+    states = survey.states(["oil"], evaluated.to_numpy(), survey.mostly("derated").to_numpy())
+    assert [list(DayState)[n] for n in states[:, 0]] == [
         "judged",
         "stopped",
         "no data",

@@ -16,7 +16,15 @@ from analytics.workflows.importing.adding import import_frames
 from analytics.workflows.importing.renaming import rename_turbine
 from analytics.workflows.importing.upkeep import amend_signals, rename_farm
 from analytics.workflows.monitoring import alerts
-from analytics.workflows.queries import data_quality, fleet, limits_table, preparing, watch_list
+from analytics.workflows.queries import (
+    data_quality,
+    fleet,
+    investigation,
+    limits_table,
+    preparing,
+    production,
+    watch_list,
+)
 from analytics.workspace import Workspace
 from analytics.workspace.records.alerts import read_alerts
 from analytics.workspace.recovery.backups import stored_files
@@ -51,6 +59,7 @@ def prepared_once(tmp_path_factory):
     workspace = Workspace(tmp_path_factory.mktemp("prepared"))
     bring_in(workspace, slice(-720))
     analyze(workspace, "farm", "thermal", train_end="2024-02-25")
+    analyze(workspace, "farm", "condition", train_end="2024-02-25")
     preparing.prepare_pages(workspace, "farm")
     assert not [*workspace.folder.glob(SUMMARIES)]  # it is too small to need them
     with pytest.MonkeyPatch.context() as patch:
@@ -74,6 +83,8 @@ def shown(workspace):
         [(each.kind, astuple(each)[2:]) for each in watch_list.differences(results)],
         [table.to_dict() for table in limits_table.headroom_table(results, farm.span.last)],
         data_quality.sensor_drift(workspace, name, data_quality.usual_period(farm)),
+        investigation.limit_doubts(results.store),
+        production.trip_times(workspace, farm, farm.span.last),
     ]
 
 
@@ -93,6 +104,8 @@ def test_pages_read_what_was_prepared_and_no_alert_is_recorded_before(prepared, 
         watch_list: "standing_differences",
         limits_table: "headrooms",
         data_quality: "drifting",
+        investigation: "_doubts",
+        production: "load_results",
     }
     for module, name in slow.items():
         monkeypatch.setattr(module, name, lambda *_, name=name: pytest.fail(name))
