@@ -384,7 +384,7 @@ class Farm:
     def monitored(self) -> list[Signal]:
         return [sensor for component in self.components for sensor in component.sensors]
 
-    @property
+    @cached_property
     def failures(self) -> list[Event]:
         """The logged failures in order of time, repeats merged into the first."""
         failures: list[Event] = []

@@ -185,7 +185,10 @@ class View:
 
     @cached_property
     def account(self) -> Account:
-        return farm_account(self.workspace, self.store.name, self.today, self.query.get("model"))
+        """On the Turbine page, of that turbine and the whole farm only."""
+        turbine = self.query.get("turbine", "") if self.page == "turbine" else ""
+        model = self.query.get("model")
+        return farm_account(self.workspace, self.store.name, self.today, model, turbine=turbine)
 
     @property
     def turbine(self) -> str | None:

@@ -9,10 +9,12 @@ from analytics.alerts.tracking import alert_of
 from analytics.problems import Problem
 
 
-def replay(reader: EvidenceReader, day: date, since: date) -> list[Alert]:
+def replay(reader: EvidenceReader, day: date, since: date, turbine: str = "") -> list[Alert]:
     """The alerts that the model's alarms make up to `day`: open then, or ended from `since` on."""
     found = []
     for place, whole in reader.histories.items():
+        if turbine not in ("", place.turbine) or not whole.abnormal.any():
+            continue
         history = whole.until(day)
         periods = (each for each in history.periods() if (each.over or date.max) >= since)
         found += [alert_of(reader, place, history, period).alert for period in periods]

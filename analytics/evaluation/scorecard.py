@@ -206,25 +206,26 @@ def outcome(
         return Outcome(failure, None, 0.0, in_training, why, counts, part_of=part_of)
     days = farm.span.days
     # A model's alarms in its own training period warn only of a failure that lies there too.
+    counted = {m: in_training | ~m.bank.training.holds(days) for m in (assessment, *others)}
     alarms = [
-        model.alarms_about(key, failure.turbine, *parts)
-        & (in_training | ~model.bank.training.holds(days))
+        model.alarms_about(key, failure.turbine, *parts).to_numpy(bool) & counted[model]
         for model, key in watching
     ]
-    leads = [lead_days(alarm, window, farm.day_of(failure)) for alarm in alarms]
+    within = window.holds(days)
+    leads = [_lead(days, alarm & within, farm.day_of(failure)) for alarm in alarms]
     warned = [
         (lead, m.target(key))
         for lead, (m, key) in zip(leads, watching, strict=True)
         if lead is not None
     ]
     warned.sort(key=lambda each: -each[0])
-    alarm = worst(alarms)[in_training | ~training.holds(days)]
-    evaluated = worst(model.evaluated(key)[failure.turbine] for model, key in watching)
-    seen = evaluated[window.holds(evaluated.index)].any()
+    alarm, column = np.any(alarms, axis=0), farm.turbine_names.index(failure.turbine)
+    scores = (model.bank[key].score.to_numpy()[within, column] for model, key in watching)
+    seen = any(not np.isnan(each).all() for each in scores)
     return Outcome(
         failure,
         warned[0][0] if warned else None,
-        _chance(alarm.to_numpy(bool), int(window.holds(alarm.index).sum())),
+        _chance(alarm[counted[assessment]], int(within[counted[assessment]].sum())),
         in_training,
         "" if seen else "no day before it could be evaluated",
         counts,
@@ -235,8 +236,13 @@ def outcome(
 
 def lead_days(alarm: pd.Series, window: Period | None, day: date) -> int | None:
     """Days from the first alarm in the window to `day`."""
-    days = alarm.index[alarm.to_numpy(bool) & window.holds(alarm.index)] if window else []
-    return (day - days[0].date()).days if len(days) else None
+    if window is None:
+        return None
+    return _lead(alarm.index, alarm.to_numpy(bool) & window.holds(alarm.index), day)
+
+
+def _lead(days: pd.DatetimeIndex, warnings: np.ndarray, day: date) -> int | None:
+    return (day - days[warnings.argmax()].date()).days if warnings.any() else None
 
 
 def _chance(alarm: np.ndarray, window_days: int) -> float:

@@ -87,9 +87,8 @@ def coverage(forecasts: pd.DataFrame) -> float:
 
 def _corrected(said: pd.DataFrame, past: pd.DataFrame) -> pd.DataFrame:
     """No later than each line reaches the residual that the `past` lines had at their failures."""
-    at_failure = past["level"] + past["slope"] * past["left"]
-    days = {
-        name: ((at_failure.quantile(share) - said["level"]) / said["slope"]).clip(lower=0)
-        for name, share in _SHARES.items()
-    }
-    return said.assign(**{name: np.fmin(said[name], days[name]) for name in days})
+    level, slope, left = (past[name].to_numpy() for name in ("level", "slope", "left"))
+    at_failure = np.quantile(level + slope * left, list(_SHARES.values()))[:, None]
+    days = ((at_failure - said["level"].to_numpy()) / said["slope"].to_numpy()).clip(0)
+    by_name = zip(_SHARES, days, strict=True)
+    return said.assign(**{name: np.fmin(said[name].to_numpy(), own) for name, own in by_name})

@@ -1,10 +1,10 @@
 """A forecast that needs no failure history: a temperature trend extrapolated to its limit."""
 
 from dataclasses import dataclass
+from statistics import NormalDist
 
 import numpy as np
 import pandas as pd
-import scipy
 
 from analytics.farm import DAY
 from analytics.life.intervals import COVERAGE
@@ -94,7 +94,7 @@ def days_to_limit(rise: TrendLine, peak: Peak, limit: float) -> tuple[float, flo
     slope_std = peak.gain * np.hypot(rise.slope_error, SLOPE_UNCERTAINTY * rise.slope)
     z_scores = over / np.hypot(peak.std, slope_std * days)
     likeliest, low, high = (
-        float(min(days[z_scores >= scipy.special.ndtri(chance)], default=FURTHEST_DAYS))
+        float(min(days[z_scores >= NormalDist().inv_cdf(chance)], default=FURTHEST_DAYS))
         for chance in (0.5, (1 - COVERAGE) / 2, (1 + COVERAGE) / 2)
     )
     return likeliest, low, high

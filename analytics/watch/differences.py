@@ -113,7 +113,7 @@ def watched_sets(farm: Farm) -> list[tuple[Kind, tuple[Signal, ...]]]:
 
 def repairs(farm: Farm, turbine: str, component: str) -> dict[int, Event]:
     """The log entries that may have changed the part, by the number of their day, in order."""
-    own = (e for e in farm.events if e.starts_baseline and e.concerns(turbine, component))
+    own = (e for e in farm.events if e.concerns(turbine, component) and e.starts_baseline)
     return {(e.start - farm.span.start).days: e for e in sorted(own, key=lambda e: e.start)}
 
 

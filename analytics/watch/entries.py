@@ -76,6 +76,16 @@ def entries_on(
     return sorted(found, key=lambda entry: (entry.accepted, -entry.size))
 
 
+def listed_on(farm: Farm, watched: Sequence[Watched], day: date) -> set[tuple[str, str]]:
+    """The turbine and component of each of `entries_on`."""
+    names, today = farm.turbine_names, _number(farm, day)
+    return {
+        (names[place], each.sensors[0].component)
+        for each in (watched if today >= 0 else ())
+        for place in np.flatnonzero(each.listed[today])
+    }
+
+
 def removed_by_repairs(farm: Farm, watched: Sequence[Watched], day: date) -> Iterator[RemovedEntry]:
     today = _number(farm, day)
     for each in watched:

@@ -1,6 +1,7 @@
 """A known loss is told alike by the export, the API, a notification and the job sheet."""
 
 import html
+import shutil
 from datetime import date, timedelta
 
 import pytest
@@ -10,6 +11,7 @@ from analytics.alerts.alert import Entry, Trace
 from analytics.simulation import KESTREL, Scenario, signals, simulate
 from analytics.workflows.monitoring.messages import news_message
 from analytics.workflows.monitoring.waiting import Appraiser
+from analytics.workflows.queries import alert_losses
 from analytics.workflows.queries.alert_context import whole_course
 from dashboard.app import create_app
 
@@ -49,6 +51,22 @@ def test_every_face_gives_the_same_figures(stopped):
     sheet = html.unescape(client.get(f"/alerts/{alert.id}/job-sheet.html").text)
     for text in (message, sheet):
         assert waiting.loss_sentence in text and "An inspection costs €700." in text
+
+
+def test_a_stored_loss_equals_a_fresh_one_and_follows_its_alert(stopped, tmp_path, monkeypatch):
+    workspace = ww.Workspace(shutil.copytree(stopped[0].folder, tmp_path / "copy"))
+    (alert,) = (a for a in ww.farm_alerts(workspace, "moor") if a.problem == "standstill")
+    ended = alert.ended(date(2024, 3, 28), None)
+
+    def loss(alert):
+        (found,) = alert_losses.turbine_losses(workspace, "moor", [alert], date(2024, 3, 30))
+        return found, found.days.to_dict()
+
+    fresh = loss(alert), loss(ended)
+    alert_losses.prepare_losses(workspace, "moor", [alert], date(2024, 3, 30))
+    assert loss(ended) == fresh[1] != fresh[0]
+    monkeypatch.delattr(alert_losses, "share_out")
+    assert loss(alert) == fresh[0]
 
 
 def test_a_past_day_knows_nothing_later(stopped):

@@ -21,9 +21,10 @@ from analytics.evaluation.roc import Roc
 from analytics.evaluation.savings import Cost
 from analytics.evaluation.scorecard import Scorecard, WatchList, scorecard, was_listed
 from analytics.farm import DAY, Event, EventKind, Farm, Period, Role, component_name
+from analytics.watch.entries import listed_on
 from analytics.words import day_in_words
 from analytics.workflows.detection.results import Results, other_families
-from analytics.workflows.queries.watch_list import watch_list
+from analytics.workflows.queries.watch_list import differences
 from analytics.workspace import Workspace
 from analytics.workspace.farms import LOCAL, Edit
 from analytics.workspace.records import events, studies
@@ -83,7 +84,7 @@ def farm_scorecard(results: Results, component: str = "", *, alone: bool = False
 
 
 def _listed(results: Results) -> WatchList:
-    return lambda day: {(entry.turbine, entry.component) for entry in watch_list(results, day)}
+    return lambda day: listed_on(results.farm, differences(results), day)
 
 
 def cases_table(results: Results) -> pd.DataFrame:

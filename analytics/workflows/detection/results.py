@@ -130,6 +130,11 @@ def active_fit(store: FarmStore) -> Fit | None:
     return next(iter(active_fits(store).values()), None)
 
 
+def state_key(store: FarmStore) -> object:
+    """Differs after any change to the farm or to its active models."""
+    return store.last_change, [fit.inputs_key for fit in active_fits(store).values()]
+
+
 def find_fit(store: FarmStore, model: str | None, either_variant: bool = False) -> Fit:
     """The fit named. With `either_variant`, a detector's name means whichever was fitted last."""
     fits = current_fits(store)

@@ -1,6 +1,6 @@
 """Each turbine's best forecast of remaining useful life, or the reason why there is none."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from datetime import date, timedelta
 from typing import NamedTuple
 
@@ -16,10 +16,11 @@ from analytics.life.folds import NETWORK
 from analytics.life.runs import Ending, Run, cut_runs
 from analytics.life.settings import LifeSettings
 from analytics.life.study import Estimate, LifeStudy
-from analytics.life.trend import FURTHEST_DAYS, LOOK_BACK
+from analytics.life.trend import FURTHEST_DAYS, LOOK_BACK, Peak
 from analytics.life.verdict import Verdict
 from analytics.problems import Family, Problem
 from analytics.words import day_in_words
+from analytics.workflows.detection.keys import farm_key
 from analytics.workflows.detection.results import Results, active_fits, load_results
 from analytics.workflows.life.training import RECENT, load_studies
 from analytics.workflows.life.trend import STALE, TrendForecast, Trends, backtest
@@ -27,6 +28,7 @@ from analytics.workflows.memory import Memory
 from analytics.workflows.queries.account import farm_account
 from analytics.workspace import Workspace
 from analytics.workspace.records.description import load_farm
+from analytics.workspace.results.summaries import json_summary
 
 TREND = "Trend to the limit"
 CORRECTED_TREND = "Trend, set by past failures"
@@ -34,7 +36,6 @@ _DUE = {Problem.LIMIT: "Past its limit", Problem.TRIPS: "Repeated trips"}  # ope
 
 
 class _Over(NamedTuple):
-    trend: TrendForecast
     sensor: Signal
     limit: float  # °C
 
@@ -110,7 +111,18 @@ class Outlook:
         return any(study.record.current_until != self.farm.span.last for study in self.studies)
 
 
+@dataclass(frozen=True)
+class LeadingTrend:
+    """Of a turbine's most urgent signal in alarm: all that takes reading measurements."""
+
+    signal: str
+    peak: Peak | None
+    forecast: Forecast | None
+    over: _Over | None
+
+
 _outlooks = Memory[Outlook](8)
+_leading = json_summary("trends", dict[str, LeadingTrend])
 
 
 def load_outlook(workspace: Workspace, farm: str, networks: bool = True) -> Outlook:
@@ -167,20 +179,20 @@ def _load(workspace: Workspace, name: str, networks: bool, alerts: tuple[Alert, 
     past = backtest(results) if results else None
     running = {r.turbine: r for r in cut_runs(farm, LifeSettings()) if r.ending is Ending.RUNNING}
 
-    due_now = Forecast(_DUE[Problem.LIMIT], farm.span.last, 0, 0, 0, 0, FURTHEST_DAYS)
+    leading = leading_trends(results, past) if results and past else {}
     prospects = []
     for turbine in farm.turbine_names:
         trend, by_trend, finding = None, None, "Not analysed yet"
-        if results and past:
+        if results:
             trends = Trends(results, turbine, Period.ending(farm.span.last, 1))
-            hot = trends.in_alarm(today)
-            trend, by_trend = next(iter(hot), None), _by_trend(hot, past)
-            if over := _past_its_limit(results, hot):
-                trend, by_trend = over.trend, due_now
+            over = None
+            if lead := leading.get(turbine):
+                trend = trends.of(lead.signal, today, lead.peak)
+                by_trend, over = lead.forecast, lead.over
             alert = trend and by_place.get(Place(Problem.HEAT, turbine, trend.signal.component))
             finding = _finding(results, trend, alert or None, trends.evaluated(today), over)
         if urgent := next((a for a in alerts if a.turbine == turbine and a.problem in _DUE), None):
-            by_trend = replace(due_now, basis=_DUE[urgent.problem])
+            by_trend = _due_now(urgent.problem, farm)
             said = urgent.evidence.sentence if urgent.is_current else urgent.evidence.dated
             finding = said.removesuffix(".") + f". {finding}" * (trend is not None)
         run = running.get(turbine)
@@ -189,6 +201,30 @@ def _load(workspace: Workspace, name: str, networks: bool, alerts: tuple[Alert, 
         prospects.append(TurbineOutlook(turbine, trend, finding, by_trend, by_network, by_log))
     prospects.sort(key=lambda each: (each.service_by or date.max, each.trend is None))
     return Outlook(farm, prospects, studies, leader, past)
+
+
+def leading_trends(results: Results, past: Backtest) -> dict[str, LeadingTrend]:
+    """By turbine, on the last day. `results` are the active heat model's."""
+    farm, store = results.farm, results.store
+
+    def of(turbine: str) -> LeadingTrend | None:
+        trends = Trends(results, turbine, Period.ending(farm.span.last, 1))
+        if not (hot := trends.in_alarm(farm.span.days[-1])):
+            return None
+        if found := _past_its_limit(results, hot):
+            trend, over = found
+            return LeadingTrend(trend.signal.name, trend.peak, _due_now(Problem.LIMIT, farm), over)
+        return LeadingTrend(hot[0].signal.name, hot[0].peak, _by_trend(hot, past), None)
+
+    def work_out() -> dict[str, LeadingTrend]:
+        return {turbine: found for turbine in farm.turbine_names if (found := of(turbine))}
+
+    key = farm_key(farm), farm.signals, results.fit.inputs_key, results.history
+    return _leading.get(store, key, work_out)
+
+
+def _due_now(problem: Problem, farm: Farm) -> Forecast:
+    return Forecast(_DUE[problem], farm.span.last, 0, 0, 0, 0, FURTHEST_DAYS)
 
 
 def _by_trend(hot: list[TrendForecast], past: Backtest) -> Forecast | None:
@@ -201,7 +237,9 @@ def _by_trend(hot: list[TrendForecast], past: Backtest) -> Forecast | None:
     return Forecast(basis, said[0].day, days, low, high, 0, FURTHEST_DAYS)
 
 
-def _past_its_limit(results: Results, hot: list[TrendForecast]) -> _Over | None:
+def _past_its_limit(
+    results: Results, hot: list[TrendForecast]
+) -> tuple[TrendForecast, _Over] | None:
     """The first part in alarm of which some sensor has lately been over a limit."""
     farm = results.farm
     for trend in {each.signal.component: each for each in reversed(hot)}.values():
@@ -215,7 +253,7 @@ def _past_its_limit(results: Results, hot: list[TrendForecast]) -> _Over | None:
             warning, trip = farm.limits(turbine, sensor)
             for reached, limit in ((room.peak, trip), (room.at_rated_load, warning)):
                 if limit is not None and reached is not None and reached >= limit:
-                    return _Over(trend, sensor, limit)
+                    return trend, _Over(sensor, limit)
     return None
 
 

@@ -71,7 +71,7 @@ class Trends:
     def in_alarm(self, day: pd.Timestamp) -> list[TrendForecast]:
         """The most urgent first."""
         hot = compress(self.results.signals, self._alarms[:, self._row(day)])
-        trends = (trend for name in hot if (trend := self._of(name, day)))
+        trends = (trend for name in hot if (trend := self.of(name, day)))
         return sorted(trends, key=lambda trend: trend.rank)
 
     @cached_property
@@ -83,7 +83,8 @@ class Trends:
     def _row(self, day: pd.Timestamp) -> int:
         return int((day - self.results.farm.span.start).days)
 
-    def _of(self, name: str, day: pd.Timestamp) -> TrendForecast | None:
+    def of(self, name: str, day: pd.Timestamp, peak: Peak | None = None) -> TrendForecast | None:
+        """With its `peak`, no measurements are read."""
         farm, turbine, indicator = self.results.farm, self.turbine, self.results.bank[name]
         signal = farm.signal(name)
         renewals = [
@@ -100,7 +101,7 @@ class Trends:
         if rise is None or limit is None:
             return TrendForecast(turbine, signal, size, limit, rise)
         offset = float((indicator.own[turbine] - size).median())
-        peak = find_peak(*self._expected_and_residual(name), offset, rise, day)
+        peak = peak or find_peak(*self._expected_and_residual(name), offset, rise, day)
         days, low, high = days_to_limit(rise, peak, limit)
         estimate = Estimate(day=day.date(), days=days, low=low, high=high)
         return TrendForecast(turbine, signal, size, limit, rise, peak, estimate)

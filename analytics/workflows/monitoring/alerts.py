@@ -42,14 +42,16 @@ def sync_alerts(workspace: Workspace, farm: str, now: datetime | None = None) ->
     return []
 
 
-def prepare_alerts(workspace: Workspace, farm: str) -> None:
-    """Work out what `sync_alerts` would do now, but record no alert.
+def prepare_alerts(workspace: Workspace, farm: str) -> list[Alert]:
+    """The alerts as `sync_alerts` would leave them now. Its work is stored, but not recorded.
 
     A threshold or failure that is entered before the first look thus leaves no withdrawn alerts.
     """
     store = workspace.farm(farm)
-    if due := _due(workspace, store, None):
-        _prepared.get(store, due.key, due.work_out)
+    due = _due(workspace, store, None)
+    changed = [u.alert for u in _prepared.get(store, due.key, due.work_out)[1]] if due else []
+    known = {alert.id: alert for alert in (*stored.read_alerts(store), *changed) if alert.id}
+    return [*known.values(), *(alert for alert in changed if not alert.id)]
 
 
 class _Due(NamedTuple):

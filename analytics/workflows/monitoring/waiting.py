@@ -5,20 +5,18 @@ from dataclasses import dataclass, field
 from datetime import date
 from functools import cached_property
 
-import pandas as pd
-
 from analytics.alerts.alert import Alert
 from analytics.alerts.past import as_it_stood
 from analytics.errors import WindwatchError
 from analytics.evaluation.savings import Cost, cost_of
-from analytics.farm import Period
 from analytics.problems import Problem
 from analytics.waiting.appraisal import Precedent, Waiting
 from analytics.waiting.deadline import deadline
-from analytics.waiting.losses import LOSING, Loss, share_out
+from analytics.waiting.losses import LOSING, Loss
 from analytics.workflows.life.outlook import CORRECTED_TREND, TREND, load_outlook
 from analytics.workflows.life.trend import has_limits
 from analytics.workflows.queries import production
+from analytics.workflows.queries.alert_losses import turbine_losses
 from analytics.workspace import Workspace
 from analytics.workspace.records.alerts import read_alerts
 from analytics.workspace.records.description import load_farm
@@ -114,17 +112,9 @@ class _FarmDay:
         return self._losses[alert.turbine].get(_key(alert))
 
     def _share_out(self, turbine: str) -> dict[object, Loss]:
-        where = self.workspace, self.farm, turbine
         known = (*self._recorded, *self.unrecorded)
         alerts = [a for a in known if a.turbine == turbine and a.problem in LOSING]
-        if not alerts:
-            return {}
-
-        def trips(signal: str, period: Period) -> pd.DataFrame:
-            return production.trip_losses(*where, signal, period.first, period.last)
-
-        daily = production.daily_production(*where, last=self.today).set_index("date")
-        losses = share_out(alerts, daily, trips, self.today)
+        losses = turbine_losses(self.workspace, self.farm, alerts, self.today) if alerts else []
         return dict(zip(map(_key, alerts), losses, strict=True))
 
 

@@ -40,6 +40,7 @@ def farm_account(
     day: Day | None = None,
     model: str | None = None,
     since: date | None = None,
+    turbine: str = "",
 ) -> Account:
     """The alerts that were open on a day, and those that had lately ended.
 
@@ -49,6 +50,7 @@ def farm_account(
         day: By default the last day of data, for which these are the inbox's alerts.
         model: Takes the place of its family's active model.
         since: The first day on which a listed alert may have ended. By default a week is covered.
+        turbine: Only its alerts and the whole farm's, which is quicker for a past day.
 
     Returns:
         The day, its open alerts (the most severe first) and its ended ones (the latest first).
@@ -64,11 +66,12 @@ def farm_account(
         def load() -> list[Alert]:
             active = [load_results(workspace, farm, f.model) for f in active_fits(store).values()]
             reader = evidence_reader(load_results(workspace, farm, name), active)
-            return replay(reader, today, first)
+            return replay(reader, today, first, turbine)
 
-        return _replays.get(store, (name, today, first), load)
+        return _replays.get(store, (name, today, first, turbine), load)
 
     alerts, fits = farm_alerts(workspace, farm), active_fits(store)
+    alerts = [alert for alert in alerts if not turbine or alert.turbine in ("", turbine)]
     others = []
     if model and (chosen := find_fit(store, model)) not in fits.values():
         fits.pop(chosen.family, None)

@@ -19,6 +19,7 @@ from analytics.workflows.detection.results import (
     active_fits,
     load_results,
     other_families,
+    state_key,
 )
 from analytics.workflows.memory import Memory
 from analytics.workflows.production.counting import NoPowerError, load_production
@@ -53,8 +54,8 @@ def fleet_status(workspace: Workspace) -> list[FarmStatus]:
 def farm_status(workspace: Workspace, name: str) -> FarmStatus:
     try:
         store = workspace.farm(name)
-        key = store.last_change, [fit.inputs_key for fit in active_fits(store).values()]
-        return replace(_statuses.get(store, key, lambda: _status(workspace, name)), name=name)
+        status = _statuses.get(store, state_key(store), lambda: _status(workspace, name))
+        return replace(status, name=name)
     except WindwatchError as error:  # one broken farm must not hide the others
         return FarmStatus(name, notices=(str(error),))
 

@@ -7,9 +7,14 @@ from contextlib import suppress
 from itertools import accumulate
 
 from analytics.errors import WindwatchError
+from analytics.problems import Family
 from analytics.workflows.detection.results import active_fit, load_results
 from analytics.workflows.executors import turbine_days
+from analytics.workflows.life.outlook import leading_trends
+from analytics.workflows.life.trend import backtest
 from analytics.workflows.monitoring.alerts import prepare_alerts
+from analytics.workflows.production.counting import NoPowerError
+from analytics.workflows.queries.alert_losses import prepare_losses
 from analytics.workflows.queries.data_quality import sensor_drift, usual_period
 from analytics.workflows.queries.fleet import farm_status
 from analytics.workflows.queries.investigation import limit_doubts
@@ -22,19 +27,24 @@ WORTH_PREPARING = 15 * 365  # turbine-days in the workspace; on less, pages are 
 
 
 def prepare_pages(workspace: Workspace, farm: str, measurements: bool = True) -> None:
-    """With `measurements`, also what reads weeks of them: drift, headroom and doubts of limits."""
+    """Without `measurements`, leave out what reads weeks of them, and so takes the longest."""
     with suppress(WindwatchError):  # the page that needs it says what is wrong
         if not active_fit(workspace.farm(farm)) or not _is_large(workspace):
             return
         results = load_results(workspace, farm)
-        prepare_alerts(workspace, farm)
+        today = results.farm.span.last
         farm_status(workspace, farm)
         differences(results)
-        trip_times(workspace, results.farm, results.farm.span.last)
+        trip_times(workspace, results.farm, today)
+        alerts = prepare_alerts(workspace, farm)
+        with suppress(NoPowerError):
+            prepare_losses(workspace, farm, alerts, today)
         if measurements:
             limit_doubts(results.store)
-            headroom_table(results, results.farm.span.last)
+            headroom_table(results, today)
             sensor_drift(workspace, farm, usual_period(results.farm))
+            if results.fit.family is Family.HEAT:
+                leading_trends(results, backtest(results))
 
 
 def _is_large(workspace: Workspace) -> bool:

@@ -76,10 +76,9 @@ class Evidence:
         if not self.last_day:
             return []
         view, since = self.view, self.case.faulty.first
-        account = farm_account(
-            view.workspace, view.farm.name, self.last_day, view.query.get("model"), since
-        )
-        own = account.of(self.case.event.turbine)
+        model, turbine = view.query.get("model"), self.case.event.turbine
+        account = farm_account(view.workspace, view.farm.name, self.last_day, model, since, turbine)
+        own = account.of(turbine)
         return [*own.open, *own.ended]
 
     @cached_property

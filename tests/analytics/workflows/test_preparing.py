@@ -15,6 +15,7 @@ from analytics.workflows.detection.tuning import save_threshold
 from analytics.workflows.importing.adding import import_frames
 from analytics.workflows.importing.renaming import rename_turbine
 from analytics.workflows.importing.upkeep import amend_signals, rename_farm
+from analytics.workflows.life import outlook
 from analytics.workflows.monitoring import alerts
 from analytics.workflows.queries import (
     data_quality,
@@ -85,6 +86,7 @@ def shown(workspace):
         data_quality.sensor_drift(workspace, name, data_quality.usual_period(farm)),
         investigation.limit_doubts(results.store),
         production.trip_times(workspace, farm, farm.span.last),
+        outlook.outlook_table(outlook.load_outlook(workspace, name)).to_dict(),
     ]
 
 
@@ -105,6 +107,7 @@ def test_pages_read_what_was_prepared_and_no_alert_is_recorded_before(prepared, 
         limits_table: "headrooms",
         data_quality: "drifting",
         investigation: "_doubts",
+        outlook: "_past_its_limit",
         production: "load_results",
     }
     for module, name in slow.items():
@@ -119,7 +122,7 @@ def test_no_summary_outlives_a_change(prepared, change):
     np.testing.assert_equal(shown(prepared), shown(plain))
 
 
-def test_summaries_are_in_no_backup_and_damaged_ones_are_made_again(prepared):
+def test_summaries_are_in_no_backup_and_damaged_ones_are_made_again(prepared, monkeypatch):
     files = [each for each in prepared.folder.glob(f"{SUMMARIES}/*/*") if not each.suffix]
     assert not set(files) & set(stored_files(prepared))
     for path in files:
@@ -127,4 +130,6 @@ def test_summaries_are_in_no_backup_and_damaged_ones_are_made_again(prepared):
     assert [each.rebuilt for each in check(prepared.folder)] == [True] * len(files)
     plain = without_summaries(prepared)
     np.testing.assert_equal(shown(prepared), shown(plain))
+    monkeypatch.setattr(preparing, "WORTH_PREPARING", 0)
+    preparing.prepare_pages(prepared, "farm")
     assert not check(prepared.folder)
