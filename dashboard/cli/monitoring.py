@@ -40,7 +40,7 @@ commands = typer.Typer()
 channel = typer.Typer(help="Where notifications go.", no_args_is_help=True)
 commands.add_typer(channel, name="channel")
 ChannelName = Annotated[str, typer.Argument(metavar="NAME")]
-UPDATE_DAYS = 100  # a turbine's new day costs about as much as this many days of an analysis
+UPDATE_DAYS = 30  # a turbine's new day costs about as much as this many days of an analysis
 MOST_MINUTES = 7 * 24 * 60
 
 
