@@ -6,19 +6,31 @@
   function numbers({ scale, base64 }) {
     const bytes = atob(base64.replaceAll("-", "+").replaceAll("_", "/"));
     const steps = new Int16Array(Uint8Array.from(bytes, (byte) => byte.charCodeAt(0)).buffer);
-    return Array.from(steps, (step) => (step === -32768 ? null : step / scale));
+    return Float64Array.from(steps, (step) => (step === -32768 ? NaN : step / scale));
   }
 
-  /** The data, with its packed scores and weekly quantiles as plain lists. */
+  /** The data, with typed arrays by day. A day that was not evaluated is NaN. */
   function unpacked(data) {
     const size = data.quantiles;
-    const byWeek = (all) => data.mondays.map((_, week) => all.slice(week * size, (week + 1) * size));
-    const turbines = data.turbines.map((turbine) => ({
-      ...turbine,
-      score: numbers(turbine.score),
-      excess: numbers(turbine.excess ?? turbine.score),
-      weeks: turbine.weeks && byWeek(numbers(turbine.weeks)),
-    }));
+    const byWeek = (all) => data.mondays.map((_, week) => all.subarray(week * size, (week + 1) * size));
+    const turbines = data.turbines.map((turbine) => {
+      const score = numbers(turbine.score);
+      const daily = (runs) => flags(runs, score.length);
+      const [held, excused] = [turbine.held, turbine.excused].map(daily);
+      const tested = daily([data.training]).map((isTraining) => !isTraining);
+      return {
+        ...turbine,
+        score,
+        held,
+        tested,
+        others: daily(turbine.others),
+        siblings: turbine.siblings.map((each) => each.map(daily)),
+        mayClear: held.map((isHeld, day) => !isHeld && !Number.isNaN(score[day])),
+        healthy: tested.map((isTested, day) => isTested && !excused[day] && !Number.isNaN(score[day])),
+        excess: turbine.excess ? numbers(turbine.excess) : score,
+        weeks: turbine.weeks && byWeek(numbers(turbine.weeks)),
+      };
+    });
     return { ...data, turbines };
   }
 
@@ -28,76 +40,81 @@
     return days;
   }
 
-  const tooSmall = (least, day, share = 1) =>
-    least.size > 0 && least.excess[day] !== null && least.excess[day] < share * least.size;
+  function nextSet(flags, from) {
+    const day = flags.indexOf(1, from);
+    return day < 0 ? Infinity : day;
+  }
+
+  const tooSmall = (least, day, share = 1) => least.size > 0 && least.excess[day] < share * least.size;
+
+  // A step of a drag goes over every day of every turbine, hence the plain loops from here on.
 
   /** `least` is the user's least `size` and `days`, with each day's `excess`. */
-  function raiseAlarms(score, on, rule, held, least = {}) {
+  function raiseAlarms(score, on, rule, held, least) {
+    const alarms = new Uint8Array(score.length);
+    if (on === null) return alarms;
     const off = on - (1 - rule.off_share) * Math.abs(on);
-    let [run, alarm] = [0, false];
-    return score.map((value, day) => {
-      if (value === null || on === null) return alarm;
-      run = value > on && !tooSmall(least, day) ? run + 1 : 0;
-      if (run >= (least.days || rule.persistence)) alarm = true;
-      else if ((value <= off || tooSmall(least, day, rule.off_share)) && !held[day]) alarm = false;
-      return alarm;
-    });
+    for (let day = 0, run = 0, alarm = 0; day < score.length; day++) {
+      if (!Number.isNaN(score[day])) {
+        run = score[day] > on && !tooSmall(least, day) ? run + 1 : 0;
+        if (run >= (least.days || rule.persistence)) alarm = 1;
+        else if ((score[day] <= off || tooSmall(least, day, rule.off_share)) && !held[day]) alarm = 0;
+      }
+      alarms[day] = alarm;
+    }
+    return alarms;
   }
 
-  /** The first and last abnormal day of each alarm period, and whether the last is not over. */
-  function alarmPeriods(abnormal, normal, renewals, clearDays) {
+  /** The first and last abnormal day of each alarm period, and whether the last is not over.
+   * Each target has its days in alarm, those that are abnormal, and those that may clear an alarm. */
+  function alarmPeriods(targets, renewals, clearDays) {
+    const [alarm, abnormal, mayClear] = [0, 1, 2].map((kind) => targets.map((target) => target[kind]));
     const periods = [];
-    let sinceAbnormal = 0;
+    let normalDays = 0; // since the last abnormal one
+    let lastAlarm = -1;
     const isOver = (until) =>
-      !periods.length || sinceAbnormal >= clearDays || renewals.some((at) => within(at, [periods.at(-1)[1], until]));
-    abnormal.forEach((isAbnormal, day) => {
-      sinceAbnormal += normal[day] ? 1 : 0;
-      if (!isAbnormal) return;
+      !periods.length || normalDays >= clearDays || renewals.some((at) => within(at, [periods.at(-1)[1], until]));
+    for (let day = 0; day < alarm[0].length; day++) {
+      // Once a period is over, no day matters until the next alarm.
+      if (!periods.length || normalDays >= clearDays) day = Math.min(...alarm.map((days) => nextSet(days, day)));
+      if (day === Infinity) break;
+      let inAlarm = 0, isAbnormal = 0, clears = 0;
+      for (let n = 0; n < targets.length; n++) {
+        inAlarm |= alarm[n][day];
+        isAbnormal |= abnormal[n][day];
+        // Only a target that was last in alarm can show that it is over.
+        if (lastAlarm < 0 || alarm[n][lastAlarm]) clears |= mayClear[n][day];
+      }
+      if (inAlarm) lastAlarm = day;
+      else normalDays += clears;
+      if (!isAbnormal) continue;
       if (isOver(day - 1)) periods.push([day, day]);
       else periods.at(-1)[1] = day;
-      sinceAbnormal = 0;
-    });
+      normalDays = 0;
+    }
     return { periods, ongoing: !isOver(Infinity) };
-  }
-
-  /** Only a target that was last in alarm can show that it is over. */
-  function normalDays(targets) {
-    let lastInAlarm = targets;
-    return Array.from(targets[0][0], (_, day) => {
-      const inAlarm = targets.filter(([alarm]) => alarm[day]);
-      if (inAlarm.length) lastInAlarm = inAlarm;
-      return !inAlarm.length && lastInAlarm.some(([, , mayClear]) => mayClear[day]);
-    });
   }
 
   /** One turbine under one threshold. The least size and days are by default those in force. */
   function evaluate(data, turbine, threshold, size, days) {
-    const { score, siblings } = turbine;
+    const { score, mayClear, others, tested } = turbine;
     const least = { excess: turbine.excess, size: size ?? turbine.least_size, days: days ?? turbine.least_days };
-    const daily = (runs) => flags(runs, score.length);
-    const [held, others, excused] = [turbine.held, turbine.others, turbine.excused].map(daily);
-    const alarm = raiseAlarms(score, threshold, data.rule, held, least);
-    const mayClear = score.map((value, day) => value !== null && !held[day]);
-    const isAbove = (day) => score[day] !== null && score[day] > threshold && !tooSmall(least, day);
-    const abnormal = alarm.map((own, day) => own && (mayClear[day] || isAbove(day)));
-    const targets = [[alarm, abnormal, mayClear], ...siblings.map((each) => each.map(daily))];
-    const { periods, ongoing } = alarmPeriods(
-      score.map((_, day) => targets.some(([, isAbnormal]) => isAbnormal[day])),
-      normalDays(targets),
-      turbine.renewals,
-      data.clear_days,
-    );
+    const alarm = raiseAlarms(score, threshold, data.rule, turbine.held, least);
+    const [abnormal, counted] = [new Uint8Array(score.length), new Uint8Array(score.length)];
+    let healthy = 0, healthyInAlarm = 0;
+    for (let day = 0; day < score.length; day++) {
+      if (alarm[day] && (mayClear[day] || (score[day] > threshold && !tooSmall(least, day)))) abnormal[day] = 1;
+      counted[day] = (alarm[day] | others[day]) & tested[day];
+      healthy += turbine.healthy[day];
+      healthyInAlarm += turbine.healthy[day] & counted[day];
+    }
+    const targets = [[alarm, abnormal, mayClear], ...turbine.siblings];
+    const { periods, ongoing } = alarmPeriods(targets, turbine.renewals, data.clear_days);
     const touches = ([first, last], spans) => spans.some((span) => span[0] <= last && first <= span[1]);
     const open = ongoing && !touches(periods.at(-1), turbine.dismissed);
-    const isFalse = (period) => period[1] > data.training[1] && !touches(period, [...turbine.excused, ...turbine.confirmed]);
+    const explained = [...turbine.excused, ...turbine.confirmed];
+    const isFalse = (period) => period[1] > data.training[1] && !touches(period, explained);
     const falseAlerts = periods.slice(0, open ? -1 : undefined).filter(isFalse).length + turbine.other_alerts;
-    const counted = alarm.map((own, day) => (own || others[day]) && !within(day, data.training));
-    let [healthy, healthyInAlarm] = [0, 0];
-    counted.forEach((inAlarm, day) => {
-      if (score[day] === null || excused[day] || within(day, data.training)) return;
-      healthy += 1;
-      healthyInAlarm += inAlarm ? 1 : 0;
-    });
     const incidents = data.failures
       .filter((failure) => failure.turbine === turbine.name)
       .map(({ day, window, other_lead, cost }) => {
@@ -133,17 +150,15 @@
   /** Exact where the rate is of days; where it is of samples, read from each week's quantiles. */
   function weeklyRates(data, turbine, threshold, alarm) {
     if (turbine.weeks) {
-      return turbine.weeks.map((quantiles) => {
-        const above = quantiles.map((_, at) => 1 - at / (quantiles.length - 1));
-        return quantiles[0] === null ? null : interpolate(threshold, quantiles, above);
-      });
+      const above = Array.from({ length: data.quantiles }, (_, at) => 1 - at / (data.quantiles - 1));
+      return turbine.weeks.map((quantiles) => (Number.isNaN(quantiles[0]) ? null : interpolate(threshold, quantiles, above)));
     }
     return data.mondays.map((monday) => {
-      let [evaluated, inAlarm] = [0, 0];
-      for (let day = monday; day < monday + 7; day++) {
-        if ((turbine.score[day] ?? null) === null) continue;
+      let evaluated = 0, inAlarm = 0;
+      for (let day = Math.max(monday, 0); day < Math.min(monday + 7, alarm.length); day++) {
+        if (Number.isNaN(turbine.score[day])) continue;
         evaluated += 1;
-        inAlarm += alarm[day] ? 1 : 0;
+        inAlarm += alarm[day];
       }
       return evaluated ? inAlarm / evaluated : null;
     });

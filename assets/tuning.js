@@ -1,13 +1,12 @@
 // The Thresholds page. One signal's preview runs here, with no request, so that it keeps up with a drag.
 (() => {
-  const { evaluate, scorecard, interpolate, weeklyRates, smallestCaught } = windwatch;
+  const { evaluate, scorecard, interpolate, weeklyRates, smallestCaught, drawThreshold, moveDot, paintCells } = windwatch;
   const byId = (id) => document.getElementById(id);
   const plotIn = (id) => byId(id)?.querySelector(".js-plotly-plot");
   const HEATMAP = '{"linked":"tuned"}';
   const CHOICE = '{"field":"choice","form":"threshold"}';
   const STEP = 0.05;
   const TYPING = 350; // milliseconds of rest, before the whole farm is previewed
-  const PAUSE = 80; // milliseconds of rest in a drag, before a large heatmap follows
   const GRIP = 14; // pixels either side of the line
 
   const CONTROLS = `
@@ -68,22 +67,18 @@
     }
   }
 
-  /** Traces 0, 1 and 3 are the threshold, the shading above it, and the days in alarm. */
   function showTrace(data, turbine, level, equal, alarm) {
-    const shown = (days) => days.slice(data.shown[0], data.shown[1] + 1);
-    const above = shown(turbine.score).map((score) => Math.max(score ?? level, level));
-    const inAlarm = shown(alarm).map((on) => (on ? level : null));
+    const shown = (days) => days.subarray(data.shown[0], data.shown[1] + 1);
     const label = `${withUnit(fixed(level, 2), data.unit)} ${equal}`;
-    const line = { "shapes[0].y0": level, "shapes[0].y1": level, "shapes[0].label.text": label };
-    Plotly.update(plotIn("trace"), { y: [[level, level], above, inAlarm] }, line, [0, 1, 3]);
+    drawThreshold(plotIn("trace"), level, label, shown(turbine.score), shown(alarm));
   }
 
   /** After the diagonal, each curve is followed by its dot. */
   function showRoc(curves, thresholds) {
-    if (!curves.length) return;
-    const along = (key) =>
-      curves.map((curve) => [100 * interpolate(thresholds[curve.turbine], curve.threshold, curve[key])]);
-    Plotly.restyle(plotIn("roc"), { x: along("fpr"), y: along("tpr") }, curves.map((_, n) => 2 + 2 * n));
+    curves.forEach((curve, n) => {
+      const along = (key) => 100 * interpolate(thresholds[curve.turbine], curve.threshold, curve[key]);
+      moveDot(plotIn("roc"), 2 + 2 * n, along("fpr"), along("tpr"));
+    });
   }
 
   function letDrag(plot, level, move) {
@@ -99,6 +94,7 @@
   }
 
   let restore; // shows the draft, unless the user has moved something since the page was drawn
+  let showAgain = () => {};
 
   function start(data) {
     const own = data.turbines.find((turbine) => turbine.name === data.turbine);
@@ -106,8 +102,7 @@
     const [low, high] = data.reach;
     // The user's `value` or `rank`, least `size` and `days`. What is absent stays as it is.
     let choice = { all: data.all };
-    let [touched, pending] = [false, false];
-    let painting;
+    let [touched, pending, stored] = [false, false, true];
     const isShown = () => plotIn("trace")?.layout.meta.drawing === data.drawing;
     const openNow = new Map();
     const isOpenNow = (t) => openNow.get(t) ?? openNow.set(t, evaluate(data, t, t.threshold).open).get(t);
@@ -157,8 +152,7 @@
       const rates = data.turbines.map((turbine, row) => {
         const threshold = thresholdOf(turbine);
         if (!evaluated.has(turbine) || (threshold === turbine.threshold && sameLeast(turbine))) return savedRates[row];
-        const weekly = weeklyRates(data, turbine, threshold, evaluated.get(turbine).alarm);
-        return weekly.map((rate, week) => (savedRates[row][week] === null ? null : Math.round(100 * rate)));
+        return weeklyRates(data, turbine, threshold, evaluated.get(turbine).alarm).map((rate) => Math.round(100 * rate));
       });
       const where = choice.all ? "all turbines" : `${own.name} only`;
       const ended = inScope().filter((t) => data.has_alerts && !evaluated.get(t).open && isOpenNow(t));
@@ -166,10 +160,7 @@
       showControls(level);
       showScorecard(scorecard(data, [...evaluated.values()]), where, data.currency);
       showTrace(data, own, level, equalTo(level), evaluated.get(own).alarm);
-      const paint = () => isShown() && Plotly.restyle(plotIn(HEATMAP), { z: [rates] }, [0]);
-      clearTimeout(painting);
-      if (data.many) painting = setTimeout(paint, PAUSE);
-      else paint();
+      paintCells(plotIn(HEATMAP), rates);
       showRoc(data.roc, thresholds(data.turbines));
       showInjected(data.injected, thresholds(inScope()), choice.all ? "all" : "turbine", where, inScope().every(sameLeast));
     }
@@ -177,11 +168,18 @@
     function choose(change) {
       choice = { ...choice, ...change };
       touched = true;
+      stored = false;
       windwatch.edited();
-      const values = Object.fromEntries(inScope().map((t) => [t.name, movedTo(t) ?? t.saved]));
-      dash_clientside.set_props({ form: "threshold", field: "choice" }, { value: JSON.stringify({ ...choice, values }) });
       if (!pending) requestAnimationFrame(show);
       pending = true;
+    }
+
+    /** Into the form. That makes Dash go over the whole page, so a drag does it only at its end. */
+    function store() {
+      if (stored) return;
+      stored = true;
+      const values = Object.fromEntries(inScope().map((t) => [t.name, movedTo(t) ?? t.saved]));
+      dash_clientside.set_props({ form: "threshold", field: "choice" }, { value: JSON.stringify({ ...choice, values }) });
     }
 
     restore = () => {
@@ -196,6 +194,11 @@
     byId("tune-size").oninput = (event) => choose({ size: event.target.valueAsNumber || 0 });
     byId("tune-days").oninput = (event) => choose({ days: event.target.valueAsNumber || 0 });
     byId("tuner").querySelector(".scope").oninput = (event) => choose({ all: event.target.value === "all" });
+    byId("tuner").oninput = (event) => event.target.type === "range" || store();
+    byId("tuner").onchange = byId("tuner").onpointerup = plotIn("trace").onlostpointercapture = store;
+    // After a change of size or theme, Plotly draws the shading as the server sent it.
+    plotIn("trace").removeListener("plotly_afterplot", showAgain);
+    plotIn("trace").on("plotly_afterplot", (showAgain = show));
     letDrag(
       plotIn("trace"),
       () => chosenFor(own) ?? low,

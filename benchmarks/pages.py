@@ -39,16 +39,25 @@ TAILS = ("", "/explore", "/limits", "/production", "/cases", "/life", "/models",
 DRAWN = """() => document.body.dataset.drawn === location.href && !document.querySelector('.busy')
     && [...document.querySelectorAll('.dash-graph')].every(g => g.querySelector('.main-svg'))"""
 COMPLETE = f"() => ({DRAWN})() && !document.querySelector('div.waiting')"
+# A step lasts from the slider's event until its frame is drawn, and counts only if it has changed
+# the heatmap's pixels by then.
 DRAG = """async () => {
     const slider = document.getElementById('tune-value'), times = [];
+    const frame = () => new Promise(done => requestAnimationFrame(() => setTimeout(done)));
+    const pixels = () => document.querySelector('.hm canvas')?.toDataURL();
     for (let step = 0; step < 21; step++) {
+        const before = pixels();
+        await new Promise(done => setTimeout(done, 100));
         const start = performance.now();
-        slider.value = 1.5 + step / 10;
+        slider.value = 0.5 + step / 10;
         slider.dispatchEvent(new Event('input', {bubbles: true}));
-        await new Promise(done => requestAnimationFrame(() => setTimeout(done)));
-        times.push(performance.now() - start);
+        await frame();
+        const time = performance.now() - start;
+        if (pixels() !== before) times.push(time);
     }
-    return times.sort((a, b) => a - b)[10];
+    slider.dispatchEvent(new Event('change', {bubbles: true}));
+    if (times.length < 11) throw Error(`Only ${times.length} steps changed the heatmap.`);
+    return times.sort((a, b) => a - b)[times.length >> 1];
 }"""
 
 
@@ -185,7 +194,8 @@ def measure(folder: str, farm: str, turbine: str, fitted: str) -> None:
     fleet()
     with server(folder) as url:
         with chromium() as browser:
-            page = opened(browser, url + paths[-1])
+            page = opened(browser, f"{url}{paths[-1]}?period=all")
+            page.set_viewport_size({"width": 1280, "height": 2000})  # the whole heatmap in view
             for scope in ("turbine", "all"):
                 page.check(f"[name=scope][value={scope}]")
                 print(f"A step of a drag, scope {scope}: {page.evaluate(DRAG):.0f} ms")

@@ -79,7 +79,7 @@ def profiles(
 def shaded(
     theme: Theme, x: list[str], score: pd.Series, threshold: float, name: str
 ) -> list[Trace]:
-    """The threshold, the area above it, and the score; `assets/tuning.js` relies on the order."""
+    """The threshold, the area above it, and the score; `assets/preview.js` relies on the order."""
     level = line(
         [x[0], x[-1]], [threshold] * 2, "Threshold", theme.ink, 1, "dash", hoverinfo="skip"
     )

@@ -1,4 +1,4 @@
-"""The Thresholds page's figures, as first drawn. `assets/tuning.js` then moves the threshold."""
+"""The Thresholds page's figures, as first drawn. `assets/preview.js` then moves the threshold."""
 
 import numpy as np
 import pandas as pd
@@ -25,7 +25,7 @@ def trace_and_distribution(
     score, threshold = bank[signal].score[turbine], results.threshold(signal)[turbine]
     shown, x = score.loc[period.days], dates(period.days)
     traces = shaded(theme, x, shown, threshold, "Indicator")
-    traces[0] |= {"showlegend": False, "opacity": 0}
+    traces[0] |= {"showlegend": False, "line": {"width": 0}}
     alarms = line(x, np.full(len(x), np.nan), "In alarm", theme.danger, 6, hoverinfo="skip")
     traces.append(alarms | {"mode": "lines+markers", "marker": {"size": 6}})  # one day shows too
     low, high = np.fmin(shown.min(), reach[0]), np.fmax(shown.max(), reach[1])
@@ -53,7 +53,6 @@ def trace_and_distribution(
         "y0": level,
         "y1": level,
         "line": {"color": theme.ink, "width": 2, "dash": "dash"},
-        "label": {"text": "", "textposition": "start", "font": {"color": theme.ink}},
     }
     pad = (high - low) * 0.04
     return figure(

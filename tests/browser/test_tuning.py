@@ -49,7 +49,7 @@ def test_the_alarm_rule_is_the_same(twin):
         expected = raise_alarms(
             pd.DataFrame(score), pd.Series([on]), rule, pd.DataFrame(held), least
         )
-        asked = [[None if np.isnan(s) else s for s in score], on, vars(rule), held.tolist()]
+        asked = [score.tolist(), on, vars(rule), held.tolist()]
         asked.append({"excess": excess[:, 0].tolist(), "size": size.item(), "days": days.item()})
         assert twin.evaluate("asked => windwatch.raiseAlarms(...asked)", asked) == list(expected[0])
 
@@ -111,6 +111,27 @@ def test_the_scorecard_its_twin_and_the_inbox_count_the_same_alerts(twin, analys
     for key in results.signals:
         preview = twin.evaluate(PREVIEW, [what_if(results, key, farm.span), 1])
         assert preview["falseAlerts"] == len(false)
+
+
+def test_a_drag_draws_what_plotly_draws_from_the_same_values(site):
+    page = site.open(f"/farm/hill/thresholds?turbine=T02&signal={OIL}&scope=all")
+    expect(page.locator("#warned")).to_have_text("1 of 1")
+    plots = [page.locator(f"{each} .js-plotly-plot") for each in ("[id*='linked']", "#roc")]
+    unmarked = ".heatmaplayer ~ .scatterlayer {visibility: hidden}"  # their edges blend otherwise
+    before = [plot.screenshot(style=unmarked) for plot in plots]
+    page.locator("#tune-number").fill("0.5")
+    expect(page.locator(".threshold-label")).to_contain_text("0.50")
+    for plot, first in zip(plots, before, strict=True):
+        moved = plot.screenshot(style=unmarked)
+        plot.evaluate("plot => Plotly.redraw(plot).then(() => {})")
+        assert first != moved == plot.screenshot(style=unmarked)
+    assert not page.locator(".hm canvas").count()
+
+    page.locator("#trace .js-plotly-plot").evaluate("plot => Plotly.redraw(plot).then(() => {})")
+    _, level = site.pixel("#trace", "2024-03-01", 0.5)
+    for line in (".shape-group > path", ".days-in-alarm"):
+        box = page.locator(f"#trace {line}").bounding_box()
+        assert box["y"] + box["height"] / 2 == pytest.approx(level, abs=1)
 
 
 def test_sliders_and_injected_faults_need_no_server(serve, workspace):

@@ -31,7 +31,6 @@ from dashboard.view import View
 
 SAVE = Form("threshold")
 MOST_CURVES = 6
-MANY_TURBINES = 30
 
 
 class Choice(BaseModel):
@@ -67,7 +66,6 @@ def draw(view: View) -> list[Any]:
         "all": _for_all(view),
         "most_days": tuning.MOST_DAYS,
         "reach": reach,
-        "many": len(links) > MANY_TURBINES,
         "roc": [roc_preview(*each) for each in rocs],
         "injected": injection.preview(results, sensitivity, signal),
     }
