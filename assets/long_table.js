@@ -51,6 +51,7 @@
       dashGridOptions: {
         domLayout: scrolls ? "normal" : "autoHeight",
         animateRows: false,
+        rowBuffer: 3, // each row that is drawn must be measured
         enableCellTextSelection: true,
         ensureDomOrder: true,
         suppressColumnVirtualisation: true,

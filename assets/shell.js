@@ -119,6 +119,11 @@
     redraw,
     showNewer,
 
+    // With `html:has(.job)`, Chromium would search the whole page for styles after every change.
+    jobsShown(jobs) {
+      document.documentElement.classList.toggle("with-jobs", Boolean(jobs?.length));
+    },
+
     revised(latest, view) {
       if (latest.farm !== view.farm || latest.revision === view.revision) return;
       if (document.body.matches(".busy")) return;

@@ -38,7 +38,8 @@ TAILS = ("", "/explore", "/limits", "/production", "/cases", "/life", "/models",
 
 DRAWN = """() => document.body.dataset.drawn === location.href && !document.querySelector('.busy')
     && [...document.querySelectorAll('.dash-graph')].every(g => g.querySelector('.main-svg'))"""
-COMPLETE = f"() => ({DRAWN})() && !document.querySelector('div.waiting')"
+COMPLETE = f"""() => ({DRAWN})() && !document.querySelector('div.waiting')
+    && [...document.querySelectorAll('.long-table')].every(t => t.querySelector('.ag-row'))"""
 # A step lasts from the slider's event until its frame is drawn, and counts only if it has changed
 # the heatmap's pixels by then.
 DRAG = """async () => {

@@ -82,7 +82,8 @@ def register(on: Callbacks) -> None:
         try:
             with on.workspace.database.kept_open():
                 revision = view.revision  # read first: a change while drawing then draws again
-                body, chosen = _body(view, page), pickers(view, page.pickers if page else ())
+                body = _body(view, page)
+                chosen = pickers(view, page.pickers_of(view) if page else ())
         except WindwatchError as error:  # the database cannot be read
             revision, body, chosen = None, empty(_CANNOT_SHOW, explain(error)), []
         shown = {

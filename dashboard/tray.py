@@ -150,6 +150,8 @@ def register(on: Callbacks) -> None:
             set_props(f"job-{job.id}-message", {"children": job.message})
         return no_update, no_update, no_update, revision
 
+    on.client("jobsShown", Input("tray-shown", "data"))
+
     def force(job: stored.Job) -> None:
         request = job.kind, job.arguments, job.farm, job.title, on.actor()
         try:

@@ -17,6 +17,11 @@ class Static(Component):
         super().__init__(content=content)
 
 
+def element(tag: str, *children: Any, **attributes: Any) -> Element:
+    """Quicker to make than a component, for thousands of cells. It can hold no component."""
+    return {"tag": tag, **attributes, "children": list(children)}
+
+
 def condensed(content: Any) -> Any:
     """The same HTML, with each part that no callback can address as a `Static`."""
     return _wrapped(_packed(content))
@@ -32,7 +37,7 @@ def _packed(content: Any) -> list[Any]:
     inner = attributes.pop("children", None)
     children = [] if inner is None else _packed(inner)
     if "id" not in attributes and not any(isinstance(each, Component) for each in children):
-        return [{"tag": content._type.lower(), **attributes, "children": children}]
+        return [element(content._type.lower(), *children, **attributes)]
     if isinstance(inner, list | tuple | Component):
         return [type(content)(children=_wrapped(children), **attributes)]
     return [content]

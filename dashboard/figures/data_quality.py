@@ -18,7 +18,7 @@ from dashboard.figures.theme import (
     values,
 )
 
-_POINTS = 4000  # of a power curve; rare masks keep up to a tenth of that each
+_POINTS = 2000  # of a power curve; rare masks keep up to a tenth of that each
 
 
 def coverage_heatmap(theme: Theme, coverage: pd.DataFrame, links: Sequence[str]) -> Figure:

@@ -10,7 +10,6 @@ from analytics.farm import Event
 from dashboard.figures.theme import Figure, Theme, dates, faded, figure, line, text, titled, values
 from dashboard.figures.timelines import event_marks, one_legend
 
-MOST_ACROSS = 16  # turbines; with more, each is a row
 ROW, COLUMN, LABELS = 24, 54, 180  # pixels
 
 
@@ -26,10 +25,7 @@ def sensor_table(
     theme: Theme, cells: list[list[Cell]], sensors: list[str], turbines: list[str]
 ) -> Figure:
     """`cells` are sensors by turbines. Each shows its figure, so colour is not the only cue."""
-    rows, columns, turned = sensors, turbines, len(turbines) > MOST_ACROSS
-    if turned:
-        rows, columns, cells = turbines, sensors, [list(row) for row in zip(*cells, strict=True)]
-    x, y = list(range(len(columns))), list(range(len(rows)))
+    x, y = list(range(len(turbines))), list(range(len(sensors)))
     shades = np.array([[cell.shade for cell in row] for row in cells])
     heatmap = {
         "type": "heatmap",
@@ -61,13 +57,13 @@ def sensor_table(
     return figure(
         theme,
         [heatmap],
-        ROW * len(rows) + (LABELS if turned else 44),
-        xaxis=axis(x, columns) | {"side": "top"},
-        yaxis=axis(y, rows) | {"range": [len(rows) - 0.5, -0.5], "ticklabelstandoff": 6},
+        ROW * len(sensors) + 44,
+        xaxis=axis(x, turbines) | {"side": "top"},
+        yaxis=axis(y, sensors) | {"range": [len(sensors) - 0.5, -0.5], "ticklabelstandoff": 6},
         plot_bgcolor=theme.grid,
         meta={
             "cells": [[cell.link for cell in row] for row in cells],
-            "width": LABELS * (not turned) + COLUMN * (len(columns) + 2 * turned),
+            "width": LABELS + COLUMN * len(turbines),
         },
     )
 

@@ -33,6 +33,7 @@ from dashboard.components.blocks import (
 )
 from dashboard.components.findings import severity_mark
 from dashboard.components.forms import Form
+from dashboard.components.static import Element, element
 from dashboard.jobs import Ending, Task
 from dashboard.pages.alerts.drop_folders import drop_trouble
 from dashboard.pages.alerts.notifications import unsent_notice
@@ -120,7 +121,7 @@ def _farm(view: View, status: FarmStatus, alerts: list[Alert]) -> html.Section:
         about = f"{counted(status.turbines, 'turbine')}. Data ends {day_in_words(status.last_day)}."
     notes = [html.Div(note) for note in _notes(view, status)]
     more = html.Details([html.Summary(counted(len(notes), "note")), *notes])
-    content = [
+    content: list[Any] = [
         html.Div([html.H2(name), html.Strong(words)], className="farm-head"),
         _strip(status.name, status.weekly) if status.weekly else None,
         _turbines(status.name, alerts),
@@ -174,19 +175,22 @@ def _farms_table(workspace: Workspace) -> pd.DataFrame:
     return pd.DataFrame(rows, columns=columns)
 
 
-def _strip(farm: str, shares: dict[date, float]) -> html.Div:
-    def cell(week: date, share: float) -> html.A:
+def _strip(farm: str, shares: dict[date, float]) -> Element:
+    there = page_url("farm", farm)
+
+    def cell(week: date, share: float) -> Element:
         absent = pd.isna(share)
         words = "not evaluated" if absent else f"{share:.0%} of turbines in alarm"
-        return html.A(
-            href=page_url("farm", farm, week=week),
+        return element(
+            "a",
+            href=f"{there}?week={week}",
             title=f"Week of {day_in_words(week)}: {words}",
             tabIndex=-1,  # the keyboard reaches the same weeks on the Farm page
             className="absent" if absent else None,
             style=None if absent else {"--share": f"{share**0.5:.0%}"},
         )
 
-    return html.Div([cell(*each) for each in shares.items()], className="strip")
+    return element("div", *(cell(*each) for each in shares.items()), className="strip")
 
 
 def demo_job(task: Task) -> Ending:

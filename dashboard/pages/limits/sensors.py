@@ -11,11 +11,13 @@ from analytics.watch.entries import WatchEntry
 from analytics.workflows.queries.limits_table import TripSeries, headroom_table, peers_table
 from dashboard.components.blocks import card, muted, tabs
 from dashboard.components.graphs import linked_graph
+from dashboard.components.static import Element, Static, element
 from dashboard.figures.limits import Cell, sensor_table
 from dashboard.figures.words import degrees, number
 from dashboard.view import View
 
 DARKEST = 20.0  # °C above the peers, and °C of headroom at which the colour begins
+MOST_ACROSS = 16  # turbines; with more, each is a row
 _HINTS = {
     "peers": "°C above the peers at equal load, over 60 days. A dash: too little load, or no peer.",
     "headroom": "°C from the temperature at rated load, over 30 days, up to the lowest limit. "
@@ -62,12 +64,7 @@ def draw(view: View, entries: list[WatchEntry], trips: list[TripSeries]) -> Any:
         return Cell(shade, f"{words} {''.join(own)}".strip(), lines, link)
 
     cells = [[cell(sensor, turbine) for turbine in turbines] for sensor in sensors]
-    figure = sensor_table(view.theme, cells, [sensor.title for sensor in sensors], turbines)
-    wide = html.Div(
-        linked_graph(figure, "sensors"),
-        className="to-top",
-        style={"minWidth": figure["layout"]["meta"]["width"]},
-    )
+    shape = _heatmap if len(turbines) <= MOST_ACROSS else _long_table
     choices = {"peers": "Difference from the peers", "headroom": "Headroom"}
     return card(
         "Sensors by turbines",
@@ -75,9 +72,38 @@ def draw(view: View, entries: list[WatchEntry], trips: list[TripSeries]) -> Any:
             (title, view.url(by=name, signal=None), name == by) for name, title in choices.items()
         ),
         muted("▲\u00a0trips · ●\u00a0on the watch list · ○\u00a0accepted"),
-        html.Div(wide, id="sensor-table", style={"overflowX": "auto", "overflowY": "hidden"}),
+        shape(view, cells, [sensor.title for sensor in sensors], turbines),
         hint=f"{_HINTS[by]} Choose a cell to see its evidence.",
     )
+
+
+def _heatmap(view: View, cells: list[list[Cell]], sensors: list[str], turbines: list[str]) -> Any:
+    figure = sensor_table(view.theme, cells, sensors, turbines)
+    wide = html.Div(
+        linked_graph(figure, "sensors"),
+        className="to-top",
+        style={"minWidth": figure["layout"]["meta"]["width"]},
+    )
+    return html.Div(wide, id="sensor-table", style={"overflowX": "auto", "overflowY": "hidden"})
+
+
+def _long_table(_: View, cells: list[list[Cell]], sensors: list[str], turbines: list[str]) -> Any:
+    """Plain HTML, since plotly takes seconds to write thousands of figures."""
+
+    def shaded(cell: Cell) -> Element:
+        share = min(max(0, cell.shade), 1)
+        tone = "absent" if pd.isna(cell.shade) else "strong" if share > 0.6 else ""
+        look = {"className": f"to-top {tone}", "style": {"--share": f"{share:.0%}"}}
+        link = element("a", cell.words, href=cell.link, title=cell.hover, tabIndex=-1, **look)
+        return element("td", link)
+
+    head = element("tr", element("td"), *(element("th", each, scope="col") for each in sensors))
+    rows = (
+        element("tr", element("th", turbine, scope="row"), *map(shaded, own))
+        for turbine, *own in zip(turbines, *cells, strict=True)
+    )
+    table = element("table", element("thead", head), element("tbody", *rows))
+    return html.Div(Static(table), id="sensor-table", className="shaded", tabIndex=0)
 
 
 def evidence_link(view: View, turbine: str, signal: str) -> html.A:

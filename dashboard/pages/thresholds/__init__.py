@@ -33,5 +33,11 @@ def register(on: Callbacks) -> None:
 
 
 PAGE = Page(
-    "thresholds", "Thresholds", "sliders", draw, register, pickers=("focus", "model", "period")
+    "thresholds",
+    "Thresholds",
+    "sliders",
+    draw,
+    register,
+    pickers=("focus", "model", "period"),
+    tab_pickers={"farm": ("model",)},
 )
