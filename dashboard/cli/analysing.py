@@ -82,7 +82,7 @@ def analyze(
                         run=run,
                         progress=progress,
                     )
-                    prepare_pages(opened, farm)
+                    prepare_pages(opened, farm, progress)
             except WindwatchError as error:  # one farm must not stop the rest
                 say(f"Error{f' in {farm}' * (len(farms) > 1)}: {error}")
                 failed.append(farm)

@@ -2,6 +2,7 @@ from playwright.sync_api import expect
 
 from analytics.workflows.queries.investigation import save_limits
 from analytics.workspace.records.description import load_farm
+from dashboard.pages.limits import sensors
 from tests.farms import OIL
 
 TABLE = "#sensor-table"
@@ -63,3 +64,14 @@ def test_limits_merge_with_another_users_unless_both_changed_one_field(site):
     site.press("Save limits")
     expect(page.locator("#limits-error")).to_contain_text('trip limit is now "93"')
     assert stored() == (71, 93)
+
+
+def test_many_turbines_are_rows_of_a_table_with_the_same_cells(site, monkeypatch):
+    page = site.open("/farm/hill/limits")
+    figure = site.figure(TABLE)
+    monkeypatch.setattr(sensors, "MOST_ACROSS", 3)
+    site.open("/farm/hill/limits")
+    cells = page.locator(f"{TABLE} tbody tr").nth(2).locator("a")
+    assert cells.all_text_contents() == [row[2] for row in figure["data"][0]["text"]]
+    cells.nth(figure["layout"]["yaxis"]["ticktext"].index("Gearbox oil")).click()
+    expect(page.get_by_text("T03: Gearbox oil against its limits")).to_be_visible()

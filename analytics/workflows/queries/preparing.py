@@ -8,6 +8,7 @@ from itertools import accumulate
 
 from analytics.errors import WindwatchError
 from analytics.problems import Family
+from analytics.progress import Progress, silent
 from analytics.workflows.detection.results import active_fit, load_results
 from analytics.workflows.executors import turbine_days
 from analytics.workflows.life.outlook import leading_trends
@@ -26,11 +27,14 @@ from analytics.workspace import Workspace
 WORTH_PREPARING = 15 * 365  # turbine-days in the workspace; on less, pages are quick without
 
 
-def prepare_pages(workspace: Workspace, farm: str, measurements: bool = True) -> None:
+def prepare_pages(
+    workspace: Workspace, farm: str, progress: Progress = silent, measurements: bool = True
+) -> None:
     """Without `measurements`, leave out what reads weeks of them, and so takes the longest."""
     with suppress(WindwatchError):  # the page that needs it says what is wrong
         if not active_fit(workspace.farm(farm)) or not _is_large(workspace):
             return
+        progress(1, "Preparing the pages")
         results = load_results(workspace, farm)
         today = results.farm.span.last
         farm_status(workspace, farm)

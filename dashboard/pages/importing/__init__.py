@@ -107,7 +107,7 @@ def import_job(task: Task, upload: str) -> Ending:
             refresh(workspace, report.farm, rest)
         else:
             analyze(workspace, report.farm, edit=task.edit, progress=rest)
-        prepare_pages(workspace, report.farm)
+        prepare_pages(workspace, report.farm, rest)
     except WindwatchError as error:  # the import itself is saved
         return f"{words} It cannot be analysed yet. {error}", page_url("data", report.farm)
     return words, page_url("farm", report.farm)

@@ -115,7 +115,7 @@ def fit_job(task: Task, farm: str, **request: Any) -> Ending:
     made = analysis.analyze(
         task.workspace, farm, **request, force=task.force, edit=task.edit, progress=task.progress
     ).fit
-    prepare_pages(task.workspace, farm)
+    prepare_pages(task.workspace, farm, task.progress)
     return _ending(farm, made)
 
 

@@ -6,6 +6,7 @@ import pytest
 
 import analytics.api as ww
 from analytics.workflows.queries.account import farm_account
+from analytics.workflows.queries.inbox import load_inbox
 from analytics.workflows.queries.investigation import save_limits
 from analytics.workspace.records.alerts import read_history
 from tests.farms import TRAIN_END
@@ -89,3 +90,11 @@ def test_a_limit_that_was_withdrawn_leaves_no_alert_on_a_past_day(edp):
     assert len(told()) > len(before)
     save_limits(edp, "edp", {phase: (None, None)})
     assert told() == before
+
+
+def test_one_turbine_and_the_recent_alerts_are_parts_of_the_whole(analysed):
+    whole = farm_account(analysed, "hill", "2024-07-05")
+    assert farm_account(analysed, "hill", "2024-07-05", turbine="T02") == whole.of("T02")
+    assert whole.of("T02").open
+    every, recent = (load_inbox(analysed, recent=each).alerts for each in (False, True))
+    assert [a for a in recent if a.course] == [a for a in every if a.course] != []
