@@ -240,21 +240,24 @@ class Columns(SeriesFormat):
         text = {n for n in self._wordy if np.isnan(values[n]).all()}
         self.setting.notices.name("Columns of text, left out", *(self._names[n] for n in text))
 
-        def frame(signals: dict[str, int], index: pd.Index, block: np.ndarray) -> pd.DataFrame:
+        def columns(signals: dict[str, int]) -> tuple[pd.Index, list[int] | slice]:
             kept = {signal: n for signal, n in signals.items() if n not in text}
-            if [*kept.values()] != [*range(len(values))]:
-                block = block[[*kept.values()]]
-            return pd.DataFrame(block.T, index=index, columns=pd.Index([*kept], object), copy=False)
+            is_all = [*kept.values()] == [*range(len(values))]
+            return pd.Index([*kept], object), slice(None) if is_all else [*kept.values()]
 
         for turbine, signals in self._by_turbine.items():
-            yield turbine, frame(signals | self._shared, times, values)
+            names, chosen = columns(signals | self._shared)
+            yield turbine, pd.DataFrame(values[chosen].T, times, names, copy=False)
         if self.layout.turbine is not None:
             written = [turbine for turbine, _ in self._series]
             order, groups = _groups(series)
             if (np.diff(series) < 0).any():
-                times, values = times[order], values.take(order, axis=1)
+                times = times[order]
+                for column in values:  # in place, since new memory costs more than the sorting
+                    column[:] = column.take(order)
+            names, chosen = columns(self._shared)
             for number, rows in groups.items():
-                own = frame(self._shared, times[rows], values[:, rows])
+                own = pd.DataFrame(values[chosen, rows].T, times[rows], names, copy=False)
                 yield self._turbine(written[number]), own
 
 

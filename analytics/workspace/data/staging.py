@@ -22,6 +22,7 @@ CELLS_A_SEGMENT = 6_000_000
 CELLS_HELD = 80_000_000  # 640 MB
 _DAY = 86_400_000_000  # microseconds
 _FEW_REPEATS = 20
+_WRITERS = 4  # more than two cores can use, since each also waits for the disk
 _MARK_EVERY = 256  # rows between the times that are remembered, to cut segments by
 
 Adjust = Callable[[str, int, pd.DataFrame], pd.DataFrame]
@@ -126,7 +127,7 @@ class Staging:
         (self._store.folder / FOLDER).mkdir(parents=True, exist_ok=True)
         writing: list[Future[str]] = []
         done, total = 0, sum(days.total() for days in self.rows_by_day.values())
-        with ThreadPoolExecutor(2) as writers:
+        with ThreadPoolExecutor(_WRITERS) as writers:
             for turbine in self._pieces:
                 before = done, merge.repeated, merge.contradictory
                 for staged in self._windows(turbine, span, adjust, merge):
@@ -143,8 +144,8 @@ class Staging:
                         Segment(0, turbine, file, first, last, len(rows), sampling)
                     )
                     writing.append(writers.submit(write_segment, self._store.folder / file, rows))
-                    if len(writing) > 2:
-                        writing[-3].result()
+                    if len(writing) > _WRITERS:
+                        writing[-1 - _WRITERS].result()
                 times, repeated, contradictory = np.subtract(
                     (done, merge.repeated, merge.contradictory), before
                 )
