@@ -167,8 +167,8 @@ class Period:
     def pieces(self, days: int) -> Iterator[Period]:
         """Runs of so many days; the last may be shorter."""
         for offset in range(0, self.length, days):
-            first = self.first + timedelta(offset)
-            yield Period(first, min(self.last, first + timedelta(days - 1)))
+            last = min(offset + days, self.length) - 1
+            yield Period(self.first + timedelta(offset), self.first + timedelta(last))
 
     def overlap(self, other: Period) -> Period | None:
         first, last = max(self.first, other.first), min(self.last, other.last)
@@ -358,10 +358,16 @@ class Farm:
     # By turbine type and signal. They take the place of the signal's own limits.
     type_limits: Mapping[tuple[str, str], Limits] = field(default_factory=dict, repr=False)
 
-    @property
+    @cached_property
     def step(self) -> pd.Timedelta:
-        """The grid that detectors work on: ten minutes, unless the data is slower."""
-        return max(self.sampling, TEN_MINUTES)
+        """The grid that detectors work on: ten minutes, unless the data is slower.
+
+        It divides a day, so that a day has the same steps in whichever period it is read.
+        """
+        if self.sampling <= TEN_MINUTES or not DAY % self.sampling:
+            return max(self.sampling, TEN_MINUTES)
+        even = (pd.Timedelta(minutes=n) for n in range(10, 1440) if 1440 % n == 0)
+        return next((each for each in even if each >= 0.99 * self.sampling), DAY)
 
     @property
     def turbine_names(self) -> list[str]:

@@ -16,15 +16,9 @@ class Steps:
     day_starts: np.ndarray  # each day's first step
     hour_starts: np.ndarray  # each hour's first step; in slower data, the step that it lies in
 
-    def by_day(self, values: np.ndarray, fill: float = np.nan) -> np.ndarray:
-        """With the last axis as days by steps. Days of fewer steps are filled up."""
-        place = np.arange(len(self.day)) - self.day_starts[self.day]
-        shape = *values.shape[:-1], len(self.day_starts), place.max() + 1
-        if np.prod(shape) == values.size:
-            return values.reshape(shape)
-        found = np.full(shape, fill, values.dtype)
-        found[..., self.day, place] = values
-        return found
+    def by_day(self, values: np.ndarray) -> np.ndarray:
+        """With the last axis as days by steps."""
+        return values.reshape(*values.shape[:-1], len(self.day_starts), -1)
 
 
 @lru_cache(8)

@@ -4,7 +4,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from analytics.farm import Angle, Role, Signal
+from analytics.farm import Angle, Period, Role, Signal
 from analytics.ingest.signals.angles import angle_named
 from tests.frames import OIL, farm_of
 
@@ -53,3 +53,15 @@ def test_turning_every_sample_turns_their_mean(samples, turn):
 )
 def test_angles_are_told_apart_by_name(name, kind):
     assert angle_named(name) is kind
+
+
+@pytest.mark.parametrize(
+    ("sampling", "step"), [("13min", "15min"), ("7201s", "2h"), ("3h", "3h"), ("7D", "1D")]
+)
+def test_the_step_divides_a_day(sampling, step):
+    rows = pd.DataFrame(
+        {"x": 1.0}, pd.date_range("2024-01-01", periods=300, freq=sampling, tz="UTC")
+    )
+    farm = farm_of({"A": rows}, [Signal("x")], sampling=pd.Timedelta(sampling))
+    whole, day = farm.read("A", ["x"]), farm.read("A", ["x"], Period.ending(farm.span.last, 1))
+    assert farm.step == pd.Timedelta(step) and day.equals(whole.tail(len(day)))
