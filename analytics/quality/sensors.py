@@ -10,6 +10,7 @@ PLAUSIBLE_LOAD = (-0.2, 1.5)  # of rated power
 # On real data a healthy whole-degree sensor holds one value for up to 18 producing hours.
 FROZEN_AFTER_COARSE = 24 * HOUR
 FROZEN_AFTER_FINE = 12 * HOUR
+FEWEST_FROZEN = 4  # readings; in daily data a single one lasts longer than either limit
 FROZEN_MEMORY = 14 * DAY
 CAN_FREEZE = TEMPERATURES | {Role.WIND_SPEED}
 
@@ -31,14 +32,14 @@ def frozen(values: np.ndarray, producing: np.ndarray, step: pd.Timedelta) -> np.
     stuck, present = np.zeros(len(values), bool), np.flatnonzero(~np.isnan(values))
     readings = values[present]
     edges = np.r_[0, np.flatnonzero(readings[1:] != readings[:-1]) + 1, len(readings)]
-    for run in np.flatnonzero(np.diff(edges) >= FROZEN_AFTER_FINE / step):
+    for run in np.flatnonzero(np.diff(edges) >= max(FEWEST_FROZEN, FROZEN_AFTER_FINE / step)):
         steps = present[edges[run] : edges[run + 1]]
         produced = np.r_[0, producing[steps].cumsum()]
         lately = produced[1:] - produced[steps.searchsorted(steps - FROZEN_MEMORY // step)]
         coarse = values[steps[0]] * 2 % 1 == 0
         limit = (FROZEN_AFTER_COARSE if coarse else FROZEN_AFTER_FINE) / step
         days = steps * step.value // DAY.value
-        stuck[steps] = np.isin(days, days[lately >= limit])
+        stuck[steps] = np.isin(days, days[lately >= max(FEWEST_FROZEN, limit)])
     return stuck
 
 

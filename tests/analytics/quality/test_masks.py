@@ -5,6 +5,7 @@ import pytest
 from analytics.farm import Role, Signal
 from analytics.quality.operation import logged_stops, rated_power
 from analytics.quality.screening import screen
+from analytics.quality.sensors import frozen
 from analytics.quality.survey import DayState, Survey, survey_turbine
 from tests.frames import OIL, POWER, days, farm_of, running
 
@@ -120,3 +121,9 @@ def test_one_day_is_masked_as_in_the_whole_despite_gaps_and_stops(seed):
         screen(farm, "A", [OIL.name], day, 2000).frozen for day in farm.span.pieces(1)
     )
     assert daily.equals(whole) and whole[OIL.name].any()
+
+
+def test_a_daily_mean_is_frozen_only_from_its_fourth_day():
+    values = np.array([40.1, 41.3, 41.3, 40.2, 40.2, 40.2, 40.2, 40.2, 39.0])
+    stuck = frozen(values, np.ones(len(values), bool), pd.Timedelta(days=1))
+    assert np.flatnonzero(stuck).tolist() == [6, 7]
