@@ -5,6 +5,8 @@ import pyarrow.parquet as pq
 import pytest
 
 import analytics.api as ww
+from analytics.workspace import files
+from analytics.workspace.results import table_file
 from benchmarks import crashes
 
 
@@ -23,7 +25,16 @@ def test_a_full_disk_leaves_the_old_state(work, tmp_path, monkeypatch):
         write(writer, table[: len(table) // 2], **options)
         raise OSError(errno.ENOSPC, "No space left on device")
 
+    def half_a_table(path, *parts):
+        def cut_short():
+            yield parts[0]
+            raise OSError(errno.ENOSPC, "No space left on device")
+
+        with files.replacing(path) as scratch, scratch.open("wb") as file:
+            file.writelines(cut_short())
+
     with monkeypatch.context() as patch:
+        patch.setattr(table_file, "write_ending_with_checksum", half_a_table)
         patch.setattr(pq.ParquetWriter, "write_table", half_written)
         with pytest.raises((OSError, ww.WindwatchError), match="space"):
             work(tmp_path)
