@@ -1,5 +1,6 @@
 """Serving the dashboard with waitress."""
 
+import gc
 import logging
 import os
 from collections.abc import Callable
@@ -44,6 +45,7 @@ def serve(
     bound = sockets[0].getsockname()[1]
     say(f"Workspace: {workspace.folder}")
     print(f"Windwatch is at http://{f'[{host}]' if ':' in host else host}:{bound}", flush=True)
+    gc.freeze()  # or a page would now and then wait while all that was imported is searched
     server.run()
 
 
