@@ -34,7 +34,10 @@ WINDWATCH = [sys.executable, "-c", "from dashboard.cli import main; main()"]
 USERS, READING, SECONDS = 20, (5, 15), 45  # each reads a page for 5 to 15 s before the next
 FARMS = 50
 SAME_IDS = ("segments", "changes")  # tables, in the copies of a farm
-TAILS = ("", "/explore", "/limits", "/production", "/cases", "/life", "/models", "/data")
+TAILS = (
+    *("", "/explore", "/limits", "/cases", "/life", "/models", "/data"),
+    *(f"/production?tab={tab}" for tab in ("losses", "curves", "stops")),
+)
 
 DRAWN = """() => document.body.dataset.drawn === location.href && !document.querySelector('.busy')
     && [...document.querySelectorAll('.dash-graph')].every(g => g.querySelector('.main-svg'))"""
@@ -88,7 +91,9 @@ def opened(browser: Browser, url: str) -> Page:
 
 def link(source: str, target: str) -> None:
     """Stored files are replaced and never changed, so a link is as good as a copy."""
-    (os.link if source.endswith((".parquet", ".safetensors")) else shutil.copy2)(source, target)
+    (os.link if source.endswith((".parquet", ".safetensors", ".table")) else shutil.copy2)(
+        source, target
+    )
 
 
 @contextmanager

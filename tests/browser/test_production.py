@@ -17,6 +17,7 @@ def test_from_the_farms_losses_to_a_printed_report(site, tmp_path):
     possible, *parts, actual = site.figure("#waterfall")["data"][0]["x"]
     assert possible + sum(parts) == pytest.approx(actual, abs=0.01)
 
+    page.get_by_role("link", name="Stops", exact=True).last.click()
     worst = stops.nlargest(1, "lost_kwh").iloc[0]
     grid = page.locator(".long-table")
     grid.scroll_into_view_if_needed()
@@ -25,6 +26,8 @@ def test_from_the_farms_losses_to_a_printed_report(site, tmp_path):
     expect(grid.locator(".ag-row[row-index='0']")).to_contain_text("T03")
     expect(grid).not_to_contain_text("T01")
 
+    page.get_by_role("link", name="Energy and losses").click()
+    site.settle()
     page.get_by_label("Price of one MWh").fill("1000")
     page.get_by_label("Currency").fill("kroner")
     site.press("Save price")
@@ -36,6 +39,7 @@ def test_from_the_farms_losses_to_a_printed_report(site, tmp_path):
 
     page.mouse.click(*site.pixel(HEATMAP, "2024-07-11", "T02"))
     expect(page.get_by_text("T02, 8 Jul 2024 to 14 Jul 2024")).to_be_visible()
+    page.get_by_role("link", name="Power curves").click()
     expect(page.get_by_role("heading", name="curves of T02")).to_be_visible()
 
     page.get_by_role("link", name="Owner's report").click()

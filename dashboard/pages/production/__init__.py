@@ -5,14 +5,21 @@ from typing import Any
 from dash import html
 
 from analytics.errors import NotFoundError
+from analytics.farm import Period
 from analytics.workflows.production.counting import NoPowerError
 from dashboard.callbacks import Callbacks
 from dashboard.components.blocks import download, empty, heading, stack, tabs
+from dashboard.figures.words import period_words
 from dashboard.pages.page import Page
 from dashboard.pages.production import losses, performance, price, reports, stops
 from dashboard.view import View
 
-TABS = {"losses": ("Energy and losses", losses), "report": ("Owner's report", reports)}
+TABS = {
+    "losses": ("Energy and losses", losses),
+    "curves": ("Power curves", performance),
+    "stops": ("Stops", stops),
+    "report": ("Owner's report", reports),
+}
 
 
 def draw(view: View) -> Any:
@@ -21,10 +28,10 @@ def draw(view: View) -> Any:
     days = view.week or view.period
     files = [
         download(label, view.export(table, period=f"{days.first}..{days.last}"))
-        for label, table in (("Daily production", "production"), ("Stops", "stops"))
+        for label, table in (("Daily production", "production"), ("All stops", "stops"))
     ]
     try:
-        content = TABS[tab][1].draw(view)
+        content = [*[_scope(view, days)] * (tab != "report"), *TABS[tab][1].draw(view)]
     except NoPowerError as error:
         there = html.A("Open the Data page", href=view.link("data"), className="btn btn-primary")
         content = [empty("No energy to show", str(error), there)]
@@ -36,8 +43,19 @@ def draw(view: View) -> Any:
     )
 
 
+def _scope(view: View, days: Period) -> html.Div:
+    wider = [
+        html.A(label, href=view.url(**{name: None}), className="btn btn-sm btn-quiet ms-2")
+        for name, label in (("turbine", "Show all turbines"), ("week", "Show the whole period"))
+        if name in view.query
+    ]
+    return html.Div(
+        [html.Strong(f"{view.turbine or 'All turbines'}, {period_words(days)}"), *wider]
+    )
+
+
 def register(on: Callbacks) -> None:
-    for part in (performance, price, reports, stops):
+    for part in (price, reports):
         part.register(on)
 
 

@@ -10,10 +10,10 @@ from analytics.production import totals
 from analytics.production.price import Price
 from analytics.production.reference import blind_spot
 from analytics.workflows.queries import production
-from dashboard.components.blocks import card, columns, muted, notice, section, table, tile, tiles
+from dashboard.components.blocks import card, columns, muted, notice, table, tile, tiles
 from dashboard.components.graphs import graph, linked_graph
 from dashboard.figures.production import waterfall, weekly_losses
-from dashboard.figures.words import energy_words, period_words
+from dashboard.figures.words import energy_words
 from dashboard.figures.words import production as words
 from dashboard.pages.production import price as price_form
 from dashboard.view import View
@@ -30,7 +30,6 @@ def draw(view: View) -> list[Any]:
     hours = 24 * days.length * (1 if turbine else len(by_turbine))
     links = [view.url(turbine=each, week=None) for each in view.farm.turbine_names]
     return [
-        _scope(view, days),
         notice(unseen, "warning") if (unseen := blind_spot(view.farm)) else None,
         tiles(*(tile(*each) for each in words.key_figures(sums, price, hours))),
         columns(
@@ -47,21 +46,8 @@ def draw(view: View) -> list[Any]:
             hint="Choose a cell to see that turbine's week.",
         ),
         _largest(view, days, price),
-        section("production-curves", 600),
-        section("production-stops", 400),
         price_form.draw(view, price),
     ]
-
-
-def _scope(view: View, days: Period) -> html.Div:
-    wider = [
-        html.A(label, href=view.url(**{name: None}), className="btn btn-sm btn-quiet ms-2")
-        for name, label in (("turbine", "Show all turbines"), ("week", "Show the whole period"))
-        if name in view.query
-    ]
-    return html.Div(
-        [html.Strong(f"{view.turbine or 'All turbines'}, {period_words(days)}"), *wider]
-    )
 
 
 def _turbines(view: View, by_turbine: pd.DataFrame) -> Any:

@@ -9,7 +9,6 @@ from analytics.production.standing import LEAST_DAYS
 from analytics.words import listed
 from analytics.workflows.production.performance import compare_curves, standing_differences
 from analytics.workflows.queries.production import production_totals
-from dashboard.callbacks import Callbacks
 from dashboard.components.blocks import card, columns, muted, notice, table
 from dashboard.components.graphs import graph
 from dashboard.figures.production import curves
@@ -71,7 +70,3 @@ def _standing(view: View, days: Period) -> Any:
             "always there opens no alert. Energy also differs with a turbine's position.",
         )
     )
-
-
-def register(on: Callbacks) -> None:
-    on.section("production-curves")(draw)

@@ -3,7 +3,6 @@
 from typing import Any
 
 from analytics.workflows.queries.production import energy_price, farm_stops
-from dashboard.callbacks import Callbacks
 from dashboard.components.blocks import card, muted, notice
 from dashboard.components.long_table import Cell, long_table
 from dashboard.figures.words import clock_words, number
@@ -12,7 +11,7 @@ from dashboard.view import View
 MOST_STOPS = 2000
 
 
-def draw(view: View) -> Any:
+def draw(view: View) -> list[Any]:
     farm, days = view.farm, view.week or view.period
     stops = farm_stops(view.workspace, farm.name, view.turbine or "", days.first, days.last)
     price = energy_price(view.workspace, farm.name)
@@ -35,7 +34,7 @@ def draw(view: View) -> Any:
         *(f"Value ({price.symbol})", "Expected power from"),
     ]
     widths = {0: 85, 1: 155, 2: 155, 3: 85, 4: 190, 5: 100, 6: 100, 7: 125}
-    return card(
+    listed = card(
         f"Stops in wind: {len(stops):,}",
         long_table("stops", head, rows, (3, 5, 6), widths) if rows else notice("There were none."),
         muted(f"The {MOST_STOPS:,} largest are listed. Choose a turbine, or download all stops.")
@@ -44,7 +43,4 @@ def draw(view: View) -> Any:
         hint=f"Times are {farm.timezone}. A stop lasts through calms until the turbine runs again, "
         "and is cut at the ends of the period. Import the status log to see more causes.",
     )
-
-
-def register(on: Callbacks) -> None:
-    on.section("production-stops")(draw)
+    return [listed]
