@@ -22,7 +22,8 @@ from analytics.workspace.parquet import open_parquet
 
 FOLDER = "measurements"
 _TIME = " time"  # signals' names are trimmed, so none can be this
-_ROWS_A_GROUP = 32_768
+_ROWS_A_GROUP = 32_768  # a group is read whole, and most reads are of a few recent weeks
+_ROWS_AN_OLD_GROUP = 131_072  # quicker to write, and smaller
 
 _FEW_ROWS = 1000  # a dictionary of so few values saves no room, and is slower to read
 _SEGMENTS = """
@@ -176,7 +177,7 @@ def _frame(parts: Sequence[_Rows], columns: Sequence[str]) -> pd.DataFrame:
     return pd.DataFrame(values.T, index, list(columns), copy=False)
 
 
-def write_segment(path: Path, rows: pd.DataFrame) -> str:
+def write_segment(path: Path, rows: pd.DataFrame, is_old: bool = False) -> str:
     """Put rows on a sorted UTC index safely on disk, until `keep_segment`. Returns the checksum."""
     path = path.with_suffix(PART)
     values = rows.to_numpy()
@@ -185,7 +186,7 @@ def write_segment(path: Path, rows: pd.DataFrame) -> str:
         pq.write_table(
             pa.table(arrays, names=[_TIME, *rows.columns]),
             file,
-            row_group_size=_ROWS_A_GROUP,
+            row_group_size=_ROWS_AN_OLD_GROUP if is_old else _ROWS_A_GROUP,
             use_dictionary=len(rows) > _FEW_ROWS and list(rows.columns),
             column_encoding={_TIME: "DELTA_BINARY_PACKED"},
             write_statistics=[_TIME],

@@ -143,7 +143,8 @@ class Staging:
                     merge.segments.append(
                         Segment(0, turbine, file, first, last, len(rows), sampling)
                     )
-                    writing.append(writers.submit(write_segment, self._store.folder / file, rows))
+                    path, is_old = self._store.folder / file, (span.stop - last).days > 365
+                    writing.append(writers.submit(write_segment, path, rows, is_old))
                     if len(writing) > _WRITERS:
                         writing[-1 - _WRITERS].result()
                 times, repeated, contradictory = np.subtract(

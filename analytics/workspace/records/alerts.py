@@ -3,6 +3,7 @@
 import sqlite3
 from dataclasses import dataclass
 from datetime import date, datetime
+from functools import lru_cache
 
 from pydantic_core import from_json, to_json
 
@@ -134,6 +135,7 @@ def unlog_event(connection: sqlite3.Connection, event_id: int) -> None:
     connection.execute("UPDATE events SET removed = 1 WHERE id = ?", (event_id,))
 
 
+@lru_cache(2048)  # each part of a page reads the same alerts
 def _alert(row: sqlite3.Row) -> Alert:
     fields = dict(row)
     fields |= {name: from_json(fields[name] or "null") for name in _JSON}

@@ -1,6 +1,7 @@
 """An indicator bank, and a detector's checkpoint, each as one safetensors file."""
 
 import json
+import zlib
 from collections.abc import Iterable
 from dataclasses import asdict, fields
 from datetime import date
@@ -22,7 +23,7 @@ _DETAIL = "details/"
 
 def write_bank(path: Path, bank: IndicatorBank, farm: Farm) -> None:
     arrays, days, turbines = {}, farm.span.days, pd.Index(farm.turbine_names)
-    first_names: dict[int, str] = {}  # by the frame's id: score and size are often the same
+    first_names: dict[int, str] = {}  # by checksum: most arrays of most banks repeat another
     same = {}
     for signal, members in bank.indicators.items():
         for member, indicator in members.items():
@@ -31,15 +32,17 @@ def write_bank(path: Path, bank: IndicatorBank, farm: Farm) -> None:
             for part, values in parts.items():
                 if values is None:
                     continue
-                name = json.dumps([signal, member, part])
-                if first_names.setdefault(id(values), name) != name:
-                    same[name] = first_names[id(values)]
-                    continue
                 if values.ndim == 1:
                     values = values.reindex(turbines)
                 elif not (values.index.equals(days) and values.columns.equals(turbines)):
                     values = values.reindex(index=days, columns=turbines)
-                arrays[name] = values.to_numpy().astype(np.float32, order="C")
+                name = json.dumps([signal, member, part])
+                array = values.to_numpy().astype(np.float32, order="C")
+                first = first_names.setdefault(zlib.crc32(array.data), name)
+                if first != name and np.array_equal(array.view("i4"), arrays[first].view("i4")):
+                    same[name] = first
+                else:
+                    arrays[name] = array
     about = {
         "members": {signal: list(members) for signal, members in bank.indicators.items()},
         "same": same,
