@@ -22,7 +22,8 @@ _DETAIL = "details/"
 
 
 def write_bank(path: Path, bank: IndicatorBank, farm: Farm) -> None:
-    arrays, days, turbines = {}, farm.span.days, pd.Index(farm.turbine_names)
+    days, turbines = farm.span.days, pd.Index(farm.turbine_names)
+    arrays: dict[str, np.ndarray] = {}
     first_names: dict[int, str] = {}  # by checksum: most arrays of most banks repeat another
     same = {}
     for signal, members in bank.indicators.items():
