@@ -85,7 +85,7 @@ class Survey:
         if (signal, mask) not in self._counts:
             days = next(iter(self.turbines.values())).index.rename("date")
             block = np.column_stack([each[:, at[signal, mask]] for each, at in self._blocks])
-            counts = pd.DataFrame(block, days, list(self.turbines), "float32")
+            counts = pd.DataFrame(block, days, list(self.turbines), "float32", copy=False)
             self._counts[signal, mask] = counts
         return self._counts[signal, mask]
 

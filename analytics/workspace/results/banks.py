@@ -2,9 +2,10 @@
 
 import json
 import zlib
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import asdict, fields
 from datetime import date
+from functools import cache, partial
 from pathlib import Path
 
 import numpy as np
@@ -19,6 +20,8 @@ from analytics.farm import Farm, Period
 from analytics.workspace.checksums import matches, read_checked, remembered_checksum, write_checked
 
 _DETAIL = "details/"
+
+_Parts = dict[str, Callable[[], pd.DataFrame | pd.Series]]
 
 
 def write_bank(path: Path, bank: IndicatorBank, farm: Farm) -> None:
@@ -63,16 +66,17 @@ def read_bank(path: Path, farm: Farm, targets: Iterable[Target]) -> IndicatorBan
             return None
         with safe_open(path, "numpy") as file:
             about = json.loads(file.metadata()["about"])
-            stored = {name: file.get_tensor(name) for name in file.keys()}  # noqa: SIM118
+            arrays = {name: file.get_tensor(name) for name in file.keys()}  # noqa: SIM118
+        if any(each.shape != (len(days), len(turbines))[-each.ndim :] for each in arrays.values()):
+            return None
+        stored = {n: cache(partial(_labelled, a, days, turbines)) for n, a in arrays.items()}
         stored |= {name: stored[first] for name, first in about["same"].items()}
-        parts: dict[tuple[str, str], dict[str, np.ndarray]] = {}
-        for name, values in stored.items():
+        parts: dict[tuple[str, str], _Parts] = {}
+        for name, make in stored.items():
             signal, member, field = json.loads(name)
-            if values.shape != (len(days), len(turbines))[-values.ndim :]:
-                return None
-            parts.setdefault((signal, member), {})[field] = values
+            parts.setdefault((signal, member), {})[field] = make
         indicators = {
-            signal: {m: _StoredIndicator.of(parts[signal, m], days, turbines) for m in members}
+            signal: {m: _StoredIndicator.of(parts[signal, m]) for m in members}
             for signal, members in about["members"].items()
         }
     except (OSError, SafetensorError, ValueError, KeyError, TypeError):
@@ -86,20 +90,22 @@ class _StoredIndicator(Indicator):
     """Makes each frame when it is first used. A page uses few, and all take most of a second."""
 
     @classmethod
-    def of(cls, arrays: dict[str, np.ndarray], days: pd.Index, turbines: pd.Index) -> Indicator:
+    def of(cls, parts: _Parts) -> Indicator:
         made = cls.__new__(cls)
-        above = _labelled(arrays["above"], days, turbines) if "above" in arrays else None
-        vars(made).update(above=above, _stored=(arrays, days, turbines))
+        vars(made).update(above=parts["above"]() if "above" in parts else None, _parts=parts)
         return made
+
+    def __reduce__(self) -> tuple[type[Indicator], tuple[object, ...]]:
+        return Indicator, tuple(getattr(self, field.name) for field in fields(self))
 
     def __getattr__(self, name: str) -> object:
         if name not in self.__dataclass_fields__:
             raise AttributeError(name)
-        arrays, *axes = vars(self)["_stored"]
-        if name != "details":
-            return vars(self).setdefault(name, _labelled(arrays[name], *axes))
-        own = (each for each in arrays if each.startswith(_DETAIL))
-        details = {each.removeprefix(_DETAIL): _labelled(arrays[each], *axes) for each in own}
+        parts = vars(self)["_parts"]
+        if name != "details":  # a copy, as others may share the frame; pandas shares the values
+            return vars(self).setdefault(name, parts[name]().copy(deep=False))
+        own = (each for each in parts if each.startswith(_DETAIL))
+        details = {each.removeprefix(_DETAIL): parts[each]().copy(deep=False) for each in own}
         return vars(self).setdefault(name, details)
 
 

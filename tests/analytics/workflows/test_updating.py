@@ -1,5 +1,6 @@
 """A turbine is read once for all detectors, and updates equal one run over everything."""
 
+import pickle
 import random
 import shutil
 from collections import Counter
@@ -191,3 +192,12 @@ def test_behaviour_compares_only_the_last_days_and_equals_one_run(workspace, fra
             pair = (getattr(bank[key], part) for bank in (found.bank, whole))
             assert_frame_equal(*pair, atol=1e-4, check_freq=False, check_names=False)
     assert found.bank["standstill"].size["T02"].max() > 24 * 4
+
+
+def test_a_stored_bank_shares_no_change_and_can_be_pickled(workspace, farm):
+    ww.analyze(workspace, "small", "sensors", train_end="2024-02-10")
+    bank = ww.load_results(workspace, "small", "sensors").bank
+    indicator = bank[f"{OIL} (sensor)"]
+    assert_frame_equal(pickle.loads(pickle.dumps(bank))[f"{OIL} (sensor)"].score, indicator.size)
+    indicator.score.iloc[:] = -1
+    assert indicator.size.min(axis=None) == 0
