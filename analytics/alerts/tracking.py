@@ -159,7 +159,8 @@ class _Tracker:
             words = "It is in alarm again." if news else "Its alarm counts again, as it did before."
             note = Note("reopened", words, news)
             update = update.then(alert.revived(), note)
-        if alert.attended and period.last < alert.last_seen and not period.renewal:
+        # Evidence from a day whose import was undone is not kept.
+        if alert.attended and period.last < alert.last_seen <= self.today and not period.renewal:
             return self._lapse(update)
         return self._settle(self._refreshed(update, self._evidence(period)), period)
 

@@ -8,9 +8,10 @@ def diagnose(assessment: Assessment, found: Deviation) -> str:
     farm, details = assessment.farm, found.details
     limits = farm.limits(found.turbine, farm.signal(found.target.column))
     if limits.trip is not None and details["peak"] >= limits.trip:
+        warning = "" if limits.warning is None else f", and its warning limit {limits.warning:g} °C"
         return (
             f"{found.target.title} reached {details['peak']:.1f} °C. Its trip limit is "
-            f"{limits.trip:g} °C."
+            f"{limits.trip:g} °C{warning}."
         )
     if limits.warning is None:  # a saved threshold lies below the limit
         return f"{found.target.title} is {found.target.quantity.in_words(found.size)}."

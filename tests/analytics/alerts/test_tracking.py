@@ -263,3 +263,9 @@ def test_a_turbine_behind_its_farm_is_one_alert_until_it_catches_up(ledger):
     ledger.edit(ledger.alerts[1].ended(day(20), None, "Ada"))
     see(9, 30)
     assert (len(ledger.alerts), ledger.news) == (2, ["opened", "opened"])
+
+
+def test_an_attended_alert_drops_the_evidence_of_an_undone_day(ledger):
+    ledger.edit(ledger.see([5, 5, 5, 20]).with_(owner="Kim"))
+    alert = ledger.see([5, 5, 5])
+    assert (alert.id, alert.active, alert.last_seen, alert.evidence.size) == (1, True, day(2), 5)
