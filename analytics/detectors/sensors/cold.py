@@ -7,6 +7,7 @@ days that one leaves out are the days that the other reports.
 import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass
+from hashlib import sha256
 from itertools import pairwise
 
 import numpy as np
@@ -47,6 +48,9 @@ class Cold:
     too_cold: Mask  # carried over days that are not evaluated
 
 
+_latest: dict[object, Cold] = {}  # both detectors ask, one after the other, and mostly the same
+
+
 def daily(farm: Farm, data: Screened, sensors: Sequence[str], steps: Steps) -> dict[Column, Array]:
     """Means over each day's producing hours: of each sensor, the load and the outdoor air."""
     air, has_power = farm.main(Role.AMBIENT_TEMPERATURE), farm.main(Role.POWER) is not None
@@ -83,8 +87,24 @@ def find(
     level[renewed] = np.nan
     learnable = np.asarray(model.period.holds(farm.span.days))[:, None, None] & ~left_out
 
-    shortfall, score = np.empty((2, *level.shape))
     kinds = [(turbine.type, turbine.peer_group) for turbine in farm.turbines]
+    inputs = level, drivers, doubtful, renewed, learnable
+    key = repr(kinds), level.shape, *(sha256(np.ascontiguousarray(a).data).digest() for a in inputs)
+    if not (found := _latest.get(key)):
+        _latest.clear()
+        _latest[key] = found = _compare(kinds, *inputs)
+    return found
+
+
+def _compare(
+    kinds: Sequence[object],
+    level: Array,
+    drivers: Array,
+    doubtful: Mask,
+    renewed: Mask,
+    learnable: Mask,
+) -> Cold:
+    shortfall, score = np.empty((2, *level.shape))
     with warnings.catch_warnings(action="ignore", category=RuntimeWarning):  # sensors without data
         for kind in set(kinds):
             alike = np.s_[:, [each == kind for each in kinds]]

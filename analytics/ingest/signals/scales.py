@@ -83,7 +83,10 @@ class ScaleCheck:
                 doubted += [s for s in self._signals if s.role in POWERS and s not in doubted]
             if doubted:
                 columns = list(dict.fromkeys(s.name for s in (*doubted, *self._main.values())))
-                own = history(turbine, columns).reindex(columns=columns).astype(float)
+                rating = [self._main.get(role) for role in (Role.POWER, Role.WIND_SPEED)]
+                wanted = (*doubted, *rating * any(signal.role in POWERS for signal in doubted))
+                past = list(dict.fromkeys(signal.name for signal in wanted if signal))
+                own = history(turbine, past).reindex(columns=past).astype(float)
                 for table, rows in tables(turbine, columns):
                     found += self._of_table(table, turbine, doubted, rows, own)
         return found

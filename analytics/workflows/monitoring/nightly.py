@@ -72,7 +72,7 @@ def watch(
     workspace: Workspace, farm: str, now: datetime | None = None, run: Executor = map
 ) -> FarmRound:
     done = FarmRound(farm)
-    with _noting(done):
+    with _noting(done), workspace.database.kept_open():
         store = workspace.farm(farm)
         done.analysed = active_fit(store) is not None
         with _noting(done):  # a folder that is gone must still raise its alert
