@@ -1,11 +1,10 @@
 """Alerts and their history. Writing them leaves the farm's revision, and so its results, alone."""
 
+import json
 import sqlite3
 from dataclasses import dataclass
 from datetime import date, datetime
 from functools import lru_cache
-
-from pydantic_core import from_json, to_json
 
 from analytics.alerts.alert import Alert, Entry, Update
 from analytics.errors import NotFoundError
@@ -102,7 +101,8 @@ def write_update(
     evidence, which would turn every open form into a conflict."""
     alert = update.alert.with_(version=update.alert.version + bool(update.notes))
     fields = alert.model_dump(mode="json", exclude=set(_JSON))
-    fields |= {name: to_json(getattr(alert, name)).decode() for name in _JSON}
+    parts = {name: getattr(alert, name) for name in _JSON}
+    fields |= {name: part.model_dump_json() if part else "null" for name, part in parts.items()}
     values = [fields[name] for name in _COLUMNS]
     names, marks = ", ".join(_COLUMNS), ", ".join("?" * len(_COLUMNS))
     if alert_id := alert.id:
@@ -138,7 +138,7 @@ def unlog_event(connection: sqlite3.Connection, event_id: int) -> None:
 @lru_cache(2048)  # each part of a page reads the same alerts
 def _alert(row: sqlite3.Row) -> Alert:
     fields = dict(row)
-    fields |= {name: from_json(fields[name] or "null") for name in _JSON}
+    fields |= {name: json.loads(fields[name] or "null") for name in _JSON}
     fields["farm"] = fields.pop("name")
     return Alert.model_validate(fields)
 
