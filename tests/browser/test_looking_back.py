@@ -88,6 +88,7 @@ def test_a_cell_leads_to_its_week_and_on_to_the_samples(site):
     expect(page.locator("#explore")).to_contain_text("Difference")
     shown, apart = trace(site, "#explore", "Difference"), oil["T02"] - oil["T04"]
     assert shown["y"][:50] == pytest.approx(apart[shown["x"][0] :].head(50).tolist(), abs=1e-4)
+    site.settle()
     page.mouse.dblclick(*middle(site, "#explore"))
     wait_for_start(site, "#explore", "< '2024-01-03'")
     assert query(site).keys() >= {"t1", "s1", "t2", "s2", "kind"} and "zoom" not in query(site)
