@@ -1,5 +1,7 @@
 """The database's tables. A released migration is never edited: add the next one."""
 
+from analytics.workspace.format_5 import alerts, cases, models, storage
+
 MIGRATIONS = (
     """
     CREATE TABLE farms (
@@ -319,4 +321,5 @@ MIGRATIONS = (
         FROM thresholds
     ) AS saves WHERE saves.id = thresholds.id;
     """,
+    alerts.STEPS + storage.STEPS + models.STEPS + cases.STEPS,
 )

@@ -1,0 +1,1 @@
+"""The steps of the migration to format 5, by topic."""

@@ -1,0 +1,4 @@
+"""Format 5: alerts."""
+
+STEPS = """
+"""
