@@ -23,6 +23,9 @@ from analytics.workspace.records.jobs import Ending
 from analytics.workspace.results.summaries import source_checksum
 
 CACHE_BYTES = 64 * 2**20
+# With a write-ahead log, SQLite before 3.51.3 can damage a file that two processes write.
+# Nothing here needs to outlast a power cut, so no write waits for the disk.
+_SQLITE_SETTINGS = {"sqlite_journal_mode": "delete", "sqlite_synchronous": 0}
 
 F = TypeVar("F", bound=Callable[..., Ending])
 Reader = Callable[..., object]
@@ -88,10 +91,13 @@ def code_version() -> list[int]:
 class _Cache(diskcache.Cache):
     def __init__(self, folder: Path | str, *more: Any) -> None:
         try:
-            super().__init__(folder, *more, size_limit=CACHE_BYTES)
+            super().__init__(folder, *more, size_limit=CACHE_BYTES, **_SQLITE_SETTINGS)
         except sqlite3.DatabaseError:
             self.close()  # diskcache leaves it open, and Windows deletes no open file
             raise
+
+    def drop_tag_index(self) -> None:
+        """Do nothing, as there is none. diskcache tries at each opening, and waits for no lock."""
 
 
 def open_cache(workspace: Workspace, repair: bool = False) -> diskcache.Cache:

@@ -1,5 +1,6 @@
 """The SQLite file: opening, migrating, reading and writing."""
 
+import re
 import shutil
 import sqlite3
 from collections.abc import Iterator, Sequence
@@ -8,7 +9,7 @@ from contextvars import ContextVar
 from datetime import UTC, datetime
 from pathlib import Path
 
-from filelock import FileLock
+from filelock import FileLock, Timeout
 
 from analytics.errors import WindwatchError
 from analytics.workspace.schema import MIGRATIONS
@@ -16,6 +17,7 @@ from analytics.workspace.schema import MIGRATIONS
 OLDEST_SQLITE = (3, 35)  # the first with RETURNING
 WAIT = 60  # seconds, for another writer
 _NEARLY_FULL = 1 << 20  # bytes
+_ONLY_READS = re.compile(r"\s*(SELECT|PRAGMA)\b", re.IGNORECASE)
 
 _kept = ContextVar[tuple[Path, sqlite3.Connection] | None]("kept", default=None)
 
@@ -51,6 +53,10 @@ class Database:
             self._migrate()
 
     def rows(self, query: str, *values: object) -> list[sqlite3.Row]:
+        """Run one statement. One that may write is a transaction of its own."""
+        if not _ONLY_READS.match(query):
+            with self.transaction() as connection:
+                return connection.execute(query, values).fetchall()
         if (kept := _kept.get()) and kept[0] == self.path:
             with self._explaining():
                 return kept[1].execute(query, values).fetchall()
@@ -71,14 +77,18 @@ class Database:
     @contextmanager
     def transaction(self) -> Iterator[sqlite3.Connection]:
         """All of its writes land, or none."""
-        with self._connection() as connection:
+        with self._connection() as connection, _only_writer(self.path):
             connection.execute("BEGIN IMMEDIATE")
             yield connection
             connection.execute("COMMIT")
 
     def copy_to(self, path: Path) -> None:
         """A whole and consistent copy, while others use either file."""
-        with self._connection() as source, closing(sqlite3.connect(path, WAIT)) as target:
+        with (
+            self._connection() as source,
+            _only_writer(path),
+            closing(sqlite3.connect(path, WAIT)) as target,
+        ):
             source.backup(target)
 
     def verify(self) -> None:
@@ -126,11 +136,40 @@ class Database:
         return version
 
     def _migrate(self) -> None:
-        with FileLock(self.path.with_suffix(".lock")), self._connection() as connection:
+        with self._connection() as connection, _only_writer(self.path):
             connection.execute("PRAGMA journal_mode = WAL")
             for number in range(self._format_version(), len(self._migrations)):
                 steps = f"{self._migrations[number]} PRAGMA user_version = {number + 1};"
                 connection.executescript(f"BEGIN; {steps} COMMIT;")
+
+
+@contextmanager
+def _only_writer(path: Path) -> Iterator[None]:
+    """Keep other writers out until a commit has returned, and so until its checkpoint has ended.
+
+    SQLite gives up its own lock before that checkpoint. Before 3.51.3, a commit that is made just
+    then can be lost (sqlite.org/wal.html, "The WAL-Reset Bug"). Every version takes this lock, as
+    another process may have an older one. Readers need none: they checkpoint only when they close
+    the last connection, under an exclusive lock.
+    """
+    lock = FileLock(path.with_suffix(".lock"))
+    try:
+        lock.acquire(WAIT, poll_interval=0.005)
+    except Timeout:
+        raise _as_sqlite_error("database is locked", sqlite3.SQLITE_BUSY) from None
+    except OSError as error:
+        raise _as_sqlite_error(str(error), sqlite3.SQLITE_CANTOPEN) from error
+    try:
+        yield
+    finally:
+        lock.release()
+
+
+def _as_sqlite_error(message: str, code: int) -> sqlite3.OperationalError:
+    """Make the error that SQLite gives for its own locks, so that callers handle both alike."""
+    error = sqlite3.OperationalError(message)
+    error.sqlite_errorcode = code
+    return error
 
 
 def _explained(path: Path, error: sqlite3.DatabaseError) -> WindwatchError | None:
