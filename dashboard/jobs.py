@@ -7,13 +7,14 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from pkgutil import resolve_name
 from threading import Thread
+from typing import Any
 
 from analytics.errors import WindwatchError
 from analytics.progress import Progress
 from analytics.workspace import Workspace
 from analytics.workspace.farms import Edit
 from analytics.workspace.records.jobs import Ending as Ending
-from analytics.workspace.records.jobs import JobEdit, Jobs, State
+from analytics.workspace.records.jobs import Job, JobEdit, Jobs, State
 from dashboard.job_cache import cache_entry
 
 HEARTBEAT = 0.5  # seconds
@@ -59,6 +60,14 @@ class _Heartbeat(Thread):
             os._exit(0)
 
 
+def _on_its_farm(workspace: Workspace, job: Job) -> tuple[Workspace, dict[str, Any]]:
+    """Follow the job's farm, which may be renamed or deleted while the job waits or runs."""
+    if not job.farm_id or "farm" not in job.arguments:
+        return workspace, job.arguments
+    name = workspace.following(job.farm, job.farm_id).farm(job.farm).name
+    return workspace.following(name, job.farm_id), job.arguments | {"farm": name}
+
+
 def run_job(folder: str, job_id: int) -> None:
     if hasattr(os, "nice"):
         os.nice(5)  # pages come first
@@ -73,9 +82,10 @@ def run_job(folder: str, job_id: int) -> None:
     heartbeat.report(0, "Starting")
     try:
         body: Body = resolve_name(f"dashboard.{job.kind}")
+        workspace, arguments = _on_its_farm(workspace, job)
         task = Task(workspace, JobEdit(job.actor, job=job_id), heartbeat.report, job.forced)
-        entry = cache_entry(workspace, body, job.arguments)  # first: the data may change meanwhile
-        ending = body(task, **job.arguments)
+        entry = cache_entry(workspace, body, arguments)  # first: the data may change meanwhile
+        ending = body(task, **arguments)
         if entry:
             entry.write(ending)
         jobs.end(job_id, State.DONE, *ending)

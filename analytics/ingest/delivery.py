@@ -39,8 +39,11 @@ class ImportFiles:
             *survey(_each(mapping), options, TableKind.MAPPING),
         ]
         # A file named with an option may also lie in the folder that is imported.
-        taken = {one.source.identity for one in named}
-        rest = [one for one in survey(_each(files), options) if one.source.identity not in taken]
+        rest = [
+            one
+            for one in survey(_each(files), options)
+            if not any(one.source.is_same_as(taken.source) for taken in named)
+        ]
         return cls([*rest, *named])
 
     @property

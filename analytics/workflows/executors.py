@@ -30,7 +30,8 @@ def turbine_days(workspace: Workspace, farms: Iterable[str]) -> int:
 
 
 def turbine_count(workspace: Workspace) -> int:
-    stored = (Measurements(workspace.farm(name)).segments for name in workspace.farm_names())
+    stores = filter(None, map(workspace.find, workspace.farm_names()))
+    stored = (Measurements(store).segments for store in stores)
     return sum(len({segment.turbine for segment in segments}) for segments in stored)
 
 

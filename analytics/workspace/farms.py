@@ -6,11 +6,16 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 
-from analytics.errors import ConflictError
+from analytics.errors import ConflictError, NotFoundError
 from analytics.workspace.database import Database, now
 
 FARMS = "farms"  # the folder with a folder for each farm
 _LATEST_CHANGE = "SELECT * FROM changes WHERE farm = ? AND topic = ? ORDER BY id DESC LIMIT 1"
+
+
+class FarmDeletedError(NotFoundError):
+    def __str__(self) -> str:
+        return f"The farm {self.args[0]!r} was deleted meanwhile, so the work on it has stopped."
 
 
 @dataclass(frozen=True)
@@ -34,6 +39,10 @@ class FarmStore:
     def rows(self, query: str, *values: object) -> list[sqlite3.Row]:
         """Rows of a query whose first parameter is this farm."""
         return self.database.rows(query, self.id, *values)
+
+    @property
+    def exists(self) -> bool:
+        return bool(self.rows("SELECT 1 FROM farms WHERE id = ?"))
 
     @property
     def revision(self) -> int:
@@ -60,8 +69,14 @@ class FarmStore:
                     f"This was changed by {latest['actor']} at {latest['time'][11:16]} UTC, after "
                     "you opened it. Nothing was saved. Reload to see that change, then try again."
                 )
-            yield connection
-            self.record(connection, topic, edit)
+            try:
+                yield connection
+                self.record(connection, topic, edit)
+            except sqlite3.IntegrityError as error:
+                lacks_parent = error.sqlite_errorcode == sqlite3.SQLITE_CONSTRAINT_FOREIGNKEY
+                if lacks_parent and not self.exists:
+                    raise FarmDeletedError(self.name) from None
+                raise
 
     def record(self, connection: sqlite3.Connection, topic: str, edit: Edit) -> None:
         """Count a change to a further topic within an open transaction."""

@@ -1,6 +1,7 @@
 """The workspace: one folder that holds every farm."""
 
 import os
+from copy import copy
 from pathlib import Path
 
 from platformdirs import user_data_path
@@ -9,7 +10,7 @@ from analytics.errors import NotFoundError, WindwatchError
 from analytics.workspace.data.index import add_checksums, write_index
 from analytics.workspace.data.measurements import FOLDER
 from analytics.workspace.database import DamagedDatabaseError, Database
-from analytics.workspace.farms import FARMS, FarmStore
+from analytics.workspace.farms import FARMS, FarmDeletedError, FarmStore
 
 DATABASE = "windwatch.sqlite"
 _WITHOUT_CHECKSUMS = (1, 2)  # formats
@@ -29,6 +30,7 @@ class Workspace:
 
     def __init__(self, folder: str | os.PathLike[str] | None = None) -> None:
         self.folder = workspace_folder(folder)
+        self._followed: dict[str, str] = {}  # farms' ids, by the names that they had
         try:
             self.folder.mkdir(parents=True, exist_ok=True)
         except OSError as error:
@@ -62,7 +64,25 @@ class Workspace:
     def simulated_farms(self) -> list[str]:
         return [row["name"] for row in self.database.rows("SELECT name FROM farms WHERE simulated")]
 
+    def following(self, name: str, farm_id: str | None = None) -> "Workspace":
+        """Give a view for long work, in which `name` goes on meaning the farm that has it now.
+
+        That farm may be renamed, and another may take its name. Once it is deleted, looking for it
+        raises `FarmDeletedError`. `farm_id` is the farm, if it was chosen earlier.
+        """
+        if not farm_id and (store := self.find(name)):
+            farm_id = store.id
+        view = copy(self)
+        if farm_id:
+            view._followed = {**self._followed, name: farm_id}
+        return view
+
     def find(self, name: str) -> FarmStore | None:
+        if farm_id := self._followed.get(name):
+            rows = self.database.rows("SELECT id, name FROM farms WHERE id = ?", farm_id)
+            if not rows:
+                raise FarmDeletedError(name)
+            return self.store(*rows[0])
         rows = self.database.rows("SELECT id, name FROM farms WHERE name = ?", name)
         return self.store(*rows[0]) if rows else None
 

@@ -29,6 +29,7 @@ def register(api: Api) -> None:
     def post_data(view: View, query: UploadQuery) -> Imported:
         """Add rows as JSON, or any file that `windwatch import` reads. It lands whole or not."""
         farm = view.farm
+        workspace = view.workspace.following(farm.name, view.store.id)
         options = ImportOptions(**query.model_dump(include={f.name for f in fields(ImportOptions)}))
         if request.mimetype in _FORMS:
             raise UnsupportedMediaType("Send the file as the body, with Content-Type: text/csv.")
@@ -46,7 +47,7 @@ def register(api: Api) -> None:
             edit = Edit(api.on.actor(), query.version)
             try:
                 report = import_files(
-                    view.workspace, farm.name, [file], timezone=query.timezone, options=options,
+                    workspace, farm.name, [file], timezone=query.timezone, options=options,
                     unattended=True, edit=edit,
                 )  # fmt: skip
             except WindwatchError as error:

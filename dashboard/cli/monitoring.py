@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from analytics.errors import WindwatchError
+from analytics.errors import NotFoundError, WindwatchError
 from dashboard.cli.common import (
     ColumnName,
     DateOrder,
@@ -64,9 +64,17 @@ def monitor(
         raise WindwatchError(f"Cannot run every {every:g} minutes. Try --every 15.")
     opened = open_workspace(workspace)
 
+    views = {name: opened.following(name) for name in farms or ()}
+
+    def present_name(name: str) -> str:
+        try:
+            return views[name].farm(name).name
+        except NotFoundError:  # the round reports it, unless the farm has been made again
+            return name
+
     def one_round() -> MonitorReport:
         with executor(scheduler, processes, UPDATE_DAYS * turbine_count(opened)) as run:
-            return monitor(opened, farms or (), run=run)
+            return monitor(opened, map(present_name, views), run=run)
 
     if every is None:
         done = one_round()

@@ -3,6 +3,7 @@
 import errno
 import glob
 import gzip
+import hashlib
 import os
 import zipfile
 import zlib
@@ -29,6 +30,11 @@ class NamedFile:
     path: Path
     name: str
     alone: bool = False  # it must be read, whatever its name ends in
+    copy: int = 1  # among different files that came under one name
+
+    @property
+    def shown_name(self) -> str:
+        return self.name if self.copy == 1 else f"{self.name} ({self.copy})"
 
 
 File = str | os.PathLike[str] | NamedFile
@@ -48,9 +54,17 @@ class InputFile:
     named: bool  # by the user, who then expects it to be read; else found in a folder
     origin: str  # its own name, or that of the archive that holds it
 
-    @property
-    def identity(self) -> tuple[PurePosixPath, int]:
-        return self.path, self.size
+    def is_same_as(self, other: "InputFile") -> bool:
+        if (self.path, self.size) != (other.path, other.size):
+            return False
+        return self._fingerprint() == other._fingerprint()
+
+    def _fingerprint(self) -> bytes:
+        fingerprint = hashlib.sha256()
+        with self.open() as stream:
+            while block := stream.read(1 << 20):
+                fingerprint.update(block)
+        return fingerprint.digest()
 
     @property
     def looks_like_table(self) -> bool:
@@ -94,7 +108,8 @@ def find_sources(files: Iterable[File]) -> list[InputFile]:
 def _sources(file: File) -> Iterator[InputFile]:
     if isinstance(file, NamedFile):
         size, opener = file.path.stat().st_size, partial(_file, file.path)
-        yield InputFile(file.name, PurePosixPath(file.name), size, opener, file.alone, file.name)
+        name = file.shown_name
+        yield InputFile(name, PurePosixPath(file.name), size, opener, file.alone, name)
         return
     for path, name, named in _paths(Path(file).expanduser()):
         name, *parts = map(_printable, (name, *path.absolute().parts[-2:]))

@@ -72,7 +72,7 @@ def import_files(
     Returns:
         The rows added, changed and left out, and a notice of each assumption.
     """
-    imports.checked_name(farm)
+    workspace = workspace.following(imports.checked_name(farm))
     progress(0.0, "Looking at the files")
     notices = Notices()
     delivery = ImportFiles.of(files, failures, describe, mapping, options)
@@ -136,6 +136,7 @@ def import_frames(
     Returns:
         The rows added, changed and left out, and a notice of each assumption.
     """
+    workspace = workspace.following(imports.checked_name(farm))
     zone = zone_named(timezone) if timezone else None
     corrections = {signal.name: as_correction(signal) for signal in signals or ()}
     notices = Notices()

@@ -26,6 +26,7 @@ class ImportDraft:
     turbines: dict[str, str] = field(default_factory=dict)  # by the name found, the right one
     confirmed: bool = False  # that the files belong to this farm, though they look otherwise
     refusal: str = ""  # why the whole files looked like another farm's, where their heads did not
+    farm_id: str | None = None  # that `farm` meant when the user last saw it; None: a new farm
 
     @classmethod
     def of(cls, upload: Upload) -> "ImportDraft":
@@ -64,6 +65,7 @@ def import_upload(
     """The files stay if the import fails, so that it can be put right and tried again."""
     draft = ImportDraft.of(upload)
     request = _request(upload, draft)
+    workspace = workspace.following(draft.farm.strip(), draft.farm_id)
 
     def refuse_doubts() -> None:
         """Another import may have made or changed the farm since the user saw the preview."""
@@ -88,7 +90,7 @@ def _request(upload: Upload, draft: ImportDraft) -> dict[str, Any]:
     arguments = {"files": "", "failures": TableKind.FAILURE_LOG, "describe": TableKind.DESCRIPTION}
     return {
         **{
-            argument: [file for file in files if draft.kinds.get(file.name, "") == kind]
+            argument: [file for file in files if draft.kinds.get(file.shown_name, "") == kind]
             for argument, kind in arguments.items()
         },
         "timezone": draft.timezone or None,

@@ -5,7 +5,7 @@ import os
 import sqlite3
 import time
 from contextlib import suppress
-from dataclasses import fields
+from dataclasses import fields, replace
 from datetime import UTC, datetime
 from itertools import count
 from pathlib import Path
@@ -19,7 +19,7 @@ from analytics.workflows.importing.adding import import_files
 from analytics.workspace import FarmStore, Workspace
 from analytics.workspace.data.measurements import DamagedMeasurementsError
 from analytics.workspace.database import DamagedDatabaseError
-from analytics.workspace.farms import Edit
+from analytics.workspace.farms import Edit, FarmDeletedError
 from analytics.workspace.files import FileInUseError
 from analytics.workspace.records import drops
 from analytics.workspace.records.drops import DropFolder, Dropped, FileStatus
@@ -35,6 +35,7 @@ _NOT_THE_FILE = (
     sqlite3.Error,
     DamagedDatabaseError,
     DamagedMeasurementsError,
+    FarmDeletedError,
     FileInUseError,
 )
 
@@ -82,6 +83,7 @@ def set_drop_folder(
 
 def collect(workspace: Workspace, farm: str) -> list[Dropped]:
     """Import each new or changed file on its own, so that a bad one stops no other."""
+    workspace = workspace.following(farm)
     store = workspace.farm(farm)
     if not (folder := drops.read_folder(store)):
         return []
@@ -109,13 +111,28 @@ def collect(workspace: Workspace, farm: str) -> list[Dropped]:
         new = [each for each in found if (each.name, each.stamp) not in done]
         if new:  # long enough to see whether the newest is still growing
             time.sleep(min(STILL, max(0, new[-1].modified + STILL - time.time())))
+        _follow_set_aside(store, folder, {each.name for each in new})
         for arrival in new:
-            record(arrival.name, arrival.stamp, *_take(workspace, store, folder, arrival))
+            record(arrival.name, arrival.stamp, *_take(workspace, farm, folder, arrival))
         return taken
 
 
+def _follow_set_aside(store: FarmStore, folder: DropFolder, arriving: set[str]) -> None:
+    """Keep a set-aside file on record, under its present path, when another takes its name."""
+    for file in drops.read_dropped(store):
+        if file.fate is not FileStatus.SET_ASIDE:
+            continue
+        if file.name.startswith(f"{SET_ASIDE}/"):
+            if not (folder.path / file.name).exists():  # moved back, or deleted
+                drops.forget_dropped(store, file.name)
+        elif file.name in arriving:
+            for aside in arrivals(folder.path / SET_ASIDE, lambda path, reason: None):
+                if aside.stamp == file.stamp and aside.path.name == Path(file.name).name:
+                    drops.record_dropped(store, replace(file, name=f"{SET_ASIDE}/{aside.name}"))
+
+
 def _take(
-    workspace: Workspace, store: FarmStore, folder: DropFolder, arrival: Arrival
+    workspace: Workspace, farm: str, folder: DropFolder, arrival: Arrival
 ) -> tuple[FileStatus, str]:
     unfinished = FileStatus.WAITING, "It is still being written."
     try:
@@ -127,7 +144,7 @@ def _take(
     try:
         report = import_files(
             workspace,
-            store.name,
+            farm,
             arrival.path,
             options=folder.options,
             unattended=True,
@@ -158,8 +175,9 @@ def _reason(error: WindwatchError) -> str:
 
 
 def _set_aside(folder: DropFolder, arrival: Arrival, reason: str) -> tuple[FileStatus, str]:
-    first = folder.path / SET_ASIDE / arrival.path.relative_to(folder.path)
-    places = (first.with_name(f"{n}-{first.name}") if n > 1 else first for n in count(1))
+    # Numbered folders, as the file's name may be all that says which turbine or signal it holds.
+    aside, name = folder.path / SET_ASIDE, arrival.path.relative_to(folder.path)
+    places = (aside / str(n) / name if n > 1 else aside / name for n in count(1))
     try:
         place = next(each for each in places if not each.exists())
         place.parent.mkdir(parents=True, exist_ok=True)

@@ -19,6 +19,7 @@ from analytics.workflows.production.counting import update_production
 from analytics.workflows.queries.preparing import prepare_pages
 from analytics.workspace import Workspace
 from analytics.workspace.data.compaction import compact
+from analytics.workspace.farms import FarmDeletedError
 from analytics.workspace.records import drops
 from analytics.workspace.records.drops import Dropped, FileStatus
 
@@ -64,7 +65,8 @@ def monitor(
         What was done for each farm, and what was sent. `failed` says whether anything went wrong.
     """
     names = dict.fromkeys(farms) or workspace.farm_names()
-    rounds = [watch(workspace, name, now, run) for name in names]
+    views = {name: workspace.following(name) for name in names}
+    rounds = [watch(view, name, now, run) for name, view in views.items()]
     return MonitorReport(rounds, notify(workspace, now))
 
 
@@ -73,6 +75,7 @@ def watch(
 ) -> FarmRound:
     done = FarmRound(farm)
     with _noting(done), workspace.database.kept_open():
+        workspace = workspace.following(farm)
         store = workspace.farm(farm)
         done.analysed = active_fit(store) is not None
         with _noting(done):  # a folder that is gone must still raise its alert
@@ -92,7 +95,11 @@ def watch(
         with _noting(done):
             done.updates = sync_alerts(workspace, farm, now)
             prepare_pages(workspace, farm, measurements=False)
-        drops.record_check(store, " ".join(done.errors))
+        if store.exists:
+            done.farm = workspace.farm(farm).name
+            drops.record_check(store, " ".join(done.errors))
+        else:  # whatever else failed, it failed for that
+            done.errors = [str(FarmDeletedError(farm))]
     return done
 
 

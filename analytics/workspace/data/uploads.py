@@ -1,16 +1,20 @@
 """Files that a browser has sent, kept until they are imported."""
 
+import filecmp
 import json
 import re
 import shutil
 import time
+from itertools import count, takewhile
 from pathlib import Path
 from typing import IO, Any
+
+from filelock import FileLock
 
 from analytics.errors import NotFoundError, WindwatchError
 from analytics.ingest import limits
 from analytics.ingest.files.sources import NamedFile
-from analytics.workspace.files import digest, replacing
+from analytics.workspace.files import PART, digest, move, replacing
 from analytics.workspace.root import Workspace
 
 KEPT_SECONDS = 2 * 86_400
@@ -27,36 +31,33 @@ class Upload:
 
     @property
     def files(self) -> list[NamedFile]:
-        """Those that have arrived whole."""
-        found = (
-            NamedFile(label.with_suffix(".data"), label.read_text("utf-8"))
-            for label in self._folder.glob("*.name")
-        )
-        return sorted(found, key=lambda file: file.name)
+        """Those that have arrived whole. Files of one name are in the order in which they came."""
+        found = []
+        for label in self._folder.glob("*.name"):
+            _, _, copy = label.stem.partition("-")
+            name = label.read_text("utf-8")
+            found.append(NamedFile(label.with_suffix(".data"), name, copy=int(copy or 1)))
+        return sorted(found, key=lambda file: (file.name, file.copy))
 
     def receive(self, name: str, size: int, offset: int, part: IO[bytes]) -> None:
         """Write a part of a file of `size` bytes. Parts come in order, and may come twice."""
-        data, label = self._place(name, ".data"), self._place(name, ".name")
+        arriving = self._folder / (digest(name, size) + PART)
         if offset == 0:
             self._admit(name, size)
-            label.unlink(missing_ok=True)
-            data.touch()
-        if not data.exists() or not 0 <= offset <= data.stat().st_size:
+            arriving.touch()
+        elif not arriving.exists() and size in (each.stat().st_size for each in self._kept(name)):
+            return  # the last part has come twice
+        if not arriving.exists() or not 0 <= offset <= arriving.stat().st_size:
             raise WindwatchError(f"A part of {name} is missing. Choose the file again.")
-        with data.open("r+b") as file:
+        with arriving.open("r+b") as file:
             file.seek(offset)
             shutil.copyfileobj(part, file)
             received = file.truncate()
         if received > size:
-            self.remove(name)
+            arriving.unlink()
             raise WindwatchError(f"{name} grew while it was sent. Choose it again.")
         if received == size:
-            with replacing(label) as scratch:
-                scratch.write_text(name, "utf-8")
-
-    def remove(self, name: str) -> None:
-        for suffix in (".name", ".data"):
-            self._place(name, suffix).unlink(missing_ok=True)
+            self._keep(arriving, name)
 
     def discard(self) -> None:
         shutil.rmtree(self._folder, ignore_errors=True)
@@ -69,8 +70,26 @@ class Upload:
         with replacing(self._folder / "choices.json") as scratch:
             scratch.write_text(json.dumps(choices), "utf-8")
 
-    def _place(self, name: str, suffix: str) -> Path:
-        return self._folder / (digest(name) + suffix)
+    def _keep(self, arrived: Path, name: str) -> None:
+        """Put a whole file beside the others of its name, unless it is the same as one of them."""
+        with FileLock(self._folder / "lock"):
+            earlier = self._kept(name)
+            filecmp.clear_cache()  # it knows a file by its size and time
+            if any(filecmp.cmp(arrived, each, shallow=False) for each in earlier):
+                arrived.unlink()
+                return
+            place = self._place(name, len(earlier) + 1)
+            move(arrived, place)
+            with replacing(place.with_suffix(".name")) as scratch:
+                scratch.write_text(name, "utf-8")
+
+    def _kept(self, name: str) -> list[Path]:
+        places = (self._place(name, copy) for copy in count(1))
+        return list(takewhile(lambda place: place.with_suffix(".name").exists(), places))
+
+    def _place(self, name: str, copy: int) -> Path:
+        number = f"-{copy}" if copy > 1 else ""
+        return self._folder / f"{digest(name)}{number}.data"
 
     def _admit(self, name: str, size: int) -> None:
         if not self._folder.exists():

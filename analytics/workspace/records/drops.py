@@ -108,5 +108,9 @@ def record_dropped(store: FarmStore, file: Dropped) -> None:
     store.rows(query, file.name, file.stamp, file.fate, file.detail, time)
 
 
+def forget_dropped(store: FarmStore, name: str) -> None:
+    store.rows("DELETE FROM dropped_files WHERE farm = ? AND name = ?", name)
+
+
 def forget_waiting(store: FarmStore) -> None:
     store.rows("DELETE FROM dropped_files WHERE farm = ? AND fate = ?", FileStatus.WAITING)

@@ -45,6 +45,7 @@ class Job:
     share: float
     message: str
     link: str
+    farm_id: str | None = None
 
     @property
     def finished(self) -> bool:
@@ -106,8 +107,9 @@ class Jobs:
                 "DELETE FROM jobs WHERE key IN (?, ?) OR heartbeat < ?", (*keys, now - SHOWN_FOR)
             )
             added = connection.execute(
-                "INSERT INTO jobs (key, title, farm_name, actor, state, heartbeat, message, link)"
-                " VALUES (?, ?, ?, ?, ?, ?, ?, ?)",
+                "INSERT INTO jobs"
+                " (key, title, farm_name, actor, state, heartbeat, message, link, farm_id)"
+                " VALUES (?, ?, ?, ?, ?, ?, ?, ?, (SELECT id FROM farms WHERE name = ?3))",
                 (keys[force], title, farm, actor, state.value, now, *(cached or ("", ""))),
             )
             return int(added.lastrowid or 0), True
@@ -198,4 +200,5 @@ def _job(row: sqlite3.Row) -> Job:
         row["share"],
         message,
         row["link"],
+        row["farm_id"],
     )

@@ -12,8 +12,9 @@ from analytics.progress import stage
 from analytics.words import counted
 from analytics.workflows.detection.analysis import analyze
 from analytics.workflows.detection.results import current_fits, refresh
-from analytics.workflows.importing.uploading import import_upload, preview_upload
+from analytics.workflows.importing.uploading import ImportDraft, import_upload, preview_upload
 from analytics.workflows.queries.preparing import prepare_pages
+from analytics.workspace import Workspace
 from analytics.workspace.data.imports import checked_name
 from analytics.workspace.data.uploads import Upload
 from analytics.workspace.records.jobs import Job, Jobs, State
@@ -99,6 +100,7 @@ def import_job(task: Task, upload: str) -> Ending:
         )
     except WindwatchError as error:  # a job keeps only the text of its error
         raise WindwatchError(error_on_the_page(error)) from error
+    workspace = workspace.following(report.farm)
     words = report.summary
     if report.notices and report.import_id:
         words += f" See {counted(len(report.notices), 'note')} under Data, Imports."
@@ -111,6 +113,19 @@ def import_job(task: Task, upload: str) -> Ending:
     except WindwatchError as error:  # the import itself is saved
         return f"{words} It cannot be analysed yet. {error}", page_url("data", report.farm)
     return words, page_url("farm", report.farm)
+
+
+def check_target(workspace: Workspace, shown: ImportDraft, farm: str) -> str:
+    """Say what the user must check, if `farm` is not the farm that the preview was `shown` for."""
+    store = workspace.find(farm)
+    if store and store.id != shown.farm_id:
+        return f"Check that these files belong to {store.name}."
+    if not store and shown.farm_id and farm == shown.farm:
+        return (
+            f"{farm} has been renamed or deleted. Give its new name, or import again to make a "
+            "new farm."
+        )
+    return ""
 
 
 def register(on: Callbacks) -> None:
@@ -142,8 +157,9 @@ def register(on: Callbacks) -> None:
         if draft.corrections != old.corrections:  # one that is refused must not be kept
             preview_upload(view.workspace, upload, draft)
         store, waiting = view.workspace.find(draft.farm), ""
-        if store and store != view.workspace.find(old.farm):
-            waiting = f"Nothing is imported yet. Check that these files belong to {store.name}."
+        draft = replace(draft, farm_id=store.id if store else None)
+        if advice := check_target(view.workspace, old, draft.farm):
+            waiting = f"Nothing is imported yet. {advice}"
         elif store:
             draft = replace(draft, confirmed=bool(sent.values.get("confirmed")))
             if not draft.confirmed and draft.doubts(preview_upload(view.workspace, upload, draft)):

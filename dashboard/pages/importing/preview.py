@@ -66,6 +66,10 @@ def draft_of(view: View, upload: Upload) -> ImportDraft:
     stem = next(iter([*folders, *archives]), "").strip("./ ")[: MAX_NAME - 4]
     names = (f"{stem or 'My farm'} {n}".removesuffix(" 1") for n in range(1, 1000))
     free = next(name for name in names if not view.workspace.find(name))
+    if store := view.workspace.find(view.query.get("to", "")):
+        draft = replace(draft, farm=store.name, farm_id=store.id)
+        draft.save(upload)  # the farm may be renamed before the form is sent
+        return draft
     return replace(draft, farm=view.query.get("to") or free)
 
 
@@ -130,7 +134,7 @@ def draw(view: View, upload: Upload) -> Any:
 
 
 def _files(upload: Upload, draft: ImportDraft, preview: Preview) -> Any:
-    inside: dict[str, list[FilePreview]] = {file.name: [] for file in upload.files}
+    inside: dict[str, list[FilePreview]] = {file.shown_name: [] for file in upload.files}
     for found in preview.files:
         inside[found.origin].append(found)
     names = sorted(inside, key=lambda name: not any(found.blocks for found in inside[name]))

@@ -144,7 +144,7 @@ def test_a_half_written_file_waits_and_a_bad_one_is_set_aside(dale, folder, rows
         "half.csv": FileStatus.IMPORTED,
         "bad.csv": FileStatus.SET_ASIDE,
     }
-    assert (folder / "set-aside/2-bad.csv").exists()
+    assert (folder / "set-aside/2/bad.csv").exists()
 
 
 def test_a_file_that_grows_while_it_is_watched_waits(dale, folder, rows, monkeypatch):
