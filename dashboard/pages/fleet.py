@@ -9,7 +9,6 @@ from dash import html
 from flask import Response
 
 from analytics.alerts.alert import Alert, Status
-from analytics.alerts.groups import in_groups
 from analytics.alerts.severity import Severity
 from analytics.words import counted, day_in_words
 from analytics.workflows.importing.demo import make_demo
@@ -95,7 +94,7 @@ def draw(view: View) -> Any:
 def _inbox(view: View, inbox: Inbox) -> Any:
     due = inbox.select("inbox")
     ended = [alert for alert in inbox.select("resolved") if alert.course and not alert.standing]
-    shown, snoozed = in_groups([*due, *ended])[:MOST_ALERTS], len(inbox.select("snoozed"))
+    shown, snoozed = [*due, *ended][:MOST_ALERTS], len(inbox.select("snoozed"))
     more = len(due) - MOST_ALERTS
     return card(
         "Inbox",

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from analytics.alerts.groups import grouped
+from analytics.alerts.groups import Group, grouped
 from analytics.farm import in_words
 from analytics.production import totals
 from analytics.production.reference import blind_spot
@@ -76,16 +76,20 @@ def _open_alerts(seen: Review) -> Section:
     unseen = seen.gaps["turbine"][seen.gaps["days_not_judged"] == seen.period.length]
     if len(unseen):
         said += f" Not evaluated at all, so not known to be healthy: {listed(unseen)}."
-    rows = [
-        (
-            group.cause.severity.name.title(),
-            group.cause.place + f" (and {len(group.alerts) - 1} more)" * (len(group.alerts) > 1),
-            " ".join(size_words(group.cause)).strip(),
-            day_in_words(group.cause.opened),
-        )
-        for group in grouped(account.open)
-    ]
+    rows = [_group_row(group) for group in grouped(account.open)]
     return _short("Open alerts", said, ("Severity", "Where", "Deviation", "Since"), rows)
+
+
+def _group_row(group: Group) -> tuple[str, str, str, str]:
+    """Describe a group by its most severe alert, which need not be its cause."""
+    worst = max(group.alerts, key=lambda alert: alert.severity)  # of equals, the cause
+    where = worst.place
+    if worst is not group.cause:
+        where += f" (and {len(group.related)} more; likeliest cause: {group.cause.place})"
+    elif group.related:
+        where += f" (and {len(group.related)} more)"
+    size = " ".join(size_words(worst)).strip()
+    return worst.severity.name.title(), where, size, day_in_words(worst.opened)
 
 
 def _failures(seen: Review) -> Section:

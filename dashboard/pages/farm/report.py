@@ -36,7 +36,7 @@ def farm_report(seen: Review) -> str:
         *(_production(seen.energy) if isinstance(seen.energy, Energy) else []),
         _heatmap(seen),
         _alerts(seen),
-        *(_evidence(results.farm, alert) for alert in _listed(seen)[:MOST_PLOTS]),
+        *(_evidence(results.farm, alert) for alert in in_groups(_listed(seen)[:MOST_PLOTS])),
     ]
     if seen.watch_list:
         rows = [(e.turbine, e.sentence + " Accepted." * e.accepted) for e in seen.watch_list]
@@ -59,7 +59,8 @@ def file_name(seen: Review) -> str:
 
 
 def _listed(seen: Review) -> list[Alert]:
-    return in_groups([*seen.account.open, *seen.account.ended])
+    """The open alerts, the most severe first, and then the ended ones."""
+    return [*seen.account.open, *seen.account.ended]
 
 
 def _production(energy: Energy) -> list[Section]:
