@@ -35,6 +35,7 @@
       byId("page").focus();
     }
     const link = event.target.closest("a[href^='/']");
+    if (link?.matches("[id$='-download']")) return event.preventDefault(); // a callback sends its file
     const elsewhere = event.ctrlKey || event.metaKey || event.shiftKey || event.altKey;
     if (!link || elsewhere || link.matches("[download], [target]")) return;
     event.preventDefault();

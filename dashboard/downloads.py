@@ -1,25 +1,66 @@
-"""Tables as CSV downloads."""
+"""Downloads: tables as CSV, and files that hold what is typed in a form."""
 
 import re
+from collections.abc import Callable, Iterator
 from itertools import chain
+from typing import Any
 from urllib.parse import quote
 
+from dash import ALL, Input, State, ctx, dcc, set_props
+from dash.exceptions import PreventUpdate
 from flask import Response
 
 from analytics.workflows.exporting.formats import csv_text
+from analytics.workflows.exporting.row_filter import RowFilter
 from analytics.workflows.exporting.tables import Source, table_parts
-from dashboard.callbacks import Callbacks
+from dashboard.callbacks import Callbacks, explain
+from dashboard.components.drafts import FormValues
+from dashboard.components.forms import Form
 from dashboard.view import View
 
 _FORBIDDEN = re.compile(r'[\x00-\x1f<>:"/\\|?*]')
 _DEVICE = re.compile(r"(con|conin\$|conout\$|prn|aux|nul|(com|lpt)[0-9¹²³]) *(\.|$)", re.IGNORECASE)
 
 
+MakeFile = Callable[[View, FormValues], tuple[str, str]]
+"""The page and its form's values -> a file's name and text."""
+
+
 def attachment(name: str) -> dict[str, str]:
-    """The header for a download, under a name that Windows allows."""
+    """The header for a download."""
+    quoted = quote(_allowed_on_windows(name), safe="")
+    return {"Content-Disposition": f"attachment; filename*=UTF-8''{quoted}"}
+
+
+def _allowed_on_windows(name: str) -> str:
     name = _FORBIDDEN.sub("_", name).rstrip(". ")
-    name = f"_{name}" if _DEVICE.match(name) else name
-    return {"Content-Disposition": f"attachment; filename*=UTF-8''{quote(name, safe='')}"}
+    return f"_{name}" if _DEVICE.match(name) else name
+
+
+def on_download(on: Callbacks, form: Form, make: MakeFile) -> None:
+    """Answer a click on `form.download` with a file made of the form's fields, saved or not."""
+
+    @on.read(
+        Input(form.download_id, "n_clicks"),
+        State({"form": form.name, "field": ALL}, "value"),
+        prevent_initial_call=True,
+    )
+    def send(view: View, clicks: int | None, _values: list[Any]) -> None:
+        if not clicks:  # the link has only just been drawn
+            raise PreventUpdate
+        values = FormValues({each["id"]["field"]: each.get("value") for each in ctx.states_list[0]})
+        try:
+            name, text = make(view, values)
+        except Exception as error:
+            set_props("toast", {"children": f"No file was made. {explain(error)}", "is_open": True})
+            return
+        set_props("download", {"data": dcc.send_string(text, _allowed_on_windows(name))})
+
+
+def table_text(sources: list[Source], table: str) -> Iterator[str]:
+    """A table as CSV, in parts. Any error is raised now, before a part is sent."""
+    text = csv_text(part for source in sources for part in table_parts(source, table))
+    return chain(["\ufeff" + next(text)], text)  # the mark tells Excel that this is UTF-8
 
 
 def register(on: Callbacks) -> None:
@@ -27,10 +68,8 @@ def register(on: Callbacks) -> None:
     def download(view: View, table: str) -> Response:
         period = view.period if "period" in view.query else None
         models: list[str | None] = [*view.query.get("models", "").split()] or [view.model]
-        sources = [Source(view.workspace, view.store.name, name, True, period) for name in models]
-        text = csv_text(part for source in sources for part in table_parts(source, table))
-        # The mark tells Excel that this is UTF-8. Any error comes with the first part.
-        body = chain(["\ufeff" + next(text)], text)
-        return Response(
-            body, mimetype="text/csv", headers=attachment(f"{view.store.name}-{table}.csv")
-        )
+        farm, asked = view.store.name, view.query.get
+        wanted = RowFilter.of(asked("turbine") or (), (), asked("first"), asked("last"))
+        sources = [Source(view.workspace, farm, name, True, period, wanted) for name in models]
+        headers = attachment(f"{farm}-{table}.csv")
+        return Response(table_text(sources, table), mimetype="text/csv", headers=headers)

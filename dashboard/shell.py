@@ -45,6 +45,7 @@ def layout() -> html.Div:
             dcc.Location("url", refresh=False),
             *(dcc.Store(name) for name in ("theme", "view", "revision", "refresh", "done")),
             dcc.Store("drafts"),
+            dcc.Download("download"),
             dcc.Store("palettes", data={"light": LIGHT.colors, "dark": DARK.colors}),
             html.A("Skip to the page", href="#page", className="skip visually-hidden-focusable"),
             html.Aside([brand, html.Nav(id="navigation")], className="side"),

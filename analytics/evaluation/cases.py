@@ -34,6 +34,11 @@ class Study:
         if self.healthy and self.faulty and self.faulty.overlap(self.healthy) == self.healthy:
             raise WindwatchError("The healthy period lies inside the faulty one. Move one of them.")
 
+    def outside(self, span: Period) -> dict[str, Period]:
+        """The periods that have no day in `span`, by the names "healthy" and "faulty"."""
+        periods = {"healthy": self.healthy, "faulty": self.faulty}
+        return {name: days for name, days in periods.items() if days and not days.overlap(span)}
+
 
 @dataclass(frozen=True)
 class Case:
@@ -67,12 +72,17 @@ def case_events(farm: Farm) -> list[Event]:
 
 
 def make_case(farm: Farm, training: Period, event: Event, study: Study) -> Case:
+    """Give the event its periods. A chosen one without data gives way to its default."""
     own = Period(event.start.date(), event.finish.date())
     default = own if _is_period(event) else run_up(farm, event)
-    faulty = study.faulty or default
-    healthy = study.healthy or _healthy(farm, training, event, faulty)
+    faulty = _if_in_data(farm, study.faulty) or default
+    healthy = _if_in_data(farm, study.healthy) or _healthy(farm, training, event, faulty)
     entries = repeated_failure(farm, event)
     return Case(event, healthy, faulty, default.last, study, event.id or 0, entries)
+
+
+def _if_in_data(farm: Farm, period: Period | None) -> Period | None:
+    return period if period and period.overlap(farm.span) else None
 
 
 def stored_case(farm: Farm, training: Period, event: Event, studies: Mapping[int, Study]) -> Case:

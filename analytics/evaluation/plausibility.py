@@ -1,21 +1,82 @@
-"""Whether a temperature limit can be right, by the sensor's role and by its own data."""
+"""Whether what a person enters can be right: limits, costs, rated powers and dates."""
 
 import math
 from collections.abc import Mapping, Sequence
+from dataclasses import astuple
 
 import pandas as pd
 
 from analytics.errors import WindwatchError
-from analytics.farm import TEMPERATURES, Farm, Limits, Period, Signal
+from analytics.evaluation.cases import LONGEST_PERIOD
+from analytics.evaluation.savings import Cost
+from analytics.farm import (
+    DAY,
+    TEMPERATURES,
+    Event,
+    EventKind,
+    Farm,
+    Limits,
+    Period,
+    Signal,
+    in_words,
+)
+from analytics.production.price import Price
 from analytics.quality.screening import screen
+from analytics.words import day_in_words
 
 DAYS = 90
 MOST_TURBINES = 7  # that are read
 FAR_ABOVE = 80.0  # °C above the highest reading
 ZERO_CELSIUS = 273.15  # K
+DEAREST_WORK = 10_000  # MWh at the highest price; no repair or replacement costs more
+FIRST_YEAR = 1980  # of any wind farm
+PLANNED = 366 * DAY  # how far ahead work may be logged
+
+
+def require_possible_times(event: Event, timezone: str, span: Period) -> None:
+    """Refuse an event whose times cannot be right. `span` are the farm's days of data."""
+    if event.start.tz is None or event.finish.tz is None:
+        raise WindwatchError("The event's times have no time zone. Give one, such as UTC.")
+    if event.finish < event.start:
+        raise WindwatchError("The event ends before it starts. Swap its times.")
+    if event.start.year < FIRST_YEAR:
+        raise WindwatchError(f"The event starts in the year {event.start.year}. Check the year.")
+    if (event.finish - event.start).days > LONGEST_PERIOD:
+        raise WindwatchError("The event lasts over ten years. Check its dates.")
+    today = _today(span)
+    if event.kind is EventKind.FAILURE and event.start > today:
+        day = day_in_words(event.start.tz_convert(timezone))
+        raise WindwatchError(f"{day} is in the future. Check the year.")
+    if event.finish > today + PLANNED:
+        day = day_in_words(event.finish.tz_convert(timezone))
+        raise WindwatchError(f"{day} is over a year ahead. Check the year.")
+
+
+def _today(span: Period) -> pd.Timestamp:
+    """The latest time that may have come. Simulated data can run ahead of the clock."""
+    return max(pd.Timestamp.now("UTC"), span.stop) + DAY
+
+
+def require_possible_cost(component: str, cost: Cost, price: Price) -> None:
+    """Refuse costs that cannot be right in the currency of `price`."""
+    part, money = in_words(component or "whole turbine").lower(), price.words
+    if not all(math.isfinite(amount) and amount >= 0 for amount in astuple(cost)):
+        raise WindwatchError(f"The costs of the {part} must be numbers of 0 or more.")
+    if max(astuple(cost)) > (highest := DEAREST_WORK * price.highest):
+        raise WindwatchError(
+            f"No work on the {part} costs over {money(highest)}. Check the amounts, and the "
+            "currency on the Production page."
+        )
+    if cost.replacement < cost.repair:
+        raise WindwatchError(
+            f"A replacement of the {part} ({money(cost.replacement)}) cannot cost less than a "
+            f"repair in time ({money(cost.repair)}). Swap the amounts, or make them equal if the "
+            "part is always replaced."
+        )
 
 
 def require_possible(signal: Signal, limits: Limits) -> None:
+    """Refuse limits that cannot be right, whatever the sensor has read."""
     given = [limit for limit in limits if limit is not None]
     if given and signal.role not in TEMPERATURES:
         raise WindwatchError(
@@ -24,6 +85,13 @@ def require_possible(signal: Signal, limits: Limits) -> None:
         )
     if not all(map(math.isfinite, given)):
         raise WindwatchError(f"The limits of {signal.title} must be numbers, in °C.")
+    low, high = signal.plausible
+    for limit in given:
+        if not low <= limit <= high:
+            raise WindwatchError(
+                f"{signal.title} reads from {low:g} to {high:g} °C, so its limit cannot be "
+                f"{limit:g} °C. {_unit_remedy(signal, limit)}"
+            )
     if given != sorted(given):
         raise WindwatchError(
             f"The warning limit of {signal.title} ({given[0]:g} °C) is above its trip limit "
@@ -63,6 +131,11 @@ def _doubt(signal: Signal, limit: float, usual: float, highest: float) -> str:
     if limit <= high and not limit > highest + FAR_ABOVE:
         return ""
     reading = f"cannot read above {high:g}" if limit > high else f"reaches only {highest:.0f}"
+    return f"would never be reached: this sensor {reading} °C. {_unit_remedy(signal, limit)}"
+
+
+def _unit_remedy(signal: Signal, limit: float) -> str:
     unit, meant = ("K", limit - ZERO_CELSIUS) if limit > 300 else ("°F", (limit - 32) / 1.8)
-    remedy = f"If it is in {unit}, enter {meant:.0f}." if meant <= high else "Check the number."
-    return f"would never be reached: this sensor {reading} °C. {remedy}"
+    if 0 < meant <= signal.plausible[1]:
+        return f"If it is in {unit}, enter {meant:.0f}."
+    return "Check the number."

@@ -1,12 +1,12 @@
 """What energy is worth, and the currency of all of a farm's money."""
 
-import math
 import re
 from dataclasses import dataclass
 
 from analytics.errors import WindwatchError
 
 HIGHEST = 1e9  # a MWh, in any currency
+HIGHEST_IN_EUROS = 20_000  # or in pounds or dollars; far above what a farm is ever paid
 _SYMBOLS = {"EUR": "€", "GBP": "£", "USD": "$"}
 
 
@@ -22,16 +22,22 @@ class Price:
     def entered(cls, per_mwh: float, currency: str) -> "Price":
         code = currency.strip().upper()
         code = next((name for name, symbol in _SYMBOLS.items() if symbol == code), code)
-        if not (math.isfinite(per_mwh) and 0 <= per_mwh <= HIGHEST):
-            raise WindwatchError(
-                f"The energy price cannot be {per_mwh:g}. Give the price of one MWh, from 0 to "
-                f"{HIGHEST:,.0f}."
-            )
         if not re.fullmatch("[A-Z]{3}", code):
             raise WindwatchError(
                 f"{currency[:20]!r} is no currency code. Write three letters, such as EUR or INR."
             )
-        return cls(float(per_mwh), code, assumed=False)
+        price = cls(float(per_mwh), code, assumed=False)
+        if not 0 <= per_mwh <= price.highest:
+            raise WindwatchError(
+                f"The energy price cannot be {per_mwh:,g} {code}. Give the price of one MWh, from "
+                f"0 to {price.highest:,.0f}, or choose another currency."
+            )
+        return price
+
+    @property
+    def highest(self) -> float:
+        """The most that a MWh can cost in this currency."""
+        return HIGHEST_IN_EUROS if self.currency in _SYMBOLS else HIGHEST
 
     @property
     def symbol(self) -> str:

@@ -57,6 +57,7 @@ def limit(
     from analytics.farm import Limits
     from analytics.workflows.queries import investigation
     from analytics.workspace.records.description import load_farm
+    from dashboard.figures.words import UNCHANGED
 
     opened = open_workspace(workspace)
     described = load_farm(opened.farm(farm))
@@ -68,10 +69,12 @@ def limit(
         old = described.type_limits.get((turbine_type, signal), general)
         new = {signal: (_degrees(warning, old.warning), _degrees(trip, old.trip))}
         try:
-            investigation.save_limits(opened, farm, new, turbine_type=turbine_type, check=not force)
+            saved = investigation.save_limits(
+                opened, farm, new, turbine_type=turbine_type, check=not force
+            )
         except investigation.UnlikelyLimitError as error:
             raise WindwatchError(f"{error} If it is right, add --force.") from None
-        say("Saved.")
+        say("Saved." if saved else UNCHANGED)
         described = load_farm(opened.farm(farm))
     for sensor in (described.signal(each.name) for each in sensors):
         rows = {"every turbine": Limits(sensor.warning_limit, sensor.trip_limit)} | {
@@ -114,6 +117,7 @@ def accept(
     results = load_results(open_workspace(workspace), farm)
     if withdraw:
         watch_list.withdraw(results, turbine, signal, kind)
+        say("The acceptance is withdrawn.")
     else:
         watch_list.accept(results, turbine, signal, kind, reason)
-    say("Saved.")
+        say("The entry is accepted.")

@@ -36,6 +36,8 @@ def codes(
 ) -> None:
     """Mark a status log's codes, categories or messages as stops or not, and list the marks."""
     from analytics.workflows.importing.stop_marking import load_code_list, mark_stops, marks_table
+    from analytics.workspace.records.stop_marks import read_marks
+    from dashboard.figures.words.importing import marked_words
 
     named = bool(code or category or message)
     if stop + not_stop + unmark != named:
@@ -47,13 +49,15 @@ def codes(
     if code_list:
         say(f"Read {counted(load_code_list(opened, farm, not_a_device(code_list)), 'code')}.")
     if named:
+        store, mark = opened.farm(farm), None if unmark else stop
+        before = read_marks(store)
         found = mark_stops(
             opened,
             farm,
-            None if unmark else stop,
+            mark,
             codes=code or (),
             categories=category or (),
             messages=message or (),
         )
-        say(f"Saved. It applies to {counted(found, 'stored message')}, and to later ones.")
+        say(marked_words(mark, read_marks(store) != before, found))
     write_table(marks_table(opened, farm))

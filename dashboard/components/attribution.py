@@ -1,6 +1,6 @@
 """Cards that name the signals behind the autoencoder's alarms."""
 
-from typing import Any
+from typing import Any, NamedTuple
 
 from analytics.alerts.alert import Evidence
 from analytics.detectors.autoencoder.attribution import KEY, contributions
@@ -12,8 +12,9 @@ from analytics.workflows.queries.attribution import attribution
 from dashboard.components.blocks import card, download, notice
 from dashboard.components.graphs import graph
 from dashboard.figures.attribution import daily_shares, share_bars
+from dashboard.figures.theme import Figure
 from dashboard.figures.words import period_words
-from dashboard.view import View, page_url
+from dashboard.view import View
 
 TITLE = "Signals that account for the anomaly"
 MOST_BARS = 8
@@ -31,8 +32,13 @@ def evidence_attribution(view: View, farm: Farm, seen: Evidence) -> Any:
     return card(TITLE, graph(share_bars(view.theme, rows)), hint=hint) if rows else None
 
 
-def period_attribution(view: View, turbine: str, period: Period) -> Any:
-    """Of the days in alarm. None unless the farm has an autoencoder that saw them."""
+class Shares(NamedTuple):
+    words: str
+    figure: Figure | None  # None without an alarm
+
+
+def period_shares(view: View, turbine: str, period: Period) -> Shares | None:
+    """Plot each signal's share of the days in alarm. None unless an autoencoder saw them."""
     if Autoencoder.name not in current_fits(view.store) or turbine not in view.farm.turbine_names:
         return None
     results = load_results(view.workspace, view.farm.name, Autoencoder.name)
@@ -41,11 +47,18 @@ def period_attribution(view: View, turbine: str, period: Period) -> Any:
         return None
     if (table := table[period.holds(table["date"])]).empty:
         words = f"The autoencoder had no alarm on {turbine} in this period: {period_words(period)}."
-        return card(TITLE, notice(words))
+        return Shares(words, None)
     titles = {signal.name: signal.title for signal in view.farm.signals}
-    return card(
-        TITLE,
-        graph(daily_shares(view.theme, table, score, titles, period)),
-        hint=f"The autoencoder's score on its days in alarm, {period_words(period)}.",
-        tools=download("CSV", f"{page_url('farm', view.farm.name)}/export/attribution.csv"),
-    )
+    words = f"The autoencoder's score on its days in alarm, {period_words(period)}."
+    return Shares(words, daily_shares(view.theme, table, score, titles, period))
+
+
+def period_attribution(view: View, turbine: str, period: Period) -> Any:
+    """The `period_shares` as a card."""
+    if (shares := period_shares(view, turbine, period)) is None:
+        return None
+    if shares.figure is None:
+        return card(TITLE, notice(shares.words))
+    shown = {"turbine": turbine, "first": period.first, "last": period.last}
+    rows = download("CSV", view.export("attribution", model=None, **shown))
+    return card(TITLE, graph(shares.figure), hint=shares.words, tools=rows)

@@ -10,7 +10,7 @@ import dash_bootstrap_components as dbc
 from dash import html
 from pydantic import BaseModel
 
-from dashboard.components.blocks import notice
+from dashboard.components.blocks import download, notice
 from dashboard.components.drafts import DRAWN, OTHER_PAGES, SEEN, describe
 from dashboard.components.rights import may_write
 
@@ -120,6 +120,19 @@ class Form:
         return dbc.Button(
             label, name, color=look, size="sm", disabled=viewer, className="d-none" * viewer
         )
+
+    @property
+    def download_id(self) -> str:
+        return f"{self.name}-download"
+
+    def download(self, label: str, href: str) -> html.A:
+        """A link to a file that holds what is typed here: see `downloads.on_download`.
+
+        `href` gives the file as it is saved, for whoever copies the link.
+        """
+        link = download(label, href)
+        link.id = self.download_id
+        return link
 
     def ask(self, question: Question, action: str) -> html.Div:
         """See `Submitted.confirm`."""

@@ -10,6 +10,7 @@ from analytics.workspace.records.description import SIGNALS, load_farm
 from dashboard.callbacks import Callbacks, Done, Submitted
 from dashboard.components.blocks import table
 from dashboard.components.forms import Form, as_text, row
+from dashboard.figures.words import UNCHANGED
 from dashboard.view import View
 
 LIMITS = Form("limits")
@@ -69,9 +70,9 @@ def register(on: Callbacks) -> None:
 
         limits = {name: (wanted("warning", name), wanted("trip", name)) for name in names}
         try:
-            save_limits(
+            saved = save_limits(
                 view.workspace, view.farm.name, limits, edit, turbine_type=kind, check=check
             )
         except UnlikelyLimitError as error:
             raise UnlikelyLimitError(f"{error} If it is right, turn on “{_ANYWAY}”.") from None
-        return Done("The limits are saved.")
+        return Done("The limits are saved." if saved else UNCHANGED)

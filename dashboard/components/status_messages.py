@@ -1,5 +1,6 @@
 """What the controller logged about a component, for its alert and its case."""
 
+from dataclasses import dataclass
 from typing import Any
 
 import pandas as pd
@@ -7,6 +8,7 @@ from dash import html
 
 from analytics.farm import Period, in_words
 from analytics.workflows.queries.status_log import log_extract
+from analytics.workspace import FarmStore
 from analytics.workspace.records.description import load_farm
 from dashboard.components.blocks import card, table
 from dashboard.figures.words import period_words, time_words
@@ -15,23 +17,25 @@ from dashboard.view import View, page_url
 _SHOWN = 8
 
 
-def component_messages(
-    view: View, farm_name: str, turbine: str, component: str, period: Period
-) -> html.Section | None:
-    """A card of the turbine's messages that name the component; None if there are none."""
-    store = view.workspace.farm(farm_name)
+@dataclass(frozen=True)
+class MessagesTable:
+    title: str
+    hint: str
+    head: list[str]
+    rows: list[list[str]]  # each begins with the message
+
+
+def messages_table(
+    store: FarmStore, turbine: str, component: str, period: Period
+) -> MessagesTable | None:
+    """List the turbine's messages that name the component; None if there are none."""
     found = log_extract(store, period).about(turbine, component)
     if found.empty:
         return None
     timezone = load_farm(store).timezone
-
-    def link(words: str = "") -> str:
-        days = f"{period.first}..{period.last}"
-        return page_url("data", farm_name, tab="log", period=days, of=turbine, find=words)
-
     rows = [
         [
-            html.A(message_words(row), href=link(message_words(row))),
+            message_words(row),
             f"{row.count:,}",
             peers_words(row.peers),
             f"{row.stops:,}",
@@ -39,13 +43,33 @@ def component_messages(
         ]
         for row in found.head(_SHOWN).itertuples()
     ]
-    head = ["Message", "Entries", "Peers' mean", "Stops", f"Latest ({timezone})"]
     more = f" These are the first {_SHOWN} of {len(found)}." if len(found) > _SHOWN else ""
-    return card(
-        f"Status log: {in_words(component).lower()}",
-        table(head, rows, numeric=[1, 2, 3]),
+    return MessagesTable(
+        title=f"Status log: {in_words(component).lower()}",
         hint=f"Messages of {turbine} from {period_words(period)}, the most unusual first. "
         f"# stands for a number.{more}",
+        head=["Message", "Entries", "Peers' mean", "Stops", f"Latest ({timezone})"],
+        rows=rows,
+    )
+
+
+def component_messages(
+    view: View, farm_name: str, turbine: str, component: str, period: Period
+) -> html.Section | None:
+    """The `messages_table` as a card, with links to the log."""
+    found = messages_table(view.workspace.farm(farm_name), turbine, component, period)
+    if found is None:
+        return None
+
+    def link(words: str = "") -> str:
+        days = f"{period.first}..{period.last}"
+        return page_url("data", farm_name, tab="log", period=days, of=turbine, find=words)
+
+    rows = [[html.A(message, href=link(message)), *rest] for message, *rest in found.rows]
+    return card(
+        found.title,
+        table(found.head, rows, numeric=[1, 2, 3]),
+        hint=found.hint,
         tools=html.A("Whole log", href=link(), className="btn btn-sm btn-quiet"),
     )
 

@@ -9,6 +9,7 @@ from analytics.workspace.records.description import SIGNALS, load_farm
 from dashboard.callbacks import Done
 from dashboard.components.blocks import muted
 from dashboard.components.forms import Form, row
+from dashboard.figures.words import UNCHANGED
 from dashboard.view import View
 
 if TYPE_CHECKING:
@@ -43,5 +44,5 @@ def register(on: Callbacks) -> None:
     def save(view: View, sent: Submitted) -> Done:
         farm, turbine, signal = (sent.values[name] for name in ("farm", "turbine", "signal"))
         limit = sent.number("limit", "a trip limit")
-        save_trip_limit(view.workspace, farm, turbine, signal, limit, sent.edit)
-        return Done("The trip limit is saved.")
+        saved = save_trip_limit(view.workspace, farm, turbine, signal, limit, sent.edit)
+        return Done("The trip limit is saved." if saved else UNCHANGED)

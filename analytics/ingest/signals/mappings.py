@@ -137,7 +137,8 @@ def _applied(signal: Signal, correction: Correction) -> Signal:
         raise WindwatchError(
             f"{signal.name}: its label, component or unit is too long. Shorten it."
         )
-    _check_limits(new)
+    if (new.warning_limit, new.trip_limit) != (signal.warning_limit, signal.trip_limit):
+        _check_limits(replace(new, role=role))
     statistic = _choice(Statistic, "statistic", new.statistic)
     angle = new.angle and _choice(Angle, "angle", new.angle)
     new = replace(new, role=role, component=component, unit=unit, statistic=statistic, label=label)
@@ -146,8 +147,15 @@ def _applied(signal: Signal, correction: Correction) -> Signal:
 
 def _check_limits(signal: Signal) -> None:
     given = [limit for limit in (signal.warning_limit, signal.trip_limit) if limit is not None]
-    if not all(-100 < limit < 1000 for limit in given) or given != sorted(given):
+    if given and signal.role not in TEMPERATURES:
+        raise WindwatchError(
+            f"{signal.name} is not a temperature, so it has no limits. Leave them empty, or "
+            "correct its role."
+        )
+    low, high = signal.plausible
+    if not all(low <= limit <= high for limit in given) or given != sorted(given):
         raise WindwatchError(
             f"{signal.name}: limits are temperatures in °C, the warning no higher than the trip. "
+            f"This sensor reads from {low:g} to {high:g} °C. "
             f"Correct {' and '.join(f'{limit:g}' for limit in given)}."
         )

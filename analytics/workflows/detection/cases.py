@@ -1,14 +1,12 @@
 """Case studies and the farm's scorecard, with what users add to them."""
 
-import math
 from collections.abc import Mapping
-from dataclasses import astuple, replace
+from dataclasses import replace
 
 import pandas as pd
 
 from analytics.errors import NotFoundError, WindwatchError
 from analytics.evaluation.cases import (
-    LONGEST_PERIOD,
     Case,
     Study,
     case_events,
@@ -17,22 +15,37 @@ from analytics.evaluation.cases import (
     stored_case,
 )
 from analytics.evaluation.load import neighbours
+from analytics.evaluation.plausibility import require_possible_cost, require_possible_times
 from analytics.evaluation.roc import Roc
 from analytics.evaluation.savings import Cost
 from analytics.evaluation.scorecard import Scorecard, WatchList, scorecard, was_listed
-from analytics.farm import DAY, Event, EventKind, Farm, Period, Role, component_name
+from analytics.farm import (
+    COMPONENTS,
+    WHOLE_TURBINE,
+    Event,
+    EventKind,
+    Farm,
+    Period,
+    Role,
+    component_name,
+)
 from analytics.watch.entries import listed_on
 from analytics.words import day_in_words
-from analytics.workflows.detection.results import Results, other_families
+from analytics.workflows.detection.results import (
+    Results,
+    current_fits,
+    load_results,
+    other_families,
+)
 from analytics.workflows.queries.watch_list import differences
-from analytics.workspace import Workspace
+from analytics.workspace import FarmStore, Workspace
 from analytics.workspace.farms import LOCAL, Edit
 from analytics.workspace.records import events, studies
-from analytics.workspace.records.alerts import read_verdicts
+from analytics.workspace.records.alerts import read_alerts, read_verdicts
 from analytics.workspace.records.description import load_farm
+from analytics.workspace.records.reporting import read_price
 
 LONGEST_TEXT = 20_000
-PLANNED = 366 * DAY  # how far ahead work may be logged
 
 
 def load_cases(results: Results) -> list[Case]:
@@ -154,29 +167,16 @@ def save_event(workspace: Workspace, farm: str, event: Event, edit: Edit = LOCAL
     described = load_farm(store)
     if event.id is None or event.turbine != find_event(described, event.id).turbine:
         described.turbine(event.turbine)
-    if event.start.tz is None or event.finish.tz is None:
-        raise WindwatchError("The event's times have no time zone. Give one, such as UTC.")
-    if event.finish < event.start:
-        raise WindwatchError("The event ends before it starts. Swap its times.")
+    require_possible_times(event, described.timezone, described.span)
     if event.kind is EventKind.MARKED and event.end is None:
         raise WindwatchError("A marked period needs an end. Give the day that it lasted until.")
-    if (event.finish - event.start).days > LONGEST_PERIOD:
-        raise WindwatchError("The event lasts over ten years. Check its dates.")
     _check_length(event.remarks)
     event = replace(event, component=component_name(event.component))
-    _check_plausible(described, event)
+    _refuse_repeat(described, event)
     return events.save_event(store, event, edit)
 
 
-def _check_plausible(farm: Farm, event: Event) -> None:
-    """Not in the future, and not in the log already."""
-    today = max(pd.Timestamp.now("UTC"), farm.span.stop) + DAY
-    failure = event.kind is EventKind.FAILURE
-    if (event.start > today and failure) or event.finish > today + PLANNED:
-        when = farm.day_of(event) if event.start > today else event.finish.date()
-        how_far = "in the future" if failure else "over a year ahead"
-        raise WindwatchError(f"{day_in_words(when)} is {how_far}. Check the year.")
-
+def _refuse_repeat(farm: Farm, event: Event) -> None:
     def identity(each: Event) -> tuple[object, ...]:
         return each.turbine, each.component, each.kind, each.start.tz_convert("UTC").floor("min")
 
@@ -202,38 +202,86 @@ def remove_event(workspace: Workspace, farm: str, event_id: int, edit: Edit = LO
 
 def save_study(
     workspace: Workspace, farm: str, event_id: int, study: Study, edit: Edit = LOCAL
-) -> None:
+) -> bool:
     """Save the healthy period, faulty period and notes of a case study.
 
     Args:
         workspace: Where the farm is kept.
         farm: The farm's name.
         event_id: The id of the case's event.
-        study: A period left as None takes its default.
+        study: A period left as None takes its default. Any other needs a day within the data.
         edit: Who makes the change, and the version that they last read.
+
+    Returns:
+        Whether anything changed.
     """
     store = workspace.farm(farm)
-    find_event(load_farm(store), event_id)
+    described = load_farm(store)
+    find_event(described, event_id)
+    stored = studies.read_studies(store).get(event_id, Study())
+    if study == stored:
+        return False
+    check_study(described, study, stored)
+    studies.write_study(store, event_id, study, edit)
+    return True
+
+
+def check_study(farm: Farm, study: Study, stored: Study) -> None:
+    """Refuse what cannot be studied. A `stored` period may stay, although its data has gone."""
     study.check()
     _check_length(study.notes)
-    studies.write_study(store, event_id, study, edit)
+    for name, period in study.outside(farm.span).items():
+        if period != getattr(stored, name):
+            raise WindwatchError(
+                f"The {name} period, {period}, lies outside the data. Choose days from {farm.span}."
+            )
 
 
 def save_costs(
     workspace: Workspace, farm: str, costs: Mapping[str, Cost], edit: Edit = LOCAL
-) -> None:
+) -> bool:
     """Set the costs from which savings are worked out.
 
     Args:
         workspace: Where the farm is kept.
         farm: The farm's name.
-        costs: By component. Amounts are 0 or more, all in one currency.
+        costs: By component. Amounts are 0 or more, in the farm's currency. A replacement costs at
+            least as much as a repair.
         edit: Who makes the change, and the version that they last read.
+
+    Returns:
+        Whether anything changed.
     """
-    for component, cost in costs.items():
-        if not all(math.isfinite(amount) and amount >= 0 for amount in astuple(cost)):
-            raise WindwatchError(f"The costs of {component} must be numbers of 0 or more.")
-    studies.write_costs(workspace.farm(farm), costs, edit)
+    store = workspace.farm(farm)
+    stored, price = studies.read_costs(store), read_price(store)
+    changed = {}
+    for typed, cost in costs.items():
+        component = typed if typed in stored else _known_component(workspace, store, typed)
+        if cost != stored.get(component):
+            require_possible_cost(component, cost, price)
+            changed[component] = cost
+    if changed:
+        studies.write_costs(store, changed, edit)
+    return bool(changed)
+
+
+def _known_component(workspace: Workspace, store: FarmStore, typed: str) -> str:
+    """The name as alerts and failures have it. Costs under any other name would never be used."""
+    name = component_name(typed)
+    if name in (*COMPONENTS, WHOLE_TURBINE, ""):
+        return name
+    farm = load_farm(store)
+    known = {each.component for each in farm.signals}
+    known |= {each.component for each in farm.events}
+    known |= {each.component for each in read_alerts(store)}
+    for fit in current_fits(store).values():
+        known |= {each.name for each in load_results(workspace, farm.name, fit.model).components}
+    if typed in known:
+        return typed
+    if name in known:
+        return name
+    choices = ", ".join(sorted({*COMPONENTS, *known} - {""}))
+    raise NotFoundError(f"{farm.name} has no component {typed!r}. Choose one of: {choices}.")
 
 
 def _check_length(text: str) -> None:

@@ -4,6 +4,7 @@ from analytics.errors import WindwatchError
 from analytics.production.price import Price
 from analytics.workflows.dates import Day, as_period
 from analytics.workspace import Workspace
+from analytics.workspace.data.measurements import Measurements
 from analytics.workspace.farms import LOCAL, Edit
 from analytics.workspace.records import reporting
 
@@ -12,7 +13,7 @@ LONGEST_COMMENTARY = 1500  # characters
 
 def save_price(
     workspace: Workspace, farm: str, per_mwh: float, currency: str = "EUR", edit: Edit = LOCAL
-) -> None:
+) -> bool:
     """Set the price at which lost energy is valued, and the currency of all the farm's money.
 
     Args:
@@ -21,13 +22,20 @@ def save_price(
         per_mwh: The price of one MWh, 0 or more.
         currency: Three letters, such as "EUR". The cost table has it too; no amount is converted.
         edit: Who makes the change, and the version that they last read.
+
+    Returns:
+        Whether anything changed.
     """
-    reporting.write_price(workspace.farm(farm), Price.entered(per_mwh, currency), edit)
+    store, price = workspace.farm(farm), Price.entered(per_mwh, currency)
+    if price == reporting.read_price(store):
+        return False
+    reporting.write_price(store, price, edit)
+    return True
 
 
 def save_commentary(
     workspace: Workspace, farm: str, first: Day, last: Day, text: str, edit: Edit = LOCAL
-) -> None:
+) -> bool:
     """Save the engineer's own words for the report on these days. Earlier versions are kept.
 
     Args:
@@ -37,10 +45,26 @@ def save_commentary(
         last: Its last day.
         text: Plain text. Empty, the report has no commentary.
         edit: Who makes the change, and the version that they last read.
+
+    Returns:
+        Whether anything changed. The same words keep their author.
     """
+    store, period, text = workspace.farm(farm), as_period(first, last), checked_commentary(text)
+    stored = reporting.read_commentaries(store).get(period)
+    if text == (stored.text if stored else ""):
+        return False
+    span = Measurements(store).span
+    if text and not period.overlap(span):
+        raise WindwatchError(f"There is no data from {period}. Choose days from {span}.")
+    reporting.write_commentary(store, period, text, edit)
+    return True
+
+
+def checked_commentary(text: str) -> str:
+    """Trim the text, and refuse it if the report's first page has no room for it."""
     if len(text := text.strip()) > LONGEST_COMMENTARY:
         raise WindwatchError(
             f"The commentary has {len(text):,} characters, and the first page has room for "
             f"{LONGEST_COMMENTARY:,}. Shorten it."
         )
-    reporting.write_commentary(workspace.farm(farm), as_period(first, last), text, edit)
+    return text

@@ -142,7 +142,7 @@ def save_limits(
     *,
     turbine_type: str = "",
     check: bool = False,
-) -> None:
+) -> bool:
     """Set signals' warning and trip limits.
 
     Args:
@@ -152,6 +152,9 @@ def save_limits(
         edit: Who makes the change, and the version that they last read.
         turbine_type: Set them for this type only. Without either limit, it has the general ones.
         check: Refuse a limit that the sensor's role or its data makes unlikely.
+
+    Returns:
+        Whether anything changed.
     """
     store = workspace.farm(farm)
     described = load_farm(store)
@@ -161,7 +164,14 @@ def save_limits(
             f"{farm} has no turbine of the type {turbine_type!r}. "
             + (f"Choose one of: {known}." if known else "Enter the types on the Data page first.")
         )
-    wanted = {described.signal(name): Limits(*pair) for name, pair in limits.items()}
+    given = {described.signal(name): Limits(*pair) for name, pair in limits.items()}
+    wanted = {
+        signal: pair
+        for signal, pair in given.items()
+        if pair != _stored_limits(described, turbine_type, signal)
+    }
+    if not wanted:
+        return False
     for signal, pair in wanted.items():
         plausibility.require_possible(signal, pair)
     if check and (found := _doubts(described, turbine_type, wanted)):
@@ -172,16 +182,25 @@ def save_limits(
         else:
             changed = (replace(s, warning_limit=w, trip_limit=t) for s, (w, t) in wanted.items())
             write_signals(connection, store, changed)
+    return True
+
+
+def _stored_limits(farm: Farm, turbine_type: str, signal: Signal) -> Limits:
+    """The type's own limits, or without a type the general ones."""
+    if turbine_type:
+        return farm.type_limits.get((turbine_type, signal.name), Limits())
+    return Limits(signal.warning_limit, signal.trip_limit)
 
 
 def save_trip_limit(
     workspace: Workspace, farm: str, turbine: str, signal: str, limit: float | None, edit: Edit
-) -> None:
+) -> bool:
     """Set the trip limit for this turbine and those like it, and keep the warning limit."""
     described = load_farm(workspace.farm(farm))
     sensor = described.signal(signal)
     limits = {signal: (described.limits(turbine, sensor).warning, limit)}
-    save_limits(workspace, farm, limits, edit, turbine_type=limits_type(described, turbine, sensor))
+    turbine_type = limits_type(described, turbine, sensor)
+    return save_limits(workspace, farm, limits, edit, turbine_type=turbine_type)
 
 
 def turbine_types(farm: Farm) -> list[str]:

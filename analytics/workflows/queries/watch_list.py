@@ -1,5 +1,6 @@
 """A farm's watch list on any day, and accepting its entries."""
 
+from collections.abc import Sequence
 from datetime import date
 
 import pandas as pd
@@ -73,7 +74,7 @@ def accept(
     results: Results, turbine: str, signal: str, kind: str, reason: str, edit: Edit = LOCAL
 ) -> None:
     """Accept an entry at its present size, from the farm's last day on."""
-    entry = _current(results, turbine, signal, kind)
+    entry = _current(results, turbine, signal, kind, acceptances.read_acceptances(results.store))
     if not reason.strip():
         raise WindwatchError("Give a reason, so that others know why this is accepted.")
     day = results.farm.span.last
@@ -84,14 +85,27 @@ def accept(
 
 
 def withdraw(results: Results, turbine: str, signal: str, kind: str, edit: Edit = LOCAL) -> None:
-    """Take back an entry's latest acceptance."""
-    if given := _current(results, turbine, signal, kind).acceptance:
-        acceptances.delete_acceptance(results.store, given, edit)
+    """Take back an entry's latest acceptance, and any earlier one that would still hold."""
+    kept, withdrawn = acceptances.read_acceptances(results.store), []
+    entry = _current(results, turbine, signal, kind, kept)
+    while entry.acceptance and (entry.accepted or not withdrawn):
+        withdrawn.append(entry.acceptance)
+        kept.remove(entry.acceptance)
+        entry = _current(results, turbine, signal, kind, kept)
+    if not withdrawn:
+        raise NotFoundError(
+            f"{results.farm.signal(signal).title} on {turbine} is not accepted, so there is "
+            "nothing to withdraw. Choose an entry that is accepted."
+        )
+    acceptances.delete_acceptances(results.store, withdrawn, edit)
 
 
-def _current(results: Results, turbine: str, signal: str, kind: str) -> WatchEntry:
+def _current(
+    results: Results, turbine: str, signal: str, kind: str, given: Sequence[Acceptance]
+) -> WatchEntry:
+    """The entry on the farm's last day, if the acceptances were those `given`."""
     farm = results.farm
-    for entry in watch_list(results, farm.span.last):
+    for entry in entries_on(farm, differences(results), farm.span.last, given):
         if (entry.turbine, entry.signal, entry.kind) == (turbine, signal, kind):
             return entry
     raise NotFoundError(

@@ -1,5 +1,6 @@
 """The entries of the watch list that people have accepted."""
 
+from collections.abc import Iterable
 from dataclasses import astuple, replace
 from datetime import date
 
@@ -24,10 +25,9 @@ def write_acceptance(store: FarmStore, acceptance: Acceptance, edit: Edit) -> No
         )
 
 
-def delete_acceptance(store: FarmStore, acceptance: Acceptance, edit: Edit) -> None:
-    place = acceptance.turbine, acceptance.signal, acceptance.kind, str(acceptance.day)
+def delete_acceptances(store: FarmStore, acceptances: Iterable[Acceptance], edit: Edit) -> None:
     with store.change(ACCEPTANCES, edit) as connection:
-        connection.execute(
+        connection.executemany(
             "DELETE FROM acceptances WHERE (farm, turbine, signal, kind, day) = (?, ?, ?, ?, ?)",
-            (store.id, *place),
+            [(store.id, a.turbine, a.signal, a.kind, str(a.day)) for a in acceptances],
         )

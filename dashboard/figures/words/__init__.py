@@ -13,6 +13,7 @@ from analytics.workflows.detection.results import Results
 from analytics.workspace.results.fits import Fit
 
 UNKNOWN = "–"
+UNCHANGED = "Nothing was changed."  # after a save of what was stored already
 
 
 def number(value: float | None, decimals: int = 1, sign: bool = False) -> str:

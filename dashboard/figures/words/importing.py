@@ -2,6 +2,8 @@
 
 from analytics.errors import WindwatchError
 from analytics.ingest.options import AmbiguityError
+from analytics.words import counted
+from dashboard.figures.words import UNCHANGED
 
 _CONTROLS = {
     "failures": "“Failure log” chosen beside its name",
@@ -42,3 +44,15 @@ def on_the_page(notice: str) -> str:
     for hint, words in _HINTS.items():
         notice = notice.replace(hint, words)
     return notice
+
+
+def marked_words(stop: bool | None, changed: bool, found: int) -> str:
+    """Say what came of marking messages as stops or not. A `stop` of None removes the mark."""
+    if stop is None and not changed:
+        return f"{UNCHANGED} There is no such mark, or it comes from an imported code list."
+    if not changed:
+        return f"{UNCHANGED} It has this mark already."
+    stored = counted(found, "stored message")
+    if stop is None:
+        return f"The mark is removed from {stored}."
+    return f"Saved. It applies to {stored}, and to later ones."

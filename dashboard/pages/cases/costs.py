@@ -18,7 +18,7 @@ from analytics.workspace.records.studies import COSTS, read_costs
 from dashboard.callbacks import Callbacks, Done, Submitted
 from dashboard.components.blocks import badge, card, muted, table
 from dashboard.components.forms import Form, as_text, row
-from dashboard.figures.words import component_words
+from dashboard.figures.words import UNCHANGED, component_words
 from dashboard.view import View
 
 FORM = Form("costs")
@@ -43,6 +43,15 @@ def _fields(view: View) -> dict[str, dict[str, float]]:
     }
 
 
+def _state(entered: Cost | None) -> Any:
+    if entered is None:
+        return badge("assumed")
+    # Such costs are refused now, but an older workspace may hold them.
+    return (
+        badge("repair over replacement", "warning") if entered.repair > entered.replacement else ""
+    )
+
+
 def draw(view: View) -> list[Any]:
     entered, price = read_costs(view.store), energy_price(view.workspace, view.farm.name)
     rows = [
@@ -52,7 +61,7 @@ def draw(view: View) -> list[Any]:
                 FORM.text(field, f"{in_words(name)}, {field.split()[0]}", amount, bare=True)
                 for field, amount in amounts.items()
             ),
-            "" if name in entered else badge("assumed"),
+            _state(entered.get(name)),
         ]
         for name, amounts in _fields(view).items()
     ]
@@ -91,5 +100,5 @@ def register(on: Callbacks) -> None:
             for name, own in stored.items()
             if own.keys() & sent.changed.keys()
         }
-        save_costs(view.workspace, view.farm.name, changed, edit)
-        return Done("The costs are saved.")
+        saved = save_costs(view.workspace, view.farm.name, changed, edit)
+        return Done("The costs are saved." if saved else UNCHANGED)

@@ -19,7 +19,7 @@ from dashboard.components.blocks import card, download
 from dashboard.components.forms import Form, row
 from dashboard.components.long_table import Cell, long_table
 from dashboard.components.rights import for_operators, may_write
-from dashboard.figures.words import event_words, time_words
+from dashboard.figures.words import UNCHANGED, event_words, time_words
 from dashboard.view import View
 
 EVENT = Form("event")
@@ -159,6 +159,8 @@ def register(on: Callbacks) -> None:
             remove_event(view.workspace, farm.name, old.id or 0, sent.edit)
             return Done("The event is removed.", back)
         event = _typed(farm, sent, old)
+        if event == old:
+            return Done(UNCHANGED, back)
         if note and old and old.kind in CASE_KINDS and event.kind not in CASE_KINDS:
             words = f"It will no longer be a case, so its note will not be shown: {note}"
             sent.confirm(words, "Save anyway")

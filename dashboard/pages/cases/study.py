@@ -10,26 +10,26 @@ from analytics.evaluation.cases import Case, Study, make_case
 from analytics.farm import Period
 from analytics.words import day_in_words
 from analytics.workflows.dates import as_period
-from analytics.workflows.detection.cases import load_cases, save_study
+from analytics.workflows.detection.cases import check_study, load_cases, save_study
 from dashboard.callbacks import Callbacks, Done, Submitted
 from dashboard.components.alerts import alerts_grid
 from dashboard.components.attribution import period_attribution
 from dashboard.components.blocks import (
     card,
     columns,
-    download,
     labelled_table,
     muted,
     notice,
     section,
     tabs,
 )
+from dashboard.components.drafts import FormValues
 from dashboard.components.forms import Form, row
 from dashboard.components.graphs import graph, on_zoom, zoomable_graph
 from dashboard.components.rights import for_operators, may_write
 from dashboard.components.status_messages import component_messages
 from dashboard.figures.theme import Figure
-from dashboard.figures.words import target_title
+from dashboard.figures.words import UNCHANGED, period_words, target_title
 from dashboard.pages.cases import comparison
 from dashboard.pages.cases.evidence import Evidence
 from dashboard.view import View
@@ -67,7 +67,7 @@ def draw(evidence: Evidence) -> list[Any]:
     edit = view.url(tab="log", event=event.id)
     tools = [
         for_operators(html.A("Edit event", href=edit, className="btn btn-sm btn-quiet")),
-        download("Report", view.file(f"cases/{event.id}/report.html", signal=signal)),
+        STUDY.download("Report", view.file(f"cases/{event.id}/report.html", signal=signal)),
     ]
     results = evidence.results
     signals = [
@@ -113,17 +113,19 @@ def _turbine(evidence: Evidence) -> list[Any]:
 def _periods_and_notes(evidence: Evidence) -> Any:
     case, watched = evidence.case, evidence.signal is not None
     labels = ("Healthy period from", "to", "Faulty period from", "to")
-    chosen = watched and bool(case.study.healthy or case.study.faulty)
+    saved = case.study.healthy or case.study.faulty
+    outside = case.study.outside(evidence.view.farm.span)
     form = STUDY(
         STUDY.hidden("case", case.event.id),
         html.Div(row(*map(STUDY.day, ENDS, labels, case.ends)), hidden=not watched),
         muted("These periods were chosen by hand, and do not follow the event.")
-        if chosen
+        if watched and saved and not outside
         else None,
+        *(_outside_notice(name, period) for name, period in outside.items()),
         STUDY.notes("notes", "Notes", case.study.notes),
         row(
             STUDY.button("save", "Save"),
-            STUDY.button("reset", "Default periods", "quiet") if watched else None,
+            STUDY.button("reset", "Default periods", "quiet") if watched or saved else None,
         ),
         subject=case.study_id,
     )
@@ -138,6 +140,14 @@ def _periods_and_notes(evidence: Evidence) -> Any:
     )
 
 
+def _outside_notice(name: str, period: Period) -> Any:
+    words = (
+        f"The saved {name} period, {period_words(period)}, lies outside the data, so the default "
+        "is used."
+    )
+    return notice(words + " Save other days, or press Default periods." * may_write(), "warning")
+
+
 def _periods(*ends: str) -> tuple[Period, Period]:
     return as_period(*ends[:2]), as_period(*ends[2:])
 
@@ -150,14 +160,28 @@ def _changed_study(view: View, case: Case, sent: Submitted) -> Study:
     study = Study(notes=typed["notes"])
     if sent.action == "reset":
         return study
+    if sent.changed.keys().isdisjoint(ENDS):
+        return replace(case.study, notes=study.notes)
     healthy, faulty = _periods(*(typed[end] for end in ENDS))
 
     def default(of: Study) -> Case:
         return make_case(view.farm, view.results.fit.period, case.event, of)
 
     study = replace(study, faulty=None if faulty == default(study).faulty else faulty)
-    moved = case.study.healthy or not sent.changed.keys().isdisjoint(ENDS)
-    return replace(study, healthy=healthy if moved and healthy != default(study).healthy else None)
+    return replace(study, healthy=None if healthy == default(study).healthy else healthy)
+
+
+def case_on_screen(view: View, values: FormValues) -> Case:
+    """The case with the periods and notes that its form holds, saved or not."""
+    case = find_case(view, values["case"])
+    study = replace(case.study, notes=str(values["notes"] or "").strip())
+    ends = [str(values[end] or "") for end in ENDS]
+    if ends != [str(day) for day in case.ends]:
+        healthy, faulty = _periods(*ends)
+        study = replace(study, healthy=healthy, faulty=faulty)
+        check_study(view.farm, study, Study(case.healthy, case.faulty))
+        case = replace(case, healthy=healthy, faulty=faulty)
+    return replace(case, study=study)
 
 
 def _measurements(view: View, days: Period) -> Figure:
@@ -203,5 +227,5 @@ def register(on: Callbacks) -> None:
     def save(view: View, sent: Submitted) -> Done:
         case = find_case(view, sent.text("case"))
         study = _changed_study(view, case, sent)
-        save_study(view.workspace, view.farm.name, case.study_id, study, sent.edit)
-        return Done("The case is saved.", view.url(case=case.event.id))
+        saved = save_study(view.workspace, view.farm.name, case.study_id, study, sent.edit)
+        return Done("The case is saved." if saved else UNCHANGED, view.url(case=case.event.id))

@@ -18,7 +18,7 @@ from dashboard.components.blocks import card, notice
 from dashboard.components.forms import Form, row
 from dashboard.components.long_table import Cell, long_table
 from dashboard.components.rights import may_write
-from dashboard.figures.words import time_words
+from dashboard.figures.words import UNCHANGED, time_words
 from dashboard.figures.words.importing import on_the_page
 from dashboard.view import View
 
@@ -76,8 +76,9 @@ def _question(view: View, past: PastImport) -> Any:
 def register(on: Callbacks) -> None:
     @on.form(ZONE.name)
     def save_zone(view: View, sent: Submitted) -> Done:
+        before = view.farm.timezone
         zone = set_timezone(view.workspace, view.farm.name, sent.text("zone"), sent.edit)
-        return Done(f"The farm's time zone is now {zone}.")
+        return Done(UNCHANGED if zone == before else f"The farm's time zone is now {zone}.")
 
     @on.form(UNDO.name)
     def undo(view: View, sent: Submitted) -> Done:

@@ -4,14 +4,19 @@ from dataclasses import replace
 from typing import Any
 
 from analytics.farm import Turbine
+from analytics.ingest.signals.mappings import corrected
 from analytics.words import counted
+from analytics.workflows.exporting.tables import Source
 from analytics.workflows.importing.upkeep import amend_signals, describe_turbines
 from analytics.workspace.records.description import SIGNALS, TURBINES
 from dashboard.callbacks import Callbacks, Done, Submitted
-from dashboard.components.blocks import card, download, table
+from dashboard.components.blocks import card, table
+from dashboard.components.drafts import FormValues
 from dashboard.components.forms import Form, as_text, row
 from dashboard.components.rights import for_operators
 from dashboard.components.signal_table import signal_changes, signal_fields, signal_table
+from dashboard.downloads import on_download, table_text
+from dashboard.figures.words import UNCHANGED
 from dashboard.pages.data import renaming
 from dashboard.view import View
 
@@ -35,7 +40,7 @@ def draw(view: View) -> list[Any]:
             ),
             hint="A unit says what the stored values are in. Download the mapping, and import it "
             "with another farm of this make to give that the same corrections.",
-            tools=download("Mapping", view.export("signals")),
+            tools=SIGNAL.download("Mapping", view.export("signals")),
         ),
         card(
             "Turbines",
@@ -65,21 +70,32 @@ def _edited(turbine: Turbine, sent: Submitted) -> Turbine:
 
 def _saved(count: int, noun: str) -> Done:
     if not count:
-        return Done("Nothing was changed.")
+        return Done(UNCHANGED)
     return Done(f"Saved {counted(count, noun)}. Fit again on the Models page to learn with this.")
+
+
+def _mapping_on_screen(view: View, values: FormValues) -> tuple[str, str]:
+    """The mapping's name and text, with the table's corrections, saved or not."""
+    farm = view.farm
+    signals = corrected(farm.signals, signal_changes(values, farm.signals))
+    source = Source(view.workspace, farm.name, None)
+    source.farm = replace(farm, signals=tuple(signals))
+    return f"{farm.name}-signals.csv", "".join(table_text([source], "signals"))
 
 
 def register(on: Callbacks) -> None:
     renaming.register(on)
+    on_download(on, SIGNAL, _mapping_on_screen)
 
     # Each save is merged with what is stored now, so its version guards only that moment.
     @on.form(SIGNAL.name)
     def save_signals(view: View, sent: Submitted) -> Done:
         edit = replace(sent.edit, expected=view.store.version(SIGNALS))
         sent.refuse_clashes(signal_fields(view.farm.signals))
-        changes = signal_changes(sent.values, view.farm.signals)
-        amend_signals(view.workspace, view.farm.name, changes, edit)
-        return _saved(len(changes), "signal")
+        stored = view.farm.signals
+        changes = signal_changes(sent.values, stored)
+        saved = amend_signals(view.workspace, view.farm.name, changes, edit)
+        return _saved(sum(signal not in stored for signal in saved), "signal")
 
     @on.form(TURBINE.name)
     def save_turbines(view: View, sent: Submitted) -> Done:

@@ -10,7 +10,7 @@ from analytics.errors import WindwatchError
 from analytics.words import counted
 from analytics.workflows.importing.stop_marking import mark_stops, marks_table
 from analytics.workflows.queries.status_log import LogExtract, log_extract
-from analytics.workspace.records.stop_marks import KINDS
+from analytics.workspace.records.stop_marks import KINDS, read_marks
 from dashboard.callbacks import Callbacks, Done, Submitted
 from dashboard.components.blocks import card, download, empty, muted
 from dashboard.components.forms import Form, row
@@ -21,6 +21,7 @@ from dashboard.components.searching import search_form
 from dashboard.components.status_messages import message_words, peers_words
 from dashboard.figures.status_log import message_heatmap
 from dashboard.figures.words import period_words, time_words
+from dashboard.figures.words.importing import marked_words
 from dashboard.view import View, page_url
 
 MARK = Form("mark-stops")
@@ -167,13 +168,14 @@ def register(on: Callbacks) -> None:
         kind, name = sent.text("kind"), sent.text("name")
         if kind not in KINDS:
             raise WindwatchError("Choose whether to mark by code, message or category.")
+        stop, before = _ACTIONS[sent.action], read_marks(view.store)
         found = mark_stops(
             view.workspace,
             view.farm.name,
-            _ACTIONS[sent.action],
+            stop,
             codes=[name] * (kind == "code"),
             categories=[name] * (kind == "category"),
             messages=[name] * (kind == "message"),
             edit=sent.edit,
         )
-        return Done(f"Saved. It applies to {counted(found, 'stored message')}, and to later ones.")
+        return Done(marked_words(stop, read_marks(view.store) != before, found))

@@ -12,7 +12,7 @@ from dashboard.components.blocks import download, empty, heading, stack, tabs
 from dashboard.figures.words import period_words
 from dashboard.pages.page import Page
 from dashboard.pages.production import losses, performance, price, reports, stops
-from dashboard.view import View
+from dashboard.view import View, period_query
 
 TABS = {
     "losses": ("Energy and losses", losses),
@@ -27,7 +27,7 @@ def draw(view: View) -> Any:
         raise NotFoundError(f"This page has no tab {tab!r}. Choose one of: {', '.join(TABS)}.")
     days = view.week or view.period
     files = [
-        download(label, view.export(table, period=f"{days.first}..{days.last}"))
+        download(label, view.export(table, period=period_query(days), turbine=view.turbine))
         for label, table in (("Daily production", "production"), ("All stops", "stops"))
     ]
     try:

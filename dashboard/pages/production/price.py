@@ -9,6 +9,7 @@ from analytics.workspace.records.reporting import PRICE
 from dashboard.callbacks import Callbacks, Done, Submitted
 from dashboard.components.blocks import badge, card
 from dashboard.components.forms import Form, row
+from dashboard.figures.words import UNCHANGED
 from dashboard.view import View
 
 FORM = Form("price")
@@ -33,5 +34,6 @@ def register(on: Callbacks) -> None:
     def save(view: View, sent: Submitted) -> Done:
         if (per_mwh := sent.number("per_mwh", "a price")) is None:
             raise WindwatchError("The price is empty. Give the price of one MWh.")
-        save_price(view.workspace, view.store.name, per_mwh, sent.text("currency"), sent.edit)
-        return Done("The price is saved.")
+        currency = sent.text("currency")
+        saved = save_price(view.workspace, view.store.name, per_mwh, currency, sent.edit)
+        return Done("The price is saved." if saved else UNCHANGED)

@@ -1,19 +1,28 @@
 """Choosing the week or month of the owner's report, and writing its commentary."""
 
+from dataclasses import replace
+from datetime import UTC, datetime
 from typing import Any
 
 from dash import html
 
 from analytics.farm import Period
 from analytics.words import day_in_words
-from analytics.workflows.production.entering import LONGEST_COMMENTARY, save_commentary
-from analytics.workflows.queries.reporting import SPANS, endings, report_period, span_of
-from analytics.workspace.records.reporting import commentary_topic, read_commentaries
+from analytics.workflows.production.entering import (
+    LONGEST_COMMENTARY,
+    checked_commentary,
+    save_commentary,
+)
+from analytics.workflows.queries.reporting import SPANS, endings, report_period, review, span_of
+from analytics.workspace.records.reporting import Commentary, commentary_topic, read_commentaries
 from dashboard.callbacks import Callbacks, Done, Submitted
-from dashboard.components.blocks import card, download, muted, table, tabs
+from dashboard.components.blocks import card, muted, table, tabs
+from dashboard.components.drafts import FormValues
 from dashboard.components.forms import Form, row
 from dashboard.components.pickers import menu, pickers
-from dashboard.figures.words import period_words
+from dashboard.downloads import on_download
+from dashboard.figures.words import UNCHANGED, period_words
+from dashboard.pages.farm.report import farm_report, file_name
 from dashboard.view import View
 
 FORM = Form("commentary")
@@ -45,12 +54,12 @@ def draw(view: View) -> list[Any]:
             row(
                 choice,
                 *pickers(view, ["model"])[1:],
-                download("Download the report", _file(view, period)),
+                FORM.download("Download the report", _file(view, period)),
             ),
             _commentary(view, period),
             hint="One file, for the whole farm, that opens without a network and prints on A4. "
             "Its first page has production, availability, the largest losses, failures, open "
-            "alerts, the watch list and your saved commentary.",
+            "alerts, the watch list and the commentary above.",
         ),
         _saved(view),
     ]
@@ -88,9 +97,24 @@ def _saved(view: View) -> Any:
     return card("Saved commentaries", table(["Report", "Commentary", "By"], rows)) if rows else None
 
 
+def _file_of_screen(view: View, values: FormValues, author: str) -> tuple[str, str]:
+    """The report's name and text, with the commentary that the form holds, saved or not."""
+    text = checked_commentary(str(values["text"] or ""))
+    farm, first, last = view.store.name, values["first"], values["last"]
+    seen = review(view.workspace, farm, ending=last, model=view.model, starting=first)
+    if not text:
+        seen = replace(seen, commentary=None)
+    elif seen.commentary is None or text != seen.commentary.text:
+        seen = replace(seen, commentary=Commentary(text, author, datetime.now(UTC).date()))
+    return f"{file_name(seen)}.html", farm_report(seen)
+
+
 def register(on: Callbacks) -> None:
+    on_download(on, FORM, lambda view, values: _file_of_screen(view, values, on.actor()))
+
     @on.form(FORM.name)
     def save(view: View, sent: Submitted) -> Done:
         first, last, text = map(sent.text, ("first", "last", "text"))
-        save_commentary(view.workspace, view.store.name, first, last, text, sent.edit)
-        return Done("The commentary is saved.")
+        if not save_commentary(view.workspace, view.store.name, first, last, text, sent.edit):
+            return Done(UNCHANGED)
+        return Done("The commentary is saved." if text else "The commentary is removed.")
