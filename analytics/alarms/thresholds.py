@@ -1,7 +1,7 @@
 """Thresholds that users save, and which of them is in force."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 from typing import NamedTuple
 
@@ -16,9 +16,13 @@ class Setting(NamedTuple):
     least_days: int = 0  # evaluated days in a row
 
 
+PARTS: tuple[str, ...] = Setting._fields
+
+
 @dataclass(frozen=True)
 class ThresholdChange:
-    """One line of a signal's threshold history."""
+    """One line of a signal's threshold history. It sets only its `parts`, so that undoing one save
+    leaves nothing of it in a later one."""
 
     signal: str
     turbine: str  # empty: the whole farm
@@ -33,22 +37,41 @@ class ThresholdChange:
     least_days: int = 0
     save: int = 0  # shared by the lines that were saved together
     undone_by: str = ""
+    parts: tuple[str, ...] = PARTS
 
     @property
     def setting(self) -> Setting:
         return Setting(self.value, self.least_size, self.least_days)
 
 
+def deciding(
+    history: Iterable[ThresholdChange], signal: str, turbines: Iterable[str]
+) -> dict[str, dict[str, ThresholdChange]]:
+    """By turbine, then part: the latest change that sets it and is not undone. A part that this
+    puts back to its default is left out."""
+    lines = [each for each in history if each.signal == signal and not each.undone_by]
+    everyone, default = list(turbines), Setting()
+    found: dict[str, dict[str, ThresholdChange]] = {}
+    for change in lines:
+        for turbine in [change.turbine] if change.turbine else everyone:
+            earlier = found.get(turbine, {}).items()
+            kept = {p: c for p, c in earlier if p not in change.parts and c.unit == change.unit}
+            own = [p for p in change.parts if getattr(change, p) != getattr(default, p)]
+            found[turbine] = kept | dict.fromkeys(own, change)
+    return {turbine: parts for turbine, parts in found.items() if parts}
+
+
 def in_force(
     history: Iterable[ThresholdChange], signal: str, turbines: Iterable[str]
 ) -> dict[str, ThresholdChange]:
-    """By turbine, the latest change that covers it and is not undone, unless that was a reset."""
-    latest: dict[str, ThresholdChange] = {}
-    everyone = list(turbines)
-    for change in history:
-        if change.signal == signal and not change.undone_by:
-            latest |= dict.fromkeys([change.turbine] if change.turbine else everyone, change)
-    return {turbine: change for turbine, change in latest.items() if change.setting != Setting()}
+    """By turbine, all that is in force as one change, with the reason and model version of the
+    threshold itself. A turbine that has only defaults is left out."""
+    found = {}
+    for turbine, lines in deciding(history, signal, turbines).items():
+        main = lines.get("value") or max(lines.values(), key=lambda line: line.save)
+        value, size, days = Setting(**{part: getattr(line, part) for part, line in lines.items()})
+        found[turbine] = replace(main, value=value, least_size=size, least_days=days)
+    return found
 
 
 def effective(default: pd.Series, saved: dict[str, ThresholdChange]) -> pd.Series:

@@ -8,7 +8,8 @@ from analytics.alerts.alert import Alert
 from analytics.evaluation.scorecard import Scorecard
 from analytics.problems import Problem
 from analytics.workflows.detection import farm_tuning
-from analytics.workflows.detection.tuning import MOST_DAYS, Effect, undo_thresholds
+from analytics.workflows.detection.entries import MOST_DAYS
+from analytics.workflows.detection.tuning import Effect, undo_thresholds
 from analytics.workspace.farms import Edit
 from dashboard.api.routing import Api, read_json
 from dashboard.api.shapes import Shape

@@ -20,7 +20,6 @@ from dashboard.cli.common import (
 
 if TYPE_CHECKING:
     from analytics.workflows.detection.farm_tuning import FarmTuning
-    from analytics.workflows.detection.tuning import Effect
 
 commands = typer.Typer()
 LeastDays = Annotated[
@@ -44,6 +43,7 @@ def threshold(
 ) -> None:
     """Save a signal's threshold, in the unit of the model's indicator."""
     from analytics.workflows.detection.tuning import save_threshold
+    from dashboard.figures.words.tuning import effect_sentences
 
     try:
         number = None if value == "default" else float(value)
@@ -63,7 +63,7 @@ def threshold(
         model=model,
     )
     say("Saved.")
-    for line in _alert_lines(effect):
+    for line in effect_sentences(effect):
         say(line)
 
 
@@ -118,11 +118,14 @@ def tune(
 def _undo(workspace: WorkspaceFolder, farm: str, model: str | None) -> None:
     from analytics.words import counted
     from analytics.workflows.detection.tuning import find_save, undo_thresholds
+    from dashboard.figures.words.tuning import undo_sentences
 
     effect = undo_thresholds(open_workspace(workspace), farm, model=model)
     save = find_save(effect.before, None)
     first, signals = save.changes[0], counted(len(save.signals), "signal")
-    print(f"Undone for {signals}: {first.reason} ({first.actor})", *_alert_lines(effect), sep="\n")
+    print(
+        f"Undone for {signals}: {first.reason} ({first.actor})", *undo_sentences(effect), sep="\n"
+    )
 
 
 def _sizes(texts: list[str]) -> float | dict[str, float] | None:
@@ -155,14 +158,8 @@ def _describe(tuning: FarmTuning) -> None:
         f"{words.FALSE_RATE}: {words.change_words(rates, '->')} ({words.false_words(after)})",
         f"{words.WARNED}: {words.change_words(map(words.warned_words, tuning.scores), '->')}",
         words.lost_words(tuning),
-        *_alert_lines(tuning),
+        *words.effect_sentences(tuning),
     ]
     print(*(line.rstrip().replace("\u00a0", " ") for line in lines if line), sep="\n")
     if warning := words.out_of_reach_words(tuning):
         say(f"Warning: {warning}")
-
-
-def _alert_lines(effect: Effect) -> list[str]:
-    from dashboard.figures.words.tuning import ending_words, opening_words
-
-    return [line for line in (ending_words(effect), opening_words(effect)) if line]

@@ -1,6 +1,5 @@
 """Tuning every threshold of a model at once."""
 
-import math
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -11,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from analytics.alarms.sizes import size_per_score
-from analytics.alarms.thresholds import Setting
+from analytics.alarms.thresholds import PARTS, Setting
 from analytics.detectors.targets import Quantity
 from analytics.errors import ConflictError, NotFoundError, WindwatchError
 from analytics.evaluation.budget import ComponentSearch, meet_budget
@@ -19,11 +18,15 @@ from analytics.evaluation.scorecard import Scorecard, turbine_years
 from analytics.farm import Event
 from analytics.problems import Problem
 from analytics.workflows.detection.cases import farm_scorecard
+from analytics.workflows.detection.entries import checked_budget
 from analytics.workflows.detection.results import Results, load_results
 from analytics.workflows.detection.tuning import (
     Effect,
+    Request,
     Settings,
+    SignalRequest,
     effect_of,
+    parts_given,
     save_settings,
     with_minimum,
 )
@@ -82,6 +85,7 @@ class FarmTuning(Effect):
     budget: float | None
     settings: Settings  # of the signals that change
     held_back: Mapping[str, list[str]]  # by component
+    request: Request  # also of the other signals, where it must hold if an earlier save is undone
     save: int | None = None  # its number, once it is saved
 
     @cached_property
@@ -138,28 +142,34 @@ def preview_tuning(
     sizes = _by_unit(results, least_size)
     wanted = {
         target.key: {
-            turbine: with_minimum(setting, sizes.get(target.quantity.unit), least_days)
+            turbine: with_minimum(
+                setting, target.quantity, sizes.get(target.quantity.unit), least_days
+            )
             for turbine, setting in results.settings(target.key).items()
         }
         for target in results.targets
     }
     held_back: dict[str, list[str]] = {}
     if budget is not None:
-        wanted, held_back = _within_budget(results, wanted, budget)
+        wanted, held_back = _within_budget(results, wanted, checked_budget(budget))
     settings = {
         key: each
         for key, each in wanted.items()
         if each != results.settings(key)
         or (budget is not None and any(map(results.needs_review, results.saved(key).values())))
     }
-    return FarmTuning(results, effect_of(results, settings).after, budget, settings, held_back)
+    request = {}
+    for target in results.targets:
+        sized = target.quantity.unit in sizes
+        if parts := parts_given(budget is not None, sized, least_days is not None):
+            request[target.key] = SignalRequest(wanted[target.key], parts)
+    after = effect_of(results, request).after if settings else results
+    return FarmTuning(results, after, budget, settings, held_back, request)
 
 
 def _within_budget(
     results: Results, wanted: Settings, budget: float
 ) -> tuple[dict[str, dict[str, Setting]], dict[str, list[str]]]:
-    if not (math.isfinite(budget) and budget >= 0):
-        raise WindwatchError(f"The budget cannot be {budget:g}. Give a number of 0 or more.")
     if not (years := turbine_years(results)):
         raise WindwatchError(
             f"False alerts are counted after the training period ({results.fit.period}), and no "
@@ -172,7 +182,8 @@ def _within_budget(
     verdicts = read_verdicts(results.store)
 
     def prepare() -> dict[str, ComponentSearch]:
-        start = effect_of(results, at_default).after
+        request = {key: SignalRequest(each, PARTS) for key, each in at_default.items()}
+        start = effect_of(results, request).after
         return {
             each.name: ComponentSearch(start.only(start.target_keys(each.name)), verdicts)
             for each in results.components
@@ -196,7 +207,7 @@ def _by_unit(results: Results, size: float | Mapping[str, float] | None) -> Mapp
         if units[1:]:
             raise WindwatchError(
                 f"{results.fit.model} measures in {', '.join(units)}. Give each least size with "
-                f'its unit, such as "{size:g} {units[0]}".'
+                f'its unit, such as "4 {units[0]}".'
             )
         return {units[0]: size}
     if unknown := size.keys() - set(units):
@@ -255,4 +266,4 @@ def tune(
         )
     if preview or not tuning.settings:
         return tuning
-    return replace(tuning, save=save_settings(tuning.before, tuning.settings, reason, edit))
+    return replace(tuning, save=save_settings(tuning.before, tuning.request, reason, edit))

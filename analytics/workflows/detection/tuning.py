@@ -1,20 +1,22 @@
 """Saving thresholds and undoing a save, and what either does to the open alerts."""
 
-import math
 from collections import Counter
 from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
-from itertools import groupby
+from itertools import compress, groupby
+from typing import NamedTuple
 
 import pandas as pd
 
 from analytics.alarms.assessment import Place
-from analytics.alarms.thresholds import Setting, ThresholdChange
+from analytics.alarms.thresholds import PARTS, Setting, ThresholdChange, deciding
 from analytics.alerts.alert import Alert
 from analytics.alerts.tracking import alert_of
+from analytics.detectors.targets import Quantity
 from analytics.errors import NotFoundError, WindwatchError
 from analytics.evaluation.false_alerts import count_alerts
+from analytics.workflows.detection.entries import checked_days, checked_size, checked_threshold
 from analytics.workflows.detection.results import Results, active_fits, load_results
 from analytics.workflows.monitoring.alerts import evidence_reader
 from analytics.workspace import Workspace
@@ -23,10 +25,25 @@ from analytics.workspace.records import thresholds
 from analytics.workspace.records.alerts import read_alerts, read_verdicts
 
 LONGEST_REASON = 500
-MOST_DAYS = 60
 
 Settings = Mapping[str, Mapping[str, Setting]]
 """By signal, then turbine."""
+
+
+class SignalRequest(NamedTuple):
+    """What a save asks for one signal. Of the settings only the `parts` are stored: the rest is
+    what other saves have set, and must go when those are undone."""
+
+    settings: Mapping[str, Setting]  # by turbine
+    parts: tuple[str, ...]
+
+
+Request = Mapping[str, SignalRequest]
+"""By signal."""
+
+
+def parts_given(value: bool, least_size: bool, least_days: bool) -> tuple[str, ...]:
+    return tuple(compress(PARTS, (value, least_size, least_days)))
 
 
 @dataclass(frozen=True)
@@ -35,6 +52,15 @@ class Effect:
 
     before: Results
     after: Results
+
+    @property
+    def in_use(self) -> bool:
+        """Whether the model is active. Any other has no alerts."""
+        return self.before.fit in active_fits(self.before.store).values()
+
+    @property
+    def changes_nothing(self) -> bool:
+        return all(self.before.settings(s) == self.after.settings(s) for s in self.before.signals)
 
     @cached_property
     def ended(self) -> list[Alert]:
@@ -56,10 +82,9 @@ class Effect:
 
     @cached_property
     def _open(self) -> list[set[Place]]:
-        store = self.before.store
-        if self.before.fit not in active_fits(store).values():  # so it has no alerts
+        if not self.in_use:
             return [set(), set()]
-        verdicts = read_verdicts(store)
+        verdicts = read_verdicts(self.before.store)
         counts = (count_alerts(each, verdicts) for each in (self.before, self.after))
         return [{place for place, count in each.items() if count.open_until} for each in counts]
 
@@ -72,11 +97,9 @@ def _alerts_at(results: Results, places: Collection[Place]) -> list[Alert]:
     return sorted(alerts, key=lambda alert: alert.rank)
 
 
-def effect_of(results: Results, settings: Settings) -> Effect:
+def effect_of(results: Results, request: Request) -> Effect:
     """Saves nothing."""
-    if not settings:
-        return Effect(results, results)
-    changes = _changes(results, settings, "", LOCAL.actor)
+    changes = _changes(results, request, "", LOCAL.actor)
     return Effect(results, replace(results, history=(*results.history, *changes)))
 
 
@@ -89,52 +112,51 @@ def checked_reason(reason: str) -> str:
     return reason
 
 
-def save_settings(results: Results, settings: Settings, reason: str, edit: Edit) -> int:
+def save_settings(results: Results, request: Request, reason: str, edit: Edit) -> int:
     """All of them or none. Returns the number of the save."""
-    changes = list(_changes(results, settings, checked_reason(reason), edit.actor))
-    return thresholds.append(results.store, results.fit.model, list(settings), changes, edit)
+    changes = list(_changes(results, request, checked_reason(reason), edit.actor))
+    return thresholds.append(results.store, results.fit.model, list(request), changes, edit)
 
 
 def _changes(
-    results: Results, settings: Settings, reason: str, actor: str
+    results: Results, request: Request, reason: str, actor: str
 ) -> Iterator[ThresholdChange]:
     now = pd.Timestamp.now("UTC").floor("s")
     about = results.bank.unit, results.fit.version, reason, results.farm.span.last, actor, now
-    for signal, by_turbine in settings.items():
+    for signal, (settings, parts) in request.items():
+        by_turbine = {
+            turbine: Setting(**{part: getattr(setting, part) for part in parts})
+            for turbine, setting in settings.items()
+        }
         ((usual, count),) = Counter(by_turbine.values()).most_common(1)
         # One line for the whole farm also covers the turbines that join it later.
         if len(by_turbine) == len(results.farm.turbines) and count > len(by_turbine) / 2:
             by_turbine = {"": usual} | {t: each for t, each in by_turbine.items() if each != usual}
         for turbine, (value, size, days) in by_turbine.items():
-            yield ThresholdChange(signal, turbine, value, *about, size, days)
+            yield ThresholdChange(signal, turbine, value, *about, size, days, parts=parts)
 
 
-def with_minimum(setting: Setting, size: float | None, days: float | None) -> Setting:
+def with_minimum(
+    setting: Setting, quantity: Quantity, size: float | None, days: float | None
+) -> Setting:
     """The setting with a checked least size and duration. None keeps the one that it has."""
-    if size is not None and not (math.isfinite(size) and size >= 0):
-        raise WindwatchError(f"The least size cannot be {size:g}. Give 0, for none, or more.")
-    if days is not None and days not in range(MOST_DAYS + 1):
-        raise WindwatchError(
-            f"The least duration cannot be {days:g}. Give whole days up to {MOST_DAYS}, or 0 for "
-            "the model's own."
-        )
     return Setting(
         setting.value,
-        setting.least_size if size is None else float(size),
-        setting.least_days if days is None else int(days),
+        setting.least_size if size is None else checked_size(quantity, size),
+        setting.least_days if days is None else checked_days(days),
     )
 
 
-def signal_settings(
+def signal_request(
     results: Results,
     signal: str,
     value: float | Mapping[str, float | None] | None,
     turbine: str = "",
     least_size: float | None = None,
     least_days: float | None = None,
-) -> Settings:
+) -> Request:
     """What the arguments of `save_threshold` ask for."""
-    results.require_signal(signal)
+    quantity = results.target(signal).quantity
     turbines = [turbine] if turbine else results.farm.turbine_names
     values = value if isinstance(value, Mapping) else dict.fromkeys(turbines, value)
     if not values:
@@ -142,11 +164,22 @@ def signal_settings(
     now, found = results.settings(signal), {}
     for name, number in values.items():
         results.farm.turbine(name)
-        if number is not None and not math.isfinite(number):
-            raise WindwatchError(f"A threshold cannot be {number}. Give a number.")
-        setting = Setting() if value is None else now[name]._replace(value=number)
-        found[name] = with_minimum(setting, least_size, least_days)
-    return {signal: found}
+        checked = None if number is None else checked_threshold(results, signal, number)
+        setting = Setting() if value is None else now[name]._replace(value=checked)
+        found[name] = with_minimum(setting, quantity, least_size, least_days)
+    given = parts_given(True, least_size is not None, least_days is not None)
+    return {signal: SignalRequest(found, PARTS if value is None else given)}
+
+
+def minimum_request(
+    results: Results, signal: str, turbine: str, least_size: float | None, least_days: float | None
+) -> Request:
+    """A signal's least size or duration alone, for one turbine or, without one, for all."""
+    quantity, now = results.target(signal).quantity, results.settings(signal)
+    turbines = [results.farm.turbine(turbine).name] if turbine else list(now)
+    found = {name: with_minimum(now[name], quantity, least_size, least_days) for name in turbines}
+    given = parts_given(False, least_size is not None, least_days is not None)
+    return {signal: SignalRequest(found, given)}
 
 
 def save_threshold(
@@ -170,6 +203,7 @@ def save_threshold(
         signal: One of `results.signals`.
         value: In the indicator's unit, which the table `thresholds` gives; or such a value for each
             turbine, by name. None goes back to the model's default, least size and duration too.
+            It can be negative only where healthy scores are, as with a limit.
         reason: Why, for the history. It cannot be empty.
         turbine: By default the whole farm.
         least_size: An alarm also needs this size, in the target's unit: °C for heat. 0 is none.
@@ -183,9 +217,9 @@ def save_threshold(
         The results `before` and `after`, and the alerts that are `ended` and `opened`.
     """
     results = load_results(workspace, farm, model)
-    settings = signal_settings(results, signal, value, turbine, least_size, least_days)
-    save_settings(results, settings, reason, edit)
-    return effect_of(results, settings)
+    request = signal_request(results, signal, value, turbine, least_size, least_days)
+    save_settings(results, request, reason, edit)
+    return effect_of(results, request)
 
 
 @dataclass(frozen=True)
@@ -207,12 +241,16 @@ class Save:
 
 def threshold_history(results: Results) -> list[Save]:
     """The latest first."""
-    current = {change for signal in results.signals for change in results.saved(signal).values()}
-    saves = [list(changes) for _, changes in groupby(results.history, lambda each: each.save)]
-    return [
-        Save(each, not current.isdisjoint(each), any(map(results.needs_review, current & {*each})))
-        for each in reversed(saves)
-    ]
+    current, to_review = set(), set()
+    for signal in results.signals:
+        for lines in deciding(results.history, signal, results.farm.turbine_names).values():
+            applying = [line for line in lines.values() if line.unit == results.bank.unit]
+            current |= {line.save for line in applying}
+            threshold = lines.get("value")
+            if threshold and applying and results.needs_review(threshold):
+                to_review.add(threshold.save)
+    saves = groupby(results.history, lambda each: each.save)
+    return [Save(list(lines), n in current, n in to_review) for n, lines in saves][::-1]
 
 
 def find_save(results: Results, number: int | None) -> Save:

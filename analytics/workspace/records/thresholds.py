@@ -5,11 +5,13 @@ from collections.abc import Collection, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import asdict, fields
 from datetime import date
+from functools import partial
 
 import pandas as pd
 
 from analytics.alarms.thresholds import ThresholdChange
 from analytics.workspace.farms import Edit, FarmStore
+from analytics.workspace.records.format_4_thresholds import with_parts
 
 _COLUMNS = [each.name for each in fields(ThresholdChange)]
 
@@ -31,10 +33,23 @@ def read_history(store: FarmStore, model: str) -> tuple[ThresholdChange, ...]:
             "tuned_until": date.fromisoformat(row["tuned_until"]),
             "time": pd.Timestamp(row["time"]),
         }
-        return ThresholdChange(**{name: row[name] for name in _COLUMNS} | times)
+        parts = {"parts": tuple((row["parts"] or "").split())}
+        return ThresholdChange(**{name: row[name] for name in _COLUMNS} | times | parts)
 
     query = "SELECT * FROM thresholds WHERE farm = ? AND model = ? ORDER BY id"
-    return tuple(map(change, store.rows(query, model)))
+    history = tuple(map(change, store.rows(query, model)))
+    if all(line.parts for line in history):
+        return history
+    turbines = [
+        row[0] for row in store.rows("SELECT DISTINCT turbine FROM segments WHERE farm = ?")
+    ]
+    return with_parts(history, turbines, partial(_edit_times, store, model))
+
+
+def _edit_times(store: FarmStore, model: str, signal: str) -> list[pd.Timestamp]:
+    """Of each save and each undo."""
+    query = "SELECT time FROM changes WHERE farm = ? AND topic = ?"
+    return [pd.Timestamp(row["time"]) for row in store.rows(query, topic(model, signal))]
 
 
 def append(
@@ -52,7 +67,7 @@ def append(
         save = int(connection.execute(query, (store.id,)).fetchone()[0])
         for each in changes:
             times = {"tuned_until": str(each.tuned_until), "time": each.time.isoformat()}
-            shared = {"farm": store.id, "model": model, "save": save}
+            shared = {"farm": store.id, "model": model, "save": save, "parts": " ".join(each.parts)}
             connection.execute(insert, asdict(each) | times | shared)
     return save
 

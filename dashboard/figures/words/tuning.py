@@ -75,6 +75,19 @@ def opening_words(effect: Effect) -> str:
     return f"This opens {counted(len(opened), 'alert')}: {alert_names(opened, 8)}." * bool(opened)
 
 
+def effect_sentences(effect: Effect) -> list[str]:
+    """What a change of thresholds does to the alerts."""
+    if not effect.in_use:
+        return [f"The model {effect.before.fit.model} is not in use, so no alert changes."]
+    return [words for words in (ending_words(effect), opening_words(effect)) if words]
+
+
+def undo_sentences(effect: Effect) -> list[str]:
+    if effect.changes_nothing:
+        return ["Other saves set the same or had replaced it, so no threshold changes."]
+    return effect_sentences(effect)
+
+
 def lost_words(tuning: FarmTuning) -> str:
     farm, lost = tuning.before.farm, tuning.warnings_lost
     names = (f"{e.turbine} {event_words(e).lower()} ({day_in_words(farm.day_of(e))})" for e in lost)

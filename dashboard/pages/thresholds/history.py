@@ -5,13 +5,19 @@ from typing import Any
 
 from dash import html
 
+from analytics.alarms.thresholds import PARTS, ThresholdChange
 from analytics.words import counted
 from analytics.workflows.detection import tuning
 from dashboard.callbacks import Callbacks, Done, Submitted
 from dashboard.components.blocks import badge, card, download, labelled_table
 from dashboard.components.forms import Form
 from dashboard.figures.words import target_title, time_words
-from dashboard.figures.words.tuning import ending_words, opening_words, range_words
+from dashboard.figures.words.tuning import (
+    effect_sentences,
+    ending_words,
+    range_words,
+    undo_sentences,
+)
 from dashboard.view import View
 
 UNDO = Form("undo-thresholds")
@@ -61,23 +67,36 @@ def _scope(view: View, save: tuning.Save, signal: str) -> str:
 
 def _values(view: View, save: tuning.Save, signal: str) -> str:
     """For each unit, the range of what was saved."""
-    results, by_unit = view.results, dict[tuple[str, str], list[Any]]()
+    results, by_unit = view.results, dict[tuple[str, str], list[ThresholdChange]]()
     for each in save.changes:
         if signal in ("", each.signal) and (target := results.bank.targets.get(each.signal)):
             units = each.unit or target.quantity.unit, target.quantity.unit
-            by_unit.setdefault(units, []).append(each.setting)
-    words = []
-    for (unit, size_unit), settings in by_unit.items():
-        values, sizes, days = zip(*settings, strict=True)
-        value = _ends(each for each in values if each is not None)
-        size, duration = _ends(filter(None, sizes)), _ends(filter(None, days))
-        words.append(
-            (range_words(value, unit, 2) if value else "Default")
-            + " where changed, else the default" * bool(value and None in values)
-            + f", at least {range_words(size, size_unit)}" * bool(size)
-            + f", for {range_words(duration, 'day' if duration == [1] else 'days')}" * any(days)
-        )
+            by_unit.setdefault(units, []).append(each)
+    words = (_lines_words(lines, *units) for units, lines in by_unit.items())
     return "; ".join(dict.fromkeys(words))
+
+
+def _lines_words(lines: list[ThresholdChange], unit: str, size_unit: str) -> str:
+    """Only the parts that they set."""
+    values, sizes, days = zip(*(line.setting for line in lines), strict=True)
+    value = _ends(each for each in values if each is not None)
+    size, duration = _ends(filter(None, sizes)), _ends(filter(None, days))
+    parts, words = lines[0].parts, []
+    if value:
+        partly = " where changed, else the default" * (None in values)
+        words.append(range_words(value, unit, 2) + partly)
+    elif "value" in parts:
+        words.append("default")
+    if size:
+        words.append(f"at least {range_words(size, size_unit)}")
+    elif "least_size" in parts and parts != PARTS:
+        words.append("no least size")
+    if duration:
+        words.append(f"for {range_words(duration, 'day' if duration == [1] else 'days')}")
+    elif "least_days" in parts and parts != PARTS:
+        words.append("the model's own duration")
+    text = ", ".join(words)
+    return text[:1].upper() + text[1:]
 
 
 def _ends(values: Iterable[float]) -> list[float]:
@@ -91,7 +110,7 @@ def ask_first(sent: Submitted, effect: tuning.Effect, yes: str) -> None:
 
 
 def done_words(what: str, effect: tuning.Effect) -> str:
-    return " ".join(filter(None, [what, ending_words(effect), opening_words(effect)]))
+    return " ".join([what, *effect_sentences(effect)])
 
 
 def register(on: Callbacks) -> None:
@@ -110,6 +129,5 @@ def register(on: Callbacks) -> None:
         tuning.undo_thresholds(
             view.workspace, view.farm.name, save.number, model=model, edit=sent.edit
         )
-        return Done(
-            done_words("The save is undone.", effect), view.url(turbine=turbine, signal=signal)
-        )
+        words = " ".join(["The save is undone.", *undo_sentences(effect)])
+        return Done(words, view.url(turbine=turbine, signal=signal))

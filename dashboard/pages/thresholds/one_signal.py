@@ -12,6 +12,8 @@ from analytics.farm import Event, in_words
 from analytics.words import day_in_words
 from analytics.workflows.detection import tuning
 from analytics.workflows.detection.cases import case_rocs
+from analytics.workflows.detection.entries import MOST_DAYS, threshold_range
+from analytics.workflows.detection.results import Results
 from analytics.workflows.detection.sensitivity import stored_sensitivity
 from analytics.workflows.detection.what_if import roc_preview, slider_range, what_if
 from analytics.workspace.records.thresholds import topic
@@ -38,6 +40,8 @@ class Choice(BaseModel):
 
     all: bool  # for every turbine
     values: dict[str, float | None] | None = None  # by turbine; None is its default
+    value: float | None = None  # where the line was moved to
+    rank: int | None = None  # or the percentile that it was moved to
     size: float | None = None
     days: float | None = None
 
@@ -64,8 +68,8 @@ def draw(view: View) -> list[Any]:
         "unit": unit_words(results.score_unit(signal)),
         "quantity": {"unit": target.quantity.unit, "decimals": target.quantity.decimals},
         "all": _for_all(view),
-        "most_days": tuning.MOST_DAYS,
-        "reach": reach,
+        "most_days": MOST_DAYS,
+        "reach": (max(reach[0], threshold_range(results, signal)[0]), reach[1]),
         "roc": [roc_preview(*each) for each in rocs],
         "injected": injection.preview(results, sensitivity, signal),
     }
@@ -154,6 +158,16 @@ def _choice(view: View, text: str) -> Choice:
         raise WindwatchError("Move the threshold again, then save it.") from None
 
 
+def _request(results: Results, signal: str, turbine: str, choice: Choice) -> tuning.Request:
+    """Only what the user has touched. With nothing touched, the saved threshold is confirmed."""
+    saved = {t: each.value for t, each in results.settings(signal).items() if turbine in ("", t)}
+    values = choice.values or saved
+    moved = choice.value is not None or choice.rank is not None or values != saved
+    if not moved and (choice.size is not None or choice.days is not None):
+        return tuning.minimum_request(results, signal, turbine, choice.size, choice.days)
+    return tuning.signal_request(results, signal, values, "", choice.size, choice.days)
+
+
 def register(on: Callbacks) -> None:
     # Dash calls a callback for a newly drawn page only if it has an output there.
     on.client("tune", Output("preview", "clear_data"), Input("preview", "data"))
@@ -166,22 +180,22 @@ def register(on: Callbacks) -> None:
         results.require_signal(signal)
         turbine, now = "" if choice.all else shown, results.settings(signal)
         if sent.action == "reset":
-            settings = tuning.signal_settings(results, signal, None, turbine)
+            request = tuning.signal_request(results, signal, None, turbine)
             reason = reason or "Back to the default"
         else:
-            values = choice.values or {t: s.value for t, s in now.items() if turbine in ("", t)}
-            settings = tuning.signal_settings(results, signal, values, "", choice.size, choice.days)
-        same = settings[signal].items() <= now.items()
+            request = _request(results, signal, turbine, choice)
+        same = request[signal].settings.items() <= now.items()
         if same and not tuning.turbines_to_review(results, signal):
             raise WindwatchError(
                 "It is at its default already."
                 if sent.action == "reset"
                 else "Move the threshold first, then save it."
             )
-        reason, effect = tuning.checked_reason(reason), tuning.effect_of(results, settings)
+        reason, effect = tuning.checked_reason(reason), tuning.effect_of(results, request)
         history.ask_first(sent, effect, "Save anyway")
-        tuning.save_settings(results, settings, reason, sent.edit)
+        tuning.save_settings(results, request, reason, sent.edit)
         # Pinned, or the page might move on to whichever signal is now the most urgent.
         here = view.url(turbine=shown, signal=signal, scope="all" if choice.all else None)
-        saved = "The threshold is saved, and applies to every page and export."
+        applies = ", and applies to every page and export" * effect.in_use
+        saved = f"The threshold is saved{applies}."
         return Done(history.done_words(saved, effect), here)

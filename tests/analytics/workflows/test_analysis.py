@@ -76,8 +76,10 @@ def test_a_saved_threshold_survives_a_restart_and_a_refit_and_is_flagged(analyse
 
 def test_a_threshold_moves_a_per_sample_rate_too(analysed):
     signal = ww.analyze(analysed, "coast", "tsi", train_end=TRAIN_END).signals[0]
-    ww.save_threshold(analysed, "coast", signal, -50, reason="Try", model="tsi")
-    assert ww.load_results(analysed, "coast", "tsi").weekly(signal).min(axis=None) == 1
+    effect = ww.save_threshold(analysed, "coast", signal, 0, reason="Try", model="tsi")
+    rates = ww.load_results(analysed, "coast", "tsi").weekly(signal)
+    assert effect.before.weekly(signal).mean(axis=None) < 0.2
+    assert rates.mean(axis=None) == pytest.approx(0.5, abs=0.2)
 
 
 def test_two_people_never_overwrite_each_other(analysed):
