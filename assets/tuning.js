@@ -55,16 +55,28 @@
     showTile("money", money(scores.costAvoided, currency), `${warned} warned, ${counted(falseAlerts, "false alert")}`);
   }
 
+  /** The twin of `Trial.caught` giving None: the days are in alarm without the fault too. */
+  function alarmsAnyway(trial, thresholds, alone) {
+    const byItself = (trial.untouched ?? -Infinity) > (thresholds[trial.turbine] ?? Infinity);
+    return byItself || (!alone && trial.by_others === null);
+  }
+
   /** The trials were measured with the least size and duration in force, and hold for no other. */
   function showInjected(injected, thresholds, scope, where, valid) {
     if (!byId("injected-on")) return;
     byId("injected-on").textContent = `: ${where}`;
     for (const cell of document.querySelectorAll("[data-all]")) cell.textContent = cell.dataset[scope];
     for (const cell of document.querySelectorAll("[data-speed]")) {
-      const size = smallestCaught(injected, cell.dataset.speed, thresholds, "alone" in cell.dataset);
+      const alone = "alone" in cell.dataset;
+      const trials = injected.trials.filter((trial) => !alarmsAnyway(trial, thresholds, alone));
+      const size = smallestCaught({ ...injected, trials }, cell.dataset.speed, thresholds, alone);
       const words = injected.words.find(([each]) => (each ?? Infinity) === size)?.[1] ?? injected.untried;
       cell.textContent = valid ? words : "Save, then inject again";
     }
+    const tried = injected.trials.filter((trial) => Object.hasOwn(thresholds, trial.turbine));
+    const leftOut = tried.filter((trial) => alarmsAnyway(trial, thresholds, false)).length;
+    const words = `In alarm without the fault, and left out: ${leftOut} of this component's ${counted(tried.length, "trial")}.`;
+    byId("injected-left-out").textContent = valid && leftOut ? words : "";
   }
 
   function showTrace(data, turbine, level, equal, alarm) {

@@ -68,6 +68,15 @@ class Trial(Frozen):
     planted: dict[str, float]  # with the fault
     untouched: dict[str, float]
 
+    def caught(self, thresholds: Mapping[str, float]) -> bool | None:
+        """Whether the fault causes an alarm, at these thresholds by target. None if those days are
+        in alarm without the fault too, so that the trial shows nothing."""
+
+        def in_alarm(peaks: Mapping[str, float]) -> bool:
+            return any(peak > thresholds.get(key, np.inf) for key, peak in peaks.items())
+
+        return None if in_alarm(self.untouched) else in_alarm(self.planted)
+
 
 class Sensitivity(Frozen):
     data_until: date
@@ -82,17 +91,16 @@ class Sensitivity(Frozen):
     ) -> float | None:
         """The least size of which three trials in four are caught, as is every larger size.
 
-        Infinite if no size is caught, and None without trials. `thresholds` are by target, then
-        turbine; only the trials of their turbines count. A component's name as `kind` means its
-        overheating.
+        Infinite if no size is caught, and None without trials that count. `thresholds` are by
+        target, then turbine. The trials of their turbines count, unless they are in alarm without
+        the fault too. A component's name as `kind` means its overheating.
         """
         caught: dict[float, list[bool]] = {}
         for trial in self.of(FaultType(kind) if isinstance(kind, str) else kind):
             own = {
                 s: each[trial.turbine] for s, each in thresholds.items() if trial.turbine in each
             }
-            if trial.speed == speed and own:
-                seen = any(peak > own.get(signal, np.inf) for signal, peak in trial.planted.items())
+            if trial.speed == speed and own and (seen := trial.caught(own)) is not None:
                 caught.setdefault(trial.size, []).append(seen)
         smallest = np.inf if caught else None
         for size in sorted(caught, reverse=True):
@@ -185,7 +193,7 @@ def _healthy_periods(
     """By turbine, the slots that are healthy by the log and by the model's default thresholds,
     and evaluated on half of the days when a fault would be largest.
 
-    Saved thresholds play no part, so a lower one can never catch less.
+    Saved thresholds play no part, so the same trials serve any threshold.
     """
     farm, days = assessment.farm, assessment.farm.span.days
     default, component = replace(assessment, history=()), assessment.target(keys[0]).component

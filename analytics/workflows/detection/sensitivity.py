@@ -1,10 +1,12 @@
 """Finding out, with injected faults, what the thresholds would catch."""
 
 from collections.abc import Collection
+from typing import Any
 
 from threadpoolctl import threadpool_limits
 
 from analytics.evaluation.injection import (
+    ENOUGH,
     SPEEDS,
     FaultType,
     Sensitivity,
@@ -63,3 +65,24 @@ def smallest_caught(
         kind: {speed: sensitivity.smallest(kind, speed, thresholds) for speed in SPEEDS}
         for kind in fault_types(results.targets)
     }
+
+
+def trials_preview(
+    results: Results, sensitivity: Sensitivity | None, signal: str
+) -> dict[str, Any]:
+    """For the browser, the injected faults that move this target: its peak with and without the
+    fault, and what the component's other targets say at their thresholds."""
+    kind = FaultType.of(results.target(signal))
+    others = {k: results.threshold(k) for k in results.target_keys(kind.component) if k != signal}
+    trials = [
+        {
+            "turbine": each.turbine,
+            "speed": each.speed,
+            "size": each.size,
+            "peak": each.planted.get(signal),
+            "untouched": each.untouched.get(signal),
+            "by_others": each.caught({key: own[each.turbine] for key, own in others.items()}),
+        }
+        for each in (sensitivity.of(kind) if sensitivity else ())
+    ]
+    return {"trials": trials, "enough": ENOUGH}

@@ -15,8 +15,8 @@ from analytics.workflows.detection.sensitivity import (
     plant_faults,
     smallest_caught,
     stored_sensitivity,
+    trials_preview,
 )
-from analytics.workflows.detection.what_if import trials_preview
 from dashboard.callbacks import Callbacks, Done, Submitted
 from dashboard.components.blocks import attributes, card, muted, table
 from dashboard.components.forms import Form, row
@@ -27,7 +27,7 @@ from dashboard.tray import start_job
 from dashboard.view import View, page_url
 
 INJECT = Form("inject")
-UNTRIED = "No healthy days"
+UNTRIED = "No days without alarm"
 
 
 def draw(view: View, sensitivity: Sensitivity | None, target: Target, turbine: str) -> Any:
@@ -36,7 +36,7 @@ def draw(view: View, sensitivity: Sensitivity | None, target: Target, turbine: s
     hint = (
         f"Faults of {with_unit(sizes, target.quantity.unit)}{at_load} are injected into a copy of "
         "each turbine's healthy data. Shown: the least size that is caught, on three turbines in "
-        "four if all are chosen."
+        "four if all are chosen. A trial that is in alarm without its fault too does not count."
     )
     if sensitivity is None:
         none = muted("No faults have been injected with this fit, least size and duration.")
@@ -68,6 +68,7 @@ def draw(view: View, sensitivity: Sensitivity | None, target: Target, turbine: s
     return card(
         ["Smallest fault caught", html.Span(id="injected-on")],
         table(head, rows, numeric=[1, 2], current=0),
+        html.P(id="injected-left-out", className="muted footnote"),
         INJECT(row(INJECT.button("inject", "Inject again", "quiet"), muted(about))),
         hint=hint,
     )

@@ -111,13 +111,24 @@ def test_injected_heat_grows_to_its_size_in_one_place():
     assert not added["B"].any()
 
 
-@pytest.mark.parametrize(("threshold", "smallest"), [(0.5, 2), (1.5, 2), (5, 8), (9, np.inf)])
+@pytest.mark.parametrize(("threshold", "smallest"), [(0.5, None), (1.5, 2), (5, 8), (9, np.inf)])
 def test_the_smallest_fault_caught_follows_the_threshold(threshold, smallest):
     where = {"turbine": "A", "component": "gearbox", "speed": "fast", "untouched": {"oil": 1}}
     trials = [Trial(size=size, planted={"oil": size}, **where) for size in (2, 4, 8)]
     found = Sensitivity(data_until=days(0, 0).last, trials=trials)
     assert found.smallest("gearbox", "fast", {"oil": pd.Series({"A": threshold})}) == smallest
     assert found.smallest("gearbox", "fast", {"oil": pd.Series({"B": threshold})}) is None
+
+
+def test_an_alarm_that_comes_without_the_fault_is_no_catch():
+    def trial(turbine, size, planted, untouched):
+        peaks = {"planted": {"oil": planted}, "untouched": {"oil": untouched}}
+        return Trial(turbine=turbine, component="gearbox", speed="fast", size=size, **peaks)
+
+    noisy = [trial(name, size, 2 + size / 10, 2) for name in "ABC" for size in (2, 4)]
+    quiet = [trial("D", 2, 1, 0), trial("D", 4, 3, 0)]
+    found = Sensitivity(data_until=days(0, 0).last, trials=[*noisy, *quiet])
+    assert found.smallest("gearbox", "fast", {"oil": pd.Series(1.5, list("ABCD"))}) == 4
 
 
 def test_every_turbine_gets_a_trial_on_days_that_are_healthy():
