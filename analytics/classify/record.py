@@ -103,6 +103,11 @@ class Classifier(Frozen):
         """The best that guessing can do, which is to answer "fault" every time."""
         return 2 * self.commoner_class.prevalence / (1 + self.commoner_class.prevalence)
 
+    @property
+    def skill(self) -> float:
+        """The share of the gap between the F1 of chance and 1 that it closes, on the test part."""
+        return (self.confusion.scores["f1"] - self.chance_f1) / (1 - self.chance_f1)
+
     def probability(self, weights: bytes, farm: Farm, turbine: str, period: Period) -> pd.Series:
         """Of a fault, for the sequence that ends in each hour; hours without one are left out."""
         length, rated_kw = self.settings.window, self.rated_kw.get(turbine)

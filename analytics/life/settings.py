@@ -19,6 +19,7 @@ NETWORKS = FORENETS | {
     "cnn-m": "CNN-M",
 }
 DEFAULT_NETWORK = "forenet-2d"
+LONGEST_CAP_DAYS = 3650
 PUBLISHED = {
     "cap_days": None,
     "inputs": "signals",
@@ -75,11 +76,16 @@ class LifeSettings(Chosen):
                 f"A cap of {settings.cap_days:g} days leaves nothing to forecast beyond the "
                 f"horizon of {settings.horizon_days:g}. Raise the cap, or shorten the horizon."
             )
+        if settings.cap_days is not None and settings.cap_days > LONGEST_CAP_DAYS:
+            raise WindwatchError(
+                f"The cap cannot be {settings.cap_days:g} days. Give up to {LONGEST_CAP_DAYS}, or "
+                "none."
+            )
         return settings
 
     @property
     def name(self) -> str:
-        """A farm keeps one study under each name, so that these variants can be compared."""
+        """Of the network and its variant."""
         return "-".join([self.network, *self._variants]).replace(" ", "-")
 
     @property

@@ -42,6 +42,21 @@ class Record(Frozen):
     time: datetime
     current: dict[str, dict[str, Estimate]]  # by turbine, then network or baseline
     current_until: date | None = None  # the farm's last day when those were made
+    trial: int = 1  # tells apart the studies of one variant that have other settings
+
+    @property
+    def name(self) -> str:
+        """A farm keeps one study under each name."""
+        return self.settings.name if self.trial == 1 else self.full_name
+
+    @property
+    def full_name(self) -> str:
+        """Unlike a first trial's `name`, it cannot also mean a network's latest study."""
+        return f"{self.settings.name}-trial-{self.trial}"
+
+    @property
+    def title(self) -> str:
+        return self.settings.title + f", trial {self.trial}" * (self.trial > 1)
 
 
 @dataclass(frozen=True, eq=False)
@@ -96,6 +111,13 @@ class LifeStudy:
     def mean_of_folds(self, what: str) -> np.ndarray:
         """Their `attention` or `influence`; empty for a network without attention."""
         return np.mean([getattr(fold, what) for fold in self.folds if fold.split.held_out], axis=0)
+
+
+def in_use(studies: Sequence[LifeStudy]) -> LifeStudy | None:
+    """Of those that are better than their baseline, the one with the largest gain over it on
+    held-out failures. With equal gains, the first."""
+    better = [study for study in studies if study.verdict is Verdict.BETTER]
+    return max(better, key=lambda study: study.gain, default=None)
 
 
 def forecast_now(

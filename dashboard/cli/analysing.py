@@ -155,7 +155,7 @@ def export(
     if table == "rul":
         from analytics.workflows.life.training import find_study
 
-        say(f"These are the results of {find_study(source.workspace, farm, model).settings.title}.")
+        say(f"These are the results of {find_study(source.workspace, farm, model).record.title}.")
     if source.farm.simulated:
         say(f"{source.farm.name} is simulated.")
 

@@ -80,7 +80,7 @@ def rul(
                     run=run,
                     progress=progress,
                 )
-                _describe(study)
+                _describe(study, training.load_studies(opened.farm(farm)))
             except TooFewFailuresError as error:
                 if model or as_published:
                     raise
@@ -94,10 +94,12 @@ def rul(
     write_table(outlook_table(outlook))
 
 
-def _describe(study: LifeStudy) -> None:
-    from dashboard.figures.words.life import study_words
+def _describe(study: LifeStudy, every: list[LifeStudy]) -> None:
+    from analytics.life.study import in_use
+    from dashboard.figures.words.life import study_words, use_words
 
     for run in study.record.failures:
         if run.problem:
             say(f"Left out: {run.turbine}, failed {run.end.date()}. {run.problem}.")
-    say(f"{study.settings.title}: {study.verdict}. {study_words(study)}")
+    say(f"{study.record.title}: {study.verdict}. {study_words(study)}")
+    say(use_words(study, in_use(every)))

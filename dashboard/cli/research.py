@@ -60,6 +60,10 @@ def classify(
     as_published: Annotated[
         bool, typer.Option("--as-published", help="Turn the five guards off. For study only.")
     ] = False,
+    trial: Annotated[
+        int | None,
+        typer.Option(metavar="N", help="For --score or --selected. Default: the one in use."),
+    ] = None,
     workspace: WorkspaceFolder = None,
 ) -> None:
     """Select signals, train a GRU to tell faulty from healthy, and write its test scores as CSV.
@@ -72,6 +76,7 @@ def classify(
     from analytics.workflows.research import classifying
     from dashboard.figures.words.research import (
         classifier_scope,
+        classifier_use_words,
         classifier_verdict,
         simplification_words,
     )
@@ -79,11 +84,15 @@ def classify(
     opened, settings = open_workspace(workspace), settings_of(context)
     if score + selected + bool(settings or as_published) > 1:
         raise WindwatchError("Give --score, --selected or settings to train with, one at a time.")
+    if trial is not None and not (score or selected):
+        raise WindwatchError(
+            "--trial names a saved classifier. Give it with --score or --selected."
+        )
     if selected:
-        print(",".join(classifying.selected_signals(opened, farm)))
+        print(",".join(classifying.selected_signals(opened, farm, trial=trial)))
     elif score:
         with progress_bar() as progress:
-            days = classifying.fault_probabilities(opened, farm, progress).round(4)
+            days = classifying.fault_probabilities(opened, farm, progress, trial=trial).round(4)
         days = days.set_axis(days.index.date).rename_axis(index="date", columns="turbine")
         write_table(days.stack().dropna().reset_index(name="probability"))
     else:
@@ -91,9 +100,11 @@ def classify(
             classifier = classifying.classify(
                 opened, farm, settings, progress=progress, as_published=as_published
             )
-        write_table(classifying.classifier_table(opened, farm).drop(columns="signals"))
+        trained, used = classifying.trial_and_used(opened.farm(farm), classifier)
+        write_table(classifying.classifier_table(opened, farm, trained).drop(columns="signals"))
         say(classifier_scope(classifier))
         say(simplification_words(classifier))
         say(classifier_verdict(classifier))
+        say(classifier_use_words(trained, used))
     if farm in opened.simulated_farms():
         say(f"{farm} is simulated.")

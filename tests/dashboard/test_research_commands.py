@@ -85,7 +85,9 @@ def test_a_classifier_is_saved_and_scores_new_data(windwatch, workspace):
 
     brief = "--epochs=1", "--windows-per-epoch=64", "--compare=false"
     assert "as published" in windwatch("classify", "cracked", "--as-published", *brief)[2]
-    next(workspace.farm("cracked").folder.glob("research/*.safetensors")).write_bytes(b"damaged")
+    assert windwatch("classify", "cracked", "--selected")[1] == selected
+    for weights in workspace.farm("cracked").folder.glob("research/*.safetensors"):
+        weights.write_bytes(b"damaged")
     assert "Run `windwatch classify cracked`" in windwatch("classify", "cracked", "--score")[2]
 
 

@@ -200,9 +200,9 @@ def _rul(source: Source) -> Iterator[pd.DataFrame]:
 
 
 def _classifier(source: Source) -> Iterator[pd.DataFrame]:
-    from analytics.workflows.research.classifying import classifier_table
+    from analytics.workflows.research.classifying import classifier_table, trial_named
 
-    yield classifier_table(source.workspace, source.name)
+    yield classifier_table(source.workspace, source.name, trial_named(source.model))
 
 
 def _alerts(source: Source) -> Iterator[pd.DataFrame]:

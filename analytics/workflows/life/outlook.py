@@ -15,13 +15,13 @@ from analytics.life.backtest import Backtest
 from analytics.life.folds import NETWORK
 from analytics.life.runs import Ending, Run, cut_runs
 from analytics.life.settings import LifeSettings
-from analytics.life.study import Estimate, LifeStudy
+from analytics.life.study import Estimate, LifeStudy, in_use
 from analytics.life.trend import FURTHEST_DAYS, LOOK_BACK, Peak
-from analytics.life.verdict import Verdict
 from analytics.problems import Family, Problem
-from analytics.words import day_in_words
+from analytics.words import day_in_words, listed
 from analytics.workflows.detection.keys import farm_key
 from analytics.workflows.detection.results import Results, active_fits, load_results
+from analytics.workflows.life.blind_spots import BlindSpots, blind_spots
 from analytics.workflows.life.training import RECENT, load_studies
 from analytics.workflows.life.trend import STALE, TrendForecast, Trends, backtest
 from analytics.workflows.memory import Memory
@@ -171,8 +171,7 @@ def _load(workspace: Workspace, name: str, networks: bool, alerts: tuple[Alert, 
     farm = load_farm(store)
     today = farm.span.days[-1]
     studies = [s for s in load_studies(store) if networks and not s.settings.as_published]
-    better = [study for study in studies if study.verdict is Verdict.BETTER]
-    leader = max(better, key=lambda study: study.gain, default=None)
+    leader = in_use(studies)
     shown = leader or next(reversed(studies), None)
     results = load_results(workspace, name) if Family.HEAT in active_fits(store) else None
     by_place = {alert.where: alert for alert in alerts}
@@ -180,6 +179,7 @@ def _load(workspace: Workspace, name: str, networks: bool, alerts: tuple[Alert, 
     running = {r.turbine: r for r in cut_runs(farm, LifeSettings()) if r.ending is Ending.RUNNING}
 
     leading = leading_trends(results, past) if results and past else {}
+    unseen = blind_spots(results) if results else {}
     prospects = []
     for turbine in farm.turbine_names:
         trend, by_trend, finding = None, None, "Not analysed yet"
@@ -190,11 +190,17 @@ def _load(workspace: Workspace, name: str, networks: bool, alerts: tuple[Alert, 
                 trend = trends.of(lead.signal, today, lead.peak)
                 by_trend, over = lead.forecast, lead.over
             alert = trend and by_place.get(Place(Problem.HEAT, turbine, trend.signal.component))
-            finding = _finding(results, trend, alert or None, trends.evaluated(today), over)
+            if trend:
+                finding = _finding(results, trend, alert or None, over)
+            else:
+                own_alerts = [each for each in alerts if each.turbine == turbine]
+                finding = _without_trend(unseen[turbine], own_alerts)
         if urgent := next((a for a in alerts if a.turbine == turbine and a.problem in _DUE), None):
             by_trend = _due_now(urgent.problem, farm)
             said = urgent.evidence.sentence if urgent.is_current else urgent.evidence.dated
             finding = said.removesuffix(".") + f". {finding}" * (trend is not None)
+        if blind := unseen.get(turbine):
+            finding += f". {blind.words}"
         run = running.get(turbine)
         by_network = _stored(leader, NETWORK, run, farm) if leader else None
         by_log = _stored(shown, "age", run, farm) if shown else None
@@ -268,21 +274,24 @@ def _stored(study: LifeStudy, name: str, run: Run | None, farm: Farm) -> Forecas
         value if value >= cap else max(0, value - gone)
         for value in (said.days, said.low, said.high)
     )
-    basis = settings.title if name == NETWORK else "The failure log alone"
+    basis = study.record.title if name == NETWORK else "The failure log alone"
     return Forecast(basis, farm.span.last, days, low, high, settings.horizon_days, cap)
 
 
+def _without_trend(unseen: BlindSpots, alerts: list[Alert]) -> str:
+    """Only a turbine with every temperature evaluated, and no open alert, is called healthy."""
+    if alerts:
+        places = dict.fromkeys(each.place.removeprefix(f"{each.turbine} · ") for each in alerts)
+        return f"No trend. Open alerts: {listed(places, 3)}"
+    if not unseen:
+        return "No trend: no component is in alarm"
+    return "No trend" if unseen.everything else "No trend in what was evaluated"
+
+
 def _finding(
-    results: Results,
-    trend: TrendForecast | None,
-    alert: Alert | None,
-    evaluated: bool,
-    over: _Over | None,
+    results: Results, trend: TrendForecast, alert: Alert | None, over: _Over | None
 ) -> str:
     """The size and its weekly change are the alert's. The forecast adds only the limit."""
-    if trend is None:
-        reason = f"Not evaluated in the last {STALE.days} days: stopped, no data, or no model"
-        return "No trend: no component is in alarm" if evaluated else reason
     found = deviation(results, trend.turbine, trend.signal.name, results.farm.span.last)
     title, size, rise = found.target.title, found.size, found.rise
     measured_on = trend.size.index[-1].date()

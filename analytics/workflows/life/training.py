@@ -3,6 +3,7 @@
 import math
 import time
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from datetime import UTC, datetime
 from functools import partial
@@ -17,7 +18,7 @@ from analytics.life import folds
 from analytics.life.baselines import BASELINES
 from analytics.life.runs import Ending, cut_runs
 from analytics.life.settings import DEFAULT_NETWORK, LifeSettings
-from analytics.life.study import LifeStudy, Record, forecast_now
+from analytics.life.study import LifeStudy, Record, forecast_now, in_use
 from analytics.life.windows import (
     NoWindowsError,
     Rows,
@@ -67,6 +68,9 @@ def train_life(
     progress: Progress = silent,
 ) -> LifeStudy:
     """Hold out each failure in turn, then forecast today. Folds that are stored are not redone.
+
+    A study with other settings is kept beside this one. `load_outlook` uses the one whose error is
+    furthest below its baseline's.
 
     Args:
         workspace: Where the farm is kept.
@@ -122,8 +126,23 @@ def train_life(
             folds=len(splits),
             time=datetime.now(UTC),
             current={},
+            trial=_trial_number(store, chosen, detector),
         )
-        return _forecast(store, described, record, inputs, edit)
+        study = _forecast(store, described, record, inputs, edit)
+    leader = in_use(load_studies(store))
+    if leader and leader.record.current_until != described.span.last:
+        with suppress(WindwatchError):  # the page says that it is behind, and updating says why
+            _update(workspace, described, leader.record, Edit(edit.actor))
+    return study
+
+
+def _trial_number(store: FarmStore, chosen: LifeSettings, detector: str | None) -> int:
+    """That of the study which this one repeats, or else the next."""
+    alike = [record for record in read_records(store) if record.settings.name == chosen.name]
+    for record in alike:
+        if (record.settings, record.detector) == (chosen, detector):
+            return record.trial
+    return 1 + max((record.trial for record in alike), default=0)
 
 
 def plan_study(
@@ -167,13 +186,18 @@ def update_forecasts(workspace: Workspace, farm: str, edit: Edit = LOCAL) -> int
     """
     store = workspace.farm(farm)
     described = load_farm(store)
-    names = [s.settings.name for s in load_studies(store) if not s.settings.as_published]
-    for name in names:
-        with study_lock(store, name):
-            record = next(each for each in read_records(store) if each.settings.name == name)
-            inputs = _inputs(workspace, described, record.signals, record.detector)
-            _forecast(store, described, record, inputs, edit)
-    return len(names)
+    records = [s.record for s in load_studies(store) if not s.settings.as_published]
+    for record in records:
+        _update(workspace, described, record, edit)
+    return len(records)
+
+
+def _update(workspace: Workspace, farm: Farm, study: Record, edit: Edit) -> None:
+    store = workspace.farm(farm.name)
+    with study_lock(store, study.settings.name):  # it may have been trained again meanwhile
+        record = next(each for each in read_records(store) if each.name == study.name)
+        inputs = _inputs(workspace, farm, record.signals, record.detector)
+        _forecast(store, farm, record, inputs, edit)
 
 
 def load_studies(store: FarmStore) -> list[LifeStudy]:
@@ -185,10 +209,10 @@ def load_studies(store: FarmStore) -> list[LifeStudy]:
     return _studies.get(store, "studies", load)
 
 
-def whole_record(store: FarmStore, name: str) -> Record | None:
-    """The record of the study of this name, if none of its files is missing or damaged now."""
-    named = (record for record in read_records(store) if record.settings.name == name)
-    return next((record for record in named if _read(store, record)), None)
+def whole_record(store: FarmStore, settings: LifeSettings) -> Record | None:
+    """The record of the latest study with these settings whose files are all there and whole."""
+    same = (record for record in reversed(read_records(store)) if record.settings == settings)
+    return next((record for record in same if _read(store, record)), None)
 
 
 def find_study(workspace: Workspace, farm: str, model: str | None = None) -> LifeStudy:
@@ -196,7 +220,7 @@ def find_study(workspace: Workspace, farm: str, model: str | None = None) -> Lif
     store = workspace.farm(farm)
     for record in reversed(read_records(store)):
         chosen = record.settings
-        if model in (None, chosen.name, chosen.network):
+        if model in (None, chosen.name, chosen.network, record.full_name):
             if whole := _read(store, record):
                 return whole[0]
             again = partial(train_life, workspace, farm, chosen.network)
@@ -228,7 +252,7 @@ def rul_table(workspace: Workspace, farm: str, model: str | None = None) -> pd.D
         "run_days": [run.days for run in runs],
         "coverage": own["coverage"],
         "baseline": BASELINES[study.baseline],
-        "variant": study.settings.name,
+        "variant": study.record.name,
         "verdict": study.verdict.value,
     }
     return pd.DataFrame(table).round(3).reset_index(drop=True)
@@ -274,7 +298,7 @@ def _forecast(
 ) -> LifeStudy:
     """Store the record with each turbine's forecast as of the farm's last day."""
     if not (whole := _read(store, record)):
-        raise WindwatchError(f"The files of {record.settings.title} are damaged. Train it again.")
+        raise WindwatchError(f"The files of {record.title} are damaged. Train it again.")
     (study, weights), settings = whole, record.settings
     if not settings.as_published:
         runs = cut_runs(farm, settings)

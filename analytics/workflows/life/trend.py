@@ -63,11 +63,6 @@ class Trends:
         self._column = results.farm.turbine_names.index(turbine)
         self._samples: dict[str, tuple[pd.Series, pd.Series]] = {}
 
-    def evaluated(self, day: pd.Timestamp) -> bool:
-        bank, lately = self.results.bank, slice(max(0, self._row(day - STALE)), self._row(day) + 1)
-        scores = (bank[name].score.to_numpy() for name in self.results.signals)
-        return any(not np.isnan(score[lately, self._column]).all() for score in scores)
-
     def in_alarm(self, day: pd.Timestamp) -> list[TrendForecast]:
         """The most urgent first."""
         hot = compress(self.results.signals, self._alarms[:, self._row(day)])

@@ -1,6 +1,6 @@
 """Studies of remaining life, as files. A reader gives None for what is absent or damaged.
 
-life/NAME.json is a study's record, written last; life/NAME/KEY/ holds its folds, each written as
+life/NAME.json is a study's record, written last; life/VARIANT/KEY/ holds its folds, each written as
 it is finished, so that training that was cut off goes on where it stopped.
 """
 
@@ -76,12 +76,17 @@ def read_records(store: FarmStore) -> list[Record]:
 
 
 def write_record(store: FarmStore, record: Record, edit: Edit) -> None:
-    """Put the study in the place of the last of its name, and free the room that one took."""
-    name = record.settings.name
+    """Put the study in the place of the last of its name. A newly trained one frees the room of
+    the folds that no study uses."""
+    path = store.folder / LIFE / f"{record.name}.json"
+    earlier = read_json(path, Record)
     with store.change(LIFE, edit):
-        write_json(store.folder / LIFE / f"{name}.json", record)
-    for folder in (store.folder / LIFE / name).glob("*"):
-        if folder.name != record.key:
+        write_json(path, record)
+    if earlier and earlier.key == record.key:
+        return
+    used = {each.key for each in read_records(store)}
+    for folder in (store.folder / LIFE / record.settings.name).glob("*"):
+        if folder.name not in used:
             shutil.rmtree(folder, ignore_errors=True)
 
 

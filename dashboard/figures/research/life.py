@@ -62,7 +62,7 @@ def trajectory(theme: Theme, study: LifeStudy, number: int) -> Figure:
 
 def errors(theme: Theme, studies: Sequence[LifeStudy], of_dk: bool) -> Figure:
     """Each model beside its own baseline, which differs with the cap."""
-    names = [text(study.settings.title) for study in studies]
+    names = [text(study.record.title) for study in studies]
     sides = {
         "Network": (theme.accent, [study.score for study in studies]),
         "Better baseline": (faded(theme.muted, 0.45), [s.scores[s.baseline] for s in studies]),
@@ -85,7 +85,7 @@ def dk_by_failure(theme: Theme, studies: Sequence[LifeStudy]) -> Figure:
         {
             "type": "scatter",
             "mode": "markers",
-            "name": text(study.settings.title),
+            "name": text(study.record.title),
             "x": [text(failure_name(run)) for run in study.held_out.values()],
             "y": values(study.score.failures["dk"].loc[list(study.held_out)], 1),
             "marker": {"symbol": symbol, "size": 7, "opacity": 0.8},

@@ -4,9 +4,10 @@ import math
 
 from analytics.life.backtest import coverage, error
 from analytics.life.baselines import BASELINES
+from analytics.life.settings import LifeSettings
 from analytics.life.study import LifeStudy
 from analytics.life.verdict import FEWEST_FOR_VERDICT, FEWEST_LATER, URGENT_DAYS, Verdict
-from analytics.words import counted, day_in_words
+from analytics.words import counted, day_in_words, listed
 from analytics.workflows.life.outlook import Outlook
 from analytics.workflows.life.trend import TrendForecast, has_limits
 from dashboard.figures.words import percent
@@ -44,6 +45,30 @@ def study_words(study: LifeStudy) -> str:
     if study.verdict is Verdict.NOT_BETTER and study.gain > 0:
         return f"{words} Its gain is too small, or varies too much, to rely on."
     return words
+
+
+def settings_words(study: LifeStudy) -> str:
+    """The settings that tell it from another trial of its variant."""
+    chosen = study.settings
+    usual = LifeSettings.of({"network": chosen.network, "as_published": chosen.as_published})
+    own = [
+        f"{name.replace('_', ' ')} {listed(value) if isinstance(value, tuple) else value}"
+        for name, value in chosen
+        if value != getattr(usual, name)
+    ]
+    return f"Settings: {'; '.join(own) or 'the defaults'}."
+
+
+def use_words(trained: LifeStudy, leader: LifeStudy | None) -> str:
+    """Which network gives the forecasts after a training."""
+    if leader is None:
+        return "No network is in use."
+    if leader.record.name == trained.record.name:
+        return "It is in use."
+    return (
+        f"{leader.record.title} is in use: its error is {percent(leader.gain)} below its "
+        "baseline's. Both are kept."
+    )
 
 
 def trend_words(outlook: Outlook) -> str:

@@ -74,8 +74,7 @@ def simplification_words(classifier: Classifier) -> str:
 
 
 def beats_chance(classifier: Classifier) -> bool:
-    chance = classifier.chance_f1
-    return classifier.confusion.scores["f1"] >= chance + LEAST_SKILL * (1 - chance)
+    return classifier.skill >= LEAST_SKILL
 
 
 def classifier_verdict(classifier: Classifier) -> str:
@@ -85,3 +84,10 @@ def classifier_verdict(classifier: Classifier) -> str:
         f"{name} has an F1 of {classifier.confusion.scores['f1']:.2f}, where always "
         f"answering 'fault' has {classifier.chance_f1:.2f}."
     ) + doubt * (not beats_chance(classifier))
+
+
+def classifier_use_words(trial: int, used: int) -> str:
+    """Which classifier is in use after a training."""
+    if trial == used:
+        return f"It is trial {trial}, and is in use."
+    return f"It is kept as trial {trial}. Trial {used} is in use."

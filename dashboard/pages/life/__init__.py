@@ -140,13 +140,15 @@ def _trust(view: View, outlook: Outlook) -> Any:
     logged = {(failure.turbine, failure.start) for failure in view.farm.failures}
 
     def cells(study: LifeStudy) -> list[Any]:
-        use = (
-            "It gives the forecasts above." if study is outlook.leader else "It is not used above."
-        )
+        use = "It is not used above."
+        if study is outlook.leader and any(each.by_network for each in outlook.prospects):
+            use = "It gives the forecasts above."
+        elif study is outlook.leader:
+            use = "It is the one in use, but has no forecast from recent data."
         if {(run.turbine, run.end) for run in study.record.failures} != logged:
             use += " The failure log has changed since it was trained."
         words = html.Div([training.verdict_badge(study), f" {study_words(study)} {use}"])
-        return [html.Span(study.settings.title, className="nowrap"), words]
+        return [html.Span(study.record.title, className="nowrap"), words]
 
     # Ablations and variants stay on the Research tab, unless one gives the forecasts.
     plain = [study for study in outlook.studies if study.settings.name in FORENETS]
@@ -157,7 +159,8 @@ def _trust(view: View, outlook: Outlook) -> Any:
         html.Div(table(["Forecast", "Its results on this farm"], rows), className="trust"),
         training.quick_form(view, trained=bool(outlook.studies)),
         hint="A network is used only if it is better than the baselines on failures that it was "
-        "not trained on. A baseline is a forecast that uses no signal.",
+        "not trained on; of several, the one that is furthest ahead. A baseline is a forecast that "
+        "uses no signal.",
     )
 
 

@@ -29,7 +29,7 @@ from dashboard.components.graphs import graph, wide_graph
 from dashboard.components.pickers import menu
 from dashboard.figures.research import life as figures
 from dashboard.figures.words import number, percent, time_words
-from dashboard.figures.words.life import study_words
+from dashboard.figures.words.life import settings_words, study_words
 from dashboard.pages.life.training import full_form, verdict_badge
 from dashboard.view import View, page_url
 
@@ -53,7 +53,7 @@ def cards(view: View) -> list[Any]:
 
 def _chosen(view: View) -> tuple[LifeStudy | None, list[Run], Run | None]:
     """The study that the URL names, the runs to failure, and the selected run."""
-    studies = {study.settings.name: study for study in load_studies(view.store)}
+    studies = {study.record.name: study for study in load_studies(view.store)}
     name = view.query.get("study")
     if name and name not in studies:
         raise NotFoundError(f"{view.farm.name} has no trained life model {name!r}. Train it first.")
@@ -80,7 +80,7 @@ def _comparison(view: View, chosen: LifeStudy) -> Any:
     studies = sorted(load_studies(view.store), key=_rank, reverse=True)
     rows = [
         [
-            html.A(study.settings.title, href=view.url(study=study.settings.name)),
+            html.A(study.record.title, href=view.url(study=study.record.name)),
             number(study.score.mae),
             *(number(study.scores[name].mae) for name in BASELINES),
             number(study.score.mean_dk),
@@ -115,11 +115,11 @@ def _trajectory(view: View, study: LifeStudy, runs: list[Run], run: Run | None) 
     assert run  # a study has usable runs
     held_out = next((n for n, each in study.held_out.items() if each == run), None)
     return card(
-        f"{study.settings.title}: forecast against truth",
+        f"{study.record.title}: forecast against truth",
         notice(f"This run was not scored. {run.problem}.")
         if held_out is None
         else graph(figures.trajectory(view.theme, study, held_out)),
-        hint=[verdict_badge(study), f" {study_words(study)}"],
+        hint=[verdict_badge(study), f" {study_words(study)} {settings_words(study)}"],
         tools=_failure_menu(view, runs, run),
     )
 
@@ -130,7 +130,7 @@ def _inside(view: View, study: LifeStudy) -> Any:
     labels = labels if len(set(labels)) == len(labels) else list(study.record.signals)
     shares = study.mean_of_folds("attention")
     return card(
-        f"Inside {study.settings.title}",
+        f"Inside {study.record.title}",
         columns(
             graph(figures.attention(theme, shares, study.settings.window, view.farm.step))
             if len(shares)
@@ -173,7 +173,7 @@ def _runs(view: View, study: LifeStudy | None, runs: list[Run], chosen: Run | No
         ),
         hint=f"{sum(run.usable for run in runs)} of {counted(len(runs), 'logged failure')} can be "
         "learned from. A run begins at the turbine's last failure or replacement.",
-        tools=study and download("Scores", f"{export}?model={study.settings.name}"),
+        tools=study and download("Scores", f"{export}?model={study.record.full_name}"),
     )
 
 

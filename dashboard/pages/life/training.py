@@ -7,7 +7,7 @@ from dash import html
 from analytics.life.folds import FEWEST_FAILURES
 from analytics.life.runs import cut_runs
 from analytics.life.settings import DEFAULT_NETWORK, NETWORKS, LifeSettings
-from analytics.life.study import LifeStudy
+from analytics.life.study import LifeStudy, in_use
 from analytics.life.verdict import Verdict
 from analytics.words import counted
 from analytics.workflows.detection.results import active_fit, current_fits
@@ -18,6 +18,7 @@ from analytics.workspace.results.life import read_records
 from dashboard.callbacks import Callbacks, Done, Submitted
 from dashboard.components.blocks import Tone, badge, card, muted, notice
 from dashboard.components.forms import Form, as_text, row
+from dashboard.figures.words.life import use_words
 from dashboard.job_cache import cached
 from dashboard.jobs import Ending, Task
 from dashboard.tray import last_request, start_job
@@ -109,7 +110,8 @@ def _trained(
 ) -> object:
     store = workspace.farm(farm)
     chosen = training.plan_study(load_farm(store), model, as_published, settings)
-    return training.whole_record(store, chosen.name)
+    record, leader = training.whole_record(store, chosen), in_use(training.load_studies(store))
+    return record and (record, leader and leader.record.key)  # the job's message names the leader
 
 
 def _active_model(workspace: Workspace, farm: str, **_: object) -> object:
@@ -126,8 +128,11 @@ def train_job(task: Task, farm: str, **request: Any) -> Ending:
     study = training.train_life(
         task.workspace, farm, **request, force=task.force, edit=task.edit, progress=task.progress
     )
-    link = page_url("life", farm, tab="research", study=study.settings.name)
-    return f"{study.verdict}.", page_url("life", farm) if study.verdict is Verdict.BETTER else link
+    link = page_url("life", farm, tab="research", study=study.record.name)
+    leader = in_use(training.load_studies(task.workspace.farm(farm)))
+    if leader and leader.record.name == study.record.name:
+        link = page_url("life", farm)
+    return f"{study.verdict}. {use_words(study, leader)}".strip(), link
 
 
 @cached(lambda workspace, farm: read_records(workspace.farm(farm)), _all_models)

@@ -10,9 +10,25 @@ from analytics.classify.settings import ClassifierSettings
 from analytics.errors import NotFoundError, WindwatchError
 from analytics.workflows.life import training
 from analytics.workflows.research import classifying
-from analytics.workspace.results.research import read_classifier
+from analytics.workspace import Workspace
+from analytics.workspace.results.research import (
+    read_classifier,
+    read_classifiers,
+    trial_in_use,
+    trial_with,
+)
 from dashboard.callbacks import Callbacks, Done, Submitted
-from dashboard.components.blocks import card, columns, download, muted, notice, section, table, tabs
+from dashboard.components.blocks import (
+    badge,
+    card,
+    columns,
+    download,
+    muted,
+    notice,
+    section,
+    table,
+    tabs,
+)
 from dashboard.components.forms import Form, row
 from dashboard.components.graphs import graph, wide_graph
 from dashboard.components.pickers import menu
@@ -25,6 +41,7 @@ from dashboard.figures.words import UNKNOWN, number
 from dashboard.figures.words.research import (
     beats_chance,
     classifier_scope,
+    classifier_use_words,
     classifier_verdict,
     simplification_words,
 )
@@ -47,15 +64,16 @@ _MEASURES = {
 
 
 def draw(view: View) -> list[Any]:
-    saved = read_classifier(view.store)
-    if saved is None:
+    if read_classifier(view.store) is None:
         return [_form(view, ClassifierSettings(), "Tell faulty from healthy")]
-    classifier, selector = saved[0], view.query.get("selector", FS_RF)
+    trial, (classifier, _) = classifying.find_trial(view.store, _trial(view))
+    selector = view.query.get("selector", FS_RF)
     if selector not in classifier.outcomes:
         raise NotFoundError(f"The saved classifier has no selector {selector!r}.")
     confusion = classifier.outcomes[selector].confusion
     return [
         notice(classifier_verdict(classifier), "plain" if beats_chance(classifier) else "warning"),
+        _trials(view, trial),
         columns(
             _scores(view, classifier, selector),
             card(
@@ -70,6 +88,36 @@ def draw(view: View) -> list[Any]:
         _weights(view, classifier, selector),
         _form(view, classifier.settings, "Train again"),
     ]
+
+
+def _trial(view: View) -> int | None:
+    return classifying.trial_named(view.query.get("classifier"))
+
+
+def _trials(view: View, shown: int) -> Any:
+    saved = read_classifiers(view.store)
+    if len(saved) == 1:
+        return None
+    rows, used = [], trial_in_use(saved)
+    for trial, (classifier, _) in saved.items():
+        own = classifier.settings.model_dump(exclude_defaults=True)
+        settings = "; ".join(f"{name.replace('_', ' ')} {value}" for name, value in own.items())
+        rows.append(
+            [
+                html.A(trial, href=view.url(classifier=f"trial-{trial}", selector=None)),
+                settings or "The defaults",
+                number(classifier.confusion.scores["f1"], 3),
+                number(classifier.chance_f1, 3),
+                badge("✓ in use", "good") if trial == used else "",
+            ]
+        )
+    head = ["Trial", "Settings", "F1", "F1 of chance", ""]
+    return card(
+        "Trials",
+        table(head, rows, numeric=[2, 3], current=list(saved).index(shown)),
+        hint="In use is the one that closes most of the gap between chance and an F1 of 1, on its "
+        "test faults. One that is as published is used only if there is no other.",
+    )
 
 
 def _scores(view: View, classifier: Classifier, selector: str) -> Any:
@@ -87,7 +135,7 @@ def _scores(view: View, classifier: Classifier, selector: str) -> Any:
         "The GRU on each selector's signals",
         table(head, rows, numeric=range(1, 6), current=list(classifier.outcomes).index(selector)),
         hint=classifier_scope(classifier),
-        tools=download("Table", view.export("classifier")),
+        tools=download("Table", view.export("classifier", model=view.query.get("classifier"))),
     )
 
 
@@ -123,9 +171,9 @@ def _weights(view: View, classifier: Classifier, selector: str) -> Any:
 
 
 def _probability(view: View) -> Any:
-    if (saved := read_classifier(view.store)) is None:
+    if (saved := read_classifier(view.store, _trial(view))) is None:
         return None
-    days = classifying.fault_probabilities(view.workspace, view.farm.name)
+    days = classifying.fault_probabilities(view.workspace, view.farm.name, trial=_trial(view))
     names = [view.turbine] if view.turbine else list(days)[:TURBINES_SHOWN]
     every = "All" if len(days.columns) <= TURBINES_SHOWN else f"The first {TURBINES_SHOWN}"
     options = [(n or every, view.url(turbine=n), n == view.turbine) for n in (None, *days)]
@@ -166,10 +214,20 @@ def _form(view: View, settings: ClassifierSettings, title: str) -> Any:
     )
 
 
-@cached(lambda workspace, farm, **_: read_classifier(workspace.farm(farm)))
+def _trained(workspace: Workspace, farm: str, settings: dict[str, object]) -> object:
+    """With the trial in use, since the job's message names it."""
+    store = workspace.farm(farm)
+    trial, saved = trial_with(store, ClassifierSettings.of(settings)), read_classifiers(store)
+    return (saved[trial], trial_in_use(saved)) if trial else None
+
+
+@cached(_trained)
 def classify_job(task: Task, farm: str, settings: dict[str, object]) -> Ending:
     classifier = classifying.classify(task.workspace, farm, settings, task.edit, task.progress)
-    return classifier_verdict(classifier), page_url("models", farm, tab="classifier")
+    trial, used = classifying.trial_and_used(task.workspace.farm(farm), classifier)
+    named = None if trial == used else f"trial-{trial}"
+    message = f"{classifier_verdict(classifier)} {classifier_use_words(trial, used)}"
+    return message, page_url("models", farm, tab="classifier", classifier=named)
 
 
 def register(on: Callbacks) -> None:
@@ -187,7 +245,7 @@ def register(on: Callbacks) -> None:
     @on.form(HAND_OVER.name)
     def hand_over(view: View, sent: Submitted) -> Done:
         farm = view.farm.name
-        signals = classifying.selected_signals(view.workspace, farm)
+        signals = classifying.selected_signals(view.workspace, farm, trial=_trial(view))
         settings = {"inputs": "signals", "signals": ",".join(signals)}
         title = f"Training {training.plan_study(view.farm, None, False, settings).title} on {farm}"
         return start_job(view, sent.edit.actor, train_job, title, farm=farm, settings=settings)
