@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import astuple
+from dataclasses import astuple, replace
 
 import pandas as pd
 
@@ -14,10 +14,13 @@ from analytics.farm import (
     TEMPERATURES,
     Event,
     EventKind,
+    Exclusion,
     Farm,
     Limits,
     Period,
+    Role,
     Signal,
+    Turbine,
     in_words,
 )
 from analytics.production.price import Price
@@ -29,32 +32,91 @@ MOST_TURBINES = 7  # that are read
 FAR_ABOVE = 80.0  # °C above the highest reading
 ZERO_CELSIUS = 273.15  # K
 DEAREST_WORK = 10_000  # MWh at the highest price; no repair or replacement costs more
+MOST_KILOWATTS = 50_000
+OVERLOAD = 1.5  # times the rated power, which no turbine often makes
+RATED_WIND = 12.0  # m/s, from which a turbine is near its rated power
+LEAST_LOAD = 0.15  # that even a derated turbine reaches in such wind
 FIRST_YEAR = 1980  # of any wind farm
 PLANNED = 366 * DAY  # how far ahead work may be logged
 
 
-def require_possible_times(event: Event, timezone: str, span: Period) -> None:
-    """Refuse an event whose times cannot be right. `span` are the farm's days of data."""
-    if event.start.tz is None or event.finish.tz is None:
+def require_possible_times(event: Event) -> None:
+    """Refuse an event whose times cannot be right on any farm."""
+    end = event.start if event.end is None else event.end
+    if event.start.tz is None or end.tz is None:
         raise WindwatchError("The event's times have no time zone. Give one, such as UTC.")
-    if event.finish < event.start:
+    if end < event.start:
         raise WindwatchError("The event ends before it starts. Swap its times.")
     if event.start.year < FIRST_YEAR:
         raise WindwatchError(f"The event starts in the year {event.start.year}. Check the year.")
-    if (event.finish - event.start).days > LONGEST_PERIOD:
+    if (end - event.start).days > LONGEST_PERIOD:
         raise WindwatchError("The event lasts over ten years. Check its dates.")
-    today = _today(span)
+
+
+def require_not_far_ahead(farm: Farm, event: Event) -> None:
+    """Refuse a failure in the future, and work that is planned over a year ahead."""
+    today = _today(farm.span)
     if event.kind is EventKind.FAILURE and event.start > today:
-        day = day_in_words(event.start.tz_convert(timezone))
+        day = day_in_words(event.start.tz_convert(farm.timezone))
         raise WindwatchError(f"{day} is in the future. Check the year.")
     if event.finish > today + PLANNED:
-        day = day_in_words(event.finish.tz_convert(timezone))
+        day = day_in_words(event.finish.tz_convert(farm.timezone))
         raise WindwatchError(f"{day} is over a year ahead. Check the year.")
+
+
+def require_possible_exclusion(farm: Farm, exclusion: Exclusion) -> None:
+    """Refuse days that no fit could learn from anyway, and those that are left out already."""
+    period = exclusion.period
+    if period.last < farm.span.first:
+        raise WindwatchError(
+            f"{period} is before the data, so it leaves nothing out. Choose days from {farm.span}."
+        )
+    if period.stop > _today(farm.span) + PLANNED:
+        raise WindwatchError(f"{day_in_words(period.last)} is over a year ahead. Check the year.")
+    for other in farm.exclusions:
+        if replace(other, reason=exclusion.reason) == exclusion:
+            raise WindwatchError(
+                f"These days are left out already (number {other.id}). To give another reason, "
+                "remove that one first."
+            )
 
 
 def _today(span: Period) -> pd.Timestamp:
     """The latest time that may have come. Simulated data can run ahead of the clock."""
     return max(pd.Timestamp.now("UTC"), span.stop) + DAY
+
+
+def require_possible_rating(turbine: Turbine) -> None:
+    """Refuse a rated power that no turbine has."""
+    if turbine.rated_kw is not None and not 0 < turbine.rated_kw <= MOST_KILOWATTS:
+        raise WindwatchError(
+            f"{turbine.name} cannot be rated at {turbine.rated_kw:,g} kW. "
+            "Give kilowatts, such as 2000."
+        )
+
+
+def require_rating_fits_data(farm: Farm, turbine: Turbine) -> None:
+    """Refuse a rated power that the turbine's own power of the last 90 days contradicts."""
+    rated, power, wind = turbine.rated_kw, farm.main(Role.POWER), farm.main(Role.WIND_SPEED)
+    if rated is None or power is None or power.unit == "p.u.":
+        return
+    names = [signal.name for signal in (power, wind) if signal]
+    rows = farm.read(turbine.name, names, Period.ending(farm.span.last, DAYS))
+    made = rows[power.name]
+    remedy = "Give its rated power in kW, or correct the unit of the power signal."
+    if (often := made.quantile(0.9)) > OVERLOAD * rated:
+        raise WindwatchError(
+            f"{turbine.name} often makes {often:,.0f} kW, so it cannot be rated at "
+            f"{rated:,g} kW. {remedy}"
+        )
+    if wind is None:
+        return
+    in_strong_wind = made[(rows[wind.name] >= RATED_WIND) & (made > 0)]
+    if len(in_strong_wind) * farm.step >= DAY and made.max() < LEAST_LOAD * rated:
+        raise WindwatchError(
+            f"{turbine.name} makes at most {made.max():,.0f} kW, also in strong wind, so it "
+            f"cannot be rated at {rated:,g} kW. {remedy}"
+        )
 
 
 def require_possible_cost(component: str, cost: Cost, price: Price) -> None:

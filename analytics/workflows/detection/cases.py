@@ -15,7 +15,11 @@ from analytics.evaluation.cases import (
     stored_case,
 )
 from analytics.evaluation.load import neighbours
-from analytics.evaluation.plausibility import require_possible_cost, require_possible_times
+from analytics.evaluation.plausibility import (
+    require_not_far_ahead,
+    require_possible_cost,
+    require_possible_times,
+)
 from analytics.evaluation.roc import Roc
 from analytics.evaluation.savings import Cost
 from analytics.evaluation.scorecard import Scorecard, WatchList, scorecard, was_listed
@@ -167,7 +171,8 @@ def save_event(workspace: Workspace, farm: str, event: Event, edit: Edit = LOCAL
     described = load_farm(store)
     if event.id is None or event.turbine != find_event(described, event.id).turbine:
         described.turbine(event.turbine)
-    require_possible_times(event, described.timezone, described.span)
+    require_possible_times(event)
+    require_not_far_ahead(described, event)
     if event.kind is EventKind.MARKED and event.end is None:
         raise WindwatchError("A marked period needs an end. Give the day that it lasted until.")
     _check_length(event.remarks)
