@@ -272,6 +272,10 @@ class EventKind(StrEnum):
     SERVICE = "service"
     INSPECTION = "inspection"
     MARKED = "marked"  # a period that the user wants to study
+    NEW_LEVEL = "new_level"  # a person accepts the level from here on as normal
+
+
+_TROUBLE = (EventKind.FAILURE, EventKind.REPAIR, EventKind.REPLACEMENT, EventKind.SENSOR_CHANGE)
 
 
 @dataclass(frozen=True)
@@ -285,6 +289,7 @@ class Event:
     end: pd.Timestamp | None = None
     remarks: str = ""
     id: int | None = field(default=None, compare=False)
+    problem: str = ""  # whose new level is accepted; empty for all of the component's
 
     @property
     def finish(self) -> pd.Timestamp:
@@ -293,14 +298,13 @@ class Event:
     @property
     def tells_of_trouble(self) -> bool:
         """Whether the days around it cannot be taken for healthy."""
-        return self.kind not in (EventKind.SERVICE, EventKind.INSPECTION, EventKind.MARKED)
+        return self.kind in _TROUBLE
 
     @property
     def starts_baseline(self) -> bool:
         """Whether the component or its sensor may be another one afterwards.
 
-        A new baseline takes any level for normal. So an entry that names no component starts none,
-        nor does a failure that is only a trip.
+        It is not after an entry that names no component, nor after a failure that is only a trip.
         """
         is_trip = self.kind is EventKind.FAILURE and only_a_trip(self.remarks)
         return self.tells_of_trouble and bool(self.component) and not is_trip

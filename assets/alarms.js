@@ -67,13 +67,13 @@
 
   /** The first and last abnormal day of each alarm period, and whether the last is not over.
    * Each target has its days in alarm, those that are abnormal, and those that may clear an alarm. */
-  function alarmPeriods(targets, renewals, clearDays) {
+  function alarmPeriods(targets, accepted, clearDays) {
     const [alarm, abnormal, mayClear] = [0, 1, 2].map((kind) => targets.map((target) => target[kind]));
     const periods = [];
     let normalDays = 0; // since the last abnormal one
     let lastAlarm = -1;
     const isOver = (until) =>
-      !periods.length || normalDays >= clearDays || renewals.some((at) => within(at, [periods.at(-1)[1], until]));
+      !periods.length || normalDays >= clearDays || accepted.some((at) => within(at, [periods.at(-1)[1], until]));
     for (let day = 0; day < alarm[0].length; day++) {
       // Once a period is over, no day matters until the next alarm.
       if (!periods.length || normalDays >= clearDays) day = Math.min(...alarm.map((days) => nextSet(days, day)));
@@ -109,7 +109,7 @@
       healthyInAlarm += turbine.healthy[day] & counted[day];
     }
     const targets = [[alarm, abnormal, mayClear], ...turbine.siblings];
-    const { periods, ongoing } = alarmPeriods(targets, turbine.renewals, data.clear_days);
+    const { periods, ongoing } = alarmPeriods(targets, turbine.accepted, data.clear_days);
     const touches = ([first, last], spans) => spans.some((span) => span[0] <= last && first <= span[1]);
     const open = ongoing && !touches(periods.at(-1), turbine.dismissed);
     const explained = [...turbine.excused, ...turbine.confirmed];

@@ -1,4 +1,7 @@
-"""Alarm periods: from a first alarm until a week out of alarm, or a repair. Each is one alert."""
+"""Alarm periods: from a first alarm until a week out of alarm. Each is one alert.
+
+Logged work ends no period. It only gives its name and day to an ending that the readings show.
+"""
 
 from dataclasses import dataclass, replace
 from datetime import date
@@ -6,6 +9,7 @@ from datetime import date
 import numpy as np
 
 from analytics.alarms.assessment import Assessment, Place
+from analytics.detectors.renewals import acceptances, renewals
 from analytics.farm import DAY, Event
 
 CLEAR_DAYS = 7  # evaluated, at full load and out of alarm, before an alarm period is over
@@ -16,7 +20,7 @@ class AlarmPeriod:
     first: date
     last: date  # the last day that was seen in alarm
     over: date | None = None
-    renewal: Event | None = None  # the logged event that ended it
+    ended_by: Event | None = None  # work that helped, or a person's acceptance of the level
 
 
 @dataclass(frozen=True)
@@ -27,22 +31,40 @@ class AlarmHistory:
     alarm: np.ndarray
     abnormal: np.ndarray
     normal: np.ndarray
-    renewals: tuple[Event, ...]  # in order of time
+    work: tuple[Event, ...]  # in order of time, as are the next
+    acceptances: tuple[Event, ...]
+    days_to_judge: int  # see `Target`
 
     def until(self, day: date) -> "AlarmHistory":
         """As it was known at the end of `day`."""
         known = self.days <= day
-        renewals = tuple(each for each in self.renewals if each.start.date() <= day)
-        flags = self.alarm[known], self.abnormal[known], self.normal[known]
-        return AlarmHistory(self.days[known], *flags, renewals)
+        return AlarmHistory(
+            self.days[known],
+            self.alarm[known],
+            self.abnormal[known],
+            self.normal[known],
+            tuple(_between(self.work, date.min, day)),
+            tuple(_between(self.acceptances, date.min, day)),
+            self.days_to_judge,
+        )
 
     def only(self, kept: np.ndarray) -> "AlarmHistory":
         """With the alarms of the `kept` days alone. The other abnormal days count as normal."""
         normal = self.normal | (self.abnormal & ~kept)
         return replace(self, alarm=self.alarm & kept, abnormal=self.abnormal & kept, normal=normal)
 
-    def renewal(self, first: date, last: date = date.max) -> Event | None:
-        return next((each for each in self.renewals if first <= each.start.date() <= last), None)
+    def work_between(self, first: date, last: date = date.max) -> list[Event]:
+        return _between(self.work, first, last)
+
+    def judged_on(self, worked: date) -> date | None:
+        """The first day whose score shows what some work did. None until there is one."""
+        later = self.days[(self.abnormal | self.normal) & (self.days > worked)]
+        return later[self.days_to_judge - 1] if len(later) >= self.days_to_judge else None
+
+    def helped(self, worked: date, last_in_alarm: date) -> bool:
+        """Whether nothing shows that an alarm went on after some work."""
+        judged = self.judged_on(worked)
+        return judged is None or last_in_alarm < judged
 
     def normal_days(self, after: date) -> np.ndarray:
         return self.days[self.normal & (self.days > after)]
@@ -55,44 +77,58 @@ class AlarmHistory:
         days = self.days[self.abnormal]
         if not len(days):
             return []
-        normal_between = np.diff(np.cumsum(self.normal)[self.abnormal])
-        renewed = np.searchsorted(np.array([each.start.date() for each in self.renewals]), days)
-        breaks = np.flatnonzero((normal_between >= CLEAR_DAYS) | (np.diff(renewed) > 0)) + 1
-        return [self.ending(run[0], run[-1]) for run in np.split(days, breaks)]
+        cleared = np.diff(np.cumsum(self.normal)[self.abnormal]) >= CLEAR_DAYS
+        accepted_on = np.array([each.start.date() for each in self.acceptances])
+        accepted = np.diff(np.searchsorted(accepted_on, days)) > 0
+        runs = np.split(days, np.flatnonzero(cleared | accepted) + 1)
+        return [self.ending(run[0], run[-1]) for run in runs]
 
     def ending(self, first: date, last: date) -> AlarmPeriod:
         """What became of an alarm period that was last seen on `last`."""
         cleared = self.cleared(last)
-        if renewal := self.renewal(last, cleared or date.max):
-            return AlarmPeriod(first, last, renewal.start.date(), renewal)
+        for acceptance in _between(self.acceptances, last, cleared or date.max):
+            return AlarmPeriod(first, last, acceptance.start.date(), acceptance)
+        for work in self.work_between(first, cleared) if cleared else ():
+            if self.helped(work.finish.date(), last):
+                return AlarmPeriod(first, last, max(work.start.date(), first), work)
         return AlarmPeriod(first, last, cleared)
+
+
+def _between(events: tuple[Event, ...], first: date, last: date) -> list[Event]:
+    return [each for each in events if first <= each.finish.date() and each.start.date() <= last]
 
 
 def alarm_histories(assessment: Assessment) -> dict[Place, AlarmHistory]:
     farm = assessment.farm
     days = np.array(farm.span.days.date)
-    # Work that is logged for a later day has not ended anything yet.
-    done = (e for e in farm.events if e.starts_baseline and e.start < farm.span.stop + DAY)
-    renewals: dict[str, list[Event]] = {}
-    for event in sorted(done, key=lambda each: each.start):
-        renewals.setdefault(event.turbine, []).append(event)
+    logs: dict[str, list[Event]] = {name: [] for name in farm.turbine_names}
+    for event in sorted(farm.events, key=lambda each: each.start):
+        # Work that is logged for a later day has not been done yet.
+        if event.turbine in logs and event.start < farm.span.stop + DAY:
+            logs[event.turbine].append(event)
     found = {}
     for problem, component in dict.fromkeys((t.problem, t.component) for t in assessment.targets):
-        views = [daily_flags(assessment, key) for key in assessment.target_keys(component, problem)]
-        flags = np.array(views)
+        keys = assessment.target_keys(component, problem)
+        flags = np.array([daily_flags(assessment, key) for key in keys])
         alarm, abnormal, normal = np.logical_or.reduce(flags)
         ever = alarm.any(axis=0)
         normal[:, ever] = _may_clear(flags[..., ever], alarm[:, ever]) & ~alarm[:, ever]
-        for at, turbine in enumerate(farm.turbine_names):
-            own = tuple(e for e in renewals.get(turbine, ()) if e.concerns(turbine, component))
+        days_to_judge = max(assessment.target(key).days_to_judge for key in keys)
+        for at, (turbine, log) in enumerate(logs.items()):
             found[Place(problem, turbine, component)] = AlarmHistory(
-                days, alarm[:, at], abnormal[:, at], normal[:, at], own
+                days,
+                alarm[:, at],
+                abnormal[:, at],
+                normal[:, at],
+                tuple(renewals(log, turbine, component)),
+                tuple(acceptances(log, turbine, component, problem)),
+                days_to_judge,
             )
     return found
 
 
 def _may_clear(views: np.ndarray, alarm: np.ndarray) -> np.ndarray:
-    """Only a target that was last in alarm can show that it is over; its siblings never saw it."""
+    """Only a target that was last in alarm can show that it is over; the others never saw it."""
     day = np.arange(len(alarm))[:, None]
     latest = np.maximum.accumulate(np.where(alarm, day, -1))
     was_in_alarm = np.take_along_axis(views[:, 0], latest.clip(0)[None], axis=1) | (latest < 0)

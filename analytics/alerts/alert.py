@@ -7,13 +7,13 @@ from enum import StrEnum
 from pydantic import Field
 
 from analytics.alarms.assessment import Place
-from analytics.alarms.periods import CLEAR_DAYS
+from analytics.alarms.periods import CLEAR_DAYS, AlarmPeriod
 from analytics.alarms.sizes import WEEK
 from analytics.alerts.severity import Severity
 from analytics.base import Frozen
 from analytics.detectors.targets import Quantity
 from analytics.diagnosis.registry import problem_type
-from analytics.farm import WHOLE_TURBINE, Role, in_words
+from analytics.farm import WHOLE_TURBINE, EventKind, Role, in_words
 from analytics.problems import Family, Problem
 from analytics.words import day_in_words
 
@@ -35,13 +35,34 @@ class Resolution(StrEnum):
     REPLACED = "replaced"
     SENSOR_FAULT = "sensor_fault"
     CLEARED = "cleared"
+    ACCEPTED = "accepted"  # a person took the new level for normal
     FAILED = "failed"  # only ever taken from the farm's log
     NOT_WATCHED = "not_watched"  # only ever follows from a change of model or signals
 
     @property
     def words(self) -> str:
-        special = {"cleared": "cleared by itself", "not_watched": "no longer watched"}
+        special = {
+            "cleared": "cleared by itself",
+            "accepted": "new level accepted",
+            "not_watched": "no longer watched",
+        }
         return special.get(self, self.replace("_", " "))
+
+
+RESOLVED_BY = {
+    EventKind.FAILURE: Resolution.FAILED,
+    EventKind.REPAIR: Resolution.REPAIRED,
+    EventKind.REPLACEMENT: Resolution.REPLACED,
+    EventKind.SENSOR_CHANGE: Resolution.SENSOR_FAULT,
+    EventKind.NEW_LEVEL: Resolution.ACCEPTED,
+}
+LOGGED_AS = {resolution: kind for kind, resolution in RESOLVED_BY.items()}
+BY_WORK = (Resolution.FAILED, Resolution.REPAIRED, Resolution.REPLACED, Resolution.SENSOR_FAULT)
+
+
+def resolution_of(period: AlarmPeriod) -> Resolution:
+    """How an alarm period that is over ended."""
+    return RESOLVED_BY[period.ended_by.kind] if period.ended_by else Resolution.CLEARED
 
 
 class Trace(Frozen):
@@ -70,12 +91,16 @@ class Evidence(Frozen):
     details: dict[str, float] = Field(default={})  # see `Indicator.details`
     quantity: Quantity = Quantity()
     model: str = ""
+    fit: str = ""  # names what the model had learned from
+    save: int | None = None  # of the threshold in force, if somebody saved one
+    in_alarm: tuple[str, ...] = ()  # the keys of all of the component's targets that were
     size: float | None = None  # actual minus expected, in the quantity's unit
     rise: float | None = None  # a week
     actual: float | None = None  # °C: the day's highest reading, or the temperature of the trips
     headroom: float | None = None  # °C to the lowest limit, at rated load
     trace: Trace | None = None
     withdrawn: bool = False  # a later threshold, model or import shows no alarm on that day
+    undone: tuple[date, date] | None = None  # the days of an alarm that an undo has taken away
 
     @property
     def measured(self) -> str:
@@ -102,12 +127,18 @@ class Evidence(Frozen):
 
 
 class RepairCheck(Frozen):
-    """Whether a repair removed the deviation."""
+    """Whether logged work removed the deviation."""
 
-    came_down: bool
+    came_down: bool | None  # None until enough days have been evaluated
     sentence: str
-    trace: Trace
-    settled: bool = True  # False while a repair that did not help waits for somebody's word
+    worked: date | None = None
+    trace: Trace | None = None
+
+    def says_the_same(self, other: "RepairCheck | None") -> bool:
+        return other is not None and (self.worked, self.came_down) == (
+            other.worked,
+            other.came_down,
+        )
 
 
 class Alert(Frozen):
@@ -155,12 +186,12 @@ class Alert(Frozen):
 
     @property
     def repair_failed(self) -> bool:
-        """Resolved by a repair that did not help, whose new baseline now hides the problem."""
-        return self.aftermath is not None and not self.aftermath.settled
+        """Still open, after work that did not help."""
+        return self.active and self.aftermath is not None and self.aftermath.came_down is False
 
     @property
     def standing(self) -> bool:
-        return self.active or self.repair_failed
+        return self.active
 
     @property
     def attended(self) -> bool:
@@ -196,10 +227,14 @@ class Alert(Frozen):
     @property
     def summary(self) -> str:
         """What is seen, as of `today`. Whatever is past carries its date."""
-        if self.is_current:
+        if self.active and self.aftermath:
+            return f"{self._seen} {self.aftermath.sentence}"
+        return self._seen
+
+    @property
+    def _seen(self) -> str:
+        if self.is_current or self.evidence.undone:
             return self.evidence.sentence
-        if self.repair_failed and self.aftermath and self.closed:
-            return f"After the work of {day_in_words(self.closed)}: {self.aftermath.sentence}"
         past = self.evidence.dated
         if problem_type(self.problem).dated:
             past = f"As of {day_in_words(self.evidence.day)}: {self.evidence.sentence}"
@@ -249,12 +284,14 @@ class Alert(Frozen):
     def course(self) -> str:
         """How it has moved in the week up to `today`."""
         last_day = self.today
-        if self.repair_failed:
-            return "still hot" if self.problem is Problem.HEAT else "still there"
         if not self.active:
             if not (self.resolution and self.closed and last_day - self.closed < WEEK):
                 return ""
-            special = {Resolution.FAILED: "failed", Resolution.NOT_WATCHED: "not watched"}
+            special = {
+                Resolution.FAILED: "failed",
+                Resolution.ACCEPTED: "accepted",
+                Resolution.NOT_WATCHED: "not watched",
+            }
             return special.get(self.resolution, "cleared")
         if last_day - self.opened < WEEK:
             return "new"
@@ -273,11 +310,8 @@ class Alert(Frozen):
             closed_by=by,
             cooling=False,
             snoozed_until=None,
+            aftermath=None,
         )
-
-    def settled(self) -> "Alert":
-        after = self.aftermath and self.aftermath.model_copy(update={"settled": True})
-        return self.with_(aftermath=after)
 
     def revived(self, status: Status | None = None) -> "Alert":
         usual = Status.ACKNOWLEDGED if self.acknowledged else Status.OPEN
@@ -317,3 +351,14 @@ class Update:
 
     def then(self, alert: Alert, *notes: Note) -> "Update":
         return Update(alert, (*self.notes, *notes))
+
+    def seen_again(self, evidence: Evidence) -> "Update":
+        """With newer evidence. A severity that the alert has not had before is news."""
+        alert = self.alert.with_(evidence=evidence, last_seen=evidence.day)
+        if evidence.severity <= alert.peak:
+            return self.then(alert)
+        if evidence.severity is Severity.HIGH:
+            alert = alert.with_(snoozed_until=None)
+        why = f"{evidence.grounds}." if evidence.grounds else evidence.sentence
+        note = Note("worse", f"Now of {evidence.severity.name.lower()} severity: {why}", news=True)
+        return self.then(alert.with_(peak=evidence.severity), note)

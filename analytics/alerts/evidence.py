@@ -1,4 +1,4 @@
-"""What an alert rests on: its sentence, its plot, its severity, and what a repair achieved."""
+"""What an alert rests on: its sentence, its plot and its severity."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -13,23 +13,16 @@ import pandas as pd
 from analytics.alarms.assessment import Assessment, Place
 from analytics.alarms.periods import AlarmHistory, alarm_histories
 from analytics.alarms.sizes import WEEK, Deviation, deviation, largest_in_alarm
-from analytics.alerts.alert import Alert, Evidence, RepairCheck, Trace
+from analytics.alerts.alert import Evidence, Trace
 from analytics.alerts.anomalies import without_explained
 from analytics.alerts.explained import less_explained
 from analytics.alerts.severity import Severity, Support, grade
-from analytics.detectors.targets import Target
 from analytics.diagnosis.registry import problem_type
-from analytics.farm import DAY
-from analytics.problems import Family, Problem
-from analytics.quality.reference import farm_reference
+from analytics.problems import Problem
 
 PLOTTED_DAYS = 90
-REPAIR_CHECK_DAYS = 7  # evaluated, on either side of a repair
-STILL_THERE = 0.5  # of a medium size; less is within what a new part may differ by
-NORMAL_DAYS = 365  # before an alert, for the level that was normal
 
 _CONFIRMING = {Problem.LIMIT: "it is past a limit", Problem.TRIPS: "it trips the turbine"}
-_WITHOUT_BASELINE = (Family.CONDITION, Family.SENSORS)  # so a repair cannot hide their alarms
 
 
 class Temperature(NamedTuple):
@@ -37,16 +30,6 @@ class Temperature(NamedTuple):
 
     actual: float | None = None  # the day's highest reading
     headroom: float | None = None  # to the lowest limit, at rated load
-
-
-@dataclass(frozen=True)
-class _AroundRepair:
-    """Sizes against what was normal before an alert."""
-
-    target: Target
-    sizes: pd.Series
-    was: float  # in the week before the repair
-    after: pd.Series  # on the days at full load since
 
 
 @dataclass(frozen=True)
@@ -58,6 +41,7 @@ class EvidenceReader:
     model: str = ""
     others: Sequence[Assessment] = ()  # the other families' models
     watched: Callable[[Place, date], bool] = lambda place, day: False  # on the watch list
+    fit: str = ""  # names what the model has learned from
 
     @cached_property
     def histories(self) -> dict[Place, AlarmHistory]:
@@ -91,12 +75,20 @@ class EvidenceReader:
             title=target.title,
             quantity=quantity,
             model=self.model,
+            fit=self.fit,
+            save=saved.save if (saved := results.saved(target.key).get(turbine)) else None,
+            in_alarm=self.keys_in_alarm(place, day),
             size=round(found.size, quantity.decimals),
             rise=_weekly_step(sizes) if quantity.whole else found.rise,
             actual=None if actual is None else round(actual, 1),
             headroom=None if left is None else round(left, 2),
             trace=trace_of(sizes.tail(PLOTTED_DAYS), results.alarms(target.key)[turbine]),
         )
+
+    def keys_in_alarm(self, place: Place, day: date) -> tuple[str, ...]:
+        results, cell = self.assessment, (pd.Timestamp(day, tz="UTC"), place.turbine)
+        keys = results.target_keys(place.component, place.problem)
+        return tuple(key for key in keys if results.alarms(key).at[cell])
 
     def _severity(
         self, place: Place, found: Deviation, headroom: float | None
@@ -132,69 +124,6 @@ class EvidenceReader:
             if key != target.key and quantity.excess(sibling.size) >= quantity.high:
                 return f"{sibling.target.title} is {quantity.in_words(sibling.size)} too"
         return ""
-
-    def persists(self, alert: Alert, renewed: date) -> bool:
-        """Whether the deviation is still there in the latest week evaluated since the repair."""
-        if alert.problem.family in _WITHOUT_BASELINE:
-            return False  # it has a new alert instead
-        if not (around := self._around(alert, renewed)):
-            return False
-        quantity, now = around.target.quantity, float(around.after.tail(REPAIR_CHECK_DAYS).median())
-        least = max(quantity.excess(around.was) / 2, STILL_THERE * quantity.medium)
-        return quantity.excess(now) > least
-
-    def repair_check(self, alert: Alert, renewed: date) -> RepairCheck | None:
-        """None until a week has been evaluated since the repair."""
-        if alert.problem.family in _WITHOUT_BASELINE:
-            return self._alarm_check(alert, renewed)
-        if not (around := self._around(alert, renewed)):
-            return None
-        target, was, after = around.target, around.was, around.after.head(REPAIR_CHECK_DAYS)
-        quantity, now = target.quantity, float(after.median())
-        came_down = quantity.excess(now) <= max(quantity.excess(was), 0) / 2
-        what = "temperature" if alert.problem is Problem.HEAT else "deviation"
-        sentence = (
-            f"The {what} {'came' if came_down else 'did not come'} down: {target.title} ran "
-            f"{quantity.amount(was, sign=True)} from expected in the week before, and "
-            f"{quantity.amount(now, sign=True)} in the week after."
-        )
-        shown = around.sizes.loc[: after.index[-1]].tail(PLOTTED_DAYS)
-        alarm = self.assessment.alarms(target.key)[alert.turbine]
-        trace = trace_of(shown, alarm.loc[: pd.Timestamp(renewed, tz="UTC")])
-        return RepairCheck(came_down=came_down, sentence=sentence, trace=trace)
-
-    def _alarm_check(self, alert: Alert, renewed: date) -> RepairCheck | None:
-        """Whether it was still in alarm at the end of the week after the repair."""
-        results, key = self.assessment, alert.evidence.signal
-        if key not in results.signals or alert.turbine not in results.farm.turbine_names:
-            return None
-        sizes, alarm = results.bank[key].size[alert.turbine], results.alarms(key)[alert.turbine]
-        after = sizes.loc[pd.Timestamp(renewed, tz="UTC") + DAY :].dropna().head(REPAIR_CHECK_DAYS)
-        if len(after) < REPAIR_CHECK_DAYS:
-            return None
-        gone = not alarm[after.index[-1]]
-        sentence = (
-            f"The problem {'has gone' if gone else 'is still there'}: {alert.evidence.title} was "
-            f"{'out of' if gone else 'in'} alarm a week later."
-        )
-        trace = trace_of(sizes.loc[: after.index[-1]].tail(PLOTTED_DAYS), alarm)
-        return RepairCheck(came_down=gone, sentence=sentence, trace=trace)
-
-    def _around(self, alert: Alert, renewed: date) -> _AroundRepair | None:
-        """A new baseline takes any level for normal, so this looks at the model's own residual."""
-        results, key = self.assessment, alert.evidence.signal
-        if key not in results.signals or alert.turbine not in results.farm.turbine_names:
-            return None
-        opened, repair = (pd.Timestamp(day, tz="UTC") for day in (alert.opened, renewed))
-        own = results.bank[key].own.loc[opened - NORMAL_DAYS * DAY :]
-        own = own - own.loc[: opened - DAY].median().fillna(0)
-        sizes = own[alert.turbine] - farm_reference(own, results.farm)[alert.turbine].fillna(0)
-        at_full_load = sizes.mask(results.held(key)[alert.turbine].reindex(sizes.index)).dropna()
-        after = at_full_load.loc[repair + DAY :]
-        before = sizes.loc[:repair].dropna().tail(REPAIR_CHECK_DAYS)
-        if len(after) < REPAIR_CHECK_DAYS or before.empty:
-            return None
-        return _AroundRepair(results.target(key), sizes, float(before.median()), after)
 
 
 def _rounded(value: float) -> float:

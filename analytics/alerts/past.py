@@ -28,6 +28,7 @@ def on_day(recorded: Iterable[Alert], replayed: Sequence[Alert], day: date) -> l
         alert
         for alert in recorded
         if alert.opened <= day and (alert.where in open_then or not _needs_replay(alert, day))
+        if not alert.evidence.undone
     ]
 
     def is_recorded(alert: Alert) -> bool:
@@ -52,12 +53,15 @@ def _needs_replay(alert: Alert, day: date) -> bool:
 
 def as_it_stood(alert: Alert, replayed: Alert | None, day: date) -> Alert:
     if alert.closed and alert.closed <= day:
-        checked = alert.aftermath and alert.aftermath.trace.last <= day
-        return alert if checked else alert.with_(aftermath=None)
+        trace = alert.aftermath and alert.aftermath.trace
+        return alert if trace and trace.last <= day else alert.with_(aftermath=None)
     alert = alert.revived().with_(snoozed_until=None)
     if replayed:
         return alert.with_(
-            evidence=replayed.evidence, last_seen=replayed.last_seen, cooling=replayed.cooling
+            evidence=replayed.evidence,
+            last_seen=replayed.last_seen,
+            cooling=replayed.cooling,
+            aftermath=replayed.aftermath,
         )
     evidence = alert.evidence if alert.evidence.day <= day else alert.first_evidence
     return alert.with_(evidence=evidence, last_seen=min(alert.last_seen, day), cooling=False)

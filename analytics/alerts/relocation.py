@@ -2,7 +2,7 @@
 
 from collections.abc import Collection, Iterator
 
-from analytics.alerts.alert import Alert, Note, Resolution, Status, Update
+from analytics.alerts.alert import Alert, Note, Resolution, Update
 from analytics.alerts.evidence import EvidenceReader
 from analytics.farm import in_words
 
@@ -16,9 +16,7 @@ def follow_sensors(reader: EvidenceReader, alerts: Collection[Alert]) -> Iterato
         component = target.component if target else alert.component
         place = alert.where._replace(component=component)
         history, title = reader.histories.get(place), alert.evidence.title or alert.evidence.signal
-        if not (alert.standing or alert.status is Status.DISMISSED):
-            yield Update(alert)
-        elif history is None or not (target or history.alarm[-1]):
+        if history is None or not (target or history.alarm[-1]):
             cause = "The active model does not watch this signal"
             if alert.turbine not in results.farm.turbine_names:
                 cause = "The farm no longer has this turbine"
@@ -38,8 +36,6 @@ def follow_sensors(reader: EvidenceReader, alerts: Collection[Alert]) -> Iterato
 
 
 def _closed(reader: EvidenceReader, alert: Alert, reason: str) -> Update:
-    if alert.repair_failed:
-        return Update(alert.settled(), (Note("resolved", reason),))
     if not alert.active:
         return Update(alert)
     ended = alert.ended(reader.assessment.farm.span.last, Resolution.NOT_WATCHED)

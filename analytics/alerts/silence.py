@@ -99,7 +99,7 @@ def track_silences(
         alert, evidence = latest.pop((silence.problem, silence.turbine), None), silence.evidence
         if alert and alert.active:
             if evidence != alert.evidence:
-                updates.append(Update(alert.with_(evidence=evidence, last_seen=evidence.day)))
+                updates.append(Update(alert).seen_again(evidence))
         elif not (alert and alert.closed_by and alert.closed and silence.since <= alert.closed):
             opened = Alert(
                 farm=farm,

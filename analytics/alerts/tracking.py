@@ -1,30 +1,34 @@
 """Keeping one family's alerts in step with its alarms. An alert is never deleted or doubled."""
 
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from datetime import date, timedelta
 
 from analytics.alarms.assessment import Place
-from analytics.alarms.periods import AlarmHistory, AlarmPeriod
-from analytics.alerts.alert import Alert, Evidence, Note, Resolution, Status, Update
+from analytics.alarms.periods import CLEAR_DAYS, AlarmHistory, AlarmPeriod
+from analytics.alerts.alert import (
+    BY_WORK,
+    LOGGED_AS,
+    Alert,
+    Evidence,
+    Note,
+    Resolution,
+    Status,
+    Update,
+    resolution_of,
+)
+from analytics.alerts.corrections import Corrections
 from analytics.alerts.evidence import EvidenceReader
 from analytics.alerts.relocation import follow_sensors
-from analytics.alerts.severity import Severity
-from analytics.farm import EventKind
+from analytics.alerts.repairs import check_repair
 from analytics.problems import Problem
 from analytics.words import day_in_words
 
 DAY = timedelta(days=1)
 DISMISSAL_LASTS = 90 * DAY  # after the dismissed problem was last seen
 CLEARLY_WORSE, CLEARLY_WORSE_SHARE = 0.5, 0.3  # of a medium size, and of the size when dismissed
-_RENEWED = (Resolution.REPAIRED, Resolution.REPLACED, Resolution.FAILED)
-RESOLVED_BY = {
-    EventKind.FAILURE: Resolution.FAILED,
-    EventKind.REPAIR: Resolution.REPAIRED,
-    EventKind.REPLACEMENT: Resolution.REPLACED,
-    EventKind.SENSOR_CHANGE: Resolution.SENSOR_FAULT,
-}
+_VERDICTS = {None: "work logged", True: "came down", False: "still hot"}
 
 
 def track(
@@ -38,19 +42,24 @@ def track(
     results = reader.assessment
     first = min(results.bank.training.last, results.farm.span.last - DAY)
     before = {alert.id: alert for alert in alerts}
-    by_place = defaultdict(list)
+    by_place, decided = defaultdict(list), defaultdict(list)
     for update in follow_sensors(reader, before.values()):
         by_place[update.alert.where].append(update)
-    updates = []
+        if update.alert.closed_by:
+            decided[update.alert.problem, update.alert.turbine].append(update.alert)
+    corrections, updates = Corrections(reader), []
     for place, history in reader.histories.items():
-        own = sorted(by_place.pop(place, []), key=lambda u: (u.alert.active, u.alert.id))
+        corrected = corrections.follow(by_place.pop(place, []))
+        updates += [each for each in corrected if each.alert.evidence.undone]
+        own = [each for each in corrected if not each.alert.evidence.undone]
+        own.sort(key=lambda each: (each.alert.active, each.alert.id))
         # A limit that is entered later was just as real in the past.
         live = known_until is not None and bool(own or place.problem is not Problem.LIMIT)
-        tracker = _Tracker(
-            reader, place, history, known_until if known_until and live else first, live
-        )
+        since = known_until if known_until and live else first
+        elsewhere = [a for a in decided[place.problem, place.turbine] if a.where != place]
+        tracker = _Tracker(reader, place, history, since, live, elsewhere)
         followed = [*own[:-1], *tracker.follow(own[-1] if own else None)]
-        updates += [tracker.look_back(each, latest=each is followed[-1]) for each in followed]
+        updates += [tracker.look_back(each, before.get(each.alert.id)) for each in followed]
     updates += [update for unwatched in by_place.values() for update in unwatched]
     changed = [update for update in updates if update.alert != before.get(update.alert.id)]
     # A place has one active alert at a time, so those that end are written first.
@@ -63,7 +72,8 @@ def alert_of(
     reader: EvidenceReader, place: Place, history: AlarmHistory, period: AlarmPeriod
 ) -> Update:
     """The alert that an alarm period makes."""
-    return _Tracker(reader, place, history, date.max, live=False).open(period)
+    tracker = _Tracker(reader, place, history, date.max, live=False)
+    return tracker.look_back(tracker.open(period), None)
 
 
 @dataclass(frozen=True)
@@ -75,6 +85,7 @@ class _Tracker:
     history: AlarmHistory
     since: date
     live: bool  # whether what has come and gone is news, rather than old history
+    elsewhere: Sequence[Alert] = ()  # that people ended, on the turbine's other components
 
     @property
     def today(self) -> date:
@@ -87,33 +98,35 @@ class _Tracker:
             periods = [each for each in periods if (each.over or date.max) >= alert.opened]
             own = [each for each in periods if self._belongs(each, alert)]
             if alert.active and not own:  # a refit may have moved its start
-                own = [p for p in periods[:1] if not self.history.renewal(alert.opened, p.first)]
+                own = [
+                    p for p in periods[:1] if not self.history.work_between(alert.opened, p.first)
+                ]
             updates.append(self._carry_on(latest, own[-1]) if own else self._lapse(latest))
             periods = periods[len(own) :]
         for period in periods:
             if updates and updates[-1].alert.active:
                 updates[-1] = self._carry_on(updates[-1], period)
-            elif period.over is None or (period.over if self.live else period.last) > self.since:
+            elif self._is_new(period) and not self._is_decided(period):
                 updates.append(self.open(period))
         return updates
 
-    def look_back(self, update: Update, latest: bool) -> Update:
-        """A week after a failure, repair or replacement: has the deviation gone? If it has not,
-        the `latest` alert of its place stands until it does, or somebody accepts it."""
-        alert, reader = update.alert, self.reader
-        renewal = self.history.renewal(alert.opened)
-        day = renewal.finish.date() if renewal else None
-        if alert.repair_failed and not (day and reader.persists(alert, day)):
-            return update.then(alert.settled(), Note("came down", "It is back to normal."))
-        if alert.resolution not in _RENEWED or alert.aftermath or not day:
+    def look_back(self, update: Update, was: Alert | None) -> Update:
+        """Say whether logged work helped. `was` is the alert as it is stored."""
+        alert = update.alert
+        if not alert.active and alert == was and not self._awaits_check(alert):
             return update
-        if not (check := reader.repair_check(alert, day)):
+        check = check_repair(self.reader.assessment, self.history, alert)
+        update = update.then(alert.with_(aftermath=check))
+        if not check or (was and check.says_the_same(was.aftermath)):
             return update
-        if not check.came_down and latest and reader.persists(alert, day):
-            check = check.model_copy(update={"settled": False})
-        action = "came down" if check.came_down else "still hot"
-        note = Note(action, check.sentence, news=self.live and not check.came_down)
-        return update.then(alert.with_(aftermath=check), note)
+        told = any(note.news for note in update.notes) or bool(was and was.repair_failed)
+        news = self.live and update.alert.repair_failed and not told
+        return update.then(update.alert, Note(_VERDICTS[check.came_down], check.sentence, news))
+
+    def _awaits_check(self, ended: Alert) -> bool:
+        """Whether work ended it, and no days that still exist have shown what the work did."""
+        trace = ended.aftermath and ended.aftermath.trace
+        return ended.resolution in BY_WORK and not (trace and trace.last <= self.today)
 
     def open(self, period: AlarmPeriod) -> Update:
         past = period.over is not None
@@ -136,33 +149,63 @@ class _Tracker:
 
     def _belongs(self, period: AlarmPeriod, alert: Alert) -> bool:
         if alert.status is Status.DISMISSED:
-            renewed = self.history.renewal(alert.opened, period.first - DAY)
+            renewed = self.history.work_between(alert.opened, period.first - DAY)
             return not renewed and period.first <= alert.last_seen + DISMISSAL_LASTS
         return period.first <= (alert.closed or alert.last_seen)
 
     def _evidence(self, period: AlarmPeriod, brief: bool = False) -> Evidence:
         return self.reader.evidence(self.place, period.last, brief)
 
+    def _is_new(self, period: AlarmPeriod) -> bool:
+        return period.over is None or (period.over if self.live else period.last) > self.since
+
+    def _is_decided(self, period: AlarmPeriod) -> bool:
+        """Whether somebody dealt with this alarm while its signals were another component's."""
+        if not (decided := [each for each in self.elsewhere if each.opened <= period.last]):
+            return False
+        keys = set(self.reader.keys_in_alarm(self.place, period.last))
+        return any(
+            keys <= set(alert.evidence.in_alarm) and self._decision_stands(alert, period)
+            for alert in decided
+        )
+
+    def _decision_stands(self, alert: Alert, period: AlarmPeriod) -> bool:
+        """A person's decision stands until later data contradicts it."""
+        if not (alert.closed_by and alert.closed):
+            return False
+        if alert.resolution in BY_WORK:
+            return self.history.helped(alert.closed, period.last)
+        return period.last <= alert.closed
+
     def _carry_on(self, update: Update, period: AlarmPeriod) -> Update:
         alert = update.alert
         if alert.status is Status.DISMISSED:
             return self._unless_worse(update, period)
-        if alert.resolution is Resolution.FAILED and not period.renewal:
-            note = Note("reopened", "Its failure is no longer in the log.")
-            update = update.then(alert := alert.revived().with_(case_event=None), note)
         if not alert.active:
-            # A person's decision stands until later data contradicts it.
-            stands = alert.closed_by and period.last <= (alert.closed or date.max)
-            if stands or period.over is not None:
+            if not (note := self._reason_to_reopen(alert, period)):
                 return update
-            news = period.last > alert.last_seen
-            words = "It is in alarm again." if news else "Its alarm counts again, as it did before."
-            note = Note("reopened", words, news)
             update = update.then(alert.revived(), note)
-        # Evidence from a day whose import was undone is not kept.
-        if alert.attended and period.last < alert.last_seen <= self.today and not period.renewal:
+        if alert.attended and period.last < alert.last_seen:
             return self._lapse(update)
-        return self._settle(self._refreshed(update, self._evidence(period)), period)
+        return self._settle(update.seen_again(self._evidence(period)), period)
+
+    def _reason_to_reopen(self, alert: Alert, period: AlarmPeriod) -> Note | None:
+        if self._decision_stands(alert, period):
+            return None
+        ongoing = period.over is None
+        if alert.resolution in BY_WORK and not self.history.helped(
+            alert.closed or date.max, period.last
+        ):
+            return Note("reopened", "It stayed in alarm after the work.", news=ongoing)
+        if ongoing and period.last > alert.last_seen:
+            return Note("reopened", "It is in alarm again.", news=True)
+        if ongoing:
+            return Note("reopened", "Its alarm counts again, as it did before.")
+        ending = resolution_of(period)
+        by_the_log = not alert.closed_by and (ending in LOGGED_AS or alert.resolution in LOGGED_AS)
+        if by_the_log and ending is not alert.resolution and not alert.evidence.withdrawn:
+            return Note("reopened", "The log gives it another ending.")
+        return None
 
     def _unless_worse(self, update: Update, period: AlarmPeriod) -> Update:
         alert = update.alert.with_(last_seen=max(update.alert.last_seen, period.last))
@@ -176,25 +219,13 @@ class _Tracker:
                 return self._settle(update.then(back, Note("reopened", words, news=True)), period)
         return update.then(alert)
 
-    def _refreshed(self, update: Update, evidence: Evidence) -> Update:
-        alert = update.alert.with_(evidence=evidence, last_seen=evidence.day)
-        if evidence.severity <= alert.peak:
-            return update.then(alert)
-        if evidence.severity is Severity.HIGH:
-            alert = alert.with_(snoozed_until=None)
-        words = f"Now of {evidence.severity.name.lower()} severity: {evidence.grounds}."
-        return update.then(alert.with_(peak=evidence.severity), Note("worse", words, news=True))
-
     def _lapse(self, update: Update) -> Update:
         """The model, thresholds or data no longer show what they did. An alert that somebody is
         working on stays until new days show that it is normal."""
         alert = update.alert
         if not alert.active:
             return update
-        if renewal := self.history.renewal(alert.opened):
-            period = AlarmPeriod(alert.opened, alert.last_seen, renewal.start.date(), renewal)
-            return self._settle(update, period)
-        disproved = alert.opened > self.today or len(self.history.normal_days(alert.opened - DAY))
+        disproved = len(self.history.normal_days(alert.opened - DAY))
         if disproved and not alert.attended:
             words = "It is not in alarm under the model, thresholds and data as they are now."
             ended = alert.ended(self.today, Resolution.CLEARED).withdrawn()
@@ -206,9 +237,8 @@ class _Tracker:
         alert = update.alert
         if period.over is None:
             return update.then(alert.with_(cooling=not self.history.alarm[-1]))
-        if event := period.renewal:
-            resolution, kind = RESOLVED_BY[event.kind], event.kind.replace("_", " ")
-            words = f"The log has a {kind} on {period.over}. {event.remarks}"
-        else:
-            resolution, words = Resolution.CLEARED, "It has been out of alarm for 7 evaluated days."
-        return update.then(alert.ended(period.over, resolution), Note("resolved", words.strip()))
+        words = f"It has been out of alarm for {CLEAR_DAYS} evaluated days."
+        if event := period.ended_by:
+            kind, day = event.kind.replace("_", " "), day_in_words(event.start)
+            words = f"The log has a {kind} on {day}. {event.remarks}".strip()
+        return update.then(alert.ended(period.over, resolution_of(period)), Note("resolved", words))

@@ -87,6 +87,7 @@ class Detector(ABC, Generic[S, M]):
     unit: ClassVar[str] = "°C"  # of the score
     rule: ClassVar[AlarmRule] = AlarmRule()
     edition: ClassVar[int] = 1  # raise it when results change, so that stored ones are rebuilt
+    has_baseline: ClassVar[bool] = False  # so a person can accept a new level as normal
     lead_in_days: ClassVar[int] = 0  # how many days before a period its residuals read
     stores_residuals: ClassVar[bool] = True  # False where the indicators need only `by_day`
     settings_type: type[S]

@@ -20,7 +20,7 @@ OFF_SHARE = 0.8
 
 # These spans count a sensor's own evaluated, healthy days: no gap or fault uses them up.
 BASELINE_DAYS = 365
-FEWEST_DAYS = 5  # before a new baseline is used
+FEWEST_DAYS = 5  # before a new baseline is used, and in a trial after logged work
 SETTLING_DAYS = 10  # a baseline this short doubles the variance
 VARIANCE_DAYS = 60
 COUPLING_DAYS = 180
@@ -47,13 +47,14 @@ class Days:
 
     residual: Array  # °C, NaN where not evaluated
     hours: Array  # evaluated, counted for more under load
-    renewed: Mask  # the part or its sensor may be another one from here on
+    worked: Mask  # logged work ended: a lower level may follow
+    accepted: Mask  # any level that follows is normal
     left_out: Mask  # known not to be normal
     training: Mask  # by day only
 
     def part(self, days: slice = slice(None), turbines: Mask | slice = slice(None)) -> "Days":
         only = days, turbines
-        flags = self.renewed[only], self.left_out[only], self.training[days]
+        flags = self.worked[only], self.accepted[only], self.left_out[only], self.training[days]
         return Days(self.residual[only], self.hours[only], *flags)
 
 
@@ -61,7 +62,7 @@ class Days:
 class ChartState:
     """All that the chart carries from one day to the next. No array is changed in place."""
 
-    baseline: Array  # b, °C: the EWMA of healthy days' residuals since the last renewal
+    baseline: Array  # b, °C: the EWMA of healthy days' residuals since it was started
     baseline_weight: Array  # W
     baseline_days: Array  # n
     peer_mean: Array  # the recent mean of p
@@ -73,6 +74,10 @@ class ChartState:
     size: Array  # the same without the damping of spikes
     farm_shift: Array  # f, °C
     quarantine: Array  # healthy days still to be kept out of the estimates
+    trial_days_left: Array  # after logged work, until its level is known
+    trial_sum: Array  # the weighted sum of e over the trial's days
+    trial_weight: Array
+    ceiling: Array  # °C: the baseline before logged work, which a young one may not pass
 
     @classmethod
     def initial(cls, days: Days) -> Self:
@@ -91,36 +96,81 @@ class ChartState:
             size=zero,
             farm_shift=zero,
             quarantine=zero,
+            trial_days_left=zero,
+            trial_sum=zero,
+            trial_weight=zero,
+            ceiling=zero + np.inf,
         )
 
     def step(self, days: Days, day: int) -> tuple[Array, Array]:
         """Take in one day. Gives its score and size."""
-        self._renew(days.renewed[day])
-        present = ~np.isnan(days.residual[day]) & ~days.renewed[day]
+        self._forget_baseline(days.accepted[day])
+        self._start_trial(days.worked[day])
+        present = ~np.isnan(days.residual[day]) & ~days.accepted[day]
         residual = np.where(present, days.residual[day], 0)
         weight = present * days.hours[day] / (days.hours[day] + HALF_WEIGHT_HOURS)
         # Days left out cannot start a new baseline, so between two failures the old one serves.
         evaluated = present & ((self.baseline_days >= FEWEST_DAYS) | days.left_out[day])
         # Hot days stay out of the estimates, unless the user has trained on them as normal.
         healthy = ~days.left_out[day] & (days.training[day] | (self.quarantine == 0))
+        on_trial = self.trial_days_left > 0
+        healthy &= ~on_trial
 
         deviation = residual - self.baseline
         common, variance = self._common_mode(deviation, weight * evaluated * healthy)
         self._smooth(deviation - common, evaluated * weight, variance)
         self._follow_farm_shift(evaluated)
-        score = np.where(evaluated, (self.ewma - self.farm_shift) / self._ewma_sd(), np.nan)
-        size = np.where(evaluated, self.size - self.farm_shift, np.nan)
+        ewma, size = self.ewma, self.size
+        if on_trial.any():
+            after_work = on_trial & ~days.worked[day]
+            level = self._continue_trial(deviation - common, weight * after_work)
+            # A repair shows at once, where the EWMA would take days to fall.
+            ewma, size = np.minimum(ewma, level), np.minimum(size, level)
+        score = np.where(evaluated, (ewma - self.farm_shift) / self._ewma_sd(), np.nan)
+        size = np.where(evaluated, size - self.farm_shift, np.nan)
 
         change = evaluated * np.where(score > THRESHOLD, 1, -1)
         self.quarantine = (self.quarantine + change).clip(0, QUARANTINE_DAYS)
         self._update_baseline(residual - common, weight * healthy)
+        self._end_trial(on_trial & (self.trial_days_left == 0))
         self.variances = np.concatenate([self.variances[1:], [variance]])
         return score, size
 
-    def _renew(self, renewed: Mask) -> None:
-        if renewed.any():
-            for name in ("baseline_weight", "baseline_days", "ewma", "size", "quarantine"):
-                setattr(self, name, np.where(renewed, 0, getattr(self, name)))
+    def _set(self, where: Mask, **values: Array | float) -> None:
+        if where.any():
+            for name, value in values.items():
+                setattr(self, name, np.where(where, value, getattr(self, name)))
+
+    def _forget_baseline(self, accepted: Mask) -> None:
+        """The next days set a new one, at any level."""
+        self._set(accepted, baseline_weight=0, baseline_days=0, ceiling=np.inf)
+        self._set(accepted, ewma=0, size=0, quarantine=0, trial_days_left=0)
+
+    def _start_trial(self, worked: Mask) -> None:
+        """The days after logged work are evaluated against the baseline from before it."""
+        has_baseline = self.baseline_days >= FEWEST_DAYS
+        self._set(worked & has_baseline, trial_days_left=FEWEST_DAYS, trial_sum=0, trial_weight=0)
+
+    def _continue_trial(self, excess: Array, weight: Array) -> Array:
+        """Take in a day. Gives the mean of e since the work; infinite where no day was added."""
+        self.trial_days_left = self.trial_days_left - (weight > 0)
+        self.trial_sum = self.trial_sum + weight * excess
+        self.trial_weight = self.trial_weight + weight
+        return np.where(weight > 0, self._trial_level(), np.inf)
+
+    def _trial_level(self) -> Array:
+        return _ratio(self.trial_sum, self.trial_weight, otherwise=0 * self.trial_sum)
+
+    def _end_trial(self, ended: Mask) -> None:
+        """A clearly lower level becomes the baseline. Any other leaves the old one in force."""
+        if not ended.any():
+            return
+        level = self._trial_level()
+        self._set(ended, ewma=np.minimum(self.ewma, level), size=np.minimum(self.size, level))
+        lower = ended & (level < -self._ewma_sd())
+        self._set(lower, ceiling=self.baseline, baseline=self.baseline + level)
+        self._set(lower, baseline_weight=self.trial_weight, baseline_days=FEWEST_DAYS)
+        self._set(lower, ewma=0, size=0, quarantine=0)
 
     def _common_mode(self, deviation: Array, weight: Array) -> tuple[Array, Array]:
         """c = β·p, the part of the deviation shared with the peers; and the new s² of the rest.
@@ -164,7 +214,8 @@ class ChartState:
         self.baseline_days = self.baseline_days + counted
         self.baseline_weight = total + (weight - counted * total / BASELINE_DAYS)
         rate = _ratio(weight, self.baseline_weight, otherwise=0 * weight)
-        self.baseline = self.baseline + rate * (residual - self.baseline)
+        self.ceiling = np.where(self.baseline_days < BASELINE_DAYS, self.ceiling, np.inf)
+        self.baseline = np.minimum(self.baseline + rate * (residual - self.baseline), self.ceiling)
 
 
 def chart(days: Days, state: ChartState | None = None) -> tuple[Array, Array]:

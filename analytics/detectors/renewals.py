@@ -1,43 +1,76 @@
-"""The days on which the log starts a new baseline, and those that teach none."""
+"""The days on which a baseline may change, and those that teach none.
 
-from collections.abc import Sequence
+Logged work can only improve a baseline, and only when the readings after it show that. Any other
+level becomes normal when a person accepts it, or trains on it.
+"""
+
+from collections.abc import Iterable, Sequence
+from typing import NamedTuple
 
 import numpy as np
 
 from analytics.detectors.contract import Model
 from analytics.detectors.control_chart import Mask
-from analytics.farm import Event, EventKind, Farm
+from analytics.farm import DAY, Event, EventKind, Farm
+from analytics.problems import Problem
 
 EXCHANGED_WITH = {"generator_bearing": "generator", "slip_ring": "generator"}
+LEARNED_AFTER = 30 * DAY  # of training after some work, which make the level after it normal
 
 
-def renewals(farm: Farm, turbine: str, component: str) -> list[Event]:
-    """The logged events after which this component may run at another level."""
-    whole = EXCHANGED_WITH.get(component, component)
+class Calendar(NamedTuple):
+    """Days by turbines by components."""
+
+    worked: Mask  # logged work ended, and the readings must show what it did
+    accepted: Mask  # whatever level follows is normal
+    left_out: Mask  # of training
+
+
+def renewals(events: Iterable[Event], turbine: str, component: str) -> list[Event]:
+    """The logged work after which this component may be another one."""
+    assembly = EXCHANGED_WITH.get(component)
+
+    def renews(event: Event) -> bool:
+        exchanged = event.kind in (EventKind.FAILURE, EventKind.REPLACEMENT)
+        return event.component == component or (exchanged and event.component == assembly)
+
+    return [e for e in events if e.turbine == turbine and renews(e) and e.starts_baseline]
+
+
+def acceptances(
+    events: Iterable[Event], turbine: str, component: str, problem: Problem
+) -> list[Event]:
+    """The entries by which a person took this component's level for normal."""
     return [
         event
-        for event in farm.events
-        if event.turbine == turbine
-        and event.starts_baseline
-        and (
-            event.concerns(turbine, component)
-            or (
-                event.kind in (EventKind.FAILURE, EventKind.REPLACEMENT)
-                and event.concerns(turbine, whole)
-            )
-        )
+        for event in events
+        if event.kind is EventKind.NEW_LEVEL
+        and event.concerns(turbine, component)
+        and event.problem in ("", problem)
     ]
 
 
-def calendar(model: Model, farm: Farm, components: Sequence[str]) -> tuple[Mask, Mask]:
-    """Days by turbines by components: those of a renewal, and those that training left out."""
+def is_learned(model: Model, work: Event) -> bool:
+    """Whether training has seen enough of the level after `work` to take it for normal."""
+    return bool(work.finish < model.period.stop - LEARNED_AFTER)
+
+
+def calendar(model: Model, farm: Farm, watched: Sequence[tuple[str, Problem]]) -> Calendar:
+    """Mark the log's days for each `watched` component and problem."""
     days = farm.span.days
-    renewed, left_out = np.zeros((2, len(days), len(farm.turbines), len(components)), bool)
+    found = Calendar(*np.zeros((3, len(days), len(farm.turbines), len(watched)), bool))
     for place, turbine in enumerate(farm.turbine_names):
-        for at, component in enumerate(components):
-            for event in renewals(farm, turbine, component):
-                renewed[:, place, at] |= (days >= event.start.floor("D")) & (days <= event.finish)
+        events = [event for event in farm.events if event.turbine == turbine]
+        for at, (component, problem) in enumerate(watched):
+            worked, accepted, left_out = (flags[:, place, at] for flags in found)
+            for work in renewals(events, turbine, component):
+                if is_learned(model, work):
+                    accepted |= (days >= work.start.floor("D")) & (days <= work.finish)
+                else:
+                    worked |= days == work.finish.floor("D")
+            for acceptance in acceptances(events, turbine, component, problem):
+                accepted |= days == acceptance.start.floor("D")
             for exclusion in model.left_out:
                 if exclusion.concerns(turbine, component):
-                    left_out[:, place, at] |= exclusion.period.holds(days)
-    return renewed, left_out
+                    left_out |= exclusion.period.holds(days)
+    return found

@@ -13,7 +13,7 @@ from analytics.production.samples import Source
 STATUS_LOG, TRIP, EVENT_LOG = "status log", "trip", "event log"
 FARM_WIDE, UNKNOWN = "farm-wide", "unknown"
 EVENT_SLACK = 12 * HOUR  # people log a failure some time before or after the stop
-_STOPPING = set(EventKind) - {EventKind.MARKED}
+_STOPPING = set(EventKind) - {EventKind.MARKED, EventKind.NEW_LEVEL}
 
 
 def joined(runs: pd.DataFrame, since: pd.Timestamp) -> pd.DataFrame:

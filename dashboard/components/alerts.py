@@ -69,12 +69,9 @@ def status_badge(alert: Alert) -> html.Span:
         return badge("Not in the inbox")
     if alert.snoozed_until and alert.snoozed(datetime.now(UTC).date()):
         return badge(f"Snoozed to {day_in_words(alert.snoozed_until)}")
-    failed = alert.resolution is Resolution.FAILED
-    if alert.repair_failed or (alert.aftermath and not alert.aftermath.came_down and not failed):
-        return badge(
-            "Failed, and not back to normal" if failed else "Repair did not help", "warning"
-        )
-    if failed:
+    if alert.repair_failed:
+        return badge("Work did not help", "warning")
+    if alert.resolution is Resolution.FAILED:
         return badge("Ended in failure")
     if alert.resolution:
         unseen = alert.resolution is Resolution.NOT_WATCHED or alert.evidence.withdrawn

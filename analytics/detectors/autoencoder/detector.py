@@ -22,10 +22,10 @@ from analytics.detectors.autoencoder.turbine_model import (
 )
 from analytics.detectors.bank import AlarmRule, Indicator, IndicatorBank
 from analytics.detectors.contract import Detector, Formula, Model, Residuals, Settings
-from analytics.detectors.renewals import renewals
+from analytics.detectors.renewals import acceptances, is_learned, renewals
 from analytics.detectors.targets import Quantity, Target
 from analytics.errors import WindwatchError
-from analytics.farm import DAY, WHOLE_TURBINE, Exclusion, Farm, Period, Role
+from analytics.farm import WHOLE_TURBINE, Exclusion, Farm, Period, Role
 from analytics.learning.schedule import Schedule
 from analytics.problems import Family, Problem
 from analytics.progress import Progress, silent
@@ -33,7 +33,7 @@ from analytics.quality.operation import rated_power
 from analytics.words import listed
 
 QUANTITY = Quantity(unit="σ", medium=10, high=20, wording="{amount} from normal", mean_days=1)
-BARELY_LEARNED = 30 * DAY  # training has hardly seen a part that was renewed this close to its end
+
 LIMIT = (
     "Each turbine is compared with its own past only, so a new setting or a change of the grid "
     "may look like a fault. A signal that no other predicts is hardly watched."
@@ -69,6 +69,7 @@ class Autoencoder(Detector[AutoencoderSettings, AutoencoderModel]):
         "day. It names the signals that account for it."
     )
     family = Family.ANOMALY
+    has_baseline = True
     needs = (Role.POWER,)
     unit = QUANTITY.unit
     rule = AlarmRule(persistence=3, off_share=0.7)
@@ -180,12 +181,8 @@ class Autoencoder(Detector[AutoencoderSettings, AutoencoderModel]):
             seen = Days(
                 table["error"][[*names]], table["missing"][[*names]] > 0, table[KEY, "hours"]
             )
-            weights, renewed = seen.weights, _renewals(model, farm, turbine)
-            findings = dict(own.findings(seen, renewed))
-            # Without new baselines, which would hide a repair that did not help.
-            for day, found in own.findings(seen) if renewed else findings.items():
-                arrays["own"][(day - days[0]).days, column] = found.size
-            for day, found in findings.items():
+            weights = seen.weights
+            for day, found in own.findings(seen, _renewals(model, farm, turbine)):
                 cell = (day - days[0]).days, column
                 arrays["size"][cell], arrays["hours"][cell] = found.size, seen.hours[day]
                 arrays["score"][cell] = found.size * weights[day]
@@ -199,7 +196,7 @@ class Autoencoder(Detector[AutoencoderSettings, AutoencoderModel]):
         indicator = Indicator(
             score=frame("score"),
             size=frame("size"),
-            own=frame("own"),
+            own=frame("size"),
             hours=frame("hours").fillna(0),
             threshold=pd.Series({t: m.threshold for t, m in model.turbines.items()}, turbines),
             pm=pd.Series({t: m.usual for t, m in model.turbines.items()}, turbines),
@@ -237,10 +234,15 @@ def _by_component(farm: Farm, names: list[str]) -> dict[str, list[str]]:
 
 
 def _renewals(model: AutoencoderModel, farm: Farm, turbine: str) -> list[Renewal]:
+    """Logged work may lower its component's temperatures. An acceptance may move any signal."""
     names = list(model.turbines[turbine].encoding.names)
-    renewed = defaultdict[pd.Timestamp, list[str]](list)
+    is_temperature = np.array([farm.signal(name).is_monitored for name in names])
+    found = []
     for component, own in (_by_component(farm, names) | {WHOLE_TURBINE: names}).items():
-        for event in renewals(farm, turbine, component):
-            if event.finish >= model.period.stop - BARELY_LEARNED:
-                renewed[event.finish.floor("D")] += own
-    return [Renewal(day, np.isin(names, own)) for day, own in renewed.items()]
+        signals = np.isin(names, own)
+        for work in renewals(farm.events, turbine, component):
+            if not is_learned(model, work):
+                found.append(Renewal(work.finish.floor("D"), signals & is_temperature, True))
+        for acceptance in acceptances(farm.events, turbine, component, Problem.ANOMALY):
+            found.append(Renewal(acceptance.start.floor("D"), signals))
+    return found

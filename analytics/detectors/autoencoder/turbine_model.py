@@ -50,10 +50,11 @@ class Days:
 
 @dataclass(frozen=True)
 class Renewal:
-    """Logged work after which some signals may run at another level."""
+    """A day after which some signals may run at another level."""
 
     day: pd.Timestamp
     signals: np.ndarray  # a mask
+    only_lower: bool = False  # after logged work that nobody has accepted
 
 
 class TurbineModel(Frozen):
@@ -72,15 +73,20 @@ class TurbineModel(Frozen):
         self, days: Days, renewals: Sequence[Renewal] = ()
     ) -> Iterator[tuple[pd.Timestamp, Finding]]:
         """Each depends on its own day and, after a renewal, on earlier ones."""
-        errors = self.isolation.whitened(days.errors.to_numpy())
+        raw, hours = days.errors.to_numpy(), days.hours.to_numpy()
+        errors = self.isolation.whitened(raw)
         unknown = days.missing.to_numpy(copy=True)
         for renewal in sorted(renewals, key=lambda each: each.day):
             first = days.errors.index.searchsorted(renewal.day)
             settling = slice(first, first + SETTLING_DAYS)
-            unknown[settling] |= renewal.signals
-            if settling.stop < len(errors):
-                level = np.average(errors[settling], axis=0, weights=days.hours.iloc[settling])
-                errors[settling.stop :] -= self.isolation.part_of(level, renewal.signals)
+            highest = 0 if renewal.only_lower else np.inf
+            unknown[settling] |= renewal.signals & (raw[settling] < highest)
+            if settling.stop >= len(errors):
+                continue
+            mean = np.average(raw[settling], axis=0, weights=hours[settling])
+            if (moved := renewal.signals & (mean < highest)).any():
+                level = np.average(errors[settling], axis=0, weights=hours[settling])
+                errors[settling.stop :] -= self.isolation.part_of(level, moved)
         for day, own, free in zip(days.errors.index, errors, unknown, strict=True):
             if finding := self.isolation.find(own, free):
                 yield day, finding

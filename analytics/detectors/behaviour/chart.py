@@ -3,31 +3,77 @@
 Arrays are days by targets by the turbines of one peer group.
 """
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from analytics.detectors.resuming import Resumed
+from analytics.detectors.targets import Quantity
 from analytics.quality.reference import median_of_others, nan_median
 
-NEW_BASELINE_DAYS = 14  # evaluated days after logged work, which set the new normal
+NEW_BASELINE_DAYS = 14  # evaluated days that set a new baseline
+CLEAR_GAIN = 0.25  # of a medium size. Logged work that gains less leaves the baseline as it is
 SUSPECT = 0.7  # of the threshold. Beyond it, a turbine is left out of its peers' reference
 SIGMAS = 3.3
 
 
-def levelled(own: np.ndarray, learnable: np.ndarray, renewed: np.ndarray) -> np.ndarray:
-    """Less each turbine's usual difference from its peers. Logged work starts a new one."""
+def levelled(
+    own: np.ndarray,
+    learnable: np.ndarray,
+    worked: np.ndarray,
+    accepted: np.ndarray,
+    quantities: Sequence[Quantity],
+) -> np.ndarray:
+    """Take off each turbine's baseline, which is its usual difference from its peers."""
     flat = own.reshape(-1, own.shape[2])
     apart = own - np.nan_to_num(median_of_others(flat, 2, leave_one_out=False)).reshape(own.shape)
     level = np.tile(nan_median(np.where(learnable, apart, np.nan), axis=0), (len(own), 1, 1))
-    for target, turbine in np.argwhere(renewed.any(axis=0)):
-        series, stretch = apart[:, target, turbine], renewed[:, target, turbine].cumsum()
-        trained = learnable[:, target, turbine]
-        for number in range(stretch[-1] + 1):
-            days = np.flatnonzero((stretch == number) & np.isfinite(series))
-            first = days[: NEW_BASELINE_DAYS * (number > 0)]
-            if len(teaching := np.union1d(first, days[trained[days]])):
-                level[days, target, turbine] = np.median(series[teaching])
-            level[first, target, turbine] = np.nan
+    for target, turbine in np.argwhere((worked | accepted).any(axis=0)):
+        one = np.s_[:, target, turbine]
+        level[one] = _accepted_levels(level[one], apart[one], learnable[one], accepted[one])
+        level[one] = _improved(
+            level[one], apart[one], worked[one], accepted[one], quantities[target]
+        )
     return np.asarray(own - level)
+
+
+def _accepted_levels(
+    trained: np.ndarray, apart: np.ndarray, learnable: np.ndarray, accepted: np.ndarray
+) -> np.ndarray:
+    """One series' baseline. After an accepted day, it is NaN on the days that set the new one."""
+    level, stretch = trained.copy(), accepted.cumsum()
+    for number in range(stretch[-1] + 1):
+        days = np.flatnonzero((stretch == number) & np.isfinite(apart))
+        first = days[:NEW_BASELINE_DAYS] if number else days[:0]
+        if len(teaching := np.union1d(first, days[learnable[days]])):
+            level[days] = np.median(apart[teaching])
+        level[first] = np.nan
+    return level
+
+
+def _improved(
+    level: np.ndarray,
+    apart: np.ndarray,
+    worked: np.ndarray,
+    accepted: np.ndarray,
+    quantity: Quantity,
+) -> np.ndarray:
+    """One series' baseline, moved wherever logged work left it better against the peers."""
+    settled, provisional = level.copy(), {}
+    stretch = accepted.cumsum()
+    for work in np.flatnonzero(worked):
+        later = np.flatnonzero((stretch == stretch[work]) & np.isfinite(apart))
+        later = later[later > work]
+        # A day of the trial knows only the days up to it.
+        for count, day in enumerate(later[:NEW_BASELINE_DAYS], 1):
+            new = float(np.median(apart[later[:count]]))
+            gain = quantity.excess(settled[day]) - quantity.excess(new)
+            if gain > CLEAR_GAIN * quantity.medium:
+                provisional[day] = new
+                if count == NEW_BASELINE_DAYS:
+                    settled[later[count:]] = new
+    settled[list(provisional)] = list(provisional.values())
+    return settled
 
 
 def thresholds(
@@ -36,7 +82,8 @@ def thresholds(
     """The default threshold and the training scatter σ of the deviation, targets by turbines."""
     days = np.flatnonzero(learnable.any(axis=(1, 2)))
     trained = np.where(learnable, values, np.nan)[days]
-    usual = deviations(trained, np.zeros(trained.shape, bool), window, np.inf)
+    never = np.zeros(trained.shape, bool)
+    usual = deviations(trained, never, never, window, np.inf)
     count = np.isfinite(usual).sum(axis=0)
     sigma = np.sqrt(np.nansum(usual**2, axis=0) / np.where(count > 0, count, np.nan))
     # One turbine's own scatter may hold a fault, or rest on few days; its peers' does not.
@@ -47,29 +94,43 @@ def thresholds(
 
 def deviations(
     values: np.ndarray,
-    renewed: np.ndarray,
+    worked: np.ndarray,
+    accepted: np.ndarray,
     window: np.ndarray,
     threshold: np.ndarray | float,
     resumed: Resumed | None = None,
 ) -> np.ndarray:
-    """The median of each target's last `window` evaluated days; NaN until half of them are in."""
+    """The median of each target's last `window` evaluated days; NaN until half of them are in.
+
+    The days before logged work are dropped once more than half a window has followed it.
+    """
     resumed, found = resumed or Resumed({}, [values.T]), np.full(values.shape, np.nan)
     recent = resumed.state("recent", np.full((*values.shape[1:], window.max()), np.nan))
     seen = resumed.state("seen", np.zeros(values.shape[1:], int))
+    since_work = resumed.state("since work", np.full(values.shape[1:], np.inf))
     trusted = resumed.state("trusted", np.ones(values.shape[1:], bool))
     for day, today in enumerate(values[resumed.first :], resumed.first):
         if day == resumed.closed:
-            state = {"recent": recent, "seen": seen, "trusted": trusted}
+            state = {"recent": recent, "seen": seen, "since work": since_work, "trusted": trusted}
             resumed.checkpoint |= {name: each.copy() for name, each in state.items()}
-        recent[renewed[day]], seen[renewed[day]] = np.nan, 0
+        recent[accepted[day]], seen[accepted[day]] = np.nan, 0
         apart = _less_peers(today, trusted)
         target, turbine = where = np.nonzero(np.isfinite(apart))
         recent[target, turbine, seen[where] % window[target]] = apart[where]
         seen[where] += 1
+        since_work[where] += 1
+        since_work[worked[day]] = 0
+        for one in np.argwhere(since_work == window[:, None] // 2 + 1):
+            _keep_latest(recent[*one], seen[*one], int(since_work[*one]), window[one[0]])
         enough = seen[where] > window[target] // 2
         found[day][where] = np.where(enough, nan_median(recent[where], axis=1), np.nan)
         trusted[where] = ~(np.abs(found[day]) > SUSPECT * threshold)[where]
     return resumed.whole("deviations", found[resumed.first :])
+
+
+def _keep_latest(ring: np.ndarray, seen: int, kept: int, window: int) -> None:
+    """Blank all but the last `kept` of the `seen` values that were written round `ring`."""
+    ring[(seen + np.arange(window - kept)) % window] = np.nan
 
 
 def _less_peers(today: np.ndarray, trusted: np.ndarray) -> np.ndarray:

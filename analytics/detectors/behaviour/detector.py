@@ -33,6 +33,7 @@ class Behaviour(DailyDetector[Settings, BehaviourModel]):
         "with its peers."
     )
     family = Family.PRODUCTION
+    has_baseline = True
     default = True
     needs = (Role.POWER, Role.WIND_SPEED)
     unit = ""  # each target's own

@@ -12,7 +12,7 @@ from analytics.detectors.bank import Indicator
 from analytics.detectors.behaviour import chart, hourly, neighbours, operation, power
 from analytics.detectors.behaviour.model import BehaviourModel, Watched
 from analytics.detectors.contract import Checkpoint
-from analytics.detectors.renewals import calendar
+from analytics.detectors.renewals import Calendar, calendar
 from analytics.detectors.resuming import Resumed, joined, part_of
 from analytics.detectors.targets import Target
 from analytics.farm import Farm
@@ -122,8 +122,9 @@ class _Group:
         for each in (relation.target for relation in watched.relations):
             own[each], hours[each] = (self._daily(each.key, name) for name in ("median", "hours"))
         learnable = np.stack([self._learnable(each) for each in own], axis=1)
-        renewed = np.stack([self._renewed(each) for each in own], axis=1)
-        values = chart.levelled(np.stack(list(own.values()), axis=1), learnable, renewed)
+        worked, accepted = np.stack([self._worked_and_accepted(each) for each in own], axis=2)
+        daily, quantities = np.stack(list(own.values()), axis=1), [each.quantity for each in own]
+        values = chart.levelled(daily, learnable, worked, accepted, quantities)
         if len(self.turbines) > 1:
             values[nan_median(values[:, 0], axis=1) < -power.ICING, 0] = np.nan
         window, least = map(np.array, zip(*(CHARTS[each.problem] for each in own), strict=True))
@@ -131,7 +132,7 @@ class _Group:
         threshold, sigma = self.resumed.learned(
             "thresholds", lambda: np.array(chart.thresholds(values, learnable, window, least))
         )
-        size = chart.deviations(values, renewed, window, threshold, self.resumed)
+        size = chart.deviations(values, worked, accepted, window, threshold, self.resumed)
         return {
             each.key: _Scored(size[:, at], own[each], hours[each], threshold[at], sigma[at])
             for at, each in enumerate(own)
@@ -198,21 +199,25 @@ class _Group:
         return stacked(self.tables, [(key, name)])[..., 0]
 
     @cached_property
-    def _calendar(self) -> dict[str, tuple[np.ndarray, np.ndarray]]:
-        """By component, days by turbines: those that start a new baseline, and those that teach."""
-        farm, names = self.farm, list(dict.fromkeys(t.component for t in self.watched.targets))
+    def _calendar(self) -> dict[str, Calendar]:
+        """By target, with days by turbines."""
+        farm, targets = self.farm, self.watched.targets
         own = [farm.turbine_names.index(name) for name in self.turbines]
-        renewed, left_out = (flags[:, own] for flags in calendar(self.model, farm, names))
-        learnable = np.asarray(self.model.period.holds(farm.span.days))[:, None, None] & ~left_out
-        return {name: (renewed[..., at], learnable[..., at]) for at, name in enumerate(names)}
+        whole = calendar(self.model, farm, [(each.component, each.problem) for each in targets])
+        return {
+            target.key: Calendar(*(flags[:, own, at] for flags in whole))
+            for at, target in enumerate(targets)
+        }
 
     def _learnable(self, target: Target) -> np.ndarray:
-        return self._calendar[target.component][1]
+        in_training = np.asarray(self.model.period.holds(self.farm.span.days))
+        return np.asarray(in_training[:, None] & ~self._calendar[target.key].left_out)
 
     def _learnable_hours(self, target: Target) -> np.ndarray:
         return np.repeat(self._learnable(target)[self.resumed.first :], 24, axis=0)
 
-    def _renewed(self, target: Target) -> np.ndarray:
+    def _worked_and_accepted(self, target: Target) -> np.ndarray:
         """The power curve rests on the anemometer too."""
         parts = [target, self.watched.wind] if target is self.watched.power else [target]
-        return np.asarray(np.any([self._calendar[part.component][0] for part in parts], axis=0))
+        calendars = (self._calendar[part.key] for part in parts)
+        return np.asarray(np.any([(each.worked, each.accepted) for each in calendars], axis=0))

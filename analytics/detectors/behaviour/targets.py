@@ -6,6 +6,8 @@ from analytics.problems import Problem
 
 STOP_DAYS = 14  # evaluated days over which stops are counted
 DERATING_DAYS = 3  # days with enough wind, over which derated hours are summed
+MEDIAN_DAYS_TO_JUDGE = 7  # more than half of the longest trailing median
+_DAYS_TO_JUDGE = {Problem.STANDSTILL: 2, Problem.STOPS: STOP_DAYS, Problem.DERATING: DERATING_DAYS}
 
 
 def _count(unit: str, medium: float, high: float, wording: str) -> Quantity:
@@ -70,4 +72,5 @@ def target(problem: Problem, title: str, *sources: Signal, key: str = "") -> Tar
         sources=tuple(signal.name for signal in sources),
         column=sources[0].name,
         quantity=quantity,
+        days_to_judge=_DAYS_TO_JUDGE.get(problem, MEDIAN_DAYS_TO_JUDGE),
     )

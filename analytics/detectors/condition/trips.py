@@ -65,11 +65,7 @@ def count_trips(history: History) -> dict[str, np.ndarray]:
     series: dict[int, set[int]] = {}  # by sensor, its trips with never a window's length between
     for day, following in zip(np.unique(days), [*np.unique(days)[1:], shape[0]], strict=False):
         recent = np.flatnonzero((days > day - WINDOW_DAYS) & (days <= day))
-        series = {
-            sensor: own
-            for sensor, own in series.items()
-            if max(own) >= recent[0] and stops.start[min(own)] > history.renewed[day, sensor]
-        }
+        series = {sensor: own for sensor, own in series.items() if max(own) >= recent[0]}
         for sensor, matches in _explain(history, day, recent, series):
             series[sensor] = series.get(sensor, set()) | matches
         for sensor, own in series.items():
@@ -105,7 +101,7 @@ def _match(
     history: History, day: int, sensor: int, free: list[int], stops_in_window: int
 ) -> tuple[tuple[float, ...], int, set[int]] | None:
     """The most stops that this sensor could have caused, with a rank among sensors."""
-    stops = np.array(free)[history.stops.start[free] > history.renewed[day, sensor]]
+    stops = np.array(free)
     values = history.stops.temperatures[stops, sensor]
     stops, values = (each[values >= history.near_record[sensor]] for each in (stops, values))
     if len(stops) < FEWEST:
@@ -128,10 +124,13 @@ def _match(
 def _record(
     found: dict[str, np.ndarray], history: History, sensor: int, trips: np.ndarray, days: np.ndarray
 ) -> None:
-    """On `days` no further stop comes, and the series only grows older."""
+    """On `days` no further stop comes, and the series only grows older.
+
+    Logged work ends the count, until a later trip shows that it did not help.
+    """
     start, end = history.stops.start[trips], history.stops.end[trips]
     window = (start.astype(int) > days[:, None] - WINDOW_DAYS).sum(axis=1)
-    going = (window > 0) & (start[0] > history.renewed[days, sensor])
+    going = (window > 0) & (start[-1] > history.renewed[days, sensor])
     days = days[going]
     found["window"][days, sensor] = window[going]
     found["count"][days, sensor] = len(trips)

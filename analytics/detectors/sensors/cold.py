@@ -20,6 +20,7 @@ from analytics.detectors.renewals import calendar
 from analytics.detectors.sensors.outdoor import Outdoor
 from analytics.detectors.steps import Steps
 from analytics.farm import HOUR, Farm, Role
+from analytics.problems import Problem
 from analytics.quality.reference import median_of_others, nan_median
 from analytics.quality.screening import Screened
 from analytics.tables import Column, stacked
@@ -83,12 +84,13 @@ def find(
     doubtful = (drivers[..., -2] < FULL_HOURS) | (air.isna().to_numpy() & _alone(farm))
     drivers[..., -1] = (air.ffill().fillna(AIR_CENTRE) - AIR_CENTRE) / AIR_SCALE
     drivers[..., -2] /= 24
-    renewed, left_out = calendar(model, farm, [farm.signal(s).component for s in sensors])
-    level[renewed] = np.nan
+    watched = [(farm.signal(name).component, Problem.SENSOR) for name in sensors]
+    worked, accepted, left_out = calendar(model, farm, watched)
+    level[accepted] = np.nan
     learnable = np.asarray(model.period.holds(farm.span.days))[:, None, None] & ~left_out
 
     kinds = [(turbine.type, turbine.peer_group) for turbine in farm.turbines]
-    inputs = level, drivers, doubtful, renewed, learnable
+    inputs = level, drivers, doubtful, worked, accepted, learnable
     key = repr(kinds), level.shape, *(sha256(np.ascontiguousarray(a).data).digest() for a in inputs)
     if not (found := _latest.get(key)):
         _latest.clear()
@@ -97,6 +99,25 @@ def find(
 
 
 def _compare(
+    kinds: Sequence[object],
+    level: Array,
+    drivers: Array,
+    doubtful: Mask,
+    worked: Mask,
+    accepted: Mask,
+    learnable: Mask,
+) -> Cold:
+    """A new part may run cooler, so logged work starts a new baseline. It does not on a sensor
+    that was too cold already, whose fault that would hide."""
+    while True:
+        found = _with_baselines(kinds, level, drivers, doubtful, worked | accepted, learnable)
+        hiding = worked[1:] & found.too_cold[:-1]
+        if not hiding.any():
+            return found
+        worked = np.concatenate([worked[:1], worked[1:] & ~hiding])
+
+
+def _with_baselines(
     kinds: Sequence[object],
     level: Array,
     drivers: Array,
@@ -182,14 +203,18 @@ def _baselines(residual: Array, renewed: Mask, learnable: Mask) -> Array:
 
 
 def _baseline(residual: Array, renewed: Mask, learnable: Mask) -> Array:
-    """Between two renewals, the median of the training days, else of the first days."""
-    usual = np.full(len(residual), np.nan)
+    """Between two renewals, the median of the training days, else of the first days.
+
+    The first days give no higher baseline than the one before: they may be those of a hot part.
+    """
+    usual, level = np.full(len(residual), np.nan), np.inf
     for first, after in pairwise([0, *np.flatnonzero(renewed), len(residual)]):
         days = first + np.flatnonzero(~np.isnan(residual[first:after]))
         if learnable[days].sum() >= BASELINE_DAYS:
-            usual[first:after] = np.median(residual[days[learnable[days]]])
+            usual[first:after] = level = float(np.median(residual[days[learnable[days]]]))
         elif len(days) >= BASELINE_DAYS:
-            usual[days[BASELINE_DAYS - 1] : after] = np.median(residual[days[:BASELINE_DAYS]])
+            level = min(level, float(np.median(residual[days[:BASELINE_DAYS]])))
+            usual[days[BASELINE_DAYS - 1] : after] = level
     return usual
 
 

@@ -57,6 +57,7 @@ class Sensors(DailyDetector[Settings, SensorsModel]):
         "is the share of a day's readings that are unusable."
     )
     family = Family.SENSORS
+    has_baseline = True
     default = True
     unit = "%"
     rule = AlarmRule(persistence=2, off_share=0.5)

@@ -21,6 +21,7 @@ from analytics.detectors.thermal.drivers import NO_AIR, Drive
 from analytics.detectors.thermal.heat_model import Moments
 from analytics.errors import WindwatchError
 from analytics.farm import HOUR, Exclusion, Farm, Period
+from analytics.problems import Problem
 from analytics.progress import Progress, silent
 from analytics.quality.operation import rated_power
 from analytics.quality.reference import peer_limits
@@ -56,6 +57,7 @@ class Thermal(Detector[ThermalSettings, ThermalModel]):
     unit = "spreads"  # standard deviations; saved thresholds record this value
     rule = AlarmRule(persistence=2, off_share=control_chart.OFF_SHARE)
     edition = 4
+    has_baseline = True
     lead_in_days = drivers.LEAD_IN_DAYS
     settings_type = ThermalSettings
     model_type = ThermalModel
@@ -197,9 +199,10 @@ class Thermal(Detector[ThermalSettings, ThermalModel]):
         own += air_correction.excess(model.balances, farm, tables, sensors, air.error)
         too_cold = cold.find(model, farm, tables, sensors, air).too_cold & ~np.isnan(own)
         own[too_cold] = np.nan
-        renewed, left_out = calendar(model, farm, [farm.signal(s).component for s in sensors])
+        watched = [(farm.signal(name).component, Problem.HEAT) for name in sensors]
+        worked, accepted, left_out = calendar(model, farm, watched)
         in_training = np.asarray(model.period.holds(days))
-        history = control_chart.Days(own, weighted_hours, renewed, left_out, in_training)
+        history = control_chart.Days(own, weighted_hours, worked, accepted, left_out, in_training)
 
         groups = [turbine.peer_group for turbine in farm.turbines]
         score, size, checkpoint = resume_chart(history, groups, checkpoint)
@@ -251,7 +254,7 @@ def _learn(
         for component in farm.components:
             allowed = training.learnable(times, period, left_out, turbine, component.name)
             spell = np.zeros(len(times), np.intp)
-            for event in renewals(farm, turbine, component.name):
+            for event in renewals(farm.events, turbine, component.name):
                 spell += times >= event.start
             for sensor in component.sensors:
                 temperature = np.where(allowed, data.values[sensor.name].to_numpy()[rows], np.nan)

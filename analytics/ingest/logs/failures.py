@@ -8,6 +8,7 @@ import pandas as pd
 from analytics.farm import Event, EventKind
 from analytics.ingest.files.table import Table
 from analytics.ingest.logs.reading import Log
+from analytics.ingest.notices import quoted
 from analytics.ingest.signals.naming import component_mentioned, component_named
 from analytics.ingest.tables.layouts import Layout
 from analytics.ingest.tables.reading import (
@@ -15,6 +16,7 @@ from analytics.ingest.tables.reading import (
     stated_turbine,
 )
 from analytics.ingest.words import key
+from analytics.remarks import kind_in
 
 _KINDS = {
     EventKind.SENSOR_CHANGE: "sensor(change|replace|swap|tausch)|capteur|传感器",
@@ -26,6 +28,7 @@ _KINDS = {
     EventKind.SERVICE: "servi|mainten|prevent|schedul|planned|oilchange|wartung|olwechsel"
     "|entretien|manten|维护|保养",
     EventKind.MARKED: "marked",
+    EventKind.NEW_LEVEL: "^newlevel$",
 }
 
 
@@ -55,7 +58,7 @@ def read_failures(
             row.turbine,
             row.component,
             row.start,
-            _kind(row.kind, setting),
+            _kind(row.kind, row.remarks, setting),
             None if pd.isna(row.end) else row.end,
             row.remarks,
         )
@@ -85,10 +88,16 @@ def _of_recordings(entries: pd.DataFrame, log: Log, setting: Setting) -> pd.Data
     return entries.assign(turbine=turbines)[turbines.notna()]
 
 
-def _kind(text: str, setting: Setting) -> EventKind:
-    kind = next((kind for kind, words in _KINDS.items() if re.search(words, key(text))), None)
-    if text and kind is None:
-        setting.notices.name("Kinds of entry that were taken for failures", text)
-    if kind not in (None, EventKind.FAILURE):
-        setting.notices.name("Kinds of entry that are logged as events, not as failures", text)
-    return kind or EventKind.FAILURE
+def _kind(stated: str, remarks: str, setting: Setting) -> EventKind:
+    """The kind that an entry states, or else the one that its words tell of."""
+    kind = next((kind for kind, words in _KINDS.items() if re.search(words, key(stated))), None)
+    if kind is None:
+        kind = EventKind(kind_in(f"{stated} {remarks}"))
+        setting.notices.count(
+            f"Log entries without a known kind, read as {kind}s", 1, quoted(remarks)
+        )
+    if stated and kind is not EventKind.FAILURE:
+        setting.notices.name("Kinds of entry that are logged as events, not as failures", stated)
+    elif stated and not re.search(_KINDS[kind], key(stated)):
+        setting.notices.name("Kinds of entry that were taken for failures", stated)
+    return kind

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from analytics.detectors.training import left_out
-from analytics.farm import Farm, Period
+from analytics.farm import Event, Farm, Period
 from analytics.workflows.detection import format_2_keys
 from analytics.workspace.files import digest
 from analytics.workspace.results.fits import Fit
@@ -45,11 +45,12 @@ def limits_key(farm: Farm) -> list[tuple[object, ...]]:
 
 def events_key(farm: Farm, until: Period | None = None) -> list[tuple[object, ...]]:
     """Of the events that start by the end of `until`, or of all."""
-    return [
-        (e.turbine, e.component, e.kind.value, e.start.value, e.finish.value, e.starts_baseline)
-        for e in farm.events
-        if until is None or e.start < until.stop
-    ]
+    return [_event_key(e) for e in farm.events if until is None or e.start < until.stop]
+
+
+def _event_key(event: Event) -> tuple[object, ...]:
+    what, times = event.kind.value + event.problem, (event.start.value, event.finish.value)
+    return event.turbine, event.component, what, *times, event.starts_baseline
 
 
 def inputs_key(farm: Farm, detector: str, settings: Mapping[str, Any], period: Period) -> str:

@@ -89,7 +89,7 @@ def what_if(results: Results, signal: str, shown: Period) -> dict[str, Any]:
             "held": _runs(held[column]),
             "others": _runs(in_alarm[column]),
             "siblings": [[_runs(flag[:, column]) for flag in each] for each in siblings],
-            "renewals": [(e.start.date() - farm.span.first).days for e in own[place].renewals],
+            "accepted": [(e.start.date() - farm.span.first).days for e in own[place].acceptances],
             "other_alerts": sum(n.false for at, n in unchanged.items() if at.turbine == turbine),
             "confirmed": spans(verdicts.confirmed.get(place, ())),
             "dismissed": spans(verdicts.dismissed.get(place, ())),

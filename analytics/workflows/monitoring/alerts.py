@@ -81,7 +81,9 @@ def evidence_reader(results: Results, active: Iterable[Results] = ()) -> Evidenc
     """`active` are the farm's active models, whose alarms may confirm those of `results`."""
     others = [each for each in active if each.fit.family is not results.fit.family]
     temperature, watched = partial(_temperature, results), partial(_watched, results)
-    return EvidenceReader(results, temperature, results.fit.model, others, watched)
+    return EvidenceReader(
+        results, temperature, results.fit.model, others, watched, results.fit.inputs_key
+    )
 
 
 def farm_alerts(workspace: Workspace, farm: str) -> list[Alert]:

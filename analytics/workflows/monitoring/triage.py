@@ -1,33 +1,29 @@
 """What people do with alerts: acknowledge, assign, snooze, comment, resolve, dismiss, reopen."""
 
-import sqlite3
-from collections.abc import Collection, Mapping
-from dataclasses import dataclass
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass, replace
 from datetime import UTC, date, datetime, timedelta
 from enum import StrEnum
 
-import pandas as pd
-
-from analytics.alerts.alert import Alert, Note, Resolution, Status, Update
-from analytics.alerts.tracking import RESOLVED_BY
+from analytics.alerts.alert import LOGGED_AS, Alert, Note, Resolution, Status, Update
+from analytics.detectors import make_detector
 from analytics.errors import ConflictError, WindwatchError
-from analytics.farm import Event, EventKind
-from analytics.problems import Family
 from analytics.words import day_in_words
+from analytics.workflows.detection.results import active_fits
 from analytics.workflows.monitoring.alerts import find_alert
+from analytics.workflows.monitoring.logbook import Logbook
 from analytics.workspace import FarmStore, Workspace
 from analytics.workspace.data.measurements import Measurements
 from analytics.workspace.farms import LOCAL, Edit
 from analytics.workspace.records import alerts as stored
-from analytics.workspace.records.events import EVENTS
 
 LONGEST_NAME, LONGEST_COMMENT = 120, 5_000
 LONGEST_SNOOZE = 365  # days
 LIVE = timedelta(days=7)  # a farm whose data is this recent lives by the calendar
+AFTER_THE_DATA = timedelta(days=92)  # for a repair on a farm whose exports come each quarter
 CHOICES = tuple(
     each for each in Resolution if each not in (Resolution.FAILED, Resolution.NOT_WATCHED)
 )
-_LOGGED = {resolution: kind for kind, resolution in RESOLVED_BY.items()}
 
 
 class Action(StrEnum):
@@ -91,36 +87,55 @@ def update_alerts(
     """The same change to each alert, given by id and the version seen: to all, or to none.
 
     Those that are `related` only follow their group's cause. Its repair is not logged for them:
-    that would give a new baseline to a part on which no work was done.
+    no work was done on their parts.
 
-    Returns the number of alerts that the change applied to.
+    Returns the number of alerts that were changed.
     """
     for alert_id in versions:
         find_alert(workspace, alert_id)
-    applied = 0
+    changed = 0
     with workspace.database.transaction() as connection:
-        for alert_id, version in versions.items():
-            alert = stored.read_alert(workspace.database, alert_id)
-            if version not in (None, alert.version):
-                last = stored.read_history(workspace.database, alert_id)[-1]
-                what = f"{last.action}: {last.text}" if last.text else last.action
-                raise ConflictError(
-                    f"{alert.place} was changed by {last.actor} at {last.time:%H:%M} UTC, after "
-                    f"you opened it ({what[:200]}). Nothing was saved. Check that change, then "
-                    "try again."
-                )
-            store = workspace.farm(alert.farm)
-            if alert_id in related and not _follows(alert, change):
+        if news := changed_since(workspace, versions):
+            raise ConflictError(f"{news} Nothing was saved. Check that change, then try again.")
+        alerts = [stored.read_alert(workspace.database, alert_id) for alert_id in versions]
+        causes = [alert for alert in alerts if alert.id not in related]
+        for alert in alerts:
+            store, own = workspace.farm(alert.farm), change
+            if alert.id in related and not _follows(alert, change):
                 continue
-            applied += 1
-            update = _annotated(alert, change)
-            if change.action:
-                update = _Desk(connection, store, Edit(actor)).act(update, change)
-            if comment := change.comment.strip():
+            if alert.id in related and versions[alert.id] is None:
+                own = _sparing(alert, causes, change)
+            update = _annotated(alert, own)
+            if own.action:
+                update = _acted(Logbook(connection, store, Edit(actor)), update, own)
+            if comment := own.comment.strip():
                 update = update.then(update.alert, Note("comment", comment))
             if update.notes:
                 stored.write_update(connection, store, update, actor)
-    return applied
+                changed += 1
+    return changed
+
+
+def changed_since(workspace: Workspace, versions: Mapping[int, int | None]) -> str:
+    """Say who has changed alerts since the versions seen, and how. Empty if nobody has."""
+    sentences = []
+    for alert_id, version in versions.items():
+        alert = stored.read_alert(workspace.database, alert_id)
+        if version not in (None, alert.version):
+            last = stored.read_history(workspace.database, alert_id)[-1]
+            what = f"{last.action}: {last.text}" if last.text else last.action
+            sentences.append(
+                f"{alert.place} was changed by {last.actor} at {last.time:%H:%M} UTC, after "
+                f"you opened it ({what[:200]})."
+            )
+    return " ".join(sentences)
+
+
+def may_accept(store: FarmStore, alert: Alert) -> bool:
+    """Whether the alert is measured against a baseline, which a person can move to its level."""
+    fit = active_fits(store).get(alert.problem.family)
+    is_count = alert.evidence.quantity.whole
+    return fit is not None and make_detector(fit.detector).has_baseline and not is_count
 
 
 def farm_today(store: FarmStore) -> date:
@@ -132,7 +147,18 @@ def farm_today(store: FarmStore) -> date:
 def _follows(alert: Alert, change: Change) -> bool:
     if change.action is Action.REOPEN:
         return bool(alert.closed_by) and not alert.repair_event
-    return alert.active and change.resolution not in _LOGGED
+    return alert.active and change.resolution not in LOGGED_AS
+
+
+def _sparing(alert: Alert, causes: Sequence[Alert], change: Change) -> Change:
+    """The change for a related alert that the user has not seen: it keeps its own assignee and
+    work order, where they are not just its cause's."""
+    own = (
+        field
+        for field in ("owner", "work_order")
+        if getattr(alert, field) not in ("", *(getattr(cause, field) for cause in causes))
+    )
+    return replace(change, **dict.fromkeys(own))
 
 
 def _annotated(alert: Alert, change: Change) -> Update:
@@ -156,74 +182,58 @@ def _require_active(alert: Alert) -> None:
         raise WindwatchError(f"{alert.place} is {alert.status} already. Reopen it first.")
 
 
-@dataclass(frozen=True)
-class _Desk:
-    """Changes of status, with what they write to the farm's log."""
-
-    connection: sqlite3.Connection
-    store: FarmStore
-    edit: Edit
-
-    def act(self, update: Update, change: Change) -> Update:
-        alert = update.alert
-        if change.action is Action.REOPEN:
-            return update if alert.active else self._reopened(update)
-        if alert.repair_failed and change.action is Action.DISMISS:
-            return update.then(alert.settled(), Note("accepted", "The new level counts as normal."))
-        _require_active(alert)
-        if change.action is Action.ACKNOWLEDGE:
-            seen = alert.with_(status=Status.ACKNOWLEDGED, acknowledged=True)
-            return update if seen == alert else update.then(seen, Note("acknowledged"))
-        day = self._checked(alert, change.day)
-        alert = alert.ended(day, change.resolution, self.edit.actor)
-        if not change.resolution:
-            return update.then(alert, Note("dismissed"))
-        if alert.problem.family is not Family.DATA and change.resolution in _LOGGED:
-            alert = self._logged(alert, _LOGGED[change.resolution], change.comment.strip())
-        return update.then(
-            alert, Note("resolved", f"{change.resolution.words.capitalize()}, {day_in_words(day)}.")
+def _acted(logbook: Logbook, update: Update, change: Change) -> Update:
+    """Change the alert's status, with what that writes to the farm's log."""
+    alert = update.alert
+    if change.action is Action.REOPEN:
+        return _taken_back(logbook, update) if alert.active else _reopened(logbook, update)
+    _require_active(alert)
+    if change.action is Action.ACKNOWLEDGE:
+        seen = alert.with_(status=Status.ACKNOWLEDGED, acknowledged=True)
+        return update if seen == alert else update.then(seen, Note("acknowledged"))
+    if change.resolution is Resolution.ACCEPTED and not may_accept(logbook.store, alert):
+        raise WindwatchError(
+            f"{alert.place} is not measured against a baseline, so it has no new level to accept. "
+            "Dismiss it, or change its threshold."
         )
+    day = _day_of_ending(logbook.store, alert, change.day)
+    ended = alert.ended(day, change.resolution, logbook.edit.actor)
+    note = Note("dismissed")
+    if change.resolution:
+        note = Note("resolved", f"{change.resolution.words.capitalize()}, {day_in_words(day)}.")
+    return update.then(logbook.enter(ended, change.comment.strip()), note)
 
-    def _checked(self, alert: Alert, day: date | None) -> date:
-        today = max(farm_today(self.store), alert.opened)
-        latest = max(today, datetime.now(UTC).date() + timedelta(days=1))  # east of Greenwich
-        if day and not alert.opened <= day <= latest:
-            raise WindwatchError(
-                f"{alert.place} cannot have been resolved on {day}. Choose a day from its start, "
-                f"{alert.opened}, to today."
-            )
-        return day or today
 
-    def _logged(self, alert: Alert, kind: EventKind, comment: str) -> Alert:
-        """The event starts a new baseline; the marked period up to it is the case study."""
-        opened, closed = (pd.Timestamp(day, tz="UTC") for day in (alert.opened, alert.closed))
-        order = f", work order {alert.work_order}" * bool(alert.work_order)
-        remarks = f"Alert {alert.id}, {alert.state}{order}. {comment}".strip()
-        place = alert.turbine, alert.component
-        renewal = Event(*place, closed, kind, remarks=remarks)
-        alert = alert.with_(repair_event=stored.log_event(self.connection, self.store, renewal))
-        if kind is not EventKind.SENSOR_CHANGE:
-            case = Event(*place, opened, EventKind.MARKED, closed, remarks, alert.case_event)
-            alert = alert.with_(case_event=stored.log_event(self.connection, self.store, case))
-        self.store.record(self.connection, EVENTS, self.edit)
-        return alert
+def _day_of_ending(store: FarmStore, alert: Alert, day: date | None) -> date:
+    today = max(farm_today(store), alert.opened)
+    tomorrow = datetime.now(UTC).date() + timedelta(days=1)  # east of Greenwich
+    latest = max(today, min(tomorrow, today + AFTER_THE_DATA))
+    if day and not alert.opened <= day <= latest:
+        raise WindwatchError(
+            f"{alert.place} cannot have been resolved on {day}. Choose a day from its start, "
+            f"{alert.opened}, to {latest}."
+            + " Import newer data first."
+            * (latest < day <= tomorrow)
+        )
+    return day or today
 
-    def _reopened(self, update: Update) -> Update:
-        """Takes back the repair that was logged, and so its baseline. The case study stays."""
-        alert = update.alert
-        if not alert.closed_by:
-            raise WindwatchError(
-                f"{alert.place} was resolved by the data or the farm's log, and reopens by itself "
-                "if they change. Add a comment instead, or correct the log."
-            )
-        same = (a for a in stored.read_alerts(self.store) if a.where == alert.where)
-        newer = next((other.id for other in same if other.id > alert.id), None)
-        if newer and not alert.repair_failed:
-            raise WindwatchError(f"{alert.place} has a newer alert, {newer}. Work on that.")
-        if alert.repair_event:
-            stored.unlog_event(self.connection, alert.repair_event)
-            self.store.record(self.connection, EVENTS, self.edit)
-        alert = alert.with_(repair_event=None)
-        if newer:
-            return update.then(alert.settled(), Note("taken back", f"It goes on as alert {newer}."))
-        return update.then(alert.revived(), Note("reopened"))
+
+def _taken_back(logbook: Logbook, update: Update) -> Update:
+    """An alert that the readings have reopened may still have the work that a person logged."""
+    if not update.alert.repair_event:
+        return update
+    return update.then(logbook.take_back(update.alert), Note("taken back", "The logged work."))
+
+
+def _reopened(logbook: Logbook, update: Update) -> Update:
+    alert = update.alert
+    if not alert.closed_by:
+        raise WindwatchError(
+            f"{alert.place} was resolved by the data or the farm's log, and reopens by itself "
+            "if they change. Add a comment instead, or correct the log."
+        )
+    same = (a for a in stored.read_alerts(logbook.store) if a.where == alert.where)
+    newer = (a for a in same if (a.active or a.id > alert.id) and not a.evidence.undone)
+    if other := next(newer, None):
+        raise WindwatchError(f"{alert.place} has a newer alert, {other.id}. Work on that.")
+    return update.then(logbook.take_back(alert).revived(), Note("reopened"))

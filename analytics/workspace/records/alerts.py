@@ -2,6 +2,7 @@
 
 import json
 import sqlite3
+from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import date, datetime
 from functools import lru_cache
@@ -9,7 +10,7 @@ from functools import lru_cache
 from analytics.alerts.alert import Alert, Entry, Update
 from analytics.errors import NotFoundError
 from analytics.evaluation.false_alerts import Verdicts
-from analytics.farm import Event
+from analytics.farm import Event, Signal
 from analytics.workspace.database import Database, now
 from analytics.workspace.farms import FarmStore
 
@@ -38,8 +39,8 @@ def read_alerts(store: FarmStore) -> list[Alert]:
 
 
 def read_recent_alerts(store: FarmStore) -> list[Alert]:
-    """Without those that were over, with no repair to check, a week before the data ends."""
-    over = "closed < date(judged_until, '-7 days') AND coalesce(aftermath, 'null') = 'null'"
+    """Without those that were over a week before the data ends."""
+    over = "closed < date(judged_until, '-7 days')"
     query = f"{_SELECT} WHERE farm = ? AND ({over}) IS NOT TRUE ORDER BY alerts.id"
     return [_alert(row) for row in store.rows(query)]
 
@@ -120,15 +121,62 @@ def write_update(
 
 
 def log_event(connection: sqlite3.Connection, store: FarmStore, event: Event) -> int:
-    """Add to the farm's log within the alert's own transaction, or correct the event's times."""
+    """Add to the farm's log within the alert's own transaction, or correct the event."""
     start, end = (time and time.isoformat() for time in (event.start, event.end))
     query = (
-        "INSERT INTO events (id, farm, turbine, component, kind, start, end, remarks)"
-        " VALUES (?, ?, ?, ?, ?, ?, ?, ?) ON CONFLICT (id) DO UPDATE SET end = excluded.end,"
-        " start = excluded.start, removed = 0 RETURNING id"
+        "INSERT INTO events (id, farm, turbine, component, kind, start, end, remarks, problem)"
+        " VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?) ON CONFLICT (id) DO UPDATE SET end = excluded.end,"
+        " start = excluded.start, remarks = excluded.remarks, removed = 0 RETURNING id"
     )
-    values = event.id, store.id, event.turbine, event.component, event.kind.value
-    return int(connection.execute(query, (*values, start, end, event.remarks)).fetchall()[0][0])
+    place = event.id, store.id, event.turbine, event.component
+    values = *place, event.kind.value, start, end, event.remarks, event.problem
+    return int(connection.execute(query, values).fetchall()[0][0])
+
+
+def read_remarks(connection: sqlite3.Connection, event_id: int) -> str:
+    return str(
+        connection.execute("SELECT remarks FROM events WHERE id = ?", (event_id,)).fetchone()[0]
+    )
+
+
+def read_work_remarks(connection: sqlite3.Connection, store: FarmStore, start: str) -> list[str]:
+    """The remarks that begin so, of removed entries too."""
+    query = (
+        "SELECT remarks FROM events WHERE farm = ? AND kind != 'marked' AND instr(remarks, ?) = 1"
+    )
+    return [row[0] for row in connection.execute(query, (store.id, start))]
+
+
+def reword_event(connection: sqlite3.Connection, event_id: int, remarks: str) -> None:
+    connection.execute("UPDATE events SET remarks = ? WHERE id = ?", (remarks, event_id))
+
+
+def is_studied(connection: sqlite3.Connection, event_id: int) -> bool:
+    return bool(connection.execute("SELECT 1 FROM studies WHERE event = ?", (event_id,)).fetchall())
+
+
+def move_logged_events(
+    connection: sqlite3.Connection, store: FarmStore, signals: Iterable[Signal]
+) -> None:
+    """Let what alerts have logged follow their signals to other components.
+
+    Call it before the signals are stored, as it reads their components from before.
+    """
+    query = """
+        WITH own AS (
+            SELECT repair_event, case_event FROM alerts WHERE farm = :farm
+            AND :name IN (json_extract(evidence, '$.signal'), json_extract(evidence, '$.column'))
+        )
+        UPDATE events SET component = :component
+        WHERE id IN (SELECT repair_event FROM own UNION SELECT case_event FROM own)
+        AND component = :before
+    """
+    stored = connection.execute("SELECT name, component FROM signals WHERE farm = ?", (store.id,))
+    before = dict(map(tuple, stored))
+    for signal in signals:
+        if signal.component and before.get(signal.name, signal.component) != signal.component:
+            names = {"farm": store.id, "name": signal.name, "before": before[signal.name]}
+            connection.execute(query, names | {"component": signal.component})
 
 
 def unlog_event(connection: sqlite3.Connection, event_id: int) -> None:

@@ -26,6 +26,7 @@ def read_events(store: FarmStore) -> tuple[Event, ...]:
             pd.Timestamp(row["end"]) if row["end"] else None,
             row["remarks"],
             row["id"],
+            row["problem"],
         )
         for row in rows
     )

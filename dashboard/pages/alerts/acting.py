@@ -1,18 +1,19 @@
 """The form that changes one alert."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 from datetime import UTC, datetime
 from typing import Any
 
 from dash import html, set_props
 
-from analytics.alerts.alert import Alert, Status
+from analytics.alerts.alert import Alert, Resolution, Status
 from analytics.alerts.groups import Group, group_of
 from analytics.errors import ConflictError
 from analytics.problems import Family
 from analytics.words import counted, day_in_words
 from analytics.workflows.monitoring.alerts import farm_alerts, find_alert
-from analytics.workflows.monitoring.triage import farm_today, update_alerts
+from analytics.workflows.monitoring.triage import farm_today, may_accept, update_alerts
 from dashboard.callbacks import Callbacks, Done, Submitted
 from dashboard.components.blocks import card, muted
 from dashboard.components.forms import VERSION, Form, row
@@ -41,21 +42,26 @@ def actions_card(view: View, alert: Alert, group: Group) -> Any:
             ALERT.button("save", "Save", "quiet" if waiting else "primary"),
             ALERT.button("acknowledge", "Acknowledge") if waiting else None,
             ALERT.button("reopen", "Reopen", "quiet") if alert.closed_by else None,
-            ALERT.button("dismiss", "Accept the new level", "quiet")
-            if alert.repair_failed
+            ALERT.button("reopen", "Take back the logged work", "quiet")
+            if alert.active and alert.repair_event
             else None,
         ),
     ]
     if alert.active:
-        today = max(farm_today(view.workspace.farm(alert.farm)), alert.opened)
+        store = view.workspace.farm(alert.farm)
+        today = max(farm_today(store), alert.opened)
         snoozed = alert.snoozed(datetime.now(UTC).date())
         logged = (
-            "A repair or a replacement is logged, starts a new baseline and makes a case study."
+            "A repair is logged, and makes a case study. If it did not help, the alert reopens."
         )
+        resolutions = RESOLUTIONS
+        if may_accept(store, alert):
+            resolutions = RESOLUTIONS | {Resolution.ACCEPTED.value: "Accept the new level"}
+            logged += " Accept the new level only if the part is meant to run so."
         fields += [
             html.Hr(),
             row(
-                ALERT.choice("resolution", "Resolved as", RESOLUTIONS, "none"),
+                ALERT.choice("resolution", "Resolved as", resolutions, "none"),
                 ALERT.day("day", "On", today),
                 ALERT.button("resolve", "Resolve", "quiet"),
             ),
@@ -83,7 +89,6 @@ def register(on: Callbacks) -> None:
     def act(view: View, sent: Submitted) -> Done:
         latest = find_alert(view.workspace, asked_id(view))
         stored = {"owner": latest.owner, "work_order": latest.work_order}
-        sent.refuse_clashes(stored)
         typed = {name: sent.text(name) for name in stored if name in sent.changed}
         change = replace(
             change_of(sent), owner=typed.get("owner"), work_order=typed.get("work_order")
@@ -95,11 +100,28 @@ def register(on: Callbacks) -> None:
         related = [each.id for each in together]
         versions = {latest.id: expected} | dict.fromkeys(related)
         try:
-            update_alerts(view.workspace, versions, change, sent.edit.actor, related)
+            sent.refuse_clashes(stored)
+            changed = update_alerts(view.workspace, versions, change, sent.edit.actor, related)
         except ConflictError:  # now that they are told, they may press again
             set_props(ALERT.id(VERSION), {"value": latest.version})
             raise
         alert = find_alert(view.workspace, latest.id)
         if change.snooze_days and alert.snoozed_until:
             return Done(f"Snoozed to {day_in_words(alert.snoozed_until)}.")
-        return Done("Saved." if sent.action == "save" else f"Saved. The alert is {alert.state}.")
+        if change.resolution and alert.active:
+            return Done("The work is logged. The alert stays open, as later days are in alarm.")
+        if not changed:
+            return Done("Nothing was changed.")
+        saved = "Saved." if sent.action == "save" else f"Saved. The alert is {alert.state}."
+        return Done(" ".join([saved, *_kept(view, alert, related, typed)]))
+
+
+def _kept(view: View, cause: Alert, related: list[int], typed: dict[str, str]) -> Iterator[str]:
+    """Say where related alerts have not followed their cause."""
+    for alert_id in related:
+        alert = find_alert(view.workspace, alert_id)
+        if alert.active and not cause.active:
+            yield f"{alert.place} stays open until its readings are normal."
+        for field, value in typed.items():
+            if (own := getattr(alert, field)) not in ("", value):
+                yield f"{alert.place} keeps its {field.replace('_', ' ')}, {own}."

@@ -8,13 +8,14 @@ import pandas as pd
 from dash import html
 from flask import Response
 
-from analytics.alerts.alert import Alert, Evidence, Resolution, Trace
+from analytics.alerts.alert import BY_WORK, Alert, Evidence, Resolution, Trace
 from analytics.alerts.groups import Group, group_of
 from analytics.errors import WindwatchError
 from analytics.farm import Farm
 from analytics.problems import Family
 from analytics.words import day_in_words
 from analytics.workflows.monitoring.alerts import farm_alerts, find_alert
+from analytics.workflows.monitoring.triage import may_accept
 from analytics.workflows.monitoring.waiting import waiting_cost
 from analytics.workflows.queries.account import alert_on
 from analytics.workflows.queries.alert_context import whole_course
@@ -164,21 +165,22 @@ def _plot(view: View, alert: Alert, trace: Trace, repaired: date | None = None) 
 
 
 def _repair_check(view: View, alert: Alert) -> Any:
-    repaired = alert.resolution in (Resolution.REPAIRED, Resolution.REPLACED)
-    if not (repaired or alert.aftermath) or alert.problem.family is Family.DATA:
-        return None
-    if not (after := alert.aftermath):
-        return notice("Whether the repair helped shows here after a week of evaluated days.")
-    undo = "Reopen the alert" if alert.closed_by else "Change the log's entry to an inspection"
-    hidden = (
-        f"The new baseline takes this level for normal. {undo} to go back to the old one, or "
-        "accept the new level if the part is meant to run so."
-    )
+    after = alert.aftermath
+    if not (after and after.trace):
+        waiting = alert.resolution in BY_WORK and alert.problem.family is not Family.DATA
+        return (
+            notice("Whether the work helped shows here after a few evaluated days.")
+            if waiting
+            else None
+        )
+    advice = "The alert stays open until the readings are back to normal."
+    if may_accept(view.workspace.farm(alert.farm), alert):
+        advice += " If the part is meant to run so, resolve it with “Accept the new level”."
     return card(
         "Did it help?",
         notice(after.sentence, "good" if after.came_down else "warning"),
-        html.P(hidden) if alert.repair_failed else None,
-        _plot(view, alert, after.trace, alert.closed),
+        html.P(advice) if alert.repair_failed else None,
+        _plot(view, alert, after.trace, after.worked or alert.closed),
         hint=alert.closed and f"The alert ended on {day_in_words(alert.closed)}.",
     )
 

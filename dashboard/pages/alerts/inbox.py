@@ -16,7 +16,7 @@ from analytics.waiting.appraisal import WEEKS
 from analytics.words import counted, listed
 from analytics.workflows.monitoring.alerts import find_alert
 from analytics.workflows.monitoring.table import as_table
-from analytics.workflows.monitoring.triage import update_alerts
+from analytics.workflows.monitoring.triage import changed_since, update_alerts
 from analytics.workflows.queries.inbox import SHOWN, Inbox, load_inbox
 from dashboard.callbacks import Callbacks, Done, Submitted
 from dashboard.components.alerts import inbox_grid
@@ -183,7 +183,10 @@ def register(on: Callbacks) -> None:
         related = [alert for ids in ticked for alert in ids[2::2]]
         if change.owner == "":
             _confirm_no_owner(view, sent, versions)
-        changed = update_alerts(view.workspace, versions, change, sent.edit.actor, related)
+        latest = {each: find_alert(view.workspace, each).version for each in versions}
+        if news := changed_since(view.workspace, versions):
+            sent.confirm(f"{news} Make your change all the same?", "Change them")
+        changed = update_alerts(view.workspace, latest, change, sent.edit.actor, related)
         return Done(f"{counted(changed, 'alert')} changed.")
 
     @on.route("read", "/alerts.csv")

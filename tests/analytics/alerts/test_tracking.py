@@ -9,10 +9,10 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from analytics.alarms.assessment import Assessment
-from analytics.alerts.alert import Resolution, Status
+from analytics.alerts.alert import Evidence, Resolution, Status
 from analytics.alerts.evidence import EvidenceReader
 from analytics.alerts.severity import Severity, Support, grade
-from analytics.alerts.silence import track_silences, turbines_behind
+from analytics.alerts.silence import Silence, track_silences, turbines_behind
 from analytics.alerts.tracking import track
 from analytics.detectors.bank import AlarmRule, Indicator, IndicatorBank
 from analytics.detectors.targets import Quantity, temperature_target
@@ -33,7 +33,7 @@ def event(number, kind=EventKind.REPAIR):
     return Event("T1", "gearbox", pd.Timestamp(day(number), tz="UTC"), kind)
 
 
-def assess(oil, bearing=None, threshold=3.0, events=(), derated=(), own=None):
+def assess(oil, bearing=None, threshold=3.0, events=(), derated=()):
     span = Period(day(-TRAINED), day(len(oil) - 1))
     sensors = {"oil": oil, "bearing": np.multiply(oil, 0) if bearing is None else bearing}
     signals = tuple(Signal(name, Role.TEMPERATURE, "gearbox") for name in sensors)
@@ -44,8 +44,7 @@ def assess(oil, bearing=None, threshold=3.0, events=(), derated=(), own=None):
 
     def indicator(values):
         score, level = frame(values), pd.Series({"T1": threshold})
-        raw = score if own is None else frame(own)
-        return {"main": Indicator(score, score, raw, score.notna() * 24.0, level, level)}
+        return {"main": Indicator(score, score, score, score.notna() * 24.0, level, level)}
 
     indicators = {name: indicator(values) for name, values in sensors.items()}
     bank = IndicatorBank(
@@ -59,6 +58,7 @@ def assess(oil, bearing=None, threshold=3.0, events=(), derated=(), own=None):
     throttled = frame([n in derated for n in range(len(oil))])["T1"]
     counts = pd.DataFrame({(ROWS, "derated"): throttled, (ROWS, "producing"): 1.0})
     counts[ROWS, "curtailed"] = 0.0
+    counts[ROWS, "recorded"] = 1.0
     return Assessment(farm, bank, Survey({"T1": counts}))
 
 
@@ -75,8 +75,8 @@ class Ledger:
             self.news += [note.action for note in update.notes if note.news]
         assert sum(alert.active for alert in self.alerts) <= 1
 
-    def see(self, *values, **options):
-        reader = EvidenceReader(assess(*values, **options))
+    def see(self, *values, fit="first", **options):
+        reader = EvidenceReader(assess(*values, **options), fit=fit)
         self.apply(track(reader, self.alerts, self.known))
         self.known = reader.assessment.farm.span.last
         assert track(reader, self.alerts, self.known) == []  # a second look changes nothing
@@ -171,7 +171,7 @@ def test_an_attended_alert_waits_for_new_days_to_clear_it(ledger):
 @pytest.mark.parametrize("refitted", [[5] * 30, [0] * 25 + [5] * 5, [5] * 12 + [0] * 10 + [5] * 8])
 def test_a_refit_that_moves_or_splits_the_spell_keeps_the_alert(ledger, refitted):
     ledger.edit(ledger.see([0] * 10 + [5] * 20).with_(work_order="WO-1"))
-    alert = ledger.see(refitted)
+    alert = ledger.see(refitted, fit="second")
     assert (alert.id, alert.active, alert.work_order) == (1, True, "WO-1")
 
 
@@ -196,24 +196,92 @@ def test_calling_it_cleared_stands_until_it_is_seen_hot_again(ledger):
     assert ledger.see([5] * 5 + [NAN, 5]).active and len(ledger.alerts) == 1
 
 
-def test_the_log_resolves_an_alert_and_its_correction_reopens_it(ledger):
-    values = [5] * 5 + [NAN] * 4
-    assert ledger.see(values, events=[event(40)]).active  # only planned
-    assert ledger.see(values, events=[event(5, EventKind.SERVICE)]).active
-    alert = ledger.see(values, events=[event(5, EventKind.FAILURE)])
+def test_the_log_resolves_an_alert_once_the_readings_show_it_and_its_correction_reopens_it(ledger):
+    values, failure = [5] * 5 + [NAN] * 4, [event(5, EventKind.FAILURE)]
+    assert ledger.see(values, events=[event(40)]).aftermath is None  # only planned
+    assert ledger.see(values, events=[event(5, EventKind.SERVICE)]).aftermath is None
+    alert = ledger.see(values, events=failure)
+    assert alert.active and "The log has a failure on 6 Jan 2024" in alert.summary
+    alert = ledger.see(values + [0] * 7, events=failure)
     assert (alert.resolution, alert.closed) == (Resolution.FAILED, day(5))
     assert ledger.see(values).active and len(ledger.alerts) == 1
 
 
 @pytest.mark.parametrize(("after", "came_down"), [(0.5, True), (5.5, False)])
-def test_it_shows_whether_a_repair_helped_though_the_baseline_is_new(ledger, after, came_down):
+def test_it_shows_whether_a_repair_helped(ledger, after, came_down):
     def see(days):
-        own = [6] * 10 + [after] * days
-        return ledger.see([6] * 10 + [0] * days, own=own, events=[event(9)])
+        return ledger.see([6] * 10 + [after] * days, events=[event(9)])
 
-    assert see(6).aftermath is None
-    assert see(7).aftermath.came_down is came_down
-    assert ledger.news == ["still hot"] * (not came_down)
+    see(0)
+    assert see(2).aftermath.came_down is None
+    assert see(3).aftermath.came_down is came_down
+    alert = see(7)
+    assert (alert.id, alert.active, alert.aftermath.came_down) == (1, not came_down, came_down)
+    assert ("did not help" in alert.summary) is not came_down
+    assert f"6.0 °C above expected before it, and {after} °C" in alert.aftermath.sentence
+    assert ledger.news == ["opened"] + ["still hot"] * (not came_down)
+
+
+def test_many_entries_leave_one_alert_and_one_message_that_the_work_did_not_help(ledger):
+    for days in range(4, 30):
+        alert = ledger.see([5] * days, events=[event(n) for n in range(5, 30, 2)])
+        assert (alert.id, alert.active) == (1, True)
+    assert alert.repair_failed and ledger.news == ["opened", "still hot"]
+
+
+def test_a_repair_by_hand_stands_until_the_readings_contradict_it(ledger):
+    ledger.edit(ledger.see([5] * 5).ended(day(4), Resolution.REPAIRED, "Ada"))
+    assert not ledger.see([5] * 7, events=[event(4)]).active
+    alert = ledger.see([5] * 8, events=[event(4)])
+    assert (alert.id, alert.repair_failed, ledger.news) == (1, True, ["opened", "reopened"])
+
+
+def test_the_work_that_helped_ends_the_alert_and_not_the_work_before_it(ledger):
+    log = [event(3), event(12, EventKind.REPLACEMENT)]
+    alert = ledger.see([5] * 13 + [0] * 7, events=log)
+    assert (alert.resolution, alert.closed) == (Resolution.REPLACED, day(12))
+    assert (alert.aftermath.worked, alert.aftermath.came_down) == (day(12), True)
+
+
+@pytest.mark.parametrize("corrected", [[0] * 5, [0] * 10])
+def test_an_undone_import_takes_back_even_an_attended_alert_and_redoing_it_returns(
+    ledger, corrected
+):
+    hot = [0] * 5 + [12] * 5
+    ledger.edit(ledger.see(hot).with_(owner="Kim", acknowledged=True))
+    alert = ledger.see(corrected)
+    assert (alert.active, alert.owner, alert.severity) == (False, "Kim", Severity.LOW)
+    assert alert.closed <= day(len(corrected) - 1) and "12" not in alert.summary
+    assert alert.evidence.trace is None and alert.first_evidence.size is None
+    alert = ledger.see(hot)
+    assert (alert.id, alert.status, alert.opened) == (1, Status.ACKNOWLEDGED, day(5))
+
+
+def test_an_undone_import_gives_back_the_alert_that_it_had_ended(ledger):
+    ledger.see([5] * 3)
+    ledger.see([5] * 3 + [0] * 10 + [5] * 3)
+    ledger.see([5] * 3)
+    assert [(a.active, bool(a.evidence.undone)) for a in ledger.alerts] == [
+        (True, False),
+        (False, True),
+    ]
+
+
+def test_a_severity_that_was_undone_is_news_when_it_really_comes(ledger):
+    values = [3.5] * 15
+    ledger.see(values)
+    ledger.see(values + [12] * 3)
+    assert ledger.see(values).peak is Severity.LOW
+    ledger.see(values + [5] * 15)
+    assert ledger.news == ["opened", "worse", "worse"]
+
+
+def test_silent_sensors_that_become_more_severe_are_news(ledger):
+    for severity in (Severity.LOW, Severity.MEDIUM, Severity.MEDIUM):
+        seen = Evidence(day=day(5), sentence="No reading.", severity=severity)
+        silence = Silence("T1", day(1), seen, Problem.SILENT_SENSORS)
+        ledger.apply(track_silences("farm", [silence], ledger.alerts, day(5)))
+    assert ledger.news == ["opened", "worse"]
 
 
 @settings(max_examples=10)

@@ -124,11 +124,16 @@ def test_lost_signals_raise_no_alarm_and_hide_no_fault(model, rows):
 
 
 @pytest.mark.parametrize("component", ["gearbox", WHOLE_TURBINE, "transformer"])
-def test_a_repair_gives_only_its_own_signals_a_new_baseline(model, rows, component):
-    repair = Event("A", component, pd.Timestamp(FAULTY.start, tz="UTC"), EventKind.REPAIR)
-    alarm, found, _ = seen(model, changed(rows, OIL, lambda oil: oil + 8), events=(repair,))
+@pytest.mark.parametrize(("kind", "step"), [(EventKind.NEW_LEVEL, 8), (EventKind.REPAIR, -8)])
+def test_only_a_component_s_own_signals_get_a_new_baseline(model, rows, component, kind, step):
+    entry = Event("A", component, pd.Timestamp(FAULTY.start, tz="UTC"), kind)
+    alarm = seen(model, changed(rows, OIL, lambda oil: oil + step), events=(entry,))[0]
     assert alarm[LATER].mean() == (component == "transformer")
-    assert found.own.loc[LATER, "A"].median() > 8  # so a repair that did not help still shows
+
+
+def test_a_repair_makes_no_higher_temperature_normal(model, rows):
+    repair = Event("A", "gearbox", pd.Timestamp(FAULTY.start, tz="UTC"), EventKind.REPAIR)
+    assert seen(model, changed(rows, OIL, lambda oil: oil + 8), events=(repair,))[0][LATER].all()
 
 
 def test_a_sensor_s_statistics_move_together(rows):

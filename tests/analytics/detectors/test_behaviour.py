@@ -21,7 +21,7 @@ from analytics.diagnosis.farm_shifts import farm_shifts
 from analytics.diagnosis.farm_wide import farm_wide_losses, icing
 from analytics.errors import WindwatchError
 from analytics.evaluation.injection import InjectedFault, inject
-from analytics.farm import EventKind, Period
+from analytics.farm import Event, EventKind, Period
 from analytics.problems import Problem
 from analytics.quality.reference import nan_median
 from analytics.quality.survey import Survey, survey_turbine
@@ -158,11 +158,28 @@ def test_a_small_farm_sees_less_and_says_so(turbines, limit):
     assert not results.evaluated("nacelle_position (yaw)").any(axis=None)
 
 
-def test_logged_work_on_the_part_starts_a_new_baseline():
-    stays = replace(lasting("T02", Effect.YAW, 20, EARLY), ending=None)
-    north_set = Fault("T02", "yaw_system", EARLY, 20, ending=EventKind.SENSOR_CHANGE)
-    results, _ = assessed(simulated(stays, north_set))
-    size = results.bank["nacelle_position (yaw)"].size["T02"]
+def yaw_sizes(*log, days=None):
+    """T02's nacelle is 20° off, for good or for some days. The log's entries are of 11 March."""
+    fault = replace(lasting("T02", Effect.YAW, 20, EARLY), ending=None)
+    farm = simulated(replace(fault, days=days, ending=EventKind.SERVICE) if days else fault)
+    day = pd.Timestamp("2024-03-11", tz="UTC")
+    events = tuple(Event("T02", "yaw_system", day, kind) for kind in log)
+    return assessed(replace(farm, events=events))[0].bank["nacelle_position (yaw)"].size["T02"]
+
+
+def test_logged_work_that_did_not_help_hides_nothing():
+    size = yaw_sizes(EventKind.SENSOR_CHANGE)["2024-03-10":].dropna()
+    assert len(size["2024-03-11":"2024-03-24"]) > 10
+    assert size.to_numpy() == pytest.approx(20, abs=2)
+
+
+def test_logged_work_that_helped_shows_within_seven_evaluated_days():
+    size = yaw_sizes(EventKind.REPAIR, days=20)["2024-03-12":].dropna()
+    assert size.iloc[6:].to_numpy() == pytest.approx(0, abs=2)
+
+
+def test_an_accepted_level_is_a_new_baseline():
+    size = yaw_sizes(EventKind.NEW_LEVEL)
     assert size["2024-03-10"] == pytest.approx(20, abs=2)
     assert size["2024-03-11":"2024-03-24"].isna().all()
     assert size.dropna().iloc[-1] == pytest.approx(0, abs=2)
@@ -231,7 +248,7 @@ def test_counts_worked_by_hand():
 def test_two_faulty_turbines_of_four_raise_no_score_of_the_others():
     values = np.zeros((60, 1, 4))
     values[10:, 0, 0], values[30:, 0, 1] = 8, 15
-    found = chart.deviations(values, values < 0, np.array([5]), 5.0)
+    found = chart.deviations(values, values < 0, values < 0, np.array([5]), 5.0)
     assert found[-1, 0].tolist() == [8, 15, 0, 0]
     assert np.nanmax(np.abs(found[:, 0, 2:])) == 0
 

@@ -10,7 +10,9 @@ from analytics.detectors.control_chart import Days, chart
 SHAPE = (60, 4, 2)
 GROUPS = np.array(["a", "b", "a", "a"])
 CHANGES = st.tuples(
-    st.integers(1, 60), st.sampled_from(["", "residual", "renewed", "left_out"]), st.integers(0, 59)
+    st.integers(1, 60),
+    st.sampled_from(["", "residual", "worked", "accepted", "left_out"]),
+    st.integers(0, 59),
 )
 
 
@@ -20,7 +22,7 @@ def test_resuming_equals_one_run_whatever_has_changed(changes):
     rng = np.random.default_rng(1)
     residual = np.where(rng.random(SHAPE) < 0.1, np.nan, rng.normal(size=SHAPE))
     residual[30:, 0] += 6
-    days = Days(residual, 24 * rng.random(SHAPE), *np.zeros((2, *SHAPE), bool), np.arange(60) < 20)
+    days = Days(residual, 24 * rng.random(SHAPE), *np.zeros((3, *SHAPE), bool), np.arange(60) < 20)
     checkpoint = {}
     for length, changed, day in changes:
         if changed:

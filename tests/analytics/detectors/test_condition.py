@@ -87,8 +87,12 @@ def test_a_temperature_that_is_often_passed_trips_nothing(tripping):
     assert alarm_days(detect(tripping), TRIPS) == []
 
 
-def test_a_repair_starts_the_count_again(tripping):
-    assert alarm_days(detect(tripping, events=(event(42, EventKind.REPAIR),)), TRIPS) == [40, 41]
+def test_a_repair_ends_the_count_until_another_trip_shows_that_it_did_not_help(tripping):
+    unlogged = alarm_days(detect(tripping), TRIPS)
+    in_vain = alarm_days(detect(tripping, events=(event(42, EventKind.REPAIR),)), TRIPS)
+    assert in_vain == [day for day in unlogged if not 42 <= day < 45]
+    helped = alarm_days(detect(tripping, events=(event(47, EventKind.REPAIR),)), TRIPS)
+    assert helped == list(range(40, 47))
 
 
 @settings(max_examples=5)

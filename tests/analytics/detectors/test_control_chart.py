@@ -18,7 +18,8 @@ def days():
     return Days(
         residual=offsets + rng.normal(size=SHAPE),
         hours=np.full(SHAPE, 16.0),
-        renewed=np.zeros(SHAPE, bool),
+        worked=np.zeros(SHAPE, bool),
+        accepted=np.zeros(SHAPE, bool),
         left_out=np.zeros(SHAPE, bool),
         training=np.arange(SHAPE[0]) < TRAINING,
     )
@@ -78,15 +79,48 @@ def test_shared_weather_is_taken_off_so_that_a_smaller_fault_shows(days):
     assert share_above(alone[510:540, 0]) < 0.2
 
 
-def test_a_repair_starts_a_new_baseline_from_which_the_next_fault_is_seen(days):
+def test_an_accepted_level_is_a_new_baseline_from_which_the_next_fault_is_seen(days):
     days.residual[250:, 0] += 10
-    days.renewed[300, 0] = True
+    days.accepted[300, 0] = True
     days.residual[400:, 0] += 5
     scores = chart(days)[0][:, 0]
     assert share_above(scores[260:300]) == 1
     assert np.isnan(scores[300:306]).all()
     assert share_above(scores[306:400]) < 0.01
     assert share_above(scores[410:]) > 0.99
+
+
+@pytest.mark.parametrize(
+    "entries", [[300], range(240, 600, 30), range(240, 600, 3), range(240, 600)]
+)
+def test_logged_work_never_makes_a_higher_level_normal(days, entries):
+    days.residual[250:, 0] += np.minimum(7 + np.arange(350) / 25, 11)[:, None]
+    days.worked[list(entries), 0] = True
+    scores, sizes = chart(days)
+    assert share_above(scores[260:, 0]) == 1
+    assert sizes[-30:, 0].mean() == pytest.approx(11, abs=0.6)
+
+
+def test_a_repair_shows_on_the_next_day(days):
+    days.residual[250:301, 0] += 10
+    days.worked[300, 0] = True
+    scores = chart(days)[0][:, 0]
+    assert share_above(scores[260:301]) == 1
+    assert share_above(scores[301:303]) < 0.1 and share_above(scores[303:]) < 0.01
+
+
+def test_a_cooler_new_part_sets_the_baseline_from_which_the_next_fault_is_seen(days):
+    days.residual[301:, 0] -= 8
+    days.worked[300, 0] = True
+    days.residual[340:, 0] += 5
+    scores, sizes = chart(days)
+    assert abs(sizes[310:340, 0].mean()) < 0.3 and share_above(scores[350:, 0]) > 0.99
+    assert share_above(scores[TRAINING:, 1:]) < 0.001
+
+
+def test_work_on_a_healthy_part_raises_no_alarm(days):
+    days.worked[TRAINING::20] = True
+    assert share_above(chart(days)[0][TRAINING:]) < 0.003
 
 
 def test_days_left_out_of_training_are_evaluated_and_not_learned(days):
@@ -100,7 +134,7 @@ def test_days_left_out_of_training_are_evaluated_and_not_learned(days):
 
 
 def test_days_between_two_failures_in_training_are_held_against_the_old_baseline(days):
-    days.renewed[[100, 150], 0] = days.left_out[60:151, 0] = True
+    days.accepted[[100, 150], 0] = days.left_out[60:151, 0] = True
     days.residual[101:150, 0] += 12
     assert share_above(chart(days)[0][120:150, 0]) > 0.95
 
@@ -130,5 +164,5 @@ def test_a_sensor_without_noise_needs_about_a_degree(days):
 def test_later_days_change_no_earlier_score(days):
     before = chart(days)[0]
     days.residual[TRAINING + 1 :] *= 3
-    days.renewed[TRAINING + 1] = True
+    days.worked[TRAINING + 1] = days.accepted[TRAINING + 9] = True
     np.testing.assert_array_equal(chart(days)[0][: TRAINING + 1], before[: TRAINING + 1])

@@ -129,6 +129,16 @@ def test_a_sensor_that_comes_back_clears_and_a_logged_change_raises_nothing(soun
     assert date(2024, 7, 8) <= period.over <= date(2024, 7, 16)
 
 
+@pytest.mark.parametrize(
+    ("kind", "stays"), [(EventKind.REPAIR, True), (EventKind.NEW_LEVEL, False)]
+)
+def test_only_an_acceptance_makes_a_cold_sensor_normal(sound, assess, kind, stays):
+    farm = broken(sound, ("T02", OIL, lambda c: c - 20))
+    entry = Event("T02", "gearbox", pd.Timestamp("2024-06-20", tz="UTC"), kind)
+    (period,) = alerts(assess(replace(farm, events=(entry,))))["T02", "gearbox"]
+    assert (period.over is None) is stays
+
+
 def test_a_sensor_that_is_far_too_cold_clears_no_heat_alert_and_teaches_nothing(sound, assess):
     gearbox = [sensor.name for sensor in sound.monitored if sensor.component == "gearbox"]
     faults = [("T01", name, lambda c: c * 0.5) for name in gearbox]

@@ -8,6 +8,7 @@ import pandas as pd
 import pytest
 
 from analytics.alarms.rule import raise_alarms
+from analytics.detectors.renewals import renewals
 from analytics.detectors.thermal.detector import Thermal
 from analytics.errors import WindwatchError
 from analytics.evaluation.injection import InjectedFault, inject
@@ -97,13 +98,14 @@ def test_a_fault_that_stays_is_in_alarm_half_a_year_later():
 @pytest.mark.parametrize(
     ("kind", "component", "clears"),
     [
-        (EventKind.REPAIR, "main_bearing", True),
-        (EventKind.SENSOR_CHANGE, "main_bearing", True),
+        (EventKind.REPAIR, "main_bearing", False),
+        (EventKind.SENSOR_CHANGE, "main_bearing", False),
         (EventKind.INSPECTION, "main_bearing", False),
-        (EventKind.REPAIR, "gearbox", False),
+        (EventKind.NEW_LEVEL, "main_bearing", True),
+        (EventKind.NEW_LEVEL, "gearbox", False),
     ],
 )
-def test_only_work_on_the_component_starts_a_new_baseline(farm, kind, component, clears):
+def test_only_an_acceptance_makes_a_higher_level_normal(farm, kind, component, clears):
     event = Event("T01", component, pd.Timestamp("2024-06-01", tz="UTC"), kind)
     alarm = alarms(run(replace(farm, events=(event,)))[1], BEARING)["T01"]
     assert alarm["2024-05-31"]
@@ -185,18 +187,19 @@ def test_real_turbines_are_quiet_and_planted_heat_is_caught(real_data, workspace
 
 
 @pytest.mark.parametrize(
-    ("component", "remarks", "stays"),
+    ("component", "remarks", "renews"),
     [
-        ("", "Anemometer replaced", True),
-        ("main_bearing", "High main bearing temperature trip", True),
-        ("main_bearing", "Seized without warning", False),
-        ("main_bearing", "Tripped on temperature; bearing replaced", False),
+        ("", "Anemometer replaced", False),
+        ("main_bearing", "High main bearing temperature trip", False),
+        ("main_bearing", "Seized without warning", True),
+        ("main_bearing", "Tripped on temperature; bearing replaced", True),
     ],
 )
-def test_only_work_on_the_part_makes_its_heat_the_new_normal(farm, component, remarks, stays):
+def test_no_failure_in_the_log_makes_heat_the_new_normal(farm, component, remarks, renews):
     entry = Event("T01", component, pd.Timestamp("2024-06-01", tz="UTC"), remarks=remarks)
     bank = run(replace(farm, events=(entry,)))[1]
-    assert set(alarms(bank, BEARING).loc["2024-06-15":, "T01"]) == {stays}
+    assert set(alarms(bank, BEARING).loc["2024-06-15":, "T01"]) == {True}
+    assert bool(renewals([entry], "T01", "main_bearing")) is renews
 
 
 def test_a_turbine_that_training_never_saw_is_watched_with_a_peers_model(farm):

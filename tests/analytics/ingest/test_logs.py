@@ -4,6 +4,7 @@ import pytest
 from analytics.errors import WindwatchError
 from analytics.farm import EventKind
 from analytics.quality.screening import screen
+from analytics.remarks import kind_in
 from analytics.workflows.exporting.tables import export
 from analytics.workflows.importing.adding import import_files
 from tests.analytics.ingest.samples import farm_in, noticed, saved, scada
@@ -117,3 +118,39 @@ def test_an_open_status_gets_its_end_from_a_later_log(workspace, bring):
         bring(f"turbine,start,end,message\nT01,2024-03-12 21:00,{end},Stop\n", "log.csv")
     farm = farm_in(workspace)
     assert farm.statuses("T01", farm.span).end.tolist() == [pd.Timestamp("2024-03-12 21:30Z")]
+
+
+@pytest.mark.parametrize(
+    ("remarks", "kind"),
+    [
+        ("Oil sample taken during annual inspection", "inspection"),
+        ("Ölprobe entnommen", "inspection"),
+        ("Getriebe-Endoskopie, ohne Befund", "inspection"),
+        ("Prélèvement d'huile", "inspection"),
+        ("Toma de muestra de aceite", "inspection"),
+        ("齿轮箱油样检查", "inspection"),
+        ("Checked, no fault found", "inspection"),
+        ("Slight noise observed", "inspection"),
+        ("Jahreswartung", "service"),
+        ("Oil filter replaced at the 6-month service", "service"),
+        ("Hose replaced after inspection", "repair"),
+        ("Damaged bearing replaced after inspection", "failure"),
+        ("Bearing failed; inspection to follow", "failure"),
+        ("Temperature probe damaged", "failure"),
+        ("Check valve stuck", "failure"),
+        ("Out of service", "failure"),
+        ("Gearbox noise", "failure"),
+    ],
+)
+def test_the_kind_of_an_entry_that_states_none(remarks, kind):
+    assert kind_in(remarks) == kind
+
+
+def test_an_unknown_kind_is_read_by_its_words_and_a_known_one_stands(workspace, log):
+    report = log(
+        "turbine,date,component,kind,remarks\n"
+        "T01,2024-03-14,Gearbox,Observation,Noise\n"
+        "T02,2024-03-14,Gearbox,Failure,Found at an inspection\n"
+    )
+    assert [event.kind for event in farm_in(workspace).events] == ["inspection", "failure"]
+    assert "without a known kind, read as inspections: 1" in " ".join(report.notices)

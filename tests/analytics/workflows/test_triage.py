@@ -81,11 +81,10 @@ def test_a_repair_is_logged_as_a_case_and_reopening_takes_it_back(analysed, hot)
     assert logged() == [EventKind.MARKED, EventKind.REPAIR]
     (case,) = (case for case in load_cases(results) if case.event.id == alert.case_event)
     assert (case.faulty.first, case.faulty.last) == (hot.opened, REPAIRED.day)
-    assert not results.evaluated(hot.evidence.signal)["T03"].iloc[-1]  # its baseline is new
     assert not any(a.active for a in farm_alerts(analysed, "hill") if a.place == HOT)
 
     update_alert(analysed, hot.id, Change(Action.REOPEN))
-    assert logged() == [EventKind.MARKED] and find_alert(analysed, hot.id).active
+    assert logged() == [] and find_alert(analysed, hot.id).active
     assert update_alert(analysed, hot.id, REPAIRED).case_event == alert.case_event
 
 
@@ -151,4 +150,18 @@ def test_related_alerts_follow_their_cause_but_its_repair_is_logged_once(analyse
     assert update_alerts(analysed, versions, replace(REPAIRED, day=None), "ada", [hot.id]) == 1
     kinds = [e.kind for e in load_results(analysed, "hill").farm.events if e.turbine == "T03"]
     assert kinds.count(EventKind.REPAIR) == 1
-    assert find_alert(analysed, hot.id).resolution is Resolution.REPAIRED
+    assert "The log has a repair" in find_alert(analysed, hot.id).summary
+
+
+def test_a_related_alert_keeps_what_somebody_else_has_put_on_it(analysed, hot):
+    save_limits(analysed, "hill", {hot.evidence.signal: (40, 200)})
+    (group,) = grouped(a for a in farm_alerts(analysed, "hill") if a.turbine == "T03" and a.active)
+
+    def save(**fields):
+        versions = dict.fromkeys([group.cause.id, hot.id])
+        update_alerts(analysed, versions, Change(**fields), "ada", [hot.id])
+        return find_alert(analysed, hot.id).owner, find_alert(analysed, hot.id).work_order
+
+    assert save(owner="Ada") == ("Ada", "")
+    update_alert(analysed, hot.id, Change(work_order="WO-2"), Edit("bo"))
+    assert save(owner="Cy", work_order="WO-1") == ("Cy", "WO-2")

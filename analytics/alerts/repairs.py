@@ -1,0 +1,67 @@
+"""Whether the work that is logged on an alert's component helped."""
+
+from datetime import date
+
+import pandas as pd
+
+from analytics.alarms.assessment import Assessment
+from analytics.alarms.periods import AlarmHistory
+from analytics.alerts.alert import BY_WORK, Alert, RepairCheck
+from analytics.alerts.evidence import PLOTTED_DAYS, trace_of
+from analytics.farm import DAY, Event
+from analytics.words import day_in_words
+
+
+def check_repair(assessment: Assessment, history: AlarmHistory, alert: Alert) -> RepairCheck | None:
+    """Judge the latest work that can be judged. None if no work was logged during the alert."""
+    signal = alert.evidence.signal
+    if signal not in assessment.signals:
+        return None
+    if not alert.active and alert.resolution not in BY_WORK:
+        return None
+    logged = history.work_between(alert.opened, alert.closed or date.max)
+    judged = [work for work in logged if history.judged_on(work.finish.date())]
+    if judged:
+        return _judged(assessment, history, alert, judged[-1].finish.date())
+    if logged and alert.active:
+        return _pending(logged[-1])
+    return None
+
+
+def _pending(work: Event) -> RepairCheck:
+    kind, day = work.kind.replace("_", " "), work.start.date()
+    sentence = (
+        f"The log has a {kind} on {day_in_words(day)}. The alert ends when the readings show that "
+        "the problem has gone."
+    )
+    return RepairCheck(came_down=None, sentence=sentence, worked=day)
+
+
+def _judged(
+    assessment: Assessment, history: AlarmHistory, alert: Alert, worked: date
+) -> RepairCheck:
+    first_judged = history.judged_on(worked)
+    assert first_judged
+    abnormal = history.days[history.abnormal]
+    still = abnormal[(abnormal >= first_judged) & (abnormal <= alert.last_seen)]
+    shown_on = still[0] if len(still) else first_judged
+
+    seen = alert.evidence
+    sizes = assessment.bank[seen.signal].size[alert.turbine].loc[: _midnight(shown_on)]
+    before, after = sizes.loc[: _midnight(worked) - DAY].dropna(), sizes.dropna()
+    verdict, readings = "did not help" if len(still) else "helped", ""
+    if len(before) and len(after) > len(before):
+        quantity, was, now = seen.quantity, before.iloc[-1], after.iloc[-1]
+        if len(still) and quantity.excess(now) < quantity.excess(was) / 2:
+            verdict = "did not help enough"
+        readings = (
+            f" {seen.title} was {quantity.in_words(was)} before it, and "
+            f"{quantity.in_words(now)} on {day_in_words(after.index[-1])}."
+        )
+    sentence = f"The work of {day_in_words(worked)} {verdict}.{readings}"
+    trace = trace_of(sizes.tail(PLOTTED_DAYS), assessment.alarms(seen.signal)[alert.turbine])
+    return RepairCheck(came_down=not len(still), sentence=sentence, worked=worked, trace=trace)
+
+
+def _midnight(day: date) -> pd.Timestamp:
+    return pd.Timestamp(day, tz="UTC")
