@@ -11,6 +11,7 @@ from analytics.evaluation.cases import LONGEST_PERIOD
 from analytics.evaluation.savings import Cost
 from analytics.farm import (
     DAY,
+    HOUR,
     TEMPERATURES,
     Event,
     EventKind,
@@ -34,7 +35,8 @@ ZERO_CELSIUS = 273.15  # K
 DEAREST_WORK = 10_000  # MWh at the highest price; no repair or replacement costs more
 MOST_KILOWATTS = 50_000
 OVERLOAD = 1.5  # times the rated power, which no turbine often makes
-RATED_WIND = 12.0  # m/s, from which a turbine is near its rated power
+STRONG_WIND = 10.0  # m/s, in which a turbine makes over half of its rated power
+STRONG_WIND_FOR = 6 * HOUR
 LEAST_LOAD = 0.15  # that even a derated turbine reaches in such wind
 FIRST_YEAR = 1980  # of any wind farm
 PLANNED = 366 * DAY  # how far ahead work may be logged
@@ -111,8 +113,8 @@ def require_rating_fits_data(farm: Farm, turbine: Turbine) -> None:
         )
     if wind is None:
         return
-    in_strong_wind = made[(rows[wind.name] >= RATED_WIND) & (made > 0)]
-    if len(in_strong_wind) * farm.step >= DAY and made.max() < LEAST_LOAD * rated:
+    in_strong_wind = made[(rows[wind.name] >= STRONG_WIND) & (made > 0)]
+    if len(in_strong_wind) * farm.step >= STRONG_WIND_FOR and made.max() < LEAST_LOAD * rated:
         raise WindwatchError(
             f"{turbine.name} makes at most {made.max():,.0f} kW, also in strong wind, so it "
             f"cannot be rated at {rated:,g} kW. {remedy}"
