@@ -116,7 +116,7 @@ class ChartState:
         on_trial = self.trial_days_left > 0
         healthy &= ~on_trial
 
-        deviation = residual - self.baseline
+        deviation = residual - self._baseline_in_force()
         common, variance = self._common_mode(deviation, weight * evaluated * healthy)
         self._smooth(deviation - common, evaluated * weight, variance)
         self._follow_farm_shift(evaluated)
@@ -135,6 +135,9 @@ class ChartState:
         self._end_trial(on_trial & (self.trial_days_left == 0))
         self.variances = np.concatenate([self.variances[1:], [variance]])
         return score, size
+
+    def _baseline_in_force(self) -> Array:
+        return np.minimum(self.baseline, self.ceiling)
 
     def _set(self, where: Mask, **values: Array | float) -> None:
         if where.any():
@@ -162,15 +165,19 @@ class ChartState:
         return _ratio(self.trial_sum, self.trial_weight, otherwise=0 * self.trial_sum)
 
     def _end_trial(self, ended: Mask) -> None:
-        """A clearly lower level becomes the baseline. Any other leaves the old one in force."""
+        """Start a new baseline if the part runs normally or cooler. It cannot pass the old one."""
         if not ended.any():
             return
-        level = self._trial_level()
+        level, sd = self._trial_level(), self._ewma_sd()
         self._set(ended, ewma=np.minimum(self.ewma, level), size=np.minimum(self.size, level))
-        lower = ended & (level < -self._ewma_sd())
-        self._set(lower, ceiling=self.baseline, baseline=self.baseline + level)
-        self._set(lower, baseline_weight=self.trial_weight, baseline_days=FEWEST_DAYS)
-        self._set(lower, ewma=0, size=0, quarantine=0)
+        alarm_level = np.where(self.quarantine > 0, OFF_SHARE * THRESHOLD, THRESHOLD)
+        cooler, normal = level < -sd, level < alarm_level * sd
+        # Under a ceiling only a clear fall counts, or each entry would push it down by chance.
+        new = ended & (cooler | (normal & np.isinf(self.ceiling)))
+        old, left = self._baseline_in_force(), np.maximum(level, 0)
+        self._set(new, ceiling=old, baseline=old + level)
+        self._set(new, baseline_weight=self.trial_weight, baseline_days=FEWEST_DAYS)
+        self._set(new, ewma=left, size=left, quarantine=0)
 
     def _common_mode(self, deviation: Array, weight: Array) -> tuple[Array, Array]:
         """c = β·p, the part of the deviation shared with the peers; and the new s² of the rest.
@@ -214,8 +221,8 @@ class ChartState:
         self.baseline_days = self.baseline_days + counted
         self.baseline_weight = total + (weight - counted * total / BASELINE_DAYS)
         rate = _ratio(weight, self.baseline_weight, otherwise=0 * weight)
+        self.baseline = self.baseline + rate * (residual - self.baseline)
         self.ceiling = np.where(self.baseline_days < BASELINE_DAYS, self.ceiling, np.inf)
-        self.baseline = np.minimum(self.baseline + rate * (residual - self.baseline), self.ceiling)
 
 
 def chart(days: Days, state: ChartState | None = None) -> tuple[Array, Array]:
