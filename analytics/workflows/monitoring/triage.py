@@ -153,12 +153,11 @@ def _follows(alert: Alert, change: Change) -> bool:
 def _sparing(alert: Alert, causes: Sequence[Alert], change: Change) -> Change:
     """The change for a related alert that the user has not seen: it keeps its own assignee and
     work order, where they are not just its cause's."""
-    own = (
-        field
-        for field in ("owner", "work_order")
-        if getattr(alert, field) not in ("", *(getattr(cause, field) for cause in causes))
-    )
-    return replace(change, **dict.fromkeys(own))
+    if alert.owner not in ("", *(cause.owner for cause in causes)):
+        change = replace(change, owner=None)
+    if alert.work_order not in ("", *(cause.work_order for cause in causes)):
+        change = replace(change, work_order=None)
+    return change
 
 
 def _annotated(alert: Alert, change: Change) -> Update:
