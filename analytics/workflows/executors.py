@@ -4,6 +4,7 @@ Steps are pure functions, so only the caller writes, and a step that is run twic
 They are sent all that they need from the database, and read only the measurement files.
 """
 
+import logging
 import warnings
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Mapping
@@ -17,11 +18,20 @@ from threadpoolctl import threadpool_limits
 from analytics.base import Executor, In, Out
 from analytics.errors import WindwatchError
 from analytics.workspace import Workspace
-from analytics.workspace.data.measurements import Measurements
+from analytics.workspace.data.measurements import DamagedMeasurementsError, Measurements
+from analytics.workspace.files import FileInUseError
 
 WORTH_PROCESSES = 25 * 365  # turbine-days; on less, starting them costs more than they save
 MOST_PROCESSES = 8  # by default, to bound memory
 PATIENCE = 20  # seconds, for a cluster to answer
+_SHUT_OUT = (
+    "The Dask workers cannot read the workspace, so the work is done on this machine. They must "
+    "see it at the same path. Start them as its owner, or let their group in: in the workspace, "
+    "run `chgrp GROUP . farms` and `chmod 710 . farms`. On Windows, give their account read "
+    "access to `farms`."
+)
+
+log = logging.getLogger(__name__)
 
 
 def turbine_days(workspace: Workspace, farms: Iterable[str]) -> int:
@@ -30,8 +40,7 @@ def turbine_days(workspace: Workspace, farms: Iterable[str]) -> int:
 
 
 def turbine_count(workspace: Workspace) -> int:
-    stores = filter(None, map(workspace.find, workspace.farm_names()))
-    stored = (Measurements(store).segments for store in stores)
+    stored = (Measurements(store).segments for store in workspace.stores())
     return sum(len({segment.turbine for segment in segments}) for segments in stored)
 
 
@@ -51,7 +60,7 @@ def executor(
     """
     if scheduler:
         with _connect(scheduler) as client:
-            yield partial(_on_cluster, client)
+            yield _Cluster(client)
         return
     count = processes or (min(_cores(), MOST_PROCESSES) if work >= WORTH_PROCESSES else 1)
     yield map if count == 1 else partial(_on_cores, count)
@@ -70,18 +79,47 @@ def _on_cores(count: int, work: Callable[[In], Out], items: Iterable[In]) -> Ite
     return iter(pool(delayed(_on_one_thread)(work, item) for item in items))
 
 
-def _on_cluster(client: Any, work: Callable[[In], Out], items: Iterable[In]) -> Iterator[Out]:
-    """Only a few results wait at a time, so the cluster never holds a whole farm's."""
-    threads = client.nthreads()
-    ahead = 2 * max(1, sum(threads.values()))
-    waiting: deque[Any] = deque()
-    for item, copy in zip(items, cycle(_copies(client, work, threads)), strict=False):
-        # Within a partial, Dask cannot take an item for the name of a task.
-        waiting.append(client.submit(partial(_on_one_thread, item=item), copy, pure=False))
-        if len(waiting) > ahead:
-            yield waiting.popleft().result()
-    while waiting:
-        yield waiting.popleft().result()
+class _Cluster:
+    """Runs steps on the workers, or here once a worker has failed to read the measurements."""
+
+    def __init__(self, client: Any) -> None:
+        self._client = client
+        self._workers_can_read = True
+
+    def __call__(self, work: Callable[[In], Out], items: Iterable[In]) -> Iterator[Out]:
+        for item, future in self._submitted(work, items):
+            yield self._result(future, partial(work, item))
+
+    def _submitted(
+        self, work: Callable[[In], Out], items: Iterable[In]
+    ) -> Iterator[tuple[In, Any]]:
+        """Only a few results wait at a time, so the cluster never holds a whole farm's."""
+        threads = self._client.nthreads()
+        ahead = 2 * max(1, sum(threads.values()))
+        copies = cycle(_copies(self._client, work, threads))
+        waiting: deque[tuple[In, Any]] = deque()
+        for item in items:
+            future = None
+            if self._workers_can_read:
+                # Within a partial, Dask cannot take an item for the name of a task.
+                task = partial(_on_one_thread, item=item)
+                future = self._client.submit(task, next(copies), pure=False)
+            waiting.append((item, future))
+            if len(waiting) > ahead:
+                yield waiting.popleft()
+        while waiting:
+            yield waiting.popleft()
+
+    def _result(self, future: Any, here: Callable[[], Out]) -> Out:
+        if not self._workers_can_read:
+            return here()
+        try:
+            result: Out = future.result()
+        except (FileInUseError, DamagedMeasurementsError):
+            result = here()  # which fails too if the fault is the file's
+            self._workers_can_read = False
+            log.warning(_SHUT_OUT)
+        return result
 
 
 def _copies(client: Any, work: Callable[[In], Out], threads: Mapping[str, int]) -> Iterator[Any]:

@@ -4,7 +4,7 @@ import re
 import shutil
 import sqlite3
 from collections.abc import Iterator, Sequence
-from contextlib import closing, contextmanager
+from contextlib import closing, contextmanager, suppress
 from contextvars import ContextVar
 from datetime import UTC, datetime
 from pathlib import Path
@@ -12,6 +12,7 @@ from pathlib import Path
 from filelock import FileLock, Timeout
 
 from analytics.errors import WindwatchError
+from analytics.workspace.privacy import create_private
 from analytics.workspace.schema import MIGRATIONS
 
 OLDEST_SQLITE = (3, 35)  # the first with RETURNING
@@ -48,6 +49,8 @@ class Database:
                 f"{'.'.join(map(str, OLDEST_SQLITE))} or later. Install a newer Python."
             )
         self.path, self._migrations = path, migrations
+        with suppress(OSError):  # SQLite says why, in a moment
+            create_private(path)  # its write-ahead log takes the same mode
         self.opened_format = self._format_version()
         if self.opened_format < len(migrations):
             self._migrate()
@@ -84,6 +87,7 @@ class Database:
 
     def copy_to(self, path: Path) -> None:
         """A whole and consistent copy, while others use either file."""
+        create_private(path)
         with (
             self._connection() as source,
             _only_writer(path),

@@ -10,8 +10,10 @@ from typing import TypeVar
 from uuid import uuid4
 
 from analytics.errors import WindwatchError
+from analytics.workspace.privacy import make_private
 
 PART = ".part"  # ends the name of what is still being written
+SCRATCH = "[0-9a-f]" * 8 + PART  # as a wildcard
 PATIENCE = 10.0  # seconds
 
 T = TypeVar("T")
@@ -61,9 +63,10 @@ def replacing(path: Path) -> Iterator[Path]:
 
 @contextmanager
 def scratch_folder(parent: Path) -> Iterator[Path]:
-    """Unlike `tempfile`'s, it inherits the parent's rights, and so do files moved out of it."""
+    """Make a private folder. Unlike `tempfile`'s, it shuts no named Windows account out."""
     folder = parent / f"{uuid4().hex[:8]}{PART}"
     folder.mkdir(parents=True)
+    make_private(folder)
     try:
         yield folder
     finally:

@@ -11,6 +11,7 @@ from analytics.workspace.data.index import add_checksums, write_index
 from analytics.workspace.data.measurements import FOLDER
 from analytics.workspace.database import DamagedDatabaseError, Database
 from analytics.workspace.farms import FARMS, FarmDeletedError, FarmStore
+from analytics.workspace.privacy import close_workspace
 
 DATABASE = "windwatch.sqlite"
 _WITHOUT_CHECKSUMS = (1, 2)  # formats
@@ -31,16 +32,23 @@ class Workspace:
     def __init__(self, folder: str | os.PathLike[str] | None = None) -> None:
         self.folder = workspace_folder(folder)
         self._followed: dict[str, str] = {}  # farms' ids, by the names that they had
+        path = self.folder / DATABASE
         try:
             self.folder.mkdir(parents=True, exist_ok=True)
+            close_workspace(self.folder)
+            has_database = path.exists() and path.stat().st_size > 0
+        except PermissionError as error:
+            raise WindwatchError(
+                f"Cannot use {self.folder} as a workspace: {error.strerror}. A workspace is its "
+                "owner's alone. Run this as that user, or choose another folder with --workspace."
+            ) from error
         except OSError as error:
             raise WindwatchError(
                 f"Cannot use {self.folder} as a workspace: {error.strerror}. "
                 "Choose another folder with --workspace."
             ) from error
-        path = self.folder / DATABASE
         # SQLite takes an empty or missing file for a new database.
-        if not (path.exists() and path.stat().st_size) and holds_measurements(self.folder):
+        if not has_database and holds_measurements(self.folder):
             raise DamagedDatabaseError(path, "it is empty or missing, though the folder has farms")
         self.database = Database(path)
         if self.database.opened_format in _WITHOUT_CHECKSUMS:
@@ -60,6 +68,11 @@ class Workspace:
 
     def farm_names(self) -> list[str]:
         return [row["name"] for row in self.database.rows("SELECT name FROM farms ORDER BY name")]
+
+    def stores(self) -> list[FarmStore]:
+        """Every farm, read in one step: a name from `farm_names` may be gone when it is used."""
+        rows = self.database.rows("SELECT id, name FROM farms ORDER BY name")
+        return [self.store(*row) for row in rows]
 
     def simulated_farms(self) -> list[str]:
         return [row["name"] for row in self.database.rows("SELECT name FROM farms WHERE simulated")]

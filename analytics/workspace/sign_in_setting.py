@@ -2,6 +2,8 @@
 
 from pathlib import Path
 
+from analytics.workspace.privacy import create_private
+
 FILE = "sign-in.txt"
 _ON, _OFF = b"on", b"off"
 
@@ -21,6 +23,7 @@ class SignInSetting:
 
     def set(self, on: bool) -> None:
         if self._read() != (word := _ON if on else _OFF):
+            create_private(self._path)
             self._path.write_bytes(word)
 
     def _read(self) -> bytes:

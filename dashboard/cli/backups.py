@@ -62,6 +62,13 @@ def restore(
         bool,
         typer.Option("--damaged-files", help="Only the damaged files. Nothing is rolled back."),
     ] = False,
+    with_tokens: Annotated[
+        bool,
+        typer.Option(
+            "--with-tokens",
+            help="On a new machine: take the backup's API tokens too, as none was revoked since.",
+        ),
+    ] = False,
     workspace: WorkspaceFolder = None,
 ) -> None:
     """Put the workspace back as a backup has it. The server may be running."""
@@ -70,16 +77,22 @@ def restore(
 
     folder = workspace_folder(workspace)
     if damaged_files and (farm is not None or replace):
-        raise WindwatchError("--damaged-files rolls nothing back. Give it without other options.")
+        raise WindwatchError(
+            "--damaged-files rolls nothing back. Give it without --farm and --replace."
+        )
+    if with_tokens and farm is not None:
+        raise WindwatchError("--farm restores no accounts. Leave out --with-tokens.")
     if damaged_files:
-        result = restoring.restore_damaged_files(folder, file)
+        result = restoring.restore_damaged_files(folder, file, with_tokens)
     elif farm is not None:
         result = restoring.restore_farm(folder, file, farm)
     else:
-        result = restoring.restore(folder, file, replace)
+        result = restoring.restore(folder, file, replace, with_tokens)
     say(f"Restored: {', '.join(result.restored) or 'nothing'}.")
     for sentence in result.rolled_back:
         say(f"Rolled back: {sentence}")
+    for notice in result.notices:
+        say(notice)
     if result.backup_before:
         say(f"What was there before is kept in {result.backup_before}. Restore that to go back.")
     if result.set_aside:

@@ -186,7 +186,7 @@ def test_a_restore_brings_users_and_tokens_but_no_session(accounts, tmp_path):
     restored = Accounts(Workspace(tmp_path / "restored"))
     assert not restored.restore_from(Accounts(Workspace(tmp_path / "empty")))
     assert not restored.sign_in_required()
-    assert restored.restore_from(accounts)
+    assert restored.restore_from(accounts, with_tokens=True)
     assert restored.by_password("operator", PASSWORD) == restored.by_token(token) is not None
     assert restored.by_session(secret) is None
     restored.revoke_token(restored.tokens()[0].id)

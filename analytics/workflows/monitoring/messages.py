@@ -56,6 +56,11 @@ def digest_message(
     return title, "\n\n".join(body) or "No alert is open."
 
 
+def alerts_told(body: str) -> set[int]:
+    """Find the ids of the alerts whose news a message, or a part of one, holds."""
+    return set(map(int, re.findall(r" severity \(alert (\d+)\)$", body, re.MULTILINE)))
+
+
 def is_alert_link(line: str) -> bool:
     """Only a link to this dashboard counts: any other is somebody's text."""
     start = _link_start()

@@ -1,19 +1,17 @@
 """Notifications: news goes to an outbox once, and stays there until it has been sent."""
 
-from collections.abc import Iterator
 from dataclasses import dataclass, field
 from datetime import UTC, datetime
 
 from analytics.alerts.severity import severity_named
 from analytics.errors import NotFoundError, WindwatchError
-from analytics.workflows.monitoring.messages import News, digest_message, news_message
-from analytics.workflows.monitoring.outbox import deliver
+from analytics.workflows.monitoring.drafting import drafts, rewrite_delayed
+from analytics.workflows.monitoring.outbox import deliver, is_due
 from analytics.workflows.monitoring.sending import Sender
 from analytics.workflows.monitoring.services.mail import encode_sign_in
-from analytics.workflows.monitoring.waiting import Appraiser
 from analytics.workspace import Workspace
 from analytics.workspace.records import alerts, channels
-from analytics.workspace.records.channels import Channel, Draft
+from analytics.workspace.records.channels import Channel, NewsSpan
 
 LONGEST_NAME, LONGEST_URL = 60, 4000
 
@@ -54,11 +52,13 @@ def add_channel(
     if len(url) > LONGEST_URL:
         raise WindwatchError(f"The address is over {LONGEST_URL:,} characters. Check it.")
     url = encode_sign_in(url)
+    store = workspace.farm(farm) if farm else None
     channel = Channel(
         id=0,
         name=name,
         service=Sender(url).name,
-        farm=workspace.farm(farm).name if farm else None,
+        farm=store.name if store else None,
+        farm_id=store.id if store else None,
         least=severity_named(least),
         digest_hour=digest_hour,
         digested=None,
@@ -90,14 +90,19 @@ def notify(workspace: Workspace, now: datetime | None = None, eager: bool = Fals
     """Write what is due and send what is pending. `eager` retries all that is unsent, at once."""
     database, now, done = workspace.database, now or datetime.now(UTC), Round()
     with channels.lock(workspace):
+        if eager:
+            channels.revive_messages(database, now)
+        delayed = {message.id for message in channels.pending_messages(database)}
         until, known = alerts.latest_entry(database), channels.read_channels(database)
         for channel in known:
             if _due(channel, until, now):
-                drafts = list(_drafts(workspace, channel, until, now))
-                channels.post(database, channel, drafts, until, now)
-        if eager:
-            channels.revive_messages(database, now)
+                span = NewsSpan(channel.told_until, until)
+                written = list(drafts(workspace, channel, span, now, channel.farm_id))
+                channels.post(database, channel, written, until, now)
         for channel in known:
+            if not is_due(database, channel.id, now, eager):
+                continue
+            rewrite_delayed(workspace, channel, delayed, now)
             outcome = deliver(database, channel.id, now, eager)
             done.sent += outcome.sent
             if outcome.error:
@@ -109,36 +114,3 @@ def _due(channel: Channel, until: int, now: datetime) -> bool:
     if channel.digest_hour is None:
         return until > channel.told_until
     return now.hour >= channel.digest_hour and channel.digested != now.date()
-
-
-def _drafts(workspace: Workspace, channel: Channel, until: int, now: datetime) -> Iterator[Draft]:
-    """At most one message for a farm, however much is new: there is never a flood."""
-    simulated = workspace.simulated_farms()
-    farms = [channel.farm] if channel.farm else workspace.farm_names()
-    names = {farm: farm + " (simulated)" * (farm in simulated) for farm in farms}
-    wanted = [
-        alert
-        for farm in farms
-        for alert in alerts.read_alerts(workspace.farm(farm))
-        if alert.peak >= channel.least and not alert.snoozed(now.date())
-    ]
-    wanted.sort(key=lambda alert: alert.rank)
-    latest = {}
-    for entry in alerts.read_news(workspace.database, channel.told_until, until):
-        if entry.action != "worse" or entry.alert not in latest:  # new and worse is new
-            latest[entry.alert] = entry
-    news: list[News] = [
-        (alert, line)
-        for alert in wanted
-        if (line := latest.get(alert.id))
-        and alert.active != (line.action in ("resolved", "still hot"))  # else it is overtaken
-    ]
-    standing, appraise = [alert for alert in wanted if alert.active], Appraiser(workspace)
-    if channel.digest_hour is not None:
-        yield Draft(channel.farm, *digest_message(news, standing, names, appraise))
-        return
-    for farm in farms:
-        if own := [
-            (a, entry) for a, entry in news if a.farm == farm and entry.action != "resolved"
-        ]:
-            yield Draft(farm, *news_message(names[farm], own, standing, appraise))

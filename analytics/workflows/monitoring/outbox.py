@@ -22,8 +22,14 @@ class Outcome:
     error: str = ""  # the first
 
 
+def is_due(database: Database, channel: int, now: datetime, eager: bool) -> bool:
+    """Say whether it is time to try one of the channel's messages."""
+    own = (each for each in channels.pending_messages(database) if each.channel == channel)
+    return any(eager or _due(message, now) for message in own)
+
+
 def deliver(database: Database, channel: int, now: datetime, eager: bool) -> Outcome:
-    """Oldest first. When one is due all are tried, so that a new one does not overtake the rest."""
+    """Try all that wait, oldest first, so that a new message does not overtake the rest."""
     done = Outcome()
     queue = [
         message
@@ -31,7 +37,7 @@ def deliver(database: Database, channel: int, now: datetime, eager: bool) -> Out
         if message.channel == channel
         and (eager or message.state is Delivery.PENDING or _due(message, now))
     ]
-    if not any(eager or _due(message, now) for message in queue):
+    if not queue:
         return done
     try:
         sender = Sender(channels.secret_url(database, channel))

@@ -16,7 +16,7 @@ from analytics.workspace.data.index import INDEX, add_checksums, write_index
 from analytics.workspace.data.measurements import FOLDER
 from analytics.workspace.database import Database
 from analytics.workspace.farms import FARMS, FarmStore
-from analytics.workspace.files import PART, move
+from analytics.workspace.files import PART, SCRATCH, move
 
 SET_ASIDE = "set-aside"
 
@@ -39,7 +39,7 @@ def farm_folders(workspace: Path) -> list[Path]:
 def sweep(workspace: Path, database: Database, aside: Path | None = None) -> None:
     """Never fails, since the work before it has landed. What is left waits for the next sweep."""
     place = aside or new_place_aside(workspace)
-    for scratch in workspace.glob(f"*{PART}"):
+    for scratch in workspace.glob(SCRATCH):
         shutil.rmtree(scratch, ignore_errors=True)
     with suppress(OSError, WindwatchError):
         names = dict(map(tuple, database.rows("SELECT id, name FROM farms")))

@@ -4,6 +4,8 @@ import hashlib
 import re
 import secrets
 import sqlite3
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from enum import StrEnum
 from functools import cache
@@ -11,7 +13,10 @@ from functools import cache
 from werkzeug.security import check_password_hash, generate_password_hash
 
 from analytics.errors import NotFoundError, WindwatchError
+from analytics.words import counted
 from analytics.workspace.database import DamagedDatabaseError, Database, now
+from analytics.workspace.records import spare_accounts
+from analytics.workspace.records.spare_accounts import AccountRows
 from analytics.workspace.root import Workspace
 from analytics.workspace.sign_in_setting import SignInSetting
 
@@ -98,12 +103,13 @@ class Accounts:
             raise DamagedAccountsError(*error.args) from error
         if has_users or not self._setting.known:
             self._setting.set(has_users)
+        if has_users and not (workspace.folder / spare_accounts.FILE).exists():
+            with self._changing():  # an earlier release kept no spare copy
+                pass
 
     @property
     def database(self) -> Database:
         """Opened at each use, as the file may be lost or put back while a server runs."""
-        if not self._path.exists():
-            self._path.touch(0o600)
         return Database(self._path, MIGRATIONS)
 
     def sign_in_required(self) -> bool:
@@ -127,22 +133,32 @@ class Accounts:
             )
         self._setting.set(False)
 
-    def restore_from(self, backup: "Accounts") -> bool:
-        """Copy the backup's users and tokens, and no session. Returns whether there was a copy.
+    def restore_from(self, backup: "Accounts", with_tokens: bool = False) -> list[str]:
+        """Bring back lost accounts, and no session. Returns notices, if any came back.
 
-        Only where there are no users: a revoked token must stay revoked.
+        They come from the workspace's spare copy, which knows who has lost access. Without one,
+        the backup gives its users. It gives its tokens only `with_tokens`.
         """
-        users = backup.database.rows("SELECT name, role, password_hash, session_id FROM users")
-        tokens = backup.database.rows("SELECT id, user, label, hash, time FROM tokens")
-        with self.database.transaction() as connection:
-            if not users or connection.execute("SELECT 1 FROM users").fetchall():
-                return False
+        if self.users():
+            return []
+        rows = spare_accounts.read_spare(self._path.parent)
+        notices = ["The accounts are back as they last were, from the workspace's own copy."]
+        if rows is None:
+            with backup.database.transaction() as connection:
+                rows = AccountRows.of(connection)
+            notices = _cautions(rows, with_tokens)
+            rows = rows if with_tokens else AccountRows(rows.users, [])
+        if not rows.users:
+            return []
+        with self._changing() as connection:
+            if connection.execute("SELECT 1 FROM users").fetchall():
+                return []
             self._setting.set(True)
             connection.execute("DELETE FROM sessions")
             connection.execute("DELETE FROM tokens")
-            connection.executemany("INSERT INTO users VALUES (?, ?, ?, ?)", users)
-            connection.executemany("INSERT INTO tokens VALUES (?, ?, ?, ?, ?)", tokens)
-        return True
+            connection.executemany("INSERT INTO users VALUES (?, ?, ?, ?)", rows.users)
+            connection.executemany("INSERT INTO tokens VALUES (?, ?, ?, ?, ?)", rows.tokens)
+        return notices
 
     def users(self) -> list[User]:
         return [_user(row) for row in self.database.rows("SELECT * FROM users ORDER BY name")]
@@ -163,7 +179,7 @@ class Accounts:
     def set_password(self, name: str, password: str, revoke_tokens: bool = False) -> list[Token]:
         """Ends the user's sessions. Returns the tokens that the user had."""
         name, hashed = self._known(name), _hashed(password)
-        with self.database.transaction() as connection:
+        with self._changing() as connection:
             query = "UPDATE users SET password_hash = ?, session_id = ? WHERE name = ?"
             connection.execute(query, (hashed, secrets.token_hex(16), name))
             connection.execute("DELETE FROM sessions WHERE user = ?", (name,))
@@ -199,7 +215,7 @@ class Accounts:
         return secret
 
     def end_session(self, secret: str) -> None:
-        self._write("DELETE FROM sessions WHERE hash = ?", _fingerprint(secret))
+        self.database.rows("DELETE FROM sessions WHERE hash = ?", _fingerprint(secret))
 
     def by_session(self, secret: str) -> User | None:
         query = "SELECT users.* FROM users JOIN sessions ON user = name WHERE hash = ?"
@@ -226,7 +242,8 @@ class Accounts:
 
     def cookie_key(self) -> str:
         """Kept, so that a restart signs nobody out."""
-        self._write("INSERT OR IGNORE INTO keys VALUES ('cookie', ?)", secrets.token_hex(32))
+        query = "INSERT OR IGNORE INTO keys VALUES ('cookie', ?)"
+        self.database.rows(query, secrets.token_hex(32))
         return str(self.database.rows("SELECT value FROM keys WHERE name = 'cookie'")[0][0])
 
     def _known(self, name: str) -> str:
@@ -238,8 +255,33 @@ class Accounts:
         return next(map(_user, self.database.rows(query, value)), None)
 
     def _write(self, query: str, *values: object) -> bool:
-        with self.database.transaction() as connection:
+        with self._changing() as connection:
             return connection.execute(query, values).rowcount > 0
+
+    @contextmanager
+    def _changing(self) -> Iterator[sqlite3.Connection]:
+        """Open a transaction on users or tokens. The spare copy has its changes before it lands."""
+        with self.database.transaction() as connection:
+            had_users = bool(connection.execute("SELECT 1 FROM users").fetchall())
+            yield connection
+            rows = AccountRows.of(connection)
+            if had_users or rows.users:  # else they may be lost, and the copy is all that is left
+                spare_accounts.write_spare(self._path.parent, rows)
+
+
+def _cautions(backup: AccountRows, with_tokens: bool) -> list[str]:
+    names = ", ".join(sorted(name for name, *_ in backup.users))
+    notices = [
+        f"The users are those of the backup: {names}. If one was removed since, or given another "
+        "password or role, do that again with `windwatch user`."
+    ]
+    if backup.tokens and not with_tokens:
+        notices.append(
+            f"Left out: {counted(len(backup.tokens), 'API token')}, as nothing here says which "
+            "were revoked since. Make new ones with `windwatch token add`. If none was revoked, "
+            "you can instead restore into an empty folder with --with-tokens."
+        )
+    return notices
 
 
 def _user(row: sqlite3.Row) -> User:

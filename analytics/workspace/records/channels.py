@@ -5,12 +5,15 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from datetime import date, datetime, timedelta
 from enum import StrEnum
+from typing import NamedTuple
 
 from filelock import BaseFileLock, FileLock
 
 from analytics.alerts.severity import Severity
 from analytics.errors import WindwatchError
 from analytics.workspace.database import Database
+from analytics.workspace.farms import FarmDeletedError
+from analytics.workspace.files import digest
 from analytics.workspace.root import Workspace
 
 SHOWN_FOR = timedelta(days=7)  # a message that was given up
@@ -21,6 +24,14 @@ class Delivery(StrEnum):
     UNCONFIRMED = "unconfirmed"  # sent, but not answered
     SENT = "sent"
     GIVEN_UP = "given up"
+    OVERTAKEN = "overtaken"  # before it could be sent, it had nothing left to say
+
+
+class NewsSpan(NamedTuple):
+    """Lines of the alerts' history, by their ids."""
+
+    after: int
+    until: int
 
 
 @dataclass(frozen=True)
@@ -35,13 +46,19 @@ class Channel:
     digest_hour: int | None  # UTC; None: news is sent as it comes
     digested: date | None
     told_until: int  # a line of the alerts' history
+    farm_id: str | None = None
 
 
 @dataclass(frozen=True)
 class Draft:
-    farm: str | None
+    farm_id: str | None
     title: str
     body: str
+    news: NewsSpan | None = None
+
+    @property
+    def wording(self) -> str:
+        return digest(self.title, self.body)
 
 
 @dataclass(frozen=True)
@@ -55,6 +72,9 @@ class Message:
     attempts: int
     tried: datetime | None
     error: str
+    farm_id: str | None
+    news: NewsSpan | None
+    wording: str | None  # of the draft that it is, or is a part of
 
 
 def lock(workspace: Workspace) -> BaseFileLock:
@@ -65,13 +85,13 @@ def lock(workspace: Workspace) -> BaseFileLock:
 def read_channels(database: Database) -> list[Channel]:
     rows = database.rows(
         "SELECT channels.id, channels.name, service, farms.name, least, digest_hour, digested,"
-        " told_until FROM channels LEFT JOIN farms ON farms.id = farm ORDER BY channels.name"
+        " told_until, farm FROM channels LEFT JOIN farms ON farms.id = farm ORDER BY channels.name"
     )
     return [
         Channel(
-            id_, name, service, farm, Severity(least), hour, day and date.fromisoformat(day), told
+            id_, name, service, farm, Severity(least), hour, day and date.fromisoformat(day), *rest
         )
-        for id_, name, service, farm, least, hour, day, told in rows
+        for id_, name, service, farm, least, hour, day, *rest in rows
     ]
 
 
@@ -85,11 +105,13 @@ def add_channel(database: Database, channel: Channel, url: str) -> None:
     try:
         database.rows(
             "INSERT INTO channels (name, url, service, farm, least, digest_hour, told_until)"
-            " VALUES (?, ?, ?, (SELECT id FROM farms WHERE name = ?), ?, ?, ?)",
-            *(channel.name, url, channel.service, channel.farm, int(channel.least)),
+            " VALUES (?, ?, ?, ?, ?, ?, ?)",
+            *(channel.name, url, channel.service, channel.farm_id, int(channel.least)),
             *(channel.digest_hour, channel.told_until),
         )
-    except sqlite3.IntegrityError:
+    except sqlite3.IntegrityError as error:
+        if error.sqlite_errorcode == sqlite3.SQLITE_CONSTRAINT_FOREIGNKEY:
+            raise FarmDeletedError(channel.farm) from None
         raise WindwatchError(
             f"There is a channel {channel.name!r} already. Remove it, or choose another name."
         ) from None
@@ -106,14 +128,41 @@ def post(
     with database.transaction() as connection:
         query = "UPDATE channels SET told_until = ?, digested = ? WHERE id = ?"
         if connection.execute(query, (told_until, str(time.date()), channel.id)).rowcount:
-            connection.executemany(
-                "INSERT INTO messages (channel, farm, title, body, written, state)"
-                " VALUES (?, (SELECT id FROM farms WHERE name = ?), ?, ?, ?, ?)",
-                [
-                    (channel.id, d.farm, d.title, d.body, time.isoformat(), Delivery.PENDING)
-                    for d in drafts
-                ],
-            )
+            for draft in drafts:
+                text = draft.title, draft.body, draft.wording, *(draft.news or (None, None))
+                connection.execute(
+                    "INSERT INTO messages (farm, channel, written, state, title, body, wording,"
+                    " news_after, news_until) SELECT ?, ?, ?, ?, ?, ?, ?, ?, ?"
+                    " WHERE ?1 IS NULL OR ?1 IN (SELECT id FROM farms)",  # unless just deleted
+                    (draft.farm_id, channel.id, time.isoformat(), Delivery.PENDING, *text),
+                )
+
+
+def rewrite(
+    database: Database, unsent: Sequence[Message], draft: Draft | None, wording: str | None
+) -> None:
+    """Put a draft in the place of a message's unsent parts. Without one, they are overtaken."""
+    first, *others = (part.id for part in unsent)
+    with database.transaction() as connection:
+        if not draft or not draft.news:
+            query = "UPDATE messages SET state = ?, error = '' WHERE id = ?"
+            connection.executemany(query, [(Delivery.OVERTAKEN, part.id) for part in unsent])
+            return
+        connection.executemany("DELETE FROM messages WHERE id = ?", [(id_,) for id_ in others])
+        connection.execute(
+            "UPDATE messages SET title = ?, body = ?, wording = ?, news_after = ? WHERE id = ?",
+            (draft.title, draft.body, wording, draft.news.after, first),
+        )
+
+
+def finished_parts(database: Database, part: Message) -> list[str]:
+    """Give the bodies of the same message's parts that were sent or given up."""
+    query = """
+        SELECT done.body FROM messages AS done JOIN messages AS part
+        USING (channel, written, news_until)
+        WHERE part.id = ? AND done.farm IS part.farm AND done.state IN (?, ?)
+    """
+    return [row[0] for row in database.rows(query, part.id, Delivery.SENT, Delivery.GIVEN_UP)]
 
 
 def replace(
@@ -122,9 +171,10 @@ def replace(
     """Put these titles and bodies in a message's place, so that each is retried by itself."""
     if list(parts) == [(message.title, message.body)]:
         return [message]
+    shared = "channel, farm, written, state, news_after, news_until, wording"
     query = (
-        "INSERT INTO messages (channel, farm, title, body, written, state)"
-        " SELECT channel, farm, ?, ?, written, state FROM messages WHERE id = ? RETURNING *"
+        f"INSERT INTO messages (title, body, {shared})"
+        f" SELECT ?, ?, {shared} FROM messages WHERE id = ? RETURNING *"
     )
     with database.transaction() as connection:
         rows = [row for part in parts for row in connection.execute(query, (*part, message.id))]
@@ -176,4 +226,7 @@ def _message(row: sqlite3.Row) -> Message:
         row["attempts"],
         row["tried"] and datetime.fromisoformat(row["tried"]),
         row["error"],
+        row["farm"],
+        None if row["news_until"] is None else NewsSpan(row["news_after"], row["news_until"]),
+        row["wording"],
     )

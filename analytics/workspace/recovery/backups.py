@@ -16,6 +16,7 @@ from analytics.workspace.data.index import INDEX
 from analytics.workspace.data.measurements import FOLDER, Measurements
 from analytics.workspace.database import DamagedDatabaseError, Database
 from analytics.workspace.files import PART, replacing, scratch_folder, when_free
+from analytics.workspace.privacy import create_private
 from analytics.workspace.records import accounts
 from analytics.workspace.recovery import checking
 from analytics.workspace.root import DATABASE, Workspace
@@ -54,7 +55,7 @@ def write_archive(workspace: Workspace, file: Path, damaged: Collection[Path]) -
     if workspace.folder / accounts.FILE not in damaged:
         databases.append(accounts.Accounts(workspace).database)
     with replacing(file) as part, scratch_folder(workspace.folder) as scratch:
-        part.touch(0o600)  # it holds password hashes and the secrets of notifications
+        create_private(part)  # it holds password hashes and the secrets of notifications
         with part.open("wb") as stream:
             with ZipFile(stream, "w", strict_timestamps=False) as archive:
                 for database in databases:

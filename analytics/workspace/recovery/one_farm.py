@@ -2,9 +2,11 @@
 
 import sqlite3
 from contextlib import closing
+from pathlib import Path
 
 from analytics.errors import WindwatchError
 from analytics.workspace.farms import LOCAL, FarmStore
+from analytics.workspace.recovery.farm_channels import copy_channels
 from analytics.workspace.root import Workspace
 
 _NOT_COPIED = ("farms", "channels", "messages", "jobs", "discarded")
@@ -25,11 +27,10 @@ def counterpart(present: Workspace, restored: FarmStore) -> str | None:
 def drop_others(backup: Workspace, kept: FarmStore) -> None:
     with backup.database.transaction() as connection:
         connection.execute("DELETE FROM farms WHERE id != ?", (kept.id,))
-        connection.execute("UPDATE alert_history SET news = 0")  # it has been notified before
 
 
-def copy_rows(restored: FarmStore, present: Workspace, replaced: str | None) -> None:
-    """One transaction. `restored` is alone in its database."""
+def copy_rows(restored: FarmStore, present: Workspace, replaced: str | None) -> list[str]:
+    """Copy the farm in one transaction, and return notices. It is alone in its database."""
     with (
         closing(sqlite3.connect(restored.database.path)) as source,
         present.database.transaction() as target,
@@ -37,6 +38,8 @@ def copy_rows(restored: FarmStore, present: Workspace, replaced: str | None) -> 
         query = "SELECT name FROM sqlite_master WHERE type = 'table' AND name NOT LIKE 'sqlite%'"
         tables = [name for (name,) in source.execute(query) if name not in _NOT_COPIED]
         target.execute("PRAGMA defer_foreign_keys = ON")
+        notices = _leave_taken_drop_folder(source, target, replaced)
+        _silence_old_news(source, target, restored.id)
         if replaced:
             _clear(target, tables, replaced, restored.id)
         for table in tables:
@@ -53,7 +56,37 @@ def copy_rows(restored: FarmStore, present: Workspace, replaced: str | None) -> 
             target.executemany(insert, rows)
         # Nobody discarded the files of the rows that were cleared: they are set aside.
         target.execute("DELETE FROM discarded WHERE farm IN (?, ?)", (restored.id, replaced))
+        if replaced != restored.id:  # else it has its channels, and a removed one stays removed
+            notices += copy_channels(source, target, restored.id)
         restored.record(target, "restore", LOCAL)
+    return notices
+
+
+def _silence_old_news(source: sqlite3.Connection, target: sqlite3.Connection, farm: str) -> None:
+    """Keep as news only the lines that the farm has now: the channels know which they were told."""
+    query = """
+        SELECT line.id FROM alert_history AS line JOIN alerts ON alerts.id = alert
+        WHERE farm = ? AND news
+    """
+    known = [(line,) for (line,) in target.execute(query, (farm,))]
+    lines = {(line,) for (line,) in source.execute(query, (farm,))}
+    source.executemany("UPDATE alert_history SET news = 0 WHERE id = ?", lines.difference(known))
+
+
+def _leave_taken_drop_folder(
+    source: sqlite3.Connection, target: sqlite3.Connection, replaced: str | None
+) -> list[str]:
+    """Leave out the farm's drop folder if another farm has it now: both would take every file."""
+    query = "SELECT name, path FROM drop_folders JOIN farms ON id = farm WHERE farm IS NOT ?"
+    for (own,) in source.execute("SELECT path FROM drop_folders").fetchall():
+        for name, taken in target.execute(query, (replaced,)).fetchall():
+            if Path(own).is_relative_to(taken) or Path(taken).is_relative_to(own):
+                source.execute("DELETE FROM drop_folders")
+                return [
+                    f"The farm has no drop folder, because {name} now takes its files from "
+                    f"{taken}. Give it one with `windwatch drop-folder`."
+                ]
+    return []
 
 
 def _clear(target: sqlite3.Connection, tables: list[str], old: str, new: str) -> None:
@@ -78,6 +111,8 @@ def _avoid_used_ids(
     counter = target.execute("SELECT seq FROM sqlite_sequence WHERE name = ?", (table,)).fetchone()
     shift = max(*own, *used, *(counter or ()))
     source.execute(f"UPDATE {table} SET id = id + ?", (shift,))
+    if table == "alert_history":  # under new ids, old lines would be news again
+        source.execute("UPDATE alert_history SET news = 0")
     for child in tables:
         for column in (c for c, parent in _parents(source, child).items() if parent == table):
             source.execute(f"UPDATE {child} SET {column} = {column} + ?", (shift,))

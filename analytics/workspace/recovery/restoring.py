@@ -16,6 +16,7 @@ from analytics.workspace.data.imports import import_lock
 from analytics.workspace.data.index import write_index
 from analytics.workspace.database import DamagedDatabaseError
 from analytics.workspace.files import move, scratch_folder
+from analytics.workspace.privacy import close_workspace
 from analytics.workspace.records import accounts
 from analytics.workspace.recovery import backups, checking, one_farm, set_aside
 from analytics.workspace.recovery.ids import never_reuse_ids
@@ -27,13 +28,14 @@ from analytics.workspace.root import DATABASE, Workspace
 class Restored:
     restored: list[str] = field(default_factory=list)  # farms, or files
     rolled_back: list[str] = field(default_factory=list)  # a sentence for each farm
+    notices: list[str] = field(default_factory=list)
     backup_before: Path | None = None  # of the workspace as it was
     set_aside: Path | None = None  # displaced files, and a damaged database
     still_damaged: list[checking.Damage] = field(default_factory=list)
 
 
-def restore(folder: Path, file: Path, replace: bool = False) -> Restored:
-    """Accounts come back only where there are none: a revoked token must stay revoked."""
+def restore(folder: Path, file: Path, replace: bool = False, with_tokens: bool = False) -> Restored:
+    """Put the whole backup in place. For the accounts, see `Accounts.restore_from`."""
     with _restoring(folder, file) as (backup, aside, result):
         try:
             present = _whole(folder)
@@ -57,13 +59,13 @@ def restore(folder: Path, file: Path, replace: bool = False) -> Restored:
             set_aside.damaged_database(folder, aside)
         # The files are all in place, so this one step is the restore.
         backup.database.copy_to(folder / DATABASE)
-        _restore_accounts(Workspace(folder), backup, aside)
+        result.notices = _restore_accounts(Workspace(folder), backup, aside, with_tokens)
         result.restored = backup.farm_names()
     return result
 
 
 def restore_farm(folder: Path, file: Path, farm: str) -> Restored:
-    """The other farms, the accounts and the notification channels stay as they are."""
+    """Put one farm back. The others, the accounts and the present channels stay as they are."""
     with _restoring(folder, file) as (backup, aside, result):
         present = _whole(folder)
         if not (store := backup.find(farm)):
@@ -79,12 +81,12 @@ def restore_farm(folder: Path, file: Path, farm: str) -> Restored:
         )
         one_farm.drop_others(backup, store)
         _put_in_place(backups.stored_files(backup), backup, folder, aside)
-        one_farm.copy_rows(store, present, replaced)
+        result.notices = one_farm.copy_rows(store, present, replaced)
         result.restored = [store.name]
     return result
 
 
-def restore_damaged_files(folder: Path, file: Path) -> Restored:
+def restore_damaged_files(folder: Path, file: Path, with_tokens: bool = False) -> Restored:
     """Nothing is rolled back: a file of measurements never changes, so any copy of it will do."""
     with _restoring(folder, file) as (backup, aside, result):
         present = _whole(folder)
@@ -93,7 +95,7 @@ def restore_damaged_files(folder: Path, file: Path) -> Restored:
             if damage.rebuilt:
                 checksums.remove_outdated(damage.path)
             elif damage.path.name == accounts.FILE:
-                _restore_accounts(present, backup, aside)
+                result.notices = _restore_accounts(present, backup, aside, with_tokens)
             elif copy.exists() and damage.checksum in (None, checksums.checksum(copy)):
                 _put_in_place([copy, checksums.checksum_file(copy)], backup, folder, aside)
             else:
@@ -106,6 +108,7 @@ def restore_damaged_files(folder: Path, file: Path) -> Restored:
 def _restoring(folder: Path, file: Path) -> Iterator[tuple[Workspace, Path, Restored]]:
     """The unpacked backup, a place for what is displaced, and the result to fill in."""
     folder.mkdir(parents=True, exist_ok=True)
+    close_workspace(folder)
     aside, result = sweeping.new_place_aside(folder), Restored()
     with import_lock(folder):
         with scratch_folder(folder) as scratch:
@@ -146,9 +149,11 @@ def _put_in_place(files: Iterable[Path], backup: Workspace, folder: Path, aside:
         move(path, target)
 
 
-def _restore_accounts(present: Workspace, backup: Workspace, aside: Path) -> None:
+def _restore_accounts(
+    present: Workspace, backup: Workspace, aside: Path, with_tokens: bool
+) -> list[str]:
     try:
         accounts.Accounts(present).database.verify()
     except DamagedDatabaseError:
         set_aside.database_files(present.folder / accounts.FILE, aside)
-    accounts.Accounts(present).restore_from(accounts.Accounts(backup))
+    return accounts.Accounts(present).restore_from(accounts.Accounts(backup), with_tokens)

@@ -118,6 +118,8 @@ def _message(message: Message, channel: str) -> list[Any]:
         state = badge("✓ Sent", "good")
     elif message.state is Delivery.GIVEN_UP:
         state = badge("✕ Given up", "danger")
+    elif message.state is Delivery.OVERTAKEN:
+        state = badge("No longer needed")
     elif message.state is Delivery.UNCONFIRMED:
         state = badge("? Not confirmed", "warning")
     else:
