@@ -130,6 +130,12 @@ def recover(
     recovered = set_aside.recover(open_workspace(workspace), farm)
     for each in recovered:
         say(f"{each.farm}: {counted(each.rows, 'row')} added again, as import {each.import_id}.")
+        for then, now in each.renamed.items():
+            say(
+                f"The rows of {then} went to {now}, as that turbine is called here. To rename it: "
+                f"`windwatch turbines {as_argument(each.farm)} --rename {as_argument(now)} "
+                f"{as_argument(then)}`."
+            )
         for turbine in each.new_turbines:
             say(
                 f"{turbine} is new to {each.farm}. If it was renamed after the backup, the farm "

@@ -147,16 +147,16 @@ def drop_folder(
     answers = date_order, decimal, stamps_at_end, turbine, turbine_column, time_column, encoding
     asked = ImportOptions(*answers, separator, turbine_names, override_timezone)
     given = {k: v for k, v in asdict(asked).items() if v is not None}
-    before = None if folder else drops.read_folder(store)
+    before = drops.read_folder(store)
     if remove:
         set_drop_folder(opened, farm, None)
-    elif folder:
+    elif folder and not before:
         hours = OVERDUE_HOURS if overdue is None else overdue
         set_drop_folder(opened, farm, folder, overdue_hours=hours, options=ImportOptions(**given))
-    elif before and (given or overdue is not None):
+    elif before and (folder or given or overdue is not None):
         hours = before.overdue_hours if overdue is None else overdue
         options = replace(before.options, **given)
-        set_drop_folder(opened, farm, before.path, overdue_hours=hours, options=options)
+        set_drop_folder(opened, farm, folder or before.path, overdue_hours=hours, options=options)
     if not (watched := drops.read_folder(store)):
         say(f"{store.name} has no drop folder. Give one after the farm's name.")
         raise typer.Exit(int(bool(given) or overdue is not None))

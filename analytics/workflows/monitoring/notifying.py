@@ -6,7 +6,7 @@ from datetime import UTC, datetime
 from analytics.alerts.severity import severity_named
 from analytics.errors import NotFoundError, WindwatchError
 from analytics.workflows.monitoring.drafting import drafts, rewrite_delayed
-from analytics.workflows.monitoring.outbox import deliver, is_due
+from analytics.workflows.monitoring.outbox import GIVE_UP_AFTER, deliver, is_due
 from analytics.workflows.monitoring.sending import Sender
 from analytics.workflows.monitoring.services.mail import encode_sign_in
 from analytics.workspace import Workspace
@@ -107,6 +107,8 @@ def notify(workspace: Workspace, now: datetime | None = None, eager: bool = Fals
             done.sent += outcome.sent
             if outcome.error:
                 done.failures[channel.name] = outcome.error
+            elif outcome.sent and channel.digest_hour is None:  # a digest lists all that is open
+                channels.revive_expired(database, channel.id, GIVE_UP_AFTER, now)
     return done
 
 

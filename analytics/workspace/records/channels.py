@@ -201,6 +201,15 @@ def revive_messages(database: Database, now: datetime) -> None:
     database.rows(query, Delivery.PENDING, Delivery.GIVEN_UP, (now - SHOWN_FOR).isoformat())
 
 
+def revive_expired(database: Database, channel_id: int, age: timedelta, now: datetime) -> None:
+    """Start afresh with the channel's news that was given up because it had failed for `age`."""
+    database.rows(
+        "UPDATE messages SET state = ?, written = ? WHERE channel = ? AND state = ?"
+        " AND news_until IS NOT NULL AND julianday(tried) - julianday(written) > ?",
+        *(Delivery.PENDING, now.isoformat(), channel_id, Delivery.GIVEN_UP, age / timedelta(1)),
+    )
+
+
 def latest_messages(database: Database, count: int) -> list[Message]:
     rows = database.rows("SELECT * FROM messages ORDER BY id DESC LIMIT ?", count)
     return list(map(_message, rows))

@@ -2,6 +2,7 @@
 
 import shutil
 import sqlite3
+from collections import defaultdict
 from collections.abc import Iterator
 from contextlib import closing, suppress
 from dataclasses import dataclass
@@ -11,6 +12,7 @@ from typing import Any
 from analytics.errors import WindwatchError
 from analytics.workspace import checksums
 from analytics.workspace.data import sweeping
+from analytics.workspace.data.former_names import add_former_names
 from analytics.workspace.data.imports import IMPORTS, exclusively, import_lock, record_report
 from analytics.workspace.data.index import INDEX, Index, make_index, read_index
 from analytics.workspace.data.measurements import FOLDER
@@ -29,6 +31,7 @@ class Recovered:
     rows: int
     import_id: int  # undoing it takes them out again
     new_turbines: tuple[str, ...]  # beside others that the farm had: perhaps those, renamed
+    renamed: dict[str, str]  # by a turbine's name when its rows were set aside, its name now
 
 
 def database_files(path: Path, aside: Path) -> None:
@@ -120,8 +123,20 @@ def _farm_for(workspace: Workspace, row: dict[str, Any]) -> FarmStore:
     return workspace.store(row["id"], name)
 
 
+def _present_names(store: FarmStore, index: Index) -> dict[str, str]:
+    """Find the turbines that the farm knows by other names than the index, by their older files."""
+    owners = dict(map(tuple, store.rows("SELECT file, turbine FROM segments WHERE farm = ?")))
+    names: dict[str, list[str]] = defaultdict(list)
+    for row in index["segments"]:
+        if row["file"] in owners:
+            names[row["turbine"]].append(owners[row["file"]])
+    return {name: present[-1] for name, present in names.items() if name not in present}
+
+
 def _record(store: FarmStore, index: Index, segments: list[dict[str, Any]]) -> Recovered:
     known = {turbine.name for turbine in read_turbines(store)}
+    renamed = _present_names(store, index)
+    segments = [row | {"turbine": renamed.get(row["turbine"], row["turbine"])} for row in segments]
     with store.change(IMPORTS, LOCAL) as connection:
 
         def insert(table: str, row: dict[str, Any]) -> int:
@@ -134,6 +149,8 @@ def _record(store: FarmStore, index: Index, segments: list[dict[str, Any]]) -> R
         measured = {row["turbine"] for row in segments}
         for row in (row for row in index["turbines"] if row["name"] in measured):
             insert("turbines", row)
+        # So that the files which come from now on reach it too.
+        add_former_names(connection, store, {k: v for k, v in renamed.items() if k not in known})
         for row in index["signals"]:
             insert("signals", row)
         import_id = insert(
@@ -145,4 +162,4 @@ def _record(store: FarmStore, index: Index, segments: list[dict[str, Any]]) -> R
         report = {"farm": store.name, "import_id": import_id, "rows_added": count}
         record_report(connection, import_id, {**report, "files": ["Set-aside measurements"]})
     new = tuple(sorted(measured - known)) if known else ()
-    return Recovered(store.name, len(segments), count, import_id, new)
+    return Recovered(store.name, len(segments), count, import_id, new, renamed)

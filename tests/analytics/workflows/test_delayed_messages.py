@@ -64,6 +64,22 @@ def test_a_retry_has_the_present_alerts_severity_and_name(workspace, tell, hook)
     assert "T1" not in hook.received[0]["message"]
 
 
+def test_after_a_long_outage_the_alerts_that_are_still_open_are_told(workspace, tell, hook):
+    add_channel(workspace, "hook", hook.url)
+    now, hook.status = datetime.now(UTC), 503
+    tell("T1")
+    tell("T2")
+    for days in (0, 8):
+        notify(workspace, now + timedelta(days))
+    assert channels.pending_messages(workspace.database) == []
+    tell("T2", action="resolved")
+    tell("T3")
+    hook.status = 200
+    for days in (30, 31, 32):
+        notify(workspace, now + timedelta(days))
+    assert [title[:8] for title in titles(hook)] == ["farm: T3", "farm: T1"]
+
+
 def test_a_late_digest_counts_what_is_open_now(workspace, tell, hook):
     add_channel(workspace, "hook", hook.url, digest_hour=0)
     tell("T1")
