@@ -8,21 +8,22 @@ WINDOWS_TESTS ?= tests/analytics/ingest tests/analytics/workspace tests/fixtures
 # Tests start many processes, and each would otherwise compile the whole source again.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: run test test-all bench lint browser nginx test-windows test-floors
+.PHONY: run test pytest bench lint browser nginx test-windows test-floors
 
 run: .venv/installed
 	$(BIN)/windwatch demo
 	$(BIN)/windwatch serve
 
-test: lint browser nginx
-	$(BIN)/pytest -n 2 --dist loadgroup -m "not slow"
+# The linters run beside the tests, so that no core waits for them.
+test: .venv/installed-dev
+	@$(MAKE) --no-print-directory --keep-going -j 2 lint pytest
 
-test-all: lint browser nginx
-	$(BIN)/pytest -n 2 --dist loadgroup
+pytest: browser nginx
+	$(BIN)/pytest -n 2
 
 # On Windows' Python under Wine; see docs/windows.md.
 test-windows: | $(BIN)/python
-	PYTHON=$(BIN)/python tools/windows python -m pytest -p no:cacheprovider -n 2 --dist loadgroup $(WINDOWS_TESTS)
+	PYTHON=$(BIN)/python tools/windows python -m pytest -p no:cacheprovider -n 2 $(WINDOWS_TESTS)
 
 # With each dependency at the lowest version that pyproject.toml allows.
 test-floors: .venv/installed-dev
@@ -38,10 +39,11 @@ lint: .venv/installed-dev
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
-# The tests take a Chromium from PATH, or else Playwright's own.
+# The tests take a Chromium from PATH, or else Playwright's own. They prefer its headless shell.
 browser: .venv/installed-dev
 	@{ command -v chromium || command -v chromium-browser || command -v google-chrome; } >/dev/null \
-	|| { [ "$$(id -u)" = 0 ] && apt-get update -qq && apt-get install -y -qq chromium; } \
+	|| { [ "$$(id -u)" = 0 ] && apt-get update -qq \
+		&& apt-get install -y -qq chromium chromium-headless-shell; } \
 	|| $(BIN)/playwright install chromium
 
 # A test starts its own nginx. RUNLEVEL=1 keeps the package from starting the system's service.

@@ -3,6 +3,7 @@ import shutil
 from pathlib import Path
 
 import pytest
+from filelock import FileLock
 from hypothesis import settings
 from threadpoolctl import threadpool_limits
 
@@ -18,43 +19,26 @@ settings.load_profile("seeded")
 os.environ["OMP_NUM_THREADS"] = "1"
 threadpool_limits(1, "blas")
 
-# `make test` leaves these out for their time, and `make test-all` runs them.
-SLOW = (
-    "tests/analytics/classify/",
-    "tests/analytics/detectors/test_ann_ocsvm.py",
-    "tests/analytics/life/test_protocol.py",
-    "tests/analytics/life/test_workflow.py",
-    "tests/analytics/simulation/test_demo.py",
-    "tests/analytics/workflows/test_executors.py",
-    "tests/analytics/workflows/test_monitoring.py::test_late_and_corrected_days",
-    "tests/analytics/workspace/test_crashes.py",
-    "tests/analytics/workspace/test_recovery.py::test_no_damage_and_no_command",
-    "tests/analytics/workspace/test_recovery.py::test_one_farm_comes_back",
-    "tests/browser/test_accessibility.py",
-    "tests/browser/test_alert_groups.py",
-    "tests/browser/test_alerts.py",
-    "tests/browser/test_cases.py",
-    "tests/browser/test_forms.py",
-    "tests/browser/test_importing.py",
-    "tests/browser/test_jobs.py",
-    "tests/browser/test_life.py",
-    "tests/browser/test_limits.py",
-    "tests/browser/test_long_table.py",
-    "tests/browser/test_one_account.py",
-    "tests/browser/test_other_quantities.py",
-    "tests/browser/test_research.py",
-    "tests/browser/test_tuning.py::test_sliders",
-    "tests/browser/test_walk.py::test_limits",
-    "tests/browser/test_walk.py::test_new_data",
-    "tests/browser/test_walk.py::test_the_",
-)
 
-
-@pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(items):
-    for item in items:
-        if item.nodeid.startswith(SLOW):
-            item.add_marker(pytest.mark.slow)
+    """Run the browser tests first. They are the longest, and short ones even out the end."""
+    browser_tests = Path(__file__).parent / "browser"
+    items.sort(key=lambda item: not item.path.is_relative_to(browser_tests))
+
+
+def built_once(tmp_path_factory, name, fill):
+    """The folder of this worker's copy of a workspace, which the first worker to ask has filled."""
+    of_the_run = tmp_path_factory.getbasetemp()
+    if "PYTEST_XDIST_WORKER" in os.environ:
+        of_the_run = of_the_run.parent
+    original = of_the_run / f"{name}-original"
+    with FileLock(of_the_run / f"{name}.lock"):
+        if not original.exists():
+            own = tmp_path_factory.mktemp(name)
+            fill(Workspace(own))
+            shutil.copytree(own, original)
+            return own
+    return shutil.copytree(original, tmp_path_factory.mktemp(name), dirs_exist_ok=True)
 
 
 @pytest.fixture
@@ -75,11 +59,12 @@ def real_data():
 
 @pytest.fixture(scope="session")
 def analysed_once(tmp_path_factory):
-    workspace = Workspace(tmp_path_factory.mktemp("analysed"))
-    for scenario in (HILL, COAST):
-        import_scenario(workspace, scenario)
-        analyze(workspace, scenario.name, train_end=TRAIN_END)
-    return workspace.folder
+    def fill(workspace):
+        for scenario in (HILL, COAST):
+            import_scenario(workspace, scenario)
+            analyze(workspace, scenario.name, train_end=TRAIN_END)
+
+    return built_once(tmp_path_factory, "analysed", fill)
 
 
 @pytest.fixture
@@ -90,10 +75,12 @@ def analysed(analysed_once, tmp_path):
 
 @pytest.fixture(scope="session")
 def edp_once(real_data, tmp_path_factory):
-    workspace, folder = Workspace(tmp_path_factory.mktemp("edp")), real_data / "edp"
-    import_files(workspace, "edp", folder.glob("signals-*"), failures=folder.glob("failures-*"))
-    analyze(workspace, "edp", train_end="2016-12-31")
-    return workspace.folder
+    def fill(workspace):
+        folder = real_data / "edp"
+        import_files(workspace, "edp", folder.glob("signals-*"), failures=folder.glob("failures-*"))
+        analyze(workspace, "edp", train_end="2016-12-31")
+
+    return built_once(tmp_path_factory, "edp", fill)
 
 
 @pytest.fixture

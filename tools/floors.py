@@ -1,4 +1,4 @@
-"""Run the quick tests with every direct dependency at the lowest version that is declared.
+"""Run all tests but the browser's with every direct dependency at its lowest declared version.
 
     python tools/floors.py [--environment FOLDER] [PYTEST ARGUMENTS]
 
@@ -17,7 +17,7 @@ from packaging.requirements import Requirement
 
 PROJECT = Path(__file__).parents[1]
 LINTERS = {"import-linter", "mypy", "ruff"}  # what they need must not lift a floor
-QUICK = ("-m", "not slow", "--ignore=tests/browser", "-n", "2", "--dist", "loadgroup")
+OPTIONS = ("--ignore=tests/browser", "-n", "2")
 
 
 def at_floor(declared: str) -> str:
@@ -53,7 +53,7 @@ def main() -> int:
     options, for_pytest = parser.parse_known_args()
     with tempfile.TemporaryDirectory(prefix="windwatch-floors-") as scratch:
         python = install((options.environment or Path(scratch)).resolve())
-        pytest = [str(python), "-m", "pytest", "-p", "no:cacheprovider", *QUICK, *for_pytest]
+        pytest = [str(python), "-m", "pytest", "-p", "no:cacheprovider", *OPTIONS, *for_pytest]
         return subprocess.run(pytest, cwd=PROJECT).returncode
 
 

@@ -1,31 +1,29 @@
-from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect
 
 from dashboard.pages import PAGES
 from dashboard.view import page_url
+from tests.browser.axe import serious_violations
+
+# The plots keep their colours, but hold no text that axe can judge.
+BUT_PLOTS = {"exclude": [[".main-svg"]]}
 
 
 def test_axe_finds_nothing_serious_on_any_page_in_either_theme(site):
     page, found = site.open("/"), []
     for each in PAGES:
-        page.evaluate(
-            "path => windwatch.go(path)", page_url(each.name, "hill" if each.of_farm else None)
-        )
-        site.settle()
+        site.go(page_url(each.name, "hill" if each.of_farm else None))
         expect(page.locator(".notice-danger")).to_have_count(0)
         expect(page.get_by_text("This page cannot be shown")).to_have_count(0)
-        # The plots keep their colours, but hold no text that axe can judge.
         for theme, only in (("light", {}), ("dark", {"runOnly": ["color-contrast"]})):
-            page.evaluate("theme => document.documentElement.dataset.bsTheme = theme", theme)
-            page.evaluate("document.getAnimations().forEach(each => each.finish())")
-            options = {"resultTypes": ["violations"], **only}
-            result = Axe().run(page, {"exclude": [[".main-svg"]]}, options).response
-            found += [
-                (each.name, theme, rule["id"], rule["nodes"][0]["html"])
-                for rule in result["violations"]
-                if rule["impact"] in ("serious", "critical")
-            ]
+            violations = serious_violations(page, theme, BUT_PLOTS, **only)
+            found += [(each.name, theme, *violation) for violation in violations]
     assert not found
+
+
+def test_axe_finds_a_button_without_a_name(site):
+    page = site.open("/import")
+    page.evaluate("document.body.append(document.createElement('button'))")
+    assert serious_violations(page, "light", BUT_PLOTS) == [["button-name", "<button></button>"]]
 
 
 def test_a_picker_works_by_keyboard(site):

@@ -1,7 +1,6 @@
 """The autoencoder's attribution, on an alert, a turbine and a case."""
 
 import pandas as pd
-import pytest
 from playwright.sync_api import expect
 
 from analytics.farm import Event
@@ -15,7 +14,6 @@ from tests.farms import import_anomalies
 CARD = ".panel:has-text('Signals that account for the anomaly')"
 
 
-@pytest.mark.slow
 def test_every_page_names_the_same_signal(serve, workspace):
     import_anomalies(workspace, "odd")
     activate(workspace, "odd", "autoencoder")
@@ -28,11 +26,11 @@ def test_every_page_names_the_same_signal(serve, workspace):
     assert bars["layout"]["yaxis"]["ticktext"][0] == "Fan current<br>3.3 A above expected"
     expect(page.locator("#page")).to_contain_text("Fan current: readings")
 
-    site.open("/farm/odd/turbine/T01?model=autoencoder")
+    site.go("/farm/odd/turbine/T01?model=autoencoder")
     assert site.figure(CARD)["data"][0]["name"] == "Fan current"
 
     store = workspace.farm("odd")
     save_event(store, Event("T02", "gearbox", pd.Timestamp("2024-04-08", tz="UTC")), LOCAL)
-    site.open(f"/farm/odd/cases?case={read_events(store)[0].id}")
+    site.go(f"/farm/odd/cases?case={read_events(store)[0].id}")
     first = site.figure(CARD)["data"][0]
     assert (first["name"], first["x"][0]) == ("Gearbox oil", "2024-03-27")

@@ -19,11 +19,6 @@ def redraw(site, how=None):
     site.settle()
 
 
-def go(site, path):
-    site.page.evaluate("path => windwatch.go(path)", path)
-    site.settle()
-
-
 def test_two_users_edit_one_alert(site, serve):
     alert, another = farm_alerts(site.workspace, "hill")[:2]
     path, other = f"/alerts?alert={alert.id}", serve(site.workspace)
@@ -43,9 +38,9 @@ def test_two_users_edit_one_alert(site, serve):
     comment.fill("Seen <b>on site</b>")
     redraw(site)
     expect(comment).to_have_value("Seen <b>on site</b>")
-    go(site, f"/alerts?alert={another.id}")
+    site.go(f"/alerts?alert={another.id}")
     expect(comment).to_have_value("")
-    go(site, path)
+    site.go(path)
     expect(comment).to_have_value("Seen <b>on site</b>")
 
     order.fill("WO-1")
@@ -82,7 +77,7 @@ def test_a_draft_survives_a_tab_another_save_and_a_reload_but_stays_on_its_farm(
     kind, group = (page.get_by_label(f"{what} of {turbine}") for what in ("Type", "Peer group"))
     label.fill("Mine")
     kind.fill("V90")
-    go(site, "/farm/coast/data?tab=signals")
+    site.go("/farm/coast/data?tab=signals")
     expect(page.get_by_label("Type of").first).not_to_have_value("V90")
     assert page.locator(".draft:visible").count() == 0
 
@@ -150,7 +145,7 @@ def test_signals_of_several_pages_and_two_users_are_saved_together(site):
     redraw(site, lambda: site.press("Save turbines"))
     assert (farm().turbine("T02").rated_kw, farm().turbine("T02").peer_group) == (2050.5, "A")
 
-    go(site, "/farm/hill/data?tab=signals")
+    site.go("/farm/hill/data?tab=signals")
     for _ in range(2):
         redraw(site, page.get_by_role("link", name="Column").click)
     last = max((signal.name for signal in farm().signals), key=str.casefold)

@@ -1,11 +1,11 @@
 import csv
 
-from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect
 
 from dashboard.components.blocks import card
 from dashboard.components.long_table import Cell, long_table
 from dashboard.pages.data import imports
+from tests.browser.axe import serious_violations
 
 IMPORTS = "/farm/hill/data?tab=imports"
 NOTES = {2: "<img src=x> [a](b)", 10: "=1+1"}
@@ -54,11 +54,4 @@ def test_the_imports_table_loads_on_demand_fits_a_phone_and_is_accessible(site):
     expect(page.locator(".long-table")).to_contain_text("From Python")
     assert page.evaluate("document.documentElement.scrollWidth") <= 390
     for theme in ("light", "dark"):
-        page.evaluate("theme => document.documentElement.dataset.bsTheme = theme", theme)
-        page.evaluate("document.getAnimations().forEach(each => each.finish())")
-        found = Axe().run(page, ".long-table").response["violations"]
-        assert not [
-            (rule["id"], rule["nodes"][0]["html"])
-            for rule in found
-            if rule["impact"] in ("serious", "critical")
-        ]
+        assert not serious_violations(page, theme, ".long-table")

@@ -19,11 +19,6 @@ HEATMAP = "[id*='linked']"
 OTHER_DATES = r"\d{4}-\d\d-\d\d|\d (?:April|June|July|August)|\b(?:Jun|Jul|Aug) \d\d?\b"
 
 
-def go(site, path):
-    site.page.evaluate("path => windwatch.go(path)", path)
-    return site.settle()
-
-
 def query(site):
     return {name: value for name, (value,) in parse_qs(urlsplit(site.page.url).query).items()}
 
@@ -71,7 +66,7 @@ def test_a_cell_leads_to_its_week_and_on_to_the_samples(site):
     page.mouse.dblclick(*middle(site, "#temperatures"))
     wait_for_start(site, "#temperatures", "< '2024-01-03'")
 
-    go(site, f"/farm/hill/data?tab=plot&turbine=T02&plot={OIL}")  # the address that it first had
+    site.go(f"/farm/hill/data?tab=plot&turbine=T02&plot={OIL}")  # the address that it first had
     page.get_by_role("link", name="Add a turbine").click()
     page.get_by_label("Turbine 2").select_option("T04")
     expect(page.locator("#explore")).to_contain_text("T04 Gearbox oil")
@@ -96,7 +91,6 @@ def test_a_cell_leads_to_its_week_and_on_to_the_samples(site):
     wait_for_start(site, "#explore", "> '2024-06-28'")
 
 
-@pytest.mark.slow
 def test_clicks_and_downloads_are_as_of_the_day_shown(site):
     page = site.open("/farm/hill?family=heat")
     page.mouse.click(*site.pixel(HEATMAP, "2024-07-21", "T01"))  # the mark of a failure
@@ -113,19 +107,19 @@ def test_clicks_and_downloads_are_as_of_the_day_shown(site):
         href = page.get_by_role("link", name=name).last.get_attribute("href")
         return page.request.get(site.url + href).text()
 
-    go(site, "/farm/hill?period=2024-05-01..2024-06-19")
+    site.go("/farm/hill?period=2024-05-01..2024-06-19")
     assert "19 Jun 2024" in fetched("Month's report")
     weeks = pd.read_csv(io.StringIO(fetched("Weekly rates")))["week"]
     assert (weeks.min(), weeks.max()) == ("2024-04-29", "2024-06-17")
 
     def at_rated_load(week):
-        go(site, f"/farm/hill/turbine/T02?signal={OIL}&tab=headroom&week={week}")
+        site.go(f"/farm/hill/turbine/T02?signal={OIL}&tab=headroom&week={week}")
         cell = page.locator("tr", has_text="Gearbox oil").locator("td.number").nth(1)
         return float(cell.inner_text().split()[0])
 
     assert at_rated_load("2024-07-01") > at_rated_load("2024-08-19") + 3  # repaired on 11 July
 
-    go(site, f"/farm/hill/limits?turbine=T02&signal={OIL}&week=2024-06-24")
+    site.go(f"/farm/hill/limits?turbine=T02&signal={OIL}&week=2024-06-24")
     zoom(site, "#limits-limits", "2024-06-10", "2024-06-14")
     wait_for_start(site, "#limits-limits", "> '2024-06-05'")
     page.mouse.dblclick(*middle(site, "#limits-limits"))
@@ -133,7 +127,6 @@ def test_clicks_and_downloads_are_as_of_the_day_shown(site):
     assert max(trace(site, "#limits-limits", "Measured")["x"]) < "2024-07-01 03"
 
 
-@pytest.mark.slow
 def test_the_theme_switch_and_newer_results_lose_nothing(site):
     page = site.open(f"/farm/hill/turbine/T02?signal={OIL}&tab=headroom")
     limit = page.get_by_label("Gearbox oil, warning limit")
@@ -152,7 +145,7 @@ def test_the_theme_switch_and_newer_results_lose_nothing(site):
 
     show_newer("One")
     expect(limit).to_have_value("93")
-    go(site, "/alerts")
+    site.go("/alerts")
     tick, search = (
         page.locator(".alerts tbody [type='checkbox']").first,
         page.get_by_role("searchbox"),
@@ -168,7 +161,6 @@ def _rgb(color):
     return ", ".join(str(int(color[at : at + 2], 16)) for at in (1, 3, 5))
 
 
-@pytest.mark.slow
 def test_every_page_fits_a_phone_and_the_strips_a_wall_screen(site):
     site.page.set_viewport_size({"width": 1920, "height": 1080})
     page = site.open("/")
@@ -176,13 +168,13 @@ def test_every_page_fits_a_phone_and_the_strips_a_wall_screen(site):
     page.set_viewport_size({"width": 390, "height": 844})
     widths, dates = {}, []
     for each in PAGES:
-        go(site, page_url(each.name, "hill" if each.of_farm else None))
+        site.go(page_url(each.name, "hill" if each.of_farm else None))
         widths[each.name] = page.evaluate("document.documentElement.scrollWidth")
         dates += re.findall(OTHER_DATES, page.locator("main").inner_text())
     assert widths == dict.fromkeys(widths, 390)
     assert not dates
 
-    go(site, "/farm/hill")
+    site.go("/farm/hill")
     fingers = page.context.new_cdp_session(page)
     x, y = site.pixel(HEATMAP, "2024-05-01", "T02")
     before = page.evaluate("scrollY")

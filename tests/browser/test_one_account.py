@@ -9,7 +9,6 @@ import pytest
 import analytics.api as ww
 from analytics.words import day_in_words
 
-pytestmark = pytest.mark.xdist_group("edp")
 PAST = "2017-08-18"  # T07's generator bearing is in alarm
 ROWS = """rows => rows.map(row => [...row.cells].map(cell => cell.innerText.trim()))"""
 
@@ -53,7 +52,7 @@ def test_one_account(serve, edp, model, day):
 
     for turbine in ("T06", "T07"):
         own = [row for row in farm if row[1].startswith(turbine)]
-        verdict = site.open(f"/farm/edp/turbine/{turbine}{query}").locator(".verdict").inner_text()
+        verdict = site.go(f"/farm/edp/turbine/{turbine}{query}").locator(".verdict").inner_text()
         assert f"has {len(own) or 'no'} open alert" in verdict
         assert all(row[1].splitlines()[0].removesuffix(" same cause") in verdict for row in own)
         found = [a["summary"] for a in api if (a["turbine"], a["model"]) == (turbine, model)]
@@ -65,4 +64,4 @@ def test_one_account(serve, edp, model, day):
     assert all(alert["summary"] in text for alert in api[:12])
 
     if day != PAST:
-        assert listed(site.open("/")) == farm
+        assert listed(site.go("/")) == farm

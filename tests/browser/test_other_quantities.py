@@ -26,7 +26,7 @@ def site(serve, workspace, monkeypatch):
 
 def read(site, path, heat_too=False):
     """The text of a page that has no error."""
-    page = site.open(path)
+    page = site.go(path)
     assert page.locator(".notice-danger").all_inner_texts() == []
     text = page.locator("main").inner_text()
     assert heat_too or "°C" not in text
@@ -35,7 +35,7 @@ def read(site, path, heat_too=False):
 
 
 def test_a_model_of_power_reaches_every_page_and_export(site):
-    page, workspace = site.page, site.workspace
+    page, workspace = site.open("/import"), site.workspace
     assert "% less power" in read(site, "/", heat_too=True)
     alerts = ww.export(workspace, "hill", "alerts")
     (alert,) = alerts.loc[alerts["closed"].isna() & (alerts["unit"] == "%"), "id"]

@@ -8,7 +8,6 @@ import analytics.api as ww
 HEATMAP = "[id*='linked']"
 
 
-@pytest.mark.slow
 def test_from_the_farms_losses_to_a_printed_report(site, tmp_path):
     page = site.open("/farm/hill/production")
     stops = ww.farm_stops(site.workspace, "hill")

@@ -20,8 +20,7 @@ def test_a_viewer_looks_and_an_operators_change_is_signed(site):
     expect(page.get_by_role("button", name="Save")).to_be_hidden()
     tabs = ("data?tab=signals", "thresholds?tab=farm", "cases", "cases?tab=log", "models?tab=fit")
     for path in ("/import?delete=hill", "/alerts?alert=1", *(f"/farm/hill/{t}" for t in tabs)):
-        page.evaluate("path => windwatch.go(path)", path)
-        offered = site.settle().locator(
+        offered = site.go(path).locator(
             "#page :is(button:not(.save-table, .ag-button), select):visible"
         )
         assert not offered.evaluate_all("all => all.filter(each => !each.disabled).length")

@@ -22,7 +22,6 @@ from analytics.learning.weights import to_bytes
 from analytics.simulation.blades import TELLING, blade_events, blade_signals, simulate_blades
 from tests.research import CRACKED, QUICK
 
-pytestmark = pytest.mark.xdist_group("classifier")
 SETTINGS = ClassifierSettings(**QUICK, compare=False)
 START = CRACKED.span.start
 NAN = np.nan

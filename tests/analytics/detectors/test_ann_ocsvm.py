@@ -22,7 +22,6 @@ from analytics.simulation.campaigns import simulate_campaigns
 from tests.farms import OIL
 from tests.research import FIELD
 
-pytestmark = pytest.mark.xdist_group("ann-ocsvm")
 YEAR = Period(date(2024, 1, 1), date(2024, 12, 31))
 SETTINGS = error_chain.ChainSettings()
 SECOND = pd.Timedelta(seconds=1)

@@ -18,7 +18,6 @@ from analytics.simulation import build_farm
 from tests.farms import HILL, OIL, TRAIN_END
 from tests.power_detector import PowerCurve
 
-pytestmark = pytest.mark.xdist_group("contract")
 TRAINING = Period(HILL.first_day, TRAIN_END)
 
 

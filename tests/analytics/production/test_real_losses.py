@@ -35,7 +35,6 @@ def test_edp_with_possible_power(edp, rows):
     assert trip_losses(*asked, "2017-06-10").empty  # one stop is not yet known to be a trip
 
 
-@pytest.mark.slow
 def test_edp_without_possible_power(workspace, rows, tmp_path):
     rows.drop(columns=POSSIBLE).to_parquet(path := tmp_path / "signals.parquet", index=False)
     ww.import_files(workspace, "edp", [path])

@@ -15,8 +15,6 @@ from analytics.workflows.monitoring.alerts import farm_alerts
 from analytics.workspace import Workspace
 from tests.farms import OIL, import_anomalies
 
-pytestmark = pytest.mark.xdist_group("anomaly")
-
 
 @pytest.fixture(scope="module")
 def odd(tmp_path_factory):

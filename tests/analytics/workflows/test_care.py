@@ -18,8 +18,6 @@ from analytics.workflows.research.care import run_care
 from dashboard.cli import app
 from tests.care_sets import COLUMNS, FIRST_ID, LAST_ID, TRAINING_DAYS, data_set, write_farm
 
-pytestmark = pytest.mark.xdist_group("care")
-
 
 @pytest.fixture(scope="module")
 def sets():

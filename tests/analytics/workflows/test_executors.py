@@ -22,7 +22,6 @@ from dashboard.cli import app
 from tests.analytics.life.toy import SIGNALS, failing
 from tests.farms import COAST
 
-pytestmark = pytest.mark.xdist_group("cluster")
 REQUEST = {"train_end": "2024-04-15"}
 
 # Runs in every worker as it starts, also in one that replaces a killed worker.
