@@ -108,10 +108,9 @@ def tabs(options: Iterable[tuple[Any, str, bool]]) -> html.Div:
     return html.Div([option(*each) for each in options], className="chips")
 
 
-def download(label: str, href: str) -> html.A:
-    return html.A(
-        [icon("download"), " ", label], href=href, download="", className="btn btn-sm btn-quiet"
-    )
+def download(label: str, href: str, **more: Any) -> html.A:
+    content = [icon("download"), " ", label]
+    return html.A(content, href=href, download="", className="btn btn-sm btn-quiet", **more)
 
 
 def table(

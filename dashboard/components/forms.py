@@ -130,9 +130,7 @@ class Form:
 
         `href` gives the file as it is saved, for whoever copies the link.
         """
-        link = download(label, href)
-        link.id = self.download_id
-        return link
+        return download(label, href, id=self.download_id)
 
     def ask(self, question: Question, action: str) -> html.Div:
         """See `Submitted.confirm`."""

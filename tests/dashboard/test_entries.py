@@ -18,7 +18,7 @@ from analytics.workspace.farms import LOCAL
 from analytics.workspace.records import acceptances, description, studies
 from analytics.workspace.records.reporting import read_commentaries
 from dashboard.cli import app
-from tests.farms import OIL
+from tests.farms import OIL, import_anomalies
 from tests.screen import Screen
 
 UNCHANGED = "Nothing was changed."
@@ -112,6 +112,15 @@ def test_the_mapping_holds_the_corrections_that_are_typed(screen):
     page = screen.open("/farm/hill/data?tab=signals&find=oil")
     text = page.download("signals", {json.dumps([OIL, "label"]): "Sump"})
     assert pd.read_csv(StringIO(text), index_col="signal").loc[OIL, "label"] == "Sump"
+
+
+def test_a_case_gives_its_anomaly_in_the_report_and_only_its_own_rows_as_csv(hill, screen):
+    import_anomalies(hill, "odd")
+    ww.save_event(hill, "odd", failure("2024-04-02"))
+    page = screen.open("/farm/odd/cases")
+    assert "<h2>Signals that account for the anomaly" in page.download("study")
+    rows = pd.read_csv(StringIO(screen.app.server.test_client().get(page.link("CSV")).text))
+    assert set(rows["turbine"]) == {"T01"} and rows["date"].max() == "2024-04-02"
 
 
 def test_production_downloads_are_of_the_chosen_turbine(screen):

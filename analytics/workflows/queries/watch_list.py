@@ -86,7 +86,8 @@ def accept(
 
 def withdraw(results: Results, turbine: str, signal: str, kind: str, edit: Edit = LOCAL) -> None:
     """Take back an entry's latest acceptance, and any earlier one that would still hold."""
-    kept, withdrawn = acceptances.read_acceptances(results.store), []
+    kept = acceptances.read_acceptances(results.store)
+    withdrawn: list[Acceptance] = []
     entry = _current(results, turbine, signal, kind, kept)
     while entry.acceptance and (entry.accepted or not withdrawn):
         withdrawn.append(entry.acceptance)
