@@ -109,7 +109,7 @@ def tabs(options: Iterable[tuple[Any, str, bool]]) -> html.Div:
 
 
 def download(label: str, href: str, **more: Any) -> html.A:
-    content = [icon("download"), " ", label]
+    content: list[Any] = [icon("download"), " ", label]
     return html.A(content, href=href, download="", className="btn btn-sm btn-quiet", **more)
 
 
