@@ -293,7 +293,8 @@ class Event:
 
     @property
     def finish(self) -> pd.Timestamp:
-        return self.start if self.end is None else self.end
+        """When it ends; never before its start, although an older workspace may say so."""
+        return self.start if self.end is None else max(self.start, self.end)
 
     @property
     def tells_of_trouble(self) -> bool:

@@ -4,6 +4,8 @@ that renaming a class or adding a field outdates nothing."""
 from collections.abc import Mapping
 from typing import Any
 
+import pandas as pd
+
 from analytics.detectors.training import left_out
 from analytics.farm import Event, Farm, Period
 from analytics.workflows.detection import format_2_keys
@@ -49,8 +51,14 @@ def events_key(farm: Farm, until: Period | None = None) -> list[tuple[object, ..
 
 
 def _event_key(event: Event) -> tuple[object, ...]:
-    what, times = event.kind.value + event.problem, (event.start.value, event.finish.value)
+    what = event.kind.value + event.problem
+    times = _nanoseconds(event.start), _nanoseconds(event.finish)
     return event.turbine, event.component, what, *times, event.starts_baseline
+
+
+def _nanoseconds(time: pd.Timestamp) -> int:
+    """Count from 1970, as `time.value` does, which overflows in a mistyped year such as 1024."""
+    return int(time.as_unit("us").asm8.view("i8")) * 1000 + time.nanosecond
 
 
 def inputs_key(farm: Farm, detector: str, settings: Mapping[str, Any], period: Period) -> str:

@@ -206,7 +206,8 @@ def register(on: Callbacks) -> None:
     @on.route("read", "/alerts/<int:alert_id>/job-sheet.html")
     def sheet(view: View, alert_id: int) -> str:
         shown = _load(view, alert_id)
-        return job_sheet(view, shown.farm, shown.alert, shown.group)
+        typed = {name: view.query[name] for name in ("owner", "work_order") if name in view.query}
+        return job_sheet(view, shown.farm, shown.alert.with_(**typed), shown.group)
 
     @on.route("read", "/alerts/<int:alert_id>/history.csv")
     def history(view: View, alert_id: int) -> Response:
