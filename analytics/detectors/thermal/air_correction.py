@@ -1,21 +1,48 @@
 """Daily residuals as they would be with the peers' outdoor temperature, where a turbine's is off.
 
 A residual rests on one turbine's data alone, so the correction is made to the daily means.
+The model learns from air that is corrected in the same way.
 """
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
+from analytics.detectors.sensors import outdoor
+from analytics.detectors.steps import steps_of
 from analytics.detectors.thermal.drivers import TYPICAL_LOAD
 from analytics.detectors.thermal.heat_model import Array, air_effect
-from analytics.farm import Farm, Role
-from analytics.quality.screening import Screened
-from analytics.tables import stacked
+from analytics.farm import Farm, Period, Role
+from analytics.quality.screening import Screened, screen
+from analytics.tables import stacked, table_of
 
 Balances = Mapping[str, Mapping[str, Mapping[str, tuple[float, ...]]]]
 _COLUMNS = [("", "share with air"), ("", "weighted load"), ("", "weighted air")]
+
+
+def error_in_training(farm: Farm, period: Period) -> pd.DataFrame:
+    """Find the °C by which each outdoor sensor was off: days of `period` by turbines."""
+    signal = farm.main(Role.AMBIENT_TEMPERATURE)
+    if signal is None:
+        return pd.DataFrame(0.0, period.days, farm.turbine_names)
+    steps, tables = steps_of(period, farm.step), []
+    for turbine in farm.turbine_names:
+        data = screen(farm, turbine, [signal.name], period, farm.turbine(turbine).rated_kw)
+        tables.append(table_of(outdoor.daily(farm, data, steps), period.days))
+    return outdoor.compare(replace(farm, span=period), tables, period).error
+
+
+def corrected(farm: Farm, data: Screened, error: pd.Series) -> Screened:
+    """Take each day's `error` off a turbine's outdoor temperature."""
+    signal = farm.main(Role.AMBIENT_TEMPERATURE)
+    if signal is None or not error.any():
+        return data
+    by_step = error.reindex(data.values.index, method="ffill").fillna(0)
+    values = data.values.copy()
+    values[signal.name] -= by_step
+    return replace(data, values=values)
 
 
 def daily(

@@ -56,7 +56,7 @@ class Thermal(Detector[ThermalSettings, ThermalModel]):
     )
     unit = "spreads"  # standard deviations; saved thresholds record this value
     rule = AlarmRule(persistence=2, off_share=control_chart.OFF_SHARE)
-    edition = 4
+    edition = 5
     has_baseline = True
     lead_in_days = drivers.LEAD_IN_DAYS
     settings_type = ThermalSettings
@@ -69,7 +69,8 @@ class Thermal(Detector[ThermalSettings, ThermalModel]):
         left_out = training.left_out(farm, period, self.settings.days_before_failure)
         names = farm.turbine_names
         rated, drives, learned = {}, {}, {}
-        learn = partial(_learn, farm, period, left_out)
+        air_error = air_correction.error_in_training(farm, period)
+        learn = partial(_learn, farm, period, left_out, air_error)
         for done, (turbine, result) in enumerate(zip(names, run(learn, names), strict=True), 1):
             rated[turbine], drives[turbine], learned[turbine] = result
             progress(done / len(names), f"Modelled {turbine}")
@@ -239,11 +240,16 @@ def _kinds(farm: Farm) -> dict[str, tuple[str, str]]:
 
 
 def _learn(
-    farm: Farm, period: Period, left_out: tuple[Exclusion, ...], turbine: str
+    farm: Farm,
+    period: Period,
+    left_out: tuple[Exclusion, ...],
+    air_error: pd.DataFrame,
+    turbine: str,
 ) -> tuple[float | None, Drive, Learned]:
     """One turbine's rated power, drive and moments."""
     rated_kw = rated_power(farm, turbine, period)
     data = drivers.read(farm, turbine, [sensor.name for sensor in farm.monitored], period, rated_kw)
+    data = air_correction.corrected(farm, data, air_error[turbine])
     drive = drivers.learn_drive(farm, data, period)
 
     def with_air(air: str) -> Iterator[tuple[tuple[str, str], Moments]]:
