@@ -16,6 +16,7 @@ from analytics.workflows.detection.cases import (
 )
 from analytics.workflows.detection.farm_tuning import tune
 from analytics.workflows.detection.frames import analyze_frame
+from analytics.workflows.detection.going_back import undo_model_change
 from analytics.workflows.detection.results import load_results
 from analytics.workflows.detection.sensitivity import plant_faults
 from analytics.workflows.detection.tuning import save_threshold, undo_thresholds
@@ -122,6 +123,7 @@ __all__ = [
     "train_life",
     "tune",
     "undo_import",
+    "undo_model_change",
     "undo_thresholds",
     "update_alert",
     "update_forecasts",

@@ -42,6 +42,7 @@ class Record(Frozen):
     time: datetime
     current: dict[str, dict[str, Estimate]]  # by turbine, then network or baseline
     current_until: date | None = None  # the farm's last day when those were made
+    selection_until: date | None = None  # the last day from which a classifier chose the signals
     trial: int = 1  # tells apart the studies of one variant that have other settings
 
     @property
@@ -90,8 +91,10 @@ class LifeStudy:
 
     @cached_property
     def later(self) -> list[int]:
-        """The failures after the training period of the detector that gave the residuals."""
-        until = self.record.detector_until or date.min
+        """The failures that neither the detector behind the residuals, nor the classifier that
+        chose the signals, has learned from."""
+        learned = self.record.detector_until, self.record.selection_until
+        until = max(filter(None, learned), default=date.min)
         return [number for number, run in self.held_out.items() if run.end.date() > until]
 
     def errors(self) -> tuple[pd.Series, pd.Series]:

@@ -81,8 +81,8 @@ def gain(errors: pd.Series, baseline: pd.Series) -> float:
 def verdict_of(errors: pd.Series, baseline: pd.Series, later: list[int]) -> Verdict:
     """Better means by a minimum margin, and significantly so (Wilcoxon signed-rank test).
 
-    The detector behind the residuals knew the failures of its training period, so the margin must
-    also hold on the `later` ones.
+    The detector behind the residuals, and a classifier that chose the signals, knew the failures of
+    their training periods. So the margin must also hold on the `later` ones.
     """
     if len(errors) < FEWEST_FOR_VERDICT or len(later) < FEWEST_LATER:
         return Verdict.TOO_FEW

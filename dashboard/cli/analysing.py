@@ -15,6 +15,7 @@ from dashboard.cli.common import (
     Processes,
     Scheduler,
     WorkspaceFolder,
+    as_argument,
     long_lived,
     names_and_settings,
     not_a_device,
@@ -26,6 +27,8 @@ from dashboard.cli.common import (
 
 if TYPE_CHECKING:
     from analytics.workflows.detection.results import Results
+    from analytics.workflows.detection.switching import Switch
+    from analytics.workspace import Workspace
 
 commands = typer.Typer()
 
@@ -49,6 +52,12 @@ def analyze(
         bool, typer.Option("--as-published", help="The paper's method, without safeguards.")
     ] = False,
     every: Annotated[bool, typer.Option("--all", help="Every farm of the workspace.")] = False,
+    preview: Annotated[
+        bool, typer.Option("--preview", help="Say which alerts would change, and change nothing.")
+    ] = False,
+    undo: Annotated[
+        bool, typer.Option("--undo", help="Go back from the latest refit or choice of model.")
+    ] = False,
     scheduler: Scheduler = None,
     processes: Processes = None,
     workspace: WorkspaceFolder = None,
@@ -59,19 +68,26 @@ def analyze(
     """
     with long_lived():
         from analytics.workflows.detection import analysis
+        from analytics.workflows.detection.results import load_results
         from analytics.workflows.executors import executor, turbine_days
         from analytics.workflows.queries.preparing import prepare_pages
+        from analytics.workspace.farms import LOCAL
 
     opened = open_workspace(workspace)
     farms, settings = names_and_settings(words or [])
     if bool(farms) == every:
         raise WindwatchError("Name the farms to analyse, or give --all.")
+    if undo and (model or train_start or train_end or as_published or settings):
+        raise WindwatchError("--undo takes back a whole change. Give it without a model's options.")
     farms, failed = farms or opened.farm_names(), []
     with executor(scheduler, processes, turbine_days(opened, farms)) as run:
         for farm in farms:
             try:
+                if undo:
+                    _undo(opened, farm, preview)
+                    continue
                 with progress_bar() as progress:
-                    results = analysis.analyze(
+                    switch = analysis.fit_models(
                         opened,
                         farm,
                         model,
@@ -82,7 +98,13 @@ def analyze(
                         run=run,
                         progress=progress,
                     )
-                    prepare_pages(opened, farm, progress)
+                    if not preview:
+                        switched = analysis.put_in_force(switch, LOCAL, run)
+                        prepare_pages(opened, farm, progress)
+                if preview:
+                    _preview(switch)
+                    continue
+                results = load_results(opened, farm, switch.fitted[0].model)
             except WindwatchError as error:  # one farm must not stop the rest
                 say(f"Error{f' in {farm}' * (len(farms) > 1)}: {error}")
                 failed.append(farm)
@@ -90,6 +112,8 @@ def analyze(
                 _describe(results, period_was_chosen=not (train_start or train_end))
                 if not model:
                     _describe_others(results)
+                if switched:
+                    say(f"{switched} `windwatch analyze {as_argument(farm)} --undo` goes back.")
     raise typer.Exit(1 if failed else 0)
 
 
@@ -160,6 +184,22 @@ def export(
         say(f"{source.farm.name} is simulated.")
 
 
+def _undo(workspace: Workspace, farm: str, preview: bool) -> None:
+    from analytics.workflows.detection.going_back import undo_model_change
+
+    way = undo_model_change(workspace, farm, preview=preview)
+    say(f"{farm}: {'to undo' if preview else 'undone'}: {way}{' Nothing was changed.' * preview}")
+
+
+def _preview(switch: Switch) -> None:
+    from analytics.workspace.results.fits import remove_unused
+
+    say(f"{switch.store.name}: {switch.preview()}")
+    for fit in switch.fitted:
+        remove_unused(switch.store, fit)
+    say("Nothing was changed. The same command without --preview puts this fit in force.")
+
+
 def _describe_others(results: Results) -> None:
     from analytics.workflows.detection.analysis import skipped
     from analytics.workflows.detection.results import other_families
@@ -174,6 +214,7 @@ def _describe_others(results: Results) -> None:
 
 def _describe(results: Results, period_was_chosen: bool) -> None:
     from analytics.words import counted
+    from analytics.workflows.detection.results import active_fits
 
     farm, fit = results.farm, results.fit
     watched = counted(len(results.signals), "temperature" if fit.family == "heat" else "indicator")
@@ -193,6 +234,8 @@ def _describe(results: Results, period_was_chosen: bool) -> None:
         say(f"Limit: {limit}")
     if fit.as_published:
         say("This model is as published: it is for study, and is never the active model.")
+    elif fit not in active_fits(results.store).values():
+        say("This model is not in use, so it opens no alerts. Choose it on the Models page.")
     saved = {change for signal in results.signals for change in results.saved(signal).values()}
     if stale := sum(map(results.needs_review, saved)):
         say(f"Saved thresholds that predate this fit: {stale}. Review them on the Thresholds page.")

@@ -1,5 +1,6 @@
 """Fitting a detector on a farm, and choosing what it may learn from."""
 
+import logging
 from collections.abc import Mapping
 
 import pandas as pd
@@ -20,12 +21,15 @@ from analytics.workflows.detection.results import (
     load_results,
 )
 from analytics.workflows.detection.scoring import score_together
+from analytics.workflows.detection.switching import Switch, Switched
 from analytics.workflows.production.counting import update_production
 from analytics.workspace import FarmStore, Workspace
 from analytics.workspace.farms import LOCAL, Edit
 from analytics.workspace.records import events
 from analytics.workspace.records.description import load_farm
 from analytics.workspace.results import fits
+
+log = logging.getLogger(__name__)
 
 
 def analyze(
@@ -43,6 +47,9 @@ def analyze(
     progress: Progress = silent,
 ) -> Results:
     """Fit a detector and score every day. The same request on the same data fits nothing anew.
+
+    A refit takes effect at once. What it changes in the inbox is logged as a warning, and
+    `undo_model_change` goes back.
 
     Args:
         workspace: Where the farm is kept.
@@ -62,6 +69,37 @@ def analyze(
     Returns:
         The results of `model`, or of the heat model. See `load_results` for their units.
     """
+    switch = fit_models(
+        workspace,
+        farm,
+        model,
+        train_start=train_start,
+        train_end=train_end,
+        as_published=as_published,
+        settings=settings,
+        force=force,
+        run=run,
+        progress=progress,
+    )
+    _tell(farm, put_in_force(switch, edit, run))
+    return load_results(workspace, farm, switch.fitted[0].model)
+
+
+def fit_models(
+    workspace: Workspace,
+    farm: str,
+    model: str | None = None,
+    *,
+    train_start: Day | None = None,
+    train_end: Day | None = None,
+    as_published: bool = False,
+    settings: Mapping[str, object] | None = None,
+    force: bool = False,
+    run: Executor = map,
+    progress: Progress = silent,
+) -> Switch:
+    """Compute what `analyze` asks for, the model asked for first. Nothing is in force yet, so a
+    run that is killed leaves the last models in place."""
     store = workspace.farm(farm)
     described = load_farm(store)
     defaults = [name for name in default_detectors().values() if name not in skipped(described)]
@@ -74,15 +112,22 @@ def analyze(
     ]
     if not force:
         planned = [stored_fit(store, described, fit) or fit for fit in planned]
-    # Recorded only when all is computed, so a run that is killed leaves the last model in place.
     score_together(store, described, planned, run, progress, refit=force)
-    for fit in planned:
-        if not force and (stored := stored_fit(store, described, fit)):
-            fits.touch_fit(store, stored)
-        else:
-            fits.add_fit(store, fit, edit)
-    update_production(store, run)
-    return load_results(workspace, farm, asked.model)
+    if not force:  # another process may have recorded the same meanwhile
+        planned = [stored_fit(store, described, fit) or fit for fit in planned]
+    return Switch(workspace, store, planned)
+
+
+def put_in_force(switch: Switch, edit: Edit, run: Executor = map) -> Switched | None:
+    """Returns what was replaced, if anything was."""
+    switched = switch.apply(edit)
+    update_production(switch.store, run)  # it learns from the active model's days
+    return switched
+
+
+def _tell(farm: str, switched: Switched | None) -> None:
+    if switched:
+        log.warning("%s: %s `undo_model_change` goes back.", farm, switched)
 
 
 def add_missing_families(workspace: Workspace, farm: str, edit: Edit, run: Executor = map) -> None:
@@ -152,16 +197,23 @@ def stored_fit(store: FarmStore, farm: Farm, plan: fits.Fit) -> fits.Fit | None:
 def activate(workspace: Workspace, farm: str, model: str, edit: Edit = LOCAL) -> None:
     """Make `model` the active model of its family: the one that opens alerts and is exported.
 
+    What that changes in the inbox is logged as a warning, and `undo_model_change` goes back.
+
     Args:
         workspace: Where the farm is kept.
         farm: The farm's name.
         model: A fitted model's name.
         edit: Who makes the change, and the version that they last read.
     """
+    _tell(farm, choice_of(workspace, farm, model).apply(edit))
+
+
+def choice_of(workspace: Workspace, farm: str, model: str) -> Switch:
+    """What `activate` asks for."""
     store = workspace.farm(farm)
     if (fit := find_fit(store, model)).as_published:
         raise WindwatchError("A model fitted as published is for study only. Choose another.")
-    fits.choose_model(store, fit, edit)
+    return Switch(workspace, store, chosen={fit.family: fit.model})
 
 
 def exclude(

@@ -1,5 +1,6 @@
 """A farm's current results under one model, as pages, exports and notebooks read them."""
 
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -102,9 +103,14 @@ _results = Memory[Results](32)
 
 
 def current_fits(store: FarmStore) -> dict[str, Fit]:
-    """The latest version of each model, the most recently fitted last."""
+    """The version of each model that is in force, the most recently fitted last."""
+    return latest_fits(read_fits(store))
+
+
+def latest_fits(fits: Iterable[Fit]) -> dict[str, Fit]:
+    """Each model's last, in the order of those."""
     latest: dict[str, Fit] = {}
-    for fit in read_fits(store):
+    for fit in fits:
         latest.pop(fit.model, None)
         latest[fit.model] = fit
     return latest
@@ -115,8 +121,13 @@ def active_fits(store: FarmStore) -> dict[Family, Fit]:
 
     A family without a default has none until the user chooses. One with its guards off never is.
     """
-    fits = {name: fit for name, fit in current_fits(store).items() if not fit.as_published}
-    chosen, defaults, active = chosen_models(store), default_detectors(), {}
+    return active_among(current_fits(store), chosen_models(store))
+
+
+def active_among(current: Mapping[str, Fit], chosen: Mapping[Family, str]) -> dict[Family, Fit]:
+    """What `active_fits` would be with these fits and choices."""
+    fits = {name: fit for name, fit in current.items() if not fit.as_published}
+    defaults, active = default_detectors(), {}
     for family in Family:
         newest = [n for n in reversed(fits) if fits[n].family is family and family in defaults]
         preferred = (chosen.get(family), defaults.get(family), *newest)
@@ -178,6 +189,14 @@ def load_results(
     """
     store = workspace.farm(farm)
     return _remembered(store, find_fit(store, model).model, progress, run)
+
+
+def results_of(store: FarmStore, fit: Fit) -> Results:
+    """Of any version of a model, also one that is not in force."""
+    if current_fits(store).get(fit.model) == fit:
+        return _remembered(store, fit.model, silent, map)
+    key = fit.model, fit.version, fit.inputs_key
+    return _results.get(store, key, lambda: _load(store, fit, silent, map))
 
 
 def other_families(results: Results) -> list[Results]:

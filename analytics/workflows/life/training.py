@@ -5,7 +5,7 @@ import time
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
-from datetime import UTC, datetime
+from datetime import UTC, date, datetime
 from functools import partial
 
 import pandas as pd
@@ -37,6 +37,7 @@ from analytics.workspace.farms import LOCAL, Edit
 from analytics.workspace.files import digest
 from analytics.workspace.records.description import load_farm
 from analytics.workspace.results.life import FoldFiles, read_records, study_lock, write_record
+from analytics.workspace.results.research import read_classifiers
 
 EDITION = 2  # raise it when results change, so that stored folds are not reused
 RECENT = 7 * DAY  # today's forecast needs a window no older
@@ -123,6 +124,7 @@ def train_life(
             signals=windows.signals,
             detector=detector,
             detector_until=fit.period.last if fit else None,
+            selection_until=_selection_until(store, chosen.signals),
             folds=len(splits),
             time=datetime.now(UTC),
             current={},
@@ -134,6 +136,16 @@ def train_life(
         with suppress(WindwatchError):  # the page says that it is behind, and updating says why
             _update(workspace, described, leader.record, Edit(edit.actor))
     return study
+
+
+def _selection_until(store: FarmStore, signals: Sequence[str]) -> date | None:
+    """If a saved classifier selected just these signals, the last day that it learned from."""
+    days = [
+        max(classifier.test_from.values()).date()
+        for classifier, _ in read_classifiers(store).values()
+        if signals and any(set(each.kept) == set(signals) for each in classifier.outcomes.values())
+    ]
+    return max(days, default=None)
 
 
 def _trial_number(store: FarmStore, chosen: LifeSettings, detector: str | None) -> int:

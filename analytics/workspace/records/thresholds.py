@@ -6,6 +6,7 @@ from contextlib import contextmanager
 from dataclasses import asdict, fields
 from datetime import date
 from functools import partial
+from typing import Any
 
 import pandas as pd
 
@@ -29,12 +30,12 @@ def read_history(store: FarmStore, model: str) -> tuple[ThresholdChange, ...]:
     """Oldest first."""
 
     def change(row: sqlite3.Row) -> ThresholdChange:
-        times = {
+        parsed: dict[str, Any] = {
             "tuned_until": date.fromisoformat(row["tuned_until"]),
             "time": pd.Timestamp(row["time"]),
+            "parts": tuple((row["parts"] or "").split()),
         }
-        parts = {"parts": tuple((row["parts"] or "").split())}
-        return ThresholdChange(**{name: row[name] for name in _COLUMNS} | times | parts)
+        return ThresholdChange(**{name: row[name] for name in _COLUMNS} | parsed)
 
     query = "SELECT * FROM thresholds WHERE farm = ? AND model = ? ORDER BY id"
     history = tuple(map(change, store.rows(query, model)))

@@ -2,8 +2,9 @@
 
 import json
 import shutil
+import sqlite3
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 from pathlib import Path
 from typing import TypeVar
@@ -58,7 +59,17 @@ class Fit:
 
 
 def read_fits(store: FarmStore) -> list[Fit]:
-    """Every version of every model, oldest first."""
+    """Every version of every model that has been in force. A model's last is its current one."""
+    return _read(store, proposed=False)
+
+
+def read_proposals(store: FarmStore) -> list[Fit]:
+    """The fits that wait for a person's decision: at most one for each model."""
+    return _read(store, proposed=True)
+
+
+def _read(store: FarmStore, proposed: bool) -> list[Fit]:
+    query = "SELECT * FROM fits WHERE farm = ? AND proposed = ? ORDER BY id"
     return [
         Fit(
             row["model"],
@@ -70,34 +81,63 @@ def read_fits(store: FarmStore) -> list[Fit]:
             row["actor"],
             pd.Timestamp(row["time"]),
         )
-        for row in store.rows("SELECT * FROM fits WHERE farm = ? ORDER BY id")
+        for row in store.rows(query, proposed)
     ]
 
 
-def add_fit(store: FarmStore, fit: Fit, edit: Edit) -> None:
+def add_fit(store: FarmStore, fit: Fit, edit: Edit, proposed: bool = False) -> Fit:
     """Record the next version of `fit.model`, and free the room that the one before took."""
     with store.change(FITS, edit) as connection:
-        connection.execute(
-            "INSERT INTO fits (farm, model, version, detector, settings, first, last, inputs_key,"
-            " actor, time) SELECT ?, ?, coalesce(max(version), 0) + 1, ?, ?, ?, ?, ?, ?, ?"
-            " FROM fits WHERE farm = ? AND model = ?",
-            (
-                store.id,
-                fit.model,
-                fit.detector,
-                json.dumps(fit.settings),
-                str(fit.period.first),
-                str(fit.period.last),
-                fit.inputs_key,
-                edit.actor,
-                now(),
-                store.id,
-                fit.model,
-            ),
-        )
+        added = insert_fit(connection, store, fit, edit.actor, proposed)
+    free_room(store)
+    return added
+
+
+def insert_fit(
+    connection: sqlite3.Connection, store: FarmStore, fit: Fit, actor: str, proposed: bool = False
+) -> Fit:
+    """Within an open transaction. It takes the place of the model's proposal, if there is one."""
+    delete_proposal(connection, store, fit.model)
+    ((version,),) = connection.execute(
+        "INSERT INTO fits (farm, model, version, detector, settings, first, last, inputs_key,"
+        " actor, time, proposed) SELECT ?1, ?2, coalesce(max(version), 0) + 1, ?3, ?4, ?5, ?6, ?7,"
+        " ?8, ?9, ?10 FROM fits WHERE farm = ?1 AND model = ?2 RETURNING version",
+        (
+            store.id,
+            fit.model,
+            fit.detector,
+            json.dumps(fit.settings),
+            str(fit.period.first),
+            str(fit.period.last),
+            fit.inputs_key,
+            actor,
+            now(),
+            proposed,
+        ),
+    ).fetchall()
+    return replace(fit, version=version, actor=actor)
+
+
+def delete_proposal(connection: sqlite3.Connection, store: FarmStore, model: str) -> None:
+    query = "DELETE FROM fits WHERE farm = ? AND model = ? AND proposed"
+    connection.execute(query, (store.id, model))
+
+
+def make_current(connection: sqlite3.Connection, store: FarmStore, fit: Fit) -> None:
+    """Count a stored fit as the most recent. Nothing else about it changes."""
+    connection.execute(
+        "UPDATE fits SET id = (SELECT max(id) + 1 FROM fits), proposed = 0"
+        " WHERE farm = ? AND model = ? AND version = ?",
+        (store.id, fit.model, fit.version),
+    )
+
+
+def free_room(store: FarmStore) -> None:
+    """Remove the derived results of earlier versions. Their models stay, for going back."""
     fits = read_fits(store)
     current = {each.model: each.inputs_key for each in fits}
-    for key in {each.inputs_key for each in fits} - set(current.values()):
+    needed = {*current.values(), *(each.inputs_key for each in read_proposals(store))}
+    for key in {each.inputs_key for each in fits} - needed:
         shutil.rmtree(FitFiles(store, key).derived, ignore_errors=True)
     models = store.folder / "models"
     used = {marker.name for marker in models.glob(f"*/derived/{_MASKS}*")}
@@ -106,14 +146,11 @@ def add_fit(store: FarmStore, fit: Fit, edit: Edit) -> None:
             shutil.rmtree(folder / "derived", ignore_errors=True)
 
 
-def touch_fit(store: FarmStore, fit: Fit) -> None:
-    """Count a fit that was asked for again as the most recent. Nothing about it changes."""
-    with store.database.transaction() as connection:
-        connection.execute(
-            "UPDATE fits SET id = (SELECT max(id) + 1 FROM fits)"
-            " WHERE farm = ? AND model = ? AND version = ?",
-            (store.id, fit.model, fit.version),
-        )
+def remove_unused(store: FarmStore, fit: Fit) -> None:
+    """Remove the files of a fit that is not recorded, unless a recorded one has the same."""
+    known = [*read_fits(store), *read_proposals(store)]
+    if all(each.inputs_key != fit.inputs_key for each in known):
+        shutil.rmtree(FitFiles(store, fit.inputs_key).folder, ignore_errors=True)
 
 
 def chosen_models(store: FarmStore) -> dict[Family, str]:
@@ -121,10 +158,14 @@ def chosen_models(store: FarmStore) -> dict[Family, str]:
     return {Family(family): model for family, model in rows}
 
 
-def choose_model(store: FarmStore, fit: Fit, edit: Edit) -> None:
-    with store.change(FITS, edit) as connection:
-        values = store.id, fit.family.value, fit.model
-        connection.execute("REPLACE INTO active_models VALUES (?, ?, ?)", values)
+def choose_model(
+    connection: sqlite3.Connection, store: FarmStore, family: Family, model: str
+) -> None:
+    """Within an open transaction. An empty name takes the choice back."""
+    place = store.id, family.value
+    connection.execute("DELETE FROM active_models WHERE farm = ? AND family = ?", place)
+    if model:
+        connection.execute("INSERT INTO active_models VALUES (?, ?, ?)", (*place, model))
 
 
 @dataclass(frozen=True)

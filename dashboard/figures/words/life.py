@@ -41,7 +41,8 @@ def study_words(study: LifeStudy) -> str:
     if study.verdict is Verdict.TOO_FEW and failures < FEWEST_FOR_VERDICT:
         return f"{words} A verdict needs {FEWEST_FOR_VERDICT} failures."
     if study.verdict is Verdict.TOO_FEW:
-        return f"{words} A verdict needs {FEWEST_LATER} failures after the detector's training."
+        teacher = "classifier" if study.record.selection_until else "detector"
+        return f"{words} A verdict needs {FEWEST_LATER} failures after the {teacher}'s training."
     if study.verdict is Verdict.NOT_BETTER and study.gain > 0:
         return f"{words} Its gain is too small, or varies too much, to rely on."
     return words

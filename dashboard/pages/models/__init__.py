@@ -34,7 +34,7 @@ from dashboard.figures.words import (
     period_words,
     with_unit,
 )
-from dashboard.pages.models import comparing, fitting, research
+from dashboard.pages.models import changing, comparing, fitting, research
 from dashboard.pages.page import Page
 from dashboard.view import View
 
@@ -47,6 +47,7 @@ def draw(view: View) -> Any:
     return stack(
         heading("Models", view.farm, "What was learned, from what, and how the models compare."),
         tabs((title, view.url(tab=name), name == tab) for name, (title, _) in TABS.items()),
+        *(changing.waiting_notices(view) if tab != "compare" else ()),
         *TABS[tab][1](view),
     )
 
@@ -162,6 +163,7 @@ def register(on: Callbacks) -> None:
     fitting.register(on)
     research.register(on)
     comparing.register(on)
+    changing.register(on)
 
 
 PAGE = Page("models", "Models", "diagram-3", draw, register, pickers=("model",))

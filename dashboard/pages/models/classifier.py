@@ -157,7 +157,7 @@ def _weights(view: View, classifier: Classifier, selector: str) -> Any:
             HAND_OVER(
                 row(
                     HAND_OVER.button("life", "Train ForeNet on these signals", "quiet"),
-                    muted("It will look too good on the failures that were used to choose these."),
+                    muted("It is used only if it is also better on later failures."),
                 )
             ),
         ]

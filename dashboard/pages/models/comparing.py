@@ -7,18 +7,18 @@ from dash import html
 
 from analytics.evaluation.scorecard import Scorecard
 from analytics.problems import Family
-from analytics.words import counted, listed
-from analytics.workflows.detection.analysis import activate
+from analytics.words import counted
+from analytics.workflows.detection.analysis import choice_of
 from analytics.workflows.detection.cases import farm_scorecard
 from analytics.workflows.detection.results import Results, active_fits, current_fits, load_results
-from analytics.workflows.detection.tuning import Effect
 from analytics.workspace.results.fits import FITS
 from dashboard.callbacks import Callbacks, Done, Submitted
 from dashboard.components.blocks import badge, card, labelled_table, muted
 from dashboard.components.forms import Form
 from dashboard.components.pickers import model_url
 from dashboard.figures.words import model_title, number, period_words, time_words, with_unit
-from dashboard.figures.words.tuning import FALSE_RATE, WARNED, ending_words, warned_words
+from dashboard.figures.words.tuning import FALSE_RATE, WARNED, warned_words
+from dashboard.pages.models import changing
 from dashboard.view import View
 
 ACTIVATE = Form("activate")
@@ -45,8 +45,9 @@ def draw(view: View) -> list[Any]:
         rows.append([html.Strong("The active models together"), "", "", "", *together, ""])
     head = ["Model", "Watches", "Learned from", "Mean PM", FALSE_RATE, WARNED, "By chance", ""]
     return [
+        *changing.proposal_cards(view),
         card(
-            "The latest version of each model",
+            "The current version of each model",
             ACTIVATE(
                 labelled_table(head, rows, numeric=range(4, 7)), version=view.store.version(FITS)
             ),
@@ -54,7 +55,8 @@ def draw(view: View) -> list[Any]:
             "from the same days. One that watches fewer signals has fewer false alerts for that "
             "reason alone. By chance: what the same alarms would warn, shifted at random in time. "
             "The active model opens the alerts of its family.",
-        )
+        ),
+        changing.history_card(view),
     ]
 
 
@@ -91,22 +93,15 @@ def _coverage(results: Results) -> Any:
     return badge(f"only {words}", "warning") if watched < every else words
 
 
-def _warning(now: Results, new: Results) -> str:
-    """What would be lost by using `new`; empty if nothing."""
-    lost = [target.title for target in now.targets if target.key not in new.signals]
-    unwatched = (
-        f"{new.fit.model} watches only {len(now.signals) - len(lost)} of the {len(now.signals)} "
-        f"signals that {now.fit.model} watches. No longer watched: {listed(lost, 5)}."
-    )
-    return " ".join(filter(None, [unwatched * bool(lost), ending_words(Effect(now, new))]))
-
-
 def register(on: Callbacks) -> None:
     @on.form(ACTIVATE.name)
     def use(view: View, sent: Submitted) -> Done:
-        new = _results(view, sent.action)
-        now = active_fits(view.store).get(new.fit.family)
-        if now and (warning := _warning(_results(view, now.model), new)):
-            sent.confirm(warning, "Use it anyway")
-        activate(view.workspace, view.farm.name, sent.action, sent.edit)
-        return Done(f"{sent.action} is now the active model for {new.fit.family}.")
+        switch = choice_of(view.workspace, view.farm.name, sent.action)
+        (family,) = switch.chosen
+        unwatched, inbox = changing.unwatched_words(switch, family), switch.preview()
+        if unwatched or inbox:
+            sent.confirm(f"{unwatched} {inbox}".strip(), "Use it anyway")
+        switched = switch.apply(sent.edit)
+        if not switched:
+            return Done(f"{sent.action} was the active model for {family} already.")
+        return Done(f"{sent.action} is now the active model for {family}. {switched.inbox}")

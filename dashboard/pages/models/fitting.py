@@ -9,7 +9,8 @@ from analytics.detectors.training import training_period
 from analytics.errors import WindwatchError
 from analytics.farm import in_words
 from analytics.workflows.detection import analysis
-from analytics.workflows.detection.results import current_fits
+from analytics.workflows.detection.results import current_fits, find_fit
+from analytics.workflows.detection.switching import propose
 from analytics.workflows.queries.preparing import prepare_pages
 from analytics.workspace.results.fits import AS_PUBLISHED, Fit
 from dashboard.callbacks import Callbacks, Done, Submitted
@@ -59,7 +60,8 @@ def fit_card(view: View) -> Any:
             ),
             muted(
                 f"The data runs from {period_words(view.farm.span)}. A healthy year is best, and "
-                "the defaults suit most farms."
+                "the defaults suit most farms. If the new fit would change the alerts, you see how "
+                "before it is used."
             ),
             html.Details(
                 [
@@ -112,11 +114,21 @@ def exclusions_card(view: View) -> Any:
 
 
 def fit_job(task: Task, farm: str, **request: Any) -> Ending:
-    made = analysis.analyze(
-        task.workspace, farm, **request, force=task.force, edit=task.edit, progress=task.progress
-    ).fit
+    """A fit that would change the inbox waits for the user's decision."""
+    switch = analysis.fit_models(
+        task.workspace, farm, **request, force=task.force, progress=task.progress
+    )
+    task.progress(1, "Comparing the alerts")
+    if switch.preview():
+        waiting = propose(switch.store, switch.fitted[0], task.edit)
+        message = (
+            f"Version {waiting.version} is ready, but not in use yet: it would change the alerts. "
+            "Open it to see how, and to decide."
+        )
+        return message, page_url("models", farm, tab="compare")
+    analysis.put_in_force(switch, task.edit)
     prepare_pages(task.workspace, farm, task.progress)
-    return _ending(farm, made)
+    return _ending(farm, find_fit(switch.store, switch.fitted[0].model))
 
 
 def _ending(farm: str, made: Fit) -> Ending:

@@ -45,6 +45,10 @@ def test_the_better_classifier_is_used_and_every_trial_is_kept(toy, monkeypatch)
     quick = {"window": 4, "epochs": 1, "windows_per_epoch": 64, "compare": False}
     trained = ww.classify(toy, "toy", quick | {"permutation_test": False})
     weights = read_classifier(toy.farm("toy")).weights
+    # A life model on its signals must also prove itself on failures that did not choose them.
+    study = ww.train_life(toy, "toy", "cnn", settings=POOR | {"signals": ",".join(trained.signals)})
+    chose = [each.stop for each in trained.episodes if not each.tested]
+    assert study.later and all(study.held_out[n].end > max(chose) for n in study.later)
 
     def trial(seed, missed, **more):
         """The same network again, with a test result that is known."""
