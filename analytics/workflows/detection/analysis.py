@@ -9,6 +9,7 @@ from analytics.base import Executor
 from analytics.detectors import DEFAULT, default_detectors, make_detector
 from analytics.detectors.training import training_period
 from analytics.errors import NotFoundError, WindwatchError
+from analytics.evaluation.plausibility import require_possible_exclusion
 from analytics.farm import Exclusion, Farm, component_name
 from analytics.progress import Progress, silent
 from analytics.workflows.dates import Day, as_date, as_period
@@ -244,6 +245,7 @@ def exclude(
     if turbine:
         described.turbine(turbine)
     exclusion = Exclusion(as_period(first, last), turbine, _known(described, component), reason)
+    require_possible_exclusion(described, exclusion)
     events.add_exclusion(store, exclusion, edit)
 
 
