@@ -53,7 +53,7 @@ def agreeing(workspace, form, action):
 def test_a_refit_on_the_page_waits_until_its_effect_is_seen(workspace):
     before, task = inbox(workspace), Task(workspace, LOCAL, silent)
     message, link = fit_job(task, "hill", model="thermal", **WITH_THE_FAULT)
-    assert "not in use yet" in message and link == COMPARE
+    assert "held back" in message and link == COMPARE
     assert (ww.load_results(workspace, "hill").fit.version, inbox(workspace)) == (1, before)
     page = str(models.draw(View.parse(workspace, COMPARE)))
     assert f"This ends 1 alert: {HOT} (low)" in page
@@ -120,3 +120,13 @@ def test_a_decision_made_after_the_change_stands(workspace):
     ww.undo_model_change(workspace, "hill")
     (now,) = (alert for alert in ww.farm_alerts(workspace, "hill") if alert.id == hot.id)
     assert now.status is Status.DISMISSED
+
+
+def test_a_restored_farm_can_still_go_back(windwatch, workspace, tmp_path):
+    before = inbox(workspace)
+    ww.analyze(workspace, "hill", "thermal", **WITH_THE_FAULT)
+    windwatch("backup", tmp_path / "backup.zip")
+    ww.delete_farm(workspace, "hill")
+    assert windwatch("restore", tmp_path / "backup.zip", "--farm", "hill")[0] == 0
+    ww.undo_model_change(workspace, "hill")
+    assert inbox(workspace) == before

@@ -28,7 +28,7 @@ class InboxChange:
     opened: Sequence[Alert] = ()
     ended: Sequence[Alert] = ()  # as they were
     regraded: Sequence[tuple[Alert, Alert]] = ()  # before and after, with another severity
-    cooled: Sequence[Alert] = ()  # out of alarm, but not ended
+    cooled: Sequence[Alert] = ()  # out of alarm, but not ended or regraded
 
     @classmethod
     def between(cls, before: Iterable[Alert], after: Iterable[Alert]) -> "InboxChange":
@@ -37,11 +37,12 @@ class InboxChange:
             for alerts in (before, after)
         )
         staying = [(was[place], alert) for place, alert in now.items() if place in was]
+        same_grade = [(old, new) for old, new in staying if old.severity == new.severity]
         return cls(
             opened=[alert for place, alert in now.items() if place not in was],
             ended=[alert for place, alert in was.items() if place not in now],
             regraded=[(old, new) for old, new in staying if old.severity != new.severity],
-            cooled=[new for old, new in staying if new.cooling and not old.cooling],
+            cooled=[new for old, new in same_grade if new.cooling and not old.cooling],
         )
 
     def __bool__(self) -> bool:

@@ -122,7 +122,7 @@ def fit_job(task: Task, farm: str, **request: Any) -> Ending:
     if switch.preview():
         waiting = propose(switch.store, switch.fitted[0], task.edit)
         message = (
-            f"Version {waiting.version} is ready, but not in use yet: it would change the alerts. "
+            f"Version {waiting.version} is ready. It was held back, as it would change the alerts. "
             "Open it to see how, and to decide."
         )
         return message, page_url("models", farm, tab="compare")
