@@ -18,7 +18,8 @@ from analytics.workspace.schema import MIGRATIONS
 OLDEST_SQLITE = (3, 35)  # the first with RETURNING
 WAIT = 60  # seconds, for another writer
 _NEARLY_FULL = 1 << 20  # bytes
-_ONLY_READS = re.compile(r"\s*(SELECT|PRAGMA)\b", re.IGNORECASE)
+_QUERY = re.compile(r"\s*(SELECT|PRAGMA)\b", re.IGNORECASE)
+_WRITE = re.compile(r"\b(INSERT|UPDATE|DELETE|REPLACE|CREATE|DROP|ALTER)\b", re.IGNORECASE)
 
 _kept = ContextVar[tuple[Path, sqlite3.Connection] | None]("kept", default=None)
 
@@ -57,7 +58,7 @@ class Database:
 
     def rows(self, query: str, *values: object) -> list[sqlite3.Row]:
         """Run one statement. One that may write is a transaction of its own."""
-        if not _ONLY_READS.match(query):
+        if not _QUERY.match(query) and _WRITE.search(query):
             with self.transaction() as connection:
                 return connection.execute(query, values).fetchall()
         if (kept := _kept.get()) and kept[0] == self.path:

@@ -67,7 +67,8 @@ def test_a_long_write_stops_no_reader_and_a_writer_is_told_why(database, monkeyp
     monkeypatch.setattr(module, "WAIT", 0.05)
     with database.transaction() as connection, ThreadPoolExecutor(1) as pool:
         connection.execute("INSERT INTO notes VALUES (zeroblob(8000000))")  # over SQLite's cache
-        assert pool.submit(database.rows, "\n SELECT * FROM notes").result() == []
+        for query in ("\n SELECT * FROM notes", "WITH n AS (SELECT * FROM notes) SELECT * FROM n"):
+            assert pool.submit(database.rows, query).result() == []
         with pytest.raises(WindwatchError, match="Another program has held it") as refused:
             pool.submit(database.rows, ADD).result()
     assert isinstance(refused.value.__cause__, sqlite3.Error)  # so no dropped file is blamed
