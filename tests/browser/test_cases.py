@@ -90,7 +90,7 @@ def test_events_and_costs_are_edited(site):
         "Worn <b>bearing</b>",
     ]
 
-    site.open(f"{CASES}?tab=costs")
+    site.go(f"{CASES}?tab=costs")
     page.get_by_label("Gearbox, replacement").fill("600.000")
     site.press("Save costs")
     expect(page.locator("#costs-error")).to_contain_text("Write 600 or 600000")
@@ -99,14 +99,14 @@ def test_events_and_costs_are_edited(site):
     site.press("Save costs")
     expect(page.locator("tr", has_text="Gearbox")).not_to_contain_text("assumed")
 
-    site.open(CASES)
+    site.go(CASES)
     expect(page.locator(".case-list a").first).to_contain_text("Transformer marked period")
     expect(tile(page, "Incidents warned")).to_have_text("1 of 1")
     scores = ww.farm_scorecard(ww.load_results(site.workspace, "hill"))
     assert 0 <= 10_000 * scores.leads[0] - scores.savings < 10_000
     expect(tile(page, "Cost avoided")).to_have_text(f"€{scores.cost_avoided:,.0f}")
 
-    site.open(f"{CASES}?tab=log")
+    site.go(f"{CASES}?tab=log")
     page.locator(".ag-row", has_text="T03").get_by_role("link", name="Edit").click()
     site.press("Remove")
     site.press("Remove it")
@@ -144,7 +144,7 @@ def test_a_note_outlives_corrections_and_is_not_removed_unasked(site):
     expect(page.get_by_label("Notes")).to_have_value("Metal in the oil")
     expect(page.get_by_label("Faulty period from")).to_have_value("2024-05-09")  # not frozen
 
-    site.open(f"{CASES}?tab=log&event={failure.id}")
+    site.go(f"{CASES}?tab=log&event={failure.id}")
     site.press("Remove")
     expect(page.locator(".question")).to_contain_text("Metal in the oil")
     site.press("Cancel")
@@ -170,7 +170,7 @@ def test_a_model_that_watches_less_says_so_and_is_not_used_unasked(site):
     expect(page.get_by_text(re.compile(r"Others did: Thermal model, \d+ days"))).to_be_visible()
     expect(page.locator(".case-list [aria-current]")).to_contain_text("seen by another model")
 
-    site.open("/farm/hill/models?tab=research")
+    site.go("/farm/hill/models?tab=research")
     page.get_by_role("link", name="Sampling rate").click()
     expect(page.locator(".chips [aria-current]")).to_have_text(["Research", "Sampling rate"])
 

@@ -50,11 +50,12 @@ def test_a_fit_outlives_a_reload_after_boosting_and_torch_and_a_repeat_is_stored
 def test_a_cancelled_fit_leaves_nothing(site):
     import multiprocess
 
+    earlier = set(multiprocess.active_children())  # another test's job may still be ending
     page = site.open(FIT)
     with held_fit(site):
         site.press("Fit")
         expect(page.locator(".job-running")).to_be_visible()
-        (process,) = multiprocess.active_children()
+        (process,) = set(multiprocess.active_children()) - earlier
         site.press("Cancel")
         expect(page.locator(".job-cancelled")).to_be_visible()
         process.join(60)

@@ -17,6 +17,9 @@ from tests.farms import OIL
 
 HEATMAP = "[id*='linked']"
 OTHER_DATES = r"\d{4}-\d\d-\d\d|\d (?:April|June|July|August)|\b(?:Jun|Jul|Aug) \d\d?\b"
+# Until then, Plotly would count the next click together with the drag.
+PAST_A_DOUBLE_CLICK = """() => [...document.querySelectorAll('.js-plotly-plot')].every(
+    plot => Date.now() - (plot._mouseDownTime ?? 0) > plot._context.doubleClickDelay)"""
 
 
 def query(site):
@@ -43,7 +46,7 @@ def middle(site, plot):
 def zoom(site, plot, first, last):
     ends = [site.pixel(plot, day, 0)[0] for day in (first, last)]
     site.drag(*((x, middle(site, plot)[1]) for x in ends))
-    site.page.wait_for_timeout(400)  # or the next click makes a double-click
+    site.page.wait_for_function(PAST_A_DOUBLE_CLICK)
 
 
 def test_a_cell_leads_to_its_week_and_on_to_the_samples(site):

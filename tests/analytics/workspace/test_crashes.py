@@ -1,4 +1,5 @@
 import errno
+import shutil
 from concurrent.futures import ThreadPoolExecutor
 
 import pyarrow.parquet as pq
@@ -10,6 +11,12 @@ from analytics.workspace.results import table_file
 from benchmarks import crashes
 
 
+@pytest.fixture(scope="module")
+def prepared(tmp_path_factory):
+    crashes.prepare(folder := tmp_path_factory.mktemp("prepared"))
+    return folder
+
+
 @pytest.mark.parametrize("work", crashes.WORK)
 def test_a_kill_leaves_the_old_state_or_the_new(work):
     outcomes = crashes.kill_at_random(work, kills=2)
@@ -17,8 +24,8 @@ def test_a_kill_leaves_the_old_state_or_the_new(work):
 
 
 @pytest.mark.parametrize("work", crashes.WORK)
-def test_a_full_disk_leaves_the_old_state(work, tmp_path, monkeypatch):
-    crashes.prepare(tmp_path)
+def test_a_full_disk_leaves_the_old_state(work, prepared, tmp_path, monkeypatch):
+    shutil.copytree(prepared, tmp_path, dirs_exist_ok=True)
     before, write = crashes.state(tmp_path), pq.ParquetWriter.write_table
 
     def half_written(writer, table, **options):
@@ -43,10 +50,10 @@ def test_a_full_disk_leaves_the_old_state(work, tmp_path, monkeypatch):
     assert crashes.state(tmp_path) != before
 
 
-def test_two_imports_at_once_give_what_one_gives(tmp_path):
+def test_two_imports_at_once_give_what_one_gives(prepared, tmp_path):
     once, twice = tmp_path / "once", tmp_path / "twice"
     for folder in (once, twice):
-        crashes.prepare(folder)
+        shutil.copytree(prepared, folder)
     crashes.importing(once)
     with ThreadPoolExecutor(2) as pool:
         list(pool.map(crashes.importing, [twice] * 2))
