@@ -122,12 +122,19 @@ def signal(
 ) -> None:
     """Correct what a signal was taken for. Without options, confirm a guess."""
     from analytics.workflows.importing.upkeep import amend_signals
+    from analytics.workspace.records.description import read_signals
+    from dashboard.figures.words import UNCHANGED
 
     changes = _given(role=role, component=component, unit=unit, statistic=statistic, label=label)
-    [saved] = amend_signals(open_workspace(workspace), farm, {name: changes})
+    opened = open_workspace(workspace)
+    before = read_signals(opened.farm(farm))
+    [saved] = amend_signals(opened, farm, {name: changes})
     facts = (saved.role, saved.component, saved.unit, saved.statistic, saved.label)
     print(f"{saved.name}: {', '.join(filter(None, facts))}")
-    say(f"Saved. Run `windwatch analyze {farm}` to fit with this change.")
+    if saved in before:
+        say(UNCHANGED)
+    else:
+        say(f"Saved. Run `windwatch analyze {farm}` to fit with this change.")
 
 
 @commands.command()

@@ -6,6 +6,7 @@ from datetime import tzinfo
 
 import pandas as pd
 
+from analytics.evaluation.plausibility import require_possible_rating, require_possible_times
 from analytics.farm import Event, Signal, Turbine
 from analytics.ingest.care.download import refuse_joining
 from analytics.ingest.delivery import ImportFiles
@@ -138,6 +139,11 @@ def import_frames(
     """
     workspace = workspace.following(imports.checked_name(farm))
     zone = zone_named(timezone) if timezone else None
+    turbines, events = list(turbines or ()), list(events)
+    for turbine in turbines:
+        require_possible_rating(turbine)
+    for event in events:
+        require_possible_times(event)
     corrections = {signal.name: as_correction(signal) for signal in signals or ()}
     notices = Notices()
     with imports.staged(workspace, farm) as (store, staging):
@@ -151,7 +157,7 @@ def import_frames(
         former = FormerNames(store, notices)
         intake.take("The data", former.frames(checked()), {})
         intake.require_measurements()
-        intake.turbines |= {turbine.name: turbine for turbine in turbines or ()}
+        intake.turbines |= {turbine.name: turbine for turbine in turbines}
         intake.events += former.events(events)
         report = intake.save([], zone, simulated, edit, progress)
         imports.record_zone(store, report.import_id, zone_name(zone) if zone else None)

@@ -6,11 +6,12 @@ from typing import Any
 
 import pandas as pd
 
-from analytics.errors import NotFoundError, WindwatchError
+from analytics.errors import NotFoundError
+from analytics.evaluation.plausibility import require_possible_rating, require_rating_fits_data
 from analytics.farm import Signal, Turbine
 from analytics.ingest.signals.mappings import Correction, corrected
 from analytics.ingest.time.clock import zone_name, zone_named
-from analytics.words import listed
+from analytics.words import counted, listed
 from analytics.workflows.importing.intake import ImportReport
 from analytics.workspace import Workspace
 from analytics.workspace.data import history
@@ -18,8 +19,6 @@ from analytics.workspace.data.former_names import former_names
 from analytics.workspace.data.imports import farm_zone
 from analytics.workspace.farms import LOCAL, Edit
 from analytics.workspace.records import description
-
-_MOST_KILOWATTS = 50_000
 
 
 @dataclass(frozen=True)
@@ -73,12 +72,11 @@ def describe_turbines(
     stored = description.read_turbines(store)
     turbines = [replace(t, type=t.type.strip(), peer_group=t.peer_group.strip()) for t in turbines]
     _require(store.name, "turbine", [t.name for t in turbines], [t.name for t in stored])
+    described = description.load_farm(store)
     for turbine in turbines:
-        if turbine.rated_kw is not None and not 0 < turbine.rated_kw <= _MOST_KILOWATTS:
-            raise WindwatchError(
-                f"{turbine.name} cannot be rated at {turbine.rated_kw:,g} kW. "
-                "Give kilowatts, such as 2000."
-            )
+        if turbine.rated_kw != described.turbine(turbine.name).rated_kw:
+            require_possible_rating(turbine)
+            require_rating_fits_data(described, turbine)
     changed = [turbine for turbine in turbines if turbine not in stored]
     if changed:
         with store.change(description.TURBINES, edit) as connection:
@@ -111,6 +109,8 @@ def _report(saved: Mapping[str, Any]) -> ImportReport:
 def undo_import(workspace: Workspace, farm: str, import_id: int, edit: Edit = LOCAL) -> list[str]:
     """Remove an import's rows and log entries. Values that it replaced return.
 
+    An entry with a case study stays, as marked for study, so that no note is lost.
+
     Args:
         workspace: Where the farm is kept.
         farm: The farm's name.
@@ -125,7 +125,7 @@ def undo_import(workspace: Workspace, farm: str, import_id: int, edit: Edit = LO
     later = [past for past in import_history(workspace, farm) if past.id > import_id]
     zone, gave_zone = farm_zone(store), history.zone_import(store) == import_id
     former = former_names(store)
-    history.remove_import(workspace, store, import_id, edit)
+    studied = history.remove_import(workspace, store, import_id, edit)
     notices = [
         f"Import {past.id} skipped rows that the farm had already. If they came from the import "
         f"now undone, import its files again: {listed(past.report.files)}."
@@ -137,6 +137,11 @@ def undo_import(workspace: Workspace, farm: str, import_id: int, edit: Edit = LO
         "again in the next import."
         for name in sorted(former.keys() - former_names(store).keys())
     ]
+    if studied:
+        notices.append(
+            f"Case notes and periods are kept: the log still has {counted(studied, 'event')} of "
+            "this import, now as marked for study. Such an event changes no alarm."
+        )
     if (now := farm_zone(store)) != zone:
         notices.append(f"The farm's time zone is now {now}, as a later import gave, not {zone}.")
     elif gave_zone and zone != "UTC":

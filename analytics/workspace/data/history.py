@@ -17,6 +17,12 @@ from analytics.workspace.records.events import EVENTS
 from analytics.workspace.root import Workspace
 
 NAME, TIMEZONE = "name", "timezone"
+_KEEP_STUDIED = """
+    UPDATE events SET kind = 'marked', import_id = NULL, origin = NULL
+    WHERE import_id = ? AND NOT removed AND id IN (
+        SELECT event FROM studies WHERE notes != '' OR coalesce(healthy_first, faulty_first) NOTNULL
+    )
+"""
 _NEXT_ZONE = """
     UPDATE farms SET timezone = coalesce(
         (SELECT timezone FROM imports WHERE farm = ?1 AND timezone IS NOT NULL ORDER BY id),
@@ -41,8 +47,11 @@ def read_imports(store: FarmStore) -> list[ImportRecord]:
     ]
 
 
-def remove_import(workspace: Workspace, store: FarmStore, import_id: int, edit: Edit) -> None:
-    """With its rows and log entries, and the turbines, signals and names that only it brought."""
+def remove_import(workspace: Workspace, store: FarmStore, import_id: int, edit: Edit) -> int:
+    """With its rows and log entries, and the turbines, signals and names that only it brought.
+
+    Returns how many of its entries stay, as marked for study, because they have a case study.
+    """
     with exclusively(workspace):
         found = store.rows("SELECT report FROM imports WHERE farm = ? AND id = ?", import_id)
         if not found:
@@ -66,6 +75,7 @@ def remove_import(workspace: Workspace, store: FarmStore, import_id: int, edit: 
         gone = [(store.id, s.name) for s in read_signals(store) if s.name not in measured]
         passes_zone_on = zone_import(store) == import_id
         with store.change(IMPORTS, edit) as connection:
+            studied = connection.execute(_KEEP_STUDIED, (import_id,)).rowcount
             connection.execute("DELETE FROM events WHERE import_id = ?", (import_id,))
             connection.execute("DELETE FROM imports WHERE id = ?", (import_id,))
             connection.executemany("DELETE FROM signals WHERE farm = ? AND name = ?", gone)
@@ -79,6 +89,7 @@ def remove_import(workspace: Workspace, store: FarmStore, import_id: int, edit: 
                 connection.execute(_NEXT_ZONE, (store.id,))
             for topic in (EVENTS, SIGNALS, TURBINES):
                 store.record(connection, topic, edit)
+    return studied
 
 
 def zone_import(store: FarmStore) -> int | None:
