@@ -190,10 +190,6 @@ class Alert(Frozen):
         return self.active and self.aftermath is not None and self.aftermath.came_down is False
 
     @property
-    def standing(self) -> bool:
-        return self.active
-
-    @property
     def attended(self) -> bool:
         return self.acknowledged or bool(self.owner or self.work_order)
 

@@ -71,8 +71,8 @@ def _root_cause(alert: Alert, others: Sequence[Alert]) -> Alert:
 
 def _together(one: Alert, other: Alert) -> bool:
     """An alert that has ended never takes in one that still needs action."""
-    if one.standing or other.standing:
-        return one.standing and other.standing
+    if one.active or other.active:
+        return one.active and other.active
     return max(one.opened, other.opened) <= min(one.closed or date.max, other.closed or date.max)
 
 

@@ -77,7 +77,7 @@ class Waiting:
 
     @property
     def week_kwh(self) -> float | None:
-        known = self.alert.standing and self.loss and self.loss.recorded
+        known = self.alert.active and self.loss and self.loss.recorded
         return self.loss.week_kwh if known and self.loss else None
 
     @property
@@ -97,7 +97,7 @@ class Waiting:
     @property
     def at_stake(self) -> float | None:
         """What waiting `WEEKS` weeks costs if the loss goes on, and the part then fails."""
-        return WEEKS * self.coming_loss + self.if_it_fails if self.alert.standing else None
+        return WEEKS * self.coming_loss + self.if_it_fails if self.alert.active else None
 
     @property
     def break_even(self) -> float | None:
@@ -119,7 +119,7 @@ class Waiting:
                 if loss
                 else [None] * 3
             ),
-            *(costs if self.alert.standing else [None] * 3),
+            *(costs if self.alert.active else [None] * 3),
             self.at_stake,
         )
         day = self.deadline and self.deadline.day.isoformat()
@@ -140,11 +140,11 @@ class Waiting:
         """Empty for a problem that has nothing to do with production."""
         alert, loss = self.alert, self.loss
         if alert.problem not in LOSING:
-            return _NO_LOSS.get(alert.problem, "") if alert.standing else ""
+            return _NO_LOSS.get(alert.problem, "") if alert.active else ""
         if loss is None:
             return "Its lost energy cannot be worked out: see the Production page."
         first, last = day_in_words(loss.period.first), day_in_words(loss.period.last)
-        when = f"since {first}" if alert.standing else f"from {first} to {last}"
+        when = f"since {first}" if alert.active else f"from {first} to {last}"
         by, whole = _BY.get(alert.problem, "Underperformance"), self.energy(loss.total_kwh)
         week = f"the {WEEK_DAYS} days to {last}"
         some = loss.total_kwh >= LEAST_KWH
@@ -170,7 +170,7 @@ class Waiting:
             )
         if COLUMNS[alert.problem] == PERFORMANCE and lately is None and not loss.shared_with:
             words += f" A shortfall under {LEAST_SHORTFALL:.0%} is too small to count."
-        if alert.standing and not loss.recorded:
+        if alert.active and not loss.recorded:
             return f"{words} The turbine has no data in {week}."
         if loss.shared_with:
             what = "More of the turbine's loss" if words else "The turbine's loss"
@@ -179,7 +179,7 @@ class Waiting:
 
     @property
     def cost_sentence(self) -> str:
-        if not self.alert.standing or self.alert.problem.family is Family.DATA:
+        if not self.alert.active or self.alert.problem.family is Family.DATA:
             return ""
         cost, money = self.cost, self.price.words
         words = f"An inspection costs {money(cost.inspection)}"

@@ -46,7 +46,7 @@ def deadline(alert: Alert, at_limit: date | None = None) -> Deadline | None:
 
     `at_limit` is the earliest day on which its temperature is forecast to reach a limit.
     """
-    if not alert.standing or (alert.problem is Problem.STANDSTILL and alert.cooling):
+    if not alert.active or (alert.problem is Problem.STANDSTILL and alert.cooling):
         return None
     if alert.problem in _AT_ONCE:
         return Deadline(alert.opened, f"{_AT_ONCE[alert.problem]} is due at once.", alert.today)

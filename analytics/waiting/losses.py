@@ -52,7 +52,7 @@ def loss_period(alert: Alert, today: date) -> Period:
     if alert.problem is Problem.TRIPS:
         seen = alert.first_evidence
         first = min(alert.opened, seen.day - timedelta(round(seen.details.get("days", 0))))
-    last = today if alert.standing else min(alert.closed or today, today)
+    last = today if alert.active else min(alert.closed or today, today)
     return Period(min(first, last), last)
 
 

@@ -13,7 +13,7 @@ from filelock import FileLock, Timeout
 
 from analytics.errors import WindwatchError
 from analytics.workspace.privacy import create_private
-from analytics.workspace.schema import MIGRATIONS
+from analytics.workspace.schema import MIGRATIONS, add_functions
 
 OLDEST_SQLITE = (3, 35)  # the first with RETURNING
 WAIT = 60  # seconds, for another writer
@@ -103,6 +103,7 @@ class Database:
         if broken := self.rows("PRAGMA foreign_key_check"):
             raise DamagedDatabaseError(self.path, f"rows of {broken[0]['parent']} are missing")
         with closing(sqlite3.connect(":memory:")) as model:
+            add_functions(model)
             model.executescript("".join(self._migrations))
             for (table,) in model.execute("SELECT name FROM sqlite_master WHERE type = 'table'"):
                 columns = [row[1] for row in model.execute(f"PRAGMA table_info({table})")]
@@ -143,6 +144,7 @@ class Database:
     def _migrate(self) -> None:
         with self._connection() as connection, _only_writer(self.path):
             connection.execute("PRAGMA journal_mode = WAL")
+            add_functions(connection)
             for number in range(self._format_version(), len(self._migrations)):
                 steps = f"{self._migrations[number]} PRAGMA user_version = {number + 1};"
                 connection.executescript(f"BEGIN; {steps} COMMIT;")

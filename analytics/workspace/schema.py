@@ -1,6 +1,15 @@
 """The database's tables. A released migration is never edited: add the next one."""
 
+import sqlite3
+
+from analytics.remarks import routine_kind_in
 from analytics.workspace.format_5 import alerts, cases, models, storage
+
+
+def add_functions(connection: sqlite3.Connection) -> None:
+    """Give a connection the functions that migrations call."""
+    connection.create_function("routine_kind_in", 1, routine_kind_in)
+
 
 MIGRATIONS = (
     """

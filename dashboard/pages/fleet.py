@@ -58,7 +58,7 @@ def draw(view: View) -> Any:
             DEMO(DEMO.button("make", "Make the simulated farms", "quiet")),
         )
     inbox = load_inbox(view.workspace, recent=True)
-    active = [alert for alert in inbox.select("all") if alert.standing]
+    active = [alert for alert in inbox.select("all") if alert.active]
     courses = Counter(alert.course for alert in inbox.alerts)
     turbines = sum(status.turbines for status in statuses)
     unseen = sum(len(status.unseen) if status.model else status.turbines for status in statuses)
@@ -93,7 +93,7 @@ def draw(view: View) -> Any:
 
 def _inbox(view: View, inbox: Inbox) -> Any:
     due = inbox.select("inbox")
-    ended = [alert for alert in inbox.select("resolved") if alert.course and not alert.standing]
+    ended = [alert for alert in inbox.select("resolved") if alert.course and not alert.active]
     shown, snoozed = [*due, *ended][:MOST_ALERTS], len(inbox.select("snoozed"))
     more = len(due) - MOST_ALERTS
     return card(
@@ -161,7 +161,7 @@ def _notes(view: View, status: FarmStatus) -> list[Any]:
 
 
 def _farms_table(workspace: Workspace) -> pd.DataFrame:
-    alerts = Counter(alert.farm for alert in load_inbox(workspace).alerts if alert.standing)
+    alerts = Counter(alert.farm for alert in load_inbox(workspace).alerts if alert.active)
     rows = [
         (
             *(status.name, int(status.simulated), status.turbines, status.last_day),

@@ -42,7 +42,7 @@ def drafts(
         for alert in wanted
         if (line := latest.get(alert.id))
         and alert.id not in left_out
-        and alert.active != (line.action in ("resolved", "still hot"))  # else it is overtaken
+        and alert.active != (line.action == "resolved")  # else it is overtaken
     ]
     standing, appraise = [alert for alert in wanted if alert.active], Appraiser(workspace)
     if channel.digest_hour is not None:

@@ -11,7 +11,7 @@ from analytics.waiting.appraisal import Appraise
 from analytics.words import counted, day_in_words
 
 MOST_LISTED = 20
-_HEADINGS = {"opened": "New", "still hot": "Repair did not help"}
+_HEADINGS = {"opened": "New", "still hot": "Work did not help"}
 
 News = tuple[Alert, Entry]
 
@@ -86,10 +86,9 @@ def _told(group: _GroupNews, appraise: Appraise) -> str:
     cause, lines = group.cause, list[str]()
     for alert, entry in group.news:
         start = f"Same cause, {_heading(entry).lower()}" if lines else _heading(entry)
-        seen = alert.aftermath.sentence if alert.aftermath and not alert.active else alert.summary
         lines += [
             f"{start}: {alert.place}, {_severity(alert)} severity (alert {alert.id})",
-            _sentences(seen, alert.reading, appraise(alert).loss_sentence),
+            _sentences(alert.summary, alert.reading, appraise(alert).loss_sentence),
         ]
     if group.news[0][0] is not cause:
         lines.append(f"Likeliest cause: {cause.place} (alert {cause.id}).")

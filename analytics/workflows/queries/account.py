@@ -80,10 +80,10 @@ def farm_account(
     if today < span.last:
         alerts = on_day(alerts, [a for fit in fits.values() for a in replayed(fit.model)], today)
     alerts = [alert.with_(as_of=today) for alert in (*alerts, *others)]
-    ended = [a for a in alerts if not a.standing and max(a.closed or today, a.last_seen) >= first]
+    ended = [a for a in alerts if not a.active and max(a.closed or today, a.last_seen) >= first]
     return Account(
         today,
-        sorted((alert for alert in alerts if alert.standing), key=lambda alert: alert.rank),
+        sorted((alert for alert in alerts if alert.active), key=lambda alert: alert.rank),
         sorted(ended, key=lambda alert: alert.closed or today, reverse=True),
     )
 

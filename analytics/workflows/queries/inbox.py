@@ -15,7 +15,7 @@ from analytics.workspace import Workspace
 from analytics.workspace.records.alerts import read_alerts, read_recent_alerts
 
 SHOWN: dict[str, Callable[[Alert, date], bool]] = {
-    "inbox": lambda alert, today: alert.standing and not alert.snoozed(today),
+    "inbox": lambda alert, today: alert.active and not alert.snoozed(today),
     "open": lambda alert, today: alert.status is Status.OPEN,
     "acknowledged": lambda alert, today: alert.status is Status.ACKNOWLEDGED,
     "snoozed": lambda alert, today: alert.snoozed(today),

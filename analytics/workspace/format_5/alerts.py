@@ -2,6 +2,9 @@
 
 STEPS = """
     ALTER TABLE events ADD COLUMN problem TEXT NOT NULL DEFAULT '';  -- whose new level is accepted
+    -- Every imported entry without a kind was taken for a failure.
+    UPDATE events SET kind = routine_kind_in(remarks)
+        WHERE kind = 'failure' AND origin IS NOT NULL AND id NOT IN (SELECT event FROM studies);
     -- A level that somebody accepted after a repair stays normal.
     INSERT INTO events (farm, turbine, component, kind, start, remarks, problem)
         SELECT farm, turbine, component, 'new_level', closed || 'T00:00:00+00:00',

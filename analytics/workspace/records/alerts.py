@@ -2,7 +2,6 @@
 
 import json
 import sqlite3
-from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import date, datetime
 from functools import lru_cache
@@ -10,7 +9,7 @@ from functools import lru_cache
 from analytics.alerts.alert import Alert, Entry, Update
 from analytics.errors import NotFoundError
 from analytics.evaluation.false_alerts import Verdicts
-from analytics.farm import Event, Signal
+from analytics.farm import Event
 from analytics.workspace.database import Database, now
 from analytics.workspace.farms import FarmStore
 
@@ -153,30 +152,6 @@ def reword_event(connection: sqlite3.Connection, event_id: int, remarks: str) ->
 
 def is_studied(connection: sqlite3.Connection, event_id: int) -> bool:
     return bool(connection.execute("SELECT 1 FROM studies WHERE event = ?", (event_id,)).fetchall())
-
-
-def move_logged_events(
-    connection: sqlite3.Connection, store: FarmStore, signals: Iterable[Signal]
-) -> None:
-    """Let what alerts have logged follow their signals to other components.
-
-    Call it before the signals are stored, as it reads their components from before.
-    """
-    query = """
-        WITH own AS (
-            SELECT repair_event, case_event FROM alerts WHERE farm = :farm
-            AND :name IN (json_extract(evidence, '$.signal'), json_extract(evidence, '$.column'))
-        )
-        UPDATE events SET component = :component
-        WHERE id IN (SELECT repair_event FROM own UNION SELECT case_event FROM own)
-        AND component = :before
-    """
-    stored = connection.execute("SELECT name, component FROM signals WHERE farm = ?", (store.id,))
-    before = dict(map(tuple, stored))
-    for signal in signals:
-        if signal.component and before.get(signal.name, signal.component) != signal.component:
-            names = {"farm": store.id, "name": signal.name, "before": before[signal.name]}
-            connection.execute(query, names | {"component": signal.component})
 
 
 def unlog_event(connection: sqlite3.Connection, event_id: int) -> None:

@@ -10,7 +10,7 @@ from analytics.farm import Angle, Farm, Limits, Role, Signal, Statistic, Turbine
 from analytics.ingest.signals.angles import angle_named
 from analytics.workspace.data.measurements import Measurements
 from analytics.workspace.farms import FarmStore
-from analytics.workspace.records.events import read_events, read_exclusions
+from analytics.workspace.records.events import move_logged_events, read_events, read_exclusions
 from analytics.workspace.records.statuses import StatusLog
 
 SIGNALS = "signals"
@@ -88,6 +88,8 @@ def write_signals(
     connection: sqlite3.Connection, store: FarmStore, signals: Iterable[Signal]
 ) -> None:
     """Add or replace, within an open transaction. A signal keeps its place in the order."""
+    signals = list(signals)
+    move_logged_events(connection, store, signals)
     _upsert(connection, store, SIGNALS, Signal, signals)
 
 

@@ -8,7 +8,7 @@ from datetime import date
 import pandas as pd
 
 from analytics.errors import NotFoundError
-from analytics.farm import Event, EventKind, Exclusion, Period
+from analytics.farm import Event, EventKind, Exclusion, Period, Signal
 from analytics.workspace.farms import Edit, FarmStore
 
 EVENTS = "events"
@@ -65,6 +65,30 @@ def remove_event(store: FarmStore, event_id: int, edit: Edit) -> None:
     with store.change(EVENTS, edit) as connection:
         query = "UPDATE events SET removed = 1 WHERE farm = ? AND id = ? AND NOT removed"
         _require(connection.execute(query, (store.id, event_id)), "event")
+
+
+def move_logged_events(
+    connection: sqlite3.Connection, store: FarmStore, signals: Iterable[Signal]
+) -> None:
+    """Let what alerts have logged follow their signals to other components.
+
+    Call it before the signals are stored, as it reads their components from before.
+    """
+    query = """
+        WITH own AS (
+            SELECT repair_event, case_event FROM alerts WHERE farm = :farm
+            AND :name IN (json_extract(evidence, '$.signal'), json_extract(evidence, '$.column'))
+        )
+        UPDATE events SET component = :component
+        WHERE id IN (SELECT repair_event FROM own UNION SELECT case_event FROM own)
+        AND component = :before
+    """
+    stored = connection.execute("SELECT name, component FROM signals WHERE farm = ?", (store.id,))
+    before = dict(map(tuple, stored))
+    for signal in signals:
+        if signal.component and before.get(signal.name, signal.component) != signal.component:
+            names = {"farm": store.id, "name": signal.name, "before": before[signal.name]}
+            connection.execute(query, names | {"component": signal.component})
 
 
 def read_exclusions(store: FarmStore) -> tuple[Exclusion, ...]:

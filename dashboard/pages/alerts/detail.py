@@ -101,7 +101,7 @@ def draw(view: View) -> list[Any]:
     )
     right = stack(
         waiting_card(waiting),
-        checks if alert.standing else None,
+        checks if alert.active else None,
         related_card(shown.group, alert, day),
         None if day else actions_card(view, alert, shown.group),
         failures_card(farm, alert),

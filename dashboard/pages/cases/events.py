@@ -99,8 +99,9 @@ def _editor(view: View, event: Event | None) -> Any:
             ),
             subject=event.id if event else "new",
         ),
-        hint="Only failures are scored. A failure, repair, replacement or sensor change starts a "
-        "new baseline. A marked period becomes a case study and changes no alarm.",
+        hint="Only failures are scored. After a failure, repair, replacement or sensor change, the "
+        "readings show whether it helped. Only “New level” makes a higher level normal. A "
+        "marked period becomes a case study and changes no alarm.",
     )
 
 

@@ -49,7 +49,7 @@ def verdict(view: View) -> html.Section:
     content = [
         html.H2(f"{turbine} has {count} on {day}"),
         *(_finding(view, shown) if shown else [html.P(_without_alert(view))]),
-        others("Also open:" if shown and shown.standing else "Open:", alerts),
+        others("Also open:" if shown and shown.active else "Open:", alerts),
         others("Ended in the last week:", ended),
         _logged(view, turbine),
         *(html.P(doubt, className="doubt") for doubt in doubts),
@@ -61,7 +61,7 @@ def _finding(view: View, alert: Alert) -> list[Any]:
     href = alert_url(alert, day=view.past_day)
     name = html.A(alert.place, href=href) if alert.id else alert.place
     head = [
-        severity_badge(alert.severity) if alert.standing else None,
+        severity_badge(alert.severity) if alert.active else None,
         html.Strong(name),
         muted(f"since {day_in_words(alert.opened)}"),
         status_badge(alert),
@@ -75,7 +75,7 @@ def _finding(view: View, alert: Alert) -> list[Any]:
     return [
         html.Div(head, className="others"),
         html.P(" ".join(filter(None, sentences)), className="finding"),
-        html.P(checks, className="muted") if alert.standing and alert.checks else None,
+        html.P(checks, className="muted") if alert.active and alert.checks else None,
     ]
 
 
@@ -84,7 +84,7 @@ def _brief(view: View, alert: Alert) -> html.Span:
     silent = alert.problem.family is Family.DATA
     href = alert_url(alert, day=view.past_day) if silent else turbine_url(view, alert)
     size = None if silent else muted(" ".join(size_words(alert)).strip())
-    mark = severity_badge(alert.severity) if alert.standing else status_badge(alert)
+    mark = severity_badge(alert.severity) if alert.active else status_badge(alert)
     return html.Span([mark, " ", html.A(alert.place, href=href), " ", size])
 
 

@@ -222,6 +222,13 @@ def test_it_shows_whether_a_repair_helped(ledger, after, came_down):
     assert ledger.news == ["opened"] + ["still hot"] * (not came_down)
 
 
+def test_an_alert_that_an_entry_has_ended_while_it_went_on_reopens(ledger):
+    ledger.edit(ledger.see([7] * 5).ended(day(4), Resolution.FAILED).with_(owner="Ada"))
+    alert = ledger.see([7] * 5 + [11] * 9, events=[event(4, EventKind.FAILURE)], fit="second")
+    assert (alert.id, alert.repair_failed, alert.owner) == (1, True, "Ada")
+    assert ledger.news[:2] == ["opened", "reopened"]
+
+
 def test_many_entries_leave_one_alert_and_one_message_that_the_work_did_not_help(ledger):
     for days in range(4, 30):
         alert = ledger.see([5] * days, events=[event(n) for n in range(5, 30, 2)])

@@ -14,8 +14,9 @@ from analytics.farm import EventKind
 from analytics.simulation import KESTREL, Scenario, signals, simulate
 from analytics.workflows.detection.analysis import analyze
 from analytics.workflows.detection.results import load_results
+from analytics.workflows.detection.tuning import save_threshold, undo_thresholds
 from analytics.workflows.importing.adding import import_files, import_frames
-from analytics.workflows.importing.upkeep import import_history, undo_import
+from analytics.workflows.importing.upkeep import amend_signals, import_history, undo_import
 from analytics.workflows.monitoring.alerts import farm_alerts, find_alert
 from analytics.workflows.monitoring.triage import Action, Change, update_alert
 from analytics.workspace import Workspace
@@ -175,3 +176,23 @@ def test_a_resolution_long_after_the_data_is_refused(vale):
     with pytest.raises(WindwatchError, match=r"to 2024-07-16\. Import newer data first"):
         update_alert(vale, alert.id, Change(Action.RESOLVE, Resolution.REPAIRED, date(2025, 4, 15)))
     assert the_alert(vale).active
+
+
+@pytest.mark.parametrize("moved", [SENSORS, SENSORS[:1], SENSORS[-1:]])
+@pytest.mark.parametrize("resolution", [Resolution.REPLACED, Resolution.ACCEPTED])
+def test_a_resolved_alert_does_not_return_when_its_signals_move(vale, moved, resolution):
+    alert = update_alert(vale, the_alert(vale).id, Change(Action.RESOLVE, resolution))
+    amend_signals(vale, "vale", {name: {"component": "main_bearing"} for name in moved})
+    after = the_alert(vale)
+    assert (after.id, after.resolution) == (alert.id, resolution)
+    assert after.component == ("main_bearing" if alert.evidence.signal in moved else "gearbox")
+    assert {event.component for event in events(vale)} == {after.component}
+
+
+def test_undoing_the_threshold_behind_an_acknowledged_alert_ends_it(vale):
+    before = {alert.id for alert in farm_alerts(vale, "vale")}
+    save_threshold(vale, "vale", OIL, 0.01, turbine="T01", reason="A slip")
+    (new,) = (alert for alert in farm_alerts(vale, "vale") if alert.id not in before)
+    update_alert(vale, new.id, Change(Action.ACKNOWLEDGE))
+    undo_thresholds(vale, "vale", load_results(vale, "vale").history[-1].save)
+    assert find_alert(vale, new.id).evidence.undone and not find_alert(vale, new.id).active
