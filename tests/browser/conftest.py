@@ -48,7 +48,7 @@ class Site:
 
     def settle(self):
         """Wait until the page that the URL names is drawn, with its sections and figures."""
-        self.page.wait_for_function(SETTLED)
+        self.page.wait_for_function(SETTLED, polling=30)  # cheaper than at every frame
         return self.page
 
     def press(self, name):
