@@ -89,7 +89,7 @@ def test_a_demo_farm_week_by_week(serve, workspace, tmp_path):
         assert next_week() == next_week() == ["resolved"] and told() == before
     (alert,) = (each for each in farm_alerts(workspace, FARM) if each.place == PLACE)
     site.open(f"/alerts?alert={alert.id}")
-    expect(page.locator(".notice-good")).to_contain_text("The temperature came down")
+    expect(page.locator(".notice-good")).to_contain_text("The work of 18 Sep 2025 helped")
 
 
 def test_what_waiting_costs_on_a_phone_on_a_past_day_and_on_paper(site):

@@ -154,7 +154,10 @@ def test_sliders_and_injected_faults_need_no_server(serve, workspace):
     expect(page.locator("#tune-rank")).to_have_text("60.0")
     assert float(page.inner_text("#alarm-days")[:-1]) > 10
     assert site.figure("#roc")["data"][2]["x"][0] > dot + 10
-    expect(page.locator("#smallest-fast")).to_have_text("2 °C")
+    expect(page.locator("#smallest-fast")).to_have_text("No days without alarm")
+    expect(page.locator("#injected-left-out")).to_contain_text("In alarm without the fault")
+    page.locator("#tune-number").fill("2.3")
+    expect(page.locator("#smallest-fast")).to_have_text("4 °C")
 
     page.locator("#tune-number").fill("100")
     expect(page.locator("#smallest-fast")).to_contain_text("Over 16")
@@ -177,6 +180,7 @@ def test_sliders_and_injected_faults_need_no_server(serve, workspace):
     site.settle()
     expect(page.get_by_label("All turbines")).to_be_checked()
     site.press("Reset to default")
+    site.press("Save anyway")  # so low a threshold has an alert open
     expect(page.locator(".grid tbody tr", has_text="Back to")).to_contain_text("All turbines")
     assert not ww.load_results(site.workspace, "hill").saved(OIL)
 
