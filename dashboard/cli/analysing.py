@@ -81,14 +81,14 @@ def analyze(
         raise WindwatchError("--undo takes back a whole change. Give it without a model's options.")
     farms, failed = farms or opened.farm_names(), []
     with executor(scheduler, processes, turbine_days(opened, farms)) as run:
-        for farm in farms:
+        for farm, following in [(farm, opened.following(farm)) for farm in farms]:
             try:
                 if undo:
-                    _undo(opened, farm, preview)
+                    _undo(following, farm, preview)
                     continue
                 with progress_bar() as progress:
                     switch = analysis.fit_models(
-                        opened,
+                        following,
                         farm,
                         model,
                         train_start=train_start,
@@ -100,11 +100,11 @@ def analyze(
                     )
                     if not preview:
                         switched = analysis.put_in_force(switch, LOCAL, run)
-                        prepare_pages(opened, farm, progress)
+                        prepare_pages(following, farm, progress)
                 if preview:
                     _preview(switch)
                     continue
-                results = load_results(opened, farm, switch.fitted[0].model)
+                results = load_results(following, farm, switch.fitted[0].model)
             except WindwatchError as error:  # one farm must not stop the rest
                 say(f"Error{f' in {farm}' * (len(farms) > 1)}: {error}")
                 failed.append(farm)

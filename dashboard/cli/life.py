@@ -62,7 +62,7 @@ def rul(
     from analytics.workspace.records.description import load_farm
     from dashboard.figures.words.life import trend_words
 
-    opened, settings = open_workspace(workspace), settings_of(context)
+    opened, settings = open_workspace(workspace).following(farm), settings_of(context)
     trains = not update and model != TREND
     if not trains and (settings or as_published):
         raise WindwatchError("Settings and --as-published apply to training only. Leave them out.")

@@ -34,7 +34,7 @@ def sampling_study(
     from analytics.workspace.records.description import load_farm
     from dashboard.figures.words.research import study_scope, study_verdict
 
-    opened = open_workspace(workspace)
+    opened = open_workspace(workspace).following(farm)
     with progress_bar() as progress:
         study = run_sampling_study(opened, farm, settings_of(context), progress=progress)
     write_table(sampling_table(study))
@@ -81,7 +81,7 @@ def classify(
         simplification_words,
     )
 
-    opened, settings = open_workspace(workspace), settings_of(context)
+    opened, settings = open_workspace(workspace).following(farm), settings_of(context)
     if score + selected + bool(settings or as_published) > 1:
         raise WindwatchError("Give --score, --selected or settings to train with, one at a time.")
     if trial is not None and not (score or selected):

@@ -130,3 +130,13 @@ def test_a_restored_farm_can_still_go_back(windwatch, workspace, tmp_path):
     assert windwatch("restore", tmp_path / "backup.zip", "--farm", "hill")[0] == 0
     ww.undo_model_change(workspace, "hill")
     assert inbox(workspace) == before
+
+
+def test_an_earlier_model_knows_a_turbine_that_was_renamed_since(workspace):
+    before = ww.load_results(workspace, "hill").bank[OIL].score["T04"]
+    ww.analyze(workspace, "hill", "thermal", **WITH_THE_FAULT)
+    ww.rename_turbine(workspace, "hill", "T04", "T04 east")
+    ww.undo_model_change(workspace, "hill")
+    results = ww.load_results(workspace, "hill")
+    assert results.bank[OIL].score["T04 east"].equals(before)
+    assert not results.outdated

@@ -18,7 +18,6 @@ from analytics.alarms.rates import mondays
 from analytics.alarms.sizes import size_per_score
 from analytics.detectors.training import learnable
 from analytics.evaluation.false_alerts import count_alerts
-from analytics.evaluation.injection import ENOUGH, FaultType, Sensitivity
 from analytics.evaluation.roc import Roc
 from analytics.evaluation.savings import cost_of
 from analytics.evaluation.scorecard import failures_of, outcome
@@ -140,28 +139,6 @@ def roc_preview(event: Event, roc: Roc) -> dict[str, Any]:
     kept = np.linspace(1, len(roc.fpr) - 2, ROC_POINTS).astype(int)[::-1]
     along = {key: getattr(roc, key)[kept].round(4).tolist() for key in ("threshold", "fpr", "tpr")}
     return {"turbine": event.turbine, **along}
-
-
-def trials_preview(
-    results: Results, sensitivity: Sensitivity | None, signal: str
-) -> dict[str, Any]:
-    """The injected faults that move this target: its peak, and whether another target alarms."""
-    kind = FaultType.of(results.target(signal))
-    fixed = {k: results.threshold(k) for k in results.target_keys(kind.component) if k != signal}
-    trials = [
-        {
-            "turbine": each.turbine,
-            "speed": each.speed,
-            "size": each.size,
-            "peak": each.planted.get(signal),
-            "by_others": any(
-                each.planted.get(key, -np.inf) > threshold[each.turbine]
-                for key, threshold in fixed.items()
-            ),
-        }
-        for each in (sensitivity.of(kind) if sensitivity else ())
-    ]
-    return {"trials": trials, "enough": ENOUGH}
 
 
 def _weekly_quantiles(samples: pd.Series, weeks: pd.DatetimeIndex) -> Packed:

@@ -19,7 +19,7 @@ from analytics.workspace.farms import LOCAL, Edit
 from analytics.workspace.files import digest
 from analytics.workspace.records.description import TURBINES, load_farm
 from analytics.workspace.records.events import EVENTS, EXCLUSIONS
-from analytics.workspace.results.fits import FITS, Fit, FitFiles, add_fit
+from analytics.workspace.results.fits import FITS, Fit, FitFiles, add_fit, read_fits, read_proposals
 from analytics.workspace.results.life import read_records, study_lock, write_record
 from analytics.workspace.results.research import read_classifier
 
@@ -60,13 +60,15 @@ def rename_turbine(
             )
         fits = list(current_fits(store).values())
         only_renamed = old in measured and not merging and new not in only_logged(store)
-        same = [fit for fit in fits if only_renamed and is_current(before, fit)]
+        earlier = [f for f in (*read_fits(store), *read_proposals(store)) if f not in fits]
+        same = [fit for fit in (*fits, *earlier) if only_renamed and is_current(before, fit)]
         with store.change(TURBINES, edit) as connection:
             notices += move_turbine(connection, store, old, new, edit.actor)
             for fit in fits:  # stored models know turbines by name, so none may be read again
                 set_inputs_key(connection, store, fit.inputs_key, _interim_key(fit))
             for topic in (EVENTS, EXCLUSIONS):
                 store.record(connection, topic, edit)
+        _renew_earlier_fits(store, earlier, same, Edit(edit.actor))
         _renew_fits(store, fits, same, Edit(edit.actor))
         _rename_in_life_studies(store, old, new, only_renamed, Edit(edit.actor))
     if read_classifier(store) and old in measured:
@@ -111,6 +113,19 @@ def _overlap(store: FarmStore, old: str, new: str, signals: list[str]) -> str:
 
 def _interim_key(fit: Fit) -> str:
     return digest(fit.inputs_key, "renamed")
+
+
+def _renew_earlier_fits(
+    store: FarmStore, fits: Sequence[Fit], same: Collection[Fit], edit: Edit
+) -> None:
+    """Those that a person may go back to, or that wait for a decision, are also fitted again."""
+    farm = load_farm(store)
+    for fit in fits:
+        shutil.rmtree(FitFiles(store, fit.inputs_key).folder, ignore_errors=True)
+        if fit in same:
+            key = inputs_key(farm, fit.detector, fit.settings, fit.period)
+            with store.change(FITS, edit) as connection:
+                set_inputs_key(connection, store, fit.inputs_key, key)
 
 
 def _renew_fits(store: FarmStore, fits: Sequence[Fit], same: Collection[Fit], edit: Edit) -> None:
