@@ -92,7 +92,7 @@ class Evidence(Frozen):
     quantity: Quantity = Quantity()
     model: str = ""
     fit: str = ""  # names what the model had learned from
-    save: int | None = None  # of the threshold in force, if somebody saved one
+    saves: tuple[int, ...] = ()  # that set the threshold and the minima in force
     in_alarm: tuple[str, ...] = ()  # the keys of all of the component's targets that were
     size: float | None = None  # actual minus expected, in the quantity's unit
     rise: float | None = None  # a week

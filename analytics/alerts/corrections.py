@@ -61,7 +61,7 @@ class Corrections:
             return False
         if evidence.fit != self.reader.fit or evidence.signal not in results.bank.targets:
             return True  # another model's sizes say nothing of it
-        if evidence.save in self._undone_saves:
+        if self._undone_saves.intersection(evidence.saves):
             return False
         quantity = evidence.quantity
         sizes = results.bank[evidence.signal].size.to_numpy()[: day + 1, column]

@@ -13,6 +13,7 @@ import pandas as pd
 from analytics.alarms.assessment import Assessment, Place
 from analytics.alarms.periods import AlarmHistory, alarm_histories
 from analytics.alarms.sizes import WEEK, Deviation, deviation, largest_in_alarm
+from analytics.alarms.thresholds import deciding
 from analytics.alerts.alert import Evidence, Trace
 from analytics.alerts.anomalies import without_explained
 from analytics.alerts.explained import less_explained
@@ -61,6 +62,7 @@ class EvidenceReader:
         severity, grounds = self._severity(place, found, left)
         column = kind.column(found) or target.key
         sizes = results.bank[target.key].size.loc[: pd.Timestamp(day, tz="UTC"), turbine]
+        saved = deciding(results.history, target.key, [turbine]).get(turbine, {})
         return Evidence(
             day=day,
             sentence=f"{target.title} was {quantity.in_words(found.size)}."
@@ -76,7 +78,7 @@ class EvidenceReader:
             quantity=quantity,
             model=self.model,
             fit=self.fit,
-            save=saved.save if (saved := results.saved(target.key).get(turbine)) else None,
+            saves=tuple(sorted({line.save for line in saved.values()})),
             in_alarm=self.keys_in_alarm(place, day),
             size=round(found.size, quantity.decimals),
             rise=_weekly_step(sizes) if quantity.whole else found.rise,

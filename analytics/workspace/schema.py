@@ -3,7 +3,6 @@
 import sqlite3
 
 from analytics.remarks import routine_kind_in
-from analytics.workspace.format_5 import alerts, cases, models, storage
 
 
 def add_functions(connection: sqlite3.Connection) -> None:
@@ -330,5 +329,50 @@ MIGRATIONS = (
         FROM thresholds
     ) AS saves WHERE saves.id = thresholds.id;
     """,
-    alerts.STEPS + storage.STEPS + models.STEPS + cases.STEPS,
+    """
+    ALTER TABLE events ADD COLUMN problem TEXT NOT NULL DEFAULT '';  -- whose new level is accepted
+    -- Every imported entry without a kind was taken for a failure.
+    UPDATE events SET kind = routine_kind_in(remarks)
+        WHERE kind = 'failure' AND origin IS NOT NULL AND id NOT IN (SELECT event FROM studies);
+    -- A level that somebody accepted after a repair stays normal.
+    INSERT INTO events (farm, turbine, component, kind, start, remarks, problem)
+        SELECT farm, turbine, component, 'new_level', closed || 'T00:00:00+00:00',
+            'Alert ' || id || ', new level accepted.', problem
+        FROM alerts WHERE closed IS NOT NULL
+            AND id IN (SELECT alert FROM alert_history WHERE action = 'accepted');
+    UPDATE alerts SET aftermath = json_remove(aftermath, '$.settled') WHERE aftermath != 'null';
+    UPDATE alert_syncs SET key = '';
+    ALTER TABLE jobs ADD COLUMN farm_id TEXT;  -- which farm had `farm_name` at the job's start
+    -- A message tells the lines of alert_history after one id, up to another. NULL: it tells none.
+    ALTER TABLE messages ADD COLUMN news_after INTEGER;
+    ALTER TABLE messages ADD COLUMN news_until INTEGER;
+    ALTER TABLE messages ADD COLUMN wording TEXT;  -- names the whole text, even in a part
+    UPDATE messages SET news_until = (
+        SELECT coalesce(max(id), 0) FROM alert_history WHERE time <= messages.written
+    ) WHERE written IN (SELECT written FROM messages WHERE state != 'sent');
+    UPDATE messages SET news_after = coalesce((
+        SELECT max(id) - 1 FROM alert_history WHERE news AND id <= messages.news_until
+        AND instr(messages.body, 'severity (alert ' || alert || ')')
+        GROUP BY alert ORDER BY 1 LIMIT 1
+    ), news_until) WHERE news_until IS NOT NULL;
+    ALTER TABLE thresholds ADD COLUMN parts TEXT;  -- that the line sets; NULL: it was not recorded
+    ALTER TABLE fits ADD COLUMN proposed INTEGER NOT NULL DEFAULT 0;  -- it waits for a decision
+    CREATE TABLE model_changes (  -- refits and choices of model, with the way back
+        id INTEGER PRIMARY KEY AUTOINCREMENT,
+        farm TEXT NOT NULL REFERENCES farms ON DELETE CASCADE,
+        words TEXT NOT NULL,
+        versions TEXT NOT NULL,  -- JSON: by model, its version before
+        active TEXT NOT NULL,  -- JSON: by family, its model before; empty if it had none
+        actor TEXT NOT NULL,
+        time TEXT NOT NULL,
+        undone_by TEXT NOT NULL DEFAULT ''
+    );
+    CREATE TABLE changed_alerts (  -- what a change of model did to each alert
+        change INTEGER NOT NULL REFERENCES model_changes ON DELETE CASCADE,
+        alert INTEGER NOT NULL REFERENCES alerts ON DELETE CASCADE,
+        was TEXT NOT NULL,  -- JSON: the fields that changed; null for an alert that it opened
+        became TEXT NOT NULL,
+        PRIMARY KEY (change, alert)
+    );
+    """,
 )

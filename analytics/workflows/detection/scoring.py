@@ -33,6 +33,7 @@ from analytics.workspace.results.fits import Fit, FitFiles
 from analytics.workspace.results.tables import Sources, TurbineTables
 
 MASKS_EDITION = 4  # raise it when the masks change, so that stored results are rebuilt
+INDICATORS_EDITION = 2  # raise it when indicators change, while models and residuals do not
 
 _surveys = WeakValueDictionary[object, Survey]()  # one serves all of a farm's models
 
@@ -61,7 +62,7 @@ class Scoring:
         """Changes whenever the indicators could."""
         farm = self.farm
         known = str(farm.span), turbines_key(farm), events_key(farm), limits_key(farm)
-        return digest(self.sources, self._tables_key, *known)
+        return digest(self.sources, self._tables_key, INDICATORS_EDITION, *known)
 
     @cached_property
     def own(self) -> TableGroup:

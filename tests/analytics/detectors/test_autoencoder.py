@@ -16,7 +16,6 @@ from analytics.simulation import KESTREL, Scenario, signals, simulate
 from tests.farms import OIL
 from tests.frames import farm_of
 
-pytestmark = pytest.mark.xdist_group("autoencoder")
 TRAINING = Period(date(2024, 1, 1), date(2024, 3, 10))
 FAULTY, LATER = slice("2024-03-20", None), slice("2024-03-25", None)
 WINDY = slice("2024-04-02", "2024-04-05")

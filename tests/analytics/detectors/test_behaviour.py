@@ -27,7 +27,6 @@ from analytics.quality.reference import nan_median
 from analytics.quality.survey import Survey, survey_turbine
 from analytics.simulation import HALCYON, OSPREY, Effect, Fault, Scenario, Shape, build_farm
 
-pytestmark = pytest.mark.xdist_group("behaviour")
 TRAINING = Period(date(2024, 1, 1), date(2024, 2, 11))
 EARLY, LATE = date(2024, 2, 20), date(2024, 4, 10)
 # Turbine, effect, size, start; the problem and the size that it must be reported with.

@@ -23,7 +23,6 @@ from analytics.workflows.queries.fleet import notices, sensor_notices
 from analytics.workspace import Workspace
 from tests.farms import OIL
 
-pytestmark = pytest.mark.xdist_group("sensors")
 TRAINING = Period(date(2024, 1, 1), date(2024, 4, 30))
 ONSET, SINCE = date(2024, 6, 1), "2024-06-01 10:00"
 HOT = Fault("T01", "gearbox", date(2024, 5, 10), 1, 8, Shape.STEP, ending=None)

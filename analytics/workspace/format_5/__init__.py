@@ -1,1 +1,0 @@
-"""The steps of the migration to format 5, by topic."""

@@ -1,4 +1,0 @@
-"""Format 5: cases."""
-
-STEPS = """
-"""
