@@ -1,8 +1,8 @@
 PYTHON ?= python3
 BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check -c constraints.txt
-WINDOWS_TESTS ?= tests/analytics/ingest tests/analytics/workspace tests/fixtures \
-	tests/analytics/workflows/test_importing.py tests/analytics/workflows/test_monitoring.py \
+WINDOWS_TESTS ?= tests/analytics/importing tests/analytics/store tests/fixtures \
+	tests/analytics/monitoring/test_monitoring.py \
 	tests/dashboard/cli tests/dashboard/test_cli.py tests/dashboard/test_monitoring_commands.py
 
 # Tests start many processes, and each would otherwise compile the whole source again.

@@ -1,32 +1,34 @@
 """The public names, which `import windwatch` gives. Programs may also import them from here."""
 
+from analytics.alarms.jobs.investigation import save_limits
+from analytics.alarms.jobs.results import load_results
 from analytics.alerts.alert import Resolution
+from analytics.alerts.jobs.account import farm_account
+from analytics.alerts.jobs.alerts import farm_alerts
+from analytics.alerts.jobs.triage import Action, Change, update_alert
+from analytics.classifier.jobs.classifying import classify, fault_probabilities, selected_signals
+from analytics.detectors.jobs.sampling import run_sampling_study, sampling_table
 from analytics.errors import WindwatchError
 from analytics.evaluation.cases import Study
-from analytics.evaluation.savings import Cost
-from analytics.farm import Event, EventKind, Period, Signal, Turbine
-from analytics.ingest.options import ImportOptions
-from analytics.workflows.detection.analysis import activate, analyze, exclude, include
-from analytics.workflows.detection.cases import (
+from analytics.evaluation.jobs.care import run_care
+from analytics.evaluation.jobs.cases import (
     farm_scorecard,
     remove_event,
     save_costs,
     save_event,
     save_study,
 )
-from analytics.workflows.detection.farm_tuning import tune
-from analytics.workflows.detection.frames import analyze_frame
-from analytics.workflows.detection.going_back import undo_model_change
-from analytics.workflows.detection.results import load_results
-from analytics.workflows.detection.sensitivity import plant_faults
-from analytics.workflows.detection.tuning import save_threshold, undo_thresholds
-from analytics.workflows.executors import executor
-from analytics.workflows.exporting.tables import export
-from analytics.workflows.importing.adding import import_files, import_frames
-from analytics.workflows.importing.demo import make_demo
-from analytics.workflows.importing.renaming import rename_turbine
-from analytics.workflows.importing.stop_marking import load_code_list, mark_stops
-from analytics.workflows.importing.upkeep import (
+from analytics.evaluation.jobs.farm_tuning import tune
+from analytics.evaluation.jobs.sensitivity import plant_faults
+from analytics.evaluation.jobs.tuning import save_threshold, undo_thresholds
+from analytics.farm import Event, EventKind, Period, Signal, Turbine
+from analytics.fitting.jobs.analysis import activate, analyze, exclude, include
+from analytics.fitting.jobs.frames import analyze_frame
+from analytics.fitting.jobs.going_back import undo_model_change
+from analytics.importing.jobs.adding import import_files, import_frames
+from analytics.importing.jobs.collecting import set_drop_folder
+from analytics.importing.jobs.stop_marking import load_code_list, mark_stops
+from analytics.importing.jobs.upkeep import (
     amend_signals,
     delete_farm,
     describe_turbines,
@@ -36,27 +38,25 @@ from analytics.workflows.importing.upkeep import (
     set_timezone,
     undo_import,
 )
-from analytics.workflows.life.outlook import load_outlook, outlook_table
-from analytics.workflows.life.training import train_life, update_forecasts
-from analytics.workflows.monitoring.alerts import farm_alerts
-from analytics.workflows.monitoring.collecting import set_drop_folder
-from analytics.workflows.monitoring.nightly import monitor
-from analytics.workflows.monitoring.notifying import add_channel
-from analytics.workflows.monitoring.triage import Action, Change, update_alert
-from analytics.workflows.monitoring.waiting import waiting_cost
-from analytics.workflows.production.entering import save_commentary, save_price
-from analytics.workflows.queries.account import farm_account
-from analytics.workflows.queries.investigation import save_limits
-from analytics.workflows.queries.production import (
+from analytics.importing.options import ImportOptions
+from analytics.life.jobs.outlook import load_outlook, outlook_table
+from analytics.life.jobs.training import train_life, update_forecasts
+from analytics.monitoring.jobs.demo import make_demo
+from analytics.monitoring.jobs.nightly import monitor
+from analytics.monitoring.jobs.notifying import add_channel
+from analytics.monitoring.jobs.renaming import rename_turbine
+from analytics.planning.costs import Cost
+from analytics.planning.jobs.waiting import waiting_cost
+from analytics.production.jobs.energy import (
     daily_production,
     energy_price,
     farm_stops,
     production_totals,
 )
-from analytics.workflows.research.care import run_care
-from analytics.workflows.research.classifying import classify, fault_probabilities, selected_signals
-from analytics.workflows.research.sampling import run_sampling_study, sampling_table
-from analytics.workspace import Workspace
+from analytics.production.jobs.entering import save_commentary, save_price
+from analytics.reports.jobs.exports import export
+from analytics.store import Workspace
+from analytics.store.executors import executor
 
 __all__ = [
     "Action",

@@ -1,5 +1,5 @@
 // Twins of analytics/alarms and analytics/evaluation, for previews. Tests hold each to the other.
-// The data comes from analytics/workflows/detection/what_if.py.
+// The data comes from analytics/evaluation/jobs/what_if.py.
 (() => {
   const within = (day, span) => day >= span[0] && day <= span[1];
 

@@ -21,15 +21,15 @@ import numpy as np
 import pandas as pd
 
 from analytics.alarms.assessment import Assessment
+from analytics.alarms.jobs.attribution import attribution
 from analytics.alarms.periods import CLEAR_DAYS
 from analytics.detectors.autoencoder.attribution import ERROR, KEY
 from analytics.detectors.autoencoder.detector import Autoencoder, AutoencoderModel
+from analytics.evaluation.jobs.care import assess
 from analytics.farm import DAY, TEMPERATURES, Farm, Period, Role, Signal
-from analytics.workflows.importing.adding import import_files
-from analytics.workflows.queries.attribution import attribution
-from analytics.workflows.research.care import assess
-from analytics.workspace import Workspace
-from analytics.workspace.records.description import load_farm
+from analytics.importing.jobs.adding import import_files
+from analytics.store import Workspace
+from analytics.store.records.description import load_farm
 from benchmarks.injected import describe
 
 DETECTOR = Autoencoder()

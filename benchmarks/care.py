@@ -18,13 +18,13 @@ import pandas as pd
 import pyarrow as pa
 from pyarrow import csv
 
+from analytics.alarms.windows import explained, incident
 from analytics.detectors import make_detector
 from analytics.evaluation.care import care_score, score_event
-from analytics.evaluation.windows import explained, incident
+from analytics.evaluation.jobs.care import days_in_alarm
 from analytics.farm import DAY, WHOLE_TURBINE, Farm
-from analytics.ingest.signals.recognition import Description, from_words
+from analytics.importing.signals.recognition import Description, from_words
 from analytics.simulation import KESTREL, Scenario, signals, simulate
-from analytics.workflows.research.care import days_in_alarm
 from benchmarks.against_efd import install, measure
 from benchmarks.autoencoder import MONITORED, YEAR, load_edp
 from benchmarks.pages import WINDWATCH

@@ -19,16 +19,16 @@ from time import process_time
 import pandas as pd
 from threadpoolctl import threadpool_limits
 
+from analytics.alarms.jobs.results import load_results
+from analytics.alerts.jobs.alerts import sync_alerts
+from analytics.fitting.jobs.analysis import analyze
+from analytics.importing.jobs.adding import import_frames
+from analytics.importing.jobs.collecting import set_drop_folder
+from analytics.monitoring.jobs.nightly import monitor
+from analytics.monitoring.jobs.preparing import prepare_pages
 from analytics.simulation import signals, simulate
 from analytics.simulation.demo import NORTH_RIDGE
-from analytics.workflows.detection.analysis import analyze
-from analytics.workflows.detection.results import load_results
-from analytics.workflows.importing.adding import import_frames
-from analytics.workflows.monitoring.alerts import sync_alerts
-from analytics.workflows.monitoring.collecting import set_drop_folder
-from analytics.workflows.monitoring.nightly import monitor
-from analytics.workflows.queries.preparing import prepare_pages
-from analytics.workspace import Workspace
+from analytics.store import Workspace
 
 SIZES = (10, 2), (100, 3)  # turbines, years
 DAILY_FILES = 35  # before the analysis: a farm in use has many small files, which are slower

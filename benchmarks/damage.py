@@ -17,8 +17,8 @@ import pandas as pd
 
 import analytics.api as ww
 from analytics.simulation import HALCYON, Scenario, simulate
-from analytics.workspace.records.accounts import Accounts, UserRole
-from analytics.workspace.recovery import backups, checking, restoring, set_aside
+from analytics.store.accounts.users import Accounts, UserRole
+from analytics.store.backup import backups, checking, restoring, set_aside
 
 FARMS = [Scenario(name, HALCYON, turbines=1, days=20, seed=7) for name in ("east", "west")]
 SPLIT = pd.Timestamp("2024-01-16", tz="UTC")

@@ -23,8 +23,8 @@ import psutil
 import pyarrow as pa
 from pyarrow import csv
 
-from analytics.workflows.importing.adding import import_files
-from analytics.workspace import Workspace
+from analytics.importing.jobs.adding import import_files
+from analytics.store import Workspace
 
 TURBINES, ROUNDS = 20, 3
 _ROWS_AT_ONCE = 10_000

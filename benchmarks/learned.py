@@ -18,17 +18,17 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 from threadpoolctl import threadpool_limits
 
-from analytics.classify.record import Classifier, Confusion
+from analytics.classifier.record import Classifier, Confusion
+from analytics.classifier.records.research import read_classifier
 from analytics.detectors.ann_ocsvm.detector import AnnOcsvm, AnnSettings
 from analytics.detectors.ann_ocsvm.normal_operation import NormalOperation
 from analytics.detectors.ann_ocsvm.smogn import smogn
 from analytics.detectors.training import training_period
-from analytics.selection.fs_rf import chance_weights, simplify
+from analytics.learning.selection.fs_rf import chance_weights, simplify
 from analytics.simulation import Scenario, simulate
 from analytics.simulation.campaigns import WREN
-from analytics.workspace import Workspace
-from analytics.workspace.records.description import load_farm
-from analytics.workspace.results.research import read_classifier
+from analytics.store import Workspace
+from analytics.store.records.description import load_farm
 
 FAST_ROWS, ROWS_A_DAY, ROWS_AT_ONCE = 50_000_000, 8_640_000, 360_000
 

@@ -18,13 +18,13 @@ import pandas as pd
 
 from analytics.life.backtest import coverage, error
 from analytics.life.baselines import BASELINES
+from analytics.life.jobs.training import analysed, train_life
+from analytics.life.jobs.trend import backtest
 from analytics.life.study import LifeStudy
 from analytics.life.verdict import gain
+from analytics.monitoring.jobs.demo import import_scenario
 from analytics.simulation import STONY_MOOR, worn
-from analytics.workflows.importing.demo import import_scenario
-from analytics.workflows.life.training import analysed, train_life
-from analytics.workflows.life.trend import backtest
-from analytics.workspace import Workspace
+from analytics.store import Workspace
 
 SIMULATED = {
     "simulated": STONY_MOOR,

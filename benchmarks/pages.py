@@ -26,9 +26,9 @@ import numpy as np
 from playwright.sync_api import Browser, Page, sync_playwright
 
 import analytics.api as ww
+from analytics.monitoring.jobs.demo import import_scenario
 from analytics.simulation.demo import NORTH_RIDGE
-from analytics.workflows.importing.demo import import_scenario
-from analytics.workspace.records.description import load_farm
+from analytics.store.records.description import load_farm
 
 WINDWATCH = [sys.executable, "-c", "from dashboard.cli import main; main()"]
 USERS, READING, SECONDS = 20, (5, 15), 45  # each reads a page for 5 to 15 s before the next

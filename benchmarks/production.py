@@ -16,11 +16,11 @@ import pandas as pd
 
 import analytics.api as ww
 from analytics.farm import DAY, Farm
+from analytics.production.jobs.counting import Production
 from analytics.production.losses import count_losses
 from analytics.production.reference import Reference, learn_reference
 from analytics.production.totals import LOSSES
-from analytics.workflows.production.counting import Production
-from analytics.workspace.records.description import load_farm
+from analytics.store.records.description import load_farm
 
 POWER, POSSIBLE = "Grd_Prod_Pwr_Avg", "Grd_Prod_PsblePwr_Avg"
 WIND, PITCH = "Amb_WindSpeed_Avg", "Blds_PitchAngle_Avg"

@@ -20,15 +20,15 @@ from threadpoolctl import threadpool_limits
 from analytics.alarms.assessment import worst
 from analytics.alarms.episodes import episodes
 from analytics.alarms.rule import raise_alarms
+from analytics.alarms.windows import explained
 from analytics.detectors import DEFAULT, make_detector
 from analytics.detectors.bank import IndicatorBank
 from analytics.evaluation.injection import InjectedFault, inject
-from analytics.evaluation.windows import explained
 from analytics.farm import Farm, Period
+from analytics.importing.jobs.adding import import_files
 from analytics.simulation import HALCYON, KESTREL, Make, Scenario, build_farm
-from analytics.workflows.importing.adding import import_files
-from analytics.workspace import Workspace
-from analytics.workspace.records.description import load_farm
+from analytics.store import Workspace
+from analytics.store.records.description import load_farm
 
 FAULT_DAYS = 30
 SIZES = {"gearbox": 3, "main_bearing": 3, "hydraulic_group": 5}  # °C at rated load

@@ -5,7 +5,7 @@ from pathlib import Path
 from dash import Dash
 from flask import Response
 
-from analytics.workspace import Workspace
+from analytics.store import Workspace
 from dashboard import api, downloads, libraries, shell, tray
 from dashboard.access import guard
 from dashboard.callbacks import Callbacks

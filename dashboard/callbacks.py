@@ -11,9 +11,9 @@ from dash.exceptions import PreventUpdate
 from flask import Response, g, request
 
 from analytics.errors import NotFoundError, WindwatchError
-from analytics.workspace import Workspace
-from analytics.workspace.farms import LOCAL, Edit
-from analytics.workspace.records.accounts import User
+from analytics.store import Workspace
+from analytics.store.accounts.users import User
+from analytics.store.farms import LOCAL, Edit
 from dashboard.components.blocks import notice
 from dashboard.components.drafts import FormValues, drawing_for
 from dashboard.components.forms import AGREED, VERSION, Form

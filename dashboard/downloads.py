@@ -10,9 +10,9 @@ from dash import ALL, Input, State, ctx, dcc, set_props
 from dash.exceptions import PreventUpdate
 from flask import Response
 
-from analytics.workflows.exporting.formats import csv_text
-from analytics.workflows.exporting.row_filter import RowFilter
-from analytics.workflows.exporting.tables import Source, table_parts
+from analytics.reports.formats import csv_text
+from analytics.reports.jobs.exports import Source, table_parts
+from analytics.reports.row_filter import RowFilter
 from dashboard.callbacks import Callbacks, explain
 from dashboard.components.drafts import FormValues
 from dashboard.components.forms import Form

@@ -15,12 +15,12 @@ import diskcache
 
 import analytics
 import dashboard
-from analytics.workflows.detection.keys import farm_key
-from analytics.workspace import Workspace
-from analytics.workspace.files import digest, when_free
-from analytics.workspace.records.description import load_farm
-from analytics.workspace.records.jobs import Ending
-from analytics.workspace.results.summaries import source_checksum
+from analytics.detectors.jobs.keys import farm_key
+from analytics.store import Workspace
+from analytics.store.derived.summaries import source_checksum
+from analytics.store.files import digest, when_free
+from analytics.store.records.description import load_farm
+from analytics.store.records.jobs import Ending
 
 CACHE_BYTES = 64 * 2**20
 # With a write-ahead log, SQLite before 3.51.3 can damage a file that two processes write.

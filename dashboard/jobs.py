@@ -11,10 +11,9 @@ from typing import Any
 
 from analytics.errors import WindwatchError
 from analytics.progress import Progress
-from analytics.workspace import Workspace
-from analytics.workspace.farms import Edit
-from analytics.workspace.records.jobs import Ending as Ending
-from analytics.workspace.records.jobs import Job, JobEdit, Jobs, State
+from analytics.store import Workspace
+from analytics.store.farms import Edit
+from analytics.store.records.jobs import Ending, Job, JobEdit, Jobs, State
 from dashboard.job_cache import cache_entry
 
 HEARTBEAT = 0.5  # seconds

@@ -8,7 +8,7 @@ from dash import dcc, html
 from dash.development.base_component import Component
 
 from analytics.errors import NotFoundError
-from analytics.workspace import Workspace
+from analytics.store import Workspace
 from dashboard.app import create_app
 from dashboard.callbacks import Callbacks
 from dashboard.figures.theme import Figure

@@ -9,8 +9,8 @@ from threadpoolctl import threadpool_limits
 from waitress.server import create_server
 
 from analytics.errors import WindwatchError
-from analytics.workspace import Workspace
-from analytics.workspace.records.accounts import Accounts, UserRole
+from analytics.store import Workspace
+from analytics.store.accounts.users import Accounts, UserRole
 from dashboard.access.guard import Exposure, is_loopback
 from dashboard.api.data import LARGEST_FILE
 from dashboard.api.routing import MB

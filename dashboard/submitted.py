@@ -9,8 +9,8 @@ from dash import set_props
 
 from analytics.detectors.contract import Settings
 from analytics.errors import ConflictError
-from analytics.ingest.files.numbers import typed_number
-from analytics.workspace.farms import Edit
+from analytics.importing.files.numbers import typed_number
+from analytics.store.farms import Edit
 from dashboard.components.drafts import SEEN, FormValues
 from dashboard.components.forms import Form, Question
 

@@ -3,7 +3,7 @@
 import pandas as pd
 from flask import Response
 
-from analytics.workflows.exporting.formats import csv_text
+from analytics.reports.formats import csv_text
 from dashboard.downloads import attachment
 
 

@@ -11,8 +11,8 @@ from dash.exceptions import PreventUpdate
 from flask import current_app
 
 from analytics.errors import WindwatchError
-from analytics.workspace import Workspace
-from analytics.workspace.records import jobs as stored
+from analytics.store import Workspace
+from analytics.store.records import jobs as stored
 from dashboard.callbacks import Callbacks, Done
 from dashboard.components.blocks import icon, muted
 from dashboard.job_cache import cache_entry, open_cache

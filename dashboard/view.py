@@ -7,17 +7,17 @@ from datetime import date
 from functools import cached_property
 from urllib.parse import parse_qsl, quote, unquote, urlencode, urlsplit
 
+from analytics.alarms.jobs.data_quality import USUAL_DAYS
+from analytics.alarms.jobs.results import Results, find_fit, load_results, other_families
 from analytics.alarms.overview import first_to_show
+from analytics.alerts.jobs.account import Account, farm_account
+from analytics.alerts.jobs.focus import alert_to_show, leading_model
 from analytics.errors import WindwatchError
 from analytics.farm import Farm, Period
+from analytics.farm.dates import as_date, as_period
 from analytics.problems import Family
-from analytics.workflows.dates import as_date, as_period
-from analytics.workflows.detection.results import Results, find_fit, load_results, other_families
-from analytics.workflows.queries.account import Account, farm_account
-from analytics.workflows.queries.data_quality import USUAL_DAYS
-from analytics.workflows.queries.focus import alert_to_show, leading_model
-from analytics.workspace import FarmStore, Workspace
-from analytics.workspace.records.description import load_farm
+from analytics.store import FarmStore, Workspace
+from analytics.store.records.description import load_farm
 from dashboard.figures.theme import DARK, LIGHT, Theme
 from dashboard.figures.words import period_words
 

@@ -7,10 +7,10 @@ from filelock import FileLock
 from hypothesis import settings
 from threadpoolctl import threadpool_limits
 
-from analytics.workflows.detection.analysis import analyze
-from analytics.workflows.importing.adding import import_files
-from analytics.workflows.importing.demo import import_scenario
-from analytics.workspace import Workspace
+from analytics.fitting.jobs.analysis import analyze
+from analytics.importing.jobs.adding import import_files
+from analytics.monitoring.jobs.demo import import_scenario
+from analytics.store import Workspace
 from tests.farms import COAST, HILL, TRAIN_END
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=40, database=None)

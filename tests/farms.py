@@ -3,9 +3,9 @@
 from datetime import date
 
 from analytics.farm import Signal
+from analytics.fitting.jobs.analysis import analyze
+from analytics.importing.jobs.adding import import_frames
 from analytics.simulation import HALCYON, KESTREL, Fault, Scenario, events, signals, simulate
-from analytics.workflows.detection.analysis import analyze
-from analytics.workflows.importing.adding import import_frames
 
 TRAIN_END = date(2024, 4, 30)
 OIL = "gbx_oil_temp"

@@ -9,10 +9,10 @@ from analytics.detectors.contract import Detector, Formula, Model, Settings
 from analytics.detectors.targets import Quantity, Target
 from analytics.errors import WindwatchError
 from analytics.farm import HOUR, Role
+from analytics.operation.operation import rated_power
+from analytics.operation.screening import screen
 from analytics.problems import Family, Problem
 from analytics.progress import silent
-from analytics.quality.operation import rated_power
-from analytics.quality.screening import screen
 
 KEY = "power curve"  # not the name of any column
 WINDS = np.arange(5, 14, 0.5)

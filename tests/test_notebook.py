@@ -5,8 +5,8 @@ import pandas as pd
 import pytest
 
 import windwatch as ww
-from analytics.workflows.exporting.formats import write_parquet
-from analytics.workflows.exporting.tables import Source, table_parts
+from analytics.reports.formats import write_parquet
+from analytics.reports.jobs.exports import Source, table_parts
 from dashboard.pages import PAGES
 from tests.farms import OIL
 from windwatch.figures import page_figures

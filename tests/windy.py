@@ -4,8 +4,8 @@ import numpy as np
 import pandas as pd
 
 from analytics.farm import Angle, Role, Signal, Turbine
-from analytics.workflows.importing.adding import import_frames
-from analytics.workflows.importing.upkeep import describe_turbines
+from analytics.importing.jobs.adding import import_frames
+from analytics.importing.jobs.upkeep import describe_turbines
 from tests.frames import days
 
 RATED = 2000.0

@@ -2,7 +2,7 @@
 
 from plotly.graph_objects import Figure
 
-from analytics.workflows.detection.results import Results
+from analytics.alarms.jobs.results import Results
 from dashboard.page_figures import figures_at
 from dashboard.view import page_url
 

@@ -19,8 +19,8 @@ from analytics.detectors.sensors import cold
 from analytics.detectors.targets import Target
 from analytics.errors import NotFoundError
 from analytics.farm import WHOLE_TURBINE, Farm, in_words
+from analytics.operation.survey import DayState, Survey
 from analytics.problems import Problem
-from analytics.quality.survey import DayState, Survey
 
 FAR_TOO_COLD = 12.0  # °C below expected; for the heat models that score such days
 _BY_PRIORITY = (

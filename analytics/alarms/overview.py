@@ -8,7 +8,7 @@ import pandas as pd
 from analytics.alarms.assessment import Assessment, worst
 from analytics.alarms.sizes import WEEK
 from analytics.farm import DAY, Period
-from analytics.quality.survey import DayState
+from analytics.operation.survey import DayState
 
 
 def unseen(assessment: Assessment, day: date) -> dict[str, str]:

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from analytics.detectors.bank import AlarmRule
-from analytics.detectors.hysteresis import latched
+from analytics.farm.hysteresis import latched
 
 
 class Minimum(NamedTuple):

@@ -10,7 +10,7 @@ import pandas as pd
 from analytics.alarms.assessment import Assessment, Place
 from analytics.detectors.targets import Quantity, Target
 from analytics.farm import DAY
-from analytics.quality.reference import nan_median
+from analytics.farm.peers import nan_median
 
 WEEK = 7 * DAY
 TREND_DAYS = 14

@@ -9,10 +9,10 @@ from pydantic import Field
 from analytics.alarms.assessment import Place
 from analytics.alarms.periods import CLEAR_DAYS, AlarmPeriod
 from analytics.alarms.sizes import WEEK
+from analytics.alerts.problems.registry import problem_type
 from analytics.alerts.severity import Severity
 from analytics.base import Frozen
 from analytics.detectors.targets import Quantity
-from analytics.diagnosis.registry import problem_type
 from analytics.farm import WHOLE_TURBINE, EventKind, Role, in_words
 from analytics.problems import Family, Problem
 from analytics.words import day_in_words

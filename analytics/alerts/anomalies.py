@@ -11,9 +11,9 @@ from analytics.alarms.assessment import Assessment, Place
 from analytics.alarms.periods import CLEAR_DAYS, AlarmHistory
 from analytics.alarms.rule import raise_alarms
 from analytics.alerts.alert import Alert
+from analytics.alerts.problems.anomaly import MOVED_BY, leading, moves
 from analytics.detectors.autoencoder.attribution import KEY, contributions, shares
 from analytics.detectors.bank import AlarmRule
-from analytics.diagnosis.anomaly import MOVED_BY, leading, moves
 from analytics.problems import Problem
 
 LEAST_UNEXPLAINED = 0.25  # a large fault leaves a small share on its neighbours

@@ -17,8 +17,8 @@ from analytics.alarms.thresholds import deciding
 from analytics.alerts.alert import Evidence, Trace
 from analytics.alerts.anomalies import without_explained
 from analytics.alerts.explained import less_explained
+from analytics.alerts.problems.registry import problem_type
 from analytics.alerts.severity import Severity, Support, grade
-from analytics.diagnosis.registry import problem_type
 from analytics.problems import Problem
 
 PLOTTED_DAYS = 90

@@ -10,7 +10,7 @@ from typing import Self
 import numpy as np
 from numpy.typing import NDArray
 
-from analytics.quality.reference import median_of_others
+from analytics.farm.peers import median_of_others
 
 Array = NDArray[np.float64]
 Mask = NDArray[np.bool_]

@@ -14,8 +14,8 @@ import numpy as np
 import pandas as pd
 
 from analytics.alarms.assessment import Assessment, worst
-from analytics.evaluation.false_alerts import Verdicts, count_alerts
-from analytics.evaluation.windows import explained
+from analytics.alarms.windows import explained
+from analytics.alerts.false_alerts import Verdicts, count_alerts
 
 LOWER = np.arange(95, 45, -5) / 100  # multiples of the default
 HIGHER = np.r_[100:150:5, 150:200:10, 200:400:25, 400:1001:100] / 100

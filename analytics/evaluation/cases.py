@@ -8,10 +8,10 @@ import pandas as pd
 
 from analytics.alarms.assessment import Assessment
 from analytics.alarms.rule import raise_alarms
+from analytics.alarms.windows import SETTLING, explained, run_up, warning_days
 from analytics.errors import WindwatchError
 from analytics.evaluation.roc import Roc, roc
 from analytics.evaluation.scorecard import Outcome, lead_days, outcome
-from analytics.evaluation.windows import SETTLING, explained, run_up, warning_days
 from analytics.farm import DAY, Event, EventKind, Farm, Period
 
 CASE_KINDS = (EventKind.FAILURE, EventKind.MARKED)

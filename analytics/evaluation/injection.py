@@ -14,13 +14,13 @@ import numpy as np
 import pandas as pd
 
 from analytics.alarms.assessment import Assessment, worst
+from analytics.alarms.windows import explained
+from analytics.alerts.problems.registry import problem_type
 from analytics.base import Frozen
 from analytics.detectors.bank import IndicatorBank
 from analytics.detectors.contract import AnyDetector, Model, Residuals
 from analytics.detectors.targets import Quantity, Target, temperature_target
-from analytics.diagnosis.registry import problem_type
 from analytics.errors import WindwatchError
-from analytics.evaluation.windows import explained
 from analytics.farm import DAY, Farm, Period, Role
 from analytics.problems import Problem
 from analytics.progress import Progress, silent

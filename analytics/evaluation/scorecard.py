@@ -8,11 +8,11 @@ import numpy as np
 import pandas as pd
 
 from analytics.alarms.assessment import Assessment, worst
+from analytics.alarms.windows import SHORTEST_LEAD, incident, warning_days
+from analytics.alerts.false_alerts import Verdicts, count_alerts
 from analytics.detectors.targets import Target
-from analytics.evaluation.false_alerts import Verdicts, count_alerts
-from analytics.evaluation.savings import Cost, cost_of
-from analytics.evaluation.windows import SHORTEST_LEAD, incident, warning_days
 from analytics.farm import Event, Farm, Period
+from analytics.planning.costs import Cost, cost_of
 from analytics.problems import Family, Problem
 
 WatchList = Callable[[date], Collection[tuple[str, str]]]

@@ -11,8 +11,8 @@ from analytics.farm import DAY, HOUR, EventKind, Farm, Period, Role
 from analytics.learning.examples import window_ends
 from analytics.life.runs import Run
 from analytics.life.settings import LifeSettings
+from analytics.operation.screening import screen
 from analytics.progress import Progress, silent
-from analytics.quality.screening import screen
 
 SHORT_GAP = HOUR  # filled with the last reading; no window spans a longer one
 HELD = 3 * DAY  # a stopped turbine has no residual, and keeps its last for this long

@@ -6,9 +6,10 @@ import numpy as np
 
 from analytics.base import Executor, Frozen
 from analytics.farm import Angle, Farm, Period, Role
-from analytics.production.curves import WIND_BIN, binned
-from analytics.production.neighbours import Ratio, nearest
-from analytics.production.states import (
+from analytics.operation.curves import WIND_BIN, binned
+from analytics.operation.operation import rated_power
+from analytics.operation.screening import Screened, screen
+from analytics.operation.states import (
     IN_WIND,
     NormalCurves,
     States,
@@ -16,8 +17,7 @@ from analytics.production.states import (
     operating_states,
     state_signals,
 )
-from analytics.quality.operation import rated_power
-from analytics.quality.screening import Screened, screen
+from analytics.production.neighbours import Ratio, nearest
 
 DEAD_ANEMOMETER = 0.5  # m/s; a reading below this may come from a sensor without power
 RATIO_DAYS = 365  # the last of the training period; it bounds memory

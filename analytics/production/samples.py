@@ -7,6 +7,9 @@ from enum import IntEnum
 import numpy as np
 
 from analytics.farm import Farm, Period, Role
+from analytics.operation.operation import PRODUCING_LOAD
+from analytics.operation.sensors import PLAUSIBLE_LOAD
+from analytics.operation.states import operating_states
 from analytics.production.reference import (
     DEAD_ANEMOMETER,
     Reference,
@@ -15,9 +18,6 @@ from analytics.production.reference import (
     free_load,
     read,
 )
-from analytics.production.states import operating_states
-from analytics.quality.operation import PRODUCING_LOAD
-from analytics.quality.sensors import PLAUSIBLE_LOAD
 
 WINDY_LOAD = 0.05  # expected load from which there is wind, where the anemometer cannot tell
 

@@ -7,10 +7,10 @@ import numpy as np
 import pandas as pd
 
 from analytics.farm import Farm
+from analytics.farm.peers import farm_reference
+from analytics.farm.units import signed_angle
 from analytics.production.samples import Samples
 from analytics.production.underperformance import FEWEST_PEERS
-from analytics.quality.reference import farm_reference
-from analytics.units import signed_angle
 
 STEEP_LOAD = (0.15, 0.8)  # where power tells the wind speed
 LEAST_HOURS = 3  # a day

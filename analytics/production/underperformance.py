@@ -11,8 +11,8 @@ import numpy as np
 import pandas as pd
 
 from analytics.farm import Farm
+from analytics.farm.peers import farm_reference
 from analytics.production.samples import Samples
-from analytics.quality.reference import farm_reference
 
 PARTIAL_LOAD = (0.05, 0.9)  # by the curve. At rated power, a weak rotor loses nothing
 WINDOW_DAYS = 7

@@ -2,15 +2,15 @@
 
 from dataclasses import asdict
 
+from analytics.alerts.jobs.account import farm_account
+from analytics.alerts.jobs.alerts import farm_alerts, find_alert
+from analytics.alerts.jobs.triage import Change, update_alert
+from analytics.alerts.records.alerts import read_history
 from analytics.alerts.severity import severity_named
-from analytics.workflows.monitoring.alerts import farm_alerts, find_alert
-from analytics.workflows.monitoring.table import as_records
-from analytics.workflows.monitoring.triage import Change, update_alert
-from analytics.workflows.monitoring.waiting import Appraiser
-from analytics.workflows.queries.account import farm_account
-from analytics.workflows.queries.inbox import load_inbox
-from analytics.workspace.farms import Edit
-from analytics.workspace.records.alerts import read_history
+from analytics.planning.jobs.inbox import load_inbox
+from analytics.planning.jobs.table import as_records
+from analytics.planning.jobs.waiting import Appraiser
+from analytics.store.farms import Edit
 from dashboard.api.routing import Api, paged, read_json
 from dashboard.api.shapes import Alert, AlertChange, AlertDetail, AlertQuery, DayQuery, Page, Shape
 from dashboard.view import View

@@ -11,11 +11,11 @@ from werkzeug.exceptions import UnsupportedMediaType
 
 from analytics.errors import WindwatchError
 from analytics.farm import Farm
-from analytics.ingest.files.sources import NamedFile
-from analytics.ingest.options import AmbiguityError, ImportOptions
-from analytics.ingest.tables.turbines import same_turbine
-from analytics.workflows.importing.adding import import_files
-from analytics.workspace.farms import Edit
+from analytics.importing.files.sources import NamedFile
+from analytics.importing.jobs.adding import import_files
+from analytics.importing.options import AmbiguityError, ImportOptions
+from analytics.importing.tables.turbines import same_turbine
+from analytics.store.farms import Edit
 from dashboard.api.routing import MB, Api, read_bytes, read_json
 from dashboard.api.shapes import Imported, Rows, UploadQuery
 from dashboard.view import View

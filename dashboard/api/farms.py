@@ -8,12 +8,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from analytics.alarms.jobs.results import Results, active_fit
 from analytics.alarms.rates import mondays
 from analytics.farm import Period
-from analytics.workflows.detection.results import Results, active_fit
-from analytics.workspace import FarmStore
-from analytics.workspace.data.imports import IMPORTS
-from analytics.workspace.records.description import load_farm
+from analytics.store import FarmStore
+from analytics.store.measurements.imports import IMPORTS
+from analytics.store.records.description import load_farm
 from dashboard.api.routing import Api, paged
 from dashboard.api.shapes import (
     Farm,

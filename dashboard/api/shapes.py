@@ -6,14 +6,9 @@ from typing import Generic, Literal, TypeVar
 from pydantic import BaseModel, ConfigDict, Field, StrictFloat
 
 from analytics.alerts.alert import Resolution, Status, Trace
+from analytics.alerts.jobs.triage import LONGEST_COMMENT, LONGEST_NAME, LONGEST_SNOOZE, Action
+from analytics.planning.jobs.inbox import ORDERS
 from analytics.problems import Problem
-from analytics.workflows.monitoring.triage import (
-    LONGEST_COMMENT,
-    LONGEST_NAME,
-    LONGEST_SNOOZE,
-    Action,
-)
-from analytics.workflows.queries.inbox import ORDERS
 
 T = TypeVar("T")
 Severity = Literal["low", "medium", "high"]

@@ -7,11 +7,11 @@ import pandas as pd
 from pydantic import AwareDatetime, BaseModel, Field
 
 from analytics import farm as terms
-from analytics.workflows.detection.cases import save_event
-from analytics.workflows.exporting.row_filter import RowFilter
-from analytics.workflows.exporting.tables import Source, table_parts
-from analytics.workflows.life.outlook import load_outlook, outlook_table
-from analytics.workspace.farms import Edit
+from analytics.evaluation.jobs.cases import save_event
+from analytics.life.jobs.outlook import load_outlook, outlook_table
+from analytics.reports.jobs.exports import Source, table_parts
+from analytics.reports.row_filter import RowFilter
+from analytics.store.farms import Edit
 from dashboard.api.routing import Api, page_of, read_json
 from dashboard.api.shapes import Page, PeriodQuery, Shape, TurbineQuery
 from dashboard.view import View

@@ -5,12 +5,12 @@ import math
 from pydantic import BaseModel, Field, StrictFloat, StrictInt
 
 from analytics.alerts.alert import Alert
+from analytics.evaluation.entries import MOST_DAYS
+from analytics.evaluation.jobs import farm_tuning
+from analytics.evaluation.jobs.tuning import Effect, undo_thresholds
 from analytics.evaluation.scorecard import Scorecard
 from analytics.problems import Problem
-from analytics.workflows.detection import farm_tuning
-from analytics.workflows.detection.entries import MOST_DAYS
-from analytics.workflows.detection.tuning import Effect, undo_thresholds
-from analytics.workspace.farms import Edit
+from analytics.store.farms import Edit
 from dashboard.api.routing import Api, read_json
 from dashboard.api.shapes import Shape
 from dashboard.view import View

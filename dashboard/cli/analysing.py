@@ -26,9 +26,9 @@ from dashboard.cli.common import (
 )
 
 if TYPE_CHECKING:
-    from analytics.workflows.detection.results import Results
-    from analytics.workflows.detection.switching import Switch
-    from analytics.workspace import Workspace
+    from analytics.alarms.jobs.results import Results
+    from analytics.fitting.jobs.switching import Switch
+    from analytics.store import Workspace
 
 commands = typer.Typer()
 
@@ -67,11 +67,11 @@ def analyze(
     The detector's settings are options too, such as --days-before-failure 30.
     """
     with long_lived():
-        from analytics.workflows.detection import analysis
-        from analytics.workflows.detection.results import load_results
-        from analytics.workflows.executors import executor, turbine_days
-        from analytics.workflows.queries.preparing import prepare_pages
-        from analytics.workspace.farms import LOCAL
+        from analytics.alarms.jobs.results import load_results
+        from analytics.fitting.jobs import analysis
+        from analytics.monitoring.jobs.preparing import prepare_pages
+        from analytics.store.executors import executor, turbine_days
+        from analytics.store.farms import LOCAL
 
     opened = open_workspace(workspace)
     farms, settings = names_and_settings(words or [])
@@ -159,9 +159,9 @@ def export(
 ) -> None:
     """Write a table as CSV or Parquet."""
     with long_lived():
-        from analytics.workflows.exporting.formats import csv_text, write_parquet
-        from analytics.workflows.exporting.row_filter import RowFilter
-        from analytics.workflows.exporting.tables import Source, table_parts
+        from analytics.reports.formats import csv_text, write_parquet
+        from analytics.reports.jobs.exports import Source, table_parts
+        from analytics.reports.row_filter import RowFilter
 
     wanted = RowFilter.of(turbine or (), signal or (), first, last)
     source = Source(open_workspace(workspace), farm, model, wanted=wanted)
@@ -177,7 +177,7 @@ def export(
     if "results" in vars(source) and source.results.fit.model != model:
         say(f"These are the results of the model {source.results.fit.model}.")
     if table == "rul":
-        from analytics.workflows.life.training import find_study
+        from analytics.life.jobs.training import find_study
 
         say(f"These are the results of {find_study(source.workspace, farm, model).record.title}.")
     if source.farm.simulated:
@@ -185,14 +185,14 @@ def export(
 
 
 def _undo(workspace: Workspace, farm: str, preview: bool) -> None:
-    from analytics.workflows.detection.going_back import undo_model_change
+    from analytics.fitting.jobs.going_back import undo_model_change
 
     way = undo_model_change(workspace, farm, preview=preview)
     say(f"{farm}: {'to undo' if preview else 'undone'}: {way}{' Nothing was changed.' * preview}")
 
 
 def _preview(switch: Switch) -> None:
-    from analytics.workspace.results.fits import remove_unused
+    from analytics.detectors.records.fits import remove_unused
 
     say(f"{switch.store.name}: {switch.preview()}")
     for fit in switch.fitted:
@@ -201,8 +201,8 @@ def _preview(switch: Switch) -> None:
 
 
 def _describe_others(results: Results) -> None:
-    from analytics.workflows.detection.analysis import skipped
-    from analytics.workflows.detection.results import other_families
+    from analytics.alarms.jobs.results import other_families
+    from analytics.fitting.jobs.analysis import skipped
 
     for other in other_families(results):
         say(f"Also active: {other.fit.model} ({other.detector.title.lower()}).")
@@ -213,8 +213,8 @@ def _describe_others(results: Results) -> None:
 
 
 def _describe(results: Results, period_was_chosen: bool) -> None:
+    from analytics.alarms.jobs.results import active_fits
     from analytics.words import counted
-    from analytics.workflows.detection.results import active_fits
 
     farm, fit = results.farm, results.fit
     watched = counted(len(results.signals), "temperature" if fit.family == "heat" else "indicator")

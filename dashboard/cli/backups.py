@@ -23,8 +23,8 @@ Archive = Annotated[Path, typer.Argument(metavar="FILE", help="A zip file.")]
 @commands.command()
 def check(workspace: WorkspaceFolder = None) -> None:
     """Check the workspace for damage. Reads every file, and exits with 1 if one is damaged."""
-    from analytics.workspace.recovery import checking
-    from analytics.workspace.root import DATABASE, holds_measurements, workspace_folder
+    from analytics.store.backup import checking
+    from analytics.store.root import DATABASE, holds_measurements, workspace_folder
 
     folder = workspace_folder(workspace)
     if not (folder / DATABASE).exists() and not holds_measurements(folder):
@@ -41,7 +41,7 @@ def check(workspace: WorkspaceFolder = None) -> None:
 @commands.command()
 def backup(file: Archive, workspace: WorkspaceFolder = None) -> None:
     """Check the workspace, and write all of it to one file. The server may be running."""
-    from analytics.workspace.recovery.backups import back_up
+    from analytics.store.backup.backups import back_up
 
     opened = open_workspace(workspace)
     back_up(opened, not_a_device(file))
@@ -72,8 +72,8 @@ def restore(
     workspace: WorkspaceFolder = None,
 ) -> None:
     """Put the workspace back as a backup has it. The server may be running."""
-    from analytics.workspace.recovery import restoring
-    from analytics.workspace.root import workspace_folder
+    from analytics.store.backup import restoring
+    from analytics.store.root import workspace_folder
 
     folder = workspace_folder(workspace)
     if damaged_files and (farm is not None or replace):
@@ -121,8 +121,8 @@ def recover(
     workspace: WorkspaceFolder = None,
 ) -> None:
     """Add measurements that were set aside to their farms again."""
-    from analytics.workspace.recovery import set_aside
-    from analytics.workspace.root import workspace_folder
+    from analytics.store.backup import set_aside
+    from analytics.store.root import workspace_folder
 
     folder = workspace_folder(workspace)
     if new_database:
@@ -154,7 +154,7 @@ def recover(
 
 
 def _mention_waiting(folder: Path) -> None:
-    from analytics.workspace.recovery.set_aside import waiting
+    from analytics.store.backup.set_aside import waiting
 
     if files := waiting(folder):
         say(

@@ -38,7 +38,7 @@ def care(
     """
     import pandas as pd
 
-    from analytics.workflows.research.care import run_care
+    from analytics.evaluation.jobs.care import run_care
 
     with progress_bar(logged=True) as progress:
         report = run_care(folder, model, settings_of(context), progress)

@@ -20,7 +20,7 @@ from analytics.progress import Progress, silent
 if TYPE_CHECKING:
     import pandas as pd
 
-    from analytics.workspace import Workspace
+    from analytics.store import Workspace
 
 FarmName = Annotated[str, typer.Argument(metavar="FARM", help="The farm's name.")]
 ModelName = Annotated[
@@ -88,7 +88,7 @@ def long_lived() -> Iterator[None]:
 
 
 def open_workspace(folder: Path | None) -> Workspace:
-    from analytics.workspace import Workspace
+    from analytics.store import Workspace
 
     return Workspace(folder)
 
@@ -126,7 +126,7 @@ def not_a_device(path: Path) -> Path:
 
 
 def write_table(table: pd.DataFrame) -> None:
-    from analytics.workflows.exporting.formats import csv_text
+    from analytics.reports.formats import csv_text
 
     write_text(csv_text([table]))
 

@@ -24,8 +24,8 @@ def exclude(
     workspace: WorkspaceFolder = None,
 ) -> None:
     """Keep days out of training, and list the exclusions."""
-    from analytics.workflows.detection import analysis
-    from analytics.workspace.records.events import read_exclusions
+    from analytics.fitting.jobs import analysis
+    from analytics.store.records.events import read_exclusions
 
     opened = open_workspace(workspace)
     if remove is not None:
@@ -54,9 +54,9 @@ def limit(
     workspace: WorkspaceFolder = None,
 ) -> None:
     """Set a temperature's warning and trip limits, and list the limits."""
+    from analytics.alarms.jobs import investigation
     from analytics.farm import Limits
-    from analytics.workflows.queries import investigation
-    from analytics.workspace.records.description import load_farm
+    from analytics.store.records.description import load_farm
     from dashboard.figures.words import UNCHANGED
 
     opened = open_workspace(workspace)
@@ -111,8 +111,8 @@ def accept(
     workspace: WorkspaceFolder = None,
 ) -> None:
     """Accept an entry of the watch list, until it grows."""
-    from analytics.workflows.detection.results import load_results
-    from analytics.workflows.queries import watch_list
+    from analytics.alarms.jobs.results import load_results
+    from analytics.alerts.jobs import watch_list
 
     results = load_results(open_workspace(workspace), farm)
     if withdraw:

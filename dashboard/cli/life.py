@@ -56,10 +56,10 @@ def rul(
     --stride 24, --folds N, --seed 0, --loss, --scaling and --smoothing-hours.
     """
     from analytics.life.folds import TooFewFailuresError
-    from analytics.workflows.executors import executor
-    from analytics.workflows.life import training
-    from analytics.workflows.life.outlook import load_outlook, outlook_table
-    from analytics.workspace.records.description import load_farm
+    from analytics.life.jobs import training
+    from analytics.life.jobs.outlook import load_outlook, outlook_table
+    from analytics.store.executors import executor
+    from analytics.store.records.description import load_farm
     from dashboard.figures.words.life import trend_words
 
     opened, settings = open_workspace(workspace).following(farm), settings_of(context)

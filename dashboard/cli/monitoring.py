@@ -33,8 +33,8 @@ from dashboard.cli.common import (
 )
 
 if TYPE_CHECKING:
-    from analytics.workflows.monitoring.nightly import MonitorReport
-    from analytics.workflows.monitoring.notifying import Round
+    from analytics.monitoring.jobs.nightly import MonitorReport
+    from analytics.monitoring.jobs.notifying import Round
 
 commands = typer.Typer()
 channel = typer.Typer(help="Where notifications go.", no_args_is_help=True)
@@ -57,8 +57,8 @@ def monitor(
     """Import new files, score the new days, update alerts and send notifications."""
     import sqlite3
 
-    from analytics.workflows.executors import executor, turbine_count
-    from analytics.workflows.monitoring.nightly import monitor
+    from analytics.monitoring.jobs.nightly import monitor
+    from analytics.store.executors import executor, turbine_count
 
     if every is not None and not 0 < every <= MOST_MINUTES:
         raise WindwatchError(f"Cannot run every {every:g} minutes. Try --every 15.")
@@ -138,9 +138,9 @@ def drop_folder(
     workspace: WorkspaceFolder = None,
 ) -> None:
     """Choose where `monitor` finds a farm's new files. Without a folder, show or change it."""
-    from analytics.ingest.options import ImportOptions
-    from analytics.workflows.monitoring.collecting import OVERDUE_HOURS, set_drop_folder
-    from analytics.workspace.records import drops
+    from analytics.importing.jobs.collecting import OVERDUE_HOURS, set_drop_folder
+    from analytics.importing.options import ImportOptions
+    from analytics.importing.records import drops
 
     opened = open_workspace(workspace)
     store = opened.farm(farm)
@@ -178,8 +178,8 @@ def report(
     workspace: WorkspaceFolder = None,
 ) -> None:
     """Write a week or a month as one HTML file: production, losses, failures and alerts."""
-    from analytics.workflows.queries.reporting import review
-    from dashboard.pages.farm.report import farm_report, file_name
+    from analytics.reports.jobs.reporting import review
+    from dashboard.pages.production.report import farm_report, file_name
 
     span = "month" if month else "week"
     seen = review(open_workspace(workspace), farm, span, ending, model, starting)
@@ -202,7 +202,7 @@ def add(
     workspace: WorkspaceFolder = None,
 ) -> None:
     """Add a channel: mail, Teams, Slack, a webhook, or any other service of apprise."""
-    from analytics.workflows.monitoring.notifying import add_channel
+    from analytics.monitoring.jobs.notifying import add_channel
 
     opened = open_workspace(workspace)
     if url is None:  # asked for, it stays out of the shell's history
@@ -214,7 +214,7 @@ def add(
 @channel.command("list")
 def list_(workspace: WorkspaceFolder = None) -> None:
     """List the channels, and what could not be sent. Addresses are never shown."""
-    from analytics.workspace.records.channels import Delivery, read_channels, unsent_messages
+    from analytics.monitoring.records.channels import Delivery, read_channels, unsent_messages
 
     database = open_workspace(workspace).database
     unsent, known = unsent_messages(database, datetime.now(UTC)), read_channels(database)
@@ -232,7 +232,7 @@ def list_(workspace: WorkspaceFolder = None) -> None:
 @channel.command()
 def test(name: ChannelName, workspace: WorkspaceFolder = None) -> None:
     """Send a test message."""
-    from analytics.workflows.monitoring.notifying import send_test
+    from analytics.monitoring.jobs.notifying import send_test
 
     send_test(open_workspace(workspace), name)
     say("The test is sent.")
@@ -241,7 +241,7 @@ def test(name: ChannelName, workspace: WorkspaceFolder = None) -> None:
 @channel.command()
 def retry(workspace: WorkspaceFolder = None) -> None:
     """Send now all that `channel list` shows as unsent."""
-    from analytics.workflows.monitoring.notifying import notify
+    from analytics.monitoring.jobs.notifying import notify
 
     done = notify(open_workspace(workspace), eager=True)
     _tell_sent(done)
@@ -253,7 +253,7 @@ def retry(workspace: WorkspaceFolder = None) -> None:
 @channel.command()
 def remove(name: ChannelName, workspace: WorkspaceFolder = None) -> None:
     """Remove a channel, with what it has not sent."""
-    from analytics.workflows.monitoring.notifying import remove_channel
+    from analytics.monitoring.jobs.notifying import remove_channel
 
     remove_channel(open_workspace(workspace), name)
     say("The channel is removed.")

@@ -30,8 +30,8 @@ def sampling_study(
     Settings are options too: --turbine NAME, --signal NAME, --periods 1,30,600 (seconds),
     --days-before-failure 119, and those of the network that `windwatch detectors` lists.
     """
-    from analytics.workflows.research.sampling import run_sampling_study, sampling_table
-    from analytics.workspace.records.description import load_farm
+    from analytics.detectors.jobs.sampling import run_sampling_study, sampling_table
+    from analytics.store.records.description import load_farm
     from dashboard.figures.words.research import study_scope, study_verdict
 
     opened = open_workspace(workspace).following(farm)
@@ -73,7 +73,7 @@ def classify(
     --windows-per-epoch 3200, --learning-rate 0.01, --seed 0, --compare true. The guards are true
     or false: --measurements-only, --producing-only, --permutation-test, --balance, --validation.
     """
-    from analytics.workflows.research import classifying
+    from analytics.classifier.jobs import classifying
     from dashboard.figures.words.research import (
         classifier_scope,
         classifier_use_words,

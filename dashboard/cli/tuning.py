@@ -19,7 +19,7 @@ from dashboard.cli.common import (
 )
 
 if TYPE_CHECKING:
-    from analytics.workflows.detection.farm_tuning import FarmTuning
+    from analytics.evaluation.jobs.farm_tuning import FarmTuning
 
 commands = typer.Typer()
 LeastDays = Annotated[
@@ -42,7 +42,7 @@ def threshold(
     workspace: WorkspaceFolder = None,
 ) -> None:
     """Save a signal's threshold, in the unit of the model's indicator."""
-    from analytics.workflows.detection.tuning import save_threshold
+    from analytics.evaluation.jobs.tuning import save_threshold
     from dashboard.figures.words.tuning import effect_sentences
 
     try:
@@ -85,7 +85,7 @@ def tune(
     workspace: WorkspaceFolder = None,
 ) -> None:
     """Set every threshold of a model at once, for a budget of false alerts."""
-    from analytics.workflows.detection import farm_tuning
+    from analytics.evaluation.jobs import farm_tuning
 
     asked = budget is not None or bool(least_size) or least_days is not None
     if undo and (asked or preview):
@@ -116,8 +116,8 @@ def tune(
 
 
 def _undo(workspace: WorkspaceFolder, farm: str, model: str | None) -> None:
+    from analytics.evaluation.jobs.tuning import find_save, undo_thresholds
     from analytics.words import counted
-    from analytics.workflows.detection.tuning import find_save, undo_thresholds
     from dashboard.figures.words.tuning import undo_sentences
 
     effect = undo_thresholds(open_workspace(workspace), farm, model=model)

@@ -9,11 +9,11 @@ from dash import dcc, html
 from analytics.alerts.alert import Alert, Resolution, Status
 from analytics.alerts.groups import Group, grouped
 from analytics.farm import Period
+from analytics.planning.appraisal import Appraise, Waiting
+from analytics.planning.jobs.waiting import Appraiser
+from analytics.planning.losses import LOSING
 from analytics.problems import Problem
-from analytics.waiting.appraisal import Appraise, Waiting
-from analytics.waiting.losses import LOSING
 from analytics.words import day_in_words
-from analytics.workflows.monitoring.waiting import Appraiser
 from dashboard.components.blocks import attributes, badge, muted, table
 from dashboard.components.findings import severity_badge
 from dashboard.components.searching import sort_link

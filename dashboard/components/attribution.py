@@ -2,13 +2,13 @@
 
 from typing import Any, NamedTuple
 
+from analytics.alarms.jobs.attribution import attribution
+from analytics.alarms.jobs.results import current_fits, load_results
 from analytics.alerts.alert import Evidence
+from analytics.alerts.problems.anomaly import error_in_words
 from analytics.detectors.autoencoder.attribution import KEY, contributions
 from analytics.detectors.autoencoder.detector import Autoencoder
-from analytics.diagnosis.anomaly import error_in_words
 from analytics.farm import Farm, Period, Signal
-from analytics.workflows.detection.results import current_fits, load_results
-from analytics.workflows.queries.attribution import attribution
 from dashboard.components.blocks import card, download, notice
 from dashboard.components.graphs import graph
 from dashboard.figures.attribution import daily_shares, share_bars

@@ -4,11 +4,11 @@ from typing import Any
 
 from dash import html
 
+from analytics.alarms.jobs.results import Results, active_fits
 from analytics.alerts.severity import Severity
 from analytics.detectors import DETECTORS, default_detectors
+from analytics.fitting.jobs.analysis import skipped
 from analytics.problems import Family
-from analytics.workflows.detection.analysis import skipped
-from analytics.workflows.detection.results import Results, active_fits
 from dashboard.components.blocks import Tone, badge, card, notice
 from dashboard.view import View
 

@@ -9,7 +9,7 @@ from dash import ALL, Input, Output, State, dcc, html
 from dash.exceptions import PreventUpdate
 
 from analytics.farm import Period
-from analytics.workflows.dates import as_date
+from analytics.farm.dates import as_date
 from dashboard.components.blocks import attributes
 from dashboard.figures.theme import Figure
 

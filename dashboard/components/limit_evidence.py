@@ -4,11 +4,12 @@ from typing import Any
 
 from dash import html
 
+from analytics.alarms.jobs import investigation
+from analytics.alerts.jobs import limits_table
+from analytics.alerts.jobs.watch_list import watch_list
 from analytics.farm import Period
-from analytics.quality.screening import screen
+from analytics.operation.screening import screen
 from analytics.words import day_in_words
-from analytics.workflows.queries import investigation, limits_table
-from analytics.workflows.queries.watch_list import watch_list
 from dashboard.components.blocks import card, columns, notice
 from dashboard.components.graphs import graph, zoomable_graph
 from dashboard.components.trip_limit import trip_limit_offer

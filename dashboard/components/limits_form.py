@@ -4,9 +4,9 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
+from analytics.alarms.jobs.investigation import UnlikelyLimitError, save_limits
 from analytics.farm import Farm, Limits, Signal
-from analytics.workflows.queries.investigation import UnlikelyLimitError, save_limits
-from analytics.workspace.records.description import SIGNALS, load_farm
+from analytics.store.records.description import SIGNALS, load_farm
 from dashboard.callbacks import Callbacks, Done, Submitted
 from dashboard.components.blocks import table
 from dashboard.components.forms import Form, as_text, row

@@ -7,11 +7,11 @@ from typing import Any
 import dash_bootstrap_components as dbc
 from dash import html
 
+from analytics.alarms.jobs.results import current_fits, find_fit
+from analytics.detectors.records.fits import Fit
 from analytics.errors import WindwatchError
 from analytics.farm import Period
 from analytics.words import day_in_words
-from analytics.workflows.detection.results import current_fits, find_fit
-from analytics.workspace.results.fits import Fit
 from dashboard.components.blocks import attributes, icon, option
 from dashboard.figures.words import model_title, period_words, target_title
 from dashboard.view import DEFAULT_PERIOD, PERIODS, View, page_url

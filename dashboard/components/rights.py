@@ -4,7 +4,7 @@ from typing import TypeVar
 
 from flask import g, has_request_context
 
-from analytics.workspace.records.accounts import UserRole
+from analytics.store.accounts.users import UserRole
 
 T = TypeVar("T")
 

@@ -7,9 +7,9 @@ import pandas as pd
 from dash import html
 
 from analytics.farm import Period, in_words
-from analytics.workflows.queries.status_log import log_extract
-from analytics.workspace import FarmStore
-from analytics.workspace.records.description import load_farm
+from analytics.importing.jobs.status_log import log_extract
+from analytics.store import FarmStore
+from analytics.store.records.description import load_farm
 from dashboard.components.blocks import card, table
 from dashboard.figures.words import period_words, time_words
 from dashboard.view import View, page_url

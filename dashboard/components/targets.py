@@ -2,10 +2,10 @@
 
 from collections.abc import Sequence
 
+from analytics.alarms.jobs.results import Results
 from analytics.alarms.worst_weeks import ModelTarget, targets_of
 from analytics.farm import Period
 from analytics.problems import Family
-from analytics.workflows.detection.results import Results
 from dashboard.figures.heatmaps import Links
 from dashboard.view import View
 

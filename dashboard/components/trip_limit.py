@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Any
 
-from analytics.workflows.queries.investigation import limits_type, save_trip_limit
-from analytics.workspace.records.description import SIGNALS, load_farm
+from analytics.alarms.jobs.investigation import limits_type, save_trip_limit
+from analytics.store.records.description import SIGNALS, load_farm
 from dashboard.callbacks import Done
 from dashboard.components.blocks import muted
 from dashboard.components.forms import Form, row

@@ -8,7 +8,7 @@ import pandas as pd
 from analytics.alarms.assessment import Assessment
 from analytics.detectors.targets import Target
 from analytics.farm import DAY, HOUR, WHOLE_TURBINE, Period
-from analytics.units import standard_unit
+from analytics.farm.units import standard_unit
 from dashboard.figures.alerts import size_title
 from dashboard.figures.theme import (
     DAY_FORMAT,

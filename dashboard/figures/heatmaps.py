@@ -11,7 +11,7 @@ import pandas as pd
 from analytics.alarms.assessment import Assessment
 from analytics.alarms.worst_weeks import ModelTarget, WorstWeeks
 from analytics.farm import DAY, WHOLE_TURBINE, Event, Period, in_words
-from analytics.quality.survey import DayState
+from analytics.operation.survey import DayState
 from analytics.words import day_in_words
 from dashboard.figures.theme import DAY_FORMAT, Figure, Theme, Trace, dates, figure, text, values
 from dashboard.figures.words import component_words, event_words, target_title

@@ -9,13 +9,13 @@ from dash import html
 from flask import Response
 
 from analytics.alerts.alert import Alert, Status
+from analytics.alerts.records.alerts import latest_entry
 from analytics.alerts.severity import Severity
+from analytics.monitoring.jobs.demo import make_demo
+from analytics.planning.jobs.inbox import Inbox, load_inbox
+from analytics.reports.jobs.fleet import WEEKS, FarmStatus, fleet_status
+from analytics.store import Workspace
 from analytics.words import counted, day_in_words
-from analytics.workflows.importing.demo import make_demo
-from analytics.workflows.queries.fleet import WEEKS, FarmStatus, fleet_status
-from analytics.workflows.queries.inbox import Inbox, load_inbox
-from analytics.workspace import Workspace
-from analytics.workspace.records.alerts import latest_entry
 from dashboard.callbacks import Callbacks, Done, Submitted
 from dashboard.components.alerts import alerts_grid, alerts_watch
 from dashboard.components.blocks import (

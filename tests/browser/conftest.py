@@ -9,7 +9,7 @@ import pytest
 from playwright.sync_api import Page, expect, sync_playwright
 from waitress.server import create_server
 
-from analytics.workspace import Workspace
+from analytics.store import Workspace
 from dashboard.app import create_app
 
 PATIENCE = 60_000  # milliseconds; only a failing test waits this long

@@ -2,8 +2,8 @@
 
 from playwright.sync_api import expect
 
+from analytics.alerts.jobs.alerts import farm_alerts
 from analytics.problems import Problem
-from analytics.workflows.monitoring.alerts import farm_alerts
 
 
 def test_a_trips_alert_offers_its_limit_and_is_listed_with_the_alert_of_that_limit(serve, edp):

@@ -7,17 +7,17 @@ from playwright.sync_api import expect
 
 import windwatch as ww
 from analytics.alerts.groups import grouped
+from analytics.alerts.jobs.alerts import farm_alerts
+from analytics.alerts.jobs.triage import Change, update_alert
 from analytics.farm import EventKind
+from analytics.fitting.jobs.analysis import analyze
+from analytics.importing.jobs.adding import import_frames
+from analytics.importing.jobs.collecting import set_drop_folder
+from analytics.monitoring.jobs.nightly import monitor
 from analytics.simulation import signals, simulate
 from analytics.simulation.demo import SALT_MARSH
-from analytics.workflows.detection.analysis import analyze
-from analytics.workflows.importing.adding import import_frames
-from analytics.workflows.monitoring.alerts import farm_alerts
-from analytics.workflows.monitoring.collecting import set_drop_folder
-from analytics.workflows.monitoring.nightly import monitor
-from analytics.workflows.monitoring.triage import Change, update_alert
-from analytics.workspace.farms import Edit
-from analytics.workspace.records.events import read_events
+from analytics.store.farms import Edit
+from analytics.store.records.events import read_events
 from tests.receivers import SECRET, webhook
 
 FARM, PLACE = SALT_MARSH.name, "T02 · Slip ring"

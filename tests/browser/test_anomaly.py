@@ -3,12 +3,12 @@
 import pandas as pd
 from playwright.sync_api import expect
 
+from analytics.alerts.jobs.alerts import farm_alerts
 from analytics.farm import Event
+from analytics.fitting.jobs.analysis import activate
 from analytics.problems import Problem
-from analytics.workflows.detection.analysis import activate
-from analytics.workflows.monitoring.alerts import farm_alerts
-from analytics.workspace.farms import LOCAL
-from analytics.workspace.records.events import read_events, save_event
+from analytics.store.farms import LOCAL
+from analytics.store.records.events import read_events, save_event
 from tests.farms import import_anomalies
 
 CARD = ".panel:has-text('Signals that account for the anomaly')"

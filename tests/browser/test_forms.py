@@ -4,10 +4,10 @@ from dataclasses import replace
 
 from playwright.sync_api import expect
 
+from analytics.alerts.jobs.alerts import farm_alerts, find_alert
 from analytics.farm import Turbine
-from analytics.workflows.importing.upkeep import amend_signals, describe_turbines
-from analytics.workflows.monitoring.alerts import farm_alerts, find_alert
-from analytics.workspace.records.description import load_farm
+from analytics.importing.jobs.upkeep import amend_signals, describe_turbines
+from analytics.store.records.description import load_farm
 from tests.farms import OIL
 
 

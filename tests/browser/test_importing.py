@@ -3,13 +3,13 @@ import re
 import pandas as pd
 from playwright.sync_api import expect
 
+from analytics.alarms.jobs.results import active_fit
+from analytics.detectors.records.fits import FitFiles
 from analytics.farm import Turbine
+from analytics.importing.jobs.adding import import_files
+from analytics.importing.jobs.upkeep import import_history
 from analytics.simulation import simulate
-from analytics.workflows.detection.results import active_fit
-from analytics.workflows.importing.adding import import_files
-from analytics.workflows.importing.upkeep import import_history
-from analytics.workspace.results.fits import FitFiles
-from tests.analytics.ingest.samples import assert_holds, farm_in, saved, scada
+from tests.analytics.importing.samples import assert_holds, farm_in, saved, scada
 from tests.farms import COAST, OIL
 
 DROP = """text => {

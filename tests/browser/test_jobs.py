@@ -1,10 +1,10 @@
 import numpy as np
 from playwright.sync_api import expect
 
-from analytics.workflows.detection.analysis import exclude, plan_fit
-from analytics.workflows.detection.results import current_fits
-from analytics.workspace.records.description import load_farm
-from analytics.workspace.results.fits import FitFiles
+from analytics.alarms.jobs.results import current_fits
+from analytics.detectors.records.fits import FitFiles
+from analytics.fitting.jobs.analysis import exclude, plan_fit
+from analytics.store.records.description import load_farm
 
 FIT = "/farm/coast/models?tab=fit&detector=tsi"
 

@@ -2,9 +2,9 @@ from dataclasses import replace
 
 from playwright.sync_api import expect
 
-from analytics.workflows.importing.adding import import_frames
-from analytics.workspace.farms import LOCAL
-from analytics.workspace.records.description import SIGNALS, load_farm, write_signals
+from analytics.importing.jobs.adding import import_frames
+from analytics.store.farms import LOCAL
+from analytics.store.records.description import SIGNALS, load_farm, write_signals
 from tests.analytics.life import toy
 from windwatch import save_limits
 

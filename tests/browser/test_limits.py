@@ -1,7 +1,7 @@
 from playwright.sync_api import expect
 
-from analytics.workflows.queries.investigation import save_limits
-from analytics.workspace.records.description import load_farm
+from analytics.alarms.jobs.investigation import save_limits
+from analytics.store.records.description import load_farm
 from dashboard.pages.limits import sensors
 from tests.farms import OIL
 

@@ -8,8 +8,8 @@ import pandas as pd
 import pytest
 from playwright.sync_api import expect
 
-from analytics.workflows.importing.upkeep import amend_signals
-from analytics.workspace.records.description import load_farm
+from analytics.importing.jobs.upkeep import amend_signals
+from analytics.store.records.description import load_farm
 from dashboard.figures.theme import DARK, LIGHT
 from dashboard.pages import PAGES
 from dashboard.view import page_url

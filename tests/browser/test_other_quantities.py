@@ -9,7 +9,7 @@ from playwright.sync_api import expect
 import analytics.api as ww
 from analytics.detectors import DETECTORS
 from analytics.farm import Event, EventKind
-from analytics.workflows.exporting.tables import TABLES
+from analytics.reports.jobs.exports import TABLES
 from tests.farms import TRAIN_END, import_weak_turbine
 from tests.power_detector import KEY, PowerCurve
 

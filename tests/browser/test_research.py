@@ -1,8 +1,8 @@
 from playwright.sync_api import expect
 
-from analytics.workflows.importing.demo import import_blades, import_campaigns
-from analytics.workflows.research.classifying import classify
-from analytics.workspace.records.jobs import Jobs
+from analytics.classifier.jobs.classifying import classify
+from analytics.monitoring.jobs.demo import import_blades, import_campaigns
+from analytics.store.records.jobs import Jobs
 from tests.research import CRACKED, FIELD, QUICK
 
 

@@ -1,7 +1,7 @@
 from playwright.sync_api import expect
 
 import windwatch as ww
-from analytics.workspace.records.description import load_farm
+from analytics.store.records.description import load_farm
 
 LOG = "/farm/hill/data?tab=log"
 

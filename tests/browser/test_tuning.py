@@ -9,14 +9,14 @@ from playwright.sync_api import expect
 
 import analytics.api as ww
 from analytics.alarms.rule import Minimum, raise_alarms
+from analytics.alarms.windows import explained
+from analytics.alerts.jobs.alerts import evidence_reader
 from analytics.alerts.tracking import track
 from analytics.detectors.bank import AlarmRule
 from analytics.detectors.targets import Quantity
-from analytics.evaluation.windows import explained
+from analytics.evaluation.jobs.what_if import what_if
 from analytics.farm import Event, EventKind, Period
 from analytics.problems import Problem
-from analytics.workflows.detection.what_if import what_if
-from analytics.workflows.monitoring.alerts import evidence_reader
 from dashboard.app import assets_folder
 from tests.farms import OIL, TRAIN_END, import_gearboxes
 

@@ -5,9 +5,9 @@ import pandas as pd
 import pytest
 from playwright.sync_api import expect
 
+from analytics.importing.jobs.adding import import_frames
+from analytics.reports.jobs.exports import export
 from analytics.simulation import simulate
-from analytics.workflows.exporting.tables import export
-from analytics.workflows.importing.adding import import_frames
 from tests.farms import HILL, OIL
 from tests.frames import running
 

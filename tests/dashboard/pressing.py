@@ -3,7 +3,7 @@
 import json
 from unittest.mock import MagicMock
 
-from analytics.workspace.farms import LOCAL
+from analytics.store.farms import LOCAL
 from dashboard.components.drafts import DRAWN, SEEN, FormValues
 from dashboard.components.forms import Form
 from dashboard.pages import life, models, thresholds

@@ -5,7 +5,7 @@ import re
 import pytest
 
 import analytics.api as ww
-from analytics.workspace.farms import Edit
+from analytics.store.farms import Edit
 from tests.screen import Screen
 
 

@@ -6,10 +6,10 @@ import pytest
 
 import analytics.api as ww
 from analytics.alerts.alert import Status
+from analytics.alerts.records.alerts import read_history
+from analytics.fitting.jobs.analysis import choice_of
 from analytics.progress import silent
-from analytics.workflows.detection.analysis import choice_of
-from analytics.workspace.farms import LOCAL
-from analytics.workspace.records.alerts import read_history
+from analytics.store.farms import LOCAL
 from dashboard.jobs import Task
 from dashboard.pages import models
 from dashboard.pages.models.fitting import fit_job

@@ -11,12 +11,14 @@ import pytest
 from typer.testing import CliRunner
 
 import analytics.api as ww
+from analytics.alerts.jobs import watch_list
+from analytics.alerts.records import acceptances
+from analytics.alerts.watch.entries import Acceptance
+from analytics.evaluation.records import studies
+from analytics.production.records.entered import read_commentaries
 from analytics.simulation import KESTREL, Scenario, signals, simulate
-from analytics.watch.entries import Acceptance
-from analytics.workflows.queries import watch_list
-from analytics.workspace.farms import LOCAL
-from analytics.workspace.records import acceptances, description, studies
-from analytics.workspace.records.reporting import read_commentaries
+from analytics.store.farms import LOCAL
+from analytics.store.records import description
 from dashboard.cli import app
 from tests.farms import OIL, import_anomalies
 from tests.screen import Screen

@@ -6,9 +6,9 @@ import pandas as pd
 import pytest
 from openapi_spec_validator import validate
 
-from analytics.workflows.detection.results import load_results
-from analytics.workflows.exporting.tables import export
-from analytics.workspace import Workspace
+from analytics.alarms.jobs.results import load_results
+from analytics.reports.jobs.exports import export
+from analytics.store import Workspace
 from dashboard.api import data
 from dashboard.app import create_app
 from tests.farms import OIL

@@ -4,9 +4,9 @@ import shutil
 
 import pytest
 
-from analytics.workflows.detection.analysis import exclude
-from analytics.workspace.farms import LOCAL
-from analytics.workspace.records.studies import write_costs
+from analytics.evaluation.records.studies import write_costs
+from analytics.fitting.jobs.analysis import exclude
+from analytics.store.farms import LOCAL
 from dashboard import job_cache
 from dashboard.job_cache import cache_entry, cached
 

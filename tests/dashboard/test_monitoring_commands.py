@@ -5,11 +5,11 @@ import pandas as pd
 import pytest
 from typer.testing import CliRunner
 
+from analytics.alerts.jobs.alerts import farm_alerts
+from analytics.alerts.jobs.triage import Change, update_alert
 from analytics.errors import WindwatchError
-from analytics.workflows.importing.adding import import_frames
-from analytics.workflows.monitoring.alerts import farm_alerts
-from analytics.workflows.monitoring.triage import Change, update_alert
-from analytics.workflows.queries.reporting import review
+from analytics.importing.jobs.adding import import_frames
+from analytics.reports.jobs.reporting import review
 from dashboard.app import create_app
 from dashboard.cli import app, monitoring
 from tests.farms import OIL

@@ -6,8 +6,8 @@ import pytest
 
 import analytics.api as ww
 from analytics.errors import ConflictError
-from analytics.workspace.farms import Edit
-from analytics.workspace.records.reporting import commentary_topic
+from analytics.production.records.entered import commentary_topic
+from analytics.store.farms import Edit
 from dashboard.app import create_app
 from tests.frames import days
 

@@ -6,14 +6,14 @@ from dataclasses import replace
 import pandas as pd
 
 from analytics.farm import DAY
+from analytics.importing.jobs.adding import import_frames
 from analytics.life.settings import LifeSettings
+from analytics.monitoring.jobs import demo
 from analytics.simulation import Fault
 from analytics.simulation.blades import simulate_blades
 from analytics.simulation.campaigns import simulate_campaigns
-from analytics.workflows.importing import demo
-from analytics.workflows.importing.adding import import_frames
-from analytics.workspace.records.description import load_farm
-from dashboard.pages.models import research
+from analytics.store.records.description import load_farm
+from dashboard.pages.models.research import tab as research
 from dashboard.view import View
 from tests.research import CRACKED, FIELD, QUICK
 
@@ -94,7 +94,7 @@ def test_a_classifier_is_saved_and_scores_new_data(windwatch, workspace):
 def test_the_demo_cases_are_made_once_and_without_torch(workspace):
     script = f"""
 import sys
-from analytics.workflows.importing import demo
+from analytics.monitoring.jobs import demo
 from dashboard.app import create_app
 from tests.research import CRACKED, FIELD
 demo.FARMS = (FIELD, demo.import_campaigns), (CRACKED, demo.import_blades)

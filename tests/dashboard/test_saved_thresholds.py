@@ -8,9 +8,9 @@ import pandas as pd
 import pytest
 
 import analytics.api as ww
+from analytics.alarms.records.thresholds import topic
 from analytics.alarms.thresholds import Setting
-from analytics.workflows.detection.tuning import threshold_history
-from analytics.workspace.records.thresholds import topic
+from analytics.evaluation.jobs.tuning import threshold_history
 from tests.dashboard.pressing import press
 from tests.farms import OIL
 

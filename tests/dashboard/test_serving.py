@@ -17,8 +17,8 @@ from urllib.parse import urlencode
 import pytest
 
 from analytics.errors import WindwatchError
-from analytics.workspace import Workspace
-from analytics.workspace.records.accounts import Accounts, UserRole
+from analytics.store import Workspace
+from analytics.store.accounts.users import Accounts, UserRole
 from dashboard.access.guard import LARGEST_CALLBACK
 from dashboard.api.data import LARGEST_FILE
 from dashboard.listening import listen

@@ -4,14 +4,14 @@ from dataclasses import replace
 
 import pytest
 
+from analytics.alerts.jobs.account import Account
 from analytics.alerts.severity import Severity
-from analytics.workflows.queries.account import Account
-from analytics.workflows.queries.inbox import load_inbox
-from analytics.workflows.queries.reporting import review
-from analytics.workspace import Workspace
+from analytics.planning.jobs.inbox import load_inbox
+from analytics.reports.jobs.reporting import review
+from analytics.store import Workspace
 from dashboard.pages import fleet
-from dashboard.pages.farm import report
-from dashboard.pages.farm.first_page import first_page
+from dashboard.pages.production import report
+from dashboard.pages.production.report_summary import first_page
 from dashboard.view import View
 from tests.analytics.alerts.test_groups import alert, numbered
 

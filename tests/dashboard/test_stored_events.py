@@ -4,8 +4,8 @@ import pandas as pd
 import pytest
 
 import analytics.api as ww
-from analytics.workspace.farms import LOCAL
-from analytics.workspace.records.events import save_event
+from analytics.store.farms import LOCAL
+from analytics.store.records.events import save_event
 from tests.screen import Screen
 
 

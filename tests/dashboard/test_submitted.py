@@ -6,7 +6,7 @@ import pytest
 
 from analytics.detectors.contract import Settings
 from analytics.errors import WindwatchError
-from analytics.workspace.farms import LOCAL
+from analytics.store.farms import LOCAL
 from dashboard.components.drafts import DRAWN, SEEN, FormValues
 from dashboard.components.forms import Form, Question
 from dashboard.submitted import Submitted, UnconfirmedError

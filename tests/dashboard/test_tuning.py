@@ -5,9 +5,9 @@ from pandas.testing import assert_frame_equal
 from typer.testing import CliRunner
 
 import analytics.api as ww
+from analytics.alarms.records.thresholds import topic
 from analytics.errors import ConflictError
-from analytics.workspace.farms import Edit
-from analytics.workspace.records.thresholds import topic
+from analytics.store.farms import Edit
 from dashboard.app import create_app
 from dashboard.cli import app
 from tests.farms import OIL

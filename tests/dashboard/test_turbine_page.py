@@ -7,11 +7,11 @@ import pytest
 from plotly.io.json import to_json_plotly
 
 from analytics.errors import WindwatchError
+from analytics.fitting.jobs.analysis import analyze
+from analytics.importing.jobs.adding import import_frames
+from analytics.reports.jobs.fleet import farm_status
 from analytics.simulation import KESTREL, events, signals, simulate
-from analytics.workflows.detection.analysis import analyze
-from analytics.workflows.importing.adding import import_frames
-from analytics.workflows.queries.fleet import farm_status
-from analytics.workspace import Workspace
+from analytics.store import Workspace
 from dashboard.pages import explore, farm
 from dashboard.pages.turbine.verdict import verdict
 from dashboard.view import View

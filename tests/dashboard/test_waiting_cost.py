@@ -8,11 +8,11 @@ import pytest
 
 import windwatch as ww
 from analytics.alerts.alert import Entry, Trace
+from analytics.monitoring.notifications.messages import news_message
+from analytics.planning.jobs import alert_losses
+from analytics.planning.jobs.waiting import Appraiser
+from analytics.reports.jobs.alert_context import whole_course
 from analytics.simulation import KESTREL, Scenario, signals, simulate
-from analytics.workflows.monitoring.messages import news_message
-from analytics.workflows.monitoring.waiting import Appraiser
-from analytics.workflows.queries import alert_losses
-from analytics.workflows.queries.alert_context import whole_course
 from dashboard.app import create_app
 
 STOP = "2024-03-26"  # T02 stands from then to the last day, 30 March

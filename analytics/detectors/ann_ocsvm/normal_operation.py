@@ -14,9 +14,9 @@ from analytics.detectors.ann_ocsvm import resampling
 from analytics.detectors.contract import Settings
 from analytics.errors import WindwatchError
 from analytics.farm import HOUR, Exclusion, Farm, Period, Role, Signal
-from analytics.ingest.words import meanings
-from analytics.quality.operation import PRODUCING_LOAD
-from analytics.quality.screening import screen
+from analytics.farm.names.words import meanings
+from analytics.operation.operation import PRODUCING_LOAD
+from analytics.operation.screening import screen
 
 INPUTS = {
     "power": (Role.POWER,),

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from analytics.farm import DAY, Farm, Period, Signal
-from analytics.quality.sensors import impossible
+from analytics.operation.sensors import impossible
 
 ROWS_A_PIECE = 2_000_000
 _MICROSECOND = pd.Timedelta(microseconds=1)

@@ -27,9 +27,9 @@ from analytics.detectors.targets import Quantity, Target
 from analytics.errors import WindwatchError
 from analytics.farm import WHOLE_TURBINE, Exclusion, Farm, Period, Role
 from analytics.learning.schedule import Schedule
+from analytics.operation.operation import rated_power
 from analytics.problems import Family, Problem
 from analytics.progress import Progress, silent
-from analytics.quality.operation import rated_power
 from analytics.words import listed
 
 QUANTITY = Quantity(unit="σ", medium=10, high=20, wording="{amount} from normal", mean_days=1)

@@ -7,7 +7,7 @@ import numpy as np
 
 from analytics.detectors.autoencoder.features import Encoding
 from analytics.farm import TEMPERATURES, Role, Signal, Statistic
-from analytics.ingest.words import meanings
+from analytics.farm.names.words import meanings
 
 # A healthy sensor drifts by about this much, however well the others predict it.
 DRIFT_OF_RANGE = 0.005  # of the signal's standard deviation

@@ -9,7 +9,7 @@ import pandas as pd
 
 from analytics.base import Frozen
 from analytics.farm import DAY, Farm, Period, Role, Signal, Statistic
-from analytics.quality.screening import screen
+from analytics.operation.screening import screen
 
 LARGEST = 12.0  # standard deviations; one wild reading must not outweigh a day
 ANGLE_SCALE = 40.0  # degrees; gives the sine and cosine of a heading a variance of about 1

@@ -9,7 +9,7 @@ import numpy as np
 
 from analytics.detectors.resuming import Resumed
 from analytics.detectors.targets import Quantity
-from analytics.quality.reference import median_of_others, nan_median
+from analytics.farm.peers import median_of_others, nan_median
 
 NEW_BASELINE_DAYS = 14  # evaluated days that set a new baseline
 CLEAR_GAIN = 0.25  # of a medium size. Logged work that gains less leaves the baseline as it is

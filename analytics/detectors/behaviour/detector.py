@@ -12,16 +12,16 @@ from analytics.detectors.behaviour import hourly, power
 from analytics.detectors.behaviour.indicators import indicators_of
 from analytics.detectors.behaviour.model import BehaviourModel, TurbineModel, Watched
 from analytics.detectors.contract import Checkpoint, DailyDetector, Formula, Residuals, Settings
-from analytics.detectors.steps import steps_of
 from analytics.detectors.targets import Target
 from analytics.farm import HOUR, TEN_MINUTES, Exclusion, Farm, Period, Role
+from analytics.farm.peers import nan_median
+from analytics.farm.steps import steps_of
+from analytics.farm.tables import table_of
+from analytics.operation.operation import rated_power
+from analytics.operation.screening import Screened, screen
+from analytics.operation.states import States, learn_curves, operating_states, state_signals
 from analytics.problems import Family, Problem
-from analytics.production.states import States, learn_curves, operating_states, state_signals
 from analytics.progress import Progress, silent
-from analytics.quality.operation import rated_power
-from analytics.quality.reference import nan_median
-from analytics.quality.screening import Screened, screen
-from analytics.tables import table_of
 
 
 class Behaviour(DailyDetector[Settings, BehaviourModel]):

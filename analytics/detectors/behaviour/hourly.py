@@ -6,10 +6,10 @@ import numpy as np
 import pandas as pd
 
 from analytics.detectors.behaviour import power
-from analytics.detectors.steps import Steps, means, most_before
-from analytics.production.states import States
-from analytics.quality.reference import nan_median
-from analytics.tables import Column, stacked
+from analytics.farm.peers import nan_median
+from analytics.farm.steps import Steps, means, most_before
+from analytics.farm.tables import Column, stacked
+from analytics.operation.states import States
 
 LEAST_LOAD = 0.05  # before a stop. Below it, the turbine may only be waiting for wind
 FEWEST_HOURS = 2  # for a day to be evaluated

@@ -16,9 +16,9 @@ from analytics.detectors.renewals import Calendar, calendar
 from analytics.detectors.resuming import Resumed, joined, part_of
 from analytics.detectors.targets import Target
 from analytics.farm import Farm
+from analytics.farm.peers import nan_median
+from analytics.farm.tables import stacked
 from analytics.problems import Problem
-from analytics.quality.reference import nan_median
-from analytics.tables import stacked
 
 USUAL_COUNT = 1.5  # times a count's 90th percentile in training: a night mode is no fault
 

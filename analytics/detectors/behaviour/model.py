@@ -9,9 +9,9 @@ from analytics.detectors.contract import Model
 from analytics.detectors.targets import Target
 from analytics.errors import WindwatchError
 from analytics.farm import Angle, Farm, Role
+from analytics.operation.curves import Curve
+from analytics.operation.states import NormalCurves
 from analytics.problems import Problem
-from analytics.production.curves import Curve
-from analytics.production.states import NormalCurves
 
 
 class TurbineModel(Frozen):

@@ -10,8 +10,8 @@ import pandas as pd
 
 from analytics.detectors.behaviour.hourly import daily_sum
 from analytics.detectors.resuming import Resumed
-from analytics.quality.reference import median_of_others, nan_median
-from analytics.units import signed_angle
+from analytics.farm.peers import median_of_others, nan_median
+from analytics.farm.units import signed_angle
 
 SECTOR = 15  # degrees of wind direction
 FEWEST_IN_SECTOR = 12  # hours of training

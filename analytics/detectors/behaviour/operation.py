@@ -9,8 +9,8 @@ import pandas as pd
 from analytics.detectors.behaviour.hourly import FEWEST_HOURS, LEAST_LOAD, by_day, daily_sum
 from analytics.detectors.behaviour.targets import DERATING_DAYS, STOP_DAYS
 from analytics.detectors.resuming import Resumed
+from analytics.farm.peers import median_of_others
 from analytics.problems import Problem
-from analytics.quality.reference import median_of_others
 
 GOOD_WIND = 0.1  # load of the peers, which shows wind where a stopped turbine's own reading fails
 FULL_LOAD = 0.9  # an hour above it shows that the turbine is not derated

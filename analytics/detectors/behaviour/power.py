@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from analytics.production.curves import Curve
-from analytics.production.states import States
+from analytics.operation.curves import Curve
+from analytics.operation.states import States
 from analytics.production.underperformance import CONFIRMED
 
 LOADS = (0.15, 0.85)  # expected; below it the curve is too steep, and above it flat

@@ -9,10 +9,10 @@ import pandas as pd
 from analytics.detectors.behaviour.targets import target
 from analytics.detectors.targets import Target
 from analytics.farm import Farm, Role, Signal
+from analytics.farm.twins import twin_sets
+from analytics.operation.curves import LOAD_BIN, Curve, binned
+from analytics.operation.states import States
 from analytics.problems import Problem
-from analytics.production.curves import LOAD_BIN, Curve, binned
-from analytics.production.states import States
-from analytics.quality.twins import twin_sets
 
 FOLLOWS_POWER = 0.9  # correlation; a motor's three currents are no phases of the grid
 BELOW_TOP_SPEED = 0.9  # of the top speed. At the top, the controller holds it whatever is wrong

@@ -11,14 +11,14 @@ from analytics.detectors import training
 from analytics.detectors.bank import Indicator, IndicatorBank
 from analytics.detectors.condition import limits, stops, trips
 from analytics.detectors.contract import DailyDetector, Model, Residuals, Settings
-from analytics.detectors.steps import steps_of
 from analytics.detectors.targets import Target
 from analytics.farm import DAY, Farm, Period, Role, Signal
+from analytics.farm.steps import steps_of
+from analytics.farm.tables import stacked, table_of
+from analytics.operation.operation import rated_power
+from analytics.operation.screening import screen
 from analytics.problems import Family
 from analytics.progress import Progress, silent
-from analytics.quality.operation import rated_power
-from analytics.quality.screening import screen
-from analytics.tables import stacked, table_of
 
 
 class ConditionModel(Model):

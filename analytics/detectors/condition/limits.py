@@ -4,12 +4,12 @@ import numpy as np
 import pandas as pd
 
 from analytics.detectors.bank import Indicator
-from analytics.detectors.steps import Steps, most_before
 from analytics.detectors.targets import Quantity, Target
 from analytics.farm import HOUR, Farm, Signal
+from analytics.farm.steps import Steps, most_before
+from analytics.farm.tables import Column
+from analytics.operation.screening import Screened
 from analytics.problems import Problem
-from analytics.quality.screening import Screened
-from analytics.tables import Column
 
 SUSTAINED = HOUR  # of a day, above the warning limit
 LARGEST_STEP = 5.0  # °C from one sample to the next; a reading that jumps further and back is noise

@@ -6,9 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from analytics.detectors.steps import Steps, most_before
-from analytics.quality.screening import Screened
-from analytics.tables import Column, stacked
+from analytics.farm.steps import Steps, most_before
+from analytics.farm.tables import Column, stacked
+from analytics.operation.screening import Screened
 
 LEAST_LOAD = 0.5  # of rated power, just before
 DROP = 0.6  # of that load: below this, the turbine was stopped or derated

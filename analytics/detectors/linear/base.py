@@ -16,12 +16,12 @@ from analytics.detectors.bank import Indicator, daily_count, daily_mean, share_a
 from analytics.detectors.contract import Choice, Detector, Formula, Model, Settings
 from analytics.errors import WindwatchError
 from analytics.farm import HOUR, Component, Exclusion, Farm, Period
+from analytics.farm.peers import farm_reference, peer_limits
+from analytics.learning.selection.greedy import Step, one_thread
+from analytics.learning.selection.lasso import Sample, solve_lasso
+from analytics.operation.operation import rated_power
+from analytics.operation.screening import screen
 from analytics.progress import Progress, silent
-from analytics.quality.operation import rated_power
-from analytics.quality.reference import farm_reference, peer_limits
-from analytics.quality.screening import screen
-from analytics.selection.greedy import Step, one_thread
-from analytics.selection.lasso import Sample, solve_lasso
 
 
 class LinearSettings(Settings):

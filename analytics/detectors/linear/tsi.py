@@ -8,9 +8,9 @@ from analytics.detectors.bank import IndicatorBank
 from analytics.detectors.contract import Model, Residuals
 from analytics.detectors.linear.base import LinearDetector, LinearSettings
 from analytics.farm import Farm
+from analytics.learning.selection.greedy import Step, select_greedily
+from analytics.learning.selection.lasso import Sample
 from analytics.progress import Progress, silent
-from analytics.selection.greedy import Step, select_greedily
-from analytics.selection.lasso import Sample
 
 
 class ThermalStateIndicators(LinearDetector[LinearSettings]):

@@ -15,15 +15,15 @@ import pandas as pd
 
 from analytics.detectors.contract import Model
 from analytics.detectors.control_chart import Array, Mask
-from analytics.detectors.hysteresis import latched
 from analytics.detectors.renewals import calendar
 from analytics.detectors.sensors.outdoor import Outdoor
-from analytics.detectors.steps import Steps
 from analytics.farm import HOUR, Farm, Role
+from analytics.farm.hysteresis import latched
+from analytics.farm.peers import median_of_others, nan_median
+from analytics.farm.steps import Steps
+from analytics.farm.tables import Column, stacked
+from analytics.operation.screening import Screened
 from analytics.problems import Problem
-from analytics.quality.reference import median_of_others, nan_median
-from analytics.quality.screening import Screened
-from analytics.tables import Column, stacked
 
 DETAIL = "too_cold"  # of a heat indicator: 1 on the days that it leaves out for this
 LOAD_POWERS = {"root of load": 0.5, "load": 1, "load squared": 2}

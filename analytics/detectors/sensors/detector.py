@@ -13,14 +13,14 @@ from analytics.detectors.bank import AlarmRule, Indicator, IndicatorBank
 from analytics.detectors.contract import DailyDetector, Model, Residuals, Settings
 from analytics.detectors.sensors import cold, outdoor, power
 from analytics.detectors.sensors.targets import SEVERAL, Cause, target, watched
-from analytics.detectors.steps import steps_of
 from analytics.detectors.targets import Target
 from analytics.farm import HOUR, Farm, Period, Role, Signal
+from analytics.farm.steps import steps_of
+from analytics.farm.tables import Column, stacked, table_of
+from analytics.operation.operation import TURNING_RPM, rated_power
+from analytics.operation.screening import Screened, screen
 from analytics.problems import Family
 from analytics.progress import Progress, silent
-from analytics.quality.operation import TURNING_RPM, rated_power
-from analytics.quality.screening import Screened, screen
-from analytics.tables import Column, stacked, table_of
 
 THRESHOLD = 50.0  # % of a day's readings
 FEWEST_HOURS = 3.0  # of readings that show whether the sensor works

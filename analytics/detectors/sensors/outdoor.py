@@ -7,12 +7,12 @@ import numpy as np
 import pandas as pd
 
 from analytics.detectors.control_chart import Array
-from analytics.detectors.hysteresis import latched
-from analytics.detectors.steps import Steps
 from analytics.farm import Farm, Period, Role
-from analytics.quality.reference import farm_reference
-from analytics.quality.screening import Screened
-from analytics.tables import Column, stacked
+from analytics.farm.hysteresis import latched
+from analytics.farm.peers import farm_reference
+from analytics.farm.steps import Steps
+from analytics.farm.tables import Column, stacked
+from analytics.operation.screening import Screened
 
 PARTS = tuple(f"air from {hour} h" for hour in range(0, 24, 3))  # so that like hours are compared
 FEWEST_PARTS = 2

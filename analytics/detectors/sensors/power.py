@@ -3,8 +3,8 @@
 import numpy as np
 
 from analytics.farm import Farm, Role, Signal
-from analytics.quality.operation import PRODUCING_LOAD
-from analytics.quality.screening import STEADY_LOAD, Screened
+from analytics.operation.operation import PRODUCING_LOAD
+from analytics.operation.screening import STEADY_LOAD, Screened
 
 # Shares of the top speed.
 WORKING_SPEED = 0.6  # an idling rotor turns far more slowly

@@ -11,12 +11,12 @@ import numpy as np
 import pandas as pd
 
 from analytics.detectors.sensors import outdoor
-from analytics.detectors.steps import steps_of
 from analytics.detectors.thermal.drivers import TYPICAL_LOAD
 from analytics.detectors.thermal.heat_model import Array, air_effect
 from analytics.farm import Farm, Period, Role
-from analytics.quality.screening import Screened, screen
-from analytics.tables import stacked, table_of
+from analytics.farm.steps import steps_of
+from analytics.farm.tables import stacked, table_of
+from analytics.operation.screening import Screened, screen
 
 Balances = Mapping[str, Mapping[str, Mapping[str, tuple[float, ...]]]]
 _COLUMNS = [("", "share with air"), ("", "weighted load"), ("", "weighted air")]

@@ -15,18 +15,18 @@ from analytics.detectors.chart_checkpoint import resume_chart
 from analytics.detectors.contract import Checkpoint, Detector, Formula, Model, Residuals, Settings
 from analytics.detectors.renewals import calendar, renewals
 from analytics.detectors.sensors import cold, outdoor
-from analytics.detectors.steps import steps_of
 from analytics.detectors.thermal import air_correction, drivers, heat_model
 from analytics.detectors.thermal.drivers import NO_AIR, Drive
 from analytics.detectors.thermal.heat_model import Moments
 from analytics.errors import WindwatchError
 from analytics.farm import HOUR, Exclusion, Farm, Period
+from analytics.farm.peers import peer_limits
+from analytics.farm.steps import steps_of
+from analytics.farm.tables import labels, stacked, table_of
+from analytics.operation.operation import rated_power
+from analytics.operation.screening import screen
 from analytics.problems import Problem
 from analytics.progress import Progress, silent
-from analytics.quality.operation import rated_power
-from analytics.quality.reference import peer_limits
-from analytics.quality.screening import screen
-from analytics.tables import labels, stacked, table_of
 
 DAILY = ("mean", "hours", "evidence")  # the last is hours weighted by load
 

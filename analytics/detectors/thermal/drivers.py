@@ -8,7 +8,7 @@ from analytics.detectors.thermal import heat_model
 from analytics.detectors.thermal.heat_model import Array
 from analytics.detectors.training import FEWEST_HOURS
 from analytics.farm import DAY, Farm, Period, Role
-from analytics.quality.screening import Screened, screen
+from analytics.operation.screening import Screened, screen
 
 LEAD_IN_DAYS = 8  # by then the slowest lag no longer depends on its starting value
 LONGEST_HOLD = DAY  # through a gap the load is taken to stay, and after this to be nothing

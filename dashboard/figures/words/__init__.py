@@ -4,13 +4,13 @@ from datetime import datetime
 
 import pandas as pd
 
+from analytics.alarms.jobs.results import Results
 from analytics.detectors import DETECTORS
+from analytics.detectors.records.fits import Fit
 from analytics.detectors.targets import Quantity, Target
 from analytics.farm import WHOLE_TURBINE, Event, Period, in_words
 from analytics.problems import Family, Problem
 from analytics.words import day_in_words
-from analytics.workflows.detection.results import Results
-from analytics.workspace.results.fits import Fit
 
 UNKNOWN = "–"
 UNCHANGED = "Nothing was changed."  # after a save of what was stored already

@@ -5,11 +5,11 @@ from collections.abc import Iterable, Sequence
 import numpy as np
 
 from analytics.alerts.alert import Alert
+from analytics.evaluation.jobs.farm_tuning import FarmTuning, Thresholds
+from analytics.evaluation.jobs.tuning import Effect
 from analytics.evaluation.scorecard import Scorecard
 from analytics.farm import in_words
 from analytics.words import counted, day_in_words, listed
-from analytics.workflows.detection.farm_tuning import FarmTuning, Thresholds
-from analytics.workflows.detection.tuning import Effect
 from dashboard.figures.words import event_words, number, with_unit
 
 WARNED = "Incidents warned"

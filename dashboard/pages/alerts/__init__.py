@@ -4,8 +4,8 @@ from typing import Any
 
 from dash import Input, State, set_props
 
+from analytics.alerts.records.alerts import latest_entry
 from analytics.errors import NotFoundError
-from analytics.workspace.records.alerts import latest_entry
 from dashboard.callbacks import Callbacks
 from dashboard.components.alerts import alerts_watch
 from dashboard.components.blocks import heading, stack, tabs

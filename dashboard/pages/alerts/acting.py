@@ -9,11 +9,11 @@ from dash import html, set_props
 
 from analytics.alerts.alert import Alert, Resolution, Status
 from analytics.alerts.groups import Group, group_of
+from analytics.alerts.jobs.alerts import farm_alerts, find_alert
+from analytics.alerts.jobs.triage import farm_today, may_accept, update_alerts
 from analytics.errors import ConflictError
 from analytics.problems import Family
 from analytics.words import counted, day_in_words
-from analytics.workflows.monitoring.alerts import farm_alerts, find_alert
-from analytics.workflows.monitoring.triage import farm_today, may_accept, update_alerts
 from dashboard.callbacks import Callbacks, Done, Submitted
 from dashboard.components.blocks import card, muted
 from dashboard.components.forms import VERSION, Form, row

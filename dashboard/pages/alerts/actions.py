@@ -1,9 +1,9 @@
 """The buttons that one alert's page and the inbox share, read as a change."""
 
 from analytics.alerts.alert import Resolution
+from analytics.alerts.jobs.triage import Action, Change
 from analytics.errors import NotFoundError, WindwatchError
-from analytics.workflows.dates import as_date
-from analytics.workflows.monitoring.triage import Action, Change
+from analytics.farm.dates import as_date
 from dashboard.callbacks import Submitted
 from dashboard.view import View
 

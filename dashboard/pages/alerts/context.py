@@ -9,8 +9,8 @@ from analytics.alerts.alert import Alert, Evidence
 from analytics.alerts.groups import Group
 from analytics.farm import TEMPERATURES, Farm, Period, Role
 from analytics.problems import Family, Problem
+from analytics.reports.jobs.alert_context import earlier_failures, readings
 from analytics.words import day_in_words
-from analytics.workflows.queries.alert_context import earlier_failures, readings
 from dashboard.components.alerts import alert_url, status_badge
 from dashboard.components.blocks import card, table
 from dashboard.components.findings import severity_badge

@@ -10,17 +10,17 @@ from flask import Response
 
 from analytics.alerts.alert import BY_WORK, Alert, Evidence, Resolution, Trace
 from analytics.alerts.groups import Group, group_of
+from analytics.alerts.jobs.account import alert_on
+from analytics.alerts.jobs.alerts import farm_alerts, find_alert
+from analytics.alerts.jobs.triage import may_accept
+from analytics.alerts.records.alerts import read_history
 from analytics.errors import WindwatchError
 from analytics.farm import Farm
+from analytics.planning.jobs.waiting import waiting_cost
 from analytics.problems import Family
+from analytics.reports.jobs.alert_context import whole_course
+from analytics.store.records.description import load_farm
 from analytics.words import day_in_words
-from analytics.workflows.monitoring.alerts import farm_alerts, find_alert
-from analytics.workflows.monitoring.triage import may_accept
-from analytics.workflows.monitoring.waiting import waiting_cost
-from analytics.workflows.queries.account import alert_on
-from analytics.workflows.queries.alert_context import whole_course
-from analytics.workspace.records.alerts import read_history
-from analytics.workspace.records.description import load_farm
 from dashboard.callbacks import Callbacks
 from dashboard.components.alerts import status_badge, turbine_url
 from dashboard.components.attribution import evidence_attribution

@@ -9,9 +9,9 @@ from typing import Any
 import pandas as pd
 from dash import html
 
+from analytics.importing.records.drops import Dropped, FileStatus, read_dropped, read_folder
+from analytics.store import FarmStore
 from analytics.words import counted
-from analytics.workspace import FarmStore
-from analytics.workspace.records.drops import Dropped, FileStatus, read_dropped, read_folder
 from dashboard.components.blocks import Tone, badge, card, notice, wordy_table
 from dashboard.figures.words import time_words
 from dashboard.view import View

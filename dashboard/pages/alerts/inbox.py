@@ -10,14 +10,14 @@ from flask import Response
 
 from analytics.alerts.alert import Alert
 from analytics.alerts.groups import Group, grouped
+from analytics.alerts.jobs.alerts import find_alert
+from analytics.alerts.jobs.triage import changed_since, update_alerts
 from analytics.alerts.severity import severity_named
 from analytics.errors import WindwatchError
-from analytics.waiting.appraisal import WEEKS
+from analytics.planning.appraisal import WEEKS
+from analytics.planning.jobs.inbox import SHOWN, Inbox, load_inbox
+from analytics.planning.jobs.table import as_table
 from analytics.words import counted, listed
-from analytics.workflows.monitoring.alerts import find_alert
-from analytics.workflows.monitoring.table import as_table
-from analytics.workflows.monitoring.triage import changed_since, update_alerts
-from analytics.workflows.queries.inbox import SHOWN, Inbox, load_inbox
 from dashboard.callbacks import Callbacks, Done, Submitted
 from dashboard.components.alerts import inbox_grid
 from dashboard.components.blocks import card, download, empty, muted, notice, tabs

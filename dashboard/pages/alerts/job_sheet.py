@@ -9,9 +9,9 @@ from plotly.offline import get_plotlyjs
 from analytics.alerts.alert import Alert
 from analytics.alerts.groups import Group
 from analytics.farm import Farm
+from analytics.planning.jobs.waiting import waiting_cost
+from analytics.reports.jobs.alert_context import evidence_period, temperatures, whole_course
 from analytics.words import day_in_words
-from analytics.workflows.monitoring.waiting import waiting_cost
-from analytics.workflows.queries.alert_context import evidence_period, temperatures, whole_course
 from dashboard.figures.alerts import evidence_plot
 from dashboard.figures.theme import LIGHT
 from dashboard.figures.words import degrees, period_words

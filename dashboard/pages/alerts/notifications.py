@@ -8,9 +8,8 @@ import pandas as pd
 from dash import html
 
 from analytics.errors import NotFoundError, WindwatchError
-from analytics.words import counted
-from analytics.workflows.monitoring.notifying import add_channel, notify, remove_channel, send_test
-from analytics.workspace.records.channels import (
+from analytics.monitoring.jobs.notifying import add_channel, notify, remove_channel, send_test
+from analytics.monitoring.records.channels import (
     Channel,
     Delivery,
     Message,
@@ -18,6 +17,7 @@ from analytics.workspace.records.channels import (
     read_channels,
     unsent_messages,
 )
+from analytics.words import counted
 from dashboard.callbacks import Callbacks, Done, Submitted
 from dashboard.components.blocks import badge, card, notice, wordy_table
 from dashboard.components.forms import Form, row

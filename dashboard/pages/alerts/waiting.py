@@ -5,11 +5,11 @@ from typing import Any
 from dash import html
 
 from analytics.farm import Farm, in_words
-from analytics.waiting.appraisal import LEAST_KWH, WEEKS, Waiting
-from analytics.waiting.deadline import Deadline
-from analytics.waiting.losses import WEEK_DAYS
+from analytics.planning.appraisal import LEAST_KWH, WEEKS, Waiting
+from analytics.planning.deadline import Deadline
+from analytics.planning.losses import WEEK_DAYS
+from analytics.reports.jobs.alert_context import largest_stops
 from analytics.words import day_in_words
-from analytics.workflows.queries.alert_context import largest_stops
 from dashboard.components.blocks import card, table, tile, tiles
 from dashboard.components.graphs import graph
 from dashboard.components.rights import for_operators

@@ -5,11 +5,11 @@ from typing import Any
 from dash import html
 
 from analytics.errors import NotFoundError
+from analytics.evaluation.jobs.cases import farm_scorecard, load_cases
 from analytics.evaluation.scorecard import Scorecard
 from analytics.production.price import Price
+from analytics.production.records.entered import read_price
 from analytics.words import counted
-from analytics.workflows.detection.cases import farm_scorecard, load_cases
-from analytics.workspace.records.reporting import read_price
 from dashboard.callbacks import Callbacks
 from dashboard.components.blocks import (
     badge,

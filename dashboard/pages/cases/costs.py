@@ -6,15 +6,15 @@ from typing import Any
 
 from dash import html
 
+from analytics.alarms.jobs.results import NotAnalysedError
+from analytics.alerts.records.alerts import read_alerts
 from analytics.errors import WindwatchError
-from analytics.evaluation.savings import Cost, cost_of
+from analytics.evaluation.jobs.cases import save_costs
+from analytics.evaluation.records.studies import COSTS, read_costs
 from analytics.farm import in_words
+from analytics.planning.costs import Cost, cost_of
 from analytics.problems import Family
-from analytics.workflows.detection.cases import save_costs
-from analytics.workflows.detection.results import NotAnalysedError
-from analytics.workflows.queries.production import energy_price
-from analytics.workspace.records.alerts import read_alerts
-from analytics.workspace.records.studies import COSTS, read_costs
+from analytics.production.jobs.energy import energy_price
 from dashboard.callbacks import Callbacks, Done, Submitted
 from dashboard.components.blocks import badge, card, muted, table
 from dashboard.components.forms import Form, as_text, row

@@ -8,12 +8,12 @@ from dash import html
 
 from analytics.errors import NotFoundError
 from analytics.evaluation.cases import CASE_KINDS, repeated_failure
+from analytics.evaluation.jobs.cases import find_event, remove_event, save_event
+from analytics.evaluation.records.studies import read_studies
 from analytics.farm import COMPONENTS, Event, EventKind, Farm, in_words
+from analytics.farm.dates import as_time
+from analytics.store.records.description import load_farm
 from analytics.words import day_in_words
-from analytics.workflows.dates import as_time
-from analytics.workflows.detection.cases import find_event, remove_event, save_event
-from analytics.workspace.records.description import load_farm
-from analytics.workspace.records.studies import read_studies
 from dashboard.callbacks import Callbacks, Done, Submitted
 from dashboard.components.blocks import card, download
 from dashboard.components.forms import Form, row

@@ -6,24 +6,24 @@ from functools import cached_property
 
 import pandas as pd
 
+from analytics.alarms.jobs import investigation
+from analytics.alarms.jobs.results import Results, current_fits, load_results
+from analytics.alarms.windows import LONGEST_LEAD
 from analytics.alerts.alert import Alert
+from analytics.alerts.jobs.account import farm_account
+from analytics.alerts.jobs.watch_list import WatchEntry, watch_list
 from analytics.detectors.targets import Target
 from analytics.evaluation.cases import Case, IndicatorResult, case_outcome, indicator_results
+from analytics.evaluation.jobs.cases import daily_power
 from analytics.evaluation.scorecard import Outcome
-from analytics.evaluation.windows import LONGEST_LEAD
 from analytics.farm import Event, Period
 from analytics.problems import Problem
 from analytics.words import counted, day_in_words
-from analytics.workflows.detection.cases import daily_power
-from analytics.workflows.detection.results import Results, current_fits, load_results
-from analytics.workflows.queries import investigation
-from analytics.workflows.queries.account import farm_account
-from analytics.workflows.queries.watch_list import WatchEntry, watch_list
-from dashboard.figures.cases import case_timeline, operation_plot, power_panels
 from dashboard.figures.deviation import deviation_plot
 from dashboard.figures.theme import Figure
 from dashboard.figures.words import event_words, model_title, percent, score_words
 from dashboard.pages.cases.comparison import Comparison
+from dashboard.pages.cases.figures import case_timeline, operation_plot, power_panels
 from dashboard.view import View
 
 MARGIN = 21  # days shown either side

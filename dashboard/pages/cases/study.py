@@ -7,10 +7,10 @@ from dash import Input, State, html
 
 from analytics.errors import NotFoundError
 from analytics.evaluation.cases import Case, Study, make_case
+from analytics.evaluation.jobs.cases import check_study, load_cases, save_study
 from analytics.farm import Period
+from analytics.farm.dates import as_period
 from analytics.words import day_in_words
-from analytics.workflows.dates import as_period
-from analytics.workflows.detection.cases import check_study, load_cases, save_study
 from dashboard.callbacks import Callbacks, Done, Submitted
 from dashboard.components.alerts import alerts_grid
 from dashboard.components.attribution import period_attribution

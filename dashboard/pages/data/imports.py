@@ -5,14 +5,9 @@ from typing import Any
 from dash import html
 
 from analytics.farm import in_words
+from analytics.importing.jobs.upkeep import PastImport, import_history, set_timezone, undo_import
+from analytics.store.measurements.history import TIMEZONE
 from analytics.words import listed
-from analytics.workflows.importing.upkeep import (
-    PastImport,
-    import_history,
-    set_timezone,
-    undo_import,
-)
-from analytics.workspace.data.history import TIMEZONE
 from dashboard.callbacks import Callbacks, Done, Submitted
 from dashboard.components.blocks import card, notice
 from dashboard.components.forms import Form, row

@@ -4,22 +4,17 @@ from typing import Any
 
 from dash import html
 
+from analytics.alarms.jobs.data_quality import DataQuality, data_quality, power_curve, sensor_drift
 from analytics.farm import Period, Role, in_words
-from analytics.ingest.signals.recognition import guesses
-from analytics.quality import drift
+from analytics.importing.signals.recognition import guesses
+from analytics.operation import drift
 from analytics.words import counted, day_in_words
-from analytics.workflows.queries.data_quality import (
-    DataQuality,
-    data_quality,
-    power_curve,
-    sensor_drift,
-)
 from dashboard.callbacks import Callbacks
 from dashboard.components.blocks import badge, card, notice, section, table
 from dashboard.components.graphs import graph, linked_graph
 from dashboard.components.pickers import menu
-from dashboard.figures.data_quality import coverage_heatmap, masked_power_curve
 from dashboard.figures.words import degrees, percent, period_words
+from dashboard.pages.data.quality_figures import coverage_heatmap, masked_power_curve
 from dashboard.view import View, period_query
 
 FEW_SENSORS, MOST_SENSORS = 6, 200

@@ -3,11 +3,11 @@
 from dataclasses import replace
 from typing import Any
 
+from analytics.alarms.jobs.results import current_fits, refresh
 from analytics.errors import WindwatchError
+from analytics.monitoring.jobs.renaming import only_logged, rename_turbine
+from analytics.store.measurements.former_names import former_names
 from analytics.words import listed
-from analytics.workflows.detection.results import current_fits, refresh
-from analytics.workflows.importing.renaming import only_logged, rename_turbine
-from analytics.workspace.data.former_names import former_names
 from dashboard.callbacks import Callbacks, Done, Submitted
 from dashboard.components.blocks import card, muted, notice
 from dashboard.components.forms import Form, row

@@ -4,11 +4,11 @@ from dataclasses import replace
 from typing import Any
 
 from analytics.farm import Turbine
-from analytics.ingest.signals.mappings import corrected
+from analytics.importing.jobs.upkeep import amend_signals, describe_turbines
+from analytics.importing.signals.mappings import corrected
+from analytics.reports.jobs.exports import Source
+from analytics.store.records.description import SIGNALS, TURBINES
 from analytics.words import counted
-from analytics.workflows.exporting.tables import Source
-from analytics.workflows.importing.upkeep import amend_signals, describe_turbines
-from analytics.workspace.records.description import SIGNALS, TURBINES
 from dashboard.callbacks import Callbacks, Done, Submitted
 from dashboard.components.blocks import card, table
 from dashboard.components.drafts import FormValues

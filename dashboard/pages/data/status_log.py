@@ -7,10 +7,10 @@ import pandas as pd
 from dash import html
 
 from analytics.errors import WindwatchError
+from analytics.importing.jobs.status_log import LogExtract, log_extract
+from analytics.importing.jobs.stop_marking import mark_stops, marks_table
+from analytics.store.records.stop_marks import KINDS, read_marks
 from analytics.words import counted
-from analytics.workflows.importing.stop_marking import mark_stops, marks_table
-from analytics.workflows.queries.status_log import LogExtract, log_extract
-from analytics.workspace.records.stop_marks import KINDS, read_marks
 from dashboard.callbacks import Callbacks, Done, Submitted
 from dashboard.components.blocks import card, download, empty, muted
 from dashboard.components.forms import Form, row
@@ -19,9 +19,9 @@ from dashboard.components.long_table import Cell, long_table
 from dashboard.components.rights import for_operators
 from dashboard.components.searching import search_form
 from dashboard.components.status_messages import message_words, peers_words
-from dashboard.figures.status_log import message_heatmap
 from dashboard.figures.words import period_words, time_words
 from dashboard.figures.words.importing import marked_words
+from dashboard.pages.data.status_figures import message_heatmap
 from dashboard.view import View, page_url
 
 MARK = Form("mark-stops")

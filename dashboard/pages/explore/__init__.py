@@ -7,13 +7,13 @@ from dash import Input, html
 
 from analytics.errors import NotFoundError, WindwatchError
 from analytics.farm import Farm, Period, Role
-from analytics.workflows.queries import exploring
-from analytics.workflows.queries.exploring import Series
+from analytics.reports.jobs import exploring
+from analytics.reports.jobs.exploring import Series
 from dashboard.callbacks import Callbacks
 from dashboard.components.blocks import card, heading, notice, stack, table, tabs
 from dashboard.components.graphs import graph, zoomable_graph
-from dashboard.figures import explore
 from dashboard.figures.words import event_words, period_words, time_words
+from dashboard.pages.explore import figures as explore
 from dashboard.pages.explore.address import chosen_series, chosen_window, series_query
 from dashboard.pages.explore.choosing import other_signal, other_turbine, series_form
 from dashboard.pages.page import Page

@@ -6,8 +6,8 @@ import pandas as pd
 
 from analytics.errors import WindwatchError
 from analytics.farm import Role
-from analytics.workflows.dates import as_time
-from analytics.workflows.queries.exploring import Series, Window
+from analytics.farm.dates import as_time
+from analytics.reports.jobs.exploring import Series, Window
 from dashboard.view import View
 
 MOST_SERIES = 8

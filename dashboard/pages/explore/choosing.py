@@ -6,9 +6,9 @@ from typing import Any
 import dash_bootstrap_components as dbc
 from dash import html
 
-from analytics.evaluation.load import neighbours
 from analytics.farm import Farm
-from analytics.workflows.queries.exploring import Series
+from analytics.operation.load import neighbours
+from analytics.reports.jobs.exploring import Series
 from dashboard.components.blocks import attributes, icon
 from dashboard.pages.explore.address import MOST_SERIES, series_query
 from dashboard.view import View

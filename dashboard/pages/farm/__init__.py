@@ -4,15 +4,15 @@ from typing import Any
 
 from dash import html
 
+from analytics.alarms.jobs.results import Results
 from analytics.alarms.overview import unseen
 from analytics.alarms.worst_weeks import targets_of
 from analytics.detectors import default_detectors
 from analytics.errors import NotFoundError
+from analytics.fitting.jobs.analysis import skipped
 from analytics.problems import Family
+from analytics.reports.jobs.fleet import notices
 from analytics.words import counted, day_in_words
-from analytics.workflows.detection.analysis import skipped
-from analytics.workflows.detection.results import Results
-from analytics.workflows.queries.fleet import notices
 from dashboard.components.alerts import alerts_grid
 from dashboard.components.blocks import card, download, heading, muted, notice, stack, tabs
 from dashboard.components.findings import model_limits, model_notices
@@ -20,7 +20,6 @@ from dashboard.components.graphs import linked_graph
 from dashboard.components.targets import components_of, heatmap_links
 from dashboard.figures.heatmaps import turbines_heatmap
 from dashboard.figures.words import component_words, model_title
-from dashboard.pages.farm import report
 from dashboard.pages.page import Page
 from dashboard.view import View, period_query
 
@@ -120,6 +119,4 @@ def _attention(view: View, component: str) -> Any:
     )
 
 
-PAGE = Page(
-    "farm", "Farm", "grid-3x3", draw, report.register, pickers=("turbine", "model", "period")
-)
+PAGE = Page("farm", "Farm", "grid-3x3", draw, pickers=("turbine", "model", "period"))

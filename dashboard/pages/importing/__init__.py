@@ -7,17 +7,17 @@ import dash_bootstrap_components as dbc
 from dash import Input, Output, dcc, html, set_props
 from flask import Response, request
 
+from analytics.alarms.jobs.results import current_fits, refresh
 from analytics.errors import WindwatchError
+from analytics.fitting.jobs.analysis import analyze
+from analytics.importing.jobs.uploading import ImportDraft, import_upload, preview_upload
+from analytics.importing.records.uploads import Upload
+from analytics.monitoring.jobs.preparing import prepare_pages
 from analytics.progress import stage
+from analytics.store import Workspace
+from analytics.store.measurements.imports import checked_name
+from analytics.store.records.jobs import Job, Jobs, State
 from analytics.words import counted
-from analytics.workflows.detection.analysis import analyze
-from analytics.workflows.detection.results import current_fits, refresh
-from analytics.workflows.importing.uploading import ImportDraft, import_upload, preview_upload
-from analytics.workflows.queries.preparing import prepare_pages
-from analytics.workspace import Workspace
-from analytics.workspace.data.imports import checked_name
-from analytics.workspace.data.uploads import Upload
-from analytics.workspace.records.jobs import Job, Jobs, State
 from dashboard.callbacks import Callbacks, Done, Submitted, explain
 from dashboard.components.blocks import card, heading, icon, muted, notice, stack
 from dashboard.components.rights import may_write

@@ -4,10 +4,10 @@ from typing import Any
 
 from dash import html
 
+from analytics.importing.jobs.upkeep import delete_farm, rename_farm
+from analytics.store.measurements.segments import Measurements
+from analytics.store.records.description import read_turbines
 from analytics.words import counted
-from analytics.workflows.importing.upkeep import delete_farm, rename_farm
-from analytics.workspace.data.measurements import Measurements
-from analytics.workspace.records.description import read_turbines
 from dashboard.callbacks import Callbacks, Done, Submitted
 from dashboard.components.blocks import badge, card, notice, wordy_table
 from dashboard.components.forms import Form, row

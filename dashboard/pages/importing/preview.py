@@ -11,13 +11,13 @@ from dash import html
 
 from analytics.errors import WindwatchError
 from analytics.farm import Role, Signal
-from analytics.ingest.options import DATE_ORDERS, DECIMAL_MARKS
-from analytics.ingest.tables.layouts import TableKind
+from analytics.importing.jobs.previewing import FilePreview, Preview
+from analytics.importing.jobs.uploading import ImportDraft, preview_upload
+from analytics.importing.options import DATE_ORDERS, DECIMAL_MARKS
+from analytics.importing.records.uploads import Upload
+from analytics.importing.tables.layouts import TableKind
+from analytics.store.measurements.imports import MAX_NAME
 from analytics.words import counted, listed
-from analytics.workflows.importing.previewing import FilePreview, Preview
-from analytics.workflows.importing.uploading import ImportDraft, preview_upload
-from analytics.workspace.data.imports import MAX_NAME
-from analytics.workspace.data.uploads import Upload
 from dashboard.callbacks import Submitted
 from dashboard.components.blocks import badge, card, muted, stack, table
 from dashboard.components.forms import Form, row

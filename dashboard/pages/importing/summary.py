@@ -6,9 +6,9 @@ from typing import Any
 from dash import Input, Output, State, dcc, html
 
 from analytics.farm import in_words
+from analytics.importing.jobs.previewing import Preview
+from analytics.importing.jobs.uploading import ImportDraft
 from analytics.words import counted, listed
-from analytics.workflows.importing.previewing import Preview
-from analytics.workflows.importing.uploading import ImportDraft
 from dashboard.callbacks import Callbacks
 from dashboard.components.blocks import card, notice
 from dashboard.components.forms import Form, row

@@ -5,8 +5,8 @@ from typing import Any
 
 from dash import html
 
+from analytics.importing.jobs.previewing import Preview
 from analytics.words import counted, listed
-from analytics.workflows.importing.previewing import Preview
 from dashboard.callbacks import Submitted
 from dashboard.components.blocks import card, muted, notice
 from dashboard.components.forms import Form, row

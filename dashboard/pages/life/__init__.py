@@ -6,18 +6,18 @@ from dash import html
 
 from analytics.alarms.sizes import TREND_DAYS
 from analytics.errors import NotFoundError
+from analytics.life.jobs.outlook import Forecast, Outlook, TurbineOutlook, load_outlook
+from analytics.life.jobs.trend import has_limits
 from analytics.life.settings import FORENETS
 from analytics.life.study import LifeStudy
 from analytics.words import day_in_words
-from analytics.workflows.life.outlook import Forecast, Outlook, TurbineOutlook, load_outlook
-from analytics.workflows.life.trend import has_limits
 from dashboard.callbacks import Callbacks
 from dashboard.components.blocks import attributes, card, heading, muted, notice, stack, table, tabs
 from dashboard.components.graphs import graph
-from dashboard.figures.life import calendar, trend_line
 from dashboard.figures.words import UNKNOWN
 from dashboard.figures.words.life import line_words, study_words, trend_words
 from dashboard.pages.life import research, training
+from dashboard.pages.life.figures import calendar, trend_line
 from dashboard.pages.page import Page
 from dashboard.view import View
 

@@ -8,12 +8,12 @@ from dash import html
 from analytics.errors import NotFoundError
 from analytics.farm import HOUR, in_words
 from analytics.life.baselines import BASELINES
+from analytics.life.jobs.runs import correlations, run_data, scatter_pairs
+from analytics.life.jobs.training import load_studies
 from analytics.life.runs import Run, cut_runs
 from analytics.life.settings import LifeSettings
 from analytics.life.study import LifeStudy
 from analytics.words import counted
-from analytics.workflows.life.runs import correlations, run_data, scatter_pairs
-from analytics.workflows.life.training import load_studies
 from dashboard.callbacks import Callbacks
 from dashboard.components.blocks import (
     card,
@@ -27,9 +27,9 @@ from dashboard.components.blocks import (
 )
 from dashboard.components.graphs import graph, wide_graph
 from dashboard.components.pickers import menu
-from dashboard.figures.research import life as figures
 from dashboard.figures.words import number, percent, time_words
 from dashboard.figures.words.life import settings_words, study_words
+from dashboard.pages.life import research_figures as figures
 from dashboard.pages.life.training import full_form, verdict_badge
 from dashboard.view import View, page_url
 

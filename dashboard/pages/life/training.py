@@ -4,17 +4,17 @@ from typing import Any
 
 from dash import html
 
+from analytics.alarms.jobs.results import active_fit, current_fits
 from analytics.life.folds import FEWEST_FAILURES
+from analytics.life.jobs import training
+from analytics.life.records.studies import read_records
 from analytics.life.runs import cut_runs
 from analytics.life.settings import DEFAULT_NETWORK, NETWORKS, LifeSettings
 from analytics.life.study import LifeStudy, in_use
 from analytics.life.verdict import Verdict
+from analytics.store import Workspace
+from analytics.store.records.description import load_farm
 from analytics.words import counted
-from analytics.workflows.detection.results import active_fit, current_fits
-from analytics.workflows.life import training
-from analytics.workspace import Workspace
-from analytics.workspace.records.description import load_farm
-from analytics.workspace.results.life import read_records
 from dashboard.callbacks import Callbacks, Done, Submitted
 from dashboard.components.blocks import Tone, badge, card, muted, notice
 from dashboard.components.forms import Form, as_text, row

@@ -4,13 +4,14 @@ from typing import Any
 
 from dash import html
 
+from analytics.alarms.jobs import investigation
+from analytics.alerts.jobs import limits_table
+from analytics.alerts.jobs.limits_table import TripSeries
+from analytics.alerts.jobs.watch_list import watch_list
 from analytics.errors import NotFoundError
 from analytics.farm import Period
+from analytics.production.jobs.energy import trip_hours
 from analytics.words import day_in_words
-from analytics.workflows.queries import investigation, limits_table
-from analytics.workflows.queries.limits_table import TripSeries
-from analytics.workflows.queries.production import trip_hours
-from analytics.workflows.queries.watch_list import watch_list
 from dashboard.callbacks import Callbacks
 from dashboard.components import limits_form, trip_limit
 from dashboard.components.blocks import card, download, heading, notice, section, stack, table, tabs

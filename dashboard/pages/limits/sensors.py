@@ -6,9 +6,9 @@ from urllib.parse import urlencode
 import pandas as pd
 from dash import html
 
+from analytics.alerts.jobs.limits_table import TripSeries, headroom_table, peers_table
+from analytics.alerts.watch.entries import WatchEntry
 from analytics.farm import Signal
-from analytics.watch.entries import WatchEntry
-from analytics.workflows.queries.limits_table import TripSeries, headroom_table, peers_table
 from dashboard.components.blocks import card, muted, tabs
 from dashboard.components.graphs import linked_graph
 from dashboard.components.static import Element, Static, element

@@ -5,11 +5,11 @@ from typing import Any
 
 from dash import html
 
+from analytics.alerts.jobs import watch_list
+from analytics.alerts.records.acceptances import ACCEPTANCES
+from analytics.alerts.watch.entries import GROWTH, WatchEntry
 from analytics.errors import WindwatchError
-from analytics.watch.entries import GROWTH, WatchEntry
 from analytics.words import day_in_words
-from analytics.workflows.queries import watch_list
-from analytics.workspace.records.acceptances import ACCEPTANCES
 from dashboard.callbacks import Callbacks, Done, Submitted
 from dashboard.components.blocks import badge, card, muted, notice, table
 from dashboard.components.forms import Form, row

@@ -5,12 +5,10 @@ from typing import Any
 import pandas as pd
 from dash import html
 
+from analytics.alarms.jobs.results import Results
 from analytics.detectors.contract import Formula
 from analytics.errors import NotFoundError
 from analytics.farm import in_words
-from analytics.workflows.detection.results import (
-    Results,
-)
 from dashboard.callbacks import Callbacks
 from dashboard.components.blocks import (
     card,
@@ -24,7 +22,6 @@ from dashboard.components.blocks import (
 from dashboard.components.findings import model_limits, model_notices
 from dashboard.components.graphs import graph
 from dashboard.components.pickers import sensor_menu
-from dashboard.figures.models import noise_by_signal, selection_steps
 from dashboard.figures.words import (
     UNKNOWN,
     model_in_words,
@@ -34,7 +31,9 @@ from dashboard.figures.words import (
     period_words,
     with_unit,
 )
-from dashboard.pages.models import changing, comparing, fitting, research
+from dashboard.pages.models import changing, comparing, fitting
+from dashboard.pages.models.figures import noise_by_signal, selection_steps
+from dashboard.pages.models.research import tab as research
 from dashboard.pages.page import Page
 from dashboard.view import View
 

@@ -4,16 +4,16 @@ from typing import Any
 
 from dash import html
 
+from analytics.alarms.jobs.results import active_fits, results_of
 from analytics.alerts.alert import Alert
+from analytics.detectors.records.fits import FITS, Fit, read_proposals
+from analytics.fitting.jobs.analysis import put_in_force
+from analytics.fitting.jobs.going_back import undo_model_change
+from analytics.fitting.jobs.inbox_preview import InboxChange
+from analytics.fitting.jobs.switching import Switch, discard_proposal, find_proposal
+from analytics.fitting.records.model_changes import read_changes
 from analytics.problems import Family
 from analytics.words import listed
-from analytics.workflows.detection.analysis import put_in_force
-from analytics.workflows.detection.going_back import undo_model_change
-from analytics.workflows.detection.inbox_preview import InboxChange
-from analytics.workflows.detection.results import active_fits, results_of
-from analytics.workflows.detection.switching import Switch, discard_proposal, find_proposal
-from analytics.workspace.records.model_changes import read_changes
-from analytics.workspace.results.fits import FITS, Fit, read_proposals
 from dashboard.callbacks import Callbacks, Done, Submitted
 from dashboard.components.blocks import badge, card, labelled_table, muted, notice
 from dashboard.components.findings import severity_badge

@@ -5,13 +5,13 @@ from typing import Any
 import pandas as pd
 from dash import html
 
+from analytics.alarms.jobs.results import Results, active_fits, current_fits, load_results
+from analytics.detectors.records.fits import FITS
+from analytics.evaluation.jobs.cases import farm_scorecard
 from analytics.evaluation.scorecard import Scorecard
+from analytics.fitting.jobs.analysis import choice_of
 from analytics.problems import Family
 from analytics.words import counted
-from analytics.workflows.detection.analysis import choice_of
-from analytics.workflows.detection.cases import farm_scorecard
-from analytics.workflows.detection.results import Results, active_fits, current_fits, load_results
-from analytics.workspace.results.fits import FITS
 from dashboard.callbacks import Callbacks, Done, Submitted
 from dashboard.components.blocks import badge, card, labelled_table, muted
 from dashboard.components.forms import Form

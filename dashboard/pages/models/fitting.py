@@ -4,15 +4,15 @@ from typing import Any
 
 from dash import html
 
+from analytics.alarms.jobs.results import current_fits, find_fit
 from analytics.detectors import DEFAULT, DETECTORS, make_detector
+from analytics.detectors.records.fits import AS_PUBLISHED, Fit
 from analytics.detectors.training import training_period
 from analytics.errors import WindwatchError
 from analytics.farm import in_words
-from analytics.workflows.detection import analysis
-from analytics.workflows.detection.results import current_fits, find_fit
-from analytics.workflows.detection.switching import propose
-from analytics.workflows.queries.preparing import prepare_pages
-from analytics.workspace.results.fits import AS_PUBLISHED, Fit
+from analytics.fitting.jobs import analysis
+from analytics.fitting.jobs.switching import propose
+from analytics.monitoring.jobs.preparing import prepare_pages
 from dashboard.callbacks import Callbacks, Done, Submitted
 from dashboard.components.blocks import card, heading, muted, notice, stack, table, tabs
 from dashboard.components.forms import Form, row

@@ -6,19 +6,19 @@ from dash import html
 
 from analytics.errors import NotFoundError
 from analytics.farm import Period
-from analytics.workflows.production.counting import NoPowerError
+from analytics.production.jobs.counting import NoPowerError
 from dashboard.callbacks import Callbacks
 from dashboard.components.blocks import download, empty, heading, stack, tabs
 from dashboard.figures.words import period_words
 from dashboard.pages.page import Page
-from dashboard.pages.production import losses, performance, price, reports, stops
+from dashboard.pages.production import commentary, losses, performance, price, report, stops
 from dashboard.view import View, period_query
 
 TABS = {
     "losses": ("Energy and losses", losses),
     "curves": ("Power curves", performance),
     "stops": ("Stops", stops),
-    "report": ("Owner's report", reports),
+    "report": ("Owner's report", commentary),
 }
 
 
@@ -55,7 +55,7 @@ def _scope(view: View, days: Period) -> html.Div:
 
 
 def register(on: Callbacks) -> None:
-    for part in (price, reports):
+    for part in (report, price, commentary):
         part.register(on)
 
 

@@ -7,15 +7,15 @@ from dash import html
 
 from analytics.farm import Period
 from analytics.production import totals
+from analytics.production.jobs import energy as production
 from analytics.production.price import Price
 from analytics.production.reference import blind_spot
-from analytics.workflows.queries import production
 from dashboard.components.blocks import card, columns, muted, notice, table, tile, tiles
 from dashboard.components.graphs import graph, linked_graph
-from dashboard.figures.production import waterfall, weekly_losses
 from dashboard.figures.words import energy_words
-from dashboard.figures.words import production as words
 from dashboard.pages.production import price as price_form
+from dashboard.pages.production import words
+from dashboard.pages.production.figures import waterfall, weekly_losses
 from dashboard.view import View
 
 MOST_LOSSES = 10

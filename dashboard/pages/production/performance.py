@@ -5,14 +5,14 @@ from typing import Any
 from dash import html
 
 from analytics.farm import Period
+from analytics.production.jobs.energy import production_totals
+from analytics.production.jobs.performance import compare_curves, standing_differences
 from analytics.production.standing import LEAST_DAYS
 from analytics.words import listed
-from analytics.workflows.production.performance import compare_curves, standing_differences
-from analytics.workflows.queries.production import production_totals
 from dashboard.components.blocks import card, columns, muted, notice, table
 from dashboard.components.graphs import graph
-from dashboard.figures.production import curves
 from dashboard.figures.words import number, period_words, with_unit
+from dashboard.pages.production.figures import curves
 from dashboard.view import View
 
 MOST_FINDINGS = 8

@@ -3,9 +3,9 @@
 from typing import Any
 
 from analytics.errors import WindwatchError
+from analytics.production.jobs.entering import save_price
 from analytics.production.price import Price
-from analytics.workflows.production.entering import save_price
-from analytics.workspace.records.reporting import PRICE
+from analytics.production.records.entered import PRICE
 from dashboard.callbacks import Callbacks, Done, Submitted
 from dashboard.components.blocks import badge, card
 from dashboard.components.forms import Form, row

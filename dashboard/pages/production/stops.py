@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from analytics.workflows.queries.production import energy_price, farm_stops
+from analytics.production.jobs.energy import energy_price, farm_stops
 from dashboard.components.blocks import card, muted, notice
 from dashboard.components.long_table import Cell, long_table
 from dashboard.figures.words import clock_words, number

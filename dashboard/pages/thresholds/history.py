@@ -6,8 +6,8 @@ from typing import Any
 from dash import html
 
 from analytics.alarms.thresholds import PARTS, ThresholdChange
+from analytics.evaluation.jobs import tuning
 from analytics.words import counted
-from analytics.workflows.detection import tuning
 from dashboard.callbacks import Callbacks, Done, Submitted
 from dashboard.components.blocks import badge, card, download, labelled_table
 from dashboard.components.forms import Form

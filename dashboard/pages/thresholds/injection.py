@@ -5,18 +5,18 @@ from typing import Any
 
 from dash import html
 
+from analytics.alarms.jobs.results import Results, find_fit, load_results
 from analytics.detectors.targets import Quantity, Target
 from analytics.evaluation.injection import SPEEDS, FaultType, Sensitivity, fault_sizes
-from analytics.farm import in_words
-from analytics.problems import Problem
-from analytics.words import counted, day_in_words
-from analytics.workflows.detection.results import Results, find_fit, load_results
-from analytics.workflows.detection.sensitivity import (
+from analytics.evaluation.jobs.sensitivity import (
     plant_faults,
     smallest_caught,
     stored_sensitivity,
     trials_preview,
 )
+from analytics.farm import in_words
+from analytics.problems import Problem
+from analytics.words import counted, day_in_words
 from dashboard.callbacks import Callbacks, Done, Submitted
 from dashboard.components.blocks import attributes, card, muted, table
 from dashboard.components.forms import Form, row

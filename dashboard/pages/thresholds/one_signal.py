@@ -6,29 +6,29 @@ from uuid import uuid4
 from dash import Input, Output, dcc, html
 from pydantic import BaseModel, ValidationError
 
+from analytics.alarms.jobs.results import Results
+from analytics.alarms.records.thresholds import topic
 from analytics.errors import WindwatchError
+from analytics.evaluation.entries import MOST_DAYS, threshold_range
+from analytics.evaluation.jobs import tuning
+from analytics.evaluation.jobs.cases import case_rocs
+from analytics.evaluation.jobs.sensitivity import stored_sensitivity
+from analytics.evaluation.jobs.what_if import roc_preview, slider_range, what_if
 from analytics.evaluation.roc import Roc
 from analytics.farm import Event, in_words
 from analytics.words import day_in_words
-from analytics.workflows.detection import tuning
-from analytics.workflows.detection.cases import case_rocs
-from analytics.workflows.detection.entries import MOST_DAYS, threshold_range
-from analytics.workflows.detection.results import Results
-from analytics.workflows.detection.sensitivity import stored_sensitivity
-from analytics.workflows.detection.what_if import roc_preview, slider_range, what_if
-from analytics.workspace.records.thresholds import topic
 from dashboard.callbacks import Callbacks, Done, Submitted
 from dashboard.components.blocks import card, columns, notice, tile, tiles
 from dashboard.components.forms import Form, row
 from dashboard.components.graphs import graph, linked_graph
 from dashboard.components.rights import for_operators
-from dashboard.figures.cases import Curve, roc_curves
 from dashboard.figures.heatmaps import farm_heatmap
 from dashboard.figures.theme import Figure
-from dashboard.figures.tuning import trace_and_distribution
 from dashboard.figures.words import target_title, unit_words
 from dashboard.figures.words.tuning import FALSE_RATE, WARNED
+from dashboard.pages.cases.figures import Curve, roc_curves
 from dashboard.pages.thresholds import history, injection
+from dashboard.pages.thresholds.figures import trace_and_distribution
 from dashboard.view import View
 
 SAVE = Form("threshold")

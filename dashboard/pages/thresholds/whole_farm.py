@@ -5,12 +5,10 @@ from typing import Any
 
 from dash import ALL, Input, State, dcc, html
 
+from analytics.alarms.jobs.results import other_families
 from analytics.errors import WindwatchError
-from analytics.farm import in_words
-from analytics.ingest.files.numbers import typed_number
-from analytics.words import counted
-from analytics.workflows.detection.cases import farm_scorecard
-from analytics.workflows.detection.farm_tuning import (
+from analytics.evaluation.jobs.cases import farm_scorecard
+from analytics.evaluation.jobs.farm_tuning import (
     ComponentTuning,
     FarmTuning,
     Thresholds,
@@ -18,8 +16,10 @@ from analytics.workflows.detection.farm_tuning import (
     size_units,
     tune,
 )
-from analytics.workflows.detection.results import other_families
-from analytics.workflows.detection.tuning import checked_reason
+from analytics.evaluation.jobs.tuning import checked_reason
+from analytics.farm import in_words
+from analytics.importing.files.numbers import typed_number
+from analytics.words import counted
 from dashboard.callbacks import Callbacks, Done, Submitted
 from dashboard.components.blocks import (
     Tone,

@@ -4,14 +4,14 @@ from typing import Any
 
 from dash import html
 
+from analytics.alarms.jobs.results import active_fits
 from analytics.alarms.worst_weeks import targets_of
-from analytics.diagnosis.registry import problem_type
-from analytics.evaluation.load import neighbours
+from analytics.alerts.jobs.focus import round_the_alarm
+from analytics.alerts.problems.registry import problem_type
 from analytics.farm import Role
+from analytics.operation.load import neighbours
+from analytics.reports.jobs.exploring import Series
 from analytics.words import day_in_words
-from analytics.workflows.detection.results import active_fits
-from analytics.workflows.queries.exploring import Series
-from analytics.workflows.queries.focus import round_the_alarm
 from dashboard.callbacks import Callbacks
 from dashboard.components.attribution import period_attribution
 from dashboard.components.blocks import card, heading, section, stack, tabs

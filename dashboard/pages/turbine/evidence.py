@@ -4,10 +4,10 @@ from typing import Any
 
 from dash import html
 
+from analytics.alarms.jobs import investigation
+from analytics.alerts.jobs.focus import round_the_alarm
 from analytics.farm import Period, Role
 from analytics.problems import Problem
-from analytics.workflows.queries import investigation
-from analytics.workflows.queries.focus import round_the_alarm
 from dashboard.callbacks import Callbacks
 from dashboard.components.blocks import card
 from dashboard.components.graphs import on_zoom, zoomable_graph

@@ -4,9 +4,9 @@ from typing import Any
 
 from dash import html
 
+from analytics.alarms.jobs import investigation
 from analytics.farm import Period
 from analytics.problems import Problem
-from analytics.workflows.queries import investigation
 from dashboard.callbacks import Callbacks
 from dashboard.components.blocks import card, columns
 from dashboard.components.graphs import graph

@@ -10,13 +10,13 @@ from analytics.alarms.overview import unseen
 from analytics.alarms.worst_weeks import targets_of
 from analytics.alerts.alert import Alert
 from analytics.alerts.groups import in_groups
+from analytics.alerts.jobs.focus import last_alarm
 from analytics.farm import Period, in_words
+from analytics.operation.survey import DayState
+from analytics.planning.jobs.waiting import Appraiser
 from analytics.problems import Family
-from analytics.quality.survey import DayState
+from analytics.reports.jobs.fleet import sensor_notices
 from analytics.words import counted, day_in_words, listed
-from analytics.workflows.monitoring.waiting import Appraiser
-from analytics.workflows.queries.fleet import sensor_notices
-from analytics.workflows.queries.focus import last_alarm
 from dashboard.components.alerts import alert_url, size_words, status_badge, turbine_url
 from dashboard.components.blocks import muted
 from dashboard.components.findings import severity_badge

@@ -7,13 +7,13 @@ from hypothesis import strategies as st
 from analytics.alerts.alert import Alert, Entry, Evidence, Resolution
 from analytics.alerts.groups import grouped
 from analytics.alerts.severity import Severity
-from analytics.evaluation.savings import Cost
 from analytics.farm import Role
+from analytics.monitoring.notifications.messages import digest_message, news_message
+from analytics.planning.appraisal import Waiting
+from analytics.planning.costs import Cost
+from analytics.planning.deadline import deadline
+from analytics.planning.jobs.table import as_table
 from analytics.problems import Problem
-from analytics.waiting.appraisal import Waiting
-from analytics.waiting.deadline import deadline
-from analytics.workflows.monitoring.messages import digest_message, news_message
-from analytics.workflows.monitoring.table import as_table
 
 START = date(2024, 1, 1)
 

@@ -6,13 +6,13 @@ from datetime import date, timedelta
 import pytest
 
 from analytics.alarms.assessment import Place
+from analytics.alarms.jobs.results import active_fits, load_results
 from analytics.alerts.alert import Resolution
 from analytics.alerts.evidence import EvidenceReader, Temperature
+from analytics.alerts.jobs.alerts import evidence_reader, farm_alerts
 from analytics.alerts.severity import Severity
 from analytics.alerts.tracking import track
 from analytics.problems import Problem
-from analytics.workflows.detection.results import active_fits, load_results
-from analytics.workflows.monitoring.alerts import evidence_reader, farm_alerts
 from tests.analytics.alerts.test_tracking import NAN, assess, day
 
 PLACE = Place(Problem.HEAT, "T1", "gearbox")

@@ -17,8 +17,8 @@ from analytics.alerts.tracking import track
 from analytics.detectors.bank import AlarmRule, Indicator, IndicatorBank
 from analytics.detectors.targets import Quantity, temperature_target
 from analytics.farm import Event, EventKind, Farm, Period, Role, Signal, Turbine
+from analytics.operation.survey import ROWS, Survey
 from analytics.problems import Problem
-from analytics.quality.survey import ROWS, Survey
 
 TRAINED = 30
 START = date(2024, 1, 1)  # day 0, the first after training

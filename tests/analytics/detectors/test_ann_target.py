@@ -6,8 +6,8 @@ import pytest
 
 from analytics.detectors.ann_ocsvm.normal_operation import choose_targets
 from analytics.farm import Role, Signal
-from analytics.workflows.importing.adding import import_files
-from analytics.workspace.records.description import load_farm
+from analytics.importing.jobs.adding import import_files
+from analytics.store.records.description import load_farm
 from tests.analytics.life.toy import farm_of
 
 

@@ -13,18 +13,18 @@ from hypothesis.extra.numpy import arrays
 from analytics.alarms.assessment import Assessment
 from analytics.alerts.evidence import EvidenceReader
 from analytics.alerts.groups import grouped
+from analytics.alerts.problems.farm_shifts import farm_shifts
+from analytics.alerts.problems.farm_wide import farm_wide_losses, icing
 from analytics.alerts.tracking import track
 from analytics.detectors import make_detector
 from analytics.detectors.behaviour import chart, operation
 from analytics.detectors.resuming import Resumed
-from analytics.diagnosis.farm_shifts import farm_shifts
-from analytics.diagnosis.farm_wide import farm_wide_losses, icing
 from analytics.errors import WindwatchError
 from analytics.evaluation.injection import InjectedFault, inject
 from analytics.farm import Event, EventKind, Period
+from analytics.farm.peers import nan_median
+from analytics.operation.survey import Survey, survey_turbine
 from analytics.problems import Problem
-from analytics.quality.reference import nan_median
-from analytics.quality.survey import Survey, survey_turbine
 from analytics.simulation import HALCYON, OSPREY, Effect, Fault, Scenario, Shape, build_farm
 
 TRAINING = Period(date(2024, 1, 1), date(2024, 2, 11))

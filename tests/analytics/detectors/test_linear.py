@@ -15,7 +15,7 @@ from analytics.detectors.linear.base import LinearSettings
 from analytics.detectors.training import left_out, training_period
 from analytics.errors import WindwatchError
 from analytics.farm import Period, Role, Signal
-from analytics.quality.reference import median_of_others
+from analytics.farm.peers import median_of_others
 from analytics.simulation import NORTH_RIDGE, build_farm
 from tests.frames import OIL, POWER, days, event, farm_of, running
 

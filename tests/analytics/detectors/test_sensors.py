@@ -11,16 +11,16 @@ from pandas.testing import assert_frame_equal
 from analytics.alarms.assessment import Assessment, Place
 from analytics.alarms.periods import alarm_histories
 from analytics.alarms.sizes import largest_in_alarm
+from analytics.alerts.problems.registry import problem_type
 from analytics.detectors import make_detector
-from analytics.diagnosis.registry import problem_type
 from analytics.farm import Event, EventKind, Period, Role
+from analytics.fitting.jobs.analysis import analyze
+from analytics.importing.jobs.adding import import_frames
+from analytics.operation.survey import DayState, Survey, survey_turbine
 from analytics.problems import Problem
-from analytics.quality.survey import DayState, Survey, survey_turbine
+from analytics.reports.jobs.fleet import notices, sensor_notices
 from analytics.simulation import KESTREL, Fault, Scenario, Shape, build_farm
-from analytics.workflows.detection.analysis import analyze
-from analytics.workflows.importing.adding import import_frames
-from analytics.workflows.queries.fleet import notices, sensor_notices
-from analytics.workspace import Workspace
+from analytics.store import Workspace
 from tests.farms import OIL
 
 TRAINING = Period(date(2024, 1, 1), date(2024, 4, 30))

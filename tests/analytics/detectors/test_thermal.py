@@ -13,9 +13,9 @@ from analytics.detectors.thermal.detector import Thermal
 from analytics.errors import WindwatchError
 from analytics.evaluation.injection import InjectedFault, inject
 from analytics.farm import HOUR, Event, EventKind, Period, Role
+from analytics.importing.jobs.adding import import_files
 from analytics.simulation import HALCYON, KESTREL, Fault, Scenario, Shape, build_farm
-from analytics.workflows.importing.adding import import_files
-from analytics.workspace.records.description import load_farm
+from analytics.store.records.description import load_farm
 
 QUARTER = Period(date(2024, 1, 1), date(2024, 3, 31))
 BEARING = "Main bearing temperature (°C)"

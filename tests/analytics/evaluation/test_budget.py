@@ -13,9 +13,9 @@ from analytics.alarms.assessment import Place
 from analytics.alarms.rule import Minimum, raise_alarms
 from analytics.alarms.sizes import size_per_score
 from analytics.alarms.thresholds import ThresholdChange
+from analytics.alerts.false_alerts import Verdicts, count_alerts
 from analytics.detectors.bank import AlarmRule
 from analytics.evaluation.budget import ComponentSearch, meet_budget
-from analytics.evaluation.false_alerts import Verdicts, count_alerts
 from analytics.problems import Problem
 from tests.frames import assessment_of, days, event, hot_on
 

@@ -16,9 +16,9 @@ from analytics.evaluation.injection import (
     inject,
     plan,
 )
-from analytics.evaluation.savings import Cost
 from analytics.evaluation.scorecard import outcome, scorecard
 from analytics.farm import EventKind
+from analytics.planning.costs import Cost
 from analytics.problems import Problem
 from tests.frames import POWER, assessment_of, days, event, farm_of, hot_on, running
 

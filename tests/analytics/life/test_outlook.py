@@ -6,11 +6,11 @@ import pytest
 from typer.testing import CliRunner
 
 from analytics.alerts.alert import Update
+from analytics.alerts.jobs.account import farm_account
+from analytics.alerts.records.alerts import write_update
+from analytics.importing.jobs.adding import import_frames
+from analytics.life.jobs.outlook import load_outlook
 from analytics.words import day_in_words
-from analytics.workflows.importing.adding import import_frames
-from analytics.workflows.life.outlook import load_outlook
-from analytics.workflows.queries.account import farm_account
-from analytics.workspace.records.alerts import write_update
 from dashboard.cli import app
 from dashboard.pages.life import draw
 from dashboard.view import View

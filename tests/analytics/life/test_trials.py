@@ -4,12 +4,12 @@ import numpy as np
 import pytest
 
 import analytics.api as ww
-from analytics.classify.record import FS_RF, Confusion
+from analytics.classifier.jobs import classifying
+from analytics.classifier.record import FS_RF, Confusion
+from analytics.classifier.records.research import read_classifier, read_classifiers
 from analytics.farm import DAY, Role, Signal
+from analytics.life.jobs.training import load_studies, rul_table
 from analytics.life.verdict import Verdict
-from analytics.workflows.life.training import load_studies, rul_table
-from analytics.workflows.research import classifying
-from analytics.workspace.results.research import read_classifier, read_classifiers
 from dashboard.pages import life, models
 from dashboard.view import View
 from tests.analytics.life.toy import SIGNALS, SPAN, failing

@@ -12,15 +12,15 @@ from typer.testing import CliRunner
 
 from analytics.errors import WindwatchError
 from analytics.farm import DAY, Event, Role, Signal, Statistic
+from analytics.fitting.jobs.analysis import analyze
+from analytics.importing.jobs.adding import import_frames
 from analytics.life import folds
+from analytics.life.jobs.outlook import load_outlook
+from analytics.life.jobs.training import load_studies, rul_table, train_life, update_forecasts
 from analytics.life.verdict import Verdict
-from analytics.workflows.detection.analysis import analyze
-from analytics.workflows.importing.adding import import_frames
-from analytics.workflows.life.outlook import load_outlook
-from analytics.workflows.life.training import load_studies, rul_table, train_life, update_forecasts
-from analytics.workspace import Workspace
-from analytics.workspace.farms import LOCAL
-from analytics.workspace.records.events import save_event
+from analytics.store import Workspace
+from analytics.store.farms import LOCAL
+from analytics.store.records.events import save_event
 from dashboard.cli import app
 from tests.analytics.life.toy import SIGNALS, SPAN, failing
 
@@ -181,7 +181,7 @@ def test_the_page_is_drawn_without_torch(trained):
     analyze(trained, "toy")
     script = f"""
 import sys
-from analytics.workspace import Workspace
+from analytics.store import Workspace
 from dashboard.pages.life import draw
 from dashboard.view import View
 for tab in ("forecast", "research"):

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from analytics.production.curves import binned, normalised_wind, relative_density
+from analytics.operation.curves import binned, normalised_wind, relative_density
 
 
 def test_bins_worked_by_hand():

@@ -9,14 +9,14 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import analytics.api as ww
+from analytics.operation.curves import binned
 from analytics.production import losses, stops, totals
-from analytics.production.curves import binned
+from analytics.production.jobs import counting
+from analytics.production.jobs.energy import largest_losses
+from analytics.production.jobs.performance import compare_curves, standing_differences
 from analytics.production.neighbours import Ratio
 from analytics.production.reference import blind_spot, learn_reference
-from analytics.workflows.production import counting
-from analytics.workflows.production.performance import compare_curves, standing_differences
-from analytics.workflows.queries.production import largest_losses
-from analytics.workspace.records.description import load_farm
+from analytics.store.records.description import load_farm
 from tests.frames import days, farm_of
 from tests.windy import RATED, SIGNALS, cap, stop, store, windy
 

@@ -4,7 +4,7 @@ import pandas as pd
 import pytest
 
 import analytics.api as ww
-from analytics.workflows.queries.production import trip_losses
+from analytics.production.jobs.energy import trip_losses
 
 POSSIBLE = "Grd_Prod_PsblePwr_Avg"
 

@@ -2,7 +2,7 @@ import pandas as pd
 import pytest
 
 import windwatch as ww
-from tests.analytics.ingest.samples import assert_holds, saved, scada
+from tests.analytics.importing.samples import assert_holds, saved, scada
 
 OLDER, NEWER = scada(), scada(start="2024-03-14")
 

@@ -3,7 +3,7 @@ from typer.testing import CliRunner
 
 from analytics.farm import Turbine
 from dashboard.cli import app
-from tests.analytics.ingest.samples import assert_holds, farm_in, naive, saved, scada
+from tests.analytics.importing.samples import assert_holds, farm_in, naive, saved, scada
 
 
 @pytest.fixture

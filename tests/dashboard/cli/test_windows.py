@@ -7,7 +7,7 @@ import sys
 import pandas as pd
 import pytest
 
-from analytics.workflows.importing.adding import import_files
+from analytics.importing.jobs.adding import import_files
 
 COMMAND = [sys.executable, "-c", "from dashboard.cli import main; main()"]
 on_windows = pytest.mark.skipif(sys.platform != "win32", reason="only Windows does this")

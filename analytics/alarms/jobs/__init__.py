@@ -1,0 +1,1 @@
+"""The jobs of alarms: they read and write the workspace."""

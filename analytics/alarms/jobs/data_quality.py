@@ -1,0 +1,120 @@
+"""A farm's data quality: coverage, filtered rows and sensor faults. It needs no fitted model."""
+
+from dataclasses import dataclass
+from functools import partial
+from itertools import compress, product
+
+import numpy as np
+import pandas as pd
+
+from analytics.alarms.jobs.results import load_results
+from analytics.alarms.rates import mondays
+from analytics.detectors.jobs.keys import farm_key
+from analytics.errors import WindwatchError
+from analytics.farm import DAY, Farm, Period, Role
+from analytics.operation.drift import Drifts, drifting
+from analytics.operation.operation import rated_power
+from analytics.operation.screening import screen
+from analytics.operation.survey import Survey, survey_turbine
+from analytics.store import FarmStore, Workspace
+from analytics.store.derived.memory import Memory
+from analytics.store.derived.summaries import json_summary
+from analytics.store.records.description import load_farm
+
+USUAL_DAYS = 364
+
+
+@dataclass(frozen=True)
+class DataQuality:
+    coverage: pd.DataFrame  # weeks by turbines: the share of steps with any reading
+    masks: pd.DataFrame  # turbines by filters: rows removed
+    sensors: pd.DataFrame  # turbine, signal, problem, rows, first, last
+    rated_kw: dict[str, float | None]
+
+
+_known = Memory[DataQuality](8)
+_drifts = Memory[Drifts](8)
+_usual_drifts = json_summary("drift", Drifts)
+
+
+def data_quality(workspace: Workspace, farm: str, period: Period) -> DataQuality:
+    store = workspace.farm(farm)
+    return _known.get(store, period, lambda: _examine(workspace, store, period))
+
+
+def sensor_drift(workspace: Workspace, farm: str, period: Period) -> Drifts:
+    """See `drifting`. This reads weeks of every turbine, so it is asked for apart."""
+    store, rated = workspace.farm(farm), data_quality(workspace, farm, period).rated_kw
+
+    def load() -> Drifts:
+        described = load_farm(store)
+        work_out = partial(drifting, described, period, rated)
+        if period != usual_period(described):
+            return work_out()
+        return _usual_drifts.get(store, (farm_key(described), period, rated), work_out)
+
+    return _drifts.get(store, period, load)
+
+
+def usual_period(farm: Farm) -> Period:
+    """The one that pages open on."""
+    return Period.ending(farm.span.last, min(USUAL_DAYS, farm.span.length))
+
+
+def _examine(workspace: Workspace, store: FarmStore, period: Period) -> DataQuality:
+    farm = load_farm(store)
+    survey, rated = _survey(workspace, farm, period)
+    recorded = survey.count("recorded") / (DAY / farm.step)
+    sensors, days = [], list(period.days)
+    for signal, mask in product(farm.inputs, ("impossible", "frozen")):
+        counts = survey.count(mask, signal).to_numpy().T
+        by_turbine = zip(survey.turbines, counts, strict=True)
+        for turbine, rows in compress(by_turbine, counts.any(axis=1)):
+            first, last = np.flatnonzero(rows)[[0, -1]]
+            sensors.append((turbine, signal, mask, int(rows.sum()), days[first], days[last]))
+    columns = ["turbine", "signal", "problem", "rows", "first", "last"]
+    return DataQuality(
+        coverage=recorded.groupby(mondays(recorded.index)).mean(),
+        masks=survey.totals(),
+        sensors=pd.DataFrame(sensors, columns=columns).sort_values("rows", ascending=False),
+        rated_kw=rated,
+    )
+
+
+def _survey(
+    workspace: Workspace, farm: Farm, period: Period
+) -> tuple[Survey, dict[str, float | None]]:
+    """With the rated powers that it used."""
+    try:  # an analysis has counted it all already
+        results = load_results(workspace, farm.name)
+        known, counted = results.model.rated_kw, results.survey.turbines
+    except WindwatchError:
+        known, counted = {}, {}
+    rated = {t: known.get(t) or rated_power(farm, t, farm.span) for t in farm.turbine_names}
+    tables = {
+        name: counted[name].reindex(period.days, fill_value=0)
+        if name in counted
+        else survey_turbine(farm, name, period, kw)
+        for name, kw in rated.items()
+    }
+    return Survey(tables), rated
+
+
+def power_curve(
+    farm: Farm, turbine: str, period: Period, rated_kw: float | None
+) -> pd.DataFrame | None:
+    """`wind`, `power` and the `mask` that removed the row, if any. None without those signals."""
+    wind, power = farm.main(Role.WIND_SPEED), farm.main(Role.POWER)
+    if wind is None or power is None:
+        return None
+    names = [wind.name, power.name]
+    data = screen(farm, turbine, names, period, rated_kw)
+    masks = {
+        "impossible value": data.impossible.any(axis=1),
+        "frozen sensor": data.frozen.any(axis=1),
+        "standstill": data.stopped,
+        "derated": data.derated,
+        "warm-up": data.warming_up,
+    }
+    points = farm.read(turbine, names, period).set_axis(["wind", "power"], axis=1)
+    return points.assign(mask=np.select(list(masks.values()), list(masks), "")).dropna()

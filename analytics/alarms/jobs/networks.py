@@ -1,0 +1,59 @@
+"""What `ann-ocsvm` makes of one turbine's data."""
+
+from dataclasses import dataclass
+
+import pandas as pd
+
+from analytics.alarms.jobs.results import Results
+from analytics.detectors.ann_ocsvm.detector import WINDOW_COLUMNS
+from analytics.detectors.ann_ocsvm.sampling import WEEK, last_failure, weekly_share
+from analytics.detectors.training import learnable
+from analytics.farm import Event, Period, Role
+
+WEEKS = 17  # the paper's four months
+
+
+@dataclass(frozen=True)
+class NetworkResults:
+    """Healthy is what the model may learn from: the training period, less the days left out."""
+
+    healthy_week: pd.DataFrame  # `measured` and `expected` °C, and `power` in kW, at every step
+    healthy: pd.DataFrame  # error features and `distance`, a row for each window
+    faulty: pd.DataFrame  # the same for the other windows of the `WEEKS` before the end
+    failure: Event | None  # the end; without one, it is the end of the data
+    weekly_anomalies: pd.Series  # share of steps, by whole weeks before that
+    weeks_reach_training: bool
+
+
+def network_results(results: Results, turbine: str, signal: str) -> NetworkResults:
+    farm, training, component = results.farm, results.fit.period, results.target(signal).component
+    steps = results.residuals.read(turbine, [(signal, name) for name in WINDOW_COLUMNS])
+    steps = steps[signal].dropna()
+    healthy = learnable(steps.index, training, results.model.left_out, turbine, component)
+    failure = last_failure(farm, [turbine], component)
+    end = failure.start if failure else farm.span.stop
+    start = end - WEEKS * WEEK
+    before_end = (steps.index >= start) & (steps.index < end)
+    return NetworkResults(
+        healthy_week=_fullest_week(results, turbine, signal, steps.index[healthy]),
+        healthy=steps[healthy].drop_duplicates(),
+        faulty=steps[before_end & ~healthy].drop_duplicates(),
+        failure=failure,
+        weekly_anomalies=weekly_share(steps["distance"][start:] > 0, end),
+        weeks_reach_training=training.stop > start,
+    )
+
+
+def _fullest_week(
+    results: Results, turbine: str, signal: str, times: pd.DatetimeIndex
+) -> pd.DataFrame:
+    """The week that holds most of `times`, whatever the error in it. Other steps are NaN."""
+    if times.empty:
+        return pd.DataFrame(columns=["measured", "expected", "power"], index=times, dtype=float)
+    stops = times.searchsorted(times + WEEK)
+    first = (stops - range(len(times))).argmax()
+    week = times[first : stops[first]]
+    days, power = Period(week[0].date(), week[-1].date()), results.farm.main(Role.POWER)
+    table = results.detail(turbine, signal, days)
+    table["power"] = results.farm.read(turbine, [power.name], days)[power.name] if power else None
+    return table.loc[week].reindex(table[week[0] : week[-1]].index)

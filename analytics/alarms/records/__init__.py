@@ -1,0 +1,1 @@
+"""What alarms keeps in the workspace."""

@@ -1,0 +1,90 @@
+"""Saved thresholds. Nothing is deleted: the history is the table."""
+
+import sqlite3
+from collections.abc import Collection, Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import asdict, fields
+from datetime import date
+from functools import partial
+from typing import Any
+
+import pandas as pd
+
+from analytics.alarms.records.format_4_thresholds import with_parts
+from analytics.alarms.thresholds import ThresholdChange
+from analytics.store.farms import Edit, FarmStore
+
+_COLUMNS = [each.name for each in fields(ThresholdChange)]
+
+
+def topic(model: str, signal: str) -> str:
+    return f"thresholds/{model}/{signal}"
+
+
+def version(store: FarmStore, model: str, signals: Collection[str]) -> int:
+    """Of the latest change to any of the signals."""
+    return max(store.version(topic(model, signal)) for signal in signals)
+
+
+def read_history(store: FarmStore, model: str) -> tuple[ThresholdChange, ...]:
+    """Oldest first."""
+
+    def change(row: sqlite3.Row) -> ThresholdChange:
+        parsed: dict[str, Any] = {
+            "tuned_until": date.fromisoformat(row["tuned_until"]),
+            "time": pd.Timestamp(row["time"]),
+            "parts": tuple((row["parts"] or "").split()),
+        }
+        return ThresholdChange(**{name: row[name] for name in _COLUMNS} | parsed)
+
+    query = "SELECT * FROM thresholds WHERE farm = ? AND model = ? ORDER BY id"
+    history = tuple(map(change, store.rows(query, model)))
+    if all(line.parts for line in history):
+        return history
+    turbines = [
+        row[0] for row in store.rows("SELECT DISTINCT turbine FROM segments WHERE farm = ?")
+    ]
+    return with_parts(history, turbines, partial(_edit_times, store, model))
+
+
+def _edit_times(store: FarmStore, model: str, signal: str) -> list[pd.Timestamp]:
+    """Of each save and each undo."""
+    query = "SELECT time FROM changes WHERE farm = ? AND topic = ?"
+    return [pd.Timestamp(row["time"]) for row in store.rows(query, topic(model, signal))]
+
+
+def append(
+    store: FarmStore,
+    model: str,
+    signals: Collection[str],
+    changes: Sequence[ThresholdChange],
+    edit: Edit,
+) -> int:
+    """As one save, whose number is returned. `edit` expects the `version` of `signals`."""
+    names = ["farm", "model", *_COLUMNS]
+    insert = f"INSERT INTO thresholds ({', '.join(names)}) VALUES (:{', :'.join(names)})"
+    with _change(store, model, signals, edit) as connection:
+        query = "SELECT coalesce(max(save), 0) + 1 FROM thresholds WHERE farm = ?"
+        save = int(connection.execute(query, (store.id,)).fetchone()[0])
+        for each in changes:
+            times = {"tuned_until": str(each.tuned_until), "time": each.time.isoformat()}
+            shared = {"farm": store.id, "model": model, "save": save, "parts": " ".join(each.parts)}
+            connection.execute(insert, asdict(each) | times | shared)
+    return save
+
+
+def undo(store: FarmStore, model: str, signals: Collection[str], save: int, edit: Edit) -> None:
+    with _change(store, model, signals, edit) as connection:
+        query = "UPDATE thresholds SET undone_by = ? WHERE farm = ? AND model = ? AND save = ?"
+        connection.execute(query, (edit.actor, store.id, model, save))
+
+
+@contextmanager
+def _change(
+    store: FarmStore, model: str, signals: Collection[str], edit: Edit
+) -> Iterator[sqlite3.Connection]:
+    *others, latest = sorted((topic(model, signal) for signal in signals), key=store.version)
+    with store.change(latest, edit) as connection:
+        yield connection
+        for other in others:
+            store.record(connection, other, edit)

@@ -1,0 +1,1 @@
+"""The jobs of alerts: they read and write the workspace."""

@@ -1,0 +1,97 @@
+"""What is wrong on a farm on one day. Pages, reports and the API all show this one account."""
+
+from dataclasses import dataclass
+from datetime import date, timedelta
+
+from analytics.alarms.jobs.results import active_fits, find_fit, load_results
+from analytics.alerts.alert import Alert
+from analytics.alerts.jobs.alerts import evidence_reader, farm_alerts
+from analytics.alerts.past import on_day, replay
+from analytics.errors import NotFoundError, WindwatchError
+from analytics.farm.dates import Day, as_date
+from analytics.store import Workspace
+from analytics.store.derived.memory import Memory
+from analytics.store.measurements.segments import Measurements
+from analytics.words import day_in_words
+
+_replays = Memory[list[Alert]](32)
+
+
+@dataclass(frozen=True)
+class Account:
+    """An alert with the id 0 is in no inbox: it is of another model, or of a training day."""
+
+    day: date
+    open: list[Alert]  # the most severe first
+    ended: list[Alert]  # the latest first
+
+    def of(self, turbine: str = "", component: str = "") -> "Account":
+        def own(alerts: list[Alert]) -> list[Alert]:
+            return [
+                a for a in alerts if turbine in ("", a.turbine) and component in ("", a.component)
+            ]
+
+        return Account(self.day, own(self.open), own(self.ended))
+
+
+def farm_account(
+    workspace: Workspace,
+    farm: str,
+    day: Day | None = None,
+    model: str | None = None,
+    since: date | None = None,
+    turbine: str = "",
+) -> Account:
+    """The alerts that were open on a day, and those that had lately ended.
+
+    Args:
+        workspace: Where the farm is kept.
+        farm: The farm's name.
+        day: By default the last day of data, for which these are the inbox's alerts.
+        model: Takes the place of its family's active model.
+        since: The first day on which a listed alert may have ended. By default a week is covered.
+        turbine: Only its alerts and the whole farm's, which is quicker for a past day.
+
+    Returns:
+        The day, its open alerts (the most severe first) and its ended ones (the latest first).
+    """
+    store = workspace.farm(farm)
+    span = Measurements(store).span
+    today = as_date(day) if day else span.last
+    if not span.first <= today <= span.last:
+        raise WindwatchError(f"{store.name} has no data on {today}. Choose a day within {span}.")
+    first = since or today - timedelta(days=6)
+
+    def replayed(name: str) -> list[Alert]:
+        def load() -> list[Alert]:
+            active = [load_results(workspace, farm, f.model) for f in active_fits(store).values()]
+            reader = evidence_reader(load_results(workspace, farm, name), active)
+            return replay(reader, today, first, turbine)
+
+        return _replays.get(store, (name, today, first, turbine), load)
+
+    alerts, fits = farm_alerts(workspace, farm), active_fits(store)
+    alerts = [alert for alert in alerts if not turbine or alert.turbine in ("", turbine)]
+    others = []
+    if model and (chosen := find_fit(store, model)) not in fits.values():
+        fits.pop(chosen.family, None)
+        alerts = [alert for alert in alerts if alert.problem.family is not chosen.family]
+        others = replayed(chosen.model)
+    if today < span.last:
+        alerts = on_day(alerts, [a for fit in fits.values() for a in replayed(fit.model)], today)
+    alerts = [alert.with_(as_of=today) for alert in (*alerts, *others)]
+    ended = [a for a in alerts if not a.active and max(a.closed or today, a.last_seen) >= first]
+    return Account(
+        today,
+        sorted((alert for alert in alerts if alert.active), key=lambda alert: alert.rank),
+        sorted(ended, key=lambda alert: alert.closed or today, reverse=True),
+    )
+
+
+def alert_on(workspace: Workspace, alert: Alert, day: date) -> tuple[Alert, list[Alert]]:
+    """A recorded alert as it stood on a past day, and the alerts of its farm at that time."""
+    account = farm_account(workspace, alert.farm, day, since=min(alert.opened, day))
+    alerts = [*account.open, *account.ended]
+    if then := next((each for each in alerts if each.id == alert.id), None):
+        return then, alerts
+    raise NotFoundError(f"{alert.place} has no evidence from {day_in_words(day)} or before.")

@@ -1,0 +1,162 @@
+"""Alerts as every reader gets them: in step with the farm's data, model, thresholds and log."""
+
+from collections.abc import Callable, Iterable, Sequence
+from datetime import UTC, date, datetime, timedelta
+from functools import partial
+from typing import NamedTuple
+
+from analytics.alarms.assessment import Place
+from analytics.alarms.jobs.results import Results, active_fits, load_results
+from analytics.alarms.sizes import TREND_DAYS, Deviation
+from analytics.alerts.alert import SYSTEM, Alert, Update
+from analytics.alerts.evidence import EvidenceReader, Temperature
+from analytics.alerts.jobs.watch_list import watch_list
+from analytics.alerts.records import alerts as stored
+from analytics.alerts.silence import farm_silent, sensors_lost, track_silences, turbines_behind
+from analytics.alerts.tracking import track
+from analytics.farm import Period
+from analytics.importing.records import drops
+from analytics.operation.load import headroom
+from analytics.problems import Problem
+from analytics.store import FarmStore, Workspace
+from analytics.store.derived.summaries import json_summary
+from analytics.store.measurements.segments import Measurements
+
+_ACTUAL = {Problem.LIMIT: "peak", Problem.TRIPS: "temperature"}  # of a deviation's details
+
+_prepared = json_summary("alerts", tuple[stored.Sync, list[Update]])
+
+
+def sync_alerts(workspace: Workspace, farm: str, now: datetime | None = None) -> list[Update]:
+    """Open, update and resolve the farm's alerts. When nothing has changed, this costs nothing."""
+    store = workspace.farm(farm)
+    while due := _due(workspace, store, now):
+        sync, updates = _prepared.read(store, due.key) or due.work_out()
+        with store.database.transaction() as connection:
+            # Otherwise a person or another process has written meanwhile: look again.
+            if (stored.read_sync(store), stored.stamp(store)) == due.before:
+                for update in updates:
+                    stored.write_update(connection, store, update, SYSTEM)
+                stored.write_sync(connection, store, sync)
+                return updates
+    return []
+
+
+def prepare_alerts(workspace: Workspace, farm: str) -> list[Alert]:
+    """The alerts as `sync_alerts` would leave them now. Its work is stored, but not recorded.
+
+    A threshold or failure that is entered before the first look thus leaves no withdrawn alerts.
+    """
+    store = workspace.farm(farm)
+    due = _due(workspace, store, None)
+    changed = [u.alert for u in _prepared.get(store, due.key, due.work_out)[1]] if due else []
+    known = {alert.id: alert for alert in (*stored.read_alerts(store), *changed) if alert.id}
+    return [*known.values(), *(alert for alert in changed if not alert.id)]
+
+
+class _Due(NamedTuple):
+    before: tuple[stored.Sync, tuple[float, ...]]  # the state of the recorded alerts
+    key: object
+    work_out: Callable[[], tuple[stored.Sync, list[Update]]]
+
+
+def _due(workspace: Workspace, store: FarmStore, now: datetime | None) -> _Due | None:
+    """None if the alerts are in step."""
+    fits, silent_since = active_fits(store), _overdue(store, now or datetime.now(UTC))
+    key = repr((store.revision, [fit.inputs_key for fit in fits.values()], silent_since))
+    before = stored.read_sync(store), stored.stamp(store)
+    if before[0].key == key:
+        return None
+
+    def work_out() -> tuple[stored.Sync, list[Update]]:
+        models = [load_results(workspace, store.name, fit.model) for fit in fits.values()]
+        measurements = Measurements(store)
+        updates = _updates(measurements, models, silent_since, before[0])
+        return stored.Sync(key, measurements.span.last, tuple(fits)), updates
+
+    return _Due(before, (key, before, store.last_change), work_out)
+
+
+def evidence_reader(results: Results, active: Iterable[Results] = ()) -> EvidenceReader:
+    """`active` are the farm's active models, whose alarms may confirm those of `results`."""
+    others = [each for each in active if each.fit.family is not results.fit.family]
+    temperature, watched = partial(_temperature, results), partial(_watched, results)
+    return EvidenceReader(
+        results, temperature, results.fit.model, others, watched, results.fit.inputs_key
+    )
+
+
+def farm_alerts(workspace: Workspace, farm: str) -> list[Alert]:
+    """Bring a farm's alerts up to date, and list them.
+
+    Args:
+        workspace: Where the farm is kept.
+        farm: The farm's name.
+
+    Returns:
+        Every alert that the farm has had, of every family, the oldest first.
+    """
+    sync_alerts(workspace, farm)
+    return stored.read_alerts(workspace.farm(farm))
+
+
+def find_alert(workspace: Workspace, alert_id: int) -> Alert:
+    sync_alerts(workspace, stored.read_alert(workspace.database, alert_id).farm)
+    return stored.read_alert(workspace.database, alert_id)
+
+
+def _updates(
+    measurements: Measurements,
+    models: Sequence[Results],
+    silent_since: datetime | None,
+    last: stored.Sync,
+) -> list[Update]:
+    """Each family tracks its own alerts, so none can clear another's."""
+    store, today = measurements.store, measurements.span.last
+    alerts, updates = stored.read_alerts(store), []
+    for results in models:
+        family = results.fit.family
+        own = [alert for alert in alerts if alert.problem.family is family]
+        known = last.last_day if family in last.families else None
+        updates += track(evidence_reader(results, models), own, known)
+    silences = turbines_behind(_last_days(measurements, models[0] if models else None))
+    silences += sensors_lost(models) if models else []
+    if silent_since:
+        silences.append(farm_silent(silent_since, today))
+    return [*updates, *track_silences(store.name, silences, alerts, today)]
+
+
+def _overdue(store: FarmStore, now: datetime) -> datetime | None:
+    """When a farm with a drop folder last delivered, if that is too long ago."""
+    if not (folder := drops.read_folder(store)):
+        return None
+    delivered = drops.last_delivery(store) or folder.since
+    late = now - max(delivered, folder.since) > timedelta(hours=folder.overdue_hours)
+    return delivered if late else None
+
+
+def _last_days(measurements: Measurements, results: Results | None) -> dict[str, date]:
+    by_end = sorted(measurements.segments, key=lambda segment: segment.last)
+    last = {segment.turbine: segment.last.date() for segment in by_end}
+    if results:  # an export may go on writing empty rows for a turbine that it has lost
+        for turbine, rows in results.survey.count("recorded").items():
+            if rows.any():
+                last[turbine] = rows.index[rows > 0][-1].date()
+    return dict(sorted(last.items()))
+
+
+def _watched(results: Results, place: Place, day: date) -> bool:
+    listed = {(e.turbine, e.component) for e in watch_list(results, day) if not e.accepted}
+    return (place.turbine, place.component) in listed
+
+
+def _temperature(results: Results, found: Deviation) -> Temperature:
+    problem, farm, turbine = found.target.problem, results.farm, found.turbine
+    if problem is not Problem.HEAT:
+        return Temperature(found.details.get(_ACTUAL.get(problem, "")))
+    signal, rated = farm.signal(found.target.key), results.model.rated_kw.get(turbine)
+    actual = headroom(farm, turbine, signal, Period.ending(found.day, 1), rated).peak
+    if farm.limits(turbine, signal).lowest is None:
+        return Temperature(actual)
+    left = headroom(farm, turbine, signal, Period.ending(found.day, TREND_DAYS), rated)
+    return Temperature(actual, left.to_trip if left.to_warning is None else left.to_warning)

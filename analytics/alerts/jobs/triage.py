@@ -1,0 +1,238 @@
+"""What people do with alerts: acknowledge, assign, snooze, comment, resolve, dismiss, reopen."""
+
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass, replace
+from datetime import UTC, date, datetime, timedelta
+from enum import StrEnum
+
+from analytics.alarms.jobs.results import active_fits
+from analytics.alerts.alert import LOGGED_AS, Alert, Note, Resolution, Status, Update
+from analytics.alerts.jobs.alerts import find_alert
+from analytics.alerts.jobs.logbook import Logbook
+from analytics.alerts.records import alerts as stored
+from analytics.detectors import make_detector
+from analytics.errors import ConflictError, WindwatchError
+from analytics.store import FarmStore, Workspace
+from analytics.store.farms import LOCAL, Edit
+from analytics.store.measurements.segments import Measurements
+from analytics.words import day_in_words
+
+LONGEST_NAME, LONGEST_COMMENT = 120, 5_000
+LONGEST_SNOOZE = 365  # days
+LIVE = timedelta(days=7)  # a farm whose data is this recent lives by the calendar
+AFTER_THE_DATA = timedelta(days=92)  # for a repair on a farm whose exports come each quarter
+CHOICES = tuple(
+    each for each in Resolution if each not in (Resolution.FAILED, Resolution.NOT_WATCHED)
+)
+
+
+class Action(StrEnum):
+    ACKNOWLEDGE = "acknowledge"
+    RESOLVE = "resolve"
+    DISMISS = "dismiss"
+    REOPEN = "reopen"
+
+
+@dataclass(frozen=True)
+class Change:
+    """Whatever is None stays as it is."""
+
+    action: Action | None = None
+    resolution: Resolution | None = None
+    day: date | None = None  # of the repair; by default, the farm's today
+    owner: str | None = None
+    work_order: str | None = None
+    snooze_days: int | None = None  # 0 ends a snooze
+    comment: str = ""
+
+    def __post_init__(self) -> None:
+        if self.action is Action.RESOLVE and self.resolution not in CHOICES:
+            raise WindwatchError(f"Say how it was resolved: {', '.join(CHOICES)}.")
+        if self.action is not Action.RESOLVE and (self.resolution or self.day):
+            raise WindwatchError("A resolution and its day go with resolving. Leave them out.")
+        if not 0 <= (self.snooze_days or 0) <= LONGEST_SNOOZE:
+            raise WindwatchError(f"Snooze for 1 to {LONGEST_SNOOZE} days, or 0 to end a snooze.")
+        for name in (self.owner or "", self.work_order or ""):
+            if len(name) > LONGEST_NAME or not name.isprintable():
+                raise WindwatchError(
+                    f"Write an owner or work order on one line of up to {LONGEST_NAME} characters."
+                )
+        if len(self.comment) > LONGEST_COMMENT:
+            raise WindwatchError(f"The comment is over {LONGEST_COMMENT:,} characters. Shorten it.")
+
+
+def update_alert(workspace: Workspace, alert_id: int, change: Change, edit: Edit = LOCAL) -> Alert:
+    """Acknowledge, resolve, dismiss, reopen, assign, snooze or comment on an alert.
+
+    Args:
+        workspace: Where the alert is kept.
+        alert_id: The `id` of one of `farm_alerts`.
+        change: What is to change.
+        edit: Who makes the change, and the alert's version that they last read.
+
+    Returns:
+        The alert, as saved.
+    """
+    update_alerts(workspace, {alert_id: edit.expected}, change, edit.actor)
+    return stored.read_alert(workspace.database, alert_id)
+
+
+def update_alerts(
+    workspace: Workspace,
+    versions: Mapping[int, int | None],
+    change: Change,
+    actor: str,
+    related: Collection[int] = (),
+) -> int:
+    """The same change to each alert, given by id and the version seen: to all, or to none.
+
+    Those that are `related` only follow their group's cause. Its repair is not logged for them:
+    no work was done on their parts.
+
+    Returns the number of alerts that were changed.
+    """
+    for alert_id in versions:
+        find_alert(workspace, alert_id)
+    changed = 0
+    with workspace.database.transaction() as connection:
+        if news := changed_since(workspace, versions):
+            raise ConflictError(f"{news} Nothing was saved. Check that change, then try again.")
+        alerts = [stored.read_alert(workspace.database, alert_id) for alert_id in versions]
+        causes = [alert for alert in alerts if alert.id not in related]
+        for alert in alerts:
+            store, own = workspace.farm(alert.farm), change
+            if alert.id in related and not _follows(alert, change):
+                continue
+            if alert.id in related and versions[alert.id] is None:
+                own = _sparing(alert, causes, change)
+            update = _annotated(alert, own)
+            if own.action:
+                update = _acted(Logbook(connection, store, Edit(actor)), update, own)
+            if comment := own.comment.strip():
+                update = update.then(update.alert, Note("comment", comment))
+            if update.notes:
+                stored.write_update(connection, store, update, actor)
+                changed += 1
+    return changed
+
+
+def changed_since(workspace: Workspace, versions: Mapping[int, int | None]) -> str:
+    """Say who has changed alerts since the versions seen, and how. Empty if nobody has."""
+    sentences = []
+    for alert_id, version in versions.items():
+        alert = stored.read_alert(workspace.database, alert_id)
+        if version not in (None, alert.version):
+            last = stored.read_history(workspace.database, alert_id)[-1]
+            what = f"{last.action}: {last.text}" if last.text else last.action
+            sentences.append(
+                f"{alert.place} was changed by {last.actor} at {last.time:%H:%M} UTC, after "
+                f"you opened it ({what[:200]})."
+            )
+    return " ".join(sentences)
+
+
+def may_accept(store: FarmStore, alert: Alert) -> bool:
+    """Whether the alert is measured against a baseline, which a person can move to its level."""
+    fit = active_fits(store).get(alert.problem.family)
+    is_count = alert.evidence.quantity.whole
+    return fit is not None and make_detector(fit.detector).has_baseline and not is_count
+
+
+def farm_today(store: FarmStore) -> date:
+    """The calendar's day for a farm that is up to date, and else its last day of data."""
+    last, today = Measurements(store).span.last, datetime.now(UTC).date()
+    return max(last, today) if today - last <= LIVE else last
+
+
+def _follows(alert: Alert, change: Change) -> bool:
+    if change.action is Action.REOPEN:
+        return bool(alert.closed_by) and not alert.repair_event
+    return alert.active and change.resolution not in LOGGED_AS
+
+
+def _sparing(alert: Alert, causes: Sequence[Alert], change: Change) -> Change:
+    """The change for a related alert that the user has not seen: it keeps its own assignee and
+    work order, where they are not just its cause's."""
+    if alert.owner not in ("", *(cause.owner for cause in causes)):
+        change = replace(change, owner=None)
+    if alert.work_order not in ("", *(cause.work_order for cause in causes)):
+        change = replace(change, work_order=None)
+    return change
+
+
+def _annotated(alert: Alert, change: Change) -> Update:
+    update = Update(alert)
+    for field, value in (("owner", change.owner), ("work_order", change.work_order)):
+        if value is not None and (value := value.strip()) != getattr(alert, field):
+            note = Note(field.replace("_", " "), value or "None")
+            update = update.then(update.alert.with_(**{field: value}), note)
+    if change.snooze_days:
+        _require_active(alert)
+        until = datetime.now(UTC).date() + timedelta(change.snooze_days)
+        note = Note("snoozed", f"Until {until}.")
+        update = update.then(update.alert.with_(snoozed_until=until), note)
+    elif change.snooze_days == 0 and alert.snoozed_until:
+        update = update.then(update.alert.with_(snoozed_until=None), Note("woken"))
+    return update
+
+
+def _require_active(alert: Alert) -> None:
+    if not alert.active:
+        raise WindwatchError(f"{alert.place} is {alert.status} already. Reopen it first.")
+
+
+def _acted(logbook: Logbook, update: Update, change: Change) -> Update:
+    """Change the alert's status, with what that writes to the farm's log."""
+    alert = update.alert
+    if change.action is Action.REOPEN:
+        return _taken_back(logbook, update) if alert.active else _reopened(logbook, update)
+    _require_active(alert)
+    if change.action is Action.ACKNOWLEDGE:
+        seen = alert.with_(status=Status.ACKNOWLEDGED, acknowledged=True)
+        return update if seen == alert else update.then(seen, Note("acknowledged"))
+    if change.resolution is Resolution.ACCEPTED and not may_accept(logbook.store, alert):
+        raise WindwatchError(
+            f"{alert.place} is not measured against a baseline, so it has no new level to accept. "
+            "Dismiss it, or change its threshold."
+        )
+    day = _day_of_ending(logbook.store, alert, change.day)
+    ended = alert.ended(day, change.resolution, logbook.edit.actor)
+    note = Note("dismissed")
+    if change.resolution:
+        note = Note("resolved", f"{change.resolution.words.capitalize()}, {day_in_words(day)}.")
+    return update.then(logbook.enter(ended, change.comment.strip()), note)
+
+
+def _day_of_ending(store: FarmStore, alert: Alert, day: date | None) -> date:
+    today = max(farm_today(store), alert.opened)
+    tomorrow = datetime.now(UTC).date() + timedelta(days=1)  # east of Greenwich
+    latest = max(today, min(tomorrow, today + AFTER_THE_DATA))
+    if day and not alert.opened <= day <= latest:
+        raise WindwatchError(
+            f"{alert.place} cannot have been resolved on {day}. Choose a day from its start, "
+            f"{alert.opened}, to {latest}."
+            + " Import newer data first."
+            * (latest < day <= tomorrow)
+        )
+    return day or today
+
+
+def _taken_back(logbook: Logbook, update: Update) -> Update:
+    """An alert that the readings have reopened may still have the work that a person logged."""
+    if not update.alert.repair_event:
+        return update
+    return update.then(logbook.take_back(update.alert), Note("taken back", "The logged work."))
+
+
+def _reopened(logbook: Logbook, update: Update) -> Update:
+    alert = update.alert
+    if not alert.closed_by:
+        raise WindwatchError(
+            f"{alert.place} was resolved by the data or the farm's log, and reopens by itself "
+            "if they change. Add a comment instead, or correct the log."
+        )
+    same = (a for a in stored.read_alerts(logbook.store) if a.where == alert.where)
+    newer = (a for a in same if (a.active or a.id > alert.id) and not a.evidence.undone)
+    if other := next(newer, None):
+        raise WindwatchError(f"{alert.place} has a newer alert, {other.id}. Work on that.")
+    return update.then(logbook.take_back(alert).revived(), Note("reopened"))

@@ -1,0 +1,1 @@
+"""What alerts keeps in the workspace."""

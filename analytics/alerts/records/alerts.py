@@ -1,0 +1,171 @@
+"""Alerts and their history. Writing them leaves the farm's revision, and so its results, alone."""
+
+import json
+import sqlite3
+from dataclasses import dataclass
+from datetime import date, datetime
+from functools import lru_cache
+
+from analytics.alerts.alert import Alert, Entry, Update
+from analytics.alerts.false_alerts import Verdicts
+from analytics.errors import NotFoundError
+from analytics.farm import Event
+from analytics.store.database import Database, now
+from analytics.store.farms import FarmStore
+
+_JSON = ("first_evidence", "evidence", "aftermath")
+_COLUMNS = [name for name in Alert.model_fields if name not in ("id", "farm", "as_of")]
+_SELECT = """
+    SELECT alerts.*, farms.name, judged_until AS as_of FROM alerts
+    JOIN farms ON farms.id = alerts.farm LEFT JOIN alert_syncs USING (farm)
+"""
+_STAMP = "SELECT count(*), total(version) FROM alerts"
+LARGEST_ID = 2**63 - 1
+
+
+@dataclass(frozen=True)
+class Sync:
+    """What a farm's alerts are in step with."""
+
+    key: str = ""
+    last_day: date | None = None  # of the data
+    families: tuple[str, ...] = ()  # that had a model
+
+
+def read_alerts(store: FarmStore) -> list[Alert]:
+    """Oldest first."""
+    return [_alert(row) for row in store.rows(f"{_SELECT} WHERE farm = ? ORDER BY alerts.id")]
+
+
+def read_recent_alerts(store: FarmStore) -> list[Alert]:
+    """Without those that were over a week before the data ends."""
+    over = "closed < date(judged_until, '-7 days')"
+    query = f"{_SELECT} WHERE farm = ? AND ({over}) IS NOT TRUE ORDER BY alerts.id"
+    return [_alert(row) for row in store.rows(query)]
+
+
+def read_verdicts(store: FarmStore) -> Verdicts:
+    handled = "status = 'dismissed' OR acknowledged OR owner != '' OR work_order != ''"
+    query = f"{_SELECT} WHERE farm = ? AND ({handled}) ORDER BY alerts.id"
+    return Verdicts.of(map(_alert, store.rows(query)))
+
+
+def read_alert(database: Database, alert_id: int) -> Alert:
+    rows = database.rows(f"{_SELECT} WHERE alerts.id = ?", min(abs(alert_id), LARGEST_ID))
+    if not rows or alert_id < 0:
+        raise NotFoundError(f"There is no alert {alert_id}. Look it up in the list of alerts.")
+    return _alert(rows[0])
+
+
+def read_history(database: Database, alert_id: int) -> list[Entry]:
+    rows = database.rows("SELECT * FROM alert_history WHERE alert = ? ORDER BY id", alert_id)
+    return list(map(_entry, rows))
+
+
+def read_news(database: Database, after: int, until: int) -> list[Entry]:
+    """The lines that are news, and those that resolve an alert that once was."""
+    query = """
+        SELECT * FROM alert_history AS line WHERE id > ? AND id <= ? AND (
+            news OR action = 'resolved'
+            AND EXISTS (SELECT 1 FROM alert_history WHERE alert = line.alert AND news)
+        ) ORDER BY id
+    """
+    return list(map(_entry, database.rows(query, after, until)))
+
+
+def latest_entry(database: Database) -> int:
+    return int(database.rows("SELECT max(id) FROM alert_history")[0][0] or 0)
+
+
+def stamp(store: FarmStore) -> tuple[float, ...]:
+    """Differs once an alert of the farm is added, or its history grows."""
+    return tuple(store.rows(f"{_STAMP} WHERE farm = ?")[0])
+
+
+def read_sync(store: FarmStore) -> Sync:
+    query = "SELECT key, judged_until, families FROM alert_syncs WHERE farm = ?"
+    for key, day, families in store.rows(query):
+        return Sync(key, day and date.fromisoformat(day), tuple(families.split()))
+    return Sync()
+
+
+def write_sync(connection: sqlite3.Connection, store: FarmStore, sync: Sync) -> None:
+    values = store.id, sync.key, sync.last_day and str(sync.last_day), " ".join(sync.families)
+    connection.execute("REPLACE INTO alert_syncs VALUES (?, ?, ?, ?)", values)
+
+
+def write_update(
+    connection: sqlite3.Connection, store: FarmStore, update: Update, actor: str
+) -> None:
+    """Within an open transaction. The version moves with the history, not with each day's
+    evidence, which would turn every open form into a conflict."""
+    alert = update.alert.with_(version=update.alert.version + bool(update.notes))
+    fields = alert.model_dump(mode="json", exclude=set(_JSON))
+    parts = {name: getattr(alert, name) for name in _JSON}
+    fields |= {name: part.model_dump_json() if part else "null" for name, part in parts.items()}
+    values = [fields[name] for name in _COLUMNS]
+    names, marks = ", ".join(_COLUMNS), ", ".join("?" * len(_COLUMNS))
+    if alert_id := alert.id:
+        connection.execute(
+            f"UPDATE alerts SET ({names}) = ({marks}) WHERE id = ?", (*values, alert_id)
+        )
+    else:
+        query = f"INSERT INTO alerts ({names}, farm) VALUES ({marks}, ?)"
+        alert_id = connection.execute(query, (*values, store.id)).lastrowid or 0
+    connection.executemany(
+        "INSERT INTO alert_history (alert, time, actor, action, text, news)"
+        " VALUES (?, ?, ?, ?, ?, ?)",
+        [(alert_id, now(), actor, note.action, note.text, note.news) for note in update.notes],
+    )
+
+
+def log_event(connection: sqlite3.Connection, store: FarmStore, event: Event) -> int:
+    """Add to the farm's log within the alert's own transaction, or correct the event."""
+    start, end = (time and time.isoformat() for time in (event.start, event.end))
+    query = (
+        "INSERT INTO events (id, farm, turbine, component, kind, start, end, remarks, problem)"
+        " VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?) ON CONFLICT (id) DO UPDATE SET end = excluded.end,"
+        " start = excluded.start, remarks = excluded.remarks, removed = 0 RETURNING id"
+    )
+    place = event.id, store.id, event.turbine, event.component
+    values = *place, event.kind.value, start, end, event.remarks, event.problem
+    return int(connection.execute(query, values).fetchall()[0][0])
+
+
+def read_remarks(connection: sqlite3.Connection, event_id: int) -> str:
+    return str(
+        connection.execute("SELECT remarks FROM events WHERE id = ?", (event_id,)).fetchone()[0]
+    )
+
+
+def read_work_remarks(connection: sqlite3.Connection, store: FarmStore, start: str) -> list[str]:
+    """The remarks that begin so, of removed entries too."""
+    query = (
+        "SELECT remarks FROM events WHERE farm = ? AND kind != 'marked' AND instr(remarks, ?) = 1"
+    )
+    return [row[0] for row in connection.execute(query, (store.id, start))]
+
+
+def reword_event(connection: sqlite3.Connection, event_id: int, remarks: str) -> None:
+    connection.execute("UPDATE events SET remarks = ? WHERE id = ?", (remarks, event_id))
+
+
+def is_studied(connection: sqlite3.Connection, event_id: int) -> bool:
+    return bool(connection.execute("SELECT 1 FROM studies WHERE event = ?", (event_id,)).fetchall())
+
+
+def unlog_event(connection: sqlite3.Connection, event_id: int) -> None:
+    connection.execute("UPDATE events SET removed = 1 WHERE id = ?", (event_id,))
+
+
+@lru_cache(2048)  # each part of a page reads the same alerts
+def _alert(row: sqlite3.Row) -> Alert:
+    fields = dict(row)
+    fields |= {name: json.loads(fields[name] or "null") for name in _JSON}
+    fields["farm"] = fields.pop("name")
+    return Alert.model_validate(fields)
+
+
+def _entry(row: sqlite3.Row) -> Entry:
+    time = datetime.fromisoformat(row["time"])
+    return Entry(row["id"], row["alert"], time, row["actor"], row["action"], row["text"])

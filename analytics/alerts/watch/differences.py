@@ -1,0 +1,133 @@
+"""Standing differences from the peers, for every day, each from the data up to that day."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from enum import StrEnum
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from analytics.alerts.watch.peers import FEWEST_DAYS, WINDOW_DAYS, against_peers, median
+from analytics.detectors.resuming import Resumed
+from analytics.farm import Event, Farm, Role, Signal
+from analytics.farm.tables import labels
+from analytics.farm.twins import twin_sets
+from analytics.operation.equal_load import CENTRE_DAYS, FIT_DAYS, WORK, at_equal_load
+
+
+class Kind(StrEnum):
+    LEVEL = "level"  # a sensor above the peers'
+    SPREAD = "spread"  # twin sensors further apart than the peers'
+
+
+LISTED_AT = {Kind.LEVEL: 7.0, Kind.SPREAD: 4.0}  # °C
+HYSTERESIS = 1.0  # °C below that, at which it leaves the list
+MEMORY_DAYS = CENTRE_DAYS + FIT_DAYS + WINDOW_DAYS  # that one day's difference rests on
+
+
+@dataclass(frozen=True)
+class Difference:
+    """From the peers, in °C. Arrays are days by turbines."""
+
+    daily: np.ndarray
+    size: np.ndarray  # the window's median since the last repair; kept while there is no new one
+    measured: np.ndarray  # whether `size` is new on that day
+    hotter: np.ndarray  # whether the turbine is in the hotter of two groups
+
+
+@dataclass(frozen=True)
+class Watched:
+    """One kind of difference on one set of twin sensors, or on a sensor that has no twin."""
+
+    kind: Kind
+    sensors: tuple[Signal, ...]
+    parts: list[Difference]  # one for each sensor's level, or one for the spread
+    temperatures: list[np.ndarray]  # each sensor's daily mean under load
+
+    @cached_property
+    def size(self) -> np.ndarray:
+        return np.asarray(np.fmax.reduce([part.size for part in self.parts]))
+
+    @cached_property
+    def listed(self) -> np.ndarray:
+        on, off = self.size >= LISTED_AT[self.kind], self.size < LISTED_AT[self.kind] - HYSTERESIS
+        day = np.arange(1, len(on) + 1)[:, None]
+        return np.asarray(np.maximum.accumulate(on * day) > np.maximum.accumulate(off * day))
+
+
+def standing_differences(
+    farm: Farm, loads: Mapping[str, pd.DataFrame], checkpoint: dict[str, np.ndarray] | None = None
+) -> list[Watched]:
+    """`loads` has each turbine's `loaded_days`.
+
+    A `checkpoint` is brought up to date, and spares the next call the days that have not changed.
+    """
+    air, sets = farm.main(Role.AMBIENT_TEMPERATURE), watched_sets(farm)
+    names = [air.name if air else "", *(sensor.name for sensor in farm.monitored)]
+    columns, days = labels([*WORK, *((name, "mean") for name in names)]), farm.span.days
+    tables = [loads[t].reindex(index=days, columns=columns).to_numpy() for t in farm.turbine_names]
+    block = np.stack(tables, axis=1)
+    resumed = Resumed(
+        checkpoint or {}, [each.T for each in tables], (farm.turbines, farm.events, sets)
+    )
+    start = max(0, resumed.first - MEMORY_DAYS)
+    work, means = block[start:, :, : len(WORK)].astype(float), block[..., len(WORK) :]
+    outdoors = pd.Series(median(means[..., 0])).ffill().to_numpy()[start:]
+    peer_groups = np.array([turbine.peer_group for turbine in farm.turbines])
+    groups = [peer_groups == label for label in set(peer_groups)]
+
+    def compare(values: np.ndarray, kind: Kind, sensor: Signal) -> Difference:
+        def whole(name: str, latest: np.ndarray) -> np.ndarray:
+            fresh = latest[resumed.first - len(days) :]
+            return resumed.whole(f"{kind} {sensor.name} {name}", fresh)
+
+        values = values[start:]
+        daily, hotter = np.full(values.shape, np.nan, "float32"), np.zeros(values.shape, bool)
+        for own in groups:
+            equal = at_equal_load(values[:, own], work[:, own], outdoors)
+            daily[:, own], hotter[:, own] = against_peers(equal, LISTED_AT[kind])
+        daily, first = whole("daily", daily), max(0, resumed.first - WINDOW_DAYS)
+        size = whole("size", _window_medians(farm, sensor.component, daily, first))
+        kept = pd.DataFrame(size).ffill().to_numpy()
+        return Difference(daily, kept, ~np.isnan(size), whole("hotter", hotter))
+
+    found = []
+    for kind, sensors in sets:
+        compared = values = [means[..., names.index(s.name)] for s in sensors]
+        if kind is Kind.SPREAD:
+            spread = np.fmax.reduce(values) - np.fmin.reduce(values)
+            compared = [np.where((~np.isnan(values)).sum(axis=0) < 2, np.nan, spread)]
+        parts = [compare(each, kind, s) for each, s in zip(compared, sensors, strict=False)]
+        found.append(Watched(kind, sensors, parts, values))
+    if checkpoint is not None:
+        checkpoint.clear()
+        checkpoint |= resumed.checkpoint
+    return found
+
+
+def watched_sets(farm: Farm) -> list[tuple[Kind, tuple[Signal, ...]]]:
+    sets = twin_sets(farm.monitored)
+    return [(kind, own) for own in sets for kind in Kind if kind is Kind.LEVEL or len(own) > 1]
+
+
+def repairs(farm: Farm, turbine: str, component: str) -> dict[int, Event]:
+    """The log entries that may have changed the part, by the number of their day, in order."""
+    own = (e for e in farm.events if e.concerns(turbine, component) and e.starts_baseline)
+    return {(e.start - farm.span.start).days: e for e in sorted(own, key=lambda e: e.start)}
+
+
+def _window_medians(farm: Farm, component: str, daily: np.ndarray, first: int) -> np.ndarray:
+    """From day `first` on, as if there were no earlier days."""
+
+    def rolling(values: np.ndarray) -> np.ndarray:
+        windows = pd.DataFrame(values).rolling(WINDOW_DAYS, min_periods=FEWEST_DAYS)
+        return np.array(windows.median(), "float32")
+
+    size = rolling(daily := daily[first:])
+    for place, turbine in enumerate(farm.turbine_names):
+        for day in repairs(farm, turbine, component):
+            if 0 <= day - first < len(daily) - 1:
+                after = slice(day - first + 1, day - first + 1 + WINDOW_DAYS)
+                size[after, place] = rolling(daily[after, place])[:, 0]
+    return size

@@ -1,0 +1,1 @@
+"""The jobs of the classifier: they read and write the workspace."""

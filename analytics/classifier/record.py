@@ -1,0 +1,121 @@
+"""A trained classifier as it is kept: how each selector did, and what scoring takes."""
+
+import math
+from typing import Self
+
+import numpy as np
+import pandas as pd
+from pydantic import AwareDatetime, Field
+
+from analytics.base import Frozen
+from analytics.classifier.dataset import is_covered, read_filled, scaled
+from analytics.classifier.inference import fault_probability
+from analytics.classifier.settings import ClassifierSettings
+from analytics.farm import DAY, HOUR, Farm, Period
+from analytics.learning.examples import Examples, window_ends
+
+FS_RF = "fs_rf"
+SELECTORS = {
+    "variance_threshold": "Variance threshold",
+    "l1_svm": "L1-SVM",
+    "random_forest": "Random forest",
+    FS_RF: "FS_RF",
+}
+
+
+class Confusion(Frozen):
+    """Test sequences by truth and answer. The scores are those of the fault class."""
+
+    caught: int
+    missed: int
+    false_alarms: int
+    quiet: int
+
+    @classmethod
+    def of(cls, faulty: np.ndarray, answers: np.ndarray) -> Self:
+        quiet, false_alarms, missed, caught = np.bincount(2 * faulty + answers, minlength=4)
+        return cls(caught=caught, missed=missed, false_alarms=false_alarms, quiet=quiet)
+
+    @property
+    def total(self) -> int:
+        return self.caught + self.missed + self.false_alarms + self.quiet
+
+    @property
+    def prevalence(self) -> float:
+        return (self.caught + self.missed) / self.total
+
+    @property
+    def scores(self) -> dict[str, float]:
+        recall = self.caught / (self.caught + self.missed)
+        return {
+            "accuracy": (self.caught + self.quiet) / self.total,
+            "precision": self.caught / max(1, self.caught + self.false_alarms),
+            "recall": recall,
+            "f1": 2 * self.caught / (2 * self.caught + self.missed + self.false_alarms),
+            "balanced_accuracy": (recall + self.quiet / (self.quiet + self.false_alarms)) / 2,
+        }
+
+
+class SelectorResult(Frozen):
+    """One selector, and the GRU trained on its signals; none is where it kept none."""
+
+    weights: dict[str, float]  # by signal
+    kept: tuple[str, ...]  # the best first
+    confusion: Confusion | None = None
+    epoch: int | None = None  # whose weights were kept
+
+
+class Labelled(Frozen):
+    turbine: str
+    start: AwareDatetime
+    stop: AwareDatetime
+    tested: bool
+
+
+class Classifier(Frozen):
+    """Its GRU is the one on FS_RF's signals, whose weights are kept beside it."""
+
+    settings: ClassifierSettings
+    labels: str  # "failures" or "marked"
+    span: Period
+    episodes: tuple[Labelled, ...]
+    test_from: dict[str, AwareDatetime]  # by turbine
+    simplification: SelectorResult  # the first step of FS_RF
+    chance: dict[str, float] = Field(default={})  # by signal, the weight that it had to exceed
+    outcomes: dict[str, SelectorResult]  # by selector
+    commoner_class: Confusion  # of always answering what is commoner in training
+    mean: tuple[float, ...]  # of each of `signals`, in training
+    std: tuple[float, ...]
+    rated_kw: dict[str, float | None]
+
+    @property
+    def signals(self) -> tuple[str, ...]:
+        return self.outcomes[FS_RF].kept
+
+    @property
+    def confusion(self) -> Confusion:
+        confusion = self.outcomes[FS_RF].confusion
+        assert confusion is not None  # training refuses to go on without signals
+        return confusion
+
+    @property
+    def chance_f1(self) -> float:
+        """The best that guessing can do, which is to answer "fault" every time."""
+        return 2 * self.commoner_class.prevalence / (1 + self.commoner_class.prevalence)
+
+    @property
+    def skill(self) -> float:
+        """The share of the gap between the F1 of chance and 1 that it closes, on the test part."""
+        return (self.confusion.scores["f1"] - self.chance_f1) / (1 - self.chance_f1)
+
+    def probability(self, weights: bytes, farm: Farm, turbine: str, period: Period) -> pd.Series:
+        """Of a fault, for the sequence that ends in each hour; hours without one are left out."""
+        length, rated_kw = self.settings.window, self.rated_kw.get(turbine)
+        read = period.widened(before=math.ceil(length * farm.step / DAY) + 1)
+        times = read.grid(farm.step)
+        values, evaluated = read_filled(farm, turbine, self.signals, read, rated_kw, self.settings)
+        ends = window_ends(is_covered(values), length)
+        hourly = times - times.floor("h") < min(farm.step, HOUR)
+        ends = ends[(evaluated & hourly & period.holds(times))[ends]]
+        examples = Examples(scaled(values, np.array(self.mean), np.array(self.std)), ends, length)
+        return pd.Series(fault_probability(weights, examples), times[ends])

@@ -1,0 +1,1 @@
+"""What the classifier keeps in the workspace."""

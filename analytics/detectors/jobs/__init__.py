@@ -1,0 +1,1 @@
+"""The jobs of the detectors: they read and write the workspace."""

@@ -1,0 +1,186 @@
+"""Bringing fits' stored models, residuals and indicators up to date with the farm's data."""
+
+from collections.abc import Mapping, Sequence
+from contextlib import ExitStack
+from dataclasses import dataclass
+from functools import cached_property, partial
+from weakref import WeakValueDictionary
+
+import pandas as pd
+from filelock import BaseFileLock
+from threadpoolctl import threadpool_limits
+
+from analytics.base import Executor
+from analytics.detectors import make_detector
+from analytics.detectors.bank import IndicatorBank
+from analytics.detectors.contract import AnyDetector, Model, Residuals
+from analytics.detectors.jobs.keys import events_key, limits_key, meaning, sources, turbines_key
+from analytics.detectors.jobs.updating import Frames, Recipe, TableGroup, update_tables
+from analytics.detectors.records.fits import Fit, FitFiles
+from analytics.farm import Farm, Period
+from analytics.operation.equal_load import loaded_days
+from analytics.operation.screening import screen
+from analytics.operation.survey import Survey, survey_turbine, surveyed
+from analytics.progress import Progress, silent, stage
+from analytics.store import FarmStore
+from analytics.store.derived.tables import Sources, TurbineTables
+from analytics.store.files import digest
+
+MASKS_EDITION = 4  # raise it when the masks change, so that stored results are rebuilt
+INDICATORS_EDITION = 2  # raise it when indicators change, while models and residuals do not
+
+_surveys = WeakValueDictionary[object, Survey]()  # one serves all of a farm's models
+
+
+@dataclass(frozen=True)
+class Scoring:
+    """One fit's stored results. What is still right is reused; what is damaged is rebuilt."""
+
+    store: FarmStore
+    farm: Farm
+    fit: Fit
+    sources: Mapping[str, Sources]
+    model: Model
+    lock: BaseFileLock
+
+    @cached_property
+    def detector(self) -> AnyDetector:
+        return make_detector(self.fit.detector, self.fit.settings)
+
+    @cached_property
+    def files(self) -> FitFiles:
+        return FitFiles(self.store, self.fit.inputs_key)
+
+    @cached_property
+    def key(self) -> str:
+        """Changes whenever the indicators could."""
+        farm = self.farm
+        known = str(farm.span), turbines_key(farm), events_key(farm), limits_key(farm)
+        return digest(self.sources, self._tables_key, INDICATORS_EDITION, *known)
+
+    @cached_property
+    def own(self) -> TableGroup:
+        """The fit's `days` and, if the detector stores them, `residuals`."""
+        detector, farm = self.detector, self.farm
+        named = (name for target in detector.targets(self.model, farm) for name in target.sources)
+        recipe = Recipe(
+            partial(_own_frames, detector, self.model),
+            [*surveyed(farm), *named],
+            detector.lead_in_days,
+        )
+        names = ["residuals", "days"] if detector.stores_residuals else ["days"]
+        return TableGroup({n: self.table(self.files, n) for n in names}, recipe, self.lock)
+
+    @cached_property
+    def shared(self) -> TableGroup:
+        """The farm's `survey` and `loads`: the same for all fits with the same rated powers."""
+        rated = {name: self.model.rated_kw.get(name) for name in self.farm.turbine_names}
+        files = self.files.shared(digest(sorted((t, float(kw)) for t, kw in rated.items() if kw)))
+        tables = {name: self.table(files, name) for name in ("survey", "loads")}
+        recipe = Recipe(partial(_shared_frames, rated), surveyed(self.farm))
+        return TableGroup(tables, recipe, files.lock())
+
+    @cached_property
+    def residuals(self) -> Residuals:
+        farm, tables = self.farm, self.own.tables
+        if stored := tables.get("residuals"):
+            samples = stored.side_by_side(farm.turbine_names, farm.span.grid(farm.step))
+            return Residuals(samples, tables["days"].read)
+        return Residuals(self._computed_samples, tables["days"].read)
+
+    @cached_property
+    def survey(self) -> Survey:
+        days, counts = self.farm.span.days, self.shared.tables["survey"]
+        key = counts.folder, self.store.revision, digest(self.sources, counts.key)
+        if not (found := _surveys.get(key)):
+            tables = {t: counts.read(t).reindex(days, fill_value=0) for t in self.sources}
+            _surveys[key] = found = Survey(tables)
+        return found
+
+    def indicators(self, progress: Progress) -> IndicatorBank:
+        farm, files = self.farm, self.files
+        targets = self.detector.targets(self.model, farm)
+        if bank := files.read_bank(self.key, farm, targets):
+            return bank
+        fresh, checkpoint = self.detector.resume(
+            self.model, farm, self.residuals, files.read_checkpoint(), progress
+        )
+        files.write_bank(self.key, fresh, checkpoint, farm)
+        return files.read_bank(self.key, farm, targets) or fresh  # rounded as every later read is
+
+    def table(self, files: FitFiles, name: str) -> TurbineTables:
+        return files.tables(name, self._tables_key, self._rebuild)
+
+    @cached_property
+    def _tables_key(self) -> str:
+        return digest(meaning(self.farm), MASKS_EDITION)
+
+    def _rebuild(self) -> None:
+        """Called by a table that finds itself damaged. The executor may have been closed since."""
+        update_tables(self.farm, self.sources, [self.own, self.shared], map, silent)
+
+    def _computed_samples(self, signal: str, member: str) -> pd.DataFrame:
+        farm, compute = self.farm, partial(self.detector.residuals, self.model)
+        columns = {t: compute(farm, t, farm.span)[signal, member] for t in farm.turbine_names}
+        return pd.DataFrame(columns, dtype=float)
+
+
+def score_together(
+    store: FarmStore,
+    farm: Farm,
+    fits: Sequence[Fit],
+    run: Executor,
+    progress: Progress,
+    refit: bool = False,
+) -> list[tuple[Scoring, IndicatorBank]]:
+    """Bring fits up to date. Each turbine is read and masked once for all of them."""
+    # Always locked in this order, the shared tables last, so two processes cannot block each other.
+    distinct = [fit for _, fit in sorted({fit.inputs_key: fit for fit in fits}.items())]
+    pieces, scorings = sources(farm), []
+
+    def part(start: float, end: float, place: int) -> Progress:
+        return stage(
+            stage(progress, start, end), place / len(distinct), (place + 1) / len(distinct)
+        )
+
+    # These matrices are small: BLAS threads gain nothing, and on a busy machine cost tenfold.
+    with ExitStack() as held, threadpool_limits(1, "blas"):
+        for place, fit in enumerate(distinct):
+            held.enter_context(lock := FitFiles(store, fit.inputs_key).lock())
+            model = _model(store, farm, fit, run, part(0, 0.4, place), refit)
+            scorings.append(Scoring(store, farm, fit, pieces, model, lock))
+        shared = {each.shared.lock.lock_file: each.shared for each in scorings}
+        groups = [*(each.own for each in scorings), *(shared[name] for name in sorted(shared))]
+        update_tables(farm, pieces, groups, run, stage(progress, 0.4, 0.75))
+        return [(each, each.indicators(part(0.75, 1, n))) for n, each in enumerate(scorings)]
+
+
+def _model(
+    store: FarmStore, farm: Farm, fit: Fit, run: Executor, progress: Progress, refit: bool
+) -> Model:
+    detector, files = make_detector(fit.detector, fit.settings), FitFiles(store, fit.inputs_key)
+    model: Model | None = files.read_model(detector.model_type, detector.edition)
+    if model is None or refit:
+        model = detector.fit(farm, fit.period, run, progress)
+        files.write_model(model, detector.edition)
+    covering: Model = detector.covering(model, farm)
+    return covering
+
+
+def _own_frames(
+    detector: AnyDetector, model: Model, farm: Farm, turbine: str, period: Period
+) -> Frames:
+    if not detector.stores_residuals:
+        return {"days": detector.days(model, farm, turbine, period)}
+    residuals = detector.residuals(model, farm, turbine, period)
+    return {"residuals": residuals, "days": detector.by_day(model, farm, turbine, residuals)}
+
+
+def _shared_frames(
+    rated_kw: Mapping[str, float | None], farm: Farm, turbine: str, period: Period
+) -> Frames:
+    rated = rated_kw[turbine]
+    return {
+        "survey": survey_turbine(farm, turbine, period, rated),
+        "loads": loaded_days(farm, screen(farm, turbine, farm.inputs, period, rated)),
+    }

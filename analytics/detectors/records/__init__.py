@@ -1,0 +1,1 @@
+"""What the detectors keeps in the workspace."""

@@ -1,0 +1,1 @@
+"""The jobs of evaluation: they read and write the workspace."""

@@ -1,0 +1,298 @@
+"""Saving thresholds and undoing a save, and what either does to the open alerts."""
+
+from collections import Counter
+from collections.abc import Collection, Iterator, Mapping
+from dataclasses import dataclass, replace
+from functools import cached_property
+from itertools import compress, groupby
+from typing import NamedTuple
+
+import pandas as pd
+
+from analytics.alarms.assessment import Place
+from analytics.alarms.jobs.results import Results, active_fits, load_results
+from analytics.alarms.records import thresholds
+from analytics.alarms.thresholds import PARTS, Setting, ThresholdChange, deciding
+from analytics.alerts.alert import Alert
+from analytics.alerts.false_alerts import count_alerts
+from analytics.alerts.jobs.alerts import evidence_reader
+from analytics.alerts.records.alerts import read_alerts, read_verdicts
+from analytics.alerts.tracking import alert_of
+from analytics.detectors.targets import Quantity
+from analytics.errors import NotFoundError, WindwatchError
+from analytics.evaluation.entries import checked_days, checked_size, checked_threshold
+from analytics.store import Workspace
+from analytics.store.farms import LOCAL, Edit
+
+LONGEST_REASON = 500
+
+Settings = Mapping[str, Mapping[str, Setting]]
+"""By signal, then turbine."""
+
+
+class SignalRequest(NamedTuple):
+    """What a save asks for one signal. Of the settings only the `parts` are stored: the rest is
+    what other saves have set, and must go when those are undone."""
+
+    settings: Mapping[str, Setting]  # by turbine
+    parts: tuple[str, ...]
+
+
+Request = Mapping[str, SignalRequest]
+"""By signal."""
+
+
+def parts_given(value: bool, least_size: bool, least_days: bool) -> tuple[str, ...]:
+    return tuple(compress(PARTS, (value, least_size, least_days)))
+
+
+@dataclass(frozen=True)
+class Effect:
+    """The same model's results before and after a change of thresholds."""
+
+    before: Results
+    after: Results
+
+    @property
+    def in_use(self) -> bool:
+        """Whether the model is active. Any other has no alerts."""
+        return self.before.fit in active_fits(self.before.store).values()
+
+    @property
+    def changes_nothing(self) -> bool:
+        return all(self.before.settings(s) == self.after.settings(s) for s in self.before.signals)
+
+    @cached_property
+    def ended(self) -> list[Alert]:
+        """The open alerts that the change ends, the most severe first."""
+        return _alerts_at(self.before, self._open[0] - self._open[1] - self._attended)
+
+    @cached_property
+    def kept(self) -> list[Alert]:
+        """Those that lose their alarm, but stay open because somebody is working on them."""
+        return _alerts_at(self.before, (self._open[0] - self._open[1]) & self._attended)
+
+    @cached_property
+    def _attended(self) -> set[Place]:
+        return {a.where for a in read_alerts(self.before.store) if a.active and a.attended}
+
+    @cached_property
+    def opened(self) -> list[Alert]:
+        return _alerts_at(self.after, self._open[1] - self._open[0])
+
+    @cached_property
+    def _open(self) -> list[set[Place]]:
+        if not self.in_use:
+            return [set(), set()]
+        verdicts = read_verdicts(self.before.store)
+        counts = (count_alerts(each, verdicts) for each in (self.before, self.after))
+        return [{place for place, count in each.items() if count.open_until} for each in counts]
+
+
+def _alerts_at(results: Results, places: Collection[Place]) -> list[Alert]:
+    reader, alerts = evidence_reader(results), []
+    for place in sorted(places):
+        history = reader.histories[place]
+        alerts.append(alert_of(reader, place, history, history.periods()[-1]).alert)
+    return sorted(alerts, key=lambda alert: alert.rank)
+
+
+def effect_of(results: Results, request: Request) -> Effect:
+    """Saves nothing."""
+    changes = _changes(results, request, "", LOCAL.actor)
+    return Effect(results, replace(results, history=(*results.history, *changes)))
+
+
+def checked_reason(reason: str) -> str:
+    if not 0 < len(reason := reason.strip()) <= LONGEST_REASON:
+        raise WindwatchError(
+            f"Give a reason of up to {LONGEST_REASON} characters, so that the next person knows "
+            "why the threshold was changed."
+        )
+    return reason
+
+
+def save_settings(results: Results, request: Request, reason: str, edit: Edit) -> int:
+    """All of them or none. Returns the number of the save."""
+    changes = list(_changes(results, request, checked_reason(reason), edit.actor))
+    return thresholds.append(results.store, results.fit.model, list(request), changes, edit)
+
+
+def _changes(
+    results: Results, request: Request, reason: str, actor: str
+) -> Iterator[ThresholdChange]:
+    now = pd.Timestamp.now("UTC").floor("s")
+    about = results.bank.unit, results.fit.version, reason, results.farm.span.last, actor, now
+    for signal, (settings, parts) in request.items():
+        by_turbine = {
+            turbine: Setting(**{part: getattr(setting, part) for part in parts})
+            for turbine, setting in settings.items()
+        }
+        ((usual, count),) = Counter(by_turbine.values()).most_common(1)
+        # One line for the whole farm also covers the turbines that join it later.
+        if len(by_turbine) == len(results.farm.turbines) and count > len(by_turbine) / 2:
+            by_turbine = {"": usual} | {t: each for t, each in by_turbine.items() if each != usual}
+        for turbine, (value, size, days) in by_turbine.items():
+            yield ThresholdChange(signal, turbine, value, *about, size, days, parts=parts)
+
+
+def with_minimum(
+    setting: Setting, quantity: Quantity, size: float | None, days: float | None
+) -> Setting:
+    """The setting with a checked least size and duration. None keeps the one that it has."""
+    return Setting(
+        setting.value,
+        setting.least_size if size is None else checked_size(quantity, size),
+        setting.least_days if days is None else checked_days(days),
+    )
+
+
+def signal_request(
+    results: Results,
+    signal: str,
+    value: float | Mapping[str, float | None] | None,
+    turbine: str = "",
+    least_size: float | None = None,
+    least_days: float | None = None,
+) -> Request:
+    """What the arguments of `save_threshold` ask for."""
+    quantity = results.target(signal).quantity
+    turbines = [turbine] if turbine else results.farm.turbine_names
+    values = value if isinstance(value, Mapping) else dict.fromkeys(turbines, value)
+    if not values:
+        raise WindwatchError("No turbine is named. Give a threshold for at least one.")
+    now, found = results.settings(signal), {}
+    for name, number in values.items():
+        results.farm.turbine(name)
+        checked = None if number is None else checked_threshold(results, signal, number)
+        setting = Setting() if value is None else now[name]._replace(value=checked)
+        found[name] = with_minimum(setting, quantity, least_size, least_days)
+    given = parts_given(True, least_size is not None, least_days is not None)
+    return {signal: SignalRequest(found, PARTS if value is None else given)}
+
+
+def minimum_request(
+    results: Results, signal: str, turbine: str, least_size: float | None, least_days: float | None
+) -> Request:
+    """A signal's least size or duration alone, for one turbine or, without one, for all."""
+    quantity, now = results.target(signal).quantity, results.settings(signal)
+    turbines = [results.farm.turbine(turbine).name] if turbine else list(now)
+    found = {name: with_minimum(now[name], quantity, least_size, least_days) for name in turbines}
+    given = parts_given(False, least_size is not None, least_days is not None)
+    return {signal: SignalRequest(found, given)}
+
+
+def save_threshold(
+    workspace: Workspace,
+    farm: str,
+    signal: str,
+    value: float | Mapping[str, float] | None,
+    *,
+    reason: str,
+    turbine: str = "",
+    least_size: float | None = None,
+    least_days: int | None = None,
+    model: str | None = None,
+    edit: Edit = LOCAL,
+) -> Effect:
+    """Set a signal's threshold for one turbine, or for the farm.
+
+    Args:
+        workspace: Where the farm is kept.
+        farm: The farm's name.
+        signal: One of `results.signals`.
+        value: In the indicator's unit, which the table `thresholds` gives; or such a value for each
+            turbine, by name. None goes back to the model's default, least size and duration too.
+            It can be negative only where healthy scores are, as with a limit.
+        reason: Why, for the history. It cannot be empty.
+        turbine: By default the whole farm.
+        least_size: An alarm also needs this size, in the target's unit: °C for heat. 0 is none.
+            By default it stays as it is.
+        least_days: An alarm starts after so many evaluated days in a row. 0 is the model's own
+            number. By default it stays as it is.
+        model: A fitted model's name. By default the active heat model.
+        edit: Who makes the change, and the version that they last read.
+
+    Returns:
+        The results `before` and `after`, and the alerts that are `ended` and `opened`.
+    """
+    results = load_results(workspace, farm, model)
+    request = signal_request(results, signal, value, turbine, least_size, least_days)
+    save_settings(results, request, reason, edit)
+    return effect_of(results, request)
+
+
+@dataclass(frozen=True)
+class Save:
+    """The changes that were saved together."""
+
+    changes: list[ThresholdChange]
+    in_force: bool
+    needs_review: bool
+
+    @property
+    def number(self) -> int:
+        return self.changes[0].save
+
+    @property
+    def signals(self) -> list[str]:
+        return list(dict.fromkeys(each.signal for each in self.changes))
+
+
+def threshold_history(results: Results) -> list[Save]:
+    """The latest first."""
+    current, to_review = set(), set()
+    for signal in results.signals:
+        for lines in deciding(results.history, signal, results.farm.turbine_names).values():
+            applying = [line for line in lines.values() if line.unit == results.bank.unit]
+            current |= {line.save for line in applying}
+            threshold = lines.get("value")
+            if threshold and applying and results.needs_review(threshold):
+                to_review.add(threshold.save)
+    saves = groupby(results.history, lambda each: each.save)
+    return [Save(list(lines), n in current, n in to_review) for n, lines in saves][::-1]
+
+
+def find_save(results: Results, number: int | None) -> Save:
+    """One that is not undone; by default the latest."""
+    for save in threshold_history(results):
+        if number in (None, save.number) and not save.changes[0].undone_by:
+            return save
+    which = "saved thresholds" if number is None else f"save {number}"
+    raise NotFoundError(f"{results.fit.model} has no {which} to undo on {results.farm.name}.")
+
+
+def effect_of_undoing(results: Results, save: Save) -> Effect:
+    kept = tuple(change for change in results.history if change.save != save.number)
+    return Effect(results, replace(results, history=kept))
+
+
+def undo_thresholds(
+    workspace: Workspace,
+    farm: str,
+    save: int | None = None,
+    *,
+    model: str | None = None,
+    edit: Edit = LOCAL,
+) -> Effect:
+    """Take back all that one save changed. It stays in the history, marked as undone.
+
+    Args:
+        workspace: Where the farm is kept.
+        farm: The farm's name.
+        save: Its number. By default the model's latest save that is not undone.
+        model: A fitted model's name. By default the active heat model.
+        edit: Who makes the change, and the version that they last read.
+
+    Returns:
+        The results `before` and `after`, and the alerts that are `ended` and `opened`.
+    """
+    results = load_results(workspace, farm, model)
+    found = find_save(results, save)
+    thresholds.undo(results.store, results.fit.model, found.signals, found.number, edit)
+    return effect_of_undoing(results, found)
+
+
+def turbines_to_review(results: Results, signal: str) -> list[str]:
+    """Those whose saved threshold was set for an earlier fit."""
+    return [name for name, each in results.saved(signal).items() if results.needs_review(each)]

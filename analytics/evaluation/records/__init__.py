@@ -1,0 +1,1 @@
+"""What evaluation keeps in the workspace."""

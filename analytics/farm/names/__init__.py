@@ -1,0 +1,1 @@
+"""The words of signal names, in several languages."""

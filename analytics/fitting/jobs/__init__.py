@@ -1,0 +1,1 @@
+"""The jobs of fitting: they read and write the workspace."""

@@ -1,0 +1,1 @@
+"""What fitting keeps in the workspace."""

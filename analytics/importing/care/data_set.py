@@ -1,0 +1,136 @@
+"""One data set, as a farm of one turbine that is held in memory."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import timedelta
+
+import numpy as np
+import pandas as pd
+
+from analytics.errors import WindwatchError
+from analytics.farm import TEN_MINUTES, Farm, Period, Turbine
+from analytics.importing.care.download import DESCRIPTIONS, OWN_COLUMNS, LabelledEvent, columns_of
+from analytics.importing.files.formats import read_tables
+from analytics.importing.files.numbers import NumberReader, blank_sentinels, holds_numbers
+from analytics.importing.files.table import Table
+from analytics.importing.notices import Notices
+from analytics.importing.options import AUTOMATIC
+from analytics.importing.signals.descriptions import describe
+from analytics.importing.signals.recognition import recognise
+from analytics.importing.tables.layouts import find_layout
+from analytics.importing.tables.reading import Setting, TimeReader, is_plausible
+from analytics.progress import Progress, silent
+
+NORMAL_STATUSES = (0, 2)  # running and idling; the others are derated, service, down and other
+_PARTS = ("train", "prediction")
+_SAMPLE_ROWS = 3000
+
+
+@dataclass(frozen=True)
+class DataSet:
+    farm: Farm  # its status log stops the turbine wherever the status is not normal
+    training: Period  # the whole days before the first row to predict
+    prediction: pd.DataFrame  # in order: `time`, and whether `normal` and `during` the event
+
+
+def read_data_set(event: LabelledEvent, notices: Notices, progress: Progress = silent) -> DataSet:
+    table = read_tables(event.file)[0]
+    rows, values = _read(table, notices, progress)
+    predicted = rows["part"] == "prediction"
+    rows["during"] = predicted & rows["id"].between(event.first_id, event.last_id)
+    if not rows["during"].any():
+        raise WindwatchError(
+            f"{table.name} has no row to predict with an id from {event.first_id} to "
+            f"{event.last_id}, where its event lies. If it is incomplete, copy it again."
+        )
+    rows["normal"] = rows["status"].isin(NORMAL_STATUSES)
+    if _status_is_the_label(event, rows):
+        rows["normal"] |= predicted
+        notices.name(
+            "The status marks the event itself, so it was used for training only", table.name
+        )
+    first, start = rows["time"].min().date(), rows["time"][predicted].min().date()
+    if start <= first:
+        raise WindwatchError(
+            f"{table.name} has no day of training before its prediction period. "
+            "Use the file as published."
+        )
+    farm = _farm(table.name, event, rows, values)
+    prediction = rows[predicted].sort_values("id")[["time", "normal", "during"]]
+    return DataSet(farm, Period(first, start - timedelta(days=1)), prediction)
+
+
+def _status_is_the_label(event: LabelledEvent, rows: pd.DataFrame) -> bool:
+    """Farm A's status was made afterwards from its failure log, and would hide the event. The
+    authors of the data say to ignore it in the prediction period."""
+    is_farm_a = event.farm.replace("_", " ").casefold().split()[-1:] == ["a"]
+    return is_farm_a and event.is_anomaly and rows["normal"][rows["during"]].mean() < 0.5
+
+
+def _read(
+    table: Table, notices: Notices, progress: Progress
+) -> tuple[pd.DataFrame, dict[str, np.ndarray]]:
+    """Each row's `time`, `id`, `part` and `status`; and the signals, as float32 for their size."""
+    row_id, part, status = columns_of(table, OWN_COLUMNS)
+    layout = find_layout(table, AUTOMATIC)
+    clock = TimeReader(table, layout, Setting(AUTOMATIC, notices))
+    signals = [at for at in layout.others if at not in (row_id, part, status)]
+    numbers = NumberReader(table, [row_id, status, *signals], None, notices)
+    numeric = [at for at in signals if numbers.decimal and holds_numbers(table.sample(at))]
+    pieces, blocks = [], []
+    for chunk in table.chunks(numeric, numbers.decimal or "."):
+        times = clock.read(chunk, layout.time).values
+        parts = np.array([word.casefold() for word in chunk.labels(part)], object)
+        dated = is_plausible(times)
+        if (unfit := dated != np.isin(parts, _PARTS)).any():
+            raise WindwatchError(
+                f"{table.place(chunk.lines[unfit.argmax()])} needs a time, and train or prediction "
+                "in the column train_test. Use the file as published."
+            )
+        ids, statuses, *_ = block = numbers.read(chunk, dated)
+        if (unfit := np.isnan(ids)).any():
+            line = chunk.lines[dated][unfit.argmax()]
+            raise WindwatchError(f"{table.place(line)} has no id. Use the file as published.")
+        own = {"time": pd.DatetimeIndex(times[dated], tz="UTC"), "part": parts[dated]}
+        pieces.append(pd.DataFrame(own | {"id": ids, "status": statuses}, copy=True))
+        blocks.append(block[2:].clip(-1e38, 1e38).astype(np.float32))
+        progress(chunk.share, f"Reading {table.name}")
+    columns = np.concatenate(blocks, axis=1)
+    for column in columns:
+        blank_sentinels(column)
+    names = [table.names[at] for at in signals]
+    return pd.concat(pieces, ignore_index=True), dict(zip(names, columns, strict=True))
+
+
+def _farm(
+    name: str, event: LabelledEvent, rows: pd.DataFrame, values: dict[str, np.ndarray]
+) -> Farm:
+    rows = rows.sort_values(["time", "id"]).drop_duplicates("time")
+    times, order = pd.DatetimeIndex(rows["time"]), rows.index.to_numpy()
+    starts = times[~rows["normal"].to_numpy()]
+    stops = pd.DataFrame({"start": starts, "end": starts + TEN_MINUTES, "stops": True})
+    stops = stops.assign(code="", message="Not in normal operation")
+
+    def taken(columns: Sequence[str], chosen: slice) -> pd.DataFrame:
+        data = {column: values[column][order[chosen]] for column in columns}
+        return pd.DataFrame(data, times[chosen], dtype=float)
+
+    def reader(turbine: str, columns: Sequence[str], period: Period) -> pd.DataFrame:
+        return taken(columns, slice(*times.searchsorted([period.start, period.stop])))
+
+    described = describe(values, [event.glossary])
+    if not any(each.text for each in described.values()):
+        raise WindwatchError(
+            f"{DESCRIPTIONS}.csv describes none of the signals of {name}. Use the published "
+            "description of that farm."
+        )
+    learned = int((rows["part"] == "train").sum())
+    sample = taken(list(values), slice(0, learned, learned // _SAMPLE_ROWS + 1))
+    return Farm(
+        name=name,
+        turbines=(Turbine(str(event.id)),),
+        signals=tuple(recognise(sample, described)),
+        span=Period(times[0].date(), times[-1].date()),
+        reader=reader,
+        statuses=lambda turbine, period: stops[period.holds(stops["start"])],
+    )

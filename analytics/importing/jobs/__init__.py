@@ -1,0 +1,1 @@
+"""The jobs of importing: they read and write the workspace."""

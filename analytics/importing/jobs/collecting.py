@@ -1,0 +1,190 @@
+"""Taking in the new files of a farm's drop folder."""
+
+import logging
+import os
+import sqlite3
+import time
+from contextlib import suppress
+from dataclasses import fields, replace
+from datetime import UTC, datetime
+from itertools import count
+from pathlib import Path
+
+from analytics.errors import WindwatchError
+from analytics.farm import in_words
+from analytics.importing.files.arrivals import SET_ASIDE, Arrival, arrivals, cut_off, name_within
+from analytics.importing.files.sources import UnreadableError
+from analytics.importing.jobs.adding import import_files
+from analytics.importing.options import AUTOMATIC, AmbiguityError, ImportOptions
+from analytics.importing.records import drops
+from analytics.importing.records.drops import DropFolder, Dropped, FileStatus
+from analytics.store import FarmStore, Workspace
+from analytics.store.database import DamagedDatabaseError
+from analytics.store.farms import Edit, FarmDeletedError
+from analytics.store.files import FileInUseError
+from analytics.store.measurements.segments import DamagedMeasurementsError
+
+OVERDUE_HOURS = 48.0
+MOST_HOURS = 24 * 366
+STILL = 2.0  # seconds that a file must have lain unchanged
+PATIENCE = 3600.0  # seconds after which a file that lacks its end is not expected to get it
+MONITOR = Edit("monitor")
+_NOT_THE_FILE = (
+    OSError,
+    MemoryError,
+    sqlite3.Error,
+    DamagedDatabaseError,
+    DamagedMeasurementsError,
+    FarmDeletedError,
+    FileInUseError,
+)
+
+log = logging.getLogger(__name__)
+
+
+def set_drop_folder(
+    workspace: Workspace,
+    farm: str,
+    folder: str | os.PathLike[str] | None,
+    *,
+    overdue_hours: float = OVERDUE_HOURS,
+    options: ImportOptions = AUTOMATIC,
+) -> None:
+    """Have `monitor` take a farm's new files from a folder.
+
+    Args:
+        workspace: Where the farm is kept.
+        farm: The farm's name.
+        folder: It is made if need be. None stops watching.
+        overdue_hours: Hours without new measurements after which the farm has an alert.
+        options: How to read the files. By default it is worked out from them.
+    """
+    store = workspace.farm(farm)
+    if folder is None:
+        return drops.remove_folder(store)
+    if not 0 < overdue_hours <= MOST_HOURS:
+        raise WindwatchError(f"Data cannot be overdue after {overdue_hours:g} hours. Try 48.")
+    path = Path(folder).expanduser().resolve()
+    own = (workspace.folder / "farms", workspace.cache_folder)
+    if workspace.folder.is_relative_to(path) or any(map(path.is_relative_to, own)):
+        raise WindwatchError(f"{path} holds Windwatch's own files. Choose a folder of its own.")
+    for other in map(workspace.farm, workspace.farm_names()):
+        taken = drops.read_folder(other) if other.id != store.id else None
+        if taken and (path.is_relative_to(taken.path) or taken.path.is_relative_to(path)):
+            raise WindwatchError(
+                f"{other.name} takes its files from {taken.path}. Give each farm its own folder."
+            )
+    try:
+        path.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise WindwatchError(f"Cannot use {path}: {error.strerror}. Choose another.") from error
+    return drops.write_folder(store, path, overdue_hours, options)
+
+
+def collect(workspace: Workspace, farm: str) -> list[Dropped]:
+    """Import each new or changed file on its own, so that a bad one stops no other."""
+    workspace = workspace.following(farm)
+    store = workspace.farm(farm)
+    if not (folder := drops.read_folder(store)):
+        return []
+    taken = []
+
+    def record(name: str, stamp: str, fate: FileStatus, detail: str) -> None:
+        taken.append(Dropped(name, stamp, fate, detail, datetime.now(UTC)))
+        drops.record_dropped(store, taken[-1])
+
+    def unlisted(path: Path, reason: str) -> None:
+        if path == folder.path:
+            raise WindwatchError(
+                f"Cannot read the drop folder {path}: {reason}. Connect its drive, check its "
+                "rights, or choose another with `windwatch drop-folder`."
+            )
+        detail = f"It cannot be read: {reason}. Check its name and rights."
+        record(name_within(folder.path, path), "", FileStatus.WAITING, detail)
+
+    with drops.lock(store):
+        drops.forget_waiting(store)
+        done = {
+            (f.name, f.stamp) for f in drops.read_dropped(store) if f.fate != FileStatus.SET_ASIDE
+        }
+        found = arrivals(folder.path, unlisted)
+        new = [each for each in found if (each.name, each.stamp) not in done]
+        if new:  # long enough to see whether the newest is still growing
+            time.sleep(min(STILL, max(0, new[-1].modified + STILL - time.time())))
+        _follow_set_aside(store, folder, {each.name for each in new})
+        for arrival in new:
+            record(arrival.name, arrival.stamp, *_take(workspace, farm, folder, arrival))
+        return taken
+
+
+def _follow_set_aside(store: FarmStore, folder: DropFolder, arriving: set[str]) -> None:
+    """Keep a set-aside file on record, under its present path, when another takes its name."""
+    for file in drops.read_dropped(store):
+        if file.fate is not FileStatus.SET_ASIDE:
+            continue
+        if file.name.startswith(f"{SET_ASIDE}/"):
+            if not (folder.path / file.name).exists():  # moved back, or deleted
+                drops.forget_dropped(store, file.name)
+        elif file.name in arriving:
+            for aside in arrivals(folder.path / SET_ASIDE, lambda path, reason: None):
+                if aside.stamp == file.stamp and aside.path.name == Path(file.name).name:
+                    drops.record_dropped(store, replace(file, name=f"{SET_ASIDE}/{aside.name}"))
+
+
+def _take(
+    workspace: Workspace, farm: str, folder: DropFolder, arrival: Arrival
+) -> tuple[FileStatus, str]:
+    unfinished = FileStatus.WAITING, "It is still being written."
+    try:
+        lately = abs(time.time() - arrival.modified) < PATIENCE
+        if arrival.changed or (cut_off(arrival.path) and lately):
+            return unfinished
+    except OSError as error:  # Windows locks a file while it is written
+        return FileStatus.WAITING, f"It cannot be opened: {error.strerror}."
+    try:
+        report = import_files(
+            workspace,
+            farm,
+            arrival.path,
+            options=folder.options,
+            unattended=True,
+            edit=MONITOR,
+        )
+    except _NOT_THE_FILE:  # it is tried again
+        raise
+    except UnreadableError as error:
+        return FileStatus.WAITING, str(error)
+    except WindwatchError as error:
+        if isinstance(error.__cause__, sqlite3.Error):  # a full disk, or a locked database
+            raise
+        reason = _reason(error)
+    except Exception as error:
+        log.exception("Cannot import %s", arrival.name)
+        reason = f"Windwatch failed on it ({type(error).__name__}). The log has the details."
+    else:
+        return FileStatus.IMPORTED, " ".join([f"{in_words(report.outcome)}.", *report.notices])
+    return unfinished if arrival.changed else _set_aside(folder, arrival, reason)
+
+
+def _reason(error: WindwatchError) -> str:
+    """The message, with the command that takes its option."""
+    if isinstance(error, AmbiguityError):
+        return f"{error} `windwatch drop-folder` takes that option."
+    is_kept = error.option in {field.name for field in fields(ImportOptions)}
+    return error.worded(f"`windwatch {'drop-folder' if is_kept else 'import'} {error.flag}`")
+
+
+def _set_aside(folder: DropFolder, arrival: Arrival, reason: str) -> tuple[FileStatus, str]:
+    # Numbered folders, as the file's name may be all that says which turbine or signal it holds.
+    aside, name = folder.path / SET_ASIDE, arrival.path.relative_to(folder.path)
+    places = (aside / str(n) / name if n > 1 else aside / name for n in count(1))
+    try:
+        place = next(each for each in places if not each.exists())
+        place.parent.mkdir(parents=True, exist_ok=True)
+        arrival.path.rename(place)
+    except OSError:  # held open, or on a read-only share: it is passed over until it changes
+        return FileStatus.REFUSED, reason
+    with suppress(OSError):  # the workspace has the reason too
+        note = place.with_name(f"{place.name}.reason.txt")
+        note.write_text(reason + "\n", encoding="utf-8", errors="replace")
+    return FileStatus.SET_ASIDE, reason

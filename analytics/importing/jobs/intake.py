@@ -1,0 +1,320 @@
+"""The path that every import takes, from rows that have been read to one transaction."""
+
+import sqlite3
+from collections import defaultdict
+from collections.abc import Iterable, Mapping, Sequence
+from contextlib import suppress
+from dataclasses import asdict, dataclass, field, replace
+from datetime import tzinfo
+from functools import cached_property
+
+import pandas as pd
+
+from analytics.errors import WindwatchError
+from analytics.farm import Event, Signal, Turbine
+from analytics.importing.jobs.unit_check import UnitCheck
+from analytics.importing.logs.statuses import merge_repeats
+from analytics.importing.notices import Notices
+from analytics.importing.signals.catalogue import Catalogue, Sample, doubts
+from analytics.importing.signals.mappings import Correction
+from analytics.importing.signals.recognition import Description
+from analytics.importing.signals.units import split_unit
+from analytics.importing.tables.turbines import logged_turbine
+from analytics.importing.time.clock import zone_name
+from analytics.importing.time.span import believable_span
+from analytics.progress import Progress
+from analytics.store import FarmStore
+from analytics.store.farms import Edit
+from analytics.store.measurements import imports
+from analytics.store.measurements.former_names import CORRECTED, add_former_names
+from analytics.store.measurements.segments import Measurements
+from analytics.store.measurements.staging import Merge, Staging
+from analytics.store.records import description
+from analytics.store.records.events import EVENTS, insert_events, read_events
+from analytics.store.records.statuses import insert_statuses
+from analytics.store.records.stop_marks import STOP_MARKS, insert_code_list
+from analytics.words import counted, listed
+
+_FEW_CONTRADICTIONS = 12  # rows
+_BY_HAND = "If it does belong here, bring it in with `windwatch import` or on the Import page."
+
+
+class ForeignFileError(WindwatchError):
+    """An unattended import of what looks like another farm's file."""
+
+
+@dataclass(frozen=True)
+class ImportReport:
+    farm: str
+    import_id: int | None = None  # None: the farm had it all already, and nothing changed
+    files: list[str] = field(default_factory=list)
+    turbines: int = 0  # that the farm has now
+    signals: int = 0
+    rows_added: int = 0
+    rows_changed: int = 0  # were stored, and came with other values or with more
+    rows_unchanged: int = 0
+    rows_repeated: int = 0  # came more than once in this import
+    rows_left_out: int = 0
+    events_added: int = 0
+    statuses_added: int = 0
+    signals_corrected: int = 0
+    notices: list[str] = field(default_factory=list)
+
+    @property
+    def summary(self) -> str:
+        size = f"{counted(self.turbines, 'turbine')} and {counted(self.signals, 'signal')}"
+        return f"{self.farm}: {self.outcome}. It has {size}."
+
+    @property
+    def outcome(self) -> str:
+        counts = (
+            (self.rows_added, "row", "added"),
+            (self.rows_changed, "row", "changed"),
+            (self.rows_unchanged, "row", "already there"),
+            (self.rows_left_out, "row", "left out"),
+            (self.events_added, "log event", "added"),
+            (self.statuses_added, "status message", "added"),
+            (self.signals_corrected, "signal", "corrected"),
+        )
+        parts = [f"{counted(number, noun)} {verb}" for number, noun, verb in counts if number]
+        parts = parts if self.import_id else ["nothing new", *parts]
+        return ", ".join(parts) or "updated"
+
+
+class _NothingNewError(Exception):
+    """Rolls back the transaction of an import that changes nothing."""
+
+
+class Intake:
+    """Gathers an import. The farm is untouched until `save`."""
+
+    def __init__(
+        self,
+        store: FarmStore,
+        staging: Staging,
+        notices: Notices,
+        glossaries: Sequence[dict[str, Description]] = (),
+        corrections: Mapping[str, Correction] | None = None,
+    ) -> None:
+        self._store, self._staging, self._notices = store, staging, notices
+        self._stored = Measurements(store)
+        self._signals = description.read_signals(store)
+        self.catalogue = catalogue_for(store, notices, glossaries, corrections)
+        self._units = UnitCheck(staging, self._stored)
+        self._columns: set[str] = set()
+        self._is_unattended = False
+        self._tables: dict[str, dict[str, None]] = defaultdict(dict)  # by turbine
+        self.turbines = {turbine.name: turbine for turbine in description.read_turbines(store)}
+        self.events: list[Event] = []
+        self.statuses: list[pd.DataFrame] = []
+        self.code_lists: list[pd.DataFrame] = []
+        self.former_names: dict[str, str] = {}  # by the name in the files, its turbine
+
+    def take(
+        self, table: str, frames: Iterable[tuple[str, pd.DataFrame]], units: Mapping[str, str]
+    ) -> set[str]:
+        """Stage one table's rows, given the units that it states. Returns its turbines."""
+        sample, turbines = Sample(), set()
+        names: dict[str, str] = {}
+        for turbine, frame in frames:
+            columns = frame.columns.tolist()
+            if any(column not in names for column in columns):
+                every = list(dict.fromkeys([*names, *columns]))
+                names = dict(zip(every, self.catalogue.names_for(every, table), strict=True))
+            if any(names[column] != column for column in columns):
+                frame = frame.rename(columns=names)
+            self._staging.add(turbine, frame, len(self._units.tables))
+            sample.add(frame)
+            turbines.add(turbine)
+            self._tables[turbine][table] = None
+        stated = stated_units(names, units)
+        self._units.add(table, self.catalogue.admit(table, sample, stated))
+        self._columns.update(names.values())
+        return turbines
+
+    def require_measurements(self) -> None:
+        """A farm is its measurements: a log alone has no turbines to be matched with."""
+        if not self._staging.rows_by_day and not self._stored.segments:
+            raise WindwatchError(
+                f"There are no measurements for {self._store.name} among these files, and none in "
+                "the workspace. Import its SCADA files first, or together with these."
+            )
+
+    def require_familiar(self) -> None:
+        """For unattended imports: refuse another farm's file, here or when `save` compares it."""
+        self._is_unattended = True
+        if foreign := self._foreign():
+            raise ForeignFileError(f"{foreign}.", remedy=_BY_HAND)
+
+    def _foreign(self) -> str:
+        """Why the files look like another farm's. A new turbine would have the same signals."""
+        known = {segment.turbine for segment in self._stored.segments}
+        new = len(self.signals) - len(self._signals)
+        is_foreign = new > min(len(self._signals), len(self._columns)) / 2
+        if not (known and self._tables and known.isdisjoint(self._tables) and is_foreign):
+            return ""
+        return (
+            f"This looks like another farm's file: {self._store.name} has none of its turbines "
+            f"({listed(self._tables, 3)}) and lacks {new} of its signals"
+        )
+
+    @cached_property
+    def signals(self) -> list[Signal]:
+        """To be asked once all measurements are taken."""
+        return self._units.run(self.catalogue, self._notices)
+
+    def save(
+        self,
+        files: Sequence[str],
+        zone: tzinfo | None,
+        simulated: bool,
+        edit: Edit,
+        progress: Progress,
+    ) -> ImportReport:
+        store = self._store
+        signals = self.signals
+        changed = [signal for signal in signals if signal not in self._signals]
+        if changed:
+            doubts(signals, self._notices)
+        watched = {signal.component for signal in signals if signal.is_monitored}
+        self._notices.name(
+            "Components in the log that no temperature watches",
+            *(e.component for e in self.events if e.component and e.component not in watched),
+        )
+        if foreign := self._foreign():
+            self._notices.name(f"{foreign}. If so, undo this import", *files or ["the data"])
+        timezone = self._farm_zone(zone)
+        merge = self._merge(progress)
+        before = {turbine.name: turbine for turbine in description.read_turbines(store)}
+        names = [*before, *(segment.turbine for segment in merge.segments)]
+        turbines = {n: self.turbines.get(n, Turbine(n)) for n in names}
+        if len(self.statuses) > 1:
+            entries = pd.concat(self.statuses, ignore_index=True)
+            self.statuses = [merge_repeats(entries, self._notices)]
+        if before:
+            self._notices.name(
+                "Turbines new to the farm", *(n for n in turbines if n not in before)
+            )
+            self._notices.name(
+                "Signals new to the farm", *(s.name for s in signals[len(self._signals) :])
+            )
+        described = [turbine for name, turbine in turbines.items() if before.get(name) != turbine]
+        report = ImportReport(
+            store.name,
+            files=list(files),
+            turbines=len(turbines),
+            signals=len(signals),
+            rows_added=merge.new,
+            rows_changed=merge.changed + merge.filled,
+            rows_unchanged=merge.unchanged,
+            rows_repeated=merge.repeated,
+            rows_left_out=self._notices.rows_left_out,
+            signals_corrected=len(changed) - (len(signals) - len(self._signals)),
+            notices=self._notices.sentences,
+        )
+        progress(1.0, "Saving")
+        logged = {_essence(event) for event in read_events(store)}
+        with suppress(_NothingNewError), store.change(imports.IMPORTS, edit) as connection:
+            import_id = imports.record_import(connection, store, merge.segments, edit)
+            settled = imports.record_farm(connection, store, timezone, simulated)
+            description.write_signals(connection, store, changed)
+            description.write_turbines(connection, store, described)
+            adopted = self._adopt_entries(connection, list(turbines)) if described else 0
+            events = [event for event in self.events if _essence(event) not in logged]
+            new_events = insert_events(connection, store, events, import_id)
+            statuses = sum(insert_statuses(connection, store, s, import_id) for s in self.statuses)
+            codes = sum(insert_code_list(connection, store, c, import_id) for c in self.code_lists)
+            add_former_names(connection, store, self.former_names)
+            topics = {
+                STOP_MARKS: codes,
+                description.SIGNALS: changed,
+                description.TURBINES: described or self.former_names,
+                EVENTS: new_events or adopted,
+            }
+            if not (merge.segments or statuses or settled or any(topics.values())):
+                raise _NothingNewError
+            for topic in (topic for topic, touched in topics.items() if touched):
+                store.record(connection, topic, edit)
+            report = replace(
+                report, import_id=import_id, events_added=new_events, statuses_added=statuses
+            )
+            saved = {**asdict(report), CORRECTED: list(self.former_names)}
+            imports.record_report(connection, import_id, saved)
+        return report
+
+    def _farm_zone(self, zone: tzinfo | None) -> str | None:
+        """Only the import that makes a farm sets its zone."""
+        name = zone_name(zone) if zone else None
+        if not self._stored.segments:
+            return name
+        if name not in (None, own := imports.farm_zone(self._store)):
+            self._notices.name(f"The farm's time zone stays {own}. For this import only", str(name))
+        return None
+
+    def _merge(self, progress: Progress) -> Merge:
+        segments, notices = self._stored.segments, self._notices
+        span = believable_span(
+            self._staging.rows_by_day,
+            self._stored.span if segments else None,
+            sum(segment.row_count for segment in segments),
+            {segment.turbine for segment in segments},
+            notices,
+        )
+        merge = self._staging.merge(span, self._units.adjusted, progress)
+        for turbine in merge.confused:
+            raise WindwatchError(
+                f"Most rows of {turbine} in {listed(self._tables[turbine], 3)} come at the same "
+                "times as others, with other values.",
+                remedy="If they are of several turbines, put each one's name in its file's name, "
+                "or name their column with {}. If the times lack their time of day or seconds, "
+                "export them in full. If one file corrects another, import them one after the "
+                "other.",
+                option="turbine_column",
+            )
+        held = merge.changed + merge.filled + merge.unchanged
+        if merge.contradicted >= max(_FEW_CONTRADICTIONS, 0.51 * held, 0.1 * (held + merge.new)):
+            finding = (
+                f"{self._store.name} already has {held:,} of these rows, and "
+                f"{merge.contradicted:,} of them with quite other values"
+            )
+            if self._is_unattended:
+                raise ForeignFileError(
+                    f"{finding}. It may be another farm's file, or be in another time zone.",
+                    remedy=f"{_BY_HAND} It then replaces the stored rows.",
+                )
+            what = f"{finding}. If they are another farm's, undo this import"
+            notices.name(what, *self._units.tables)
+        notices.count("Rows that repeat a turbine and time, merged", merge.repeated)
+        notices.count("Repeated times with other values, where the later won", merge.contradictory)
+        notices.count("Rows that disagree with stored ones, and replace them", merge.changed)
+        return merge
+
+    def _adopt_entries(self, connection: sqlite3.Connection, turbines: list[str]) -> int:
+        """Entries logged for T9 before it had measurements belong to the T09 that has them now."""
+        waiting = imports.turbines_only_logged(connection, self._store)
+        owners = {name: owner for name in waiting if (owner := logged_turbine(name, turbines))}
+        imports.reassign_entries(connection, self._store, owners)
+        return len(owners)
+
+
+def catalogue_for(
+    store: FarmStore | None,
+    notices: Notices,
+    glossaries: Sequence[dict[str, Description]],
+    corrections: Mapping[str, Correction] | None,
+) -> Catalogue:
+    signals = description.read_signals(store) if store else ()
+    sample = Measurements(store).sample([s.name for s in signals]) if store else pd.DataFrame()
+    return Catalogue(signals, sample, notices, glossaries, corrections)
+
+
+def stated_units(names: Mapping[str, str], units: Mapping[str, str]) -> dict[str, str]:
+    """By the farm's names. A unit in a column's name counts only if the farm uses another name."""
+    return {
+        name: units.get(column) or (split_unit(column)[1] if column != name else "")
+        for column, name in names.items()
+    }
+
+
+def _essence(event: Event) -> tuple[object, ...]:
+    return event.turbine, event.component, event.start, event.remarks

@@ -1,0 +1,100 @@
+"""Failure logs, which people write."""
+
+import re
+from collections.abc import Collection
+
+import pandas as pd
+
+from analytics.farm import Event, EventKind
+from analytics.farm.names.words import key
+from analytics.farm.remarks import kind_in
+from analytics.importing.files.table import Table
+from analytics.importing.logs.reading import Log
+from analytics.importing.notices import quoted
+from analytics.importing.signals.naming import component_mentioned, component_named
+from analytics.importing.tables.layouts import Layout
+from analytics.importing.tables.reading import Setting, stated_turbine
+
+_KINDS = {
+    EventKind.SENSOR_CHANGE: "sensor(change|replace|swap|tausch)|capteur|传感器",
+    EventKind.FAILURE: "(?<!no)(fail|fault|damage)|breakdown|correctiv|un(schedul|plan|geplant)"
+    "|panne|defaill|ausfall|schaden|averia|fall|故障",
+    EventKind.REPLACEMENT: "replac|exchang|remplac|tausch|sustitu|reemplaz|更换",
+    EventKind.REPAIR: "repa|instandsetz|维修",
+    EventKind.INSPECTION: "inspe|no(fault|failure|damage)|检查",
+    EventKind.SERVICE: "servi|mainten|prevent|schedul|planned|oilchange|wartung|olwechsel"
+    "|entretien|manten|维护|保养",
+    EventKind.MARKED: "marked",
+    EventKind.NEW_LEVEL: "^newlevel$",
+}
+
+
+def read_failures(
+    table: Table,
+    layout: Layout,
+    setting: Setting,
+    components: Collection[str] = (),
+) -> list[Event]:
+    """`components` are the farm's own, which keep their names."""
+    log = Log(table, layout, setting)
+    entries = log.entries
+    if log.has("label") and layout.end:
+        entries = _labelled_failures(log, setting)
+    if layout.turbine is None and log.has("event") and not stated_turbine(table, setting):
+        entries = _of_recordings(entries, log, setting)
+    else:
+        entries = entries.assign(turbine=log.turbines())
+    remarks = log.text("message", "comment") if log.has("message", "comment") else log.other_text()
+    if log.has("component"):
+        parts = log.text("component").map(lambda text: component_named(text, components))
+    else:
+        parts = remarks.map(component_mentioned)
+    rows = entries.assign(component=parts, kind=log.text("kind"), remarks=remarks)
+    return [
+        Event(
+            row.turbine,
+            row.component,
+            row.start,
+            _kind(row.kind, row.remarks, setting),
+            None if pd.isna(row.end) else row.end,
+            row.remarks,
+        )
+        for row in rows.loc[entries.index].explode("turbine").itertuples()
+    ]
+
+
+def _labelled_failures(log: Log, setting: Setting) -> pd.DataFrame:
+    """A labelled data set marks the time that leads up to a failure, which comes at its end."""
+    normal = log.text("label").str.lower().isin(["normal", "healthy", "ok", "0"])
+    setting.notices.leave_out('Periods labelled "normal"', normal.sum(), log.table.name)
+    periods = log.entries[~normal]
+    setting.notices.name("Failures dated at the end of each labelled period", log.table.name)
+    return periods.assign(start=periods.end.fillna(periods.start), end=pd.NaT)
+
+
+def _of_recordings(entries: pd.DataFrame, log: Log, setting: Setting) -> pd.DataFrame:
+    """Labels that name no turbine, but an event whose number is in the name of a data file."""
+    by_number = {
+        number: turbine
+        for name, turbine in setting.recordings.items()
+        for number in re.findall(r"(?:^|event\D?)(\d+)(?!\d)", name.lower())
+    }
+    turbines = log.text("event").map(by_number)[entries.index]
+    what = "Labels that name no turbine and whose event's data file is not in this import"
+    setting.notices.leave_out(what, turbines.isna().sum(), log.table.name)
+    return entries.assign(turbine=turbines)[turbines.notna()]
+
+
+def _kind(stated: str, remarks: str, setting: Setting) -> EventKind:
+    """The kind that an entry states, or else the one that its words tell of."""
+    kind = next((kind for kind, words in _KINDS.items() if re.search(words, key(stated))), None)
+    if kind is None:
+        kind = EventKind(kind_in(f"{stated} {remarks}"))
+        setting.notices.count(
+            f"Log entries without a known kind, read as {kind}s", 1, quoted(remarks)
+        )
+    if stated and kind is not EventKind.FAILURE:
+        setting.notices.name("Kinds of entry that are logged as events, not as failures", stated)
+    elif stated and not re.search(_KINDS[kind], key(stated)):
+        setting.notices.name("Kinds of entry that were taken for failures", stated)
+    return kind

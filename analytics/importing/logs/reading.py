@@ -1,0 +1,250 @@
+"""What failure logs and status logs share: entries with a time, a turbine and text."""
+
+import re
+from collections.abc import Callable
+
+import numpy as np
+import pandas as pd
+
+from analytics.errors import WindwatchError
+from analytics.farm.names.words import key, tokens
+from analytics.importing import limits
+from analytics.importing.files.numbers import holds_numbers, to_number
+from analytics.importing.files.table import Chunk, Table, as_text
+from analytics.importing.logs import groups
+from analytics.importing.logs.columns import is_log_column
+from analytics.importing.notices import quoted
+from analytics.importing.tables.columns import is_named
+from analytics.importing.tables.layouts import Layout
+from analytics.importing.tables.reading import (
+    Setting,
+    TimeReader,
+    is_plausible,
+    stated_turbine,
+    which_turbine,
+)
+from analytics.importing.tables.turbines import logged_turbine, logged_turbines, rest_of_file_name
+from analytics.importing.time.clock import before_the_change, both_readings
+from analytics.importing.time.time_columns import TimeColumn
+from analytics.words import listed
+
+_DURATION_UNITS = {"s": "s", "sec": "s", "min": "min", "h": "h", "hour": "h"}
+_TOTALS = re.compile(r"\W*(sub|grand )?(total|sum|count|average|mean|gesamt|合计|end|export)", re.I)
+_SUBTOTAL = re.compile(r"\b((sub)?total|summe?|gesamt)\b|[合小]计", re.I)
+_AMOUNT = re.compile(r"[\d.,: ]*(s|min|h|[kM]Wh|%)?")
+_CLOCK = r"^(?:(\d+)(?: ?d(?:ays?)?,? ?|[.: ]))?(\d+):(\d\d):(\d\d(?:\.\d+)?)$"
+_CLEARLY_TURBINES = re.compile("turb|wtg|wec|wea|wt|anlage|eolienne|aero|风机|机组")
+
+
+class Log:
+    """The rows of a log that have a time, and their cells by the kind of their column."""
+
+    def __init__(self, table: Table, layout: Layout, setting: Setting) -> None:
+        self._times = TimeReader(table, layout, setting)
+        self.table = table.head_only() if setting.preview else table
+        self._layout, self._setting = layout, setting
+        self._headings: dict[int, str] = {}  # by line
+        parts = []
+        for chunk in self.table.chunks():
+            parts.append(self._read(chunk))
+            if sum(map(len, parts)) > limits.LOG_ROWS:
+                raise WindwatchError(
+                    f"{table.name} has over {limits.LOG_ROWS:,} rows, the limit for a log. "
+                    "Export it by year."
+                )
+        self._dated = pd.concat(parts)  # an entry that is left out may still name its group
+        self._cells = self._dated[is_plausible(self._dated["start"].dt.tz_localize(None))]
+        self.entries = self._cells[["start", "end"]]
+
+    def has(self, *kinds: str) -> bool:
+        return self._column(kinds) is not None
+
+    def text(self, *kinds: str) -> pd.Series:
+        """The first column of the first of these kinds that the log has; else empty cells."""
+        at = self._column(kinds)
+        return pd.Series("", self._cells.index, str) if at is None else self._cells[at].astype(str)
+
+    def first(self, fits: Callable[[list[str]], bool], *kinds: str, but: str = "") -> pd.Series:
+        """As `text`, among the columns whose values fit and whose name is not `but`."""
+        for at in self._columns(kinds):
+            cells = [cell for cell in self._cells[at].unique() if cell]
+            if cells and fits(cells) and key(self.table.names[at]) != but:
+                return self._cells[at].astype(str)
+        return self.text()
+
+    def durations(self) -> pd.Series:
+        """As 36:03:03 or "1 day, 12:03:03", or as a number whose unit is in the column's name."""
+        text = self.text("duration")
+        name = next(name for name in self.table.names if is_named("duration", name))
+        unit = _DURATION_UNITS.get(re.sub("(?<=.)(ute|ond)?s?$", "", tokens(name)[-1].lower()))
+        if unit and holds_numbers([*text[:50]]):
+            return pd.to_timedelta(text.map(to_number), unit)
+        parts = text.str.extract(_CLOCK).astype(float)
+        seconds = 86400 * parts[0].fillna(0) + 3600 * parts[1] + 60 * parts[2] + parts[3]
+        self._setting.notices.count(
+            'Durations without a unit, ignored (name the column such as "Duration (s)")',
+            ((text != "") & seconds.isna()).sum(),
+            self.table.name,
+        )
+        return pd.to_timedelta(seconds.where(seconds < 1e9), "s")
+
+    def other_text(self) -> pd.Series:
+        """The first column of words that has no other use."""
+        for at in self._layout.others:
+            used = any(is_named(kind, self.table.names[at]) for kind in ("component", "kind"))
+            if not used and not holds_numbers(self.table.sample(at)):
+                return self._cells[at].astype(str)
+        return self.text()
+
+    def turbines(self) -> pd.Series | str:
+        """Each entry's turbine, or a list of them, as the measurements spell them."""
+        known, written = self._setting.turbines, self._written_turbines()
+        if written is None:
+            name = stated_turbine(self.table, self._setting)
+            name = name or logged_turbine(
+                self._setting.right_name(rest_of_file_name(self.table)), known
+            )
+            if not name and len(known) != 1:
+                raise which_turbine(self.table)
+            owner = self._matched(name or known[0])
+            self._warn_if_foreign([owner])
+            return owner
+        if (written == "").any():
+            raise WindwatchError(
+                f"{self.table.place((written == '').idxmax())} names no turbine. "
+                "Fill it in, or remove the row."
+            )
+        owners = {
+            text: [*map(self._matched, logged_turbines(text, known) or [text])]
+            for text in written.unique()
+        }
+        self._warn_if_foreign([name for names in owners.values() for name in names])
+        return written.map({text: own if own[1:] else own[0] for text, own in owners.items()})
+
+    def _written_turbines(self) -> pd.Series | None:
+        """Each entry's turbine as the table has it, in the entry's row or above it."""
+        at, setting = self._layout.turbine, self._setting
+        if at is None and (setting.options.turbine or not self._headings):
+            return None
+        own = pd.Series("", self._dated.index, str) if at is None else self._dated[at].astype(str)
+        written = groups.from_groups(own, self._headings, setting.turbines)
+        what = "Log entries given the turbine that is named above them"
+        setting.notices.count(what, (written != own).sum(), self.table.name)
+        if at is not None and self._are_row_numbers(written, self.table.names[at]):
+            if setting.options.turbine:
+                return None
+            raise WindwatchError(
+                f"{self.table.name}: column {self.table.names[at]} counts the entries (1, 2, 3), "
+                "and names no turbine.",
+                remedy="Write the turbine in every row, or in a heading row above its entries. "
+                "If these are the turbines' numbers, name the column with {}.",
+                option="turbine_column",
+            )
+        return written[self._cells.index]
+
+    def _are_row_numbers(self, written: pd.Series, column: str) -> bool:
+        options, known = self._setting.options, self._setting.turbines
+        if options.turbine_column or options.turbine_names or _CLEARLY_TURBINES.search(key(column)):
+            return False
+        counting = len(written) > 2 and written.is_unique and groups.count_the_rows(written)
+        return counting and not all(logged_turbine(name, known) for name in written)
+
+    def _matched(self, written: str) -> str:
+        name = logged_turbine(written, self._setting.turbines)
+        if name is None:
+            what = "Turbines in the logs that have no measurements; their entries are kept"
+            self._setting.notices.name(what, written)
+        elif name != written:
+            self._setting.notices.name("Turbines matched by name", f"{written} as {name}")
+        return name or written
+
+    def _warn_if_foreign(self, names: list[str]) -> None:
+        known = self._setting.turbines
+        if names and known and set(known).isdisjoint(names):
+            self._setting.notices.name(
+                f"Logs that name none of the farm's turbines ({listed(known, 3)}) are kept, but "
+                "have no effect until the names match. Rename the turbines with `windwatch "
+                "turbines FARM --rename OLD NEW`, or undo this import and repeat it with "
+                "--turbine-names found=right",
+                f"{self.table.name} ({listed(dict.fromkeys(names), 3)})",
+            )
+
+    def _columns(self, kinds: tuple[str, ...]) -> list[int]:
+        names, others = self.table.names, self._layout.others
+        return [at for kind in kinds for at in others if is_log_column(kind, names[at])]
+
+    def _column(self, kinds: tuple[str, ...]) -> int | None:
+        names, found = self.table.names, self._columns(kinds)
+        # A system, such as the drive train, says less than a component beside it.
+        return min(found, key=lambda at: key(names[at]) in ("system", "assembly"), default=None)
+
+    def _read(self, chunk: Chunk) -> pd.DataFrame:
+        layout, notices = self._layout, self._setting.notices
+        columns = [at for at in (layout.turbine, *layout.others) if at is not None]
+        cells = pd.DataFrame({at: chunk.labels(at) for at in columns}, index=chunk.lines)
+        start = self._readings(chunk, layout.time)[0]
+        early, late = (
+            self._readings(chunk, layout.end)
+            if layout.end
+            else (start + np.timedelta64("NaT"),) * 2
+        )
+        end = np.where(early < start, late, early)
+        written = as_text(layout.time.cells(chunk)).fill_null("").to_numpy(zero_copy_only=False)
+        for row in np.flatnonzero(np.isnat(start)):
+            line, own = chunk.lines[row], cells.iloc[row]
+            if heading := self._heading(written[row].strip(), own):
+                self._headings[line] = heading
+                notices.count("Heading rows in logs", 1, self.table.place(line))
+            else:
+                self._pass_over(line, written[row], list(own))
+        if (odd := ~np.isnat(start) & ~is_plausible(start)).any():
+            what = f"Log entries dated before {limits.FIRST_YEAR} or after {limits.LAST_YEAR}"
+            notices.leave_out(what, odd.sum(), self.table.place(chunk.lines[odd][0]))
+        if (odd := (end < start) & is_plausible(end)).any():
+            what = "Log entries that end before they start, kept without an end"
+            notices.count(what, odd.sum(), self.table.place(chunk.lines[odd][0]))
+        end = np.where((end >= start) & is_plausible(end), end, np.datetime64("NaT"))
+        times = {"start": pd.DatetimeIndex(start, tz="UTC"), "end": pd.DatetimeIndex(end, tz="UTC")}
+        return cells.assign(**times)[~np.isnat(start)]
+
+    def _heading(self, time: str, cells: pd.Series) -> str:
+        """The name in a row that has no time, and nothing else but subtotals."""
+        filled = {at: cell for at, cell in {None: time, **cells.to_dict()}.items() if cell}
+        column = self._layout.turbine
+        place = column if column in filled else next(iter(filled), None)
+        written = filled.pop(place, "")
+        name = groups.heading_name(written)
+        if place != column or name != written:  # the turbine column is corrected already
+            name = self._setting.right_name(name)
+        described = self._columns(("code", "message", "component"))
+        if any(at in described or not _AMOUNT.fullmatch(cell) for at, cell in filled.items()):
+            return ""
+        if _TOTALS.match(name) or _SUBTOTAL.search(name):
+            return ""
+        in_its_column = column is not None and place == column
+        return (
+            name if in_its_column or groups.is_like_a_turbine(name, self._setting.turbines) else ""
+        )
+
+    def _pass_over(self, line: int, time: str, cells: list[str]) -> None:
+        """A row without a time is a footer or a header again, unless it reads like an entry."""
+        filled = [cell for cell in (time, *cells) if cell]
+        is_aside = any(map(_TOTALS.match, filled[:2])) or time in self.table.names
+        is_aside |= any(map(_SUBTOTAL.search, filled[:1]))
+        if sum(map(bool, cells)) > 1 and not is_aside:
+            raise WindwatchError(
+                f"{self.table.place(line)} has {quoted(time) if time else 'nothing'} for a time, "
+                f"under {self.table.names[self._layout.time.date]}. Fill it in, or remove the row."
+            )
+        self._setting.notices.leave_out("Rows without a time", bool(filled), self.table.place(line))
+
+    def _readings(self, chunk: Chunk, column: TimeColumn) -> tuple[np.ndarray, np.ndarray]:
+        times = self._times.read(chunk, column)
+        local = ~times.zoned & is_plausible(times.values)
+        earlier, later = times.values.copy(), times.values.copy()
+        if local.any():
+            zone, values = self._times.zone(), times.values[local]
+            unchanged = before_the_change(values, zone)
+            for target, reading in zip((earlier, later), both_readings(values, zone), strict=True):
+                target[local] = np.where(np.isnat(reading), unchanged, reading)
+        return earlier, later

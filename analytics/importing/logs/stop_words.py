@@ -1,0 +1,83 @@
+"""Which words mean that a turbine has stopped, in English, French, German, Spanish and Chinese.
+
+The patterns see text in lower case, without accents or punctuation.
+"""
+
+import re
+
+from analytics.farm.names.words import key, tokens
+
+_STOP = re.compile(
+    r"\b(stop|paus|shut ?down|emergency|trip|maintenance|service\b|outage|offline|down\b|standstill"
+    r"|not (running|operating|in service)|unavailable"
+    r"|arret|urgence|declench|entretien|indisponib"
+    r"|not ?(stop|aus|halt)|angehalten|ausser betrieb|nicht verfugbar"
+    r"|parad|paro\b|deten(id|cion)|mantenim|emergencia|disparo|fuera de servicio|no disponible)"
+    r"|stopp|stillstand|ab(ge)?schalt|(?<!er)wartung"
+    r"|停机|停止|急停|暂停|停运|维护|检修|跳闸|脱网"
+)
+# As a turbine's state these mean a stop. In a message, they may be about one sensor.
+# The alarm log of a Vestas controller holds what stops the turbine; the rest is in its warning log.
+_FAULT = re.compile(
+    r"\b(fault|error|alarm log|panne|defaut|defaill|erreur|averia|fall[oa])"
+    r"|storung|fehler|ausfall|故障"
+)
+_AUXILIARY = "yaw|fan|vent|pump|heat|cool|lubric|greas|untwist"
+_AUXILIAIRE = "ventila|pompe|chauffage|orientation|graissage|bomba|calefac|orientacion|engrase"
+_HARMLESS = re.compile(
+    r"\b(no(?! disponible)|kein\w*|ok|reset|cleared|warning|info\w*|production)\b"
+    r"|\b(avertissement|acquitte\w*|rearme\w*|warnung|quittiert|aviso|advertencia)\b"
+    r"|\b(sans|aucune?|pas de?|ohne|sin|ningun[ao]?) (arret|defaut|panne|erreur|stopp|storung"
+    r"|fehler|parada|averia|fall[oa]|error)"
+    r"|\bnot\b(?! (running|operating|in service|aus|halt|stopp)\b)"
+    r"|(?<!not )(?<!arret )(?<!parada )\b(running|run|[ie]n service|normal|auto)\b"
+    r"(?! (stop|shutdown))"
+    rf"|\b({_AUXILIARY})\w*( \w+)? stop|\bstop\w* ({_AUXILIARY})"
+    rf"|\b(arret|parada|paro)( (de|du|del|la|l))* ({_AUXILIAIRE})"
+    rf"|\b({_AUXILIAIRE})\w*( \w+)? (arrete|parad|detenid)"
+    r"|(lufter|pumpe|heizung|azimut|schmierung)\w* ?(gestoppt|stop|ab(ge)?schalt)"
+    r"|batter[yi]|bateria|lamp|light(?!ning)"
+    r"|[无未非](故障|停机)|复位|解除|警告|电池|(偏航|风扇|泵|加热器?|润滑|解缆)停"
+)
+# States and categories under which no message means a stop.
+_NO_STOP = re.compile(
+    r"\b(warn|communica|comunica|kommunika|produ[ck]|generating|ready|available|betrieb\b|marche\b"
+    r"|marcha\b|funciona|hinweis|meldung\b)|运行|发电|正常|信息|提示|通讯|通信"
+)
+_YES = {"1", "true", "t", "yes", "y", "x", "oui", "vrai", "ja", "wahr", "si", "verdadero", "是"}
+_NO = {"0", "false", "f", "no", "n", "non", "faux", "nein", "falsch", "falso", "否"}
+_NO_CATEGORY = re.compile(
+    r"ok(ay)?|none|normal|no(t|n)?(stop\w*|fault)|run(ning)?|producing|production|warning|info\w*"
+    r"|keine?r?|aucune?|ningun[ao]|无|正常"
+)
+
+
+def message_means_stop(message: str) -> bool:
+    words = _plain(message)
+    return bool(_STOP.search(words)) and not _HARMLESS.search(words)
+
+
+def status_means_stop(status: str) -> bool | None:
+    """None if the status does not tell, as "Alarm" or a number does not."""
+    words = _plain(status)
+    if _HARMLESS.search(words):
+        return False
+    if _STOP.search(words) or _FAULT.search(words):
+        return True
+    return False if _NO_STOP.search(words) else None
+
+
+def stop_category_means_stop(category: str) -> bool | None:
+    """Under a heading such as "Stop category", every value but "ok" and the like is a stop."""
+    if not category:
+        return None
+    return yes_or_no(category) is not False and not _NO_CATEGORY.fullmatch(key(category))
+
+
+def yes_or_no(cell: str) -> bool | None:
+    word = key(cell.removesuffix(".0"))
+    return True if word in _YES else False if word in _NO else None
+
+
+def _plain(text: str) -> str:
+    return " ".join(tokens(text)).lower()

@@ -1,0 +1,1 @@
+"""What importing keeps in the workspace."""

@@ -1,0 +1,112 @@
+"""Files that a browser has sent, kept until they are imported."""
+
+import filecmp
+import json
+import re
+import shutil
+import time
+from itertools import count, takewhile
+from pathlib import Path
+from typing import IO, Any
+
+from filelock import FileLock
+
+from analytics.errors import NotFoundError, WindwatchError
+from analytics.importing import limits
+from analytics.importing.files.sources import NamedFile
+from analytics.store.files import PART, digest, move, replacing
+from analytics.store.root import Workspace
+
+KEPT_SECONDS = 2 * 86_400
+_SPARE_BYTES = limits.GB // 2
+
+
+class Upload:
+    """A folder of files under names of our own; the user's names are only written inside them."""
+
+    def __init__(self, workspace: Workspace, key: str) -> None:
+        if not re.fullmatch("[0-9a-f]{32}", key):
+            raise NotFoundError("There is no such upload. Choose the files again.")
+        self.key, self._folder = key, workspace.folder / "uploads" / key
+
+    @property
+    def files(self) -> list[NamedFile]:
+        """Those that have arrived whole. Files of one name are in the order in which they came."""
+        found = []
+        for label in self._folder.glob("*.name"):
+            _, _, copy = label.stem.partition("-")
+            name = label.read_text("utf-8")
+            found.append(NamedFile(label.with_suffix(".data"), name, copy=int(copy or 1)))
+        return sorted(found, key=lambda file: (file.name, file.copy))
+
+    def receive(self, name: str, size: int, offset: int, part: IO[bytes]) -> None:
+        """Write a part of a file of `size` bytes. Parts come in order, and may come twice."""
+        arriving = self._folder / (digest(name, size) + PART)
+        if offset == 0:
+            self._admit(name, size)
+            arriving.touch()
+        elif not arriving.exists() and size in (each.stat().st_size for each in self._kept(name)):
+            return  # the last part has come twice
+        if not arriving.exists() or not 0 <= offset <= arriving.stat().st_size:
+            raise WindwatchError(f"A part of {name} is missing. Choose the file again.")
+        with arriving.open("r+b") as file:
+            file.seek(offset)
+            shutil.copyfileobj(part, file)
+            received = file.truncate()
+        if received > size:
+            arriving.unlink()
+            raise WindwatchError(f"{name} grew while it was sent. Choose it again.")
+        if received == size:
+            self._keep(arriving, name)
+
+    def discard(self) -> None:
+        shutil.rmtree(self._folder, ignore_errors=True)
+
+    def read_choices(self) -> dict[str, Any]:
+        path = self._folder / "choices.json"
+        return dict(json.loads(path.read_text("utf-8"))) if path.exists() else {}
+
+    def write_choices(self, choices: dict[str, Any]) -> None:
+        with replacing(self._folder / "choices.json") as scratch:
+            scratch.write_text(json.dumps(choices), "utf-8")
+
+    def _keep(self, arrived: Path, name: str) -> None:
+        """Put a whole file beside the others of its name, unless it is the same as one of them."""
+        with FileLock(self._folder / "lock"):
+            earlier = self._kept(name)
+            filecmp.clear_cache()  # it knows a file by its size and time
+            if any(filecmp.cmp(arrived, each, shallow=False) for each in earlier):
+                arrived.unlink()
+                return
+            place = self._place(name, len(earlier) + 1)
+            move(arrived, place)
+            with replacing(place.with_suffix(".name")) as scratch:
+                scratch.write_text(name, "utf-8")
+
+    def _kept(self, name: str) -> list[Path]:
+        places = (self._place(name, copy) for copy in count(1))
+        return list(takewhile(lambda place: place.with_suffix(".name").exists(), places))
+
+    def _place(self, name: str, copy: int) -> Path:
+        number = f"-{copy}" if copy > 1 else ""
+        return self._folder / f"{digest(name)}{number}.data"
+
+    def _admit(self, name: str, size: int) -> None:
+        if not self._folder.exists():
+            self._forget_the_abandoned()
+            self._folder.mkdir(parents=True, exist_ok=True)
+        if not name.strip("./ ") or len(name) > 4 * limits.NAME_CHARACTERS:
+            raise WindwatchError("A file has no name, or a very long one. Rename it.")
+        if size > limits.FILE_BYTES:
+            raise WindwatchError(
+                f"{name} is over the limit of {limits.FILE_BYTES // limits.GB} GB. "
+                "Export it by year or by turbine."
+            )
+        # The import needs room for its own copy too.
+        if 3 * size + _SPARE_BYTES > shutil.disk_usage(self._folder).free:
+            raise WindwatchError(f"There is no room for {name} on the server. Free some space.")
+
+    def _forget_the_abandoned(self) -> None:
+        for folder in self._folder.parent.glob("[0-9a-f]" * 32):
+            if time.time() - folder.stat().st_mtime > KEPT_SECONDS:
+                shutil.rmtree(folder, ignore_errors=True)

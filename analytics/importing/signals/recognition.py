@@ -1,0 +1,191 @@
+"""A farm's signals, recognised from their names, their descriptions and their values."""
+
+from collections import Counter
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass, replace
+
+import pandas as pd
+
+from analytics.farm import TEMPERATURES, Role, Signal, Statistic
+from analytics.farm.names.angles import checked_against_values, with_angle
+from analytics.farm.names.words import meanings
+from analytics.importing.signals.context import for_drive_train, with_energies
+from analytics.importing.signals.naming import names_a_place, qualifiers, read_name
+from analytics.importing.signals.units import split_unit
+
+POWERS = frozenset({Role.POWER, Role.POSSIBLE_POWER, Role.POWER_LIMIT})
+USUAL_UNITS = {
+    **dict.fromkeys(TEMPERATURES, "°C"),
+    **dict.fromkeys(POWERS, "kW"),
+    Role.WIND_SPEED: "m/s",
+    Role.GENERATOR_SPEED: "rpm",
+    Role.ROTOR_SPEED: "rpm",
+    Role.PITCH: "°",
+    Role.ANGLE: "°",
+}
+_MOST_KILOWATTS = 30_000
+# A power's stated unit, and the one that its values suggest. The stated one is kept, as a guess.
+_CONTRADICTIONS = {("W", "kW"), ("kW", "W"), ("MW", "kW"), ("MW", "W")}
+# The roles for which one signal stands for the turbine.
+SINGLE_ROLES = frozenset(USUAL_UNITS) - {Role.TEMPERATURE, Role.ANGLE}
+
+
+@dataclass(frozen=True)
+class Description:
+    """What a description file or a units row says of a column."""
+
+    text: str = ""
+    unit: str = ""
+    is_angle: bool = False
+    is_counter: bool = False
+
+
+def recognise(
+    sample: pd.DataFrame, descriptions: Mapping[str, Description], rising: Collection[str] = ()
+) -> list[Signal]:
+    """A signal for each column of a sample of the data. `rising` columns only ever go up."""
+    described = {name: descriptions.get(name, Description()) for name in sample.columns}
+    signals = [from_words(name, description) for name, description in described.items()]
+    signals = [
+        _from_values(s, described[s.name].text, sample[s.name].dropna(), s.name in rising)
+        for s in signals
+    ]
+    texts = {name: description.text or name for name, description in described.items()}
+    signals = for_drive_train(with_energies(signals, sample), texts, sample)
+    evident = evident_units(signals, sample)
+    signals = [_with_unit(signal, evident.get(signal.name)) for signal in signals]
+    signals = [with_angle(signal, described[signal.name].text) for signal in signals]
+    signals = [checked_against_values(s, texts[s.name], sample[s.name].dropna()) for s in signals]
+    rank = {name: (sample[name].isna().all(), qualifiers(text)) for name, text in texts.items()}
+    return distinctly_labelled(_with_rivals_doubted(signals, rank))
+
+
+def guesses(signals: Sequence[Signal]) -> list[Signal]:
+    """Those worth a look: not the spare anemometer, marked only so that another comes first."""
+    sure = SINGLE_ROLES & {s.role for s in signals if s.is_input and not s.guessed}
+    return [
+        s for s in signals if s.guessed and s.statistic is Statistic.MEAN and s.role not in sure
+    ]
+
+
+def evident_units(signals: Sequence[Signal], sample: pd.DataFrame) -> dict[str, str]:
+    """The units that the values show. A calm day or a mild temperature shows none."""
+    present = [signal for signal in signals if signal.name in sample]
+    means = [s for s in present if s.statistic is Statistic.MEAN and sample[s.name].notna().any()]
+    power, temperature = _power_unit(means, sample), _temperature_unit(means, sample)
+    found = {s.name: power for s in present if s.role in POWERS and power}
+    for signal in present:
+        values = sample[signal.name].dropna()
+        if signal.role in POWERS and len(values) and values.quantile(0.9) > _MOST_KILOWATTS:
+            found[signal.name] = "W"
+        if signal.role in TEMPERATURES and signal.statistic is not Statistic.STD and len(values):
+            if 225 < values.median() < 450:
+                found[signal.name] = "K"
+            elif temperature:
+                found[signal.name] = temperature
+    return found
+
+
+def distinctly_labelled(signals: Sequence[Signal], taken: Sequence[Signal] = ()) -> list[Signal]:
+    """Signals that would share a label are told apart by their names."""
+    uses = Counter(signal.title.casefold() for signal in (*signals, *taken))
+    return [
+        replace(s, label=f"{s.label} ({s.name})") if s.label and uses[s.label.casefold()] > 1 else s
+        for s in signals
+    ]
+
+
+def from_words(name: str, description: Description) -> Signal:
+    signal = read_name(name, description.text, description.unit)
+    if description.is_counter:
+        return replace(signal, role=Role.COUNTER, component="")
+    if description.is_angle and signal.role is not Role.PITCH:
+        return replace(signal, role=Role.ANGLE, component="")
+    return signal
+
+
+def _from_values(signal: Signal, text: str, values: pd.Series, rising: bool) -> Signal:
+    """A guess for a signal whose name says too little."""
+    if signal.role is Role.ANGLE and not signal.unit and set(values.unique()) == {0, 1}:
+        return replace(signal, role=Role.STATUS, guessed=True)  # "Yaw error" may be a flag
+    if signal.role is not Role.OTHER or values.nunique() < 2:
+        return signal
+    text, plain = text or signal.name, not signal.unit and signal.statistic is Statistic.MEAN
+    if plain and names_a_place(text) and -30 < values.median() < 150 and values.max() > 5:
+        return replace(read_name(signal.name, f"{text} temperature"), guessed=True)
+    if set(meanings(split_unit(text)[0])) - {"mean"} == {"speed"} and signal.unit in ("", "rpm"):
+        top = values.quantile(0.9)
+        role = Role.GENERATOR_SPEED if top > 300 else Role.ROTOR_SPEED if top < 40 else Role.OTHER
+    elif rising:
+        role = Role.COUNTER
+    elif plain and values.isin([0, 1]).all():
+        role = Role.STATUS
+    elif plain and 0 <= values.min() < 10 and 350 < values.max() <= 360:
+        role = Role.ANGLE
+    else:
+        return signal
+    return replace(signal, role=role, guessed=role is not Role.OTHER)
+
+
+def _with_unit(signal: Signal, evident: str | None) -> Signal:
+    usual = USUAL_UNITS.get(signal.role, "")
+    # Anonymised data is scaled to 0-1, and its description still says kW.
+    if signal.unit and (signal.unit, evident) != ("kW", "p.u."):
+        contradicted = signal.role is Role.POWER and (signal.unit, evident) in _CONTRADICTIONS
+        return replace(signal, guessed=True) if contradicted else signal
+    if evident in (None, usual):
+        return replace(signal, unit=usual)
+    return replace(signal, unit=evident or "", guessed=True)
+
+
+def _power_unit(means: Sequence[Signal], sample: pd.DataFrame) -> str | None:
+    powers = [signal.name for signal in means if signal.role is Role.POWER]
+    winds = [signal.name for signal in means if signal.role is Role.WIND_SPEED]
+    if not powers:
+        return None
+    power = sample[min(powers, key=qualifiers)]
+    top = power.quantile(0.99)
+    if top > _MOST_KILOWATTS:
+        return "W"
+    # Smaller numbers tell the unit only if the turbine was at work.
+    wind = sample[winds[0]] if winds else None
+    working = power.dropna() if wind is None else power[wind > 6].dropna()
+    if len(working) < (50 if wind is None else 3) or (working > 0.02).mean() < 0.3:
+        return None
+    if top > 30:
+        return "kW"
+    if wind is not None and not (power.std() > 0 and wind.std() > 0 and power.corr(wind) > 0.3):
+        return None
+    return "MW" if top > 1.1 else "p.u."
+
+
+def _temperature_unit(means: Sequence[Signal], sample: pd.DataFrame) -> str | None:
+    def medians(role: Role) -> pd.Series:
+        found = sample[[signal.name for signal in means if signal.role is role]].median()
+        return found[found < 200]  # neither kelvin nor broken
+
+    ambient = medians(Role.AMBIENT_TEMPERATURE).median()
+    nacelle = medians(Role.NACELLE_TEMPERATURE).median()
+    parts = medians(Role.TEMPERATURE)
+    part, too_hot = parts.median(), 105 if len(parts) > 2 else 125
+    if ((ambient > 45 or nacelle > 62) and not part < 80) or part > too_hot:
+        return "°F"
+    return "°C" if part < 65 and not ambient > 30 else None
+
+
+def _with_rivals_doubted(
+    signals: list[Signal], rank: Mapping[str, tuple[bool, int]]
+) -> list[Signal]:
+    """Leave the plainest signal of each role as the one that `Farm.main` picks."""
+    result = {signal.name: signal for signal in signals}
+    for role in SINGLE_ROLES:
+        rivals = [signal for signal in signals if signal.role is role and signal.is_input]
+        if rivals:
+            best = min(rivals, key=lambda signal: rank[signal.name])
+            ahead = rivals[: rivals.index(best)]
+            for rival in rivals:
+                if rival in ahead and best.guessed:
+                    result[rival.name] = replace(rival, role=Role.OTHER, guessed=True)
+                elif rival in ahead or (best.guessed and rival is not best):
+                    result[rival.name] = replace(rival, guessed=True)
+    return list(result.values())

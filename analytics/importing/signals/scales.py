@@ -1,0 +1,282 @@
+"""Changes of scale that nothing states, found turbine by turbine.
+
+New rows are compared with the stored history or, in a first import, with most of the other rows.
+"""
+
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+
+from analytics.farm import TEMPERATURES, Role, Signal, Statistic
+from analytics.farm.units import conversion
+from analytics.importing.signals.recognition import POWERS, evident_units
+from analytics.importing.signals.stretches import (
+    FEW_ROWS,
+    Stretch,
+    in_celsius,
+    power_stretches,
+    rated_power,
+    temperature_stretches,
+    wind_stretches,
+)
+
+_RATED_KILOWATTS = (50.0, 17_000.0)
+_USUAL_KILOWATTS = 2500.0
+
+Tables = Callable[[str, Sequence[str]], Iterator[tuple[int, pd.DataFrame]]]
+"""Some columns of a turbine's new rows, sorted by time, with the number of each table."""
+History = Callable[[str, Sequence[str]], pd.DataFrame]
+"""Some columns of a turbine's latest stored rows."""
+
+
+@dataclass(frozen=True)
+class ScaleChange:
+    table: int
+    turbine: str
+    signal: Signal  # with the unit that the farm keeps it in
+    first: pd.Timestamp
+    last: pd.Timestamp
+    stretch: Stretch
+    ambient_agrees: bool = False  # the turbine's ambient temperature is on that scale too
+
+    def coincides(self, other: "ScaleChange") -> bool:
+        overlap = self.first <= other.last and other.first <= self.last
+        return overlap and self.stretch.unit == other.stretch.unit
+
+
+def is_checked(signal: Signal) -> bool:
+    return signal.role in {*POWERS, *TEMPERATURES, Role.WIND_SPEED}
+
+
+class ScaleCheck:
+    """`samples` are some of each turbine's new rows, and `stored` some of the farm's.
+
+    `settled` names the signals whose unit is stored or stated, and not only guessed from values.
+    """
+
+    def __init__(
+        self,
+        signals: Sequence[Signal],
+        settled: Collection[str],
+        samples: Mapping[str, pd.DataFrame],
+        stored: pd.DataFrame,
+    ) -> None:
+        self._samples, self._settled = samples, settled
+        self._new = pd.concat(samples.values())
+        self._stored = stored.reindex(columns=self._new.columns).astype(float)
+        self._signals = [s for s in signals if self._new[s.name].notna().any()]
+        means = sorted(
+            (s for s in self._signals if s.statistic is Statistic.MEAN), key=lambda s: s.guessed
+        )
+        self._main = {s.role: s for s in reversed(means)}
+        self._rated = self._farm_rating()
+        self._bands = self._temperature_bands()
+
+    def changes(self, tables: Tables, history: History) -> list[ScaleChange]:
+        """Only the columns whose sample raises a doubt are read in full."""
+        found: list[ScaleChange] = []
+        for turbine, sample in self._samples.items():
+            doubted = [s for s in self._signals if self._is_doubted(s, sample)]
+            if any(signal.role in POWERS for signal in doubted):
+                doubted += [s for s in self._signals if s.role in POWERS and s not in doubted]
+            if doubted:
+                columns = list(dict.fromkeys(s.name for s in (*doubted, *self._main.values())))
+                rating = [self._main.get(role) for role in (Role.POWER, Role.WIND_SPEED)]
+                wanted = (*doubted, *rating * any(signal.role in POWERS for signal in doubted))
+                past = list(dict.fromkeys(signal.name for signal in wanted if signal))
+                own = history(turbine, past).reindex(columns=past).astype(float)
+                for table, rows in tables(turbine, columns):
+                    found += self._of_table(table, turbine, doubted, rows, own)
+        return found
+
+    def _is_doubted(self, signal: Signal, sample: pd.DataFrame) -> bool:
+        values = sample[signal.name].to_numpy()
+        if signal.role in POWERS and self._rated:
+            small = (self._wind(sample) > 6) & (values > 0) & (values < self._rated / 300)
+            if signal.name == self._main[Role.POWER].name and small.sum() >= FEW_ROWS:
+                return True
+            return bool((np.abs(values) > 1.5 * self._rated).any())
+        return any(self._stretches(signal, sample))
+
+    def _of_table(
+        self,
+        table: int,
+        turbine: str,
+        signals: Sequence[Signal],
+        rows: pd.DataFrame,
+        own: pd.DataFrame,
+    ) -> Iterator[ScaleChange]:
+        powers = self._power_stretches(turbine, [s for s in signals if s.role in POWERS], rows, own)
+        for signal in signals:
+            for stretch in powers.get(signal.name) or self._stretches(signal, rows, own):
+                part = rows.iloc[stretch.rows]
+                agrees = self._ambient_agrees(turbine, signal, part, stretch)
+                if agrees or self._fits_the_load(signal, part, stretch):
+                    first, last = part.index[[0, -1]]
+                    yield ScaleChange(table, turbine, signal, first, last, stretch, agrees)
+
+    def _stretches(
+        self, signal: Signal, rows: pd.DataFrame, own: pd.DataFrame | None = None
+    ) -> Iterator[Stretch]:
+        values = rows[signal.name].to_numpy()
+        if signal.name in self._bands:
+            band = self._bands[signal.name]
+            if own is not None and (usual := _band(own[signal.name], signal.unit)):
+                band = min(band[0], usual[0]), max(band[1], usual[1])
+            working = self._power(rows) > 0.2 * (self._rated or np.inf)
+            yield from temperature_stretches(values, band, signal.unit, signal.role, working)
+        elif signal == self._main.get(Role.WIND_SPEED) and signal.unit == "m/s":
+            yield from (
+                s for s in wind_stretches(values) if self._normal(signal.name).median() < 20
+            )
+
+    def _power_stretches(
+        self, turbine: str, signals: Sequence[Signal], rows: pd.DataFrame, own: pd.DataFrame
+    ) -> dict[str, list[Stretch]]:
+        if not signals or not self._rated:
+            return {}
+        main, wind = self._main[Role.POWER], self._wind(rows)
+        rated, is_sure = self._turbine_rating(turbine, own, self._rated)
+        leading = list(power_stretches(self._power(rows), wind, rated, main.unit, is_sure))
+        found = {main.name: leading}
+        for signal in (s for s in signals if s.name != main.name and s.unit == main.unit):
+            values = rows[signal.name].to_numpy()
+            # A set point or a deviation says little alone, and goes with the active power.
+            found[signal.name] = [
+                one
+                for one in leading
+                if one.factor == 1e-3 and (np.abs(values[one.rows]) > 3 * rated).mean() > 0.05
+            ]
+            if not found[signal.name] and not (self._normal(signal.name) > 3 * rated).mean() > 0.3:
+                alone = power_stretches(values, wind, rated, signal.unit, False)
+                found[signal.name] = [one for one in alone if one.factor < 1]
+        return found
+
+    def _farm_rating(self) -> float | None:
+        """In the farm's unit, which for a new signal is settled here."""
+        if not (power := self._main.get(Role.POWER)):
+            return None
+        is_settled = power.name in self._settled
+        within = _ratings(power.unit if is_settled else "kW")
+        rated = self._rating(self._stored, within)
+        if not rated and self._stored[power.name].notna().any():  # a calm history
+            rated = self._rating(self._new, within)
+            if not (rated and within[0] < rated < within[1]):
+                rated = within[0] * _USUAL_KILOWATTS / _RATED_KILOWATTS[0]
+        rated = rated or self._rating(self._new, within)
+        if rated and not is_settled and within[0] < rated < within[1]:
+            self._set_units({s.name: "kW" for s in self._signals if s.role in POWERS})
+        return rated
+
+    def _turbine_rating(self, turbine: str, own: pd.DataFrame, farm: float) -> tuple[float, bool]:
+        """A farm may have turbines of several sizes. Also whether the rating is a measured one."""
+        within = _ratings(self._main[Role.POWER].unit)
+        if rated := self._rating(own, within):
+            return rated, Role.WIND_SPEED in self._main and rated > farm / 3
+        rated = self._rating(self._samples[turbine], within)
+        if rated and farm / 30 < rated < min(farm * 30, within[1]):
+            return max(rated, farm), True
+        return farm, bool(rated)
+
+    def _rating(self, rows: pd.DataFrame, within: tuple[float, float]) -> float | None:
+        power, wind = self._power(rows), self._wind(rows)
+        if np.isfinite(wind).any():
+            return rated_power(power, wind, within)
+        power = power[power > 0]
+        if len(power) < FEW_ROWS:
+            return None
+        top = float(np.quantile(power[power < 30 * np.quantile(power, 0.45)], 0.99))
+        return max(top, within[0] * _USUAL_KILOWATTS / _RATED_KILOWATTS[0])
+
+    def _temperature_bands(self) -> dict[str, tuple[float, float]]:
+        watched = [
+            s for s in self._signals if s.role in TEMPERATURES and s.statistic is not Statistic.STD
+        ]
+        typical = pd.DataFrame({s.name: [_typical(self._normal(s.name))] for s in watched})
+        evident = evident_units(watched, typical)
+        self._set_units({s.name: evident.get(s.name, "°C") for s in watched})
+        bands = {
+            s.name: _band(self._normal(s.name), s.unit) for s in self._signals if s.name in typical
+        }
+        return {name: band for name, band in bands.items() if band}
+
+    def _set_units(self, units: Mapping[str, str]) -> None:
+        """A unit guessed from rows on several scales gives way to that of most rows."""
+
+        def settled(signal: Signal) -> Signal:
+            is_open = signal.name in units and signal.name not in self._settled
+            return replace(signal, unit=units[signal.name]) if is_open else signal
+
+        self._signals = [*map(settled, self._signals)]
+        self._main = {role: settled(signal) for role, signal in self._main.items()}
+
+    def _ambient_agrees(
+        self, turbine: str, signal: Signal, rows: pd.DataFrame, stretch: Stretch
+    ) -> bool:
+        ambient = self._main.get(Role.AMBIENT_TEMPERATURE)
+        if not ambient or signal.role is not Role.TEMPERATURE:
+            return False
+        read = rows[ambient.name].median()
+        meant = read * stretch.factor + stretch.offset
+        peers = [
+            sample[ambient.name].loc[rows.index[0] : rows.index[-1]].median()
+            for name, sample in self._samples.items()
+            if name != turbine
+        ]
+        usual = pd.Series(peers, dtype=float).median()
+        return bool(abs(meant - usual) < 4 and abs(read - usual) > 15)
+
+    def _fits_the_load(self, signal: Signal, rows: pd.DataFrame, stretch: Stretch) -> bool:
+        """A winding at 110 °C under full load is not one at 110 °F: compare at equal power."""
+        is_doubtful = signal.role is Role.TEMPERATURE and {signal.unit, stretch.unit} == {
+            "°C",
+            "°F",
+        }
+        if not (is_doubtful and self._rated):
+            return True
+        normal = self._stored if self._stored[signal.name].notna().any() else self._new
+        load = pd.Series(self._power(rows)).median()
+        alike = normal[signal.name][
+            np.abs(self._power(normal) - load) < 0.15 * self._rated
+        ].dropna()
+        if len(alike) < 3:
+            return False
+        read = rows[signal.name].median()
+        error = read * stretch.factor + stretch.offset - _typical(alike)
+        return bool(abs(error) < min(20, abs(read - _typical(alike)) / 2))
+
+    def _normal(self, name: str) -> pd.Series:
+        stored = self._stored[name].dropna()
+        return stored if len(stored) else self._new[name].dropna()
+
+    def _power(self, rows: pd.DataFrame) -> np.ndarray:
+        power = self._main.get(Role.POWER)
+        return rows[power.name].to_numpy() if power else np.full(len(rows), np.nan)
+
+    def _wind(self, rows: pd.DataFrame) -> np.ndarray:
+        if not (wind := self._main.get(Role.WIND_SPEED)):
+            return np.full(len(rows), np.nan)
+        return np.asarray(rows[wind.name].to_numpy() * (conversion(wind.unit, "m/s") or (1, 0))[0])
+
+
+def _ratings(unit: str) -> tuple[float, float]:
+    """The rated powers that turbines have."""
+    factor = (conversion("kW", unit) or (1 / _USUAL_KILOWATTS, 0))[0]
+    return _RATED_KILOWATTS[0] * factor, _RATED_KILOWATTS[1] * factor
+
+
+def _typical(values: pd.Series) -> float:
+    """Under the median, so that °C wins a tie with the other scales, which all read higher."""
+    return float(np.quantile(values, 0.45, method="lower"))
+
+
+def _band(values: pd.Series, unit: str) -> tuple[float, float] | None:
+    """The normal temperatures in °C, without those on another scale."""
+    celsius = in_celsius(values.dropna().to_numpy(), unit)
+    celsius = celsius[(celsius > -60) & (celsius < 200)]
+    if not len(celsius):
+        return None
+    low, high = np.quantile(celsius[np.abs(celsius - _typical(celsius)) < 35], [0.02, 0.98])
+    return float(low), float(high)

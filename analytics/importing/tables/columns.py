@@ -1,0 +1,88 @@
+"""The names that people give to the columns that are not signals."""
+
+import re
+from typing import Literal
+
+from analytics.farm.names.words import key, tokens
+
+_TURBINE = (
+    "(wind)?turbines?|wtg|wt|wec|wea|turb|(windenergie)?anlagen?|eolienne|aero(generador)?|turbina"
+    "|风机|机组|风电机组|asset|machine|device|equipment|plant|station|unit"
+)
+_IDENTIFIER = "ids?|name|no|nr|num(ber|mer|ero)?|title|code|label|tag|nom(bre)?|编号|名称|号"
+_TIME = (
+    "time(stamp)?|date|stamp|ts|datum|zeit(stempel|punkt)?|uhrzeit|horodat(age|e)|heure|fecha|hora"
+    "|tiempo|epoch|unix|posix|时间戳?|日期|时刻"
+)
+_START = "start(ed)?|begin|beginn|from|detected|raised|occurred|debut|inicio|desde|von|开始|发生"
+_END = "end(ed|ing)?|ende|stop|restart|to|until|reset|cleared|fin|hasta|bis|结束|复位|恢复"
+
+_EVENT = "event|alarm|failure|fault|occurrence|panne|ausfall|fallo|averia|故障|of|de|la|del"
+
+_PATTERNS = {
+    "turbine": f"({_IDENTIFIER})?(de|del|dela)?({_TURBINE})({_IDENTIFIER})?",
+    "time": f".*(timestamp|datetime|zeitstempel).*|(utc|local|pc|log|t|{_EVENT})?"
+    f"({_TIME}|and|et|y|und)+({_EVENT})*(utc|gmt|local|s|ms)?\\d*|t|day|tag|jour|dia|when",
+    "start": f"({_TIME}|event|alarm|period|interval|de)*({_START})({_TIME}|at)*(utc|local)?|timeon",
+    "end": f"({_TIME}|event|alarm|period|interval|de)*({_END})({_TIME}|at|of|period|interval)*"
+    "(utc|local)?|timeoff",
+    "duration": "(duration|duree|dauer|duracion|持续时间|时长)"
+    "(in)?(s|sec(ond)?s?|min(ute)?s?|h|hours?)?",
+    "zone": "(time)?zone|tz|zeitzone|utcoffset",
+    "tag": "(tag|signal|sensor|variable|parameter|channel|point|item|feature|column|field|metric"
+    "|measurement|kanal|messpunkt|senal|capteur)s?(name|id|path)?|name|测点(名称)?|变量名?",
+    "value": "(tag|avg|mean|measured|raw)?(value|val|reading)|valeur"
+    "|(mess|mittel)?wert|valor|数?值|avg|average|mean",
+    "unit": "(eng(ineering)?)?units?(longname|ofmeasure)?|uom|unite|einheit|unidad|单位",
+    "quality": "(opc|ua|da|hda|data|tag|value)*(quality|qual|qualite|qualitat|calidad"
+    "|(数据)?质量码?)(code|flag|id|status|detail|string)?\\d*",
+    "flag": "flags?\\d*",
+    "component": "(failed|main|sub)?(components?|system|assembly|part)(name)?|composant|komponente"
+    "|bauteil|componente|部件",
+    "kind": "(event|entry|work|order|workorder|maintenance|activity|intervention)?(kind|type)|typ"
+    "|(auftrags|ereignis)?art|(typed|tipode)interven[tc]ion|tipo|(维修|工单)?类型",
+    "label": "(event)?label",
+    "message": "(event|alarm|status|error|fault|failure)?(message|text|description|remarks?)"
+    "|(alarm|event|fault|error)name|meldung|meldetext|mensaje|libelle|beschreibung|descripcion"
+    "|bemerkung(en)?|remarques?|observaciones|(故障|状态)?描述|备注|信息",
+    "comment": "comments?|notes?|details?|cause|commentaires?|kommentar|comentarios?|failure|fault"
+    "|event|alarm|(stop|downtime)?reason|grund|ursache|motif|motivo|causa|(停机|故障)?原因",
+    "status": "(turbine|operating)?(status|state)|severity|(event|alarm)?(category|class|type)|etat"
+    "|statut|zustand|estado|状态",
+    "code": "(event|alarm|status|error|fault)?code|(状态|故障)代?码",
+    "event": "event(id|no|number)",
+    "meaning": "(variable|signal|sensor|tag)?(longname|description|meaning)|label|libelle"
+    "|beschreibung|bezeichnung|descripcion|描述|含义",
+}
+_NAMES = {kind: re.compile(pattern) for kind, pattern in _PATTERNS.items()}
+_SAYS_START = re.compile(r"\b(start(ing)?|begin(n|ning)?|anfang|debut|inicio)\b|开始")
+_SAYS_END = re.compile(r"\b(end(ing)?|(intervall|perioden)?ende|fin)\b|结束")
+_ASIDE = re.compile(r"\s*[(\[（].*")
+
+
+def is_named(kind: str, name: str) -> bool:
+    """Whether `name` is a usual one for a column of this kind; "Time (UTC)" is for "time"."""
+    return len(name) < 60 and bool(_NAMES[kind].fullmatch(key(_ASIDE.sub("", name) or name)))
+
+
+def without_count(name: str) -> str:
+    """A name as its file has it: "Flag (2)" is the second column called Flag."""
+    return re.sub(r" \(\d+\)$", "", name)
+
+
+def period_edge(name: str) -> Literal["start", "end"] | None:
+    """The end of its period that a time column's name says it marks: "TimeStamp_EndFormat"."""
+    words = " ".join(tokens(name)).casefold()
+    if is_named("start", name) or _SAYS_START.search(words):
+        return "start"
+    says_end = is_named("end", name) or is_named("end", name.replace("(", " "))
+    return "end" if says_end or _SAYS_END.search(words) else None
+
+
+def is_key_name(name: str) -> bool:
+    kinds = ("turbine", "time", "start", "tag", "value", "component", "meaning")
+    return not name.endswith(":") and any(is_named(kind, name) for kind in kinds)
+
+
+def named(kind: str, names: list[str]) -> list[int]:
+    return [at for at, name in enumerate(names) if is_named(kind, name)]

@@ -1,0 +1,268 @@
+"""What reading any dated table needs: the order of its dates, its zone and its turbine."""
+
+import re
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from datetime import tzinfo
+from functools import cached_property
+from itertools import islice
+from zoneinfo import ZoneInfo
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+
+from analytics.errors import WindwatchError
+from analytics.farm import TEN_MINUTES
+from analytics.importing import limits
+from analytics.importing.files.table import Chunk, Table, as_text
+from analytics.importing.notices import Notices, quoted
+from analytics.importing.options import DATE_ORDERS, AmbiguityError, ImportOptions, Question
+from analytics.importing.tables.columns import named
+from analytics.importing.tables.file_names import varying_names
+from analytics.importing.tables.layouts import Layout, TableKind
+from analytics.importing.tables.turbines import (
+    in_file_name,
+    in_titles,
+    rest_of_file_name,
+    rest_of_folder_name,
+    right_name,
+)
+from analytics.importing.time.clock import (
+    find_zone,
+    fixed_offset,
+    is_offset_only,
+    stated_zone,
+    unclear_zone,
+)
+from analytics.importing.time.time_columns import TimeColumn
+from analytics.importing.time.times import (
+    Times,
+    as_written,
+    parse_times,
+    possible_orders,
+    undecided_dates,
+)
+
+_MEANT_AS_TIME = re.compile(r"\W*(\d+[-/.]\w+[-/.]\d|\d{5}|\d[.,]\d+e\+|####)", re.IGNORECASE)
+_UNNAMED = "T1"
+_EARLIEST = np.datetime64(f"{limits.FIRST_YEAR}-01-01")
+_LATEST = np.datetime64(f"{limits.LAST_YEAR + 1}-01-01")
+
+
+@dataclass
+class Setting:
+    """What is known of the farm while its files are read. It grows as they are."""
+
+    options: ImportOptions
+    notices: Notices
+    zone: tzinfo | None = None
+    turbines: list[str] = field(default_factory=list)
+    sampling: pd.Timedelta = TEN_MINUTES
+    is_new: bool = True
+    preview: bool = False  # look at the start of each file only
+    tables: Sequence[tuple[Table, Layout]] = ()
+    recordings: dict[str, str] = field(default_factory=dict)  # turbines by their files' names
+    zone_is_given: bool = False  # for this import; else `zone` is the farm's, or None
+    stand_ins: set[str] = field(default_factory=set)  # names used where a file names no turbine
+    _dates: dict[Table, set[str]] = field(default_factory=dict)
+
+    @cached_property
+    def folders_by_file_name(self) -> dict[str, set[str]]:
+        found = defaultdict(set)
+        for table, _ in self.tables:
+            found[rest_of_file_name(table)].add(rest_of_folder_name(table))
+        return found
+
+    @cached_property
+    def varying_names(self) -> dict[Table, str]:
+        return varying_names(self.tables)
+
+    @cached_property
+    def has_files_by_turbine(self) -> bool:
+        """Whether measurements without a turbine column come in files of different names."""
+        names = {
+            rest_of_file_name(table)
+            for table, layout in self.tables
+            if layout.kind is TableKind.MEASUREMENTS and layout.turbine is None
+        }
+        return len(names) > 1
+
+    def right_name(self, found: str) -> str:
+        """A turbine's name from a title, a file's name or a tag, as the user has corrected it."""
+        return right_name(found, self.options.right_names)
+
+    def dates_of(self, table: Table, layout: Layout) -> set[str]:
+        """Its dates of doubtful order, up to the first that removes the doubt."""
+        if table not in self._dates:
+            dates = _undecided(table.head, layout)
+            if dates and not _are_telling(dates):
+                for chunk in islice(table.chunks(), 1 if self.preview else None):
+                    dates |= _undecided(chunk, layout)
+                    if _are_telling(dates):
+                        break
+            self._dates[table] = dates
+        return self._dates[table]
+
+
+class TimeReader:
+    def __init__(self, table: Table, layout: Layout, setting: Setting) -> None:
+        self._table, self._setting = table, setting
+        self._order = setting.options.date_order or _date_order(table, layout, setting)
+        self.stated_zone = stated_zone(table.names[layout.time.date], table.header.titles)
+        self._unclear = unclear_zone(table.names[layout.time.date], table.header.titles)
+        self._offsets: int | None = None  # the column that has each row's own
+        for at in named("zone", table.names):
+            texts = set(table.sample(at))
+            zones = set(map(find_zone, texts))
+            if texts and not any(np.isnat(fixed_offset(text)) for text in texts):
+                self._offsets = None if self.stated_zone else at
+            elif len(zones) == 1 and isinstance(zone := zones.pop(), ZoneInfo):
+                self.stated_zone = self.stated_zone or zone
+            else:
+                self._unclear = self._unclear or min(texts, default="")
+        self._overrides = bool(setting.options.override_timezone)
+        if self._overrides and not setting.zone:
+            raise WindwatchError(
+                "There is no time zone to put in place of the files' own.",
+                remedy="Give one with {}.",
+                option="timezone",
+            )
+        # A title is often just the exporting computer's zone. One that says UTC is meant.
+        in_title = stated_zone("", table.header.titles)
+        is_weak = in_title and str(in_title) != "UTC"
+        is_weak = is_weak and not stated_zone(table.names[layout.time.date], ())
+        self._is_overruled = self._overrides or bool(is_weak and setting.zone_is_given)
+
+    def zone(self) -> tzinfo:
+        """For times that carry none. To be asked only if there are such."""
+        given, notices = self._setting.zone, self._setting.notices
+        differs = self.stated_zone and given and str(given) != str(self.stated_zone)
+        if given and self._is_overruled:
+            if differs or (self._overrides and not self.stated_zone):
+                own = (
+                    f"although the file states {self.stated_zone}"
+                    if differs
+                    else "whatever their stamps state"
+                )
+                notices.name(f"Times read in {given}, as asked, {own}", self._table.name)
+            return given
+        if differs:
+            what = f"Times read in {self.stated_zone}, which the file states"
+            notices.name(
+                f"{what} (--timezone with --override-timezone says otherwise)", self._table.name
+            )
+        if self.stated_zone and is_offset_only(self._table.header.titles):
+            what = f"Times read in {self.stated_zone} all year, as the file's zone is not known"
+            notices.name(f"{what} (if it has summer time, give --timezone)", self._table.name)
+        if not self.stated_zone and self._unclear:
+            what = f"The zone {quoted(self._unclear)} is not understood, so times were read in"
+            notices.name(f"{what} {given or 'UTC'} (--timezone says otherwise)", self._table.name)
+        elif not self.stated_zone and not given:
+            notices.name(
+                "Times without a zone were taken as UTC (if they are local, import them with "
+                "--timezone instead)",
+                self._table.name,
+            )
+        return self.stated_zone or given or ZoneInfo("UTC")
+
+    def read(self, chunk: Chunk, column: TimeColumn) -> Times:
+        """NaT for an empty cell or a word such as "Total". A date that cannot be is refused."""
+        cells = column.cells(chunk)
+        times = (as_written if self._overrides else parse_times)(cells, self._order)
+        unread = np.flatnonzero(np.isnat(times.values))
+        for row, cell in zip(unread, as_text(cells.take(unread)).to_pylist(), strict=True):
+            if cell and _MEANT_AS_TIME.match(cell) and not cell.startswith("0000"):
+                order = f" ({DATE_ORDERS[self._order]})" if self._order else ""
+                raise WindwatchError(
+                    f"{self._table.place(chunk.lines[row])}: {quoted(cell)} in column "
+                    f"{self._table.names[column.date]} is not a date and time{order}. "
+                    "Correct it, or remove the row."
+                )
+        if self._offsets is None or self._overrides:
+            return times
+        marks = chunk.labels(self._offsets)
+        offsets = np.array([*map(fixed_offset, marks.categories)], "timedelta64[us]")[marks.codes]
+        known = ~np.isnat(offsets) & ~times.zoned
+        return Times(np.where(known, times.values - offsets, times.values), times.zoned | known)
+
+
+def is_plausible(times: np.ndarray) -> np.ndarray:
+    """Not the 1970 or 2099 of a clock that was never set."""
+    return (times >= _EARLIEST) & (times < _LATEST)
+
+
+def stated_turbine(table: Table, setting: Setting) -> str | None:
+    """The turbine of a table that has no column for it."""
+    if name := setting.options.turbine or in_titles(table):
+        return setting.right_name(name.strip())
+    name = setting.varying_names.get(table) if setting.is_new else None
+    name = name or in_file_name(table, setting.turbines, _sorted_into_folders(table, setting))
+    if name:
+        name = setting.right_name(name)
+        setting.notices.name("Turbines named after their file or sheet", name)
+    return name
+
+
+def assumed_turbine(table: Table, setting: Setting) -> str:
+    """For measurements that state none. Only a new farm gets new turbines from file names."""
+    by_folder = _sorted_into_folders(table, setting)
+    rest = rest_of_folder_name(table) if by_folder else rest_of_file_name(table)
+    if not (by_folder or setting.has_files_by_turbine or any(map(str.isdecimal, rest))):
+        setting.stand_ins.add(rest)  # the next "download.csv" may be another turbine's
+    is_corrected = setting.right_name(rest) != rest
+    rest = setting.right_name(rest)
+    is_known = is_corrected or rest in setting.turbines
+    if rest and (setting.is_new or is_known or any(map(str.isdecimal, rest))):
+        setting.notices.name("Turbines named after their file or sheet", rest)
+        return rest
+    if len(setting.turbines) > 1:
+        raise which_turbine(table)
+    if not setting.turbines:
+        setting.stand_ins.add(_UNNAMED)
+    name = setting.turbines[0] if setting.turbines else setting.right_name(_UNNAMED)
+    setting.notices.name(f"No turbine is named, so these were taken for {name}", table.name)
+    return name
+
+
+def _sorted_into_folders(table: Table, setting: Setting) -> bool:
+    """Whether files like this one have the same name, but for dates, in different folders."""
+    return len(setting.folders_by_file_name[rest_of_file_name(table)] - {""}) > 1
+
+
+def which_turbine(table: Table) -> AmbiguityError:
+    question = f"{table.name} has no turbine column, and its name tells none. Which turbine is it?"
+    return AmbiguityError(Question("turbine", question))
+
+
+def _undecided(chunk: Chunk, layout: Layout) -> set[str]:
+    columns = [time.date for time in (layout.time, layout.end) if time]
+    texts = [chunk.text(at) for at in columns if not pa.types.is_temporal(chunk.columns[at].type)]
+    return set().union(*map(undecided_dates, texts))
+
+
+def _are_telling(dates: set[str]) -> bool:
+    parts = ([int(part) for part in re.findall(r"\d+", date)] for date in dates)
+    return any(12 < max(first, second) < 32 and year > 99 for first, second, year in parts)
+
+
+def _date_order(table: Table, layout: Layout, setting: Setting) -> str | None:
+    dates = setting.dates_of(table, layout)
+    if not dates:
+        return None
+    daily = layout.kind is not TableKind.FAILURE_LOG
+    orders = possible_orders(dates, daily)
+    if len(orders) > 1:  # files with the same columns come from the same program
+        alike = [pair for pair in setting.tables if pair[0].names == table.names]
+        pooled = set().union(*(setting.dates_of(*pair) for pair in alike))
+        orders = [order for order in possible_orders(pooled, daily) if order in orders] or orders
+    if len(orders) > 1:
+        example = max(dates, key=lambda date: (len(set(re.findall(r"\d+", date))), date))
+        question = f"{table.name}: dates such as {example} can be read in more than one order."
+        choices = tuple((order, DATE_ORDERS[order]) for order in orders)
+        raise AmbiguityError(Question("date_order", question, choices))
+    if not _are_telling(dates):
+        what = f"Dates were read {DATE_ORDERS[orders[0]]} (--date-order says otherwise)"
+        setting.notices.name(what, table.name)
+    return orders[0]

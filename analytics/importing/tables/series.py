@@ -1,0 +1,357 @@
+"""Which turbine and which signal each value belongs to, whatever the table's shape."""
+
+import re
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Iterator
+
+import numpy as np
+import pandas as pd
+
+from analytics.errors import WindwatchError
+from analytics.importing import limits
+from analytics.importing.files.numbers import blank_sentinels, holds_numbers, unit_in
+from analytics.importing.files.table import Chunk, Table
+from analytics.importing.notices import quoted
+from analytics.importing.signals.units import known_unit
+from analytics.importing.tables.columns import is_named, named, without_count
+from analytics.importing.tables.layouts import Layout
+from analytics.importing.tables.quality_codes import (
+    MOST_MARKS,
+    Grade,
+    graded,
+    grades_of,
+    may_hold_quality,
+    note_unknown,
+    quality_columns,
+)
+from analytics.importing.tables.reading import Setting, assumed_turbine, stated_turbine
+from analytics.importing.tables.tags import split_tags
+from analytics.importing.tables.turbines import (
+    columns_are_turbines,
+    in_titles,
+    same_turbine,
+    signal_of,
+)
+
+NOBODY = -1
+_WHOLE_FARM = re.compile("(?i)(farm |sub ?|grand )?total|summe?|sum|average|gesamt|合计|全场")
+_EVERY_TURBINE = ""  # a mast's column, beside those of the turbines
+
+
+class SeriesFormat:
+    """A series is the rows that should hold each time once: a turbine's, or a tag's."""
+
+    description = ""
+
+    def __init__(self, table: Table, layout: Layout, setting: Setting) -> None:
+        self.table, self.layout, self.setting = table, layout, setting
+        self.columns: list[int] = []  # that hold values
+        self.units: dict[str, str] = {}  # by signal, where the table states them
+        self._known_before = list(setting.turbines)
+        self._series: dict[tuple[str, str], int] = {}
+        self._spellings: dict[str, str] = {}
+        self._marks: dict[int, set[str]] = {}  # all that each column of quality holds
+
+    def series(self, chunk: Chunk) -> np.ndarray:
+        """A number for each row's series, or NOBODY."""
+        columns = (self.layout.turbine, self.layout.tag)
+        blank = pd.Categorical.from_codes(np.zeros(len(chunk.lines), int), ["-"])
+        turbines, tags = (blank if at is None else chunk.labels(at) for at in columns)
+        width = len(tags.categories)
+        codes, pairs = pd.factorize(turbines.codes.astype(int) * width + tags.codes)
+        turbine_names, tag_names = list(turbines.categories), list(tags.categories)
+        keys = [(turbine_names[pair // width], tag_names[pair % width]) for pair in pairs]
+        numbers = [
+            self._series.setdefault(k, len(self._series))
+            if all(k) and not _WHOLE_FARM.fullmatch(k[0])
+            else NOBODY
+            for k in keys
+        ]
+        return np.array(numbers, dtype=int)[codes]
+
+    def frames(
+        self, times: pd.DatetimeIndex, series: np.ndarray, values: np.ndarray
+    ) -> Iterator[tuple[str, pd.DataFrame]]:
+        raise NotImplementedError
+
+    def usable(self, chunk: Chunk, rows: np.ndarray) -> np.ndarray:
+        """Which of these rows are not marked as bad or uncertain as a whole."""
+        return rows
+
+    def blank_marked(self, chunk: Chunk, rows: np.ndarray, values: np.ndarray) -> None:
+        """Blank, in place, the values of these rows that are marked as bad or uncertain."""
+
+    def _collect_marks(self, chunk: Chunk) -> None:
+        for at, marks in self._marks.items():
+            if len(marks) < MOST_MARKS:
+                marks |= set(chunk.labels(at).categories) - {
+                    "",
+                    without_count(self.table.names[at]),
+                }
+
+    def _marked(self, chunk: Chunk, grades: np.ndarray) -> Iterator[tuple[str, int, str]]:
+        """For the notes: each poor grade, how many readings have it, and where the first is."""
+        for grade in (Grade.BAD, Grade.UNCERTAIN):
+            if len(rows := np.nonzero(grades == grade)[-1]):
+                place = self.table.place(chunk.lines[rows.min()])
+                yield f"Readings of {grade.name.lower()} quality", len(rows), place
+
+    def _turbine(self, written: str) -> str:
+        """The farm's spelling. Within one table, 01 and 1 are two turbines."""
+        if written not in self._spellings:
+            own = {name.casefold(): name for name in self._spellings.values()}
+            name = same_turbine(written, self._known_before) or own.get(written.casefold(), written)
+            if name != written:
+                self.setting.notices.name("Turbines matched by name", f"{written} as {name}")
+            if name not in self.setting.turbines:
+                self.setting.turbines.append(name)
+            if len(self.setting.turbines) > limits.TURBINES or len(name) > limits.NAME_CHARACTERS:
+                raise WindwatchError(
+                    f"{self.table.name} names over {limits.TURBINES:,} turbines, or one at great "
+                    f"length: {quoted(name)}.",
+                    remedy="Name the right column with {}.",
+                    option="turbine_column",
+                )
+            self._spellings[written] = name
+        return self._spellings[written]
+
+    def _split(self, tags: list[str]) -> dict[str, tuple[str, str]]:
+        if self.setting.options.turbine or in_titles(self.table) or not tags:
+            return {}
+        known = [*self._known_before, *self.setting.options.right_names]
+        if columns_are_turbines(self.table, tags, known):
+            return {tag: (tag, signal_of(self.table)) for tag in tags}
+        return split_tags(tags)
+
+    def _owners(self, tags: list[str]) -> dict[str, tuple[str, str]]:
+        """Each tag's turbine and signal, in a table without a turbine column."""
+        split = self._split(tags)
+        if not split:
+            only = stated_turbine(self.table, self.setting)
+            only = self._turbine(only or assumed_turbine(self.table, self.setting))
+            return {tag: (only, tag) for tag in tags}
+        self.description += ", turbines named in the " + (
+            "tags" if self.layout.tag is not None else "columns"
+        )
+        names = {t: self._turbine(self.setting.right_name(t)) for t, _ in split.values()}
+        owners = {tag: (names[t], signal) for tag, (t, signal) in split.items()}
+        if len(set(owners.values())) < len(owners):
+            raise WindwatchError(
+                f"{self.table.name} has one turbine's signal under two names. Remove one of them."
+            )
+        shared = [tag for tag in tags if tag not in owners]
+        self.setting.notices.name("Signals of no turbine, given to every turbine", *shared)
+        return owners | {tag: (_EVERY_TURBINE, tag) for tag in shared}
+
+    def _state_unit(self, signal: str, unit: str) -> None:
+        if unit and self.units.setdefault(signal, unit) != unit:
+            raise WindwatchError(
+                f"{self.table.name} has {signal} in both {self.units[signal]} and {unit}. "
+                "Export it in one unit, or in a file for each."
+            )
+
+    def _blank_sentinels(self, signal: str, values: np.ndarray) -> None:
+        self.setting.notices.count(
+            'Values that stand for "none", such as -9999, taken as missing',
+            blank_sentinels(values),
+            f"{self.table.name}, {signal}",
+        )
+
+
+class Columns(SeriesFormat):
+    """A column for each signal, or for each turbine and signal."""
+
+    description = "a column for each signal"
+
+    def __init__(self, table: Table, layout: Layout, setting: Setting) -> None:
+        super().__init__(table, layout, setting)
+        self.columns = [at for at in layout.others if table.names[at]]
+        self._quality, self._grades = self._read_quality()
+        self._leave_out_fillers()
+        nameless = [at + 1 for at in layout.others if not table.names[at] and table.sample(at)]
+        places = (f"{table.name}, column {number}" for number in nameless)
+        setting.notices.name("Columns without a name, left out", *places)
+        self._names = [table.names[at] for at in self.columns]
+        samples = [table.sample(at) for at in self.columns]
+        self._wordy = [n for n, cells in enumerate(samples) if not holds_numbers(cells)]
+        self._by_turbine: dict[str, dict[str, int]] = defaultdict(dict)
+        owners = self._owners(self._names) if layout.turbine is None else {}
+        for n, name in enumerate(self._names):
+            turbine, signal = owners.get(name, (_EVERY_TURBINE, name))
+            self._by_turbine[turbine][signal] = n
+            self._state_unit(signal, table.header.units[self.columns[n]] or unit_in(samples[n][:3]))
+        self._shared = self._by_turbine.pop(_EVERY_TURBINE, {})
+
+    def _read_quality(self) -> tuple[dict[int, list[int]], dict[str, Grade]]:
+        """Takes the columns of quality out of the signals. One that is not understood may stay."""
+        table = self.table
+        found = quality_columns(table, self.columns) if self.columns else {}
+        self._marks = {at: set() for at in found}
+        for chunk in table.chunks() if found else ():
+            self._collect_marks(chunk)
+        pooled = _united(marks for marks in self._marks.values() if len(marks) < MOST_MARKS)
+        grades = grades_of(pooled)
+        understood = {at: own for at, own in found.items() if self._marks[at] & grades.keys()}
+        for at, marks in self._marks.items():
+            if at in understood or "flag" not in table.names[at].lower():
+                note_unknown(
+                    marks,
+                    grades,
+                    f"{table.name}, {without_count(table.names[at])}",
+                    self.setting.notices,
+                )
+        self.columns = [at for at in self.columns if at not in understood]
+        return understood, grades
+
+    def _leave_out_fillers(self) -> None:
+        """Between turbines' columns, those of one name, such as Flag, belong to no turbine."""
+        names = {at: self.table.names[at] for at in self.columns}
+        stems = {at: without_count(name) for at, name in names.items()}
+        uses = Counter(stems.values())
+        repeated = {name for name in names.values() if uses[name] > 1}
+        fillers = {
+            at
+            for at, stem in stems.items()
+            if stem in repeated or (at in self._marks and is_named("flag", stem))
+        }
+        if fillers and self.layout.turbine is None:
+            split = self._split([name for at, name in names.items() if at not in fillers])
+            if split and not split_tags([stems[at] for at in fillers]):
+                what = "Columns between those of the turbines, left out"
+                self.setting.notices.name(what, *(stems[at] for at in sorted(fillers)))
+                self.columns = [at for at in self.columns if at not in fillers]
+
+    def blank_marked(self, chunk: Chunk, rows: np.ndarray, values: np.ndarray) -> None:
+        places = {at: n for n, at in enumerate(self.columns)}
+        for at, marked in self._quality.items():
+            grades = graded(chunk, at, self._grades)
+            for n in (places[own] for own in marked if own in places and grades.any()):
+                own = np.zeros_like(grades)
+                own[rows] = np.where(np.isnan(values[n]), Grade.GOOD, grades[rows])
+                values[n, own[rows] != Grade.GOOD] = np.nan
+                for what, count, place in self._marked(chunk, own):
+                    self.setting.notices.count(f"{what}, taken as missing", count, place)
+
+    def frames(
+        self, times: pd.DatetimeIndex, series: np.ndarray, values: np.ndarray
+    ) -> Iterator[tuple[str, pd.DataFrame]]:
+        for name, column in zip(self._names, values, strict=True):
+            self._blank_sentinels(name, column)
+        text = {n for n in self._wordy if np.isnan(values[n]).all()}
+        self.setting.notices.name("Columns of text, left out", *(self._names[n] for n in text))
+
+        def columns(signals: dict[str, int]) -> tuple[pd.Index, list[int] | slice]:
+            kept = {signal: n for signal, n in signals.items() if n not in text}
+            is_all = [*kept.values()] == [*range(len(values))]
+            return pd.Index([*kept], object), slice(None) if is_all else [*kept.values()]
+
+        for turbine, signals in self._by_turbine.items():
+            names, chosen = columns(signals | self._shared)
+            yield turbine, pd.DataFrame(values[chosen].T, times, names, copy=False)
+        if self.layout.turbine is not None:
+            written = [turbine for turbine, _ in self._series]
+            order, groups = _groups(series)
+            if (np.diff(series) < 0).any():
+                times = times[order]
+                for column in values:  # in place, since new memory costs more than the sorting
+                    column[:] = column.take(order)
+            names, chosen = columns(self._shared)
+            for number, rows in groups.items():
+                own = pd.DataFrame(values[chosen, rows].T, times[rows], names, copy=False)
+                yield self._turbine(written[number]), own
+
+
+class Tags(SeriesFormat):
+    """A historian's long form: a row for each time, tag and value."""
+
+    description = "a row for each time and tag"
+
+    def __init__(self, table: Table, layout: Layout, setting: Setting) -> None:
+        super().__init__(table, layout, setting)
+        self.columns = [layout.others[0]]
+        unit = next(iter(named("unit", table.names)), None)
+        self._marks = {at: set() for at in layout.others[1:] if may_hold_quality(table, at)}
+        stated = self._tags_and_units(unit if unit != layout.turbine else None)
+        self._grades = {at: own for at, marks in self._marks.items() if (own := grades_of(marks))}
+        for at in self._grades or [
+            at for at in self._marks if is_named("quality", table.names[at])
+        ]:
+            place = f"{table.name}, {table.names[at]}"
+            note_unknown(self._marks[at], self._grades.get(at, {}), place, setting.notices)
+        unused = (table.names[at] for at in layout.others[1:] if at not in (unit, *self._grades))
+        setting.notices.name("Columns beside tag and value, left out", *filter(None, unused))
+        tags = list(dict.fromkeys(tag for tag, _ in stated))
+        self._owner = self._owners(tags) if layout.turbine is None else {}
+        for tag, text in stated:
+            self._state_unit(self._owner.get(tag, ("", tag))[1], known_unit(text) or "")
+
+    def _tags_and_units(self, unit: int | None) -> list[tuple[str, str]]:
+        """All of them beforehand: a file sorted by tag starts with a single turbine."""
+        assert self.layout.tag is not None
+        found: dict[tuple[str, str], None] = {}
+        for chunk in self.table.chunks():
+            self._collect_marks(chunk)
+            pairs = pd.DataFrame({"tag": chunk.labels(self.layout.tag), "unit": ""})
+            if unit is not None:
+                pairs["unit"] = chunk.labels(unit)
+            found |= dict.fromkeys(pairs.drop_duplicates().itertuples(index=False, name=None))
+            if len(found) > limits.COLUMNS:
+                raise WindwatchError(
+                    f"{self.table.name} has over {limits.COLUMNS:,} tags, the limit. Export fewer."
+                )
+        return [pair for pair in found if pair[0] not in ("", self.table.names[self.layout.tag])]
+
+    def usable(self, chunk: Chunk, rows: np.ndarray) -> np.ndarray:
+        if not self._grades:
+            return rows
+        grades = np.max([graded(chunk, at, own) for at, own in self._grades.items()], axis=0) * rows
+        for what, count, place in self._marked(chunk, grades):
+            self.setting.notices.leave_out(what, count, place)
+        return rows & (grades == Grade.GOOD)
+
+    def frames(
+        self, times: pd.DatetimeIndex, series: np.ndarray, values: np.ndarray
+    ) -> Iterator[tuple[str, pd.DataFrame]]:
+        parts: dict[str, dict[str, np.ndarray]] = defaultdict(dict)
+        keys = list(self._series)
+        order, groups = _groups(series)
+        for number, place in groups.items():
+            written, tag = keys[number]
+            turbine, signal = self._owner.get(tag) or (self._turbine(written), tag)
+            rows = order[place]
+            owners = [turbine] if turbine else dict.fromkeys(self._spellings.values())
+            for owner in owners:
+                parts[owner][signal] = np.append(parts[owner].get(signal, rows[:0]), rows)
+        for turbine, signals in parts.items():
+            yield turbine, self._side_by_side(times, values[0], signals)
+
+    def _side_by_side(
+        self, times: pd.DatetimeIndex, values: np.ndarray, signals: dict[str, np.ndarray]
+    ) -> pd.DataFrame:
+        rows = np.concatenate(list(signals.values()))
+        column = np.repeat(np.arange(len(signals)), [len(own) for own in signals.values()])
+        cells = pd.DataFrame({"time": times[rows], "column": column})
+        # A value that comes twice gets a row of its own, to be counted like any repeated row.
+        cells["turn"] = cells.groupby(["time", "column"]).cumcount()
+        row = cells.groupby(["time", "turn"]).ngroup().to_numpy()
+        block = np.full((len(signals), row.max() + 1), np.nan)
+        block[column, row] = values[rows]
+        for signal, own in zip(signals, block, strict=True):
+            self._blank_sentinels(signal, own)
+        index = times[rows[np.unique(row, return_index=True)[1]]]
+        return pd.DataFrame(block.T, index=index, columns=list(signals), copy=False)
+
+
+def shape_of(table: Table, layout: Layout, setting: Setting) -> SeriesFormat:
+    return (Columns if layout.tag is None else Tags)(table, layout, setting)
+
+
+def _united(sets: Iterable[set[str]]) -> set[str]:
+    return set().union(*sets)
+
+
+def _groups(series: np.ndarray) -> tuple[np.ndarray, dict[int, slice]]:
+    """The order that sorts the rows by series, and where each series then lies."""
+    order = np.argsort(series, kind="stable")
+    numbers, starts = np.unique(series[order], return_index=True)
+    return order, dict(zip(numbers, map(slice, starts, [*starts[1:], None]), strict=False))

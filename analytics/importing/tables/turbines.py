@@ -1,0 +1,208 @@
+"""Turbines' names: found in titles and file names, and matched across spellings."""
+
+import re
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
+from pathlib import PurePosixPath
+from urllib.parse import unquote
+
+import pyarrow as pa
+
+from analytics.farm.names.words import is_known, key, tokens
+from analytics.importing.files.table import Chunk, Table
+from analytics.importing.signals.naming import read_name
+from analytics.importing.tables.tags import (
+    EDGES,
+    NAME,
+    NO_ROLE,
+    PREFIXES,
+    SEPARATOR,
+    name_in,
+    split_tags,
+)
+from analytics.importing.time.times import MONTH_STEMS
+
+_IN_TITLE = re.compile(
+    r"(?:wind ?)?(?:turbine|wtg|wea|anlage|[eé]olienne|aerogenerador|风机|机组)(?: ?(?:name|id))?"
+    r"\s*[:=：]\s*(.+)",
+    re.IGNORECASE,
+)
+_TYPE_IN_TITLE = re.compile(r"turbine (?:type|model)\s*[:=]\s*([^(]+)", re.IGNORECASE)
+_LISTING = re.compile(r" ?[,;&+、] ?| (?:and|und|et|y) ")
+_DATES = re.compile(
+    r"(?<![a-z\d])(?:(?:19|20)\d\d(?:[-_.]?\d\d){0,5}|\d\d[-_.]\d\d[-_.](?:19|20)\d\d)(?!\d).*?"
+    r"(?=[^\W\d_]|$)",
+    re.IGNORECASE,
+)
+_COUNTED = re.compile(
+    r"(?<![a-z])(?:(?:part|chunk|file|sheet|tabelle|feuil|hoja|week|day|month|batch|table|q|v)"
+    r"[-_ ]?\d+|\d+[-_ ]?(?:min|hz|s)(?![a-z]))|\(\d+\)|工作表\d*",
+    re.IGNORECASE,
+)
+_FILE_WORDS = re.compile(
+    "scada|data|daten|donnees|datos|exports?|signals?|measurements?|turbines?|farm|raw|logs?|all"
+    "|events?|alarms|failures?|logbook|sheet|new|old|copy|final|csv|head|sample|数据|"
+    "train(ing)?|test(ing)?|validation|"
+    + "|".join(f"{stem}(uary|ruary|ch|il|e|y|ust|tember|ober|ember)?" for stem in MONTH_STEMS)
+)
+
+
+def in_heading(text: str) -> str | None:
+    """The turbine of a row such as "Turbine: Moor 7" or "WTG-07"."""
+    if match := _IN_TITLE.match(text):
+        return match[1].strip()
+    name = name_in(text)
+    return name if name and not _rest(text.replace(name, " ")) else None
+
+
+def in_titles(table: Table) -> str | None:
+    return next((m[1].strip() for m in map(_IN_TITLE.match, table.header.titles) if m), None)
+
+
+def type_in_titles(table: Table) -> str:
+    return next((m[1].strip() for m in map(_TYPE_IN_TITLE.match, table.header.titles) if m), "")
+
+
+def in_file_name(table: Table, known: Collection[str], by_folder: bool) -> str | None:
+    """A turbine that the farm has, or something that can only be a turbine's name."""
+    folder = "" if rest_of_file_name(table) and not by_folder else _folder(table)
+    for text in (table.sheet, table.source.path.stem, folder):
+        words = f" {_loose(_DATES.sub(' ', text))} "
+        mentioned = [n for n in known if not n.isdecimal() and f" {_loose(n)} " in words]
+        if mentioned:
+            return max(mentioned, key=len)
+        if name := name_in(text):
+            return name
+    return None
+
+
+def rest_of_file_name(table: Table) -> str:
+    """The sheet's or file's name without dates and everyday words: "Kelmarsh_1", or nothing."""
+    return _rest(table.sheet) or _rest(table.source.path.stem)
+
+
+def rest_of_folder_name(table: Table) -> str:
+    return _rest_of_folder(_folder(table))
+
+
+def words_of_path(table: Table) -> list[str]:
+    """The words that may name a turbine, from the folders to the sheet."""
+    folders = map(_rest_of_folder, _folders(table))
+    rests = (*folders, _rest(table.source.path.stem), _rest(table.sheet))
+    return [word for rest in rests for word in re.split(r"[_. ]+|-(?!\d)", rest) if word]
+
+
+def _folders(table: Table) -> Sequence[str]:
+    """Those within the folder that is imported; else the one that holds the file."""
+    inside = PurePosixPath(table.source.name).parent.parts
+    return [*inside[:-1], table.source.path.parent.name]
+
+
+def _folder(table: Table) -> str:
+    """The nearest that is more than a date or an everyday word: the T01 of T01/2024/raw."""
+    folders = _folders(table)
+    return next(filter(_rest_of_folder, reversed(folders)), folders[-1])
+
+
+def _rest_of_folder(name: str) -> str:
+    # Parquet data sets keep a column in their folders' names: turbine=Alpha.
+    return _rest(unquote(name.partition("=")[2]) or name)
+
+
+def _rest(text: str) -> str:
+    text = _COUNTED.sub(" ", _DATES.sub(" ", text))
+    for word in filter(str.isalpha, SEPARATOR.split(text)):
+        if _FILE_WORDS.fullmatch(key(word)) or (len(word) > 2 and is_known(word)):
+            text = re.sub(rf"(?<![^\W_]){word}(?![^\W_])", " ", text)
+    return " ".join(filter(None, (part.strip(EDGES) for part in text.split())))
+
+
+def signal_of(table: Table) -> str:
+    """The name of the one signal that a table holds: its sheet's or file's, without dates."""
+    sheet = _COUNTED.sub("", table.sheet).strip(EDGES)
+    return _DATES.sub("", sheet or table.source.path.stem).strip(EDGES) or "value"
+
+
+def columns_are_turbines(table: Table, tags: Sequence[str], known: Collection[str]) -> bool:
+    """Whether the table holds one signal, which its name tells, with a column for each turbine."""
+    if all(same_turbine(tag, known) for tag in tags):
+        return True
+    role = read_name(signal_of(table)).role
+    meaningless = not any(is_known(word) for tag in tags for word in tokens(tag) if len(word) > 3)
+    is_own = NAME.search(table.sheet + " " + table.source.path.stem)
+    if all(NAME.fullmatch(tag) and not re.fullmatch(r"(?i)t\d", tag) for tag in tags):
+        return not is_own
+    if len({signal for _, signal in split_tags(tags).values()}) > 1:
+        return False
+    return role not in NO_ROLE and meaningless and not is_own and len(tags) > 1
+
+
+def same_turbine(name: str, known: Iterable[str]) -> str | None:
+    """The known turbine that differs at most by case, punctuation and leading zeros."""
+    known = list(known)
+    for form in (str, str.casefold, _loose):
+        found = [other for other in known if form(other) == form(name)]
+        if found:
+            return found[0] if len(found) == 1 else None
+    return None
+
+
+def right_name(found: str, right_names: Mapping[str, str]) -> str:
+    """The name that the user gives for the one found, however that is spelled."""
+    return right_names.get(same_turbine(found, right_names) or "", found)
+
+
+def with_right_names(table: Table, column: int, right_names: Mapping[str, str]) -> Table:
+    """The table with the names in its turbine column corrected, also in a list of them."""
+
+    def right(cell: str) -> str:
+        names = logged_turbines(cell, right_names) or [cell]
+        corrected = [right_name(name, right_names) for name in names]
+        return cell if corrected == names else ", ".join(corrected)
+
+    def correct(chunks: Iterator[Chunk]) -> Iterator[Chunk]:
+        for chunk in chunks:
+            written = chunk.labels(column)
+            names = pa.array([*map(right, written.categories)], pa.string())
+            yield chunk.with_column(column, names.take(written.codes))
+
+    return table.transformed(correct)
+
+
+def logged_turbine(name: str, known: Collection[str]) -> str | None:
+    """As `same_turbine`, and "WTG 1" or "1" for T01: logs are typed by hand."""
+    if same := same_turbine(name, known):
+        return same
+    prefix, number = _numbered(name)
+    found = [
+        other
+        for other in known
+        if number and _numbered(other)[1] == number and _agree(prefix, _numbered(other)[0])
+    ]
+    return found[0] if len(found) == 1 else None
+
+
+def logged_turbines(names: str, known: Collection[str]) -> list[str]:
+    """The turbines of an entry such as "T01, T02"; none if it is not a list of them."""
+    parts = _LISTING.split(names)
+    is_list = len(parts) > 1 and all(re.search(r"\d", part) for part in parts)
+    return parts if is_list and not same_turbine(names, known) else []
+
+
+def _agree(one: str, other: str) -> bool:
+    """Whether one only leaves out the other's first words: "a" of A4, and "moor a"."""
+    return (
+        not one or not other or f" {one}".endswith(f" {other}") or f" {other}".endswith(f" {one}")
+    )
+
+
+def _loose(name: str) -> str:
+    return " ".join(
+        (part.lstrip("0") or "0") if part.isdecimal() else part for part in tokens(name.casefold())
+    )
+
+
+def _numbered(name: str) -> tuple[str, str]:
+    """A name's own words, without those that just mean "turbine", and its final number."""
+    just_turbine = re.compile(f"号?({PREFIXES}|wind|no|nr)?")
+    *own, last = [word for word in _loose(name).split() if not just_turbine.fullmatch(word)] or [""]
+    return " ".join(own), last if last.isdecimal() else ""

@@ -1,0 +1,143 @@
+"""From local time to UTC, across both clock changes; and the sampling interval."""
+
+import re
+from collections.abc import Iterable
+from datetime import timedelta, timezone, tzinfo
+from difflib import get_close_matches
+from functools import cache
+from zoneinfo import ZoneInfo, available_timezones
+
+import numpy as np
+import pandas as pd
+
+from analytics.errors import WindwatchError
+from analytics.importing.time.windows_zones import lacks_summer_time, windows_zone
+
+_OFFSET = re.compile(r"(?:UTC|GMT)? ?([-+])(\d{1,2})(?::?(\d\d))?", re.IGNORECASE)
+_ZONE_IN_NAME = re.compile(
+    r"(?:(?<![a-z])|(?<=time)|(?<=stamp)|(?<=date))"
+    r"((?:UTC|GMT)(?: ?[-+][\d:]+)?|[CEW]ET|CEST|MES?Z|[a-z]+/[a-z_/-]+)(?![a-z])",
+    re.IGNORECASE,
+)
+_ZONE_IN_TITLE = re.compile(
+    r"(?:time ?zone|zeitzone|fuseau horaire|zona horaria|时区"
+    r"|(?:times|timestamps|zeiten)(?: are)? in\b)\s*[:=：]?\s*(.+)",
+    re.IGNORECASE,
+)
+# Each is written both for the whole year's local time and for a fixed offset, or for two places.
+_VAGUE_ZONE = re.compile(r"(?<![A-Za-z])(?:[ECMP][SD]T|[BI]ST|A[ECW][SD]T|NZ[SD]T)(?![A-Za-z])")
+_USUAL_SECONDS = np.array([1, 2, 5, 10, 15, 20, 30, 60, 120, 300, 600, 900, 1200, 1800, 3600])
+
+
+@cache
+def _zone_names() -> dict[str, str]:
+    return {name.casefold(): name for name in available_timezones()}
+
+
+def find_zone(text: str) -> tzinfo | None:
+    """A zone by its name, Windows' name included, or a fixed one such as UTC+1."""
+    text = text.strip()
+    if text.upper() in ("UTC", "GMT", "Z"):
+        return ZoneInfo("UTC")
+    if text.upper() in ("CEST", "MEZ", "MESZ"):
+        return ZoneInfo("CET")
+    if (match := _OFFSET.fullmatch(text)) and int(match[2]) <= 14:
+        offset = timedelta(hours=int(match[2]), minutes=int(match[3] or 0))
+        return timezone(offset if match[1] == "+" else -offset)
+    name = _zone_names().get(text.casefold().replace(" ", "_"))
+    return ZoneInfo(name) if name else windows_zone(text)
+
+
+def zone_named(text: str) -> tzinfo:
+    if zone := find_zone(text):
+        return zone
+    cities = {name.rpartition("/")[2]: full for name, full in _zone_names().items()}
+    near = get_close_matches(text.casefold().rpartition("/")[2], cities, 1)
+    raise WindwatchError(
+        f"There is no time zone {text!r}. Give a name such as "
+        f"{cities[near[0]] if near else 'Europe/Paris'}, or a fixed offset such as UTC+1."
+    )
+
+
+def zone_name(zone: tzinfo) -> str:
+    """A name that `ZoneInfo` takes, wherever there is one."""
+    offset = None if isinstance(zone, ZoneInfo) else zone.utcoffset(None)
+    if offset is None or offset % timedelta(hours=1):
+        return str(zone)
+    hours = offset // timedelta(hours=1)
+    return f"Etc/GMT{-hours:+d}" if hours else "UTC"  # these names have the sign reversed
+
+
+def stated_zone(column: str, titles: Iterable[str]) -> tzinfo | None:
+    """The zone that a file states, in the name of its time column or above its header."""
+    stated = [match[1] for match in map(_ZONE_IN_TITLE.search, titles) if match]
+    for text in (column, *stated):
+        names = sorted(_ZONE_IN_NAME.findall(text), key=lambda name: "/" not in name)
+        if zone := windows_zone(text) or next(filter(None, map(find_zone, names)), None):
+            return zone
+    return None
+
+
+def is_offset_only(titles: Iterable[str]) -> bool:
+    """Whether the title names a place in Windows' way, and `stated_zone` knows only its offset."""
+    return any(lacks_summer_time(match[1]) for match in map(_ZONE_IN_TITLE.search, titles) if match)
+
+
+def unclear_zone(column: str, titles: Iterable[str]) -> str:
+    """What a file says of its zone, where `stated_zone` cannot read it."""
+    stated = (match[1] for match in map(_ZONE_IN_TITLE.search, titles) if match)
+    return next(iter([*_VAGUE_ZONE.findall(column), *stated]), "")
+
+
+def fixed_offset(text: str) -> np.timedelta64:
+    """Of "+01:00" or "UTC-5"; else NaT."""
+    zone = find_zone(text) if _OFFSET.fullmatch(text) else None
+    return np.timedelta64(zone.utcoffset(None) if zone else None, "us")
+
+
+def both_readings(local: np.ndarray, zone: tzinfo) -> tuple[np.ndarray, np.ndarray]:
+    """Local times in UTC, earlier and later. They differ in the hour that comes twice, and are
+    NaT in the hour that is skipped."""
+    index = pd.DatetimeIndex(local)
+    one, other = (
+        index.tz_localize(zone, ambiguous=np.full(len(index), summer), nonexistent="NaT")
+        .tz_convert(None)
+        .to_numpy()
+        for summer in (True, False)
+    )
+    return np.minimum(one, other), np.maximum(one, other)
+
+
+def before_the_change(local: np.ndarray, zone: tzinfo) -> np.ndarray:
+    """Times in the skipped hour, in UTC, by a clock that has not been put forward yet."""
+    lead = np.timedelta64(3, "h")
+    return both_readings(local - lead, zone)[0] + lead
+
+
+def second_pass(local: np.ndarray, contents: np.ndarray, backwards: bool) -> np.ndarray:
+    """Which of one series' rows in one repeated hour came after the clocks went back.
+
+    Rows are in the file's order. `contents` is equal for rows that are mere copies.
+    """
+    if backwards:
+        return second_pass(local[::-1], contents[::-1], False)[::-1]
+    rows = pd.DataFrame({"time": local, "contents": contents})
+    fresh = ~rows.duplicated().to_numpy()
+    if not rows.time[fresh].duplicated().any():  # no copies to tell from a steady signal
+        fresh = np.ones(len(rows), dtype=bool)
+    times = rows.time[fresh]
+    turns = (times.diff() <= pd.Timedelta(0)).cumsum()
+    later = turns > 0 if turns.max() == 1 else times.duplicated()
+    return later.reindex(rows.index).groupby([rows.time, rows.contents]).ffill().to_numpy(bool)
+
+
+def sampling_seconds(times: np.ndarray) -> float | None:
+    """The usual step between times: gaps and irregular timestamps do not change it."""
+    steps = np.diff(np.sort(times)) / np.timedelta64(1, "s")
+    steps = steps[steps > 0]
+    if not len(steps):
+        return None
+    short = np.quantile(steps, 0.3, method="lower")
+    step = float(np.median(steps[(steps > short / 1.5) & (steps < short * 1.5)]))
+    nearest = float(_USUAL_SECONDS[np.abs(_USUAL_SECONDS - step).argmin()])
+    return nearest if abs(nearest - step) < 0.08 * nearest else step

@@ -1,0 +1,1 @@
+"""The jobs of remaining life: they read and write the workspace."""

@@ -1,0 +1,144 @@
+"""The trend forecast on a farm's results: today's forecast, and its backtest."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import compress
+
+import numpy as np
+import pandas as pd
+
+from analytics.alarms.jobs.results import Results
+from analytics.detectors.jobs.keys import limits_key, turbines_key
+from analytics.farm import DAY, Farm, Period, Signal
+from analytics.life.backtest import Backtest
+from analytics.life.records.studies import read_backtest, write_backtest
+from analytics.life.runs import cut_runs
+from analytics.life.settings import LifeSettings
+from analytics.life.study import Estimate
+from analytics.life.trend import (
+    LOOK_BACK,
+    Peak,
+    TrendLine,
+    days_to_limit,
+    find_peak,
+    fit_trend_line,
+)
+from analytics.store.files import digest
+
+EDITION = 2
+STALE = 14 * DAY  # since a signal was last evaluated
+WEEK = 7 * DAY
+
+
+@dataclass(frozen=True)
+class TrendForecast:
+    """Of a signal in alarm. It has a date only if it is rising and has a limit."""
+
+    turbine: str
+    signal: Signal
+    size: pd.Series  # °C above expected by day, since the part's last new baseline
+    limit: float | None  # °C: the warning limit, or else the trip limit
+    rise: TrendLine | None = None
+    peak: Peak | None = None
+    estimate: Estimate | None = None
+
+    @property
+    def rank(self) -> tuple[float, bool, float]:
+        """The nearest date first; without one, what is rising, and then the hottest."""
+        days = self.estimate.days if self.estimate else float("inf")
+        return days, self.rise is None, -self.size.iloc[-1]
+
+
+def has_limits(farm: Farm) -> bool:
+    own = (farm.limits(name, sensor) for name in farm.turbine_names for sensor in farm.monitored)
+    return any(limits.lowest is not None for limits in own)
+
+
+class Trends:
+    """One turbine's trends on any day of a period, each from the data up to that day alone."""
+
+    def __init__(self, results: Results, turbine: str, period: Period) -> None:
+        self.results, self.turbine = results, turbine
+        self.period = period.widened(before=LOOK_BACK.days)
+        self._column = results.farm.turbine_names.index(turbine)
+        self._samples: dict[str, tuple[pd.Series, pd.Series]] = {}
+
+    def in_alarm(self, day: pd.Timestamp) -> list[TrendForecast]:
+        """The most urgent first."""
+        hot = compress(self.results.signals, self._alarms[:, self._row(day)])
+        trends = (trend for name in hot if (trend := self.of(name, day)))
+        return sorted(trends, key=lambda trend: trend.rank)
+
+    @cached_property
+    def _alarms(self) -> np.ndarray:
+        """Signals by days."""
+        alarms = map(self.results.alarms, self.results.signals)
+        return np.array([each.to_numpy()[:, self._column] for each in alarms])
+
+    def _row(self, day: pd.Timestamp) -> int:
+        return int((day - self.results.farm.span.start).days)
+
+    def of(self, name: str, day: pd.Timestamp, peak: Peak | None = None) -> TrendForecast | None:
+        """With its `peak`, no measurements are read."""
+        farm, turbine, indicator = self.results.farm, self.turbine, self.results.bank[name]
+        signal = farm.signal(name)
+        renewals = [
+            event.finish
+            for event in farm.events
+            if event.starts_baseline
+            and event.concerns(turbine, signal.component)
+            and event.start < day + DAY
+        ]
+        size = indicator.size[turbine].loc[max([day - LOOK_BACK, *renewals]) : day].dropna()
+        if size.empty or size.index[-1] < day - STALE:
+            return None
+        rise, limit = fit_trend_line(size, day), farm.limits(turbine, signal).lowest
+        if rise is None or limit is None:
+            return TrendForecast(turbine, signal, size, limit, rise)
+        offset = float((indicator.own[turbine] - size).median())
+        peak = peak or find_peak(*self._expected_and_residual(name), offset, rise, day)
+        days, low, high = days_to_limit(rise, peak, limit)
+        estimate = Estimate(day=day.date(), days=days, low=low, high=high)
+        return TrendForecast(turbine, signal, size, limit, rise, peak, estimate)
+
+    def _expected_and_residual(self, name: str) -> tuple[pd.Series, pd.Series]:
+        if name not in self._samples:
+            results = self.results
+            measured = results.farm.read(self.turbine, [name], self.period)[name]
+            residual = results.residuals.read(self.turbine, [(name, results.bank.main)]).iloc[:, 0]
+            residual = residual.reindex(measured.index)
+            self._samples[name] = measured - residual, residual
+        return self._samples[name]
+
+
+def backtest(results: Results) -> Backtest:
+    """The forecast of every week up to the last logged failure. It is kept until the next one."""
+    farm = results.farm
+    runs = [run for run in cut_runs(farm, LifeSettings()) if run.days > 0]
+    until = max((run.end for run in runs if run.failed), default=farm.span.start)
+    ended = [run for run in runs if run.end <= until]
+    model = results.fit.inputs_key, results.detector.edition
+    key = digest(EDITION, model, limits_key(farm), turbines_key(farm), ended, results.history)
+    weeks = read_backtest(results.store, key)
+    if weeks is None:
+        rows = []
+        for turbine in farm.turbine_names if has_limits(farm) else ():
+            trends = Trends(results, turbine, farm.span)
+            for number, run in enumerate(runs):
+                if run.turbine != turbine:
+                    continue
+                for day in pd.date_range(run.start.ceil("D"), min(run.end, until) - DAY, freq=WEEK):
+                    left = (run.end - day) / DAY
+                    rows.append((number, run.failed, left, *_week(trends.in_alarm(day))))
+        numbers = dict.fromkeys(("left", "days", "low", "high", "level", "slope"), float)
+        kinds = {"run": int, "failed": bool} | numbers
+        weeks = pd.DataFrame(rows, columns=list(kinds)).astype(kinds)
+        write_backtest(results.store, key, weeks)
+    return Backtest(weeks)
+
+
+def _week(trends: list[TrendForecast]) -> tuple[float | None, ...]:
+    said = trends[0].estimate if trends else None
+    rise = max((t.rise for t in trends if t.rise), key=lambda rise: rise.level, default=None)
+    days = (said.days, said.low, said.high) if said else (None,) * 3
+    return *days, *((rise.level, rise.slope) if rise else (None, None))

@@ -1,0 +1,1 @@
+"""What remaining life keeps in the workspace."""

@@ -1,0 +1,1 @@
+"""The jobs of monitoring: they read and write the workspace."""

@@ -1,0 +1,119 @@
+"""The simulated farms that a new user sees first."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
+
+from analytics.alarms.jobs.results import current_fits
+from analytics.alerts.jobs.alerts import sync_alerts
+from analytics.base import Executor
+from analytics.farm import Turbine
+from analytics.fitting.jobs.analysis import analyze
+from analytics.importing.jobs.adding import import_frames
+from analytics.life.jobs.trend import backtest
+from analytics.monitoring.jobs.preparing import prepare_pages
+from analytics.progress import Progress, silent
+from analytics.simulation import (
+    NORTH_RIDGE,
+    SALT_MARSH,
+    STONY_MOOR,
+    Scenario,
+    events,
+    signals,
+    simulate,
+)
+from analytics.simulation.blades import GALE_POINT, blade_events, blade_signals, simulate_blades
+from analytics.simulation.campaigns import TEST_FIELD, simulate_campaigns
+from analytics.store import Workspace
+
+Importer = Callable[[Workspace, Scenario], None]
+
+
+def import_scenario(workspace: Workspace, scenario: Scenario) -> None:
+    import_frames(
+        workspace,
+        scenario.name,
+        simulate(scenario),
+        signals=signals(scenario.make),
+        turbines=[Turbine(name, scenario.make.name) for name in scenario.turbine_names],
+        events=events(scenario),
+        timezone=scenario.timezone,
+        simulated=True,
+    )
+
+
+def import_campaigns(workspace: Workspace, scenario: Scenario) -> None:
+    """The failure is logged where it ends the last campaign."""
+    rows = simulate_campaigns(scenario)
+    import_frames(
+        workspace,
+        scenario.name,
+        [(scenario.turbine_names[0], rows)],
+        signals=signals(scenario.make),
+        turbines=_rated_turbines(scenario),
+        events=[replace(event, start=rows.index[-1]) for event in events(scenario)],
+        simulated=True,
+    )
+
+
+def import_blades(workspace: Workspace, scenario: Scenario) -> None:
+    import_frames(
+        workspace,
+        scenario.name,
+        simulate_blades(scenario),
+        signals=blade_signals(scenario),
+        turbines=_rated_turbines(scenario),
+        events=blade_events(scenario),
+        simulated=True,
+    )
+
+
+FARMS: tuple[tuple[Scenario, Importer], ...] = (
+    (NORTH_RIDGE, import_scenario),
+    (STONY_MOOR, import_scenario),
+    (SALT_MARSH, import_scenario),
+    (GALE_POINT, import_blades),
+    (TEST_FIELD, import_campaigns),
+)
+
+
+def make_demo(workspace: Workspace, progress: Progress = silent, run: Executor = map) -> list[str]:
+    """Make and analyse whichever simulated demo farms are absent.
+
+    Args:
+        workspace: Where the farms are kept.
+        progress: Called with the share done, 0 to 1, and a message.
+        run: See `executor`. It must be of this machine, since each task writes to the workspace.
+
+    Returns:
+        The names of the farms made.
+    """
+    due = [farm for farm in FARMS if _unfinished(workspace, farm[0].name)]
+    made: list[str] = []
+    progress(0, "Simulating farms")
+    for name in run(partial(_make, workspace), due):
+        made.append(name)
+        progress(len(made) / len(due), f"Made {name}")
+    return made
+
+
+def _unfinished(workspace: Workspace, name: str) -> bool:
+    """A user's own farm of the same name is left alone."""
+    store = workspace.find(name)
+    return store is None or (name in workspace.simulated_farms() and not current_fits(store))
+
+
+def _make(workspace: Workspace, farm: tuple[Scenario, Importer]) -> str:
+    scenario, bring_in = farm
+    if workspace.find(scenario.name) is None:
+        bring_in(workspace, scenario)
+    # These are stored, so that the first pages open at once.
+    backtest(analyze(workspace, scenario.name))
+    sync_alerts(workspace, scenario.name)
+    prepare_pages(workspace, scenario.name)
+    return scenario.name
+
+
+def _rated_turbines(scenario: Scenario) -> list[Turbine]:
+    make = scenario.make
+    return [Turbine(name, make.name, make.rated_kw) for name in scenario.turbine_names]

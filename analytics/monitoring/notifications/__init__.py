@@ -1,0 +1,1 @@
+"""The words of notifications, and what each service needs of them."""

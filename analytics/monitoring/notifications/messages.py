@@ -1,0 +1,134 @@
+"""The words of notifications."""
+
+import os
+import re
+from collections.abc import Iterable, Sequence
+from typing import NamedTuple
+
+from analytics.alerts.alert import Alert, Entry
+from analytics.alerts.groups import Group, grouped
+from analytics.planning.appraisal import Appraise
+from analytics.words import counted, day_in_words
+
+MOST_LISTED = 20
+_HEADINGS = {"opened": "New", "still hot": "Work did not help"}
+
+News = tuple[Alert, Entry]
+
+
+class _GroupNews(NamedTuple):
+    cause: Alert  # which may have been told of before
+    news: list[News]
+
+
+def news_message(
+    farm: str, news: Sequence[News], standing: Sequence[Alert], appraise: Appraise
+) -> tuple[str, str]:
+    """The title and body of one message on all that is new on a farm, the worst first."""
+    groups, worst = _news_by_cause(news, standing), _severity(news[0][0])
+    if len(groups) == 1:
+        (alert, entry), *related = groups[0].news
+        title = f"{farm}: {alert.place}{_with(len(related))}, {_heading(entry).lower()}, "
+        title += f"{worst} severity"
+    else:
+        title = f"{farm}: {len(news)} alerts, the worst of {worst} severity"
+    return title, _listed((_told(group, appraise) for group in groups), "\n\n")
+
+
+def digest_message(
+    news: Sequence[News], standing: Sequence[Alert], names: dict[str, str], appraise: Appraise
+) -> tuple[str, str]:
+    """`names` has each farm as it is to be shown."""
+    fresh = [(alert, entry) for alert, entry in news if entry.action != "resolved"]
+    told = {alert.id for alert, _ in news}
+    untold = grouped(alert for alert in standing if alert.id not in told)
+    resolved = grouped(alert for alert, entry in news if entry.action == "resolved")
+    parts = {
+        "New or worse": [
+            f"{names[each.cause.farm]}: {_told(each, appraise)}"
+            for each in _news_by_cause(fresh, standing)
+        ],
+        "Still open": [_lines(group, names, appraise) for group in untold],
+        "Resolved": [_lines(group, names, appraise) for group in resolved],
+    }
+    body = [f"{title}\n\n{_listed(lines)}" for title, lines in parts.items() if lines]
+    title = f"Windwatch digest: {len(fresh)} new or worse, {len(standing)} open"
+    return title, "\n\n".join(body) or "No alert is open."
+
+
+def alerts_told(body: str) -> set[int]:
+    """Find the ids of the alerts whose news a message, or a part of one, holds."""
+    return set(map(int, re.findall(r" severity \(alert (\d+)\)$", body, re.MULTILINE)))
+
+
+def is_alert_link(line: str) -> bool:
+    """Only a link to this dashboard counts: any other is somebody's text."""
+    start = _link_start()
+    return bool(start and re.fullmatch(rf"{re.escape(start)}\d+", line))
+
+
+def _link_start() -> str:
+    address = os.environ.get("WINDWATCH_URL", "").strip()
+    return address and f"{address.rstrip('/')}/alerts?alert="
+
+
+def _news_by_cause(news: Sequence[News], standing: Sequence[Alert]) -> list[_GroupNews]:
+    entries = {alert.id: entry for alert, entry in news}
+    alerts = [*(alert for alert, _ in news), *(a for a in standing if a.id not in entries)]
+    groups = (
+        _GroupNews(group.cause, [(a, entries[a.id]) for a in group.alerts if a.id in entries])
+        for group in grouped(alerts)
+    )
+    return [group for group in groups if group.news]
+
+
+def _told(group: _GroupNews, appraise: Appraise) -> str:
+    cause, lines = group.cause, list[str]()
+    for alert, entry in group.news:
+        start = f"Same cause, {_heading(entry).lower()}" if lines else _heading(entry)
+        lines += [
+            f"{start}: {alert.place}, {_severity(alert)} severity (alert {alert.id})",
+            _sentences(alert.summary, alert.reading, appraise(alert).loss_sentence),
+        ]
+    if group.news[0][0] is not cause:
+        lines.append(f"Likeliest cause: {cause.place} (alert {cause.id}).")
+    if deadlines := [due for alert, _ in group.news if (due := appraise(alert).deadline)]:
+        soonest = min(deadlines, key=lambda each: each.day)
+        lines.append(_sentences(soonest.sentence, appraise(cause).cost_sentence))
+    lines.append(f"Check first: {cause.checks[0]}.")
+    if start := _link_start():
+        lines.append(f"{start}{group.news[0][0].id}")
+    return "\n".join(lines)
+
+
+def _lines(group: Group, names: dict[str, str], appraise: Appraise) -> str:
+    def line(alert: Alert) -> str:
+        waiting = appraise(alert)
+        due = f"inspect by {day_in_words(waiting.deadline.day)}" if waiting.deadline else ""
+        parts = alert.place, f"{_severity(alert)} severity", alert.state, alert.owner, due
+        return ", ".join(filter(None, (*parts, waiting.week_words)))
+
+    first, *related = map(line, group.alerts)
+    return "\nSame cause: ".join([f"{names[group.cause.farm]}: {first}", *related])
+
+
+def _sentences(*parts: str) -> str:
+    return " ".join(filter(None, parts))
+
+
+def _with(related: int) -> str:
+    return f" and {counted(related, 'related alert')}" * bool(related)
+
+
+def _listed(items: Iterable[str], between: str = "\n") -> str:
+    items = list(items)
+    more = [f"And {len(items) - MOST_LISTED} more, on the Alerts page."]
+    return between.join(items[:MOST_LISTED] + more * (len(items) > MOST_LISTED))
+
+
+def _heading(entry: Entry) -> str:
+    return _HEADINGS.get(entry.action, entry.action.capitalize())
+
+
+def _severity(alert: Alert) -> str:
+    return alert.severity.name.lower()

@@ -1,0 +1,238 @@
+"""One turbine's data with every mask applied: what detectors read."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property, lru_cache
+from itertools import compress
+
+import numpy as np
+import pandas as pd
+
+from analytics.farm import DAY, Farm, Period, Role
+from analytics.operation import operation, sensors
+
+STEADY_LOAD = 0.9
+LEAD_IN_DAYS = sensors.FROZEN_MEMORY.days + 1
+SHORT_DAYS = 2 * LEAD_IN_DAYS  # on a longer period, a shorter lead-in would save little
+MOST_VALUES = 20_000_000  # of stored rows kept in memory; beyond that only the masks are shared
+_OPERATING_ROLES = (
+    Role.POWER,
+    Role.ROTOR_SPEED,
+    Role.GENERATOR_SPEED,
+    Role.POSSIBLE_POWER,
+    Role.POWER_LIMIT,
+    Role.PITCH,
+)
+
+
+@dataclass(frozen=True)
+class Screened:
+    """Everything is on the same time grid."""
+
+    values: pd.DataFrame  # impossible and frozen readings are NaN
+    impossible: pd.DataFrame
+    frozen: pd.DataFrame
+    load: pd.Series  # power as a share of rated power; NaN where unknown
+    recorded: pd.Series  # any reading at all
+    stopped: pd.Series
+    producing: pd.Series
+    warming_up: pd.Series
+    derated: pd.Series  # curtailed, or inferred from power and pitch, which a fault moves too
+    curtailed: pd.Series  # commanded by a set point
+
+    @property
+    def settled(self) -> pd.Series:
+        """Producing, and past the warm-up."""
+        return self.producing & ~self.warming_up
+
+
+def screen(
+    farm: Farm, turbine: str, signals: Sequence[str], period: Period, rated_kw: float | None
+) -> Screened:
+    """Read and mask. A day's masks are the same whichever period it is read in.
+
+    On a farm from `sharing`, the turbine is read and masked once for all callers.
+    """
+    return masked(farm, turbine, signals, period, rated_kw).select(signals, period)
+
+
+def sharing(farm: Farm, turbine: str, signals: Sequence[str], period: Period) -> Farm:
+    """The same farm, which reads these days and signals of one turbine only once."""
+    return replace(farm, reader=_SharedReader(farm, turbine, signals, period))
+
+
+@dataclass(frozen=True)
+class Masked:
+    """The masks that do not depend on which signals are asked for. Blocks are signals by steps."""
+
+    times: pd.DatetimeIndex
+    step: pd.Timedelta
+    names: list[str]
+    operating: list[str]  # the signals that tell what the turbine was doing
+    values: np.ndarray
+    present: np.ndarray
+    impossible: np.ndarray
+    frozen: np.ndarray
+    load: np.ndarray
+    idle: np.ndarray  # by power, speed or status log
+    running: np.ndarray  # not idle, where that can be told
+    derated: np.ndarray
+    curtailed: np.ndarray
+
+    def select(self, signals: Sequence[str], period: Period) -> Screened:
+        """Copies, so that no caller can change what another gets."""
+        names = tuple(dict.fromkeys(signals))
+        rows, columns = [self.names.index(name) for name in names], _labels(names).view()
+        read = [*rows, *map(self.names.index, self.operating)]
+        recorded = np.asarray(self.present[read].any(axis=0))
+        stopped = self.idle & recorded
+        steps = _within(self.times, period)
+        index = self.times[steps]
+
+        def frame(block: np.ndarray) -> pd.DataFrame:
+            return pd.DataFrame(block[rows, steps].T, index, columns, copy=False)
+
+        def series(row: np.ndarray) -> pd.Series:
+            return pd.Series(row[steps].copy(), index, copy=False)
+
+        return Screened(
+            values=frame(self.values),
+            impossible=frame(self.impossible),
+            frozen=frame(self.frozen),
+            load=series(self.load),
+            recorded=series(recorded),
+            stopped=series(stopped),
+            producing=series(self.running & recorded),
+            warming_up=series(operation.warming_up(stopped, self.step)),
+            derated=series(self.derated),
+            curtailed=series(self.curtailed),
+        )
+
+
+def masked(
+    farm: Farm, turbine: str, signals: Sequence[str], period: Period, rated_kw: float | None
+) -> Masked:
+    """Masks that cover at least these signals and days, for several selections from one read."""
+    shared = farm.reader
+    if isinstance(shared, _SharedReader) and shared.covers(farm, turbine, signals, period):
+        return shared.masked(farm, rated_kw)
+    return _mask(farm, turbine, signals, period, rated_kw)
+
+
+def _within(times: pd.Index, period: Period) -> slice:
+    return slice(times.searchsorted(period.start), times.searchsorted(period.stop))
+
+
+@lru_cache(64)
+def _labels(names: tuple[str, ...]) -> pd.Index:
+    """Building one takes longer than masking a day."""
+    return pd.Index(names)
+
+
+def _operating(farm: Farm) -> dict[Role, str]:
+    return {role: signal.name for role in _OPERATING_ROLES if (signal := farm.main(role))}
+
+
+def _with_lead_in(period: Period) -> list[Period]:
+    """What to read, in the order of trying. One day is enough unless a reading stays the same."""
+    tried = [1, LEAD_IN_DAYS] if period.length <= SHORT_DAYS else [LEAD_IN_DAYS]
+    return [period.widened(before=days) for days in tried]
+
+
+def _mask(
+    farm: Farm, turbine: str, signals: Sequence[str], period: Period, rated_kw: float | None
+) -> Masked:
+    operating = _operating(farm)
+    names = list(dict.fromkeys([*signals, *operating.values()]))
+    about = [farm.signal(name) for name in names]
+    may_freeze = [s.role in sensors.CAN_FREEZE or s.role is Role.POWER for s in about]
+    for with_lead_in in _with_lead_in(period):
+        raw = farm.read(turbine, names, with_lead_in)
+        times, values = raw.index, raw.to_numpy().T.copy()  # a row for each signal
+        present = ~np.isnan(values)
+        impossible, frozen = np.zeros((2, *values.shape), bool)
+        for row, signal in enumerate(about):
+            impossible[row] = sensors.impossible(values[row], signal, rated_kw)
+        values[impossible] = np.nan
+        first = times.searchsorted(period.start)
+        if not any(sensors.may_be_older(each, first) for each in compress(values, may_freeze)):
+            break
+
+    def of(role: Role, scale: float | None = 1.0) -> np.ndarray:
+        if role in operating and scale:
+            return values[names.index(operating[role])] / scale
+        return np.full(len(times), np.nan)
+
+    load = of(Role.POWER, rated_kw)
+    speeds = {role: of(role) for role in operation.TURNING_RPM if role in operating}
+    if Role.ROTOR_SPEED in speeds:  # a direct drive's generator turns as slowly as its rotor
+        speeds.pop(Role.GENERATOR_SPEED, None)
+    logged = operation.logged_stops(farm.statuses(turbine, with_lead_in), times, farm.step)
+    idle = operation.standstill(load, speeds) | logged
+    running = ~idle
+    if Role.POWER in operating or speeds:
+        running &= ~np.isnan([load, *speeds.values()]).all(axis=0)
+    curtailed = running & operation.curtailed(load, of(Role.POWER_LIMIT, rated_kw))
+    held_back = operation.held_back(load, of(Role.POSSIBLE_POWER, rated_kw), of(Role.PITCH))
+    derated = curtailed | (running & held_back)
+    for row, signal in enumerate(about):
+        if signal.role in sensors.CAN_FREEZE:
+            frozen[row] = sensors.frozen(values[row], running, farm.step)
+    # Power may rightly hold still at rated load or at a set point, and only speed can stand in.
+    if Role.POWER in operating and speeds:
+        row, free = names.index(operating[Role.POWER]), running & ~derated & (load < STEADY_LOAD)
+        frozen[row] = sensors.frozen(values[row], free, farm.step) & free
+        load[frozen[row]] = np.nan
+    values[frozen] = np.nan
+    return Masked(
+        times=times,
+        step=farm.step,
+        names=names,
+        operating=list(operating.values()),
+        values=values,
+        present=present,
+        impossible=impossible,
+        frozen=frozen,
+        load=load,
+        idle=idle,
+        running=running,
+        derated=derated,
+        curtailed=curtailed,
+    )
+
+
+class _SharedReader:
+    """Keeps one turbine's rows and masks. Any other request goes to the farm's own reader."""
+
+    def __init__(self, farm: Farm, turbine: str, signals: Sequence[str], period: Period) -> None:
+        self._farm, self._turbine, self._period = farm, turbine, period
+        self._names = list(dict.fromkeys([*signals, *_operating(farm).values()]))
+        self._read = _with_lead_in(period)[0]
+        self._masked: dict[float | None, Masked] = {}
+
+    def __call__(self, turbine: str, signals: Sequence[str], period: Period) -> pd.DataFrame:
+        values = self._read.length * (DAY / self._farm.sampling) * len(self._names)
+        kept = self._holds(turbine, signals) and period.overlap(self._read) == period
+        if not kept or values > MOST_VALUES:
+            return self._farm.reader(turbine, signals, period)
+        rows, columns = _within(self._rows.index, period), [self._names.index(s) for s in signals]
+        block, labels = self._rows.to_numpy().T[columns, rows], _labels(tuple(signals)).view()
+        return pd.DataFrame(block.T, self._rows.index[rows], labels, copy=False)
+
+    def covers(self, farm: Farm, turbine: str, signals: Sequence[str], period: Period) -> bool:
+        inside = period.overlap(self._period) == period
+        same = farm.statuses is self._farm.statuses and farm.signals is self._farm.signals
+        return same and inside and self._holds(turbine, signals)
+
+    def masked(self, farm: Farm, rated_kw: float | None) -> Masked:
+        if rated_kw not in self._masked:
+            found = _mask(farm, self._turbine, self._names, self._period, rated_kw)
+            self._masked[rated_kw] = found
+        return self._masked[rated_kw]
+
+    def _holds(self, turbine: str, signals: Sequence[str]) -> bool:
+        return turbine == self._turbine and {*signals} <= {*self._names}
+
+    @cached_property
+    def _rows(self) -> pd.DataFrame:
+        return self._farm.reader(self._turbine, self._names, self._read)

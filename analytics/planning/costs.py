@@ -1,0 +1,39 @@
+"""What warnings would have been worth. The money is hypothetical: the costs are assumptions."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+from analytics.alarms.windows import LONGEST_LEAD
+
+
+@dataclass(frozen=True)
+class Cost:
+    replacement: float  # after a failure
+    repair: float  # when caught early
+    inspection: float
+
+    def saved(self, lead_days: int | None) -> float:
+        """By one failure; without a warning, the replacement is lost."""
+        if lead_days is None:
+            return -self.replacement
+        return (self.replacement - self.repair) * lead_days / LONGEST_LEAD
+
+    def avoided(self, lead_days: int | None) -> float:
+        """By one failure, against not monitoring. A missed one costs the same either way."""
+        return 0 if lead_days is None else self.saved(lead_days) - self.inspection
+
+
+# Round placeholders in euros for a turbine of about 2 MW, until the user enters their own.
+_ASSUMED = {
+    "gearbox": Cost(120_000, 25_000, 3_000),
+    "main_bearing": Cost(120_000, 25_000, 3_000),
+    "generator": Cost(70_000, 15_000, 3_000),
+    "generator_bearing": Cost(25_000, 10_000, 2_000),
+    "transformer": Cost(50_000, 5_000, 2_000),
+    "converter": Cost(30_000, 5_000, 2_000),
+}
+_ANY_OTHER = Cost(15_000, 3_000, 1_000)
+
+
+def cost_of(component: str, entered: Mapping[str, Cost]) -> Cost:
+    return entered.get(component) or _ASSUMED.get(component, _ANY_OTHER)

@@ -1,0 +1,1 @@
+"""The jobs of planning: they read and write the workspace."""

@@ -1,0 +1,60 @@
+"""The energy that a turbine's alerts have lost. That of the current alerts is stored."""
+
+from collections.abc import Sequence
+from datetime import date
+
+import pandas as pd
+
+from analytics.alarms.jobs.results import state_key
+from analytics.alerts.alert import Alert
+from analytics.farm import Period
+from analytics.planning.losses import LOSING, Loss, loss_period, share_out
+from analytics.production.jobs import energy as production
+from analytics.store import Workspace
+from analytics.store.derived.summaries import json_summary
+from analytics.store.files import digest
+
+_Stored = dict[str, list[tuple[Period, list[float], float | None, str, bool]]]  # as in `Loss`
+
+_stored = json_summary("losses", _Stored)
+
+
+def turbine_losses(
+    workspace: Workspace, farm: str, alerts: Sequence[Alert], today: date
+) -> list[Loss]:
+    """Of each of `alerts`, which are all the `LOSING` ones of one turbine."""
+    store = workspace.farm(farm)
+    if found := (_stored.read(store, state_key(store)) or {}).get(_key(alerts, today)):
+        return [Loss(each[0], pd.Series(each[1], each[0].days), *each[2:]) for each in found]
+    where = workspace, farm, alerts[0].turbine
+
+    def trips(signal: str, period: Period) -> pd.DataFrame:
+        return production.trip_losses(*where, signal, period.first, period.last)
+
+    daily = production.daily_production(*where, last=today).set_index("date")
+    return share_out(alerts, daily, trips, today)
+
+
+def prepare_losses(workspace: Workspace, farm: str, alerts: Sequence[Alert], today: date) -> None:
+    """For the turbines that have a `LOSING` alert which is open or has just ended."""
+    losing = [alert.with_(as_of=today) for alert in alerts if alert.problem in LOSING]
+
+    def work_out() -> _Stored:
+        found: _Stored = {}
+        for turbine in {alert.turbine for alert in losing if alert.course}:
+            own = [alert for alert in losing if alert.turbine == turbine]
+            found[_key(own, today)] = [
+                (each.period, each.days.tolist(), each.hours, each.shared_with, each.recorded)
+                for each in turbine_losses(workspace, farm, own, today)
+            ]
+        return found
+
+    store = workspace.farm(farm)
+    _stored.get(store, state_key(store), work_out)
+
+
+def _key(alerts: Sequence[Alert], today: date) -> str:
+    """Names all that `share_out` takes from the alerts."""
+    return digest(
+        today, [(a.where, a.opened, a.evidence.measured, loss_period(a, today)) for a in alerts]
+    )

@@ -1,0 +1,96 @@
+"""The alerts of every farm, filtered and sorted."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from datetime import UTC, date, datetime, timedelta
+from typing import Any
+
+from analytics.alerts.alert import Alert, Status
+from analytics.alerts.jobs.alerts import sync_alerts
+from analytics.alerts.records.alerts import read_alerts, read_recent_alerts
+from analytics.alerts.severity import Severity
+from analytics.errors import WindwatchError
+from analytics.planning.appraisal import Appraise, Waiting
+from analytics.planning.jobs.waiting import Appraiser
+from analytics.store import Workspace
+
+SHOWN: dict[str, Callable[[Alert, date], bool]] = {
+    "inbox": lambda alert, today: alert.active and not alert.snoozed(today),
+    "open": lambda alert, today: alert.status is Status.OPEN,
+    "acknowledged": lambda alert, today: alert.status is Status.ACKNOWLEDGED,
+    "snoozed": lambda alert, today: alert.snoozed(today),
+    "resolved": lambda alert, today: alert.status is Status.RESOLVED,
+    "dismissed": lambda alert, today: alert.status is Status.DISMISSED,
+    "all": lambda alert, today: True,
+}
+_BY_ALERT: dict[str, Callable[[Alert], Any]] = {
+    "severity": lambda alert: alert.rank,
+    "id": lambda alert: alert.id,
+    "farm": lambda alert: alert.farm.casefold(),
+    "place": lambda alert: alert.place.casefold(),
+    "size": lambda alert: -alert.evidence.relative_size,
+    "opened": lambda alert: -alert.opened.toordinal(),
+    "status": lambda alert: (list(Status).index(alert.status), alert.state),
+    "owner": lambda alert: (not alert.owner, alert.owner.casefold()),
+}
+# Money is not converted, so farms of one currency stay together.
+_BY_WAITING: dict[str, Callable[[Waiting], Any]] = {
+    "inspect_by": lambda each: (
+        each.deadline.day - each.alert.today if each.deadline else timedelta.max
+    ),
+    "loss": lambda each: (
+        not each.deadline,
+        -(each.week_kwh or 0),
+        -(each.loss.total_kwh if each.loss else 0),
+    ),
+    "at_stake": lambda each: (not each.deadline, each.price.currency, -(each.at_stake or 0)),
+}
+ORDERS = (*_BY_ALERT, *_BY_WAITING)
+
+
+@dataclass(frozen=True)
+class Inbox:
+    alerts: list[Alert]
+    problems: dict[str, str]  # farms whose alerts could not be brought up to date, and why
+    appraise: Appraise
+
+    def select(
+        self,
+        status: str = "inbox",
+        least: Severity = Severity.LOW,
+        words: str = "",
+        order: str = "severity",
+    ) -> list[Alert]:
+        """Each of `words` must occur in the alert. A minus before `order` reverses it."""
+        for name, what, known in ((status, "status", SHOWN), (order.lstrip("-"), "order", ORDERS)):
+            if name not in known:
+                raise WindwatchError(f"There is no {what} {name!r}. Choose: {', '.join(known)}.")
+        today = datetime.now(UTC).date()
+        chosen = [
+            alert
+            for alert in sorted(self.alerts, key=lambda alert: alert.rank)
+            if SHOWN[status](alert, today) and alert.severity >= least and _mentions(alert, words)
+        ]
+        by = order.lstrip("-")
+        key = _BY_ALERT.get(by) or (lambda alert: _BY_WAITING[by](self.appraise(alert)))
+        return sorted(chosen, key=key, reverse=by != order)
+
+
+def load_inbox(workspace: Workspace, farm: str | None = None, recent: bool = False) -> Inbox:
+    """With `recent`, alerts that have long been over may be left out."""
+    inbox = Inbox([], {}, Appraiser(workspace))
+    for store in map(workspace.farm, [farm] if farm else workspace.farm_names()):
+        try:
+            sync_alerts(workspace, store.name)
+        except WindwatchError as error:  # one broken farm must hide neither its alerts nor others'
+            inbox.problems[store.name] = str(error)
+        inbox.alerts.extend(read_recent_alerts(store) if recent else read_alerts(store))
+    return inbox
+
+
+def _mentions(alert: Alert, words: str) -> bool:
+    if not words:
+        return True
+    parts = alert.farm, alert.place, alert.owner, alert.work_order, alert.summary
+    text = " ".join(parts).casefold()
+    return all(word in text for word in words.casefold().split())

@@ -1,0 +1,1 @@
+"""The jobs of production: they read and write the workspace."""

@@ -1,0 +1,95 @@
+"""Bringing a farm's stored production up to date. Only new or changed days are computed."""
+
+from contextlib import suppress
+from dataclasses import dataclass
+from functools import cached_property
+
+import pandas as pd
+
+from analytics.alarms.jobs.results import active_fit
+from analytics.base import Executor
+from analytics.detectors.jobs.keys import inputs_key, sources
+from analytics.detectors.jobs.scoring import MASKS_EDITION
+from analytics.detectors.training import training_period
+from analytics.errors import NotFoundError, WindwatchError
+from analytics.farm import Farm, Period
+from analytics.production import underperformance
+from analytics.production.losses import Losses, count_losses
+from analytics.production.records.energy import ProductionFiles
+from analytics.production.reference import Reference, lacks, learn_reference
+from analytics.store import FarmStore
+from analytics.store.derived.memory import Memory
+from analytics.store.derived.tables import DamagedTableError
+from analytics.store.records.description import load_farm
+
+EDITION = 2  # raise it whenever the results change, so that stored ones are rebuilt
+
+
+class NoPowerError(NotFoundError):
+    """The farm's signals do not tell its energy."""
+
+
+@dataclass(frozen=True, eq=False)
+class Production:
+    farm: Farm
+    training: Period
+    reference: Reference
+    losses: Losses
+
+    @cached_property
+    def sums(self) -> dict[str, pd.DataFrame]:
+        """By name, a frame of days by turbines."""
+        farm, table = self.farm, self.losses.days
+        wide = table.set_index("turbine", append=True).unstack().reindex(farm.span.days).fillna(0)
+        names = table.columns.drop("turbine")
+        sums = {name: wide[name].set_axis(farm.turbine_names, axis=1) for name in names}
+        rated = pd.Series({name: each.kw for name, each in self.reference.turbines.items()})
+        return sums | {"lost_performance_kwh": underperformance.lost_energy(farm, sums, rated)}
+
+
+_productions = Memory[Production](4)
+
+
+def load_production(store: FarmStore, run: Executor = map) -> Production:
+    """Raises `NoPowerError`. The farm need not have been analysed."""
+    return _productions.get(store, (), lambda: _load(store, run))
+
+
+def update_production(store: FarmStore, run: Executor = map) -> None:
+    """So that pages open at once."""
+    with suppress(NoPowerError):
+        load_production(store, run)
+
+
+def _training(store: FarmStore, farm: Farm) -> Period:
+    """That of the active model; without one, the period that `analyze` would choose."""
+    if fit := active_fit(store):
+        return fit.period
+    try:
+        return training_period(farm)
+    except WindwatchError:  # a few days of data
+        return farm.span
+
+
+def _load(store: FarmStore, run: Executor) -> Production:
+    farm = load_farm(store)
+    if reason := lacks(farm):
+        raise NoPowerError(reason)
+    training = _training(store, farm)
+    key = inputs_key(farm, "production", {"edition": (EDITION, MASKS_EDITION)}, training)
+    # Neighbours stand in for each other, so one turbine's new data changes every turbine's day.
+    pieces = {f"{t}/{name}": day for t, own in sources(farm).items() for name, day in own.items()}
+    files = ProductionFiles(store, key, pieces, farm.span)
+    with files.lock():
+        if (reference := files.read_reference()) is None:
+            files.write_reference(reference := learn_reference(farm, training, run))
+
+        def current() -> Losses:
+            if due := files.outdated():
+                files.update(due, count_losses(farm, reference, due, run))
+            return files.read()
+
+        try:
+            return Production(farm, training, reference, current())
+        except DamagedTableError:  # it has been removed
+            return Production(farm, training, reference, current())

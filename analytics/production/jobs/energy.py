@@ -1,0 +1,234 @@
+"""Energy made and lost: by day, by stop and in sum. Each raises `NoPowerError` without power."""
+
+from contextlib import suppress
+from datetime import date, datetime
+
+import numpy as np
+import pandas as pd
+
+from analytics.alarms.jobs.results import active_fits, load_results
+from analytics.alerts.jobs.limits_table import TripSeries, trip_marks
+from analytics.detectors.jobs.keys import farm_key
+from analytics.farm import Farm, Period
+from analytics.farm.dates import Day, as_date
+from analytics.problems import Family, Problem
+from analytics.production import stops, totals
+from analytics.production.jobs.counting import NoPowerError, Production, load_production
+from analytics.production.largest import Loss, ranked
+from analytics.production.losses import BY_SOURCE
+from analytics.production.price import Price
+from analytics.production.records.entered import read_price
+from analytics.production.samples import Source
+from analytics.store import FarmStore, Workspace
+from analytics.store.derived.memory import Memory
+from analytics.store.derived.summaries import json_summary
+from analytics.store.records.statuses import logged_turbines
+
+STOP_COLUMNS = [
+    *("turbine", "start", "end", "hours", "cause", "lost_kwh", "lost_money", "currency"),
+    *("hours_in_wind", "farm_wide", "expected_from", "trip_signal"),
+]
+TRIP_COLUMNS = ["start", "end", "stop", "hours", "lost_kwh"]
+
+_TripTimes = list[tuple[str, str, list[datetime]]]  # with the turbine and sensor
+
+_spells = Memory[pd.DataFrame](8)
+_trips = Memory[_TripTimes](8)
+_latest_trips = json_summary("trips", _TripTimes)
+
+
+def energy_price(workspace: Workspace, farm: str) -> Price:
+    """The price at which lost energy is valued.
+
+    Args:
+        workspace: Where the farm is kept.
+        farm: The farm's name.
+
+    Returns:
+        `per_mwh`, the `currency` of all the farm's money, and whether the price is only `assumed`.
+    """
+    return read_price(workspace.farm(farm))
+
+
+def daily_production(
+    workspace: Workspace,
+    farm: str,
+    turbine: str = "",
+    first: Day | None = None,
+    last: Day | None = None,
+) -> pd.DataFrame:
+    """Energy made and lost by each turbine on each UTC day. The farm need not be analysed.
+
+    Args:
+        workspace: Where the farm is kept.
+        farm: The farm's name.
+        turbine: By default every turbine.
+        first: The first day. By default the first day of data.
+        last: The last day, included. By default the last day of data.
+
+    Returns:
+        The table `production` of docs/production.md, in kWh and hours; `date` is a UTC midnight.
+    """
+    production = load_production(workspace.farm(farm))
+    names, period = _asked(production.farm, turbine, first, last)
+    days = period.days if period else production.farm.span.days[:0]
+    energy = production.sums["energy_kwh"]
+    cells = np.ix_(energy.index.get_indexer(days), energy.columns.get_indexer(names))
+    turbine_at, day_at = np.indices((len(names), len(days))).reshape(2, -1)
+    sums = {c: production.sums[c].to_numpy()[cells].T.ravel() for c in (*totals.SUMMED, *BY_SOURCE)}
+    table = pd.DataFrame({"date": days[day_at], "turbine": pd.Index(names)[turbine_at], **sums})
+    return table.assign(expected_from=stops.main_source(table)).drop(columns=BY_SOURCE)
+
+
+def production_totals(
+    workspace: Workspace, farm: str, first: Day | None = None, last: Day | None = None
+) -> pd.DataFrame:
+    """Each turbine's sums and availability.
+
+    Args:
+        workspace: Where the farm is kept.
+        farm: The farm's name.
+        first: The first day. By default the first day of data.
+        last: The last day, included. By default the last day of data.
+
+    Returns:
+        By turbine: the sums of `daily_production`, `lost_kwh` and `possible_kwh`, and
+        `time_availability` and `energy_availability` from 0 to 1.
+    """
+    return totals.by_turbine(daily_production(workspace, farm, "", first, last))
+
+
+def farm_stops(
+    workspace: Workspace,
+    farm: str,
+    turbine: str = "",
+    first: Day | None = None,
+    last: Day | None = None,
+) -> pd.DataFrame:
+    """Every stop in wind, farm-wide ones included, with its cause as known on the last day.
+
+    Args:
+        workspace: Where the farm is kept.
+        farm: The farm's name.
+        turbine: By default every turbine.
+        first: The first day. A stop that began earlier is counted from then on.
+        last: The last day, included. A stop that went on is counted up to then.
+
+    Returns:
+        The table `stops` of docs/production.md, in kWh and hours, with times in UTC.
+    """
+    spells, price = (
+        _asked_spells(workspace, farm, turbine, first, last),
+        energy_price(workspace, farm),
+    )
+    table = spells[spells["stop"]].rename(columns={"hours_losing": "hours_in_wind"})
+    table = table.assign(lost_money=table["lost_kwh"] * price.value(1), currency=price.currency)
+    return table[STOP_COLUMNS].reset_index(drop=True)
+
+
+def trip_losses(
+    workspace: Workspace, farm: str, turbine: str, signal: str, first: Day | None, last: Day | None
+) -> pd.DataFrame:
+    """The stops and derates that one sensor's trips began."""
+    spells = _asked_spells(workspace, farm, turbine, first, last)
+    return spells.loc[spells["trip_signal"] == signal, TRIP_COLUMNS]
+
+
+def trip_hours(workspace: Workspace, farm: str, series: TripSeries, day: date) -> float | None:
+    """How long a series' stops and derates lasted, as its alert says. None if that is unknown."""
+    with suppress(NoPowerError):
+        own = trip_losses(workspace, farm, series.turbine, series.signal, series.since, day)
+        return float(own["hours"].sum())
+    return None
+
+
+def largest_losses(workspace: Workspace, farm: str, turbine: str, period: Period) -> list[Loss]:
+    """Every loss of the period under its cause, the largest first."""
+    asked = workspace, farm, turbine, period.first, period.last
+    spells = _asked_spells(*asked)
+    return ranked(spells[spells["stop"]], daily_production(*asked))
+
+
+def source_shares(store: FarmStore, turbine: str, period: Period) -> pd.Series:
+    """By `Source` of expected power, its share of the energy lost to stops and derating."""
+    sums = load_production(store).sums
+    frames = (sums[column].loc[period.days, turbine or slice(None)] for column in BY_SOURCE)
+    lost = pd.Series([each.to_numpy().sum() for each in frames], list(Source))
+    return lost[lost > 0] / lost.sum()
+
+
+def _asked(
+    farm: Farm, turbine: str, first: Day | None, last: Day | None
+) -> tuple[list[str], Period | None]:
+    """The period is None where it holds no day of the farm's."""
+    names = [farm.turbine(turbine).name] if turbine else farm.turbine_names
+    period = Period(as_date(first) if first else date.min, as_date(last) if last else date.max)
+    return names, period.overlap(farm.span)
+
+
+def _asked_spells(
+    workspace: Workspace, farm: str, turbine: str, first: Day | None, last: Day | None
+) -> pd.DataFrame:
+    production = load_production(store := workspace.farm(farm))
+    names, period = _asked(production.farm, turbine, first, last)
+    days = period or Period.ending(production.farm.span.first, 1)
+    found = _spells.get(
+        store, (turbine, days), lambda: _with_causes(workspace, production, names, days)
+    )
+    return found if period else found[:0]
+
+
+def _with_causes(
+    workspace: Workspace, production: Production, names: list[str], period: Period
+) -> pd.DataFrame:
+    farm, runs = production.farm, production.losses.runs
+    store = workspace.farm(farm.name)
+    every = np.array(farm.turbine_names)
+    known = (runs.index < period.stop) & np.isin(every, names)[runs["turbine"]]
+    table = stops.joined(runs[known], period.start)
+    table = table.assign(turbine=every[table["turbine"]], cause=stops.UNKNOWN, trip_signal="")
+    # From the least telling cause to the most: each replaces those before it.
+    table.loc[table["farm_wide"], "cause"] = stops.FARM_WIDE
+
+    def name(rows: pd.Index, source: str, words: list[str]) -> None:
+        found = pd.Series(words, rows, dtype=str)
+        table.loc[rows[found != ""], "cause"] = f"{source}: " + found[found != ""]
+
+    stopped = table[table["stop"]]
+    for turbine, own in stopped[~stopped["farm_wide"]].groupby("turbine"):
+        if events := [e for e in farm.events if e.turbine == turbine and e.start < period.stop]:
+            name(own.index, stops.EVENT_LOG, stops.logged_events(own, events))
+    for turbine, signal, times in trip_times(workspace, farm, period.last):
+        if turbine in names and times:
+            begun = stops.begun_at(table, pd.DatetimeIndex(times), farm.step)
+            tripped = (table["turbine"] == turbine) & begun
+            table.loc[tripped, "cause"] = f"{stops.TRIP}: {farm.signal(signal).title}"
+            table.loc[tripped, "trip_signal"] = signal
+    for turbine, own in stopped[stopped["turbine"].isin(logged_turbines(store))].groupby("turbine"):
+        log = farm.statuses(turbine, Period(own["began"].min().date(), period.last))
+        name(own.index, stops.STATUS_LOG, stops.logged_messages(own, log, farm.step))
+    return table
+
+
+def trip_times(workspace: Workspace, farm: Farm, day: date) -> _TripTimes:
+    """The trips that were known on `day`."""
+    store = workspace.farm(farm.name)
+    if (fit := active_fits(store).get(Family.CONDITION)) is None:
+        return []
+
+    def work_out() -> _TripTimes:
+        condition, found = load_results(workspace, farm.name, fit.model), []
+        for key in condition.target_keys(problem=Problem.TRIPS):
+            sensor = farm.signal(condition.target(key).column)
+            ever = condition.bank[key].details["temperature"].fillna(0).any()
+            for turbine in ever.index[ever]:
+                times = trip_marks(condition, turbine, sensor, day).index
+                found.append((turbine, sensor.name, [*times.to_pydatetime()]))
+        return found
+
+    def load() -> _TripTimes:
+        if day != farm.span.last:
+            return work_out()
+        return _latest_trips.get(store, (farm_key(farm), fit.inputs_key), work_out)
+
+    return _trips.get(store, day, load)

@@ -1,0 +1,1 @@
+"""What production keeps in the workspace."""

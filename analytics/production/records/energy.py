@@ -1,0 +1,56 @@
+"""A farm's stored production. All of it can be computed again from the measurements."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+import pandas as pd
+from filelock import BaseFileLock, FileLock
+
+from analytics.farm import Period
+from analytics.production.losses import Losses
+from analytics.production.reference import Reference
+from analytics.store.checksums import read_json, write_json
+from analytics.store.derived.tables import Sources, TurbineTables
+from analytics.store.farms import FarmStore
+
+_TABLES = ("days", "runs")  # each holds every turbine
+
+
+@dataclass(frozen=True)
+class ProductionFiles:
+    store: FarmStore
+    key: str  # names what the reference is learned from
+    sources: Sources
+    span: Period
+
+    def lock(self) -> BaseFileLock:
+        self._folder.mkdir(parents=True, exist_ok=True)
+        return FileLock(self._folder.parent / "lock")
+
+    def read_reference(self) -> Reference | None:
+        found = read_json(self._folder / "reference.json", Reference)
+        return found if found and found.key == self.key else None
+
+    def write_reference(self, reference: Reference) -> None:
+        write_json(self._folder / "reference.json", reference.model_copy(update={"key": self.key}))
+
+    def outdated(self) -> Period | None:
+        due = (self._tables.outdated(name, self.sources, self.span) for name in _TABLES)
+        return max(filter(None, due), key=lambda each: each.length, default=None)
+
+    def update(self, redone: Period, losses: Losses) -> None:
+        for name in _TABLES:
+            table = pd.concat({"": getattr(losses, name)}, axis=1)
+            self._tables.update(name, self.sources, self.span, redone, table)
+
+    def read(self) -> Losses:
+        tables = (self._tables.read(name).droplevel(0, axis=1) for name in _TABLES)
+        return Losses(*(each.astype(float).astype({"turbine": int}) for each in tables))
+
+    @property
+    def _folder(self) -> Path:
+        return self.store.folder / "models" / "production" / "derived"
+
+    @property
+    def _tables(self) -> TurbineTables:
+        return TurbineTables(self._folder, self.key)

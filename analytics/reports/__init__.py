@@ -1,0 +1,1 @@
+"""The fleet, the owner's report and exports."""

@@ -1,0 +1,1 @@
+"""The jobs of reports: they read and write the workspace."""

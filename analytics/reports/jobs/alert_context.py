@@ -1,0 +1,112 @@
+"""What to read beside an alert: its sensor's readings, and its component's earlier failures."""
+
+from contextlib import suppress
+from datetime import timedelta
+from typing import NamedTuple
+
+import pandas as pd
+
+from analytics.alarms.jobs.investigation import beside_peers
+from analytics.alarms.jobs.results import NotAnalysedError, load_results
+from analytics.alerts.alert import Alert, Evidence, Trace
+from analytics.alerts.evidence import trace_of
+from analytics.farm import Event, Farm, Limits, Period, Signal
+from analytics.operation.load import headrooms, neighbours
+from analytics.planning.appraisal import LEAST_KWH
+from analytics.planning.losses import COLUMNS, STOPPED
+from analytics.problems import Family, Problem
+from analytics.production.jobs.energy import farm_stops
+from analytics.store import Workspace
+
+FEWEST_DAYS, MOST_DAYS = 14, 60
+DAYS_BEFORE = 60
+MOST_STOPS = 5
+
+
+def evidence_period(farm: Farm, seen: Evidence) -> Period | None:
+    """The days that lead up to the evidence. For trips they go back to the first."""
+    days = min(max(FEWEST_DAYS, int(seen.details.get("days", 0)) + 2), MOST_DAYS)
+    return Period.ending(seen.day, days).overlap(farm.span)
+
+
+def readings(workspace: Workspace, farm: Farm, alert: Alert, seen: Evidence) -> pd.DataFrame | None:
+    """`measured`, with `expected` for heat and the `neighbours`' median for production.
+
+    None where the farm no longer has them, and for a heading, which only follows the wind.
+    """
+    period, name = evidence_period(farm, seen), seen.measured
+    if alert.problem is Problem.YAW:
+        return None
+    if not (period and alert.turbine in farm.turbine_names and name in farm.inputs):
+        return None
+    if alert.problem is Problem.HEAT:
+        with suppress(NotAnalysedError):
+            results = load_results(workspace, farm.name, seen.model or None)
+            if name in results.signals:
+                return results.detail(alert.turbine, name, period)
+    if alert.problem.family is Family.PRODUCTION and farm.peers(alert.turbine):
+        return beside_peers(farm, alert.turbine, name, period)
+    return farm.read(alert.turbine, [name], period).set_axis(["measured"], axis=1)
+
+
+def whole_course(workspace: Workspace, alert: Alert, seen: Evidence) -> Trace | None:
+    """Daily sizes from before the alert opened, where the evidence's own plot begins later."""
+    first = alert.opened - timedelta(DAYS_BEFORE)
+    if not seen.trace or seen.trace.first < alert.opened - timedelta(FEWEST_DAYS):
+        return None
+    with suppress(NotAnalysedError):
+        results = load_results(workspace, alert.farm, seen.model or None)
+        if seen.signal in results.signals and alert.turbine in results.farm.turbine_names:
+            sizes = results.bank[seen.signal].size[alert.turbine].loc[str(first) : str(seen.day)]
+            if len(sizes) > len(seen.trace.values):
+                return trace_of(sizes, results.alarms(seen.signal)[alert.turbine])
+    return None
+
+
+def largest_stops(workspace: Workspace, alert: Alert, period: Period) -> pd.DataFrame:
+    """The turbine's own, for an alert that is about stops. Trips belong to their own alert."""
+    if COLUMNS.get(alert.problem) != STOPPED:
+        return pd.DataFrame()
+    found = farm_stops(workspace, alert.farm, alert.turbine, period.first, period.last)
+    own = found[
+        ~found["farm_wide"] & (found["trip_signal"] == "") & (found["lost_kwh"] >= LEAST_KWH)
+    ]
+    return own.nlargest(MOST_STOPS, "lost_kwh")
+
+
+class Temperatures(NamedTuple):
+    """A sensor's highest readings, °C; None where unknown."""
+
+    sensor: Signal
+    on_day: float | None  # the period's last
+    peak: float | None  # in the period
+    neighbours: float | None  # the median of their peaks
+    limits: Limits
+
+
+def temperatures(farm: Farm, alert: Alert, period: Period) -> list[Temperatures]:
+    """Of the alert's component, its own sensor first."""
+    sensors = [each for each in farm.monitored if each.component == alert.component]
+    if not sensors or alert.turbine not in farm.turbine_names:
+        return []
+    sensors.sort(key=lambda each: each.name != alert.evidence.measured)
+
+    def peaks(turbine: str, days: Period) -> list[float | None]:
+        rated = farm.turbine(turbine).rated_kw
+        return [each.peak for each in headrooms(farm, turbine, sensors, days, rated)]
+
+    own = peaks(alert.turbine, Period.ending(period.last, 1)), peaks(alert.turbine, period)
+    others = [peaks(peer, period) for peer in neighbours(farm, alert.turbine)]
+    usual = pd.DataFrame(others, columns=range(len(sensors)), dtype=float).median()
+    return [
+        Temperatures(
+            sensor, day, peak, None if pd.isna(peers) else peers, farm.limits(alert.turbine, sensor)
+        )
+        for sensor, day, peak, peers in zip(sensors, *own, usual, strict=True)
+    ]
+
+
+def earlier_failures(farm: Farm, alert: Alert) -> list[Event]:
+    """Of the alert's component on its turbine, the latest first."""
+    own = (e for e in farm.failures if (e.turbine, e.component) == (alert.turbine, alert.component))
+    return [event for event in own if event.start.date() < alert.opened][::-1]

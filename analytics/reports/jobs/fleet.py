@@ -1,0 +1,116 @@
+"""Every farm on its last day of data."""
+
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
+from datetime import date
+
+from analytics.alarms.jobs.results import (
+    Results,
+    active_fit,
+    active_fits,
+    load_results,
+    other_families,
+    state_key,
+)
+from analytics.alarms.overview import unseen
+from analytics.alarms.worst_weeks import WorstWeeks, targets_of
+from analytics.alerts.problems.dead_sensors import dead_sensors
+from analytics.alerts.problems.farm_shifts import farm_shifts
+from analytics.alerts.problems.farm_wide import farm_wide_losses, icing
+from analytics.detectors.sensors.targets import watched
+from analytics.errors import WindwatchError
+from analytics.farm import TEMPERATURES, Period
+from analytics.problems import Family
+from analytics.production.jobs.counting import NoPowerError, load_production
+from analytics.store import Workspace
+from analytics.store.derived.memory import Memory
+from analytics.store.derived.summaries import json_summary
+from analytics.store.records.description import load_farm
+
+WEEKS = 26
+
+
+@dataclass(frozen=True)
+class FarmStatus:
+    name: str
+    turbines: int = 0
+    last_day: date | None = None  # None: the farm cannot be read
+    simulated: bool = False
+    model: str | None = None  # None: not analysed
+    unseen: dict[str, str] = field(default_factory=dict)  # turbines, each with the reason
+    notices: tuple[str, ...] = ()
+    # By the last `WEEKS` Mondays, the share of turbines mostly in alarm; NaN if not evaluated.
+    weekly: dict[date, float] = field(default_factory=dict)
+
+
+_statuses = json_summary("status", FarmStatus)
+_notices = Memory[tuple[str, ...]](64)
+
+
+def fleet_status(workspace: Workspace) -> list[FarmStatus]:
+    return [farm_status(workspace, name) for name in workspace.farm_names()]
+
+
+def farm_status(workspace: Workspace, name: str) -> FarmStatus:
+    try:
+        store = workspace.farm(name)
+        status = _statuses.get(store, state_key(store), lambda: _status(workspace, name))
+        return replace(status, name=name)
+    except WindwatchError as error:  # one broken farm must not hide the others
+        return FarmStatus(name, notices=(str(error),))
+
+
+def sensor_notices(results: Results, turbine: str, component: str, day: date) -> list[str]:
+    """The component's dead sensors, where no alert tells of them."""
+    targets = map(results.target, results.target_keys(component))
+    sources = {name for target in targets for name in target.sources}
+    dead = dead_sensors(results, day, filter(sources.__contains__, _without_alerts(results)))
+    return [each.sentence for each in dead if each.turbine == turbine]
+
+
+def notices(results: Results, day: date) -> tuple[str, ...]:
+    """What is amiss without raising an alert: shifts of the whole farm, and some dead sensors."""
+    store = results.store
+    if day == results.farm.span.last and results.fit == active_fit(store):
+        return farm_status(results.workspace, store.name).notices
+    return _notices.get(store, (results.fit.model, day), lambda: _find_notices(results, day))
+
+
+def _find_notices(results: Results, day: date) -> tuple[str, ...]:
+    models = [results, *other_families(results)]
+    losses = []
+    with suppress(NoPowerError):
+        losses = farm_wide_losses(load_production(results.store).sums, day)
+    return (
+        *losses,
+        *(sentence for model in models for sentence in icing(model, day)),
+        *(each.sentence for model in models for each in farm_shifts(model, day)),
+        *(each.sentence for each in dead_sensors(results, day, _without_alerts(results))),
+    )
+
+
+def _without_alerts(results: Results) -> list[str]:
+    """The thermometers that `sensors` does not watch: the nacelle's, or all until it is fitted."""
+    farm = results.farm
+    covered = watched(farm) if Family.SENSORS in active_fits(results.store) else []
+    thermometers = (s for s in farm.signals if s.is_input and s.role in TEMPERATURES)
+    return [signal.name for signal in thermometers if signal not in covered]
+
+
+def _status(workspace: Workspace, name: str) -> FarmStatus:
+    store = workspace.farm(name)
+    farm = load_farm(store)
+    status = FarmStatus(name, len(farm.turbines), farm.span.last, farm.simulated)
+    if active_fit(store) is None:
+        return status
+    results, today = load_results(workspace, name), farm.span.last
+    lately = Period.ending(today, min(7 * WEEKS, farm.span.length))
+    rates = WorstWeeks(targets_of([results, *other_families(results)]), lately).rates.tail(WEEKS)
+    shares = (rates >= 0.5).sum(axis=1) / rates.count(axis=1)
+    return replace(
+        status,
+        model=results.fit.model,
+        unseen=unseen(results, today),
+        notices=_find_notices(results, today),
+        weekly={week.date(): share for week, share in shares.items()},
+    )

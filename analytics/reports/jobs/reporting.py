@@ -1,0 +1,157 @@
+"""What a farm's report for a week or a month holds."""
+
+from calendar import SUNDAY
+from dataclasses import dataclass
+from datetime import date
+
+import pandas as pd
+
+from analytics.alarms.assessment import Assessment, worst
+from analytics.alarms.jobs.results import (
+    NotAnalysedError,
+    Results,
+    active_fit,
+    load_results,
+    other_families,
+)
+from analytics.alerts.jobs.account import Account, farm_account
+from analytics.alerts.jobs.watch_list import watch_list
+from analytics.alerts.watch.entries import WatchEntry
+from analytics.errors import WindwatchError
+from analytics.farm import DAY, HOUR, Event, Period
+from analytics.farm.dates import Day, as_date
+from analytics.production.jobs import energy as production
+from analytics.production.jobs.counting import NoPowerError
+from analytics.production.largest import Loss
+from analytics.production.price import Price
+from analytics.production.records.entered import Commentary, read_commentaries
+from analytics.reports.jobs.fleet import notices
+from analytics.store import Workspace
+
+SPANS = {"week": pd.DateOffset(weeks=1), "month": pd.DateOffset(months=1)}
+
+
+@dataclass(frozen=True)
+class Energy:
+    turbines: pd.DataFrame  # as `production_totals` gives them
+    losses: list[Loss]  # the largest first
+    sources: pd.Series  # as `source_shares` gives them
+    price: Price
+
+
+@dataclass(frozen=True)
+class Review:
+    results: Results
+    models: list[Results]  # of the heatmap: the one asked for, else every family's
+    span: str  # "week", "month" or "period"
+    period: Period
+    account: Account  # on the last day, with the alerts that ended in the period
+    gaps: pd.DataFrame
+    events: list[Event]
+    notices: tuple[str, ...]
+    energy: Energy | str  # or why the farm has none
+    watch_list: list[WatchEntry]
+    commentary: Commentary | None
+
+    @property
+    def failures(self) -> list[Event]:
+        return [each for each in self.results.farm.failures if self.period.holds(each.start)]
+
+
+def review(
+    workspace: Workspace,
+    farm: str,
+    span: str = "week",
+    ending: Day | None = None,
+    model: str | None = None,
+    starting: Day | None = None,
+) -> Review:
+    """The week or month up to `ending`, by default the last day of data; or from `starting` on."""
+    if active_fit(store := workspace.farm(farm)) is None:
+        raise NotAnalysedError(
+            f"{store.name} has not been analysed yet. Run `windwatch analyze {store.name}`."
+        )
+    results = load_results(workspace, farm, model)
+    period = report_period(known := results.farm.span, span, ending)
+    if starting:
+        period = Period(max(known.first, as_date(starting)), period.last)
+        span = span_of(period)
+    gaps, energy = data_gaps(results, period), _energy(workspace, farm, period)
+    if isinstance(energy, Energy):
+        gaps = gaps.join(
+            energy.turbines[["hours_stopped_in_wind", "hours_calm"]].round(1), "turbine"
+        )
+    return Review(
+        results,
+        [results, *([] if model else other_families(results))],
+        span,
+        period,
+        farm_account(workspace, farm, period.last, model, period.first),
+        gaps,
+        [event for event in results.farm.events if period.holds(event.start)],
+        notices(results, period.last),
+        energy,
+        watch_list(results, period.last),
+        read_commentaries(store).get(period),
+    )
+
+
+def report_period(known: Period, span: str, ending: Day | None) -> Period:
+    """`known` are the farm's days."""
+    if span not in SPANS:
+        raise WindwatchError(f"A report cannot span {span!r}. Choose week or month.")
+    last = as_date(ending) if ending else known.last
+    if not known.first <= last <= known.last:
+        raise WindwatchError(f"The farm has no data on {last}. Choose a day within {known}.")
+    return Period(max(known.first, _first_day(span, last)), last)
+
+
+def span_of(period: Period) -> str:
+    return next((s for s in SPANS if _first_day(s, period.last) == period.first), "period")
+
+
+def endings(known: Period, span: str) -> list[date]:
+    """The last day of each calendar week or month."""
+    days = known.days
+    return list(days[days.is_month_end if span == "month" else days.dayofweek == SUNDAY].date)
+
+
+def _first_day(span: str, last: date) -> date:
+    first: date = (pd.Timestamp(last) + DAY - SPANS[span]).date()
+    return first
+
+
+def _energy(workspace: Workspace, farm: str, period: Period) -> Energy | str:
+    try:
+        return Energy(
+            production.production_totals(workspace, farm, period.first, period.last),
+            production.largest_losses(workspace, farm, "", period),
+            production.source_shares(workspace.farm(farm), "", period),
+            production.energy_price(workspace, farm),
+        )
+    except NoPowerError as error:
+        return str(error)
+
+
+def data_gaps(results: Assessment, period: Period) -> pd.DataFrame:
+    """For each turbine, the time in which it could not be watched."""
+    survey, days = results.survey, period.days
+    recorded, stopped, derated = (
+        survey.count(mask).loc[days] * (results.farm.step / HOUR)
+        for mask in ("recorded", "standstill", "derated")
+    )
+    evaluated = worst(results.evaluated(signal).loc[days] for signal in results.signals)
+    table = {
+        "hours_missing": (DAY / HOUR - recorded).sum().round(1),
+        "hours_stopped": stopped.sum().round(1),
+        "hours_derated": derated.sum().round(1),
+        "days_not_judged": (~evaluated).sum(),
+        "days_without_data": {name: _runs(days[hours == 0]) for name, hours in recorded.items()},
+    }
+    return pd.DataFrame(table).rename_axis("turbine").reset_index()
+
+
+def _runs(days: pd.DatetimeIndex) -> str:
+    series = days.to_series()
+    runs = (run.dt.date for _, run in series.groupby((series.diff() > DAY).cumsum()))
+    return ", ".join(" to ".join(dict.fromkeys(map(str, run.iloc[[0, -1]]))) for run in runs)

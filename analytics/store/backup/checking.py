@@ -1,0 +1,97 @@
+"""Is the workspace whole? Every database page and every stored file is read."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from fnmatch import fnmatch
+from pathlib import Path
+
+from analytics.store import checksums
+from analytics.store.accounts.users import Accounts
+from analytics.store.database import DamagedDatabaseError
+from analytics.store.derived import table_file
+from analytics.store.farms import FarmStore
+from analytics.store.measurements.imports import import_lock
+from analytics.store.measurements.index import INDEX
+from analytics.store.measurements.segments import DamagedMeasurementsError, Measurements
+from analytics.store.root import Workspace
+
+_REBUILT = ("models/*", "research/probabilities/*", "life/trend-*", INDEX)
+
+
+@dataclass(frozen=True)
+class Damage:
+    path: Path
+    message: str  # with the remedy
+    rebuilt: bool = False  # Windwatch makes the file again by itself
+    checksum: str | None = None  # that the file should have, where the database knows it
+
+
+def check(folder: Path) -> list[Damage]:
+    """Takes a folder, because a workspace with a damaged database cannot be opened."""
+    try:
+        workspace = Workspace(folder)
+        with import_lock(folder):
+            return find_damage(workspace)
+    except DamagedDatabaseError as error:
+        return [Damage(error.args[0], str(error))]
+
+
+def find_damage(workspace: Workspace) -> list[Damage]:
+    """Under the import lock. Raises `DamagedDatabaseError` if the main database is damaged."""
+    workspace.database.verify()
+    return [*_in_accounts(workspace), *in_files(workspace)]
+
+
+def in_files(workspace: Workspace) -> Iterator[Damage]:
+    for store in map(workspace.farm, workspace.farm_names()):
+        yield from _in_measurements(store)
+        yield from _in_results(store)
+
+
+def _in_accounts(workspace: Workspace) -> Iterator[Damage]:
+    try:
+        accounts = Accounts(workspace)
+        accounts.database.verify()
+        if problem := accounts.problem():
+            yield Damage(accounts.database.path, problem)
+    except DamagedDatabaseError as error:
+        path, cause = error.args
+        yield Damage(
+            path,
+            f"The accounts in {path} are damaged: {cause}. Run `windwatch restore BACKUP "
+            "--damaged-files`, or delete that file and add the users again.",
+        )
+
+
+def _in_measurements(store: FarmStore) -> Iterator[Damage]:
+    stored = Measurements(store)
+    for segment in stored.segments:
+        try:
+            stored.verify(segment)
+        except DamagedMeasurementsError as error:
+            yield Damage(store.folder / segment.file, str(error), checksum=segment.checksum)
+
+
+def _in_results(store: FarmStore) -> Iterator[Damage]:
+    beside = (each.with_suffix("") for each in store.folder.rglob(f"*{checksums.SUFFIX}"))
+    for path in sorted([*beside, *store.folder.rglob(f"*{table_file.SUFFIX}")]):
+        try:
+            if _is_whole(path):
+                continue
+        except FileNotFoundError:  # a result that has been superseded
+            continue
+        name = path.relative_to(store.folder).as_posix()
+        rebuilt = any(fnmatch(name, pattern) for pattern in _REBUILT)
+        remedy = (
+            "Nothing is lost: Windwatch makes it again when it is needed. You may delete it."
+            if rebuilt
+            else "Run `windwatch restore BACKUP --damaged-files`, or delete it and train again."
+        )
+        yield Damage(path, f"A file of {store.name} is damaged: {path}. {remedy}", rebuilt)
+
+
+def _is_whole(path: Path) -> bool:
+    found = checksums.checksum(path)
+    if path.suffix == table_file.SUFFIX:
+        return found == checksums.ENDS_WITH_OWN
+    return checksums.matches(path, found)

@@ -1,0 +1,213 @@
+"""Measurements as imported: immutable Parquet segments, each of one turbine and one import."""
+
+import json
+import os
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass
+from functools import cache, cached_property, lru_cache
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+import pyarrow.parquet as pq
+
+from analytics.errors import WindwatchError
+from analytics.farm import DAY, TEN_MINUTES, Period
+from analytics.store.checksums import checksum, remembered_checksum
+from analytics.store.farms import FarmStore
+from analytics.store.files import PART, move
+from analytics.store.parquet import open_parquet
+
+FOLDER = "measurements"
+_TIME = " time"  # signals' names are trimmed, so none can be this
+_ROWS_A_GROUP = 32_768  # a group is read whole, and most reads are of a few recent weeks
+_ROWS_AN_OLD_GROUP = 131_072  # quicker to write, and smaller
+
+_FEW_ROWS = 1000  # a dictionary of so few values saves no room, and is slower to read
+_SEGMENTS = """
+    SELECT json_group_array(json_array(
+        id, turbine, file, first, last, row_count, sampling_seconds, import_id, checksum
+    )) FROM segments WHERE farm = ?
+"""
+
+_Rows = tuple[np.ndarray, np.ndarray]
+"""Times, and a row of values for each column."""
+
+
+class DamagedMeasurementsError(WindwatchError):
+    """A segment's file is missing, or is not as it was written."""
+
+
+@dataclass(frozen=True)
+class Segment:
+    id: int
+    turbine: str
+    file: str  # relative to the farm's folder
+    first: pd.Timestamp
+    last: pd.Timestamp
+    row_count: int
+    sampling_seconds: float | None
+    import_id: int = 0
+    checksum: str | None = None
+
+    @cached_property
+    def period(self) -> Period:
+        return Period(self.first.date(), self.last.date())
+
+
+@lru_cache(8)
+def _parsed(rows: str) -> list[Segment]:
+    """Daily imports leave thousands, and a farm is loaded many times between two changes."""
+    times = cache(pd.Timestamp)
+    return [
+        Segment(number, turbine, file, times(first), times(last), *rest)
+        for number, turbine, file, first, last, *rest in sorted(json.loads(rows))
+    ]
+
+
+class Measurements:
+    """The segments that a farm had when this was made, or `only` some of them."""
+
+    def __init__(self, store: FarmStore, only: Iterable[Segment] | None = None) -> None:
+        self.store = store
+        self.segments = list(_parsed(store.rows(_SEGMENTS)[0][0]) if only is None else only)
+
+    @cached_property
+    def by_turbine(self) -> dict[str, list[Segment]]:
+        found: dict[str, list[Segment]] = {}
+        for segment in self.segments:
+            found.setdefault(segment.turbine, []).append(segment)
+        return found
+
+    @property
+    def span(self) -> Period:
+        if not self.segments:
+            raise WindwatchError(f"{self.store.name} has no measurements. Import its SCADA files.")
+        first = min(segment.first for segment in self.segments)
+        return Period(first.date(), max(segment.last for segment in self.segments).date())
+
+    @cached_property
+    def sampling(self) -> pd.Timedelta:
+        known = [segment for segment in self.segments if segment.sampling_seconds]
+        if not known:
+            return TEN_MINUTES
+        return pd.Timedelta(seconds=max(known, key=lambda s: s.row_count).sampling_seconds)
+
+    def columns(self, segment: Segment) -> list[str]:
+        with self._open(segment) as file:
+            return list(file.schema_arrow.names[1:])
+
+    def verify(self, segment: Segment) -> str:
+        """Read the whole file again, and return its checksum. Raises `DamagedMeasurementsError`."""
+        with self._open(segment, checksum) as file:
+            if not segment.checksum and len(file.read(use_threads=False)) != segment.row_count:
+                raise ValueError("rows are missing")
+        return segment.checksum or checksum(self.store.folder / segment.file)
+
+    def sample(self, columns: Sequence[str]) -> pd.DataFrame:
+        """Some rows of the largest segment, to tell what the stored values look like."""
+        if not self.segments:
+            return pd.DataFrame()
+        segment = max(self.segments, key=lambda segment: segment.row_count)
+        stop = min(segment.last + DAY, segment.first + 10_000 * self.sampling)
+        rows = _frame([self._read_segment(segment, columns, segment.first, stop)], columns)
+        return rows.filter(self.columns(segment)).reset_index(drop=True)
+
+    def read(self, turbine: str, columns: Sequence[str], period: Period) -> pd.DataFrame:
+        """The stored rows. Where segments overlap, the later value wins and a gap never does."""
+        return self.between(turbine, columns, period.start, period.stop)
+
+    def between(
+        self, turbine: str, columns: Sequence[str], start: pd.Timestamp, stop: pd.Timestamp
+    ) -> pd.DataFrame:
+        """As `read`, from `start` up to but not including `stop`."""
+        parts = [
+            self._read_segment(segment, columns, start, stop)
+            for segment in self.by_turbine.get(turbine, ())
+            if segment.first < stop and segment.last >= start
+        ]
+        rows = _frame(parts, columns)
+        if rows.index.is_monotonic_increasing and rows.index.is_unique:
+            return rows
+        return rows.groupby(level=0).last()
+
+    def _read_segment(
+        self, segment: Segment, columns: Sequence[str], start: pd.Timestamp, stop: pd.Timestamp
+    ) -> _Rows:
+        with self._open(segment) as file:
+            present = set(file.schema_arrow.names)
+            wanted = [name for name in dict.fromkeys(columns) if name in present]
+            groups = _row_groups(file, start, stop)
+            many = len(groups) > 1 and len(wanted) > 8
+            table = file.read_row_groups(groups, [_TIME, *wanted], use_threads=many)
+        times = table[_TIME].to_numpy().astype("datetime64[us]", copy=False)
+        first, after = times.searchsorted([start.to_datetime64(), stop.to_datetime64()])
+        values = np.full((len(columns), after - first), np.nan)
+        for row, name in zip(values, columns, strict=True):
+            if name in present:
+                row[:] = table[name].to_numpy()[first:after]
+        return times[first:after], values
+
+    @contextmanager
+    def _open(
+        self, segment: Segment, summed: Callable[[Path], str] = remembered_checksum
+    ) -> Iterator[pq.ParquetFile]:
+        path = self.store.folder / segment.file
+        try:
+            if segment.checksum and summed(path) != segment.checksum:
+                raise ValueError("the file has changed since it was written")
+            with open_parquet(path) as f:
+                yield f
+        except (OSError, ValueError, pa.ArrowException) as error:
+            cause = "the file is missing" if isinstance(error, FileNotFoundError) else error
+            raise DamagedMeasurementsError(
+                f"Cannot read the measurements of {self.store.name} {segment.turbine}, "
+                f"{segment.period}: {cause} ({path}). If an import was just undone, try again. "
+                "Else run `windwatch restore BACKUP --damaged-files`, or undo import "
+                f"{segment.import_id} and import its files again."
+            ) from error
+
+
+def _frame(parts: Sequence[_Rows], columns: Sequence[str]) -> pd.DataFrame:
+    parts = parts or [(np.empty(0, "datetime64[us]"), np.empty((len(columns), 0)))]
+    times, values = parts[0] if len(parts) == 1 else map(np.hstack, zip(*parts, strict=True))
+    index = pd.DatetimeIndex(times, tz="UTC", name="time")
+    return pd.DataFrame(values.T, index, list(columns), copy=False)
+
+
+def write_segment(path: Path, rows: pd.DataFrame, is_old: bool = False) -> str:
+    """Put rows on a sorted UTC index safely on disk, until `keep_segment`. Returns the checksum."""
+    path = path.with_suffix(PART)
+    values = rows.to_numpy()
+    arrays = [pa.array(rows.index), *(pa.array(column) for column in values.T)]
+    with path.open("wb") as file:
+        pq.write_table(
+            pa.table(arrays, names=[_TIME, *rows.columns]),
+            file,
+            row_group_size=_ROWS_AN_OLD_GROUP if is_old else _ROWS_A_GROUP,
+            use_dictionary=len(rows) > _FEW_ROWS and list(rows.columns),
+            column_encoding={_TIME: "DELTA_BINARY_PACKED"},
+            write_statistics=[_TIME],
+            write_page_checksum=True,
+        )
+        file.flush()
+        os.fsync(file.fileno())
+    return checksum(path)
+
+
+def keep_segment(path: Path) -> None:
+    """Just before the database names it. Until then it is scratch, which a sweep deletes."""
+    move(path.with_suffix(PART), path)
+
+
+def _row_groups(file: pq.ParquetFile, start: pd.Timestamp, stop: pd.Timestamp) -> list[int]:
+    if file.num_row_groups == 1:
+        return [0]
+    # As raw numbers: Arrow takes a millisecond to make a time with a zone.
+    unit = file.schema_arrow.field(0).type.unit
+    ranges = (file.metadata.row_group(n).column(0).statistics for n in range(file.num_row_groups))
+    firsts, lasts = np.array([(r.min_raw, r.max_raw) for r in ranges], f"datetime64[{unit}]").T
+    inside = (firsts < stop.to_datetime64()) & (lasts >= start.to_datetime64())
+    return list(map(int, np.flatnonzero(inside)))

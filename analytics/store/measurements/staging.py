@@ -1,0 +1,238 @@
+"""Rows on their way in: held or spilled as they come, then sorted and merged in bounded memory."""
+
+import os
+import uuid
+from collections import Counter, defaultdict
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from concurrent.futures import Future, ThreadPoolExecutor
+from dataclasses import dataclass, field, replace
+from itertools import groupby, pairwise
+from typing import BinaryIO
+
+import numpy as np
+import pandas as pd
+
+from analytics.farm import Period
+from analytics.importing.time.clock import sampling_seconds
+from analytics.progress import Progress
+from analytics.store.farms import FarmStore
+from analytics.store.measurements.segments import FOLDER, Measurements, Segment, write_segment
+
+CELLS_A_SEGMENT = 6_000_000
+CELLS_HELD = 80_000_000  # 640 MB
+_DAY = 86_400_000_000  # microseconds
+_FEW_REPEATS = 20
+_WRITERS = 4  # more than two cores can use, since each also waits for the disk
+_MARK_EVERY = 256  # rows between the times that are remembered, to cut segments by
+
+Adjust = Callable[[str, int, pd.DataFrame], pd.DataFrame]
+"""A last change to a turbine's rows from one source, such as a unit's conversion."""
+
+_Rows = tuple[np.ndarray, np.ndarray]
+"""Times in microseconds since 1970, and a row of values for each column."""
+
+
+@dataclass(frozen=True)
+class _Piece:
+    source: int
+    columns: tuple[str, ...]
+    place: _Rows | int  # the rows themselves, or where they start in the spill file
+    row_count: int
+    first: int  # microseconds since 1970
+    last: int
+    marks: np.ndarray
+
+
+@dataclass
+class Merge:
+    """What became of the staged rows."""
+
+    segments: list[Segment] = field(default_factory=list)
+    new: int = 0
+    changed: int = 0  # stored before, and now with other values
+    contradicted: int = 0  # of those, the rows where many values differ by more than rounding
+    filled: int = 0  # stored before, and now with values where there were none
+    unchanged: int = 0
+    repeated: int = 0  # came more than once in this import
+    contradictory: int = 0  # times that came more than once with different values
+    confused: list[str] = field(default_factory=list)  # turbines where most times did
+
+
+class Staging:
+    def __init__(self, store: FarmStore, spill: BinaryIO) -> None:
+        self._store = store
+        self._spill = spill
+        self._cells = 0
+        self._pieces: dict[str, list[_Piece]] = defaultdict(list)
+        self.rows_by_day: dict[str, Counter[int]] = defaultdict(Counter)  # days since 1970
+        self.files: list[str] = []  # that this import has written
+
+    def add(self, turbine: str, rows: pd.DataFrame, source: int = 0) -> None:
+        """Take rows of floats on a UTC index, in any order."""
+        if rows.empty:
+            return
+        times, values = rows.index.as_unit("us").asi8, rows.to_numpy(float).T
+        ordered = np.sort(times)
+        marks = ordered[::_MARK_EVERY].copy()
+        days, counts = np.unique(ordered // _DAY, return_counts=True)
+        self.rows_by_day[turbine].update(dict(zip(days.tolist(), counts.tolist(), strict=True)))
+        self._cells += rows.size + len(rows)
+        place = (times, values) if self._cells <= CELLS_HELD else self._spilled(times, values)
+        columns = tuple(rows.columns.tolist())
+        self._pieces[turbine].append(
+            _Piece(source, columns, place, len(rows), ordered[0], ordered[-1], marks)
+        )
+
+    @property
+    def turbines(self) -> list[str]:
+        return list(self._pieces)
+
+    def tables(
+        self, turbine: str, columns: Sequence[str] | None, most: int | None = None
+    ) -> Iterator[tuple[int, pd.DataFrame]]:
+        """A turbine's sorted rows from each source; with `most`, an even sample of so many."""
+        pieces = self._pieces[turbine]
+        step = -(-sum(piece.row_count for piece in pieces) // most) if most else 1
+        for source, own in groupby(pieces, lambda piece: piece.source):
+            parts = [
+                self._sample(alike, names, columns, step)
+                for names, alike in groupby(own, lambda piece: piece.columns)
+            ]
+            yield source, pd.concat(parts).sort_index(kind="stable")
+
+    def _sample(
+        self,
+        pieces: Iterable[_Piece],
+        names: Sequence[str],
+        columns: Sequence[str] | None,
+        step: int,
+    ) -> pd.DataFrame:
+        wanted = set(names if columns is None else columns)
+        kept = [n for n, name in enumerate(names) if name in wanted]
+        loaded = (self._load(piece, piece.first, piece.last + 1) for piece in pieces)
+        # Copies, so that only one spilled piece is in memory at a time.
+        parts = [(times[::step].copy(), values[kept, ::step]) for times, values in loaded]
+        rows = _frame(parts, [names[n] for n in kept])
+        return rows if columns is None else rows.reindex(columns=columns)
+
+    def _spilled(self, times: np.ndarray, values: np.ndarray) -> int:
+        offset = self._spill.seek(0, os.SEEK_END)
+        self._spill.write(np.ascontiguousarray(times).data)
+        self._spill.write(np.ascontiguousarray(values).data)
+        return offset
+
+    def merge(self, span: Period, adjust: Adjust, progress: Progress) -> Merge:
+        """Write what is news within `span` as segments. Nobody sees them until recorded."""
+        merge, stored = Merge(), Measurements(self._store)
+        (self._store.folder / FOLDER).mkdir(parents=True, exist_ok=True)
+        writing: list[Future[str]] = []
+        done, total = 0, sum(days.total() for days in self.rows_by_day.values())
+        with ThreadPoolExecutor(_WRITERS) as writers:
+            for turbine in self._pieces:
+                before = done, merge.repeated, merge.contradictory
+                for staged in self._windows(turbine, span, adjust, merge):
+                    progress(done / total, f"Storing {turbine}")
+                    done += len(staged)
+                    rows = _news(staged, stored, turbine, merge)
+                    if rows.empty:
+                        continue
+                    file = f"{FOLDER}/{uuid.uuid4().hex}.parquet"
+                    self.files.append(file)
+                    first, last = rows.index[0], rows.index[-1]
+                    sampling = sampling_seconds(staged.index.tz_localize(None).to_numpy())
+                    merge.segments.append(
+                        Segment(0, turbine, file, first, last, len(rows), sampling)
+                    )
+                    path, is_old = self._store.folder / file, (span.stop - last).days > 365
+                    writing.append(writers.submit(write_segment, path, rows, is_old))
+                    if len(writing) > _WRITERS:
+                        writing[-1 - _WRITERS].result()
+                times, repeated, contradictory = np.subtract(
+                    (done, merge.repeated, merge.contradictory), before
+                )
+                if repeated >= _FEW_REPEATS and contradictory > 0.6 * times:
+                    merge.confused.append(turbine)
+        merge.segments = [
+            replace(segment, checksum=write.result())
+            for segment, write in zip(merge.segments, writing, strict=True)
+        ]
+        return merge
+
+    def _windows(
+        self, turbine: str, span: Period, adjust: Adjust, merge: Merge
+    ) -> Iterator[pd.DataFrame]:
+        """A turbine's rows, sorted and each time once, a segment's worth at a time."""
+        pieces = self._pieces[turbine]
+        marks = np.sort(np.concatenate([piece.marks for piece in pieces]))
+        cells = sum(piece.row_count * (len(piece.columns) + 1) for piece in pieces)
+        parts = np.array_split(marks, min(len(marks), -(-cells // CELLS_A_SEGMENT)))
+        cuts = [*(part[0] for part in parts), max(piece.last for piece in pieces) + 1]
+        edges = np.unique(np.clip(cuts, span.start.value // 1000, span.stop.value // 1000))
+        for start, stop in pairwise(edges):
+            inside = (piece for piece in pieces if piece.first < stop and piece.last >= start)
+            frames = [
+                adjust(turbine, source, _frame([self._load(p, start, stop) for p in alike], names))
+                for (source, names), alike in groupby(inside, lambda p: (p.source, p.columns))
+            ]
+            if not any(map(len, frames)):
+                continue
+            rows = pd.concat(frames, sort=False)
+            if not rows.index.is_monotonic_increasing:
+                rows = rows.sort_index(kind="stable")
+            yield rows if rows.index.is_unique else _each_time_once(rows, merge)
+
+    def _load(self, piece: _Piece, start: int, stop: int) -> _Rows:
+        if isinstance(piece.place, int):
+            block = np.empty((len(piece.columns) + 1, piece.row_count))
+            self._spill.seek(piece.place)
+            self._spill.readinto(block.data)  # type: ignore[attr-defined]
+            times, values = block[0].view(np.int64), block[1:]
+        else:
+            times, values = piece.place
+        if piece.first < start or piece.last >= stop:
+            inside = (times >= start) & (times < stop)
+            times, values = times[inside], values.compress(inside, axis=1)
+        return times, values
+
+
+def _frame(parts: Sequence[_Rows], columns: Sequence[str]) -> pd.DataFrame:
+    """A long file has thousands of pieces, and a frame for each costs more than its rows."""
+    times, values = parts[0] if len(parts) == 1 else map(np.hstack, zip(*parts, strict=True))
+    index = pd.DatetimeIndex(times.view("datetime64[us]"), tz="UTC", name="time")
+    return pd.DataFrame(values.T, index, list(columns), copy=False)
+
+
+def _each_time_once(rows: pd.DataFrame, merge: Merge) -> pd.DataFrame:
+    """The later value wins and a gap never does, so tables with other columns join."""
+    shared = rows.index.duplicated(keep=False)
+    times = rows[shared].groupby(level=0)
+    merge.repeated += int((times.count().max(axis=1) - 1).clip(lower=0).sum())
+    merge.contradictory += int((times.max() > times.min()).any(axis=1).sum())
+    return pd.concat([rows[~shared], times.last()]).sort_index()
+
+
+def _news(rows: pd.DataFrame, stored: Measurements, turbine: str, merge: Merge) -> pd.DataFrame:
+    """The rows that say something that the farm does not hold yet."""
+    if not any(segment.turbine == turbine for segment in stored.segments):
+        merge.new += len(rows)
+        return rows
+    stop = rows.index[-1] + pd.Timedelta(microseconds=1)
+    before = stored.between(turbine, list(rows.columns), rows.index[0], stop)
+    known = rows.index.isin(before.index)
+    old, new = before.reindex(rows.index).to_numpy(dtype=float), rows.to_numpy()
+    differs = ~np.isnan(new) & (old != new)
+    changed = (differs & ~np.isnan(old)).any(axis=1)
+    news = ~known | differs.any(axis=1)
+    merge.new += int((~known).sum())
+    merge.changed += int(changed.sum())
+    merge.contradicted += _contradictions(old[changed], new[changed])
+    merge.filled += int((known & news & ~changed).sum())
+    merge.unchanged += int((~news).sum())
+    return rows[news]
+
+
+def _contradictions(old: np.ndarray, new: np.ndarray) -> int:
+    """Rows of other measurements: not the same ones rounded, or with one column corrected."""
+    compared = ~np.isnan(old + new) & ((old != 0) | (new != 0))
+    differs = compared & ~np.isclose(old, new, rtol=0.002, atol=0.051)
+    return int((differs.sum(axis=1) > 0.4 * compared.sum(axis=1)).sum())

@@ -1,0 +1,126 @@
+"""What a farm is made of: its turbines and signals, and the Farm built from them."""
+
+import re
+import sqlite3
+from collections.abc import Iterable, Mapping
+from dataclasses import astuple, fields
+from datetime import date
+
+from analytics.farm import Angle, Farm, Limits, Role, Signal, Statistic, Turbine
+from analytics.farm.names.angles import angle_named
+from analytics.store.farms import FarmStore
+from analytics.store.measurements.segments import Measurements
+from analytics.store.records.events import move_logged_events, read_events, read_exclusions
+from analytics.store.records.statuses import StatusLog
+
+SIGNALS = "signals"
+TURBINES = "turbines"
+
+
+def load_farm(store: FarmStore) -> Farm:
+    """The farm as it stands now. Later imports do not change the object returned."""
+    row = store.rows("SELECT * FROM farms WHERE id = ?")[0]
+    measurements = Measurements(store)
+    pieces: dict[str, dict[str, date]] = {}
+    for segment in measurements.segments:
+        pieces.setdefault(segment.turbine, {})[str(segment.id)] = segment.period.first
+    return Farm(
+        name=row["name"],
+        turbines=read_turbines(store),
+        signals=read_signals(store),
+        span=measurements.span,
+        reader=measurements.read,
+        sampling=measurements.sampling,
+        events=read_events(store),
+        exclusions=read_exclusions(store),
+        timezone=row["timezone"],
+        simulated=bool(row["simulated"]),
+        statuses=StatusLog(store),
+        pieces=pieces,
+        type_limits=read_type_limits(store),
+    )
+
+
+def read_turbines(store: FarmStore) -> tuple[Turbine, ...]:
+    rows = store.rows("SELECT name, type, rated_kw, peer_group FROM turbines WHERE farm = ?")
+    return tuple(sorted((Turbine(*row) for row in rows), key=lambda t: _natural_order(t.name)))
+
+
+def read_signals(store: FarmStore) -> tuple[Signal, ...]:
+    return tuple(
+        Signal(
+            row["name"],
+            Role(row["role"]),
+            row["component"],
+            row["unit"],
+            Statistic(row["statistic"]),
+            row["label"],
+            bool(row["guessed"]),
+            row["warning_limit"],
+            row["trip_limit"],
+            _angle(row),
+        )
+        for row in store.rows("SELECT * FROM signals WHERE farm = ? ORDER BY rowid")
+    )
+
+
+def read_type_limits(store: FarmStore) -> dict[tuple[str, str], Limits]:
+    return {
+        (row["type"], row["signal"]): Limits(row["warning_limit"], row["trip_limit"])
+        for row in store.rows("SELECT * FROM type_limits WHERE farm = ?")
+    }
+
+
+def _angle(row: sqlite3.Row) -> Angle | None:
+    if row["role"] != Role.ANGLE:
+        return None
+    return Angle(row["angle"]) if row["angle"] else angle_named(row["name"], row["label"])
+
+
+def write_turbines(
+    connection: sqlite3.Connection, store: FarmStore, turbines: Iterable[Turbine]
+) -> None:
+    """Add or replace, within an open transaction."""
+    _upsert(connection, store, TURBINES, Turbine, turbines)
+
+
+def write_signals(
+    connection: sqlite3.Connection, store: FarmStore, signals: Iterable[Signal]
+) -> None:
+    """Add or replace, within an open transaction. A signal keeps its place in the order."""
+    signals = list(signals)
+    move_logged_events(connection, store, signals)
+    _upsert(connection, store, SIGNALS, Signal, signals)
+
+
+def write_type_limits(
+    connection: sqlite3.Connection, store: FarmStore, kind: str, limits: Mapping[Signal, Limits]
+) -> None:
+    """Within an open transaction. Without either limit, the type has the signal's own again."""
+    for signal, pair in limits.items():
+        place = store.id, kind, signal.name
+        connection.execute("DELETE FROM type_limits WHERE (farm, type, signal) = (?, ?, ?)", place)
+        if pair.lowest is not None:
+            connection.execute("INSERT INTO type_limits VALUES (?, ?, ?, ?, ?)", (*place, *pair))
+
+
+def _upsert(
+    connection: sqlite3.Connection,
+    store: FarmStore,
+    table: str,
+    kind: type[Signal | Turbine],
+    records: Iterable[Signal | Turbine],
+) -> None:
+    names = [field.name for field in fields(kind)]
+    connection.executemany(
+        f"INSERT INTO {table} (farm, {', '.join(names)}) VALUES (?{', ?' * len(names)})"
+        f" ON CONFLICT DO UPDATE SET {', '.join(f'{name} = excluded.{name}' for name in names)}",
+        [(store.id, *astuple(record)) for record in records],
+    )
+
+
+def _natural_order(name: str) -> list[tuple[int, str]]:
+    """T2 before T10."""
+    return [
+        (int(part), part) if part.isdecimal() else (-1, part) for part in re.split(r"(\d+)", name)
+    ]

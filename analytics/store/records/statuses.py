@@ -1,0 +1,170 @@
+"""The controllers' status logs."""
+
+import sqlite3
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+import pyarrow.parquet as pq
+
+from analytics.farm import Period
+from analytics.store.farms import FarmStore
+from analytics.store.records.stop_marks import marked, read_marks
+
+# An entry that comes again with its end filled in is stored again, and the later one is read.
+# Format 2 kept no code (NULL). Such an entry is hidden once it has been imported again.
+_LATEST = """
+    SELECT start, end, message, stops, coalesce(code, ''), category FROM (
+        SELECT start, end, message, stops, code, category, max(rowid) FROM statuses AS own
+        WHERE farm = ?1 AND turbine = ?2 AND start >= ?3 AND start < ?4 AND (
+            code IS NOT NULL OR NOT EXISTS (
+                SELECT 1 FROM statuses WHERE farm = ?1 AND turbine = ?2 AND start = own.start
+                AND message = own.message AND code IS NOT NULL
+            )
+        ) GROUP BY start, message, code
+    ) WHERE coalesce(end, start) >= ?5 ORDER BY start
+"""
+_SAME = "farm = :farm AND turbine = :turbine AND start = :start AND message = :message"
+_INSERT = f"""
+    INSERT INTO statuses (farm, import_id, turbine, start, end, message, stops, code, category)
+    SELECT :farm, :import_id, :turbine, :start, coalesce(
+        :end, (SELECT max(end) FROM statuses WHERE {_SAME} AND coalesce(code, :code) = :code)
+    ), :message, :stops, :code, :category WHERE NOT EXISTS (
+        SELECT 1 FROM statuses WHERE {_SAME} AND (:end IS NULL OR end = :end) AND stops >= :stops
+        AND (code = :code OR code IS NULL AND :code = '' AND :category = '' AND stops = :stops)
+    )
+"""
+_COLUMNS = pa.schema(
+    {"start": pa.int64(), "end": pa.int64(), "message": pa.string(), "stops": pa.int8()}
+    | {"code": pa.string(), "category": pa.string()}
+)
+_FOR_FARM = ["start", "end", "message", "stops", "code"]
+_EVER = np.iinfo(np.int64)
+
+
+class StatusLog:
+    """A farm's `StatusReader`. Another process gets a `PackedLog` in its place, because SQLite
+    cannot share a WAL database between machines."""
+
+    def __init__(self, store: FarmStore) -> None:
+        self._store = store
+
+    def __call__(self, turbine: str, period: Period) -> pd.DataFrame:
+        if turbine not in self._turbines:
+            return _NONE.copy(deep=False)
+        return read_statuses(self._store, turbine, period)
+
+    def __reduce__(self) -> tuple[type["PackedLog"], tuple[list[str], np.ndarray]]:
+        return PackedLog, self._packed
+
+    @cached_property
+    def _turbines(self) -> list[str]:
+        return logged_turbines(self._store)
+
+    @cached_property
+    def _packed(self) -> tuple[list[str], np.ndarray]:
+        turbines, file = [], pa.BufferOutputStream()
+        with pq.ParquetWriter(
+            file,
+            _COLUMNS,
+            compression="zstd",
+            use_dictionary=["message", "stops", "code", "category"],
+            column_encoding=dict.fromkeys(("start", "end"), "DELTA_BINARY_PACKED"),
+        ) as writer:
+            for turbine in self._turbines:
+                log = read_entries(self._store, turbine)
+                times = {n: pa.array(log[n]).cast(pa.int64()) for n in ("start", "end")}
+                columns = {name: pa.array(log[name]) for name in _COLUMNS.names} | times
+                writer.write_table(pa.table(columns).cast(_COLUMNS), row_group_size=len(log))
+                turbines.append(turbine)
+        return turbines, np.frombuffer(file.getvalue(), np.uint8)
+
+
+@dataclass(frozen=True, eq=False)
+class PackedLog:
+    """A copy of a farm's status logs. A task unpacks only the turbine that it asks for."""
+
+    turbines: list[str]
+    # A row group for each turbine. It is an array so that joblib shares one copy among tasks.
+    parquet: np.ndarray
+
+    def __call__(self, turbine: str, period: Period) -> pd.DataFrame:
+        if turbine not in self.turbines:
+            return _NONE.copy(deep=False)
+        with pq.ParquetFile(pa.BufferReader(pa.py_buffer(self.parquet))) as file:
+            log = _table(file.read_row_group(self.turbines.index(turbine), use_threads=False))
+        touching = (log["start"] < period.stop) & (log["end"].fillna(log["start"]) >= period.start)
+        return log.loc[touching, _FOR_FARM].reset_index(drop=True)
+
+
+def logged_turbines(store: FarmStore) -> list[str]:
+    """Those that have entries, whether or not they have measurements."""
+    query = "SELECT DISTINCT turbine FROM statuses WHERE farm = ? ORDER BY turbine"
+    return [turbine for (turbine,) in store.rows(query)]
+
+
+def read_statuses(store: FarmStore, turbine: str, period: Period) -> pd.DataFrame:
+    """The entries that touch the period."""
+    first, stop = _bounds(period)
+    rows = store.rows(_LATEST, turbine, _EVER.min, stop, first)
+    if not rows:
+        return _NONE.copy(deep=False)
+    return marked(_table(_entries(rows)), read_marks(store))[_FOR_FARM]
+
+
+def read_entries(store: FarmStore, turbine: str, period: Period | None = None) -> pd.DataFrame:
+    """The entries that start in the period, or all of them, with their `category` too."""
+    first, stop = _bounds(period) if period else (_EVER.min, _EVER.max)
+    rows = store.rows(_LATEST, turbine, first, stop, first)
+    return marked(_table(_entries(rows)), read_marks(store))
+
+
+def _bounds(period: Period) -> tuple[int, int]:
+    return period.start.value // 1000, period.stop.value // 1000
+
+
+def _entries(rows: list[sqlite3.Row]) -> pa.Table:
+    return pa.table([[row[n] for row in rows] for n in range(len(_COLUMNS))], schema=_COLUMNS)
+
+
+def _table(entries: pa.Table) -> pd.DataFrame:
+    return pd.DataFrame(
+        {
+            "start": _times(entries["start"]),
+            "end": _times(entries["end"]),
+            "message": entries["message"].to_pandas().astype(str),
+            "stops": entries["stops"].to_numpy().astype(bool),
+            "code": entries["code"].to_pandas().astype(str),
+            "category": entries["category"].to_pandas().astype(str),
+        }
+    )
+
+
+def insert_statuses(
+    connection: sqlite3.Connection, store: FarmStore, statuses: pd.DataFrame, import_id: int
+) -> int:
+    """Add a log's entries within an import's transaction; returns how many were new."""
+    entries = (
+        {
+            "farm": store.id,
+            "import_id": import_id,
+            "turbine": row.turbine,
+            "start": row.start.value // 1000,
+            "end": None if pd.isna(row.end) else row.end.value // 1000,
+            "message": row.message,
+            "stops": bool(row.stops),
+            "code": row.code,
+            "category": row.category,
+        }
+        for row in statuses.itertuples()
+    )
+    return max(connection.executemany(_INSERT, entries).rowcount, 0)
+
+
+def _times(microseconds: pa.ChunkedArray) -> pd.Series:
+    return pd.Series(microseconds.cast(pa.timestamp("us")).to_numpy()).dt.tz_localize("UTC")
+
+
+_NONE = _table(_entries([]))[_FOR_FARM]  # most farms have no log, and every read of their data asks

@@ -1,1 +1,0 @@
-"""Fitting detectors, scoring days, and tuning thresholds."""

@@ -1,1 +1,0 @@
-"""A farm's tables, filtered and written as files."""

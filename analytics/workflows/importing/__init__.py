@@ -1,1 +1,0 @@
-"""Importing and maintaining a farm."""

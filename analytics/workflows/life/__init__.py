@@ -1,1 +1,0 @@
-"""Forecasting remaining life: by trend, and by networks trained on the log."""

@@ -1,1 +1,0 @@
-"""Daily operation: new files, alerts and notifications."""

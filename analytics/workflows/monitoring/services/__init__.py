@@ -1,1 +1,0 @@
-"""What mail servers, Teams, Slack and webhooks need of an address and of a message."""

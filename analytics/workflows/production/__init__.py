@@ -1,1 +1,0 @@
-"""Energy made and lost: keeping it up to date, and what users enter for it."""

@@ -1,1 +1,0 @@
-"""What pages, reports and exports read."""

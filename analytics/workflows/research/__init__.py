@@ -1,1 +1,0 @@
-"""The classifier and the sampling-rate study."""

@@ -1,1 +1,0 @@
-"""Figures of the papers' studies, which stay off the daily pages."""

@@ -1,0 +1,167 @@
+"""The figures of Verma et al.: the neural model, its anomalies, and the sampling-rate study."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+
+from analytics.detectors.ann_ocsvm.error_chain import PARTS, Balance
+from analytics.detectors.ann_ocsvm.sampling import SamplingStudy
+from dashboard.figures.theme import (
+    Figure,
+    Theme,
+    Trace,
+    clock_times,
+    faded,
+    figure,
+    line,
+    titled,
+    values,
+)
+from dashboard.figures.words.research import seconds_words
+
+HEIGHT = 280
+MOST_POINTS = 900  # in one trace
+
+
+def power_balance(theme: Theme, balance: Balance) -> Figure:
+    """Figure 4: training rows by power, before and after SMOGN."""
+    edges = np.array(balance.edges)
+    bar = {"type": "bar", "x": values((edges[:-1] + edges[1:]) / 2, 2)}
+    traces = [
+        bar | {"y": balance.before, "name": "Before", "marker": {"color": faded(theme.muted, 0.4)}},
+        bar | {"y": balance.after, "name": "After", "marker": {"color": theme.accent}},
+    ]
+    return figure(theme, traces, HEIGHT, xaxis=titled("Power (kW)"), yaxis=titled("Training rows"))
+
+
+def measured_and_predicted(theme: Theme, table: pd.DataFrame, timezone: str) -> Figure:
+    """Figure 5: `measured` and `expected` °C over time, and `power` in kW below them."""
+    x = clock_times(table.index, timezone)
+    traces = [
+        line(x, table["measured"], "Measured", theme.ink, 1.2),
+        line(x, table["expected"], "Predicted", theme.accent),
+        line(x, table["power"], "Power", theme.series[1], 1.2, yaxis="y2", showlegend=False),
+    ]
+    return figure(
+        theme,
+        traces,
+        HEIGHT + 100,
+        hovermode="x unified",
+        hoversubplots="axis",
+        xaxis={"type": "date", "anchor": "y2"},
+        yaxis=titled("Temperature (°C)", domain=[0.38, 1], fixedrange=True),
+        yaxis2=titled("Power (kW)", domain=[0, 0.32], fixedrange=True),
+    )
+
+
+def healthy_and_faulty(
+    theme: Theme, healthy: pd.DataFrame, faulty: pd.DataFrame, failed: bool
+) -> Figure:
+    """Figure 6: each window's maximum error against its RMSE, when healthy and before the end."""
+    later = "Before the failure" if failed else "Latest weeks"
+    traces = [
+        _points(healthy, "Healthy", theme.series[1]),
+        _points(faulty, later, theme.series[2], "diamond"),
+    ]
+    return _error_plane(theme, traces)
+
+
+def error_features(theme: Theme, windows: pd.DataFrame) -> Figure:
+    """Figure 7: each window's maximum error against its RMSE, as the SVM evaluated it."""
+    outside = windows["distance"] > 0
+    traces = [
+        _points(windows[~outside], "Normal", theme.muted),
+        _points(windows[outside], "Anomalous", theme.danger, "x"),
+    ]
+    return _error_plane(theme, traces)
+
+
+def anomalies_by_week(theme: Theme, shares: pd.Series, failed: bool) -> Figure:
+    """Figure 8. A week with data and no anomaly says 0; one without data says nothing."""
+    bars = {
+        "type": "bar",
+        "x": shares.index.tolist(),
+        "y": values(100 * shares, 1),
+        "texttemplate": "%{y:.0f}",
+        "textposition": "outside",
+        "cliponaxis": False,
+        "marker": {"color": theme.accent},
+        "hovertemplate": "Week %{x}: %{y}%<extra></extra>",
+    }
+    yaxis = titled("Anomalies", range=[0, 105], ticksuffix="%", fixedrange=True)
+    return figure(theme, [bars], HEIGHT, xaxis=_weeks_axis(failed), yaxis=yaxis)
+
+
+def accuracy_by_period(theme: Theme, study: SamplingStudy, measure: str, title: str) -> Figure:
+    """Figure 9: `r2` or `rmse` of each part."""
+    x = [seconds_words(rate.seconds) for rate in study.rates]
+    traces = [
+        line(x, [], part.title(), color, dash=dash, mode="lines+markers")
+        | {"y": values([getattr(r.accuracy.get(part), measure, np.nan) for r in study.rates], 3)}
+        for part, color, dash in zip(PARTS, theme.series, ("solid", "dash", "dot"), strict=False)
+    ]
+    xaxis = titled("Sampling period", type="category", fixedrange=True)
+    yaxis = titled(title, fixedrange=True)
+    return figure(theme, traces, HEIGHT, xaxis=xaxis, yaxis=yaxis, hovermode="x unified")
+
+
+def anomalies_by_period(theme: Theme, study: SamplingStudy) -> Figure:
+    """Figure 10: sampling periods by weeks to failure."""
+    weeks = range(1 + max((week for r in study.rates for week in r.anomalies), default=0))
+    shares = [[100 * r.anomalies.get(week, np.nan) for week in weeks] for r in study.rates]
+    cells = heat_cells(theme, list(weeks), [seconds_words(r.seconds) for r in study.rates], shares)
+    cells |= {
+        "texttemplate": "%{z}",
+        "xgap": 1,
+        "hovertemplate": "%{y}, week %{x}: %{z}% anomalies<extra></extra>",
+    }
+    yaxis = titled("Sampling period", type="category", autorange="reversed", showgrid=False)
+    return figure(
+        theme,
+        [cells],
+        90 + 28 * len(study.rates),
+        plot_bgcolor=theme.absent,
+        xaxis=_weeks_axis(study.failed),
+        yaxis=yaxis | {"fixedrange": True},
+    )
+
+
+def heat_cells(theme: Theme, x: Sequence[object], y: Sequence[str], percents: object) -> Trace:
+    return {
+        "type": "heatmap",
+        "x": x,
+        "y": y,
+        "z": values(percents, 0),
+        "zmin": 0,
+        "zmax": 100,
+        "ygap": 1,
+        "hoverongaps": False,
+        "colorscale": [[n / (len(theme.heat) - 1), color] for n, color in enumerate(theme.heat)],
+        "colorbar": {"thickness": 10, "outlinewidth": 0, "ticksuffix": "%", "dtick": 50, "ypad": 0},
+    }
+
+
+def _weeks_axis(failed: bool) -> dict[str, object]:
+    words = "Weeks to failure" if failed else "Weeks to the end of the data"
+    return titled(
+        words, autorange="reversed", dtick=2, showgrid=False, zeroline=False, fixedrange=True
+    )
+
+
+def _error_plane(theme: Theme, traces: list[Trace]) -> Figure:
+    axes = {"xaxis": titled("RMSE (°C)"), "yaxis": titled("Maximum error (°C)")}
+    return figure(theme, traces, HEIGHT, showlegend=True, **axes)
+
+
+def _points(windows: pd.DataFrame, name: str, color: str, symbol: str = "circle") -> Trace:
+    shown = windows.iloc[:: 1 + len(windows) // MOST_POINTS]
+    return {
+        "type": "scatter",
+        "mode": "markers",
+        "x": values(shown["rmse"]),
+        "y": values(shown["max"]),
+        "name": f"{name} ({len(windows):,})",
+        "marker": {"color": faded(color, 0.55), "size": 5, "symbol": symbol},
+        "hovertemplate": "%{x} °C, %{y} °C<extra></extra>",
+    }

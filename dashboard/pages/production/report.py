@@ -1,0 +1,188 @@
+"""A farm's week or month as one HTML file that needs no server and no network."""
+
+from flask import Response
+
+from analytics.alarms.worst_weeks import targets_of
+from analytics.alerts.alert import Alert
+from analytics.alerts.groups import grouped, in_groups
+from analytics.farm import Farm, Period
+from analytics.production import totals
+from analytics.reports.jobs.alert_context import earlier_failures
+from analytics.reports.jobs.reporting import Energy, Review, review
+from analytics.words import day_in_words, listed
+from dashboard.callbacks import Callbacks
+from dashboard.components.alerts import size_words
+from dashboard.downloads import attachment
+from dashboard.figures.alerts import evidence_plot
+from dashboard.figures.heatmaps import Links, turbines_heatmap
+from dashboard.figures.theme import LIGHT, Figure
+from dashboard.figures.words import degrees, event_words, model_title, number, period_words
+from dashboard.pages.production import words as production_words
+from dashboard.pages.production.figures import waterfall
+from dashboard.pages.production.report_summary import MOST_ROWS, first_page, largest_losses
+from dashboard.reports import Section, report
+from dashboard.tables import csv_response
+from dashboard.view import View
+
+HEATMAP_DAYS = 182
+LEAST_SHARE = 0.01  # of the lost energy, for a loss to be listed
+MOST_PLOTS = 12
+WIDTH = 680  # pixels; a plot is not drawn again for paper, so it must fit A4 as it is
+
+
+def farm_report(seen: Review) -> str:
+    results, period = seen.results, seen.period
+    sections = [
+        *(_production(seen.energy) if isinstance(seen.energy, Energy) else []),
+        _heatmap(seen),
+        _alerts(seen),
+        *(_evidence(results.farm, alert) for alert in in_groups(_listed(seen)[:MOST_PLOTS])),
+    ]
+    if seen.watch_list:
+        rows = [(e.turbine, e.sentence + " Accepted." * e.accepted) for e in seen.watch_list]
+        sections.append(Section("Watch list in full", table=[("Turbine", "Finding"), *rows]))
+    if seen.events:
+        log = [
+            (day_in_words(results.farm.day_of(e)), e.turbine, event_words(e), e.remarks)
+            for e in seen.events
+        ]
+        sections.append(Section("Logged", table=[("Day", "Turbine", "Event", "Remarks"), *log]))
+    title = "Report" if seen.span == "period" else f"{seen.span.title()}ly report"
+    about = period_words(period)
+    return report(title, results.farm, about, [*sections, _gaps(seen)], first_page(seen))
+
+
+def file_name(seen: Review) -> str:
+    """Safe on any system, whatever the farm is called."""
+    farm = "".join(c if c.isalnum() or c in "-_" else "_" for c in seen.results.farm.name)
+    return f"{farm}-{seen.span}-{seen.period.last}"
+
+
+def _listed(seen: Review) -> list[Alert]:
+    """The open alerts, the most severe first, and then the ended ones."""
+    return [*seen.account.open, *seen.account.ended]
+
+
+def _production(energy: Energy) -> list[Section]:
+    turbines, sums = energy.turbines, totals.of_farm(energy.turbines)
+    rows = [
+        (name, *production_words.turbine_cells(own), number(own["hours_calm"]))
+        for name, own in (*turbines.iterrows(), ("Farm", sums))
+    ]
+    head = (*production_words.TURBINE_HEAD, "Calm or storm (h)")
+    sections = [
+        Section(
+            "From possible to actual energy",
+            [production_words.source_words(energy.sources)],
+            [_fixed(waterfall(LIGHT, sums, 220))],
+        ),
+        Section(
+            "Turbines",
+            table=[head, *rows],
+            numeric=range(1, len(head)),
+            note="A calm is no downtime, and time without data is not counted.",
+        ),
+    ]
+    notable = sum(loss.kwh >= LEAST_SHARE * sums["lost_kwh"] for loss in energy.losses)
+    if notable > MOST_ROWS:
+        sections.append(largest_losses(energy, notable, "Losses by cause"))
+    return sections
+
+
+def _heatmap(seen: Review) -> Section:
+    results, period = seen.results, seen.period
+    shown = Period.ending(period.last, max(HEATMAP_DAYS, period.length))
+    shown = shown.overlap(results.farm.span) or period
+    models = "; ".join(f"{model_title(m.fit)}, version {m.fit.version}" for m in seen.models)
+    days = seen.gaps[seen.gaps["days_not_judged"] > 0]
+    unseen = listed(f"{row.turbine} {row.days_not_judged}" for row in days.itertuples())
+    return Section(
+        "Weekly alarm rate: worst component",
+        [f"{period_words(shown)}. {models}.", *seen.notices],
+        [_fixed(turbines_heatmap(LIGHT, targets_of(seen.models), shown, Links()))],
+        note=unseen and f"Days of this {seen.span} that were not evaluated: {unseen}.",
+    )
+
+
+def _alerts(seen: Review) -> Section:
+    if not (alerts := _listed(seen)):
+        return Section("Alerts", [f"No alert was open in this {seen.span}."])
+    head = (
+        "No.",
+        "Severity",
+        "Where",
+        "Deviation",
+        "Actual",
+        "Since",
+        "Status",
+        "Owner",
+        "Work order",
+    )
+    rows = [
+        (
+            *(alert.id or "", alert.severity.name.title()),
+            alert.place if alert is group.cause else f"Same cause: {alert.place}",
+            " ".join(size_words(alert)).strip(),
+            *(degrees(alert.evidence.actual, 0), day_in_words(alert.opened)),
+            *(alert.state.capitalize(), alert.owner, alert.work_order),
+        )
+        for group in grouped(alerts)
+        for alert in group.alerts
+    ]
+    notes = [f"{a.place}. {a.aftermath.sentence}" for a in alerts if a.aftermath]
+    if seen.period.last < seen.results.farm.span.last:
+        notes.insert(0, "Owner, work order and acknowledgement are today's.")
+    return Section("Alerts", notes, table=[head, *rows])
+
+
+def _evidence(farm: Farm, alert: Alert) -> Section:
+    failed = ", ".join(day_in_words(farm.day_of(event)) for event in earlier_failures(farm, alert))
+    words = alert.summary, alert.reading, failed and f"This component failed before: {failed}."
+    trace, unit = alert.evidence.trace, alert.evidence.quantity.unit
+    return Section(
+        f"Alert {alert.id}: {alert.place}" if alert.id else alert.place,
+        [" ".join(filter(None, words)), f"Check first: {'. '.join(alert.checks)}."],
+        [_fixed(evidence_plot(LIGHT, trace, unit, height=170, problem=alert.problem))]
+        if trace
+        else [],
+    )
+
+
+def _gaps(seen: Review) -> Section:
+    rows = [
+        (row.turbine, number(row.hours_missing), row.days_without_data or "None")
+        for row in seen.gaps[seen.gaps["hours_missing"] > 0].itertuples()
+    ]
+    if not rows:
+        return Section("Data gaps", ["No data is missing."])
+    words = f"Of {seen.period.length * 24:,} hours. Neither energy nor losses are counted in them."
+    head = ("Turbine", "No data (h)", "Whole days without data")
+    return Section("Data gaps", [words], table=[head, *rows])
+
+
+def _fixed(figure: Figure) -> Figure:
+    return figure | {"layout": figure["layout"] | {"width": WIDTH}}
+
+
+def _asked(view: View) -> Review:
+    """A `period`, as the pages carry it, stands in for the dates that are not given."""
+    asked = view.query
+    starting, ending = asked.get("starting"), asked.get("ending")
+    if "period" in asked:
+        ending = ending or str(view.period.last)
+        starting = starting or (None if "span" in asked else str(view.period.first))
+    span, model = asked.get("span", "week"), asked.get("model")
+    return review(view.workspace, view.store.name, span, ending, model, starting)
+
+
+def register(on: Callbacks) -> None:
+    @on.route("read", "/farm/<farm>/report.html")
+    def download(view: View) -> Response:
+        seen = _asked(view)
+        headers = attachment(f"{file_name(seen)}.html")
+        return Response(farm_report(seen), mimetype="text/html", headers=headers)
+
+    @on.route("read", "/farm/<farm>/gaps.csv")
+    def gaps(view: View) -> Response:
+        seen = _asked(view)
+        return csv_response(seen.gaps, f"{file_name(seen)}-gaps")
