@@ -19,7 +19,7 @@ import pyarrow as pa
 from pyarrow import csv
 
 from analytics.alarms.windows import explained, incident
-from analytics.detectors import make_detector
+from analytics.detectors.registry import make_detector
 from analytics.evaluation.care import care_score, score_event
 from analytics.evaluation.jobs.care import days_in_alarm
 from analytics.farm import DAY, WHOLE_TURBINE, Farm

@@ -21,8 +21,8 @@ from analytics.alarms.assessment import worst
 from analytics.alarms.episodes import episodes
 from analytics.alarms.rule import raise_alarms
 from analytics.alarms.windows import explained
-from analytics.detectors import DEFAULT, make_detector
 from analytics.detectors.bank import IndicatorBank
+from analytics.detectors.registry import DEFAULT, make_detector
 from analytics.evaluation.injection import InjectedFault, inject
 from analytics.farm import Farm, Period
 from analytics.importing.jobs.adding import import_files

@@ -17,7 +17,6 @@ from analytics.farm import WHOLE_TURBINE, EventKind, Role, in_words
 from analytics.problems import Family, Problem
 from analytics.words import day_in_words
 
-SYSTEM = "Windwatch"  # the actor of whatever follows from the data
 WORSE_BY = 0.25  # of a medium size, in a week: 1 °C for heat
 STALE_DAYS = 2  # since a day was evaluated
 DATA, SENSORS = "data", "sensors"  # the components of alerts about data that does not arrive

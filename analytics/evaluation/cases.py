@@ -13,11 +13,11 @@ from analytics.errors import WindwatchError
 from analytics.evaluation.roc import Roc, roc
 from analytics.evaluation.scorecard import Outcome, lead_days, outcome
 from analytics.farm import DAY, Event, EventKind, Farm, Period
+from analytics.operation.plausibility import LONGEST_PERIOD
 
 CASE_KINDS = (EventKind.FAILURE, EventKind.MARKED)
 LONGEST_HEALTHY = 365  # days
 ENOUGH_HEALTHY = 60
-LONGEST_PERIOD = 3660
 
 
 @dataclass(frozen=True)

@@ -1,8 +1,9 @@
 """A state that one condition switches on and another off."""
 
 import numpy as np
+from numpy.typing import NDArray
 
-from analytics.detectors.control_chart import Mask
+Mask = NDArray[np.bool_]
 
 
 def latched(on: Mask, off: Mask) -> Mask:

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from analytics.farm import Farm
+from analytics.farm.farm import Farm
 
 _AROUND_MIDDLE, _HAS_VALUE = np.array([[-2, -1, 0, 1], [1, 1, 1, 0]])
 _WITHOUT_CELL, _WITH_CELL = np.array([[[2, 0, 0, 1], [3, 3, 1, 2]], [[1] * 4, [2] * 4]])

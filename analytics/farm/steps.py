@@ -6,7 +6,9 @@ from functools import lru_cache
 import numpy as np
 import pandas as pd
 
-from analytics.farm import DAY, HOUR, Period
+from analytics.farm.period import DAY, HOUR, Period
+
+_USUAL_SECONDS = np.array([1, 2, 5, 10, 15, 20, 30, 60, 120, 300, 600, 900, 1200, 1800, 3600])
 
 
 @dataclass(frozen=True)
@@ -44,3 +46,15 @@ def most_before(values: np.ndarray, count: int) -> np.ndarray:
     for back in range(1, count + 1):
         np.fmax(found[..., back:], values[..., :-back], out=found[..., back:])
     return found
+
+
+def sampling_seconds(times: np.ndarray) -> float | None:
+    """The usual step between times: gaps and irregular timestamps do not change it."""
+    steps = np.diff(np.sort(times)) / np.timedelta64(1, "s")
+    steps = steps[steps > 0]
+    if not len(steps):
+        return None
+    short = np.quantile(steps, 0.3, method="lower")
+    step = float(np.median(steps[(steps > short / 1.5) & (steps < short * 1.5)]))
+    nearest = float(_USUAL_SECONDS[np.abs(_USUAL_SECONDS - step).argmin()])
+    return nearest if abs(nearest - step) < 0.08 * nearest else step

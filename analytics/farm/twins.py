@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterable
 
-from analytics.farm import Signal
+from analytics.farm.signals import Signal
 
 _PLACE = re.compile(r"\d+|[abcuvwrstl]|ph|phase|front|rear|n?de|non|drive|end|left|right")
 

@@ -2,12 +2,11 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import astuple, replace
+from dataclasses import replace
 
 import pandas as pd
 
 from analytics.errors import WindwatchError
-from analytics.evaluation.cases import LONGEST_PERIOD
 from analytics.farm import (
     DAY,
     HOUR,
@@ -21,23 +20,20 @@ from analytics.farm import (
     Role,
     Signal,
     Turbine,
-    in_words,
 )
 from analytics.operation.screening import screen
-from analytics.planning.costs import Cost
-from analytics.production.price import Price
 from analytics.words import day_in_words
 
 DAYS = 90
 MOST_TURBINES = 7  # that are read
 FAR_ABOVE = 80.0  # °C above the highest reading
 ZERO_CELSIUS = 273.15  # K
-DEAREST_WORK = 10_000  # MWh at the highest price; no repair or replacement costs more
 MOST_KILOWATTS = 50_000
 OVERLOAD = 1.5  # times the rated power, which no turbine often makes
 STRONG_WIND = 10.0  # m/s, in which a turbine makes over half of its rated power
 STRONG_WIND_FOR = 6 * HOUR
 LEAST_LOAD = 0.15  # that even a derated turbine reaches in such wind
+LONGEST_PERIOD = 3660  # days
 FIRST_YEAR = 1980  # of any wind farm
 PLANNED = 366 * DAY  # how far ahead work may be logged
 
@@ -118,24 +114,6 @@ def require_rating_fits_data(farm: Farm, turbine: Turbine) -> None:
         raise WindwatchError(
             f"{turbine.name} makes at most {made.max():,.0f} kW, also in strong wind, so it "
             f"cannot be rated at {rated:,g} kW. {remedy}"
-        )
-
-
-def require_possible_cost(component: str, cost: Cost, price: Price) -> None:
-    """Refuse costs that cannot be right in the currency of `price`."""
-    part, money = in_words(component or "whole turbine").lower(), price.words
-    if not all(math.isfinite(amount) and amount >= 0 for amount in astuple(cost)):
-        raise WindwatchError(f"The costs of the {part} must be numbers of 0 or more.")
-    if max(astuple(cost)) > (highest := DEAREST_WORK * price.highest):
-        raise WindwatchError(
-            f"No work on the {part} costs over {money(highest)}. Check the amounts, and the "
-            "currency on the Production page."
-        )
-    if cost.replacement < cost.repair:
-        raise WindwatchError(
-            f"A replacement of the {part} ({money(cost.replacement)}) cannot cost less than a "
-            f"repair in time ({money(cost.repair)}). Swap the amounts, or make them equal if the "
-            "part is always replaced."
         )
 
 

@@ -3,7 +3,8 @@
 import numpy as np
 import pandas as pd
 
-from analytics.farm import DAY, HOUR, TEMPERATURES, Role, Signal, Values
+from analytics.farm import DAY, HOUR, TEMPERATURES, Role, Signal
+from analytics.farm.signals import Values
 
 PLAUSIBLE_LOAD = (-0.2, 1.5)  # of rated power
 

@@ -1,9 +1,15 @@
 """What warnings would have been worth. The money is hypothetical: the costs are assumptions."""
 
+import math
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import astuple, dataclass
 
 from analytics.alarms.windows import LONGEST_LEAD
+from analytics.errors import WindwatchError
+from analytics.farm import in_words
+from analytics.production.price import Price
+
+DEAREST_WORK = 10_000  # MWh at the highest price; no repair or replacement costs more
 
 
 @dataclass(frozen=True)
@@ -37,3 +43,21 @@ _ANY_OTHER = Cost(15_000, 3_000, 1_000)
 
 def cost_of(component: str, entered: Mapping[str, Cost]) -> Cost:
     return entered.get(component) or _ASSUMED.get(component, _ANY_OTHER)
+
+
+def require_possible_cost(component: str, cost: Cost, price: Price) -> None:
+    """Refuse costs that cannot be right in the currency of `price`."""
+    part, money = in_words(component or "whole turbine").lower(), price.words
+    if not all(math.isfinite(amount) and amount >= 0 for amount in astuple(cost)):
+        raise WindwatchError(f"The costs of the {part} must be numbers of 0 or more.")
+    if max(astuple(cost)) > (highest := DEAREST_WORK * price.highest):
+        raise WindwatchError(
+            f"No work on the {part} costs over {money(highest)}. Check the amounts, and the "
+            "currency on the Production page."
+        )
+    if cost.replacement < cost.repair:
+        raise WindwatchError(
+            f"A replacement of the {part} ({money(cost.replacement)}) cannot cost less than a "
+            f"repair in time ({money(cost.repair)}). Swap the amounts, or make them equal if the "
+            "part is always replaced."
+        )

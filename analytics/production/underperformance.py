@@ -10,6 +10,7 @@ from collections.abc import Mapping
 import numpy as np
 import pandas as pd
 
+from analytics.detectors.behaviour.power import CONFIRMED
 from analytics.farm import Farm
 from analytics.farm.peers import farm_reference
 from analytics.production.samples import Samples
@@ -19,7 +20,7 @@ WINDOW_DAYS = 7
 LEAST_SHORTFALL = 0.04  # healthy turbines stay within this of their peers
 LEAST_SHORTFALL_ALONE = 0.08  # without peers, the season must fit in too
 HYSTERESIS = 0.75  # of the least shortfall
-CONFIRMED = 0.4  # of the curve's loss. If the neighbours show this much of it, it is real
+
 FEWEST_PEERS = 2
 LEAST_HOURS = 6  # of rated power, expected in the window
 USUAL_DAYS = 60

@@ -10,6 +10,7 @@ from analytics.errors import ConflictError, NotFoundError
 from analytics.store.database import Database, now
 
 FARMS = "farms"  # the folder with a folder for each farm
+SYSTEM = "Windwatch"  # the actor of whatever follows from the data
 _LATEST_CHANGE = "SELECT * FROM changes WHERE farm = ? AND topic = ? ORDER BY id DESC LIMIT 1"
 
 

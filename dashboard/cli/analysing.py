@@ -120,7 +120,7 @@ def analyze(
 @commands.command()
 def detectors() -> None:
     """List the detectors and their settings."""
-    from analytics.detectors import DETECTORS
+    from analytics.detectors.registry import DETECTORS
 
     for name, detector in DETECTORS.items():
         print(f"{name}{' (default)' * detector.default}: {detector.title}")

@@ -6,7 +6,7 @@ from dash import html
 
 from analytics.alarms.jobs.results import Results, active_fits
 from analytics.alerts.severity import Severity
-from analytics.detectors import DETECTORS, default_detectors
+from analytics.detectors.registry import DETECTORS, default_detectors
 from analytics.fitting.jobs.analysis import skipped
 from analytics.problems import Family
 from dashboard.components.blocks import Tone, badge, card, notice

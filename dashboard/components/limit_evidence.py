@@ -5,6 +5,7 @@ from typing import Any
 from dash import html
 
 from analytics.alarms.jobs import investigation
+from analytics.alarms.jobs.trips import condition_results, trip_marks, trip_series
 from analytics.alerts.jobs import limits_table
 from analytics.alerts.jobs.watch_list import watch_list
 from analytics.farm import Period
@@ -26,8 +27,8 @@ SHOWN_DAYS = 90
 def against_limits(view: View, turbine: str, signal: str, days: Period) -> Figure:
     farm, sensor = view.farm, view.farm.signal(signal)
     data = screen(farm, turbine, [signal], days, view.results.model.rated_kw.get(turbine))
-    condition = limits_table.condition_results(view.workspace, farm.name)
-    trips = limits_table.trip_marks(condition, turbine, sensor, view.today) if condition else None
+    condition = condition_results(view.workspace, farm.name)
+    trips = trip_marks(condition, turbine, sensor, view.today) if condition else None
     return timelines.temperatures(
         view.theme,
         data.values.set_axis(["measured"], axis=1),
@@ -43,8 +44,8 @@ def limit_evidence(view: View, turbine: str, signal: str, tools: Any = None) -> 
     sensor, shown = farm.signal(signal), Period.ending(today, SHOWN_DAYS).overlap(farm.span)
     watched = watch_list(view.results, today)
     notes = [notice(e.sentence) for e in watched if (e.turbine, e.signal) == (turbine, signal)]
-    if condition := limits_table.condition_results(view.workspace, farm.name):
-        for each in limits_table.trip_series(condition, today):
+    if condition := condition_results(view.workspace, farm.name):
+        for each in trip_series(condition, today):
             if (each.turbine, each.signal) == (turbine, signal):
                 words = (
                     f"{each.count} trips at {degrees(each.temperature, 0)} since "

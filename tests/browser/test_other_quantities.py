@@ -7,7 +7,7 @@ import pytest
 from playwright.sync_api import expect
 
 import analytics.api as ww
-from analytics.detectors import DETECTORS
+from analytics.detectors.registry import DETECTORS
 from analytics.farm import Event, EventKind
 from analytics.reports.jobs.exports import TABLES
 from tests.farms import TRAIN_END, import_weak_turbine

@@ -15,6 +15,7 @@ from analytics.alerts.jobs import watch_list
 from analytics.alerts.records import acceptances
 from analytics.alerts.watch.entries import Acceptance
 from analytics.evaluation.records import studies
+from analytics.planning.records.costs import read_costs, write_costs
 from analytics.production.records.entered import read_commentaries
 from analytics.simulation import KESTREL, Scenario, signals, simulate
 from analytics.store.farms import LOCAL
@@ -233,14 +234,14 @@ def test_every_face_refuses_the_impossible(hill, screen):
 def test_a_dear_price_is_possible_in_another_currency(hill):
     assert ww.save_price(hill, "hill", 1_400_000, "IDR")
     assert ww.save_costs(hill, "hill", {"Main bearing": ww.Cost(2e9, 4e8, 5e7)})
-    assert studies.read_costs(hill.farm("hill"))["main_bearing"].repair == 4e8
+    assert read_costs(hill.farm("hill"))["main_bearing"].repair == 4e8
     ww.save_price(hill, "hill", 80)
 
 
 def test_impossible_entries_that_are_stored_open_and_hold_up_nothing_else(hill, screen):
     store = hill.farm("coast")
     sensor = description.load_farm(store).monitored[0]
-    studies.write_costs(store, {"gearbox": ww.Cost(10, 50, 1)}, LOCAL)
+    write_costs(store, {"gearbox": ww.Cost(10, 50, 1)}, LOCAL)
     with store.change(description.SIGNALS, LOCAL) as connection:
         description.write_signals(connection, store, [replace(sensor, trip_limit=8500)])
     page = screen.open("/farm/coast/cases?tab=costs")

@@ -4,8 +4,8 @@ import shutil
 
 import pytest
 
-from analytics.evaluation.records.studies import write_costs
 from analytics.fitting.jobs.analysis import exclude
+from analytics.planning.records.costs import write_costs
 from analytics.store.farms import LOCAL
 from dashboard import job_cache
 from dashboard.job_cache import cache_entry, cached

@@ -10,12 +10,12 @@ from analytics.alarms.assessment import Assessment
 from analytics.alarms.records.thresholds import read_history
 from analytics.alarms.thresholds import ThresholdChange
 from analytics.base import Executor
-from analytics.detectors import default_detectors, make_detector
 from analytics.detectors.bank import IndicatorBank
 from analytics.detectors.contract import AnyDetector, Model, Residuals
 from analytics.detectors.jobs.keys import is_current
 from analytics.detectors.jobs.scoring import Scoring, score_together
 from analytics.detectors.records.fits import AS_PUBLISHED, Fit, chosen_models, read_fits
+from analytics.detectors.registry import default_detectors, make_detector
 from analytics.errors import NotFoundError
 from analytics.farm import Period
 from analytics.operation.screening import screen

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from analytics.alarms.assessment import Place
 from analytics.alarms.jobs.results import Results, active_fits, load_results
 from analytics.alarms.sizes import TREND_DAYS, Deviation
-from analytics.alerts.alert import SYSTEM, Alert, Update
+from analytics.alerts.alert import Alert, Update
 from analytics.alerts.evidence import EvidenceReader, Temperature
 from analytics.alerts.jobs.watch_list import watch_list
 from analytics.alerts.records import alerts as stored
@@ -20,6 +20,7 @@ from analytics.operation.load import headroom
 from analytics.problems import Problem
 from analytics.store import FarmStore, Workspace
 from analytics.store.derived.summaries import json_summary
+from analytics.store.farms import SYSTEM
 from analytics.store.measurements.segments import Measurements
 
 _ACTUAL = {Problem.LIMIT: "peak", Problem.TRIPS: "temperature"}  # of a deviation's details

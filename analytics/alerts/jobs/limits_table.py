@@ -1,47 +1,24 @@
-"""Every sensor of every turbine on one day: headroom, difference from the peers, and trips."""
+"""Every sensor of every turbine on one day: its headroom, and its difference from the peers."""
 
-from dataclasses import dataclass
 from datetime import date
-from functools import reduce
-from operator import or_
 
 import numpy as np
 import pandas as pd
 
 from analytics.alarms.jobs.investigation import RECENT_DAYS
-from analytics.alarms.jobs.results import Results, active_fits, load_results
+from analytics.alarms.jobs.results import Results
 from analytics.alerts.jobs.watch_list import differences
 from analytics.alerts.watch.differences import Difference, Kind
-from analytics.detectors.condition import stops, trips
 from analytics.detectors.jobs.keys import farm_key
-from analytics.farm import DAY, Period, Signal
+from analytics.farm import Period
 from analytics.operation.load import Headroom, headrooms
-from analytics.problems import Family, Problem
-from analytics.store import Workspace
 from analytics.store.derived.memory import Memory
 from analytics.store.derived.summaries import json_summary
 
 _Headrooms = dict[str, list[Headroom]]  # by turbine, of each monitored sensor
 
 _headrooms = Memory[_Headrooms](16)
-_running_hours = Memory[dict[str, np.ndarray]](4)
 _latest_headrooms = json_summary("headroom", _Headrooms)
-
-
-@dataclass(frozen=True)
-class TripSeries:
-    """Stops at one temperature, the latest of them within the last 30 days."""
-
-    turbine: str
-    signal: str
-    count: int
-    temperature: float  # °C
-    since: date
-
-
-def condition_results(workspace: Workspace, farm: str) -> Results | None:
-    fit = active_fits(workspace.farm(farm)).get(Family.CONDITION)
-    return load_results(workspace, farm, fit.model) if fit else None
 
 
 def headroom_table(results: Results, day: date) -> tuple[pd.DataFrame, pd.DataFrame]:
@@ -94,54 +71,3 @@ def _levels(results: Results) -> dict[str, Difference]:
         if each.kind is Kind.LEVEL
         for sensor, part in zip(each.sensors, each.parts, strict=True)
     }
-
-
-def trip_series(condition: Results, day: date) -> list[TripSeries]:
-    """Those that are going on `day`, the most trips first."""
-    found = []
-    for key in condition.target_keys(problem=Problem.TRIPS):
-        details, today = condition.bank[key].details, pd.Timestamp(day, tz="UTC")
-        going = details["temperature"].loc[today].fillna(0) != 0
-        for turbine in going.index[going]:
-            temperature, days = (
-                float(details[name].at[today, turbine]) for name in ("temperature", "days")
-            )
-            count = int(
-                np.nan_to_num(condition.bank[key].size.loc[:today, turbine].ffill().iloc[-1])
-            )
-            since, signal = (today - round(days) * DAY).date(), condition.target(key).column
-            found.append(TripSeries(turbine, signal, count, temperature, since))
-    return sorted(found, key=lambda each: -each.count)
-
-
-def trip_marks(condition: Results, turbine: str, sensor: Signal, day: date) -> pd.Series:
-    """By time, the sensor's temperature at each trip that was known by `day`."""
-    farm, today = condition.farm, pd.Timestamp(day, tz="UTC")
-    details = condition.bank[trips.target(sensor).key].details
-    level, age = (details[n].loc[:today, turbine].to_numpy() for n in ("temperature", "days"))
-    going = np.flatnonzero(np.nan_to_num(level))
-    if not len(going):
-        return pd.Series([], farm.span.days[:0], dtype=float)
-    running = [_running(condition)[peer] for peer in farm.peers(turbine)]
-    own = stops.of_turbine(
-        _days(condition, turbine), [sensor.name], reduce(or_, running) if running else None
-    )
-    start, hot = own.start[:, None], own.temperatures
-    within = (start >= going - age[going]) & (start < going + 1)
-    tripped = (within & (abs(hot - level[going]) <= trips.SAME)).any(axis=1)
-    times = farm.span.start + pd.to_timedelta(own.start[tripped], "D").round("min")
-    return pd.Series(hot[tripped, 0], times)
-
-
-def _running(condition: Results) -> dict[str, np.ndarray]:
-    """By turbine, each day's hours of running, as bits."""
-
-    def load() -> dict[str, np.ndarray]:
-        names = condition.farm.turbine_names
-        return {n: _days(condition, n)["", "running"].fillna(0).to_numpy(int) for n in names}
-
-    return _running_hours.get(condition.store, condition.fit.model, load)
-
-
-def _days(condition: Results, turbine: str) -> pd.DataFrame:
-    return condition.read_residuals.days(turbine).reindex(condition.farm.span.days)

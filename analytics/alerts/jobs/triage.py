@@ -10,7 +10,7 @@ from analytics.alerts.alert import LOGGED_AS, Alert, Note, Resolution, Status, U
 from analytics.alerts.jobs.alerts import find_alert
 from analytics.alerts.jobs.logbook import Logbook
 from analytics.alerts.records import alerts as stored
-from analytics.detectors import make_detector
+from analytics.detectors.registry import make_detector
 from analytics.errors import ConflictError, WindwatchError
 from analytics.store import FarmStore, Workspace
 from analytics.store.farms import LOCAL, Edit

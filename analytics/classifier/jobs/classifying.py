@@ -8,7 +8,7 @@ from threadpoolctl import threadpool_limits
 
 from analytics.classifier.comparison import train_classifier
 from analytics.classifier.record import Classifier
-from analytics.classifier.records import research
+from analytics.classifier.records import trials as research
 from analytics.classifier.settings import ClassifierSettings
 from analytics.detectors.jobs.keys import meaning, sources
 from analytics.errors import NotFoundError

@@ -7,12 +7,12 @@ import pandas as pd
 
 from analytics.operation.curves import Curve
 from analytics.operation.states import States
-from analytics.production.underperformance import CONFIRMED
 
 LOADS = (0.15, 0.85)  # expected; below it the curve is too steep, and above it flat
 COMPARED_DAYS = 45
 DAYS_TO_SHOW = 7  # from a change until the trailing median has it
 ONLY_A_READING = 1.25  # times the threshold of a loss, as it costs no energy
+CONFIRMED = 0.4  # of the curve's loss. If the neighbours show this much of it, it is real
 ICING = 15.0  # % that the farm has lost together. Ice is never the same on two turbines
 
 

@@ -5,8 +5,8 @@ from collections.abc import Mapping
 import pandas as pd
 from threadpoolctl import threadpool_limits
 
-from analytics.classifier.records import research
 from analytics.detectors.ann_ocsvm.sampling import SamplingSettings, SamplingStudy, study_sampling
+from analytics.detectors.records import sampling as stored
 from analytics.progress import Progress, silent
 from analytics.store import Workspace
 from analytics.store.farms import LOCAL, Edit
@@ -35,7 +35,7 @@ def run_sampling_study(
     store, checked = workspace.farm(farm), SamplingSettings.of(settings or {})
     with threadpool_limits(1, "blas"):
         study = study_sampling(load_farm(store), checked, progress)
-    research.write_sampling_study(store, study, edit)
+    stored.write_sampling_study(store, study, edit)
     return study
 
 

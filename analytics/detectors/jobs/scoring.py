@@ -11,12 +11,12 @@ from filelock import BaseFileLock
 from threadpoolctl import threadpool_limits
 
 from analytics.base import Executor
-from analytics.detectors import make_detector
 from analytics.detectors.bank import IndicatorBank
 from analytics.detectors.contract import AnyDetector, Model, Residuals
 from analytics.detectors.jobs.keys import events_key, limits_key, meaning, sources, turbines_key
 from analytics.detectors.jobs.updating import Frames, Recipe, TableGroup, update_tables
 from analytics.detectors.records.fits import Fit, FitFiles
+from analytics.detectors.registry import make_detector
 from analytics.farm import Farm, Period
 from analytics.operation.equal_load import loaded_days
 from analytics.operation.screening import screen

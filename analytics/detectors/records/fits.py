@@ -13,7 +13,6 @@ import pandas as pd
 from filelock import BaseFileLock, FileLock
 from pydantic import BaseModel
 
-from analytics.detectors import DETECTORS
 from analytics.detectors.bank import IndicatorBank
 from analytics.detectors.contract import Checkpoint
 from analytics.detectors.records.banks import (
@@ -22,6 +21,7 @@ from analytics.detectors.records.banks import (
     write_bank,
     write_checkpoint,
 )
+from analytics.detectors.registry import DETECTORS
 from analytics.detectors.targets import Target
 from analytics.farm import Farm, Period
 from analytics.problems import Family

@@ -8,8 +8,8 @@ import pandas as pd
 from threadpoolctl import threadpool_limits
 
 from analytics.alarms.assessment import Assessment, worst
-from analytics.detectors import make_detector
 from analytics.detectors.contract import AnyDetector, Model
+from analytics.detectors.registry import make_detector
 from analytics.detectors.training import training_period
 from analytics.errors import WindwatchError
 from analytics.evaluation.care import CareScore, EventScore, care_score, score_event

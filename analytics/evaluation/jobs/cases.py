@@ -32,12 +32,9 @@ from analytics.farm import (
     component_name,
 )
 from analytics.operation.load import neighbours
-from analytics.operation.plausibility import (
-    require_not_far_ahead,
-    require_possible_cost,
-    require_possible_times,
-)
-from analytics.planning.costs import Cost
+from analytics.operation.plausibility import require_not_far_ahead, require_possible_times
+from analytics.planning.costs import Cost, require_possible_cost
+from analytics.planning.records.costs import read_costs, write_costs
 from analytics.production.records.entered import read_price
 from analytics.store import FarmStore, Workspace
 from analytics.store.farms import LOCAL, Edit
@@ -90,7 +87,7 @@ def farm_scorecard(results: Results, component: str = "", *, alone: bool = False
         turbine-years evaluated, the cost avoided in the farm's currency, and how many
         failed components were on the watch list. An open or confirmed alert is not false.
     """
-    costs, verdicts = studies.read_costs(results.store), read_verdicts(results.store)
+    costs, verdicts = read_costs(results.store), read_verdicts(results.store)
     if alone:
         return scorecard(results, costs, component, verdicts=verdicts)
     return scorecard(results, costs, component, other_families(results), _listed(results), verdicts)
@@ -254,7 +251,7 @@ def save_costs(
         Whether anything changed.
     """
     store = workspace.farm(farm)
-    stored, price = studies.read_costs(store), read_price(store)
+    stored, price = read_costs(store), read_price(store)
     changed = {}
     for typed, cost in costs.items():
         component = typed if typed in stored else _known_component(workspace, store, typed)
@@ -262,7 +259,7 @@ def save_costs(
             require_possible_cost(component, cost, price)
             changed[component] = cost
     if changed:
-        studies.write_costs(store, changed, edit)
+        write_costs(store, changed, edit)
     return bool(changed)
 
 

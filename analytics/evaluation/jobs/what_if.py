@@ -21,11 +21,11 @@ from analytics.alarms.windows import LONGEST_LEAD, explained, warning_days
 from analytics.alerts.false_alerts import count_alerts
 from analytics.alerts.records.alerts import read_verdicts
 from analytics.detectors.training import learnable
-from analytics.evaluation.records.studies import read_costs
 from analytics.evaluation.roc import Roc
 from analytics.evaluation.scorecard import failures_of, outcome
 from analytics.farm import Event, Period
 from analytics.planning.costs import cost_of
+from analytics.planning.records.costs import read_costs
 from analytics.production.records.entered import read_price
 
 PERCENTILES = np.r_[np.arange(500, 900, 10), np.arange(900, 1001)] / 10

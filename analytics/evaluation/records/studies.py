@@ -1,15 +1,10 @@
-"""What users add to case studies: periods, notes and costs."""
+"""What users add to case studies: periods and notes."""
 
-from collections.abc import Mapping
-from dataclasses import astuple
 from datetime import date
 
 from analytics.evaluation.cases import Study
 from analytics.farm import Period
-from analytics.planning.costs import Cost
 from analytics.store.farms import Edit, FarmStore
-
-COSTS = "costs"
 
 
 def topic(event_id: int) -> str:
@@ -34,19 +29,6 @@ def write_study(store: FarmStore, event_id: int, study: Study, edit: Edit) -> No
         connection.execute(
             "INSERT OR REPLACE INTO studies VALUES (?, ?, ?, ?, ?, ?)",
             (event_id, *_ends(study.healthy), *_ends(study.faulty), study.notes),
-        )
-
-
-def read_costs(store: FarmStore) -> dict[str, Cost]:
-    rows = store.rows("SELECT component, replacement, repair, inspection FROM costs WHERE farm = ?")
-    return {component: Cost(*amounts) for component, *amounts in rows}
-
-
-def write_costs(store: FarmStore, costs: Mapping[str, Cost], edit: Edit) -> None:
-    with store.change(COSTS, edit) as connection:
-        connection.executemany(
-            "INSERT OR REPLACE INTO costs VALUES (?, ?, ?, ?, ?)",
-            [(store.id, component, *astuple(cost)) for component, cost in costs.items()],
         )
 
 

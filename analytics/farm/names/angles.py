@@ -4,9 +4,9 @@ from dataclasses import replace
 
 import pandas as pd
 
-from analytics.farm import Angle, Role, Signal, Statistic
 from analytics.farm.names.vocabulary import DERIVED
 from analytics.farm.names.words import meanings
+from analytics.farm.signals import Angle, Role, Signal, Statistic
 
 _RELATIVE = {"vane", "relative", "error", "misalignment", "deviation", "offset"}
 _FROM_NORTH = {"absolute", "north"}

@@ -7,10 +7,10 @@ import pandas as pd
 
 from analytics.alarms.jobs.results import Results, active_fits, current_fits, find_fit, load_results
 from analytics.base import Executor
-from analytics.detectors import DEFAULT, default_detectors, make_detector
 from analytics.detectors.jobs.keys import inputs_key, is_current
 from analytics.detectors.jobs.scoring import score_together
 from analytics.detectors.records import fits
+from analytics.detectors.registry import DEFAULT, default_detectors, make_detector
 from analytics.detectors.training import training_period
 from analytics.errors import NotFoundError, WindwatchError
 from analytics.farm import Exclusion, Farm, component_name

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from datetime import date
 
 from analytics.alarms.jobs.results import active_among, active_fits, latest_fits
-from analytics.alerts.alert import SYSTEM, Alert, Note, Resolution, Update
+from analytics.alerts.alert import Alert, Note, Resolution, Update
 from analytics.alerts.records import alerts as stored
 from analytics.detectors.records import fits
 from analytics.detectors.records.fits import Fit
@@ -23,7 +23,7 @@ from analytics.fitting.records.model_changes import ChangedAlert, ModelChange
 from analytics.problems import Family
 from analytics.production.jobs.counting import update_production
 from analytics.store import FarmStore, Workspace
-from analytics.store.farms import LOCAL, Edit
+from analytics.store.farms import LOCAL, SYSTEM, Edit
 from analytics.store.measurements.segments import Measurements
 
 _STATE = {"status", "resolution", "closed", "closed_by"}  # put back together or not at all

@@ -10,8 +10,8 @@ from analytics.alerts.jobs.alerts import evidence_reader, prepare_alerts, sync_a
 from analytics.alerts.records.alerts import read_alerts, read_sync
 from analytics.alerts.silence import sensors_lost, track_silences
 from analytics.alerts.tracking import track
-from analytics.detectors import make_detector
 from analytics.detectors.records.fits import Fit
+from analytics.detectors.registry import make_detector
 from analytics.errors import WindwatchError
 from analytics.problems import Family, Problem
 from analytics.store import FarmStore, Workspace

@@ -9,6 +9,7 @@ import pandas as pd
 
 from analytics.errors import WindwatchError
 from analytics.farm.names.words import key
+from analytics.farm.steps import sampling_seconds
 from analytics.importing import limits
 from analytics.importing.files.numbers import NumberReader, holds_numbers
 from analytics.importing.files.table import Chunk, Table, as_text
@@ -17,12 +18,7 @@ from analytics.importing.tables.columns import period_edge
 from analytics.importing.tables.layouts import Layout
 from analytics.importing.tables.reading import Setting, TimeReader, is_plausible
 from analytics.importing.tables.series import NOBODY, shape_of
-from analytics.importing.time.clock import (
-    before_the_change,
-    both_readings,
-    sampling_seconds,
-    second_pass,
-)
+from analytics.importing.time.clock import before_the_change, both_readings, second_pass
 from analytics.progress import Progress, silent
 from analytics.words import listed
 

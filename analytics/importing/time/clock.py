@@ -1,4 +1,4 @@
-"""From local time to UTC, across both clock changes; and the sampling interval."""
+"""From local time to UTC, across both clock changes."""
 
 import re
 from collections.abc import Iterable
@@ -26,7 +26,6 @@ _ZONE_IN_TITLE = re.compile(
 )
 # Each is written both for the whole year's local time and for a fixed offset, or for two places.
 _VAGUE_ZONE = re.compile(r"(?<![A-Za-z])(?:[ECMP][SD]T|[BI]ST|A[ECW][SD]T|NZ[SD]T)(?![A-Za-z])")
-_USUAL_SECONDS = np.array([1, 2, 5, 10, 15, 20, 30, 60, 120, 300, 600, 900, 1200, 1800, 3600])
 
 
 @cache
@@ -129,15 +128,3 @@ def second_pass(local: np.ndarray, contents: np.ndarray, backwards: bool) -> np.
     turns = (times.diff() <= pd.Timedelta(0)).cumsum()
     later = turns > 0 if turns.max() == 1 else times.duplicated()
     return later.reindex(rows.index).groupby([rows.time, rows.contents]).ffill().to_numpy(bool)
-
-
-def sampling_seconds(times: np.ndarray) -> float | None:
-    """The usual step between times: gaps and irregular timestamps do not change it."""
-    steps = np.diff(np.sort(times)) / np.timedelta64(1, "s")
-    steps = steps[steps > 0]
-    if not len(steps):
-        return None
-    short = np.quantile(steps, 0.3, method="lower")
-    step = float(np.median(steps[(steps > short / 1.5) & (steps < short * 1.5)]))
-    nearest = float(_USUAL_SECONDS[np.abs(_USUAL_SECONDS - step).argmin()])
-    return nearest if abs(nearest - step) < 0.08 * nearest else step

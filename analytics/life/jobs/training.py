@@ -12,7 +12,7 @@ import pandas as pd
 
 from analytics.alarms.jobs.results import Results, active_fit, load_results
 from analytics.base import Executor
-from analytics.classifier.records.research import read_classifiers
+from analytics.classifier.records.trials import read_classifiers
 from analytics.detectors.jobs.keys import meaning, sources
 from analytics.errors import NotFoundError, WindwatchError
 from analytics.farm import DAY, Farm, Period

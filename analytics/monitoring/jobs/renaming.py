@@ -5,7 +5,7 @@ from collections.abc import Collection, Sequence
 from dataclasses import replace
 
 from analytics.alarms.jobs.results import current_fits
-from analytics.classifier.records.research import read_classifier
+from analytics.classifier.records.trials import read_classifier
 from analytics.detectors.jobs.keys import inputs_key, is_current
 from analytics.detectors.records.fits import FITS, Fit, FitFiles, add_fit, read_fits, read_proposals
 from analytics.errors import NotFoundError, WindwatchError

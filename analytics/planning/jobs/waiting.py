@@ -9,7 +9,6 @@ from analytics.alerts.alert import Alert
 from analytics.alerts.past import as_it_stood
 from analytics.alerts.records.alerts import read_alerts
 from analytics.errors import WindwatchError
-from analytics.evaluation.records.studies import read_costs
 from analytics.life.jobs.outlook import CORRECTED_TREND, TREND, load_outlook
 from analytics.life.jobs.trend import has_limits
 from analytics.planning.appraisal import Precedent, Waiting
@@ -17,6 +16,7 @@ from analytics.planning.costs import Cost, cost_of
 from analytics.planning.deadline import deadline
 from analytics.planning.jobs.alert_losses import turbine_losses
 from analytics.planning.losses import LOSING, Loss
+from analytics.planning.records.costs import read_costs
 from analytics.problems import Problem
 from analytics.production.jobs import energy as production
 from analytics.store import Workspace

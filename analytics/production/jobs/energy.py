@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from analytics.alarms.jobs.results import active_fits, load_results
-from analytics.alerts.jobs.limits_table import TripSeries, trip_marks
+from analytics.alarms.jobs.trips import TripSeries, trip_marks
 from analytics.detectors.jobs.keys import farm_key
 from analytics.farm import Farm, Period
 from analytics.farm.dates import Day, as_date

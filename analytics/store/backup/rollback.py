@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Collection
 
-from analytics.alerts.alert import SYSTEM
+from analytics.store.farms import SYSTEM
 from analytics.store.root import Workspace
 from analytics.words import counted
 

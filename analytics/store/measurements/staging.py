@@ -13,7 +13,7 @@ import numpy as np
 import pandas as pd
 
 from analytics.farm import Period
-from analytics.importing.time.clock import sampling_seconds
+from analytics.farm.steps import sampling_seconds
 from analytics.progress import Progress
 from analytics.store.farms import FarmStore
 from analytics.store.measurements.segments import FOLDER, Measurements, Segment, write_segment

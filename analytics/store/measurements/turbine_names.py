@@ -3,7 +3,6 @@
 import json
 import sqlite3
 
-from analytics.alerts.alert import Resolution, Status
 from analytics.store.database import now
 from analytics.store.farms import FarmStore
 from analytics.store.measurements.former_names import add_former_names
@@ -100,7 +99,7 @@ def _join_alerts(connection: sqlite3.Connection, names: dict[str, str], actor: s
         )
         connection.execute(
             "UPDATE alerts SET closed = last_seen, status = ?, resolution = ? WHERE id = ?",
-            (Status.RESOLVED.value, Resolution.NOT_WATCHED.value, ended),
+            ("resolved", "not_watched", ended),
         )
         _add_line(connection, ended, actor, "merged", f"It goes on as alert {kept}.")
         text = f"Alert {ended} of {names['old']} goes on here. Its notes are in its own history."

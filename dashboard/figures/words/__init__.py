@@ -5,8 +5,8 @@ from datetime import datetime
 import pandas as pd
 
 from analytics.alarms.jobs.results import Results
-from analytics.detectors import DETECTORS
 from analytics.detectors.records.fits import Fit
+from analytics.detectors.registry import DETECTORS
 from analytics.detectors.targets import Quantity, Target
 from analytics.farm import WHOLE_TURBINE, Event, Period, in_words
 from analytics.problems import Family, Problem

@@ -10,9 +10,9 @@ from analytics.alarms.jobs.results import NotAnalysedError
 from analytics.alerts.records.alerts import read_alerts
 from analytics.errors import WindwatchError
 from analytics.evaluation.jobs.cases import save_costs
-from analytics.evaluation.records.studies import COSTS, read_costs
 from analytics.farm import in_words
 from analytics.planning.costs import Cost, cost_of
+from analytics.planning.records.costs import COSTS, read_costs
 from analytics.problems import Family
 from analytics.production.jobs.energy import energy_price
 from dashboard.callbacks import Callbacks, Done, Submitted

@@ -5,8 +5,8 @@ from typing import Any
 from dash import html
 
 from analytics.alarms.jobs import investigation
+from analytics.alarms.jobs.trips import TripSeries, condition_results, trip_marks, trip_series
 from analytics.alerts.jobs import limits_table
-from analytics.alerts.jobs.limits_table import TripSeries
 from analytics.alerts.jobs.watch_list import watch_list
 from analytics.errors import NotFoundError
 from analytics.farm import Period
@@ -32,8 +32,8 @@ def draw(view: View) -> Any:
             "Data page."
         )
     entries = watch_list(view.results, today)
-    condition = limits_table.condition_results(view.workspace, farm.name)
-    trips = limits_table.trip_series(condition, today) if condition else None
+    condition = condition_results(view.workspace, farm.name)
+    trips = trip_series(condition, today) if condition else None
     lead = f"Near a limit, tripping, or hotter than the peers, as of {day_in_words(today)}."
     listed = download("Watch list", view.export("watchlist", period=period_query(view.until_today)))
     return stack(

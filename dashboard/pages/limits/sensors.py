@@ -6,7 +6,8 @@ from urllib.parse import urlencode
 import pandas as pd
 from dash import html
 
-from analytics.alerts.jobs.limits_table import TripSeries, headroom_table, peers_table
+from analytics.alarms.jobs.trips import TripSeries
+from analytics.alerts.jobs.limits_table import headroom_table, peers_table
 from analytics.alerts.watch.entries import WatchEntry
 from analytics.farm import Signal
 from dashboard.components.blocks import card, muted, tabs

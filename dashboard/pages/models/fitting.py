@@ -5,8 +5,8 @@ from typing import Any
 from dash import html
 
 from analytics.alarms.jobs.results import current_fits, find_fit
-from analytics.detectors import DEFAULT, DETECTORS, make_detector
 from analytics.detectors.records.fits import AS_PUBLISHED, Fit
+from analytics.detectors.registry import DEFAULT, DETECTORS, make_detector
 from analytics.detectors.training import training_period
 from analytics.errors import WindwatchError
 from analytics.farm import in_words

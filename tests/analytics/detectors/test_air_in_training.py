@@ -5,7 +5,7 @@ from datetime import date
 
 import pytest
 
-from analytics.detectors import make_detector
+from analytics.detectors.registry import make_detector
 from analytics.farm import Period, Role
 from analytics.simulation import KESTREL, Scenario, build_farm
 

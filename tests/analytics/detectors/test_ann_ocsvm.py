@@ -7,7 +7,6 @@ import pytest
 from pandas.testing import assert_frame_equal
 from sklearn.svm import OneClassSVM
 
-from analytics.detectors import make_detector
 from analytics.detectors.ann_ocsvm import error_chain, resampling
 from analytics.detectors.ann_ocsvm.boundary import GAMMA, fit_boundary
 from analytics.detectors.ann_ocsvm.normal_operation import (
@@ -15,6 +14,7 @@ from analytics.detectors.ann_ocsvm.normal_operation import (
     choose_inputs,
     choose_targets,
 )
+from analytics.detectors.registry import make_detector
 from analytics.errors import WindwatchError
 from analytics.farm import Farm, Period, Role, Signal, Turbine
 from analytics.simulation import KESTREL, Fault, Scenario, build_farm, signals

@@ -8,9 +8,9 @@ import pandas as pd
 import pytest
 
 from analytics.alarms.rule import raise_alarms
-from analytics.detectors import make_detector
 from analytics.detectors.autoencoder import gaps
 from analytics.detectors.autoencoder.attribution import ERROR, KEY, shares
+from analytics.detectors.registry import make_detector
 from analytics.farm import WHOLE_TURBINE, Event, EventKind, Period, Role, Signal, Statistic
 from analytics.simulation import KESTREL, Scenario, signals, simulate
 from tests.farms import OIL

@@ -16,8 +16,8 @@ from analytics.alerts.groups import grouped
 from analytics.alerts.problems.farm_shifts import farm_shifts
 from analytics.alerts.problems.farm_wide import farm_wide_losses, icing
 from analytics.alerts.tracking import track
-from analytics.detectors import make_detector
 from analytics.detectors.behaviour import chart, operation
+from analytics.detectors.registry import make_detector
 from analytics.detectors.resuming import Resumed
 from analytics.errors import WindwatchError
 from analytics.evaluation.injection import InjectedFault, inject

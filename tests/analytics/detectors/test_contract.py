@@ -10,7 +10,7 @@ from pandas.testing import assert_frame_equal, assert_series_equal
 
 from analytics.alarms.rule import raise_alarms
 from analytics.alerts.problems.registry import problem_type
-from analytics.detectors import DETECTORS, make_detector
+from analytics.detectors.registry import DETECTORS, make_detector
 from analytics.errors import WindwatchError
 from analytics.farm import Exclusion, Period
 from analytics.problems import Family

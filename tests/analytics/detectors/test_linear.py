@@ -10,8 +10,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 from hypothesis.extra.numpy import arrays
 
-from analytics.detectors import make_detector
 from analytics.detectors.linear.base import LinearSettings
+from analytics.detectors.registry import make_detector
 from analytics.detectors.training import left_out, training_period
 from analytics.errors import WindwatchError
 from analytics.farm import Period, Role, Signal

@@ -12,7 +12,7 @@ from analytics.alarms.assessment import Assessment, Place
 from analytics.alarms.periods import alarm_histories
 from analytics.alarms.sizes import largest_in_alarm
 from analytics.alerts.problems.registry import problem_type
-from analytics.detectors import make_detector
+from analytics.detectors.registry import make_detector
 from analytics.farm import Event, EventKind, Period, Role
 from analytics.fitting.jobs.analysis import analyze
 from analytics.importing.jobs.adding import import_frames

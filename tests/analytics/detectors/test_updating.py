@@ -13,10 +13,10 @@ from pandas.testing import assert_frame_equal
 
 import analytics.api as ww
 from analytics.alarms.jobs.results import current_fits
-from analytics.detectors import DETECTORS
 from analytics.detectors.behaviour import neighbours
 from analytics.detectors.control_chart import ChartState
 from analytics.detectors.jobs.scoring import score_together
+from analytics.detectors.registry import DETECTORS
 from analytics.detectors.resuming import OPEN_DAYS
 from analytics.farm import Event, EventKind, Role
 from analytics.importing.jobs.upkeep import undo_import

@@ -4,7 +4,7 @@ import pandas as pd
 import pytest
 
 import analytics.api as ww
-from analytics.detectors import DETECTORS
+from analytics.detectors.registry import DETECTORS
 from analytics.fitting.jobs.analysis import skipped
 from analytics.store.records.description import load_farm
 from tests.farms import OIL, TRAIN_END, import_weak_turbine

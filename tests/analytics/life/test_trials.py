@@ -6,7 +6,7 @@ import pytest
 import analytics.api as ww
 from analytics.classifier.jobs import classifying
 from analytics.classifier.record import FS_RF, Confusion
-from analytics.classifier.records.research import read_classifier, read_classifiers
+from analytics.classifier.records.trials import read_classifier, read_classifiers
 from analytics.farm import DAY, Role, Signal
 from analytics.life.jobs.training import load_studies, rul_table
 from analytics.life.verdict import Verdict

@@ -7,7 +7,7 @@ from dash import html
 from analytics.classifier.jobs import classifying
 from analytics.classifier.labels import episodes
 from analytics.classifier.record import FS_RF, SELECTORS, Classifier, Confusion
-from analytics.classifier.records.research import (
+from analytics.classifier.records.trials import (
     read_classifier,
     read_classifiers,
     trial_in_use,

@@ -4,7 +4,6 @@ from typing import Any
 
 from dash import html
 
-from analytics.classifier.records.research import read_sampling_study
 from analytics.detectors.ann_ocsvm.sampling import (
     WARNING_SHARE,
     Rate,
@@ -14,6 +13,7 @@ from analytics.detectors.ann_ocsvm.sampling import (
     sampling_periods,
 )
 from analytics.detectors.jobs.sampling import run_sampling_study
+from analytics.detectors.records.sampling import read_sampling_study
 from analytics.words import counted
 from dashboard.callbacks import Callbacks, Done, Submitted
 from dashboard.components.blocks import card, columns, muted, notice, table

@@ -12,7 +12,7 @@ from analytics.alerts.problems import heat
 from analytics.alerts.problems.dead_sensors import dead_sensors
 from analytics.alerts.problems.farm_shifts import farm_shifts
 from analytics.alerts.problems.heat import Kind
-from analytics.detectors import make_detector
+from analytics.detectors.registry import make_detector
 from analytics.farm import Event, EventKind, Period
 from analytics.operation.survey import Survey, survey_turbine
 from analytics.problems import Problem

@@ -1,4 +1,4 @@
-"""A farm's latest sampling-rate study, and its classifiers. What is damaged is read as absent."""
+"""A farm's classifiers. What is damaged is read as absent."""
 
 import re
 from collections.abc import Mapping
@@ -11,28 +11,16 @@ from safetensors import SafetensorError
 
 from analytics.classifier.record import Classifier
 from analytics.classifier.settings import ClassifierSettings
-from analytics.detectors.ann_ocsvm.sampling import SamplingStudy
 from analytics.store.checksums import (
     read_checked,
-    read_json,
     remove_outdated,
     write_checked,
-    write_json,
 )
 from analytics.store.derived.tables import TurbineTables
 from analytics.store.farms import Edit, FarmStore
 from analytics.store.files import digest
 
-SAMPLING, CLASSIFIER = "sampling-study", "classifier"
-
-
-def read_sampling_study(store: FarmStore) -> SamplingStudy | None:
-    return read_json(_record(store, SAMPLING), SamplingStudy)
-
-
-def write_sampling_study(store: FarmStore, study: SamplingStudy, edit: Edit) -> None:
-    with store.change(SAMPLING, edit):
-        write_json(_record(store, SAMPLING), study)
+CLASSIFIER = "classifier"
 
 
 class SavedClassifier(NamedTuple):

@@ -1,0 +1,191 @@
+"""A farm: its description, and a reader of its data."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+from datetime import date
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from analytics.errors import NotFoundError
+from analytics.farm.events import Event, EventKind, Exclusion
+from analytics.farm.period import DAY, TEN_MINUTES, Period
+from analytics.farm.signals import COMPONENTS, Angle, Component, Limits, Role, Signal, Statistic
+
+ROWS_AT_ONCE = 2_000_000
+SAME_FAILURE = 7 * DAY  # entries this close, on one component, are repeats of one failure
+
+
+@dataclass(frozen=True)
+class Turbine:
+    name: str
+    type: str = ""
+    rated_kw: float | None = None  # None: taken from the data
+    peer_group: str = ""  # turbines are compared within a group; by default all share one
+
+
+Reader = Callable[[str, Sequence[str], Period], pd.DataFrame]
+"""Turbine, columns, period -> the rows as stored, on a sorted and unique UTC index."""
+
+StatusReader = Callable[[str, Period], pd.DataFrame]
+"""Turbine, period -> its status log: `start`, `end` (may be NaT), `message`, `stops`, `code`."""
+
+
+def no_statuses(turbine: str, period: Period) -> pd.DataFrame:
+    times = pd.Series(dtype="datetime64[us, UTC]")
+    text = pd.Series(dtype=str)
+    return pd.DataFrame(
+        {"start": times, "end": times, "message": text, "stops": False, "code": text}
+    )
+
+
+@dataclass(frozen=True)
+class Farm:
+    """A description and a reader. A large farm does not fit in memory, so it holds no data."""
+
+    name: str
+    turbines: tuple[Turbine, ...]
+    signals: tuple[Signal, ...]
+    span: Period
+    reader: Reader = field(repr=False, compare=False)
+    sampling: pd.Timedelta = TEN_MINUTES
+    events: tuple[Event, ...] = ()
+    exclusions: tuple[Exclusion, ...] = ()
+    timezone: str = "UTC"
+    simulated: bool = False
+    statuses: StatusReader = field(default=no_statuses, repr=False, compare=False)
+    # By turbine, the pieces that `reader` reads and the first day of each: what results rest on.
+    pieces: Mapping[str, Mapping[str, date]] = field(default_factory=dict, repr=False)
+    # By turbine type and signal. They take the place of the signal's own limits.
+    type_limits: Mapping[tuple[str, str], Limits] = field(default_factory=dict, repr=False)
+
+    @cached_property
+    def step(self) -> pd.Timedelta:
+        """The grid that detectors work on: ten minutes, unless the data is slower.
+
+        It divides a day, so that a day has the same steps in whichever period it is read.
+        """
+        if self.sampling <= TEN_MINUTES or not DAY % self.sampling:
+            return max(self.sampling, TEN_MINUTES)
+        even = (pd.Timedelta(minutes=n) for n in range(10, 1440) if 1440 % n == 0)
+        return next((each for each in even if each >= 0.99 * self.sampling), DAY)
+
+    @property
+    def turbine_names(self) -> list[str]:
+        return [turbine.name for turbine in self.turbines]
+
+    @property
+    def inputs(self) -> list[str]:
+        """The names of the signals that a model may use."""
+        return [signal.name for signal in self.signals if signal.is_input]
+
+    @cached_property
+    def components(self) -> tuple[Component, ...]:
+        """The components that have a temperature to watch."""
+        sensors = [signal for signal in self.signals if signal.is_monitored]
+        names = dict.fromkeys([*COMPONENTS, *sorted(signal.component for signal in sensors)])
+        found = (Component(n, tuple(s for s in sensors if s.component == n)) for n in names)
+        return tuple(component for component in found if component.sensors)
+
+    @property
+    def monitored(self) -> list[Signal]:
+        return [sensor for component in self.components for sensor in component.sensors]
+
+    @cached_property
+    def failures(self) -> list[Event]:
+        """The logged failures in order of time, repeats merged into the first."""
+        failures: list[Event] = []
+        latest: dict[tuple[str, str], pd.Timestamp] = {}
+        for event in sorted(self.events, key=lambda event: event.start):
+            if event.kind is EventKind.FAILURE:
+                place = (event.turbine, event.component)
+                if place not in latest or event.start - latest[place] > SAME_FAILURE:
+                    failures.append(event)
+                latest[place] = event.finish
+        return failures
+
+    def day_of(self, event: Event) -> date:
+        """The day that it starts on, by the farm's clocks. A marked period is of whole UTC days."""
+        zone = "UTC" if event.kind is EventKind.MARKED else self.timezone
+        return event.start.tz_convert(zone).date()
+
+    def turbine(self, name: str) -> Turbine:
+        if name in self._turbines:
+            return self._turbines[name]
+        known = ", ".join(self.turbine_names)
+        raise NotFoundError(f"{self.name} has no turbine {name!r}. Choose one of: {known}.")
+
+    def signal(self, name: str) -> Signal:
+        if name in self._signals:
+            return self._signals[name]
+        raise NotFoundError(
+            f"{self.name} has no signal {name!r}. "
+            f"`windwatch export {self.name} signals` lists those it has."
+        )
+
+    def names_in(self, text: str) -> list[str]:
+        """The parts of a list with commas. A signal whose name holds a comma stays whole."""
+        whole = sorted((s.name for s in self.signals if "," in s.name), key=len, reverse=True)
+        parts = re.findall("|".join([*map(re.escape, whole), r"[^,\s][^,]*"]), text)
+        return list(dict.fromkeys(part.strip() for part in parts))
+
+    def main(self, role: Role) -> Signal | None:
+        """The signal that stands for a role: the first sure one, else the first guess."""
+        return self._mains.get(role)
+
+    def limits(self, turbine: str, signal: Signal) -> Limits:
+        general = Limits(signal.warning_limit, signal.trip_limit)
+        return self.type_limits.get((self.turbine(turbine).type, signal.name), general)
+
+    def main_angle(self, kind: Angle) -> Signal | None:
+        found = [s for s in self.signals if s.angle is kind and s.statistic is Statistic.MEAN]
+        return min(found, key=lambda signal: signal.guessed, default=None)
+
+    def peers(self, name: str) -> list[str]:
+        """The other turbines of this one's peer group."""
+        group = self.turbine(name).peer_group
+        return [t.name for t in self.turbines if t.peer_group == group and t.name != name]
+
+    def read(
+        self, turbine: str, signals: Sequence[str], period: Period | None = None
+    ) -> pd.DataFrame:
+        """Signals in °C, kW and m/s, averaged onto every step of the period; gaps are NaN."""
+        period, names = period or self.span, list(dict.fromkeys(signals))
+        grid = period.grid(self.step)
+        block = np.full((len(names), len(grid)), np.nan)
+        # To bound memory, fast data is averaged some days at a time, and the fastest by signal too.
+        days = int(ROWS_AT_ONCE * self.sampling / DAY)
+        for some in [slice(None)] if days else [slice(n, n + 1) for n in range(len(names))]:
+            for piece in period.pieces(max(1, days)):
+                steps, means = self._averaged(self.reader(turbine, names[some], piece), period)
+                block[some, steps] = means
+        return pd.DataFrame(block.T, grid, names, copy=False)
+
+    @cached_property
+    def _turbines(self) -> dict[str, Turbine]:
+        return {turbine.name: turbine for turbine in self.turbines}
+
+    @cached_property
+    def _signals(self) -> dict[str, Signal]:
+        return {signal.name: signal for signal in self.signals}
+
+    @cached_property
+    def _mains(self) -> dict[Role, Signal]:
+        best_first = sorted((s for s in self.signals if s.is_input), key=lambda s: s.guessed)
+        return {signal.role: signal for signal in reversed(best_first)}
+
+    def _averaged(self, rows: pd.DataFrame, period: Period) -> tuple[np.ndarray, np.ndarray]:
+        """The steps of the period that have rows, and each signal's means at them."""
+        # Slow data stamped a few seconds early belongs to the step that it just missed.
+        slack = min(self.sampling / 10, pd.Timedelta(minutes=1))
+        since = rows.index.to_numpy("datetime64[us]") - (period.start - slack).to_datetime64()
+        steps = since // self.step.to_timedelta64()
+        inside = steps.searchsorted(-(-period.length * DAY // self.step))
+        starts = np.flatnonzero(np.diff(steps[:inside], prepend=-1))
+        columns = zip(map(self.signal, rows), rows.to_numpy(float)[:inside].T, strict=True)
+        means = [signal.step_means(values, starts) for signal, values in columns]
+        return steps[starts], np.reshape(means, (len(means), len(starts)))

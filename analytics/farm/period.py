@@ -1,0 +1,85 @@
+"""A period of whole days."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from datetime import date, timedelta
+from functools import lru_cache
+
+import pandas as pd
+
+from analytics.errors import WindwatchError
+
+DAY = pd.Timedelta(days=1)
+HOUR = pd.Timedelta(hours=1)
+TEN_MINUTES = pd.Timedelta(minutes=10)
+
+
+@dataclass(frozen=True)
+class Period:
+    """Whole UTC days, `first` and `last` both included."""
+
+    first: date
+    last: date
+
+    def __post_init__(self) -> None:
+        if self.last < self.first:
+            raise WindwatchError(
+                f"The period ends ({self.last}) before it starts ({self.first}). Swap the dates."
+            )
+
+    def __str__(self) -> str:
+        return f"{self.first} to {self.last}"
+
+    @classmethod
+    def ending(cls, last: date, days: int) -> Period:
+        return cls(last - timedelta(days=days - 1), last)
+
+    @property
+    def start(self) -> pd.Timestamp:
+        return _midnight(self.first)
+
+    @property
+    def stop(self) -> pd.Timestamp:
+        """The first instant after the period."""
+        return _midnight(self.last) + DAY
+
+    @property
+    def length(self) -> int:
+        return (self.last - self.first).days + 1
+
+    @property
+    def days(self) -> pd.DatetimeIndex:
+        return _grid(self, DAY, "date").view()
+
+    def grid(self, step: pd.Timedelta) -> pd.DatetimeIndex:
+        return _grid(self, step, "time").view()
+
+    def holds(self, times: pd.DatetimeIndex | pd.Series | pd.Timestamp) -> pd.Series:
+        return (times >= self.start) & (times < self.stop)
+
+    def widened(self, before: int = 0, after: int = 0) -> Period:
+        return Period(self.first - timedelta(days=before), self.last + timedelta(days=after))
+
+    def pieces(self, days: int) -> Iterator[Period]:
+        """Runs of so many days; the last may be shorter."""
+        for offset in range(0, self.length, days):
+            last = min(offset + days, self.length) - 1
+            yield Period(self.first + timedelta(offset), self.first + timedelta(last))
+
+    def overlap(self, other: Period) -> Period | None:
+        first, last = max(self.first, other.first), min(self.last, other.last)
+        return Period(first, last) if first <= last else None
+
+
+@lru_cache(256)
+def _midnight(day: date) -> pd.Timestamp:
+    return pd.Timestamp(day, tz="UTC")
+
+
+@lru_cache(32)
+def _grid(period: Period, step: pd.Timedelta, name: str) -> pd.DatetimeIndex:
+    return pd.date_range(
+        period.start, period.stop, freq=step, inclusive="left", name=name, unit="us"
+    )

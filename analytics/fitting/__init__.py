@@ -1,0 +1,1 @@
+"""Fitting models, and putting them in force with a way back."""

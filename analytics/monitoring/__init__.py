@@ -1,0 +1,1 @@
+"""Running farms from day to day: new files, scores, alerts and notifications."""
