@@ -19,7 +19,7 @@ from tempfile import TemporaryDirectory
 
 import pandas as pd
 
-import analytics.api as ww
+import windwatch as ww
 from analytics.simulation import HALCYON, Fault, Scenario, simulate
 from benchmarks import damage
 
@@ -76,7 +76,7 @@ def kill_at_random(work: Callable[[Path], None], kills: int, seed: int = 0) -> C
     """How often each kill left the "old" state, the "new" one, or a "broken" workspace."""
     methods = multiprocessing.get_all_start_methods()
     context = multiprocessing.get_context("forkserver" if "forkserver" in methods else "spawn")
-    context.set_forkserver_preload(["analytics.api"])
+    context.set_forkserver_preload(["windwatch._names"])
     rng, outcomes = random.Random(seed), Counter[str]()
     with TemporaryDirectory() as scratch:
         prepare(template := Path(scratch, "template"))

@@ -15,7 +15,7 @@ from tempfile import TemporaryDirectory
 
 import pandas as pd
 
-import analytics.api as ww
+import windwatch as ww
 from analytics.simulation import HALCYON, Scenario, simulate
 from analytics.store.accounts.users import Accounts, UserRole
 from analytics.store.backup import backups, checking, restoring, set_aside

@@ -25,7 +25,7 @@ from urllib.request import Request, urlopen
 import numpy as np
 from playwright.sync_api import Browser, Page, sync_playwright
 
-import analytics.api as ww
+import windwatch as ww
 from analytics.monitoring.jobs.demo import import_scenario
 from analytics.simulation.demo import NORTH_RIDGE
 from analytics.store.records.description import load_farm

@@ -14,7 +14,7 @@ from tempfile import TemporaryDirectory
 import numpy as np
 import pandas as pd
 
-import analytics.api as ww
+import windwatch as ww
 from analytics.farm import DAY, Farm
 from analytics.production.jobs.counting import Production
 from analytics.production.losses import count_losses

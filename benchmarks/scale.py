@@ -15,7 +15,7 @@ from tempfile import TemporaryDirectory
 import pandas as pd
 import psutil
 
-import analytics.api as ww
+import windwatch as ww
 from analytics.simulation import KESTREL, Scenario, signals, simulate
 from benchmarks import pages
 

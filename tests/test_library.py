@@ -5,16 +5,15 @@ import sys
 
 import pytest
 
-import analytics.api
 import windwatch as ww
 
 FUNCTIONS = [name for name in ww.__all__ if inspect.isfunction(getattr(ww, name))]
 
 
-def test_both_names_give_the_same_things():
+def test_a_star_import_gives_every_public_name():
     names = {}
     exec("from windwatch import *", names)
-    assert all(names[name] is getattr(analytics.api, name) for name in analytics.api.__all__)
+    assert all(names[name] is getattr(ww, name) for name in ww.__all__)
     assert {"farm_account", "__version__"} <= set(dir(ww))
     assert not hasattr(ww, "no_such_name")
 

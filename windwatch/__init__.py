@@ -1,6 +1,6 @@
 """Windwatch from Python: the same jobs that the command line and the pages run.
 
-The names are those of `analytics.api`. It loads on first use, since that takes seconds.
+The names load on first use, since that takes seconds.
 """
 
 from importlib import import_module
@@ -9,12 +9,12 @@ from typing import TYPE_CHECKING
 __version__ = "0.2.0"
 
 if TYPE_CHECKING:
-    from analytics.api import *  # noqa: F403
+    from windwatch._names import *  # noqa: F403
 else:
 
     def __getattr__(name: str) -> object:
         if name == "__all__" or not name.startswith("_"):
-            api = import_module("analytics.api")
+            api = import_module("windwatch._names")
             if name in ("__all__", *api.__all__):
                 return getattr(api, name)
         raise AttributeError(f"module 'windwatch' has no attribute {name!r}")

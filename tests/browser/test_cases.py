@@ -4,7 +4,7 @@ from dataclasses import replace
 import pandas as pd
 from playwright.sync_api import expect
 
-import analytics.api as ww
+import windwatch as ww
 from analytics.farm import DAY
 from tests.farms import TRAIN_END
 

@@ -6,7 +6,7 @@ from datetime import date
 
 import pytest
 
-import analytics.api as ww
+import windwatch as ww
 from analytics.words import day_in_words
 
 PAST = "2017-08-18"  # T07's generator bearing is in alarm

@@ -6,7 +6,7 @@ import pandas as pd
 import pytest
 from playwright.sync_api import expect
 
-import analytics.api as ww
+import windwatch as ww
 from analytics.detectors.registry import DETECTORS
 from analytics.farm import Event, EventKind
 from analytics.reports.jobs.exports import TABLES

@@ -3,7 +3,7 @@ import re
 import pytest
 from playwright.sync_api import expect
 
-import analytics.api as ww
+import windwatch as ww
 
 HEATMAP = "[id*='linked']"
 

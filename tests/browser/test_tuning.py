@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 from playwright.sync_api import expect
 
-import analytics.api as ww
+import windwatch as ww
 from analytics.alarms.rule import Minimum, raise_alarms
 from analytics.alarms.windows import explained
 from analytics.alerts.jobs.alerts import evidence_reader

@@ -4,7 +4,7 @@ from pathlib import Path
 
 import pytest
 
-import analytics.api as ww
+import windwatch as ww
 
 WTGS = dict.fromkeys(("WTG1", "WTG2", "WTG3", "WTG4"), 48)
 

@@ -4,7 +4,7 @@ import re
 
 import pytest
 
-import analytics.api as ww
+import windwatch as ww
 from analytics.store.farms import Edit
 from tests.screen import Screen
 

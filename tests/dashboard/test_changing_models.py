@@ -4,7 +4,7 @@ import shutil
 
 import pytest
 
-import analytics.api as ww
+import windwatch as ww
 from analytics.alerts.alert import Status
 from analytics.alerts.records.alerts import read_history
 from analytics.fitting.jobs.analysis import choice_of

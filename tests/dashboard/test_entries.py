@@ -10,7 +10,7 @@ import pandas as pd
 import pytest
 from typer.testing import CliRunner
 
-import analytics.api as ww
+import windwatch as ww
 from analytics.alerts.jobs import watch_list
 from analytics.alerts.records import acceptances
 from analytics.alerts.watch.entries import Acceptance

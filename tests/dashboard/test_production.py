@@ -4,7 +4,7 @@ import html
 
 import pytest
 
-import analytics.api as ww
+import windwatch as ww
 from analytics.errors import ConflictError
 from analytics.production.records.entered import commentary_topic
 from analytics.store.farms import Edit

@@ -7,7 +7,7 @@ import shutil
 import pandas as pd
 import pytest
 
-import analytics.api as ww
+import windwatch as ww
 from analytics.alarms.records.thresholds import topic
 from analytics.alarms.thresholds import Setting
 from analytics.evaluation.jobs.tuning import threshold_history

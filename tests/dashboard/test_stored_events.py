@@ -3,7 +3,7 @@
 import pandas as pd
 import pytest
 
-import analytics.api as ww
+import windwatch as ww
 from analytics.store.farms import LOCAL
 from analytics.store.records.events import save_event
 from tests.screen import Screen

@@ -4,7 +4,7 @@ import pytest
 from pandas.testing import assert_frame_equal
 from typer.testing import CliRunner
 
-import analytics.api as ww
+import windwatch as ww
 from analytics.alarms.records.thresholds import topic
 from analytics.errors import ConflictError
 from analytics.store.farms import Edit

@@ -5,8 +5,7 @@ from typing import Any
 from dash import html
 
 from analytics.alarms.jobs import investigation
-from analytics.alarms.jobs.trips import TripSeries, condition_results, trip_marks, trip_series
-from analytics.alerts.jobs import limits_table
+from analytics.alarms.jobs.trips import TripSeries, condition_results, trip_series
 from analytics.alerts.jobs.watch_list import watch_list
 from analytics.errors import NotFoundError
 from analytics.farm import Period

@@ -3,7 +3,7 @@ from datetime import date
 import pytest
 from typer.testing import CliRunner
 
-import analytics.api as ww
+import windwatch as ww
 from analytics.life.jobs.outlook import load_outlook
 from analytics.store.records.description import load_farm
 from dashboard.cli import app

@@ -4,7 +4,7 @@ from datetime import date
 
 import pytest
 
-import analytics.api as ww
+import windwatch as ww
 from analytics.alarms.jobs.investigation import save_limits
 from analytics.alerts.jobs.account import farm_account
 from analytics.alerts.records.alerts import read_history

@@ -9,7 +9,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from pandas.testing import assert_frame_equal
 
-import analytics.api as ww
+import windwatch as ww
 from analytics.alarms.rule import raise_alarms
 from analytics.detectors.condition.detector import Condition
 from analytics.farm import EventKind, Role, Signal

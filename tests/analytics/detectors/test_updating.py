@@ -11,7 +11,7 @@ import pandas as pd
 import pytest
 from pandas.testing import assert_frame_equal
 
-import analytics.api as ww
+import windwatch as ww
 from analytics.alarms.jobs.results import current_fits
 from analytics.detectors.behaviour import neighbours
 from analytics.detectors.control_chart import ChartState

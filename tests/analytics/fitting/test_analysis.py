@@ -6,7 +6,7 @@ import pandas as pd
 import pytest
 from pandas.testing import assert_frame_equal
 
-import analytics.api as ww
+import windwatch as ww
 from analytics.alarms.records.thresholds import topic
 from analytics.errors import ConflictError
 from analytics.reports.formats import csv_text

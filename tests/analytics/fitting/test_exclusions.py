@@ -2,7 +2,7 @@
 
 import pytest
 
-import analytics.api as ww
+import windwatch as ww
 from analytics.store.records.events import read_exclusions
 from tests.frames import OIL, POWER, running
 

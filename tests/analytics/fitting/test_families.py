@@ -3,7 +3,7 @@
 import pandas as pd
 import pytest
 
-import analytics.api as ww
+import windwatch as ww
 from analytics.detectors.registry import DETECTORS
 from analytics.fitting.jobs.analysis import skipped
 from analytics.store.records.description import load_farm

@@ -3,7 +3,7 @@
 import pandas as pd
 import pytest
 
-import analytics.api as ww
+import windwatch as ww
 from analytics.evaluation.records.studies import read_studies
 from analytics.store.records.description import load_farm
 from tests.frames import OIL, POWER, running

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-import analytics.api as ww
+import windwatch as ww
 from analytics.classifier.jobs import classifying
 from analytics.classifier.record import FS_RF, Confusion
 from analytics.classifier.records.trials import read_classifier, read_classifiers

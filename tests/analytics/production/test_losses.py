@@ -8,7 +8,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-import analytics.api as ww
+import windwatch as ww
 from analytics.operation.curves import binned
 from analytics.production import losses, stops, totals
 from analytics.production.jobs import counting

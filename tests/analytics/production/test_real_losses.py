@@ -3,7 +3,7 @@
 import pandas as pd
 import pytest
 
-import analytics.api as ww
+import windwatch as ww
 from analytics.production.jobs.energy import trip_losses
 
 POSSIBLE = "Grd_Prod_PsblePwr_Avg"

@@ -5,7 +5,7 @@ from concurrent.futures import ThreadPoolExecutor
 import pyarrow.parquet as pq
 import pytest
 
-import analytics.api as ww
+import windwatch as ww
 from analytics.store import files
 from analytics.store.derived import table_file
 from benchmarks import crashes

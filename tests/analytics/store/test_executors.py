@@ -12,7 +12,7 @@ from distributed import Client, LocalCluster
 from pandas.testing import assert_frame_equal
 from typer.testing import CliRunner
 
-import analytics.api as ww
+import windwatch as ww
 from analytics.importing.jobs.adding import import_files, import_frames
 from analytics.importing.jobs.collecting import set_drop_folder
 from analytics.simulation import signals, simulate

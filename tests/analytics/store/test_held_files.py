@@ -9,7 +9,7 @@ import psutil
 import pytest
 from pandas.testing import assert_frame_equal
 
-import analytics.api as ww
+import windwatch as ww
 from analytics.simulation import simulate
 from analytics.store import files
 from analytics.store.parquet import open_parquet

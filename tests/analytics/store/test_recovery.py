@@ -8,7 +8,7 @@ from zipfile import ZipFile
 import pytest
 from pandas.testing import assert_frame_equal
 
-import analytics.api as ww
+import windwatch as ww
 from analytics.simulation import simulate
 from analytics.store.accounts.users import Accounts, UserRole
 from analytics.store.backup import set_aside

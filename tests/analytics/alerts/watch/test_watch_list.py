@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 from typer.testing import CliRunner
 
-import analytics.api as ww
+import windwatch as ww
 from analytics.alerts.jobs import watch_list as watching
 from dashboard.cli import app
 

@@ -1,4 +1,4 @@
-"""The public names, which `import windwatch` gives. Programs may also import them from here."""
+"""The public names, which `import windwatch` gives."""
 
 from analytics.alarms.jobs.investigation import save_limits
 from analytics.alarms.jobs.results import load_results
