@@ -14,9 +14,9 @@ from analytics.alarms.jobs.results import (
 )
 from analytics.alarms.overview import unseen
 from analytics.alarms.worst_weeks import WorstWeeks, targets_of
-from analytics.alerts.problems.dead_sensors import dead_sensors
-from analytics.alerts.problems.farm_shifts import farm_shifts
-from analytics.alerts.problems.farm_wide import farm_wide_losses, icing
+from analytics.alerts.notices.dead_sensors import dead_sensors
+from analytics.alerts.notices.farm_shifts import farm_shifts
+from analytics.alerts.notices.farm_wide import farm_wide_losses, icing
 from analytics.detectors.sensors.targets import watched
 from analytics.errors import WindwatchError
 from analytics.farm import TEMPERATURES, Period
