@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from analytics.alarms.rates import weekly_rate, weeks_in
+from analytics.alarms.rates import weekly_rate
 from analytics.alarms.rule import Minimum, raise_alarms
 from analytics.alarms.thresholds import Setting, ThresholdChange, effective, in_force
 from analytics.detectors.autoencoder.attribution import shares
@@ -18,7 +18,8 @@ from analytics.detectors.bank import IndicatorBank, share_above
 from analytics.detectors.sensors import cold
 from analytics.detectors.targets import Target
 from analytics.errors import NotFoundError
-from analytics.farm import WHOLE_TURBINE, Farm, in_words
+from analytics.farm import WHOLE_TURBINE, Farm, day_label, in_words
+from analytics.farm.calendar import weeks_in
 from analytics.operation.survey import DayState, Survey
 from analytics.problems import Problem
 
@@ -202,7 +203,7 @@ class Assessment:
         """The share of evaluated samples above the threshold or, if the detector scores whole days,
         of evaluated days in alarm. The week of `until` counts no later day."""
         if until and until < self.farm.span.last and until.weekday() != SUNDAY:
-            days = slice(pd.Timestamp(until, tz="UTC"))
+            days = slice(day_label(until))
             return weekly_rate(*(frame.loc[days] for frame in self._share_and_weight(signal)))
         if signal not in self._weekly:
             self._weekly[signal] = weekly_rate(*self._share_and_weight(signal))

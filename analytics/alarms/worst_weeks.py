@@ -9,9 +9,9 @@ import numpy as np
 import pandas as pd
 
 from analytics.alarms.assessment import Assessment
-from analytics.alarms.rates import mondays
 from analytics.detectors.targets import Target
 from analytics.farm import Period
+from analytics.farm.calendar import mondays
 
 A = TypeVar("A", bound=Assessment, covariant=True)
 

@@ -1,5 +1,6 @@
 """The basic terms: farm, turbine, signal, component, event and period."""
 
+from analytics.farm.calendar import Calendar
 from analytics.farm.events import Event, EventKind, Exclusion
 from analytics.farm.farm import (
     ROWS_AT_ONCE,
@@ -10,7 +11,15 @@ from analytics.farm.farm import (
     Turbine,
     no_statuses,
 )
-from analytics.farm.period import DAY, HOUR, TEN_MINUTES, Period
+from analytics.farm.period import (
+    DAY,
+    HOUR,
+    TEN_MINUTES,
+    USUAL_DAY_HOURS,
+    Period,
+    day_label,
+    labelled_day,
+)
 from analytics.farm.signals import (
     COMPONENTS,
     NEVER_INPUTS,
@@ -35,8 +44,10 @@ __all__ = [
     "SAME_FAILURE",
     "TEMPERATURES",
     "TEN_MINUTES",
+    "USUAL_DAY_HOURS",
     "WHOLE_TURBINE",
     "Angle",
+    "Calendar",
     "Component",
     "Event",
     "EventKind",
@@ -51,6 +62,8 @@ __all__ = [
     "StatusReader",
     "Turbine",
     "component_name",
+    "day_label",
     "in_words",
+    "labelled_day",
     "no_statuses",
 ]

@@ -12,6 +12,7 @@ import numpy as np
 import pandas as pd
 
 from analytics.errors import NotFoundError
+from analytics.farm.calendar import Calendar
 from analytics.farm.events import Event, EventKind, Exclusion
 from analytics.farm.period import DAY, TEN_MINUTES, Period
 from analytics.farm.signals import COMPONENTS, Angle, Component, Limits, Role, Signal, Statistic
@@ -64,6 +65,16 @@ class Farm:
     type_limits: Mapping[tuple[str, str], Limits] = field(default_factory=dict, repr=False)
 
     @cached_property
+    def calendar(self) -> Calendar:
+        """The days that every result is counted in."""
+        return Calendar.of_farm(self.timezone)
+
+    @cached_property
+    def local_calendar(self) -> Calendar:
+        """The days by the farm's clocks, on which people say that an event happened."""
+        return Calendar(self.timezone)
+
+    @cached_property
     def step(self) -> pd.Timedelta:
         """The grid that detectors work on: ten minutes, unless the data is slower.
 
@@ -109,9 +120,9 @@ class Farm:
         return failures
 
     def day_of(self, event: Event) -> date:
-        """The day that it starts on, by the farm's clocks. A marked period is of whole UTC days."""
-        zone = "UTC" if event.kind is EventKind.MARKED else self.timezone
-        return event.start.tz_convert(zone).date()
+        """The day that it starts on, by the farm's clocks. A marked period is of whole days."""
+        calendar = self.calendar if event.kind is EventKind.MARKED else self.local_calendar
+        return calendar.day(event.start)
 
     def turbine(self, name: str) -> Turbine:
         if name in self._turbines:
@@ -155,7 +166,7 @@ class Farm:
     ) -> pd.DataFrame:
         """Signals in °C, kW and m/s, averaged onto every step of the period; gaps are NaN."""
         period, names = period or self.span, list(dict.fromkeys(signals))
-        grid = period.grid(self.step)
+        grid = self.calendar.grid(period, self.step)
         block = np.full((len(names), len(grid)), np.nan)
         # To bound memory, fast data is averaged some days at a time, and the fastest by signal too.
         days = int(ROWS_AT_ONCE * self.sampling / DAY)
@@ -182,9 +193,9 @@ class Farm:
         """The steps of the period that have rows, and each signal's means at them."""
         # Slow data stamped a few seconds early belongs to the step that it just missed.
         slack = min(self.sampling / 10, pd.Timedelta(minutes=1))
-        since = rows.index.to_numpy("datetime64[us]") - (period.start - slack).to_datetime64()
-        steps = since // self.step.to_timedelta64()
-        inside = steps.searchsorted(-(-period.length * DAY // self.step))
+        times = rows.index.to_numpy("datetime64[us]") + slack.as_unit("us").to_timedelta64()
+        steps = self.calendar.step_numbers(period, self.step, times)
+        inside = steps.searchsorted(len(self.calendar.grid(period, self.step)))
         starts = np.flatnonzero(np.diff(steps[:inside], prepend=-1))
         columns = zip(map(self.signal, rows), rows.to_numpy(float)[:inside].T, strict=True)
         means = [signal.step_means(values, starts) for signal, values in columns]

@@ -1,4 +1,4 @@
-"""A period of whole days."""
+"""Periods of whole days, and the labels of days. Their instants come from the farm's calendar."""
 
 from __future__ import annotations
 
@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import date, timedelta
 from functools import lru_cache
+from typing import Any
 
 import pandas as pd
 
@@ -14,11 +15,28 @@ from analytics.errors import WindwatchError
 DAY = pd.Timedelta(days=1)
 HOUR = pd.Timedelta(hours=1)
 TEN_MINUTES = pd.Timedelta(minutes=10)
+USUAL_DAY_HOURS = 24  # for scales and durations. The calendar knows how long a given day is
+
+Times = pd.Index | pd.Series | pd.Timestamp
+
+
+@lru_cache(1024)
+def day_label(day: date) -> pd.Timestamp:
+    """The stamp under which daily tables hold a day: its date at midnight UTC, in every zone.
+
+    It is a name and no instant, so never compare it with the time of a row or of an event.
+    """
+    return pd.Timestamp(day, tz="UTC")
+
+
+def labelled_day(label: pd.Timestamp) -> date:
+    """The day that a row of a daily table stands for."""
+    return label.date()
 
 
 @dataclass(frozen=True)
 class Period:
-    """Whole UTC days, `first` and `last` both included."""
+    """Whole days, `first` and `last` both included."""
 
     first: date
     last: date
@@ -36,6 +54,15 @@ class Period:
     def ending(cls, last: date, days: int) -> Period:
         return cls(last - timedelta(days=days - 1), last)
 
+    @classmethod
+    def of_labels(cls, days: pd.Index) -> Period:
+        """From the first to the last of some sorted labels."""
+        return cls(labelled_day(days[0]), labelled_day(days[-1]))
+
+    @property
+    def day_after(self) -> date:
+        return self.last + timedelta(days=1)
+
     @property
     def start(self) -> pd.Timestamp:
         return _midnight(self.first)
@@ -51,7 +78,12 @@ class Period:
 
     @property
     def days(self) -> pd.DatetimeIndex:
-        return _grid(self, DAY, "date").view()
+        """The label of each day."""
+        return _labels(self).view()
+
+    def covers(self, days: Times) -> Any:
+        """Whether each labelled day is one of these. For instants, see `Calendar.holds`."""
+        return (days >= day_label(self.first)) & (days <= day_label(self.last))
 
     def grid(self, step: pd.Timedelta) -> pd.DatetimeIndex:
         return _grid(self, step, "time").view()
@@ -71,6 +103,12 @@ class Period:
     def overlap(self, other: Period) -> Period | None:
         first, last = max(self.first, other.first), min(self.last, other.last)
         return Period(first, last) if first <= last else None
+
+
+@lru_cache(64)
+def _labels(period: Period) -> pd.DatetimeIndex:
+    first = day_label(period.first)
+    return pd.date_range(first, periods=period.length, freq=DAY, name="date", unit="us")
 
 
 @lru_cache(256)

@@ -1,35 +1,49 @@
 """The days and hours of a time grid, for sums over arrays whose last axis is that grid."""
 
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import cached_property
 
 import numpy as np
-import pandas as pd
-
-from analytics.farm.period import DAY, HOUR, Period
 
 _USUAL_SECONDS = np.array([1, 2, 5, 10, 15, 20, 30, 60, 120, 300, 600, 900, 1200, 1800, 3600])
 
 
 @dataclass(frozen=True)
 class Steps:
+    """Made by `Calendar.steps`. Days may differ in their number of steps and of hours."""
+
     day: np.ndarray  # of each step, from 0
-    hour: np.ndarray  # of its day at which each step starts, with fractions
+    hour: np.ndarray  # at which each step starts: the hours since its midnight, with fractions
     day_starts: np.ndarray  # each day's first step
     hour_starts: np.ndarray  # each hour's first step; in slower data, the step that it lies in
+    first_hours: np.ndarray  # each day's first hour, as a position in `hour_starts`
+    day_hours: np.ndarray  # each day's length
+    most_hours: int  # of the calendar's longest day
+
+    @cached_property
+    def hour_number(self) -> np.ndarray:
+        """Of each step, its hour's position in `hour_starts`."""
+        return np.asarray(self.first_hours[self.day] + self.hour.astype(int))
 
     def by_day(self, values: np.ndarray) -> np.ndarray:
-        """With the last axis as days by steps."""
-        return values.reshape(*values.shape[:-1], len(self.day_starts), -1)
+        """With the last axis as days by steps. Shorter days are filled up with NaN."""
+        most_steps = np.diff(self.day_starts, append=len(self.day)).max()
+        return _in_rows(values, self.day_starts, most_steps, np.nan)
+
+    def hours_by_day(self, hourly: np.ndarray, absent: float = np.nan) -> np.ndarray:
+        """A value for each of `hour_starts`, as days by `most_hours`, filled up with `absent`."""
+        return _in_rows(hourly, self.first_hours, self.most_hours, absent)
 
 
-@lru_cache(8)
-def steps_of(period: Period, step: pd.Timedelta) -> Steps:
-    since = np.arange(0, period.length * DAY.value, step.value)
-    midnights, hours = (np.arange(0, period.length * DAY.value, x.value) for x in (DAY, HOUR))
-    day, within = np.divmod(since, DAY.value)
-    hour_starts = hours // step.value if step > HOUR else since.searchsorted(hours)
-    return Steps(day, within / HOUR.value, since.searchsorted(midnights), hour_starts)
+def _in_rows(values: np.ndarray, starts: np.ndarray, width: int, absent: float) -> np.ndarray:
+    """Cut the last axis into rows of one width, which begin at `starts`."""
+    shape = (*values.shape[:-1], len(starts), width)
+    if values.shape[-1] == len(starts) * width:
+        return values.reshape(shape)
+    lengths = np.diff(starts, append=values.shape[-1])
+    rows = np.full(shape, absent, values.dtype)
+    rows[..., np.arange(width) < lengths[:, None]] = values
+    return rows
 
 
 def means(values: np.ndarray, starts: np.ndarray) -> np.ndarray:

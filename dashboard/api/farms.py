@@ -9,8 +9,8 @@ import numpy as np
 import pandas as pd
 
 from analytics.alarms.jobs.results import Results, active_fit
-from analytics.alarms.rates import mondays
 from analytics.farm import Period
+from analytics.farm.calendar import mondays
 from analytics.store import FarmStore
 from analytics.store.measurements.imports import IMPORTS
 from analytics.store.records.description import load_farm

@@ -8,10 +8,10 @@ import numpy as np
 import pandas as pd
 
 from analytics.alarms.jobs.results import load_results
-from analytics.alarms.rates import mondays
 from analytics.detectors.jobs.keys import farm_key
 from analytics.errors import WindwatchError
 from analytics.farm import DAY, Farm, Period, Role
+from analytics.farm.calendar import mondays
 from analytics.operation.drift import Drifts, drifting
 from analytics.operation.operation import rated_power
 from analytics.operation.screening import screen

@@ -15,7 +15,6 @@ from analytics.detectors.contract import Checkpoint, DailyDetector, Formula, Res
 from analytics.detectors.targets import Target
 from analytics.farm import HOUR, TEN_MINUTES, Exclusion, Farm, Period, Role
 from analytics.farm.peers import nan_median
-from analytics.farm.steps import steps_of
 from analytics.farm.tables import table_of
 from analytics.operation.operation import rated_power
 from analytics.operation.screening import Screened, screen
@@ -96,7 +95,7 @@ class Behaviour(DailyDetector[Settings, BehaviourModel]):
         data, states = _read(model, farm, turbine, period, watched)
         read = period.widened(before=self.lead_in_days)
         heading = data.values[watched.heading.column] if watched.heading else np.nan * data.load
-        steps = steps_of(read, farm.step)
+        steps = farm.calendar.steps(read, farm.step)
         columns = hourly.columns(states, heading.to_numpy(), steps)
         residuals = _of_relations(watched, model.turbines.get(turbine), data, states)
         for key, values in residuals.items():

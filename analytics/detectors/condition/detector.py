@@ -13,7 +13,6 @@ from analytics.detectors.condition import limits, stops, trips
 from analytics.detectors.contract import DailyDetector, Model, Residuals, Settings
 from analytics.detectors.targets import Target
 from analytics.farm import DAY, Farm, Period, Role, Signal
-from analytics.farm.steps import steps_of
 from analytics.farm.tables import stacked, table_of
 from analytics.operation.operation import rated_power
 from analytics.operation.screening import screen
@@ -75,7 +74,7 @@ class Condition(DailyDetector[Settings, ConditionModel]):
         rated = rated or max(filter(None, model.rated_kw.values()), default=None)
         read = period.widened(before=self.lead_in_days)
         data = screen(farm, turbine, [sensor.name for sensor in farm.monitored], read, rated)
-        speeds, steps = None, steps_of(read, farm.step)
+        speeds, steps = None, farm.calendar.steps(read, farm.step)
         if wind := farm.main(Role.WIND_SPEED):
             speeds = screen(farm, turbine, [wind.name], read, rated).values.to_numpy()[:, 0]
         columns = limits.daily(data, steps, farm.step) | stops.daily(data, speeds, steps)

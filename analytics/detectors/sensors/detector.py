@@ -15,7 +15,6 @@ from analytics.detectors.sensors import cold, outdoor, power
 from analytics.detectors.sensors.targets import SEVERAL, Cause, target, watched
 from analytics.detectors.targets import Target
 from analytics.farm import HOUR, Farm, Period, Role, Signal
-from analytics.farm.steps import steps_of
 from analytics.farm.tables import Column, stacked, table_of
 from analytics.operation.operation import TURNING_RPM, rated_power
 from analytics.operation.screening import Screened, screen
@@ -93,7 +92,7 @@ class Sensors(DailyDetector[Settings, SensorsModel]):
         return table_of({(key, self.main): each for key, each in found.items()}, data.load.index)
 
     def days(self, model: SensorsModel, farm: Farm, turbine: str, period: Period) -> pd.DataFrame:
-        data, steps = _read(model, farm, turbine, period), steps_of(period, farm.step)
+        data, steps = _read(model, farm, turbine, period), farm.calendar.steps(period, farm.step)
         signals, starts = watched(farm), steps.day_starts
         flags = _steps(farm, data, model.top_speed.get(turbine))
         hours = np.add.reduceat(flags, starts, -1, np.int16) * (farm.step / HOUR)

@@ -14,7 +14,6 @@ from analytics.detectors.sensors import outdoor
 from analytics.detectors.thermal.drivers import TYPICAL_LOAD
 from analytics.detectors.thermal.heat_model import Array, air_effect
 from analytics.farm import Farm, Period, Role
-from analytics.farm.steps import steps_of
 from analytics.farm.tables import stacked, table_of
 from analytics.operation.screening import Screened, screen
 
@@ -27,7 +26,7 @@ def error_in_training(farm: Farm, period: Period) -> pd.DataFrame:
     signal = farm.main(Role.AMBIENT_TEMPERATURE)
     if signal is None:
         return pd.DataFrame(0.0, period.days, farm.turbine_names)
-    steps, tables = steps_of(period, farm.step), []
+    steps, tables = farm.calendar.steps(period, farm.step), []
     for turbine in farm.turbine_names:
         data = screen(farm, turbine, [signal.name], period, farm.turbine(turbine).rated_kw)
         tables.append(table_of(outdoor.daily(farm, data, steps), period.days))

@@ -21,7 +21,6 @@ from analytics.detectors.thermal.heat_model import Moments
 from analytics.errors import WindwatchError
 from analytics.farm import HOUR, Exclusion, Farm, Period
 from analytics.farm.peers import peer_limits
-from analytics.farm.steps import steps_of
 from analytics.farm.tables import labels, stacked, table_of
 from analytics.operation.operation import rated_power
 from analytics.operation.screening import screen
@@ -159,7 +158,7 @@ class Thermal(Detector[ThermalSettings, ThermalModel]):
         period = Period(residuals.index[0].date(), residuals.index[-1].date())
         sensors, rated_kw = [name for name, _ in residuals], model.rated_kw.get(turbine)
         weights = drivers.weights(farm, turbine, period, rated_kw)
-        samples, steps = residuals.to_numpy().T, steps_of(period, farm.step)
+        samples, steps = residuals.to_numpy().T, farm.calendar.steps(period, farm.step)
         evaluated, starts = ~np.isnan(samples), steps.day_starts
 
         def daily(values: np.ndarray) -> np.ndarray:

@@ -15,7 +15,6 @@ import pandas as pd
 from analytics.alarms.assessment import Place, worst
 from analytics.alarms.jobs.results import Results, active_fits
 from analytics.alarms.periods import CLEAR_DAYS, alarm_histories, daily_flags
-from analytics.alarms.rates import mondays
 from analytics.alarms.sizes import size_per_score
 from analytics.alarms.windows import LONGEST_LEAD, explained, warning_days
 from analytics.alerts.false_alerts import count_alerts
@@ -23,7 +22,8 @@ from analytics.alerts.records.alerts import read_verdicts
 from analytics.detectors.training import learnable
 from analytics.evaluation.roc import Roc
 from analytics.evaluation.scorecard import failures_of, outcome
-from analytics.farm import Event, Period
+from analytics.farm import Calendar, Event, Period
+from analytics.farm.calendar import mondays
 from analytics.planning.costs import cost_of
 from analytics.planning.records.costs import read_costs
 from analytics.production.records.entered import read_price
@@ -94,7 +94,9 @@ def what_if(results: Results, signal: str, shown: Period) -> dict[str, Any]:
             "dismissed": spans(verdicts.dismissed.get(place, ())),
             "excused": _runs(explained(farm, turbine, component, days)),
             "years": years[turbine],
-            "weeks": None if samples is None else _weekly_quantiles(samples[turbine], weeks),
+            "weeks": None
+            if samples is None
+            else _weekly_quantiles(farm.calendar, samples[turbine], weeks),
         }
 
     rest, costs = results.only(set(results.signals) - {signal}), read_costs(results.store)
@@ -141,8 +143,12 @@ def roc_preview(event: Event, roc: Roc) -> dict[str, Any]:
     return {"turbine": event.turbine, **along}
 
 
-def _weekly_quantiles(samples: pd.Series, weeks: pd.DatetimeIndex) -> Packed:
-    by_week = samples.groupby(mondays(samples.index)).quantile(WEEKLY_QUANTILES).unstack()
+def _weekly_quantiles(calendar: Calendar, samples: pd.Series, weeks: pd.DatetimeIndex) -> Packed:
+    by_week = (
+        samples.groupby(mondays(calendar.labels(samples.index)))
+        .quantile(WEEKLY_QUANTILES)
+        .unstack()
+    )
     return _packed(by_week.reindex(index=weeks, columns=WEEKLY_QUANTILES).to_numpy())
 
 

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from analytics.alarms.rates import mondays
+from analytics.farm.calendar import mondays
 from analytics.operation.curves import Curve
 from analytics.production.jobs.performance import Comparison
 from analytics.production.totals import LOSSES
