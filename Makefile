@@ -21,7 +21,7 @@ test: .venv/installed-dev
 pytest: browser nginx
 	$(BIN)/pytest -n 2
 
-# On Windows' Python under Wine; see docs/windows.md.
+# On Windows' Python under Wine; see docs/deploying.md.
 test-windows: | $(BIN)/python
 	PYTHON=$(BIN)/python tools/windows python -m pytest -p no:cacheprovider -n 2 $(WINDOWS_TESTS)
 
@@ -29,7 +29,7 @@ test-windows: | $(BIN)/python
 test-floors: .venv/installed-dev
 	$(BIN)/python tools/floors.py
 
-# DATA names a folder of public SCADA data; see docs/benchmarks.md.
+# DATA names a folder of public SCADA data; see docs/results.md.
 bench: browser
 	$(BIN)/python -m benchmarks $(DATA)
 

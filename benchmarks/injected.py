@@ -17,7 +17,7 @@ DAY = pd.Timedelta(days=1)
 def edp_rows(data: Path) -> pd.DataFrame:
     files = sorted((data / "edp").glob("signals-*"))
     if not files:
-        sys.exit(f"{data / 'edp'} has no signals-* files. See docs/benchmarks.md for the data.")
+        sys.exit(f"{data / 'edp'} has no signals-* files. See docs/results.md for the data.")
     return pd.concat(map(pd.read_parquet, files), ignore_index=True)
 
 

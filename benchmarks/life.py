@@ -1,4 +1,4 @@
-"""Accuracy and speed of the forecasts of remaining life, as the tables of docs/life.md.
+"""Accuracy and speed of the forecasts of remaining life, as the tables of docs/results.md.
 
     python -m benchmarks.life simulated             the demo's stony-moor
     python -m benchmarks.life unrelated             a similar farm whose failures have no precursor

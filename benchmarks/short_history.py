@@ -2,8 +2,8 @@
 
 python -m benchmarks.short_history DATA
 
-DATA holds EDP's open data in `edp/` and ENGIE's La Haute Borne in `engie/`; docs/benchmarks.md
-lists the files, and docs/detection.md defines the figures.
+DATA holds EDP's open data in `edp/` and ENGIE's La Haute Borne in `engie/`; docs/results.md
+lists the files, and defines the figures.
 """
 
 import argparse

@@ -100,7 +100,7 @@ def test_the_manuals_python_runs(tmp_path, monkeypatch):
     rows = pd.concat(dict(simulate(COAST)), names=["turbine", "time"])
     rows.reset_index().to_parquet("exports/scada.parquet")
     Path("failures.csv").write_text("turbine,component,time\nT01,gearbox,2024-05-20 10:00\n")
-    manual, names = (PROJECT / "docs/python-api.md").read_text(encoding="utf-8"), {}
+    manual, names = (PROJECT / "docs/scripting.md").read_text(encoding="utf-8"), {}
     exec("".join(re.findall(r"```python\n(.*?)```", manual, re.DOTALL)), names)
     assert set(names["weekly"]["turbine"]) == {"T01", "T02"}
     assert len(names["results"].farm.failures) == 1

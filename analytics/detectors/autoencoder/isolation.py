@@ -3,7 +3,7 @@
 An error in one signal spreads over the reconstruction of all that are correlated with it. ARCANA
 (Roelofs et al. 2021) undoes that by gradient descent on a sparse correction. Here the spread of
 each candidate fault, its signature, is measured once, and a day's mean errors are fitted with the
-fewest signatures by generalised least squares. docs/autoencoder.md has the equations.
+fewest signatures by generalised least squares. docs/papers.md has the equations.
 """
 
 from dataclasses import dataclass

@@ -314,7 +314,7 @@ def export(
         last: Only up to this day, included.
 
     Returns:
-        The table, with times in UTC. docs/command-line.md gives each one's columns and units.
+        The table, with times in UTC. docs/scripting.md gives each one's columns and units.
     """
     source = Source(workspace, farm, model, wanted=RowFilter.of(turbine, signal, first, last))
     return pd.concat(table_parts(source, table), ignore_index=True)
