@@ -1,9 +1,32 @@
-"""What can be wrong with a turbine. Problems come in families, each with one active model."""
+"""The names of what can be wrong with a turbine, and of the families that they come in.
+
+Each family has one active model. What a problem means is in `analytics/alerts/problems/`.
+"""
 
 from enum import StrEnum
+from typing import Self
 
 
-class Family(StrEnum):
+class _OpenNames(StrEnum):
+    """A list of names that a new detector can add to, as in `Problem("icing")`."""
+
+    @classmethod
+    def _missing_(cls, value: object) -> Self | None:
+        """Make a member for a new name, once, so that `is` works for it too."""
+        if not isinstance(value, str):
+            return None
+        if value not in cls._value2member_map_:
+            member = str.__new__(cls, value)
+            member._name_, member._value_ = value.upper(), value
+            cls._value2member_map_[value] = member
+        return cls(value)
+
+    def __reduce_ex__(self, protocol: object) -> tuple[type[Self], tuple[str]]:
+        """Pickle by value. Some versions of Python look for an attribute of the class."""
+        return type(self), (self.value,)
+
+
+class Family(_OpenNames):
     HEAT = "heat"
     CONDITION = "condition"
     SENSORS = "sensors"
@@ -12,7 +35,7 @@ class Family(StrEnum):
     DATA = "data"  # has no model
 
 
-class Problem(StrEnum):
+class Problem(_OpenNames):
     HEAT = "heat"
     LIMIT = "limit"
     TRIPS = "trips"
@@ -32,19 +55,3 @@ class Problem(StrEnum):
     SILENT_TURBINE = "silent_turbine"
     SILENT_FARM = "silent_farm"
     SILENT_SENSORS = "silent_sensors"
-
-    @property
-    def family(self) -> Family:
-        return _FAMILIES.get(self, Family.PRODUCTION)
-
-
-_FAMILIES = {
-    Problem.HEAT: Family.HEAT,
-    Problem.LIMIT: Family.CONDITION,
-    Problem.TRIPS: Family.CONDITION,
-    Problem.SENSOR: Family.SENSORS,
-    Problem.ANOMALY: Family.ANOMALY,
-    Problem.SILENT_TURBINE: Family.DATA,
-    Problem.SILENT_FARM: Family.DATA,
-    Problem.SILENT_SENSORS: Family.DATA,
-}

@@ -12,10 +12,10 @@ from analytics.alarms.jobs.results import Results, find_fit, load_results, other
 from analytics.alarms.overview import first_to_show
 from analytics.alerts.jobs.account import Account, farm_account
 from analytics.alerts.jobs.focus import alert_to_show, leading_model
+from analytics.detectors.registry import families
 from analytics.errors import WindwatchError
 from analytics.farm import Farm, Period
 from analytics.farm.dates import as_date, as_period
-from analytics.problems import Family
 from analytics.store import FarmStore, Workspace
 from analytics.store.records.description import load_farm
 from dashboard.figures.theme import DARK, LIGHT, Theme
@@ -127,7 +127,7 @@ class View:
     def models(self) -> list[Results]:
         """Each family's active model, or the one asked for in its place."""
         asked = load_results(self.workspace, self.store.name, self.query.get("model"))
-        order = list(Family).index
+        order = families().index
         return sorted([asked, *other_families(asked)], key=lambda each: order(each.fit.family))
 
     def model_query(self, results: Results) -> str | None:

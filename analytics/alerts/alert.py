@@ -9,6 +9,7 @@ from pydantic import Field
 from analytics.alarms.assessment import Place
 from analytics.alarms.periods import CLEAR_DAYS, AlarmPeriod
 from analytics.alarms.sizes import WEEK
+from analytics.alerts.problems.contract import ProblemType
 from analytics.alerts.problems.registry import problem_type
 from analytics.alerts.severity import Severity
 from analytics.base import Frozen
@@ -176,6 +177,15 @@ class Alert(Frozen):
         return self.model_copy(update=changes)
 
     @property
+    def kind(self) -> ProblemType:
+        """What its problem means."""
+        return problem_type(self.problem)
+
+    @property
+    def family(self) -> Family:
+        return self.kind.family
+
+    @property
     def severity(self) -> Severity:
         return self.evidence.severity
 
@@ -198,16 +208,19 @@ class Alert(Frozen):
 
     @property
     def place(self) -> str:
-        """Such as "T01 · Gearbox". Heat and silence go unnamed; any other problem is added."""
-        named = self.problem.family not in (Family.HEAT, Family.DATA)
-        parts = [self.component] * (not named or self.component != WHOLE_TURBINE)
-        parts += [self.problem] * (named and self.problem != self.component)
+        """Such as "T01 · Gearbox", or with its problem, "T01 · Gearbox · Trips"."""
+        if not self.kind.named_in_place or self.problem == self.component:
+            parts = [self.component]
+        elif self.component == WHOLE_TURBINE:
+            parts = [self.problem]
+        else:
+            parts = [self.component, self.problem]
         return " · ".join([self.turbine or "Whole farm", *map(in_words, parts)])
 
     @property
     def checks(self) -> tuple[str, ...]:
         """What to check first."""
-        return problem_type(self.problem).checks(self.component)
+        return self.kind.checks_for(self.component)
 
     @property
     def today(self) -> date:
@@ -231,14 +244,13 @@ class Alert(Frozen):
         if self.is_current or self.evidence.undone:
             return self.evidence.sentence
         past = self.evidence.dated
-        if problem_type(self.problem).dated:
+        if self.kind.dated:
             past = f"As of {day_in_words(self.evidence.day)}: {self.evidence.sentence}"
         if self.closed:
             how = self.ending
             return f"{past} The alert ended on {day_in_words(self.closed)}: {how}."
         if self.cooling:
-            stood = self.problem is Problem.STANDSTILL
-            now = "The turbine runs again" if stood else "It is no longer in alarm"
+            now = self.kind.recovery.capitalize() or "It is no longer in alarm"
             return (
                 f"{past} {now}, and the alert ends after {CLEAR_DAYS} evaluated days out of alarm."
             )
@@ -249,7 +261,7 @@ class Alert(Frozen):
     def reading(self) -> str:
         """The actual temperature, where the summary gives only a deviation."""
         seen = self.evidence
-        if seen.actual is None or self.problem is not Problem.HEAT:
+        if seen.actual is None or not self.kind.is_temperature:
             return ""
         return f"{seen.title} reached {seen.actual:.1f} °C on {day_in_words(seen.day)}."
 
@@ -259,8 +271,8 @@ class Alert(Frozen):
         if self.resolution is Resolution.CLEARED and not self.closed_by:
             if self.evidence.withdrawn:
                 return "no alarm with the new settings or data"
-            if self.problem is Problem.STANDSTILL:
-                return "the turbine runs again"
+            if self.kind.recovery:
+                return self.kind.recovery
         return self.resolution.words if self.resolution else "dismissed"
 
     @property

@@ -15,15 +15,12 @@ from analytics.alarms.periods import AlarmHistory, alarm_histories
 from analytics.alarms.sizes import WEEK, Deviation, deviation, largest_in_alarm
 from analytics.alarms.thresholds import deciding
 from analytics.alerts.alert import Evidence, Trace
-from analytics.alerts.anomalies import without_explained
-from analytics.alerts.explained import less_explained
-from analytics.alerts.problems.registry import problem_type
+from analytics.alerts.problems.contract import OtherTarget
+from analytics.alerts.problems.registry import PROBLEMS, problem_type
 from analytics.alerts.severity import Severity, Support, grade
 from analytics.problems import Problem
 
 PLOTTED_DAYS = 90
-
-_CONFIRMING = {Problem.LIMIT: "it is past a limit", Problem.TRIPS: "it trips the turbine"}
 
 
 class Temperature(NamedTuple):
@@ -46,11 +43,21 @@ class EvidenceReader:
 
     @cached_property
     def histories(self) -> dict[Place, AlarmHistory]:
-        histories = {
-            place: less_explained(history, place, self.assessment, self.others)
-            for place, history in alarm_histories(self.assessment).items()
-        }
-        return without_explained(histories, self.assessment, self.others)
+        """Each place's alarms, less those that another family already tells of."""
+        histories = alarm_histories(self.assessment)
+        for problem in dict.fromkeys(place.problem for place in histories):
+            own = {place: each for place, each in histories.items() if place.problem is problem}
+            left = problem_type(problem).unexplained(own, self.assessment, self._other_targets)
+            histories = histories | left
+        return histories
+
+    @cached_property
+    def _other_targets(self) -> list[OtherTarget]:
+        return [
+            OtherTarget(results, target, problem_type(target.problem))
+            for results in self.others
+            for target in results.targets
+        ]
 
     def evidence(self, place: Place, day: date, brief: bool = False) -> Evidence:
         """Of a day in alarm. A `brief` one, for an alarm long past, spares the diagnosis."""
@@ -102,7 +109,7 @@ class EvidenceReader:
             level, grounds = grade(found.target.quantity, found.size, found.rise, headroom, support)
         if level == Severity.LOW and self.watched(place, found.day):
             return Severity.MEDIUM, f"{grounds}, and the component is on the watch list"
-        return Severity(level), grounds
+        return level, grounds
 
     def _days_abnormal(self, place: Place, day: date) -> int:
         history = self.histories[place].until(day)
@@ -117,9 +124,10 @@ class EvidenceReader:
             keys = results.target_keys(target.component, problem)
             return [key for key in keys if results.alarms(key)[found.turbine].get(today, False)]
 
-        for results, (problem, words) in product(self.others, _CONFIRMING.items()):
-            if in_alarm(results, problem):
-                return words
+        confirming = [kind for kind in PROBLEMS.values() if kind.confirms]
+        for results, kind in product(self.others, confirming):
+            if in_alarm(results, kind.problem):
+                return kind.confirms
         for key in in_alarm(self.assessment, target.problem):
             sibling = deviation(self.assessment, found.turbine, key, found.day)
             quantity = sibling.target.quantity

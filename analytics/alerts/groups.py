@@ -3,22 +3,10 @@
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from datetime import date, timedelta
+from datetime import date
 
 from analytics.alerts.alert import Alert
-from analytics.alerts.anomalies import explains_anomaly
-from analytics.farm import Role
-from analytics.problems import Family, Problem
-
-LATEST_CAUSE = timedelta(days=14)  # after its effect; an older alert has a cause of its own
-LATEST_EFFECT = timedelta(days=30)  # after its cause; a loss takes weeks to show
-_OF_ONE_COMPONENT = (Problem.TRIPS, Problem.LIMIT, Problem.HEAT)  # each explains the later ones
-_MADE_BY_TRIPS = (Problem.STOPS, Problem.STANDSTILL, Problem.DERATING)
-_MODEL_INPUTS = (Role.AMBIENT_TEMPERATURE, Role.POWER)
-_WARMS = {"generator": ("generator_bearing", "slip_ring")}
-_COST_POWER = (Problem.PITCH, Problem.YAW, Problem.SPEED)
-_FROM_POWER_CURVE = (Problem.UNDERPERFORMANCE, Problem.ANEMOMETER)
-_LIKELIEST = (Problem.SENSOR, *_OF_ONE_COMPONENT, *_COST_POWER, *_FROM_POWER_CURVE)
+from analytics.alerts.problems.contract import Finding
 
 
 @dataclass(frozen=True)
@@ -62,10 +50,10 @@ def causes(alerts: Iterable[Alert]) -> dict[int, Alert]:
 
 
 def _root_cause(alert: Alert, others: Sequence[Alert]) -> Alert:
-    found = [other for other in others if _explains(other, alert) and _together(other, alert)]
+    found = [other for other in others if _together(other, alert) and _explains(other, alert)]
     if not found:
         return alert
-    likeliest = min(found, key=lambda a: ((*_LIKELIEST, a.problem).index(a.problem), a.rank))
+    likeliest = min(found, key=lambda cause: (cause.kind.cause_rank, cause.rank))
     return _root_cause(likeliest, others)
 
 
@@ -77,25 +65,22 @@ def _together(one: Alert, other: Alert) -> bool:
 
 
 def _explains(cause: Alert, effect: Alert) -> bool:
-    if Problem.ANOMALY in (problems := (cause.problem, effect.problem)):
-        return explains_anomaly(cause, effect)
-    if cause.component == effect.component and set(problems) <= set(_OF_ONE_COMPONENT):
-        return _OF_ONE_COMPONENT.index(cause.problem) < _OF_ONE_COMPONENT.index(effect.problem)
-    if set(problems) == set(_FROM_POWER_CURVE):  # one change, named anew as the evidence grew
-        return cause.last_seen > effect.last_seen
-    if cause.opened > effect.opened + LATEST_CAUSE:
+    """Ask both problems, so that a new one can join an old one's group without changing it."""
+    if cause is effect:
         return False
-    seen, made = cause.evidence, effect.evidence
-    if problems == (Problem.SENSOR, Problem.HEAT):
-        return seen.role in _MODEL_INPUTS or seen.measured == made.measured
-    if problems == (Problem.HEAT, Problem.HEAT):
-        warmed = effect.component in _WARMS.get(cause.component, ())
-        return warmed and seen.relative_size >= made.relative_size
-    if cause.problem is Problem.SENSOR:
-        return seen.role is Role.POWER and effect.problem.family is Family.PRODUCTION
-    if cause.problem in _COST_POWER:
-        return (
-            effect.problem is Problem.UNDERPERFORMANCE
-            and effect.opened <= cause.opened + LATEST_EFFECT
-        )
-    return cause.problem is Problem.TRIPS and effect.problem in _MADE_BY_TRIPS
+    pair = _finding(cause), _finding(effect)
+    return cause.kind.explains(*pair) or effect.kind.explained_by(*pair)
+
+
+def _finding(alert: Alert) -> Finding:
+    seen = alert.evidence
+    return Finding(
+        kind=alert.kind,
+        component=alert.component,
+        opened=alert.opened,
+        last_seen=alert.last_seen,
+        signal=seen.measured,
+        role=seen.role,
+        relative_size=seen.relative_size,
+        details=seen.details,
+    )

@@ -6,7 +6,6 @@ from datetime import date
 from analytics.alerts.alert import Alert
 from analytics.alerts.evidence import EvidenceReader
 from analytics.alerts.tracking import alert_of
-from analytics.problems import Problem
 
 
 def replay(reader: EvidenceReader, day: date, since: date, turbine: str = "") -> list[Alert]:
@@ -48,7 +47,7 @@ def on_day(recorded: Iterable[Alert], replayed: Sequence[Alert], day: date) -> l
 def _needs_replay(alert: Alert, day: date) -> bool:
     """Its evidence is all later than `day`, or it rests on a limit that may have been removed."""
     open_then = not alert.closed or alert.closed > day
-    return alert.first_evidence.day > day or (open_then and alert.problem is Problem.LIMIT)
+    return alert.first_evidence.day > day or (open_then and alert.kind.rests_on_limit)
 
 
 def as_it_stood(alert: Alert, replayed: Alert | None, day: date) -> Alert:

@@ -11,7 +11,7 @@ from analytics.alarms.assessment import Assessment
 from analytics.alerts.alert import DATA, SENSORS, Alert, Evidence, Note, Resolution, Update
 from analytics.alerts.severity import Severity
 from analytics.farm import Role
-from analytics.problems import Family, Problem
+from analytics.problems import Problem
 from analytics.words import day_in_words, listed
 
 MOST_DAYS_BEHIND = 2
@@ -92,7 +92,7 @@ def track_silences(
     """One alert for as long as a silence lasts. Whoever closes it is not told of it again."""
     ordered = sorted(alerts, key=lambda alert: alert.id)
     latest: dict[tuple[Problem, str], Alert] = {
-        (a.problem, a.turbine): a for a in ordered if a.problem.family is Family.DATA
+        (a.problem, a.turbine): a for a in ordered if a.kind.is_silence
     }
     updates = []
     for silence in silences:

@@ -20,9 +20,9 @@ from analytics.alerts.alert import (
 )
 from analytics.alerts.corrections import Corrections
 from analytics.alerts.evidence import EvidenceReader
+from analytics.alerts.problems.registry import problem_type
 from analytics.alerts.relocation import follow_sensors
 from analytics.alerts.repairs import check_repair
-from analytics.problems import Problem
 from analytics.words import day_in_words
 
 DAY = timedelta(days=1)
@@ -54,7 +54,8 @@ def track(
         own = [each for each in corrected if not each.alert.evidence.undone]
         own.sort(key=lambda each: (each.alert.active, each.alert.id))
         # A limit that is entered later was just as real in the past.
-        live = known_until is not None and bool(own or place.problem is not Problem.LIMIT)
+        looks_back = problem_type(place.problem).rests_on_limit and not own
+        live = known_until is not None and not looks_back
         since = known_until if known_until and live else first
         elsewhere = [a for a in decided[place.problem, place.turbine] if a.where != place]
         tracker = _Tracker(reader, place, history, since, live, elsewhere)

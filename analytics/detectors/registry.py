@@ -28,6 +28,11 @@ DETECTORS = {kind.name: kind for kind in _REGISTRY}
 DEFAULT = Thermal.name  # what "the model" means where no family is named
 
 
+def families() -> list[Family]:
+    """List the families that have a detector, in the order in which they are shown."""
+    return list(dict.fromkeys(kind.family for kind in DETECTORS.values()))
+
+
 def default_detectors() -> dict[Family, str]:
     return {kind.family: name for name, kind in DETECTORS.items() if kind.default}
 

@@ -59,6 +59,16 @@ class Target(Frozen):
     scale: float = 1  # the first source's change for a size of 1, where their units differ
     days_to_judge: int = 3  # evaluated days after some work, until the score shows what it did
 
+    @property
+    def is_temperature(self) -> bool:
+        """Whether its size is a thermometer's reading minus what a model expects."""
+        return self.problem is Problem.HEAT
+
+    @property
+    def spans_all_signals(self) -> bool:
+        """Whether it scores the whole turbine, and then attributes the score to signals."""
+        return self.problem is Problem.ANOMALY
+
 
 def temperature_target(sensor: Signal) -> Target:
     return Target(

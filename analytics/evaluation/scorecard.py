@@ -10,10 +10,11 @@ import pandas as pd
 from analytics.alarms.assessment import Assessment, worst
 from analytics.alarms.windows import SHORTEST_LEAD, incident, warning_days
 from analytics.alerts.false_alerts import Verdicts, count_alerts
+from analytics.alerts.problems.registry import problem_type
+from analytics.detectors.registry import families
 from analytics.detectors.targets import Target
 from analytics.farm import Event, Farm, Period
 from analytics.planning.costs import Cost, cost_of
-from analytics.problems import Family, Problem
 
 WatchList = Callable[[date], Collection[tuple[str, str]]]
 """A day -> the turbines and components that were on the watch list."""
@@ -139,7 +140,8 @@ def scorecard(
 def _first_family(models: Sequence[Assessment], component: str) -> Assessment:
     """So that the same models give the same rate, whichever of them a page shows."""
     watching = [model for model in models if model.target_keys(component)]
-    return min(watching, key=lambda model: list(Family).index(model.targets[0].problem.family))
+    order = families().index
+    return min(watching, key=lambda model: order(problem_type(model.targets[0].problem).family))
 
 
 def failures_of(assessment: Assessment, component: str) -> list[Event]:
@@ -199,7 +201,7 @@ def outcome(
         for key in dict.fromkeys(key for part in parts for key in model.case_keys(part))
     ]
     if not watching or window is None:
-        heat = all(target.problem is Problem.HEAT for target in assessment.targets)
+        heat = all(target.is_temperature for target in assessment.targets)
         unwatched = "no temperature watches it" if heat else "this model does not watch it"
         unwatched = "no active model watches it" if others else unwatched
         why = "it came straight after other work" if watching else unwatched

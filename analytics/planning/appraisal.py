@@ -9,31 +9,18 @@ from dataclasses import dataclass, field
 from datetime import date
 
 from analytics.alerts.alert import Alert, Resolution
+from analytics.alerts.problems.contract import LostTo
 from analytics.farm import in_words
 from analytics.planning.costs import Cost
 from analytics.planning.deadline import Deadline
-from analytics.planning.losses import COLUMNS, LOSING, PERFORMANCE, WEEK_DAYS, Loss
-from analytics.problems import Family, Problem
+from analytics.planning.losses import WEEK_DAYS, Loss
+from analytics.problems import Problem
 from analytics.production.price import Price
 from analytics.production.underperformance import LEAST_SHORTFALL
 from analytics.words import counted, day_in_words
 
 WEEKS = 4  # of waiting, for the money at stake
 LEAST_KWH = 50  # rounds to 0.1 MWh
-# A part may be wearing out. The other problems are of settings, sensors, data or an unknown part.
-WEARING = (
-    *(Problem.HEAT, Problem.LIMIT, Problem.TRIPS, Problem.PITCH, Problem.IMBALANCE),
-    *(Problem.PRESSURE, Problem.VIBRATION),
-)
-_NO_LOSS = {
-    Problem.ANEMOMETER: "It loses no energy: only the wind reading has changed.",
-    Problem.IMBALANCE: "It loses no energy that SCADA data can show.",
-}
-_BY = {
-    Problem.STANDSTILL: "Stops",
-    Problem.STOPS: "Stops",
-    Problem.DERATING: "Derating",
-}
 FIGURES = (
     *("lost_kwh_week", "lost_money_week", "lost_kwh", "lost_money", "lost_hours"),
     *("inspection_cost", "repair_cost", "replacement_cost", "at_stake"),
@@ -45,7 +32,7 @@ FIELDS = ("inspect_by", *FIGURES, "currency")
 class Precedent:
     """A farm's ended alerts of one problem."""
 
-    problem: Problem = Problem.HEAT
+    problem: Problem
     ended: int = 0
     failed: int = 0
 
@@ -56,9 +43,10 @@ class Precedent:
 
     @property
     def sentence(self) -> str:
+        if not self.ended:
+            return ""
         alerts = counted(self.ended, f"past {self.problem} alert")
-        words = f"On this farm, {self.failed} of {alerts} ended in a logged failure."
-        return words * bool(self.ended)
+        return f"On this farm, {self.failed} of {alerts} ended in a logged failure."
 
 
 @dataclass(frozen=True)
@@ -69,11 +57,11 @@ class Waiting:
     cost_assumed: bool = True
     price: Price = field(default_factory=Price)
     loss: Loss | None = None  # None: this problem has none, or the farm's signals cannot tell
-    precedent: Precedent = Precedent()
+    precedent: Precedent | None = None
 
     @property
     def wearing(self) -> bool:
-        return self.alert.problem in WEARING
+        return self.alert.kind.wears
 
     @property
     def week_kwh(self) -> float | None:
@@ -106,80 +94,88 @@ class Waiting:
 
     @property
     def fields(self) -> dict[str, object]:
-        """`FIELDS`, for the export and the API."""
-        cost, loss, week = self.cost, self.loss, self.week_kwh
-        costs = (
-            cost.inspection,
-            *(c if self.wearing else None for c in (cost.repair, cost.replacement)),
-        )
-        figures = (
-            *(week, None if week is None else self.week_money),
-            *(
-                (loss.total_kwh, self.price.value(loss.total_kwh), loss.hours)
-                if loss
-                else [None] * 3
-            ),
-            *(costs if self.alert.active else [None] * 3),
-            self.at_stake,
-        )
-        day = self.deadline and self.deadline.day.isoformat()
-        rounded = (None if each is None else round(each, 2) for each in figures)
-        return dict(zip(FIELDS, (day, *rounded, self.price.currency), strict=True))
+        """Give `FIELDS`, for the export and the API. What does not apply is None."""
+        figures: dict[str, float | None] = {"at_stake": self.at_stake}
+        if self.week_kwh is not None:
+            figures["lost_kwh_week"] = self.week_kwh
+            figures["lost_money_week"] = self.week_money
+        if self.loss:
+            figures["lost_kwh"] = self.loss.total_kwh
+            figures["lost_money"] = self.price.value(self.loss.total_kwh)
+            figures["lost_hours"] = self.loss.hours
+        if self.alert.active:
+            figures["inspection_cost"] = self.cost.inspection
+        if self.alert.active and self.wearing:
+            figures["repair_cost"] = self.cost.repair
+            figures["replacement_cost"] = self.cost.replacement
+        rounded = {name: round(each, 2) for name, each in figures.items() if each is not None}
+        return {
+            "inspect_by": self.deadline.day.isoformat() if self.deadline else None,
+            **{name: rounded.get(name) for name in FIGURES},
+            "currency": self.price.currency,
+        }
 
     def energy(self, kwh: float) -> str:
         return f"{kwh / 1000:,.1f} MWh ({self.price.words(self.price.value(kwh))})"
 
     @property
+    def _lately_kwh(self) -> float:
+        """The last week's loss, if it is enough to tell of; else 0."""
+        kwh = self.week_kwh or 0
+        return kwh if kwh >= LEAST_KWH else 0
+
+    @property
     def week_words(self) -> str:
         """Empty where nothing was lost."""
-        kwh = self.week_kwh or 0
-        return f"{self.energy(kwh)} lost in {WEEK_DAYS} days" * (kwh >= LEAST_KWH)
+        kwh = self._lately_kwh
+        return f"{self.energy(kwh)} lost in {WEEK_DAYS} days" if kwh else ""
 
     @property
     def loss_sentence(self) -> str:
         """Empty for a problem that has nothing to do with production."""
-        alert, loss = self.alert, self.loss
-        if alert.problem not in LOSING:
-            return _NO_LOSS.get(alert.problem, "") if alert.active else ""
+        alert, loss, lost_to = self.alert, self.loss, self.alert.kind.lost_to
+        if lost_to is None:
+            return alert.kind.no_loss if alert.active else ""
         if loss is None:
             return "Its lost energy cannot be worked out: see the Production page."
-        first, last = day_in_words(loss.period.first), day_in_words(loss.period.last)
-        when = f"since {first}" if alert.active else f"from {first} to {last}"
-        by, whole = _BY.get(alert.problem, "Underperformance"), self.energy(loss.total_kwh)
-        week = f"the {WEEK_DAYS} days to {last}"
-        some = loss.total_kwh >= LEAST_KWH
-        lately = self.week_kwh if (self.week_kwh or 0) >= LEAST_KWH else None
         if loss.hours is not None:
-            told = "hours of production" in alert.evidence.sentence  # as earlier releases wrote it
-            lasted = f"lasted {loss.hours:,.1f} hours and " * (not told)
-            words = f"Its stops {when} {lasted}lost {whole}"
-            if lately is not None and lately < loss.total_kwh - LEAST_KWH:
-                return f"{words}, of which {self.energy(lately)} in {week}."
-            return f"{words}."
-        if lately is not None:
-            more = f", and {whole} {when}" * (lately < loss.total_kwh - LEAST_KWH)
-            words = f"{by} lost {self.energy(lately)} in {week}{more}."
-        elif some:
-            none = f", but none in {week}" * (self.week_kwh is not None and not loss.shared_with)
-            words = f"{by} lost {whole} {when}{none}."
-        else:
-            words = (
-                ""
-                if loss.shared_with
-                else f"No energy was measured as lost to {by.lower()} {when}."
-            )
-        if COLUMNS[alert.problem] == PERFORMANCE and lately is None and not loss.shared_with:
+            return self._lost_to_trips(loss)
+        words = self._lost_to(lost_to, loss)
+        if lost_to is LostTo.UNDERPERFORMANCE and not self._lately_kwh and not loss.shared_with:
             words += f" A shortfall under {LEAST_SHORTFALL:.0%} is too small to count."
         if alert.active and not loss.recorded:
-            return f"{words} The turbine has no data in {week}."
+            return f"{words} The turbine has no data in {_last_week(loss)}."
         if loss.shared_with:
             what = "More of the turbine's loss" if words else "The turbine's loss"
             return f"{words} {what} is counted under {loss.shared_with}.".strip()
         return words
 
+    def _lost_to_trips(self, loss: Loss) -> str:
+        lately, whole = self._lately_kwh, self.energy(loss.total_kwh)
+        words = f"Its stops {self._when(loss)} lasted {loss.hours:,.1f} hours and lost {whole}"
+        if 0 < lately < loss.total_kwh - LEAST_KWH:
+            return f"{words}, of which {self.energy(lately)} in {_last_week(loss)}."
+        return f"{words}."
+
+    def _lost_to(self, cause: LostTo, loss: Loss) -> str:
+        """Tell the last week's loss and the whole. Empty if another alert has taken it all."""
+        when, week, whole = self._when(loss), _last_week(loss), self.energy(loss.total_kwh)
+        if lately := self._lately_kwh:
+            more = f", and {whole} {when}" if lately < loss.total_kwh - LEAST_KWH else ""
+            return f"{cause.capitalize()} lost {self.energy(lately)} in {week}{more}."
+        if loss.total_kwh >= LEAST_KWH:
+            has_ceased = self.week_kwh is not None and not loss.shared_with
+            none = f", but none in {week}" if has_ceased else ""
+            return f"{cause.capitalize()} lost {whole} {when}{none}."
+        return "" if loss.shared_with else f"No energy was measured as lost to {cause} {when}."
+
+    def _when(self, loss: Loss) -> str:
+        first, last = day_in_words(loss.period.first), day_in_words(loss.period.last)
+        return f"since {first}" if self.alert.active else f"from {first} to {last}"
+
     @property
     def cost_sentence(self) -> str:
-        if not self.alert.active or self.alert.problem.family is Family.DATA:
+        if not self.alert.active or self.alert.kind.is_silence:
             return ""
         cost, money = self.cost, self.price.words
         words = f"An inspection costs {money(cost.inspection)}"
@@ -188,7 +184,7 @@ class Waiting:
                 f", a repair in time {money(cost.repair)}, and a replacement after a failure "
                 f"{money(cost.replacement)}"
             )
-        return words + " (assumed)" * self.cost_assumed + "."
+        return f"{words} (assumed)." if self.cost_assumed else f"{words}."
 
     @property
     def verdict(self) -> str:
@@ -211,7 +207,7 @@ class Waiting:
     @property
     def assumptions(self) -> list[str]:
         if not self.deadline:
-            return [f"Energy is valued at {self.price}."] * bool(self.loss)
+            return [f"Energy is valued at {self.price}."] if self.loss else []
         found = [self.deadline.reason]
         if self.loss:
             found.append(f"Energy is valued at {self.price}. Farm-wide losses are left out.")
@@ -223,13 +219,21 @@ class Waiting:
                 else f"The costs are those entered for the {part}."
             )
         if self.at_stake:
-            parts = [f"{WEEKS} more weeks of this loss"] * bool(self.coming_loss)
-            parts += ["a replacement in place of a repair"] * bool(self.if_it_fails)
+            parts = []
+            if self.coming_loss:
+                parts.append(f"{WEEKS} more weeks of this loss")
+            if self.if_it_fails:
+                parts.append("a replacement in place of a repair")
             found.append(f"At stake: {', and '.join(parts)}.")
         if self.wearing:
-            found.append(f"The chance of a failure is not known. {self.precedent.sentence}".strip())
+            precedent = self.precedent.sentence if self.precedent else ""
+            found.append(f"The chance of a failure is not known. {precedent}".strip())
             found.append("Energy lost during a replacement is not included.")
         return found
 
 
 Appraise = Callable[[Alert], Waiting]
+
+
+def _last_week(loss: Loss) -> str:
+    return f"the {WEEK_DAYS} days to {day_in_words(loss.period.last)}"

@@ -5,16 +5,9 @@ from datetime import date, timedelta
 
 from analytics.alerts.alert import Alert
 from analytics.alerts.severity import Severity
-from analytics.problems import Problem
 from analytics.words import counted, day_in_words
 
 DAYS = {Severity.HIGH: 7, Severity.MEDIUM: 30, Severity.LOW: 90}
-_AT_ONCE = {
-    Problem.LIMIT: "A part past its limit",
-    Problem.TRIPS: "A turbine that trips",
-    Problem.STANDSTILL: "A turbine that stands in good wind",
-    Problem.SILENT_FARM: "A farm that sends no data",
-}
 
 
 @dataclass(frozen=True)
@@ -41,15 +34,16 @@ class Deadline:
 
 
 def deadline(alert: Alert, at_limit: date | None = None) -> Deadline | None:
-    """Counted from the day that it opened, so that waiting does not move it. None once it ends,
-    or once a turbine that stood still runs again.
+    """Work out the day by which to inspect. None once the alert ends, or the turbine recovers.
 
+    It is counted from the day that the alert opened, so that waiting does not move it.
     `at_limit` is the earliest day on which its temperature is forecast to reach a limit.
     """
-    if not alert.active or (alert.problem is Problem.STANDSTILL and alert.cooling):
+    recovered = alert.cooling and alert.kind.recovery
+    if not alert.active or recovered:
         return None
-    if alert.problem in _AT_ONCE:
-        return Deadline(alert.opened, f"{_AT_ONCE[alert.problem]} is due at once.", alert.today)
+    if subject := alert.kind.due_at_once:
+        return Deadline(alert.opened, f"{subject} is due at once.", alert.today)
     severity = max(alert.severity, Severity.LOW)
     start, since = alert.opened, "it opened"
     if alert.repair_failed and alert.closed:

@@ -7,22 +7,17 @@ from datetime import date, timedelta
 import pandas as pd
 
 from analytics.alerts.alert import Alert
+from analytics.alerts.problems.contract import LostTo
+from analytics.alerts.problems.registry import PROBLEMS
 from analytics.farm import DAY, Period
-from analytics.problems import Problem
 
 WEEK_DAYS = 7
 STOPPED, DERATED, PERFORMANCE = "lost_stopped_kwh", "lost_derated_kwh", "lost_performance_kwh"
-# Of two alerts that are open on one day, the earlier in this list takes the loss.
-COLUMNS = {
-    Problem.STANDSTILL: STOPPED,
-    Problem.STOPS: STOPPED,
-    Problem.DERATING: DERATED,
-    Problem.UNDERPERFORMANCE: PERFORMANCE,
-    Problem.PITCH: PERFORMANCE,
-    Problem.YAW: PERFORMANCE,
-    Problem.SPEED: PERFORMANCE,
+_COLUMNS: dict[LostTo | None, str] = {
+    LostTo.STOPS: STOPPED,
+    LostTo.DERATING: DERATED,
+    LostTo.UNDERPERFORMANCE: PERFORMANCE,
 }
-LOSING = (Problem.TRIPS, *COLUMNS)
 
 Trips = Callable[[str, Period], pd.DataFrame]
 """A sensor and a period -> the stops and derates of its trips: `start`, `end`, `stop`, `hours`
@@ -47,69 +42,113 @@ class Loss:
 
 
 def loss_period(alert: Alert, today: date) -> Period:
-    """An alert opens some days after its loss began, so the week up to its opening counts too."""
+    """Find the days whose loss may be the alert's.
+
+    An alert opens some days after its loss began, so the week up to its opening counts too.
+    """
     first = alert.opened - timedelta(WEEK_DAYS - 1)
-    if alert.problem is Problem.TRIPS:
+    if alert.kind.counts_trips:
         seen = alert.first_evidence
         first = min(alert.opened, seen.day - timedelta(round(seen.details.get("days", 0))))
     last = today if alert.active else min(alert.closed or today, today)
     return Period(min(first, last), last)
 
 
+@dataclass
+class _Claim:
+    """An alert, and the energy that it has been given so far."""
+
+    alert: Alert
+    period: Period
+    taken: pd.DataFrame  # kWh: days by the columns of loss
+    hours: float | None = None  # of its trips
+
+    @property
+    def column(self) -> str | None:
+        """The column that it takes from. None for trips, which take from two."""
+        return _COLUMNS.get(self.alert.kind.lost_to)
+
+
 def share_out(
     alerts: Sequence[Alert], daily: pd.DataFrame, trips: Trips, today: date
 ) -> list[Loss]:
-    """The loss of each of one turbine's `LOSING` alerts, up to `today`.
+    """Work out the loss of each of one turbine's alerts, up to `today`.
+
+    Trips take theirs first, and then the other problems, in the order of their registry.
 
     Args:
+        alerts: Those whose problem loses energy.
         daily: The turbine's table of production, by day.
     """
     periods = [loss_period(alert, today) for alert in alerts]
     days = Period(min(period.first for period in periods), today).days
     left = daily[[STOPPED, DERATED, PERFORMANCE]].reindex(days, fill_value=0.0).astype(float)
-    taken = [left * 0 for _ in alerts]
-    order = sorted(
-        range(len(alerts)), key=lambda n: (LOSING.index(alerts[n].problem), periods[n].first)
-    )
-    hours: dict[int, float] = {}
-    counted: set[pd.Timestamp] = set()
-    for n in (n for n in order if alerts[n].problem is Problem.TRIPS):
-        own = trips(alerts[n].evidence.measured, periods[n])
-        own = own[~own["start"].isin(counted)]
-        counted.update(own["start"])
-        hours[n] = float(own["hours"].sum())
-        _take_trips(own, left, taken[n], periods[n])
-    for only_while_open in (True, False):
-        for n in (n for n in order if n not in hours):
-            column, period = COLUMNS[alerts[n].problem], periods[n]
-            first = min(alerts[n].opened, period.last) if only_while_open else period.first
-            own = left[column].where(Period(first, period.last).holds(days), 0)
-            taken[n][column] += own
-            left[column] -= own
+    claims = [
+        _Claim(alert, period, left * 0) for alert, period in zip(alerts, periods, strict=True)
+    ]
+    in_turn = sorted(claims, key=_turn)
+    _share_trips([claim for claim in in_turn if claim.alert.kind.counts_trips], left, trips)
+    _share_days([claim for claim in in_turn if claim.column], left)
 
-    def shared_with(n: int) -> str:
-        week, column = Period.ending(periods[n].last, WEEK_DAYS), COLUMNS.get(alerts[n].problem)
-        others = (
-            m for m in order if m != n and column and taken[m][column][week.holds(days)].any()
-        )
-        return next((alerts[m].place for m in others), "")
-
+    last_week = Period.ending(today, WEEK_DAYS).holds(daily.index)
+    recorded = bool(daily["hours_recorded"][last_week].any())
     return [
         Loss(
-            period,
-            taken[n].sum(axis=1)[period.holds(days)],
-            hours.get(n),
-            shared_with(n),
-            bool(daily["hours_recorded"][Period.ending(today, WEEK_DAYS).holds(daily.index)].any()),
+            claim.period,
+            claim.taken.sum(axis=1)[claim.period.holds(days)],
+            claim.hours,
+            _shared_with(claim, in_turn),
+            recorded,
         )
-        for n, period in enumerate(periods)
+        for claim in claims
     ]
+
+
+def _turn(claim: _Claim) -> tuple[bool, int, date]:
+    alert = claim.alert
+    return not alert.kind.counts_trips, list(PROBLEMS).index(alert.problem), claim.period.first
+
+
+def _share_trips(claims: Sequence[_Claim], left: pd.DataFrame, trips: Trips) -> None:
+    """Give each alert its sensor's trips. One that two sensors show goes to the first."""
+    counted: set[pd.Timestamp] = set()
+    for claim in claims:
+        own = trips(claim.alert.evidence.measured, claim.period)
+        own = own[~own["start"].isin(counted)]
+        counted.update(own["start"])
+        claim.hours = float(own["hours"].sum())
+        _take_trips(own, left, claim.taken, claim.period)
+
+
+def _share_days(claims: Sequence[_Claim], left: pd.DataFrame) -> None:
+    """Give each alert what is left of its days: first while it was open, then the week before."""
+
+    def take(claim: _Claim, first: date) -> None:
+        own = left[claim.column].where(Period(first, claim.period.last).holds(left.index), 0)
+        claim.taken[claim.column] += own
+        left[claim.column] -= own
+
+    for claim in claims:
+        take(claim, min(claim.alert.opened, claim.period.last))
+    for claim in claims:
+        take(claim, claim.period.first)
+
+
+def _shared_with(claim: _Claim, claims: Sequence[_Claim]) -> str:
+    """Name the first other alert that took some of the same kind of loss in its last week."""
+    if not claim.column:
+        return ""
+    last_week = Period.ending(claim.period.last, WEEK_DAYS).holds(claim.taken.index)
+    for other in claims:
+        if other is not claim and other.taken[claim.column][last_week].any():
+            return other.alert.place
+    return ""
 
 
 def _take_trips(
     trips: pd.DataFrame, left: pd.DataFrame, taken: pd.DataFrame, period: Period
 ) -> None:
-    """Each trip's energy comes off the days that it lasted, so that no other alert gets it."""
+    """Take each trip's energy off the days that it lasted, so that no other alert gets it."""
     for start, end, stop, kwh in trips[["start", "end", "stop", "lost_kwh"]].to_numpy():
         column = STOPPED if stop else DERATED
         own = left[column].loc[start.floor(DAY) : min(end, period.stop - DAY)]

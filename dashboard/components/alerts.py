@@ -11,8 +11,6 @@ from analytics.alerts.groups import Group, grouped
 from analytics.farm import Period
 from analytics.planning.appraisal import Appraise, Waiting
 from analytics.planning.jobs.waiting import Appraiser
-from analytics.planning.losses import LOSING
-from analytics.problems import Problem
 from analytics.words import day_in_words
 from dashboard.components.blocks import attributes, badge, muted, table
 from dashboard.components.findings import severity_badge
@@ -22,7 +20,6 @@ from dashboard.view import View, page_url, period_query
 
 POLL = 10_000  # milliseconds
 DAYS_SHOWN = 364  # on the Turbine page, up to a past day
-_SIZE_IS = {Problem.LIMIT: "from its limit", Problem.SENSOR: "unusable"}
 _TITLES = {
     "severity": "Severity",
     "farm": "Farm",
@@ -55,7 +52,7 @@ def alert_url(alert: Alert, **query: object) -> str:
 def turbine_url(view: View, alert: Alert, day: date | None = None) -> str:
     """The Turbine page on the alert's signal, under the model that saw it."""
     where = {"turbine": alert.turbine, "signal": alert.evidence.signal}
-    if alert.problem is not Problem.HEAT or "model" in view.query:
+    if not alert.kind.is_temperature or "model" in view.query:
         where["model"] = alert.evidence.model
     if day:
         where["period"] = period_query(Period.ending(day, DAYS_SHOWN))
@@ -116,7 +113,7 @@ def size_words(alert: Alert) -> tuple[str, str]:
     """Its size, and what that means where it is not actual minus expected."""
     seen = alert.evidence
     size = amount(seen.size, seen.quantity, sign=not seen.quantity.whole)
-    return size, _SIZE_IS.get(alert.problem, "")
+    return size, alert.kind.size.suffix
 
 
 def alerts_watch(stamp: int) -> html.Div:
@@ -138,7 +135,7 @@ def _rows(
     simulated, costs = view.workspace.simulated_farms(), "at_stake" in columns
 
     def row(alert: Alert, related: bool) -> list[Any]:
-        waiting = appraise(alert) if costs or alert.problem in LOSING else None
+        waiting = appraise(alert) if costs or alert.kind.lost_to else None
         cells = _cells(view, alert, alert.farm in simulated, related)
         if waiting:
             cells |= _waiting_cells(waiting)

@@ -4,17 +4,15 @@ from collections.abc import Sequence
 
 from analytics.alarms.jobs.results import Results
 from analytics.alarms.worst_weeks import ModelTarget, targets_of
+from analytics.alerts.problems.registry import problem_type
 from analytics.farm import Period
-from analytics.problems import Family
 from dashboard.figures.heatmaps import Links
 from dashboard.view import View
-
-_ONLY_IN_ALARM = (Family.CONDITION, Family.SENSORS)  # they have targets for every sensor
 
 
 def worth_listing(shown: ModelTarget[Results], period: Period, turbine: str = "") -> bool:
     """A sensor's limits, trips and faults are listed only if they were in alarm in the period."""
-    if shown.results.fit.family not in _ONLY_IN_ALARM:
+    if not problem_type(shown.target.problem).on_every_sensor:
         return True
     alarms = shown.results.alarms(shown.target.key)
     own = alarms[turbine] if turbine else alarms

@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 
 from analytics.alerts.alert import Trace
+from analytics.alerts.problems.contract import SizeWords
 from analytics.farm import Limits
-from analytics.problems import Problem
 from dashboard.figures.theme import (
     Figure,
     Theme,
@@ -21,21 +21,11 @@ from dashboard.figures.theme import (
     values,
 )
 
-_SIZES = {
-    Problem.ANOMALY: "Distance from normal",
-    Problem.LIMIT: "Actual minus limit",
-    Problem.TRIPS: "Trips",
-    Problem.SENSOR: "Unusable readings",
-    Problem.STANDSTILL: "Standstill so far",
-    Problem.STOPS: "Recent stops",
-    Problem.DERATING: "Recent derating",
-    Problem.YAW: "Change of heading",
-}
-_COUNTS = (Problem.TRIPS, Problem.SENSOR, Problem.STANDSTILL, Problem.STOPS, Problem.DERATING)
+_DEVIATION = SizeWords()
 
 
-def size_title(problem: Problem, unit: str) -> str:
-    return _SIZES.get(problem, "Actual minus expected") + f" ({unit})" * bool(unit)
+def _size_title(size: SizeWords, unit: str) -> str:
+    return f"{size.title} ({unit})" if unit else size.title
 
 
 def evidence_plot(
@@ -44,7 +34,7 @@ def evidence_plot(
     unit: str,
     repaired: date | None = None,
     height: int = 250,
-    problem: Problem = Problem.HEAT,
+    size: SizeWords = _DEVIATION,
 ) -> Figure:
     x = dates(pd.date_range(trace.first, periods=len(trace.values)))
     sizes = np.array(trace.values, float)
@@ -56,13 +46,13 @@ def evidence_plot(
         "marker": {"color": faded(theme.danger, 0.3), "line": {"width": 0}},
         "hoverinfo": "skip",
     }
-    digits = ".0f" if problem in _COUNTS else "+.1f"
+    digits = ".0f" if size.is_count else "+.1f"
     hover = f"%{{y:{digits}}} {text(unit)}<extra></extra>"
     daily = line(x, sizes, "Daily", theme.accent, 1.8, hovertemplate=hover)
     traces = [alarms, daily | {"mode": "lines+markers", "marker": {"size": 3}}]
-    title = size_title(problem, unit)
+    title = _size_title(size, unit)
     if repaired:
-        if problem not in (*_COUNTS, Problem.LIMIT):
+        if not size.has_fixed_zero:
             title = f"Against the level before the alert ({unit})"
         ends = [min(0, np.nanmin(sizes)), np.nanmax(sizes)]
         traces.append(line([str(repaired)] * 2, ends, "Repair", theme.good, 2, "dot"))

@@ -6,10 +6,10 @@ import numpy as np
 import pandas as pd
 
 from analytics.alarms.assessment import Assessment
+from analytics.alerts.problems.registry import problem_type
 from analytics.detectors.targets import Target
 from analytics.farm import DAY, HOUR, WHOLE_TURBINE, Period
 from analytics.farm.units import standard_unit
-from dashboard.figures.alerts import size_title
 from dashboard.figures.theme import (
     DAY_FORMAT,
     TIME_FORMAT,
@@ -49,7 +49,7 @@ def deviation_plot(
         if each.quantity.unit == unit
     ]
     sizes = _sizes(theme, results, turbine, siblings, target, period)
-    title = f"{size_title(target.problem, '')}, by day"
+    title = f"{problem_type(target.problem).size.title}, by day"
     panels = [
         Panel(title, unit, sizes, 200 if readings is None else 100, {"rangemode": "tozero"}),
         *more,

@@ -13,7 +13,6 @@ from analytics.errors import NotFoundError, WindwatchError
 from analytics.farm import Farm, Limits, Period, Signal
 from analytics.operation import load, plausibility
 from analytics.operation.screening import screen
-from analytics.problems import Problem
 from analytics.store import FarmStore, Workspace
 from analytics.store.derived.summaries import json_summary
 from analytics.store.farms import LOCAL, Edit
@@ -97,7 +96,7 @@ def sibling_differences(
 ) -> pd.DataFrame:
     """Daily, the signal minus each other sensor of its component while producing, °C."""
     farm = results.farm
-    names = results.target_keys(results.target(signal).component, Problem.HEAT)
+    names = results.target_keys(results.target(signal).component)
     data = screen(farm, turbine, names, period, results.model.rated_kw.get(turbine))
     values = data.values.where(data.settled, axis=0)
     return values.drop(columns=signal).rsub(values[signal], axis=0).resample("D").mean()
@@ -119,7 +118,7 @@ def component_headroom(
     """For each sensor of the component: its peak in `period`, and the rest over `recent_days`."""
     farm, rated = results.farm, results.model.rated_kw.get(turbine)
     recent = recent_days(results, turbine, signal, period)
-    sensors = results.target_keys(results.target(signal).component, Problem.HEAT)
+    sensors = results.target_keys(results.target(signal).component)
     return {
         sensor: replace(
             load.headroom(farm, turbine, sensor, recent, rated),

@@ -15,7 +15,7 @@ from analytics.detectors.contract import AnyDetector, Model, Residuals
 from analytics.detectors.jobs.keys import is_current
 from analytics.detectors.jobs.scoring import Scoring, score_together
 from analytics.detectors.records.fits import AS_PUBLISHED, Fit, chosen_models, read_fits
-from analytics.detectors.registry import default_detectors, make_detector
+from analytics.detectors.registry import default_detectors, families, make_detector
 from analytics.errors import NotFoundError
 from analytics.farm import Period
 from analytics.operation.screening import screen
@@ -128,7 +128,7 @@ def active_among(current: Mapping[str, Fit], chosen: Mapping[Family, str]) -> di
     """What `active_fits` would be with these fits and choices."""
     fits = {name: fit for name, fit in current.items() if not fit.as_published}
     defaults, active = default_detectors(), {}
-    for family in Family:
+    for family in families():
         newest = [n for n in reversed(fits) if fits[n].family is family and family in defaults]
         preferred = (chosen.get(family), defaults.get(family), *newest)
         if fit := next((fits[name] for name in preferred if name in fits), None):

@@ -34,10 +34,15 @@ def condition_results(workspace: Workspace, farm: str) -> Results | None:
     return load_results(workspace, farm, fit.model) if fit else None
 
 
+def trip_keys(condition: Results) -> list[str]:
+    """List the targets that count trips: one for each sensor."""
+    return condition.target_keys(problem=Problem.TRIPS)
+
+
 def trip_series(condition: Results, day: date) -> list[TripSeries]:
     """Those that are going on `day`, the most trips first."""
     found = []
-    for key in condition.target_keys(problem=Problem.TRIPS):
+    for key in trip_keys(condition):
         details, today = condition.bank[key].details, pd.Timestamp(day, tz="UTC")
         going = details["temperature"].loc[today].fillna(0) != 0
         for turbine in going.index[going]:

@@ -75,7 +75,7 @@ def farm_account(
     others = []
     if model and (chosen := find_fit(store, model)) not in fits.values():
         fits.pop(chosen.family, None)
-        alerts = [alert for alert in alerts if alert.problem.family is not chosen.family]
+        alerts = [alert for alert in alerts if alert.family is not chosen.family]
         others = replayed(chosen.model)
     if today < span.last:
         alerts = on_day(alerts, [a for fit in fits.values() for a in replayed(fit.model)], today)

@@ -11,19 +11,17 @@ from analytics.alarms.sizes import TREND_DAYS, Deviation
 from analytics.alerts.alert import Alert, Update
 from analytics.alerts.evidence import EvidenceReader, Temperature
 from analytics.alerts.jobs.watch_list import watch_list
+from analytics.alerts.problems.registry import problem_type
 from analytics.alerts.records import alerts as stored
 from analytics.alerts.silence import farm_silent, sensors_lost, track_silences, turbines_behind
 from analytics.alerts.tracking import track
 from analytics.farm import Period
 from analytics.importing.records import drops
 from analytics.operation.load import headroom
-from analytics.problems import Problem
 from analytics.store import FarmStore, Workspace
 from analytics.store.derived.summaries import json_summary
 from analytics.store.farms import SYSTEM
 from analytics.store.measurements.segments import Measurements
-
-_ACTUAL = {Problem.LIMIT: "peak", Problem.TRIPS: "temperature"}  # of a deviation's details
 
 _prepared = json_summary("alerts", tuple[stored.Sync, list[Update]])
 
@@ -117,7 +115,7 @@ def _updates(
     alerts, updates = stored.read_alerts(store), []
     for results in models:
         family = results.fit.family
-        own = [alert for alert in alerts if alert.problem.family is family]
+        own = [alert for alert in alerts if alert.family is family]
         known = last.last_day if family in last.families else None
         updates += track(evidence_reader(results, models), own, known)
     silences = turbines_behind(_last_days(measurements, models[0] if models else None))
@@ -152,9 +150,9 @@ def _watched(results: Results, place: Place, day: date) -> bool:
 
 
 def _temperature(results: Results, found: Deviation) -> Temperature:
-    problem, farm, turbine = found.target.problem, results.farm, found.turbine
-    if problem is not Problem.HEAT:
-        return Temperature(found.details.get(_ACTUAL.get(problem, "")))
+    kind, farm, turbine = problem_type(found.target.problem), results.farm, found.turbine
+    if not kind.is_temperature:
+        return Temperature(found.details.get(kind.temperature_detail))
     signal, rated = farm.signal(found.target.key), results.model.rated_kw.get(turbine)
     actual = headroom(farm, turbine, signal, Period.ending(found.day, 1), rated).peak
     if farm.limits(turbine, signal).lowest is None:

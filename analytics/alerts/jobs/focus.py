@@ -19,7 +19,7 @@ QUIET_DAYS = 30  # shown where there is no alarm
 def leading_model(models: Sequence[Results], alerts: Sequence[Alert], component: str) -> Results:
     """That of the most severe alert, else the first that watches the component."""
     families = {each.fit.family: each for each in models}
-    alerted = (families[a.problem.family] for a in alerts if a.problem.family in families)
+    alerted = (families[a.family] for a in alerts if a.family in families)
     watching = (each for each in models if each.target_keys(component))
     return next(alerted, None) or next(watching, models[0])
 
@@ -27,7 +27,7 @@ def leading_model(models: Sequence[Results], alerts: Sequence[Alert], component:
 def alert_to_show(results: Results, alerts: Sequence[Alert]) -> Alert | None:
     """The most severe of this model's family, else of any on a component that it watches."""
     watched = [a for a in alerts if a.turbine and results.target_keys(a.component)]
-    return min(watched, key=lambda a: a.problem.family is not results.fit.family, default=None)
+    return min(watched, key=lambda a: a.family is not results.fit.family, default=None)
 
 
 def last_alarm(results: Assessment, turbine: str, signal: str, day: date) -> Period | None:

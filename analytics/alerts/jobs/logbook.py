@@ -8,7 +8,6 @@ import pandas as pd
 from analytics.alerts.alert import LOGGED_AS, Alert, Resolution
 from analytics.alerts.records import alerts as stored
 from analytics.farm import Event, EventKind
-from analytics.problems import Family
 from analytics.store import FarmStore
 from analytics.store.farms import Edit
 from analytics.store.records.events import EVENTS
@@ -26,7 +25,7 @@ class Logbook:
 
     def enter(self, alert: Alert, comment: str) -> Alert:
         """Log how a person has just ended `alert`."""
-        if alert.problem.family is Family.DATA:
+        if alert.kind.is_silence:
             return alert
         order = f", work order {alert.work_order}" if alert.work_order else ""
         remarks = f"{_heading(alert)}{alert.state}{order}. {comment}".strip()

@@ -133,7 +133,7 @@ def changed_since(workspace: Workspace, versions: Mapping[int, int | None]) -> s
 
 def may_accept(store: FarmStore, alert: Alert) -> bool:
     """Whether the alert is measured against a baseline, which a person can move to its level."""
-    fit = active_fits(store).get(alert.problem.family)
+    fit = active_fits(store).get(alert.family)
     is_count = alert.evidence.quantity.whole
     return fit is not None and make_detector(fit.detector).has_baseline and not is_count
 

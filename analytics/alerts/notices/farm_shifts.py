@@ -7,23 +7,14 @@ import numpy as np
 import pandas as pd
 
 from analytics.alarms.assessment import Assessment
+from analytics.alerts.problems.registry import problem_type
 from analytics.detectors.targets import Target
 from analytics.farm import DAY
-from analytics.problems import Problem
 
 SHIFT_DAYS = 14
 LEAST_SHIFT = 0.5  # of a medium size: 2 °C for heat
 SHIFT_SPREADS = 3.0
 MOST = 0.75
-# The others are counted, or are known only against the peers.
-_BY_OWN_MODEL = (
-    Problem.HEAT,
-    Problem.UNDERPERFORMANCE,
-    Problem.PITCH,
-    Problem.SPEED,
-    Problem.PRESSURE,
-    Problem.VIBRATION,
-)
 
 
 @dataclass(frozen=True)
@@ -48,19 +39,17 @@ def farm_shifts(assessment: Assessment, day: date) -> list[FarmShift]:
             moves = {
                 target.key: _shared_move(assessment, target, names, today)
                 for target in component.targets
-                if target.problem in _BY_OWN_MODEL
+                if problem_type(target.problem).farm_shift
             }
             sizes = {name: float(move.median()) for name, move in moves.items() if len(move)}
             if sizes:
                 signal = max(sizes, key=lambda name: abs(sizes[name]))
                 size, moved = sizes[signal], tuple(moves[signal].index)
                 target = assessment.target(signal)
-                sides = (
-                    ("cooler", "warmer") if target.problem is Problem.HEAT else ("lower", "higher")
-                )
+                lower, higher = problem_type(target.problem).farm_shift
                 sentence = (
                     f"{target.title} has run {target.quantity.amount(abs(size))} "
-                    f"{sides[size > 0]} than expected for two weeks on "
+                    f"{higher if size > 0 else lower} than expected for two weeks on "
                     f"{len(moved)} of {len(names)} turbines. So many at once points to a shared "
                     "cause: unusual weather, a changed setting, or a fault that they all have."
                 )

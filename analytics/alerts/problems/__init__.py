@@ -1,1 +1,1 @@
-"""What an alarm means and what to check, one module for each problem."""
+"""What each problem means: one `ProblemType` for each, listed in `registry`."""

@@ -14,10 +14,17 @@ import pandas as pd
 from analytics.alarms.assessment import Assessment, worst
 from analytics.alarms.episodes import episodes
 from analytics.alarms.sizes import WEEK, Deviation, recent_mean
+from analytics.alerts.problems import heat_checks
+from analytics.alerts.problems.contract import (
+    Finding,
+    ProblemType,
+    Readings,
+)
+from analytics.alerts.problems.general import Columns
 from analytics.detectors.targets import Target
 from analytics.farm import DAY, Farm, Signal
 from analytics.farm.peers import farm_reference
-from analytics.problems import Problem
+from analytics.problems import Family, Problem
 from analytics.words import day_in_words
 
 LOOK_BACK = 150 * DAY  # before an alarm, for its onset
@@ -28,6 +35,8 @@ AGREEING = 0.3  # the share of a rise that another sensor must show
 
 FIRST_DAYS = 28  # of those looked back on: the level before the rise
 MOST = 0.75  # of the components
+
+WARMS = {"generator": ("generator_bearing", "slip_ring")}  # a component, and those beside it
 
 
 class Kind(StrEnum):
@@ -174,11 +183,40 @@ def _twins(one: Signal, other: Signal) -> bool:
 
 def inject(
     rows: pd.DataFrame, farm: Farm, target: Target, size: np.ndarray, load: np.ndarray
-) -> dict[str, pd.Series]:
-    """Heats every sensor of the component: by `size` °C at rated load, and half that at none."""
+) -> Columns:
+    """Heat every sensor of the component: by `size` °C at rated load, and half that at none."""
     heat = size * (1 + load) / 2
     return {
         sensor.name: rows[sensor.name] + heat * (1.8 if sensor.unit == "°F" else 1)
         for sensor in farm.monitored
         if sensor.component == target.component and sensor.name in rows
     }
+
+
+def _warms(cause: Finding, effect: Finding) -> bool:
+    """Whether `effect` is a smaller rise in a component that the cause's heat reaches."""
+    return (
+        effect.problem is Problem.HEAT
+        and effect.component in WARMS.get(cause.component, ())
+        and cause.relative_size >= effect.relative_size
+        and cause.opened_in_time_for(effect)
+    )
+
+
+HEAT = ProblemType(
+    problem=Problem.HEAT,
+    family=Family.HEAT,
+    diagnose=lambda assessment, found: diagnose(assessment, found).sentence,
+    named_in_place=False,
+    farm_shift=("cooler", "warmer"),
+    checks=heat_checks.ANY_PART,
+    checks_by_component=heat_checks.BY_COMPONENT,
+    is_temperature=True,
+    explains=_warms,
+    cause_rank=40,
+    heats_component=True,
+    wears=True,
+    inject=inject,
+    cards=("measured", "load", "cooling", "headroom"),
+    readings=Readings.WITH_EXPECTED,
+)

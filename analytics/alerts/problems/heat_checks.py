@@ -1,6 +1,6 @@
 """What to check first on a hot component, the quickest first. The maker's manual comes before."""
 
-_CHECKS = {
+BY_COMPONENT = {
     "main_bearing": (
         "Grease level, and that the automatic lubricator runs",
         "A grease sample, for metal and water",
@@ -51,8 +51,4 @@ _CHECKS = {
     "controller": ("The cabinet's fan and filter", "Whether its heater is stuck on"),
     "switchgear": ("Connections, with a thermal camera", "The cabinet's ventilation"),
 }
-_ANY_PART = ("The sensor, against a hand-held thermometer", "The part's cooling and lubrication")
-
-
-def checks(component: str) -> tuple[str, ...]:
-    return _CHECKS.get(component, _ANY_PART)
+ANY_PART = ("The sensor, against a hand-held thermometer", "The part's cooling and lubrication")

@@ -1,10 +1,20 @@
-"""A temperature past its limit, in plain words."""
+"""A temperature past its limit."""
 
 from analytics.alarms.assessment import Assessment
 from analytics.alarms.sizes import Deviation
+from analytics.alerts.problems import heat, heat_checks
+from analytics.alerts.problems.contract import (
+    Finding,
+    ProblemType,
+    SizeWords,
+)
+from analytics.alerts.severity import Severity
+from analytics.problems import Family, Problem
+
+PAST_ITS_LIMIT = "Past its limit"
 
 
-def diagnose(assessment: Assessment, found: Deviation) -> str:
+def _diagnose(assessment: Assessment, found: Deviation) -> str:
     farm, details = assessment.farm, found.details
     limits = farm.limits(found.turbine, farm.signal(found.target.column))
     if limits.trip is not None and details["peak"] >= limits.trip:
@@ -21,9 +31,39 @@ def diagnose(assessment: Assessment, found: Deviation) -> str:
     )
 
 
-def urgency(assessment: Assessment, found: Deviation) -> tuple[int, str]:
+def _urgency(assessment: Assessment, found: Deviation) -> tuple[Severity, str]:
     farm = assessment.farm
     trip = farm.limits(found.turbine, farm.signal(found.target.column)).trip
     if trip is not None and found.details["peak"] >= trip:
-        return 3, "it has reached its trip limit"
-    return (2, "it is past its warning limit") if found.size > 0 else (1, "it is near its limit")
+        return Severity.HIGH, "it has reached its trip limit"
+    if found.size > 0:
+        return Severity.MEDIUM, "it is past its warning limit"
+    return Severity.LOW, "it is near its limit"
+
+
+def _explains(cause: Finding, effect: Finding) -> bool:
+    return effect.problem is Problem.HEAT and effect.component == cause.component
+
+
+LIMIT = ProblemType(
+    problem=Problem.LIMIT,
+    family=Family.CONDITION,
+    diagnose=_diagnose,
+    dated=True,
+    size=SizeWords("Actual minus limit", "from its limit", has_fixed_zero=True),
+    checks=heat_checks.ANY_PART,
+    checks_by_component=heat_checks.BY_COMPONENT,
+    urgency=_urgency,
+    confirms="it is past a limit",
+    temperature_detail="peak",
+    rests_on_limit=True,
+    explains=_explains,
+    cause_rank=30,
+    heats_component=True,
+    due_at_once="A part past its limit",
+    ends_life=PAST_ITS_LIMIT,
+    wears=True,
+    inject=heat.inject,
+    cards=("limit-evidence", "peers"),
+    on_every_sensor=True,
+)

@@ -5,13 +5,22 @@ import pandas as pd
 
 from analytics.alarms.assessment import Assessment
 from analytics.alarms.sizes import Deviation
+from analytics.alerts.problems.contract import (
+    Finding,
+    ProblemType,
+    SizeWords,
+)
+from analytics.alerts.problems.general import Columns
+from analytics.alerts.severity import Severity
 from analytics.detectors.sensors.targets import INPUTS, SEVERAL, Cause
 from analytics.detectors.targets import Target
 from analytics.farm import DAY, Farm, Role
+from analytics.problems import Family, Problem
 from analytics.words import day_in_words, listed
 
 MOST_NAMED = 6
 IMPOSSIBLE_READING = 9999.0
+_HEAT_MODEL_INPUTS = (Role.AMBIENT_TEMPERATURE, Role.POWER)
 _FAULTS = {
     Cause.FROZEN: "has been frozen on one value",
     Cause.IMPOSSIBLE: "has given impossible readings",
@@ -21,7 +30,7 @@ _FAULTS = {
 }
 
 
-def diagnose(assessment: Assessment, found: Deviation) -> str:
+def _diagnose(assessment: Assessment, found: Deviation) -> str:
     since = day_in_words(_onset(assessment, found))
     if found.target == SEVERAL:
         blind = _blind(assessment, found)
@@ -43,29 +52,26 @@ def diagnose(assessment: Assessment, found: Deviation) -> str:
     )
 
 
-def urgency(assessment: Assessment, found: Deviation) -> tuple[int, str]:
-    """Nothing is known to be wrong with the turbine, so it is never High."""
+def _urgency(assessment: Assessment, found: Deviation) -> tuple[Severity, str]:
+    """Grade it Low or Medium, never High: nothing is known to be wrong with the turbine."""
     if found.details.get("cause") == Cause.UNLIKE_PEERS:
-        return 1, "the other turbines' sensors stand in"
-    return 2, "a fault may go unseen"
+        return Severity.LOW, "the other turbines' sensors stand in"
+    return Severity.MEDIUM, "a fault may go unseen"
 
 
-def checks(component: str) -> tuple[str, ...]:
-    if component == SEVERAL.component:
-        return ("The data logger and its connection", "The input card and its power supply")
-    if component == INPUTS[Role.POWER]:
-        return ("The power against the energy meter", "The power transducer and its wiring")
-    return (
-        "Any work or change of scaling on the day it began. If the reading is right, log the work",
-        "The reading against a second thermometer",
-        "The sensor's wiring and its input channel",
-    )
+def _explains(cause: Finding, effect: Finding) -> bool:
+    """Whether the model that raised `effect` reads the faulty sensor."""
+    if not cause.opened_in_time_for(effect):
+        return False
+    if effect.problem is Problem.HEAT:
+        return cause.role in _HEAT_MODEL_INPUTS or cause.signal == effect.signal
+    return cause.role is Role.POWER and effect.kind.family is Family.PRODUCTION
 
 
-def inject(
+def _inject(
     rows: pd.DataFrame, farm: Farm, target: Target, size: np.ndarray, load: np.ndarray
-) -> dict[str, pd.Series]:
-    """An impossible reading for the first `size` % of each day."""
+) -> Columns:
+    """Put an impossible reading in the first `size` % of each day."""
     times = pd.DatetimeIndex(rows.index)
     broken = 100 * ((times - times.normalize()) / DAY) < size
     names = target.sources or [sensor.name for sensor in farm.monitored]
@@ -121,3 +127,32 @@ def _consequence(assessment: Assessment, found: Deviation, cause: Cause) -> str:
     if not others:
         return f"The {part} is not watched for heat."
     return f"Heat at this point of the {part} is not watched. Not affected: {listed(others, 3)}."
+
+
+SENSOR = ProblemType(
+    problem=Problem.SENSOR,
+    family=Family.SENSORS,
+    diagnose=_diagnose,
+    dated=True,
+    size=SizeWords.of_count("Unusable readings", "unusable"),
+    checks=(
+        "Any work or change of scaling on the day it began. If the reading is right, log the work",
+        "The reading against a second thermometer",
+        "The sensor's wiring and its input channel",
+    ),
+    checks_by_component={
+        SEVERAL.component: (
+            "The data logger and its connection",
+            "The input card and its power supply",
+        ),
+        INPUTS[Role.POWER]: (
+            "The power against the energy meter",
+            "The power transducer and its wiring",
+        ),
+    },
+    urgency=_urgency,
+    explains=_explains,
+    cause_rank=10,
+    inject=_inject,
+    on_every_sensor=True,
+)

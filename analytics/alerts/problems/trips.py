@@ -1,14 +1,24 @@
-"""Repeated stops at one temperature, in plain words."""
+"""Repeated stops at one temperature."""
 
 from datetime import timedelta
 
 from analytics.alarms.assessment import Assessment
 from analytics.alarms.sizes import Deviation
-from analytics.alerts.problems import heat_checks
+from analytics.alerts.problems import heat, heat_checks
+from analytics.alerts.problems.contract import (
+    Finding,
+    LostTo,
+    ProblemType,
+    SizeWords,
+)
+from analytics.alerts.severity import Severity
+from analytics.problems import Family, Problem
 from analytics.words import day_in_words
 
+FIRST_CHECK = "The controller's alarm log at the times of the stops"
 
-def diagnose(assessment: Assessment, found: Deviation) -> str:
+
+def _diagnose(assessment: Assessment, found: Deviation) -> str:
     details = found.details
     first = found.day - timedelta(days=round(details["days"]))
     return (
@@ -18,10 +28,40 @@ def diagnose(assessment: Assessment, found: Deviation) -> str:
     )
 
 
-def checks(component: str) -> tuple[str, ...]:
-    return ("The controller's alarm log at the times of the stops", *heat_checks.checks(component))
-
-
-def urgency(assessment: Assessment, found: Deviation) -> tuple[int, str]:
+def _urgency(assessment: Assessment, found: Deviation) -> tuple[Severity, str]:
     many = found.size >= found.target.quantity.high
-    return 3 if many else 2, f"it has tripped {found.size:.0f} times"
+    return Severity.HIGH if many else Severity.MEDIUM, f"it has tripped {found.size:.0f} times"
+
+
+def _explains(cause: Finding, effect: Finding) -> bool:
+    """Whether `effect` is the heat of the part that trips, or the downtime that trips make."""
+    if effect.problem in (Problem.LIMIT, Problem.HEAT):
+        return effect.component == cause.component
+    is_downtime = effect.kind.lost_to in (LostTo.STOPS, LostTo.DERATING)
+    return is_downtime and cause.opened_in_time_for(effect)
+
+
+TRIPS = ProblemType(
+    problem=Problem.TRIPS,
+    family=Family.CONDITION,
+    diagnose=_diagnose,
+    dated=True,
+    size=SizeWords.of_count("Trips"),
+    checks=(FIRST_CHECK, *heat_checks.ANY_PART),
+    checks_by_component={
+        component: (FIRST_CHECK, *checks) for component, checks in heat_checks.BY_COMPONENT.items()
+    },
+    urgency=_urgency,
+    confirms="it trips the turbine",
+    temperature_detail="temperature",
+    explains=_explains,
+    cause_rank=20,
+    heats_component=True,
+    due_at_once="A turbine that trips",
+    ends_life="Repeated trips",
+    lost_to=LostTo.TRIPS,
+    wears=True,
+    inject=heat.inject,
+    cards=("limit-evidence", "peers"),
+    on_every_sensor=True,
+)

@@ -11,6 +11,7 @@ from analytics.detectors.bank import AlarmRule, IndicatorBank
 from analytics.detectors.behaviour import hourly, power
 from analytics.detectors.behaviour.indicators import indicators_of
 from analytics.detectors.behaviour.model import BehaviourModel, TurbineModel, Watched
+from analytics.detectors.behaviour.targets import PROBLEMS
 from analytics.detectors.contract import Checkpoint, DailyDetector, Formula, Residuals, Settings
 from analytics.detectors.targets import Target
 from analytics.farm import HOUR, TEN_MINUTES, Exclusion, Farm, Period, Role
@@ -189,6 +190,6 @@ def _limits(farm: Farm, model: BehaviourModel, watched: Watched) -> list[str]:
     if farm.step > TEN_MINUTES:
         found.append("A stop that is shorter than one row of this data may look like derating.")
     kinds = {each.problem for each in watched.targets}
-    if unseen := [p for p in Problem if p.family is Family.PRODUCTION and p not in kinds]:
+    if unseen := [problem for problem in PROBLEMS if problem not in kinds]:
         found.append(f"Not watched, for lack of usable signals: {', '.join(unseen)}.")
     return found

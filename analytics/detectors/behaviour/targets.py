@@ -57,6 +57,7 @@ _KINDS = {
     ),
     Problem.VIBRATION: ("other", Quantity(unit="%", medium=40, high=100, mean_days=1)),
 }
+PROBLEMS = tuple(_KINDS)
 
 
 def target(problem: Problem, title: str, *sources: Signal, key: str = "") -> Target:

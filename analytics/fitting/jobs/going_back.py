@@ -138,7 +138,7 @@ def _restored(
     found = {}
     for alert in alerts:
         fields = changed.get(alert.id)
-        if alert.problem.family in left or (fields and fields.was is None):
+        if alert.family in left or (fields and fields.was is None):
             ended = alert.ended(today, Resolution.CLEARED).withdrawn()
             found[alert.id] = ended if alert.active else alert
         else:

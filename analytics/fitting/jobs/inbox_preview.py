@@ -13,7 +13,7 @@ from analytics.alerts.tracking import track
 from analytics.detectors.records.fits import Fit
 from analytics.detectors.registry import make_detector
 from analytics.errors import WindwatchError
-from analytics.problems import Family, Problem
+from analytics.problems import Family
 from analytics.store import FarmStore, Workspace
 from analytics.store.records.description import load_farm
 from analytics.words import counted, listed
@@ -116,11 +116,11 @@ def updates_under(
         return []
     for results in models:
         family = results.fit.family
-        own = [alert for alert in alerts if alert.problem.family is family]
+        own = [alert for alert in alerts if alert.family is family]
         known_until = last.last_day if family in last.families else None
         updates += track(evidence_reader(results, models), own, known_until)
     # A sensor is missed only if a model watches it. Other silences depend on no model.
-    silent = [alert for alert in alerts if alert.problem is Problem.SILENT_SENSORS]
+    silent = [alert for alert in alerts if alert.kind.is_silence and alert.kind.needs_model]
     today = models[0].farm.span.last
     return [*updates, *track_silences(store.name, sensors_lost(models), silent, today)]
 
@@ -132,9 +132,5 @@ def effect_on(
     by_id = {alert.id: alert for alert in recorded}
     by_id |= {update.alert.id: update.alert for update in updates if update.alert.id}
     new = [update.alert for update in updates if not update.alert.id]
-    unaffected = [alert for alert in before if not alert.id and _needs_no_model(alert)]
+    unaffected = [alert for alert in before if not alert.id and not alert.kind.needs_model]
     return InboxChange.between(before, [*by_id.values(), *new, *unaffected])
-
-
-def _needs_no_model(alert: Alert) -> bool:
-    return alert.problem.family is Family.DATA and alert.problem is not Problem.SILENT_SENSORS

@@ -6,11 +6,11 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from analytics.alarms.assessment import Place
 from analytics.alarms.jobs.results import Results, active_fits, load_results
 from analytics.alarms.sizes import deviation
 from analytics.alerts.alert import STALE_DAYS, Alert
 from analytics.alerts.jobs.account import farm_account
+from analytics.alerts.problems.limit import PAST_ITS_LIMIT
 from analytics.detectors.jobs.keys import farm_key
 from analytics.farm import Farm, Period, Signal
 from analytics.life.backtest import Backtest
@@ -23,7 +23,7 @@ from analytics.life.settings import LifeSettings
 from analytics.life.study import Estimate, LifeStudy, in_use
 from analytics.life.trend import FURTHEST_DAYS, LOOK_BACK, Peak
 from analytics.operation.load import headrooms
-from analytics.problems import Family, Problem
+from analytics.problems import Family
 from analytics.store import Workspace
 from analytics.store.derived.memory import Memory
 from analytics.store.derived.summaries import json_summary
@@ -32,7 +32,6 @@ from analytics.words import day_in_words, listed
 
 TREND = "Trend to the limit"
 CORRECTED_TREND = "Trend, set by past failures"
-_DUE = {Problem.LIMIT: "Past its limit", Problem.TRIPS: "Repeated trips"}  # open alerts
 
 
 class _Over(NamedTuple):
@@ -174,7 +173,7 @@ def _load(workspace: Workspace, name: str, networks: bool, alerts: tuple[Alert, 
     leader = in_use(studies)
     shown = leader or next(reversed(studies), None)
     results = load_results(workspace, name) if Family.HEAT in active_fits(store) else None
-    by_place = {alert.where: alert for alert in alerts}
+    hot_parts = {(a.turbine, a.component): a for a in alerts if a.kind.is_temperature}
     past = backtest(results) if results else None
     running = {r.turbine: r for r in cut_runs(farm, LifeSettings()) if r.ending is Ending.RUNNING}
 
@@ -189,14 +188,14 @@ def _load(workspace: Workspace, name: str, networks: bool, alerts: tuple[Alert, 
             if lead := leading.get(turbine):
                 trend = trends.of(lead.signal, today, lead.peak)
                 by_trend, over = lead.forecast, lead.over
-            alert = trend and by_place.get(Place(Problem.HEAT, turbine, trend.signal.component))
+            alert = trend and hot_parts.get((turbine, trend.signal.component))
             if trend:
                 finding = _finding(results, trend, alert or None, over)
             else:
                 own_alerts = [each for each in alerts if each.turbine == turbine]
                 finding = _without_trend(unseen[turbine], own_alerts)
-        if urgent := next((a for a in alerts if a.turbine == turbine and a.problem in _DUE), None):
-            by_trend = _due_now(urgent.problem, farm)
+        if urgent := next((a for a in alerts if a.turbine == turbine and a.kind.ends_life), None):
+            by_trend = _due_now(urgent.kind.ends_life, farm)
             said = urgent.evidence.sentence if urgent.is_current else urgent.evidence.dated
             finding = said.removesuffix(".") + f". {finding}" * (trend is not None)
         if blind := unseen.get(turbine):
@@ -219,7 +218,7 @@ def leading_trends(results: Results, past: Backtest) -> dict[str, LeadingTrend]:
             return None
         if found := _past_its_limit(results, hot):
             trend, over = found
-            return LeadingTrend(trend.signal.name, trend.peak, _due_now(Problem.LIMIT, farm), over)
+            return LeadingTrend(trend.signal.name, trend.peak, _due_now(PAST_ITS_LIMIT, farm), over)
         return LeadingTrend(hot[0].signal.name, hot[0].peak, _by_trend(hot, past), None)
 
     def work_out() -> dict[str, LeadingTrend]:
@@ -229,8 +228,8 @@ def leading_trends(results: Results, past: Backtest) -> dict[str, LeadingTrend]:
     return _leading.get(store, key, work_out)
 
 
-def _due_now(problem: Problem, farm: Farm) -> Forecast:
-    return Forecast(_DUE[problem], farm.span.last, 0, 0, 0, 0, FURTHEST_DAYS)
+def _due_now(reason: str, farm: Farm) -> Forecast:
+    return Forecast(reason, farm.span.last, 0, 0, 0, 0, FURTHEST_DAYS)
 
 
 def _by_trend(hot: list[TrendForecast], past: Backtest) -> Forecast | None:

@@ -8,7 +8,7 @@ import pandas as pd
 from analytics.alarms.jobs.results import state_key
 from analytics.alerts.alert import Alert
 from analytics.farm import Period
-from analytics.planning.losses import LOSING, Loss, loss_period, share_out
+from analytics.planning.losses import Loss, loss_period, share_out
 from analytics.production.jobs import energy as production
 from analytics.store import Workspace
 from analytics.store.derived.summaries import json_summary
@@ -22,7 +22,7 @@ _stored = json_summary("losses", _Stored)
 def turbine_losses(
     workspace: Workspace, farm: str, alerts: Sequence[Alert], today: date
 ) -> list[Loss]:
-    """Of each of `alerts`, which are all the `LOSING` ones of one turbine."""
+    """Give the loss of each of `alerts`: all those of one turbine whose problem loses energy."""
     store = workspace.farm(farm)
     if found := (_stored.read(store, state_key(store)) or {}).get(_key(alerts, today)):
         return [Loss(each[0], pd.Series(each[1], each[0].days), *each[2:]) for each in found]
@@ -36,8 +36,8 @@ def turbine_losses(
 
 
 def prepare_losses(workspace: Workspace, farm: str, alerts: Sequence[Alert], today: date) -> None:
-    """For the turbines that have a `LOSING` alert which is open or has just ended."""
-    losing = [alert.with_(as_of=today) for alert in alerts if alert.problem in LOSING]
+    """Store the losses of the turbines whose alert with a loss is open or has just ended."""
+    losing = [alert.with_(as_of=today) for alert in alerts if alert.kind.lost_to]
 
     def work_out() -> _Stored:
         found: _Stored = {}

@@ -15,9 +15,8 @@ from analytics.planning.appraisal import Precedent, Waiting
 from analytics.planning.costs import Cost, cost_of
 from analytics.planning.deadline import deadline
 from analytics.planning.jobs.alert_losses import turbine_losses
-from analytics.planning.losses import LOSING, Loss
+from analytics.planning.losses import Loss
 from analytics.planning.records.costs import read_costs
-from analytics.problems import Problem
 from analytics.production.jobs import energy as production
 from analytics.store import Workspace
 from analytics.store.records.description import load_farm
@@ -63,14 +62,15 @@ class _FarmDay:
     _losses: dict[str, dict[object, Loss]] = field(default_factory=dict)  # by turbine
 
     def appraise(self, alert: Alert) -> Waiting:
-        heat = alert.problem is Problem.HEAT and alert.active
+        has_trend = alert.kind.is_temperature and alert.active
+        at_limit = self._at_limit.get((alert.turbine, alert.component)) if has_trend else None
         return Waiting(
             alert,
-            deadline(alert, self._at_limit.get((alert.turbine, alert.component)) if heat else None),
+            deadline(alert, at_limit),
             cost_of(alert.component, self._costs),
             alert.component not in self._costs,
             production.energy_price(self.workspace, self.farm),
-            self._loss(alert) if alert.problem in LOSING else None,
+            self._loss(alert) if alert.kind.lost_to else None,
             Precedent.of(alert.problem, self._recorded, self.today),
         )
 
@@ -113,7 +113,7 @@ class _FarmDay:
 
     def _share_out(self, turbine: str) -> dict[object, Loss]:
         known = (*self._recorded, *self.unrecorded)
-        alerts = [a for a in known if a.turbine == turbine and a.problem in LOSING]
+        alerts = [a for a in known if a.turbine == turbine and a.kind.lost_to]
         losses = turbine_losses(self.workspace, self.farm, alerts, self.today) if alerts else []
         return dict(zip(map(_key, alerts), losses, strict=True))
 

@@ -7,11 +7,11 @@ import numpy as np
 import pandas as pd
 
 from analytics.alarms.jobs.results import active_fits, load_results
-from analytics.alarms.jobs.trips import TripSeries, trip_marks
+from analytics.alarms.jobs.trips import TripSeries, trip_keys, trip_marks
 from analytics.detectors.jobs.keys import farm_key
 from analytics.farm import Farm, Period
 from analytics.farm.dates import Day, as_date
-from analytics.problems import Family, Problem
+from analytics.problems import Family
 from analytics.production import stops, totals
 from analytics.production.jobs.counting import NoPowerError, Production, load_production
 from analytics.production.largest import Loss, ranked
@@ -218,7 +218,7 @@ def trip_times(workspace: Workspace, farm: Farm, day: date) -> _TripTimes:
 
     def work_out() -> _TripTimes:
         condition, found = load_results(workspace, farm.name, fit.model), []
-        for key in condition.target_keys(problem=Problem.TRIPS):
+        for key in trip_keys(condition):
             sensor = farm.signal(condition.target(key).column)
             ever = condition.bank[key].details["temperature"].fillna(0).any()
             for turbine in ever.index[ever]:

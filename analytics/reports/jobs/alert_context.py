@@ -10,11 +10,10 @@ from analytics.alarms.jobs.investigation import beside_peers
 from analytics.alarms.jobs.results import NotAnalysedError, load_results
 from analytics.alerts.alert import Alert, Evidence, Trace
 from analytics.alerts.evidence import trace_of
+from analytics.alerts.problems.contract import LostTo, Readings
 from analytics.farm import Event, Farm, Limits, Period, Signal
 from analytics.operation.load import headrooms, neighbours
 from analytics.planning.appraisal import LEAST_KWH
-from analytics.planning.losses import COLUMNS, STOPPED
-from analytics.problems import Family, Problem
 from analytics.production.jobs.energy import farm_stops
 from analytics.store import Workspace
 
@@ -30,21 +29,21 @@ def evidence_period(farm: Farm, seen: Evidence) -> Period | None:
 
 
 def readings(workspace: Workspace, farm: Farm, alert: Alert, seen: Evidence) -> pd.DataFrame | None:
-    """`measured`, with `expected` for heat and the `neighbours`' median for production.
+    """Read the alert's signal as `measured`, with `expected` or the `neighbours`' median.
 
-    None where the farm no longer has them, and for a heading, which only follows the wind.
+    None where the farm no longer has the signal, or its problem does not plot it.
     """
     period, name = evidence_period(farm, seen), seen.measured
-    if alert.problem is Problem.YAW:
+    if alert.kind.readings is Readings.NOT_PLOTTED:
         return None
     if not (period and alert.turbine in farm.turbine_names and name in farm.inputs):
         return None
-    if alert.problem is Problem.HEAT:
+    if alert.kind.readings is Readings.WITH_EXPECTED:
         with suppress(NotAnalysedError):
             results = load_results(workspace, farm.name, seen.model or None)
             if name in results.signals:
                 return results.detail(alert.turbine, name, period)
-    if alert.problem.family is Family.PRODUCTION and farm.peers(alert.turbine):
+    if alert.kind.readings is Readings.WITH_PEERS and farm.peers(alert.turbine):
         return beside_peers(farm, alert.turbine, name, period)
     return farm.read(alert.turbine, [name], period).set_axis(["measured"], axis=1)
 
@@ -65,7 +64,7 @@ def whole_course(workspace: Workspace, alert: Alert, seen: Evidence) -> Trace | 
 
 def largest_stops(workspace: Workspace, alert: Alert, period: Period) -> pd.DataFrame:
     """The turbine's own, for an alert that is about stops. Trips belong to their own alert."""
-    if COLUMNS.get(alert.problem) != STOPPED:
+    if alert.kind.lost_to is not LostTo.STOPS:
         return pd.DataFrame()
     found = farm_stops(workspace, alert.farm, alert.turbine, period.first, period.last)
     own = found[

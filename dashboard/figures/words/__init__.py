@@ -5,11 +5,11 @@ from datetime import datetime
 import pandas as pd
 
 from analytics.alarms.jobs.results import Results
+from analytics.alerts.problems.registry import problem_type
 from analytics.detectors.records.fits import Fit
 from analytics.detectors.registry import DETECTORS
 from analytics.detectors.targets import Quantity, Target
 from analytics.farm import WHOLE_TURBINE, Event, Period, in_words
-from analytics.problems import Family, Problem
 from analytics.words import day_in_words
 
 UNKNOWN = "–"
@@ -66,7 +66,7 @@ def component_words(component: str) -> str:
 
 def target_title(target: Target) -> str:
     """A sensor has one target for its heat, and others for its limits, trips and faults."""
-    shared = target.problem.family in (Family.CONDITION, Family.SENSORS)
+    shared = problem_type(target.problem).on_every_sensor
     return f"{target.title} ({target.problem})" if shared else target.title
 
 
@@ -88,7 +88,7 @@ def model_in_words(results: Results, turbine: str, signal: str) -> str:
         )
         constant = amount(values[0], target.quantity)
         return f"On {turbine}, {title} is expected at {constant}{''.join(terms)}. {learned}"
-    if not titles or target.problem is Problem.ANOMALY:
+    if not titles or target.spans_all_signals:
         return f"{results.detector.summary} {learned}"
     inputs = ", ".join(titles.values())
     return f"{title} is expected from: {inputs}. {results.detector.summary} {learned}"

@@ -12,7 +12,6 @@ from analytics.alerts.groups import Group, group_of
 from analytics.alerts.jobs.alerts import farm_alerts, find_alert
 from analytics.alerts.jobs.triage import farm_today, may_accept, update_alerts
 from analytics.errors import ConflictError
-from analytics.problems import Family
 from analytics.words import counted, day_in_words
 from dashboard.callbacks import Callbacks, Done, Submitted
 from dashboard.components.blocks import card, muted
@@ -65,7 +64,7 @@ def actions_card(view: View, alert: Alert, group: Group) -> Any:
                 ALERT.day("day", "On", today),
                 ALERT.button("resolve", "Resolve", "quiet"),
             ),
-            html.Small(muted(logged)) if alert.problem.family is not Family.DATA else None,
+            html.Small(muted(logged)) if not alert.kind.is_silence else None,
             html.Hr(),
             row(
                 ALERT.choice("snooze", "Snooze for", SNOOZES, "7"),

@@ -8,7 +8,6 @@ from dash import html
 from analytics.alerts.alert import Alert, Evidence
 from analytics.alerts.groups import Group
 from analytics.farm import TEMPERATURES, Farm, Period, Role
-from analytics.problems import Family, Problem
 from analytics.reports.jobs.alert_context import earlier_failures, readings
 from analytics.words import day_in_words
 from dashboard.components.alerts import alert_url, status_badge
@@ -70,13 +69,13 @@ def readings_card(view: View, farm: Farm, alert: Alert, seen: Evidence) -> Any:
 
 
 def _trips_at(alert: Alert, seen: Evidence) -> float | None:
-    return seen.actual if alert.problem is Problem.TRIPS else None
+    return seen.actual if alert.kind.counts_trips else None
 
 
 def messages_card(view: View, farm: Farm, alert: Alert, seen: Evidence) -> Any:
     """From some days before the alert opened, up to the evidence."""
     days = Period(min(alert.opened, seen.day), seen.day).widened(before=MESSAGE_DAYS)
-    if alert.problem.family is Family.DATA or not (period := days.overlap(farm.span)):
+    if alert.kind.is_silence or not (period := days.overlap(farm.span)):
         return None
     return component_messages(view, farm.name, alert.turbine, alert.component, period)
 

@@ -17,7 +17,6 @@ from analytics.alerts.records.alerts import read_history
 from analytics.errors import WindwatchError
 from analytics.farm import Farm
 from analytics.planning.jobs.waiting import waiting_cost
-from analytics.problems import Family
 from analytics.reports.jobs.alert_context import whole_course
 from analytics.store.records.description import load_farm
 from analytics.words import day_in_words
@@ -116,7 +115,7 @@ def draw(view: View) -> list[Any]:
 def _links(view: View, shown: _Shown) -> list[html.A]:
     farm, alert = shown.farm, shown.alert
     links = {"All alerts": page_url("alerts")}
-    if alert.problem.family is Family.DATA:
+    if alert.kind.is_silence:
         links["Drop folders"] = page_url("alerts", tab="folders")
     elif alert.resolution is not Resolution.NOT_WATCHED:
         links["See the turbine"] = turbine_url(view, alert, shown.day)
@@ -161,13 +160,13 @@ def _whole_course(view: View, alert: Alert, seen: Evidence) -> Any:
 
 def _plot(view: View, alert: Alert, trace: Trace, repaired: date | None = None) -> Any:
     unit = alert.evidence.quantity.unit
-    return graph(evidence_plot(view.theme, trace, unit, repaired, problem=alert.problem))
+    return graph(evidence_plot(view.theme, trace, unit, repaired, size=alert.kind.size))
 
 
 def _repair_check(view: View, alert: Alert) -> Any:
     after = alert.aftermath
     if not (after and after.trace):
-        waiting = alert.resolution in BY_WORK and alert.problem.family is not Family.DATA
+        waiting = alert.resolution in BY_WORK and not alert.kind.is_silence
         return (
             notice("Whether the work helped shows here after a few evaluated days.")
             if waiting

@@ -30,7 +30,7 @@ def job_sheet(view: View, farm: Farm, alert: Alert, group: Group) -> str:
     if figure := readings_figure(view, farm, alert, seen):
         plots[f"{farm.signal(seen.measured).title}, as measured"] = figure
     if trace := whole_course(view.workspace, alert, seen) or seen.trace:
-        figure = evidence_plot(LIGHT, trace, seen.quantity.unit, problem=alert.problem)
+        figure = evidence_plot(LIGHT, trace, seen.quantity.unit, size=alert.kind.size)
         plots[f"{seen.title}, day by day"] = figure
     for figure in plots.values():
         figure["layout"] |= {"width": PLOT_WIDTH, "height": PLOT_HEIGHT}

@@ -13,7 +13,6 @@ from analytics.evaluation.jobs.cases import save_costs
 from analytics.farm import in_words
 from analytics.planning.costs import Cost, cost_of
 from analytics.planning.records.costs import COSTS, read_costs
-from analytics.problems import Family
 from analytics.production.jobs.energy import energy_price
 from dashboard.callbacks import Callbacks, Done, Submitted
 from dashboard.components.blocks import badge, card, muted, table
@@ -28,7 +27,7 @@ def _components(view: View) -> list[str]:
     """A model may watch a component that has no sensor."""
     names = [each.name for each in view.farm.components]
     names += [failure.component for failure in view.farm.failures]
-    names += [a.component for a in read_alerts(view.store) if a.problem.family is not Family.DATA]
+    names += [a.component for a in read_alerts(view.store) if not a.kind.is_silence]
     with suppress(NotAnalysedError):
         names += [each.name for model in view.models for each in model.components]
     return list(dict.fromkeys(names))

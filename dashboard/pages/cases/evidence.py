@@ -17,7 +17,6 @@ from analytics.evaluation.cases import Case, IndicatorResult, case_outcome, indi
 from analytics.evaluation.jobs.cases import daily_power
 from analytics.evaluation.scorecard import Outcome
 from analytics.farm import Event, Period
-from analytics.problems import Problem
 from analytics.words import counted, day_in_words
 from dashboard.figures.deviation import deviation_plot
 from dashboard.figures.theme import Figure
@@ -168,7 +167,7 @@ class Evidence:
         if self.signal is None:
             return operation_plot(theme, results, event, days, power)
         readings = None
-        if self.target.problem is Problem.HEAT:
+        if self.target.is_temperature:
             readings = investigation.temperatures(results, event.turbine, self.signal, days)
         return deviation_plot(theme, results, event.turbine, self.target, days, readings, power)
 

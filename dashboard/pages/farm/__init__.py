@@ -25,7 +25,7 @@ from dashboard.view import View, period_query
 
 MOST_ALERTS = 50
 FAMILIES = {
-    "all": tuple(Family),
+    "all": (),  # leaves no model out
     "heat": (Family.HEAT, Family.CONDITION),
     "production": (Family.PRODUCTION,),
 }
@@ -76,6 +76,8 @@ def _shown(view: View) -> tuple[str, list[Results]]:
         return family, [view.results]
     if family not in FAMILIES:
         raise NotFoundError(f"There is no family {family!r}. Choose: {', '.join(FAMILIES)}.")
+    if family == "all":
+        return family, list(view.models)
     return family, [each for each in view.models if each.fit.family in FAMILIES[family]]
 
 

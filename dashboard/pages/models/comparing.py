@@ -7,6 +7,7 @@ from dash import html
 
 from analytics.alarms.jobs.results import Results, active_fits, current_fits, load_results
 from analytics.detectors.records.fits import FITS
+from analytics.detectors.registry import families
 from analytics.evaluation.jobs.cases import farm_scorecard
 from analytics.evaluation.scorecard import Scorecard
 from analytics.fitting.jobs.analysis import choice_of
@@ -35,7 +36,7 @@ def pm_by_unit(results: Results) -> dict[str, pd.DataFrame]:
 
 def draw(view: View) -> list[Any]:
     active, fits = active_fits(view.store), current_fits(view.store).values() or [view.results.fit]
-    order = list(Family).index
+    order = families().index
     rows = [
         _line(view, _results(view, fit.model), fit in active.values())
         for fit in sorted(fits, key=lambda fit: order(fit.family))

@@ -142,7 +142,7 @@ def _evidence(farm: Farm, alert: Alert) -> Section:
     return Section(
         f"Alert {alert.id}: {alert.place}" if alert.id else alert.place,
         [" ".join(filter(None, words)), f"Check first: {'. '.join(alert.checks)}."],
-        [_fixed(evidence_plot(LIGHT, trace, unit, height=170, problem=alert.problem))]
+        [_fixed(evidence_plot(LIGHT, trace, unit, height=170, size=alert.kind.size))]
         if trace
         else [],
     )

@@ -15,7 +15,6 @@ from analytics.evaluation.jobs.sensitivity import (
     trials_preview,
 )
 from analytics.farm import in_words
-from analytics.problems import Problem
 from analytics.words import counted, day_in_words
 from dashboard.callbacks import Callbacks, Done, Submitted
 from dashboard.components.blocks import attributes, card, muted, table
@@ -32,7 +31,7 @@ UNTRIED = "No days without alarm"
 
 def draw(view: View, sensitivity: Sensitivity | None, target: Target, turbine: str) -> Any:
     sizes = ", ".join(f"{size:g}" for size in fault_sizes(target.quantity))
-    at_load = " at rated load" * (target.problem is Problem.HEAT)
+    at_load = " at rated load" if target.is_temperature else ""
     hint = (
         f"Faults of {with_unit(sizes, target.quantity.unit)}{at_load} are injected into a copy of "
         "each turbine's healthy data. Shown: the least size that is caught, on three turbines in "

@@ -7,7 +7,6 @@ from dash import html
 from analytics.alarms.jobs import investigation
 from analytics.alerts.jobs.focus import round_the_alarm
 from analytics.farm import Period, Role
-from analytics.problems import Problem
 from dashboard.callbacks import Callbacks
 from dashboard.components.blocks import card
 from dashboard.components.graphs import on_zoom, zoomable_graph
@@ -21,7 +20,7 @@ from dashboard.view import View
 def _figure(view: View, days: Period) -> Figure:
     (turbine, signal), results = view.focus, view.results
     target, readings = results.target(signal), None
-    if target.problem is Problem.HEAT:
+    if target.is_temperature:
         readings = investigation.temperatures(results, turbine, signal, days)
     elif target.column and view.farm.signal(target.column).role is not Role.ANGLE:
         readings = investigation.beside_peers(view.farm, turbine, target.column, days)
@@ -32,7 +31,7 @@ def _card(view: View) -> Any:
     (turbine, signal), results = view.focus, view.results
     target = results.target(signal)
     days = round_the_alarm(results, turbine, signal, view.week or view.period)
-    heat = target.problem is Problem.HEAT
+    heat = target.is_temperature
     about = [html.Summary("How the model works"), html.P(model_in_words(results, turbine, signal))]
     return card(
         "Measured against expected" if heat else target_title(target),

@@ -6,7 +6,6 @@ from dash import html
 
 from analytics.alarms.jobs import investigation
 from analytics.farm import Period
-from analytics.problems import Problem
 from dashboard.callbacks import Callbacks
 from dashboard.components.blocks import card, columns
 from dashboard.components.graphs import graph
@@ -43,7 +42,9 @@ def _cooling(view: View) -> Any:
     results, period, theme = view.results, view.until_today, view.theme
     turbine, signal = view.focus
     target = results.target(signal)
-    siblings = [results.target(key) for key in results.target_keys(target.component, Problem.HEAT)]
+    siblings = [
+        results.target(key) for key in results.target_keys(target.component, target.problem)
+    ]
     apart = investigation.sibling_differences(results, turbine, signal, period)
     weather = investigation.size_against_ambient(results, turbine, signal, period)
     return columns(

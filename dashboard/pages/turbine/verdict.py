@@ -14,7 +14,6 @@ from analytics.alerts.jobs.focus import last_alarm
 from analytics.farm import Period, in_words
 from analytics.operation.survey import DayState
 from analytics.planning.jobs.waiting import Appraiser
-from analytics.problems import Family
 from analytics.reports.jobs.fleet import sensor_notices
 from analytics.words import counted, day_in_words, listed
 from dashboard.components.alerts import alert_url, size_words, status_badge, turbine_url
@@ -81,7 +80,7 @@ def _finding(view: View, alert: Alert) -> list[Any]:
 
 def _brief(view: View, alert: Alert) -> html.Span:
     """It leads to the alert's evidence. Silence has none but on the alert's page."""
-    silent = alert.problem.family is Family.DATA
+    silent = alert.kind.is_silence
     href = alert_url(alert, day=view.past_day) if silent else turbine_url(view, alert)
     size = None if silent else muted(" ".join(size_words(alert)).strip())
     mark = severity_badge(alert.severity) if alert.active else status_badge(alert)

@@ -66,7 +66,7 @@ def test_few_high_alerts_of_a_real_farm_clear_by_themselves(edp):
     readers = {each.fit.family: evidence_reader(each, models) for each in models}
 
     def peak(alert):
-        reader = readers[alert.problem.family]
+        reader = readers[alert.family]
         history = reader.histories[alert.where].until(alert.last_seen)
         days = history.days[history.abnormal & (history.days >= alert.opened)]
         return max(reader.evidence(alert.where, each, brief=True).severity for each in days)

@@ -81,7 +81,7 @@ def test_an_injected_fault_of_its_problem_raises_the_score_and_the_size(fitted, 
     change = (faulty.size - clean.size).loc[days, "T04"].median()
     assert target.quantity.excess(change) == pytest.approx(size, rel=0.3)
     assert raise_alarms(faulty.score, faulty.threshold, bank.rule).loc[days, "T04"].mean() > 0.7
-    assert target.problem.family is detector.family
+    assert problem_type(target.problem).family is detector.family
 
 
 def test_a_simulated_overheating_is_seen_on_its_own_turbine(fitted):

@@ -9,12 +9,13 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from analytics.alerts.alert import Resolution
+from analytics.alerts.problems.registry import PROBLEMS
 from analytics.alerts.severity import Severity
 from analytics.farm import Period
 from analytics.planning.appraisal import Precedent, Waiting
 from analytics.planning.costs import Cost
 from analytics.planning.deadline import deadline
-from analytics.planning.losses import DERATED, LOSING, PERFORMANCE, STOPPED, share_out
+from analytics.planning.losses import DERATED, PERFORMANCE, STOPPED, share_out
 from analytics.problems import Problem
 from analytics.production.price import Price
 from tests.analytics.alerts.test_groups import START, alert
@@ -84,6 +85,9 @@ def test_a_loss_that_has_ended_is_not_at_stake():
     assert (over.week_kwh, over.at_stake) == (7000, 0)
     assert ended.loss_sentence == "Derating lost 1.0 MWh (€100) from 1 Jan 2024 to 10 Jan 2024."
     assert ended.deadline is ended.at_stake is ended.week_kwh is None
+
+
+LOSING = [problem for problem, kind in PROBLEMS.items() if kind.lost_to]
 
 
 @given(

@@ -1,1 +1,0 @@
-"""Faults that make no heat: what changed, what to check, and how to inject one."""
