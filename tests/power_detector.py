@@ -75,8 +75,8 @@ class PowerCurve(Detector[Settings, CurveModel]):
 
     def indicators(self, model, farm, residuals, progress=silent):
         samples = residuals(KEY, self.main)
-        hours = daily_count(samples) * (farm.step / HOUR)
-        size = daily_mean(samples).where(hours >= 3)
+        hours = daily_count(samples, farm.calendar) * (farm.step / HOUR)
+        size = daily_mean(samples, farm.calendar).where(hours >= 3)
         indicator = Indicator(
             score=-size,
             size=size,

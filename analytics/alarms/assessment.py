@@ -1,6 +1,5 @@
 """A bank held against the thresholds in force: the alarms that every page and export shows."""
 
-from calendar import SUNDAY
 from collections.abc import Callable, Collection, Iterable
 from dataclasses import dataclass, field, replace
 from datetime import date
@@ -19,7 +18,7 @@ from analytics.detectors.sensors import cold
 from analytics.detectors.targets import Target
 from analytics.errors import NotFoundError
 from analytics.farm import WHOLE_TURBINE, Farm, day_label, in_words
-from analytics.farm.calendar import weeks_in
+from analytics.farm.calendar import ends_week, weeks_in
 from analytics.operation.survey import DayState, Survey
 from analytics.problems import Problem
 
@@ -202,7 +201,7 @@ class Assessment:
     def weekly(self, signal: str, until: date | None = None) -> pd.DataFrame:
         """The share of evaluated samples above the threshold or, if the detector scores whole days,
         of evaluated days in alarm. The week of `until` counts no later day."""
-        if until and until < self.farm.span.last and until.weekday() != SUNDAY:
+        if until and until < self.farm.span.last and not ends_week(until):
             days = slice(day_label(until))
             return weekly_rate(*(frame.loc[days] for frame in self._share_and_weight(signal)))
         if signal not in self._weekly:
@@ -214,7 +213,7 @@ class Assessment:
         if indicator.above is None:
             return self.alarms(signal), self.evaluated(signal)
         if self.saved(signal) and (samples := self.samples(signal)) is not None:
-            return share_above(samples, self.threshold(signal)), indicator.hours
+            return share_above(samples, self.threshold(signal), self.farm.calendar), indicator.hours
         return indicator.above, indicator.hours
 
     def weekly_states(self, signal: str) -> pd.DataFrame:

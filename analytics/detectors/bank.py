@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from analytics.detectors.targets import Target
-from analytics.farm import Period
+from analytics.farm import Calendar, Period
 
 
 @dataclass(frozen=True)
@@ -51,23 +51,29 @@ class IndicatorBank:
         return list(self.targets)
 
 
-def daily_count(samples: pd.DataFrame) -> pd.DataFrame:
-    return _daily_sum(samples, ~np.isnan(samples.to_numpy()))
+def whole_days(evaluated: pd.DataFrame, calendar: Calendar) -> pd.DataFrame:
+    """The evaluated hours of an indicator that takes a day as a whole or not at all."""
+    return evaluated * calendar.hours(Period.of_labels(evaluated.index))[:, None]
 
 
-def daily_mean(samples: pd.DataFrame) -> pd.DataFrame:
+def daily_count(samples: pd.DataFrame, calendar: Calendar) -> pd.DataFrame:
+    return _daily_sum(samples, ~np.isnan(samples.to_numpy()), calendar)
+
+
+def daily_mean(samples: pd.DataFrame, calendar: Calendar) -> pd.DataFrame:
     values = samples.to_numpy()
-    return _daily_sum(samples, np.where(np.isnan(values), 0, values)) / daily_count(samples)
+    sums = _daily_sum(samples, np.where(np.isnan(values), 0, values), calendar)
+    return sums / daily_count(samples, calendar)
 
 
-def share_above(samples: pd.DataFrame, threshold: pd.Series) -> pd.DataFrame:
+def share_above(samples: pd.DataFrame, threshold: pd.Series, calendar: Calendar) -> pd.DataFrame:
     """Each day's share of samples above the turbine's threshold; NaN without samples."""
     above = samples.to_numpy() > threshold[samples.columns].to_numpy()
-    return _daily_sum(samples, above) / daily_count(samples)
+    return _daily_sum(samples, above, calendar) / daily_count(samples, calendar)
 
 
-def _daily_sum(samples: pd.DataFrame, values: np.ndarray) -> pd.DataFrame:
+def _daily_sum(samples: pd.DataFrame, values: np.ndarray, calendar: Calendar) -> pd.DataFrame:
     """Samples are on a farm's grid, so every day has some."""
-    days = Period(samples.index[0].date(), samples.index[-1].date()).days
-    sums = np.add.reduceat(values, samples.index.searchsorted(days), dtype=float)
-    return pd.DataFrame(sums, days, samples.columns)
+    period = calendar.period_of(samples.index)
+    sums = np.add.reduceat(values, calendar.day_starts(period, samples.index), dtype=float)
+    return pd.DataFrame(sums, period.days, samples.columns)

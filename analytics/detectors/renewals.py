@@ -50,9 +50,9 @@ def acceptances(
     ]
 
 
-def is_learned(model: Model, work: Event) -> bool:
+def is_learned(model: Model, farm: Farm, work: Event) -> bool:
     """Whether training has seen enough of the level after `work` to take it for normal."""
-    return bool(work.finish < model.period.stop - LEARNED_AFTER)
+    return bool(work.finish < farm.calendar.stop(model.period) - LEARNED_AFTER)
 
 
 def calendar(model: Model, farm: Farm, watched: Sequence[tuple[str, Problem]]) -> Calendar:
@@ -64,13 +64,13 @@ def calendar(model: Model, farm: Farm, watched: Sequence[tuple[str, Problem]]) -
         for at, (component, problem) in enumerate(watched):
             worked, accepted, left_out = (flags[:, place, at] for flags in found)
             for work in renewals(events, turbine, component):
-                if is_learned(model, work):
-                    accepted |= (days >= work.start.floor("D")) & (days <= work.finish)
+                if is_learned(model, farm, work):
+                    accepted |= farm.calendar.period(work.start, work.finish).covers(days)
                 else:
-                    worked |= days == work.finish.floor("D")
+                    worked |= days == farm.calendar.label(work.finish)
             for acceptance in acceptances(events, turbine, component, problem):
-                accepted |= days == acceptance.start.floor("D")
+                accepted |= days == farm.calendar.label(acceptance.start)
             for exclusion in model.left_out:
                 if exclusion.concerns(turbine, component):
-                    left_out |= exclusion.period.holds(days)
+                    left_out |= exclusion.period.covers(days)
     return found

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from analytics.base import Executor, Out
 from analytics.errors import WindwatchError
-from analytics.farm import HOUR, Exclusion, Farm, Period, Role
+from analytics.farm import HOUR, Exclusion, Farm, Period, Role, labelled_day
 from analytics.progress import Progress
 
 SHORTEST_TRAINING = 7  # days
@@ -52,7 +52,8 @@ def _first_useful_day(farm: Farm, last: date | None) -> date:
     for window in span.pieces(SCRAP_DAYS):
         days: set[date] = set()
         for turbine in farm.turbine_names:
-            days |= set(farm.reader(turbine, [], window).index.floor("D").unique().date)
+            times = farm.reader(turbine, [], window).index
+            days |= set(map(labelled_day, farm.calendar.labels(times).unique()))
             if len(days) >= SHORTEST_TRAINING:
                 return span.first if window.first == span.first else min(days)
     return span.first
@@ -75,14 +76,14 @@ def left_out(farm: Farm, period: Period, days_before_failure: int) -> tuple[Excl
     """
     before_failures = [
         Exclusion(
-            Period(event.start.date(), event.finish.date()).widened(before=days_before_failure),
+            farm.calendar.period(event.start, event.finish).widened(before=days_before_failure),
             event.turbine,
             event.component,
             "before a logged failure",
         )
         for event in farm.events
         if event.kind == "failure"
-        and event.start < period.stop
+        and event.start < farm.calendar.stop(period)
         and event.turbine in farm.turbine_names
     ]
     return tuple(
@@ -117,7 +118,7 @@ def general_limits(farm: Farm, period: Period, unmodelled: dict[str, list[str]])
         )
     if period == farm.span:
         limits.append("Learned from all the data, so no day has yet been evaluated independently.")
-    if not any(event.start < period.stop for event in farm.events):
+    if not any(event.start < farm.calendar.stop(period) for event in farm.events):
         limits.append("No failure is logged in the training period, so all of it counts as normal.")
     if farm.main(Role.POWER) is None:
         has_speed = farm.main(Role.ROTOR_SPEED) or farm.main(Role.GENERATOR_SPEED)

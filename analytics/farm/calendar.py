@@ -85,6 +85,10 @@ class Calendar:
         """The positions of the sorted instants that lie in a period."""
         return slice(times.searchsorted(self.start(period)), times.searchsorted(self.stop(period)))
 
+    def day_starts(self, period: Period, times: pd.Index) -> np.ndarray:
+        """The position of each day's first among some sorted instants."""
+        return times.to_numpy("datetime64[us]").searchsorted(_edges(self.zone, period)[:-1])
+
     def midnights(self, days: pd.Index) -> pd.DatetimeIndex:
         """The first instant of each labelled day."""
         return _midnights(self.zone, pd.DatetimeIndex(days))

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from analytics.farm import HOUR, TEMPERATURES, Farm, Period
+from analytics.farm import HOUR, TEMPERATURES, Farm
 from analytics.farm.tables import labels
 from analytics.operation.screening import Screened
 
@@ -18,8 +18,8 @@ def loaded_days(farm: Farm, data: Screened) -> pd.DataFrame:
     """By day, the `WORK` and each temperature's (signal, "mean") while settled under load."""
     load = data.load.to_numpy()
     loaded = data.settled.to_numpy() & (load > LEAST_LOAD)
-    days = Period(data.load.index[0].date(), data.load.index[-1].date()).days.rename("time")
-    starts = data.load.index.searchsorted(days)
+    period = farm.calendar.period_of(data.load.index)
+    days, starts = period.days.rename("time"), farm.calendar.day_starts(period, data.load.index)
     rows = np.add.reduceat(loaded, starts, dtype=int)
 
     def mean(values: np.ndarray) -> np.ndarray:

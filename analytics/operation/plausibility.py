@@ -53,12 +53,12 @@ def require_possible_times(event: Event) -> None:
 
 def require_not_far_ahead(farm: Farm, event: Event) -> None:
     """Refuse a failure in the future, and work that is planned over a year ahead."""
-    today = _today(farm.span)
+    today = _today(farm)
     if event.kind is EventKind.FAILURE and event.start > today:
-        day = day_in_words(event.start.tz_convert(farm.timezone))
+        day = day_in_words(farm.local_calendar.day(event.start))
         raise WindwatchError(f"{day} is in the future. Check the year.")
     if event.finish > today + PLANNED:
-        day = day_in_words(event.finish.tz_convert(farm.timezone))
+        day = day_in_words(farm.local_calendar.day(event.finish))
         raise WindwatchError(f"{day} is over a year ahead. Check the year.")
 
 
@@ -69,7 +69,7 @@ def require_possible_exclusion(farm: Farm, exclusion: Exclusion) -> None:
         raise WindwatchError(
             f"{period} is before the data, so it leaves nothing out. Choose days from {farm.span}."
         )
-    if period.stop > _today(farm.span) + PLANNED:
+    if farm.calendar.stop(period) > _today(farm) + PLANNED:
         raise WindwatchError(f"{day_in_words(period.last)} is over a year ahead. Check the year.")
     for other in farm.exclusions:
         if replace(other, reason=exclusion.reason) == exclusion:
@@ -79,9 +79,9 @@ def require_possible_exclusion(farm: Farm, exclusion: Exclusion) -> None:
             )
 
 
-def _today(span: Period) -> pd.Timestamp:
+def _today(farm: Farm) -> pd.Timestamp:
     """The latest time that may have come. Simulated data can run ahead of the clock."""
-    return max(pd.Timestamp.now("UTC"), span.stop) + DAY
+    return max(pd.Timestamp.now("UTC"), farm.calendar.stop(farm.span)) + DAY
 
 
 def require_possible_rating(turbine: Turbine) -> None:

@@ -8,7 +8,7 @@ from itertools import compress
 import numpy as np
 import pandas as pd
 
-from analytics.farm import DAY, Farm, Period, Role
+from analytics.farm import DAY, Calendar, Farm, Period, Role
 from analytics.operation import operation, sensors
 
 STEADY_LOAD = 0.9
@@ -65,6 +65,7 @@ def sharing(farm: Farm, turbine: str, signals: Sequence[str], period: Period) ->
 class Masked:
     """The masks that do not depend on which signals are asked for. Blocks are signals by steps."""
 
+    calendar: Calendar
     times: pd.DatetimeIndex
     step: pd.Timedelta
     names: list[str]
@@ -86,7 +87,7 @@ class Masked:
         read = [*rows, *map(self.names.index, self.operating)]
         recorded = np.asarray(self.present[read].any(axis=0))
         stopped = self.idle & recorded
-        steps = _within(self.times, period)
+        steps = self.calendar.rows(period, self.times)
         index = self.times[steps]
 
         def frame(block: np.ndarray) -> pd.DataFrame:
@@ -117,10 +118,6 @@ def masked(
     if isinstance(shared, _SharedReader) and shared.covers(farm, turbine, signals, period):
         return shared.masked(farm, rated_kw)
     return _mask(farm, turbine, signals, period, rated_kw)
-
-
-def _within(times: pd.Index, period: Period) -> slice:
-    return slice(times.searchsorted(period.start), times.searchsorted(period.stop))
 
 
 @lru_cache(64)
@@ -154,7 +151,7 @@ def _mask(
         for row, signal in enumerate(about):
             impossible[row] = sensors.impossible(values[row], signal, rated_kw)
         values[impossible] = np.nan
-        first = times.searchsorted(period.start)
+        first = times.searchsorted(farm.calendar.start(period))
         if not any(sensors.may_be_older(each, first) for each in compress(values, may_freeze)):
             break
 
@@ -175,16 +172,18 @@ def _mask(
     curtailed = running & operation.curtailed(load, of(Role.POWER_LIMIT, rated_kw))
     held_back = operation.held_back(load, of(Role.POSSIBLE_POWER, rated_kw), of(Role.PITCH))
     derated = curtailed | (running & held_back)
+    day = farm.calendar.steps(with_lead_in, farm.step).day
     for row, signal in enumerate(about):
         if signal.role in sensors.CAN_FREEZE:
-            frozen[row] = sensors.frozen(values[row], running, farm.step)
+            frozen[row] = sensors.frozen(values[row], running, day, farm.step)
     # Power may rightly hold still at rated load or at a set point, and only speed can stand in.
     if Role.POWER in operating and speeds:
         row, free = names.index(operating[Role.POWER]), running & ~derated & (load < STEADY_LOAD)
-        frozen[row] = sensors.frozen(values[row], free, farm.step) & free
+        frozen[row] = sensors.frozen(values[row], free, day, farm.step) & free
         load[frozen[row]] = np.nan
     values[frozen] = np.nan
     return Masked(
+        calendar=farm.calendar,
         times=times,
         step=farm.step,
         names=names,
@@ -215,7 +214,8 @@ class _SharedReader:
         kept = self._holds(turbine, signals) and period.overlap(self._read) == period
         if not kept or values > MOST_VALUES:
             return self._farm.reader(turbine, signals, period)
-        rows, columns = _within(self._rows.index, period), [self._names.index(s) for s in signals]
+        rows = self._farm.calendar.rows(period, self._rows.index)
+        columns = [self._names.index(s) for s in signals]
         block, labels = self._rows.to_numpy().T[columns, rows], _labels(tuple(signals)).view()
         return pd.DataFrame(block.T, self._rows.index[rows], labels, copy=False)
 

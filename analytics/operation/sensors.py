@@ -24,11 +24,15 @@ def impossible(values: Values, signal: Signal, rated_kw: float | None = None) ->
     return (values < low) | (values > high)
 
 
-def frozen(values: np.ndarray, producing: np.ndarray, step: pd.Timedelta) -> np.ndarray:
+def frozen(
+    values: np.ndarray, producing: np.ndarray, day: np.ndarray, step: pd.Timedelta
+) -> np.ndarray:
     """Readings that stay the same for too many producing hours, from the day that shows it.
 
-    Standstill does not count: a parked turbine's temperatures may rightly be constant. The first
-    step is at midnight.
+    Standstill does not count: a parked turbine's temperatures may rightly be constant.
+
+    Args:
+        day: The number of each step's day.
     """
     stuck, present = np.zeros(len(values), bool), np.flatnonzero(~np.isnan(values))
     readings = values[present]
@@ -39,7 +43,7 @@ def frozen(values: np.ndarray, producing: np.ndarray, step: pd.Timedelta) -> np.
         lately = produced[1:] - produced[steps.searchsorted(steps - FROZEN_MEMORY // step)]
         coarse = values[steps[0]] * 2 % 1 == 0
         limit = (FROZEN_AFTER_COARSE if coarse else FROZEN_AFTER_FINE) / step
-        days = steps * step.value // DAY.value
+        days = day[steps]
         stuck[steps] = np.isin(days, days[lately >= max(FEWEST_FROZEN, limit)])
     return stuck
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from analytics.base import Frozen
-from analytics.farm import DAY, Farm, Role
+from analytics.farm import Farm, Role
 from analytics.operation.curves import (
     LOAD_BIN,
     WIND_BIN,
@@ -70,8 +70,9 @@ def operating_states(farm: Farm, data: Screened, curves: NormalCurves | None) ->
     wind = normalised_wind(measured, density)
     expected = curves.load(wind, extend=True) if curves else np.full(len(load), np.nan)
     # A sample beside a stop holds part of it.
-    same_day = (np.arange(1, len(load) + 1) % max(1, DAY // farm.step)).astype(bool)
-    beside_stop = np.r_[False, stopped[:-1]] | (np.r_[stopped[1:], False] & same_day)
+    day = farm.calendar.steps(farm.calendar.period_of(data.load.index), farm.step).day
+    next_stopped_today = np.r_[stopped[1:] & (day[1:] == day[:-1]), False]
+    beside_stop = np.r_[False, stopped[:-1]] | next_stopped_today
     running = data.producing.to_numpy() & ~beside_stop & ~np.isnan(load)
     derated = data.curtailed.to_numpy().copy()
     if curves:

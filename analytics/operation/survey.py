@@ -60,7 +60,7 @@ def survey_turbine(
         (ROWS, "frozen sensor"): data.frozen.to_numpy(bool).any(axis=1),
         (ROWS, "curtailed"): data.curtailed,
     }
-    starts = data.recorded.index.searchsorted(period.days)
+    starts = farm.calendar.day_starts(period, data.recorded.index)
 
     def daily(mask: ArrayLike) -> np.ndarray:
         return np.add.reduceat(np.asarray(mask), starts, -1, np.int16)

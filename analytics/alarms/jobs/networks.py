@@ -8,7 +8,7 @@ from analytics.alarms.jobs.results import Results
 from analytics.detectors.ann_ocsvm.detector import WINDOW_COLUMNS
 from analytics.detectors.ann_ocsvm.sampling import WEEK, last_failure, weekly_share
 from analytics.detectors.training import learnable
-from analytics.farm import Event, Period, Role
+from analytics.farm import Event, Role
 
 WEEKS = 17  # the paper's four months
 
@@ -31,7 +31,7 @@ def network_results(results: Results, turbine: str, signal: str) -> NetworkResul
     steps = steps[signal].dropna()
     healthy = learnable(steps.index, training, results.model.left_out, turbine, component)
     failure = last_failure(farm, [turbine], component)
-    end = failure.start if failure else farm.span.stop
+    end = failure.start if failure else farm.calendar.stop(farm.span)
     start = end - WEEKS * WEEK
     before_end = (steps.index >= start) & (steps.index < end)
     return NetworkResults(
@@ -40,7 +40,7 @@ def network_results(results: Results, turbine: str, signal: str) -> NetworkResul
         faulty=steps[before_end & ~healthy].drop_duplicates(),
         failure=failure,
         weekly_anomalies=weekly_share(steps["distance"][start:] > 0, end),
-        weeks_reach_training=training.stop > start,
+        weeks_reach_training=farm.calendar.stop(training) > start,
     )
 
 
@@ -53,7 +53,7 @@ def _fullest_week(
     stops = times.searchsorted(times + WEEK)
     first = (stops - range(len(times))).argmax()
     week = times[first : stops[first]]
-    days, power = Period(week[0].date(), week[-1].date()), results.farm.main(Role.POWER)
+    days, power = results.farm.calendar.period_of(week), results.farm.main(Role.POWER)
     table = results.detail(turbine, signal, days)
     table["power"] = results.farm.read(turbine, [power.name], days)[power.name] if power else None
     return table.loc[week].reindex(table[week[0] : week[-1]].index)

@@ -19,8 +19,7 @@ from analytics.detectors.ann_ocsvm.normal_operation import (
     choose_inputs,
     choose_targets,
 )
-from analytics.detectors.ann_ocsvm.resampling import floored
-from analytics.detectors.bank import Indicator, IndicatorBank, daily_mean, share_above
+from analytics.detectors.bank import Indicator, IndicatorBank, daily_count, daily_mean, share_above
 from analytics.detectors.contract import Detector, Formula, Model, Residuals
 from analytics.errors import WindwatchError
 from analytics.farm import DAY, HOUR, Exclusion, Farm, Period
@@ -119,7 +118,9 @@ class AnnOcsvm(Detector[AnnSettings, AnnModel]):
                 data = NormalOperation.of(farm, turbine, columns, period, rated_kw, self.settings)
                 table = pd.concat(self._by_step(farm, chain, *each) for each in chain.judge(data))
             members = [self.main, *WINDOW_COLUMNS]
-            tables[formula.signal] = table.reindex(period.grid(farm.step), columns=members)
+            tables[formula.signal] = table.reindex(
+                farm.calendar.grid(period, farm.step), columns=members
+            )
         return pd.concat(tables, axis=1).astype("float32")
 
     def samples(
@@ -134,17 +135,17 @@ class AnnOcsvm(Detector[AnnSettings, AnnModel]):
         for done, (signal, chains) in enumerate(model.chains.items()):
             progress(done / len(model.chains), f"Summing up: {farm.signal(signal).title}")
             distance = self.samples(model, farm, residuals, signal)
-            size = daily_mean(residuals(signal, self.main))
+            size = daily_mean(residuals(signal, self.main), farm.calendar)
             pm = pd.Series({name: each.accuracy["training"].rmse for name, each in chains.items()})
             threshold = pd.Series(0.0, pm.index).reindex(farm.turbine_names)
             indicator = Indicator(
-                score=daily_mean(distance),
+                score=daily_mean(distance, farm.calendar),
                 size=size,
                 own=size,
-                hours=distance.resample("D").count().rename_axis("date") * (farm.step / HOUR),
+                hours=daily_count(distance, farm.calendar) * (farm.step / HOUR),
                 threshold=threshold,
                 pm=pm.reindex(farm.turbine_names),
-                above=share_above(distance, threshold),
+                above=share_above(distance, threshold, farm.calendar),
             )
             indicators[signal] = {self.main: indicator}
         return self.bank(model, farm, indicators)
@@ -166,6 +167,7 @@ class AnnOcsvm(Detector[AnnSettings, AnnModel]):
         self, farm: Farm, chain: Chain, errors: pd.Series, windows: pd.DataFrame
     ) -> pd.DataFrame:
         """Each step's mean error and its window: the one it lies in, or the median of its own."""
+        floored = farm.calendar.floored
         mean = errors.groupby(floored(errors.index, farm.step)).mean()
         span = max(window_of(chain.step), farm.step)
         ranked = windows.set_axis(floored(windows.index, span)).sort_values("distance")

@@ -10,7 +10,8 @@ from analytics.base import Frozen
 from analytics.detectors.ann_ocsvm.boundary import Boundary, fit_boundary
 from analytics.detectors.ann_ocsvm.normal_operation import CleaningSettings, NormalOperation
 from analytics.detectors.ann_ocsvm.perceptron import Perceptron, fit_perceptron
-from analytics.detectors.ann_ocsvm.resampling import floored, run_starts
+from analytics.detectors.ann_ocsvm.resampling import run_starts
+from analytics.farm import Calendar
 from analytics.learning.schedule import Schedule, reporting
 from analytics.progress import Progress, silent
 
@@ -64,7 +65,7 @@ class Chain(Frozen):
         """Piece by piece: each sample's error, and each window's features and `distance`."""
         for rows in data.samples(self.step):
             errors = _errors(self.network, rows)
-            windows = error_features(errors, self.step)
+            windows = error_features(errors, self.step, data.farm.calendar)
             yield errors, windows.assign(distance=self.boundary.distance(windows.to_numpy()))
 
 
@@ -73,9 +74,9 @@ def window_of(step: pd.Timedelta) -> pd.Timedelta:
     return max(pd.Timedelta(minutes=1), 6 * step)
 
 
-def error_features(errors: pd.Series, step: pd.Timedelta) -> pd.DataFrame:
+def error_features(errors: pd.Series, step: pd.Timedelta, calendar: Calendar) -> pd.DataFrame:
     """`FEATURES` in °C by the start of each window that has at least half of its samples."""
-    windows = floored(errors.index, window_of(step))
+    windows = calendar.floored(errors.index, window_of(step))
     starts, values = run_starts(windows), errors.to_numpy()
     count = np.diff(np.r_[starts, len(values)])
     mean, square = (np.add.reduceat(each, starts) / count for each in (values, values**2))
@@ -93,10 +94,10 @@ def learn_chain(
     """None with too little data. The test part informs neither the network nor the boundary."""
     from analytics.detectors.ann_ocsvm.smogn import smogn
 
-    rng = np.random.default_rng(settings.seed)
+    rng, calendar = np.random.default_rng(settings.seed), healthy.farm.calendar
     share = MOST_ROWS / max(1, len(healthy.steps) * (healthy.farm.step / step))
     sample = pd.concat(rows[rng.random(len(rows)) < share] for rows in healthy.samples(step))
-    times = floored(sample.index, window_of(step))
+    times = calendar.floored(sample.index, window_of(step))
     starts = times.unique()
     if len(starts) < FEWEST_WINDOWS:
         return None
@@ -119,7 +120,9 @@ def learn_chain(
     on_epoch = reporting(progress, schedule, f"Training at {step.total_seconds():g} s")
     network = fit_perceptron(learned, validation, settings.neurons, schedule, on_epoch)
 
-    windows = pd.concat(error_features(_errors(network, r), step) for r in healthy.samples(step))
+    windows = pd.concat(
+        error_features(_errors(network, r), step, calendar) for r in healthy.samples(step)
+    )
     points, part_of = windows.to_numpy(), parts(windows.index)
     if len(set(part_of)) < len(PARTS):
         return None

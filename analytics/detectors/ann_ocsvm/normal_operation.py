@@ -128,17 +128,19 @@ class NormalOperation:
         if step >= farm.step or passed.empty:
             yield self._cleaned(self.steps)
             return
-        for piece in resampling.pieces(farm, Period(passed[0].date(), passed[-1].date())):
-            if piece.holds(passed).any():
+        for piece in resampling.pieces(farm, farm.calendar.period_of(passed)):
+            if farm.calendar.holds(piece, passed).any():
                 yield from self._piece(piece, step)
 
     def _piece(self, piece: Period, step: pd.Timedelta) -> Iterator[pd.DataFrame]:
         """Whole, or hour by hour where even a day is too long to make copies of."""
         rows = resampling.averaged(self.farm, self.turbine, list(self.steps), piece, step)
-        hours = piece.grid(HOUR)[1:] if len(rows) > resampling.ROWS_A_PIECE else []
+        hours = (
+            self.farm.calendar.grid(piece, HOUR)[1:] if len(rows) > resampling.ROWS_A_PIECE else []
+        )
         for first, stop in pairwise([0, *map(rows.index.searchsorted, hours), len(rows)]):
             part = rows.iloc[first:stop]
-            steps = resampling.floored(part.index, self.farm.step)
+            steps = self.farm.calendar.floored(part.index, self.farm.step)
             yield self._cleaned(part, steps.isin(self.steps.index)).copy()
 
     def _cleaned(self, rows: pd.DataFrame, passed: np.ndarray | bool = True) -> pd.DataFrame:

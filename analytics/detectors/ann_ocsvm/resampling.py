@@ -9,19 +9,11 @@ from analytics.farm import DAY, Farm, Period, Signal
 from analytics.operation.sensors import impossible
 
 ROWS_A_PIECE = 2_000_000
-_MICROSECOND = pd.Timedelta(microseconds=1)
 
 
 def pieces(farm: Farm, period: Period) -> Iterator[Period]:
     """Runs of whole days that hold a bounded number of rows, or else single days."""
     return period.pieces(max(1, int(ROWS_A_PIECE * (farm.sampling / DAY))))
-
-
-def floored(times: pd.DatetimeIndex, step: pd.Timedelta) -> pd.DatetimeIndex:
-    """Steps count from each midnight, so that none spans two days whatever its length."""
-    ticks = times.as_unit("us").asi8
-    ticks = ticks - ticks % (DAY // _MICROSECOND) % (step // _MICROSECOND)
-    return pd.DatetimeIndex(ticks.view("datetime64[us]"), tz="UTC", name="time")
 
 
 def run_starts(times: pd.DatetimeIndex) -> np.ndarray:
@@ -39,8 +31,8 @@ def averaged(
     for names in [[name] for name in signals] if too_long else [list(signals)]:
         rows = farm.reader(turbine, names, piece)
         if times is None:
-            starts = run_starts(floored(rows.index, step))
-            times = floored(rows.index[starts], step)
+            starts = run_starts(farm.calendar.floored(rows.index, step))
+            times = farm.calendar.floored(rows.index[starts], step)
         means |= {name: _means(rows[name], farm.signal(name), starts) for name in names}
         del rows  # before the next column is read
     return pd.DataFrame(means, index=times, copy=False)

@@ -80,7 +80,8 @@ def last_failure(farm: Farm, turbines: list[str], component: str) -> Event | Non
     found = (
         failure
         for failure in reversed(farm.failures)
-        if near.holds(failure.start) and any(failure.concerns(t, component) for t in turbines)
+        if farm.calendar.holds(near, failure.start)
+        and any(failure.concerns(t, component) for t in turbines)
     )
     return next(found, None)
 
@@ -119,8 +120,8 @@ def plan_study(farm: Farm, settings: SamplingSettings) -> SamplingStudy:
     sampling_periods(farm, settings.periods)
     turbines = [farm.turbine(settings.turbine).name] if settings.turbine else farm.turbine_names
     failure = last_failure(farm, turbines, target.component)
-    end = failure.start if failure else farm.span.stop
-    history = max(1, (end - farm.span.start) // DAY)
+    end = failure.start if failure else farm.calendar.stop(farm.span)
+    history = max(1, (farm.calendar.day(end) - farm.span.first).days)
     # A short history must still leave something to learn from.
     evaluated = min(settings.days_before_failure, history * 3 // 4 if failure else history // 3)
     return SamplingStudy(
@@ -146,7 +147,7 @@ def study_sampling(
     )
     left_out = training.left_out(farm, plan.healthy, settings.days_before_failure)
     healthy = data.learnable(plan.healthy, left_out)
-    faulty = data.between(plan.healthy.stop, pd.Timestamp(plan.end))
+    faulty = data.between(farm.calendar.stop(plan.healthy), pd.Timestamp(plan.end))
     rows, row_bytes = _rows(farm, plan, steps), TIME_BYTES + VALUE_BYTES * len(farm.signals)
     rates = []
     for done, step in enumerate(steps):
@@ -176,7 +177,7 @@ def _rows(farm: Farm, plan: SamplingStudy, steps: list[pd.Timedelta]) -> dict[pd
     for piece in resampling.pieces(farm, farm.span):
         times = farm.reader(plan.turbine, [plan.signal], piece).index
         for step in steps:
-            counts[step] += len(resampling.run_starts(resampling.floored(times, step)))
+            counts[step] += len(resampling.run_starts(farm.calendar.floored(times, step)))
     return counts
 
 

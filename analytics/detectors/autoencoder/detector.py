@@ -148,21 +148,21 @@ class Autoencoder(Detector[AutoencoderSettings, AutoencoderModel]):
     ) -> pd.DataFrame:
         """The main member is the root mean square of the others: each signal's reconstruction
         error, in its standard deviations."""
-        errors = pd.DataFrame(index=period.grid(farm.step)[:0])
+        errors = pd.DataFrame(index=farm.calendar.grid(period, farm.step)[:0])
         if own := model.turbines.get(turbine):
             names, rated_kw = list(own.encoding.names), model.rated_kw[turbine]
             errors = own.errors(features.read(farm, turbine, names, period, rated_kw))
         errors = errors.reindex(columns=model.signals).astype("float32")
         overall = (errors**2).mean(axis=1) ** 0.5
         table = pd.concat({KEY: overall.to_frame(self.main), ERROR: errors}, axis=1)
-        return table.reindex(period.grid(farm.step))
+        return table.reindex(farm.calendar.grid(period, farm.step))
 
     def by_day(
         self, model: AutoencoderModel, farm: Farm, turbine: str, residuals: pd.DataFrame
     ) -> pd.DataFrame:
-        days = Days.of(residuals[ERROR][residuals[KEY, self.main].notna()], farm.step)
+        days = Days.of(residuals[ERROR][residuals[KEY, self.main].notna()], farm)
         parts = {"error": days.errors, "missing": days.missing, KEY: days.hours.to_frame("hours")}
-        every_day = Period(residuals.index[0].date(), residuals.index[-1].date()).days
+        every_day = farm.calendar.period_of(residuals.index).days
         return pd.concat(parts, axis=1).astype("float32").reindex(every_day)
 
     def indicators(
@@ -241,8 +241,10 @@ def _renewals(model: AutoencoderModel, farm: Farm, turbine: str) -> list[Renewal
     for component, own in (_by_component(farm, names) | {WHOLE_TURBINE: names}).items():
         signals = np.isin(names, own)
         for work in renewals(farm.events, turbine, component):
-            if not is_learned(model, work):
-                found.append(Renewal(work.finish.floor("D"), signals & is_temperature, True))
+            if not is_learned(model, farm, work):
+                found.append(
+                    Renewal(farm.calendar.label(work.finish), signals & is_temperature, True)
+                )
         for acceptance in acceptances(farm.events, turbine, component, Problem.ANOMALY):
-            found.append(Renewal(acceptance.start.floor("D"), signals))
+            found.append(Renewal(farm.calendar.label(acceptance.start), signals))
     return found

@@ -48,7 +48,7 @@ def read(
     values, steps, derated = [], [], []
     for piece in period.pieces(days):
         data = screen(farm, turbine, names, piece.widened(before=1), rated_kw)
-        rows = data.settled & ~data.curtailed & piece.holds(data.values.index)
+        rows = data.settled & ~data.curtailed & farm.calendar.holds(piece, data.values.index)
         values.append(data.values[rows].astype("float32"))
         steps.append(data.values[counters].diff()[rows].astype("float32"))
         derated.append(data.derated[rows].to_numpy())

@@ -13,7 +13,7 @@ from analytics.detectors.autoencoder.faults import candidate_faults, drifts
 from analytics.detectors.autoencoder.features import Encoding, Readings
 from analytics.detectors.autoencoder.isolation import Finding, Isolation, daily_covariance
 from analytics.detectors.autoencoder.network import Network, fit_network
-from analytics.farm import HOUR, Farm, Period
+from analytics.farm import HOUR, USUAL_DAY_HOURS, Farm, Period
 from analytics.learning.schedule import Schedule
 
 FEWEST_SIGNALS = 3
@@ -35,9 +35,9 @@ class Days:
     hours: pd.Series
 
     @classmethod
-    def of(cls, errors: pd.DataFrame, step: pd.Timedelta) -> Self:
-        by_day = errors.groupby(errors.index.floor("D"))
-        steps = by_day.size()
+    def of(cls, errors: pd.DataFrame, farm: Farm) -> Self:
+        by_day = errors.groupby(farm.calendar.labels(errors.index))
+        steps, step = by_day.size(), farm.step
         steps = steps[steps * step >= FEWEST_HOURS * HOUR]
         sums, counts = (each.loc[steps.index] for each in (by_day.sum(), by_day.count()))
         return cls(sums.div(steps, axis=0), counts.le(steps / 2, axis=0), steps * (step / HOUR))
@@ -45,7 +45,8 @@ class Days:
     @property
     def weights(self) -> pd.Series:
         """What makes a short day's errors as large as a whole day's."""
-        return (self.hours / (self.hours + HALF_WEIGHT_HOURS) * (1 + HALF_WEIGHT_HOURS / 24)) ** 0.5
+        of_whole_day = 1 + HALF_WEIGHT_HOURS / USUAL_DAY_HOURS
+        return (self.hours / (self.hours + HALF_WEIGHT_HOURS) * of_whole_day) ** 0.5
 
 
 @dataclass(frozen=True)
@@ -96,7 +97,7 @@ def learn(
     farm: Farm, readings: Readings, period: Period, schedule: Schedule
 ) -> TurbineModel | None:
     """From readings of normal operation. None if they are too few."""
-    days = readings.values.index.floor("D")
+    days = farm.calendar.labels(readings.values.index)
     counts = days.value_counts()
     long_days = counts.index[counts * farm.step >= FEWEST_HOURS * HOUR].sort_values()
     if len(long_days) < FEWEST_DAYS:
@@ -109,7 +110,7 @@ def learn(
     scaled = encoding.scaled(readings)
     network = fit_network(encoding.inputs(scaled[~held]), encoding.inputs(scaled[held]), schedule)
     errors = pd.DataFrame(_errors(encoding, network, scaled), readings.values.index)
-    learned, checked = (Days.of(errors[rows], farm.step) for rows in (~held, held))
+    learned, checked = (Days.of(errors[rows], farm) for rows in (~held, held))
 
     signals = [farm.signal(name) for name in encoding.names]
     response = _response(encoding, network, scaled[~held])

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from analytics.detectors.bank import Indicator
+from analytics.detectors.bank import Indicator, whole_days
 from analytics.detectors.targets import Quantity, Target
 from analytics.farm import HOUR, Farm, Signal
 from analytics.farm.steps import Steps, most_before
@@ -61,7 +61,7 @@ def indicator(
         score=excess,
         size=excess,
         own=excess,
-        hours=excess.notna() * 24.0,
+        hours=whole_days(excess.notna(), farm.calendar),
         threshold=pd.Series(0.0, peak.columns),
         pm=pd.Series(np.nan, peak.columns),
         details={"peak": peak, "sustained": sustained},

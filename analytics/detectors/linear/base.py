@@ -134,15 +134,15 @@ class LinearDetector(Detector[S, Model]):
                 threshold[name] = np.percentile(learned, self.settings.percentile)
                 pm[name] = np.sqrt(np.mean(learned**2))
         samples = samples + 0 * threshold  # a turbine without a threshold is not evaluated
-        score = daily_mean(samples)
+        score = daily_mean(samples, farm.calendar)
         return Indicator(
             score=score,
             size=score,
-            own=daily_mean(own),
-            hours=daily_count(samples) * (farm.step / HOUR),
+            own=daily_mean(own, farm.calendar),
+            hours=daily_count(samples, farm.calendar) * (farm.step / HOUR),
             threshold=threshold,
             pm=pm,
-            above=share_above(samples, threshold),
+            above=share_above(samples, threshold, farm.calendar),
         )
 
     def evaluated(

@@ -9,7 +9,7 @@ import pandas as pd
 
 from analytics.base import Executor
 from analytics.detectors import training
-from analytics.detectors.bank import AlarmRule, Indicator, IndicatorBank
+from analytics.detectors.bank import AlarmRule, Indicator, IndicatorBank, whole_days
 from analytics.detectors.contract import DailyDetector, Model, Residuals, Settings
 from analytics.detectors.sensors import cold, outdoor, power
 from analytics.detectors.sensors.targets import SEVERAL, Cause, target, watched
@@ -120,12 +120,13 @@ class Sensors(DailyDetector[Settings, SensorsModel]):
         evaluated = seen.where(several, sum(share.notna() for share in shares) > len(shares) / 2)
         indicators = {
             each.key: _indicator(
+                farm,
                 finding.share.mask(several & (finding.share > THRESHOLD)),
                 {"cause": finding.cause, "offset": finding.offset},
             )
             for each, finding in found.items()
         }
-        indicators[SEVERAL.key] = _indicator((100.0 * several).where(evaluated), {})
+        indicators[SEVERAL.key] = _indicator(farm, (100.0 * several).where(evaluated), {})
         return self.bank(model, farm, {key: {self.main: one} for key, one in indicators.items()})
 
 
@@ -191,12 +192,12 @@ def _findings(model: Model, farm: Farm, tables: list[pd.DataFrame]) -> dict[Targ
     return dict(reversed(found.items()))
 
 
-def _indicator(share: pd.DataFrame, details: dict[str, pd.DataFrame]) -> Indicator:
+def _indicator(farm: Farm, share: pd.DataFrame, details: dict[str, pd.DataFrame]) -> Indicator:
     return Indicator(
         score=share,
         size=share,
         own=share,
-        hours=share.notna() * 24.0,
+        hours=whole_days(share.notna(), farm.calendar),
         threshold=pd.Series(THRESHOLD, share.columns),
         pm=pd.Series(np.nan, share.columns),
         details=details,

@@ -7,14 +7,15 @@ import numpy as np
 import pandas as pd
 
 from analytics.detectors.control_chart import Array
-from analytics.farm import Farm, Period, Role
+from analytics.farm import USUAL_DAY_HOURS, Farm, Period, Role
 from analytics.farm.hysteresis import latched
 from analytics.farm.peers import farm_reference
 from analytics.farm.steps import Steps
 from analytics.farm.tables import Column, stacked
 from analytics.operation.screening import Screened
 
-PARTS = tuple(f"air from {hour} h" for hour in range(0, 24, 3))  # so that like hours are compared
+PART_HOURS = 3  # a day is taken in parts, so that like hours are compared
+PARTS = tuple(f"air from {hour} h" for hour in range(0, USUAL_DAY_HOURS, PART_HOURS))
 FEWEST_PARTS = 2
 FEWEST_PEERS = 2  # of two sensors that differ, either may be wrong
 LARGEST_CHANGE = 4.0  # °C, of a sensor's usual difference from the others
@@ -39,7 +40,8 @@ def daily(farm: Farm, data: Screened, steps: Steps) -> dict[Column, Array]:
     if air := farm.main(Role.AMBIENT_TEMPERATURE):
         values = data.values[air.name].to_numpy()
         known = ~np.isnan(values)
-        part = (steps.day * len(PARTS) + steps.hour // (24 / len(PARTS))).astype(int)[known]
+        part_of_day = np.minimum(steps.hour // PART_HOURS, len(PARTS) - 1)  # the last may be longer
+        part = (steps.day * len(PARTS) + part_of_day).astype(int)[known]
         readings = np.bincount(part, minlength=count)
         means = np.bincount(part, values[known], count) / np.where(readings, readings, np.nan)
     return {("", name): means[at :: len(PARTS)] for at, name in enumerate(PARTS)}
@@ -64,7 +66,7 @@ def compare(farm: Farm, tables: Sequence[pd.DataFrame], training: Period) -> Out
         return pd.DataFrame(latched(size > limit, size < OFF_SHARE * limit), days, turbines)
 
     difference = by_day(air - median)
-    change = difference - difference[training.holds(days)].median().fillna(0)
+    change = difference - difference[training.covers(days)].median().fillna(0)
     moved = beyond(change, LARGEST_CHANGE)
     return Outdoor(
         difference=difference,

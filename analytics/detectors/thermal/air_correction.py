@@ -38,7 +38,7 @@ def corrected(farm: Farm, data: Screened, error: pd.Series) -> Screened:
     signal = farm.main(Role.AMBIENT_TEMPERATURE)
     if signal is None or not error.any():
         return data
-    by_step = error.reindex(data.values.index, method="ffill").fillna(0)
+    by_step = error.reindex(farm.calendar.labels(data.values.index)).fillna(0).to_numpy()
     values = data.values.copy()
     values[signal.name] -= by_step
     return replace(data, values=values)

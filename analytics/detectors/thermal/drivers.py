@@ -58,7 +58,7 @@ def read(
 
 
 def learn_drive(farm: Farm, data: Screened, period: Period) -> Drive:
-    running = data.producing & period.holds(data.producing.index)
+    running = data.producing & farm.calendar.holds(period, data.producing.index)
     load, wind = data.load[running], _values(farm, data, Role.WIND_SPEED)[running]
     rpm = _values(farm, data, Role.GENERATOR_SPEED, Role.ROTOR_SPEED)[running]
 
@@ -102,7 +102,7 @@ def terms(farm: Farm, data: Screened, drive: Drive, air: str) -> Array:
 def weights(farm: Farm, turbine: str, period: Period, rated_kw: float | None) -> Array:
     """The weight of each step; 1 at a typical load. Faults show under load, and models err most
     near standstill."""
-    load = np.full(len(period.grid(farm.step)), np.nan)
+    load = np.full(len(farm.calendar.grid(period, farm.step)), np.nan)
     if rated_kw and (power := _names(farm, Role.POWER)):
         load = farm.read(turbine, power, period).to_numpy()[:, 0] / rated_kw
     load = np.nan_to_num(load.clip(0, 1), nan=TYPICAL_LOAD)

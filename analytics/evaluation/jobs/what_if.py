@@ -22,7 +22,7 @@ from analytics.alerts.records.alerts import read_verdicts
 from analytics.detectors.training import learnable
 from analytics.evaluation.roc import Roc
 from analytics.evaluation.scorecard import failures_of, outcome
-from analytics.farm import Calendar, Event, Period
+from analytics.farm import Calendar, Event, Period, day_label
 from analytics.farm.calendar import mondays
 from analytics.planning.costs import cost_of
 from analytics.planning.records.costs import read_costs
@@ -44,7 +44,7 @@ def what_if(results: Results, signal: str, shown: Period) -> dict[str, Any]:
     keys, same_problem = results.target_keys(component), results.target_keys(component, problem)
     others = [results.alarms(key) for key in keys if key != signal]
     also = worst([pd.DataFrame(False, days, farm.turbine_names), *others])
-    evaluated = worst(map(results.evaluated, keys)).loc[bank.training.stop :]
+    evaluated = worst(map(results.evaluated, keys)).loc[day_label(bank.training.day_after) :]
     # Targets of one problem share their alerts. Those of another problem do not change.
     own = alarm_histories(results.only([signal]))
     siblings = [daily_flags(results, key) for key in same_problem if key != signal]
@@ -68,7 +68,8 @@ def what_if(results: Results, signal: str, shown: Period) -> dict[str, Any]:
 
     def percentiles(column: int, turbine: str) -> np.ndarray:
         basis, left_out = bank[signal].score if samples is None else samples, results.model.left_out
-        learned = learnable(basis.index, bank.training, left_out, turbine, component)
+        times = farm.calendar.midnights(basis.index) if samples is None else basis.index
+        learned = learnable(times, bank.training, left_out, turbine, component)
         values = basis.to_numpy()[learned, column]
         known = values[~np.isnan(values)]
         return np.quantile(known if len(known) else [np.nan], PERCENTILES / 100)
@@ -88,7 +89,9 @@ def what_if(results: Results, signal: str, shown: Period) -> dict[str, Any]:
             "held": _runs(held[column]),
             "others": _runs(in_alarm[column]),
             "siblings": [[_runs(flag[:, column]) for flag in each] for each in siblings],
-            "accepted": [(e.start.date() - farm.span.first).days for e in own[place].acceptances],
+            "accepted": [
+                (farm.calendar.day(e.start) - farm.span.first).days for e in own[place].acceptances
+            ],
             "other_alerts": sum(n.false for at, n in unchanged.items() if at.turbine == turbine),
             "confirmed": spans(verdicts.confirmed.get(place, ())),
             "dismissed": spans(verdicts.dismissed.get(place, ())),

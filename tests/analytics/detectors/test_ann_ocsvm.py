@@ -17,6 +17,7 @@ from analytics.detectors.ann_ocsvm.normal_operation import (
 from analytics.detectors.registry import make_detector
 from analytics.errors import WindwatchError
 from analytics.farm import Farm, Period, Role, Signal, Turbine
+from analytics.farm.calendar import UTC_DAYS
 from analytics.simulation import KESTREL, Fault, Scenario, build_farm, signals
 from analytics.simulation.campaigns import simulate_campaigns
 from tests.farms import OIL
@@ -94,7 +95,7 @@ def test_error_features_are_those_of_each_minute_that_has_half_its_samples():
     times = pd.date_range("2024-01-01", periods=200, freq="s", tz="UTC", unit="us", name="time")
     errors = pd.Series(np.random.default_rng(0).normal(1, 2, 200), times)
     expected = errors.resample("min").agg([lambda e: np.sqrt((e**2).mean()), "min", "max", np.std])
-    assert error_chain.error_features(errors, SECOND).to_numpy() == pytest.approx(
+    assert error_chain.error_features(errors, SECOND, UTC_DAYS).to_numpy() == pytest.approx(
         expected[:3].values
     )
 

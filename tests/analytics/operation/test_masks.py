@@ -125,5 +125,5 @@ def test_one_day_is_masked_as_in_the_whole_despite_gaps_and_stops(seed):
 
 def test_a_daily_mean_is_frozen_only_from_its_fourth_day():
     values = np.array([40.1, 41.3, 41.3, 40.2, 40.2, 40.2, 40.2, 40.2, 39.0])
-    stuck = frozen(values, np.ones(len(values), bool), pd.Timedelta(days=1))
+    stuck = frozen(values, np.ones(len(values), bool), np.arange(len(values)), pd.Timedelta(days=1))
     assert np.flatnonzero(stuck).tolist() == [6, 7]
