@@ -27,7 +27,7 @@ from analytics.fitting.jobs.frames import analyze_frame
 from analytics.fitting.jobs.going_back import undo_model_change
 from analytics.importing.jobs.adding import import_files, import_frames
 from analytics.importing.jobs.collecting import set_drop_folder
-from analytics.importing.jobs.stop_marking import load_code_list, mark_stops
+from analytics.importing.jobs.status_log import load_code_list, mark_stops
 from analytics.importing.jobs.upkeep import (
     amend_signals,
     delete_farm,

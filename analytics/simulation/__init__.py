@@ -1,10 +1,9 @@
 """Seeded wind farms with injected faults, for the demo and for tests."""
 
-from analytics.simulation.demo import NORTH_RIDGE, SALT_MARSH
+from analytics.simulation.demo import NORTH_RIDGE, SALT_MARSH, STONY_MOOR, worn
 from analytics.simulation.makes import HALCYON, KESTREL, MERLIN, OSPREY, Make, Sensor, signals
 from analytics.simulation.scenario import Effect, Fault, Scenario, Shape, events
 from analytics.simulation.simulator import build_farm, simulate
-from analytics.simulation.wear import STONY_MOOR, worn
 
 __all__ = [
     "HALCYON",

@@ -7,8 +7,7 @@ import pandas as pd
 from numpy.random import Generator
 
 from analytics.farm import DAY, HOUR, TEMPERATURES, Role
-from analytics.simulation.channels import CHANNELS, SimulatedSignal
-from analytics.simulation.makes import Make
+from analytics.simulation.makes import CHANNELS, Make, SimulatedSignal
 from analytics.simulation.noise import drift, random_periods
 from analytics.simulation.scenario import Effect, Fault
 

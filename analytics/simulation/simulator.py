@@ -1,6 +1,6 @@
 """Simulates a scenario: weather, operation, heat and recording, one turbine at a time."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from copy import deepcopy
 from functools import partial
 
@@ -11,14 +11,17 @@ from numpy.random import Generator
 from analytics.farm import HOUR, TEN_MINUTES, Farm, Period, Turbine
 from analytics.simulation.heating import temperatures
 from analytics.simulation.makes import Make, signals
-from analytics.simulation.noise import random_periods
+from analytics.simulation.noise import random_periods, step_of
 from analytics.simulation.operation import Grid, grid_conditions, operate, operating_channels
-from analytics.simulation.protection import trip_stops
 from analytics.simulation.recording import add_bad_data, record
 from analytics.simulation.scenario import Fault, Scenario, events
 from analytics.simulation.weather import Weather, local_weather, site_weather
 
 Channels = dict[str, np.ndarray]
+
+COOLING_DOWN = 5 * HOUR
+MEMORY = 12 * HOUR  # after which a stop no longer changes a temperature much
+MOST_ROUNDS = 30
 
 
 def simulate(scenario: Scenario) -> Iterator[tuple[str, pd.DataFrame]]:
@@ -82,3 +85,35 @@ def build_farm(scenario: Scenario) -> Farm:
         timezone=scenario.timezone,
         simulated=True,
     )
+
+
+def trip_stops(
+    make: Make,
+    times: pd.DatetimeIndex,
+    faults: Sequence[Fault],
+    temperatures: Callable[[np.ndarray], Mapping[str, np.ndarray]],
+) -> np.ndarray:
+    """The steps at which the turbine is stopped by a trip.
+
+    Args:
+        temperatures: The true temperatures by channel, given the steps that are stopped.
+    """
+    stopped, step = np.zeros(len(times), bool), step_of(times)
+    tripping = [fault for fault in faults if fault.trips_at is not None]
+    # A stop cools the part, so each round takes only the first trip of every hot period.
+    for _ in range(MOST_ROUNDS if tripping else 0):
+        found = temperatures(stopped)
+        hot = np.any(
+            [
+                (found[sensor.channel] >= fault.trips_at) & fault.present(times)
+                for fault in tripping
+                for sensor in fault.sensors_on(make)
+            ],
+            axis=0,
+        )
+        steps = np.flatnonzero(hot[:-1] & ~stopped[1:] & ~stopped[:-1])
+        if not len(steps):
+            break
+        for first in steps[np.diff(steps, prepend=-len(times)) > MEMORY // step] + 1:
+            stopped[first : first + COOLING_DOWN // step] = True
+    return stopped

@@ -138,9 +138,9 @@ def drop_folder(
     workspace: WorkspaceFolder = None,
 ) -> None:
     """Choose where `monitor` finds a farm's new files. Without a folder, show or change it."""
+    from analytics.importing import records as drops
     from analytics.importing.jobs.collecting import OVERDUE_HOURS, set_drop_folder
     from analytics.importing.options import ImportOptions
-    from analytics.importing.records import drops
 
     opened = open_workspace(workspace)
     store = opened.farm(farm)

@@ -35,7 +35,7 @@ def codes(
     workspace: WorkspaceFolder = None,
 ) -> None:
     """Mark a status log's codes, categories or messages as stops or not, and list the marks."""
-    from analytics.importing.jobs.stop_marking import load_code_list, mark_stops, marks_table
+    from analytics.importing.jobs.status_log import load_code_list, mark_stops, marks_table
     from analytics.store.records.stop_marks import read_marks
     from dashboard.figures.words.importing import marked_words
 

@@ -16,7 +16,7 @@ from analytics.alerts.records import alerts as stored
 from analytics.alerts.silence import farm_silent, sensors_lost, track_silences, turbines_behind
 from analytics.alerts.tracking import track
 from analytics.farm import Period
-from analytics.importing.records import drops
+from analytics.importing import records as drops
 from analytics.operation.load import headroom
 from analytics.store import FarmStore, Workspace
 from analytics.store.derived.summaries import json_summary

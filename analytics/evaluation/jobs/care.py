@@ -14,8 +14,7 @@ from analytics.detectors.training import training_period
 from analytics.errors import WindwatchError
 from analytics.evaluation.care import CareScore, EventScore, care_score, score_event
 from analytics.farm import Farm, Period
-from analytics.importing.care.data_set import read_data_set
-from analytics.importing.care.download import LabelledEvent, find_events
+from analytics.importing.care import LabelledEvent, find_events, read_data_set
 from analytics.importing.files.sources import File
 from analytics.importing.notices import Notices
 from analytics.operation.survey import Survey, survey_turbine

@@ -4,13 +4,16 @@ from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import replace
 from datetime import tzinfo
 
+import numpy as np
 import pandas as pd
 
+from analytics.errors import WindwatchError
 from analytics.farm import Event, Signal, Turbine
-from analytics.importing.care.download import refuse_joining
+from analytics.importing import limits
+from analytics.importing.care import refuse_joining
 from analytics.importing.delivery import ImportFiles
+from analytics.importing.files.headers import checked_names
 from analytics.importing.files.sources import File
-from analytics.importing.frames import checked_frame
 from analytics.importing.jobs.former_names import FormerNames
 from analytics.importing.jobs.intake import ImportReport, Intake
 from analytics.importing.logs.failures import read_failures
@@ -20,7 +23,7 @@ from analytics.importing.options import AUTOMATIC, ImportOptions
 from analytics.importing.signals.mappings import Correction, as_correction
 from analytics.importing.tables.layouts import TableKind
 from analytics.importing.tables.measurements import MeasurementReader
-from analytics.importing.tables.reading import Setting
+from analytics.importing.tables.reading import Setting, is_plausible
 from analytics.importing.tables.turbines import type_in_titles
 from analytics.importing.time.clock import zone_name, zone_named
 from analytics.operation.plausibility import require_possible_rating, require_possible_times
@@ -213,3 +216,33 @@ def _take_measurements(
             intake.turbines[name] = replace(turbine, type=turbine.type or type_in_titles(table))
         zones += filter(None, [reader.times.stated_zone])
     return zones
+
+
+def checked_frame(
+    turbine: str, frame: pd.DataFrame, zone: tzinfo, notices: Notices
+) -> pd.DataFrame:
+    """Floats on a UTC index. Times without a zone are in `zone`."""
+    if not isinstance(frame.index, pd.DatetimeIndex):
+        raise WindwatchError(
+            f"The frame of {turbine} is not indexed by time. Use `frame.set_index('time')`."
+        )
+    times = frame.index
+    if times.tz is None:
+        notices.name(f"Times without a zone were taken as {zone}", turbine)
+        try:
+            times = times.tz_localize(zone, ambiguous="infer")
+        except ValueError as error:
+            raise WindwatchError(
+                f"The times of {turbine} do not fit the clock changes of {zone} ({error}). "
+                "Give the index its zone with `tz_localize`."
+            ) from error
+    times = times.tz_convert("UTC").as_unit("us").rename("time")
+    frame = frame.set_axis(checked_names(turbine, [*map(str, frame.columns)]), axis=1)
+    numbers = frame.select_dtypes(["number", "bool"], exclude="timedelta")
+    notices.name("Columns of text, left out", *frame.columns.difference(numbers.columns))
+    dated = is_plausible(times.tz_localize(None).to_numpy())
+    years = f"{limits.FIRST_YEAR} to {limits.LAST_YEAR}"
+    notices.leave_out(f"Rows without a time from {years}", (~dated).sum(), turbine)
+    values = numbers.to_numpy(dtype=float, na_value=np.nan)
+    values = np.where(np.isinf(values), np.nan, values)
+    return pd.DataFrame(values, times, numbers.columns, copy=False)[dated]

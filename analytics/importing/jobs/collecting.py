@@ -4,20 +4,22 @@ import logging
 import os
 import sqlite3
 import time
+import zipfile
+import zlib
 from contextlib import suppress
-from dataclasses import fields, replace
+from dataclasses import dataclass, fields, replace
 from datetime import UTC, datetime
+from gzip import GzipFile
 from itertools import count
 from pathlib import Path
 
 from analytics.errors import WindwatchError
 from analytics.farm import in_words
-from analytics.importing.files.arrivals import SET_ASIDE, Arrival, arrivals, cut_off, name_within
-from analytics.importing.files.sources import UnreadableError
+from analytics.importing import records
+from analytics.importing.files.sources import Unlisted, UnreadableError, files_in
 from analytics.importing.jobs.adding import import_files
 from analytics.importing.options import AUTOMATIC, AmbiguityError, ImportOptions
-from analytics.importing.records import drops
-from analytics.importing.records.drops import DropFolder, Dropped, FileStatus
+from analytics.importing.records import DropFolder, Dropped, FileStatus
 from analytics.store import FarmStore, Workspace
 from analytics.store.database import DamagedDatabaseError
 from analytics.store.farms import Edit, FarmDeletedError
@@ -41,6 +43,87 @@ _NOT_THE_FILE = (
 
 log = logging.getLogger(__name__)
 
+SET_ASIDE = "set-aside"
+_IN_TRANSIT = (".part", ".partial", ".filepart", ".tmp", ".temp", ".crdownload", ".swp", "~")
+_LITTER = ("thumbs.db", "desktop.ini", SET_ASIDE)
+_TAIL = 1 << 20  # bytes; more than two lines of any table
+_SEPARATORS = b",;\t|"
+
+
+@dataclass(frozen=True)
+class Arrival:
+    path: Path
+    name: str  # within the folder
+    size: int
+    modified: float  # seconds since 1970
+
+    @property
+    def stamp(self) -> str:
+        return f"{self.size}/{self.modified}"
+
+    @property
+    def changed(self) -> bool:
+        """Since it was listed."""
+        try:
+            stat = self.path.stat()
+        except OSError:
+            return True
+        return (stat.st_size, stat.st_mtime) != (self.size, self.modified)
+
+
+def name_within(folder: Path, path: Path) -> str:
+    return os.fsencode(path.relative_to(folder).as_posix()).decode(errors="replace")
+
+
+def arrivals(folder: Path, unlisted: Unlisted) -> list[Arrival]:
+    """The oldest first, so that a correction follows what it corrects."""
+    found = [
+        Arrival(path, name_within(folder, path), stat.st_size, stat.st_mtime)
+        for path, stat in files_in(folder, _ignored, unlisted)
+    ]
+    return sorted(found, key=lambda each: (each.modified, each.name))
+
+
+def cut_off(path: Path) -> bool:
+    """Whether the file lacks its end, as it does while it is being written."""
+    with path.open("rb") as file:
+        start = file.read(4)
+        file.seek(max(0, file.seek(0, os.SEEK_END) - _TAIL))
+        tail = file.read()
+    if start == b"PAR1":
+        return len(tail) < 12 or not tail.endswith(b"PAR1")
+    if start == b"PK\x03\x04":
+        return not zipfile.is_zipfile(path)
+    if start.startswith(b"\x1f\x8b"):
+        return _gzip_cut_off(path)
+    if start == b"\xd0\xcf\x11\xe0":  # an old workbook, whose end says nothing
+        return False
+    *lines, last = tail.replace(b"\0", b"").replace(b"\r", b"\n").split(b"\n")
+    lines = [line for line in lines if line.strip()]
+    if not lines:
+        return True
+    mark = max(_SEPARATORS, key=lines[-1].count)
+    if last.strip():  # many exports end without a line break, but not in mid-row
+        return last.count(mark) < lines[-1].count(mark)
+    return len(lines) == 1 and mark in lines[0]  # a header alone
+
+
+def _gzip_cut_off(path: Path) -> bool:
+    try:
+        with GzipFile(path) as stream:
+            while stream.read(_TAIL):
+                pass
+    except EOFError:
+        return True
+    except (OSError, zlib.error):  # damaged, which the import will say
+        pass
+    return False
+
+
+def _ignored(name: str) -> bool:
+    name = name.lower()
+    return name.startswith((".", "~$")) or name.endswith(_IN_TRANSIT) or name in _LITTER
+
 
 def set_drop_folder(
     workspace: Workspace,
@@ -61,7 +144,7 @@ def set_drop_folder(
     """
     store = workspace.farm(farm)
     if folder is None:
-        return drops.remove_folder(store)
+        return records.remove_folder(store)
     if not 0 < overdue_hours <= MOST_HOURS:
         raise WindwatchError(f"Data cannot be overdue after {overdue_hours:g} hours. Try 48.")
     path = Path(folder).expanduser().resolve()
@@ -69,7 +152,7 @@ def set_drop_folder(
     if workspace.folder.is_relative_to(path) or any(map(path.is_relative_to, own)):
         raise WindwatchError(f"{path} holds Windwatch's own files. Choose a folder of its own.")
     for other in map(workspace.farm, workspace.farm_names()):
-        taken = drops.read_folder(other) if other.id != store.id else None
+        taken = records.read_folder(other) if other.id != store.id else None
         if taken and (path.is_relative_to(taken.path) or taken.path.is_relative_to(path)):
             raise WindwatchError(
                 f"{other.name} takes its files from {taken.path}. Give each farm its own folder."
@@ -78,20 +161,20 @@ def set_drop_folder(
         path.mkdir(parents=True, exist_ok=True)
     except OSError as error:
         raise WindwatchError(f"Cannot use {path}: {error.strerror}. Choose another.") from error
-    return drops.write_folder(store, path, overdue_hours, options)
+    return records.write_folder(store, path, overdue_hours, options)
 
 
 def collect(workspace: Workspace, farm: str) -> list[Dropped]:
     """Import each new or changed file on its own, so that a bad one stops no other."""
     workspace = workspace.following(farm)
     store = workspace.farm(farm)
-    if not (folder := drops.read_folder(store)):
+    if not (folder := records.read_folder(store)):
         return []
     taken = []
 
     def record(name: str, stamp: str, fate: FileStatus, detail: str) -> None:
         taken.append(Dropped(name, stamp, fate, detail, datetime.now(UTC)))
-        drops.record_dropped(store, taken[-1])
+        records.record_dropped(store, taken[-1])
 
     def unlisted(path: Path, reason: str) -> None:
         if path == folder.path:
@@ -102,10 +185,10 @@ def collect(workspace: Workspace, farm: str) -> list[Dropped]:
         detail = f"It cannot be read: {reason}. Check its name and rights."
         record(name_within(folder.path, path), "", FileStatus.WAITING, detail)
 
-    with drops.lock(store):
-        drops.forget_waiting(store)
+    with records.lock(store):
+        records.forget_waiting(store)
         done = {
-            (f.name, f.stamp) for f in drops.read_dropped(store) if f.fate != FileStatus.SET_ASIDE
+            (f.name, f.stamp) for f in records.read_dropped(store) if f.fate != FileStatus.SET_ASIDE
         }
         found = arrivals(folder.path, unlisted)
         new = [each for each in found if (each.name, each.stamp) not in done]
@@ -119,16 +202,16 @@ def collect(workspace: Workspace, farm: str) -> list[Dropped]:
 
 def _follow_set_aside(store: FarmStore, folder: DropFolder, arriving: set[str]) -> None:
     """Keep a set-aside file on record, under its present path, when another takes its name."""
-    for file in drops.read_dropped(store):
+    for file in records.read_dropped(store):
         if file.fate is not FileStatus.SET_ASIDE:
             continue
         if file.name.startswith(f"{SET_ASIDE}/"):
             if not (folder.path / file.name).exists():  # moved back, or deleted
-                drops.forget_dropped(store, file.name)
+                records.forget_dropped(store, file.name)
         elif file.name in arriving:
             for aside in arrivals(folder.path / SET_ASIDE, lambda path, reason: None):
                 if aside.stamp == file.stamp and aside.path.name == Path(file.name).name:
-                    drops.record_dropped(store, replace(file, name=f"{SET_ASIDE}/{aside.name}"))
+                    records.record_dropped(store, replace(file, name=f"{SET_ASIDE}/{aside.name}"))
 
 
 def _take(

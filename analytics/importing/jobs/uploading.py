@@ -8,7 +8,7 @@ from analytics.importing.jobs.adding import import_files
 from analytics.importing.jobs.intake import ForeignFileError, ImportReport
 from analytics.importing.jobs.previewing import Preview, preview_files
 from analytics.importing.options import ImportOptions
-from analytics.importing.records.uploads import Upload
+from analytics.importing.records import Upload
 from analytics.importing.tables.layouts import TableKind
 from analytics.importing.time.clock import zone_named
 from analytics.progress import Progress, silent

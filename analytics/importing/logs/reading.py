@@ -1,7 +1,7 @@
 """What failure logs and status logs share: entries with a time, a turbine and text."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Collection, Mapping
 
 import numpy as np
 import pandas as pd
@@ -11,10 +11,8 @@ from analytics.farm.names.words import key, tokens
 from analytics.importing import limits
 from analytics.importing.files.numbers import holds_numbers, to_number
 from analytics.importing.files.table import Chunk, Table, as_text
-from analytics.importing.logs import groups
-from analytics.importing.logs.columns import is_log_column
 from analytics.importing.notices import quoted
-from analytics.importing.tables.columns import is_named
+from analytics.importing.tables.columns import is_log_column, is_named
 from analytics.importing.tables.layouts import Layout
 from analytics.importing.tables.reading import (
     Setting,
@@ -34,6 +32,8 @@ _SUBTOTAL = re.compile(r"\b((sub)?total|summe?|gesamt)\b|[合小]计", re.I)
 _AMOUNT = re.compile(r"[\d.,: ]*(s|min|h|[kM]Wh|%)?")
 _CLOCK = r"^(?:(\d+)(?: ?d(?:ays?)?,? ?|[.: ]))?(\d+):(\d\d):(\d\d(?:\.\d+)?)$"
 _CLEARLY_TURBINES = re.compile("turb|wtg|wec|wea|wt|anlage|eolienne|aero|风机|机组")
+
+_LABEL = re.compile(r"^[^\W\d][^\d:：]*[:：]\s*|\s*\(\d+[^)]*\)$")  # "Turbine: T01 (3 stops)"
 
 
 class Log:
@@ -127,7 +127,7 @@ class Log:
         if at is None and (setting.options.turbine or not self._headings):
             return None
         own = pd.Series("", self._dated.index, str) if at is None else self._dated[at].astype(str)
-        written = groups.from_groups(own, self._headings, setting.turbines)
+        written = from_groups(own, self._headings, setting.turbines)
         what = "Log entries given the turbine that is named above them"
         setting.notices.count(what, (written != own).sum(), self.table.name)
         if at is not None and self._are_row_numbers(written, self.table.names[at]):
@@ -146,7 +146,7 @@ class Log:
         options, known = self._setting.options, self._setting.turbines
         if options.turbine_column or options.turbine_names or _CLEARLY_TURBINES.search(key(column)):
             return False
-        counting = len(written) > 2 and written.is_unique and groups.count_the_rows(written)
+        counting = len(written) > 2 and written.is_unique and count_the_rows(written)
         return counting and not all(logged_turbine(name, known) for name in written)
 
     def _matched(self, written: str) -> str:
@@ -213,7 +213,7 @@ class Log:
         column = self._layout.turbine
         place = column if column in filled else next(iter(filled), None)
         written = filled.pop(place, "")
-        name = groups.heading_name(written)
+        name = heading_name(written)
         if place != column or name != written:  # the turbine column is corrected already
             name = self._setting.right_name(name)
         described = self._columns(("code", "message", "component"))
@@ -222,9 +222,7 @@ class Log:
         if _TOTALS.match(name) or _SUBTOTAL.search(name):
             return ""
         in_its_column = column is not None and place == column
-        return (
-            name if in_its_column or groups.is_like_a_turbine(name, self._setting.turbines) else ""
-        )
+        return name if in_its_column or is_like_a_turbine(name, self._setting.turbines) else ""
 
     def _pass_over(self, line: int, time: str, cells: list[str]) -> None:
         """A row without a time is a footer or a header again, unless it reads like an entry."""
@@ -248,3 +246,45 @@ class Log:
             for target, reading in zip((earlier, later), both_readings(values, zone), strict=True):
                 target[local] = np.where(np.isnat(reading), unchanged, reading)
         return earlier, later
+
+
+def heading_name(text: str) -> str:
+    return _LABEL.sub("", text) or text
+
+
+def is_like_a_turbine(name: str, known: Collection[str]) -> bool:
+    """One of the farm's turbines, or a name that differs from one only in its number."""
+    if name.isdecimal():
+        return name in known
+    shapes = {re.sub(r"\d+", "#", each) for each in known}
+    return bool(logged_turbine(name, known)) or re.sub(r"\d+", "#", name) in shapes
+
+
+def count_the_rows(cells: pd.Series) -> bool:
+    """Whether the cells are the entries' numbers: 1, 2, 3, perhaps starting again in each group."""
+    if not cells.str.fullmatch(r"\d{1,9}").all():
+        return False
+    numbers = cells.astype(int)
+    return bool(((numbers.diff() == 1) | (numbers == 1)).iloc[1:].all())
+
+
+def from_groups(
+    written: pd.Series, headings: Mapping[int, str], known: Collection[str]
+) -> pd.Series:
+    """Each entry's turbine, from its own cell and the headings, both by line. "" if it has none."""
+    above = pd.Series(headings, dtype=str).reindex(written.index, method="ffill")
+    if headings and above.notna().all():
+        names = above.unique()
+        are_turbines = any(not n.isdecimal() and is_like_a_turbine(n, known) for n in names)
+        numbered = count_the_rows(written) and all(re.search(r"\d", name) for name in names)
+        if numbered or (are_turbines and written.str.fullmatch(r"\d*").all()):
+            return above
+        return written.mask(written == "", above)
+    named = written[written != ""]
+    # Among entries that each name their turbine, an empty cell is an omission.
+    if named.is_unique or (
+        not (written.eq(written.shift()) & (written != "")).any()
+        and (2 * len(named) <= len(written))
+    ):
+        return named.reindex(written.index).ffill().fillna("")
+    return written

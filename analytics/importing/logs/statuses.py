@@ -7,7 +7,7 @@ import pandas as pd
 
 from analytics.farm.names.words import key
 from analytics.importing.files.table import Table
-from analytics.importing.logs import stop_words
+from analytics.importing.logs import stop_codes
 from analytics.importing.logs.reading import Log
 from analytics.importing.notices import Notices
 from analytics.importing.tables.layouts import Layout
@@ -61,13 +61,13 @@ def _stops(log: Log, message: pd.Series) -> pd.Series:
     """The first column that tells decides. A fault flag that is off leaves it open."""
     table = log.table
     only_stops = _STOP_LIST.search(key(table.source.path.stem + table.sheet))
-    by_message = _meanings(message, stop_words.message_means_stop)
+    by_message = _meanings(message, stop_codes.message_means_stop)
     answers = (
-        _meanings(log.first(_are_flags, "stop flag"), stop_words.yes_or_no),
-        _meanings(log.text("stop category"), stop_words.stop_category_means_stop),
-        _meanings(log.first(_are_flags, "fault flag"), lambda c: stop_words.yes_or_no(c) or None),
+        _meanings(log.first(_are_flags, "stop flag"), stop_codes.yes_or_no),
+        _meanings(log.text("stop category"), stop_codes.stop_category_means_stop),
+        _meanings(log.first(_are_flags, "fault flag"), lambda c: stop_codes.yes_or_no(c) or None),
         _meanings(
-            log.first(_are_words, "status", "state", "category"), stop_words.status_means_stop
+            log.first(_are_words, "status", "state", "category"), stop_codes.status_means_stop
         ),
     )
     stops = by_message | bool(only_stops and not log.has("status"))
@@ -86,4 +86,4 @@ def _are_words(cells: list[str]) -> bool:
 
 
 def _are_flags(cells: list[str]) -> bool:
-    return all(stop_words.yes_or_no(cell) is not None for cell in cells)
+    return all(stop_codes.yes_or_no(cell) is not None for cell in cells)

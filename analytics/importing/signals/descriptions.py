@@ -12,7 +12,7 @@ from analytics.importing.tables.columns import named
 from analytics.importing.tables.tags import split_tags
 from analytics.words import listed
 
-_STATISTICS = {("mean",), ("min",), ("max",), ("std",)}
+_STATISTIC_WORDS = {("mean",), ("min",), ("max",), ("std",)}
 
 
 def read_glossary(table: Table) -> dict[str, Description]:
@@ -64,4 +64,4 @@ def describe(
 def _stems(column: str) -> list[str]:
     """What a glossary may call the column, the closest last: P for P_avg."""
     parts = tokens(split_unit(column)[0])
-    return [key("".join(p for p in parts if meanings(p) not in _STATISTICS)), key(column)]
+    return [key("".join(p for p in parts if meanings(p) not in _STATISTIC_WORDS)), key(column)]

@@ -59,6 +59,28 @@ _SAYS_START = re.compile(r"\b(start(ing)?|begin(n|ning)?|anfang|debut|inicio)\b|
 _SAYS_END = re.compile(r"\b(end(ing)?|(intervall|perioden)?ende|fin)\b|结束")
 _ASIDE = re.compile(r"\s*[(\[（].*")
 
+_STOP = "stop(s|ped|ping|page)?|shutdown|downtime|outage|trip|arret|stopp|stillstands?|parada|停机"
+_FAULT = "fault|error|failure|defaut|panne|storung|fehler|fallo|averia|故障"
+_FLAG = "flag|msg|message|event|alarm|bit|active|indicator|yn|yesno|turbine|wtg|标志"
+_CATEGORY = (
+    "cat(egory|egorie|egoria)?|class(e|ification)?|type?|tipo|kategorie|klasse|art|类型|类别"
+)
+_REASON = "reason|cause|causa|motif|motivo|grund|ursache|原因"
+_LOG_EVENT = (
+    "event|alarme?|alarma|status|state|error|fault|fehler|storungs?|meldungs?|defaut|fallo|log"
+)
+
+_LOG_PATTERNS = {
+    "stop flag": f"(is|has|causes?|caused|turbine|wtg|是否)*({_STOP})({_FLAG})*",
+    "fault flag": f"(is|has|是否)?({_FAULT})({_FLAG})*",
+    "stop category": f"({_STOP})({_CATEGORY}|{_REASON})|({_CATEGORY}|{_REASON})(of|de?)?({_STOP})",
+    "category": f".*(category|categorie|categoria|kategorie)|({_LOG_EVENT})?({_CATEGORY})",
+    "state": "(main|haupt)(status|state)",
+    "number": f"({_LOG_EVENT})(code|id|no|nr|num(ber|mer)?)|(code|codigo)(de?)?({_LOG_EVENT})?"
+    "|(报警|告警|事件)?(代码|编码)",
+}
+_LOG_NAMES = {kind: re.compile(pattern) for kind, pattern in _LOG_PATTERNS.items()}
+
 
 def is_named(kind: str, name: str) -> bool:
     """Whether `name` is a usual one for a column of this kind; "Time (UTC)" is for "time"."""
@@ -86,3 +108,10 @@ def is_key_name(name: str) -> bool:
 
 def named(kind: str, names: list[str]) -> list[int]:
     return [at for at, name in enumerate(names) if is_named(kind, name)]
+
+
+def is_log_column(kind: str, name: str) -> bool:
+    """As `is_named`, which it extends by the kinds above."""
+    if kind not in _LOG_NAMES:
+        return is_named(kind, name)
+    return bool(_LOG_NAMES[kind].fullmatch(key(name.partition("(")[0])))

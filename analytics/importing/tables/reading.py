@@ -20,7 +20,6 @@ from analytics.importing.files.table import Chunk, Table, as_text
 from analytics.importing.notices import Notices, quoted
 from analytics.importing.options import DATE_ORDERS, AmbiguityError, ImportOptions, Question
 from analytics.importing.tables.columns import named
-from analytics.importing.tables.file_names import varying_names
 from analytics.importing.tables.layouts import Layout, TableKind
 from analytics.importing.tables.turbines import (
     in_file_name,
@@ -28,6 +27,7 @@ from analytics.importing.tables.turbines import (
     rest_of_file_name,
     rest_of_folder_name,
     right_name,
+    varying_names,
 )
 from analytics.importing.time.clock import (
     find_zone,

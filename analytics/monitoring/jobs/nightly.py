@@ -13,9 +13,9 @@ from analytics.alerts.jobs.alerts import sync_alerts
 from analytics.base import Executor
 from analytics.errors import WindwatchError
 from analytics.fitting.jobs.analysis import add_missing_families
+from analytics.importing import records as drops
 from analytics.importing.jobs.collecting import MONITOR, collect
-from analytics.importing.records import drops
-from analytics.importing.records.drops import Dropped, FileStatus
+from analytics.importing.records import Dropped, FileStatus
 from analytics.monitoring.jobs.notifying import Round, notify
 from analytics.monitoring.jobs.preparing import prepare_pages
 from analytics.production.jobs.counting import update_production

@@ -11,7 +11,7 @@ from analytics.alarms.jobs.results import current_fits, refresh
 from analytics.errors import WindwatchError
 from analytics.fitting.jobs.analysis import analyze
 from analytics.importing.jobs.uploading import ImportDraft, import_upload, preview_upload
-from analytics.importing.records.uploads import Upload
+from analytics.importing.records import Upload
 from analytics.monitoring.jobs.preparing import prepare_pages
 from analytics.progress import stage
 from analytics.store import Workspace

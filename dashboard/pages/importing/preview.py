@@ -14,7 +14,7 @@ from analytics.farm import Role, Signal
 from analytics.importing.jobs.previewing import FilePreview, Preview
 from analytics.importing.jobs.uploading import ImportDraft, preview_upload
 from analytics.importing.options import DATE_ORDERS, DECIMAL_MARKS
-from analytics.importing.records.uploads import Upload
+from analytics.importing.records import Upload
 from analytics.importing.tables.layouts import TableKind
 from analytics.store.measurements.imports import MAX_NAME
 from analytics.words import counted, listed

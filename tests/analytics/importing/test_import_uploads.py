@@ -5,7 +5,7 @@ import pytest
 
 from analytics.errors import NotFoundError, WindwatchError
 from analytics.importing.jobs.uploading import ImportDraft, import_upload
-from analytics.importing.records.uploads import Upload
+from analytics.importing.records import Upload
 from tests.analytics.importing.samples import assert_holds, scada
 
 KEY = "ab" * 16

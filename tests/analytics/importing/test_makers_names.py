@@ -6,9 +6,9 @@ from hypothesis import strategies as st
 
 from analytics.farm import Role, Signal
 from analytics.importing.notices import Notices
+from analytics.importing.signals.catalogue import note_power
 from analytics.importing.signals.mappings import corrected
 from analytics.importing.signals.naming import read_name
-from analytics.importing.signals.power_notes import note_power
 from analytics.importing.signals.recognition import guesses, recognise
 
 WIND = np.linspace(4, 13, 200)

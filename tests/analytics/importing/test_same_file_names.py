@@ -9,8 +9,7 @@ import pytest
 
 import windwatch as ww
 from analytics.importing.jobs.uploading import ImportDraft, import_upload, preview_upload
-from analytics.importing.records.drops import FileStatus, read_dropped
-from analytics.importing.records.uploads import Upload
+from analytics.importing.records import FileStatus, Upload, read_dropped
 from dashboard.pages.alerts.drop_folders import drop_trouble
 from tests.analytics.importing.samples import assert_holds, saved, scada
 

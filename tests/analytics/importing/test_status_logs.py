@@ -7,8 +7,8 @@ from hypothesis import strategies as st
 
 from analytics.errors import WindwatchError
 from analytics.importing.jobs.upkeep import undo_import
-from analytics.importing.logs.groups import from_groups
-from analytics.importing.logs.stop_words import message_means_stop, status_means_stop
+from analytics.importing.logs.reading import from_groups
+from analytics.importing.logs.stop_codes import message_means_stop, status_means_stop
 from analytics.importing.options import ImportOptions
 from analytics.reports.formats import csv_text
 from analytics.reports.jobs.exports import export

@@ -6,7 +6,7 @@ import pytest
 import windwatch as ww
 from analytics.importing.jobs.previewing import preview_files
 from analytics.importing.jobs.uploading import ImportDraft, import_upload
-from analytics.importing.records.uploads import Upload
+from analytics.importing.records import Upload
 from analytics.store.records.jobs import JobEdit, Jobs, SavedImport, State
 from tests.analytics.importing.samples import SIGNALS, assert_holds, saved, scada
 

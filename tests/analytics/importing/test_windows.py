@@ -19,8 +19,7 @@ from analytics.importing.jobs.adding import import_files
 from analytics.importing.jobs.collecting import collect, set_drop_folder
 from analytics.importing.jobs.upkeep import import_history
 from analytics.importing.jobs.uploading import import_upload
-from analytics.importing.records.drops import FileStatus
-from analytics.importing.records.uploads import Upload
+from analytics.importing.records import FileStatus, Upload
 from analytics.reports.jobs.exports import export
 from analytics.store.files import FileInUseError
 from dashboard.app import create_app

@@ -9,7 +9,7 @@ from apprise import URLBase
 
 import windwatch as ww
 from analytics.alerts.severity import Severity
-from analytics.importing.records.drops import read_folder
+from analytics.importing.records import read_folder
 from analytics.monitoring.jobs.notifying import add_channel, notify, remove_channel
 from analytics.monitoring.records import channels
 from analytics.store import schema

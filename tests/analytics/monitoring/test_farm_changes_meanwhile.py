@@ -8,7 +8,7 @@ import pytest
 import windwatch as ww
 from analytics.importing.jobs import collecting
 from analytics.importing.jobs.uploading import ImportDraft, import_upload
-from analytics.importing.records.uploads import Upload
+from analytics.importing.records import Upload
 from analytics.store.farms import LOCAL
 from analytics.store.records.jobs import Jobs, State
 from dashboard import jobs as running

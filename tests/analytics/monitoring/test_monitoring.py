@@ -20,13 +20,12 @@ from analytics.errors import WindwatchError
 from analytics.evaluation.cases import case_outcome
 from analytics.evaluation.jobs.cases import load_cases
 from analytics.fitting.jobs.analysis import analyze
-from analytics.importing.files.arrivals import cut_off
 from analytics.importing.jobs import collecting
 from analytics.importing.jobs.adding import import_frames
-from analytics.importing.jobs.collecting import collect, set_drop_folder
+from analytics.importing.jobs.collecting import collect, cut_off, set_drop_folder
 from analytics.importing.jobs.upkeep import import_history, undo_import
 from analytics.importing.options import ImportOptions
-from analytics.importing.records.drops import FileStatus, read_folder
+from analytics.importing.records import FileStatus, read_folder
 from analytics.monitoring.jobs.nightly import monitor
 from analytics.monitoring.jobs.notifying import add_channel
 from analytics.planning.jobs.inbox import load_inbox

@@ -3,7 +3,7 @@ import pandas as pd
 from scipy.integrate import solve_ivp
 
 from analytics.farm import TEN_MINUTES
-from analytics.simulation.network import CAPACITY, CONDUCTANCE, PARTS, ROW, respond
+from analytics.simulation.heating import CAPACITY, CONDUCTANCE, PARTS, ROW, respond
 
 
 def test_the_filters_agree_with_integrating_the_heat_equation():

@@ -10,7 +10,7 @@ from zipfile import ZipFile
 import pytest
 
 import windwatch as ww
-from analytics.importing.records.uploads import Upload
+from analytics.importing.records import Upload
 from analytics.store import windows_acl
 from analytics.store.accounts.users import Accounts, UserRole
 from analytics.store.backup.backups import back_up

@@ -1,1 +1,0 @@
-"""The CARE to Compare download (Gück et al. 2024)."""

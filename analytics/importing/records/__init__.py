@@ -1,1 +1,0 @@
-"""What importing keeps in the workspace."""
