@@ -52,8 +52,7 @@ class Database:
         self.path, self._migrations = path, migrations
         with suppress(OSError):  # SQLite says why, in a moment
             create_private(path)  # its write-ahead log takes the same mode
-        self.opened_format = self._format_version()
-        if self.opened_format < len(migrations):
+        if self._format_version() < len(migrations):
             self._migrate()
 
     def rows(self, query: str, *values: object) -> list[sqlite3.Row]:

@@ -9,12 +9,11 @@ from platformdirs import user_data_path
 from analytics.errors import NotFoundError, WindwatchError
 from analytics.store.database import DamagedDatabaseError, Database
 from analytics.store.farms import FARMS, FarmDeletedError, FarmStore
-from analytics.store.measurements.index import add_checksums, write_index
 from analytics.store.measurements.segments import FOLDER
 from analytics.store.privacy import close_workspace
+from analytics.store.upgrade import UNFINISHED, finish_upgrade
 
 DATABASE = "windwatch.sqlite"
-_WITHOUT_CHECKSUMS = (1, 2)  # formats
 
 
 def workspace_folder(given: str | os.PathLike[str] | None) -> Path:
@@ -51,10 +50,8 @@ class Workspace:
         if not has_database and holds_measurements(self.folder):
             raise DamagedDatabaseError(path, "it is empty or missing, though the folder has farms")
         self.database = Database(path)
-        if self.database.opened_format in _WITHOUT_CHECKSUMS:
-            for store in map(self.farm, self.farm_names()):
-                add_checksums(store)
-                write_index(store)
+        for farm_id, name in self.database.rows(UNFINISHED):
+            finish_upgrade(self.store(farm_id, name))
 
     @property
     def cache_folder(self) -> Path:

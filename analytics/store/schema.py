@@ -355,7 +355,7 @@ MIGRATIONS = (
         AND instr(messages.body, 'severity (alert ' || alert || ')')
         GROUP BY alert ORDER BY 1 LIMIT 1
     ), news_until) WHERE news_until IS NOT NULL;
-    ALTER TABLE thresholds ADD COLUMN parts TEXT;  -- that the line sets; NULL: it was not recorded
+    ALTER TABLE thresholds ADD COLUMN parts TEXT;  -- that the line sets
     ALTER TABLE fits ADD COLUMN proposed INTEGER NOT NULL DEFAULT 0;  -- it waits for a decision
     CREATE TABLE model_changes (  -- refits and choices of model, with the way back
         id INTEGER PRIMARY KEY AUTOINCREMENT,
@@ -374,5 +374,9 @@ MIGRATIONS = (
         became TEXT NOT NULL,
         PRIMARY KEY (change, alert)
     );
+    CREATE TABLE unfinished_upgrades (  -- see the package `upgrade`
+        farm TEXT PRIMARY KEY REFERENCES farms ON DELETE CASCADE
+    );
+    INSERT INTO unfinished_upgrades SELECT id FROM farms;
     """,
 )

@@ -81,6 +81,8 @@ def as_released(workspace, *steps):
                 " (?, 'thermal', 1, ?, '', 'spreads', 'Why', '2024-08-27', 'me', ?, ?, ?, ?, ?)",
                 (farm, OIL, time, number, *step),
             )
+        connection.execute("INSERT INTO unfinished_upgrades VALUES (?)", (farm,))
+    ww.Workspace(workspace.folder)
 
 
 @pytest.mark.parametrize(

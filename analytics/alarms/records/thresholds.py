@@ -5,12 +5,10 @@ from collections.abc import Collection, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import asdict, fields
 from datetime import date
-from functools import partial
 from typing import Any
 
 import pandas as pd
 
-from analytics.alarms.records.format_4_thresholds import with_parts
 from analytics.alarms.thresholds import ThresholdChange
 from analytics.store.farms import Edit, FarmStore
 
@@ -33,24 +31,12 @@ def read_history(store: FarmStore, model: str) -> tuple[ThresholdChange, ...]:
         parsed: dict[str, Any] = {
             "tuned_until": date.fromisoformat(row["tuned_until"]),
             "time": pd.Timestamp(row["time"]),
-            "parts": tuple((row["parts"] or "").split()),
+            "parts": tuple(row["parts"].split()),
         }
         return ThresholdChange(**{name: row[name] for name in _COLUMNS} | parsed)
 
     query = "SELECT * FROM thresholds WHERE farm = ? AND model = ? ORDER BY id"
-    history = tuple(map(change, store.rows(query, model)))
-    if all(line.parts for line in history):
-        return history
-    turbines = [
-        row[0] for row in store.rows("SELECT DISTINCT turbine FROM segments WHERE farm = ?")
-    ]
-    return with_parts(history, turbines, partial(_edit_times, store, model))
-
-
-def _edit_times(store: FarmStore, model: str, signal: str) -> list[pd.Timestamp]:
-    """Of each save and each undo."""
-    query = "SELECT time FROM changes WHERE farm = ? AND topic = ?"
-    return [pd.Timestamp(row["time"]) for row in store.rows(query, topic(model, signal))]
+    return tuple(map(change, store.rows(query, model)))
 
 
 def append(

@@ -6,7 +6,6 @@ from typing import Any
 
 import pandas as pd
 
-from analytics.detectors.jobs import format_2_keys
 from analytics.detectors.records.fits import Fit
 from analytics.detectors.training import left_out
 from analytics.farm import Event, Farm, Period
@@ -85,9 +84,7 @@ def farm_key(farm: Farm) -> str:
 
 def is_current(farm: Farm, fit: Fit) -> bool:
     """Whether the training data, signals, log and exclusions are what `fit` learned from."""
-    if fit.inputs_key == inputs_key(farm, fit.detector, fit.settings, fit.period):
-        return True
-    return fit.inputs_key == format_2_keys.inputs_key(farm, fit, _pieces(farm, fit.period))
+    return fit.inputs_key == inputs_key(farm, fit.detector, fit.settings, fit.period)
 
 
 def _pieces(farm: Farm, period: Period) -> dict[str, list[str]]:
