@@ -96,7 +96,7 @@ class Assessment:
 
     def case_keys(self, component: str) -> list[str]:
         """The targets that may see this component fail: its own, or an anomaly of any signal."""
-        return self.target_keys(component) or self.target_keys(problem=Problem.ANOMALY)
+        return self.target_keys(component) or [t.key for t in self.targets if t.spans_all_signals]
 
     def require_signal(self, signal: str) -> None:
         if signal not in self.bank.targets:
@@ -142,7 +142,7 @@ class Assessment:
 
     def held(self, signal: str) -> pd.DataFrame:
         """Days that cannot end an alarm: the turbine was derated, or the sensor far too cold."""
-        if self.target(signal).problem is not Problem.HEAT:
+        if not self.target(signal).is_temperature:
             return self._derated(signal)
         derated, too_cold = self._derated(signal), self.bank[signal].size.to_numpy() < -FAR_TOO_COLD
         return pd.DataFrame(
@@ -153,7 +153,7 @@ class Assessment:
         """Any derating hides heat. For other problems only a command counts: derating that is
         inferred from power and pitch may be the fault itself."""
         target = self.target(signal)
-        held = self.survey.mostly("derated" if target.problem is Problem.HEAT else "curtailed")
+        held = self.survey.mostly("derated" if target.is_temperature else "curtailed")
         if target.quantity.evaluated_on == "producing":
             return held
         return pd.DataFrame(np.zeros(held.shape, bool), held.index, held.columns, copy=False)
@@ -169,9 +169,8 @@ class Assessment:
     def alarms_about(self, signal: str, turbine: str, *components: str) -> pd.Series:
         """The days in alarm that may warn of a failure. An anomaly must name its component."""
         alarm = self.alarms(signal)[turbine]
-        if self.target(signal).problem is not Problem.ANOMALY or {"", WHOLE_TURBINE} & {
-            *components
-        }:
+        any_part = "" in components or WHOLE_TURBINE in components
+        if any_part or not self.target(signal).spans_all_signals:
             return alarm
         own = (
             share[turbine].fillna(0)

@@ -24,6 +24,7 @@ class Silence:
     since: date
     evidence: Evidence
     problem: Problem
+    component: str = DATA
 
 
 def turbines_behind(last_days: Mapping[str, date]) -> list[Silence]:
@@ -82,7 +83,7 @@ def sensors_lost(models: Sequence[Assessment]) -> list[Silence]:
         )
         severity = Severity.MEDIUM if len(firsts) > 1 or not turbine else Severity.LOW
         evidence = Evidence(day=farm.span.last, sentence=sentence, severity=severity)
-        found.append(Silence(turbine, since, evidence, Problem.SILENT_SENSORS))
+        found.append(Silence(turbine, since, evidence, Problem.SILENT_SENSORS, SENSORS))
     return found
 
 
@@ -105,7 +106,7 @@ def track_silences(
                 farm=farm,
                 problem=silence.problem,
                 turbine=silence.turbine,
-                component=SENSORS if silence.problem is Problem.SILENT_SENSORS else DATA,
+                component=silence.component,
                 opened=silence.since,
                 last_seen=evidence.day,
                 peak=evidence.severity,

@@ -7,6 +7,7 @@ from typing import Any
 
 from pydantic.json_schema import models_json_schema
 
+from analytics.alerts.problems.registry import PROBLEMS
 from dashboard.api.routing import ROOT, Endpoint
 from dashboard.api.shapes import Error
 
@@ -35,6 +36,8 @@ def describe(endpoints: Sequence[Endpoint]) -> dict[str, Any]:
         [(shape, "validation") for shape in dict.fromkeys(shapes)],
         ref_template="#/components/schemas/{model}",
     )
+    # The enum has only the built-in names; the registry has every problem.
+    definitions["$defs"]["Problem"]["enum"] = [problem.value for problem in PROBLEMS]
     contents = {shape: {_JSON: {"schema": schema}} for (shape, _), schema in found.items()}
     paths: dict[str, dict[str, Any]] = {}
     for each in endpoints:
