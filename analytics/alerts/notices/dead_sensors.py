@@ -20,7 +20,7 @@ class DeadSensor:
 
 
 def dead_sensors(assessment: Assessment, day: date, signals: Iterable[str]) -> list[DeadSensor]:
-    """Those of `signals` whose latest readings, within a week of `day`, were not believed."""
+    """Find the `signals` whose latest readings, within a week of `day`, were not believed."""
     today = pd.Timestamp(day, tz="UTC")
     found = []
     for signal in map(assessment.farm.signal, signals):
@@ -31,7 +31,8 @@ def dead_sensors(assessment: Assessment, day: date, signals: Iterable[str]) -> l
         faulty = frozen + impossible > valid
         for turbine in faulty.columns[faulty.loc[today - WEEK :].any()]:
             days = faulty[turbine][faulty[turbine] | (valid[turbine] > 0)]  # days with readings
-            days = days[days[::-1].cummin()[::-1]].index
+            faulty_ever_since = days[::-1].cummin()[::-1]
+            days = days.index[faulty_ever_since]
             if len(days):
                 stuck = frozen.at[days[-1], turbine] >= impossible.at[days[-1], turbine]
                 sentence = (

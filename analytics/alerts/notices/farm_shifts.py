@@ -27,7 +27,7 @@ class FarmShift:
 
 
 def farm_shifts(assessment: Assessment, day: date) -> list[FarmShift]:
-    """Components that most of a peer group have moved together, the largest move first.
+    """Find the components that most of a peer group have moved together, the largest move first.
 
     Detectors compare turbines with one another, so such a move raises no alarm.
     """
@@ -60,12 +60,16 @@ def farm_shifts(assessment: Assessment, day: date) -> list[FarmShift]:
 def _shared_move(
     assessment: Assessment, target: Target, turbines: list[str], today: pd.Timestamp
 ) -> pd.Series:
-    """How far each turbine of the move has left its training days; empty without a move."""
+    """Measure how far each turbine of the move has left its training days; empty without one."""
     own = assessment.bank[target.key].own.loc[:today, turbines]
     lately = own.loc[today - (SHIFT_DAYS - 1) * DAY :]
     usual = own[assessment.bank.training.holds(own.index)].drop(lately.index, errors="ignore")
-    moves = (lately.median() - usual.median())[lately.count() >= SHIFT_DAYS / 2].dropna()
-    spread = (usual - usual.median()).median(axis=1).rolling(SHIFT_DAYS, SHIFT_DAYS // 2).median()
-    least = np.maximum(LEAST_SHIFT * target.quantity.medium, SHIFT_SPREADS * spread.std())
-    moved = moves[moves * np.sign(moves.median()) >= least]
+    enough_days = lately.count() >= SHIFT_DAYS / 2
+    moves = (lately.median() - usual.median())[enough_days].dropna()
+    # How far the farm moved together in training, over as many days.
+    shared_by_day = (usual - usual.median()).median(axis=1)
+    usual_shifts = shared_by_day.rolling(SHIFT_DAYS, SHIFT_DAYS // 2).median()
+    minimum = np.maximum(LEAST_SHIFT * target.quantity.medium, SHIFT_SPREADS * usual_shifts.std())
+    direction = np.sign(moves.median())
+    moved = moves[moves * direction >= minimum]
     return moved if len(moved) >= max(2, MOST * len(moves)) else moved.iloc[:0]

@@ -65,13 +65,9 @@ class Onset:
 
 
 def diagnose(assessment: Assessment, found: Deviation) -> Diagnosis:
-    """Of a temperature in alarm."""
-    turbine, signal, component, size = (
-        found.turbine,
-        found.target.key,
-        found.target.component,
-        found.size,
-    )
+    """Say when a temperature in alarm began to rise, and what the other sensors make of it."""
+    turbine, size = found.turbine, found.size
+    signal, component = found.target.key, found.target.component
     today = pd.Timestamp(found.day, tz="UTC")
     sensors = assessment.target_keys(component, Problem.HEAT)
     alarms = {name: assessment.alarms(name).loc[:today, turbine] for name in sensors}
@@ -88,13 +84,6 @@ def diagnose(assessment: Assessment, found: Deviation) -> Diagnosis:
     rise = _fit_rise(excess[signal], began)
     kind, verdict = _verdict(assessment, turbine, excess, signal, rise)
 
-    since = day_in_words(rise.first)
-    if rise.sudden:
-        course = f"after a jump on {since}"
-    elif rise.last > today - WEEK:
-        course = f"and has been rising since {since}"
-    else:
-        course = f"after a rise that began on {since}"
     evaluated = assessment.bank[signal].score.loc[:today, turbine].last_valid_index()
     if logged := [event.start for event in repairs if evaluated + DAY <= event.start < today + DAY]:
         verdict += (
@@ -102,43 +91,63 @@ def diagnose(assessment: Assessment, found: Deviation) -> Diagnosis:
             "stays until enough days since then can be evaluated."
         )
     seen = f"{found.target.title} is {found.target.quantity.in_words(size)}"
-    sentence = f"{seen}, {course}. {verdict.strip()}"
+    sentence = f"{seen}, {_course(rise, today)}. {verdict.strip()}"
     if size <= -1:  # a detector may alarm on any departure
         sentence = f"{seen}. Check the sensor first."
     return Diagnosis(kind, signal, size, rise.first.date(), sentence.strip())
 
 
+def _course(rise: Onset, today: pd.Timestamp) -> str:
+    since = day_in_words(rise.first)
+    if rise.sudden:
+        return f"after a jump on {since}"
+    if rise.last > today - WEEK:
+        return f"and has been rising since {since}"
+    return f"after a rise that began on {since}"
+
+
 def _excess(assessment: Assessment, signal: str, turbine: str, days: slice) -> pd.Series:
-    """°C above the turbine's own model, less what its peers share; unsmoothed, to show a jump."""
+    """Give the °C above the turbine's model, less what its peers share: unsmoothed, for jumps."""
     own = assessment.bank[signal].own.loc[days]
     own = own - own.head(FIRST_DAYS).median().fillna(0)
     return own[turbine] - farm_reference(own, assessment.farm)[turbine].fillna(0)
 
 
 def _fit_rise(excess: pd.Series, began: pd.Timestamp) -> Onset:
-    """The step or ramp that fits best by least squares, of those that start by `began`."""
+    """Find the step or ramp that fits best by least squares, of those that start by `began`."""
     excess = excess.dropna()
     starts = excess.index[1:][excess.index[1:] <= began]
     if len(excess) < FEWEST_DAYS or starts.empty:
         return Onset(began, began, sudden=False)
-    elapsed = (excess.index.to_numpy("M8[D]") - starts.to_numpy("M8[D]")[:, None]).astype(float)
-    shapes = np.clip((elapsed + 1) / np.array(RISE_DAYS)[:, None, None], 0, 1)
-    shapes -= shapes.mean(axis=2, keepdims=True)
-    values = (excess - excess.mean()).to_numpy(float)
-    explained = np.maximum(shapes @ values, 0) ** 2 / (shapes**2).sum(axis=2)
-    errors = values @ values - explained
-    noise = max(errors.min(), 1e-9) / len(values)
-    # That a rise has ended must be proved, and that it took a single day more so.
-    errors[:-1] += 2 * np.log(ODDS) * noise
-    errors[0] += 2 * np.log(ODDS) * noise
+    errors = _squared_errors(excess, starts)
+    noise_variance = max(errors.min(), 1e-9) / len(excess)
+    penalty = 2 * np.log(ODDS) * noise_variance
+    # In doubt the rise is still going on. A ramp that ends must fit clearly better, and a step
+    # of one day clearly better again.
+    errors[:-1] += penalty
+    errors[0] += penalty
     length, start = np.unravel_index(errors.argmin(), errors.shape)
-    return Onset(starts[start], starts[start] + (RISE_DAYS[length] - 1) * DAY, bool(length == 0))
+    first, rise_days = starts[start], RISE_DAYS[length]
+    return Onset(first, first + (rise_days - 1) * DAY, sudden=rise_days == 1)
+
+
+def _squared_errors(excess: pd.Series, starts: pd.Index) -> np.ndarray:
+    """Fit a rising ramp of each length from each start. Gives `RISE_DAYS` by `starts`."""
+    days, start_days = excess.index.to_numpy("M8[D]"), starts.to_numpy("M8[D]")
+    elapsed = (days - start_days[:, None]).astype(float)  # starts by days
+    lengths = np.array(RISE_DAYS)[:, None, None]
+    ramps = np.clip((elapsed + 1) / lengths, 0, 1)  # lengths by starts by days
+    ramps -= ramps.mean(axis=2, keepdims=True)
+    values = (excess - excess.mean()).to_numpy(float)
+    covariance = np.maximum(ramps @ values, 0)  # a fall explains nothing
+    explained = covariance**2 / (ramps**2).sum(axis=2)
+    return np.asarray(values @ values - explained)
 
 
 def _verdict(
     assessment: Assessment, turbine: str, excess: pd.DataFrame, signal: str, rise: Onset
 ) -> tuple[Kind, str]:
-    """What the other sensors say. In doubt it is overheating, the costlier thing to miss."""
+    """Weigh what the other sensors say. In doubt it is overheating, the costlier thing to miss."""
     farm, today = assessment.farm, excess.index[-1]
     hot = [
         worst(assessment.alarms(target.key) for target in each.targets).at[today, turbine]
@@ -160,7 +169,8 @@ def _verdict(
             who = f"{len(agreeing)} of its {len(siblings)} other sensors agree."
         else:
             who = "Its other sensors agree."
-        return Kind.OVERHEATING, who + " Look for a failed fan or pump." * rise.sudden
+        advice = " Look for a failed fan or pump." if rise.sudden else ""
+        return Kind.OVERHEATING, who + advice
     if rise.sudden:
         return Kind.JUMP, (
             "No other sensor confirms it, and wear does not come overnight: check the sensor "
@@ -176,7 +186,7 @@ def _verdict(
 
 
 def _twins(one: Signal, other: Signal) -> bool:
-    """Numbered sensors of one thing, such as a winding's phases. Two bearings are two things."""
+    """Whether they are numbered sensors of one thing, as phases are and two bearings are not."""
     titles = {re.sub(r"\d", "", each.title).lower() for each in (one, other)}
     return len(titles) == 1 and "bearing" not in f"{one.component} {one.title}".lower()
 

@@ -83,16 +83,18 @@ def _inject(
 
 
 def _onset(assessment: Assessment, found: Deviation) -> pd.Timestamp:
-    """The first day of the latest run of unusable days."""
+    """Find the first day of the latest run of unusable days."""
     today, key = pd.Timestamp(found.day, tz="UTC"), found.target.key
     score = assessment.bank[key].score.loc[:today, found.turbine].dropna()
     off = assessment.threshold(key)[found.turbine] * assessment.bank.rule.off_share
-    run = score.index[(score > off)[::-1].cummin()[::-1]]
+    unusable = score > off
+    unusable_ever_since = unusable[::-1].cummin()[::-1]
+    run = score.index[unusable_ever_since]
     return run[0] if len(run) else today
 
 
 def _blind(assessment: Assessment, found: Deviation) -> list[Target]:
-    """The targets that the group's alarm stands for, on its latest evaluated day."""
+    """List the targets that the group's alarm stands for, on its latest evaluated day."""
     bank, today = assessment.bank, pd.Timestamp(found.day, tz="UTC")
     at = bank[SEVERAL.key].score.loc[:today, found.turbine].last_valid_index(), found.turbine
     return [
