@@ -10,8 +10,14 @@ from analytics.errors import WindwatchError
 from analytics.farm.names.words import key
 from analytics.importing.care import is_data_set
 from analytics.importing.files.formats import read_tables
-from analytics.importing.files.sources import File, InputFile, NamedFile, find_sources
-from analytics.importing.files.table import NotATableError, Table
+from analytics.importing.files.sources import (
+    File,
+    InputFile,
+    NamedFile,
+    NotATableError,
+    find_sources,
+)
+from analytics.importing.files.table import Table
 from analytics.importing.logs.stop_codes import read_code_list
 from analytics.importing.notices import Notices
 from analytics.importing.options import ImportOptions
@@ -156,6 +162,13 @@ class ImportFiles:
         notices.name(
             "Skipped, being neither turbines' measurements nor logs", *(p.name for p in problems)
         )
+
+    def note_encodings(self, notices: Notices) -> None:
+        """Say in which encoding each file was read. Call it last: a late row may be what tells."""
+        for one in self.found:
+            file = one.table.text_file if one.table else None
+            if file and file.encoding:
+                notices.name(f"Text read as {file.encoding} (--encoding says otherwise)", one.name)
 
     def dated(self, *kinds: TableKind) -> list[tuple[Table, Layout]]:
         """Tables with a turbine column come first, so that file names can be matched to it."""

@@ -21,8 +21,8 @@ from analytics.importing import limits
 from analytics.importing.files.delimited import read_delimited
 from analytics.importing.files.headers import find_header, header_of_levels
 from analytics.importing.files.numbers import AMBIGUOUS
-from analytics.importing.files.sources import InputFile
-from analytics.importing.files.table import HEAD_ROWS, Chunk, Header, NotATableError, Table
+from analytics.importing.files.sources import InputFile, NotATableError
+from analytics.importing.files.table import HEAD_ROWS, Chunk, Header, Table
 
 _CELLS_A_CHUNK = 2_000_000
 _WORKBOOK_STARTS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")

@@ -7,7 +7,8 @@ from itertools import pairwise, zip_longest
 
 from analytics.errors import WindwatchError
 from analytics.importing import limits
-from analytics.importing.files.table import Header, NotATableError, tidy, unwrapped
+from analytics.importing.files.sources import NotATableError
+from analytics.importing.files.table import Header, tidy, unwrapped
 from analytics.importing.notices import quoted
 from analytics.importing.signals.units import known_unit
 from analytics.importing.tables.columns import is_key_name, is_named

@@ -25,6 +25,10 @@ Unlisted = Callable[[Path, str], None]
 """Takes a file or folder that cannot be looked at, and the reason."""
 
 
+class NotATableError(WindwatchError):
+    """A file that is nothing Windwatch reads. In a folder it is skipped, and the user told."""
+
+
 class UnreadableError(WindwatchError):
     """The system does not hand over a file now. That says nothing of what the file holds."""
 

@@ -9,7 +9,7 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from analytics.errors import WindwatchError
+from analytics.importing.files.decoding import TextFile
 from analytics.importing.files.sources import InputFile
 
 HEAD_ROWS = 300
@@ -18,10 +18,6 @@ MISSING = frozenset(
     {"", "-", "--", "---", "–", "—", "?", ".", "nan", "-nan", "nat", "na", "n/a", "n.a.", "null"}
     | {"none", "nil", "#n/a", "#nv", "#n/d", "<na>", "\\n", "(null)"}
 )
-
-
-class NotATableError(WindwatchError):
-    """A file that is nothing Windwatch reads. In a folder it is skipped, and the user told."""
 
 
 @dataclass(frozen=True)
@@ -86,6 +82,7 @@ class Table:
     sheet: str = ""
     separator: str = ""
     notes: tuple[str, ...] = ()  # what was assumed in making it, for the user
+    text_file: TextFile | None = None  # None for a workbook or Parquet
 
     @property
     def name(self) -> str:

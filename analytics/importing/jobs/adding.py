@@ -103,6 +103,7 @@ def import_files(
                 intake.statuses.append(former.statuses(read_statuses(table, layout, setting)))
         intake.former_names |= former.corrected(setting, intake.turbines)
         intake.code_lists += delivery.code_lists(notices)
+        delivery.note_encodings(notices)
         zone = setting.zone if timezone else zones[0] if zones and setting.is_new else None
         report = intake.save(delivery.names, zone, False, edit, stage(progress, _READING, 1))
         imports.record_zone(store, report.import_id, zone_name(zone) if zone else None)

@@ -168,6 +168,7 @@ def preview_files(
         previews = [
             replace(p, error=error, blocks=True) if p.name == joined else p for p in previews
         ]
+    delivery.note_encodings(notices)
     if signals:
         doubts(signals, notices)
     return Preview(

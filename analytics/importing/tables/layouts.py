@@ -13,7 +13,8 @@ from analytics.farm import Role
 from analytics.farm.names.words import key
 from analytics.importing import limits
 from analytics.importing.files.numbers import holds_numbers
-from analytics.importing.files.table import NotATableError, Table, without_zone
+from analytics.importing.files.sources import NotATableError
+from analytics.importing.files.table import Table, without_zone
 from analytics.importing.logs.stop_codes import is_code_list
 from analytics.importing.notices import quoted
 from analytics.importing.options import ImportOptions

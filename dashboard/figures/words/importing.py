@@ -25,6 +25,7 @@ _HINTS = {
     "give --timezone)": "give a time zone)",
     "(--time-column says otherwise)": "(the time column setting says otherwise)",
     "give the unit with --mapping": "give the unit in the table of signals",
+    "(--encoding says otherwise)": "(the encoding setting says otherwise)",
     "(--date-order says otherwise)": "(the date order setting says otherwise)",
     "import them with --timezone instead)": "import them with a time zone instead)",
 }

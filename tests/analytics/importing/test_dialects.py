@@ -84,7 +84,9 @@ def test_any_dialect_reads_back_the_same(dialect):
     with tempfile.TemporaryDirectory() as folder:
         path, workspace = Path(folder, "export.csv"), Workspace(Path(folder, "workspace"))
         path.write_bytes(written(table, dialect))
-        import_files(workspace, "farm", path)
+        # Three Chinese characters in an English table are too few to tell the encoding by.
+        options = ImportOptions(encoding="gbk" if dialect["encoding"] == "gbk" else None)
+        import_files(workspace, "farm", path, options=options)
         assert_holds(workspace, table)
         assert [s.unit for s in map(farm_in(workspace).signal, SIGNALS)] == [
             "m/s",
@@ -95,7 +97,7 @@ def test_any_dialect_reads_back_the_same(dialect):
 
 
 def test_a_file_read_in_many_blocks_is_the_same(workspace, bring, monkeypatch):
-    monkeypatch.setattr(delimited, "BLOCK_CHARACTERS", 900)
+    monkeypatch.setattr(delimited, "BLOCK_BYTES", 900)
     table = scada(start="2023-10-28 22:00", rows=60)
     bring(naive(table, "Europe/Paris"), timezone="Europe/Paris")
     assert_holds(workspace, table)

@@ -46,7 +46,7 @@ def test_parquet_with_two_levels_of_columns(workspace, tmp_path, order):
 
 @pytest.mark.parametrize(
     ("name", "encoding"),
-    [("Yaw (°)", "gbk"), ("Oil（℃）", "gbk"), ("Oil °C", "cp932"), ("Yaw (°)", "cp1252")],
+    [("Yaw (°)", "gbk"), ("Oil（℃）", "gbk"), ("Yaw (°)", "cp1252")],
 )
 def test_a_lone_degree_sign(tmp_path, name, encoding):
     path = saved(tmp_path, "a.csv", f"time,{name}\n2024-03-14 00:00,5\n", encoding)

@@ -32,7 +32,7 @@ def history(marks):
     ],
 )
 def test_only_good_readings_are_stored(workspace, bring, monkeypatch, good, poor, grade):
-    monkeypatch.setattr(delimited, "BLOCK_CHARACTERS", 9000)
+    monkeypatch.setattr(delimited, "BLOCK_BYTES", 9000)
     rows = history([poor] * 400 + [good] * 20)
     report = bring(rows)
     assert [*export(workspace, "farm", "data").OilTemp] == pytest.approx([*rows.value[400:]])

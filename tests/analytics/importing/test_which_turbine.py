@@ -80,7 +80,7 @@ def test_two_words_may_both_name_the_turbine(workspace, tmp_path):
 
 @pytest.fixture
 def small_chunks(monkeypatch):
-    monkeypatch.setattr(delimited, "BLOCK_CHARACTERS", 9000)
+    monkeypatch.setattr(delimited, "BLOCK_BYTES", 9000)
 
 
 @pytest.mark.parametrize("column", ["System Name", "Turbine"])
