@@ -3,17 +3,16 @@
 from datetime import date
 
 import numpy as np
-import pandas as pd
 
 from analytics.alarms.assessment import Assessment, worst
 from analytics.alarms.sizes import WEEK
-from analytics.farm import DAY, Period
+from analytics.farm import DAY, Period, day_label
 from analytics.operation.survey import DayState
 
 
 def unseen(assessment: Assessment, day: date) -> dict[str, str]:
     """Turbines of which nothing was evaluated in the week up to `day`, each with the reason."""
-    today = pd.Timestamp(day, tz="UTC")
+    today = day_label(day)
     week = slice(today - WEEK + DAY, today)
     evaluated = worst(assessment.evaluated(signal).loc[week] for signal in assessment.signals).any()
     if evaluated.all():
@@ -39,7 +38,7 @@ def first_to_show(
     signals = [signal] if signal else assessment.target_keys(component) or assessment.signals
     turbines = [turbine] if turbine else assessment.farm.turbine_names
     days, ranks = assessment.farm.span.days, dict[tuple[str, str], list[float]]()
-    cells = np.ix_(period.holds(days), [assessment.farm.turbine_names.index(t) for t in turbines])
+    cells = np.ix_(period.covers(days), [assessment.farm.turbine_names.index(t) for t in turbines])
     for name in signals:
         indicator, alarm = assessment.bank[name], assessment.alarms(name).to_numpy()[cells]
         frames = indicator.score, indicator.size.ffill() if alarm.any() else indicator.size

@@ -10,7 +10,7 @@ import numpy as np
 
 from analytics.alarms.assessment import Assessment, Place
 from analytics.detectors.renewals import acceptances, renewals
-from analytics.farm import DAY, Event
+from analytics.farm import Calendar, Event
 
 CLEAR_DAYS = 7  # evaluated, at full load and out of alarm, before an alarm period is over
 
@@ -34,6 +34,7 @@ class AlarmHistory:
     work: tuple[Event, ...]  # in order of time, as are the next
     acceptances: tuple[Event, ...]
     days_to_judge: int  # see `Target`
+    calendar: Calendar
 
     def until(self, day: date) -> "AlarmHistory":
         """As it was known at the end of `day`."""
@@ -43,9 +44,10 @@ class AlarmHistory:
             self.alarm[known],
             self.abnormal[known],
             self.normal[known],
-            tuple(_between(self.work, date.min, day)),
-            tuple(_between(self.acceptances, date.min, day)),
+            tuple(self._between(self.work, date.min, day)),
+            tuple(self._between(self.acceptances, date.min, day)),
             self.days_to_judge,
+            self.calendar,
         )
 
     def only(self, kept: np.ndarray) -> "AlarmHistory":
@@ -54,7 +56,7 @@ class AlarmHistory:
         return replace(self, alarm=self.alarm & kept, abnormal=self.abnormal & kept, normal=normal)
 
     def work_between(self, first: date, last: date = date.max) -> list[Event]:
-        return _between(self.work, first, last)
+        return self._between(self.work, first, last)
 
     def judged_on(self, worked: date) -> date | None:
         """The first day whose score shows what some work did. None until there is one."""
@@ -78,7 +80,7 @@ class AlarmHistory:
         if not len(days):
             return []
         cleared = np.diff(np.cumsum(self.normal)[self.abnormal]) >= CLEAR_DAYS
-        accepted_on = np.array([each.start.date() for each in self.acceptances])
+        accepted_on = np.array([self.calendar.day(each.start) for each in self.acceptances])
         accepted = np.diff(np.searchsorted(accepted_on, days)) > 0
         runs = np.split(days, np.flatnonzero(cleared | accepted) + 1)
         return [self.ending(run[0], run[-1]) for run in runs]
@@ -86,16 +88,16 @@ class AlarmHistory:
     def ending(self, first: date, last: date) -> AlarmPeriod:
         """What became of an alarm period that was last seen on `last`."""
         cleared = self.cleared(last)
-        for acceptance in _between(self.acceptances, last, cleared or date.max):
-            return AlarmPeriod(first, last, acceptance.start.date(), acceptance)
+        for acceptance in self._between(self.acceptances, last, cleared or date.max):
+            return AlarmPeriod(first, last, self.calendar.day(acceptance.start), acceptance)
         for work in self.work_between(first, cleared) if cleared else ():
-            if self.helped(work.finish.date(), last):
-                return AlarmPeriod(first, last, max(work.start.date(), first), work)
+            if self.helped(self.calendar.day(work.finish), last):
+                return AlarmPeriod(first, last, max(self.calendar.day(work.start), first), work)
         return AlarmPeriod(first, last, cleared)
 
-
-def _between(events: tuple[Event, ...], first: date, last: date) -> list[Event]:
-    return [each for each in events if first <= each.finish.date() and each.start.date() <= last]
+    def _between(self, events: tuple[Event, ...], first: date, last: date) -> list[Event]:
+        day = self.calendar.day
+        return [each for each in events if first <= day(each.finish) and day(each.start) <= last]
 
 
 def alarm_histories(assessment: Assessment) -> dict[Place, AlarmHistory]:
@@ -104,7 +106,7 @@ def alarm_histories(assessment: Assessment) -> dict[Place, AlarmHistory]:
     logs: dict[str, list[Event]] = {name: [] for name in farm.turbine_names}
     for event in sorted(farm.events, key=lambda each: each.start):
         # Work that is logged for a later day has not been done yet.
-        if event.turbine in logs and event.start < farm.span.stop + DAY:
+        if event.turbine in logs and farm.calendar.day(event.start) <= farm.span.day_after:
             logs[event.turbine].append(event)
     found = {}
     for problem, component in dict.fromkeys((t.problem, t.component) for t in assessment.targets):
@@ -123,6 +125,7 @@ def alarm_histories(assessment: Assessment) -> dict[Place, AlarmHistory]:
                 tuple(renewals(log, turbine, component)),
                 tuple(acceptances(log, turbine, component, problem)),
                 days_to_judge,
+                farm.calendar,
             )
     return found
 

@@ -9,7 +9,7 @@ import pandas as pd
 
 from analytics.alarms.assessment import Assessment, Place
 from analytics.detectors.targets import Quantity, Target
-from analytics.farm import DAY
+from analytics.farm import DAY, day_label
 from analytics.farm.peers import nan_median
 
 WEEK = 7 * DAY
@@ -33,7 +33,7 @@ class Deviation:
 
 def deviation(assessment: Assessment, turbine: str, key: str, day: date) -> Deviation:
     indicator, target = assessment.bank[key], assessment.target(key)
-    sizes = indicator.size.loc[: pd.Timestamp(day, tz="UTC"), turbine]
+    sizes = indicator.size.loc[: day_label(day), turbine]
     size = float(np.nan_to_num(recent_mean(sizes, target.quantity.mean_days)))
     latest = sizes.last_valid_index() or sizes.index[-1]
     details = {name: float(frame.at[latest, turbine]) for name, frame in indicator.details.items()}
@@ -42,7 +42,7 @@ def deviation(assessment: Assessment, turbine: str, key: str, day: date) -> Devi
 
 def largest_in_alarm(assessment: Assessment, place: Place, day: date) -> Deviation | None:
     """Of the place's targets that are in alarm on `day`, the one that deviates most."""
-    today = pd.Timestamp(day, tz="UTC")
+    today = day_label(day)
     found = (
         deviation(assessment, place.turbine, key, day)
         for key in assessment.target_keys(place.component, place.problem)

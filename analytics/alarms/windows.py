@@ -42,7 +42,7 @@ def run_up(farm: Farm, event: Event) -> Period:
     """The 60 days before an event and its own day, back to the component's last intervention."""
     day = farm.day_of(event)
     finished = (
-        other.finish.tz_convert(farm.timezone).date()
+        farm.local_calendar.day(other.finish)
         for other in farm.events
         if other.tells_of_trouble and other.concerns(event.turbine, event.component)
     )
@@ -62,7 +62,7 @@ def explained_periods(farm: Farm, turbine: str, component: str) -> list[Period]:
     for event in farm.events:
         # Work on any part stops the whole turbine.
         if event.concerns(turbine, event.component if component == WHOLE_TURBINE else component):
-            period = Period(event.start.date(), event.finish.date())
+            period = farm.calendar.period(event.start, event.finish)
             if event.tells_of_trouble:
                 periods.append(period.widened(LONGEST_LEAD, SETTLING))
             elif event.kind is EventKind.MARKED:
@@ -76,5 +76,5 @@ def explained(
     """Whether each day lies in one of the `explained_periods`."""
     near = np.zeros(len(days), bool)
     for period in explained_periods(farm, turbine, component):
-        near |= period.holds(days)
+        near |= period.covers(days)
     return near

@@ -10,7 +10,7 @@ import pandas as pd
 
 from analytics.alarms.assessment import Assessment
 from analytics.detectors.targets import Target
-from analytics.farm import Period
+from analytics.farm import Period, day_label, labelled_day
 from analytics.farm.calendar import mondays
 
 A = TypeVar("A", bound=Assessment, covariant=True)
@@ -26,7 +26,7 @@ class ModelTarget(Generic[A]):
     def rates(self, period: Period) -> np.ndarray:
         """Weeks by turbines, 0 to 1. The last week counts no day after the period."""
         weekly = self.results.weekly(self.target.key, period.last)
-        monday = weekly.index[0].date()
+        monday = labelled_day(weekly.index[0])
         first, last = ((day - monday).days // 7 for day in (period.first, period.last))
         return np.asarray(weekly.to_numpy()[first : last + 1])
 
@@ -75,6 +75,7 @@ class WorstWeeks:
     def _largest_sizes(self, shown: ModelTarget[Assessment]) -> np.ndarray:
         """1 is a medium size."""
         size, quantity = shown.results.bank[shown.target.key].size, shown.target.quantity
-        known = quantity.excess(size.to_numpy()[: size.index.searchsorted(self.period.stop)])
+        days_so_far = size.index.searchsorted(day_label(self.period.day_after))
+        known = quantity.excess(size.to_numpy()[:days_so_far])
         largest = np.fmax.reduceat(known, size.index.searchsorted(self.rates.index))
         return np.asarray(np.nan_to_num(largest) / quantity.medium)

@@ -130,7 +130,7 @@ def _labelled(
     settings: ClassifierSettings,
 ) -> tuple[pd.DataFrame, np.ndarray]:
     """One turbine's rows of known condition; `episode` is a position in `found`, or -1."""
-    times = farm.span.grid(farm.step)
+    times = farm.calendar.grid(farm.span, farm.step)
     values, evaluated = read_filled(farm, turbine, names, farm.span, rated_kw, settings)
     episode = np.full(len(times), -1)
     for number, each in enumerate(found):

@@ -49,7 +49,8 @@ def episodes(farm: Farm, settings: ClassifierSettings) -> list[Episode]:
             merged[-1] = replace(merged[-1], stop=max(merged[-1].stop, each.stop))
         elif each.turbine in farm.turbine_names:
             merged.append(each)
-    inside = [e for e in merged if e.stop > farm.span.start and e.start < farm.span.stop]
+    start, stop = farm.calendar.start(farm.span), farm.calendar.stop(farm.span)
+    inside = [each for each in merged if each.stop > start and each.start < stop]
     require_enough(farm, settings, inside)
     return sorted(inside, key=lambda each: each.middle)
 
@@ -90,7 +91,7 @@ def unknown(farm: Farm, turbine: str, times: pd.DatetimeIndex) -> np.ndarray:
             found |= (times >= event.start) & (times <= event.finish)
     for exclusion in farm.exclusions:
         if exclusion.turbine in ("", turbine):
-            found |= exclusion.period.holds(times)
+            found |= farm.calendar.holds(exclusion.period, times)
     return found
 
 

@@ -112,10 +112,10 @@ class Classifier(Frozen):
         """Of a fault, for the sequence that ends in each hour; hours without one are left out."""
         length, rated_kw = self.settings.window, self.rated_kw.get(turbine)
         read = period.widened(before=math.ceil(length * farm.step / DAY) + 1)
-        times = read.grid(farm.step)
+        times = farm.calendar.grid(read, farm.step)
         values, evaluated = read_filled(farm, turbine, self.signals, read, rated_kw, self.settings)
         ends = window_ends(is_covered(values), length)
-        hourly = times - times.floor("h") < min(farm.step, HOUR)
-        ends = ends[(evaluated & hourly & period.holds(times))[ends]]
+        hourly = times - farm.calendar.floored(times, HOUR) < min(farm.step, HOUR)
+        ends = ends[(evaluated & hourly & farm.calendar.holds(period, times))[ends]]
         examples = Examples(scaled(values, np.array(self.mean), np.array(self.std)), ends, length)
         return pd.Series(fault_probability(weights, examples), times[ends])

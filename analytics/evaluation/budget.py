@@ -16,6 +16,7 @@ import pandas as pd
 from analytics.alarms.assessment import Assessment, worst
 from analytics.alarms.windows import explained
 from analytics.alerts.false_alerts import Verdicts, count_alerts
+from analytics.farm import day_label
 
 LOWER = np.arange(95, 45, -5) / 100  # multiples of the default
 HIGHER = np.r_[100:150:5, 150:200:10, 200:400:25, 400:1001:100] / 100
@@ -119,7 +120,8 @@ class ComponentSearch:
         days, (component,) = farm.span.days, assessment.components
         near = [explained(farm, name, component.name, days) for name in farm.turbine_names]
         evaluated = worst(map(assessment.evaluated, assessment.signals)).to_numpy(bool)
-        return evaluated & ~np.transpose(near) & (days >= assessment.bank.training.stop)[:, None]
+        after_training = days > day_label(assessment.bank.training.last)
+        return evaluated & ~np.transpose(near) & after_training[:, None]
 
 
 def meet_budget(searches: Mapping[str, ComponentSearch], allowed: float) -> dict[str, np.ndarray]:

@@ -12,7 +12,7 @@ from analytics.alarms.windows import SETTLING, explained, run_up, warning_days
 from analytics.errors import WindwatchError
 from analytics.evaluation.roc import Roc, roc
 from analytics.evaluation.scorecard import Outcome, lead_days, outcome
-from analytics.farm import DAY, Event, EventKind, Farm, Period
+from analytics.farm import Event, EventKind, Farm, Period
 from analytics.operation.plausibility import LONGEST_PERIOD
 
 CASE_KINDS = (EventKind.FAILURE, EventKind.MARKED)
@@ -73,7 +73,7 @@ def case_events(farm: Farm) -> list[Event]:
 
 def make_case(farm: Farm, training: Period, event: Event, study: Study) -> Case:
     """Give the event its periods. A chosen one without data gives way to its default."""
-    own = Period(event.start.date(), event.finish.date())
+    own = farm.calendar.period(event.start, event.finish)
     default = own if _is_period(event) else run_up(farm, event)
     faulty = _if_in_data(farm, study.faulty) or default
     healthy = _if_in_data(farm, study.healthy) or _healthy(farm, training, event, faulty)
@@ -128,7 +128,9 @@ def healthy_days(farm: Farm, case: Case) -> pd.DatetimeIndex:
     """H0, less H1 and the days around the component's other events."""
     days, event = case.healthy.days, case.event
     others = replace(farm, events=tuple(e for e in farm.events if e not in case.entries))
-    return days[~explained(others, event.turbine, event.component, days) & ~case.faulty.holds(days)]
+    return days[
+        ~explained(others, event.turbine, event.component, days) & ~case.faulty.covers(days)
+    ]
 
 
 def indicator_results(
@@ -153,8 +155,8 @@ def indicator_results(
                 alarm = raise_alarms(
                     indicator.score, indicator.threshold, bank.rule, assessment.held(signal)
                 )[event.turbine]
-            if not bank.training.holds(event.start):
-                alarm = alarm[~bank.training.holds(alarm.index)]
+            if not assessment.farm.calendar.holds(bank.training, event.start):
+                alarm = alarm[~bank.training.covers(alarm.index)]
             curves = roc(score.reindex(h0), score.reindex(case.faulty.days))
             found.append(
                 IndicatorResult(signal, member, curves, lead_days(alarm, window, case.end))
@@ -167,11 +169,13 @@ def case_outcome(assessment: Assessment, case: Case, others: Sequence[Assessment
     if not _is_period(case.event):
         return outcome(assessment, case.event, others=others)
     # Today's repair comes before today's data.
-    finish, stop = case.event.finish, assessment.farm.span.stop
-    ended = replace(case.event, start=stop - DAY if case.event.start < stop <= finish else finish)
+    calendar, span = assessment.farm.calendar, assessment.farm.span
+    finish = case.event.finish
+    outlasts_data = case.event.start < calendar.stop(span) <= finish
+    ended = replace(case.event, start=calendar.midnight(span.last) if outlasts_data else finish)
     seen = outcome(assessment, ended, case.faulty, others)
     lead = seen.lead_days
-    lead = None if lead is None else lead + (case.end - ended.start.date()).days
+    lead = None if lead is None else lead + (case.end - calendar.day(ended.start)).days
     return replace(seen, failure=replace(ended, start=finish), lead_days=lead, counts=False)
 
 

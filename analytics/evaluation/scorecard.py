@@ -13,7 +13,7 @@ from analytics.alerts.false_alerts import Verdicts, count_alerts
 from analytics.alerts.problems.registry import problem_type
 from analytics.detectors.registry import families
 from analytics.detectors.targets import Target
-from analytics.farm import Event, Farm, Period
+from analytics.farm import Event, Farm, Period, day_label, labelled_day
 from analytics.planning.costs import Cost, cost_of
 
 WatchList = Callable[[date], Collection[tuple[str, str]]]
@@ -116,7 +116,7 @@ def scorecard(
     priced = [(cost_of(each.failure.component, costs), each.lead_days) for each in scored]
     in_vain = sum(n * cost_of(name, costs).inspection for name, n in counts.items())
     tuned = any(
-        change.tuned_until >= each.failure.start.date()
+        change.tuned_until >= model.farm.calendar.day(each.failure.start)
         for each in scored
         for model in models
         for signal in model.case_keys(each.failure.component)
@@ -170,7 +170,8 @@ def was_listed(farm: Farm, failure: Event, watch_list: WatchList) -> tuple[bool,
 def turbine_years(assessment: Assessment, component: str = "") -> float:
     """The evaluated time after training, in which false alerts are counted."""
     evaluated = worst(assessment.evaluated(signal) for signal in assessment.target_keys(component))
-    return float(evaluated.loc[assessment.bank.training.stop :].to_numpy().sum() / 365)
+    after_training = evaluated.loc[day_label(assessment.bank.training.day_after) :]
+    return float(after_training.to_numpy().sum() / 365)
 
 
 def outcome(
@@ -184,12 +185,12 @@ def outcome(
     `others` are the models of other families.
     """
     farm, training = assessment.farm, assessment.bank.training
-    in_training = bool(training.holds(failure.start))
+    in_training = bool(farm.calendar.holds(training, failure.start))
     window = window or warning_days(farm, failure)
     no_data = Outcome(failure, None, 0.0, in_training, counts=False, has_data=False)
     if failure.turbine not in farm.turbine_names:
         return replace(no_data, blind="its turbine has no data")
-    if failure.start.date() > farm.span.last or failure.start.date() <= farm.span.first:
+    if not farm.span.first < farm.calendar.day(failure.start) <= farm.span.last:
         return replace(no_data, blind="the data does not lead up to it")
     first, *_ = related = incident(farm, failure)
     part_of = None if first == failure else first
@@ -208,12 +209,12 @@ def outcome(
         return Outcome(failure, None, 0.0, in_training, why, counts, part_of=part_of)
     days = farm.span.days
     # A model's alarms in its own training period warn only of a failure that lies there too.
-    counted = {m: in_training | ~m.bank.training.holds(days) for m in (assessment, *others)}
+    counted = {m: in_training | ~m.bank.training.covers(days) for m in (assessment, *others)}
     alarms = [
         model.alarms_about(key, failure.turbine, *parts).to_numpy(bool) & counted[model]
         for model, key in watching
     ]
-    within = window.holds(days)
+    within = window.covers(days)
     leads = [_lead(days, alarm & within, farm.day_of(failure)) for alarm in alarms]
     warned = [
         (lead, m.target(key))
@@ -240,11 +241,11 @@ def lead_days(alarm: pd.Series, window: Period | None, day: date) -> int | None:
     """Days from the first alarm in the window to `day`."""
     if window is None:
         return None
-    return _lead(alarm.index, alarm.to_numpy(bool) & window.holds(alarm.index), day)
+    return _lead(alarm.index, alarm.to_numpy(bool) & window.covers(alarm.index), day)
 
 
 def _lead(days: pd.DatetimeIndex, warnings: np.ndarray, day: date) -> int | None:
-    return (day - days[warnings.argmax()].date()).days if warnings.any() else None
+    return (day - labelled_day(days[warnings.argmax()])).days if warnings.any() else None
 
 
 def _chance(alarm: np.ndarray, window_days: int) -> float:

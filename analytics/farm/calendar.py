@@ -7,14 +7,14 @@ daily tables (see `period.day_label`). A day may have 23 or 25 hours.
 from __future__ import annotations
 
 from dataclasses import dataclass
-from datetime import date, datetime
+from datetime import date, datetime, timedelta
 from functools import lru_cache
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from analytics.farm.period import DAY, HOUR, Period, Times, day_label
+from analytics.farm.period import DAY, HOUR, Period, Times, day_label, labelled_day
 from analytics.farm.steps import Steps
 
 SUNDAY = 6
@@ -36,7 +36,12 @@ class Calendar:
 
     def day(self, time: pd.Timestamp | datetime) -> date:
         """The day on which an instant lies."""
-        return pd.Timestamp(time).tz_convert(self.zone).date()
+        return _day(self.zone, time)
+
+    def first_whole_day(self, time: pd.Timestamp) -> date:
+        """The first day that begins at or after an instant."""
+        day = self.day(time)
+        return day if self.midnight(day) == time else day + timedelta(days=1)
 
     def today(self) -> date:
         """The day that it is now, by the computer's clock."""
@@ -54,6 +59,10 @@ class Calendar:
     def period(self, first: pd.Timestamp, last: pd.Timestamp) -> Period:
         """The days from one instant to another."""
         return Period(self.day(first), self.day(last))
+
+    def period_until(self, start: pd.Timestamp, stop: pd.Timestamp) -> Period:
+        """The days from `start` up to but not including `stop`."""
+        return self.period(start, stop - pd.Timedelta(microseconds=1))
 
     def period_of(self, times: pd.Index) -> Period:
         """The days from the first to the last of some sorted instants."""
@@ -167,11 +176,26 @@ def month_ends(period: Period) -> list[date]:
     return list(period.days[period.days.is_month_end].date)
 
 
+def first_of_week_to(last: date) -> date:
+    """The first of the seven days that end on `last`."""
+    return last - timedelta(days=6)
+
+
+def first_of_month_to(last: date) -> date:
+    """The first day of the month that ends on `last`: 16 March for 15 April."""
+    return labelled_day(day_label(last) + DAY - pd.DateOffset(months=1))
+
+
 def _midnights(zone: str, days: pd.DatetimeIndex) -> pd.DatetimeIndex:
     # Some zones change their clocks at midnight, which then comes twice or not at all.
     the_earlier = np.ones(len(days), bool)
     local = days.tz_localize(None).tz_localize(zone, the_earlier, nonexistent="shift_forward")
     return local.tz_convert("UTC")
+
+
+@lru_cache(16_384)  # the same events and segments are asked about again and again
+def _day(zone: str, time: pd.Timestamp | datetime) -> date:
+    return pd.Timestamp(time).tz_convert(zone).date()
 
 
 @lru_cache(1024)

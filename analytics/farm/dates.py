@@ -5,6 +5,7 @@ from datetime import date, datetime
 import pandas as pd
 
 from analytics.errors import WindwatchError
+from analytics.farm.calendar import Calendar
 from analytics.farm.period import Period
 
 Day = date | str
@@ -28,7 +29,7 @@ def as_period(first: Day, last: Day) -> Period:
 
 
 def as_time(text: str, timezone: str) -> pd.Timestamp:
-    """An ISO date or time in UTC. A time without an offset is the farm's; a date is a UTC day."""
+    """Read an ISO date or time. A time without an offset is the farm's; a date is its midnight."""
     try:
         time = pd.Timestamp(datetime.fromisoformat(text.strip()))
     except (ValueError, AttributeError):
@@ -36,6 +37,6 @@ def as_time(text: str, timezone: str) -> pd.Timestamp:
     if time.year not in _YEARS:
         raise WindwatchError(f"Cannot read {text or ''!r} as a time. Write it as 2024-12-31 14:30.")
     if time.tz is None:
-        zone = timezone if ":" in text else "UTC"
+        zone = timezone if ":" in text else Calendar.of_farm(timezone).zone
         time = time.tz_localize(zone, ambiguous=True, nonexistent="shift_forward")
     return time.tz_convert("UTC")

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import date, timedelta
 from functools import lru_cache
-from typing import Any
+from typing import Any, TypeAlias
 
 import pandas as pd
 
@@ -17,7 +17,7 @@ HOUR = pd.Timedelta(hours=1)
 TEN_MINUTES = pd.Timedelta(minutes=10)
 USUAL_DAY_HOURS = 24  # for scales and durations. The calendar knows how long a given day is
 
-Times = pd.Index | pd.Series | pd.Timestamp
+Times: TypeAlias = pd.Index | pd.Series | pd.Timestamp
 
 
 @lru_cache(1024)

@@ -71,21 +71,21 @@ def cut_runs(farm: Farm, settings: LifeSettings) -> list[Run]:
 def _why_no_data(farm: Farm, event: Event) -> str:
     if event.turbine not in farm.turbine_names:
         return "No data from this turbine"
-    if event.start <= farm.span.start:
+    if event.start <= farm.calendar.start(farm.span):
         return "Before the data begins"
-    return "After the data ends" if event.start > farm.span.stop else ""
+    return "After the data ends" if event.start > farm.calendar.stop(farm.span) else ""
 
 
 def _runs_of(farm: Farm, turbine: str, endings: list[Event]) -> Iterator[Run]:
     first_day = min(farm.pieces.get(turbine, {}).values(), default=farm.span.first)
-    start = pd.Timestamp(first_day, tz="UTC")
+    start, stop = farm.calendar.midnight(first_day), farm.calendar.stop(farm.span)
     for event in endings:
         ending = Ending(event.kind.value)
         if event.start > start or ending is Ending.FAILURE:
             yield Run(turbine, min(start, event.start), event.start, ending, event.component)
         start = max(start, _restart(farm, event))
-    if start < farm.span.stop:
-        yield Run(turbine, start, farm.span.stop, Ending.RUNNING)
+    if start < stop:
+        yield Run(turbine, start, stop, Ending.RUNNING)
 
 
 def _restart(farm: Farm, ending: Event) -> pd.Timestamp:

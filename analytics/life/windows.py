@@ -74,7 +74,7 @@ def steadied(farm: Farm, turbine: str, residuals: pd.DataFrame, period: Period) 
 
     Nothing is carried over a failure or a replacement, or into a gap in the data.
     """
-    times = period.widened(before=HELD.days + 1).grid(farm.step)
+    times = farm.calendar.grid(period.widened(before=HELD.days + 1), farm.step)
     endings = (EventKind.FAILURE, EventKind.REPLACEMENT)
     cuts = [
         event.start for event in farm.events if event.turbine == turbine and event.kind in endings
@@ -106,7 +106,7 @@ def cut_windows(
         own = [(n, run) for n, run in enumerate(runs) if run.turbine == turbine and not run.problem]
         if not own:
             continue
-        first = max(farm.span.first, min(run.start for _, run in own).date())
+        first = max(farm.span.first, farm.calendar.day(min(run.start for _, run in own)))
         history = read(turbine, Period(first, farm.span.last))[list(signals)]
         for number, run in own:
             rows = history[(history.index >= run.start) & (history.index < run.end)]

@@ -50,8 +50,8 @@ def _piece(
     farm: Farm, reference: Reference, period: Period, run: Executor
 ) -> Iterator[tuple[pd.DataFrame, pd.DataFrame]]:
     read = period.widened(before=LEAD_IN_DAYS)
-    times = read.grid(farm.step)
-    day, hours = np.asarray((times - read.start) // DAY), farm.step / HOUR
+    times = farm.calendar.grid(read, farm.step)
+    day, hours = farm.calendar.steps(read, farm.step).day, farm.step / HOUR
     found = run(partial(read_samples, farm, read), reference.turbines.items())
     samples = with_wind_from_others(reference, dict(zip(reference.turbines, found, strict=True)))
     all_stopped = farm_wide.outage(samples.values())
@@ -95,7 +95,7 @@ def _piece(
         )
         yield (
             pd.DataFrame(daily, period.days).assign(turbine=place),
-            runs[runs.index >= period.start].assign(turbine=place),
+            runs[runs.index >= farm.calendar.start(period)].assign(turbine=place),
         )
 
 

@@ -7,12 +7,13 @@ from datetime import date
 import pandas as pd
 
 from analytics.errors import WindwatchError
-from analytics.farm import DAY, Period
+from analytics.farm import DAY, Calendar, Period, day_label
 from analytics.farm.dates import Day, as_date, as_period
 
 # The columns that say when a row begins and ends. An empty end means that it still lasts.
 _SPANS = (("opened", "closed"), ("start", "end"))
 _MOMENTS = ("date", "time", "failure_time")
+_DAYS = ("date", "week", "opened", "closed")  # the other columns hold instants
 
 
 @dataclass(frozen=True)
@@ -44,7 +45,7 @@ class RowFilter:
         first, last = max(self.first or date.min, span.first), min(self.last or date.max, span.last)
         return Period(first, last) if first <= last else None
 
-    def apply(self, rows: pd.DataFrame, table: str) -> pd.DataFrame:
+    def apply(self, rows: pd.DataFrame, table: str, calendar: Calendar) -> pd.DataFrame:
         """A filter that a table has no column for is refused, so that none is silently ignored."""
         for column, names in (("turbine", self.turbines), ("signal", self.signals)):
             if names and column not in rows:
@@ -52,12 +53,12 @@ class RowFilter:
             rows = rows[rows[column].isin(names)] if names else rows
         if not (self.first or self.last):
             return rows
-        begins, ends = _when(rows, table)
+        begins, ends = _when(rows, table, calendar)
         kept = pd.Series(True, rows.index)
         if self.first:
-            kept &= ~(ends < pd.Timestamp(self.first, tz="UTC"))
+            kept &= ~(ends < day_label(self.first))
         if self.last:
-            kept &= begins < pd.Timestamp(self.last, tz="UTC") + DAY
+            kept &= begins <= day_label(self.last)
         return rows[kept]
 
 
@@ -65,16 +66,19 @@ def _names(given: str | Iterable[str]) -> tuple[str, ...]:
     return (given,) if isinstance(given, str) else tuple(dict.fromkeys(given))
 
 
-def _when(rows: pd.DataFrame, table: str) -> tuple[pd.Series, pd.Series]:
-    def times(column: str) -> pd.Series:
-        return pd.to_datetime(rows[column], utc=True)
+def _when(rows: pd.DataFrame, table: str, calendar: Calendar) -> tuple[pd.Series, pd.Series]:
+    """The labels of each row's first and last day."""
+
+    def days(column: str) -> pd.Series:
+        stamps = pd.to_datetime(rows[column], utc=True)
+        return stamps if column in _DAYS else pd.Series(calendar.labels(stamps), rows.index)
 
     if moment := next((name for name in _MOMENTS if name in rows), None):
-        return times(moment), times(moment)
+        return days(moment), days(moment)
     if "week" in rows:
-        return times("week"), times("week") + 6 * DAY
+        return days("week"), days("week") + 6 * DAY
     for begin, end in _SPANS:
         if begin in rows:
-            lasting = times(end) if begin == "opened" else times(end).fillna(times(begin))
-            return times(begin), lasting
+            lasting = days(end) if begin == "opened" else days(end).fillna(days(begin))
+            return days(begin), lasting
     raise WindwatchError(f"The table {table} has no dates. Leave out the first and last day.")

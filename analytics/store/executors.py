@@ -35,8 +35,8 @@ log = logging.getLogger(__name__)
 
 
 def turbine_days(workspace: Workspace, farms: Iterable[str]) -> int:
-    stored = (Measurements(workspace.farm(name)).segments for name in farms)
-    return sum(segment.period.length for segments in stored for segment in segments)
+    stored = (Measurements(workspace.farm(name)) for name in farms)
+    return sum(each.period_of(segment).length for each in stored for segment in each.segments)
 
 
 def turbine_count(workspace: Workspace) -> int:

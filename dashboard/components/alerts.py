@@ -1,7 +1,7 @@
 """Alerts as every page lists them."""
 
 from collections.abc import Callable, Iterable, Sequence
-from datetime import UTC, date, datetime
+from datetime import date
 from typing import Any
 
 from dash import dcc, html
@@ -9,6 +9,7 @@ from dash import dcc, html
 from analytics.alerts.alert import Alert, Resolution, Status
 from analytics.alerts.groups import Group, grouped
 from analytics.farm import Period
+from analytics.farm.calendar import UTC_DAYS
 from analytics.planning.appraisal import Appraise, Waiting
 from analytics.planning.jobs.waiting import Appraiser
 from analytics.words import day_in_words
@@ -64,7 +65,7 @@ def turbine_url(view: View, alert: Alert, day: date | None = None) -> str:
 def status_badge(alert: Alert) -> html.Span:
     if not alert.id and alert.active:
         return badge("Not in the inbox")
-    if alert.snoozed_until and alert.snoozed(datetime.now(UTC).date()):
+    if alert.snoozed_until and alert.snoozed(UTC_DAYS.today()):
         return badge(f"Snoozed to {day_in_words(alert.snoozed_until)}")
     if alert.repair_failed:
         return badge("Work did not help", "warning")

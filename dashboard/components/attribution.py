@@ -43,9 +43,9 @@ def period_shares(view: View, turbine: str, period: Period) -> Shares | None:
         return None
     results = load_results(view.workspace, view.farm.name, Autoencoder.name)
     score, table = results.bank[KEY].score[turbine], attribution(results, turbine)
-    if score[period.holds(score.index)].isna().all():
+    if score[period.covers(score.index)].isna().all():
         return None
-    if (table := table[period.holds(table["date"])]).empty:
+    if (table := table[period.covers(table["date"])]).empty:
         words = f"The autoencoder had no alarm on {turbine} in this period: {period_words(period)}."
         return Shares(words, None)
     titles = {signal.name: signal.title for signal in view.farm.signals}

@@ -35,7 +35,7 @@ def against_limits(view: View, turbine: str, signal: str, days: Period) -> Figur
         sensor,
         farm.timezone,
         farm.limits(turbine, sensor),
-        None if trips is None else trips[days.holds(trips.index)],
+        None if trips is None else trips[farm.calendar.holds(days, trips.index)],
     )
 
 
@@ -71,7 +71,9 @@ def peer_evidence(view: View, turbine: str, signal: str) -> Any:
     curves = investigation.compare_with_load(results, turbine, signal, recent).by_power
     history = limits_table.peer_history(results, turbine, signal, whole)
     events = [
-        e for e in farm.events if e.concerns(turbine, sensor.component) and whole.holds(e.start)
+        e
+        for e in farm.events
+        if e.concerns(turbine, sensor.component) and farm.calendar.holds(whole, e.start)
     ]
     return columns(
         card(

@@ -16,7 +16,7 @@ def worth_listing(shown: ModelTarget[Results], period: Period, turbine: str = ""
         return True
     alarms = shown.results.alarms(shown.target.key)
     own = alarms[turbine] if turbine else alarms
-    return bool(own.to_numpy()[period.holds(alarms.index)].any())
+    return bool(own.to_numpy()[period.covers(alarms.index)].any())
 
 
 def components_of(models: Sequence[Results], period: Period, turbine: str = "") -> list[str]:

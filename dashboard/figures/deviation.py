@@ -1,5 +1,6 @@
 """One target round its alarm: actual against expected, the daily deviations, and the stops."""
 
+import math
 from collections.abc import Sequence
 
 import numpy as np
@@ -8,7 +9,7 @@ import pandas as pd
 from analytics.alarms.assessment import Assessment
 from analytics.alerts.problems.registry import problem_type
 from analytics.detectors.targets import Target
-from analytics.farm import DAY, HOUR, WHOLE_TURBINE, Period
+from analytics.farm import HOUR, USUAL_DAY_HOURS, WHOLE_TURBINE, Farm, Period
 from analytics.farm.units import standard_unit
 from dashboard.figures.theme import (
     DAY_FORMAT,
@@ -58,7 +59,7 @@ def deviation_plot(
     sampled = readings is not None and period.length <= MOST_SAMPLED_DAYS
     if readings is not None:
         color = theme.series_color(siblings.index(target))
-        traces = _readings(theme, readings, sampled, color, farm.timezone)
+        traces = _readings(theme, readings, sampled, color, farm)
         sensor = farm.signal(target.column or target.key)
         ends = clock_times(readings.index[[0, -1]], farm.timezone)
         traces += limit_lines(theme, farm.limits(turbine, sensor), ends, readings["measured"].max())
@@ -68,12 +69,12 @@ def deviation_plot(
     events = [
         event
         for event in farm.events
-        if event.turbine == turbine and period.holds(event.start)
+        if event.turbine == turbine and farm.calendar.holds(period, event.start)
         if not event.component or target.component in (WHOLE_TURBINE, event.component)
     ]
     behind = _periods(theme, results, turbine, target, period)
     xaxis = {
-        "range": clock_times(pd.DatetimeIndex([period.start, period.stop]), farm.timezone),
+        "range": period_range(farm, period),
         "hoverformat": TIME_FORMAT if sampled else DAY_FORMAT,
     }
     return stacked(theme, panels, [*behind, *event_marks(theme, events, "y", farm.timezone)], xaxis)
@@ -90,12 +91,18 @@ def differences(theme: Theme, table: pd.DataFrame, siblings: Sequence[Target]) -
     return figure(theme, traces, 250, hovermode="x unified", showlegend=True, **axes)
 
 
-def _noons(days: pd.DatetimeIndex, timezone: str) -> list[str]:
-    return clock_times(days + DAY / 2, timezone)
+def period_range(farm: Farm, period: Period) -> list[str]:
+    """The ends of a time axis, on the farm's clock."""
+    ends = [farm.calendar.start(period), farm.calendar.stop(period)]
+    return clock_times(pd.DatetimeIndex(ends), farm.timezone)
+
+
+def _noons(days: pd.DatetimeIndex, farm: Farm) -> list[str]:
+    return clock_times(farm.calendar.middles(days), farm.timezone)
 
 
 def _readings(
-    theme: Theme, readings: pd.DataFrame, sampled: bool, color: str, timezone: str
+    theme: Theme, readings: pd.DataFrame, sampled: bool, color: str, farm: Farm
 ) -> list[Trace]:
     styles = {
         "neighbours": ("Peers' median", faded(theme.muted, 0.45), 1, "solid"),
@@ -105,14 +112,14 @@ def _readings(
     traces = []
     if not sampled:
         if "expected" in readings:
-            peaks = readings["measured"].resample("D").max()
-            x = _noons(peaks.index, timezone)
+            peaks = farm.calendar.by_day(readings["measured"]).max()
+            x = _noons(peaks.index, farm)
             traces.append(line(x, peaks, "Day's highest", faded(color, 0.6), 1, "dot"))
             readings = readings.where(readings["expected"].notna(), axis=0)
-        readings = readings.resample("D").mean()
+        readings = farm.calendar.by_day(readings).mean()
     for column, style in styles.items():
         if column in readings and (series := thin(readings[column])).notna().any():
-            x = (clock_times if sampled else _noons)(series.index, timezone)
+            x = clock_times(series.index, farm.timezone) if sampled else _noons(series.index, farm)
             traces.append(line(x, series, *style))
     return traces
 
@@ -126,7 +133,7 @@ def _sizes(
     period: Period,
 ) -> list[Trace]:
     """Phases and other siblings differ in colour and in mark."""
-    x, traces = _noons(period.days, results.farm.timezone), []
+    x, traces = _noons(period.days, results.farm), []
     for n, each in enumerate(siblings):
         color, sizes = theme.series_color(n), results.bank[each.key].size
         marker = {"color": color, "size": 5 if period.length < 130 else 2.5}
@@ -144,10 +151,11 @@ def _periods(
 ) -> list[Trace]:
     days = period.days
     kinds = (
-        ("Training period", results.bank.training.holds(days), faded(theme.muted, 0.1)),
+        ("Training period", results.bank.training.covers(days), faded(theme.muted, 0.1)),
         ("In alarm", results.alarms(target.key).loc[days, turbine], faded(theme.danger, 0.12)),
     )
-    edges = np.array(clock_times(days.union(days + DAY), results.farm.timezone))
+    midnights = results.farm.calendar.midnights(period.widened(after=1).days)
+    edges = np.array(clock_times(midnights, results.farm.timezone))
     traces = []
     for name, flags, color in kinds:
         if len(changes := np.flatnonzero(np.diff(np.r_[0, np.asarray(flags, int), 0]))):
@@ -165,18 +173,19 @@ def operation_panel(theme: Theme, results: Assessment, turbine: str, period: Per
     }
     statuses = farm.statuses(turbine, period)
     stops = statuses[statuses["stops"]]
-    causes = stops.groupby(stops["start"].dt.floor("D"))["message"].agg(
+    causes = stops.groupby(farm.calendar.labels(stops["start"]))["message"].agg(
         lambda each: each.mode().min()
     )
+    day_hours = farm.calendar.hours(period)
     bars = [
         ("Stopped or calm", hours["standstill"], theme.muted),
         ("Derated", hours["derated"], theme.series[3]),
-        ("No data", DAY / HOUR - hours["recorded"], faded(theme.muted, 0.25)),
+        ("No data", day_hours - hours["recorded"], faded(theme.muted, 0.25)),
     ]
     traces: list[Trace] = [
         {
             "type": "bar",
-            "x": _noons(days, farm.timezone),
+            "x": _noons(days, farm),
             "y": values(y, 1),
             "name": name,
             "showlegend": bool(y.max() >= 1),
@@ -186,5 +195,5 @@ def operation_panel(theme: Theme, results: Assessment, turbine: str, period: Per
     ]
     if len(causes):
         traces[0]["hovertext"] = [text(str(words)) for words in causes.reindex(days).fillna("")]
-    axis = {"range": [0, 24], "tickvals": [0, 24]}
+    axis = {"range": [0, math.ceil(day_hours.max())], "tickvals": [0, USUAL_DAY_HOURS]}
     return Panel("Hours not in normal production", "h", traces, 32, axis)

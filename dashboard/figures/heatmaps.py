@@ -10,7 +10,7 @@ import pandas as pd
 
 from analytics.alarms.assessment import Assessment
 from analytics.alarms.worst_weeks import ModelTarget, WorstWeeks
-from analytics.farm import DAY, WHOLE_TURBINE, Event, Period, in_words
+from analytics.farm import DAY, WHOLE_TURBINE, Calendar, Event, Farm, Period, in_words
 from analytics.operation.survey import DayState
 from analytics.words import day_in_words
 from dashboard.figures.theme import DAY_FORMAT, Figure, Theme, Trace, dates, figure, text, values
@@ -130,14 +130,18 @@ def _heatmap(
         "%{customdata}<extra></extra>",
         "hoverongaps": True,
     }
-    shown = Period(weeks[0].date(), (weeks[-1] + 6 * DAY).date())
-    known = Period(shown.first, period.last)
-    failures = [(row, e) for row, e in failures if row in rates.columns and known.holds(e.start)]
+    shown = Period.of_labels(weeks).widened(after=6)
+    farm, known = targets[0].results.farm, Period(shown.first, period.last)
+    failures = [
+        (row, e)
+        for row, e in failures
+        if row in rates.columns and farm.calendar.holds(known, e.start)
+    ]
     size = int(np.clip(min(row_height / 4, 330 / len(weeks)), 3, 7))
     traces = [
         cells,
         *_state_marks(theme, states, rates.notna(), size),
-        *_failure_marks(theme, failures, targets[0].results.farm.timezone),
+        *_failure_marks(theme, failures, farm),
     ]
     meta: dict[str, Any] = {"rows": rows, "links": list(links.rows)}
     if links.query:
@@ -163,7 +167,7 @@ def _heatmap(
         margin={"t": 34, "b": 64},
         xaxis={
             "type": "date",
-            "range": [str(shown.first), str(shown.stop.date())],
+            "range": [str(shown.first), str(shown.day_after)],
             "showgrid": False,
             "fixedrange": True,
         },
@@ -189,7 +193,7 @@ def _training_band(theme: Theme, training: Period, shown: Period) -> dict[str, l
     bar = {
         "type": "line",
         "x0": str(inside.first),
-        "x1": str(inside.stop.date()),
+        "x1": str(inside.day_after),
         "yref": "paper",
         "ysizemode": "pixel",
         "yanchor": 1,
@@ -242,16 +246,17 @@ def _state_marks(
     return traces
 
 
-def _failure_marks(theme: Theme, failures: list[tuple[str, Event]], timezone: str) -> list[Trace]:
+def _failure_marks(theme: Theme, failures: list[tuple[str, Event]], farm: Farm) -> list[Trace]:
     if not failures:
         return []
+    times = [event.start.tz_convert(farm.calendar.zone) for _, event in failures]
     return [
         {
             "type": "scatter",
             "mode": "markers",
-            "x": [f"{event.start:%Y-%m-%d %H:%M}" for _, event in failures],
+            "x": [f"{time:%Y-%m-%d %H:%M}" for time in times],
             "y": [text(row) for row, _ in failures],
-            "text": [event_hover(event, timezone) for _, event in failures],
+            "text": [event_hover(event, farm.timezone) for _, event in failures],
             "customdata": [{"component": event.component or None} for _, event in failures],
             "name": "Logged failure",
             "marker": {
@@ -266,5 +271,5 @@ def _failure_marks(theme: Theme, failures: list[tuple[str, Event]], timezone: st
 
 
 def event_hover(event: Event, timezone: str) -> str:
-    where = f"{text(event.turbine)}, {day_in_words(event.start.tz_convert(timezone))}"
+    where = f"{text(event.turbine)}, {day_in_words(Calendar(timezone).day(event.start))}"
     return f"<b>{text(event_words(event))}</b>, {where}<br>{text(event.remarks[:90])}"

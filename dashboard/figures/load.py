@@ -42,7 +42,7 @@ def load_curves(
 
 def against_ambient(theme: Theme, table: pd.DataFrame, recent: Period) -> Figure:
     """A slope here points at cooling, or at weather that the model has not learned."""
-    late = recent.holds(table.index)
+    late = recent.covers(table.index)
     groups = (
         ("Other days", table[~late], faded(theme.muted, 0.5), "circle-open"),
         ("Recent days", table[late], theme.accent, "circle"),

@@ -70,9 +70,11 @@ def profiles(
         target = results.target(signal)
         rows.append((target.title, unit_words(results.score_unit(signal)) or "Score", traces))
     part = results.target(signals[0]).component
-    events = [e for e in farm.events if e.concerns(turbine, part) and period.holds(e.start)]
+    events = [
+        e for e in farm.events if e.concerns(turbine, part) and farm.calendar.holds(period, e.start)
+    ]
     panels = [Panel(*row, ROW if len(rows) > 1 else 2 * ROW) for row in rows]
-    xaxis = {"range": [str(period.first), str(period.stop.date())]}
+    xaxis = {"range": [str(period.first), str(period.day_after)]}
     return stacked(theme, panels, event_marks(theme, events, "y", farm.timezone), xaxis)
 
 

@@ -121,7 +121,7 @@ def fault_probabilities(
     def daily(turbine: str, pieces: Sources) -> pd.Series:
         if due := tables.outdated(turbine, pieces, span):
             hourly = classifier.probability(weights, described, turbine, due)
-            days = hourly.resample("D").mean().reindex(due.days)
+            days = described.calendar.by_day(hourly).mean().reindex(due.days)
             tables.update(turbine, pieces, span, due, pd.DataFrame({("fault", "mean"): days}))
         return tables.read(turbine).iloc[:, 0].reindex(span.days)
 

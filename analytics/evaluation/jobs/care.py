@@ -97,7 +97,7 @@ def _scored(
     try:
         training = training_period(data.farm, data.training.first, data.training.last)
         days = days_in_alarm(detector, data.farm, training).iloc[:, 0]
-        alarm = days[rows["time"].dt.floor("D")].to_numpy(bool)
+        alarm = days[data.farm.calendar.labels(rows["time"])].to_numpy(bool)
     except WindwatchError as error:
         alarm, problem = np.zeros(len(rows), bool), str(error)
     normal, during = (rows[name].to_numpy() for name in ("normal", "during"))

@@ -58,7 +58,7 @@ def daily_power(farm: Farm, turbine: str, days: Period) -> pd.DataFrame:
         return pd.DataFrame()
     names = [turbine, *neighbours(farm, turbine)]
     samples = pd.DataFrame({n: farm.read(n, [power.name], days)[power.name] for n in names})
-    means = samples.resample("D").mean()
+    means = farm.calendar.by_day(samples).mean()
     return pd.DataFrame({"turbine": means[turbine], "peers": means[names[1:]].median(axis=1)})
 
 

@@ -4,7 +4,7 @@ from datetime import timedelta
 
 import pandas as pd
 
-from analytics.farm import Farm, Period, Role, Signal
+from analytics.farm import Farm, Role, Signal
 from analytics.life.runs import Run
 from analytics.life.windows import input_signals, measured
 
@@ -16,7 +16,7 @@ def run_data(farm: Farm, run: Run, as_published: bool = False) -> pd.DataFrame:
     """Its rows that hold a reading, with the signals of `scatter_pairs` among the columns."""
     plotted = [signal.name for pair in scatter_pairs(farm, run) for signal in pair]
     names = list(dict.fromkeys([*input_signals(farm, (), as_published)[:MOST_SIGNALS], *plotted]))
-    period = Period(max(run.start, run.end - LONGEST).date(), run.end.date())
+    period = farm.calendar.period(max(run.start, run.end - LONGEST), run.end)
     rows = measured(farm, names)(run.turbine, period)
     return rows[(rows.index >= run.start) & (rows.index < run.end)].dropna(how="all")
 

@@ -5,6 +5,7 @@ from collections.abc import Collection, Iterator
 from datetime import datetime
 
 from analytics.alerts.records import alerts
+from analytics.farm.calendar import UTC_DAYS
 from analytics.monitoring.notifications.messages import (
     News,
     alerts_told,
@@ -36,7 +37,7 @@ def drafts(
         alert
         for store in stores
         for alert in alerts.read_alerts(store)
-        if alert.peak >= channel.least and not alert.snoozed(now.date())
+        if alert.peak >= channel.least and not alert.snoozed(UTC_DAYS.day(now))
     ]
     wanted.sort(key=lambda alert: alert.rank)
     latest = {}

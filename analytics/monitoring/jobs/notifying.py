@@ -6,6 +6,7 @@ from datetime import UTC, datetime
 from analytics.alerts.records import alerts
 from analytics.alerts.severity import severity_named
 from analytics.errors import NotFoundError, WindwatchError
+from analytics.farm.calendar import UTC_DAYS
 from analytics.monitoring.jobs.drafting import drafts, rewrite_delayed
 from analytics.monitoring.jobs.outbox import GIVE_UP_AFTER, deliver, is_due
 from analytics.monitoring.notifications.mail import encode_sign_in
@@ -116,4 +117,4 @@ def notify(workspace: Workspace, now: datetime | None = None, eager: bool = Fals
 def _due(channel: Channel, until: int, now: datetime) -> bool:
     if channel.digest_hour is None:
         return until > channel.told_until
-    return now.hour >= channel.digest_hour and channel.digested != now.date()
+    return now.hour >= channel.digest_hour and channel.digested != UTC_DAYS.day(now)

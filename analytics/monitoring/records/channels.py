@@ -11,6 +11,7 @@ from filelock import BaseFileLock, FileLock
 
 from analytics.alerts.severity import Severity
 from analytics.errors import WindwatchError
+from analytics.farm.calendar import UTC_DAYS
 from analytics.store.database import Database
 from analytics.store.farms import FarmDeletedError
 from analytics.store.files import digest
@@ -127,7 +128,7 @@ def post(
     """Put messages in the outbox and mark their news as told, both or neither."""
     with database.transaction() as connection:
         query = "UPDATE channels SET told_until = ?, digested = ? WHERE id = ?"
-        if connection.execute(query, (told_until, str(time.date()), channel.id)).rowcount:
+        if connection.execute(query, (told_until, str(UTC_DAYS.day(time)), channel.id)).rowcount:
             for draft in drafts:
                 text = draft.title, draft.body, draft.wording, *(draft.news or (None, None))
                 connection.execute(

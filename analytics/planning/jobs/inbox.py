@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from datetime import UTC, date, datetime, timedelta
+from datetime import date, timedelta
 from typing import Any
 
 from analytics.alerts.alert import Alert, Status
@@ -10,6 +10,7 @@ from analytics.alerts.jobs.alerts import sync_alerts
 from analytics.alerts.records.alerts import read_alerts, read_recent_alerts
 from analytics.alerts.severity import Severity
 from analytics.errors import WindwatchError
+from analytics.farm.calendar import UTC_DAYS
 from analytics.planning.appraisal import Appraise, Waiting
 from analytics.planning.jobs.waiting import Appraiser
 from analytics.store import Workspace
@@ -65,7 +66,7 @@ class Inbox:
         for name, what, known in ((status, "status", SHOWN), (order.lstrip("-"), "order", ORDERS)):
             if name not in known:
                 raise WindwatchError(f"There is no {what} {name!r}. Choose: {', '.join(known)}.")
-        today = datetime.now(UTC).date()
+        today = UTC_DAYS.today()
         chosen = [
             alert
             for alert in sorted(self.alerts, key=lambda alert: alert.rank)

@@ -108,4 +108,4 @@ def temperatures(farm: Farm, alert: Alert, period: Period) -> list[Temperatures]
 def earlier_failures(farm: Farm, alert: Alert) -> list[Event]:
     """Of the alert's component on its turbine, the latest first."""
     own = (e for e in farm.failures if (e.turbine, e.component) == (alert.turbine, alert.component))
-    return [event for event in own if event.start.date() < alert.opened][::-1]
+    return [event for event in own if farm.calendar.day(event.start) < alert.opened][::-1]

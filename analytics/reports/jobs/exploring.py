@@ -9,7 +9,7 @@ import pandas as pd
 
 from analytics.alarms.jobs.results import active_fit
 from analytics.errors import WindwatchError
-from analytics.farm import Farm, Period, Role, Signal, Statistic
+from analytics.farm import Calendar, Farm, Period, Role, Signal, Statistic
 from analytics.farm.units import signed_angle, standard_unit
 from analytics.production.jobs.counting import NoPowerError
 from analytics.production.jobs.energy import farm_stops
@@ -42,9 +42,8 @@ class Window(NamedTuple):
     start: pd.Timestamp
     stop: pd.Timestamp
 
-    @property
-    def days(self) -> Period:
-        return Period(self.start.date(), (self.stop - pd.Timedelta(1, "us")).date())
+    def days(self, calendar: Calendar) -> Period:
+        return calendar.period_until(self.start, self.stop)
 
 
 def overlaid(store: FarmStore, series: Sequence[Series], window: Window) -> list[pd.Series]:
@@ -65,7 +64,10 @@ def paired(
     With `producing`, a step at which either turbine makes no power is NaN.
     """
     power = [signal.name for signal in [farm.main(Role.POWER)] if signal and producing]
-    reads = [farm.read(t, [signal.name, *power], window.days) for t, signal in (first, second)]
+    reads = [
+        farm.read(t, [signal.name, *power], window.days(farm.calendar))
+        for t, signal in (first, second)
+    ]
     table = pd.DataFrame(
         {"first": reads[0][first.signal.name], "second": reads[1][second.signal.name]}
     )
@@ -89,7 +91,7 @@ def difference(pair: pd.DataFrame, first: Series, second: Series) -> pd.Series:
 
 def stops_in(workspace: Workspace, farm: Farm, turbine: str, window: Window) -> pd.DataFrame:
     """`start`, `end`, `cause` and `logged`: the status log's stops, and those found in wind."""
-    log = farm.statuses(turbine, days := window.days).query("stops")
+    log = farm.statuses(turbine, days := window.days(farm.calendar)).query("stops")
     parts = [log.assign(end=log["end"].fillna(log["start"]), cause=log["message"], logged=True)]
     if active_fit(workspace.farm(farm.name)):  # else the whole farm would be counted for one plot
         with suppress(NoPowerError):

@@ -237,7 +237,9 @@ def _attribution(source: Source) -> Iterator[pd.DataFrame]:
     results = replace(source, model=source.model or Autoencoder.name).results
     for turbine in results.farm.turbine_names:
         table = attribution(results, turbine)
-        yield table.assign(date=table["date"].dt.date.astype(str)).round(_DECIMALS)
+        yield table.assign(date=table["date"].to_numpy("datetime64[D]").astype(str)).round(
+            _DECIMALS
+        )
 
 
 TABLES: dict[str, Callable[[Source], Iterator[pd.DataFrame]]] = {
@@ -275,7 +277,7 @@ def table_parts(source: Source, table: str) -> Iterator[pd.DataFrame]:
     if table == "watchlist" and source.period:  # it is as of the period's end
         wanted = replace(wanted, first=None, last=None)
     rows = replace(wanted, signals=()) if table == "data" else wanted
-    return (rows.apply(part, table) for part in TABLES[table](source))
+    return (rows.apply(part, table, source.farm.calendar) for part in TABLES[table](source))
 
 
 def _check_names(source: Source, table: str) -> None:

@@ -1,9 +1,9 @@
 """What a farm's report for a week or a month holds."""
 
-from calendar import SUNDAY
 from dataclasses import dataclass
 from datetime import date
 
+import numpy as np
 import pandas as pd
 
 from analytics.alarms.assessment import Assessment, worst
@@ -18,7 +18,8 @@ from analytics.alerts.jobs.account import Account, farm_account
 from analytics.alerts.jobs.watch_list import watch_list
 from analytics.alerts.watch.entries import WatchEntry
 from analytics.errors import WindwatchError
-from analytics.farm import DAY, HOUR, Event, Period
+from analytics.farm import DAY, HOUR, Event, Period, labelled_day
+from analytics.farm.calendar import first_of_month_to, first_of_week_to, month_ends, week_ends
 from analytics.farm.dates import Day, as_date
 from analytics.production.jobs import energy as production
 from analytics.production.jobs.counting import NoPowerError
@@ -28,7 +29,7 @@ from analytics.production.records.entered import Commentary, read_commentaries
 from analytics.reports.jobs.fleet import notices
 from analytics.store import Workspace
 
-SPANS = {"week": pd.DateOffset(weeks=1), "month": pd.DateOffset(months=1)}
+SPANS = {"week": first_of_week_to, "month": first_of_month_to}
 
 
 @dataclass(frozen=True)
@@ -55,7 +56,13 @@ class Review:
 
     @property
     def failures(self) -> list[Event]:
-        return [each for each in self.results.farm.failures if self.period.holds(each.start)]
+        farm = self.results.farm
+        return [each for each in farm.failures if farm.calendar.holds(self.period, each.start)]
+
+    @property
+    def hours(self) -> float:
+        """The period's length."""
+        return float(self.results.farm.calendar.hours(self.period).sum())
 
 
 def review(
@@ -88,7 +95,11 @@ def review(
         period,
         farm_account(workspace, farm, period.last, model, period.first),
         gaps,
-        [event for event in results.farm.events if period.holds(event.start)],
+        [
+            event
+            for event in results.farm.events
+            if results.farm.calendar.holds(period, event.start)
+        ],
         notices(results, period.last),
         energy,
         watch_list(results, period.last),
@@ -103,22 +114,16 @@ def report_period(known: Period, span: str, ending: Day | None) -> Period:
     last = as_date(ending) if ending else known.last
     if not known.first <= last <= known.last:
         raise WindwatchError(f"The farm has no data on {last}. Choose a day within {known}.")
-    return Period(max(known.first, _first_day(span, last)), last)
+    return Period(max(known.first, SPANS[span](last)), last)
 
 
 def span_of(period: Period) -> str:
-    return next((s for s in SPANS if _first_day(s, period.last) == period.first), "period")
+    return next((s for s in SPANS if SPANS[s](period.last) == period.first), "period")
 
 
 def endings(known: Period, span: str) -> list[date]:
     """The last day of each calendar week or month."""
-    days = known.days
-    return list(days[days.is_month_end if span == "month" else days.dayofweek == SUNDAY].date)
-
-
-def _first_day(span: str, last: date) -> date:
-    first: date = (pd.Timestamp(last) + DAY - SPANS[span]).date()
-    return first
+    return month_ends(known) if span == "month" else week_ends(known)
 
 
 def _energy(workspace: Workspace, farm: str, period: Period) -> Energy | str:
@@ -141,8 +146,9 @@ def data_gaps(results: Assessment, period: Period) -> pd.DataFrame:
         for mask in ("recorded", "standstill", "derated")
     )
     evaluated = worst(results.evaluated(signal).loc[days] for signal in results.signals)
+    day_hours = results.farm.calendar.hours(period).astype(np.float32)  # as the counts are
     table = {
-        "hours_missing": (DAY / HOUR - recorded).sum().round(1),
+        "hours_missing": recorded.rsub(day_hours, axis=0).sum().round(1),
         "hours_stopped": stopped.sum().round(1),
         "hours_derated": derated.sum().round(1),
         "days_not_judged": (~evaluated).sum(),
@@ -153,5 +159,5 @@ def data_gaps(results: Assessment, period: Period) -> pd.DataFrame:
 
 def _runs(days: pd.DatetimeIndex) -> str:
     series = days.to_series()
-    runs = (run.dt.date for _, run in series.groupby((series.diff() > DAY).cumsum()))
+    runs = (run.map(labelled_day) for _, run in series.groupby((series.diff() > DAY).cumsum()))
     return ", ".join(" to ".join(dict.fromkeys(map(str, run.iloc[[0, -1]]))) for run in runs)

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from datetime import date
 from itertools import takewhile
 
-from analytics.farm import DAY
+from analytics.farm import DAY, Period
 from analytics.store.farms import Edit, FarmStore
 from analytics.store.measurements.imports import exclusively
 from analytics.store.measurements.segments import (
@@ -26,10 +26,11 @@ def compact(workspace: Workspace, store: FarmStore, after: date, edit: Edit) -> 
     # The old files stay until the next import, as a page may be reading them.
     with exclusively(workspace, sweep=False):
         stored = Measurements(store)
+        earliest = stored.calendar.stop(Period(after, after))
         for own in stored.by_turbine.values():
             # Only neighbours in the order of imports merge, so the later value still wins.
             older = reversed(own[:-KEPT_APART])
-            run = [*takewhile(lambda s: s.row_count < SMALL_ROWS and s.first.date() > after, older)]
+            run = [*takewhile(lambda s: s.row_count < SMALL_ROWS and s.first >= earliest, older)]
             if len(run) >= KEPT_APART:
                 _merge(stored, run[::-1], edit)
 

@@ -14,7 +14,7 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 
 from analytics.errors import WindwatchError
-from analytics.farm import DAY, TEN_MINUTES, Period
+from analytics.farm import DAY, TEN_MINUTES, Calendar, Period
 from analytics.store.checksums import checksum, remembered_checksum
 from analytics.store.farms import FarmStore
 from analytics.store.files import PART, move
@@ -52,10 +52,6 @@ class Segment:
     import_id: int = 0
     checksum: str | None = None
 
-    @cached_property
-    def period(self) -> Period:
-        return Period(self.first.date(), self.last.date())
-
 
 @lru_cache(8)
 def _parsed(rows: str) -> list[Segment]:
@@ -67,11 +63,17 @@ def _parsed(rows: str) -> list[Segment]:
     ]
 
 
+def read_calendar(store: FarmStore) -> Calendar:
+    """The same as the loaded farm's, without loading it."""
+    rows = store.rows("SELECT timezone FROM farms WHERE id = ?")
+    return Calendar.of_farm(rows[0]["timezone"] if rows else "UTC")
+
+
 class Measurements:
     """The segments that a farm had when this was made, or `only` some of them."""
 
     def __init__(self, store: FarmStore, only: Iterable[Segment] | None = None) -> None:
-        self.store = store
+        self.store, self.calendar = store, read_calendar(store)
         self.segments = list(_parsed(store.rows(_SEGMENTS)[0][0]) if only is None else only)
 
     @cached_property
@@ -86,7 +88,10 @@ class Measurements:
         if not self.segments:
             raise WindwatchError(f"{self.store.name} has no measurements. Import its SCADA files.")
         first = min(segment.first for segment in self.segments)
-        return Period(first.date(), max(segment.last for segment in self.segments).date())
+        return self.calendar.period(first, max(segment.last for segment in self.segments))
+
+    def period_of(self, segment: Segment) -> Period:
+        return self.calendar.period(segment.first, segment.last)
 
     @cached_property
     def sampling(self) -> pd.Timedelta:
@@ -117,7 +122,8 @@ class Measurements:
 
     def read(self, turbine: str, columns: Sequence[str], period: Period) -> pd.DataFrame:
         """The stored rows. Where segments overlap, the later value wins and a gap never does."""
-        return self.between(turbine, columns, period.start, period.stop)
+        start, stop = self.calendar.start(period), self.calendar.stop(period)
+        return self.between(turbine, columns, start, stop)
 
     def between(
         self, turbine: str, columns: Sequence[str], start: pd.Timestamp, stop: pd.Timestamp
@@ -164,7 +170,8 @@ class Measurements:
             cause = "the file is missing" if isinstance(error, FileNotFoundError) else error
             raise DamagedMeasurementsError(
                 f"Cannot read the measurements of {self.store.name} {segment.turbine}, "
-                f"{segment.period}: {cause} ({path}). If an import was just undone, try again. "
+                f"{self.period_of(segment)}: {cause} ({path}). "
+                "If an import was just undone, try again. "
                 "Else run `windwatch restore BACKUP --damaged-files`, or undo import "
                 f"{segment.import_id} and import its files again."
             ) from error

@@ -13,6 +13,7 @@ import numpy as np
 import pandas as pd
 
 from analytics.farm import Period
+from analytics.farm.calendar import UTC_DAYS
 from analytics.farm.steps import sampling_seconds
 from analytics.progress import Progress
 from analytics.store.farms import FarmStore
@@ -122,7 +123,10 @@ class Staging:
         return offset
 
     def merge(self, span: Period, adjust: Adjust, progress: Progress) -> Merge:
-        """Write what is news within `span` as segments. Nobody sees them until recorded."""
+        """Write what is news within `span` as segments. Nobody sees them until recorded.
+
+        `span` is of UTC days, as `rows_by_day` is: it only cuts off stray times.
+        """
         merge, stored = Merge(), Measurements(self._store)
         (self._store.folder / FOLDER).mkdir(parents=True, exist_ok=True)
         writing: list[Future[str]] = []
@@ -143,7 +147,10 @@ class Staging:
                     merge.segments.append(
                         Segment(0, turbine, file, first, last, len(rows), sampling)
                     )
-                    path, is_old = self._store.folder / file, (span.stop - last).days > 365
+                    path, is_old = (
+                        self._store.folder / file,
+                        (UTC_DAYS.stop(span) - last).days > 365,
+                    )
                     writing.append(writers.submit(write_segment, path, rows, is_old))
                     if len(writing) > _WRITERS:
                         writing[-1 - _WRITERS].result()
@@ -167,7 +174,8 @@ class Staging:
         cells = sum(piece.row_count * (len(piece.columns) + 1) for piece in pieces)
         parts = np.array_split(marks, min(len(marks), -(-cells // CELLS_A_SEGMENT)))
         cuts = [*(part[0] for part in parts), max(piece.last for piece in pieces) + 1]
-        edges = np.unique(np.clip(cuts, span.start.value // 1000, span.stop.value // 1000))
+        earliest, latest = UTC_DAYS.start(span).value // 1000, UTC_DAYS.stop(span).value // 1000
+        edges = np.unique(np.clip(cuts, earliest, latest))
         for start, stop in pairwise(edges):
             inside = (piece for piece in pieces if piece.first < stop and piece.last >= start)
             frames = [

@@ -23,7 +23,8 @@ def load_farm(store: FarmStore) -> Farm:
     measurements = Measurements(store)
     pieces: dict[str, dict[str, date]] = {}
     for segment in measurements.segments:
-        pieces.setdefault(segment.turbine, {})[str(segment.id)] = segment.period.first
+        first_day = measurements.calendar.day(segment.first)
+        pieces.setdefault(segment.turbine, {})[str(segment.id)] = first_day
     return Farm(
         name=row["name"],
         turbines=read_turbines(store),

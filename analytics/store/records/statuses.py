@@ -9,8 +9,9 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.parquet as pq
 
-from analytics.farm import Period
+from analytics.farm import Calendar, Period
 from analytics.store.farms import FarmStore
+from analytics.store.measurements.segments import read_calendar
 from analytics.store.records.stop_marks import marked, read_marks
 
 # An entry that comes again with its end filled in is stored again, and the later one is read.
@@ -56,8 +57,8 @@ class StatusLog:
             return _NONE.copy(deep=False)
         return read_statuses(self._store, turbine, period)
 
-    def __reduce__(self) -> tuple[type["PackedLog"], tuple[list[str], np.ndarray]]:
-        return PackedLog, self._packed
+    def __reduce__(self) -> tuple[type["PackedLog"], tuple[object, ...]]:
+        return PackedLog, (read_calendar(self._store), *self._packed)
 
     @cached_property
     def _turbines(self) -> list[str]:
@@ -86,6 +87,7 @@ class StatusLog:
 class PackedLog:
     """A copy of a farm's status logs. A task unpacks only the turbine that it asks for."""
 
+    calendar: Calendar
     turbines: list[str]
     # A row group for each turbine. It is an array so that joblib shares one copy among tasks.
     parquet: np.ndarray
@@ -95,7 +97,8 @@ class PackedLog:
             return _NONE.copy(deep=False)
         with pq.ParquetFile(pa.BufferReader(pa.py_buffer(self.parquet))) as file:
             log = _table(file.read_row_group(self.turbines.index(turbine), use_threads=False))
-        touching = (log["start"] < period.stop) & (log["end"].fillna(log["start"]) >= period.start)
+        start, stop = self.calendar.start(period), self.calendar.stop(period)
+        touching = (log["start"] < stop) & (log["end"].fillna(log["start"]) >= start)
         return log.loc[touching, _FOR_FARM].reset_index(drop=True)
 
 
@@ -107,7 +110,7 @@ def logged_turbines(store: FarmStore) -> list[str]:
 
 def read_statuses(store: FarmStore, turbine: str, period: Period) -> pd.DataFrame:
     """The entries that touch the period."""
-    first, stop = _bounds(period)
+    first, stop = _bounds(read_calendar(store), period)
     rows = store.rows(_LATEST, turbine, _EVER.min, stop, first)
     if not rows:
         return _NONE.copy(deep=False)
@@ -116,13 +119,13 @@ def read_statuses(store: FarmStore, turbine: str, period: Period) -> pd.DataFram
 
 def read_entries(store: FarmStore, turbine: str, period: Period | None = None) -> pd.DataFrame:
     """The entries that start in the period, or all of them, with their `category` too."""
-    first, stop = _bounds(period) if period else (_EVER.min, _EVER.max)
+    first, stop = _bounds(read_calendar(store), period) if period else (_EVER.min, _EVER.max)
     rows = store.rows(_LATEST, turbine, first, stop, first)
     return marked(_table(_entries(rows)), read_marks(store))
 
 
-def _bounds(period: Period) -> tuple[int, int]:
-    return period.start.value // 1000, period.stop.value // 1000
+def _bounds(calendar: Calendar, period: Period) -> tuple[int, int]:
+    return calendar.start(period).value // 1000, calendar.stop(period).value // 1000
 
 
 def _entries(rows: list[sqlite3.Row]) -> pa.Table:

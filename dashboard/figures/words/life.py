@@ -2,6 +2,7 @@
 
 import math
 
+from analytics.farm import labelled_day
 from analytics.life.backtest import coverage, error
 from analytics.life.baselines import BASELINES
 from analytics.life.jobs.outlook import Outlook
@@ -16,7 +17,9 @@ from dashboard.figures.words import percent
 def line_words(trend: TrendForecast) -> str:
     """The forecast's own line has a name and dates, as its slope is not the alert's trend."""
     assert trend.rise
-    first, last = (day_in_words(day.date()) for day in (trend.rise.since, trend.size.index[-1]))
+    first, last = (
+        day_in_words(labelled_day(day)) for day in (trend.rise.since, trend.size.index[-1])
+    )
     return f"Line fitted from {first} to {last}"
 
 

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
-from datetime import UTC, datetime
 from typing import Any
 
 from dash import html, set_props
@@ -12,6 +11,7 @@ from analytics.alerts.groups import Group, group_of
 from analytics.alerts.jobs.alerts import farm_alerts, find_alert
 from analytics.alerts.jobs.triage import farm_today, may_accept, update_alerts
 from analytics.errors import ConflictError
+from analytics.farm.calendar import UTC_DAYS
 from analytics.words import counted, day_in_words
 from dashboard.callbacks import Callbacks, Done, Submitted
 from dashboard.components.blocks import card, muted
@@ -49,7 +49,7 @@ def actions_card(view: View, alert: Alert, group: Group) -> Any:
     if alert.active:
         store = view.workspace.farm(alert.farm)
         today = max(farm_today(store), alert.opened)
-        snoozed = alert.snoozed(datetime.now(UTC).date())
+        snoozed = alert.snoozed(UTC_DAYS.today())
         logged = (
             "A repair is logged, and makes a case study. If it did not help, the alert reopens."
         )

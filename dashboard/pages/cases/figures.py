@@ -10,7 +10,7 @@ import pandas as pd
 from analytics.alarms.assessment import Assessment
 from analytics.evaluation.cases import Case
 from analytics.evaluation.roc import MARKED_FPR, Roc
-from analytics.farm import DAY, Event, Farm, Period
+from analytics.farm import Event, Farm, Period
 from dashboard.figures.deviation import operation_panel
 from dashboard.figures.theme import (
     DAY_FORMAT,
@@ -43,7 +43,7 @@ def power_panels(theme: Theme, power: pd.DataFrame, farm: Farm) -> list[Panel]:
     """Of `daily_power`; none for a farm without power."""
     if power.empty:
         return []
-    x = clock_times(power.index + DAY / 2, farm.timezone)
+    x = clock_times(farm.calendar.middles(power.index), farm.timezone)
     traces = [
         line(x, power["peers"], "Peers' median", faded(theme.muted, 0.45), 1),
         line(x, power["turbine"], "Power", theme.good),
@@ -58,7 +58,8 @@ def operation_plot(
     timezone = results.farm.timezone
     panels = [*(replace(each, height=160) for each in power)]
     panels.append(operation_panel(theme, results, event.turbine, period))
-    ends = clock_times(pd.DatetimeIndex([period.start, period.stop]), timezone)
+    calendar = results.farm.calendar
+    ends = clock_times(pd.DatetimeIndex([calendar.start(period), calendar.stop(period)]), timezone)
     xaxis = {"range": ends, "hoverformat": DAY_FORMAT}
     return stacked(theme, panels, event_marks(theme, [event], "y", timezone), xaxis)
 

@@ -5,7 +5,7 @@ from typing import Any
 from dash import html
 
 from analytics.alarms.jobs.data_quality import DataQuality, data_quality, power_curve, sensor_drift
-from analytics.farm import Period, Role, in_words
+from analytics.farm import Period, Role, in_words, labelled_day
 from analytics.importing.signals.recognition import guesses
 from analytics.operation import drift
 from analytics.words import counted, day_in_words
@@ -65,7 +65,7 @@ def _plot_link(view: View, turbine: str, signal: str, days: Period) -> Any:
 def _sensors(view: View, found: DataQuality) -> Any:
     most, rows = MOST_SENSORS if "sensors" in view.query else FEW_SENSORS, []
     for each in found.sensors.head(most).to_dict("records"):
-        days = Period(each["first"].date(), each["last"].date())
+        days = Period(labelled_day(each["first"]), labelled_day(each["last"]))
         when = period_words(days) if days.length > 1 else day_in_words(days.first)
         words = f"{counted(each['rows'], 'row')} removed, {when}"
         sensor = _plot_link(view, each["turbine"], each["signal"], days.widened(3, 3))

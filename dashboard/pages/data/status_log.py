@@ -95,7 +95,8 @@ def _entries(view: View, log: LogExtract) -> Any:
         return None if pd.isna(value) else Cell(value.isoformat(), time_words(value, zone))
 
     shown = found.head(MOST_ROWS)
-    ends = shown["end"].where(shown["end"] < view.period.stop)  # a later end was not yet known
+    known = shown["end"] < view.farm.calendar.stop(view.period)  # a later end was not yet known
+    ends = shown["end"].where(known)
     rows = [
         [time(e.start), time(e.end), e.turbine, e.code, e.category, e.message, _yes_no(e.stops)]
         for e in shown.assign(end=ends).itertuples()

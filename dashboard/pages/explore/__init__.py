@@ -6,7 +6,7 @@ from typing import Any
 from dash import Input, html
 
 from analytics.errors import NotFoundError, WindwatchError
-from analytics.farm import Farm, Period, Role
+from analytics.farm import Farm, Role
 from analytics.reports.jobs import exploring
 from analytics.reports.jobs.exploring import Series
 from dashboard.callbacks import Callbacks
@@ -38,6 +38,7 @@ def draw(view: View) -> Any:
     turbines = dict.fromkeys(each.turbine for each in series[: 2 if kind else None])
     context = explore.Context(
         window,
+        farm.calendar,
         farm.timezone,
         [e for e in farm.events if e.turbine in turbines and window.start <= e.start < window.stop],
         {name: exploring.stops_in(view.workspace, farm, name, window) for name in turbines},
@@ -55,7 +56,7 @@ def draw(view: View) -> Any:
     return stack(
         heading("Explore", farm, "Any signals of any turbines. The address holds the whole view."),
         card(
-            period_words(window.days),
+            period_words(window.days(farm.calendar)),
             series_form(view, series, _LABELS.get(kind, ())),
             _filters(view, kind),
             _plot(view, kind, series, context),
@@ -110,7 +111,7 @@ def _plot(view: View, kind: str, series: list[Series], context: explore.Context)
 def _events(view: View, context: explore.Context) -> Any:
     rows = []
     for event in context.events[-MOST_EVENTS:]:
-        days = Period(event.start.date(), event.start.date()).widened(*ROUND_AN_EVENT)
+        days = context.calendar.period(event.start, event.start).widened(*ROUND_AN_EVENT)
         href = view.url(zoom=period_query(days))
         when = html.A(
             time_words(event.start, context.timezone), href=href, className="nowrap to-top"

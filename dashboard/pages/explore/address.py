@@ -35,14 +35,15 @@ def chosen_series(view: View) -> list[Series]:
 
 def chosen_window(view: View) -> Window:
     """The `zoom`, on the farm's clock; else the clicked week; else the period."""
+    calendar = view.farm.calendar
     if "zoom" not in view.query:
         days = view.week or view.period
-        return Window(days.start, days.stop)
+        return Window(calendar.start(days), calendar.stop(days))
     first, _, last = view.query["zoom"].partition("..")
     zone, span = view.farm.timezone, view.farm.span
     start, stop = (
-        max(_time(first, zone, True), span.start),
-        min(_time(last, zone, False), span.stop),
+        max(_time(first, zone, True), calendar.start(span)),
+        min(_time(last, zone, False), calendar.stop(span)),
     )
     if stop <= start:
         raise WindwatchError(f"{view.farm.name} has no data in this zoom. Choose other times.")

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from analytics.farm import DAY, Event
+from analytics.farm import DAY, HOUR, Calendar, Event
 from analytics.reports.jobs.exploring import Series, Window, during
 from analytics.words import day_in_words
 from dashboard.figures.theme import (
@@ -37,6 +37,7 @@ class Context:
     """The time shown, and what happened in it."""
 
     window: Window
+    calendar: Calendar
     timezone: str
     events: Sequence[Event]
     stops: Mapping[str, pd.DataFrame]  # by turbine, from `stops_in`
@@ -63,11 +64,11 @@ def difference_plot(
         _line(thin(pair[column]), each.title, theme.series_color(n), context)
         for n, (each, column) in enumerate(zip(series, pair, strict=True))
     ]
-    long = context.window.days.length > 7
+    long = context.window.days(context.calendar).length > 7
     traces = [_line(thin(apart), "Difference", faded(theme.muted, 0.4 if long else 1), context)]
     if long:
-        daily = apart.resample("D").median()
-        x = clock_times(daily.index + DAY / 2, context.timezone)
+        daily = context.calendar.by_day(apart).median()
+        x = clock_times(context.calendar.middles(daily.index), context.timezone)
         traces.append(line(x, daily, "Daily median", theme.ink, 1.8))
     unit = series[0].unit
     panels = [Panel("", unit, traces, HEIGHT - LEAST_PANEL), Panel("", unit, both, LEAST_PANEL)]
@@ -162,7 +163,7 @@ def _stop_lanes(theme: Theme, context: Context) -> list[Panel]:
             starts, ends = (clock_times(pd.DatetimeIndex(own[c]), zone) for c in ("start", "end"))
             x = [time for pair in zip(starts, ends, strict=True) for time in (*pair, None)]
             words = [
-                text(f"{turbine} stopped for {(end - start) / DAY * 24:.1f} h: {cause}")
+                text(f"{turbine} stopped for {(end - start) / HOUR:.1f} h: {cause}")
                 for start, end, cause in zip(own["start"], own["end"], own["cause"], strict=True)
             ]
             name, color = ("Logged stop", theme.muted) if logged else ("Stop in wind", theme.ink)

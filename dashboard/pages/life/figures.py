@@ -5,7 +5,7 @@ from datetime import date, timedelta
 
 import pandas as pd
 
-from analytics.farm import DAY
+from analytics.farm import DAY, labelled_day
 from analytics.life.jobs.outlook import Forecast, TurbineOutlook
 from analytics.life.jobs.trend import TrendForecast
 from dashboard.figures.theme import Figure, Theme, Trace, dates, faded, figure, line, text, titled
@@ -107,7 +107,7 @@ def trend_line(theme: Theme, trend: TrendForecast, today: pd.Timestamp) -> Figur
         280,
         xaxis={"type": "date"},
         yaxis=titled("°C above expected"),
-        shapes=[upright(str(today.date()), theme.muted)],
+        shapes=[upright(str(labelled_day(today)), theme.muted)],
         hovermode="x",
         showlegend=True,
     )

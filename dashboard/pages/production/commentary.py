@@ -1,7 +1,6 @@
 """Choosing the week or month of the owner's report, and writing its commentary."""
 
 from dataclasses import replace
-from datetime import UTC, datetime
 from typing import Any
 
 from dash import html
@@ -105,7 +104,7 @@ def _file_of_screen(view: View, values: FormValues, author: str) -> tuple[str, s
     if not text:
         seen = replace(seen, commentary=None)
     elif seen.commentary is None or text != seen.commentary.text:
-        seen = replace(seen, commentary=Commentary(text, author, datetime.now(UTC).date()))
+        seen = replace(seen, commentary=Commentary(text, author, view.farm.calendar.today()))
     return f"{file_name(seen)}.html", farm_report(seen)
 
 

@@ -27,7 +27,7 @@ def draw(view: View) -> list[Any]:
     whole = production.daily_production(workspace, name, "", view.period.first, view.period.last)
     by_turbine = production.production_totals(workspace, name, days.first, days.last)
     sums = totals.of_farm(by_turbine.loc[[turbine]] if turbine else by_turbine)
-    hours = 24 * days.length * (1 if turbine else len(by_turbine))
+    hours = view.farm.calendar.hours(days).sum() * (1 if turbine else len(by_turbine))
     links = [view.url(turbine=each, week=None) for each in view.farm.turbine_names]
     return [
         notice(unseen, "warning") if (unseen := blind_spot(view.farm)) else None,

@@ -155,7 +155,7 @@ def _gaps(seen: Review) -> Section:
     ]
     if not rows:
         return Section("Data gaps", ["No data is missing."])
-    words = f"Of {seen.period.length * 24:,} hours. Neither energy nor losses are counted in them."
+    words = f"Of {seen.hours:,g} hours. Neither energy nor losses are counted in them."
     head = ("Turbine", "No data (h)", "Whole days without data")
     return Section("Data gaps", [words], table=[head, *rows])
 

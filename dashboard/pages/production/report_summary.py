@@ -41,7 +41,7 @@ def largest_losses(energy: Energy, most: int, title: str = "Largest losses") -> 
 
 def _production(seen: Review, energy: Energy) -> Section:
     sums = totals.of_farm(energy.turbines)
-    hours = 24 * seen.period.length * len(energy.turbines)
+    hours = seen.hours * len(energy.turbines)
     lost = sums[list(totals.LOSSES)].sort_values(ascending=False)
     kinds = [f"{totals.LOSSES[k].lower()} {energy_words(v)}" for k, v in lost.items() if v >= 50]
     said = [f"Lost energy: {', '.join(kinds)}."] if kinds else []

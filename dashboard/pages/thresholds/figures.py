@@ -30,11 +30,11 @@ def trace_and_distribution(
     traces.append(alarms | {"mode": "lines+markers", "marker": {"size": 6}})  # one day shows too
     low, high = np.fmin(shown.min(), reach[0]), np.fmax(shown.max(), reach[1])
     edges = np.linspace(low, high, BINS + 1)
-    learned = bank.training.holds(score.index)
+    learned = bank.training.covers(score.index)
     traces += [
         _histogram(score[learned], edges, "Training days", faded(theme.muted, 0.45)),
         _histogram(
-            shown[~bank.training.holds(shown.index)],
+            shown[~bank.training.covers(shown.index)],
             edges,
             "Other days shown",
             faded(theme.accent, 0.5),
@@ -42,7 +42,9 @@ def trace_and_distribution(
     ]
     component = results.target(signal).component
     events = [
-        e for e in results.farm.events if e.concerns(turbine, component) and period.holds(e.start)
+        e
+        for e in results.farm.events
+        if e.concerns(turbine, component) and results.farm.calendar.holds(period, e.start)
     ]
     level = float(np.nan_to_num(threshold))
     handle = {

@@ -121,7 +121,8 @@ def draw(view: View) -> list[Any]:
 def _roc(view: View, rocs: list[tuple[Event, Roc]]) -> Figure | None:
     curves = []
     for (event, roc), color in zip(rocs, view.theme.series, strict=False):
-        marked = " (in training)" * bool(view.results.bank.training.holds(event.start))
+        in_training = view.farm.calendar.holds(view.results.bank.training, event.start)
+        marked = " (in training)" if in_training else ""
         curves.append(
             Curve(
                 f"{event.turbine}, {day_in_words(view.farm.day_of(event))}{marked}",

@@ -2,7 +2,6 @@
 
 from typing import Any
 
-import pandas as pd
 from dash import html
 
 from analytics.alarms.assessment import Place
@@ -11,7 +10,7 @@ from analytics.alarms.worst_weeks import targets_of
 from analytics.alerts.alert import Alert
 from analytics.alerts.groups import in_groups
 from analytics.alerts.jobs.focus import last_alarm
-from analytics.farm import Period, in_words
+from analytics.farm import Period, day_label, in_words
 from analytics.operation.survey import DayState
 from analytics.planning.jobs.waiting import Appraiser
 from analytics.reports.jobs.fleet import sensor_notices
@@ -88,11 +87,11 @@ def _brief(view: View, alert: Alert) -> html.Span:
 
 
 def _logged(view: View, turbine: str) -> html.P | None:
-    days, zone = Period.ending(view.today, LOGGED_DAYS), view.farm.timezone
+    days, farm = Period.ending(view.today, LOGGED_DAYS), view.farm
     events = [
-        f"{event_words(event)} on {day_in_words(event.start.tz_convert(zone))}."
-        for event in view.farm.events
-        if event.turbine == turbine and days.holds(event.start)
+        f"{event_words(event)} on {day_in_words(farm.local_calendar.day(event.start))}."
+        for event in farm.events
+        if event.turbine == turbine and farm.calendar.holds(days, event.start)
     ]
     return html.P([muted("Logged: "), " ".join(events)]) if events else None
 
@@ -109,7 +108,7 @@ def _without_alert(view: View) -> str:
             else f"was last in alarm on {day_in_words(alarm.last)}"
         )
         words = f"{title} {when}."
-    state = DayState(results.states(signal).at[pd.Timestamp(today, tz="UTC"), turbine])
+    state = DayState(results.states(signal).at[day_label(today), turbine])
     words += f" On {day_in_words(today)}: {state.words}." * (state is not DayState.EVALUATED)
     asked = view.query.get("component")
     if asked and not results.target_keys(asked):
@@ -124,7 +123,7 @@ def _doubts(view: View, alerts: list[Alert]) -> list[str]:
     if why := unseen(view.models[0], day).get(turbine):
         model = view.models[0].detector.title
         doubts.insert(0, f"Not evaluated by “{model}” in the last week: {why}.")
-    told, today = {alert.where for alert in alerts}, pd.Timestamp(day, tz="UTC")
+    told, today = {alert.where for alert in alerts}, day_label(day)
     untold = [
         target_title(each.target)
         for each in targets_of(view.models)
