@@ -33,3 +33,31 @@ def test_a_public_function_documents_each_argument_and_its_result(name):
     assert listed == list(signature.parameters)
     if signature.return_annotation not in (None, "None"):
         assert re.search(r"^(Returns|Yields):\n    \S", text, re.M)
+
+
+def run_beside(own, program, folder):
+    """Runs the program in a folder that has the user's `own` file."""
+    (folder / own).parent.mkdir(exist_ok=True)
+    (folder / own).touch()
+    command = [sys.executable, "-c", program]
+    return subprocess.run(command, cwd=folder, text=True, capture_output=True, check=False)
+
+
+@pytest.mark.parametrize(
+    ("own", "program", "remedy"),
+    [
+        ("analytics.py", "import windwatch", "file, for example to my_analytics.py"),
+        ("analytics/__init__.py", "import windwatch", "folder, for example to my_analytics,"),
+        ("dashboard.py", "import windwatch.figures", "file, for example to my_dashboard.py"),
+        ("dashboard/__init__.py", "import windwatch._command", "folder, for example to my_dash"),
+    ],
+)
+def test_a_user_s_module_that_hides_ours_is_named(tmp_path, own, program, remedy):
+    said = run_beside(own, program, tmp_path).stderr.splitlines()[-1]
+    assert str(tmp_path / own.removesuffix("/__init__.py")) in said
+    assert f"Rename that {remedy}" in said
+
+
+@pytest.mark.parametrize("own", ["dashboard.py", "analytics/notes.txt"])
+def test_a_name_that_does_no_harm_is_allowed(tmp_path, own):
+    assert not run_beside(own, "import windwatch, analytics.errors", tmp_path).stderr

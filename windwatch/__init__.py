@@ -6,7 +6,11 @@ The names load on first use, since that takes seconds.
 from importlib import import_module
 from typing import TYPE_CHECKING
 
+from windwatch._clashes import require_own
+
 __version__ = "0.2.0"
+
+require_own("analytics")  # not "dashboard": the library works beside a user's own dashboard.py
 
 if TYPE_CHECKING:
     from windwatch._names import *  # noqa: F403

@@ -1,5 +1,11 @@
 """The figures of the dashboard's pages, for notebooks and reports. No server is needed."""
 
+# ruff: noqa: E402
+
+from windwatch._clashes import require_own
+
+require_own("dashboard")
+
 from plotly.graph_objects import Figure
 
 from analytics.alarms.jobs.results import Results
