@@ -73,8 +73,6 @@ class View:
                 pass
             case _:
                 page, farm = "", None
-        if (page, query.get("tab")) == ("data", "plot"):  # the address that it first had
-            page, _ = "explore", query.pop("tab")
         return cls(workspace, page, farm, query, DARK if theme == "dark" else LIGHT)
 
     def url(self, **changes: object) -> str:

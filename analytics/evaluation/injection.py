@@ -61,8 +61,8 @@ class Trial(Frozen):
 
     turbine: str
     component: str
-    problem: Problem = Problem.HEAT  # trials that were stored without these two are of heat
-    quantity: Quantity = Quantity()
+    problem: Problem
+    quantity: Quantity
     speed: str
     size: float
     planted: dict[str, float]  # with the fault

@@ -42,7 +42,6 @@ class Scorecard:
     outcomes: tuple[Outcome, ...]
     false_alerts: dict[str, int]  # by component
     turbine_years: float
-    savings: float  # charges each missed failure too; pages show `cost_avoided`
     tuned_on_failures: bool  # a threshold was saved by someone who could see a scored failure
     false_alerts_by_turbine: dict[str, int]
     on_watch_list: int = 0  # scored failures whose component was listed; these are no warnings
@@ -127,7 +126,6 @@ def scorecard(
         outcomes,
         counts,
         turbine_years(_first_family(models, component), component),
-        sum(cost.saved(lead) for cost, lead in priced) - in_vain,
         tuned,
         by_turbine,
         sum(found for found, _ in listed),

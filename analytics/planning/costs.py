@@ -18,15 +18,12 @@ class Cost:
     repair: float  # when caught early
     inspection: float
 
-    def saved(self, lead_days: int | None) -> float:
-        """By one failure; without a warning, the replacement is lost."""
-        if lead_days is None:
-            return -self.replacement
-        return (self.replacement - self.repair) * lead_days / LONGEST_LEAD
-
     def avoided(self, lead_days: int | None) -> float:
         """By one failure, against not monitoring. A missed one costs the same either way."""
-        return 0 if lead_days is None else self.saved(lead_days) - self.inspection
+        if lead_days is None:
+            return 0
+        by_early_repair = (self.replacement - self.repair) * lead_days / LONGEST_LEAD
+        return by_early_repair - self.inspection
 
 
 # Round placeholders in euros for a turbine of about 2 MW, until the user enters their own.

@@ -103,7 +103,7 @@ def test_events_and_costs_are_edited(site):
     expect(page.locator(".case-list a").first).to_contain_text("Transformer marked period")
     expect(tile(page, "Incidents warned")).to_have_text("1 of 1")
     scores = ww.farm_scorecard(ww.load_results(site.workspace, "hill"))
-    assert 0 <= 10_000 * scores.leads[0] - scores.savings < 10_000
+    assert 3_000 <= 10_000 * scores.leads[0] - scores.cost_avoided < 13_000  # less inspections
     expect(tile(page, "Cost avoided")).to_have_text(f"€{scores.cost_avoided:,.0f}")
 
     site.go(f"{CASES}?tab=log")

@@ -69,7 +69,7 @@ def test_a_cell_leads_to_its_week_and_on_to_the_samples(site):
     page.mouse.dblclick(*middle(site, "#temperatures"))
     wait_for_start(site, "#temperatures", "< '2024-01-03'")
 
-    site.go(f"/farm/hill/data?tab=plot&turbine=T02&plot={OIL}")  # the address that it first had
+    site.go(f"/farm/hill/explore?turbine=T02&s1={OIL}")
     page.get_by_role("link", name="Add a turbine").click()
     page.get_by_label("Turbine 2").select_option("T04")
     expect(page.locator("#explore")).to_contain_text("T04 Gearbox oil")

@@ -238,7 +238,7 @@ def check_study(farm: Farm, study: Study, stored: Study) -> None:
 def save_costs(
     workspace: Workspace, farm: str, costs: Mapping[str, Cost], edit: Edit = LOCAL
 ) -> bool:
-    """Set the costs from which savings are worked out.
+    """Set the costs from which the cost avoided is worked out.
 
     Args:
         workspace: Where the farm is kept.

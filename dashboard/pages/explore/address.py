@@ -15,7 +15,7 @@ _NUMBERS = range(1, MOST_SERIES + 1)
 
 
 def series_query(series: Sequence[Series]) -> dict[str, str | None]:
-    query = dict.fromkeys(["plot", *(f"{name}{n}" for n in _NUMBERS for name in "ts")])
+    query = dict.fromkeys(f"{name}{n}" for n in _NUMBERS for name in "ts")
     for n, (turbine, signal) in zip(_NUMBERS, series, strict=False):
         query |= {f"t{n}": turbine, f"s{n}": signal.name}
     return query
@@ -26,7 +26,6 @@ def chosen_series(view: View) -> list[Series]:
     farm, query = view.farm, view.query
     turbine = view.turbine or farm.turbine_names[0]
     named = [(query.get(f"t{n}", turbine), query[f"s{n}"]) for n in _NUMBERS if f"s{n}" in query]
-    named = named or [(turbine, name) for name in query.get("plot", "").splitlines()[:MOST_SERIES]]
     if named:
         return [Series(farm.turbine(own).name, farm.signal(name)) for own, name in named]
     usual = [farm.main(Role.POWER), *farm.monitored[:1], farm.main(Role.AMBIENT_TEMPERATURE)]

@@ -22,6 +22,7 @@ from analytics.planning.costs import Cost
 from analytics.problems import Problem
 from tests.frames import POWER, assessment_of, days, event, farm_of, hot_on, running
 
+GEARBOX_HEAT = {"component": "gearbox", "problem": Problem.HEAT, "quantity": Quantity()}
 COSTS = {"gearbox": Cost(100_000, 20_000, 5_000), "blades": Cost(7_000, 0, 0)}
 
 
@@ -41,7 +42,6 @@ def test_a_hand_worked_farm():
     scores = scorecard(assessment, COSTS)
     assert (scores.leads, len(scores.scored), len(scores.outcomes)) == ([30], 3, 5)
     assert (scores.false_alerts, scores.false_alert_rate) == ({"gearbox": 2}, 1.0)
-    assert scores.savings == 80_000 * 30 / 60 - 100_000 - 7_000 - 2 * 5_000
     assert scores.cost_avoided == 80_000 * 30 / 60 - 5_000 - 2 * 5_000  # a miss costs nothing more
     assert not scores.tuned_on_failures
 
@@ -113,7 +113,7 @@ def test_injected_heat_grows_to_its_size_in_one_place():
 
 @pytest.mark.parametrize(("threshold", "smallest"), [(0.5, None), (1.5, 2), (5, 8), (9, np.inf)])
 def test_the_smallest_fault_caught_follows_the_threshold(threshold, smallest):
-    where = {"turbine": "A", "component": "gearbox", "speed": "fast", "untouched": {"oil": 1}}
+    where = {"turbine": "A", **GEARBOX_HEAT, "speed": "fast", "untouched": {"oil": 1}}
     trials = [Trial(size=size, planted={"oil": size}, **where) for size in (2, 4, 8)]
     found = Sensitivity(data_until=days(0, 0).last, trials=trials)
     assert found.smallest("gearbox", "fast", {"oil": pd.Series({"A": threshold})}) == smallest
@@ -123,7 +123,7 @@ def test_the_smallest_fault_caught_follows_the_threshold(threshold, smallest):
 def test_an_alarm_that_comes_without_the_fault_is_no_catch():
     def trial(turbine, size, planted, untouched):
         peaks = {"planted": {"oil": planted}, "untouched": {"oil": untouched}}
-        return Trial(turbine=turbine, component="gearbox", speed="fast", size=size, **peaks)
+        return Trial(turbine=turbine, **GEARBOX_HEAT, speed="fast", size=size, **peaks)
 
     noisy = [trial(name, size, 2 + size / 10, 2) for name in "ABC" for size in (2, 4)]
     quiet = [trial("D", 2, 1, 0), trial("D", 4, 3, 0)]
@@ -163,7 +163,7 @@ def test_trials_of_two_problems_on_one_component_are_kept_apart():
     shaking = FaultType("gearbox", Problem.VIBRATION, Quantity(unit="mm/s", medium=1))
     where = {"turbine": "A", "speed": "fast"}
     trials = [
-        Trial(**where, component="gearbox", size=4, planted={"oil": 5}, untouched={"oil": 0}),
+        Trial(**where, **GEARBOX_HEAT, size=4, planted={"oil": 5}, untouched={"oil": 0}),
         Trial(**where, **shaking._asdict(), size=4, planted={"x": 0}, untouched={"x": 0}),
     ]
     found = Sensitivity(data_until=days(0, 0).last, trials=trials)
