@@ -53,8 +53,7 @@ class SizeWords:
         return cls(title, suffix, is_count=True, has_fixed_zero=True)
 
 
-@dataclass(frozen=True)
-class Finding:
+class Finding(NamedTuple):
     """What the rules of grouping know of an alert."""
 
     kind: "ProblemType"
