@@ -27,6 +27,7 @@ from analytics.detectors.autoencoder.attribution import ERROR, KEY
 from analytics.detectors.autoencoder.detector import Autoencoder, AutoencoderModel
 from analytics.evaluation.jobs.care import assess
 from analytics.farm import DAY, TEMPERATURES, Farm, Period, Role, Signal
+from analytics.farm.calendar import UTC_DAYS
 from analytics.importing.jobs.adding import import_files
 from analytics.store import Workspace
 from analytics.store.records.description import load_farm
@@ -125,7 +126,7 @@ def named_days(model: AutoencoderModel, farm: Farm, site: Any, scada: pd.DataFra
     }
 
     def reader(turbine: str, columns: Sequence[str], period: Period) -> pd.DataFrame:
-        return frames[turbine].loc[period.holds(frames[turbine].index), list(columns)]
+        return frames[turbine].loc[UTC_DAYS.holds(period, frames[turbine].index), list(columns)]
 
     results = assess(DETECTOR, model, replace(farm, reader=reader))
     table = pd.concat(attribution(results, turbine) for turbine in frames)

@@ -23,6 +23,7 @@ from analytics.detectors.registry import make_detector
 from analytics.evaluation.care import care_score, score_event
 from analytics.evaluation.jobs.care import days_in_alarm
 from analytics.farm import DAY, WHOLE_TURBINE, Farm
+from analytics.farm.calendar import UTC_DAYS
 from analytics.importing.signals.recognition import Description, from_words
 from analytics.simulation import KESTREL, Scenario, signals, simulate
 from benchmarks.against_efd import install, measure
@@ -89,14 +90,16 @@ def fortnights(farm: Farm) -> Iterator[tuple[str, pd.DatetimeIndex, bool]]:
         return times[(times >= start) & (times < end)]
 
     for failure in farm.failures:
-        is_scored = failure.turbine in farm.turbine_names and MONITORED.holds(failure.start)
+        is_scored = failure.turbine in farm.turbine_names and UTC_DAYS.holds(
+            MONITORED, failure.start
+        )
         if is_scored and incident(farm, failure)[0] == failure:
             times = recorded(failure.turbine, failure.start - 14 * DAY, failure.start)
             yield failure.turbine, times, True
     for turbine in farm.turbine_names:
         for days in MONITORED.pieces(14):
             if days.length == 14 and not explained(farm, turbine, WHOLE_TURBINE, days.days).any():
-                yield turbine, recorded(turbine, days.start, days.stop), False
+                yield turbine, recorded(turbine, UTC_DAYS.start(days), UTC_DAYS.stop(days)), False
 
 
 def edp(folder: str, data: str) -> None:

@@ -24,6 +24,7 @@ from analytics.detectors.ann_ocsvm.detector import AnnOcsvm, AnnSettings
 from analytics.detectors.ann_ocsvm.normal_operation import NormalOperation
 from analytics.detectors.ann_ocsvm.smogn import smogn
 from analytics.detectors.training import training_period
+from analytics.farm.calendar import UTC_DAYS
 from analytics.learning.selection.fs_rf import chance_weights, simplify
 from analytics.simulation import Scenario, simulate
 from analytics.simulation.campaigns import WREN
@@ -102,7 +103,7 @@ def farm(name: str) -> None:
     for turbine, chain in model.chains[formula.signal].items():
         columns, rated_kw = (*formula.inputs, formula.signal), model.rated_kw[turbine]
         data = NormalOperation.of(described, turbine, columns, described.span, rated_kw, settings)
-        later = data.between(period.stop, described.span.stop)
+        later = data.between(UTC_DAYS.stop(period), UTC_DAYS.stop(described.span))
         before, after = (
             np.insert(next(each.samples(step)).to_numpy(), 0, 1, axis=1)
             for each in (data.learnable(period, model.left_out), later)

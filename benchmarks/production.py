@@ -16,6 +16,7 @@ import pandas as pd
 
 import windwatch as ww
 from analytics.farm import DAY, Farm
+from analytics.farm.calendar import UTC_DAYS
 from analytics.production.jobs.counting import Production
 from analytics.production.losses import count_losses
 from analytics.production.reference import Reference, learn_reference
@@ -32,7 +33,7 @@ Frames = dict[str, pd.DataFrame]
 
 def counted(farm: Farm, reference: Reference, frames: Frames) -> Frames:
     def reader(turbine: str, columns: Sequence[str], period: ww.Period) -> pd.DataFrame:
-        return frames[turbine].loc[period.holds(frames[turbine].index), list(columns)]
+        return frames[turbine].loc[UTC_DAYS.holds(period, frames[turbine].index), list(columns)]
 
     farm = replace(farm, reader=reader)
     return Production(farm, TRAINING, reference, count_losses(farm, reference, farm.span)).sums

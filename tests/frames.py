@@ -9,6 +9,7 @@ from analytics.alarms.assessment import Assessment
 from analytics.detectors.bank import AlarmRule, Indicator, IndicatorBank
 from analytics.detectors.targets import temperature_target
 from analytics.farm import Event, EventKind, Farm, Period, Role, Signal, Turbine
+from analytics.farm.calendar import UTC_DAYS
 from analytics.operation.survey import Survey, survey_turbine
 
 FIRST = date(2024, 1, 1)  # a Monday
@@ -22,7 +23,7 @@ def days(first, last):
 
 
 def event(day, kind=EventKind.FAILURE, turbine="A", component="gearbox", **more):
-    start = days(day, day).start + pd.Timedelta(hours=12)
+    start = UTC_DAYS.start(days(day, day)) + pd.Timedelta(hours=12)
     return Event(turbine, component, start, kind, **more)
 
 
@@ -31,7 +32,7 @@ def farm_of(frames, signals=(POWER, OIL), **more):
 
     def reader(turbine, columns, period):
         rows = frames[turbine]
-        return rows.loc[period.holds(rows.index), list(columns)]
+        return rows.loc[UTC_DAYS.holds(period, rows.index), list(columns)]
 
     times = next(iter(frames.values())).index
     span = Period(times[0].date(), times[-1].date())
@@ -40,7 +41,7 @@ def farm_of(frames, signals=(POWER, OIL), **more):
 
 def running(length):
     """Rows of a turbine at a steady 1,000 kW."""
-    times = days(0, length - 1).grid(pd.Timedelta("10min"))
+    times = UTC_DAYS.grid(days(0, length - 1), pd.Timedelta("10min"))
     return pd.DataFrame({"power": 1000.0, "oil": 50.0 + np.arange(len(times)) % 3}, times)
 
 

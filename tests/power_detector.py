@@ -83,7 +83,7 @@ class PowerCurve(Detector[Settings, CurveModel]):
             own=size,
             hours=hours,
             threshold=pd.Series(9.0, size.columns),
-            pm=size[model.period.holds(size.index)].std(),
+            pm=size[model.period.covers(size.index)].std(),
         )
         return self.bank(model, farm, {KEY: {self.main: indicator}})
 

@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 
 from analytics.farm import Angle, Role, Signal, Turbine
+from analytics.farm.calendar import UTC_DAYS
 from analytics.importing.jobs.adding import import_frames
 from analytics.importing.jobs.upkeep import describe_turbines
 from tests.frames import days
@@ -20,7 +21,7 @@ SIGNALS = (
 
 def windy(length=60, turbines="ABCD"):
     """From 1 Jan 2024. The wind is 3 m/s at midnight, which is a calm, and 13 m/s at noon."""
-    times = days(0, length - 1).grid(pd.Timedelta("10min"))
+    times = UTC_DAYS.grid(days(0, length - 1), pd.Timedelta("10min"))
     step = np.arange(len(times))
     wind = 8 - 5 * np.cos(2 * np.pi * step / 144) + 0.01 * np.sin(step)
     power = RATED * ((wind**3 - 3.5**3) / (12**3 - 3.5**3)).clip(0, 1)

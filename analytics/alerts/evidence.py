@@ -18,6 +18,7 @@ from analytics.alerts.alert import Evidence, Trace
 from analytics.alerts.problems.contract import OtherTarget
 from analytics.alerts.problems.registry import PROBLEMS, problem_type
 from analytics.alerts.severity import Severity, Support, grade
+from analytics.farm import day_label, labelled_day
 from analytics.problems import Problem
 
 PLOTTED_DAYS = 90
@@ -68,7 +69,7 @@ class EvidenceReader:
         kind, (actual, left) = problem_type(place.problem), self.temperature(found)
         severity, grounds = self._severity(place, found, left)
         column = kind.column(found) or target.key
-        sizes = results.bank[target.key].size.loc[: pd.Timestamp(day, tz="UTC"), turbine]
+        sizes = results.bank[target.key].size.loc[: day_label(day), turbine]
         saved = deciding(results.history, target.key, [turbine]).get(turbine, {})
         return Evidence(
             day=day,
@@ -95,7 +96,7 @@ class EvidenceReader:
         )
 
     def keys_in_alarm(self, place: Place, day: date) -> tuple[str, ...]:
-        results, cell = self.assessment, (pd.Timestamp(day, tz="UTC"), place.turbine)
+        results, cell = self.assessment, (day_label(day), place.turbine)
         keys = results.target_keys(place.component, place.problem)
         return tuple(key for key in keys if results.alarms(key).at[cell])
 
@@ -118,7 +119,7 @@ class EvidenceReader:
 
     def _corroboration(self, found: Deviation) -> str:
         """Another alarm on the component: a limit, trips, or a second sensor of a high size."""
-        target, today = found.target, pd.Timestamp(found.day, tz="UTC")
+        target, today = found.target, day_label(found.day)
 
         def in_alarm(results: Assessment, problem: Problem) -> list[str]:
             keys = results.target_keys(target.component, problem)
@@ -149,7 +150,7 @@ def _weekly_step(counts: pd.Series) -> float | None:
 
 def trace_of(sizes: pd.Series, alarm: pd.Series) -> Trace:
     return Trace(
-        first=sizes.index[0].date(),
+        first=labelled_day(sizes.index[0]),
         values=tuple(None if np.isnan(size) else round(size, 2) for size in sizes.tolist()),
         in_alarm=tuple(alarm.reindex(sizes.index, fill_value=False).tolist()),
     )

@@ -10,6 +10,7 @@ import pandas as pd
 
 from analytics.errors import WindwatchError
 from analytics.farm import TEN_MINUTES, Farm, Period, Turbine
+from analytics.farm.calendar import UTC_DAYS
 from analytics.farm.names.words import key
 from analytics.importing.files.formats import read_tables
 from analytics.importing.files.numbers import (
@@ -152,7 +153,7 @@ def read_data_set(event: LabelledEvent, notices: Notices, progress: Progress = s
         notices.name(
             "The status marks the event itself, so it was used for training only", table.name
         )
-    first, start = rows["time"].min().date(), rows["time"][predicted].min().date()
+    first, start = UTC_DAYS.day(rows["time"].min()), UTC_DAYS.day(rows["time"][predicted].min())
     if start <= first:
         raise WindwatchError(
             f"{table.name} has no day of training before its prediction period. "
@@ -219,7 +220,7 @@ def _farm(
         return pd.DataFrame(data, times[chosen], dtype=float)
 
     def reader(turbine: str, columns: Sequence[str], period: Period) -> pd.DataFrame:
-        return taken(columns, slice(*times.searchsorted([period.start, period.stop])))
+        return taken(columns, UTC_DAYS.rows(period, times))
 
     described = describe(values, [event.glossary])
     if not any(each.text for each in described.values()):
@@ -233,7 +234,7 @@ def _farm(
         name=name,
         turbines=(Turbine(str(event.id)),),
         signals=tuple(recognise(sample, described)),
-        span=Period(times[0].date(), times[-1].date()),
+        span=UTC_DAYS.period_of(times),
         reader=reader,
-        statuses=lambda turbine, period: stops[period.holds(stops["start"])],
+        statuses=lambda turbine, period: stops[UTC_DAYS.holds(period, stops["start"])],
     )

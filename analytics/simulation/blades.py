@@ -9,6 +9,7 @@ import pandas as pd
 from numpy.random import Generator
 
 from analytics.farm import DAY, HOUR, TEN_MINUTES, Event, EventKind, Role, Signal
+from analytics.farm.calendar import UTC_DAYS
 from analytics.simulation.makes import KESTREL, signals
 from analytics.simulation.noise import drift
 from analytics.simulation.scenario import Fault, Scenario, events
@@ -115,7 +116,7 @@ def blade_events(scenario: Scenario) -> tuple[Event, ...]:
 
 def simulate_blades(scenario: Scenario) -> Iterator[tuple[str, pd.DataFrame]]:
     """As `simulate`, with the gauges beside the make's own sensors."""
-    make, times = scenario.make, scenario.span.grid(TEN_MINUTES)
+    make, times = scenario.make, UTC_DAYS.grid(scenario.span, TEN_MINUTES)
     power = next(sensor.column for sensor in make.sensors if sensor.channel == "power")
     for number, (name, rows) in enumerate(simulate(scenario)):
         rng = np.random.default_rng([scenario.seed, number])

@@ -9,6 +9,7 @@ import scipy
 from numpy.random import Generator
 
 from analytics.farm import DAY, HOUR
+from analytics.farm.calendar import UTC_DAYS
 from analytics.simulation.heating import temperatures
 from analytics.simulation.makes import Make, Sensor
 from analytics.simulation.noise import drift
@@ -65,7 +66,7 @@ TEST_FIELD = Scenario(
 
 def simulate_campaigns(scenario: Scenario) -> pd.DataFrame:
     """One turbine's rows at 1 Hz. The recorded gusts also drive its temperatures."""
-    make, ticks, each = scenario.make, scenario.span.grid(TICK), TICK // SECOND
+    make, ticks, each = scenario.make, UTC_DAYS.grid(scenario.span, TICK), TICK // SECOND
     rng = np.random.default_rng(scenario.seed)
     weather = local_weather(rng, site_weather(rng, ticks, scenario.timezone))
     grid = grid_conditions(rng, ticks)
@@ -99,8 +100,9 @@ def simulate_campaigns(scenario: Scenario) -> pd.DataFrame:
 
 def _campaign_ticks(rng: Generator, weather: Weather, scenario: Scenario) -> np.ndarray:
     """A windy day out of every few, where there is one. Testing ends when the turbine fails."""
-    end = min((fault.end for fault in scenario.faults if fault.ending), default=scenario.span.stop)
-    days = np.arange(min(scenario.days, (end - scenario.span.start) // DAY))
+    start, stop = UTC_DAYS.start(scenario.span), UTC_DAYS.stop(scenario.span)
+    end = min((fault.end for fault in scenario.faults if fault.ending), default=stop)
+    days = np.arange(min(scenario.days, (end - start) // DAY))
     hours = FIRST_HOUR // TICK + np.arange(CAMPAIGN // TICK)
     possible = days[:, None] * (DAY // TICK) + hours
     windy = rng.permutation(days[weather.wind[possible].mean(axis=1) > LEAST_WIND])

@@ -10,6 +10,7 @@ import pandas as pd
 
 from analytics.errors import WindwatchError
 from analytics.farm import DAY, TEN_MINUTES, Event, EventKind, Period
+from analytics.farm.calendar import UTC_DAYS
 from analytics.simulation.makes import Make, Sensor
 
 STOP_STEPS = 4
@@ -183,5 +184,5 @@ def events(scenario: Scenario) -> tuple[Event, ...]:
             fault.remarks,
         )
         for fault in sorted(scenario.faults, key=lambda fault: fault.end)
-        if fault.ending is not None and scenario.span.holds(fault.end)
+        if fault.ending is not None and UTC_DAYS.holds(scenario.span, fault.end)
     )

@@ -8,7 +8,8 @@ import numpy as np
 import pandas as pd
 from numpy.random import Generator
 
-from analytics.farm import HOUR, TEN_MINUTES, Farm, Period, Turbine
+from analytics.farm import HOUR, TEN_MINUTES, Calendar, Farm, Period, Turbine
+from analytics.farm.calendar import UTC_DAYS
 from analytics.simulation.heating import temperatures
 from analytics.simulation.makes import Make, signals
 from analytics.simulation.noise import random_periods, step_of
@@ -29,7 +30,7 @@ def simulate(scenario: Scenario) -> Iterator[tuple[str, pd.DataFrame]]:
 
     Faults draw nothing at random, so the difference that one makes is exactly its effect.
     """
-    make, times = scenario.make, scenario.span.grid(TEN_MINUTES)
+    make, times = scenario.make, UTC_DAYS.grid(scenario.span, TEN_MINUTES)
     shared = np.random.default_rng(scenario.seed)
     site = site_weather(shared, times, scenario.timezone)
     grid = grid_conditions(shared, times)
@@ -68,18 +69,19 @@ def _with_copy(
 
 def build_farm(scenario: Scenario) -> Farm:
     """The scenario as a Farm that is held in memory."""
-    frames = dict(simulate(scenario))
+    frames, calendar = dict(simulate(scenario)), Calendar.of_farm(scenario.timezone)
+    first, stop = UTC_DAYS.start(scenario.span), UTC_DAYS.stop(scenario.span)
 
     def reader(turbine: str, columns: Sequence[str], period: Period) -> pd.DataFrame:
         rows = frames[turbine]
-        return rows.loc[period.holds(rows.index), list(columns)]
+        return rows.loc[calendar.holds(period, rows.index), list(columns)]
 
     make = scenario.make
     return Farm(
         scenario.name,
         tuple(Turbine(name, make.name, make.rated_kw) for name in frames),
         signals(make),
-        scenario.span,
+        calendar.period_until(first, stop),
         reader,
         events=events(scenario),
         timezone=scenario.timezone,

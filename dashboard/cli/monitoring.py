@@ -41,7 +41,7 @@ channel = typer.Typer(help="Where notifications go.", no_args_is_help=True)
 commands.add_typer(channel, name="channel")
 ChannelName = Annotated[str, typer.Argument(metavar="NAME")]
 UPDATE_DAYS = 30  # a turbine's new day costs about as much as this many days of an analysis
-MOST_MINUTES = 7 * 24 * 60
+MOST_MINUTES = 10_080  # a week
 
 
 @commands.command()

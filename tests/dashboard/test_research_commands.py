@@ -6,6 +6,7 @@ from dataclasses import replace
 import pandas as pd
 
 from analytics.farm import DAY
+from analytics.farm.calendar import UTC_DAYS
 from analytics.importing.jobs.adding import import_frames
 from analytics.life.settings import LifeSettings
 from analytics.monitoring.jobs import demo
@@ -74,9 +75,9 @@ def test_a_classifier_is_saved_and_scores_new_data(windwatch, workspace):
     assert handed == tuple(scores.loc["fs_rf", "signals"].split("|"))
 
     before = table(windwatch("classify", "cracked", "--score"))
-    crack = Fault("T01", "blades", (CRACKED.span.stop + 10 * DAY).date(), 10, ending=None)
+    crack = Fault("T01", "blades", (UTC_DAYS.stop(CRACKED.span) + 10 * DAY).date(), 10, ending=None)
     longer = simulate_blades(replace(CRACKED, days=100, faults=(crack,)))
-    import_frames(workspace, "cracked", ((n, r[CRACKED.span.stop :]) for n, r in longer))
+    import_frames(workspace, "cracked", ((n, r[UTC_DAYS.stop(CRACKED.span) :]) for n, r in longer))
     after = table(windwatch("classify", "cracked", "--score"))
     assert after[: len(before)].equals(before)
     new = after[after["date"] >= str(crack.start)].groupby("turbine")["probability"].mean()

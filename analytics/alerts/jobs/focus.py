@@ -4,13 +4,12 @@ from collections.abc import Sequence
 from datetime import date
 
 import numpy as np
-import pandas as pd
 
 from analytics.alarms.assessment import Assessment
 from analytics.alarms.jobs.results import Results
 from analytics.alarms.periods import CLEAR_DAYS
 from analytics.alerts.alert import Alert
-from analytics.farm import Period
+from analytics.farm import Period, day_label
 
 LEAD_IN_DAYS = 21  # shown on either side of an alarm
 QUIET_DAYS = 30  # shown where there is no alarm
@@ -32,11 +31,11 @@ def alert_to_show(results: Results, alerts: Sequence[Alert]) -> Alert | None:
 
 def last_alarm(results: Assessment, turbine: str, signal: str, day: date) -> Period | None:
     """The latest days in alarm up to `day`. A break of less than a week does not part them."""
-    alarm = results.alarms(signal)[turbine].loc[: pd.Timestamp(day, tz="UTC")]
+    alarm = results.alarms(signal)[turbine].loc[: day_label(day)]
     if not len(days := np.flatnonzero(alarm)):
         return None
     run = np.split(days, np.flatnonzero(np.diff(days) > CLEAR_DAYS) + 1)[-1]
-    return Period(alarm.index[run[0]].date(), alarm.index[run[-1]].date())
+    return Period.of_labels(alarm.index[run])
 
 
 def round_the_alarm(results: Assessment, turbine: str, signal: str, period: Period) -> Period:

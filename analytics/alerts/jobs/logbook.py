@@ -3,13 +3,12 @@
 import sqlite3
 from dataclasses import dataclass, replace
 
-import pandas as pd
-
 from analytics.alerts.alert import LOGGED_AS, Alert, Resolution
 from analytics.alerts.records import alerts as stored
 from analytics.farm import Event, EventKind
 from analytics.store import FarmStore
 from analytics.store.farms import Edit
+from analytics.store.measurements.segments import read_calendar
 from analytics.store.records.events import EVENTS
 
 _STUDIED = (Resolution.REPAIRED, Resolution.REPLACED)
@@ -32,13 +31,16 @@ class Logbook:
         added = self._added_to_case(alert)
         # Earlier work that did not help was done all the same, so it stays in the log.
         alert = alert.with_(repair_event=None)
+        assert alert.closed
+        calendar = read_calendar(self.store)
+        opened, closed = calendar.midnight(alert.opened), calendar.midnight(alert.closed)
         if alert.resolution in _STUDIED:
-            case = Event(alert.turbine, alert.component, _midnight(alert.opened), EventKind.MARKED)
-            case = replace(case, end=_midnight(alert.closed), remarks=f"{remarks} {added}".strip())
+            case = Event(alert.turbine, alert.component, opened, EventKind.MARKED)
+            case = replace(case, end=closed, remarks=f"{remarks} {added}".strip())
             alert = alert.with_(case_event=self._log(replace(case, id=alert.case_event)))
         if kind := alert.resolution and LOGGED_AS.get(alert.resolution):
             problem = alert.problem.value if kind is EventKind.NEW_LEVEL else ""
-            work = Event(alert.turbine, alert.component, _midnight(alert.closed), kind)
+            work = Event(alert.turbine, alert.component, closed, kind)
             alert = alert.with_(
                 repair_event=self._log(replace(work, remarks=remarks, problem=problem))
             )
@@ -74,7 +76,3 @@ class Logbook:
 
 def _heading(alert: Alert) -> str:
     return f"Alert {alert.id}, "
-
-
-def _midnight(day: object) -> pd.Timestamp:
-    return pd.Timestamp(day, tz="UTC")

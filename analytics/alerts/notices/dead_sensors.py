@@ -4,10 +4,9 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import date
 
-import pandas as pd
-
 from analytics.alarms.assessment import Assessment
 from analytics.alarms.sizes import WEEK
+from analytics.farm import day_label, labelled_day
 from analytics.words import day_in_words
 
 
@@ -21,7 +20,7 @@ class DeadSensor:
 
 def dead_sensors(assessment: Assessment, day: date, signals: Iterable[str]) -> list[DeadSensor]:
     """Find the `signals` whose latest readings, within a week of `day`, were not believed."""
-    today = pd.Timestamp(day, tz="UTC")
+    today = day_label(day)
     found = []
     for signal in map(assessment.farm.signal, signals):
         valid, frozen, impossible = (
@@ -40,5 +39,5 @@ def dead_sensors(assessment: Assessment, day: date, signals: Iterable[str]) -> l
                     f"{'been frozen on one value' if stuck else 'given impossible readings'} since "
                     f"{day_in_words(days[0])}, and is left out. Check the sensor."
                 )
-                found.append(DeadSensor(turbine, signal.name, days[0].date(), sentence))
+                found.append(DeadSensor(turbine, signal.name, labelled_day(days[0]), sentence))
     return found

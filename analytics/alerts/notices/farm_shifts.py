@@ -9,7 +9,7 @@ import pandas as pd
 from analytics.alarms.assessment import Assessment
 from analytics.alerts.problems.registry import problem_type
 from analytics.detectors.targets import Target
-from analytics.farm import DAY
+from analytics.farm import DAY, day_label
 
 SHIFT_DAYS = 14
 LEAST_SHIFT = 0.5  # of a medium size: 2 °C for heat
@@ -31,7 +31,7 @@ def farm_shifts(assessment: Assessment, day: date) -> list[FarmShift]:
 
     Detectors compare turbines with one another, so such a move raises no alarm.
     """
-    farm, today = assessment.farm, pd.Timestamp(day, tz="UTC")
+    farm, today = assessment.farm, day_label(day)
     found = []
     for group in dict.fromkeys(turbine.peer_group for turbine in farm.turbines):
         names = [turbine.name for turbine in farm.turbines if turbine.peer_group == group]
@@ -63,7 +63,7 @@ def _shared_move(
     """Measure how far each turbine of the move has left its training days; empty without one."""
     own = assessment.bank[target.key].own.loc[:today, turbines]
     lately = own.loc[today - (SHIFT_DAYS - 1) * DAY :]
-    usual = own[assessment.bank.training.holds(own.index)].drop(lately.index, errors="ignore")
+    usual = own[assessment.bank.training.covers(own.index)].drop(lately.index, errors="ignore")
     enough_days = lately.count() >= SHIFT_DAYS / 2
     moves = (lately.median() - usual.median())[enough_days].dropna()
     # How far the farm moved together in training, over as many days.

@@ -23,7 +23,7 @@ def farm_wide_losses(sums: Mapping[str, pd.DataFrame], day: date) -> list[str]:
     """Of the week that ends on `day`, from the production table's columns, days by turbines."""
     week = Period.ending(day, DAYS)
     total = {
-        name: sums[name][week.holds(sums[name].index)].sum(axis=None)
+        name: sums[name][week.covers(sums[name].index)].sum(axis=None)
         for name in ("energy_kwh", *_CAUSES)
     }
     return [
@@ -39,7 +39,7 @@ def icing(assessment: Assessment, day: date) -> list[str]:
     found = []
     for key in assessment.target_keys(problem=Problem.UNDERPERFORMANCE):
         own = assessment.bank[key].own
-        own = own[Period.ending(day, DAYS).holds(own.index)]
+        own = own[Period.ending(day, DAYS).covers(own.index)]
         shared = own.median(axis=1)[own.count(axis=1) > 1]
         if len(low := shared[shared < -ICING]) > 1:
             found.append(

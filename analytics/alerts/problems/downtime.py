@@ -21,7 +21,7 @@ from analytics.alerts.problems.power_curve import POWER_CURVE_ROLES, SPEED_ROLES
 from analytics.alerts.severity import Severity
 from analytics.detectors.behaviour.targets import DERATING_DAYS, STOP_DAYS
 from analytics.detectors.targets import Target
-from analytics.farm import HOUR, Farm, Role
+from analytics.farm import HOUR, USUAL_DAY_HOURS, Farm, Role
 from analytics.problems import Family, Problem
 
 EPOCH = pd.Timestamp(0, tz="UTC")  # so that a fault is the same in whichever period it is read
@@ -95,7 +95,7 @@ def _inject_stops(
     rows: pd.DataFrame, farm: Farm, target: Target, size: np.ndarray, load: np.ndarray
 ) -> Columns:
     """Stop the turbine for one hour, `size` times in the days that are counted."""
-    share_stopped = size / (24 * STOP_DAYS)
+    share_stopped = size / (USUAL_DAY_HOURS * STOP_DAYS)
     whole_hours = np.floor(_hours_since_epoch(rows))
     lot = (whole_hours * GOLDEN_RATIO) % 1  # each hour's own number between 0 and 1
     running = lot >= share_stopped
@@ -157,7 +157,7 @@ def _inject_derating(
     rows: pd.DataFrame, farm: Farm, target: Target, size: np.ndarray, load: np.ndarray
 ) -> Columns:
     """Cap the power for some hours of each day, with the blades pitched out."""
-    hour_of_day = _hours_since_epoch(rows) % 24
+    hour_of_day = _hours_since_epoch(rows) % USUAL_DAY_HOURS
     capped = (hour_of_day < size / DERATING_DAYS) & (load > DERATED_TO)
     share = np.where(capped, DERATED_TO / np.maximum(load, DERATED_TO), 1)
     columns = general.scaled(rows, target, share)

@@ -14,7 +14,7 @@ from analytics.alerts.problems.general import Columns
 from analytics.alerts.severity import Severity
 from analytics.detectors.sensors.targets import INPUTS, SEVERAL, Cause
 from analytics.detectors.targets import Target
-from analytics.farm import DAY, Farm, Role
+from analytics.farm import DAY, Farm, Role, day_label
 from analytics.problems import Family, Problem
 from analytics.words import day_in_words, listed
 
@@ -73,7 +73,8 @@ def _inject(
 ) -> Columns:
     """Put an impossible reading in the first `size` % of each day."""
     times = pd.DatetimeIndex(rows.index)
-    broken = 100 * ((times - times.normalize()) / DAY) < size
+    midnights = farm.calendar.midnights(farm.calendar.labels(times))
+    broken = 100 * ((times - midnights) / DAY) < size
     names = target.sources or [sensor.name for sensor in farm.monitored]
     return {
         name: rows[name].mask(broken & rows[name].notna(), IMPOSSIBLE_READING)
@@ -84,7 +85,7 @@ def _inject(
 
 def _onset(assessment: Assessment, found: Deviation) -> pd.Timestamp:
     """Find the first day of the latest run of unusable days."""
-    today, key = pd.Timestamp(found.day, tz="UTC"), found.target.key
+    today, key = day_label(found.day), found.target.key
     score = assessment.bank[key].score.loc[:today, found.turbine].dropna()
     off = assessment.threshold(key)[found.turbine] * assessment.bank.rule.off_share
     unusable = score > off
@@ -95,7 +96,7 @@ def _onset(assessment: Assessment, found: Deviation) -> pd.Timestamp:
 
 def _blind(assessment: Assessment, found: Deviation) -> list[Target]:
     """List the targets that the group's alarm stands for, on its latest evaluated day."""
-    bank, today = assessment.bank, pd.Timestamp(found.day, tz="UTC")
+    bank, today = assessment.bank, day_label(found.day)
     at = bank[SEVERAL.key].score.loc[:today, found.turbine].last_valid_index(), found.turbine
     return [
         target
@@ -119,7 +120,7 @@ def _consequence(assessment: Assessment, found: Deviation, cause: Cause) -> str:
         if farm.main(Role.NACELLE_TEMPERATURE):
             return "The nacelle temperature stands in, so heat in any part is seen less well."
         return "Without it, none of the turbine's parts is watched for heat."
-    today, part = pd.Timestamp(found.day, tz="UTC"), target.component.replace("_", " ")
+    today, part = day_label(found.day), target.component.replace("_", " ")
     others = [
         each.title
         for each in assessment.targets

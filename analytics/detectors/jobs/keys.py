@@ -21,7 +21,7 @@ def sources(farm: Farm) -> Mapping[str, Sources]:
             continue
         stops = statuses.loc[statuses["stops"], ["start", "end"]]
         for _, month in stops.groupby(stops["start"].dt.year * 12 + stops["start"].dt.month):
-            pieces[digest(month.to_numpy(str).tolist())] = month["start"].min().date()
+            pieces[digest(month.to_numpy(str).tolist())] = farm.calendar.day(month["start"].min())
     return found
 
 
@@ -46,7 +46,9 @@ def limits_key(farm: Farm) -> list[tuple[object, ...]]:
 
 def events_key(farm: Farm, until: Period | None = None) -> list[tuple[object, ...]]:
     """Of the events that start by the end of `until`, or of all."""
-    return [_event_key(e) for e in farm.events if until is None or e.start < until.stop]
+    return [
+        _event_key(e) for e in farm.events if until is None or e.start < farm.calendar.stop(until)
+    ]
 
 
 def _event_key(event: Event) -> tuple[object, ...]:

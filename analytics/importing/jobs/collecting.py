@@ -14,7 +14,7 @@ from itertools import count
 from pathlib import Path
 
 from analytics.errors import WindwatchError
-from analytics.farm import in_words
+from analytics.farm import USUAL_DAY_HOURS, in_words
 from analytics.importing import records
 from analytics.importing.files.sources import Unlisted, UnreadableError, files_in
 from analytics.importing.jobs.adding import import_files
@@ -27,7 +27,7 @@ from analytics.store.files import FileInUseError
 from analytics.store.measurements.segments import DamagedMeasurementsError
 
 OVERDUE_HOURS = 48.0
-MOST_HOURS = 24 * 366
+MOST_HOURS = 366 * USUAL_DAY_HOURS
 STILL = 2.0  # seconds that a file must have lain unchanged
 PATIENCE = 3600.0  # seconds after which a file that lacks its end is not expected to get it
 MONITOR = Edit("monitor")

@@ -24,7 +24,8 @@ def bytes_words(size: float) -> str:
 
 def study_scope(farm: Farm, study: SamplingStudy) -> str:
     title = next((s.title for s in farm.signals if s.name == study.signal), study.signal)
-    end = f"the failure of {day_in_words(study.end)}" if study.failed else "the end of the data"
+    last_day = day_in_words(farm.calendar.day(study.end))
+    end = f"the failure of {last_day}" if study.failed else "the end of the data"
     return (
         f"{title} of {study.turbine}, learned from {period_words(study.healthy)} "
         f"and evaluated up to {end}."

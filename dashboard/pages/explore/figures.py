@@ -126,7 +126,12 @@ def _time_scale(context: Context) -> dict[str, object]:
     ]
     for share, time in days.items():
         labels.append(
-            (share, day_in_words(time) if stop - start > 7 * DAY else time_words(time, zone))
+            (
+                share,
+                day_in_words(context.calendar.day(time))
+                if stop - start > 7 * DAY
+                else time_words(time, zone),
+            )
         )
     for share, words in labels:
         if all(abs(share - other) > 0.035 for other in ticks):

@@ -17,19 +17,20 @@ from analytics.classifier.record import Confusion
 from analytics.classifier.settings import ClassifierSettings
 from analytics.errors import WindwatchError
 from analytics.farm import DAY, Event, EventKind, Farm, Role, Signal, Turbine
+from analytics.farm.calendar import UTC_DAYS
 from analytics.learning.examples import Examples
 from analytics.learning.weights import to_bytes
 from analytics.simulation.blades import TELLING, blade_events, blade_signals, simulate_blades
 from tests.research import CRACKED, QUICK
 
 SETTINGS = ClassifierSettings(**QUICK, compare=False)
-START = CRACKED.span.start
+START = UTC_DAYS.start(CRACKED.span)
 NAN = np.nan
 
 
 def farm_of(frames, signals=None, events=None):
     def reader(turbine, columns, period):
-        return frames[turbine].loc[period.holds(frames[turbine].index), list(columns)]
+        return frames[turbine].loc[UTC_DAYS.holds(period, frames[turbine].index), list(columns)]
 
     turbines = tuple(Turbine(name, rated_kw=2000) for name in frames)
     described = signals or blade_signals(CRACKED)
@@ -105,7 +106,7 @@ def test_the_test_part_informs_no_selection_scaling_or_weight(frames, trained):
 @pytest.mark.parametrize("most_cells", [10**9, 20_000])
 def test_no_sequence_spans_a_long_gap_and_a_dead_sensor_silences_nothing(most_cells, monkeypatch):
     monkeypatch.setattr(dataset, "MOST_CELLS", most_cells)
-    times = CRACKED.span.grid(pd.Timedelta(minutes=10))
+    times = UTC_DAYS.grid(CRACKED.span, pd.Timedelta(minutes=10))
     count = np.arange(len(times), dtype=float)
     rows = pd.DataFrame({"clock": count, "dies": np.where(count < 9000, count % 7, NAN)}, times)
     rows = rows.assign(sparse=rows["dies"].where(count % 100 == 0), constant=1.0)[count % 500 > 6]

@@ -110,7 +110,7 @@ def test_fast_data_is_averaged_in_pieces_without_its_impossible_readings(rows_a_
     span = Period(date(2024, 1, 1), date(2024, 1, 2))
 
     def reader(turbine, columns, period):
-        return rows.loc[period.holds(rows.index), list(columns)]
+        return rows.loc[UTC_DAYS.holds(period, rows.index), list(columns)]
 
     fast = Farm("fast", (Turbine("T"),), signals, span, reader, SECOND)
     true = rows.assign(oil=(rows["oil"].where(rows["oil"] < 1000) - 32) / 1.8)
@@ -126,7 +126,7 @@ def test_a_day_too_long_for_memory_gives_the_same_samples_hour_by_hour(monkeypat
     rows = simulate_campaigns(replace(FIELD, days=12))
 
     def reader(turbine, columns, period):
-        return rows.loc[period.holds(rows.index), list(columns)]
+        return rows.loc[UTC_DAYS.holds(period, rows.index), list(columns)]
 
     fast = Farm("fast", (Turbine("T01"),), signals(FIELD.make), FIELD.span, reader, SECOND)
     columns = ["power", "gearbox_oil_temp"]

@@ -13,6 +13,7 @@ import windwatch as ww
 from analytics.alarms.rule import raise_alarms
 from analytics.detectors.condition.detector import Condition
 from analytics.farm import EventKind, Role, Signal
+from analytics.farm.calendar import UTC_DAYS
 from tests.frames import OIL, POWER, days, event, farm_of
 
 STATOR = Signal("stator", Role.TEMPERATURE, "generator", "°C")
@@ -21,7 +22,10 @@ TRIPS, LIMIT = "oil (trips)", "oil (limit)"
 
 
 def steady(seed, length=90):
-    rng, times = np.random.default_rng(seed), days(0, length - 1).grid(pd.Timedelta("10min"))
+    rng, times = (
+        np.random.default_rng(seed),
+        UTC_DAYS.grid(days(0, length - 1), pd.Timedelta("10min")),
+    )
     columns = {"power": (1800, 40), "wind": (11, 0.2), "oil": (60, 1), "stator": (100, 3)}
     return pd.DataFrame({n: rng.normal(*each, len(times)) for n, each in columns.items()}, times)
 

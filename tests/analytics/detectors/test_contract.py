@@ -13,6 +13,7 @@ from analytics.alerts.problems.registry import problem_type
 from analytics.detectors.registry import DETECTORS, make_detector
 from analytics.errors import WindwatchError
 from analytics.farm import Exclusion, Period
+from analytics.farm.calendar import UTC_DAYS
 from analytics.problems import Family
 from analytics.simulation import build_farm
 from tests.farms import HILL, OIL, TRAIN_END
@@ -55,9 +56,11 @@ def cut_off(farm, last):
     span = Period(farm.span.first, last)
 
     def reader(turbine, columns, period):
-        return farm.reader(turbine, columns, period).loc[lambda rows: rows.index < span.stop]
+        return farm.reader(turbine, columns, period).loc[
+            lambda rows: rows.index < UTC_DAYS.stop(span)
+        ]
 
-    events = tuple(event for event in farm.events if event.start < span.stop)
+    events = tuple(event for event in farm.events if event.start < UTC_DAYS.stop(span))
     return replace(farm, span=span, reader=reader, events=events)
 
 
@@ -154,7 +157,7 @@ def test_excluded_days_teach_nothing(name, farm):
 
     def reader(turbine, columns, period):
         rows = farm.reader(turbine, columns, period).copy()
-        rows.loc[excluded.holds(rows.index), rows.columns.intersection([spoiled])] += 25
+        rows.loc[UTC_DAYS.holds(excluded, rows.index), rows.columns.intersection([spoiled])] += 25
         return rows
 
     detector = quick(name)

@@ -15,6 +15,7 @@ from analytics.detectors.registry import make_detector
 from analytics.detectors.training import left_out, training_period
 from analytics.errors import WindwatchError
 from analytics.farm import Period, Role, Signal
+from analytics.farm.calendar import UTC_DAYS
 from analytics.farm.peers import median_of_others
 from analytics.simulation import NORTH_RIDGE, build_farm
 from tests.frames import OIL, POWER, days, event, farm_of, running
@@ -30,7 +31,7 @@ def farm():
     for name in "ABCD":
         rows = running(50)
         rows["power"], rows["air"] = rng.uniform([[200], [0]], [[2000], [20]], (2, len(rows)))
-        heat = (rows.index >= days(40, 40).start) * (2 + 5 * (name == "A"))
+        heat = (rows.index >= UTC_DAYS.start(days(40, 40))) * (2 + 5 * (name == "A"))
         rows["oil"] = 30 + 0.01 * rows.power + 0.5 * rows.air + heat + rng.normal(0, 0.5, len(rows))
         frames[name] = rows.assign(bearing=rows["oil"] + 8 + rng.normal(0, 0.05, len(rows)))
     return farm_of(frames, (POWER, AIR, OIL, BEARING))

@@ -14,6 +14,7 @@ from analytics.alarms.sizes import largest_in_alarm
 from analytics.alerts.problems.registry import problem_type
 from analytics.detectors.registry import make_detector
 from analytics.farm import Event, EventKind, Period, Role
+from analytics.farm.calendar import UTC_DAYS
 from analytics.fitting.jobs.analysis import analyze
 from analytics.importing.jobs.adding import import_frames
 from analytics.operation.survey import DayState, Survey, survey_turbine
@@ -55,7 +56,7 @@ def broken(farm, *faults, until=None):
         frames[turbine].loc[SINCE:until, column] = change(readings)
 
     def reader(turbine, columns, period):
-        return frames[turbine].loc[period.holds(frames[turbine].index), list(columns)]
+        return frames[turbine].loc[UTC_DAYS.holds(period, frames[turbine].index), list(columns)]
 
     return replace(farm, reader=reader)
 

@@ -10,6 +10,7 @@ from typer.testing import CliRunner
 from analytics.errors import WindwatchError
 from analytics.evaluation.jobs.care import run_care
 from analytics.farm import Role
+from analytics.farm.calendar import UTC_DAYS
 from analytics.importing.care import find_events, read_data_set
 from analytics.importing.jobs.adding import import_files
 from analytics.importing.jobs.previewing import preview_files
@@ -69,7 +70,7 @@ def test_rows_of_another_status_are_neither_learned_nor_scored(sets, tmp_path):
 def test_training_ends_before_the_first_row_to_predict(sets, tmp_path):
     data, _ = only_set(write_farm(tmp_path / "Wind Farm B", {2: sets[2]}))
     assert data.training.length == TRAINING_DAYS
-    assert data.prediction["time"].min() == data.training.stop + pd.Timedelta(minutes=370)
+    assert data.prediction["time"].min() == UTC_DAYS.stop(data.training) + pd.Timedelta(minutes=370)
     assert data.prediction["during"].sum() == LAST_ID - FIRST_ID + 1
     assert data.prediction["normal"].all()  # idling too
 

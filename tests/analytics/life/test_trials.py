@@ -8,6 +8,7 @@ from analytics.classifier.jobs import classifying
 from analytics.classifier.record import FS_RF, Confusion
 from analytics.classifier.records.trials import read_classifier, read_classifiers
 from analytics.farm import DAY, Role, Signal
+from analytics.farm.calendar import UTC_DAYS
 from analytics.life.jobs.training import load_studies, rul_table
 from analytics.life.verdict import Verdict
 from dashboard.pages import life, models
@@ -80,7 +81,7 @@ def test_a_turbine_that_cannot_be_seen_is_not_called_healthy(workspace):
     for rows in frames.values():
         rows["winding"] = rows["air"] + rng.normal(60, 1, len(rows))
         rows["kw"] = rng.uniform(500, 2000, len(rows))
-    late = SPAN.stop - 6 * DAY
+    late = UTC_DAYS.stop(SPAN) - 6 * DAY
     frames["T2"].loc[late:, "oil"] = np.nan
     frames["T3"].loc[late:, "oil"] = 850
     frames["T4"].loc[late:, "kw"] = 0

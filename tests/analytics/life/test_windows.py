@@ -5,6 +5,7 @@ import pandas as pd
 import pytest
 
 from analytics.farm import DAY, HOUR, Event, EventKind
+from analytics.farm.calendar import UTC_DAYS
 from analytics.life import windows as module
 from analytics.life.runs import cut_runs
 from analytics.life.scaling import Scaling, by_own_range
@@ -13,12 +14,12 @@ from analytics.life.windows import cut_windows, steadied
 from tests.analytics.life.toy import SPAN, farm_of
 
 SETTINGS = LifeSettings()
-TIMES = SPAN.grid(HOUR)
+TIMES = UTC_DAYS.grid(SPAN, HOUR)
 CLOCK = pd.DataFrame({"oil": np.arange(len(TIMES)), "air": 1.0}, TIMES)  # the oil reads the hour
 
 
 def on(day, component="gearbox", turbine="T1", **more):
-    return Event(turbine, component, SPAN.start + day * DAY, **more)
+    return Event(turbine, component, UTC_DAYS.start(SPAN) + day * DAY, **more)
 
 
 def cut(frame, events, settings=SETTINGS):
@@ -32,7 +33,7 @@ def test_runs_are_cut_from_the_log_and_say_why_they_are_unusable():
     events = [
         on(-5),
         on(100),
-        on(103, end=SPAN.start + 105 * DAY),  # a repeat
+        on(103, end=UTC_DAYS.start(SPAN) + 105 * DAY),  # a repeat
         on(110, "generator"),
         on(150, kind=EventKind.SERVICE),
         on(200, kind=EventKind.REPLACEMENT),

@@ -12,6 +12,7 @@ from typer.testing import CliRunner
 
 from analytics.errors import WindwatchError
 from analytics.farm import DAY, Event, Role, Signal, Statistic
+from analytics.farm.calendar import UTC_DAYS
 from analytics.fitting.jobs.analysis import analyze
 from analytics.importing.jobs.adding import import_frames
 from analytics.life import folds
@@ -27,7 +28,7 @@ from tests.analytics.life.toy import SIGNALS, SPAN, failing
 QUICK = {"window": 8, "epochs": 4, "windows_per_epoch": 600, "folds": 3, "signals": "oil,air"}
 TINY = QUICK | {"epochs": 1, "windows_per_epoch": 32}
 FRAMES, EVENTS = failing(20, turbines=6)
-CUT = SPAN.stop - 10 * DAY
+CUT = UTC_DAYS.stop(SPAN) - 10 * DAY
 
 
 def add(workspace, frames, events=(), signals=SIGNALS):
@@ -162,7 +163,7 @@ def test_mistakes_name_their_remedy(trained, words, remedy):
 @pytest.mark.parametrize("limit", [80.0, None])
 def test_a_farm_without_failures_gets_the_trend(workspace, limit):
     frames, _ = failing(0)
-    ago = ((SPAN.stop - frames["T2"].index) / DAY).to_numpy()
+    ago = ((UTC_DAYS.stop(SPAN) - frames["T2"].index) / DAY).to_numpy()
     frames["T2"]["oil"] += 0.25 * (40 - ago).clip(0)
     add(workspace, frames, signals=(replace(SIGNALS[0], trip_limit=limit), SIGNALS[1]))
     ran = rul(workspace, "toy")

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from analytics.farm import DAY, HOUR, Event, Farm, Period, Role, Signal, Turbine
+from analytics.farm.calendar import UTC_DAYS
 
 SPAN = Period(date(2024, 1, 1), date(2024, 12, 31))
 SIGNALS = (
@@ -16,7 +17,7 @@ SIGNALS = (
 
 def farm_of(frames, events=(), signals=SIGNALS):
     def reader(turbine, columns, period):
-        return frames[turbine].loc[period.holds(frames[turbine].index), list(columns)]
+        return frames[turbine].loc[UTC_DAYS.holds(period, frames[turbine].index), list(columns)]
 
     turbines = tuple(map(Turbine, frames))
     return Farm("toy", turbines, signals, SPAN, reader, HOUR, tuple(events))
@@ -24,13 +25,13 @@ def farm_of(frames, events=(), signals=SIGNALS):
 
 def failing(warning, turbines=4, seed=0):
     """Frames and events. The oil warms by `warning` °C over the 60 days before each failure."""
-    rng, times = np.random.default_rng(seed), SPAN.grid(HOUR)
+    rng, times = np.random.default_rng(seed), UTC_DAYS.grid(SPAN, HOUR)
     frames, events = {}, []
     for name in (f"T{number}" for number in range(1, turbines + 1)):
         air = rng.normal(10, 3, len(times))
         oil = 40 + air + rng.normal(0, 1, len(times))
-        start = SPAN.start
-        while (end := start + round(30 + rng.exponential(60)) * DAY) < SPAN.stop:
+        start = UTC_DAYS.start(SPAN)
+        while (end := start + round(30 + rng.exponential(60)) * DAY) < UTC_DAYS.stop(SPAN):
             left = ((end - times) / DAY).to_numpy()
             oil += warning * (1 - left / 60).clip(0) * ((times >= start) & (times < end))
             events.append(Event(name, "gearbox", end))

@@ -3,6 +3,7 @@ import pandas as pd
 import pytest
 
 from analytics.farm import Role, Signal
+from analytics.farm.calendar import UTC_DAYS
 from analytics.operation.operation import logged_stops, rated_power
 from analytics.operation.screening import screen
 from analytics.operation.sensors import frozen
@@ -80,7 +81,7 @@ def test_masks_do_not_depend_on_the_period_read():
 
 
 def test_a_logged_stop_takes_every_step_that_it_touches():
-    times = days(0, 0).grid(pd.Timedelta("10min"))
+    times = UTC_DAYS.grid(days(0, 0), pd.Timedelta("10min"))
     start, end = times[1] + pd.Timedelta("5min"), times[3] + pd.Timedelta("1min")
     log = pd.DataFrame(
         {"start": [start, times[9]], "end": [end, times[20]], "stops": [True, False]}

@@ -12,6 +12,7 @@ from analytics.alerts.alert import Resolution
 from analytics.alerts.problems.registry import PROBLEMS
 from analytics.alerts.severity import Severity
 from analytics.farm import Period
+from analytics.farm.calendar import UTC_DAYS
 from analytics.planning.appraisal import Precedent, Waiting
 from analytics.planning.costs import Cost
 from analytics.planning.deadline import deadline
@@ -37,7 +38,7 @@ def trips(*stops):
         for day, hours, kwh in stops
     ]
     table = pd.DataFrame(rows, columns=["start", "end", "stop", "hours", "lost_kwh"])
-    return lambda signal, period: table[period.holds(table["start"])] if rows else table
+    return lambda signal, period: table[UTC_DAYS.holds(period, table["start"])] if rows else table
 
 
 def appraised(alerts, table, stops=()):

@@ -9,6 +9,7 @@ from hypothesis import strategies as st
 from pandas.testing import assert_frame_equal
 
 from analytics.farm import HOUR, Period
+from analytics.farm.calendar import UTC_DAYS
 from analytics.importing.jobs.adding import import_frames
 from analytics.store import Workspace
 from analytics.store.records.statuses import StatusLog, insert_statuses
@@ -27,7 +28,7 @@ def log(tmp_path_factory):
     """T3 has no entries. Many start or end at midnight, and some get their end only later."""
     store = toy_farm(Workspace(tmp_path_factory.mktemp("statuses")))
     rng, count = np.random.default_rng(0), 2 * ENTRIES
-    start = pd.Series(SPAN.start + pd.to_timedelta(6 * rng.integers(0, 1400, count), "h"))
+    start = pd.Series(UTC_DAYS.start(SPAN) + pd.to_timedelta(6 * rng.integers(0, 1400, count), "h"))
     entries = pd.DataFrame(
         {
             "turbine": ["T1", "T2"] * ENTRIES,

@@ -9,13 +9,14 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from analytics.farm import TEN_MINUTES, Period
+from analytics.farm.calendar import UTC_DAYS
 from analytics.store.derived.tables import DamagedTableError, TurbineTables
 
 START = date(2024, 1, 1)
 
 
 def rows(period, value):
-    return pd.DataFrame({("oil", "x"): value}, period.grid(TEN_MINUTES), dtype="float32")
+    return pd.DataFrame({("oil", "x"): value}, UTC_DAYS.grid(period, TEN_MINUTES), dtype="float32")
 
 
 @settings(max_examples=20)
@@ -29,7 +30,7 @@ def test_any_updates_read_back_as_written(tmp_path_factory, changes):
         tables.update("T1", {}, span, redone, rows(redone, value))
         expected = np.r_[expected[: kept * 144], np.full(length * 144, value)]
         assert np.array_equal(tables.read("T1")["oil", "x"], expected)
-        wider = span.widened(after=1).grid(TEN_MINUTES)
+        wider = UTC_DAYS.grid(span.widened(after=1), TEN_MINUTES)
         column = tables.side_by_side(["T1"], wider)("oil", "x")["T1"]
         assert np.array_equal(column, np.r_[expected, [np.nan] * 144], equal_nan=True)
         assert len(list(tables.folder.glob("*.table"))) <= 2
