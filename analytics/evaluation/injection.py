@@ -21,7 +21,7 @@ from analytics.detectors.bank import IndicatorBank
 from analytics.detectors.contract import AnyDetector, Model, Residuals
 from analytics.detectors.targets import Quantity, Target, temperature_target
 from analytics.errors import WindwatchError
-from analytics.farm import DAY, Farm, Period, Role
+from analytics.farm import DAY, Farm, Period, Role, day_label
 from analytics.problems import Problem
 from analytics.progress import Progress, silent
 
@@ -142,8 +142,9 @@ def inject(
                 (power.in_standard_unit(rows[power.name]) / rated).clip(0, 1).fillna(0).to_numpy()
             )
         for fault in (each for each in faults if each.turbine == turbine):
-            growth = (rows.index - fault.period.start) / (fault.period.length * DAY)
-            sizes = size * np.where(fault.period.holds(rows.index), growth, 0)
+            start, stop = farm.calendar.start(fault.period), farm.calendar.stop(fault.period)
+            growth = (rows.index - start) / (stop - start)
+            sizes = size * np.where(farm.calendar.holds(fault.period, rows.index), growth, 0)
             # All start from the same rows, so a column that two targets share is moved once.
             changed: dict[str, pd.Series] = {}
             for target in (each for each in moved if each.component == fault.component):
@@ -199,7 +200,7 @@ def _healthy_periods(
     default, component = replace(assessment, history=()), assessment.target(keys[0]).component
     alarm = worst(map(default.alarms, keys))
     evaluated = worst(map(default.evaluated, keys))
-    inside = {slot: slot.holds(days) for slot in slots}
+    inside = {slot: slot.covers(days) for slot in slots}
     found = {}
     for turbine in farm.turbine_names:
         troubled = alarm[turbine].to_numpy(bool) | explained(farm, turbine, component, days)
@@ -288,12 +289,12 @@ def _detect_again(
         if turbine not in tables:
             return stored.days(turbine)
         redone = detector.by_day(model, farm, turbine, tables[turbine])
-        return pd.concat([stored.days(turbine).loc[: days.start - DAY], redone])
+        return pd.concat([stored.days(turbine).loc[: day_label(days.first) - DAY], redone])
 
     def samples(signal: str, member: str) -> pd.DataFrame:
         values = stored(signal, member).copy()
         for turbine, table in tables.items():
-            values.loc[days.start :, turbine] = table[signal, member].to_numpy(float)
+            values.loc[farm.calendar.start(days) :, turbine] = table[signal, member].to_numpy(float)
         return values
 
     return detector.indicators(model, farm, Residuals(samples, by_day))
@@ -308,6 +309,6 @@ def _peaks(assessment: Assessment, signals: list[str], fault: InjectedFault) -> 
         if size:
             score = score.mask(assessment.excess(signal)[turbine] < size)
         lasting = score.rolling(days or assessment.bank.rule.persistence).min()
-        if np.isfinite(peak := lasting[fault.period.holds(lasting.index)].max()):
+        if np.isfinite(peak := lasting[fault.period.covers(lasting.index)].max()):
             peaks[signal] = round(float(peak), 3)
     return peaks

@@ -9,7 +9,7 @@ from analytics.farm.signals import Values
 PLAUSIBLE_LOAD = (-0.2, 1.5)  # of rated power
 
 # On real data a healthy whole-degree sensor holds one value for up to 18 producing hours.
-FROZEN_AFTER_COARSE = 24 * HOUR
+FROZEN_AFTER_COARSE = DAY
 FROZEN_AFTER_FINE = 12 * HOUR
 FEWEST_FROZEN = 4  # readings; in daily data a single one lasts longer than either limit
 FROZEN_MEMORY = 14 * DAY

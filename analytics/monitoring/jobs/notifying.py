@@ -6,6 +6,7 @@ from datetime import UTC, datetime
 from analytics.alerts.records import alerts
 from analytics.alerts.severity import severity_named
 from analytics.errors import NotFoundError, WindwatchError
+from analytics.farm import USUAL_DAY_HOURS
 from analytics.farm.calendar import UTC_DAYS
 from analytics.monitoring.jobs.drafting import drafts, rewrite_delayed
 from analytics.monitoring.jobs.outbox import GIVE_UP_AFTER, deliver, is_due
@@ -49,7 +50,7 @@ def add_channel(
             f"Name the channel in 1 to {LONGEST_NAME} characters, such as `control room`. The name "
             "is shown to everyone, so keep the address out of it."
         )
-    if digest_hour not in (None, *range(24)):
+    if digest_hour not in (None, *range(USUAL_DAY_HOURS)):
         raise WindwatchError(f"There is no hour {digest_hour}. Choose from 0 to 23.")
     if len(url) > LONGEST_URL:
         raise WindwatchError(f"The address is over {LONGEST_URL:,} characters. Check it.")

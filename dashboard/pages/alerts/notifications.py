@@ -8,6 +8,7 @@ import pandas as pd
 from dash import html
 
 from analytics.errors import NotFoundError, WindwatchError
+from analytics.farm import USUAL_DAY_HOURS
 from analytics.monitoring.jobs.notifying import add_channel, notify, remove_channel, send_test
 from analytics.monitoring.records.channels import (
     Channel,
@@ -93,7 +94,7 @@ def _row(channel: Channel) -> list[Any]:
 
 def _editor(view: View) -> Any:
     address = dbc.Input(id=NEW.id("url"), type="password", size="sm", autoComplete="new-password")
-    hours = {str(hour): f"Daily digest, {hour:02}:00 UTC" for hour in range(24)}
+    hours = {str(hour): f"Daily digest, {hour:02}:00 UTC" for hour in range(USUAL_DAY_HOURS)}
     farms = {name: name for name in view.workspace.farm_names()}
     return card(
         "Add a channel",

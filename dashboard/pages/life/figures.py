@@ -12,6 +12,7 @@ from dashboard.figures.theme import Figure, Theme, Trace, dates, faded, figure, 
 from dashboard.figures.words.life import line_words
 
 FEWEST_DAYS = 75  # that the calendar shows
+ROW_HEIGHT = 24  # pixels
 
 
 def calendar(theme: Theme, prospects: Sequence[TurbineOutlook], today: date) -> Figure:
@@ -69,7 +70,7 @@ def calendar(theme: Theme, prospects: Sequence[TurbineOutlook], today: date) -> 
     return figure(
         theme,
         traces,
-        80 + 24 * len(rows),
+        80 + ROW_HEIGHT * len(rows),
         xaxis={"type": "date", "range": [day(-0.02 * furthest), day(furthest)]},
         yaxis={
             "type": "category",
