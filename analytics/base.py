@@ -1,8 +1,9 @@
-"""What every layer shares: frozen records and settings, and the executor."""
+"""What every layer shares: frozen records and settings, and how heavy work is run."""
 
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from typing import Protocol, Self, TypeVar
 
+import numpy as np
 from pydantic import BaseModel, ConfigDict, ValidationError
 
 from analytics.errors import WindwatchError
@@ -15,6 +16,34 @@ class Executor(Protocol):
     """Runs a pure function over items, in order: `map`, or a pool's or a cluster's `map`."""
 
     def __call__(self, work: Callable[[In], Out], items: Iterable[In], /) -> Iterator[Out]: ...
+
+
+Arrays = dict[str, np.ndarray]
+
+Step = Callable[[Arrays, Arrays], tuple[Arrays, Arrays]]
+"""A pure function: (some days' inputs, the state before them) -> (their results, the state after).
+
+The first axis of every input and result is the day. It rests on nothing but its two arguments.
+"""
+
+
+class Stepper(Protocol):
+    """Gives a step's results for all days. It may split them, but never the first `training_days`.
+
+    `name` tells the computation from the others of the same run.
+    """
+
+    def __call__(
+        self, name: str, step: Step, days: Arrays, state: Arrays, training_days: int = 0
+    ) -> Arrays: ...
+
+
+def in_one_run(
+    name: str, step: Step, days: Arrays, state: Arrays, training_days: int = 0
+) -> Arrays:
+    """Take all days at once. This is the plain `Stepper`, as `map` is the plain `Executor`."""
+    results, _ = step(days, state)
+    return results
 
 
 class Frozen(BaseModel):

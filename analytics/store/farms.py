@@ -42,6 +42,11 @@ class FarmStore:
         return self.database.rows(query, self.id, *values)
 
     @property
+    def derived_folder(self) -> Path:
+        """For the derived results that belong to no fit."""
+        return self.folder / "derived"
+
+    @property
     def exists(self) -> bool:
         return bool(self.rows("SELECT 1 FROM farms WHERE id = ?"))
 
