@@ -30,7 +30,7 @@ KINDS = {
     "measurements": "farms/*/measurements/*.parquet",
     "index": "farms/*/index.json",
     "model": "farms/*/models/*/model-*.json",
-    "indicators": "farms/*/models/*/derived/*.safetensors",
+    "indicators": "farms/*/models/*/derived/bank-*",
     "residuals": "farms/*/models/*/derived/residuals/*.table",
     "checksum": "farms/*/models/*/model-*.crc",
 }

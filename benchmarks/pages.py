@@ -91,9 +91,11 @@ def opened(browser: Browser, url: str) -> Page:
 
 def link(source: str, target: str) -> None:
     """Stored files are replaced and never changed, so a link is as good as a copy."""
-    (os.link if source.endswith((".parquet", ".safetensors", ".table")) else shutil.copy2)(
-        source, target
-    )
+    (
+        os.link
+        if source.endswith((".parquet", ".safetensors", ".table", ".value"))
+        else shutil.copy2
+    )(source, target)
 
 
 @contextmanager

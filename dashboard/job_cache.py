@@ -1,31 +1,19 @@
 """Which jobs need not run again: those whose data, settings and code are the same.
 
-A job's result stays where the job stored it. The cache holds only its checksum and its message.
+A job's result stays where the job stored it. A derived value holds its digest and its message.
 """
 
+import inspect
 import json
-import sqlite3
 from collections.abc import Callable, Mapping
-from contextlib import suppress
 from dataclasses import dataclass
-from pathlib import Path
 from typing import Any, TypeVar
 
-import diskcache
-
-import analytics
-import dashboard
 from analytics.detectors.jobs.keys import farm_key
-from analytics.store import Workspace
-from analytics.store.derived.summaries import source_checksum
-from analytics.store.files import digest, when_free
+from analytics.store import FarmStore, Workspace
+from analytics.store.derived import derived
 from analytics.store.records.description import load_farm
 from analytics.store.records.jobs import Ending
-
-CACHE_BYTES = 64 * 2**20
-# With a write-ahead log, SQLite before 3.51.3 can damage a file that two processes write.
-# Nothing here needs to outlast a power cut, so no write waits for the disk.
-_SQLITE_SETTINGS = {"sqlite_journal_mode": "delete", "sqlite_synchronous": 0}
 
 F = TypeVar("F", bound=Callable[..., Ending])
 Reader = Callable[..., object]
@@ -50,25 +38,28 @@ def cached(result: Reader, model: Reader = lambda *_, **__: None) -> Callable[[F
 
 @dataclass(frozen=True)
 class CacheEntry:
-    """The cache's place for one request, on the data as it was when the entry was made."""
+    """One request, on the data as it was when the entry was made."""
 
-    workspace: Workspace
-    key: str
+    store: FarmStore
+    request: object
+    data: object
     result: Callable[[], object]
 
     def read(self) -> Ending | None:
-        """How the same job ended before, if its result is still the stored one."""
-        with suppress(sqlite3.DatabaseError, OSError), open_cache(self.workspace) as entries:
-            if entry := entries.get(self.key):
-                checksum, message, link = json.loads(entry)
-                return (message, link) if checksum == digest(self.result()) else None
-        return None
+        """Give how the same job ended before, if its result is still the stored one."""
+        return _job_ending.find(self.store, self.request, entry=self)
 
     def write(self, ending: Ending) -> None:
-        """A cache that cannot be written is no reason for the job to fail."""
-        if (result := self.result()) is not None:
-            with suppress(sqlite3.DatabaseError, OSError), open_cache(self.workspace) as entries:
-                entries.set(self.key, json.dumps([digest(result), *ending]))
+        if self.result() is not None:
+            _job_ending.keeper(self.store, self.request, entry=self)(ending)
+
+
+@derived(
+    depends_on=lambda store, request, entry: (entry.data, entry.result()), keep=32, in_memory=False
+)
+def _job_ending(store: FarmStore, request: object, *, entry: CacheEntry) -> Ending | None:
+    """Give no ending: only the job itself has one to keep."""
+    return None
 
 
 def cache_entry(
@@ -78,35 +69,8 @@ def cache_entry(
     if body not in _READERS:
         return None
     result, model = _READERS[body]
+    store = workspace.farm(arguments["farm"])
     request = body.__module__, body.__name__, json.dumps(arguments, sort_keys=True)
-    data = farm_key(load_farm(workspace.farm(arguments["farm"]))), model(workspace, **arguments)
-    key = digest(request, data, code_version())
-    return CacheEntry(workspace, key, lambda: result(workspace, **arguments))
-
-
-def code_version() -> list[int]:
-    return [source_checksum(package.__file__ or "") for package in (analytics, dashboard)]
-
-
-class _Cache(diskcache.Cache):
-    def __init__(self, folder: Path | str, *more: Any) -> None:
-        try:
-            super().__init__(folder, *more, size_limit=CACHE_BYTES, **_SQLITE_SETTINGS)
-        except sqlite3.DatabaseError:
-            self.close()  # diskcache leaves it open, and Windows deletes no open file
-            raise
-
-    def drop_tag_index(self) -> None:
-        """Do nothing, as there is none. diskcache tries at each opening, and waits for no lock."""
-
-
-def open_cache(workspace: Workspace, repair: bool = False) -> diskcache.Cache:
-    """With `repair`, a damaged cache is deleted: nothing in it is needed."""
-    try:
-        return _Cache(workspace.cache_folder)
-    except sqlite3.DatabaseError:
-        if not repair:
-            raise
-        for path in workspace.cache_folder.glob("cache.db*"):
-            when_free(path, path.unlink)
-        return _Cache(workspace.cache_folder)
+    # The body is no part of the core, whose code every derived value depends on.
+    data = farm_key(load_farm(store)), model(workspace, **arguments), inspect.getsource(body)
+    return CacheEntry(store, request, data, lambda: result(workspace, **arguments))

@@ -15,8 +15,9 @@ from analytics.store import Workspace
 from analytics.store.records import jobs as stored
 from dashboard.callbacks import Callbacks, Done
 from dashboard.components.blocks import icon, muted
-from dashboard.job_cache import cache_entry, open_cache
+from dashboard.job_cache import cache_entry
 from dashboard.jobs import Body, Ending, name_of, run_job
+from dashboard.launcher_cache import open_cache
 from dashboard.view import View, page_url
 
 BUSY_POLL, IDLE_POLL = 700, 4000  # milliseconds
@@ -39,7 +40,7 @@ class Launcher(DiskcacheManager):
     def __init__(self, workspace: Workspace) -> None:
         # A forked child can hang for ever once its parent has run torch or boosting.
         multiprocess.set_start_method("spawn", force=True)
-        super().__init__(open_cache(workspace, repair=True))
+        super().__init__(open_cache(workspace))
         self._folder = str(workspace.folder)
         self._awaited: dict[int, Timer] = {}
 

@@ -5,20 +5,16 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any, ClassVar, Generic, TypeVar
 
-import numpy as np
 import pandas as pd
 from pydantic import Field
 
-from analytics.base import Chosen, Executor, Frozen
+from analytics.base import Chosen, Executor, Frozen, Stepper, in_one_run
 from analytics.detectors.bank import AlarmRule, Indicator, IndicatorBank
 from analytics.detectors.targets import Target, temperature_target
 from analytics.errors import WindwatchError
 from analytics.farm import Exclusion, Farm, Period, Role
 from analytics.problems import Family
 from analytics.progress import Progress, silent
-
-Checkpoint = Mapping[str, np.ndarray]
-"""What a detector keeps from one run of its indicators for the next; see `Detector.resume`."""
 
 
 @dataclass(frozen=True)
@@ -28,6 +24,7 @@ class Residuals:
     # Target, member -> actual minus expected, on the farm's whole time grid, a column a turbine.
     samples: Callable[[str, str], pd.DataFrame]
     days: Callable[[str], pd.DataFrame]  # turbine -> its `Detector.by_day`
+    stepper: Stepper = in_one_run  # runs the parts of the indicators that go from day to day
 
     def __call__(self, signal: str, member: str) -> pd.DataFrame:
         return self.samples(signal, member)
@@ -86,7 +83,7 @@ class Detector(ABC, Generic[S, M]):
     main: ClassVar[str]  # the member that raises alarms
     unit: ClassVar[str] = "°C"  # of the score
     rule: ClassVar[AlarmRule] = AlarmRule()
-    edition: ClassVar[int] = 1  # raise it when results change, so that stored ones are rebuilt
+    edition: ClassVar[int] = 1  # raise it only if stored models must be fitted again
     has_baseline: ClassVar[bool] = False  # so a person can accept a new level as normal
     lead_in_days: ClassVar[int] = 0  # how many days before a period its residuals read
     stores_residuals: ClassVar[bool] = True  # False where the indicators need only `by_day`
@@ -152,21 +149,6 @@ class Detector(ABC, Generic[S, M]):
         self, model: M, farm: Farm, residuals: Residuals, progress: Progress = silent
     ) -> IndicatorBank:
         """Daily scores; higher is worse. Past training, a day depends on nothing later."""
-
-    def resume(
-        self,
-        model: M,
-        farm: Farm,
-        residuals: Residuals,
-        checkpoint: Checkpoint,
-        progress: Progress = silent,
-    ) -> tuple[IndicatorBank, Checkpoint]:
-        """Optional: the same as `indicators`, sooner, with what to keep for the next run.
-
-        `checkpoint` is empty or from any earlier run of this model. Data and log may have changed
-        since, so the detector must check that it still holds, as `resume_chart` does.
-        """
-        return self.indicators(model, farm, residuals, progress), {}
 
     def samples(
         self, model: M, farm: Farm, residuals: Residuals, signal: str

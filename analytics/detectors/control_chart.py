@@ -4,12 +4,14 @@ The chart takes the days in order, for all turbines and sensors of a peer group 
 cannot look ahead. A day's arrays are turbines by sensors. docs/thermal.md has the equations.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Self
 
 import numpy as np
 from numpy.typing import NDArray
 
+from analytics.base import Arrays, Stepper
 from analytics.farm.peers import median_of_others
 
 Array = NDArray[np.float64]
@@ -235,6 +237,23 @@ def chart(days: Days, state: ChartState | None = None) -> tuple[Array, Array]:
     for day in range(len(scores)):
         scores[day], sizes[day] = state.step(days, day)
     return scores, sizes
+
+
+def chart_by_group(days: Days, peer_groups: Sequence[str], stepper: Stepper) -> tuple[Array, Array]:
+    """Run `chart` on each peer group. `peer_groups` names each turbine's."""
+    scores, sizes = np.empty((2, *days.residual.shape))
+    for number, group in enumerate(dict.fromkeys(peer_groups)):
+        peers = np.array(peer_groups) == group
+        own = days.part(turbines=peers)
+        found = stepper(f"chart {number}", _step, vars(own), vars(ChartState.initial(own)))
+        scores[:, peers], sizes[:, peers] = found["scores"], found["sizes"]
+    return scores, sizes
+
+
+def _step(days: Arrays, before: Arrays) -> tuple[Arrays, Arrays]:
+    state = ChartState(**before)
+    scores, sizes = chart(Days(**days), state)
+    return {"scores": scores.astype(np.float32), "sizes": sizes.astype(np.float32)}, vars(state)
 
 
 def _training_variance(days: Days) -> Array:

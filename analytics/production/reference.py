@@ -31,7 +31,6 @@ class TurbineReference(Frozen):
 
 
 class Reference(Frozen):
-    key: str = ""  # names what it was learned from
     turbines: dict[str, TurbineReference]
 
 

@@ -1,6 +1,6 @@
 """Checksums, so that a damaged file is never read as other data.
 
-The database holds those of measurements, and a derived table ends with its own. Any other file has
+The database holds those of measurements, and a derived result ends with its own. Any other file has
 its own beside it, in NAME.crc. A file without one is of format 2, and is trusted.
 """
 

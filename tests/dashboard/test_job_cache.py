@@ -6,8 +6,8 @@ import pytest
 
 from analytics.fitting.jobs.analysis import exclude
 from analytics.planning.records.costs import write_costs
+from analytics.store.derived import version
 from analytics.store.farms import LOCAL
-from dashboard import job_cache
 from dashboard.job_cache import cache_entry, cached
 
 ENDING = "Ready", "/there"
@@ -47,12 +47,17 @@ def test_a_repeat_is_served_whatever_else_has_changed(analysed):
     assert served(analysed, size=2) is None
 
 
+def damage(workspace):
+    (path,) = workspace.farm("coast").derived_folder.glob("job_ending-*")
+    path.write_text("x" * 999)
+
+
 CHANGES = {
     "data": leave_out,
     "result replaced": lambda workspace: run(workspace, 2),
     "result lost": lambda workspace: (workspace.folder / "result").unlink(),
-    "cache deleted": lambda workspace: shutil.rmtree(workspace.cache_folder),
-    "cache damaged": lambda workspace: (workspace.cache_folder / "cache.db").write_text("x" * 999),
+    "cache deleted": lambda workspace: shutil.rmtree(workspace.farm("coast").derived_folder),
+    "cache damaged": damage,
 }
 
 
@@ -67,5 +72,5 @@ def test_other_code_or_data_that_changed_during_the_job_is_not_served(analysed, 
     run(analysed, 1, meanwhile=lambda: leave_out(analysed))
     assert served(analysed) is None
     run(analysed, 1)
-    monkeypatch.setattr(job_cache, "code_version", lambda: 0)
+    monkeypatch.setattr(version, "code_version", lambda: "other")
     assert served(analysed) is None

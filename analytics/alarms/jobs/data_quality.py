@@ -1,7 +1,6 @@
 """A farm's data quality: coverage, filtered rows and sensor faults. It needs no fitted model."""
 
 from dataclasses import dataclass
-from functools import partial
 from itertools import compress, product
 
 import numpy as np
@@ -17,8 +16,7 @@ from analytics.operation.operation import rated_power
 from analytics.operation.screening import screen
 from analytics.operation.survey import Survey, survey_turbine
 from analytics.store import FarmStore, Workspace
-from analytics.store.derived.memory import Memory
-from analytics.store.derived.summaries import json_summary
+from analytics.store.derived import derived, worth_preparing
 from analytics.store.records.description import load_farm
 
 USUAL_DAYS = 364
@@ -32,28 +30,23 @@ class DataQuality:
     rated_kw: dict[str, float | None]
 
 
-_known = Memory[DataQuality](8)
-_drifts = Memory[Drifts](8)
-_usual_drifts = json_summary("drift", Drifts)
-
-
 def data_quality(workspace: Workspace, farm: str, period: Period) -> DataQuality:
-    store = workspace.farm(farm)
-    return _known.get(store, period, lambda: _examine(workspace, store, period))
+    return _examine(workspace.farm(farm), period, workspace=workspace)
 
 
 def sensor_drift(workspace: Workspace, farm: str, period: Period) -> Drifts:
     """See `drifting`. This reads weeks of every turbine, so it is asked for apart."""
-    store, rated = workspace.farm(farm), data_quality(workspace, farm, period).rated_kw
+    return _drifts(workspace.farm(farm), period, data_quality(workspace, farm, period).rated_kw)
 
-    def load() -> Drifts:
-        described = load_farm(store)
-        work_out = partial(drifting, described, period, rated)
-        if period != usual_period(described):
-            return work_out()
-        return _usual_drifts.get(store, (farm_key(described), period, rated), work_out)
 
-    return _drifts.get(store, period, load)
+@derived(depends_on=lambda store, *_: farm_key(load_farm(store)))
+def _drifts(store: FarmStore, period: Period, rated_kw: dict[str, float | None]) -> Drifts:
+    return drifting(load_farm(store), period, rated_kw)
+
+
+@worth_preparing(reads_measurements=True)
+def _prepare_drifts(workspace: Workspace, farm: str) -> None:
+    sensor_drift(workspace, farm, usual_period(load_farm(workspace.farm(farm))))
 
 
 def usual_period(farm: Farm) -> Period:
@@ -61,7 +54,8 @@ def usual_period(farm: Farm) -> Period:
     return Period.ending(farm.span.last, min(USUAL_DAYS, farm.span.length))
 
 
-def _examine(workspace: Workspace, store: FarmStore, period: Period) -> DataQuality:
+@derived()
+def _examine(store: FarmStore, period: Period, *, workspace: Workspace) -> DataQuality:
     farm = load_farm(store)
     survey, rated = _survey(workspace, farm, period)
     recorded = survey.count("recorded") / (DAY / farm.step)

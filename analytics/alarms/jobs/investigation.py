@@ -14,15 +14,13 @@ from analytics.farm import Farm, Limits, Period, Signal
 from analytics.operation import load, plausibility
 from analytics.operation.screening import screen
 from analytics.store import FarmStore, Workspace
-from analytics.store.derived.summaries import json_summary
+from analytics.store.derived import derived, worth_preparing
 from analytics.store.farms import LOCAL, Edit
 from analytics.store.records.description import SIGNALS, load_farm, write_signals, write_type_limits
 from analytics.words import listed
 
 RECENT_DAYS = 30
 _BANDS = 16
-
-_saved_doubts = json_summary("limit-doubts", list[str])
 
 
 class UnlikelyLimitError(WindwatchError):
@@ -208,19 +206,26 @@ def limits_type(farm: Farm, turbine: str, signal: Signal) -> str:
     return own if mixed or (own, signal.name) in farm.type_limits else ""
 
 
+def _limits_and_data(store: FarmStore) -> object:
+    farm = load_farm(store)
+    return farm_key(farm), farm.signals
+
+
+@derived(depends_on=_limits_and_data)
 def limit_doubts(store: FarmStore) -> list[str]:
     """About the limits that are saved, however they were entered."""
     farm = load_farm(store)
-    return _saved_doubts.get(store, (farm_key(farm), farm.signals), lambda: _limit_doubts(farm))
-
-
-def _limit_doubts(farm: Farm) -> list[str]:
     general = {s: Limits(s.warning_limit, s.trip_limit) for s in farm.monitored}
     found = _doubts(farm, "", general)
     for kind in turbine_types(farm):
         own = {farm.signal(n): pair for (k, n), pair in farm.type_limits.items() if k == kind}
         found += [f"{kind}: {doubt}" for doubt in _doubts(farm, kind, own)]
     return found
+
+
+@worth_preparing(reads_measurements=True)
+def _prepare_doubts(workspace: Workspace, farm: str) -> None:
+    limit_doubts(workspace.farm(farm))
 
 
 def _doubts(farm: Farm, turbine_type: str, limits: Mapping[Signal, Limits]) -> list[str]:

@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
+from pathlib import Path
 
 import pandas as pd
 
@@ -14,7 +15,7 @@ from analytics.detectors.bank import IndicatorBank
 from analytics.detectors.contract import AnyDetector, Model, Residuals
 from analytics.detectors.jobs.keys import is_current
 from analytics.detectors.jobs.scoring import Scoring, score_together
-from analytics.detectors.records.fits import AS_PUBLISHED, Fit, chosen_models, read_fits
+from analytics.detectors.records.fits import AS_PUBLISHED, Fit, FitFiles, chosen_models, read_fits
 from analytics.detectors.registry import default_detectors, families, make_detector
 from analytics.errors import NotFoundError
 from analytics.farm import Period
@@ -22,8 +23,7 @@ from analytics.operation.screening import screen
 from analytics.problems import Family
 from analytics.progress import Progress, silent
 from analytics.store import FarmStore, Workspace
-from analytics.store.derived.memory import Memory
-from analytics.store.derived.tables import TurbineTables
+from analytics.store.derived import DailyTables, derived
 from analytics.store.records.description import load_farm
 from analytics.words import counted
 
@@ -38,8 +38,8 @@ class Results(Assessment):
     fit: Fit
     detector: AnyDetector
     model: Model
-    residuals: TurbineTables  # only of a detector that `stores_residuals`
-    loads: TurbineTables
+    residuals: DailyTables  # only of a detector that `stores_residuals`
+    loads: DailyTables
     read_residuals: Residuals
 
     def __repr__(self) -> str:
@@ -74,6 +74,15 @@ class Results(Assessment):
     def workspace(self) -> Workspace:
         return Workspace(self.store.database.path.parent)
 
+    @property
+    def derived_folder(self) -> Path:
+        """With `last_change`, it lets a derived value belong to this fit."""
+        return FitFiles(self.store, self.fit.inputs_key).derived_folder
+
+    @property
+    def last_change(self) -> object:
+        return self.store.last_change
+
     @cached_property
     def outdated(self) -> bool:
         """Whether the training data, signals, log or exclusions have changed since the fit."""
@@ -97,9 +106,6 @@ class Results(Assessment):
         else:
             table = self.detector.residuals(self.model, self.farm, turbine, period)
         return table[column].reindex(period.grid(self.farm.step))
-
-
-_results = Memory[Results](32)
 
 
 def current_fits(store: FarmStore) -> dict[str, Fit]:
@@ -188,22 +194,22 @@ def load_results(
         Sizes are in each target's unit: °C for heat.
     """
     store = workspace.farm(farm)
-    return _remembered(store, find_fit(store, model).model, progress, run)
+    return results_of(store, find_fit(store, model), progress=progress, run=run)
 
 
-def results_of(store: FarmStore, fit: Fit) -> Results:
-    """Of any version of a model, also one that is not in force."""
-    if current_fits(store).get(fit.model) == fit:
-        return _remembered(store, fit.model, silent, map)
-    key = fit.model, fit.version, fit.inputs_key
-    return _results.get(store, key, lambda: _load(store, fit, silent, map))
+@derived(keep=32)
+def results_of(
+    store: FarmStore, fit: Fit, *, progress: Progress = silent, run: Executor = map
+) -> Results:
+    """Load the results of any version of a model, also one that is not in force."""
+    return _with_thresholds(*score_together(store, load_farm(store), [fit], run, progress)[0])
 
 
 def other_families(results: Results) -> list[Results]:
     """The results of the active models of every family but this one's."""
     fits = active_fits(results.store)
     fits.pop(results.fit.family, None)
-    return [_remembered(results.store, fit.model, silent, map) for fit in fits.values()]
+    return [results_of(results.store, fit) for fit in fits.values()]
 
 
 def refresh(
@@ -211,17 +217,10 @@ def refresh(
 ) -> None:
     """Score new days with every stored model, so that pages open at once."""
     store = workspace.farm(farm)
-    revision, fits = store.revision, list(current_fits(store).values())
+    fits = list(current_fits(store).values())
+    keep = {fit.model: results_of.keeper(store, fit) for fit in fits}
     for scoring, bank in score_together(store, load_farm(store), fits, run, progress):
-        _results.keep(store, scoring.fit.model, revision, _with_thresholds(scoring, bank))
-
-
-def _remembered(store: FarmStore, name: str, progress: Progress, run: Executor) -> Results:
-    return _results.get(store, name, lambda: _load(store, find_fit(store, name), progress, run))
-
-
-def _load(store: FarmStore, fit: Fit, progress: Progress, run: Executor) -> Results:
-    return _with_thresholds(*score_together(store, load_farm(store), [fit], run, progress)[0])
+        keep[scoring.fit.model](_with_thresholds(scoring, bank))
 
 
 def _with_thresholds(scoring: Scoring, bank: IndicatorBank) -> Results:

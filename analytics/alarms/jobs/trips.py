@@ -13,9 +13,7 @@ from analytics.detectors.condition import stops, trips
 from analytics.farm import DAY, Signal
 from analytics.problems import Family, Problem
 from analytics.store import Workspace
-from analytics.store.derived.memory import Memory
-
-_running_hours = Memory[dict[str, np.ndarray]](4)
+from analytics.store.derived import derived
 
 
 @dataclass(frozen=True)
@@ -76,14 +74,11 @@ def trip_marks(condition: Results, turbine: str, sensor: Signal, day: date) -> p
     return pd.Series(hot[tripped, 0], times)
 
 
+@derived(keep=4)
 def _running(condition: Results) -> dict[str, np.ndarray]:
     """By turbine, each day's hours of running, as bits."""
-
-    def load() -> dict[str, np.ndarray]:
-        names = condition.farm.turbine_names
-        return {n: _days(condition, n)["", "running"].fillna(0).to_numpy(int) for n in names}
-
-    return _running_hours.get(condition.store, condition.fit.model, load)
+    names = condition.farm.turbine_names
+    return {n: _days(condition, n)["", "running"].fillna(0).to_numpy(int) for n in names}
 
 
 def _days(condition: Results, turbine: str) -> pd.DataFrame:

@@ -3,18 +3,16 @@
 from dataclasses import dataclass
 from datetime import date, timedelta
 
-from analytics.alarms.jobs.results import active_fits, find_fit, load_results
+from analytics.alarms.jobs.results import active_fits, find_fit, results_of
 from analytics.alerts.alert import Alert
 from analytics.alerts.jobs.alerts import evidence_reader, farm_alerts
 from analytics.alerts.past import on_day, replay
 from analytics.errors import NotFoundError, WindwatchError
 from analytics.farm.dates import Day, as_date
-from analytics.store import Workspace
-from analytics.store.derived.memory import Memory
+from analytics.store import FarmStore, Workspace
+from analytics.store.derived import derived
 from analytics.store.measurements.segments import Measurements
 from analytics.words import day_in_words
-
-_replays = Memory[list[Alert]](32)
 
 
 @dataclass(frozen=True)
@@ -63,12 +61,7 @@ def farm_account(
     first = since or today - timedelta(days=6)
 
     def replayed(name: str) -> list[Alert]:
-        def load() -> list[Alert]:
-            active = [load_results(workspace, farm, f.model) for f in active_fits(store).values()]
-            reader = evidence_reader(load_results(workspace, farm, name), active)
-            return replay(reader, today, first, turbine)
-
-        return _replays.get(store, (name, today, first, turbine), load)
+        return _replayed(store, name, today, first, turbine)
 
     alerts, fits = farm_alerts(workspace, farm), active_fits(store)
     alerts = [alert for alert in alerts if not turbine or alert.turbine in ("", turbine)]
@@ -95,3 +88,11 @@ def alert_on(workspace: Workspace, alert: Alert, day: date) -> tuple[Alert, list
     if then := next((each for each in alerts if each.id == alert.id), None):
         return then, alerts
     raise NotFoundError(f"{alert.place} has no evidence from {day_in_words(day)} or before.")
+
+
+@derived(keep=32)
+def _replayed(store: FarmStore, model: str, today: date, first: date, turbine: str) -> list[Alert]:
+    """Work out a model's alerts as they were on a day."""
+    active = [results_of(store, fit) for fit in active_fits(store).values()]
+    reader = evidence_reader(results_of(store, find_fit(store, model)), active)
+    return replay(reader, today, first, turbine)

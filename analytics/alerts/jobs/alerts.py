@@ -19,18 +19,16 @@ from analytics.farm import Period
 from analytics.importing import records as drops
 from analytics.operation.load import headroom
 from analytics.store import FarmStore, Workspace
-from analytics.store.derived.summaries import json_summary
+from analytics.store.derived import derived, worth_preparing
 from analytics.store.farms import SYSTEM
 from analytics.store.measurements.segments import Measurements
-
-_prepared = json_summary("alerts", tuple[stored.Sync, list[Update]])
 
 
 def sync_alerts(workspace: Workspace, farm: str, now: datetime | None = None) -> list[Update]:
     """Open, update and resolve the farm's alerts. When nothing has changed, this costs nothing."""
     store = workspace.farm(farm)
     while due := _due(workspace, store, now):
-        sync, updates = _prepared.read(store, due.key) or due.work_out()
+        sync, updates = _prepared.find(store, due=due) or due.work_out()
         with store.database.transaction() as connection:
             # Otherwise a person or another process has written meanwhile: look again.
             if (stored.read_sync(store), stored.stamp(store)) == due.before:
@@ -41,6 +39,7 @@ def sync_alerts(workspace: Workspace, farm: str, now: datetime | None = None) ->
     return []
 
 
+@worth_preparing()
 def prepare_alerts(workspace: Workspace, farm: str) -> list[Alert]:
     """The alerts as `sync_alerts` would leave them now. Its work is stored, but not recorded.
 
@@ -48,7 +47,7 @@ def prepare_alerts(workspace: Workspace, farm: str) -> list[Alert]:
     """
     store = workspace.farm(farm)
     due = _due(workspace, store, None)
-    changed = [u.alert for u in _prepared.get(store, due.key, due.work_out)[1]] if due else []
+    changed = [u.alert for u in _prepared(store, due=due)[1]] if due else []
     known = {alert.id: alert for alert in (*stored.read_alerts(store), *changed) if alert.id}
     return [*known.values(), *(alert for alert in changed if not alert.id)]
 
@@ -57,6 +56,11 @@ class _Due(NamedTuple):
     before: tuple[stored.Sync, tuple[float, ...]]  # the state of the recorded alerts
     key: object
     work_out: Callable[[], tuple[stored.Sync, list[Update]]]
+
+
+@derived(depends_on=lambda store, due: due.key, in_memory=False)
+def _prepared(store: FarmStore, *, due: _Due) -> tuple[stored.Sync, list[Update]]:
+    return due.work_out()
 
 
 def _due(workspace: Workspace, store: FarmStore, now: datetime | None) -> _Due | None:

@@ -6,38 +6,39 @@ import numpy as np
 import pandas as pd
 
 from analytics.alarms.jobs.investigation import RECENT_DAYS
-from analytics.alarms.jobs.results import Results
+from analytics.alarms.jobs.results import Results, load_results
 from analytics.alerts.jobs.watch_list import differences
 from analytics.alerts.watch.differences import Difference, Kind
 from analytics.detectors.jobs.keys import farm_key
-from analytics.farm import Period
+from analytics.farm import Farm, Period
 from analytics.operation.load import Headroom, headrooms
-from analytics.store.derived.memory import Memory
-from analytics.store.derived.summaries import json_summary
+from analytics.store import FarmStore, Workspace
+from analytics.store.derived import derived, worth_preparing
 
 _Headrooms = dict[str, list[Headroom]]  # by turbine, of each monitored sensor
 
-_headrooms = Memory[_Headrooms](16)
-_latest_headrooms = json_summary("headroom", _Headrooms)
+
+@derived(depends_on=lambda *_, farm: farm_key(farm), keep=16)
+def _headrooms(
+    store: FarmStore, period: Period, rated_kw: dict[str, float | None], *, farm: Farm
+) -> _Headrooms:
+    return {
+        name: headrooms(farm, name, farm.monitored, period, rated_kw.get(name))
+        for name in farm.turbine_names
+    }
+
+
+@worth_preparing(reads_measurements=True)
+def _prepare_headrooms(workspace: Workspace, farm: str) -> None:
+    results = load_results(workspace, farm)
+    headroom_table(results, results.farm.span.last)
 
 
 def headroom_table(results: Results, day: date) -> tuple[pd.DataFrame, pd.DataFrame]:
     """Sensors by turbines, °C: the temperature at rated load, and its room to the lowest limit."""
-    farm, store, rated = results.farm, results.store, results.model.rated_kw
-    period, names = Period.ending(day, RECENT_DAYS), [sensor.name for sensor in farm.monitored]
-
-    def work_out() -> _Headrooms:
-        return {
-            name: headrooms(farm, name, farm.monitored, period, rated.get(name))
-            for name in farm.turbine_names
-        }
-
-    def load() -> _Headrooms:
-        if day != farm.span.last:
-            return work_out()
-        return _latest_headrooms.get(store, (farm_key(farm), period, rated), work_out)
-
-    found = _headrooms.get(store, (results.fit.model, day), load).items()
+    farm, period = results.farm, Period.ending(day, RECENT_DAYS)
+    names = [sensor.name for sensor in farm.monitored]
+    found = _headrooms(results.store, period, results.model.rated_kw, farm=farm).items()
     hot = {name: [each.at_rated_load for each in own] for name, own in found}
     room = {
         name: [each.to_trip if each.to_warning is None else each.to_warning for each in own]

@@ -5,9 +5,9 @@ from datetime import date
 
 import pandas as pd
 
-from analytics.alarms.jobs.results import Results
+from analytics.alarms.jobs.results import Results, load_results
 from analytics.alerts.records import acceptances
-from analytics.alerts.records.differences import differences_checkpoint, differences_summary
+from analytics.alerts.records.differences import pack_differences, unpack_differences
 from analytics.alerts.watch.differences import Watched, standing_differences
 from analytics.alerts.watch.entries import (
     Acceptance,
@@ -16,38 +16,52 @@ from analytics.alerts.watch.entries import (
     entries_on,
     removed_by_repairs,
 )
+from analytics.base import Arrays
 from analytics.detectors.jobs.keys import farm_key
 from analytics.errors import NotFoundError, WindwatchError
-from analytics.store.derived.memory import Memory
+from analytics.store import FarmStore, Workspace
+from analytics.store.derived import derived, worth_preparing
 from analytics.store.farms import LOCAL, Edit
-
-_differences = Memory[list[Watched]](4)
-_acceptances = Memory[list[Acceptance]](16)
 
 
 def differences(results: Results) -> list[Watched]:
-    """They rest on no model: any model's results give the same."""
-    farm = results.farm
+    """Give the standing differences. Of a model, they rest only on its rated powers."""
+    farm, rated_kw = results.farm, sorted(results.model.rated_kw.items())
+    # The results may be from before the farm's last change.
+    described = farm.span, farm.turbines, farm.signals, farm.events
+    return _differences(results.store, rated_kw, described, results=results)
 
-    def work_out() -> list[Watched]:
-        loads = {name: results.loads.read(name) for name in farm.turbine_names}
-        checkpoint = differences_checkpoint.read(results.store, ()) or {}
-        found = standing_differences(farm, loads, checkpoint)
-        differences_checkpoint.write(results.store, (), checkpoint)
-        return found
 
-    def load() -> list[Watched]:
-        key = farm_key(farm), farm.signals, sorted(results.model.rated_kw.items())
-        return differences_summary(farm).get(results.store, key, work_out)
+@derived(keep=4)
+def _differences(
+    store: FarmStore, rated_kw: object, described: object, *, results: Results
+) -> list[Watched]:
+    return unpack_differences(_difference_arrays(store, rated_kw, results=results), results.farm)
 
-    key = results.loads.folder, farm.span, farm.turbines, farm.signals, farm.events
-    return _differences.get(results.store, key, load)
+
+@derived(
+    depends_on=lambda *_, results: (farm_key(results.farm), results.farm.signals),
+    keep=2,
+    in_memory=False,
+)
+def _difference_arrays(store: FarmStore, rated_kw: object, *, results: Results) -> Arrays:
+    loads = {name: results.loads.read(name) for name in results.farm.turbine_names}
+    return pack_differences(standing_differences(results.farm, loads))
+
+
+@worth_preparing()
+def _prepare_differences(workspace: Workspace, farm: str) -> None:
+    differences(load_results(workspace, farm))
+
+
+@derived(keep=16)
+def _acceptances(store: FarmStore) -> list[Acceptance]:
+    return acceptances.read_acceptances(store)
 
 
 def watch_list(results: Results, day: date) -> list[WatchEntry]:
     """The entries as of `day`: the largest first, and the accepted last."""
-    given = _acceptances.get(results.store, (), lambda: acceptances.read_acceptances(results.store))
-    return entries_on(results.farm, differences(results), day, given)
+    return entries_on(results.farm, differences(results), day, _acceptances(results.store))
 
 
 def removed_entries(results: Results, day: date) -> list[RemovedEntry]:

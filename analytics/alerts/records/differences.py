@@ -1,55 +1,33 @@
-"""A farm's standing differences from the peers, stored as safetensors."""
+"""A farm's standing differences from the peers, as the plain arrays in which they are stored."""
 
 from dataclasses import fields
 
-import numpy as np
-from safetensors import SafetensorError
-from safetensors.numpy import load, save
-
 from analytics.alerts.watch.differences import Difference, Kind, Watched, watched_sets
-from analytics.farm import Farm
-from analytics.store.derived.summaries import Summary
+from analytics.base import Arrays
+from analytics.farm import Farm, Signal
 
 _ARRAYS = [field.name for field in fields(Difference)]
 
 
-def differences_summary(farm: Farm) -> Summary[list[Watched]]:
-    def decode(content: bytes) -> list[Watched]:
-        arrays = _load(content)
-        return [
-            Watched(
-                kind,
-                sensors,
-                [Difference(*(arrays[f"{kind} {s.name} {name}"] for name in _ARRAYS)) for s in own],
-                [arrays[f"temperature {sensor.name}"] for sensor in sensors],
-            )
-            for kind, sensors in watched_sets(farm)
-            for own in [sensors if kind is Kind.LEVEL else sensors[:1]]
-        ]
+def unpack_differences(arrays: Arrays, farm: Farm) -> list[Watched]:
+    def difference(kind: Kind, sensor: Signal) -> Difference:
+        return Difference(*(arrays[f"{kind} {sensor.name} {name}"] for name in _ARRAYS))
 
-    return Summary("differences", _encode, decode)
+    found = []
+    for kind, sensors in watched_sets(farm):
+        compared = sensors if kind is Kind.LEVEL else sensors[:1]
+        parts = [difference(kind, sensor) for sensor in compared]
+        temperatures = [arrays[f"temperature {sensor.name}"] for sensor in sensors]
+        found.append(Watched(kind, sensors, parts, temperatures))
+    return found
 
 
-def _encode(watched: list[Watched]) -> bytes:
-    """A spread goes under the name of its first sensor."""
-    arrays: dict[str, np.ndarray] = {}
+def pack_differences(watched: list[Watched]) -> Arrays:
+    """Name every array. A spread goes under the name of its first sensor."""
+    arrays: Arrays = {}
     for each in watched:
         for sensor, part in zip(each.sensors, each.parts, strict=False):
             arrays |= {f"{each.kind} {sensor.name} {name}": getattr(part, name) for name in _ARRAYS}
         for sensor, values in zip(each.sensors, each.temperatures, strict=True):
             arrays[f"temperature {sensor.name}"] = values
-    return _save(arrays)
-
-
-def _load(content: bytes) -> dict[str, np.ndarray]:
-    try:
-        return load(content)
-    except SafetensorError as error:
-        raise ValueError(error) from error
-
-
-def _save(arrays: dict[str, np.ndarray]) -> bytes:
-    return save({name: np.ascontiguousarray(values) for name, values in arrays.items()})
-
-
-differences_checkpoint = Summary("differences-checkpoint", _save, _load)
+    return arrays

@@ -9,11 +9,10 @@ import numpy as np
 import pandas as pd
 
 from analytics.alerts.watch.peers import FEWEST_DAYS, WINDOW_DAYS, against_peers, median
-from analytics.detectors.resuming import Resumed
 from analytics.farm import Event, Farm, Role, Signal
 from analytics.farm.tables import labels
 from analytics.farm.twins import twin_sets
-from analytics.operation.equal_load import CENTRE_DAYS, FIT_DAYS, WORK, at_equal_load
+from analytics.operation.equal_load import WORK, at_equal_load
 
 
 class Kind(StrEnum):
@@ -23,7 +22,6 @@ class Kind(StrEnum):
 
 LISTED_AT = {Kind.LEVEL: 7.0, Kind.SPREAD: 4.0}  # °C
 HYSTERESIS = 1.0  # °C below that, at which it leaves the list
-MEMORY_DAYS = CENTRE_DAYS + FIT_DAYS + WINDOW_DAYS  # that one day's difference rests on
 
 
 @dataclass(frozen=True)
@@ -56,41 +54,26 @@ class Watched:
         return np.asarray(np.maximum.accumulate(on * day) > np.maximum.accumulate(off * day))
 
 
-def standing_differences(
-    farm: Farm, loads: Mapping[str, pd.DataFrame], checkpoint: dict[str, np.ndarray] | None = None
-) -> list[Watched]:
-    """`loads` has each turbine's `loaded_days`.
-
-    A `checkpoint` is brought up to date, and spares the next call the days that have not changed.
-    """
+def standing_differences(farm: Farm, loads: Mapping[str, pd.DataFrame]) -> list[Watched]:
+    """Compare every watched sensor with its peers'. `loads` has each turbine's `loaded_days`."""
     air, sets = farm.main(Role.AMBIENT_TEMPERATURE), watched_sets(farm)
     names = [air.name if air else "", *(sensor.name for sensor in farm.monitored)]
     columns, days = labels([*WORK, *((name, "mean") for name in names)]), farm.span.days
     tables = [loads[t].reindex(index=days, columns=columns).to_numpy() for t in farm.turbine_names]
     block = np.stack(tables, axis=1)
-    resumed = Resumed(
-        checkpoint or {}, [each.T for each in tables], (farm.turbines, farm.events, sets)
-    )
-    start = max(0, resumed.first - MEMORY_DAYS)
-    work, means = block[start:, :, : len(WORK)].astype(float), block[..., len(WORK) :]
-    outdoors = pd.Series(median(means[..., 0])).ffill().to_numpy()[start:]
+    work, means = block[..., : len(WORK)].astype(float), block[..., len(WORK) :]
+    outdoors = pd.Series(median(means[..., 0])).ffill().to_numpy()
     peer_groups = np.array([turbine.peer_group for turbine in farm.turbines])
     groups = [peer_groups == label for label in set(peer_groups)]
 
     def compare(values: np.ndarray, kind: Kind, sensor: Signal) -> Difference:
-        def whole(name: str, latest: np.ndarray) -> np.ndarray:
-            fresh = latest[resumed.first - len(days) :]
-            return resumed.whole(f"{kind} {sensor.name} {name}", fresh)
-
-        values = values[start:]
         daily, hotter = np.full(values.shape, np.nan, "float32"), np.zeros(values.shape, bool)
         for own in groups:
             equal = at_equal_load(values[:, own], work[:, own], outdoors)
             daily[:, own], hotter[:, own] = against_peers(equal, LISTED_AT[kind])
-        daily, first = whole("daily", daily), max(0, resumed.first - WINDOW_DAYS)
-        size = whole("size", _window_medians(farm, sensor.component, daily, first))
+        size = _window_medians(farm, sensor.component, daily)
         kept = pd.DataFrame(size).ffill().to_numpy()
-        return Difference(daily, kept, ~np.isnan(size), whole("hotter", hotter))
+        return Difference(daily, kept, ~np.isnan(size), hotter)
 
     found = []
     for kind, sensors in sets:
@@ -100,9 +83,6 @@ def standing_differences(
             compared = [np.where((~np.isnan(values)).sum(axis=0) < 2, np.nan, spread)]
         parts = [compare(each, kind, s) for each, s in zip(compared, sensors, strict=False)]
         found.append(Watched(kind, sensors, parts, values))
-    if checkpoint is not None:
-        checkpoint.clear()
-        checkpoint |= resumed.checkpoint
     return found
 
 
@@ -117,17 +97,17 @@ def repairs(farm: Farm, turbine: str, component: str) -> dict[int, Event]:
     return {(e.start - farm.span.start).days: e for e in sorted(own, key=lambda e: e.start)}
 
 
-def _window_medians(farm: Farm, component: str, daily: np.ndarray, first: int) -> np.ndarray:
-    """From day `first` on, as if there were no earlier days."""
+def _window_medians(farm: Farm, component: str, daily: np.ndarray) -> np.ndarray:
+    """Take each day's trailing median, of the days since the part's last repair only."""
 
     def rolling(values: np.ndarray) -> np.ndarray:
         windows = pd.DataFrame(values).rolling(WINDOW_DAYS, min_periods=FEWEST_DAYS)
         return np.array(windows.median(), "float32")
 
-    size = rolling(daily := daily[first:])
+    size = rolling(daily)
     for place, turbine in enumerate(farm.turbine_names):
         for day in repairs(farm, turbine, component):
-            if 0 <= day - first < len(daily) - 1:
-                after = slice(day - first + 1, day - first + 1 + WINDOW_DAYS)
+            if 0 <= day < len(daily) - 1:
+                after = slice(day + 1, day + 1 + WINDOW_DAYS)
                 size[after, place] = rolling(daily[after, place])[:, 0]
     return size

@@ -14,7 +14,7 @@ from analytics.detectors.jobs.keys import meaning, sources
 from analytics.errors import NotFoundError
 from analytics.progress import Progress, silent, stage
 from analytics.store import FarmStore, Workspace
-from analytics.store.derived.tables import DamagedTableError, Sources
+from analytics.store.derived import DamagedTableError, Sources
 from analytics.store.farms import LOCAL, Edit
 from analytics.store.files import digest
 from analytics.store.records.description import load_farm

@@ -16,7 +16,7 @@ from analytics.store.checksums import (
     remove_outdated,
     write_checked,
 )
-from analytics.store.derived.tables import TurbineTables
+from analytics.store.derived import DailyTables
 from analytics.store.farms import Edit, FarmStore
 from analytics.store.files import digest
 
@@ -82,9 +82,8 @@ def write_classifier(store: FarmStore, classifier: Classifier, weights: bytes, e
     return trial
 
 
-def probability_tables(store: FarmStore, trial: int, key: str) -> TurbineTables:
-    name = "probabilities" if trial == 1 else f"probabilities-{trial}"
-    return TurbineTables(store.folder / "research" / name, key)
+def probability_tables(store: FarmStore, trial: int, key: str) -> DailyTables:
+    return DailyTables(store.derived_folder / f"probabilities-{trial}", key)
 
 
 def _trial_records(store: FarmStore) -> dict[int, Path]:

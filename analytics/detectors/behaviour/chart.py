@@ -7,7 +7,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from analytics.detectors.resuming import Resumed
+from analytics.base import Arrays, Stepper, in_one_run
 from analytics.detectors.targets import Quantity
 from analytics.farm.peers import median_of_others, nan_median
 
@@ -77,13 +77,17 @@ def _improved(
 
 
 def thresholds(
-    values: np.ndarray, learnable: np.ndarray, window: np.ndarray, least: np.ndarray
+    values: np.ndarray,
+    learnable: np.ndarray,
+    window: np.ndarray,
+    least: np.ndarray,
+    stepper: Stepper,
 ) -> tuple[np.ndarray, np.ndarray]:
     """The default threshold and the training scatter σ of the deviation, targets by turbines."""
     days = np.flatnonzero(learnable.any(axis=(1, 2)))
     trained = np.where(learnable, values, np.nan)[days]
     never = np.zeros(trained.shape, bool)
-    usual = deviations(trained, never, never, window, np.inf)
+    usual = deviations(trained, never, never, window, np.inf, stepper, "training")
     count = np.isfinite(usual).sum(axis=0)
     sigma = np.sqrt(np.nansum(usual**2, axis=0) / np.where(count > 0, count, np.nan))
     # One turbine's own scatter may hold a fault, or rest on few days; its peers' does not.
@@ -98,21 +102,33 @@ def deviations(
     accepted: np.ndarray,
     window: np.ndarray,
     threshold: np.ndarray | float,
-    resumed: Resumed | None = None,
+    stepper: Stepper = in_one_run,
+    name: str = "deviations",
 ) -> np.ndarray:
     """The median of each target's last `window` evaluated days; NaN until half of them are in.
 
     The days before logged work are dropped once more than half a window has followed it.
     """
-    resumed, found = resumed or Resumed({}, [values.T]), np.full(values.shape, np.nan)
-    recent = resumed.state("recent", np.full((*values.shape[1:], window.max()), np.nan))
-    seen = resumed.state("seen", np.zeros(values.shape[1:], int))
-    since_work = resumed.state("since work", np.full(values.shape[1:], np.inf))
-    trusted = resumed.state("trusted", np.ones(values.shape[1:], bool))
-    for day, today in enumerate(values[resumed.first :], resumed.first):
-        if day == resumed.closed:
-            state = {"recent": recent, "seen": seen, "since work": since_work, "trusted": trusted}
-            resumed.checkpoint |= {name: each.copy() for name, each in state.items()}
+    shape = values.shape[1:]
+    state = {
+        "window": window,
+        "threshold": np.asarray(threshold),
+        "recent": np.full((*shape, window.max()), np.nan),  # a ring of the last `window` values
+        "seen": np.zeros(shape, int),
+        "since work": np.full(shape, np.inf),
+        "trusted": np.ones(shape, bool),
+    }
+    days = {"values": values, "worked": worked, "accepted": accepted}
+    return stepper(name, _trailing_medians, days, state)["medians"]
+
+
+def _trailing_medians(days: Arrays, before: Arrays) -> tuple[Arrays, Arrays]:
+    values, worked, accepted = days["values"], days["worked"], days["accepted"]
+    state = {name: each.copy() for name, each in before.items()}
+    window, threshold, trusted = state["window"], state["threshold"], state["trusted"]
+    recent, seen, since_work = state["recent"], state["seen"], state["since work"]
+    found = np.full(values.shape, np.nan)
+    for day, today in enumerate(values):
         recent[accepted[day]], seen[accepted[day]] = np.nan, 0
         apart = _less_peers(today, trusted)
         target, turbine = where = np.nonzero(np.isfinite(apart))
@@ -125,7 +141,7 @@ def deviations(
         enough = seen[where] > window[target] // 2
         found[day][where] = np.where(enough, nan_median(recent[where], axis=1), np.nan)
         trusted[where] = ~(np.abs(found[day]) > SUSPECT * threshold)[where]
-    return resumed.whole("deviations", found[resumed.first :])
+    return {"medians": found}, state
 
 
 def _keep_latest(ring: np.ndarray, seen: int, kept: int, window: int) -> None:

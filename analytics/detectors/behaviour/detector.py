@@ -12,7 +12,7 @@ from analytics.detectors.behaviour import hourly, power
 from analytics.detectors.behaviour.indicators import indicators_of
 from analytics.detectors.behaviour.model import BehaviourModel, TurbineModel, Watched
 from analytics.detectors.behaviour.targets import PROBLEMS
-from analytics.detectors.contract import Checkpoint, DailyDetector, Formula, Residuals, Settings
+from analytics.detectors.contract import DailyDetector, Formula, Residuals, Settings
 from analytics.detectors.targets import Target
 from analytics.farm import HOUR, TEN_MINUTES, Exclusion, Farm, Period, Role
 from analytics.farm.peers import nan_median
@@ -109,19 +109,9 @@ class Behaviour(DailyDetector[Settings, BehaviourModel]):
     def indicators(
         self, model: BehaviourModel, farm: Farm, residuals: Residuals, progress: Progress = silent
     ) -> IndicatorBank:
-        return self.resume(model, farm, residuals, {}, progress)[0]
-
-    def resume(
-        self,
-        model: BehaviourModel,
-        farm: Farm,
-        residuals: Residuals,
-        checkpoint: Checkpoint,
-        progress: Progress = silent,
-    ) -> tuple[IndicatorBank, Checkpoint]:
-        found, checkpoint = indicators_of(model, farm, residuals.days, checkpoint)
+        found = indicators_of(model, farm, residuals)
         members = {key: {self.main: one} for key, one in found.items()}
-        return self.bank(model, farm, members), checkpoint
+        return self.bank(model, farm, members)
 
 
 def _read(

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
+from analytics.base import Arrays
 from analytics.detectors.behaviour import power
 from analytics.farm.peers import nan_median
 from analytics.farm.steps import Steps, means, most_before
@@ -43,9 +44,19 @@ def columns(states: States, heading: np.ndarray, steps: Steps) -> dict[Column, n
     }
 
 
-def side_by_side(tables: Sequence[pd.DataFrame], name: str) -> np.ndarray:
-    """Hours by turbines, from each turbine's daily table."""
-    return stacked(tables, _columns(name)).swapaxes(1, 2).reshape(-1, len(tables))
+def of_turbines(tables: Sequence[pd.DataFrame], *names: str) -> Arrays:
+    """Take values from each turbine's daily table, as days by turbines by hours."""
+    return {name: stacked(tables, _columns(name)) for name in names}
+
+
+def side_by_side(values: np.ndarray) -> np.ndarray:
+    """Turn days by turbines by hours into hours by turbines."""
+    return values.swapaxes(1, 2).reshape(-1, values.shape[1])
+
+
+def each_hour(daily: np.ndarray) -> np.ndarray:
+    """Repeat each day's values for its hours."""
+    return np.repeat(daily, 24, axis=0)
 
 
 def _columns(name: str) -> list[Column]:

@@ -1,6 +1,6 @@
 """Every target's indicator, from the turbines' daily tables."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import NamedTuple
@@ -8,12 +8,12 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from analytics.base import Arrays, Step
 from analytics.detectors.bank import Indicator
 from analytics.detectors.behaviour import chart, hourly, neighbours, operation, power
 from analytics.detectors.behaviour.model import BehaviourModel, Watched
-from analytics.detectors.contract import Checkpoint
+from analytics.detectors.contract import Residuals
 from analytics.detectors.renewals import Calendar, calendar
-from analytics.detectors.resuming import Resumed, joined, part_of
 from analytics.detectors.targets import Target
 from analytics.farm import Farm
 from analytics.farm.peers import nan_median
@@ -52,19 +52,15 @@ class _Scored:
     details: dict[str, np.ndarray] = field(default_factory=dict)
 
 
-def indicators_of(
-    model: BehaviourModel, farm: Farm, table: Callable[[str], pd.DataFrame], stored: Checkpoint
-) -> tuple[dict[str, Indicator], Checkpoint]:
+def indicators_of(model: BehaviourModel, farm: Farm, residuals: Residuals) -> dict[str, Indicator]:
     watched, days = Watched.of(farm, model), farm.span.days
     groups: dict[str, list[str]] = {}
     for turbine in farm.turbines:
         groups.setdefault(turbine.peer_group, []).append(turbine.name)
-    found, checkpoints = [], []
+    found = []
     for number, names in enumerate(groups.values()):
-        tables = [table(name).reindex(days) for name in names]
-        group = _Group(model, farm, watched, names, tables, part_of(stored, number))
-        found.append(group.scored())
-        checkpoints.append(group.resumed.checkpoint)
+        tables = [residuals.days(name).reindex(days) for name in names]
+        found.append(_Group(model, farm, watched, names, tables, number, residuals).scored())
     order = [name for names in groups.values() for name in names]
 
     def frame(parts: Sequence[np.ndarray]) -> pd.DataFrame:
@@ -86,7 +82,7 @@ def indicators_of(
             details={name: frame([p.details[name] for p in parts]) for name in parts[0].details},
         )
 
-    return {target.key: indicator(target) for target in watched.targets}, joined(checkpoints)
+    return {target.key: indicator(target) for target in watched.targets}
 
 
 @dataclass(frozen=True)
@@ -96,29 +92,18 @@ class _Group:
     watched: Watched
     turbines: list[str]
     tables: list[pd.DataFrame]
-    stored: Checkpoint
-
-    @cached_property
-    def resumed(self) -> Resumed:
-        """Comparing every hour is the slow part, so its daily results are kept."""
-        flags = (days.T for each in self._calendar.values() for days in each)
-        inputs = [*(table.to_numpy().T for table in self.tables), *flags]
-        training_days = (self.model.period.last - self.farm.span.first).days + 1
-        return Resumed(self.stored, inputs, [t.key for t in self.watched.targets], training_days)
+    number: int
+    residuals: Residuals
 
     def scored(self) -> dict[str, _Scored]:
         charted = self._charted()
         return charted | self._power_and_wind(charted[self.watched.power.key]) | self._counted()
 
     def _charted(self) -> dict[str, _Scored]:
-        watched = self.watched
-        curves = self._hourly("curve"), self._hourly("density")
-        by_hour = {watched.power: neighbours.power_curves(*curves, self._site)}
-        by_hour |= {watched.heading: self._headings[0]} if watched.heading else {}
-        own, hours, whole = {}, {}, self.resumed.whole
-        for each, values in by_hour.items():
-            own[each] = whole(f"{each.problem} median", hourly.daily_median(values))
-            hours[each] = whole(f"{each.problem} hours", hourly.daily_sum(np.isfinite(values)))
+        watched, compared = self.watched, self._compared
+        names = {watched.power: "curve"} | ({watched.heading: "heading"} if watched.heading else {})
+        own = {each: compared[f"{name} median"] for each, name in names.items()}
+        hours = {each: compared[f"{name} hours"] for each, name in names.items()}
         for each in (relation.target for relation in watched.relations):
             own[each], hours[each] = (self._daily(each.key, name) for name in ("median", "hours"))
         learnable = np.stack([self._learnable(each) for each in own], axis=1)
@@ -129,10 +114,8 @@ class _Group:
             values[nan_median(values[:, 0], axis=1) < -power.ICING, 0] = np.nan
         window, least = map(np.array, zip(*(CHARTS[each.problem] for each in own), strict=True))
         least[0] *= power.allowance(len(self.turbines), self.model.period.length)
-        threshold, sigma = self.resumed.learned(
-            "thresholds", lambda: np.array(chart.thresholds(values, learnable, window, least))
-        )
-        size = chart.deviations(values, worked, accepted, window, threshold, self.resumed)
+        threshold, sigma = chart.thresholds(values, learnable, window, least, self._stepper)
+        size = chart.deviations(values, worked, accepted, window, threshold, self._stepper)
         return {
             each.key: _Scored(size[:, at], own[each], hours[each], threshold[at], sigma[at])
             for at, each in enumerate(own)
@@ -146,10 +129,15 @@ class _Group:
         suspect = (
             np.abs(pd.DataFrame(curve.size).ffill().to_numpy()) > chart.SUSPECT * curve.threshold
         )
-        trusted = ~suspect[self.resumed.first :]
-        fresh = neighbours.power_ratios(self._hourly("free load"), self._site, trusted)
-        ratio, weight = map(self.resumed.whole, ("ratios", "weights"), fresh)
-        found = power.split(curve.size, suspect, ratio, weight, steep)
+        days = hourly.of_turbines(self.tables, "free load") | {
+            "sector": self._compared["sector"],
+            "learnable": self._learnable(watched.power),
+            "trusted": ~suspect,
+        }
+        ratios = self._stepper(
+            "ratios", neighbours.daily_power_ratios, days, {}, self._training_days
+        )
+        found = power.split(curve.size, suspect, ratios["ratio"], ratios["weight"], steep)
         details = {"curve": curve.size, "against_peers": found.against_peers}
         threshold, sigma = curve.threshold, curve.sigma
         return {
@@ -167,7 +155,8 @@ class _Group:
         }
 
     def _counted(self) -> dict[str, _Scored]:
-        found, counts = {}, operation.count(self._hourly, self.resumed)
+        counts = operation.count(hourly.of_turbines(self.tables, *operation.HOURLY), self._stepper)
+        found = {}
         for target in self.watched.counted:
             size, hours = counts[target.problem]
             trained = pd.DataFrame(np.where(self._learnable(target), size, np.nan))
@@ -179,21 +168,25 @@ class _Group:
         return found
 
     @cached_property
-    def _headings(self) -> tuple[np.ndarray, np.ndarray]:
-        learnable = self._learnable_hours(self.watched.heading or self.watched.power)
-        return neighbours.headings(self._hourly("heading"), learnable, self.resumed)
+    def _compared(self) -> Arrays:
+        """The daily results of comparing headings and power curves hour by hour."""
+        watched = self.watched
+        days = hourly.of_turbines(self.tables, "heading", "curve", "density") | {
+            "learnable": self._learnable(watched.power),
+            "heading learnable": self._learnable(watched.heading or watched.power),
+        }
+        return self._stepper("residuals", neighbours.daily_residuals, days, {}, self._training_days)
 
-    @cached_property
-    def _site(self) -> neighbours.Site:
-        learnable = self._learnable_hours(self.watched.power)
-        return neighbours.Site(self._headings[1], learnable, self.resumed)
+    @property
+    def _training_days(self) -> int:
+        """From the farm's first day to the end of training."""
+        return (self.model.period.last - self.farm.span.first).days + 1
 
-    @cached_property
-    def _latest(self) -> list[pd.DataFrame]:
-        return [table.iloc[self.resumed.first :] for table in self.tables]
-
-    def _hourly(self, name: str) -> np.ndarray:
-        return hourly.side_by_side(self._latest, name)
+    def _stepper(
+        self, name: str, step: Step, days: Arrays, state: Arrays, training_days: int = 0
+    ) -> Arrays:
+        """Run a step under a name of this peer group's own."""
+        return self.residuals.stepper(f"{name} {self.number}", step, days, state, training_days)
 
     def _daily(self, key: str, name: str) -> np.ndarray:
         return stacked(self.tables, [(key, name)])[..., 0]
@@ -212,9 +205,6 @@ class _Group:
     def _learnable(self, target: Target) -> np.ndarray:
         in_training = np.asarray(self.model.period.holds(self.farm.span.days))
         return np.asarray(in_training[:, None] & ~self._calendar[target.key].left_out)
-
-    def _learnable_hours(self, target: Target) -> np.ndarray:
-        return np.repeat(self._learnable(target)[self.resumed.first :], 24, axis=0)
 
     def _worked_and_accepted(self, target: Target) -> np.ndarray:
         """The power curve rests on the anemometer too."""

@@ -1,15 +1,23 @@
 """Heading and power against the neighbours in the same hour, allowing for wakes and terrain.
 
-Arrays are hours by the turbines of one peer group.
+Arrays are hours by the turbines of one peer group. The two steps learn from the training days when
+they first run, and their state is what they have learned.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
-from analytics.detectors.behaviour.hourly import daily_sum
-from analytics.detectors.resuming import Resumed
+from analytics.base import Arrays
+from analytics.detectors.behaviour.hourly import (
+    by_day,
+    daily_median,
+    daily_sum,
+    each_hour,
+    side_by_side,
+)
 from analytics.farm.peers import median_of_others, nan_median
 from analytics.farm.units import signed_angle
 
@@ -20,8 +28,28 @@ SEASONS = 0.02  # standard deviation of the relative density: about 6 °C
 PARTIAL_LOAD = (0.08, 0.85)  # at full load a loss does not show
 
 
+def daily_residuals(days: Arrays, learned: Arrays) -> tuple[Arrays, Arrays]:
+    """Compare headings and power curves: each day's median and hours, and the wind sectors."""
+    learned = dict(learned)
+    heading, curve, density = (side_by_side(days[name]) for name in ("heading", "curve", "density"))
+    off_heading, sector = headings(heading, each_hour(days["heading learnable"]), learned)
+    off_curve = power_curves(curve, density, Site(sector, each_hour(days["learnable"]), learned))
+    found = {"sector": by_day(sector[:, None])}
+    for name, values in {"heading": off_heading, "curve": off_curve}.items():
+        found[f"{name} median"] = daily_median(values)
+        found[f"{name} hours"] = daily_sum(np.isfinite(values))
+    return found, learned
+
+
+def daily_power_ratios(days: Arrays, learned: Arrays) -> tuple[Arrays, Arrays]:
+    """Compare each turbine's power with its peers'; see `power_ratios`."""
+    site = Site(days["sector"].ravel(), each_hour(days["learnable"]), dict(learned))
+    ratio, weight = power_ratios(side_by_side(days["free load"]), site, days["trusted"])
+    return {"ratio": ratio, "weight": weight}, site.learned
+
+
 def headings(
-    heading: np.ndarray, learnable: np.ndarray, resumed: Resumed
+    heading: np.ndarray, learnable: np.ndarray, learned: Arrays
 ) -> tuple[np.ndarray, np.ndarray]:
     """Each hour's heading against the farm's, in degrees, and its wind sector."""
 
@@ -31,13 +59,13 @@ def headings(
         best_known = trained[:, [np.isfinite(trained).sum(axis=0).argmax()]]
         return _circular_mean(trained - best_known, axis=0)
 
-    aligned = heading - resumed.learned("north", norths)
+    aligned = heading - _once(learned, "north", norths)
     centre = _circular_mean(aligned, axis=1)[:, None]
     direction = centre + nan_median(signed_angle(aligned - centre), axis=1)[:, None]
     sector = np.nan_to_num(direction[:, 0] % 360 // SECTOR, nan=-1)
     enough = np.isfinite(aligned).sum(axis=1, keepdims=True) >= FEWEST_TURBINES
     off = np.where(enough, signed_angle(aligned - direction), np.nan)
-    return off - Site(sector, learnable, resumed).usual("heading", off), sector
+    return off - Site(sector, learnable, learned).usual("heading", off), sector
 
 
 @dataclass(frozen=True)
@@ -46,7 +74,7 @@ class Site:
 
     sector: np.ndarray  # of each hour; -1 if unknown
     learnable: np.ndarray
-    resumed: Resumed
+    learned: Arrays
 
     def usual(self, name: str, values: np.ndarray) -> np.ndarray:
         """The training median in each hour's sector; over all sectors where that has few hours."""
@@ -58,7 +86,7 @@ class Site:
             found = found.reindex(np.arange(-1, 360 // SECTOR + 1)).to_numpy()
             return np.where(np.isnan(found), trained.median().to_numpy(), found)
 
-        return np.asarray(self.resumed.learned(name, medians)[self.sector.astype(int) + 1])
+        return np.asarray(_once(self.learned, name, medians)[self.sector.astype(int) + 1])
 
 
 def power_curves(residual: np.ndarray, density: np.ndarray, site: Site) -> np.ndarray:
@@ -80,7 +108,7 @@ def power_curves(residual: np.ndarray, density: np.ndarray, site: Site) -> np.nd
         spread = np.maximum((colder**2).sum(axis=0), count * SEASONS**2)
         return np.array([mean, (left * colder).sum(axis=0) / spread])
 
-    mean, slope = site.resumed.learned("seasons", seasons)
+    mean, slope = _once(site.learned, "seasons", seasons)
     return np.asarray(residual - by_sector - np.nan_to_num(air - mean) * slope)
 
 
@@ -90,7 +118,7 @@ def power_ratios(
     """Each day's power against that of the `trusted` peers, in %, and its weight."""
     level = np.log(np.where(load > PARTIAL_LOAD[0] / 2, load, np.nan))
     level -= site.usual("level", level - median_of_others(level, leave_one_out=False))
-    peers = np.where(np.repeat(trusted, 24, axis=0), level, np.nan)
+    peers = np.where(each_hour(trusted), level, np.nan)
     reference = median_of_others(peers)
     partial = (reference > np.log(PARTIAL_LOAD[0])) & (reference < np.log(PARTIAL_LOAD[1]))
     ratio = np.where(partial, level - reference, np.nan)
@@ -101,6 +129,13 @@ def power_ratios(
     total = daily_sum(np.nan_to_num(ratio.clip(-4 * scatter, 4 * scatter)) * weight)
     weight = daily_sum(weight)
     return 100 * np.expm1(total / np.where(weight > 0, weight, np.nan)), weight
+
+
+def _once(learned: Arrays, name: str, learn: Callable[[], np.ndarray]) -> np.ndarray:
+    """Give what was learned under this name. The first time, learn it."""
+    if name not in learned:
+        learned[name] = learn()
+    return learned[name]
 
 
 def _trained(values: np.ndarray, learnable: np.ndarray) -> np.ndarray:

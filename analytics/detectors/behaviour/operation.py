@@ -1,19 +1,25 @@
 """Standstill, stops and derating of single turbines, apart from those of the whole farm."""
 
-from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from analytics.detectors.behaviour.hourly import FEWEST_HOURS, LEAST_LOAD, by_day, daily_sum
+from analytics.base import Arrays, Stepper, in_one_run
+from analytics.detectors.behaviour.hourly import (
+    FEWEST_HOURS,
+    LEAST_LOAD,
+    by_day,
+    daily_sum,
+    side_by_side,
+)
 from analytics.detectors.behaviour.targets import DERATING_DAYS, STOP_DAYS
-from analytics.detectors.resuming import Resumed
 from analytics.farm.peers import median_of_others
 from analytics.problems import Problem
 
 GOOD_WIND = 0.1  # load of the peers, which shows wind where a stopped turbine's own reading fails
 FULL_LOAD = 0.9  # an hour above it shows that the turbine is not derated
+HOURLY = ("load", "free load", "stopped", "stopped in wind", "derated", "stops")  # that it reads
 
 
 class Counted(NamedTuple):
@@ -23,11 +29,27 @@ class Counted(NamedTuple):
     hours: np.ndarray  # evaluated
 
 
-def count(hourly: Callable[[str], np.ndarray], resumed: Resumed) -> dict[Problem, Counted]:
-    """Of one peer group. `hourly` gives stored values, hours from `resumed.first` by turbines."""
-    load, stopped, derated = hourly("load"), hourly("stopped"), np.nan_to_num(hourly("derated"))
-    peers_load = median_of_others(hourly("free load"))
-    in_wind = np.nan_to_num(np.where(peers_load > GOOD_WIND, stopped, hourly("stopped in wind")))
+def count(hourly: Arrays, stepper: Stepper = in_one_run) -> dict[Problem, Counted]:
+    """Count in one peer group. `hourly` holds each of `HOURLY`, as days by turbines by hours."""
+    no_seconds = np.zeros(hourly["load"].shape[1])
+    daily = stepper("counts", _daily_counts, hourly, {"alone": no_seconds, "stood": no_seconds})
+    windy, telling = daily["windy"], daily["derated"] + daily["at full load"]
+    standstill = np.where(windy >= FEWEST_HOURS, daily["unbroken"], np.nan)
+    stops = _trailing_sum(daily["stops"], daily["producing"] >= FEWEST_HOURS, STOP_DAYS)
+    derating = _trailing_sum(daily["derated"], telling >= FEWEST_HOURS, DERATING_DAYS)
+    return {
+        Problem.STANDSTILL: Counted(standstill, windy),
+        Problem.STOPS: Counted(stops, windy),
+        Problem.DERATING: Counted(derating, telling),
+    }
+
+
+def _daily_counts(days: Arrays, before: Arrays) -> tuple[Arrays, Arrays]:
+    """Sum up each day's hours. The state is the seconds of standstill since each last produced."""
+    hourly, after = {name: side_by_side(values) for name, values in days.items()}, {}
+    load, stopped, derated = hourly["load"], hourly["stopped"], np.nan_to_num(hourly["derated"])
+    peers_load = median_of_others(hourly["free load"])
+    in_wind = np.nan_to_num(np.where(peers_load > GOOD_WIND, stopped, hourly["stopped in wind"]))
     producing = load > LEAST_LOAD
 
     # A state is the farm's when as many peers are stopped or derated as show that they need not be.
@@ -40,31 +62,22 @@ def count(hourly: Callable[[str], np.ndarray], resumed: Resumed) -> dict[Problem
 
     def since_producing(name: str, hours: np.ndarray) -> np.ndarray:
         # In whole seconds, so that the sums are the same from whichever day they start.
-        total = np.rint(hours * 3600).cumsum(axis=0) + resumed.before(name)
+        total = np.rint(hours * 3600).cumsum(axis=0) + before[name]
         found = total - np.maximum.accumulate(np.where(producing, total, 0), axis=0)
-        resumed.whole(name, found[23::24])
+        after[name] = found[-1]
         return np.asarray(found / 3600)
 
     # A stop that began as the turbine's own stays so while the others stand too.
     stood = in_wind * (~farm_stopped | (since_producing("alone", in_wind * ~farm_stopped) >= 1))
-    daily = [
-        by_day(since_producing("stood", stood)).max(axis=1),
-        daily_sum(producing | (stood > 0)),
-        daily_sum(producing),
-        daily_sum(np.nan_to_num(hourly("stops")) * ~farm_stopped),
-        daily_sum(derated * ~farm_derated),
-        daily_sum(load > FULL_LOAD),
-    ]
-    counts = resumed.whole("counts", np.stack(daily, axis=1))
-    unbroken, windy, produced, stops, held_down, full = counts.swapaxes(0, 1)
-    telling = held_down + full
-    return {
-        Problem.STANDSTILL: Counted(np.where(windy >= FEWEST_HOURS, unbroken, np.nan), windy),
-        Problem.STOPS: Counted(_trailing_sum(stops, produced >= FEWEST_HOURS, STOP_DAYS), windy),
-        Problem.DERATING: Counted(
-            _trailing_sum(held_down, telling >= FEWEST_HOURS, DERATING_DAYS), telling
-        ),
+    daily = {
+        "unbroken": by_day(since_producing("stood", stood)).max(axis=1),
+        "windy": daily_sum(producing | (stood > 0)),
+        "producing": daily_sum(producing),
+        "stops": daily_sum(np.nan_to_num(hourly["stops"]) * ~farm_stopped),
+        "derated": daily_sum(derated * ~farm_derated),
+        "at full load": daily_sum(load > FULL_LOAD),
     }
+    return daily, after
 
 
 def _trailing_sum(values: np.ndarray, evaluated: np.ndarray, days: int) -> np.ndarray:

@@ -2,19 +2,19 @@
 
 from collections.abc import Mapping, Sequence
 from contextlib import ExitStack
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property, partial
-from weakref import WeakValueDictionary
 
 import pandas as pd
 from filelock import BaseFileLock
 from threadpoolctl import threadpool_limits
 
-from analytics.base import Executor
+from analytics.base import Arrays, Executor
 from analytics.detectors.bank import IndicatorBank
 from analytics.detectors.contract import AnyDetector, Model, Residuals
 from analytics.detectors.jobs.keys import events_key, limits_key, meaning, sources, turbines_key
 from analytics.detectors.jobs.updating import Frames, Recipe, TableGroup, update_tables
+from analytics.detectors.records.banks import pack_bank, unpack_bank
 from analytics.detectors.records.fits import Fit, FitFiles
 from analytics.detectors.registry import make_detector
 from analytics.farm import Farm, Period
@@ -23,13 +23,9 @@ from analytics.operation.screening import screen
 from analytics.operation.survey import Survey, survey_turbine, surveyed
 from analytics.progress import Progress, silent, stage
 from analytics.store import FarmStore
-from analytics.store.derived.tables import Sources, TurbineTables
+from analytics.store.derived import DailyTables, Sources, derived
+from analytics.store.derived.resuming import resuming
 from analytics.store.files import digest
-
-MASKS_EDITION = 4  # raise it when the masks change, so that stored results are rebuilt
-INDICATORS_EDITION = 2  # raise it when indicators change, while models and residuals do not
-
-_surveys = WeakValueDictionary[object, Survey]()  # one serves all of a farm's models
 
 
 @dataclass(frozen=True)
@@ -56,7 +52,7 @@ class Scoring:
         """Changes whenever the indicators could."""
         farm = self.farm
         known = str(farm.span), turbines_key(farm), events_key(farm), limits_key(farm)
-        return digest(self.sources, self._tables_key, INDICATORS_EDITION, *known)
+        return digest(self.sources, self._tables_key, *known)
 
     @cached_property
     def own(self) -> TableGroup:
@@ -90,30 +86,19 @@ class Scoring:
 
     @cached_property
     def survey(self) -> Survey:
-        days, counts = self.farm.span.days, self.shared.tables["survey"]
-        key = counts.folder, self.store.revision, digest(self.sources, counts.key)
-        if not (found := _surveys.get(key)):
-            tables = {t: counts.read(t).reindex(days, fill_value=0) for t in self.sources}
-            _surveys[key] = found = Survey(tables)
-        return found
+        counts = self.shared.tables["survey"]
+        return _survey(self.store, counts, self.sources, self.farm.span)
 
     def indicators(self, progress: Progress) -> IndicatorBank:
-        farm, files = self.farm, self.files
-        targets = self.detector.targets(self.model, farm)
-        if bank := files.read_bank(self.key, farm, targets):
-            return bank
-        fresh, checkpoint = self.detector.resume(
-            self.model, farm, self.residuals, files.read_checkpoint(), progress
-        )
-        files.write_bank(self.key, fresh, checkpoint, farm)
-        return files.read_bank(self.key, farm, targets) or fresh  # rounded as every later read is
+        packed = _bank(self.files, scoring=self, progress=progress)
+        return unpack_bank(packed, self.farm, self.detector.targets(self.model, self.farm))
 
-    def table(self, files: FitFiles, name: str) -> TurbineTables:
+    def table(self, files: FitFiles, name: str) -> DailyTables:
         return files.tables(name, self._tables_key, self._rebuild)
 
     @cached_property
     def _tables_key(self) -> str:
-        return digest(meaning(self.farm), MASKS_EDITION)
+        return meaning(self.farm)
 
     def _rebuild(self) -> None:
         """Called by a table that finds itself damaged. The executor may have been closed since."""
@@ -123,6 +108,22 @@ class Scoring:
         farm, compute = self.farm, partial(self.detector.residuals, self.model)
         columns = {t: compute(farm, t, farm.span)[signal, member] for t in farm.turbine_names}
         return pd.DataFrame(columns, dtype=float)
+
+
+@derived(keep=4)
+def _survey(
+    store: FarmStore, counts: DailyTables, pieces: Mapping[str, Sources], span: Period
+) -> Survey:
+    """Read the survey that all of a farm's models share."""
+    return Survey({name: counts.read(name).reindex(span.days, fill_value=0) for name in pieces})
+
+
+@derived(depends_on=lambda files, scoring, progress: scoring.key, in_memory=False)
+def _bank(files: FitFiles, *, scoring: Scoring, progress: Progress) -> Arrays:
+    with resuming(files) as stepper:
+        residuals = replace(scoring.residuals, stepper=stepper)
+        bank = scoring.detector.indicators(scoring.model, scoring.farm, residuals, progress)
+    return pack_bank(bank, scoring.farm)
 
 
 def score_together(

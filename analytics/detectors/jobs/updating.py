@@ -12,7 +12,7 @@ from analytics.base import Executor
 from analytics.farm import Farm, Period
 from analytics.operation.screening import sharing
 from analytics.progress import Progress
-from analytics.store.derived.tables import Sources, TurbineTables
+from analytics.store.derived import DailyTables, Sources
 
 Frames = dict[str, pd.DataFrame]  # by the name of their table
 
@@ -30,7 +30,7 @@ class Recipe:
 class TableGroup:
     """Tables that are computed together, under one lock."""
 
-    tables: Mapping[str, TurbineTables]
+    tables: Mapping[str, DailyTables]
     recipe: Recipe
     lock: BaseFileLock
 

@@ -1,4 +1,4 @@
-"""An indicator bank, and a detector's checkpoint, each as one safetensors file."""
+"""An indicator bank as the plain arrays in which it is stored."""
 
 import json
 import zlib
@@ -6,27 +6,24 @@ from collections.abc import Callable, Iterable
 from dataclasses import asdict, fields
 from datetime import date
 from functools import cache, partial
-from pathlib import Path
 
 import numpy as np
 import pandas as pd
-from safetensors import SafetensorError, safe_open
-from safetensors.numpy import load, save
 
+from analytics.base import Arrays
 from analytics.detectors.bank import AlarmRule, Indicator, IndicatorBank
-from analytics.detectors.contract import Checkpoint
 from analytics.detectors.targets import Target
 from analytics.farm import Farm, Period
-from analytics.store.checksums import matches, read_checked, remembered_checksum, write_checked
 
 _DETAIL = "details/"
+_ABOUT = "about"  # the array that holds all but the numbers, as JSON
 
 _Parts = dict[str, Callable[[], pd.DataFrame | pd.Series]]
 
 
-def write_bank(path: Path, bank: IndicatorBank, farm: Farm) -> None:
+def pack_bank(bank: IndicatorBank, farm: Farm) -> Arrays:
     days, turbines = farm.span.days, pd.Index(farm.turbine_names)
-    arrays: dict[str, np.ndarray] = {}
+    arrays: Arrays = {}
     first_names: dict[int, str] = {}  # by checksum: most arrays of most banks repeat another
     same = {}
     for signal, members in bank.indicators.items():
@@ -55,32 +52,23 @@ def write_bank(path: Path, bank: IndicatorBank, farm: Farm) -> None:
         "rule": asdict(bank.rule),
         "training": [str(bank.training.first), str(bank.training.last)],
     }
-    write_checked(path, save(arrays, {"about": json.dumps(about)}))
+    return arrays | {_ABOUT: np.frombuffer(json.dumps(about).encode(), np.uint8)}
 
 
-def read_bank(path: Path, farm: Farm, targets: Iterable[Target]) -> IndicatorBank | None:
-    """None if the file is absent or damaged."""
+def unpack_bank(packed: Arrays, farm: Farm, targets: Iterable[Target]) -> IndicatorBank:
     days, turbines = farm.span.days, pd.Index(farm.turbine_names)
-    try:
-        if not matches(path, remembered_checksum(path)):
-            return None
-        with safe_open(path, "numpy") as file:
-            about = json.loads(file.metadata()["about"])
-            arrays = {name: file.get_tensor(name) for name in file.keys()}  # noqa: SIM118
-        if any(each.shape != (len(days), len(turbines))[-each.ndim :] for each in arrays.values()):
-            return None
-        stored = {n: cache(partial(_labelled, a, days, turbines)) for n, a in arrays.items()}
-        stored |= {name: stored[first] for name, first in about["same"].items()}
-        parts: dict[tuple[str, str], _Parts] = {}
-        for name, make in stored.items():
-            signal, member, field = json.loads(name)
-            parts.setdefault((signal, member), {})[field] = make
-        indicators = {
-            signal: {m: _StoredIndicator.of(parts[signal, m]) for m in members}
-            for signal, members in about["members"].items()
-        }
-    except (OSError, SafetensorError, ValueError, KeyError, TypeError):
-        return None
+    arrays = dict(packed)
+    about = json.loads(arrays.pop(_ABOUT).tobytes())
+    stored = {n: cache(partial(_labelled, a, days, turbines)) for n, a in arrays.items()}
+    stored |= {name: stored[first] for name, first in about["same"].items()}
+    parts: dict[tuple[str, str], _Parts] = {}
+    for name, make in stored.items():
+        signal, member, field = json.loads(name)
+        parts.setdefault((signal, member), {})[field] = make
+    indicators = {
+        signal: {m: _StoredIndicator.of(parts[signal, m]) for m in members}
+        for signal, members in about["members"].items()
+    }
     training = Period(*map(date.fromisoformat, about["training"]))
     rule, scored = AlarmRule(**about["rule"]), {t.key: t for t in targets if t.key in indicators}
     return IndicatorBank(indicators, about["main"], about["unit"], rule, training, scored)
@@ -113,15 +101,3 @@ def _labelled(values: np.ndarray, days: pd.Index, turbines: pd.Index) -> pd.Data
     if values.ndim == 1:
         return pd.Series(values, turbines, float)
     return pd.DataFrame(values.astype(float), days, turbines, copy=False)
-
-
-def write_checkpoint(path: Path, checkpoint: Checkpoint) -> None:
-    write_checked(path, save({k: np.ascontiguousarray(v) for k, v in checkpoint.items()}))
-
-
-def read_checkpoint(path: Path) -> Checkpoint:
-    """Empty if the file is absent or damaged."""
-    try:
-        return load(read_checked(path) or b"")
-    except SafetensorError:
-        return {}

@@ -3,7 +3,7 @@
 import json
 import shutil
 import sqlite3
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from datetime import date
 from pathlib import Path
@@ -13,23 +13,13 @@ import pandas as pd
 from filelock import BaseFileLock, FileLock
 from pydantic import BaseModel
 
-from analytics.detectors.bank import IndicatorBank
-from analytics.detectors.contract import Checkpoint
-from analytics.detectors.records.banks import (
-    read_bank,
-    read_checkpoint,
-    write_bank,
-    write_checkpoint,
-)
 from analytics.detectors.registry import DETECTORS
-from analytics.detectors.targets import Target
-from analytics.farm import Farm, Period
+from analytics.farm import Period
 from analytics.problems import Family
-from analytics.store.checksums import read_json, remove_outdated, write_json
+from analytics.store.checksums import read_json, write_json
 from analytics.store.database import now
-from analytics.store.derived.tables import TurbineTables
+from analytics.store.derived import DailyTables
 from analytics.store.farms import Edit, FarmStore
-from analytics.store.files import digest
 
 FITS = "fits"
 AS_PUBLISHED = "-as-published"  # ends the name of a model fitted with its guards off
@@ -138,7 +128,7 @@ def free_room(store: FarmStore) -> None:
     current = {each.model: each.inputs_key for each in fits}
     needed = {*current.values(), *(each.inputs_key for each in read_proposals(store))}
     for key in {each.inputs_key for each in fits} - needed:
-        shutil.rmtree(FitFiles(store, key).derived, ignore_errors=True)
+        shutil.rmtree(FitFiles(store, key).derived_folder, ignore_errors=True)
     models = store.folder / "models"
     used = {marker.name for marker in models.glob(f"*/derived/{_MASKS}*")}
     for folder in models.glob(f"{_MASKS}*"):
@@ -180,8 +170,12 @@ class FitFiles:
         return self.store.folder / "models" / self.inputs_key
 
     @property
-    def derived(self) -> Path:
+    def derived_folder(self) -> Path:
         return self.folder / "derived"
+
+    @property
+    def last_change(self) -> object:
+        return self.store.last_change
 
     def lock(self) -> BaseFileLock:
         """Held while computing, so that two processes do not do the same work."""
@@ -193,35 +187,19 @@ class FitFiles:
 
     def write_model(self, model: BaseModel, edition: int) -> None:
         write_json(self.folder / f"model-{edition}.json", model)
-        shutil.rmtree(self.derived, ignore_errors=True)
+        shutil.rmtree(self.derived_folder, ignore_errors=True)
 
     def read_study(self, kind: type[T]) -> T | None:
-        return read_json(self.derived / f"{kind.__name__}.json", kind)
+        return read_json(self.derived_folder / f"{kind.__name__}.json", kind)
 
     def write_study(self, study: BaseModel) -> None:
-        write_json(self.derived / f"{type(study).__name__}.json", study)
+        write_json(self.derived_folder / f"{type(study).__name__}.json", study)
 
-    def tables(self, name: str, key: str, rebuild: Callable[[], None]) -> TurbineTables:
-        return TurbineTables(self.derived / name, key, rebuild)
+    def tables(self, name: str, key: str, rebuild: Callable[[], None]) -> DailyTables:
+        return DailyTables(self.derived_folder / name, key, rebuild)
 
     def shared(self, key: str) -> "FitFiles":
         """The farm's tables of this key. They are kept for as long as a fit has asked for them."""
-        marker = self.derived / f"{_MASKS}{key}"
+        marker = self.derived_folder / f"{_MASKS}{key}"
         marker.mkdir(parents=True, exist_ok=True)
         return FitFiles(self.store, marker.name)
-
-    def read_bank(self, key: str, farm: Farm, targets: Iterable[Target]) -> IndicatorBank | None:
-        return read_bank(self._bank(key), farm, targets)
-
-    def read_checkpoint(self) -> Checkpoint:
-        return next(map(read_checkpoint, self.derived.glob("checkpoint-*.safetensors")), {})
-
-    def write_bank(self, key: str, bank: IndicatorBank, checkpoint: Checkpoint, farm: Farm) -> None:
-        for outdated in self.derived.glob("*.safetensors"):
-            remove_outdated(outdated)
-        if checkpoint:
-            write_checkpoint(self.derived / f"checkpoint-{digest(key)}.safetensors", checkpoint)
-        write_bank(self._bank(key), bank, farm)
-
-    def _bank(self, key: str) -> Path:
-        return self.derived / f"bank-{digest(key)}.safetensors"

@@ -7,7 +7,6 @@ days that one leaves out are the days that the other reports.
 import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass
-from hashlib import sha256
 from itertools import pairwise
 
 import numpy as np
@@ -49,9 +48,6 @@ class Cold:
     too_cold: Mask  # carried over days that are not evaluated
 
 
-_latest: dict[object, Cold] = {}  # both detectors ask, one after the other, and mostly the same
-
-
 def daily(farm: Farm, data: Screened, sensors: Sequence[str], steps: Steps) -> dict[Column, Array]:
     """Means over each day's producing hours: of each sensor, the load and the outdoor air."""
     air, has_power = farm.main(Role.AMBIENT_TEMPERATURE), farm.main(Role.POWER) is not None
@@ -90,12 +86,7 @@ def find(
     learnable = np.asarray(model.period.holds(farm.span.days))[:, None, None] & ~left_out
 
     kinds = [(turbine.type, turbine.peer_group) for turbine in farm.turbines]
-    inputs = level, drivers, doubtful, worked, accepted, learnable
-    key = repr(kinds), level.shape, *(sha256(np.ascontiguousarray(a).data).digest() for a in inputs)
-    if not (found := _latest.get(key)):
-        _latest.clear()
-        _latest[key] = found = _compare(kinds, *inputs)
-    return found
+    return _compare(kinds, level, drivers, doubtful, worked, accepted, learnable)
 
 
 def _compare(

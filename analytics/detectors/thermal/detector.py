@@ -11,8 +11,7 @@ from pydantic import Field
 from analytics.base import Executor
 from analytics.detectors import control_chart, training
 from analytics.detectors.bank import AlarmRule, Indicator, IndicatorBank
-from analytics.detectors.chart_checkpoint import resume_chart
-from analytics.detectors.contract import Checkpoint, Detector, Formula, Model, Residuals, Settings
+from analytics.detectors.contract import Detector, Formula, Model, Residuals, Settings
 from analytics.detectors.renewals import calendar, renewals
 from analytics.detectors.sensors import cold, outdoor
 from analytics.detectors.thermal import air_correction, drivers, heat_model
@@ -176,16 +175,6 @@ class Thermal(Detector[ThermalSettings, ThermalModel]):
     def indicators(
         self, model: ThermalModel, farm: Farm, residuals: Residuals, progress: Progress = silent
     ) -> IndicatorBank:
-        return self.resume(model, farm, residuals, {}, progress)[0]
-
-    def resume(
-        self,
-        model: ThermalModel,
-        farm: Farm,
-        residuals: Residuals,
-        checkpoint: Checkpoint,
-        progress: Progress = silent,
-    ) -> tuple[IndicatorBank, Checkpoint]:
         progress(0, "Comparing turbines")
         sensors = [formula.signal for formula in model.formulas]
         days, turbines = farm.span.days, pd.Index(farm.turbine_names)
@@ -205,7 +194,7 @@ class Thermal(Detector[ThermalSettings, ThermalModel]):
         history = control_chart.Days(own, weighted_hours, worked, accepted, left_out, in_training)
 
         groups = [turbine.peer_group for turbine in farm.turbines]
-        score, size, checkpoint = resume_chart(history, groups, checkpoint)
+        score, size = control_chart.chart_by_group(history, groups, residuals.stepper)
         hours[np.isnan(score)] = 0
         normal = np.ma.masked_invalid(np.where(left_out[in_training], np.nan, size[in_training]))
         pm = np.sqrt((normal**2).mean(axis=0)).filled(np.nan)
@@ -226,7 +215,7 @@ class Thermal(Detector[ThermalSettings, ThermalModel]):
             )
 
         indicators = {name: {self.main: indicator(i)} for i, name in enumerate(sensors)}
-        return self.bank(model, farm, indicators), checkpoint
+        return self.bank(model, farm, indicators)
 
 
 def _columns(sensors: list[str]) -> list[tuple[str, str]]:

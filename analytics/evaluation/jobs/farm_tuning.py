@@ -12,6 +12,7 @@ import pandas as pd
 from analytics.alarms.jobs.results import Results, load_results
 from analytics.alarms.sizes import size_per_score
 from analytics.alarms.thresholds import PARTS, Setting
+from analytics.alerts.false_alerts import Verdicts
 from analytics.alerts.records.alerts import read_verdicts
 from analytics.detectors.targets import Quantity
 from analytics.errors import ConflictError, NotFoundError, WindwatchError
@@ -32,10 +33,8 @@ from analytics.evaluation.scorecard import Scorecard, turbine_years
 from analytics.farm import Event
 from analytics.problems import Problem
 from analytics.store import Workspace
-from analytics.store.derived.memory import Memory
+from analytics.store.derived import derived
 from analytics.store.farms import LOCAL, Edit
-
-_searches = Memory[dict[str, ComponentSearch]](4)
 
 
 class Thresholds(NamedTuple):
@@ -167,6 +166,19 @@ def preview_tuning(
     return FarmTuning(results, after, budget, settings, held_back, request)
 
 
+@derived(keep=4)
+def _searches(
+    results: Results, at_default: Settings, verdicts: Verdicts
+) -> dict[str, ComponentSearch]:
+    """Prepare each component's search, which every budget can then use."""
+    request = {key: SignalRequest(each, PARTS) for key, each in at_default.items()}
+    start = effect_of(results, request).after
+    return {
+        each.name: ComponentSearch(start.only(start.target_keys(each.name)), verdicts)
+        for each in results.components
+    }
+
+
 def _within_budget(
     results: Results, wanted: Settings, budget: float
 ) -> tuple[dict[str, dict[str, Setting]], dict[str, list[str]]]:
@@ -179,17 +191,7 @@ def _within_budget(
         key: {turbine: setting._replace(value=None) for turbine, setting in each.items()}
         for key, each in wanted.items()
     }
-    verdicts = read_verdicts(results.store)
-
-    def prepare() -> dict[str, ComponentSearch]:
-        request = {key: SignalRequest(each, PARTS) for key, each in at_default.items()}
-        start = effect_of(results, request).after
-        return {
-            each.name: ComponentSearch(start.only(start.target_keys(each.name)), verdicts)
-            for each in results.components
-        }
-
-    searches = _searches.get(results.store, repr((results.fit, at_default, verdicts)), prepare)
+    searches = _searches(results, at_default, read_verdicts(results.store))
     held_back, turbines = {}, pd.Index(results.farm.turbine_names)
     for name, multiples in meet_budget(searches, budget * years).items():
         held_back[name] = list(turbines[multiples < multiples.max()])

@@ -13,7 +13,7 @@ from analytics.importing.files.sources import File, find_sources
 from analytics.importing.logs.stop_codes import is_code_list, read_code_list
 from analytics.importing.signals.naming import component_mentioned
 from analytics.store import FarmStore, Workspace
-from analytics.store.derived.memory import Memory
+from analytics.store.derived import derived
 from analytics.store.farms import LOCAL, Edit
 from analytics.store.records import stop_marks
 from analytics.store.records.description import read_turbines
@@ -94,14 +94,8 @@ class LogExtract:
         return message.map({m: without_numbers(m) for m in message.unique()}).astype("category")
 
 
-_extracts = Memory[LogExtract](4)
-
-
+@derived(keep=4)
 def log_extract(store: FarmStore, period: Period | None = None) -> LogExtract:
-    return _extracts.get(store, period, lambda: _load(store, period))
-
-
-def _load(store: FarmStore, period: Period | None) -> LogExtract:
     turbines = logged_turbines(store)
     parts = [read_entries(store, name, period).assign(turbine=name) for name in turbines or [""]]
     entries = pd.concat(parts).sort_values("start", ascending=False, kind="stable")

@@ -24,9 +24,8 @@ from analytics.life.study import Estimate, LifeStudy, in_use
 from analytics.life.trend import FURTHEST_DAYS, LOOK_BACK, Peak
 from analytics.operation.load import headrooms
 from analytics.problems import Family
-from analytics.store import Workspace
-from analytics.store.derived.memory import Memory
-from analytics.store.derived.summaries import json_summary
+from analytics.store import FarmStore, Workspace
+from analytics.store.derived import derived, worth_preparing
 from analytics.store.records.description import load_farm
 from analytics.words import day_in_words, listed
 
@@ -120,10 +119,6 @@ class LeadingTrend:
     over: _Over | None
 
 
-_outlooks = Memory[Outlook](8)
-_leading = json_summary("trends", dict[str, LeadingTrend])
-
-
 def load_outlook(workspace: Workspace, farm: str, networks: bool = True) -> Outlook:
     """Each turbine's remaining life. Trains nothing, and needs no torch.
 
@@ -138,8 +133,8 @@ def load_outlook(workspace: Workspace, farm: str, networks: bool = True) -> Outl
     store = workspace.farm(farm)
     # An alert can change without a new revision of the farm, so the alerts are part of the key.
     alerts = tuple(alert for alert in farm_account(workspace, farm).open if alert.active)
-    key = networks, *(alert.model_dump_json() for alert in alerts)
-    return _outlooks.get(store, key, lambda: _load(workspace, farm, networks, alerts))
+    in_full = [alert.model_dump_json() for alert in alerts]  # their `repr` is only a summary
+    return _load(store, networks, in_full, workspace=workspace, alerts=alerts)
 
 
 def outlook_table(outlook: Outlook) -> pd.DataFrame:
@@ -165,19 +160,26 @@ def outlook_table(outlook: Outlook) -> pd.DataFrame:
     return table.astype(dict.fromkeys(numbers, float)).round(1)
 
 
-def _load(workspace: Workspace, name: str, networks: bool, alerts: tuple[Alert, ...]) -> Outlook:
-    store = workspace.farm(name)
+@derived()
+def _load(
+    store: FarmStore,
+    networks: bool,
+    alerts_in_full: list[str],
+    *,
+    workspace: Workspace,
+    alerts: tuple[Alert, ...],
+) -> Outlook:
     farm = load_farm(store)
     today = farm.span.days[-1]
     studies = [s for s in load_studies(store) if networks and not s.settings.as_published]
     leader = in_use(studies)
     shown = leader or next(reversed(studies), None)
-    results = load_results(workspace, name) if Family.HEAT in active_fits(store) else None
+    results = load_results(workspace, store.name) if Family.HEAT in active_fits(store) else None
     hot_parts = {(a.turbine, a.component): a for a in alerts if a.kind.is_temperature}
     past = backtest(results) if results else None
     running = {r.turbine: r for r in cut_runs(farm, LifeSettings()) if r.ending is Ending.RUNNING}
 
-    leading = leading_trends(results, past) if results and past else {}
+    leading = leading_trends(results, past=past) if results and past else {}
     unseen = blind_spots(results) if results else {}
     prospects = []
     for turbine in farm.turbine_names:
@@ -208,9 +210,24 @@ def _load(workspace: Workspace, name: str, networks: bool, alerts: tuple[Alert, 
     return Outlook(farm, prospects, studies, leader, past)
 
 
-def leading_trends(results: Results, past: Backtest) -> dict[str, LeadingTrend]:
+@worth_preparing(reads_measurements=True)
+def _prepare_trends(workspace: Workspace, farm: str) -> None:
+    results = load_results(workspace, farm)
+    if results.fit.family is Family.HEAT:
+        leading_trends(results, past=backtest(results))
+
+
+@derived(
+    depends_on=lambda results, past: (
+        farm_key(results.farm),
+        results.farm.signals,
+        results.history,
+    ),
+    in_memory=False,
+)
+def leading_trends(results: Results, *, past: Backtest) -> dict[str, LeadingTrend]:
     """By turbine, on the last day. `results` are the active heat model's."""
-    farm, store = results.farm, results.store
+    farm = results.farm
 
     def of(turbine: str) -> LeadingTrend | None:
         trends = Trends(results, turbine, Period.ending(farm.span.last, 1))
@@ -221,11 +238,7 @@ def leading_trends(results: Results, past: Backtest) -> dict[str, LeadingTrend]:
             return LeadingTrend(trend.signal.name, trend.peak, _due_now(PAST_ITS_LIMIT, farm), over)
         return LeadingTrend(hot[0].signal.name, hot[0].peak, _by_trend(hot, past), None)
 
-    def work_out() -> dict[str, LeadingTrend]:
-        return {turbine: found for turbine in farm.turbine_names if (found := of(turbine))}
-
-    key = farm_key(farm), farm.signals, results.fit.inputs_key, results.history
-    return _leading.get(store, key, work_out)
+    return {turbine: found for turbine in farm.turbine_names if (found := of(turbine))}
 
 
 def _due_now(reason: str, farm: Farm) -> Forecast:

@@ -34,15 +34,13 @@ from analytics.life.windows import (
 )
 from analytics.progress import Progress, silent, stage
 from analytics.store import FarmStore, Workspace
-from analytics.store.derived.memory import Memory
+from analytics.store.derived import derived
 from analytics.store.farms import LOCAL, Edit
 from analytics.store.files import digest
 from analytics.store.records.description import load_farm
 
 EDITION = 2  # raise it when results change, so that stored folds are not reused
 RECENT = 7 * DAY  # today's forecast needs a window no older
-
-_studies = Memory[list[LifeStudy]](4)
 
 
 @dataclass(frozen=True)
@@ -212,13 +210,10 @@ def _update(workspace: Workspace, farm: Farm, study: Record, edit: Edit) -> None
         _forecast(store, farm, record, inputs, edit)
 
 
+@derived(keep=4)
 def load_studies(store: FarmStore) -> list[LifeStudy]:
     """Those whose files are whole, the most recently trained last."""
-
-    def load() -> list[LifeStudy]:
-        return [whole[0] for record in read_records(store) if (whole := _read(store, record))]
-
-    return _studies.get(store, "studies", load)
+    return [whole[0] for record in read_records(store) if (whole := _read(store, record))]
 
 
 def whole_record(store: FarmStore, settings: LifeSettings) -> Record | None:

@@ -8,11 +8,11 @@ import numpy as np
 import pandas as pd
 
 from analytics.alarms.jobs.results import Results
+from analytics.base import Arrays
 from analytics.detectors.jobs.keys import limits_key, turbines_key
 from analytics.farm import DAY, Farm, Period, Signal
 from analytics.life.backtest import Backtest
-from analytics.life.records.studies import read_backtest, write_backtest
-from analytics.life.runs import cut_runs
+from analytics.life.runs import Run, cut_runs
 from analytics.life.settings import LifeSettings
 from analytics.life.study import Estimate
 from analytics.life.trend import (
@@ -23,11 +23,12 @@ from analytics.life.trend import (
     find_peak,
     fit_trend_line,
 )
-from analytics.store.files import digest
+from analytics.store.derived import derived
 
-EDITION = 2
 STALE = 14 * DAY  # since a signal was last evaluated
 WEEK = 7 * DAY
+_NUMBERS = ("left", "days", "low", "high", "level", "slope")
+_COLUMNS = {"run": int, "failed": bool} | dict.fromkeys(_NUMBERS, float)  # of a backtest
 
 
 @dataclass(frozen=True)
@@ -113,28 +114,30 @@ class Trends:
 
 def backtest(results: Results) -> Backtest:
     """The forecast of every week up to the last logged failure. It is kept until the next one."""
-    farm = results.farm
-    runs = [run for run in cut_runs(farm, LifeSettings()) if run.days > 0]
-    until = max((run.end for run in runs if run.failed), default=farm.span.start)
+    runs = [run for run in cut_runs(results.farm, LifeSettings()) if run.days > 0]
+    until = max((run.end for run in runs if run.failed), default=results.farm.span.start)
+    weeks = _backtest_weeks(results, runs=runs, until=until)
+    return Backtest(pd.DataFrame({name: weeks[name] for name in _COLUMNS}))
+
+
+def _backtest_inputs(results: Results, runs: list[Run], until: pd.Timestamp) -> object:
     ended = [run for run in runs if run.end <= until]
-    model = results.fit.inputs_key, results.detector.edition
-    key = digest(EDITION, model, limits_key(farm), turbines_key(farm), ended, results.history)
-    weeks = read_backtest(results.store, key)
-    if weeks is None:
-        rows = []
-        for turbine in farm.turbine_names if has_limits(farm) else ():
-            trends = Trends(results, turbine, farm.span)
-            for number, run in enumerate(runs):
-                if run.turbine != turbine:
-                    continue
-                for day in pd.date_range(run.start.ceil("D"), min(run.end, until) - DAY, freq=WEEK):
-                    left = (run.end - day) / DAY
-                    rows.append((number, run.failed, left, *_week(trends.in_alarm(day))))
-        numbers = dict.fromkeys(("left", "days", "low", "high", "level", "slope"), float)
-        kinds = {"run": int, "failed": bool} | numbers
-        weeks = pd.DataFrame(rows, columns=list(kinds)).astype(kinds)
-        write_backtest(results.store, key, weeks)
-    return Backtest(weeks)
+    return limits_key(results.farm), turbines_key(results.farm), ended, results.history
+
+
+@derived(depends_on=_backtest_inputs, in_memory=False)
+def _backtest_weeks(results: Results, *, runs: list[Run], until: pd.Timestamp) -> Arrays:
+    farm, rows = results.farm, []
+    for turbine in farm.turbine_names if has_limits(farm) else ():
+        trends = Trends(results, turbine, farm.span)
+        for number, run in enumerate(runs):
+            if run.turbine != turbine:
+                continue
+            for day in pd.date_range(run.start.ceil("D"), min(run.end, until) - DAY, freq=WEEK):
+                left = (run.end - day) / DAY
+                rows.append((number, run.failed, left, *_week(trends.in_alarm(day))))
+    weeks = pd.DataFrame(rows, columns=list(_COLUMNS)).astype(_COLUMNS)
+    return {name: weeks[name].to_numpy() for name in _COLUMNS}
 
 
 def _week(trends: list[TrendForecast]) -> tuple[float | None, ...]:

@@ -19,7 +19,6 @@ from analytics.life.study import Record
 from analytics.store.checksums import (
     read_checked,
     read_json,
-    remove_outdated,
     write_checked,
     write_json,
 )
@@ -88,16 +87,6 @@ def write_record(store: FarmStore, record: Record, edit: Edit) -> None:
     for folder in (store.folder / LIFE / record.settings.name).glob("*"):
         if folder.name not in used:
             shutil.rmtree(folder, ignore_errors=True)
-
-
-def read_backtest(store: FarmStore, key: str) -> pd.DataFrame | None:
-    return _read_table(store.folder / LIFE / f"trend-{key}.parquet")
-
-
-def write_backtest(store: FarmStore, key: str, weeks: pd.DataFrame) -> None:
-    for outdated in (store.folder / LIFE).glob("trend-*.parquet"):
-        remove_outdated(outdated)
-    _write_table(store.folder / LIFE / f"trend-{key}.parquet", weeks)
 
 
 def _read_table(path: Path) -> pd.DataFrame | None:

@@ -5,18 +5,17 @@ from datetime import date
 
 import pandas as pd
 
-from analytics.alarms.jobs.results import state_key
+from analytics.alarms.jobs.results import load_results, state_key
 from analytics.alerts.alert import Alert
+from analytics.alerts.jobs.alerts import prepare_alerts
 from analytics.farm import Period
 from analytics.planning.losses import Loss, loss_period, share_out
 from analytics.production.jobs import energy as production
-from analytics.store import Workspace
-from analytics.store.derived.summaries import json_summary
+from analytics.store import FarmStore, Workspace
+from analytics.store.derived import derived, worth_preparing
 from analytics.store.files import digest
 
 _Stored = dict[str, list[tuple[Period, list[float], float | None, str, bool]]]  # as in `Loss`
-
-_stored = json_summary("losses", _Stored)
 
 
 def turbine_losses(
@@ -24,7 +23,8 @@ def turbine_losses(
 ) -> list[Loss]:
     """Give the loss of each of `alerts`: all those of one turbine whose problem loses energy."""
     store = workspace.farm(farm)
-    if found := (_stored.read(store, state_key(store)) or {}).get(_key(alerts, today)):
+    prepared = _prepared.find(store, workspace=workspace, alerts=alerts, today=today) or {}
+    if found := prepared.get(_key(alerts, today)):
         return [Loss(each[0], pd.Series(each[1], each[0].days), *each[2:]) for each in found]
     where = workspace, farm, alerts[0].turbine
 
@@ -35,22 +35,31 @@ def turbine_losses(
     return share_out(alerts, daily, trips, today)
 
 
+@worth_preparing()
+def _prepare_last_day(workspace: Workspace, farm: str) -> None:
+    today = load_results(workspace, farm).farm.span.last
+    prepare_losses(workspace, farm, prepare_alerts(workspace, farm), today)
+
+
 def prepare_losses(workspace: Workspace, farm: str, alerts: Sequence[Alert], today: date) -> None:
     """Store the losses of the turbines whose alert with a loss is open or has just ended."""
+    _prepared(workspace.farm(farm), workspace=workspace, alerts=alerts, today=today)
+
+
+@derived(depends_on=lambda store, **_: state_key(store))
+def _prepared(
+    store: FarmStore, *, workspace: Workspace, alerts: Sequence[Alert], today: date
+) -> _Stored:
+    """Each turbine's losses stand under the `_key` of the alerts and day that they are for."""
     losing = [alert.with_(as_of=today) for alert in alerts if alert.kind.lost_to]
-
-    def work_out() -> _Stored:
-        found: _Stored = {}
-        for turbine in {alert.turbine for alert in losing if alert.course}:
-            own = [alert for alert in losing if alert.turbine == turbine]
-            found[_key(own, today)] = [
-                (each.period, each.days.tolist(), each.hours, each.shared_with, each.recorded)
-                for each in turbine_losses(workspace, farm, own, today)
-            ]
-        return found
-
-    store = workspace.farm(farm)
-    _stored.get(store, state_key(store), work_out)
+    found: _Stored = {}
+    for turbine in {alert.turbine for alert in losing if alert.course}:
+        own = [alert for alert in losing if alert.turbine == turbine]
+        found[_key(own, today)] = [
+            (each.period, each.days.tolist(), each.hours, each.shared_with, each.recorded)
+            for each in turbine_losses(workspace, store.name, own, today)
+        ]
+    return found
 
 
 def _key(alerts: Sequence[Alert], today: date) -> str:

@@ -9,7 +9,6 @@ import pandas as pd
 from analytics.alarms.jobs.results import active_fit
 from analytics.base import Executor
 from analytics.detectors.jobs.keys import inputs_key, sources
-from analytics.detectors.jobs.scoring import MASKS_EDITION
 from analytics.detectors.training import training_period
 from analytics.errors import NotFoundError, WindwatchError
 from analytics.farm import Farm, Period
@@ -18,11 +17,8 @@ from analytics.production.losses import Losses, count_losses
 from analytics.production.records.energy import ProductionFiles
 from analytics.production.reference import Reference, lacks, learn_reference
 from analytics.store import FarmStore
-from analytics.store.derived.memory import Memory
-from analytics.store.derived.tables import DamagedTableError
+from analytics.store.derived import DamagedTableError, derived
 from analytics.store.records.description import load_farm
-
-EDITION = 2  # raise it whenever the results change, so that stored ones are rebuilt
 
 
 class NoPowerError(NotFoundError):
@@ -47,18 +43,10 @@ class Production:
         return sums | {"lost_performance_kwh": underperformance.lost_energy(farm, sums, rated)}
 
 
-_productions = Memory[Production](4)
-
-
-def load_production(store: FarmStore, run: Executor = map) -> Production:
-    """Raises `NoPowerError`. The farm need not have been analysed."""
-    return _productions.get(store, (), lambda: _load(store, run))
-
-
 def update_production(store: FarmStore, run: Executor = map) -> None:
     """So that pages open at once."""
     with suppress(NoPowerError):
-        load_production(store, run)
+        load_production(store, run=run)
 
 
 def _training(store: FarmStore, farm: Farm) -> Period:
@@ -71,18 +59,26 @@ def _training(store: FarmStore, farm: Farm) -> Period:
         return farm.span
 
 
-def _load(store: FarmStore, run: Executor) -> Production:
+@derived(depends_on=lambda store, key, **_: key, in_memory=False)
+def _reference(
+    store: FarmStore, *, key: str, farm: Farm, training: Period, run: Executor
+) -> Reference:
+    return learn_reference(farm, training, run)
+
+
+@derived(keep=4)
+def load_production(store: FarmStore, *, run: Executor = map) -> Production:
+    """Bring the farm's production up to date, analysed or not. Raises `NoPowerError`."""
     farm = load_farm(store)
     if reason := lacks(farm):
         raise NoPowerError(reason)
     training = _training(store, farm)
-    key = inputs_key(farm, "production", {"edition": (EDITION, MASKS_EDITION)}, training)
+    key = inputs_key(farm, "production", {}, training)
     # Neighbours stand in for each other, so one turbine's new data changes every turbine's day.
     pieces = {f"{t}/{name}": day for t, own in sources(farm).items() for name, day in own.items()}
     files = ProductionFiles(store, key, pieces, farm.span)
     with files.lock():
-        if (reference := files.read_reference()) is None:
-            files.write_reference(reference := learn_reference(farm, training, run))
+        reference = _reference(store, key=key, farm=farm, training=training, run=run)
 
         def current() -> Losses:
             if due := files.outdated():

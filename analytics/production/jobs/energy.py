@@ -6,9 +6,10 @@ from datetime import date, datetime
 import numpy as np
 import pandas as pd
 
-from analytics.alarms.jobs.results import active_fits, load_results
+from analytics.alarms.jobs.results import active_fits, load_results, results_of
 from analytics.alarms.jobs.trips import TripSeries, trip_keys, trip_marks
 from analytics.detectors.jobs.keys import farm_key
+from analytics.detectors.records.fits import Fit
 from analytics.farm import Farm, Period
 from analytics.farm.dates import Day, as_date
 from analytics.problems import Family
@@ -20,8 +21,7 @@ from analytics.production.price import Price
 from analytics.production.records.entered import read_price
 from analytics.production.samples import Source
 from analytics.store import FarmStore, Workspace
-from analytics.store.derived.memory import Memory
-from analytics.store.derived.summaries import json_summary
+from analytics.store.derived import derived, worth_preparing
 from analytics.store.records.statuses import logged_turbines
 
 STOP_COLUMNS = [
@@ -31,10 +31,6 @@ STOP_COLUMNS = [
 TRIP_COLUMNS = ["start", "end", "stop", "hours", "lost_kwh"]
 
 _TripTimes = list[tuple[str, str, list[datetime]]]  # with the turbine and sensor
-
-_spells = Memory[pd.DataFrame](8)
-_trips = Memory[_TripTimes](8)
-_latest_trips = json_summary("trips", _TripTimes)
 
 
 def energy_price(workspace: Workspace, farm: str) -> Price:
@@ -172,10 +168,15 @@ def _asked_spells(
     production = load_production(store := workspace.farm(farm))
     names, period = _asked(production.farm, turbine, first, last)
     days = period or Period.ending(production.farm.span.first, 1)
-    found = _spells.get(
-        store, (turbine, days), lambda: _with_causes(workspace, production, names, days)
-    )
+    found = _spells(store, names, days, workspace=workspace)
     return found if period else found[:0]
+
+
+@derived()
+def _spells(
+    store: FarmStore, names: list[str], days: Period, *, workspace: Workspace
+) -> pd.DataFrame:
+    return _with_causes(workspace, load_production(store), names, days)
 
 
 def _with_causes(
@@ -215,20 +216,22 @@ def trip_times(workspace: Workspace, farm: Farm, day: date) -> _TripTimes:
     store = workspace.farm(farm.name)
     if (fit := active_fits(store).get(Family.CONDITION)) is None:
         return []
+    return _trips(store, fit, day, farm=farm)
 
-    def work_out() -> _TripTimes:
-        condition, found = load_results(workspace, farm.name, fit.model), []
-        for key in trip_keys(condition):
-            sensor = farm.signal(condition.target(key).column)
-            ever = condition.bank[key].details["temperature"].fillna(0).any()
-            for turbine in ever.index[ever]:
-                times = trip_marks(condition, turbine, sensor, day).index
-                found.append((turbine, sensor.name, [*times.to_pydatetime()]))
-        return found
 
-    def load() -> _TripTimes:
-        if day != farm.span.last:
-            return work_out()
-        return _latest_trips.get(store, (farm_key(farm), fit.inputs_key), work_out)
+@derived(depends_on=lambda *_, farm: farm_key(farm))
+def _trips(store: FarmStore, fit: Fit, day: date, *, farm: Farm) -> _TripTimes:
+    condition, found = results_of(store, fit), []
+    for key in trip_keys(condition):
+        sensor = farm.signal(condition.target(key).column)
+        ever = condition.bank[key].details["temperature"].fillna(0).any()
+        for turbine in ever.index[ever]:
+            times = trip_marks(condition, turbine, sensor, day).index
+            found.append((turbine, sensor.name, [*times.to_pydatetime()]))
+    return found
 
-    return _trips.get(store, day, load)
+
+@worth_preparing()
+def _prepare_trips(workspace: Workspace, farm: str) -> None:
+    described = load_results(workspace, farm).farm
+    trip_times(workspace, described, described.span.last)

@@ -12,7 +12,7 @@ from analytics.operation.states import operating_states, state_signals
 from analytics.production import standing
 from analytics.production.jobs.counting import Production, load_production
 from analytics.store import FarmStore
-from analytics.store.derived.memory import Memory
+from analytics.store.derived import derived
 
 LONGEST_DAYS = 366  # of one curve
 BELOW_RATED = 0.925  # of rated power: above it, the pitch follows the wind and not the power
@@ -40,9 +40,7 @@ class Comparison:
     peers: Curves  # of the `neighbours` together, in `period`
 
 
-_comparisons = Memory[Comparison](16)
-
-
+@derived(keep=16)
 def compare_curves(store: FarmStore, turbine: str, period: Period) -> Comparison:
     """Each curve is of at most the last year of its period."""
     production = load_production(store)
@@ -53,13 +51,9 @@ def compare_curves(store: FarmStore, turbine: str, period: Period) -> Comparison
         for days in (period, production.training)
     )
     near = [name for name in farm.turbine_names if name in reference.neighbours]
-
-    def load() -> Comparison:
-        asked = ([turbine], now), ([turbine], past), (near, now)
-        curves = (_curves(production, names, days, speed) for names, days in asked)
-        return Comparison(turbine, reference.kw, now, past, near, speed, *curves)
-
-    return _comparisons.get(store, (turbine, now), load)
+    asked = ([turbine], now), ([turbine], past), (near, now)
+    curves = (_curves(production, names, days, speed) for names, days in asked)
+    return Comparison(turbine, reference.kw, now, past, near, speed, *curves)
 
 
 def standing_differences(store: FarmStore, period: Period) -> list[standing.Standing]:

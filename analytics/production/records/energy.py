@@ -8,9 +8,7 @@ from filelock import BaseFileLock, FileLock
 
 from analytics.farm import Period
 from analytics.production.losses import Losses
-from analytics.production.reference import Reference
-from analytics.store.checksums import read_json, write_json
-from analytics.store.derived.tables import Sources, TurbineTables
+from analytics.store.derived import DailyTables, Sources
 from analytics.store.farms import FarmStore
 
 _TABLES = ("days", "runs")  # each holds every turbine
@@ -25,14 +23,7 @@ class ProductionFiles:
 
     def lock(self) -> BaseFileLock:
         self._folder.mkdir(parents=True, exist_ok=True)
-        return FileLock(self._folder.parent / "lock")
-
-    def read_reference(self) -> Reference | None:
-        found = read_json(self._folder / "reference.json", Reference)
-        return found if found and found.key == self.key else None
-
-    def write_reference(self, reference: Reference) -> None:
-        write_json(self._folder / "reference.json", reference.model_copy(update={"key": self.key}))
+        return FileLock(self._folder / "lock")
 
     def outdated(self) -> Period | None:
         due = (self._tables.outdated(name, self.sources, self.span) for name in _TABLES)
@@ -49,8 +40,8 @@ class ProductionFiles:
 
     @property
     def _folder(self) -> Path:
-        return self.store.folder / "models" / "production" / "derived"
+        return self.store.derived_folder / "production"
 
     @property
-    def _tables(self) -> TurbineTables:
-        return TurbineTables(self._folder, self.key)
+    def _tables(self) -> DailyTables:
+        return DailyTables(self._folder, self.key)

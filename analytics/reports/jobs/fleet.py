@@ -8,8 +8,9 @@ from analytics.alarms.jobs.results import (
     Results,
     active_fit,
     active_fits,
-    load_results,
+    find_fit,
     other_families,
+    results_of,
     state_key,
 )
 from analytics.alarms.overview import unseen
@@ -22,9 +23,8 @@ from analytics.errors import WindwatchError
 from analytics.farm import TEMPERATURES, Period
 from analytics.problems import Family
 from analytics.production.jobs.counting import NoPowerError, load_production
-from analytics.store import Workspace
-from analytics.store.derived.memory import Memory
-from analytics.store.derived.summaries import json_summary
+from analytics.store import FarmStore, Workspace
+from analytics.store.derived import derived, worth_preparing
 from analytics.store.records.description import load_farm
 
 WEEKS = 26
@@ -43,18 +43,14 @@ class FarmStatus:
     weekly: dict[date, float] = field(default_factory=dict)
 
 
-_statuses = json_summary("status", FarmStatus)
-_notices = Memory[tuple[str, ...]](64)
-
-
 def fleet_status(workspace: Workspace) -> list[FarmStatus]:
     return [farm_status(workspace, name) for name in workspace.farm_names()]
 
 
+@worth_preparing()
 def farm_status(workspace: Workspace, name: str) -> FarmStatus:
     try:
-        store = workspace.farm(name)
-        status = _statuses.get(store, state_key(store), lambda: _status(workspace, name))
+        status = _status(workspace.farm(name), workspace=workspace)
         return replace(status, name=name)
     except WindwatchError as error:  # one broken farm must not hide the others
         return FarmStatus(name, notices=(str(error),))
@@ -73,9 +69,10 @@ def notices(results: Results, day: date) -> tuple[str, ...]:
     store = results.store
     if day == results.farm.span.last and results.fit == active_fit(store):
         return farm_status(results.workspace, store.name).notices
-    return _notices.get(store, (results.fit.model, day), lambda: _find_notices(results, day))
+    return _find_notices(results, day)
 
 
+@derived(keep=64)
 def _find_notices(results: Results, day: date) -> tuple[str, ...]:
     models = [results, *other_families(results)]
     losses = []
@@ -97,13 +94,13 @@ def _without_alerts(results: Results) -> list[str]:
     return [signal.name for signal in thermometers if signal not in covered]
 
 
-def _status(workspace: Workspace, name: str) -> FarmStatus:
-    store = workspace.farm(name)
+@derived(depends_on=lambda store, workspace: state_key(store), in_memory=False)
+def _status(store: FarmStore, *, workspace: Workspace) -> FarmStatus:
     farm = load_farm(store)
-    status = FarmStatus(name, len(farm.turbines), farm.span.last, farm.simulated)
+    status = FarmStatus(store.name, len(farm.turbines), farm.span.last, farm.simulated)
     if active_fit(store) is None:
         return status
-    results, today = load_results(workspace, name), farm.span.last
+    results, today = results_of(store, find_fit(store, None)), farm.span.last
     lately = Period.ending(today, min(7 * WEEKS, farm.span.length))
     rates = WorstWeeks(targets_of([results, *other_families(results)]), lately).rates.tail(WEEKS)
     shares = (rates >= 0.5).sum(axis=1) / rates.count(axis=1)

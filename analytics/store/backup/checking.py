@@ -8,14 +8,15 @@ from pathlib import Path
 from analytics.store import checksums
 from analytics.store.accounts.users import Accounts
 from analytics.store.database import DamagedDatabaseError
-from analytics.store.derived import table_file
+from analytics.store.derived import table_file, value_file
 from analytics.store.farms import FarmStore
 from analytics.store.measurements.imports import import_lock
 from analytics.store.measurements.index import INDEX
 from analytics.store.measurements.segments import DamagedMeasurementsError, Measurements
 from analytics.store.root import Workspace
 
-_REBUILT = ("models/*", "research/probabilities/*", "life/trend-*", INDEX)
+_REBUILT = ("models/*", "derived/*", "research/probabilities*", "life/trend-*", INDEX)
+_WITH_OWN_CHECKSUM = (table_file.SUFFIX, value_file.SUFFIX)
 
 
 @dataclass(frozen=True)
@@ -74,7 +75,8 @@ def _in_measurements(store: FarmStore) -> Iterator[Damage]:
 
 def _in_results(store: FarmStore) -> Iterator[Damage]:
     beside = (each.with_suffix("") for each in store.folder.rglob(f"*{checksums.SUFFIX}"))
-    for path in sorted([*beside, *store.folder.rglob(f"*{table_file.SUFFIX}")]):
+    within = (each for suffix in _WITH_OWN_CHECKSUM for each in store.folder.rglob(f"*{suffix}"))
+    for path in sorted([*beside, *within]):
         try:
             if _is_whole(path):
                 continue
@@ -92,6 +94,6 @@ def _in_results(store: FarmStore) -> Iterator[Damage]:
 
 def _is_whole(path: Path) -> bool:
     found = checksums.checksum(path)
-    if path.suffix == table_file.SUFFIX:
+    if path.suffix in _WITH_OWN_CHECKSUM:
         return found == checksums.ENDS_WITH_OWN
     return checksums.matches(path, found)

@@ -23,6 +23,7 @@ from analytics.errors import WindwatchError
 from analytics.farm import Period
 from analytics.farm.tables import Column
 from analytics.store import checksums
+from analytics.store.derived import version
 from analytics.store.derived.table_file import SUFFIX, Rows, read_about, read_rows, write_rows
 from analytics.store.files import digest, when_free
 
@@ -48,12 +49,16 @@ class _Stamp(NamedTuple):
 
 
 @dataclass(frozen=True)
-class TurbineTables:
-    """Tables on a UTC index, with columns of (signal, member). `key` names what else they need."""
+class DailyTables:
+    """A table for each turbine, on a UTC index, with columns of (signal, member).
+
+    Ask what is `outdated`, compute those days, `update`, then `read`. `key` names what the tables
+    rest on besides their sources and the code. `rebuild` does all that for a table found damaged.
+    """
 
     folder: Path
     key: str
-    rebuild: Callable[[], None] | None = field(default=None, compare=False)  # what is missing
+    rebuild: Callable[[], None] | None = field(default=None, compare=False, repr=False)
 
     def outdated(self, turbine: str, sources: Sources, span: Period) -> Period | None:
         """The days to compute again, if any."""
@@ -64,7 +69,7 @@ class TurbineTables:
 
     def _outdated(self, turbine: str, sources: Sources, span: Period) -> Period | None:
         stamp = self._stamp(turbine, verify=False)
-        if stamp.key != self.key or not (self.folder / stamp.archive).exists():
+        if stamp.key != self._valid_for or not (self.folder / stamp.archive).exists():
             return span
         known = zip(stamp.sources, map(date.fromisoformat, stamp.sources.values()), strict=True)
         changed = set(known) ^ sources.items()
@@ -79,7 +84,7 @@ class TurbineTables:
     ) -> None:
         """Store `table` in place of the days from the start of `redone` on."""
         rows, own = Rows.of(table), digest(turbine)
-        stamp = _Stamp(self.key, {name: str(day) for name, day in sources.items()})
+        stamp = _Stamp(self._valid_for, {name: str(day) for name, day in sources.items()})
         if redone != span:
             old, head = self._read_head(turbine, None)
             rows = head.before(redone.start).then(rows)
@@ -117,6 +122,10 @@ class TurbineTables:
             return pd.DataFrame(block.T, times, turbines, copy=False)
 
         return read
+
+    @property
+    def _valid_for(self) -> str:
+        return digest(self.key, version.code_version())
 
     def _stamp(self, turbine: str, verify: bool = True) -> _Stamp:
         with self._open(turbine, self._head(turbine), verify) as file:

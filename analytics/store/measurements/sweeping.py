@@ -13,6 +13,7 @@ from pathlib import Path
 from analytics.errors import WindwatchError
 from analytics.store.checksums import read_checked, write_checked
 from analytics.store.database import Database
+from analytics.store.derived.sweeping import sweep_derived
 from analytics.store.farms import FARMS, FarmStore
 from analytics.store.files import PART, SCRATCH, move
 from analytics.store.measurements.index import INDEX, add_checksums, write_index
@@ -84,6 +85,7 @@ def _sweep_farm(store: FarmStore, aside: Path) -> None:
         move(store.folder / file, aside / file)
     add_checksums(store)
     write_index(store)
+    sweep_derived(store.folder)
 
 
 def _forget_removed(workspace: Path, database: Database) -> None:

@@ -18,7 +18,6 @@ from analytics.alerts.notices.farm_wide import farm_wide_losses, icing
 from analytics.alerts.tracking import track
 from analytics.detectors.behaviour import chart, operation
 from analytics.detectors.registry import make_detector
-from analytics.detectors.resuming import Resumed
 from analytics.errors import WindwatchError
 from analytics.evaluation.injection import InjectedFault, inject
 from analytics.farm import Event, EventKind, Period
@@ -238,7 +237,9 @@ def test_counts_worked_by_hand():
         "stops": np.diff(stopped, axis=0, prepend=0).clip(0),
     }
     hourly["stops"][50, 0] = 0
-    found = operation.count(hourly.get, Resumed({}, [np.zeros(3)]))
+    found = operation.count(
+        {n: each.reshape(3, 24, 3).swapaxes(1, 2) for n, each in hourly.items()}
+    )
     assert found[Problem.STANDSTILL].size.T.tolist() == [[14, 30, 0], [0, 0, 0], [0, 0, 0]]
     assert found[Problem.STOPS].size[-1].tolist() == [1, 0, 0]
     assert found[Problem.DERATING].size[-1].tolist() == [0, 8, 0]

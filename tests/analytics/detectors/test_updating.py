@@ -17,12 +17,12 @@ from analytics.detectors.behaviour import neighbours
 from analytics.detectors.control_chart import ChartState
 from analytics.detectors.jobs.scoring import score_together
 from analytics.detectors.registry import DETECTORS
-from analytics.detectors.resuming import OPEN_DAYS
 from analytics.farm import Event, EventKind, Role
 from analytics.importing.jobs.upkeep import undo_import
 from analytics.operation import screening
 from analytics.progress import silent
 from analytics.simulation import KESTREL, Scenario, signals, simulate
+from analytics.store.derived.resuming import OPEN_DAYS
 from analytics.store.records.description import load_farm
 from tests.farms import OIL
 from tests.power_detector import KEY, PowerCurve
@@ -181,12 +181,13 @@ def test_behaviour_compares_only_the_last_days_and_equals_one_run(workspace, fra
     for change, days in [
         (lambda: add_day(workspace, frames, "2024-03-11"), OPEN_DAYS + 1),
         (back_dated, 71),
-        (repair, 71),
+        (repair, OPEN_DAYS),  # it moves baselines, and changes no hour
         (lambda: add_day(workspace, frames, "2024-03-12"), OPEN_DAYS + 1),
     ]:
         change()
+        hours.clear()
         found = ww.load_results(workspace, "small", "behaviour")
-        assert hours[-1] == 24 * days
+        assert sum(hours) == 24 * days
         whole = found.detector.detect(found.model, found.farm)
         for key, part in product(whole.signals, ("score", "size", "own", "hours")):
             pair = (getattr(bank[key], part) for bank in (found.bank, whole))

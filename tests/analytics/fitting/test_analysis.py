@@ -97,7 +97,7 @@ def test_a_model_without_guards_never_speaks_for_the_farm(analysed):
         ww.activate(analysed, "coast", "tsi-as-published")
 
 
-@pytest.mark.parametrize("pattern", ["model-*.json", "*.safetensors", "*.table"])
+@pytest.mark.parametrize("pattern", ["model-*.json", "*.value", "*.table"])
 def test_a_damaged_model_file_is_rebuilt(analysed_once, analysed, pattern):
     files = list((analysed.farm("coast").folder / "models").rglob(pattern))
     assert files

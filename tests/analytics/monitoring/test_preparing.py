@@ -31,7 +31,8 @@ HOT = Fault("T02", "gearbox", date(2024, 3, 5), 10, 15, ending=None)
 ROWS = dict(simulate(Scenario("farm", KESTREL, turbines=3, days=90, faults=(HOT,))))
 SIGNALS = [each for each in signals(KESTREL) if each.component in ("", "gearbox")]
 REPAIR = Event("T02", "gearbox", pd.Timestamp("2024-03-15", tz="UTC"), EventKind.REPAIR)
-SUMMARIES = "farms/*/models/summaries"
+VALUES = "farms/**/derived/*.value"
+OF_PAGES = "farms/*/derived/*.value"
 
 
 def bring_in(workspace, rows):
@@ -57,7 +58,7 @@ def prepared_once(tmp_path_factory):
     analyze(workspace, "farm", "thermal", train_end="2024-02-25")
     analyze(workspace, "farm", "condition", train_end="2024-02-25")
     preparing.prepare_pages(workspace, "farm")
-    assert not [*workspace.folder.glob(SUMMARIES)]  # it is too small to need them
+    assert not [*workspace.folder.rglob("status-*")]  # it is too small to need preparing
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(preparing, "WORTH_PREPARING", 0)
         preparing.prepare_pages(workspace, "farm")
@@ -87,7 +88,8 @@ def shown(workspace):
 
 def without_summaries(workspace):
     copy = shutil.copytree(workspace.folder, workspace.folder.with_name("plain"))
-    shutil.rmtree(*copy.glob(SUMMARIES))
+    for path in copy.glob(VALUES):
+        path.unlink()
     return Workspace(copy)
 
 
@@ -96,14 +98,14 @@ def test_pages_read_what_was_prepared_and_no_alert_is_recorded_before(prepared, 
     expected = shown(without_summaries(prepared))
     assert expected[1]
     slow = {
-        fleet: "_status",
+        fleet: "unseen",
         alerts: "_updates",
         watch_list: "standing_differences",
         limits_table: "headrooms",
         data_quality: "drifting",
         investigation: "_doubts",
         outlook: "_past_its_limit",
-        production: "load_results",
+        production: "results_of",
     }
     for module, name in slow.items():
         monkeypatch.setattr(module, name, lambda *_, name=name: pytest.fail(name))
@@ -118,7 +120,7 @@ def test_no_summary_outlives_a_change(prepared, change):
 
 
 def test_summaries_are_in_no_backup_and_damaged_ones_are_made_again(prepared, monkeypatch):
-    files = [each for each in prepared.folder.glob(f"{SUMMARIES}/*/*") if not each.suffix]
+    files = list(prepared.folder.glob(OF_PAGES))
     assert not set(files) & set(stored_files(prepared))
     for path in files:
         path.write_bytes(path.read_bytes()[:-1] + b"?")

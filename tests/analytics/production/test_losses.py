@@ -177,7 +177,7 @@ def test_new_days_alone_are_computed_and_change_no_earlier_day(workspace, farm, 
         )
     assert computed == [ww.Period(date(2024, 2, 13), date(2024, 2, 29))]
 
-    for path in workspace.folder.glob("farms/*/models/production/derived/*.table"):
+    for path in workspace.folder.glob("farms/*/derived/production/*.table"):
         path.write_bytes(path.read_bytes()[:-50] + bytes(50))
     ww.save_price(workspace, "windy", 90)
     assert len(ww.farm_stops(workspace, "windy")) == len(whole)

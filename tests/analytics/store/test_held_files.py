@@ -58,7 +58,7 @@ def test_a_file_that_stays_held_is_no_damage(analysed, coast, monkeypatch):
 
 
 def test_outdated_indicators_that_are_held_stop_nothing(analysed, coast, monkeypatch):
-    with held(next(coast.glob("models/*/derived/*.safetensors")), monkeypatch):
+    with held(next(coast.glob("models/*/derived/bank-*")), monkeypatch):
         daily = ww.export(analysed, "coast", "daily")
     assert_frame_equal(daily, ww.export(ww.Workspace(analysed.folder), "coast", "daily"))
     assert str(daily["date"].max())[:10] == "2024-05-30"

@@ -16,7 +16,7 @@ from analytics.store.accounts.users import Accounts, UserRole
 from analytics.store.backup.backups import back_up
 from analytics.store.backup.restoring import restore
 from analytics.store.files import FileInUseError, scratch_folder
-from dashboard.job_cache import open_cache
+from dashboard.launcher_cache import open_cache
 from tests.analytics.importing.samples import saved, scada
 
 posix = pytest.mark.skipif(sys.platform == "win32", reason="Windows has no modes")

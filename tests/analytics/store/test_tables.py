@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 
 from analytics.farm import TEN_MINUTES, Period
 from analytics.farm.calendar import UTC_DAYS
-from analytics.store.derived.tables import DamagedTableError, TurbineTables
+from analytics.store.derived.tables import DailyTables, DamagedTableError
 
 START = date(2024, 1, 1)
 
@@ -22,7 +22,7 @@ def rows(period, value):
 @settings(max_examples=20)
 @given(st.lists(st.tuples(st.integers(0, 50), st.integers(1, 40)), min_size=2, max_size=6))
 def test_any_updates_read_back_as_written(tmp_path_factory, changes):
-    tables, expected = TurbineTables(tmp_path_factory.mktemp("tables"), "key"), np.empty(0)
+    tables, expected = DailyTables(tmp_path_factory.mktemp("tables"), "key"), np.empty(0)
     for value, (back, length) in enumerate(changes):
         kept = max(0, len(expected) // 144 - back)
         span = Period(START, START + timedelta(kept + length - 1))
@@ -37,7 +37,7 @@ def test_any_updates_read_back_as_written(tmp_path_factory, changes):
 
 
 def test_a_damaged_archive_is_never_read_and_is_due_again(tmp_path):
-    tables, span = TurbineTables(tmp_path, "key"), Period(START, date(2024, 3, 1))
+    tables, span = DailyTables(tmp_path, "key"), Period(START, date(2024, 3, 1))
     tables.update("T1", {}, span, span, rows(span, 1))
     assert tables.outdated("T1", {}, span) is None
     (archive,) = tmp_path.glob("*-*.table")

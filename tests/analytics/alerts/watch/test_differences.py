@@ -25,7 +25,7 @@ def day(number):
     return FIRST + timedelta(number)
 
 
-def compared(count, added, lowest_load=None, events=(), length=DAYS, checkpoint=None):
+def compared(count, added, lowest_load=None, events=(), length=DAYS):
     """Turbines T0, T1... with °C `added` by (turbine number, sensor)."""
     rng, loads = np.random.default_rng(count), {}
     air = 10 + 8 * np.sin(NUMBER / 58) + rng.normal(0, 3, DAYS)
@@ -39,7 +39,7 @@ def compared(count, added, lowest_load=None, events=(), length=DAYS, checkpoint=
         loads[f"T{n}"] = pd.DataFrame(table, days(0, DAYS - 1).days)[:length]
     turbines, about = tuple(map(Turbine, loads)), (POWER, AIR, OIL, *PHASES)
     farm = Farm("small", turbines, about, days(0, length - 1), None, events=tuple(events))
-    return farm, standing_differences(farm, loads, checkpoint)
+    return farm, standing_differences(farm, loads)
 
 
 def sizes(farm, watched, number=DAYS):
@@ -137,24 +137,3 @@ def test_a_healthy_simulated_farm_has_no_entry_on_any_day(make, count):
     watched = standing_differences(farm, loads)
     assert all(np.isfinite(each.size[-1]).all() for each in watched)
     assert not any(each.listed.any() for each in watched)
-
-
-@pytest.mark.parametrize(("earlier", "days_compared"), [(8, 278), (9, DAYS)])
-def test_a_checkpoint_spares_unchanged_days_and_changes_nothing(
-    monkeypatch, earlier, days_compared
-):
-    events, checkpoint, lengths = [event(250, EventKind.REPAIR, "T1")], {}, []
-    compared(5, {(1, "oil"): earlier}, events=events, length=DAYS - 1, checkpoint=checkpoint)
-    _, whole = compared(5, {(1, "oil"): 8}, events=events)
-
-    def counted(values, apart):
-        lengths.append(len(values))
-        return against_peers(values, apart)
-
-    monkeypatch.setattr("analytics.alerts.watch.differences.against_peers", counted)
-    _, resumed = compared(5, {(1, "oil"): 8}, events=events, checkpoint=checkpoint)
-    assert set(lengths) == {days_compared}
-    for one, other in zip(resumed, whole, strict=True):
-        for name in ("daily", "size", "measured", "hotter"):
-            pair = ([getattr(part, name) for part in each.parts] for each in (one, other))
-            np.testing.assert_allclose(*pair, atol=1e-5)
