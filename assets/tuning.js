@@ -168,7 +168,7 @@
       });
       const where = choice.all ? "all turbines" : `${own.name} only`;
       const ended = inScope().filter((t) => data.has_alerts && !evaluated.get(t).open && isOpenNow(t));
-      byId("tune-note").textContent = ended.length ? `Saving this ends the open alert on ${ended.map((t) => t.name).join(", ")}.` : "";
+      byId("tune-note").textContent = ended.length ? `Saving this ends the alarm on ${ended.map((t) => t.name).join(", ")}.` : "";
       showControls(level);
       showScorecard(scorecard(data, [...evaluated.values()]), where, data.currency);
       showTrace(data, own, level, equalTo(level), evaluated.get(own).alarm);

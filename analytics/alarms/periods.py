@@ -22,6 +22,9 @@ class AlarmPeriod:
     over: date | None = None
     ended_by: Event | None = None  # work that helped, or a person's acceptance of the level
 
+    def touches(self, first: date, last: date) -> bool:
+        return self.first <= last and first <= self.last
+
 
 @dataclass(frozen=True)
 class AlarmHistory:

@@ -291,6 +291,8 @@ class Alert(Frozen):
     def course(self) -> str:
         """How it has moved in the week up to `today`."""
         last_day = self.today
+        if self.evidence.undone:
+            return ""
         if not self.active:
             if not (self.resolution and self.closed and last_day - self.closed < WEEK):
                 return ""

@@ -27,22 +27,22 @@ class Corrections:
 
     def follow(self, updates: Sequence[Update]) -> list[Update]:
         """Correct the alerts of one place."""
-        corrected = [self._corrected(update) for update in updates]
-        for at, update in enumerate(corrected):
-            if update.alert.evidence.undone:
-                others = [each.alert for each in corrected if not each.alert.evidence.undone]
-                corrected[at] = self._redone(update, others)
-        return corrected
+        standing = [update.alert for update in updates if not update.alert.evidence.undone]
+        return [
+            self._redone(update, standing)
+            if update.alert.evidence.undone
+            else self._corrected(update)
+            for update in updates
+        ]
 
     def _corrected(self, update: Update) -> Update:
         alert = update.alert
-        if alert.closed_by or alert.evidence.undone:
-            return update
         first_stands = self._stands(alert.turbine, alert.first_evidence)
         if first_stands and self._stands(alert.turbine, alert.evidence):
             return update
         if not (periods := self._periods(alert, alert.opened, alert.last_seen)):
-            return update.then(self._emptied(alert), Note("resolved", _UNDONE))
+            action = "corrected" if alert.closed_by else "resolved"
+            return update.then(self._emptied(alert), Note(action, _UNDONE))
         evidence = self.reader.evidence(alert.where, periods[-1].last, brief=not alert.active)
         now = alert.with_(evidence=evidence, last_seen=evidence.day)
         if not first_stands:
@@ -80,35 +80,35 @@ class Corrections:
 
     def _periods(self, alert: Alert, first: date, last: date) -> list[AlarmPeriod]:
         periods = self.reader.histories[alert.where].periods()
-        return [each for each in periods if each.first <= last and first <= each.last]
+        return [each for each in periods if each.touches(first, last)]
 
     def _emptied(self, alert: Alert) -> Alert:
-        day = min(alert.opened, self.reader.assessment.farm.span.last)
+        """Take away its readings. It is dated no later than the data, unless a person ended it."""
+        days = alert.evidence.undone or (alert.opened, alert.last_seen)
+        day = min(days[0], self.reader.assessment.farm.span.last)
+        named = alert.evidence.model_dump(include=_NAMING)
         blank = Evidence(
-            day=day,
-            sentence=_UNDONE,
-            severity=Severity.LOW,
-            withdrawn=True,
-            undone=(alert.opened, alert.last_seen),
-            **alert.evidence.model_dump(include=_NAMING),
+            day=day, sentence=_UNDONE, severity=Severity.LOW, withdrawn=True, undone=days, **named
         )
-        return _begun(alert, day, blank).ended(day, Resolution.CLEARED)
+        alert = _begun(alert, day, blank)
+        return alert if alert.closed_by else alert.ended(day, Resolution.CLEARED)
 
-    def _redone(self, update: Update, others: Sequence[Alert]) -> Update:
-        """An undone alert comes back with its alarm, unless another alert has that alarm."""
+    def _redone(self, update: Update, standing: Sequence[Alert]) -> Update:
+        """An undone alert comes back with its alarm, unless another alert has that alarm.
+
+        It comes back as ended. Tracking reopens it if the alarm goes on.
+        """
         alert = update.alert
         assert alert.evidence.undone
         periods = self._periods(alert, *alert.evidence.undone)
-        if not periods or any(
-            other.active or other.last_seen >= periods[0].first for other in others
-        ):
-            return update
+        if not periods or any(periods[0].touches(a.opened, a.last_seen) for a in standing):
+            return update.then(self._emptied(alert))
         latest = periods[-1]
         evidence = self.reader.evidence(alert.where, latest.last)
-        alert = _begun(alert.revived(), periods[0].first, evidence)
-        if latest.over:
-            alert = alert.ended(latest.over, resolution_of(latest))
-        return update.then(alert, Note("reopened", "Its alarm is back.", news=alert.active))
+        alert = _begun(alert, periods[0].first, evidence)
+        if not alert.closed_by:
+            alert = alert.ended(latest.over or latest.last, resolution_of(latest))
+        return update.then(alert, Note("restored", "Its data or its threshold is back."))
 
 
 def _begun(alert: Alert, opened: date, evidence: Evidence) -> Alert:

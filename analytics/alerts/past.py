@@ -27,7 +27,6 @@ def on_day(recorded: Iterable[Alert], replayed: Sequence[Alert], day: date) -> l
         alert
         for alert in recorded
         if alert.opened <= day and (alert.where in open_then or not _needs_replay(alert, day))
-        if not alert.evidence.undone
     ]
 
     def is_recorded(alert: Alert) -> bool:

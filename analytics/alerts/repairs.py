@@ -20,9 +20,14 @@ def check_repair(assessment: Assessment, history: AlarmHistory, alert: Alert) ->
     if not alert.active and alert.resolution not in BY_WORK:
         return None
     logged = history.work_between(alert.opened, alert.closed or date.max)
+    if alert.closed_by:
+        logged = logged[-1:]  # the person's own work, whatever came before it
     judged = [work for work in logged if history.judged_on(work.finish.date())]
     if judged:
-        return _judged(assessment, history, alert, judged[-1].finish.date())
+        worked = judged[-1].finish.date()
+        if not history.abnormal[(history.days >= alert.opened) & (history.days <= worked)].any():
+            return alert.aftermath  # this model or threshold sees no fault for the work to remove
+        return _judged(assessment, history, alert, worked)
     if logged and alert.active:
         return _pending(logged[-1])
     return None
@@ -52,8 +57,11 @@ def _judged(
     verdict, readings = "did not help" if len(still) else "helped", ""
     if len(before) and len(after) > len(before):
         quantity, was, now = seen.quantity, before.iloc[-1], after.iloc[-1]
-        if len(still) and quantity.excess(now) < quantity.excess(was) / 2:
+        halved = quantity.excess(now) < quantity.excess(was) / 2
+        if len(still) and halved:
             verdict = "did not help enough"
+        elif not len(still) and not halved:
+            verdict = "changed little, but the alarm has ended"
         readings = (
             f" {seen.title} was {quantity.in_words(was)} before it, and "
             f"{quantity.in_words(now)} on {day_in_words(after.index[-1])}."

@@ -59,7 +59,7 @@ def track(
         since = known_until if known_until and live else first
         elsewhere = [a for a in decided[place.problem, place.turbine] if a.where != place]
         tracker = _Tracker(reader, place, history, since, live, elsewhere)
-        followed = [*own[:-1], *tracker.follow(own[-1] if own else None)]
+        followed = tracker.follow(own)
         updates += [tracker.look_back(each, before.get(each.alert.id)) for each in followed]
     updates += [update for unwatched in by_place.values() for update in unwatched]
     changed = [update for update in updates if update.alert != before.get(update.alert.id)]
@@ -92,24 +92,32 @@ class _Tracker:
     def today(self) -> date:
         return self.reader.assessment.farm.span.last
 
-    def follow(self, latest: Update | None) -> list[Update]:
-        periods, updates = self.history.periods(), []
-        if latest:
-            alert = latest.alert
-            periods = [each for each in periods if (each.over or date.max) >= alert.opened]
-            own = [each for each in periods if self._belongs(each, alert)]
-            if alert.active and not own:  # a refit may have moved its start
-                own = [
-                    p for p in periods[:1] if not self.history.work_between(alert.opened, p.first)
-                ]
+    def follow(self, recorded: Sequence[Update]) -> list[Update]:
+        """Carry the place's alerts on to today. The last of `recorded` is the latest."""
+        periods, earlier, updates = self.history.periods(), list(recorded[:-1]), []
+        if recorded:
+            latest = recorded[-1]
+            periods = [each for each in periods if (each.over or date.max) >= latest.alert.opened]
+            own = self._own_periods(latest.alert, periods)
             updates.append(self._carry_on(latest, own[-1]) if own else self._lapse(latest))
             periods = periods[len(own) :]
         for period in periods:
+            known = (u for u in earlier if period.touches(u.alert.opened, u.alert.last_seen))
             if updates and updates[-1].alert.active:
                 updates[-1] = self._carry_on(updates[-1], period)
+            elif restored := next(known, None):
+                earlier.remove(restored)
+                updates.append(self._carry_on(restored, period))
             elif self._is_new(period) and not self._is_decided(period):
                 updates.append(self.open(period))
-        return updates
+        return [*earlier, *updates]
+
+    def _own_periods(self, alert: Alert, periods: list[AlarmPeriod]) -> list[AlarmPeriod]:
+        own = [each for each in periods if self._belongs(each, alert)]
+        if own or not alert.active:
+            return own
+        # A refit may have moved its start.
+        return [p for p in periods[:1] if not self.history.work_between(alert.opened, p.first)]
 
     def look_back(self, update: Update, was: Alert | None) -> Update:
         """Say whether logged work helped. `was` is the alert as it is stored."""

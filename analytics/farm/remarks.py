@@ -2,6 +2,9 @@
 
 import re
 import unicodedata
+from collections.abc import Sequence
+
+FEWEST_ROUTINE, ROUTINE_SHARE = 2, 0.25  # of the entries, in a log of work orders
 
 _TRIP = re.compile(r"(?<!without )(?<!no )(\btrip|alarm|warning|warnung)", re.IGNORECASE)
 _MENDING = re.compile(
@@ -30,9 +33,11 @@ _SERVICE = re.compile(
     r"|wartung|olwechsel|filterwechsel|nachschmier|nachgefettet|nachgefullt"
     r"|entretien|vidange|graissage|appoint|mantenimiento|cambio de aceite|engrase|relleno"
     r"|manutenzione|ingrassa|manutencao|onderhoud|保养|维护|换油|加脂"
+    r"|re-?torqu|bolt (tension|torqu)|(software|firmware).?(update|upgrade)|nachgezogen"
 )
 _INSPECTION = re.compile(
     r"inspe[ckzç]|\bsampl|(oil|grease|vibration) analysis|[eo]ndos[ck]op|borosco|borescop|thermogra"
+    r"|(vibration|schwingungs).?(measurement|messung)|analise|\bordered\b|bestellt"
     r"|\bcheck(?!.valve)|\baudit|observ|\bnoted\b|\bvisual|walk.?down|\bvisit"
     r"|(ol|fett)probe|proben(ahme|ent)|olanalyse|prufung|gepruft|kontroll(e\b|iert)"
     r"|begehung|begutacht|beobacht|sichtung"
@@ -65,6 +70,28 @@ def kind_in(remarks: str) -> str:
     if nothing_found or _INSPECTION.search(words):
         return "repair" if _REPAIR.search(words) else "inspection"
     return "failure"
+
+
+def kinds_in(entries: Sequence[str]) -> list[str]:
+    """Read the kinds of a log's entries that state none.
+
+    Where many are routine, the log is one of work orders, and only trouble is a failure.
+    """
+    kinds = [kind_in(remarks) for remarks in entries]
+    routine = sum(kind != "failure" for kind in kinds)
+    if routine < max(FEWEST_ROUTINE, ROUTINE_SHARE * len(kinds)):
+        return kinds
+    return [
+        _work_order_kind(remarks) if kind == "failure" else kind
+        for remarks, kind in zip(entries, kinds, strict=True)
+    ]
+
+
+def _work_order_kind(remarks: str) -> str:
+    words = _plain(remarks)
+    if _BREAKDOWN.search(words) or _DAMAGE.search(words):
+        return "failure"
+    return "repair" if _REPAIR.search(words) or _MENDING.search(words) else "service"
 
 
 def routine_kind_in(remarks: str) -> str:

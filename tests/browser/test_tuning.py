@@ -192,7 +192,7 @@ def test_sliders_and_the_whole_farm_name_the_alert_that_a_save_ends(site):
 
     page = site.open("/farm/hill/thresholds?turbine=T03&component=transformer")
     page.get_by_label("Least size").fill("50")
-    expect(page.locator("#tune-note")).to_contain_text("ends the open alert on T03")
+    expect(page.locator("#tune-note")).to_contain_text("ends the alarm on T03")
     page.get_by_role("link", name="Whole farm").click()
     site.settle()
     page.get_by_label("False alerts allowed").fill("much")

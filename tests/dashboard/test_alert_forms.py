@@ -38,3 +38,17 @@ def test_a_repair_that_later_days_contradict_is_logged_and_can_be_taken_back(ana
     screen.press("alert", "reopen")
     assert "did not help." not in now(analysed, hot).summary
     assert not [e for e in ww.load_results(analysed, "hill").farm.events if e.turbine == "T03"]
+
+
+def test_a_bulk_action_leaves_out_what_another_user_has_resolved(analysed, hot):
+    ww.save_limits(analysed, "coast", {"Gearbox oil temperature (°C)": (30, 200)})
+    other = next(a for a in ww.farm_alerts(analysed, "coast") if a.active)
+    screen = Screen(analysed).open("/alerts")
+    ticked = {f"tick {a.id} {a.version}": True for a in (hot, other)}
+    replaced = ww.Change(ww.Action.RESOLVE, ww.Resolution.REPLACED, comment="done")
+    ww.update_alert(analysed, hot.id, replaced, Edit("bo"))
+    question = screen.press("bulk", "dismiss", ticked)
+    assert "resolved: Replaced" in question and "still open" in question
+    (yes,) = re.findall(r'"(dismiss \| agreed \w+)"', question)
+    assert screen.press("bulk", yes, ticked) == "1 alert changed."
+    assert now(analysed, hot).state == "resolved: replaced"

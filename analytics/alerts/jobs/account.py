@@ -64,6 +64,7 @@ def farm_account(
         return _replayed(store, name, today, first, turbine)
 
     alerts, fits = farm_alerts(workspace, farm), active_fits(store)
+    alerts = [alert for alert in alerts if not alert.evidence.undone]
     alerts = [alert for alert in alerts if not turbine or alert.turbine in ("", turbine)]
     others = []
     if model and (chosen := find_fit(store, model)) not in fits.values():

@@ -101,9 +101,9 @@ def update_alerts(
         causes = [alert for alert in alerts if alert.id not in related]
         for alert in alerts:
             store, own = workspace.farm(alert.farm), change
-            if alert.id in related and not _follows(alert, change):
-                continue
-            if alert.id in related and versions[alert.id] is None:
+            if alert.id in related:
+                if not _follows(alert, change):
+                    continue
                 own = _sparing(alert, causes, change)
             update = _annotated(alert, own)
             if own.action:
@@ -122,8 +122,10 @@ def changed_since(workspace: Workspace, versions: Mapping[int, int | None]) -> s
     for alert_id, version in versions.items():
         alert = stored.read_alert(workspace.database, alert_id)
         if version not in (None, alert.version):
-            last = stored.read_history(workspace.database, alert_id)[-1]
-            what = f"{last.action}: {last.text}" if last.text else last.action
+            history = stored.read_history(workspace.database, alert_id)
+            last = history[-1]
+            together = (e for e in history if (e.time, e.actor) == (last.time, last.actor))
+            what = "; ".join(f"{e.action}: {e.text}" if e.text else e.action for e in together)
             sentences.append(
                 f"{alert.place} was changed by {last.actor} at {last.time:%H:%M} UTC, after "
                 f"you opened it ({what[:200]})."
@@ -151,8 +153,7 @@ def _follows(alert: Alert, change: Change) -> bool:
 
 
 def _sparing(alert: Alert, causes: Sequence[Alert], change: Change) -> Change:
-    """The change for a related alert that the user has not seen: it keeps its own assignee and
-    work order, where they are not just its cause's."""
+    """The change for a related alert: it keeps an assignee or a work order of its own."""
     if alert.owner not in ("", *(cause.owner for cause in causes)):
         change = replace(change, owner=None)
     if alert.work_order not in ("", *(cause.work_order for cause in causes)):

@@ -84,12 +84,6 @@ def diagnose(assessment: Assessment, found: Deviation) -> Diagnosis:
     rise = _fit_rise(excess[signal], began)
     kind, verdict = _verdict(assessment, turbine, excess, signal, rise)
 
-    evaluated = assessment.bank[signal].score.loc[:today, turbine].last_valid_index()
-    if logged := [event.start for event in repairs if evaluated + DAY <= event.start < today + DAY]:
-        verdict += (
-            f" That was before the log's entry of {day_in_words(max(logged))}; the alarm "
-            "stays until enough days since then can be evaluated."
-        )
     seen = f"{found.target.title} is {found.target.quantity.in_words(size)}"
     sentence = f"{seen}, {_course(rise, today)}. {verdict.strip()}"
     if size <= -1:  # a detector may alarm on any departure

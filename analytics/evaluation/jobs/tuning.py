@@ -1,7 +1,7 @@
 """Saving thresholds and undoing a save, and what either does to the open alerts."""
 
 from collections import Counter
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import compress, groupby
@@ -10,14 +10,14 @@ from typing import NamedTuple
 import pandas as pd
 
 from analytics.alarms.assessment import Place
-from analytics.alarms.jobs.results import Results, active_fits, load_results
+from analytics.alarms.jobs.results import Results, active_fits, load_results, other_families
 from analytics.alarms.records import thresholds
 from analytics.alarms.thresholds import PARTS, Setting, ThresholdChange, deciding
 from analytics.alerts.alert import Alert
-from analytics.alerts.false_alerts import count_alerts
+from analytics.alerts.false_alerts import Verdicts, count_alerts
 from analytics.alerts.jobs.alerts import evidence_reader
-from analytics.alerts.records.alerts import read_alerts, read_verdicts
-from analytics.alerts.tracking import alert_of
+from analytics.alerts.records.alerts import read_alerts
+from analytics.alerts.tracking import track
 from analytics.detectors.targets import Quantity
 from analytics.errors import NotFoundError, WindwatchError
 from analytics.evaluation.entries import checked_days, checked_size, checked_threshold
@@ -62,39 +62,47 @@ class Effect:
     def changes_nothing(self) -> bool:
         return all(self.before.settings(s) == self.after.settings(s) for s in self.before.signals)
 
-    @cached_property
+    @property
     def ended(self) -> list[Alert]:
         """The open alerts that the change ends, the most severe first."""
-        return _alerts_at(self.before, self._open[0] - self._open[1] - self._attended)
+        was, now = self._inboxes
+        return [alert for place, alert in was.items() if place not in now]
 
-    @cached_property
+    @property
     def kept(self) -> list[Alert]:
         """Those that lose their alarm, but stay open because somebody is working on them."""
-        return _alerts_at(self.before, (self._open[0] - self._open[1]) & self._attended)
+        was, now = self._inboxes
+        before, after = self._in_alarm
+        return [alert for place, alert in was.items() if place in now and place in before - after]
 
-    @cached_property
-    def _attended(self) -> set[Place]:
-        return {a.where for a in read_alerts(self.before.store) if a.active and a.attended}
-
-    @cached_property
+    @property
     def opened(self) -> list[Alert]:
-        return _alerts_at(self.after, self._open[1] - self._open[0])
+        was, now = self._inboxes
+        return [alert for place, alert in now.items() if place not in was]
 
     @cached_property
-    def _open(self) -> list[set[Place]]:
-        if not self.in_use:
-            return [set(), set()]
-        verdicts = read_verdicts(self.before.store)
-        counts = (count_alerts(each, verdicts) for each in (self.before, self.after))
+    def _in_alarm(self) -> list[set[Place]]:
+        """Before and after, the places whose alarm period is not over."""
+        counts = (count_alerts(each, Verdicts()) for each in (self.before, self.after))
         return [{place for place, count in each.items() if count.open_until} for each in counts]
 
+    @cached_property
+    def _inboxes(self) -> list[dict[Place, Alert]]:
+        if not self.in_use:
+            return [{}, {}]
+        return [_open_alerts(each) for each in (self.before, self.after)]
 
-def _alerts_at(results: Results, places: Collection[Place]) -> list[Alert]:
-    reader, alerts = evidence_reader(results), []
-    for place in sorted(places):
-        history = reader.histories[place]
-        alerts.append(alert_of(reader, place, history, history.periods()[-1]).alert)
-    return sorted(alerts, key=lambda alert: alert.rank)
+
+def _open_alerts(results: Results) -> dict[Place, Alert]:
+    """Find what would be open under these results' thresholds, the most severe first."""
+    store, family = results.store, results.fit.family
+    recorded = [alert for alert in read_alerts(store) if alert.family is family]
+    reader = evidence_reader(results, other_families(results))
+    # The past is taken as known: it opens no alert, and its evidence is slow to read.
+    changed = [update.alert for update in track(reader, recorded, results.farm.span.last)]
+    changed_ids = {alert.id for alert in changed}
+    alerts = [*changed, *(alert for alert in recorded if alert.id not in changed_ids)]
+    return {a.where: a for a in sorted(alerts, key=lambda alert: alert.rank) if a.active}
 
 
 def effect_of(results: Results, request: Request) -> Effect:
@@ -258,13 +266,21 @@ def find_save(results: Results, number: int | None) -> Save:
     for save in threshold_history(results):
         if number in (None, save.number) and not save.changes[0].undone_by:
             return save
+        if number == save.number:
+            raise NotFoundError(
+                f"Save {number} is undone already, by {save.changes[0].undone_by}. Reload the "
+                "history to see that."
+            )
     which = "saved thresholds" if number is None else f"save {number}"
     raise NotFoundError(f"{results.fit.model} has no {which} to undo on {results.farm.name}.")
 
 
 def effect_of_undoing(results: Results, save: Save) -> Effect:
-    kept = tuple(change for change in results.history if change.save != save.number)
-    return Effect(results, replace(results, history=kept))
+    history = tuple(
+        replace(change, undone_by=LOCAL.actor) if change.save == save.number else change
+        for change in results.history
+    )
+    return Effect(results, replace(results, history=history))
 
 
 def undo_thresholds(

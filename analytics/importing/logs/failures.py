@@ -7,10 +7,10 @@ import pandas as pd
 
 from analytics.farm import Event, EventKind
 from analytics.farm.names.words import key
-from analytics.farm.remarks import kind_in
+from analytics.farm.remarks import kinds_in
 from analytics.importing.files.table import Table
 from analytics.importing.logs.reading import Log
-from analytics.importing.notices import quoted
+from analytics.importing.notices import Notices, quoted
 from analytics.importing.signals.naming import component_mentioned, component_named
 from analytics.importing.tables.layouts import Layout
 from analytics.importing.tables.reading import Setting, stated_turbine
@@ -49,17 +49,20 @@ def read_failures(
         parts = log.text("component").map(lambda text: component_named(text, components))
     else:
         parts = remarks.map(component_mentioned)
-    rows = entries.assign(component=parts, kind=log.text("kind"), remarks=remarks)
+    rows = entries.assign(component=parts, kind=log.text("kind"), remarks=remarks).loc[
+        entries.index
+    ]
+    rows["kind"] = _kinds(rows["kind"].tolist(), rows["remarks"].tolist(), setting.notices)
     return [
         Event(
             row.turbine,
             row.component,
             row.start,
-            _kind(row.kind, row.remarks, setting),
+            EventKind(row.kind),
             None if pd.isna(row.end) else row.end,
             row.remarks,
         )
-        for row in rows.loc[entries.index].explode("turbine").itertuples()
+        for row in rows.explode("turbine").itertuples()
     ]
 
 
@@ -85,16 +88,22 @@ def _of_recordings(entries: pd.DataFrame, log: Log, setting: Setting) -> pd.Data
     return entries.assign(turbine=turbines)[turbines.notna()]
 
 
-def _kind(stated: str, remarks: str, setting: Setting) -> EventKind:
-    """The kind that an entry states, or else the one that its words tell of."""
-    kind = next((kind for kind, words in _KINDS.items() if re.search(words, key(stated))), None)
-    if kind is None:
-        kind = EventKind(kind_in(f"{stated} {remarks}"))
-        setting.notices.count(
-            f"Log entries without a known kind, read as {kind}s", 1, quoted(remarks)
-        )
-    if stated and kind is not EventKind.FAILURE:
-        setting.notices.name("Kinds of entry that are logged as events, not as failures", stated)
-    elif stated and not re.search(_KINDS[kind], key(stated)):
-        setting.notices.name("Kinds of entry that were taken for failures", stated)
-    return kind
+def _kinds(stated: list[str], remarks: list[str], notices: Notices) -> list[str]:
+    """Read the kind that each entry states, or else the one that its words tell of."""
+    kinds = [_stated_kind(text) for text in stated]
+    unknown = [at for at, kind in enumerate(kinds) if not kind]
+    by_words = kinds_in([f"{stated[at]} {remarks[at]}" for at in unknown])
+    for at, kind in zip(unknown, by_words, strict=True):
+        kinds[at] = kind
+        notices.name(f"Log entries without a known kind, read as {kind}s", quoted(remarks[at]))
+    for text, kind in zip(stated, kinds, strict=True):
+        if text and kind != EventKind.FAILURE:
+            notices.name("Kinds of entry that are logged as events, not as failures", text)
+        elif text and not _stated_kind(text):
+            notices.name("Kinds of entry that were taken for failures", text)
+    return kinds
+
+
+def _stated_kind(text: str) -> str:
+    """The value of an `EventKind`; empty if the text names none."""
+    return next((kind.value for kind, words in _KINDS.items() if re.search(words, key(text))), "")

@@ -1,6 +1,5 @@
 """The form that changes one alert."""
 
-from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any
 
@@ -17,7 +16,7 @@ from dashboard.callbacks import Callbacks, Done, Submitted
 from dashboard.components.blocks import card, muted
 from dashboard.components.forms import VERSION, Form, row
 from dashboard.components.rights import may_write
-from dashboard.pages.alerts.actions import RESOLUTIONS, SNOOZES, asked_id, change_of
+from dashboard.pages.alerts.actions import RESOLUTIONS, SNOOZES, asked_id, change_of, kept
 from dashboard.view import View
 
 ALERT = Form("alert")
@@ -112,15 +111,8 @@ def register(on: Callbacks) -> None:
         if not changed:
             return Done("Nothing was changed.")
         saved = "Saved." if sent.action == "save" else f"Saved. The alert is {alert.state}."
-        return Done(" ".join([saved, *_kept(view, alert, related, typed)]))
-
-
-def _kept(view: View, cause: Alert, related: list[int], typed: dict[str, str]) -> Iterator[str]:
-    """Say where related alerts have not followed their cause."""
-    for alert_id in related:
-        alert = find_alert(view.workspace, alert_id)
-        if alert.active and not cause.active:
-            yield f"{alert.place} stays open until its readings are normal."
-        for field, value in typed.items():
-            if (own := getattr(alert, field)) not in ("", value):
-                yield f"{alert.place} keeps its {field.replace('_', ' ')}, {own}."
+        still_open = [] if alert.active else [find_alert(view.workspace, each) for each in related]
+        waiting = (
+            f"{a.place} stays open until its readings are normal." for a in still_open if a.active
+        )
+        return Done(" ".join([saved, *waiting, *kept(view, related, typed)]))

@@ -1,6 +1,9 @@
 """The buttons that one alert's page and the inbox share, read as a change."""
 
+from collections.abc import Iterable, Iterator, Mapping
+
 from analytics.alerts.alert import Resolution
+from analytics.alerts.jobs.alerts import find_alert
 from analytics.alerts.jobs.triage import Action, Change
 from analytics.errors import NotFoundError, WindwatchError
 from analytics.farm.dates import as_date
@@ -36,3 +39,12 @@ def change_of(sent: Submitted) -> Change:
         days = sent.number("snooze", "days") if sent.action == "snooze" else 0
         return Change(snooze_days=int(days or 0), comment=comment)
     return Change(Action(sent.action) if sent.action in tuple(Action) else None, comment=comment)
+
+
+def kept(view: View, related: Iterable[int], typed: Mapping[str, str]) -> Iterator[str]:
+    """Say which related alerts have kept an assignee or a work order of their own."""
+    for alert_id in related:
+        alert = find_alert(view.workspace, alert_id)
+        for field, value in typed.items():
+            if (own := getattr(alert, field)) not in ("", value):
+                yield f"{alert.place} keeps its {field.replace('_', ' ')}, {own}."

@@ -1,6 +1,6 @@
 """The inbox: every farm's alerts, filtered and sorted by the URL, and changed in bulk."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from typing import Any
 
@@ -11,7 +11,7 @@ from flask import Response
 from analytics.alerts.alert import Alert
 from analytics.alerts.groups import Group, grouped
 from analytics.alerts.jobs.alerts import find_alert
-from analytics.alerts.jobs.triage import changed_since, update_alerts
+from analytics.alerts.jobs.triage import Action, Change, changed_since, update_alerts
 from analytics.alerts.severity import severity_named
 from analytics.errors import WindwatchError
 from analytics.planning.appraisal import WEEKS
@@ -25,7 +25,7 @@ from dashboard.components.forms import Form, row
 from dashboard.components.pickers import menu
 from dashboard.components.rights import for_operators
 from dashboard.components.searching import search_form
-from dashboard.pages.alerts.actions import RESOLUTIONS, SNOOZES, change_of
+from dashboard.pages.alerts.actions import RESOLUTIONS, SNOOZES, change_of, kept
 from dashboard.tables import csv_response
 from dashboard.view import View, page_url
 
@@ -161,6 +161,23 @@ def _confirm_no_owner(view: View, sent: Submitted, ids: Iterable[int]) -> None:
     )
 
 
+def _agreed_versions(
+    view: View, sent: Submitted, seen: Mapping[int, int], change: Change
+) -> dict[int, int]:
+    """Ask before going over what others have changed. An alert that they have ended is left out
+    of a change of status."""
+    alerts = [find_alert(view.workspace, alert_id) for alert_id in seen]
+    needs_open = change.snooze_days or change.action not in (None, Action.REOPEN)
+    ended = [a for a in alerts if needs_open and not a.active and a.version != seen[a.id]]
+    news = changed_since(view.workspace, seen)
+    if len(ended) == len(alerts):
+        raise WindwatchError(f"{news} So nothing is left to change.")
+    if news:
+        which = "to the alerts that are still open" if ended else "all the same"
+        sent.confirm(f"{news} Make your change {which}?", "Change them")
+    return {alert.id: alert.version for alert in alerts if alert not in ended}
+
+
 def register(on: Callbacks) -> None:
     fields = {"form": BULK.name, "field": ALL}
     on.client(
@@ -182,12 +199,13 @@ def register(on: Callbacks) -> None:
         versions = dict(pair for ids in ticked for pair in zip(ids[::2], ids[1::2], strict=True))
         related = [alert for ids in ticked for alert in ids[2::2]]
         if change.owner == "":
-            _confirm_no_owner(view, sent, versions)
-        latest = {each: find_alert(view.workspace, each).version for each in versions}
-        if news := changed_since(view.workspace, versions):
-            sent.confirm(f"{news} Make your change all the same?", "Change them")
+            _confirm_no_owner(view, sent, versions.keys() - related)
+        latest = _agreed_versions(view, sent, versions, change)
         changed = update_alerts(view.workspace, latest, change, sent.edit.actor, related)
-        return Done(f"{counted(changed, 'alert')} changed.")
+        typed = {} if change.owner is None else {"owner": change.owner}
+        return Done(
+            " ".join([f"{counted(changed, 'alert')} changed.", *kept(view, related, typed)])
+        )
 
     @on.route("read", "/alerts.csv")
     def table(view: View) -> Response:

@@ -9,6 +9,7 @@ import pytest
 
 from analytics.alarms.jobs.results import load_results
 from analytics.alerts.alert import Resolution, Status
+from analytics.alerts.jobs.account import farm_account
 from analytics.alerts.jobs.alerts import farm_alerts, find_alert
 from analytics.alerts.jobs.triage import Action, Change, update_alert
 from analytics.alerts.severity import Severity
@@ -97,7 +98,7 @@ def last_size(workspace):
 def test_no_entry_hides_a_growing_fault(vale, healthy, unlogged, tmp_path, remarks, kind):
     before = the_alert(vale)
     report = log(vale, tmp_path, remarks)
-    assert f"without a known kind, read as {kind}s: 1" in " ".join(report.notices)
+    assert f"without a known kind, read as {kind}s: '{remarks}'" in " ".join(report.notices)
     assert [event.kind for event in events(vale)] == [kind] and the_alert(vale).active
     deliver(vale, healthy, "2024-04-16", None)
     alert = the_alert(vale)
@@ -147,6 +148,7 @@ def test_undoing_the_import_behind_an_acknowledged_alert_leaves_only_what_people
     assert (after.active, after.severity, after.evidence.size) == (False, Severity.LOW, None)
     assert max(after.opened, after.last_seen, after.closed) == date(2024, 3, 31)
     assert (after.owner, after.work_order) == ("Ada", "WO-1")
+    assert farm_account(vale, "vale").ended == []
     deliver(vale, healthy, "2024-04-01", str(WORK))
     again = the_alert(vale)
     assert (again.status, again.opened, again.evidence) == (
@@ -196,3 +198,10 @@ def test_undoing_the_threshold_behind_an_acknowledged_alert_ends_it(vale):
     update_alert(vale, new.id, Change(Action.ACKNOWLEDGE))
     undo_thresholds(vale, "vale", load_results(vale, "vale").history[-1].save)
     assert find_alert(vale, new.id).evidence.undone and not find_alert(vale, new.id).active
+
+
+def test_a_threshold_neither_ends_nor_opens_an_alert_that_a_person_has_resolved(vale):
+    update_alert(vale, the_alert(vale).id, Change(Action.RESOLVE, Resolution.REPLACED))
+    for sensor in SENSORS:
+        assert save_threshold(vale, "vale", sensor, 900, reason="A trial").ended == []
+    assert undo_thresholds(vale, "vale").opened == []

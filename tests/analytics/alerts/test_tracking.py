@@ -274,6 +274,26 @@ def test_an_undone_import_gives_back_the_alert_that_it_had_ended(ledger):
     ]
 
 
+def test_undone_alerts_return_beside_an_older_open_one_and_a_person_s_decision_stays(ledger):
+    spell = [5] * 3 + [0] * 10
+    for count in (0, 1, 2):
+        ledger.see(spell * count + [5] * 3)
+    ledger.edit(ledger.alerts[1].ended(day(15), Resolution.REPLACED, "Ada"))
+    before = [(a.opened, a.closed, a.state) for a in ledger.alerts]
+    ledger.see(spell + [0] * 2)
+    ledger.see([5] * 3)
+    _, replaced, last = ledger.alerts
+    assert (replaced.state, replaced.evidence.size) == ("resolved: replaced", None)
+    assert (last.opened, last.course, replaced.course) == (day(2), "", "")
+    ledger.see(spell * 2 + [5] * 3)
+    assert [(a.opened, a.closed, a.state) for a in ledger.alerts] == before
+
+
+def test_a_threshold_does_not_turn_a_failed_repair_into_one_that_helped(ledger):
+    ledger.edit(ledger.see([8] * 15, events=[event(5)]).with_(owner="Ada"))
+    assert ledger.see([8] * 15, events=[event(5)], threshold=900.0).repair_failed
+
+
 def test_a_severity_that_was_undone_is_news_when_it_really_comes(ledger):
     values = [3.5] * 15
     ledger.see(values)

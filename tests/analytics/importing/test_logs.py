@@ -3,7 +3,7 @@ import pytest
 
 from analytics.errors import WindwatchError
 from analytics.farm import EventKind
-from analytics.farm.remarks import kind_in
+from analytics.farm.remarks import kind_in, kinds_in
 from analytics.importing.jobs.adding import import_files
 from analytics.operation.screening import screen
 from analytics.reports.jobs.exports import export
@@ -153,4 +153,18 @@ def test_an_unknown_kind_is_read_by_its_words_and_a_known_one_stands(workspace, 
         "T02,2024-03-14,Gearbox,Failure,Found at an inspection\n"
     )
     assert [event.kind for event in farm_in(workspace).events] == ["inspection", "failure"]
-    assert "without a known kind, read as inspections: 1" in " ".join(report.notices)
+    assert "without a known kind, read as inspections: 'Noise'" in " ".join(report.notices)
+
+
+def test_in_a_log_of_work_orders_only_trouble_is_a_failure():
+    orders = {
+        "Vibration measurement": "inspection",
+        "Análise de óleo": "inspection",
+        "Retorque of bolts": "service",
+        "Oil cooler cleaned": "repair",
+        "Oil cooler fan repaired": "repair",
+        "Wizyta technika": "service",
+        "Pump damaged": "failure",
+    }
+    assert kinds_in(list(orders)) == list(orders.values())
+    assert kinds_in(["Gearbox repaired", "Noise", "Oil sample"])[:2] == ["failure", "failure"]

@@ -132,16 +132,10 @@ def test_dead_sensors_are_told_in_plain_words(assessment):
     assert 0 <= (frozen.since - ONSET).days <= 2
 
 
-def test_an_alarm_that_outlasts_a_repair_says_why(farm):
+def test_a_repair_that_did_not_help_keeps_the_onset(farm):
     repair = Event("T01", "gearbox", pd.Timestamp("2024-07-08 09:00Z"), EventKind.REPAIR)
-
-    def silent_since_the_repair(turbine, columns, period):
-        rows = farm.reader(turbine, columns, period)
-        return rows.loc[:"2024-07-07"] if turbine == "T01" else rows
-
-    repaired = assess(replace(farm, events=(repair,), reader=silent_since_the_repair))
-    assert "before the log's entry of 8 Jul" in explain(repaired, "T01", "gearbox", TODAY)
-    assert "log" not in explain(repaired, "T01", "gearbox", date(2024, 7, 7))
+    repaired = assess(replace(farm, events=(repair,)))
+    assert "rising since 31 May 2024" in explain(repaired, "T01", "gearbox", TODAY)
 
 
 def test_later_data_changes_no_word(farm, assessment):
