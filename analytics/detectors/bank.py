@@ -7,6 +7,7 @@ import pandas as pd
 
 from analytics.detectors.targets import Target
 from analytics.farm import Calendar, Period
+from analytics.farm.averaging import run_means
 
 
 @dataclass(frozen=True)
@@ -61,9 +62,9 @@ def daily_count(samples: pd.DataFrame, calendar: Calendar) -> pd.DataFrame:
 
 
 def daily_mean(samples: pd.DataFrame, calendar: Calendar) -> pd.DataFrame:
-    values = samples.to_numpy()
-    sums = _daily_sum(samples, np.where(np.isnan(values), 0, values), calendar)
-    return sums / daily_count(samples, calendar)
+    period = calendar.period_of(samples.index)
+    means = run_means(samples.to_numpy(float).T, calendar.day_starts(period, samples.index))
+    return pd.DataFrame(means.T, period.days, samples.columns)
 
 
 def share_above(samples: pd.DataFrame, threshold: pd.Series, calendar: Calendar) -> pd.DataFrame:

@@ -11,6 +11,7 @@ import numpy as np
 import pandas as pd
 
 from analytics.farm import TEMPERATURES, Farm, Period, Signal
+from analytics.farm.averaging import run_means
 from analytics.farm.peers import nan_median
 from analytics.operation.screening import screen
 
@@ -83,5 +84,4 @@ def _offsets(
 
 def _hourly(values: np.ndarray, times: pd.DatetimeIndex) -> np.ndarray:
     starts = np.unique(times.to_numpy("datetime64[h]"), return_index=True)[1]
-    counts = np.add.reduceat(~np.isnan(values), starts, dtype=int)
-    return np.add.reduceat(np.nan_to_num(values), starts) / np.where(counts, counts, np.nan)
+    return run_means(values.T, starts).T

@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 
 from analytics.farm import HOUR, TEMPERATURES, Farm
+from analytics.farm.averaging import means_and_counts
 from analytics.farm.tables import labels
 from analytics.operation.screening import Screened
 
@@ -23,10 +24,8 @@ def loaded_days(farm: Farm, data: Screened) -> pd.DataFrame:
     rows = np.add.reduceat(loaded, starts, dtype=int)
 
     def mean(values: np.ndarray) -> np.ndarray:
-        valid = loaded & ~np.isnan(values)
-        count = np.add.reduceat(valid, starts, dtype=int)
-        total = np.add.reduceat(np.where(valid, values, 0), starts)
-        return total / np.where(count > 0.9 * rows, count, np.nan)  # else of other hours than load
+        means, counts = means_and_counts(values, starts, loaded)
+        return np.where(counts > 0.9 * rows, means, np.nan)  # else of other hours than the load
 
     signals = dict(zip(data.values, data.values.to_numpy().T, strict=True))
     names = [name for name in signals if farm.signal(name).role in TEMPERATURES]

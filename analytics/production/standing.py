@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from analytics.farm import Farm
+from analytics.farm.averaging import circular_mean
 from analytics.farm.peers import farm_reference
 from analytics.farm.units import signed_angle
 from analytics.production.samples import Samples
@@ -104,5 +105,5 @@ def _north(own: np.ndarray, peers: np.ndarray) -> float:
 
 def _circular_median(degrees: np.ndarray) -> float:
     """From −180 to 180."""
-    centre = np.angle(np.exp(1j * np.radians(degrees)).sum(), deg=True)
+    centre = circular_mean(degrees, np.sum)
     return float(signed_angle(centre + np.median(signed_angle(degrees - centre))))

@@ -8,8 +8,9 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from analytics.alerts.watch.peers import FEWEST_DAYS, WINDOW_DAYS, against_peers, median
+from analytics.alerts.watch.peers import FEWEST_DAYS, WINDOW_DAYS, against_peers
 from analytics.farm import Event, Farm, Role, Signal
+from analytics.farm.peers import nan_median
 from analytics.farm.tables import labels
 from analytics.farm.twins import twin_sets
 from analytics.operation.equal_load import WORK, at_equal_load
@@ -62,7 +63,7 @@ def standing_differences(farm: Farm, loads: Mapping[str, pd.DataFrame]) -> list[
     tables = [loads[t].reindex(index=days, columns=columns).to_numpy() for t in farm.turbine_names]
     block = np.stack(tables, axis=1)
     work, means = block[..., : len(WORK)].astype(float), block[..., len(WORK) :]
-    outdoors = pd.Series(median(means[..., 0])).ffill().to_numpy()
+    outdoors = pd.Series(nan_median(means[..., 0], axis=1)).ffill().to_numpy()
     peer_groups = np.array([turbine.peer_group for turbine in farm.turbines])
     groups = [peer_groups == label for label in set(peer_groups)]
 

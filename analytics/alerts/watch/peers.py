@@ -3,6 +3,8 @@
 import numpy as np
 import pandas as pd
 
+from analytics.farm.peers import median_of_others, nan_median
+
 WINDOW_DAYS = 60
 FEWEST_DAYS = 10  # with load, in the window
 GAP = 3.0  # °C with no turbine in it, between two groups
@@ -15,35 +17,12 @@ def against_peers(values: np.ndarray, apart: float) -> tuple[np.ndarray, np.ndar
     Where the turbines form two groups at least `apart`, only the cooler one is compared with.
     Otherwise a hot majority would be taken for normal.
     """
-    centred = pd.DataFrame(values - median(values)[:, None])
+    centred = pd.DataFrame(values - nan_median(values, axis=1)[:, None])
     levels = centred.rolling(WINDOW_DAYS, min_periods=FEWEST_DAYS).mean().to_numpy()
     hotter = _hotter_group(levels, apart)
-    cooler = median(np.where(hotter, np.nan, values))[:, None]
+    cooler = nan_median(np.where(hotter, np.nan, values), axis=1)[:, None]
     split = hotter.any(axis=1, keepdims=True)
-    return values - np.where(split, cooler, _median_of_others(values)), hotter
-
-
-def median(values: np.ndarray) -> np.ndarray:
-    """By day; NaN where no turbine has a value."""
-    return _middle(np.sort(values), (~np.isnan(values)).sum(axis=1, keepdims=True))[:, 0]
-
-
-def _median_of_others(values: np.ndarray) -> np.ndarray:
-    known = ~np.isnan(values)
-    others = known.sum(axis=1, keepdims=True) - known
-    return _middle(np.sort(values), others, skipped=values.argsort().argsort())
-
-
-def _middle(
-    ordered: np.ndarray, count: np.ndarray, skipped: np.ndarray | None = None
-) -> np.ndarray:
-    """The median of each row's first `count` values, not counting the one at `skipped`."""
-
-    def at(place: np.ndarray) -> np.ndarray:
-        place = place if skipped is None else place + (place >= skipped)
-        return np.take_along_axis(ordered, place.clip(0, ordered.shape[1] - 1), axis=1)
-
-    return np.where(count > 0, (at((count - 1) // 2) + at(count // 2)) / 2, np.nan)
+    return values - np.where(split, cooler, median_of_others(values)), hotter
 
 
 def _hotter_group(levels: np.ndarray, apart: float) -> np.ndarray:
@@ -55,5 +34,6 @@ def _hotter_group(levels: np.ndarray, apart: float) -> np.ndarray:
     gaps = np.where(large, np.diff(ordered), 0)
     cooler = gaps.argmax(axis=1, keepdims=True) + 1
     least = np.take_along_axis(ordered, cooler, axis=1)
-    split = (gaps.max(axis=1, keepdims=True) >= GAP) & (least - _middle(ordered, cooler) >= apart)
+    cooler_level = nan_median(np.where(levels < least, levels, np.nan), axis=1)[:, None]
+    split = (gaps.max(axis=1, keepdims=True) >= GAP) & (least - cooler_level >= apart)
     return split & (levels >= least)
