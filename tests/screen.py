@@ -2,9 +2,8 @@
 
 import json
 
-from dash.development.base_component import Component
-
 from dashboard.app import create_app
+from dashboard.page_figures import _parts
 from dashboard.pages import PAGES
 
 
@@ -78,13 +77,3 @@ class Screen:
 
 def _named(component_id):
     return json.dumps(component_id, sort_keys=True, separators=(",", ":"))
-
-
-def _parts(tree):
-    if isinstance(tree, list | tuple):
-        for each in tree:
-            yield from _parts(each)
-    elif tree is not None:
-        yield tree
-        if isinstance(tree, Component):
-            yield from _parts(getattr(tree, "children", None))
