@@ -46,14 +46,6 @@ def _in_rows(values: np.ndarray, starts: np.ndarray, width: int, absent: float) 
     return rows
 
 
-def means(values: np.ndarray, starts: np.ndarray) -> np.ndarray:
-    """Of the known values from each of `starts` to the next; NaN where there is none."""
-    known = ~np.isnan(values)
-    count = np.add.reduceat(known, starts, -1, int)
-    sums = np.add.reduceat(np.where(known, values, 0), starts, -1)
-    return np.asarray(sums / np.where(count, count, np.nan))
-
-
 def most_before(values: np.ndarray, count: int) -> np.ndarray:
     """The largest known value of the `count` steps before each; NaN where there is none."""
     found = np.full(values.shape, np.nan)

@@ -10,6 +10,7 @@ import pandas as pd
 
 from analytics.alerts.watch.peers import FEWEST_DAYS, WINDOW_DAYS, against_peers
 from analytics.farm import Event, Farm, Role, Signal
+from analytics.farm.hysteresis import latched
 from analytics.farm.peers import nan_median
 from analytics.farm.tables import labels
 from analytics.farm.twins import twin_sets
@@ -51,8 +52,7 @@ class Watched:
     @cached_property
     def listed(self) -> np.ndarray:
         on, off = self.size >= LISTED_AT[self.kind], self.size < LISTED_AT[self.kind] - HYSTERESIS
-        day = np.arange(1, len(on) + 1)[:, None]
-        return np.asarray(np.maximum.accumulate(on * day) > np.maximum.accumulate(off * day))
+        return latched(on, off)
 
 
 def standing_differences(farm: Farm, loads: Mapping[str, pd.DataFrame]) -> list[Watched]:

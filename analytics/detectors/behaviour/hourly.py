@@ -1,14 +1,16 @@
 """Hourly values, by which turbines are compared. They are stored as 24 columns a day."""
 
 from collections.abc import Sequence
+from functools import partial
 
 import numpy as np
 import pandas as pd
 
 from analytics.base import Arrays
 from analytics.detectors.behaviour import power
+from analytics.farm.averaging import circular_mean, run_means
 from analytics.farm.peers import nan_median
-from analytics.farm.steps import Steps, means, most_before
+from analytics.farm.steps import Steps, most_before
 from analytics.farm.tables import Column, stacked
 from analytics.operation.states import States
 
@@ -21,7 +23,7 @@ def columns(states: States, heading: np.ndarray, steps: Steps) -> dict[Column, n
     begins = states.stopped_in_wind & ~np.r_[True, states.stopped[:-1]]
     begins &= most_before(states.load, 2) > LEAST_LOAD
     known = np.where(np.isnan(states.load) & ~states.stopped, np.nan, 1.0)
-    radians = np.radians(np.where(states.normal & (states.load > LEAST_LOAD), heading, np.nan))
+    heading_at_load = np.where(states.normal & (states.load > LEAST_LOAD), heading, np.nan)
     samples = {
         "load": np.where(states.stopped, 0, states.load),
         "free load": np.where(states.normal, states.load, np.nan),
@@ -30,11 +32,10 @@ def columns(states: States, heading: np.ndarray, steps: Steps) -> dict[Column, n
         "stopped": states.stopped * known,
         "stopped in wind": states.stopped_in_wind * known,
         "derated": states.derated * known,
-        "east": np.sin(radians),
-        "north": np.cos(radians),
     }
-    hourly = {name: means(values, steps.hour_starts) for name, values in samples.items()}
-    hourly["heading"] = np.degrees(np.arctan2(hourly.pop("east"), hourly.pop("north")))
+    hourly_mean = partial(run_means, starts=steps.hour_starts)
+    hourly = {name: hourly_mean(values) for name, values in samples.items()}
+    hourly["heading"] = circular_mean(heading_at_load, hourly_mean)
     hour = 24 * steps.day + steps.hour.astype(int)
     hourly["stops"] = np.bincount(hour, begins, len(steps.hour_starts))
     return {

@@ -18,6 +18,7 @@ from analytics.detectors.behaviour.hourly import (
     each_hour,
     side_by_side,
 )
+from analytics.farm.averaging import circular_mean
 from analytics.farm.peers import median_of_others, nan_median
 from analytics.farm.units import signed_angle
 
@@ -57,10 +58,10 @@ def headings(
         """Every nacelle has its own, which training shows."""
         trained = _trained(heading, learnable)
         best_known = trained[:, [np.isfinite(trained).sum(axis=0).argmax()]]
-        return _circular_mean(trained - best_known, axis=0)
+        return _mean_direction(trained - best_known, axis=0)
 
     aligned = heading - _once(learned, "north", norths)
-    centre = _circular_mean(aligned, axis=1)[:, None]
+    centre = _mean_direction(aligned, axis=1)[:, None]
     direction = centre + nan_median(signed_angle(aligned - centre), axis=1)[:, None]
     sector = np.nan_to_num(direction[:, 0] % 360 // SECTOR, nan=-1)
     enough = np.isfinite(aligned).sum(axis=1, keepdims=True) >= FEWEST_TURBINES
@@ -143,7 +144,7 @@ def _trained(values: np.ndarray, learnable: np.ndarray) -> np.ndarray:
     return np.where(learnable[rows], values[rows], np.nan)
 
 
-def _circular_mean(degrees: np.ndarray, axis: int) -> np.ndarray:
-    radians = np.radians(degrees)
-    mean = np.arctan2(np.nansum(np.sin(radians), axis), np.nansum(np.cos(radians), axis))
-    return np.where(np.isfinite(degrees).any(axis), np.degrees(mean), np.nan)
+def _mean_direction(degrees: np.ndarray, axis: int) -> np.ndarray:
+    """Average the known directions along an axis; NaN where there is none."""
+    mean = circular_mean(degrees, lambda values: np.nansum(values, axis))
+    return np.where(np.isfinite(degrees).any(axis), mean, np.nan)

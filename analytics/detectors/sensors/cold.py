@@ -17,6 +17,7 @@ from analytics.detectors.control_chart import Array, Mask
 from analytics.detectors.renewals import calendar
 from analytics.detectors.sensors.outdoor import Outdoor
 from analytics.farm import HOUR, Farm, Role
+from analytics.farm.averaging import means_and_counts
 from analytics.farm.hysteresis import latched
 from analytics.farm.peers import median_of_others, nan_median
 from analytics.farm.steps import Steps
@@ -57,10 +58,9 @@ def daily(farm: Farm, data: Screened, sensors: Sequence[str], steps: Steps) -> d
     signals = dict(zip(data.values, data.values.to_numpy().T, strict=True))
 
     def mean(values: Array) -> Array:
-        known = rows & ~np.isnan(values)
-        count = np.add.reduceat(known, starts, dtype=int)
-        enough = count * (farm.step / HOUR) >= np.maximum(FEWEST_HOURS, 0.75 * hours)
-        return np.add.reduceat(np.where(known, values, 0), starts) / np.where(enough, count, np.nan)
+        means, counts = means_and_counts(values, starts, rows)
+        enough = counts * (farm.step / HOUR) >= np.maximum(FEWEST_HOURS, 0.75 * hours)
+        return np.where(enough, means, np.nan)
 
     return {
         ("", "producing"): hours,

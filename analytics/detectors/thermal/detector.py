@@ -19,6 +19,7 @@ from analytics.detectors.thermal.drivers import NO_AIR, Drive
 from analytics.detectors.thermal.heat_model import Moments
 from analytics.errors import WindwatchError
 from analytics.farm import HOUR, Exclusion, Farm, Period
+from analytics.farm.averaging import masked_sums
 from analytics.farm.peers import peer_limits
 from analytics.farm.tables import labels, stacked, table_of
 from analytics.operation.operation import rated_power
@@ -161,7 +162,7 @@ class Thermal(Detector[ThermalSettings, ThermalModel]):
         evaluated, starts = ~np.isnan(samples), steps.day_starts
 
         def daily(values: np.ndarray) -> np.ndarray:
-            return np.add.reduceat(np.where(evaluated, values, 0), starts, axis=1)
+            return masked_sums(values, starts, evaluated)
 
         weight, hours = daily(weights), farm.step / HOUR
         with np.errstate(invalid="ignore"):
