@@ -19,7 +19,7 @@ from analytics.farm.dates import as_date, as_period
 from analytics.store import FarmStore, Workspace
 from analytics.store.records.description import load_farm
 from dashboard.figures.theme import DARK, LIGHT, Theme
-from dashboard.figures.words import period_words
+from dashboard.words import period_words
 
 PERIODS = {"3m": 91, "6m": 182, "1y": USUAL_DAYS, "all": None}  # days
 DEFAULT_PERIOD = "1y"

@@ -57,7 +57,7 @@ def limit(
     from analytics.alarms.jobs import investigation
     from analytics.farm import Limits
     from analytics.store.records.description import load_farm
-    from dashboard.figures.words import UNCHANGED
+    from dashboard.words import UNCHANGED
 
     opened = open_workspace(workspace)
     described = load_farm(opened.farm(farm))

@@ -123,7 +123,7 @@ def signal(
     """Correct what a signal was taken for. Without options, confirm a guess."""
     from analytics.importing.jobs.upkeep import amend_signals
     from analytics.store.records.description import read_signals
-    from dashboard.figures.words import UNCHANGED
+    from dashboard.words import UNCHANGED
 
     changes = _given(role=role, component=component, unit=unit, statistic=statistic, label=label)
     opened = open_workspace(workspace)

@@ -60,7 +60,7 @@ def rul(
     from analytics.life.jobs.outlook import load_outlook, outlook_table
     from analytics.store.executors import executor
     from analytics.store.records.description import load_farm
-    from dashboard.figures.words.life import trend_words
+    from dashboard.words.life import trend_words
 
     opened, settings = open_workspace(workspace).following(farm), settings_of(context)
     trains = not update and model != TREND
@@ -96,7 +96,7 @@ def rul(
 
 def _describe(study: LifeStudy, every: list[LifeStudy]) -> None:
     from analytics.life.study import in_use
-    from dashboard.figures.words.life import study_words, use_words
+    from dashboard.words.life import study_words, use_words
 
     for run in study.record.failures:
         if run.problem:

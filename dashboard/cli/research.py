@@ -32,7 +32,7 @@ def sampling_study(
     """
     from analytics.detectors.jobs.sampling import run_sampling_study, sampling_table
     from analytics.store.records.description import load_farm
-    from dashboard.figures.words.research import study_scope, study_verdict
+    from dashboard.words.research import study_scope, study_verdict
 
     opened = open_workspace(workspace).following(farm)
     with progress_bar() as progress:
@@ -74,7 +74,7 @@ def classify(
     or false: --measurements-only, --producing-only, --permutation-test, --balance, --validation.
     """
     from analytics.classifier.jobs import classifying
-    from dashboard.figures.words.research import (
+    from dashboard.words.research import (
         classifier_scope,
         classifier_use_words,
         classifier_verdict,

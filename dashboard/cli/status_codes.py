@@ -37,7 +37,7 @@ def codes(
     """Mark a status log's codes, categories or messages as stops or not, and list the marks."""
     from analytics.importing.jobs.status_log import load_code_list, mark_stops, marks_table
     from analytics.store.records.stop_marks import read_marks
-    from dashboard.figures.words.importing import marked_words
+    from dashboard.words.importing import marked_words
 
     named = bool(code or category or message)
     if stop + not_stop + unmark != named:

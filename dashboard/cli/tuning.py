@@ -43,7 +43,7 @@ def threshold(
 ) -> None:
     """Save a signal's threshold, in the unit of the model's indicator."""
     from analytics.evaluation.jobs.tuning import save_threshold
-    from dashboard.figures.words.tuning import effect_sentences
+    from dashboard.words.tuning import effect_sentences
 
     try:
         number = None if value == "default" else float(value)
@@ -118,7 +118,7 @@ def tune(
 def _undo(workspace: WorkspaceFolder, farm: str, model: str | None) -> None:
     from analytics.evaluation.jobs.tuning import find_save, undo_thresholds
     from analytics.words import counted
-    from dashboard.figures.words.tuning import undo_sentences
+    from dashboard.words.tuning import undo_sentences
 
     effect = undo_thresholds(open_workspace(workspace), farm, model=model)
     save = find_save(effect.before, None)
@@ -139,8 +139,8 @@ def _sizes(texts: list[str]) -> float | dict[str, float] | None:
 
 def _describe(tuning: FarmTuning) -> None:
     from analytics.farm import in_words
-    from dashboard.figures.words import number
-    from dashboard.figures.words import tuning as words
+    from dashboard.words import number
+    from dashboard.words import tuning as words
 
     farm, (before, after) = tuning.before.farm, tuning.scores
     lines = [f"{farm.name}{' (simulated)' * farm.simulated}, model {tuning.before.fit.model}"]

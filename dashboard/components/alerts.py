@@ -8,16 +8,16 @@ from dash import dcc, html
 
 from analytics.alerts.alert import Alert, Resolution, Status
 from analytics.alerts.groups import Group, grouped
+from analytics.alerts.severity import Severity
 from analytics.farm import Period
 from analytics.farm.calendar import UTC_DAYS
 from analytics.planning.appraisal import Appraise, Waiting
 from analytics.planning.jobs.waiting import Appraiser
 from analytics.words import day_in_words
-from dashboard.components.blocks import attributes, badge, muted, table
-from dashboard.components.findings import severity_badge
-from dashboard.components.searching import sort_link
-from dashboard.figures.words import amount, degrees
+from dashboard.components.blocks import Tone, attributes, badge, muted, table
+from dashboard.components.long_table import sort_link
 from dashboard.view import View, page_url, period_query
+from dashboard.words import amount, degrees
 
 POLL = 10_000  # milliseconds
 DAYS_SHOWN = 364  # on the Turbine page, up to a past day
@@ -44,6 +44,21 @@ _INBOX = (
     "at_stake",
     "status owner",
 )
+_SEVERITIES: dict[Severity, tuple[str, Tone]] = {
+    Severity.HIGH: ("▲ High", "danger"),
+    Severity.MEDIUM: ("◆ Medium", "warning"),
+    Severity.LOW: ("● Low", "accent"),
+    Severity.NONE: ("✓ Cleared", "good"),
+}
+
+
+def severity_badge(severity: Severity) -> html.Span:
+    return badge(*_SEVERITIES[severity])
+
+
+def severity_mark(severity: Severity) -> str:
+    """The badge's shape alone."""
+    return _SEVERITIES[severity][0][0]
 
 
 def alert_url(alert: Alert, **query: object) -> str:

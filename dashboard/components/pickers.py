@@ -13,8 +13,8 @@ from analytics.errors import WindwatchError
 from analytics.farm import Period
 from analytics.words import day_in_words
 from dashboard.components.blocks import attributes, icon, option
-from dashboard.figures.words import model_title, period_words, target_title
 from dashboard.view import DEFAULT_PERIOD, PERIODS, View, page_url
+from dashboard.words import model_title, period_words, target_title
 
 _PERIOD_WORDS = {
     "3m": "Last 3 months",

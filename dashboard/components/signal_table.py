@@ -11,7 +11,7 @@ from analytics.importing.signals.recognition import guesses
 from dashboard.components.blocks import badge, muted, table, tabs
 from dashboard.components.drafts import FormValues
 from dashboard.components.forms import Form, row
-from dashboard.components.searching import search_form, sort_link
+from dashboard.components.long_table import search_form, sort_link
 from dashboard.view import View
 
 ROWS = 30

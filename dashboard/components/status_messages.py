@@ -11,8 +11,8 @@ from analytics.importing.jobs.status_log import log_extract
 from analytics.store import FarmStore
 from analytics.store.records.description import load_farm
 from dashboard.components.blocks import card, table
-from dashboard.figures.words import period_words, time_words
 from dashboard.view import View, page_url
+from dashboard.words import period_words, time_words
 
 _SHOWN = 8
 

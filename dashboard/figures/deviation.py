@@ -26,8 +26,7 @@ from dashboard.figures.theme import (
     titled,
     values,
 )
-from dashboard.figures.thinning import thin
-from dashboard.figures.timelines import Panel, bands, event_marks, limit_lines, stacked
+from dashboard.figures.timelines import Panel, bands, event_marks, limit_lines, stacked, thin
 
 MOST_SAMPLED_DAYS = 35  # over more, the load's swings hide a few degrees, so days are averaged
 _SYMBOLS = ("circle", "square", "diamond", "triangle-up", "x", "cross")

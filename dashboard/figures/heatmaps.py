@@ -14,7 +14,7 @@ from analytics.farm import DAY, WHOLE_TURBINE, Calendar, Event, Farm, Period, in
 from analytics.operation.survey import DayState
 from analytics.words import day_in_words
 from dashboard.figures.theme import DAY_FORMAT, Figure, Theme, Trace, dates, figure, text, values
-from dashboard.figures.words import component_words, event_words, target_title
+from dashboard.words import component_words, event_words, target_title
 
 Targets = Sequence[ModelTarget[Any]]
 Query = Mapping[str, str | None]  # changes to an address; None removes a name

@@ -1,19 +1,23 @@
 """Temperature against what drives it."""
 
+from collections.abc import Iterable
+
 import pandas as pd
 
-from analytics.farm import Period
+from analytics.farm import Event, Period
 from analytics.words import day_in_words
 from dashboard.figures.theme import (
     Figure,
     Theme,
     Trace,
+    dates,
     faded,
     figure,
     line,
     titled,
     values,
 )
+from dashboard.figures.timelines import event_marks, one_legend
 
 
 def load_curves(
@@ -62,3 +66,21 @@ def against_ambient(theme: Theme, table: pd.DataFrame, recent: Period) -> Figure
     ]
     xaxis = titled("Outdoor temperature (°C)", zeroline=False)
     return figure(theme, traces, 250, xaxis=xaxis, yaxis=titled("°C above expected"))
+
+
+def above_peers(theme: Theme, history: pd.DataFrame, events: Iterable[Event]) -> Figure:
+    x = dates(history.index)
+    traces = [
+        line(x, history["daily"], "Each day", faded(theme.muted, 0.5), mode="markers", yaxis="y2"),
+        line(x, history["size"], "Median of 60 days", theme.accent, 2, yaxis="y2"),
+        *event_marks(theme, events, "y"),
+    ]
+    return figure(
+        theme,
+        one_legend(traces),
+        250,
+        showlegend=True,
+        xaxis={"type": "date", "range": [x[0], x[-1]]},
+        yaxis={"range": [0, 1], "visible": False, "fixedrange": True},
+        yaxis2=titled("°C above the peers", overlaying="y", fixedrange=True),
+    )

@@ -23,8 +23,7 @@ from dashboard.figures.theme import (
     text,
     titled,
 )
-from dashboard.figures.thinning import thin
-from dashboard.figures.words import unit_words
+from dashboard.words import unit_words
 
 ROW, GAP = 70, 26  # pixels
 
@@ -211,3 +210,19 @@ def stacked(
         yaxis={"range": [0, 1], "visible": False, "fixedrange": True},
         **layout,
     )
+
+
+BUCKETS = 900
+
+
+def thin(series: pd.Series, buckets: int = BUCKETS) -> pd.Series:
+    """The lowest and highest sample of each stretch of a regular series; NaN for an empty one."""
+    if len(series) <= 2 * buckets:
+        return series
+    width = -(-len(series) // buckets)
+    padded = np.pad(series.to_numpy(float), (0, -len(series) % width), constant_values=np.nan)
+    stretches = padded.reshape(-1, width)
+    lowest = np.nan_to_num(stretches, nan=np.inf).argmin(axis=1)
+    highest = np.nan_to_num(stretches, nan=-np.inf).argmax(axis=1)
+    starts = np.arange(len(stretches)) * width
+    return series.iloc[np.unique(np.r_[starts + lowest, starts + highest])]

@@ -17,7 +17,7 @@ from analytics.reports.jobs.fleet import WEEKS, FarmStatus, fleet_status
 from analytics.store import Workspace
 from analytics.words import counted, day_in_words
 from dashboard.callbacks import Callbacks, Done, Submitted
-from dashboard.components.alerts import alerts_grid, alerts_watch
+from dashboard.components.alerts import alerts_grid, alerts_watch, severity_mark
 from dashboard.components.blocks import (
     badge,
     card,
@@ -30,7 +30,6 @@ from dashboard.components.blocks import (
     tile,
     tiles,
 )
-from dashboard.components.findings import severity_mark
 from dashboard.components.forms import Form
 from dashboard.components.static import Element, element
 from dashboard.jobs import Ending, Task

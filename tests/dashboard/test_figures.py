@@ -7,8 +7,7 @@ from plotly.graph_objects import Figure
 
 from dashboard.figures.heatmaps import farm_heatmap
 from dashboard.figures.theme import DARK, LIGHT
-from dashboard.figures.thinning import thin
-from dashboard.figures.timelines import profiles
+from dashboard.figures.timelines import profiles, thin
 from dashboard.view import View, page_url
 from tests.frames import assessment_of, days, event, hot_on
 

@@ -3,7 +3,7 @@ import pickle
 import pytest
 
 import windwatch as ww
-from dashboard.figures.words.importing import error_on_the_page
+from dashboard.words.importing import error_on_the_page
 
 
 def refusal(workspace, path, text):

@@ -1,4 +1,4 @@
-from dashboard.components.findings import model_notices
+from dashboard.components.models import model_notices
 from dashboard.view import View
 
 

@@ -10,13 +10,12 @@ from analytics.alerts.groups import Group
 from analytics.farm import TEMPERATURES, Farm, Period, Role
 from analytics.reports.jobs.alert_context import earlier_failures, readings
 from analytics.words import day_in_words
-from dashboard.components.alerts import alert_url, status_badge
+from dashboard.components.alerts import alert_url, severity_badge, status_badge
 from dashboard.components.blocks import card, table
-from dashboard.components.findings import severity_badge
 from dashboard.components.graphs import graph
+from dashboard.components.limits import trip_limit_offer
 from dashboard.components.rights import for_operators
 from dashboard.components.status_messages import component_messages
-from dashboard.components.trip_limit import trip_limit_offer
 from dashboard.figures.alerts import readings_plot
 from dashboard.figures.theme import Figure
 from dashboard.view import View, page_url

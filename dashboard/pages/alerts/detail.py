@@ -21,7 +21,7 @@ from analytics.reports.jobs.alert_context import whole_course
 from analytics.store.records.description import load_farm
 from analytics.words import day_in_words
 from dashboard.callbacks import Callbacks
-from dashboard.components.alerts import status_badge, turbine_url
+from dashboard.components.alerts import severity_badge, status_badge, turbine_url
 from dashboard.components.attribution import evidence_attribution
 from dashboard.components.blocks import (
     card,
@@ -36,10 +36,8 @@ from dashboard.components.blocks import (
     tabs,
     wordy_table,
 )
-from dashboard.components.findings import severity_badge
 from dashboard.components.graphs import graph
 from dashboard.figures.alerts import evidence_plot
-from dashboard.figures.words import time_words
 from dashboard.pages.alerts.acting import actions_card
 from dashboard.pages.alerts.actions import asked_id
 from dashboard.pages.alerts.context import failures_card, messages_card, readings_card, related_card
@@ -47,6 +45,7 @@ from dashboard.pages.alerts.job_sheet import job_sheet
 from dashboard.pages.alerts.waiting import loss_card, waiting_card
 from dashboard.tables import csv_response
 from dashboard.view import View, page_url
+from dashboard.words import time_words
 
 
 @dataclass(frozen=True)

@@ -13,8 +13,8 @@ from analytics.importing.records import Dropped, FileStatus, read_dropped, read_
 from analytics.store import FarmStore
 from analytics.words import counted
 from dashboard.components.blocks import Tone, badge, card, notice, wordy_table
-from dashboard.figures.words import time_words
 from dashboard.view import View
+from dashboard.words import time_words
 
 MOST_BAD, MOST_GOOD = 50, 5
 LATELY = timedelta(days=7)

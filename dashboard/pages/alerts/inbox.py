@@ -22,9 +22,9 @@ from dashboard.callbacks import Callbacks, Done, Submitted
 from dashboard.components.alerts import inbox_grid
 from dashboard.components.blocks import card, download, empty, muted, notice, tabs
 from dashboard.components.forms import Form, row
+from dashboard.components.long_table import search_form
 from dashboard.components.pickers import menu
 from dashboard.components.rights import for_operators
-from dashboard.components.searching import search_form
 from dashboard.pages.alerts.actions import RESOLUTIONS, SNOOZES, change_of, kept
 from dashboard.tables import csv_response
 from dashboard.view import View, page_url

@@ -14,11 +14,11 @@ from analytics.reports.jobs.alert_context import evidence_period, temperatures, 
 from analytics.words import day_in_words
 from dashboard.figures.alerts import evidence_plot
 from dashboard.figures.theme import LIGHT
-from dashboard.figures.words import degrees, period_words
 from dashboard.pages.alerts.actions import RESOLUTIONS
 from dashboard.pages.alerts.context import readings_figure
 from dashboard.pages.alerts.waiting import stops_table
 from dashboard.view import View
+from dashboard.words import degrees, period_words
 
 MOST_SENSORS, MOST_RELATED = 6, 3
 PLOT_WIDTH, PLOT_HEIGHT = 700, 190  # pixels; the width is that of the printed page

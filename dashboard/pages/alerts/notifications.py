@@ -23,8 +23,8 @@ from dashboard.callbacks import Callbacks, Done, Submitted
 from dashboard.components.blocks import badge, card, notice, wordy_table
 from dashboard.components.forms import Form, row
 from dashboard.components.rights import for_operators
-from dashboard.figures.words import time_words
 from dashboard.view import View, page_url
+from dashboard.words import time_words
 
 NEW, CHANNELS, OUTBOX = Form("new-channel"), Form("channels"), Form("outbox")
 MOST_MESSAGES = 100

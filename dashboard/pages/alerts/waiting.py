@@ -14,8 +14,8 @@ from dashboard.components.blocks import card, table, tile, tiles
 from dashboard.components.graphs import graph
 from dashboard.components.rights import for_operators
 from dashboard.figures.alerts import loss_plot
-from dashboard.figures.words import energy_words, number, time_words
 from dashboard.view import View, page_url
+from dashboard.words import energy_words, number, time_words
 
 
 def waiting_card(waiting: Waiting) -> Any:

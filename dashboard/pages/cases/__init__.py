@@ -25,20 +25,14 @@ from dashboard.components.blocks import (
     tile,
     tiles,
 )
-from dashboard.components.findings import model_notices
+from dashboard.components.models import model_notices
 from dashboard.components.rights import for_operators
-from dashboard.figures.words import event_words, number
-from dashboard.figures.words.tuning import (
-    FALSE_RATE,
-    WARNED,
-    false_words,
-    range_words,
-    warned_words,
-)
 from dashboard.pages.cases import costs, events, report, study
 from dashboard.pages.cases.evidence import Evidence
 from dashboard.pages.page import Page
 from dashboard.view import View
+from dashboard.words import event_words, number
+from dashboard.words.tuning import FALSE_RATE, WARNED, false_words, range_words, warned_words
 
 
 def draw(view: View) -> Any:

@@ -9,8 +9,8 @@ from analytics.alarms.jobs.results import Results
 from analytics.evaluation.cases import Case, IndicatorResult, indicator_results
 from analytics.words import day_in_words
 from dashboard.figures.theme import Figure, Theme
-from dashboard.figures.words import UNKNOWN, model_title, number, percent, target_title
 from dashboard.pages.cases.figures import Curve, roc_curves
+from dashboard.words import UNKNOWN, model_title, number, percent, target_title
 
 TITLES = {"tpr": "How much of the fault is flagged", "adt": "How early it is flagged"}
 HINTS: dict[Literal["tpr", "adt"], str] = {

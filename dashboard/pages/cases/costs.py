@@ -17,8 +17,8 @@ from analytics.production.jobs.energy import energy_price
 from dashboard.callbacks import Callbacks, Done, Submitted
 from dashboard.components.blocks import badge, card, muted, table
 from dashboard.components.forms import Form, as_text, row
-from dashboard.figures.words import UNCHANGED, component_words
 from dashboard.view import View
+from dashboard.words import UNCHANGED, component_words
 
 FORM = Form("costs")
 

@@ -19,8 +19,8 @@ from dashboard.components.blocks import card, download
 from dashboard.components.forms import Form, row
 from dashboard.components.long_table import Cell, long_table
 from dashboard.components.rights import for_operators, may_write
-from dashboard.figures.words import UNCHANGED, event_words, time_words
 from dashboard.view import View
+from dashboard.words import UNCHANGED, event_words, time_words
 
 EVENT = Form("event")
 QUOTED = 80  # characters of a note

@@ -20,10 +20,10 @@ from analytics.farm import Event, Period
 from analytics.words import counted, day_in_words
 from dashboard.figures.deviation import deviation_plot
 from dashboard.figures.theme import Figure
-from dashboard.figures.words import event_words, model_title, percent, score_words
 from dashboard.pages.cases.comparison import Comparison
 from dashboard.pages.cases.figures import case_timeline, operation_plot, power_panels
 from dashboard.view import View
+from dashboard.words import event_words, model_title, percent, score_words
 
 MARGIN = 21  # days shown either side
 

@@ -11,12 +11,12 @@ from dashboard.components.drafts import FormValues
 from dashboard.components.status_messages import messages_table
 from dashboard.downloads import attachment, on_download
 from dashboard.figures.theme import LIGHT
-from dashboard.figures.words import model_title, period_words
 from dashboard.pages.cases import comparison
 from dashboard.pages.cases.evidence import Evidence
 from dashboard.pages.cases.study import STUDY, case_on_screen, find_case
 from dashboard.reports import Section, report
 from dashboard.view import View
+from dashboard.words import model_title, period_words
 
 
 def case_report(evidence: Evidence) -> str:

@@ -29,10 +29,10 @@ from dashboard.components.graphs import graph, on_zoom, zoomable_graph
 from dashboard.components.rights import for_operators, may_write
 from dashboard.components.status_messages import component_messages
 from dashboard.figures.theme import Figure
-from dashboard.figures.words import UNCHANGED, period_words, target_title
 from dashboard.pages.cases import comparison
 from dashboard.pages.cases.evidence import Evidence
 from dashboard.view import View
+from dashboard.words import UNCHANGED, period_words, target_title
 
 STUDY = Form("study")
 ENDS = ("healthy first", "healthy last", "faulty first", "faulty last")

@@ -9,10 +9,10 @@ from analytics.words import counted
 from dashboard.callbacks import Callbacks
 from dashboard.components.blocks import download, heading, stack, tabs
 from dashboard.components.rights import for_operators
-from dashboard.figures.words import period_words
 from dashboard.pages.data import imports, quality, signals, status_log
 from dashboard.pages.page import Page
 from dashboard.view import View, page_url, period_query
+from dashboard.words import period_words
 
 _TABS = {
     "": ("Quality", quality),

@@ -13,9 +13,9 @@ from dashboard.components.blocks import card, notice
 from dashboard.components.forms import Form, row
 from dashboard.components.long_table import Cell, long_table
 from dashboard.components.rights import may_write
-from dashboard.figures.words import UNCHANGED, time_words
-from dashboard.figures.words.importing import on_the_page
 from dashboard.view import View
+from dashboard.words import UNCHANGED, time_words
+from dashboard.words.importing import on_the_page
 
 UNDO, ZONE = Form("undo-import"), Form("farm-zone")
 

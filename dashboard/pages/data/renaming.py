@@ -11,10 +11,10 @@ from analytics.words import listed
 from dashboard.callbacks import Callbacks, Done, Submitted
 from dashboard.components.blocks import card, muted, notice
 from dashboard.components.forms import Form, row
-from dashboard.figures.words.importing import error_on_the_page
 from dashboard.jobs import Ending, Task
 from dashboard.tray import start_job
 from dashboard.view import View, page_url
+from dashboard.words.importing import error_on_the_page
 
 RENAME = Form("rename-turbine")
 

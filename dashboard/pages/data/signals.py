@@ -16,9 +16,9 @@ from dashboard.components.forms import Form, as_text, row
 from dashboard.components.rights import for_operators
 from dashboard.components.signal_table import signal_changes, signal_fields, signal_table
 from dashboard.downloads import on_download, table_text
-from dashboard.figures.words import UNCHANGED
 from dashboard.pages.data import renaming
 from dashboard.view import View
+from dashboard.words import UNCHANGED
 
 SIGNAL, TURBINE = Form("signals"), Form("turbines")
 _COLUMNS = {  # a field's label, and what it means when empty

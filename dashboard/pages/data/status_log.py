@@ -14,14 +14,13 @@ from dashboard.callbacks import Callbacks, Done, Submitted
 from dashboard.components.blocks import card, download, empty, muted
 from dashboard.components.forms import Form, row
 from dashboard.components.graphs import linked_graph
-from dashboard.components.long_table import Cell, long_table
+from dashboard.components.long_table import Cell, long_table, search_form
 from dashboard.components.rights import for_operators
-from dashboard.components.searching import search_form
 from dashboard.components.status_messages import message_words, peers_words
-from dashboard.figures.words import period_words, time_words
-from dashboard.figures.words.importing import marked_words
 from dashboard.pages.data.status_figures import message_heatmap
 from dashboard.view import View, page_url
+from dashboard.words import period_words, time_words
+from dashboard.words.importing import marked_words
 
 MARK = Form("mark-stops")
 MOST_ROWS = 1000  # sent to the browser; the search runs on the server, over all of them

@@ -12,12 +12,12 @@ from analytics.reports.jobs.exploring import Series
 from dashboard.callbacks import Callbacks
 from dashboard.components.blocks import card, heading, notice, stack, table, tabs
 from dashboard.components.graphs import graph, zoomable_graph
-from dashboard.figures.words import event_words, period_words, time_words
 from dashboard.pages.explore import figures as explore
 from dashboard.pages.explore.address import chosen_series, chosen_window, series_query
 from dashboard.pages.explore.choosing import other_signal, other_turbine, series_form
 from dashboard.pages.page import Page
 from dashboard.view import View, period_query
+from dashboard.words import event_words, period_words, time_words
 
 MOST_EVENTS = 50
 ROUND_AN_EVENT = 21, 7  # days before and after

@@ -22,9 +22,8 @@ from dashboard.figures.theme import (
     titled,
     values,
 )
-from dashboard.figures.thinning import thin
-from dashboard.figures.timelines import Panel, event_marks, stacked
-from dashboard.figures.words import time_words
+from dashboard.figures.timelines import Panel, event_marks, stacked, thin
+from dashboard.words import time_words
 
 HEIGHT, LEAST_PANEL, LANE = 360, 120, 14  # pixels
 MOST_DOTS = 400  # samples of a line that each get a dot

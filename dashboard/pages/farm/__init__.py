@@ -15,13 +15,12 @@ from analytics.reports.jobs.fleet import notices
 from analytics.words import counted, day_in_words
 from dashboard.components.alerts import alerts_grid
 from dashboard.components.blocks import card, download, heading, muted, notice, stack, tabs
-from dashboard.components.findings import model_limits, model_notices
 from dashboard.components.graphs import linked_graph
-from dashboard.components.targets import components_of, heatmap_links
+from dashboard.components.models import components_of, heatmap_links, model_limits, model_notices
 from dashboard.figures.heatmaps import turbines_heatmap
-from dashboard.figures.words import component_words, model_title
 from dashboard.pages.page import Page
 from dashboard.view import View, period_query
+from dashboard.words import component_words, model_title
 
 MOST_ALERTS = 50
 FAMILIES = {

@@ -21,13 +21,13 @@ from analytics.words import counted
 from dashboard.callbacks import Callbacks, Done, Submitted, explain
 from dashboard.components.blocks import card, heading, icon, muted, notice, stack
 from dashboard.components.rights import may_write
-from dashboard.figures.words.importing import error_on_the_page
 from dashboard.jobs import Ending, Task
 from dashboard.pages.importing import farm_list, preview, summary
 from dashboard.pages.importing.preview import DRAFT
 from dashboard.pages.page import Page
 from dashboard.tray import BUSY_POLL, outcome, start_job
 from dashboard.view import View, page_url
+from dashboard.words.importing import error_on_the_page
 
 
 def draw(view: View) -> Any:

@@ -22,9 +22,9 @@ from dashboard.callbacks import Submitted
 from dashboard.components.blocks import badge, card, muted, stack, table
 from dashboard.components.forms import Form, row
 from dashboard.components.signal_table import signal_changes, signal_table
-from dashboard.figures.words.importing import error_on_the_page
 from dashboard.pages.importing import summary, turbines
 from dashboard.view import View
+from dashboard.words.importing import error_on_the_page
 
 DRAFT = Form("draft", shared=False)  # a further file may change a guess that the user has corrected
 MOST_FILES, MOST_COLUMNS = 25, 8

@@ -12,8 +12,8 @@ from analytics.words import counted, listed
 from dashboard.callbacks import Callbacks
 from dashboard.components.blocks import card, notice
 from dashboard.components.forms import Form, row
-from dashboard.figures.words.importing import on_the_page
 from dashboard.view import View
+from dashboard.words.importing import on_the_page
 
 TITLE, DESTINATION, AS_DRAWN = "import-title", "import-destination", "import-as-drawn"
 

@@ -14,12 +14,12 @@ from analytics.words import day_in_words
 from dashboard.callbacks import Callbacks
 from dashboard.components.blocks import attributes, card, heading, muted, notice, stack, table, tabs
 from dashboard.components.graphs import graph
-from dashboard.figures.words import UNKNOWN
-from dashboard.figures.words.life import line_words, study_words, trend_words
 from dashboard.pages.life import research, training
 from dashboard.pages.life.figures import calendar, trend_line
 from dashboard.pages.page import Page
 from dashboard.view import View
+from dashboard.words import UNKNOWN
+from dashboard.words.life import line_words, study_words, trend_words
 
 FEWEST_ROWS = 12  # of the calendar; beyond them, only turbines with a date
 

@@ -9,7 +9,7 @@ from analytics.farm import DAY, labelled_day
 from analytics.life.jobs.outlook import Forecast, TurbineOutlook
 from analytics.life.jobs.trend import TrendForecast
 from dashboard.figures.theme import Figure, Theme, Trace, dates, faded, figure, line, text, titled
-from dashboard.figures.words.life import line_words
+from dashboard.words.life import line_words
 
 FEWEST_DAYS = 75  # that the calendar shows
 ROW_HEIGHT = 24  # pixels

@@ -27,11 +27,11 @@ from dashboard.components.blocks import (
 )
 from dashboard.components.graphs import graph, wide_graph
 from dashboard.components.pickers import menu
-from dashboard.figures.words import number, percent, time_words
-from dashboard.figures.words.life import settings_words, study_words
 from dashboard.pages.life import research_figures as figures
 from dashboard.pages.life.training import full_form, verdict_badge
 from dashboard.view import View, page_url
+from dashboard.words import number, percent, time_words
+from dashboard.words.life import settings_words, study_words
 
 RUN_DATA = "life-run-data"
 

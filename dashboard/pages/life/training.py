@@ -18,11 +18,11 @@ from analytics.words import counted
 from dashboard.callbacks import Callbacks, Done, Submitted
 from dashboard.components.blocks import Tone, badge, card, muted, notice
 from dashboard.components.forms import Form, as_text, row
-from dashboard.figures.words.life import use_words
 from dashboard.job_cache import cached
 from dashboard.jobs import Ending, Task
 from dashboard.tray import last_request, start_job
 from dashboard.view import View, page_url
+from dashboard.words.life import use_words
 
 TRAIN, UPDATE = Form("life-train"), Form("life-update")
 AUTOMATIC = "automatic"

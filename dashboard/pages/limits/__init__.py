@@ -12,15 +12,15 @@ from analytics.farm import Period
 from analytics.production.jobs.energy import trip_hours
 from analytics.words import day_in_words
 from dashboard.callbacks import Callbacks
-from dashboard.components import limits_form, trip_limit
+from dashboard.components import limits
 from dashboard.components.blocks import card, download, heading, notice, section, stack, table, tabs
 from dashboard.components.graphs import on_zoom
-from dashboard.components.limit_evidence import against_limits, limit_evidence, peer_evidence
+from dashboard.components.limits import against_limits, limit_evidence, peer_evidence
 from dashboard.figures.theme import Figure
-from dashboard.figures.words import degrees, number
 from dashboard.pages.limits import sensors, watch
 from dashboard.pages.page import Page
 from dashboard.view import View, period_query
+from dashboard.words import degrees, number
 
 
 def draw(view: View) -> Any:
@@ -93,7 +93,7 @@ def _enter_limits(view: View) -> Any:
     farm, types = view.farm, investigation.turbine_types(view.farm)
     chosen = view.query.get("type", "")
     chosen = chosen if chosen in types else ""
-    rows = [(s, limits_form.type_limits(farm, chosen, s), ()) for s in farm.monitored]
+    rows = [(s, limits.type_limits(farm, chosen, s), ()) for s in farm.monitored]
     choices = (
         (name or "Every turbine", view.url(type=name), name == chosen) for name in ["", *types]
     )
@@ -101,14 +101,14 @@ def _enter_limits(view: View) -> Any:
         "Warning and trip limits",
         tabs(choices) if types else None,
         *(notice(doubt, "warning") for doubt in investigation.limit_doubts(view.store)),
-        limits_form.limits_form(chosen, rows),
+        limits.limits_form(chosen, rows),
         hint="From the maker's documents. A turbine type's own limits take the place of those for "
         "every turbine; empty both fields to remove them. Types are entered on the Data page.",
     )
 
 
 def register(on: Callbacks) -> None:
-    for part in (limits_form, trip_limit, watch):
+    for part in (limits, watch):
         part.register(on)
     on.section("enter-limits")(_enter_limits)
     on_zoom(on, "limits-limits", _against_limits)

@@ -13,9 +13,9 @@ from analytics.farm import Signal
 from dashboard.components.blocks import card, muted, tabs
 from dashboard.components.graphs import linked_graph
 from dashboard.components.static import Element, Static, element
-from dashboard.figures.limits import Cell, sensor_table
-from dashboard.figures.words import degrees, number
+from dashboard.pages.limits.figures import Cell, sensor_table
 from dashboard.view import View
+from dashboard.words import degrees, number
 
 DARKEST = 20.0  # °C above the peers, and °C of headroom at which the colour begins
 MOST_ACROSS = 16  # turbines; with more, each is a row

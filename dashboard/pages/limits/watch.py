@@ -13,9 +13,9 @@ from analytics.words import day_in_words
 from dashboard.callbacks import Callbacks, Done, Submitted
 from dashboard.components.blocks import badge, card, muted, notice, table
 from dashboard.components.forms import Form, row
-from dashboard.figures.words import degrees
 from dashboard.pages.limits.sensors import evidence_link
 from dashboard.view import View
+from dashboard.words import degrees
 
 ACCEPT = Form("accept")
 

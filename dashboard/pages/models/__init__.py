@@ -19,10 +19,15 @@ from dashboard.components.blocks import (
     table,
     tabs,
 )
-from dashboard.components.findings import model_limits, model_notices
 from dashboard.components.graphs import graph
+from dashboard.components.models import model_limits, model_notices
 from dashboard.components.pickers import sensor_menu
-from dashboard.figures.words import (
+from dashboard.pages.models import changing, comparing, fitting
+from dashboard.pages.models.figures import noise_by_signal, selection_steps
+from dashboard.pages.models.research import tab as research
+from dashboard.pages.page import Page
+from dashboard.view import View
+from dashboard.words import (
     UNKNOWN,
     model_in_words,
     model_title,
@@ -31,11 +36,6 @@ from dashboard.figures.words import (
     period_words,
     with_unit,
 )
-from dashboard.pages.models import changing, comparing, fitting
-from dashboard.pages.models.figures import noise_by_signal, selection_steps
-from dashboard.pages.models.research import tab as research
-from dashboard.pages.page import Page
-from dashboard.view import View
 
 
 def draw(view: View) -> Any:

@@ -15,11 +15,11 @@ from analytics.fitting.records.model_changes import read_changes
 from analytics.problems import Family
 from analytics.words import listed
 from dashboard.callbacks import Callbacks, Done, Submitted
+from dashboard.components.alerts import severity_badge
 from dashboard.components.blocks import badge, card, labelled_table, muted, notice
-from dashboard.components.findings import severity_badge
 from dashboard.components.forms import Form, row
-from dashboard.figures.words import model_title, period_words, time_words
 from dashboard.view import View
+from dashboard.words import model_title, period_words, time_words
 
 DECIDE, GO_BACK = Form("decide-on-fit"), Form("undo-model-change")
 MOST_CHANGES = 10

@@ -17,10 +17,10 @@ from dashboard.callbacks import Callbacks, Done, Submitted
 from dashboard.components.blocks import badge, card, labelled_table, muted
 from dashboard.components.forms import Form
 from dashboard.components.pickers import model_url
-from dashboard.figures.words import model_title, number, period_words, time_words, with_unit
-from dashboard.figures.words.tuning import FALSE_RATE, WARNED, warned_words
 from dashboard.pages.models import changing
 from dashboard.view import View
+from dashboard.words import model_title, number, period_words, time_words, with_unit
+from dashboard.words.tuning import FALSE_RATE, WARNED, warned_words
 
 ACTIVATE = Form("activate")
 

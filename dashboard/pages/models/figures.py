@@ -5,7 +5,7 @@ import pandas as pd
 from analytics.detectors.contract import Formula
 from analytics.farm import Farm
 from dashboard.figures.theme import Figure, Theme, faded, figure, text, titled, values
-from dashboard.figures.words import with_unit
+from dashboard.words import with_unit
 
 
 def selection_steps(theme: Theme, farm: Farm, formula: Formula, unit: str) -> Figure:

@@ -16,10 +16,10 @@ from analytics.monitoring.jobs.preparing import prepare_pages
 from dashboard.callbacks import Callbacks, Done, Submitted
 from dashboard.components.blocks import card, heading, muted, notice, stack, table, tabs
 from dashboard.components.forms import Form, row
-from dashboard.figures.words import period_words
 from dashboard.jobs import Ending, Task
 from dashboard.tray import last_request, start_job
 from dashboard.view import View, page_url
+from dashboard.words import period_words
 
 FIT, EXCLUDE, INCLUDE = Form("fit"), Form("exclude"), Form("include")
 

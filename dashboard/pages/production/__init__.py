@@ -9,10 +9,10 @@ from analytics.farm import Period
 from analytics.production.jobs.counting import NoPowerError
 from dashboard.callbacks import Callbacks
 from dashboard.components.blocks import download, empty, heading, stack, tabs
-from dashboard.figures.words import period_words
 from dashboard.pages.page import Page
 from dashboard.pages.production import commentary, losses, performance, price, report, stops
 from dashboard.view import View, period_query
+from dashboard.words import period_words
 
 TABS = {
     "losses": ("Energy and losses", losses),

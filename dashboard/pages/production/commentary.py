@@ -20,9 +20,9 @@ from dashboard.components.drafts import FormValues
 from dashboard.components.forms import Form, row
 from dashboard.components.pickers import menu, pickers
 from dashboard.downloads import on_download
-from dashboard.figures.words import UNCHANGED, period_words
 from dashboard.pages.production.report import farm_report, file_name
 from dashboard.view import View
+from dashboard.words import UNCHANGED, period_words
 
 FORM = Form("commentary")
 CHOSEN = "period"  # in place of a span: the period of the top bar

@@ -11,7 +11,7 @@ from analytics.production.jobs.performance import Comparison
 from analytics.production.totals import LOSSES
 from dashboard.figures.heatmaps import WEEK_MS
 from dashboard.figures.theme import Figure, Theme, Trace, dates, figure, line, text, titled, values
-from dashboard.figures.words import number
+from dashboard.words import number
 
 CURVE_HEIGHT = 270
 LEAST_SCALE = 1.0  # MWh at the dark end, so that a few kWh do not look like a large loss

@@ -12,11 +12,11 @@ from analytics.production.price import Price
 from analytics.production.reference import blind_spot
 from dashboard.components.blocks import card, columns, muted, notice, table, tile, tiles
 from dashboard.components.graphs import graph, linked_graph
-from dashboard.figures.words import energy_words
 from dashboard.pages.production import price as price_form
 from dashboard.pages.production import words
 from dashboard.pages.production.figures import waterfall, weekly_losses
 from dashboard.view import View
+from dashboard.words import energy_words
 
 MOST_LOSSES = 10
 

@@ -11,9 +11,9 @@ from analytics.production.standing import LEAST_DAYS
 from analytics.words import listed
 from dashboard.components.blocks import card, columns, muted, notice, table
 from dashboard.components.graphs import graph
-from dashboard.figures.words import number, period_words, with_unit
 from dashboard.pages.production.figures import curves
 from dashboard.view import View
+from dashboard.words import number, period_words, with_unit
 
 MOST_FINDINGS = 8
 

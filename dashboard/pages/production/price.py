@@ -9,8 +9,8 @@ from analytics.production.records.entered import PRICE
 from dashboard.callbacks import Callbacks, Done, Submitted
 from dashboard.components.blocks import badge, card
 from dashboard.components.forms import Form, row
-from dashboard.figures.words import UNCHANGED
 from dashboard.view import View
+from dashboard.words import UNCHANGED
 
 FORM = Form("price")
 

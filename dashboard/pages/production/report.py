@@ -16,13 +16,13 @@ from dashboard.downloads import attachment
 from dashboard.figures.alerts import evidence_plot
 from dashboard.figures.heatmaps import Links, turbines_heatmap
 from dashboard.figures.theme import LIGHT, Figure
-from dashboard.figures.words import degrees, event_words, model_title, number, period_words
 from dashboard.pages.production import words as production_words
 from dashboard.pages.production.figures import waterfall
 from dashboard.pages.production.report_summary import MOST_ROWS, first_page, largest_losses
 from dashboard.reports import Section, report
 from dashboard.tables import csv_response
 from dashboard.view import View
+from dashboard.words import degrees, event_words, model_title, number, period_words
 
 HEATMAP_DAYS = 182
 LEAST_SHARE = 0.01  # of the lost energy, for a loss to be listed

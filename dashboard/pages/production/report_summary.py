@@ -10,9 +10,9 @@ from analytics.reports.jobs.reporting import Energy, Review
 from analytics.store.farms import LOCAL
 from analytics.words import counted, day_in_words, listed
 from dashboard.components.alerts import size_words
-from dashboard.figures.words import degrees, energy_words, percent
 from dashboard.pages.production import words
 from dashboard.reports import Section
+from dashboard.words import degrees, energy_words, percent
 
 MOST_ROWS = 5  # of each table. The later pages have them all
 

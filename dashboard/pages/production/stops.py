@@ -5,8 +5,8 @@ from typing import Any
 from analytics.production.jobs.energy import energy_price, farm_stops
 from dashboard.components.blocks import card, muted, notice
 from dashboard.components.long_table import Cell, long_table
-from dashboard.figures.words import clock_words, number
 from dashboard.view import View
+from dashboard.words import clock_words, number
 
 MOST_STOPS = 2000
 

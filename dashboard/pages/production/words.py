@@ -8,7 +8,7 @@ from analytics.production.price import Price
 from analytics.production.samples import Source
 from analytics.production.totals import LOSSES
 from analytics.words import day_in_words
-from dashboard.figures.words import energy_words, number, percent
+from dashboard.words import energy_words, number, percent
 
 TURBINE_HEAD = (
     *("Turbine", "Made (MWh)", "Lost (MWh)", "Time-based availability"),

@@ -5,7 +5,7 @@ from typing import Any
 from analytics.errors import NotFoundError
 from dashboard.callbacks import Callbacks
 from dashboard.components.blocks import heading, stack, tabs
-from dashboard.components.findings import model_notices
+from dashboard.components.models import model_notices
 from dashboard.components.pickers import sensor_menu
 from dashboard.pages.page import Page
 from dashboard.pages.thresholds import history, injection, one_signal, whole_farm

@@ -7,7 +7,7 @@ from analytics.alarms.assessment import Assessment
 from analytics.farm import Period
 from dashboard.figures.theme import Figure, Theme, Trace, dates, faded, figure, line, titled, values
 from dashboard.figures.timelines import event_marks, one_legend, shaded
-from dashboard.figures.words import score_words
+from dashboard.words import score_words
 
 BINS = 40
 

@@ -11,14 +11,9 @@ from analytics.words import counted
 from dashboard.callbacks import Callbacks, Done, Submitted
 from dashboard.components.blocks import badge, card, download, labelled_table
 from dashboard.components.forms import Form
-from dashboard.figures.words import target_title, time_words
-from dashboard.figures.words.tuning import (
-    effect_sentences,
-    ending_words,
-    range_words,
-    undo_sentences,
-)
 from dashboard.view import View
+from dashboard.words import target_title, time_words
+from dashboard.words.tuning import effect_sentences, ending_words, range_words, undo_sentences
 
 UNDO = Form("undo-thresholds")
 MOST_SAVES = 30

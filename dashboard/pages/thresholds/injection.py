@@ -19,11 +19,11 @@ from analytics.words import counted, day_in_words
 from dashboard.callbacks import Callbacks, Done, Submitted
 from dashboard.components.blocks import attributes, card, muted, table
 from dashboard.components.forms import Form, row
-from dashboard.figures.words import target_title, with_unit
 from dashboard.job_cache import cached
 from dashboard.jobs import Ending, Task
 from dashboard.tray import start_job
 from dashboard.view import View, page_url
+from dashboard.words import target_title, with_unit
 
 INJECT = Form("inject")
 UNTRIED = "No days without alarm"

@@ -24,12 +24,12 @@ from dashboard.components.graphs import graph, linked_graph
 from dashboard.components.rights import for_operators
 from dashboard.figures.heatmaps import farm_heatmap
 from dashboard.figures.theme import Figure
-from dashboard.figures.words import target_title, unit_words
-from dashboard.figures.words.tuning import FALSE_RATE, WARNED
 from dashboard.pages.cases.figures import Curve, roc_curves
 from dashboard.pages.thresholds import history, injection
 from dashboard.pages.thresholds.figures import trace_and_distribution
 from dashboard.view import View
+from dashboard.words import target_title, unit_words
+from dashboard.words.tuning import FALSE_RATE, WARNED
 
 SAVE = Form("threshold")
 MOST_CURVES = 6

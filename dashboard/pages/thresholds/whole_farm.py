@@ -33,10 +33,10 @@ from dashboard.components.blocks import (
 )
 from dashboard.components.forms import Form, row
 from dashboard.components.rights import for_operators
-from dashboard.figures.words import model_title, number
-from dashboard.figures.words import tuning as words
 from dashboard.pages.thresholds import history
 from dashboard.view import View
+from dashboard.words import model_title, number
+from dashboard.words import tuning as words
 
 FORM = Form("farm-tuning")
 PREVIEW = "farm-preview"

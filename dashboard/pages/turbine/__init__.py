@@ -15,18 +15,23 @@ from analytics.words import day_in_words
 from dashboard.callbacks import Callbacks
 from dashboard.components.attribution import period_attribution
 from dashboard.components.blocks import card, heading, section, stack, tabs
-from dashboard.components.findings import model_notices
 from dashboard.components.graphs import graph, linked_graph
+from dashboard.components.models import (
+    components_of,
+    heatmap_links,
+    model_notices,
+    target_query,
+    worth_listing,
+)
 from dashboard.components.pickers import menu
-from dashboard.components.targets import components_of, heatmap_links, target_query, worth_listing
 from dashboard.figures import timelines
 from dashboard.figures.heatmaps import components_heatmap
-from dashboard.figures.words import component_words, target_title
 from dashboard.pages.explore.address import series_query
 from dashboard.pages.page import Page
 from dashboard.pages.turbine import evidence, hot_component
 from dashboard.pages.turbine.verdict import verdict
 from dashboard.view import View, period_query
+from dashboard.words import component_words, target_title
 
 # A problem's cards of these names are shown one at a time; its others lead the page.
 TABS = {

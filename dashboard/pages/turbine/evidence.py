@@ -10,11 +10,11 @@ from analytics.farm import Period, Role
 from dashboard.callbacks import Callbacks
 from dashboard.components.blocks import card
 from dashboard.components.graphs import on_zoom, zoomable_graph
-from dashboard.components.limit_evidence import against_limits, limit_evidence, peer_evidence
+from dashboard.components.limits import against_limits, limit_evidence, peer_evidence
 from dashboard.figures.deviation import deviation_plot
 from dashboard.figures.theme import Figure
-from dashboard.figures.words import model_in_words, target_title
 from dashboard.view import View
+from dashboard.words import model_in_words, target_title
 
 
 def _figure(view: View, days: Period) -> Figure:

@@ -9,11 +9,11 @@ from analytics.farm import Period
 from dashboard.callbacks import Callbacks
 from dashboard.components.blocks import card, columns
 from dashboard.components.graphs import graph
-from dashboard.components.limits_form import limits_form
+from dashboard.components.limits import limits_form
 from dashboard.figures.deviation import differences
 from dashboard.figures.load import against_ambient, load_curves
-from dashboard.figures.words import degrees, period_words
 from dashboard.view import View
+from dashboard.words import degrees, period_words
 
 
 def _recent(view: View) -> Period:

@@ -15,11 +15,16 @@ from analytics.operation.survey import DayState
 from analytics.planning.jobs.waiting import Appraiser
 from analytics.reports.jobs.fleet import sensor_notices
 from analytics.words import counted, day_in_words, listed
-from dashboard.components.alerts import alert_url, size_words, status_badge, turbine_url
+from dashboard.components.alerts import (
+    alert_url,
+    severity_badge,
+    size_words,
+    status_badge,
+    turbine_url,
+)
 from dashboard.components.blocks import muted
-from dashboard.components.findings import severity_badge
-from dashboard.figures.words import event_words, model_title, target_title
 from dashboard.view import View
+from dashboard.words import event_words, model_title, target_title
 
 FIRST_CHECKS = 2
 LOGGED_DAYS = 14

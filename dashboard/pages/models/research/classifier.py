@@ -32,14 +32,6 @@ from dashboard.components.blocks import (
 from dashboard.components.forms import Form, row
 from dashboard.components.graphs import graph, wide_graph
 from dashboard.components.pickers import menu
-from dashboard.figures.words import UNKNOWN, number
-from dashboard.figures.words.research import (
-    beats_chance,
-    classifier_scope,
-    classifier_use_words,
-    classifier_verdict,
-    simplification_words,
-)
 from dashboard.job_cache import cached
 from dashboard.jobs import Ending, Task
 from dashboard.pages.life.training import train_job
@@ -50,6 +42,14 @@ from dashboard.pages.models.research.classifier_figures import (
 )
 from dashboard.tray import last_request, start_job
 from dashboard.view import View, page_url
+from dashboard.words import UNKNOWN, number
+from dashboard.words.research import (
+    beats_chance,
+    classifier_scope,
+    classifier_use_words,
+    classifier_verdict,
+    simplification_words,
+)
 
 TRAIN, HAND_OVER = Form("classify"), Form("hand-over")
 PROBABILITY = "fault-probability"

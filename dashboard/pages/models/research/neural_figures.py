@@ -18,7 +18,7 @@ from dashboard.figures.theme import (
     titled,
     values,
 )
-from dashboard.figures.words.research import seconds_words
+from dashboard.words.research import seconds_words
 
 HEIGHT = 280
 MOST_POINTS = 900  # in one trace

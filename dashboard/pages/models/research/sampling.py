@@ -19,13 +19,13 @@ from dashboard.callbacks import Callbacks, Done, Submitted
 from dashboard.components.blocks import card, columns, muted, notice, table
 from dashboard.components.forms import Form, row
 from dashboard.components.graphs import graph, wide_graph
-from dashboard.figures.words import UNKNOWN, degrees, percent
-from dashboard.figures.words.research import bytes_words, seconds_words, study_scope, study_verdict
 from dashboard.job_cache import cached
 from dashboard.jobs import Ending, Task
 from dashboard.pages.models.research.neural_figures import accuracy_by_period, anomalies_by_period
 from dashboard.tray import last_request, start_job
 from dashboard.view import View, page_url
+from dashboard.words import UNKNOWN, degrees, percent
+from dashboard.words.research import bytes_words, seconds_words, study_scope, study_verdict
 
 STUDY = Form("sampling-study")
 

@@ -10,7 +10,7 @@ from analytics.evaluation.jobs.tuning import Effect
 from analytics.evaluation.scorecard import Scorecard
 from analytics.farm import in_words
 from analytics.words import counted, day_in_words, listed
-from dashboard.figures.words import event_words, number, with_unit
+from dashboard.words import event_words, number, with_unit
 
 WARNED = "Incidents warned"
 FALSE_RATE = "False alerts per turbine-year"

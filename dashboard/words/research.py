@@ -4,7 +4,7 @@ from analytics.classifier.record import Classifier
 from analytics.detectors.ann_ocsvm.sampling import SamplingStudy
 from analytics.farm import Farm
 from analytics.words import counted, day_in_words
-from dashboard.figures.words import period_words
+from dashboard.words import period_words
 
 # A share of the gap between the F1 of chance and 1. With few faults, less can be luck or season.
 LEAST_SKILL = 0.25

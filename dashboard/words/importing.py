@@ -3,7 +3,7 @@
 from analytics.errors import WindwatchError
 from analytics.importing.options import AmbiguityError
 from analytics.words import counted
-from dashboard.figures.words import UNCHANGED
+from dashboard.words import UNCHANGED
 
 _CONTROLS = {
     "failures": "“Failure log” chosen beside its name",

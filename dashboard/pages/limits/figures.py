@@ -1,14 +1,10 @@
 """The table of sensors by turbines, and one sensor's difference from the peers over time."""
 
-from collections.abc import Iterable
 from dataclasses import dataclass
 
 import numpy as np
-import pandas as pd
 
-from analytics.farm import Event
-from dashboard.figures.theme import Figure, Theme, dates, faded, figure, line, text, titled, values
-from dashboard.figures.timelines import event_marks, one_legend
+from dashboard.figures.theme import Figure, Theme, figure, text, values
 
 ROW, COLUMN, LABELS = 24, 54, 180  # pixels
 
@@ -65,22 +61,4 @@ def sensor_table(
             "cells": [[cell.link for cell in row] for row in cells],
             "width": LABELS + COLUMN * len(turbines),
         },
-    )
-
-
-def above_peers(theme: Theme, history: pd.DataFrame, events: Iterable[Event]) -> Figure:
-    x = dates(history.index)
-    traces = [
-        line(x, history["daily"], "Each day", faded(theme.muted, 0.5), mode="markers", yaxis="y2"),
-        line(x, history["size"], "Median of 60 days", theme.accent, 2, yaxis="y2"),
-        *event_marks(theme, events, "y"),
-    ]
-    return figure(
-        theme,
-        one_legend(traces),
-        250,
-        showlegend=True,
-        xaxis={"type": "date", "range": [x[0], x[-1]]},
-        yaxis={"range": [0, 1], "visible": False, "fixedrange": True},
-        yaxis2=titled("°C above the peers", overlaying="y", fixedrange=True),
     )

@@ -11,7 +11,7 @@ from analytics.life.settings import LifeSettings
 from analytics.life.study import LifeStudy
 from analytics.life.verdict import FEWEST_FOR_VERDICT, FEWEST_LATER, URGENT_DAYS, Verdict
 from analytics.words import counted, day_in_words, listed
-from dashboard.figures.words import percent
+from dashboard.words import percent
 
 
 def line_words(trend: TrendForecast) -> str:

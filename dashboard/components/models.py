@@ -1,32 +1,20 @@
 """Severities, and what to know before trusting a model."""
 
+from collections.abc import Sequence
 from typing import Any
 
 from dash import html
 
 from analytics.alarms.jobs.results import Results, active_fits
-from analytics.alerts.severity import Severity
+from analytics.alarms.worst_weeks import ModelTarget, targets_of
+from analytics.alerts.problems.registry import problem_type
 from analytics.detectors.registry import DETECTORS, default_detectors
+from analytics.farm import Period
 from analytics.fitting.jobs.analysis import skipped
 from analytics.problems import Family
-from dashboard.components.blocks import Tone, badge, card, notice
+from dashboard.components.blocks import card, notice
+from dashboard.figures.heatmaps import Links
 from dashboard.view import View
-
-_SEVERITIES: dict[Severity, tuple[str, Tone]] = {
-    Severity.HIGH: ("▲ High", "danger"),
-    Severity.MEDIUM: ("◆ Medium", "warning"),
-    Severity.LOW: ("● Low", "accent"),
-    Severity.NONE: ("✓ Cleared", "good"),
-}
-
-
-def severity_badge(severity: Severity) -> html.Span:
-    return badge(*_SEVERITIES[severity])
-
-
-def severity_mark(severity: Severity) -> str:
-    """The badge's shape alone."""
-    return _SEVERITIES[severity][0][0]
 
 
 def model_notices(view: View, results: Results) -> list[Any]:
@@ -56,3 +44,31 @@ def model_limits(*models: Results) -> Any:
     limits += dict.fromkeys(limit for each in models for limit in each.model.limits)
     title = f"What {'these models' if len(models) > 1 else 'this model'} cannot see"
     return card(title, html.Ul([html.Li(limit) for limit in limits])) if limits else None
+
+
+def worth_listing(shown: ModelTarget[Results], period: Period, turbine: str = "") -> bool:
+    """A sensor's limits, trips and faults are listed only if they were in alarm in the period."""
+    if not problem_type(shown.target.problem).on_every_sensor:
+        return True
+    alarms = shown.results.alarms(shown.target.key)
+    own = alarms[turbine] if turbine else alarms
+    return bool(own.to_numpy()[period.covers(alarms.index)].any())
+
+
+def components_of(models: Sequence[Results], period: Period, turbine: str = "") -> list[str]:
+    """All of the first model's, and those of the others that are worth listing."""
+    names = [component.name for component in models[0].components]
+    for each in targets_of(models[1:]):
+        if each.target.component not in names and worth_listing(each, period, turbine):
+            names.append(each.target.component)
+    return names
+
+
+def target_query(view: View, shown: ModelTarget[Results]) -> dict[str, str | None]:
+    """What an address of the Turbine page needs, to show this target."""
+    return {"model": view.model_query(shown.results), "signal": shown.target.key, "component": None}
+
+
+def heatmap_links(view: View, rows: Sequence[str]) -> Links:
+    monday = view.day("week") if view.week and view.week.overlap(view.period) else None
+    return Links(rows, lambda shown: target_query(view, shown), monday)

@@ -1,0 +1,198 @@
+"""One sensor against its limits, with its trips, and beside its peers at equal load."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any
+
+from dash import html
+
+from analytics.alarms.jobs import investigation
+from analytics.alarms.jobs.investigation import (
+    UnlikelyLimitError,
+    limits_type,
+    save_limits,
+    save_trip_limit,
+)
+from analytics.alarms.jobs.trips import condition_results, trip_marks, trip_series
+from analytics.alerts.jobs import limits_table
+from analytics.alerts.jobs.watch_list import watch_list
+from analytics.farm import Farm, Limits, Period, Signal
+from analytics.operation.screening import screen
+from analytics.store.records.description import SIGNALS, load_farm
+from analytics.words import day_in_words
+from dashboard.callbacks import Callbacks, Done, Submitted
+from dashboard.components.blocks import card, columns, muted, notice, table
+from dashboard.components.forms import Form, as_text, row
+from dashboard.components.graphs import graph, zoomable_graph
+from dashboard.figures import timelines
+from dashboard.figures.load import above_peers, load_curves
+from dashboard.figures.theme import Figure
+from dashboard.view import View
+from dashboard.words import UNCHANGED, degrees, period_words
+
+SHOWN_DAYS = 90
+
+
+def against_limits(view: View, turbine: str, signal: str, days: Period) -> Figure:
+    farm, sensor = view.farm, view.farm.signal(signal)
+    data = screen(farm, turbine, [signal], days, view.results.model.rated_kw.get(turbine))
+    condition = condition_results(view.workspace, farm.name)
+    trips = trip_marks(condition, turbine, sensor, view.today) if condition else None
+    return timelines.temperatures(
+        view.theme,
+        data.values.set_axis(["measured"], axis=1),
+        sensor,
+        farm.timezone,
+        farm.limits(turbine, sensor),
+        None if trips is None else trips[farm.calendar.holds(days, trips.index)],
+    )
+
+
+def limit_evidence(view: View, turbine: str, signal: str, tools: Any = None) -> Any:
+    farm, today = view.farm, view.today
+    sensor, shown = farm.signal(signal), Period.ending(today, SHOWN_DAYS).overlap(farm.span)
+    watched = watch_list(view.results, today)
+    notes = [notice(e.sentence) for e in watched if (e.turbine, e.signal) == (turbine, signal)]
+    if condition := condition_results(view.workspace, farm.name):
+        for each in trip_series(condition, today):
+            if (each.turbine, each.signal) == (turbine, signal):
+                words = (
+                    f"{each.count} trips at {degrees(each.temperature, 0)} since "
+                    f"{day_in_words(each.since)}."
+                )
+                offer = trip_limit_offer(view, farm.name, turbine, signal, each.temperature)
+                notes[:0] = [notice(words, "warning"), offer]
+    figure = against_limits(view, turbine, signal, shown or view.until_today)
+    return card(
+        f"{turbine}: {sensor.title} against its limits",
+        zoomable_graph(figure, f"{view.page}-limits"),
+        *notes,
+        hint="Drag to zoom in; double-click for the whole period."
+        + " No limit is entered." * (farm.limits(turbine, sensor).lowest is None),
+        tools=tools,
+    )
+
+
+def peer_evidence(view: View, turbine: str, signal: str) -> Any:
+    results, farm, theme = view.results, view.farm, view.theme
+    sensor, whole = farm.signal(signal), view.until_today
+    recent = Period.ending(view.today, investigation.RECENT_DAYS)
+    curves = investigation.compare_with_load(results, turbine, signal, recent).by_power
+    history = limits_table.peer_history(results, turbine, signal, whole)
+    events = [
+        e
+        for e in farm.events
+        if e.concerns(turbine, sensor.component) and farm.calendar.holds(whole, e.start)
+    ]
+    return columns(
+        card(
+            "Against power, beside the peers",
+            graph(load_curves(theme, curves, "Power (kW)", f"{sensor.title} (°C)"))
+            if any(map(len, curves.values()))
+            else html.P("There is no power to compare with.", className="waiting"),
+            hint=f"Recent: {period_words(recent)}. Bands hold eight samples in ten.",
+        ),
+        card(
+            "Difference from the peers at equal load",
+            graph(above_peers(theme, history, events))
+            if history["daily"].notna().any()
+            else html.P("This needs a peer, and days above half load.", className="waiting"),
+            hint="The median starts again after a logged repair.",
+        ),
+    )
+
+
+LIMITS = Form("limits")
+_ANYWAY = "Save even if unlikely"
+
+
+def type_limits(farm: Farm, turbine_type: str, signal: Signal) -> Limits:
+    general = Limits(signal.warning_limit, signal.trip_limit)
+    return farm.type_limits.get((turbine_type, signal.name), general)
+
+
+def limits_form(
+    turbine_type: str,
+    rows: Sequence[tuple[Signal, Limits, Sequence[str]]],
+    head: Sequence[str] = (),
+) -> Any:
+    """A row for each sensor, with further figures under `head`. No type means every turbine."""
+
+    def cells(signal: Signal, limits: Limits, figures: Sequence[str]) -> list[Any]:
+        fields = (
+            LIMITS.text(f"{kind} {signal.name}", f"{signal.title}, {kind} limit", limit, bare=True)
+            for kind, limit in limits._asdict().items()
+        )
+        return [signal.title, *fields, *figures]
+
+    return LIMITS(
+        table(
+            ["Sensor", "Warning limit (°C)", "Trip limit (°C)", *head],
+            [cells(*each) for each in rows],
+            numeric=range(3, 3 + len(head)),
+        ),
+        LIMITS.hidden("type", turbine_type),
+        row(LIMITS.button("save", "Save limits"), LIMITS.switch("anyway", _ANYWAY)),
+    )
+
+
+OFFER = Form("trip-limit")
+
+
+def trip_limit_offer(
+    view: View, farm_name: str, turbine: str, signal: str, temperature: float
+) -> Any:
+    """One button, at most once on a page. None if that is the trip limit already."""
+    store = view.workspace.farm(farm_name)
+    farm, limit = load_farm(store), round(float(temperature), 1)
+    sensor = farm.signal(signal)
+    if (now := farm.limits(turbine, sensor).trip) == limit:
+        return None
+    kind = limits_type(farm, turbine, sensor)
+    words = f"For {sensor.title}, on every turbine{f' of the type {kind}' if kind else ''}."
+    if now is not None:
+        words += f" It is {now:g} °C now."
+    fields = {"farm": farm_name, "turbine": turbine, "signal": signal, "limit": limit}
+    return OFFER(
+        *(OFFER.hidden(name, value) for name, value in fields.items()),
+        row(OFFER.button("save", f"Use {limit:g} °C as the trip limit"), muted(words)),
+        version=store.version(SIGNALS),
+    )
+
+
+def register(on: Callbacks) -> None:
+    @on.form(LIMITS.name)
+    def save(view: View, sent: Submitted) -> Done:
+        kind, check = sent.values["type"] or "", not sent.values["anyway"]
+        # Merge with what others saved: only a field that both have changed is refused.
+        edit = replace(sent.edit, expected=view.store.version(SIGNALS))
+        farm = load_farm(view.store)
+        names = {field.partition(" ")[2] for field in sent.changed} - {""}
+        stored = {
+            f"{which} {name}": limit
+            for name in names
+            for which, limit in type_limits(farm, kind, farm.signal(name))._asdict().items()
+        }
+        sent.refuse_clashes({field: as_text(limit) for field, limit in stored.items()})
+
+        def wanted(which: str, name: str) -> float | None:
+            field = f"{which} {name}"
+            return (
+                sent.number(field, f"a {which} limit") if field in sent.changed else stored[field]
+            )
+
+        limits = {name: (wanted("warning", name), wanted("trip", name)) for name in names}
+        try:
+            saved = save_limits(
+                view.workspace, view.farm.name, limits, edit, turbine_type=kind, check=check
+            )
+        except UnlikelyLimitError as error:
+            raise UnlikelyLimitError(f"{error} If it is right, turn on “{_ANYWAY}”.") from None
+        return Done("The limits are saved." if saved else UNCHANGED)
+
+    @on.form(OFFER.name)
+    def accept_offer(view: View, sent: Submitted) -> Done:
+        farm, turbine, signal = (sent.values[name] for name in ("farm", "turbine", "signal"))
+        limit = sent.number("limit", "a trip limit")
+        saved = save_trip_limit(view.workspace, farm, turbine, signal, limit, sent.edit)
+        return Done("The trip limit is saved." if saved else UNCHANGED)
