@@ -53,7 +53,9 @@ class PowerCurve(Detector[Settings, CurveModel]):
         curves = {}
         for name in rated:
             power, wind = self._read(farm, name, period, rated[name])
-            power = power.where(training.learnable(power.index, period, left_out, name, "blades"))
+            power = power.where(
+                training.learnable(farm.calendar, power.index, period, left_out, name, "blades")
+            )
             curve = power.groupby((wind * 2).round() / 2).median().dropna()
             if len(curve):
                 curves[name] = tuple(np.interp(WINDS, curve.index, curve))

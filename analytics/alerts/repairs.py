@@ -2,13 +2,11 @@
 
 from datetime import date
 
-import pandas as pd
-
 from analytics.alarms.assessment import Assessment
 from analytics.alarms.periods import AlarmHistory
 from analytics.alerts.alert import BY_WORK, Alert, RepairCheck
 from analytics.alerts.evidence import PLOTTED_DAYS, trace_of
-from analytics.farm import DAY, Event
+from analytics.farm import DAY, Calendar, Event, day_label
 from analytics.words import day_in_words
 
 
@@ -22,19 +20,19 @@ def check_repair(assessment: Assessment, history: AlarmHistory, alert: Alert) ->
     logged = history.work_between(alert.opened, alert.closed or date.max)
     if alert.closed_by:
         logged = logged[-1:]  # the person's own work, whatever came before it
-    judged = [work for work in logged if history.judged_on(work.finish.date())]
+    judged = [work for work in logged if history.judged_on(history.calendar.day(work.finish))]
     if judged:
-        worked = judged[-1].finish.date()
+        worked = history.calendar.day(judged[-1].finish)
         if not history.abnormal[(history.days >= alert.opened) & (history.days <= worked)].any():
             return alert.aftermath  # this model or threshold sees no fault for the work to remove
         return _judged(assessment, history, alert, worked)
     if logged and alert.active:
-        return _pending(logged[-1])
+        return _pending(logged[-1], history.calendar)
     return None
 
 
-def _pending(work: Event) -> RepairCheck:
-    kind, day = work.kind.replace("_", " "), work.start.date()
+def _pending(work: Event, calendar: Calendar) -> RepairCheck:
+    kind, day = work.kind.replace("_", " "), calendar.day(work.start)
     sentence = (
         f"The log has a {kind} on {day_in_words(day)}. The alert ends when the readings show that "
         "the problem has gone."
@@ -52,8 +50,8 @@ def _judged(
     shown_on = still[0] if len(still) else first_judged
 
     seen = alert.evidence
-    sizes = assessment.bank[seen.signal].size[alert.turbine].loc[: _midnight(shown_on)]
-    before, after = sizes.loc[: _midnight(worked) - DAY].dropna(), sizes.dropna()
+    sizes = assessment.bank[seen.signal].size[alert.turbine].loc[: day_label(shown_on)]
+    before, after = sizes.loc[: day_label(worked) - DAY].dropna(), sizes.dropna()
     verdict, readings = "did not help" if len(still) else "helped", ""
     if len(before) and len(after) > len(before):
         quantity, was, now = seen.quantity, before.iloc[-1], after.iloc[-1]
@@ -69,7 +67,3 @@ def _judged(
     sentence = f"The work of {day_in_words(worked)} {verdict}.{readings}"
     trace = trace_of(sizes.tail(PLOTTED_DAYS), assessment.alarms(seen.signal)[alert.turbine])
     return RepairCheck(came_down=not len(still), sentence=sentence, worked=worked, trace=trace)
-
-
-def _midnight(day: date) -> pd.Timestamp:
-    return pd.Timestamp(day, tz="UTC")

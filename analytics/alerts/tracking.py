@@ -248,6 +248,9 @@ class _Tracker:
             return update.then(alert.with_(cooling=not self.history.alarm[-1]))
         words = f"It has been out of alarm for {CLEAR_DAYS} evaluated days."
         if event := period.ended_by:
-            kind, day = event.kind.replace("_", " "), day_in_words(event.start)
+            kind, day = (
+                event.kind.replace("_", " "),
+                day_in_words(self.history.calendar.day(event.start)),
+            )
             words = f"The log has a {kind} on {day}. {event.remarks}".strip()
         return update.then(alert.ended(period.over, resolution_of(period)), Note("resolved", words))

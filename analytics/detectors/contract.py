@@ -185,8 +185,7 @@ class DailyDetector(Detector[S, M]):
     def days(self, model: M, farm: Farm, turbine: str, period: Period) -> pd.DataFrame: ...
 
     def by_day(self, model: M, farm: Farm, turbine: str, residuals: pd.DataFrame) -> pd.DataFrame:
-        period = Period(residuals.index[0].date(), residuals.index[-1].date())
-        return self.days(model, farm, turbine, period)
+        return self.days(model, farm, turbine, farm.calendar.period_of(residuals.index))
 
 
 AnyDetector = Detector[Any, Any]

@@ -18,7 +18,7 @@ EXCHANGED_WITH = {"generator_bearing": "generator", "slip_ring": "generator"}
 LEARNED_AFTER = 30 * DAY  # of training after some work, which make the level after it normal
 
 
-class Calendar(NamedTuple):
+class LoggedDays(NamedTuple):
     """Days by turbines by components."""
 
     worked: Mask  # logged work ended, and the readings must show what it did
@@ -55,21 +55,21 @@ def is_learned(model: Model, farm: Farm, work: Event) -> bool:
     return bool(work.finish < farm.calendar.stop(model.period) - LEARNED_AFTER)
 
 
-def calendar(model: Model, farm: Farm, watched: Sequence[tuple[str, Problem]]) -> Calendar:
+def logged_days(model: Model, farm: Farm, watched: Sequence[tuple[str, Problem]]) -> LoggedDays:
     """Mark the log's days for each `watched` component and problem."""
-    days = farm.span.days
-    found = Calendar(*np.zeros((3, len(days), len(farm.turbines), len(watched)), bool))
+    days, calendar = farm.span.days, farm.calendar
+    found = LoggedDays(*np.zeros((3, len(days), len(farm.turbines), len(watched)), bool))
     for place, turbine in enumerate(farm.turbine_names):
         events = [event for event in farm.events if event.turbine == turbine]
         for at, (component, problem) in enumerate(watched):
             worked, accepted, left_out = (flags[:, place, at] for flags in found)
             for work in renewals(events, turbine, component):
                 if is_learned(model, farm, work):
-                    accepted |= farm.calendar.period(work.start, work.finish).covers(days)
+                    accepted |= calendar.period(work.start, work.finish).covers(days)
                 else:
-                    worked |= days == farm.calendar.label(work.finish)
+                    worked |= days == calendar.label(work.finish)
             for acceptance in acceptances(events, turbine, component, problem):
-                accepted |= days == farm.calendar.label(acceptance.start)
+                accepted |= days == calendar.label(acceptance.start)
             for exclusion in model.left_out:
                 if exclusion.concerns(turbine, component):
                     left_out |= exclusion.period.covers(days)

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from analytics.base import Executor, Out
 from analytics.errors import WindwatchError
-from analytics.farm import HOUR, Exclusion, Farm, Period, Role, labelled_day
+from analytics.farm import HOUR, Calendar, Exclusion, Farm, Period, Role, labelled_day
 from analytics.progress import Progress
 
 SHORTEST_TRAINING = 7  # days
@@ -94,6 +94,7 @@ def left_out(farm: Farm, period: Period, days_before_failure: int) -> tuple[Excl
 
 
 def learnable(
+    calendar: Calendar,
     times: pd.DatetimeIndex,
     period: Period,
     exclusions: Iterable[Exclusion],
@@ -101,10 +102,10 @@ def learnable(
     component: str,
 ) -> NDArray[np.bool_]:
     """Which of `times` a model of this turbine's component may learn from."""
-    allowed = np.asarray(period.holds(times))
+    allowed = np.asarray(calendar.holds(period, times))
     for exclusion in exclusions:
         if exclusion.concerns(turbine, component):
-            allowed = allowed & ~exclusion.period.holds(times)
+            allowed = allowed & ~calendar.holds(exclusion.period, times)
     return allowed
 
 

@@ -64,15 +64,6 @@ class Period:
         return self.last + timedelta(days=1)
 
     @property
-    def start(self) -> pd.Timestamp:
-        return _midnight(self.first)
-
-    @property
-    def stop(self) -> pd.Timestamp:
-        """The first instant after the period."""
-        return _midnight(self.last) + DAY
-
-    @property
     def length(self) -> int:
         return (self.last - self.first).days + 1
 
@@ -84,12 +75,6 @@ class Period:
     def covers(self, days: Times) -> Any:
         """Whether each labelled day is one of these. For instants, see `Calendar.holds`."""
         return (days >= day_label(self.first)) & (days <= day_label(self.last))
-
-    def grid(self, step: pd.Timedelta) -> pd.DatetimeIndex:
-        return _grid(self, step, "time").view()
-
-    def holds(self, times: pd.DatetimeIndex | pd.Series | pd.Timestamp) -> pd.Series:
-        return (times >= self.start) & (times < self.stop)
 
     def widened(self, before: int = 0, after: int = 0) -> Period:
         return Period(self.first - timedelta(days=before), self.last + timedelta(days=after))
@@ -109,15 +94,3 @@ class Period:
 def _labels(period: Period) -> pd.DatetimeIndex:
     first = day_label(period.first)
     return pd.date_range(first, periods=period.length, freq=DAY, name="date", unit="us")
-
-
-@lru_cache(256)
-def _midnight(day: date) -> pd.Timestamp:
-    return pd.Timestamp(day, tz="UTC")
-
-
-@lru_cache(32)
-def _grid(period: Period, step: pd.Timedelta, name: str) -> pd.DatetimeIndex:
-    return pd.date_range(
-        period.start, period.stop, freq=step, inclusive="left", name=name, unit="us"
-    )

@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from analytics.base import Frozen
+from analytics.farm import Calendar
 from analytics.life import verdict
 from analytics.life.baselines import BASELINES, best_constant, by_age
 from analytics.life.folds import NETWORK, Fitted, Forecaster
@@ -65,6 +66,7 @@ class LifeStudy:
     record: Record
     folds: tuple[Fitted, ...]
     forecasts: pd.DataFrame  # of every fold; see `Fold`
+    calendar: Calendar
 
     @property
     def settings(self) -> LifeSettings:
@@ -78,7 +80,7 @@ class LifeStudy:
 
     @cached_property
     def scores(self) -> dict[str, Score]:
-        return verdict.scores(self.forecasts, self.settings.cap_days)
+        return verdict.scores(self.forecasts, self.settings.cap_days, self.calendar)
 
     @property
     def score(self) -> Score:
@@ -95,7 +97,9 @@ class LifeStudy:
         chose the signals, has learned from."""
         learned = self.record.detector_until, self.record.selection_until
         until = max(filter(None, learned), default=date.min)
-        return [number for number, run in self.held_out.items() if run.end.date() > until]
+        return [
+            number for number, run in self.held_out.items() if self.calendar.day(run.end) > until
+        ]
 
     def errors(self) -> tuple[pd.Series, pd.Series]:
         """Each failure's mean absolute error, of the network and of the better baseline."""
@@ -149,6 +153,6 @@ def forecast_now(
         for run, time, days, low, high in zip(
             last["run"], last["time"], last[name], lows, highs, strict=True
         ):
-            estimate = Estimate(day=time.date(), days=days, low=low, high=high)
+            estimate = Estimate(day=study.calendar.day(time), days=days, low=low, high=high)
             current.setdefault(recent.runs[run].turbine, {})[name] = estimate
     return current

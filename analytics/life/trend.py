@@ -6,7 +6,7 @@ from statistics import NormalDist
 import numpy as np
 import pandas as pd
 
-from analytics.farm import DAY
+from analytics.farm import DAY, Calendar, Period, labelled_day
 from analytics.life.intervals import COVERAGE
 
 LOOK_BACK = 90 * DAY
@@ -71,16 +71,22 @@ def fit_trend_line(size: pd.Series, today: pd.Timestamp) -> TrendLine | None:
 
 
 def find_peak(
-    expected: pd.Series, residual: pd.Series, offset: float, rise: TrendLine, today: pd.Timestamp
+    expected: pd.Series,
+    residual: pd.Series,
+    offset: float,
+    rise: TrendLine,
+    today: pd.Timestamp,
+    calendar: Calendar,
 ) -> Peak:
     """From the samples of the last months. `offset` is the residual that counts as normal."""
-    recent = slice(today - LOOK_BACK, today + DAY - pd.Timedelta(seconds=1))
-    expected = expected.loc[recent].dropna() + offset
-    weeks = expected.groupby((today + DAY - expected.index).days // 7).max()
-    rising = expected.loc[rise.since :]
+    recent = Period(labelled_day(today - LOOK_BACK), labelled_day(today))
+    expected = expected.iloc[calendar.rows(recent, expected.index)].dropna() + offset
+    weeks = expected.groupby((calendar.stop(recent) - expected.index).days // 7).max()
+    rise_start = calendar.midnight(labelled_day(rise.since))
+    rising = expected.loc[rise_start:]
     excess = residual.loc[rising.index] - offset
     # Each hot sample against its own week, or a windy week late in the rise would look like load.
-    usual = excess.groupby((rising.index - rise.since).days // 7).transform("mean")
+    usual = excess.groupby((rising.index - rise_start).days // 7).transform("mean")
     hot = rising >= rising.quantile(1 - HOT_SHARE)
     gain = excess[hot].mean() / usual[hot].mean() if usual[hot].mean() > 0 else 1.0
     std = max(MIN_STD, weeks.std(ddof=0))

@@ -6,6 +6,7 @@ from enum import StrEnum
 import pandas as pd
 import scipy
 
+from analytics.farm import Calendar
 from analytics.life.baselines import BASELINES
 from analytics.life.folds import NETWORK
 
@@ -44,7 +45,7 @@ class Score:
         return float(self.failures["dk"].abs().mean())
 
 
-def score(forecasts: pd.DataFrame, name: str, cap: float | None) -> Score:
+def score(forecasts: pd.DataFrame, name: str, cap: float | None, calendar: Calendar) -> Score:
     """D_k is forecast minus truth at the last window, one horizon before the failure."""
     scored = forecasts[forecasts["scored"]]
     miss = scored[name] - scored["truth"]
@@ -58,7 +59,8 @@ def score(forecasts: pd.DataFrame, name: str, cap: float | None) -> Score:
         "coverage": covered.groupby(failing["run"]).mean(),
     }
     healthy = forecasts[forecasts["left"] >= HEALTHY_DAYS]
-    warned = (healthy[name] < URGENT_DAYS).groupby([healthy["run"], healthy["time"].dt.date]).any()
+    days = calendar.labels(healthy["time"])
+    warned = (healthy[name] < URGENT_DAYS).groupby([healthy["run"], days]).any()
     return Score(
         pd.DataFrame(failures),
         float(covered.mean()),
@@ -69,8 +71,8 @@ def score(forecasts: pd.DataFrame, name: str, cap: float | None) -> Score:
     )
 
 
-def scores(forecasts: pd.DataFrame, cap: float | None) -> dict[str, Score]:
-    return {name: score(forecasts, name, cap) for name in (NETWORK, *BASELINES)}
+def scores(forecasts: pd.DataFrame, cap: float | None, calendar: Calendar) -> dict[str, Score]:
+    return {name: score(forecasts, name, cap, calendar) for name in (NETWORK, *BASELINES)}
 
 
 def gain(errors: pd.Series, baseline: pd.Series) -> float:

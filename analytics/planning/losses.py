@@ -9,7 +9,7 @@ import pandas as pd
 from analytics.alerts.alert import Alert
 from analytics.alerts.problems.contract import LostTo
 from analytics.alerts.problems.registry import PROBLEMS
-from analytics.farm import DAY, Period
+from analytics.farm import Calendar, Period, day_label
 
 WEEK_DAYS = 7
 STOPPED, DERATED, PERFORMANCE = "lost_stopped_kwh", "lost_derated_kwh", "lost_performance_kwh"
@@ -70,7 +70,7 @@ class _Claim:
 
 
 def share_out(
-    alerts: Sequence[Alert], daily: pd.DataFrame, trips: Trips, today: date
+    alerts: Sequence[Alert], daily: pd.DataFrame, trips: Trips, today: date, calendar: Calendar
 ) -> list[Loss]:
     """Work out the loss of each of one turbine's alerts, up to `today`.
 
@@ -87,15 +87,17 @@ def share_out(
         _Claim(alert, period, left * 0) for alert, period in zip(alerts, periods, strict=True)
     ]
     in_turn = sorted(claims, key=_turn)
-    _share_trips([claim for claim in in_turn if claim.alert.kind.counts_trips], left, trips)
+    _share_trips(
+        [claim for claim in in_turn if claim.alert.kind.counts_trips], left, trips, calendar
+    )
     _share_days([claim for claim in in_turn if claim.column], left)
 
-    last_week = Period.ending(today, WEEK_DAYS).holds(daily.index)
+    last_week = Period.ending(today, WEEK_DAYS).covers(daily.index)
     recorded = bool(daily["hours_recorded"][last_week].any())
     return [
         Loss(
             claim.period,
-            claim.taken.sum(axis=1)[claim.period.holds(days)],
+            claim.taken.sum(axis=1)[claim.period.covers(days)],
             claim.hours,
             _shared_with(claim, in_turn),
             recorded,
@@ -109,7 +111,9 @@ def _turn(claim: _Claim) -> tuple[bool, int, date]:
     return not alert.kind.counts_trips, list(PROBLEMS).index(alert.problem), claim.period.first
 
 
-def _share_trips(claims: Sequence[_Claim], left: pd.DataFrame, trips: Trips) -> None:
+def _share_trips(
+    claims: Sequence[_Claim], left: pd.DataFrame, trips: Trips, calendar: Calendar
+) -> None:
     """Give each alert its sensor's trips. One that two sensors show goes to the first."""
     counted: set[pd.Timestamp] = set()
     for claim in claims:
@@ -117,14 +121,14 @@ def _share_trips(claims: Sequence[_Claim], left: pd.DataFrame, trips: Trips) -> 
         own = own[~own["start"].isin(counted)]
         counted.update(own["start"])
         claim.hours = float(own["hours"].sum())
-        _take_trips(own, left, claim.taken, claim.period)
+        _take_trips(own, left, claim.taken, claim.period, calendar)
 
 
 def _share_days(claims: Sequence[_Claim], left: pd.DataFrame) -> None:
     """Give each alert what is left of its days: first while it was open, then the week before."""
 
     def take(claim: _Claim, first: date) -> None:
-        own = left[claim.column].where(Period(first, claim.period.last).holds(left.index), 0)
+        own = left[claim.column].where(Period(first, claim.period.last).covers(left.index), 0)
         claim.taken[claim.column] += own
         left[claim.column] -= own
 
@@ -138,7 +142,7 @@ def _shared_with(claim: _Claim, claims: Sequence[_Claim]) -> str:
     """Name the first other alert that took some of the same kind of loss in its last week."""
     if not claim.column:
         return ""
-    last_week = Period.ending(claim.period.last, WEEK_DAYS).holds(claim.taken.index)
+    last_week = Period.ending(claim.period.last, WEEK_DAYS).covers(claim.taken.index)
     for other in claims:
         if other is not claim and other.taken[claim.column][last_week].any():
             return other.alert.place
@@ -146,12 +150,13 @@ def _shared_with(claim: _Claim, claims: Sequence[_Claim]) -> str:
 
 
 def _take_trips(
-    trips: pd.DataFrame, left: pd.DataFrame, taken: pd.DataFrame, period: Period
+    trips: pd.DataFrame, left: pd.DataFrame, taken: pd.DataFrame, period: Period, calendar: Calendar
 ) -> None:
     """Take each trip's energy off the days that it lasted, so that no other alert gets it."""
     for start, end, stop, kwh in trips[["start", "end", "stop", "lost_kwh"]].to_numpy():
         column = STOPPED if stop else DERATED
-        own = left[column].loc[start.floor(DAY) : min(end, period.stop - DAY)]
+        last_day = min(calendar.label(end), day_label(period.last))
+        own = left[column].loc[calendar.label(start) : last_day]
         share = own * min(1, kwh / own.sum()) if own.any() else own
         left.loc[own.index, column] -= share
         taken.loc[own.index, column] += share

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from analytics.farm import DAY, Period
+from analytics.farm import DAY, Calendar, Period
 from analytics.production.stops import EVENT_LOG, FARM_WIDE, UNKNOWN
 from analytics.production.totals import LOSSES
 from analytics.words import counted
@@ -25,8 +25,8 @@ class Loss:
     kwh: float
 
 
-def ranked(stops: pd.DataFrame, daily: pd.DataFrame) -> list[Loss]:
-    losses = list(_of_stops(stops))
+def ranked(stops: pd.DataFrame, daily: pd.DataFrame, calendar: Calendar) -> list[Loss]:
+    losses = list(_of_stops(stops, calendar))
     for column in _OF_ALL:
         losses += _spells("", LOSSES[column], daily.groupby("date")[column].sum())
     for column in _OF_ONE:
@@ -35,7 +35,7 @@ def ranked(stops: pd.DataFrame, daily: pd.DataFrame) -> list[Loss]:
     return sorted(losses, key=lambda loss: -loss.kwh)
 
 
-def _of_stops(stops: pd.DataFrame) -> Iterator[Loss]:
+def _of_stops(stops: pd.DataFrame, calendar: Calendar) -> Iterator[Loss]:
     stops = stops.assign(own_kwh=stops["lost_kwh"] - stops["farm_wide_kwh"])
     stops = stops[stops["own_kwh"] > 1e-5 * stops["lost_kwh"]]  # more than a rounding error
     unknown = stops["cause"] == UNKNOWN
@@ -51,7 +51,7 @@ def _of_stops(stops: pd.DataFrame) -> Iterator[Loss]:
         kwh=("own_kwh", "sum"),
     )
     for (turbine, cause, _), count, hours, start, end, kwh in rows.itertuples():
-        period = Period(start.date(), (end - pd.Timedelta(seconds=1)).date())
+        period = calendar.period(start, end - pd.Timedelta(seconds=1))
         extent = f"{counted(count, 'stop')}, {hours:,.1f} h"
         yield Loss(turbine, cause[0].upper() + cause[1:], extent, period, kwh)
 
@@ -59,5 +59,5 @@ def _of_stops(stops: pd.DataFrame) -> Iterator[Loss]:
 def _spells(turbine: str, cause: str, lost: pd.Series) -> Iterator[Loss]:
     lost = lost[lost > 0]
     for _, spell in lost.groupby((lost.index.to_series().diff() > SAME_SPELL).cumsum()):
-        period = Period(spell.index[0].date(), spell.index[-1].date())
+        period = Period.of_labels(spell.index)
         yield Loss(turbine, cause, f"on {counted(len(spell), 'day')}", period, float(spell.sum()))

@@ -111,10 +111,10 @@ def _learn(
     allowed = np.ones(len(times), bool)
     for exclusion in farm.exclusions:
         if exclusion.concerns(turbine, ""):
-            allowed &= ~exclusion.period.holds(times)
+            allowed &= ~farm.calendar.holds(exclusion.period, times)
     curves = learn_curves(farm, data, allowed)
     load = np.where(allowed, free_load(operating_states(farm, data, curves)), np.nan)
-    recent = Period.ending(period.last, RATIO_DAYS).holds(times)
+    recent = farm.calendar.holds(Period.ending(period.last, RATIO_DAYS), times)
     return curves, load[recent].astype("f4"), direction(farm, data)[recent].astype("f4")
 
 

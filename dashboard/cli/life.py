@@ -100,6 +100,6 @@ def _describe(study: LifeStudy, every: list[LifeStudy]) -> None:
 
     for run in study.record.failures:
         if run.problem:
-            say(f"Left out: {run.turbine}, failed {run.end.date()}. {run.problem}.")
+            say(f"Left out: {run.turbine}, failed {study.calendar.day(run.end)}. {run.problem}.")
     say(f"{study.record.title}: {study.verdict}. {study_words(study)}")
     say(use_words(study, in_use(every)))

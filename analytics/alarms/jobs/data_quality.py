@@ -9,7 +9,7 @@ import pandas as pd
 from analytics.alarms.jobs.results import load_results
 from analytics.detectors.jobs.keys import farm_key
 from analytics.errors import WindwatchError
-from analytics.farm import DAY, Farm, Period, Role
+from analytics.farm import Farm, Period, Role
 from analytics.farm.calendar import mondays
 from analytics.operation.drift import Drifts, drifting
 from analytics.operation.operation import rated_power
@@ -58,7 +58,8 @@ def usual_period(farm: Farm) -> Period:
 def _examine(store: FarmStore, period: Period, *, workspace: Workspace) -> DataQuality:
     farm = load_farm(store)
     survey, rated = _survey(workspace, farm, period)
-    recorded = survey.count("recorded") / (DAY / farm.step)
+    steps_a_day = np.bincount(farm.calendar.steps(period, farm.step).day)
+    recorded = survey.count("recorded") / steps_a_day[:, None].astype(np.float32)
     sensors, days = [], list(period.days)
     for signal, mask in product(farm.inputs, ("impossible", "frozen")):
         counts = survey.count(mask, signal).to_numpy().T

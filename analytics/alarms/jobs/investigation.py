@@ -10,7 +10,7 @@ import pandas as pd
 from analytics.alarms.jobs.results import Results
 from analytics.detectors.jobs.keys import farm_key
 from analytics.errors import NotFoundError, WindwatchError
-from analytics.farm import Farm, Limits, Period, Signal
+from analytics.farm import Farm, Limits, Period, Signal, labelled_day
 from analytics.operation import load, plausibility
 from analytics.operation.screening import screen
 from analytics.store import FarmStore, Workspace
@@ -85,7 +85,7 @@ def compare_with_load(results: Results, turbine: str, signal: str, recent: Perio
 def recent_days(results: Results, turbine: str, signal: str, period: Period) -> Period:
     """The month up to the last day of `period` that was evaluated."""
     evaluated = results.evaluated(signal).loc[period.days, turbine]
-    last = evaluated.index[evaluated][-1].date() if evaluated.any() else period.last
+    last = labelled_day(evaluated.index[evaluated][-1]) if evaluated.any() else period.last
     return Period.ending(last, RECENT_DAYS)
 
 
@@ -97,7 +97,7 @@ def sibling_differences(
     names = results.target_keys(results.target(signal).component)
     data = screen(farm, turbine, names, period, results.model.rated_kw.get(turbine))
     values = data.values.where(data.settled, axis=0)
-    return values.drop(columns=signal).rsub(values[signal], axis=0).resample("D").mean()
+    return farm.calendar.by_day(values.drop(columns=signal).rsub(values[signal], axis=0)).mean()
 
 
 def size_against_ambient(
@@ -107,7 +107,8 @@ def size_against_ambient(
     rated = results.model.rated_kw.get(turbine)
     ambient = load.operating_points(results.farm, turbine, signal, period, rated)["ambient"]
     size = results.bank[signal].size[turbine]
-    return pd.DataFrame({"ambient": ambient.resample("D").mean(), "size": size}).dropna()
+    daily_ambient = results.farm.calendar.by_day(ambient).mean()
+    return pd.DataFrame({"ambient": daily_ambient, "size": size}).dropna()
 
 
 def component_headroom(

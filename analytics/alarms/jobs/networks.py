@@ -29,7 +29,9 @@ def network_results(results: Results, turbine: str, signal: str) -> NetworkResul
     farm, training, component = results.farm, results.fit.period, results.target(signal).component
     steps = results.residuals.read(turbine, [(signal, name) for name in WINDOW_COLUMNS])
     steps = steps[signal].dropna()
-    healthy = learnable(steps.index, training, results.model.left_out, turbine, component)
+    healthy = learnable(
+        farm.calendar, steps.index, training, results.model.left_out, turbine, component
+    )
     failure = last_failure(farm, [turbine], component)
     end = failure.start if failure else farm.calendar.stop(farm.span)
     start = end - WEEKS * WEEK

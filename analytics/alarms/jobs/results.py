@@ -105,7 +105,7 @@ class Results(Assessment):
             table = self.residuals.read(turbine, [column])
         else:
             table = self.detector.residuals(self.model, self.farm, turbine, period)
-        return table[column].reindex(period.grid(self.farm.step))
+        return table[column].reindex(self.farm.calendar.grid(period, self.farm.step))
 
 
 def current_fits(store: FarmStore) -> dict[str, Fit]:

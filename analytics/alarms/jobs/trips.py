@@ -1,16 +1,14 @@
 """The trips that the `condition` detector has found."""
 
 from dataclasses import dataclass
-from datetime import date
-from functools import reduce
-from operator import or_
+from datetime import date, timedelta
 
 import numpy as np
 import pandas as pd
 
 from analytics.alarms.jobs.results import Results, active_fits, load_results
 from analytics.detectors.condition import stops, trips
-from analytics.farm import DAY, Signal
+from analytics.farm import Signal, day_label
 from analytics.problems import Family, Problem
 from analytics.store import Workspace
 from analytics.store.derived import derived
@@ -41,7 +39,7 @@ def trip_series(condition: Results, day: date) -> list[TripSeries]:
     """Those that are going on `day`, the most trips first."""
     found = []
     for key in trip_keys(condition):
-        details, today = condition.bank[key].details, pd.Timestamp(day, tz="UTC")
+        details, today = condition.bank[key].details, day_label(day)
         going = details["temperature"].loc[today].fillna(0) != 0
         for turbine in going.index[going]:
             temperature, days = (
@@ -50,35 +48,34 @@ def trip_series(condition: Results, day: date) -> list[TripSeries]:
             count = int(
                 np.nan_to_num(condition.bank[key].size.loc[:today, turbine].ffill().iloc[-1])
             )
-            since, signal = (today - round(days) * DAY).date(), condition.target(key).column
+            since, signal = day - timedelta(round(days)), condition.target(key).column
             found.append(TripSeries(turbine, signal, count, temperature, since))
     return sorted(found, key=lambda each: -each.count)
 
 
 def trip_marks(condition: Results, turbine: str, sensor: Signal, day: date) -> pd.Series:
     """By time, the sensor's temperature at each trip that was known by `day`."""
-    farm, today = condition.farm, pd.Timestamp(day, tz="UTC")
+    farm, today = condition.farm, day_label(day)
     details = condition.bank[trips.target(sensor).key].details
     level, age = (details[n].loc[:today, turbine].to_numpy() for n in ("temperature", "days"))
     going = np.flatnonzero(np.nan_to_num(level))
     if not len(going):
         return pd.Series([], farm.span.days[:0], dtype=float)
     running = [_running(condition)[peer] for peer in farm.peers(turbine)]
-    own = stops.of_turbine(
-        _days(condition, turbine), [sensor.name], reduce(or_, running) if running else None
-    )
-    start, hot = own.start[:, None], own.temperatures
-    within = (start >= going - age[going]) & (start < going + 1)
+    day_hours = farm.calendar.hours(farm.span)
+    own = stops.of_turbine(_days(condition, turbine), day_hours, [sensor.name], running)
+    stop_day, hot = own.day[:, None], own.temperatures
+    within = (stop_day >= going - age[going]) & (stop_day <= going)
     tripped = (within & (abs(hot - level[going]) <= trips.SAME)).any(axis=1)
-    times = farm.span.start + pd.to_timedelta(own.start[tripped], "D").round("min")
+    times = farm.calendar.start(farm.span) + pd.to_timedelta(own.start[tripped], "h").round("min")
     return pd.Series(hot[tripped, 0], times)
 
 
 @derived(keep=4)
 def _running(condition: Results) -> dict[str, np.ndarray]:
-    """By turbine, each day's hours of running, as bits."""
-    names = condition.farm.turbine_names
-    return {n: _days(condition, n)["", "running"].fillna(0).to_numpy(int) for n in names}
+    """By turbine, its `stops.running_hours`."""
+    names, calendar = condition.farm.turbine_names, condition.farm.calendar
+    return {name: stops.running_hours(_days(condition, name), calendar) for name in names}
 
 
 def _days(condition: Results, turbine: str) -> pd.DataFrame:

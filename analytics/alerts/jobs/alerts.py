@@ -15,7 +15,7 @@ from analytics.alerts.problems.registry import problem_type
 from analytics.alerts.records import alerts as stored
 from analytics.alerts.silence import farm_silent, sensors_lost, track_silences, turbines_behind
 from analytics.alerts.tracking import track
-from analytics.farm import Period
+from analytics.farm import Period, labelled_day
 from analytics.importing import records as drops
 from analytics.operation.load import headroom
 from analytics.store import FarmStore, Workspace
@@ -140,11 +140,11 @@ def _overdue(store: FarmStore, now: datetime) -> datetime | None:
 
 def _last_days(measurements: Measurements, results: Results | None) -> dict[str, date]:
     by_end = sorted(measurements.segments, key=lambda segment: segment.last)
-    last = {segment.turbine: segment.last.date() for segment in by_end}
+    last = {segment.turbine: measurements.calendar.day(segment.last) for segment in by_end}
     if results:  # an export may go on writing empty rows for a turbine that it has lost
         for turbine, rows in results.survey.count("recorded").items():
             if rows.any():
-                last[turbine] = rows.index[rows > 0][-1].date()
+                last[turbine] = labelled_day(rows.index[rows > 0][-1])
     return dict(sorted(last.items()))
 
 

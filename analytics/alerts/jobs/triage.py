@@ -2,7 +2,7 @@
 
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, replace
-from datetime import UTC, date, datetime, timedelta
+from datetime import date, timedelta
 from enum import StrEnum
 
 from analytics.alarms.jobs.results import active_fits
@@ -12,6 +12,7 @@ from analytics.alerts.jobs.logbook import Logbook
 from analytics.alerts.records import alerts as stored
 from analytics.detectors.registry import make_detector
 from analytics.errors import ConflictError, WindwatchError
+from analytics.farm.calendar import UTC_DAYS
 from analytics.store import FarmStore, Workspace
 from analytics.store.farms import LOCAL, Edit
 from analytics.store.measurements.segments import Measurements
@@ -142,7 +143,8 @@ def may_accept(store: FarmStore, alert: Alert) -> bool:
 
 def farm_today(store: FarmStore) -> date:
     """The calendar's day for a farm that is up to date, and else its last day of data."""
-    last, today = Measurements(store).span.last, datetime.now(UTC).date()
+    stored = Measurements(store)
+    last, today = stored.span.last, stored.calendar.today()
     return max(last, today) if today - last <= LIVE else last
 
 
@@ -169,7 +171,7 @@ def _annotated(alert: Alert, change: Change) -> Update:
             update = update.then(update.alert.with_(**{field: value}), note)
     if change.snooze_days:
         _require_active(alert)
-        until = datetime.now(UTC).date() + timedelta(change.snooze_days)
+        until = UTC_DAYS.today() + timedelta(change.snooze_days)
         note = Note("snoozed", f"Until {until}.")
         update = update.then(update.alert.with_(snoozed_until=until), note)
     elif change.snooze_days == 0 and alert.snoozed_until:
@@ -206,7 +208,7 @@ def _acted(logbook: Logbook, update: Update, change: Change) -> Update:
 
 def _day_of_ending(store: FarmStore, alert: Alert, day: date | None) -> date:
     today = max(farm_today(store), alert.opened)
-    tomorrow = datetime.now(UTC).date() + timedelta(days=1)  # east of Greenwich
+    tomorrow = UTC_DAYS.today() + timedelta(days=1)  # east of Greenwich
     latest = max(today, min(tomorrow, today + AFTER_THE_DATA))
     if day and not alert.opened <= day <= latest:
         raise WindwatchError(

@@ -22,7 +22,7 @@ from analytics.alerts.problems.contract import (
 )
 from analytics.alerts.problems.general import Columns
 from analytics.detectors.targets import Target
-from analytics.farm import DAY, Farm, Signal
+from analytics.farm import DAY, Farm, Signal, day_label, labelled_day
 from analytics.farm.peers import farm_reference
 from analytics.problems import Family, Problem
 from analytics.words import day_in_words
@@ -68,18 +68,19 @@ def diagnose(assessment: Assessment, found: Deviation) -> Diagnosis:
     """Say when a temperature in alarm began to rise, and what the other sensors make of it."""
     turbine, size = found.turbine, found.size
     signal, component = found.target.key, found.target.component
-    today = pd.Timestamp(found.day, tz="UTC")
+    today = day_label(found.day)
     sensors = assessment.target_keys(component, Problem.HEAT)
     alarms = {name: assessment.alarms(name).loc[:today, turbine] for name in sensors}
-    began = episodes(worst(alarms.values()))[-1].start
+    began = day_label(episodes(worst(alarms.values()))[-1].first)
     repairs = [
         event
         for event in assessment.farm.events
         if event.starts_baseline and event.concerns(turbine, component)
     ]
     # The step at an earlier repair is no part of this fault.
-    repaired = [event.finish.floor("D") + DAY for event in repairs if event.finish < began]
-    days = slice(max([began - LOOK_BACK, *repaired]), today)
+    label = assessment.farm.calendar.label
+    after_repairs = [label(each.finish) + DAY for each in repairs if label(each.finish) < began]
+    days = slice(max([began - LOOK_BACK, *after_repairs]), today)
     excess = pd.DataFrame({name: _excess(assessment, name, turbine, days) for name in sensors})
     rise = _fit_rise(excess[signal], began)
     kind, verdict = _verdict(assessment, turbine, excess, signal, rise)
@@ -88,7 +89,7 @@ def diagnose(assessment: Assessment, found: Deviation) -> Diagnosis:
     sentence = f"{seen}, {_course(rise, today)}. {verdict.strip()}"
     if size <= -1:  # a detector may alarm on any departure
         sentence = f"{seen}. Check the sensor first."
-    return Diagnosis(kind, signal, size, rise.first.date(), sentence.strip())
+    return Diagnosis(kind, signal, size, labelled_day(rise.first), sentence.strip())
 
 
 def _course(rise: Onset, today: pd.Timestamp) -> str:

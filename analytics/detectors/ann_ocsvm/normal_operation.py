@@ -115,7 +115,9 @@ class NormalOperation:
 
     def learnable(self, period: Period, left_out: Sequence[Exclusion]) -> Self:
         component = self.farm.signal(self.columns[-1]).component
-        allowed = training.learnable(self.steps.index, period, left_out, self.turbine, component)
+        allowed = training.learnable(
+            self.farm.calendar, self.steps.index, period, left_out, self.turbine, component
+        )
         return replace(self, steps=self.steps[allowed])
 
     def between(self, start: pd.Timestamp, stop: pd.Timestamp) -> Self:

@@ -217,7 +217,7 @@ class Autoencoder(Detector[AutoencoderSettings, AutoencoderModel]):
         readings = features.read(farm, turbine, names, period, rated_kw)
         times = pd.DatetimeIndex(readings.values.index)
         for component, own in _by_component(farm, names).items():
-            unfit = ~training.learnable(times, period, left_out, turbine, component)
+            unfit = ~training.learnable(farm.calendar, times, period, left_out, turbine, component)
             readings.values.loc[unfit, own] = np.nan
             readings.steps.loc[unfit, readings.steps.columns.intersection(own)] = np.nan
         readings = readings.where(

@@ -89,7 +89,7 @@ class Behaviour(DailyDetector[Settings, BehaviourModel]):
             found[watched.wind.key] = -found[watched.power.key] / power.steepness(own.usual.load)
         found |= _of_relations(watched, own, data, states)
         columns = {(key, self.main): values for key, values in found.items()}
-        return table_of(columns, data.load.index).loc[period.start :]
+        return table_of(columns, data.load.index).loc[farm.calendar.start(period) :]
 
     def days(self, model: BehaviourModel, farm: Farm, turbine: str, period: Period) -> pd.DataFrame:
         watched = Watched.of(farm, model)
@@ -142,7 +142,9 @@ def _learn(
 ) -> tuple[float | None, TurbineModel | None]:
     rated, watched = rated_power(farm, turbine, period), Watched.of(farm)
     data = screen(farm, turbine, [*state_signals(farm), *watched.columns], period, rated)
-    learnable = partial(training.learnable, data.load.index, period, left_out, turbine)
+    learnable = partial(
+        training.learnable, farm.calendar, data.load.index, period, left_out, turbine
+    )
     allowed = learnable(watched.power.component)
     enough = (data.producing & allowed).sum() * farm.step >= training.FEWEST_HOURS
     if not (usual := learn_curves(farm, data, allowed) if enough else None):

@@ -1,6 +1,10 @@
-"""Hourly values, by which turbines are compared. They are stored as 24 columns a day."""
+"""Hourly values, by which turbines are compared. They are stored as a column for each hour.
+
+Every day has room for the calendar's longest day. An hour that a day lacks is one without data.
+"""
 
 from collections.abc import Sequence
+from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
@@ -8,6 +12,7 @@ import pandas as pd
 
 from analytics.base import Arrays
 from analytics.detectors.behaviour import power
+from analytics.farm import Calendar
 from analytics.farm.averaging import circular_mean, run_means
 from analytics.farm.peers import nan_median
 from analytics.farm.steps import Steps, most_before
@@ -36,18 +41,17 @@ def columns(states: States, heading: np.ndarray, steps: Steps) -> dict[Column, n
     hourly_mean = partial(run_means, starts=steps.hour_starts)
     hourly = {name: hourly_mean(values) for name, values in samples.items()}
     hourly["heading"] = circular_mean(heading_at_load, hourly_mean)
-    hour = 24 * steps.day + steps.hour.astype(int)
-    hourly["stops"] = np.bincount(hour, begins, len(steps.hour_starts))
-    return {
-        column: values[hour::24]
-        for name, values in hourly.items()
-        for hour, column in enumerate(_columns(name))
-    }
+    hourly["stops"] = np.bincount(steps.hour_number, begins, len(steps.hour_starts))
+    found: dict[Column, np.ndarray] = {}
+    for name, values in hourly.items():
+        by_hour = steps.hours_by_day(values).T
+        found |= zip(_columns(name, steps.most_hours), by_hour, strict=True)
+    return found
 
 
-def of_turbines(tables: Sequence[pd.DataFrame], *names: str) -> Arrays:
+def of_turbines(tables: Sequence[pd.DataFrame], calendar: Calendar, *names: str) -> Arrays:
     """Take values from each turbine's daily table, as days by turbines by hours."""
-    return {name: stacked(tables, _columns(name)) for name in names}
+    return {name: stacked(tables, _columns(name, calendar.most_hours)) for name in names}
 
 
 def side_by_side(values: np.ndarray) -> np.ndarray:
@@ -55,24 +59,32 @@ def side_by_side(values: np.ndarray) -> np.ndarray:
     return values.swapaxes(1, 2).reshape(-1, values.shape[1])
 
 
-def each_hour(daily: np.ndarray) -> np.ndarray:
-    """Repeat each day's values for its hours."""
-    return np.repeat(daily, 24, axis=0)
+def _columns(name: str, hours: int) -> list[Column]:
+    return [(name, f"hour {hour}") for hour in range(hours)]
 
 
-def _columns(name: str) -> list[Column]:
-    return [(name, f"hour {hour}") for hour in range(24)]
+@dataclass(frozen=True)
+class Hours:
+    """Goes between days and the arrays that are hours by turbines."""
 
+    per_day: int
 
-def by_day(hourly: np.ndarray) -> np.ndarray:
-    """Days by hours by turbines."""
-    return hourly.reshape(-1, 24, hourly.shape[1])
+    @classmethod
+    def of(cls, values: np.ndarray) -> "Hours":
+        """Take the number from an array of days by turbines by hours."""
+        return cls(values.shape[-1])
 
+    def each_hour(self, daily: np.ndarray) -> np.ndarray:
+        """Repeat each day's values for its hours."""
+        return np.repeat(daily, self.per_day, axis=0)
 
-def daily_sum(hourly: np.ndarray) -> np.ndarray:
-    return np.asarray(by_day(hourly).sum(axis=1, dtype=float))
+    def by_day(self, hourly: np.ndarray) -> np.ndarray:
+        """Days by hours by turbines."""
+        return hourly.reshape(-1, self.per_day, hourly.shape[1])
 
+    def daily_sum(self, hourly: np.ndarray) -> np.ndarray:
+        return np.asarray(self.by_day(hourly).sum(axis=1, dtype=float))
 
-def daily_median(hourly: np.ndarray) -> np.ndarray:
-    enough = daily_sum(np.isfinite(hourly)) >= FEWEST_HOURS
-    return np.where(enough, nan_median(by_day(hourly), axis=1), np.nan)
+    def daily_median(self, hourly: np.ndarray) -> np.ndarray:
+        enough = self.daily_sum(np.isfinite(hourly)) >= FEWEST_HOURS
+        return np.where(enough, nan_median(self.by_day(hourly), axis=1), np.nan)

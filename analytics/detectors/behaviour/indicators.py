@@ -13,7 +13,7 @@ from analytics.detectors.bank import Indicator
 from analytics.detectors.behaviour import chart, hourly, neighbours, operation, power
 from analytics.detectors.behaviour.model import BehaviourModel, Watched
 from analytics.detectors.contract import Residuals
-from analytics.detectors.renewals import Calendar, calendar
+from analytics.detectors.renewals import LoggedDays, logged_days
 from analytics.detectors.targets import Target
 from analytics.farm import Farm
 from analytics.farm.peers import nan_median
@@ -129,7 +129,7 @@ class _Group:
         suspect = (
             np.abs(pd.DataFrame(curve.size).ffill().to_numpy()) > chart.SUSPECT * curve.threshold
         )
-        days = hourly.of_turbines(self.tables, "free load") | {
+        days = self._hourly("free load") | {
             "sector": self._compared["sector"],
             "learnable": self._learnable(watched.power),
             "trusted": ~suspect,
@@ -155,7 +155,7 @@ class _Group:
         }
 
     def _counted(self) -> dict[str, _Scored]:
-        counts = operation.count(hourly.of_turbines(self.tables, *operation.HOURLY), self._stepper)
+        counts = operation.count(self._hourly(*operation.HOURLY), self._stepper)
         found = {}
         for target in self.watched.counted:
             size, hours = counts[target.problem]
@@ -171,7 +171,7 @@ class _Group:
     def _compared(self) -> Arrays:
         """The daily results of comparing headings and power curves hour by hour."""
         watched = self.watched
-        days = hourly.of_turbines(self.tables, "heading", "curve", "density") | {
+        days = self._hourly("heading", "curve", "density") | {
             "learnable": self._learnable(watched.power),
             "heading learnable": self._learnable(watched.heading or watched.power),
         }
@@ -188,26 +188,29 @@ class _Group:
         """Run a step under a name of this peer group's own."""
         return self.residuals.stepper(f"{name} {self.number}", step, days, state, training_days)
 
+    def _hourly(self, *names: str) -> Arrays:
+        return hourly.of_turbines(self.tables, self.farm.calendar, *names)
+
     def _daily(self, key: str, name: str) -> np.ndarray:
         return stacked(self.tables, [(key, name)])[..., 0]
 
     @cached_property
-    def _calendar(self) -> dict[str, Calendar]:
+    def _logged(self) -> dict[str, LoggedDays]:
         """By target, with days by turbines."""
         farm, targets = self.farm, self.watched.targets
         own = [farm.turbine_names.index(name) for name in self.turbines]
-        whole = calendar(self.model, farm, [(each.component, each.problem) for each in targets])
+        whole = logged_days(self.model, farm, [(each.component, each.problem) for each in targets])
         return {
-            target.key: Calendar(*(flags[:, own, at] for flags in whole))
+            target.key: LoggedDays(*(flags[:, own, at] for flags in whole))
             for at, target in enumerate(targets)
         }
 
     def _learnable(self, target: Target) -> np.ndarray:
-        in_training = np.asarray(self.model.period.holds(self.farm.span.days))
-        return np.asarray(in_training[:, None] & ~self._calendar[target.key].left_out)
+        in_training = np.asarray(self.model.period.covers(self.farm.span.days))
+        return np.asarray(in_training[:, None] & ~self._logged[target.key].left_out)
 
     def _worked_and_accepted(self, target: Target) -> np.ndarray:
         """The power curve rests on the anemometer too."""
         parts = [target, self.watched.wind] if target is self.watched.power else [target]
-        calendars = (self._calendar[part.key] for part in parts)
-        return np.asarray(np.any([(each.worked, each.accepted) for each in calendars], axis=0))
+        logged = (self._logged[part.key] for part in parts)
+        return np.asarray(np.any([(each.worked, each.accepted) for each in logged], axis=0))

@@ -11,13 +11,7 @@ import numpy as np
 import pandas as pd
 
 from analytics.base import Arrays
-from analytics.detectors.behaviour.hourly import (
-    by_day,
-    daily_median,
-    daily_sum,
-    each_hour,
-    side_by_side,
-)
+from analytics.detectors.behaviour.hourly import Hours, side_by_side
 from analytics.farm.averaging import circular_mean
 from analytics.farm.peers import median_of_others, nan_median
 from analytics.farm.units import signed_angle
@@ -33,19 +27,23 @@ def daily_residuals(days: Arrays, learned: Arrays) -> tuple[Arrays, Arrays]:
     """Compare headings and power curves: each day's median and hours, and the wind sectors."""
     learned = dict(learned)
     heading, curve, density = (side_by_side(days[name]) for name in ("heading", "curve", "density"))
-    off_heading, sector = headings(heading, each_hour(days["heading learnable"]), learned)
-    off_curve = power_curves(curve, density, Site(sector, each_hour(days["learnable"]), learned))
-    found = {"sector": by_day(sector[:, None])}
+    layout = Hours.of(days["curve"])
+    off_heading, sector = headings(heading, layout.each_hour(days["heading learnable"]), learned)
+    off_curve = power_curves(
+        curve, density, Site(sector, layout.each_hour(days["learnable"]), learned)
+    )
+    found = {"sector": layout.by_day(sector[:, None])}
     for name, values in {"heading": off_heading, "curve": off_curve}.items():
-        found[f"{name} median"] = daily_median(values)
-        found[f"{name} hours"] = daily_sum(np.isfinite(values))
+        found[f"{name} median"] = layout.daily_median(values)
+        found[f"{name} hours"] = layout.daily_sum(np.isfinite(values))
     return found, learned
 
 
 def daily_power_ratios(days: Arrays, learned: Arrays) -> tuple[Arrays, Arrays]:
     """Compare each turbine's power with its peers'; see `power_ratios`."""
-    site = Site(days["sector"].ravel(), each_hour(days["learnable"]), dict(learned))
-    ratio, weight = power_ratios(side_by_side(days["free load"]), site, days["trusted"])
+    layout = Hours.of(days["free load"])
+    site = Site(days["sector"].ravel(), layout.each_hour(days["learnable"]), dict(learned))
+    ratio, weight = power_ratios(side_by_side(days["free load"]), site, days["trusted"], layout)
     return {"ratio": ratio, "weight": weight}, site.learned
 
 
@@ -114,12 +112,12 @@ def power_curves(residual: np.ndarray, density: np.ndarray, site: Site) -> np.nd
 
 
 def power_ratios(
-    load: np.ndarray, site: Site, trusted: np.ndarray
+    load: np.ndarray, site: Site, trusted: np.ndarray, layout: Hours
 ) -> tuple[np.ndarray, np.ndarray]:
     """Each day's power against that of the `trusted` peers, in %, and its weight."""
     level = np.log(np.where(load > PARTIAL_LOAD[0] / 2, load, np.nan))
     level -= site.usual("level", level - median_of_others(level, leave_one_out=False))
-    peers = np.where(each_hour(trusted), level, np.nan)
+    peers = np.where(layout.each_hour(trusted), level, np.nan)
     reference = median_of_others(peers)
     partial = (reference > np.log(PARTIAL_LOAD[0])) & (reference < np.log(PARTIAL_LOAD[1]))
     ratio = np.where(partial, level - reference, np.nan)
@@ -127,8 +125,8 @@ def power_ratios(
     # Sectors with wakes scatter far more, and so count less.
     scatter = np.maximum(site.usual("scatter", np.abs(ratio)), 0.01)
     weight = np.nan_to_num(np.isfinite(ratio) / scatter**2)
-    total = daily_sum(np.nan_to_num(ratio.clip(-4 * scatter, 4 * scatter)) * weight)
-    weight = daily_sum(weight)
+    total = layout.daily_sum(np.nan_to_num(ratio.clip(-4 * scatter, 4 * scatter)) * weight)
+    weight = layout.daily_sum(weight)
     return 100 * np.expm1(total / np.where(weight > 0, weight, np.nan)), weight
 
 

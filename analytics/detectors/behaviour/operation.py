@@ -6,13 +6,7 @@ import numpy as np
 import pandas as pd
 
 from analytics.base import Arrays, Stepper, in_one_run
-from analytics.detectors.behaviour.hourly import (
-    FEWEST_HOURS,
-    LEAST_LOAD,
-    by_day,
-    daily_sum,
-    side_by_side,
-)
+from analytics.detectors.behaviour.hourly import FEWEST_HOURS, LEAST_LOAD, Hours, side_by_side
 from analytics.detectors.behaviour.targets import DERATING_DAYS, STOP_DAYS
 from analytics.farm.peers import median_of_others
 from analytics.problems import Problem
@@ -69,13 +63,14 @@ def _daily_counts(days: Arrays, before: Arrays) -> tuple[Arrays, Arrays]:
 
     # A stop that began as the turbine's own stays so while the others stand too.
     stood = in_wind * (~farm_stopped | (since_producing("alone", in_wind * ~farm_stopped) >= 1))
+    layout = Hours.of(days["load"])
     daily = {
-        "unbroken": by_day(since_producing("stood", stood)).max(axis=1),
-        "windy": daily_sum(producing | (stood > 0)),
-        "producing": daily_sum(producing),
-        "stops": daily_sum(np.nan_to_num(hourly["stops"]) * ~farm_stopped),
-        "derated": daily_sum(derated * ~farm_derated),
-        "at full load": daily_sum(load > FULL_LOAD),
+        "unbroken": layout.by_day(since_producing("stood", stood)).max(axis=1),
+        "windy": layout.daily_sum(producing | (stood > 0)),
+        "producing": layout.daily_sum(producing),
+        "stops": layout.daily_sum(np.nan_to_num(hourly["stops"]) * ~farm_stopped),
+        "derated": layout.daily_sum(derated * ~farm_derated),
+        "at full load": layout.daily_sum(load > FULL_LOAD),
     }
     return daily, after
 

@@ -8,11 +8,11 @@ import pandas as pd
 
 from analytics.base import Executor
 from analytics.detectors import training
-from analytics.detectors.bank import Indicator, IndicatorBank
+from analytics.detectors.bank import Indicator, IndicatorBank, whole_days
 from analytics.detectors.condition import limits, stops, trips
 from analytics.detectors.contract import DailyDetector, Model, Residuals, Settings
 from analytics.detectors.targets import Target
-from analytics.farm import DAY, Farm, Period, Role, Signal
+from analytics.farm import HOUR, Farm, Period, Role, Signal
 from analytics.farm.tables import stacked, table_of
 from analytics.operation.operation import rated_power
 from analytics.operation.screening import screen
@@ -91,8 +91,12 @@ class Condition(DailyDetector[Settings, ConditionModel]):
                 stacked(tables, [(signal, name)])[..., 0], days, turbines, copy=False
             )
 
-        running, loaded = frame("", "running").fillna(0).astype(int), frame("", "loaded")
-        hours_run = dict(zip(turbines, running.to_numpy().T, strict=True))
+        loaded = frame("", "loaded")
+        hours_run = {
+            name: stops.running_hours(table, farm.calendar)
+            for name, table in zip(turbines, tables, strict=True)
+        }
+        ran_an_hour = np.column_stack([each.any(axis=1) for each in hours_run.values()])
         counted = [
             _count_trips(model, farm, name, table, hours_run)
             for name, table in zip(turbines, tables, strict=True)
@@ -111,8 +115,8 @@ class Condition(DailyDetector[Settings, ConditionModel]):
                 )
                 for name in counted[0]
             }
-            ran = peak.notna() & ((running > 0) | (parts["window"] >= trips.FEWEST))
-            indicators[trips.target(sensor).key] = {self.main: _trips_indicator(parts, ran)}
+            ran = peak.notna() & ((parts["window"] >= trips.FEWEST) | ran_an_hour)
+            indicators[trips.target(sensor).key] = {self.main: _trips_indicator(farm, parts, ran)}
         return self.bank(model, farm, indicators)
 
 
@@ -134,21 +138,19 @@ def _count_trips(
     table: pd.DataFrame,
     running: Mapping[str, np.ndarray],
 ) -> dict[str, np.ndarray]:
-    names, peers = [sensor.name for sensor in farm.monitored], farm.peers(turbine)
-    others = None
-    if peers:
-        others = np.bitwise_or.reduce([running[peer] for peer in peers])
+    names, calendar = [sensor.name for sensor in farm.monitored], farm.calendar
+    peers = [running[peer] for peer in farm.peers(turbine)]
     renewed = np.full((len(table), len(names)), -np.inf)
     for event in (e for e in farm.events if e.starts_baseline and e.turbine == turbine):
-        time = (event.start - farm.span.start) / DAY
+        time = (event.start - calendar.start(farm.span)) / HOUR
         later = np.ix_(
-            np.arange(len(table)) >= int(time),
+            table.index >= calendar.label(event.start),
             np.array([s.component == event.component for s in farm.monitored]),
         )
         renewed[later] = np.maximum(renewed[later], time)
     known = model.near_record.get(turbine, {})
     history = trips.History(
-        stops.of_turbine(table, names, others),
+        stops.of_turbine(table, calendar.hours(farm.span), names, peers),
         stacked([table], [(name, "peak") for name in names])[:, 0].astype(np.float32),
         np.array([known.get(name, -np.inf) for name in names]) - trips.SAME / 2,
         renewed,
@@ -156,13 +158,15 @@ def _count_trips(
     return trips.count_trips(history)
 
 
-def _trips_indicator(parts: dict[str, pd.DataFrame], evaluated: pd.DataFrame) -> Indicator:
+def _trips_indicator(
+    farm: Farm, parts: dict[str, pd.DataFrame], evaluated: pd.DataFrame
+) -> Indicator:
     count = parts.pop("count").where(evaluated)
     return Indicator(
         score=parts.pop("window").where(evaluated),
         size=count,
         own=count,
-        hours=evaluated * 24.0,
+        hours=whole_days(evaluated, farm.calendar),
         threshold=pd.Series(trips.FEWEST - 0.5, evaluated.columns),
         pm=pd.Series(np.nan, evaluated.columns),
         details=parts,

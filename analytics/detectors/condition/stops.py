@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from analytics.farm import Calendar
 from analytics.farm.steps import Steps, most_before
 from analytics.farm.tables import Column, stacked
 from analytics.operation.screening import Screened
@@ -20,32 +21,46 @@ MOST_A_DAY = 4  # that are kept
 
 @dataclass(frozen=True)
 class Stops:
-    """Of one turbine, in order. Times are in days from the farm's first midnight."""
+    """Of one turbine, in order. Times are in hours from the farm's first midnight."""
 
+    day: np.ndarray  # on which each starts, from 0
     start: np.ndarray
     end: np.ndarray
     temperatures: np.ndarray  # stops by sensors, °C
+    day_ends: np.ndarray  # of every day of the farm
 
 
 def daily(data: Screened, wind: np.ndarray | None, steps: Steps) -> dict[Column, np.ndarray]:
     """Each day's first stops in numbered columns, and their links to other days and turbines."""
     down, last = data.stopped.to_numpy() | data.derated.to_numpy(), len(steps.day) - 1
     # For each sample, the hour of its day at which the turbine next runs freely.
+    # If it does not that day, this is the day's end.
     runs = np.minimum.accumulate(np.where(down, last, np.arange(last + 1))[::-1])[::-1]
-    free = np.where(~down[runs] & (steps.day[runs] == steps.day), steps.hour[runs], 24.0)
+    runs_today = ~down[runs] & (steps.day[runs] == steps.day)
+    free = np.where(runs_today, steps.hour[runs], steps.day_hours[steps.day])
     at = np.flatnonzero(_begins(data, down, wind))
     number = np.arange(len(at)) - steps.day[at].searchsorted(steps.day[at])
     at, number = at[number < MOST_A_DAY], number[number < MOST_A_DAY]
     hot = np.fmax.reduce(data.values.to_numpy()[(at - np.arange(BEFORE + 1)[:, None]).clip(0)])
     table = np.full((MOST_A_DAY, 2 + hot.shape[1], len(steps.day_starts)), np.nan)
     table[number, :, steps.day[at]] = np.column_stack([steps.hour[at], free[at], hot])
-    # A bit for each hour that it ran throughout. 24 bits fit a stored number exactly.
-    ran = np.logical_and.reduceat(data.producing.to_numpy(), steps.hour_starts)
+    ran_throughout = np.logical_and.reduceat(data.producing.to_numpy(), steps.hour_starts)
+    packed = np.packbits(steps.hours_by_day(ran_throughout, absent=False), axis=1)
     return {
         ("", "restart"): free[steps.day_starts],
         **dict(zip(_numbered(list(data.values)), np.concatenate(table), strict=True)),
-        ("", "running"): ran.reshape(-1, 24) @ 2.0 ** np.arange(24),
+        **dict(zip(_running_columns(steps.most_hours), packed.T, strict=True)),
     }
+
+
+def running_hours(days: pd.DataFrame, calendar: Calendar) -> np.ndarray:
+    """By day, the hours that a turbine ran throughout, as `np.packbits` gives them."""
+    packed = stacked([days], _running_columns(calendar.most_hours))[:, 0]
+    return np.nan_to_num(packed).astype(np.uint8)
+
+
+def _running_columns(hours: int) -> list[Column]:
+    return [("", f"running from {hour} h") for hour in range(0, hours, 8)]  # a byte each
 
 
 def _numbered(sensors: Sequence[str]) -> list[Column]:
@@ -63,22 +78,27 @@ def _begins(data: Screened, down: np.ndarray, wind: np.ndarray | None) -> np.nda
 
 
 def of_turbine(
-    days: pd.DataFrame, sensors: Sequence[str], peers_running: np.ndarray | None
+    days: pd.DataFrame, day_hours: np.ndarray, sensors: Sequence[str], peers: Sequence[np.ndarray]
 ) -> Stops:
     """The stops in a turbine's daily table that did not hit all of its peers too.
 
     Args:
-        peers_running: By day, a bit for each hour that some peer ran. None without peers.
+        day_hours: Each day's length.
+        peers: The `running_hours` of each.
     """
     values = stacked([days], [("", "restart"), *_numbered(sensors)])[:, 0].astype(np.float32)
     stops = values[:, 1:].reshape(-1, 2 + len(sensors))
     start, end = stops[:, 0], stops[:, 1]
     kept = np.flatnonzero(~np.isnan(start))
-    if peers_running is not None:
-        kept = kept[(peers_running[kept // MOST_A_DAY] >> start[kept].astype(int)) & 1 == 1]
-    day = kept // MOST_A_DAY
-    restart = np.r_[np.nan_to_num(values[:, 0].astype(float)), 0]
-    next_restart = np.where(restart < 24, np.arange(len(restart)) + restart / 24, np.inf)
-    next_restart = np.minimum.accumulate(next_restart[::-1])[::-1]
-    ends = np.where(end[kept] < 24, day + end[kept] / 24, next_restart[day + 1])
-    return Stops(day + start[kept] / 24, ends, stops[kept, 2:])
+    if peers:
+        some_peer_ran = np.unpackbits(np.bitwise_or.reduce(peers), axis=1).astype(bool)
+        kept = kept[some_peer_ran[kept // MOST_A_DAY, start[kept].astype(int)]]
+    day, day_ends = kept // MOST_A_DAY, day_hours.cumsum()
+    midnights = day_ends - day_hours
+
+    # A stop that outlasts its day ends at the next restart, or else with the data.
+    restart = np.nan_to_num(values[:, 0].astype(float))
+    restarts = np.r_[np.where(restart < day_hours, midnights + restart, np.inf), day_ends[-1]]
+    next_restart = np.minimum.accumulate(restarts[::-1])[::-1]
+    ends = np.where(end[kept] < day_hours[day], midnights[day] + end[kept], next_restart[day + 1])
+    return Stops(day, midnights[day] + start[kept], ends, stops[kept, 2:], day_ends)

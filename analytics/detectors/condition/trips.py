@@ -54,14 +54,14 @@ class History:
     stops: Stops
     peaks: np.ndarray  # °C
     near_record: np.ndarray  # °C, by sensor
-    renewed: np.ndarray  # the latest time, in days, at which its component was repaired
+    renewed: np.ndarray  # the latest time, as in `Stops`, at which its component was repaired
 
 
 def count_trips(history: History) -> dict[str, np.ndarray]:
     """Days by sensors: the trips in the `window` up to each day, and the `DETAILS`."""
     stops, shape = history.stops, history.peaks.shape
     found = {name: np.zeros(shape) for name in ("window", *DETAILS)}
-    days = stops.start.astype(int)
+    days = stops.day
     series: dict[int, set[int]] = {}  # by sensor, its trips with never a window's length between
     for day, following in zip(np.unique(days), [*np.unique(days)[1:], shape[0]], strict=False):
         recent = np.flatnonzero((days > day - WINDOW_DAYS) & (days <= day))
@@ -110,7 +110,7 @@ def _match(
     alike = max((values <= tops) & (values >= tops - SAME), key=np.sum)
     stops, values = stops[alike], values[alike]
     peaks = history.peaks[max(0, day + 1 - PAST_DAYS) : day + 1, sensor]
-    lately, trip_days = peaks[-WINDOW_DAYS:], len(set(history.stops.start[stops].astype(int)))
+    lately, trip_days = peaks[-WINDOW_DAYS:], len(set(history.stops.day[stops]))
     if (
         len(stops) < max(FEWEST, LEAST_SHARE * stops_in_window)
         or (lately >= values.min()).sum() > MOST_DAYS_REACHED * trip_days
@@ -129,11 +129,13 @@ def _record(
     Logged work ends the count, until a later trip shows that it did not help.
     """
     start, end = history.stops.start[trips], history.stops.end[trips]
-    window = (start.astype(int) > days[:, None] - WINDOW_DAYS).sum(axis=1)
+    trip_days = history.stops.day[trips]
+    window = (trip_days > days[:, None] - WINDOW_DAYS).sum(axis=1)
     going = (window > 0) & (start[-1] > history.renewed[days, sensor])
     days = days[going]
     found["window"][days, sensor] = window[going]
     found["count"][days, sensor] = len(trips)
     found["temperature"][days, sensor] = np.median(history.stops.temperatures[trips, sensor])
-    found["hours"][days, sensor] = 24 * (np.minimum(end, days[:, None] + 1) - start).sum(axis=1)
-    found["days"][days, sensor] = days - int(start[0])
+    end_so_far = np.minimum(end, history.stops.day_ends[days, None])
+    found["hours"][days, sensor] = (end_so_far - start).sum(axis=1)
+    found["days"][days, sensor] = days - trip_days[0]

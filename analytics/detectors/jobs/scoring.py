@@ -80,7 +80,9 @@ class Scoring:
     def residuals(self) -> Residuals:
         farm, tables = self.farm, self.own.tables
         if stored := tables.get("residuals"):
-            samples = stored.side_by_side(farm.turbine_names, farm.span.grid(farm.step))
+            samples = stored.side_by_side(
+                farm.turbine_names, farm.calendar.grid(farm.span, farm.step)
+            )
             return Residuals(samples, tables["days"].read)
         return Residuals(self._computed_samples, tables["days"].read)
 
@@ -94,7 +96,8 @@ class Scoring:
         return unpack_bank(packed, self.farm, self.detector.targets(self.model, self.farm))
 
     def table(self, files: FitFiles, name: str) -> DailyTables:
-        return files.tables(name, self._tables_key, self._rebuild)
+        calendar = self.farm.calendar if name == "residuals" else None  # the others are daily
+        return files.tables(name, self._tables_key, self._rebuild, calendar)
 
     @cached_property
     def _tables_key(self) -> str:

@@ -129,7 +129,9 @@ class LinearDetector(Detector[S, Model]):
         component = farm.signal(signal).component
         threshold, pm = (pd.Series(np.nan, samples.columns) for _ in range(2))
         for name, each in samples.items():
-            normal = training.learnable(each.index, model.period, model.left_out, name, component)
+            normal = training.learnable(
+                farm.calendar, each.index, model.period, model.left_out, name, component
+            )
             if len(learned := each.to_numpy()[normal & each.notna().to_numpy()]):
                 threshold[name] = np.percentile(learned, self.settings.percentile)
                 pm[name] = np.sqrt(np.mean(learned**2))
@@ -167,7 +169,9 @@ class LinearDetector(Detector[S, Model]):
         for sensor in component.sensors:
             target = names.index(sensor.name)
             for turbine, values in data.items():
-                rows = training.learnable(values.index, period, left_out, turbine, component.name)
+                rows = training.learnable(
+                    farm.calendar, values.index, period, left_out, turbine, component.name
+                )
                 rows = rows & values[sensor.name].notna().to_numpy()
                 if rows.sum() * farm.step < training.FEWEST_HOURS:
                     samples.pop(turbine, None)

@@ -14,7 +14,7 @@ from filelock import BaseFileLock, FileLock
 from pydantic import BaseModel
 
 from analytics.detectors.registry import DETECTORS
-from analytics.farm import Period
+from analytics.farm import Calendar, Period
 from analytics.problems import Family
 from analytics.store.checksums import read_json, write_json
 from analytics.store.database import now
@@ -195,8 +195,10 @@ class FitFiles:
     def write_study(self, study: BaseModel) -> None:
         write_json(self.derived_folder / f"{type(study).__name__}.json", study)
 
-    def tables(self, name: str, key: str, rebuild: Callable[[], None]) -> DailyTables:
-        return DailyTables(self.derived_folder / name, key, rebuild)
+    def tables(
+        self, name: str, key: str, rebuild: Callable[[], None], calendar: Calendar | None
+    ) -> DailyTables:
+        return DailyTables(self.derived_folder / name, key, rebuild, calendar)
 
     def shared(self, key: str) -> "FitFiles":
         """The farm's tables of this key. They are kept for as long as a fit has asked for them."""

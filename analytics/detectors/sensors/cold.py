@@ -14,9 +14,9 @@ import pandas as pd
 
 from analytics.detectors.contract import Model
 from analytics.detectors.control_chart import Array, Mask
-from analytics.detectors.renewals import calendar
+from analytics.detectors.renewals import logged_days
 from analytics.detectors.sensors.outdoor import Outdoor
-from analytics.farm import HOUR, Farm, Role
+from analytics.farm import HOUR, USUAL_DAY_HOURS, Farm, Role
 from analytics.farm.averaging import means_and_counts
 from analytics.farm.hysteresis import latched
 from analytics.farm.peers import median_of_others, nan_median
@@ -79,11 +79,11 @@ def find(
     air = (drivers[..., -1] - outdoor.error).fillna(outdoor.group)
     doubtful = (drivers[..., -2] < FULL_HOURS) | (air.isna().to_numpy() & _alone(farm))
     drivers[..., -1] = (air.ffill().fillna(AIR_CENTRE) - AIR_CENTRE) / AIR_SCALE
-    drivers[..., -2] /= 24
+    drivers[..., -2] /= USUAL_DAY_HOURS
     watched = [(farm.signal(name).component, Problem.SENSOR) for name in sensors]
-    worked, accepted, left_out = calendar(model, farm, watched)
+    worked, accepted, left_out = logged_days(model, farm, watched)
     level[accepted] = np.nan
-    learnable = np.asarray(model.period.holds(farm.span.days))[:, None, None] & ~left_out
+    learnable = np.asarray(model.period.covers(farm.span.days))[:, None, None] & ~left_out
 
     kinds = [(turbine.type, turbine.peer_group) for turbine in farm.turbines]
     return _compare(kinds, level, drivers, doubtful, worked, accepted, learnable)

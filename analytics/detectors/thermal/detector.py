@@ -12,7 +12,7 @@ from analytics.base import Executor
 from analytics.detectors import control_chart, training
 from analytics.detectors.bank import AlarmRule, Indicator, IndicatorBank
 from analytics.detectors.contract import Detector, Formula, Model, Residuals, Settings
-from analytics.detectors.renewals import calendar, renewals
+from analytics.detectors.renewals import logged_days, renewals
 from analytics.detectors.sensors import cold, outdoor
 from analytics.detectors.thermal import air_correction, drivers, heat_model
 from analytics.detectors.thermal.drivers import NO_AIR, Drive
@@ -137,7 +137,8 @@ class Thermal(Detector[ThermalSettings, ThermalModel]):
     ) -> pd.DataFrame:
         sensors = [formula.signal for formula in model.formulas]
         data = drivers.read(farm, turbine, sensors, period, model.rated_kw.get(turbine))
-        first = data.values.index.searchsorted(period.start)  # the lead-in is only for the lags
+        # The lead-in is only for the lags.
+        first = data.values.index.searchsorted(farm.calendar.start(period))
         values = data.values.to_numpy()[first:, : len(sensors)]
         measured = np.where(data.settled.to_numpy()[first:, None], values, np.nan)
         expected = np.full(measured.shape, np.nan)
@@ -155,7 +156,7 @@ class Thermal(Detector[ThermalSettings, ThermalModel]):
     def by_day(
         self, model: ThermalModel, farm: Farm, turbine: str, residuals: pd.DataFrame
     ) -> pd.DataFrame:
-        period = Period(residuals.index[0].date(), residuals.index[-1].date())
+        period = farm.calendar.period_of(residuals.index)
         sensors, rated_kw = [name for name, _ in residuals], model.rated_kw.get(turbine)
         weights = drivers.weights(farm, turbine, period, rated_kw)
         samples, steps = residuals.to_numpy().T, farm.calendar.steps(period, farm.step)
@@ -190,8 +191,8 @@ class Thermal(Detector[ThermalSettings, ThermalModel]):
         too_cold = cold.find(model, farm, tables, sensors, air).too_cold & ~np.isnan(own)
         own[too_cold] = np.nan
         watched = [(farm.signal(name).component, Problem.HEAT) for name in sensors]
-        worked, accepted, left_out = calendar(model, farm, watched)
-        in_training = np.asarray(model.period.holds(days))
+        worked, accepted, left_out = logged_days(model, farm, watched)
+        in_training = np.asarray(model.period.covers(days))
         history = control_chart.Days(own, weighted_hours, worked, accepted, left_out, in_training)
 
         groups = [turbine.peer_group for turbine in farm.turbines]
@@ -247,7 +248,9 @@ def _learn(
         terms, times = terms[rows], pd.DatetimeIndex(data.values.index[rows])
         gram = terms.T @ terms
         for component in farm.components:
-            allowed = training.learnable(times, period, left_out, turbine, component.name)
+            allowed = training.learnable(
+                farm.calendar, times, period, left_out, turbine, component.name
+            )
             spell = np.zeros(len(times), np.intp)
             for event in renewals(farm.events, turbine, component.name):
                 spell += times >= event.start

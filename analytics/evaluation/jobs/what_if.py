@@ -69,7 +69,7 @@ def what_if(results: Results, signal: str, shown: Period) -> dict[str, Any]:
     def percentiles(column: int, turbine: str) -> np.ndarray:
         basis, left_out = bank[signal].score if samples is None else samples, results.model.left_out
         times = farm.calendar.midnights(basis.index) if samples is None else basis.index
-        learned = learnable(times, bank.training, left_out, turbine, component)
+        learned = learnable(farm.calendar, times, bank.training, left_out, turbine, component)
         values = basis.to_numpy()[learned, column]
         known = values[~np.isnan(values)]
         return np.quantile(known if len(known) else [np.nan], PERCENTILES / 100)

@@ -7,7 +7,7 @@ from functools import cached_property
 import pandas as pd
 
 from analytics.errors import WindwatchError
-from analytics.farm import Period
+from analytics.farm import Calendar, Period
 from analytics.importing.files.formats import read_tables
 from analytics.importing.files.sources import File, find_sources
 from analytics.importing.logs.stop_codes import is_code_list, read_code_list
@@ -15,6 +15,7 @@ from analytics.importing.signals.naming import component_mentioned
 from analytics.store import FarmStore, Workspace
 from analytics.store.derived import derived
 from analytics.store.farms import LOCAL, Edit
+from analytics.store.measurements.segments import read_calendar
 from analytics.store.records import stop_marks
 from analytics.store.records.description import read_turbines
 from analytics.store.records.statuses import logged_turbines, read_entries
@@ -32,6 +33,7 @@ class LogExtract:
 
     entries: pd.DataFrame  # turbine, start, end, code, category, message, stops
     peer_groups: dict[str, str]  # of each turbine that has a log
+    calendar: Calendar
 
     def search(self, words: str = "", turbine: str = "") -> pd.DataFrame:
         """Entries that have every word in their code, category or message. `#` is any number."""
@@ -52,7 +54,7 @@ class LogExtract:
         (count + 1) / (peers + 1): the ones keep a single entry from ranking first.
         """
         entries = self.entries.assign(
-            pattern=self._patterns, day=self.entries["start"].dt.floor("D")
+            pattern=self._patterns, day=self.calendar.labels(self.entries["start"])
         )
         same = entries["pattern"].map(
             {p: comparable("message", p) for p in entries["pattern"].unique()}
@@ -104,6 +106,7 @@ def log_extract(store: FarmStore, period: Period | None = None) -> LogExtract:
     return LogExtract(
         entries.astype(texts).reset_index(drop=True),
         {name: groups.get(name, "") for name in turbines},
+        read_calendar(store),
     )
 
 

@@ -12,7 +12,7 @@ from analytics.alerts.alert import STALE_DAYS, Alert
 from analytics.alerts.jobs.account import farm_account
 from analytics.alerts.problems.limit import PAST_ITS_LIMIT
 from analytics.detectors.jobs.keys import farm_key
-from analytics.farm import Farm, Period, Signal
+from analytics.farm import Farm, Period, Signal, labelled_day
 from analytics.life.backtest import Backtest
 from analytics.life.folds import NETWORK
 from analytics.life.jobs.blind_spots import BlindSpots, blind_spots
@@ -264,7 +264,8 @@ def _past_its_limit(
         turbine, component = trend.turbine, trend.signal.component
         sensors = [sensor for sensor in farm.monitored if sensor.component == component]
         # `size` begins after the last repair: what the old part reached does not count.
-        first = max(trend.size.index[0].date(), trend.size.index[-1].date() - STALE)
+        evaluated = Period.of_labels(trend.size.index)
+        first = max(evaluated.first, evaluated.last - STALE)
         period, rated = Period(first, farm.span.last), results.model.rated_kw.get(turbine)
         rooms = headrooms(farm, turbine, sensors, period, rated)
         for sensor, room in zip(sensors, rooms, strict=True):
@@ -278,7 +279,9 @@ def _past_its_limit(
 def _stored(study: LifeStudy, name: str, run: Run | None, farm: Farm) -> Forecast | None:
     """A stored estimate counted from today, unless it is old or of a run that has since ended."""
     said: Estimate | None = study.record.current.get(run.turbine, {}).get(name) if run else None
-    if not said or not run or said.day <= run.start.date() or said.day < farm.span.last - RECENT:
+    if not said or not run:
+        return None
+    if said.day <= farm.calendar.day(run.start) or said.day < farm.span.last - RECENT:
         return None
     settings, gone = study.settings, (farm.span.last - said.day).days
     cap = settings.cap_days or float("inf")
@@ -306,7 +309,7 @@ def _finding(
     """The size and its weekly change are the alert's. The forecast adds only the limit."""
     found = deviation(results, trend.turbine, trend.signal.name, results.farm.span.last)
     title, size, rise = found.target.title, found.size, found.rise
-    measured_on = trend.size.index[-1].date()
+    measured_on = labelled_day(trend.size.index[-1])
     if alert and alert.evidence.size is not None:
         title, size, rise = alert.evidence.title, alert.evidence.size, alert.evidence.rise
     quantity = found.target.quantity

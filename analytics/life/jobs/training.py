@@ -15,7 +15,7 @@ from analytics.base import Executor
 from analytics.classifier.records.trials import read_classifiers
 from analytics.detectors.jobs.keys import meaning, sources
 from analytics.errors import NotFoundError, WindwatchError
-from analytics.farm import DAY, Farm, Period
+from analytics.farm import DAY, USUAL_DAY_HOURS, Farm, Period
 from analytics.fitting.jobs.analysis import analyze
 from analytics.learning.schedule import Epoch
 from analytics.life import folds
@@ -37,6 +37,7 @@ from analytics.store import FarmStore, Workspace
 from analytics.store.derived import derived
 from analytics.store.farms import LOCAL, Edit
 from analytics.store.files import digest
+from analytics.store.measurements.segments import read_calendar
 from analytics.store.records.description import load_farm
 
 EDITION = 2  # raise it when results change, so that stored folds are not reused
@@ -139,7 +140,7 @@ def train_life(
 def _selection_until(store: FarmStore, signals: Sequence[str]) -> date | None:
     """If a saved classifier selected just these signals, the last day that it learned from."""
     days = [
-        max(classifier.test_from.values()).date()
+        read_calendar(store).day(max(classifier.test_from.values()))
         for classifier, _ in read_classifiers(store).values()
         if signals and any(set(each.kept) == set(signals) for each in classifier.outcomes.values())
     ]
@@ -297,7 +298,8 @@ def _read(store: FarmStore, record: Record) -> tuple[LifeStudy, bytes] | None:
     if len(whole) < record.folds:
         return None
     forecasts = pd.concat([f.forecasts for f in whole if len(f.forecasts)], ignore_index=True)
-    return LifeStudy(record, tuple(fold.fitted for fold in whole), forecasts), whole[-1].weights
+    fitted = tuple(fold.fitted for fold in whole)
+    return LifeStudy(record, fitted, forecasts, read_calendar(store)), whole[-1].weights
 
 
 def _forecast(
@@ -310,7 +312,7 @@ def _forecast(
     if not settings.as_published:
         runs = cut_runs(farm, settings)
         running = [run for run in runs if run.ending is Ending.RUNNING]
-        days = math.ceil(RECENT / DAY + settings.smoothing_hours / 24)
+        days = math.ceil(RECENT / DAY + settings.smoothing_hours / USUAL_DAY_HOURS)
         lately = replace(farm, span=Period.ending(farm.span.last, days))
         try:
             recent = cut_windows(lately, running, inputs.signals, inputs.read, settings)

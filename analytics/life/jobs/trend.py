@@ -10,7 +10,7 @@ import pandas as pd
 from analytics.alarms.jobs.results import Results
 from analytics.base import Arrays
 from analytics.detectors.jobs.keys import limits_key, turbines_key
-from analytics.farm import DAY, Farm, Period, Signal
+from analytics.farm import DAY, Farm, Period, Signal, day_label, labelled_day
 from analytics.life.backtest import Backtest
 from analytics.life.runs import Run, cut_runs
 from analytics.life.settings import LifeSettings
@@ -77,18 +77,18 @@ class Trends:
         return np.array([each.to_numpy()[:, self._column] for each in alarms])
 
     def _row(self, day: pd.Timestamp) -> int:
-        return int((day - self.results.farm.span.start).days)
+        return (labelled_day(day) - self.results.farm.span.first).days
 
     def of(self, name: str, day: pd.Timestamp, peak: Peak | None = None) -> TrendForecast | None:
         """With its `peak`, no measurements are read."""
         farm, turbine, indicator = self.results.farm, self.turbine, self.results.bank[name]
         signal = farm.signal(name)
         renewals = [
-            event.finish
+            day_label(farm.calendar.first_whole_day(event.finish))
             for event in farm.events
             if event.starts_baseline
             and event.concerns(turbine, signal.component)
-            and event.start < day + DAY
+            and farm.calendar.label(event.start) <= day
         ]
         size = indicator.size[turbine].loc[max([day - LOOK_BACK, *renewals]) : day].dropna()
         if size.empty or size.index[-1] < day - STALE:
@@ -97,9 +97,11 @@ class Trends:
         if rise is None or limit is None:
             return TrendForecast(turbine, signal, size, limit, rise)
         offset = float((indicator.own[turbine] - size).median())
-        peak = peak or find_peak(*self._expected_and_residual(name), offset, rise, day)
+        peak = peak or find_peak(
+            *self._expected_and_residual(name), offset, rise, day, farm.calendar
+        )
         days, low, high = days_to_limit(rise, peak, limit)
-        estimate = Estimate(day=day.date(), days=days, low=low, high=high)
+        estimate = Estimate(day=labelled_day(day), days=days, low=low, high=high)
         return TrendForecast(turbine, signal, size, limit, rise, peak, estimate)
 
     def _expected_and_residual(self, name: str) -> tuple[pd.Series, pd.Series]:
@@ -115,7 +117,8 @@ class Trends:
 def backtest(results: Results) -> Backtest:
     """The forecast of every week up to the last logged failure. It is kept until the next one."""
     runs = [run for run in cut_runs(results.farm, LifeSettings()) if run.days > 0]
-    until = max((run.end for run in runs if run.failed), default=results.farm.span.start)
+    start = results.farm.calendar.start(results.farm.span)
+    until = max((run.end for run in runs if run.failed), default=start)
     weeks = _backtest_weeks(results, runs=runs, until=until)
     return Backtest(pd.DataFrame({name: weeks[name] for name in _COLUMNS}))
 
@@ -127,14 +130,16 @@ def _backtest_inputs(results: Results, runs: list[Run], until: pd.Timestamp) -> 
 
 @derived(depends_on=_backtest_inputs, in_memory=False)
 def _backtest_weeks(results: Results, *, runs: list[Run], until: pd.Timestamp) -> Arrays:
-    farm, rows = results.farm, []
+    farm, calendar, rows = results.farm, results.farm.calendar, []
     for turbine in farm.turbine_names if has_limits(farm) else ():
         trends = Trends(results, turbine, farm.span)
         for number, run in enumerate(runs):
             if run.turbine != turbine:
                 continue
-            for day in pd.date_range(run.start.ceil("D"), min(run.end, until) - DAY, freq=WEEK):
-                left = (run.end - day) / DAY
+            first = day_label(calendar.first_whole_day(run.start))
+            last = calendar.label(min(run.end, until)) - DAY
+            for day in pd.date_range(first, last, freq=WEEK):
+                left = (run.end - calendar.midnight(labelled_day(day))) / DAY
                 rows.append((number, run.failed, left, *_week(trends.in_alarm(day))))
     weeks = pd.DataFrame(rows, columns=list(_COLUMNS)).astype(_COLUMNS)
     return {name: weeks[name].to_numpy() for name in _COLUMNS}

@@ -14,6 +14,7 @@ from analytics.production.jobs import energy as production
 from analytics.store import FarmStore, Workspace
 from analytics.store.derived import derived, worth_preparing
 from analytics.store.files import digest
+from analytics.store.measurements.segments import read_calendar
 
 _Stored = dict[str, list[tuple[Period, list[float], float | None, str, bool]]]  # as in `Loss`
 
@@ -32,7 +33,7 @@ def turbine_losses(
         return production.trip_losses(*where, signal, period.first, period.last)
 
     daily = production.daily_production(*where, last=today).set_index("date")
-    return share_out(alerts, daily, trips, today)
+    return share_out(alerts, daily, trips, today, read_calendar(workspace.farm(farm)))
 
 
 @worth_preparing()

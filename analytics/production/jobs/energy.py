@@ -22,6 +22,7 @@ from analytics.production.records.entered import read_price
 from analytics.production.samples import Source
 from analytics.store import FarmStore, Workspace
 from analytics.store.derived import derived, worth_preparing
+from analytics.store.measurements.segments import read_calendar
 from analytics.store.records.statuses import logged_turbines
 
 STOP_COLUMNS = [
@@ -142,7 +143,9 @@ def largest_losses(workspace: Workspace, farm: str, turbine: str, period: Period
     """Every loss of the period under its cause, the largest first."""
     asked = workspace, farm, turbine, period.first, period.last
     spells = _asked_spells(*asked)
-    return ranked(spells[spells["stop"]], daily_production(*asked))
+    return ranked(
+        spells[spells["stop"]], daily_production(*asked), read_calendar(workspace.farm(farm))
+    )
 
 
 def source_shares(store: FarmStore, turbine: str, period: Period) -> pd.Series:
@@ -185,8 +188,9 @@ def _with_causes(
     farm, runs = production.farm, production.losses.runs
     store = workspace.farm(farm.name)
     every = np.array(farm.turbine_names)
-    known = (runs.index < period.stop) & np.isin(every, names)[runs["turbine"]]
-    table = stops.joined(runs[known], period.start)
+    start, stop = farm.calendar.start(period), farm.calendar.stop(period)
+    known = (runs.index < stop) & np.isin(every, names)[runs["turbine"]]
+    table = stops.joined(runs[known], start)
     table = table.assign(turbine=every[table["turbine"]], cause=stops.UNKNOWN, trip_signal="")
     # From the least telling cause to the most: each replaces those before it.
     table.loc[table["farm_wide"], "cause"] = stops.FARM_WIDE
@@ -197,7 +201,7 @@ def _with_causes(
 
     stopped = table[table["stop"]]
     for turbine, own in stopped[~stopped["farm_wide"]].groupby("turbine"):
-        if events := [e for e in farm.events if e.turbine == turbine and e.start < period.stop]:
+        if events := [e for e in farm.events if e.turbine == turbine and e.start < stop]:
             name(own.index, stops.EVENT_LOG, stops.logged_events(own, events))
     for turbine, signal, times in trip_times(workspace, farm, period.last):
         if turbine in names and times:
@@ -206,7 +210,7 @@ def _with_causes(
             table.loc[tripped, "cause"] = f"{stops.TRIP}: {farm.signal(signal).title}"
             table.loc[tripped, "trip_signal"] = signal
     for turbine, own in stopped[stopped["turbine"].isin(logged_turbines(store))].groupby("turbine"):
-        log = farm.statuses(turbine, Period(own["began"].min().date(), period.last))
+        log = farm.statuses(turbine, Period(farm.calendar.day(own["began"].min()), period.last))
         name(own.index, stops.STATUS_LOG, stops.logged_messages(own, log, farm.step))
     return table
 

@@ -10,6 +10,7 @@ from analytics.farm import Period
 from analytics.production.losses import Losses
 from analytics.store.derived import DailyTables, Sources
 from analytics.store.farms import FarmStore
+from analytics.store.measurements.segments import read_calendar
 
 _TABLES = ("days", "runs")  # each holds every turbine
 
@@ -26,22 +27,22 @@ class ProductionFiles:
         return FileLock(self._folder / "lock")
 
     def outdated(self) -> Period | None:
-        due = (self._tables.outdated(name, self.sources, self.span) for name in _TABLES)
+        due = (self._tables(name).outdated(name, self.sources, self.span) for name in _TABLES)
         return max(filter(None, due), key=lambda each: each.length, default=None)
 
     def update(self, redone: Period, losses: Losses) -> None:
         for name in _TABLES:
             table = pd.concat({"": getattr(losses, name)}, axis=1)
-            self._tables.update(name, self.sources, self.span, redone, table)
+            self._tables(name).update(name, self.sources, self.span, redone, table)
 
     def read(self) -> Losses:
-        tables = (self._tables.read(name).droplevel(0, axis=1) for name in _TABLES)
+        tables = (self._tables(name).read(name).droplevel(0, axis=1) for name in _TABLES)
         return Losses(*(each.astype(float).astype({"turbine": int}) for each in tables))
 
     @property
     def _folder(self) -> Path:
         return self.store.derived_folder / "production"
 
-    @property
-    def _tables(self) -> DailyTables:
-        return DailyTables(self._folder, self.key)
+    def _tables(self, name: str) -> DailyTables:
+        calendar = read_calendar(self.store) if name == "runs" else None
+        return DailyTables(self._folder, self.key, calendar=calendar)

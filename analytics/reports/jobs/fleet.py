@@ -20,7 +20,7 @@ from analytics.alerts.notices.farm_shifts import farm_shifts
 from analytics.alerts.notices.farm_wide import farm_wide_losses, icing
 from analytics.detectors.sensors.targets import watched
 from analytics.errors import WindwatchError
-from analytics.farm import TEMPERATURES, Period
+from analytics.farm import TEMPERATURES, Period, labelled_day
 from analytics.problems import Family
 from analytics.production.jobs.counting import NoPowerError, load_production
 from analytics.store import FarmStore, Workspace
@@ -109,5 +109,5 @@ def _status(store: FarmStore, *, workspace: Workspace) -> FarmStatus:
         model=results.fit.model,
         unseen=unseen(results, today),
         notices=_find_notices(results, today),
-        weekly={week.date(): share for week, share in shares.items()},
+        weekly={labelled_day(week): share for week, share in shares.items()},
     )

@@ -20,7 +20,7 @@ import numpy as np
 import pandas as pd
 
 from analytics.errors import WindwatchError
-from analytics.farm import Period
+from analytics.farm import Calendar, Period, day_label
 from analytics.farm.tables import Column
 from analytics.store import checksums
 from analytics.store.derived import version
@@ -59,6 +59,9 @@ class DailyTables:
     folder: Path
     key: str
     rebuild: Callable[[], None] | None = field(default=None, compare=False, repr=False)
+    calendar: Calendar | None = (
+        None  # the farm's if rows are instants; None if they are days' labels
+    )
 
     def outdated(self, turbine: str, sources: Sources, span: Period) -> Period | None:
         """The days to compute again, if any."""
@@ -87,16 +90,18 @@ class DailyTables:
         stamp = _Stamp(self._valid_for, {name: str(day) for name, day in sources.items()})
         if redone != span:
             old, head = self._read_head(turbine, None)
-            rows = head.before(redone.start).then(rows)
+            start = self._first_stamp(redone.first)
+            rows = head.before(start).then(rows)
             if old.archive:
-                stop = min(pd.Timestamp(old.archive_stop), redone.start)
+                stop = min(pd.Timestamp(old.archive_stop), start)
                 stamp = stamp._replace(archive=old.archive, archive_stop=stop.isoformat())
         if long := len(rows.times) and rows.times[-1] - rows.times[0] > HEAD_TIME:
             with suppress(DamagedTableError):  # the table is then rebuilt when it is next used
                 name = f"{own}-{uuid4().hex[:8]}{SUFFIX}"
                 write_rows(self.folder / name, {}, self._with_archive(turbine, stamp, rows, None))
                 rows = rows.before(rows.index[0])
-                stamp = stamp._replace(archive=name, archive_stop=span.stop.isoformat())
+                stop = self._first_stamp(span.day_after)
+                stamp = stamp._replace(archive=name, archive_stop=stop.isoformat())
         write_rows(self._head(turbine), stamp._asdict(), rows)
         if long or redone == span:
             for path in self.folder.glob(f"{own}*"):
@@ -122,6 +127,10 @@ class DailyTables:
             return pd.DataFrame(block.T, times, turbines, copy=False)
 
         return read
+
+    def _first_stamp(self, day: date) -> pd.Timestamp:
+        """Where a day's rows begin."""
+        return self.calendar.midnight(day) if self.calendar else day_label(day)
 
     @property
     def _valid_for(self) -> str:

@@ -104,11 +104,11 @@ def _comparison(view: View, chosen: LifeStudy) -> Any:
 
 def _failure_menu(view: View, runs: list[Run], chosen: Run) -> Any:
     options = [
-        (figures.failure_name(run), view.url(failure=_key(run)), run == chosen)
+        (figures.failure_name(run, view.farm.calendar), view.url(failure=_key(run)), run == chosen)
         for run in runs
         if run.days > 0
     ]
-    return menu("Failure", figures.failure_name(chosen), options)
+    return menu("Failure", figures.failure_name(chosen, view.farm.calendar), options)
 
 
 def _trajectory(view: View, study: LifeStudy, runs: list[Run], run: Run | None) -> Any:
@@ -187,7 +187,7 @@ def register(on: Callbacks) -> None:
             run_data(view.farm, run, bool(study and study.settings.as_published)),
             view.theme,
         )
-        title = f"The signals before the failure of {figures.failure_name(run)}"
+        title = f"The signals before the failure of {figures.failure_name(run, view.farm.calendar)}"
         if rows.empty:
             return card(title, muted("There is no data."), tools=_failure_menu(view, runs, run))
         plots = [

@@ -6,7 +6,7 @@ from itertools import cycle
 import numpy as np
 import pandas as pd
 
-from analytics.farm import HOUR, Role, Signal
+from analytics.farm import HOUR, Calendar, Role, Signal
 from analytics.life.baselines import BASELINES
 from analytics.life.folds import NETWORK
 from analytics.life.runs import Run
@@ -21,8 +21,8 @@ _SYMBOLS = ("circle", "diamond", "square", "triangle-up", "cross", "x", "star")
 _UNITS = {Role.POWER: "kW", Role.TEMPERATURE: "°C"}  # whatever they are stored in
 
 
-def failure_name(run: Run) -> str:
-    return f"{run.turbine}, {day_in_words(run.end)}"
+def failure_name(run: Run, calendar: Calendar) -> str:
+    return f"{run.turbine}, {day_in_words(calendar.day(run.end))}"
 
 
 def trajectory(theme: Theme, study: LifeStudy, number: int) -> Figure:
@@ -86,7 +86,7 @@ def dk_by_failure(theme: Theme, studies: Sequence[LifeStudy]) -> Figure:
             "type": "scatter",
             "mode": "markers",
             "name": text(study.record.title),
-            "x": [text(failure_name(run)) for run in study.held_out.values()],
+            "x": [text(failure_name(run, study.calendar)) for run in study.held_out.values()],
             "y": values(study.score.failures["dk"].loc[list(study.held_out)], 1),
             "marker": {"symbol": symbol, "size": 7, "opacity": 0.8},
         }

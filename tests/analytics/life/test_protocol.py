@@ -5,6 +5,7 @@ from dataclasses import replace
 import pandas as pd
 import pytest
 
+from analytics.farm.calendar import UTC_DAYS
 from analytics.life.folds import NETWORK, plan_splits, run_fold
 from analytics.life.runs import cut_runs
 from analytics.life.settings import LifeSettings
@@ -25,7 +26,7 @@ def evaluated(warning, network):
     settings = LifeSettings.of(QUICK | more)
     windows = windows_of(warning, settings, turbines=8)
     folds = [run_fold(windows, settings, split) for split in plan_splits(windows, settings)[:-1]]
-    found = scores(pd.concat([fold.forecasts for fold in folds], ignore_index=True), 60)
+    found = scores(pd.concat([fold.forecasts for fold in folds], ignore_index=True), 60, UTC_DAYS)
     baseline = min(found["constant"], found["age"], key=lambda each: each.mae)
     errors = found[NETWORK].failures["mae"], baseline.failures["mae"]
     return verdict_of(*errors, windows.failures), gain(*errors), found[NETWORK].coverage

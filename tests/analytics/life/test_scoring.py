@@ -3,6 +3,7 @@ import pandas as pd
 import pytest
 
 from analytics.farm import DAY
+from analytics.farm.calendar import UTC_DAYS
 from analytics.life.baselines import best_constant, by_age, survival
 from analytics.life.intervals import interval
 from analytics.life.runs import Ending, Run
@@ -68,7 +69,7 @@ def test_scores_by_hand():
         columns=["run", "left", "truth", "scored", "x"],
     )
     table = table.assign(x_low=table["x"] - 3, x_high=table["x"] + 3, time=START)
-    found = score(table, "x", 60)
+    found = score(table, "x", 60, UTC_DAYS)
     assert found.failures[["mae", "dk"]].to_numpy().tolist() == [[26, -2], [6, 6]]
     assert (found.mae, found.mean_dk, found.coverage) == (16, 4, 1 / 4)
     assert (found.false_warnings, found.healthy_days) == (1, 2)

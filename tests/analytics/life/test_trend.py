@@ -5,6 +5,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from analytics.farm import DAY, HOUR
+from analytics.farm.calendar import UTC_DAYS
 from analytics.life.backtest import Backtest, coverage, error
 from analytics.life.study import Estimate
 from analytics.life.trend import (
@@ -45,7 +46,9 @@ def test_later_days_play_no_part_and_a_few_days_are_too_few():
 def test_the_excess_counts_for_more_at_high_load():
     times = pd.date_range(DAYS[0], periods=90 * 24, freq=HOUR)
     load = pd.Series(np.tile([0.5, 1.0], len(times) // 2), times)
-    peak = find_peak(80 * load, 1 + 6 * load, 1.0, TrendLine(DAYS[60], 4.5, 0.1, 0), TODAY)
+    peak = find_peak(
+        80 * load, 1 + 6 * load, 1.0, TrendLine(DAYS[60], 4.5, 0.1, 0), TODAY, UTC_DAYS
+    )
     assert (peak.healthy, peak.gain) == pytest.approx((81, 4 / 3))
 
 

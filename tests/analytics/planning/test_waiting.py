@@ -43,7 +43,7 @@ def trips(*stops):
 
 def appraised(alerts, table, stops=()):
     alerts = [each.with_(as_of=TODAY) for each in alerts]
-    losses = share_out(alerts, table, trips(*stops), TODAY)
+    losses = share_out(alerts, table, trips(*stops), TODAY, UTC_DAYS)
     return [
         Waiting(each, deadline(each), COST, False, PRICE, loss)
         for each, loss in zip(alerts, losses, strict=True)
@@ -101,7 +101,7 @@ def test_no_energy_is_counted_twice(made, seed):
     table = daily(*np.random.default_rng(seed).uniform(0, 1000, (3, len(DAYS))))
     alerts = [alert(kind, "part", opened=day, closed=day + days) for kind, day, days in made[:6]]
     stops = [(day, 2, table[STOPPED].iloc[day] / 2) for day in range(0, 30, 4)]
-    losses = share_out(alerts, table, trips(*stops), TODAY)
+    losses = share_out(alerts, table, trips(*stops), TODAY, UTC_DAYS)
     shared = pd.concat([each.days for each in losses], axis=1, sort=True).sum(axis=1)
     whole = table[[STOPPED, DERATED, PERFORMANCE]].sum(axis=1).reindex(shared.index, fill_value=0)
     assert (shared <= whole + 1e-6).all() and all((each.days >= -1e-6).all() for each in losses)
