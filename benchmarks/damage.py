@@ -17,7 +17,7 @@ import pandas as pd
 
 import windwatch as ww
 from analytics.simulation import HALCYON, Scenario, simulate
-from analytics.store.accounts.users import Accounts, UserRole
+from analytics.store.accounts import Accounts, UserRole
 from analytics.store.backup import backups, checking, restoring, set_aside
 
 FARMS = [Scenario(name, HALCYON, turbines=1, days=20, seed=7) for name in ("east", "west")]

@@ -1,7 +1,8 @@
 """The one way to register a callback or a route. Each says whether it reads or writes."""
 
+import json
 import logging
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from time import time
 from typing import Any, Literal, TypeVar
@@ -10,23 +11,88 @@ from dash import ALL, ClientsideFunction, Dash, Input, Output, State, ctx, set_p
 from dash.exceptions import PreventUpdate
 from flask import Response, g, request
 
-from analytics.errors import NotFoundError, WindwatchError
+from analytics.detectors.contract import Settings
+from analytics.errors import ConflictError, NotFoundError, WindwatchError
+from analytics.importing.files.numbers import typed_number
 from analytics.store import Workspace
-from analytics.store.accounts.users import User
+from analytics.store.accounts import User
 from analytics.store.farms import LOCAL, Edit
 from dashboard.components.blocks import notice
-from dashboard.components.drafts import FormValues, drawing_for
-from dashboard.components.forms import AGREED, VERSION, Form
+from dashboard.components.drafts import SEEN, FormValues, drawing_for
+from dashboard.components.forms import AGREED, VERSION, Form, Question
 from dashboard.components.rights import may_write
 from dashboard.components.static import condensed
-from dashboard.submitted import Submitted as Submitted
-from dashboard.submitted import UnconfirmedError
 from dashboard.view import View
 
 Access = Literal["public", "read", "write"]
 F = TypeVar("F", bound=Callable[..., Any])
+_NUMBERS = (int, float, int | None, float | None)
 
 log = logging.getLogger(__name__)
+
+
+class UnconfirmedError(Exception):
+    def __init__(self, question: Question) -> None:
+        self.question = question
+
+
+@dataclass(frozen=True)
+class Submitted:
+    action: str  # the button pressed
+    values: FormValues
+    edit: Edit
+    form: Form
+    agreed: tuple[str, ...] = ()  # the keys of the questions that the user said yes to
+
+    @property
+    def changed(self) -> dict[str, Any]:
+        """The fields that the user changed. Save only these, and others' changes stay."""
+        return self.values.changed
+
+    def confirm(self, words: str, yes: str) -> None:
+        """Ask before harm. Call it before anything is saved.
+
+        The handler stops here and the question shows beside the button. Pressing `yes` runs it
+        again, and it then goes on unless the question has changed.
+        """
+        if (question := Question(words, yes)).key not in self.agreed:
+            raise UnconfirmedError(question)
+
+    def refuse_clashes(self, stored: Mapping[str, Any]) -> None:
+        """Refuse a change to a field whose `stored` value is new to the user, and tell them it."""
+        values = self.values
+        if not (clashes := values.clashes(stored)):
+            return
+        told = {name: [*values.known(name), now] for name, now in clashes.items()}
+        set_props(self.form.id(SEEN), {"value": json.dumps(values.seen | told)})
+        news = " ".join(
+            f"{values.labels[name]} is now " + ("empty." if now == "" else f'"{now}".')
+            for name, now in clashes.items()
+        )
+        raise ConflictError(
+            f"This was changed while you were editing. {news} Nothing was saved. "
+            "Press the button again to replace that with your value."
+        )
+
+    def text(self, name: str) -> str:
+        return str(self.values.get(name) or "").strip()
+
+    def number(self, name: str, what: str, unit: str = "") -> float | None:
+        """None for an empty field. The user may write `unit` beside the number."""
+        value = self.values.get(name)
+        if value is None or not (text := str(value).strip()):
+            return None
+        ours = name not in self.changed or not isinstance(value, str)  # so a point is a point
+        return typed_number(text, what, unit, "." if ours else None)
+
+    def settings(self, kind: type[Settings]) -> dict[str, object]:
+        """Those of `Form.settings` that differ from their defaults, checked."""
+        given = {name: self.values.get(name) for name in kind.model_fields}
+        for name, about in kind.model_fields.items():
+            if about.annotation in _NUMBERS:
+                given[name] = self.number(name, name.replace("_", " "))
+        checked = kind.of({name: value for name, value in given.items() if value not in ("", None)})
+        return checked.model_dump(mode="json", exclude_defaults=True)
 
 
 @dataclass(frozen=True)

@@ -6,6 +6,7 @@ from itertools import chain
 from typing import Any
 from urllib.parse import quote
 
+import pandas as pd
 from dash import ALL, Input, State, ctx, dcc, set_props
 from dash.exceptions import PreventUpdate
 from flask import Response
@@ -61,6 +62,11 @@ def table_text(sources: list[Source], table: str) -> Iterator[str]:
     """A table as CSV, in parts. Any error is raised now, before a part is sent."""
     text = csv_text(part for source in sources for part in table_parts(source, table))
     return chain(["\ufeff" + next(text)], text)  # the mark tells Excel that this is UTF-8
+
+
+def csv_response(table: pd.DataFrame, name: str) -> Response:
+    text = "\ufeff" + "".join(csv_text(iter([table])))  # the mark tells Excel that this is UTF-8
+    return Response(text, mimetype="text/csv", headers=attachment(f"{name}.csv"))
 
 
 def register(on: Callbacks) -> None:

@@ -7,7 +7,7 @@ from dash import ALL, MATCH, Input, Output, State, dcc, html
 
 from analytics.alarms.jobs.results import NotAnalysedError
 from analytics.errors import NotFoundError, WindwatchError
-from analytics.store.accounts.users import User, UserRole
+from analytics.store.accounts import User, UserRole
 from dashboard.callbacks import Callbacks, explain
 from dashboard.components.blocks import attributes, badge, empty, icon, option
 from dashboard.components.pickers import pickers

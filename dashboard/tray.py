@@ -1,10 +1,13 @@
 """Background jobs in the browser: starting them, and the tray that shows them on every page."""
 
+import sqlite3
 from collections import Counter
+from pathlib import Path
 from threading import Timer
 from typing import Any
 
 import dash_bootstrap_components as dbc
+import diskcache
 import multiprocess
 from dash import ALL, DiskcacheManager, Input, Output, State, ctx, dcc, html, no_update, set_props
 from dash.exceptions import PreventUpdate
@@ -12,17 +15,21 @@ from flask import current_app
 
 from analytics.errors import WindwatchError
 from analytics.store import Workspace
+from analytics.store.files import when_free
 from analytics.store.records import jobs as stored
 from dashboard.callbacks import Callbacks, Done
 from dashboard.components.blocks import icon, muted
 from dashboard.job_cache import cache_entry
 from dashboard.jobs import Body, Ending, name_of, run_job
-from dashboard.launcher_cache import open_cache
 from dashboard.view import View, page_url
 
 BUSY_POLL, IDLE_POLL = 700, 4000  # milliseconds
 BROWSER_WAIT = 3.0  # seconds
 LAUNCHER = "windwatch-launcher"  # its name among Flask's extensions
+CACHE_BYTES = 64 * 2**20
+# With a write-ahead log, SQLite before 3.51.3 can damage a file that two processes write.
+# Nothing here needs to outlast a power cut, so no write waits for the disk.
+_SQLITE_SETTINGS = {"sqlite_journal_mode": "delete", "sqlite_synchronous": 0}
 FROM_CACHE = "The data, settings and code are unchanged, so this result is from the cache."
 
 _ICONS = {
@@ -32,6 +39,30 @@ _ICONS = {
     "cancelled": "x-circle",
 }
 _ACTIONS = {"cancel": "Cancel", "force": "Compute again", "dismiss": "Dismiss"}
+
+
+class _Cache(diskcache.Cache):
+    """The file through which Dash hands over its background callbacks. It holds no results."""
+
+    def __init__(self, folder: Path | str, *more: Any) -> None:
+        try:
+            super().__init__(folder, *more, size_limit=CACHE_BYTES, **_SQLITE_SETTINGS)
+        except sqlite3.DatabaseError:
+            self.close()  # diskcache leaves it open, and Windows deletes no open file
+            raise
+
+    def drop_tag_index(self) -> None:
+        """Do nothing, as there is none. diskcache tries at each opening, and waits for no lock."""
+
+
+def open_cache(workspace: Workspace) -> diskcache.Cache:
+    """Open the cache. A damaged one is deleted first: nothing in it is needed."""
+    try:
+        return _Cache(workspace.cache_folder)
+    except sqlite3.DatabaseError:
+        for path in workspace.cache_folder.glob("cache.db*"):
+            when_free(path, path.unlink)
+        return _Cache(workspace.cache_folder)
 
 
 class Launcher(DiskcacheManager):

@@ -1,19 +1,115 @@
 """Reading and updating alerts."""
 
 from dataclasses import asdict
+from datetime import date, datetime
+from typing import Literal
 
+from pydantic import BaseModel, Field
+
+from analytics.alerts.alert import Resolution, Status, Trace
 from analytics.alerts.jobs.account import farm_account
 from analytics.alerts.jobs.alerts import farm_alerts, find_alert
-from analytics.alerts.jobs.triage import Change, update_alert
+from analytics.alerts.jobs.triage import (
+    LONGEST_COMMENT,
+    LONGEST_NAME,
+    LONGEST_SNOOZE,
+    Action,
+    Change,
+    update_alert,
+)
 from analytics.alerts.records.alerts import read_history
 from analytics.alerts.severity import severity_named
-from analytics.planning.jobs.inbox import load_inbox
+from analytics.planning.jobs.inbox import ORDERS, load_inbox
 from analytics.planning.jobs.table import as_records
 from analytics.planning.jobs.waiting import Appraiser
+from analytics.problems import Problem
 from analytics.store.farms import Edit
-from dashboard.api.routing import Api, paged, read_json
-from dashboard.api.shapes import Alert, AlertChange, AlertDetail, AlertQuery, DayQuery, Page, Shape
+from dashboard.api.routing import Api, Page, Paging, Shape, paged, read_json
 from dashboard.view import View
+
+Severity = Literal["low", "medium", "high"]
+
+
+class AlertQuery(Paging):
+    farm: str = ""
+    status: Literal["inbox", "open", "acknowledged", "snoozed", "resolved", "dismissed", "all"] = (
+        Field("all", description="`inbox` is open or acknowledged, and not snoozed.")
+    )
+    severity: Severity = Field("low", description="The least severity.")
+    search: str = ""
+    sort: str = Field("id", description=f"{', '.join(ORDERS)}; `-` reverses.")
+
+
+class DayQuery(Paging):
+    day: date | None = Field(None, description="Default: the last day of data.")
+    model: str | None = Field(None, description="In place of its family's active model.")
+
+
+class AlertChange(Shape):
+    version: int = Field(description="The alert's version as it was read.")
+    action: Action | None = None
+    resolution: Resolution | None = Field(None, description="With `resolve`; not `failed`.")
+    day: date | None = Field(None, description="Of the repair. Default: the farm's today.")
+    owner: str | None = Field(None, max_length=LONGEST_NAME)
+    work_order: str | None = Field(None, max_length=LONGEST_NAME)
+    snooze_days: int | None = Field(None, ge=0, le=LONGEST_SNOOZE, description="0 ends a snooze.")
+    comment: str = Field("", max_length=LONGEST_COMMENT)
+
+
+class Alert(BaseModel):
+    id: int
+    version: int
+    farm: str
+    turbine: str
+    component: str
+    problem: Problem
+    status: Status
+    resolution: Resolution | None
+    severity: Severity
+    opened: date
+    last_seen: date
+    closed: date | None
+    signal: str
+    deviation: float | None = Field(description="Actual minus expected, in `unit`.")
+    unit: str
+    model: str = Field(description="That saw it last.")
+    size: float | None = Field(description="°C above expected; null for another unit.")
+    rise: float | None = Field(description="°C a week.")
+    actual: float | None = Field(None, description="The actual temperature, °C.")
+    headroom: float | None = Field(description="°C below the signal's lowest limit.")
+    summary: str
+    owner: str
+    work_order: str
+    snoozed_until: date | None
+    came_down: bool | None = Field(description="A week after a repair: whether it helped.")
+    group: int | None = Field(None, description="The id of the alert that likeliest explains it.")
+    inspect_by: date | None = Field(None, description="Null once the alert has ended.")
+    lost_kwh_week: float | None = Field(None, description="In the last 7 days of data.")
+    lost_money_week: float | None = None
+    lost_kwh: float | None = Field(None, description="In all; null where none is counted.")
+    lost_money: float | None = None
+    lost_hours: float | None = Field(None, description="Of a `trips` alert's stops.")
+    inspection_cost: float | None = None
+    repair_cost: float | None = None
+    replacement_cost: float | None = None
+    at_stake: float | None = Field(
+        None, description="4 more weeks of loss, and replacement less repair."
+    )
+    currency: str = Field("EUR", description="Of all the money.")
+
+
+class HistoryLine(BaseModel):
+    time: datetime
+    actor: str
+    action: str
+    text: str
+
+
+class AlertDetail(Alert):
+    checks: list[str]
+    assumptions: list[str] = Field([], description="Behind `inspect_by` and the money.")
+    trace: Trace | None
+    history: list[HistoryLine]
 
 
 def register(api: Api) -> None:

@@ -2,11 +2,14 @@
 
 import re
 from dataclasses import asdict, fields, replace
+from datetime import datetime
 from pathlib import Path
 from tempfile import TemporaryDirectory
+from typing import Literal
 
 import pandas as pd
 from flask import request
+from pydantic import BaseModel, Field, StrictFloat
 from werkzeug.exceptions import UnsupportedMediaType
 
 from analytics.errors import WindwatchError
@@ -16,12 +19,44 @@ from analytics.importing.jobs.adding import import_files
 from analytics.importing.options import AmbiguityError, ImportOptions
 from analytics.importing.tables.turbines import same_turbine
 from analytics.store.farms import Edit
-from dashboard.api.routing import MB, Api, read_bytes, read_json
-from dashboard.api.shapes import Imported, Rows, UploadQuery
+from dashboard.api.routing import MB, Api, Shape, read_bytes, read_json
 from dashboard.view import View
 
 LARGEST_FILE, LARGEST_JSON = 100 * MB, 20 * MB
 _FORMS = ("application/x-www-form-urlencoded", "multipart/form-data")
+
+
+class UploadQuery(Shape):
+    filename: str = Field("", max_length=120, description="Where it tells the turbine's name.")
+    timezone: str | None = Field(None, description="Of times that state none, in this post only.")
+    override_timezone: bool | None = Field(None, description="`timezone` overrules the file's.")
+    separator: str | None = Field(None, description="Between cells: one character, or `tab`.")
+    turbine_names: str | None = Field(None, description="Corrects names: `found=right,...`.")
+    date_order: Literal["dmy", "mdy", "ymd"] | None = None
+    decimal: Literal[".", ","] | None = None
+    stamps_at_end: bool | None = None
+    turbine: str | None = Field(None, description="For a file that names none.")
+    version: int | None = Field(None, description="Refuse unless this is the `data_version`.")
+
+
+class Row(Shape):
+    time: datetime = Field(description="Without an offset, the farm's own time.")
+    turbine: str = Field(min_length=1)
+    values: dict[str, StrictFloat | None] = Field(min_length=1, description="By signal.")
+
+
+class Rows(Shape):
+    rows: list[Row] = Field(min_length=1)
+
+
+class Imported(BaseModel):
+    import_id: int | None = Field(description="Null if the farm had it all already.")
+    rows_added: int
+    rows_changed: int
+    rows_unchanged: int
+    rows_left_out: int
+    events_added: int
+    notices: list[str]
 
 
 def register(api: Api) -> None:

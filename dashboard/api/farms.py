@@ -2,11 +2,13 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import asdict
+from datetime import date
 from functools import cache
 from typing import Any
 
 import numpy as np
 import pandas as pd
+from pydantic import BaseModel, Field
 
 from analytics.alarms.jobs.results import Results, active_fit
 from analytics.farm import Period
@@ -14,21 +16,59 @@ from analytics.farm.calendar import mondays
 from analytics.store import FarmStore
 from analytics.store.measurements.imports import IMPORTS
 from analytics.store.records.description import load_farm
-from dashboard.api.routing import Api, paged
-from dashboard.api.shapes import (
-    Farm,
-    FarmDetail,
-    Indicator,
-    Page,
-    Paging,
-    SeriesQuery,
-    Shape,
-    WeeklyRate,
-)
+from dashboard.api.routing import Api, Page, Paging, PeriodQuery, Shape, paged
 from dashboard.view import View
 
 Columns = Callable[[str], dict[str, pd.DataFrame]]
 """A signal -> its fields, each a frame of days or weeks by turbines."""
+
+
+class SeriesQuery(PeriodQuery):
+    signal: str = ""
+    model: str | None = Field(None, description="Default: the farm's active model.")
+
+
+class Farm(BaseModel):
+    name: str
+    simulated: bool
+    timezone: str
+    first_day: date
+    last_day: date
+    turbines: list[str]
+    model: str | None = Field(description="The active one; null before the first analysis.")
+    data_version: int
+
+
+class Signal(BaseModel):
+    name: str
+    role: str
+    component: str
+    unit: str
+    label: str
+
+
+class FarmDetail(Farm):
+    signals: list[Signal]
+
+
+class Series(BaseModel):
+    turbine: str
+    component: str
+    signal: str
+
+
+class Indicator(Series):
+    date: date
+    indicator: float | None = Field(description="Null on a day that was not evaluated.")
+    threshold: float | None
+    alarm: bool = Field(description="A day that was not evaluated keeps that of the day before.")
+    size: float | None = Field(description="°C above expected.")
+    state: str = Field(description="`judged` (evaluated), or why not: `no data`, `stopped`...")
+
+
+class WeeklyRate(Series):
+    week: date = Field(description="Its Monday.")
+    alarm_rate: float | None = Field(description="0 to 1; null without data.")
 
 
 def register(api: Api) -> None:

@@ -7,8 +7,7 @@ import pandas as pd
 from pydantic import BaseModel, Field
 
 from analytics.production.jobs.energy import daily_production, farm_stops, production_totals
-from dashboard.api.routing import Api, page_of
-from dashboard.api.shapes import Page, Paging, PeriodQuery
+from dashboard.api.routing import Api, Page, Paging, PeriodQuery, page_of
 from dashboard.view import View
 
 _SOURCE = "`possible power`, `neighbours` or `power curve`; empty where nothing was lost."

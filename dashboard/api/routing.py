@@ -2,16 +2,16 @@
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
-from typing import Any, TypeVar
+from datetime import date
+from typing import Any, Generic, TypeVar
 from urllib.parse import quote, urlencode
 
 import pandas as pd
 from flask import Response, request
-from pydantic import BaseModel, ValidationError
+from pydantic import BaseModel, ConfigDict, Field, ValidationError
 from werkzeug.exceptions import HTTPException, RequestEntityTooLarge
 
 from analytics.errors import ConflictError, NotFoundError, WindwatchError
-from dashboard.api.shapes import Error, Paging, Shape
 from dashboard.callbacks import Callbacks, explain
 from dashboard.view import View
 
@@ -20,6 +20,40 @@ MB = 2**20
 
 F = TypeVar("F", bound=Callable[..., BaseModel])
 B = TypeVar("B", bound=BaseModel)
+T = TypeVar("T")
+
+
+class Shape(BaseModel):
+    # A misspelt name must not pass for a filter that was applied.
+    model_config = ConfigDict(extra="forbid", allow_inf_nan=False)
+
+
+class Paging(Shape):
+    offset: int = Field(0, ge=0, le=10**12)
+    limit: int = Field(500, ge=1, le=5000)
+
+    @property
+    def window(self) -> slice:
+        return slice(self.offset, self.offset + self.limit)
+
+
+class TurbineQuery(Paging):
+    turbine: str = ""
+
+
+class PeriodQuery(TurbineQuery):
+    first: date | None = Field(None, description="The first day included.")
+    last: date | None = Field(None, description="The last day included.")
+
+
+class Page(BaseModel, Generic[T]):
+    items: list[T]
+    total: int
+    next: str | None = Field(description="The address of the next page, if there is one.")
+
+
+class Error(BaseModel):
+    error: str = Field(description="The cause and the remedy.")
 
 
 @dataclass(frozen=True)

@@ -12,8 +12,7 @@ from analytics.life.jobs.outlook import load_outlook, outlook_table
 from analytics.reports.jobs.exports import Source, table_parts
 from analytics.reports.row_filter import RowFilter
 from analytics.store.farms import Edit
-from dashboard.api.routing import Api, page_of, read_json
-from dashboard.api.shapes import Page, PeriodQuery, Shape, TurbineQuery
+from dashboard.api.routing import Api, Page, PeriodQuery, Shape, TurbineQuery, page_of, read_json
 from dashboard.view import View
 
 

@@ -11,8 +11,7 @@ from analytics.evaluation.jobs.tuning import Effect, undo_thresholds
 from analytics.evaluation.scorecard import Scorecard
 from analytics.problems import Problem
 from analytics.store.farms import Edit
-from dashboard.api.routing import Api, read_json
-from dashboard.api.shapes import Shape
+from dashboard.api.routing import Api, Shape, read_json
 from dashboard.view import View
 
 _BUDGET = "The model's false alerts per turbine-year. Without it the thresholds stay."

@@ -10,18 +10,15 @@ from dashboard.cli import (
     accounts,
     analysing,
     backups,
-    care,
     editing,
     importing,
     life,
     monitoring,
     research,
     serving,
-    status_codes,
     tuning,
 )
-from dashboard.cli.common import choose_workspace, say
-from dashboard.cli.streams import is_closed_pipe, use_utf_8
+from dashboard.cli.common import choose_workspace, is_closed_pipe, say, use_utf_8
 
 app = typer.Typer(
     help="Which wind turbine needs attention, and why, from SCADA data.",
@@ -35,8 +32,6 @@ app.callback()(choose_workspace)
 for group in (serving, importing, analysing, monitoring, life, research, editing, backups):
     app.add_typer(group.commands)
 app.add_typer(tuning.commands)
-app.add_typer(care.commands)
-app.add_typer(status_codes.commands)
 app.add_typer(accounts.users, name="user")
 app.add_typer(accounts.tokens, name="token")
 

@@ -214,7 +214,7 @@ def add(
 @channel.command("list")
 def list_(workspace: WorkspaceFolder = None) -> None:
     """List the channels, and what could not be sent. Addresses are never shown."""
-    from analytics.monitoring.records.channels import Delivery, read_channels, unsent_messages
+    from analytics.monitoring.records import Delivery, read_channels, unsent_messages
 
     database = open_workspace(workspace).database
     unsent, known = unsent_messages(database, datetime.now(UTC)), read_channels(database)

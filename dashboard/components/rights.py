@@ -4,7 +4,7 @@ from typing import TypeVar
 
 from flask import g, has_request_context
 
-from analytics.store.accounts.users import UserRole
+from analytics.store.accounts import UserRole
 
 T = TypeVar("T")
 

@@ -32,11 +32,11 @@ from dashboard.components.blocks import (
 )
 from dashboard.components.forms import Form
 from dashboard.components.static import Element, element
+from dashboard.downloads import csv_response
 from dashboard.jobs import Ending, Task
 from dashboard.pages.alerts.drop_folders import drop_trouble
 from dashboard.pages.alerts.notifications import unsent_notice
 from dashboard.pages.page import Page
-from dashboard.tables import csv_response
 from dashboard.tray import start_job
 from dashboard.view import View, page_url
 

@@ -2,7 +2,7 @@ import re
 
 from playwright.sync_api import expect
 
-from analytics.store.accounts.users import Accounts, UserRole
+from analytics.store.accounts import Accounts, UserRole
 from tests.farms import OIL
 
 PASSWORD = "long enough to pass"

@@ -4,10 +4,10 @@ import json
 from unittest.mock import MagicMock
 
 from analytics.store.farms import LOCAL
+from dashboard.callbacks import Submitted
 from dashboard.components.drafts import DRAWN, SEEN, FormValues
 from dashboard.components.forms import Form
 from dashboard.pages import life, models, thresholds
-from dashboard.submitted import Submitted
 from dashboard.view import View
 
 

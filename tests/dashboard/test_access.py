@@ -3,7 +3,7 @@ import re
 import pytest
 
 from analytics.errors import WindwatchError
-from analytics.store.accounts.users import Accounts, UserRole
+from analytics.store.accounts import Accounts, UserRole
 from dashboard.access.guard import ASSETS, CALLBACKS, Exposure
 from dashboard.app import create_app
 from dashboard.server import require_account

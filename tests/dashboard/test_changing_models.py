@@ -10,10 +10,10 @@ from analytics.alerts.records.alerts import read_history
 from analytics.fitting.jobs.analysis import choice_of
 from analytics.progress import silent
 from analytics.store.farms import LOCAL
+from dashboard.callbacks import UnconfirmedError
 from dashboard.jobs import Task
 from dashboard.pages import models
 from dashboard.pages.models.fitting import fit_job
-from dashboard.submitted import UnconfirmedError
 from dashboard.view import View
 from tests.dashboard.pressing import press
 from tests.farms import OIL, TRAIN_END, import_weak_turbine

@@ -18,11 +18,10 @@ import pytest
 
 from analytics.errors import WindwatchError
 from analytics.store import Workspace
-from analytics.store.accounts.users import Accounts, UserRole
+from analytics.store.accounts import Accounts, UserRole
 from dashboard.access.guard import LARGEST_CALLBACK
 from dashboard.api.data import LARGEST_FILE
-from dashboard.listening import listen
-from dashboard.server import LARGEST_REQUEST
+from dashboard.server import LARGEST_REQUEST, listen
 
 ROOT = Path(__file__).parents[2]
 LOOPBACK, PASSWORD, MB = "127.0.0.1", "long enough to pass", 2**20

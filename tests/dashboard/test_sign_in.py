@@ -11,7 +11,7 @@ from typer.testing import CliRunner
 
 from analytics.errors import WindwatchError
 from analytics.store import Workspace
-from analytics.store.accounts.users import Accounts, UserRole
+from analytics.store.accounts import Accounts, UserRole
 from dashboard import cli
 from dashboard.access.guard import Exposure
 from dashboard.app import create_app
@@ -106,7 +106,7 @@ def test_a_password_that_changes_during_sign_in_starts_no_session(accounts):
 
 
 def test_only_the_newest_sessions_are_kept(accounts, monkeypatch):
-    monkeypatch.setattr("analytics.store.accounts.users.MOST_SESSIONS", 2)
+    monkeypatch.setattr("analytics.store.accounts.MOST_SESSIONS", 2)
     secrets = [accounts.start_session(accounts.find("operator")) for _ in range(3)]
     assert [bool(accounts.by_session(each)) for each in secrets] == [False, True, True]
 

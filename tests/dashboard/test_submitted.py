@@ -7,9 +7,9 @@ import pytest
 from analytics.detectors.contract import Settings
 from analytics.errors import WindwatchError
 from analytics.store.farms import LOCAL
+from dashboard.callbacks import Submitted, UnconfirmedError
 from dashboard.components.drafts import DRAWN, SEEN, FormValues
 from dashboard.components.forms import Form, Question
-from dashboard.submitted import Submitted, UnconfirmedError
 
 
 def sent(typed, shown="", field="cost", agreed=()):

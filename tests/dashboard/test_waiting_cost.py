@@ -8,7 +8,7 @@ import pytest
 
 import windwatch as ww
 from analytics.alerts.alert import Entry, Trace
-from analytics.monitoring.notifications.messages import news_message
+from analytics.monitoring.messages import news_message
 from analytics.planning.jobs import alert_losses
 from analytics.planning.jobs.waiting import Appraiser
 from analytics.reports.jobs.alert_context import whole_course

@@ -12,7 +12,7 @@ from analytics.importing.tables.layouts import Layout
 from analytics.importing.tables.reading import Setting
 from analytics.importing.tables.turbines import logged_turbine, right_name, same_turbine
 from analytics.store import FarmStore
-from analytics.store.measurements.former_names import former_names
+from analytics.store.measurements.turbine_names import former_names
 from analytics.store.records.description import read_turbines
 
 

@@ -26,9 +26,9 @@ from analytics.progress import Progress
 from analytics.store import FarmStore
 from analytics.store.farms import Edit
 from analytics.store.measurements import imports
-from analytics.store.measurements.former_names import CORRECTED, add_former_names
 from analytics.store.measurements.segments import Measurements
 from analytics.store.measurements.staging import Merge, Staging
+from analytics.store.measurements.turbine_names import CORRECTED, add_former_names
 from analytics.store.records import description
 from analytics.store.records.events import EVENTS, insert_events, read_events
 from analytics.store.records.statuses import insert_statuses

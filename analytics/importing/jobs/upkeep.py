@@ -15,8 +15,8 @@ from analytics.operation.plausibility import require_possible_rating, require_ra
 from analytics.store import Workspace
 from analytics.store.farms import LOCAL, Edit
 from analytics.store.measurements import history
-from analytics.store.measurements.former_names import former_names
 from analytics.store.measurements.imports import farm_zone
+from analytics.store.measurements.turbine_names import former_names
 from analytics.store.records import description
 from analytics.words import counted, listed
 

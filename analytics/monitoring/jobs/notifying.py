@@ -8,12 +8,10 @@ from analytics.alerts.severity import severity_named
 from analytics.errors import NotFoundError, WindwatchError
 from analytics.farm import USUAL_DAY_HOURS
 from analytics.farm.calendar import UTC_DAYS
-from analytics.monitoring.jobs.drafting import drafts, rewrite_delayed
-from analytics.monitoring.jobs.outbox import GIVE_UP_AFTER, deliver, is_due
-from analytics.monitoring.notifications.mail import encode_sign_in
-from analytics.monitoring.notifications.sending import Sender
-from analytics.monitoring.records import channels
-from analytics.monitoring.records.channels import Channel, NewsSpan
+from analytics.monitoring import records
+from analytics.monitoring.jobs.outbox import GIVE_UP_AFTER, deliver, drafts, is_due, rewrite_delayed
+from analytics.monitoring.records import Channel, NewsSpan
+from analytics.monitoring.sending import Sender, encode_sign_in
 from analytics.store import Workspace
 
 LONGEST_NAME, LONGEST_URL = 60, 4000
@@ -67,11 +65,11 @@ def add_channel(
         digested=None,
         told_until=alerts.latest_entry(workspace.database),
     )
-    channels.add_channel(workspace.database, channel, url)
+    records.add_channel(workspace.database, channel, url)
 
 
 def find_channel(workspace: Workspace, name: str) -> Channel:
-    known = channels.read_channels(workspace.database)
+    known = records.read_channels(workspace.database)
     for channel in known:
         if channel.name.casefold() == name.strip().casefold():
             return channel
@@ -80,28 +78,28 @@ def find_channel(workspace: Workspace, name: str) -> Channel:
 
 
 def remove_channel(workspace: Workspace, name: str) -> None:
-    channels.remove_channel(workspace.database, find_channel(workspace, name).id)
+    records.remove_channel(workspace.database, find_channel(workspace, name).id)
 
 
 def send_test(workspace: Workspace, name: str) -> None:
     channel = find_channel(workspace, name)
-    url = channels.secret_url(workspace.database, channel.id)
+    url = records.secret_url(workspace.database, channel.id)
     Sender(url).send("Windwatch: a test", f"Notifications reach the channel {channel.name}.")
 
 
 def notify(workspace: Workspace, now: datetime | None = None, eager: bool = False) -> Round:
     """Write what is due and send what is pending. `eager` retries all that is unsent, at once."""
     database, now, done = workspace.database, now or datetime.now(UTC), Round()
-    with channels.lock(workspace):
+    with records.lock(workspace):
         if eager:
-            channels.revive_messages(database, now)
-        delayed = {message.id for message in channels.pending_messages(database)}
-        until, known = alerts.latest_entry(database), channels.read_channels(database)
+            records.revive_messages(database, now)
+        delayed = {message.id for message in records.pending_messages(database)}
+        until, known = alerts.latest_entry(database), records.read_channels(database)
         for channel in known:
             if _due(channel, until, now):
                 span = NewsSpan(channel.told_until, until)
                 written = list(drafts(workspace, channel, span, now, channel.farm_id))
-                channels.post(database, channel, written, until, now)
+                records.post(database, channel, written, until, now)
         for channel in known:
             if not is_due(database, channel.id, now, eager):
                 continue
@@ -111,7 +109,7 @@ def notify(workspace: Workspace, now: datetime | None = None, eager: bool = Fals
             if outcome.error:
                 done.failures[channel.name] = outcome.error
             elif outcome.sent and channel.digest_hour is None:  # a digest lists all that is open
-                channels.revive_expired(database, channel.id, GIVE_UP_AFTER, now)
+                records.revive_expired(database, channel.id, GIVE_UP_AFTER, now)
     return done
 
 

@@ -1,14 +1,27 @@
-"""Sending one channel's waiting messages: in which order, how often, and when to stop."""
+"""A channel's messages: writing them, and in which order and how often they are sent."""
 
+from collections import defaultdict
+from collections.abc import Collection, Iterator
 from dataclasses import dataclass
 from datetime import datetime, timedelta
 
+from analytics.alerts.records import alerts
 from analytics.errors import WindwatchError
-from analytics.monitoring.notifications.failures import Cause, SendError
-from analytics.monitoring.notifications.sending import Sender
-from analytics.monitoring.notifications.splitting import shorten, split
-from analytics.monitoring.records import channels
-from analytics.monitoring.records.channels import Delivery, Message
+from analytics.farm.calendar import UTC_DAYS
+from analytics.monitoring import records
+from analytics.monitoring.messages import (
+    News,
+    alerts_told,
+    digest_message,
+    news_message,
+    shorten,
+    split,
+)
+from analytics.monitoring.records import Channel, Delivery, Draft, Message, NewsSpan
+from analytics.monitoring.send_errors import Cause, SendError
+from analytics.monitoring.sending import Sender
+from analytics.planning.jobs.waiting import Appraiser
+from analytics.store import Workspace
 from analytics.store.database import Database
 
 EAGER_ATTEMPTS = 3  # one on every run; after them, one an hour
@@ -22,9 +35,75 @@ class Outcome:
     error: str = ""  # the first
 
 
+def drafts(
+    workspace: Workspace,
+    channel: Channel,
+    span: NewsSpan,
+    now: datetime,
+    farm_id: str | None,
+    left_out: Collection[int] = (),
+) -> Iterator[Draft]:
+    """Write at most one message for a farm, however much is new: there is never a flood.
+
+    `farm_id` is None for every farm. `left_out` are alerts whose news has been told.
+    """
+    simulated = workspace.simulated_farms()
+    stores = [store for store in workspace.stores() if farm_id in (None, store.id)]
+    names = {each.name: each.name + " (simulated)" * (each.name in simulated) for each in stores}
+    wanted = [
+        alert
+        for store in stores
+        for alert in alerts.read_alerts(store)
+        if alert.peak >= channel.least and not alert.snoozed(UTC_DAYS.day(now))
+    ]
+    wanted.sort(key=lambda alert: alert.rank)
+    latest = {}
+    for entry in alerts.read_news(workspace.database, *span):
+        if entry.action != "worse" or entry.alert not in latest:  # new and worse is new
+            latest[entry.alert] = entry
+    news: list[News] = [
+        (alert, line)
+        for alert in wanted
+        if (line := latest.get(alert.id))
+        and alert.id not in left_out
+        and alert.active != (line.action == "resolved")  # else it is overtaken
+    ]
+    standing, appraise = [alert for alert in wanted if alert.active], Appraiser(workspace)
+    if channel.digest_hour is not None:
+        yield Draft(farm_id, *digest_message(news, standing, names, appraise), span)
+        return
+    by_farm = defaultdict(list)
+    for alert, entry in news:
+        if entry.action != "resolved":
+            by_farm[alert.farm].append((alert, entry))
+    ids = {store.name: store.id for store in stores}
+    for farm, own in sorted(by_farm.items()):
+        yield Draft(ids[farm], *news_message(names[farm], own, standing, appraise), span)
+
+
+def rewrite_delayed(
+    workspace: Workspace, channel: Channel, delayed: Collection[int], now: datetime
+) -> None:
+    """Write the channel's `delayed` messages again, or drop those with nothing left to say."""
+    database = workspace.database
+    wholes: dict[tuple[str | None, datetime, int], list[Message]] = defaultdict(list)
+    for part in records.pending_messages(database):
+        if part.channel == channel.id and part.id in delayed and part.news:
+            wholes[part.farm_id, part.written, part.news.until].append(part)
+    for (farm_id, _, _), unsent in wholes.items():
+        span = min(part.news for part in unsent if part.news)
+        whole = rest = next(drafts(workspace, channel, span, now, farm_id), None)
+        wording = whole.wording if whole else None
+        if whole and all(part.wording == wording for part in unsent):
+            continue
+        if told := alerts_told("\n".join(records.finished_parts(database, unsent[0]))):
+            rest = next(drafts(workspace, channel, span, now, farm_id, told), None)
+        records.rewrite(database, unsent, rest, wording)
+
+
 def is_due(database: Database, channel: int, now: datetime, eager: bool) -> bool:
     """Say whether it is time to try one of the channel's messages."""
-    own = (each for each in channels.pending_messages(database) if each.channel == channel)
+    own = (each for each in records.pending_messages(database) if each.channel == channel)
     return any(eager or _due(message, now) for message in own)
 
 
@@ -33,22 +112,22 @@ def deliver(database: Database, channel: int, now: datetime, eager: bool) -> Out
     done = Outcome()
     queue = [
         message
-        for message in channels.pending_messages(database)
+        for message in records.pending_messages(database)
         if message.channel == channel
         and (eager or message.state is Delivery.PENDING or _due(message, now))
     ]
     if not queue:
         return done
     try:
-        sender = Sender(channels.secret_url(database, channel))
+        sender = Sender(records.secret_url(database, channel))
     except WindwatchError as error:  # a newer apprise may drop a service
         for message in queue:
-            channels.record_attempt(database, message.id, _retried(message, now), str(error), now)
+            records.record_attempt(database, message.id, _retried(message, now), str(error), now)
         return Outcome(error=str(error))
     queue = [
         part
         for each in queue
-        for part in channels.replace(database, each, split(each.title, each.body, sender.fits))
+        for part in records.replace(database, each, split(each.title, each.body, sender.fits))
     ]
     probed = False
     while queue:
@@ -58,11 +137,11 @@ def deliver(database: Database, channel: int, now: datetime, eager: bool) -> Out
         except SendError as error:
             parts = shorten(message.title, message.body) if error.cause is Cause.TOO_LONG else []
             if len(parts) > 1:
-                queue[:0] = channels.replace(database, message, parts)
+                queue[:0] = records.replace(database, message, parts)
                 continue
             done.error = done.error or str(error)
             state = _state_after(error.cause, message, now)
-            channels.record_attempt(database, message.id, state, str(error), now)
+            records.record_attempt(database, message.id, state, str(error), now)
             if error.cause in (Cause.DOWN, Cause.NO_ANSWER):
                 if probed or message.attempts < EAGER_ATTEMPTS:
                     break  # each further message would cost a time-out
@@ -70,7 +149,7 @@ def deliver(database: Database, channel: int, now: datetime, eager: bool) -> Out
                 queue.sort(key=lambda each: each.attempts)
         else:
             done.sent += 1
-            channels.record_attempt(database, message.id, Delivery.SENT, "", now)
+            records.record_attempt(database, message.id, Delivery.SENT, "", now)
     return done
 
 

@@ -11,7 +11,7 @@ from pathlib import Path
 from zipfile import ZIP_DEFLATED, BadZipFile, ZipFile
 
 from analytics.errors import WindwatchError
-from analytics.store.accounts import users as accounts
+from analytics.store import accounts
 from analytics.store.backup import checking
 from analytics.store.database import DamagedDatabaseError, Database
 from analytics.store.files import PART, replacing, scratch_folder, when_free

@@ -6,7 +6,7 @@ from fnmatch import fnmatch
 from pathlib import Path
 
 from analytics.store import checksums
-from analytics.store.accounts.users import Accounts
+from analytics.store.accounts import Accounts
 from analytics.store.database import DamagedDatabaseError
 from analytics.store.derived import table_file, value_file
 from analytics.store.farms import FarmStore

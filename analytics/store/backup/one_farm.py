@@ -2,14 +2,23 @@
 
 import sqlite3
 from contextlib import closing
+from itertools import count
 from pathlib import Path
 
 from analytics.errors import WindwatchError
-from analytics.store.backup.farm_channels import copy_channels
 from analytics.store.farms import LOCAL, FarmStore
 from analytics.store.root import Workspace
 
 _NOT_COPIED = ("farms", "channels", "messages", "jobs", "discarded")
+_ALREADY_TOLD = """
+    SELECT 1 FROM channels WHERE url = :url AND (farm = :farm OR farm IS NULL)
+    AND least <= :least AND digest_hour IS :digest_hour
+"""
+_ADD = """
+    INSERT INTO channels (name, url, service, farm, least, digest_hour, digested, told_until)
+    SELECT :name, :url, :service, :farm, :least, :digest_hour, :digested, coalesce(max(id), 0)
+    FROM alert_history
+"""
 
 
 def counterpart(present: Workspace, restored: FarmStore) -> str | None:
@@ -121,3 +130,24 @@ def _avoid_used_ids(
 def _parents(connection: sqlite3.Connection, table: str) -> dict[str, str]:
     """By column, the table that it refers to."""
     return {row[3]: row[2] for row in connection.execute(f"PRAGMA foreign_key_list({table})")}
+
+
+def copy_channels(source: sqlite3.Connection, target: sqlite3.Connection, farm: str) -> list[str]:
+    """Add the farm's channels, to be told what is new from now on. Returns a sentence for each."""
+    rows = source.execute("SELECT * FROM channels WHERE farm = ? ORDER BY id", (farm,))
+    columns = [column[0] for column in rows.description]
+    found = [dict(zip(columns, row, strict=True)) for row in rows]
+    missing = [each for each in found if not target.execute(_ALREADY_TOLD, each).fetchall()]
+    notices = []
+    for channel in missing:
+        name = _free_name(target, channel["name"])
+        target.execute(_ADD, channel | {"name": name})
+        renamed = f" as {name}, because another has its name" if name != channel["name"] else ""
+        notices.append(f"The channel {channel['name']} is back{renamed}.")
+    return notices
+
+
+def _free_name(target: sqlite3.Connection, name: str) -> str:
+    taken = {each.casefold() for (each,) in target.execute("SELECT name FROM channels")}
+    names = (f"{name} ({number})" if number > 1 else name for number in count(1))
+    return next(each for each in names if each.casefold() not in taken)

@@ -4,24 +4,39 @@ The backup is checked whole first, and whatever it displaces is kept. The server
 """
 
 import shutil
-from collections.abc import Iterable, Iterator
+from collections import Counter
+from collections.abc import Collection, Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from pathlib import Path
 
 from analytics.errors import NotFoundError, WindwatchError
-from analytics.store import checksums
-from analytics.store.accounts import users as accounts
+from analytics.store import accounts, checksums
 from analytics.store.backup import backups, checking, one_farm, set_aside
-from analytics.store.backup.ids import never_reuse_ids
-from analytics.store.backup.rollback import rolled_back
+from analytics.store.backup.set_aside import never_reuse_ids
 from analytics.store.database import DamagedDatabaseError
+from analytics.store.farms import SYSTEM
 from analytics.store.files import move, scratch_folder
 from analytics.store.measurements import sweeping
 from analytics.store.measurements.imports import import_lock
 from analytics.store.measurements.index import write_index
 from analytics.store.privacy import close_workspace
 from analytics.store.root import DATABASE, Workspace
+from analytics.words import counted
+
+_CHANGES = """
+    SELECT topic, actor, time FROM changes
+    WHERE farm = ?1 AND topic NOT IN ('restore', 'segments')
+    UNION ALL SELECT 'alerts', actor, time FROM alert_history JOIN alerts ON alerts.id = alert
+    WHERE farm = ?1 AND actor != ?2
+"""
+_TOPICS = {
+    "events": "the event log",
+    "fits": "models",
+    "life": "remaining life",
+    "name": "the farm's name",
+    "studies": "case studies",
+}
 
 
 @dataclass
@@ -157,3 +172,30 @@ def _restore_accounts(
     except DamagedDatabaseError:
         set_aside.database_files(present.folder / accounts.FILE, aside)
     return accounts.Accounts(present).restore_from(accounts.Accounts(backup), with_tokens)
+
+
+def rolled_back(present: Workspace, backup: Workspace, only: Collection[str] = ()) -> list[str]:
+    """A sentence for each farm that has work which the backup lacks. `only` holds farms' ids."""
+    kept = {row[0] for row in backup.database.rows("SELECT id FROM farms")}
+    sentences = []
+    for farm, name in present.database.rows("SELECT id, name FROM farms ORDER BY name"):
+        if only and farm not in only:
+            continue
+        if farm not in kept:
+            sentences.append(f"{name}: the whole farm, which the backup does not have.")
+        elif newer := _changes(present, farm) - _changes(backup, farm):
+            topics = Counter(topic.partition("/")[0] for topic, _, _ in newer.elements())
+            parts = ", ".join(_in_words(topic, count) for topic, count in topics.items())
+            since = min(time for _, _, time in newer)[:16].replace("T", " ")
+            sentences.append(f"{name}: {parts}, from {since} UTC on.")
+    return sentences
+
+
+def _changes(workspace: Workspace, farm: str) -> Counter[tuple[str, ...]]:
+    return Counter(map(tuple, workspace.database.rows(_CHANGES, farm, SYSTEM)))
+
+
+def _in_words(topic: str, count: int) -> str:
+    if topic == "imports":
+        return counted(count, "import")
+    return f"{counted(count, 'change')} to {_TOPICS.get(topic, topic)}"

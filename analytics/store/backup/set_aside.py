@@ -2,6 +2,7 @@
 
 import shutil
 import sqlite3
+import time
 from collections import defaultdict
 from collections.abc import Iterator
 from contextlib import closing, suppress
@@ -11,15 +12,14 @@ from typing import Any
 
 from analytics.errors import WindwatchError
 from analytics.store import checksums
-from analytics.store.backup.ids import never_reuse_ids
 from analytics.store.database import DamagedDatabaseError, Database, now
 from analytics.store.farms import FARMS, LOCAL, FarmStore
 from analytics.store.files import move
 from analytics.store.measurements import sweeping
-from analytics.store.measurements.former_names import add_former_names
 from analytics.store.measurements.imports import IMPORTS, exclusively, import_lock, record_report
 from analytics.store.measurements.index import INDEX, Index, make_index, read_index
 from analytics.store.measurements.segments import FOLDER
+from analytics.store.measurements.turbine_names import add_former_names
 from analytics.store.records.description import read_turbines
 from analytics.store.root import DATABASE, Workspace
 
@@ -163,3 +163,23 @@ def _record(store: FarmStore, index: Index, segments: list[dict[str, Any]]) -> R
         record_report(connection, import_id, {**report, "files": ["Set-aside measurements"]})
     new = tuple(sorted(measured - known)) if known else ()
     return Recovered(store.name, len(segments), count, import_id, new, renamed)
+
+
+def never_reuse_ids(new: Database, replaced: Database | None) -> None:
+    """Make `new` count on from the last ids of `replaced`, or from above them all if it is lost.
+
+    Caches and open pages know results by their ids, and must not take old results for new.
+    """
+    used = dict.fromkeys(("changes", "segments"), int(time.time()))
+    if replaced:
+        used = dict(map(tuple, replaced.rows("SELECT name, seq FROM sqlite_sequence")))
+    with new.transaction() as connection:
+        for table, last in used.items():
+            query = "UPDATE sqlite_sequence SET seq = max(seq, ?) WHERE name = ?"
+            if not connection.execute(query, (last, table)).rowcount:
+                connection.execute("INSERT INTO sqlite_sequence VALUES (?, ?)", (table, last))
+        connection.execute(
+            "INSERT INTO changes (farm, topic, actor, time) SELECT id, 'restore', 'local', ?"
+            " FROM farms",
+            (now(),),
+        )

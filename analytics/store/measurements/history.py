@@ -9,9 +9,9 @@ import pandas as pd
 
 from analytics.errors import NotFoundError, WindwatchError
 from analytics.store.farms import Edit, FarmStore
-from analytics.store.measurements.former_names import CORRECTED, remove_former_names
 from analytics.store.measurements.imports import IMPORTS, checked_name, exclusively
 from analytics.store.measurements.segments import Measurements
+from analytics.store.measurements.turbine_names import CORRECTED, remove_former_names
 from analytics.store.records.description import SIGNALS, TURBINES, read_signals
 from analytics.store.records.events import EVENTS
 from analytics.store.root import Workspace

@@ -17,8 +17,7 @@ from analytics.errors import WindwatchError
 from analytics.farm import DAY, TEN_MINUTES, Calendar, Period
 from analytics.store.checksums import checksum, remembered_checksum
 from analytics.store.farms import FarmStore
-from analytics.store.files import PART, move
-from analytics.store.parquet import open_parquet
+from analytics.store.files import PART, move, when_free
 
 FOLDER = "measurements"
 _TIME = " time"  # signals' names are trimmed, so none can be this
@@ -218,3 +217,10 @@ def _row_groups(file: pq.ParquetFile, start: pd.Timestamp, stop: pd.Timestamp) -
     firsts, lasts = np.array([(r.min_raw, r.max_raw) for r in ranges], f"datetime64[{unit}]").T
     inside = (firsts < stop.to_datetime64()) & (lasts >= start.to_datetime64())
     return list(map(int, np.flatnonzero(inside)))
+
+
+@contextmanager
+def open_parquet(path: Path) -> Iterator[pq.ParquetFile]:
+    # Given a path, Arrow keeps a damaged file open, and Windows then cannot replace or delete it.
+    with when_free(path, lambda: pa.OSFile(str(path))) as stream:
+        yield pq.ParquetFile(stream, pre_buffer=False, page_checksum_verification=True)

@@ -1,11 +1,13 @@
-"""Renaming a turbine in every table."""
+"""Renaming a turbine in every table, and its former names, by which files still reach it."""
 
 import json
 import sqlite3
+from collections.abc import Iterable, Mapping
 
 from analytics.store.database import now
 from analytics.store.farms import FarmStore
-from analytics.store.measurements.former_names import add_former_names
+
+CORRECTED = "former_names"  # in an import's saved report: those that it added
 
 # Found in the schema, so that a table added later is not forgotten.
 _TABLES_WITH_TURBINES = """
@@ -23,6 +25,29 @@ _LOGGED_TWICE = """
     AND NOT b.removed AND a.id NOT IN (SELECT event FROM studies)
     AND NOT EXISTS (SELECT 1 FROM alerts WHERE a.id IN (repair_event, case_event))
 """
+
+
+def former_names(store: FarmStore) -> dict[str, str]:
+    """By former name, the present one. A name that a turbine has again means that turbine."""
+    query = """
+        SELECT name, turbine FROM former_names
+        WHERE farm = ?1 AND name NOT IN (SELECT name FROM turbines WHERE farm = ?1) ORDER BY rowid
+    """
+    return dict(map(tuple, store.rows(query)))
+
+
+def add_former_names(
+    connection: sqlite3.Connection, store: FarmStore, names: Mapping[str, str]
+) -> None:
+    rows = [(store.id, name, turbine) for name, turbine in names.items()]
+    connection.executemany("REPLACE INTO former_names VALUES (?, ?, ?)", rows)
+
+
+def remove_former_names(
+    connection: sqlite3.Connection, store: FarmStore, names: Iterable[str]
+) -> None:
+    rows = [(store.id, name) for name in names]
+    connection.executemany("DELETE FROM former_names WHERE farm = ? AND name = ?", rows)
 
 
 def move_turbine(

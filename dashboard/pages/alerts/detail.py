@@ -37,13 +37,13 @@ from dashboard.components.blocks import (
     wordy_table,
 )
 from dashboard.components.graphs import graph
+from dashboard.downloads import csv_response
 from dashboard.figures.alerts import evidence_plot
 from dashboard.pages.alerts.acting import actions_card
 from dashboard.pages.alerts.actions import asked_id
 from dashboard.pages.alerts.context import failures_card, messages_card, readings_card, related_card
 from dashboard.pages.alerts.job_sheet import job_sheet
 from dashboard.pages.alerts.waiting import loss_card, waiting_card
-from dashboard.tables import csv_response
 from dashboard.view import View, page_url
 from dashboard.words import time_words
 

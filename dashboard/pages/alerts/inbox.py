@@ -25,8 +25,8 @@ from dashboard.components.forms import Form, row
 from dashboard.components.long_table import search_form
 from dashboard.components.pickers import menu
 from dashboard.components.rights import for_operators
+from dashboard.downloads import csv_response
 from dashboard.pages.alerts.actions import RESOLUTIONS, SNOOZES, change_of, kept
-from dashboard.tables import csv_response
 from dashboard.view import View, page_url
 
 BULK = Form("bulk")

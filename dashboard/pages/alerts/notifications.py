@@ -10,7 +10,7 @@ from dash import html
 from analytics.errors import NotFoundError, WindwatchError
 from analytics.farm import USUAL_DAY_HOURS
 from analytics.monitoring.jobs.notifying import add_channel, notify, remove_channel, send_test
-from analytics.monitoring.records.channels import (
+from analytics.monitoring.records import (
     Channel,
     Delivery,
     Message,

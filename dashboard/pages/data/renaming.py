@@ -6,7 +6,7 @@ from typing import Any
 from analytics.alarms.jobs.results import current_fits, refresh
 from analytics.errors import WindwatchError
 from analytics.monitoring.jobs.renaming import only_logged, rename_turbine
-from analytics.store.measurements.former_names import former_names
+from analytics.store.measurements.turbine_names import former_names
 from analytics.words import listed
 from dashboard.callbacks import Callbacks, Done, Submitted
 from dashboard.components.blocks import card, muted, notice

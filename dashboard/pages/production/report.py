@@ -12,7 +12,7 @@ from analytics.reports.jobs.reporting import Energy, Review, review
 from analytics.words import day_in_words, listed
 from dashboard.callbacks import Callbacks
 from dashboard.components.alerts import size_words
-from dashboard.downloads import attachment
+from dashboard.downloads import attachment, csv_response
 from dashboard.figures.alerts import evidence_plot
 from dashboard.figures.heatmaps import Links, turbines_heatmap
 from dashboard.figures.theme import LIGHT, Figure
@@ -20,7 +20,6 @@ from dashboard.pages.production import words as production_words
 from dashboard.pages.production.figures import waterfall
 from dashboard.pages.production.report_summary import MOST_ROWS, first_page, largest_losses
 from dashboard.reports import Section, report
-from dashboard.tables import csv_response
 from dashboard.view import View
 from dashboard.words import degrees, event_words, model_title, number, period_words
 

@@ -8,7 +8,7 @@ from analytics.alerts.alert import Alert, Entry, Evidence, Resolution
 from analytics.alerts.groups import grouped
 from analytics.alerts.severity import Severity
 from analytics.farm import Role
-from analytics.monitoring.notifications.messages import digest_message, news_message
+from analytics.monitoring.messages import digest_message, news_message
 from analytics.planning.appraisal import Waiting
 from analytics.planning.costs import Cost
 from analytics.planning.deadline import deadline

@@ -10,8 +10,8 @@ from apprise import URLBase
 import windwatch as ww
 from analytics.alerts.severity import Severity
 from analytics.importing.records import read_folder
+from analytics.monitoring import records
 from analytics.monitoring.jobs.notifying import add_channel, notify, remove_channel
-from analytics.monitoring.records import channels
 from analytics.store import schema
 from analytics.store.backup.backups import back_up
 from analytics.store.backup.restoring import restore_farm
@@ -47,7 +47,7 @@ def test_an_alert_that_was_resolved_meanwhile_is_not_sent(workspace, tell, hook,
     tell("T1", action="resolved")
     assert not notify(workspace, eager=given_up).failures
     assert hook.received == []
-    assert channels.unsent_messages(workspace.database, datetime.now(UTC)) == []
+    assert records.unsent_messages(workspace.database, datetime.now(UTC)) == []
 
 
 def test_a_retry_has_the_present_alerts_severity_and_name(workspace, tell, hook):
@@ -71,7 +71,7 @@ def test_after_a_long_outage_the_alerts_that_are_still_open_are_told(workspace, 
     tell("T2")
     for days in (0, 8):
         notify(workspace, now + timedelta(days))
-    assert channels.pending_messages(workspace.database) == []
+    assert records.pending_messages(workspace.database) == []
     tell("T2", action="resolved")
     tell("T3")
     hook.status = 200
@@ -120,7 +120,7 @@ def test_a_message_that_waited_through_the_upgrade_knows_its_alerts(tmp_path):
                 line, (number, alert, (written + timedelta(hours=hours)).isoformat())
             )
         connection.execute(message, (written.isoformat(),))
-    (waiting,) = channels.pending_messages(Database(path))
+    (waiting,) = records.pending_messages(Database(path))
     assert waiting.news == (1, 2)
 
 
@@ -141,7 +141,7 @@ def test_a_deleted_farm_gets_its_channels_back_and_no_old_news(workspace, tell, 
     result = restore_farm(workspace.folder, backup, "farm")
     assert any("Crew (2)" in notice for notice in result.notices)
     remove_channel(workspace, "crew")
-    (channel,) = channels.read_channels(workspace.database)
+    (channel,) = records.read_channels(workspace.database)
     assert (channel.name, channel.farm, channel.least) == ("Crew (2)", "farm", Severity.MEDIUM)
     assert notify(workspace).sent == 0
     tell("next")
@@ -154,13 +154,13 @@ def test_a_channel_that_was_added_again_is_not_doubled(workspace, hook, backup, 
     ww.import_files(workspace, "farm", saved(tmp_path, "a.csv", scada()))
     add_channel(workspace, "Again", hook.url, farm="farm")
     restore_farm(workspace.folder, backup, "farm")
-    assert [each.name for each in channels.read_channels(workspace.database)] == ["Again"]
+    assert [each.name for each in records.read_channels(workspace.database)] == ["Again"]
 
 
 def test_a_channel_that_was_removed_from_a_farm_stays_removed(workspace, backup):
     remove_channel(workspace, "Crew")
     restore_farm(workspace.folder, backup, "farm")
-    assert channels.read_channels(workspace.database) == []
+    assert records.read_channels(workspace.database) == []
 
 
 def test_a_restore_loses_no_news_that_still_waits(workspace, tell, hook, backup):

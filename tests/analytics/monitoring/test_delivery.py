@@ -12,10 +12,10 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from analytics.errors import WindwatchError
+from analytics.monitoring import records
 from analytics.monitoring.jobs.notifying import add_channel, notify, send_test
-from analytics.monitoring.notifications.splitting import split
-from analytics.monitoring.records import channels
-from analytics.monitoring.records.channels import Delivery, Draft
+from analytics.monitoring.messages import split
+from analytics.monitoring.records import Delivery, Draft
 from tests.receivers import SECRET, mail_server, webhook
 
 pytestmark = pytest.mark.filterwarnings("ignore:Session.login_data")
@@ -48,8 +48,8 @@ def teams(workspace, hook, monkeypatch):
 
 
 def write(workspace, *titles, body="Hot.", time=NOON):
-    (channel,) = channels.read_channels(workspace.database)
-    channels.post(workspace.database, channel, [Draft(None, t, body) for t in titles], 0, time)
+    (channel,) = records.read_channels(workspace.database)
+    records.post(workspace.database, channel, [Draft(None, t, body) for t in titles], 0, time)
 
 
 def titles(hook):
@@ -57,7 +57,7 @@ def titles(hook):
 
 
 def states(workspace):
-    return [each.state for each in reversed(channels.latest_messages(workspace.database, 99))]
+    return [each.state for each in reversed(records.latest_messages(workspace.database, 99))]
 
 
 @pytest.mark.parametrize("status", [400, 403, 413, 422, 500])
@@ -99,7 +99,7 @@ def test_a_closed_port_is_an_outage(workspace):
         add_channel(workspace, "hook", gone.url)
     write(workspace, "first", "second")
     assert "could not be reached" in notify(workspace, NOON).failures["hook"]
-    assert [each.attempts for each in channels.pending_messages(workspace.database)] == [1, 0]
+    assert [each.attempts for each in records.pending_messages(workspace.database)] == [1, 0]
 
 
 def test_an_answer_after_five_seconds_counts(workspace, hook):
@@ -118,7 +118,7 @@ def test_what_gets_no_answer_is_repeated_once_and_stays_in_sight(workspace, hook
     assert hook.calls == 1 and states(workspace) == ["unconfirmed"]
     for hours in (1, 2, 24):
         notify(workspace, NOON + hours * HOUR)
-    (unsent,) = channels.unsent_messages(workspace.database, NOON + 24 * HOUR)
+    (unsent,) = records.unsent_messages(workspace.database, NOON + 24 * HOUR)
     assert hook.calls == 2 and unsent.state is Delivery.GIVEN_UP and "in time" in unsent.error
     hook.delay = 0
     assert notify(workspace, NOON + 25 * HOUR, eager=True).sent == 1
@@ -214,13 +214,13 @@ def test_a_mail_server_that_hangs_gets_no_copy_on_each_run(workspace):
 
 def sign_in(workspace, box, credentials):
     add_channel(workspace, "mail", box.url.replace("://", f"://{credentials}@"))
-    (channel,) = channels.read_channels(workspace.database)
+    (channel,) = records.read_channels(workspace.database)
     try:
         # A password that is misread must not lead the test to another host.
-        assert channels.secret_url(workspace.database, channel.id).count("@") == 3
+        assert records.secret_url(workspace.database, channel.id).count("@") == 3
         send_test(workspace, "mail")
     finally:
-        channels.remove_channel(workspace.database, channel.id)
+        records.remove_channel(workspace.database, channel.id)
     return box.sign_ins[-1]
 
 
@@ -264,7 +264,7 @@ def test_an_unclear_mail_address_is_refused_with_the_remedy(workspace, address, 
 )
 def test_a_well_formed_mail_address_is_kept_as_it_is(workspace, address):
     add_channel(workspace, "mail", f"mailtos://{address}")
-    assert channels.secret_url(workspace.database, 1) == f"mailtos://{address}"
+    assert records.secret_url(workspace.database, 1) == f"mailtos://{address}"
 
 
 @settings(derandomize=True, max_examples=100, deadline=None)

@@ -10,7 +10,7 @@ from analytics.alerts.severity import Severity
 from analytics.errors import WindwatchError
 from analytics.importing.jobs.adding import import_frames
 from analytics.monitoring.jobs.notifying import add_channel, notify, send_test
-from analytics.monitoring.records.channels import Delivery, latest_messages
+from analytics.monitoring.records import Delivery, latest_messages
 from tests.receivers import SECRET, mail_server, webhook
 
 NOON = datetime(2030, 1, 1, 12, tzinfo=UTC)

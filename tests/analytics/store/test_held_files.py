@@ -12,7 +12,7 @@ from pandas.testing import assert_frame_equal
 import windwatch as ww
 from analytics.simulation import simulate
 from analytics.store import files
-from analytics.store.parquet import open_parquet
+from analytics.store.measurements.segments import open_parquet
 from tests.farms import COAST
 
 

@@ -4,7 +4,7 @@ import pytest
 from typer.testing import CliRunner
 
 import windwatch as ww
-from analytics.store.accounts.users import Accounts, UserRole
+from analytics.store.accounts import Accounts, UserRole
 from analytics.store.backup.backups import back_up
 from dashboard.cli import app
 from tests.analytics.importing.samples import saved, scada
@@ -17,7 +17,7 @@ def quick_hashes(monkeypatch):
     from werkzeug.security import generate_password_hash
 
     monkeypatch.setattr(
-        "analytics.store.accounts.users.generate_password_hash",
+        "analytics.store.accounts.generate_password_hash",
         lambda password: generate_password_hash(password, "pbkdf2:sha256:1"),
     )
 

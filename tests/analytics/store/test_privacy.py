@@ -12,11 +12,11 @@ import pytest
 import windwatch as ww
 from analytics.importing.records import Upload
 from analytics.store import windows_acl
-from analytics.store.accounts.users import Accounts, UserRole
+from analytics.store.accounts import Accounts, UserRole
 from analytics.store.backup.backups import back_up
 from analytics.store.backup.restoring import restore
 from analytics.store.files import FileInUseError, scratch_folder
-from dashboard.launcher_cache import open_cache
+from dashboard.tray import open_cache
 from tests.analytics.importing.samples import saved, scada
 
 posix = pytest.mark.skipif(sys.platform == "win32", reason="Windows has no modes")

@@ -10,7 +10,7 @@ from pandas.testing import assert_frame_equal
 
 import windwatch as ww
 from analytics.simulation import simulate
-from analytics.store.accounts.users import Accounts, UserRole
+from analytics.store.accounts import Accounts, UserRole
 from analytics.store.backup import set_aside
 from analytics.store.backup.backups import back_up
 from analytics.store.backup.checking import check

@@ -11,7 +11,7 @@ import pytest
 from analytics.errors import WindwatchError
 from analytics.store import database as module
 from analytics.store.database import Database
-from dashboard.launcher_cache import open_cache
+from dashboard.tray import open_cache
 
 TABLE = ("CREATE TABLE notes (text TEXT);",)
 ADD = "INSERT INTO notes VALUES ('note')"

@@ -35,7 +35,7 @@ def test_output_and_messages_are_utf_8(environment):
 
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "cp1252"])
 def test_piped_input_is_read_as_utf_8_or_else_in_the_code_page(encoding):
-    program = "from dashboard.cli.streams import use_utf_8; use_utf_8(); print(input())"
+    program = "from dashboard.cli.common import use_utf_8; use_utf_8(); print(input())"
     done = subprocess.run(
         [sys.executable, "-c", program],
         input="Größe 5 €\r\n".encode(encoding),

@@ -1,26 +1,34 @@
 """Users, their sessions and API tokens. Kept in a file apart, which only its owner can read."""
 
+import gzip
 import hashlib
+import json
+import os
 import re
 import secrets
 import sqlite3
+import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from enum import StrEnum
 from functools import cache
+from pathlib import Path
+from typing import Any, NamedTuple
 
 from werkzeug.security import check_password_hash, generate_password_hash
 
 from analytics.errors import NotFoundError, WindwatchError
-from analytics.store.accounts import spare as spare_accounts
-from analytics.store.accounts.sign_in_setting import SignInSetting
-from analytics.store.accounts.spare import AccountRows
 from analytics.store.database import DamagedDatabaseError, Database, now
+from analytics.store.files import replacing
+from analytics.store.privacy import create_private
 from analytics.store.root import Workspace
 from analytics.words import counted
 
 FILE = "accounts.sqlite"
+SPARE_FILE = "spare-accounts.gz"  # gzip, for its checksum
+_SIGN_IN_FILE = "sign-in.txt"
+_ON, _OFF = b"on", b"off"
 PASSWORD_LENGTHS = range(10, 1025)
 MOST_SESSIONS = 1000  # of one user: few people sign out, so the oldest are dropped
 _REMEDY = (
@@ -86,6 +94,44 @@ class Token:
         return f"{self.id}: {self.user}, made {self.time[:10]}. {self.label}".strip()
 
 
+class SignInSetting:
+    """Whether a workspace needs sign-in. Kept apart from the accounts, to outlast their loss."""
+
+    def __init__(self, folder: Path) -> None:
+        self._path = folder / _SIGN_IN_FILE
+
+    @property
+    def known(self) -> bool:
+        return self._path.exists()
+
+    @property
+    def on(self) -> bool:
+        """Only the word "off" is off: a missing or damaged file must not open a server."""
+        return self._read() != _OFF
+
+    def set(self, on: bool) -> None:
+        if self._read() != (word := _ON if on else _OFF):
+            create_private(self._path)
+            self._path.write_bytes(word)
+
+    def _read(self) -> bytes:
+        try:
+            return self._path.read_bytes().strip()
+        except FileNotFoundError:
+            return b""
+
+
+class AccountRows(NamedTuple):
+    users: list[list[Any]]
+    tokens: list[list[Any]]
+
+    @classmethod
+    def of(cls, connection: sqlite3.Connection) -> "AccountRows":
+        users = connection.execute("SELECT name, role, password_hash, session_id FROM users")
+        tokens = connection.execute("SELECT id, user, label, hash, time FROM tokens")
+        return cls(list(map(list, users)), list(map(list, tokens)))
+
+
 class Accounts:
     def __init__(self, workspace: Workspace) -> None:
         self._path, self._setting = workspace.folder / FILE, SignInSetting(workspace.folder)
@@ -103,7 +149,7 @@ class Accounts:
             raise DamagedAccountsError(*error.args) from error
         if has_users or not self._setting.known:
             self._setting.set(has_users)
-        if has_users and not (workspace.folder / spare_accounts.FILE).exists():
+        if has_users and not (workspace.folder / SPARE_FILE).exists():
             with self._changing():  # an earlier release kept no spare copy
                 pass
 
@@ -141,7 +187,7 @@ class Accounts:
         """
         if self.users():
             return []
-        rows = spare_accounts.read_spare(self._path.parent)
+        rows = read_spare(self._path.parent)
         notices = ["The accounts are back as they last were, from the workspace's own copy."]
         if rows is None:
             with backup.database.transaction() as connection:
@@ -266,7 +312,7 @@ class Accounts:
             yield connection
             rows = AccountRows.of(connection)
             if had_users or rows.users:  # else they may be lost, and the copy is all that is left
-                spare_accounts.write_spare(self._path.parent, rows)
+                write_spare(self._path.parent, rows)
 
 
 def _cautions(backup: AccountRows, with_tokens: bool) -> list[str]:
@@ -303,3 +349,24 @@ def _decoy() -> str:
 
 def _fingerprint(token: str) -> str:
     return hashlib.sha256(token.encode()).hexdigest()
+
+
+def write_spare(folder: Path, rows: AccountRows) -> None:
+    """Write a second copy of the users and tokens, from which lost accounts come back.
+
+    A backup cannot know who has lost access since it was made.
+    """
+    with replacing(folder / SPARE_FILE) as scratch:
+        create_private(scratch)
+        with scratch.open("wb") as file:
+            file.write(gzip.compress(json.dumps(rows).encode()))
+            file.flush()
+            os.fsync(file.fileno())
+
+
+def read_spare(folder: Path) -> AccountRows | None:
+    """None if it is missing or damaged."""
+    try:
+        return AccountRows(*json.loads(gzip.decompress((folder / SPARE_FILE).read_bytes())))
+    except (FileNotFoundError, gzip.BadGzipFile, EOFError, zlib.error, ValueError):
+        return None

@@ -5,7 +5,8 @@ from collections.abc import Sequence
 from enum import Enum, auto
 
 from analytics.errors import WindwatchError
-from analytics.monitoring.notifications.mail import ENCODING
+
+ENCODING = "In the password, write % as %25, @ as %40, / as %2F, ? as %3F and # as %23."
 
 
 class Cause(Enum):

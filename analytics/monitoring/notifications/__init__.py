@@ -1,1 +1,0 @@
-"""The words of notifications, and what each service needs of them."""

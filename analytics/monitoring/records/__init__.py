@@ -1,1 +1,0 @@
-"""What monitoring keeps in the workspace."""

@@ -1,1 +1,0 @@
-"""Users, their sessions and their API tokens."""
