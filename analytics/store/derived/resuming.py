@@ -97,6 +97,6 @@ def _checksums(
 
 
 def _crc(values: np.ndarray, so_far: int = 0) -> int:
-    if values.dtype.kind == "f":  # a NaN's sign depends on where in an array it was computed
-        values = np.where(np.isnan(values), np.nan, values)
+    if values.dtype.kind == "f":
+        values = values + 0.0  # turns -0.0 into 0.0: which a median gives depends on its length
     return zlib.crc32(values.ravel().view(np.uint8).data, so_far)

@@ -47,15 +47,15 @@ def test_training_days_are_never_split():
         np.testing.assert_array_equal(found["residuals"], values[:length] - 9.5)
 
 
-def test_a_nan_of_another_sign_is_no_change():
+def test_a_zero_of_another_sign_is_no_change():
     lengths, resumer = [], Resumer({})
 
     def same(days, state):
         lengths.append(len(days["values"]))
         return days, state
 
-    for missing in (np.nan, -np.nan):
+    for zero in (0.0, -0.0):
         lengths.clear()
         resumer = Resumer(resumer.reached)
-        resumer("same", same, {"values": np.full(30, missing)}, {})
+        resumer("same", same, {"values": np.full(30, zero)}, {})
     assert lengths == [OPEN_DAYS]
