@@ -106,7 +106,7 @@ def blade_signals(scenario: Scenario) -> tuple[Signal, ...]:
 
 
 def blade_events(scenario: Scenario) -> tuple[Event, ...]:
-    """Each failure, and a marked period for as long as its crack was there."""
+    """List each failure, and a marked period for as long as its crack was there."""
     marked = (
         Event(each.turbine, "blades", each.onset, EventKind.MARKED, each.end, "Running cracked")
         for each in _cracks(scenario)
@@ -115,7 +115,7 @@ def blade_events(scenario: Scenario) -> tuple[Event, ...]:
 
 
 def simulate_blades(scenario: Scenario) -> Iterator[tuple[str, pd.DataFrame]]:
-    """As `simulate`, with the gauges beside the make's own sensors."""
+    """Simulate the scenario, with the gauges beside the make's own sensors."""
     make, times = scenario.make, UTC_DAYS.grid(scenario.span, TEN_MINUTES)
     power = next(sensor.column for sensor in make.sensors if sensor.channel == "power")
     for number, (name, rows) in enumerate(simulate(scenario)):
@@ -125,7 +125,8 @@ def simulate_blades(scenario: Scenario) -> Iterator[tuple[str, pd.DataFrame]]:
         for crack in _cracks(scenario):
             if crack.turbine == name:
                 grown = ((times - crack.onset) / (crack.days * DAY)).to_numpy().clip(0, 1)
-                damage += crack.present(times) * (AT_ONSET + (1 - AT_ONSET) * grown) * (load > 0)
+                size = AT_ONSET + (1 - AT_ONSET) * grown
+                damage += crack.present(times) * size * (load > 0)
         readings = {gauge.name: _read(rng, gauge, times, load, damage) for gauge in GAUGES}
         yield name, rows.join(pd.DataFrame(readings, times))
 
@@ -137,8 +138,9 @@ def _cracks(scenario: Scenario) -> list[Fault]:
 def _read(
     rng: Generator, gauge: Gauge, times: pd.DatetimeIndex, load: np.ndarray, damage: np.ndarray
 ) -> np.ndarray:
-    """Averaging does not remove all noise: some lasts hours, some days, and some is calibration."""
+    """Simulate a gauge. Some of its noise lasts hours or days, and some is calibration."""
     noise = 0.8 * rng.standard_normal(len(times)) + rng.normal(0, 0.2)
     noise += 0.45 * drift(rng, times, 3 * HOUR) + 0.35 * drift(rng, times, 3 * DAY)
     values = gauge.level + gauge.std * (gauge.load * load + gauge.damage * damage + noise)
-    return values.round(1 - int(np.floor(np.log10(gauge.std)))).astype(np.float32)
+    decimals = 1 - int(np.floor(np.log10(gauge.std)))  # two significant digits of the noise
+    return values.round(decimals).astype(np.float32)

@@ -23,7 +23,8 @@ TICK = pd.Timedelta(minutes=3)  # of the heat model; the parts recorded take hal
 CAMPAIGN = 3 * HOUR
 FIRST_HOUR = 10 * HOUR  # of a campaign's day
 DAYS_A_CAMPAIGN = 4  # one day is picked from every so many
-LEAST_WIND = 6.0  # m/s, the lowest in which a test is run
+MINIMUM_WIND = 6.0  # m/s, for a test to be run
+SECONDS_A_TICK = TICK // SECOND
 TURBULENCE, GUST = 0.12, 40 * SECOND  # its intensity, and how long a gust lasts
 ROTOR_LAG = 8  # seconds over which the rotor's size and inertia smooth the wind
 
@@ -65,46 +66,52 @@ TEST_FIELD = Scenario(
 
 
 def simulate_campaigns(scenario: Scenario) -> pd.DataFrame:
-    """One turbine's rows at 1 Hz. The recorded gusts also drive its temperatures."""
-    make, ticks, each = scenario.make, UTC_DAYS.grid(scenario.span, TICK), TICK // SECOND
+    """Simulate one turbine's rows at 1 Hz. The recorded gusts also drive its temperatures."""
+    make, ticks = scenario.make, scenario.span.grid(TICK)
     rng = np.random.default_rng(scenario.seed)
+
+    # The whole time, tick by tick.
     weather = local_weather(rng, site_weather(rng, ticks, scenario.timezone))
     grid = grid_conditions(rng, ticks)
     slow = operate(rng, make, weather, grid, np.zeros(len(ticks), bool))
 
+    # The campaigns, second by second. The noise needs even steps, so they are simulated end to
+    # end and dated afterwards.
     recorded = _campaign_ticks(rng, weather, scenario)
-    seconds = (each * recorded[:, None] + np.arange(each)).ravel()
-    # The noise needs even steps, so the campaigns are simulated end to end and dated afterwards.
+    seconds = (SECONDS_A_TICK * recorded[:, None] + np.arange(SECONDS_A_TICK)).ravel()
     clock = pd.date_range(ticks[0], periods=len(seconds), freq=SECOND)
-    tick, position = seconds // each, seconds / each
+    tick = seconds // SECONDS_A_TICK
 
     def each_second(values: np.ndarray) -> np.ndarray:
-        return np.interp(position, np.arange(1, len(values) + 1), values)
+        return np.interp(seconds / SECONDS_A_TICK, np.arange(1, len(values) + 1), values)
 
     gusts = TURBULENCE * drift(rng, clock, GUST)
+    smoothed_gusts = scipy.signal.lfilter([1 / ROTOR_LAG], [1, 1 / ROTOR_LAG - 1], gusts)
     wind, ambient = each_second(weather.wind), each_second(weather.ambient)
-    felt = wind * (1 + scipy.signal.lfilter([1 / ROTOR_LAG], [1, 1 / ROTOR_LAG - 1], gusts))
-    fast_weather = Weather(clock, felt, weather.direction[tick], ambient)
-    fast_grid = Grid(*(values[tick] for values in vars(grid).values()))
-    fast = operate(rng, make, fast_weather, fast_grid, slow.load[tick] == 0)
-    slow.load[recorded] = fast.load.reshape(-1, each).mean(axis=1)
-    slow.speed[recorded] = fast.speed.reshape(-1, each).mean(axis=1)
-
-    at_mast = replace(fast_weather, wind=wind * (1 + gusts))
+    at_rotor = Weather(clock, wind * (1 + smoothed_gusts), weather.direction[tick], ambient)
+    at_mast = replace(at_rotor, wind=wind * (1 + gusts))
+    fast_grid = Grid(grid.limit[tick], grid.voltage[tick], grid.reactive_ratio[tick])
+    fast = operate(rng, make, at_rotor, fast_grid, downtime=slow.load[tick] == 0)
     truth = operating_channels(rng, make, at_mast, fast_grid, fast)
+
+    # The heat, tick by tick, from the load that the campaigns had.
+    slow.load[recorded] = fast.load.reshape(-1, SECONDS_A_TICK).mean(axis=1)
+    slow.speed[recorded] = fast.speed.reshape(-1, SECONDS_A_TICK).mean(axis=1)
     parts = temperatures(rng, make, weather, slow, scenario.faults)
     truth |= {s.channel: each_second(parts[s.channel]) for s in make.sensors if s.channel in parts}
+
     times = ticks[0] + pd.to_timedelta(seconds, unit="s")
     return record(rng, make, clock, truth, ()).set_axis(times.as_unit("us").rename("time"))
 
 
 def _campaign_ticks(rng: Generator, weather: Weather, scenario: Scenario) -> np.ndarray:
-    """A windy day out of every few, where there is one. Testing ends when the turbine fails."""
+    """Pick a windy day out of every few, until the turbine fails. Returns the ticks recorded."""
     start, stop = UTC_DAYS.start(scenario.span), UTC_DAYS.stop(scenario.span)
     end = min((fault.end for fault in scenario.faults if fault.ending), default=stop)
     days = np.arange(min(scenario.days, (end - start) // DAY))
-    hours = FIRST_HOUR // TICK + np.arange(CAMPAIGN // TICK)
-    possible = days[:, None] * (DAY // TICK) + hours
-    windy = rng.permutation(days[weather.wind[possible].mean(axis=1) > LEAST_WIND])
-    _, chosen = np.unique(windy // DAYS_A_CAMPAIGN, return_index=True)
-    return possible[windy[chosen]].ravel()
+    ticks_within_day = FIRST_HOUR // TICK + np.arange(CAMPAIGN // TICK)
+    ticks_by_day = days[:, None] * (DAY // TICK) + ticks_within_day
+    is_windy = weather.wind[ticks_by_day].mean(axis=1) > MINIMUM_WIND
+    shuffled = rng.permutation(days[is_windy])
+    _, first_of_each_group = np.unique(shuffled // DAYS_A_CAMPAIGN, return_index=True)
+    return ticks_by_day[shuffled[first_of_each_group]].ravel()

@@ -174,7 +174,7 @@ SALT_MARSH = Scenario(
 
 
 def worn(scenario: Scenario, precursors: bool = True) -> Scenario:
-    """The scenario with faults drawn from its seed, one after another on each turbine.
+    """Give a scenario faults drawn from its seed, one after another on each turbine.
 
     Without `precursors` the log is the same, and no signal changes before a failure.
     """
@@ -189,7 +189,10 @@ def worn(scenario: Scenario, precursors: bool = True) -> Scenario:
 
 def _faults(rng: Generator, turbine: str, scenario: Scenario) -> Iterator[Fault]:
     day = scenario.first_day
-    while (day := day + timedelta(int(rng.exponential(MEAN_HEALTHY_DAYS)))) <= scenario.span.last:
+    while True:
+        day += timedelta(days=int(rng.exponential(MEAN_HEALTHY_DAYS)))
+        if day > scenario.span.last:
+            return
         part = str(rng.choice(WEARING))
         days, size = int(rng.integers(*WEAR_DAYS)), float(rng.uniform(*WEAR_DEGREES))
         fault = Fault(turbine, part, day, days, size, downtime_days=int(rng.integers(1, 6)))

@@ -1,4 +1,4 @@
-"""The heat that goes into each part of a turbine, and the temperatures that result."""
+"""The turbine as a linear thermal network: the heat into each part, and its temperature."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -21,7 +21,7 @@ VALVE_BAND = 2.0  # °C over which the valve opens
 
 @dataclass(frozen=True)
 class Part:
-    minutes: float  # time constant, with its neighbours held at their temperatures
+    minutes: float  # time constant, with the adjacent parts held at their temperatures
     paths: dict[str, float]  # kW/K to other parts or to "outside", each path given once
     # Losses in kW at rated power, by what they follow.
     idle: float = 0.0  # heaters, pumps, magnetising: always there
@@ -84,7 +84,7 @@ CAPACITY = CONDUCTANCE.diagonal() * [part.minutes for part in PARTS.values()]  #
 
 
 def respond(heat: np.ndarray, ambient: np.ndarray, step: pd.Timedelta) -> np.ndarray:
-    """Temperatures (parts by samples) that solve C dT/dt = heat - G (T - ambient), from rest.
+    """Solve C dT/dt = heat - G (T - ambient) from rest, for temperatures (parts by samples).
 
     Each eigenmode of the network is one first-order lag, so it is a filter and needs no stepping.
     """
@@ -102,7 +102,7 @@ def respond(heat: np.ndarray, ambient: np.ndarray, step: pd.Timedelta) -> np.nda
 def temperatures(
     rng: Generator, make: Make, weather: Weather, operation: Operation, faults: Sequence[Fault]
 ) -> dict[str, np.ndarray]:
-    """The true temperature of every part, in °C."""
+    """Compute the true temperature of every part, in °C."""
     heat = make.warmth * _losses(rng, operation)
     heat[OIL] -= _oil_cooling(heat, weather.ambient, make.oil_thermostat)
     # What follows is net of the cooler, so that a size in °C is the size seen.
@@ -110,26 +110,31 @@ def temperatures(
     for fault in faults:
         if fault.effect == Effect.HEAT:
             rows = [ROW[sensor.channel] for sensor in fault.sensors_on(make)]
-            heat[rows] += _overheating(rows, fault.degrees(weather.times), operation)
+            heat[rows] += _overheating(rows, fault.size_at(weather.times), operation)
     return dict(zip(PARTS, respond(heat, weather.ambient, step_of(weather.times)), strict=True))
 
 
 def _losses(rng: Generator, operation: Operation) -> np.ndarray:
+    """Compute the heat that each part makes, in kW (parts by samples)."""
     rated = np.array([(p.idle, p.friction, p.load, p.copper) for p in PARTS.values()])
     gains = rng.normal(1, 0.04, rated.shape)  # no two turbines are built alike
     load = operation.load
-    return (rated * gains) @ np.array([np.ones_like(load), operation.speed, load, load**2])
+    share_of_rated = np.array([np.ones_like(load), operation.speed, load, load**2])
+    return (rated * gains) @ share_of_rated
 
 
 def _oil_cooling(heat: np.ndarray, ambient: np.ndarray, thermostat: float) -> np.ndarray:
-    """The cooler acts on the oil's steady-state temperature, so the network stays linear."""
+    """Compute the heat that the oil cooler removes, in kW.
+
+    It acts on the oil's steady-state temperature, so that the network stays linear.
+    """
     uncooled = ambient + RESISTANCE[OIL] @ heat
     excess = VALVE_BAND * np.logaddexp(0, (uncooled - thermostat) / VALVE_BAND)
     return COOLER_AUTHORITY * excess / RESISTANCE[OIL, OIL]
 
 
 def _wander(rng: Generator, times: pd.DatetimeIndex) -> np.ndarray:
-    """Unexplained drift: from fans over hours, and from grease, filters and dust over weeks."""
+    """Draw unexplained heat: from fans over hours, and from grease and dust over weeks."""
     degrees = [
         part.wander * (2 * drift(rng, times, 2 * HOUR) + 0.8 * drift(rng, times, 10 * DAY))
         for part in PARTS.values()

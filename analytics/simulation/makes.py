@@ -7,6 +7,8 @@ from analytics.farm import Angle, Role, Signal
 
 @dataclass(frozen=True)
 class SimulatedSignal:
+    """Something that a simulated turbine can measure, whatever its make calls it."""
+
     label: str
     role: Role
     unit: str
@@ -102,7 +104,7 @@ class Make:
 
 
 def signals(make: Make) -> tuple[Signal, ...]:
-    """What each column truly is."""
+    """Describe what each of a make's columns truly is."""
     return tuple(sensor.signal for sensor in make.sensors)
 
 

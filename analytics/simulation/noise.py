@@ -16,7 +16,7 @@ def step_of(times: pd.DatetimeIndex) -> pd.Timedelta:
 
 
 def drift(rng: Generator, times: pd.DatetimeIndex, memory: pd.Timedelta) -> np.ndarray:
-    """Gaussian noise of unit variance whose correlation falls to 1/e after `memory`."""
+    """Draw Gaussian noise of unit variance whose correlation falls to 1/e after `memory`."""
     samples = memory / step_of(times)
     # Slow drift needs few draws: make it on coarse knots, and join them.
     stride = max(1, int(samples / KNOTS_PER_MEMORY))
@@ -24,13 +24,14 @@ def drift(rng: Generator, times: pd.DatetimeIndex, memory: pd.Timedelta) -> np.n
     kept = np.exp(-stride / samples)
     shocks = rng.standard_normal(len(knots))
     shocks[1:] *= np.sqrt(1 - kept**2)
-    return np.interp(np.arange(len(times)), knots, scipy.signal.lfilter([1], [1, -kept], shocks))
+    at_knots = scipy.signal.lfilter([1], [1, -kept], shocks)  # each keeps a share of the last
+    return np.interp(np.arange(len(times)), knots, at_knots)
 
 
 def random_periods(
     rng: Generator, times: pd.DatetimeIndex, per_year: float, typical: pd.Timedelta
 ) -> np.ndarray:
-    """True during periods that begin at random: most near the typical length, a few far longer."""
+    """Mark periods that begin at random: most near the typical length, a few far longer."""
     step = step_of(times)
     count = rng.poisson(per_year * len(times) * (step / YEAR))
     starts = rng.integers(len(times), size=count)

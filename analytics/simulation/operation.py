@@ -64,6 +64,7 @@ def operate(
     downtime: np.ndarray,
     faults: Sequence[Fault] = (),
 ) -> Operation:
+    """Simulate the turbine's load, speed and pitch. It stands still during `downtime`."""
     times = weather.times
     size = partial(total_size, faults, times=times)
     limit = np.minimum(grid.limit, 1 - size(Effect.DERATING) / 100)
@@ -77,7 +78,7 @@ def operate(
     running = (possible > 0) & ~(trips | services | downtime)
     load = np.minimum(possible, limit) * running
 
-    # The rotor follows the wind between its least and its rated speed, and idles when stopped.
+    # The rotor follows the wind between its minimum and its rated speed, and idles when stopped.
     tracking = wind / (0.8 * make.rated_wind) + 0.015 * drift(rng, times, HOUR / 4)
     tracking = tracking.clip(min=0.6) * (1 + size(Effect.SPEED) / 100)
     speed = np.where(running, tracking.clip(max=1), 0.004 * wind)

@@ -23,7 +23,7 @@ def record(
     truth: Mapping[str, np.ndarray],
     faults: Sequence[Fault],
 ) -> pd.DataFrame:
-    """The make's own columns, as its sensors read them."""
+    """Turn true values into the make's own columns, as its sensors read them."""
     columns = {}
     for sensor in make.sensors:
         channel = CHANNELS[sensor.channel]
@@ -39,7 +39,7 @@ def record(
 def add_bad_data(
     rng: Generator, make: Make, rows: pd.DataFrame, outages: np.ndarray
 ) -> pd.DataFrame:
-    """The rows with a few impossible readings, less those lost here or in the farm's outages."""
+    """Add a few impossible readings, and drop the rows lost at the turbine or in `outages`."""
     times = pd.DatetimeIndex(rows.index)
     rows = rows.copy()
     for sensor in make.sensors:
@@ -54,6 +54,7 @@ def add_bad_data(
 def _measured(
     rng: Generator, channel: SimulatedSignal, times: pd.DatetimeIndex, truth: np.ndarray
 ) -> np.ndarray:
+    """Add a sensor's calibration error, drift and noise."""
     values = truth + rng.normal(0, CALIBRATION.get(channel.role, 0))
     if channel.role is Role.TEMPERATURE:
         values += SENSOR_WANDER * drift(rng, times, 2 * DAY)
@@ -63,8 +64,9 @@ def _measured(
 
 
 def _misread(values: np.ndarray, fault: Fault, times: pd.DatetimeIndex) -> np.ndarray:
+    """Apply a fault of the sensor itself."""
     if fault.effect == Effect.OFFSET:
-        return values + fault.degrees(times)
+        return values + fault.size_at(times)
     if fault.effect == Effect.STUCK:
         stuck = fault.present(times)
         return np.where(stuck, values[stuck.argmax()], values)

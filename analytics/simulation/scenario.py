@@ -13,7 +13,7 @@ from analytics.farm import DAY, TEN_MINUTES, Event, EventKind, Period
 from analytics.farm.calendar import UTC_DAYS
 from analytics.simulation.makes import Make, Sensor
 
-STOP_STEPS = 4
+STOP_STEPS = 4  # of ten minutes: how long each stop of Effect.STOPS lasts
 
 
 class Shape(StrEnum):
@@ -22,12 +22,12 @@ class Shape(StrEnum):
 
 
 class Effect(StrEnum):
-    HEAT = "heat"  # the part is hotter, the more so under load, and warms its neighbours
+    HEAT = "heat"  # the part is hotter, the more so under load, and warms adjacent parts
     OFFSET = "offset"  # only the reading is off, at any load
     STUCK = "stuck"  # the reading stays where it was
     # These make no heat of their own. Each names the unit of its size.
     STANDSTILL = "standstill"
-    STOPS = "stops"  # a day, of 40 minutes each
+    STOPS = "stops"  # stops a day, of 40 minutes each
     DERATING = "derating"  # % below rated power that it is held at
     UNDERPERFORMANCE = "underperformance"  # % less power in the same wind
     ANEMOMETER = "anemometer"  # % too high
@@ -89,6 +89,7 @@ class Fault:
         return self.end + self.downtime_days * DAY
 
     def sensors_on(self, make: Make) -> list[Sensor]:
+        """List the make's temperature sensors that the fault acts on."""
         if self.effect not in _OF_TEMPERATURES:
             return []
         own = [s for s in make.sensors if s.signal.is_monitored]
@@ -98,18 +99,20 @@ class Fault:
     def present(self, times: pd.DatetimeIndex) -> np.ndarray:
         return (times >= self.onset) & ((times < self.end) | (self.ending is None))
 
-    def degrees(self, times: pd.DatetimeIndex) -> np.ndarray:
+    def size_at(self, times: pd.DatetimeIndex) -> np.ndarray:
         """The size that the fault has reached at each time."""
         grown = ((times - self.onset) / (self.days * DAY)).to_numpy().clip(0, 1)
         return self.size * self.present(times) * (grown if self.shape == Shape.RAMP else 1)
 
     def downtime(self, times: pd.DatetimeIndex) -> np.ndarray:
+        """Mark the times at which the fault, or its repair, stops the turbine."""
         stands = (times >= self.end) & (times < self.restart)
         if self.effect is Effect.STANDSTILL:
             return stands | self.present(times)
         if self.effect is Effect.STOPS:
-            due = np.floor(np.cumsum(self.degrees(times)) * (TEN_MINUTES / DAY))
-            return stands | (due > np.r_[np.zeros(STOP_STEPS), due[:-STOP_STEPS]])
+            stops_so_far = np.floor(np.cumsum(self.size_at(times)) * (TEN_MINUTES / DAY))
+            stops_earlier = np.concatenate([np.zeros(STOP_STEPS), stops_so_far[:-STOP_STEPS]])
+            return stands | (stops_so_far > stops_earlier)
         return stands
 
 
@@ -140,7 +143,7 @@ class Scenario:
         return Period(self.first_day, self.first_day + timedelta(days=self.days - 1))
 
     def _check(self, fault: Fault) -> None:
-        """A fault that silently did nothing would look like a detector's miss."""
+        """Refuse a fault that would do nothing, since it would look like a detector's miss."""
         if fault.turbine not in self.turbine_names:
             raise WindwatchError(
                 f"{self.name} has no turbine {fault.turbine!r} to put a fault on. "
@@ -168,8 +171,8 @@ class Scenario:
 
 
 def total_size(faults: Iterable[Fault], effect: Effect, times: pd.DatetimeIndex) -> np.ndarray:
-    """Of the faults with this effect, at each time."""
-    return sum((f.degrees(times) for f in faults if f.effect is effect), np.zeros(len(times)))
+    """Add up the sizes of the faults with this effect, at each time."""
+    return sum((f.size_at(times) for f in faults if f.effect is effect), np.zeros(len(times)))
 
 
 def events(scenario: Scenario) -> tuple[Event, ...]:

@@ -26,7 +26,7 @@ MOST_ROUNDS = 30
 
 
 def simulate(scenario: Scenario) -> Iterator[tuple[str, pd.DataFrame]]:
-    """Each turbine's name and ten-minute rows: float32 columns on a UTC index, gaps left out.
+    """Yield each turbine's name and ten-minute rows: float32 on a UTC index, gaps left out.
 
     Faults draw nothing at random, so the difference that one makes is exactly its effect.
     """
@@ -41,7 +41,9 @@ def simulate(scenario: Scenario) -> Iterator[tuple[str, pd.DataFrame]]:
         downtime = np.any([fault.downtime(times) for fault in faults], axis=0)
         weather = local_weather(rng, site)
         run = partial(_true_values, make, weather, grid, faults, downtime)
-        truth = run(rng, trip_stops(make, times, faults, partial(_with_copy, run, rng)))
+        trial_run = partial(_with_copy, run, rng)
+        tripped = trip_stops(make, times, faults, trial_run)
+        truth = run(rng, tripped)
         rows = record(rng, make, times, truth, faults)
         yield name, add_bad_data(rng, make, rows, outages) if scenario.dirt else rows
 
@@ -63,12 +65,12 @@ def _true_values(
 def _with_copy(
     run: Callable[[Generator, np.ndarray], Channels], rng: Generator, tripped: np.ndarray
 ) -> Channels:
-    """A trial run, which draws the same numbers as the real one will."""
+    """Make a trial run, which draws the same numbers as the real one will."""
     return run(deepcopy(rng), tripped)
 
 
 def build_farm(scenario: Scenario) -> Farm:
-    """The scenario as a Farm that is held in memory."""
+    """Simulate the scenario as a Farm that is held in memory."""
     frames, calendar = dict(simulate(scenario)), Calendar.of_farm(scenario.timezone)
     first, stop = UTC_DAYS.start(scenario.span), UTC_DAYS.stop(scenario.span)
 
@@ -95,7 +97,7 @@ def trip_stops(
     faults: Sequence[Fault],
     temperatures: Callable[[np.ndarray], Mapping[str, np.ndarray]],
 ) -> np.ndarray:
-    """The steps at which the turbine is stopped by a trip.
+    """Mark the steps at which the controller stops the turbine because a part is too hot.
 
     Args:
         temperatures: The true temperatures by channel, given the steps that are stopped.
@@ -116,6 +118,7 @@ def trip_stops(
         steps = np.flatnonzero(hot[:-1] & ~stopped[1:] & ~stopped[:-1])
         if not len(steps):
             break
-        for first in steps[np.diff(steps, prepend=-len(times)) > MEMORY // step] + 1:
+        starts_hot_period = np.diff(steps, prepend=-len(times)) > MEMORY // step
+        for first in steps[starts_hot_period] + 1:
             stopped[first : first + COOLING_DOWN // step] = True
     return stopped

@@ -22,7 +22,7 @@ class Weather:
 
 
 def site_weather(rng: Generator, times: pd.DatetimeIndex, timezone: str) -> Weather:
-    """What the whole farm shares: seasons, days, and fronts that take a day or two to pass."""
+    """Draw the weather that the farm shares: seasons, days, and fronts of a day or two."""
     # The daily cycle follows standard time all year.
     noon_shift = MIDWINTER.tz_convert(timezone).utcoffset()
     winter = _cycle(times, MIDWINTER, YEAR)
@@ -42,7 +42,7 @@ def site_weather(rng: Generator, times: pd.DatetimeIndex, timezone: str) -> Weat
 
 
 def local_weather(rng: Generator, site: Weather) -> Weather:
-    """The site's weather at one turbine, with its own exposure, gusts and a neighbour's wake."""
+    """Adapt the site's weather to one turbine: its exposure, gusts and another turbine's wake."""
     times = site.times
     exposure = rng.normal(1, 0.03)
     off_wake = (site.direction - rng.uniform(0, 360) + 180) % 360 - 180
