@@ -1,4 +1,4 @@
-"""Which data sets a download holds, and how each is labelled."""
+"""Reads the CARE to Compare download (Gück et al. 2024): its labels, and its data sets as farms."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -54,7 +54,7 @@ class LabelledEvent:
 
 
 def find_events(folder: File, notices: Notices) -> list[LabelledEvent]:
-    """Of the whole download, its zip file, or one farm's folder."""
+    """List the labelled events of the whole download, its zip file, or one farm's folder."""
     files = {_without_endings(source): source for source in find_sources([folder])}
     farms = [place.parent for place in files if place.name == LABELS]
     events = [event for farm in farms for event in _events(farm, files, notices)]
@@ -68,8 +68,8 @@ def is_data_set(table: Table) -> bool:
 
 
 def refuse_joining(names: Sequence[str]) -> None:
-    """`names` are the files whose data sets an import would put into one farm."""
-    if names[1:]:
+    """Refuse an import that would put the data sets of several files into one farm."""
+    if len(names) > 1:
         raise WindwatchError(
             f"{names[1]} is a data set of CARE to Compare, and cannot share a farm with "
             f"{names[0]}: the years of each were shifted at random. Score a detector on them all "
@@ -78,6 +78,7 @@ def refuse_joining(names: Sequence[str]) -> None:
 
 
 def columns_of(table: Table, names: Sequence[str]) -> list[int]:
+    """Find the position of each named column, or refuse the table."""
     keys = [key(name) for name in table.names]
     for name in names:
         if key(name) not in keys:
@@ -86,7 +87,7 @@ def columns_of(table: Table, names: Sequence[str]) -> list[int]:
 
 
 def _without_endings(source: InputFile) -> PurePosixPath:
-    """Without the file's endings."""
+    """The file's path with its name in lower case, and without ".csv" or ".csv.gz"."""
     path = PurePosixPath(source.name)
     return path.with_name(path.name.partition(".")[0].casefold())
 
@@ -94,11 +95,14 @@ def _without_endings(source: InputFile) -> PurePosixPath:
 def _events(
     farm: PurePosixPath, files: dict[PurePosixPath, InputFile], notices: Notices
 ) -> Iterator[LabelledEvent]:
+    """Read one farm's labels, and pair each with the file of its data set."""
     labels = files[farm / LABELS]
     if farm / DESCRIPTIONS not in files:
         raise WindwatchError(f"There is no {DESCRIPTIONS}.csv beside {labels.name}. {_LAYOUT}")
     glossary = read_glossary(read_tables(files[farm / DESCRIPTIONS])[0])
-    table, name, seen = read_tables(labels)[0], labels.path.parent.name, set[int]()
+    table = read_tables(labels)[0]
+    name = labels.path.parent.name
+    seen: set[int] = set()
     label, *ids = columns_of(table, ["event_label", "event_id", "event_start_id", "event_end_id"])
     remarks = [at for at, column in enumerate(table.names) if key(column) == "eventdescription"]
     for line, row in table.rows():
@@ -138,6 +142,7 @@ class DataSet:
 
 
 def read_data_set(event: LabelledEvent, notices: Notices, progress: Progress = silent) -> DataSet:
+    """Read one event's file as a farm of one turbine, held in memory."""
     table = read_tables(event.file)[0]
     rows, values = _read(table, notices, progress)
     predicted = rows["part"] == "prediction"
@@ -165,8 +170,11 @@ def read_data_set(event: LabelledEvent, notices: Notices, progress: Progress = s
 
 
 def _status_is_the_label(event: LabelledEvent, rows: pd.DataFrame) -> bool:
-    """Farm A's status was made afterwards from its failure log, and would hide the event. The
-    authors of the data say to ignore it in the prediction period."""
+    """Whether the status gives the event away.
+
+    Farm A's status was made afterwards from its failure log, and would hide the event. The authors
+    of the data say to ignore it in the prediction period.
+    """
     is_farm_a = event.farm.replace("_", " ").casefold().split()[-1:] == ["a"]
     return is_farm_a and event.is_anomaly and rows["normal"][rows["during"]].mean() < 0.5
 
@@ -174,7 +182,7 @@ def _status_is_the_label(event: LabelledEvent, rows: pd.DataFrame) -> bool:
 def _read(
     table: Table, notices: Notices, progress: Progress
 ) -> tuple[pd.DataFrame, dict[str, np.ndarray]]:
-    """Each row's `time`, `id`, `part` and `status`; and the signals, as float32 for their size."""
+    """Read each row's `time`, `id`, `part` and `status`, and the signals (as float32, to fit)."""
     row_id, part, status = columns_of(table, OWN_COLUMNS)
     layout = find_layout(table, AUTOMATIC)
     clock = TimeReader(table, layout, Setting(AUTOMATIC, notices))
@@ -191,13 +199,14 @@ def _read(
                 f"{table.place(chunk.lines[unfit.argmax()])} needs a time, and train or prediction "
                 "in the column train_test. Use the file as published."
             )
-        ids, statuses, *_ = block = numbers.read(chunk, dated)
+        block = numbers.read(chunk, dated)
+        ids, statuses, readings = block[0], block[1], block[2:]
         if (unfit := np.isnan(ids)).any():
             line = chunk.lines[dated][unfit.argmax()]
             raise WindwatchError(f"{table.place(line)} has no id. Use the file as published.")
         own = {"time": pd.DatetimeIndex(times[dated], tz="UTC"), "part": parts[dated]}
         pieces.append(pd.DataFrame(own | {"id": ids, "status": statuses}, copy=True))
-        blocks.append(block[2:].clip(-1e38, 1e38).astype(np.float32))
+        blocks.append(readings.clip(-1e38, 1e38).astype(np.float32))
         progress(chunk.share, f"Reading {table.name}")
     columns = np.concatenate(blocks, axis=1)
     for column in columns:

@@ -1,4 +1,4 @@
-"""The files of one import, in the order in which they must be read."""
+"""Finds out what each file of an import holds, and in which order they must be read."""
 
 import os
 from collections.abc import Iterable, Iterator, Mapping, Sequence
@@ -52,7 +52,10 @@ class _MastError(WindwatchError):
 def survey(
     files: Iterable[File], options: ImportOptions, kind: TableKind | None = None
 ) -> list[Found]:
-    """`kind` is what the user says the files are; else each shows it by its columns."""
+    """Look at the first rows of each file.
+
+    `kind` is what the user says the files are. Without it, each shows its kind by its columns.
+    """
     found = [one for source in find_sources(files) for one in _in_source(source, options, kind)]
     tables = [one.table for one in found if one.table and one.kind is TableKind.MEASUREMENTS]
     for name in filter(None, (options.time_column, options.turbine_column)):
@@ -67,11 +70,12 @@ def survey(
 def _in_source(
     source: InputFile, options: ImportOptions, kind: TableKind | None
 ) -> Iterator[Found]:
+    """Identify each table of a file, and decide whether a problem stops the import."""
     try:
         if not source.named and not source.looks_like_table:
             raise NotATableError(f"{source.name} is not CSV, xlsx or Parquet.")
         tables = read_tables(source, options.encoding, options.delimiter)
-        found = [_sorted(table, options, kind) for table in tables]
+        found = [_identified(table, options, kind) for table in tables]
     except WindwatchError as problem:
         found = [Found(source, source.name, TableKind.SKIPPED, problem=problem)]
     # A workbook may have a sheet of notes, and a folder anything at all.
@@ -83,7 +87,7 @@ def _in_source(
 
 
 def _laid_out(table: Table, options: ImportOptions, kind: TableKind | None) -> tuple[Table, Layout]:
-    """With the right turbine on every row, for measurements and logs alike."""
+    """Find the table's layout, and put the right turbine on every row."""
     table, column = with_names_filled(table, options)
     layout = find_layout(
         table, replace(options, turbine_column=column or options.turbine_column), kind
@@ -96,7 +100,7 @@ def _laid_out(table: Table, options: ImportOptions, kind: TableKind | None) -> t
     return table, layout
 
 
-def _sorted(table: Table, options: ImportOptions, kind: TableKind | None) -> Found:
+def _identified(table: Table, options: ImportOptions, kind: TableKind | None) -> Found:
     try:
         if kind in (TableKind.DESCRIPTION, TableKind.MAPPING):
             return Found(table.source, table.name, kind, table)
@@ -116,6 +120,8 @@ def _sorted(table: Table, options: ImportOptions, kind: TableKind | None) -> Fou
 
 @dataclass(frozen=True)
 class ImportFiles:
+    """The files of one import, each with what it was taken for."""
+
     found: Sequence[Found]
 
     @classmethod
@@ -171,7 +177,10 @@ class ImportFiles:
                 notices.name(f"Text read as {file.encoding} (--encoding says otherwise)", one.name)
 
     def dated(self, *kinds: TableKind) -> list[tuple[Table, Layout]]:
-        """Tables with a turbine column come first, so that file names can be matched to it."""
+        """List the tables of these kinds.
+
+        Those with a turbine column come first, so that file names can be matched to it.
+        """
         found = [
             (f.table, f.layout) for f in self.found if f.table and f.layout and f.kind in kinds
         ]
@@ -186,10 +195,12 @@ class ImportFiles:
         return [*map(read_code_list, tables)]
 
     def corrections(self, more: Mapping[str, Correction] | None) -> Mapping[str, Correction]:
-        """Those of the mapping files, and on top of them `more`."""
+        """Combine the corrections of the mapping files with `more`, which prevail."""
+        mappings = [read_mapping(table) for table in self._tables(TableKind.MAPPING)]
         found: dict[str, Correction] = {}
-        for mapping in (*map(read_mapping, self._tables(TableKind.MAPPING)), more or {}):
-            found |= {name: {**found.get(name, {}), **own} for name, own in mapping.items()}
+        for mapping in (*mappings, more or {}):
+            for signal, correction in mapping.items():
+                found[signal] = {**found.get(signal, {}), **correction}
         return found
 
     def _tables(self, kind: TableKind) -> Iterator[Table]:

@@ -13,7 +13,7 @@ _SEPARATOR_NAMES = {"tab": "\t", "\\t": "\t", "space": " "}
 
 @dataclass(frozen=True)
 class ImportOptions:
-    """Each is worked out from the files when it is left as None."""
+    """How to read the files. What is left as None is worked out from them."""
 
     date_order: str | None = None  # a key of DATE_ORDERS
     decimal: str | None = None  # a key of DECIMAL_MARKS
@@ -31,7 +31,7 @@ class ImportOptions:
             raise WindwatchError(f"The date order is dmy, mdy or ymd, not {self.date_order!r}.")
         if self.decimal not in (None, *DECIMAL_MARKS):
             raise WindwatchError(f"The decimal mark is '.' or ',', not {self.decimal!r}.")
-        try:
+        try:  # a codec that gives bytes, such as hex, fails on `strip`
             codecs.decode(b"", self.encoding or "utf-8").strip("")
         except (LookupError, TypeError):
             raise WindwatchError(
@@ -56,6 +56,7 @@ class ImportOptions:
 
 
 def _name_pairs(text: str | None) -> dict[str, str]:
+    """Parse "found=right,found=right"."""
     names: dict[str, str] = {}
     for pair in filter(str.strip, re.split(r"[,\n]", text or "")):
         found, _, right = (part.strip() for part in pair.partition("="))

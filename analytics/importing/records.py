@@ -1,4 +1,4 @@
-"""Each farm's drop folder, and what became of the files that were found there."""
+"""Keeps track of files on their way in: those of a farm's drop folder, and uploads."""
 
 import filecmp
 import json
@@ -54,7 +54,7 @@ class Dropped:
 
 
 def lock(store: FarmStore) -> BaseFileLock:
-    """Held while a farm's folder is worked through, so that a second monitor finds it done."""
+    """The lock to hold while a drop folder is read, so that a second monitor finds it done."""
     store.folder.mkdir(parents=True, exist_ok=True)
     return FileLock(store.folder / "drop.lock")
 
@@ -103,7 +103,7 @@ def last_delivery(store: FarmStore) -> datetime | None:
 
 
 def read_dropped(store: FarmStore) -> list[Dropped]:
-    """The latest first."""
+    """List the files that were found in the drop folder, the latest first."""
     return [
         Dropped(
             row["name"],
@@ -131,7 +131,10 @@ def forget_waiting(store: FarmStore) -> None:
 
 
 class Upload:
-    """A folder of files under names of our own; the user's names are only written inside them."""
+    """Files that a browser has sent, kept until they are imported.
+
+    They are stored under names of our own. The user's names are only written inside files.
+    """
 
     def __init__(self, workspace: Workspace, key: str) -> None:
         if not re.fullmatch("[0-9a-f]{32}", key):
@@ -140,7 +143,7 @@ class Upload:
 
     @property
     def files(self) -> list[NamedFile]:
-        """Those that have arrived whole. Files of one name are in the order in which they came."""
+        """The files that have arrived whole. Those of one name are in the order of arrival."""
         found = []
         for label in self._folder.glob("*.name"):
             _, _, copy = label.stem.partition("-")
@@ -201,6 +204,7 @@ class Upload:
         return self._folder / f"{digest(name)}{number}.data"
 
     def _admit(self, name: str, size: int) -> None:
+        """Refuse a file that has no usable name, is too large, or does not fit on the disk."""
         if not self._folder.exists():
             self._forget_the_abandoned()
             self._folder.mkdir(parents=True, exist_ok=True)

@@ -15,7 +15,7 @@ _NO_HEADING = {"phase", "rotor", "blade", "setpoint", "speed", "time", "motor", 
 
 
 def angle_named(*texts: str) -> Angle:
-    """From the first of a signal's names and descriptions that tells."""
+    """Tell the kind of angle from the first of a signal's names and descriptions that shows it."""
     for text in texts:
         words = _words(text)
         of_nacelle = words & {"nacelle", "yaw"}
@@ -35,18 +35,20 @@ def angle_named(*texts: str) -> Angle:
 
 
 def checked_against_values(signal: Signal, text: str, values: pd.Series) -> Signal:
-    """A "wind direction" that stays close to 0°, on both sides, is measured from the nacelle."""
+    """Take a "wind direction" that stays close to 0°, on both sides, for the vane's angle."""
     if signal.angle is not Angle.WIND_DIRECTION or signal.statistic is not Statistic.MEAN:
         return signal
     if len(values) < 100 or _words(text) & _FROM_NORTH:
         return signal
-    centred = (values.abs() < 30).mean() > 0.8 and 0.2 < (values < 0).mean() < 0.8
+    near_zero = (values.abs() < 30).mean() > 0.8
+    on_both_sides = 0.2 < (values < 0).mean() < 0.8
+    centred = near_zero and on_both_sides
     in_degrees = values.abs().max() > 7  # not radians, nor scaled
     return replace(signal, angle=Angle.VANE, guessed=True) if centred and in_degrees else signal
 
 
 def with_angle(signal: Signal, description: str = "") -> Signal:
-    """An angle has a kind, and no other signal has."""
+    """Give an angle its kind, and clear the kind of any other signal."""
     if signal.role is not Role.ANGLE:
         return replace(signal, angle=None)
     return replace(

@@ -178,10 +178,12 @@ DERIVED = frozenset(
 
 
 def _entries(text: str) -> dict[str, str]:
+    """Parse "short: full" entries, which bars or line breaks separate."""
     return dict(entry.split(": ") for entry in text.strip().replace("\n", " | ").split(" | "))
 
 
 def _meanings() -> dict[str, tuple[str, ...]]:
+    """Map each spelling to its meanings. A filler word, listed under "-", has none."""
     found: dict[str, tuple[str, ...]] = {}
     for line in _WORDS.strip().splitlines():
         meaning, spellings = line.split(": ")

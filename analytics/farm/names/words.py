@@ -7,7 +7,7 @@ from functools import lru_cache
 from analytics.farm.names.vocabulary import MEANINGS, TERSE
 
 _TOKEN = re.compile(r"[A-Z]+(?![a-z])|[A-Z]?[a-z]+|\d+|[^\W\d_a-zA-Z]+")
-_STATISTICS = ("mean", "min", "max", "std")
+_STATISTICS = (("mean",), ("min",), ("max",), ("std",))  # as `MEANINGS` gives them
 _PERIOD = re.compile(
     r"(?:(?<![a-z\d])|(?<=value))(5|10|15|30|60)[ -]?min(ute)?s?(?![a-z])", re.IGNORECASE
 )
@@ -20,20 +20,23 @@ _LONGEST = max(map(len, MEANINGS))
 
 
 def tokens(name: str) -> list[str]:
-    """`Gen_Bear2Temp` as Gen, Bear, 2, Temp; accents are dropped."""
+    """Cut `Gen_Bear2Temp` into Gen, Bear, 2, Temp. Accents are dropped."""
     plain = unicodedata.normalize("NFKD", name.replace("ß", "ss"))
     return _TOKEN.findall("".join(c for c in plain if not unicodedata.combining(c)))
 
 
 def key(name: str) -> str:
-    """What is left of a name without case, accents, spaces and punctuation."""
+    """Strip a name of case, accents, spaces and punctuation, for comparing."""
     return "".join(tokens(name)).casefold()
 
 
 @lru_cache(maxsize=20_000)
 def meanings(name: str) -> tuple[str, ...]:
-    """The name in the vocabulary's English. Words that it lacks are kept as written."""
-    parts = _spelled_out(tokens(_ATTRIBUTE.sub(" ", _PERIOD.sub(" ", _CONTROLLER.sub("", name)))))
+    """Translate a name into the vocabulary's English. Unknown words are kept as written."""
+    text = _CONTROLLER.sub("", name)
+    text = _PERIOD.sub(" ", text)
+    text = _ATTRIBUTE.sub(" ", text)
+    parts = _spelled_out(tokens(text))
     found: list[str] = []
     while parts:
         # The longest phrase first: "slip ring" is one word, and so is "non drive end".
@@ -49,7 +52,7 @@ def meanings(name: str) -> tuple[str, ...]:
 
 
 def _approximately(word: str) -> tuple[str, ...]:
-    """A word cut short ("Nacel"), misspelt at its end, or led by a symbol ("Tamb")."""
+    """Read a word that is cut short ("Nacel"), misspelt at its end, or led by a symbol ("Tamb")."""
     lower = word.lower()
     near = [full for full in _FULL_WORDS if len(lower) > 3 and full[:8].startswith(lower[:8])]
     if len(near) == 1:
@@ -60,7 +63,7 @@ def _approximately(word: str) -> tuple[str, ...]:
 
 
 def _is_sensor_type(word: str, rest: list[str]) -> bool:
-    """Pt100 is a thermometer and PT1 a pressure transmitter, while Pt alone is the pitch."""
+    """Whether "pt" is a sensor here (Pt100, or the transmitter PT1), and not the pitch."""
     number = "".join(rest[:1])
     return word.lower() == "pt" and (
         number in ("100", "1000") or (word == "PT" and number.isdecimal())
@@ -73,23 +76,28 @@ def _is_romance(name: str) -> bool:
 
 
 def _spelled_out(parts: list[str]) -> list[str]:
-    """A name that is nothing but a terse tag, a number and a statistic, in full."""
-    extra = [p for p in parts if p.isdecimal() or MEANINGS.get(p.lower(), ("",))[:1] in _AS_WORDS]
-    stem = [part for part in parts if part not in extra]
-    if stem[-1:] in (["c"], ["C"]) and "".join(stem[:-1]).lower() in ("wa", "na"):
-        stem, extra = stem[:-1], ["corrected", *extra]
-    full = TERSE.get("".join(stem).lower())
-    if len("".join(stem)) == 1 and any(map(str.isdecimal, extra)):  # S1 is just a sensor
+    """Spell out a name that is nothing but a terse tag, a number and a statistic."""
+    extras = [part for part in parts if part.isdecimal() or _is_statistic(part)]
+    stem = [part for part in parts if part not in extras]
+    tag = "".join(stem).lower()
+    if tag in ("wac", "nac") and stem[-1] in ("c", "C"):  # ENGIE's Wa_c and Na_c
+        tag, extras = tag[:-1], ["corrected", *extras]
+    is_numbered_letter = len(tag) == 1 and any(map(str.isdecimal, extras))  # S1 is just a sensor
+    if is_numbered_letter or tag not in TERSE:
         return parts
-    return [*full.split(), *extra] if full else parts
+    return [*TERSE[tag].split(), *extras]
 
 
-_AS_WORDS = [(statistic,) for statistic in _STATISTICS]
+def _is_statistic(word: str) -> bool:
+    return MEANINGS.get(word.lower(), ())[:1] in _STATISTICS
 
 
 @lru_cache(maxsize=20_000)
 def _split(word: str, whole: bool = True) -> tuple[str, ...] | None:
-    """A compound such as "getriebeoltemperatur" or "齿轮箱油温"; None if a part is unknown."""
+    """Translate a compound such as "getriebeoltemperatur" or "齿轮箱油温".
+
+    Returns None if a part is unknown. `whole` is false for the rest of a longer word.
+    """
     if not word:
         return ()
     if len(word) > 80:
@@ -97,11 +105,14 @@ def _split(word: str, whole: bool = True) -> tuple[str, ...] | None:
     for size in range(min(len(word), _LONGEST), 0, -1):
         head, tail = word[:size], word[size:]
         # Two letters are found inside any word, so they count only on their own.
-        short = head.isascii() and size < 3 and head != "ol" and not (whole and not tail)
-        if head not in MEANINGS or short:
+        is_short = head.isascii() and size < 3 and head != "ol"  # Öl, as in Öltemperatur
+        stands_alone = whole and not tail
+        if head not in MEANINGS or (is_short and not stands_alone):
             continue
         # German joins words with an "s" or an "n".
-        for rest in (tail, tail[1:]) if tail[:1] in ("s", "n") and size > 3 else (tail,):
+        may_be_joined = size > 3 and tail.startswith(("s", "n"))
+        rests = (tail, tail[1:]) if may_be_joined else (tail,)
+        for rest in rests:
             if (others := _split(rest, False)) is not None:
                 return MEANINGS[head] + others
     if not word.isascii() and word[0] >= "\u3400":  # Chinese has no spaces to stop at
@@ -110,4 +121,5 @@ def _split(word: str, whole: bool = True) -> tuple[str, ...] | None:
 
 
 def is_known(word: str) -> bool:
+    """Whether the vocabulary has the word, or all the parts of it."""
     return _split(key(word)) is not None and (word.isascii() or key(word) in MEANINGS)

@@ -59,6 +59,8 @@ def _is_binary_or_markup(text: str) -> bool:
 
 @dataclass(frozen=True)
 class _Dialect:
+    """How one file's rows are written, and the reader that follows from it."""
+
     file: TextFile
     separator: str
     skipped_lines: int
@@ -93,7 +95,7 @@ class _Dialect:
     def _at_once(
         self, data: bytes, lines: np.ndarray, numbers: Sequence[int], decimal: str
     ) -> Chunk | None:
-        """The quick way, for a block with one full row on each line; else None."""
+        """Parse a block quickly. Returns None unless each line is one full row."""
         names = [str(at) for at in range(self.width)]
         types = dict.fromkeys(names, pa.string()) | {str(at): pa.float64() for at in numbers}
         try:
@@ -110,10 +112,11 @@ class _Dialect:
         except pa.ArrowInvalid:
             return None
         chunk = Chunk(lines, [column.combine_chunks() for column in table.columns])
-        spilling = any(
-            any(chunk.labels(at).categories) for at in range(self.named_width, self.width)
-        )
-        return None if len(table) != len(lines) or spilling or self.separator == " " else chunk
+        unnamed_columns = range(self.named_width, self.width)
+        has_surplus_cells = any(any(chunk.labels(at).categories) for at in unnamed_columns)
+        if len(table) != len(lines) or has_surplus_cells or self.separator == " ":
+            return None
+        return chunk
 
     def _row_by_row(self, text: str, first_line: int) -> Chunk:
         """Parse a block of any shape, slowly."""
@@ -155,13 +158,14 @@ def _block(file: IO[bytes], size: int, name: str) -> bytes:
 
 
 def _count(data: bytes, byte: bytes) -> int:
-    """Several times as fast as `bytes.count`."""
+    """Count a byte, several times as fast as `bytes.count` does."""
     return int(np.count_nonzero(np.frombuffer(data, np.uint8) == ord(byte)))
 
 
 def _rows(
     text: str, separator: str, name: str, first_line: int = 1, strict: bool = False
 ) -> Iterator[tuple[int, list[str]]]:
+    """Split text into rows of cells, each with the number of its first line."""
     if strict:  # padding after a closing quote is harmless
         ends = re.escape(separator) + "\n"
         text = re.sub(f'(?<=[^"{ends}])" +(?=[{ends}])', '"', text)
@@ -181,7 +185,7 @@ def _rows(
 
 
 def _separator(text: str) -> str:
-    """The one that gives most lines the same number of cells, and the header a name for each."""
+    """Find the separator that gives most lines as many cells, and the header a name for each."""
     unquoted = re.sub(r'"[^"]*"', "_", text)
     lines = [line for line in unquoted.split("\n", HEAD_ROWS)[:HEAD_ROWS] if line.strip()]
 
@@ -200,10 +204,18 @@ def _separator(text: str) -> str:
 
 
 def _names(lines: Sequence[str], separator: str, may_be_wider: bool) -> int:
-    """The most words on a line that has no date, and as many cells as the rows or one fewer."""
+    """Count the column names that this separator would give.
+
+    They are the words of a line that has no date, and as many cells as the rows or one fewer.
+    """
     counts = Counter(line.count(separator) for line in lines if separator in line)
-    usual = counts.most_common(1)[0][0]
-    rows = (line.split(separator) for line in lines[:100] if not _DATED.search(line))
-    fitting = (row for row in rows if len(row) - usual in (0, 1) or (may_be_wider and row[usual:]))
-    words = (sum(any(map(str.isalpha, cell)) for cell in row) for row in fitting if len(row) > 1)
-    return max(words, default=0)
+    usual_width = counts.most_common(1)[0][0] + 1
+    most = 0
+    for line in lines[:100]:
+        cells = line.split(separator)
+        is_wider = len(cells) > usual_width
+        fits = len(cells) >= max(2, usual_width - 1) and (may_be_wider or not is_wider)
+        if fits and not _DATED.search(line):
+            words = [cell for cell in cells if any(map(str.isalpha, cell))]
+            most = max(most, len(words))
+    return most

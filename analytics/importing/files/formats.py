@@ -31,6 +31,7 @@ _WORKBOOK_STARTS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 def read_tables(
     source: InputFile, encoding: str | None = None, separator: str | None = None
 ) -> list[Table]:
+    """Read the head of each table in a file: one for each sheet of a workbook, else one."""
     start = source.first_bytes()
     if start.startswith(b"PAR1"):
         return [_parquet_table(source)]
@@ -62,7 +63,7 @@ def _parquet_table(source: InputFile) -> Table:
 
 
 def _levels(name: str) -> list[str]:
-    """pandas stores a column of several levels under the text of a tuple: "('T01', 'Power')"."""
+    """Split a column's name into its levels. pandas stores two as "('T01', 'Power')"."""
     if name.startswith("(") and len(name) < 2 * limits.NAME_CHARACTERS:
         with suppress(ValueError, SyntaxError, TypeError):
             if isinstance(levels := ast.literal_eval(name), tuple):
@@ -96,21 +97,29 @@ def _workbook(source: InputFile) -> Iterator[CalamineWorkbook]:
 
 
 def _check_workbook(name: str, archive: zipfile.ZipFile) -> None:
-    """A sheet is read whole, with every empty cell up to its last filled one."""
+    """Refuse a workbook that is too large: a sheet is read whole, with its empty cells."""
     cells = 0
     for member in archive.infolist():
         if "worksheets/" in member.filename:
             with archive.open(member) as sheet:
                 corner = re.search(rb'<dimension ref="\w+:([A-Z]+)(\d+)"', sheet.read(4096))
             if corner:
-                width = sum(26**n * (c - ord("A") + 1) for n, c in enumerate(corner[1][::-1]))
-                cells = max(cells, width * int(corner[2]))
+                last_column, last_row = corner.groups()
+                cells = max(cells, _column_number(last_column) * int(last_row))
     unpacked = sum(member.file_size for member in archive.infolist())
     if unpacked > limits.WORKBOOK_BYTES or cells > limits.SHEET_CELLS:
         raise WindwatchError(
             f"{name} is over the limit for workbooks: {limits.SHEET_CELLS:,} cells a sheet, "
             f"{limits.WORKBOOK_BYTES // limits.GB} GB unpacked. Save it as CSV."
         )
+
+
+def _column_number(letters: bytes) -> int:
+    """Convert a sheet's column letters: A is 1, and AA is 27."""
+    number = 0
+    for letter in letters:
+        number = 26 * number + letter - ord("A") + 1
+    return number
 
 
 def _sheets(source: InputFile) -> list[Table]:
@@ -130,7 +139,7 @@ def _sheets(source: InputFile) -> list[Table]:
 
 
 def _sheet_rows(workbook: CalamineWorkbook, name: str) -> Iterator[list[str]]:
-    """With a merged cell's value in each cell that it covers."""
+    """Read a sheet's rows as text, with a merged cell's value in each cell that it covers."""
     sheet = workbook.get_sheet_by_name(name)
     if not sheet.height or sheet.start is None:
         return
@@ -143,10 +152,12 @@ def _sheet_rows(workbook: CalamineWorkbook, name: str) -> Iterator[list[str]]:
         row = [_as_text(cell) for cell in cells]
         for bottom, left, right in starting.pop(number, ()):
             if 0 <= left < len(row):
-                # What spans columns from the first is a title or a footer, and a number is one.
-                last = min(right, len(row) - 1) if left and isinstance(cells[left], str) else left
+                # A title or footer, which starts in the first column, is not repeated to the
+                # right. Neither is a number.
+                is_repeated = left > 0 and isinstance(cells[left], str)
+                last = min(right, len(row) - 1) if is_repeated else left
                 merged.append((bottom, range(left, last + 1), row[left]))
-        merged = [merge for merge in merged if merge[0] >= number]
+        merged = [(bottom, columns, text) for bottom, columns, text in merged if bottom >= number]
         for _, columns, text in merged:
             row[columns.start : columns.stop] = [text] * len(columns)
         yield row
@@ -165,7 +176,7 @@ def _sheet_chunks(
 
 
 def _as_text(cell: object) -> str:
-    """A cell as a CSV file would have it, so that both are read by the same rules."""
+    """Write a cell as a CSV file would have it, so that both are read by the same rules."""
     if isinstance(cell, float):
         text = repr(cell).removesuffix(".0")
         return text + "0" if AMBIGUOUS.fullmatch(text) else text  # 1.234 is no thousand here
@@ -175,5 +186,7 @@ def _as_text(cell: object) -> str:
         return (near.replace(microsecond=0) if near.microsecond < 5000 else cell).isoformat(" ")
     if isinstance(cell, timedelta):  # as a sheet shows it: 36:03:03, not "1 day, 12:03:03"
         minutes, seconds = divmod(abs(round(cell.total_seconds())), 60)
-        return f"{'-' * (cell < timedelta())}{minutes // 60}:{minutes % 60:02}:{seconds:02}"
+        hours, minutes = divmod(minutes, 60)
+        sign = "-" if cell < timedelta() else ""
+        return f"{sign}{hours}:{minutes:02}:{seconds:02}"
     return str(cell)

@@ -19,7 +19,7 @@ _NUMBER = re.compile(r"[-+−(]?[\d.,:' ]*\d[\d.,]*(e[-+]?\d+)?\)?", re.IGNORECA
 
 
 def find_header(name: str, rows: Sequence[Sequence[str]]) -> Header:
-    """The header is the row with the most different words; the first, if several have."""
+    """Find the header: the first of the rows with the most different words."""
     cells = [[unwrapped(cell) for cell in row] for row in rows[:_SEARCHED_ROWS]]
     if not any(map(any, cells)):
         raise NotATableError(f"{name} is empty. Export it again.")
@@ -32,9 +32,11 @@ def find_header(name: str, rows: Sequence[Sequence[str]]) -> Header:
         )
     below = at + 1
     # Turbines or components on one row, and signals on another.
-    if below < len(cells) and _is_second_storey(names, cells[below], cells[below + 1 :], True):
+    if below < len(cells) and _is_more_header(
+        names, cells[below], cells[below + 1 :], is_lower=True
+    ):
         names, below = _stacked(names, cells[below]), below + 1
-    elif at and _is_second_storey(names, cells[at - 1], cells[below:], False):
+    elif at and _is_more_header(names, cells[at - 1], cells[below:], is_lower=False):
         names = _stacked(cells[at - 1], names)
     units = [""] * len(names)
     following = next((n for n in range(below, len(cells)) if any(cells[n])), None)
@@ -47,7 +49,7 @@ def find_header(name: str, rows: Sequence[Sequence[str]]) -> Header:
 
 
 def header_of_levels(file: str, columns: Sequence[Sequence[str]]) -> Header:
-    """Each column's levels as one name, as the rows of a header would be; the last may be units."""
+    """Join each column's levels into one name. The last level may hold the units."""
     levels = [
         [tidy(n) for n in own if tidy(n) and not n.startswith("Unnamed: ")] for own in columns
     ]
@@ -65,7 +67,7 @@ def header_of_levels(file: str, columns: Sequence[Sequence[str]]) -> Header:
 
 
 def checked_names(file: str, names: Sequence[str]) -> list[str]:
-    """Trimmed and all different, except that any number may be blank."""
+    """Trim the names and number those that repeat. Any number of them may be blank."""
     if len(names) > limits.COLUMNS:
         raise WindwatchError(
             f"{file} has {len(names):,} columns, over the limit of {limits.COLUMNS:,}. "
@@ -73,7 +75,9 @@ def checked_names(file: str, names: Sequence[str]) -> list[str]:
         )
     seen: Counter[str] = Counter()
     result = []
-    for name in ("".join(filter(str.isprintable, " ".join(name.split()))) for name in names):
+    for written in names:
+        single_spaced = " ".join(written.split())
+        name = "".join(filter(str.isprintable, single_spaced))
         if len(name) > limits.NAME_CHARACTERS:
             raise NotATableError(
                 f"{file} has a column name of over {limits.NAME_CHARACTERS} characters, "
@@ -89,6 +93,7 @@ def _is_value(cell: str) -> bool:
 
 
 def _likeness(row: Sequence[str]) -> int:
+    """Score how much a row looks like a header. Names such as "Time" count extra."""
     filled = {cell for cell in row if tidy(cell)}
     words = [cell for cell in filled if not _is_value(cell)]
     dated = any(map(looks_like_date, filled))
@@ -96,10 +101,10 @@ def _likeness(row: Sequence[str]) -> int:
     return len(words) + 2 * min(keys, 2)
 
 
-def _is_second_storey(
+def _is_more_header(
     names: Sequence[str], row: Sequence[str], body: Sequence[Sequence[str]], is_lower: bool
 ) -> bool:
-    """Whether the row is what it takes to give every column a name of its own."""
+    """Whether the row above or below the names is needed to give each column its own name."""
     if any(map(looks_like_date, row)) or _is_units(row, names) or len({*row[1:]} - {""}) < 2:
         return False
     stacked = _stacked(names, row) if is_lower else _stacked(row, names)
@@ -119,6 +124,7 @@ def _is_second_storey(
 
 
 def _stacked(upper: Sequence[str], lower: Sequence[str]) -> list[str]:
+    """Join two header rows into one name for each column."""
     # CSV saves a merged cell as its first column and blanks; a workbook's comes filled in.
     is_spread = any(one and one == other for one, other in pairwise(upper))
     names, top = [], ""
@@ -130,6 +136,7 @@ def _stacked(upper: Sequence[str], lower: Sequence[str]) -> list[str]:
 
 
 def _is_units(row: Sequence[str], names: Sequence[str]) -> bool:
+    """Whether the row holds the units of the columns."""
     pairs = list(zip_longest(row, names, fillvalue=""))
     if any(known_unit(cell) and is_named("unit", name) for cell, name in pairs):
         return False  # an entry of a description or a mapping

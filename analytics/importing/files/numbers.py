@@ -36,7 +36,7 @@ _TYPED = re.compile(r"[-+]?[\d.,'’_ ]+([eE][-+]?\d+)?")
 
 
 def bare(cell: str) -> str:
-    """Digits, marks and a leading sign, if the cell is a number at all."""
+    """Reduce a cell to digits, marks and a leading sign, if it is a number at all."""
     text = _GROUPING.sub("", tidy(cell).translate(_PLAIN))
     if text[:1] == "(" and text[-1:] == ")":
         return "-" + text[1:-1]
@@ -59,12 +59,13 @@ def is_number(cell: str) -> bool:
 
 
 def holds_numbers(cells: Sequence[str]) -> bool:
+    """Whether at least half of the cells are numbers, judged by about twenty of them."""
     some = cells[:: len(cells) // 20 + 1]
     return sum(map(is_number, some)) >= len(some) / 2
 
 
 def to_number(cell: str, decimal: str = ".") -> float:
-    """NaN if it is none. `decimal` settles only what could be read both ways."""
+    """Read a number, or give NaN. `decimal` settles only what could be read both ways."""
     text = bare(cell)
     for mark in (decimal, *_SHAPES):
         if _SHAPES[mark].fullmatch(text):
@@ -73,9 +74,10 @@ def to_number(cell: str, decimal: str = ".") -> float:
 
 
 def typed_number(text: str, what: str, unit: str = "", decimal: str | None = None) -> float:
-    """One number from a form. No other number shows its decimal mark, so none is assumed.
+    """Read one number from a form.
 
-    Any unit but `unit` is refused: "2 MW" is not 2 kW.
+    No other number shows its decimal mark, so none is assumed. Any unit but `unit` is refused: "2
+    MW" is not 2 kW.
     """
     figure = tidy(text).removeprefix(unit).removesuffix(unit).strip()
     number = to_number(figure, decimal or ".")
@@ -85,7 +87,11 @@ def typed_number(text: str, what: str, unit: str = "", decimal: str | None = Non
         )
     if not decimal and AMBIGUOUS.fullmatch(digits := bare(figure)):
         whole, part = digits[:-4], digits[-3:]
-        small = f"{whole}.{part}".rstrip("0").rstrip(".") + "0" * (part[-1] != "0")
+        # Suggest a spelling that does not have three decimals.
+        if part.endswith("0"):
+            small = f"{whole}.{part}".rstrip("0").rstrip(".")
+        else:
+            small = f"{whole}.{part}0"
         raise WindwatchError(
             f"As {what}, is {digits} about {whole}, or {whole} thousand? "
             f"Write {small} or {whole}{part}."
@@ -94,6 +100,7 @@ def typed_number(text: str, what: str, unit: str = "", decimal: str | None = Non
 
 
 def _evident_mark(cells: Iterable[str]) -> str | None:
+    """Find the decimal mark from the numbers that can be read in only one way."""
     votes: Counter[str] = Counter()
     for text in (bare(cell) for cell in cells if "." in cell or "," in cell):
         fitting = [mark for mark, shape in _SHAPES.items() if shape.fullmatch(text)]
@@ -115,7 +122,7 @@ class NumberReader:
         self.decimal = decimal or _evident_mark(cells)
 
     def read(self, chunk: Chunk, rows: np.ndarray) -> np.ndarray:
-        """The chosen rows, a row of the result for each column."""
+        """Read the chosen rows. The result has a row for each column."""
         values = np.empty((len(self._columns), int(rows.sum())))
         everything = rows.all()
         if self.decimal is None:
@@ -141,11 +148,13 @@ class NumberReader:
         cells, codes = encoded.dictionary.to_pylist(), encoded.indices.to_numpy()
         mark = self._given or _evident_mark(cells) or self.decimal or self._assumed(at, cells)
         numbers = np.array([to_number(cell, mark) for cell in cells], dtype=float)
-        words = np.isnan(numbers)
-        words[words] = [bool(tidy(cells[n])) for n in np.flatnonzero(words)]
-        if (unread := words[codes] & rows).any() and (
-            not np.isnan(numbers).all() or holds_numbers(self._table.sample(at))
-        ):
+        is_word = np.zeros(len(cells), dtype=bool)
+        for n in np.flatnonzero(np.isnan(numbers)):
+            is_word[n] = bool(tidy(cells[n]))
+        unread = is_word[codes] & rows
+        has_numbers = not np.isnan(numbers).all()
+        # A column of nothing but text is reported as a whole, and not here.
+        if unread.any() and (has_numbers or holds_numbers(self._table.sample(at))):
             first = unread.argmax()
             self._notices.count(
                 "Cells that are not numbers, taken as missing",
@@ -156,7 +165,7 @@ class NumberReader:
         return numbers[codes]
 
     def _assumed(self, at: int, cells: Sequence[str]) -> str:
-        """The mark of a column in a file where no number shows which it is."""
+        """Choose a column's decimal mark where no number shows it, or ask the user."""
         texts = [bare(cell) for cell in cells if is_number(cell)]
         doubtful = [text for text in texts if AMBIGUOUS.fullmatch(text)]
         if not doubtful:
@@ -177,17 +186,26 @@ def blank_sentinels(values: np.ndarray) -> int:
         return 0
     size = np.abs(values)
     blank = size > 1e30  # infinity, or the largest number that the logger has
-    large = values[size > 490]
+    large = values[size > 490]  # all that is within a factor of two of some sentinel
     for sentinel in np.unique(large[np.isin(large, SENTINELS)]):
-        # A power can be 9999 W. Then its neighbours occur too, and about as often.
-        same = np.count_nonzero(large == sentinel)
-        near = large[(large / sentinel > 0.5) & (large / sentinel < 2) & ~np.isin(large, SENTINELS)]
-        close = np.count_nonzero(np.abs(near / sentinel - 1) < 0.05)
-        beyond_all = sentinel < 0 or not (large > sentinel).any()
-        if (not len(near) and beyond_all) or same > max(2, int(close)):
+        if _stands_out(sentinel, large):
             blank |= values == sentinel
     values[blank] = np.nan
     return int(blank.sum())
+
+
+def _stands_out(sentinel: float, values: np.ndarray) -> bool:
+    """Whether the value is no reading.
+
+    A power can be 9999 W. But then the values close to it occur too, and about as often.
+    """
+    ratios = values[~np.isin(values, SENTINELS)] / sentinel
+    has_similar = ((ratios > 0.5) & (ratios < 2)).any()
+    is_extreme = sentinel < 0 or not (values > sentinel).any()
+    if is_extreme and not has_similar:
+        return True
+    close = int(np.count_nonzero(np.abs(ratios - 1) < 0.05))
+    return bool(np.count_nonzero(values == sentinel) > max(2, close))
 
 
 def _is_numeric(kind: pa.DataType) -> bool:

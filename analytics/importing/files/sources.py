@@ -11,9 +11,10 @@ from collections.abc import Callable, Iterable, Iterator
 from contextlib import AbstractContextManager, contextmanager
 from dataclasses import dataclass, replace
 from functools import partial
+from io import BufferedReader
 from pathlib import Path, PurePosixPath
 from stat import S_ISCHR, S_ISREG
-from typing import IO, Any
+from typing import IO, Any, cast
 
 from analytics.errors import WindwatchError
 from analytics.importing import limits
@@ -52,6 +53,7 @@ Opener = Callable[[], AbstractContextManager[IO[bytes]]]
 
 _TABLES = (".csv", ".tsv", ".tab", ".txt", ".dat", ".parquet", ".pq")
 WORKBOOKS = (".xlsx", ".xlsm", ".xlsb", ".xls", ".ods")
+_ENCRYPTED = 0x1  # among the flags of a zip file's member
 _DAMAGE = (OSError, EOFError, zlib.error, zipfile.BadZipFile, NotImplementedError)
 
 
@@ -65,16 +67,14 @@ class InputFile:
     origin: str  # its own name, or that of the archive that holds it
 
     def is_same_as(self, other: "InputFile") -> bool:
+        """Whether both have the same name and the same bytes."""
         if (self.path, self.size) != (other.path, other.size):
             return False
         return self._fingerprint() == other._fingerprint()
 
     def _fingerprint(self) -> bytes:
-        fingerprint = hashlib.sha256()
         with self.open() as stream:
-            while block := stream.read(1 << 20):
-                fingerprint.update(block)
-        return fingerprint.digest()
+            return hashlib.file_digest(cast(BufferedReader, stream), "sha256").digest()
 
     @property
     def looks_like_table(self) -> bool:
@@ -103,6 +103,7 @@ class InputFile:
 
 
 def find_sources(files: Iterable[File]) -> list[InputFile]:
+    """List the files in what the user named, with folders and archives opened."""
     found: list[InputFile] = []
     for file in files:
         for source in _sources(file):
@@ -122,17 +123,19 @@ def _sources(file: File) -> Iterator[InputFile]:
         yield InputFile(name, PurePosixPath(file.name), size, opener, file.alone, name)
         return
     for path, name, named in _paths(Path(file).expanduser()):
-        name, *parts = map(_printable, (name, *path.absolute().parts[-2:]))
-        hints = PurePosixPath(*parts)
+        name = _printable(name)
+        folder_and_file = path.absolute().parts[-2:]
+        hints = PurePosixPath(*map(_printable, folder_and_file))
         yield InputFile(name, hints, path.stat().st_size, partial(_file, path), named, name)
 
 
 def _printable(name: str) -> str:
-    """A file's name may be in another encoding than the system's."""
+    """Replace what cannot be shown in a name that is in another encoding than the system's."""
     return name.encode(errors="replace").decode()
 
 
 def _paths(path: Path) -> Iterator[tuple[Path, str, bool]]:
+    """Yield each file's path, its name for messages, and whether the user named it."""
     if path.is_file():
         yield path, path.name, True
         return
@@ -158,11 +161,12 @@ def _refuse(path: Path, reason: str) -> None:
 
 
 def _is_litter(parts: Iterable[str]) -> bool:
-    """What systems and spreadsheets leave beside the files that people see."""
+    """Whether a path is one that systems and spreadsheets leave beside people's files."""
     return any(p.startswith((".", "~$", "__MACOSX")) and p not in (".", "..") for p in parts)
 
 
 def _unpacked(source: InputFile, depth: int = 0) -> list[InputFile]:
+    """List the files inside a gzip or zip file. Any other file, a workbook too, is itself."""
     _check_size(source.name, source.size)
     start = source.first_bytes()
     if depth < 3 and start.startswith(b"\x1f\x8b"):
@@ -175,7 +179,8 @@ def _unpacked(source: InputFile, depth: int = 0) -> list[InputFile]:
                 return [source]  # text that happens to start with these letters
             with zipfile.ZipFile(stream) as archive:
                 members = [member for member in archive.infolist() if not member.is_dir()]
-        if not {"[Content_Types].xml", "mimetype"} & {member.filename for member in members}:
+        is_workbook = any(m.filename in ("[Content_Types].xml", "mimetype") for m in members)
+        if not is_workbook:
             return _members(source, members, depth)
     return [source]
 
@@ -192,7 +197,7 @@ def _members(archive: InputFile, members: list[zipfile.ZipInfo], depth: int) -> 
     found = []
     for member in sorted(members, key=lambda member: member.filename):
         inner = PurePosixPath(member.filename.replace("\\", "/").lstrip("/"))
-        if member.flag_bits & 1:
+        if member.flag_bits & _ENCRYPTED:
             raise WindwatchError(f"{archive.name} has a password. Unpack it and import the files.")
         if not _is_litter(inner.parts):
             opener = partial(_member, archive.opener, member)
@@ -231,7 +236,10 @@ def _member(opener: Opener, member: zipfile.ZipInfo) -> Iterator[IO[bytes]]:
 def files_in(
     folder: Path, ignored: Callable[[str], bool], unlisted: Unlisted
 ) -> Iterator[tuple[Path, os.stat_result]]:
-    """At any depth, except the files and folders whose names are `ignored`."""
+    """List a folder's files at any depth, except those whose names are `ignored`.
+
+    What cannot be listed goes to `unlisted`, where `os.walk` and `rglob` would pass over it.
+    """
 
     def refused(error: OSError) -> None:
         path = Path(error.filename)

@@ -22,6 +22,8 @@ MISSING = frozenset(
 
 @dataclass(frozen=True)
 class Chunk:
+    """Some consecutive rows of a table, column by column."""
+
     lines: np.ndarray  # where each row is in its file, for messages
     columns: Sequence[pa.Array]
     share: float = 1.0  # of the table, read so far
@@ -30,6 +32,7 @@ class Chunk:
 
     @classmethod
     def of(cls, lines: Sequence[int], rows: Sequence[Sequence[str]], width: int) -> "Chunk":
+        """Make a chunk from rows of text, each cut or padded to `width`."""
         columns = list(zip_longest(*rows, fillvalue=""))[:width]
         columns += [("",) * len(rows)] * (width - len(columns))
         return cls(np.array(lines, dtype=int), [pa.array(c, pa.string()) for c in columns])
@@ -46,7 +49,7 @@ class Chunk:
         return replace(self, lines=self.lines[kept], columns=columns, cut_off=cut_off)
 
     def text(self, column: int) -> pa.Array:
-        """Trimmed, and without what spreadsheets add to keep "01" from becoming 1."""
+        """A column as trimmed text. A cell that is missing, nested or binary is ""."""
         cells = self.columns[column]
         if pa.types.is_nested(cells.type) or pa.types.is_binary(cells.type):
             return pa.array([""] * len(cells), pa.string())
@@ -100,7 +103,7 @@ class Table:
         return replace(self, reader=lambda numbers, decimal: iter([self.head]))
 
     def transformed(self, change: Callable[[Iterator[Chunk]], Iterator[Chunk]]) -> "Table":
-        """With its head, and its chunks on each reading, passed through `change`."""
+        """Pass the head, and the chunks on each reading, through `change`."""
         return replace(
             self,
             head=next(change(iter([self.head]))),
@@ -111,18 +114,11 @@ class Table:
         return self.reader(numbers, decimal)
 
     def rows(self) -> Iterator[tuple[int, tuple[str, ...]]]:
-        """Each row's line and cells, for a small table of words."""
+        """Yield each row's line and cells, for a small table of words."""
         for chunk in self.chunks():
-            columns = [map(unwrapped, chunk.text(at).to_pylist()) for at in range(len(self.names))]
+            columns = [chunk.text(at).to_pylist() for at in range(len(self.names))]
             for line, *cells in zip(chunk.lines, *columns, strict=True):
-                # "Na" and "NA" are names here, and "none" may be a label.
-                yield (
-                    line,
-                    tuple(
-                        c if c.isalpha() and c.lower() != "nan" and c.lower() != "null" else tidy(c)
-                        for c in cells
-                    ),
-                )
+                yield line, tuple(map(_tidy_word, cells))
 
     def sample(self, column: int) -> list[str]:
         """The filled cells of a column's head."""
@@ -133,18 +129,22 @@ class Table:
 
 
 def as_text(cells: pa.Array) -> pa.Array:
-    """Zoned times are written in UTC: on Windows, Arrow has no database of zones to format them."""
+    """Convert cells to text.
+
+    Zoned times are written in UTC: on Windows, Arrow has no database of zones to format them.
+    """
     if pa.types.is_timestamp(cells.type) and cells.type.tz:
         return pc.binary_join_element_wise(as_text(without_zone(cells)), "Z", "")
     return cells.cast(pa.string())
 
 
 def without_zone(cells: pa.Array) -> pa.Array:
-    """Zoned times as plain ones in UTC, which is how Arrow stores them. Other cells stay."""
+    """Turn zoned times into plain ones in UTC, as Arrow stores them. Other cells stay."""
     return cells.view(pa.timestamp(cells.type.unit)) if pa.types.is_timestamp(cells.type) else cells
 
 
 def unwrapped(cell: str) -> str:
+    """Strip a cell of spaces, and of the quotes that keep a spreadsheet from changing it."""
     cell = " ".join(cell.strip(SPACES).replace("\x00", "").split())
     if cell.startswith(('="', '"')) and cell.endswith('"') and cell.count('"') == 2:
         return cell.removeprefix("=")[1:-1].strip()
@@ -156,5 +156,13 @@ def unwrapped(cell: str) -> str:
 
 
 def tidy(cell: str) -> str:
+    """Unwrap a cell, and empty it if it stands for "no value"."""
     cell = unwrapped(cell)
     return "" if cell.casefold() in MISSING else cell
+
+
+def _tidy_word(cell: str) -> str:
+    """Tidy a cell, but keep words: "Na" may be a signal's name, and "none" a label."""
+    cell = unwrapped(cell)
+    is_word = cell.isalpha() and cell.lower() not in ("nan", "null")
+    return cell if is_word else tidy(cell)

@@ -104,7 +104,9 @@ def import_files(
         intake.former_names |= former.corrected(setting, intake.turbines)
         intake.code_lists += delivery.code_lists(notices)
         delivery.note_encodings(notices)
-        zone = setting.zone if timezone else zones[0] if zones and setting.is_new else None
+        zone = setting.zone if timezone else None
+        if not timezone and zones and setting.is_new:
+            zone = zones[0]
         report = intake.save(delivery.names, zone, False, edit, stage(progress, _READING, 1))
         imports.record_zone(store, report.import_id, zone_name(zone) if zone else None)
         return report
@@ -169,7 +171,7 @@ def import_frames(
 
 
 def check_care_sets(store: FarmStore | None, delivery: ImportFiles) -> None:
-    """A farm can hold one data set of CARE to Compare, which may be imported again."""
+    """Refuse a second data set of CARE to Compare in one farm. The same may come again."""
     names = delivery.care_sets
     if names and store and "status_type_id" in [s.name for s in description.read_signals(store)]:
         held = [name for each in read_imports(store) for name in each.report.get("files", ())]
@@ -192,7 +194,9 @@ def setting_for(
         setting.sampling = Measurements(store).sampling
         setting.is_new = not setting.turbines
         own = imports.farm_zone(store)
-        if not timezone and (own != "UTC" or (options.override_timezone and not setting.is_new)):
+        # UTC is also the zone of a farm that was given none, so it holds only when insisted on.
+        is_insisted_on = options.override_timezone and not setting.is_new
+        if not timezone and (own != "UTC" or is_insisted_on):
             timezone = own
     setting.zone = zone_named(timezone) if timezone else None
     return setting
@@ -201,7 +205,7 @@ def setting_for(
 def _take_measurements(
     intake: Intake, delivery: ImportFiles, setting: Setting, former: FormerNames, progress: Progress
 ) -> list[tzinfo]:
-    """Returns the time zones that the files state."""
+    """Read and stage every table of measurements. Returns the time zones that they state."""
     tables = delivery.dated(TableKind.MEASUREMENTS)
     total, done = sum(table.source.size for table, _ in tables), 0
     zones: list[tzinfo] = []
@@ -222,7 +226,10 @@ def _take_measurements(
 def checked_frame(
     turbine: str, frame: pd.DataFrame, zone: tzinfo, notices: Notices
 ) -> pd.DataFrame:
-    """Floats on a UTC index. Times without a zone are in `zone`."""
+    """Hold a data frame to the rules for files: floats on a UTC index.
+
+    Times without a zone are in `zone`.
+    """
     if not isinstance(frame.index, pd.DatetimeIndex):
         raise WindwatchError(
             f"The frame of {turbine} is not indexed by time. Use `frame.set_index('time')`."

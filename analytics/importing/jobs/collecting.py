@@ -63,7 +63,7 @@ class Arrival:
 
     @property
     def changed(self) -> bool:
-        """Since it was listed."""
+        """Whether the file has changed or gone since it was listed."""
         try:
             stat = self.path.stat()
         except OSError:
@@ -76,7 +76,7 @@ def name_within(folder: Path, path: Path) -> str:
 
 
 def arrivals(folder: Path, unlisted: Unlisted) -> list[Arrival]:
-    """The oldest first, so that a correction follows what it corrects."""
+    """List a folder's files, the oldest first, so that a correction follows what it corrects."""
     found = [
         Arrival(path, name_within(folder, path), stat.st_size, stat.st_mtime)
         for path, stat in files_in(folder, _ignored, unlisted)
@@ -193,7 +193,8 @@ def collect(workspace: Workspace, farm: str) -> list[Dropped]:
         found = arrivals(folder.path, unlisted)
         new = [each for each in found if (each.name, each.stamp) not in done]
         if new:  # long enough to see whether the newest is still growing
-            time.sleep(min(STILL, max(0, new[-1].modified + STILL - time.time())))
+            age = time.time() - new[-1].modified
+            time.sleep(min(STILL, max(0, STILL - age)))
         _follow_set_aside(store, folder, {each.name for each in new})
         for arrival in new:
             record(arrival.name, arrival.stamp, *_take(workspace, farm, folder, arrival))
@@ -217,6 +218,7 @@ def _follow_set_aside(store: FarmStore, folder: DropFolder, arriving: set[str]) 
 def _take(
     workspace: Workspace, farm: str, folder: DropFolder, arrival: Arrival
 ) -> tuple[FileStatus, str]:
+    """Import one file, leave it to wait, or set it aside. Returns which, and why."""
     unfinished = FileStatus.WAITING, "It is still being written."
     try:
         lately = abs(time.time() - arrival.modified) < PATIENCE
@@ -250,7 +252,7 @@ def _take(
 
 
 def _reason(error: WindwatchError) -> str:
-    """The message, with the command that takes its option."""
+    """Word an error for a drop folder, with the command that takes its option."""
     if isinstance(error, AmbiguityError):
         return f"{error} `windwatch drop-folder` takes that option."
     is_kept = error.option in {field.name for field in fields(ImportOptions)}
@@ -258,6 +260,7 @@ def _reason(error: WindwatchError) -> str:
 
 
 def _set_aside(folder: DropFolder, arrival: Arrival, reason: str) -> tuple[FileStatus, str]:
+    """Move a refused file out of the way, with a note of the reason beside it."""
     # Numbered folders, as the file's name may be all that says which turbine or signal it holds.
     aside, name = folder.path / SET_ASIDE, arrival.path.relative_to(folder.path)
     places = (aside / str(n) / name if n > 1 else aside / name for n in count(1))

@@ -17,6 +17,8 @@ from analytics.store.records.description import read_turbines
 
 
 class FormerNames:
+    """Gives rows and log entries the present name of their turbine."""
+
     def __init__(self, store: FarmStore | None, notices: Notices) -> None:
         self._present = former_names(store) if store else {}
         self._turbines = [turbine.name for turbine in read_turbines(store)] if store else []
@@ -24,7 +26,7 @@ class FormerNames:
 
     @contextmanager
     def known_to(self, setting: Setting, layout: Layout) -> Iterator[None]:
-        """While a table is read, former names are found as a turbine's are, in a file's name too.
+        """Let former names be found while a table is read, in its file's name too.
 
         A farm of one turbine must still look like one, to take the files that name none.
         """
@@ -55,7 +57,7 @@ class FormerNames:
         return log.assign(turbine=log["turbine"].map(names))
 
     def corrected(self, setting: Setting, turbines: Collection[str]) -> dict[str, str]:
-        """The corrections of this import that later files can follow: by name found, a turbine."""
+        """List this import's corrections that later files can follow: by name found, a turbine."""
         right_names, lasting = setting.options.right_names, {}
         for found, right in right_names.items():
             turbine = logged_turbine(right, turbines)

@@ -133,7 +133,7 @@ class Intake:
         return turbines
 
     def require_measurements(self) -> None:
-        """A farm is its measurements: a log alone has no turbines to be matched with."""
+        """Refuse a farm without measurements: a log alone has no turbines to be matched with."""
         if not self._staging.rows_by_day and not self._stored.segments:
             raise WindwatchError(
                 f"There are no measurements for {self._store.name} among these files, and none in "
@@ -141,7 +141,7 @@ class Intake:
             )
 
     def require_familiar(self) -> None:
-        """For unattended imports: refuse another farm's file, here or when `save` compares it."""
+        """Refuse what looks like another farm's file, here or when `save` compares its rows."""
         self._is_unattended = True
         if foreign := self._foreign():
             raise ForeignFileError(f"{foreign}.", remedy=_BY_HAND)
@@ -160,7 +160,7 @@ class Intake:
 
     @cached_property
     def signals(self) -> list[Signal]:
-        """To be asked once all measurements are taken."""
+        """The farm's signals after this import. Ask only once all measurements are taken."""
         return self._units.run(self.catalogue, self._notices)
 
     def save(
@@ -171,34 +171,27 @@ class Intake:
         edit: Edit,
         progress: Progress,
     ) -> ImportReport:
-        store = self._store
-        signals = self.signals
+        """Write all that was gathered in one transaction, unless none of it is new."""
+        store, signals = self._store, self.signals
         changed = [signal for signal in signals if signal not in self._signals]
         if changed:
             doubts(signals, self._notices)
-        watched = {signal.component for signal in signals if signal.is_monitored}
-        self._notices.name(
-            "Components in the log that no temperature watches",
-            *(e.component for e in self.events if e.component and e.component not in watched),
-        )
-        if foreign := self._foreign():
-            self._notices.name(f"{foreign}. If so, undo this import", *files or ["the data"])
+        self._note_misfits(files)
         timezone = self._farm_zone(zone)
         merge = self._merge(progress)
-        before = {turbine.name: turbine for turbine in description.read_turbines(store)}
-        names = [*before, *(segment.turbine for segment in merge.segments)]
-        turbines = {n: self.turbines.get(n, Turbine(n)) for n in names}
         if len(self.statuses) > 1:
             entries = pd.concat(self.statuses, ignore_index=True)
             self.statuses = [merge_repeats(entries, self._notices)]
-        if before:
-            self._notices.name(
-                "Turbines new to the farm", *(n for n in turbines if n not in before)
-            )
-            self._notices.name(
-                "Signals new to the farm", *(s.name for s in signals[len(self._signals) :])
-            )
+
+        before = {turbine.name: turbine for turbine in description.read_turbines(store)}
+        names = [*before, *(segment.turbine for segment in merge.segments)]
+        turbines = {name: self.turbines.get(name, Turbine(name)) for name in names}
         described = [turbine for name, turbine in turbines.items() if before.get(name) != turbine]
+        new_signals = [signal.name for signal in signals[len(self._signals) :]]
+        if before:
+            new_turbines = [name for name in turbines if name not in before]
+            self._notices.name("Turbines new to the farm", *new_turbines)
+            self._notices.name("Signals new to the farm", *new_signals)
         report = ImportReport(
             store.name,
             files=list(files),
@@ -209,31 +202,33 @@ class Intake:
             rows_unchanged=merge.unchanged,
             rows_repeated=merge.repeated,
             rows_left_out=self._notices.rows_left_out,
-            signals_corrected=len(changed) - (len(signals) - len(self._signals)),
+            signals_corrected=len(changed) - len(new_signals),
             notices=self._notices.sentences,
         )
+
         progress(1.0, "Saving")
         logged = {_essence(event) for event in read_events(store)}
+        events = [event for event in self.events if _essence(event) not in logged]
         with suppress(_NothingNewError), store.change(imports.IMPORTS, edit) as connection:
             import_id = imports.record_import(connection, store, merge.segments, edit)
             settled = imports.record_farm(connection, store, timezone, simulated)
             description.write_signals(connection, store, changed)
             description.write_turbines(connection, store, described)
             adopted = self._adopt_entries(connection, list(turbines)) if described else 0
-            events = [event for event in self.events if _essence(event) not in logged]
             new_events = insert_events(connection, store, events, import_id)
             statuses = sum(insert_statuses(connection, store, s, import_id) for s in self.statuses)
             codes = sum(insert_code_list(connection, store, c, import_id) for c in self.code_lists)
             add_former_names(connection, store, self.former_names)
-            topics = {
+            changes_by_topic = {
                 STOP_MARKS: codes,
                 description.SIGNALS: changed,
                 description.TURBINES: described or self.former_names,
                 EVENTS: new_events or adopted,
             }
-            if not (merge.segments or statuses or settled or any(topics.values())):
+            topics = [topic for topic, changes in changes_by_topic.items() if changes]
+            if not (merge.segments or statuses or settled or topics):
                 raise _NothingNewError
-            for topic in (topic for topic, touched in topics.items() if touched):
+            for topic in topics:
                 store.record(connection, topic, edit)
             report = replace(
                 report, import_id=import_id, events_added=new_events, statuses_added=statuses
@@ -242,8 +237,16 @@ class Intake:
             imports.record_report(connection, import_id, saved)
         return report
 
+    def _note_misfits(self, files: Sequence[str]) -> None:
+        """Tell of logged components that have no sensor, and of files that seem foreign."""
+        watched = {signal.component for signal in self.signals if signal.is_monitored}
+        unwatched = [e.component for e in self.events if e.component and e.component not in watched]
+        self._notices.name("Components in the log that no temperature watches", *unwatched)
+        if foreign := self._foreign():
+            self._notices.name(f"{foreign}. If so, undo this import", *files or ["the data"])
+
     def _farm_zone(self, zone: tzinfo | None) -> str | None:
-        """Only the import that makes a farm sets its zone."""
+        """Give the zone to save. Only the import that makes a farm sets one."""
         name = zone_name(zone) if zone else None
         if not self._stored.segments:
             return name
@@ -252,6 +255,7 @@ class Intake:
         return None
 
     def _merge(self, progress: Progress) -> Merge:
+        """Merge the staged rows with the stored ones, and refuse or note what disagrees."""
         segments, notices = self._stored.segments, self._notices
         span = believable_span(
             self._staging.rows_by_day,
@@ -261,7 +265,8 @@ class Intake:
             notices,
         )
         merge = self._staging.merge(span, self._units.adjusted, progress)
-        for turbine in merge.confused:
+        if merge.confused:
+            turbine = next(iter(merge.confused))
             raise WindwatchError(
                 f"Most rows of {turbine} in {listed(self._tables[turbine], 3)} come at the same "
                 "times as others, with other values.",
@@ -290,7 +295,7 @@ class Intake:
         return merge
 
     def _adopt_entries(self, connection: sqlite3.Connection, turbines: list[str]) -> int:
-        """Entries logged for T9 before it had measurements belong to the T09 that has them now."""
+        """Give a turbine such as T09 the entries logged for "T9" before it had measurements."""
         waiting = imports.turbines_only_logged(connection, self._store)
         owners = {name: owner for name in waiting if (owner := logged_turbine(name, turbines))}
         imports.reassign_entries(connection, self._store, owners)
@@ -309,7 +314,10 @@ def catalogue_for(
 
 
 def stated_units(names: Mapping[str, str], units: Mapping[str, str]) -> dict[str, str]:
-    """By the farm's names. A unit in a column's name counts only if the farm uses another name."""
+    """List the stated units, by the farm's names.
+
+    A unit in a column's name counts only if the farm uses another name.
+    """
     return {
         name: units.get(column) or (split_unit(column)[1] if column != name else "")
         for column, name in names.items()
@@ -317,4 +325,5 @@ def stated_units(names: Mapping[str, str], units: Mapping[str, str]) -> dict[str
 
 
 def _essence(event: Event) -> tuple[object, ...]:
+    """What makes two log entries the same."""
     return event.turbine, event.component, event.start, event.remarks

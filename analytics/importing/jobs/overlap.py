@@ -20,7 +20,7 @@ class Overlap:
 
 
 def overlap_with_stored(stored: Measurements, turbine: str, rows: pd.DataFrame) -> Overlap:
-    """`rows` are on a UTC index, with the farm's names and units."""
+    """Compare rows with the stored ones. They are on a UTC index, in the farm's names and units."""
     if rows.empty:
         return Overlap()
     stop = rows.index.max() + pd.Timedelta(microseconds=1)
@@ -32,6 +32,7 @@ def overlap_with_stored(stored: Measurements, turbine: str, rows: pd.DataFrame) 
 
 
 def overlap_of_turbines(stored: Measurements, one: str, other: str, columns: list[str]) -> Overlap:
+    """Compare the stored rows of two turbines, a window at a time."""
     both = [[s for s in stored.segments if s.turbine == name] for name in (one, other)]
     found = Overlap()
     if not all(both):

@@ -19,7 +19,7 @@ from analytics.importing.jobs.unit_check import UnitCheck
 from analytics.importing.logs.failures import read_failures
 from analytics.importing.logs.statuses import read_statuses
 from analytics.importing.notices import Notices
-from analytics.importing.options import AUTOMATIC, AmbiguityError, ImportOptions, Question
+from analytics.importing.options import AUTOMATIC, ImportOptions
 from analytics.importing.signals.catalogue import Catalogue, Sample, doubts
 from analytics.importing.signals.mappings import Correction
 from analytics.importing.tables.layouts import Layout, TableKind
@@ -53,10 +53,6 @@ class FilePreview:
     @property
     def problem(self) -> str:
         return str(self.error or "")
-
-    @property
-    def question(self) -> Question | None:
-        return self.error.question if isinstance(self.error, AmbiguityError) else None
 
 
 @dataclass(frozen=True)
@@ -115,16 +111,6 @@ class Preview:
             )
         return found
 
-    @property
-    def questions(self) -> list[Question]:
-        """One for each option that has to be set."""
-        asked = {file.question.option: file.question for file in self.files[::-1] if file.question}
-        return list(asked.values())
-
-    @property
-    def is_ready(self) -> bool:
-        return bool(self.signals) and not any(file.blocks for file in self.files)
-
 
 def preview_files(
     workspace: Workspace,
@@ -138,7 +124,10 @@ def preview_files(
     corrections: Mapping[str, Correction] | None = None,
     options: ImportOptions = AUTOMATIC,
 ) -> Preview:
-    """Takes what `import_files` takes. A fault of one file is shown with it, and not raised."""
+    """Show what `import_files` would make of these files, from their first rows.
+
+    A fault of one file is shown with it, and not raised.
+    """
     notices = Notices()
     store = workspace.find(farm.strip()) or workspace.store("", farm)
     delivery = ImportFiles.of(files, failures, describe, mapping, options)
@@ -217,7 +206,7 @@ class _Heads:
             return self._catalogue.signals()
 
     def overlap(self) -> Overlap:
-        """With the stored rows. To be asked after `signals`."""
+        """Compare the rows read with the stored ones. Call it after `signals`."""
         found = Overlap()
         for turbine in {s.turbine for s in self._stored.segments} & {*self._staging.turbines}:
             for table, rows in self._staging.tables(turbine, None):

@@ -1,8 +1,9 @@
 """Brings an import's rows to the farm's units: those that tables state, then those found."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 
+import numpy as np
 import pandas as pd
 
 from analytics.errors import WindwatchError
@@ -31,10 +32,11 @@ class UnitCheck:
         self._stated.append(conversions)
 
     def adjusted(self, turbine: str, table: int, rows: pd.DataFrame) -> pd.DataFrame:
+        """Convert one turbine's rows of one table to the farm's units."""
         return rescaled(converted(rows, self._stated[table]), self._found.get((turbine, table), ()))
 
     def run(self, catalogue: Catalogue, notices: Notices) -> list[Signal]:
-        """Once all rows are staged. Returns the farm's signals, or raises a refusal."""
+        """Look for changes of scale, once all rows are staged. Returns the farm's signals."""
         every = catalogue.signals()
         signals = [signal for signal in every if is_checked(signal)]
         if not signals or not self._staging.turbines:
@@ -81,9 +83,10 @@ def to_convert(
     tables: Sequence[str],
     notices: Notices,
 ) -> list[ScaleChange]:
-    """Watts and kelvins are plain from their values. In other units, some rows would be missed.
+    """Choose the changes of scale to convert. The others are refused, or stored with a note.
 
-    One sensor of one turbine may be broken or really hot, so it never stops an import.
+    Watts and kelvins are plain from their values. In other units, some rows would be missed. One
+    sensor of one turbine may be broken or really hot, so it never stops an import.
     """
     sensors = sum(s.role in TEMPERATURES and s.statistic is Statistic.MEAN for s in signals)
     converted = []
@@ -97,7 +100,9 @@ def to_convert(
             if is_shared and stretch.varies:
                 raise _refusal(change, together, tables)
             is_plain = stretch.varies and stretch.unit == TENTHS and signal.role in TEMPERATURES
-        elif not (is_plain := stretch.factor == 1e-3):
+        elif stretch.factor == 1e-3:  # such as watts among kilowatts
+            is_plain = True
+        else:
             raise _refusal(change, together, tables)
         where = f"{signal.name} of {change.turbine}"
         if is_plain:
@@ -114,22 +119,15 @@ def note_unchanged(change: ScaleChange, notices: Notices) -> None:
 
 
 def rescaled(rows: pd.DataFrame, changes: Sequence[ScaleChange]) -> pd.DataFrame:
-    """One turbine's rows of one table, in the farm's units."""
-    changed: dict[str, pd.Series] = {}
-    for change in changes:
+    """Apply the changes to one turbine's rows of one table."""
+    present = [change for change in changes if change.signal.name in rows]
+    result = rows.copy() if present else rows
+    for change in present:
         name, stretch = change.signal.name, change.stretch
-        if name in rows:
-            inside = (rows.index >= change.first) & (rows.index <= change.last)
-            meant = (rows[name] * stretch.factor + stretch.offset).round(9)
-            changed[name] = changed.get(name, rows[name]).where(~inside, meant.to_numpy())
-    return _with(rows, changed) if changed else rows
-
-
-def _with(rows: pd.DataFrame, columns: Mapping[str, pd.Series]) -> pd.DataFrame:
-    rows = rows.copy()
-    for name, values in columns.items():
-        rows[name] = values.to_numpy()
-    return rows
+        inside = (rows.index >= change.first) & (rows.index <= change.last)
+        meant = (rows[name] * stretch.factor + stretch.offset).round(9)
+        result[name] = np.where(inside, meant, result[name])
+    return result
 
 
 def _is_shared(

@@ -102,7 +102,7 @@ def import_history(workspace: Workspace, farm: str) -> list[PastImport]:
 
 
 def _report(saved: Mapping[str, Any]) -> ImportReport:
-    """Leave out what is saved beside the report's own fields."""
+    """Rebuild a stored report. Fields that it lacks get their defaults, and others are ignored."""
     return ImportReport(**{f.name: saved[f.name] for f in fields(ImportReport) if f.name in saved})
 
 

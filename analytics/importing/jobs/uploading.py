@@ -4,6 +4,7 @@ from dataclasses import asdict, dataclass, field, replace
 from typing import Any
 
 from analytics.errors import WindwatchError
+from analytics.importing.files.sources import NamedFile
 from analytics.importing.jobs.adding import import_files
 from analytics.importing.jobs.intake import ForeignFileError, ImportReport
 from analytics.importing.jobs.previewing import Preview, preview_files
@@ -48,7 +49,7 @@ class ImportDraft:
         return preview.doubts or ([self.refusal] if self.refusal else [])
 
     def save(self, upload: Upload) -> None:
-        """Checked first, so that a typing mistake is not kept."""
+        """Check the draft and keep it with the upload. A typing mistake is not kept."""
         self.import_options()
         if self.timezone:
             zone_named(self.timezone)
@@ -62,16 +63,16 @@ def preview_upload(workspace: Workspace, upload: Upload, draft: ImportDraft) -> 
 def import_upload(
     workspace: Workspace, upload: Upload, edit: Edit = LOCAL, progress: Progress = silent
 ) -> ImportReport:
-    """The files stay if the import fails, so that it can be put right and tried again."""
+    """Import an upload. Its files stay if that fails, so that it can be tried again."""
     draft = ImportDraft.of(upload)
     request = _request(upload, draft)
     workspace = workspace.following(draft.farm.strip(), draft.farm_id)
 
     def refuse_doubts() -> None:
-        """Another import may have made or changed the farm since the user saw the preview."""
-        if workspace.find(draft.farm.strip()) and (
-            doubts := preview_upload(workspace, upload, draft).doubts
-        ):
+        """Check again: another import may have changed the farm since the preview."""
+        if not workspace.find(draft.farm.strip()):
+            return
+        if doubts := preview_upload(workspace, upload, draft).doubts:
             raise ForeignFileError(" ".join(doubts))
 
     if not draft.confirmed:
@@ -86,13 +87,16 @@ def import_upload(
 
 
 def _request(upload: Upload, draft: ImportDraft) -> dict[str, Any]:
+    """Turn a draft into the arguments of `import_files` and `preview_files`."""
     files = upload.files
-    arguments = {"files": "", "failures": TableKind.FAILURE_LOG, "describe": TableKind.DESCRIPTION}
+
+    def marked_as(kind: str) -> list[NamedFile]:
+        return [file for file in files if draft.kinds.get(file.shown_name, "") == kind]
+
     return {
-        **{
-            argument: [file for file in files if draft.kinds.get(file.shown_name, "") == kind]
-            for argument, kind in arguments.items()
-        },
+        "files": marked_as(""),
+        "failures": marked_as(TableKind.FAILURE_LOG),
+        "describe": marked_as(TableKind.DESCRIPTION),
         "timezone": draft.timezone or None,
         "options": draft.import_options(),
         "corrections": draft.corrections,

@@ -65,7 +65,7 @@ class Log:
         return pd.Series("", self._cells.index, str) if at is None else self._cells[at].astype(str)
 
     def first(self, fits: Callable[[list[str]], bool], *kinds: str, but: str = "") -> pd.Series:
-        """As `text`, among the columns whose values fit and whose name is not `but`."""
+        """Take the first column of these kinds whose values fit, and whose name is not `but`."""
         for at in self._columns(kinds):
             cells = [cell for cell in self._cells[at].unique() if cell]
             if cells and fits(cells) and key(self.table.names[at]) != but:
@@ -73,14 +73,17 @@ class Log:
         return self.text()
 
     def durations(self) -> pd.Series:
-        """As 36:03:03 or "1 day, 12:03:03", or as a number whose unit is in the column's name."""
+        """Read durations: 36:03:03, "1 day, 12:03:03", or numbers whose unit is in the header."""
         text = self.text("duration")
         name = next(name for name in self.table.names if is_named("duration", name))
-        unit = _DURATION_UNITS.get(re.sub("(?<=.)(ute|ond)?s?$", "", tokens(name)[-1].lower()))
+        last_word = tokens(name)[-1].lower()
+        stem = re.sub("(?<=.)(ute|ond)?s?$", "", last_word)  # "minutes" as "min"
+        unit = _DURATION_UNITS.get(stem)
         if unit and holds_numbers([*text[:50]]):
             return pd.to_timedelta(text.map(to_number), unit)
         parts = text.str.extract(_CLOCK).astype(float)
-        seconds = 86400 * parts[0].fillna(0) + 3600 * parts[1] + 60 * parts[2] + parts[3]
+        days, hours, minutes, seconds = (parts[group] for group in parts)
+        seconds = 86400 * days.fillna(0) + 3600 * hours + 60 * minutes + seconds
         self._setting.notices.count(
             'Durations without a unit, ignored (name the column such as "Duration (s)")',
             ((text != "") & seconds.isna()).sum(),
@@ -119,7 +122,7 @@ class Log:
             for text in written.unique()
         }
         self._warn_if_foreign([name for names in owners.values() for name in names])
-        return written.map({text: own if own[1:] else own[0] for text, own in owners.items()})
+        return written.map({text: own if len(own) > 1 else own[0] for text, own in owners.items()})
 
     def _written_turbines(self) -> pd.Series | None:
         """Each entry's turbine as the table has it, in the entry's row or above it."""
@@ -143,6 +146,7 @@ class Log:
         return written[self._cells.index]
 
     def _are_row_numbers(self, written: pd.Series, column: str) -> bool:
+        """Whether what seems to be the turbine column only counts the entries."""
         options, known = self._setting.options, self._setting.turbines
         if options.turbine_column or options.turbine_names or _CLEARLY_TURBINES.search(key(column)):
             return False
@@ -179,16 +183,15 @@ class Log:
         return min(found, key=lambda at: key(names[at]) in ("system", "assembly"), default=None)
 
     def _read(self, chunk: Chunk) -> pd.DataFrame:
+        """Read a chunk's entries, with `start` and `end` in UTC, and take note of its headings."""
         layout, notices = self._layout, self._setting.notices
         columns = [at for at in (layout.turbine, *layout.others) if at is not None]
         cells = pd.DataFrame({at: chunk.labels(at) for at in columns}, index=chunk.lines)
         start = self._readings(chunk, layout.time)[0]
-        early, late = (
-            self._readings(chunk, layout.end)
-            if layout.end
-            else (start + np.timedelta64("NaT"),) * 2
-        )
-        end = np.where(early < start, late, early)
+        end = np.full_like(start, np.datetime64("NaT"))
+        if layout.end:
+            early, late = self._readings(chunk, layout.end)
+            end = np.where(early < start, late, early)  # in the hour that comes twice
         written = as_text(layout.time.cells(chunk)).fill_null("").to_numpy(zero_copy_only=False)
         for row in np.flatnonzero(np.isnat(start)):
             line, own = chunk.lines[row], cells.iloc[row]
@@ -208,7 +211,7 @@ class Log:
         return cells.assign(**times)[~np.isnat(start)]
 
     def _heading(self, time: str, cells: pd.Series) -> str:
-        """The name in a row that has no time, and nothing else but subtotals."""
+        """Find the turbine in a row that has no time, and nothing else but subtotals. Else ""."""
         filled = {at: cell for at, cell in {None: time, **cells.to_dict()}.items() if cell}
         column = self._layout.turbine
         place = column if column in filled else next(iter(filled), None)
@@ -225,7 +228,7 @@ class Log:
         return name if in_its_column or is_like_a_turbine(name, self._setting.turbines) else ""
 
     def _pass_over(self, line: int, time: str, cells: list[str]) -> None:
-        """A row without a time is a footer or a header again, unless it reads like an entry."""
+        """Leave out a footer or a repeated header, but refuse an entry that lacks its time."""
         filled = [cell for cell in (time, *cells) if cell]
         is_aside = any(map(_TOTALS.match, filled[:2])) or time in self.table.names
         is_aside |= any(map(_SUBTOTAL.search, filled[:1]))
@@ -237,6 +240,7 @@ class Log:
         self._setting.notices.leave_out("Rows without a time", bool(filled), self.table.place(line))
 
     def _readings(self, chunk: Chunk, column: TimeColumn) -> tuple[np.ndarray, np.ndarray]:
+        """Read times in UTC, as the earlier and the later time that each may be."""
         times = self._times.read(chunk, column)
         local = ~times.zoned & is_plausible(times.values)
         earlier, later = times.values.copy(), times.values.copy()
@@ -271,7 +275,7 @@ def count_the_rows(cells: pd.Series) -> bool:
 def from_groups(
     written: pd.Series, headings: Mapping[int, str], known: Collection[str]
 ) -> pd.Series:
-    """Each entry's turbine, from its own cell and the headings, both by line. "" if it has none."""
+    """Find each entry's turbine from its own cell and the headings, both by line. Else ""."""
     above = pd.Series(headings, dtype=str).reindex(written.index, method="ffill")
     if headings and above.notna().all():
         names = above.unique()
@@ -282,9 +286,8 @@ def from_groups(
         return written.mask(written == "", above)
     named = written[written != ""]
     # Among entries that each name their turbine, an empty cell is an omission.
-    if named.is_unique or (
-        not (written.eq(written.shift()) & (written != "")).any()
-        and (2 * len(named) <= len(written))
-    ):
+    repeats_the_row_above = (written.eq(written.shift()) & (written != "")).any()
+    is_mostly_empty = 2 * len(named) <= len(written)
+    if named.is_unique or (is_mostly_empty and not repeats_the_row_above):
         return named.reindex(written.index).ffill().fillna("")
     return written

@@ -18,7 +18,7 @@ _COLUMNS = ["turbine", "start", "end", "code", "category", "message", "stops"]
 
 
 def read_statuses(table: Table, layout: Layout, setting: Setting) -> pd.DataFrame:
-    """`turbine`, `start`, `end`, `code`, `category`, `message` and `stops`."""
+    """Read a status log as `turbine`, `start`, `end`, `code`, `category`, `message`, `stops`."""
     log = Log(table, layout, setting)
     rows = log.entries.assign(turbine=log.turbines())
     message = log.text("message", "comment", "status", "code")
@@ -41,7 +41,7 @@ def read_statuses(table: Table, layout: Layout, setting: Setting) -> pd.DataFram
 
 
 def merge_repeats(entries: pd.DataFrame, notices: Notices, where: str = "") -> pd.DataFrame:
-    """One entry for each turbine, start, code and message: a stop if any is, and the longest."""
+    """Keep one entry for each turbine, start, code and message: a stop if any is, the longest."""
     same = ["turbine", "start", "code", "message"]
     if not (repeats := entries.duplicated(same).sum()):
         return entries
@@ -58,7 +58,10 @@ def _codes(log: Log) -> pd.Series:
 
 
 def _stops(log: Log, message: pd.Series) -> pd.Series:
-    """The first column that tells decides. A fault flag that is off leaves it open."""
+    """Mark the entries that are stops.
+
+    The first column that tells decides. A fault flag that is off leaves it open.
+    """
     table = log.table
     only_stops = _STOP_LIST.search(key(table.source.path.stem + table.sheet))
     by_message = _meanings(message, stop_codes.message_means_stop)
@@ -77,6 +80,7 @@ def _stops(log: Log, message: pd.Series) -> pd.Series:
 
 
 def _meanings(cells: pd.Series, meaning: Callable[[str], bool | None]) -> pd.Series:
+    """Apply `meaning` to the cells, once for each different text."""
     positions, texts = cells.factorize()
     return pd.Series(pd.array([*map(meaning, texts)], "boolean")[positions], cells.index)
 

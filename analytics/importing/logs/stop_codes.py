@@ -1,4 +1,8 @@
-"""Code lists: what each of a controller's codes means, and whether it stops the turbine."""
+"""Which messages and codes mean that a turbine has stopped: by their words, or by a code list.
+
+The words are English, French, German, Spanish and Chinese. The patterns see text in lower case,
+without accents or punctuation.
+"""
 
 import re
 
@@ -62,7 +66,7 @@ def message_means_stop(message: str) -> bool:
 
 
 def status_means_stop(status: str) -> bool | None:
-    """None if the status does not tell, as "Alarm" or a number does not."""
+    """Whether a status is a stop. None if it does not tell, as "Alarm" or a number does not."""
     words = _plain(status)
     if _HARMLESS.search(words):
         return False
@@ -72,15 +76,18 @@ def status_means_stop(status: str) -> bool | None:
 
 
 def stop_category_means_stop(category: str) -> bool | None:
-    """Under a heading such as "Stop category", every value but "ok" and the like is a stop."""
+    """Whether a value under a heading such as "Stop category" is a stop: all but "ok" are."""
     if not category:
         return None
     return yes_or_no(category) is not False and not _NO_CATEGORY.fullmatch(key(category))
 
 
 def yes_or_no(cell: str) -> bool | None:
+    """Read a flag. None if the cell is neither yes nor no."""
     word = key(cell.removesuffix(".0"))
-    return True if word in _YES else False if word in _NO else None
+    if word in _YES:
+        return True
+    return False if word in _NO else None
 
 
 def _plain(text: str) -> str:
@@ -88,7 +95,7 @@ def _plain(text: str) -> str:
 
 
 def is_code_list(table: Table) -> bool:
-    """For a table without times. One with units, or with signals' names, describes signals."""
+    """Whether a table without times lists status codes, and does not describe signals."""
     if _column(table, "code", "number") is None:
         return False
     of_signals = _column(table, "unit", "tag") is not None
@@ -97,14 +104,19 @@ def is_code_list(table: Table) -> bool:
 
 
 def read_code_list(table: Table) -> pd.DataFrame:
-    """`code`, `text`, and `stop`, which is None where the list does not tell."""
+    """Read `code`, `text` and `stop`, which is None where the list does not tell."""
     if not is_code_list(table):
         raise WindwatchError(
             f"{table.name} has the columns {listed(table.names)}. A code list has `code`, and "
             "`text` or `stop` or both."
         )
-    kinds = [("code", "number"), ("message", "meaning", "tag"), ("stop flag",), ("stop category",)]
-    columns = [_column(table, *each) for each in (*kinds, ("status", "category"))]
+    columns = [
+        _column(table, "code", "number"),
+        _column(table, "message", "meaning", "tag"),
+        _column(table, "stop flag"),
+        _column(table, "stop category"),
+        _column(table, "status", "category"),
+    ]
     found: dict[str, tuple[str, bool | None]] = {}
     for line, row in table.rows():
         code, text, flag, category, status = ("" if at is None else row[at] for at in columns)

@@ -50,9 +50,11 @@ class Sample:
         }
 
     def add(self, frame: pd.DataFrame) -> None:
+        """Keep some of a frame's rows, and count each column's rises and falls."""
         self._offered += 1
-        is_news = not self._columns.issuperset(frame.columns)
-        if not is_news and self._random.random() * self._offered > 20:  # ever fewer of a long file
+        has_new_columns = not self._columns.issuperset(frame.columns)
+        # The first 20 frames are all taken, and then ever fewer.
+        if not has_new_columns and self._random.random() * self._offered > 20:
             return
         self._columns.update(frame.columns)
         thinned = self._thinned(frame, self._most // 4)
@@ -73,6 +75,8 @@ class Sample:
 
 
 class Catalogue:
+    """The farm's signals during an import: those stored, and those that its tables add."""
+
     def __init__(
         self,
         stored: Sequence[Signal],
@@ -91,7 +95,7 @@ class Catalogue:
         self._rising: set[str] = set()
 
     def names_for(self, columns: Sequence[str], table: str) -> list[str]:
-        """The farm's names for a table's columns: "POWER (MW)" may be its "Power (kW)"."""
+        """Find the farm's name for each column: "POWER (MW)" may be its "Power (kW)"."""
         if all(column in self._names for column in columns):
             return list(columns)
         free = {_likeness(name): name for name in self._names if name not in columns}
@@ -99,7 +103,8 @@ class Catalogue:
         for column in columns:
             name = column if column in self._names else free.pop(_likeness(column), column)
             ours, theirs = split_unit(name)[1], split_unit(column)[1]
-            names.append(name if ours == theirs or not ours or conversion(theirs, ours) else column)
+            units_fit = ours == theirs or not ours or conversion(theirs, ours)
+            names.append(name if units_fit else column)
         self._names |= dict.fromkeys(names)
         if len(self._names) > limits.SIGNALS:
             raise WindwatchError(
@@ -120,12 +125,9 @@ class Catalogue:
         for signal in read:
             name, looks = signal.name, evident.get(signal.name)
             ours, theirs = self._units.get(name), stated.get(name)
-            if (
-                ours
-                and theirs
-                and theirs != ours
-                and not (looks == ours and ours not in ("kW", "°C"))
-            ):
+            # Values that plainly are in the farm's unusual unit overrule a header that denies it.
+            is_mislabelled = looks == ours and ours not in ("kW", "°C")
+            if ours and theirs and theirs != ours and not is_mislabelled:
                 conversions[name] = self._conversion(table, signal, theirs, ours)
             elif not ours and name not in self._stored:
                 self._stated[name] = described[name].unit
@@ -196,6 +198,7 @@ class Catalogue:
 
 
 def converted(rows: pd.DataFrame, conversions: Conversions) -> pd.DataFrame:
+    """Apply each signal's factor and offset to the rows."""
     present = [name for name in conversions if name in rows]
     rows = rows.copy() if present else rows
     for name in present:
@@ -220,10 +223,12 @@ def doubts(signals: Sequence[Signal], notices: Notices) -> None:
 
 
 def _likeness(name: str) -> str:
+    """Strip a name of its unit, case and spaces, for comparing."""
     return "".join(split_unit(name)[0].casefold().replace("_", " ").split())
 
 
 def note_power(signals: Sequence[Signal], notices: Notices) -> None:
+    """Tell the user if the farm has energy in place of power, or a power of doubtful unit."""
     powers = [signal for signal in signals if signal.role is Role.POWER and signal.is_input]
     if not powers:
         notices.name(

@@ -59,12 +59,17 @@ _DRIVE_TRAIN = (None, "main_bearing", "gearbox", "generator")
 
 
 def first_match(rules: Sequence[tuple[str, str]], words: Sequence[str]) -> str | None:
+    """Find the result of the first rule whose words are all among `words`."""
     present = {word.lower() for word in words}
     return next((result for needed, result in rules if present.issuperset(needed.split())), None)
 
 
 def named_component(words: Sequence[str]) -> str | None:
-    """A gearbox bearing on the generator side is the gearbox's."""
+    """Find the component that the words name.
+
+    A word that only gives a side does not count: a gearbox bearing on the generator side is the
+    gearbox's.
+    """
     places = {at - 1 for at, word in enumerate(words) if word.lower() in ("side", "end")}
     places |= {at + 1 for at, word in enumerate(words) if word.lower() in ("cote", "lado")}
     own = [word for at, word in enumerate(words) if at not in places or word == "bearing"]
@@ -72,7 +77,7 @@ def named_component(words: Sequence[str]) -> str | None:
 
 
 def of_temperature(words: Sequence[str]) -> tuple[str, bool] | None:
-    """None where the words name no part, as for the air."""
+    """Find a temperature's component, and whether it is a guess. None if it is no part's."""
     component = named_component(words)
     if "brake" in words and "bearing" not in words and component in _DRIVE_TRAIN:
         return "other", False  # the rest of the name says which shaft the brake is on
@@ -85,6 +90,7 @@ def of_temperature(words: Sequence[str]) -> tuple[str, bool] | None:
 
 
 def of_pressure(words: Sequence[str]) -> tuple[str, bool]:
+    """Find a pressure's component, and whether it is a guess."""
     component = named_component(words)
     if component == "hub" and not {"air", "difference"} & set(words):
         return "pitch_system", True  # the blades' accumulators are in the hub
@@ -98,6 +104,7 @@ def of_pressure(words: Sequence[str]) -> tuple[str, bool]:
 
 
 def of_vibration(words: Sequence[str]) -> tuple[str, bool]:
+    """Find a vibration's component, and whether it is a guess."""
     words = [word for word in words if word != "axis"]  # a direction here, not a blade's drive
     if component := named_component(words):
         return component, False
@@ -108,10 +115,11 @@ def of_vibration(words: Sequence[str]) -> tuple[str, bool]:
 
 
 def _only_says_where(words: Sequence[str]) -> bool:
-    """In `XyzTmpGn`, the part is the unknown Xyz, and the generator is only near it."""
+    """Whether the generator is only near the part, as in `XyzTmpGn` with an unknown Xyz."""
     if "temperature" not in words or "generator" not in words or {"stator", "winding"} & {*words}:
         return False
     at = words.index("temperature")
-    return words.index("generator") > at and any(
+    has_unknown_abbreviation = any(
         word.isalpha() and not word.islower() and 2 < len(word) < 5 for word in words[:at]
     )
+    return has_unknown_abbreviation and words.index("generator") > at

@@ -16,7 +16,7 @@ _STATISTIC_WORDS = {("mean",), ("min",), ("max",), ("std",)}
 
 
 def read_glossary(table: Table) -> dict[str, Description]:
-    """Descriptions by the key of the name that they describe."""
+    """Read a description file. The result is by the `key` of each name that it describes."""
     names = table.names
     name = next(iter(named("tag", names)), 0)
     text = next((at for at in named("meaning", names) if at != name), None)
@@ -26,15 +26,17 @@ def read_glossary(table: Table) -> dict[str, Description]:
             f"{table.name} has no column of descriptions or units among {listed(names)}. "
             "A description file has the columns name, description and unit."
         )
-    flags = [
-        next((at for at, n in enumerate(names) if key(n) == flag), None)
-        for flag in ("isangle", "iscounter")
-    ]
+    keys = [key(column) for column in names]
+
+    def is_ticked(row: Sequence[str], column: str) -> bool:
+        return column in keys and bare(row[keys.index(column)]).lower() in ("1", "yes", "y", "x")
+
     entries = {
         row[name]: Description(
-            "" if text is None else row[text],
-            "" if unit is None else known_unit(row[unit]) or "",
-            *(at is not None and bare(row[at]).lower() in ("1", "yes", "y", "x") for at in flags),
+            text="" if text is None else row[text],
+            unit="" if unit is None else known_unit(row[unit]) or "",
+            is_angle=is_ticked(row, "isangle"),
+            is_counter=is_ticked(row, "iscounter"),
         )
         for _, row in table.rows()
         if row[name]
@@ -47,7 +49,7 @@ def read_glossary(table: Table) -> dict[str, Description]:
 def describe(
     columns: Iterable[str], glossaries: Sequence[dict[str, Description]]
 ) -> dict[str, Description]:
-    """Each column's description. Of several glossaries, the one that fits best prevails."""
+    """Look up each column's description. Of several glossaries, the one that has most prevails."""
     stems = {column: _stems(column) for column in columns}
     found = [
         {

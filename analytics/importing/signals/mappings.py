@@ -29,7 +29,7 @@ _UNITS = dict.fromkeys(TEMPERATURES, TEMPERATURE_UNITS) | dict.fromkeys(POWERS, 
 
 
 def read_mapping(table: Table) -> dict[str, Correction]:
-    """Corrections by signal, from the table that `export FARM signals` writes, or part of it."""
+    """Read corrections by signal from a table such as `export FARM signals` writes."""
     keys = [key(name) for name in table.names]
     columns = {_FIELDS[name]: at for at, name in enumerate(keys) if name in _FIELDS}
     if "signal" not in keys or not columns:
@@ -40,7 +40,8 @@ def read_mapping(table: Table) -> dict[str, Correction]:
     found: dict[str, Correction] = {}
     for line, row in table.rows():
         name = row[keys.index("signal")]
-        if not name or key(name) == "signal" or (name[0] == "#" and sum(map(bool, row)) == 1):
+        is_comment = name.startswith("#") and sum(map(bool, row)) == 1
+        if not name or key(name) == "signal" or is_comment:
             continue
         try:
             values = {field: _value(field, row[at]) for field, at in columns.items()}
@@ -57,7 +58,7 @@ def as_correction(signal: Signal) -> Correction:
 
 
 def corrected(signals: Sequence[Signal], corrections: Mapping[str, Correction]) -> list[Signal]:
-    """All of the signals, with the corrections for those that have one."""
+    """Apply the corrections. Returns all of the signals."""
     result = [_applied(s, corrections[s.name]) if s.name in corrections else s for s in signals]
     # Whoever makes a signal the power means that one, and not another that comes before it.
     chosen = {
@@ -75,7 +76,7 @@ def corrected(signals: Sequence[Signal], corrections: Mapping[str, Correction]) 
 def matched(
     corrections: Mapping[str, Correction], names: Iterable[str]
 ) -> tuple[dict[str, Correction], list[str]]:
-    """The corrections under the farm's spelling of each name, and the names that it lacks."""
+    """Put the corrections under the farm's spelling of each name. Also returns unknown names."""
     names = list(names)
     spelled = {name.casefold(): name for name in names} | {name: name for name in names}
     own = {name: spelled.get(name) or spelled.get(name.casefold()) for name in corrections}
@@ -84,7 +85,7 @@ def matched(
 
 
 def _value(field: str, cell: str) -> object:
-    """None where the cell leaves the field as it is."""
+    """Read a mapping's cell. None leaves the field as it is."""
     if field in ("component", "label"):
         return cell
     if not cell:
@@ -112,37 +113,57 @@ def _choice(choices: type[_Choice], what: str, text: str) -> _Choice:
 
 
 def _applied(signal: Signal, correction: Correction) -> Signal:
+    """Apply one correction, and adapt the fields that it does not give."""
     new = replace(signal, **{"guessed": False, **correction})
-    role, unit = _choice(Role, "role", new.role), known_unit(new.unit) or new.unit.strip()
-    if role is not signal.role and unit in ("", signal.unit) and unit not in _UNITS.get(role, ()):
-        inherited = unit == USUAL_UNITS.get(signal.role) or role in _UNITS or not unit
-        unit = USUAL_UNITS.get(role, "") if inherited and "unit" not in correction else unit
-    if role in _UNITS and (unit := unit or _UNITS[role][0]) not in _UNITS[role]:
-        raise WindwatchError(
-            f"{signal.name}: a {role.replace('_', ' ')} cannot be in {quoted(unit)}. "
-            f"Choose one of: {', '.join(_UNITS[role])}."
-        )
-    typed = re.sub(r"\W+", "_", new.component.strip().lower()).strip("_")
-    # "Hydraulics" is a component that Windwatch knows; "gearbox cooler" is the user's own.
-    component = typed if "_" in typed else component_named(new.component)
-    if role is Role.TEMPERATURE and not component and "component" not in correction:
-        component = component_mentioned(signal.name) or "other"
-    if role is not signal.role and role is not Role.TEMPERATURE and "component" not in correction:
-        has_one = role in (Role.PRESSURE, Role.VIBRATION)
-        component = component_mentioned(signal.name) if has_one else ""
+    new = replace(new, role=_choice(Role, "role", new.role))
+    unit = _unit_after(signal, new, is_given="unit" in correction)
+    component = _component_after(signal, new, is_given="component" in correction)
     label = " ".join(new.label.split())
-    if (role, component) != (signal.role, signal.component) and "label" not in correction:
+    if (new.role, component) != (signal.role, signal.component) and "label" not in correction:
         label = ""  # it told of what the signal was taken for
     if max(len(label), len(component), len(unit)) > limits.NAME_CHARACTERS * 2:
         raise WindwatchError(
             f"{signal.name}: its label, component or unit is too long. Shorten it."
         )
     if (new.warning_limit, new.trip_limit) != (signal.warning_limit, signal.trip_limit):
-        _check_limits(replace(new, role=role))
+        _check_limits(new)
     statistic = _choice(Statistic, "statistic", new.statistic)
-    angle = new.angle and _choice(Angle, "angle", new.angle)
-    new = replace(new, role=role, component=component, unit=unit, statistic=statistic, label=label)
-    return with_angle(replace(new, angle=angle or None))
+    angle = _choice(Angle, "angle", new.angle) if new.angle else None
+    new = replace(new, component=component, unit=unit, statistic=statistic, label=label)
+    return with_angle(replace(new, angle=angle))
+
+
+def _unit_after(old: Signal, new: Signal, is_given: bool) -> str:
+    """Choose a corrected signal's unit. One that came with the old role goes with it."""
+    unit = known_unit(new.unit) or new.unit.strip()
+    allowed = _UNITS.get(new.role, ())  # empty: any unit
+    is_left_over = new.role is not old.role and unit in ("", old.unit) and not is_given
+    if is_left_over and unit not in allowed:
+        came_with_role = unit == USUAL_UNITS.get(old.role)
+        if came_with_role or allowed or not unit:
+            unit = USUAL_UNITS.get(new.role, "")
+    if not allowed:
+        return unit
+    if unit and unit not in allowed:
+        raise WindwatchError(
+            f"{old.name}: a {new.role.replace('_', ' ')} cannot be in {quoted(unit)}. "
+            f"Choose one of: {', '.join(allowed)}."
+        )
+    return unit or allowed[0]
+
+
+def _component_after(old: Signal, new: Signal, is_given: bool) -> str:
+    """Choose a corrected signal's component. Unless it is given, it follows the role."""
+    typed = re.sub(r"\W+", "_", new.component.strip().lower()).strip("_")
+    # "Hydraulics" is a component that Windwatch knows; "gearbox cooler" is the user's own.
+    component = typed if "_" in typed else component_named(new.component)
+    if is_given:
+        return component
+    if new.role is Role.TEMPERATURE:
+        return component or component_mentioned(old.name) or "other"
+    if new.role is old.role:
+        return component
+    return component_mentioned(old.name) if new.role in (Role.PRESSURE, Role.VIBRATION) else ""
 
 
 def _check_limits(signal: Signal) -> None:

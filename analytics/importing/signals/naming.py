@@ -92,6 +92,7 @@ _CALENDAR = {"year", "month", "week", "day", "weekday", "dayofyear", "hour", "mi
 _SYMBOLS = {"t": "temperature", "p": "power", "v": "speed", "n": "speed"}
 _STATISTICS = {statistic.value for statistic in Statistic}
 _STATISTIC_WORDS = {"min": "minimum", "max": "maximum", "std": "standard deviation"}
+_NOUNS = {"speed", "power", "angle", "direction"}
 _ADJECTIVES = {"wind", "rotor", "generator", "active", "reactive", "pitch", "blade", "nacelle"}
 # Words that say nothing against a signal being the one that stands for its role.
 _PLAIN_WORDS = {
@@ -101,7 +102,7 @@ _PLAIN_WORDS = {
 
 
 def read_name(name: str, description: str = "", unit: str = "") -> Signal:
-    """The signal that a column's name describes; a description or a unit given apart prevails."""
+    """Read a column's name as a signal. A description or a unit that is given apart prevails."""
     bare, own_unit = split_unit(name)
     words = meanings(split_unit(description)[0] if description else bare)
     unit = unit or own_unit or split_unit(description)[1]
@@ -129,17 +130,18 @@ def names_a_place(text: str) -> bool:
     """Whether the text names a place for a temperature sensor, and no quantity: "Gearbox oil"."""
     words = meanings(split_unit(text)[0])
     spots = {"bearing", "oil", "winding", "stator", "slip-ring", "water", "ambient", "outdoor"}
-    quantities = {"level", "humidity", "flow", "particle", *DERIVED, *dict(_ROLE_RULES)} - {"yaw"}
+    role_words = {needed for needed, _ in _ROLE_RULES} - {"yaw"}  # yaw is a place too
+    quantities = {"level", "humidity", "flow", "particle", *DERIVED, *role_words}
     return bool(spots & set(words)) and not quantities & {word.lower() for word in words}
 
 
 def qualifiers(text: str) -> int:
-    """How many words narrow a name down: "wind speed" has fewer than "estimated wind speed"."""
+    """Count the words that narrow a name down, such as the first of "estimated wind speed"."""
     return sum(word not in _PLAIN_WORDS for word in meanings(split_unit(text)[0]))
 
 
 def component_named(text: str, known: Collection[str] = ()) -> str:
-    """A log's component under the name that signals use; an unknown one keeps its own."""
+    """Translate a log's component to the name that signals use. An unknown one keeps its own."""
     own = re.sub(r"\W+", "_", text.strip().lower()).strip("_")
     if own in COMPONENTS or own in known:
         return own
@@ -147,11 +149,12 @@ def component_named(text: str, known: Collection[str] = ()) -> str:
 
 
 def component_mentioned(text: str) -> str:
+    """Find the component that a text names, or ""."""
     return components.named_component(meanings(text)) or ""
 
 
 def _with_symbol(words: Sequence[str], unit: str) -> list[str] | None:
-    """The words with a leading symbol, or a final T, spelled out, if they then make sense."""
+    """Spell out a leading symbol or a final T, as in T_gearbox. None if that makes no sense."""
     own = [word for word in words if word not in _STATISTICS and not word.isdecimal()]
     if len(own) < 2:
         return None
@@ -168,7 +171,7 @@ def _statistic(words: Sequence[str]) -> Statistic | None:
 
 
 def _role(words: Sequence[str], unit: str) -> tuple[Role, str, bool]:
-    """The role, the component, and whether either is a guess."""
+    """Find the role, the component, and whether either is a guess."""
     if unit not in _UNIT_ROLES and (unit in TEMPERATURE_UNITS or "temperature" in words):
         return _temperature(words)
     role, guessed = _quantity(words, unit)
@@ -182,6 +185,7 @@ def _role(words: Sequence[str], unit: str) -> tuple[Role, str, bool]:
 
 
 def _quantity(words: Sequence[str], unit: str) -> tuple[Role, bool]:
+    """Find the role of a signal that is no temperature, and whether it is a guess."""
     if unit in _UNIT_ROLES:
         return _UNIT_ROLES[unit], False
     role = Role(first_match(_ROLE_RULES, words) or Role.OTHER)
@@ -216,6 +220,7 @@ def _is_measured(role: Role, words: Sequence[str]) -> bool:
 
 
 def _temperature(words: Sequence[str]) -> tuple[Role, str, bool]:
+    """Find a temperature's role, its component, and whether either is a guess."""
     if {"status", "counter"} & set(words) or not _is_measured(Role.TEMPERATURE, words):
         return Role.OTHER, "", False
     found = components.of_temperature(words)
@@ -235,7 +240,7 @@ def _temperature(words: Sequence[str]) -> tuple[Role, str, bool]:
 
 
 def _letter_unit(name: str, role: Role) -> str:
-    """The unit in `Power_W` or `Oil_Temp_F`. A final C may be a phase, and is the default."""
+    """Read the unit in `Power_W` or `Oil_Temp_F`. A final C may be a phase, and is the default."""
     letter = re.split(r"[\s_]", name)[-1].upper()
     if role in _POWERS:
         if re.search(r"[a-z]MW(?![a-z])", name):
@@ -245,6 +250,7 @@ def _letter_unit(name: str, role: Role) -> str:
 
 
 def _label(words: Sequence[str], role: Role, component: str, statistic: Statistic) -> str:
+    """Put a name's words together as a label for people."""
     kept = [w for at, w in enumerate(words) if w.isdecimal() or w not in words[:at]]
     kept = [word for word in kept if word not in _STATISTICS]
     if role is Role.TEMPERATURE:
@@ -254,11 +260,7 @@ def _label(words: Sequence[str], role: Role, component: str, statistic: Statisti
         kept = [*(word for word in kept if word != "temperature"), "temperature"]
     elif len(kept) > 2:  # makers file signals under groups, which say little
         kept = [word for word in kept if word not in ("production", "ambient")]
-    if (
-        len(kept) == 2
-        and kept[0] in ("speed", "power", "angle", "direction")
-        and kept[1] in _ADJECTIVES
-    ):
+    if len(kept) == 2 and kept[0] in _NOUNS and kept[1] in _ADJECTIVES:
         kept.reverse()  # vitesse du vent
     shown = (word.lower() if word.istitle() and len(word) > 1 else word for word in kept)
     text = " ".join(shown)
@@ -268,7 +270,7 @@ def _label(words: Sequence[str], role: Role, component: str, statistic: Statisti
 
 
 def _led_by_component(words: list[str], component: str) -> list[str]:
-    """ "oil gearbox" as "gearbox oil", so that a component's sensors read alike."""
+    """Reorder "oil gearbox" as "gearbox oil", so that a component's sensors read alike."""
     if component == "converter":
         side = "rotor" if "rotor" in words else "grid" if "grid" in words else ""
         rest = [

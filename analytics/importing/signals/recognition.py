@@ -50,7 +50,7 @@ class Description:
 def recognise(
     sample: pd.DataFrame, descriptions: Mapping[str, Description], rising: Collection[str] = ()
 ) -> list[Signal]:
-    """A signal for each column of a sample of the data. `rising` columns only ever go up."""
+    """Recognise a signal in each column of a sample. `rising` columns only ever go up."""
     described = {name: descriptions.get(name, Description()) for name in sample.columns}
     signals = [from_words(name, description) for name, description in described.items()]
     signals = [
@@ -68,7 +68,10 @@ def recognise(
 
 
 def guesses(signals: Sequence[Signal]) -> list[Signal]:
-    """Those worth a look: not the spare anemometer, marked only so that another comes first."""
+    """List the guesses that are worth a look.
+
+    A spare anemometer is not: it is marked as a guess only so that another comes first.
+    """
     sure = SINGLE_ROLES & {s.role for s in signals if s.is_input and not s.guessed}
     return [
         s for s in signals if s.guessed and s.statistic is Statistic.MEAN and s.role not in sure
@@ -76,7 +79,7 @@ def guesses(signals: Sequence[Signal]) -> list[Signal]:
 
 
 def evident_units(signals: Sequence[Signal], sample: pd.DataFrame) -> dict[str, str]:
-    """The units that the values show. A calm day or a mild temperature shows none."""
+    """Find the units that the values show. A calm day or a mild temperature shows none."""
     present = [signal for signal in signals if signal.name in sample]
     means = [s for s in present if s.statistic is Statistic.MEAN and sample[s.name].notna().any()]
     power, temperature = _power_unit(means, sample), _temperature_unit(means, sample)
@@ -94,7 +97,7 @@ def evident_units(signals: Sequence[Signal], sample: pd.DataFrame) -> dict[str, 
 
 
 def distinctly_labelled(signals: Sequence[Signal], taken: Sequence[Signal] = ()) -> list[Signal]:
-    """Signals that would share a label are told apart by their names."""
+    """Add its name to the label of each signal that would share it with another."""
     uses = Counter(signal.title.casefold() for signal in (*signals, *taken))
     return [
         replace(s, label=f"{s.label} ({s.name})") if s.label and uses[s.label.casefold()] > 1 else s
@@ -103,6 +106,7 @@ def distinctly_labelled(signals: Sequence[Signal], taken: Sequence[Signal] = ())
 
 
 def from_words(name: str, description: Description) -> Signal:
+    """Recognise a signal from its name and description alone."""
     signal = read_name(name, description.text, description.unit)
     if description.is_counter:
         return replace(signal, role=Role.COUNTER, component="")
@@ -112,7 +116,7 @@ def from_words(name: str, description: Description) -> Signal:
 
 
 def _from_values(signal: Signal, text: str, values: pd.Series, rising: bool) -> Signal:
-    """A guess for a signal whose name says too little."""
+    """Guess from its values what a signal is whose name says too little."""
     if signal.role is Role.ANGLE and not signal.unit and set(values.unique()) == {0, 1}:
         return replace(signal, role=Role.STATUS, guessed=True)  # "Yaw error" may be a flag
     if signal.role is not Role.OTHER or values.nunique() < 2:
@@ -121,8 +125,7 @@ def _from_values(signal: Signal, text: str, values: pd.Series, rising: bool) -> 
     if plain and names_a_place(text) and -30 < values.median() < 150 and values.max() > 5:
         return replace(read_name(signal.name, f"{text} temperature"), guessed=True)
     if set(meanings(split_unit(text)[0])) - {"mean"} == {"speed"} and signal.unit in ("", "rpm"):
-        top = values.quantile(0.9)
-        role = Role.GENERATOR_SPEED if top > 300 else Role.ROTOR_SPEED if top < 40 else Role.OTHER
+        role = _shaft_at(values.quantile(0.9))
     elif rising:
         role = Role.COUNTER
     elif plain and values.isin([0, 1]).all():
@@ -134,7 +137,15 @@ def _from_values(signal: Signal, text: str, values: pd.Series, rising: bool) -> 
     return replace(signal, role=role, guessed=role is not Role.OTHER)
 
 
+def _shaft_at(rpm: float) -> Role:
+    """Tell the generator from the rotor by its speed at work."""
+    if rpm > 300:
+        return Role.GENERATOR_SPEED
+    return Role.ROTOR_SPEED if rpm < 40 else Role.OTHER
+
+
 def _with_unit(signal: Signal, evident: str | None) -> Signal:
+    """Give a signal its unit: the stated one, else the evident one, else its role's usual one."""
     usual = USUAL_UNITS.get(signal.role, "")
     # Anonymised data is scaled to 0-1, and its description still says kW.
     if signal.unit and (signal.unit, evident) != ("kW", "p.u."):
@@ -146,6 +157,7 @@ def _with_unit(signal: Signal, evident: str | None) -> Signal:
 
 
 def _power_unit(means: Sequence[Signal], sample: pd.DataFrame) -> str | None:
+    """Tell the unit of power from its size, or give None."""
     powers = [signal.name for signal in means if signal.role is Role.POWER]
     winds = [signal.name for signal in means if signal.role is Role.WIND_SPEED]
     if not powers:
@@ -167,6 +179,8 @@ def _power_unit(means: Sequence[Signal], sample: pd.DataFrame) -> str | None:
 
 
 def _temperature_unit(means: Sequence[Signal], sample: pd.DataFrame) -> str | None:
+    """Tell °F from °C by the typical temperatures, or give None."""
+
     def medians(role: Role) -> pd.Series:
         found = sample[[signal.name for signal in means if signal.role is role]].median()
         return found[found < 200]  # neither kelvin nor broken
@@ -174,8 +188,12 @@ def _temperature_unit(means: Sequence[Signal], sample: pd.DataFrame) -> str | No
     ambient = medians(Role.AMBIENT_TEMPERATURE).median()
     nacelle = medians(Role.NACELLE_TEMPERATURE).median()
     parts = medians(Role.TEMPERATURE)
-    part, too_hot = parts.median(), 105 if len(parts) > 2 else 125
-    if ((ambient > 45 or nacelle > 62) and not part < 80) or part > too_hot:
+    part = parts.median()
+    # A median is NaN where there is no such sensor, and then every comparison is false.
+    air_is_too_hot = ambient > 45 or nacelle > 62
+    parts_are_cool = part < 80
+    parts_are_too_hot = part > (105 if len(parts) > 2 else 125)
+    if parts_are_too_hot or (air_is_too_hot and not parts_are_cool):
         return "°F"
     return "°C" if part < 65 and not ambient > 30 else None
 
@@ -201,7 +219,7 @@ def _with_rivals_doubted(
 def for_drive_train(
     signals: Sequence[Signal], texts: Mapping[str, str], sample: pd.DataFrame
 ) -> list[Signal]:
-    """With no sign of a gearbox the turbine is a direct drive, so nothing is guessed to be one."""
+    """Undo guesses of "gearbox" on a direct drive: a turbine with no sign of a gearbox."""
     speeds = [s.name for s in signals if s.role is Role.GENERATOR_SPEED and s.is_input]
     fastest = sample[speeds].quantile(0.9).max()
     oiled = {s.name for s in signals if "oil" in meanings(texts[s.name])}
@@ -219,7 +237,7 @@ def for_drive_train(
 
 
 def with_energies(signals: Sequence[Signal], sample: pd.DataFrame) -> list[Signal]:
-    """A "power" of no stated unit that is another power times ten minutes is an energy."""
+    """Take a "power" of no stated unit for an energy, if it is another power times ten minutes."""
     powers = [s for s in signals if s.role is Role.POWER and s.is_input]
     energies = {
         signal.name: replace(signal, role=Role.COUNTER, unit=unit, guessed=True)
@@ -232,6 +250,7 @@ def with_energies(signals: Sequence[Signal], sample: pd.DataFrame) -> list[Signa
 
 
 def _energy_unit(values: pd.Series, kilowatts: pd.Series) -> str | None:
+    """Find the unit in which the values are ten minutes of this power, if there is one."""
     ratios = (values / kilowatts)[kilowatts.between(100, 30_000)].dropna()
     for unit, ratio in _ENERGY_UNITS.items():
         if len(ratios) >= 20 and ((ratios / ratio - 1).abs() < 0.03).mean() > 0.8:

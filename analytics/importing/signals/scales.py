@@ -51,9 +51,10 @@ def is_checked(signal: Signal) -> bool:
 
 
 class ScaleCheck:
-    """`samples` are some of each turbine's new rows, and `stored` some of the farm's.
+    """Finds the rows of an import that are on another scale than the farm's.
 
-    `settled` names the signals whose unit is stored or stated, and not only guessed from values.
+    `samples` are some of each turbine's new rows, and `stored` some of the farm's. `settled` names
+    the signals whose unit is stored or stated, and not only guessed from values.
     """
 
     def __init__(
@@ -70,25 +71,27 @@ class ScaleCheck:
         means = sorted(
             (s for s in self._signals if s.statistic is Statistic.MEAN), key=lambda s: s.guessed
         )
-        self._main = {s.role: s for s in reversed(means)}
+        self._main = {s.role: s for s in reversed(means)}  # each role's first, a sure one if any
         self._rated = self._farm_rating()
         self._bands = self._temperature_bands()
 
     def changes(self, tables: Tables, history: History) -> list[ScaleChange]:
-        """Only the columns whose sample raises a doubt are read in full."""
+        """Find all changes of scale. Only columns whose sample raises a doubt are read in full."""
         found: list[ScaleChange] = []
         for turbine, sample in self._samples.items():
             doubted = [s for s in self._signals if self._is_doubted(s, sample)]
+            if not doubted:
+                continue
+            for_rating = []
             if any(signal.role in POWERS for signal in doubted):
                 doubted += [s for s in self._signals if s.role in POWERS and s not in doubted]
-            if doubted:
-                columns = list(dict.fromkeys(s.name for s in (*doubted, *self._main.values())))
-                rating = [self._main.get(role) for role in (Role.POWER, Role.WIND_SPEED)]
-                wanted = (*doubted, *rating * any(signal.role in POWERS for signal in doubted))
-                past = list(dict.fromkeys(signal.name for signal in wanted if signal))
-                own = history(turbine, past).reindex(columns=past).astype(float)
-                for table, rows in tables(turbine, columns):
-                    found += self._of_table(table, turbine, doubted, rows, own)
+                for_rating = [
+                    s for s in self._main.values() if s.role in (Role.POWER, Role.WIND_SPEED)
+                ]
+            past_columns = _names([*doubted, *for_rating])
+            past = history(turbine, past_columns).reindex(columns=past_columns).astype(float)
+            for table, rows in tables(turbine, _names([*doubted, *self._main.values()])):
+                found += self._of_table(table, turbine, doubted, rows, past)
         return found
 
     def _is_doubted(self, signal: Signal, sample: pd.DataFrame) -> bool:
@@ -108,6 +111,7 @@ class ScaleCheck:
         rows: pd.DataFrame,
         own: pd.DataFrame,
     ) -> Iterator[ScaleChange]:
+        """Find the changes in one turbine's rows of one table. `own` are its stored rows."""
         powers = self._power_stretches(turbine, [s for s in signals if s.role in POWERS], rows, own)
         for signal in signals:
             for stretch in powers.get(signal.name) or self._stretches(signal, rows, own):
@@ -128,9 +132,9 @@ class ScaleCheck:
             working = self._power(rows) > 0.2 * (self._rated or np.inf)
             yield from temperature_stretches(values, band, signal.unit, signal.role, working)
         elif signal == self._main.get(Role.WIND_SPEED) and signal.unit == "m/s":
-            yield from (
-                s for s in wind_stretches(values) if self._normal(signal.name).median() < 20
-            )
+            for stretch in wind_stretches(values):
+                if self._normal(signal.name).median() < 20:  # else all rows are on that scale
+                    yield stretch
 
     def _power_stretches(
         self, turbine: str, signals: Sequence[Signal], rows: pd.DataFrame, own: pd.DataFrame
@@ -149,13 +153,14 @@ class ScaleCheck:
                 for one in leading
                 if one.factor == 1e-3 and (np.abs(values[one.rows]) > 3 * rated).mean() > 0.05
             ]
-            if not found[signal.name] and not (self._normal(signal.name) > 3 * rated).mean() > 0.3:
-                alone = power_stretches(values, wind, rated, signal.unit, False)
+            is_often_large = (self._normal(signal.name) > 3 * rated).mean() > 0.3
+            if not found[signal.name] and not is_often_large:
+                alone = power_stretches(values, wind, rated, signal.unit, tenths=False)
                 found[signal.name] = [one for one in alone if one.factor < 1]
         return found
 
     def _farm_rating(self) -> float | None:
-        """In the farm's unit, which for a new signal is settled here."""
+        """Estimate the rated power in the farm's unit. For a new signal, this settles the unit."""
         if not (power := self._main.get(Role.POWER)):
             return None
         is_settled = power.name in self._settled
@@ -171,7 +176,7 @@ class ScaleCheck:
         return rated
 
     def _turbine_rating(self, turbine: str, own: pd.DataFrame, farm: float) -> tuple[float, bool]:
-        """A farm may have turbines of several sizes. Also whether the rating is a measured one."""
+        """Estimate one turbine's rated power, and say whether its own rows show it."""
         within = _ratings(self._main[Role.POWER].unit)
         if rated := self._rating(own, within):
             return rated, Role.WIND_SPEED in self._main and rated > farm / 3
@@ -181,6 +186,7 @@ class ScaleCheck:
         return farm, bool(rated)
 
     def _rating(self, rows: pd.DataFrame, within: tuple[float, float]) -> float | None:
+        """Estimate the rated power from some rows: by their wind, or else by their top."""
         power, wind = self._power(rows), self._wind(rows)
         if np.isfinite(wind).any():
             return rated_power(power, wind, within)
@@ -191,6 +197,7 @@ class ScaleCheck:
         return max(top, within[0] * _USUAL_KILOWATTS / _RATED_KILOWATTS[0])
 
     def _temperature_bands(self) -> dict[str, tuple[float, float]]:
+        """Find each sensor's normal range in °C. For a new signal, this settles the unit."""
         watched = [
             s for s in self._signals if s.role in TEMPERATURES and s.statistic is not Statistic.STD
         ]
@@ -203,7 +210,7 @@ class ScaleCheck:
         return {name: band for name, band in bands.items() if band}
 
     def _set_units(self, units: Mapping[str, str]) -> None:
-        """A unit guessed from rows on several scales gives way to that of most rows."""
+        """Replace the units that were only guessed with those of most rows."""
 
         def settled(signal: Signal) -> Signal:
             is_open = signal.name in units and signal.name not in self._settled
@@ -215,6 +222,7 @@ class ScaleCheck:
     def _ambient_agrees(
         self, turbine: str, signal: Signal, rows: pd.DataFrame, stretch: Stretch
     ) -> bool:
+        """Whether the turbine's ambient temperature matches its peers' only when converted."""
         ambient = self._main.get(Role.AMBIENT_TEMPERATURE)
         if not ambient or signal.role is not Role.TEMPERATURE:
             return False
@@ -229,18 +237,18 @@ class ScaleCheck:
         return bool(abs(meant - usual) < 4 and abs(read - usual) > 15)
 
     def _fits_the_load(self, signal: Signal, rows: pd.DataFrame, stretch: Stretch) -> bool:
-        """A winding at 110 °C under full load is not one at 110 °F: compare at equal power."""
-        is_doubtful = signal.role is Role.TEMPERATURE and {signal.unit, stretch.unit} == {
-            "°C",
-            "°F",
-        }
+        """Whether the converted temperature is the usual one at this power.
+
+        A winding at 110 °C under full load is not one at 110 °F.
+        """
+        units = {signal.unit, stretch.unit}
+        is_doubtful = signal.role is Role.TEMPERATURE and units == {"°C", "°F"}
         if not (is_doubtful and self._rated):
             return True
         normal = self._stored if self._stored[signal.name].notna().any() else self._new
         load = pd.Series(self._power(rows)).median()
-        alike = normal[signal.name][
-            np.abs(self._power(normal) - load) < 0.15 * self._rated
-        ].dropna()
+        at_equal_load = np.abs(self._power(normal) - load) < 0.15 * self._rated
+        alike = normal[signal.name][at_equal_load].dropna()
         if len(alike) < 3:
             return False
         read = rows[signal.name].median()
@@ -248,6 +256,7 @@ class ScaleCheck:
         return bool(abs(error) < min(20, abs(read - _typical(alike)) / 2))
 
     def _normal(self, name: str) -> pd.Series:
+        """The values to compare with: the stored ones, or in a first import the new ones."""
         stored = self._stored[name].dropna()
         return stored if len(stored) else self._new[name].dropna()
 
@@ -258,22 +267,27 @@ class ScaleCheck:
     def _wind(self, rows: pd.DataFrame) -> np.ndarray:
         if not (wind := self._main.get(Role.WIND_SPEED)):
             return np.full(len(rows), np.nan)
-        return np.asarray(rows[wind.name].to_numpy() * (conversion(wind.unit, "m/s") or (1, 0))[0])
+        factor, _ = conversion(wind.unit, "m/s") or (1, 0)
+        return np.asarray(rows[wind.name].to_numpy() * factor)
+
+
+def _names(signals: Sequence[Signal]) -> list[str]:
+    return list(dict.fromkeys(signal.name for signal in signals))
 
 
 def _ratings(unit: str) -> tuple[float, float]:
-    """The rated powers that turbines have."""
+    """The lowest and the highest rated power that turbines have, in this unit."""
     factor = (conversion("kW", unit) or (1 / _USUAL_KILOWATTS, 0))[0]
     return _RATED_KILOWATTS[0] * factor, _RATED_KILOWATTS[1] * factor
 
 
 def _typical(values: pd.Series) -> float:
-    """Under the median, so that °C wins a tie with the other scales, which all read higher."""
+    """Take a value just under the median, so that °C wins a tie: other scales read higher."""
     return float(np.quantile(values, 0.45, method="lower"))
 
 
 def _band(values: pd.Series, unit: str) -> tuple[float, float] | None:
-    """The normal temperatures in °C, without those on another scale."""
+    """Find the range of normal temperatures in °C, without those on another scale."""
     celsius = in_celsius(values.dropna().to_numpy(), unit)
     celsius = celsius[(celsius > -60) & (celsius < 200)]
     if not len(celsius):

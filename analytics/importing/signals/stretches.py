@@ -47,7 +47,10 @@ def follows(power: np.ndarray, wind: np.ndarray) -> bool:
 
 
 def rated_power(power: np.ndarray, wind: np.ndarray, within: tuple[float, float]) -> float | None:
-    """Roughly, from rows that may be on several scales. A scale `within` is preferred."""
+    """Estimate the rated power from rows that may be on several scales.
+
+    A scale that puts it `within` these bounds is preferred.
+    """
     working = (wind > _WINDY) & (power > 0)
     power, wind = power[working], wind[working]
     implied = power / load_share(wind)
@@ -66,10 +69,17 @@ def rated_power(power: np.ndarray, wind: np.ndarray, within: tuple[float, float]
 def power_stretches(
     power: np.ndarray, wind: np.ndarray, rated: float, unit: str, tenths: bool
 ) -> Iterator[Stretch]:
-    """`wind` is in m/s, and NaN where unknown. `tenths`: whether `rated` is sure enough for it."""
+    """Find the rows whose power is a thousand times too large or too small, or in tenths.
+
+    `wind` is in m/s, and NaN where unknown. `tenths` says whether `rated` is sure enough to look
+    for those.
+    """
     with_wind = np.isfinite(wind)
-    ratio = power / (rated * load_share(np.where(with_wind, wind, _RATED_WIND)))
-    usual = ~(wind <= _CUT_IN) & (ratio > np.where(with_wind, 0.2, 0.02)) & (ratio < 2.5)
+    expected = rated * load_share(np.where(with_wind, wind, _RATED_WIND))
+    ratio = power / expected
+    is_calm = wind <= _CUT_IN
+    lowest_usual = np.where(with_wind, 0.2, 0.02)
+    usual = ~is_calm & (ratio > lowest_usual) & (ratio < 2.5)
     beyond = (np.abs(power) > 1.5 * rated) & (np.abs(power) < 2500 * rated)
     odd = (ratio > 3) | (power < -0.05 * rated)
     for rows in _runs(beyond, usual & ~beyond, odd):
@@ -83,16 +93,18 @@ def power_stretches(
     small = (wind > _WINDY) & (ratio > 1.5e-4) & (ratio < 3e-3)
     for rows in _runs(small, np.abs(power) > rated / 100):
         running = small[rows]
-        if running.sum() > 0.5 * (wind[rows] > _WINDY).sum() and follows(
-            power[rows][running], wind[rows][running]
-        ):
+        in_most_windy_rows = running.sum() > 0.5 * (wind[rows] > _WINDY).sum()
+        if in_most_windy_rows and follows(power[rows][running], wind[rows][running]):
             yield Stretch(rows, {"kW": "MW", "W": "kW"}.get(unit, "thousands"), 1e3)
 
 
 def temperature_stretches(
     values: np.ndarray, band: tuple[float, float], unit: str, role: Role, working: np.ndarray
 ) -> Iterator[Stretch]:
-    """`band` holds the normal values, in °C. `working` marks the rows under load."""
+    """Find the rows whose temperature is in another unit, or in tenths.
+
+    `band` holds the normal values, in °C. `working` marks the rows under load.
+    """
     # 320 may be 47 °C in kelvins or 32 °C in tenths. Kelvins win unless they fit worse.
     found = sorted(
         _temperature_candidates(values, band, unit, role, working),
@@ -108,6 +120,7 @@ def temperature_stretches(
 def _temperature_candidates(
     values: np.ndarray, band: tuple[float, float], unit: str, role: Role, working: np.ndarray
 ) -> Iterator[Stretch]:
+    """Try each other scale in turn. The stretches found may overlap."""
     low, high = band
     read = in_celsius(values, unit)
     hot = read > max(high + _JUMP, _HOTTEST.get(role, _HOTTEST_PART))
@@ -119,8 +132,10 @@ def _temperature_candidates(
         factor, offset = conversion(other, unit) or (0.1, 0.0)
         meant = in_celsius(values * factor + offset, unit)
         if "K" in (unit, other):  # no temperature is plausible both in kelvins and otherwise
-            odd, fits = (read > 200) | (read < -100), (meant > -50) & (meant < 180)
-            fits &= (meant > low - 20) & (meant < high + 20) | (other != "°F") & (other != TENTHS)
+            odd = (read > 200) | (read < -100)
+            fits = (meant > -50) & (meant < 180)
+            if other in ("°F", TENTHS):
+                fits &= (meant > low - 20) & (meant < high + 20)
             against = ~odd & ~np.isnan(read)
         else:
             # °C taken for °F looks like a cold standstill, unless the turbine is at work.
@@ -139,7 +154,7 @@ def _temperature_candidates(
 
 
 def wind_stretches(wind: np.ndarray) -> Iterator[Stretch]:
-    """`wind` is read as m/s. Ten-minute means stay under 40, even in a storm."""
+    """Find the rows whose wind is in tenths of m/s. Ten-minute means stay under 40 m/s."""
     beyond = (wind > 40) & (wind < 300)
     for rows in _runs(beyond, (wind > 0) & (wind < 15)):
         values = wind[rows]
@@ -155,7 +170,7 @@ def in_celsius(values: np.ndarray, unit: str) -> np.ndarray:
 def _runs(
     evidence: np.ndarray, against: np.ndarray, hints: np.ndarray | None = None
 ) -> Iterator[slice]:
-    """Rows of `evidence` with next to none `against` between them.
+    """Find runs of rows of `evidence` that have next to no rows `against` between them.
 
     A run takes in the `hints` beside it, and reaches either end if nothing is against that.
     """
@@ -163,29 +178,29 @@ def _runs(
     if not len(found):
         return
     contrary = np.flatnonzero(against)
-    before = np.searchsorted(contrary, found)
-    for run in np.split(np.arange(len(found)), np.flatnonzero(np.diff(before) > 2) + 1):
-        first, last = found[run[0]], found[run[-1]]
-        earlier, later = before[run[0]], before[run[-1]]
-        at_start, at_end = earlier == 0, later == len(contrary)
-        is_all = len(run) > 0.5 * len(evidence) and at_start and at_end
-        if (len(run) < (3 if at_end else FEW_ROWS) and not is_all) or later - earlier > len(
-            run
-        ) / 4:
+    contrary_so_far = np.searchsorted(contrary, found)
+    breaks = np.flatnonzero(np.diff(contrary_so_far) > 2) + 1
+    for run, counts in zip(np.split(found, breaks), np.split(contrary_so_far, breaks), strict=True):
+        contrary_before, contrary_up_to_end = counts[0], counts[-1]
+        at_start = contrary_before == 0
+        at_end = contrary_up_to_end == len(contrary)
+        is_everything = at_start and at_end and len(run) > 0.5 * len(evidence)
+        is_long_enough = is_everything or len(run) >= (3 if at_end else FEW_ROWS)
+        is_contradicted = contrary_up_to_end - contrary_before > len(run) / 4
+        if is_contradicted or not is_long_enough:
             continue
-        start = 0 if at_start else contrary[earlier - 1] + 1
-        stop = len(evidence) if at_end else contrary[later]
-        if hints is not None:
-            first, last = start + np.flatnonzero((hints | evidence)[start:stop])[[0, -1]]
-        yield slice(0 if at_start else first, stop if at_end else last + 1)
+        # The room that the run has, between the contrary rows on either side.
+        start = 0 if at_start else contrary[contrary_before - 1] + 1
+        stop = len(evidence) if at_end else contrary[contrary_up_to_end]
+        rows = run if hints is None else start + np.flatnonzero((hints | evidence)[start:stop])
+        yield slice(start if at_start else rows[0], stop if at_end else rows[-1] + 1)
 
 
 def _is_sudden(values: np.ndarray, rows: slice, odd: np.ndarray) -> bool:
     """Whether the values jump to the run and back. At an end of the data, that is taken as so."""
     known = np.flatnonzero(~np.isnan(values))
     start, stop = np.searchsorted(known, [rows.start, rows.stop])
-    return all(
-        abs(values[known[edge]] - values[known[edge - 1]]) > _JUMP
-        for edge in (start, stop)
-        if 0 < edge < len(known)
-    ) and bool(odd[rows].sum() > 0.3 * (stop - start))
+    edges = [edge for edge in (start, stop) if 0 < edge < len(known)]
+    jumps = [abs(values[known[edge]] - values[known[edge - 1]]) for edge in edges]
+    is_often_odd = bool(odd[rows].sum() > 0.3 * (stop - start))
+    return is_often_odd and all(jump > _JUMP for jump in jumps)

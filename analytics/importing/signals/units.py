@@ -44,6 +44,7 @@ _SPELLINGS = {
     "mm/s²": "mm/ss mm/s2 mm/s²",
 }
 _UNITS = {spelling: unit for unit, text in _SPELLINGS.items() for spelling in text.split()}
+_IGNORED = re.compile(r"[\s_()\[\]]|Â|(?i:(?<=deg)\.)")  # Â° is a ° that was misread before
 _BRACKETS = re.compile(r"\s*[(\[（【]([^()\[\]（）【】]*)[)\]）】]")
 _SUFFIX = re.compile(r"[\s_,/]+(?:in[\s_])?((?:deg(?:rees?|\.)?[\s_]?)?[^\s_,]+)$", re.IGNORECASE)
 _BLADE_ANGLE = re.compile(r"(blade|pitch)\W*(angle|position)", re.IGNORECASE)
@@ -53,12 +54,12 @@ POWER_UNITS = ("kW", "W", "MW", "p.u.")
 
 
 def known_unit(text: str) -> str | None:
-    """ "deg_C" as "°C"; None for anything that is not a unit."""
-    return _UNITS.get(re.sub(r"[\s_()\[\]]|Â|(?i:(?<=deg)\.)", "", text).lower())
+    """Spell a unit in the usual way, "deg_C" as "°C". None for anything that is not a unit."""
+    return _UNITS.get(_IGNORED.sub("", text).lower())
 
 
 def split_unit(name: str) -> tuple[str, str]:
-    """ "Power (kW)" as "Power" and "kW"."""
+    """Split "Power (kW)" into "Power" and "kW"."""
     for aside in reversed(list(_BRACKETS.finditer(name))):
         # "Blade angle (A)" names a blade, and is in neither amperes nor °C.
         is_blade = len(aside[1]) == 1 and aside[1].isalpha() and _BLADE_ANGLE.search(name)

@@ -59,6 +59,7 @@ _SAYS_START = re.compile(r"\b(start(ing)?|begin(n|ning)?|anfang|debut|inicio)\b|
 _SAYS_END = re.compile(r"\b(end(ing)?|(intervall|perioden)?ende|fin)\b|结束")
 _ASIDE = re.compile(r"\s*[(\[（].*")
 
+# The columns that only status logs and code lists have.
 _STOP = "stop(s|ped|ping|page)?|shutdown|downtime|outage|trip|arret|stopp|stillstands?|parada|停机"
 _FAULT = "fault|error|failure|defaut|panne|storung|fehler|fallo|averia|故障"
 _FLAG = "flag|msg|message|event|alarm|bit|active|indicator|yn|yesno|turbine|wtg|标志"
@@ -88,7 +89,7 @@ def is_named(kind: str, name: str) -> bool:
 
 
 def without_count(name: str) -> str:
-    """A name as its file has it: "Flag (2)" is the second column called Flag."""
+    """Remove the number that tells equal names apart: "Flag (2)" is the file's second Flag."""
     return re.sub(r" \(\d+\)$", "", name)
 
 
@@ -102,16 +103,18 @@ def period_edge(name: str) -> Literal["start", "end"] | None:
 
 
 def is_key_name(name: str) -> bool:
+    """Whether the name is one that only a header has, such as "Time" or "Turbine"."""
     kinds = ("turbine", "time", "start", "tag", "value", "component", "meaning")
     return not name.endswith(":") and any(is_named(kind, name) for kind in kinds)
 
 
 def named(kind: str, names: list[str]) -> list[int]:
+    """Find the positions of the columns of this kind."""
     return [at for at, name in enumerate(names) if is_named(kind, name)]
 
 
 def is_log_column(kind: str, name: str) -> bool:
-    """As `is_named`, which it extends by the kinds above."""
+    """Whether `name` is a usual one for this kind of column, the logs' own kinds included."""
     if kind not in _LOG_NAMES:
         return is_named(kind, name)
     return bool(_LOG_NAMES[kind].fullmatch(key(name.partition("(")[0])))

@@ -6,7 +6,6 @@ from dataclasses import replace
 from itertools import islice
 
 import numpy as np
-import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
@@ -30,7 +29,10 @@ Naming = Callable[[str], str | None]
 
 
 def with_names_filled(table: Table, options: ImportOptions) -> tuple[Table, str | None]:
-    """The table with the turbine on every row, and that column's name; else the table as it is."""
+    """Put the turbine on every row, where a column names it only in each group's first row.
+
+    Returns the table and that column's name, or the table as it is and None.
+    """
     times = time_columns(table)
     if not times or not len(table.head.lines):
         return table, None
@@ -39,16 +41,21 @@ def with_names_filled(table: Table, options: ImportOptions) -> tuple[Table, str 
     asked = options.turbine_column
     chosen = [at for at in free if asked and key(table.names[at]) == key(asked)]
     own = chosen or [at for at in named("turbine", table.names) if table.sample(at)]
+    if not own and options.turbine:
+        return table, None
     sparse = [at for at in own or free if _names_groups(table, at, time, bool(own))]
-    if sparse and len(sparse) >= len(own) and (own or not options.turbine):
+    has_full_turbine_column = len(sparse) < len(own)
+    if sparse and not has_full_turbine_column:
         return _filled(table, sparse[0], time), table.names[sparse[0]]
     return table, None
 
 
 def with_headings(table: Table, layout: Layout) -> Table | None:
-    """The table with a last column for the turbine, if rows above its groups name them."""
+    """Add a last column for the turbine, if rows above the groups name it. Else give None."""
     time = layout.time.date
-    for naming in (in_heading, _any_name) if len(table.names) > 1 else ():
+    if len(table.names) < 2:
+        return None
+    for naming in (in_heading, _any_name):
         first = _first_heading(table, naming, time)
         if first is not None:
             return _headed(table, naming, first, time)
@@ -62,7 +69,8 @@ def _names_groups(table: Table, at: int, time: int, is_turbine_column: bool) -> 
         return False
     filled, timed = ~_is_blank(table.head, at), ~_is_blank(table.head, time)
     gaps = (timed & ~filled).sum()
-    if gaps < max(3, filled.sum()) or not filled[: timed.argmax() + 1].any():
+    starts_with_name = filled[: timed.argmax() + 1].any()  # in the first row with a time, or above
+    if gaps < max(3, filled.sum()) or not starts_with_name:
         return False
     names = table.sample(at)
     if is_turbine_column or not names:
@@ -73,6 +81,8 @@ def _names_groups(table: Table, at: int, time: int, is_turbine_column: bool) -> 
 
 
 def _filled(table: Table, at: int, time: int) -> Table:
+    """Fill each empty cell of the column `at` with the name above it."""
+
     def fill(chunks: Iterator[Chunk]) -> Iterator[Chunk]:
         last = ""
         for chunk in chunks:
@@ -86,6 +96,8 @@ def _filled(table: Table, at: int, time: int) -> Table:
 
 
 def _headed(table: Table, naming: Naming, first: str, time: int) -> Table:
+    """Replace the heading rows with a column of their names. `first` holds until the first."""
+
     def fill(chunks: Iterator[Chunk]) -> Iterator[Chunk]:
         last = first
         for chunk in chunks:
@@ -115,12 +127,13 @@ def _first_heading(table: Table, naming: Naming, time: int) -> str | None:
 
 
 def _starts_again(table: Table, naming: Naming, time: int) -> bool:
+    """Whether a time from above the second heading comes again below it."""
     seen: list[str] = []
     is_below = False
     for chunk in islice(table.chunks(), _SEARCHED_CHUNKS):
         cells = chunk.text(time)
         later = [row for row in _headings(chunk, naming) if chunk.lines[row] > table.head.lines[0]]
-        cut = 0 if is_below else later[0] if later else len(cells)
+        cut = 0 if is_below else next(iter(later), len(cells))
         seen = seen or [*filter(looks_like_date, cells[: min(cut, 300)].to_pylist())]
         is_below = is_below or bool(later)
         if pc.any(pc.is_in(cells[cut:], pa.array(seen, pa.string()))).as_py():
@@ -129,7 +142,7 @@ def _starts_again(table: Table, naming: Naming, time: int) -> bool:
 
 
 def _headings(chunk: Chunk, naming: Naming) -> dict[int, str]:
-    """By row. A heading starts in the first column, and fills no other but the second."""
+    """Find the turbine of each heading, by row. A heading fills at most the first two columns."""
     width = len(chunk.columns)
     rows = np.flatnonzero(_is_blank(chunk, min(2, width - 1)))
     if not len(rows) or chunk.columns[0].type != pa.string():
@@ -152,11 +165,12 @@ def _any_name(text: str) -> str | None:
 
 
 def _carried(names: Sequence[str] | np.ndarray, last: str) -> tuple[np.ndarray, str]:
-    """Each gap filled from above, and the name that holds at the end."""
-    codes, words = pd.factorize(np.concatenate([np.array(["", last], object), names]))
-    source = np.maximum.accumulate(np.where(codes > 0, np.arange(len(codes)), 0))
-    filled = words[codes[source]]
-    return filled[2:], filled[-1]
+    """Fill each gap from above, starting with `last`. Also returns the name at the end."""
+    written = np.concatenate([np.array([last], object), names])
+    named_rows = np.where(written != "", np.arange(len(written)), 0)
+    latest_named_row = np.maximum.accumulate(named_rows)
+    filled = written[latest_named_row]
+    return filled[1:], filled[-1]
 
 
 def _is_blank(chunk: Chunk, at: int) -> np.ndarray:

@@ -47,6 +47,8 @@ class TableKind(StrEnum):
 
 @dataclass(frozen=True)
 class Layout:
+    """What a table with times is, and the positions of its columns."""
+
     kind: TableKind
     time: TimeColumn
     end: TimeColumn | None
@@ -71,6 +73,7 @@ def undated_kind(table: Table) -> TableKind | None:
 
 
 def find_layout(table: Table, options: ImportOptions, kind: TableKind | None = None) -> Layout:
+    """Work out which column holds what. `kind` is what the user says the table is."""
     times = time_columns(table, _chosen(table, options.time_column))
     if not times:
         raise _no_time(table)
@@ -95,6 +98,7 @@ def find_layout(table: Table, options: ImportOptions, kind: TableKind | None = N
 def _layout(
     table: Table, times: list[TimeColumn], options: ImportOptions, kind: TableKind | None
 ) -> Layout:
+    """Lay the table out by its columns' names, with the likeliest time column."""
     ends = [time for time in times if is_named("end", table.names[time.date])]
     time = next((time for time in times if time not in ends), times[0])
     end = next((other for other in ends if other != time), None)
@@ -123,11 +127,12 @@ def is_mast(table: Table, layout: Layout) -> bool:
 
 
 def _chosen(table: Table, name: str | None) -> int | None:
-    """The column that the user named. Logs beside the measurements need not have it."""
+    """Find the column that the user named. Logs beside the measurements need not have it."""
     return next((at for at, own in enumerate(table.names) if name and key(own) == key(name)), None)
 
 
 def _no_time(table: Table) -> WindwatchError:
+    """Make the error for a table in which no times were found."""
     if table.is_empty:
         return NotATableError(f"{table.name} has no rows below its header. Export it again.")
     for at in named("time", table.names):
@@ -144,41 +149,46 @@ def _no_time(table: Table) -> WindwatchError:
 
 
 def _named_turbine(table: Table, free: list[int]) -> int | None:
-    found = [
-        at
-        for at in free
-        if is_named("turbine", table.names[at])
-        and (cells := table.sample(at))
-        and not (
-            key(table.names[at]) == "unit" and any(len(c) > 1 and known_unit(c) for c in cells)
-        )
-    ]
+    """Find the column whose name says most clearly that it holds the turbines."""
+
+    def may_hold_turbines(at: int) -> bool:
+        if not is_named("turbine", table.names[at]):
+            return False
+        cells = table.sample(at)
+        if key(table.names[at]) == "unit" and any(len(c) > 1 and known_unit(c) for c in cells):
+            return False  # units of measurement
+        return bool(cells)
 
     def doubt(at: int) -> tuple[bool, int, bool]:
         cells, name = table.sample(at), key(table.names[at])
-        vague = [n for n, word in enumerate(_VAGUE_TURBINES, 1) if name.startswith(word)]
-        return bool(vague) and len(set(cells)) == 1, sum(vague), holds_numbers(cells)
+        vagueness = sum(n for n, word in enumerate(_VAGUE_TURBINES, 1) if name.startswith(word))
+        may_be_the_site = vagueness > 0 and len(set(cells)) == 1
+        return may_be_the_site, vagueness, holds_numbers(cells)
 
-    return min(found, key=doubt, default=None)
+    return min(filter(may_hold_turbines, free), key=doubt, default=None)
 
 
 def _evident_turbine(table: Table, time: TimeColumn, free: list[int]) -> int | None:
-    """A column under any name that tells apart the rows that share a time."""
+    """Find a column, under any name, that tells apart the rows that share a time."""
     candidates = []
     for at in free:
         cells = table.sample(at)
-        if len(cells) < 0.8 * len(table.head.lines) or len(set(cells)) > max(len(cells) / 2, 1):
+        has_gaps = len(cells) < 0.8 * len(table.head.lines)
+        seldom_repeats = len(set(cells)) > max(len(cells) / 2, 1)
+        if has_gaps or seldom_repeats:
             continue
         if cells and all(re.fullmatch(r"(?i)(wtg|wec|wea|wt|t)\W?\d+", cell) for cell in cells):
             return at
         if not holds_numbers(cells) or (at in free[:2] and all(map(str.isdecimal, cells))):
             candidates.append(at)
+    if not candidates:
+        return None
     # A file sorted by turbine shows its second one far below its head.
     parts = [
         pd.DataFrame({at: chunk.labels(at) for at in candidates}).assign(
             time=without_zone(time.cells(chunk)).to_pandas()
         )
-        for chunk in islice(table.chunks(), _SEARCHED_CHUNKS if candidates else 0)
+        for chunk in islice(table.chunks(), _SEARCHED_CHUNKS)
     ]
     if not parts:
         return None
@@ -193,7 +203,7 @@ def _evident_turbine(table: Table, time: TimeColumn, free: list[int]) -> int | N
 
 
 def _long_form(table: Table, free: list[int]) -> tuple[int, int] | None:
-    """The columns of tags and of values."""
+    """Find the columns of tags and of values, if the table is in a historian's long form."""
     tags = [at for at in free if is_named("tag", table.names[at]) and table.sample(at)]
     values = [at for at in free if is_named("value", table.names[at])]
     if len(free) == 2 and values and not tags:
@@ -216,7 +226,7 @@ def _is_sampled(table: Table, time: TimeColumn, free: list[int]) -> bool:
 
 
 def _check_one_clock(table: Table, time: TimeColumn, times: list[TimeColumn]) -> None:
-    """Some historians give each signal a time column of its own."""
+    """Refuse a table that gives each signal times of its own, as some historians do."""
     stem = re.compile(re.escape(table.names[time.date]) + r"\W*\d+\)?")
     for other in times:
         twin = stem.fullmatch(table.names[other.date])
@@ -228,7 +238,7 @@ def _check_one_clock(table: Table, time: TimeColumn, times: list[TimeColumn]) ->
 
 
 def _check_is_scada(table: Table, time: TimeColumn, turbine: int | None) -> None:
-    """A list of the turbines and a daily report have dates and numbers too."""
+    """Refuse a list of the turbines or a daily report, which have dates and numbers too."""
     if _COMMISSIONING.search(key(table.names[time.date])):
         raise NotATableError(
             f"{table.name} lists turbines, not measurements. `windwatch turbines` describes them."
@@ -244,6 +254,7 @@ def _check_is_scada(table: Table, time: TimeColumn, turbine: int | None) -> None
 
 
 def _kind(table: Table, time: TimeColumn, free: list[int], has_end: bool) -> TableKind:
+    """Tell measurements, failure logs and status logs apart."""
     if len(free) > 30 or _is_sampled(table, time, free):
         return TableKind.MEASUREMENTS
     words = [table.names[at] for at in free if not holds_numbers(table.sample(at))]
@@ -255,7 +266,8 @@ def _kind(table: Table, time: TimeColumn, free: list[int], has_end: bool) -> Tab
     def has(*kinds: str) -> bool:
         return any(is_named(kind, name) for kind in kinds for name in words)
 
-    if len(measured) > has("message") or len(numeric) > 6:
+    most_in_a_log = 1 if has("message") else 0  # a message may come with the wind at its time
+    if len(measured) > most_in_a_log or len(numeric) > 6:
         return TableKind.MEASUREMENTS
     # Controllers' logs name components too, beside a code.
     coded = bool(named("code", table.names))

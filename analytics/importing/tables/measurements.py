@@ -36,6 +36,8 @@ class _Rows:
 
 
 class MeasurementReader:
+    """Reads one table of measurements, and notes what it assumes or leaves out."""
+
     def __init__(self, table: Table, layout: Layout, setting: Setting) -> None:
         self.times = TimeReader(table, layout, setting)
         self._table = table = table.head_only() if setting.preview else table
@@ -48,12 +50,13 @@ class MeasurementReader:
         decimal = setting.options.decimal
         self._numbers = NumberReader(table, self.shape.columns, decimal, setting.notices)
         self._in_doubt: list[_Rows] = []  # of the hour that comes twice, in local time
-        self._backwards = False
+        self._backwards = False  # whether the file has its latest rows first
         self._earliest = np.datetime64("9999", "us")  # of the local times that are not in doubt
         self._kept = self._lost = 0
         self._period: np.timedelta64 | None = None
 
     def frames(self, progress: Progress = silent) -> Iterator[tuple[str, pd.DataFrame]]:
+        """Yield pairs of a turbine and some of its rows. A turbine may come many times."""
         table, decimal = self._table, self._numbers.decimal
         numeric = [at for at in self.shape.columns if holds_numbers(table.sample(at))]
         has_numbers = False
@@ -84,12 +87,10 @@ class MeasurementReader:
             yield from self.shape.frames(index, rows.series, rows.values)
 
     def _rows(self, chunk: Chunk) -> _Rows:
+        """Read a chunk's usable rows, with their times in UTC."""
         if chunk.cut_off:
-            self._leave_out(
-                "Last rows that break off",
-                chunk,
-                np.arange(len(chunk.lines)) == len(chunk.lines) - 1,
-            )
+            is_last = chunk.lines == chunk.lines[-1]
+            self._leave_out("Last rows that break off", chunk, is_last)
             chunk = Chunk(chunk.lines[:-1], [column[:-1] for column in chunk.columns])
         times, series = self.times.read(chunk, self._layout.time), self.shape.series(chunk)
         timed, plausible = ~np.isnat(times.values), is_plausible(times.values)
@@ -113,7 +114,7 @@ class MeasurementReader:
         return self._in_utc(rows, local, chunk.lines[kept]) if local.any() else rows
 
     def _check_headers(self, chunk: Chunk, rows: np.ndarray) -> None:
-        """Exports pasted together repeat their header, which must be the same."""
+        """Refuse a second header with other columns. Exports pasted together repeat theirs."""
         names = [key(name) for name in self._table.names]
         columns = [chunk.text(at).take(rows).to_pylist() for at in range(len(names))]
         for row, *cells in zip(rows, *columns, strict=True):
@@ -134,6 +135,7 @@ class MeasurementReader:
             self._lost += int(rows.sum())
 
     def _in_utc(self, rows: _Rows, local: np.ndarray, lines: np.ndarray) -> _Rows:
+        """Convert the `local` times. Rows of the hour that comes twice are held back."""
         zone = self.times.zone()
         if str(zone) == "UTC":
             return rows
@@ -156,14 +158,15 @@ class MeasurementReader:
             )
         if (twice := earlier < later).any():
             self._in_doubt.append(rows.where(twice))
-            steps = np.diff(rows.times[rows.series == rows.series[twice][0]]).astype(int)
+            of_one_series = rows.series == rows.series[twice][0]
+            steps = np.diff(rows.times[of_one_series]).astype(int)
             self._backwards = bool((steps < 0).sum() > 2 * (steps > 0).sum())
         if not twice.all():
             self._earliest = min(self._earliest, rows.times[~twice].min())
         return replace(rows, times=earlier).where(~twice & ~np.isnat(earlier))
 
     def _repeated_hours(self, parts: Sequence[_Rows]) -> _Rows:
-        """Settled last, since the two passes of an hour may lie in different chunks."""
+        """Place the rows that were held back: an hour's two passes may lie in different chunks."""
         times = np.concatenate([part.times for part in parts])
         series = np.concatenate([part.series for part in parts])
         values = np.concatenate([part.values for part in parts], axis=1)
@@ -184,15 +187,15 @@ class MeasurementReader:
 
     def _lead(self, rows: _Rows) -> np.timedelta64:
         """By how much a stamp follows the start of its period."""
-        at_end, name = (
-            self._setting.options.stamps_at_end,
-            self._table.names[self._layout.time.date],
-        )
+        at_end = self._setting.options.stamps_at_end
+        name = self._table.names[self._layout.time.date]
         edge = period_edge(name)
         if at_end and edge == "start":  # the option is for the other tables of the import
             what = "Times were not moved, since their column's name says that they mark the start"
             self._setting.notices.name(what, name)
-        if edge == "start" or not (edge == "end" if at_end is None else at_end):
+        if at_end is None:
+            at_end = edge == "end"
+        if edge == "start" or not at_end:
             return np.timedelta64(0, "us")
         if self._period is None:
             longest = rows.times[rows.series == np.bincount(rows.series).argmax()]
@@ -204,7 +207,7 @@ class MeasurementReader:
 
 
 def _read_ahead(chunks: Iterator[Chunk]) -> Iterator[Chunk]:
-    """The next chunk is parsed on another core while this one is taken apart."""
+    """Yield the chunks, parsing the next on another core while this one is used."""
     with ThreadPoolExecutor(1) as reader:
         coming = reader.submit(next, chunks, None)
         while chunk := coming.result():

@@ -35,16 +35,18 @@ _WORDS = {
         "|nodata|坏点?|无效"
     ),
 }
-_DA_GOOD = (0xC0, 0xD8)  # without the two limit bits; the second is a local override
+_DA_STATUS = 0xFC  # the low byte, without the two limit bits
+_DA_GOOD = (0xC0, 0xD8)  # the second is a local override
 _DA_NOT_GOOD = (*range(0x04, 0x24, 4), 0x40, 0x44, 0x50, 0x54, 0x58)
 _HDA_SOURCES = (0x02, 0x04, 0x08, 0x10, 0x20, 0x40)  # interpolated, raw, calculated, and as below
 _HDA_NO_VALUE = 0x700000  # no bound, no data, data lost
+_UA_LOW_BITS, _UA_INFO_TYPE = 0xFFFF, 0xC00
 _UA_DATA_VALUE = 0x400  # the info type under which a good code has its low bits set
 _SUFFIX = re.compile(r"(?i)(.+?)[-_.:/ (\[]*(quality|qualität|qualité|calidad|flag|质量)[)\]]?")
 
 
 def grades_of(marks: Collection[str]) -> dict[str, Grade]:
-    """The grade of each mark that is understood, given all the marks of a file."""
+    """Grade each mark that is understood, given all the marks of a file."""
     codes = {mark: code for mark in marks if (code := _code(mark)) is not None}
     scheme = _scheme(set(codes.values()))
     grades = {mark: scheme(code) if scheme else None for mark, code in codes.items()}
@@ -55,7 +57,7 @@ def grades_of(marks: Collection[str]) -> dict[str, Grade]:
 
 
 def graded(chunk: Chunk, column: int, grades: Mapping[str, Grade]) -> np.ndarray:
-    """Each row's grade. A reading whose mark is not understood is kept."""
+    """Look up each row's grade. A mark that is not understood counts as good."""
     marks = chunk.labels(column)
     return np.array([grades.get(mark, Grade.GOOD) for mark in marks.categories], int)[marks.codes]
 
@@ -69,14 +71,14 @@ def note_unknown(
 
 
 def may_hold_quality(table: Table, column: int) -> bool:
-    """For a column beside a historian's tag and value."""
+    """Whether a column beside a historian's tag and value may hold marks of quality."""
     by_name = any(is_named(kind, table.names[column]) for kind in ("quality", "flag", "status"))
     by_name |= key(table.names[column]) in ("statuscode", "q")
     return by_name or any(cell.lower().startswith(("good", "bad")) for cell in table.sample(column))
 
 
 def quality_columns(table: Table, columns: Sequence[int]) -> dict[int, list[int]]:
-    """In a table with a column for each signal: those of quality, and which columns each marks."""
+    """Find the columns of quality among those of the signals, and which columns each marks."""
     names = {at: without_count(table.names[at]) for at in columns}
     bare = [at for at in columns if is_named("quality", names[at]) or is_named("flag", names[at])]
     if len(bare) > 1:  # one after each signal, or else one before each
@@ -91,6 +93,7 @@ def quality_columns(table: Table, columns: Sequence[int]) -> dict[int, list[int]
 
 
 def _code(mark: str) -> int | None:
+    """Read a mark as a code of 32 bits, or give None."""
     if re.fullmatch(r"(?i)0x[\da-f]{1,8}", mark):
         return int(mark, 16)
     number = re.fullmatch(r"(\d{1,10}|-\d{10})([.,]0+)?", mark)  # UA's bad codes may be signed
@@ -98,14 +101,15 @@ def _code(mark: str) -> int | None:
 
 
 def _scheme(codes: set[int]) -> Callable[[int], Grade | None] | None:
+    """Choose between DA and UA for a file's codes. None if they fit neither."""
     # Any set of alarm bits has a 192 now and then, but few of its other codes are in the standard.
-    as_ua = [not code & 0xFFFF or code & 0xC00 == _UA_DATA_VALUE for code in codes]
-    as_da = [code & 0xFC in (0, *_DA_GOOD, *_DA_NOT_GOOD) for code in codes]
+    as_ua = [not code & _UA_LOW_BITS or code & _UA_INFO_TYPE == _UA_DATA_VALUE for code in codes]
+    as_da = [code & _DA_STATUS in (0, *_DA_GOOD, *_DA_NOT_GOOD) for code in codes]
     if max(sum(as_ua), sum(as_da)) < len(codes) / 2:
         return None
-    if any(code >> 30 for code in codes):
+    if any(_ua(code) is not Grade.GOOD for code in codes):
         return _ua
-    if any(code & 0xFC in _DA_GOOD or code >> 16 in _HDA_SOURCES for code in codes):
+    if any(code & _DA_STATUS in _DA_GOOD or code >> 16 in _HDA_SOURCES for code in codes):
         return _da
     if codes and codes <= set(_DA_NOT_GOOD):  # an outage from the first row to the last
         return _da
@@ -115,8 +119,10 @@ def _scheme(codes: set[int]) -> Callable[[int], Grade | None] | None:
 def _da(code: int) -> Grade | None:
     if code & _HDA_NO_VALUE:
         return Grade.BAD
-    return (Grade.BAD, Grade.UNCERTAIN, None, Grade.GOOD)[code >> 6 & 3]
+    quality_bits = (code >> 6) & 0b11
+    return {0b00: Grade.BAD, 0b01: Grade.UNCERTAIN, 0b11: Grade.GOOD}.get(quality_bits)
 
 
 def _ua(code: int) -> Grade:
-    return Grade(min(code >> 30, Grade.BAD))
+    severity_bits = code >> 30
+    return {0b00: Grade.GOOD, 0b01: Grade.UNCERTAIN}.get(severity_bits, Grade.BAD)

@@ -94,7 +94,7 @@ class Setting:
         return right_name(found, self.options.right_names)
 
     def dates_of(self, table: Table, layout: Layout) -> set[str]:
-        """Its dates of doubtful order, up to the first that removes the doubt."""
+        """Collect a table's dates of doubtful order, up to the first that removes the doubt."""
         if table not in self._dates:
             dates = _undecided(table.head, layout)
             if dates and not _are_telling(dates):
@@ -107,6 +107,8 @@ class Setting:
 
 
 class TimeReader:
+    """Reads one table's times, in the order of dates and the zone that hold for it."""
+
     def __init__(self, table: Table, layout: Layout, setting: Setting) -> None:
         self._table, self._setting = table, setting
         self._order = setting.options.date_order or _date_order(table, layout, setting)
@@ -131,12 +133,12 @@ class TimeReader:
             )
         # A title is often just the exporting computer's zone. One that says UTC is meant.
         in_title = stated_zone("", table.header.titles)
-        is_weak = in_title and str(in_title) != "UTC"
-        is_weak = is_weak and not stated_zone(table.names[layout.time.date], ())
+        in_column_name = stated_zone(table.names[layout.time.date], ())
+        is_weak = in_title and str(in_title) != "UTC" and not in_column_name
         self._is_overruled = self._overrides or bool(is_weak and setting.zone_is_given)
 
     def zone(self) -> tzinfo:
-        """For times that carry none. To be asked only if there are such."""
+        """Choose the zone for times that carry none, and note it. Call it only for such times."""
         given, notices = self._setting.zone, self._setting.notices
         differs = self.stated_zone and given and str(given) != str(self.stated_zone)
         if given and self._is_overruled:
@@ -168,7 +170,10 @@ class TimeReader:
         return self.stated_zone or given or ZoneInfo("UTC")
 
     def read(self, chunk: Chunk, column: TimeColumn) -> Times:
-        """NaT for an empty cell or a word such as "Total". A date that cannot be is refused."""
+        """Read a column's times, and refuse a date that cannot be.
+
+        An empty cell, or a word such as "Total", gives NaT.
+        """
         cells = column.cells(chunk)
         times = (as_written if self._overrides else parse_times)(cells, self._order)
         unread = np.flatnonzero(np.isnat(times.values))
@@ -189,12 +194,12 @@ class TimeReader:
 
 
 def is_plausible(times: np.ndarray) -> np.ndarray:
-    """Not the 1970 or 2099 of a clock that was never set."""
+    """Mark the times that are not the 1970 or 2099 of a clock that was never set."""
     return (times >= _EARLIEST) & (times < _LATEST)
 
 
 def stated_turbine(table: Table, setting: Setting) -> str | None:
-    """The turbine of a table that has no column for it."""
+    """Find the turbine of a table that has no column for it: by option, title or file name."""
     if name := setting.options.turbine or in_titles(table):
         return setting.right_name(name.strip())
     name = setting.varying_names.get(table) if setting.is_new else None
@@ -206,7 +211,10 @@ def stated_turbine(table: Table, setting: Setting) -> str | None:
 
 
 def assumed_turbine(table: Table, setting: Setting) -> str:
-    """For measurements that state none. Only a new farm gets new turbines from file names."""
+    """Choose a turbine for measurements that state none.
+
+    Only a new farm gets new turbines from file names that have no number.
+    """
     by_folder = _sorted_into_folders(table, setting)
     rest = rest_of_folder_name(table) if by_folder else rest_of_file_name(table)
     if not (by_folder or setting.has_files_by_turbine or any(map(str.isdecimal, rest))):
@@ -243,11 +251,13 @@ def _undecided(chunk: Chunk, layout: Layout) -> set[str]:
 
 
 def _are_telling(dates: set[str]) -> bool:
+    """Whether some date shows the order: it has a full year, and a day over 12."""
     parts = ([int(part) for part in re.findall(r"\d+", date)] for date in dates)
     return any(12 < max(first, second) < 32 and year > 99 for first, second, year in parts)
 
 
 def _date_order(table: Table, layout: Layout, setting: Setting) -> str | None:
+    """Work out the order of day and month, or ask the user. None if it does not matter."""
     dates = setting.dates_of(table, layout)
     if not dates:
         return None

@@ -2,7 +2,8 @@
 
 import re
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
+from itertools import pairwise
 
 import numpy as np
 import pandas as pd
@@ -53,25 +54,28 @@ class SeriesFormat:
         self._marks: dict[int, set[str]] = {}  # all that each column of quality holds
 
     def series(self, chunk: Chunk) -> np.ndarray:
-        """A number for each row's series, or NOBODY."""
+        """Give each row the number of its series, or NOBODY."""
         columns = (self.layout.turbine, self.layout.tag)
         blank = pd.Categorical.from_codes(np.zeros(len(chunk.lines), int), ["-"])
         turbines, tags = (blank if at is None else chunk.labels(at) for at in columns)
-        width = len(tags.categories)
-        codes, pairs = pd.factorize(turbines.codes.astype(int) * width + tags.codes)
         turbine_names, tag_names = list(turbines.categories), list(tags.categories)
-        keys = [(turbine_names[pair // width], tag_names[pair % width]) for pair in pairs]
-        numbers = [
-            self._series.setdefault(k, len(self._series))
-            if all(k) and not _WHOLE_FARM.fullmatch(k[0])
-            else NOBODY
-            for k in keys
-        ]
-        return np.array(numbers, dtype=int)[codes]
+        # One integer for each pair of turbine and tag, so that each pair is looked up once.
+        pair_of_row, pairs = pd.factorize(turbines.codes.astype(int) * len(tag_names) + tags.codes)
+        numbers = []
+        for pair in pairs:
+            turbine, tag = divmod(pair, len(tag_names))
+            numbers.append(self._number(turbine_names[turbine], tag_names[tag]))
+        return np.array(numbers, dtype=int)[pair_of_row]
+
+    def _number(self, turbine: str, tag: str) -> int:
+        if not turbine or not tag or _WHOLE_FARM.fullmatch(turbine):
+            return NOBODY
+        return self._series.setdefault((turbine, tag), len(self._series))
 
     def frames(
         self, times: pd.DatetimeIndex, series: np.ndarray, values: np.ndarray
     ) -> Iterator[tuple[str, pd.DataFrame]]:
+        """Sort rows into a frame for each turbine."""
         raise NotImplementedError
 
     def usable(self, chunk: Chunk, rows: np.ndarray) -> np.ndarray:
@@ -84,20 +88,18 @@ class SeriesFormat:
     def _collect_marks(self, chunk: Chunk) -> None:
         for at, marks in self._marks.items():
             if len(marks) < MOST_MARKS:
-                marks |= set(chunk.labels(at).categories) - {
-                    "",
-                    without_count(self.table.names[at]),
-                }
+                header = without_count(self.table.names[at])
+                marks |= set(chunk.labels(at).categories) - {"", header}
 
     def _marked(self, chunk: Chunk, grades: np.ndarray) -> Iterator[tuple[str, int, str]]:
-        """For the notes: each poor grade, how many readings have it, and where the first is."""
+        """Yield each poor grade in words, how many readings have it, and where the first is."""
         for grade in (Grade.BAD, Grade.UNCERTAIN):
             if len(rows := np.nonzero(grades == grade)[-1]):
                 place = self.table.place(chunk.lines[rows.min()])
                 yield f"Readings of {grade.name.lower()} quality", len(rows), place
 
     def _turbine(self, written: str) -> str:
-        """The farm's spelling. Within one table, 01 and 1 are two turbines."""
+        """Find the farm's spelling of a turbine, or add it. Within one table, 01 and 1 are two."""
         if written not in self._spellings:
             own = {name.casefold(): name for name in self._spellings.values()}
             name = same_turbine(written, self._known_before) or own.get(written.casefold(), written)
@@ -116,6 +118,7 @@ class SeriesFormat:
         return self._spellings[written]
 
     def _split(self, tags: list[str]) -> dict[str, tuple[str, str]]:
+        """Split tags into turbine and signal. The result is empty if they name no turbine."""
         if self.setting.options.turbine or in_titles(self.table) or not tags:
             return {}
         known = [*self._known_before, *self.setting.options.right_names]
@@ -130,9 +133,8 @@ class SeriesFormat:
             only = stated_turbine(self.table, self.setting)
             only = self._turbine(only or assumed_turbine(self.table, self.setting))
             return {tag: (only, tag) for tag in tags}
-        self.description += ", turbines named in the " + (
-            "tags" if self.layout.tag is not None else "columns"
-        )
+        where = "columns" if self.layout.tag is None else "tags"
+        self.description += f", turbines named in the {where}"
         names = {t: self._turbine(self.setting.right_name(t)) for t, _ in split.values()}
         owners = {tag: (names[t], signal) for tag, (t, signal) in split.items()}
         if len(set(owners.values())) < len(owners):
@@ -183,28 +185,24 @@ class Columns(SeriesFormat):
         self._shared = self._by_turbine.pop(_EVERY_TURBINE, {})
 
     def _read_quality(self) -> tuple[dict[int, list[int]], dict[str, Grade]]:
-        """Takes the columns of quality out of the signals. One that is not understood may stay."""
+        """Take the columns of quality out of the signals. One that is not understood may stay."""
         table = self.table
         found = quality_columns(table, self.columns) if self.columns else {}
         self._marks = {at: set() for at in found}
         for chunk in table.chunks() if found else ():
             self._collect_marks(chunk)
-        pooled = _united(marks for marks in self._marks.values() if len(marks) < MOST_MARKS)
-        grades = grades_of(pooled)
+        short_lists = [marks for marks in self._marks.values() if len(marks) < MOST_MARKS]
+        grades = grades_of(set().union(*short_lists))
         understood = {at: own for at, own in found.items() if self._marks[at] & grades.keys()}
         for at, marks in self._marks.items():
             if at in understood or "flag" not in table.names[at].lower():
-                note_unknown(
-                    marks,
-                    grades,
-                    f"{table.name}, {without_count(table.names[at])}",
-                    self.setting.notices,
-                )
+                place = f"{table.name}, {without_count(table.names[at])}"
+                note_unknown(marks, grades, place, self.setting.notices)
         self.columns = [at for at in self.columns if at not in understood]
         return understood, grades
 
     def _leave_out_fillers(self) -> None:
-        """Between turbines' columns, those of one name, such as Flag, belong to no turbine."""
+        """Leave out columns of one name, such as Flag, that stand between those of the turbines."""
         names = {at: self.table.names[at] for at in self.columns}
         stems = {at: without_count(name) for at, name in names.items()}
         uses = Counter(stems.values())
@@ -225,7 +223,9 @@ class Columns(SeriesFormat):
         places = {at: n for n, at in enumerate(self.columns)}
         for at, marked in self._quality.items():
             grades = graded(chunk, at, self._grades)
-            for n in (places[own] for own in marked if own in places and grades.any()):
+            if not grades.any():  # all are good
+                continue
+            for n in (places[column] for column in marked if column in places):
                 own = np.zeros_like(grades)
                 own[rows] = np.where(np.isnan(values[n]), Grade.GOOD, grades[rows])
                 values[n, own[rows] != Grade.GOOD] = np.nan
@@ -273,9 +273,8 @@ class Tags(SeriesFormat):
         self._marks = {at: set() for at in layout.others[1:] if may_hold_quality(table, at)}
         stated = self._tags_and_units(unit if unit != layout.turbine else None)
         self._grades = {at: own for at, marks in self._marks.items() if (own := grades_of(marks))}
-        for at in self._grades or [
-            at for at in self._marks if is_named("quality", table.names[at])
-        ]:
+        named_quality = [at for at in self._marks if is_named("quality", table.names[at])]
+        for at in self._grades or named_quality:
             place = f"{table.name}, {table.names[at]}"
             note_unknown(self._marks[at], self._grades.get(at, {}), place, setting.notices)
         unused = (table.names[at] for at in layout.others[1:] if at not in (unit, *self._grades))
@@ -286,7 +285,7 @@ class Tags(SeriesFormat):
             self._state_unit(self._owner.get(tag, ("", tag))[1], known_unit(text) or "")
 
     def _tags_and_units(self, unit: int | None) -> list[tuple[str, str]]:
-        """All of them beforehand: a file sorted by tag starts with a single turbine."""
+        """Read all tags beforehand, since a file sorted by tag starts with a single turbine."""
         assert self.layout.tag is not None
         found: dict[tuple[str, str], None] = {}
         for chunk in self.table.chunks():
@@ -304,7 +303,8 @@ class Tags(SeriesFormat):
     def usable(self, chunk: Chunk, rows: np.ndarray) -> np.ndarray:
         if not self._grades:
             return rows
-        grades = np.max([graded(chunk, at, own) for at, own in self._grades.items()], axis=0) * rows
+        worst = np.max([graded(chunk, at, own) for at, own in self._grades.items()], axis=0)
+        grades = np.where(rows, worst, Grade.GOOD)
         for what, count, place in self._marked(chunk, grades):
             self.setting.notices.leave_out(what, count, place)
         return rows & (grades == Grade.GOOD)
@@ -328,6 +328,7 @@ class Tags(SeriesFormat):
     def _side_by_side(
         self, times: pd.DatetimeIndex, values: np.ndarray, signals: dict[str, np.ndarray]
     ) -> pd.DataFrame:
+        """Turn one turbine's values into a column for each signal. `signals` gives their rows."""
         rows = np.concatenate(list(signals.values()))
         column = np.repeat(np.arange(len(signals)), [len(own) for own in signals.values()])
         cells = pd.DataFrame({"time": times[rows], "column": column})
@@ -338,7 +339,8 @@ class Tags(SeriesFormat):
         block[column, row] = values[rows]
         for signal, own in zip(signals, block, strict=True):
             self._blank_sentinels(signal, own)
-        index = times[rows[np.unique(row, return_index=True)[1]]]
+        _, first_of_each_row = np.unique(row, return_index=True)
+        index = times[rows[first_of_each_row]]
         return pd.DataFrame(block.T, index=index, columns=list(signals), copy=False)
 
 
@@ -346,12 +348,9 @@ def shape_of(table: Table, layout: Layout, setting: Setting) -> SeriesFormat:
     return (Columns if layout.tag is None else Tags)(table, layout, setting)
 
 
-def _united(sets: Iterable[set[str]]) -> set[str]:
-    return set().union(*sets)
-
-
 def _groups(series: np.ndarray) -> tuple[np.ndarray, dict[int, slice]]:
     """The order that sorts the rows by series, and where each series then lies."""
     order = np.argsort(series, kind="stable")
     numbers, starts = np.unique(series[order], return_index=True)
-    return order, dict(zip(numbers, map(slice, starts, [*starts[1:], None]), strict=False))
+    places = [slice(start, stop) for start, stop in pairwise([*starts, len(series)])]
+    return order, dict(zip(numbers, places, strict=True))

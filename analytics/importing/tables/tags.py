@@ -40,7 +40,7 @@ def _likeliest(matches: Sequence[re.Match[str]]) -> re.Match[str] | None:
 
 
 def split_tags(tags: Sequence[str]) -> dict[str, tuple[str, str]]:
-    """Tags such as "T01.Power" as turbine and signal. Those of no turbine are absent."""
+    """Split tags such as "T01.Power" into turbine and signal. Those of no turbine are absent."""
     found = _by_name(tags)
     turbines = {turbine for turbine, _ in found.values()}
     # Columns that mean nothing, such as flags, may outnumber the turbines' own.
@@ -50,14 +50,15 @@ def split_tags(tags: Sequence[str]) -> dict[str, tuple[str, str]]:
         if len(set(found.values())) < len(found):  # two sites, each with its WTG1
             return _by_varying_part(tags) or found
         return found if len(turbines) > 1 else _below_a_site(found) or found
-    cuts = [(side, n) for n in (1, 2, 3, 4) for side in (True, False)]
-    return next(filter(None, (_as_product(tags, *cut) for cut in cuts)), {}) or _by_varying_part(
-        tags
-    )
+    for words in (1, 2, 3, 4):
+        for leading in (True, False):
+            if found := _as_product(tags, leading, words):
+                return found
+    return _by_varying_part(tags)
 
 
 def _below_a_site(found: Mapping[str, tuple[str, str]]) -> dict[str, tuple[str, str]]:
-    """The one name that all the tags have may be their site's, with the turbines below it."""
+    """Split the tags again: the one name that all have may be a site's, above its turbines."""
     below = _by_name([signal for _, signal in found.values()])
     names = {name for name, _ in below.values()}
     is_plain = all(is_plain_name(name) and not re.fullmatch(r"(?i)t\d+", name) for name in names)
@@ -67,6 +68,7 @@ def _below_a_site(found: Mapping[str, tuple[str, str]]) -> dict[str, tuple[str, 
 
 
 def _by_name(tags: Sequence[str]) -> dict[str, tuple[str, str]]:
+    """Split the tags that have something like a turbine's name in them, such as WTG01."""
     found = {}
     for tag in tags:
         if (match := _likeliest(list(NAME.finditer(tag)))) and match[0] != tag:
@@ -76,37 +78,38 @@ def _by_name(tags: Sequence[str]) -> dict[str, tuple[str, str]]:
             # In "Site.T01.Power" what comes before the turbine is only its address.
             address = after and not any(map(is_known, tokens(before)))
             found[tag] = (match[1], after if address else f"{before} {after}".strip())
-    if len({m[0] for m in map(_RUNNING_NUMBER.search, found) if m}) == len(found):
+    running_numbers = {match[0] for match in map(_RUNNING_NUMBER.search, found) if match}
+    if len(running_numbers) == len(found):
         found = {tag: (t, _RUNNING_NUMBER.sub("", signal)) for tag, (t, signal) in found.items()}
     return found
 
 
 def _by_varying_part(tags: Sequence[str]) -> dict[str, tuple[str, str]]:
-    """In paths such as "Site.Line.A07.Power": the last part that varies above the same signals."""
+    """Split paths such as "Site.Line.A07.Power" at the last part above the same signals."""
     has_paths = sum(len(_PATH_PART.findall(tag)) > 2 for tag in tags) > len(tags) / 2
-    paths = {
-        tag: list((_PATH_PART if has_paths else re.compile("[^_]+")).finditer(tag)) for tag in tags
-    }
-    for at in range(min(max(map(len, paths.values()), default=0), 12) - 2, 0, -1):
-        deep = {tag: parts for tag, parts in paths.items() if len(parts) > at + 1}
-        signals = {tag: tag[parts[at + 1].start() :] for tag, parts in deep.items()}
+    part = _PATH_PART if has_paths else re.compile("[^_]+")
+    paths = {tag: list(part.finditer(tag)) for tag in tags}
+    longest = min(max(map(len, paths.values()), default=0), 12)
+    for depth in range(longest - 1, 1, -1):
+        # The first `depth` parts are the address, and the rest is the signal.
+        deep = {tag: parts for tag, parts in paths.items() if len(parts) > depth}
+        addresses = {tag: tuple(p[0] for p in parts[:depth]) for tag, parts in deep.items()}
+        signals = {tag: tag[parts[depth].start() :] for tag, parts in deep.items()}
         uses = Counter(signals.values())
-        owners = {
-            tuple(p[0] for p in deep[tag][: at + 1]) for tag in deep if uses[signals[tag]] > 1
-        }
-        if sum(n for n in uses.values() if n > 1) <= 0.7 * len(tags) or not _are_turbines(
-            owners, has_paths
-        ):
+        sharing = [tag for tag in deep if uses[signals[tag]] > 1]
+        owners = {addresses[tag] for tag in sharing}
+        if len(sharing) <= 0.7 * len(tags) or not _are_turbines(owners, has_paths):
             continue
         if all(read_name(signal).role in NO_ROLE for signal in uses):
             continue
         # Where each line counts its turbines from 1, the line is part of the name.
-        start = next(
-            n for n in range(at, -1, -1) if len({own[n:] for own in owners}) == len(owners)
-        )
-        addresses = {tag: tuple(p[0] for p in parts[: at + 1]) for tag, parts in deep.items()}
+        length = 1
+        while len({address[-length:] for address in owners}) < len(owners):
+            length += 1
         return {
-            t: (".".join(own[start:]), signals[t]) for t, own in addresses.items() if own in owners
+            tag: (".".join(address[-length:]), signals[tag])
+            for tag, address in addresses.items()
+            if address in owners
         }
     return {}
 
@@ -135,7 +138,7 @@ def _are_sensors(found: Mapping[str, tuple[str, str]], tags: Sequence[str]) -> b
 
 
 def _as_product(tags: Sequence[str], leading: bool, words: int) -> dict[str, tuple[str, str]]:
-    """Any names at all are turbines if, with the same few signals each, they make up the tags."""
+    """Take each tag's first or last few words for a turbine, if all then share their signals."""
     found = {}
     for tag in tags:
         gaps = list(SEPARATOR.finditer(tag))

@@ -56,7 +56,7 @@ _PAIRS_COMPARED = 20
 
 
 def in_heading(text: str) -> str | None:
-    """The turbine of a row such as "Turbine: Moor 7" or "WTG-07"."""
+    """Find the turbine in a row such as "Turbine: Moor 7" or "WTG-07"."""
     if match := _IN_TITLE.match(text):
         return match[1].strip()
     name = name_in(text)
@@ -72,7 +72,7 @@ def type_in_titles(table: Table) -> str:
 
 
 def in_file_name(table: Table, known: Collection[str], by_folder: bool) -> str | None:
-    """A turbine that the farm has, or something that can only be a turbine's name."""
+    """Find a known turbine, or what can only be one, in a sheet's, file's or folder's name."""
     folder = "" if rest_of_file_name(table) and not by_folder else _folder(table)
     for text in (table.sheet, table.source.path.stem, folder):
         words = f" {_loose(_DATES.sub(' ', text))} "
@@ -101,13 +101,13 @@ def words_of_path(table: Table) -> list[str]:
 
 
 def _folders(table: Table) -> Sequence[str]:
-    """Those within the folder that is imported; else the one that holds the file."""
+    """List the file's folders within the one that is imported, or else the one that holds it."""
     inside = PurePosixPath(table.source.name).parent.parts
     return [*inside[:-1], table.source.path.parent.name]
 
 
 def _folder(table: Table) -> str:
-    """The nearest that is more than a date or an everyday word: the T01 of T01/2024/raw."""
+    """Find the nearest folder that is more than a date or an everyday word: T01 in T01/2024/raw."""
     folders = _folders(table)
     return next(filter(_rest_of_folder, reversed(folders)), folders[-1])
 
@@ -118,6 +118,7 @@ def _rest_of_folder(name: str) -> str:
 
 
 def _rest(text: str) -> str:
+    """Remove dates, counters and everyday words from a name."""
     text = _COUNTED.sub(" ", _DATES.sub(" ", text))
     for word in filter(str.isalpha, SEPARATOR.split(text)):
         if _FILE_WORDS.fullmatch(key(word)) or (len(word) > 2 and is_known(word)):
@@ -161,7 +162,7 @@ def right_name(found: str, right_names: Mapping[str, str]) -> str:
 
 
 def with_right_names(table: Table, column: int, right_names: Mapping[str, str]) -> Table:
-    """The table with the names in its turbine column corrected, also in a list of them."""
+    """Correct the names in a table's turbine column, also where a cell lists several."""
 
     def right(cell: str) -> str:
         names = logged_turbines(cell, right_names) or [cell]
@@ -178,7 +179,7 @@ def with_right_names(table: Table, column: int, right_names: Mapping[str, str]) 
 
 
 def logged_turbine(name: str, known: Collection[str]) -> str | None:
-    """As `same_turbine`, and "WTG 1" or "1" for T01: logs are typed by hand."""
+    """Find the known turbine that a typed name means. "WTG 1" or "1" may be T01."""
     if same := same_turbine(name, known):
         return same
     prefix, number = _numbered(name)
@@ -191,7 +192,7 @@ def logged_turbine(name: str, known: Collection[str]) -> str | None:
 
 
 def logged_turbines(names: str, known: Collection[str]) -> list[str]:
-    """The turbines of an entry such as "T01, T02"; none if it is not a list of them."""
+    """Split an entry such as "T01, T02". The result is empty if it is no list of turbines."""
     parts = _LISTING.split(names)
     is_list = len(parts) > 1 and all(re.search(r"\d", part) for part in parts)
     return parts if is_list and not same_turbine(names, known) else []
@@ -205,6 +206,7 @@ def _agree(one: str, other: str) -> bool:
 
 
 def _loose(name: str) -> str:
+    """Strip a name of case, punctuation and leading zeros, for comparing."""
     return " ".join(
         (part.lstrip("0") or "0") if part.isdecimal() else part for part in tokens(name.casefold())
     )
@@ -218,7 +220,7 @@ def _numbered(name: str) -> tuple[str, str]:
 
 
 def varying_names(tables: Sequence[tuple[Table, Layout]]) -> dict[Table, str]:
-    """The turbine of each table whose path has more in it: a site, a season, a group of signals.
+    """Find each table's turbine where paths also name a site, a season or a group of signals.
 
     A word names the turbine if files that differ only in that word hold the same signals at the
     same times. A word that only parts one turbine's data does not.
@@ -231,6 +233,7 @@ def varying_names(tables: Sequence[tuple[Table, Layout]]) -> dict[Table, str]:
 
     @cache
     def span(table: Table) -> np.ndarray:
+        """The first and last time of each of the table's chunks, in order."""
         ends = [np.array([], "datetime64[us]")]
         for chunk in table.chunks():
             times = parse_times(layouts[table].time.cells(chunk), "dmy").values
@@ -258,19 +261,25 @@ def varying_names(tables: Sequence[tuple[Table, Layout]]) -> dict[Table, str]:
 def _named(
     paths: dict[Table, list[str]], overlap: Callable[[Table, Table], bool]
 ) -> dict[Table, str]:
+    """Name the turbines of tables whose paths have equally many words."""
     columns = [set(words) for words in zip(*paths.values(), strict=True)]
     varying = [at for at, words in enumerate(columns) if len(words) > 1]
     has_site = any(len(words) == 1 and name_in(*words) for words in columns)
-    if len(varying) + has_site < 2:
+    if not varying or (len(varying) == 1 and not has_site):
         return {}
-    found = {at: [overlap(*pair) for pair in _pairs(paths, at)] for at in varying}
-    others = [at for at, overlaps in found.items() if overlaps and not any(overlaps)]
-    if not any(map(any, found.values())) or not (others or has_site):
+    overlaps = {at: [overlap(*pair) for pair in _pairs(paths, at)] for at in varying}
+    if not any(any(found) for found in overlaps.values()):
         return {}
-    own = [at for at in varying if at not in others]
-    if own[0] and own[0] - 1 not in varying and all(map(str.isdecimal, columns[own[0]])):
-        own.insert(0, own[0] - 1)  # Moor_1, rather than 1
-    return {table: "_".join(words[at] for at in own) for table, words in paths.items()}
+    # These words only part one turbine's data, by season or by group of signals.
+    parting = [at for at, found in overlaps.items() if found and not any(found)]
+    if not parting and not has_site:
+        return {}
+    naming = [at for at in varying if at not in parting]
+    first = naming[0]
+    follows_fixed_word = first > 0 and first - 1 not in varying
+    if follows_fixed_word and all(map(str.isdecimal, columns[first])):
+        naming.insert(0, first - 1)  # Moor_1, rather than 1
+    return {table: "_".join(words[at] for at in naming) for table, words in paths.items()}
 
 
 def _pairs(paths: dict[Table, list[str]], at: int) -> list[tuple[Table, Table]]:

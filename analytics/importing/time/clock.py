@@ -1,4 +1,4 @@
-"""From local time to UTC, across both clock changes."""
+"""Finds time zones by their names, and converts local times to UTC across the clock changes."""
 
 import re
 from collections.abc import Iterable
@@ -30,7 +30,7 @@ _VAGUE_ZONE = re.compile(r"(?<![A-Za-z])(?:[ECMP][SD]T|[BI]ST|A[ECW][SD]T|NZ[SD]
 _DISPLAY_NAME = re.compile(r"\((?:UTC|GMT) ?(?:([-+])(\d\d?):(\d\d))?\) *(\w.*)", re.IGNORECASE)
 _NO_SUMMER_TIME = re.compile(r"(?i)\b(no|without|ohne|sans|sin) (dst|daylight|summer|sommer)")
 _REGIONS = ("Africa/", "America/", "Asia/", "Atlantic/", "Australia/", "Europe/", "Pacific/")
-_BEFORE_AN_ID: tuple[list[str], ...] = ([], ["time"], ["timestamp"], ["date"], ["local"], ["00"])
+_BEFORE_AN_ID = ("time", "timestamp", "date", "local", "00")  # "00" ends an offset
 # Display names that have neither a city of the zone database nor the words of their id.
 _IDS = {
     "alaska": "Alaskan",
@@ -49,7 +49,7 @@ def _zone_names() -> dict[str, str]:
 
 
 def find_zone(text: str) -> tzinfo | None:
-    """A zone by its name, Windows' name included, or a fixed one such as UTC+1."""
+    """Find a zone by its name, Windows' name included, or a fixed one such as UTC+1."""
     text = text.strip()
     if text.upper() in ("UTC", "GMT", "Z"):
         return ZoneInfo("UTC")
@@ -63,6 +63,7 @@ def find_zone(text: str) -> tzinfo | None:
 
 
 def zone_named(text: str) -> tzinfo:
+    """Find a zone, or refuse the name and suggest a similar one."""
     if zone := find_zone(text):
         return zone
     cities = {name.rpartition("/")[2]: full for name, full in _zone_names().items()}
@@ -104,14 +105,16 @@ def unclear_zone(column: str, titles: Iterable[str]) -> str:
 
 
 def fixed_offset(text: str) -> np.timedelta64:
-    """Of "+01:00" or "UTC-5"; else NaT."""
+    """Read an offset such as "+01:00" or "UTC-5". Anything else gives NaT."""
     zone = find_zone(text) if _OFFSET.fullmatch(text) else None
     return np.timedelta64(zone.utcoffset(None) if zone else None, "us")
 
 
 def both_readings(local: np.ndarray, zone: tzinfo) -> tuple[np.ndarray, np.ndarray]:
-    """Local times in UTC, earlier and later. They differ in the hour that comes twice, and are
-    NaT in the hour that is skipped."""
+    """Convert local times to UTC, as the earlier and the later time that each may be.
+
+    The two differ in the hour that comes twice, and are NaT in the hour that is skipped.
+    """
     index = pd.DatetimeIndex(local)
     one, other = (
         index.tz_localize(zone, ambiguous=np.full(len(index), summer), nonexistent="NaT")
@@ -123,7 +126,7 @@ def both_readings(local: np.ndarray, zone: tzinfo) -> tuple[np.ndarray, np.ndarr
 
 
 def before_the_change(local: np.ndarray, zone: tzinfo) -> np.ndarray:
-    """Times in the skipped hour, in UTC, by a clock that has not been put forward yet."""
+    """Convert times in the skipped hour to UTC, by a clock that is not yet put forward."""
     lead = np.timedelta64(3, "h")
     return both_readings(local - lead, zone)[0] + lead
 
@@ -140,13 +143,19 @@ def second_pass(local: np.ndarray, contents: np.ndarray, backwards: bool) -> np.
     if not rows.time[fresh].duplicated().any():  # no copies to tell from a steady signal
         fresh = np.ones(len(rows), dtype=bool)
     times = rows.time[fresh]
-    turns = (times.diff() <= pd.Timedelta(0)).cumsum()
-    later = turns > 0 if turns.max() == 1 else times.duplicated()
-    return later.reindex(rows.index).groupby([rows.time, rows.contents]).ffill().to_numpy(bool)
+    steps_back = (times.diff() <= pd.Timedelta(0)).cumsum()
+    # One step back is the clock change. Otherwise a time's second row is the later one.
+    later = steps_back > 0 if steps_back.max() == 1 else times.duplicated()
+    # A copy goes with the row that it copies.
+    with_copies = later.reindex(rows.index).groupby([rows.time, rows.contents]).ffill()
+    return with_copies.to_numpy(bool)
 
 
 def windows_zone(text: str) -> ZoneInfo | None:
-    """Of an id, "Romance Standard Time", or a display name, "(UTC+01:00) Brussels, Paris"."""
+    """Find a zone by one of Windows' names, which all include summer time.
+
+    That is an id, "Romance Standard Time", or a display name, "(UTC+01:00) Brussels, Paris".
+    """
     if _NO_SUMMER_TIME.search(text):
         return None
     shown = _DISPLAY_NAME.search(text)
@@ -170,16 +179,21 @@ def lacks_summer_time(text: str) -> bool:
 
 
 def _by_id(text: str) -> ZoneInfo | None:
+    """Find the zone whose Windows id is in the text."""
     words = _spaced(re.sub("(?i)(daylight|summer) time", "standard time", text))
     ids = [name for name in win_tz if "Time" in name and _spaced(name) in words]
-    best = max(ids, key=len, default=None)
+    if not ids:
+        return None
+    best = max(ids, key=len)
     # "Australian Eastern Standard Time" is no id, and is not New York's.
-    if best is None or words.partition(_spaced(best))[0].split()[-1:] not in _BEFORE_AN_ID:
+    words_before = words.partition(_spaced(best))[0].split()
+    if words_before and words_before[-1] not in _BEFORE_AN_ID:
         return None
     return ZoneInfo(win_tz[best])
 
 
 def _spaced(text: str) -> str:
+    """Put a space before and after each word, so that `in` matches whole words only."""
     return " {} ".format(" ".join(re.findall(r"[^\W_]+", text.casefold())))
 
 

@@ -23,7 +23,7 @@ def believable_span(
     known: Collection[str],
     notices: Notices,
 ) -> Period:
-    """The farm's days, without stray rows long before or after all others.
+    """Find the farm's first and last day, without stray rows long before or after all others.
 
     `by_turbine` counts the new rows by days since 1970. `known` are the turbines already stored.
     """
@@ -32,25 +32,23 @@ def believable_span(
         rows_by_day.update(own)
     held = range((stored.first - _EPOCH).days, (stored.last - _EPOCH).days + 1) if stored else ()
     days = np.array(sorted({*rows_by_day, *held}))
-    runs = np.split(days, np.flatnonzero(np.diff(days) > _APART_DAYS) + 1)
+    runs = _split_at_gaps(days, _APART_DAYS)
     total = sum(rows_by_day.values()) + stored_rows
-    for end in (0, -1):
-        while (
-            len(runs) > 1
-            and len(runs[end]) <= 2
-            and runs[end][0] not in held
-            and runs[end][-1] not in held
-        ):
+    most_stray_rows = max(0.01 * total, 2 if total > 8 else 0)
+    for end in (0, -1):  # the first run of days, then the last
+        while len(runs) > 1:
+            is_brief = len(runs[end]) <= 2
+            is_stored = runs[end][0] in held or runs[end][-1] in held
             rows = sum(rows_by_day[day] for day in runs[end])
-            if rows > max(0.01 * total, 2 if total > 8 else 0):
+            if not is_brief or is_stored or rows > most_stray_rows:
                 break
             first = str(_date(runs.pop(end)[0]))
             notices.leave_out("Stray rows, dated over a year from all others", rows, first)
     # A row far ahead would become the farm's "today", and every other turbine fall behind it.
-    days = np.concatenate(runs)
-    runs = np.split(days, np.flatnonzero(np.diff(days) > _AHEAD_DAYS) + 1)
+    runs = _split_at_gaps(np.concatenate(runs), _AHEAD_DAYS)
     while len(runs) > 1 and runs[-1][0] > max(held, default=runs[0][0]):
-        if not _is_ahead(runs[-1], runs[-1][0] - runs[-2][-1], by_turbine, known):
+        gap = runs[-1][0] - runs[-2][-1]
+        if not _is_ahead(runs[-1], gap, by_turbine, known):
             break
         ahead = runs.pop()
         rows = sum(rows_by_day[day] for day in ahead)
@@ -62,6 +60,10 @@ def believable_span(
             "Look for wrong dates at either end, and remove those rows."
         )
     return span
+
+
+def _split_at_gaps(days: np.ndarray, longest_gap: int) -> list[np.ndarray]:
+    return np.split(days, np.flatnonzero(np.diff(days) > longest_gap) + 1)
 
 
 def _is_ahead(

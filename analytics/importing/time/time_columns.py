@@ -34,6 +34,7 @@ class TimeColumn:
         return self.columns[0]
 
     def cells(self, chunk: Chunk) -> pa.Array:
+        """Each row's time as one cell. Of a span, that is its start."""
         cells = self._written(chunk)
         return pc.replace_substring_regex(cells, _SPAN, r"\1:\2\3") if self.is_span else cells
 
@@ -50,7 +51,7 @@ class TimeColumn:
 
 
 def time_columns(table: Table, chosen: int | None = None) -> list[TimeColumn]:
-    """The likeliest first."""
+    """Find the columns that hold times, the likeliest first."""
     found = []
     for at, name in enumerate(table.names):
         by_name = at == chosen or _is_time_name(name)
@@ -68,18 +69,19 @@ def time_columns(table: Table, chosen: int | None = None) -> list[TimeColumn]:
             time = TimeColumn((at, *_clock_beside(table, at, cells)))
             is_span = _are_spans(table.sample(time.columns[-1]))
             found.append((rank, at, replace(time, is_span=is_span)))
+    # A column that is a date's time of day is no time column of its own.
     clocks = {at for *_, time in found for at in time.columns[1:]}
     return [time for _, at, time in sorted(found) if at not in clocks] or _in_parts(table)
 
 
 def best_for_measurements(table: Table, times: list[TimeColumn]) -> TimeColumn:
-    """The most complete, then one with a zone, then the likeliest, as far as the head shows."""
+    """Choose among time columns: the most complete, then one with a zone, then the likeliest."""
     read = {time: parse_times(time.cells(table.head), "dmy") for time in times}
     known = {time: own.values[~np.isnat(own.values)] for time, own in read.items()}
     minutes = {time: own.astype("datetime64[m]") for time, own in known.items()}
 
     def is_rival(time: TimeColumn) -> bool:
-        """Not the date of the last service, say."""
+        """Whether the column could be the rows' time, unlike the date of the last service."""
         apart = np.abs(read[time].values - read[times[0]].values)
         return _is_time_name(table.names[time.date]) or not (apart > np.timedelta64(15, "h")).any()
 
@@ -88,15 +90,23 @@ def best_for_measurements(table: Table, times: list[TimeColumn]) -> TimeColumn:
     variety = {time: len(np.unique(minutes[time])) / max(len(known[time]), 1) for time in rivals}
 
     def doubt(time: TimeColumn) -> tuple[bool, ...]:
-        name = table.names[time.date]
+        """List what speaks against a column, the gravest first."""
+        name, values = table.names[time.date], known[time]
+        is_bookkeeping = bool(_BOOKKEEPING.search(key(name)))
+        has_only_dates = bool((values == values.astype("datetime64[D]")).all())
+        has_gaps = len(values) < 0.99 * most
+        has_seconds = bool((values != minutes[time]).any())  # when a row arrived, not its period
+        repeats_itself = variety[time] < max(variety.values()) / 2
+        lacks_zone = not read[time].zoned.any() and not stated_zone(name, ())
+        marks_end = period_edge(name) == "end"
         return (
-            bool(_BOOKKEEPING.search(key(name))),
-            bool((known[time] == known[time].astype("datetime64[D]")).all()),
-            len(known[time]) < 0.99 * most,
-            bool((known[time] != minutes[time]).any()),  # when a row arrived, not its period
-            variety[time] < max(variety.values()) / 2,
-            not read[time].zoned.any() and not stated_zone(name, ()),
-            period_edge(name) == "end",
+            is_bookkeeping,
+            has_only_dates,
+            has_gaps,
+            has_seconds,
+            repeats_itself,
+            lacks_zone,
+            marks_end,
         )
 
     return min(rivals, key=doubt)
@@ -106,9 +116,9 @@ def _are_spans(cells: list[str]) -> bool:
     """Whether the -15:00 of 14:50-15:00 moves on with the clock, as no offset from UTC does."""
     matches = filter(None, (re.search(_SPAN, cell) for cell in cells))
     spans = {(int(m[1]) * 60 + int(m[2]), int(m[4]) * 60 + int(m[5])) for m in matches}
-    return len({end for _, end in spans}) > 1 and all(
-        0 < (end - start) % 1440 <= 60 for start, end in spans
-    )
+    end_moves = len({end for _, end in spans}) > 1
+    minutes_long = [(end - start) % (24 * 60) for start, end in spans]
+    return end_moves and all(0 < minutes <= 60 for minutes in minutes_long)
 
 
 def _is_time_name(name: str) -> bool:
@@ -116,7 +126,7 @@ def _is_time_name(name: str) -> bool:
 
 
 def _clock_beside(table: Table, date: int, dates: list[str]) -> list[int]:
-    """The column with the time of day, if the dates have none."""
+    """Find the column with the time of day, if the dates have none."""
     parsed = parse_times(pa.array(dates), "dmy").values
     parsed = parsed[~np.isnat(parsed)]
     if (parsed != parsed.astype("datetime64[D]")).any():
@@ -137,6 +147,7 @@ def _clock_beside(table: Table, date: int, dates: list[str]) -> list[int]:
 
 
 def _in_parts(table: Table) -> list[TimeColumn]:
+    """Find times that are given as columns of year, month, day, hour and so on."""
     keys, parts = [key(name) for name in table.names], []
     for pattern in _CALENDAR:
         found = [at for at, name in enumerate(keys) if re.fullmatch(pattern, name)]

@@ -42,7 +42,9 @@ _LOOKS_LIKE_DATE = re.compile(
     _WEEKDAY + _DATE.replace("LETTER", r"[^\W\d_]") + r"(?![\d,]\d)", re.IGNORECASE
 )
 _COMPACT_STAMP = re.compile(_COMPACT + r"([T _-]?\d\d:?\d\d(:?\d\d)?Z?)")
-_SECOND = 1_000_000
+_SECOND = 1_000_000  # microseconds
+_AM, _PM = 1, 2
+_UNKNOWN_ZONE = 99  # hours: an offset that cannot be, so that the time is not read
 _EXCEL_EPOCH_DAYS = 25_569
 _NAT = np.datetime64("NaT", "us")
 
@@ -64,14 +66,17 @@ def looks_like_date(cell: str) -> bool:
 
 
 def parse_times(cells: pa.Array, order: str | None = None) -> Times:
-    """`order` is needed for dates that start with neither a full year nor a month's name."""
+    """Read a column of times.
+
+    `order` is needed for dates that start with neither a full year nor a month's name.
+    """
     if pa.types.is_date(cells.type):
         cells = cells.cast(pa.timestamp("us"))
     if not pa.types.is_timestamp(cells.type):
         cells = cells.cast(pa.string())
         for zone in (None, "UTC"):
             with suppress(pa.ArrowInvalid):  # ISO 8601 throughout, which is quick
-                cells[:1].cast(pa.timestamp("us", zone))
+                cells[:1].cast(pa.timestamp("us", zone))  # fails sooner than the whole column
                 cells = cells.cast(pa.timestamp("us", zone))
                 break
     if pa.types.is_timestamp(cells.type):
@@ -88,7 +93,7 @@ def parse_times(cells: pa.Array, order: str | None = None) -> Times:
 
 
 def as_written(cells: pa.Array, order: str | None = None) -> Times:
-    """The times that the stamps show, as local ones, whatever zone they claim."""
+    """Read the times that the stamps show as local ones, whatever zone they claim."""
     if pa.types.is_timestamp(cells.type) and cells.type.tz:
         utc = pd.DatetimeIndex(parse_times(cells).values, tz="UTC")
         values = utc.tz_convert(cells.type.tz).tz_localize(None).to_numpy()
@@ -110,8 +115,11 @@ def undecided_dates(cells: pa.Array) -> set[str]:
 
 
 def possible_orders(dates: Collection[str], daily: bool) -> list[str]:
-    """The orders in which all of the dates exist. Where rows come `daily`, a reading that puts
-    them on consecutive days rules out those that put them a month apart."""
+    """List the orders of day, month and year in which all of the dates exist.
+
+    Where rows come `daily`, an order that puts them on consecutive days rules out those that put
+    them a month apart.
+    """
     cells = pa.array(sorted(dates), pa.string())
     short_years = not any(re.search(r"\d{4}", date) for date in dates)
     orders = ("dmy", "mdy", "ymd") if short_years else ("dmy", "mdy")
@@ -135,7 +143,7 @@ def possible_orders(dates: Collection[str], daily: bool) -> list[str]:
 
 
 def joined(dates: pa.Array, clocks: pa.Array) -> pa.Array:
-    """A column of dates and a column of times of day, as one."""
+    """Join a column of dates and a column of times of day."""
     if pc.any(pc.match_substring_regex(dates[:20], _COMPACT + "$")).as_py():
         digits = 6 if (pc.max(pc.utf8_length(clocks)).as_py() or 0) > 4 else 4
         return pc.binary_join_element_wise(dates, pc.utf8_lpad(clocks, digits, "0"), " ")
@@ -147,6 +155,7 @@ def joined(dates: pa.Array, clocks: pa.Array) -> pa.Array:
 
 
 def _normal(texts: pa.Array) -> pa.Array:
+    """Put times in lower case with single spaces, and 20240305 as 2024-03-05."""
     texts = pc.replace_substring_regex(pc.utf8_lower(texts), r"[\s\p{Z}]+", " ")
     texts = pc.utf8_trim(texts, " \"'=")
     clock = r"[t _-]?(\d\d):?(\d\d)(\d\d|:\d\d)?($|[z+. -])"
@@ -159,59 +168,94 @@ def _month(word: str) -> int:
     return MONTH_STEMS.get(word[:4]) or MONTH_STEMS.get(word[:3], 0)
 
 
-def _from_text(texts: pa.Array, order: str | None) -> Times:
-    parts = pc.extract_regex(texts, _STAMP)
+class _Fields:
+    """The groups of `_STAMP` in a column of texts, each as an array of integers."""
 
-    def each(name: str, meaning: Callable[[str], float]) -> np.ndarray:
-        encoded = parts.field(name).fill_null("").dictionary_encode()
+    def __init__(self, texts: pa.Array) -> None:
+        self._groups = pc.extract_regex(texts, _STAMP)
+        self.matched = self._groups.is_valid().to_numpy(zero_copy_only=False)
+
+    def mapped(self, name: str, meaning: Callable[[str], int]) -> np.ndarray:
+        """Apply `meaning` to a group, once for each different text."""
+        encoded = self._groups.field(name).fill_null("").dictionary_encode()
         meanings = np.array([meaning(text) for text in encoded.dictionary.to_pylist()], dtype=int)
         return meanings[encoded.indices.to_numpy()]
 
-    def number(name: str) -> np.ndarray:
-        return each(name, lambda text: int(text) if text.isdecimal() else _month(text))
+    def number(self, name: str) -> np.ndarray:
+        """Read a group as a number. A month's name gives its number, and an empty group 0."""
+        return self.mapped(name, lambda text: int(text) if text.isdecimal() else _month(text))
 
-    a, b, c = number("a"), number("b"), number("c")
-    a_is_word, b_is_word = each("a", str.isalpha) > 0, each("b", str.isalpha) > 0
-    year_first = (a > 999) | ((order == "ymd") & ~a_is_word & ~b_is_word)
-    month_first = ~year_first & (a_is_word | ((order == "mdy") & ~b_is_word))
-    year, day = np.where(year_first, a, c), np.where(year_first, c, np.where(month_first, b, a))
-    month = np.where(month_first, a, b)
-    year = np.where(year < 70, year + 2000, np.where(year < 100, year + 1900, year))
+
+def _from_text(texts: pa.Array, order: str | None) -> Times:
+    """Read times that are written out as a date, a time of day and perhaps a zone."""
+    fields = _Fields(texts)
+    dates, date_exists = _dates(fields, order)
+    seconds, time_exists = _seconds_of_day(fields)
+    offset, zoned = _offset_seconds(fields)
+    fraction = fields.mapped("part", lambda digits: int(digits[:6].ljust(6, "0")))
+    microseconds = (seconds - offset) * _SECOND + fraction
+    values = dates.astype("datetime64[us]") + microseconds.astype("timedelta64[us]")
+    valid = fields.matched & date_exists & time_exists & (np.abs(offset) <= 14 * 3600)
+    return Times(np.where(valid, values, _NAT), zoned)
+
+
+def _dates(fields: _Fields, order: str | None) -> tuple[np.ndarray, np.ndarray]:
+    """Read each date, and whether it exists and the order of its parts is known."""
+    first, second, third = fields.number("a"), fields.number("b"), fields.number("c")
+    first_is_word = fields.mapped("a", str.isalpha) > 0
+    second_is_word = fields.mapped("b", str.isalpha) > 0
+    names_month = first_is_word | second_is_word
+    year_first = (first > 999) | ((order == "ymd") & ~names_month)
+    month_first = ~year_first & (first_is_word | ((order == "mdy") & ~second_is_word))
+
+    year = np.where(year_first, first, third)
+    year = year + np.select([year < 70, year < 100], [2000, 1900], 0)
+    month = np.where(month_first, first, second)
+    day = np.select([year_first, month_first], [third, second], first)
     months = ((year - 1970) * 12 + month - 1).astype("datetime64[M]")
     dates = months.astype("datetime64[D]") + (day - 1)
 
-    hour, minute, second = number("hour"), number("minute"), number("second")
-    halves = {"a": 1, "p": 2, "上": 1, "下": 2}
-    half = sum(each(name, lambda text: halves.get(text[:1], 0)) for name in ("noon", "before"))
-    hour = np.where((half > 0) & (hour <= 12), hour % 12 + 12 * (half == 2), hour)
-    seconds = hour * 3600 + minute * 60 + second
-    sign = each("sign", lambda text: {"+": 1, "-": -1}.get(text, 0))
-    zone = each("zone", lambda text: ZONE_HOURS.get(text, 99) if text else 0)
-    offset = np.where(sign, sign * (number("hours") * 3600 + number("minutes") * 60), zone * 3600)
-    micros = (seconds - offset) * _SECOND + each("part", lambda text: int(text[:6].ljust(6, "0")))
+    order_is_known = year_first | names_month | bool(order)
+    day_is_in_month = dates.astype("datetime64[M]") == months
+    return dates, order_is_known & (month >= 1) & (month <= 12) & day_is_in_month
 
-    valid = parts.is_valid().to_numpy(zero_copy_only=False) & (
-        year_first | a_is_word | b_is_word | bool(order)
-    )
-    valid &= (month >= 1) & (month <= 12) & (dates.astype("datetime64[M]") == months)
-    valid &= (seconds <= 86_400) & (minute < 60) & (second <= 60) & (np.abs(offset) <= 14 * 3600)
-    values = dates.astype("datetime64[us]") + micros.astype("timedelta64[us]")
-    return Times(np.where(valid, values, _NAT), (sign != 0) | (each("zone", len) > 0))
+
+def _seconds_of_day(fields: _Fields) -> tuple[np.ndarray, np.ndarray]:
+    """Read each time of day, and whether it exists. 24:00 and a leap second do."""
+    hour, minute, second = fields.number("hour"), fields.number("minute"), fields.number("second")
+    half = fields.mapped("noon", _half_of_day) + fields.mapped("before", _half_of_day)
+    is_twelve_hour = (half > 0) & (hour <= 12)
+    hour = np.where(is_twelve_hour, hour % 12 + np.where(half == _PM, 12, 0), hour)
+    seconds = hour * 3600 + minute * 60 + second
+    return seconds, (seconds <= 86_400) & (minute < 60) & (second <= 60)
+
+
+def _half_of_day(text: str) -> int:
+    return {"a": _AM, "上": _AM, "p": _PM, "下": _PM}.get(text[:1], 0)
+
+
+def _offset_seconds(fields: _Fields) -> tuple[np.ndarray, np.ndarray]:
+    """Read each offset from UTC, and whether the text gives one, in figures or by a name."""
+    sign = fields.mapped("sign", lambda text: {"+": 1, "-": -1}.get(text, 0))
+    in_figures = sign * (fields.number("hours") * 3600 + fields.number("minutes") * 60)
+    hours = fields.mapped("zone", lambda name: ZONE_HOURS.get(name, _UNKNOWN_ZONE) if name else 0)
+    has_figures, has_name = sign != 0, fields.mapped("zone", len) > 0
+    return np.where(has_figures, in_figures, hours * 3600), has_figures | has_name
 
 
 def _from_numbers(texts: pa.Array) -> Times:
-    """A sheet's serial days, which are local, or seconds to nanoseconds since 1970, in UTC."""
+    """Read a sheet's serial days, which are local, or a count since 1970, which is in UTC."""
     texts = pc.replace_substring(texts, ",", ".")
     # 1.7e+09 is what a spreadsheet left of a time, and its digits are lost.
     whole = pc.match_substring_regex(texts, r"^\d+(\.\d*)?$|^\d\.\d{7,}e\+?\d\d?$")
     numbers = pc.if_else(whole, texts, None).cast(pa.float64()).to_numpy(zero_copy_only=False)
     micros = np.full(len(numbers), np.nan)
-    for scale in (1e6, 1e3, 1.0, 1e-3):
+    for scale in (1e6, 1e3, 1.0, 1e-3):  # of seconds, milliseconds, microseconds, nanoseconds
         fits = (numbers * scale > 1e14) & (numbers * scale < 1e16)
         micros[fits] = numbers[fits] * scale
     serial = (numbers > 20_000) & (numbers < 80_000)
     seconds = (numbers[serial] - _EXCEL_EPOCH_DAYS) * 86_400
-    fast = len(np.unique(seconds.round())) < 0.9 * len(np.unique(seconds))
-    micros[serial] = seconds.round(3 if fast else 0) * _SECOND
+    several_a_second = len(np.unique(seconds.round())) < 0.9 * len(np.unique(seconds))
+    micros[serial] = seconds.round(3 if several_a_second else 0) * _SECOND
     values = np.nan_to_num(micros).round().astype(np.int64).astype("datetime64[us]")
     return Times(np.where(np.isnan(micros), _NAT, values), ~serial)

@@ -82,8 +82,8 @@ def test_a_preview_tells_what_each_file_is_and_writes_nothing(workspace, tmp_pat
         TableKind.FAILURE_LOG,
         TableKind.SKIPPED,
     ]
-    assert [question.option for question in preview.questions] == ["date_order"]
-    assert (preview.turbines, preview.is_ready) == (["T01", "T02"], False)
+    assert {file.error.option for file in preview.files if file.blocks} == {"date_order"}
+    assert preview.turbines == ["T01", "T02"]
     assert preview.signals[-1].component == "gearbox"
     assert workspace.farm_names() == []
 
