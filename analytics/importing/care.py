@@ -26,7 +26,7 @@ from analytics.importing.options import AUTOMATIC
 from analytics.importing.signals.descriptions import describe, read_glossary
 from analytics.importing.signals.recognition import Description, recognise
 from analytics.importing.tables.layouts import find_layout
-from analytics.importing.tables.reading import Setting, TimeReader, is_plausible
+from analytics.importing.tables.reading import ImportContext, TimeReader, is_plausible
 from analytics.progress import Progress, silent
 
 LABELS, DESCRIPTIONS, DATA_SETS = "event_info", "feature_description", "datasets"
@@ -185,7 +185,7 @@ def _read(
     """Read each row's `time`, `id`, `part` and `status`, and the signals (as float32, to fit)."""
     row_id, part, status = columns_of(table, OWN_COLUMNS)
     layout = find_layout(table, AUTOMATIC)
-    clock = TimeReader(table, layout, Setting(AUTOMATIC, notices))
+    clock = TimeReader(table, layout, ImportContext(AUTOMATIC, notices))
     signals = [at for at in layout.others if at not in (row_id, part, status)]
     numbers = NumberReader(table, [row_id, status, *signals], None, notices)
     numeric = [at for at in signals if numbers.decimal and holds_numbers(table.sample(at))]

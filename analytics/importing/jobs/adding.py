@@ -23,7 +23,7 @@ from analytics.importing.options import AUTOMATIC, ImportOptions
 from analytics.importing.signals.mappings import Correction, as_correction
 from analytics.importing.tables.layouts import TableKind
 from analytics.importing.tables.measurements import MeasurementReader
-from analytics.importing.tables.reading import Setting, is_plausible
+from analytics.importing.tables.reading import ImportContext, is_plausible
 from analytics.importing.tables.turbines import type_in_titles
 from analytics.importing.time.clock import zone_name, zone_named
 from analytics.operation.plausibility import require_possible_rating, require_possible_times
@@ -85,27 +85,27 @@ def import_files(
     with imports.staged(workspace, farm) as (store, staging):
         if check:
             check()
-        setting = setting_for(store, delivery, timezone, options, notices)
+        context = context_for(store, delivery, timezone, options, notices)
         intake = Intake(
             store, staging, notices, delivery.glossaries(), delivery.corrections(corrections)
         )
         former = FormerNames(store, notices)
-        zones = _take_measurements(intake, delivery, setting, former, stage(progress, 0, _READING))
+        zones = _take_measurements(intake, delivery, context, former, stage(progress, 0, _READING))
         intake.require_measurements()
         if unattended:
             intake.require_familiar()
         components = {signal.component for signal in intake.signals}
         for table, layout in delivery.dated(TableKind.FAILURE_LOG):
-            with former.known_to(setting, layout):
-                intake.events += former.events(read_failures(table, layout, setting, components))
+            with former.known_to(context, layout):
+                intake.events += former.events(read_failures(table, layout, context, components))
         for table, layout in delivery.dated(TableKind.STATUS_LOG):
-            with former.known_to(setting, layout):
-                intake.statuses.append(former.statuses(read_statuses(table, layout, setting)))
-        intake.former_names |= former.corrected(setting, intake.turbines)
+            with former.known_to(context, layout):
+                intake.statuses.append(former.statuses(read_statuses(table, layout, context)))
+        intake.former_names |= former.corrected(context, intake.turbines)
         intake.code_lists += delivery.code_lists(notices)
         delivery.note_encodings(notices)
-        zone = setting.zone if timezone else None
-        if not timezone and zones and setting.is_new:
+        zone = context.zone if timezone else None
+        if not timezone and zones and context.is_new:
             zone = zones[0]
         report = intake.save(delivery.names, zone, False, edit, stage(progress, _READING, 1))
         imports.record_zone(store, report.import_id, zone_name(zone) if zone else None)
@@ -179,31 +179,35 @@ def check_care_sets(store: FarmStore | None, delivery: ImportFiles) -> None:
     refuse_joining(names)
 
 
-def setting_for(
+def context_for(
     store: FarmStore | None,
     delivery: ImportFiles,
     timezone: str | None,
     options: ImportOptions,
     notices: Notices,
-) -> Setting:
+) -> ImportContext:
     """What the farm as it stands tells about how to read more files."""
-    setting = Setting(options, notices, tables=delivery.dated(*TableKind))
-    setting.zone_is_given = bool(timezone)
+    context = ImportContext(options, notices, tables=delivery.dated(*TableKind))
+    context.zone_is_given = bool(timezone)
     if store:
-        setting.turbines = [turbine.name for turbine in description.read_turbines(store)]
-        setting.sampling = Measurements(store).sampling
-        setting.is_new = not setting.turbines
+        context.turbines = [turbine.name for turbine in description.read_turbines(store)]
+        context.sampling = Measurements(store).sampling
+        context.is_new = not context.turbines
         own = imports.farm_zone(store)
         # UTC is also the zone of a farm that was given none, so it holds only when insisted on.
-        is_insisted_on = options.override_timezone and not setting.is_new
+        is_insisted_on = options.override_timezone and not context.is_new
         if not timezone and (own != "UTC" or is_insisted_on):
             timezone = own
-    setting.zone = zone_named(timezone) if timezone else None
-    return setting
+    context.zone = zone_named(timezone) if timezone else None
+    return context
 
 
 def _take_measurements(
-    intake: Intake, delivery: ImportFiles, setting: Setting, former: FormerNames, progress: Progress
+    intake: Intake,
+    delivery: ImportFiles,
+    context: ImportContext,
+    former: FormerNames,
+    progress: Progress,
 ) -> list[tzinfo]:
     """Read and stage every table of measurements. Returns the time zones that they state."""
     tables = delivery.dated(TableKind.MEASUREMENTS)
@@ -212,11 +216,11 @@ def _take_measurements(
     for table, layout in tables:
         part = stage(progress, done / total, (done + table.source.size) / total)
         done += table.source.size
-        with former.known_to(setting, layout):
-            reader = MeasurementReader(table, layout, setting)
+        with former.known_to(context, layout):
+            reader = MeasurementReader(table, layout, context)
             names = intake.take(table.name, former.frames(reader.frames(part)), reader.shape.units)
         for name in names:
-            setting.recordings[table.source.path.stem] = name
+            context.recordings[table.source.path.stem] = name
             turbine = intake.turbines.get(name, Turbine(name))
             intake.turbines[name] = replace(turbine, type=turbine.type or type_in_titles(table))
         zones += filter(None, [reader.times.stated_zone])

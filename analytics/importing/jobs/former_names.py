@@ -9,7 +9,7 @@ import pandas as pd
 from analytics.farm import Event
 from analytics.importing.notices import Notices
 from analytics.importing.tables.layouts import Layout
-from analytics.importing.tables.reading import Setting
+from analytics.importing.tables.reading import ImportContext
 from analytics.importing.tables.turbines import logged_turbine, right_name, same_turbine
 from analytics.store import FarmStore
 from analytics.store.measurements.turbine_names import former_names
@@ -25,12 +25,12 @@ class FormerNames:
         self._notices = notices
 
     @contextmanager
-    def known_to(self, setting: Setting, layout: Layout) -> Iterator[None]:
+    def known_to(self, context: ImportContext, layout: Layout) -> Iterator[None]:
         """Let former names be found while a table is read, in its file's name too.
 
         A farm of one turbine must still look like one, to take the files that name none.
         """
-        known = setting.turbines
+        known = context.turbines
         if len(known) > 1 or layout.turbine is not None:
             # A name that finds its turbine anyway would only make "1" match two names.
             known += [
@@ -40,7 +40,7 @@ class FormerNames:
             yield
         finally:
             if self._present:
-                setting.turbines[:] = dict.fromkeys(map(self._find, setting.turbines))
+                context.turbines[:] = dict.fromkeys(map(self._find, context.turbines))
 
     def frames(
         self, frames: Iterable[tuple[str, pd.DataFrame]]
@@ -56,9 +56,9 @@ class FormerNames:
         names = {name: self._noted(name) for name in log["turbine"].unique()}
         return log.assign(turbine=log["turbine"].map(names))
 
-    def corrected(self, setting: Setting, turbines: Collection[str]) -> dict[str, str]:
+    def corrected(self, context: ImportContext, turbines: Collection[str]) -> dict[str, str]:
         """List this import's corrections that later files can follow: by name found, a turbine."""
-        right_names, lasting = setting.options.right_names, {}
+        right_names, lasting = context.options.right_names, {}
         for found, right in right_names.items():
             turbine = logged_turbine(right, turbines)
             meant = same_turbine(self._find(found), turbines)
@@ -66,7 +66,7 @@ class FormerNames:
                 continue
             # After T01=T02,T02=T03, a later file's T01 and T02 would both go to T02.
             is_shared = same_turbine(right_name(turbine, right_names), turbines) != turbine
-            if meant or is_shared or same_turbine(found, setting.stand_ins):
+            if meant or is_shared or same_turbine(found, context.stand_ins):
                 self._notices.name("Names corrected for this import only", f"{found} as {turbine}")
             else:
                 self._notices.name("Names corrected in later files too", f"{found} as {turbine}")

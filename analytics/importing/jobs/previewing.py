@@ -11,7 +11,7 @@ from analytics.farm import Signal
 from analytics.importing.delivery import ImportFiles
 from analytics.importing.files.sources import File
 from analytics.importing.files.table import Table
-from analytics.importing.jobs.adding import check_care_sets, setting_for
+from analytics.importing.jobs.adding import check_care_sets, context_for
 from analytics.importing.jobs.former_names import FormerNames
 from analytics.importing.jobs.intake import catalogue_for, stated_units
 from analytics.importing.jobs.overlap import Overlap, overlap_with_stored
@@ -24,7 +24,7 @@ from analytics.importing.signals.catalogue import Catalogue, Sample, doubts
 from analytics.importing.signals.mappings import Correction
 from analytics.importing.tables.layouts import Layout, TableKind
 from analytics.importing.tables.measurements import MeasurementReader
-from analytics.importing.tables.reading import Setting
+from analytics.importing.tables.reading import ImportContext
 from analytics.store import FarmStore, Workspace
 from analytics.store.measurements.imports import farm_zone
 from analytics.store.measurements.segments import Measurements
@@ -131,13 +131,13 @@ def preview_files(
     notices = Notices()
     store = workspace.find(farm.strip()) or workspace.store("", farm)
     delivery = ImportFiles.of(files, failures, describe, mapping, options)
-    setting = setting_for(store, delivery, timezone, options, notices)
-    setting.preview = True
+    context = context_for(store, delivery, timezone, options, notices)
+    context.preview = True
     catalogue = catalogue_for(
         store, notices, delivery.glossaries(), delivery.corrections(corrections)
     )
     with tempfile.TemporaryFile(dir=workspace.folder) as spill:
-        heads = _Heads(store, Staging(store, spill), setting, catalogue)
+        heads = _Heads(store, Staging(store, spill), context, catalogue)
         read = {
             table: heads.read(table, layout)
             for kind in (TableKind.MEASUREMENTS, TableKind.FAILURE_LOG, TableKind.STATUS_LOG)
@@ -163,7 +163,7 @@ def preview_files(
     return Preview(
         previews,
         signals,
-        setting.turbines,
+        context.turbines,
         notices.sentences,
         overlap,
         farm_turbines=tuple(turbine.name for turbine in read_turbines(store)),
@@ -176,12 +176,12 @@ class _Heads:
     """Reads the first rows of each table, and checks their units as an import does."""
 
     def __init__(
-        self, store: FarmStore, staging: Staging, setting: Setting, catalogue: Catalogue
+        self, store: FarmStore, staging: Staging, context: ImportContext, catalogue: Catalogue
     ) -> None:
-        self._staging, self._setting, self._catalogue = staging, setting, catalogue
+        self._staging, self._context, self._catalogue = staging, context, catalogue
         self._stored = Measurements(store)
         self._units = UnitCheck(staging, self._stored)
-        self._former = FormerNames(store, setting.notices)
+        self._former = FormerNames(store, context.notices)
 
     def read(self, table: Table, layout: Layout) -> FilePreview:
         preview = FilePreview(
@@ -193,16 +193,16 @@ class _Heads:
         )
         read = self._measurements if layout.kind is TableKind.MEASUREMENTS else self._log
         try:
-            with self._former.known_to(self._setting, layout):
+            with self._former.known_to(self._context, layout):
                 return read(preview, table, layout)
         except WindwatchError as error:
             return replace(preview, error=error, blocks=True)
 
     def signals(self) -> list[Signal]:
         try:
-            return self._units.run(self._catalogue, self._setting.notices)
+            return self._units.run(self._catalogue, self._context.notices)
         except WindwatchError as error:  # the whole files may tell otherwise
-            self._setting.notices.name("The import may be refused", str(error))
+            self._context.notices.name("The import may be refused", str(error))
             return self._catalogue.signals()
 
     def overlap(self) -> Overlap:
@@ -216,16 +216,16 @@ class _Heads:
 
     def _log(self, preview: FilePreview, table: Table, layout: Layout) -> FilePreview:
         if layout.kind is TableKind.FAILURE_LOG:
-            events = self._former.events(read_failures(table, layout, self._setting))
+            events = self._former.events(read_failures(table, layout, self._context))
             rows = pd.DataFrame(map(asdict, events)).drop(columns="id", errors="ignore")
         else:
-            rows = self._former.statuses(read_statuses(table, layout, self._setting))
+            rows = self._former.statuses(read_statuses(table, layout, self._context))
         turbines = tuple(dict.fromkeys(rows.get("turbine", ())))
         shape = "a row for each entry"
         return replace(preview, layout=shape, turbines=turbines, rows=rows.head(SHOWN_ROWS))
 
     def _measurements(self, preview: FilePreview, table: Table, layout: Layout) -> FilePreview:
-        reader = MeasurementReader(table, layout, self._setting)
+        reader = MeasurementReader(table, layout, self._context)
         turbines, frames = zip(*self._former.frames(reader.frames()), strict=True)
         rows = pd.concat(frames, keys=turbines, names=["turbine", "time"])
         columns = rows.columns.tolist()
@@ -238,7 +238,7 @@ class _Heads:
         for turbine, own in by_turbine.items():
             self._staging.add(turbine, own, len(self._units.tables))
         self._units.add(table.name, stated)
-        self._setting.recordings[table.source.path.stem] = turbines[0]
+        self._context.recordings[table.source.path.stem] = turbines[0]
         return replace(
             preview,
             layout=reader.shape.description,

@@ -13,7 +13,7 @@ from analytics.importing.logs.reading import Log
 from analytics.importing.notices import Notices, quoted
 from analytics.importing.signals.naming import component_mentioned, component_named
 from analytics.importing.tables.layouts import Layout
-from analytics.importing.tables.reading import Setting, stated_turbine
+from analytics.importing.tables.reading import ImportContext, stated_turbine
 
 _KINDS = {
     EventKind.SENSOR_CHANGE: "sensor(change|replace|swap|tausch)|capteur|传感器",
@@ -32,16 +32,16 @@ _KINDS = {
 def read_failures(
     table: Table,
     layout: Layout,
-    setting: Setting,
+    context: ImportContext,
     components: Collection[str] = (),
 ) -> list[Event]:
-    """`components` are the farm's own, which keep their names."""
-    log = Log(table, layout, setting)
+    """Read a failure log's entries. `components` are the farm's own, which keep their names."""
+    log = Log(table, layout, context)
     entries = log.entries
     if log.has("label") and layout.end:
-        entries = _labelled_failures(log, setting)
-    if layout.turbine is None and log.has("event") and not stated_turbine(table, setting):
-        entries = _of_recordings(entries, log, setting)
+        entries = _labelled_failures(log, context)
+    if layout.turbine is None and log.has("event") and not stated_turbine(table, context):
+        entries = _of_recordings(entries, log, context)
     else:
         entries = entries.assign(turbine=log.turbines())
     remarks = log.text("message", "comment") if log.has("message", "comment") else log.other_text()
@@ -52,7 +52,7 @@ def read_failures(
     rows = entries.assign(component=parts, kind=log.text("kind"), remarks=remarks).loc[
         entries.index
     ]
-    rows["kind"] = _kinds(rows["kind"].tolist(), rows["remarks"].tolist(), setting.notices)
+    rows["kind"] = _kinds(rows["kind"].tolist(), rows["remarks"].tolist(), context.notices)
     return [
         Event(
             row.turbine,
@@ -66,25 +66,25 @@ def read_failures(
     ]
 
 
-def _labelled_failures(log: Log, setting: Setting) -> pd.DataFrame:
-    """A labelled data set marks the time that leads up to a failure, which comes at its end."""
+def _labelled_failures(log: Log, context: ImportContext) -> pd.DataFrame:
+    """Date each failure at the end of its labelled period, which is the time leading up to it."""
     normal = log.text("label").str.lower().isin(["normal", "healthy", "ok", "0"])
-    setting.notices.leave_out('Periods labelled "normal"', normal.sum(), log.table.name)
+    context.notices.leave_out('Periods labelled "normal"', normal.sum(), log.table.name)
     periods = log.entries[~normal]
-    setting.notices.name("Failures dated at the end of each labelled period", log.table.name)
+    context.notices.name("Failures dated at the end of each labelled period", log.table.name)
     return periods.assign(start=periods.end.fillna(periods.start), end=pd.NaT)
 
 
-def _of_recordings(entries: pd.DataFrame, log: Log, setting: Setting) -> pd.DataFrame:
-    """Labels that name no turbine, but an event whose number is in the name of a data file."""
+def _of_recordings(entries: pd.DataFrame, log: Log, context: ImportContext) -> pd.DataFrame:
+    """Give each label the turbine of the data file that has its event's number in its name."""
     by_number = {
         number: turbine
-        for name, turbine in setting.recordings.items()
+        for name, turbine in context.recordings.items()
         for number in re.findall(r"(?:^|event\D?)(\d+)(?!\d)", name.lower())
     }
     turbines = log.text("event").map(by_number)[entries.index]
     what = "Labels that name no turbine and whose event's data file is not in this import"
-    setting.notices.leave_out(what, turbines.isna().sum(), log.table.name)
+    context.notices.leave_out(what, turbines.isna().sum(), log.table.name)
     return entries.assign(turbine=turbines)[turbines.notna()]
 
 

@@ -15,7 +15,7 @@ from analytics.importing.notices import quoted
 from analytics.importing.tables.columns import is_log_column, is_named
 from analytics.importing.tables.layouts import Layout
 from analytics.importing.tables.reading import (
-    Setting,
+    ImportContext,
     TimeReader,
     is_plausible,
     stated_turbine,
@@ -39,10 +39,10 @@ _LABEL = re.compile(r"^[^\W\d][^\d:：]*[:：]\s*|\s*\(\d+[^)]*\)$")  # "Turbine
 class Log:
     """The rows of a log that have a time, and their cells by the kind of their column."""
 
-    def __init__(self, table: Table, layout: Layout, setting: Setting) -> None:
-        self._times = TimeReader(table, layout, setting)
-        self.table = table.head_only() if setting.preview else table
-        self._layout, self._setting = layout, setting
+    def __init__(self, table: Table, layout: Layout, context: ImportContext) -> None:
+        self._times = TimeReader(table, layout, context)
+        self.table = table.head_only() if context.preview else table
+        self._layout, self._context = layout, context
         self._headings: dict[int, str] = {}  # by line
         parts = []
         for chunk in self.table.chunks():
@@ -84,7 +84,7 @@ class Log:
         parts = text.str.extract(_CLOCK).astype(float)
         days, hours, minutes, seconds = (parts[group] for group in parts)
         seconds = 86400 * days.fillna(0) + 3600 * hours + 60 * minutes + seconds
-        self._setting.notices.count(
+        self._context.notices.count(
             'Durations without a unit, ignored (name the column such as "Duration (s)")',
             ((text != "") & seconds.isna()).sum(),
             self.table.name,
@@ -101,11 +101,11 @@ class Log:
 
     def turbines(self) -> pd.Series | str:
         """Each entry's turbine, or a list of them, as the measurements spell them."""
-        known, written = self._setting.turbines, self._written_turbines()
+        known, written = self._context.turbines, self._written_turbines()
         if written is None:
-            name = stated_turbine(self.table, self._setting)
+            name = stated_turbine(self.table, self._context)
             name = name or logged_turbine(
-                self._setting.right_name(rest_of_file_name(self.table)), known
+                self._context.right_name(rest_of_file_name(self.table)), known
             )
             if not name and len(known) != 1:
                 raise which_turbine(self.table)
@@ -126,15 +126,15 @@ class Log:
 
     def _written_turbines(self) -> pd.Series | None:
         """Each entry's turbine as the table has it, in the entry's row or above it."""
-        at, setting = self._layout.turbine, self._setting
-        if at is None and (setting.options.turbine or not self._headings):
+        at, context = self._layout.turbine, self._context
+        if at is None and (context.options.turbine or not self._headings):
             return None
         own = pd.Series("", self._dated.index, str) if at is None else self._dated[at].astype(str)
-        written = from_groups(own, self._headings, setting.turbines)
+        written = from_groups(own, self._headings, context.turbines)
         what = "Log entries given the turbine that is named above them"
-        setting.notices.count(what, (written != own).sum(), self.table.name)
+        context.notices.count(what, (written != own).sum(), self.table.name)
         if at is not None and self._are_row_numbers(written, self.table.names[at]):
-            if setting.options.turbine:
+            if context.options.turbine:
                 return None
             raise WindwatchError(
                 f"{self.table.name}: column {self.table.names[at]} counts the entries (1, 2, 3), "
@@ -147,25 +147,25 @@ class Log:
 
     def _are_row_numbers(self, written: pd.Series, column: str) -> bool:
         """Whether what seems to be the turbine column only counts the entries."""
-        options, known = self._setting.options, self._setting.turbines
+        options, known = self._context.options, self._context.turbines
         if options.turbine_column or options.turbine_names or _CLEARLY_TURBINES.search(key(column)):
             return False
         counting = len(written) > 2 and written.is_unique and count_the_rows(written)
         return counting and not all(logged_turbine(name, known) for name in written)
 
     def _matched(self, written: str) -> str:
-        name = logged_turbine(written, self._setting.turbines)
+        name = logged_turbine(written, self._context.turbines)
         if name is None:
             what = "Turbines in the logs that have no measurements; their entries are kept"
-            self._setting.notices.name(what, written)
+            self._context.notices.name(what, written)
         elif name != written:
-            self._setting.notices.name("Turbines matched by name", f"{written} as {name}")
+            self._context.notices.name("Turbines matched by name", f"{written} as {name}")
         return name or written
 
     def _warn_if_foreign(self, names: list[str]) -> None:
-        known = self._setting.turbines
+        known = self._context.turbines
         if names and known and set(known).isdisjoint(names):
-            self._setting.notices.name(
+            self._context.notices.name(
                 f"Logs that name none of the farm's turbines ({listed(known, 3)}) are kept, but "
                 "have no effect until the names match. Rename the turbines with `windwatch "
                 "turbines FARM --rename OLD NEW`, or undo this import and repeat it with "
@@ -184,7 +184,7 @@ class Log:
 
     def _read(self, chunk: Chunk) -> pd.DataFrame:
         """Read a chunk's entries, with `start` and `end` in UTC, and take note of its headings."""
-        layout, notices = self._layout, self._setting.notices
+        layout, notices = self._layout, self._context.notices
         columns = [at for at in (layout.turbine, *layout.others) if at is not None]
         cells = pd.DataFrame({at: chunk.labels(at) for at in columns}, index=chunk.lines)
         start = self._readings(chunk, layout.time)[0]
@@ -218,14 +218,14 @@ class Log:
         written = filled.pop(place, "")
         name = heading_name(written)
         if place != column or name != written:  # the turbine column is corrected already
-            name = self._setting.right_name(name)
+            name = self._context.right_name(name)
         described = self._columns(("code", "message", "component"))
         if any(at in described or not _AMOUNT.fullmatch(cell) for at, cell in filled.items()):
             return ""
         if _TOTALS.match(name) or _SUBTOTAL.search(name):
             return ""
         in_its_column = column is not None and place == column
-        return name if in_its_column or is_like_a_turbine(name, self._setting.turbines) else ""
+        return name if in_its_column or is_like_a_turbine(name, self._context.turbines) else ""
 
     def _pass_over(self, line: int, time: str, cells: list[str]) -> None:
         """Leave out a footer or a repeated header, but refuse an entry that lacks its time."""
@@ -237,7 +237,7 @@ class Log:
                 f"{self.table.place(line)} has {quoted(time) if time else 'nothing'} for a time, "
                 f"under {self.table.names[self._layout.time.date]}. Fill it in, or remove the row."
             )
-        self._setting.notices.leave_out("Rows without a time", bool(filled), self.table.place(line))
+        self._context.notices.leave_out("Rows without a time", bool(filled), self.table.place(line))
 
     def _readings(self, chunk: Chunk, column: TimeColumn) -> tuple[np.ndarray, np.ndarray]:
         """Read times in UTC, as the earlier and the later time that each may be."""

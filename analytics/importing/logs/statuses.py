@@ -11,22 +11,22 @@ from analytics.importing.logs import stop_codes
 from analytics.importing.logs.reading import Log
 from analytics.importing.notices import Notices
 from analytics.importing.tables.layouts import Layout
-from analytics.importing.tables.reading import Setting
+from analytics.importing.tables.reading import ImportContext
 
 _STOP_LIST = re.compile("downtime|stops|stoppage|outages|stillstand|arrets|paradas|停机")
 _COLUMNS = ["turbine", "start", "end", "code", "category", "message", "stops"]
 
 
-def read_statuses(table: Table, layout: Layout, setting: Setting) -> pd.DataFrame:
+def read_statuses(table: Table, layout: Layout, context: ImportContext) -> pd.DataFrame:
     """Read a status log as `turbine`, `start`, `end`, `code`, `category`, `message`, `stops`."""
-    log = Log(table, layout, setting)
+    log = Log(table, layout, context)
     rows = log.entries.assign(turbine=log.turbines())
     message = log.text("message", "comment", "status", "code")
     if layout.end is None and log.has("duration"):
         rows["end"] = rows.start + log.durations()
     stops = _stops(log, message)
-    if not stops.any() and not setting.preview:
-        setting.notices.name(
+    if not stops.any() and not context.preview:
+        context.notices.name(
             "Status logs that name no stop, and so mask nothing (mark their stops with "
             "`windwatch codes`, or under Status log on the Data page)",
             table.name,
@@ -37,7 +37,7 @@ def read_statuses(table: Table, layout: Layout, setting: Setting) -> pd.DataFram
     if layout.end is None and not log.has("duration") and log.has("status", "state"):
         # A state lasts until the next.
         rows["end"] = rows.sort_values("start", kind="stable").groupby("turbine").start.shift(-1)
-    return merge_repeats(rows[_COLUMNS], setting.notices, table.name)
+    return merge_repeats(rows[_COLUMNS], context.notices, table.name)
 
 
 def merge_repeats(entries: pd.DataFrame, notices: Notices, where: str = "") -> pd.DataFrame:

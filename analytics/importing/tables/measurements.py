@@ -16,7 +16,7 @@ from analytics.importing.files.table import Chunk, Table, as_text
 from analytics.importing.notices import quoted
 from analytics.importing.tables.columns import period_edge
 from analytics.importing.tables.layouts import Layout
-from analytics.importing.tables.reading import Setting, TimeReader, is_plausible
+from analytics.importing.tables.reading import ImportContext, TimeReader, is_plausible
 from analytics.importing.tables.series import NOBODY, shape_of
 from analytics.importing.time.clock import before_the_change, both_readings, second_pass
 from analytics.progress import Progress, silent
@@ -38,17 +38,17 @@ class _Rows:
 class MeasurementReader:
     """Reads one table of measurements, and notes what it assumes or leaves out."""
 
-    def __init__(self, table: Table, layout: Layout, setting: Setting) -> None:
-        self.times = TimeReader(table, layout, setting)
-        self._table = table = table.head_only() if setting.preview else table
-        self._layout, self._setting = layout, setting
-        self.shape = shape_of(table, layout, setting)
+    def __init__(self, table: Table, layout: Layout, context: ImportContext) -> None:
+        self.times = TimeReader(table, layout, context)
+        self._table = table = table.head_only() if context.preview else table
+        self._layout, self._context = layout, context
+        self.shape = shape_of(table, layout, context)
         if layout.unused_times:
             others = listed([table.names[at] for at in layout.unused_times])
             what = "Of several time columns, one was taken (--time-column says otherwise)"
-            setting.notices.name(what, f"{table.names[layout.time.date]}, and not {others}")
-        decimal = setting.options.decimal
-        self._numbers = NumberReader(table, self.shape.columns, decimal, setting.notices)
+            context.notices.name(what, f"{table.names[layout.time.date]}, and not {others}")
+        decimal = context.options.decimal
+        self._numbers = NumberReader(table, self.shape.columns, decimal, context.notices)
         self._in_doubt: list[_Rows] = []  # of the hour that comes twice, in local time
         self._backwards = False  # whether the file has its latest rows first
         self._earliest = np.datetime64("9999", "us")  # of the local times that are not in doubt
@@ -107,7 +107,7 @@ class MeasurementReader:
         kept = self.shape.usable(chunk, kept)
         if len(short := chunk.lines[kept & np.isin(chunk.lines, chunk.short_lines)]):
             what = "Rows with fewer cells than the header, whose last cells were taken as empty"
-            self._setting.notices.count(what, len(short), self._table.place(short[0]))
+            self._context.notices.count(what, len(short), self._table.place(short[0]))
         rows = _Rows(times.values[kept], series[kept], self._numbers.read(chunk, kept))
         self.shape.blank_marked(chunk, kept, rows.values)
         local = ~times.zoned[kept]
@@ -131,7 +131,7 @@ class MeasurementReader:
             first = int(rows.argmax())
             cell = as_text(self._layout.time.cells(chunk))[first].as_py()
             place = self._table.place(chunk.lines[first]) + (f", {quoted(cell)}" if cell else "")
-            self._setting.notices.leave_out(what, rows.sum(), place)
+            self._context.notices.leave_out(what, rows.sum(), place)
             self._lost += int(rows.sum())
 
     def _in_utc(self, rows: _Rows, local: np.ndarray, lines: np.ndarray) -> _Rows:
@@ -153,7 +153,7 @@ class MeasurementReader:
                     option="timezone",
                 )
             earlier[skipped & filled] = before_the_change(rows.times[skipped & filled], zone)
-            self._setting.notices.leave_out(
+            self._context.notices.leave_out(
                 "Empty rows in the hour that the clocks skip", (skipped & ~filled).sum()
             )
         if (twice := earlier < later).any():
@@ -179,7 +179,7 @@ class MeasurementReader:
             lead = self._earliest - times[rows].max()
             if not second[rows].any() and np.timedelta64(0) < lead <= np.timedelta64(1, "h"):
                 second[rows] = True
-        self._setting.notices.count(
+        self._context.notices.count(
             "Rows in the hour that the clocks repeat, placed by their order in the file", len(times)
         )
         earlier, later = both_readings(times, self.times.zone())
@@ -187,22 +187,22 @@ class MeasurementReader:
 
     def _lead(self, rows: _Rows) -> np.timedelta64:
         """By how much a stamp follows the start of its period."""
-        at_end = self._setting.options.stamps_at_end
+        at_end = self._context.options.stamps_at_end
         name = self._table.names[self._layout.time.date]
         edge = period_edge(name)
         if at_end and edge == "start":  # the option is for the other tables of the import
             what = "Times were not moved, since their column's name says that they mark the start"
-            self._setting.notices.name(what, name)
+            self._context.notices.name(what, name)
         if at_end is None:
             at_end = edge == "end"
         if edge == "start" or not at_end:
             return np.timedelta64(0, "us")
         if self._period is None:
             longest = rows.times[rows.series == np.bincount(rows.series).argmax()]
-            seconds = sampling_seconds(longest) or self._setting.sampling.total_seconds()
+            seconds = sampling_seconds(longest) or self._context.sampling.total_seconds()
             self._period = np.timedelta64(round(seconds * 1e6), "us")
             what = f"Times mark the end of each period, and were moved {seconds:g} s to its start"
-            self._setting.notices.name(what, self._table.name)
+            self._context.notices.name(what, self._table.name)
         return self._period
 
 

@@ -52,7 +52,7 @@ _LATEST = np.datetime64(f"{limits.LAST_YEAR + 1}-01-01")
 
 
 @dataclass
-class Setting:
+class ImportContext:
     """What is known of the farm while its files are read. It grows as they are."""
 
     options: ImportOptions
@@ -109,9 +109,9 @@ class Setting:
 class TimeReader:
     """Reads one table's times, in the order of dates and the zone that hold for it."""
 
-    def __init__(self, table: Table, layout: Layout, setting: Setting) -> None:
-        self._table, self._setting = table, setting
-        self._order = setting.options.date_order or _date_order(table, layout, setting)
+    def __init__(self, table: Table, layout: Layout, context: ImportContext) -> None:
+        self._table, self._context = table, context
+        self._order = context.options.date_order or _date_order(table, layout, context)
         self.stated_zone = stated_zone(table.names[layout.time.date], table.header.titles)
         self._unclear = unclear_zone(table.names[layout.time.date], table.header.titles)
         self._offsets: int | None = None  # the column that has each row's own
@@ -124,8 +124,8 @@ class TimeReader:
                 self.stated_zone = self.stated_zone or zone
             else:
                 self._unclear = self._unclear or min(texts, default="")
-        self._overrides = bool(setting.options.override_timezone)
-        if self._overrides and not setting.zone:
+        self._overrides = bool(context.options.override_timezone)
+        if self._overrides and not context.zone:
             raise WindwatchError(
                 "There is no time zone to put in place of the files' own.",
                 remedy="Give one with {}.",
@@ -135,11 +135,11 @@ class TimeReader:
         in_title = stated_zone("", table.header.titles)
         in_column_name = stated_zone(table.names[layout.time.date], ())
         is_weak = in_title and str(in_title) != "UTC" and not in_column_name
-        self._is_overruled = self._overrides or bool(is_weak and setting.zone_is_given)
+        self._is_overruled = self._overrides or bool(is_weak and context.zone_is_given)
 
     def zone(self) -> tzinfo:
         """Choose the zone for times that carry none, and note it. Call it only for such times."""
-        given, notices = self._setting.zone, self._setting.notices
+        given, notices = self._context.zone, self._context.notices
         differs = self.stated_zone and given and str(given) != str(self.stated_zone)
         if given and self._is_overruled:
             if differs or (self._overrides and not self.stated_zone):
@@ -198,45 +198,45 @@ def is_plausible(times: np.ndarray) -> np.ndarray:
     return (times >= _EARLIEST) & (times < _LATEST)
 
 
-def stated_turbine(table: Table, setting: Setting) -> str | None:
+def stated_turbine(table: Table, context: ImportContext) -> str | None:
     """Find the turbine of a table that has no column for it: by option, title or file name."""
-    if name := setting.options.turbine or in_titles(table):
-        return setting.right_name(name.strip())
-    name = setting.varying_names.get(table) if setting.is_new else None
-    name = name or in_file_name(table, setting.turbines, _sorted_into_folders(table, setting))
+    if name := context.options.turbine or in_titles(table):
+        return context.right_name(name.strip())
+    name = context.varying_names.get(table) if context.is_new else None
+    name = name or in_file_name(table, context.turbines, _sorted_into_folders(table, context))
     if name:
-        name = setting.right_name(name)
-        setting.notices.name("Turbines named after their file or sheet", name)
+        name = context.right_name(name)
+        context.notices.name("Turbines named after their file or sheet", name)
     return name
 
 
-def assumed_turbine(table: Table, setting: Setting) -> str:
+def assumed_turbine(table: Table, context: ImportContext) -> str:
     """Choose a turbine for measurements that state none.
 
     Only a new farm gets new turbines from file names that have no number.
     """
-    by_folder = _sorted_into_folders(table, setting)
+    by_folder = _sorted_into_folders(table, context)
     rest = rest_of_folder_name(table) if by_folder else rest_of_file_name(table)
-    if not (by_folder or setting.has_files_by_turbine or any(map(str.isdecimal, rest))):
-        setting.stand_ins.add(rest)  # the next "download.csv" may be another turbine's
-    is_corrected = setting.right_name(rest) != rest
-    rest = setting.right_name(rest)
-    is_known = is_corrected or rest in setting.turbines
-    if rest and (setting.is_new or is_known or any(map(str.isdecimal, rest))):
-        setting.notices.name("Turbines named after their file or sheet", rest)
+    if not (by_folder or context.has_files_by_turbine or any(map(str.isdecimal, rest))):
+        context.stand_ins.add(rest)  # the next "download.csv" may be another turbine's
+    is_corrected = context.right_name(rest) != rest
+    rest = context.right_name(rest)
+    is_known = is_corrected or rest in context.turbines
+    if rest and (context.is_new or is_known or any(map(str.isdecimal, rest))):
+        context.notices.name("Turbines named after their file or sheet", rest)
         return rest
-    if len(setting.turbines) > 1:
+    if len(context.turbines) > 1:
         raise which_turbine(table)
-    if not setting.turbines:
-        setting.stand_ins.add(_UNNAMED)
-    name = setting.turbines[0] if setting.turbines else setting.right_name(_UNNAMED)
-    setting.notices.name(f"No turbine is named, so these were taken for {name}", table.name)
+    if not context.turbines:
+        context.stand_ins.add(_UNNAMED)
+    name = context.turbines[0] if context.turbines else context.right_name(_UNNAMED)
+    context.notices.name(f"No turbine is named, so these were taken for {name}", table.name)
     return name
 
 
-def _sorted_into_folders(table: Table, setting: Setting) -> bool:
+def _sorted_into_folders(table: Table, context: ImportContext) -> bool:
     """Whether files like this one have the same name, but for dates, in different folders."""
-    return len(setting.folders_by_file_name[rest_of_file_name(table)] - {""}) > 1
+    return len(context.folders_by_file_name[rest_of_file_name(table)] - {""}) > 1
 
 
 def which_turbine(table: Table) -> AmbiguityError:
@@ -256,16 +256,16 @@ def _are_telling(dates: set[str]) -> bool:
     return any(12 < max(first, second) < 32 and year > 99 for first, second, year in parts)
 
 
-def _date_order(table: Table, layout: Layout, setting: Setting) -> str | None:
+def _date_order(table: Table, layout: Layout, context: ImportContext) -> str | None:
     """Work out the order of day and month, or ask the user. None if it does not matter."""
-    dates = setting.dates_of(table, layout)
+    dates = context.dates_of(table, layout)
     if not dates:
         return None
     daily = layout.kind is not TableKind.FAILURE_LOG
     orders = possible_orders(dates, daily)
     if len(orders) > 1:  # files with the same columns come from the same program
-        alike = [pair for pair in setting.tables if pair[0].names == table.names]
-        pooled = set().union(*(setting.dates_of(*pair) for pair in alike))
+        alike = [pair for pair in context.tables if pair[0].names == table.names]
+        pooled = set().union(*(context.dates_of(*pair) for pair in alike))
         orders = [order for order in possible_orders(pooled, daily) if order in orders] or orders
     if len(orders) > 1:
         example = max(dates, key=lambda date: (len(set(re.findall(r"\d+", date))), date))
@@ -274,5 +274,5 @@ def _date_order(table: Table, layout: Layout, setting: Setting) -> str | None:
         raise AmbiguityError(Question("date_order", question, choices))
     if not _are_telling(dates):
         what = f"Dates were read {DATE_ORDERS[orders[0]]} (--date-order says otherwise)"
-        setting.notices.name(what, table.name)
+        context.notices.name(what, table.name)
     return orders[0]

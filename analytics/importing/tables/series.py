@@ -25,7 +25,7 @@ from analytics.importing.tables.quality_codes import (
     note_unknown,
     quality_columns,
 )
-from analytics.importing.tables.reading import Setting, assumed_turbine, stated_turbine
+from analytics.importing.tables.reading import ImportContext, assumed_turbine, stated_turbine
 from analytics.importing.tables.tags import split_tags
 from analytics.importing.tables.turbines import (
     columns_are_turbines,
@@ -44,11 +44,11 @@ class SeriesFormat:
 
     description = ""
 
-    def __init__(self, table: Table, layout: Layout, setting: Setting) -> None:
-        self.table, self.layout, self.setting = table, layout, setting
+    def __init__(self, table: Table, layout: Layout, context: ImportContext) -> None:
+        self.table, self.layout, self.context = table, layout, context
         self.columns: list[int] = []  # that hold values
         self.units: dict[str, str] = {}  # by signal, where the table states them
-        self._known_before = list(setting.turbines)
+        self._known_before = list(context.turbines)
         self._series: dict[tuple[str, str], int] = {}
         self._spellings: dict[str, str] = {}
         self._marks: dict[int, set[str]] = {}  # all that each column of quality holds
@@ -104,10 +104,10 @@ class SeriesFormat:
             own = {name.casefold(): name for name in self._spellings.values()}
             name = same_turbine(written, self._known_before) or own.get(written.casefold(), written)
             if name != written:
-                self.setting.notices.name("Turbines matched by name", f"{written} as {name}")
-            if name not in self.setting.turbines:
-                self.setting.turbines.append(name)
-            if len(self.setting.turbines) > limits.TURBINES or len(name) > limits.NAME_CHARACTERS:
+                self.context.notices.name("Turbines matched by name", f"{written} as {name}")
+            if name not in self.context.turbines:
+                self.context.turbines.append(name)
+            if len(self.context.turbines) > limits.TURBINES or len(name) > limits.NAME_CHARACTERS:
                 raise WindwatchError(
                     f"{self.table.name} names over {limits.TURBINES:,} turbines, or one at great "
                     f"length: {quoted(name)}.",
@@ -119,9 +119,9 @@ class SeriesFormat:
 
     def _split(self, tags: list[str]) -> dict[str, tuple[str, str]]:
         """Split tags into turbine and signal. The result is empty if they name no turbine."""
-        if self.setting.options.turbine or in_titles(self.table) or not tags:
+        if self.context.options.turbine or in_titles(self.table) or not tags:
             return {}
-        known = [*self._known_before, *self.setting.options.right_names]
+        known = [*self._known_before, *self.context.options.right_names]
         if columns_are_turbines(self.table, tags, known):
             return {tag: (tag, signal_of(self.table)) for tag in tags}
         return split_tags(tags)
@@ -130,19 +130,19 @@ class SeriesFormat:
         """Each tag's turbine and signal, in a table without a turbine column."""
         split = self._split(tags)
         if not split:
-            only = stated_turbine(self.table, self.setting)
-            only = self._turbine(only or assumed_turbine(self.table, self.setting))
+            only = stated_turbine(self.table, self.context)
+            only = self._turbine(only or assumed_turbine(self.table, self.context))
             return {tag: (only, tag) for tag in tags}
         where = "columns" if self.layout.tag is None else "tags"
         self.description += f", turbines named in the {where}"
-        names = {t: self._turbine(self.setting.right_name(t)) for t, _ in split.values()}
+        names = {t: self._turbine(self.context.right_name(t)) for t, _ in split.values()}
         owners = {tag: (names[t], signal) for tag, (t, signal) in split.items()}
         if len(set(owners.values())) < len(owners):
             raise WindwatchError(
                 f"{self.table.name} has one turbine's signal under two names. Remove one of them."
             )
         shared = [tag for tag in tags if tag not in owners]
-        self.setting.notices.name("Signals of no turbine, given to every turbine", *shared)
+        self.context.notices.name("Signals of no turbine, given to every turbine", *shared)
         return owners | {tag: (_EVERY_TURBINE, tag) for tag in shared}
 
     def _state_unit(self, signal: str, unit: str) -> None:
@@ -153,7 +153,7 @@ class SeriesFormat:
             )
 
     def _blank_sentinels(self, signal: str, values: np.ndarray) -> None:
-        self.setting.notices.count(
+        self.context.notices.count(
             'Values that stand for "none", such as -9999, taken as missing',
             blank_sentinels(values),
             f"{self.table.name}, {signal}",
@@ -165,14 +165,14 @@ class Columns(SeriesFormat):
 
     description = "a column for each signal"
 
-    def __init__(self, table: Table, layout: Layout, setting: Setting) -> None:
-        super().__init__(table, layout, setting)
+    def __init__(self, table: Table, layout: Layout, context: ImportContext) -> None:
+        super().__init__(table, layout, context)
         self.columns = [at for at in layout.others if table.names[at]]
         self._quality, self._grades = self._read_quality()
         self._leave_out_fillers()
         nameless = [at + 1 for at in layout.others if not table.names[at] and table.sample(at)]
         places = (f"{table.name}, column {number}" for number in nameless)
-        setting.notices.name("Columns without a name, left out", *places)
+        context.notices.name("Columns without a name, left out", *places)
         self._names = [table.names[at] for at in self.columns]
         samples = [table.sample(at) for at in self.columns]
         self._wordy = [n for n, cells in enumerate(samples) if not holds_numbers(cells)]
@@ -197,7 +197,7 @@ class Columns(SeriesFormat):
         for at, marks in self._marks.items():
             if at in understood or "flag" not in table.names[at].lower():
                 place = f"{table.name}, {without_count(table.names[at])}"
-                note_unknown(marks, grades, place, self.setting.notices)
+                note_unknown(marks, grades, place, self.context.notices)
         self.columns = [at for at in self.columns if at not in understood]
         return understood, grades
 
@@ -216,7 +216,7 @@ class Columns(SeriesFormat):
             split = self._split([name for at, name in names.items() if at not in fillers])
             if split and not split_tags([stems[at] for at in fillers]):
                 what = "Columns between those of the turbines, left out"
-                self.setting.notices.name(what, *(stems[at] for at in sorted(fillers)))
+                self.context.notices.name(what, *(stems[at] for at in sorted(fillers)))
                 self.columns = [at for at in self.columns if at not in fillers]
 
     def blank_marked(self, chunk: Chunk, rows: np.ndarray, values: np.ndarray) -> None:
@@ -230,7 +230,7 @@ class Columns(SeriesFormat):
                 own[rows] = np.where(np.isnan(values[n]), Grade.GOOD, grades[rows])
                 values[n, own[rows] != Grade.GOOD] = np.nan
                 for what, count, place in self._marked(chunk, own):
-                    self.setting.notices.count(f"{what}, taken as missing", count, place)
+                    self.context.notices.count(f"{what}, taken as missing", count, place)
 
     def frames(
         self, times: pd.DatetimeIndex, series: np.ndarray, values: np.ndarray
@@ -238,7 +238,7 @@ class Columns(SeriesFormat):
         for name, column in zip(self._names, values, strict=True):
             self._blank_sentinels(name, column)
         text = {n for n in self._wordy if np.isnan(values[n]).all()}
-        self.setting.notices.name("Columns of text, left out", *(self._names[n] for n in text))
+        self.context.notices.name("Columns of text, left out", *(self._names[n] for n in text))
 
         def columns(signals: dict[str, int]) -> tuple[pd.Index, list[int] | slice]:
             kept = {signal: n for signal, n in signals.items() if n not in text}
@@ -266,8 +266,8 @@ class Tags(SeriesFormat):
 
     description = "a row for each time and tag"
 
-    def __init__(self, table: Table, layout: Layout, setting: Setting) -> None:
-        super().__init__(table, layout, setting)
+    def __init__(self, table: Table, layout: Layout, context: ImportContext) -> None:
+        super().__init__(table, layout, context)
         self.columns = [layout.others[0]]
         unit = next(iter(named("unit", table.names)), None)
         self._marks = {at: set() for at in layout.others[1:] if may_hold_quality(table, at)}
@@ -276,9 +276,9 @@ class Tags(SeriesFormat):
         named_quality = [at for at in self._marks if is_named("quality", table.names[at])]
         for at in self._grades or named_quality:
             place = f"{table.name}, {table.names[at]}"
-            note_unknown(self._marks[at], self._grades.get(at, {}), place, setting.notices)
+            note_unknown(self._marks[at], self._grades.get(at, {}), place, context.notices)
         unused = (table.names[at] for at in layout.others[1:] if at not in (unit, *self._grades))
-        setting.notices.name("Columns beside tag and value, left out", *filter(None, unused))
+        context.notices.name("Columns beside tag and value, left out", *filter(None, unused))
         tags = list(dict.fromkeys(tag for tag, _ in stated))
         self._owner = self._owners(tags) if layout.turbine is None else {}
         for tag, text in stated:
@@ -306,7 +306,7 @@ class Tags(SeriesFormat):
         worst = np.max([graded(chunk, at, own) for at, own in self._grades.items()], axis=0)
         grades = np.where(rows, worst, Grade.GOOD)
         for what, count, place in self._marked(chunk, grades):
-            self.setting.notices.leave_out(what, count, place)
+            self.context.notices.leave_out(what, count, place)
         return rows & (grades == Grade.GOOD)
 
     def frames(
@@ -344,8 +344,8 @@ class Tags(SeriesFormat):
         return pd.DataFrame(block.T, index=index, columns=list(signals), copy=False)
 
 
-def shape_of(table: Table, layout: Layout, setting: Setting) -> SeriesFormat:
-    return (Columns if layout.tag is None else Tags)(table, layout, setting)
+def shape_of(table: Table, layout: Layout, context: ImportContext) -> SeriesFormat:
+    return (Columns if layout.tag is None else Tags)(table, layout, context)
 
 
 def _groups(series: np.ndarray) -> tuple[np.ndarray, dict[int, slice]]:
