@@ -186,7 +186,7 @@ def context_for(
     options: ImportOptions,
     notices: Notices,
 ) -> ImportContext:
-    """What the farm as it stands tells about how to read more files."""
+    """Gather what the farm as it stands tells about how to read more files."""
     context = ImportContext(options, notices, tables=delivery.dated(*TableKind))
     context.zone_is_given = bool(timezone)
     if store:
