@@ -9,7 +9,7 @@ from analytics.errors import NotFoundError
 from dashboard.callbacks import Callbacks
 from dashboard.components.alerts import alerts_watch
 from dashboard.components.blocks import heading, stack, tabs
-from dashboard.pages.alerts import acting, detail, drop_folders, inbox, notifications
+from dashboard.pages.alerts import actions, detail, drop_folders, inbox, notifications
 from dashboard.pages.page import Page
 from dashboard.view import View, page_url
 
@@ -34,7 +34,7 @@ def draw(view: View) -> Any:
 
 
 def register(on: Callbacks) -> None:
-    for part in (inbox, detail, acting, notifications):
+    for part in (inbox, detail, actions, notifications):
         part.register(on)
 
     @on.read(

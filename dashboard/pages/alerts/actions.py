@@ -1,13 +1,23 @@
-"""The buttons that one alert's page and the inbox share, read as a change."""
+"""The form that changes one alert, and what the inbox's form shares with it."""
 
 from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import replace
+from typing import Any
 
-from analytics.alerts.alert import Resolution
-from analytics.alerts.jobs.alerts import find_alert
-from analytics.alerts.jobs.triage import Action, Change
-from analytics.errors import NotFoundError, WindwatchError
+from dash import html, set_props
+
+from analytics.alerts.alert import Alert, Resolution, Status
+from analytics.alerts.groups import Group, group_of
+from analytics.alerts.jobs.alerts import farm_alerts, find_alert
+from analytics.alerts.jobs.triage import Action, Change, farm_today, may_accept, update_alerts
+from analytics.errors import ConflictError, NotFoundError, WindwatchError
+from analytics.farm.calendar import UTC_DAYS
 from analytics.farm.dates import as_date
-from dashboard.callbacks import Submitted
+from analytics.words import counted, day_in_words
+from dashboard.callbacks import Callbacks, Done, Submitted
+from dashboard.components.blocks import card, muted
+from dashboard.components.forms import VERSION, Form, row
+from dashboard.components.rights import may_write
 from dashboard.view import View
 
 RESOLUTIONS = {
@@ -18,6 +28,7 @@ RESOLUTIONS = {
     Resolution.CLEARED.value: "Cleared by itself",
 }
 SNOOZES = {"1": "1 day", "3": "3 days", "7": "1 week", "14": "2 weeks", "30": "30 days"}
+ALERT = Form("alert")
 
 
 def asked_id(view: View) -> int:
@@ -48,3 +59,99 @@ def kept(view: View, related: Iterable[int], typed: Mapping[str, str]) -> Iterat
         for field, value in typed.items():
             if (own := getattr(alert, field)) not in ("", value):
                 yield f"{alert.place} keeps its {field.replace('_', ' ')}, {own}."
+
+
+def actions_card(view: View, alert: Alert, group: Group) -> Any:
+    if not may_write():
+        facts = f"Owner: {alert.owner or 'none'}. Work order: {alert.work_order or 'none'}."
+        return card("Who has it", html.P(facts))
+    waiting, related = alert.status is Status.OPEN, _related(group, alert)
+    fields: list[Any] = [
+        row(
+            ALERT.text("owner", "Owner", alert.owner),
+            ALERT.text("work_order", "Work order", alert.work_order),
+        ),
+        ALERT.notes("comment", "Comment"),
+        ALERT.switch("related", f"Apply to {counted(len(related), 'related alert')} too", True)
+        if related
+        else None,
+        row(
+            ALERT.button("save", "Save", "quiet" if waiting else "primary"),
+            ALERT.button("acknowledge", "Acknowledge") if waiting else None,
+            ALERT.button("reopen", "Reopen", "quiet") if alert.closed_by else None,
+            ALERT.button("reopen", "Take back the logged work", "quiet")
+            if alert.active and alert.repair_event
+            else None,
+        ),
+    ]
+    if alert.active:
+        store = view.workspace.farm(alert.farm)
+        today = max(farm_today(store), alert.opened)
+        snoozed = alert.snoozed(UTC_DAYS.today())
+        logged = (
+            "A repair is logged, and makes a case study. If it did not help, the alert reopens."
+        )
+        resolutions = RESOLUTIONS
+        if may_accept(store, alert):
+            resolutions = RESOLUTIONS | {Resolution.ACCEPTED.value: "Accept the new level"}
+            logged += " Accept the new level only if the part is meant to run so."
+        fields += [
+            html.Hr(),
+            row(
+                ALERT.choice("resolution", "Resolved as", resolutions, "none"),
+                ALERT.day("day", "On", today),
+                ALERT.button("resolve", "Resolve", "quiet"),
+            ),
+            html.Small(muted(logged)) if not alert.kind.is_silence else None,
+            html.Hr(),
+            row(
+                ALERT.choice("snooze", "Snooze for", SNOOZES, "7"),
+                ALERT.button("snooze", "Snooze", "quiet"),
+                ALERT.button("wake", "End the snooze", "quiet") if snoozed else None,
+                ALERT.button("dismiss", "Dismiss", "danger"),
+            ),
+            html.Small(muted("A dismissed alert stays quiet unless it gets clearly worse.")),
+        ]
+    form = ALERT(*fields, version=alert.version, subject=alert.id)
+    return card("Act on it", html.Div(form, className="act"))
+
+
+def _related(group: Group, alert: Alert) -> tuple[Alert, ...]:
+    """Those that may follow a change of this alert."""
+    return group.related if alert.active and alert.id == group.cause.id else ()
+
+
+def register(on: Callbacks) -> None:
+    @on.form(ALERT.name)
+    def act(view: View, sent: Submitted) -> Done:
+        latest = find_alert(view.workspace, asked_id(view))
+        stored = {"owner": latest.owner, "work_order": latest.work_order}
+        typed = {name: sent.text(name) for name in stored if name in sent.changed}
+        change = replace(
+            change_of(sent), owner=typed.get("owner"), work_order=typed.get("work_order")
+        )
+        # Save merges with what others did. A change of status needs the user to have seen it.
+        expected = latest.version if sent.action == "save" else sent.edit.expected
+        group = group_of(latest, farm_alerts(view.workspace, latest.farm))
+        together = _related(group, latest) if sent.values.get("related") else ()
+        related = [each.id for each in together]
+        versions = {latest.id: expected} | dict.fromkeys(related)
+        try:
+            sent.refuse_clashes(stored)
+            changed = update_alerts(view.workspace, versions, change, sent.edit.actor, related)
+        except ConflictError:  # now that they are told, they may press again
+            set_props(ALERT.id(VERSION), {"value": latest.version})
+            raise
+        alert = find_alert(view.workspace, latest.id)
+        if change.snooze_days and alert.snoozed_until:
+            return Done(f"Snoozed to {day_in_words(alert.snoozed_until)}.")
+        if change.resolution and alert.active:
+            return Done("The work is logged. The alert stays open, as later days are in alarm.")
+        if not changed:
+            return Done("Nothing was changed.")
+        saved = "Saved." if sent.action == "save" else f"Saved. The alert is {alert.state}."
+        still_open = [] if alert.active else [find_alert(view.workspace, each) for each in related]
+        waiting = (
+            f"{a.place} stays open until its readings are normal." for a in still_open if a.active
+        )
+        return Done(" ".join([saved, *waiting, *kept(view, related, typed)]))

@@ -39,11 +39,16 @@ from dashboard.components.blocks import (
 from dashboard.components.graphs import graph
 from dashboard.downloads import csv_response
 from dashboard.figures.alerts import evidence_plot
-from dashboard.pages.alerts.acting import actions_card
-from dashboard.pages.alerts.actions import asked_id
-from dashboard.pages.alerts.context import failures_card, messages_card, readings_card, related_card
+from dashboard.pages.alerts.actions import actions_card, asked_id
+from dashboard.pages.alerts.cards import (
+    failures_card,
+    loss_card,
+    messages_card,
+    readings_card,
+    related_card,
+    waiting_card,
+)
 from dashboard.pages.alerts.job_sheet import job_sheet
-from dashboard.pages.alerts.waiting import loss_card, waiting_card
 from dashboard.view import View, page_url
 from dashboard.words import time_words
 

@@ -15,8 +15,7 @@ from analytics.words import day_in_words
 from dashboard.figures.alerts import evidence_plot
 from dashboard.figures.theme import LIGHT
 from dashboard.pages.alerts.actions import RESOLUTIONS
-from dashboard.pages.alerts.context import readings_figure
-from dashboard.pages.alerts.waiting import stops_table
+from dashboard.pages.alerts.cards import readings_figure, stops_table
 from dashboard.view import View
 from dashboard.words import degrees, period_words
 

@@ -27,7 +27,7 @@ from dashboard.components.blocks import (
 )
 from dashboard.components.models import model_notices
 from dashboard.components.rights import for_operators
-from dashboard.pages.cases import costs, events, report, study
+from dashboard.pages.cases import costs, events, study
 from dashboard.pages.cases.evidence import Evidence
 from dashboard.pages.page import Page
 from dashboard.view import View
@@ -134,7 +134,7 @@ TABS = {
 
 
 def register(on: Callbacks) -> None:
-    for part in (study, report, events, costs):
+    for part in (study, events, costs):
         part.register(on)
 
 

@@ -1,9 +1,10 @@
-"""One case on the page. `evidence` has what it shares with the report."""
+"""One case: on the page, and as an HTML report that needs no server and no network."""
 
 from dataclasses import replace
 from typing import Any
 
 from dash import Input, State, html
+from flask import Response
 
 from analytics.errors import NotFoundError
 from analytics.evaluation.cases import Case, Study, make_case
@@ -12,8 +13,8 @@ from analytics.farm import Period
 from analytics.farm.dates import as_period
 from analytics.words import day_in_words
 from dashboard.callbacks import Callbacks, Done, Submitted
+from dashboard.components import attribution
 from dashboard.components.alerts import alerts_grid
-from dashboard.components.attribution import period_attribution
 from dashboard.components.blocks import (
     card,
     columns,
@@ -27,12 +28,13 @@ from dashboard.components.drafts import FormValues
 from dashboard.components.forms import Form, row
 from dashboard.components.graphs import graph, on_zoom, zoomable_graph
 from dashboard.components.rights import for_operators, may_write
-from dashboard.components.status_messages import component_messages
-from dashboard.figures.theme import Figure
-from dashboard.pages.cases import comparison
-from dashboard.pages.cases.evidence import Evidence
+from dashboard.components.status_messages import component_messages, messages_table
+from dashboard.downloads import attachment, on_download
+from dashboard.figures.theme import LIGHT, Figure
+from dashboard.pages.cases.evidence import ROC_HINTS, ROC_TITLES, TABLE_HEAD, TABLE_HINT, Evidence
+from dashboard.reports import Section, report
 from dashboard.view import View
-from dashboard.words import UNCHANGED, period_words, target_title
+from dashboard.words import UNCHANGED, model_title, period_words, target_title
 
 STUDY = Form("study")
 ENDS = ("healthy first", "healthy last", "faulty first", "faulty last")
@@ -105,7 +107,7 @@ def _turbine(evidence: Evidence) -> list[Any]:
     )
     return [
         found,
-        period_attribution(view, turbine, case.faulty),
+        attribution.period_attribution(view, turbine, case.faulty),
         component_messages(view, view.farm.name, turbine, component, case.faulty),
     ]
 
@@ -191,6 +193,57 @@ def _measurements(view: View, days: Period) -> Figure:
     return evidence.measurements(days if days.length < whole.length else whole)
 
 
+def case_report(evidence: Evidence) -> str:
+    view, case = evidence.view, evidence.case
+    fit = evidence.results.fit
+    sections = [Section("Finding", [case.event.remarks, evidence.verdict, *evidence.repeats])]
+    if evidence.shown:
+        sections.append(Section("Measurements", figures=[evidence.measurements(evidence.shown)]))
+    abnormal = [f"{alert.place}: {alert.summary}" for alert in evidence.alerts]
+    abnormal += [f"On the watch list: {entry.sentence}" for entry in evidence.listed]
+    if abnormal:
+        sections.append(Section("What was abnormal on the turbine", abnormal))
+    if evidence.last_day:
+        sections += _signals_and_messages(view, case)
+    if case.study.notes:
+        sections.append(Section("Notes", [case.study.notes]))
+    if evidence.signal:
+        periods = f"Healthy: {period_words(case.healthy)}. Faulty: {period_words(case.faulty)}."
+        found = evidence.comparison(case)
+        curves = [found.roc("tpr"), found.roc("adt")] if found.curves else []
+        hints = [*ROC_HINTS.values(), TABLE_HINT]
+        sections += [
+            Section(evidence.target.title, [periods], [evidence.timeline()]),
+            Section("ROC curves", hints, curves, [TABLE_HEAD, *found.rows]),
+        ]
+    about = f"{model_title(fit)}, version {fit.version}, learned from {period_words(fit.period)}."
+    return report(evidence.title, view.farm, about, sections)
+
+
+def _signals_and_messages(view: View, case: Case) -> list[Section]:
+    """What the autoencoder and the status log show of the faulty period."""
+    turbine, component, sections = case.event.turbine, case.event.component, []
+    if shares := attribution.period_shares(view, turbine, case.faulty):
+        figures = [shares.figure] if shares.figure else []
+        sections.append(Section(attribution.TITLE, [shares.words], figures))
+    if found := messages_table(view.store, turbine, component, case.faulty):
+        sections.append(Section(found.title, [found.hint], table=[found.head, *found.rows]))
+    return sections
+
+
+def _file(view: View, case: Case) -> tuple[str, str]:
+    """The report's name and text."""
+    page = case_report(Evidence(replace(view, theme=LIGHT), case))
+    return f"{view.farm.name}-case-{case.event.id}.html", page
+
+
+def _file_of_screen(view: View, values: FormValues) -> tuple[str, str]:
+    # The page chose its signal by the saved periods, and typed ones must not choose another.
+    signal = Evidence(view, find_case(view, values["case"])).signal
+    shown = replace(view, query=view.query | {"signal": signal or ""})
+    return _file(shown, case_on_screen(view, values))
+
+
 def register(on: Callbacks) -> None:
     case_id = State(STUDY.id("case"), "value")
     ends = [Input(STUDY.id(end), "value") for end in ENDS]
@@ -216,12 +269,12 @@ def register(on: Callbacks) -> None:
         if found.curves:
             plots = columns(
                 *(
-                    card(comparison.TITLES[kind], graph(found.roc(kind)), hint=hint)
-                    for kind, hint in comparison.HINTS.items()
+                    card(ROC_TITLES[kind], graph(found.roc(kind)), hint=hint)
+                    for kind, hint in ROC_HINTS.items()
                 )
             )
-        areas = labelled_table(comparison.HEAD, found.rows, numeric=range(2, 7))
-        return [plots, card("Every model and member", areas, hint=comparison.TABLE_HINT)]
+        areas = labelled_table(TABLE_HEAD, found.rows, numeric=range(2, 7))
+        return [plots, card("Every model and member", areas, hint=TABLE_HINT)]
 
     @on.form(STUDY.name)
     def save(view: View, sent: Submitted) -> Done:
@@ -229,3 +282,10 @@ def register(on: Callbacks) -> None:
         study = _changed_study(view, case, sent)
         saved = save_study(view.workspace, view.farm.name, case.study_id, study, sent.edit)
         return Done("The case is saved." if saved else UNCHANGED, view.url(case=case.event.id))
+
+    on_download(on, STUDY, _file_of_screen)
+
+    @on.route("read", "/farm/<farm>/cases/<int:event_id>/report.html")
+    def download(view: View, event_id: int) -> Response:
+        name, page = _file(view, find_case(view, event_id))
+        return Response(page, mimetype="text/html", headers=attachment(name))

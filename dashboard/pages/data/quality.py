@@ -13,7 +13,7 @@ from dashboard.callbacks import Callbacks
 from dashboard.components.blocks import badge, card, notice, section, table
 from dashboard.components.graphs import graph, linked_graph
 from dashboard.components.pickers import menu
-from dashboard.pages.data.quality_figures import coverage_heatmap, masked_power_curve
+from dashboard.pages.data.figures import coverage_heatmap, masked_power_curve
 from dashboard.view import View, period_query
 from dashboard.words import degrees, percent, period_words
 

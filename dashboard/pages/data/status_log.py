@@ -17,7 +17,7 @@ from dashboard.components.graphs import linked_graph
 from dashboard.components.long_table import Cell, long_table, search_form
 from dashboard.components.rights import for_operators
 from dashboard.components.status_messages import message_words, peers_words
-from dashboard.pages.data.status_figures import message_heatmap
+from dashboard.pages.data.figures import message_heatmap
 from dashboard.view import View, page_url
 from dashboard.words import period_words, time_words
 from dashboard.words.importing import marked_words

@@ -12,9 +12,15 @@ from analytics.reports.jobs.exploring import Series
 from dashboard.callbacks import Callbacks
 from dashboard.components.blocks import card, heading, notice, stack, table, tabs
 from dashboard.components.graphs import graph, zoomable_graph
-from dashboard.pages.explore import figures as explore
-from dashboard.pages.explore.address import chosen_series, chosen_window, series_query
-from dashboard.pages.explore.choosing import other_signal, other_turbine, series_form
+from dashboard.pages.explore import figures
+from dashboard.pages.explore.controls import (
+    chosen_series,
+    chosen_window,
+    other_signal,
+    other_turbine,
+    series_form,
+    series_query,
+)
 from dashboard.pages.page import Page
 from dashboard.view import View, period_query
 from dashboard.words import event_words, period_words, time_words
@@ -36,7 +42,7 @@ def draw(view: View) -> Any:
         series = _paired(farm, series, kind)
     window = chosen_window(view)
     turbines = dict.fromkeys(each.turbine for each in series[: 2 if kind else None])
-    context = explore.Context(
+    context = figures.Context(
         window,
         farm.calendar,
         farm.timezone,
@@ -51,7 +57,7 @@ def draw(view: View) -> Any:
     hint = {
         "": f"As stored, with no filter applied, down to single samples. {_ZOOM}",
         "difference": f"{means} {_ZOOM}",
-        "scatter": f"{means} At most {explore.MOST_POINTS:,} are drawn, coloured by time.",
+        "scatter": f"{means} At most {figures.MOST_POINTS:,} are drawn, coloured by time.",
     }
     return stack(
         heading("Explore", farm, "Any signals of any turbines. The address holds the whole view."),
@@ -88,27 +94,27 @@ def _filters(view: View, kind: str) -> Any:
     return tabs(chips) if chips else None
 
 
-def _plot(view: View, kind: str, series: list[Series], context: explore.Context) -> Any:
+def _plot(view: View, kind: str, series: list[Series], context: figures.Context) -> Any:
     theme, window = view.theme, context.window
     if not kind:
         rows = exploring.overlaid(view.store, series, window)
         if all(each.isna().all() for each in rows):
             return notice("These signals have no readings in this time. Choose another period.")
-        return zoomable_graph(explore.overlay(theme, series, rows, context), "explore")
+        return zoomable_graph(figures.overlay(theme, series, rows, context), "explore")
     first, second = two = series[:2]
     pair = exploring.paired(view.farm, first, second, window, "producing" in view.query)
     if pair.dropna().empty:
         return notice("These two have no readings at the same time. Choose another period.")
     if kind == "scatter":
-        return graph(explore.scatter(theme, two, pair, context), "scatter")
+        return graph(figures.scatter(theme, two, pair, context), "scatter")
     try:
         apart = exploring.difference(pair, first, second)
     except WindwatchError as error:  # the controls must stay, so that another can be chosen
         return notice(str(error), "warning")
-    return zoomable_graph(explore.difference_plot(theme, two, pair, apart, context), "explore")
+    return zoomable_graph(figures.difference_plot(theme, two, pair, apart, context), "explore")
 
 
-def _events(view: View, context: explore.Context) -> Any:
+def _events(view: View, context: figures.Context) -> Any:
     rows = []
     for event in context.events[-MOST_EVENTS:]:
         days = context.calendar.period(event.start, event.start).widened(*ROUND_AN_EVENT)

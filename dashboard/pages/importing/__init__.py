@@ -22,7 +22,7 @@ from dashboard.callbacks import Callbacks, Done, Submitted, explain
 from dashboard.components.blocks import card, heading, icon, muted, notice, stack
 from dashboard.components.rights import may_write
 from dashboard.jobs import Ending, Task
-from dashboard.pages.importing import farm_list, preview, summary
+from dashboard.pages.importing import farm_list, preview
 from dashboard.pages.importing.preview import DRAFT
 from dashboard.pages.page import Page
 from dashboard.tray import BUSY_POLL, outcome, start_job
@@ -130,7 +130,7 @@ def check_target(workspace: Workspace, shown: ImportDraft, farm: str) -> str:
 
 def register(on: Callbacks) -> None:
     farm_list.register(on)
-    summary.register(on, DRAFT)
+    preview.register(on, DRAFT)
 
     @on.route("write", "/upload/<key>", "PUT")
     def receive(view: View, key: str) -> Response:

@@ -1,16 +1,16 @@
 """What was understood of some uploaded files, and the form that corrects it."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from pathlib import PurePosixPath
 from typing import Any
 
 import pandas as pd
-from dash import html
+from dash import Input, Output, State, dcc, html
 
 from analytics.errors import WindwatchError
-from analytics.farm import Role, Signal
+from analytics.farm import Role, Signal, in_words
 from analytics.importing.jobs.previewing import FilePreview, Preview
 from analytics.importing.jobs.uploading import ImportDraft, preview_upload
 from analytics.importing.options import DATE_ORDERS, DECIMAL_MARKS
@@ -18,13 +18,12 @@ from analytics.importing.records import Upload
 from analytics.importing.tables.layouts import TableKind
 from analytics.store.measurements.imports import MAX_NAME
 from analytics.words import counted, listed
-from dashboard.callbacks import Submitted
-from dashboard.components.blocks import badge, card, muted, stack, table
+from dashboard.callbacks import Callbacks, Submitted
+from dashboard.components.blocks import badge, card, muted, notice, stack, table
 from dashboard.components.forms import Form, row
 from dashboard.components.signal_table import signal_changes, signal_table
-from dashboard.pages.importing import summary, turbines
 from dashboard.view import View
-from dashboard.words.importing import error_on_the_page
+from dashboard.words.importing import error_on_the_page, on_the_page
 
 DRAFT = Form("draft", shared=False)  # a further file may change a guess that the user has corrected
 MOST_FILES, MOST_COLUMNS = 25, 8
@@ -53,6 +52,9 @@ _TEXTS = {
     "turbine_names": "More turbine names (found=right, …)",
 }
 _YES_OR_NO = {"stamps_at_end": ("start", "end"), "override_timezone": ("used", "ignored")}
+TITLE, DESTINATION, AS_DRAWN = "import-title", "import-destination", "import-as-drawn"
+MOST_TURBINES = 100
+_FIELD, _UNDECIDED = "turbine:", "no turbine chosen"
 
 
 def draft_of(view: View, upload: Upload) -> ImportDraft:
@@ -96,9 +98,19 @@ def edited(draft: ImportDraft, sent: Submitted, signals: Sequence[Signal]) -> Im
         kinds=draft.kinds | kinds,
         corrections=draft.corrections
         | {name: draft.corrections.get(name, {}) | own for name, own in changes.items()},
-        turbines=turbines.edited(draft.turbines, sent),
+        turbines=_edited_names(draft.turbines, sent),
         refusal=draft.refusal if sent.text("farm") == draft.farm else "",
     )
+
+
+def _edited_names(names: Mapping[str, str], sent: Submitted) -> dict[str, str]:
+    """By the name found, the right one."""
+    typed = {f.removeprefix(_FIELD): sent.text(f) for f in sent.values if f.startswith(_FIELD)}
+    return {
+        found: right
+        for found, right in {**names, **typed}.items()
+        if right not in ("", found, _UNDECIDED)
+    }
 
 
 def draw(view: View, upload: Upload) -> Any:
@@ -115,8 +127,8 @@ def draw(view: View, upload: Upload) -> Any:
         problems = ["None of these files holds measurements. Add the farm's SCADA exports."]
     return DRAFT(
         stack(
-            summary.draw(DRAFT, view, draft, preview, problems),
-            turbines.draw(DRAFT, found, preview, draft.turbines),
+            _summary(DRAFT, view, draft, preview, problems),
+            _turbines(DRAFT, found, preview, draft.turbines),
             _files(upload, draft, preview),
             _settings(draft, preview),
             _first_rows(preview),
@@ -130,6 +142,94 @@ def draw(view: View, upload: Upload) -> Any:
             if preview.signals
             else None,
         )
+    )
+
+
+def _summary(
+    form: Form, view: View, draft: ImportDraft, preview: Preview, problems: Sequence[str]
+) -> Any:
+    store = view.workspace.find(draft.farm)
+    watched = [signal for signal in preview.signals if signal.is_monitored]
+    parts = dict.fromkeys(in_words(signal.component).lower() for signal in watched)
+    found = (
+        f"{counted(len(preview.signals), 'signal')}, of which {len(watched)} will be watched"
+        f"{f': {listed(parts, 16)}' if parts else ''}. Turbines so far: {listed(preview.turbines)}."
+    )
+    title, confirmation, zone = "Ready to import", None, "such as Europe/Paris"
+    if store:
+        title, zone = f"Ready to add to {store.name}", f"the farm's: {preview.farm_timezone}"
+    if store and (doubts := draft.doubts(preview)):
+        title = title if draft.confirmed else f"Do these files belong to {store.name}?"
+        words = f"Yes, these files belong to {store.name}"
+        confirmation = notice(
+            [*map(html.P, doubts), form.switch("confirmed", words, draft.confirmed)],
+            "warning",
+        )
+    title = "Not ready yet" if problems else title
+    return card(
+        [html.Span(title, TITLE), dcc.Store(AS_DRAWN, data=[draft.farm, title])],
+        *(notice(problem, "danger") for problem in problems),
+        html.Div(destination(view, draft.farm), DESTINATION),
+        confirmation,
+        html.P(found) if preview.signals else None,
+        row(
+            form.text("farm", "Farm, new or existing", draft.farm),
+            form.text("timezone", "Time zone of the files", draft.timezone, zone),
+            form.button("import", "Import and analyze"),
+            form.button("discard", "Discard", "quiet"),
+        ),
+        html.Ul([html.Li(on_the_page(each)) for each in preview.notices], className="notes")
+        if preview.notices
+        else None,
+        hint="From the first rows of each file. The farm is not changed until you import.",
+    )
+
+
+def destination(view: View, name: str) -> Any:
+    if store := view.workspace.find(name.strip()):
+        return notice(
+            f"{store.name} exists already. These files will be added to it, and replace its "
+            "values at the same times. For a new farm, type another name."
+        )
+    return html.P("These files will make a new farm.")
+
+
+def _turbines(form: Form, found: Preview, preview: Preview, names: Mapping[str, str]) -> Any:
+    """`found` is the preview before `names` correct it."""
+    measured, logged = found.measured_turbines, found.only_logged
+    if not measured and not logged:
+        return None
+    asks = found.has_foreign_log
+    fields = [
+        form.text(_FIELD + name, f"Name of {name}", names.get(name, name))
+        for name in measured[:MOST_TURBINES]
+    ]
+    matches = []
+    for name in logged[:MOST_TURBINES]:
+        label, right = f"{name} in the log is", names.get(name)
+        if asks:
+            known = dict.fromkeys(filter(None, [*preview.turbines, right]))
+            options = {_UNDECIDED: "Not chosen"} | {each: each for each in known}
+            matches.append(form.choice(_FIELD + name, label, options, right or _UNDECIDED))
+        else:
+            matches.append(form.text(_FIELD + name, label, right or name))
+    new = [name for name in preview.measured_turbines if name not in preview.farm_turbines]
+    unanswered = [name for name in logged if name not in names]
+    question = (
+        f"A log names {listed(unanswered)}, but the measurements name {listed(preview.turbines)}. "
+        "Which is which? Entries without a turbine are kept, but are not used."
+    )
+    hidden = len(measured) + len(logged) - len(fields) - len(matches)
+    return card(
+        "Turbines",
+        row(*fields) if fields else None,
+        html.P(f"New to the farm: {listed(new)}.") if new and preview.farm_turbines else None,
+        notice(question, "warning") if asks and unanswered else None,
+        html.Div(row(*matches), className="live") if matches else None,
+        muted(f"And {counted(hidden, 'more turbine')}.") if hidden else None,
+        hint="Correct any name that is wrong. A long file may hold more turbines than its first "
+        "rows show; you can also rename them later, on the farm's Data page.",
+        tools=form.button("turbines", "Apply", "quiet"),
     )
 
 
@@ -213,3 +313,21 @@ def _first_rows(preview: Preview) -> Any:
         table(["Turbine", "Time (UTC)", *head], rows, numeric=range(2, len(head) + 2)),
         hint=found.name,
     )
+
+
+def register(on: Callbacks, form: Form) -> None:
+    @on.read(
+        Output(TITLE, "children"),
+        Output(DESTINATION, "children"),
+        Input(form.id("farm"), "value"),
+        State(AS_DRAWN, "data"),
+        prevent_initial_call=True,
+    )
+    def follow_name(view: View, typed: str | None, drawn: list[str]) -> tuple[str, Any]:
+        """The rest of the preview is still of the farm that it was drawn for."""
+        (farm, title), name = drawn, (typed or "").strip()
+        store = view.workspace.find(name)
+        if store != view.workspace.find(farm):
+            title = f"Add to {store.name}?" if store else "A new farm?"
+            title += " Press Enter to check the files"
+        return title, destination(view, name)

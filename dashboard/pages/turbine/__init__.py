@@ -26,9 +26,9 @@ from dashboard.components.models import (
 from dashboard.components.pickers import menu
 from dashboard.figures import timelines
 from dashboard.figures.heatmaps import components_heatmap
-from dashboard.pages.explore.address import series_query
+from dashboard.pages.explore.controls import series_query
 from dashboard.pages.page import Page
-from dashboard.pages.turbine import evidence, hot_component
+from dashboard.pages.turbine import evidence
 from dashboard.pages.turbine.verdict import verdict
 from dashboard.view import View, period_query
 from dashboard.words import component_words, target_title
@@ -140,7 +140,6 @@ def _indicators(view: View) -> Any:
 
 def register(on: Callbacks) -> None:
     evidence.register(on)
-    hot_component.register(on)
     on.section("attribution")(
         lambda view: period_attribution(view, view.focus[0], view.until_today)
     )
