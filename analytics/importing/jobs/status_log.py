@@ -1,4 +1,4 @@
-"""The status log as evidence: its entries, and which messages a turbine has more than its peers."""
+"""The stored status log: searching and ranking its entries, and marking which are stops."""
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
@@ -36,12 +36,13 @@ class LogExtract:
     calendar: Calendar
 
     def search(self, words: str = "", turbine: str = "") -> pd.DataFrame:
-        """Entries that have every word in their code, category or message. `#` is any number."""
+        """Find entries with every word in their code, category or message. `#` is any number."""
         entries = self.entries
         found = entries["turbine"] == turbine if turbine else pd.Series(True, entries.index)
         for word in words.casefold().split():
             texts = [entries["code"], entries["category"], entries["message"]]
-            texts += [self._patterns] * ("#" in word)
+            if "#" in word:
+                texts.append(self._patterns)
             found &= pd.concat([_containing(each, word) for each in texts], axis=1).any(axis=1)
         return entries[found]
 
@@ -78,7 +79,7 @@ class LogExtract:
         return rows.sort_values(["ratio", "count"], ascending=False, ignore_index=True)
 
     def counts(self, kinds: pd.Series) -> pd.DataFrame:
-        """Entries of these kinds of `ranking` (rows) on each turbine that has a log (columns)."""
+        """Count these kinds of `ranking` (rows) on each turbine that has a log (columns)."""
         table = (
             self.ranking.set_index(["kind", "turbine"])["count"].loc[kinds].unstack(fill_value=0)
         )
@@ -188,7 +189,7 @@ def load_code_list(workspace: Workspace, farm: str, file: File, *, edit: Edit = 
 
 
 def marks_table(workspace: Workspace, farm: str) -> pd.DataFrame:
-    """`kind`, `name`, `text` and `stop` (1, 0 or empty) of each mark and each listed code."""
+    """List `kind`, `name`, `text` and `stop` (1, 0 or empty) of each mark and listed code."""
     marks = stop_marks.read_marks(workspace.farm(farm)).values()
     rows = [(mark.kind, mark.name, mark.text, mark.stop) for mark in marks]
     table = pd.DataFrame(rows, columns=["kind", "name", "text", "stop"])
