@@ -16,6 +16,7 @@ from tempfile import TemporaryDirectory
 import pandas as pd
 
 import windwatch as ww
+from analytics.monitoring.jobs.restoring import restore_farm
 from analytics.simulation import HALCYON, Scenario, simulate
 from analytics.store.accounts import Accounts, UserRole
 from analytics.store.backup import backups, checking, restoring, set_aside
@@ -74,7 +75,7 @@ COMMANDS: dict[str, Callable[[Path], object]] = {
     "restore a missing file": _restore("no-such.zip"),
     "restore a cut-off file": _restore("cut.zip"),
     "restore --replace": _restore("good.zip"),
-    "restore --farm": lambda f: restoring.restore_farm(f, f.with_name("good.zip"), "east"),
+    "restore --farm": lambda f: restore_farm(f, f.with_name("good.zip"), "east"),
     "restore --damaged-files": lambda f: restoring.restore_damaged_files(
         f, f.with_name("good.zip")
     ),

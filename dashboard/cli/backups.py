@@ -72,6 +72,7 @@ def restore(
     workspace: WorkspaceFolder = None,
 ) -> None:
     """Put the workspace back as a backup has it. The server may be running."""
+    from analytics.monitoring.jobs.restoring import restore_farm
     from analytics.store.backup import restoring
     from analytics.store.root import workspace_folder
 
@@ -85,7 +86,7 @@ def restore(
     if damaged_files:
         result = restoring.restore_damaged_files(folder, file, with_tokens)
     elif farm is not None:
-        result = restoring.restore_farm(folder, file, farm)
+        result = restore_farm(folder, file, farm)
     else:
         result = restoring.restore(folder, file, replace, with_tokens)
     say(f"Restored: {', '.join(result.restored) or 'nothing'}.")

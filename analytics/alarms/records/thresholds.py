@@ -74,3 +74,14 @@ def _change(
         yield connection
         for other in others:
             store.record(connection, other, edit)
+
+
+def signals_tuned_on_both(
+    connection: sqlite3.Connection, store: FarmStore, turbine: str, other: str
+) -> list[str]:
+    """List the signals for which each of two turbines has had its own threshold."""
+    query = """
+        SELECT DISTINCT signal FROM thresholds AS a JOIN thresholds AS b USING (farm, model, signal)
+        WHERE farm = ? AND a.turbine = ? AND b.turbine = ?
+    """
+    return [signal for (signal,) in connection.execute(query, (store.id, turbine, other))]

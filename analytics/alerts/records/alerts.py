@@ -20,6 +20,11 @@ _SELECT = """
     JOIN farms ON farms.id = alerts.farm LEFT JOIN alert_syncs USING (farm)
 """
 _STAMP = "SELECT count(*), total(version) FROM alerts"
+_ACTIVE_TWICE = """
+    SELECT a.id, b.id FROM alerts AS a JOIN alerts AS b USING (farm, problem, component)
+    WHERE farm = :farm AND a.turbine = :old AND b.turbine = :new
+    AND a.closed IS NULL AND b.closed IS NULL
+"""
 LARGEST_ID = 2**63 - 1
 
 
@@ -169,3 +174,55 @@ def _alert(row: sqlite3.Row) -> Alert:
 def _entry(row: sqlite3.Row) -> Entry:
     time = datetime.fromisoformat(row["time"])
     return Entry(row["id"], row["alert"], time, row["actor"], row["action"], row["text"])
+
+
+def note_renamed_turbine(
+    connection: sqlite3.Connection, store: FarmStore, old: str, new: str, actor: str
+) -> list[str]:
+    """Get the alerts of `old` ready to move to `new`, and return notices."""
+    names = {"farm": store.id, "old": old, "new": new}
+    notices = _join_alerts(connection, names, actor)
+    own = "SELECT id FROM alerts WHERE farm = :farm AND turbine = :old"
+    for (alert,) in connection.execute(own, names).fetchall():
+        _add_line(connection, alert, actor, "renamed", f"Turbine {old} is now {new}.")
+    return notices
+
+
+def _join_alerts(connection: sqlite3.Connection, names: dict[str, str], actor: str) -> list[str]:
+    """Leave one active alert in each place. The other ends, and hands over what people entered."""
+    pairs = connection.execute(_ACTIVE_TWICE, names).fetchall()
+    for ended, kept in pairs:
+        ids = {"ended": ended, "kept": kept}
+        connection.execute(
+            """
+            UPDATE alerts SET owner = iif(alerts.owner = '', other.owner, alerts.owner),
+                work_order = iif(alerts.work_order = '', other.work_order, alerts.work_order),
+                snoozed_until = coalesce(alerts.snoozed_until, other.snoozed_until),
+                status = iif(other.acknowledged, other.status, alerts.status),
+                acknowledged = alerts.acknowledged OR other.acknowledged
+            FROM alerts AS other WHERE alerts.id = :kept AND other.id = :ended
+            """,
+            ids,
+        )
+        connection.execute(
+            "UPDATE alerts SET closed = last_seen, status = ?, resolution = ? WHERE id = ?",
+            ("resolved", "not_watched", ended),
+        )
+        _add_line(connection, ended, actor, "merged", f"It goes on as alert {kept}.")
+        text = f"Alert {ended} of {names['old']} goes on here. Its notes are in its own history."
+        _add_line(connection, kept, actor, "merged", text)
+    return [
+        f"Alerts {ended} and {kept} were about the same problem. It goes on as alert {kept}."
+        for ended, kept in pairs
+    ]
+
+
+def _add_line(
+    connection: sqlite3.Connection, alert: int, actor: str, action: str, text: str
+) -> None:
+    connection.execute("UPDATE alerts SET version = version + 1 WHERE id = ?", (alert,))
+    connection.execute(
+        "INSERT INTO alert_history (alert, time, actor, action, text, news)"
+        " VALUES (?, ?, ?, ?, ?, 0)",
+        (alert, now(), actor, action, text),
+    )

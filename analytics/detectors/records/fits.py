@@ -205,3 +205,9 @@ class FitFiles:
         marker = self.derived_folder / f"{_MASKS}{key}"
         marker.mkdir(parents=True, exist_ok=True)
         return FitFiles(self.store, marker.name)
+
+
+def set_inputs_key(connection: sqlite3.Connection, store: FarmStore, old: str, new: str) -> None:
+    """Point fits at another folder. Finding it empty, they are fitted again from their settings."""
+    query = "UPDATE fits SET inputs_key = ? WHERE farm = ? AND inputs_key = ?"
+    connection.execute(query, (new, store.id, old))

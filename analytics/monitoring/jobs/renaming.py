@@ -1,13 +1,24 @@
 """Renaming a turbine, or merging two that are one."""
 
 import shutil
+import sqlite3
 from collections.abc import Collection, Sequence
 from dataclasses import replace
 
 from analytics.alarms.jobs.results import current_fits
+from analytics.alarms.records.thresholds import signals_tuned_on_both
+from analytics.alerts.records.alerts import note_renamed_turbine
 from analytics.classifier.records.trials import read_classifier
 from analytics.detectors.jobs.keys import inputs_key, is_current
-from analytics.detectors.records.fits import FITS, Fit, FitFiles, add_fit, read_fits, read_proposals
+from analytics.detectors.records.fits import (
+    FITS,
+    Fit,
+    FitFiles,
+    add_fit,
+    read_fits,
+    read_proposals,
+    set_inputs_key,
+)
 from analytics.errors import NotFoundError, WindwatchError
 from analytics.importing import limits
 from analytics.importing.jobs.overlap import overlap_of_turbines
@@ -18,7 +29,7 @@ from analytics.store.farms import LOCAL, Edit
 from analytics.store.files import digest
 from analytics.store.measurements import imports
 from analytics.store.measurements.segments import Measurements
-from analytics.store.measurements.turbine_names import move_turbine, set_inputs_key
+from analytics.store.measurements.turbine_names import move_turbine
 from analytics.store.records.description import TURBINES, load_farm
 from analytics.store.records.events import EVENTS, EXCLUSIONS
 from analytics.words import counted, listed
@@ -63,7 +74,7 @@ def rename_turbine(
         earlier = [f for f in (*read_fits(store), *read_proposals(store)) if f not in fits]
         same = [fit for fit in (*fits, *earlier) if only_renamed and is_current(before, fit)]
         with store.change(TURBINES, edit) as connection:
-            notices += move_turbine(connection, store, old, new, edit.actor)
+            notices += _move_records(connection, store, old, new, edit.actor)
             for fit in fits:  # stored models know turbines by name, so none may be read again
                 set_inputs_key(connection, store, fit.inputs_key, _interim_key(fit))
             for topic in (EVENTS, EXCLUSIONS):
@@ -109,6 +120,18 @@ def _overlap(store: FarmStore, old: str, new: str, signals: list[str]) -> str:
         f"{shared}, and disagree in {found.disagreeing:,}. In those, a merge uses the value "
         "that was imported later."
     )
+
+
+def _move_records(
+    connection: sqlite3.Connection, store: FarmStore, old: str, new: str, actor: str
+) -> list[str]:
+    """Give `new` every row of `old`, and return notices."""
+    notices = note_renamed_turbine(connection, store, old, new, actor)
+    for signal in signals_tuned_on_both(connection, store, old, new):
+        notices.append(
+            f"Both had their own threshold for {signal}. The one saved last is in force."
+        )
+    return notices + move_turbine(connection, store, old, new)
 
 
 def _interim_key(fit: Fit) -> str:

@@ -79,8 +79,8 @@ def restore(folder: Path, file: Path, replace: bool = False, with_tokens: bool =
     return result
 
 
-def restore_farm(folder: Path, file: Path, farm: str) -> Restored:
-    """Put one farm back. The others, the accounts and the present channels stay as they are."""
+def restore_one(folder: Path, file: Path, farm: str, copy: one_farm.Copier) -> Restored:
+    """Put one farm back: its files, and then its rows by means of `copy`."""
     with _restoring(folder, file) as (backup, aside, result):
         present = _whole(folder)
         if not (store := backup.find(farm)):
@@ -96,7 +96,7 @@ def restore_farm(folder: Path, file: Path, farm: str) -> Restored:
         )
         one_farm.drop_others(backup, store)
         _put_in_place(backups.stored_files(backup), backup, folder, aside)
-        result.notices = one_farm.copy_rows(store, present, replaced)
+        result.notices = one_farm.copy_farm(store, present, replaced, copy)
         result.restored = [store.name]
     return result
 

@@ -4,7 +4,6 @@ import json
 import sqlite3
 from collections.abc import Iterable, Mapping
 
-from analytics.store.database import now
 from analytics.store.farms import FarmStore
 
 CORRECTED = "former_names"  # in an import's saved report: those that it added
@@ -14,16 +13,14 @@ _TABLES_WITH_TURBINES = """
     SELECT t.name FROM sqlite_master AS t, pragma_table_info(t.name) AS c
     WHERE t.type = 'table' AND c.name IN ('farm', 'turbine') GROUP BY t.name HAVING count(*) = 2
 """
-_ACTIVE_TWICE = """
-    SELECT a.id, b.id FROM alerts AS a JOIN alerts AS b USING (farm, problem, component)
-    WHERE farm = :farm AND a.turbine = :old AND b.turbine = :new
-    AND a.closed IS NULL AND b.closed IS NULL
+_COLUMNS_WITH_EVENTS = """
+    SELECT t.name, k."from" FROM sqlite_master AS t, pragma_foreign_key_list(t.name) AS k
+    WHERE t.type = 'table' AND k."table" = 'events'
 """
 _LOGGED_TWICE = """
     SELECT a.id FROM events AS a JOIN events AS b USING (farm, component, kind, start, remarks)
     WHERE farm = :farm AND a.turbine = :old AND b.turbine = :new AND a.end IS b.end
-    AND NOT b.removed AND a.id NOT IN (SELECT event FROM studies)
-    AND NOT EXISTS (SELECT 1 FROM alerts WHERE a.id IN (repair_event, case_event))
+    AND NOT b.removed
 """
 
 
@@ -50,15 +47,10 @@ def remove_former_names(
     connection.executemany("DELETE FROM former_names WHERE farm = ? AND name = ?", rows)
 
 
-def move_turbine(
-    connection: sqlite3.Connection, store: FarmStore, old: str, new: str, actor: str
-) -> list[str]:
+def move_turbine(connection: sqlite3.Connection, store: FarmStore, old: str, new: str) -> list[str]:
     """Within an open transaction, give `new` all that `old` has. Returns notices."""
     names = {"farm": store.id, "old": old, "new": new}
-    notices = [*_join_alerts(connection, names, actor), *_shared_thresholds(connection, names)]
-    own = "SELECT id FROM alerts WHERE farm = :farm AND turbine = :old"
-    for (alert,) in connection.execute(own, names).fetchall():
-        _add_line(connection, alert, actor, "renamed", f"Turbine {old} is now {new}.")
+    _remove_doubled_events(connection, names)
     _move_origins(connection, names)
     _move_description(connection, names)
     for (table,) in connection.execute(_TABLES_WITH_TURBINES).fetchall():
@@ -68,7 +60,7 @@ def move_turbine(
             names,
         )
     taken = "DELETE FROM former_names WHERE farm = :farm AND name = :new RETURNING turbine"
-    notices += [
+    notices = [
         f"Files that say {new} went to {other} until now. From now on they go to this {new}."
         for (other,) in connection.execute(taken, names).fetchall()
         if other != new
@@ -93,9 +85,17 @@ def _move_description(connection: sqlite3.Connection, names: dict[str, str]) -> 
     connection.execute("DELETE FROM turbines WHERE farm = :farm AND name = :old", names)
 
 
+def _remove_doubled_events(connection: sqlite3.Connection, names: dict[str, str]) -> None:
+    """Remove the old turbine's entries that the new one has too, unless a row refers to them."""
+    doubled = {event for (event,) in connection.execute(_LOGGED_TWICE, names)}
+    for table, column in connection.execute(_COLUMNS_WITH_EVENTS).fetchall():
+        doubled -= {event for (event,) in connection.execute(f"SELECT {column} FROM {table}")}
+    query = "UPDATE events SET removed = 1 WHERE id = ?"
+    connection.executemany(query, [(event,) for event in doubled])
+
+
 def _move_origins(connection: sqlite3.Connection, names: dict[str, str]) -> None:
-    """So that the same log, imported again, still doubles no entry and undoes no edit."""
-    connection.execute(f"UPDATE events SET removed = 1 WHERE id IN ({_LOGGED_TWICE})", names)
+    """Rename entries as they were imported, so that the same log still doubles none of them."""
     query = "SELECT id, origin FROM events WHERE farm = :farm AND origin IS NOT NULL"
     for event, origin in connection.execute(query, names).fetchall():
         turbine, *rest = json.loads(origin)
@@ -104,60 +104,3 @@ def _move_origins(connection: sqlite3.Connection, names: dict[str, str]) -> None
             connection.execute(
                 "UPDATE OR IGNORE events SET origin = ? WHERE id = ?", (moved, event)
             )
-
-
-def _join_alerts(connection: sqlite3.Connection, names: dict[str, str], actor: str) -> list[str]:
-    """A place has one active alert. The other ends, and hands over what people entered."""
-    pairs = connection.execute(_ACTIVE_TWICE, names).fetchall()
-    for ended, kept in pairs:
-        ids = {"ended": ended, "kept": kept}
-        connection.execute(
-            """
-            UPDATE alerts SET owner = iif(alerts.owner = '', other.owner, alerts.owner),
-                work_order = iif(alerts.work_order = '', other.work_order, alerts.work_order),
-                snoozed_until = coalesce(alerts.snoozed_until, other.snoozed_until),
-                status = iif(other.acknowledged, other.status, alerts.status),
-                acknowledged = alerts.acknowledged OR other.acknowledged
-            FROM alerts AS other WHERE alerts.id = :kept AND other.id = :ended
-            """,
-            ids,
-        )
-        connection.execute(
-            "UPDATE alerts SET closed = last_seen, status = ?, resolution = ? WHERE id = ?",
-            ("resolved", "not_watched", ended),
-        )
-        _add_line(connection, ended, actor, "merged", f"It goes on as alert {kept}.")
-        text = f"Alert {ended} of {names['old']} goes on here. Its notes are in its own history."
-        _add_line(connection, kept, actor, "merged", text)
-    return [
-        f"Alerts {ended} and {kept} were about the same problem. It goes on as alert {kept}."
-        for ended, kept in pairs
-    ]
-
-
-def _shared_thresholds(connection: sqlite3.Connection, names: dict[str, str]) -> list[str]:
-    query = """
-        SELECT DISTINCT signal FROM thresholds AS a JOIN thresholds AS b USING (farm, model, signal)
-        WHERE farm = :farm AND a.turbine = :old AND b.turbine = :new
-    """
-    return [
-        f"Both had their own threshold for {signal}. The one saved last is in force."
-        for (signal,) in connection.execute(query, names)
-    ]
-
-
-def _add_line(
-    connection: sqlite3.Connection, alert: int, actor: str, action: str, text: str
-) -> None:
-    connection.execute("UPDATE alerts SET version = version + 1 WHERE id = ?", (alert,))
-    connection.execute(
-        "INSERT INTO alert_history (alert, time, actor, action, text, news)"
-        " VALUES (?, ?, ?, ?, ?, 0)",
-        (alert, now(), actor, action, text),
-    )
-
-
-def set_inputs_key(connection: sqlite3.Connection, store: FarmStore, old: str, new: str) -> None:
-    """Point fits at another folder. Finding it empty, they are fitted again from their settings."""
-    query = "UPDATE fits SET inputs_key = ? WHERE farm = ? AND inputs_key = ?"
-    connection.execute(query, (new, store.id, old))

@@ -12,9 +12,9 @@ from analytics.alerts.severity import Severity
 from analytics.importing.records import read_folder
 from analytics.monitoring import records
 from analytics.monitoring.jobs.notifying import add_channel, notify, remove_channel
+from analytics.monitoring.jobs.restoring import restore_farm
 from analytics.store import schema
 from analytics.store.backup.backups import back_up
-from analytics.store.backup.restoring import restore_farm
 from analytics.store.database import Database
 from tests.analytics.importing.samples import saved, scada
 from tests.analytics.monitoring.test_notifying import hook, tell  # noqa: F401

@@ -9,12 +9,13 @@ import pytest
 from pandas.testing import assert_frame_equal
 
 import windwatch as ww
+from analytics.monitoring.jobs.restoring import restore_farm
 from analytics.simulation import simulate
 from analytics.store.accounts import Accounts, UserRole
 from analytics.store.backup import set_aside
 from analytics.store.backup.backups import back_up
 from analytics.store.backup.checking import check
-from analytics.store.backup.restoring import restore, restore_damaged_files, restore_farm
+from analytics.store.backup.restoring import restore, restore_damaged_files
 from benchmarks import damage
 from dashboard.app import create_app
 from tests.farms import COAST, OIL
