@@ -65,11 +65,15 @@ def _shared_move(
     lately = own.loc[today - (SHIFT_DAYS - 1) * DAY :]
     usual = own[assessment.bank.training.covers(own.index)].drop(lately.index, errors="ignore")
     enough_days = lately.count() >= SHIFT_DAYS / 2
-    moves = (lately.median() - usual.median())[enough_days].dropna()
+    levels = usual.median()
+    moves = (lately.median() - levels)[enough_days].dropna()
+    needed, smallest = max(2, MOST * len(moves)), LEAST_SHIFT * target.quantity.medium
+    if (moves.abs() >= smallest).sum() < needed:  # nearly always, and the rest is slow
+        return moves.iloc[:0]
     # How far the farm moved together in training, over as many days.
-    shared_by_day = (usual - usual.median()).median(axis=1)
+    shared_by_day = (usual - levels).median(axis=1)
     usual_shifts = shared_by_day.rolling(SHIFT_DAYS, SHIFT_DAYS // 2).median()
-    minimum = np.maximum(LEAST_SHIFT * target.quantity.medium, SHIFT_SPREADS * usual_shifts.std())
+    minimum = np.maximum(smallest, SHIFT_SPREADS * usual_shifts.std())
     direction = np.sign(moves.median())
     moved = moves[moves * direction >= minimum]
-    return moved if len(moved) >= max(2, MOST * len(moves)) else moved.iloc[:0]
+    return moved if len(moved) >= needed else moved.iloc[:0]

@@ -61,13 +61,15 @@ def indicators_of(model: BehaviourModel, farm: Farm, residuals: Residuals) -> di
     for number, names in enumerate(groups.values()):
         tables = [residuals.days(name).reindex(days) for name in names]
         found.append(_Group(model, farm, watched, names, tables, number, residuals).scored())
-    order = [name for names in groups.values() for name in names]
+    by_group = [name for names in groups.values() for name in names]
+    turbines = pd.Index(farm.turbine_names)
+    order = [by_group.index(name) for name in turbines]
 
     def frame(parts: Sequence[np.ndarray]) -> pd.DataFrame:
-        return pd.DataFrame(np.hstack(parts), days, order)[farm.turbine_names]
+        return pd.DataFrame(np.hstack(parts)[:, order], days, turbines, copy=False)
 
     def series(parts: Sequence[np.ndarray]) -> pd.Series:
-        return pd.Series(np.concatenate(parts), order)[farm.turbine_names]
+        return pd.Series(np.concatenate(parts)[order], turbines)
 
     def indicator(target: Target) -> Indicator:
         parts = [each[target.key] for each in found]
