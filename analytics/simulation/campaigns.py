@@ -67,7 +67,7 @@ TEST_FIELD = Scenario(
 
 def simulate_campaigns(scenario: Scenario) -> pd.DataFrame:
     """Simulate one turbine's rows at 1 Hz. The recorded gusts also drive its temperatures."""
-    make, ticks = scenario.make, scenario.span.grid(TICK)
+    make, ticks = scenario.make, UTC_DAYS.grid(scenario.span, TICK)
     rng = np.random.default_rng(scenario.seed)
 
     # The whole time, tick by tick.
