@@ -1,4 +1,4 @@
-"""Cards that name the signals behind the autoencoder's alarms."""
+"""The signals that account for the autoencoder's alarms, as figures and as cards."""
 
 from collections.abc import Mapping, Sequence
 from textwrap import shorten
@@ -21,6 +21,8 @@ from dashboard.words import period_words
 
 TITLE = "Signals that account for the anomaly"
 MOST_BARS = 8
+MOST_SIGNALS = 5  # the rest share one colour
+_PATTERNS = ("", "/", ".", "\\", "x", "-")  # colour is never the only cue
 
 
 def evidence_attribution(view: View, farm: Farm, seen: Evidence) -> Any:
@@ -65,10 +67,6 @@ def period_attribution(view: View, turbine: str, period: Period) -> Any:
     shown = {"turbine": turbine, "first": period.first, "last": period.last}
     rows = download("CSV", view.export("attribution", model=None, **shown))
     return card(TITLE, graph(shares.figure), hint=shares.words, tools=rows)
-
-
-MOST_SIGNALS = 5  # the rest share one colour
-_PATTERNS = ("", "/", ".", "\\", "x", "-")  # colour is never the only cue
 
 
 def share_bars(theme: Theme, rows: Sequence[tuple[str, float, str]]) -> Figure:

@@ -1,4 +1,4 @@
-"""One sensor against its limits, with its trips, and beside its peers at equal load."""
+"""A sensor's warning and trip limits: its readings against them, and the forms that set them."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -31,6 +31,9 @@ from dashboard.view import View
 from dashboard.words import UNCHANGED, degrees, period_words
 
 SHOWN_DAYS = 90
+LIMITS = Form("limits")
+_ANYWAY = "Save even if unlikely"
+OFFER = Form("trip-limit")
 
 
 def against_limits(view: View, turbine: str, signal: str, days: Period) -> Figure:
@@ -102,10 +105,6 @@ def peer_evidence(view: View, turbine: str, signal: str) -> Any:
     )
 
 
-LIMITS = Form("limits")
-_ANYWAY = "Save even if unlikely"
-
-
 def type_limits(farm: Farm, turbine_type: str, signal: Signal) -> Limits:
     general = Limits(signal.warning_limit, signal.trip_limit)
     return farm.type_limits.get((turbine_type, signal.name), general)
@@ -134,9 +133,6 @@ def limits_form(
         LIMITS.hidden("type", turbine_type),
         row(LIMITS.button("save", "Save limits"), LIMITS.switch("anyway", _ANYWAY)),
     )
-
-
-OFFER = Form("trip-limit")
 
 
 def trip_limit_offer(

@@ -1,4 +1,4 @@
-"""A long table that sorts and filters. assets/long_table.js builds it with dash-ag-grid."""
+"""Long tables, sorted and searched in the browser (dash-ag-grid) or through the URL."""
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
@@ -10,6 +10,8 @@ from dash import dcc, html
 from dashboard.components.blocks import attributes, icon, save_table
 from dashboard.libraries import GRID_SCRIPT
 from dashboard.view import View
+
+_FIRST_PAGE = dict.fromkeys(("page_number", "from"))
 
 
 @dataclass(frozen=True)
@@ -54,9 +56,6 @@ def long_table(
 
 def _packed(cell: Cell | str | float | None) -> list[Any]:
     return [cell.value, cell.text, cell.href] if isinstance(cell, Cell) else [cell]
-
-
-_FIRST_PAGE = dict.fromkeys(("page_number", "from"))
 
 
 def search_form(view: View, name: str, label: str, hint: str = "", *more: Any) -> html.Form:

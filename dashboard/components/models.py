@@ -1,4 +1,4 @@
-"""Severities, and what to know before trusting a model."""
+"""What to know before trusting a model, and which targets of several models a page lists."""
 
 from collections.abc import Sequence
 from typing import Any

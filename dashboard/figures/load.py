@@ -1,4 +1,4 @@
-"""Temperature against what drives it."""
+"""Temperature against what drives it, and against the peers at equal load."""
 
 from collections.abc import Iterable
 

@@ -26,6 +26,7 @@ from dashboard.figures.theme import (
 from dashboard.words import unit_words
 
 ROW, GAP = 70, 26  # pixels
+BUCKETS = 900
 
 
 @dataclass(frozen=True)
@@ -210,9 +211,6 @@ def stacked(
         yaxis={"range": [0, 1], "visible": False, "fixedrange": True},
         **layout,
     )
-
-
-BUCKETS = 900
 
 
 def thin(series: pd.Series, buckets: int = BUCKETS) -> pd.Series:

@@ -14,7 +14,7 @@ from analytics.simulation import Fault
 from analytics.simulation.blades import simulate_blades
 from analytics.simulation.campaigns import simulate_campaigns
 from analytics.store.records.description import load_farm
-from dashboard.pages.models.research import tab as research
+from dashboard.pages.models import research
 from dashboard.view import View
 from tests.research import CRACKED, FIELD, QUICK
 

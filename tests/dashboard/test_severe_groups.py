@@ -11,7 +11,7 @@ from analytics.reports.jobs.reporting import review
 from analytics.store import Workspace
 from dashboard.pages import fleet
 from dashboard.pages.production import report
-from dashboard.pages.production.report_summary import first_page
+from dashboard.pages.production.report import first_page
 from dashboard.view import View
 from tests.analytics.alerts.test_groups import alert, numbered
 

@@ -22,9 +22,8 @@ from dashboard.components.blocks import (
 from dashboard.components.graphs import graph
 from dashboard.components.models import model_limits, model_notices
 from dashboard.components.pickers import sensor_menu
-from dashboard.pages.models import changing, comparing, fitting
+from dashboard.pages.models import comparing, fitting, research
 from dashboard.pages.models.figures import noise_by_signal, selection_steps
-from dashboard.pages.models.research import tab as research
 from dashboard.pages.page import Page
 from dashboard.view import View
 from dashboard.words import (
@@ -46,7 +45,7 @@ def draw(view: View) -> Any:
     return stack(
         heading("Models", view.farm, "What was learned, from what, and how the models compare."),
         tabs((title, view.url(tab=name), name == tab) for name, (title, _) in TABS.items()),
-        *(changing.waiting_notices(view) if tab != "compare" else ()),
+        *(comparing.waiting_notices(view) if tab != "compare" else ()),
         *TABS[tab][1](view),
     )
 
@@ -162,7 +161,6 @@ def register(on: Callbacks) -> None:
     fitting.register(on)
     research.register(on)
     comparing.register(on)
-    changing.register(on)
 
 
 PAGE = Page("models", "Models", "diagram-3", draw, register, pickers=("model",))

@@ -1,28 +1,41 @@
-"""The fitted models side by side, and choosing the active one."""
+"""The Compare tab: choosing the active model, deciding on a new fit, and going back."""
 
 from typing import Any
 
 import pandas as pd
 from dash import html
 
-from analytics.alarms.jobs.results import Results, active_fits, current_fits, load_results
-from analytics.detectors.records.fits import FITS
+from analytics.alarms.jobs.results import (
+    Results,
+    active_fits,
+    current_fits,
+    load_results,
+    results_of,
+)
+from analytics.alerts.alert import Alert
+from analytics.detectors.records.fits import FITS, Fit, read_proposals
 from analytics.detectors.registry import families
 from analytics.evaluation.jobs.cases import farm_scorecard
 from analytics.evaluation.scorecard import Scorecard
-from analytics.fitting.jobs.analysis import choice_of
+from analytics.fitting.jobs.analysis import choice_of, put_in_force
+from analytics.fitting.jobs.going_back import undo_model_change
+from analytics.fitting.jobs.inbox_preview import InboxChange
+from analytics.fitting.jobs.switching import Switch, discard_proposal, find_proposal
+from analytics.fitting.records.model_changes import read_changes
 from analytics.problems import Family
-from analytics.words import counted
+from analytics.words import counted, listed
 from dashboard.callbacks import Callbacks, Done, Submitted
-from dashboard.components.blocks import badge, card, labelled_table, muted
-from dashboard.components.forms import Form
+from dashboard.components.alerts import severity_badge
+from dashboard.components.blocks import badge, card, labelled_table, muted, notice
+from dashboard.components.forms import Form, row
 from dashboard.components.pickers import model_url
-from dashboard.pages.models import changing
 from dashboard.view import View
 from dashboard.words import model_title, number, period_words, time_words, with_unit
 from dashboard.words.tuning import FALSE_RATE, WARNED, warned_words
 
 ACTIVATE = Form("activate")
+DECIDE, GO_BACK = Form("decide-on-fit"), Form("undo-model-change")
+MOST_CHANGES = 10
 
 
 def pm_by_unit(results: Results) -> dict[str, pd.DataFrame]:
@@ -46,7 +59,7 @@ def draw(view: View) -> list[Any]:
         rows.append([html.Strong("The active models together"), "", "", "", *together, ""])
     head = ["Model", "Watches", "Learned from", "Mean PM", FALSE_RATE, WARNED, "By chance", ""]
     return [
-        *changing.proposal_cards(view),
+        *proposal_cards(view),
         card(
             "The current version of each model",
             ACTIVATE(
@@ -57,7 +70,7 @@ def draw(view: View) -> list[Any]:
             "reason alone. By chance: what the same alarms would warn, shifted at random in time. "
             "The active model opens the alerts of its family.",
         ),
-        changing.history_card(view),
+        history_card(view),
     ]
 
 
@@ -94,15 +107,126 @@ def _coverage(results: Results) -> Any:
     return badge(f"only {words}", "warning") if watched < every else words
 
 
+def waiting_notices(view: View) -> list[Any]:
+    link = html.A("See what it would change", href=view.url(tab="compare"))
+    return [
+        notice([f"{model_title(fit)}, version {fit.version}, is not in use yet. ", link, "."])
+        for fit in read_proposals(view.store)
+    ]
+
+
+def proposal_cards(view: View) -> list[Any]:
+    if not (waiting := read_proposals(view.store)):
+        return []
+    parts = [part for fit in waiting for part in _proposal(view, fit)]
+    return [
+        card(
+            "Waiting for your decision",
+            DECIDE(*parts, version=view.store.version(FITS)),
+            hint="Until you use it, every page and alert stays with the current version. "
+            "You can go back afterwards.",
+        )
+    ]
+
+
+def _proposal(view: View, fit: Fit) -> list[Any]:
+    switch = Switch(view.workspace, view.store, [fit])
+    inbox, unwatched = switch.preview(), unwatched_words(switch, fit.family)
+    title = html.Strong(f"{model_title(fit)}, version {fit.version}")
+    return [
+        html.P([title, f", learned from {period_words(fit.period)}."]),
+        notice(unwatched, "warning") if unwatched else None,
+        _inbox_table(inbox) if inbox else html.P(str(inbox)),
+        DECIDE.hidden(f"previewed {fit.model}", str(inbox)),
+        row(
+            DECIDE.button(f"use {fit.model}", f"Use version {fit.version}"),
+            DECIDE.button(f"discard {fit.model}", "Discard it", "quiet"),
+        ),
+    ]
+
+
+def _inbox_table(inbox: InboxChange) -> Any:
+    def line(change: str, now: Alert | None, then: Alert | None) -> list[Any]:
+        alert = then or now
+        assert alert
+        grades = (severity_badge(a.severity) if a else muted("No alert") for a in (now, then))
+        return [html.Span(alert.place, className="nowrap"), change, *grades, alert.summary]
+
+    rows = [
+        *(line("Ends", alert, None) for alert in inbox.ended),
+        *(line("Opens", None, alert) for alert in inbox.opened),
+        *(line("Changes severity", *pair) for pair in inbox.regraded),
+        *(line("Stays open, out of alarm", alert, alert) for alert in inbox.cooled),
+    ]
+    return labelled_table(["Alert", "Change", "Now", "With this fit", "Finding"], rows)
+
+
+def unwatched_words(switch: Switch, family: Family) -> str:
+    """The signals that the family's model would no longer watch; empty if there are none."""
+    if not (active := active_fits(switch.store).get(family)):
+        return ""
+    now, new = (results_of(switch.store, fit) for fit in (active, switch.active[family]))
+    if not (lost := [target.title for target in now.targets if target.key not in new.signals]):
+        return ""
+    return (
+        f"{new.fit.model} watches only {len(now.signals) - len(lost)} of the {len(now.signals)} "
+        f"signals that are watched now. No longer watched: {listed(lost, 5)}."
+    )
+
+
+def history_card(view: View) -> Any:
+    if not (changes := read_changes(view.store)):
+        return None
+    latest = next((change for change in changes if not change.undone_by), None)
+    rows = []
+    for place, change in enumerate(changes):
+        if change is latest:
+            state: Any = GO_BACK.button("undo", "Go back", "quiet")
+        elif place < MOST_CHANGES:
+            state = badge(f"undone by {change.undone_by}") if change.undone_by else ""
+        else:
+            continue
+        when = html.Span(time_words(change.time, view.farm.timezone), className="nowrap")
+        rows.append([when, change.actor, change.words, state])
+    return card(
+        "Refits and choices of model",
+        GO_BACK(
+            labelled_table(["When", "Who", "Change", ""], rows), version=view.store.version(FITS)
+        ),
+        hint="Going back puts the earlier model in force and the alerts as they were. All that "
+        "people have entered stays.",
+    )
+
+
 def register(on: Callbacks) -> None:
     @on.form(ACTIVATE.name)
     def use(view: View, sent: Submitted) -> Done:
         switch = choice_of(view.workspace, view.farm.name, sent.action)
         (family,) = switch.chosen
-        unwatched, inbox = changing.unwatched_words(switch, family), switch.preview()
+        unwatched, inbox = unwatched_words(switch, family), switch.preview()
         if unwatched or inbox:
             sent.confirm(f"{unwatched} {inbox}".strip(), "Use it anyway")
         switched = switch.apply(sent.edit)
         if not switched:
             return Done(f"{sent.action} was the active model for {family} already.")
         return Done(f"{sent.action} is now the active model for {family}. {switched.inbox}")
+
+    @on.form(DECIDE.name)
+    def decide(view: View, sent: Submitted) -> Done:
+        action, _, model = sent.action.partition(" ")
+        if action == "discard":
+            discard_proposal(view.store, model, sent.edit)
+            return Done("The new fit is discarded. Nothing else has changed.")
+        fit = find_proposal(view.store, model)
+        switch = Switch(view.workspace, view.store, [fit])
+        if (inbox := str(switch.preview())) != sent.text(f"previewed {model}"):
+            sent.confirm(f"The alerts have changed since this page was drawn. {inbox}", "Use it")
+        switched = put_in_force(switch, sent.edit)
+        return Done(str(switched or f"Version {fit.version} is now the current one."))
+
+    @on.form(GO_BACK.name)
+    def go_back(view: View, sent: Submitted) -> Done:
+        farm = view.farm.name
+        if inbox := undo_model_change(view.workspace, farm, preview=True).inbox:
+            sent.confirm(str(inbox), "Go back")
+        return Done(f"Undone: {undo_model_change(view.workspace, farm, edit=sent.edit)}")

@@ -10,7 +10,7 @@ from analytics.production.jobs.counting import NoPowerError
 from dashboard.callbacks import Callbacks
 from dashboard.components.blocks import download, empty, heading, stack, tabs
 from dashboard.pages.page import Page
-from dashboard.pages.production import commentary, losses, performance, price, report, stops
+from dashboard.pages.production import commentary, losses, performance, report, stops
 from dashboard.view import View, period_query
 from dashboard.words import period_words
 
@@ -55,7 +55,7 @@ def _scope(view: View, days: Period) -> html.Div:
 
 
 def register(on: Callbacks) -> None:
-    for part in (report, price, commentary):
+    for part in (report, losses, commentary):
         part.register(on)
 
 

@@ -1,24 +1,29 @@
-"""Energy made and lost: the sums, the waterfall, the weeks and the largest losses."""
+"""Energy made and lost: the sums, the weeks, the largest losses, and the price of energy."""
 
 from typing import Any
 
 import pandas as pd
 from dash import html
 
+from analytics.errors import WindwatchError
 from analytics.farm import Period
 from analytics.production import totals
 from analytics.production.jobs import energy as production
+from analytics.production.jobs.entering import save_price
 from analytics.production.price import Price
+from analytics.production.records.entered import PRICE
 from analytics.production.reference import blind_spot
-from dashboard.components.blocks import card, columns, muted, notice, table, tile, tiles
+from dashboard.callbacks import Callbacks, Done, Submitted
+from dashboard.components.blocks import badge, card, columns, muted, notice, table, tile, tiles
+from dashboard.components.forms import Form, row
 from dashboard.components.graphs import graph, linked_graph
-from dashboard.pages.production import price as price_form
 from dashboard.pages.production import words
 from dashboard.pages.production.figures import waterfall, weekly_losses
 from dashboard.view import View
-from dashboard.words import energy_words
+from dashboard.words import UNCHANGED, energy_words
 
 MOST_LOSSES = 10
+PRICE_FORM = Form("price")
 
 
 def draw(view: View) -> list[Any]:
@@ -46,7 +51,7 @@ def draw(view: View) -> list[Any]:
             hint="Choose a cell to see that turbine's week.",
         ),
         _largest(view, days, price),
-        price_form.draw(view, price),
+        _price_card(view, price),
     ]
 
 
@@ -74,3 +79,27 @@ def _largest(view: View, days: Period, price: Price) -> Any:
         muted(f"All other losses: {energy_words(rest)}.") if rest else None,
         hint="A turbine's stops with the same trip or status message are summed.",
     )
+
+
+def _price_card(view: View, price: Price) -> Any:
+    fields = row(
+        PRICE_FORM.text("per_mwh", "Price of one MWh", price.per_mwh),
+        PRICE_FORM.text("currency", "Currency", price.currency, "EUR"),
+        PRICE_FORM.button("save", "Save price"),
+    )
+    return card(
+        ["Energy price ", badge("assumed") if price.assumed else None],
+        PRICE_FORM(fields, version=view.store.version(PRICE), subject=PRICE),
+        hint="The cost table on the Case studies page has this currency too. Changing it converts "
+        "no amount.",
+    )
+
+
+def register(on: Callbacks) -> None:
+    @on.form(PRICE_FORM.name)
+    def save(view: View, sent: Submitted) -> Done:
+        if (per_mwh := sent.number("per_mwh", "a price")) is None:
+            raise WindwatchError("The price is empty. Give the price of one MWh.")
+        currency = sent.text("currency")
+        saved = save_price(view.workspace, view.store.name, per_mwh, currency, sent.edit)
+        return Done("The price is saved." if saved else UNCHANGED)

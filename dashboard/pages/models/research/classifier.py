@@ -35,7 +35,7 @@ from dashboard.components.pickers import menu
 from dashboard.job_cache import cached
 from dashboard.jobs import Ending, Task
 from dashboard.pages.life.training import train_job
-from dashboard.pages.models.research.classifier_figures import (
+from dashboard.pages.models.research.figures import (
     confusion_matrix,
     fault_probability,
     signal_weights,

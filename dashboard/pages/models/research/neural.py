@@ -9,7 +9,7 @@ from analytics.words import day_in_words
 from dashboard.components.blocks import card, columns, notice, table
 from dashboard.components.graphs import graph
 from dashboard.components.pickers import menu
-from dashboard.pages.models.research import neural_figures as figures
+from dashboard.pages.models.research import figures
 from dashboard.view import View
 from dashboard.words import degrees, number, percent
 from dashboard.words.research import seconds_words

@@ -21,7 +21,7 @@ from dashboard.components.forms import Form, row
 from dashboard.components.graphs import graph, wide_graph
 from dashboard.job_cache import cached
 from dashboard.jobs import Ending, Task
-from dashboard.pages.models.research.neural_figures import accuracy_by_period, anomalies_by_period
+from dashboard.pages.models.research.figures import accuracy_by_period, anomalies_by_period
 from dashboard.tray import last_request, start_job
 from dashboard.view import View, page_url
 from dashboard.words import UNKNOWN, degrees, percent
