@@ -58,7 +58,8 @@ def severity_badge(severity: Severity) -> html.Span:
 
 def severity_mark(severity: Severity) -> str:
     """The badge's shape alone."""
-    return _SEVERITIES[severity][0][0]
+    label, _tone = _SEVERITIES[severity]
+    return label[0]
 
 
 def alert_url(alert: Alert, **query: object) -> str:
@@ -88,15 +89,12 @@ def status_badge(alert: Alert) -> html.Span:
         return badge("Ended in failure")
     if alert.resolution:
         unseen = alert.resolution is Resolution.NOT_WATCHED or alert.evidence.withdrawn
-        return badge(
-            alert.ending.capitalize(),
-            "plain" if unseen else "good",
-        )
+        return badge(alert.ending.capitalize(), "plain" if unseen else "good")
     return badge(alert.status.capitalize(), "accent" if alert.status is Status.OPEN else "plain")
 
 
 def alerts_grid(view: View, alerts: Iterable[Alert]) -> html.Div:
-    """Related alerts follow their cause."""
+    """List alerts in a table, in which related alerts follow their cause."""
     alerts = list(alerts)
     columns = [name for name in _PLAIN if name != "farm" or not view.farm_name]
     head = [_TITLES[name] for name in columns]
@@ -110,30 +108,32 @@ def inbox_grid(
     appraise: Appraise,
     tick: Callable[[Group | None], Any] | None,
 ) -> html.Div:
-    """With what waiting costs. `tick` makes a first column: its head, and each group's box."""
+    """List groups of alerts, with what waiting costs.
+
+    `tick` makes a first column: the box of each group, and for None the box in the head.
+    """
     names = [column.split()[0] for column in _INBOX]
     head: list[Any] = [sort_link(view, name, _TITLES[name], "severity") for name in names]
     rows = _rows(view, groups, _INBOX, appraise)
     if tick:
-        ticks = (
-            tick(group) if a is group.cause else None for group in groups for a in group.alerts
-        )
-        head, rows = (
-            [tick(None), *head],
-            [[box, *row] for box, row in zip(ticks, rows, strict=True)],
-        )
-    return _grid(head, rows, [names.index(name) + bool(tick) for name in ("size", "at_stake")])
+        boxes = []
+        for group in groups:
+            boxes += [tick(group) if alert is group.cause else None for alert in group.alerts]
+        rows = [[box, *row] for box, row in zip(boxes, rows, strict=True)]
+        head.insert(0, tick(None))
+        names.insert(0, "tick")
+    return _grid(head, rows, [names.index("size"), names.index("at_stake")])
 
 
 def size_words(alert: Alert) -> tuple[str, str]:
-    """Its size, and what that means where it is not actual minus expected."""
+    """The alert's size, and what that means where it is not actual minus expected."""
     seen = alert.evidence
     size = amount(seen.size, seen.quantity, sign=not seen.quantity.whole)
     return size, alert.kind.size.suffix
 
 
 def alerts_watch(stamp: int) -> html.Div:
-    """Has the page drawn again once any alert's history has grown past `stamp`."""
+    """A hidden timer that redraws the page once any alert's history has grown past `stamp`."""
     return html.Div(
         [dcc.Interval("alerts-poll", interval=POLL), dcc.Store("alerts-seen", data=stamp)],
         hidden=True,
@@ -147,7 +147,7 @@ def _grid(head: list[Any], rows: list[list[Any]], numeric: list[int]) -> html.Di
 def _rows(
     view: View, groups: Sequence[Group], columns: Sequence[str], appraise: Appraise
 ) -> list[list[Any]]:
-    """On a narrow screen there is no head, and the style sheet shows each cell's `data-title`."""
+    """Make a row for each alert. A column holds the parts that its words name."""
     simulated, costs = view.workspace.simulated_farms(), "at_stake" in columns
 
     def row(alert: Alert, related: bool) -> list[Any]:
@@ -156,43 +156,56 @@ def _rows(
         if waiting:
             cells |= _waiting_cells(waiting)
             cells["place"].append(html.P(waiting.loss_sentence) if waiting.loss_sentence else None)
-        return [
-            [
-                html.Div(
-                    cells[name], className=f"of-{name}", **attributes(data_title=_TITLES[name])
-                )
-                for name in column.split()
-                if cells[name]
-            ]
-            for column in columns
-        ]
+        return [_column(cells, column.split()) for column in columns]
 
     return [row(alert, alert is not group.cause) for group in groups for alert in group.alerts]
 
 
+def _column(cells: dict[str, list[Any]], names: list[str]) -> list[html.Div]:
+    # On a narrow screen there is no head, and the style sheet shows each part's `data-title`.
+    return [
+        html.Div(cells[name], className=f"of-{name}", **attributes(data_title=_TITLES[name]))
+        for name in names
+        if cells[name]
+    ]
+
+
 def _cells(view: View, alert: Alert, simulated: bool, related: bool) -> dict[str, list[Any]]:
-    evidence, course = alert.evidence, alert.course
     url = alert_url(alert, day=view.past_day) if alert.id else turbine_url(view, alert)
-    mark = [" ", html.Span("same cause", className="tag related")] * related
-    figure, origin = size_words(alert)
-    actual = "" if evidence.actual is None else f"at {degrees(evidence.actual, 0)}"
-    dated = f"on {day_in_words(evidence.day)}" * (
-        evidence.size is not None and not alert.is_current
-    )
-    if course == "worse" and not evidence.quantity.whole:
-        course = f"worse, {amount(evidence.rise, evidence.quantity, sign=True)}"
-    words = course[:1].upper() + course[1:]
-    striking = course.startswith(("new", "worse", "not evaluated", "still"))
+    mark = [" ", html.Span("same cause", className="tag related")] if related else []
+    assignee = [alert.owner] if alert.owner else []
     return {
         "severity": [severity_badge(alert.severity)],
         "farm": [html.Div(alert.farm), badge("simulated") if simulated else None],
         "place": [html.A(alert.place, href=url, className="place"), *mark, html.P(alert.summary)],
-        "size": [figure, *_notes(origin, actual, dated)],
-        "course": [html.Strong(words) if striking else muted(words)] * bool(words),
+        "size": _size_cell(alert),
+        "course": _course_cell(alert),
         "opened": [day_in_words(alert.opened)],
         "status": [status_badge(alert)],
-        "owner": [alert.owner] * bool(alert.owner) + _notes(alert.work_order),
+        "owner": [*assignee, *_notes(alert.work_order)],
     }
+
+
+def _size_cell(alert: Alert) -> list[Any]:
+    evidence = alert.evidence
+    size, meaning = size_words(alert)
+    notes = [meaning]
+    if evidence.actual is not None:
+        notes.append(f"at {degrees(evidence.actual, 0)}")
+    if evidence.size is not None and not alert.is_current:
+        notes.append(f"on {day_in_words(evidence.day)}")
+    return [size, *_notes(*notes)]
+
+
+def _course_cell(alert: Alert) -> list[Any]:
+    evidence, course = alert.evidence, alert.course
+    if not course:
+        return []
+    if course == "worse" and not evidence.quantity.whole:
+        course = f"worse, {amount(evidence.rise, evidence.quantity, sign=True)}"
+    words = course[0].upper() + course[1:]
+    striking = course.startswith(("new", "worse", "not evaluated", "still"))
+    return [html.Strong(words) if striking else muted(words)]
 
 
 def _waiting_cells(waiting: Waiting) -> dict[str, list[Any]]:
@@ -200,7 +213,7 @@ def _waiting_cells(waiting: Waiting) -> dict[str, list[Any]]:
     if not due:
         return {"inspect_by": [], "at_stake": []}
     when = html.Div(badge(due.words, "danger") if due.due else muted(due.words))
-    weekly = f"{money(waiting.week_money)} a week" * bool(waiting.week_words)
+    weekly = f"{money(waiting.week_money)} a week" if waiting.week_words else ""
     return {
         "inspect_by": [day_in_words(due.day), when],
         "at_stake": [money(waiting.at_stake), *_notes(weekly)] if waiting.at_stake else [],

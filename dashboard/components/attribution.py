@@ -26,13 +26,12 @@ _PATTERNS = ("", "/", ".", "\\", "x", "-")  # colour is never the only cue
 
 
 def evidence_attribution(view: View, farm: Farm, seen: Evidence) -> Any:
-    """As an alert recorded it, whatever has been fitted or renamed since."""
+    """Show the shares that an alert recorded, whatever has been fitted or renamed since."""
     signals = {signal.name: signal for signal in farm.signals}
-    rows = [
-        (signal.title, each.share, error_in_words(farm, signal, each.error))
-        for each in contributions(seen.details)[:MOST_BARS]
-        for signal in [signals.get(each.signal, Signal(each.signal))]
-    ]
+    rows = []
+    for each in contributions(seen.details)[:MOST_BARS]:
+        signal = signals.get(each.signal, Signal(each.signal))
+        rows.append((signal.title, each.share, error_in_words(farm, signal, each.error)))
     hint = "The fewest signals that, if corrected, would make the day normal."
     return card(TITLE, graph(share_bars(view.theme, rows)), hint=hint) if rows else None
 
@@ -50,7 +49,8 @@ def period_shares(view: View, turbine: str, period: Period) -> Shares | None:
     score, table = results.bank[KEY].score[turbine], attribution(results, turbine)
     if score[period.covers(score.index)].isna().all():
         return None
-    if (table := table[period.covers(table["date"])]).empty:
+    table = table[period.covers(table["date"])]
+    if table.empty:
         words = f"The autoencoder had no alarm on {turbine} in this period: {period_words(period)}."
         return Shares(words, None)
     titles = {signal.name: signal.title for signal in view.farm.signals}
@@ -70,7 +70,7 @@ def period_attribution(view: View, turbine: str, period: Period) -> Any:
 
 
 def share_bars(theme: Theme, rows: Sequence[tuple[str, float, str]]) -> Figure:
-    """Of one day. `rows` have a signal's title, its share from 0 to 1, and its error in words."""
+    """Plot one day's shares. A row is a signal's title, its share (0 to 1) and its error."""
     labels = [
         f"{text(shorten(title, 30, placeholder='…'))}<br>{text(error)}" for title, _, error in rows
     ]

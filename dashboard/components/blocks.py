@@ -17,7 +17,7 @@ _NOTICE_ICONS = {
 
 
 def attributes(**values: object) -> dict[str, Any]:
-    """For Dash, which takes `aria-label` only from a dictionary, and no None as an id."""
+    """Spell HTML attributes with hyphens, and leave out empty ones: Dash takes no None as an id."""
     return {name.replace("_", "-"): value for name, value in values.items() if value}
 
 
@@ -54,7 +54,7 @@ def card(title: Any, *content: Any, hint: Any = None, tools: Any = None) -> html
 
 
 def columns(*content: Any, shape: str = "even") -> html.Div:
-    """Side by side where there is room. `shape` is "even", "wide-left" or "wide-right"."""
+    """Set parts side by side if there is room. `shape` is "even", "wide-left" or "wide-right"."""
     return html.Div([each for each in content if each is not None], className=f"columns {shape}")
 
 
@@ -69,7 +69,7 @@ def section(name: str, height: int = 240) -> html.Div:
 
 
 def tile(label: str, value: Any, detail: Any = None, name: str | None = None) -> html.Div:
-    """One figure. With a `name`, the browser can change `name` and `name-detail`."""
+    """Show a key figure. The browser can change it through the ids `name` and `name-detail`."""
     return html.Div(
         [
             html.Div(label, className="tile-label"),
@@ -93,7 +93,7 @@ def notice(content: Any, tone: Tone = "plain") -> html.Div:
 
 
 def empty(title: str, advice: Any, *actions: Any) -> html.Div:
-    """Nothing to show, and what to do next."""
+    """Say that there is nothing to show, and what to do next."""
     content = [
         icon("wind"),
         html.H1(title),
@@ -119,7 +119,7 @@ def table(
     numeric: Iterable[int] = (),
     current: int | None = None,
 ) -> html.Div:
-    """`numeric` columns are set to the right; row `current` is highlighted."""
+    """Make a table, with `numeric` columns set to the right and row `current` highlighted."""
     right = set(numeric)
 
     def cells(kind: type[html.Td | html.Th], row: Sequence[Any]) -> list[Any]:
@@ -138,18 +138,20 @@ def table(
 
 
 def wordy_table(head: Sequence[Any], rows: Iterable[Sequence[Any]]) -> html.Div:
-    """Its cells explain themselves, so on a phone each row is a block, without the head."""
+    """A table whose cells explain themselves. On a phone each row is a block, without the head."""
     return html.Div(table(head, rows), className="lines")
 
 
 def labelled_table(
     head: Sequence[str], rows: Iterable[Sequence[Any]], numeric: Iterable[int] = ()
 ) -> html.Div:
-    """On a phone each row is a block, and each cell after the first has its title beside it."""
+    """A table whose rows are blocks on a phone, with a title beside each cell but the first."""
 
     def labelled(row: Sequence[Any]) -> list[Any]:
-        cells = zip(head[1:], row[1:], strict=True)
-        return [row[0], *(c and html.Div(c, **attributes(data_title=h)) for h, c in cells)]
+        cells = [row[0]]
+        for title, cell in zip(head[1:], row[1:], strict=True):
+            cells.append(html.Div(cell, **attributes(data_title=title)) if cell else cell)
+        return cells
 
     return html.Div(table(head, map(labelled, rows), numeric), className="labelled")
 

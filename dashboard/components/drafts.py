@@ -33,7 +33,7 @@ def drawing_for(actor: str, view: View) -> None:
 
 
 def describe(form: str, content: Any, subject: object, shared: bool) -> str:
-    """As JSON: the key of the form's draft, and the value and label of each field."""
+    """Describe a form as JSON: the key of its draft, and the value and label of each field."""
     values, labels, hidden = {}, {}, {}
     for field, label, control in _fields(form, content):
         kind, value = getattr(control, "type", None), _plain(getattr(control, "value", None))
@@ -43,7 +43,9 @@ def describe(form: str, content: Any, subject: object, shared: bool) -> str:
             hidden[field] = value
         elif kind != "password" and not isinstance(control, dbc.Checkbox):  # ticks select rows
             values[field], labels[field] = value, label
-    key = _key(form, (hidden or None) if subject is None else subject)
+    if subject is None and hidden:
+        subject = hidden
+    key = _key(form, subject)
     about = {"key": key, "drawing": uuid4().hex, "shared": shared}
     return json.dumps(about | {"values": values, "labels": labels})
 
@@ -65,7 +67,7 @@ class FormValues(dict[str, Any]):
 
     @property
     def changed(self) -> dict[str, Any]:
-        """Those that the user changed. Never a password, a tick or a hidden field."""
+        """The values that the user changed. Never a password, a tick or a hidden field."""
         now = {field: _plain(self[field]) for field in self.drawn if field in self}
         return {field: value for field, value in now.items() if value != self.drawn[field]}
 
@@ -73,18 +75,24 @@ class FormValues(dict[str, Any]):
         """The `stored` values that the user has not seen, and that their changes would replace."""
         if not self.shared:
             return {}
-        return {
-            field: now
-            for field, typed in self.changed.items()
-            if field in stored and (now := _plain(stored[field])) not in (typed, *self.known(field))
-        }
+        clashing = {}
+        for field, typed in self.changed.items():
+            if field not in stored:
+                continue
+            now = _plain(stored[field])
+            if now != typed and now not in self.known(field):
+                clashing[field] = now
+        return clashing
 
     def known(self, field: str) -> list[Any]:
+        """The field's stored values that the user has seen."""
         return self.seen.get(field, [self.drawn[field]])
 
 
 def _plain(value: object) -> str | bool | list[Any]:
-    return value if isinstance(value, bool | list) else "" if value is None else str(value)
+    if isinstance(value, bool | list):
+        return value
+    return "" if value is None else str(value)
 
 
 def _key(form: str, subject: object) -> str:
@@ -99,6 +107,7 @@ def _key(form: str, subject: object) -> str:
 
 
 def _fields(form: str, node: Any, label: str = "") -> Iterator[tuple[str, str, Component]]:
+    """Find the form's controls under `node`, each with its field's name and label."""
     if isinstance(node, list | tuple):
         for each in node:
             yield from _fields(form, each, label)

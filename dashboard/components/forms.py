@@ -30,7 +30,7 @@ class Question:
 
 @dataclass(frozen=True)
 class Form:
-    """For a viewer its fields are disabled, and it has no buttons."""
+    """Makes a form's fields and buttons. A viewer gets disabled fields, and no buttons."""
 
     name: str
     shared: bool = True  # False where nobody else can edit what it shows
@@ -66,13 +66,13 @@ class Form:
         return dbc.Input(id=self.id(field), value=value, type="hidden")
 
     def paged(self) -> dbc.Input:
-        """For a table of several pages: what was typed on the others is sent too."""
+        """A hidden field that sends what was typed on the other pages of a long table."""
         return self.hidden(OTHER_PAGES, "{}")
 
     def text(
         self, field: str, label: str, value: object = "", hint: str = "", bare: bool = False
     ) -> html.Label:
-        """With `bare` the label is for screen readers only, as in a table's cell."""
+        """A text field. With `bare` the label is for screen readers only, as in a table's cell."""
         box = dbc.Input(
             value=as_text(value), placeholder=hint, autoComplete="off", **self._control(field)
         )
@@ -93,7 +93,7 @@ class Form:
         value: str = "",
         bare: bool = False,
     ) -> html.Label:
-        """`options` map each value to its words."""
+        """A drop-down list. `options` map each value to its words."""
         choices = [{"value": key, "label": words} for key, words in options.items()]
         # Dash shows the placeholder, not the option, for an empty value.
         box = dbc.Select(choices, value, placeholder=options.get(""), **self._control(field))
@@ -115,11 +115,10 @@ class Form:
         return html.Div(fields, className="settings")
 
     def button(self, action: str, label: str, look: str = "primary") -> dbc.Button:
-        """`look` is "primary", "quiet" or "danger"."""
+        """A button that submits the form. `look` is "primary", "quiet" or "danger"."""
         name, viewer = {"form": self.name, "action": action}, not may_write()
-        return dbc.Button(
-            label, name, color=look, size="sm", disabled=viewer, className="d-none" * viewer
-        )
+        hiding = "d-none" if viewer else ""
+        return dbc.Button(label, name, color=look, size="sm", disabled=viewer, className=hiding)
 
     @property
     def download_id(self) -> str:
@@ -133,7 +132,7 @@ class Form:
         return download(label, href, id=self.download_id)
 
     def ask(self, question: Question, action: str) -> html.Div:
-        """See `Submitted.confirm`."""
+        """Show a question, with a button that repeats `action`. See `Submitted.confirm`."""
         cancel = html.Button("Cancel", value=self.name, className="btn btn-sm btn-quiet say-no")
         yes = self.button(f"{action}{AGREED}{question.key}", question.yes, "danger")
         content = notice([html.P(question.words), row(yes, cancel)], "warning")
@@ -144,8 +143,10 @@ class Form:
 
 
 def as_text(value: object) -> str:
-    """As a text field shows it."""
-    return "" if value is None else f"{value:.10g}" if isinstance(value, float) else str(value)
+    """Write a value as a text field shows it."""
+    if value is None:
+        return ""
+    return f"{value:.10g}" if isinstance(value, float) else str(value)
 
 
 def row(*fields: Any) -> html.Div:

@@ -47,14 +47,15 @@ def zoomable_graph(figure: Figure, name: str) -> dcc.Graph:
 
 
 def on_zoom(on: Callbacks, name: str, draw: Callable[[View, Period], Figure]) -> None:
-    """A drag draws the days that it covers, and a double-click the whole period up to today."""
+    """Redraw a graph for the days that a drag covers; after a double-click, for the period."""
 
     @on.read(Output(name, "figure"), Input(name, "relayoutData"), prevent_initial_call=True)
     def refine(view: View, change: dict[str, Any] | None) -> Figure:
         change = change or {}
         if change.get("xaxis.autorange"):
             return draw(view, view.until_today)
-        if not all(ends := [change.get(f"xaxis.range[{n}]") for n in (0, 1)]):
+        ends = [change.get("xaxis.range[0]"), change.get("xaxis.range[1]")]
+        if not all(ends):
             raise PreventUpdate
         # A day either side, as the axis shows the farm's clock and periods are UTC days.
         days = Period(*(as_date(str(end)[:10]) for end in ends)).widened(1, 1)

@@ -43,7 +43,7 @@ def against_limits(view: View, turbine: str, signal: str, days: Period) -> Figur
     trips = trip_marks(condition, turbine, sensor, view.today) if condition else None
     return timelines.temperatures(
         view.theme,
-        data.values.set_axis(["measured"], axis=1),
+        data.values[signal],
         sensor,
         farm.timezone,
         farm.limits(turbine, sensor),
@@ -56,24 +56,33 @@ def limit_evidence(view: View, turbine: str, signal: str, tools: Any = None) -> 
     sensor, shown = farm.signal(signal), Period.ending(today, SHOWN_DAYS).overlap(farm.span)
     watched = watch_list(view.results, today)
     notes = [notice(e.sentence) for e in watched if (e.turbine, e.signal) == (turbine, signal)]
-    if condition := condition_results(view.workspace, farm.name):
-        for each in trip_series(condition, today):
-            if (each.turbine, each.signal) == (turbine, signal):
-                words = (
-                    f"{each.count} trips at {degrees(each.temperature, 0)} since "
-                    f"{day_in_words(each.since)}."
-                )
-                offer = trip_limit_offer(view, farm.name, turbine, signal, each.temperature)
-                notes[:0] = [notice(words, "warning"), offer]
+    hint = "Drag to zoom in; double-click for the whole period."
+    if farm.limits(turbine, sensor).lowest is None:
+        hint += " No limit is entered."
     figure = against_limits(view, turbine, signal, shown or view.until_today)
     return card(
         f"{turbine}: {sensor.title} against its limits",
         zoomable_graph(figure, f"{view.page}-limits"),
+        *_trip_notices(view, turbine, signal),
         *notes,
-        hint="Drag to zoom in; double-click for the whole period."
-        + " No limit is entered." * (farm.limits(turbine, sensor).lowest is None),
+        hint=hint,
         tools=tools,
     )
+
+
+def _trip_notices(view: View, turbine: str, signal: str) -> list[Any]:
+    """Tell of repeated trips at one temperature, and offer it as the trip limit."""
+    condition = condition_results(view.workspace, view.farm.name)
+    if not condition:
+        return []
+    notices: list[Any] = []
+    for trips in trip_series(condition, view.today):
+        if (trips.turbine, trips.signal) == (turbine, signal):
+            temperature, since = degrees(trips.temperature, 0), day_in_words(trips.since)
+            warning = notice(f"{trips.count} trips at {temperature} since {since}.", "warning")
+            offer = trip_limit_offer(view, view.farm.name, turbine, signal, trips.temperature)
+            notices = [warning, offer, *notices]
+    return notices
 
 
 def peer_evidence(view: View, turbine: str, signal: str) -> Any:
@@ -82,11 +91,7 @@ def peer_evidence(view: View, turbine: str, signal: str) -> Any:
     recent = Period.ending(view.today, investigation.RECENT_DAYS)
     curves = investigation.compare_with_load(results, turbine, signal, recent).by_power
     history = limits_table.peer_history(results, turbine, signal, whole)
-    events = [
-        e
-        for e in farm.events
-        if e.concerns(turbine, sensor.component) and farm.calendar.holds(whole, e.start)
-    ]
+    events = timelines.events_of(farm, turbine, sensor.component, whole)
     return columns(
         card(
             "Against power, beside the peers",
@@ -138,14 +143,15 @@ def limits_form(
 def trip_limit_offer(
     view: View, farm_name: str, turbine: str, signal: str, temperature: float
 ) -> Any:
-    """One button, at most once on a page. None if that is the trip limit already."""
+    """Offer to save `temperature` as the trip limit, unless it is that already. Once on a page."""
     store = view.workspace.farm(farm_name)
     farm, limit = load_farm(store), round(float(temperature), 1)
     sensor = farm.signal(signal)
     if (now := farm.limits(turbine, sensor).trip) == limit:
         return None
     kind = limits_type(farm, turbine, sensor)
-    words = f"For {sensor.title}, on every turbine{f' of the type {kind}' if kind else ''}."
+    of_type = f" of the type {kind}" if kind else ""
+    words = f"For {sensor.title}, on every turbine{of_type}."
     if now is not None:
         words += f" It is {now:g} °C now."
     fields = {"farm": farm_name, "turbine": turbine, "signal": signal, "limit": limit}

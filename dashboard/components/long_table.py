@@ -30,8 +30,9 @@ def long_table(
     numeric: Iterable[int] = (),
     widths: Mapping[int, int] | None = None,
 ) -> html.Div:
-    """`numeric` columns sort and filter as numbers. `widths` are least widths in pixels.
+    """Make a table that assets/long_table.js sorts and filters in the browser.
 
+    `numeric` columns sort and filter as numbers. `widths` are minimum widths in pixels.
     A column with an empty title is for links: it is not sorted, filtered or saved.
     """
     numbers = set(numeric)
@@ -59,7 +60,7 @@ def _packed(cell: Cell | str | float | None) -> list[Any]:
 
 
 def search_form(view: View, name: str, label: str, hint: str = "", *more: Any) -> html.Form:
-    """Sets `name` in the URL, and the names of `more` controls. A viewer may use it too."""
+    """A search box, also for viewers. assets/tables.js puts it and `more` controls in the URL."""
     value = view.query.get(name, "")
     box = dbc.Input(name=name, value=value, type="search", size="sm", placeholder=hint or label)
     field = html.Label([html.Span(label, className="visually-hidden"), box])
@@ -67,7 +68,7 @@ def search_form(view: View, name: str, label: str, hint: str = "", *more: Any) -
 
 
 def sort_link(view: View, name: str, title: str, default: str = "") -> html.A:
-    """A column's title. A second click reverses the order."""
+    """A column's title, as a link that sorts by it. A second click reverses the order."""
     order = view.query.get("sort", default)
     mark = {name: "caret-down-fill", f"-{name}": "caret-up-fill"}.get(order)
     href = view.url(sort=f"-{name}" if order == name else name, **_FIRST_PAGE)

@@ -16,6 +16,8 @@ from dashboard.components.blocks import card, notice
 from dashboard.figures.heatmaps import Links
 from dashboard.view import View
 
+_NO_HEAT = "A fault that makes no heat at a sensor, such as a leak or a crack, is not seen."
+
 
 def model_notices(view: View, results: Results) -> list[Any]:
     """What a reader must know before trusting this model's results."""
@@ -39,15 +41,16 @@ def model_notices(view: View, results: Results) -> list[Any]:
 
 def model_limits(*models: Results) -> Any:
     families = {each.fit.family for each in models}
-    cold = "A fault that makes no heat at a sensor, such as a leak or a crack, is not seen."
-    limits = [cold] * (Family.HEAT in families and Family.PRODUCTION not in families)
+    limits = []
+    if Family.HEAT in families and Family.PRODUCTION not in families:
+        limits.append(_NO_HEAT)
     limits += dict.fromkeys(limit for each in models for limit in each.model.limits)
     title = f"What {'these models' if len(models) > 1 else 'this model'} cannot see"
     return card(title, html.Ul([html.Li(limit) for limit in limits])) if limits else None
 
 
 def worth_listing(shown: ModelTarget[Results], period: Period, turbine: str = "") -> bool:
-    """A sensor's limits, trips and faults are listed only if they were in alarm in the period."""
+    """Whether to list a target. A sensor's limits, trips and faults need an alarm in the period."""
     if not problem_type(shown.target.problem).on_every_sensor:
         return True
     alarms = shown.results.alarms(shown.target.key)
@@ -56,7 +59,7 @@ def worth_listing(shown: ModelTarget[Results], period: Period, turbine: str = ""
 
 
 def components_of(models: Sequence[Results], period: Period, turbine: str = "") -> list[str]:
-    """All of the first model's, and those of the others that are worth listing."""
+    """Name the first model's components, and those of the others that are worth listing."""
     names = [component.name for component in models[0].components]
     for each in targets_of(models[1:]):
         if each.target.component not in names and worth_listing(each, period, turbine):

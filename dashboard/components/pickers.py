@@ -1,7 +1,7 @@
 """The pickers for farm, turbine, model and period. Each choice is a link."""
 
 from collections.abc import Callable, Iterable, Sequence
-from datetime import timedelta
+from datetime import date, timedelta
 from typing import Any
 
 import dash_bootstrap_components as dbc
@@ -32,8 +32,10 @@ def pickers(view: View, wanted: Sequence[str]) -> list[Any]:
         "period": _period,
         "week": _week,
     }
+    if "period" in wanted:
+        wanted = [*wanted, "week"]
     shown = [_farm(view)]
-    for name in (*wanted, *["week"] * ("period" in wanted)):
+    for name in wanted:
         try:
             shown.append(makers[name](view))
         except WindwatchError:  # the page says what is wrong
@@ -44,7 +46,7 @@ def pickers(view: View, wanted: Sequence[str]) -> list[Any]:
 def menu(
     label: str, value: str, options: Iterable[tuple[str, str, bool]], *more: Any
 ) -> html.Details:
-    """Options are (words, href, whether it is the current one)."""
+    """A drop-down menu of links. Options are (words, href, whether it is the current one)."""
     links = [option(*each) for each in options]
     summary = html.Summary([html.Small(label), html.Span(value), icon("chevron-down")])
     return html.Details(
@@ -66,7 +68,7 @@ def _farm(view: View) -> Any:
 
 
 def sensor_menu(view: View, chosen: str) -> html.Details:
-    """Every target that the model watches."""
+    """A menu of every target that the model watches."""
     options = [
         (target_title(each), view.url(signal=each.key, component=None), each.key == chosen)
         for each in view.results.targets
@@ -75,7 +77,7 @@ def sensor_menu(view: View, chosen: str) -> html.Details:
 
 
 def model_url(view: View, fit: Fit, **changes: object) -> str:
-    """This page under another model. One of another family watches other targets."""
+    """The address of this page under another model, without a target that it cannot have."""
     if fit.family is not find_fit(view.store, view.model).family:
         changes |= dict.fromkeys(("signal", "component", "member"))
     return view.url(model=fit.model, family=None, **changes)
@@ -107,9 +109,8 @@ def _model(view: View) -> Any:
     fit_another = html.A(
         "Fit another…", href=view.link("models", tab="fit"), className="menu-extra"
     )
-    return menu(
-        "Model", next(words for words, _, current in options if current), options, fit_another
-    )
+    shown = next(words for words, _, current in options if current)
+    return menu("Model", shown, options, fit_another)
 
 
 def _period(view: View) -> Any:
@@ -122,12 +123,12 @@ def _period(view: View) -> Any:
         period = view.period
     except WindwatchError:
         period = view.farm.span
-    dates = [
-        html.Label(
-            [words, dbc.Input(type="date", name=name, value=str(day), size="sm")], className="field"
-        )
-        for words, name, day in (("From", "first", period.first), ("To", "last", period.last))
-    ]
+
+    def day_field(words: str, name: str, day: date) -> html.Label:
+        box = dbc.Input(type="date", name=name, value=str(day), size="sm")
+        return html.Label([words, box], className="field")
+
+    dates = [day_field("From", "first", period.first), day_field("To", "last", period.last)]
     show = html.Button("Show", className="btn btn-sm btn-primary")
     custom = html.Form([*dates, show], className="menu-extra period-form")
     return menu("Period", _PERIOD_WORDS.get(chosen) or period_words(period), options, custom)
@@ -135,7 +136,8 @@ def _period(view: View) -> Any:
 
 def _week(view: View) -> Any:
     """The day that a clicked week has set, with a way to the weeks beside it and back."""
-    if not (view.week and (monday := view.day("week"))):
+    monday = view.day("week") if view.week else None
+    if monday is None:
         return None
 
     def step(days: int, words: str, symbol: str) -> html.A | None:

@@ -1,7 +1,7 @@
 """The editable table of signals, before an import and after it."""
 
 import json
-from collections.abc import Mapping, Sequence
+from collections.abc import Container, Mapping, Sequence
 from typing import Any
 
 from dash import html
@@ -27,44 +27,38 @@ _HEAD = {
     "unit": "Unit",
     "statistic": "Statistic",
 }
+_GROUPS = {"all": "All", "guessed": "Guessed", "watched": "Watched", "unknown": "Other"}
 _STATISTICS = dict(zip(Statistic, ("Mean", "Min", "Max", "SD"), strict=True))
 
 
 def signal_table(form: Form, view: View, signals: Sequence[Signal]) -> list[Any]:
-    """A page of them, by the URL's `show`, `find`, `sort` and `from`.
+    """Show one page of the signals, by the URL's `show`, `find`, `sort` and `from`.
 
     `signal_changes` reads what was edited, on any page.
     """
     doubtful = guesses(signals)
-    signals = sorted(signals, key=lambda s: (not s.is_input, s.role is Role.OTHER))
-    order = view.query.get("sort", "")
-    if (by := order.lstrip("-")) in _HEAD:
-        signals.sort(key=lambda s: str(getattr(s, by)).casefold(), reverse=order != by)
-    groups = {
-        "all": ("All", signals),
-        "guessed": ("Guessed", [s for s in signals if s in doubtful]),
-        "watched": ("Watched", [s for s in signals if s.is_monitored]),
-        "unknown": ("Other", [s for s in signals if s.is_input and s.role is Role.OTHER]),
-    }
-    groups = {name: group for name, group in groups.items() if group[1] or name == "all"}
+    signals = _sorted(signals, view.query.get("sort", ""))
+    groups = _groups(signals, doubtful)
     show = view.query["show"] if view.query.get("show") in groups else "all"
-    chosen = [s for s in groups[show][1] if _mentions(s, view.query.get("find", ""))]
-    starts = {str(start): start for start in range(0, len(chosen), ROWS)}
+    group_tabs = tabs(
+        (f"{_GROUPS[name]} ({len(members)})", view.url(show=name, **{"from": None}), name == show)
+        for name, members in groups.items()
+    )
+
+    found = [s for s in groups[show] if _mentions(s, view.query.get("find", ""))]
+    starts = {str(start): start for start in range(0, len(found), ROWS)}
     first = starts.get(view.query.get("from", ""), 0)
-    names = dict.fromkeys([*COMPONENTS, *(signal.component for signal in signals)])
-    components = {"": "None"} | {name: in_words(name) for name in names if name}
     pages = [
-        (f"{n + 1}–{min(n + ROWS, len(chosen))}", view.url(**{"from": n}), n == first)
+        (f"{n + 1}–{min(n + ROWS, len(found))}", view.url(**{"from": n}), n == first)
         for n in starts.values()
     ]
-    kinds = tabs(
-        (f"{words} ({len(members)})", view.url(show=name, **{"from": None}), name == show)
-        for name, (words, members) in groups.items()
-    )
+
+    names = dict.fromkeys([*COMPONENTS, *(signal.component for signal in signals)])
+    components = {"": "None"} | {name: in_words(name) for name in names if name}
     head = [sort_link(view, name, title) for name, title in _HEAD.items()]
-    rows = [_row(form, s, components, s in doubtful) for s in chosen[first : first + ROWS]]
+    rows = [_row(form, s, components, s in doubtful) for s in found[first : first + ROWS]]
     return [
-        row(kinds, search_form(view, "find", "Find a signal")),
+        row(group_tabs, search_form(view, "find", "Find a signal")),
         html.Div(table([*head, ""], rows), className="signal-table")
         if rows
         else muted("No signal matches. Try fewer words."),
@@ -86,15 +80,41 @@ def signal_changes(values: FormValues, signals: Sequence[Signal]) -> dict[str, d
         if field.startswith("["):
             name, what = json.loads(field)
             own = changes.setdefault(name, {})
-            own |= {} if what == "confirm" else {what: value}
+            if what != "confirm":
+                own[what] = value
             if what in ("role", "component") and name in labels:
                 own.setdefault("label", labels[name])  # a correction without one would drop it
     return changes
 
 
+def _sorted(signals: Sequence[Signal], order: str) -> list[Signal]:
+    """Sort by the column that `order` names ("-" reverses). Among equals, inputs come first."""
+    ordered = sorted(signals, key=lambda s: (not s.is_input, s.role is Role.OTHER))
+    column = order.lstrip("-")
+    if column in _HEAD:
+        ordered.sort(key=lambda s: str(getattr(s, column)).casefold(), reverse=order != column)
+    return ordered
+
+
+def _groups(signals: list[Signal], doubtful: Container[Signal]) -> dict[str, list[Signal]]:
+    """All the signals, and each of the other `_GROUPS` that has any."""
+    groups = {
+        "guessed": [s for s in signals if s in doubtful],
+        "watched": [s for s in signals if s.is_monitored],
+        "unknown": [s for s in signals if s.is_input and s.role is Role.OTHER],
+    }
+    return {"all": signals} | {name: members for name, members in groups.items() if members}
+
+
 def _mentions(signal: Signal, words: str) -> bool:
     parts = signal.name, signal.label, _ROLES[signal.role], in_words(signal.component), signal.unit
     return all(word in " ".join(parts).casefold() for word in words.casefold().split())
+
+
+def _use(signal: Signal) -> str:
+    if signal.is_monitored:
+        return "watched"
+    return "input" if signal.is_input else "not used"
 
 
 def _row(form: Form, signal: Signal, components: Mapping[str, str], doubtful: bool) -> list[Any]:
@@ -105,15 +125,13 @@ def _row(form: Form, signal: Signal, components: Mapping[str, str], doubtful: bo
             return form.choice(name, label, options, shown, bare=True)
         return form.text(name, label, shown, bare=True)
 
-    use = muted("watched" if signal.is_monitored else "input" if signal.is_input else "not used")
-    use = html.Span(use, className="nowrap")
     confirm = json.dumps([signal.name, "confirm"])
     if doubtful:
         state = [badge("guess", "warning"), form.switch(confirm, "Right")]
     elif signal.guessed and signal.is_input:  # another signal stands for its role
         state = [muted("spare"), form.switch(confirm, "Main")]
     else:
-        state = [use]
+        state = [html.Span(muted(_use(signal)), className="nowrap")]
     return [
         signal.name,
         field("label", "Label"),

@@ -18,7 +18,7 @@ class Static(Component):
 
 
 def element(tag: str, *children: Any, **attributes: Any) -> Element:
-    """Quicker to make than a component, for thousands of cells. It can hold no component."""
+    """Make an HTML element, which is quicker than a component but can hold none."""
     return {"tag": tag, **attributes, "children": list(children)}
 
 
@@ -28,7 +28,7 @@ def condensed(content: Any) -> Any:
 
 
 def _packed(content: Any) -> list[Any]:
-    """HTML components become `Element`s, unless they hold an id or another kind of component."""
+    """Turn HTML components into `Element`s, unless they hold an id or another kind of component."""
     if isinstance(content, list | tuple):
         return [node for each in content for node in _packed(each)]
     if not isinstance(content, Component) or content._namespace != "dash_html_components":

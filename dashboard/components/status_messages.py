@@ -75,7 +75,7 @@ def component_messages(
 
 
 def message_words(row: Any) -> str:
-    """A row of the ranking by its code and message. A bare number is shown as it was logged."""
+    """Name a row of the ranking by its code and message. A bare number is shown as logged."""
     if row.message in ("", "#"):
         return str(row.code or row.latest)
     return f"{row.code} {row.message}".strip()

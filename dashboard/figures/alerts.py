@@ -24,10 +24,6 @@ from dashboard.figures.theme import (
 _DEVIATION = SizeWords()
 
 
-def _size_title(size: SizeWords, unit: str) -> str:
-    return f"{size.title} ({unit})" if unit else size.title
-
-
 def evidence_plot(
     theme: Theme,
     trace: Trace,
@@ -50,7 +46,7 @@ def evidence_plot(
     hover = f"%{{y:{digits}}} {text(unit)}<extra></extra>"
     daily = line(x, sizes, "Daily", theme.accent, 1.8, hovertemplate=hover)
     traces = [alarms, daily | {"mode": "lines+markers", "marker": {"size": 3}}]
-    title = _size_title(size, unit)
+    title = f"{size.title} ({unit})" if unit else size.title
     if repaired:
         if not size.has_fixed_zero:
             title = f"Against the level before the alert ({unit})"
@@ -75,7 +71,7 @@ def readings_plot(
     limits: Limits,
     trips_at: float | None = None,
 ) -> Figure:
-    """`readings` has the column `measured`, and may have `expected` or `neighbours`."""
+    """Plot `readings`, which has the column `measured`, and may have `expected` or `neighbours`."""
     x = clock_times(pd.DatetimeIndex(readings.index), timezone)
     hover = f"%{{y:.1f}} {text(unit)}"
     colors = {"expected": theme.muted, "neighbours": theme.muted, "measured": theme.accent}
@@ -105,7 +101,7 @@ def readings_plot(
 
 
 def loss_plot(theme: Theme, kwh: pd.Series) -> Figure:
-    """`kwh` by day."""
+    """Plot the energy lost on each day."""
     bars = {
         "type": "bar",
         "x": dates(pd.DatetimeIndex(kwh.index)),

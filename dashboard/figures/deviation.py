@@ -41,14 +41,17 @@ def deviation_plot(
     readings: pd.DataFrame | None = None,
     more: Sequence[Panel] = (),
 ) -> Figure:
-    """`readings` are `measured`, the `neighbours`' median and perhaps `expected`, by step."""
+    """Stack a target's readings, its daily deviations, `more` panels and the turbine's stops.
+
+    `readings` has the columns `measured`, `neighbours` (the peers' median) and perhaps `expected`.
+    """
     farm, unit = results.farm, target.quantity.unit
-    siblings = [
+    sensors = [
         each
         for each in map(results.target, results.target_keys(target.component, target.problem))
         if each.quantity.unit == unit
     ]
-    sizes = _sizes(theme, results, turbine, siblings, target, period)
+    sizes = _sizes(theme, results, turbine, sensors, target, period)
     title = f"{problem_type(target.problem).size.title}, by day"
     panels = [
         Panel(title, unit, sizes, 200 if readings is None else 100, {"rangemode": "tozero"}),
@@ -57,13 +60,14 @@ def deviation_plot(
     ]
     sampled = readings is not None and period.length <= MOST_SAMPLED_DAYS
     if readings is not None:
-        color = theme.series_color(siblings.index(target))
+        color = theme.series_color(sensors.index(target))
         traces = _readings(theme, readings, sampled, color, farm)
         sensor = farm.signal(target.column or target.key)
         ends = clock_times(readings.index[[0, -1]], farm.timezone)
         traces += limit_lines(theme, farm.limits(turbine, sensor), ends, readings["measured"].max())
-        means = ": daily means" + " while evaluated" * ("expected" in readings)
-        words = sensor.title + means * (not sampled)
+        words = sensor.title
+        if not sampled:
+            words += ": daily means while evaluated" if "expected" in readings else ": daily means"
         panels.insert(0, Panel(words, standard_unit(sensor.unit), traces, 190))
     events = [
         event
@@ -73,24 +77,24 @@ def deviation_plot(
     ]
     behind = _periods(theme, results, turbine, target, period)
     xaxis = {
-        "range": period_range(farm, period),
+        "range": _period_range(farm, period),
         "hoverformat": TIME_FORMAT if sampled else DAY_FORMAT,
     }
     return stacked(theme, panels, [*behind, *event_marks(theme, events, "y", farm.timezone)], xaxis)
 
 
-def differences(theme: Theme, table: pd.DataFrame, siblings: Sequence[Target]) -> Figure:
-    """One sensor less each of the others, by day."""
+def differences(theme: Theme, table: pd.DataFrame, sensors: Sequence[Target]) -> Figure:
+    """Plot one sensor minus each other sensor of its component, by day."""
     traces = [
         line(dates(table.index), table[each.key], f"minus {each.title}", theme.series_color(n))
-        for n, each in enumerate(siblings)
+        for n, each in enumerate(sensors)
         if each.key in table
     ]
     axes = {"xaxis": {"type": "date"}, "yaxis": titled("Difference (°C)", fixedrange=True)}
     return figure(theme, traces, 250, hovermode="x unified", showlegend=True, **axes)
 
 
-def period_range(farm: Farm, period: Period) -> list[str]:
+def _period_range(farm: Farm, period: Period) -> list[str]:
     """The ends of a time axis, on the farm's clock."""
     ends = [farm.calendar.start(period), farm.calendar.stop(period)]
     return clock_times(pd.DatetimeIndex(ends), farm.timezone)
@@ -127,27 +131,28 @@ def _sizes(
     theme: Theme,
     results: Assessment,
     turbine: str,
-    siblings: Sequence[Target],
+    sensors: Sequence[Target],
     chosen: Target,
     period: Period,
 ) -> list[Trace]:
-    """Phases and other siblings differ in colour and in mark."""
+    """Draw the daily deviation of each sensor, in a colour and a mark of its own."""
     x, traces = _noons(period.days, results.farm), []
-    for n, each in enumerate(siblings):
-        color, sizes = theme.series_color(n), results.bank[each.key].size
-        marker = {"color": color, "size": 5 if period.length < 130 else 2.5}
-        traces.append(
-            line(
-                x, sizes.loc[period.days, turbine], each.title, color, 2.2 if each == chosen else 1
-            )
-            | {"mode": "lines+markers", "marker": marker | {"symbol": _SYMBOLS[n % len(_SYMBOLS)]}}
-        )
+    for n, each in enumerate(sensors):
+        sizes = results.bank[each.key].size.loc[period.days, turbine]
+        color, width = theme.series_color(n), 2.2 if each == chosen else 1
+        marker = {
+            "color": color,
+            "size": 5 if period.length < 130 else 2.5,
+            "symbol": _SYMBOLS[n % len(_SYMBOLS)],
+        }
+        traces.append(line(x, sizes, each.title, color, width, mode="lines+markers", marker=marker))
     return traces
 
 
 def _periods(
     theme: Theme, results: Assessment, turbine: str, target: Target, period: Period
 ) -> list[Trace]:
+    """Shade the training period and the days in alarm."""
     days = period.days
     kinds = (
         ("Training period", results.bank.training.covers(days), faded(theme.muted, 0.1)),
@@ -157,10 +162,10 @@ def _periods(
     edges = np.array(clock_times(midnights, results.farm.timezone))
     traces = []
     for name, flags, color in kinds:
-        if len(changes := np.flatnonzero(np.diff(np.r_[0, np.asarray(flags, int), 0]))):
-            traces.append(
-                bands(edges[changes[::2]].tolist(), edges[changes[1::2]].tolist(), name, color)
-            )
+        steps = np.diff(np.asarray(flags, int), prepend=0, append=0)
+        starts, ends = edges[steps > 0], edges[steps < 0]
+        if len(starts):
+            traces.append(bands(starts.tolist(), ends.tolist(), name, color))
     return traces
 
 
@@ -172,9 +177,8 @@ def operation_panel(theme: Theme, results: Assessment, turbine: str, period: Per
     }
     statuses = farm.statuses(turbine, period)
     stops = statuses[statuses["stops"]]
-    causes = stops.groupby(farm.calendar.labels(stops["start"]))["message"].agg(
-        lambda each: each.mode().min()
-    )
+    messages_by_day = stops.groupby(farm.calendar.labels(stops["start"]))["message"]
+    causes = messages_by_day.agg(lambda messages: messages.mode().min())  # the most frequent
     day_hours = farm.calendar.hours(period)
     bars = [
         ("Stopped or calm", hours["standstill"], theme.muted),

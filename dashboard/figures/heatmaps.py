@@ -20,6 +20,13 @@ Targets = Sequence[ModelTarget[Any]]
 Query = Mapping[str, str | None]  # changes to an address; None removes a name
 
 WEEK_MS = 7 * 86_400_000
+WEEKLY_CELLS = {  # a heatmap's cell spans the week that starts on its date
+    "xperiod": WEEK_MS,
+    "xperiod0": "2024-01-01",  # a Monday
+    "xperiodalignment": "middle",
+    "xgap": 1,
+    "ygap": 1,
+}
 SYMBOLS = {
     DayState.NO_DATA: "x-thin",
     DayState.STOPPED: "square-open",
@@ -50,13 +57,17 @@ def farm_heatmap(
 def turbines_heatmap(theme: Theme, targets: Targets, period: Period, links: Links) -> Figure:
     """Turbines by weeks; each cell is the worst of `targets`."""
     found, parts = WorstWeeks(targets, period), {each.target.component for each in targets}
-    failures = [
-        (event.turbine, event)
-        for event in targets[0].results.farm.failures
-        if len(parts) > 1 or WHOLE_TURBINE in parts or event.component in ("", *parts)
-    ]
+    failures = targets[0].results.farm.failures
+    shown = [(event.turbine, event) for event in failures if _is_of(event, parts)]
     states = _states(targets).loc[found.rates.index]
-    return _heatmap(theme, targets, found.rates, found.worst, states, failures, period, links)
+    return _heatmap(theme, targets, found.rates, found.worst, states, shown, period, links)
+
+
+def _is_of(failure: Event, components: set[str]) -> bool:
+    """Whether a heatmap of these components marks the failure. One of several marks them all."""
+    if len(components) > 1 or WHOLE_TURBINE in components:
+        return True
+    return failure.component in ("", *components)
 
 
 def components_heatmap(
@@ -69,6 +80,7 @@ def components_heatmap(
         found, row = WorstWeeks(own, period), component_words(component)
         rates[row], states[row] = found.rates[turbine], _states(own)[turbine]
         place = found.worst[:, found.rates.columns.get_loc(turbine)]
+        # From a position among its own targets to one among all. -1 stands for none.
         worst.append(np.where(place < 0, -1, place + len(targets)))
         targets += own
     logged = targets[0].results.farm.failures
@@ -96,40 +108,9 @@ def _heatmap(
     period: Period,
     links: Links,
 ) -> Figure:
-    """`rates`, `worst` (a position in `targets`) and `states` are weeks by rows."""
+    """Draw `rates`. Like `worst` (a position in `targets`) and `states`, it is weeks by rows."""
     weeks, rows = rates.index, [text(name) for name in rates.columns]
     row_height = int(np.clip(240 // len(rows), 11 if len(rows) > 20 else 17, 36))
-    names = [f"{component_words(t.target.component)}: {target_title(t.target)}" for t in targets]
-    titles = np.array([*map(text, names), ""], dtype=object)
-    hover = np.where(rates.isna(), states.replace(_STATE_WORDS), titles[worst])
-    cells = {
-        "type": "heatmap",
-        "x": dates(weeks),
-        "y": rows,
-        "z": values(100 * rates.T, 0),
-        "customdata": hover.T.tolist(),
-        "xperiod": WEEK_MS,
-        "xperiod0": "2024-01-01",  # a Monday
-        "xperiodalignment": "middle",
-        "zmin": 0,
-        "zmax": 100,
-        "xgap": 1,
-        "ygap": 1,
-        "colorscale": [[n / (len(theme.heat) - 1), color] for n, color in enumerate(theme.heat)],
-        "colorbar": {
-            "title": {"text": "Time in alarm", "side": "right", "font": {"size": 11}},
-            **{"orientation": "h", "x": 0.98, "xanchor": "right", "y": 1, "yanchor": "bottom"},
-            **{"lenmode": "pixels", "len": 190, "thickness": 7, "xpad": 0, "ypad": 2},
-            "outlinecolor": theme.absent,
-            "tickvals": [0, 100],
-            "ticktext": ["0%", "100%"],
-            "tickfont": {"size": 10},
-            "ticklabeloverflow": "allow",
-        },
-        "hovertemplate": f"<b>%{{y}}</b>, week of %{{x|{DAY_FORMAT}}}<br>%{{z}}% in alarm<br>"
-        "%{customdata}<extra></extra>",
-        "hoverongaps": True,
-    }
     shown = Period.of_labels(weeks).widened(after=6)
     farm, known = targets[0].results.farm, Period(shown.first, period.last)
     failures = [
@@ -139,7 +120,7 @@ def _heatmap(
     ]
     size = int(np.clip(min(row_height / 4, 330 / len(weeks)), 3, 7))
     traces = [
-        cells,
+        _cells(theme, targets, rates, worst, states),
         *_state_marks(theme, states, rates.notna(), size),
         *_failure_marks(theme, failures, farm),
     ]
@@ -171,18 +152,56 @@ def _heatmap(
             "showgrid": False,
             "fixedrange": True,
         },
-        yaxis={
-            "type": "category",
-            "range": [len(rows) - 0.5, -0.5],
-            "showgrid": False,
-            "fixedrange": True,
-            "dtick": 1,
-            "ticklabelstandoff": 6,
-            "tickfont": {"color": theme.ink, "size": min(12, row_height - 2)},
-        },
+        yaxis=rows_axis(theme, len(rows), row_height),
         meta=meta,
         **marks,
     )
+
+
+def rows_axis(theme: Theme, rows: int, row_height: int) -> dict[str, Any]:
+    """The y axis of a heatmap: every row named, the first at the top."""
+    return {
+        "type": "category",
+        "range": [rows - 0.5, -0.5],
+        "showgrid": False,
+        "fixedrange": True,
+        "dtick": 1,
+        "ticklabelstandoff": 6,
+        "tickfont": {"color": theme.ink, "size": min(12, row_height - 2)},
+    }
+
+
+def _cells(
+    theme: Theme, targets: Targets, rates: pd.DataFrame, worst: np.ndarray, states: pd.DataFrame
+) -> Trace:
+    """The coloured cells. Each one's hover names its worst target, or why it has no rate."""
+    names = [f"{component_words(t.target.component)}: {target_title(t.target)}" for t in targets]
+    titles = np.array([*map(text, names), ""], dtype=object)  # the last is for a `worst` of -1
+    hover = np.where(rates.isna(), states.replace(_STATE_WORDS), titles[worst])
+    return {
+        "type": "heatmap",
+        "x": dates(rates.index),
+        "y": [text(name) for name in rates.columns],
+        "z": values(100 * rates.T, 0),
+        "customdata": hover.T.tolist(),
+        **WEEKLY_CELLS,
+        "zmin": 0,
+        "zmax": 100,
+        "colorscale": theme.heat_scale,
+        "colorbar": {
+            "title": {"text": "Time in alarm", "side": "right", "font": {"size": 11}},
+            **{"orientation": "h", "x": 0.98, "xanchor": "right", "y": 1, "yanchor": "bottom"},
+            **{"lenmode": "pixels", "len": 190, "thickness": 7, "xpad": 0, "ypad": 2},
+            "outlinecolor": theme.absent,
+            "tickvals": [0, 100],
+            "ticktext": ["0%", "100%"],
+            "tickfont": {"size": 10},
+            "ticklabeloverflow": "allow",
+        },
+        "hovertemplate": f"<b>%{{y}}</b>, week of %{{x|{DAY_FORMAT}}}<br>%{{z}}% in alarm<br>"
+        "%{customdata}<extra></extra>",
+        "hoverongaps": True,
+    }
 
 
 def _training_band(theme: Theme, training: Period, shown: Period) -> dict[str, list[Any]]:
@@ -218,13 +237,13 @@ def _training_band(theme: Theme, training: Period, shown: Period) -> dict[str, l
 def _state_marks(
     theme: Theme, states: pd.DataFrame, evaluated: pd.DataFrame, size: int
 ) -> list[Trace]:
+    """Mark the weeks that were not evaluated with the reason, and evaluated ones if derated."""
     middles = np.array([f"{day} 12:00" for day in dates(states.index + 3 * DAY)])
     rows = np.array([text(name) for name in states.columns])
     traces = []
     for state, symbol in SYMBOLS.items():
-        week, row = np.nonzero(
-            ((states == state.value) & (evaluated == (state is DayState.DERATED))).to_numpy()
-        )
+        eligible = evaluated if state is DayState.DERATED else ~evaluated
+        week, row = np.nonzero((eligible & (states == state.value)).to_numpy())
         if len(week):
             marker = {
                 "symbol": symbol,

@@ -31,8 +31,11 @@ _DATE_AXIS = {
 
 @dataclass(frozen=True)
 class Theme:
-    """`assets/style.css` has the same colours. The theme switch exchanges them in the browser, so
-    two roles share a colour in both themes or in neither."""
+    """The colours of a theme, which `assets/style.css` has too.
+
+    The theme switch exchanges them in the browser, so two roles must share a colour in both
+    themes or in neither.
+    """
 
     panel: str
     ink: str
@@ -48,9 +51,15 @@ class Theme:
     ages: tuple[str, ...]  # from early to late
 
     def series_color(self, position: int) -> str:
-        """In an order in which neighbours differ most, for phases and other lines that overlap."""
+        """Pick a colour for overlapping lines, such as phases: successive ones differ most."""
         order = (0, 2, 1, 4, 5, 3, 6, 7)
         return self.series[order[position % len(order)]]
+
+    @property
+    def heat_scale(self) -> list[list[Any]]:
+        """The `heat` colours as a plotly colour scale."""
+        steps = len(self.heat) - 1
+        return [[n / steps, color] for n, color in enumerate(self.heat)]
 
     @property
     def colors(self) -> list[str]:
@@ -130,11 +139,9 @@ def line(
     **more: Any,
 ) -> Trace:
     style = {"color": color, "width": width, "dash": dash}
-    known = np.isfinite(np.r_[np.nan, np.asarray(y, float), np.nan])
-    alone = known[1:-1] & ~known[:-2] & ~known[2:]  # a line leaves these out
     return {
         "type": "scatter",
-        "mode": "lines+markers" if alone.sum() > known.sum() / 5 else "lines",
+        "mode": "lines+markers" if _is_scattered(y) else "lines",
         "marker": {"size": 4, "color": color},
         "x": x,
         "y": values(y),
@@ -143,8 +150,17 @@ def line(
     } | more
 
 
+def _is_scattered(y: Any) -> bool:
+    """Whether over a fifth of the values have a gap on both sides. A line leaves those out."""
+    known = np.isfinite(np.asarray(y, float))
+    padded = np.pad(known, 1)
+    known_before, known_after = padded[:-2], padded[2:]
+    alone = known & ~known_before & ~known_after
+    return bool(alone.sum() > known.sum() / 5)
+
+
 def titled(words: str, **more: Any) -> dict[str, Any]:
-    """An axis."""
+    """An axis with a title."""
     return {"title": {"text": text(words)}} | more
 
 
@@ -154,12 +170,12 @@ def faded(color: str, opacity: float) -> str:
 
 
 def text(words: str) -> str:
-    """Users' words as plain text: plotly would otherwise read tags and templates in them."""
+    """Escape users' words: plotly would otherwise read tags and templates in them."""
     return html.escape(words, quote=False).replace("%{", "%&#123;")
 
 
 def values(numbers: Any, decimals: int = 2) -> list[Any]:
-    """Rounded, with None for gaps, which keeps responses small."""
+    """List numbers with None for gaps. They are rounded, which keeps responses small."""
     array = np.round(np.asarray(numbers, float), decimals)
     return list(np.where(np.isfinite(array), array, np.array(None)).tolist())
 
@@ -169,7 +185,10 @@ def dates(days: pd.DatetimeIndex) -> list[str]:
 
 
 def clock_times(times: pd.DatetimeIndex, timezone: str) -> list[str]:
-    """As the farm's clocks show them."""
+    """Write times as the farm's clocks show them, with no more digits than they need."""
     local = times.tz_convert(timezone).tz_localize(None)
-    unit = "ms" if local.microsecond.any() else "s" if local.second.any() else "m"
+    if local.microsecond.any():
+        unit = "ms"
+    else:
+        unit = "s" if local.second.any() else "m"
     return list(local.to_numpy(f"datetime64[{unit}]").astype(str).tolist())

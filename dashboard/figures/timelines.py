@@ -1,14 +1,16 @@
 """Indicators and temperatures over time."""
 
+import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
+from itertools import cycle
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from analytics.alarms.assessment import Assessment
-from analytics.farm import Event, EventKind, Limits, Period, Signal
+from analytics.farm import Event, EventKind, Farm, Limits, Period, Signal
 from dashboard.figures.heatmaps import event_hover
 from dashboard.figures.theme import (
     TIME_FORMAT,
@@ -46,34 +48,26 @@ def profiles(
     """Each target's indicator, shaded above its threshold (Raymond et al. 2022, figure 3)."""
     bank, farm, days = results.bank, results.farm, period.days
     x = dates(days)
-    rows: list[tuple[str, str, list[Trace]]] = []
+    height = ROW if len(signals) > 1 else 2 * ROW
+    member_colors = theme.series[1:]  # the first is the main indicator's
+    panels = []
     for signal in signals:
-        traces = [
-            line(
-                x,
-                indicator.score.loc[days, turbine],
-                member,
-                theme.series[n % 7 + 1],
-                1,
-                opacity=0.55,
-            )
-            for n, (member, indicator) in enumerate(bank.indicators[signal].items())
-            if member != bank.main
-        ]
+        traces = []
+        for (member, indicator), color in zip(
+            bank.indicators[signal].items(), cycle(member_colors)
+        ):
+            if member != bank.main:
+                own_score = indicator.score.loc[days, turbine]
+                traces.append(line(x, own_score, member, color, 1, opacity=0.55))
         score, threshold = bank[signal].score.loc[days, turbine], results.threshold(signal)[turbine]
-        traces += shaded(
-            theme, x, score, threshold, "Mean of the members" if traces else "Indicator"
-        )
+        name = "Mean of the members" if traces else "Indicator"
+        traces += shaded(theme, x, score, threshold, name)
         if (alarm := results.alarms(signal).loc[days, turbine]).any():
             at_threshold = np.where(alarm, threshold, np.nan)
             traces.append(line(x, at_threshold, "In alarm", theme.danger, 4, hoverinfo="skip"))
-        target = results.target(signal)
-        rows.append((target.title, unit_words(results.score_unit(signal)) or "Score", traces))
-    part = results.target(signals[0]).component
-    events = [
-        e for e in farm.events if e.concerns(turbine, part) and farm.calendar.holds(period, e.start)
-    ]
-    panels = [Panel(*row, ROW if len(rows) > 1 else 2 * ROW) for row in rows]
+        unit = unit_words(results.score_unit(signal)) or "Score"
+        panels.append(Panel(results.target(signal).title, unit, traces, height))
+    events = events_of(farm, turbine, results.target(signals[0]).component, period)
     xaxis = {"range": [str(period.first), str(period.day_after)]}
     return stacked(theme, panels, event_marks(theme, events, "y", farm.timezone), xaxis)
 
@@ -94,25 +88,19 @@ def shaded(
 
 def temperatures(
     theme: Theme,
-    table: pd.DataFrame,
+    measured: pd.Series,
     signal: Signal,
     timezone: str,
-    limits: Limits | None = None,
-    trips: pd.Series | None = None,
+    limits: Limits,
+    trips: pd.Series | None,
 ) -> Figure:
-    """Measured against what else `table` has and the turbine's `limits`, with `trips` marked."""
-    limits = limits or Limits(signal.warning_limit, signal.trip_limit)
-    styles = {
-        "neighbours": ("Peers' median", theme.series[1], 1),
-        "expected": ("Expected", theme.muted, 1.2),
-        "measured": ("Measured", theme.accent, 1.4),
-    }
+    """Plot a sensor's readings against the turbine's `limits`, with `trips` marked."""
     traces = []
-    for column, (name, color, width) in styles.items():
-        if column in table and (series := thin(table[column])).notna().any():
-            traces.append(line(clock_times(series.index, timezone), series, name, color, width))
-    ends = clock_times(table.index[[0, -1]], timezone)
-    traces += limit_lines(theme, limits, ends, table["measured"].max())
+    if (shown := thin(measured)).notna().any():
+        times = clock_times(shown.index, timezone)
+        traces.append(line(times, shown, "Measured", theme.accent, 1.4))
+    ends = clock_times(measured.index[[0, -1]], timezone)
+    traces += limit_lines(theme, limits, ends, measured.max())
     if trips is not None and len(trips):
         marker = {"symbol": "triangle-up", "size": 11, "color": theme.danger}
         times = clock_times(trips.index, timezone)
@@ -129,12 +117,21 @@ def temperatures(
 
 
 def limit_lines(theme: Theme, limits: Limits, ends: list[str], peak: float) -> list[Trace]:
-    """Those that are near enough to the `peak` not to squeeze the readings flat."""
+    """Draw the limits that are near enough to the `peak` not to squeeze the readings flat."""
     styles = ("Warning limit", theme.warning), ("Trip limit", theme.danger)
     return [
         line(ends, [limit] * 2, name, color, 1, "dot", hoverinfo="skip")
         for (name, color), limit in zip(styles, limits, strict=True)
         if limit is not None and limit < peak + 15
+    ]
+
+
+def events_of(farm: Farm, turbine: str, component: str, period: Period) -> list[Event]:
+    """The logged events of the period that concern a turbine's component."""
+    return [
+        event
+        for event in farm.events
+        if event.concerns(turbine, component) and farm.calendar.holds(period, event.start)
     ]
 
 
@@ -163,7 +160,7 @@ def event_marks(
 
 
 def one_legend(traces: list[Trace]) -> list[Trace]:
-    """Traces of the same name share one entry."""
+    """Give traces of the same name one entry in the legend."""
     seen: set[str] = set()
     for trace in traces:
         trace.setdefault("showlegend", trace["name"] not in seen)
@@ -174,7 +171,9 @@ def one_legend(traces: list[Trace]) -> list[Trace]:
 
 def bands(starts: Sequence[str], ends: Sequence[str], name: str, color: str) -> Trace:
     """Stretches of time, shaded from 0 to 1 on their axis."""
-    x = [time for a, b in zip(starts, ends, strict=True) for time in (a, a, b, b, None)]
+    x: list[str | None] = []
+    for start, end in zip(starts, ends, strict=True):
+        x += [start, start, end, end, None]  # a rectangle's corners, then a gap
     outline = line(x, [0, 1, 1, 0, np.nan] * len(starts), name, color, 0, hoverinfo="skip")
     return outline | {"fill": "toself", "fillcolor": color, "mode": "lines"}
 
@@ -182,7 +181,7 @@ def bands(starts: Sequence[str], ends: Sequence[str], name: str, color: str) -> 
 def stacked(
     theme: Theme, panels: Sequence[Panel], behind: list[Trace], xaxis: dict[str, Any]
 ) -> Figure:
-    """The traces `behind` span every panel, on a hidden axis from 0 to 1."""
+    """Stack panels on one time axis. Traces `behind` span all, on a hidden axis from 0 to 1."""
     total = top = sum(panel.height + GAP for panel in panels)
     layout: dict[str, Any] = {"annotations": []}
     traces = []
@@ -214,10 +213,13 @@ def stacked(
 
 
 def thin(series: pd.Series, buckets: int = BUCKETS) -> pd.Series:
-    """The lowest and highest sample of each stretch of a regular series; NaN for an empty one."""
+    """Shorten a regular series for drawing, without losing a peak or a gap.
+
+    Each stretch keeps its lowest and its highest sample; an empty one keeps a NaN.
+    """
     if len(series) <= 2 * buckets:
         return series
-    width = -(-len(series) // buckets)
+    width = math.ceil(len(series) / buckets)
     padded = np.pad(series.to_numpy(float), (0, -len(series) % width), constant_values=np.nan)
     stretches = padded.reshape(-1, width)
     lowest = np.nan_to_num(stretches, nan=np.inf).argmin(axis=1)

@@ -19,13 +19,17 @@ UNCHANGED = "Nothing was changed."  # after a save of what was stored already
 def number(value: float | None, decimals: int = 1, sign: bool = False) -> str:
     if value is None or pd.isna(value):
         return UNKNOWN
-    return f"{value:{'+' * sign}z,.{decimals}f}".replace("-", "−")
+    plus = "+" if sign else ""
+    return f"{value:{plus}z,.{decimals}f}".replace("-", "−")
 
 
 def amount(value: float | None, quantity: Quantity, sign: bool = False) -> str:
     if value is None or pd.isna(value):
         return UNKNOWN
-    return quantity.amount(value, sign).replace("-", "−", value < 0).replace(" ", "\u00a0")
+    words = quantity.amount(value, sign)
+    if value < 0:
+        words = words.replace("-", "−", 1)  # only the sign: a unit may have a hyphen
+    return words.replace(" ", "\u00a0")
 
 
 def degrees(value: float | None, decimals: int = 1, sign: bool = False) -> str:
@@ -39,7 +43,8 @@ def percent(share: float | None, decimals: int = 0) -> str:
 def energy_words(kwh: float) -> str:
     if abs(kwh) >= 1e7:
         return with_unit(number(kwh / 1e6, 2), "GWh")
-    return with_unit(number(kwh / 1000, int(abs(kwh) < 1e6)), "MWh")
+    decimals = 1 if abs(kwh) < 1e6 else 0
+    return with_unit(number(kwh / 1000, decimals), "MWh")
 
 
 def period_words(period: Period) -> str:
@@ -65,13 +70,14 @@ def component_words(component: str) -> str:
 
 
 def target_title(target: Target) -> str:
-    """A sensor has one target for its heat, and others for its limits, trips and faults."""
+    """Name a target. Those for a sensor's limits, trips and faults also name their problem."""
     shared = problem_type(target.problem).on_every_sensor
     return f"{target.title} ({target.problem})" if shared else target.title
 
 
 def model_title(fit: Fit) -> str:
-    return DETECTORS[fit.detector].title + ", as published" * fit.as_published
+    title = DETECTORS[fit.detector].title
+    return f"{title}, as published" if fit.as_published else title
 
 
 def model_in_words(results: Results, turbine: str, signal: str) -> str:
@@ -82,11 +88,12 @@ def model_in_words(results: Results, turbine: str, signal: str) -> str:
     target = results.target(signal)
     title, learned = target.title, f"Learned from {period_words(results.fit.period)}."
     if len(formulas) == 1 and (values := formulas[0].coefficients.get(turbine)):
+        intercept, *slopes = values
         terms = (
             f" {'−' if slope < 0 else '+'} {abs(slope):.3g} × {name}"
-            for slope, name in zip(values[1:], titles.values(), strict=True)
+            for slope, name in zip(slopes, titles.values(), strict=True)
         )
-        constant = amount(values[0], target.quantity)
+        constant = amount(intercept, target.quantity)
         return f"On {turbine}, {title} is expected at {constant}{''.join(terms)}. {learned}"
     if not titles or target.spans_all_signals:
         return f"{results.detector.summary} {learned}"
@@ -103,7 +110,8 @@ def with_unit(figure: str, unit: str) -> str:
     """Such as "4.2 °C" or "20%"."""
     if figure == UNKNOWN:
         return figure
-    return figure + ("" if unit in ("", "%", "°") else "\u00a0") + unit_words(unit)
+    space = "" if unit in ("", "%", "°") else "\u00a0"
+    return figure + space + unit_words(unit)
 
 
 def score_words(unit: str, quantity: Quantity) -> str:

@@ -15,7 +15,7 @@ from dashboard.words import percent
 
 
 def line_words(trend: TrendForecast) -> str:
-    """The forecast's own line has a name and dates, as its slope is not the alert's trend."""
+    """Name the forecast's line by its dates, since its slope is not the alert's trend."""
     assert trend.rise
     first, last = (
         day_in_words(labelled_day(day)) for day in (trend.rise.since, trend.size.index[-1])
@@ -52,7 +52,7 @@ def study_words(study: LifeStudy) -> str:
 
 
 def settings_words(study: LifeStudy) -> str:
-    """The settings that tell it from another trial of its variant."""
+    """List the settings that tell a study from another trial of its variant."""
     chosen = study.settings
     usual = LifeSettings.of({"network": chosen.network, "as_published": chosen.as_published})
     own = [
@@ -82,10 +82,12 @@ def trend_words(outlook: Outlook) -> str:
     if not has_limits(outlook.farm):
         return "No temperature has a limit, so it can give no date. Set limits on the Limits page."
     if not past.foreseen:
-        missed = f" It gave no date before any of {counted(past.failures, 'logged failure')}."
+        missed = ""
+        if past.failures:
+            missed = f" It gave no date before any of {counted(past.failures, 'logged failure')}."
         return (
             "Its interval comes from the uncertainty of the fitted line, and has not been checked "
-            f"on this farm.{missed * bool(past.failures)} A part may fail below its limit."
+            f"on this farm.{missed} A part may fail below its limit."
         )
     basis = (
         "Its date is that of reaching the limit or, if sooner, the residual at which parts failed."

@@ -79,12 +79,14 @@ def beats_chance(classifier: Classifier) -> bool:
 
 
 def classifier_verdict(classifier: Classifier) -> str:
-    doubt = " That is little or no better than chance: do not rely on it."
-    name = "FS_RF with the GRU" + ", as published," * classifier.settings.as_published
-    return (
-        f"{name} has an F1 of {classifier.confusion.scores['f1']:.2f}, where always "
-        f"answering 'fault' has {classifier.chance_f1:.2f}."
-    ) + doubt * (not beats_chance(classifier))
+    variant = ", as published," if classifier.settings.as_published else ""
+    words = (
+        f"FS_RF with the GRU{variant} has an F1 of {classifier.confusion.scores['f1']:.2f}, where "
+        f"always answering 'fault' has {classifier.chance_f1:.2f}."
+    )
+    if not beats_chance(classifier):
+        words += " That is little or no better than chance: do not rely on it."
+    return words
 
 
 def classifier_use_words(trial: int, used: int) -> str:

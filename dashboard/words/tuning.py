@@ -24,7 +24,9 @@ def range_words(ends: Iterable[float], unit: str, decimals: int | None = None) -
 
 def threshold_lines(found: Sequence[Thresholds]) -> list[str]:
     """Such as "2.30 σ (about 1.2 to 3.4 °C), at least 4 °C, for 3 days"; several by problem."""
-    return [f"{in_words(each.problem)}: " * bool(found[1:]) + _threshold(each) for each in found]
+    if len(found) == 1:
+        return [_threshold(found[0])]
+    return [f"{in_words(each.problem)}: {_threshold(each)}" for each in found]
 
 
 def _threshold(found: Thresholds) -> str:
@@ -34,7 +36,8 @@ def _threshold(found: Thresholds) -> str:
         words += f" (about {range_words(found.size, quantity.unit, quantity.decimals)})"
     if any(found.least_size):
         words += f", at least {range_words(found.least_size, quantity.unit)}"
-    days = "day" if found.least_days[1] == 1 else "days"
+    _shortest, longest = found.least_days
+    days = "day" if longest == 1 else "days"
     return f"{words}, for {range_words(found.least_days, days)}"
 
 
@@ -45,12 +48,14 @@ def warned_words(scores: Scorecard) -> str:
 def false_words(scores: Scorecard) -> str:
     """What a rate of false alerts rests on."""
     count, years = sum(scores.false_alerts.values()), number(scores.turbine_years)
-    undecided = f"; {scores.undecided_alerts} more still open" * bool(scores.undecided_alerts)
-    return f"{count} in {years} turbine-years{undecided}"
+    words = f"{count} in {years} turbine-years"
+    if scores.undecided_alerts:
+        words += f"; {scores.undecided_alerts} more still open"
+    return words
 
 
 def change_words(before_and_after: Iterable[object], arrow: str = "→") -> str:
-    """One figure if it does not change."""
+    """Such as "3 → 1", or one figure if it does not change."""
     return f" {arrow} ".join(dict.fromkeys(map(str, before_and_after)))
 
 
@@ -60,19 +65,22 @@ def alert_names(alerts: Sequence[Alert], most: int | None = None) -> str:
 
 
 def ending_words(effect: Effect) -> str:
-    """Empty if no alert loses its alarm."""
+    """Say which open alerts lose their alarm. Empty if none does."""
     ended, kept = effect.ended, effect.kept
-    sentences = (
-        f"This ends {counted(len(ended), 'open alert')}: {alert_names(ended)}." * bool(ended),
-        f"Out of alarm, but still open because somebody is working on it: {alert_names(kept)}."
-        * bool(kept),
-    )
-    return " ".join(filter(None, sentences))
+    sentences = []
+    if ended:
+        sentences.append(f"This ends {counted(len(ended), 'open alert')}: {alert_names(ended)}.")
+    if kept:
+        sentences.append(
+            f"Out of alarm, but still open because somebody is working on it: {alert_names(kept)}."
+        )
+    return " ".join(sentences)
 
 
 def opening_words(effect: Effect) -> str:
-    opened = effect.opened
-    return f"This opens {counted(len(opened), 'alert')}: {alert_names(opened, 8)}." * bool(opened)
+    if not (opened := effect.opened):
+        return ""
+    return f"This opens {counted(len(opened), 'alert')}: {alert_names(opened, 8)}."
 
 
 def effect_sentences(effect: Effect) -> list[str]:
@@ -91,20 +99,21 @@ def undo_sentences(effect: Effect) -> list[str]:
 def lost_words(tuning: FarmTuning) -> str:
     farm, lost = tuning.before.farm, tuning.warnings_lost
     names = (f"{e.turbine} {event_words(e).lower()} ({day_in_words(farm.day_of(e))})" for e in lost)
-    return f"This model would no longer have warned of: {listed(names)}." * bool(lost)
+    return f"This model would no longer have warned of: {listed(names)}." if lost else ""
 
 
 def held_back_words(turbines: Sequence[str]) -> str:
-    return f"Kept lower on {listed(turbines)}, so that an open alert stays." * bool(turbines)
+    return f"Kept lower on {listed(turbines)}, so that an open alert stays." if turbines else ""
 
 
 def out_of_reach_words(tuning: FarmTuning) -> str:
-    """Empty if the budget is met."""
+    """Say why the budget of false alerts is not met. Empty if it is."""
     if tuning.within_budget:
         return ""
+    _before, after = tuning.scores
     return (
         f"A budget of {tuning.budget:g} is out of reach. The nearest is "
-        f"{number(tuning.scores[1].false_alert_rate, 2)}: the rest are too large for a threshold "
+        f"{number(after.false_alert_rate, 2)}: the rest are too large for a threshold "
         "to remove, or on a component with an open alert. Log the faults that were real, and "
         "dismiss the open alerts that are false."
     )
