@@ -1,18 +1,18 @@
-"""The pickers for farm, turbine, model and period. Each choice is a link."""
+"""The pickers for farm, turbine, model and period, and a page's tabs. Each choice is a link."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from datetime import date, timedelta
-from typing import Any
+from typing import Any, NamedTuple
 
 import dash_bootstrap_components as dbc
 from dash import html
 
 from analytics.alarms.jobs.results import current_fits, find_fit
 from analytics.detectors.records.fits import Fit
-from analytics.errors import WindwatchError
+from analytics.errors import NotFoundError, WindwatchError
 from analytics.farm import Period
 from analytics.words import day_in_words
-from dashboard.components.blocks import attributes, icon, option
+from dashboard.components.blocks import attributes, icon, option, tabs
 from dashboard.view import DEFAULT_PERIOD, PERIODS, View, page_url
 from dashboard.words import model_title, period_words, target_title
 
@@ -22,6 +22,18 @@ _PERIOD_WORDS = {
     "1y": "Last 12 months",
     "all": "All data",
 }
+
+
+class Tab(NamedTuple):
+    title: str
+    draw: Callable[[View], list[Any]]
+
+
+def page_tabs(view: View, options: Mapping[str, Tab], current: str) -> html.Div:
+    """Link to each of a page's tabs. Raises `NotFoundError` if `current` is none of them."""
+    if current not in options:
+        raise NotFoundError(f"There is no tab {current!r}.")
+    return tabs((tab.title, view.url(tab=name), name == current) for name, tab in options.items())
 
 
 def pickers(view: View, wanted: Sequence[str]) -> list[Any]:

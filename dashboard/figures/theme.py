@@ -187,8 +187,9 @@ def dates(days: pd.DatetimeIndex) -> list[str]:
 def clock_times(times: pd.DatetimeIndex, timezone: str) -> list[str]:
     """Write times as the farm's clocks show them, with no more digits than they need."""
     local = times.tz_convert(timezone).tz_localize(None)
+    unit = "m"
     if local.microsecond.any():
         unit = "ms"
-    else:
-        unit = "s" if local.second.any() else "m"
+    elif local.second.any():
+        unit = "s"
     return list(local.to_numpy(f"datetime64[{unit}]").astype(str).tolist())

@@ -5,17 +5,17 @@ from typing import Any
 from dash import html
 
 from analytics.alarms.sizes import TREND_DAYS
-from analytics.errors import NotFoundError
 from analytics.life.jobs.outlook import Forecast, Outlook, TurbineOutlook, load_outlook
 from analytics.life.jobs.trend import has_limits
 from analytics.life.settings import FORENETS
 from analytics.life.study import LifeStudy
 from analytics.words import day_in_words
 from dashboard.callbacks import Callbacks
-from dashboard.components.blocks import attributes, card, heading, muted, notice, stack, table, tabs
+from dashboard.components.blocks import attributes, card, heading, muted, notice, stack, table
 from dashboard.components.graphs import graph
+from dashboard.components.pickers import Tab, page_tabs
 from dashboard.pages.life import research, training
-from dashboard.pages.life.figures import calendar, trend_line
+from dashboard.pages.life.figures import service_calendar, trend_line
 from dashboard.pages.page import Page
 from dashboard.view import View
 from dashboard.words import UNKNOWN
@@ -26,13 +26,12 @@ FEWEST_ROWS = 12  # of the calendar; beyond them, only turbines with a date
 
 def draw(view: View) -> Any:
     tab = view.query.get("tab", "forecast")
-    if tab not in TABS:
-        raise NotFoundError(f"There is no tab {tab!r}.")
+    tab_links = page_tabs(view, TABS, tab)
     lead = f"How long each turbine may have, as of {day_in_words(view.farm.span.last)}."
     return stack(
         heading("Remaining life", view.farm, lead),
-        tabs((title, view.url(tab=name), name == tab) for name, (title, _) in TABS.items()),
-        *TABS[tab][1](view),
+        tab_links,
+        *TABS[tab].draw(view),
     )
 
 
@@ -40,12 +39,13 @@ def _forecast(view: View) -> list[Any]:
     outlook = load_outlook(view.workspace, view.farm.name)
     prospects = outlook.prospects
     chosen = next((each for each in prospects if each.turbine == view.turbine), prospects[0])
-    shown = prospects[: max(FEWEST_ROWS, sum(bool(each.service_by) for each in prospects))]
+    dated = [each for each in prospects if each.service_by]
+    shown = prospects[: max(FEWEST_ROWS, len(dated))]
     return [
         *_notices(view, outlook),
         card(
             "Time left",
-            graph(calendar(view.theme, shown, view.farm.span.last)),
+            graph(service_calendar(view.theme, shown, view.farm.span.last)),
             _table(view, outlook, chosen),
             hint="The service-by date is the early end of the 80% interval, or of the trend "
             "forecast's interval if that is sooner. Only faults that show in the data can be "
@@ -76,39 +76,52 @@ def _notices(view: View, outlook: Outlook) -> list[Any]:
 def _table(view: View, outlook: Outlook, chosen: TurbineOutlook) -> Any:
     with_log = not outlook.leader and any(each.by_log for each in outlook.prospects)
     head = ["Turbine", "Time left", "80% interval", "Service by", "Based on", "Temperatures"]
-    head += ["From the failure log alone"] * with_log
+    if with_log:
+        head.append("From the failure log alone")
 
-    def cells(each: TurbineOutlook) -> list[Any]:
-        said = each.forecast
-        finding: list[Any] = [each.finding]
-        if each.by_trend and said is not each.by_trend:
-            finding.append(muted(f". Trend forecast: {_in_full(each.by_trend)}"))
-        service = each.service_by and (
-            "Now" if each.service_by <= view.farm.span.last else day_in_words(each.service_by)
-        )
-        sooner = said and said.service_by != each.service_by
-        short = [
-            html.A(each.turbine, href=view.url(turbine=each.turbine)),
-            html.Strong(said.words) if said and service else said.words if said else "No date",
-            said.interval_words if said else UNKNOWN,
-            [html.Strong(service), muted(" (trend)") if sooner else None] if service else UNKNOWN,
-            said.basis if said else UNKNOWN,
+    def row(prospect: TurbineOutlook) -> list[Any]:
+        cells: list[Any] = [
+            html.Span(cell, className="unknown" if cell == UNKNOWN else "nowrap")
+            for cell in _short_cells(view, prospect)
         ]
-        by_log = [muted(_in_full(each.by_log)) if each.by_log else UNKNOWN] * with_log
-        row = [
-            *(html.Span(c, className="unknown" if c == UNKNOWN else "nowrap") for c in short),
-            finding,
-            *by_log,
-        ]
+        cells.append(_finding(prospect))
+        if with_log:
+            cells.append(muted(_in_full(prospect.by_log)) if prospect.by_log else UNKNOWN)
         # On a phone the head is hidden, and each cell shows its label.
-        return [html.Span(c, **attributes(data_label=h)) for h, c in zip(head, row, strict=True)]
+        return [
+            html.Span(cell, **attributes(data_label=label))
+            for label, cell in zip(head, cells, strict=True)
+        ]
 
-    listed = table(
-        head,
-        map(cells, outlook.prospects),
-        current=[each.turbine for each in outlook.prospects].index(chosen.turbine),
-    )
+    current = [each.turbine for each in outlook.prospects].index(chosen.turbine)
+    listed = table(head, map(row, outlook.prospects), current=current)
     return html.Div(listed, className="time-left")
+
+
+def _short_cells(view: View, prospect: TurbineOutlook) -> list[Any]:
+    """The turbine, its time left, the interval, the service-by date, and the forecast's basis."""
+    link = html.A(prospect.turbine, href=view.url(turbine=prospect.turbine))
+    forecast, service_by = prospect.forecast, _service_by(view, prospect)
+    if not forecast:
+        return [link, "No date", UNKNOWN, service_by, UNKNOWN]
+    time_left = html.Strong(forecast.words) if prospect.service_by else forecast.words
+    return [link, time_left, forecast.interval_words, service_by, forecast.basis]
+
+
+def _service_by(view: View, prospect: TurbineOutlook) -> Any:
+    day = prospect.service_by
+    if not day:
+        return UNKNOWN
+    words = "Now" if day <= view.farm.span.last else day_in_words(day)
+    trend_is_sooner = prospect.forecast and prospect.forecast.service_by != day
+    return [html.Strong(words), muted(" (trend)") if trend_is_sooner else None]
+
+
+def _finding(prospect: TurbineOutlook) -> list[Any]:
+    finding: list[Any] = [prospect.finding]
+    if prospect.by_trend and prospect.forecast is not prospect.by_trend:
+        finding.append(muted(f". Trend forecast: {_in_full(prospect.by_trend)}"))
+    return finding
 
 
 def _in_full(forecast: Forecast) -> str:
@@ -152,7 +165,9 @@ def _trust(view: View, outlook: Outlook) -> Any:
 
     # Ablations and variants stay on the Research tab, unless one gives the forecasts.
     plain = [study for study in outlook.studies if study.settings.name in FORENETS]
-    studies = dict.fromkeys(filter(None, [outlook.leader, *(plain or outlook.studies[-1:])]))
+    others = plain or outlook.studies[-1:]
+    studies = [outlook.leader] if outlook.leader else []
+    studies += [study for study in others if study not in studies]
     rows = [*map(cells, studies), ["Trend", trend_words(outlook)]]
     return card(
         "How far to trust it",
@@ -169,6 +184,6 @@ def register(on: Callbacks) -> None:
     research.register(on)
 
 
-TABS = {"forecast": ("Forecast", _forecast), "research": ("Research", research.cards)}
+TABS = {"forecast": Tab("Forecast", _forecast), "research": Tab("Research", research.cards)}
 
 PAGE = Page("life", "Remaining life", "hourglass-split", draw, register)

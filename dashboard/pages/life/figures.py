@@ -15,39 +15,45 @@ FEWEST_DAYS = 75  # that the calendar shows
 ROW_HEIGHT = 24  # pixels
 
 
-def calendar(theme: Theme, prospects: Sequence[TurbineOutlook], today: date) -> Figure:
+def service_calendar(theme: Theme, prospects: Sequence[TurbineOutlook], today: date) -> Figure:
     """A row for each turbine: its interval as a bar, its forecast, and the day to service it by."""
 
     def day(days: float) -> str:
         return str(today + timedelta(round(days)))
 
-    def bars(
+    def intervals(
         rows: list[tuple[TurbineOutlook, Forecast]], name: str, color: str, width: int
     ) -> Trace:
-        return line([], [], name, color, width, hoverinfo="skip") | {
-            "x": [x for _, said in rows for x in (day(int(said.low)), day(said.high), None)],
-            "y": [y for each, _ in rows for y in (text(each.turbine), text(each.turbine), None)],
-        }
+        x: list[str | None] = []
+        y: list[str | None] = []
+        for prospect, forecast in rows:  # None parts one bar from the next
+            x += [day(int(forecast.low)), day(forecast.high), None]
+            y += [text(prospect.turbine), text(prospect.turbine), None]
+        return line([], [], name, color, width, hoverinfo="skip") | {"x": x, "y": y}
 
     dated = [(each, each.forecast) for each in prospects if each.forecast and each.service_by]
-    second = [(e, e.by_trend) for e, said in dated if e.by_trend and e.by_trend is not said]
-    furthest = 1.08 * max([FEWEST_DAYS, *(said.high for _, said in dated)])
+    also_by_trend = [
+        (each, each.by_trend)
+        for each, forecast in dated
+        if each.by_trend and each.by_trend is not forecast
+    ]
+    furthest = 1.08 * max([FEWEST_DAYS, *(forecast.high for _, forecast in dated)])
     names = [text(each.turbine) for each, _ in dated]
     marks = {"type": "scatter", "mode": "markers", "y": names, "cliponaxis": False}
     undated = [each for each in prospects if not each.service_by]
     traces: list[Trace] = [
-        bars(dated, "80% interval", faded(theme.accent, 0.3), 12),
-        bars(second, "Interval of the trend forecast", theme.muted, 1),
-        marks
-        | {
+        intervals(dated, "80% interval", faded(theme.accent, 0.3), 12),
+        intervals(also_by_trend, "Interval of the trend forecast", theme.muted, 1),
+        {
+            **marks,
             "name": "Forecast",
-            "x": [day(said.days) for _, said in dated],
-            "text": [said.words for _, said in dated],
+            "x": [day(forecast.days) for _, forecast in dated],
+            "text": [forecast.words for _, forecast in dated],
             "marker": {"color": theme.accent, "size": 11},
             "hovertemplate": "%{y}: %{text}, about %{x|%-d %b %Y}<extra></extra>",
         },
-        marks
-        | {
+        {
+            **marks,
             "name": "Service by",
             "x": [str(each.service_by) for each, _ in dated],
             "marker": {"color": theme.warning, "size": 11, "symbol": "triangle-right"},
@@ -88,10 +94,8 @@ def calendar(theme: Theme, prospects: Sequence[TurbineOutlook], today: date) -> 
 def trend_line(theme: Theme, trend: TrendForecast, today: pd.Timestamp) -> Figure:
     """The daily residual, the fitted line extrapolated, and the level that reaches the limit."""
     size = trend.size.asfreq("D")
-    traces = [
-        line(dates(size.index), size, "Daily value", theme.ink, mode="lines+markers")
-        | {"marker": {"size": 4}}
-    ]
+    x = dates(size.index)
+    traces = [line(x, size, "Daily value", theme.ink, mode="lines+markers", marker={"size": 4})]
     if rise := trend.rise:
         ahead = 1.1 * trend.estimate.days + 5 if trend.estimate else 30
         ends = pd.DatetimeIndex([rise.since, today + round(ahead) * DAY])

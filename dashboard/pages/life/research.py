@@ -30,7 +30,7 @@ from dashboard.components.pickers import menu
 from dashboard.pages.life import research_figures as figures
 from dashboard.pages.life.training import full_form, verdict_badge
 from dashboard.view import View, page_url
-from dashboard.words import number, percent, time_words
+from dashboard.words import UNKNOWN, number, percent, time_words
 from dashboard.words.life import settings_words, study_words
 
 RUN_DATA = "life-run-data"
@@ -62,7 +62,7 @@ def _chosen(view: View) -> tuple[LifeStudy | None, list[Run], Run | None]:
     failures = [run for run in runs if run.failed]
     with_data = {_key(run): run for run in failures if run.days > 0}
     default = next((run for run in reversed(failures) if run.usable), None)
-    if study:  # neither its best nor its worst
+    if study:  # the failure with the median error: neither its best nor its worst
         by_error = study.score.failures["mae"].sort_values().index
         default = study.held_out[by_error[len(by_error) // 2]]
     return study, failures, with_data.get(view.query.get("failure", ""), default)
@@ -127,7 +127,8 @@ def _trajectory(view: View, study: LifeStudy, runs: list[Run], run: Run | None) 
 def _inside(view: View, study: LifeStudy) -> Any:
     theme, titles = view.theme, {signal.name: signal.title for signal in view.farm.signals}
     labels = [titles.get(name, name) for name in study.record.signals]
-    labels = labels if len(set(labels)) == len(labels) else list(study.record.signals)
+    if len(set(labels)) < len(labels):  # two signals share a title
+        labels = list(study.record.signals)
     shares = study.mean_of_folds("attention")
     return card(
         f"Inside {study.record.title}",
@@ -157,13 +158,18 @@ def _runs(view: View, study: LifeStudy | None, runs: list[Run], chosen: Run | No
         ]
         if study is None:
             return described
-        found = (*study.errors(), study.score.failures["dk"])
-        return described + [number(each.get(scored.get(run, -1))) for each in found]
+        scores = (*study.errors(), study.score.failures["dk"])
+        if run not in scored:
+            return described + [UNKNOWN] * len(scores)
+        return described + [number(each.get(scored[run])) for each in scores]
 
     head = ["Turbine", "Failed", "Component", "Days", "Usable"]
-    head += ["Error", "Baseline", "D_k"] * bool(study)
+    export = None
+    if study:
+        head += ["Error", "Baseline", "D_k"]
+        address = f"{page_url('farm', view.farm.name)}/export/rul.csv"
+        export = download("Scores", f"{address}?model={study.record.full_name}")
     current = runs.index(chosen) if chosen else None
-    export = study and f"{page_url('farm', view.farm.name)}/export/rul.csv"
     return card(
         "Runs to failure",
         html.Div(table(head, map(cells, runs), (3, 5, 6, 7), current), className="runs")
@@ -173,7 +179,7 @@ def _runs(view: View, study: LifeStudy | None, runs: list[Run], chosen: Run | No
         ),
         hint=f"{sum(run.usable for run in runs)} of {counted(len(runs), 'logged failure')} can be "
         "learned from. A run begins at the turbine's last failure or replacement.",
-        tools=study and download("Scores", f"{export}?model={study.record.full_name}"),
+        tools=export,
     )
 
 
@@ -183,10 +189,8 @@ def register(on: Callbacks) -> None:
         study, runs, run = _chosen(view)
         if run is None:
             return None
-        rows, theme = (
-            run_data(view.farm, run, bool(study and study.settings.as_published)),
-            view.theme,
-        )
+        as_published = study.settings.as_published if study else False
+        rows, theme = run_data(view.farm, run, as_published), view.theme
         title = f"The signals before the failure of {figures.failure_name(run, view.farm.calendar)}"
         if rows.empty:
             return card(title, muted("There is no data."), tools=_failure_menu(view, runs, run))

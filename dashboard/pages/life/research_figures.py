@@ -1,7 +1,9 @@
 """The figures of Shah et al. 2024, and those that show how far their networks can be trusted."""
 
+import math
 from collections.abc import Sequence
 from itertools import cycle
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -28,27 +30,19 @@ def failure_name(run: Run, calendar: Calendar) -> str:
 def trajectory(theme: Theme, study: LifeStudy, number: int) -> Figure:
     """Forecast against truth over one held-out run."""
     run = study.forecasts[study.forecasts["run"] == number]
-    run = run.iloc[:: -(-len(run) // MOST_POINTS)]
-    # No line is drawn across a gap in the data.
-    spacing = -run["left"].diff()
-    gaps = run.loc[spacing > max(2, 3 * spacing.median()), ["left"]] + 1e-6
-    run = pd.concat([run, gaps]).sort_values("left", ascending=False)
+    run = _with_gaps(_thinned(run))
     left = values(run["left"])
-    band = line(left, run[f"{NETWORK}_high"], "", theme.accent, 0, connectgaps=True)
+    edge: dict[str, Any] = {"connectgaps": True, "hoverinfo": "skip"}
+    upper = line(left, run[f"{NETWORK}_high"], "", theme.accent, 0, **edge)
+    lower = upper | {"y": values(run[f"{NETWORK}_low"]), "name": "80% interval"}
     traces = [
-        band | {"showlegend": False, "hoverinfo": "skip"},
-        band
-        | {"y": values(run[f"{NETWORK}_low"]), "name": "80% interval", "hoverinfo": "skip"}
-        | {"fill": "tonexty", "fillcolor": faded(theme.accent, 0.16)},
+        upper | {"showlegend": False},
+        lower | {"fill": "tonexty", "fillcolor": faded(theme.accent, 0.16)},
         line(left, run["truth"], "Truth", theme.ink, 2, connectgaps=True),
-        *(
-            line(left, run[name], title, color, 1.3, dash)
-            for (name, title), color, dash in zip(
-                BASELINES.items(), theme.series[1:], ("dash", "dot"), strict=False
-            )
-        ),
-        line(left, run[NETWORK], "Forecast", theme.accent, 1.8),
     ]
+    for name, color, dash in zip(BASELINES, theme.series[1:], ("dash", "dot"), strict=False):
+        traces.append(line(left, run[name], BASELINES[name], color, 1.3, dash))
+    traces.append(line(left, run[NETWORK], "Forecast", theme.accent, 1.8))
     return figure(
         theme,
         traces,
@@ -103,23 +97,23 @@ def dk_by_failure(theme: Theme, studies: Sequence[LifeStudy]) -> Figure:
 
 
 def losses(theme: Theme, study: LifeStudy) -> Figure:
-    """A line for each fold. As published there is no validation loss."""
+    """Plot the loss by epoch, a line for each fold. As published there is no validation loss."""
     kinds = {"Training": ("loss", theme.accent)}
     if not study.settings.as_published:
         kinds["Validation"] = ("validation_loss", theme.series[1])
-    epochs = [epoch for fold in study.folds for epoch in (*fold.history, None)]
-    numbers = [epoch and epoch.number for epoch in epochs]
-    traces = [
-        line(
-            numbers, [getattr(epoch, loss, np.nan) for epoch in epochs], name, faded(color, 0.6), 1
-        )
-        for name, (loss, color) in kinds.items()
-    ]
+    epochs: list[Any] = []
+    for fold in study.folds:
+        epochs += [*fold.history, None]  # None parts one fold's line from the next
+    numbers = [epoch.number if epoch else None for epoch in epochs]
+    traces = []
+    for name, (field, color) in kinds.items():
+        loss = [getattr(epoch, field) if epoch else np.nan for epoch in epochs]
+        traces.append(line(numbers, loss, name, faded(color, 0.6), 1))
     return figure(theme, traces, 260, xaxis=titled("Epoch"), yaxis=titled("Loss (days)"))
 
 
 def attention(theme: Theme, shares: np.ndarray, window: int, step: pd.Timedelta) -> Figure:
-    """Each share belongs to the middle of the rows that the convolutions merged."""
+    """Plot attention over the window, each share amid the rows that the convolutions merged."""
     rows_back = np.arange(len(shares))[::-1] + (window - len(shares)) / 2
     bars = {"type": "bar", "x": values(rows_back * (step / HOUR)), "y": values(shares, 4)}
     return figure(
@@ -171,13 +165,24 @@ def scatter(theme: Theme, rows: pd.DataFrame, across: Signal, up: Signal) -> Fig
         xy = {"x": values(part[across.name]), "y": values(part[up.name])}
         return {"type": "scatter", "mode": "markers", "name": name, "marker": marker} | xy
 
-    thinned = rows.iloc[:: -(-len(rows) // MOST_POINTS)]
     last_hour = rows[rows.index > rows.index[-1] - HOUR]
     traces = [
-        points(thinned, "The run", color=faded(theme.muted, 0.35), size=3),
+        points(_thinned(rows), "The run", color=faded(theme.muted, 0.35), size=3),
         points(last_hour, "Last hour", color=theme.danger, size=8, symbol="x"),
     ]
     return figure(theme, traces, 260, xaxis=_axis(across), yaxis=_axis(up), showlegend=True)
+
+
+def _thinned(rows: pd.DataFrame) -> pd.DataFrame:
+    return rows.iloc[:: math.ceil(len(rows) / MOST_POINTS)]
+
+
+def _with_gaps(run: pd.DataFrame) -> pd.DataFrame:
+    """Put an empty row into each gap in a run's data, so that no line is drawn across it."""
+    days_since_previous = -run["left"].diff()
+    after_gap = days_since_previous > max(2, 3 * days_since_previous.median())
+    just_before = run.loc[after_gap, ["left"]] + 1e-6
+    return pd.concat([run, just_before]).sort_values("left", ascending=False)
 
 
 def _axis(signal: Signal) -> dict[str, object]:

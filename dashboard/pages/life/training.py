@@ -51,7 +51,7 @@ def update_notice() -> Any:
 
 
 def quick_form(view: View, trained: bool) -> Any:
-    """One button, for the default network."""
+    """A form of one button, which trains the default network."""
     usable = _usable(view)
     if usable < FEWEST_FAILURES:
         return _too_few(view, usable)
@@ -108,15 +108,18 @@ def _trained(
     as_published: bool = False,
     settings: dict[str, object] | None = None,
 ) -> object:
+    """What a cached training depends on: its stored study, and the one in use."""
     store = workspace.farm(farm)
     chosen = training.plan_study(load_farm(store), model, as_published, settings)
     record, leader = training.whole_record(store, chosen), in_use(training.load_studies(store))
-    return record and (record, leader and leader.record.key)  # the job's message names the leader
+    if not record:
+        return None
+    return record, leader.record.key if leader else None
 
 
 def _active_model(workspace: Workspace, farm: str, **_: object) -> object:
     fit = active_fit(workspace.farm(farm))
-    return fit and fit.inputs_key
+    return fit.inputs_key if fit else None
 
 
 def _all_models(workspace: Workspace, farm: str) -> object:

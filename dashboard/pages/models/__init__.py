@@ -7,7 +7,6 @@ from dash import html
 
 from analytics.alarms.jobs.results import Results
 from analytics.detectors.contract import Formula
-from analytics.errors import NotFoundError
 from analytics.farm import in_words
 from dashboard.callbacks import Callbacks
 from dashboard.components.blocks import (
@@ -17,11 +16,10 @@ from dashboard.components.blocks import (
     heading,
     stack,
     table,
-    tabs,
 )
 from dashboard.components.graphs import graph
 from dashboard.components.models import model_limits, model_notices
-from dashboard.components.pickers import sensor_menu
+from dashboard.components.pickers import Tab, page_tabs, sensor_menu
 from dashboard.pages.models import comparing, fitting, research
 from dashboard.pages.models.figures import noise_by_signal, selection_steps
 from dashboard.pages.page import Page
@@ -40,27 +38,27 @@ from dashboard.words import (
 def draw(view: View) -> Any:
     tab = view.query.get("tab", "learned")
     tab = "research" if tab in research.STUDIES else tab
-    if tab not in TABS:
-        raise NotFoundError(f"There is no tab {tab!r}.")
+    tab_links = page_tabs(view, TABS, tab)
     return stack(
         heading("Models", view.farm, "What was learned, from what, and how the models compare."),
-        tabs((title, view.url(tab=name), name == tab) for name, (title, _) in TABS.items()),
+        tab_links,
         *(comparing.waiting_notices(view) if tab != "compare" else ()),
-        *TABS[tab][1](view),
+        *TABS[tab].draw(view),
     )
 
 
 def _learned(view: View) -> list[Any]:
     results = view.results
     fit = results.fit
+    noise = [
+        graph(noise_by_signal(view.theme, pm, unit))
+        for unit, pm in comparing.pm_by_unit(results).items()
+    ]
     return [
         *model_notices(view, results),
         card(
             f"{model_title(fit)}, version {fit.version}",
-            *(
-                graph(noise_by_signal(view.theme, pm, u))
-                for u, pm in comparing.pm_by_unit(results).items()
-            ),
+            *noise,
             hint=f"Learned from {period_words(fit.period)}. PM is the "
             "indicator's root mean square in training: the lower, the smaller the fault it shows.",
             tools=download("Models", view.export("models")),
@@ -95,12 +93,16 @@ def _formulas(view: View) -> Any:
     members = results.bank.indicators[signal]
     rows = [member_row(name, each.pm) for name, each in members.items()]
     shown = list(members).index(formula.member) if formula and len(rows) > 1 else None
+    details: Any
+    if formula and formula.choices:
+        steps = graph(selection_steps(view.theme, farm, formula, unit))
+        details = stack(steps, _coefficients(view, formula))
+    else:
+        details = html.P(model_in_words(results, turbine, signal))
     return card(
         f"The model of {target.title}",
         table(["Member", "Inputs", "PM"], rows, numeric=[2], current=shown),
-        stack(graph(selection_steps(view.theme, farm, formula, unit)), _coefficients(view, formula))
-        if formula and formula.choices
-        else html.P(model_in_words(results, turbine, signal)),
+        details,
         tools=sensor_menu(view, signal),
     )
 
@@ -150,10 +152,10 @@ def _left_out(results: Results) -> Any:
 
 
 TABS = {
-    "learned": ("What was learned", _learned),
-    "compare": ("Compare", comparing.draw),
-    "fit": ("Fit", lambda view: [fitting.fit_card(view), fitting.exclusions_card(view)]),
-    "research": ("Research", research.draw),
+    "learned": Tab("What was learned", _learned),
+    "compare": Tab("Compare", comparing.draw),
+    "fit": Tab("Fit", lambda view: [fitting.fit_card(view), fitting.exclusions_card(view)]),
+    "research": Tab("Research", research.draw),
 }
 
 

@@ -39,7 +39,7 @@ MOST_CHANGES = 10
 
 
 def pm_by_unit(results: Results) -> dict[str, pd.DataFrame]:
-    """Targets by turbines. Figures in different units are never put together."""
+    """Tabulate PM as targets by turbines, with a table for each unit."""
     rows: dict[str, list[pd.Series]] = {}
     for target in results.targets:
         pm = results.bank[target.key].pm.rename(target.title)
@@ -48,7 +48,9 @@ def pm_by_unit(results: Results) -> dict[str, pd.DataFrame]:
 
 
 def draw(view: View) -> list[Any]:
-    active, fits = active_fits(view.store), current_fits(view.store).values() or [view.results.fit]
+    active = active_fits(view.store)
+    # With no fit, `view.results` raises the error that offers to make one.
+    fits = current_fits(view.store).values() or [view.results.fit]
     order = families().index
     rows = [
         _line(view, _results(view, fit.model), fit in active.values())
@@ -59,7 +61,7 @@ def draw(view: View) -> list[Any]:
         rows.append([html.Strong("The active models together"), "", "", "", *together, ""])
     head = ["Model", "Watches", "Learned from", "Mean PM", FALSE_RATE, WARNED, "By chance", ""]
     return [
-        *proposal_cards(view),
+        *_proposal_cards(view),
         card(
             "The current version of each model",
             ACTIVATE(
@@ -70,7 +72,7 @@ def draw(view: View) -> list[Any]:
             "reason alone. By chance: what the same alarms would warn, shifted at random in time. "
             "The active model opens the alerts of its family.",
         ),
-        history_card(view),
+        _history_card(view),
     ]
 
 
@@ -115,7 +117,7 @@ def waiting_notices(view: View) -> list[Any]:
     ]
 
 
-def proposal_cards(view: View) -> list[Any]:
+def _proposal_cards(view: View) -> list[Any]:
     if not (waiting := read_proposals(view.store)):
         return []
     parts = [part for fit in waiting for part in _proposal(view, fit)]
@@ -131,7 +133,7 @@ def proposal_cards(view: View) -> list[Any]:
 
 def _proposal(view: View, fit: Fit) -> list[Any]:
     switch = Switch(view.workspace, view.store, [fit])
-    inbox, unwatched = switch.preview(), unwatched_words(switch, fit.family)
+    inbox, unwatched = switch.preview(), _unwatched_words(switch, fit.family)
     title = html.Strong(f"{model_title(fit)}, version {fit.version}")
     return [
         html.P([title, f", learned from {period_words(fit.period)}."]),
@@ -161,12 +163,14 @@ def _inbox_table(inbox: InboxChange) -> Any:
     return labelled_table(["Alert", "Change", "Now", "With this fit", "Finding"], rows)
 
 
-def unwatched_words(switch: Switch, family: Family) -> str:
+def _unwatched_words(switch: Switch, family: Family) -> str:
     """The signals that the family's model would no longer watch; empty if there are none."""
-    if not (active := active_fits(switch.store).get(family)):
+    active = active_fits(switch.store).get(family)
+    if not active:
         return ""
     now, new = (results_of(switch.store, fit) for fit in (active, switch.active[family]))
-    if not (lost := [target.title for target in now.targets if target.key not in new.signals]):
+    lost = [target.title for target in now.targets if target.key not in new.signals]
+    if not lost:
         return ""
     return (
         f"{new.fit.model} watches only {len(now.signals) - len(lost)} of the {len(now.signals)} "
@@ -174,7 +178,7 @@ def unwatched_words(switch: Switch, family: Family) -> str:
     )
 
 
-def history_card(view: View) -> Any:
+def _history_card(view: View) -> Any:
     if not (changes := read_changes(view.store)):
         return None
     latest = next((change for change in changes if not change.undone_by), None)
@@ -203,7 +207,7 @@ def register(on: Callbacks) -> None:
     def use(view: View, sent: Submitted) -> Done:
         switch = choice_of(view.workspace, view.farm.name, sent.action)
         (family,) = switch.chosen
-        unwatched, inbox = unwatched_words(switch, family), switch.preview()
+        unwatched, inbox = _unwatched_words(switch, family), switch.preview()
         if unwatched or inbox:
             sent.confirm(f"{unwatched} {inbox}".strip(), "Use it anyway")
         switched = switch.apply(sent.edit)
@@ -219,7 +223,8 @@ def register(on: Callbacks) -> None:
             return Done("The new fit is discarded. Nothing else has changed.")
         fit = find_proposal(view.store, model)
         switch = Switch(view.workspace, view.store, [fit])
-        if (inbox := str(switch.preview())) != sent.text(f"previewed {model}"):
+        inbox = str(switch.preview())
+        if inbox != sent.text(f"previewed {model}"):
             sent.confirm(f"The alerts have changed since this page was drawn. {inbox}", "Use it")
         switched = put_in_force(switch, sent.edit)
         return Done(str(switched or f"Version {fit.version} is now the current one."))

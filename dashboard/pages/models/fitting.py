@@ -25,14 +25,11 @@ FIT, EXCLUDE, INCLUDE = Form("fit"), Form("exclude"), Form("include")
 
 
 def not_analysed(view: View) -> Any:
-    """In place of any page that needs results."""
+    """Offer to fit a model, in place of any page that needs results."""
     model = view.query.get("model")
-    words = f"{view.farm.name} has not been analysed{f' with {model}' if model else ''} yet."
-    return stack(
-        heading(view.farm.name, view.farm),
-        notice(words),
-        fit_card(view),
-    )
+    with_model = f" with {model}" if model else ""
+    words = f"{view.farm.name} has not been analysed{with_model} yet."
+    return stack(heading(view.farm.name, view.farm), notice(words), fit_card(view))
 
 
 def fit_card(view: View) -> Any:
@@ -47,6 +44,10 @@ def fit_card(view: View) -> Any:
     except WindwatchError as error:
         more = html.A("Add files", href=page_url("import", to=view.farm.name))
         return card("Fit a model", notice([f"{error} ", more, "."], "warning"))
+    published = None
+    if detector.settings.published:
+        label = "As published: guards off, for study only"
+        published = FIT.switch("as published", label, request.get("as_published", False))
     return card(
         "Fit a model",
         tabs((kind.title, view.url(detector=key), key == name) for key, kind in DETECTORS.items()),
@@ -63,19 +64,7 @@ def fit_card(view: View) -> Any:
                 "the defaults suit most farms. If the new fit would change the alerts, you see how "
                 "before it is used."
             ),
-            html.Details(
-                [
-                    html.Summary("Settings"),
-                    FIT.settings(detector.settings),
-                    FIT.switch(
-                        "as published",
-                        "As published: guards off, for study only",
-                        request.get("as_published", False),
-                    )
-                    if detector.settings.published
-                    else None,
-                ]
-            ),
+            html.Details([html.Summary("Settings"), FIT.settings(detector.settings), published]),
         ),
     )
 
@@ -114,7 +103,7 @@ def exclusions_card(view: View) -> Any:
 
 
 def fit_job(task: Task, farm: str, **request: Any) -> Ending:
-    """A fit that would change the inbox waits for the user's decision."""
+    """Fit a model. One that would change the inbox waits for the user's decision."""
     switch = analysis.fit_models(
         task.workspace, farm, **request, force=task.force, progress=task.progress
     )

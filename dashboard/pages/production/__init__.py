@@ -8,22 +8,24 @@ from analytics.errors import NotFoundError
 from analytics.farm import Period
 from analytics.production.jobs.counting import NoPowerError
 from dashboard.callbacks import Callbacks
-from dashboard.components.blocks import download, empty, heading, stack, tabs
+from dashboard.components.blocks import download, empty, heading, stack
+from dashboard.components.pickers import Tab, page_tabs
 from dashboard.pages.page import Page
 from dashboard.pages.production import commentary, losses, performance, report, stops
 from dashboard.view import View, period_query
 from dashboard.words import period_words
 
 TABS = {
-    "losses": ("Energy and losses", losses),
-    "curves": ("Power curves", performance),
-    "stops": ("Stops", stops),
-    "report": ("Owner's report", commentary),
+    "losses": Tab("Energy and losses", losses.draw),
+    "curves": Tab("Power curves", performance.draw),
+    "stops": Tab("Stops", stops.draw),
+    "report": Tab("Owner's report", commentary.draw),
 }
 
 
 def draw(view: View) -> Any:
-    if (tab := view.query.get("tab", "losses")) not in TABS:
+    tab = view.query.get("tab", "losses")
+    if tab not in TABS:
         raise NotFoundError(f"This page has no tab {tab!r}. Choose one of: {', '.join(TABS)}.")
     days = view.week or view.period
     files = [
@@ -31,14 +33,16 @@ def draw(view: View) -> Any:
         for label, table in (("Daily production", "production"), ("All stops", "stops"))
     ]
     try:
-        content = [*[_scope(view, days)] * (tab != "report"), *TABS[tab][1].draw(view)]
+        content = TABS[tab].draw(view)
+        if tab != "report":  # which has a period of its own, and is of the whole farm
+            content.insert(0, _scope(view, days))
     except NoPowerError as error:
         there = html.A("Open the Data page", href=view.link("data"), className="btn btn-primary")
         content = [empty("No energy to show", str(error), there)]
         files = []
     return stack(
         heading("Production", view.farm, "Energy made and lost, where, and why.", *files),
-        tabs((title, view.url(tab=name), name == tab) for name, (title, _) in TABS.items()),
+        page_tabs(view, TABS, tab),
         *content,
     )
 

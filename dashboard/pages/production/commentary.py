@@ -34,27 +34,17 @@ def draw(view: View) -> list[Any]:
         period, choice = view.period, None
     else:
         period = report_period(known, span, view.query.get("ending") or view.today)
-        days = sorted({period.last, view.today, *endings(known, span)}, reverse=True)
-        options = [
-            (
-                period_words(report_period(known, span, day)),
-                view.url(ending=day),
-                day == period.last,
-            )
-            for day in days
-        ]
-        choice = menu(span.title(), period_words(period), options)
+        choice = _period_menu(view, span, period)
     titles = {name: name.title() for name in SPANS} | {CHOSEN: "The chosen period"}
-    spans = tabs((t, view.url(span=n, ending=None), n == span) for n, t in titles.items())
+    spans = tabs(
+        (title, view.url(span=name, ending=None), name == span) for name, title in titles.items()
+    )
+    _farm_picker, *model_picker = pickers(view, ["model"])
     return [
         card(
             f"Report for {period_words(period)}",
             spans,
-            row(
-                choice,
-                *pickers(view, ["model"])[1:],
-                FORM.download("Download the report", _file(view, period)),
-            ),
+            row(choice, *model_picker, FORM.download("Download the report", _file(view, period))),
             _commentary(view, period),
             hint="One file, for the whole farm, that opens without a network and prints on A4. "
             "Its first page has production, availability, the largest losses, failures, open "
@@ -62,6 +52,15 @@ def draw(view: View) -> list[Any]:
         ),
         _saved(view),
     ]
+
+
+def _period_menu(view: View, span: str, chosen: Period) -> Any:
+    """A menu of the farm's weeks or months, the latest first."""
+    known, options = view.farm.span, []
+    for day in sorted({chosen.last, view.today, *endings(known, span)}, reverse=True):
+        words = period_words(report_period(known, span, day))
+        options.append((words, view.url(ending=day), day == chosen.last))
+    return menu(span.title(), period_words(chosen), options)
 
 
 def _file(view: View, period: Period) -> str:

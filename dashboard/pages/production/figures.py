@@ -9,7 +9,7 @@ from analytics.farm.calendar import mondays
 from analytics.operation.curves import Curve
 from analytics.production.jobs.performance import Comparison
 from analytics.production.totals import LOSSES
-from dashboard.figures.heatmaps import WEEK_MS
+from dashboard.figures.heatmaps import WEEKLY_CELLS, rows_axis
 from dashboard.figures.theme import Figure, Theme, Trace, dates, figure, line, text, titled, values
 from dashboard.words import number
 
@@ -41,7 +41,7 @@ def waterfall(theme: Theme, totals: pd.Series, height: int = 290) -> Figure:
         | {"xshift": 66, "showarrow": False, "font": {"color": theme.ink}}
         for name, amount in zip(names, amounts, strict=True)
     ]
-    title = "MWh" + " (the axis does not start at 0)" * bool(low > 0)
+    title = "MWh (the axis does not start at 0)" if low > 0 else "MWh"
     return figure(
         theme,
         [bars],
@@ -55,31 +55,21 @@ def waterfall(theme: Theme, totals: pd.Series, height: int = 290) -> Figure:
 
 def weekly_losses(theme: Theme, daily: pd.DataFrame, links: Sequence[str] = ()) -> Figure:
     """Turbines by weeks of lost energy. A week without data is grey, with a cross."""
-    turbines = list(daily["turbine"].unique())
-    keys = [daily["turbine"], mondays(pd.DatetimeIndex(daily["date"]))]
-    sums = daily.groupby(keys)[[*LOSSES, "hours_recorded"]].sum()
-    parts = sums[list(LOSSES)] / 1000
-    lost = parts.sum(axis=1).where(sums["hours_recorded"] > 0)
-    most = ("Mostly " + parts.idxmax(axis=1).map(LOSSES).str.lower()).where(lost > 0, "")
-    table, words = (s.unstack().loc[turbines] for s in (lost, most.mask(lost.isna(), "No data")))
+    table, words = _by_week(daily)
+    turbines = table.index
     rows, weeks = [text(name) for name in turbines], pd.DatetimeIndex(table.columns)
     row_height = max(int(np.clip(330 // len(rows), 11, 30)), 90 // len(rows))
-    shades = len(theme.heat) - 1
     cells = {
         "type": "heatmap",
         "x": dates(weeks),
         "y": rows,
         "z": values(table, 2),
         "customdata": words.to_numpy().tolist(),
-        "xperiod": WEEK_MS,
-        "xperiod0": "2024-01-01",  # a Monday
-        "xperiodalignment": "middle",
+        **WEEKLY_CELLS,
         "zmin": 0,
-        "zmax": float(np.fmax(lost.max(), LEAST_SCALE)),
-        "xgap": 1,
-        "ygap": 1,
+        "zmax": float(np.fmax(table.max(axis=None), LEAST_SCALE)),
         # By the square root, so that one long outage does not hide every other loss.
-        "colorscale": [[(n / shades) ** 2, color] for n, color in enumerate(theme.heat)],
+        "colorscale": [[share**2, color] for share, color in theme.heat_scale],
         "colorbar": {
             "title": {"text": "MWh lost", "side": "right"},
             "thickness": 10,
@@ -100,7 +90,6 @@ def weekly_losses(theme: Theme, daily: pd.DataFrame, links: Sequence[str] = ()) 
         "hoverinfo": "skip",
     }
     ends = dates(weeks[[0, -1]] + pd.to_timedelta([0, 7], "D"))
-    plain = {"showgrid": False, "fixedrange": True}
     return figure(
         theme,
         [cells, absent],
@@ -108,46 +97,55 @@ def weekly_losses(theme: Theme, daily: pd.DataFrame, links: Sequence[str] = ()) 
         plot_bgcolor=theme.absent,
         showlegend=bool(len(row)),
         margin={"t": 24},
-        xaxis={"type": "date", "range": ends} | plain,
-        yaxis={"type": "category", "range": [len(rows) - 0.5, -0.5], "dtick": 1}
-        | {
-            "ticklabelstandoff": 6,
-            "tickfont": {"color": theme.ink, "size": min(12, row_height - 2)},
-        }
-        | plain,
+        xaxis={"type": "date", "range": ends, "showgrid": False, "fixedrange": True},
+        yaxis=rows_axis(theme, len(rows), row_height),
         meta={"rows": rows, "links": list(links)},
     )
+
+
+def _by_week(daily: pd.DataFrame) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """The MWh lost, and words for the main cause. Both are turbines by weeks."""
+    turbines = daily["turbine"].unique()
+    weeks = mondays(pd.DatetimeIndex(daily["date"]))
+    sums = daily.groupby([daily["turbine"], weeks])[[*LOSSES, "hours_recorded"]].sum()
+    by_cause = sums[list(LOSSES)] / 1000
+    lost = by_cause.sum(axis=1).where(sums["hours_recorded"] > 0)
+    main_cause = by_cause.idxmax(axis=1).map(LOSSES).str.lower()
+    words = ("Mostly " + main_cause).where(lost > 0, "")
+    words = words.mask(lost.isna(), "No data")
+    return lost.unstack().loc[turbines], words.unstack().loc[turbines]
 
 
 def curves(theme: Theme, seen: Comparison) -> list[Figure]:
     """Power, its difference, pitch and speed; each only if the turbine has that curve."""
     kw, wind, power = seen.rated_kw, "Wind speed at 15 °C (m/s)", "Power (kW)"
-    looks = (
+    references = (
         (seen.peers, "Neighbours", theme.series[1], "dash"),
         (seen.past, "Training period", theme.series[2], "dot"),
-        (seen.now, seen.turbine, theme.accent, "solid"),
     )
+    own = (seen.now, seen.turbine, theme.accent, "solid")
 
     def traces(name: str, x_scale: float, y_scale: float) -> list[Trace]:
-        return [
-            line(
-                values(np.multiply(c.x, x_scale)), np.multiply(c.y, y_scale), words, color, 2, dash
-            )
-            for each, words, color, dash in looks
-            if getattr(seen.now, name) and (c := getattr(each, name))
-        ]
+        if not getattr(seen.now, name):
+            return []
+        lines = []
+        for source, words, color, dash in (*references, own):
+            if curve := getattr(source, name):
+                x, y = np.multiply(curve.x, x_scale), np.multiply(curve.y, y_scale)
+                lines.append(line(values(x), y, words, color, 2, dash))
+        return lines
 
-    def apart(own: Curve) -> list[Trace]:
-        x = np.array(own.x)
-        return [
-            line(values(x), (own.y - each.load(x)) * kw, f"Against {words.lower()}", color, 2, dash)
-            for each, words, color, dash in looks[:2]
-            if each.load
-        ]
+    def differences(load: Curve) -> list[Trace]:
+        x, lines = np.array(load.x), []
+        for source, words, color, dash in references:
+            if source.load:
+                more_kw = (load.y - source.load(x)) * kw
+                lines.append(line(values(x), more_kw, f"Against {words.lower()}", color, 2, dash))
+        return lines
 
     plots = (
         (traces("load", 1, kw), wind, power),
-        (apart(seen.now.load) if seen.now.load else [], wind, "Difference in power (kW)"),
+        (differences(seen.now.load) if seen.now.load else [], wind, "Difference in power (kW)"),
         (traces("pitch", kw, 1), power, "Pitch (°)"),
         (traces("speed", kw, 1), power, f"{seen.speed.title if seen.speed else ''} (rpm)"),
     )

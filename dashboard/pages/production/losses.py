@@ -8,7 +8,7 @@ from dash import html
 from analytics.errors import WindwatchError
 from analytics.farm import Period
 from analytics.production import totals
-from analytics.production.jobs import energy as production
+from analytics.production.jobs import energy
 from analytics.production.jobs.entering import save_price
 from analytics.production.price import Price
 from analytics.production.records.entered import PRICE
@@ -28,20 +28,21 @@ PRICE_FORM = Form("price")
 
 def draw(view: View) -> list[Any]:
     workspace, name, turbine = view.workspace, view.store.name, view.turbine or ""
-    days, price = view.week or view.period, production.energy_price(workspace, name)
-    whole = production.daily_production(workspace, name, "", view.period.first, view.period.last)
-    by_turbine = production.production_totals(workspace, name, days.first, days.last)
+    days, price = view.week or view.period, energy.energy_price(workspace, name)
+    whole = energy.daily_production(workspace, name, "", view.period.first, view.period.last)
+    by_turbine = energy.production_totals(workspace, name, days.first, days.last)
     sums = totals.of_farm(by_turbine.loc[[turbine]] if turbine else by_turbine)
     hours = view.farm.calendar.hours(days).sum() * (1 if turbine else len(by_turbine))
     links = [view.url(turbine=each, week=None) for each in view.farm.turbine_names]
+    unseen = blind_spot(view.farm)
     return [
-        notice(unseen, "warning") if (unseen := blind_spot(view.farm)) else None,
+        notice(unseen, "warning") if unseen else None,
         tiles(*(tile(*each) for each in words.key_figures(sums, price, hours))),
         columns(
             card(
                 "From possible to actual energy",
                 graph(waterfall(view.theme, sums), "waterfall"),
-                hint=words.source_words(production.source_shares(view.store, turbine, days)),
+                hint=words.source_words(energy.source_shares(view.store, turbine, days)),
             ),
             _turbines(view, by_turbine),
         ),
@@ -70,7 +71,7 @@ def _turbines(view: View, by_turbine: pd.DataFrame) -> Any:
 
 
 def _largest(view: View, days: Period, price: Price) -> Any:
-    losses = production.largest_losses(view.workspace, view.store.name, view.turbine or "", days)
+    losses = energy.largest_losses(view.workspace, view.store.name, view.turbine or "", days)
     rows = [words.loss_cells(loss, price) for loss in losses[:MOST_LOSSES]]
     rest = sum(loss.kwh for loss in losses[MOST_LOSSES:])
     return card(

@@ -28,16 +28,19 @@ def _curves(view: View, days: Period) -> Any:
     order = sums.sort_values(["lost_performance_kwh", "hours_recorded"], ascending=False)
     seen = compare_curves(view.store, view.turbine or order.index[0], days)
     plots = [graph(each) for each in curves(view.theme, seen)]
-    against = f"its nearest peers ({listed(seen.neighbours)}) and " * bool(seen.neighbours)
+    against = f"its nearest peers ({listed(seen.neighbours)}) and " if seen.neighbours else ""
+    hint = (
+        f"Normal operation from {period_words(seen.period)}, by the method of bins, against "
+        f"{against}its own training period ({period_words(seen.training)})."
+    )
+    if not view.turbine:
+        hint += " Choose a turbine to see its curves."
     none = "No curve can be drawn. It takes a wind speed signal, and some hours of production."
     return card(
         f"Power, pitch and speed curves of {seen.turbine}",
         *(columns(*plots[n : n + 2]) for n in range(0, len(plots), 2)),
         None if plots else notice(none),
-        hint=f"Normal operation from {period_words(seen.period)}, by the method of bins, against "
-        f"{against}its own training period ({period_words(seen.training)})."
-        + " Choose a turbine to see its curves."
-        * (not view.turbine),
+        hint=hint,
     )
 
 
@@ -58,13 +61,12 @@ def _standing(view: View, days: Period) -> Any:
     findings = [f"{each.turbine}: {words}" for each in found for words in each.findings]
     head = ["Turbine", "Wind speed at equal power", "Energy without stops", "Nacelle direction"]
     none = f"It takes three turbines in a peer group, and {LEAST_DAYS} days of production."
+    unlisted = len(findings) - MOST_FINDINGS
     return columns(
         card(
             "Standing differences",
             *(notice(each, "warning") for each in findings[:MOST_FINDINGS]),
-            muted(f"{len(findings) - MOST_FINDINGS} more. Choose a turbine.")
-            if findings[MOST_FINDINGS:]
-            else None,
+            muted(f"{unlisted} more. Choose a turbine.") if unlisted > 0 else None,
             table(head, rows, (1, 2, 3)) if rows else notice(none),
             hint=f"Against the median of the peers, {period_words(days)}. A difference that was "
             "always there opens no alert. Energy also differs with a turbine's position.",

@@ -50,7 +50,10 @@ def farm_report(seen: Review) -> str:
         *(_evidence(results.farm, alert) for alert in in_groups(_listed(seen)[:MOST_PLOTS])),
     ]
     if seen.watch_list:
-        rows = [(e.turbine, e.sentence + " Accepted." * e.accepted) for e in seen.watch_list]
+        rows = [
+            (entry.turbine, f"{entry.sentence} Accepted." if entry.accepted else entry.sentence)
+            for entry in seen.watch_list
+        ]
         sections.append(Section("Watch list in full", table=[("Turbine", "Finding"), *rows]))
     if seen.events:
         log = [
@@ -64,7 +67,7 @@ def farm_report(seen: Review) -> str:
 
 
 def file_name(seen: Review) -> str:
-    """Safe on any system, whatever the farm is called."""
+    """Name the report's file so that it is safe on any system, whatever the farm is called."""
     farm = "".join(c if c.isalnum() or c in "-_" else "_" for c in seen.results.farm.name)
     return f"{farm}-{seen.span}-{seen.period.last}"
 
@@ -129,33 +132,40 @@ def _alerts(seen: Review) -> Section:
         "Owner",
         "Work order",
     )
-    rows = [
-        (
-            *(alert.id or "", alert.severity.name.title()),
-            alert.place if alert is group.cause else f"Same cause: {alert.place}",
-            " ".join(size_words(alert)).strip(),
-            *(degrees(alert.evidence.actual, 0), day_in_words(alert.opened)),
-            *(alert.state.capitalize(), alert.owner, alert.work_order),
-        )
-        for group in grouped(alerts)
-        for alert in group.alerts
-    ]
+    rows = [_alert_row(alert, group) for group in grouped(alerts) for alert in group.alerts]
     notes = [f"{a.place}. {a.aftermath.sentence}" for a in alerts if a.aftermath]
     if seen.period.last < seen.results.farm.span.last:
         notes.insert(0, "Owner, work order and acknowledgement are today's.")
     return Section("Alerts", notes, table=[head, *rows])
 
 
+def _alert_row(alert: Alert, group: Group) -> tuple[object, ...]:
+    return (
+        alert.id or "",
+        alert.severity.name.title(),
+        alert.place if alert is group.cause else f"Same cause: {alert.place}",
+        " ".join(size_words(alert)).strip(),
+        degrees(alert.evidence.actual, 0),
+        day_in_words(alert.opened),
+        alert.state.capitalize(),
+        alert.owner,
+        alert.work_order,
+    )
+
+
 def _evidence(farm: Farm, alert: Alert) -> Section:
     failed = ", ".join(day_in_words(farm.day_of(event)) for event in earlier_failures(farm, alert))
-    words = alert.summary, alert.reading, failed and f"This component failed before: {failed}."
-    trace, unit = alert.evidence.trace, alert.evidence.quantity.unit
+    sentences = [alert.summary, alert.reading]
+    if failed:
+        sentences.append(f"This component failed before: {failed}.")
+    plots = []
+    if trace := alert.evidence.trace:
+        unit = alert.evidence.quantity.unit
+        plots.append(_fixed(evidence_plot(LIGHT, trace, unit, height=170, size=alert.kind.size)))
     return Section(
         f"Alert {alert.id}: {alert.place}" if alert.id else alert.place,
-        [" ".join(filter(None, words)), f"Check first: {'. '.join(alert.checks)}."],
-        [_fixed(evidence_plot(LIGHT, trace, unit, height=170, size=alert.kind.size))]
-        if trace
-        else [],
+        [" ".join(filter(None, sentences)), f"Check first: {'. '.join(alert.checks)}."],
+        plots,
     )
 
 
@@ -176,7 +186,7 @@ def _fixed(figure: Figure) -> Figure:
 
 
 def _asked(view: View) -> Review:
-    """A `period`, as the pages carry it, stands in for the dates that are not given."""
+    """Make the review that the URL asks for. Its `period` stands in for dates that it lacks."""
     asked = view.query
     starting, ending = asked.get("starting"), asked.get("ending")
     if "period" in asked:
@@ -187,11 +197,12 @@ def _asked(view: View) -> Review:
 
 
 def first_page(seen: Review) -> list[Section]:
-    energy = seen.energy
+    """Sum up all that the farm's owner needs to read."""
+    energy = seen.energy  # or the reason why there is none
     sections = [
         Section("", [energy]) if isinstance(energy, str) else _key_figures(seen, energy),
         _commentary(seen),
-        *([] if isinstance(energy, str) else [largest_losses(energy, MOST_ROWS)]),
+        None if isinstance(energy, str) else largest_losses(energy, MOST_ROWS),
         _open_alerts(seen),
         _failures(seen),
         _watch_list(seen),
@@ -212,7 +223,8 @@ def _key_figures(seen: Review, energy: Energy) -> Section:
     sums = totals.of_farm(energy.turbines)
     hours = seen.hours * len(energy.turbines)
     lost = sums[list(totals.LOSSES)].sort_values(ascending=False)
-    kinds = [f"{totals.LOSSES[k].lower()} {energy_words(v)}" for k, v in lost.items() if v >= 50]
+    lost = lost[lost >= 50]  # kWh; less would read "0.0 MWh"
+    kinds = [f"{totals.LOSSES[kind].lower()} {energy_words(kwh)}" for kind, kwh in lost.items()]
     said = [f"Lost energy: {', '.join(kinds)}."] if kinds else []
     if kinds and len(energy.turbines) > 1:
         name = energy.turbines["lost_kwh"].idxmax()
@@ -231,7 +243,7 @@ def _key_figures(seen: Review, energy: Energy) -> Section:
 def _commentary(seen: Review) -> Section | None:
     if not (saved := seen.commentary):
         return None
-    by = f" by {saved.author}" * (saved.author != LOCAL.actor)
+    by = f" by {saved.author}" if saved.author != LOCAL.actor else ""
     return Section("Commentary", [saved.text], note=f"Written{by} on {day_in_words(saved.day)}.")
 
 
@@ -273,15 +285,12 @@ def _failures(seen: Review) -> Section:
 
 def _watch_list(seen: Review) -> Section:
     farm = seen.results.farm
-    rows = [
-        (
-            e.turbine,
-            farm.signal(e.signal).title + " (spread)" * (e.kind == "spread"),
-            degrees(e.size, sign=True),
-        )
-        for e in seen.watch_list
-        if not e.accepted
-    ]
+    rows = []
+    for entry in seen.watch_list:
+        if not entry.accepted:
+            title = farm.signal(entry.signal).title
+            sensor = f"{title} (spread)" if entry.kind == "spread" else title
+            rows.append((entry.turbine, sensor, degrees(entry.size, sign=True)))
     said = "" if rows else "No part that needs watching runs hotter than its peers."
     return _short("Watch list", said, ("Turbine", "Sensor", "Above its peers"), rows, half=True)
 
@@ -289,7 +298,8 @@ def _watch_list(seen: Review) -> Section:
 def _short(
     title: str, said: str, head: Sequence[str], rows: Sequence[Sequence[str]], half: bool = False
 ) -> Section:
-    more = f"{len(rows) - MOST_ROWS} more: see the later pages." * (len(rows) > MOST_ROWS)
+    """A section of the first page, with no more than its first rows."""
+    more = f"{len(rows) - MOST_ROWS} more: see the later pages." if len(rows) > MOST_ROWS else ""
     table = [head, *rows[:MOST_ROWS]] if rows else []
     return Section(title, [said], table=table, note=more, half=half)
 

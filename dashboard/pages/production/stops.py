@@ -1,5 +1,6 @@
 """Every stop, in a table that sorts and filters."""
 
+from datetime import datetime
 from typing import Any
 
 from analytics.production.jobs.energy import energy_price, farm_stops
@@ -16,24 +17,32 @@ def draw(view: View) -> list[Any]:
     stops = farm_stops(view.workspace, farm.name, view.turbine or "", days.first, days.last)
     price = energy_price(view.workspace, farm.name)
     largest = stops.nlargest(MOST_STOPS, "lost_kwh")
-    ends = (largest[at].dt.tz_convert(farm.timezone).dt.to_pydatetime() for at in ("start", "end"))
+    starts = largest["start"].dt.tz_convert(farm.timezone).dt.to_pydatetime()
+    ends = largest["end"].dt.tz_convert(farm.timezone).dt.to_pydatetime()
     rows = [
         (
             stop.turbine,
-            *(Cell(f"{t:%Y-%m-%d %H:%M}", clock_words(t)) for t in times),
+            _time_cell(start),
+            _time_cell(end),
             Cell(round(stop.hours, 2), number(stop.hours)),
             stop.cause[0].upper() + stop.cause[1:],
             Cell(round(stop.lost_kwh / 1000, 3), number(stop.lost_kwh / 1000, 2)),
             Cell(round(stop.lost_money, 2), number(stop.lost_money, 0)),
             stop.expected_from.capitalize(),
         )
-        for stop, *times in zip(largest.itertuples(), *ends, strict=True)
+        for stop, start, end in zip(largest.itertuples(), starts, ends, strict=True)
     ]
-    head = [
-        *("Turbine", "Start", "End", "Hours", "Cause", "Lost (MWh)"),
-        *(f"Value ({price.symbol})", "Expected power from"),
-    ]
-    widths = {0: 85, 1: 155, 2: 155, 3: 85, 4: 190, 5: 100, 6: 100, 7: 125}
+    columns = {  # title: minimum width in pixels
+        "Turbine": 85,
+        "Start": 155,
+        "End": 155,
+        "Hours": 85,
+        "Cause": 190,
+        "Lost (MWh)": 100,
+        f"Value ({price.symbol})": 100,
+        "Expected power from": 125,
+    }
+    head, widths = list(columns), dict(enumerate(columns.values()))
     listed = card(
         f"Stops in wind: {len(stops):,}",
         long_table("stops", head, rows, (3, 5, 6), widths) if rows else notice("There were none."),
@@ -44,3 +53,7 @@ def draw(view: View) -> list[Any]:
         "and is cut at the ends of the period. Import the status log to see more causes.",
     )
     return [listed]
+
+
+def _time_cell(local: datetime) -> Cell:
+    return Cell(f"{local:%Y-%m-%d %H:%M}", clock_words(local))

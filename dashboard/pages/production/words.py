@@ -20,9 +20,11 @@ COMPLETE = 0.95  # of the time. Some exports leave out the rows of stops
 
 
 def key_figures(totals: pd.Series, price: Price, hours: float) -> list[tuple[str, str, str]]:
-    """Label, value and detail. `hours` are those of the period, times the number of turbines."""
-    lost, stopped = totals["lost_kwh"], totals["hours_stopped_in_wind"]
-    patchy = bool(totals["hours_recorded"] < COMPLETE * hours)
+    """Give each tile's label, value and detail. `hours` is the period's, summed over turbines."""
+    lost = totals["lost_kwh"]
+    stopped = f"{number(totals['hours_stopped_in_wind'])} h stopped in wind"
+    if totals["hours_recorded"] < COMPLETE * hours:
+        stopped += ". Missing data may hide stops"
     figures = [
         (
             "Energy made",
@@ -35,11 +37,7 @@ def key_figures(totals: pd.Series, price: Price, hours: float) -> list[tuple[str
             f"Mostly {LOSSES[totals[list(LOSSES)].idxmax()].lower()}" if lost else "",
         ),
         ("Value of the loss", price.words(price.value(lost)), f"At {price}"),
-        (
-            "Time-based availability",
-            percent(totals["time_availability"], 1),
-            f"{number(stopped)} h stopped in wind" + ". Missing data may hide stops" * patchy,
-        ),
+        ("Time-based availability", percent(totals["time_availability"], 1), stopped),
         (
             "Energy-based availability",
             percent(totals["energy_availability"], 1),
@@ -51,23 +49,25 @@ def key_figures(totals: pd.Series, price: Price, hours: float) -> list[tuple[str
 
 
 def turbine_cells(totals: pd.Series) -> list[str]:
-    """Under `TURBINE_HEAD`, after the name."""
+    """A turbine's cells under `TURBINE_HEAD`, after its name."""
     return [
-        *(number(totals[name] / 1000) for name in ("energy_kwh", "lost_kwh")),
-        *(percent(totals[f"{name}_availability"], 1) for name in ("time", "energy")),
+        number(totals["energy_kwh"] / 1000),
+        number(totals["lost_kwh"] / 1000),
+        percent(totals["time_availability"], 1),
+        percent(totals["energy_availability"], 1),
         number(totals["hours_stopped_in_wind"]),
     ]
 
 
 def loss_cells(loss: Loss, price: Price) -> list[str]:
-    """Under `LOSS_HEAD`."""
+    """A loss's cells under `LOSS_HEAD`."""
     amounts = number(loss.kwh / 1000), price.words(price.value(loss.kwh))
     unbroken = (each.replace(" ", "\u00a0") for each in (_days(loss.period), loss.extent))
     return [loss.turbine or "Farm", loss.cause, *amounts, *unbroken]
 
 
 def source_words(shares: pd.Series) -> str:
-    """`shares` are those of the lost energy by the source of expected power."""
+    """Say what losses are measured against, from each source's share of the lost energy."""
     names = {
         Source.POSSIBLE_POWER: "the controller's possible power",
         Source.NEIGHBOURS: "running neighbours",
@@ -81,6 +81,13 @@ def source_words(shares: pd.Series) -> str:
 
 def _days(period: Period) -> str:
     """Such as "20 to 28 Aug 2017": what both ends share is said once."""
-    first, last = day_in_words(period.first).split(), day_in_words(period.last).split()
-    own = max((n + 1 for n in range(len(first)) if first[n] != last[n]), default=0)
-    return " ".join([*first[:own], *["to"] * bool(own), *last])
+    first, last = period.first, period.last
+    if first == last:
+        return day_in_words(last)
+    if first.year != last.year:
+        start = day_in_words(first)
+    elif first.month != last.month:
+        start = f"{first.day} {first:%b}"
+    else:
+        start = str(first.day)
+    return f"{start} to {day_in_words(last)}"

@@ -2,28 +2,26 @@
 
 from typing import Any
 
-from analytics.errors import NotFoundError
 from dashboard.callbacks import Callbacks
-from dashboard.components.blocks import heading, stack, tabs
+from dashboard.components.blocks import heading, stack
 from dashboard.components.models import model_notices
-from dashboard.components.pickers import sensor_menu
+from dashboard.components.pickers import Tab, page_tabs, sensor_menu
 from dashboard.pages.page import Page
 from dashboard.pages.thresholds import history, injection, one_signal, whole_farm
 from dashboard.view import View
 
-TABS = {"signal": ("One signal", one_signal.draw), "farm": ("Whole farm", whole_farm.draw)}
+TABS = {"signal": Tab("One signal", one_signal.draw), "farm": Tab("Whole farm", whole_farm.draw)}
 
 
 def draw(view: View) -> Any:
     tab = view.query.get("tab", "signal")
-    if tab not in TABS:
-        raise NotFoundError(f"There is no tab {tab!r}.")
+    tab_links = page_tabs(view, TABS, tab)
     menu = sensor_menu(view, view.focus[1]) if tab == "signal" else None
     return stack(
         heading("Thresholds", view.farm, "What would another threshold have done?", menu),
-        tabs((title, view.url(tab=name), name == tab) for name, (title, _) in TABS.items()),
+        tab_links,
         *model_notices(view, view.results),
-        *TABS[tab][1](view),
+        *TABS[tab].draw(view),
     )
 
 

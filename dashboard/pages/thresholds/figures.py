@@ -6,7 +6,7 @@ import pandas as pd
 from analytics.alarms.assessment import Assessment
 from analytics.farm import Period
 from dashboard.figures.theme import Figure, Theme, Trace, dates, faded, figure, line, titled, values
-from dashboard.figures.timelines import event_marks, one_legend, shaded
+from dashboard.figures.timelines import event_marks, events_of, one_legend, shaded
 from dashboard.words import score_words
 
 BINS = 40
@@ -25,27 +25,19 @@ def trace_and_distribution(
     score, threshold = bank[signal].score[turbine], results.threshold(signal)[turbine]
     shown, x = score.loc[period.days], dates(period.days)
     traces = shaded(theme, x, shown, threshold, "Indicator")
-    traces[0] |= {"showlegend": False, "line": {"width": 0}}
+    threshold_line = traces[0]  # hidden, since the handle below is drawn in its place
+    threshold_line |= {"showlegend": False, "line": {"width": 0}}
     alarms = line(x, np.full(len(x), np.nan), "In alarm", theme.danger, 6, hoverinfo="skip")
     traces.append(alarms | {"mode": "lines+markers", "marker": {"size": 6}})  # one day shows too
     low, high = np.fmin(shown.min(), reach[0]), np.fmax(shown.max(), reach[1])
     edges = np.linspace(low, high, BINS + 1)
-    learned = bank.training.covers(score.index)
+    training_days = score[bank.training.covers(score.index)]
+    other_days = shown[~bank.training.covers(shown.index)]
     traces += [
-        _histogram(score[learned], edges, "Training days", faded(theme.muted, 0.45)),
-        _histogram(
-            shown[~bank.training.covers(shown.index)],
-            edges,
-            "Other days shown",
-            faded(theme.accent, 0.5),
-        ),
+        _histogram(training_days, edges, "Training days", faded(theme.muted, 0.45)),
+        _histogram(other_days, edges, "Other days shown", faded(theme.accent, 0.5)),
     ]
-    component = results.target(signal).component
-    events = [
-        e
-        for e in results.farm.events
-        if e.concerns(turbine, component) and results.farm.calendar.holds(period, e.start)
-    ]
+    events = events_of(results.farm, turbine, results.target(signal).component, period)
     level = float(np.nan_to_num(threshold))
     handle = {
         "type": "line",

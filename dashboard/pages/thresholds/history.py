@@ -20,7 +20,7 @@ MOST_SAVES = 30
 
 
 def draw(view: View, signal: str = "") -> Any:
-    """Of one signal, or of all."""
+    """List the saves of one signal, or of all."""
     saves = [s for s in tuning.threshold_history(view.results) if signal in ("", *s.signals)]
     rows = [_line(view, save, signal) for save in saves[:MOST_SAVES]]
     head = ["When", "Who", "For", "Threshold", "Reason", "Model", "", ""]
@@ -36,9 +36,11 @@ def draw(view: View, signal: str = "") -> Any:
 
 def _line(view: View, save: tuning.Save, signal: str) -> list[Any]:
     first = save.changes[0]
-    state: Any = badge("review", "warning") if save.needs_review else badge("in force", "good")
-    if not save.in_force:
-        state = badge(f"undone by {first.undone_by}") if first.undone_by else ""
+    state: Any = ""
+    if save.in_force:
+        state = badge("review", "warning") if save.needs_review else badge("in force", "good")
+    elif first.undone_by:
+        state = badge(f"undone by {first.undone_by}")
     return [
         html.Span(time_words(first.time, view.farm.timezone), className="nowrap"),
         first.actor,
@@ -52,33 +54,41 @@ def _line(view: View, save: tuning.Save, signal: str) -> list[Any]:
 
 
 def _scope(view: View, save: tuning.Save, signal: str) -> str:
-    if save.signals[1:]:
+    """Say which turbines a save is for and, in the history of all signals, which signal."""
+    if len(save.signals) > 1:
         return f"Whole farm, {counted(len(save.signals), 'signal')}"
-    turbines, target = [each.turbine for each in save.changes], save.signals[0]
-    where = counted(len(turbines), "turbine") if turbines[1:] else turbines[0]
-    title = target_title(each) if (each := view.results.bank.targets.get(target)) else target
-    return f"{title}: " * (not signal) + ("All turbines" if "" in turbines else where)
+    turbines = [change.turbine for change in save.changes]
+    if "" in turbines:
+        where = "All turbines"
+    else:
+        where = counted(len(turbines), "turbine") if len(turbines) > 1 else turbines[0]
+    if signal:
+        return where
+    (key,) = save.signals
+    target = view.results.bank.targets.get(key)
+    return f"{target_title(target) if target else key}: {where}"
 
 
 def _values(view: View, save: tuning.Save, signal: str) -> str:
     """For each unit, the range of what was saved."""
-    results, by_unit = view.results, dict[tuple[str, str], list[ThresholdChange]]()
-    for each in save.changes:
-        if signal in ("", each.signal) and (target := results.bank.targets.get(each.signal)):
-            units = each.unit or target.quantity.unit, target.quantity.unit
-            by_unit.setdefault(units, []).append(each)
+    by_unit: dict[tuple[str, str], list[ThresholdChange]] = {}
+    for change in save.changes:
+        target = view.results.bank.targets.get(change.signal)
+        if target and signal in ("", change.signal):
+            size_unit = target.quantity.unit
+            by_unit.setdefault((change.unit or size_unit, size_unit), []).append(change)
     words = (_lines_words(lines, *units) for units, lines in by_unit.items())
     return "; ".join(dict.fromkeys(words))
 
 
 def _lines_words(lines: list[ThresholdChange], unit: str, size_unit: str) -> str:
-    """Only the parts that they set."""
+    """Describe the parts that these changes set: threshold, minimum size and minimum duration."""
     values, sizes, days = zip(*(line.setting for line in lines), strict=True)
     value = _ends(each for each in values if each is not None)
     size, duration = _ends(filter(None, sizes)), _ends(filter(None, days))
     parts, words = lines[0].parts, []
     if value:
-        partly = " where changed, else the default" * (None in values)
+        partly = " where changed, else the default" if None in values else ""
         words.append(range_words(value, unit, 2) + partly)
     elif "value" in parts:
         words.append("default")
@@ -95,11 +105,13 @@ def _lines_words(lines: list[ThresholdChange], unit: str, size_unit: str) -> str
 
 
 def _ends(values: Iterable[float]) -> list[float]:
-    ordered = sorted(values)
-    return sorted({*ordered[:1], *ordered[-1:]})
+    """The lowest and the highest value: one if they are equal, and none if there are none."""
+    distinct = sorted(set(values))
+    return distinct if len(distinct) <= 2 else [distinct[0], distinct[-1]]
 
 
 def ask_first(sent: Submitted, effect: tuning.Effect, yes: str) -> None:
+    """Ask the user to confirm a change that takes open alerts out of alarm."""
     if words := ending_words(effect):
         sent.confirm(words, yes)
 
@@ -114,7 +126,7 @@ def register(on: Callbacks) -> None:
         results = view.results
         save = tuning.find_save(results, int(sent.action))
         effect = tuning.effect_of_undoing(results, save)
-        if save.signals[1:] and view.query.get("tab") != "farm":
+        if len(save.signals) > 1 and view.query.get("tab") != "farm":
             whole = f"This save is undone for all its {len(save.signals)} signals."
             sent.confirm(f"{whole} {ending_words(effect)}".strip(), "Undo it")
         else:

@@ -46,20 +46,22 @@ def draw(view: View, sensitivity: Sensitivity | None, target: Target, turbine: s
     on_all = smallest_caught(results, sensitivity, results.farm.turbine_names)
     several = len({kind.problem for kind in smallest}) > 1
 
-    def live(speed: str, alone: bool) -> html.Span:
-        name = alone and f"smallest-{speed}"
-        return html.Span(**attributes(id=name, data_speed=speed, data_alone=alone and "true"))
+    # The browser fills the cells in, for the threshold and the turbines that are chosen.
+    def alone(speed: str) -> html.Span:
+        return html.Span(id=f"smallest-{speed}", **attributes(data_speed=speed, data_alone="true"))
 
     def cell(kind: FaultType, speed: str) -> html.Span:
-        """The browser fills it in, for the turbines chosen."""
         if kind == chosen:
-            return live(speed, alone=False)
-        one, every = (_words(each[kind][speed], kind.quantity) for each in (smallest, on_all))
+            return html.Span(**attributes(data_speed=speed))
+        one = _words(smallest[kind][speed], kind.quantity)
+        every = _words(on_all[kind][speed], kind.quantity)
         return html.Span(**attributes(data_turbine=one, data_all=every))
 
-    rows = [[f"{target_title(target)} alone", *(live(speed, alone=True) for speed in SPEEDS)]]
+    rows: list[list[Any]] = [[f"{target_title(target)} alone", *map(alone, SPEEDS)]]
     for kind in smallest:
-        name = in_words(kind.component) + f", {in_words(kind.problem).lower()}" * several
+        name = in_words(kind.component)
+        if several:
+            name += f", {in_words(kind.problem).lower()}"
         rows.append([name, *(cell(kind, speed) for speed in SPEEDS)])
     head = ["Watched by", *(f"Growing over {days} days" for days in SPEEDS.values())]
     until = day_in_words(sensitivity.data_until)
@@ -87,7 +89,8 @@ def _words(size: float | None, quantity: Quantity) -> str:
     if size is None:
         return UNTRIED
     shown = min(size, max(fault_sizes(quantity)))
-    return "Over " * math.isinf(size) + with_unit(f"{shown:g}", quantity.unit)
+    words = with_unit(f"{shown:g}", quantity.unit)
+    return f"Over {words}" if math.isinf(size) else words
 
 
 @cached(

@@ -74,11 +74,13 @@ def draw(view: View) -> list[Any]:
         "injected": injection.preview(results, sensitivity, signal),
     }
     stale = tuning.turbines_to_review(results, signal)
-    review = f"Review: the saved threshold of {', '.join(stale)} was set for an earlier fit."
+    review = (
+        f"Review: the saved threshold of {', '.join(stale)} was set for an earlier fit. "
+        "It still applies; save it again to confirm it."
+    )
+    no_roc = html.P("No failure of this component has data before it.", className="waiting")
     return [
-        notice(f"{review} It still applies; save it again to confirm it.", "warning")
-        if stale
-        else None,
+        notice(review, "warning") if stale else None,
         columns(
             card(
                 f"{turbine} · {target_title(target)}",
@@ -104,11 +106,7 @@ def draw(view: View) -> list[Any]:
         columns(
             card(
                 "Where this threshold lies on the ROC curve",
-                graph(roc, "roc")
-                if roc
-                else html.P(
-                    "No failure of this component has data before it.", className="waiting"
-                ),
+                graph(roc, "roc") if roc else no_roc,
                 hint="A curve for each failure of this component; the dot follows the threshold.",
             ),
             injection.draw(view, sensitivity, target, turbine),
@@ -123,14 +121,8 @@ def _roc(view: View, rocs: list[tuple[Event, Roc]]) -> Figure | None:
     for (event, roc), color in zip(rocs, view.theme.series, strict=False):
         in_training = view.farm.calendar.holds(view.results.bank.training, event.start)
         marked = " (in training)" if in_training else ""
-        curves.append(
-            Curve(
-                f"{event.turbine}, {day_in_words(view.farm.day_of(event))}{marked}",
-                roc,
-                True,
-                color,
-            )
-        )
+        name = f"{event.turbine}, {day_in_words(view.farm.day_of(event))}{marked}"
+        curves.append(Curve(name, roc, main=True, color=color))
     return roc_curves(view.theme, curves, "tpr") if curves else None
 
 
@@ -160,7 +152,7 @@ def _choice(view: View, text: str) -> Choice:
 
 
 def _request(results: Results, signal: str, turbine: str, choice: Choice) -> tuning.Request:
-    """Only what the user has touched. With nothing touched, the saved threshold is confirmed."""
+    """Ask to save what the user has touched. With nothing touched, confirm the saved threshold."""
     saved = {t: each.value for t, each in results.settings(signal).items() if turbine in ("", t)}
     values = choice.values or saved
     moved = choice.value is not None or choice.rank is not None or values != saved
@@ -179,14 +171,14 @@ def register(on: Callbacks) -> None:
         results, signal, reason = view.results, sent.text("signal"), sent.text("reason")
         choice, shown = _choice(view, sent.text("choice")), sent.text("turbine")
         results.require_signal(signal)
-        turbine, now = "" if choice.all else shown, results.settings(signal)
+        turbine = "" if choice.all else shown
         if sent.action == "reset":
             request = tuning.signal_request(results, signal, None, turbine)
             reason = reason or "Back to the default"
         else:
             request = _request(results, signal, turbine, choice)
-        same = request[signal].settings.items() <= now.items()
-        if same and not tuning.turbines_to_review(results, signal):
+        saved_already = request[signal].settings.items() <= results.settings(signal).items()
+        if saved_already and not tuning.turbines_to_review(results, signal):
             raise WindwatchError(
                 "It is at its default already."
                 if sent.action == "reset"
@@ -197,6 +189,6 @@ def register(on: Callbacks) -> None:
         tuning.save_settings(results, request, reason, sent.edit)
         # Pinned, or the page might move on to whichever signal is now the most urgent.
         here = view.url(turbine=shown, signal=signal, scope="all" if choice.all else None)
-        applies = ", and applies to every page and export" * effect.in_use
+        applies = ", and applies to every page and export" if effect.in_use else ""
         saved = f"The threshold is saved{applies}."
         return Done(history.done_words(saved, effect), here)

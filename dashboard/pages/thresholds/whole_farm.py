@@ -89,7 +89,8 @@ def _request(view: View, typed: Mapping[str, Any]) -> dict[str, Any]:
 
 
 def _preview(view: View, tuning: FarmTuning) -> list[Any]:
-    after, changed = tuning.scores[1], [each for each in tuning.components if each.changed]
+    _before, after = tuning.scores
+    changed = [each for each in tuning.components if each.changed]
     rates = (number(scores.false_alert_rate, 2) for scores in tuning.scores)
     warned = words.change_words(map(words.warned_words, tuning.scores))
     head = ["Component", "Threshold now", "New threshold", "False alerts", words.WARNED]
@@ -120,15 +121,17 @@ def _line(view: View, each: ComponentTuning) -> list[Any]:
         return [*map(html.Div, words.threshold_lines(found))]
 
     link = view.url(tab=None, signal=None, turbine=None, component=each.component, scope="all")
-    new = [html.Strong(lines(each.thresholds[1])), muted(words.held_back_words(each.held_back))]
+    thresholds_now, thresholds_new = each.thresholds
+    scores_now, _scores_new = each.scores
+    new = [html.Strong(lines(thresholds_new)), muted(words.held_back_words(each.held_back))]
     false = (scores.false_alerts[each.component] for scores in each.scores)
     warned = words.change_words(map(words.warned_words, each.scores))
     return [
         html.A(in_words(each.component), href=link, className="to-top"),
-        lines(each.thresholds[0]),
+        lines(thresholds_now),
         new if each.changed else muted("No change"),
         words.change_words(false),
-        warned if each.scores[0].scored else muted("none logged"),
+        warned if scores_now.scored else muted("none logged"),
     ]
 
 

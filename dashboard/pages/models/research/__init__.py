@@ -1,23 +1,23 @@
-"""The Models page's Research tab."""
+"""The Models page's Research tab: the papers' studies, tried on this farm."""
 
-from collections.abc import Callable
 from typing import Any
 
 from analytics.detectors.ann_ocsvm.detector import AnnModel
 from dashboard.callbacks import Callbacks
 from dashboard.components.blocks import card, tabs
+from dashboard.components.pickers import Tab
 from dashboard.pages.models.research import classifier, neural, sampling
 from dashboard.view import View
 
-STUDIES: dict[str, tuple[str, Callable[[View], list[Any]]]] = {
-    "classifier": ("Classifier", classifier.draw),
-    "sampling": ("Sampling rate", sampling.draw),
+STUDIES = {
+    "classifier": Tab("Classifier", classifier.draw),
+    "sampling": Tab("Sampling rate", sampling.draw),
 }
 
 
 def draw(view: View) -> list[Any]:
     shown = view.query["tab"] if view.query["tab"] in STUDIES else next(iter(STUDIES))
-    options = [(title, view.url(tab=name), name == shown) for name, (title, _) in STUDIES.items()]
+    options = [(tab.title, view.url(tab=name), name == shown) for name, tab in STUDIES.items()]
     ablations = "Remaining life and its ablations", view.link("life", tab="research"), False
     return [
         card(
@@ -25,7 +25,7 @@ def draw(view: View) -> list[Any]:
             tabs([*options, ablations]),
             hint="The published methods, tried on this farm. They open no alerts.",
         ),
-        *STUDIES[shown][1](view),
+        *STUDIES[shown].draw(view),
     ]
 
 

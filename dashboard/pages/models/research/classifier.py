@@ -125,10 +125,10 @@ def _scores(view: View, classifier: Classifier, selector: str) -> Any:
         names = ("accuracy", "precision", "recall", "f1")
         return [number(confusion.scores[name], 3) if confusion else UNKNOWN for name in names]
 
-    rows = [
-        [html.A(SELECTORS[name], href=view.url(selector=name)), len(o.kept), *cells(o.confusion)]
-        for name, o in classifier.outcomes.items()
-    ]
+    rows = []
+    for name, outcome in classifier.outcomes.items():
+        link = html.A(SELECTORS[name], href=view.url(selector=name))
+        rows.append([link, len(outcome.kept), *cells(outcome.confusion)])
     rows.append(["Always the commoner class", 0, *cells(classifier.commoner_class)])
     head = ["Selector", "Signals", "Accuracy", "Precision", "Recall", "F1"]
     return card(
@@ -163,27 +163,30 @@ def _weights(view: View, classifier: Classifier, selector: str) -> Any:
         ]
     chips = ((SELECTORS[n], view.url(selector=n), n == selector) for n in classifier.outcomes)
     return card(
-        "Weights and kept signals",
-        tabs(chips),
-        *content,
-        hint="From the training part alone.",
+        "Weights and kept signals", tabs(chips), *content, hint="From the training part alone."
     )
 
 
 def _probability(view: View) -> Any:
     if (saved := read_classifier(view.store, _trial(view))) is None:
         return None
+    classifier, _ = saved
     days = classifying.fault_probabilities(view.workspace, view.farm.name, trial=_trial(view))
     names = [view.turbine] if view.turbine else list(days)[:TURBINES_SHOWN]
     every = "All" if len(days.columns) <= TURBINES_SHOWN else f"The first {TURBINES_SHOWN}"
     options = [(n or every, view.url(turbine=n), n == view.turbine) for n in (None, *days)]
+    hint = (
+        "The daily mean answer of FS_RF's GRU, new data included; labelled faults are boxed. "
+        "It has not learned from the test days."
+    )
+    if classifier.settings.balance:
+        hint += (
+            " It learned from both classes equally, so it overstates how likely a rare fault is."
+        )
     return card(
         "Probability of a fault",
-        *(graph(fault_probability(view.theme, saved[0], name, days[name])) for name in names),
-        hint="The daily mean answer of FS_RF's GRU, new data included; labelled faults are boxed. "
-        "It has not learned from the test days."
-        + " It learned from both classes equally, so it overstates how likely a rare fault is."
-        * saved[0].settings.balance,
+        *(graph(fault_probability(view.theme, classifier, name, days[name])) for name in names),
+        hint=hint,
         tools=menu("Turbine", view.turbine or every, options),
     )
 
@@ -215,7 +218,7 @@ def _form(view: View, settings: ClassifierSettings, title: str) -> Any:
 
 
 def _trained(workspace: Workspace, farm: str, settings: dict[str, object]) -> object:
-    """With the trial in use, since the job's message names it."""
+    """What a cached training depends on: its stored trial, and the one in use."""
     store = workspace.farm(farm)
     trial, saved = trial_with(store, ClassifierSettings.of(settings)), read_classifiers(store)
     return (saved[trial], trial_in_use(saved)) if trial else None

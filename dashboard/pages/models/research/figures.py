@@ -99,11 +99,11 @@ def anomalies_by_week(theme: Theme, shares: pd.Series, failed: bool) -> Figure:
 def accuracy_by_period(theme: Theme, study: SamplingStudy, measure: str, title: str) -> Figure:
     """Figure 9: `r2` or `rmse` of each part."""
     x = [seconds_words(rate.seconds) for rate in study.rates]
-    traces = [
-        line(x, [], part.title(), color, dash=dash, mode="lines+markers")
-        | {"y": values([getattr(r.accuracy.get(part), measure, np.nan) for r in study.rates], 3)}
-        for part, color, dash in zip(PARTS, theme.series, ("solid", "dash", "dot"), strict=False)
-    ]
+    traces = []
+    for part, color, dash in zip(PARTS, theme.series, ("solid", "dash", "dot"), strict=False):
+        scores = [getattr(rate.accuracy.get(part), measure, np.nan) for rate in study.rates]
+        empty = line(x, [], part.title(), color, dash=dash, mode="lines+markers")
+        traces.append(empty | {"y": values(scores, 3)})  # `line` keeps only two decimals
     xaxis = titled("Sampling period", type="category", fixedrange=True)
     yaxis = titled(title, fixedrange=True)
     return figure(theme, traces, HEIGHT, xaxis=xaxis, yaxis=yaxis, hovermode="x unified")
@@ -111,9 +111,10 @@ def accuracy_by_period(theme: Theme, study: SamplingStudy, measure: str, title: 
 
 def anomalies_by_period(theme: Theme, study: SamplingStudy) -> Figure:
     """Figure 10: sampling periods by weeks to failure."""
-    weeks = range(1 + max((week for r in study.rates for week in r.anomalies), default=0))
+    earliest = max((week for rate in study.rates for week in rate.anomalies), default=0)
+    weeks = range(earliest + 1)
     shares = [[100 * r.anomalies.get(week, np.nan) for week in weeks] for r in study.rates]
-    cells = heat_cells(theme, list(weeks), [seconds_words(r.seconds) for r in study.rates], shares)
+    cells = _heat_cells(theme, list(weeks), [seconds_words(r.seconds) for r in study.rates], shares)
     cells |= {
         "texttemplate": "%{z}",
         "xgap": 1,
@@ -130,7 +131,7 @@ def anomalies_by_period(theme: Theme, study: SamplingStudy) -> Figure:
     )
 
 
-def heat_cells(theme: Theme, x: Sequence[object], y: Sequence[str], percents: object) -> Trace:
+def _heat_cells(theme: Theme, x: Sequence[object], y: Sequence[str], percents: object) -> Trace:
     return {
         "type": "heatmap",
         "x": x,
@@ -140,7 +141,7 @@ def heat_cells(theme: Theme, x: Sequence[object], y: Sequence[str], percents: ob
         "zmax": 100,
         "ygap": 1,
         "hoverongaps": False,
-        "colorscale": [[n / (len(theme.heat) - 1), color] for n, color in enumerate(theme.heat)],
+        "colorscale": theme.heat_scale,
         "colorbar": {"thickness": 10, "outlinewidth": 0, "ticksuffix": "%", "dtick": 50, "ypad": 0},
     }
 
@@ -224,10 +225,11 @@ def signal_weights(
 
 
 def confusion_matrix(theme: Theme, confusion: Confusion) -> Figure:
-    """Shaded by the share of each true class, as one is far rarer than the other."""
+    """Plot answers against labels, shaded by the share of each label: faults are far rarer."""
     counts = [[confusion.quiet, confusion.false_alarms], [confusion.missed, confusion.caught]]
     classes = ["Healthy", "Faulty"]
-    cells = heat_cells(theme, classes, classes, [[100 * n / sum(r) for n in r] for r in counts])
+    percents = [[100 * count / sum(row) for count in row] for row in counts]
+    cells = _heat_cells(theme, classes, classes, percents)
     cells |= {
         "text": [[f"{count:,}" for count in row] for row in counts],
         "texttemplate": "%{text}<br>%{z}%",
@@ -252,21 +254,24 @@ def fault_probability(
     """One turbine's daily mean, over its labelled faults and the days that were learned from."""
     x = dates(probability.index)
     band = {"type": "rect", "yref": "paper", "y0": 0, "y1": 1, "layer": "below"}
+    fault = band | {"line": _outline(theme.warning), "fillcolor": faded(theme.warning, 0.18)}
     shapes = [
-        band
-        | {"x0": f"{each.start:%F %R}", "x1": f"{each.stop:%F %R}", "line": _outline(theme.warning)}
-        | {"fillcolor": faded(theme.warning, 0.18)}
+        fault | {"x0": f"{each.start:%F %R}", "x1": f"{each.stop:%F %R}"}
         for each in classifier.episodes
         if each.turbine == turbine
     ]
     if turbine in classifier.test_from:
         cut = f"{classifier.test_from[turbine]:%F %R}"
-        label = {"text": " Test →", "textposition": "end", "textangle": 0}
-        shapes.append(
-            band
-            | {"type": "line", "x0": cut, "x1": cut, "line": _outline(theme.ink) | {"dash": "dash"}}
-            | {"label": label | {"xanchor": "left", "yanchor": "bottom", "font": {"size": 11}}}
-        )
+        label = {
+            "text": " Test →",
+            "textposition": "end",
+            "textangle": 0,
+            "xanchor": "left",
+            "yanchor": "bottom",
+            "font": {"size": 11},
+        }
+        dashed = _outline(theme.ink) | {"dash": "dash"}
+        shapes.append(band | {"type": "line", "x0": cut, "x1": cut, "line": dashed, "label": label})
     return figure(
         theme,
         [line(x, 100 * probability, turbine, theme.accent, hovertemplate="%{x}: %{y:.0f}%")],
