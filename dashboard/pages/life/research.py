@@ -27,7 +27,7 @@ from dashboard.components.blocks import (
 )
 from dashboard.components.graphs import graph, wide_graph
 from dashboard.components.pickers import menu
-from dashboard.pages.life import research_figures as figures
+from dashboard.pages.life import figures
 from dashboard.pages.life.training import full_form, verdict_badge
 from dashboard.view import View, page_url
 from dashboard.words import UNKNOWN, number, percent, time_words
