@@ -18,12 +18,9 @@ from dashboard.figures.theme import (
     Theme,
     Trace,
     clock_times,
-    dates,
     faded,
-    figure,
     line,
     text,
-    titled,
     values,
 )
 from dashboard.figures.timelines import Panel, bands, event_marks, limit_lines, stacked, thin
@@ -81,17 +78,6 @@ def deviation_plot(
         "hoverformat": TIME_FORMAT if sampled else DAY_FORMAT,
     }
     return stacked(theme, panels, [*behind, *event_marks(theme, events, "y", farm.timezone)], xaxis)
-
-
-def differences(theme: Theme, table: pd.DataFrame, sensors: Sequence[Target]) -> Figure:
-    """Plot one sensor minus each other sensor of its component, by day."""
-    traces = [
-        line(dates(table.index), table[each.key], f"minus {each.title}", theme.series_color(n))
-        for n, each in enumerate(sensors)
-        if each.key in table
-    ]
-    axes = {"xaxis": {"type": "date"}, "yaxis": titled("Difference (°C)", fixedrange=True)}
-    return figure(theme, traces, 250, hovermode="x unified", showlegend=True, **axes)
 
 
 def _period_range(farm: Farm, period: Period) -> list[str]:

@@ -4,8 +4,7 @@ from collections.abc import Iterable
 
 import pandas as pd
 
-from analytics.farm import Event, Period
-from analytics.words import day_in_words
+from analytics.farm import Event
 from dashboard.figures.theme import (
     Figure,
     Theme,
@@ -42,30 +41,6 @@ def load_curves(
             }
             traces += [outline | band, line(x, curve["median"], name, color, 2, dash)]
     return figure(theme, traces, 250, showlegend=True, xaxis=titled(x_title), yaxis=titled(y_title))
-
-
-def against_ambient(theme: Theme, table: pd.DataFrame, recent: Period) -> Figure:
-    """A slope here points at cooling, or at weather that the model has not learned."""
-    late = recent.covers(table.index)
-    groups = (
-        ("Other days", table[~late], faded(theme.muted, 0.5), "circle-open"),
-        ("Recent days", table[late], theme.accent, "circle"),
-    )
-    traces = [
-        {
-            "type": "scatter",
-            "mode": "markers",
-            "x": values(days["ambient"], 1),
-            "y": values(days["size"]),
-            "text": [day_in_words(day) for day in days.index],
-            "name": name,
-            "marker": {"color": color, "size": 6, "symbol": symbol},
-            "hovertemplate": "%{text}<br>%{y} °C above expected at %{x} °C<extra></extra>",
-        }
-        for name, days, color, symbol in groups
-    ]
-    xaxis = titled("Outdoor temperature (°C)", zeroline=False)
-    return figure(theme, traces, 250, xaxis=xaxis, yaxis=titled("°C above expected"))
 
 
 def above_peers(theme: Theme, history: pd.DataFrame, events: Iterable[Event]) -> Figure:

@@ -3,13 +3,11 @@
 import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
-from itertools import cycle
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from analytics.alarms.assessment import Assessment
 from analytics.farm import Event, EventKind, Farm, Limits, Period, Signal
 from dashboard.figures.heatmaps import event_hover
 from dashboard.figures.theme import (
@@ -18,16 +16,14 @@ from dashboard.figures.theme import (
     Theme,
     Trace,
     clock_times,
-    dates,
     faded,
     figure,
     line,
     text,
     titled,
 )
-from dashboard.words import unit_words
 
-ROW, GAP = 70, 26  # pixels
+GAP = 26  # pixels between panels
 BUCKETS = 900
 
 
@@ -40,36 +36,6 @@ class Panel:
     traces: list[Trace]
     height: int
     yaxis: dict[str, Any] = field(default_factory=dict)
-
-
-def profiles(
-    theme: Theme, results: Assessment, turbine: str, signals: Sequence[str], period: Period
-) -> Figure:
-    """Each target's indicator, shaded above its threshold (Raymond et al. 2022, figure 3)."""
-    bank, farm, days = results.bank, results.farm, period.days
-    x = dates(days)
-    height = ROW if len(signals) > 1 else 2 * ROW
-    member_colors = theme.series[1:]  # the first is the main indicator's
-    panels = []
-    for signal in signals:
-        traces = []
-        for (member, indicator), color in zip(
-            bank.indicators[signal].items(), cycle(member_colors)
-        ):
-            if member != bank.main:
-                own_score = indicator.score.loc[days, turbine]
-                traces.append(line(x, own_score, member, color, 1, opacity=0.55))
-        score, threshold = bank[signal].score.loc[days, turbine], results.threshold(signal)[turbine]
-        name = "Mean of the members" if traces else "Indicator"
-        traces += shaded(theme, x, score, threshold, name)
-        if (alarm := results.alarms(signal).loc[days, turbine]).any():
-            at_threshold = np.where(alarm, threshold, np.nan)
-            traces.append(line(x, at_threshold, "In alarm", theme.danger, 4, hoverinfo="skip"))
-        unit = unit_words(results.score_unit(signal)) or "Score"
-        panels.append(Panel(results.target(signal).title, unit, traces, height))
-    events = events_of(farm, turbine, results.target(signals[0]).component, period)
-    xaxis = {"range": [str(period.first), str(period.day_after)]}
-    return stacked(theme, panels, event_marks(theme, events, "y", farm.timezone), xaxis)
 
 
 def shaded(

@@ -7,7 +7,8 @@ from plotly.graph_objects import Figure
 
 from dashboard.figures.heatmaps import farm_heatmap
 from dashboard.figures.theme import DARK, LIGHT
-from dashboard.figures.timelines import profiles, thin
+from dashboard.figures.timelines import thin
+from dashboard.pages.turbine.figures import profiles
 from dashboard.view import View, page_url
 from tests.frames import assessment_of, days, event, hot_on
 

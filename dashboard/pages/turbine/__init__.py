@@ -24,11 +24,11 @@ from dashboard.components.models import (
     worth_listing,
 )
 from dashboard.components.pickers import menu
-from dashboard.figures import timelines
 from dashboard.figures.heatmaps import components_heatmap
 from dashboard.pages.explore.controls import series_query
 from dashboard.pages.page import Page
 from dashboard.pages.turbine import evidence
+from dashboard.pages.turbine.figures import profiles
 from dashboard.pages.turbine.verdict import verdict
 from dashboard.view import View, period_query
 from dashboard.words import component_words, target_title
@@ -134,7 +134,7 @@ def _indicators(view: View) -> Any:
     (turbine, signal), results = view.focus, view.results
     target = results.target(signal)
     keys = results.target_keys(target.component, target.problem)
-    figure = timelines.profiles(view.theme, results, turbine, keys, view.until_today)
+    figure = profiles(view.theme, results, turbine, keys, view.until_today)
     return card("Indicators against their thresholds", graph(figure, "profiles"))
 
 

@@ -11,9 +11,10 @@ from dashboard.callbacks import Callbacks
 from dashboard.components.blocks import card, columns
 from dashboard.components.graphs import graph, on_zoom, zoomable_graph
 from dashboard.components.limits import against_limits, limit_evidence, limits_form, peer_evidence
-from dashboard.figures.deviation import deviation_plot, differences
-from dashboard.figures.load import against_ambient, load_curves
+from dashboard.figures.deviation import deviation_plot
+from dashboard.figures.load import load_curves
 from dashboard.figures.theme import Figure
+from dashboard.pages.turbine.figures import against_ambient, differences
 from dashboard.view import View
 from dashboard.words import degrees, model_in_words, period_words, target_title
 
