@@ -21,7 +21,7 @@ import numpy as np
 import pandas as pd
 
 from analytics.alarms.assessment import Assessment
-from analytics.alarms.jobs.attribution import attribution
+from analytics.alarms.jobs.neural import attribution
 from analytics.alarms.periods import CLEAR_DAYS
 from analytics.detectors.autoencoder.attribution import ERROR, KEY
 from analytics.detectors.autoencoder.detector import Autoencoder, AutoencoderModel

@@ -18,7 +18,7 @@ import pandas as pd
 from threadpoolctl import threadpool_limits
 
 from analytics.alarms.assessment import worst
-from analytics.alarms.episodes import episodes
+from analytics.alarms.periods import episodes
 from analytics.alarms.rule import raise_alarms
 from analytics.alarms.windows import explained
 from analytics.detectors.bank import IndicatorBank

@@ -1,6 +1,6 @@
 """The public names, which `import windwatch` gives."""
 
-from analytics.alarms.jobs.investigation import save_limits
+from analytics.alarms.jobs.limits import save_limits
 from analytics.alarms.jobs.results import load_results
 from analytics.alerts.alert import Resolution
 from analytics.alerts.jobs.account import farm_account

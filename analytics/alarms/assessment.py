@@ -9,7 +9,6 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from analytics.alarms.rates import weekly_rate
 from analytics.alarms.rule import Minimum, raise_alarms
 from analytics.alarms.thresholds import Setting, ThresholdChange, effective, in_force
 from analytics.detectors.autoencoder.attribution import shares
@@ -232,3 +231,16 @@ class Assessment:
 def worst(frames: Iterable[pd.DataFrame]) -> pd.DataFrame:
     """Cell by cell, the largest value of any frame that has one."""
     return reduce(np.fmax, frames)
+
+
+def weekly_rate(share: pd.DataFrame, weight: pd.DataFrame) -> pd.DataFrame:
+    """Each week's weighted mean of a daily share. Without data it is NaN, which is no good news."""
+    starts, weeks = weeks_in(share.index)
+    shares, weights = share.to_numpy(), weight.to_numpy()
+    if shares.dtype == weights.dtype == bool:
+        above, kind = shares & weights, "uint8"
+    else:
+        known, kind = ~np.isnan(shares + weights), "float64"
+        above, weights = np.where(known, shares * weights, 0), np.where(known, weights, 0)
+    above, total = (np.add.reduceat(each, starts, dtype=kind) for each in (above, weights))
+    return pd.DataFrame(above / np.where(total > 0, total, np.nan), weeks, share.columns)

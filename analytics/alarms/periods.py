@@ -7,12 +7,15 @@ from dataclasses import dataclass, replace
 from datetime import date
 
 import numpy as np
+import pandas as pd
 
 from analytics.alarms.assessment import Assessment, Place
 from analytics.detectors.renewals import acceptances, renewals
-from analytics.farm import Calendar, Event
+from analytics.farm import DAY, Calendar, Event, Period
 
 CLEAR_DAYS = 7  # evaluated, at full load and out of alarm, before an alarm period is over
+
+EPISODE_GAP = 7 * DAY  # alarm days no further apart than this are one episode
 
 
 @dataclass(frozen=True)
@@ -150,3 +153,9 @@ def daily_flags(assessment: Assessment, key: str) -> tuple[np.ndarray, ...]:
     if minimum := assessment.minimum(key):
         above &= ~minimum.missed()
     return alarm, alarm & (above | may_clear), may_clear
+
+
+def episodes(alarm: pd.Series) -> list[Period]:
+    days = alarm.index.to_numpy("datetime64[D]")[alarm.to_numpy(bool)]
+    runs = np.split(days, np.flatnonzero(np.diff(days) > EPISODE_GAP.to_timedelta64()) + 1)
+    return [Period(run[0].item(), run[-1].item()) for run in runs if len(run)]

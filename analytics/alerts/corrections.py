@@ -4,7 +4,7 @@ Each gets the evidence and the days that it would have had without it. All that 
 and so does their decision to end an alert.
 """
 
-from collections.abc import Sequence
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass
 from datetime import date
 from functools import cached_property
@@ -15,6 +15,7 @@ from analytics.alarms.periods import AlarmPeriod
 from analytics.alerts.alert import Alert, Evidence, Note, Resolution, Update, resolution_of
 from analytics.alerts.evidence import EvidenceReader
 from analytics.alerts.severity import Severity
+from analytics.farm import in_words
 
 SMALL_CHANGE = 0.25  # of a medium size. Late rows of a peer may change a size by this much
 _UNDONE = "The data or the threshold that raised this alert was undone or corrected."
@@ -121,3 +122,38 @@ def _begun(alert: Alert, opened: date, evidence: Evidence) -> Alert:
         evidence=evidence,
         aftermath=None,
     )
+
+
+def follow_sensors(reader: EvidenceReader, alerts: Collection[Alert]) -> Iterator[Update]:
+    """Every alert, at the place where it now belongs. One that belongs nowhere is closed."""
+    results = reader.assessment
+    taken = {alert.where: alert.id for alert in alerts if alert.active}
+    for alert in alerts:
+        target = results.bank.targets.get(alert.evidence.signal)
+        component = target.component if target else alert.component
+        place = alert.where._replace(component=component)
+        history, title = reader.histories.get(place), alert.evidence.title or alert.evidence.signal
+        if history is None or not (target or history.alarm[-1]):
+            cause = "The active model does not watch this signal"
+            if alert.turbine not in results.farm.turbine_names:
+                cause = "The farm no longer has this turbine"
+            yield _closed(reader, alert, f"{cause}: {title}. The problem may still be there.")
+        elif place == alert.where:
+            yield Update(alert)
+        elif alert.active and place in taken:
+            words = f"{title} now belongs to {in_words(component)}, which has alert {taken[place]}."
+            yield _closed(reader, alert, words)
+        else:
+            if alert.active:
+                taken[place] = alert.id
+            words = (
+                f"{title} now belongs to {in_words(component)}, not {in_words(alert.component)}."
+            )
+            yield Update(alert.with_(component=component), (Note("moved", words),))
+
+
+def _closed(reader: EvidenceReader, alert: Alert, reason: str) -> Update:
+    if not alert.active:
+        return Update(alert)
+    ended = alert.ended(reader.assessment.farm.span.last, Resolution.NOT_WATCHED)
+    return Update(ended, (Note("resolved", reason),))

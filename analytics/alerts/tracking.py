@@ -18,10 +18,9 @@ from analytics.alerts.alert import (
     Update,
     resolution_of,
 )
-from analytics.alerts.corrections import Corrections
+from analytics.alerts.corrections import Corrections, follow_sensors
 from analytics.alerts.evidence import EvidenceReader
 from analytics.alerts.problems.registry import problem_type
-from analytics.alerts.relocation import follow_sensors
 from analytics.alerts.repairs import check_repair
 from analytics.words import day_in_words
 

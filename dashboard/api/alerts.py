@@ -17,10 +17,9 @@ from analytics.alerts.jobs.triage import (
     Change,
     update_alert,
 )
-from analytics.alerts.records.alerts import read_history
+from analytics.alerts.records import read_history
 from analytics.alerts.severity import severity_named
-from analytics.planning.jobs.inbox import ORDERS, load_inbox
-from analytics.planning.jobs.table import as_records
+from analytics.planning.jobs.inbox import ORDERS, as_records, load_inbox
 from analytics.planning.jobs.waiting import Appraiser
 from analytics.problems import Problem
 from analytics.store.farms import Edit

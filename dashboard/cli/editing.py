@@ -64,7 +64,7 @@ def limit(
     workspace: WorkspaceFolder = None,
 ) -> None:
     """Set a temperature's warning and trip limits, and list the limits."""
-    from analytics.alarms.jobs import investigation
+    from analytics.alarms.jobs.limits import UnlikelyLimitError, limit_doubts, save_limits
     from analytics.farm import Limits
     from analytics.store.records.description import load_farm
     from dashboard.words import UNCHANGED
@@ -79,10 +79,8 @@ def limit(
         old = described.type_limits.get((turbine_type, signal), general)
         new = {signal: (_degrees(warning, old.warning), _degrees(trip, old.trip))}
         try:
-            saved = investigation.save_limits(
-                opened, farm, new, turbine_type=turbine_type, check=not force
-            )
-        except investigation.UnlikelyLimitError as error:
+            saved = save_limits(opened, farm, new, turbine_type=turbine_type, check=not force)
+        except UnlikelyLimitError as error:
             raise WindwatchError(f"{error} If it is right, add --force.") from None
         say("Saved." if saved else UNCHANGED)
         described = load_farm(opened.farm(farm))
@@ -97,7 +95,7 @@ def limit(
                 low, high = ("none" if each is None else f"{each:g} °C" for each in limits)
                 print(f"{sensor.name}, {where}: warning {low}, trip {high}")
     if signal is None:
-        for doubt in investigation.limit_doubts(opened.farm(farm)):
+        for doubt in limit_doubts(opened.farm(farm)):
             say(doubt)
 
 

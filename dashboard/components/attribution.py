@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
-from analytics.alarms.jobs.attribution import attribution
+from analytics.alarms.jobs.neural import attribution
 from analytics.alarms.jobs.results import current_fits, load_results
 from analytics.alerts.alert import Evidence
 from analytics.alerts.problems.anomaly import error_in_words

@@ -7,7 +7,7 @@ from typing import Any
 from dash import html
 
 from analytics.alarms.jobs import investigation
-from analytics.alarms.jobs.investigation import (
+from analytics.alarms.jobs.limits import (
     UnlikelyLimitError,
     limits_type,
     save_limits,

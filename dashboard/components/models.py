@@ -6,7 +6,7 @@ from typing import Any
 from dash import html
 
 from analytics.alarms.jobs.results import Results, active_fits
-from analytics.alarms.worst_weeks import ModelTarget, targets_of
+from analytics.alarms.overview import ModelTarget, targets_of
 from analytics.alerts.problems.registry import problem_type
 from analytics.detectors.registry import DETECTORS, default_detectors
 from analytics.farm import Period

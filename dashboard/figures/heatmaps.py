@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from analytics.alarms.assessment import Assessment
-from analytics.alarms.worst_weeks import ModelTarget, WorstWeeks
+from analytics.alarms.overview import ModelTarget, WorstWeeks
 from analytics.farm import DAY, WHOLE_TURBINE, Calendar, Event, Farm, Period, in_words
 from analytics.operation.survey import DayState
 from analytics.words import day_in_words

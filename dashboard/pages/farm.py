@@ -5,8 +5,7 @@ from typing import Any
 from dash import html
 
 from analytics.alarms.jobs.results import Results
-from analytics.alarms.overview import unseen
-from analytics.alarms.worst_weeks import targets_of
+from analytics.alarms.overview import targets_of, unseen
 from analytics.detectors.registry import default_detectors
 from analytics.errors import NotFoundError
 from analytics.fitting.jobs.analysis import skipped

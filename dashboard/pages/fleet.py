@@ -9,7 +9,7 @@ from dash import html
 from flask import Response
 
 from analytics.alerts.alert import Alert, Status
-from analytics.alerts.records.alerts import latest_entry
+from analytics.alerts.records import latest_entry
 from analytics.alerts.severity import Severity
 from analytics.monitoring.jobs.demo import make_demo
 from analytics.planning.jobs.inbox import Inbox, load_inbox

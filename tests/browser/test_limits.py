@@ -1,6 +1,6 @@
 from playwright.sync_api import expect
 
-from analytics.alarms.jobs.investigation import save_limits
+from analytics.alarms.jobs.limits import save_limits
 from analytics.store.records.description import load_farm
 from dashboard.pages.limits import sensors
 from tests.farms import OIL

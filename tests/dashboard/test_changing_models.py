@@ -6,7 +6,7 @@ import pytest
 
 import windwatch as ww
 from analytics.alerts.alert import Status
-from analytics.alerts.records.alerts import read_history
+from analytics.alerts.records import read_history
 from analytics.fitting.jobs.analysis import choice_of
 from analytics.progress import silent
 from analytics.store.farms import LOCAL

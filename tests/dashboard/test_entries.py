@@ -12,10 +12,10 @@ from typer.testing import CliRunner
 
 import windwatch as ww
 from analytics.alerts.jobs import watch_list
-from analytics.alerts.records import acceptances
+from analytics.alerts.records import write_acceptance
 from analytics.alerts.watch.entries import Acceptance
 from analytics.evaluation.records import studies
-from analytics.planning.records.costs import read_costs, write_costs
+from analytics.planning.records import read_costs, write_costs
 from analytics.production.records.entered import read_commentaries
 from analytics.simulation import KESTREL, Scenario, signals, simulate
 from analytics.store.farms import LOCAL
@@ -191,7 +191,7 @@ def test_only_an_acceptance_is_withdrawn_and_no_earlier_one_takes_its_place(hill
 
     for day in (today - timedelta(1), today):
         given = Acceptance(*place, day, entry.size, "Known", "Ada")
-        acceptances.write_acceptance(results.store, given, LOCAL)
+        write_acceptance(results.store, given, LOCAL)
     assert "The acceptance is withdrawn" in command(hill, withdraw)
     assert not any(each.accepted for each in watch_list.watch_list(results, today))
 

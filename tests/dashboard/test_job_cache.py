@@ -5,7 +5,7 @@ import shutil
 import pytest
 
 from analytics.fitting.jobs.analysis import exclude
-from analytics.planning.records.costs import write_costs
+from analytics.planning.records import write_costs
 from analytics.store.derived import version
 from analytics.store.farms import LOCAL
 from dashboard.job_cache import cache_entry, cached

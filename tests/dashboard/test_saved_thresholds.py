@@ -8,7 +8,7 @@ import pandas as pd
 import pytest
 
 import windwatch as ww
-from analytics.alarms.records.thresholds import topic
+from analytics.alarms.records import topic
 from analytics.alarms.thresholds import Setting
 from analytics.evaluation.jobs.tuning import threshold_history
 from tests.dashboard.pressing import press

@@ -5,7 +5,7 @@ from pandas.testing import assert_frame_equal
 from typer.testing import CliRunner
 
 import windwatch as ww
-from analytics.alarms.records.thresholds import topic
+from analytics.alarms.records import topic
 from analytics.errors import ConflictError
 from analytics.store.farms import Edit
 from dashboard.app import create_app

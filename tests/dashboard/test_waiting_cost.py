@@ -9,7 +9,7 @@ import pytest
 import windwatch as ww
 from analytics.alerts.alert import Entry, Trace
 from analytics.monitoring.messages import news_message
-from analytics.planning.jobs import alert_losses
+from analytics.planning.jobs import waiting
 from analytics.planning.jobs.waiting import Appraiser
 from analytics.reports.jobs.alert_context import whole_course
 from analytics.simulation import KESTREL, Scenario, signals, simulate
@@ -36,21 +36,21 @@ def stopped(tmp_path_factory):
 def test_every_face_gives_the_same_figures(stopped):
     workspace, missed = stopped
     (alert,) = (a for a in ww.farm_alerts(workspace, "moor") if a.problem == "standstill")
-    waiting, client = ww.waiting_cost(workspace, alert), create_app(workspace).server.test_client()
-    assert waiting.week_kwh == pytest.approx(missed.sum(), rel=0.15)
-    assert waiting.at_stake == pytest.approx(4 * waiting.week_kwh * 80 / 1000)
+    cost, client = ww.waiting_cost(workspace, alert), create_app(workspace).server.test_client()
+    assert cost.week_kwh == pytest.approx(missed.sum(), rel=0.15)
+    assert cost.at_stake == pytest.approx(4 * cost.week_kwh * 80 / 1000)
 
     row = ww.export(workspace, "moor", "alerts").set_index("id").loc[alert.id]
     first = client.get("/api/v1/alerts?sort=loss").json["items"][0]
     assert (first["id"], first["inspection_cost"]) == (alert.id, 700)
-    for name, value in waiting.fields.items():
+    for name, value in cost.fields.items():
         assert first[name] == value and (value is None or row[name] == value)
 
     news = [(alert, Entry(0, alert.id, None, "", "opened", ""))]
     message = news_message("moor", news, [alert], Appraiser(workspace))[1]
     sheet = html.unescape(client.get(f"/alerts/{alert.id}/job-sheet.html").text)
     for text in (message, sheet):
-        assert waiting.loss_sentence in text and "An inspection costs €700." in text
+        assert cost.loss_sentence in text and "An inspection costs €700." in text
 
 
 def test_a_stored_loss_equals_a_fresh_one_and_follows_its_alert(stopped, tmp_path, monkeypatch):
@@ -59,13 +59,13 @@ def test_a_stored_loss_equals_a_fresh_one_and_follows_its_alert(stopped, tmp_pat
     ended = alert.ended(date(2024, 3, 28), None)
 
     def loss(alert):
-        (found,) = alert_losses.turbine_losses(workspace, "moor", [alert], date(2024, 3, 30))
+        (found,) = waiting.turbine_losses(workspace, "moor", [alert], date(2024, 3, 30))
         return found, found.days.to_dict()
 
     fresh = loss(alert), loss(ended)
-    alert_losses.prepare_losses(workspace, "moor", [alert], date(2024, 3, 30))
+    waiting.prepare_losses(workspace, "moor", [alert], date(2024, 3, 30))
     assert loss(ended) == fresh[1] != fresh[0]
-    monkeypatch.delattr(alert_losses, "share_out")
+    monkeypatch.delattr(waiting, "share_out")
     assert loss(alert) == fresh[0]
 
 

@@ -8,7 +8,7 @@ from pathlib import Path
 import pandas as pd
 
 from analytics.alarms.assessment import Assessment
-from analytics.alarms.records.thresholds import read_history
+from analytics.alarms.records import read_history
 from analytics.alarms.thresholds import ThresholdChange
 from analytics.base import Executor
 from analytics.detectors.bank import IndicatorBank

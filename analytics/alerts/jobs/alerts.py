@@ -8,11 +8,11 @@ from typing import NamedTuple
 from analytics.alarms.assessment import Place
 from analytics.alarms.jobs.results import Results, active_fits, load_results
 from analytics.alarms.sizes import TREND_DAYS, Deviation
+from analytics.alerts import records
 from analytics.alerts.alert import Alert, Update
 from analytics.alerts.evidence import EvidenceReader, Temperature
 from analytics.alerts.jobs.watch_list import watch_list
 from analytics.alerts.problems.registry import problem_type
-from analytics.alerts.records import alerts as stored
 from analytics.alerts.silence import farm_silent, sensors_lost, track_silences, turbines_behind
 from analytics.alerts.tracking import track
 from analytics.farm import Period, labelled_day
@@ -31,10 +31,10 @@ def sync_alerts(workspace: Workspace, farm: str, now: datetime | None = None) ->
         sync, updates = _prepared.find(store, due=due) or due.work_out()
         with store.database.transaction() as connection:
             # Otherwise a person or another process has written meanwhile: look again.
-            if (stored.read_sync(store), stored.stamp(store)) == due.before:
+            if (records.read_sync(store), records.stamp(store)) == due.before:
                 for update in updates:
-                    stored.write_update(connection, store, update, SYSTEM)
-                stored.write_sync(connection, store, sync)
+                    records.write_update(connection, store, update, SYSTEM)
+                records.write_sync(connection, store, sync)
                 return updates
     return []
 
@@ -48,18 +48,18 @@ def prepare_alerts(workspace: Workspace, farm: str) -> list[Alert]:
     store = workspace.farm(farm)
     due = _due(workspace, store, None)
     changed = [u.alert for u in _prepared(store, due=due)[1]] if due else []
-    known = {alert.id: alert for alert in (*stored.read_alerts(store), *changed) if alert.id}
+    known = {alert.id: alert for alert in (*records.read_alerts(store), *changed) if alert.id}
     return [*known.values(), *(alert for alert in changed if not alert.id)]
 
 
 class _Due(NamedTuple):
-    before: tuple[stored.Sync, tuple[float, ...]]  # the state of the recorded alerts
+    before: tuple[records.Sync, tuple[float, ...]]  # the state of the recorded alerts
     key: object
-    work_out: Callable[[], tuple[stored.Sync, list[Update]]]
+    work_out: Callable[[], tuple[records.Sync, list[Update]]]
 
 
 @derived(depends_on=lambda store, due: due.key, in_memory=False)
-def _prepared(store: FarmStore, *, due: _Due) -> tuple[stored.Sync, list[Update]]:
+def _prepared(store: FarmStore, *, due: _Due) -> tuple[records.Sync, list[Update]]:
     return due.work_out()
 
 
@@ -67,15 +67,15 @@ def _due(workspace: Workspace, store: FarmStore, now: datetime | None) -> _Due |
     """None if the alerts are in step."""
     fits, silent_since = active_fits(store), _overdue(store, now or datetime.now(UTC))
     key = repr((store.revision, [fit.inputs_key for fit in fits.values()], silent_since))
-    before = stored.read_sync(store), stored.stamp(store)
+    before = records.read_sync(store), records.stamp(store)
     if before[0].key == key:
         return None
 
-    def work_out() -> tuple[stored.Sync, list[Update]]:
+    def work_out() -> tuple[records.Sync, list[Update]]:
         models = [load_results(workspace, store.name, fit.model) for fit in fits.values()]
         measurements = Measurements(store)
         updates = _updates(measurements, models, silent_since, before[0])
-        return stored.Sync(key, measurements.span.last, tuple(fits)), updates
+        return records.Sync(key, measurements.span.last, tuple(fits)), updates
 
     return _Due(before, (key, before, store.last_change), work_out)
 
@@ -100,23 +100,23 @@ def farm_alerts(workspace: Workspace, farm: str) -> list[Alert]:
         Every alert that the farm has had, of every family, the oldest first.
     """
     sync_alerts(workspace, farm)
-    return stored.read_alerts(workspace.farm(farm))
+    return records.read_alerts(workspace.farm(farm))
 
 
 def find_alert(workspace: Workspace, alert_id: int) -> Alert:
-    sync_alerts(workspace, stored.read_alert(workspace.database, alert_id).farm)
-    return stored.read_alert(workspace.database, alert_id)
+    sync_alerts(workspace, records.read_alert(workspace.database, alert_id).farm)
+    return records.read_alert(workspace.database, alert_id)
 
 
 def _updates(
     measurements: Measurements,
     models: Sequence[Results],
     silent_since: datetime | None,
-    last: stored.Sync,
+    last: records.Sync,
 ) -> list[Update]:
     """Each family tracks its own alerts, so none can clear another's."""
     store, today = measurements.store, measurements.span.last
-    alerts, updates = stored.read_alerts(store), []
+    alerts, updates = records.read_alerts(store), []
     for results in models:
         family = results.fit.family
         own = [alert for alert in alerts if alert.family is family]

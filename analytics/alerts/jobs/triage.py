@@ -1,21 +1,23 @@
 """What people do with alerts: acknowledge, assign, snooze, comment, resolve, dismiss, reopen."""
 
+import sqlite3
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, replace
 from datetime import date, timedelta
 from enum import StrEnum
 
 from analytics.alarms.jobs.results import active_fits
+from analytics.alerts import records
 from analytics.alerts.alert import LOGGED_AS, Alert, Note, Resolution, Status, Update
 from analytics.alerts.jobs.alerts import find_alert
-from analytics.alerts.jobs.logbook import Logbook
-from analytics.alerts.records import alerts as stored
 from analytics.detectors.registry import make_detector
 from analytics.errors import ConflictError, WindwatchError
+from analytics.farm import Event, EventKind
 from analytics.farm.calendar import UTC_DAYS
 from analytics.store import FarmStore, Workspace
 from analytics.store.farms import LOCAL, Edit
-from analytics.store.measurements.segments import Measurements
+from analytics.store.measurements.segments import Measurements, read_calendar
+from analytics.store.records.events import EVENTS
 from analytics.words import day_in_words
 
 LONGEST_NAME, LONGEST_COMMENT = 120, 5_000
@@ -25,6 +27,8 @@ AFTER_THE_DATA = timedelta(days=92)  # for a repair on a farm whose exports come
 CHOICES = tuple(
     each for each in Resolution if each not in (Resolution.FAILED, Resolution.NOT_WATCHED)
 )
+
+_STUDIED = (Resolution.REPAIRED, Resolution.REPLACED)
 
 
 class Action(StrEnum):
@@ -62,6 +66,70 @@ class Change:
             raise WindwatchError(f"The comment is over {LONGEST_COMMENT:,} characters. Shorten it.")
 
 
+@dataclass(frozen=True)
+class Logbook:
+    """Writes within the alert's own transaction."""
+
+    connection: sqlite3.Connection
+    store: FarmStore
+    edit: Edit
+
+    def enter(self, alert: Alert, comment: str) -> Alert:
+        """Log how a person has just ended `alert`."""
+        if alert.kind.is_silence:
+            return alert
+        order = f", work order {alert.work_order}" if alert.work_order else ""
+        remarks = f"{_heading(alert)}{alert.state}{order}. {comment}".strip()
+        added = self._added_to_case(alert)
+        # Earlier work that did not help was done all the same, so it stays in the log.
+        alert = alert.with_(repair_event=None)
+        assert alert.closed
+        calendar = read_calendar(self.store)
+        opened, closed = calendar.midnight(alert.opened), calendar.midnight(alert.closed)
+        if alert.resolution in _STUDIED:
+            case = Event(alert.turbine, alert.component, opened, EventKind.MARKED)
+            case = replace(case, end=closed, remarks=f"{remarks} {added}".strip())
+            alert = alert.with_(case_event=self._log(replace(case, id=alert.case_event)))
+        if kind := alert.resolution and LOGGED_AS.get(alert.resolution):
+            problem = alert.problem.value if kind is EventKind.NEW_LEVEL else ""
+            work = Event(alert.turbine, alert.component, closed, kind)
+            alert = alert.with_(
+                repair_event=self._log(replace(work, remarks=remarks, problem=problem))
+            )
+        return alert
+
+    def take_back(self, alert: Alert) -> Alert:
+        """Remove what `enter` logged. A case study stays if somebody has written in it."""
+        if not alert.repair_event:
+            return alert
+        if alert.case_event and (alert.active or alert.resolution in _STUDIED):
+            added = self._added_to_case(alert)
+            records.reword_event(self.connection, alert.case_event, added)
+            if not added and not records.is_studied(self.connection, alert.case_event):
+                records.unlog_event(self.connection, alert.case_event)
+        records.unlog_event(self.connection, alert.repair_event)
+        self.store.record(self.connection, EVENTS, self.edit)
+        return alert.with_(repair_event=None)
+
+    def _log(self, event: Event) -> int:
+        self.store.record(self.connection, EVENTS, self.edit)
+        return records.log_event(self.connection, self.store, event)
+
+    def _added_to_case(self, alert: Alert) -> str:
+        """What people have added to the case's remarks, which began as those of a repair."""
+        if not alert.case_event:
+            return ""
+        remarks = records.read_remarks(self.connection, alert.case_event)
+        repairs = records.read_work_remarks(self.connection, self.store, _heading(alert))
+        for logged in sorted(repairs, key=len, reverse=True):
+            remarks = remarks.replace(logged, "")
+        return remarks.strip()
+
+
+def _heading(alert: Alert) -> str:
+    return f"Alert {alert.id}, "
+
+
 def update_alert(workspace: Workspace, alert_id: int, change: Change, edit: Edit = LOCAL) -> Alert:
     """Acknowledge, resolve, dismiss, reopen, assign, snooze or comment on an alert.
 
@@ -75,7 +143,7 @@ def update_alert(workspace: Workspace, alert_id: int, change: Change, edit: Edit
         The alert, as saved.
     """
     update_alerts(workspace, {alert_id: edit.expected}, change, edit.actor)
-    return stored.read_alert(workspace.database, alert_id)
+    return records.read_alert(workspace.database, alert_id)
 
 
 def update_alerts(
@@ -98,7 +166,7 @@ def update_alerts(
     with workspace.database.transaction() as connection:
         if news := changed_since(workspace, versions):
             raise ConflictError(f"{news} Nothing was saved. Check that change, then try again.")
-        alerts = [stored.read_alert(workspace.database, alert_id) for alert_id in versions]
+        alerts = [records.read_alert(workspace.database, alert_id) for alert_id in versions]
         causes = [alert for alert in alerts if alert.id not in related]
         for alert in alerts:
             store, own = workspace.farm(alert.farm), change
@@ -112,7 +180,7 @@ def update_alerts(
             if comment := own.comment.strip():
                 update = update.then(update.alert, Note("comment", comment))
             if update.notes:
-                stored.write_update(connection, store, update, actor)
+                records.write_update(connection, store, update, actor)
                 changed += 1
     return changed
 
@@ -121,9 +189,9 @@ def changed_since(workspace: Workspace, versions: Mapping[int, int | None]) -> s
     """Say who has changed alerts since the versions seen, and how. Empty if nobody has."""
     sentences = []
     for alert_id, version in versions.items():
-        alert = stored.read_alert(workspace.database, alert_id)
+        alert = records.read_alert(workspace.database, alert_id)
         if version not in (None, alert.version):
-            history = stored.read_history(workspace.database, alert_id)
+            history = records.read_history(workspace.database, alert_id)
             last = history[-1]
             together = (e for e in history if (e.time, e.actor) == (last.time, last.actor))
             what = "; ".join(f"{e.action}: {e.text}" if e.text else e.action for e in together)
@@ -234,7 +302,7 @@ def _reopened(logbook: Logbook, update: Update) -> Update:
             f"{alert.place} was resolved by the data or the farm's log, and reopens by itself "
             "if they change. Add a comment instead, or correct the log."
         )
-    same = (a for a in stored.read_alerts(logbook.store) if a.where == alert.where)
+    same = (a for a in records.read_alerts(logbook.store) if a.where == alert.where)
     newer = (a for a in same if (a.active or a.id > alert.id) and not a.evidence.undone)
     if other := next(newer, None):
         raise WindwatchError(f"{alert.place} has a newer alert, {other.id}. Work on that.")

@@ -6,9 +6,13 @@ from datetime import date
 import pandas as pd
 
 from analytics.alarms.jobs.results import Results, load_results
-from analytics.alerts.records import acceptances
-from analytics.alerts.records.differences import pack_differences, unpack_differences
-from analytics.alerts.watch.differences import Watched, standing_differences
+from analytics.alerts import records
+from analytics.alerts.watch.differences import (
+    Watched,
+    pack_differences,
+    standing_differences,
+    unpack_differences,
+)
 from analytics.alerts.watch.entries import (
     Acceptance,
     RemovedEntry,
@@ -56,7 +60,7 @@ def _prepare_differences(workspace: Workspace, farm: str) -> None:
 
 @derived(keep=16)
 def _acceptances(store: FarmStore) -> list[Acceptance]:
-    return acceptances.read_acceptances(store)
+    return records.read_acceptances(store)
 
 
 def watch_list(results: Results, day: date) -> list[WatchEntry]:
@@ -88,19 +92,19 @@ def accept(
     results: Results, turbine: str, signal: str, kind: str, reason: str, edit: Edit = LOCAL
 ) -> None:
     """Accept an entry at its present size, from the farm's last day on."""
-    entry = _current(results, turbine, signal, kind, acceptances.read_acceptances(results.store))
+    entry = _current(results, turbine, signal, kind, records.read_acceptances(results.store))
     if not reason.strip():
         raise WindwatchError("Give a reason, so that others know why this is accepted.")
     day = results.farm.span.last
     if entry.acceptance and entry.acceptance.day == day:
         signal = entry.acceptance.signal  # so that it is replaced
     given = Acceptance(turbine, signal, kind, day, entry.size, reason.strip(), edit.actor)
-    acceptances.write_acceptance(results.store, given, edit)
+    records.write_acceptance(results.store, given, edit)
 
 
 def withdraw(results: Results, turbine: str, signal: str, kind: str, edit: Edit = LOCAL) -> None:
     """Take back an entry's latest acceptance, and any earlier one that would still hold."""
-    kept = acceptances.read_acceptances(results.store)
+    kept = records.read_acceptances(results.store)
     withdrawn: list[Acceptance] = []
     entry = _current(results, turbine, signal, kind, kept)
     while entry.acceptance and (entry.accepted or not withdrawn):
@@ -112,7 +116,7 @@ def withdraw(results: Results, turbine: str, signal: str, kind: str, edit: Edit 
             f"{results.farm.signal(signal).title} on {turbine} is not accepted, so there is "
             "nothing to withdraw. Choose an entry that is accepted."
         )
-    acceptances.delete_acceptances(results.store, withdrawn, edit)
+    records.delete_acceptances(results.store, withdrawn, edit)
 
 
 def _current(

@@ -12,7 +12,7 @@ import numpy as np
 import pandas as pd
 
 from analytics.alarms.assessment import Assessment, worst
-from analytics.alarms.episodes import episodes
+from analytics.alarms.periods import episodes
 from analytics.alarms.sizes import WEEK, Deviation, recent_mean
 from analytics.alerts.problems import heat_checks
 from analytics.alerts.problems.contract import (

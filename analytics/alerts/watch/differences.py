@@ -1,20 +1,25 @@
 """Standing differences from the peers, for every day, each from the data up to that day."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from enum import StrEnum
 from functools import cached_property
 
 import numpy as np
 import pandas as pd
 
-from analytics.alerts.watch.peers import FEWEST_DAYS, WINDOW_DAYS, against_peers
+from analytics.base import Arrays
 from analytics.farm import Event, Farm, Role, Signal
 from analytics.farm.hysteresis import latched
-from analytics.farm.peers import nan_median
+from analytics.farm.peers import median_of_others, nan_median
 from analytics.farm.tables import labels
 from analytics.farm.twins import twin_sets
 from analytics.operation.equal_load import WORK, at_equal_load
+
+WINDOW_DAYS = 60
+FEWEST_DAYS = 10  # with load, in the window
+GAP = 3.0  # °C with no turbine in it, between two groups
+LEAST_SHARE = 0.2  # of the turbines, and at least two, in each of two groups
 
 
 class Kind(StrEnum):
@@ -113,3 +118,58 @@ def _window_medians(farm: Farm, component: str, daily: np.ndarray) -> np.ndarray
                 after = slice(day + 1, day + 1 + WINDOW_DAYS)
                 size[after, place] = rolling(daily[after, place])[:, 0]
     return size
+
+
+def against_peers(values: np.ndarray, apart: float) -> tuple[np.ndarray, np.ndarray]:
+    """Each value less the median of the other turbines', and which are of a hotter group.
+
+    Where the turbines form two groups at least `apart`, only the cooler one is compared with.
+    Otherwise a hot majority would be taken for normal.
+    """
+    centred = pd.DataFrame(values - nan_median(values, axis=1)[:, None])
+    levels = centred.rolling(WINDOW_DAYS, min_periods=FEWEST_DAYS).mean().to_numpy()
+    hotter = _hotter_group(levels, apart)
+    cooler = nan_median(np.where(hotter, np.nan, values), axis=1)[:, None]
+    split = hotter.any(axis=1, keepdims=True)
+    return values - np.where(split, cooler, median_of_others(values)), hotter
+
+
+def _hotter_group(levels: np.ndarray, apart: float) -> np.ndarray:
+    if levels.shape[1] < 4:
+        return np.zeros(levels.shape, bool)
+    ordered, count = np.sort(levels), (~np.isnan(levels)).sum(axis=1, keepdims=True)
+    below = np.arange(1, levels.shape[1])
+    large = np.minimum(below, count - below) >= np.maximum(2, LEAST_SHARE * count)
+    gaps = np.where(large, np.diff(ordered), 0)
+    cooler = gaps.argmax(axis=1, keepdims=True) + 1
+    least = np.take_along_axis(ordered, cooler, axis=1)
+    cooler_level = nan_median(np.where(levels < least, levels, np.nan), axis=1)[:, None]
+    split = (gaps.max(axis=1, keepdims=True) >= GAP) & (least - cooler_level >= apart)
+    return split & (levels >= least)
+
+
+_ARRAYS = [field.name for field in fields(Difference)]
+
+
+def unpack_differences(arrays: Arrays, farm: Farm) -> list[Watched]:
+    def difference(kind: Kind, sensor: Signal) -> Difference:
+        return Difference(*(arrays[f"{kind} {sensor.name} {name}"] for name in _ARRAYS))
+
+    found = []
+    for kind, sensors in watched_sets(farm):
+        compared = sensors if kind is Kind.LEVEL else sensors[:1]
+        parts = [difference(kind, sensor) for sensor in compared]
+        temperatures = [arrays[f"temperature {sensor.name}"] for sensor in sensors]
+        found.append(Watched(kind, sensors, parts, temperatures))
+    return found
+
+
+def pack_differences(watched: list[Watched]) -> Arrays:
+    """Name every array. A spread goes under the name of its first sensor."""
+    arrays: Arrays = {}
+    for each in watched:
+        for sensor, part in zip(each.sensors, each.parts, strict=False):
+            arrays |= {f"{each.kind} {sensor.name} {name}": getattr(part, name) for name in _ARRAYS}
+        for sensor, values in zip(each.sensors, each.temperatures, strict=True):
+            arrays[f"temperature {sensor.name}"] = values
+    return arrays

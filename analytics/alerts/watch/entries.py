@@ -7,8 +7,15 @@ from statistics import median
 
 import numpy as np
 
-from analytics.alerts.watch.differences import HYSTERESIS, LISTED_AT, Kind, Watched, repairs
-from analytics.alerts.watch.peers import FEWEST_DAYS, WINDOW_DAYS
+from analytics.alerts.watch.differences import (
+    FEWEST_DAYS,
+    HYSTERESIS,
+    LISTED_AT,
+    WINDOW_DAYS,
+    Kind,
+    Watched,
+    repairs,
+)
 from analytics.farm import Farm
 from analytics.words import day_in_words, listed
 

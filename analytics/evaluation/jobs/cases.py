@@ -7,7 +7,7 @@ import pandas as pd
 
 from analytics.alarms.jobs.results import Results, current_fits, load_results, other_families
 from analytics.alerts.jobs.watch_list import differences
-from analytics.alerts.records.alerts import read_alerts, read_verdicts
+from analytics.alerts.records import read_alerts, read_verdicts
 from analytics.alerts.watch.entries import listed_on
 from analytics.errors import NotFoundError, WindwatchError
 from analytics.evaluation.cases import (
@@ -34,7 +34,7 @@ from analytics.farm import (
 from analytics.operation.load import neighbours
 from analytics.operation.plausibility import require_not_far_ahead, require_possible_times
 from analytics.planning.costs import Cost, require_possible_cost
-from analytics.planning.records.costs import read_costs, write_costs
+from analytics.planning.records import read_costs, write_costs
 from analytics.production.records.entered import read_price
 from analytics.store import FarmStore, Workspace
 from analytics.store.farms import LOCAL, Edit

@@ -13,7 +13,7 @@ from analytics.alarms.jobs.results import Results, load_results
 from analytics.alarms.sizes import size_per_score
 from analytics.alarms.thresholds import PARTS, Setting
 from analytics.alerts.false_alerts import Verdicts
-from analytics.alerts.records.alerts import read_verdicts
+from analytics.alerts.records import read_verdicts
 from analytics.detectors.targets import Quantity
 from analytics.errors import ConflictError, NotFoundError, WindwatchError
 from analytics.evaluation.budget import ComponentSearch, meet_budget

@@ -18,14 +18,14 @@ from analytics.alarms.periods import CLEAR_DAYS, alarm_histories, daily_flags
 from analytics.alarms.sizes import size_per_score
 from analytics.alarms.windows import LONGEST_LEAD, explained, warning_days
 from analytics.alerts.false_alerts import count_alerts
-from analytics.alerts.records.alerts import read_verdicts
+from analytics.alerts.records import read_verdicts
 from analytics.detectors.training import learnable
 from analytics.evaluation.roc import Roc
 from analytics.evaluation.scorecard import failures_of, outcome
 from analytics.farm import Calendar, Event, Period, day_label
 from analytics.farm.calendar import mondays
 from analytics.planning.costs import cost_of
-from analytics.planning.records.costs import read_costs
+from analytics.planning.records import read_costs
 from analytics.production.records.entered import read_price
 
 PERCENTILES = np.r_[np.arange(500, 900, 10), np.arange(900, 1001)] / 10

@@ -6,10 +6,11 @@ from datetime import date
 
 from analytics.alarms.jobs.results import active_among, active_fits, latest_fits
 from analytics.alerts.alert import Alert, Note, Resolution, Update
-from analytics.alerts.records import alerts as stored
+from analytics.alerts.records import read_alerts, stamp, write_update
 from analytics.detectors.records import fits
 from analytics.detectors.records.fits import Fit
 from analytics.errors import ConflictError, NotFoundError
+from analytics.fitting import records
 from analytics.fitting.jobs.inbox_preview import (
     InboxChange,
     effect_on,
@@ -18,8 +19,7 @@ from analytics.fitting.jobs.inbox_preview import (
     updates_under,
     working_results,
 )
-from analytics.fitting.records import model_changes
-from analytics.fitting.records.model_changes import ChangedAlert, ModelChange
+from analytics.fitting.records import ChangedAlert, ModelChange
 from analytics.problems import Family
 from analytics.production.jobs.counting import update_production
 from analytics.store import FarmStore, Workspace
@@ -65,20 +65,20 @@ def undo_model_change(
     store = workspace.farm(farm)
     change = latest_change(store)
     before = inbox_now(workspace, store)
-    seen = store.revision, stored.stamp(store)
+    seen = store.revision, stamp(store)
     way = _way_back(store, change, before)
     if preview:
         return way
     with store.change(fits.FITS, edit) as connection:
-        if (store.revision, stored.stamp(store)) != seen:
+        if (store.revision, stamp(store)) != seen:
             raise ConflictError("The farm changed meanwhile, so nothing was undone. Try again.")
         for fit in way.earlier:
             fits.make_current(connection, store, fit)
         for family, model in way.chosen.items():
             fits.choose_model(connection, store, family, model)
-        model_changes.mark_undone(connection, change, edit.actor)
+        records.mark_undone(connection, change, edit.actor)
         for update in way.updates if is_recorded(store) else ():
-            stored.write_update(connection, store, update, SYSTEM)
+            write_update(connection, store, update, SYSTEM)
     fits.free_room(store)
     update_production(store, map)
     return way
@@ -86,7 +86,7 @@ def undo_model_change(
 
 def latest_change(store: FarmStore) -> ModelChange:
     """The latest that is not undone."""
-    for change in model_changes.read_changes(store):
+    for change in records.read_changes(store):
         if not change.undone_by:
             return change
     raise NotFoundError(
@@ -122,8 +122,8 @@ def _way_back(store: FarmStore, change: ModelChange, before: Sequence[Alert]) ->
     for fit in (fit for fit in active.values() if fit in earlier or fit.family in change.active):
         working_results(store, fit)
 
-    recorded = stored.read_alerts(store)
-    changed = model_changes.read_changed_alerts(store, change)
+    recorded = read_alerts(store)
+    changed = records.read_changed_alerts(store, change)
     left = {family for family, model in change.active.items() if not model}
     restored = _restored(recorded, changed, left, Measurements(store).span.last)
     tracked = updates_under(store, active, restored)

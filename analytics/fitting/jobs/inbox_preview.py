@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from analytics.alarms.jobs.results import Results, active_fits, results_of
 from analytics.alerts.alert import Alert, Update
 from analytics.alerts.jobs.alerts import evidence_reader, prepare_alerts, sync_alerts
-from analytics.alerts.records.alerts import read_alerts, read_sync
+from analytics.alerts.records import read_alerts, read_sync
 from analytics.alerts.silence import sensors_lost, track_silences
 from analytics.alerts.tracking import track
 from analytics.detectors.records.fits import Fit

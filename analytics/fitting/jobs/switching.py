@@ -8,10 +8,10 @@ from analytics.alarms.jobs.results import active_among, active_fits, current_fit
 from analytics.detectors.records import fits
 from analytics.detectors.records.fits import Fit
 from analytics.errors import NotFoundError
+from analytics.fitting import records
 from analytics.fitting.jobs.going_back import changed_alerts
 from analytics.fitting.jobs.inbox_preview import InboxChange, inbox_now, is_recorded, preview_inbox
-from analytics.fitting.records import model_changes
-from analytics.fitting.records.model_changes import ModelChange
+from analytics.fitting.records import ModelChange
 from analytics.problems import Family
 from analytics.store import FarmStore, Workspace
 from analytics.store.farms import Edit
@@ -86,13 +86,13 @@ class Switch:
             for family, model in self.chosen.items():
                 fits.choose_model(connection, store, family, model)
             change = self._change(stored, edit.actor)
-            number = model_changes.insert_change(connection, store, change) if change.words else 0
+            number = records.insert_change(connection, store, change) if change.words else 0
         fits.free_room(store)
         if not number:
             return None
         after = inbox_now(self.workspace, store) if self._replaced else []
         if recorded:
-            model_changes.write_changed_alerts(store, number, changed_alerts(before, after))
+            records.write_changed_alerts(store, number, changed_alerts(before, after))
         return Switched(change.words, InboxChange.between(before, after))
 
     @property

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 from datetime import UTC, datetime
 
-from analytics.alerts.records import alerts
+from analytics.alerts.records import latest_entry
 from analytics.alerts.severity import severity_named
 from analytics.errors import NotFoundError, WindwatchError
 from analytics.farm import USUAL_DAY_HOURS
@@ -63,7 +63,7 @@ def add_channel(
         least=severity_named(least),
         digest_hour=digest_hour,
         digested=None,
-        told_until=alerts.latest_entry(workspace.database),
+        told_until=latest_entry(workspace.database),
     )
     records.add_channel(workspace.database, channel, url)
 
@@ -94,7 +94,7 @@ def notify(workspace: Workspace, now: datetime | None = None, eager: bool = Fals
         if eager:
             records.revive_messages(database, now)
         delayed = {message.id for message in records.pending_messages(database)}
-        until, known = alerts.latest_entry(database), records.read_channels(database)
+        until, known = latest_entry(database), records.read_channels(database)
         for channel in known:
             if _due(channel, until, now):
                 span = NewsSpan(channel.told_until, until)

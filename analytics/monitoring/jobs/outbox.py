@@ -5,7 +5,7 @@ from collections.abc import Collection, Iterator
 from dataclasses import dataclass
 from datetime import datetime, timedelta
 
-from analytics.alerts.records import alerts
+from analytics.alerts.records import read_alerts, read_news
 from analytics.errors import WindwatchError
 from analytics.farm.calendar import UTC_DAYS
 from analytics.monitoring import records
@@ -53,12 +53,12 @@ def drafts(
     wanted = [
         alert
         for store in stores
-        for alert in alerts.read_alerts(store)
+        for alert in read_alerts(store)
         if alert.peak >= channel.least and not alert.snoozed(UTC_DAYS.day(now))
     ]
     wanted.sort(key=lambda alert: alert.rank)
     latest = {}
-    for entry in alerts.read_news(workspace.database, *span):
+    for entry in read_news(workspace.database, *span):
         if entry.action != "worse" or entry.alert not in latest:  # new and worse is new
             latest[entry.alert] = entry
     news: list[News] = [

@@ -6,8 +6,8 @@ from collections.abc import Collection, Sequence
 from dataclasses import replace
 
 from analytics.alarms.jobs.results import current_fits
-from analytics.alarms.records.thresholds import signals_tuned_on_both
-from analytics.alerts.records.alerts import note_renamed_turbine
+from analytics.alarms.records import signals_tuned_on_both
+from analytics.alerts.records import note_renamed_turbine
 from analytics.classifier.records.trials import read_classifier
 from analytics.detectors.jobs.keys import inputs_key, is_current
 from analytics.detectors.records.fits import (

@@ -1,17 +1,20 @@
-"""The alerts of every farm, filtered and sorted."""
+"""The alerts of every farm: filtered, sorted, and as flat rows for the export and the API."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from datetime import date, timedelta
 from typing import Any
 
+import pandas as pd
+
 from analytics.alerts.alert import Alert, Status
-from analytics.alerts.jobs.alerts import sync_alerts
-from analytics.alerts.records.alerts import read_alerts, read_recent_alerts
+from analytics.alerts.groups import causes
+from analytics.alerts.jobs.alerts import farm_alerts, sync_alerts
+from analytics.alerts.records import read_alerts, read_recent_alerts
 from analytics.alerts.severity import Severity
 from analytics.errors import WindwatchError
 from analytics.farm.calendar import UTC_DAYS
-from analytics.planning.appraisal import Appraise, Waiting
+from analytics.planning.appraisal import FIELDS, FIGURES, Appraise, Waiting
 from analytics.planning.jobs.waiting import Appraiser
 from analytics.store import Workspace
 
@@ -47,6 +50,14 @@ _BY_WAITING: dict[str, Callable[[Waiting], Any]] = {
     "at_stake": lambda each: (not each.deadline, each.price.currency, -(each.at_stake or 0)),
 }
 ORDERS = (*_BY_ALERT, *_BY_WAITING)
+
+COLUMNS = [
+    *("id", "turbine", "component", "opened", "status", "severity", "farm", "problem"),
+    *("resolution", "closed", "last_seen", "signal", "size", "rise", "headroom", "owner"),
+    *("work_order", "snoozed_until", "came_down", "summary", "version"),
+    *("deviation", "unit", "model", "actual", "group"),
+    *FIELDS,
+]
 
 
 @dataclass(frozen=True)
@@ -95,3 +106,40 @@ def _mentions(alert: Alert, words: str) -> bool:
     parts = alert.farm, alert.place, alert.owner, alert.work_order, alert.summary
     text = " ".join(parts).casefold()
     return all(word in text for word in words.casefold().split())
+
+
+def alerts_table(workspace: Workspace, farm: str) -> pd.DataFrame:
+    return as_table(farm_alerts(workspace, farm), Appraiser(workspace))
+
+
+def as_table(
+    alerts: Sequence[Alert], appraise: Appraise, among: Sequence[Alert] = ()
+) -> pd.DataFrame:
+    figures = dict.fromkeys(("size", "rise", "headroom", "deviation", "actual", *FIGURES), float)
+    table = pd.DataFrame(as_records(alerts, appraise, among), columns=COLUMNS)
+    return table.astype({"came_down": "Int64", "group": "Int64"} | figures)
+
+
+def as_records(
+    alerts: Sequence[Alert], appraise: Appraise, among: Sequence[Alert] = ()
+) -> list[dict[str, object]]:
+    """Flat, and in values that JSON can hold. `among` is the list that `alerts` were chosen from,
+    so that a filter changes no group."""
+    groups = {member: cause.id or None for member, cause in causes(among or alerts).items()}
+    return [_record(a) | {"group": groups.get(a.id)} | appraise(a).fields for a in alerts]
+
+
+def _record(alert: Alert) -> dict[str, object]:
+    fields = alert.model_dump(mode="json", include=set(COLUMNS))
+    fields |= alert.evidence.model_dump(include=set(COLUMNS))
+    evidence = alert.evidence
+    if evidence.quantity.unit != "°C":
+        fields |= {"size": None, "rise": None}
+    return fields | {
+        "signal": evidence.measured,
+        "deviation": evidence.size,
+        "unit": "" if evidence.size is None else evidence.quantity.unit,
+        "severity": alert.severity.name.lower(),
+        "summary": alert.summary,
+        "came_down": alert.aftermath and alert.aftermath.came_down,
+    }

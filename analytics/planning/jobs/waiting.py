@@ -1,25 +1,34 @@
 """What waiting costs, for any alert of a workspace, as of the day that the alert is read for."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import date
 from functools import cached_property
 
+import pandas as pd
+
+from analytics.alarms.jobs.results import load_results, state_key
 from analytics.alerts.alert import Alert
+from analytics.alerts.jobs.alerts import prepare_alerts
 from analytics.alerts.past import as_it_stood
-from analytics.alerts.records.alerts import read_alerts
+from analytics.alerts.records import read_alerts
 from analytics.errors import WindwatchError
+from analytics.farm import Period
 from analytics.life.jobs.outlook import CORRECTED_TREND, TREND, load_outlook
 from analytics.life.jobs.trend import has_limits
 from analytics.planning.appraisal import Precedent, Waiting
 from analytics.planning.costs import Cost, cost_of
 from analytics.planning.deadline import deadline
-from analytics.planning.jobs.alert_losses import turbine_losses
-from analytics.planning.losses import Loss
-from analytics.planning.records.costs import read_costs
+from analytics.planning.losses import Loss, loss_period, share_out
+from analytics.planning.records import read_costs
 from analytics.production.jobs import energy as production
-from analytics.store import Workspace
+from analytics.store import FarmStore, Workspace
+from analytics.store.derived import derived, worth_preparing
+from analytics.store.files import digest
+from analytics.store.measurements.segments import read_calendar
 from analytics.store.records.description import load_farm
+
+_Stored = dict[str, list[tuple[Period, list[float], float | None, str, bool]]]  # as in `Loss`
 
 
 def waiting_cost(workspace: Workspace, alert: Alert) -> Waiting:
@@ -120,3 +129,54 @@ class _FarmDay:
 
 def _key(alert: Alert) -> object:
     return alert.id or (alert.where, alert.opened)
+
+
+def turbine_losses(
+    workspace: Workspace, farm: str, alerts: Sequence[Alert], today: date
+) -> list[Loss]:
+    """Give the loss of each of `alerts`: all those of one turbine whose problem loses energy."""
+    store = workspace.farm(farm)
+    prepared = _prepared.find(store, workspace=workspace, alerts=alerts, today=today) or {}
+    if found := prepared.get(_losses_key(alerts, today)):
+        return [Loss(each[0], pd.Series(each[1], each[0].days), *each[2:]) for each in found]
+    where = workspace, farm, alerts[0].turbine
+
+    def trips(signal: str, period: Period) -> pd.DataFrame:
+        return production.trip_losses(*where, signal, period.first, period.last)
+
+    daily = production.daily_production(*where, last=today).set_index("date")
+    return share_out(alerts, daily, trips, today, read_calendar(workspace.farm(farm)))
+
+
+@worth_preparing()
+def _prepare_last_day(workspace: Workspace, farm: str) -> None:
+    today = load_results(workspace, farm).farm.span.last
+    prepare_losses(workspace, farm, prepare_alerts(workspace, farm), today)
+
+
+def prepare_losses(workspace: Workspace, farm: str, alerts: Sequence[Alert], today: date) -> None:
+    """Store the losses of the turbines whose alert with a loss is open or has just ended."""
+    _prepared(workspace.farm(farm), workspace=workspace, alerts=alerts, today=today)
+
+
+@derived(depends_on=lambda store, **_: state_key(store))
+def _prepared(
+    store: FarmStore, *, workspace: Workspace, alerts: Sequence[Alert], today: date
+) -> _Stored:
+    """Work out each turbine's losses, under the `_losses_key` of its alerts and the day."""
+    losing = [alert.with_(as_of=today) for alert in alerts if alert.kind.lost_to]
+    found: _Stored = {}
+    for turbine in {alert.turbine for alert in losing if alert.course}:
+        own = [alert for alert in losing if alert.turbine == turbine]
+        found[_losses_key(own, today)] = [
+            (each.period, each.days.tolist(), each.hours, each.shared_with, each.recorded)
+            for each in turbine_losses(workspace, store.name, own, today)
+        ]
+    return found
+
+
+def _losses_key(alerts: Sequence[Alert], today: date) -> str:
+    """Names all that `share_out` takes from the alerts."""
+    return digest(
+        today, [(a.where, a.opened, a.evidence.measured, loss_period(a, today)) for a in alerts]
+    )

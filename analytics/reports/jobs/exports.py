@@ -7,10 +7,10 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from analytics.alarms.jobs.attribution import attribution
+from analytics.alarms.jobs.neural import attribution
 from analytics.alarms.jobs.results import Results, find_fit, load_results
+from analytics.alarms.overview import weeks_of
 from analytics.alarms.sizes import size_per_score
-from analytics.alarms.worst_weeks import weeks_of
 from analytics.alerts.jobs.watch_list import watch_list_table
 from analytics.detectors.autoencoder.detector import Autoencoder
 from analytics.errors import NotFoundError
@@ -206,7 +206,7 @@ def _classifier(source: Source) -> Iterator[pd.DataFrame]:
 
 
 def _alerts(source: Source) -> Iterator[pd.DataFrame]:
-    from analytics.planning.jobs.table import alerts_table
+    from analytics.planning.jobs.inbox import alerts_table
 
     yield alerts_table(source.workspace, source.name)
 

@@ -13,11 +13,8 @@ from analytics.alarms.jobs.results import (
     results_of,
     state_key,
 )
-from analytics.alarms.overview import unseen
-from analytics.alarms.worst_weeks import WorstWeeks, targets_of
-from analytics.alerts.notices.dead_sensors import dead_sensors
-from analytics.alerts.notices.farm_shifts import farm_shifts
-from analytics.alerts.notices.farm_wide import farm_wide_losses, icing
+from analytics.alarms.overview import WorstWeeks, targets_of, unseen
+from analytics.alerts.notices import dead_sensors, farm_shifts, farm_wide_losses, icing
 from analytics.detectors.sensors.targets import watched
 from analytics.errors import WindwatchError
 from analytics.farm import TEMPERATURES, Period, labelled_day

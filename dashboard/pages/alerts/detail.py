@@ -13,7 +13,7 @@ from analytics.alerts.groups import Group, group_of
 from analytics.alerts.jobs.account import alert_on
 from analytics.alerts.jobs.alerts import farm_alerts, find_alert
 from analytics.alerts.jobs.triage import may_accept
-from analytics.alerts.records.alerts import read_history
+from analytics.alerts.records import read_history
 from analytics.errors import WindwatchError
 from analytics.farm import Farm
 from analytics.planning.jobs.waiting import waiting_cost

@@ -15,8 +15,7 @@ from analytics.alerts.jobs.triage import Action, Change, changed_since, update_a
 from analytics.alerts.severity import severity_named
 from analytics.errors import WindwatchError
 from analytics.planning.appraisal import WEEKS
-from analytics.planning.jobs.inbox import SHOWN, Inbox, load_inbox
-from analytics.planning.jobs.table import as_table
+from analytics.planning.jobs.inbox import SHOWN, Inbox, as_table, load_inbox
 from analytics.words import counted, listed
 from dashboard.callbacks import Callbacks, Done, Submitted
 from dashboard.components.alerts import inbox_grid

@@ -7,12 +7,12 @@ from typing import Any
 from dash import html
 
 from analytics.alarms.jobs.results import NotAnalysedError
-from analytics.alerts.records.alerts import read_alerts
+from analytics.alerts.records import read_alerts
 from analytics.errors import WindwatchError
 from analytics.evaluation.jobs.cases import save_costs
 from analytics.farm import in_words
 from analytics.planning.costs import Cost, cost_of
-from analytics.planning.records.costs import COSTS, read_costs
+from analytics.planning.records import COSTS, read_costs
 from analytics.production.jobs.energy import energy_price
 from dashboard.callbacks import Callbacks, Done, Submitted
 from dashboard.components.blocks import badge, card, muted, table

@@ -4,7 +4,7 @@ from typing import Any
 
 from dash import html
 
-from analytics.alarms.jobs import investigation
+from analytics.alarms.jobs.limits import limit_doubts, turbine_types
 from analytics.alarms.jobs.trips import TripSeries, condition_results, trip_series
 from analytics.alerts.jobs.watch_list import watch_list
 from analytics.errors import NotFoundError
@@ -90,7 +90,7 @@ def _trips(view: View, trips: list[TripSeries] | None) -> Any:
 
 
 def _enter_limits(view: View) -> Any:
-    farm, types = view.farm, investigation.turbine_types(view.farm)
+    farm, types = view.farm, turbine_types(view.farm)
     chosen = view.query.get("type", "")
     chosen = chosen if chosen in types else ""
     rows = [(s, limits.type_limits(farm, chosen, s), ()) for s in farm.monitored]
@@ -100,7 +100,7 @@ def _enter_limits(view: View) -> Any:
     return card(
         "Warning and trip limits",
         tabs(choices) if types else None,
-        *(notice(doubt, "warning") for doubt in investigation.limit_doubts(view.store)),
+        *(notice(doubt, "warning") for doubt in limit_doubts(view.store)),
         limits.limits_form(chosen, rows),
         hint="From the maker's documents. A turbine type's own limits take the place of those for "
         "every turbine; empty both fields to remove them. Types are entered on the Data page.",

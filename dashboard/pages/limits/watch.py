@@ -6,7 +6,7 @@ from typing import Any
 from dash import html
 
 from analytics.alerts.jobs import watch_list
-from analytics.alerts.records.acceptances import ACCEPTANCES
+from analytics.alerts.records import ACCEPTANCES
 from analytics.alerts.watch.entries import GROWTH, WatchEntry
 from analytics.errors import WindwatchError
 from analytics.words import day_in_words

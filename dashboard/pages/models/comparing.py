@@ -21,7 +21,7 @@ from analytics.fitting.jobs.analysis import choice_of, put_in_force
 from analytics.fitting.jobs.going_back import undo_model_change
 from analytics.fitting.jobs.inbox_preview import InboxChange
 from analytics.fitting.jobs.switching import Switch, discard_proposal, find_proposal
-from analytics.fitting.records.model_changes import read_changes
+from analytics.fitting.records import read_changes
 from analytics.problems import Family
 from analytics.words import counted, listed
 from dashboard.callbacks import Callbacks, Done, Submitted

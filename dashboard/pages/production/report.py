@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from flask import Response
 
-from analytics.alarms.worst_weeks import targets_of
+from analytics.alarms.overview import targets_of
 from analytics.alerts.alert import Alert
 from analytics.alerts.groups import Group, grouped, in_groups
 from analytics.farm import Farm, Period, in_words

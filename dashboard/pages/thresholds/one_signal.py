@@ -7,7 +7,7 @@ from dash import Input, Output, dcc, html
 from pydantic import BaseModel, ValidationError
 
 from analytics.alarms.jobs.results import Results
-from analytics.alarms.records.thresholds import topic
+from analytics.alarms.records import topic
 from analytics.errors import WindwatchError
 from analytics.evaluation.entries import MOST_DAYS, threshold_range
 from analytics.evaluation.jobs import tuning

@@ -5,7 +5,7 @@ from typing import Any
 from dash import html
 
 from analytics.alarms.jobs.results import active_fits
-from analytics.alarms.worst_weeks import targets_of
+from analytics.alarms.overview import targets_of
 from analytics.alerts.jobs.focus import round_the_alarm
 from analytics.alerts.problems.registry import problem_type
 from analytics.farm import Role

@@ -5,6 +5,7 @@ from typing import Any
 from dash import html
 
 from analytics.alarms.jobs import investigation
+from analytics.alarms.jobs.limits import limits_type
 from analytics.alerts.jobs.focus import round_the_alarm
 from analytics.farm import Period, Role
 from dashboard.callbacks import Callbacks
@@ -116,7 +117,7 @@ def _headroom(view: View) -> Any:
         )
         for signal, room in rooms.items()
     ]
-    kind = max(investigation.limits_type(farm, turbine, signal) for signal in rooms)
+    kind = max(limits_type(farm, turbine, signal) for signal in rooms)
     head = ["Peak in period", "At rated load", "Headroom to warning", "Headroom to trip"]
     return card(
         "Limits and headroom",

@@ -5,8 +5,7 @@ from typing import Any
 from dash import html
 
 from analytics.alarms.assessment import Place
-from analytics.alarms.overview import unseen
-from analytics.alarms.worst_weeks import targets_of
+from analytics.alarms.overview import targets_of, unseen
 from analytics.alerts.alert import Alert
 from analytics.alerts.groups import in_groups
 from analytics.alerts.jobs.focus import last_alarm

@@ -6,8 +6,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from analytics.alarms.episodes import episodes
 from analytics.alarms.overview import first_to_show, unseen
+from analytics.alarms.periods import episodes
 from analytics.alarms.rule import raise_alarms
 from analytics.alarms.thresholds import ThresholdChange
 from analytics.alerts.evidence import EvidenceReader

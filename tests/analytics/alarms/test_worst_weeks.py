@@ -2,7 +2,7 @@ import numpy as np
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from analytics.alarms.worst_weeks import WorstWeeks, targets_of
+from analytics.alarms.overview import WorstWeeks, targets_of
 from analytics.alerts.jobs.focus import round_the_alarm
 from tests.frames import assessment_of, days, hot_on
 

@@ -5,9 +5,9 @@ from datetime import date
 import pytest
 
 import windwatch as ww
-from analytics.alarms.jobs.investigation import save_limits
+from analytics.alarms.jobs.limits import save_limits
 from analytics.alerts.jobs.account import farm_account
-from analytics.alerts.records.alerts import read_history
+from analytics.alerts.records import read_history
 from analytics.planning.jobs.inbox import load_inbox
 from tests.farms import TRAIN_END
 

@@ -12,7 +12,7 @@ from analytics.monitoring.messages import digest_message, news_message
 from analytics.planning.appraisal import Waiting
 from analytics.planning.costs import Cost
 from analytics.planning.deadline import deadline
-from analytics.planning.jobs.table import as_table
+from analytics.planning.jobs.inbox import as_table
 from analytics.problems import Problem
 
 START = date(2024, 1, 1)

@@ -3,14 +3,14 @@ from datetime import date
 
 import pytest
 
-from analytics.alarms.jobs.investigation import save_limits
+from analytics.alarms.jobs.limits import save_limits
 from analytics.alarms.jobs.results import load_results
 from analytics.alerts.alert import Resolution, Status
 from analytics.alerts.groups import grouped
 from analytics.alerts.jobs import alerts as workflow
 from analytics.alerts.jobs.alerts import farm_alerts, find_alert, sync_alerts
 from analytics.alerts.jobs.triage import Action, Change, update_alert, update_alerts
-from analytics.alerts.records.alerts import read_history
+from analytics.alerts.records import read_history
 from analytics.errors import ConflictError, WindwatchError
 from analytics.evaluation.jobs.cases import load_cases
 from analytics.evaluation.jobs.tuning import save_threshold

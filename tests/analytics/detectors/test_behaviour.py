@@ -13,8 +13,7 @@ from hypothesis.extra.numpy import arrays
 from analytics.alarms.assessment import Assessment
 from analytics.alerts.evidence import EvidenceReader
 from analytics.alerts.groups import grouped
-from analytics.alerts.notices.farm_shifts import farm_shifts
-from analytics.alerts.notices.farm_wide import farm_wide_losses, icing
+from analytics.alerts.notices import farm_shifts, farm_wide_losses, icing
 from analytics.alerts.tracking import track
 from analytics.detectors.behaviour import chart, operation
 from analytics.detectors.registry import make_detector

@@ -7,7 +7,7 @@ import pytest
 from pandas.testing import assert_frame_equal
 
 import windwatch as ww
-from analytics.alarms.records.thresholds import topic
+from analytics.alarms.records import topic
 from analytics.errors import ConflictError
 from analytics.reports.formats import csv_text
 from analytics.reports.jobs.exports import Source, table_parts

@@ -7,7 +7,7 @@ from typer.testing import CliRunner
 
 from analytics.alerts.alert import Update
 from analytics.alerts.jobs.account import farm_account
-from analytics.alerts.records.alerts import write_update
+from analytics.alerts.records import write_update
 from analytics.importing.jobs.adding import import_frames
 from analytics.life.jobs.outlook import load_outlook
 from analytics.words import day_in_words

@@ -14,7 +14,7 @@ from analytics.alarms.jobs.results import load_results
 from analytics.alerts.alert import Resolution
 from analytics.alerts.jobs.alerts import sync_alerts
 from analytics.alerts.jobs.triage import Action, Change, update_alert
-from analytics.alerts.records.alerts import read_alerts
+from analytics.alerts.records import read_alerts
 from analytics.alerts.severity import Severity
 from analytics.errors import WindwatchError
 from analytics.evaluation.cases import case_outcome

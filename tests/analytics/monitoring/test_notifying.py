@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 from analytics.alerts.alert import Alert, Evidence, Note, Resolution, Update
-from analytics.alerts.records.alerts import read_alerts, write_update
+from analytics.alerts.records import read_alerts, write_update
 from analytics.alerts.severity import Severity
 from analytics.errors import WindwatchError
 from analytics.importing.jobs.adding import import_frames

@@ -6,10 +6,10 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from analytics.alarms.jobs import data_quality, investigation
+from analytics.alarms.jobs import data_quality, limits
 from analytics.alarms.jobs.results import load_results
 from analytics.alerts.jobs import alerts, limits_table, watch_list
-from analytics.alerts.records.alerts import read_alerts
+from analytics.alerts.records import read_alerts
 from analytics.evaluation.jobs.cases import save_event
 from analytics.evaluation.jobs.tuning import save_threshold
 from analytics.farm import Event, EventKind
@@ -80,7 +80,7 @@ def shown(workspace):
         [(each.kind, astuple(each)[2:]) for each in watch_list.differences(results)],
         [table.to_dict() for table in limits_table.headroom_table(results, farm.span.last)],
         data_quality.sensor_drift(workspace, name, data_quality.usual_period(farm)),
-        investigation.limit_doubts(results.store),
+        limits.limit_doubts(results.store),
         production.trip_times(workspace, farm, farm.span.last),
         outlook.outlook_table(outlook.load_outlook(workspace, name)).to_dict(),
     ]
@@ -103,7 +103,7 @@ def test_pages_read_what_was_prepared_and_no_alert_is_recorded_before(prepared, 
         watch_list: "standing_differences",
         limits_table: "headrooms",
         data_quality: "drifting",
-        investigation: "_doubts",
+        limits: "_doubts",
         outlook: "_past_its_limit",
         production: "results_of",
     }

@@ -2,7 +2,7 @@ import pandas as pd
 import pytest
 
 import windwatch as ww
-from analytics.alerts.records.alerts import read_history
+from analytics.alerts.records import read_history
 from analytics.importing.options import ImportOptions
 from tests.analytics.importing.samples import assert_holds, farm_in, naive, noticed, saved, scada
 from tests.farms import OIL

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from analytics.alarms.jobs.networks import WEEKS, NetworkResults, network_results
+from analytics.alarms.jobs.neural import WEEKS, NetworkResults, network_results
 from analytics.detectors.ann_ocsvm.detector import AnnModel
 from analytics.detectors.ann_ocsvm.error_chain import Chain, window_of
 from analytics.words import day_in_words

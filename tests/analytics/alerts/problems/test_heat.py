@@ -8,8 +8,7 @@ import pytest
 
 from analytics.alarms.assessment import Assessment, Place
 from analytics.alarms.sizes import largest_in_alarm
-from analytics.alerts.notices.dead_sensors import dead_sensors
-from analytics.alerts.notices.farm_shifts import farm_shifts
+from analytics.alerts.notices import dead_sensors, farm_shifts
 from analytics.alerts.problems import heat
 from analytics.alerts.problems.heat import Kind
 from analytics.detectors.registry import make_detector

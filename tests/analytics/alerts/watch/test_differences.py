@@ -5,9 +5,8 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from analytics.alerts.watch.differences import standing_differences
+from analytics.alerts.watch.differences import against_peers, standing_differences
 from analytics.alerts.watch.entries import Acceptance, entries_on, removed_by_repairs
-from analytics.alerts.watch.peers import against_peers
 from analytics.farm import EventKind, Farm, Role, Signal, Turbine
 from analytics.farm.twins import twin_sets
 from analytics.operation.equal_load import WORK, loaded_days

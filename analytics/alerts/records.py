@@ -1,17 +1,22 @@
-"""Alerts and their history. Writing them leaves the farm's revision, and so its results, alone."""
+"""Alerts, their history, and the accepted entries of the watch list.
+
+Writing alerts leaves the farm's revision, and so its results, alone.
+"""
 
 import json
 import sqlite3
-from dataclasses import dataclass
+from collections.abc import Iterable
+from dataclasses import astuple, dataclass, replace
 from datetime import date, datetime
 from functools import lru_cache
 
 from analytics.alerts.alert import Alert, Entry, Update
 from analytics.alerts.false_alerts import Verdicts
+from analytics.alerts.watch.entries import Acceptance
 from analytics.errors import NotFoundError
 from analytics.farm import Event
 from analytics.store.database import Database, now
-from analytics.store.farms import FarmStore
+from analytics.store.farms import Edit, FarmStore
 
 _JSON = ("first_evidence", "evidence", "aftermath")
 _COLUMNS = [name for name in Alert.model_fields if name not in ("id", "farm", "as_of")]
@@ -26,6 +31,9 @@ _ACTIVE_TWICE = """
     AND a.closed IS NULL AND b.closed IS NULL
 """
 LARGEST_ID = 2**63 - 1
+
+ACCEPTANCES = "acceptances"
+_ACCEPTANCE_COLUMNS = "turbine, signal, kind, day, size, reason, actor"
 
 
 @dataclass(frozen=True)
@@ -226,3 +234,26 @@ def _add_line(
         " VALUES (?, ?, ?, ?, ?, 0)",
         (alert, now(), actor, action, text),
     )
+
+
+def read_acceptances(store: FarmStore) -> list[Acceptance]:
+    rows = store.rows(f"SELECT {_ACCEPTANCE_COLUMNS} FROM acceptances WHERE farm = ?")
+    return [replace(Acceptance(*row), day=date.fromisoformat(row["day"])) for row in rows]
+
+
+def write_acceptance(store: FarmStore, acceptance: Acceptance, edit: Edit) -> None:
+    values = [str(each) if isinstance(each, date) else each for each in astuple(acceptance)]
+    marks = ", ".join("?" * len(values))
+    with store.change(ACCEPTANCES, edit) as connection:
+        connection.execute(
+            f"REPLACE INTO acceptances (farm, {_ACCEPTANCE_COLUMNS}) VALUES (?, {marks})",
+            (store.id, *values),
+        )
+
+
+def delete_acceptances(store: FarmStore, acceptances: Iterable[Acceptance], edit: Edit) -> None:
+    with store.change(ACCEPTANCES, edit) as connection:
+        connection.executemany(
+            "DELETE FROM acceptances WHERE (farm, turbine, signal, kind, day) = (?, ?, ?, ?, ?)",
+            [(store.id, a.turbine, a.signal, a.kind, str(a.day)) for a in acceptances],
+        )

@@ -1,16 +1,22 @@
-"""What `ann-ocsvm` makes of one turbine's data."""
+"""What the neural detectors, the autoencoder and `ann-ocsvm`, make of one turbine's data."""
 
 from dataclasses import dataclass
 
 import pandas as pd
 
+from analytics.alarms.assessment import Assessment
 from analytics.alarms.jobs.results import Results
 from analytics.detectors.ann_ocsvm.detector import WINDOW_COLUMNS
 from analytics.detectors.ann_ocsvm.sampling import WEEK, last_failure, weekly_share
+from analytics.detectors.autoencoder.attribution import ERROR, KEY, shares
 from analytics.detectors.training import learnable
+from analytics.errors import WindwatchError
 from analytics.farm import Event, Role
+from analytics.farm.units import standard_unit
 
 WEEKS = 17  # the paper's four months
+
+_ATTRIBUTION_COLUMNS = ["date", "turbine", "signal", "share", "deviation", "unit"]
 
 
 @dataclass(frozen=True)
@@ -59,3 +65,22 @@ def _fullest_week(
     table = results.detail(turbine, signal, days)
     table["power"] = results.farm.read(turbine, [power.name], days)[power.name] if power else None
     return table.loc[week].reindex(table[week[0] : week[-1]].index)
+
+
+def attribution(results: Assessment, turbine: str) -> pd.DataFrame:
+    """A row for each signal that has a share in an evaluated day in alarm; the largest first.
+
+    A day's shares sum to 1. `deviation` is actual minus expected, in `unit`.
+    """
+    if KEY not in results.signals:
+        raise WindwatchError("Only the autoencoder has an attribution. Leave out --model.")
+    indicator, alarm = results.bank[KEY], results.alarms(KEY)[turbine]
+    rows = [
+        (day, turbine, name, share, errors[day], standard_unit(results.farm.signal(name).unit))
+        for name, own in shares(indicator).items()
+        for errors in [indicator.details[ERROR + name][turbine]]
+        for day, share in own[turbine][alarm].dropna().items()
+    ]
+    table = pd.DataFrame(rows, columns=_ATTRIBUTION_COLUMNS)
+    table = table.astype({"date": alarm.index.dtype, "share": float, "deviation": float})
+    return table.sort_values(["date", "share"], ascending=[True, False], ignore_index=True)

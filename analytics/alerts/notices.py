@@ -1,5 +1,6 @@
-"""Signals that most of a farm has moved together. That is a notice, not an alert."""
+"""Notices: what is worth telling, but opens no alert."""
 
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from datetime import date
 
@@ -7,14 +8,58 @@ import numpy as np
 import pandas as pd
 
 from analytics.alarms.assessment import Assessment
+from analytics.alarms.sizes import WEEK
 from analytics.alerts.problems.registry import problem_type
+from analytics.detectors.behaviour.power import ICING
 from analytics.detectors.targets import Target
-from analytics.farm import DAY, day_label
+from analytics.farm import DAY, Period, day_label, labelled_day
+from analytics.problems import Problem
+from analytics.words import day_in_words
 
 SHIFT_DAYS = 14
 LEAST_SHIFT = 0.5  # of a medium size: 2 °C for heat
 SHIFT_SPREADS = 3.0
 MOST = 0.75
+
+LOSS_DAYS = 7
+MINIMUM_LOSS = 0.03  # of the week's energy
+_CAUSES = {
+    "lost_grid_kwh": "stood still together in wind. That points to the grid, a command or icing",
+    "lost_curtailed_kwh": "were held below their power together. That points to curtailment",
+}
+
+
+@dataclass(frozen=True)
+class DeadSensor:
+    turbine: str
+    signal: str
+    since: date
+    sentence: str
+
+
+def dead_sensors(assessment: Assessment, day: date, signals: Iterable[str]) -> list[DeadSensor]:
+    """Find the `signals` whose latest readings, within a week of `day`, were not believed."""
+    today = day_label(day)
+    found = []
+    for signal in map(assessment.farm.signal, signals):
+        valid, frozen, impossible = (
+            assessment.survey.count(mask, signal.name).loc[:today]
+            for mask in ("valid", "frozen", "impossible")
+        )
+        faulty = frozen + impossible > valid
+        for turbine in faulty.columns[faulty.loc[today - WEEK :].any()]:
+            days = faulty[turbine][faulty[turbine] | (valid[turbine] > 0)]  # days with readings
+            faulty_ever_since = days[::-1].cummin()[::-1]
+            days = days.index[faulty_ever_since]
+            if len(days):
+                stuck = frozen.at[days[-1], turbine] >= impossible.at[days[-1], turbine]
+                sentence = (
+                    f"{signal.title} on {turbine} has "
+                    f"{'been frozen on one value' if stuck else 'given impossible readings'} since "
+                    f"{day_in_words(days[0])}, and is left out. Check the sensor."
+                )
+                found.append(DeadSensor(turbine, signal.name, labelled_day(days[0]), sentence))
+    return found
 
 
 @dataclass(frozen=True)
@@ -77,3 +122,34 @@ def _shared_move(
     direction = np.sign(moves.median())
     moved = moves[moves * direction >= minimum]
     return moved if len(moved) >= needed else moved.iloc[:0]
+
+
+def farm_wide_losses(sums: Mapping[str, pd.DataFrame], day: date) -> list[str]:
+    """Of the week that ends on `day`, from the production table's columns, days by turbines."""
+    week = Period.ending(day, LOSS_DAYS)
+    total = {
+        name: sums[name][week.covers(sums[name].index)].sum(axis=None)
+        for name in ("energy_kwh", *_CAUSES)
+    }
+    return [
+        f"The farm lost {total[name] / 1000:,.1f} MWh in the week to {day_in_words(day)}, while "
+        f"most turbines {cause}."
+        for name, cause in _CAUSES.items()
+        if total[name] > MINIMUM_LOSS * max(total["energy_kwh"], 0)
+    ]
+
+
+def icing(assessment: Assessment, day: date) -> list[str]:
+    """Days of that week on which most power curves were far too low."""
+    found = []
+    for key in assessment.target_keys(problem=Problem.UNDERPERFORMANCE):
+        own = assessment.bank[key].own
+        own = own[Period.ending(day, LOSS_DAYS).covers(own.index)]
+        shared = own.median(axis=1)[own.count(axis=1) > 1]
+        if len(low := shared[shared < -ICING]) > 1:
+            found.append(
+                f"Most turbines made about {-low.median():.0f}% less than their power curves on "
+                f"{len(low)} days of the week to {day_in_words(day)}. That points to icing or "
+                "unusual weather."
+            )
+    return found

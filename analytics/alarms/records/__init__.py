@@ -1,1 +1,0 @@
-"""What alarms keeps in the workspace."""

@@ -1,1 +1,0 @@
-"""What is worth telling, but opens no alert."""

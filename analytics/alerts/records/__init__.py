@@ -1,1 +1,0 @@
-"""What alerts keeps in the workspace."""

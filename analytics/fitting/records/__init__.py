@@ -1,1 +1,0 @@
-"""What fitting keeps in the workspace."""

@@ -1,1 +1,0 @@
-"""What planning keeps in the workspace."""
