@@ -34,7 +34,7 @@ def renewals(events: Iterable[Event], turbine: str, component: str) -> list[Even
         exchanged = event.kind in (EventKind.FAILURE, EventKind.REPLACEMENT)
         return event.component == component or (exchanged and event.component == assembly)
 
-    return [e for e in events if e.turbine == turbine and renews(e) and e.starts_baseline]
+    return [e for e in events if e.turbine == turbine and renews(e) and e.may_renew]
 
 
 def acceptances(

@@ -49,7 +49,7 @@ class Event:
         return self.kind in _TROUBLE
 
     @property
-    def starts_baseline(self) -> bool:
+    def may_renew(self) -> bool:
         """Whether the component or its sensor may be another one afterwards.
 
         It is not after an entry that names no component, nor after a failure that is only a trip.

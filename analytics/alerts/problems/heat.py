@@ -75,7 +75,7 @@ def diagnose(assessment: Assessment, found: Deviation) -> Diagnosis:
     repairs = [
         event
         for event in assessment.farm.events
-        if event.starts_baseline and event.concerns(turbine, component)
+        if event.may_renew and event.concerns(turbine, component)
     ]
     # The step at an earlier repair is no part of this fault.
     label = assessment.farm.calendar.label

@@ -99,7 +99,7 @@ def watched_sets(farm: Farm) -> list[tuple[Kind, tuple[Signal, ...]]]:
 
 def repairs(farm: Farm, turbine: str, component: str) -> dict[int, Event]:
     """The log entries that may have changed the part, by the number of their day, in order."""
-    own = (e for e in farm.events if e.concerns(turbine, component) and e.starts_baseline)
+    own = (e for e in farm.events if e.concerns(turbine, component) and e.may_renew)
     in_order = sorted(own, key=lambda event: event.start)
     return {(farm.calendar.day(each.start) - farm.span.first).days: each for each in in_order}
 

@@ -141,7 +141,7 @@ def _count_trips(
     names, calendar = [sensor.name for sensor in farm.monitored], farm.calendar
     peers = [running[peer] for peer in farm.peers(turbine)]
     renewed = np.full((len(table), len(names)), -np.inf)
-    for event in (e for e in farm.events if e.starts_baseline and e.turbine == turbine):
+    for event in (e for e in farm.events if e.may_renew and e.turbine == turbine):
         time = (event.start - calendar.start(farm.span)) / HOUR
         later = np.ix_(
             table.index >= calendar.label(event.start),

@@ -54,7 +54,7 @@ def events_key(farm: Farm, until: Period | None = None) -> list[tuple[object, ..
 def _event_key(event: Event) -> tuple[object, ...]:
     what = event.kind.value + event.problem
     times = _nanoseconds(event.start), _nanoseconds(event.finish)
-    return event.turbine, event.component, what, *times, event.starts_baseline
+    return event.turbine, event.component, what, *times, event.may_renew
 
 
 def _nanoseconds(time: pd.Timestamp) -> int:

@@ -86,7 +86,7 @@ class Trends:
         renewals = [
             day_label(farm.calendar.first_whole_day(event.finish))
             for event in farm.events
-            if event.starts_baseline
+            if event.may_renew
             and event.concerns(turbine, signal.component)
             and farm.calendar.label(event.start) <= day
         ]

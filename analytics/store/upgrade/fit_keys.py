@@ -116,7 +116,7 @@ def _format_3_key(farm: Farm, inputs: _Inputs) -> str:
 def _format_3_event(event: Event) -> tuple[object, ...]:
     what = event.kind.value + event.problem
     times = _nanoseconds(event.start), _nanoseconds(event.finish)
-    return event.turbine, event.component, what, *times, event.starts_baseline
+    return event.turbine, event.component, what, *times, event.may_renew
 
 
 def _nanoseconds(time: pd.Timestamp) -> int:
@@ -146,7 +146,7 @@ def _format_2_key(farm: Farm, inputs: _Inputs) -> str:
         for t in farm.turbines
     )
     events = [
-        (e.turbine, e.component, _member("EventKind", e.kind), e.start, e.end, e.starts_baseline)
+        (e.turbine, e.component, _member("EventKind", e.kind), e.start, e.end, e.may_renew)
         for e in inputs.events
     ]
     excluded = tuple(
