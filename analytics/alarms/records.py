@@ -39,7 +39,7 @@ def read_history(store: FarmStore, model: str) -> tuple[ThresholdChange, ...]:
     return tuple(map(change, store.rows(query, model)))
 
 
-def append(
+def write_save(
     store: FarmStore,
     model: str,
     signals: Collection[str],
@@ -59,7 +59,9 @@ def append(
     return save
 
 
-def undo(store: FarmStore, model: str, signals: Collection[str], save: int, edit: Edit) -> None:
+def mark_undone(
+    store: FarmStore, model: str, signals: Collection[str], save: int, edit: Edit
+) -> None:
     with _change(store, model, signals, edit) as connection:
         query = "UPDATE thresholds SET undone_by = ? WHERE farm = ? AND model = ? AND save = ?"
         connection.execute(query, (edit.actor, store.id, model, save))

@@ -11,7 +11,7 @@ import pandas as pd
 
 from analytics.alarms.assessment import Place
 from analytics.alarms.jobs.results import Results, active_fits, load_results, other_families
-from analytics.alarms.records import append, undo
+from analytics.alarms.records import mark_undone, write_save
 from analytics.alarms.thresholds import PARTS, Setting, ThresholdChange, deciding
 from analytics.alerts.alert import Alert
 from analytics.alerts.false_alerts import Verdicts, count_alerts
@@ -123,7 +123,7 @@ def checked_reason(reason: str) -> str:
 def save_settings(results: Results, request: Request, reason: str, edit: Edit) -> int:
     """All of them or none. Returns the number of the save."""
     changes = list(_changes(results, request, checked_reason(reason), edit.actor))
-    return append(results.store, results.fit.model, list(request), changes, edit)
+    return write_save(results.store, results.fit.model, list(request), changes, edit)
 
 
 def _changes(
@@ -305,7 +305,7 @@ def undo_thresholds(
     """
     results = load_results(workspace, farm, model)
     found = find_save(results, save)
-    undo(results.store, results.fit.model, found.signals, found.number, edit)
+    mark_undone(results.store, results.fit.model, found.signals, found.number, edit)
     return effect_of_undoing(results, found)
 
 
