@@ -29,7 +29,7 @@ _INDEX = """<!DOCTYPE html>
 
 
 def assets_folder() -> Path:
-    """Inside the package when installed from a wheel, and beside it in a checkout."""
+    """Find the assets: inside the package when installed from a wheel, beside it in a checkout."""
     package = Path(__file__).parent
     return package / "assets" if (package / "assets").is_dir() else package.parent / "assets"
 

@@ -55,7 +55,8 @@ class Submitted:
         The handler stops here and the question shows beside the button. Pressing `yes` runs it
         again, and it then goes on unless the question has changed.
         """
-        if (question := Question(words, yes)).key not in self.agreed:
+        question = Question(words, yes)
+        if question.key not in self.agreed:
             raise UnconfirmedError(question)
 
     def refuse_clashes(self, stored: Mapping[str, Any]) -> None:
@@ -78,15 +79,16 @@ class Submitted:
         return str(self.values.get(name) or "").strip()
 
     def number(self, name: str, what: str, unit: str = "") -> float | None:
-        """None for an empty field. The user may write `unit` beside the number."""
+        """Read a number, beside which the user may write `unit`. None for an empty field."""
         value = self.values.get(name)
         if value is None or not (text := str(value).strip()):
             return None
-        ours = name not in self.changed or not isinstance(value, str)  # so a point is a point
-        return typed_number(text, what, unit, "." if ours else None)
+        typed_by_user = name in self.changed and isinstance(value, str)
+        decimal_mark = None if typed_by_user else "."
+        return typed_number(text, what, unit, decimal_mark)
 
     def settings(self, kind: type[Settings]) -> dict[str, object]:
-        """Those of `Form.settings` that differ from their defaults, checked."""
+        """Check the fields of `Form.settings`, and give those that differ from their defaults."""
         given = {name: self.values.get(name) for name in kind.model_fields}
         for name, about in kind.model_fields.items():
             if about.annotation in _NUMBERS:
@@ -105,7 +107,7 @@ class Done:
 
 
 def explain(error: Exception) -> str:
-    """What to tell the user. Anything unexpected also goes to the server's log."""
+    """Word an error for the user. Anything unexpected also goes to the server's log."""
     if isinstance(error, WindwatchError):
         return str(error)
     log.error("Unexpected error", exc_info=error)
@@ -127,7 +129,7 @@ class Callbacks:
         return user.name if (user := self.user()) else LOCAL.actor
 
     def user(self) -> User | None:
-        """Whom the guard let in; None on a machine that needs no sign-in."""
+        """Give the user whom the guard let in; None on a machine that needs no sign-in."""
         return g.get("user")
 
     def may_write(self) -> bool:
@@ -149,7 +151,7 @@ class Callbacks:
         return decorate
 
     def read(self, *wiring: Any, **options: Any) -> Callable[[F], F]:
-        """A callback that changes nothing. It is given the shown page's `View` first."""
+        """Register a callback that changes nothing. It is given the shown page's `View` first."""
         return self._with_view("read", *wiring, **options)
 
     def write(self, *wiring: Any, **options: Any) -> Callable[[F], F]:
@@ -211,11 +213,11 @@ class Callbacks:
         return decorate
 
     def client(self, function: str, *wiring: Any, **options: Any) -> None:
-        """A callback in the browser: `dash_clientside.windwatch[function]`, from assets/."""
+        """Register a callback in the browser: `dash_clientside.windwatch[function]`, in assets/."""
         self.app.clientside_callback(ClientsideFunction("windwatch", function), *wiring, **options)
 
     def route(self, access: Access, rule: str, method: str = "GET") -> Callable[[F], F]:
-        """A plain HTTP route. It is given a `View` of its `<farm>` and query first."""
+        """Register a plain HTTP route. It is given a `View` of its `<farm>` and query first."""
 
         def decorate(respond: F) -> F:
             def serve(farm: str | None = None, **parts: Any) -> Any:
@@ -238,9 +240,10 @@ class Callbacks:
                 access, *wiring, State("theme", "data"), State("view", "data"), **options
             )
             def with_view(*values: Any) -> Any:
-                if not (shown := values[-1]):
+                *own_values, theme, shown = values
+                if not shown:
                     raise PreventUpdate
-                return function(self.view(shown["href"], values[-2]), *values[:-2])
+                return function(self.view(shown["href"], theme), *own_values)
 
             return function
 

@@ -21,6 +21,7 @@ from dashboard.view import View
 
 _FORBIDDEN = re.compile(r'[\x00-\x1f<>:"/\\|?*]')
 _DEVICE = re.compile(r"(con|conin\$|conout\$|prn|aux|nul|(com|lpt)[0-9¹²³]) *(\.|$)", re.IGNORECASE)
+_BYTE_ORDER_MARK = "\ufeff"  # tells Excel that the text is UTF-8
 
 
 MakeFile = Callable[[View, FormValues], tuple[str, str]]
@@ -28,7 +29,7 @@ MakeFile = Callable[[View, FormValues], tuple[str, str]]
 
 
 def attachment(name: str) -> dict[str, str]:
-    """The header for a download."""
+    """Make the header for a download."""
     quoted = quote(_allowed_on_windows(name), safe="")
     return {"Content-Disposition": f"attachment; filename*=UTF-8''{quoted}"}
 
@@ -59,13 +60,14 @@ def on_download(on: Callbacks, form: Form, make: MakeFile) -> None:
 
 
 def table_text(sources: list[Source], table: str) -> Iterator[str]:
-    """A table as CSV, in parts. Any error is raised now, before a part is sent."""
+    """Give a table as CSV, in parts. Any error is raised now, before a part is sent."""
     text = csv_text(part for source in sources for part in table_parts(source, table))
-    return chain(["\ufeff" + next(text)], text)  # the mark tells Excel that this is UTF-8
+    return chain([_BYTE_ORDER_MARK + next(text)], text)
 
 
 def csv_response(table: pd.DataFrame, name: str) -> Response:
-    text = "\ufeff" + "".join(csv_text(iter([table])))  # the mark tells Excel that this is UTF-8
+    """Send a table that is already in memory."""
+    text = _BYTE_ORDER_MARK + "".join(csv_text([table]))
     return Response(text, mimetype="text/csv", headers=attachment(f"{name}.csv"))
 
 

@@ -17,7 +17,7 @@ from dashboard.view import View
 
 
 def figures_at(workspace: Workspace, url: str) -> dict[str, Figure]:
-    """With those of the page's late sections, by the title of their card."""
+    """Collect a page's figures, with those of its late sections, by the title of their card."""
     server = create_app(workspace).server
     on: Callbacks = server.extensions["windwatch"]
     pages = {page.name: page for page in PAGES if page.of_farm}
@@ -34,7 +34,8 @@ def figures_at(workspace: Workspace, url: str) -> dict[str, Figure]:
                 title = _text(part).strip()
             elif isinstance(part, dcc.Graph) and (figure := getattr(part, "figure", None)):
                 seen[title] += 1
-                found[title + f" ({seen[title]})" * (seen[title] > 1)] = figure
+                name = title if seen[title] == 1 else f"{title} ({seen[title]})"
+                found[name] = figure
     return found
 
 

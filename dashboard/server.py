@@ -31,7 +31,7 @@ _LOOPBACK_OF = {"0.0.0.0": "127.0.0.1", "::": "::1"}
 def serve(
     workspace: Workspace, host: str, port: int, proxied: bool, say: Callable[[str], None]
 ) -> None:
-    """Runs until interrupted."""
+    """Serve the dashboard until interrupted."""
     logging.basicConfig(level=logging.WARNING, format="%(asctime)s %(name)s: %(message)s")
     logging.getLogger("waitress.queue").setLevel(logging.ERROR)
     threadpool_limits(1, "blas")  # requests already share the cores
@@ -49,13 +49,17 @@ def serve(
         say("Passwords cross the network unencrypted. Put a proxy with HTTPS in front.")
     bound = sockets[0].getsockname()[1]
     say(f"Workspace: {workspace.folder}")
-    print(f"Windwatch is at http://{f'[{host}]' if ':' in host else host}:{bound}", flush=True)
+    url_host = f"[{host}]" if ":" in host else host
+    print(f"Windwatch is at http://{url_host}:{bound}", flush=True)
     gc.freeze()  # or a page would now and then wait while all that was imported is searched
     server.run()
 
 
 def require_account(accounts: Accounts, exposure: Exposure) -> None:
-    """On a host without a shell, the environment gives an operator."""
+    """Refuse to serve if an account is needed and there is none.
+
+    For a host without a shell, the environment may give an operator.
+    """
     name, password = (os.environ.get(f"WINDWATCH_{key}") for key in ("USER", "PASSWORD"))
     if name and password:
         if accounts.find(name) is None:
@@ -77,7 +81,7 @@ def require_account(accounts: Accounts, exposure: Exposure) -> None:
 
 
 def listen(host: str, port: int) -> list[socket.socket]:
-    """A socket for each address of `host`, all on one port. Port 0 takes any free one.
+    """Open a socket for each address of `host`, all on one port. Port 0 takes any free one.
 
     waitress would bind with SO_REUSEADDR, which on Windows lets two servers share a port.
     """

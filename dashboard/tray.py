@@ -76,7 +76,7 @@ class Launcher(DiskcacheManager):
         self._awaited: dict[int, Timer] = {}
 
     def expect(self, job_id: int) -> None:
-        """The browser calls the background callback. If its tab has closed, start the job here."""
+        """Start the job here unless the browser soon asks for it: its tab may have closed."""
         timer = self._awaited[job_id] = Timer(BROWSER_WAIT, self._start, [job_id])
         timer.daemon = True
         timer.start()
@@ -90,7 +90,7 @@ class Launcher(DiskcacheManager):
         multiprocess.active_children()  # reaps those that have ended
 
     def _start(self, job_id: int) -> None:
-        """Should the browser call after all, only one of the two processes takes the job."""
+        """Start a process. Should the browser ask after all, only one of the two takes the job."""
         self._awaited.pop(job_id, None)
         multiprocess.Process(target=run_job, args=(self._folder, job_id)).start()
 
@@ -209,7 +209,7 @@ def register(on: Callbacks) -> None:
 
 
 def outcome(jobs: stored.Jobs, job: stored.Job) -> list[Any]:
-    """A job's message and link. One that stopped after it saved an import says so."""
+    """Give a job's message and link. One that stopped after it saved an import says so."""
     stopped = job.state in (stored.State.CANCELLED, stored.State.FAILED)
     message, words, link = job.message, "Open", job.link
     if job.state is stored.State.CACHED:
@@ -232,7 +232,7 @@ def _summary(current: list[stored.Job]) -> str:
 
 
 def _card(jobs: stored.Jobs, job: stored.Job) -> html.Div:
-    actions = ["force"] * (job.state is stored.State.CACHED)
+    actions = ["force"] if job.state is stored.State.CACHED else []
     actions.append("dismiss" if job.finished else "cancel")
     buttons = [
         dbc.Button(_ACTIONS[action], {"job": job.id, "action": action}, size="sm", color="quiet")

@@ -25,8 +25,10 @@ PERIODS = {"3m": 91, "6m": 182, "1y": USUAL_DAYS, "all": None}  # days
 DEFAULT_PERIOD = "1y"
 _CARRIED = ("model", "period", "turbine")  # from page to page within a farm
 _ALSO_CARRIED = {
-    **dict.fromkeys(("farm", "turbine"), ("week", "family")),
-    **dict.fromkeys(("limits", "explore"), ("week",)),
+    "farm": ("week", "family"),
+    "turbine": ("week", "family"),
+    "limits": ("week",),
+    "explore": ("week",),
 }
 
 
@@ -35,7 +37,7 @@ def period_query(period: Period) -> str:
 
 
 def page_url(page: str, farm: str | None = None, /, **query: object) -> str:
-    """Pages of a farm are named "farm", "turbine", "thresholds"...; others "fleet", "import"..."""
+    """Make a page's address. With a farm, `page` is such as "turbine"; without, such as "fleet"."""
     query = {name: value for name, value in query.items() if value not in (None, "")}
     if farm is None:
         parts = [] if page == "fleet" else [page]
@@ -112,7 +114,7 @@ class View:
 
     @cached_property
     def model(self) -> str | None:
-        """The one asked for. The Turbine page otherwise opens on whichever has most to show."""
+        """The model asked for. Else the Turbine page opens on whichever has most to show."""
         asked, component = self.query.get("model"), self.query.get("component", "")
         if self.page != "turbine" or "signal" in self.query:
             return asked
@@ -183,7 +185,7 @@ class View:
 
     @cached_property
     def account(self) -> Account:
-        """On the Turbine page, of that turbine and the whole farm only."""
+        """The farm's account of today. On the Turbine page, of that turbine and the farm only."""
         turbine = self.query.get("turbine", "") if self.page == "turbine" else ""
         model = self.query.get("model")
         return farm_account(self.workspace, self.store.name, self.today, model, turbine=turbine)

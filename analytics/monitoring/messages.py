@@ -28,12 +28,16 @@ class _GroupNews(NamedTuple):
 def news_message(
     farm: str, news: Sequence[News], standing: Sequence[Alert], appraise: Appraise
 ) -> tuple[str, str]:
-    """The title and body of one message on all that is new on a farm, the worst first."""
-    groups, worst = _news_by_cause(news, standing), _severity(news[0][0])
+    """Write the title and body of one message on all that is new on a farm, the worst first."""
+    groups = _news_by_cause(news, standing)
+    worst_alert, _ = news[0]
+    worst = _severity(worst_alert)
     if len(groups) == 1:
         (alert, entry), *related = groups[0].news
-        title = f"{farm}: {alert.place}{_with(len(related))}, {_heading(entry).lower()}, "
-        title += f"{worst} severity"
+        place = alert.place
+        if related:
+            place += f" and {counted(len(related), 'related alert')}"
+        title = f"{farm}: {place}, {_heading(entry).lower()}, {worst} severity"
     else:
         title = f"{farm}: {len(news)} alerts, the worst of {worst} severity"
     return title, _listed((_told(group, appraise) for group in groups), "\n\n")
@@ -42,7 +46,7 @@ def news_message(
 def digest_message(
     news: Sequence[News], standing: Sequence[Alert], names: dict[str, str], appraise: Appraise
 ) -> tuple[str, str]:
-    """`names` has each farm as it is to be shown."""
+    """Write the title and body of a daily digest. `names` has each farm as it is to be shown."""
     fresh = [(alert, entry) for alert, entry in news if entry.action != "resolved"]
     told = {alert.id for alert, _ in news}
     untold = grouped(alert for alert in standing if alert.id not in told)
@@ -66,7 +70,7 @@ def alerts_told(body: str) -> set[int]:
 
 
 def is_alert_link(line: str) -> bool:
-    """Only a link to this dashboard counts: any other is somebody's text."""
+    """Say whether a line is a link to this dashboard. Any other link is somebody's text."""
     start = _link_start()
     return bool(start and re.fullmatch(rf"{re.escape(start)}\d+", line))
 
@@ -87,21 +91,24 @@ def _news_by_cause(news: Sequence[News], standing: Sequence[Alert]) -> list[_Gro
 
 
 def _told(group: _GroupNews, appraise: Appraise) -> str:
-    cause, lines = group.cause, list[str]()
+    cause = group.cause
+    first_alert, _ = group.news[0]
+    lines: list[str] = []
     for alert, entry in group.news:
         start = f"Same cause, {_heading(entry).lower()}" if lines else _heading(entry)
         lines += [
             f"{start}: {alert.place}, {_severity(alert)} severity (alert {alert.id})",
             _sentences(alert.summary, alert.reading, appraise(alert).loss_sentence),
         ]
-    if group.news[0][0] is not cause:
+    if first_alert is not cause:
         lines.append(f"Likeliest cause: {cause.place} (alert {cause.id}).")
-    if deadlines := [due for alert, _ in group.news if (due := appraise(alert).deadline)]:
-        soonest = min(deadlines, key=lambda each: each.day)
+    deadlines = [appraise(alert).deadline for alert, _ in group.news]
+    if any(deadlines):
+        soonest = min(filter(None, deadlines), key=lambda each: each.day)
         lines.append(_sentences(soonest.sentence, appraise(cause).cost_sentence))
     lines.append(f"Check first: {cause.checks[0]}.")
     if start := _link_start():
-        lines.append(f"{start}{group.news[0][0].id}")
+        lines.append(f"{start}{first_alert.id}")
     return "\n".join(lines)
 
 
@@ -120,14 +127,12 @@ def _sentences(*parts: str) -> str:
     return " ".join(filter(None, parts))
 
 
-def _with(related: int) -> str:
-    return f" and {counted(related, 'related alert')}" * bool(related)
-
-
 def _listed(items: Iterable[str], between: str = "\n") -> str:
     items = list(items)
-    more = [f"And {len(items) - MOST_LISTED} more, on the Alerts page."]
-    return between.join(items[:MOST_LISTED] + more * (len(items) > MOST_LISTED))
+    shown = items[:MOST_LISTED]
+    if len(items) > MOST_LISTED:
+        shown.append(f"And {len(items) - MOST_LISTED} more, on the Alerts page.")
+    return between.join(shown)
 
 
 def _heading(entry: Entry) -> str:
@@ -139,7 +144,7 @@ def _severity(alert: Alert) -> str:
 
 
 def split(title: str, body: str, fits: Fits) -> list[tuple[str, str]]:
-    """Titles and bodies that each fit, cut between alerts if possible, else lines, else words."""
+    """Cut a message into parts that fit: between alerts if possible, else lines, else words."""
     if fits(title, body):
         return [(title, body)]
     if not fits(title + _WIDEST_NUMBER, "x" * len(title)):  # it leaves too little room, as in SMS
@@ -155,12 +160,13 @@ def split(title: str, body: str, fits: Fits) -> list[tuple[str, str]]:
 
 
 def shorten(title: str, body: str) -> list[tuple[str, str]]:
-    """Parts of about half the length, for a service that does not publish its limit."""
+    """Cut a message into about two, for a service that does not publish its limit."""
     most = max(len(body) * 3 // 5, SHORTEST)
     return split(title, body, lambda _, text: len(text) <= most)
 
 
 def _first_cut(text: str, fits: Callable[[str], bool]) -> int:
+    """Find where the first part ends: at the last gap in the longest start that fits."""
     most = bisect_left(range(1, len(text) + 1), True, key=lambda end: not fits(text[:end]))
     if most == len(text):
         return most

@@ -37,7 +37,7 @@ class NewsSpan(NamedTuple):
 
 @dataclass(frozen=True)
 class Channel:
-    """Its address is a secret, which only `secret_url` reads."""
+    """Where notifications go. Its address is a secret, which only `secret_url` reads."""
 
     id: int
     name: str
@@ -79,25 +79,34 @@ class Message:
 
 
 def lock(workspace: Workspace) -> BaseFileLock:
-    """Held while writing and sending, so that two monitors never send one message."""
+    """Give the lock on writing and sending, so that two monitors never send one message."""
     return FileLock(workspace.folder / "notify.lock")
 
 
 def read_channels(database: Database) -> list[Channel]:
     rows = database.rows(
-        "SELECT channels.id, channels.name, service, farms.name, least, digest_hour, digested,"
-        " told_until, farm FROM channels LEFT JOIN farms ON farms.id = farm ORDER BY channels.name"
+        "SELECT channels.id, channels.name, service, farms.name AS farm_name, least, digest_hour,"
+        " digested, told_until, farm FROM channels LEFT JOIN farms ON farms.id = farm"
+        " ORDER BY channels.name"
     )
     return [
         Channel(
-            id_, name, service, farm, Severity(least), hour, day and date.fromisoformat(day), *rest
+            id=row["id"],
+            name=row["name"],
+            service=row["service"],
+            farm=row["farm_name"],
+            least=Severity(row["least"]),
+            digest_hour=row["digest_hour"],
+            digested=date.fromisoformat(row["digested"]) if row["digested"] else None,
+            told_until=row["told_until"],
+            farm_id=row["farm"],
         )
-        for id_, name, service, farm, least, hour, day, *rest in rows
+        for row in rows
     ]
 
 
 def secret_url(database: Database, channel_id: int) -> str:
-    """Empty once the channel is removed."""
+    """Read a channel's address, which is empty once the channel is removed."""
     rows = database.rows("SELECT url FROM channels WHERE id = ?", channel_id)
     return str(rows[0][0]) if rows else ""
 
@@ -184,13 +193,13 @@ def replace(
 
 
 def pending_messages(database: Database) -> list[Message]:
-    """Those that will be tried again, oldest first."""
+    """List the messages that will be tried again, oldest first."""
     query = "SELECT * FROM messages WHERE state IN (?, ?) ORDER BY written, id"
     return list(map(_message, database.rows(query, Delivery.PENDING, Delivery.UNCONFIRMED)))
 
 
 def unsent_messages(database: Database, now: datetime) -> list[Message]:
-    """The pending ones, after those that were given up lately."""
+    """List the messages that were given up lately, and then the pending ones."""
     query = "SELECT * FROM messages WHERE state = ? AND tried > ? ORDER BY written, id"
     rows = database.rows(query, Delivery.GIVEN_UP, (now - SHOWN_FOR).isoformat())
     return [*map(_message, rows), *pending_messages(database)]

@@ -29,7 +29,7 @@ _DOWN_STATUSES = {401, 404, 405, 407, 408, 410, 429, 502, 503}
 
 
 def diagnose(log: Sequence[str], read_timeout: float) -> tuple[Cause, str]:
-    """The cause, and its reason and remedy in words."""
+    """Find the cause, and word its reason and remedy."""
     errors = " ".join(line for line in log if line.startswith("Socket Exception"))
     said = " ".join(line for line in log if re.match("Failed|(A )?Connection error", line, re.I))
     if any(line.startswith("Sending email to") for line in log):
@@ -63,7 +63,7 @@ def _http_refusal(status: int) -> tuple[Cause, str]:
 
 
 def _mail_refusal(log: Sequence[str], errors: str) -> tuple[Cause, str]:
-    """The server was reached, and took the sign-in."""
+    """Find why a mail server that took the sign-in did not take the mail."""
     copies = [line for line in log if line.startswith("SMTP recipient")]
     codes = re.findall(r"(?:\(|refused: )([45]\d\d)\b", " ".join([errors, *copies]))
     if "timed out" in errors and not codes:

@@ -56,18 +56,18 @@ class Sender:
             return len(json.dumps(teams_card(body, title))) <= TEAMS_BYTES
         if service.title_maxlen <= 0 or service.overflow_amalgamate_title:
             body = f"<b>{title}</b><br />\r\n{body}"  # the longest way that apprise joins them
-        if len(title) > service.title_maxlen > 0:
+        if _exceeds(len(title), service.title_maxlen):
             return False
-        if body.count("\n") >= service.body_max_line_count > 0:
+        if _exceeds(body.count("\n") + 1, service.body_max_line_count):
             return False
         form = service.resolve_format(NotifyFormat.TEXT)
         sent = service.dialect_convert(convert_between(NotifyFormat.TEXT, form, body), form)
         if self._slack and len(sent.encode()) > SLACK_BYTES:
             return False
-        return not len(sent) > service.body_maxlen > 0
+        return not _exceeds(len(sent), service.body_maxlen)
 
     def send(self, title: str, body: str) -> None:
-        """As plain text. Raises `SendError`, in words that hold no part of the address."""
+        """Send plain text. Raises `SendError`, in words that hold no part of the address."""
         import apprise
 
         result = apprise.Apprise(self._service).notify(
@@ -79,6 +79,11 @@ class Sender:
             raise SendError(self.name, *NO_ANSWER)
         log = [entry.message for entry in result.logs()]
         raise SendError(self.name, *diagnose(log, self._service.socket_read_timeout))
+
+
+def _exceeds(size: int, limit: int) -> bool:
+    """Compare with one of apprise's limits, where 0 means that there is none."""
+    return limit > 0 and size > limit
 
 
 def _service(url: str) -> Any:
@@ -163,7 +168,10 @@ def encode_sign_in(url: str) -> str:
 
 
 def _may_be_password(parts: re.Match[str]) -> bool:
-    """In `user:p@ss/word@example.com`, `ss` reads as a server and the rest as a recipient."""
+    """Say whether the server and recipients may really be the rest of the password.
+
+    In `user:p@ss/word@example.com`, `ss` reads as a server and the rest as a recipient.
+    """
     likely_server = re.search(r"[.:]|^localhost$", parts["host"])
     other_recipients = re.search(r"[?&]to=", parts["query"] or "")
     return "@" in parts["recipients"] and bool(other_recipients or not likely_server)

@@ -106,7 +106,7 @@ class SignInSetting:
 
     @property
     def on(self) -> bool:
-        """Only the word "off" is off: a missing or damaged file must not open a server."""
+        """Whether sign-in is on. A missing or damaged file counts as on, to open no server."""
         return self._read() != _OFF
 
     def set(self, on: bool) -> None:
@@ -155,11 +155,11 @@ class Accounts:
 
     @property
     def database(self) -> Database:
-        """Opened at each use, as the file may be lost or put back while a server runs."""
+        """The database, opened anew: the file may be lost or put back while a server runs."""
         return Database(self._path, MIGRATIONS)
 
     def sign_in_required(self) -> bool:
-        """From the first account on, until `disable_sign_in`."""
+        """Say whether to sign in: from the first account on, until `disable_sign_in`."""
         return bool(self.users()) or self._setting.on
 
     def problem(self) -> str | None:
@@ -223,7 +223,7 @@ class Accounts:
             raise WindwatchError(f"{name} has an account already. Use `windwatch user password`.")
 
     def set_password(self, name: str, password: str, revoke_tokens: bool = False) -> list[Token]:
-        """Ends the user's sessions. Returns the tokens that the user had."""
+        """Change the password and end the user's sessions. Returns the tokens that they had."""
         name, hashed = self._known(name), _hashed(password)
         with self._changing() as connection:
             query = "UPDATE users SET password_hash = ?, session_id = ? WHERE name = ?"
@@ -248,7 +248,7 @@ class Accounts:
         return _user(rows[0]) if rows and right else None
 
     def start_session(self, user: User) -> str:
-        """The secret for a cookie. It is void if the password has changed since `user` was read."""
+        """Give a cookie's secret. It is void if the password changed since `user` was read."""
         secret = secrets.token_urlsafe(32)
         with self.database.transaction() as connection:
             query = "INSERT INTO sessions SELECT ?, name FROM users WHERE session_id = ?"
@@ -276,7 +276,7 @@ class Accounts:
         return [Token(*row) for row in rows]
 
     def add_token(self, name: str, label: str = "") -> str:
-        """A token with this user's role. Only its hash is kept."""
+        """Make a token with this user's role. Only its hash is kept."""
         token = f"ww_{secrets.token_urlsafe(32)}"
         query = "INSERT INTO tokens (user, label, hash, time) VALUES (?, ?, ?, ?)"
         self._write(query, self._known(name), label, _fingerprint(token), now())
@@ -287,7 +287,7 @@ class Accounts:
             raise NotFoundError(f"There is no token {token_id}. `windwatch token list` lists them.")
 
     def cookie_key(self) -> str:
-        """Kept, so that a restart signs nobody out."""
+        """Give the key that signs cookies. It is kept, so that a restart signs nobody out."""
         query = "INSERT OR IGNORE INTO keys VALUES ('cookie', ?)"
         self.database.rows(query, secrets.token_hex(32))
         return str(self.database.rows("SELECT value FROM keys WHERE name = 'cookie'")[0][0])
@@ -365,7 +365,7 @@ def write_spare(folder: Path, rows: AccountRows) -> None:
 
 
 def read_spare(folder: Path) -> AccountRows | None:
-    """None if it is missing or damaged."""
+    """Read the second copy; None if it is missing or damaged."""
     try:
         return AccountRows(*json.loads(gzip.decompress((folder / SPARE_FILE).read_bytes())))
     except (FileNotFoundError, gzip.BadGzipFile, EOFError, zlib.error, ValueError):

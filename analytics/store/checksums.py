@@ -35,7 +35,7 @@ def checksum(path: Path) -> str:
 
 
 def remembered_checksum(path: Path) -> str:
-    """For files that are read a column at a time: worked out again only when the file changes."""
+    """Give the checksum, worked out again only when the file changes."""
     stat = when_free(path, path.stat)
     return _remembered(path, stat.st_ino, stat.st_size, stat.st_mtime_ns)
 
@@ -59,7 +59,10 @@ def matches(path: Path, found: str) -> bool:
 
 @contextmanager
 def replacing_checked(path: Path) -> Iterator[Path]:
-    """As `replacing`. The old checksum stays valid, since two files cannot change in one step."""
+    """Replace a file as `replacing` does, and write its checksum beside it.
+
+    The old checksum stays valid, since two files cannot change in one step.
+    """
     with replacing(path) as scratch:
         yield scratch
         valid = [checksum(scratch)]
@@ -85,7 +88,7 @@ def write_ending_with_checksum(path: Path, *parts: bytes | memoryview) -> None:
 
 
 def read_checked(path: Path) -> bytes | None:
-    """None if the file is absent or damaged."""
+    """Read a file; None if it is absent or damaged."""
     try:
         content = when_free(path, path.read_bytes)
     except OSError:
@@ -98,7 +101,7 @@ def write_json(path: Path, record: BaseModel) -> None:
 
 
 def read_json(path: Path, kind: type[Record]) -> Record | None:
-    """None if the file is absent, damaged or of an older format."""
+    """Read a record; None if the file is absent, damaged or of an older format."""
     try:
         return kind.model_validate_json(read_checked(path) or b"")
     except ValueError:
@@ -106,7 +109,7 @@ def read_json(path: Path, kind: type[Record]) -> Record | None:
 
 
 def remove_outdated(path: Path) -> None:
-    """A file that a reader holds on Windows stays until the next time."""
+    """Delete a file and its checksum. One that a reader holds on Windows stays for now."""
     with suppress(OSError):
         path.unlink(missing_ok=True)
         checksum_file(path).unlink(missing_ok=True)

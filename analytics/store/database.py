@@ -20,6 +20,14 @@ WAIT = 60  # seconds, for another writer
 _NEARLY_FULL = 1 << 20  # bytes
 _QUERY = re.compile(r"\s*(SELECT|PRAGMA)\b", re.IGNORECASE)
 _WRITE = re.compile(r"\b(INSERT|UPDATE|DELETE|REPLACE|CREATE|DROP|ALTER)\b", re.IGNORECASE)
+_SIGNS_OF_DAMAGE = (
+    "no such table",
+    "no such column",
+    "already exists",
+    "duplicate column",
+    "decode",
+    "unsupported file format",
+)
 
 _kept = ContextVar[tuple[Path, sqlite3.Connection] | None]("kept", default=None)
 
@@ -41,7 +49,7 @@ def now() -> str:
 
 
 class Database:
-    """Holds no connection, so that threads and processes can share it."""
+    """One SQLite file. It holds no connection, so that threads and processes can share it."""
 
     def __init__(self, path: Path, migrations: Sequence[str] = MIGRATIONS) -> None:
         if sqlite3.sqlite_version_info < OLDEST_SQLITE:
@@ -60,16 +68,19 @@ class Database:
         if not _QUERY.match(query) and _WRITE.search(query):
             with self.transaction() as connection:
                 return connection.execute(query, values).fetchall()
-        if (kept := _kept.get()) and kept[0] == self.path:
+        kept_path, kept_connection = _kept.get() or (None, None)
+        if kept_connection and kept_path == self.path:
             with self._explaining():
-                return kept[1].execute(query, values).fetchall()
+                return kept_connection.execute(query, values).fetchall()
         with self._connection() as connection:
             return connection.execute(query, values).fetchall()
 
     @contextmanager
     def kept_open(self) -> Iterator[None]:
-        """Meanwhile this thread's reads share a connection, as opening one costs more than most
-        queries. Each read still sees every write before it."""
+        """Let this thread's reads share a connection, as opening one costs more than a query.
+
+        Each read still sees every write before it.
+        """
         with self._connection() as connection:
             token = _kept.set((self.path, connection))
             try:
@@ -79,14 +90,14 @@ class Database:
 
     @contextmanager
     def transaction(self) -> Iterator[sqlite3.Connection]:
-        """All of its writes land, or none."""
+        """Open a transaction: all of its writes land, or none."""
         with self._connection() as connection, _only_writer(self.path):
             connection.execute("BEGIN IMMEDIATE")
             yield connection
             connection.execute("COMMIT")
 
     def copy_to(self, path: Path) -> None:
-        """A whole and consistent copy, while others use either file."""
+        """Make a whole and consistent copy, while others use either file."""
         create_private(path)
         with (
             self._connection() as source,
@@ -97,7 +108,8 @@ class Database:
 
     def verify(self) -> None:
         """Read every page and index. Raises `DamagedDatabaseError`."""
-        if (first := str(self.rows("PRAGMA integrity_check(1)")[0][0])) != "ok":
+        first = str(self.rows("PRAGMA integrity_check(1)")[0][0])
+        if first != "ok":
             raise DamagedDatabaseError(self.path, first.splitlines()[-1])
         if broken := self.rows("PRAGMA foreign_key_check"):
             raise DamagedDatabaseError(self.path, f"rows of {broken[0]['parent']} are missing")
@@ -179,12 +191,10 @@ def _as_sqlite_error(message: str, code: int) -> sqlite3.OperationalError:
 
 
 def _explained(path: Path, error: sqlite3.DatabaseError) -> WindwatchError | None:
-    """None for what is the caller's to handle, such as a name that is taken."""
+    """Word an error with its remedy; None if the caller is to handle it, such as a taken name."""
     code = getattr(error, "sqlite_errorcode", 0) & 0xFF  # without the extended code
-    garbled = ("no such table", "no such column", "already exists", "duplicate column", "decode")
-    if code in (sqlite3.SQLITE_CORRUPT, sqlite3.SQLITE_NOTADB) or any(
-        words in str(error) for words in (*garbled, "unsupported file format")
-    ):
+    garbled = any(words in str(error) for words in _SIGNS_OF_DAMAGE)
+    if garbled or code in (sqlite3.SQLITE_CORRUPT, sqlite3.SQLITE_NOTADB):
         return DamagedDatabaseError(path, str(error).partition(" with text")[0])
     unreachable = code in (sqlite3.SQLITE_IOERR, sqlite3.SQLITE_CANTOPEN)
     if code == sqlite3.SQLITE_FULL or (unreachable and _is_full(path.parent)):

@@ -93,7 +93,7 @@ class _Cluster:
     def _submitted(
         self, work: Callable[[In], Out], items: Iterable[In]
     ) -> Iterator[tuple[In, Any]]:
-        """Only a few results wait at a time, so the cluster never holds a whole farm's."""
+        """Submit items a few ahead of their use, so the cluster never holds a farm's results."""
         threads = self._client.nthreads()
         ahead = 2 * max(1, sum(threads.values()))
         copies = cycle(_copies(self._client, work, threads))

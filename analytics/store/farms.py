@@ -57,7 +57,7 @@ class FarmStore:
 
     @property
     def last_change(self) -> tuple[object, ...]:
-        """Unlike `revision`, it does not recur if an older database is put back by hand."""
+        """The latest change. Unlike `revision`, it does not recur in a database put back."""
         query = "SELECT id, topic, time FROM changes WHERE farm = ? ORDER BY id DESC LIMIT 1"
         return tuple(value for row in self.rows(query) for value in row)
 
@@ -67,7 +67,7 @@ class FarmStore:
 
     @contextmanager
     def change(self, topic: str, edit: Edit) -> Iterator[sqlite3.Connection]:
-        """The one way to write: whole, signed, and never over somebody else's newer change."""
+        """Open a signed transaction on a topic, unless somebody else's change to it is newer."""
         with self.database.transaction() as connection:
             latest = connection.execute(_LATEST_CHANGE, (self.id, topic)).fetchone()
             if latest and edit.expected not in (None, latest["id"]):

@@ -53,13 +53,12 @@ def register(on: Callbacks, exposure: Exposure) -> None:
             return _refuse(503, "The accounts cannot be read. Run `windwatch check` on the server.")
 
     def refusal() -> ResponseReturnValue | None:
-        if (origin := request.headers.get("Origin")) and _address(origin) != _address(
-            request.host_url
-        ):
+        origin = request.headers.get("Origin")
+        if origin and _address(origin) != _address(request.host_url):
             return _refuse(403, "This request comes from another site. A proxy must pass on Host.")
         if not accounts.sign_in_required() and exposure.local:
             # A web page can point a name of its own at this machine, and a proxy can expose it.
-            host = _address(request.host_url)[0]
+            host, _ = _address(request.host_url)
             if not is_loopback(host) or any(name in request.headers for name in _PROXY_HEADERS):
                 return _refuse(
                     403, "Open this as localhost, or add an account: `windwatch user add`."
@@ -77,6 +76,7 @@ def register(on: Callbacks, exposure: Exposure) -> None:
 
 
 def _needed(on: Callbacks) -> Access | None:
+    """Find the access that this request needs; None if nothing is registered for it."""
     if request.endpoint == CALLBACKS:
         request.max_content_length = LARGEST_CALLBACK
         # Dash would unpack an encoded body, and so might read another callback in it than we do.
@@ -87,7 +87,7 @@ def _needed(on: Callbacks) -> Access | None:
 
 
 def _address(url: str) -> tuple[str, int | None]:
-    """Host and port. The scheme is left out, as a proxy may change it."""
+    """Give the host and port. The scheme is left out, as a proxy may change it."""
     try:
         parts = urlsplit(url)
         return parts.hostname or "", None if parts.port in (80, 443) else parts.port

@@ -54,7 +54,7 @@ def register(on: Callbacks, accounts: Accounts, secure_cookies: bool) -> None:
         return SignedIn(user) if token and (user := accounts.by_token(token)) else None
 
     def end_session() -> None:
-        """On the server too, or a copy of the cookie would still work."""
+        """End the session on the server too, or a copy of the cookie would still work."""
         if current_user.is_authenticated and current_user.secret:
             accounts.end_session(current_user.secret)
         logout_user()
@@ -100,6 +100,9 @@ def _page(problem: str = "") -> str:
 
 
 def _within_site(url: str) -> str:
-    """Browsers read a backslash as a slash, and skip tabs and line ends."""
+    """Give `url` if it is a path on this site, and else the home page.
+
+    Browsers read a backslash as a slash, and skip tabs and line ends.
+    """
     plain = url.startswith("/") and not url.startswith("//") and url.isprintable()
     return url if plain and "\\" not in url and not urlsplit(url).netloc else "/"

@@ -137,10 +137,14 @@ def register(api: Api) -> None:
         alert = find_alert(view.workspace, alert_id)
         history = read_history(view.workspace.database, alert_id)
         appraise = Appraiser(view.workspace)
-        more: dict[str, object] = {"checks": alert.checks, "trace": alert.evidence.trace}
-        more |= {"assumptions": appraise(alert).assumptions}
         (record,) = as_records([alert], appraise, farm_alerts(view.workspace, alert.farm))
-        return AlertDetail.model_validate(record | more | {"history": list(map(asdict, history))})
+        details = {
+            "checks": alert.checks,
+            "trace": alert.evidence.trace,
+            "assumptions": appraise(alert).assumptions,
+            "history": [asdict(line) for line in history],
+        }
+        return AlertDetail.model_validate(record | details)
 
     @api.endpoint("PATCH", "/alerts/<int:alert_id>", AlertDetail, body=AlertChange)
     def change_alert(view: View, query: Shape, alert_id: int) -> AlertDetail:

@@ -93,12 +93,13 @@ def register(api: Api) -> None:
 
 
 def _in_the_query(error: WindwatchError) -> str:
-    """The message, for somebody who has a query and no command line."""
+    """Word the error for somebody who has a query and no command line."""
     if error.option not in UploadQuery.model_fields:
         return error.worded(f"`windwatch import {error.flag}` (a post has no such option)")
     choices = error.question.choices if isinstance(error, AmbiguityError) else ()
     answers = " or ".join(f"{error.option}={value}" for value, _ in choices)
-    return error.worded(f"{answers or f'{error.option}=...'} in the query")
+    example = answers or f"{error.option}=..."
+    return error.worded(f"{example} in the query")
 
 
 def _file_name(asked: str) -> str:

@@ -1,9 +1,10 @@
 """Farms, their daily indicators and their weekly rates."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from dataclasses import asdict
 from datetime import date
 from functools import cache
+from itertools import product
 from typing import Any
 
 import numpy as np
@@ -134,7 +135,7 @@ def _days(results: Results, query: SeriesQuery) -> pd.DatetimeIndex:
 def _series(
     results: Results, query: SeriesQuery, key: str, times: pd.DatetimeIndex, columns: Columns
 ) -> dict[str, Any]:
-    """Only the rows of the page are made: a large farm has millions."""
+    """Make only one page of the rows by turbine, signal and time: there may be millions."""
     farm = results.farm
     if query.signal:
         results.require_signal(query.signal)
@@ -142,14 +143,17 @@ def _series(
     turbines = [farm.turbine(query.turbine).name] if query.turbine else farm.turbine_names
     frames = cache(columns)
 
-    def rows() -> Iterator[dict[str, Any]]:
-        pairs = ((turbine, signal) for turbine in turbines for signal in signals)
-        for number, (turbine, signal) in enumerate(pairs):
-            start = query.offset - number * len(times)
-            if len(own := times[max(start, 0) : max(start + query.limit, 0)]):
-                table = pd.DataFrame({n: f.loc[own, turbine] for n, f in frames(signal).items()})
-                table = table.round(4).replace({np.nan: None}).assign(**{key: own.date})
-                place = {"turbine": turbine, "component": results.target(signal).component}
-                yield from (row | place | {"signal": signal} for row in table.to_dict("records"))
-
-    return {"items": list(rows())} | paged(query, len(turbines) * len(signals) * len(times))
+    items = []
+    for number, (turbine, signal) in enumerate(product(turbines, signals)):
+        # Where the page starts within this pair's rows; negative if it starts before them.
+        start = query.offset - number * len(times)
+        on_page = times[max(start, 0) : max(start + query.limit, 0)]
+        if on_page.empty:
+            continue
+        fields = {name: frame.loc[on_page, turbine] for name, frame in frames(signal).items()}
+        table = pd.DataFrame(fields).round(4).replace({np.nan: None})
+        table[key] = on_page.date
+        component = results.target(signal).component
+        place = {"turbine": turbine, "component": component, "signal": signal}
+        items += [row | place for row in table.to_dict("records")]
+    return {"items": items} | paged(query, len(turbines) * len(signals) * len(times))

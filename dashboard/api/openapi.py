@@ -27,10 +27,9 @@ _WRITE_ERRORS = {
 
 
 def describe(endpoints: Sequence[Endpoint]) -> dict[str, Any]:
-    shapes: list[Any] = [
-        Error,
-        *(shape for e in endpoints for shape in (e.answer, e.body) if shape),
-    ]
+    shapes: list[Any] = [Error]
+    for each in endpoints:
+        shapes += [each.answer, each.body] if each.body else [each.answer]
     found, definitions = models_json_schema(
         [(shape, "validation") for shape in dict.fromkeys(shapes)],
         ref_template="#/components/schemas/{model}",
@@ -56,25 +55,26 @@ def describe(endpoints: Sequence[Endpoint]) -> dict[str, Any]:
 
 
 def _operation(endpoint: Endpoint, contents: dict[Any, Any]) -> dict[str, Any]:
-    in_path = [
-        {"name": name, "in": "path", "required": True}
-        | {"schema": {"type": "integer" if whole else "string"}}
-        for whole, name in _PART.findall(endpoint.rule)
-    ]
+    in_path = []
+    for is_integer, name in _PART.findall(endpoint.rule):
+        schema = {"type": "integer" if is_integer else "string"}
+        in_path.append({"name": name, "in": "path", "required": True, "schema": schema})
     in_query = [
         {"name": name, "in": "query", "schema": schema}
         for name, schema in endpoint.query.model_json_schema()["properties"].items()
     ]
     errors = _ERRORS | ({} if endpoint.method == "GET" else _WRITE_ERRORS)
+    responses = {"200": {"description": "Done.", "content": contents[endpoint.answer]}}
+    for code, why in errors.items():
+        responses[code] = {"description": why, "content": contents[Error]}
     operation: dict[str, Any] = {
         "operationId": endpoint.respond.__name__,
         "summary": inspect.getdoc(endpoint.respond),
         "parameters": in_path + in_query,
-        "responses": {"200": {"description": "Done.", "content": contents[endpoint.answer]}}
-        | {code: {"description": why, "content": contents[Error]} for code, why in errors.items()},
+        "responses": responses,
     }
     if endpoint.body:
-        files = ("text/csv", "application/octet-stream") * endpoint.takes_files
+        files = ("text/csv", "application/octet-stream") if endpoint.takes_files else ()
         content = contents[endpoint.body] | {kind: {} for kind in files}
         operation["requestBody"] = {"required": True, "content": content}
     return operation

@@ -81,7 +81,7 @@ class Api:
         body: type[Shape] | None = None,
         takes_files: bool = False,
     ) -> Callable[[F], F]:
-        """The function is given the `View`, the checked query and the parts of `rule`."""
+        """Declare an endpoint. It is given the `View`, the checked query and parts of `rule`."""
 
         def decorate(respond: F) -> F:
             @self.on.route("read" if method == "GET" else "write", ROOT + rule, method)
@@ -128,14 +128,14 @@ def read_json(shape: type[B], most: int = MB) -> B:
 
 
 def paged(paging: Paging, total: int) -> dict[str, Any]:
-    """The fields of a `Page` besides its items."""
+    """Give the fields of a `Page` besides its items."""
     query = urlencode(request.args.to_dict() | {"offset": paging.window.stop})
     more = paging.window.stop < total
     return {"total": total, "next": f"{quote(request.path)}?{query}" if more else None}
 
 
 def page_of(parts: Iterable[pd.DataFrame], paging: Paging) -> dict[str, Any]:
-    """The fields of a `Page` of a table that comes in parts. Only its own rows are kept."""
+    """Give the fields of a `Page` of a table that comes in parts, keeping only its own rows."""
     items, total = [], 0
     for part in parts:
         rows = part.iloc[max(paging.offset - total, 0) : max(paging.window.stop - total, 0)]
@@ -155,15 +155,20 @@ def failure(status: int, message: str) -> Response:
 def _failure_of(error: Exception) -> Response:
     if isinstance(error, HTTPException):
         return failure(error.code or 400, error.description or "")
-    refused = 400 if request.method == "GET" else 422
-    statuses = (NotFoundError, 404), (ConflictError, 409), (WindwatchError, refused)
-    return failure(
-        next((s for kind, s in statuses if isinstance(error, kind)), 500), explain(error)
-    )
+    if isinstance(error, NotFoundError):
+        status = 404
+    elif isinstance(error, ConflictError):
+        status = 409
+    elif isinstance(error, WindwatchError):
+        status = 400 if request.method == "GET" else 422
+    else:
+        status = 500
+    return failure(status, explain(error))
 
 
 def _in_words(error: ValidationError, part: str) -> str:
-    problems = [
-        f"{'.'.join(map(str, each['loc'])) or part}: {each['msg']}" for each in error.errors()[:5]
-    ]
+    problems = []
+    for each in error.errors()[:5]:
+        place = ".".join(map(str, each["loc"])) or part
+        problems.append(f"{place}: {each['msg']}")
     return f"The {part} is not valid. {'; '.join(problems)}. See {ROOT}/openapi.json."

@@ -104,9 +104,8 @@ def register(api: Api) -> None:
     def add_event(view: View, query: Shape) -> Event:
         """Add to the log. A repeat of an entry adds nothing, and gives that entry."""
         sent = read_json(NewEvent)
-        start, end = (
-            time and pd.Timestamp(time).tz_convert("UTC") for time in (sent.time, sent.end)
-        )
+        start = pd.Timestamp(sent.time).tz_convert("UTC")
+        end = pd.Timestamp(sent.end).tz_convert("UTC") if sent.end else None
         part = terms.component_name(sent.component)
         event = terms.Event(sent.turbine, part, start, sent.kind, end, sent.remarks)
         known = next((each.id for each in view.farm.events if each == event), None)
@@ -136,5 +135,5 @@ def _page(view: View, table: str, query: TurbineQuery) -> dict[str, Any]:
     asked = query.model_dump()
     signals = view.farm.names_in(asked.get("signal", ""))
     wanted = RowFilter.of(query.turbine or (), signals, asked.get("first"), asked.get("last"))
-    source = Source(view.workspace, view.store.name, asked.get("model"), True, wanted=wanted)
+    source = Source(view.workspace, view.store.name, asked.get("model"), exact=True, wanted=wanted)
     return page_of(table_parts(source, table), query)

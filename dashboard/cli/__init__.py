@@ -29,21 +29,17 @@ app = typer.Typer(
     rich_markup_mode=None,
 )
 app.callback()(choose_workspace)
-for group in (serving, importing, analysing, monitoring, life, research, editing, backups):
+for group in (serving, importing, analysing, monitoring, life, research, editing, backups, tuning):
     app.add_typer(group.commands)
-app.add_typer(tuning.commands)
 app.add_typer(accounts.users, name="user")
 app.add_typer(accounts.tokens, name="token")
-
-_HOME = ("~/", "~\\") if sys.platform == "win32" else ()  # elsewhere the shell expands it
 
 
 def main() -> None:
     use_utf_8()
-    # On Windows, Typer would expand every argument, and make pa$$word into pa$word.
-    words = [os.path.expanduser(w) if w.startswith(_HOME) else w for w in sys.argv[1:]]  # noqa: PTH111
     try:
-        app(words)
+        # Left to itself on Windows, Typer expands every argument, and makes pa$$word pa$word.
+        app([_with_home_expanded(word) for word in sys.argv[1:]])
     except WindwatchError as error:
         say(f"Error: {error}")
         sys.exit(1)
@@ -54,3 +50,10 @@ def main() -> None:
         place = f"{error.filename}: " if error.filename else ""
         say(f"Error: {place}{error.strerror or error}. Check the path, its rights and free space.")
         sys.exit(1)
+
+
+def _with_home_expanded(word: str) -> str:
+    """Expand a leading `~` on Windows. Elsewhere the shell does."""
+    if sys.platform == "win32" and word.startswith(("~/", "~\\")):
+        return os.path.expanduser(word)  # noqa: PTH111
+    return word

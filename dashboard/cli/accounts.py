@@ -26,7 +26,7 @@ def _accounts(folder: Path | None) -> Accounts:
 
 
 def _password() -> str:
-    """Never an option, which other users of the machine could read."""
+    """Read a password. It is never an option, which other users of the machine could read."""
     if not sys.stdin.isatty():
         return sys.stdin.readline().rstrip("\r\n")
     return str(typer.prompt("Password", hide_input=True, confirmation_prompt=True, err=True))

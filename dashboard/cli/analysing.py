@@ -17,9 +17,11 @@ from dashboard.cli.common import (
     WorkspaceFolder,
     as_argument,
     long_lived,
+    marked_name,
     names_and_settings,
     not_a_device,
     open_workspace,
+    option,
     progress_bar,
     say,
     write_text,
@@ -40,14 +42,10 @@ def analyze(
     ] = None,
     model: Annotated[
         str | None,
-        typer.Option(metavar="NAME", help="A detector; `windwatch detectors` lists them."),
+        option("NAME", "A detector; `windwatch detectors` lists them."),
     ] = None,
-    train_start: Annotated[
-        str | None, typer.Option(metavar="DATE", help="First day to learn from.")
-    ] = None,
-    train_end: Annotated[
-        str | None, typer.Option(metavar="DATE", help="Last day to learn from, included.")
-    ] = None,
+    train_start: Annotated[str | None, option("DATE", "First day to learn from.")] = None,
+    train_end: Annotated[str | None, option("DATE", "Last day to learn from, included.")] = None,
     as_published: Annotated[
         bool, typer.Option("--as-published", help="The paper's method, without safeguards.")
     ] = False,
@@ -79,9 +77,11 @@ def analyze(
         raise WindwatchError("Name the farms to analyse, or give --all.")
     if undo and (model or train_start or train_end or as_published or settings):
         raise WindwatchError("--undo takes back a whole change. Give it without a model's options.")
-    farms, failed = farms or opened.farm_names(), []
+    farms = farms or opened.farm_names()
+    followed = [(farm, opened.following(farm)) for farm in farms]
+    failed = []
     with executor(scheduler, processes, turbine_days(opened, farms)) as run:
-        for farm, following in [(farm, opened.following(farm)) for farm in farms]:
+        for farm, following in followed:
             try:
                 if undo:
                     _undo(following, farm, preview)
@@ -106,10 +106,10 @@ def analyze(
                     continue
                 results = load_results(following, farm, switch.fitted[0].model)
             except WindwatchError as error:  # one farm must not stop the rest
-                say(f"Error{f' in {farm}' * (len(farms) > 1)}: {error}")
+                say(f"Error in {farm}: {error}" if len(farms) > 1 else f"Error: {error}")
                 failed.append(farm)
             else:
-                _describe(results, period_was_chosen=not (train_start or train_end))
+                _describe(results, period_is_default=not (train_start or train_end))
                 if not model:
                     _describe_others(results)
                 if switched:
@@ -123,10 +123,11 @@ def detectors() -> None:
     from analytics.detectors.registry import DETECTORS
 
     for name, detector in DETECTORS.items():
-        print(f"{name}{' (default)' * detector.default}: {detector.title}")
+        mark = " (default)" if detector.default else ""
+        print(f"{name}{mark}: {detector.title}")
         for setting, field in detector().settings_type.model_fields.items():
-            option = f"--{setting.replace('_', '-')} {str(field.default).lower()}"
-            print(f"  {option:32}{field.description}")
+            usage = f"--{setting.replace('_', '-')} {str(field.default).lower()}"
+            print(f"  {usage:32}{field.description}")
 
 
 @commands.command()
@@ -146,15 +147,13 @@ def export(
         typer.Option(help="A file, not standard output. *.parquet is written as Parquet."),
     ] = None,
     turbine: Annotated[
-        list[str] | None, typer.Option(metavar="NAME", help="Only this turbine; may be repeated.")
+        list[str] | None, option("NAME", "Only this turbine; may be repeated.")
     ] = None,
     signal: Annotated[
-        list[str] | None, typer.Option(metavar="NAME", help="Only this signal; may be repeated.")
+        list[str] | None, option("NAME", "Only this signal; may be repeated.")
     ] = None,
-    first: Annotated[str | None, typer.Option(metavar="DATE", help="The first day, UTC.")] = None,
-    last: Annotated[
-        str | None, typer.Option(metavar="DATE", help="The last day, included.")
-    ] = None,
+    first: Annotated[str | None, option("DATE", "The first day, UTC.")] = None,
+    last: Annotated[str | None, option("DATE", "The last day, included.")] = None,
     workspace: WorkspaceFolder = None,
 ) -> None:
     """Write a table as CSV or Parquet."""
@@ -174,7 +173,8 @@ def export(
             file.writelines(csv_text(parts))
     else:
         write_text(csv_text(parts))
-    if "results" in vars(source) and source.results.fit.model != model:
+    used_a_model = "results" in vars(source)  # the property is kept there once it is read
+    if used_a_model and source.results.fit.model != model:
         say(f"These are the results of the model {source.results.fit.model}.")
     if table == "rul":
         from analytics.life.jobs.training import find_study
@@ -188,7 +188,7 @@ def _undo(workspace: Workspace, farm: str, preview: bool) -> None:
     from analytics.fitting.jobs.going_back import undo_model_change
 
     way = undo_model_change(workspace, farm, preview=preview)
-    say(f"{farm}: {'to undo' if preview else 'undone'}: {way}{' Nothing was changed.' * preview}")
+    say(f"{farm}: to undo: {way} Nothing was changed." if preview else f"{farm}: undone: {way}")
 
 
 def _preview(switch: Switch) -> None:
@@ -212,18 +212,20 @@ def _describe_others(results: Results) -> None:
         say(f"{name} was skipped. {reason}")
 
 
-def _describe(results: Results, period_was_chosen: bool) -> None:
+def _describe(results: Results, period_is_default: bool) -> None:
     from analytics.alarms.jobs.results import active_fits
     from analytics.words import counted
 
     farm, fit = results.farm, results.fit
     watched = counted(len(results.signals), "temperature" if fit.family == "heat" else "indicator")
     say(
-        f"{farm.name}{' (simulated)' * farm.simulated}: {fit.model}, version {fit.version}, "
+        f"{marked_name(farm)}: {fit.model}, version {fit.version}, "
         f"watches {watched} "
         f"on {counted(len(farm.turbines), 'turbine')}."
     )
-    advice = " (the default; set it with --train-start and --train-end)" * period_was_chosen
+    advice = (
+        " (the default; set it with --train-start and --train-end)" if period_is_default else ""
+    )
     say(f"Training period: {fit.period}{advice}.")
     if results.model.left_out:
         say(f"Periods left out of training: {len(results.model.left_out)}.")

@@ -22,6 +22,7 @@ from analytics.progress import Progress, silent
 if TYPE_CHECKING:
     import pandas as pd
 
+    from analytics.farm import Farm
     from analytics.store import Workspace
 
 FarmName = Annotated[str, typer.Argument(metavar="FARM", help="The farm's name.")]
@@ -77,9 +78,9 @@ def choose_workspace(workspace: WorkspaceFolder = None) -> None:
 
 @contextmanager
 def long_lived() -> Iterator[None]:
-    """For a command's imports: the garbage collector passes them over, now and at exit.
+    """Hide what is imported within from the garbage collector, now and at exit.
 
-    Searching them takes a third of a second, and finds nothing to free.
+    Searching it takes a third of a second, and finds nothing to free.
     """
     gc.disable()
     try:
@@ -96,21 +97,24 @@ def open_workspace(folder: Path | None) -> Workspace:
 
 
 def names_and_settings(words: list[str]) -> tuple[list[str], dict[str, object]]:
-    """Settings are `--some-name value` or `--some-name=value`; whatever takes them checks them."""
+    """Part the words into names and unchecked settings: `--name value` or `--name=value`."""
     names, settings, rest = [], dict[str, object](), iter(words)
     for word in rest:
         if not word.startswith("--"):
             names.append(word)
             continue
         name, joined, value = word[2:].partition("=")
-        if not joined and (value := next(rest, "--")).startswith("--"):
-            raise WindwatchError(f"{word} needs a value. Give each setting as --name value.")
+        if not joined:
+            following = next(rest, None)
+            if following is None or following.startswith("--"):
+                raise WindwatchError(f"{word} needs a value. Give each setting as --name value.")
+            value = following
         settings[name.replace("-", "_")] = value
     return names, settings
 
 
 def settings_of(context: typer.Context) -> dict[str, object]:
-    """Of a command that takes one farm."""
+    """Read the settings of a command that takes one farm."""
     names, settings = names_and_settings(context.args)
     if names:
         raise WindwatchError(
@@ -121,7 +125,7 @@ def settings_of(context: typer.Context) -> dict[str, object]:
 
 
 def not_a_device(path: Path) -> Path:
-    """Windows takes a name such as aux.csv for a device, and keeps nothing written to it."""
+    """Refuse a name such as aux.csv, which Windows takes for a device that keeps nothing."""
     if path.suffix and re.fullmatch(r"\\\\\.\\\w+", os.path.abspath(path)):  # noqa: PTH100
         raise WindwatchError(f"Windows takes {path.name} for a device. Choose another file name.")
     return path
@@ -134,25 +138,30 @@ def write_table(table: pd.DataFrame) -> None:
 
 
 def write_text(parts: Iterable[str]) -> None:
-    """The same bytes on every system, whatever the console's code page."""
+    """Write to standard output as UTF-8, whatever the console's code page."""
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(encoding="utf-8", newline="")
     sys.stdout.writelines(parts)
 
 
 def as_argument(name: str) -> str:
-    """A name as it is typed in a command."""
+    """Give a name as it is typed in a command."""
     return f'"{name}"' if " " in name else name
 
 
+def marked_name(farm: Farm) -> str:
+    """Give the farm's name, marked if it is simulated."""
+    return f"{farm.name} (simulated)" if farm.simulated else farm.name
+
+
 def say(message: str) -> None:
-    """Messages go to standard error; standard output is for tables."""
+    """Print a message on standard error. Standard output is for tables."""
     print(message, file=sys.stderr)
 
 
 @contextmanager
 def progress_bar(logged: bool = False) -> Iterator[Progress]:
-    """A bar on a terminal. In a log it is nothing or, if `logged`, a line for each new message."""
+    """Show a bar on a terminal. Elsewhere show nothing or, if `logged`, each new message."""
     if not (sys.stderr and sys.stderr.isatty()):
         yield _each_new_message() if logged else silent
         return
@@ -171,13 +180,14 @@ def _each_new_message() -> Progress:
     def show(share: float, message: str) -> None:
         nonlocal latest
         if message != latest:
-            say(latest := message)
+            latest = message
+            say(message)
 
     return show
 
 
 def use_utf_8() -> None:
-    """Windows gives pipes and files a code page that lacks most letters. A console has all."""
+    """Use UTF-8 in pipes and files, to which Windows gives a code page that lacks most letters."""
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper) and not stream.isatty():
             # A file's name may hold bytes that are no text.
@@ -196,7 +206,7 @@ def use_utf_8() -> None:
 
 
 def is_closed_pipe(error: OSError) -> bool:
-    """As after `windwatch export ... | head`. Windows calls that an invalid argument."""
+    """Say whether the reader has left, as after `| head`. Windows calls that a bad argument."""
     if sys.platform == "win32" and error.errno == errno.EINVAL and not error.filename:
         try:
             print(flush=True)

@@ -85,11 +85,10 @@ def limit(
         say("Saved." if saved else UNCHANGED)
         described = load_farm(opened.farm(farm))
     for sensor in (described.signal(each.name) for each in sensors):
-        rows = {"every turbine": Limits(sensor.warning_limit, sensor.trip_limit)} | {
-            f"type {kind}": limits
-            for (kind, name), limits in described.type_limits.items()
-            if name == sensor.name
-        }
+        rows = {"every turbine": Limits(sensor.warning_limit, sensor.trip_limit)}
+        for (kind, name), limits in described.type_limits.items():
+            if name == sensor.name:
+                rows[f"type {kind}"] = limits
         for where, limits in rows.items():
             if limits.lowest is not None or signal:
                 low, high = ("none" if each is None else f"{each:g} °C" for each in limits)
@@ -151,7 +150,8 @@ def codes(
     from dashboard.words.importing import marked_words
 
     named = bool(code or category or message)
-    if stop + not_stop + unmark != named:
+    marks_given = [stop, not_stop, unmark].count(True)
+    if marks_given != (1 if named else 0):
         raise WindwatchError(
             "Give --code, --category or --message together with one of --stop, --not-stop and "
             "--unmark."
@@ -160,7 +160,8 @@ def codes(
     if code_list:
         say(f"Read {counted(load_code_list(opened, farm, not_a_device(code_list)), 'code')}.")
     if named:
-        store, mark = opened.farm(farm), None if unmark else stop
+        store = opened.farm(farm)
+        mark = None if unmark else stop
         before = read_marks(store)
         found = mark_stops(
             opened,

@@ -66,8 +66,18 @@ def import_(
 
     opened = open_workspace(workspace)
     is_new = opened.find(farm.strip()) is None
-    answers = date_order, decimal, stamps_at_end, turbine, turbine_column, time_column, encoding
-    options = ImportOptions(*answers, separator, turbine_names, override_timezone)
+    options = ImportOptions(
+        date_order,
+        decimal,
+        stamps_at_end,
+        turbine,
+        turbine_column,
+        time_column,
+        encoding,
+        separator,
+        turbine_names,
+        override_timezone,
+    )
     with progress_bar() as progress:
         report = import_files(
             opened,

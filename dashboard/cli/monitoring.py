@@ -79,7 +79,7 @@ def monitor(
     if every is None:
         done = one_round()
         _tell(done, quietly=False)
-        raise typer.Exit(int(done.failed))
+        raise typer.Exit(1 if done.failed else 0)
     say(f"Monitoring {opened.folder} every {every:g} minutes.")
     while True:
         started = time.monotonic()
@@ -93,16 +93,16 @@ def monitor(
 def _tell(done: MonitorReport, quietly: bool) -> None:
     for each in done.farms:
         lines = [f"{file.name}, {file.fate}: {file.detail}" for file in each.files]
-        lines += [
-            f"{update.alert.place} {note.action}. {note.text}"
-            for update in each.updates
-            for note in update.notes
-            if note.news or update.alert.id  # old history is recorded without a word
-        ]
+        for update in each.updates:
+            for note in update.notes:
+                if note.news or update.alert.id:  # old history is recorded without a word
+                    lines.append(f"{update.alert.place} {note.action}. {note.text}")
         lines += [f"Error: {error}" for error in each.errors]
         if not (each.analysed or each.errors or quietly):
             lines.append(f"Not analysed yet. Run `windwatch analyze {each.farm}`.")
-        for line in lines or ["nothing new."] * (not quietly):
+        if not (lines or quietly):
+            lines.append("nothing new.")
+        for line in lines:
             say(f"{each.farm}: {line}")
     if not (done.farms or quietly):
         say("There is no farm to watch. Check --workspace, import one, or run `windwatch demo`.")
@@ -144,8 +144,18 @@ def drop_folder(
 
     opened = open_workspace(workspace)
     store = opened.farm(farm)
-    answers = date_order, decimal, stamps_at_end, turbine, turbine_column, time_column, encoding
-    asked = ImportOptions(*answers, separator, turbine_names, override_timezone)
+    asked = ImportOptions(
+        date_order,
+        decimal,
+        stamps_at_end,
+        turbine,
+        turbine_column,
+        time_column,
+        encoding,
+        separator,
+        turbine_names,
+        override_timezone,
+    )
     given = {k: v for k, v in asdict(asked).items() if v is not None}
     before = drops.read_folder(store)
     if remove:
@@ -159,7 +169,8 @@ def drop_folder(
         set_drop_folder(opened, farm, folder or before.path, overdue_hours=hours, options=options)
     if not (watched := drops.read_folder(store)):
         say(f"{store.name} has no drop folder. Give one after the farm's name.")
-        raise typer.Exit(int(bool(given) or overdue is not None))
+        asked_for_change = bool(given) or overdue is not None
+        raise typer.Exit(1 if asked_for_change else 0)
     in_force = "".join(f", {k} {v}" for k, v in asdict(watched.options).items() if v is not None)
     print(f"{watched.path}, overdue after {watched.overdue_hours:g} hours{in_force}")
     for file in drops.read_dropped(store):
@@ -247,7 +258,7 @@ def retry(workspace: WorkspaceFolder = None) -> None:
     _tell_sent(done)
     if not (done.sent or done.failures):
         say("No message is waiting.")
-    raise typer.Exit(int(bool(done.failures)))
+    raise typer.Exit(1 if done.failures else 0)
 
 
 @channel.command()

@@ -42,7 +42,8 @@ def sampling_study(
         study = run_sampling_study(opened, farm, settings_of(context), progress=progress)
     write_table(sampling_table(study))
     described = load_farm(opened.farm(farm))
-    say(f"{farm}{' (simulated)' * described.simulated}: {study_scope(described, study)}")
+    name = f"{farm} (simulated)" if described.simulated else farm
+    say(f"{name}: {study_scope(described, study)}")
     say(study_verdict(study))
 
 
@@ -85,7 +86,8 @@ def classify(
     )
 
     opened, settings = open_workspace(workspace).following(farm), settings_of(context)
-    if score + selected + bool(settings or as_published) > 1:
+    modes = [score, selected, bool(settings or as_published)]
+    if modes.count(True) > 1:
         raise WindwatchError("Give --score, --selected or settings to train with, one at a time.")
     if trial is not None and not (score or selected):
         raise WindwatchError(
@@ -140,7 +142,8 @@ def care(
     write_table(table.astype({"criticality": "Int64"}).round(4))
     for sentence in report.notices:
         say(sentence)
-    if math.isnan(score := parts.pop("care")):
+    score = parts.pop("care")
+    if math.isnan(score):
         say("There is no CARE score: it needs an anomaly event and a normal one.")
         return
     words = ", ".join(f"{name} {value:.3f}" for name, value in parts.items())

@@ -4,7 +4,7 @@ from typing import Annotated
 
 import typer
 
-from dashboard.cli.common import WorkspaceFolder, open_workspace, progress_bar, say
+from dashboard.cli.common import WorkspaceFolder, marked_name, open_workspace, progress_bar, say
 
 commands = typer.Typer()
 
@@ -52,4 +52,4 @@ def farms(workspace: WorkspaceFolder = None) -> None:
     for name in opened.farm_names():
         farm = load_farm(opened.farm(name))
         size = counted(len(farm.turbines), "turbine")
-        print(f"{name}{' (simulated)' * farm.simulated}: {size}, {farm.span}")
+        print(f"{marked_name(farm)}: {size}, {farm.span}")

@@ -13,6 +13,7 @@ from dashboard.cli.common import (
     ModelName,
     WorkspaceFolder,
     as_argument,
+    marked_name,
     open_workspace,
     option,
     say,
@@ -22,7 +23,7 @@ if TYPE_CHECKING:
     from analytics.evaluation.jobs.farm_tuning import FarmTuning
 
 commands = typer.Typer()
-LeastDays = Annotated[
+MinimumDuration = Annotated[
     int | None, option("DAYS", "Evaluated days in a row that start an alarm; 0: the model's own.")
 ]
 
@@ -37,7 +38,7 @@ def threshold(
     least_size: Annotated[
         float | None, option("SIZE", "That an alarm also needs; °C for heat. 0: none.")
     ] = None,
-    least_days: LeastDays = None,
+    least_days: MinimumDuration = None,
     model: ModelName = None,
     workspace: WorkspaceFolder = None,
 ) -> None:
@@ -78,7 +79,7 @@ def tune(
         list[str] | None,
         option("SIZE", "That an alarm also needs, such as 4 or 5%; once for each unit. 0: none."),
     ] = None,
-    least_days: LeastDays = None,
+    least_days: MinimumDuration = None,
     preview: Annotated[bool, typer.Option("--preview", help="Save nothing.")] = False,
     undo: Annotated[bool, typer.Option("--undo", help="Take back the latest save.")] = False,
     model: ModelName = None,
@@ -91,7 +92,8 @@ def tune(
     if undo and (asked or preview):
         raise WindwatchError("--undo takes back a whole save. Give it without the other options.")
     if undo:
-        return _undo(workspace, farm, model)
+        _undo(workspace, farm, model)
+        return
     if not asked:
         raise WindwatchError("Give --budget N: the false alerts allowed per turbine-year.")
     if not (reason.strip() or preview):
@@ -108,11 +110,10 @@ def tune(
     )
     _describe(tuning)
     if tuning.save:
-        which = f" --model {model}" * bool(model)
+        which = f" --model {model}" if model else ""
         say(f"Saved. `windwatch tune {as_argument(farm)}{which} --undo` takes all of it back.")
     else:
         say("Nothing was saved." if tuning.settings else "No threshold needs to change.")
-    return None
 
 
 def _undo(workspace: WorkspaceFolder, farm: str, model: str | None) -> None:
@@ -129,12 +130,16 @@ def _undo(workspace: WorkspaceFolder, farm: str, model: str | None) -> None:
 
 
 def _sizes(texts: list[str]) -> float | dict[str, float] | None:
+    """Read minimum sizes by their units. A lone size without a unit is given as a number."""
     sizes = {}
     for text in texts:
-        if not (parts := re.fullmatch(r"(-?\d+(?:\.\d+)?)\s*([^\d\s.,].*)?", text.strip())):
+        parts = re.fullmatch(r"(?P<size>-?\d+(?:\.\d+)?)\s*(?P<unit>[^\d\s.,].*)?", text.strip())
+        if not parts:
             raise WindwatchError(f"Cannot read {text!r} as a size. Write it as 4, 4.5°C or 5%.")
-        sizes[parts[2] or ""] = float(parts[1])
-    return sizes[""] if list(sizes) == [""] else sizes or None
+        sizes[parts["unit"] or ""] = float(parts["size"])
+    if list(sizes) == [""]:
+        return sizes[""]
+    return sizes or None
 
 
 def _describe(tuning: FarmTuning) -> None:
@@ -142,8 +147,9 @@ def _describe(tuning: FarmTuning) -> None:
     from dashboard.words import number
     from dashboard.words import tuning as words
 
-    farm, (before, after) = tuning.before.farm, tuning.scores
-    lines = [f"{farm.name}{' (simulated)' * farm.simulated}, model {tuning.before.fit.model}"]
+    farm = tuning.before.farm
+    before, after = tuning.scores
+    lines = [f"{marked_name(farm)}, model {tuning.before.fit.model}"]
     for each in (each for each in tuning.components if each.changed):
         was, now = ("; ".join(words.threshold_lines(found)) for found in each.thresholds)
         false = (scores.false_alerts[each.component] for scores in each.scores)

@@ -43,7 +43,7 @@ def import_scenario(workspace: Workspace, scenario: Scenario) -> None:
 
 
 def import_campaigns(workspace: Workspace, scenario: Scenario) -> None:
-    """The failure is logged where it ends the last campaign."""
+    """Import the campaigns, with the failure logged where it ends the last one."""
     rows = simulate_campaigns(scenario)
     import_frames(
         workspace,
@@ -88,7 +88,11 @@ def make_demo(workspace: Workspace, progress: Progress = silent, run: Executor =
     Returns:
         The names of the farms made.
     """
-    due = [farm for farm in FARMS if _unfinished(workspace, farm[0].name)]
+    due = [
+        (scenario, bring_in)
+        for scenario, bring_in in FARMS
+        if _unfinished(workspace, scenario.name)
+    ]
     made: list[str] = []
     progress(0, "Simulating farms")
     for name in run(partial(_make, workspace), due):
@@ -98,7 +102,7 @@ def make_demo(workspace: Workspace, progress: Progress = silent, run: Executor =
 
 
 def _unfinished(workspace: Workspace, name: str) -> bool:
-    """A user's own farm of the same name is left alone."""
+    """Say whether a demo farm is still to be made. A user's own farm of its name is left alone."""
     store = workspace.find(name)
     return store is None or (name in workspace.simulated_farms() and not current_fits(store))
 

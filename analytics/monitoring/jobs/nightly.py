@@ -105,6 +105,7 @@ def watch(
 
 @contextmanager
 def _noting(done: FarmRound) -> Iterator[None]:
+    """Note an error in the farm's round, and go on with the next step."""
     try:
         yield
     except WindwatchError as error:

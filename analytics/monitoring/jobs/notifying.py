@@ -96,7 +96,7 @@ def notify(workspace: Workspace, now: datetime | None = None, eager: bool = Fals
         delayed = {message.id for message in records.pending_messages(database)}
         until, known = latest_entry(database), records.read_channels(database)
         for channel in known:
-            if _due(channel, until, now):
+            if _has_to_write(channel, until, now):
                 span = NewsSpan(channel.told_until, until)
                 written = list(drafts(workspace, channel, span, now, channel.farm_id))
                 records.post(database, channel, written, until, now)
@@ -113,7 +113,7 @@ def notify(workspace: Workspace, now: datetime | None = None, eager: bool = Fals
     return done
 
 
-def _due(channel: Channel, until: int, now: datetime) -> bool:
+def _has_to_write(channel: Channel, until: int, now: datetime) -> bool:
     if channel.digest_hour is None:
         return until > channel.told_until
     return now.hour >= channel.digest_hour and channel.digested != UTC_DAYS.day(now)

@@ -49,7 +49,8 @@ def drafts(
     """
     simulated = workspace.simulated_farms()
     stores = [store for store in workspace.stores() if farm_id in (None, store.id)]
-    names = {each.name: each.name + " (simulated)" * (each.name in simulated) for each in stores}
+    names = {store.name: store.name for store in stores}
+    names |= {name: f"{name} (simulated)" for name in simulated}
     wanted = [
         alert
         for store in stores
@@ -61,13 +62,13 @@ def drafts(
     for entry in read_news(workspace.database, *span):
         if entry.action != "worse" or entry.alert not in latest:  # new and worse is new
             latest[entry.alert] = entry
-    news: list[News] = [
-        (alert, line)
-        for alert in wanted
-        if (line := latest.get(alert.id))
-        and alert.id not in left_out
-        and alert.active != (line.action == "resolved")  # else it is overtaken
-    ]
+    news: list[News] = []
+    for alert in wanted:
+        if alert.id in latest and alert.id not in left_out:
+            says_resolved = latest[alert.id].action == "resolved"
+            overtaken = alert.active == says_resolved
+            if not overtaken:
+                news.append((alert, latest[alert.id]))
     standing, appraise = [alert for alert in wanted if alert.active], Appraiser(workspace)
     if channel.digest_hour is not None:
         yield Draft(farm_id, *digest_message(news, standing, names, appraise), span)
@@ -124,11 +125,9 @@ def deliver(database: Database, channel: int, now: datetime, eager: bool) -> Out
         for message in queue:
             records.record_attempt(database, message.id, _retried(message, now), str(error), now)
         return Outcome(error=str(error))
-    queue = [
-        part
-        for each in queue
-        for part in records.replace(database, each, split(each.title, each.body, sender.fits))
-    ]
+    waiting, queue = queue, []
+    for message in waiting:
+        queue += records.replace(database, message, split(message.title, message.body, sender.fits))
     probed = False
     while queue:
         message = queue.pop(0)
@@ -160,7 +159,10 @@ def _due(message: Message, now: datetime) -> bool:
 
 
 def _state_after(cause: Cause, message: Message, now: datetime) -> Delivery:
-    """What may have arrived is repeated once: a lost alert is worse than a second copy."""
+    """Choose a failed message's next state.
+
+    What may have arrived is repeated once: a lost alert is worse than a second copy.
+    """
     if cause is Cause.SOME_RECIPIENTS:
         return Delivery.GIVEN_UP
     if cause is Cause.NO_ANSWER:

@@ -60,7 +60,8 @@ def rename_turbine(
         before = load_farm(store)
         measured = before.turbine_names
         _check(store, old, new, measured)
-        merging, notices = old in measured and new in measured, []
+        merging = old in measured and new in measured
+        notices = []
         if merging:
             notices.append(_overlap(store, old, new, [signal.name for signal in before.signals]))
         if merging and not merge:
@@ -141,7 +142,7 @@ def _interim_key(fit: Fit) -> str:
 def _renew_earlier_fits(
     store: FarmStore, fits: Sequence[Fit], same: Collection[Fit], edit: Edit
 ) -> None:
-    """Those that a person may go back to, or that wait for a decision, are also fitted again."""
+    """Have the fits that a person may go back to, or that wait for a decision, fitted again."""
     farm = load_farm(store)
     for fit in fits:
         shutil.rmtree(FitFiles(store, fit.inputs_key).folder, ignore_errors=True)
@@ -152,7 +153,10 @@ def _renew_earlier_fits(
 
 
 def _renew_fits(store: FarmStore, fits: Sequence[Fit], same: Collection[Fit], edit: Edit) -> None:
-    """A fit that learns from the `same` data keeps its version, so no threshold needs review."""
+    """Have the fits in force fitted again.
+
+    One that learns from the `same` data keeps its version, so no threshold needs review.
+    """
     farm = load_farm(store)
     for fit in fits:
         shutil.rmtree(FitFiles(store, fit.inputs_key).folder, ignore_errors=True)
@@ -165,8 +169,10 @@ def _renew_fits(store: FarmStore, fits: Sequence[Fit], same: Collection[Fit], ed
 
 
 def _rename_in_life_studies(store: FarmStore, old: str, new: str, same: bool, edit: Edit) -> None:
-    """Networks take long to train, so they are kept. Unless the data is the `same`, their
-    forecasts are marked as out of date."""
+    """Rename the turbine in the studies, whose networks take long to train and so are kept.
+
+    Unless the data is the `same`, their forecasts are marked as out of date.
+    """
     for record in read_records(store):
         failures = [replace(r, turbine=new) if r.turbine == old else r for r in record.failures]
         current = dict(record.current)

@@ -27,7 +27,7 @@ _UNREADABLE = (BadZipFile, KeyError, EOFError, zlib.error, ValueError, RuntimeEr
 
 
 def back_up(workspace: Workspace, file: Path) -> None:
-    """Imports wait meanwhile, so every measurement that the database names is there."""
+    """Check the workspace and write it to a file. Imports wait, so that no file is missing."""
     if not workspace.farm_names():
         raise WindwatchError(
             f"{workspace.folder} has no farms, so nothing was written. Check --workspace."
@@ -38,15 +38,16 @@ def back_up(workspace: Workspace, file: Path) -> None:
         )
     with exclusively(workspace):
         damage = checking.find_damage(workspace)
-        for first in (each for each in damage if not each.rebuilt):
+        lasting = [each for each in damage if not each.rebuilt]
+        if lasting:
             raise WindwatchError(
-                f"No backup was written, so that a good one stays. {first.message}"
+                f"No backup was written, so that a good one stays. {lasting[0].message}"
             )
         write_archive(workspace, file, {each.path for each in damage})
 
 
 def write_archive(workspace: Workspace, file: Path, damaged: Collection[Path]) -> None:
-    """Leaves out the `damaged` files, and records that it did."""
+    """Write the zip file without the `damaged` files, and record which those are."""
 
     def name(path: Path) -> str:
         return path.relative_to(workspace.folder).as_posix()
@@ -61,8 +62,9 @@ def write_archive(workspace: Workspace, file: Path, damaged: Collection[Path]) -
                 for database in databases:
                     database.copy_to(copy := scratch / database.path.name)
                     archive.write(copy, copy.name, ZIP_DEFLATED)
-                for path in (path for path in stored_files(workspace) if path not in damaged):
-                    _add(archive, path, name(path))
+                for path in stored_files(workspace):
+                    if path not in damaged:
+                        _add(archive, path, name(path))
                 contents = {"files": archive.namelist(), "damaged": [*map(name, damaged)]}
                 archive.writestr(_CONTENTS, json.dumps(contents), ZIP_DEFLATED)
             stream.flush()
@@ -73,7 +75,7 @@ def write_archive(workspace: Workspace, file: Path, damaged: Collection[Path]) -
 
 
 def stored_files(workspace: Workspace) -> Iterator[Path]:
-    """What a backup holds besides the databases. A file comes before its checksum's."""
+    """List what a backup holds besides the databases. A file comes before its checksum's."""
     for store in map(workspace.farm, workspace.farm_names()):
         yield from (store.folder / segment.file for segment in Measurements(store).segments)
         for path in sorted(store.folder.rglob("*")):
@@ -85,7 +87,7 @@ def stored_files(workspace: Workspace) -> Iterator[Path]:
 
 
 def unpack(file: Path, folder: Path) -> Workspace:
-    """The backup as a workspace in `folder`, checked whole and migrated to this format."""
+    """Open the backup as a workspace in `folder`, checked whole and migrated to this format."""
 
     def refusal(cause: str) -> WindwatchError:
         return WindwatchError(f"{file} {cause}. Try another backup; nothing was changed.")

@@ -28,7 +28,7 @@ class Damage:
 
 
 def check(folder: Path) -> list[Damage]:
-    """Takes a folder, because a workspace with a damaged database cannot be opened."""
+    """Find all damage. It takes a folder, as a workspace with a damaged database does not open."""
     try:
         workspace = Workspace(folder)
         with import_lock(folder):
@@ -38,7 +38,7 @@ def check(folder: Path) -> list[Damage]:
 
 
 def find_damage(workspace: Workspace) -> list[Damage]:
-    """Under the import lock. Raises `DamagedDatabaseError` if the main database is damaged."""
+    """Find all damage, under the import lock. The main database raises `DamagedDatabaseError`."""
     workspace.database.verify()
     return [*_in_accounts(workspace), *in_files(workspace)]
 

@@ -91,9 +91,7 @@ def restore_one(folder: Path, file: Path, farm: str, copy: one_farm.Copier) -> R
         replaced = one_farm.counterpart(present, store)
         if replaced:
             result.backup_before = _back_up_first(present)
-        result.rolled_back = rolled_back(
-            present, backup, only=[store.id, *filter(None, [replaced])]
-        )
+        result.rolled_back = rolled_back(present, backup, only={store.id, replaced or store.id})
         one_farm.drop_others(backup, store)
         _put_in_place(backups.stored_files(backup), backup, folder, aside)
         result.notices = one_farm.copy_farm(store, present, replaced, copy)
@@ -102,7 +100,7 @@ def restore_one(folder: Path, file: Path, farm: str, copy: one_farm.Copier) -> R
 
 
 def restore_damaged_files(folder: Path, file: Path, with_tokens: bool = False) -> Restored:
-    """Nothing is rolled back: a file of measurements never changes, so any copy of it will do."""
+    """Replace only the damaged files. Measurements never change, so any copy of them will do."""
     with _restoring(folder, file) as (backup, aside, result):
         present = _whole(folder)
         for damage in checking.find_damage(present):
@@ -121,7 +119,7 @@ def restore_damaged_files(folder: Path, file: Path, with_tokens: bool = False) -
 
 @contextmanager
 def _restoring(folder: Path, file: Path) -> Iterator[tuple[Workspace, Path, Restored]]:
-    """The unpacked backup, a place for what is displaced, and the result to fill in."""
+    """Give the unpacked backup, a place for what is displaced, and the result to fill in."""
     folder.mkdir(parents=True, exist_ok=True)
     close_workspace(folder)
     aside, result = sweeping.new_place_aside(folder), Restored()
@@ -151,6 +149,7 @@ def _back_up_first(present: Workspace) -> Path | None:
 
 
 def _put_in_place(files: Iterable[Path], backup: Workspace, folder: Path, aside: Path) -> None:
+    """Move the backup's files into the workspace, and set aside those that they replace."""
     for path in [path for path in files if path.exists()]:
         name = path.relative_to(backup.folder)
         target, beside = folder / name, checksums.checksum_file(name)
@@ -175,7 +174,7 @@ def _restore_accounts(
 
 
 def rolled_back(present: Workspace, backup: Workspace, only: Collection[str] = ()) -> list[str]:
-    """A sentence for each farm that has work which the backup lacks. `only` holds farms' ids."""
+    """Say of each farm what work the backup lacks. `only` holds farms' ids."""
     kept = {row[0] for row in backup.database.rows("SELECT id FROM farms")}
     sentences = []
     for farm, name in present.database.rows("SELECT id, name FROM farms ORDER BY name"):

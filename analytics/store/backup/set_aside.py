@@ -27,7 +27,6 @@ from analytics.store.root import DATABASE, Workspace
 @dataclass(frozen=True)
 class Recovered:
     farm: str
-    files: int
     rows: int
     import_id: int  # undoing it takes them out again
     new_turbines: tuple[str, ...]  # beside others that the farm had: perhaps those, renamed
@@ -35,7 +34,7 @@ class Recovered:
 
 
 def database_files(path: Path, aside: Path) -> None:
-    """Its write-ahead log goes first, or SQLite would apply that to the next database."""
+    """Set a database aside: its log first, or SQLite would apply that to the next database."""
     for ending in ("-wal", "-shm", "-journal", ""):
         if (part := path.with_name(path.name + ending)).exists():
             move(part, aside / part.name)
@@ -58,7 +57,7 @@ def _index_from(database: Path, farm: str) -> bytes:
 
 
 def start_new_database(folder: Path) -> Path:
-    """For a damaged database of which there is no backup. Returns where that one is kept."""
+    """Replace a damaged database with an empty one. Returns where the damaged one is kept."""
     aside = sweeping.new_place_aside(folder)
     with import_lock(folder):
         try:
@@ -91,11 +90,9 @@ def _recover(workspace: Workspace, folder: Path, only: str | None) -> Iterator[R
     index = read_index(folder)
     if not index or not index["farms"]:
         return
-    store = _farm_for(workspace, index["farms"][0])
-    if only and only.casefold() not in (
-        store.name.casefold(),
-        index["farms"][0]["name"].casefold(),
-    ):
+    farm = index["farms"][0]
+    store = _farm_for(workspace, farm)
+    if only and only.casefold() not in (store.name.casefold(), farm["name"].casefold()):
         return
     named = {row[0] for row in store.rows("SELECT file FROM segments WHERE farm = ?")}
     whole = [row for row in index["segments"] if _is_whole(folder, row)]
@@ -114,7 +111,7 @@ def _is_whole(folder: Path, segment: dict[str, Any]) -> bool:
 
 
 def _farm_for(workspace: Workspace, row: dict[str, Any]) -> FarmStore:
-    """The farm itself. If it is gone and another has its name, it comes back beside that one."""
+    """Find the index's farm. If it is gone and another has its name, give it a new name."""
     if rows := workspace.database.rows("SELECT name FROM farms WHERE id = ?", row["id"]):
         return workspace.store(row["id"], rows[0][0])
     name = row["name"]
@@ -134,6 +131,7 @@ def _present_names(store: FarmStore, index: Index) -> dict[str, str]:
 
 
 def _record(store: FarmStore, index: Index, segments: list[dict[str, Any]]) -> Recovered:
+    """Enter the segments as a new import, with the farm, turbines and signals that they need."""
     known = {turbine.name for turbine in read_turbines(store)}
     renamed = _present_names(store, index)
     segments = [row | {"turbine": renamed.get(row["turbine"], row["turbine"])} for row in segments]
@@ -162,7 +160,7 @@ def _record(store: FarmStore, index: Index, segments: list[dict[str, Any]]) -> R
         report = {"farm": store.name, "import_id": import_id, "rows_added": count}
         record_report(connection, import_id, {**report, "files": ["Set-aside measurements"]})
     new = tuple(sorted(measured - known)) if known else ()
-    return Recovered(store.name, len(segments), count, import_id, new, renamed)
+    return Recovered(store.name, count, import_id, new, renamed)
 
 
 def never_reuse_ids(new: Database, replaced: Database | None) -> None:

@@ -22,24 +22,31 @@ SMALL_ROWS = 4000  # about a month of ten-minute rows
 
 
 def compact(workspace: Workspace, store: FarmStore, after: date, edit: Edit) -> None:
-    """Segments that start on or before `after` are left alone: models know theirs by name."""
+    """Merge each turbine's small segments.
+
+    Those that start on or before `after` are left alone: models know theirs by name.
+    """
     # The old files stay until the next import, as a page may be reading them.
     with exclusively(workspace, sweep=False):
         stored = Measurements(store)
         earliest = stored.calendar.stop(Period(after, after))
+
+        def may_merge(segment: Segment) -> bool:
+            return segment.row_count < SMALL_ROWS and segment.first >= earliest
+
         for own in stored.by_turbine.values():
             # Only neighbours in the order of imports merge, so the later value still wins.
-            older = reversed(own[:-KEPT_APART])
-            run = [*takewhile(lambda s: s.row_count < SMALL_ROWS and s.first >= earliest, older)]
+            latest_first = reversed(own[:-KEPT_APART])
+            run = list(takewhile(may_merge, latest_first))
             if len(run) >= KEPT_APART:
                 _merge(stored, run[::-1], edit)
 
 
 def _merge(stored: Measurements, run: Sequence[Segment], edit: Edit) -> None:
-    store, kept, only = stored.store, run[-1], Measurements(stored.store, run)
+    store, kept = stored.store, run[-1]
     columns = list(dict.fromkeys(name for segment in run for name in stored.columns(segment)))
     first, last = min(each.first for each in run), max(each.last for each in run)
-    rows = only.between(kept.turbine, columns, first, last + DAY)
+    rows = Measurements(store, only=run).between(kept.turbine, columns, first, last + DAY)
     file = f"{FOLDER}/{uuid.uuid4().hex}.parquet"
     checksum = write_segment(store.folder / file, rows)
     sampling = max(run, key=lambda each: each.row_count).sampling_seconds

@@ -40,7 +40,7 @@ class ImportRecord:
 
 
 def read_imports(store: FarmStore) -> list[ImportRecord]:
-    """The latest first."""
+    """List the imports, the latest first."""
     return [
         ImportRecord(row["id"], pd.Timestamp(row["time"]), row["actor"], json.loads(row["report"]))
         for row in store.rows("SELECT * FROM imports WHERE farm = ? ORDER BY id DESC")
@@ -48,7 +48,7 @@ def read_imports(store: FarmStore) -> list[ImportRecord]:
 
 
 def remove_import(workspace: Workspace, store: FarmStore, import_id: int, edit: Edit) -> int:
-    """With its rows and log entries, and the turbines, signals and names that only it brought.
+    """Remove an import with its rows and log entries, and whatever only it brought.
 
     Returns how many of its entries stay, as marked for study, because they have a case study.
     """
@@ -113,6 +113,6 @@ def rename(store: FarmStore, name: str, edit: Edit) -> None:
 
 
 def delete(workspace: Workspace, store: FarmStore) -> None:
-    """Its record goes at once; its files are swept as the lock is given up."""
+    """Delete a farm. Its record goes at once; its files are swept as the lock is given up."""
     with exclusively(workspace), workspace.database.transaction() as connection:
         connection.execute("DELETE FROM farms WHERE id = ?", (store.id,))

@@ -30,7 +30,8 @@ ONLY_LOGGED = """
 
 def checked_name(name: str) -> str:
     name = name.strip()
-    if not name.strip(".") or len(name) > MAX_NAME or not name.isprintable() or {*"/\\"} & {*name}:
+    has_slash = "/" in name or "\\" in name
+    if not name.strip(".") or len(name) > MAX_NAME or not name.isprintable() or has_slash:
         raise WindwatchError(
             f"{name[:MAX_NAME]!r} cannot name a farm. Use 1 to {MAX_NAME} characters, without "
             "slashes. The farm's name comes first: windwatch import FARM FILE..."
@@ -39,12 +40,13 @@ def checked_name(name: str) -> str:
 
 
 def import_lock(folder: Path) -> BaseFileLock:
-    """One writer of measurements at a time. The system frees the lock of one that is killed."""
+    """Give the lock for the one writer of measurements. The system frees a killed writer's."""
     return FileLock(folder / "import.lock")
 
 
 @contextmanager
 def exclusively(workspace: Workspace, sweep: bool = True) -> Iterator[None]:
+    """Hold the import lock, and then bring the folders in step with the database."""
     with import_lock(workspace.folder):
         try:
             yield
@@ -55,7 +57,7 @@ def exclusively(workspace: Workspace, sweep: bool = True) -> Iterator[None]:
 
 @contextmanager
 def staged(workspace: Workspace, name: str) -> Iterator[tuple[FarmStore, Staging]]:
-    """A farm, which need not exist yet, and a place for its new rows."""
+    """Give a farm, which need not exist yet, and a place for its new rows."""
     name = checked_name(name)
     with exclusively(workspace), tempfile.TemporaryFile(dir=workspace.folder) as spill:
         store = workspace.find(name) or workspace.store(uuid.uuid4().hex, name)
@@ -73,7 +75,7 @@ def staged(workspace: Workspace, name: str) -> Iterator[tuple[FarmStore, Staging
 def record_import(
     connection: sqlite3.Connection, store: FarmStore, segments: Sequence[Segment], edit: Edit
 ) -> int:
-    """Within an open transaction, which makes the farm if it is new. Returns the import's id."""
+    """Enter an import, and the farm if it is new, in an open transaction. Returns its id."""
     connection.execute(
         "INSERT INTO farms (id, name) VALUES (?, ?) ON CONFLICT (id) DO NOTHING",
         (store.id, store.name),
@@ -109,7 +111,7 @@ def farm_zone(store: FarmStore) -> str:
 def record_farm(
     connection: sqlite3.Connection, store: FarmStore, timezone: str | None, simulated: bool
 ) -> bool:
-    """Whether that changed anything. A farm that holds simulated data stays marked so."""
+    """Set the zone and the mark for simulated data, which stays. Says whether either changed."""
     changed = connection.execute(
         "UPDATE farms SET timezone = coalesce(:zone, timezone), simulated = simulated OR :simulated"
         " WHERE id = :farm AND (timezone != :zone OR simulated < :simulated)",
@@ -119,7 +121,7 @@ def record_farm(
 
 
 def record_zone(store: FarmStore, import_id: int | None, zone: str | None) -> None:
-    """The zone that an import was given. The farm takes it if its first import is undone."""
+    """Keep the zone that an import was given. The farm takes it if its first import is undone."""
     if import_id and zone:
         store.rows("UPDATE imports SET timezone = ?3 WHERE farm = ?1 AND id = ?2", import_id, zone)
 

@@ -18,7 +18,7 @@ Index = dict[str, list[dict[str, Any]]]
 
 
 def make_index(rows: Callable[[str], list[sqlite3.Row]]) -> bytes:
-    """`rows` runs a query whose one parameter is the farm."""
+    """Write a farm's index as JSON. `rows` runs a query whose one parameter is the farm."""
     owners = {"farms": "id", "turbines": "farm", "signals": "farm", "segments": "farm"}
     index = {
         table: [*map(dict, rows(f"SELECT * FROM {table} WHERE {owner} = ? ORDER BY rowid"))]
@@ -38,7 +38,7 @@ def read_index(folder: Path) -> Index | None:
 
 
 def add_checksums(store: FarmStore) -> None:
-    """For files of an older format. One that cannot be read gets none, and `check` names it."""
+    """Give checksums to files of an older format. One that cannot be read is left to `check`."""
     stored, found = Measurements(store), []
     for segment in stored.segments:
         if not segment.checksum:

@@ -31,8 +31,8 @@ _SEGMENTS = """
     )) FROM segments WHERE farm = ?
 """
 
-_Rows = tuple[np.ndarray, np.ndarray]
-"""Times, and a row of values for each column."""
+Rows = tuple[np.ndarray, np.ndarray]
+"""Times in microseconds since 1970, and a row of values for each column."""
 
 
 class DamagedMeasurementsError(WindwatchError):
@@ -54,7 +54,7 @@ class Segment:
 
 @lru_cache(8)
 def _parsed(rows: str) -> list[Segment]:
-    """Daily imports leave thousands, and a farm is loaded many times between two changes."""
+    """Parse the rows of segments, and remember them: daily imports leave thousands."""
     times = cache(pd.Timestamp)
     return [
         Segment(number, turbine, file, times(first), times(last), *rest)
@@ -63,7 +63,7 @@ def _parsed(rows: str) -> list[Segment]:
 
 
 def read_calendar(store: FarmStore) -> Calendar:
-    """The same as the loaded farm's, without loading it."""
+    """Give the farm's calendar without loading the farm."""
     rows = store.rows("SELECT timezone FROM farms WHERE id = ?")
     return Calendar.of_farm(rows[0]["timezone"] if rows else "UTC")
 
@@ -116,7 +116,7 @@ class Measurements:
             return pd.DataFrame()
         segment = max(self.segments, key=lambda segment: segment.row_count)
         stop = min(segment.last + DAY, segment.first + 10_000 * self.sampling)
-        rows = _frame([self._read_segment(segment, columns, segment.first, stop)], columns)
+        rows = joined_rows([self._read_segment(segment, columns, segment.first, stop)], columns)
         return rows.filter(self.columns(segment)).reset_index(drop=True)
 
     def read(self, turbine: str, columns: Sequence[str], period: Period) -> pd.DataFrame:
@@ -133,14 +133,14 @@ class Measurements:
             for segment in self.by_turbine.get(turbine, ())
             if segment.first < stop and segment.last >= start
         ]
-        rows = _frame(parts, columns)
+        rows = joined_rows(parts, columns)
         if rows.index.is_monotonic_increasing and rows.index.is_unique:
             return rows
         return rows.groupby(level=0).last()
 
     def _read_segment(
         self, segment: Segment, columns: Sequence[str], start: pd.Timestamp, stop: pd.Timestamp
-    ) -> _Rows:
+    ) -> Rows:
         with self._open(segment) as file:
             present = set(file.schema_arrow.names)
             wanted = [name for name in dict.fromkeys(columns) if name in present]
@@ -176,10 +176,16 @@ class Measurements:
             ) from error
 
 
-def _frame(parts: Sequence[_Rows], columns: Sequence[str]) -> pd.DataFrame:
-    parts = parts or [(np.empty(0, "datetime64[us]"), np.empty((len(columns), 0)))]
-    times, values = parts[0] if len(parts) == 1 else map(np.hstack, zip(*parts, strict=True))
-    index = pd.DatetimeIndex(times, tz="UTC", name="time")
+def joined_rows(parts: Sequence[Rows], columns: Sequence[str]) -> pd.DataFrame:
+    """Join rows into one frame. There may be thousands of parts, too many for a frame each."""
+    if not parts:
+        times, values = np.empty(0, "datetime64[us]"), np.empty((len(columns), 0))
+    elif len(parts) == 1:
+        times, values = parts[0]
+    else:
+        times = np.hstack([part_times for part_times, _ in parts])
+        values = np.hstack([part_values for _, part_values in parts])
+    index = pd.DatetimeIndex(times.view("datetime64[us]"), tz="UTC", name="time")
     return pd.DataFrame(values.T, index, list(columns), copy=False)
 
 
@@ -193,7 +199,7 @@ def write_segment(path: Path, rows: pd.DataFrame, is_old: bool = False) -> str:
             pa.table(arrays, names=[_TIME, *rows.columns]),
             file,
             row_group_size=_ROWS_AN_OLD_GROUP if is_old else _ROWS_A_GROUP,
-            use_dictionary=len(rows) > _FEW_ROWS and list(rows.columns),
+            use_dictionary=list(rows.columns) if len(rows) > _FEW_ROWS else False,
             column_encoding={_TIME: "DELTA_BINARY_PACKED"},
             write_statistics=[_TIME],
             write_page_checksum=True,
@@ -204,7 +210,7 @@ def write_segment(path: Path, rows: pd.DataFrame, is_old: bool = False) -> str:
 
 
 def keep_segment(path: Path) -> None:
-    """Just before the database names it. Until then it is scratch, which a sweep deletes."""
+    """Give a written segment its name, just before the database has it. A sweep deletes scratch."""
     move(path.with_suffix(PART), path)
 
 

@@ -1,5 +1,6 @@
 """Rows on their way in: held or spilled as they come, then sorted and merged in bounded memory."""
 
+import math
 import os
 import uuid
 from collections import Counter, defaultdict
@@ -17,7 +18,14 @@ from analytics.farm.calendar import UTC_DAYS
 from analytics.farm.steps import sampling_seconds
 from analytics.progress import Progress
 from analytics.store.farms import FarmStore
-from analytics.store.measurements.segments import FOLDER, Measurements, Segment, write_segment
+from analytics.store.measurements.segments import (
+    FOLDER,
+    Measurements,
+    Rows,
+    Segment,
+    joined_rows,
+    write_segment,
+)
 
 CELLS_A_SEGMENT = 6_000_000
 CELLS_HELD = 80_000_000  # 640 MB
@@ -29,15 +37,12 @@ _MARK_EVERY = 256  # rows between the times that are remembered, to cut segments
 Adjust = Callable[[str, int, pd.DataFrame], pd.DataFrame]
 """A last change to a turbine's rows from one source, such as a unit's conversion."""
 
-_Rows = tuple[np.ndarray, np.ndarray]
-"""Times in microseconds since 1970, and a row of values for each column."""
-
 
 @dataclass(frozen=True)
 class _Piece:
     source: int
     columns: tuple[str, ...]
-    place: _Rows | int  # the rows themselves, or where they start in the spill file
+    place: Rows | int  # the rows themselves, or where they start in the spill file
     row_count: int
     first: int  # microseconds since 1970
     last: int
@@ -93,7 +98,7 @@ class Staging:
     ) -> Iterator[tuple[int, pd.DataFrame]]:
         """A turbine's sorted rows from each source; with `most`, an even sample of so many."""
         pieces = self._pieces[turbine]
-        step = -(-sum(piece.row_count for piece in pieces) // most) if most else 1
+        step = math.ceil(sum(piece.row_count for piece in pieces) / most) if most else 1
         for source, own in groupby(pieces, lambda piece: piece.source):
             parts = [
                 self._sample(alike, names, columns, step)
@@ -113,7 +118,7 @@ class Staging:
         loaded = (self._load(piece, piece.first, piece.last + 1) for piece in pieces)
         # Copies, so that only one spilled piece is in memory at a time.
         parts = [(times[::step].copy(), values[kept, ::step]) for times, values in loaded]
-        rows = _frame(parts, [names[n] for n in kept])
+        rows = joined_rows(parts, [names[n] for n in kept])
         return rows if columns is None else rows.reindex(columns=columns)
 
     def _spilled(self, times: np.ndarray, values: np.ndarray) -> int:
@@ -133,7 +138,8 @@ class Staging:
         done, total = 0, sum(days.total() for days in self.rows_by_day.values())
         with ThreadPoolExecutor(_WRITERS) as writers:
             for turbine in self._pieces:
-                before = done, merge.repeated, merge.contradictory
+                done_before = done
+                repeated_before, contradictory_before = merge.repeated, merge.contradictory
                 for staged in self._windows(turbine, span, adjust, merge):
                     progress(done / total, f"Storing {turbine}")
                     done += len(staged)
@@ -147,16 +153,14 @@ class Staging:
                     merge.segments.append(
                         Segment(0, turbine, file, first, last, len(rows), sampling)
                     )
-                    path, is_old = (
-                        self._store.folder / file,
-                        (UTC_DAYS.stop(span) - last).days > 365,
-                    )
+                    path = self._store.folder / file
+                    is_old = (UTC_DAYS.stop(span) - last).days > 365
                     writing.append(writers.submit(write_segment, path, rows, is_old))
-                    if len(writing) > _WRITERS:
+                    if len(writing) > _WRITERS:  # wait, so that unwritten rows do not pile up
                         writing[-1 - _WRITERS].result()
-                times, repeated, contradictory = np.subtract(
-                    (done, merge.repeated, merge.contradictory), before
-                )
+                times = done - done_before
+                repeated = merge.repeated - repeated_before
+                contradictory = merge.contradictory - contradictory_before
                 if repeated >= _FEW_REPEATS and contradictory > 0.6 * times:
                     merge.confused.append(turbine)
         merge.segments = [
@@ -172,16 +176,16 @@ class Staging:
         pieces = self._pieces[turbine]
         marks = np.sort(np.concatenate([piece.marks for piece in pieces]))
         cells = sum(piece.row_count * (len(piece.columns) + 1) for piece in pieces)
-        parts = np.array_split(marks, min(len(marks), -(-cells // CELLS_A_SEGMENT)))
+        parts = np.array_split(marks, min(len(marks), math.ceil(cells / CELLS_A_SEGMENT)))
         cuts = [*(part[0] for part in parts), max(piece.last for piece in pieces) + 1]
         earliest, latest = UTC_DAYS.start(span).value // 1000, UTC_DAYS.stop(span).value // 1000
         edges = np.unique(np.clip(cuts, earliest, latest))
         for start, stop in pairwise(edges):
             inside = (piece for piece in pieces if piece.first < stop and piece.last >= start)
-            frames = [
-                adjust(turbine, source, _frame([self._load(p, start, stop) for p in alike], names))
-                for (source, names), alike in groupby(inside, lambda p: (p.source, p.columns))
-            ]
+            frames = []
+            for (source, names), alike in groupby(inside, lambda p: (p.source, p.columns)):
+                rows = joined_rows([self._load(piece, start, stop) for piece in alike], names)
+                frames.append(adjust(turbine, source, rows))
             if not any(map(len, frames)):
                 continue
             rows = pd.concat(frames, sort=False)
@@ -189,7 +193,7 @@ class Staging:
                 rows = rows.sort_index(kind="stable")
             yield rows if rows.index.is_unique else _each_time_once(rows, merge)
 
-    def _load(self, piece: _Piece, start: int, stop: int) -> _Rows:
+    def _load(self, piece: _Piece, start: int, stop: int) -> Rows:
         if isinstance(piece.place, int):
             block = np.empty((len(piece.columns) + 1, piece.row_count))
             self._spill.seek(piece.place)
@@ -203,15 +207,8 @@ class Staging:
         return times, values
 
 
-def _frame(parts: Sequence[_Rows], columns: Sequence[str]) -> pd.DataFrame:
-    """A long file has thousands of pieces, and a frame for each costs more than its rows."""
-    times, values = parts[0] if len(parts) == 1 else map(np.hstack, zip(*parts, strict=True))
-    index = pd.DatetimeIndex(times.view("datetime64[us]"), tz="UTC", name="time")
-    return pd.DataFrame(values.T, index, list(columns), copy=False)
-
-
 def _each_time_once(rows: pd.DataFrame, merge: Merge) -> pd.DataFrame:
-    """The later value wins and a gap never does, so tables with other columns join."""
+    """Join rows of the same time. The later value wins and a gap never does."""
     shared = rows.index.duplicated(keep=False)
     times = rows[shared].groupby(level=0)
     merge.repeated += int((times.count().max(axis=1) - 1).clip(lower=0).sum())
@@ -240,7 +237,7 @@ def _news(rows: pd.DataFrame, stored: Measurements, turbine: str, merge: Merge) 
 
 
 def _contradictions(old: np.ndarray, new: np.ndarray) -> int:
-    """Rows of other measurements: not the same ones rounded, or with one column corrected."""
+    """Count the rows of other measurements, not just rounded or with one column corrected."""
     compared = ~np.isnan(old + new) & ((old != 0) | (new != 0))
     differs = compared & ~np.isclose(old, new, rtol=0.002, atol=0.051)
     return int((differs.sum(axis=1) > 0.4 * compared.sum(axis=1)).sum())

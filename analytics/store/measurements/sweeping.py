@@ -38,7 +38,10 @@ def farm_folders(workspace: Path) -> list[Path]:
 
 
 def sweep(workspace: Path, database: Database, aside: Path | None = None) -> None:
-    """Never fails, since the work before it has landed. What is left waits for the next sweep."""
+    """Delete scratch and discarded files, and set aside those that the database does not name.
+
+    It never fails, since the work before it has landed. What is left waits for the next sweep.
+    """
     place = aside or new_place_aside(workspace)
     for scratch in workspace.glob(SCRATCH):
         shutil.rmtree(scratch, ignore_errors=True)
@@ -71,12 +74,13 @@ def _sweep_farm(store: FarmStore, aside: Path) -> None:
         else:
             unknown.append(file)
     empty = not any(map(Path.is_file, store.folder.rglob("*")))
-    if not store.name and not unknown and (empty or "" in discarded):
+    farm_is_unknown, farm_was_deleted = not store.name, "" in discarded
+    if farm_is_unknown and not unknown and (empty or farm_was_deleted):
         shutil.rmtree(store.folder, ignore_errors=True)
         return
-    if unknown or not store.name:
+    if unknown or farm_is_unknown:
         store.database.verify()  # a damaged one may fail to name what it holds
-    if not store.name:
+    if farm_is_unknown:
         move(store.folder, aside)
         return
     if unknown and (index := read_checked(store.folder / INDEX)):
@@ -90,6 +94,7 @@ def _sweep_farm(store: FarmStore, aside: Path) -> None:
 
 def _forget_removed(workspace: Path, database: Database) -> None:
     rows = database.rows("SELECT farm, file FROM discarded")
-    if gone := [(*row,) for row in rows if not workspace.joinpath(FARMS, *row).exists()]:
+    gone = [(farm, file) for farm, file in rows if not (workspace / FARMS / farm / file).exists()]
+    if gone:
         with database.transaction() as connection:
             connection.executemany("DELETE FROM discarded WHERE farm = ? AND file = ?", gone)

@@ -97,7 +97,7 @@ def write_signals(
 def write_type_limits(
     connection: sqlite3.Connection, store: FarmStore, kind: str, limits: Mapping[Signal, Limits]
 ) -> None:
-    """Within an open transaction. Without either limit, the type has the signal's own again."""
+    """Set a type's limits in an open transaction. With neither, the signal's own apply again."""
     for signal, pair in limits.items():
         place = store.id, kind, signal.name
         connection.execute("DELETE FROM type_limits WHERE (farm, type, signal) = (?, ?, ?)", place)
@@ -121,7 +121,7 @@ def _upsert(
 
 
 def _natural_order(name: str) -> list[tuple[int, str]]:
-    """T2 before T10."""
+    """Give a key that sorts T2 before T10."""
     return [
         (int(part), part) if part.isdecimal() else (-1, part) for part in re.split(r"(\d+)", name)
     ]

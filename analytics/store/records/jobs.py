@@ -67,7 +67,7 @@ class SavedImport:
 
 
 def record_saved_import(connection: sqlite3.Connection, job_id: int, import_id: int) -> None:
-    """Within the import's transaction: it is either cancelled or known as saved, never both."""
+    """Note a job's import in its transaction, so that it is cancelled or saved, never both."""
     query = "UPDATE jobs SET import_id = ? WHERE id = ? AND state != 'cancelled'"
     if not connection.execute(query, (import_id, job_id)).rowcount:
         raise WindwatchError("The import was cancelled. Nothing was saved.")
@@ -88,11 +88,15 @@ class Jobs:
         force: bool = False,
         cached: Ending | None = None,
     ) -> tuple[int, bool]:
-        """The job's id, and whether it is new: two who ask for the same work share one job.
+        """Queue a job, and give its id and whether it is new: two who ask for the same share one.
 
         With `cached`, a new job has already ended in that way.
         """
-        keys = [json.dumps([kind, arguments, forced], sort_keys=True) for forced in (False, True)]
+        usual_key = json.dumps([kind, arguments, False], sort_keys=True)
+        forced_key = json.dumps([kind, arguments, True], sort_keys=True)
+        keys = usual_key, forced_key
+        key = forced_key if force else usual_key
+        message, link = cached or ("", "")
         state, now = State.CACHED if cached else State.QUEUED, time.time()
         with self.database.transaction() as connection:
             query = f"SELECT key, id FROM jobs WHERE {_ALIVE}"
@@ -110,7 +114,7 @@ class Jobs:
                 "INSERT INTO jobs"
                 " (key, title, farm_name, actor, state, heartbeat, message, link, farm_id)"
                 " VALUES (?, ?, ?, ?, ?, ?, ?, ?, (SELECT id FROM farms WHERE name = ?3))",
-                (keys[force], title, farm, actor, state.value, now, *(cached or ("", ""))),
+                (key, title, farm, actor, state.value, now, message, link),
             )
             return int(added.lastrowid or 0), True
 
@@ -126,7 +130,10 @@ class Jobs:
             WHERE jobs.id = ?
         """
         rows = self.database.rows(query, job_id)
-        return SavedImport(rows[0][0], rows[0][1], bool(rows[0][2])) if rows else None
+        if not rows:
+            return None
+        import_id, farm, is_only = rows[0]
+        return SavedImport(import_id, farm, bool(is_only))
 
     def shown(self) -> list[Job]:
         """The unfinished jobs in their order, then the others, the last to end first."""
@@ -137,7 +144,7 @@ class Jobs:
         return [_job(row) for row in self.database.rows(query, time.time() - SHOWN_FOR)]
 
     def recent(self, kind: str, farm: str) -> list[Job]:
-        """Dismissed ones too, the last asked for first."""
+        """List the recent jobs of a kind, dismissed ones too, the last asked for first."""
         query = "SELECT * FROM jobs WHERE farm_name = ? AND heartbeat > ? ORDER BY id DESC"
         found = map(_job, self.database.rows(query, farm, time.time() - SHOWN_FOR))
         return [job for job in found if job.kind == kind]

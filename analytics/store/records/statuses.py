@@ -103,7 +103,7 @@ class PackedLog:
 
 
 def logged_turbines(store: FarmStore) -> list[str]:
-    """Those that have entries, whether or not they have measurements."""
+    """List the turbines that have entries, whether or not they have measurements."""
     query = "SELECT DISTINCT turbine FROM statuses WHERE farm = ? ORDER BY turbine"
     return [turbine for (turbine,) in store.rows(query)]
 

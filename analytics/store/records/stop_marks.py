@@ -41,13 +41,13 @@ def without_numbers(message: str) -> str:
 
 
 def comparable(kind: str, name: str) -> str:
-    """Without case and spaces; a code without leading zeros, and a message without its numbers."""
+    """Reduce a name: no case or spaces, no leading zeros in a code, no numbers in a message."""
     plain = "".join((without_numbers(name) if kind == "message" else name).casefold().split())
     return re.sub(r"^0*(\d+)(\.0+)?$", r"\1", plain) if kind == "code" else plain
 
 
 def read_marks(store: FarmStore, imported_only: bool = False) -> Marks:
-    """The latest of each. A user's own mark overrules an imported code list."""
+    """Read the latest mark of each name. A user's own overrules an imported code list."""
     marks: dict[tuple[str, str], StopMark] = {}
     query = "SELECT * FROM stop_marks WHERE farm = ? ORDER BY import_id IS NULL, rowid"
     for row in store.rows(query):
@@ -59,7 +59,7 @@ def read_marks(store: FarmStore, imported_only: bool = False) -> Marks:
 
 
 def save_marks(store: FarmStore, marks: Iterable[StopMark], edit: Edit) -> None:
-    """Each replaces the user's earlier mark of that name. One that says nothing removes it."""
+    """Save marks in place of the user's earlier ones. One that says nothing only removes."""
     with store.change(STOP_MARKS, edit) as connection:
         query = (
             "SELECT rowid, kind, name, text FROM stop_marks WHERE farm = ? AND import_id IS NULL"
@@ -71,7 +71,8 @@ def save_marks(store: FarmStore, marks: Iterable[StopMark], edit: Edit) -> None:
         for mark in {mark.key: mark for mark in marks}.values():
             rowid, text = own.get(mark.key, (None, ""))
             connection.execute("DELETE FROM stop_marks WHERE rowid = ?", (rowid,))
-            if (text := mark.text or text) or mark.stop is not None:
+            text = mark.text or text
+            if text or mark.stop is not None:
                 connection.execute(_INSERT, (store.id, None, mark.kind, mark.name, text, mark.stop))
 
 
@@ -116,6 +117,7 @@ def _marks_of(kind: str, names: pd.Series, marks: Marks) -> dict[str, StopMark]:
 
 
 def _on_top(new: StopMark, old: StopMark | None) -> StopMark:
+    """Lay a mark over an earlier one, which fills in what it does not say."""
     if old is None:
         return new
     stop = old.stop if new.stop is None else new.stop
