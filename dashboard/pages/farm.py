@@ -33,7 +33,8 @@ def draw(view: View) -> Any:
     farm, component = view.farm, view.query.get("component", "")
     family, models = _shown(view)
     lead = f"{counted(len(farm.turbines), 'turbine')}. Data ends {day_in_words(farm.span.last)}."
-    names, days = " ".join(each.fit.model for each in models), period_query(view.until_today)
+    names = " ".join(each.fit.model for each in models)
+    weekly = view.export("weekly", models=names, period=period_query(view.until_today))
     files = (
         download("Week's report", view.file("report.html", span="week", ending=view.today)),
         download("Month's report", view.file("report.html", span="month", ending=view.today)),
@@ -42,15 +43,14 @@ def draw(view: View) -> Any:
             href=view.link("production", tab="report", ending=view.past_day),
             className="btn btn-sm btn-quiet",
         ),
-        download("Weekly rates", view.export("weekly", models=names, period=days))
-        if models
-        else None,
+        download("Weekly rates", weekly) if models else None,
     )
-    choices = {name: name.title() for name in FAMILIES} | {"": model_title(view.results.fit)}
+    choices = {name: name.title() for name in FAMILIES}
+    if "model" in view.query:
+        choices[""] = model_title(view.results.fit)
     families = tabs(
         (title, view.url(family=name, component=None), name == family)
         for name, title in choices.items()
-        if name or "model" in view.query
     )
     titles = ", ".join(f"“{each.detector.title}”" for each in models)
     return stack(
@@ -68,7 +68,7 @@ def draw(view: View) -> Any:
 
 
 def _shown(view: View) -> tuple[str, list[Results]]:
-    """The family asked for, and its models. A model that is asked for with none is shown alone."""
+    """Give the family asked for and its models. With only a model asked for, give that alone."""
     family = view.query.get("family", "" if "model" in view.query else "all")
     if not family:
         return family, [view.results]
@@ -108,13 +108,12 @@ def _attention(view: View, component: str) -> Any:
         listed = ", ".join(f"{turbine} ({why})" for turbine, why in absent.items())
         notes.insert(0, f"Not evaluated in the last week, so not known to be healthy: {listed}.")
     alerts = [*account.open, *account.ended]
+    more = len(alerts) - MOST_ALERTS
     return card(
         f"Needs attention on {day_in_words(day)}",
         None if account.open else notice("No alert is open.", "plain" if notes else "good"),
         alerts_grid(view, alerts[:MOST_ALERTS]) if alerts else None,
-        muted(f"{len(alerts) - MOST_ALERTS} more are not listed. Choose a component.")
-        if len(alerts) > MOST_ALERTS
-        else None,
+        muted(f"{more} more are not listed. Choose a component.") if more > 0 else None,
         *(notice(note, "warning") for note in notes),
     )
 

@@ -61,7 +61,8 @@ def draw(view: View) -> Any:
     courses = Counter(alert.course for alert in inbox.alerts)
     turbines = sum(status.turbines for status in statuses)
     unseen = sum(len(status.unseen) if status.model else status.turbines for status in statuses)
-    waiting = sum(alert.status is Status.OPEN for alert in active)
+    unacknowledged = sum(alert.status is Status.OPEN for alert in active)
+    # The most severe alert comes first in `active`, so it is written last.
     worst = {alert.farm: alert.severity for alert in reversed(active)}
     statuses.sort(key=lambda status: -worst.get(status.name, Severity.NONE))
     farms = [
@@ -73,13 +74,13 @@ def draw(view: View) -> Any:
     )
     wall = stack(
         tiles(
-            tile("Alerts", len(active), f"{waiting} not acknowledged"),
+            tile("Alerts", len(active), f"{unacknowledged} not acknowledged"),
             tile("New", courses["new"], "in the last week"),
             tile("Worse", courses["worse"], "in the last week"),
             tile("Cleared", courses["cleared"], "in the last week"),
             tile("Not evaluated", unseen, f"of {counted(turbines, 'turbine')}"),
         ),
-        html.Div(farms, className="farms" + " many" * (len(farms) > MOST_LARGE)),
+        html.Div(farms, className="farms many" if len(farms) > MOST_LARGE else "farms"),
     )
     return stack(
         heading("Fleet", None, lead, download("Farms", "/farms.csv")),
@@ -93,7 +94,8 @@ def draw(view: View) -> Any:
 def _inbox(view: View, inbox: Inbox) -> Any:
     due = inbox.select("inbox")
     ended = [alert for alert in inbox.select("resolved") if alert.course and not alert.active]
-    shown, snoozed = [*due, *ended][:MOST_ALERTS], len(inbox.select("snoozed"))
+    shown = [*due, *ended][:MOST_ALERTS]
+    snoozed = len(inbox.select("snoozed"))
     more = len(due) - MOST_ALERTS
     return card(
         "Inbox",
@@ -106,11 +108,12 @@ def _inbox(view: View, inbox: Inbox) -> Any:
 
 
 def _farm(view: View, status: FarmStatus, alerts: list[Alert]) -> html.Section:
-    """`alerts` are the farm's open ones, the most severe first."""
+    """Draw a farm's card. `alerts` are its open ones, the most severe first."""
     name = html.A(status.name, href=page_url("farm", status.name))
     if alerts:
-        tone, words = alerts[0].severity.name.lower(), counted(len(alerts), "alert")
-        words = f"{severity_mark(alerts[0].severity)} {words}"
+        severity = alerts[0].severity
+        tone = severity.name.lower()
+        words = f"{severity_mark(severity)} {counted(len(alerts), 'alert')}"
     else:
         tone = "none" if status.model and not status.unseen else "unknown"
         words = "No alert" if status.model else "Unknown"
@@ -131,8 +134,9 @@ def _farm(view: View, status: FarmStatus, alerts: list[Alert]) -> html.Section:
 
 def _turbines(farm: str, alerts: list[Alert]) -> html.Div | None:
     worst: dict[str, Severity] = {}
-    for alert in filter(lambda alert: alert.turbine, alerts):
-        worst.setdefault(alert.turbine, alert.severity)
+    for alert in alerts:
+        if alert.turbine:
+            worst.setdefault(alert.turbine, alert.severity)
     links: list[Any] = [
         html.A(
             f"{severity_mark(severity)} {turbine}",
@@ -151,7 +155,8 @@ def _notes(view: View, status: FarmStatus) -> list[Any]:
     notes: list[Any] = [*status.notices]
     for reason, count in Counter(status.unseen.values()).items():
         names = [turbine for turbine, why in status.unseen.items() if why == reason]
-        notes.append(f"{', '.join(names) if count <= 6 else counted(count, 'turbine')}: {reason}.")
+        which = ", ".join(names) if count <= MOST_TURBINES else counted(count, "turbine")
+        notes.append(f"{which}: {reason}.")
     if status.last_day and not status.model:
         notes.append(html.A("Analyse this farm", href=page_url("farm", status.name)))
     if trouble := drop_trouble(view.workspace.farm(status.name)):
@@ -163,8 +168,13 @@ def _farms_table(workspace: Workspace) -> pd.DataFrame:
     alerts = Counter(alert.farm for alert in load_inbox(workspace).alerts if alert.active)
     rows = [
         (
-            *(status.name, int(status.simulated), status.turbines, status.last_day),
-            *(status.model, alerts[status.name], " ".join(status.notices)),
+            status.name,
+            int(status.simulated),
+            status.turbines,
+            status.last_day,
+            status.model,
+            alerts[status.name],
+            " ".join(status.notices),
         )
         for status in fleet_status(workspace)
         if status.last_day
@@ -174,6 +184,7 @@ def _farms_table(workspace: Workspace) -> pd.DataFrame:
 
 
 def _strip(farm: str, shares: dict[date, float]) -> Element:
+    """Draw a cell for each week, shaded by the share of turbines in alarm."""
     there = page_url("farm", farm)
 
     def cell(week: date, share: float) -> Element:

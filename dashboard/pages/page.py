@@ -16,8 +16,10 @@ class Page:
     draw: Callable[[View], Any]
     register: Callable[[Callbacks], None] = lambda on: None
     of_farm: bool = True
-    pickers: tuple[str, ...] = ()  # "model", "period", and "turbine" or, with a default, "focus"
-    tab_pickers: Mapping[str, tuple[str, ...]] = field(default_factory=dict)  # in their place
+    # Of "model", "period", "turbine" and "focus", which is a turbine that has a default.
+    pickers: tuple[str, ...] = ()
+    # By tab, for the tabs that have other pickers than their page.
+    tab_pickers: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
 
     def pickers_of(self, view: View) -> tuple[str, ...]:
         return self.tab_pickers.get(view.query.get("tab", ""), self.pickers)

@@ -13,7 +13,7 @@ from dashboard.pages.alerts import actions, detail, drop_folders, inbox, notific
 from dashboard.pages.page import Page
 from dashboard.view import View, page_url
 
-TABS = {
+TABS = {  # the title, what draws it, and the lead
     "": ("Inbox", inbox.draw, "What is open, and who has it?"),
     "notifications": ("Notifications", notifications.draw, "Who is told, and did it reach them?"),
     "folders": ("Drop folders", drop_folders.draw, "Is new data coming in?"),
@@ -25,9 +25,12 @@ def draw(view: View) -> Any:
     if "alert" in view.query:
         content = detail.draw(view)
     elif tab in TABS:
-        links = ((TABS[name][0], page_url("alerts", tab=name), name == tab) for name in TABS)
-        top = heading("Alerts", None, TABS[tab][2], tabs(links))
-        content = [top, *TABS[tab][1](view)]
+        _, draw_tab, lead = TABS[tab]
+        links = tabs(
+            (title, page_url("alerts", tab=name), name == tab)
+            for name, (title, _, _) in TABS.items()
+        )
+        content = [heading("Alerts", None, lead, links), *draw_tab(view)]
     else:
         raise NotFoundError(f"There is no tab {tab!r}.")
     return stack(*content, alerts_watch(latest_entry(view.workspace.database)))

@@ -27,17 +27,21 @@ RESOLUTIONS = {
     Resolution.SENSOR_FAULT.value: "Sensor fault, repaired",
     Resolution.CLEARED.value: "Cleared by itself",
 }
+MINIMUM_SEVERITIES = {"low": "Any", "medium": "Medium or high", "high": "High"}
 SNOOZES = {"1": "1 day", "3": "3 days", "7": "1 week", "14": "2 weeks", "30": "30 days"}
 ALERT = Form("alert")
 
 
 def asked_id(view: View) -> int:
-    if not (asked := view.query.get("alert", "")).isdecimal() or len(asked) > 18:
+    """Read the alert's id from the address. SQLite's integers hold 18 digits."""
+    asked = view.query.get("alert", "")
+    if not asked.isdecimal() or len(asked) > 18:
         raise NotFoundError("There is no such alert. Choose one on the Alerts page.")
     return int(asked)
 
 
 def change_of(sent: Submitted) -> Change:
+    """Read the button that was pressed, with its fields, as a change."""
     comment = sent.text("comment")
     if sent.action == "resolve":
         if sent.text("resolution") not in tuple(Resolution):
@@ -65,7 +69,8 @@ def actions_card(view: View, alert: Alert, group: Group) -> Any:
     if not may_write():
         facts = f"Owner: {alert.owner or 'none'}. Work order: {alert.work_order or 'none'}."
         return card("Who has it", html.P(facts))
-    waiting, related = alert.status is Status.OPEN, _related(group, alert)
+    unacknowledged = alert.status is Status.OPEN
+    related = _related(group, alert)
     fields: list[Any] = [
         row(
             ALERT.text("owner", "Owner", alert.owner),
@@ -76,8 +81,8 @@ def actions_card(view: View, alert: Alert, group: Group) -> Any:
         if related
         else None,
         row(
-            ALERT.button("save", "Save", "quiet" if waiting else "primary"),
-            ALERT.button("acknowledge", "Acknowledge") if waiting else None,
+            ALERT.button("save", "Save", "quiet" if unacknowledged else "primary"),
+            ALERT.button("acknowledge", "Acknowledge") if unacknowledged else None,
             ALERT.button("reopen", "Reopen", "quiet") if alert.closed_by else None,
             ALERT.button("reopen", "Take back the logged work", "quiet")
             if alert.active and alert.repair_event
@@ -85,40 +90,51 @@ def actions_card(view: View, alert: Alert, group: Group) -> Any:
         ),
     ]
     if alert.active:
-        store = view.workspace.farm(alert.farm)
-        today = max(farm_today(store), alert.opened)
-        snoozed = alert.snoozed(UTC_DAYS.today())
-        logged = (
-            "A repair is logged, and makes a case study. If it did not help, the alert reopens."
-        )
-        resolutions = RESOLUTIONS
-        if may_accept(store, alert):
-            resolutions = RESOLUTIONS | {Resolution.ACCEPTED.value: "Accept the new level"}
-            logged += " Accept the new level only if the part is meant to run so."
-        fields += [
-            html.Hr(),
-            row(
-                ALERT.choice("resolution", "Resolved as", resolutions, "none"),
-                ALERT.day("day", "On", today),
-                ALERT.button("resolve", "Resolve", "quiet"),
-            ),
-            html.Small(muted(logged)) if not alert.kind.is_silence else None,
-            html.Hr(),
-            row(
-                ALERT.choice("snooze", "Snooze for", SNOOZES, "7"),
-                ALERT.button("snooze", "Snooze", "quiet"),
-                ALERT.button("wake", "End the snooze", "quiet") if snoozed else None,
-                ALERT.button("dismiss", "Dismiss", "danger"),
-            ),
-            html.Small(muted("A dismissed alert stays quiet unless it gets clearly worse.")),
-        ]
+        fields += _closing_fields(view, alert)
     form = ALERT(*fields, version=alert.version, subject=alert.id)
     return card("Act on it", html.Div(form, className="act"))
 
 
+def _closing_fields(view: View, alert: Alert) -> list[Any]:
+    """Draw the fields that resolve, snooze or dismiss an open alert."""
+    store = view.workspace.farm(alert.farm)
+    today = max(farm_today(store), alert.opened)
+    snoozed = alert.snoozed(UTC_DAYS.today())
+    advice = "A repair is logged, and makes a case study. If it did not help, the alert reopens."
+    resolutions = RESOLUTIONS
+    if may_accept(store, alert):
+        resolutions = RESOLUTIONS | {Resolution.ACCEPTED.value: "Accept the new level"}
+        advice += " Accept the new level only if the part is meant to run so."
+    return [
+        html.Hr(),
+        row(
+            ALERT.choice("resolution", "Resolved as", resolutions, "none"),
+            ALERT.day("day", "On", today),
+            ALERT.button("resolve", "Resolve", "quiet"),
+        ),
+        html.Small(muted(advice)) if not alert.kind.is_silence else None,
+        html.Hr(),
+        row(
+            ALERT.choice("snooze", "Snooze for", SNOOZES, "7"),
+            ALERT.button("snooze", "Snooze", "quiet"),
+            ALERT.button("wake", "End the snooze", "quiet") if snoozed else None,
+            ALERT.button("dismiss", "Dismiss", "danger"),
+        ),
+        html.Small(muted("A dismissed alert stays quiet unless it gets clearly worse.")),
+    ]
+
+
 def _related(group: Group, alert: Alert) -> tuple[Alert, ...]:
-    """Those that may follow a change of this alert."""
+    """Give the alerts that may follow a change of this one: those that it is the cause of."""
     return group.related if alert.active and alert.id == group.cause.id else ()
+
+
+def _still_open(view: View, related: Iterable[int]) -> Iterator[str]:
+    """Say which related alerts did not end with their cause."""
+    for alert_id in related:
+        alert = find_alert(view.workspace, alert_id)
+        if alert.active:
+            yield f"{alert.place} stays open until its readings are normal."
 
 
 def register(on: Callbacks) -> None:
@@ -149,9 +165,8 @@ def register(on: Callbacks) -> None:
             return Done("The work is logged. The alert stays open, as later days are in alarm.")
         if not changed:
             return Done("Nothing was changed.")
-        saved = "Saved." if sent.action == "save" else f"Saved. The alert is {alert.state}."
-        still_open = [] if alert.active else [find_alert(view.workspace, each) for each in related]
-        waiting = (
-            f"{a.place} stays open until its readings are normal." for a in still_open if a.active
-        )
-        return Done(" ".join([saved, *waiting, *kept(view, related, typed)]))
+        sentences = ["Saved." if sent.action == "save" else f"Saved. The alert is {alert.state}."]
+        if not alert.active:
+            sentences += _still_open(view, related)
+        sentences += kept(view, related, typed)
+        return Done(" ".join(sentences))

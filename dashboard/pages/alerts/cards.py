@@ -52,7 +52,8 @@ def readings_figure(view: View, farm: Farm, alert: Alert, seen: Evidence) -> Fig
     if (values := readings(view.workspace, farm, alert, seen)) is None:
         return None
     signal = farm.signal(seen.measured)
-    limits, unit = farm.limits(alert.turbine, signal), _UNITS.get(signal.role, signal.unit)
+    limits = farm.limits(alert.turbine, signal)
+    unit = _UNITS.get(signal.role, signal.unit)
     return readings_plot(view.theme, values, unit, farm.timezone, limits, _trips_at(alert, seen))
 
 
@@ -61,14 +62,10 @@ def readings_card(view: View, farm: Farm, alert: Alert, seen: Evidence) -> Any:
         return None
     signal, trips_at = farm.signal(seen.measured), _trips_at(alert, seen)
     offer = trips_at and trip_limit_offer(view, farm.name, alert.turbine, signal.name, trips_at)
-    return card(
-        f"{signal.title}: readings",
-        graph(figure),
-        for_operators(offer),
-        hint=None
-        if seen.actual is None or trips_at
-        else f"It reached {seen.actual:.1f} °C on {day_in_words(seen.day)}.",
-    )
+    hint = None
+    if seen.actual is not None and not trips_at:
+        hint = f"It reached {seen.actual:.1f} °C on {day_in_words(seen.day)}."
+    return card(f"{signal.title}: readings", graph(figure), for_operators(offer), hint=hint)
 
 
 def _trips_at(alert: Alert, seen: Evidence) -> float | None:
@@ -76,7 +73,7 @@ def _trips_at(alert: Alert, seen: Evidence) -> float | None:
 
 
 def messages_card(view: View, farm: Farm, alert: Alert, seen: Evidence) -> Any:
-    """From some days before the alert opened, up to the evidence."""
+    """Draw the status messages from some days before the alert opened, up to the evidence."""
     days = Period(min(alert.opened, seen.day), seen.day).widened(before=MESSAGE_DAYS)
     if alert.kind.is_silence or not (period := days.overlap(farm.span)):
         return None
@@ -107,7 +104,7 @@ def waiting_card(waiting: Waiting) -> Any:
     edit = html.A("Edit the costs", href=href, className="btn btn-sm btn-quiet")
     return card(
         "What waiting costs",
-        _figures(waiting, waiting.deadline),
+        _cost_tiles(waiting, waiting.deadline),
         *(html.P(each) for each in sentences if each),
         html.Ul([html.Li(each) for each in waiting.assumptions], className="notes"),
         tools=for_operators(edit) if waiting.cost_sentence else None,
@@ -130,7 +127,7 @@ def loss_card(view: View, farm: Farm, waiting: Waiting) -> Any:
 
 
 def stops_table(view: View, farm: Farm, waiting: Waiting) -> list[list[str]]:
-    """The first row is the head."""
+    """List the largest stops, under a first row of titles. Without stops, the list is empty."""
     if not waiting.loss:
         return []
     rows = [
@@ -142,21 +139,16 @@ def stops_table(view: View, farm: Farm, waiting: Waiting) -> list[list[str]]:
         ]
         for s in largest_stops(view.workspace, waiting.alert, waiting.loss.period).itertuples()
     ]
-    return (
-        [[f"Largest stops ({farm.timezone})", "Cause", "Lasted (h)", "Lost"], *rows] if rows else []
-    )
+    head = [f"Largest stops ({farm.timezone})", "Cause", "Lasted (h)", "Lost"]
+    return [head, *rows] if rows else []
 
 
-def _figures(waiting: Waiting, due: Deadline) -> Any:
+def _cost_tiles(waiting: Waiting, due: Deadline) -> Any:
     money = waiting.price.words
     found = [tile("Inspect by", day_in_words(due.day), due.words)]
     if (kwh := waiting.week_kwh) is not None:
         found.append(
-            tile(
-                f"Lost in {WEEK_DAYS} days",
-                energy_words(kwh),
-                money(waiting.week_money),
-            )
+            tile(f"Lost in {WEEK_DAYS} days", energy_words(kwh), money(waiting.week_money))
         )
     if waiting.at_stake:
         when = "If it fails" if waiting.if_it_fails else f"In {WEEKS} weeks"

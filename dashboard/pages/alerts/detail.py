@@ -58,7 +58,7 @@ class _Shown:
     farm: Farm
     alert: Alert
     group: Group
-    day: date | None = None  # a past day, as of which they are
+    day: date | None = None  # the past day that is shown; None for the latest
 
 
 def _load(view: View, alert_id: int) -> _Shown:
@@ -88,7 +88,10 @@ def draw(view: View) -> list[Any]:
     checks = card("Check first", html.Ol([html.Li(each) for each in alert.checks]))
     seen = alert.first_evidence if view.query.get("evidence") == "first" else alert.evidence
     waiting = waiting_cost(view.workspace, alert)
-    past = day and [f"This is the alert as of {day_in_words(day)}. ", latest, " to act on it."]
+    past = None
+    if day:
+        words = [f"This is the alert as of {day_in_words(day)}. ", latest, " to act on it."]
+        past = notice(words, "accent")
     more = [
         evidence_attribution(view, farm, seen),
         _whole_course(view, alert, seen),
@@ -111,7 +114,7 @@ def draw(view: View) -> list[Any]:
     )
     return [
         heading(alert.place, farm, lead, *_links(view, shown)),
-        notice(past, "accent") if past else None,
+        past,
         html.Div(columns(left, right, shape="wide-left"), className="alert-page"),
     ]
 
@@ -125,7 +128,9 @@ def _links(view: View, shown: _Shown) -> list[html.A]:
         links["See the turbine"] = turbine_url(view, alert, shown.day)
     if any(event.id == alert.case_event for event in farm.events):
         links["Case study"] = page_url("cases", farm.name, case=alert.case_event)
-    sheet = f"/alerts/{alert.id}/job-sheet.html" + f"?day={shown.day}" * bool(shown.day)
+    sheet = f"/alerts/{alert.id}/job-sheet.html"
+    if shown.day:
+        sheet += f"?day={shown.day}"
     look = "btn btn-sm btn-quiet"
     return [
         *(html.A(words, href=to, className=look) for words, to in links.items()),
@@ -140,16 +145,14 @@ def _evidence(view: View, alert: Alert, shown: Evidence) -> Any:
         ("On that day" if "day" in view.query else "Latest", view.url(evidence=None), not first),
         ("When first raised", view.url(evidence="first"), first),
     ]
+    sentence = shown.sentence
+    if first or not alert.is_current:
+        sentence = f"On {day_in_words(shown.day)}: {sentence}"
+    said_already = not alert.is_current and shown.sentence in alert.summary
     return card(
         f"Evidence on {day_in_words(shown.day)}",
         None if alert.is_current else notice(alert.summary),
-        None
-        if not alert.is_current and shown.sentence in alert.summary
-        else html.P(
-            shown.sentence
-            if alert.is_current and not first
-            else f"On {day_in_words(shown.day)}: {shown.sentence}"
-        ),
+        None if said_already else html.P(sentence),
         _plot(view, alert, shown.trace) if shown.trace else None,
         muted(f"The size in the text is the mean of {days} evaluated days.") if days > 1 else None,
         hint=shown.grounds and f"{shown.severity.name.title()} severity: {shown.grounds}.",
@@ -170,12 +173,9 @@ def _plot(view: View, alert: Alert, trace: Trace, repaired: date | None = None) 
 def _repair_check(view: View, alert: Alert) -> Any:
     after = alert.aftermath
     if not (after and after.trace):
-        waiting = alert.resolution in BY_WORK and not alert.kind.is_silence
-        return (
-            notice("Whether the work helped shows here after a few evaluated days.")
-            if waiting
-            else None
-        )
+        if alert.resolution in BY_WORK and not alert.kind.is_silence:
+            return notice("Whether the work helped shows here after a few evaluated days.")
+        return None
     advice = "The alert stays open until the readings are back to normal."
     if may_accept(view.workspace.farm(alert.farm), alert):
         advice += " If the part is meant to run so, resolve it with “Accept the new level”."

@@ -9,7 +9,7 @@ from typing import Any
 import pandas as pd
 from dash import html
 
-from analytics.importing.records import Dropped, FileStatus, read_dropped, read_folder
+from analytics.importing.records import DropFolder, Dropped, FileStatus, read_dropped, read_folder
 from analytics.store import FarmStore
 from analytics.words import counted
 from dashboard.components.blocks import Tone, badge, card, notice, wordy_table
@@ -24,22 +24,8 @@ _TONES: dict[FileStatus, Tone] = {FileStatus.IMPORTED: "good", FileStatus.WAITIN
 def draw(view: View) -> list[Any]:
     cards = []
     for store in map(view.workspace.farm, view.workspace.farm_names()):
-        if not (folder := read_folder(store)):
-            continue
-        files = read_dropped(store)
-        bad = [each for each in files if each.fate is not FileStatus.IMPORTED][:MOST_BAD]
-        good = [each for each in files if each.fate is FileStatus.IMPORTED][:MOST_GOOD]
-        checked = f"Last checked {_when(folder.checked)} UTC" if folder.checked else "Never checked"
-        cards.append(
-            card(
-                store.name,
-                notice(folder.problem, "danger") if folder.problem else None,
-                wordy_table(["Seen (UTC)", "File", "Status", "Details"], map(_row, bad + good))
-                if files
-                else html.P("No file has come yet."),
-                hint=f"{folder.path}. {checked}. Overdue after {folder.overdue_hours:g} hours.",
-            )
-        )
+        if folder := read_folder(store):
+            cards.append(_folder_card(store, folder))
     how = [
         "To have a farm watched, run ",
         html.Code("windwatch drop-folder FARM FOLDER"),
@@ -50,8 +36,22 @@ def draw(view: View) -> list[Any]:
     return [*cards, notice(how)]
 
 
+def _folder_card(store: FarmStore, folder: DropFolder) -> Any:
+    files = read_dropped(store)
+    bad = [each for each in files if each.fate is not FileStatus.IMPORTED][:MOST_BAD]
+    good = [each for each in files if each.fate is FileStatus.IMPORTED][:MOST_GOOD]
+    checked = f"Last checked {_when(folder.checked)} UTC" if folder.checked else "Never checked"
+    head = ["Seen (UTC)", "File", "Status", "Details"]
+    return card(
+        store.name,
+        notice(folder.problem, "danger") if folder.problem else None,
+        wordy_table(head, map(_row, bad + good)) if files else html.P("No file has come yet."),
+        hint=f"{folder.path}. {checked}. Overdue after {folder.overdue_hours:g} hours.",
+    )
+
+
 def drop_trouble(store: FarmStore) -> str:
-    """In a few words, for the Fleet page; empty if there is none."""
+    """Say in a few words what is wrong with the farm's drop folder. Empty if nothing is."""
     if not (folder := read_folder(store)):
         return ""
     if folder.problem:

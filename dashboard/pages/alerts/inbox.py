@@ -1,5 +1,6 @@
 """The inbox: every farm's alerts, filtered and sorted by the URL, and changed in bulk."""
 
+import math
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from typing import Any
@@ -25,12 +26,12 @@ from dashboard.components.long_table import search_form
 from dashboard.components.pickers import menu
 from dashboard.components.rights import for_operators
 from dashboard.downloads import csv_response
-from dashboard.pages.alerts.actions import RESOLUTIONS, SNOOZES, change_of, kept
+from dashboard.pages.alerts.actions import MINIMUM_SEVERITIES, RESOLUTIONS, SNOOZES, change_of, kept
 from dashboard.view import View, page_url
 
 BULK = Form("bulk")
 PAGE_SIZE = 50
-_LEAST = {"low": "Any", "medium": "Medium or high", "high": "High"}
+NEAR_PAGES = 3  # linked either side of the one shown
 _AT_STAKE = (
     f"At stake is what waiting {WEEKS} weeks costs if the loss of energy goes on, and a part must "
     "then be replaced, not repaired. It is no forecast. Each alert's page has its assumptions."
@@ -54,22 +55,13 @@ def draw(view: View) -> list[Any]:
         fleet = html.A("Go to the fleet", href="/", className="btn btn-sm btn-primary")
         return [empty("No farms yet", "Alerts appear once a farm is imported and analysed.", fleet)]
     inbox = load_inbox(view.workspace, view.query.get("of"))
-    status, chosen = view.query.get("status", "inbox"), _select(view, inbox)
-    statuses = tabs(
-        (
-            f"{'Needs action' if name == 'inbox' else name.title()} "
-            f"{len(_select(view, inbox, name))}",
-            view.url(status=name, page_number=None),
-            name == status,
-        )
-        for name in SHOWN
-    )
+    chosen = _select(view, inbox)
     csv = download("CSV", page_url("alerts.csv", **view.query))
     return [
         *(notice(f"{farm}: {problem}", "danger") for farm, problem in inbox.problems.items()),
         card(
             counted(len(chosen), "alert"),
-            statuses,
+            _status_tabs(view, inbox),
             _list(view, inbox, chosen)
             if chosen
             else notice("No alert is listed here. Choose another status, or widen the filters."),
@@ -78,11 +70,23 @@ def draw(view: View) -> list[Any]:
     ]
 
 
+def _status_tabs(view: View, inbox: Inbox) -> Any:
+    current = view.query.get("status", "inbox")
+    links = []
+    for status in SHOWN:
+        title = "Needs action" if status == "inbox" else status.title()
+        count = len(_select(view, inbox, status))
+        href = view.url(status=status, page_number=None)
+        links.append((f"{title} {count}", href, status == current))
+    return tabs(links)
+
+
 def _select(view: View, inbox: Inbox, status: str | None = None) -> list[Alert]:
-    asked = view.query.get
-    least = severity_named(asked("severity", "low"))
-    order = asked("sort", "severity")
-    return inbox.select(status or asked("status", "inbox"), least, asked("search", ""), order)
+    """Filter and sort the alerts as the address asks. `status` overrules the address."""
+    query = view.query
+    status = status or query.get("status", "inbox")
+    minimum = severity_named(query.get("severity", "low"))
+    return inbox.select(status, minimum, query.get("search", ""), query.get("sort", "severity"))
 
 
 def _filters(view: View) -> list[Any]:
@@ -97,37 +101,62 @@ def _filters(view: View) -> list[Any]:
     return [
         search_form(view, "search", "Search", "Turbine, owner, work order…"),
         choice("Of farm", "of", {"": "All"} | {n: n for n in view.workspace.farm_names()}),
-        choice("Severity", "severity", _LEAST),
+        choice("Severity", "severity", MINIMUM_SEVERITIES),
         choice("Rank by", "sort", _RANKS),
     ]
 
 
 def _list(view: View, inbox: Inbox, chosen: list[Alert]) -> Any:
     groups = grouped(chosen)
-    pages, asked = -(-len(groups) // PAGE_SIZE), view.query.get("page_number", "1")
-    page = min(max(int(asked[:9]), 1), pages) if asked.isdecimal() else 1
+    pages = math.ceil(len(groups) / PAGE_SIZE)
+    page = _page_number(view, pages)
     groups = groups[(page - 1) * PAGE_SIZE : page * PAGE_SIZE]
-
-    def tick(group: Group | None) -> dbc.Checkbox:
-        name: Any = "tick-all"
-        label = "Select all"
-        if group:
-            name = BULK.id(" ".join(["tick", *(f"{a.id} {a.version}" for a in group.alerts)]))
-            label = f"Select {group.cause.place}" + " and its related alerts" * bool(group.related)
-        return dbc.Checkbox(id=name, value=False, label=label, label_class_name="visually-hidden")
-
-    near = sorted({1, *range(max(1, page - 3), min(pages, page + 3) + 1), pages})
+    near = [n for n in range(1, pages + 1) if abs(n - page) <= NEAR_PAGES or n in (1, pages)]
     advice = muted("Tick alerts to change several at once. Related alerts follow their cause.")
     unticked = html.Div(advice, className="unticked")
-    ticked = html.Div(
-        _actions(any(a.closed_by for group in groups for a in group.alerts)), className="ticked"
-    )
+    any_closed = any(alert.closed_by for group in groups for alert in group.alerts)
+    ticked = html.Div(_actions(any_closed), className="ticked")
     return BULK(
-        inbox_grid(view, groups, inbox.appraise, for_operators(tick)),
+        inbox_grid(view, groups, inbox.appraise, for_operators(_tick_box)),
         tabs((str(n), view.url(page_number=n), n == page) for n in near) if pages > 1 else None,
         html.Small(muted(_AT_STAKE)),
         for_operators(html.Div([unticked, ticked], className="bulk")),
     )
+
+
+def _page_number(view: View, pages: int) -> int:
+    """Give the existing page that is nearest to the one asked for."""
+    asked = view.query.get("page_number", "1")
+    if not asked.isdecimal():
+        return 1
+    number = int(asked[:9])  # `int` refuses thousands of digits
+    return min(max(number, 1), pages)
+
+
+def _tick_box(group: Group | None) -> dbc.Checkbox:
+    """Draw a group's box, or the one for all. Its name holds each alert's id and version."""
+    name: Any = "tick-all"
+    label = "Select all"
+    if group:
+        versions = " ".join(f"{alert.id} {alert.version}" for alert in group.alerts)
+        name = BULK.id(f"tick {versions}")
+        label = f"Select {group.cause.place}"
+        if group.related:
+            label += " and its related alerts"
+    return dbc.Checkbox(id=name, value=False, label=label, label_class_name="visually-hidden")
+
+
+def _ticked(sent: Submitted) -> tuple[dict[int, int], list[int]]:
+    """Give the version seen of each ticked alert, and the ids of those that follow a cause."""
+    versions: dict[int, int] = {}
+    related: list[int] = []
+    for name, value in sent.values.items():
+        if value is True:
+            numbers = [int(word) for word in name.removeprefix("tick").split()]
+            ids, seen = numbers[::2], numbers[1::2]
+            versions.update(zip(ids, seen, strict=True))
+            related += ids[1:]  # the cause comes first
+    return versions, related
 
 
 def _actions(any_closed: bool) -> list[Any]:
@@ -149,13 +178,14 @@ def _actions(any_closed: bool) -> list[Any]:
     ]
 
 
-def _confirm_no_owner(view: View, sent: Submitted, ids: Iterable[int]) -> None:
-    owners = [owner for each in ids if (owner := find_alert(view.workspace, each).owner)]
-    if not owners:
+def _confirm_no_assignee(view: View, sent: Submitted, ids: Iterable[int]) -> None:
+    alerts = [find_alert(view.workspace, alert_id) for alert_id in ids]
+    assignees = [alert.owner for alert in alerts if alert.owner]
+    if not assignees:
         raise WindwatchError("Type the owner's name, then press Assign.")
     sent.confirm(
-        f"Owner is empty. Take {counted(len(owners), 'alert')} away from "
-        f"{listed(dict.fromkeys(owners))}?",
+        f"Owner is empty. Take {counted(len(assignees), 'alert')} away from "
+        f"{listed(dict.fromkeys(assignees))}?",
         "Remove the owner",
     )
 
@@ -163,8 +193,10 @@ def _confirm_no_owner(view: View, sent: Submitted, ids: Iterable[int]) -> None:
 def _agreed_versions(
     view: View, sent: Submitted, seen: Mapping[int, int], change: Change
 ) -> dict[int, int]:
-    """Ask before going over what others have changed. An alert that they have ended is left out
-    of a change of status."""
+    """Give the latest version of each alert to change, asking first if others have changed any.
+
+    An alert that they have ended is left out of a change of status.
+    """
     alerts = [find_alert(view.workspace, alert_id) for alert_id in seen]
     needs_open = change.snooze_days or change.action not in (None, Action.REOPEN)
     ended = [a for a in alerts if needs_open and not a.active and a.version != seen[a.id]]
@@ -189,16 +221,14 @@ def register(on: Callbacks) -> None:
 
     @on.form(BULK.name)
     def act(view: View, sent: Submitted) -> Done:
-        ticked = [[*map(int, name.split()[1:])] for name, on_ in sent.values.items() if on_ is True]
-        if not ticked:
+        versions, related = _ticked(sent)
+        if not versions:
             raise WindwatchError("No alert is selected. Tick one or more.")
         change = change_of(sent)
         if sent.action == "assign" or sent.text("owner"):
             change = replace(change, owner=sent.text("owner"))
-        versions = dict(pair for ids in ticked for pair in zip(ids[::2], ids[1::2], strict=True))
-        related = [alert for ids in ticked for alert in ids[2::2]]
         if change.owner == "":
-            _confirm_no_owner(view, sent, versions.keys() - related)
+            _confirm_no_assignee(view, sent, versions.keys() - related)
         latest = _agreed_versions(view, sent, versions, change)
         changed = update_alerts(view.workspace, latest, change, sent.edit.actor, related)
         typed = {} if change.owner is None else {"owner": change.owner}

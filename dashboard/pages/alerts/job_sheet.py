@@ -48,7 +48,7 @@ def job_sheet(view: View, farm: Farm, alert: Alert, group: Group) -> str:
 
 
 def _temperatures(farm: Farm, alert: Alert) -> list[list[str]]:
-    """The first row is the head."""
+    """List each sensor's highest temperatures and limits, under a first row of titles."""
     if not (period := evidence_period(farm, alert.evidence)):
         return []
     rows = [

@@ -1,5 +1,6 @@
 """Channels, and what was sent to them. An address is taken in, and never shown again."""
 
+from collections.abc import Sequence
 from datetime import UTC, datetime
 from typing import Any
 
@@ -23,49 +24,47 @@ from dashboard.callbacks import Callbacks, Done, Submitted
 from dashboard.components.blocks import badge, card, notice, wordy_table
 from dashboard.components.forms import Form, row
 from dashboard.components.rights import for_operators
+from dashboard.pages.alerts.actions import MINIMUM_SEVERITIES
 from dashboard.view import View, page_url
 from dashboard.words import time_words
 
 NEW, CHANNELS, OUTBOX = Form("new-channel"), Form("channels"), Form("outbox")
 MOST_MESSAGES = 100
-EVERY, AT_ONCE = "/", "now"  # no farm is named so; a choice with an empty value shows blank
-_LEAST = {"low": "Any", "medium": "Medium or high", "high": "High"}
+# A choice with an empty value shows blank, so these stand for "none". No farm can be named "/".
+EVERY, AT_ONCE = "/", "now"
 
 
 def draw(view: View) -> list[Any]:
-    database = view.workspace.database
-    channels = read_channels(database)
+    channels = read_channels(view.workspace.database)
+    return [_channels(channels), for_operators(_editor(view)), _messages(view, channels)]
+
+
+def _channels(channels: Sequence[Channel]) -> Any:
+    head = ["Name", "Service", "Farm", "Severity", "When", ""]
+    return card(
+        "Channels",
+        CHANNELS(wordy_table(head, map(_row, channels)))
+        if channels
+        else html.P("Nobody is told of new alerts yet. Add a channel below."),
+        hint="Each run of the monitor sends what is new, in one message for a farm. A long "
+        "message comes in parts.",
+    )
+
+
+def _messages(view: View, channels: Sequence[Channel]) -> Any:
     names = {channel.id: channel.name for channel in channels}
-    messages = [each for each in latest_messages(database, MOST_MESSAGES) if each.channel in names]
-    return [
-        card(
-            "Channels",
-            CHANNELS(
-                wordy_table(
-                    ["Name", "Service", "Farm", "Severity", "When", ""], map(_row, channels)
-                )
-            )
-            if channels
-            else html.P("Nobody is told of new alerts yet. Add a channel below."),
-            hint="Each run of the monitor sends what is new, in one message for a farm. A long "
-            "message comes in parts.",
-        ),
-        for_operators(_editor(view)),
-        card(
-            "Latest messages",
-            wordy_table(
-                ["Written (UTC)", "Channel", "Message", "State", "Details"],
-                (_message(each, names[each.channel]) for each in messages),
-            )
-            if messages
-            else html.P("None has been written yet."),
-            OUTBOX(row(OUTBOX.button("retry", "Retry now", "quiet"))) if _failed(view) else None,
-        ),
-    ]
+    messages = latest_messages(view.workspace.database, MOST_MESSAGES)
+    rows = [_message(each, names[each.channel]) for each in messages if each.channel in names]
+    head = ["Written (UTC)", "Channel", "Message", "State", "Details"]
+    return card(
+        "Latest messages",
+        wordy_table(head, rows) if rows else html.P("None has been written yet."),
+        OUTBOX(row(OUTBOX.button("retry", "Retry now", "quiet"))) if _failed(view) else None,
+    )
 
 
 def unsent_notice(view: View) -> Any:
-    """For the pages that people do look at."""
+    """Say that notifications have failed, for a page that people look at every day."""
     if not (failed := _failed(view)):
         return None
     why = html.A("See why", href=page_url("alerts", tab="notifications"))
@@ -83,7 +82,7 @@ def _row(channel: Channel) -> list[Any]:
         html.Strong(channel.name),
         channel.service,
         channel.farm or "All",
-        _LEAST[channel.least.name.lower()],
+        MINIMUM_SEVERITIES[channel.least.name.lower()],
         "At once" if hour is None else f"Daily digest, from {hour:02}:00 UTC",
         row(
             CHANNELS.button(f"test {channel.id}", "Send a test", "quiet"),
@@ -103,7 +102,7 @@ def _editor(view: View) -> Any:
                 NEW.text("name", "Name", hint="Control room"),
                 html.Label([html.Span("Address"), address], className="field address"),
                 NEW.choice("farm", "For farm", {EVERY: "All"} | farms, EVERY),
-                NEW.choice("least", "Severity", _LEAST, "low"),
+                NEW.choice("least", "Severity", MINIMUM_SEVERITIES, "low"),
                 NEW.choice("hour", "When", {AT_ONCE: "At once"} | hours, AT_ONCE),
                 NEW.button("add", "Add"),
             )

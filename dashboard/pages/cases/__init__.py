@@ -39,6 +39,7 @@ def draw(view: View) -> Any:
     tab = view.query.get("tab", "cases")
     if tab not in TABS:
         raise NotFoundError(f"There is no tab {tab!r}.")
+    _, draw_tab = TABS[tab]
     lead = "What happened before each failure, and which model saw it first?"
     return stack(
         heading("Case studies", view.farm, lead, download("Cases", view.export("cases"))),
@@ -46,7 +47,7 @@ def draw(view: View) -> Any:
             (title, view.url(tab=name, event=None), name == tab)
             for name, (title, _) in TABS.items()
         ),
-        *TABS[tab][1](view),
+        *draw_tab(view),
     )
 
 
@@ -77,10 +78,13 @@ def _list(cases: list[Evidence], chosen: Evidence) -> Any:
         own = (each for each in reversed(cases) if each.outcome.has_data == has_data)
         return [_entry(each, each is chosen) for each in own]
 
-    seen, unseen = entries(True), entries(False)
-    summary = html.Summary(f"{counted(len(unseen), 'case')} without data")
-    folded = html.Details([summary, *unseen], open=not chosen.outcome.has_data) if unseen else None
-    return card(counted(len(seen), "case"), html.Div([*seen, folded], className="case-list"))
+    with_data, without_data = entries(has_data=True), entries(has_data=False)
+    folded = None
+    if without_data:
+        summary = html.Summary(f"{counted(len(without_data), 'case')} without data")
+        folded = html.Details([summary, *without_data], open=not chosen.outcome.has_data)
+    listed = html.Div([*with_data, folded], className="case-list")
+    return card(counted(len(with_data), "case"), listed)
 
 
 def _entry(evidence: Evidence, current: bool) -> html.A:
@@ -105,7 +109,7 @@ def _entry(evidence: Evidence, current: bool) -> html.A:
 def _totals(scores: Scorecard, price: Price) -> Any:
     warned = warned_words(scores)
     leads = sorted(scores.leads)
-    ahead = f"{range_words(leads[:1] + leads[-1:], 'days')} ahead, " * bool(leads)
+    ahead = f"{range_words([leads[0], leads[-1]], 'days')} ahead, " if leads else ""
     alerts = sum(scores.false_alerts.values())
     return tiles(
         tile(WARNED, warned, f"{ahead}by any active model, outside training"),

@@ -24,7 +24,7 @@ FORM = Form("costs")
 
 
 def _components(view: View) -> list[str]:
-    """A model may watch a component that has no sensor."""
+    """List the components that can have a cost. A model may watch one that has no sensor."""
     names = [each.name for each in view.farm.components]
     names += [failure.component for failure in view.farm.failures]
     names += [a.component for a in read_alerts(view.store) if not a.kind.is_silence]
@@ -33,37 +33,37 @@ def _components(view: View) -> list[str]:
     return list(dict.fromkeys(names))
 
 
-def _fields(view: View) -> dict[str, dict[str, float]]:
-    """By component, each field's stored amount."""
+def _amounts(view: View) -> dict[str, dict[str, float]]:
+    """Give the stored or assumed amounts, by component and kind of cost."""
     entered = read_costs(view.store)
-    return {
-        name: {f"{kind} {name}": float(n) for kind, n in asdict(cost_of(name, entered)).items()}
-        for name in _components(view)
-    }
+    amounts = {}
+    for name in _components(view):
+        cost = asdict(cost_of(name, entered))
+        amounts[name] = {kind: float(amount) for kind, amount in cost.items()}
+    return amounts
+
+
+def _field(kind: str, component: str) -> str:
+    return f"{kind} {component}"
 
 
 def _state(entered: Cost | None) -> Any:
     if entered is None:
         return badge("assumed")
-    # Such costs are refused now, but an older workspace may hold them.
-    return (
-        badge("repair over replacement", "warning") if entered.repair > entered.replacement else ""
-    )
+    if entered.repair > entered.replacement:  # refused now, but an older workspace may hold it
+        return badge("repair over replacement", "warning")
+    return ""
 
 
 def draw(view: View) -> list[Any]:
     entered, price = read_costs(view.store), energy_price(view.workspace, view.farm.name)
-    rows = [
-        [
-            component_words(name) or "No component",
-            *(
-                FORM.text(field, f"{in_words(name)}, {field.split()[0]}", amount, bare=True)
-                for field, amount in amounts.items()
-            ),
-            _state(entered.get(name)),
+    rows = []
+    for name, amounts in _amounts(view).items():
+        boxes = [
+            FORM.text(_field(kind, name), f"{in_words(name)}, {kind}", amount, bare=True)
+            for kind, amount in amounts.items()
         ]
-        for name, amounts in _fields(view).items()
-    ]
+        rows.append([component_words(name) or "No component", *boxes, _state(entered.get(name))])
     head = [f"{kind.name.title()} ({price.symbol})" for kind in fields(Cost)]
     where = html.A("Production page", href=view.link("production"))
     return [
@@ -81,23 +81,32 @@ def draw(view: View) -> list[Any]:
     ]
 
 
+def _typed_amount(sent: Submitted, kind: str, component: str, symbol: str) -> float:
+    what = f"the {kind} cost of the {in_words(component).lower()}"
+    amount = sent.number(_field(kind, component), what, symbol)
+    if amount is None:
+        raise WindwatchError(f"{in_words(what)} is empty. Give a number, or 0.")
+    return amount
+
+
 def register(on: Callbacks) -> None:
     @on.form(FORM.name)
     def save(view: View, sent: Submitted) -> Done:
         edit = replace(sent.edit, expected=view.store.version(COSTS))  # merged with what is stored
-        stored, symbol = _fields(view), energy_price(view.workspace, view.farm.name).symbol
-        sent.refuse_clashes({f: as_text(n) for own in stored.values() for f, n in own.items()})
-
-        def typed(field: str, name: str) -> float:
-            what = f"the {field.split()[0]} cost of the {in_words(name).lower()}"
-            if (amount := sent.number(field, what, symbol)) is None:
-                raise WindwatchError(f"{in_words(what)} is empty. Give a number, or 0.")
-            return amount
-
-        changed = {
-            name: Cost(*(typed(f, name) if f in sent.changed else n for f, n in own.items()))
-            for name, own in stored.items()
-            if own.keys() & sent.changed.keys()
-        }
+        symbol = energy_price(view.workspace, view.farm.name).symbol
+        stored = _amounts(view)
+        sent.refuse_clashes(
+            {
+                _field(kind, name): as_text(amount)
+                for name, amounts in stored.items()
+                for kind, amount in amounts.items()
+            }
+        )
+        changed = {}
+        for name, amounts in stored.items():
+            kinds = [kind for kind in amounts if _field(kind, name) in sent.changed]
+            if kinds:
+                typed = {kind: _typed_amount(sent, kind, name, symbol) for kind in kinds}
+                changed[name] = Cost(**(amounts | typed))
         saved = save_costs(view.workspace, view.farm.name, changed, edit)
         return Done("The costs are saved." if saved else UNCHANGED)

@@ -30,28 +30,34 @@ _KINDS = {kind.value: in_words(kind.value) for kind in EventKind} | {"marked": "
 def draw(view: View) -> list[Any]:
     farm = view.farm
     head = [f"Time ({farm.timezone})", "Turbine", "Component", "Kind", "Remarks"]
-    rows: list[list[Cell | str]] = [
-        [
-            Cell(_clock(farm, event.start), time_words(event.start, farm.timezone)),
-            event.turbine,
-            in_words(event.component or "whole turbine"),
-            _KINDS[event.kind.value],
-            event.remarks,
-            *[Cell("Edit", href=view.url(event=event.id))] * may_write(),
-        ]
-        for event in reversed(farm.events)
-    ]
+    if may_write():
+        head.append("")  # over the links to edit
+    rows = [_row(view, event) for event in reversed(farm.events)]
     widths = {0: 150, 1: 90, 4: 300, 5: 70}
     return [
         for_operators(_editor(view, _chosen(view))),
         card(
             "Event log",
-            long_table("events", [*head, *[""] * may_write()], rows, widths=widths)
+            long_table("events", head, rows, widths=widths)
             if rows
             else html.P("The log is empty. Add an event, or import a failure log."),
             tools=download("Events", view.export("events")),
         ),
     ]
+
+
+def _row(view: View, event: Event) -> list[Cell | str]:
+    farm = view.farm
+    cells: list[Cell | str] = [
+        Cell(_clock(farm, event.start), time_words(event.start, farm.timezone)),
+        event.turbine,
+        in_words(event.component or "whole turbine"),
+        _KINDS[event.kind.value],
+        event.remarks,
+    ]
+    if may_write():
+        cells.append(Cell("Edit", href=view.url(event=event.id)))
+    return cells
 
 
 def _chosen(view: View) -> Event | None:
@@ -110,7 +116,7 @@ def _clock(farm: Farm, time: pd.Timestamp | None) -> str:
 
 
 def _typed(farm: Farm, sent: Submitted, old: Event | None) -> Event:
-    """Fields that the user left alone keep what is stored now."""
+    """Read the form as an event. Fields that the user left alone keep what is stored now."""
     stored = _fields(farm, old) if old else {}
     sent.refuse_clashes(stored)
     kept = {name: value for name, value in stored.items() if name not in sent.changed}
@@ -143,19 +149,22 @@ def _name(farm: Farm, event: Event) -> str:
 
 
 def _note(view: View, event: Event) -> str:
-    """The start of its case's note, in quotes; empty without one."""
+    """Quote the start of the note on the event's case. Empty if there is none."""
     study = read_studies(view.store).get(event.id or 0)
-    notes = study.notes if study else ""
-    return f"“{notes[:QUOTED]}{'…' * (len(notes) > QUOTED)}”" * bool(notes)
+    if not study or not study.notes:
+        return ""
+    ellipsis = "…" if len(study.notes) > QUOTED else ""
+    return f"“{study.notes[:QUOTED]}{ellipsis}”"
 
 
 def register(on: Callbacks) -> None:
     @on.form(EVENT.name)
     def save(view: View, sent: Submitted) -> Done:
         farm, old = view.farm, _chosen(view)
-        note, back = _note(view, old) if old else "", view.url(event=None, case=None)
+        note = _note(view, old) if old else ""
+        back = view.url(event=None, case=None)
         if old and sent.action == "remove":
-            lost = f" Its case note goes with it: {note}" * bool(note)
+            lost = f" Its case note goes with it: {note}" if note else ""
             sent.confirm(f"Remove {_name(farm, old)}? This cannot be undone.{lost}", "Remove it")
             remove_event(view.workspace, farm.name, old.id or 0, sent.edit)
             return Done("The event is removed.", back)
@@ -168,5 +177,7 @@ def register(on: Callbacks) -> None:
         saved = save_event(view.workspace, farm.name, event, sent.edit)
         farm = load_farm(view.store)
         first, *repeats = repeated_failure(farm, find_event(farm, saved))
-        one = f" Entries within 7 days count as one failure: {_name(farm, first)}."
-        return Done("The event is saved." + one * bool(repeats), back)
+        words = "The event is saved."
+        if repeats:
+            words += f" Entries within 7 days count as one failure: {_name(farm, first)}."
+        return Done(words, back)

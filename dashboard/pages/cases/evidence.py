@@ -64,7 +64,7 @@ TABLE_HINT = (
 
 
 def spare_models(view: View) -> list[Results]:
-    """Those that are fitted and not counted on the page, except any with its guards off."""
+    """Load the fitted models that the page does not count, except any with its guards off."""
     counted_on = [each.fit.model for each in view.models]
     return [
         load_results(view.workspace, view.farm.name, name)
@@ -75,6 +75,8 @@ def spare_models(view: View) -> list[Results]:
 
 @dataclass(frozen=True)
 class Comparison:
+    """How each model, and each of its members, saw one signal of a case."""
+
     theme: Theme
     models: list[Results]  # the one shown first
     case: Case
@@ -85,22 +87,26 @@ class Comparison:
 
     @cached_property
     def curves(self) -> list[Curve]:
-        """Every model, and the members of the one shown."""
-        curves, colors = list[Curve](), self.theme.series
+        """The ROC curve of every model, and of each member of the model shown."""
+        curves: list[Curve] = []
+        colors = self.theme.series
         for results, seen in self._seen:
             main = seen.member == results.bank.main
             if seen.roc and (main or results is self.models[0]):
                 name = model_title(results.fit) if main else seen.member
                 # Models are solid and members dashed, so each kind takes the colours in turn.
-                place = sum(curve.main == main for curve in curves) + (not main)
+                first_color = 0 if main else 1
+                place = first_color + sum(curve.main == main for curve in curves)
                 curves.append(Curve(name, seen.roc, main, colors[place % len(colors)]))
         return curves
 
     @property
     def rows(self) -> list[list[str]]:
+        """The table's rows, under `TABLE_HEAD`."""
         rows = []
         for results, seen in (*self._seen, *self._other_warnings):
-            figures, lead = [UNKNOWN] * 4, seen.lead_days
+            figures = [UNKNOWN] * 4
+            lead = seen.lead_days
             own = seen.signal == self.signal
             name = seen.member if own else target_title(results.target(seen.signal))
             if roc := seen.roc:
@@ -112,7 +118,7 @@ class Comparison:
 
     @property
     def _other_warnings(self) -> list[tuple[Results, IndicatorResult]]:
-        """On the component, by the models that do not score this signal."""
+        """The warnings on the component, by the models that do not score this signal."""
         return [
             (results, seen)
             for results in self.models
@@ -123,18 +129,19 @@ class Comparison:
 
     @cached_property
     def _seen(self) -> list[tuple[Results, IndicatorResult]]:
-        return [
-            (results, seen)
-            for results in self.models
-            for seen in sorted(
-                indicator_results(results, self.case, [self.signal]),
-                key=lambda seen: seen.member != results.bank.main,
-            )
-        ]
+        """What each model saw of this signal: its main indicator first, then its members."""
+        found = []
+        for results in self.models:
+            indicators = indicator_results(results, self.case, [self.signal])
+            main_first = sorted(indicators, key=lambda seen: seen.member != results.bank.main)
+            found += [(results, seen) for seen in main_first]
+        return found
 
 
 @dataclass(frozen=True)
 class Evidence:
+    """What is known of one case, worked out when it is first asked for."""
+
     view: View
     case: Case
 
@@ -166,7 +173,7 @@ class Evidence:
 
     @cached_property
     def alerts(self) -> list[Alert]:
-        """Of the whole turbine, in the faulty period, as they were on `last_day`."""
+        """The whole turbine's alerts in the faulty period, as they were on `last_day`."""
         if not self.last_day:
             return []
         view, since = self.view, self.case.faulty.first
@@ -212,34 +219,42 @@ class Evidence:
 
     @property
     def verdict(self) -> str:
-        result, component = self.outcome, self.case.event.component
+        """Whether the failure was warned of, and how it is counted."""
+        component = self.case.event.component
         listed = [entry for entry in self.listed if entry.component == component]
-        if (lead := result.lead_days) is not None:
-            first = result.warned_by[0]
-            words = (
-                f"First alarm on {day_in_words(self.case.end - timedelta(lead))}, "
-                f"{counted(lead, 'day')} ahead: {first.title} ({first.problem}). "
-                "The same alarms at a random time would "
-                f"have warned with a chance of {percent(result.chance)}."
-            )
-        elif others := [
-            f"{model_title(results.fit)}, {counted(seen.lead_days or 0, 'day')} ahead "
-            f"(by chance: {percent(seen.chance)})"
-            for results, seen in self.seen_by_others
-        ]:
-            words = f"The models shown gave no warning. Others did: {'; '.join(others)}."
-        elif result.blind:
-            words = f"No warning was possible: {result.blind}."
-        else:
-            words = "No alert gave a warning." + " Many failures change no signal." * (not listed)
+        words = self._warning_words(on_watch_list=bool(listed))
         if listed:
             since = day_in_words(min(entry.since for entry in listed))
             words += f" The component had been on the watch list since {since}."
-        if other := result.part_of:
+        if other := self.outcome.part_of:
             earlier_one = f"{event_words(other).lower()} of {self.day(other)}"
             words += f" It counts as one incident with the {earlier_one}."
-        trained = " It lies in the training period, so it is left out of the totals."
-        return words + trained * result.in_training
+        if self.outcome.in_training:
+            words += " It lies in the training period, so it is left out of the totals."
+        return words
+
+    def _warning_words(self, on_watch_list: bool) -> str:
+        outcome = self.outcome
+        if (lead := outcome.lead_days) is not None:
+            first = outcome.warned_by[0]
+            return (
+                f"First alarm on {day_in_words(self.case.end - timedelta(lead))}, "
+                f"{counted(lead, 'day')} ahead: {first.title} ({first.problem}). "
+                "The same alarms at a random time would "
+                f"have warned with a chance of {percent(outcome.chance)}."
+            )
+        if self.seen_by_others:
+            others = "; ".join(
+                f"{model_title(results.fit)}, {counted(seen.lead_days or 0, 'day')} ahead "
+                f"(by chance: {percent(seen.chance)})"
+                for results, seen in self.seen_by_others
+            )
+            return f"The models shown gave no warning. Others did: {others}."
+        if outcome.blind:
+            return f"No warning was possible: {outcome.blind}."
+        if on_watch_list:
+            return "No alert gave a warning."
+        return "No alert gave a warning. Many failures change no signal."
 
     @property
     def repeats(self) -> list[str]:
@@ -250,13 +265,13 @@ class Evidence:
 
     @cached_property
     def shown(self) -> Period | None:
-        """Round the faulty period. None without data."""
+        """The days to plot: the faulty period with a margin. None without data."""
         farm = self.view.farm
         days = self.case.faulty.widened(MARGIN, MARGIN).overlap(farm.span)
         return days if self.case.event.turbine in farm.turbine_names else None
 
     def measurements(self, days: Period) -> Figure:
-        """The temperatures, or whatever else is watched, over the power and the stops."""
+        """Plot the temperatures, or whatever else is watched, over the power and the stops."""
         theme, results, event = self.view.theme, self.results, self.case.event
         power = power_panels(theme, daily_power(results.farm, event.turbine, days), results.farm)
         if self.signal is None:
@@ -267,6 +282,7 @@ class Evidence:
         return deviation_plot(theme, results, event.turbine, self.target, days, readings, power)
 
     def timeline(self) -> Figure:
+        """Plot the signal's scores over the healthy and faulty periods."""
         results, case, turbine = self.results, self.case, self.case.event.turbine
         signal, main = self.signal or "", results.bank.main
         members = results.bank.indicators[signal]
@@ -279,7 +295,7 @@ class Evidence:
         return case_timeline(self.view.theme, case, table, threshold, axis, shown, zone)
 
     def comparison(self, case: Case) -> Comparison:
-        """`case` has the periods as the user has moved them."""
+        """Compare the models on `case`, which has the periods as the user has moved them."""
         models = (*self.view.models, *spare_models(self.view))
         others = [each for each in models if each.fit != self.results.fit]
         return Comparison(self.view.theme, [self.results, *others], case, self.signal or "")

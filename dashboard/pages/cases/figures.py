@@ -40,7 +40,7 @@ class Curve:
 
 
 def power_panels(theme: Theme, power: pd.DataFrame, farm: Farm) -> list[Panel]:
-    """Of `daily_power`; none for a farm without power."""
+    """Plot the frame from `daily_power`. A farm without power gets no panel."""
     if power.empty:
         return []
     x = clock_times(farm.calendar.middles(power.index), farm.timezone)
@@ -54,9 +54,9 @@ def power_panels(theme: Theme, power: pd.DataFrame, farm: Farm) -> list[Panel]:
 def operation_plot(
     theme: Theme, results: Assessment, event: Event, period: Period, power: Sequence[Panel]
 ) -> Figure:
-    """The power and the stops, for a component that nothing watches."""
+    """Plot the power and the stops, for a component that nothing watches."""
     timezone = results.farm.timezone
-    panels = [*(replace(each, height=160) for each in power)]
+    panels = [replace(each, height=160) for each in power]
     panels.append(operation_panel(theme, results, event.turbine, period))
     calendar = results.farm.calendar
     ends = clock_times(pd.DatetimeIndex([calendar.start(period), calendar.stop(period)]), timezone)
@@ -73,15 +73,18 @@ def case_timeline(
     shown: Period,
     timezone: str,
 ) -> Figure:
-    """The first column is the indicator, the others its members. The shapes are the two periods."""
+    """Plot the scores, with a box for each period.
+
+    The first column of `scores` is the indicator, and the others are its members.
+    """
     x = dates(shown.days)
-    main, *members = scores.reindex(shown.days).items()
+    (main_name, main_score), *members = scores.reindex(shown.days).items()
     traces = [
         line(x, score, name, theme.series[n % 7 + 1], 1, opacity=0.55)
         for n, (name, score) in enumerate(members)
     ]
     traces += [
-        line(x, main[1], main[0], theme.accent, 1.8),
+        line(x, main_score, main_name, theme.accent, 1.8),
         line([x[0], x[-1]], [threshold] * 2, "Threshold", theme.ink, 1, "dash", hoverinfo="skip"),
         *event_marks(theme, [case.event], "y2", timezone),
     ]
@@ -115,31 +118,14 @@ def case_timeline(
 
 
 def roc_curves(theme: Theme, curves: Sequence[Curve], kind: Literal["tpr", "adt"]) -> Figure:
-    """Detection against false positives, with each curve's point at 5% marked."""
-    scale = 100 if kind == "tpr" else 1
+    """Plot detection against false positives, with each curve's point at 5% marked."""
     traces: list[Trace] = []
     if kind == "tpr":
         traces.append(
             line([0, 100], [0, 100], "Chance", faded(theme.muted, 0.5), 1, "dot", showlegend=False)
         )
     for curve in curves:
-        fpr, gain = 100 * curve.roc.fpr, scale * getattr(curve.roc, kind)
-        kept = np.unique(
-            np.r_[
-                np.linspace(0, len(fpr) - 1, CURVE_POINTS).astype(int),
-                np.flatnonzero(np.diff(curve.roc.adt)),
-            ]
-        )
-        style = (2.2, "solid") if curve.main else (1.1, "dash")
-        group = {"legendgroup": text(curve.name)}
-        traces.append(line(values(fpr[kept]), gain[kept], curve.name, curve.color, *style) | group)
-        at = [curve.roc.marked]
-        point = {
-            "mode": "markers",
-            "marker": {"color": curve.color, "size": 7},
-            "showlegend": False,
-        }
-        traces.append(line(values(fpr[at]), gain[at], curve.name, curve.color) | group | point)
+        traces += _roc_traces(curve, kind)
     y_title = "Faulty days flagged (%)" if kind == "tpr" else "Days of warning"
     guide = {
         "type": "line",
@@ -157,3 +143,22 @@ def roc_curves(theme: Theme, curves: Sequence[Curve], kind: Literal["tpr", "adt"
         xaxis=titled("Healthy days flagged (%)", range=[-2, 101]),
         yaxis=titled(y_title, rangemode="tozero"),
     )
+
+
+def _roc_traces(curve: Curve, kind: Literal["tpr", "adt"]) -> list[Trace]:
+    """Give the curve's line and its marked point."""
+    roc = curve.roc
+    x = 100 * roc.fpr
+    y = 100 * roc.tpr if kind == "tpr" else roc.adt
+    # The line is thinned, but keeps each point at which the days of warning step.
+    evenly_spaced = np.linspace(0, len(x) - 1, CURVE_POINTS).astype(int)
+    steps = np.flatnonzero(np.diff(roc.adt))
+    kept = np.union1d(evenly_spaced, steps)
+    width, dash = (2.2, "solid") if curve.main else (1.1, "dash")
+    group = {"legendgroup": text(curve.name)}
+    dot = {"mode": "markers", "marker": {"color": curve.color, "size": 7}, "showlegend": False}
+    marked = [roc.marked]
+    return [
+        line(values(x[kept]), y[kept], curve.name, curve.color, width, dash) | group,
+        line(values(x[marked]), y[marked], curve.name, curve.color) | group | dot,
+    ]

@@ -48,7 +48,7 @@ def find_case(view: View, event_id: object) -> Case:
 
 
 def default_case(view: View, cases: list[Evidence]) -> Evidence:
-    """The latest that was warned of, or else counts; of the chosen turbine if it has any."""
+    """Choose the case to open: the latest of those that rank highest by `interest`."""
 
     def interest(each: Evidence) -> tuple[bool, ...]:
         seen = each.outcome
@@ -81,7 +81,7 @@ def draw(evidence: Evidence) -> list[Any]:
             evidence.title,
             notice(evidence.verdict, "plain" if evidence.outcome.lead_days is None else "good"),
             *map(muted, evidence.repeats),
-            tabs(signals) if signal and signals[1:] else None,
+            tabs(signals) if signal and len(signals) > 1 else None,
             section("case-detail", 520) if evidence.shown else None,
             hint=event.remarks,
             tools=tools,
@@ -93,7 +93,7 @@ def draw(evidence: Evidence) -> list[Any]:
 
 
 def _turbine(evidence: Evidence) -> list[Any]:
-    """All that was abnormal on the turbine, whichever component it was on."""
+    """Draw all that was abnormal on the turbine, whichever component it was on."""
     view, case, day = evidence.view, evidence.case, evidence.last_day
     if day is None:
         return []
@@ -133,13 +133,11 @@ def _periods_and_notes(evidence: Evidence) -> Any:
     )
     if not watched:
         return card("Notes", form)
-    return card(
-        "Healthy and faulty periods, and notes",
-        graph(evidence.timeline(), "case-timeline", edits={"shapePosition": may_write()}),
-        form,
-        hint="The curves below compare the scores of the days in these two periods."
-        + " Drag a box, or type its dates." * may_write(),
-    )
+    hint = "The curves below compare the scores of the days in these two periods."
+    if may_write():
+        hint += " Drag a box, or type its dates."
+    timeline = graph(evidence.timeline(), "case-timeline", edits={"shapePosition": may_write()})
+    return card("Healthy and faulty periods, and notes", timeline, form, hint=hint)
 
 
 def _outside_notice(name: str, period: Period) -> Any:
@@ -147,15 +145,18 @@ def _outside_notice(name: str, period: Period) -> Any:
         f"The saved {name} period, {period_words(period)}, lies outside the data, so the default "
         "is used."
     )
-    return notice(words + " Save other days, or press Default periods." * may_write(), "warning")
+    if may_write():
+        words += " Save other days, or press Default periods."
+    return notice(words, "warning")
 
 
 def _periods(*ends: str) -> tuple[Period, Period]:
+    """Read the four `ENDS` as the healthy period and the faulty one."""
     return as_period(*ends[:2]), as_period(*ends[2:])
 
 
 def _changed_study(view: View, case: Case, sent: Submitted) -> Study:
-    """A period that is left alone, or is its default, goes on following the event."""
+    """Read the form as a study. A period left alone, or at its default, still follows the event."""
     stored = dict(zip(ENDS, map(str, case.ends), strict=True)) | {"notes": case.study.notes}
     sent.refuse_clashes(stored)
     typed = stored | {name: sent.text(name) for name in sent.changed}
@@ -174,7 +175,7 @@ def _changed_study(view: View, case: Case, sent: Submitted) -> Study:
 
 
 def case_on_screen(view: View, values: FormValues) -> Case:
-    """The case with the periods and notes that its form holds, saved or not."""
+    """Give the case with the periods and notes that its form holds, saved or not."""
     case = find_case(view, values["case"])
     study = replace(case.study, notes=str(values["notes"] or "").strip())
     ends = [str(values[end] or "") for end in ENDS]
@@ -187,7 +188,7 @@ def case_on_screen(view: View, values: FormValues) -> Case:
 
 
 def _measurements(view: View, days: Period) -> Figure:
-    """Zoomed out, it shows the case's own days."""
+    """Plot the days zoomed to. Zoomed out, plot the case's own days."""
     evidence = _shown(view)
     whole = evidence.shown or days
     return evidence.measurements(days if days.length < whole.length else whole)
@@ -221,8 +222,9 @@ def case_report(evidence: Evidence) -> str:
 
 
 def _signals_and_messages(view: View, case: Case) -> list[Section]:
-    """What the autoencoder and the status log show of the faulty period."""
-    turbine, component, sections = case.event.turbine, case.event.component, []
+    """Report what the autoencoder and the status log show of the faulty period."""
+    turbine, component = case.event.turbine, case.event.component
+    sections = []
     if shares := attribution.period_shares(view, turbine, case.faulty):
         figures = [shares.figure] if shares.figure else []
         sections.append(Section(attribution.TITLE, [shares.words], figures))
@@ -232,7 +234,7 @@ def _signals_and_messages(view: View, case: Case) -> list[Section]:
 
 
 def _file(view: View, case: Case) -> tuple[str, str]:
-    """The report's name and text."""
+    """Give the report's file name and text."""
     page = case_report(Evidence(replace(view, theme=LIGHT), case))
     return f"{view.farm.name}-case-{case.event.id}.html", page
 
@@ -259,9 +261,10 @@ def register(on: Callbacks) -> None:
 
     @on.section("case-curves", *ends, case_id)
     def curves(view: View, *values: Any) -> Any:
-        healthy, faulty = _periods(*values[:4])
+        *typed_ends, event_id = values
+        healthy, faulty = _periods(*typed_ends)
         Study(healthy, faulty).check()
-        case = find_case(view, values[4])
+        case = find_case(view, event_id)
         found = Evidence(view, case).comparison(replace(case, healthy=healthy, faulty=faulty))
         plots = notice(
             "The ROC curves need five evaluated days in each period. Move or widen them."

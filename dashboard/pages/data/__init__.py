@@ -26,6 +26,7 @@ def draw(view: View) -> Any:
     farm, tab = view.farm, view.query.get("tab", "")
     if tab not in _TABS:
         raise NotFoundError(f"The Data page has no tab {tab!r}.")
+    _, module = _TABS[tab]
     seconds = farm.sampling.total_seconds()
     every = f"{seconds / 60:g} min" if seconds >= 60 else f"{seconds:g} s"
     lead = (
@@ -40,7 +41,7 @@ def draw(view: View) -> Any:
         tabs(
             (words, view.link("data", tab=name), name == tab) for name, (words, _) in _TABS.items()
         ),
-        *_TABS[tab][1].draw(view),
+        *module.draw(view),
     )
 
 

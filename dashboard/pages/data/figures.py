@@ -24,7 +24,7 @@ _MOST_NUMBERED = 16  # turbines; more leave no room for a number in each cell
 
 
 def coverage_heatmap(theme: Theme, coverage: pd.DataFrame, links: Sequence[str]) -> Figure:
-    """Turbines by weeks. Purple is for alarms, so this has a colour of its own."""
+    """Plot the share recorded, turbines by weeks. It avoids purple, which means an alarm."""
     rows, color = [text(name) for name in coverage.columns], theme.series[1]
     height = int(np.clip(260 // len(rows), 11, 26))
     edges = dates(coverage.index.union(coverage.index + 7 * DAY))
@@ -67,6 +67,7 @@ def coverage_heatmap(theme: Theme, coverage: pd.DataFrame, links: Sequence[str])
 
 
 def masked_power_curve(theme: Theme, points: pd.DataFrame, unit: str) -> Figure:
+    """Plot a sample of power against wind, marked by the filter that removed each row."""
     styles = {
         "": (faded(theme.accent, 0.35), "circle"),
         "warm-up": (theme.series[1], "diamond-open"),
@@ -77,19 +78,21 @@ def masked_power_curve(theme: Theme, points: pd.DataFrame, unit: str) -> Figure:
     }
     traces = []
     for mask, (color, symbol) in styles.items():
-        if len(own := points[points["mask"] == mask]):
-            most = max(_POINTS // 10, _POINTS * len(own) // len(points))
-            shown = own.sample(min(most, len(own)), random_state=0)
-            traces.append(
-                {
-                    "type": "scatter",
-                    "mode": "markers",
-                    "x": values(shown["wind"]),
-                    "y": values(shown["power"], 3 if unit == "p.u." else 0),
-                    "name": f"{in_words(mask or 'normal')} ({len(own):,})",
-                    "marker": {"color": color, "symbol": symbol, "size": 5 if mask else 4},
-                }
-            )
+        own = points[points["mask"] == mask]
+        if own.empty:
+            continue
+        most = max(_POINTS // 10, _POINTS * len(own) // len(points))
+        shown = own.sample(min(most, len(own)), random_state=0)
+        traces.append(
+            {
+                "type": "scatter",
+                "mode": "markers",
+                "x": values(shown["wind"]),
+                "y": values(shown["power"], 3 if unit == "p.u." else 0),
+                "name": f"{in_words(mask or 'normal')} ({len(own):,})",
+                "marker": {"color": color, "symbol": symbol, "size": 5 if mask else 4},
+            }
+        )
     # An error code must not squeeze the curve flat.
     real = points[points["mask"] != "impossible value"]
     wind, power = real["wind"].max(), real["power"].max()
@@ -105,9 +108,9 @@ def masked_power_curve(theme: Theme, points: pd.DataFrame, unit: str) -> Figure:
 
 
 def message_heatmap(theme: Theme, counts: pd.DataFrame, links: list[str]) -> Figure:
-    """Messages by turbines, coloured by each turbine's share of the message's entries."""
+    """Plot messages by turbines, coloured by each turbine's share of the message's entries."""
     color, positions = theme.series[1], list(range(len(counts)))
-    labels = [text(m if len(m) <= _LABEL else m[: _LABEL - 1] + "…") for m in counts.index]
+    labels = [text(_shortened(message)) for message in counts.index]
     cells = {
         "type": "heatmap",
         "x": [text(name) for name in counts.columns],
@@ -137,3 +140,7 @@ def message_heatmap(theme: Theme, counts: pd.DataFrame, links: list[str]) -> Fig
         | {"ticklabelstandoff": 6, "tickfont": {"color": theme.ink}, **fixed},
         meta={"rows": positions, "links": links},
     )
+
+
+def _shortened(message: str) -> str:
+    return message if len(message) <= _LABEL else message[: _LABEL - 1] + "…"

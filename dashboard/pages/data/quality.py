@@ -23,16 +23,24 @@ _NEEDED = (Role.TEMPERATURE, Role.POWER, Role.WIND_SPEED, Role.AMBIENT_TEMPERATU
 
 
 def draw(view: View) -> list[Any]:
+    return [_doubtful_signals(view), section("data-quality", 500)]
+
+
+def _doubtful_signals(view: View) -> Any:
+    """Say which needed signals were not recognised, and how many were only guessed."""
     farm = view.farm
     missing = [in_words(role).lower() for role in _NEEDED if farm.main(role) is None]
     guessed = len(guesses(farm.signals))
-    words = f"No signal was recognised as: {', '.join(missing)}. " * bool(missing)
-    words += f"Recognised only by a guess: {counted(guessed, 'signal')}. " * bool(guessed)
+    words = ""
+    if missing:
+        words += f"No signal was recognised as: {', '.join(missing)}. "
+    if guessed:
+        words += f"Recognised only by a guess: {counted(guessed, 'signal')}. "
+    if not words:
+        return None
     href = view.link("data", tab="signals", show=None if missing else "guessed")
-    doubts = notice(
-        [words, html.A("Check the signals", href=href)], "warning" if missing else "plain"
-    )
-    return [doubts if words else None, section("data-quality", 500)]
+    link = html.A("Check the signals", href=href)
+    return notice([words, link], "warning" if missing else "plain")
 
 
 def _turbine_menu(view: View, chosen: str) -> Any:
@@ -63,7 +71,8 @@ def _plot_link(view: View, turbine: str, signal: str, days: Period) -> Any:
 
 
 def _sensors(view: View, found: DataQuality) -> Any:
-    most, rows = MOST_SENSORS if "sensors" in view.query else FEW_SENSORS, []
+    most = MOST_SENSORS if "sensors" in view.query else FEW_SENSORS
+    rows = []
     for each in found.sensors.head(most).to_dict("records"):
         days = Period(labelled_day(each["first"]), labelled_day(each["last"]))
         when = period_words(days) if days.length > 1 else day_in_words(days.first)
@@ -81,10 +90,8 @@ def _sensors(view: View, found: DataQuality) -> Any:
 
 
 def _drift(view: View) -> Any:
-    drifts, weeks = (
-        sensor_drift(view.workspace, view.farm.name, view.period),
-        drift.WINDOW_DAYS // 7,
-    )
+    drifts = sensor_drift(view.workspace, view.farm.name, view.period)
+    weeks = drift.WINDOW_DAYS // 7
     if not drifts.checked:
         needs = f"{drift.LEAST_TURBINES} turbines with {weeks} weeks of temperatures at either end"
         return card("Drifting sensors", html.P(f"Drift is not checked: that needs {needs}."))
@@ -104,17 +111,11 @@ def _drift(view: View) -> Any:
 
 def _masks(view: View, found: DataQuality) -> Any:
     totals = [*found.masks.iterrows(), (html.Strong("All"), found.masks.sum())]
-    rows = [
-        [
-            name,
-            f"{own['recorded']:,}",
-            *(
-                f"{own[mask]:,} ({percent(own[mask] / own['recorded'], 1)})" if own[mask] else "0"
-                for mask in _MASKS
-            ),
-        ]
-        for name, own in totals
-    ]
+    rows = []
+    for name, counts in totals:
+        recorded = counts["recorded"]
+        removed = [_count_and_share(counts[mask], recorded) for mask in _MASKS]
+        rows.append([name, f"{recorded:,}", *removed])
     head = ["Turbine", "Recorded", *map(in_words, _MASKS)]
     return card(
         "Rows removed by each filter",
@@ -122,6 +123,10 @@ def _masks(view: View, found: DataQuality) -> Any:
         hint=f"Rows of {view.farm.step.total_seconds() / 60:g} minutes. A filter keeps a row or a "
         "reading from the models; the stored data is never changed.",
     )
+
+
+def _count_and_share(count: int, total: int) -> str:
+    return f"{count:,} ({percent(count / total, 1)})" if count else "0"
 
 
 def _power_curve(view: View, found: DataQuality) -> Any:

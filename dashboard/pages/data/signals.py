@@ -61,17 +61,26 @@ def draw(view: View) -> list[Any]:
     ]
 
 
+def _field_name(turbine: Turbine, what: str) -> str:
+    return f"{what}:{turbine.name}"
+
+
 def _field(turbine: Turbine, what: str) -> Any:
-    (label, hint), name = _COLUMNS[what], turbine.name
-    return TURBINE.text(f"{what}:{name}", f"{label} of {name}", getattr(turbine, what), hint, True)
+    title, hint = _COLUMNS[what]
+    label = f"{title} of {turbine.name}"
+    return TURBINE.text(_field_name(turbine, what), label, getattr(turbine, what), hint, bare=True)
 
 
 def _edited(turbine: Turbine, sent: Submitted) -> Turbine:
-    fields = {what: f"{what}:{turbine.name}" for what in _COLUMNS}
-    typed: dict[str, Any] = {w: sent.text(f) for w, f in fields.items() if f in sent.changed}
-    if "rated_kw" in typed:
-        what = f"the rated power of {turbine.name}"
-        typed["rated_kw"] = sent.number(fields["rated_kw"], what, "kW")
+    typed: dict[str, Any] = {}
+    for what in _COLUMNS:
+        field = _field_name(turbine, what)
+        if field not in sent.changed:
+            continue
+        if what == "rated_kw":
+            typed[what] = sent.number(field, f"the rated power of {turbine.name}", "kW")
+        else:
+            typed[what] = sent.text(field)
     return replace(turbine, **typed)
 
 
@@ -82,7 +91,7 @@ def _saved(count: int, noun: str) -> Done:
 
 
 def _mapping_on_screen(view: View, values: FormValues) -> tuple[str, str]:
-    """The mapping's name and text, with the table's corrections, saved or not."""
+    """Give the mapping's file name and text, with the table's corrections, saved or not."""
     farm = view.farm
     signals = corrected(farm.signals, signal_changes(values, farm.signals))
     source = Source(view.workspace, farm.name, None)
@@ -118,7 +127,7 @@ def _rename_card(view: View) -> Any:
 
 
 def rebuild_job(task: Task, farm: str, revision: int) -> Ending:
-    """`revision` keeps it from joining a job that started before the change."""
+    """Work out the results again. `revision` keeps it from joining a job from before the change."""
     refresh(task.workspace, farm, task.progress)
     return "The results have the new name.", page_url("farm", farm)
 
@@ -141,7 +150,11 @@ def register(on: Callbacks) -> None:
         edit = replace(sent.edit, expected=view.store.version(TURBINES))
         stored = view.farm.turbines
         sent.refuse_clashes(
-            {f"{what}:{t.name}": as_text(getattr(t, what)) for t in stored for what in _COLUMNS}
+            {
+                _field_name(turbine, what): as_text(getattr(turbine, what))
+                for turbine in stored
+                for what in _COLUMNS
+            }
         )
         turbines = [_edited(each, sent) for each in stored]
         changed = describe_turbines(view.workspace, view.farm.name, turbines, edit)

@@ -42,8 +42,11 @@ def draw(view: View) -> list[Any]:
         return [empty("No entries in this period", advice, whole), _marks(view)]
     cards = {"ranking": _ranking(view, log), "entries": _entries(view, log), "marks": _marks(view)}
     # A link keeps the page where it is, so the card that it asks for takes the ranking's place.
-    searched = view.query.keys() & {"find", "of"}
-    asked = "marks" if "mark" in view.query else "entries" if searched else "ranking"
+    asked = "ranking"
+    if "mark" in view.query:
+        asked = "marks"
+    elif "find" in view.query or "of" in view.query:
+        asked = "entries"
     return [_figure(view, log), cards.pop(asked), *cards.values()]
 
 
@@ -63,14 +66,15 @@ def _figure(view: View, log: LogExtract) -> Any:
 def _ranking(view: View, log: LogExtract) -> Any:
     rows = []
     for each in log.ranking.head(MOST_ROWS).itertuples():
-        words, alone = message_words(each), pd.isna(each.peers)
+        words = message_words(each)
+        peers_mean = None if pd.isna(each.peers) else round(each.peers, 1)
         kind, name = ("code", each.code) if each.code else ("message", each.message)
         rows.append(
             [
                 each.turbine,
                 Cell(words, href=view.url(find=words, of=each.turbine, mark=None)),
                 each.count,
-                Cell(None if alone else round(each.peers, 1), peers_words(each.peers)),
+                Cell(peers_mean, peers_words(each.peers)),
                 each.days,
                 each.stops,
                 for_operators(Cell("Mark", href=view.url(by=kind, mark=name))),
@@ -78,17 +82,19 @@ def _ranking(view: View, log: LogExtract) -> Any:
         )
     head = ["Turbine", "Message", "Entries", "Peers' mean", "Days", "Stops", ""]
     widths = {0: 100, 1: 320, 2: 100, 4: 90, 5: 90, 6: 70}
+    hint = "First come the messages that a turbine logs many times more often than its peers."
+    if len(log.ranking) > MOST_ROWS:
+        hint += f" These are the first {MOST_ROWS:,}."
     return card(
         "Each turbine against its peers",
         long_table("status-ranking", head, rows, numeric=[2, 3, 4, 5], widths=widths),
-        hint="First come the messages that a turbine logs many times more often than its peers."
-        + f" These are the first {MOST_ROWS:,}." * (len(log.ranking) > MOST_ROWS),
+        hint=hint,
     )
 
 
 def _entries(view: View, log: LogExtract) -> Any:
-    words, turbine, zone = view.query.get("find", ""), view.query.get("of", ""), view.farm.timezone
-    found = log.search(words, turbine)
+    zone = view.farm.timezone
+    found = log.search(view.query.get("find", ""), view.query.get("of", ""))
 
     def time(value: pd.Timestamp) -> Cell | None:
         return None if pd.isna(value) else Cell(value.isoformat(), time_words(value, zone))
@@ -101,15 +107,16 @@ def _entries(view: View, log: LogExtract) -> Any:
         for e in shown.assign(end=ends).itertuples()
     ]
     head = [f"Start ({zone})", "End", "Turbine", "Code", "Category", "Message", "Stop"]
-    count = f"{len(found):,} of {counted(len(log.entries), 'message')} in this period."
-    cut = f" The latest {MOST_ROWS:,} are shown: search to find older ones."
+    hint = f"{len(found):,} of {counted(len(log.entries), 'message')} in this period."
+    if len(found) > MOST_ROWS:
+        hint += f" The latest {MOST_ROWS:,} are shown: search to find older ones."
     widths = {0: 160, 1: 160, 2: 100, 3: 90, 4: 110, 5: 300, 6: 80}
     return card(
         "Entries",
         _search_form(view, log),
         long_table("status-log", head, rows, widths=widths) if rows else None,
         None if rows else muted("Nothing matches. Try fewer words, or another period."),
-        hint=count + cut * (len(found) > MOST_ROWS),
+        hint=hint,
         tools=download("Whole log", view.export("statuses")),
     )
 
@@ -172,9 +179,9 @@ def register(on: Callbacks) -> None:
             view.workspace,
             view.farm.name,
             stop,
-            codes=[name] * (kind == "code"),
-            categories=[name] * (kind == "category"),
-            messages=[name] * (kind == "message"),
+            codes=[name] if kind == "code" else [],
+            categories=[name] if kind == "category" else [],
+            messages=[name] if kind == "message" else [],
             edit=sent.edit,
         )
         return Done(marked_words(stop, read_marks(view.store) != before, found))

@@ -41,7 +41,8 @@ def draw(view: View) -> Any:
     if kind and len(series) < 2:
         series = _paired(farm, series, kind)
     window = chosen_window(view)
-    turbines = dict.fromkeys(each.turbine for each in series[: 2 if kind else None])
+    plotted = series[:2] if kind else series
+    turbines = dict.fromkeys(each.turbine for each in plotted)
     context = figures.Context(
         window,
         farm.calendar,
@@ -74,10 +75,14 @@ def draw(view: View) -> Any:
 
 
 def _paired(farm: Farm, series: list[Series], kind: str) -> list[Series]:
-    """The same series, led by two that this kind of plot can show. One is added if need be."""
+    """Put first two series that this kind of plot can show. One is added if need be."""
     if not kind:
         return series
-    pairs = (p for p in combinations(series, 2) if kind == "scatter" or p[0].unit == p[1].unit)
+    pairs = (
+        (one, other)
+        for one, other in combinations(series, 2)
+        if kind == "scatter" or one.unit == other.unit
+    )
     first = series[:1]
     added = other_turbine(farm, first) or other_signal(farm, first) or series[0]
     pair = next(pairs, (series[0], added))
@@ -85,9 +90,10 @@ def _paired(farm: Farm, series: list[Series], kind: str) -> list[Series]:
 
 
 def _filters(view: View, kind: str) -> Any:
-    chips, producing = [], "producing" in view.query
+    chips = []
+    producing = "producing" in view.query
     if kind and view.farm.main(Role.POWER):
-        words = "Only while producing" + " ×" * producing
+        words = "Only while producing ×" if producing else "Only while producing"
         chips.append((words, view.url(producing=None if producing else 1), producing))
     if "zoom" in view.query:
         chips.append(("Zoomed in ×", view.url(zoom=None), True))
@@ -123,14 +129,12 @@ def _events(view: View, context: figures.Context) -> Any:
             time_words(event.start, context.timezone), href=href, className="nowrap to-top"
         )
         rows.append([when, event.turbine, event_words(event), event.remarks])
-    return (
-        card(
-            "Logged events",
-            table(["Time", "Turbine", "Event", "Remarks"], rows),
-            hint="Choose a time to zoom to the weeks round it.",
-        )
-        if rows
-        else None
+    if not rows:
+        return None
+    return card(
+        "Logged events",
+        table(["Time", "Turbine", "Event", "Remarks"], rows),
+        hint="Choose a time to zoom to the weeks round it.",
     )
 
 

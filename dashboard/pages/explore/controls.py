@@ -16,6 +16,7 @@ from analytics.farm.dates import as_time
 from analytics.operation.load import neighbours
 from analytics.reports.jobs.exploring import Series, Window
 from dashboard.components.blocks import attributes, icon
+from dashboard.pages.explore.figures import with_unit
 from dashboard.view import View
 
 MOST_SERIES = 8
@@ -23,6 +24,7 @@ _NUMBERS = range(1, MOST_SERIES + 1)
 
 
 def series_query(series: Sequence[Series]) -> dict[str, str | None]:
+    """Write the series as parts of an address. The unused numbers are None, which clears them."""
     query = dict.fromkeys(f"{name}{n}" for n in _NUMBERS for name in "ts")
     for n, (turbine, signal) in zip(_NUMBERS, series, strict=False):
         query |= {f"t{n}": turbine, f"s{n}": signal.name}
@@ -30,87 +32,98 @@ def series_query(series: Sequence[Series]) -> dict[str, str | None]:
 
 
 def chosen_series(view: View) -> list[Series]:
-    """Without a turbine of its own, a signal is of the one that the other pages show."""
+    """Read the series from the address, or else give the usual ones.
+
+    A signal with no turbine of its own is of the turbine that the other pages show.
+    """
     farm, query = view.farm, view.query
     turbine = view.turbine or farm.turbine_names[0]
     named = [(query.get(f"t{n}", turbine), query[f"s{n}"]) for n in _NUMBERS if f"s{n}" in query]
     if named:
         return [Series(farm.turbine(own).name, farm.signal(name)) for own, name in named]
     usual = [farm.main(Role.POWER), *farm.monitored[:1], farm.main(Role.AMBIENT_TEMPERATURE)]
-    return [Series(turbine, signal) for signal in [*filter(None, usual)] or farm.signals[:1]]
+    signals = [signal for signal in usual if signal] or farm.signals[:1]
+    return [Series(turbine, signal) for signal in signals]
 
 
 def chosen_window(view: View) -> Window:
-    """The `zoom`, on the farm's clock; else the clicked week; else the period."""
+    """Give the time to show: the `zoom`, on the farm's clock; else the week; else the period."""
     calendar = view.farm.calendar
     if "zoom" not in view.query:
         days = view.week or view.period
         return Window(calendar.start(days), calendar.stop(days))
     first, _, last = view.query["zoom"].partition("..")
     zone, span = view.farm.timezone, view.farm.span
-    start, stop = (
-        max(_time(first, zone, True), calendar.start(span)),
-        min(_time(last, zone, False), calendar.stop(span)),
-    )
+    start = max(_time(first, zone, early=True), calendar.start(span))
+    stop = min(_time(last, zone, early=False), calendar.stop(span))
     if stop <= start:
         raise WindwatchError(f"{view.farm.name} has no data in this zoom. Choose other times.")
     return Window(start, stop)
 
 
 def _time(text: str, timezone: str, early: bool) -> pd.Timestamp:
-    """In the hour that comes twice, both passes are meant."""
+    """Read a time on the farm's clock. In the hour that comes twice, `early` takes the first."""
     clock = as_time(text, "UTC").tz_localize(None)
-    return clock.tz_localize(timezone, early, "shift_forward").tz_convert("UTC")
+    return clock.tz_localize(timezone, ambiguous=early, nonexistent="shift_forward").tz_convert(
+        "UTC"
+    )
 
 
 def series_form(view: View, series: Sequence[Series], labels: Sequence[str] = ()) -> html.Div:
-    """With `labels`, exactly so many series are chosen; else they can be added and removed."""
+    """Draw a row of choices for each series.
+
+    With `labels` there is one row for each label. Without, series can be added and removed.
+    """
     farm = view.farm
     turbines = {name: name for name in farm.turbine_names}
-    signals = {
-        each.name: each.title + f" ({each.unit})" * bool(each.unit)
-        for each in sorted(farm.signals, key=lambda each: (not each.is_input, each.title))
-    }
+    inputs_first = sorted(farm.signals, key=lambda each: (not each.is_input, each.title))
+    signals = {each.name: with_unit(each.title, each.unit) for each in inputs_first}
+    shown = series[: len(labels)] if labels else series
+    removable = len(series) > 1 and not labels
     rows: list[Any] = []
-    for n, each in enumerate(series[: len(labels) or None], start=1):
-        rest = series_query([*series[: n - 1], *series[n:]])
-        words = f"Remove {each.title}"
-        remove = html.A(
-            icon("x-lg"), href=view.url(**rest), title=words, **attributes(aria_label=words)
-        )
+    for index, each in enumerate(shown):
+        number = index + 1
         content = [
-            html.Strong(labels[n - 1]) if labels else None,
-            _select(f"t{n}", f"Turbine {n}", turbines, each.turbine),
-            _select(f"s{n}", f"Signal {n}", signals, each.signal.name),
-            remove if len(series) > 1 and not labels else None,
+            html.Strong(labels[index]) if labels else None,
+            _select(f"t{number}", f"Turbine {number}", turbines, each.turbine),
+            _select(f"s{number}", f"Signal {number}", signals, each.signal.name),
+            _remove_link(view, series, index) if removable else None,
         ]
         rows.append(html.Div(content, className="series"))
     if not labels and len(series) < MOST_SERIES:
-        more = {
-            "Add a signal": other_signal(farm, series),
-            "Add a turbine": other_turbine(farm, series),
-        }
-        links = [
-            html.A(
-                words,
-                href=view.url(**series_query([*series, new])),
-                className="btn btn-sm btn-quiet",
-            )
-            for words, new in more.items()
-            if new
-        ]
-        rows.append(html.Div(links, className="tools"))
+        rows.append(_add_links(view, series))
     return html.Div(rows, className="series-form")
 
 
+def _remove_link(view: View, series: Sequence[Series], index: int) -> html.A:
+    rest = [*series[:index], *series[index + 1 :]]
+    href = view.url(**series_query(rest))
+    words = f"Remove {series[index].title}"
+    return html.A(icon("x-lg"), href=href, title=words, **attributes(aria_label=words))
+
+
+def _add_links(view: View, series: Sequence[Series]) -> html.Div:
+    additions = {
+        "Add a signal": other_signal(view.farm, series),
+        "Add a turbine": other_turbine(view.farm, series),
+    }
+    links = []
+    for words, new in additions.items():
+        if new:
+            href = view.url(**series_query([*series, new]))
+            links.append(html.A(words, href=href, className="btn btn-sm btn-quiet"))
+    return html.Div(links, className="tools")
+
+
 def other_turbine(farm: Farm, series: Sequence[Series]) -> Series | None:
-    """The last signal again, on a turbine that does not show it yet: a near peer if possible."""
+    """Give the last signal on a turbine that does not show it yet: a near peer if possible."""
     turbine, signal = series[-1]
     found = (Series(name, signal) for name in (*neighbours(farm, turbine), *farm.turbine_names))
     return next((each for each in found if each not in series), None)
 
 
 def other_signal(farm: Farm, series: Sequence[Series]) -> Series | None:
+    """Give a signal that the last turbine does not show yet: a monitored one if possible."""
     found = (Series(series[-1].turbine, signal) for signal in (*farm.monitored, *farm.signals))
     return next((each for each in found if each not in series), None)
 

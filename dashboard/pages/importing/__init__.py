@@ -61,13 +61,11 @@ def _stopped(view: View, job: Job) -> Any:
 
 
 def _drop_zone(more: bool) -> Any:
-    """assets/upload.js handles its events."""
+    """Draw the place to drop files. `assets/upload.js` handles its events."""
+    look = "quiet" if more else "primary"
     buttons = [
-        html.Button(words, value=what, className=f"btn btn-sm btn-{look} choose")
-        for words, look, what in (
-            ("Choose files", "quiet" if more else "primary", "files"),
-            ("Choose a folder", "quiet", "folder"),
-        )
+        html.Button("Choose files", value="files", className=f"btn btn-sm btn-{look} choose"),
+        html.Button("Choose a folder", value="folder", className="btn btn-sm btn-quiet choose"),
     ]
     return html.Div(
         [
@@ -93,11 +91,10 @@ def _progress(job: Job) -> Any:
 
 
 def import_job(task: Task, upload: str) -> Ending:
-    workspace, rest = task.workspace, stage(task.progress, 0.5, 1)
+    workspace = task.workspace
+    importing, analysing = stage(task.progress, 0, 0.5), stage(task.progress, 0.5, 1)
     try:
-        report = import_upload(
-            workspace, Upload(workspace, upload), task.edit, stage(task.progress, 0, 0.5)
-        )
+        report = import_upload(workspace, Upload(workspace, upload), task.edit, importing)
     except WindwatchError as error:  # a job keeps only the text of its error
         raise WindwatchError(error_on_the_page(error)) from error
     workspace = workspace.following(report.farm)
@@ -106,10 +103,10 @@ def import_job(task: Task, upload: str) -> Ending:
         words += f" See {counted(len(report.notices), 'note')} under Data, Imports."
     try:
         if current_fits(workspace.farm(report.farm)):
-            refresh(workspace, report.farm, rest)
+            refresh(workspace, report.farm, analysing)
         else:
-            analyze(workspace, report.farm, edit=task.edit, progress=rest)
-        prepare_pages(workspace, report.farm, rest)
+            analyze(workspace, report.farm, edit=task.edit, progress=analysing)
+        prepare_pages(workspace, report.farm, analysing)
     except WindwatchError as error:  # the import itself is saved
         return f"{words} It cannot be analysed yet. {error}", page_url("data", report.farm)
     return words, page_url("farm", report.farm)
@@ -130,7 +127,7 @@ def check_target(workspace: Workspace, shown: ImportDraft, farm: str) -> str:
 
 def register(on: Callbacks) -> None:
     farm_list.register(on)
-    preview.register(on, DRAFT)
+    preview.register(on)
 
     @on.route("write", "/upload/<key>", "PUT")
     def receive(view: View, key: str) -> Response:
@@ -156,7 +153,8 @@ def register(on: Callbacks) -> None:
         checked_name(draft.farm)
         if draft.corrections != old.corrections:  # one that is refused must not be kept
             preview_upload(view.workspace, upload, draft)
-        store, waiting = view.workspace.find(draft.farm), ""
+        store = view.workspace.find(draft.farm)
+        waiting = ""  # why the import cannot start yet
         draft = replace(draft, farm_id=store.id if store else None)
         if advice := check_target(view.workspace, old, draft.farm):
             waiting = f"Nothing is imported yet. {advice}"

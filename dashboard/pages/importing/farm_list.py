@@ -20,7 +20,8 @@ FARM = Form("farm-upkeep")
 
 def draw(view: View) -> Any:
     workspace = view.workspace
-    simulated, rows = workspace.simulated_farms(), []
+    simulated = workspace.simulated_farms()
+    rows = []
     for store in map(workspace.farm, workspace.farm_names()):
         name = html.A(store.name, href=page_url("data", store.name), className="place")
         actions = [

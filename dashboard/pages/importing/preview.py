@@ -26,7 +26,7 @@ from dashboard.view import View
 from dashboard.words.importing import error_on_the_page, on_the_page
 
 DRAFT = Form("draft", shared=False)  # a further file may change a guess that the user has corrected
-MOST_FILES, MOST_COLUMNS = 25, 8
+MOST_FILES, MOST_COLUMNS, MOST_PROBLEMS = 25, 8, 3
 _AUTOMATIC = "automatic"
 _KINDS = {
     _AUTOMATIC: "As its columns say",
@@ -51,28 +51,34 @@ _TEXTS = {
     "separator": "Separator",
     "turbine_names": "More turbine names (found=right, …)",
 }
+# The choices that stand for False and for True, in that order.
 _YES_OR_NO = {"stamps_at_end": ("start", "end"), "override_timezone": ("used", "ignored")}
 TITLE, DESTINATION, AS_DRAWN = "import-title", "import-destination", "import-as-drawn"
 MOST_TURBINES = 100
-_FIELD, _UNDECIDED = "turbine:", "no turbine chosen"
+_TURBINE_FIELD, _UNDECIDED = "turbine:", "no turbine chosen"
 
 
 def draft_of(view: View, upload: Upload) -> ImportDraft:
-    """As last saved; at first, for the farm that the user came from, or one of a free name."""
+    """Give the draft as last saved. A new one is for the farm in the address, or for a new farm."""
     draft = ImportDraft.of(upload)
     if draft.farm:
         return draft
-    paths = [PurePosixPath(file.name) for file in upload.files]
-    folders = [path.parts[0] for path in paths if path.parent.name]
-    archives = [path.stem for path in paths if path.suffix == ".zip"]
-    stem = next(iter([*folders, *archives]), "").strip("./ ")[: MAX_NAME - 4]
-    names = (f"{stem or 'My farm'} {n}".removesuffix(" 1") for n in range(1, 1000))
-    free = next(name for name in names if not view.workspace.find(name))
     if store := view.workspace.find(view.query.get("to", "")):
         draft = replace(draft, farm=store.name, farm_id=store.id)
         draft.save(upload)  # the farm may be renamed before the form is sent
         return draft
-    return replace(draft, farm=view.query.get("to") or free)
+    return replace(draft, farm=view.query.get("to") or _free_name(view, upload))
+
+
+def _free_name(view: View, upload: Upload) -> str:
+    """Name a new farm after the uploaded folder or archive, with a number if that name is taken."""
+    paths = [PurePosixPath(file.name) for file in upload.files]
+    folders = [path.parts[0] for path in paths if path.parent.name]
+    archives = [path.stem for path in paths if path.suffix == ".zip"]
+    first = next(iter([*folders, *archives]), "")
+    stem = first.strip("./ ")[: MAX_NAME - len(" 999")] or "My farm"
+    names = [stem, *(f"{stem} {number}" for number in range(2, 1000))]
+    return next(name for name in names if not view.workspace.find(name))
 
 
 def signals_of(view: View, upload: Upload, draft: ImportDraft) -> Sequence[Signal]:
@@ -82,30 +88,48 @@ def signals_of(view: View, upload: Upload, draft: ImportDraft) -> Sequence[Signa
 
 
 def edited(draft: ImportDraft, sent: Submitted, signals: Sequence[Signal]) -> ImportDraft:
-    options: dict[str, Any] = {name: sent.text(name) for name in (*_CHOICES, *_TEXTS)}
-    options = {name: value for name, value in options.items() if value not in ("", _AUTOMATIC)}
-    options |= {n: options[n] == yes for n, (_, yes) in _YES_OR_NO.items() if n in options}
+    """Give the draft with what the form now holds."""
     kinds = {
         field.removeprefix("file:"): "" if kind == _AUTOMATIC else kind
         for field, kind in sent.values.items()
         if field.startswith("file:")
     }
-    changes = signal_changes(sent.values, signals)
+    corrections = dict(draft.corrections)
+    for name, changes in signal_changes(sent.values, signals).items():
+        corrections[name] = corrections.get(name, {}) | changes
     return ImportDraft(
         farm=sent.text("farm"),
         timezone=sent.text("timezone"),
-        options=options,
+        options=_reading_options(sent),
         kinds=draft.kinds | kinds,
-        corrections=draft.corrections
-        | {name: draft.corrections.get(name, {}) | own for name, own in changes.items()},
+        corrections=corrections,
         turbines=_edited_names(draft.turbines, sent),
         refusal=draft.refusal if sent.text("farm") == draft.farm else "",
     )
 
 
+def _reading_options(sent: Submitted) -> dict[str, Any]:
+    """Give the options of reading that the user has set."""
+    options: dict[str, Any] = {}
+    for name in (*_CHOICES, *_TEXTS):
+        value = sent.text(name)
+        if value in ("", _AUTOMATIC):
+            continue
+        if name in _YES_OR_NO:
+            _, yes = _YES_OR_NO[name]
+            options[name] = value == yes
+        else:
+            options[name] = value
+    return options
+
+
 def _edited_names(names: Mapping[str, str], sent: Submitted) -> dict[str, str]:
-    """By the name found, the right one."""
-    typed = {f.removeprefix(_FIELD): sent.text(f) for f in sent.values if f.startswith(_FIELD)}
+    """Map each turbine name that was found, and is wrong, to the right one."""
+    typed = {
+        f.removeprefix(_TURBINE_FIELD): sent.text(f)
+        for f in sent.values
+        if f.startswith(_TURBINE_FIELD)
+    }
     return {
         found: right
         for found, right in {**names, **typed}.items()
@@ -114,7 +138,8 @@ def _edited_names(names: Mapping[str, str], sent: Submitted) -> dict[str, str]:
 
 
 def draw(view: View, upload: Upload) -> Any:
-    draft, problems = draft_of(view, upload), []
+    draft = draft_of(view, upload)
+    problems = []
     try:
         found = preview = preview_upload(view.workspace, upload, draft)
         if draft.turbines:
@@ -122,61 +147,56 @@ def draw(view: View, upload: Upload) -> Any:
     except WindwatchError as error:
         found = preview = Preview([], [], [], [])
         problems = [error_on_the_page(error)]
-    problems += [error_on_the_page(f.error) for f in preview.files if f.error and f.blocks][:3]
+    blocking = [file.error for file in preview.files if file.error and file.blocks]
+    problems += map(error_on_the_page, blocking[:MOST_PROBLEMS])
     if not problems and not preview.signals:
         problems = ["None of these files holds measurements. Add the farm's SCADA exports."]
     return DRAFT(
         stack(
-            _summary(DRAFT, view, draft, preview, problems),
-            _turbines(DRAFT, found, preview, draft.turbines),
+            _summary(view, draft, preview, problems),
+            _turbines(found, preview, draft.turbines),
             _files(upload, draft, preview),
             _settings(draft, preview),
             _first_rows(preview),
-            card(
-                "Signals",
-                *signal_table(DRAFT, view, preview.signals),
-                hint="Component temperatures are watched for heat; the others help to explain "
-                "them. You can also correct them later, on the farm's Data page.",
-                tools=DRAFT.button("signals", "Apply", "quiet"),
-            )
-            if preview.signals
-            else None,
+            _signals(view, preview) if preview.signals else None,
         )
     )
 
 
-def _summary(
-    form: Form, view: View, draft: ImportDraft, preview: Preview, problems: Sequence[str]
-) -> Any:
+def _summary(view: View, draft: ImportDraft, preview: Preview, problems: Sequence[str]) -> Any:
+    """Draw the first card: which farm the files go to, and whether they are ready."""
     store = view.workspace.find(draft.farm)
     watched = [signal for signal in preview.signals if signal.is_monitored]
     parts = dict.fromkeys(in_words(signal.component).lower() for signal in watched)
+    components = f": {listed(parts, 16)}" if parts else ""
     found = (
         f"{counted(len(preview.signals), 'signal')}, of which {len(watched)} will be watched"
-        f"{f': {listed(parts, 16)}' if parts else ''}. Turbines so far: {listed(preview.turbines)}."
+        f"{components}. Turbines so far: {listed(preview.turbines)}."
     )
-    title, confirmation, zone = "Ready to import", None, "such as Europe/Paris"
-    if store:
-        title, zone = f"Ready to add to {store.name}", f"the farm's: {preview.farm_timezone}"
+    title = f"Ready to add to {store.name}" if store else "Ready to import"
+    zone = f"the farm's: {preview.farm_timezone}" if store else "such as Europe/Paris"
+    confirmation = None
     if store and (doubts := draft.doubts(preview)):
-        title = title if draft.confirmed else f"Do these files belong to {store.name}?"
+        if not draft.confirmed:
+            title = f"Do these files belong to {store.name}?"
         words = f"Yes, these files belong to {store.name}"
         confirmation = notice(
-            [*map(html.P, doubts), form.switch("confirmed", words, draft.confirmed)],
+            [*map(html.P, doubts), DRAFT.switch("confirmed", words, draft.confirmed)],
             "warning",
         )
-    title = "Not ready yet" if problems else title
+    if problems:
+        title = "Not ready yet"
     return card(
         [html.Span(title, TITLE), dcc.Store(AS_DRAWN, data=[draft.farm, title])],
         *(notice(problem, "danger") for problem in problems),
-        html.Div(destination(view, draft.farm), DESTINATION),
+        html.Div(_destination(view, draft.farm), DESTINATION),
         confirmation,
         html.P(found) if preview.signals else None,
         row(
-            form.text("farm", "Farm, new or existing", draft.farm),
-            form.text("timezone", "Time zone of the files", draft.timezone, zone),
-            form.button("import", "Import and analyze"),
-            form.button("discard", "Discard", "quiet"),
+            DRAFT.text("farm", "Farm, new or existing", draft.farm),
+            DRAFT.text("timezone", "Time zone of the files", draft.timezone, zone),
+            DRAFT.button("import", "Import and analyze"),
+            DRAFT.button("discard", "Discard", "quiet"),
         ),
         html.Ul([html.Li(on_the_page(each)) for each in preview.notices], className="notes")
         if preview.notices
@@ -185,7 +205,7 @@ def _summary(
     )
 
 
-def destination(view: View, name: str) -> Any:
+def _destination(view: View, name: str) -> Any:
     if store := view.workspace.find(name.strip()):
         return notice(
             f"{store.name} exists already. These files will be added to it, and replace its "
@@ -194,14 +214,14 @@ def destination(view: View, name: str) -> Any:
     return html.P("These files will make a new farm.")
 
 
-def _turbines(form: Form, found: Preview, preview: Preview, names: Mapping[str, str]) -> Any:
-    """`found` is the preview before `names` correct it."""
+def _turbines(found: Preview, preview: Preview, names: Mapping[str, str]) -> Any:
+    """Draw the fields that correct turbines' names. `found` is the preview before `names` do."""
     measured, logged = found.measured_turbines, found.only_logged
     if not measured and not logged:
         return None
     asks = found.has_foreign_log
     fields = [
-        form.text(_FIELD + name, f"Name of {name}", names.get(name, name))
+        DRAFT.text(_TURBINE_FIELD + name, f"Name of {name}", names.get(name, name))
         for name in measured[:MOST_TURBINES]
     ]
     matches = []
@@ -210,9 +230,9 @@ def _turbines(form: Form, found: Preview, preview: Preview, names: Mapping[str, 
         if asks:
             known = dict.fromkeys(filter(None, [*preview.turbines, right]))
             options = {_UNDECIDED: "Not chosen"} | {each: each for each in known}
-            matches.append(form.choice(_FIELD + name, label, options, right or _UNDECIDED))
+            matches.append(DRAFT.choice(_TURBINE_FIELD + name, label, options, right or _UNDECIDED))
         else:
-            matches.append(form.text(_FIELD + name, label, right or name))
+            matches.append(DRAFT.text(_TURBINE_FIELD + name, label, right or name))
     new = [name for name in preview.measured_turbines if name not in preview.farm_turbines]
     unanswered = [name for name in logged if name not in names]
     question = (
@@ -229,7 +249,7 @@ def _turbines(form: Form, found: Preview, preview: Preview, names: Mapping[str, 
         muted(f"And {counted(hidden, 'more turbine')}.") if hidden else None,
         hint="Correct any name that is wrong. A long file may hold more turbines than its first "
         "rows show; you can also rename them later, on the farm's Data page.",
-        tools=form.button("turbines", "Apply", "quiet"),
+        tools=DRAFT.button("turbines", "Apply", "quiet"),
     )
 
 
@@ -289,15 +309,16 @@ def _settings(draft: ImportDraft, preview: Preview) -> Any:
 
 
 def _first_rows(preview: Preview) -> Any:
-    """Of the first table of measurements, so that a wrong date order or decimal mark shows."""
+    """Draw the first rows of measurements, so that a wrong date order or decimal mark shows."""
     found = next(
         (f for f in preview.files if f.kind is TableKind.MEASUREMENTS and len(f.rows)), None
     )
     if found is None:
         return None
-    telling = {Role.POWER: 0, Role.WIND_SPEED: 0, Role.AMBIENT_TEMPERATURE: 1, Role.TEMPERATURE: 2}
+    # The columns in which a misreading is easiest to see come first.
+    rank = {Role.POWER: 0, Role.WIND_SPEED: 0, Role.AMBIENT_TEMPERATURE: 1, Role.TEMPERATURE: 2}
     signals = [signal for signal in preview.signals if signal.name in found.rows]
-    signals.sort(key=lambda signal: (not signal.is_input, telling.get(signal.role, 3)))
+    signals.sort(key=lambda signal: (not signal.is_input, rank.get(signal.role, 3)))
     signals = signals[:MOST_COLUMNS]
     rows = [
         [
@@ -315,19 +336,30 @@ def _first_rows(preview: Preview) -> Any:
     )
 
 
-def register(on: Callbacks, form: Form) -> None:
+def _signals(view: View, preview: Preview) -> Any:
+    return card(
+        "Signals",
+        *signal_table(DRAFT, view, preview.signals),
+        hint="Component temperatures are watched for heat; the others help to explain "
+        "them. You can also correct them later, on the farm's Data page.",
+        tools=DRAFT.button("signals", "Apply", "quiet"),
+    )
+
+
+def register(on: Callbacks) -> None:
     @on.read(
         Output(TITLE, "children"),
         Output(DESTINATION, "children"),
-        Input(form.id("farm"), "value"),
+        Input(DRAFT.id("farm"), "value"),
         State(AS_DRAWN, "data"),
         prevent_initial_call=True,
     )
     def follow_name(view: View, typed: str | None, drawn: list[str]) -> tuple[str, Any]:
-        """The rest of the preview is still of the farm that it was drawn for."""
-        (farm, title), name = drawn, (typed or "").strip()
+        """Say where the files will go. The rest of the preview is still of the farm as drawn."""
+        farm, title = drawn
+        name = (typed or "").strip()
         store = view.workspace.find(name)
         if store != view.workspace.find(farm):
             title = f"Add to {store.name}?" if store else "A new farm?"
             title += " Press Enter to check the files"
-        return title, destination(view, name)
+        return title, _destination(view, name)

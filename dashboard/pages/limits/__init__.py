@@ -92,7 +92,8 @@ def _trips(view: View, trips: list[TripSeries] | None) -> Any:
 def _enter_limits(view: View) -> Any:
     farm, types = view.farm, turbine_types(view.farm)
     chosen = view.query.get("type", "")
-    chosen = chosen if chosen in types else ""
+    if chosen not in types:
+        chosen = ""
     rows = [(s, limits.type_limits(farm, chosen, s), ()) for s in farm.monitored]
     choices = (
         (name or "Every turbine", view.url(type=name), name == chosen) for name in ["", *types]

@@ -40,28 +40,19 @@ class Cell:
 def draw(view: View, entries: list[WatchEntry], trips: list[TripSeries]) -> Any:
     farm, results = view.farm, view.results
     sensors, turbines = farm.monitored, farm.turbine_names
-    by = view.query.get("by")
-    if by not in _HINTS:
-        limited = sum(farm.limits(turbines[0], s).lowest is not None for s in sensors)
-        by = "headroom" if 2 * limited >= len(sensors) or len(turbines) == 1 else "peers"
+    by = _measure(view)
     if by == "peers":
         hot = figures = peers_table(results, view.today)
     else:
         hot, figures = headroom_table(results, view.today)
-    notes: dict[tuple[str, str], dict[str, str]] = {}
-    for each in trips:
-        words = f"{each.count} trips at {degrees(each.temperature, 0)}"
-        notes.setdefault((each.signal, each.turbine), {})["▲"] = words
-    for entry in entries:
-        mark, words = ("○", "Accepted") if entry.accepted else ("●", "On the watch list")
-        notes.setdefault((entry.signal, entry.turbine), {})[mark] = words
-
+    marks = _marks(entries, trips)
     shown, at_rated_load = figures.to_dict(), hot.to_dict()
     links = {name: view.url(turbine=name, signal=None) for name in turbines}
     queries = {each.name: urlencode({"signal": each.name}) for each in sensors}
 
     def cell(sensor: Signal, turbine: str) -> Cell:
-        value, own = shown[turbine][sensor.name], notes.get((sensor.name, turbine), {})
+        value = shown[turbine][sensor.name]
+        own = marks.get((sensor.name, turbine), {})
         if by == "peers":
             shade, words = value / DARKEST, number(value, 0, sign=bool(value > 0.5))
             hover = f"Above the peers: {degrees(value, sign=True)}"
@@ -76,7 +67,11 @@ def draw(view: View, entries: list[WatchEntry], trips: list[TripSeries]) -> Any:
         return Cell(shade, f"{words} {''.join(own)}".strip(), lines, link)
 
     cells = [[cell(sensor, turbine) for turbine in turbines] for sensor in sensors]
-    shape = _heatmap if len(turbines) <= MOST_ACROSS else _long_table
+    titles = [sensor.title for sensor in sensors]
+    if len(turbines) <= MOST_ACROSS:
+        drawn = _heatmap(view, cells, titles, turbines)
+    else:
+        drawn = _long_table(cells, titles, turbines)
     choices = {"peers": "Difference from the peers", "headroom": "Headroom"}
     return card(
         "Sensors by turbines",
@@ -84,13 +79,37 @@ def draw(view: View, entries: list[WatchEntry], trips: list[TripSeries]) -> Any:
             (title, view.url(by=name, signal=None), name == by) for name, title in choices.items()
         ),
         muted("▲\u00a0trips · ●\u00a0on the watch list · ○\u00a0accepted"),
-        shape(view, cells, [sensor.title for sensor in sensors], turbines),
+        drawn,
         hint=f"{_HINTS[by]} Choose a cell to see its evidence.",
     )
 
 
+def _measure(view: View) -> str:
+    """Choose what the cells show. The default is headroom where half the sensors have a limit."""
+    if (asked := view.query.get("by", "")) in _HINTS:
+        return asked
+    farm = view.farm
+    sensors, turbines = farm.monitored, farm.turbine_names
+    limited = sum(farm.limits(turbines[0], sensor).lowest is not None for sensor in sensors)
+    return "headroom" if limited >= len(sensors) / 2 or len(turbines) == 1 else "peers"
+
+
+def _marks(
+    entries: list[WatchEntry], trips: list[TripSeries]
+) -> dict[tuple[str, str], dict[str, str]]:
+    """Give each cell's marks and what they mean, by signal and turbine."""
+    marks: dict[tuple[str, str], dict[str, str]] = {}
+    for each in trips:
+        words = f"{each.count} trips at {degrees(each.temperature, 0)}"
+        marks.setdefault((each.signal, each.turbine), {})["▲"] = words
+    for entry in entries:
+        mark, words = ("○", "Accepted") if entry.accepted else ("●", "On the watch list")
+        marks.setdefault((entry.signal, entry.turbine), {})[mark] = words
+    return marks
+
+
 def _heatmap(view: View, cells: list[list[Cell]], sensors: list[str], turbines: list[str]) -> Any:
-    figure = sensor_table(view.theme, cells, sensors, turbines)
+    figure = _heatmap_figure(view.theme, cells, sensors, turbines)
     wide = html.Div(
         linked_graph(figure, "sensors"),
         className="to-top",
@@ -99,12 +118,14 @@ def _heatmap(view: View, cells: list[list[Cell]], sensors: list[str], turbines: 
     return html.Div(wide, id="sensor-table", style={"overflowX": "auto", "overflowY": "hidden"})
 
 
-def _long_table(_: View, cells: list[list[Cell]], sensors: list[str], turbines: list[str]) -> Any:
-    """Plain HTML, since plotly takes seconds to write thousands of figures."""
+def _long_table(cells: list[list[Cell]], sensors: list[str], turbines: list[str]) -> Any:
+    """Draw the cells as plain HTML, since plotly takes seconds to write thousands of figures."""
 
     def shaded(cell: Cell) -> Element:
         share = min(max(0, cell.shade), 1)
-        tone = "absent" if pd.isna(cell.shade) else "strong" if share > 0.6 else ""
+        tone = "strong" if share > 0.6 else ""
+        if pd.isna(cell.shade):
+            tone = "absent"
         look = {"className": f"to-top {tone}", "style": {"--share": f"{share:.0%}"}}
         link = element("a", cell.words, href=cell.link, title=cell.hover, tabIndex=-1, **look)
         return element("td", link)
@@ -123,10 +144,10 @@ def evidence_link(view: View, turbine: str, signal: str) -> html.A:
     return html.A(view.farm.signal(signal).title, href=href, className="to-top")
 
 
-def sensor_table(
+def _heatmap_figure(
     theme: Theme, cells: list[list[Cell]], sensors: list[str], turbines: list[str]
 ) -> Figure:
-    """`cells` are sensors by turbines. Each shows its figure, so colour is not the only cue."""
+    """Plot sensors by turbines. Each cell shows its figure, so colour is not the only cue."""
     x, y = list(range(len(turbines))), list(range(len(sensors)))
     shades = np.array([[cell.shade for cell in row] for row in cells])
     heatmap = {
@@ -136,6 +157,7 @@ def sensor_table(
         "z": values(np.nan_to_num(shades.clip(0, 1), nan=-1)),
         "zmin": -1,
         "zmax": 1,
+        # The lower half of the scale is for cells with no figure, which are given -1.
         "colorscale": [
             [0, theme.absent],
             [0.49, theme.absent],

@@ -33,7 +33,7 @@ from dashboard.pages.turbine.verdict import verdict
 from dashboard.view import View, period_query
 from dashboard.words import component_words, target_title
 
-# A problem's cards of these names are shown one at a time; its others lead the page.
+# A problem's cards with these names are tabs. Its other cards stand above them.
 TABS = {
     "weeks": "Alarms by week",
     "indicators": "Indicators",
@@ -45,7 +45,8 @@ TABS = {
 
 
 def draw(view: View) -> Any:
-    (turbine, signal), farm = view.focus, view.farm
+    turbine, signal = view.focus
+    farm = view.farm
     target = view.results.target(signal)
     cards = problem_type(target.problem).cards
     tune = view.link("thresholds", turbine=turbine, signal=signal, model=view.model)
@@ -66,12 +67,14 @@ def draw(view: View) -> Any:
 
 
 def _explore_url(view: View) -> str:
-    """The signal round its alarm, beside that of a near peer and the turbine's power."""
-    (turbine, key), farm = view.focus, view.farm
+    """Link to the signal round its alarm, beside that of a near peer and the turbine's power."""
+    turbine, key = view.focus
+    farm = view.farm
     sources = view.results.target(key).sources[:1]
     peers = neighbours(farm, turbine)[:1]
     series = [Series(name, farm.signal(own)) for own in sources for name in (turbine, *peers)]
-    series += [Series(turbine, power) for power in [farm.main(Role.POWER)] if power]
+    if power := farm.main(Role.POWER):
+        series.append(Series(turbine, power))
     days = round_the_alarm(view.results, turbine, key, view.week or view.period)
     query = series_query(list(dict.fromkeys(series)))
     return view.link(
@@ -86,7 +89,7 @@ def _components(view: View) -> list[str]:
 
 
 def _component_url(view: View, component: str) -> str:
-    """The page then finds the model among the active ones. Any other stays chosen."""
+    """Link to a component. An active model is left out, so that the page finds the right one."""
     active = view.results.fit in active_fits(view.store).values()
     model = None if active else view.model
     return view.url(turbine=view.focus[0], component=component, signal=None, model=model)
@@ -131,18 +134,22 @@ def _details(view: View, names: list[str]) -> list[Any]:
 
 
 def _indicators(view: View) -> Any:
-    (turbine, signal), results = view.focus, view.results
+    turbine, signal = view.focus
+    results = view.results
     target = results.target(signal)
     keys = results.target_keys(target.component, target.problem)
     figure = profiles(view.theme, results, turbine, keys, view.until_today)
     return card("Indicators against their thresholds", graph(figure, "profiles"))
 
 
+def _attribution(view: View) -> Any:
+    turbine, _ = view.focus
+    return period_attribution(view, turbine, view.until_today)
+
+
 def register(on: Callbacks) -> None:
     evidence.register(on)
-    on.section("attribution")(
-        lambda view: period_attribution(view, view.focus[0], view.until_today)
-    )
+    on.section("attribution")(_attribution)
     on.section("weeks")(_heatmap)
     on.section("indicators")(_indicators)
 

@@ -20,9 +20,11 @@ from dashboard.view import View
 from dashboard.words import degrees, model_in_words, period_words, target_title
 
 
-def _figure(view: View, days: Period) -> Figure:
-    (turbine, signal), results = view.focus, view.results
-    target, readings = results.target(signal), None
+def _deviation_figure(view: View, days: Period) -> Figure:
+    turbine, signal = view.focus
+    results = view.results
+    target = results.target(signal)
+    readings = None
     if target.is_temperature:
         readings = investigation.temperatures(results, turbine, signal, days)
     elif target.column and view.farm.signal(target.column).role is not Role.ANGLE:
@@ -30,15 +32,16 @@ def _figure(view: View, days: Period) -> Figure:
     return deviation_plot(view.theme, results, turbine, target, days, readings)
 
 
-def _card(view: View) -> Any:
-    (turbine, signal), results = view.focus, view.results
+def _deviation(view: View) -> Any:
+    turbine, signal = view.focus
+    results = view.results
     target = results.target(signal)
     days = round_the_alarm(results, turbine, signal, view.week or view.period)
     heat = target.is_temperature
     about = [html.Summary("How the model works"), html.P(model_in_words(results, turbine, signal))]
     return card(
         "Measured against expected" if heat else target_title(target),
-        zoomable_graph(_figure(view, days), "temperatures"),
+        zoomable_graph(_deviation_figure(view, days), "temperatures"),
         html.Details(about, className="muted"),
         hint="Drag to zoom in; double-click for the whole period.",
     )
@@ -58,7 +61,8 @@ def _recent(view: View) -> Period:
 
 
 def _load(view: View) -> Any:
-    title = view.results.target(view.focus[1]).title
+    _, signal = view.focus
+    title = view.results.target(signal).title
     comparison = investigation.compare_with_load(view.results, *view.focus, _recent(view))
     speed = comparison.speed
     recent = f"Recent: {period_words(comparison.recent)}. Bands hold eight samples in ten."
@@ -79,15 +83,13 @@ def _cooling(view: View) -> Any:
     results, period, theme = view.results, view.until_today, view.theme
     turbine, signal = view.focus
     target = results.target(signal)
-    siblings = [
-        results.target(key) for key in results.target_keys(target.component, target.problem)
-    ]
+    sensors = [results.target(key) for key in results.target_keys(target.component, target.problem)]
     apart = investigation.sibling_differences(results, turbine, signal, period)
     weather = investigation.size_against_ambient(results, turbine, signal, period)
     return columns(
         card(
             f"{target.title} minus its siblings",
-            graph(differences(theme, apart, siblings))
+            graph(differences(theme, apart, sensors))
             if len(apart.columns)
             else _lacking("This is the component's only sensor."),
             hint="Heat moves siblings together. A step in one alone points at its sensor.",
@@ -117,23 +119,25 @@ def _headroom(view: View) -> Any:
         )
         for signal, room in rooms.items()
     ]
+    # The empty name, for every turbine, is taken only if no sensor has limits by type.
     kind = max(limits_type(farm, turbine, signal) for signal in rooms)
+    of_type = f" of the type {kind}" if kind else ""
     head = ["Peak in period", "At rated load", "Headroom to warning", "Headroom to trip"]
     return card(
         "Limits and headroom",
         limits_form(kind, rows, head),
         hint="Limits come from the maker's documents and hold for every turbine"
-        f"{f' of the type {kind}' if kind else ''}. At rated load: the 95th percentile above 90% "
+        f"{of_type}. At rated load: the 95th percentile above 90% "
         f"of rated power, {period_words(_recent(view))}.",
     )
 
 
 def register(on: Callbacks) -> None:
-    on.section("measured")(_card)
-    on.section("deviation")(_card)
+    on.section("measured")(_deviation)
+    on.section("deviation")(_deviation)
     on.section("limit-evidence")(lambda view: limit_evidence(view, *_sensor(view)))
     on.section("peers")(lambda view: peer_evidence(view, *_sensor(view)))
-    on_zoom(on, "temperatures", _figure)
+    on_zoom(on, "temperatures", _deviation_figure)
     on_zoom(on, "turbine-limits", _against_limits)
 
     on.section("load")(_load)

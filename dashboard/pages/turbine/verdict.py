@@ -37,12 +37,12 @@ def verdict(view: View) -> html.Section:
     ended = view.account.of(turbine).ended
     shown = next((alert for alert in (*alerts, *ended) if alert.where == here), None)
     doubts = _doubts(view, [*alerts, *ended])
-    count, tone = "no open alert", "unknown" if doubts else "none"
     if alerts:
-        count, tone = (
-            counted(len(alerts), "open alert"),
-            max(a.severity for a in alerts).name.lower(),
-        )
+        count = counted(len(alerts), "open alert")
+        tone = max(alert.severity for alert in alerts).name.lower()
+    else:
+        count = "no open alert"
+        tone = "unknown" if doubts else "none"
 
     def others(words: str, among: list[Alert]) -> html.Div | None:
         briefs = [_brief(view, alert) for alert in among if alert is not shown]
@@ -82,7 +82,7 @@ def _finding(view: View, alert: Alert) -> list[Any]:
 
 
 def _brief(view: View, alert: Alert) -> html.Span:
-    """It leads to the alert's evidence. Silence has none but on the alert's page."""
+    """Draw an alert as a link to its evidence. For silence, that is on the alert's own page."""
     silent = alert.kind.is_silence
     href = alert_url(alert, day=view.past_day) if silent else turbine_url(view, alert)
     size = None if silent else muted(" ".join(size_words(alert)).strip())
@@ -101,19 +101,19 @@ def _logged(view: View, turbine: str) -> html.P | None:
 
 
 def _without_alert(view: View) -> str:
-    (turbine, signal), results = view.focus, view.results
+    turbine, signal = view.focus
+    results = view.results
     title, today = target_title(results.target(signal)), view.today
     alarm = last_alarm(results, turbine, signal, today)
-    words = f"“{model_title(results.fit)}” has had no alarm on {title}."
-    if alarm:
-        when = (
-            "is in alarm"
-            if alarm.last == today
-            else f"was last in alarm on {day_in_words(alarm.last)}"
-        )
-        words = f"{title} {when}."
+    if not alarm:
+        words = f"“{model_title(results.fit)}” has had no alarm on {title}."
+    elif alarm.last == today:
+        words = f"{title} is in alarm."
+    else:
+        words = f"{title} was last in alarm on {day_in_words(alarm.last)}."
     state = DayState(results.states(signal).at[day_label(today), turbine])
-    words += f" On {day_in_words(today)}: {state.words}." * (state is not DayState.EVALUATED)
+    if state is not DayState.EVALUATED:
+        words += f" On {day_in_words(today)}: {state.words}."
     asked = view.query.get("component")
     if asked and not results.target_keys(asked):
         return f"{in_words(asked)} is not watched by this model. {words}"
@@ -121,18 +121,22 @@ def _without_alert(view: View) -> str:
 
 
 def _doubts(view: View, alerts: list[Alert]) -> list[str]:
-    """Why the turbine may not be healthy where it has no alert."""
-    (turbine, signal), day = view.focus, view.today
+    """Say why the turbine may not be healthy where it has no alert."""
+    turbine, signal = view.focus
+    day = view.today
     doubts = sensor_notices(view.results, turbine, view.results.target(signal).component, day)
     if why := unseen(view.models[0], day).get(turbine):
         model = view.models[0].detector.title
         doubts.insert(0, f"Not evaluated by “{model}” in the last week: {why}.")
-    told, today = {alert.where for alert in alerts}, day_label(day)
-    untold = [
+    today = day_label(day)
+    alerted = {alert.where for alert in alerts}
+    only_in_alarm = [
         target_title(each.target)
         for each in targets_of(view.models)
         if each.results.alarms(each.target.key).at[today, turbine]
         and each.results.evaluated(each.target.key).at[today, turbine]
-        and (each.target.problem, turbine, each.target.component) not in told
+        and (each.target.problem, turbine, each.target.component) not in alerted
     ]
-    return doubts + [f"In alarm, with no open alert: {listed(untold)}."] * bool(untold)
+    if only_in_alarm:
+        return [*doubts, f"In alarm, with no open alert: {listed(only_in_alarm)}."]
+    return doubts
