@@ -18,8 +18,8 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 from threadpoolctl import threadpool_limits
 
-from analytics.classifier.record import Classifier, Confusion
-from analytics.classifier.records.trials import read_classifier
+from analytics.classifier.model import Classifier, Confusion
+from analytics.classifier.records import read_classifier
 from analytics.detectors.ann_ocsvm.detector import AnnOcsvm, AnnSettings
 from analytics.detectors.ann_ocsvm.normal_operation import NormalOperation
 from analytics.detectors.ann_ocsvm.smogn import smogn

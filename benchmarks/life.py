@@ -16,12 +16,11 @@ from dataclasses import replace
 
 import pandas as pd
 
-from analytics.life.backtest import coverage, error
 from analytics.life.baselines import BASELINES
 from analytics.life.jobs.training import analysed, train_life
 from analytics.life.jobs.trend import backtest
-from analytics.life.study import LifeStudy
-from analytics.life.verdict import gain
+from analytics.life.study import LifeStudy, gain
+from analytics.life.trend import coverage, error
 from analytics.monitoring.jobs.demo import import_scenario
 from analytics.simulation import STONY_MOOR, worn
 from analytics.store import Workspace

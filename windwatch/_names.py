@@ -6,7 +6,7 @@ from analytics.alerts.alert import Resolution
 from analytics.alerts.jobs.account import farm_account
 from analytics.alerts.jobs.alerts import farm_alerts
 from analytics.alerts.jobs.triage import Action, Change, update_alert
-from analytics.classifier.jobs.classifying import classify, fault_probabilities, selected_signals
+from analytics.classifier.jobs import classify, fault_probabilities, selected_signals
 from analytics.detectors.jobs.sampling import run_sampling_study, sampling_table
 from analytics.errors import WindwatchError
 from analytics.evaluation.cases import Study
@@ -52,8 +52,9 @@ from analytics.production.jobs.energy import (
     energy_price,
     farm_stops,
     production_totals,
+    save_commentary,
+    save_price,
 )
-from analytics.production.jobs.entering import save_commentary, save_price
 from analytics.reports.jobs.exports import export
 from analytics.store import Workspace
 from analytics.store.executors import executor

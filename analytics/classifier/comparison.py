@@ -5,15 +5,15 @@ import math
 import numpy as np
 
 from analytics.classifier.dataset import Dataset, Part, build_dataset
-from analytics.classifier.inference import fault_probability
 from analytics.classifier.labels import label_source
-from analytics.classifier.record import (
+from analytics.classifier.model import (
     FS_RF,
     SELECTORS,
     Classifier,
     Confusion,
     Labelled,
     SelectorResult,
+    fault_probability,
 )
 from analytics.classifier.settings import ClassifierSettings
 from analytics.errors import WindwatchError

@@ -9,7 +9,6 @@ import numpy as np
 import pandas as pd
 
 from analytics.classifier import labels
-from analytics.classifier.gaps import EITHER_SIDE, fill_gaps
 from analytics.classifier.labels import Episode
 from analytics.classifier.settings import ClassifierSettings
 from analytics.errors import WindwatchError
@@ -18,6 +17,8 @@ from analytics.operation.operation import rated_power
 from analytics.operation.screening import screen
 from analytics.progress import Progress, silent
 
+EITHER_SIDE = 3
+
 MOST_CELLS = 50_000_000  # a larger farm gives only every few days
 LEAST_COVERAGE = 0.5  # of the rows, that a signal needs; and of the signals, that a row needs
 VALIDATION_SHARE = 0.2  # of the training part
@@ -25,6 +26,23 @@ FEWEST_WINDOWS = 10  # of each class in each part
 CLIP = 8  # standard deviations, so that an error code cannot dominate the inputs
 # Counters and row numbers give away the date, and so the label, but say nothing of the condition.
 _NOT_MEASURED = (Role.COUNTER, Role.STATUS)
+
+
+def fill_gaps(values: np.ndarray, longest: int) -> np.ndarray:
+    """A copy of one signal, each gap of up to `longest` samples holding the mean of the three
+    values on either side. Nothing is taken from beyond a long gap, or made up at the ends."""
+    filled, known = values.copy(), np.flatnonzero(~np.isnan(values))
+    lengths = np.diff(known) - 1
+    stretch = np.r_[0, np.cumsum(lengths > longest)]  # of each known value, between long gaps
+    short = np.flatnonzero((lengths > 0) & (lengths <= longest))
+    around = short[:, None] + np.arange(1 - EITHER_SIDE, 1 + EITHER_SIDE)
+    inside = around.clip(0, len(known) - 1)
+    counts = (around == inside) & (stretch[inside] == stretch[short, None])
+    means = (values[known[inside]] * counts).sum(axis=1) / counts.sum(axis=1)
+    sizes = lengths[short]
+    offsets = np.arange(sizes.sum()) - np.repeat(sizes.cumsum() - sizes, sizes)
+    filled[np.repeat(known[short] + 1, sizes) + offsets] = np.repeat(means, sizes)
+    return filled
 
 
 class Part(IntEnum):

@@ -1,6 +1,6 @@
 """From samples to what is stored: each day's sums, and each day's runs of lost production."""
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from dataclasses import dataclass
 from functools import partial
 
@@ -9,7 +9,7 @@ import pandas as pd
 
 from analytics.base import Executor
 from analytics.farm import DAY, HOUR, Farm, Period
-from analytics.production import farm_wide, standing, underperformance
+from analytics.production import standing, underperformance
 from analytics.production.reference import Reference
 from analytics.production.samples import (
     Samples,
@@ -24,6 +24,10 @@ SAMPLES_AT_ONCE = 3_000_000  # of all turbines together: about 90 MB
 LEAD_IN_DAYS = 2
 LONGEST_GAP = DAY  # without data, within one stop
 BY_SOURCE = [f"{source.name.lower()}_kwh" for source in Source]
+
+STOPPED_SHARE = 0.8  # of the turbines that have data
+CAPPED_SHARE = 0.75  # of the turbines that have wind for more than the cap
+ABOVE_CAP = 0.05  # of rated power
 
 
 @dataclass(frozen=True)
@@ -54,8 +58,8 @@ def _piece(
     day, hours = farm.calendar.steps(read, farm.step).day, farm.step / HOUR
     found = run(partial(read_samples, farm, read), reference.turbines.items())
     samples = with_wind_from_others(reference, dict(zip(reference.turbines, found, strict=True)))
-    all_stopped = farm_wide.outage(samples.values())
-    curtailment = farm_wide.curtailment(samples.values(), day)
+    all_stopped = _outage(samples.values())
+    curtailment = _curtailment(samples.values(), day)
 
     for place, (name, own) in enumerate(samples.items()):
         about = reference.turbines[name]
@@ -65,7 +69,7 @@ def _piece(
         lost = short * (own.stopped_in_wind | own.derated) * kwh
         by_source = {column: lost * (source == n) for n, column in enumerate(BY_SOURCE)}
         stopped, derated = own.stopped_in_wind, own.derated
-        outage = all_stopped & ~farm_wide.down_before(own, all_stopped, farm.step)
+        outage = all_stopped & ~_down_before(own, all_stopped, farm.step)
         sums = {
             "energy_kwh": own.load * kwh,
             "lost_stopped_kwh": lost * (stopped & ~outage),
@@ -140,3 +144,42 @@ def _runs(
     # A calm is kept only where it may join the runs of two days.
     at_midnight = midnight[begin] | np.r_[midnight, True][begin + length]
     return table[(table["hours_losing"] > 0) | at_midnight]
+
+
+def _outage(turbines: Collection[Samples]) -> np.ndarray:
+    """Samples in which nearly all turbines stand, and half of them, at least two, in wind."""
+    recorded = np.sum([each.recorded for each in turbines], axis=0)
+    stopped = np.sum([each.stopped for each in turbines], axis=0)
+    in_wind = np.sum([each.stopped_in_wind for each in turbines], axis=0)
+    return np.asarray((stopped >= STOPPED_SHARE * recorded) & _many(in_wind, recorded))
+
+
+def _down_before(own: Samples, outage: np.ndarray, step: pd.Timedelta) -> np.ndarray:
+    """Samples of a stop that has lasted an hour of the last day while the farm ran.
+
+    That stop is the turbine's own, even while all the others stand too.
+    """
+    places = np.arange(len(outage))
+    alone = np.r_[0, (own.stopped_in_wind & ~outage).cumsum()]
+    ran = np.maximum.accumulate(np.where(own.recorded & ~own.stopped, places, 0))
+    return np.asarray(alone[:-1] - alone[np.maximum(ran, places - DAY // step)] >= HOUR / step)
+
+
+def _curtailment(turbines: Collection[Samples], day: np.ndarray) -> np.ndarray:
+    """Samples in which hardly any turbine runs above the derated ones.
+
+    In less wind only some turbines reach the cap. That counts too, on a day when half of them did.
+
+    Args:
+        day: The number of each sample's day.
+    """
+    recorded = np.sum([each.recorded for each in turbines], axis=0)
+    capped = np.sum([each.derated for each in turbines], axis=0)
+    cap = np.max([np.where(each.derated, each.load, 0) for each in turbines], axis=0)
+    free = np.sum([each.normal & (each.load > cap + ABOVE_CAP) for each in turbines], axis=0)
+    held = capped >= CAPPED_SHARE * (capped + free)
+    return np.asarray(held & np.isin(day, day[held & _many(capped, recorded)]))
+
+
+def _many(count: np.ndarray, recorded: np.ndarray) -> np.ndarray:
+    return np.asarray(count >= np.maximum(2, recorded / 2))

@@ -5,9 +5,8 @@ import math
 from pydantic import BaseModel, Field, StrictFloat, StrictInt
 
 from analytics.alerts.alert import Alert
-from analytics.evaluation.entries import MOST_DAYS
 from analytics.evaluation.jobs import farm_tuning
-from analytics.evaluation.jobs.tuning import Effect, undo_thresholds
+from analytics.evaluation.jobs.tuning import MOST_DAYS, Effect, undo_thresholds
 from analytics.evaluation.scorecard import Scorecard
 from analytics.problems import Problem
 from analytics.store.farms import Edit

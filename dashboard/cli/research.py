@@ -77,7 +77,7 @@ def classify(
     --windows-per-epoch 3200, --learning-rate 0.01, --seed 0, --compare true. The guards are true
     or false: --measurements-only, --producing-only, --permutation-test, --balance, --validation.
     """
-    from analytics.classifier.jobs import classifying
+    from analytics.classifier import jobs as classifying
     from dashboard.words.research import (
         classifier_scope,
         classifier_use_words,

@@ -3,13 +3,12 @@
 import math
 
 from analytics.farm import labelled_day
-from analytics.life.backtest import coverage, error
 from analytics.life.baselines import BASELINES
 from analytics.life.jobs.outlook import Outlook
 from analytics.life.jobs.trend import TrendForecast, has_limits
 from analytics.life.settings import LifeSettings
-from analytics.life.study import LifeStudy
-from analytics.life.verdict import FEWEST_FOR_VERDICT, FEWEST_LATER, URGENT_DAYS, Verdict
+from analytics.life.study import FEWEST_FOR_VERDICT, FEWEST_LATER, URGENT_DAYS, LifeStudy, Verdict
+from analytics.life.trend import coverage, error
 from analytics.words import counted, day_in_words, listed
 from dashboard.words import percent
 

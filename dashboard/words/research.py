@@ -1,6 +1,6 @@
 """The results of the sampling-rate study and the classifier, in sentences."""
 
-from analytics.classifier.record import Classifier
+from analytics.classifier.model import Classifier
 from analytics.detectors.ann_ocsvm.sampling import SamplingStudy
 from analytics.farm import Farm
 from analytics.words import counted, day_in_words

@@ -1,6 +1,6 @@
 from playwright.sync_api import expect
 
-from analytics.classifier.jobs.classifying import classify
+from analytics.classifier.jobs import classify
 from analytics.monitoring.jobs.demo import import_blades, import_campaigns
 from analytics.store.records.jobs import Jobs
 from tests.research import CRACKED, FIELD, QUICK

@@ -14,9 +14,9 @@ import windwatch as ww
 from analytics.alerts.jobs import watch_list
 from analytics.alerts.records import write_acceptance
 from analytics.alerts.watch.entries import Acceptance
-from analytics.evaluation.records import studies
+from analytics.evaluation import records
 from analytics.planning.records import read_costs, write_costs
-from analytics.production.records.entered import read_commentaries
+from analytics.production.records import read_commentaries
 from analytics.simulation import KESTREL, Scenario, signals, simulate
 from analytics.store.farms import LOCAL
 from analytics.store.records import description
@@ -46,7 +46,7 @@ def case(hill):
     """The id of T02's gearbox failure, with nothing added to it."""
     store = hill.farm("hill")
     event = description.load_farm(store).failures[0].id
-    studies.write_study(store, event, ww.Study(), LOCAL)
+    records.write_study(store, event, ww.Study(), LOCAL)
     return event
 
 
@@ -67,21 +67,21 @@ def test_a_period_outside_the_data_is_refused(hill, screen, case, name):
     assert refusal in page.download("study", typed(name, AFTER_DATA))
     with pytest.raises(ww.WindwatchError, match="outside the data"):
         ww.save_study(hill, "hill", case, ww.Study(**{name: BEFORE_DATA}))
-    assert studies.read_studies(hill.farm("hill"))[case] == ww.Study()
+    assert records.read_studies(hill.farm("hill"))[case] == ww.Study()
 
 
 @pytest.mark.parametrize("period", [BEFORE_DATA, AFTER_DATA])
 def test_a_study_whose_data_has_gone_opens_and_can_be_corrected(hill, screen, case, period):
     store, address = hill.farm("hill"), f"/farm/hill/cases?case={case}"
-    studies.write_study(store, case, ww.Study(faulty=period, notes="Metal"), LOCAL)
+    records.write_study(store, case, ww.Study(faulty=period, notes="Metal"), LOCAL)
     page = screen.open(address)
     assert "lies outside the data" in page.text and "Default periods" in page.text
     assert page.fields("study")["faulty last"] == "2024-07-11"
     assert page.press("study", "save", {"notes": "More metal"}) == "The case is saved."
-    assert studies.read_studies(store)[case].faulty == period  # for when its data comes back
+    assert records.read_studies(store)[case].faulty == period  # for when its data comes back
     screen.open(address).press("study", "save", {"faulty first": "2024-06-20"})
     corrected = ww.Period(date(2024, 6, 20), date(2024, 7, 11))
-    saved = studies.read_studies(store)[case]
+    saved = records.read_studies(store)[case]
     assert (saved.faulty, saved.notes) == (corrected, "More metal")
 
 
@@ -98,7 +98,7 @@ def test_a_case_report_holds_what_is_typed(hill, screen, case):
     page = screen.open(f"/farm/hill/cases?case={case}")
     report = page.download("study", {"faulty first": "2024-06-15", "notes": "<b>Metal</b>"})
     assert "Faulty: 15 Jun" in report and "&lt;b&gt;Metal" in report
-    assert studies.read_studies(hill.farm("hill"))[case] == ww.Study()
+    assert records.read_studies(hill.farm("hill"))[case] == ww.Study()
 
 
 def test_the_owners_report_holds_the_commentary_that_is_typed(hill, screen):

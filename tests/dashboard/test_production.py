@@ -6,7 +6,7 @@ import pytest
 
 import windwatch as ww
 from analytics.errors import ConflictError
-from analytics.production.records.entered import commentary_topic
+from analytics.production.records import commentary_topic
 from analytics.store.farms import Edit
 from dashboard.app import create_app
 from tests.frames import days

@@ -10,6 +10,7 @@ from analytics.alerts.jobs.watch_list import differences
 from analytics.alerts.records import read_alerts, read_verdicts
 from analytics.alerts.watch.entries import listed_on
 from analytics.errors import NotFoundError, WindwatchError
+from analytics.evaluation import records
 from analytics.evaluation.cases import (
     Case,
     Study,
@@ -18,7 +19,6 @@ from analytics.evaluation.cases import (
     indicator_results,
     stored_case,
 )
-from analytics.evaluation.records import studies
 from analytics.evaluation.roc import Roc
 from analytics.evaluation.scorecard import Scorecard, WatchList, scorecard, was_listed
 from analytics.farm import (
@@ -35,7 +35,7 @@ from analytics.operation.load import neighbours
 from analytics.operation.plausibility import require_not_far_ahead, require_possible_times
 from analytics.planning.costs import Cost, require_possible_cost
 from analytics.planning.records import read_costs, write_costs
-from analytics.production.records.entered import read_price
+from analytics.production.records import read_price
 from analytics.store import FarmStore, Workspace
 from analytics.store.farms import LOCAL, Edit
 from analytics.store.records import events
@@ -47,7 +47,7 @@ LONGEST_TEXT = 20_000
 
 def load_cases(results: Results) -> list[Case]:
     """Every failure and marked period, in order of time."""
-    saved = studies.read_studies(results.store)
+    saved = records.read_studies(results.store)
     farm, training = results.farm, results.fit.period
     return [stored_case(farm, training, event, saved) for event in case_events(farm)]
 
@@ -216,11 +216,11 @@ def save_study(
     store = workspace.farm(farm)
     described = load_farm(store)
     find_event(described, event_id)
-    stored = studies.read_studies(store).get(event_id, Study())
+    stored = records.read_studies(store).get(event_id, Study())
     if study == stored:
         return False
     check_study(described, study, stored)
-    studies.write_study(store, event_id, study, edit)
+    records.write_study(store, event_id, study, edit)
     return True
 
 

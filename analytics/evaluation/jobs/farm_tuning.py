@@ -17,13 +17,13 @@ from analytics.alerts.records import read_verdicts
 from analytics.detectors.targets import Quantity
 from analytics.errors import ConflictError, NotFoundError, WindwatchError
 from analytics.evaluation.budget import ComponentSearch, meet_budget
-from analytics.evaluation.entries import checked_budget
 from analytics.evaluation.jobs.cases import farm_scorecard
 from analytics.evaluation.jobs.tuning import (
     Effect,
     Request,
     Settings,
     SignalRequest,
+    checked_budget,
     effect_of,
     parts_given,
     save_settings,

@@ -26,7 +26,7 @@ from analytics.farm import Calendar, Event, Period, day_label
 from analytics.farm.calendar import mondays
 from analytics.planning.costs import cost_of
 from analytics.planning.records import read_costs
-from analytics.production.records.entered import read_price
+from analytics.production.records import read_price
 
 PERCENTILES = np.r_[np.arange(500, 900, 10), np.arange(900, 1001)] / 10
 WEEKLY_QUANTILES = np.linspace(0, 1, 21)

@@ -13,15 +13,20 @@ from analytics.alerts.jobs.account import farm_account
 from analytics.alerts.problems.limit import PAST_ITS_LIMIT
 from analytics.detectors.jobs.keys import farm_key
 from analytics.farm import Farm, Period, Signal, labelled_day
-from analytics.life.backtest import Backtest
 from analytics.life.folds import NETWORK
-from analytics.life.jobs.blind_spots import BlindSpots, blind_spots
 from analytics.life.jobs.training import RECENT, load_studies
-from analytics.life.jobs.trend import STALE, TrendForecast, Trends, backtest
+from analytics.life.jobs.trend import (
+    STALE,
+    BlindSpots,
+    TrendForecast,
+    Trends,
+    backtest,
+    blind_spots,
+)
 from analytics.life.runs import Ending, Run, cut_runs
 from analytics.life.settings import LifeSettings
 from analytics.life.study import Estimate, LifeStudy, in_use
-from analytics.life.trend import FURTHEST_DAYS, LOOK_BACK, Peak
+from analytics.life.trend import FURTHEST_DAYS, LOOK_BACK, Backtest, Peak
 from analytics.operation.load import headrooms
 from analytics.problems import Family
 from analytics.store import FarmStore, Workspace

@@ -12,7 +12,7 @@ import pandas as pd
 
 from analytics.alarms.jobs.results import Results, active_fit, load_results
 from analytics.base import Executor
-from analytics.classifier.records.trials import read_classifiers
+from analytics.classifier.records import read_classifiers
 from analytics.detectors.jobs.keys import meaning, sources
 from analytics.errors import NotFoundError, WindwatchError
 from analytics.farm import DAY, USUAL_DAY_HOURS, Farm, Period
@@ -20,7 +20,7 @@ from analytics.fitting.jobs.analysis import analyze
 from analytics.learning.schedule import Epoch
 from analytics.life import folds
 from analytics.life.baselines import BASELINES
-from analytics.life.records.studies import FoldFiles, read_records, study_lock, write_record
+from analytics.life.records import FoldFiles, read_records, study_lock, write_record
 from analytics.life.runs import Ending, cut_runs
 from analytics.life.settings import DEFAULT_NETWORK, LifeSettings
 from analytics.life.study import LifeStudy, Record, forecast_now, in_use

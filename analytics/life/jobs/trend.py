@@ -1,34 +1,47 @@
-"""The trend forecast on a farm's results: today's forecast, and its backtest."""
+"""The trend forecast on a farm's results: today's, its backtest, and what it cannot see."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import compress
 
 import numpy as np
 import pandas as pd
 
+from analytics.alarms.assessment import Assessment
 from analytics.alarms.jobs.results import Results
+from analytics.alerts.alert import STALE_DAYS
 from analytics.base import Arrays
 from analytics.detectors.jobs.keys import limits_key, turbines_key
 from analytics.farm import DAY, Farm, Period, Signal, day_label, labelled_day
-from analytics.life.backtest import Backtest
 from analytics.life.runs import Run, cut_runs
 from analytics.life.settings import LifeSettings
 from analytics.life.study import Estimate
 from analytics.life.trend import (
     LOOK_BACK,
+    Backtest,
     Peak,
     TrendLine,
     days_to_limit,
     find_peak,
     fit_trend_line,
 )
+from analytics.operation.survey import DayState
 from analytics.store.derived import derived
+from analytics.words import listed
 
 STALE = 14 * DAY  # since a signal was last evaluated
 WEEK = 7 * DAY
 _NUMBERS = ("left", "days", "low", "high", "level", "slope")
 _COLUMNS = {"run": int, "failed": bool} | dict.fromkeys(_NUMBERS, float)  # of a backtest
+
+MOST_NAMED = 3
+NOT_WATCHED = "not watched by the model"
+_REASONS = {
+    DayState.SENSOR_FAULT: "sensor fault",
+    DayState.NO_DATA: "no data",
+    DayState.STOPPED: "turbine stopped",
+    DayState.NOT_EVALUATED: "too few producing hours, or no model yet",
+}
 
 
 @dataclass(frozen=True)
@@ -150,3 +163,45 @@ def _week(trends: list[TrendForecast]) -> tuple[float | None, ...]:
     rise = max((t.rise for t in trends if t.rise), key=lambda rise: rise.level, default=None)
     days = (said.days, said.low, said.high) if said else (None,) * 3
     return *days, *((rise.level, rise.slope) if rise else (None, None))
+
+
+@dataclass
+class BlindSpots:
+    """Of one turbine. False if it has none."""
+
+    sensors: int  # temperatures in all
+    titles: dict[str, list[str]] = field(default_factory=dict)  # by reason
+
+    def __bool__(self) -> bool:
+        return bool(self.titles)
+
+    @property
+    def everything(self) -> bool:
+        return sum(map(len, self.titles.values())) == self.sensors
+
+    @property
+    def words(self) -> str:
+        if self.everything:
+            return f"No temperature was evaluated ({'; '.join(self.titles)})"
+        groups = (f"{listed(names, MOST_NAMED)} ({why})" for why, names in self.titles.items())
+        return f"Not evaluated: {'; '.join(groups)}"
+
+
+def blind_spots(results: Assessment) -> dict[str, BlindSpots]:
+    """By turbine, the temperatures that the heat model evaluated on none of the last days."""
+    farm = results.farm
+    found = {name: BlindSpots(len(farm.monitored)) for name in farm.turbine_names}
+    for sensor in farm.monitored:
+        for turbine, reason in _reasons(results, sensor.name).items():
+            found[turbine].titles.setdefault(reason, []).append(sensor.title)
+    return found
+
+
+def _reasons(results: Assessment, signal: str) -> dict[str, str]:
+    """Why the signal was not evaluated, for each turbine on which it was not."""
+    if signal not in results.bank.targets:
+        return dict.fromkeys(results.farm.turbine_names, NOT_WATCHED)
+    lately = results.states(signal).tail(STALE_DAYS + 1)
+    evaluated = np.isin(lately, [DayState.EVALUATED.value, DayState.DERATED.value]).any(axis=0)
+    last = lately.iloc[-1][~evaluated]
+    return {turbine: _REASONS[DayState(state)] for turbine, state in last.items()}

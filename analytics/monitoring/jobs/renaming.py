@@ -8,7 +8,7 @@ from dataclasses import replace
 from analytics.alarms.jobs.results import current_fits
 from analytics.alarms.records import signals_tuned_on_both
 from analytics.alerts.records import note_renamed_turbine
-from analytics.classifier.records.trials import read_classifier
+from analytics.classifier.records import read_classifier
 from analytics.detectors.jobs.keys import inputs_key, is_current
 from analytics.detectors.records.fits import (
     FITS,
@@ -23,7 +23,7 @@ from analytics.errors import NotFoundError, WindwatchError
 from analytics.importing import limits
 from analytics.importing.jobs.overlap import overlap_of_turbines
 from analytics.importing.notices import quoted
-from analytics.life.records.studies import read_records, study_lock, write_record
+from analytics.life.records import read_records, study_lock, write_record
 from analytics.store import FarmStore, Workspace
 from analytics.store.farms import LOCAL, Edit
 from analytics.store.files import digest

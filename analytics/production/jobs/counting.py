@@ -14,7 +14,7 @@ from analytics.errors import NotFoundError, WindwatchError
 from analytics.farm import Farm, Period
 from analytics.production import underperformance
 from analytics.production.losses import Losses, count_losses
-from analytics.production.records.energy import ProductionFiles
+from analytics.production.records import ProductionFiles
 from analytics.production.reference import Reference, lacks, learn_reference
 from analytics.store import FarmStore
 from analytics.store.derived import DamagedTableError, derived

@@ -1,4 +1,7 @@
-"""Energy made and lost: by day, by stop and in sum. Each raises `NoPowerError` without power."""
+"""Energy made and lost, by day, by stop and in sum; its price; and a report's commentary.
+
+What reads energy raises `NoPowerError` on a farm without a power signal.
+"""
 
 from contextlib import suppress
 from datetime import date, datetime
@@ -10,19 +13,26 @@ from analytics.alarms.jobs.results import active_fits, load_results, results_of
 from analytics.alarms.jobs.trips import TripSeries, trip_keys, trip_marks
 from analytics.detectors.jobs.keys import farm_key
 from analytics.detectors.records.fits import Fit
+from analytics.errors import WindwatchError
 from analytics.farm import Farm, Period
-from analytics.farm.dates import Day, as_date
+from analytics.farm.dates import Day, as_date, as_period
 from analytics.problems import Family
 from analytics.production import stops, totals
 from analytics.production.jobs.counting import NoPowerError, Production, load_production
-from analytics.production.largest import Loss, ranked
 from analytics.production.losses import BY_SOURCE
 from analytics.production.price import Price
-from analytics.production.records.entered import read_price
+from analytics.production.records import (
+    read_commentaries,
+    read_price,
+    write_commentary,
+    write_price,
+)
 from analytics.production.samples import Source
+from analytics.production.totals import Loss, ranked
 from analytics.store import FarmStore, Workspace
 from analytics.store.derived import derived, worth_preparing
-from analytics.store.measurements.segments import read_calendar
+from analytics.store.farms import LOCAL, Edit
+from analytics.store.measurements.segments import Measurements, read_calendar
 from analytics.store.records.statuses import logged_turbines
 
 STOP_COLUMNS = [
@@ -32,6 +42,8 @@ STOP_COLUMNS = [
 TRIP_COLUMNS = ["start", "end", "stop", "hours", "lost_kwh"]
 
 _TripTimes = list[tuple[str, str, list[datetime]]]  # with the turbine and sensor
+
+LONGEST_COMMENTARY = 1500  # characters
 
 
 def energy_price(workspace: Workspace, farm: str) -> Price:
@@ -239,3 +251,62 @@ def _trips(store: FarmStore, fit: Fit, day: date, *, farm: Farm) -> _TripTimes:
 def _prepare_trips(workspace: Workspace, farm: str) -> None:
     described = load_results(workspace, farm).farm
     trip_times(workspace, described, described.span.last)
+
+
+def save_price(
+    workspace: Workspace, farm: str, per_mwh: float, currency: str = "EUR", edit: Edit = LOCAL
+) -> bool:
+    """Set the price at which lost energy is valued, and the currency of all the farm's money.
+
+    Args:
+        workspace: Where the farm is kept.
+        farm: The farm's name.
+        per_mwh: The price of one MWh, 0 or more.
+        currency: Three letters, such as "EUR". The cost table has it too; no amount is converted.
+        edit: Who makes the change, and the version that they last read.
+
+    Returns:
+        Whether anything changed.
+    """
+    store, price = workspace.farm(farm), Price.entered(per_mwh, currency)
+    if price == read_price(store):
+        return False
+    write_price(store, price, edit)
+    return True
+
+
+def save_commentary(
+    workspace: Workspace, farm: str, first: Day, last: Day, text: str, edit: Edit = LOCAL
+) -> bool:
+    """Save the engineer's own words for the report on these days. Earlier versions are kept.
+
+    Args:
+        workspace: Where the farm is kept.
+        farm: The farm's name.
+        first: The report's first day.
+        last: Its last day.
+        text: Plain text. Empty, the report has no commentary.
+        edit: Who makes the change, and the version that they last read.
+
+    Returns:
+        Whether anything changed. The same words keep their author.
+    """
+    store, period, text = workspace.farm(farm), as_period(first, last), checked_commentary(text)
+    stored = read_commentaries(store).get(period)
+    if text == (stored.text if stored else ""):
+        return False
+    span = Measurements(store).span
+    if text and not period.overlap(span):
+        raise WindwatchError(f"There is no data from {period}. Choose days from {span}.")
+    write_commentary(store, period, text, edit)
+    return True
+
+
+def checked_commentary(text: str) -> str:
+    """Trim the text, and refuse it if the report's first page has no room for it."""
+    if len(text := text.strip()) > LONGEST_COMMENTARY:
+        raise WindwatchError(
+            f"The commentary has {len(text):,} characters, and the first page has room for "
+            f"{LONGEST_COMMENTARY:,}. Shorten it."
+        )
+    return text

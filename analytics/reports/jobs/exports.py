@@ -200,7 +200,7 @@ def _rul(source: Source) -> Iterator[pd.DataFrame]:
 
 
 def _classifier(source: Source) -> Iterator[pd.DataFrame]:
-    from analytics.classifier.jobs.classifying import classifier_table, trial_named
+    from analytics.classifier.jobs import classifier_table, trial_named
 
     yield classifier_table(source.workspace, source.name, trial_named(source.model))
 

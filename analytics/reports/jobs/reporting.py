@@ -21,11 +21,11 @@ from analytics.errors import WindwatchError
 from analytics.farm import DAY, HOUR, Event, Period, labelled_day
 from analytics.farm.calendar import first_of_month_to, first_of_week_to, month_ends, week_ends
 from analytics.farm.dates import Day, as_date
-from analytics.production.jobs import energy as production
+from analytics.production.jobs import energy
 from analytics.production.jobs.counting import NoPowerError
-from analytics.production.largest import Loss
 from analytics.production.price import Price
-from analytics.production.records.entered import Commentary, read_commentaries
+from analytics.production.records import Commentary, read_commentaries
+from analytics.production.totals import Loss
 from analytics.reports.jobs.fleet import notices
 from analytics.store import Workspace
 
@@ -129,10 +129,10 @@ def endings(known: Period, span: str) -> list[date]:
 def _energy(workspace: Workspace, farm: str, period: Period) -> Energy | str:
     try:
         return Energy(
-            production.production_totals(workspace, farm, period.first, period.last),
-            production.largest_losses(workspace, farm, "", period),
-            production.source_shares(workspace.farm(farm), "", period),
-            production.energy_price(workspace, farm),
+            energy.production_totals(workspace, farm, period.first, period.last),
+            energy.largest_losses(workspace, farm, "", period),
+            energy.source_shares(workspace.farm(farm), "", period),
+            energy.energy_price(workspace, farm),
         )
     except NoPowerError as error:
         return str(error)

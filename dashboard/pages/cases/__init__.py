@@ -8,7 +8,7 @@ from analytics.errors import NotFoundError
 from analytics.evaluation.jobs.cases import farm_scorecard, load_cases
 from analytics.evaluation.scorecard import Scorecard
 from analytics.production.price import Price
-from analytics.production.records.entered import read_price
+from analytics.production.records import read_price
 from analytics.words import counted
 from dashboard.callbacks import Callbacks
 from dashboard.components.blocks import (

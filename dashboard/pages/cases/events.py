@@ -9,7 +9,7 @@ from dash import html
 from analytics.errors import NotFoundError
 from analytics.evaluation.cases import CASE_KINDS, repeated_failure
 from analytics.evaluation.jobs.cases import find_event, remove_event, save_event
-from analytics.evaluation.records.studies import read_studies
+from analytics.evaluation.records import read_studies
 from analytics.farm import COMPONENTS, Event, EventKind, Farm, in_words
 from analytics.farm.dates import as_time
 from analytics.store.records.description import load_farm

@@ -7,11 +7,10 @@ from dash import html
 from analytics.alarms.jobs.results import active_fit, current_fits
 from analytics.life.folds import FEWEST_FAILURES
 from analytics.life.jobs import training
-from analytics.life.records.studies import read_records
+from analytics.life.records import read_records
 from analytics.life.runs import cut_runs
 from analytics.life.settings import DEFAULT_NETWORK, NETWORKS, LifeSettings
-from analytics.life.study import LifeStudy, in_use
-from analytics.life.verdict import Verdict
+from analytics.life.study import LifeStudy, Verdict, in_use
 from analytics.store import Workspace
 from analytics.store.records.description import load_farm
 from analytics.words import counted

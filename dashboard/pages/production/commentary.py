@@ -6,12 +6,8 @@ from typing import Any
 from dash import html
 
 from analytics.farm import Period
-from analytics.production.jobs.entering import (
-    LONGEST_COMMENTARY,
-    checked_commentary,
-    save_commentary,
-)
-from analytics.production.records.entered import Commentary, commentary_topic, read_commentaries
+from analytics.production.jobs.energy import LONGEST_COMMENTARY, checked_commentary, save_commentary
+from analytics.production.records import Commentary, commentary_topic, read_commentaries
 from analytics.reports.jobs.reporting import SPANS, endings, report_period, review, span_of
 from analytics.words import day_in_words
 from dashboard.callbacks import Callbacks, Done, Submitted

@@ -9,9 +9,9 @@ from analytics.errors import WindwatchError
 from analytics.farm import Period
 from analytics.production import totals
 from analytics.production.jobs import energy
-from analytics.production.jobs.entering import save_price
+from analytics.production.jobs.energy import save_price
 from analytics.production.price import Price
-from analytics.production.records.entered import PRICE
+from analytics.production.records import PRICE
 from analytics.production.reference import blind_spot
 from dashboard.callbacks import Callbacks, Done, Submitted
 from dashboard.components.blocks import badge, card, columns, muted, notice, table, tile, tiles

@@ -3,10 +3,9 @@
 import pandas as pd
 
 from analytics.farm import Period
-from analytics.production.largest import Loss
 from analytics.production.price import Price
 from analytics.production.samples import Source
-from analytics.production.totals import LOSSES
+from analytics.production.totals import LOSSES, Loss
 from analytics.words import day_in_words
 from dashboard.words import energy_words, number, percent
 

@@ -9,10 +9,10 @@ from pydantic import BaseModel, ValidationError
 from analytics.alarms.jobs.results import Results
 from analytics.alarms.records import topic
 from analytics.errors import WindwatchError
-from analytics.evaluation.entries import MOST_DAYS, threshold_range
 from analytics.evaluation.jobs import tuning
 from analytics.evaluation.jobs.cases import case_rocs
 from analytics.evaluation.jobs.sensitivity import stored_sensitivity
+from analytics.evaluation.jobs.tuning import MOST_DAYS, threshold_range
 from analytics.evaluation.jobs.what_if import roc_preview, slider_range, what_if
 from analytics.evaluation.roc import Roc
 from analytics.farm import Event, in_words

@@ -9,11 +9,9 @@ from sklearn import metrics
 
 from analytics.classifier import dataset, labels, network
 from analytics.classifier.comparison import train_classifier
-from analytics.classifier.dataset import Part, build_dataset
-from analytics.classifier.gaps import fill_gaps
-from analytics.classifier.inference import fault_probability
+from analytics.classifier.dataset import Part, build_dataset, fill_gaps
+from analytics.classifier.model import Confusion, fault_probability
 from analytics.classifier.network import GruClassifier
-from analytics.classifier.record import Confusion
 from analytics.classifier.settings import ClassifierSettings
 from analytics.errors import WindwatchError
 from analytics.farm import DAY, Event, EventKind, Farm, Role, Signal, Turbine

@@ -4,7 +4,7 @@ import pandas as pd
 import pytest
 
 import windwatch as ww
-from analytics.evaluation.records.studies import read_studies
+from analytics.evaluation.records import read_studies
 from analytics.store.records.description import load_farm
 from tests.frames import OIL, POWER, running
 

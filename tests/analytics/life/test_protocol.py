@@ -9,7 +9,7 @@ from analytics.farm.calendar import UTC_DAYS
 from analytics.life.folds import NETWORK, plan_splits, run_fold
 from analytics.life.runs import cut_runs
 from analytics.life.settings import LifeSettings
-from analytics.life.verdict import Verdict, gain, scores, verdict_of
+from analytics.life.study import Verdict, gain, scores, verdict_of
 from analytics.life.windows import cut_windows, measured
 from tests.analytics.life.toy import failing, farm_of
 

@@ -7,7 +7,7 @@ from analytics.farm.calendar import UTC_DAYS
 from analytics.life.baselines import best_constant, by_age, survival
 from analytics.life.intervals import interval
 from analytics.life.runs import Ending, Run
-from analytics.life.verdict import Verdict, score, verdict_of
+from analytics.life.study import Verdict, score, verdict_of
 
 START = pd.Timestamp("2024-01-01", tz="UTC")
 

@@ -6,13 +6,15 @@ from hypothesis import strategies as st
 
 from analytics.farm import DAY, HOUR
 from analytics.farm.calendar import UTC_DAYS
-from analytics.life.backtest import Backtest, coverage, error
 from analytics.life.study import Estimate
 from analytics.life.trend import (
     FURTHEST_DAYS,
+    Backtest,
     Peak,
     TrendLine,
+    coverage,
     days_to_limit,
+    error,
     find_peak,
     fit_trend_line,
 )

@@ -4,13 +4,13 @@ import numpy as np
 import pytest
 
 import windwatch as ww
-from analytics.classifier.jobs import classifying
-from analytics.classifier.record import FS_RF, Confusion
-from analytics.classifier.records.trials import read_classifier, read_classifiers
+from analytics.classifier import jobs
+from analytics.classifier.model import FS_RF, Confusion
+from analytics.classifier.records import read_classifier, read_classifiers
 from analytics.farm import DAY, Role, Signal
 from analytics.farm.calendar import UTC_DAYS
 from analytics.life.jobs.training import load_studies, rul_table
-from analytics.life.verdict import Verdict
+from analytics.life.study import Verdict
 from dashboard.pages import life, models
 from dashboard.view import View
 from tests.analytics.life.toy import SIGNALS, SPAN, failing
@@ -60,7 +60,7 @@ def test_the_better_classifier_is_used_and_every_trial_is_kept(toy, monkeypatch)
             made = {"settings": settings, "outcomes": {FS_RF: outcome}}
             return trained.model_copy(update=made), weights
 
-        monkeypatch.setattr(classifying, "train_classifier", train)
+        monkeypatch.setattr(jobs, "train_classifier", train)
         ww.classify(toy, "toy", quick | {"seed": seed}, **more)
         return ww.export(toy, "toy", "classifier")["recall"].iloc[0]
 

@@ -18,7 +18,7 @@ from analytics.importing.jobs.adding import import_frames
 from analytics.life import folds
 from analytics.life.jobs.outlook import load_outlook
 from analytics.life.jobs.training import load_studies, rul_table, train_life, update_forecasts
-from analytics.life.verdict import Verdict
+from analytics.life.study import Verdict
 from analytics.store import Workspace
 from analytics.store.farms import LOCAL
 from analytics.store.records.events import save_event

@@ -14,8 +14,7 @@ from analytics.production import losses, stops, totals
 from analytics.production.jobs import counting
 from analytics.production.jobs.energy import largest_losses
 from analytics.production.jobs.performance import compare_curves, standing_differences
-from analytics.production.neighbours import Ratio
-from analytics.production.reference import blind_spot, learn_reference
+from analytics.production.reference import Ratio, blind_spot, learn_reference
 from analytics.store.records.description import load_farm
 from tests.frames import days, farm_of
 from tests.windy import RATED, SIGNALS, cap, stop, store, windy

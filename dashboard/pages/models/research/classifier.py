@@ -4,15 +4,10 @@ from typing import Any
 
 from dash import html
 
-from analytics.classifier.jobs import classifying
+from analytics.classifier import jobs as classifying
 from analytics.classifier.labels import episodes
-from analytics.classifier.record import FS_RF, SELECTORS, Classifier, Confusion
-from analytics.classifier.records.trials import (
-    read_classifier,
-    read_classifiers,
-    trial_in_use,
-    trial_with,
-)
+from analytics.classifier.model import FS_RF, SELECTORS, Classifier, Confusion
+from analytics.classifier.records import read_classifier, read_classifiers, trial_in_use, trial_with
 from analytics.classifier.settings import ClassifierSettings
 from analytics.errors import NotFoundError, WindwatchError
 from analytics.life.jobs import training

@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 import pandas as pd
 
-from analytics.classifier.record import Classifier, Confusion, SelectorResult
+from analytics.classifier.model import Classifier, Confusion, SelectorResult
 from analytics.detectors.ann_ocsvm.error_chain import PARTS, Balance
 from analytics.detectors.ann_ocsvm.sampling import SamplingStudy
 from dashboard.figures.theme import (

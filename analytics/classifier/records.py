@@ -9,7 +9,7 @@ from typing import NamedTuple
 import safetensors.numpy
 from safetensors import SafetensorError
 
-from analytics.classifier.record import Classifier
+from analytics.classifier.model import Classifier
 from analytics.classifier.settings import ClassifierSettings
 from analytics.store.checksums import (
     read_checked,

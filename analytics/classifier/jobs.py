@@ -6,9 +6,9 @@ from collections.abc import Mapping
 import pandas as pd
 from threadpoolctl import threadpool_limits
 
+from analytics.classifier import records
 from analytics.classifier.comparison import train_classifier
-from analytics.classifier.record import Classifier
-from analytics.classifier.records import trials as research
+from analytics.classifier.model import Classifier
 from analytics.classifier.settings import ClassifierSettings
 from analytics.detectors.jobs.keys import meaning, sources
 from analytics.errors import NotFoundError
@@ -51,14 +51,14 @@ def classify(
     store, checked = workspace.farm(farm), ClassifierSettings.of({**published, **(settings or {})})
     with threadpool_limits(1, "blas"):
         classifier, weights = train_classifier(load_farm(store), checked, stage(progress, 0, 0.9))
-    trial = research.write_classifier(store, classifier, weights, edit)
+    trial = records.write_classifier(store, classifier, weights, edit)
     fault_probabilities(workspace, farm, stage(progress, 0.9, 1), trial=trial)
     return classifier
 
 
 def trial_and_used(store: FarmStore, classifier: Classifier) -> tuple[int, int]:
     """The trial that a classifier is kept as, and the trial in use."""
-    trial = find_trial(store, research.trial_with(store, classifier.settings))[0]
+    trial = find_trial(store, records.trial_with(store, classifier.settings))[0]
     return trial, find_trial(store, None)[0]
 
 
@@ -114,7 +114,7 @@ def fault_probabilities(
     trial, (classifier, weights) = find_trial(store, trial)
     described = load_farm(store)
     span = described.span
-    tables = research.probability_tables(
+    tables = records.probability_tables(
         store, trial, digest(classifier, weights, meaning(described))
     )
 
@@ -136,10 +136,10 @@ def fault_probabilities(
     return pd.DataFrame(columns, dtype=float)
 
 
-def find_trial(store: FarmStore, trial: int | None) -> tuple[int, research.SavedClassifier]:
+def find_trial(store: FarmStore, trial: int | None) -> tuple[int, records.SavedClassifier]:
     """A trial's number and classifier; by default those of the one in use."""
-    saved = research.read_classifiers(store)
-    if (used := research.trial_in_use(saved)) is None:
+    saved = records.read_classifiers(store)
+    if (used := records.trial_in_use(saved)) is None:
         raise NotFoundError(
             f"{store.name} has no trained classifier. Run `windwatch classify {store.name}`."
         )

@@ -1,1 +1,0 @@
-"""The jobs of the classifier: they read and write the workspace."""

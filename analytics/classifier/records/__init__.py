@@ -1,1 +1,0 @@
-"""What the classifier keeps in the workspace."""

@@ -1,1 +1,0 @@
-"""What evaluation keeps in the workspace."""

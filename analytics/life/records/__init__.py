@@ -1,1 +1,0 @@
-"""What remaining life keeps in the workspace."""

@@ -1,1 +1,0 @@
-"""What production keeps in the workspace."""
