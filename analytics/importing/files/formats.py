@@ -14,7 +14,7 @@ from itertools import islice
 import numpy as np
 import pyarrow as pa
 import pyarrow.parquet as pq
-from python_calamine import CalamineError, CalamineWorkbook
+from python_calamine import CalamineError, CalamineWorkbook, MergedCellsNotSupported
 
 from analytics.errors import WindwatchError
 from analytics.importing import limits
@@ -140,7 +140,10 @@ def _sheets(source: InputFile) -> list[Table]:
 
 def _sheet_rows(workbook: CalamineWorkbook, name: str) -> Iterator[list[str]]:
     """Read a sheet's rows as text, with a merged cell's value in each cell that it covers."""
-    sheet = workbook.get_sheet_by_name(name)
+    try:
+        sheet = workbook.get_sheet_by_name(name, load_merged_cells=True)
+    except MergedCellsNotSupported:  # in an ods file
+        sheet = workbook.get_sheet_by_name(name, load_merged_cells=False)
     if not sheet.height or sheet.start is None:
         return
     margin = sheet.start[1]  # empty rows above the first cell are given, but not empty columns

@@ -5,6 +5,7 @@ New rows are compared with the stored history or, in a first import, with most o
 
 from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
@@ -228,13 +229,24 @@ class ScaleCheck:
             return False
         read = rows[ambient.name].median()
         meant = read * stretch.factor + stretch.offset
+        first, last = rows.index[[0, -1]].to_numpy("datetime64[us]")
         peers = [
-            sample[ambient.name].loc[rows.index[0] : rows.index[-1]].median()
-            for name, sample in self._samples.items()
-            if name != turbine
+            np.median(readings)
+            for name, (times, values) in self._ambient_samples.items()
+            if name != turbine and len(readings := values[(first <= times) & (times <= last)])
         ]
-        usual = pd.Series(peers, dtype=float).median()
+        usual = np.median(peers) if peers else np.nan
         return bool(abs(meant - usual) < 4 and abs(read - usual) > 15)
+
+    @cached_property
+    def _ambient_samples(self) -> dict[str, tuple[np.ndarray, np.ndarray]]:
+        """By turbine, the times and readings as arrays: every stretch looks at every peer."""
+        name = self._main[Role.AMBIENT_TEMPERATURE].name
+        known = {turbine: sample[name].dropna() for turbine, sample in self._samples.items()}
+        return {
+            turbine: (readings.index.to_numpy("datetime64[us]"), readings.to_numpy())
+            for turbine, readings in known.items()
+        }
 
     def _fits_the_load(self, signal: Signal, rows: pd.DataFrame, stretch: Stretch) -> bool:
         """Whether the converted temperature is the usual one at this power.
