@@ -26,13 +26,13 @@ from analytics.progress import Progress, silent, stage
 
 LEARNER_ROWS = 10_000  # that a forest or an SVM learns from
 MOST_VALIDATED = 2000  # sequences
-MOST_TESTED = 30_000  # evenly spaced; neighbours share all but one of their rows anyway
+MOST_TESTED = 30_000  # evenly spaced; consecutive ones differ by only one row
 
 
 def train_classifier(
     farm: Farm, settings: ClassifierSettings, progress: Progress = silent
 ) -> tuple[Classifier, bytes]:
-    """The classifier, and the weights of its GRU."""
+    """Train and test a GRU for each selector. Returns the classifier, and FS_RF's weights."""
     data = build_dataset(farm, settings, stage(progress, 0, 0.1))
     chance, simplified, selections = _select(data, settings, stage(progress, 0.1, 0.2))
     if not len(kept := selections[FS_RF].kept):
@@ -40,7 +40,8 @@ def train_classifier(
             f"No signal of {farm.name} tells the faulty times from the healthy ones. "
             "Check the labels, or import more signals."
         )
-    tested = data.ends[Part.TEST][:: math.ceil(len(data.ends[Part.TEST]) / MOST_TESTED)]
+    stride = math.ceil(len(data.ends[Part.TEST]) / MOST_TESTED)
+    tested = data.ends[Part.TEST][::stride]
     truth = data.faulty[tested]
     outcomes, weights, width = {}, {}, 0.8 / len(selections)
     for done, (name, selection) in enumerate(selections.items()):
@@ -76,8 +77,11 @@ def train_classifier(
 def _select(
     data: Dataset, settings: ClassifierSettings, progress: Progress
 ) -> tuple[np.ndarray | None, Selection, dict[str, Selection]]:
-    """The weights of chance, feature simplification and each selector's choice, from the training
-    part alone. If simplification keeps no signal, the forest ranks them all."""
+    """Select signals on the training part alone.
+
+    Returns the weights that chance gives, the result of feature simplification, and each selector's
+    choice. If simplification keeps no signal, the forest ranks them all.
+    """
     rng, rows = np.random.default_rng(settings.seed), data.ends[Part.TRAINING]
     values, faulty = data.values[rows], data.faulty[rows]
     progress(0, "Simplifying features")
@@ -102,6 +106,7 @@ def _select(
 def _fit(
     data: Dataset, values: np.ndarray, settings: ClassifierSettings, progress: Progress, title: str
 ) -> tuple[bytes, int]:
+    """Train one GRU. Returns its weights, and the epoch that they are from."""
     from analytics.classifier.network import fit_gru
 
     def examples(ends: np.ndarray) -> Examples:
@@ -111,7 +116,8 @@ def _fit(
     learned, validation = data.ends[Part.TRAINING], None
     if settings.balance:  # faults are so rare that always answering "healthy" would win
         classes = [learned[data.faulty[learned] == label] for label in (False, True)]
-        learned = np.concatenate([np.resize(each, max(map(len, classes))) for each in classes])
+        larger = max(map(len, classes))
+        learned = np.concatenate([np.resize(each, larger) for each in classes])  # by repeating
     if (ends := data.ends.get(Part.VALIDATION)) is not None:
         chosen = fs_rf.sample_rows(data.faulty[ends], MOST_VALIDATED, settings.balance, rng)
         validation = examples(ends[chosen])

@@ -17,31 +17,41 @@ from analytics.operation.operation import rated_power
 from analytics.operation.screening import screen
 from analytics.progress import Progress, silent
 
-EITHER_SIDE = 3
+EITHER_SIDE = 3  # values whose mean fills a gap
 
 MOST_CELLS = 50_000_000  # a larger farm gives only every few days
-LEAST_COVERAGE = 0.5  # of the rows, that a signal needs; and of the signals, that a row needs
+MIN_COVERAGE = 0.5  # of the rows, that a signal needs; and of the signals, that a row needs
 VALIDATION_SHARE = 0.2  # of the training part
 FEWEST_WINDOWS = 10  # of each class in each part
 CLIP = 8  # standard deviations, so that an error code cannot dominate the inputs
+WINDOWS_IN_BLOCK = 6  # a large farm is thinned in blocks of rows this many windows long
+NO_PART = -1
 # Counters and row numbers give away the date, and so the label, but say nothing of the condition.
 _NOT_MEASURED = (Role.COUNTER, Role.STATUS)
 
 
 def fill_gaps(values: np.ndarray, longest: int) -> np.ndarray:
-    """A copy of one signal, each gap of up to `longest` samples holding the mean of the three
-    values on either side. Nothing is taken from beyond a long gap, or made up at the ends."""
-    filled, known = values.copy(), np.flatnonzero(~np.isnan(values))
-    lengths = np.diff(known) - 1
-    stretch = np.r_[0, np.cumsum(lengths > longest)]  # of each known value, between long gaps
-    short = np.flatnonzero((lengths > 0) & (lengths <= longest))
-    around = short[:, None] + np.arange(1 - EITHER_SIDE, 1 + EITHER_SIDE)
-    inside = around.clip(0, len(known) - 1)
-    counts = (around == inside) & (stretch[inside] == stretch[short, None])
-    means = (values[known[inside]] * counts).sum(axis=1) / counts.sum(axis=1)
-    sizes = lengths[short]
-    offsets = np.arange(sizes.sum()) - np.repeat(sizes.cumsum() - sizes, sizes)
-    filled[np.repeat(known[short] + 1, sizes) + offsets] = np.repeat(means, sizes)
+    """Fill one signal's gaps of up to `longest` samples, in a copy (Li et al. 2021, equation 3).
+
+    A gap gets the mean of the three values on either side. Nothing is taken from beyond a long
+    gap, or made up at the ends.
+    """
+    known = np.flatnonzero(~np.isnan(values))
+    gap_after = np.diff(known) - 1  # each known value
+    stretch = np.r_[0, np.cumsum(gap_after > longest)]  # a long gap starts the next stretch
+    short = np.flatnonzero((gap_after > 0) & (gap_after <= longest))
+
+    # A row for each short gap: the positions in `known` of the values on either side.
+    wanted = short[:, None] + np.arange(1 - EITHER_SIDE, 1 + EITHER_SIDE)
+    around = wanted.clip(0, len(known) - 1)
+    usable = (wanted == around) & (stretch[around] == stretch[short, None])
+    means = (values[known[around]] * usable).sum(axis=1) / usable.sum(axis=1)
+
+    lengths = gap_after[short]
+    place_in_gap = np.arange(lengths.sum()) - np.repeat(lengths.cumsum() - lengths, lengths)
+    gap_start = np.repeat(known[short] + 1, lengths)
+    filled = values.copy()
+    filled[gap_start + place_in_gap] = np.repeat(means, lengths)
     return filled
 
 
@@ -81,23 +91,19 @@ def read_filled(
 
 def is_covered(values: np.ndarray) -> np.ndarray:
     """Rows outside a long gap. One missing sensor is no gap: it is set to its mean."""
-    return np.asarray((~np.isnan(values)).mean(axis=1) >= LEAST_COVERAGE)
+    return np.asarray((~np.isnan(values)).mean(axis=1) >= MIN_COVERAGE)
 
 
 def scaled(values: np.ndarray, mean: np.ndarray, std: np.ndarray) -> np.ndarray:
+    """Turn values into clipped z-scores. A missing value becomes 0, the mean."""
     scores = (values - mean.astype(np.float32)) / std.astype(np.float32)
     return np.nan_to_num(scores.clip(-CLIP, CLIP, out=scores), copy=False)
 
 
 def build_dataset(farm: Farm, settings: ClassifierSettings, progress: Progress = silent) -> Dataset:
+    """Read and label every turbine, split the rows in time, and scale the useful signals."""
     found = labels.episodes(farm, settings)
-    left_out = (Role.IGNORED, *(_NOT_MEASURED if settings.measurements_only else ()))
-    names = [signal.name for signal in farm.signals if signal.role not in left_out]
-    if not names:
-        raise WindwatchError(
-            f"{farm.name} has only counters, codes and ignored signals. The classifier needs "
-            "measurements: import some, or give them roles on the Data page."
-        )
+    names = _candidate_signals(farm, settings)
     rated, tables, blocks = {}, [], []
     for done, turbine in enumerate(farm.turbine_names):
         progress(done / len(farm.turbines), f"Reading {turbine}")
@@ -119,7 +125,7 @@ def build_dataset(farm: Farm, settings: ClassifierSettings, progress: Progress =
         part[_for_validation(rows, faulty, part)] = Part.VALIDATION
 
     learned = pd.DataFrame(values[(part == Part.TRAINING) & rows["evaluated"]], dtype=float)
-    useful = (learned.notna().mean() >= LEAST_COVERAGE) & (learned.max() > learned.min())
+    useful = (learned.notna().mean() >= MIN_COVERAGE) & (learned.max() > learned.min())
     if len(learned) and not useful.any():
         raise WindwatchError(
             f"No signal of {farm.name} varies and has readings in half of the training rows. "
@@ -127,7 +133,7 @@ def build_dataset(farm: Farm, settings: ClassifierSettings, progress: Progress =
         )
     values, learned = values[:, useful], learned.loc[:, useful]
     if useful.any():
-        part[~is_covered(values)] = -1
+        part[~is_covered(values)] = NO_PART
     ends = _sequence_ends(rows, part, farm.step, settings.window)
     if not settings.validation:
         del ends[Part.VALIDATION]
@@ -137,6 +143,19 @@ def build_dataset(farm: Farm, settings: ClassifierSettings, progress: Progress =
     return Dataset(
         signals, scaled(values, mean, std), faulty, ends, mean, std, found, test_from, rated
     )
+
+
+def _candidate_signals(farm: Farm, settings: ClassifierSettings) -> list[str]:
+    left_out = [Role.IGNORED]
+    if settings.measurements_only:
+        left_out += _NOT_MEASURED
+    names = [signal.name for signal in farm.signals if signal.role not in left_out]
+    if not names:
+        raise WindwatchError(
+            f"{farm.name} has only counters, codes and ignored signals. The classifier needs "
+            "measurements: import some, or give them roles on the Data page."
+        )
+    return names
 
 
 def _labelled(
@@ -155,8 +174,10 @@ def _labelled(
         if each.turbine == turbine:
             episode[each.holds(times)] = number
     every = math.ceil(values.size * len(farm.turbines) / MOST_CELLS)
-    kept = np.arange(len(times)) // (6 * settings.window) % every == 0
-    kept &= ~np.isnan(values).all(axis=1) & ((episode >= 0) | ~labels.unknown(farm, turbine, times))
+    block = np.arange(len(times)) // (WINDOWS_IN_BLOCK * settings.window)
+    has_reading = ~np.isnan(values).all(axis=1)
+    condition_known = (episode >= 0) | ~labels.unknown(farm, turbine, times)
+    kept = (block % every == 0) & has_reading & condition_known
     table = pd.DataFrame(
         {"turbine": turbine, "time": times, "episode": episode, "evaluated": evaluated}
     )
@@ -166,9 +187,11 @@ def _labelled(
 def _parts(
     rows: pd.DataFrame, test_from: dict[str, pd.Timestamp], reach: pd.Timedelta
 ) -> np.ndarray:
-    """Each row's `Part`, or -1 where a filled gap could `reach` into the test data."""
-    ahead = pd.Series(test_from).reindex(rows["turbine"]).set_axis(rows.index) - rows["time"]
-    return np.select([ahead > reach, ahead <= pd.Timedelta(0)], [Part.TRAINING, Part.TEST], -1)
+    """Give each row its `Part`, or `NO_PART` where a filled gap could `reach` the test data."""
+    test_start = pd.Series(test_from).reindex(rows["turbine"]).set_axis(rows.index)
+    until_test = test_start - rows["time"]
+    training, test = until_test > reach, until_test <= pd.Timedelta(0)
+    return np.select([training, test], [Part.TRAINING, Part.TEST], NO_PART)
 
 
 def _for_validation(rows: pd.DataFrame, faulty: np.ndarray, part: np.ndarray) -> np.ndarray:
@@ -184,10 +207,12 @@ def _for_validation(rows: pd.DataFrame, faulty: np.ndarray, part: np.ndarray) ->
 def _sequence_ends(
     rows: pd.DataFrame, part: np.ndarray, step: pd.Timedelta, length: int
 ) -> dict[Part, np.ndarray]:
-    """No sequence spans a long gap, two turbines or two parts."""
-    breaks = (rows["time"].diff() != step) | (rows["turbine"] != rows["turbine"].shift())
-    run = (breaks | (np.diff(part, prepend=-1) != 0)).cumsum()
-    whole = (run == run.shift(length - 1)) & rows["evaluated"]
+    """Find the rows at which a sequence may end. None spans a long gap, two turbines or parts."""
+    after_gap = rows["time"].diff() != step
+    new_turbine = rows["turbine"] != rows["turbine"].shift()
+    new_part = np.diff(part, prepend=NO_PART) != 0
+    stretch = (after_gap | new_turbine | new_part).cumsum()
+    whole = (stretch == stretch.shift(length - 1)) & rows["evaluated"]
     return {each: np.flatnonzero(whole & (part == each)) for each in Part}
 
 

@@ -58,8 +58,9 @@ def classify(
 
 def trial_and_used(store: FarmStore, classifier: Classifier) -> tuple[int, int]:
     """The trial that a classifier is kept as, and the trial in use."""
-    trial = find_trial(store, records.trial_with(store, classifier.settings))[0]
-    return trial, find_trial(store, None)[0]
+    trial, _ = find_trial(store, records.trial_with(store, classifier.settings))
+    used, _ = find_trial(store, None)
+    return trial, used
 
 
 def classifier_table(workspace: Workspace, farm: str, trial: int | None = None) -> pd.DataFrame:
@@ -93,7 +94,8 @@ def selected_signals(
     Returns:
         Their names, the best first, as ForeNet's setting `signals` takes them.
     """
-    return find_trial(workspace.farm(farm), trial)[1].classifier.signals
+    _, saved = find_trial(workspace.farm(farm), trial)
+    return saved.classifier.signals
 
 
 def fault_probabilities(
@@ -131,7 +133,7 @@ def fault_probabilities(
             progress(done / len(described.turbines), f"Scoring {turbine}")
             try:
                 columns[turbine] = daily(turbine, pieces)
-            except DamagedTableError:
+            except DamagedTableError:  # it has been removed, so it is made again
                 columns[turbine] = daily(turbine, pieces)
     return pd.DataFrame(columns, dtype=float)
 

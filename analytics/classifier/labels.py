@@ -31,13 +31,17 @@ class Episode:
 
 
 def label_source(farm: Farm, settings: ClassifierSettings) -> str:
+    """Say where the labels come from: "marked" periods or logged "failures"."""
     if settings.labels != "auto":
         return settings.labels
     return "marked" if len(_marked(farm, settings)) >= FEWEST_FAULTS else "failures"
 
 
 def episodes(farm: Farm, settings: ClassifierSettings) -> list[Episode]:
-    """In order of time. Those that overlap on one turbine are one, so no split can divide them."""
+    """List the faulty times in order.
+
+    Those that overlap on one turbine become one, so that no split can divide them.
+    """
     if label_source(farm, settings) == "marked":
         found = [Episode(e.turbine, e.start, e.finish) for e in _marked(farm, settings)]
     else:
@@ -58,7 +62,7 @@ def episodes(farm: Farm, settings: ClassifierSettings) -> list[Episode]:
 def require_enough(farm: Farm, settings: ClassifierSettings, found: Sequence[Episode]) -> None:
     if len(found) < FEWEST_FAULTS:
         what = "marked periods" if label_source(farm, settings) == "marked" else "logged failures"
-        of = f" of the component {settings.component!r}" * bool(settings.component)
+        of = f" of the component {settings.component!r}" if settings.component else ""
         raise WindwatchError(
             f"The classifier needs {FEWEST_FAULTS} separate {what}{of} with production data, one "
             f"to learn from and one to be tested on, and {farm.name} has {len(found)}. Import a "

@@ -60,7 +60,7 @@ class Confusion(Frozen):
 
 
 class SelectorResult(Frozen):
-    """One selector, and the GRU trained on its signals; none is where it kept none."""
+    """One selector's signals, and how its GRU did. Without signals it has no GRU."""
 
     weights: dict[str, float]  # by signal
     kept: tuple[str, ...]  # the best first
@@ -76,7 +76,7 @@ class Labelled(Frozen):
 
 
 class Classifier(Frozen):
-    """Its GRU is the one on FS_RF's signals, whose weights are kept beside it."""
+    """A trained classifier. It scores with the GRU on FS_RF's signals, stored beside it."""
 
     settings: ClassifierSettings
     labels: str  # "failures" or "marked"
@@ -112,19 +112,21 @@ class Classifier(Frozen):
         return (self.confusion.scores["f1"] - self.chance_f1) / (1 - self.chance_f1)
 
     def probability(self, weights: bytes, farm: Farm, turbine: str, period: Period) -> pd.Series:
-        """Of a fault, for the sequence that ends in each hour; hours without one are left out."""
+        """Give each hour's probability of a fault. Hours without a sequence are left out."""
         length, rated_kw = self.settings.window, self.rated_kw.get(turbine)
         read = period.widened(before=math.ceil(length * farm.step / DAY) + 1)
         times = farm.calendar.grid(read, farm.step)
         values, evaluated = read_filled(farm, turbine, self.signals, read, rated_kw, self.settings)
         ends = window_ends(is_covered(values), length)
-        hourly = times - farm.calendar.floored(times, HOUR) < min(farm.step, HOUR)
-        ends = ends[(evaluated & hourly & farm.calendar.holds(period, times))[ends]]
+        first_in_hour = times - farm.calendar.floored(times, HOUR) < min(farm.step, HOUR)
+        wanted = evaluated & first_in_hour & farm.calendar.holds(period, times)
+        ends = ends[wanted[ends]]
         examples = Examples(scaled(values, np.array(self.mean), np.array(self.std)), ends, length)
         return pd.Series(fault_probability(weights, examples), times[ends])
 
 
 def fault_probability(weights: bytes, examples: Examples) -> np.ndarray:
+    """Run a trained GRU on each sequence, and give the probability of the fault class."""
     tensors = safetensors.numpy.load(weights)
     probability = np.empty(len(examples))
     for start in range(0, len(examples), _AT_ONCE):

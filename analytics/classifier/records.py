@@ -11,11 +11,7 @@ from safetensors import SafetensorError
 
 from analytics.classifier.model import Classifier
 from analytics.classifier.settings import ClassifierSettings
-from analytics.store.checksums import (
-    read_checked,
-    remove_outdated,
-    write_checked,
-)
+from analytics.store.checksums import read_checked, remove_outdated, write_checked
 from analytics.store.derived import DailyTables
 from analytics.store.farms import Edit, FarmStore
 from analytics.store.files import digest
@@ -29,7 +25,7 @@ class SavedClassifier(NamedTuple):
 
 
 def read_classifiers(store: FarmStore) -> dict[int, SavedClassifier]:
-    """By trial: one for each set of settings that has been tried, in that order."""
+    """Read the classifiers by trial: one for each set of settings that has been tried."""
     found = {}
     for trial, path in _trial_records(store).items():
         with suppress(ValueError, SafetensorError):
@@ -41,8 +37,10 @@ def read_classifiers(store: FarmStore) -> dict[int, SavedClassifier]:
 
 
 def trial_in_use(saved: Mapping[int, SavedClassifier]) -> int | None:
-    """The one with the most skill on its test faults; with equal skill, the first. One that is as
-    published is used only if there is no other."""
+    """Choose the trial with the most skill on its test faults; with equal skill, the first.
+
+    A trial as published is used only if there is no other.
+    """
 
     def rank(trial: int) -> tuple[bool, float]:
         classifier = saved[trial].classifier
@@ -52,7 +50,7 @@ def trial_in_use(saved: Mapping[int, SavedClassifier]) -> int | None:
 
 
 def read_classifier(store: FarmStore, trial: int | None = None) -> SavedClassifier | None:
-    """By default the one in use."""
+    """Read a trial's classifier; by default the one in use."""
     saved = read_classifiers(store)
     chosen = trial_in_use(saved) if trial is None else trial
     return None if chosen is None else saved.get(chosen)
@@ -74,7 +72,8 @@ def write_classifier(store: FarmStore, classifier: Classifier, weights: bytes, e
         next_trial = 1 + max(read_classifiers(store), default=0)
         trial = trial_with(store, classifier.settings) or next_trial
         write_checked(path, weights)
-        write_checked(_record(store, CLASSIFIER if trial == 1 else f"{CLASSIFIER}-{trial}"), text)
+        name = CLASSIFIER if trial == 1 else f"{CLASSIFIER}-{trial}"
+        write_checked(path.with_name(f"{name}.json"), text)
         records = (read_checked(each) or b"" for each in _trial_records(store).values())
         used = {_weights(store, record) for record in records}
         for unused in set(path.parent.glob("*.safetensors")) - used:
@@ -87,16 +86,12 @@ def probability_tables(store: FarmStore, trial: int, key: str) -> DailyTables:
 
 
 def _trial_records(store: FarmStore) -> dict[int, Path]:
-    """The first trial's name has no number."""
+    """Find each trial's file. The first trial's name has no number."""
     found = {}
     for path in (store.folder / "research").glob(f"{CLASSIFIER}*.json"):
         if named := re.fullmatch(rf"{CLASSIFIER}(?:-(\d+))?", path.stem):
             found[int(named[1] or 1)] = path
     return dict(sorted(found.items()))
-
-
-def _record(store: FarmStore, topic: str) -> Path:
-    return store.folder / "research" / f"{topic}.json"
 
 
 def _weights(store: FarmStore, record: bytes) -> Path:

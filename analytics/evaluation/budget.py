@@ -24,8 +24,8 @@ DECIMALS = 4
 MOST_IN_ALARM = 0.1  # of healthy days. One endless alarm would be within any budget
 
 
-class Trial(NamedTuple):
-    """One component at one multiple. Arrays are by turbine."""
+class AtMultiple(NamedTuple):
+    """One component's alerts at one multiple of its defaults. Arrays are by turbine."""
 
     false: np.ndarray
     open_until: np.ndarray  # by problem too: an open alert's last day in alarm as a number, or 0
@@ -38,11 +38,15 @@ class Step(NamedTuple):
 
 @dataclass(frozen=True)
 class ComponentSearch:
-    """`assessment` has one component, no saved threshold, and the least sizes and durations."""
+    """Counts one component's alerts at multiples of its default thresholds.
+
+    `assessment` has only that component, with its minimum sizes and durations but no saved
+    threshold.
+    """
 
     assessment: Assessment
     verdicts: Verdicts
-    _trials: dict[float, Trial] = field(default_factory=dict, init=False, repr=False)
+    _tried: dict[float, AtMultiple] = field(default_factory=dict, init=False, repr=False)
 
     def thresholds(self, multiples: np.ndarray | float) -> dict[str, pd.Series]:
         bank = self.assessment.bank
@@ -53,8 +57,10 @@ class ComponentSearch:
 
     @cached_property
     def _scales(self) -> dict[str, pd.Series]:
-        """What is multiplied: the default or, if that is not above 0, its distance from the usual
-        score."""
+        """By target, what is multiplied: the default threshold.
+
+        If that is not above 0, it is the default's distance from the usual score.
+        """
         scales = {}
         for key in self.assessment.signals:
             indicator = self.assessment.bank[key]
@@ -73,41 +79,51 @@ class ComponentSearch:
         }
         return replace(self.assessment, bank=replace(bank, indicators=indicators))
 
-    def trial(self, multiple: float) -> Trial:
-        if multiple not in self._trials:
+    def tried(self, multiple: float) -> AtMultiple:
+        if multiple not in self._tried:
             counts = count_alerts(self._at(multiple), self.verdicts).values()
-            figures = [(n.false, n.open_until.toordinal() if n.open_until else 0) for n in counts]
-            false, until = np.reshape(figures, (-1, len(self.assessment.farm.turbines), 2)).T
-            self._trials[multiple] = Trial(false.sum(axis=1), until)
-        return self._trials[multiple]
+            by_problem = -1, len(self.assessment.farm.turbines)
+            false = np.reshape([count.false for count in counts], by_problem).T
+            days = [count.open_until.toordinal() if count.open_until else 0 for count in counts]
+            until = np.reshape(days, by_problem).T
+            self._tried[multiple] = AtMultiple(false.sum(axis=1), until)
+        return self._tried[multiple]
 
     @cached_property
     def steps_up(self) -> list[Step]:
-        """From the default upwards. A turbine with an open alert rises only where that removes a
-        false one, and stops short of the step that would take the alert out of alarm."""
-        default = self.trial(1.0)
+        """List the steps from the default upwards.
+
+        A turbine with an open alert rises only where that removes a false one. It stops before the
+        step that would take the alert out of alarm.
+        """
+        default = self.tried(1.0)
         multiples, false = np.ones(len(default.false)), default.false
-        rising, has_open, steps = np.ones(len(false), bool), default.open_until.any(axis=1), []
+        rising = np.ones(len(false), bool)
+        has_open = default.open_until.any(axis=1)
+        steps = []
         for multiple in HIGHER:
-            trial = self.trial(multiple)
-            rising &= (trial.open_until >= default.open_until).all(axis=1)
-            moves = rising & (~has_open | (trial.false < false))
+            tried = self.tried(multiple)
+            rising &= (tried.open_until >= default.open_until).all(axis=1)
+            moves = rising & (~has_open | (tried.false < false))
             multiples = np.where(moves, multiple, multiples)
-            false = np.where(moves, trial.false, false)
+            false = np.where(moves, tried.false, false)
             steps.append(Step(multiples, int(false.sum())))
             if not false[rising].any():
                 break
         return steps
 
     def cost_of_lowering(self, multiple: float) -> int:
-        """False alerts, and the alerts that it would open today."""
-        trial = self.trial(multiple)
-        opened = (trial.open_until > 0) & (self.trial(1.0).open_until == 0)
-        return int(trial.false.sum() + opened.sum())
+        """Count the false alerts at this multiple, and the alerts that it would open today."""
+        tried = self.tried(multiple)
+        opened = (tried.open_until > 0) & (self.tried(1.0).open_until == 0)
+        return int(tried.false.sum() + opened.sum())
 
     def may_go_down(self, multiple: float) -> bool:
-        """Not a fixed rule such as a limit, which has no noise in training; nor into alarm on a
-        tenth of the healthy days."""
+        """Whether the thresholds may be lowered to this multiple.
+
+        A fixed rule, such as a limit, may not: it has no noise in training. Nor may a component
+        that would then be in alarm on over a tenth of its healthy days.
+        """
         lowered = self._at(multiple)
         if any(lowered.bank[key].pm.isna().all() for key in lowered.signals):
             return False
@@ -125,9 +141,11 @@ class ComponentSearch:
 
 
 def meet_budget(searches: Mapping[str, ComponentSearch], allowed: float) -> dict[str, np.ndarray]:
-    """By component, each turbine's multiple. If `allowed` false alerts are out of reach, the
-    nearest that ends no open alert."""
-    if sum(each.trial(1.0).false.sum() for each in searches.values()) > allowed:
+    """Choose each turbine's multiple, by component, for at most `allowed` false alerts.
+
+    If that is out of reach, the result is the nearest that ends no open alert.
+    """
+    if sum(each.tried(1.0).false.sum() for each in searches.values()) > allowed:
         return _raised({name: each.steps_up for name, each in searches.items()}, allowed)
     chosen, lowering = dict.fromkeys(searches, 1.0), list(searches)
     for multiple in LOWER:
@@ -143,18 +161,27 @@ def meet_budget(searches: Mapping[str, ComponentSearch], allowed: float) -> dict
 
 
 def _raised(steps: Mapping[str, list[Step]], allowed: float) -> dict[str, np.ndarray]:
-    """The order of the rises is the same for any budget, so a smaller one lowers no threshold."""
-    at = dict.fromkeys(steps, 0)
-    while (over := sum(steps[name][now].false for name, now in at.items()) - allowed) > 0:
-        gains = {
-            (name, to): (steps[name][now].false - step.false) / np.log(HIGHER[to] / HIGHER[now])
-            for name, now in at.items()
-            for to, step in enumerate(steps[name])
-            if to > now and step.false < steps[name][now].false
-        }
+    """Raise one component after another until the false alerts are within the budget.
+
+    The order of the rises is the same for any budget, so a smaller one lowers no threshold.
+    """
+    position = dict.fromkeys(steps, 0)
+
+    def false_now(name: str) -> int:
+        return steps[name][position[name]].false
+
+    while (over := sum(map(false_now, steps)) - allowed) > 0:
+        gains = {}  # false alerts removed, for the size of the rise
+        for name, now in position.items():
+            for higher in range(now + 1, len(steps[name])):
+                removed = false_now(name) - steps[name][higher].false
+                if removed > 0:
+                    gains[name, higher] = removed / np.log(HIGHER[higher] / HIGHER[now])
         if not gains:
             break
-        name, to = max(gains, key=gains.__getitem__)
-        enough = steps[name][at[name]].false - over
-        at[name] = next((n for n in range(at[name], to) if steps[name][n].false <= enough), to)
-    return {name: steps[name][now].multiples for name, now in at.items()}
+        name, best = max(gains, key=gains.__getitem__)
+        # Stop on the way if the budget is met earlier.
+        enough = false_now(name) - over
+        on_the_way = range(position[name], best)
+        position[name] = next((n for n in on_the_way if steps[name][n].false <= enough), best)
+    return {name: steps[name][now].multiples for name, now in position.items()}

@@ -17,7 +17,7 @@ EARLY_SHARE = 0.25  # of an event, in which an alarm has its full weight
 
 @dataclass(frozen=True)
 class EventScore:
-    """Of one data set. A part that does not apply to its label is NaN."""
+    """The score of one data set. A part that does not apply to its label is NaN."""
 
     is_anomaly: bool
     criticality: int  # the highest, up to the event's end
@@ -32,7 +32,7 @@ class EventScore:
 
 @dataclass(frozen=True)
 class CareScore:
-    """Each from 0 to 1; NaN without an event of the label that it needs."""
+    """The score and its parts, each from 0 to 1. A part is NaN without events of its label."""
 
     care: float
     coverage: float
@@ -53,7 +53,8 @@ def score_event(
         is_anomaly: Whether the event leads to a fault.
     """
     steps = np.where(alarm, 1, -1) * normal
-    walk = np.r_[0, steps[: np.flatnonzero(during)[-1] + 1].cumsum()]
+    event_end = np.flatnonzero(during)[-1] + 1
+    walk = np.r_[0, steps[:event_end].cumsum()]
     criticality = int((walk - np.minimum.accumulate(walk)).max())  # the count never falls below 0
     if not is_anomaly:
         accuracy = 1 - float(alarm[normal].mean()) if normal.any() else np.nan
@@ -78,7 +79,10 @@ def care_score(events: Sequence[EventScore]) -> CareScore:
     reliability = _f_score(np.array([event.is_anomaly for event in events]), detected)
     care = (coverage + earliness + reliability + 2 * accuracy) / 5
     if not np.isnan(care):
-        care = 0.0 if not detected.any() else accuracy if accuracy <= 0.5 else care
+        if not detected.any():
+            care = 0.0
+        elif accuracy <= 0.5:
+            care = accuracy
     return CareScore(care, coverage, accuracy, reliability, earliness)
 
 

@@ -86,7 +86,10 @@ def _if_in_data(farm: Farm, period: Period | None) -> Period | None:
 
 
 def stored_case(farm: Farm, training: Period, event: Event, studies: Mapping[int, Study]) -> Case:
-    """With the study of whichever entry has one, so that an earlier entry hides no notes."""
+    """Make the event's case, with the study of whichever of its entries has one.
+
+    So logging an earlier entry of the same failure hides no notes.
+    """
     ids = [each.id for each in repeated_failure(farm, event) if each.id in studies]
     first, *others = ids or [event.id]
     notes = tuple(filter(None, (studies[each or 0].notes for each in others)))
@@ -96,18 +99,23 @@ def stored_case(farm: Farm, training: Period, event: Event, studies: Mapping[int
 
 def repeated_failure(farm: Farm, event: Event) -> tuple[Event, ...]:
     """The entries that `Farm.failures` merges with this one, in order of time."""
-    firsts, groups = {id(each) for each in farm.failures}, list[list[Event]]()
+    firsts = {id(each) for each in farm.failures}
+    groups: list[list[Event]] = []
     for each in sorted(farm.events, key=lambda each: each.start):
         same_place = (each.turbine, each.component) == (event.turbine, event.component)
         if same_place and each.kind is EventKind.FAILURE:
-            groups += [[]] * (id(each) in firsts)
+            if id(each) in firsts:
+                groups.append([])
             groups[-1].append(each)
     return tuple(next((group for group in groups if event in group), [event]))
 
 
 def _healthy(farm: Farm, training: Period, event: Event, faulty: Period) -> Period:
-    """The year before the fault, without the training period if enough is left; failing that,
-    the year after it."""
+    """Choose the default healthy period.
+
+    It is the year before the fault, without the training period if enough is left. Failing that, it
+    is the year after the fault.
+    """
     before = Period.ending(faulty.first - timedelta(days=1), LONGEST_HEALTHY)
     unseen = Period(training.last + timedelta(days=1), date.max)
     after = Period.ending(faulty.last + timedelta(SETTLING + LONGEST_HEALTHY), LONGEST_HEALTHY)
@@ -136,7 +144,10 @@ def healthy_days(farm: Farm, case: Case) -> pd.DatetimeIndex:
 def indicator_results(
     assessment: Assessment, case: Case, signals: Sequence[str] | None = None, members: bool = True
 ) -> list[IndicatorResult]:
-    """For the component's targets, or those among `signals`; none if the turbine has no data."""
+    """Say how each indicator of the component's targets saw a case.
+
+    `signals` narrows the targets. The list is empty if the turbine has no data.
+    """
     farm, bank, event = assessment.farm, assessment.bank, case.event
     if event.turbine not in farm.turbine_names:
         return []
@@ -165,17 +176,21 @@ def indicator_results(
 
 
 def case_outcome(assessment: Assessment, case: Case, others: Sequence[Assessment] = ()) -> Outcome:
-    """A marked period is seen by any alarm within it, and is never part of the totals."""
+    """Say whether a case was seen coming.
+
+    A marked period is seen by any alarm within it, and is never part of the totals.
+    """
     if not _is_period(case.event):
         return outcome(assessment, case.event, others=others)
-    # Today's repair comes before today's data.
+    # A period may end after the data does, as when today's repair is logged before today's import.
     calendar, span = assessment.farm.calendar, assessment.farm.span
     finish = case.event.finish
     outlasts_data = case.event.start < calendar.stop(span) <= finish
     ended = replace(case.event, start=calendar.midnight(span.last) if outlasts_data else finish)
     seen = outcome(assessment, ended, case.faulty, others)
     lead = seen.lead_days
-    lead = None if lead is None else lead + (case.end - calendar.day(ended.start)).days
+    if lead is not None:
+        lead += (case.end - calendar.day(ended.start)).days
     return replace(seen, failure=replace(ended, start=finish), lead_days=lead, counts=False)
 
 

@@ -29,6 +29,7 @@ MULTIPLES = (0.5, 1, 2, 4)  # of a size of medium severity, when fully grown
 SPEEDS = {"fast": 30, "slow": 90}  # days to grow
 KEPT_RESIDUALS = 400  # series held in memory between runs
 ENOUGH = 0.75  # the share of trials that must be caught
+LAST_DAYS = 10  # of a fault, when it is largest
 AT_ONCE = 0.1  # the share of the turbines that may have the same fault at one time
 
 
@@ -89,7 +90,7 @@ class Sensitivity(Frozen):
     def smallest(
         self, kind: FaultType | str, speed: str, thresholds: Mapping[str, pd.Series]
     ) -> float | None:
-        """The least size of which three trials in four are caught, as is every larger size.
+        """The smallest size of which three trials in four are caught, as is every larger size.
 
         Infinite if no size is caught, and None without trials that count. `thresholds` are by
         target, then turbine. The trials of their turbines count, unless they are in alarm without
@@ -131,16 +132,14 @@ def inject(
     """
     power = farm.main(Role.POWER)
     moved = [*map(temperature_target, farm.monitored)] if targets is None else targets
+    power_column = [power.name] if power else []
 
     def read(turbine: str, columns: Sequence[str], period: Period) -> pd.DataFrame:
-        rows = farm.reader(
-            turbine, list(dict.fromkeys([*columns, *([power.name] if power else [])])), period
-        )
+        rows = farm.reader(turbine, list(dict.fromkeys([*columns, *power_column])), period)
         load = np.ones(len(rows))
         if power and (rated := rated_kw.get(turbine)):
-            load = (
-                (power.in_standard_unit(rows[power.name]) / rated).clip(0, 1).fillna(0).to_numpy()
-            )
+            kw = power.in_standard_unit(rows[power.name])
+            load = (kw / rated).clip(0, 1).fillna(0).to_numpy()
         for fault in (each for each in faults if each.turbine == turbine):
             start, stop = farm.calendar.start(fault.period), farm.calendar.stop(fault.period)
             growth = (rows.index - start) / (stop - start)
@@ -172,18 +171,22 @@ def plan(assessment: Assessment, targets: Sequence[Target], days: int) -> list[l
         keys = [target.key for target in targets if target.component == component]
         for turbine, periods in _healthy_periods(assessment, keys, slots).items():
             free[turbine, component] = periods
-    at_once, rounds = math.ceil(AT_ONCE * len(farm.turbines)), defaultdict(list)
-    taken = Counter[tuple[int, Period, str, str]]()
+    at_once = math.ceil(AT_ONCE * len(farm.turbines))
+    rounds = defaultdict(list)
+    busy_turbines: set[tuple[int, Period, str]] = set()
+    component_faults = Counter[tuple[int, Period, str]]()
     # Pairs with little choice go first. Each takes the first round and period that has room.
-    for turbine, component in sorted(filter(free.get, free), key=lambda pair: len(free[pair])):
+    possible = [pair for pair, periods in free.items() if periods]
+    for turbine, component in sorted(possible, key=lambda pair: len(free[pair])):
         number, period = next(
             (number, period)
             for number in count()
             for period in free[turbine, component]
-            if not taken[number, period, turbine, ""]
-            and taken[number, period, "", component] < at_once
+            if (number, period, turbine) not in busy_turbines
+            and component_faults[number, period, component] < at_once
         )
-        taken.update([(number, period, turbine, ""), (number, period, "", component)])
+        busy_turbines.add((number, period, turbine))
+        component_faults[number, period, component] += 1
         rounds[number].append(InjectedFault(turbine, component, period))
     return list(rounds.values())
 
@@ -208,13 +211,13 @@ def _healthy_periods(
         found[turbine] = [
             slot
             for slot, within in inside.items()
-            if not troubled[within].any() and seen[within][-10:].sum() >= 5
+            if not troubled[within].any() and seen[within][-LAST_DAYS:].sum() >= LAST_DAYS / 2
         ]
     return found
 
 
 def minima_key(assessment: Assessment) -> str:
-    """Names the least sizes and durations in force, which a trial's peaks depend on."""
+    """Names the minimum sizes and durations in force, which a trial's peaks depend on."""
     minima = [
         (signal, turbine, change.least_size, change.least_days)
         for signal in assessment.signals
@@ -249,7 +252,8 @@ def measure_sensitivity(
             f"period ({model.period}). Import more data, or fit on a period that ends earlier."
         )
     samples = lru_cache(KEPT_RESIDUALS // len(farm.turbines))(residuals.samples)
-    trials, stored = [], Residuals(samples, cache(residuals.days))
+    stored = Residuals(samples, cache(residuals.days))
+    trials = []
     for done, (problem, quantity, speed, faults, size) in enumerate(runs):
         progress(done / len(runs), f"Injecting {speed} faults of {quantity.amount(size)}")
         targets = alike[problem, quantity]
@@ -281,6 +285,7 @@ def _detect_again(
     faults: Sequence[InjectedFault],
     stored: Residuals,
 ) -> IndicatorBank:
+    """Run the detector on the faulty farm, reusing the `stored` residuals that no fault changes."""
     days = Period(min(fault.period.first for fault in faults), farm.span.last)
     changed = {fault.turbine for fault in faults}
     tables = {turbine: detector.residuals(model, farm, turbine, days) for turbine in changed}
@@ -301,7 +306,10 @@ def _detect_again(
 
 
 def _peaks(assessment: Assessment, signals: list[str], fault: InjectedFault) -> dict[str, float]:
-    """Of the signals that reach their least size for long enough."""
+    """By signal, the highest threshold at which the fault's days would raise an alarm.
+
+    A signal that does not reach its minimum size for long enough is left out.
+    """
     peaks, turbine = {}, fault.turbine
     for signal in signals:
         _, size, days = assessment.settings(signal)[turbine]

@@ -12,7 +12,7 @@ def topic(event_id: int) -> str:
 
 
 def read_studies(store: FarmStore) -> dict[int, Study]:
-    """By event id."""
+    """Read the studies, by their events' ids."""
     rows = store.rows("SELECT studies.* FROM studies JOIN events ON id = event WHERE farm = ?")
     return {
         row["event"]: Study(

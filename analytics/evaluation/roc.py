@@ -41,7 +41,10 @@ class Roc:
 
 
 def roc(healthy: pd.Series, faulty: pd.Series) -> Roc | None:
-    """From the scores of H0, and those of every day of H1. None if either has too few."""
+    """Work out the curves from the scores of H0, and those of every day of H1.
+
+    None if either period has too few scores.
+    """
     h0, h1 = healthy.dropna().to_numpy(), faulty.dropna().to_numpy()
     if min(len(h0), len(h1)) < FEWEST_DAYS:
         return None

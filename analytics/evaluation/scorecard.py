@@ -3,6 +3,7 @@
 from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, replace
 from datetime import date, timedelta
+from operator import itemgetter
 
 import numpy as np
 import pandas as pd
@@ -37,7 +38,7 @@ class Outcome:
 
 @dataclass(frozen=True)
 class Scorecard:
-    """Totals leave out the training period."""
+    """A model's warnings and false alerts. Totals leave out the training period."""
 
     outcomes: tuple[Outcome, ...]
     false_alerts: dict[str, int]  # by component
@@ -58,17 +59,10 @@ class Scorecard:
 
     def table(self) -> pd.DataFrame:
         """A row for each logged failure. Those with `counts` make the totals."""
-        rows = [
-            (
-                o.failure.turbine,
-                o.failure.component,
-                o.failure.start,
-                o.lead_days,
-                o.counts,
-                o.blind,
-            )
-            for o in self.outcomes
-        ]
+        rows = []
+        for each in self.outcomes:
+            failure = each.failure.turbine, each.failure.component, each.failure.start
+            rows.append((*failure, each.lead_days, each.counts, each.blind))
         columns = ["turbine", "component", "time", "lead_days", "counts", "limit"]
         return pd.DataFrame(rows, columns=columns).astype({"lead_days": "Int64"})
 
@@ -86,7 +80,7 @@ class Scorecard:
 
     @property
     def false_alert_rate(self) -> float | None:
-        """Per turbine-year."""
+        """False alerts per turbine-year."""
         return sum(self.false_alerts.values()) / self.turbine_years if self.turbine_years else None
 
 
@@ -98,7 +92,7 @@ def scorecard(
     watch_list: WatchList = lambda day: (),
     verdicts: Verdicts | None = None,
 ) -> Scorecard:
-    """For the whole farm, or one of its components. `others` are the models of other families."""
+    """Score the whole farm, or one component. `others` are the models of other families."""
     farm, models = assessment.farm, [assessment, *others]
     outcomes = tuple(
         outcome(assessment, f, others=others) for f in failures_of(assessment, component)
@@ -114,29 +108,34 @@ def scorecard(
     scored = [each for each in outcomes if each.counts]
     priced = [(cost_of(each.failure.component, costs), each.lead_days) for each in scored]
     in_vain = sum(n * cost_of(name, costs).inspection for name, n in counts.items())
-    tuned = any(
-        change.tuned_until >= model.farm.calendar.day(each.failure.start)
-        for each in scored
-        for model in models
-        for signal in model.case_keys(each.failure.component)
-        if (change := model.saved(signal).get(each.failure.turbine))
-    )
     listed = [was_listed(farm, each.failure, watch_list) for each in scored]
     return Scorecard(
-        outcomes,
-        counts,
-        turbine_years(_first_family(models, component), component),
-        tuned,
-        by_turbine,
-        sum(found for found, _ in listed),
-        sum(chance for _, chance in listed),
-        undecided,
-        sum(cost.avoided(lead) for cost, lead in priced) - in_vain,
+        outcomes=outcomes,
+        false_alerts=counts,
+        turbine_years=turbine_years(_first_family(models, component), component),
+        tuned_on_failures=any(
+            _tuned_on(model, each.failure) for each in scored for model in models
+        ),
+        false_alerts_by_turbine=by_turbine,
+        on_watch_list=sum(found for found, _ in listed),
+        on_watch_list_by_chance=sum(chance for _, chance in listed),
+        undecided_alerts=undecided,
+        cost_avoided=sum(cost.avoided(lead) for cost, lead in priced) - in_vain,
     )
+
+
+def _tuned_on(model: Assessment, failure: Event) -> bool:
+    """Whether a threshold that watches the failure was saved by someone who could see it."""
+    day = model.farm.calendar.day(failure.start)
+    saved = (model.saved(key).get(failure.turbine) for key in model.case_keys(failure.component))
+    return any(change.tuned_until >= day for change in saved if change)
 
 
 def _first_family(models: Sequence[Assessment], component: str) -> Assessment:
-    """So that the same models give the same rate, whichever of them a page shows."""
+    """Choose the model whose evaluated days give the turbine-years.
+
+    It is that of the first family, so that the rate is the same whichever model a page shows.
+    """
     watching = [model for model in models if model.target_keys(component)]
     order = families().index
     return min(watching, key=lambda model: order(problem_type(model.targets[0].problem).family))
@@ -178,9 +177,10 @@ def outcome(
     window: Period | None = None,
     others: Sequence[Assessment] = (),
 ) -> Outcome:
-    """An alarm of any problem in `window` is a warning; by default, 2 to 60 days ahead.
+    """Say whether a failure was seen coming.
 
-    `others` are the models of other families.
+    An alarm of any problem in `window` is a warning; by default, 2 to 60 days ahead. `others` are
+    the models of other families.
     """
     farm, training = assessment.farm, assessment.bank.training
     in_training = bool(farm.calendar.holds(training, failure.start))
@@ -190,8 +190,8 @@ def outcome(
         return replace(no_data, blind="its turbine has no data")
     if not farm.span.first < farm.calendar.day(failure.start) <= farm.span.last:
         return replace(no_data, blind="the data does not lead up to it")
-    first, *_ = related = incident(farm, failure)
-    part_of = None if first == failure else first
+    related = incident(farm, failure)
+    part_of = None if related[0] == failure else related[0]
     counts = not in_training and part_of is None
     parts = dict.fromkeys(each.component for each in related)
     watching = [
@@ -200,10 +200,7 @@ def outcome(
         for key in dict.fromkeys(key for part in parts for key in model.case_keys(part))
     ]
     if not watching or window is None:
-        heat = all(target.is_temperature for target in assessment.targets)
-        unwatched = "no temperature watches it" if heat else "this model does not watch it"
-        unwatched = "no active model watches it" if others else unwatched
-        why = "it came straight after other work" if watching else unwatched
+        why = "it came straight after other work" if watching else _unwatched(assessment, others)
         return Outcome(failure, None, 0.0, in_training, why, counts, part_of=part_of)
     days = farm.span.days
     # A model's alarms in its own training period warn only of a failure that lies there too.
@@ -215,24 +212,34 @@ def outcome(
     within = window.covers(days)
     leads = [_lead(days, alarm & within, farm.day_of(failure)) for alarm in alarms]
     warned = [
-        (lead, m.target(key))
-        for lead, (m, key) in zip(leads, watching, strict=True)
+        (lead, model.target(key))
+        for lead, (model, key) in zip(leads, watching, strict=True)
         if lead is not None
     ]
-    warned.sort(key=lambda each: -each[0])
-    alarm, column = np.any(alarms, axis=0), farm.turbine_names.index(failure.turbine)
+    column = farm.turbine_names.index(failure.turbine)
     scores = (model.bank[key].score.to_numpy()[within, column] for model, key in watching)
-    seen = any(not np.isnan(each).all() for each in scores)
+    evaluated = any(not np.isnan(each).all() for each in scores)
+    any_alarm, own_days = np.any(alarms, axis=0), counted[assessment]
+    earliest_first = sorted(warned, key=itemgetter(0), reverse=True)
     return Outcome(
         failure,
-        warned[0][0] if warned else None,
-        _chance(alarm[counted[assessment]], int(within[counted[assessment]].sum())),
-        in_training,
-        "" if seen else "no day before it could be evaluated",
-        counts,
-        tuple(target for _, target in warned),
-        part_of,
+        lead_days=max((lead for lead, _ in warned), default=None),
+        chance=_chance(any_alarm[own_days], int(within[own_days].sum())),
+        in_training=in_training,
+        blind="" if evaluated else "no day before it could be evaluated",
+        counts=counts,
+        warned_by=tuple(target for _, target in earliest_first),
+        part_of=part_of,
     )
+
+
+def _unwatched(assessment: Assessment, others: Sequence[Assessment]) -> str:
+    """Say in words that no target watches a failure."""
+    if others:
+        return "no active model watches it"
+    if all(target.is_temperature for target in assessment.targets):
+        return "no temperature watches it"
+    return "this model does not watch it"
 
 
 def lead_days(alarm: pd.Series, window: Period | None, day: date) -> int | None:

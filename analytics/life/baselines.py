@@ -34,12 +34,14 @@ def by_age(runs: Sequence[Run], ages: np.ndarray) -> np.ndarray:
     rate from the longest life seen on.
     """
     failed_at, surviving = survival(runs)
-    now = np.r_[1.0, surviving][np.searchsorted(failed_at, ages, side="right")]
-    halved = np.searchsorted(-surviving, -now / 2 * (1 + 1e-9))
-    seen = (halved < len(failed_at)) & (now > 0)
+    alive = np.r_[1.0, surviving][np.searchsorted(failed_at, ages, side="right")]  # at each age
+    # The first failure that halves that share. The signs are turned, since `surviving` falls.
+    halved = np.searchsorted(-surviving, -alive / 2 * (1 + 1e-9))
+    seen = (halved < len(failed_at)) & (alive > 0)
+    median_seen = failed_at[np.minimum(halved, len(failed_at) - 1)]
 
     mean_life = sum(run.days for run in runs) / sum(run.failed for run in runs)
-    remaining = np.divide(surviving[-1], now, out=np.ones_like(now), where=now > 0)
+    remaining = np.divide(surviving[-1], alive, out=np.ones_like(alive), where=alive > 0)
     beyond = np.maximum(ages, max(run.days for run in runs))
     beyond += mean_life * np.log(np.maximum(2 * remaining, 1))
-    return np.where(seen, failed_at[np.minimum(halved, len(failed_at) - 1)], beyond) - ages
+    return np.where(seen, median_seen, beyond) - ages

@@ -5,6 +5,7 @@ A fold is a pure function of the windows and the settings. torch is imported whe
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import partial
@@ -86,7 +87,7 @@ def require_failures(farm: str, runs: Sequence[Run]) -> None:
 
 
 def plan_splits(windows: Windows, settings: LifeSettings) -> list[Split]:
-    """One for each fold and, unless as published, the final one."""
+    """Split the runs for each fold and, unless as published, for the final network."""
     failures = windows.failures
     censored = [n for n in sorted(set(windows.table["run"])) if n not in failures]
     count = len(failures) if len(failures) <= MOST_SINGLE_FOLDS else GROUPED_FOLDS
@@ -95,18 +96,22 @@ def plan_splits(windows: Windows, settings: LifeSettings) -> list[Split]:
     if settings.as_published:
         return [Split(tuple(n for n in failures if n not in out), (), out) for out in groups]
     splits = []
-    for fold, out in enumerate([*groups, ()]):
+    for fold, held_out in enumerate([*groups, ()]):
         rng = np.random.default_rng([settings.seed, fold])
-        rest = [rng.permutation([n for n in kind if n not in out]) for kind in (failures, censored)]
-        validating = sorted(int(n) for kind in rest for n in kind[1::VALIDATING_EVERY])
-        training = sorted({int(n) for kind in rest for n in kind} - set(validating))
-        splits.append(Split(tuple(training), tuple(validating), out))
+        rest, validating = [], []
+        for kind in (failures, censored):
+            shuffled = rng.permutation([n for n in kind if n not in held_out]).tolist()
+            rest += shuffled
+            validating += shuffled[1::VALIDATING_EVERY]
+        training = set(rest) - set(validating)
+        splits.append(Split(tuple(sorted(training)), tuple(sorted(validating)), held_out))
     return splits
 
 
 def run_fold(
     windows: Windows, settings: LifeSettings, split: Split, on_epoch: OnEpoch | None = None
 ) -> Fold:
+    """Train a network on one split, and forecast its held-out runs beside the baselines."""
     from analytics.learning.training import train
     from analytics.learning.weights import to_bytes
     from analytics.life import networks
@@ -154,9 +159,7 @@ def run_fold(
         **_with_interval(NETWORK, days, past, checked["truth"].to_numpy(), settings),
         **_baselines(windows, settings, split),
     )
-    late = held_out[held_out["scored"]]
-    late = late[late["left"] <= late.groupby("run")["left"].transform("min") + EXPLAINED_DAYS]
-    explained = forecaster.examples(_thinned(late, EXPLAINED))
+    explained = forecaster.examples(_thinned(_before_failure(held_out), EXPLAINED))
     found["attention"] = tuple(networks.attention(network, explained))
     found["influence"] = tuple(networks.influence(network, explained))
     return Fold(fitted.model_copy(update=found), to_bytes(network), forecasts)
@@ -201,6 +204,7 @@ def _with_interval(
 
 
 def _trainable(windows: Windows, runs: Sequence[int], settings: LifeSettings) -> pd.DataFrame:
+    """The windows of these runs that a network may learn from."""
     table = windows.of(runs).dropna(subset="truth")
     if settings.as_published:
         return table[table["scored"]]
@@ -211,20 +215,34 @@ def _trainable(windows: Windows, runs: Sequence[int], settings: LifeSettings) ->
     return table[settled] if settled.mean() >= 0.5 else table
 
 
+def _before_failure(table: pd.DataFrame) -> pd.DataFrame:
+    """The scored windows of each run's last `EXPLAINED_DAYS`."""
+    scored = table[table["scored"]]
+    nearest = scored.groupby("run")["left"].transform("min")
+    return scored[scored["left"] <= nearest + EXPLAINED_DAYS]
+
+
 def _thinned(table: pd.DataFrame, most: int) -> pd.DataFrame:
-    return table.iloc[:: -(-len(table) // most)]
+    return table.iloc[:: math.ceil(len(table) / most)]
 
 
 def _published_choice(forecaster: Forecaster, held_out: pd.DataFrame, network: nn.Module) -> float:
-    """Section 3.6: the epoch nearest to the held-out failure itself, an early one if any is."""
+    """Score an epoch as section 3.6 does: by its error on the held-out failure.
+
+    A forecast that is late gets a penalty.
+    """
     last = held_out[held_out["scored"]].groupby("run").tail(1)
     miss = float(np.mean(forecaster.days(network, last) - last["truth"]))
-    return (abs(miss) + LATE_PENALTY * (miss > 0)) / forecaster.fitted.spread
+    penalty = LATE_PENALTY if miss > 0 else 0
+    return (abs(miss) + penalty) / forecaster.fitted.spread
 
 
 def _baselines(windows: Windows, settings: LifeSettings, split: Split) -> dict[str, np.ndarray]:
-    """Both learn from every run that is not held out. Their intervals come from holding out each
-    of those in turn."""
+    """Forecast the held-out windows with each baseline.
+
+    Both learn from every run that is not held out. Their intervals come from holding out each of
+    those in turn.
+    """
 
     def forecast(name: str, table: pd.DataFrame, without: Sequence[int]) -> np.ndarray:
         if name == "constant":

@@ -24,12 +24,14 @@ def interval(
             radius[asked] = _radius(forecast[asked], past[alike], errors[alike])
         else:  # too few similar forecasts, so only the range of the true values is known
             scale = np.quantile(truth, np.linspace(0, 1, 200))
-            scale = scale if capped or scale[0] >= top else scale[scale < top]
+            if not capped and scale.min() < top:
+                scale = scale[scale < top]
             radius[asked] = np.quantile(np.abs(scale - forecast[asked, None]), COVERAGE, axis=1)
     return (forecast - radius).clip(0), (forecast + radius).clip(0, cap)
 
 
 def _radius(forecast: np.ndarray, past: np.ndarray, errors: np.ndarray) -> np.ndarray:
+    """Give each forecast's half-width, interpolated between a few levels of past forecasts."""
     levels, radii = np.unique(np.linspace(past.min(), past.max(), LEVELS)), []
     for level in levels:
         distance = np.abs(past - level)

@@ -106,7 +106,7 @@ class Dense(nn.Linear):
 
 
 def build(name: str, window: int, signals: int) -> nn.Sequential:
-    """One of `settings.NETWORKS`."""
+    """Build one of `settings.NETWORKS`."""
     layers: dict[str, nn.Module] = OrderedDict()
     if name in ("forenet-3d", "cnn-m"):
         layers["image"] = Image()
@@ -130,7 +130,10 @@ def build(name: str, window: int, signals: int) -> nn.Sequential:
 
 
 def loss(name: str, cap: float) -> Loss:
-    """A label at the cap means "this long or longer", so no output above it is an error."""
+    """Make the loss function.
+
+    A label at the cap means "this long or longer", so no output above it is an error.
+    """
 
     def capped(outputs: Tensor, targets: Tensor) -> Tensor:
         outputs = torch.where(targets >= cap - 1e-4, torch.minimum(outputs, targets), outputs)

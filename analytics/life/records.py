@@ -16,12 +16,7 @@ from pydantic import BaseModel
 
 from analytics.life.folds import Fitted, Fold
 from analytics.life.study import Record
-from analytics.store.checksums import (
-    read_checked,
-    read_json,
-    write_checked,
-    write_json,
-)
+from analytics.store.checksums import read_checked, read_json, write_checked, write_json
 from analytics.store.farms import Edit, FarmStore
 
 LIFE = "life"
@@ -63,20 +58,19 @@ class FoldFiles:
 
 
 def study_lock(store: FarmStore, name: str) -> BaseFileLock:
-    """Held while a study is trained or updated, so that two processes do not undo each other."""
+    """The lock to hold while a study is trained or updated, against a second process."""
     (store.folder / LIFE).mkdir(parents=True, exist_ok=True)
     return FileLock(store.folder / LIFE / f"{name}.lock")
 
 
 def read_records(store: FarmStore) -> list[Record]:
-    """The most recently trained last."""
+    """Read the studies' records, the most recently trained last."""
     records = (read_json(path, Record) for path in (store.folder / LIFE).glob("*.json"))
     return sorted(filter(None, records), key=lambda record: record.time)
 
 
 def write_record(store: FarmStore, record: Record, edit: Edit) -> None:
-    """Put the study in the place of the last of its name. A newly trained one frees the room of
-    the folds that no study uses."""
+    """Store a record in place of the one with its name, and remove folds that no study uses."""
     path = store.folder / LIFE / f"{record.name}.json"
     earlier = read_json(path, Record)
     with store.change(LIFE, edit):

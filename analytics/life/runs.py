@@ -25,7 +25,7 @@ class Ending(StrEnum):
 
 @dataclass(frozen=True)
 class Run:
-    """As in Shah et al. 2024, a failure of any component ends the turbine's run."""
+    """A turbine's time in service. As in Shah et al. 2024, a failure of any component ends it."""
 
     turbine: str
     start: Time
@@ -89,7 +89,7 @@ def _runs_of(farm: Farm, turbine: str, endings: list[Event]) -> Iterator[Run]:
 
 
 def _restart(farm: Farm, ending: Event) -> pd.Timestamp:
-    """A failure lasts until its last repeat is over."""
+    """When the next run starts: after the event and the last of its repeats."""
     place = ending.turbine, ending.component
     repeats = sorted(
         (e for e in farm.events if e.kind is ending.kind and (e.turbine, e.component) == place),

@@ -21,7 +21,7 @@ class Scaling(Frozen):
 
     @classmethod
     def fit(cls, rows: np.ndarray, method: str) -> Self:
-        """By "min-max", as in the paper, or "whitened".
+        """Fit by "min-max", as in the paper, or "whitened".
 
         Load and weather move all temperatures together, and by far more than a fault moves one.
         Whitening shrinks what signals share and stretches what they do not. Its symmetric form
@@ -54,7 +54,7 @@ class Scaling(Frozen):
         return scaled
 
     def _filled(self, rows: np.ndarray) -> np.ndarray:
-        """A missing sensor is imputed from the others, or the gap would look like a fault."""
+        """Impute each missing sensor from the others, since a gap would look like a fault."""
         centred, covariance = rows - np.array(self.mean), np.array(self.covariance)
         regularised = covariance + np.diag(RIDGE * covariance.diagonal() + 1e-12)
         missing = np.isnan(centred)

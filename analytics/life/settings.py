@@ -61,7 +61,7 @@ class LifeSettings(Chosen):
 
     @classmethod
     def of(cls, values: Mapping[str, object]) -> Self:
-        """From typed values, or from the text of a command line or a form."""
+        """Make settings from typed values, or from the text of a command line or a form."""
         given = {name: _parsed(name, value) for name, value in values.items()}
         if given.get("signals"):  # any signal may be named, and only temperatures have residuals
             given.setdefault("inputs", "signals")
@@ -85,13 +85,13 @@ class LifeSettings(Chosen):
 
     @property
     def name(self) -> str:
-        """Of the network and its variant."""
+        """The name of the network and its variant."""
         return "-".join([self.network, *self._variants]).replace(" ", "-")
 
     @property
     def title(self) -> str:
         words = ", ".join([NETWORKS[self.network], *self._variants])
-        return words + " (optimistic)" * self.as_published
+        return f"{words} (optimistic)" if self.as_published else words
 
     @property
     def schedule(self) -> Schedule:

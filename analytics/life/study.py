@@ -20,7 +20,7 @@ from analytics.life.settings import LifeSettings
 from analytics.life.windows import Windows
 
 FEWEST_FOR_VERDICT = 8
-LEAST_GAIN = 0.1
+MIN_GAIN = 0.1
 SIGNIFICANCE = 0.01  # strict, since a user may try many models and keep the best
 FEWEST_LATER = 3
 HEALTHY_DAYS = 60  # a turbine that then ran this long was healthy
@@ -36,7 +36,7 @@ class Verdict(StrEnum):
 
 @dataclass(frozen=True)
 class Score:
-    """Of one forecaster. Errors are in days, and each failure counts the same."""
+    """The scores of one forecaster. Errors are in days, and each failure counts the same."""
 
     failures: pd.DataFrame  # by run: `mae`, `dk` and `coverage`
     coverage: float  # of the held-out failures' windows, the share whose interval held the truth
@@ -55,7 +55,10 @@ class Score:
 
 
 def score(forecasts: pd.DataFrame, name: str, cap: float | None, calendar: Calendar) -> Score:
-    """D_k is forecast minus truth at the last window, one horizon before the failure."""
+    """Score the network or a baseline on the held-out failures.
+
+    D_k is forecast minus truth at the last window, one horizon before the failure.
+    """
     scored = forecasts[forecasts["scored"]]
     miss = scored[name] - scored["truth"]
     # The interval matters most in the last days, so those inside the horizon count too.
@@ -90,14 +93,14 @@ def gain(errors: pd.Series, baseline: pd.Series) -> float:
 
 
 def verdict_of(errors: pd.Series, baseline: pd.Series, later: list[int]) -> Verdict:
-    """Better means by a minimum margin, and significantly so (Wilcoxon signed-rank test).
+    """Say whether the errors are below the baseline's: by a margin, and by Wilcoxon's test.
 
     The detector behind the residuals, and a classifier that chose the signals, knew the failures of
     their training periods. So the margin must also hold on the `later` ones.
     """
     if len(errors) < FEWEST_FOR_VERDICT or len(later) < FEWEST_LATER:
         return Verdict.TOO_FEW
-    if min(gain(errors, baseline), gain(errors.loc[later], baseline.loc[later])) < LEAST_GAIN:
+    if min(gain(errors, baseline), gain(errors.loc[later], baseline.loc[later])) < MIN_GAIN:
         return Verdict.NOT_BETTER
     by_chance = scipy.stats.wilcoxon(errors - baseline, alternative="less").pvalue >= SIGNIFICANCE
     return Verdict.NOT_BETTER if by_chance else Verdict.BETTER
@@ -131,17 +134,18 @@ class Record(Frozen):
 
     @property
     def name(self) -> str:
-        """A farm keeps one study under each name."""
+        """The name under which the farm keeps this study."""
         return self.settings.name if self.trial == 1 else self.full_name
 
     @property
     def full_name(self) -> str:
-        """Unlike a first trial's `name`, it cannot also mean a network's latest study."""
+        """The name with its trial. Unlike `name`, it never means a network's latest study."""
         return f"{self.settings.name}-trial-{self.trial}"
 
     @property
     def title(self) -> str:
-        return self.settings.title + f", trial {self.trial}" * (self.trial > 1)
+        title = self.settings.title
+        return f"{title}, trial {self.trial}" if self.trial > 1 else title
 
 
 @dataclass(frozen=True, eq=False)
@@ -171,7 +175,7 @@ class LifeStudy:
 
     @property
     def baseline(self) -> str:
-        """The one that is better overall."""
+        """The name of the baseline that is better overall."""
         return min(BASELINES, key=lambda name: self.scores[name].mae)
 
     @cached_property
@@ -204,8 +208,10 @@ class LifeStudy:
 
 
 def in_use(studies: Sequence[LifeStudy]) -> LifeStudy | None:
-    """Of those that are better than their baseline, the one with the largest gain over it on
-    held-out failures. With equal gains, the first."""
+    """Choose the study with the largest gain over its baseline; with equal gains, the first.
+
+    Only studies with the verdict `BETTER` count.
+    """
     better = [study for study in studies if study.verdict is Verdict.BETTER]
     return max(better, key=lambda study: study.gain, default=None)
 
@@ -213,7 +219,7 @@ def in_use(studies: Sequence[LifeStudy]) -> LifeStudy | None:
 def forecast_now(
     study: LifeStudy, weights: bytes, recent: Windows, runs: Sequence[Run]
 ) -> dict[str, dict[str, Estimate]]:
-    """By the final network and the baselines, at the last window of each run in `recent`.
+    """Forecast the last window of each run in `recent`, by the final network and the baselines.
 
     The intervals come from the errors on all the held-out failures.
     """

@@ -16,7 +16,7 @@ from analytics.life.study import FEWEST_FOR_VERDICT, HEALTHY_DAYS, URGENT_DAYS, 
 
 LOOK_BACK = 90 * DAY
 FEWEST_DAYS = 7  # evaluated, on the line
-LEAST_SLOPE = 0.02  # °C a day
+MIN_SLOPE = 0.02  # °C a day
 MIN_T_STATISTIC = 3.0  # standard errors above zero
 SLOPE_UNCERTAINTY = 0.25  # of the slope: a fault may not grow in a straight line
 FURTHEST_DAYS = 365
@@ -59,12 +59,16 @@ def fit_trend_line(size: pd.Series, today: pd.Timestamp) -> TrendLine | None:
         return None
 
     def fitted(first: int) -> tuple[float, float, np.ndarray]:
+        """The level today, the slope and the errors of the line from the day `first` on."""
         x, y = days[first:] - days[first:].mean(), degrees[first:]
         slope = x @ y / (x @ x)
         return y.mean() - slope * days[first:].mean(), slope, y - y.mean() - slope * x
 
     def squares(first: int) -> float:
-        return float((fitted(first)[2] ** 2).sum() + (first and first * degrees[:first].var()))
+        """The sum of squared errors, if the line starts at the day `first`."""
+        _, _, errors = fitted(first)
+        flat_part = first * degrees[:first].var() if first else 0
+        return float((errors**2).sum() + flat_part)
 
     first = min(range(len(size) - FEWEST_DAYS, -1, -2), key=squares)
     level, slope, errors = fitted(first)
@@ -72,7 +76,7 @@ def fit_trend_line(size: pd.Series, today: pd.Timestamp) -> TrendLine | None:
     lag_1 = np.clip(errors[1:] @ errors[:-1] / (errors @ errors or 1), 0, 0.9)
     variance = errors @ errors / (len(errors) - 2) * (1 + lag_1) / (1 - lag_1)
     slope_error = float(np.sqrt(variance / (len(errors) * days[first:].var())))
-    if slope < max(LEAST_SLOPE, MIN_T_STATISTIC * slope_error):
+    if slope < max(MIN_SLOPE, MIN_T_STATISTIC * slope_error):
         return None
     return TrendLine(size.index[first], float(level), float(slope), slope_error)
 
@@ -85,7 +89,10 @@ def find_peak(
     today: pd.Timestamp,
     calendar: Calendar,
 ) -> Peak:
-    """From the samples of the last months. `offset` is the residual that counts as normal."""
+    """Find the usual weekly peak in the samples of the last months.
+
+    `offset` is the residual that counts as normal.
+    """
     recent = Period(labelled_day(today - LOOK_BACK), labelled_day(today))
     expected = expected.iloc[calendar.rows(recent, expected.index)].dropna() + offset
     weeks = expected.groupby((calendar.stop(recent) - expected.index).days // 7).max()
@@ -115,7 +122,9 @@ def days_to_limit(rise: TrendLine, peak: Peak, limit: float) -> tuple[float, flo
 
 @dataclass(frozen=True, eq=False)
 class Backtest:
-    """`weeks` has a row for each turbine and past week: `run`, `failed`, the days `left` in the
+    """What the trend forecast said in each past week, and how that turned out.
+
+    `weeks` has a row for each turbine and past week: `run`, `failed`, the days `left` in the
     run, and the trend's `days`, `low` and `high` then, NaN where it gave no date; and the `level`
     and `slope` of its largest rising residual.
 
@@ -177,15 +186,17 @@ class Backtest:
 
 
 def error(forecasts: pd.DataFrame) -> float:
+    """The mean absolute error of backtest forecasts, in days."""
     return float((forecasts["days"] - forecasts["left"]).abs().mean())
 
 
 def coverage(forecasts: pd.DataFrame) -> float:
+    """The share of backtest forecasts whose interval held the truth."""
     return float(forecasts["left"].between(forecasts["low"], forecasts["high"]).mean())
 
 
 def _corrected(said: pd.DataFrame, past: pd.DataFrame) -> pd.DataFrame:
-    """No later than each line reaches the residual that the `past` lines had at their failures."""
+    """Cap each forecast at the day when its line reaches the residual of `past` failures."""
     level, slope, left = (past[name].to_numpy() for name in ("level", "slope", "left"))
     at_failure = np.quantile(level + slope * left, list(_SHARES.values()))[:, None]
     days = ((at_failure - said["level"].to_numpy()) / said["slope"].to_numpy()).clip(0)

@@ -22,8 +22,8 @@ MOST_VALUES = 40_000_000  # held at once, 160 MB; a larger farm gets a wider str
 Rows = Callable[[str, Period], pd.DataFrame]
 """Turbine, period -> the inputs at every step of the farm's grid, NaN where unknown."""
 
-LONGEST = timedelta(days=365)  # a longer run is cut to its last year
-MOST_SIGNALS = 100
+LONGEST_PLOTTED = timedelta(days=365)  # a longer run is cut to its last year
+MOST_PLOTTED_SIGNALS = 100
 
 
 class NoWindowsError(WindwatchError):
@@ -32,7 +32,9 @@ class NoWindowsError(WindwatchError):
 
 @dataclass(frozen=True)
 class Windows:
-    """`table` has a row for each window, in order of time within each run:
+    """The windows of some runs, as places in one array of rows.
+
+    `table` has a row for each window, in order of time within each run:
 
     - `run`, its place in `runs`; `row`, its last row in `values`; `time`, that row's time
     - `age_days` and `left`: days since the run began, and until it ended
@@ -55,8 +57,10 @@ class Windows:
 
 
 def input_signals(farm: Farm, chosen: Sequence[str], as_published: bool = False) -> list[str]:
-    """Those `chosen`, else the means that a model may use. The paper takes every column, so as
-    published only the signals that the user has set to "ignored" are left out."""
+    """Name the inputs: those `chosen`, else the means that a model may use.
+
+    The paper takes every column, so as published only the "ignored" signals are left out.
+    """
     every = [signal.name for signal in farm.signals if signal.role is not Role.IGNORED]
     names = [farm.signal(name).name for name in chosen] or (every if as_published else farm.inputs)
     if not names:
@@ -100,7 +104,10 @@ def cut_windows(
     settings: LifeSettings,
     progress: Progress = silent,
 ) -> Windows:
-    """Labels count time, not rows. A failure without a window becomes unusable."""
+    """Cut the runs into windows, labelled by time and not by rows.
+
+    A run to failure without a window becomes unusable.
+    """
     stride = _stride(farm, runs, len(signals), settings)
     runs = list(runs)
     values: list[np.ndarray] = []
@@ -136,6 +143,7 @@ def cut_windows(
 
 
 def _stride(farm: Farm, runs: Sequence[Run], signals: int, settings: LifeSettings) -> int:
+    """The stride of the settings, widened if the windows would not fit in memory."""
     values = sum(run.days for run in runs) * (DAY / farm.step) * signals
     if values <= MOST_VALUES:
         return settings.stride
@@ -147,14 +155,18 @@ def _chosen_ends(rows: pd.DataFrame, run: Run, stride: int, settings: LifeSettin
     present = rows.notna().to_numpy().sum(axis=1)
     # A sensor with no reading at all does not make a row incomplete.
     ends = window_ends(present >= max(1, present.max(initial=0) / 2), settings.window)
-    chosen = ends[np.diff(ends // stride, append=-1) != 0]
+    last_of_stride = np.diff(ends // stride, append=-1) != 0
+    chosen = ends[last_of_stride]
     in_time = ends[rows.index[ends] <= run.end - settings.horizon_days * DAY]
     return np.union1d(chosen, in_time[-1:]) if run.failed else chosen
 
 
 def _covered(ends: np.ndarray, window: int, rows: int) -> np.ndarray:
+    """Which rows lie in at least one window."""
     opened = np.bincount(ends - window + 1, minlength=rows + 1)
-    return (opened - np.bincount(ends + 1, minlength=rows + 1)).cumsum()[:rows] > 0
+    closed = np.bincount(ends + 1, minlength=rows + 1)
+    open_windows = (opened - closed).cumsum()
+    return open_windows[:rows] > 0
 
 
 def _table(
@@ -176,16 +188,18 @@ def _table(
 
 
 def run_data(farm: Farm, run: Run, as_published: bool = False) -> pd.DataFrame:
-    """Its rows that hold a reading, with the signals of `scatter_pairs` among the columns."""
+    """Read a run's rows that hold a reading, with the signals of `scatter_pairs` among them."""
     plotted = [signal.name for pair in scatter_pairs(farm, run) for signal in pair]
-    names = list(dict.fromkeys([*input_signals(farm, (), as_published)[:MOST_SIGNALS], *plotted]))
-    period = farm.calendar.period(max(run.start, run.end - LONGEST), run.end)
+    names = list(
+        dict.fromkeys([*input_signals(farm, (), as_published)[:MOST_PLOTTED_SIGNALS], *plotted])
+    )
+    period = farm.calendar.period(max(run.start, run.end - LONGEST_PLOTTED), run.end)
     rows = measured(farm, names)(run.turbine, period)
     return rows[(rows.index >= run.start) & (rows.index < run.end)].dropna(how="all")
 
 
 def correlations(rows: pd.DataFrame) -> pd.DataFrame:
-    """Pearson's, of the signals that vary (Shah et al. 2024, Figure 2)."""
+    """Pearson's correlations of the signals that vary (Shah et al. 2024, Figure 2)."""
     return rows.loc[:, rows.std() > 0].corr()
 
 

@@ -32,7 +32,7 @@ ABOVE_CAP = 0.05  # of rated power
 
 @dataclass(frozen=True)
 class Losses:
-    """Both tables are in order of time. `turbine` is the place in the farm's list.
+    """Daily sums and runs of losses, in order of time. `turbine` is a place in the farm's list.
 
     `runs` are cut at midnight, so that no row changes when later days arrive. A run of standstill
     includes its calms. `length`, `first` and `last` are hours from its start: to its end, and to
@@ -44,15 +44,21 @@ class Losses:
 
 
 def count_losses(farm: Farm, reference: Reference, period: Period, run: Executor = map) -> Losses:
-    """A day's rows depend on the reference, on that day and on the days before it."""
+    """Count every turbine's losses in a period. A day's rows depend on no later day."""
     days = max(7, int(SAMPLES_AT_ONCE * (farm.step / DAY) / len(farm.turbines)))
-    parts = [each for piece in period.pieces(days) for each in _piece(farm, reference, piece, run)]
-    return Losses(*(pd.concat(each).sort_index(kind="stable") for each in zip(*parts, strict=True)))
+    parts: list[Losses] = []
+    for piece in period.pieces(days):
+        parts += _count_piece(farm, reference, piece, run)
+    return Losses(
+        days=pd.concat(part.days for part in parts).sort_index(kind="stable"),
+        runs=pd.concat(part.runs for part in parts).sort_index(kind="stable"),
+    )
 
 
-def _piece(
+def _count_piece(
     farm: Farm, reference: Reference, period: Period, run: Executor
-) -> Iterator[tuple[pd.DataFrame, pd.DataFrame]]:
+) -> Iterator[Losses]:
+    """Count each turbine's losses in as many days as fit in memory."""
     read = period.widened(before=LEAD_IN_DAYS)
     times = farm.calendar.grid(read, farm.step)
     day, hours = farm.calendar.steps(read, farm.step).day, farm.step / HOUR
@@ -65,7 +71,8 @@ def _piece(
         about = reference.turbines[name]
         neighbours, kwh = by_neighbours(about, samples), about.kw * hours
         expected, source = expected_load(own, neighbours)
-        short = np.nan_to_num(expected - np.nan_to_num(own.load).clip(min=0)).clip(min=0)
+        made = np.nan_to_num(own.load).clip(min=0)
+        short = np.nan_to_num(expected - made).clip(min=0)
         lost = short * (own.stopped_in_wind | own.derated) * kwh
         by_source = {column: lost * (source == n) for n, column in enumerate(BY_SOURCE)}
         stopped, derated = own.stopped_in_wind, own.derated
@@ -90,14 +97,10 @@ def _piece(
             for k, v in sums.items()
         }
         standing_still = _bridged(own, LONGEST_GAP // farm.step)
-        runs = pd.concat(
-            _runs(times, day, hours, state, losing, wide, by_source).assign(stop=stop)
-            for stop, state, losing, wide in (
-                (1, standing_still, stopped, outage),
-                (0, derated, derated, curtailment),
-            )
-        )
-        yield (
+        stops = _runs(times, day, hours, standing_still, stopped, outage, by_source)
+        derates = _runs(times, day, hours, derated, derated, curtailment, by_source)
+        runs = pd.concat([stops.assign(stop=1), derates.assign(stop=0)])
+        yield Losses(
             pd.DataFrame(daily, period.days).assign(turbine=place),
             runs[runs.index >= farm.calendar.start(period)].assign(turbine=place),
         )
@@ -119,25 +122,30 @@ def _runs(
     wide: np.ndarray,
     by_source: dict[str, np.ndarray],
 ) -> pd.DataFrame:
+    """Make a row for each run of `state`, cut at midnight.
+
+    `losing` marks the samples that lose energy, and `wide` those that the whole farm shares.
+    """
     midnight = np.diff(day, prepend=-1) > 0
     places = np.flatnonzero(state)
-    starts = np.flatnonzero((np.diff(places, prepend=-2) > 1) | midnight[places])
+    after_break = np.diff(places, prepend=-2) > 1
+    starts = np.flatnonzero(after_break | midnight[places])
     begin = places[starts]
 
-    def each(how: np.ufunc, values: np.ndarray) -> np.ndarray:
+    def by_run(how: np.ufunc, values: np.ndarray) -> np.ndarray:
         return np.asarray(how.reduceat(values[places].astype(float), starts))
 
     lossy = np.where(losing, np.arange(len(state)), np.nan)
-    length = each(np.add, state).astype(int)
+    length = by_run(np.add, state).astype(int)
     table = pd.DataFrame(
         {
             "length": length * hours,
-            "first": (each(np.fmin, lossy) - begin) * hours,
-            "last": (each(np.fmax, lossy) + 1 - begin) * hours,
-            "hours_losing": each(np.add, losing) * hours,
-            "hours_farm_wide": each(np.add, losing & wide) * hours,
-            "farm_wide_kwh": each(np.add, sum(by_source.values()) * wide),
-            **{name: each(np.add, lost) for name, lost in by_source.items()},
+            "first": (by_run(np.fmin, lossy) - begin) * hours,
+            "last": (by_run(np.fmax, lossy) + 1 - begin) * hours,
+            "hours_losing": by_run(np.add, losing) * hours,
+            "hours_farm_wide": by_run(np.add, losing & wide) * hours,
+            "farm_wide_kwh": by_run(np.add, sum(by_source.values()) * wide),
+            **{name: by_run(np.add, lost) for name, lost in by_source.items()},
         },
         times[begin],
     )
@@ -160,9 +168,11 @@ def _down_before(own: Samples, outage: np.ndarray, step: pd.Timedelta) -> np.nda
     That stop is the turbine's own, even while all the others stand too.
     """
     places = np.arange(len(outage))
-    alone = np.r_[0, (own.stopped_in_wind & ~outage).cumsum()]
-    ran = np.maximum.accumulate(np.where(own.recorded & ~own.stopped, places, 0))
-    return np.asarray(alone[:-1] - alone[np.maximum(ran, places - DAY // step)] >= HOUR / step)
+    last_ran = np.maximum.accumulate(np.where(own.recorded & ~own.stopped, places, 0))
+    since = np.maximum(last_ran, places - DAY // step)
+    alone_so_far = np.r_[0, (own.stopped_in_wind & ~outage).cumsum()]  # before each sample
+    samples_alone = alone_so_far[:-1] - alone_so_far[since]
+    return np.asarray(samples_alone >= HOUR / step)
 
 
 def _curtailment(turbines: Collection[Samples], day: np.ndarray) -> np.ndarray:
@@ -178,8 +188,10 @@ def _curtailment(turbines: Collection[Samples], day: np.ndarray) -> np.ndarray:
     cap = np.max([np.where(each.derated, each.load, 0) for each in turbines], axis=0)
     free = np.sum([each.normal & (each.load > cap + ABOVE_CAP) for each in turbines], axis=0)
     held = capped >= CAPPED_SHARE * (capped + free)
-    return np.asarray(held & np.isin(day, day[held & _many(capped, recorded)]))
+    curtailed_days = day[held & _many(capped, recorded)]
+    return np.asarray(held & np.isin(day, curtailed_days))
 
 
 def _many(count: np.ndarray, recorded: np.ndarray) -> np.ndarray:
+    """Whether a count is at least two turbines, and half of those with data."""
     return np.asarray(count >= np.maximum(2, recorded / 2))

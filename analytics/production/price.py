@@ -12,7 +12,7 @@ _SYMBOLS = {"EUR": "€", "GBP": "£", "USD": "$"}
 
 @dataclass(frozen=True)
 class Price:
-    """The defaults are a round placeholder, until the user enters their own."""
+    """The price of energy. The default is a round placeholder, until the user enters their own."""
 
     per_mwh: float = 80.0
     currency: str = "EUR"  # an ISO 4217 code. Changing it converts no amount
@@ -45,7 +45,7 @@ class Price:
 
     @property
     def prefix(self) -> str:
-        return self.symbol + "\u00a0" * (self.currency not in _SYMBOLS)
+        return self.symbol if self.currency in _SYMBOLS else f"{self.currency}\u00a0"
 
     def value(self, kwh: float) -> float:
         return float(kwh) * self.per_mwh / 1000
@@ -56,5 +56,5 @@ class Price:
         return f"{sign}{self.prefix}{abs(amount):,.{decimals}f}"
 
     def __str__(self) -> str:
-        amount = self.words(self.per_mwh, 2 * bool(self.per_mwh % 1))
-        return f"{amount} a MWh{' (assumed)' * self.assumed}"
+        amount = self.words(self.per_mwh, decimals=2 if self.per_mwh % 1 else 0)
+        return f"{amount} a MWh (assumed)" if self.assumed else f"{amount} a MWh"

@@ -64,6 +64,8 @@ def write_commentary(store: FarmStore, period: Period, text: str, edit: Edit) ->
 
 @dataclass(frozen=True)
 class ProductionFiles:
+    """A farm's counted losses. All can be computed again from the measurements."""
+
     store: FarmStore
     key: str  # names what the reference is learned from
     sources: Sources

@@ -1,4 +1,8 @@
-"""What lost energy is measured against: each turbine's curves, and its ratio to its neighbours."""
+"""What lost energy is measured against: each turbine's curves, and its ratio to its neighbours.
+
+A turbine's neighbours are the few peers whose load is most like its own. Loads are shares of rated
+power.
+"""
 
 from collections.abc import Mapping
 from functools import partial
@@ -20,10 +24,10 @@ from analytics.operation.states import (
     state_signals,
 )
 
-MOST = 4  # neighbours of one turbine
+MOST_NEIGHBOURS = 4
 LOAD_BINS = 10
 SECTORS = 18
-FEWEST = 6  # samples, in a bin
+FEWEST_IN_BIN = 6  # samples
 _PRIOR = 1.0  # as much as 16 samples at half load: a sector with few samples keeps the usual ratio
 
 DEAD_ANEMOMETER = 0.5  # m/s; a reading below this may come from a sensor without power
@@ -39,27 +43,30 @@ class Ratio(Frozen):
 
     @classmethod
     def learn(cls, own: np.ndarray, theirs: np.ndarray, direction: np.ndarray) -> Self:
-        """From loads in normal operation, NaN elsewhere."""
+        """Learn from loads in normal operation, NaN elsewhere."""
         both = ~np.isnan(own + theirs)
         own, theirs, sector = own[both], theirs[both], _sector(direction[both])
         bins = np.rint(theirs.clip(0, 1) * LOAD_BINS).astype(int)
         count = np.bincount(bins)
-        if (full := count >= FEWEST).sum() < 2:
+        full = count >= FEWEST_IN_BIN
+        if full.sum() < 2:
             return cls()
         x, y = (np.bincount(bins, each)[full] / count[full] for each in (theirs, own))
         x, y = np.r_[0, x], np.r_[0, y]
         if x[-1] < 1 - 1 / LOAD_BINS:  # no strong wind has been seen yet
             x, y = np.r_[x, 1], np.r_[y, 1]
         usual = np.interp(theirs, x, y)
-        share = _partial(usual)
-        left, weight = (np.bincount(sector, share * w, SECTORS + 1) for w in (own - usual, share))
-        wakes = (left / (weight + _PRIOR))[:SECTORS]
+        share = _wake_effect(usual)
+        # In each sector, the least-squares slope of the residual on that share.
+        products = np.bincount(sector, share * (own - usual), SECTORS + 1)
+        squares = np.bincount(sector, share * share, SECTORS + 1)
+        wakes = (products / (squares + _PRIOR))[:SECTORS]
         return cls(theirs=tuple(x.round(4)), own=tuple(y.round(4)), wakes=tuple(wakes.round(3)))
 
     def __call__(self, theirs: np.ndarray, direction: np.ndarray) -> np.ndarray:
         usual = np.interp(theirs, self.theirs, self.own)
         if self.wakes:
-            usual += np.r_[self.wakes, 0][_sector(direction)] * _partial(usual)
+            usual += np.r_[self.wakes, 0][_sector(direction)] * _wake_effect(usual)
         return np.asarray(usual.clip(min=0))
 
 
@@ -69,19 +76,20 @@ def nearest(own: np.ndarray, peers: Mapping[str, np.ndarray]) -> list[str]:
     def distance(name: str) -> float:
         apart = np.abs(own - peers[name])
         known = ~np.isnan(apart)
-        return float(apart[known].mean()) if known.sum() >= FEWEST * LOAD_BINS else np.inf
+        return float(apart[known].mean()) if known.sum() >= FEWEST_IN_BIN * LOAD_BINS else np.inf
 
-    return sorted(peers, key=distance)[:MOST]
+    return sorted(peers, key=distance)[:MOST_NEIGHBOURS]
 
 
-def _partial(load: np.ndarray) -> np.ndarray:
-    """A wake changes the power most at half load, and not in a calm or at rated power."""
+def _wake_effect(load: np.ndarray) -> np.ndarray:
+    """How much a wake changes the power: most at half load, not in a calm or at rated power."""
     return np.asarray((load * (1 - load)).clip(min=0))
 
 
 def _sector(direction: np.ndarray) -> np.ndarray:
-    """`SECTORS` stands for an unknown direction."""
-    return np.asarray(np.nan_to_num(direction * (SECTORS / 360) // 1 % SECTORS, nan=SECTORS), int)
+    """The number of each direction's sector; `SECTORS` for an unknown direction."""
+    sector = np.floor(direction * (SECTORS / 360)) % SECTORS
+    return np.asarray(np.nan_to_num(sector, nan=SECTORS), int)
 
 
 class TurbineReference(Frozen):
@@ -124,7 +132,7 @@ def read(farm: Farm, turbine: str, period: Period, rated: float) -> Screened:
 
 
 def direction(farm: Farm, data: Screened) -> np.ndarray:
-    """Of the nacelle, in degrees; NaN without that signal."""
+    """The nacelle's direction, in degrees; NaN without that signal."""
     signal = farm.main_angle(Angle.NACELLE_DIRECTION)
     return data.values[signal.name].to_numpy() if signal else np.full(len(data.load), np.nan)
 
@@ -136,19 +144,24 @@ def free_load(states: States) -> np.ndarray:
     return np.where(states.normal, states.load, np.where(calm, 0, np.nan))
 
 
-def learn_reference(farm: Farm, period: Period, run: Executor = map) -> Reference:
-    """From normal operation in `period`. A turbine that had none gets its peers' curves."""
+def _ratings(farm: Farm, period: Period, run: Executor) -> dict[str, float]:
+    """Each turbine's rated power. One that did not produce in `period` gets its peers'."""
     names = farm.turbine_names
     rated = dict(zip(names, run(partial(rated_power, farm, period=period), names), strict=True))
     for name in [name for name in names if not rated[name]]:
         known = [kw for peer in farm.peers(name) if (kw := rated[peer])]
         rated[name] = float(np.median(known)) if known else rated_power(farm, name, farm.span)
     any_rating = max(filter(None, rated.values()), default=1.0)  # for one that has never produced
-    ratings = {name: kw or any_rating for name, kw in rated.items()}
+    return {name: kw or any_rating for name, kw in rated.items()}
+
+
+def learn_reference(farm: Farm, period: Period, run: Executor = map) -> Reference:
+    """Learn from normal operation in `period`. A turbine that had none gets its peers' curves."""
+    names, ratings = farm.turbine_names, _ratings(farm, period, run)
     learned = run(partial(_learn, farm, period), ratings.items())
-    curves, loads, directions = (
-        dict(zip(names, each, strict=True)) for each in zip(*learned, strict=True)
-    )
+    curves, loads, directions = {}, {}, {}
+    for name, found in zip(names, learned, strict=True):
+        curves[name], loads[name], directions[name] = found
 
     def of(name: str) -> TurbineReference:
         peers = farm.peers(name)
@@ -166,6 +179,7 @@ def learn_reference(farm: Farm, period: Period, run: Executor = map) -> Referenc
 def _learn(
     farm: Farm, period: Period, task: tuple[str, float]
 ) -> tuple[NormalCurves | None, np.ndarray, np.ndarray]:
+    """Learn one turbine's curves, and read its recent free load and nacelle direction."""
     turbine, rated = task
     data = read(farm, turbine, period, rated)
     times = data.load.index
@@ -180,9 +194,12 @@ def _learn(
 
 
 def _typical(peers: list[NormalCurves]) -> NormalCurves | None:
+    """The peers' median power curve, with the first one's pitch curve."""
     if not peers:
         return None
     # Repeated, so that a bin is kept even if only one peer has it.
-    x, y = (np.concatenate([getattr(p.load, axis) for p in peers * 3]) for axis in "xy")
-    load = binned(x, y, WIND_BIN, robust=True) or peers[0].load
+    repeated = [peer.load for peer in peers] * 3
+    winds = np.concatenate([curve.x for curve in repeated])
+    loads = np.concatenate([curve.y for curve in repeated])
+    load = binned(winds, loads, WIND_BIN, robust=True) or peers[0].load
     return NormalCurves(load=load, pitch=peers[0].pitch)

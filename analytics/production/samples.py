@@ -36,7 +36,7 @@ class Source(IntEnum):
 
 @dataclass(frozen=True)
 class Samples:
-    """Of one turbine. Small types, since a large farm's turbines are in memory together."""
+    """One turbine's samples. The types are small, since all turbines are in memory together."""
 
     load: np.ndarray
     free_load: np.ndarray  # NaN where it was stopped in wind or derated
@@ -82,19 +82,19 @@ def by_neighbours(reference: TurbineReference, farm: Mapping[str, Samples]) -> n
 
 
 def expected_load(own: Samples, neighbours: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """Of a turbine that is stopped or derated, and the `Source` of each value.
+    """The load that a stopped or derated turbine would have had, and the `Source` of each value.
 
     A controller that is switched off, or that reports its set point, tells no possible power.
     """
-    least = np.where(own.stopped, 0, own.load) + PRODUCING_LOAD
-    controller = np.where(own.by_controller > least, own.by_controller, np.nan)
+    minimum = np.where(own.stopped, 0, own.load) + PRODUCING_LOAD
+    controller = np.where(own.by_controller > minimum, own.by_controller, np.nan)
     choices = np.stack(np.broadcast_arrays(controller, neighbours, own.by_curve))
-    source = np.isnan(choices).argmin(axis=0)
+    source = np.isnan(choices).argmin(axis=0)  # the first that is known
     return np.choose(source, choices), source
 
 
 def with_wind_from_others(reference: Reference, farm: Mapping[str, Samples]) -> dict[str, Samples]:
-    """Where a stopped turbine's anemometer is silent, the expected load tells if there was wind."""
+    """Mark stops as in wind by the expected load, where a turbine's anemometer is silent."""
     found = dict(farm)
     for name, own in farm.items():
         if (blind := own.stopped & ~(own.wind >= DEAD_ANEMOMETER)).any():

@@ -14,7 +14,7 @@ from analytics.production.samples import Samples
 from analytics.production.underperformance import FEWEST_PEERS
 
 STEEP_LOAD = (0.15, 0.8)  # where power tells the wind speed
-LEAST_HOURS = 3  # a day
+MIN_HOURS_STEEP, MIN_HOURS_FREE, MIN_HOURS_POINTING = 3, 20, 12  # for a day to count
 LEAST_DAYS = 14
 STEADY_DIRECTION = 0.9  # length of the day's mean direction vector: within about 25°
 WIND_NOTICED = 0.03
@@ -38,15 +38,12 @@ class Standing:
     def findings(self) -> list[str]:
         found = []
         if abs(self.wind) >= WIND_NOTICED:
-            weak = self.wind > 0 and self.energy < -self.wind
+            advice = "Check its calibration."
+            if self.wind > 0 and self.energy < -self.wind:
+                advice = "It also makes less energy, so check the blades and the pitch too."
             found.append(
                 f"At equal power, its anemometer reads {abs(self.wind):.1%} "
-                f"{'more' if self.wind > 0 else 'less'} than its peers'. "
-                + (
-                    "It also makes less energy, so check the blades and the pitch too."
-                    if weak
-                    else "Check its calibration."
-                )
+                f"{'more' if self.wind > 0 else 'less'} than its peers'. {advice}"
             )
         if abs(self.north) >= NORTH_NOTICED:
             found.append(
@@ -73,17 +70,17 @@ def summands(own: Samples) -> dict[str, np.ndarray]:
 
 
 def differences(farm: Farm, sums: Mapping[str, pd.DataFrame]) -> list[Standing]:
-    """Over the days of `sums`, each a frame of days by turbines."""
+    """Compare each turbine with its peers. Each of `sums` is a frame of days by turbines."""
 
-    def mean(name: str, hours: str, least: float = LEAST_HOURS) -> pd.DataFrame:
-        return sums[name] / sums[hours].where(sums[hours] >= least)
+    def mean(name: str, hours: str, minimum: float) -> pd.DataFrame:
+        return sums[name] / sums[hours].where(sums[hours] >= minimum)
 
-    wind = mean("wind_at_load", "hours_steep")
+    wind = mean("wind_at_load", "hours_steep", MIN_HOURS_STEEP)
     wind = wind / farm_reference(wind, farm, FEWEST_PEERS) - 1
-    load = mean("free_load", "hours_free", 20)
+    load = mean("free_load", "hours_free", MIN_HOURS_FREE)
     theirs = farm_reference(load, farm, FEWEST_PEERS).where(load.notna())
     energy = load.where(theirs.notna()).sum() / theirs.sum(min_count=LEAST_DAYS) - 1
-    east, north = (mean(name, "hours_pointing", 12) for name in ("east", "north"))
+    east, north = (mean(name, "hours_pointing", MIN_HOURS_POINTING) for name in ("east", "north"))
     heading = np.degrees(np.arctan2(east, north)).where(np.hypot(east, north) > STEADY_DIRECTION)
     return [
         Standing(
@@ -104,6 +101,6 @@ def _north(own: np.ndarray, peers: np.ndarray) -> float:
 
 
 def _circular_median(degrees: np.ndarray) -> float:
-    """From −180 to 180."""
+    """The median of directions, from −180 to 180."""
     centre = circular_mean(degrees, np.sum)
     return float(signed_angle(centre + np.median(signed_angle(degrees - centre))))

@@ -27,8 +27,9 @@ def joined(runs: pd.DataFrame, since: pd.Timestamp) -> pd.DataFrame:
         seconds = (runs[column].astype(float) * 3600).round()
         return (runs["time"] + pd.to_timedelta(seconds, "s")).dt.as_unit("us")
 
-    same = (runs[["turbine", "stop"]].diff() == 0).all(axis=1)
-    number = (~same | (runs["time"] != after("length").shift())).cumsum()
+    same_kind = (runs[["turbine", "stop"]].diff() == 0).all(axis=1)
+    follows_on = runs["time"] == after("length").shift()
+    number = (~(same_kind & follows_on)).cumsum()
     sums = dict.fromkeys(["hours_losing", "hours_farm_wide", "farm_wide_kwh", *BY_SOURCE], "sum")
     how = {"turbine": "first", "stop": "first", "start": "min", "end": "max"} | sums
     runs = runs.assign(number=number, start=after("first"), end=after("last"))
@@ -58,6 +59,7 @@ def logged_messages(stops: pd.DataFrame, statuses: pd.DataFrame, step: pd.Timede
         return [""] * len(stops)
     first, last = _times(log["start"]), _times(log["end"].fillna(log["start"] + step))
     starts, ends = _times(stops["began"] - step), _times(stops["end"])
+    # Only the messages from `low` up to `high` can overlap a stop.
     lows, highs = np.maximum.accumulate(last).searchsorted(starts), first.searchsorted(ends)
     messages, found = log["message"].tolist(), []
     for start, end, low, high in zip(starts, ends, lows, highs, strict=True):
@@ -74,8 +76,11 @@ def logged_events(stops: pd.DataFrame, events: Sequence[Event]) -> list[str]:
     hours = ((end - start) / HOUR).to_numpy()
     for event in (each for each in events if each.kind in _STOPPING):
         near = ((start <= event.finish + EVENT_SLACK) & (end >= event.start - EVENT_SLACK)).array
+        if not near.any():
+            continue
         during = np.flatnonzero((start <= event.finish) & (end >= event.start))
-        for place in [*during, np.argmax(hours * near)] if near.any() else []:
+        longest_near = np.argmax(hours * near)
+        for place in [*during, longest_near]:
             found[place][in_words(f"{event.component} {event.kind.value}".strip())] = None
     return [", ".join(each) for each in found]
 

@@ -38,7 +38,7 @@ def of_farm(daily: pd.DataFrame) -> pd.Series:
 
 
 def _with_availability(sums: pd.DataFrame) -> pd.DataFrame:
-    """A calm is no downtime, and time without data counts on neither side."""
+    """Add the availability to sums. A calm is no downtime, and time without data is left out."""
     lost, made = sums[list(LOSSES)].sum(axis=1), sums["energy_kwh"].clip(lower=0)
     recorded = sums["hours_recorded"]
     return sums.assign(
@@ -59,6 +59,7 @@ class Loss:
 
 
 def ranked(stops: pd.DataFrame, daily: pd.DataFrame, calendar: Calendar) -> list[Loss]:
+    """List a period's losses under their causes, the largest first. They add up to all it lost."""
     losses = list(_of_stops(stops, calendar))
     for column in _OF_ALL:
         losses += _spells("", LOSSES[column], daily.groupby("date")[column].sum())
@@ -76,7 +77,8 @@ def _of_stops(stops: pd.DataFrame, calendar: Calendar) -> Iterator[Loss]:
     words = stops["cause"].mask(unknown, "short stops, cause unknown")
     words = words.mask(long, "cause unknown").replace(FARM_WIDE, "stopped around a farm-wide stop")
     single = long | stops["cause"].str.startswith(EVENT_LOG)
-    rows = stops.groupby([stops["turbine"], words, single.cumsum() * single]).agg(
+    group = single.cumsum().where(single, 0)  # 0: summed with the others of its cause
+    rows = stops.groupby([stops["turbine"], words, group]).agg(
         count=("hours", "size"),
         hours=("hours", "sum"),
         start=("start", "min"),
@@ -91,6 +93,7 @@ def _of_stops(stops: pd.DataFrame, calendar: Calendar) -> Iterator[Loss]:
 
 def _spells(turbine: str, cause: str, lost: pd.Series) -> Iterator[Loss]:
     lost = lost[lost > 0]
-    for _, spell in lost.groupby((lost.index.to_series().diff() > SAME_SPELL).cumsum()):
+    starts_spell = lost.index.to_series().diff() > SAME_SPELL
+    for _, spell in lost.groupby(starts_spell.cumsum()):
         period = Period.of_labels(spell.index)
         yield Loss(turbine, cause, f"on {counted(len(spell), 'day')}", period, float(spell.sum()))

@@ -12,17 +12,18 @@ import pandas as pd
 
 from analytics.detectors.behaviour.power import CONFIRMED
 from analytics.farm import Farm
+from analytics.farm.hysteresis import latched
 from analytics.farm.peers import farm_reference
 from analytics.production.samples import Samples
 
 PARTIAL_LOAD = (0.05, 0.9)  # by the curve. At rated power, a weak rotor loses nothing
 WINDOW_DAYS = 7
 LEAST_SHORTFALL = 0.04  # healthy turbines stay within this of their peers
-LEAST_SHORTFALL_ALONE = 0.08  # without peers, the season must fit in too
-HYSTERESIS = 0.75  # of the least shortfall
+MIN_SHORTFALL_ALONE = 0.08  # without peers, the season must fit in too
+HYSTERESIS = 0.75  # of the minimum shortfall
 
 FEWEST_PEERS = 2
-LEAST_HOURS = 6  # of rated power, expected in the window
+MIN_HOURS = 6  # of rated power, expected in the window
 USUAL_DAYS = 60
 
 
@@ -42,30 +43,53 @@ def summands(own: Samples, neighbours: np.ndarray) -> dict[str, np.ndarray]:
 
 
 def lost_energy(farm: Farm, sums: Mapping[str, pd.DataFrame], rated_kw: pd.Series) -> pd.DataFrame:
-    """kWh, days by turbines, as are the `sums`. A day depends on no later one."""
+    """The kWh lost, days by turbines, as are the `sums`. A day depends on no later one."""
     actual, expected = sums["partial_kwh"], sums["partial_expected_kwh"]
-    season = farm_reference(actual / expected.where(expected > rated_kw / 2), farm, FEWEST_PEERS)
-    season = season.ffill(limit=WINDOW_DAYS)
-    least = np.where(season.isna(), LEAST_SHORTFALL_ALONE, LEAST_SHORTFALL)
+    share_of_curve = actual / expected.where(expected > rated_kw / 2)
+    season = farm_reference(share_of_curve, farm, FEWEST_PEERS).ffill(limit=WINDOW_DAYS)
     expected = expected * season.fillna(1)
+    shortfall = 1 - _trailing_ratio(actual, expected, WINDOW_DAYS, rated_kw)
 
-    def ratio(made: pd.DataFrame, due: pd.DataFrame, days: int) -> pd.DataFrame:
-        due = _trailing(due, days)
-        return _trailing(made, days) / due.where(due > LEAST_HOURS * rated_kw)
-
-    shortfall = 1 - ratio(actual, expected, WINDOW_DAYS)
     # A spell goes on through calms, and until the shortfall has clearly gone.
-    begins, ends = shortfall > least, shortfall < HYSTERESIS * least
-    low = begins.astype(float).where(begins | ends).ffill() == 1
-    # Wakes change with the season, so the ratio is held against that of the latest normal days.
+    minimum = np.where(season.isna(), MIN_SHORTFALL_ALONE, LEAST_SHORTFALL)
+    begins, ends = shortfall > minimum, shortfall < HYSTERESIS * minimum
+    in_spell = pd.DataFrame(
+        latched(begins.to_numpy(), ends.to_numpy()), begins.index, begins.columns
+    )
+
+    days_known = _since_start(shortfall.notna().astype(float), in_spell)
+    by_curve = _since_start(shortfall.fillna(0), in_spell) / days_known
+    by_neighbours = _shortfall_against_neighbours(sums, in_spell, rated_kw)
+    refuted = by_neighbours < CONFIRMED * by_curve  # never without neighbours
+    lost = (expected - actual + sums["rated_short_kwh"]).clip(lower=0)
+    return lost.where(in_spell & ~refuted, 0)
+
+
+def _shortfall_against_neighbours(
+    sums: Mapping[str, pd.DataFrame], in_spell: pd.DataFrame, rated_kw: pd.Series
+) -> pd.DataFrame:
+    """Since each spell began, the share by which the ratio to the neighbours is below its usual.
+
+    Wakes change with the season, so the usual ratio is that of the latest normal days.
+    """
     made, due = sums["compared_kwh"], sums["compared_expected_kwh"]
-    usual = ratio(made.mask(low, 0), due.mask(low, 0), USUAL_DAYS)
-    usual = usual.mask(low).shift(WINDOW_DAYS).mask(low).ffill().fillna(1)
-    made, due = (_since_start(_trailing(each, WINDOW_DAYS), low) for each in (made, due))
-    against_neighbours = 1 - made / due.where(due > 0) / usual
-    by_curve = _since_start(shortfall.fillna(0), low) / _since_start(shortfall.notna() * 1.0, low)
-    real = ~(against_neighbours < CONFIRMED * by_curve)  # true without neighbours
-    return (expected - actual + sums["rated_short_kwh"]).clip(lower=0).where(low & real, 0)
+    ratio = _trailing_ratio(made.mask(in_spell, 0), due.mask(in_spell, 0), USUAL_DAYS, rated_kw)
+    # A spell is noticed up to a window late, so the days before it may be low already.
+    a_window_ago = ratio.mask(in_spell).shift(WINDOW_DAYS)
+    before_the_spell = a_window_ago.mask(in_spell).ffill()
+    usual = before_the_spell.fillna(1)
+
+    made_in_spell = _since_start(_trailing(made, WINDOW_DAYS), in_spell)
+    due_in_spell = _since_start(_trailing(due, WINDOW_DAYS), in_spell)
+    return 1 - made_in_spell / due_in_spell.where(due_in_spell > 0) / usual
+
+
+def _trailing_ratio(
+    made: pd.DataFrame, due: pd.DataFrame, days: int, rated_kw: pd.Series
+) -> pd.DataFrame:
+    """Energy made over energy due in the last days; NaN where too little was due."""
+    due = _trailing(due, days)
+    return _trailing(made, days) / due.where(due > MIN_HOURS * rated_kw)
 
 
 def _trailing(values: pd.DataFrame, days: int) -> pd.DataFrame:

@@ -15,7 +15,7 @@ _NEEDS_QUOTES = re.compile(r'[,"\r\n]')
 
 
 def write_parquet(parts: Iterable[pd.DataFrame], path: Path) -> None:
-    """One part at a time. The first that has rows sets the columns' types."""
+    """Write a table one part at a time. The first part with rows sets the columns' types."""
     parts = iter(parts)
     first = next(parts)
     if first.empty:
@@ -28,7 +28,7 @@ def write_parquet(parts: Iterable[pd.DataFrame], path: Path) -> None:
 
 
 def csv_text(parts: Iterable[pd.DataFrame]) -> Iterator[str]:
-    """As `DataFrame.to_csv` writes it, which takes several times as long."""
+    """Give a table as CSV text, as `DataFrame.to_csv` does but several times as fast."""
     for number, part in enumerate(parts):
         if number == 0:
             yield _lines([_as_text(part.columns.to_series())])
@@ -53,7 +53,7 @@ def _with_times_as_text(column: pd.Series) -> pd.Series:
 
 
 def _as_cells(column: pd.Series) -> list[str]:
-    """Each distinct value is formatted once."""
+    """Format a column's cells, each distinct value only once."""
     if not pd.api.types.is_numeric_dtype(column):
         return _as_text(column)
     if column.dtype != np.float64:
@@ -71,6 +71,9 @@ def _as_text(column: pd.Series) -> list[str]:
 
 
 def _as_cell(text: str) -> str:
-    """A spreadsheet would run a cell that starts like a formula; an apostrophe keeps it text."""
+    """Quote text as a CSV cell.
+
+    A spreadsheet would run a cell that starts like a formula; an apostrophe keeps it text.
+    """
     text = "'" + text if _FORMULA.match(text) else text
     return '"' + text.replace('"', '""') + '"' if _NEEDS_QUOTES.search(text) else text

@@ -46,7 +46,7 @@ class RowFilter:
         return Period(first, last) if first <= last else None
 
     def apply(self, rows: pd.DataFrame, table: str, calendar: Calendar) -> pd.DataFrame:
-        """A filter that a table has no column for is refused, so that none is silently ignored."""
+        """Keep the wanted rows. A filter that the table has no column for is refused."""
         for column, names in (("turbine", self.turbines), ("signal", self.signals)):
             if names and column not in rows:
                 raise WindwatchError(f"The table {table} has no {column}s. Leave out that filter.")

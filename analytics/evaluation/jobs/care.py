@@ -56,13 +56,15 @@ def run_care(
         score, problem = _scored(detector, event, notices, _titled(part, title))
         scores.append(score)
         rows.append(
-            {"farm": event.farm, "event_id": event.id}
-            | {
+            {
+                "farm": event.farm,
+                "event_id": event.id,
                 "label": "anomaly" if event.is_anomaly else "normal",
                 "detected": int(score.detected),
+                **asdict(score),
+                "description": event.description,
+                "problem": problem,
             }
-            | asdict(score)
-            | {"description": event.description, "problem": problem}
         )
         if problem:
             what = f"{model} could not learn these, which count as without alarm (see `problem`)"
@@ -90,7 +92,7 @@ def days_in_alarm(detector: AnyDetector, farm: Farm, training: Period) -> pd.Dat
 def _scored(
     detector: AnyDetector, event: LabelledEvent, notices: Notices, progress: Progress
 ) -> tuple[EventScore, str]:
-    """With why the detector could not learn, if so. The data is freed on return."""
+    """Read, fit and score one data set. Also gives the reason if the detector could not learn."""
     progress(0, "")
     data = read_data_set(event, notices, stage(progress, 0, _READING))
     rows, problem = data.prediction, ""

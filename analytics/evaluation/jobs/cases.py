@@ -103,6 +103,7 @@ def cases_table(results: Results) -> pd.DataFrame:
     for case in load_cases(results):
         overall = case_outcome(results, case, others)
         event, result = case.event, case_outcome(results, case)
+        on_watch_list, _ = was_listed(results.farm, event, _listed(results))
         about = {
             "turbine": event.turbine,
             "component": event.component,
@@ -113,11 +114,12 @@ def cases_table(results: Results) -> pd.DataFrame:
             "remarks": event.remarks,
             "warning_days": overall.lead_days,
             "warned_by": "|".join(dict.fromkeys(each.problem for each in overall.warned_by)),
-            "on_watch_list": int(was_listed(results.farm, event, _listed(results))[0]),
+            "on_watch_list": int(on_watch_list),
             "counts": int(overall.counts),
         }
         seen = indicator_results(results, case)
-        rows += [about] * (not seen)
+        if not seen:
+            rows.append(about)
         for each in seen:
             row = about | {
                 "indicator": each.member,
@@ -163,7 +165,7 @@ def save_event(workspace: Workspace, farm: str, event: Event, edit: Edit = LOCAL
     store = workspace.farm(farm)
     described = load_farm(store)
     if event.id is None or event.turbine != find_event(described, event.id).turbine:
-        described.turbine(event.turbine)
+        described.turbine(event.turbine)  # refuses an unknown one
     require_possible_times(event)
     require_not_far_ahead(described, event)
     if event.kind is EventKind.MARKED and event.end is None:

@@ -27,6 +27,7 @@ from analytics.evaluation.jobs.tuning import (
     effect_of,
     parts_given,
     save_settings,
+    turbines_to_review,
     with_minimum,
 )
 from analytics.evaluation.scorecard import Scorecard, turbine_years
@@ -38,7 +39,7 @@ from analytics.store.farms import LOCAL, Edit
 
 
 class Thresholds(NamedTuple):
-    """Those of some signals of one problem, over the turbines. Each is a lowest and a highest."""
+    """The thresholds of one problem's signals: each is the lowest and highest over the turbines."""
 
     value: tuple[float, float]
     size: tuple[float, float]  # what the value has lately stood for; NaN if unknown
@@ -50,7 +51,7 @@ class Thresholds(NamedTuple):
 
 
 def thresholds_of(results: Results, component: str) -> list[Thresholds]:
-    """One for each problem that is watched on the component."""
+    """Sum up the thresholds of each problem that is watched on the component."""
     rows: dict[tuple[str, Problem, Quantity], list[np.ndarray]] = {}
     for key in results.target_keys(component):
         value, settings = results.threshold(key), results.settings(key).values()
@@ -62,15 +63,15 @@ def thresholds_of(results: Results, component: str) -> list[Thresholds]:
         rows.setdefault(kind, []).append(columns)
     found = []
     for kind, each in rows.items():
-        table = np.hstack(each)
-        ends = zip(np.fmin.reduce(table, axis=1), np.fmax.reduce(table, axis=1), strict=True)
-        value, size, least_size, least_days = ends
+        by_turbine = np.hstack(each)
+        lowest, highest = np.fmin.reduce(by_turbine, axis=1), np.fmax.reduce(by_turbine, axis=1)
+        value, size, least_size, least_days = zip(lowest, highest, strict=True)
         found.append(Thresholds(value, size, least_size, least_days, *kind))
     return found
 
 
 class ComponentTuning(NamedTuple):
-    """Pairs are before and after."""
+    """What a tuning does to one component. Pairs are before and after."""
 
     component: str
     changed: bool
@@ -89,7 +90,7 @@ class FarmTuning(Effect):
 
     @cached_property
     def scores(self) -> tuple[Scorecard, Scorecard]:
-        """Of this model alone, before and after."""
+        """The scorecards of this model alone, before and after."""
         return self._scores("")
 
     def _scores(self, component: str) -> tuple[Scorecard, Scorecard]:
@@ -117,16 +118,23 @@ class FarmTuning(Effect):
     @property
     def warnings_lost(self) -> list[Event]:
         """The failures that this model warned of before, and would no longer."""
-        pairs = zip(*(scores.scored for scores in self.scores), strict=True)
-        return [a.failure for a, b in pairs if a.lead_days is not None and b.lead_days is None]
+        before, after = self.scores
+        return [
+            was.failure
+            for was, now in zip(before.scored, after.scored, strict=True)
+            if was.lead_days is not None and now.lead_days is None
+        ]
 
     @property
     def within_budget(self) -> bool:
-        return self.budget is None or (self.scores[1].false_alert_rate or 0) <= self.budget
+        if self.budget is None:
+            return True
+        _, after = self.scores
+        return (after.false_alert_rate or 0) <= self.budget
 
     @property
     def key(self) -> str:
-        """Differs once the same request would do something else."""
+        """A digest of the preview, which differs once the same request would do something else."""
         seen = self.settings, self.before.history, [alert.where for alert in self.ended]
         return sha256(repr(seen).encode()).hexdigest()[:16]
 
@@ -151,12 +159,12 @@ def preview_tuning(
     held_back: dict[str, list[str]] = {}
     if budget is not None:
         wanted, held_back = _within_budget(results, wanted, checked_budget(budget))
-    settings = {
-        key: each
-        for key, each in wanted.items()
-        if each != results.settings(key)
-        or (budget is not None and any(map(results.needs_review, results.saved(key).values())))
-    }
+    settings = {}
+    for key, each in wanted.items():
+        # A budget renews a threshold that was saved for an earlier fit, even at the same value.
+        renews = budget is not None and bool(turbines_to_review(results, key))
+        if renews or each != results.settings(key):
+            settings[key] = each
     request = {}
     for target in results.targets:
         sized = target.quantity.unit in sizes
@@ -182,6 +190,7 @@ def _searches(
 def _within_budget(
     results: Results, wanted: Settings, budget: float
 ) -> tuple[dict[str, dict[str, Setting]], dict[str, list[str]]]:
+    """Give the settings that meet the budget and, by component, the turbines held back."""
     if not (years := turbine_years(results)):
         raise WindwatchError(
             f"False alerts are counted after the training period ({results.fit.period}), and no "
@@ -206,7 +215,7 @@ def _by_unit(results: Results, size: float | Mapping[str, float] | None) -> Mapp
     if size is None:
         return {}
     if not isinstance(size, Mapping):
-        if units[1:]:
+        if len(units) > 1:
             raise WindwatchError(
                 f"{results.fit.model} measures in {', '.join(units)}. Give each least size with "
                 f'its unit, such as "4 {units[0]}".'

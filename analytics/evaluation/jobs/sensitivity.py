@@ -51,7 +51,7 @@ def plant_faults(
 
 
 def stored_sensitivity(results: Results) -> Sensitivity | None:
-    """None also if it was measured with other least sizes or durations than are now in force."""
+    """Read the stored trials. None if they had other minimum sizes or durations than now."""
     found = FitFiles(results.store, results.fit.inputs_key).read_study(Sensitivity)
     return found if found and found.minima == minima_key(results) else None
 

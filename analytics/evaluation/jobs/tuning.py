@@ -76,7 +76,7 @@ class Effect:
 
     @property
     def kept(self) -> list[Alert]:
-        """Those that lose their alarm, but stay open because somebody is working on them."""
+        """The alerts that lose their alarm, but stay open because somebody works on them."""
         was, now = self._inboxes
         before, after = self._in_alarm
         return [alert for place, alert in was.items() if place in now and place in before - after]
@@ -112,13 +112,14 @@ def _open_alerts(results: Results) -> dict[Place, Alert]:
 
 
 def effect_of(results: Results, request: Request) -> Effect:
-    """Saves nothing."""
+    """Work out what a request would do, without saving it."""
     changes = _changes(results, request, "", LOCAL.actor)
     return Effect(results, replace(results, history=(*results.history, *changes)))
 
 
 def checked_reason(reason: str) -> str:
-    if not 0 < len(reason := reason.strip()) <= LONGEST_REASON:
+    reason = reason.strip()
+    if not reason or len(reason) > LONGEST_REASON:
         raise WindwatchError(
             f"Give a reason of up to {LONGEST_REASON} characters, so that the next person knows "
             "why the threshold was changed."
@@ -127,7 +128,7 @@ def checked_reason(reason: str) -> str:
 
 
 def save_settings(results: Results, request: Request, reason: str, edit: Edit) -> int:
-    """All of them or none. Returns the number of the save."""
+    """Save the whole request, or nothing of it. Returns the number of the save."""
     changes = list(_changes(results, request, checked_reason(reason), edit.actor))
     return write_save(results.store, results.fit.model, list(request), changes, edit)
 
@@ -153,7 +154,7 @@ def _changes(
 def with_minimum(
     setting: Setting, quantity: Quantity, size: float | None, days: float | None
 ) -> Setting:
-    """The setting with a checked least size and duration. None keeps the one that it has."""
+    """The setting with a checked minimum size and duration. None keeps the one that it has."""
     return Setting(
         setting.value,
         setting.least_size if size is None else checked_size(quantity, size),
@@ -188,7 +189,7 @@ def signal_request(
 def minimum_request(
     results: Results, signal: str, turbine: str, least_size: float | None, least_days: float | None
 ) -> Request:
-    """A signal's least size or duration alone, for one turbine or, without one, for all."""
+    """Ask for a signal's minimum size or duration alone, on one turbine or by default on all."""
     quantity, now = results.target(signal).quantity, results.settings(signal)
     turbines = [results.farm.turbine(turbine).name] if turbine else list(now)
     found = {name: with_minimum(now[name], quantity, least_size, least_days) for name in turbines}
@@ -216,7 +217,7 @@ def save_threshold(
         farm: The farm's name.
         signal: One of `results.signals`.
         value: In the indicator's unit, which the table `thresholds` gives; or such a value for each
-            turbine, by name. None goes back to the model's default, least size and duration too.
+            turbine, by name. None goes back to the model's default, minimum size and duration too.
             It can be negative only where healthy scores are, as with a limit.
         reason: Why, for the history. It cannot be empty.
         turbine: By default the whole farm.
@@ -254,7 +255,7 @@ class Save:
 
 
 def threshold_history(results: Results) -> list[Save]:
-    """The latest first."""
+    """List the saves, the latest first."""
     current, to_review = set(), set()
     for signal in results.signals:
         for lines in deciding(results.history, signal, results.farm.turbine_names).values():
@@ -264,11 +265,12 @@ def threshold_history(results: Results) -> list[Save]:
             if threshold and applying and results.needs_review(threshold):
                 to_review.add(threshold.save)
     saves = groupby(results.history, lambda each: each.save)
-    return [Save(list(lines), n in current, n in to_review) for n, lines in saves][::-1]
+    in_order = [Save(list(lines), n in current, n in to_review) for n, lines in saves]
+    return in_order[::-1]
 
 
 def find_save(results: Results, number: int | None) -> Save:
-    """One that is not undone; by default the latest."""
+    """Find a save that is not undone; by default the latest."""
     for save in threshold_history(results):
         if number in (None, save.number) and not save.changes[0].undone_by:
             return save
@@ -316,7 +318,7 @@ def undo_thresholds(
 
 
 def turbines_to_review(results: Results, signal: str) -> list[str]:
-    """Those whose saved threshold was set for an earlier fit."""
+    """The turbines whose saved threshold was set for an earlier fit."""
     return [name for name, each in results.saved(signal).items() if results.needs_review(each)]
 
 
@@ -340,7 +342,7 @@ def checked_threshold(results: Assessment, signal: str, value: float) -> float:
     if _within(value, lowest, highest):
         return float(value)
     too_low = _within(value, -math.inf, lowest)
-    cause = " A healthy turbine would be in alarm on most days, or every day." * too_low
+    cause = " A healthy turbine would be in alarm on most days, or every day." if too_low else ""
     raise WindwatchError(
         f"The threshold of {signal} cannot be {_shown(value)}.{cause} "
         f"Give a number from {lowest:g} to {highest:g}."
@@ -376,7 +378,7 @@ def checked_budget(budget: float) -> float:
 
 
 def _within(value: object, lowest: float, highest: float) -> bool:
-    """False for NaN, and for what is no number."""
+    """Whether a value is a number in the range. NaN is not."""
     return isinstance(value, Real) and lowest <= float(value) <= highest
 
 

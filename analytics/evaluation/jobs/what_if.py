@@ -5,8 +5,9 @@ The browser does the working out as the user drags. Days are numbered from the f
 
 import math
 from base64 import urlsafe_b64encode
-from collections.abc import Iterable
+from collections.abc import Mapping
 from dataclasses import asdict
+from datetime import date
 from typing import Any
 
 import numpy as np
@@ -22,9 +23,9 @@ from analytics.alerts.records import read_verdicts
 from analytics.detectors.training import learnable
 from analytics.evaluation.roc import Roc
 from analytics.evaluation.scorecard import failures_of, outcome
-from analytics.farm import Calendar, Event, Period, day_label
+from analytics.farm import Calendar, Event, Farm, Period, day_label
 from analytics.farm.calendar import mondays
-from analytics.planning.costs import cost_of
+from analytics.planning.costs import Cost, cost_of
 from analytics.planning.records import read_costs
 from analytics.production.records import read_price
 
@@ -38,91 +39,19 @@ Packed = dict[str, object]
 
 
 def what_if(results: Results, signal: str, shown: Period) -> dict[str, Any]:
-    """For one target, with the component's other targets held at their thresholds. Plain JSON."""
-    farm, bank, days = results.farm, results.bank, results.farm.span.days
-    component, problem = results.target(signal).component, results.target(signal).problem
-    keys, same_problem = results.target_keys(component), results.target_keys(component, problem)
-    others = [results.alarms(key) for key in keys if key != signal]
-    also = worst([pd.DataFrame(False, days, farm.turbine_names), *others])
-    evaluated = worst(map(results.evaluated, keys)).loc[day_label(bank.training.day_after) :]
-    # Targets of one problem share their alerts. Those of another problem do not change.
-    own = alarm_histories(results.only([signal]))
-    siblings = [daily_flags(results, key) for key in same_problem if key != signal]
-    verdicts = read_verdicts(results.store)
-    unchanged = count_alerts(results.only(set(keys) - set(same_problem)), verdicts)
-    excess, settings = results.excess(signal), results.settings(signal)
-    is_size, scale = excess.equals(bank[signal].score), size_per_score(results, signal)
-    samples = results.samples(signal)
+    """Gather one target's data as plain JSON. The other targets are held at their thresholds."""
+    farm, costs = results.farm, read_costs(results.store)
+    component = results.target(signal).component
     weeks = mondays(shown.days).unique()
-    scores, excesses, held, in_alarm = (
-        each.to_numpy().T for each in (bank[signal].score, excess, results.held(signal), also)
-    )
-    thresholds, scales = _listed(results.threshold(signal)), _listed(scale)
-    years = evaluated.sum() / 365
-
-    def span(period: Period) -> list[int]:
-        return [(day - farm.span.first).days for day in (period.first, period.last)]
-
-    def spans(periods: Iterable[Period]) -> list[list[int]]:
-        return [span(each) for each in periods]
-
-    def percentiles(column: int, turbine: str) -> np.ndarray:
-        basis, left_out = bank[signal].score if samples is None else samples, results.model.left_out
-        times = farm.calendar.midnights(basis.index) if samples is None else basis.index
-        learned = learnable(farm.calendar, times, bank.training, left_out, turbine, component)
-        values = basis.to_numpy()[learned, column]
-        known = values[~np.isnan(values)]
-        return np.quantile(known if len(known) else [np.nan], PERCENTILES / 100)
-
-    def about(column: int, turbine: str) -> dict[str, Any]:
-        place = Place(problem, turbine, component)
-        return {
-            "name": turbine,
-            "score": _packed(scores[column]),
-            "threshold": thresholds[column],
-            "saved": settings[turbine].value,
-            "least_size": settings[turbine].least_size,
-            "least_days": settings[turbine].least_days,
-            "excess": None if is_size else _packed(excesses[column]),
-            "scale": scales[column],
-            "percentiles": _listed(percentiles(column, turbine)),
-            "held": _runs(held[column]),
-            "others": _runs(in_alarm[column]),
-            "siblings": [[_runs(flag[:, column]) for flag in each] for each in siblings],
-            "accepted": [
-                (farm.calendar.day(e.start) - farm.span.first).days for e in own[place].acceptances
-            ],
-            "other_alerts": sum(n.false for at, n in unchanged.items() if at.turbine == turbine),
-            "confirmed": spans(verdicts.confirmed.get(place, ())),
-            "dismissed": spans(verdicts.dismissed.get(place, ())),
-            "excused": _runs(explained(farm, turbine, component, days)),
-            "years": years[turbine],
-            "weeks": None
-            if samples is None
-            else _weekly_quantiles(farm.calendar, samples[turbine], weeks),
-        }
-
-    rest, costs = results.only(set(results.signals) - {signal}), read_costs(results.store)
-    failures = [
-        {
-            "turbine": each.turbine,
-            "day": (farm.day_of(each) - farm.span.first).days,
-            "window": span(window) if (window := warning_days(farm, each)) else None,
-            "other_lead": seen.lead_days,
-            "cost": asdict(cost_of(each.component, costs)),
-        }
-        for each in failures_of(results, component)
-        if (seen := outcome(rest, each)).counts
-    ]
     return {
-        "turbines": [about(*each) for each in enumerate(farm.turbine_names)],
+        "turbines": _turbines(results, signal, weeks),
         "quantiles": len(WEEKLY_QUANTILES),
         "percentiles": PERCENTILES.tolist(),
-        "rule": asdict(bank.rule),
-        "training": span(bank.training),
-        "shown": span(shown),
-        "mondays": (weeks - days[0]).days.tolist(),
-        "failures": failures,
+        "rule": asdict(results.bank.rule),
+        "training": _span(farm, results.bank.training),
+        "shown": _span(farm, shown),
+        "mondays": (weeks - day_label(farm.span.first)).days.tolist(),
+        "failures": _failures(results, signal, costs),
         "inspection": cost_of(component, costs).inspection,
         "currency": read_price(results.store).prefix,
         "has_alerts": results.fit in active_fits(results.store).values(),
@@ -131,8 +60,103 @@ def what_if(results: Results, signal: str, shown: Period) -> dict[str, Any]:
     }
 
 
+def _turbines(results: Results, signal: str, weeks: pd.DatetimeIndex) -> list[dict[str, Any]]:
+    """For each turbine, the target's daily scores and all else that decides its alerts."""
+    farm, bank, days = results.farm, results.bank, results.farm.span.days
+    component, problem = results.target(signal).component, results.target(signal).problem
+    keys, same_problem = results.target_keys(component), results.target_keys(component, problem)
+    no_alarm = pd.DataFrame(False, days, farm.turbine_names)
+    other_alarms = worst([no_alarm, *(results.alarms(key) for key in keys if key != signal)])
+    evaluated = worst(map(results.evaluated, keys)).loc[day_label(bank.training.day_after) :]
+    years = evaluated.sum() / 365
+
+    # Targets of one problem share their alerts. Those of another problem do not change.
+    histories = alarm_histories(results.only([signal]))
+    sharing = [daily_flags(results, key) for key in same_problem if key != signal]
+    verdicts = read_verdicts(results.store)
+    unchanged = count_alerts(results.only(set(keys) - set(same_problem)), verdicts)
+
+    excess, settings = results.excess(signal), results.settings(signal)
+    score_is_size = excess.equals(bank[signal].score)
+    samples = results.samples(signal)
+    scores, excesses, held, in_alarm = (
+        each.to_numpy().T
+        for each in (bank[signal].score, excess, results.held(signal), other_alarms)
+    )
+    thresholds = _listed(results.threshold(signal))
+    scales = _listed(size_per_score(results, signal))
+
+    def training_percentiles(column: int, turbine: str) -> np.ndarray:
+        basis = bank[signal].score if samples is None else samples
+        times = farm.calendar.midnights(basis.index) if samples is None else basis.index
+        left_out = results.model.left_out
+        learned = learnable(farm.calendar, times, bank.training, left_out, turbine, component)
+        values = basis.to_numpy()[learned, column]
+        known = values[~np.isnan(values)]
+        return np.quantile(known if len(known) else [np.nan], PERCENTILES / 100)
+
+    def about(column: int, turbine: str) -> dict[str, Any]:
+        place = Place(problem, turbine, component)
+        accepted = [farm.calendar.day(event.start) for event in histories[place].acceptances]
+        weekly = None
+        if samples is not None:
+            weekly = _weekly_quantiles(farm.calendar, samples[turbine], weeks)
+        return {
+            "name": turbine,
+            "score": _packed(scores[column]),
+            "threshold": thresholds[column],
+            "saved": settings[turbine].value,
+            "least_size": settings[turbine].least_size,
+            "least_days": settings[turbine].least_days,
+            "excess": None if score_is_size else _packed(excesses[column]),
+            "scale": scales[column],
+            "percentiles": _listed(training_percentiles(column, turbine)),
+            "held": _runs(held[column]),
+            "others": _runs(in_alarm[column]),
+            "siblings": [[_runs(flag[:, column]) for flag in flags] for flags in sharing],
+            "accepted": [_day_number(farm, day) for day in accepted],
+            "other_alerts": sum(n.false for at, n in unchanged.items() if at.turbine == turbine),
+            "confirmed": [_span(farm, each) for each in verdicts.confirmed.get(place, ())],
+            "dismissed": [_span(farm, each) for each in verdicts.dismissed.get(place, ())],
+            "excused": _runs(explained(farm, turbine, component, days)),
+            "years": years[turbine],
+            "weeks": weekly,
+        }
+
+    return [about(column, turbine) for column, turbine in enumerate(farm.turbine_names)]
+
+
+def _failures(results: Results, signal: str, costs: Mapping[str, Cost]) -> list[dict[str, Any]]:
+    """The scored failures of the target's component, with the warning that other targets gave."""
+    farm, found = results.farm, []
+    other_targets = results.only(set(results.signals) - {signal})
+    for failure in failures_of(results, results.target(signal).component):
+        seen = outcome(other_targets, failure)
+        if not seen.counts:
+            continue
+        window = warning_days(farm, failure)
+        found.append(
+            {
+                "turbine": failure.turbine,
+                "day": _day_number(farm, farm.day_of(failure)),
+                "window": _span(farm, window) if window else None,
+                "other_lead": seen.lead_days,
+                "cost": asdict(cost_of(failure.component, costs)),
+            }
+        )
+    return found
+
+
+def _day_number(farm: Farm, day: date) -> int:
+    return (day - farm.span.first).days
+
+
+def _span(farm: Farm, period: Period) -> list[int]:
+    return [_day_number(farm, period.first), _day_number(farm, period.last)]
+
+
 def slider_range(results: Results, turbine: str, signal: str) -> tuple[float, float]:
-    """From the usual score to past nearly every day and every threshold."""
+    """The slider's ends: from the usual score to past nearly every day and every threshold."""
     scores, thresholds = results.bank[signal].score, results.threshold(signal)
     low = float(np.nan_to_num(np.fmin(scores.median().min(), thresholds.min())))
     tops = (scores.quantile(0.99).max(), scores[turbine].max(), 1.5 * thresholds.max(), low + 1)
@@ -160,14 +184,16 @@ def _listed(values: Any) -> list[float | None]:
 
 
 def _packed(values: np.ndarray) -> Packed:
-    """As 16-bit integers, which keeps a large farm's page small. Huge values cost decimals."""
+    """Pack values as 16-bit integers, to keep a large farm's page small.
+
+    Huge values lose decimals.
+    """
     largest = np.abs(np.nan_to_num(values)).max(initial=1e-9)
-    scale = 10.0 ** min(DECIMALS, np.floor(np.log10((-MISSING - 1) / largest)))
+    decimals_that_fit = np.floor(np.log10(np.iinfo(np.int16).max / largest))
+    scale = 10.0 ** min(DECIMALS, decimals_that_fit)
     steps = np.nan_to_num(np.round(values * scale), nan=MISSING).astype("<i2")
-    return {
-        "scale": scale,
-        "base64": urlsafe_b64encode(steps.tobytes()).decode(),
-    }  # JSON escapes "/"
+    text = urlsafe_b64encode(steps.tobytes()).decode()  # without "/", which JSON would escape
+    return {"scale": scale, "base64": text}
 
 
 def _runs(flags: Any) -> list[list[int]]:

@@ -12,7 +12,7 @@ from analytics.alerts.alert import STALE_DAYS, Alert
 from analytics.alerts.jobs.account import farm_account
 from analytics.alerts.problems.limit import PAST_ITS_LIMIT
 from analytics.detectors.jobs.keys import farm_key
-from analytics.farm import Farm, Period, Signal, labelled_day
+from analytics.farm import Farm, Period, Signal, day_label, labelled_day
 from analytics.life.folds import NETWORK
 from analytics.life.jobs.training import RECENT, load_studies
 from analytics.life.jobs.trend import (
@@ -25,7 +25,7 @@ from analytics.life.jobs.trend import (
 )
 from analytics.life.runs import Ending, Run, cut_runs
 from analytics.life.settings import LifeSettings
-from analytics.life.study import Estimate, LifeStudy, in_use
+from analytics.life.study import LifeStudy, in_use
 from analytics.life.trend import FURTHEST_DAYS, LOOK_BACK, Backtest, Peak
 from analytics.operation.load import headrooms
 from analytics.problems import Family
@@ -45,7 +45,10 @@ class _Over(NamedTuple):
 
 @dataclass(frozen=True)
 class Forecast:
-    """Days from the farm's last day. It cannot tell apart lives under `floor` or over `ceiling`."""
+    """Days of life left, from the farm's last day.
+
+    It cannot tell apart lives under `floor`, or over `ceiling`.
+    """
 
     basis: str
     today: date
@@ -67,7 +70,7 @@ class Forecast:
         if self.days <= self.floor:
             return f"{self.floor:.0f} days or less" if self.floor else "Due now"
         days = max(1, round(self.days))
-        return f"{days} day{'s' * (days != 1)}"
+        return "1 day" if days == 1 else f"{days} days"
 
     @property
     def interval_words(self) -> str:
@@ -95,7 +98,7 @@ class TurbineOutlook:
 
     @property
     def service_by(self) -> date | None:
-        """The earlier of the two: a part can trip on its limit before it fails."""
+        """The earlier of the two forecasts' dates: a part can trip on its limit before it fails."""
         known = (each.service_by for each in (self.by_network, self.by_trend) if each)
         return min(filter(None, known), default=None)
 
@@ -116,7 +119,7 @@ class Outlook:
 
 @dataclass(frozen=True)
 class LeadingTrend:
-    """Of a turbine's most urgent signal in alarm: all that takes reading measurements."""
+    """What is read from the measurements for a turbine's most urgent signal in alarm."""
 
     signal: str
     peak: Peak | None
@@ -175,12 +178,10 @@ def _load(
     alerts: tuple[Alert, ...],
 ) -> Outlook:
     farm = load_farm(store)
-    today = farm.span.days[-1]
     studies = [s for s in load_studies(store) if networks and not s.settings.as_published]
     leader = in_use(studies)
     shown = leader or next(reversed(studies), None)
     results = load_results(workspace, store.name) if Family.HEAT in active_fits(store) else None
-    hot_parts = {(a.turbine, a.component): a for a in alerts if a.kind.is_temperature}
     past = backtest(results) if results else None
     running = {r.turbine: r for r in cut_runs(farm, LifeSettings()) if r.ending is Ending.RUNNING}
 
@@ -188,23 +189,21 @@ def _load(
     unseen = blind_spots(results) if results else {}
     prospects = []
     for turbine in farm.turbine_names:
+        own_alerts = [alert for alert in alerts if alert.turbine == turbine]
         trend, by_trend, finding = None, None, "Not analysed yet"
-        if results:
+        if results and (lead := leading.get(turbine)):
             trends = Trends(results, turbine, Period.ending(farm.span.last, 1))
-            over = None
-            if lead := leading.get(turbine):
-                trend = trends.of(lead.signal, today, lead.peak)
-                by_trend, over = lead.forecast, lead.over
-            alert = trend and hot_parts.get((turbine, trend.signal.component))
+            trend = trends.of(lead.signal, day_label(farm.span.last), lead.peak)
+            by_trend = lead.forecast
             if trend:
-                finding = _finding(results, trend, alert or None, over)
-            else:
-                own_alerts = [each for each in alerts if each.turbine == turbine]
-                finding = _without_trend(unseen[turbine], own_alerts)
-        if urgent := next((a for a in alerts if a.turbine == turbine and a.kind.ends_life), None):
+                finding = _finding(results, trend, _alert_about(trend, own_alerts), lead.over)
+        if results and not trend:
+            finding = _without_trend(unseen[turbine], own_alerts)
+        if urgent := next((alert for alert in own_alerts if alert.kind.ends_life), None):
             by_trend = _due_now(urgent.kind.ends_life, farm)
             said = urgent.evidence.sentence if urgent.is_current else urgent.evidence.dated
-            finding = said.removesuffix(".") + f". {finding}" * (trend is not None)
+            said = said.removesuffix(".")
+            finding = f"{said}. {finding}" if trend else said
         if blind := unseen.get(turbine):
             finding += f". {blind.words}"
         run = running.get(turbine)
@@ -213,6 +212,12 @@ def _load(
         prospects.append(TurbineOutlook(turbine, trend, finding, by_trend, by_network, by_log))
     prospects.sort(key=lambda each: (each.service_by or date.max, each.trend is None))
     return Outlook(farm, prospects, studies, leader, past)
+
+
+def _alert_about(trend: TrendForecast, alerts: list[Alert]) -> Alert | None:
+    """Of a turbine's alerts, the one about the temperature of the trend's component."""
+    by_component = {alert.component: alert for alert in alerts if alert.kind.is_temperature}
+    return by_component.get(trend.signal.component)
 
 
 @worth_preparing(reads_measurements=True)
@@ -231,7 +236,7 @@ def _prepare_trends(workspace: Workspace, farm: str) -> None:
     in_memory=False,
 )
 def leading_trends(results: Results, *, past: Backtest) -> dict[str, LeadingTrend]:
-    """By turbine, on the last day. `results` are the active heat model's."""
+    """Find each turbine's leading trend on the last day, from the active heat model's results."""
     farm = results.farm
 
     def of(turbine: str) -> LeadingTrend | None:
@@ -251,11 +256,12 @@ def _due_now(reason: str, farm: Farm) -> Forecast:
 
 
 def _by_trend(hot: list[TrendForecast], past: Backtest) -> Forecast | None:
-    """The turbine is due when the first of its signals is."""
+    """Join the trends into one forecast: the turbine is due when the first of its signals is."""
     said = [past.correct(each.estimate, each.rise) for each in hot if each.estimate and each.rise]
     if not said:
         return None
-    days, low, high = map(min, zip(*((e.days, e.low, e.high) for e in said), strict=True))
+    days = min(each.days for each in said)
+    low, high = min(each.low for each in said), min(each.high for each in said)
     basis = CORRECTED_TREND if past.calibrated else TREND
     return Forecast(basis, said[0].day, days, low, high, 0, FURTHEST_DAYS)
 
@@ -263,9 +269,10 @@ def _by_trend(hot: list[TrendForecast], past: Backtest) -> Forecast | None:
 def _past_its_limit(
     results: Results, hot: list[TrendForecast]
 ) -> tuple[TrendForecast, _Over] | None:
-    """The first part in alarm of which some sensor has lately been over a limit."""
+    """Find a part in alarm of which some sensor has lately been over a limit."""
     farm = results.farm
-    for trend in {each.signal.component: each for each in reversed(hot)}.values():
+    most_urgent_by_component = {each.signal.component: each for each in reversed(hot)}
+    for trend in most_urgent_by_component.values():
         turbine, component = trend.turbine, trend.signal.component
         sensors = [sensor for sensor in farm.monitored if sensor.component == component]
         # `size` begins after the last repair: what the old part reached does not count.
@@ -283,8 +290,10 @@ def _past_its_limit(
 
 def _stored(study: LifeStudy, name: str, run: Run | None, farm: Farm) -> Forecast | None:
     """A stored estimate counted from today, unless it is old or of a run that has since ended."""
-    said: Estimate | None = study.record.current.get(run.turbine, {}).get(name) if run else None
-    if not said or not run:
+    if run is None:
+        return None
+    said = study.record.current.get(run.turbine, {}).get(name)
+    if said is None:
         return None
     if said.day <= farm.calendar.day(run.start) or said.day < farm.span.last - RECENT:
         return None
@@ -299,7 +308,10 @@ def _stored(study: LifeStudy, name: str, run: Run | None, farm: Farm) -> Forecas
 
 
 def _without_trend(unseen: BlindSpots, alerts: list[Alert]) -> str:
-    """Only a turbine with every temperature evaluated, and no open alert, is called healthy."""
+    """Say why a turbine has no trend.
+
+    Only one with every temperature evaluated, and no open alert, is called healthy.
+    """
     if alerts:
         places = dict.fromkeys(each.place.removeprefix(f"{each.turbine} · ") for each in alerts)
         return f"No trend. Open alerts: {listed(places, 3)}"
@@ -311,7 +323,7 @@ def _without_trend(unseen: BlindSpots, alerts: list[Alert]) -> str:
 def _finding(
     results: Results, trend: TrendForecast, alert: Alert | None, over: _Over | None
 ) -> str:
-    """The size and its weekly change are the alert's. The forecast adds only the limit."""
+    """Describe a trend in words. Its size and weekly change are those of its alert."""
     found = deviation(results, trend.turbine, trend.signal.name, results.farm.span.last)
     title, size, rise = found.target.title, found.size, found.rise
     measured_on = labelled_day(trend.size.index[-1])

@@ -7,6 +7,7 @@ from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from datetime import UTC, date, datetime
 from functools import partial
+from typing import NamedTuple
 
 import pandas as pd
 
@@ -53,6 +54,11 @@ class Inputs:
     @property
     def key(self) -> object:
         return self.results and (self.results.fit.inputs_key, self.results.detector.edition)
+
+
+class _Stored(NamedTuple):
+    study: LifeStudy
+    weights: bytes  # of its final network
 
 
 def train_life(
@@ -148,7 +154,7 @@ def _selection_until(store: FarmStore, signals: Sequence[str]) -> date | None:
 
 
 def _trial_number(store: FarmStore, chosen: LifeSettings, detector: str | None) -> int:
-    """That of the study which this one repeats, or else the next."""
+    """The trial number of the study that this one repeats, or else the next free one."""
     alike = [record for record in read_records(store) if record.settings.name == chosen.name]
     for record in alike:
         if (record.settings, record.detector) == (chosen, detector):
@@ -160,7 +166,9 @@ def plan_study(
     farm: Farm, model: str | None, as_published: bool, settings: Mapping[str, object] | None
 ) -> LifeSettings:
     """Check a request and settle its defaults. Nothing is read or computed."""
-    asked = {**({} if farm.monitored else {"inputs": "signals"}), **(settings or {})}
+    asked = dict(settings or {})
+    if not farm.monitored:  # only temperatures have residuals
+        asked.setdefault("inputs", "signals")
     if isinstance(names := asked.get("signals"), str):
         asked["signals"] = tuple(farm.names_in(names))
     chosen = LifeSettings.of(
@@ -213,8 +221,9 @@ def _update(workspace: Workspace, farm: Farm, study: Record, edit: Edit) -> None
 
 @derived(keep=4)
 def load_studies(store: FarmStore) -> list[LifeStudy]:
-    """Those whose files are whole, the most recently trained last."""
-    return [whole[0] for record in read_records(store) if (whole := _read(store, record))]
+    """Read the studies whose files are whole, the most recently trained last."""
+    stored = (_read(store, record) for record in read_records(store))
+    return [each.study for each in stored if each]
 
 
 def whole_record(store: FarmStore, settings: LifeSettings) -> Record | None:
@@ -224,24 +233,33 @@ def whole_record(store: FarmStore, settings: LifeSettings) -> Record | None:
 
 
 def find_study(workspace: Workspace, farm: str, model: str | None = None) -> LifeStudy:
-    """The last one trained; a network's name means any variant of it. Damage is repaired."""
+    """Find the study that was trained last, and train it again if its files are damaged.
+
+    A network's name means any variant of it.
+    """
     store = workspace.farm(farm)
     for record in reversed(read_records(store)):
         chosen = record.settings
         if model in (None, chosen.name, chosen.network, record.full_name):
             if whole := _read(store, record):
-                return whole[0]
-            again = partial(train_life, workspace, farm, chosen.network)
-            return again(as_published=chosen.as_published, settings=chosen.model_dump())
+                return whole.study
+            return train_life(
+                workspace,
+                farm,
+                chosen.network,
+                as_published=chosen.as_published,
+                settings=chosen.model_dump(),
+            )
     if model == "trend":
         raise NotFoundError(
             f"The trend forecast holds no failure out. `windwatch rul {farm} --model trend` "
             "prints it."
         )
-    plan_study(load_farm(store), model, False, None)
+    plan_study(load_farm(store), model, False, None)  # says so if it cannot be trained at all
+    option = f" --model {model}" if model else ""
     raise NotFoundError(
         f"{store.name} has no trained {model or 'life model'} yet. "
-        f"Run `windwatch rul {store.name}{f' --model {model}' if model else ''}`."
+        f"Run `windwatch rul {store.name}{option}`."
     )
 
 
@@ -249,12 +267,13 @@ def rul_table(workspace: Workspace, farm: str, model: str | None = None) -> pd.D
     """A row for each held-out failure."""
     study = find_study(workspace, farm, model)
     runs, own = study.held_out.values(), study.score.failures.loc[list(study.held_out)]
+    _, baseline_errors = study.errors()
     table = {
         "turbine": [run.turbine for run in runs],
         "failure_time": [run.end.isoformat() for run in runs],
         "model": study.settings.network,
         "mae_days": own["mae"],
-        "baseline_mae_days": study.errors()[1].loc[own.index],
+        "baseline_mae_days": baseline_errors.loc[own.index],
         "dk_days": own["dk"],
         "component": [run.component for run in runs],
         "run_days": [run.days for run in runs],
@@ -291,15 +310,15 @@ def _inputs(
     return Inputs(names, read, results)
 
 
-def _read(store: FarmStore, record: Record) -> tuple[LifeStudy, bytes] | None:
-    """The study, and the weights of its final network."""
+def _read(store: FarmStore, record: Record) -> _Stored | None:
+    """Read a study from its folds. None if any is missing or damaged."""
     files = FoldFiles(store, record.settings.name, record.key)
     whole = [fold for number in range(record.folds) if (fold := files.read(number))]
     if len(whole) < record.folds:
         return None
     forecasts = pd.concat([f.forecasts for f in whole if len(f.forecasts)], ignore_index=True)
     fitted = tuple(fold.fitted for fold in whole)
-    return LifeStudy(record, fitted, forecasts, read_calendar(store)), whole[-1].weights
+    return _Stored(LifeStudy(record, fitted, forecasts, read_calendar(store)), whole[-1].weights)
 
 
 def _forecast(

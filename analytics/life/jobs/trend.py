@@ -46,7 +46,7 @@ _REASONS = {
 
 @dataclass(frozen=True)
 class TrendForecast:
-    """Of a signal in alarm. It has a date only if it is rising and has a limit."""
+    """The trend of a signal in alarm. It has a date only if it is rising and has a limit."""
 
     turbine: str
     signal: Signal
@@ -78,7 +78,7 @@ class Trends:
         self._samples: dict[str, tuple[pd.Series, pd.Series]] = {}
 
     def in_alarm(self, day: pd.Timestamp) -> list[TrendForecast]:
-        """The most urgent first."""
+        """The trends of the signals in alarm on a day, the most urgent first."""
         hot = compress(self.results.signals, self._alarms[:, self._row(day)])
         trends = (trend for name in hot if (trend := self.of(name, day)))
         return sorted(trends, key=lambda trend: trend.rank)
@@ -93,7 +93,7 @@ class Trends:
         return (labelled_day(day) - self.results.farm.span.first).days
 
     def of(self, name: str, day: pd.Timestamp, peak: Peak | None = None) -> TrendForecast | None:
-        """With its `peak`, no measurements are read."""
+        """One signal's trend on a day. If its `peak` is given, no measurements are read."""
         farm, turbine, indicator = self.results.farm, self.turbine, self.results.bank[name]
         signal = farm.signal(name)
         renewals = [
@@ -159,6 +159,7 @@ def _backtest_weeks(results: Results, *, runs: list[Run], until: pd.Timestamp) -
 
 
 def _week(trends: list[TrendForecast]) -> tuple[float | None, ...]:
+    """One week's `days`, `low`, `high`, `level` and `slope`, as `Backtest` has them."""
     said = trends[0].estimate if trends else None
     rise = max((t.rise for t in trends if t.rise), key=lambda rise: rise.level, default=None)
     days = (said.days, said.low, said.high) if said else (None,) * 3
@@ -167,7 +168,7 @@ def _week(trends: list[TrendForecast]) -> tuple[float | None, ...]:
 
 @dataclass
 class BlindSpots:
-    """Of one turbine. False if it has none."""
+    """The temperatures of one turbine that were not evaluated. False if there are none."""
 
     sensors: int  # temperatures in all
     titles: dict[str, list[str]] = field(default_factory=dict)  # by reason

@@ -44,13 +44,13 @@ class Production:
 
 
 def update_production(store: FarmStore, run: Executor = map) -> None:
-    """So that pages open at once."""
+    """Count the new days' losses now, if the farm has power, so that pages open at once."""
     with suppress(NoPowerError):
         load_production(store, run=run)
 
 
 def _training(store: FarmStore, farm: Farm) -> Period:
-    """That of the active model; without one, the period that `analyze` would choose."""
+    """The active model's training period; without one, the period that `analyze` would choose."""
     if fit := active_fit(store):
         return fit.period
     try:

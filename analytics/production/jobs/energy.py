@@ -18,7 +18,7 @@ from analytics.farm import Farm, Period
 from analytics.farm.dates import Day, as_date, as_period
 from analytics.problems import Family
 from analytics.production import stops, totals
-from analytics.production.jobs.counting import NoPowerError, Production, load_production
+from analytics.production.jobs.counting import NoPowerError, load_production
 from analytics.production.losses import BY_SOURCE
 from analytics.production.price import Price
 from analytics.production.records import (
@@ -126,10 +126,8 @@ def farm_stops(
     Returns:
         The table `stops` of docs/production.md, in kWh and hours, with times in UTC.
     """
-    spells, price = (
-        _asked_spells(workspace, farm, turbine, first, last),
-        energy_price(workspace, farm),
-    )
+    spells = _asked_spells(workspace, farm, turbine, first, last)
+    price = energy_price(workspace, farm)
     table = spells[spells["stop"]].rename(columns={"hours_losing": "hours_in_wind"})
     table = table.assign(lost_money=table["lost_kwh"] * price.value(1), currency=price.currency)
     return table[STOP_COLUMNS].reset_index(drop=True)
@@ -171,7 +169,7 @@ def source_shares(store: FarmStore, turbine: str, period: Period) -> pd.Series:
 def _asked(
     farm: Farm, turbine: str, first: Day | None, last: Day | None
 ) -> tuple[list[str], Period | None]:
-    """The period is None where it holds no day of the farm's."""
+    """The turbines and days that are asked for. The period is None if it lies outside the data."""
     names = [farm.turbine(turbine).name] if turbine else farm.turbine_names
     period = Period(as_date(first) if first else date.min, as_date(last) if last else date.max)
     return names, period.overlap(farm.span)
@@ -180,7 +178,8 @@ def _asked(
 def _asked_spells(
     workspace: Workspace, farm: str, turbine: str, first: Day | None, last: Day | None
 ) -> pd.DataFrame:
-    production = load_production(store := workspace.farm(farm))
+    store = workspace.farm(farm)
+    production = load_production(store)
     names, period = _asked(production.farm, turbine, first, last)
     days = period or Period.ending(production.farm.span.first, 1)
     found = _spells(store, names, days, workspace=workspace)
@@ -189,16 +188,11 @@ def _asked_spells(
 
 @derived()
 def _spells(
-    store: FarmStore, names: list[str], days: Period, *, workspace: Workspace
+    store: FarmStore, names: list[str], period: Period, *, workspace: Workspace
 ) -> pd.DataFrame:
-    return _with_causes(workspace, load_production(store), names, days)
-
-
-def _with_causes(
-    workspace: Workspace, production: Production, names: list[str], period: Period
-) -> pd.DataFrame:
+    """The turbines' stops and derates in a period, each with its cause."""
+    production = load_production(store)
     farm, runs = production.farm, production.losses.runs
-    store = workspace.farm(farm.name)
     every = np.array(farm.turbine_names)
     start, stop = farm.calendar.start(period), farm.calendar.stop(period)
     known = (runs.index < stop) & np.isin(every, names)[runs["turbine"]]
@@ -240,8 +234,8 @@ def _trips(store: FarmStore, fit: Fit, day: date, *, farm: Farm) -> _TripTimes:
     condition, found = results_of(store, fit), []
     for key in trip_keys(condition):
         sensor = farm.signal(condition.target(key).column)
-        ever = condition.bank[key].details["temperature"].fillna(0).any()
-        for turbine in ever.index[ever]:
+        ever_tripped = condition.bank[key].details["temperature"].fillna(0).any()
+        for turbine in ever_tripped.index[ever_tripped]:
             times = trip_marks(condition, turbine, sensor, day).index
             found.append((turbine, sensor.name, [*times.to_pydatetime()]))
     return found

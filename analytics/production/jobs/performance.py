@@ -20,7 +20,7 @@ BELOW_RATED = 0.925  # of rated power: above it, the pitch follows the wind and 
 
 @dataclass(frozen=True)
 class Curves:
-    """In normal operation. Loads are shares of rated power."""
+    """A turbine's curves in normal operation. Loads are shares of rated power."""
 
     load: Curve | None  # by normalised wind speed, m/s
     pitch: Curve | None  # degrees, by load
@@ -42,7 +42,10 @@ class Comparison:
 
 @derived(keep=16)
 def compare_curves(store: FarmStore, turbine: str, period: Period) -> Comparison:
-    """Each curve is of at most the last year of its period."""
+    """Give a turbine's curves beside those of its training period and of its neighbours.
+
+    Each curve is of at most the last year of its period.
+    """
     production = load_production(store)
     farm, reference = production.farm, production.reference.turbines[turbine]
     speed = farm.main(Role.GENERATOR_SPEED) or farm.main(Role.ROTOR_SPEED)

@@ -63,7 +63,7 @@ def whole_course(workspace: Workspace, alert: Alert, seen: Evidence) -> Trace | 
 
 
 def largest_stops(workspace: Workspace, alert: Alert, period: Period) -> pd.DataFrame:
-    """The turbine's own, for an alert that is about stops. Trips belong to their own alert."""
+    """The turbine's own largest stops, for an alert about stops. Trips have their own alert."""
     if alert.kind.lost_to is not LostTo.STOPS:
         return pd.DataFrame()
     found = farm_stops(workspace, alert.farm, alert.turbine, period.first, period.last)
@@ -84,7 +84,7 @@ class Temperatures(NamedTuple):
 
 
 def temperatures(farm: Farm, alert: Alert, period: Period) -> list[Temperatures]:
-    """Of the alert's component, its own sensor first."""
+    """The highest readings of the alert's component, its own sensor first."""
     sensors = [each for each in farm.monitored if each.component == alert.component]
     if not sensors or alert.turbine not in farm.turbine_names:
         return []
@@ -94,18 +94,18 @@ def temperatures(farm: Farm, alert: Alert, period: Period) -> list[Temperatures]
         rated = farm.turbine(turbine).rated_kw
         return [each.peak for each in headrooms(farm, turbine, sensors, days, rated)]
 
-    own = peaks(alert.turbine, Period.ending(period.last, 1)), peaks(alert.turbine, period)
+    on_last_day = peaks(alert.turbine, Period.ending(period.last, 1))
+    in_period = peaks(alert.turbine, period)
     others = [peaks(peer, period) for peer in neighbours(farm, alert.turbine)]
-    usual = pd.DataFrame(others, columns=range(len(sensors)), dtype=float).median()
+    medians = pd.DataFrame(others, columns=range(len(sensors)), dtype=float).median()
+    of_peers = [None if pd.isna(median) else median for median in medians]
     return [
-        Temperatures(
-            sensor, day, peak, None if pd.isna(peers) else peers, farm.limits(alert.turbine, sensor)
-        )
-        for sensor, day, peak, peers in zip(sensors, *own, usual, strict=True)
+        Temperatures(sensor, day, peak, peers, farm.limits(alert.turbine, sensor))
+        for sensor, day, peak, peers in zip(sensors, on_last_day, in_period, of_peers, strict=True)
     ]
 
 
 def earlier_failures(farm: Farm, alert: Alert) -> list[Event]:
-    """Of the alert's component on its turbine, the latest first."""
+    """The earlier failures of the alert's component on its turbine, the latest first."""
     own = (e for e in farm.failures if (e.turbine, e.component) == (alert.turbine, alert.component))
     return [event for event in own if farm.calendar.day(event.start) < alert.opened][::-1]

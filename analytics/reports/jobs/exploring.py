@@ -32,7 +32,7 @@ class Series(NamedTuple):
 
     @property
     def unit(self) -> str:
-        """As `paired` gives it."""
+        """The unit in which `paired` gives the signal."""
         return standard_unit(self.signal.unit)
 
 
@@ -47,7 +47,7 @@ class Window(NamedTuple):
 
 
 def overlaid(store: FarmStore, series: Sequence[Series], window: Window) -> list[pd.Series]:
-    """Each as `samples` gives it. A turbine is read once."""
+    """Read each series as `samples` does, and each turbine only once."""
     margin = Measurements(store).sampling  # so that a line runs on past both edges
     rows = {}
     for turbine in dict.fromkeys(each.turbine for each in series):
@@ -63,16 +63,13 @@ def paired(
 
     With `producing`, a step at which either turbine makes no power is NaN.
     """
-    power = [signal.name for signal in [farm.main(Role.POWER)] if signal and producing]
-    reads = [
-        farm.read(t, [signal.name, *power], window.days(farm.calendar))
-        for t, signal in (first, second)
-    ]
-    table = pd.DataFrame(
-        {"first": reads[0][first.signal.name], "second": reads[1][second.signal.name]}
-    )
-    for name in power:
-        table = table.where((reads[0][name] > 0) & (reads[1][name] > 0), axis=0)
+    power = farm.main(Role.POWER) if producing else None
+    power_column, days = [power.name] if power else [], window.days(farm.calendar)
+    one = farm.read(first.turbine, [first.signal.name, *power_column], days)
+    other = farm.read(second.turbine, [second.signal.name, *power_column], days)
+    table = pd.DataFrame({"first": one[first.signal.name], "second": other[second.signal.name]})
+    if power:
+        table = table.where((one[power.name] > 0) & (other[power.name] > 0), axis=0)
     return table[(table.index > window.start - farm.step) & (table.index < window.stop)]
 
 
@@ -91,7 +88,8 @@ def difference(pair: pd.DataFrame, first: Series, second: Series) -> pd.Series:
 
 def stops_in(workspace: Workspace, farm: Farm, turbine: str, window: Window) -> pd.DataFrame:
     """`start`, `end`, `cause` and `logged`: the status log's stops, and those found in wind."""
-    log = farm.statuses(turbine, days := window.days(farm.calendar)).query("stops")
+    days = window.days(farm.calendar)
+    log = farm.statuses(turbine, days).query("stops")
     parts = [log.assign(end=log["end"].fillna(log["start"]), cause=log["message"], logged=True)]
     if active_fit(workspace.farm(farm.name)):  # else the whole farm would be counted for one plot
         with suppress(NoPowerError):

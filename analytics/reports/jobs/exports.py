@@ -115,7 +115,8 @@ def _long(
 ) -> Iterator[pd.DataFrame]:
     """Each turbine's rows, signal after signal, from frames of days or weeks by turbines."""
     signals, turbines = results.signals, results.farm.turbine_names
-    times = [next(iter(columns.values()))[signal].index for signal in signals]
+    any_column = next(iter(columns.values()))  # all have the same days
+    times = [any_column[signal].index for signal in signals]
     lengths = [len(own) for own in times]
     keys = pd.DataFrame(
         {
@@ -136,9 +137,14 @@ def _long(
 
 def _daily(source: Source) -> Iterator[pd.DataFrame]:
     results = source.results
+
+    def threshold_by_day(signal: str) -> pd.DataFrame:
+        zero_every_day = results.evaluated(signal) * 0
+        return zero_every_day + results.threshold(signal)
+
     makers: dict[str, Callable[[str], pd.DataFrame]] = {
         "indicator": lambda signal: results.bank[signal].score,
-        "threshold": lambda signal: results.evaluated(signal) * 0 + results.threshold(signal),
+        "threshold": threshold_by_day,
         "alarm": lambda signal: results.alarms(signal).astype(int),
         "size": lambda signal: results.bank[signal].size,
         "hours": lambda signal: results.bank[signal].hours,
@@ -224,7 +230,11 @@ def _stops(source: Source) -> Iterator[pd.DataFrame]:
 def _production(source: Source) -> Iterator[pd.DataFrame]:
     days = source.period or source.farm.span
     table = daily_production(source.workspace, source.name, "", days.first, days.last)
-    yield _rounded(table.assign(date=table["date"].to_numpy("datetime64[D]").astype(str)))
+    yield _rounded(_with_date_as_text(table))
+
+
+def _with_date_as_text(table: pd.DataFrame) -> pd.DataFrame:
+    return table.assign(date=table["date"].to_numpy("datetime64[D]").astype(str))
 
 
 def _rounded(table: pd.DataFrame) -> pd.DataFrame:
@@ -236,10 +246,7 @@ def _rounded(table: pd.DataFrame) -> pd.DataFrame:
 def _attribution(source: Source) -> Iterator[pd.DataFrame]:
     results = replace(source, model=source.model or Autoencoder.name).results
     for turbine in results.farm.turbine_names:
-        table = attribution(results, turbine)
-        yield table.assign(date=table["date"].to_numpy("datetime64[D]").astype(str)).round(
-            _DECIMALS
-        )
+        yield _with_date_as_text(attribution(results, turbine)).round(_DECIMALS)
 
 
 TABLES: dict[str, Callable[[Source], Iterator[pd.DataFrame]]] = {
@@ -281,7 +288,7 @@ def table_parts(source: Source, table: str) -> Iterator[pd.DataFrame]:
 
 
 def _check_names(source: Source, table: str) -> None:
-    """A misspelt name must not pass for a table without rows."""
+    """Refuse an unknown turbine or signal, so that a misspelt name gives no empty table."""
     farm = source.farm
     for name in set(source.wanted.turbines) - {event.turbine for event in farm.events}:
         farm.turbine(name)

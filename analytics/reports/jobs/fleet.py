@@ -57,7 +57,7 @@ def sensor_notices(results: Results, turbine: str, component: str, day: date) ->
     """The component's dead sensors, where no alert tells of them."""
     targets = map(results.target, results.target_keys(component))
     sources = {name for target in targets for name in target.sources}
-    dead = dead_sensors(results, day, filter(sources.__contains__, _without_alerts(results)))
+    dead = dead_sensors(results, day, [s for s in _without_alerts(results) if s in sources])
     return [each.sentence for each in dead if each.turbine == turbine]
 
 

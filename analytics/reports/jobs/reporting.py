@@ -74,12 +74,14 @@ def review(
     starting: Day | None = None,
 ) -> Review:
     """The week or month up to `ending`, by default the last day of data; or from `starting` on."""
-    if active_fit(store := workspace.farm(farm)) is None:
+    store = workspace.farm(farm)
+    if active_fit(store) is None:
         raise NotAnalysedError(
             f"{store.name} has not been analysed yet. Run `windwatch analyze {store.name}`."
         )
     results = load_results(workspace, farm, model)
-    period = report_period(known := results.farm.span, span, ending)
+    known = results.farm.span
+    period = report_period(known, span, ending)
     if starting:
         period = Period(max(known.first, as_date(starting)), period.last)
         span = span_of(period)
@@ -88,27 +90,24 @@ def review(
         gaps = gaps.join(
             energy.turbines[["hours_stopped_in_wind", "hours_calm"]].round(1), "turbine"
         )
+    calendar = results.farm.calendar
     return Review(
-        results,
-        [results, *([] if model else other_families(results))],
-        span,
-        period,
-        farm_account(workspace, farm, period.last, model, period.first),
-        gaps,
-        [
-            event
-            for event in results.farm.events
-            if results.farm.calendar.holds(period, event.start)
-        ],
-        notices(results, period.last),
-        energy,
-        watch_list(results, period.last),
-        read_commentaries(store).get(period),
+        results=results,
+        models=[results] if model else [results, *other_families(results)],
+        span=span,
+        period=period,
+        account=farm_account(workspace, farm, period.last, model, period.first),
+        gaps=gaps,
+        events=[event for event in results.farm.events if calendar.holds(period, event.start)],
+        notices=notices(results, period.last),
+        energy=energy,
+        watch_list=watch_list(results, period.last),
+        commentary=read_commentaries(store).get(period),
     )
 
 
 def report_period(known: Period, span: str, ending: Day | None) -> Period:
-    """`known` are the farm's days."""
+    """The week or month up to `ending`, within the farm's `known` days."""
     if span not in SPANS:
         raise WindwatchError(f"A report cannot span {span!r}. Choose week or month.")
     last = as_date(ending) if ending else known.last
@@ -158,6 +157,10 @@ def data_gaps(results: Assessment, period: Period) -> pd.DataFrame:
 
 
 def _runs(days: pd.DatetimeIndex) -> str:
-    series = days.to_series()
-    runs = (run.map(labelled_day) for _, run in series.groupby((series.diff() > DAY).cumsum()))
-    return ", ".join(" to ".join(dict.fromkeys(map(str, run.iloc[[0, -1]]))) for run in runs)
+    """Name runs of consecutive days, such as "2017-03-01 to 2017-03-04, 2017-03-09"."""
+    series, words = days.to_series(), []
+    starts_run = series.diff() > DAY
+    for _, run in series.groupby(starts_run.cumsum()):
+        first, last = labelled_day(run.iloc[0]), labelled_day(run.iloc[-1])
+        words.append(str(first) if first == last else f"{first} to {last}")
+    return ", ".join(words)
