@@ -8,8 +8,7 @@ from time import process_time
 import numpy as np
 from sklearn.linear_model import Lasso
 
-from analytics.learning.selection.greedy import one_thread, select_greedily
-from analytics.learning.selection.lasso import Floats, Sample
+from analytics.learning.lasso import Floats, Sample, one_thread, select_greedily
 
 TURBINES, SIGNALS, ROWS = 10, 42, 365 * 144
 TARGETS = range(6)  # the paper models six temperatures

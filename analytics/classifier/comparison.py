@@ -18,10 +18,10 @@ from analytics.classifier.model import (
 from analytics.classifier.settings import ClassifierSettings
 from analytics.errors import WindwatchError
 from analytics.farm import Farm
+from analytics.learning import fs_rf
 from analytics.learning.examples import Examples
+from analytics.learning.fs_rf import Selection
 from analytics.learning.schedule import reporting
-from analytics.learning.selection import baselines, fs_rf
-from analytics.learning.selection.fs_rf import Selection
 from analytics.progress import Progress, silent, stage
 
 LEARNER_ROWS = 10_000  # that a forest or an SVM learns from
@@ -95,9 +95,9 @@ def _select(
     if settings.compare:
         progress(0.6, "Running the other selectors")
         selections = {
-            "variance_threshold": baselines.by_variance(data.std**2),
-            "l1_svm": baselines.by_l1_svm(values, faulty, rng),
-            "random_forest": baselines.by_forest(values, faulty, rng),
+            "variance_threshold": fs_rf.by_variance(data.std**2),
+            "l1_svm": fs_rf.by_l1_svm(values, faulty, rng),
+            "random_forest": fs_rf.by_forest(values, faulty, rng),
             **selections,
         }
     return chance, simplified, selections

@@ -1,14 +1,63 @@
-"""The entries of a farm's log, and the days that are left out of training."""
+"""The entries of a farm's log, what their words say, and the days left out of training."""
 
 from __future__ import annotations
 
+import re
+import unicodedata
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from enum import StrEnum
 
 import pandas as pd
 
 from analytics.farm.period import Period
-from analytics.farm.remarks import only_a_trip
+
+FEWEST_ROUTINE, ROUTINE_SHARE = 2, 0.25  # of the entries, in a log of work orders
+
+_TRIP = re.compile(r"(?<!without )(?<!no )(\btrip|alarm|warning|warnung)", re.IGNORECASE)
+_MENDING = re.compile(
+    r"repair|replac|chang|clean|renew|swap|fix|mend|\bnew\b|tausch|repar|rempla", re.IGNORECASE
+)
+
+# These are matched in lower case and without accents.
+_NOTHING_FOUND = re.compile(
+    r"\b(no|without|keine?n?|ohne|aucune?|sans|pas d|sin|ningun[ao]?|nessun[ao]?|senza|sem|geen)"
+    r"(e | |')(\w+ )?(fault|failure|damage|defect|finding|issue|abnormal|anomal|problem|leak|befund"
+    r"|fehler|schaden|mangel|auffallig|defaut|panne|incidenc|averia|fallo|guast|falha|storing)\w*"
+    r"|\bnff\b|\bras\b|无异常|无故障|未见异常|未发现"
+)
+_BREAKDOWN = re.compile(
+    r"\bfail(ed|ure)|\bfault|\berror|breakdown|broke|seiz|unscheduled|unplanned|correcti[fv]"
+    r"|ausfall|ausgefallen|storung|fehler|gebrochen|ungeplant|\bpanne|defaillan|\bdefaut"
+    r"|averia|\bfall[oa]\b|rotura|guast|falha|avaria|storing|故障|失效"
+)
+_DAMAGE = re.compile(
+    r"damag|defe[ck]t|crack|\bworn|leak|burn|schad|riss\b|undicht|leck|endommag|fissur|fuite"
+    r"|\bdan(o|ad)|grieta|fuga|dann(o|egg)|损坏|裂纹|漏"
+)
+_SERVICE = re.compile(
+    r"\bservic(e|ed|ing)\b(?<!of service)(?<!hors service)|maintenance|preventi|\bgreas(ed|ing)"
+    r"|regreas|relubricat|oil change|filter change|filters? (replaced|changed)|topp?(ed|ing)? up"
+    r"|wartung|olwechsel|filterwechsel|nachschmier|nachgefettet|nachgefullt"
+    r"|entretien|vidange|graissage|appoint|mantenimiento|cambio de aceite|engrase|relleno"
+    r"|manutenzione|ingrassa|manutencao|onderhoud|保养|维护|换油|加脂"
+    r"|re-?torqu|bolt (tension|torqu)|(software|firmware).?(update|upgrade)|nachgezogen"
+)
+_INSPECTION = re.compile(
+    r"inspe[ckzç]|\bsampl|(oil|grease|vibration) analysis|[eo]ndos[ck]op|borosco|borescop|thermogra"
+    r"|(vibration|schwingungs).?(measurement|messung)|analise|\bordered\b|bestellt"
+    r"|\bcheck(?!.valve)|\baudit|observ|\bnoted\b|\bvisual|walk.?down|\bvisit"
+    r"|(ol|fett)probe|proben(ahme|ent)|olanalyse|prufung|gepruft|kontroll(e\b|iert)"
+    r"|begehung|begutacht|beobacht|sichtung"
+    r"|prelevement|echantillon|analyse d.huile|^controle|controle (annuel|visuel)"
+    r"|verifi|constat"
+    r"|muestra|analisis|revision|comprob|ispezion|campion|prelievo|osserva|amostra|vistoria"
+    r"|oliemonster|keuring|olieprove|eftersyn|检查|巡检|巡视|取样|油样|定检|观察"
+)
+_REPAIR = re.compile(
+    r"repair|replac|exchang|renew|swap|tausch|repar|instand|erneuer|rempla|sustitu|reemplaz"
+    r"|sostitu|ripara|substitu|vervang|更换|维修|修复"
+)
 
 
 class EventKind(StrEnum):
@@ -73,3 +122,56 @@ class Exclusion:
 
     def concerns(self, turbine: str, component: str) -> bool:
         return self.turbine in ("", turbine) and self.component in ("", component)
+
+
+def only_a_trip(remarks: str) -> bool:
+    """The controller gave a message, and nothing says that the part was repaired."""
+    return bool(_TRIP.search(remarks)) and not _MENDING.search(remarks)
+
+
+def kind_in(remarks: str) -> str:
+    """The kind of an entry that states none, as the value of an `EventKind`.
+
+    It is a failure unless its words tell of routine work or an observation, and of no breakdown.
+    """
+    words, nothing_found = _NOTHING_FOUND.subn(" ", _plain(remarks))
+    if _BREAKDOWN.search(words) or (_DAMAGE.search(words) and _REPAIR.search(words)):
+        return "failure"
+    if _SERVICE.search(words):
+        return "service"
+    if nothing_found or _INSPECTION.search(words):
+        return "repair" if _REPAIR.search(words) else "inspection"
+    return "failure"
+
+
+def kinds_in(entries: Sequence[str]) -> list[str]:
+    """Read the kinds of a log's entries that state none.
+
+    Where many are routine, the log is one of work orders, and only trouble is a failure.
+    """
+    kinds = [kind_in(remarks) for remarks in entries]
+    routine = sum(kind != "failure" for kind in kinds)
+    if routine < max(FEWEST_ROUTINE, ROUTINE_SHARE * len(kinds)):
+        return kinds
+    return [
+        _work_order_kind(remarks) if kind == "failure" else kind
+        for remarks, kind in zip(entries, kinds, strict=True)
+    ]
+
+
+def _work_order_kind(remarks: str) -> str:
+    words = _plain(remarks)
+    if _BREAKDOWN.search(words) or _DAMAGE.search(words):
+        return "failure"
+    return "repair" if _REPAIR.search(words) or _MENDING.search(words) else "service"
+
+
+def routine_kind_in(remarks: str) -> str:
+    """As `kind_in`, for an entry that may have been called a failure: any damage leaves it one."""
+    words = _NOTHING_FOUND.sub(" ", _plain(remarks))
+    return "failure" if _DAMAGE.search(words) else kind_in(remarks)
+
+
+def _plain(text: str) -> str:
+    letters = unicodedata.normalize("NFKD", text.casefold())
+    return "".join(each for each in letters if not unicodedata.combining(each))

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import re
+from collections.abc import Iterable
 from dataclasses import dataclass
 from enum import StrEnum
 from typing import NamedTuple, TypeVar
@@ -13,6 +15,8 @@ from analytics.farm.averaging import step_means
 from analytics.farm.units import TO_STANDARD
 
 Values = TypeVar("Values", pd.Series, np.ndarray)
+
+_PLACE = re.compile(r"\d+|[abcuvwrstl]|ph|phase|front|rear|n?de|non|drive|end|left|right")
 
 
 class Role(StrEnum):
@@ -173,3 +177,17 @@ class Limits(NamedTuple):
     @property
     def lowest(self) -> float | None:
         return self.trip if self.warning is None else self.warning
+
+
+def twin_sets(signals: Iterable[Signal]) -> list[tuple[Signal, ...]]:
+    """Every signal, with those of its component whose titles differ only by a place."""
+    found: dict[tuple[str, ...], list[Signal]] = {}
+    for sensor in signals:
+        spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", sensor.title).lower()
+        words = (w for w in re.findall(r"\d+|[^\W\d_]+", spaced) if not _PLACE.fullmatch(w))
+        # A title that is only a code, such as "T17", says nothing of what is alike.
+        stem = "".join(words)
+        found.setdefault((sensor.component, stem if len(stem) > 2 else sensor.name), []).append(
+            sensor
+        )
+    return [tuple(sensors) for sensors in found.values()]

@@ -9,10 +9,10 @@ import numpy as np
 import pandas as pd
 
 from analytics.farm import DAY, Calendar, Farm, Period, Role
-from analytics.operation import operation, sensors
+from analytics.operation import filters
 
 STEADY_LOAD = 0.9
-LEAD_IN_DAYS = sensors.FROZEN_MEMORY.days + 1
+LEAD_IN_DAYS = filters.FROZEN_MEMORY.days + 1
 SHORT_DAYS = 2 * LEAD_IN_DAYS  # on a longer period, a shorter lead-in would save little
 MOST_VALUES = 20_000_000  # of stored rows kept in memory; beyond that only the masks are shared
 _OPERATING_ROLES = (
@@ -104,7 +104,7 @@ class Masked:
             recorded=series(recorded),
             stopped=series(stopped),
             producing=series(self.running & recorded),
-            warming_up=series(operation.warming_up(stopped, self.step)),
+            warming_up=series(filters.warming_up(stopped, self.step)),
             derated=series(self.derated),
             curtailed=series(self.curtailed),
         )
@@ -142,17 +142,17 @@ def _mask(
     operating = _operating(farm)
     names = list(dict.fromkeys([*signals, *operating.values()]))
     about = [farm.signal(name) for name in names]
-    may_freeze = [s.role in sensors.CAN_FREEZE or s.role is Role.POWER for s in about]
+    may_freeze = [s.role in filters.CAN_FREEZE or s.role is Role.POWER for s in about]
     for with_lead_in in _with_lead_in(period):
         raw = farm.read(turbine, names, with_lead_in)
         times, values = raw.index, raw.to_numpy().T.copy()  # a row for each signal
         present = ~np.isnan(values)
         impossible, frozen = np.zeros((2, *values.shape), bool)
         for row, signal in enumerate(about):
-            impossible[row] = sensors.impossible(values[row], signal, rated_kw)
+            impossible[row] = filters.impossible(values[row], signal, rated_kw)
         values[impossible] = np.nan
         first = times.searchsorted(farm.calendar.start(period))
-        if not any(sensors.may_be_older(each, first) for each in compress(values, may_freeze)):
+        if not any(filters.may_be_older(each, first) for each in compress(values, may_freeze)):
             break
 
     def of(role: Role, scale: float | None = 1.0) -> np.ndarray:
@@ -161,25 +161,25 @@ def _mask(
         return np.full(len(times), np.nan)
 
     load = of(Role.POWER, rated_kw)
-    speeds = {role: of(role) for role in operation.TURNING_RPM if role in operating}
+    speeds = {role: of(role) for role in filters.TURNING_RPM if role in operating}
     if Role.ROTOR_SPEED in speeds:  # a direct drive's generator turns as slowly as its rotor
         speeds.pop(Role.GENERATOR_SPEED, None)
-    logged = operation.logged_stops(farm.statuses(turbine, with_lead_in), times, farm.step)
-    idle = operation.standstill(load, speeds) | logged
+    logged = filters.logged_stops(farm.statuses(turbine, with_lead_in), times, farm.step)
+    idle = filters.standstill(load, speeds) | logged
     running = ~idle
     if Role.POWER in operating or speeds:
         running &= ~np.isnan([load, *speeds.values()]).all(axis=0)
-    curtailed = running & operation.curtailed(load, of(Role.POWER_LIMIT, rated_kw))
-    held_back = operation.held_back(load, of(Role.POSSIBLE_POWER, rated_kw), of(Role.PITCH))
+    curtailed = running & filters.curtailed(load, of(Role.POWER_LIMIT, rated_kw))
+    held_back = filters.held_back(load, of(Role.POSSIBLE_POWER, rated_kw), of(Role.PITCH))
     derated = curtailed | (running & held_back)
     day = farm.calendar.steps(with_lead_in, farm.step).day
     for row, signal in enumerate(about):
-        if signal.role in sensors.CAN_FREEZE:
-            frozen[row] = sensors.frozen(values[row], running, day, farm.step)
+        if signal.role in filters.CAN_FREEZE:
+            frozen[row] = filters.frozen(values[row], running, day, farm.step)
     # Power may rightly hold still at rated load or at a set point, and only speed can stand in.
     if Role.POWER in operating and speeds:
         row, free = names.index(operating[Role.POWER]), running & ~derated & (load < STEADY_LOAD)
-        frozen[row] = sensors.frozen(values[row], free, day, farm.step) & free
+        frozen[row] = filters.frozen(values[row], free, day, farm.step) & free
         load[frozen[row]] = np.nan
     values[frozen] = np.nan
     return Masked(

@@ -13,7 +13,7 @@ import numpy as np
 from analytics.base import Executor, Frozen
 from analytics.farm import Angle, Farm, Period, Role
 from analytics.operation.curves import WIND_BIN, binned
-from analytics.operation.operation import rated_power
+from analytics.operation.filters import rated_power
 from analytics.operation.screening import Screened, screen
 from analytics.operation.states import (
     IN_WIND,

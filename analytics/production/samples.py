@@ -7,8 +7,7 @@ from enum import IntEnum
 import numpy as np
 
 from analytics.farm import Farm, Period, Role
-from analytics.operation.operation import PRODUCING_LOAD
-from analytics.operation.sensors import PLAUSIBLE_LOAD
+from analytics.operation.filters import PLAUSIBLE_LOAD, PRODUCING_LOAD
 from analytics.operation.states import operating_states
 from analytics.production.reference import (
     DEAD_ANEMOMETER,

@@ -2,7 +2,7 @@
 
 import sqlite3
 
-from analytics.farm.remarks import routine_kind_in
+from analytics.farm.events import routine_kind_in
 
 
 def add_functions(connection: sqlite3.Connection) -> None:

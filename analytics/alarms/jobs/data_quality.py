@@ -12,7 +12,7 @@ from analytics.errors import WindwatchError
 from analytics.farm import Farm, Period, Role
 from analytics.farm.calendar import mondays
 from analytics.operation.drift import Drifts, drifting
-from analytics.operation.operation import rated_power
+from analytics.operation.filters import rated_power
 from analytics.operation.screening import screen
 from analytics.operation.survey import Survey, survey_turbine
 from analytics.store import FarmStore, Workspace

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from analytics.alarms.jobs.results import Results, active_fits, load_results
-from analytics.detectors.condition import stops, trips
+from analytics.detectors.condition import trips
 from analytics.farm import Signal, day_label
 from analytics.problems import Family, Problem
 from analytics.store import Workspace
@@ -63,7 +63,7 @@ def trip_marks(condition: Results, turbine: str, sensor: Signal, day: date) -> p
         return pd.Series([], farm.span.days[:0], dtype=float)
     running = [_running(condition)[peer] for peer in farm.peers(turbine)]
     day_hours = farm.calendar.hours(farm.span)
-    own = stops.of_turbine(_days(condition, turbine), day_hours, [sensor.name], running)
+    own = trips.of_turbine(_days(condition, turbine), day_hours, [sensor.name], running)
     stop_day, hot = own.day[:, None], own.temperatures
     within = (stop_day >= going - age[going]) & (stop_day <= going)
     tripped = (within & (abs(hot - level[going]) <= trips.SAME)).any(axis=1)
@@ -73,9 +73,9 @@ def trip_marks(condition: Results, turbine: str, sensor: Signal, day: date) -> p
 
 @derived(keep=4)
 def _running(condition: Results) -> dict[str, np.ndarray]:
-    """By turbine, its `stops.running_hours`."""
+    """By turbine, its `trips.running_hours`."""
     names, calendar = condition.farm.turbine_names, condition.farm.calendar
-    return {name: stops.running_hours(_days(condition, name), calendar) for name in names}
+    return {name: trips.running_hours(_days(condition, name), calendar) for name in names}
 
 
 def _days(condition: Results, turbine: str) -> pd.DataFrame:

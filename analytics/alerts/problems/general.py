@@ -7,7 +7,7 @@ from analytics.alarms.assessment import Assessment
 from analytics.alarms.sizes import Deviation
 from analytics.detectors.targets import Target
 from analytics.farm import Farm
-from analytics.farm.twins import twin_sets
+from analytics.farm.signals import twin_sets
 from analytics.farm.units import TO_STANDARD
 
 Columns = dict[str, pd.Series]

@@ -12,9 +12,9 @@ from analytics.base import Arrays
 from analytics.farm import Event, Farm, Role, Signal
 from analytics.farm.hysteresis import latched
 from analytics.farm.peers import median_of_others, nan_median
+from analytics.farm.signals import twin_sets
 from analytics.farm.tables import labels
-from analytics.farm.twins import twin_sets
-from analytics.operation.equal_load import WORK, at_equal_load
+from analytics.operation.load import WORK, at_equal_load
 
 WINDOW_DAYS = 60
 FEWEST_DAYS = 10  # with load, in the window

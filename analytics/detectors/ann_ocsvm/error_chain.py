@@ -1,19 +1,31 @@
-"""The chain of Verma et al.: SMOGN, a network, four features of its error, a one-class SVM."""
+"""The chain of Verma et al.: SMOGN, a network, four features of its error, a one-class SVM.
+
+Fitting takes torch and scikit-learn. Using a fitted chain takes numpy alone.
+"""
 
 from collections.abc import Iterator
 
 import numpy as np
 import pandas as pd
+from numpy.random import Generator
 from pydantic import Field
 
 from analytics.base import Frozen
-from analytics.detectors.ann_ocsvm.boundary import Boundary, fit_boundary
-from analytics.detectors.ann_ocsvm.normal_operation import CleaningSettings, NormalOperation
-from analytics.detectors.ann_ocsvm.perceptron import Perceptron, fit_perceptron
-from analytics.detectors.ann_ocsvm.resampling import run_starts
+from analytics.detectors.ann_ocsvm.normal_operation import (
+    CleaningSettings,
+    NormalOperation,
+    run_starts,
+)
 from analytics.farm import Calendar
-from analytics.learning.schedule import Schedule, reporting
+from analytics.learning.examples import Examples
+from analytics.learning.schedule import OnEpoch, Schedule, reporting
 from analytics.progress import Progress, silent
+
+_ROWS_AT_ONCE = 256  # so that the hidden layer stays in the processor's cache
+
+MOST_POINTS = 10_000  # fitting takes more than their square
+GAMMA = 0.1  # on z-scores; a narrower kernel hugs its sample, and flags more of what is held out
+_POINTS_AT_ONCE = 4096
 
 PARTS = ("training", "validation", "test")
 FEATURES = ["rmse", "min", "max", "std"]
@@ -22,6 +34,97 @@ MOST_ROWS = 100_000  # that the network is fitted and measured on
 ROWS_AN_EPOCH = 8192
 # Blocks of time take their part in turn, 70/15/15, so that each part meets every season.
 BLOCKS = np.tile([0, 0, 1, 0, 0, 2, 0, 0, 1, 0, 0, 0, 2, 0, 0, 1, 0, 0, 2, 0], 2)
+
+
+class Perceptron(Frozen):
+    """Its weights take inputs in their own units, and give the target in its own."""
+
+    hidden: tuple[tuple[float, ...], ...]  # a row for each input, then the biases
+    output: tuple[float, ...]  # one for each hidden neuron, then the bias
+
+    def predict(self, inputs: np.ndarray) -> np.ndarray:
+        hidden, output = np.array(self.hidden), np.array(self.output)
+        predicted = np.empty(len(inputs))
+        for start in range(0, len(inputs), _ROWS_AT_ONCE):
+            rows = slice(start, start + _ROWS_AT_ONCE)
+            layer = inputs[rows] @ hidden[:-1]
+            layer += hidden[-1]
+            predicted[rows] = np.maximum(layer, 0, out=layer) @ output[:-1]
+        return predicted + output[-1]
+
+
+def fit_perceptron(
+    rows: np.ndarray,
+    validation: np.ndarray,
+    neurons: int,
+    schedule: Schedule,
+    on_epoch: OnEpoch | None = None,
+) -> Perceptron:
+    """Least squares on z-scores. The last column of `rows` and `validation` is the target."""
+    from torch import nn
+
+    from analytics.learning.training import train
+
+    mean, std = rows.mean(axis=0), rows.std(axis=0)
+    std = np.where(std > 1e-9, std, 1)
+
+    def examples(table: np.ndarray) -> Examples:
+        scaled = ((table - mean) / std).astype(np.float32)
+        return Examples.of_rows(scaled[:, :-1], scaled[:, -1:])
+
+    def build() -> nn.Sequential:
+        return nn.Sequential(nn.Linear(len(mean) - 1, neurons), nn.ReLU(), nn.Linear(neurons, 1))
+
+    # Few rows are repeated, so that slow data gets as many steps of training as fast data.
+    repeated = np.resize(np.arange(len(rows)), max(len(rows), schedule.most_examples or 0))
+    learned, checked = examples(rows).subset(repeated), examples(validation)
+    network = train(build, learned, nn.functional.mse_loss, schedule, checked, on_epoch).network
+    w1, b1, w2, b2 = (each.detach().cpu().numpy().astype(float) for each in network.parameters())
+    slopes = (w1 / std[:-1]).T
+    return Perceptron(
+        hidden=np.vstack([slopes, b1 - mean[:-1] @ slopes]).tolist(),
+        output=np.append(w2[0] * std[-1], b2[0] * std[-1] + mean[-1]).tolist(),
+    )
+
+
+class Boundary(Frozen):
+    mean: tuple[float, ...]
+    std: tuple[float, ...]
+    vectors: tuple[tuple[float, ...], ...]  # support vectors, as z-scores
+    weights: tuple[float, ...]  # they sum to 1
+    level: float  # of the weighted kernel sum, on the boundary
+
+    def distance(self, points: np.ndarray) -> np.ndarray:
+        """How far outside (above 0) or inside each point is, in standard deviations.
+
+        The SVM's own decision value levels off just outside, where no threshold could tell a
+        small fault from a large one. Undoing the kernel keeps its sign and order, and lets it grow.
+        """
+        scaled, vectors = (points - self.mean) / self.std, np.array(self.vectors)
+        logs = np.empty(len(points))
+        for start in range(0, len(points), _POINTS_AT_ONCE):
+            rows = slice(start, start + _POINTS_AT_ONCE)
+            exponents = -GAMMA * ((scaled[rows, None] - vectors) ** 2).sum(axis=2)
+            top = exponents.max(axis=1)
+            logs[rows] = top + np.log(np.exp(exponents - top[:, None]) @ self.weights)
+        return np.sqrt(np.abs(logs) / GAMMA) - np.sqrt(abs(np.log(self.level)) / GAMMA)
+
+
+def fit_boundary(points: np.ndarray, outliers: float, rng: Generator) -> Boundary:
+    """The boundary that leaves the share `outliers` of `points` outside."""
+    from sklearn.svm import OneClassSVM
+
+    points = rng.permutation(points)[:MOST_POINTS]
+    mean, std = points.mean(axis=0), np.maximum(points.std(axis=0), 1e-6)
+    svm = OneClassSVM(nu=outliers, gamma=GAMMA, tol=1e-5).fit((points - mean) / std)
+    total = svm.dual_coef_.sum()
+    return Boundary(
+        mean=mean.tolist(),
+        std=std.tolist(),
+        vectors=svm.support_vectors_.tolist(),
+        weights=(svm.dual_coef_[0] / total).tolist(),
+        level=svm.offset_[0] / total,
+    )
 
 
 class ChainSettings(CleaningSettings):

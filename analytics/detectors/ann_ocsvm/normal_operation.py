@@ -1,4 +1,7 @@
-"""The samples of normal operation that `ann-ocsvm` learns from and judges (Verma et al., 2.2.1)."""
+"""The samples of normal operation that `ann-ocsvm` reads (Verma et al., 2.2.1).
+
+They come at any sampling period, in pieces that fit in memory however fast the data is.
+"""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
@@ -10,12 +13,11 @@ import pandas as pd
 from pydantic import Field
 
 from analytics.detectors import training
-from analytics.detectors.ann_ocsvm import resampling
 from analytics.detectors.contract import Settings
 from analytics.errors import WindwatchError
-from analytics.farm import HOUR, Exclusion, Farm, Period, Role, Signal
+from analytics.farm import DAY, HOUR, Exclusion, Farm, Period, Role, Signal
 from analytics.farm.names.words import meanings
-from analytics.operation.operation import PRODUCING_LOAD
+from analytics.operation.filters import PRODUCING_LOAD, impossible
 from analytics.operation.screening import screen
 
 INPUTS = {
@@ -27,6 +29,8 @@ INPUTS = {
 }
 FINE_PITCH, FEATHERED = 6.0, 45.0  # degrees
 PARTIAL_LOAD = 0.75  # of rated power; below it the blades have no wind to spill
+
+ROWS_A_PIECE = 2_000_000
 
 
 class CleaningSettings(Settings):
@@ -130,16 +134,14 @@ class NormalOperation:
         if step >= farm.step or passed.empty:
             yield self._cleaned(self.steps)
             return
-        for piece in resampling.pieces(farm, farm.calendar.period_of(passed)):
+        for piece in pieces(farm, farm.calendar.period_of(passed)):
             if farm.calendar.holds(piece, passed).any():
                 yield from self._piece(piece, step)
 
     def _piece(self, piece: Period, step: pd.Timedelta) -> Iterator[pd.DataFrame]:
         """Whole, or hour by hour where even a day is too long to make copies of."""
-        rows = resampling.averaged(self.farm, self.turbine, list(self.steps), piece, step)
-        hours = (
-            self.farm.calendar.grid(piece, HOUR)[1:] if len(rows) > resampling.ROWS_A_PIECE else []
-        )
+        rows = averaged(self.farm, self.turbine, list(self.steps), piece, step)
+        hours = self.farm.calendar.grid(piece, HOUR)[1:] if len(rows) > ROWS_A_PIECE else []
         for first, stop in pairwise([0, *map(rows.index.searchsorted, hours), len(rows)]):
             part = rows.iloc[first:stop]
             steps = self.farm.calendar.floored(part.index, self.farm.step)
@@ -157,3 +159,35 @@ class NormalOperation:
         for name in self.columns:
             normal &= rows[name].notna()
         return rows.loc[normal, list(self.columns)]
+
+
+def pieces(farm: Farm, period: Period) -> Iterator[Period]:
+    """Runs of whole days that hold a bounded number of rows, or else single days."""
+    return period.pieces(max(1, int(ROWS_A_PIECE * (farm.sampling / DAY))))
+
+
+def run_starts(times: pd.DatetimeIndex) -> np.ndarray:
+    """The positions at which sorted times change."""
+    return np.flatnonzero(np.r_[True, times.asi8[1:] != times.asi8[:-1]][: len(times)])
+
+
+def averaged(
+    farm: Farm, turbine: str, signals: Sequence[str], piece: Period, step: pd.Timedelta
+) -> pd.DataFrame:
+    """Means over `step` in °C and kW, without impossible readings. Empty steps are left out."""
+    # One day of very fast data is more than a piece, and is read a column at a time.
+    too_long = DAY / farm.sampling > ROWS_A_PIECE
+    times, means = None, dict[str, np.ndarray]()
+    for names in [[name] for name in signals] if too_long else [list(signals)]:
+        rows = farm.reader(turbine, names, piece)
+        if times is None:
+            starts = run_starts(farm.calendar.floored(rows.index, step))
+            times = farm.calendar.floored(rows.index[starts], step)
+        means |= {name: _means(rows[name], farm.signal(name), starts) for name in names}
+        del rows  # before the next column is read
+    return pd.DataFrame(means, index=times, copy=False)
+
+
+def _means(stored: pd.Series, signal: Signal, starts: np.ndarray) -> np.ndarray:
+    means = signal.step_means(stored.to_numpy(float), starts)
+    return np.where(impossible(means, signal), np.nan, means).astype(np.float32)

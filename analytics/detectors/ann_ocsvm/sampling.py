@@ -7,7 +7,7 @@ from pydantic import AwareDatetime, Field
 
 from analytics.base import Frozen
 from analytics.detectors import training
-from analytics.detectors.ann_ocsvm import resampling
+from analytics.detectors.ann_ocsvm import normal_operation
 from analytics.detectors.ann_ocsvm.error_chain import (
     FEWEST_WINDOWS,
     Accuracy,
@@ -22,7 +22,7 @@ from analytics.detectors.ann_ocsvm.normal_operation import (
 )
 from analytics.errors import WindwatchError
 from analytics.farm import DAY, Event, Farm, Period
-from analytics.operation.operation import rated_power
+from analytics.operation.filters import rated_power
 from analytics.progress import Progress, silent, stage
 
 PAPER_SECONDS = (0.01, 0.02, 1, 5, 15, 20, 25, 30, 60, 300, 600)
@@ -174,10 +174,10 @@ def study_sampling(
 
 def _rows(farm: Farm, plan: SamplingStudy, steps: list[pd.Timedelta]) -> dict[pd.Timedelta, int]:
     counts = dict.fromkeys(steps, 0)
-    for piece in resampling.pieces(farm, farm.span):
+    for piece in normal_operation.pieces(farm, farm.span):
         times = farm.reader(plan.turbine, [plan.signal], piece).index
         for step in steps:
-            counts[step] += len(resampling.run_starts(farm.calendar.floored(times, step)))
+            counts[step] += len(normal_operation.run_starts(farm.calendar.floored(times, step)))
     return counts
 
 

@@ -27,7 +27,7 @@ from analytics.detectors.targets import Quantity, Target
 from analytics.errors import WindwatchError
 from analytics.farm import WHOLE_TURBINE, Exclusion, Farm, Period, Role
 from analytics.learning.schedule import Schedule
-from analytics.operation.operation import rated_power
+from analytics.operation.filters import rated_power
 from analytics.problems import Family, Problem
 from analytics.progress import Progress, silent
 from analytics.words import listed

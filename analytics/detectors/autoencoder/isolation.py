@@ -6,13 +6,18 @@ each candidate fault, its signature, is measured once, and a day's mean errors a
 fewest signatures by generalised least squares. docs/papers.md has the equations.
 """
 
+from collections import defaultdict
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Self
 
 import numpy as np
 
 from analytics.base import Frozen
-from analytics.detectors.autoencoder.arrays import Array
+from analytics.detectors.autoencoder.features import Encoding
+from analytics.detectors.autoencoder.network import Array
+from analytics.farm import TEMPERATURES, Role, Signal, Statistic
+from analytics.farm.names.words import meanings
 
 PRIOR_DAYS = 300  # the weight of the correlations between single steps
 DIAGONAL_SHARE = 0.05  # by which those are shrunk towards none
@@ -20,6 +25,11 @@ VISIBLE = 0.2  # of a signature must be left, once the unknown signals' are take
 MOST_FAULTS = 6  # on one day
 LEAST_FAULT = 3.5  # standard deviations, for every fault after the first
 LEAST_OF_FIRST = 0.2  # a signature is linear, so a large fault leaves some error behind
+
+# A healthy sensor drifts by about this much, however well the others predict it.
+DRIFT_OF_RANGE = 0.005  # of the signal's standard deviation
+DRIFT_OF_READING = 0.002
+DRIFT_OF_TEMPERATURE = 0.3  # °C
 
 
 @dataclass(frozen=True)
@@ -104,3 +114,32 @@ def daily_covariance(days: np.ndarray, steps: np.ndarray) -> np.ndarray:
     prior = (1 - DIAGONAL_SHARE) * together * np.outer(to_daily, to_daily)
     prior += DIAGONAL_SHARE * np.diag(np.diag(own))
     return np.asarray((len(days) * own + PRIOR_DAYS * prior) / (len(days) + PRIOR_DAYS))
+
+
+def candidate_faults(signals: Sequence[Signal], encoding: Encoding) -> np.ndarray:
+    """Signals by faults: each signal alone, then the groups that one fault moves by one amount.
+
+    Those are a component's temperatures, and a sensor's mean, minimum and maximum. One by one they
+    would look normal, as each agrees with the others.
+    """
+    groups = defaultdict(list)
+    for place, signal in enumerate(signals):
+        if signal.statistic is not Statistic.STD:
+            sensor = tuple(word for word in meanings(signal.name) if word not in set(Statistic))
+            groups[sensor].append(place)
+            if signal.role is Role.TEMPERATURE and signal.component:
+                groups[signal.component,].append(place)
+    together = sorted({tuple(places) for places in groups.values() if places[1:]})
+    faults = np.eye(len(signals), len(signals) + len(together))
+    for column, places in enumerate(together, len(signals)):
+        faults[places, column] = 1 / np.take(encoding.scales, places)
+    return faults
+
+
+def drifts(signals: Sequence[Signal], encoding: Encoding) -> np.ndarray:
+    """In each signal's scale."""
+    is_temperature = [signal.role in TEMPERATURES for signal in signals]
+    own = np.where(
+        is_temperature, DRIFT_OF_TEMPERATURE, DRIFT_OF_READING * np.abs(encoding.centres)
+    )
+    return np.asarray(np.maximum(own / encoding.scales, DRIFT_OF_RANGE))

@@ -4,17 +4,43 @@ The linear part carries on into a season that training has not seen. The layers 
 such as the power curve and the thermostats.
 """
 
+from base64 import b64decode, b64encode
+from collections.abc import Iterator
+from functools import lru_cache
+from typing import Self
+
 import numpy as np
 
 from analytics.base import Frozen
-from analytics.detectors.autoencoder import gaps
-from analytics.detectors.autoencoder.arrays import Array
 from analytics.learning.examples import Examples
 from analytics.learning.schedule import Schedule
 
 NOISE = 0.25  # standard deviations, added to each input in training
 HIDDEN, CODE = 96, 24  # neurons
 MOMENT_ROWS = 10_000
+
+ROUNDS = 6
+RIDGE = 1e-4  # keeps the covariance invertible where one signal is a copy of another
+
+
+class Array(Frozen):
+    """As lists of numbers, a network's weights would take four times the space."""
+
+    shape: tuple[int, ...]
+    data: str  # little-endian float32, in base64
+
+    @classmethod
+    def of(cls, values: np.ndarray) -> Self:
+        return cls(shape=values.shape, data=b64encode(values.astype("<f4").tobytes()).decode())
+
+    @property
+    def values(self) -> np.ndarray:
+        return np.frombuffer(_decoded(self.data), "<f4").reshape(self.shape)
+
+
+@lru_cache(16)  # one turbine's arrays
+def _decoded(data: str) -> bytes:
+    return b64decode(data)
 
 
 class Network(Frozen):
@@ -24,7 +50,7 @@ class Network(Frozen):
     layers: tuple[tuple[Array, Array], ...]  # weights and biases
 
     def completed(self, inputs: np.ndarray) -> np.ndarray:
-        return gaps.filled(inputs, self.mean.values, self.precision.values.astype(float))
+        return filled(inputs, self.mean.values, self.precision.values.astype(float))
 
     def errors(self, complete: np.ndarray) -> np.ndarray:
         """Inputs without gaps, minus their reconstruction."""
@@ -43,7 +69,7 @@ def fit_network(inputs: np.ndarray, held_out: np.ndarray, schedule: Schedule) ->
     from analytics.learning.training import train
 
     width = inputs.shape[1]
-    mean, covariance = gaps.moments(inputs[:: len(inputs) // MOMENT_ROWS + 1])
+    mean, covariance = moments(inputs[:: len(inputs) // MOMENT_ROWS + 1])
     precision = np.linalg.inv(covariance)
     linear = np.linalg.solve(covariance + NOISE**2 * np.eye(width), covariance)  # the best there is
 
@@ -66,7 +92,7 @@ def fit_network(inputs: np.ndarray, held_out: np.ndarray, schedule: Schedule) ->
             return errors
 
     def examples(rows: np.ndarray) -> Examples:
-        centred = gaps.filled(rows, mean, precision) - mean.astype(np.float32)
+        centred = filled(rows, mean, precision) - mean.astype(np.float32)
         return Examples.of_rows(centred, ~np.isnan(rows))
 
     def loss(errors: torch.Tensor, present: torch.Tensor) -> torch.Tensor:
@@ -83,3 +109,36 @@ def fit_network(inputs: np.ndarray, held_out: np.ndarray, schedule: Schedule) ->
         linear=Array.of(linear),
         layers=tuple(zip(arrays[::2], arrays[1::2], strict=True)),
     )
+
+
+def moments(rows: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The mean and covariance of rows with gaps, by expectation maximisation."""
+    mean, ridge = np.nanmean(rows, axis=0, dtype=float), RIDGE * np.eye(rows.shape[1])
+    complete, unknown = np.where(np.isnan(rows), mean, rows), 0 * ridge
+    for _ in range(ROUNDS if np.isnan(rows).any() else 0):
+        precision = np.linalg.inv(np.cov(complete.T) + unknown + ridge)
+        complete, unknown = filled(rows, mean, precision), 0 * ridge
+        for chosen, missing in _patterns(rows):
+            block = np.ix_(missing, missing)
+            unknown[block] += np.linalg.inv(precision[block]) * len(chosen) / len(rows)
+        mean = complete.mean(axis=0, dtype=float)
+    return mean, np.cov(complete.T) + unknown + ridge
+
+
+def filled(rows: np.ndarray, mean: np.ndarray, precision: np.ndarray) -> np.ndarray:
+    """Each gap takes its expected value, given the rest of its row."""
+    complete = rows.copy()
+    for chosen, missing in _patterns(rows):
+        pull = np.nan_to_num(rows[chosen] - mean) @ precision[:, missing]
+        shift = np.linalg.solve(precision[np.ix_(missing, missing)], pull.T).T
+        complete[np.ix_(chosen, missing)] = mean[missing] - shift
+    return complete
+
+
+def _patterns(rows: np.ndarray) -> Iterator[tuple[np.ndarray, np.ndarray]]:
+    """The rows that lack the same columns, with those columns."""
+    gaps, alike = np.isnan(rows), dict[bytes, list[int]]()
+    for row in np.flatnonzero(gaps.any(axis=1)).tolist():
+        alike.setdefault(gaps[row].tobytes(), []).append(row)
+    for chosen in alike.values():
+        yield np.array(chosen), np.flatnonzero(gaps[chosen[0]])

@@ -9,9 +9,14 @@ import pandas as pd
 
 from analytics.base import Frozen
 from analytics.detectors import training
-from analytics.detectors.autoencoder.faults import candidate_faults, drifts
 from analytics.detectors.autoencoder.features import Encoding, Readings
-from analytics.detectors.autoencoder.isolation import Finding, Isolation, daily_covariance
+from analytics.detectors.autoencoder.isolation import (
+    Finding,
+    Isolation,
+    candidate_faults,
+    daily_covariance,
+    drifts,
+)
 from analytics.detectors.autoencoder.network import Network, fit_network
 from analytics.farm import HOUR, USUAL_DAY_HOURS, Farm, Period
 from analytics.learning.schedule import Schedule

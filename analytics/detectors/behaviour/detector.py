@@ -17,7 +17,7 @@ from analytics.detectors.targets import Target
 from analytics.farm import HOUR, TEN_MINUTES, Exclusion, Farm, Period, Role
 from analytics.farm.peers import nan_median
 from analytics.farm.tables import table_of
-from analytics.operation.operation import rated_power
+from analytics.operation.filters import rated_power
 from analytics.operation.screening import Screened, screen
 from analytics.operation.states import States, learn_curves, operating_states, state_signals
 from analytics.problems import Family, Problem

@@ -10,7 +10,7 @@ import pandas as pd
 
 from analytics.base import Arrays, Step
 from analytics.detectors.bank import Indicator
-from analytics.detectors.behaviour import chart, hourly, neighbours, operation, power
+from analytics.detectors.behaviour import chart, counts, hourly, peers, power
 from analytics.detectors.behaviour.model import BehaviourModel, Watched
 from analytics.detectors.contract import Residuals
 from analytics.detectors.renewals import LoggedDays, logged_days
@@ -136,9 +136,7 @@ class _Group:
             "learnable": self._learnable(watched.power),
             "trusted": ~suspect,
         }
-        ratios = self._stepper(
-            "ratios", neighbours.daily_power_ratios, days, {}, self._training_days
-        )
+        ratios = self._stepper("ratios", peers.daily_power_ratios, days, {}, self._training_days)
         found = power.split(curve.size, suspect, ratios["ratio"], ratios["weight"], steep)
         details = {"curve": curve.size, "against_peers": found.against_peers}
         threshold, sigma = curve.threshold, curve.sigma
@@ -157,10 +155,10 @@ class _Group:
         }
 
     def _counted(self) -> dict[str, _Scored]:
-        counts = operation.count(self._hourly(*operation.HOURLY), self._stepper)
+        found_counts = counts.count(self._hourly(*counts.HOURLY), self._stepper)
         found = {}
         for target in self.watched.counted:
-            size, hours = counts[target.problem]
+            size, hours = found_counts[target.problem]
             trained = pd.DataFrame(np.where(self._learnable(target), size, np.nan))
             usual = 0 if target.problem is Problem.STANDSTILL else trained.quantile(0.9).median()
             threshold = np.full(
@@ -177,7 +175,7 @@ class _Group:
             "learnable": self._learnable(watched.power),
             "heading learnable": self._learnable(watched.heading or watched.power),
         }
-        return self._stepper("residuals", neighbours.daily_residuals, days, {}, self._training_days)
+        return self._stepper("residuals", peers.daily_residuals, days, {}, self._training_days)
 
     @property
     def _training_days(self) -> int:

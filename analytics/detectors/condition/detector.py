@@ -9,12 +9,12 @@ import pandas as pd
 from analytics.base import Executor
 from analytics.detectors import training
 from analytics.detectors.bank import Indicator, IndicatorBank, whole_days
-from analytics.detectors.condition import limits, stops, trips
+from analytics.detectors.condition import limits, trips
 from analytics.detectors.contract import DailyDetector, Model, Residuals, Settings
 from analytics.detectors.targets import Target
 from analytics.farm import HOUR, Farm, Period, Role, Signal
 from analytics.farm.tables import stacked, table_of
-from analytics.operation.operation import rated_power
+from analytics.operation.filters import rated_power
 from analytics.operation.screening import screen
 from analytics.problems import Family
 from analytics.progress import Progress, silent
@@ -77,7 +77,7 @@ class Condition(DailyDetector[Settings, ConditionModel]):
         speeds, steps = None, farm.calendar.steps(read, farm.step)
         if wind := farm.main(Role.WIND_SPEED):
             speeds = screen(farm, turbine, [wind.name], read, rated).values.to_numpy()[:, 0]
-        columns = limits.daily(data, steps, farm.step) | stops.daily(data, speeds, steps)
+        columns = limits.daily(data, steps, farm.step) | trips.daily(data, speeds, steps)
         return table_of(columns, read.days).iloc[self.lead_in_days :]
 
     def indicators(
@@ -93,7 +93,7 @@ class Condition(DailyDetector[Settings, ConditionModel]):
 
         loaded = frame("", "loaded")
         hours_run = {
-            name: stops.running_hours(table, farm.calendar)
+            name: trips.running_hours(table, farm.calendar)
             for name, table in zip(turbines, tables, strict=True)
         }
         ran_an_hour = np.column_stack([each.any(axis=1) for each in hours_run.values()])
@@ -150,7 +150,7 @@ def _count_trips(
         renewed[later] = np.maximum(renewed[later], time)
     known = model.near_record.get(turbine, {})
     history = trips.History(
-        stops.of_turbine(table, calendar.hours(farm.span), names, peers),
+        trips.of_turbine(table, calendar.hours(farm.span), names, peers),
         stacked([table], [(name, "peak") for name in names])[:, 0].astype(np.float32),
         np.array([known.get(name, -np.inf) for name in names]) - trips.SAME / 2,
         renewed,

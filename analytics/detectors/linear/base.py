@@ -17,9 +17,8 @@ from analytics.detectors.contract import Choice, Detector, Formula, Model, Setti
 from analytics.errors import WindwatchError
 from analytics.farm import HOUR, Component, Exclusion, Farm, Period
 from analytics.farm.peers import farm_reference, peer_limits
-from analytics.learning.selection.greedy import Step, one_thread
-from analytics.learning.selection.lasso import Sample, solve_lasso
-from analytics.operation.operation import rated_power
+from analytics.learning.lasso import Sample, Step, one_thread, solve_lasso
+from analytics.operation.filters import rated_power
 from analytics.operation.screening import screen
 from analytics.progress import Progress, silent
 

@@ -11,9 +11,13 @@ from analytics.detectors.bank import IndicatorBank
 from analytics.detectors.contract import Model, Residuals
 from analytics.detectors.linear.base import LinearDetector, LinearSettings
 from analytics.farm import Farm, Period, Role
-from analytics.learning.selection.constrained import lasso_shortlist, select_constrained
-from analytics.learning.selection.greedy import Step, select_greedily
-from analytics.learning.selection.lasso import Sample
+from analytics.learning.lasso import (
+    Sample,
+    Step,
+    lasso_shortlist,
+    select_constrained,
+    select_greedily,
+)
 from analytics.progress import Progress, silent
 
 OUTSIDE_CAUSES = (Role.POWER, Role.WIND_SPEED, Role.AMBIENT_TEMPERATURE)  # no fault moves these

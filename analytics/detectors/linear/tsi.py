@@ -8,8 +8,7 @@ from analytics.detectors.bank import IndicatorBank
 from analytics.detectors.contract import Model, Residuals
 from analytics.detectors.linear.base import LinearDetector, LinearSettings
 from analytics.farm import Farm
-from analytics.learning.selection.greedy import Step, select_greedily
-from analytics.learning.selection.lasso import Sample
+from analytics.learning.lasso import Sample, Step, select_greedily
 from analytics.progress import Progress, silent
 
 

@@ -11,13 +11,13 @@ from analytics.base import Executor
 from analytics.detectors import training
 from analytics.detectors.bank import AlarmRule, Indicator, IndicatorBank, whole_days
 from analytics.detectors.contract import DailyDetector, Model, Residuals, Settings
-from analytics.detectors.sensors import cold, outdoor, power
+from analytics.detectors.sensors import cold, outdoor
 from analytics.detectors.sensors.targets import SEVERAL, Cause, target, watched
 from analytics.detectors.targets import Target
 from analytics.farm import HOUR, Farm, Period, Role, Signal
 from analytics.farm.tables import Column, stacked, table_of
-from analytics.operation.operation import TURNING_RPM, rated_power
-from analytics.operation.screening import Screened, screen
+from analytics.operation.filters import PRODUCING_LOAD, TURNING_RPM, rated_power
+from analytics.operation.screening import STEADY_LOAD, Screened, screen
 from analytics.problems import Family
 from analytics.progress import Progress, silent
 
@@ -25,6 +25,11 @@ THRESHOLD = 50.0  # % of a day's readings
 FEWEST_HOURS = 3.0  # of readings that show whether the sensor works
 SEVERAL_FROM = 3  # components; so many at once have one cause, and make one alert
 _COUNTED = (Cause.FROZEN, Cause.IMPOSSIBLE, Cause.ZERO)  # step by step; the rest take whole days
+
+# Shares of the top speed.
+WORKING_SPEED = 0.6  # an idling rotor turns far more slowly
+RATED_SPEED = 0.8  # no turbine makes its rated power below this
+WORKING_WIND = 5.0  # m/s; in less, a turbine may turn at speed and make nothing
 
 
 class SensorsModel(Model):
@@ -133,7 +138,7 @@ class Sensors(DailyDetector[Settings, SensorsModel]):
 def _learn(farm: Farm, period: Period, turbine: str) -> tuple[float | None, float | None]:
     """Rated power and top speed."""
     top = np.nan
-    if shaft := power.speed_signal(farm):
+    if shaft := speed_signal(farm):
         speed = farm.read(turbine, [shaft.name], period)[shaft.name]
         top = speed[speed.between(*shaft.plausible)].quantile(0.99)
     turned = shaft and top > TURNING_RPM[Role.ROTOR_SPEED]
@@ -141,7 +146,7 @@ def _learn(farm: Farm, period: Period, turbine: str) -> tuple[float | None, floa
 
 
 def _read(model: SensorsModel, farm: Farm, turbine: str, period: Period) -> Screened:
-    signals = filter(None, [*watched(farm), power.speed_signal(farm), farm.main(Role.WIND_SPEED)])
+    signals = filter(None, [*watched(farm), speed_signal(farm), farm.main(Role.WIND_SPEED)])
     return screen(farm, turbine, [s.name for s in signals], period, model.rated_kw.get(turbine))
 
 
@@ -154,7 +159,7 @@ def _steps(farm: Farm, data: Screened, top_speed: float | None) -> np.ndarray:
     found = np.array([*masks, np.zeros(values.shape, bool), ~np.isnan(values)])
     if signal := farm.main(Role.POWER):
         frozen, _, zero, usable = found[:, signals.index(signal)]
-        zero[:], stuck = power.contradicted(farm, data, signal.name, top_speed)
+        zero[:], stuck = contradicted(farm, data, signal.name, top_speed)
         frozen |= stuck
         usable &= data.producing.to_numpy() & ~zero & ~stuck
     return found
@@ -206,7 +211,7 @@ def _indicator(farm: Farm, share: pd.DataFrame, details: dict[str, pd.DataFrame]
 
 def _limits_of_model(farm: Farm, period: Period) -> list[str]:
     found = ["A sensor that read too low throughout the training period counts as normal."]
-    if not (farm.main(Role.POWER) and power.speed_signal(farm)):
+    if not (farm.main(Role.POWER) and speed_signal(farm)):
         found.append("Checking the power signal takes both power and a shaft speed.")
     if any(len(farm.peers(name)) < outdoor.FEWEST_PEERS for name in farm.turbine_names):
         found.append("Outdoor sensors are compared only in a peer group of three or more.")
@@ -216,3 +221,22 @@ def _limits_of_model(farm: Farm, period: Period) -> list[str]:
             "too cold."
         )
     return found
+
+
+def speed_signal(farm: Farm) -> Signal | None:
+    return farm.main(Role.ROTOR_SPEED) or farm.main(Role.GENERATOR_SPEED)
+
+
+def contradicted(
+    farm: Farm, data: Screened, power: str, top_speed: float | None
+) -> tuple[np.ndarray, np.ndarray]:
+    """The steps at zero while the rotor turns in wind; and those that stay at rated power while it
+    is slow, which the filter of frozen readings lets pass."""
+    shaft, wind = speed_signal(farm), farm.main(Role.WIND_SPEED)
+    kw, load = data.values[power].to_numpy(), data.load.to_numpy()
+    speed = data.values[shaft.name].to_numpy() / top_speed if shaft and top_speed else kw * np.nan
+    zero = ((load <= PRODUCING_LOAD) | (kw <= 0)) & (speed >= WORKING_SPEED)
+    if wind:
+        zero &= ~(data.values[wind.name].to_numpy() < WORKING_WIND)
+    unchanged = np.diff(kw, prepend=np.nan) == 0
+    return zero, unchanged & (load >= STEADY_LOAD) & (speed < RATED_SPEED)

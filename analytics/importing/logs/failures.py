@@ -6,8 +6,8 @@ from collections.abc import Collection
 import pandas as pd
 
 from analytics.farm import Event, EventKind
+from analytics.farm.events import kinds_in
 from analytics.farm.names.words import key
-from analytics.farm.remarks import kinds_in
 from analytics.importing.files.table import Table
 from analytics.importing.logs.reading import Log
 from analytics.importing.notices import Notices, quoted

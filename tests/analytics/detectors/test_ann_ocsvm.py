@@ -7,8 +7,8 @@ import pytest
 from pandas.testing import assert_frame_equal
 from sklearn.svm import OneClassSVM
 
-from analytics.detectors.ann_ocsvm import error_chain, resampling
-from analytics.detectors.ann_ocsvm.boundary import GAMMA, fit_boundary
+from analytics.detectors.ann_ocsvm import error_chain, normal_operation
+from analytics.detectors.ann_ocsvm.error_chain import GAMMA, fit_boundary
 from analytics.detectors.ann_ocsvm.normal_operation import (
     NormalOperation,
     choose_inputs,
@@ -102,7 +102,7 @@ def test_error_features_are_those_of_each_minute_that_has_half_its_samples():
 
 @pytest.mark.parametrize("rows_a_piece", [2_000_000, 1000])
 def test_fast_data_is_averaged_in_pieces_without_its_impossible_readings(rows_a_piece, monkeypatch):
-    monkeypatch.setattr(resampling, "ROWS_A_PIECE", rows_a_piece)
+    monkeypatch.setattr(normal_operation, "ROWS_A_PIECE", rows_a_piece)
     times = pd.date_range("2024-01-01 23:00", periods=7200, freq="s", tz="UTC", unit="us")
     rows = pd.DataFrame(np.random.default_rng(0).normal(122, 9, (7200, 2)), times, ["oil", "kw"])
     rows.iloc[70, 0] = 1500
@@ -114,8 +114,10 @@ def test_fast_data_is_averaged_in_pieces_without_its_impossible_readings(rows_a_
 
     fast = Farm("fast", (Turbine("T"),), signals, span, reader, SECOND)
     true = rows.assign(oil=(rows["oil"].where(rows["oil"] < 1000) - 32) / 1.8)
-    parts = resampling.pieces(fast, span)
-    found = pd.concat(resampling.averaged(fast, "T", list(rows), p, 25 * SECOND) for p in parts)
+    parts = normal_operation.pieces(fast, span)
+    found = pd.concat(
+        normal_operation.averaged(fast, "T", list(rows), p, 25 * SECOND) for p in parts
+    )
     loosely = {"check_dtype": False, "check_freq": False, "check_names": False}
     assert_frame_equal(found, true.resample("25s").mean(), **loosely)
     slow = fast.read("T", list(rows)).dropna()
@@ -134,7 +136,7 @@ def test_a_day_too_long_for_memory_gives_the_same_samples_hour_by_hour(monkeypat
     (whole,) = data.samples(SECOND)
     assert len(whole) > len(rows) / 2
     assert_frame_equal(whole, rows.loc[whole.index, columns], check_freq=False)
-    monkeypatch.setattr(resampling, "ROWS_A_PIECE", 5000)
+    monkeypatch.setattr(normal_operation, "ROWS_A_PIECE", 5000)
     parts = list(data.samples(SECOND))
     assert max(map(len, parts)) <= 3600
     assert_frame_equal(pd.concat(parts), whole, check_freq=False)

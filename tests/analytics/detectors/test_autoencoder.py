@@ -8,7 +8,7 @@ import pandas as pd
 import pytest
 
 from analytics.alarms.rule import raise_alarms
-from analytics.detectors.autoencoder import gaps
+from analytics.detectors.autoencoder import network
 from analytics.detectors.autoencoder.attribution import ERROR, KEY, shares
 from analytics.detectors.registry import make_detector
 from analytics.farm import WHOLE_TURBINE, Event, EventKind, Period, Role, Signal, Statistic
@@ -165,6 +165,6 @@ def test_gaps_are_filled_from_the_other_signals():
     rows = np.column_stack([first, 2 * first + 1 + 0.1 * random.normal(size=4000)])
     holed = rows.copy()
     holed[first > 1, 1] = np.nan  # the mean of what is left is too low
-    mean, covariance = gaps.moments(holed)
+    mean, covariance = network.moments(holed)
     assert mean == pytest.approx(rows.mean(axis=0), abs=0.02)
-    assert gaps.filled(holed, mean, np.linalg.inv(covariance)) == pytest.approx(rows, abs=0.5)
+    assert network.filled(holed, mean, np.linalg.inv(covariance)) == pytest.approx(rows, abs=0.5)

@@ -15,7 +15,7 @@ from analytics.alerts.evidence import EvidenceReader
 from analytics.alerts.groups import grouped
 from analytics.alerts.notices import farm_shifts, farm_wide_losses, icing
 from analytics.alerts.tracking import track
-from analytics.detectors.behaviour import chart, operation
+from analytics.detectors.behaviour import chart, counts
 from analytics.detectors.registry import make_detector
 from analytics.errors import WindwatchError
 from analytics.evaluation.injection import InjectedFault, inject
@@ -236,9 +236,7 @@ def test_counts_worked_by_hand():
         "stops": np.diff(stopped, axis=0, prepend=0).clip(0),
     }
     hourly["stops"][50, 0] = 0
-    found = operation.count(
-        {n: each.reshape(3, 24, 3).swapaxes(1, 2) for n, each in hourly.items()}
-    )
+    found = counts.count({n: each.reshape(3, 24, 3).swapaxes(1, 2) for n, each in hourly.items()})
     assert found[Problem.STANDSTILL].size.T.tolist() == [[14, 30, 0], [0, 0, 0], [0, 0, 0]]
     assert found[Problem.STOPS].size[-1].tolist() == [1, 0, 0]
     assert found[Problem.DERATING].size[-1].tolist() == [0, 8, 0]

@@ -13,7 +13,7 @@ from pandas.testing import assert_frame_equal
 
 import windwatch as ww
 from analytics.alarms.jobs.results import current_fits
-from analytics.detectors.behaviour import neighbours
+from analytics.detectors.behaviour import peers
 from analytics.detectors.control_chart import ChartState
 from analytics.detectors.jobs.scoring import score_together
 from analytics.detectors.registry import DETECTORS
@@ -163,7 +163,7 @@ def test_behaviour_compares_only_the_last_days_and_equals_one_run(workspace, fra
     first = [(name, rows[:"2024-03-10"]) for name, rows in frames.items()]
     ww.import_frames(workspace, "small", first, signals=ABOUT)
     ww.analyze(workspace, "small", "behaviour", train_end="2024-02-10")
-    hours, compare = [], neighbours.headings
+    hours, compare = [], peers.headings
 
     def counted(heading, *rest):
         hours.append(len(heading))
@@ -177,7 +177,7 @@ def test_behaviour_compares_only_the_last_days_and_equals_one_run(workspace, fra
         start = pd.Timestamp("2024-02-15", tz="UTC")
         ww.save_event(workspace, "small", Event("T03", "blades", start, EventKind.REPAIR))
 
-    monkeypatch.setattr(neighbours, "headings", counted)
+    monkeypatch.setattr(peers, "headings", counted)
     for change, days in [
         (lambda: add_day(workspace, frames, "2024-03-11"), OPEN_DAYS + 1),
         (back_dated, 71),

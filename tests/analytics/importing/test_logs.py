@@ -3,7 +3,7 @@ import pytest
 
 from analytics.errors import WindwatchError
 from analytics.farm import EventKind
-from analytics.farm.remarks import kind_in, kinds_in
+from analytics.farm.events import kind_in, kinds_in
 from analytics.importing.jobs.adding import import_files
 from analytics.operation.screening import screen
 from analytics.reports.jobs.exports import export

@@ -4,9 +4,8 @@ import pytest
 
 from analytics.farm import Role, Signal
 from analytics.farm.calendar import UTC_DAYS
-from analytics.operation.operation import logged_stops, rated_power
+from analytics.operation.filters import frozen, logged_stops, rated_power
 from analytics.operation.screening import screen
-from analytics.operation.sensors import frozen
 from analytics.operation.survey import DayState, Survey, survey_turbine
 from tests.frames import OIL, POWER, days, farm_of, running
 

@@ -8,8 +8,8 @@ import pytest
 from analytics.alerts.watch.differences import against_peers, standing_differences
 from analytics.alerts.watch.entries import Acceptance, entries_on, removed_by_repairs
 from analytics.farm import EventKind, Farm, Role, Signal, Turbine
-from analytics.farm.twins import twin_sets
-from analytics.operation.equal_load import WORK, loaded_days
+from analytics.farm.signals import twin_sets
+from analytics.operation.load import WORK, loaded_days
 from analytics.operation.screening import screen
 from analytics.simulation import HALCYON, KESTREL, Scenario, signals, simulate
 from tests.frames import FIRST, OIL, POWER, days, event, farm_of

@@ -4,9 +4,13 @@ from hypothesis import given
 from hypothesis import strategies as st
 from sklearn.linear_model import Lasso
 
-from analytics.learning.selection.constrained import lasso_shortlist, select_constrained
-from analytics.learning.selection.greedy import select_greedily
-from analytics.learning.selection.lasso import Sample, solve_lasso
+from analytics.learning.lasso import (
+    Sample,
+    lasso_shortlist,
+    select_constrained,
+    select_greedily,
+    solve_lasso,
+)
 
 
 def farm_of(seed, turbines=3, signals=9, rows=2500):

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from analytics.learning.selection import baselines, fs_rf
+from analytics.learning import fs_rf
 
 TELLING = {3, 11, 17}
 
@@ -64,8 +64,8 @@ def test_the_weights_are_those_of_the_papers_loop(labelled):
 
 def test_each_rival_keeps_what_it_can_see(labelled):
     rng = np.random.default_rng(0)
-    assert baselines.by_variance(np.array([0.39, 7, 0.41])).kept.tolist() == [1, 2]
-    assert set(baselines.by_forest(*labelled, rng).kept) == TELLING
-    linear = baselines.by_l1_svm(*labelled, rng).kept
+    assert fs_rf.by_variance(np.array([0.39, 7, 0.41])).kept.tolist() == [1, 2]
+    assert set(fs_rf.by_forest(*labelled, rng).kept) == TELLING
+    linear = fs_rf.by_l1_svm(*labelled, rng).kept
     assert set(linear[:2]) == {3, 11}
     assert len(linear) < 12

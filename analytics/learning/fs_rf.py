@@ -1,9 +1,11 @@
-"""FS_RF (Li, Wang, Zhang and Yang 2021): feature simplification, then a random forest's ranking.
+"""FS_RF (Li, Wang, Zhang and Yang 2021), and the three selectors that the paper compares it with.
 
-`values` are rows by signals, scaled alike, and `faulty` says which rows are of the fault class.
-Each turbine's rows are in order of time.
+FS_RF is feature simplification, then a random forest's ranking. `values` are rows by signals,
+scaled alike, and `faulty` says which rows are of the fault class. Each turbine's rows are in order
+of time.
 """
 
+import warnings
 from dataclasses import dataclass
 
 import numpy as np
@@ -15,6 +17,9 @@ SHIFTS = 19  # an irrelevant signal has its highest weight on the true labels on
 DRAWN_A_SHIFT = 10_000  # rows, at most
 REFERENCE_ROWS = 2048  # of each class, among which a near sample is looked for
 _ROWS_AT_ONCE = 512
+
+LEAST_VARIANCE = 0.4
+SVM_COST = 0.01  # the paper gives none; the lower, the fewer signals are kept
 
 
 @dataclass(frozen=True)
@@ -96,3 +101,26 @@ def sample_rows(faulty: np.ndarray, most: int, balance: bool, rng: Generator) ->
     counts = np.ceil(sizes * min(1, most / sizes.sum())).astype(int)
     chosen = (rng.choice(rows, n, replace=False) for rows, n in zip(classes, counts, strict=True))
     return np.concatenate(list(chosen))
+
+
+def by_variance(variances: np.ndarray) -> Selection:
+    """Of unscaled values: after scaling, every variance is 1."""
+    return Selection.above(variances, LEAST_VARIANCE)
+
+
+def by_l1_svm(values: np.ndarray, faulty: np.ndarray, rng: Generator) -> Selection:
+    """The columns that a sparse linear SVM gives any weight."""
+    from sklearn.exceptions import ConvergenceWarning
+    from sklearn.svm import LinearSVC
+
+    svm = LinearSVC(penalty="l1", C=SVM_COST, tol=1e-3, random_state=rng.integers(2**31))
+    # Nearly collinear signals keep the solver from converging, which a user cannot change.
+    with warnings.catch_warnings(action="ignore", category=ConvergenceWarning):
+        svm.fit(values, faulty)
+    return Selection.above(np.abs(svm.coef_[0]), 1e-5)
+
+
+def by_forest(values: np.ndarray, faulty: np.ndarray, rng: Generator) -> Selection:
+    """The columns of no less than average importance."""
+    importance = forest_importance(values, faulty, rng)
+    return Selection.above(importance, importance.mean() - 1e-12)

@@ -1,1 +1,0 @@
-"""Which inputs explain a signal."""
