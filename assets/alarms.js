@@ -24,7 +24,7 @@
         held,
         tested,
         others: daily(turbine.others),
-        siblings: turbine.siblings.map((each) => each.map(daily)),
+        sameProblem: turbine.same_problem.map((each) => each.map(daily)),
         mayClear: held.map((isHeld, day) => !isHeld && !Number.isNaN(score[day])),
         healthy: tested.map((isTested, day) => isTested && !excused[day] && !Number.isNaN(score[day])),
         excess: turbine.excess ? numbers(turbine.excess) : score,
@@ -108,7 +108,7 @@
       healthy += turbine.healthy[day];
       healthyInAlarm += turbine.healthy[day] & counted[day];
     }
-    const targets = [[alarm, abnormal, mayClear], ...turbine.siblings];
+    const targets = [[alarm, abnormal, mayClear], ...turbine.sameProblem];
     const { periods, ongoing } = alarmPeriods(targets, turbine.accepted, data.clear_days);
     const touches = ([first, last], spans) => spans.some((span) => span[0] <= last && first <= span[1]);
     const open = ongoing && !touches(periods.at(-1), turbine.dismissed);

@@ -23,7 +23,7 @@ FURTHEST_DAYS = 365
 HOT_SHARE = 0.2  # of the samples: those in which the limit would be reached first
 MIN_STD = 1.0  # °C
 
-_SHARES = {"days": 0.5, "low": (1 - COVERAGE) / 2, "high": (1 + COVERAGE) / 2}
+_QUANTILES = {"days": 0.5, "low": (1 - COVERAGE) / 2, "high": (1 + COVERAGE) / 2}
 
 
 @dataclass(frozen=True)
@@ -115,7 +115,7 @@ def days_to_limit(rise: TrendLine, peak: Peak, limit: float) -> tuple[float, flo
     z_scores = over / np.hypot(peak.std, slope_std * days)
     likeliest, low, high = (
         float(min(days[z_scores >= NormalDist().inv_cdf(chance)], default=FURTHEST_DAYS))
-        for chance in (0.5, (1 - COVERAGE) / 2, (1 + COVERAGE) / 2)
+        for chance in _QUANTILES.values()
     )
     return likeliest, low, high
 
@@ -180,9 +180,9 @@ class Backtest:
         """The sooner of reaching the limit and, with enough failures to tell, of failing."""
         if not self.calibrated or estimate.days >= FURTHEST_DAYS:
             return estimate
-        said = estimate.model_dump(include=set(_SHARES))
+        said = estimate.model_dump(include=set(_QUANTILES))
         row = pd.DataFrame([said | {"level": rise.level, "slope": rise.slope}])
-        return Estimate(day=estimate.day, **_corrected(row, self.rising).iloc[0][list(_SHARES)])
+        return Estimate(day=estimate.day, **_corrected(row, self.rising).iloc[0][list(_QUANTILES)])
 
 
 def error(forecasts: pd.DataFrame) -> float:
@@ -198,7 +198,7 @@ def coverage(forecasts: pd.DataFrame) -> float:
 def _corrected(said: pd.DataFrame, past: pd.DataFrame) -> pd.DataFrame:
     """Cap each forecast at the day when its line reaches the residual of `past` failures."""
     level, slope, left = (past[name].to_numpy() for name in ("level", "slope", "left"))
-    at_failure = np.quantile(level + slope * left, list(_SHARES.values()))[:, None]
+    at_failure = np.quantile(level + slope * left, list(_QUANTILES.values()))[:, None]
     days = ((at_failure - said["level"].to_numpy()) / said["slope"].to_numpy()).clip(0)
-    by_name = zip(_SHARES, days, strict=True)
+    by_name = zip(_QUANTILES, days, strict=True)
     return said.assign(**{name: np.fmin(said[name].to_numpy(), own) for name, own in by_name})

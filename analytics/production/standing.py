@@ -15,7 +15,7 @@ from analytics.production.underperformance import FEWEST_PEERS
 
 STEEP_LOAD = (0.15, 0.8)  # where power tells the wind speed
 MIN_HOURS_STEEP, MIN_HOURS_FREE, MIN_HOURS_POINTING = 3, 20, 12  # for a day to count
-LEAST_DAYS = 14
+MIN_DAYS = 14
 STEADY_DIRECTION = 0.9  # length of the day's mean direction vector: within about 25°
 WIND_NOTICED = 0.03
 NORTH_NOTICED = 10.0  # degrees
@@ -79,13 +79,13 @@ def differences(farm: Farm, sums: Mapping[str, pd.DataFrame]) -> list[Standing]:
     wind = wind / farm_reference(wind, farm, FEWEST_PEERS) - 1
     load = mean("free_load", "hours_free", MIN_HOURS_FREE)
     theirs = farm_reference(load, farm, FEWEST_PEERS).where(load.notna())
-    energy = load.where(theirs.notna()).sum() / theirs.sum(min_count=LEAST_DAYS) - 1
+    energy = load.where(theirs.notna()).sum() / theirs.sum(min_count=MIN_DAYS) - 1
     east, north = (mean(name, "hours_pointing", MIN_HOURS_POINTING) for name in ("east", "north"))
     heading = np.degrees(np.arctan2(east, north)).where(np.hypot(east, north) > STEADY_DIRECTION)
     return [
         Standing(
             name,
-            wind[name].median() if wind[name].count() >= LEAST_DAYS else np.nan,
+            wind[name].median() if wind[name].count() >= MIN_DAYS else np.nan,
             energy[name],
             _north(heading[name].to_numpy(), heading[farm.peers(name)].to_numpy(float)),
         )
@@ -96,7 +96,7 @@ def differences(farm: Farm, sums: Mapping[str, pd.DataFrame]) -> list[Standing]:
 def _north(own: np.ndarray, peers: np.ndarray) -> float:
     """The median, over the peers, of the median daily difference from each."""
     apart = [days[~np.isnan(days)] for days in own - peers.T]
-    each = [_circular_median(days) for days in apart if len(days) >= LEAST_DAYS]
+    each = [_circular_median(days) for days in apart if len(days) >= MIN_DAYS]
     return _circular_median(np.array(each)) if len(each) >= FEWEST_PEERS else np.nan
 
 

@@ -77,7 +77,7 @@ def classify(
     --windows-per-epoch 3200, --learning-rate 0.01, --seed 0, --compare true. The guards are true
     or false: --measurements-only, --producing-only, --permutation-test, --balance, --validation.
     """
-    from analytics.classifier import jobs as classifying
+    from analytics.classifier import jobs
     from dashboard.words.research import (
         classifier_scope,
         classifier_use_words,
@@ -94,19 +94,19 @@ def classify(
             "--trial names a saved classifier. Give it with --score or --selected."
         )
     if selected:
-        print(",".join(classifying.selected_signals(opened, farm, trial=trial)))
+        print(",".join(jobs.selected_signals(opened, farm, trial=trial)))
     elif score:
         with progress_bar() as progress:
-            days = classifying.fault_probabilities(opened, farm, progress, trial=trial).round(4)
+            days = jobs.fault_probabilities(opened, farm, progress, trial=trial).round(4)
         days = days.set_axis(days.index.date).rename_axis(index="date", columns="turbine")
         write_table(days.stack().dropna().reset_index(name="probability"))
     else:
         with progress_bar() as progress:
-            classifier = classifying.classify(
+            classifier = jobs.classify(
                 opened, farm, settings, progress=progress, as_published=as_published
             )
-        trained, used = classifying.trial_and_used(opened.farm(farm), classifier)
-        write_table(classifying.classifier_table(opened, farm, trained).drop(columns="signals"))
+        trained, used = jobs.trial_and_used(opened.farm(farm), classifier)
+        write_table(jobs.classifier_table(opened, farm, trained).drop(columns="signals"))
         say(classifier_scope(classifier))
         say(simplification_words(classifier))
         say(classifier_verdict(classifier))

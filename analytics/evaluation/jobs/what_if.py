@@ -113,7 +113,7 @@ def _turbines(results: Results, signal: str, weeks: pd.DatetimeIndex) -> list[di
             "percentiles": _listed(training_percentiles(column, turbine)),
             "held": _runs(held[column]),
             "others": _runs(in_alarm[column]),
-            "siblings": [[_runs(flag[:, column]) for flag in flags] for flags in sharing],
+            "same_problem": [[_runs(flag[:, column]) for flag in flags] for flags in sharing],
             "accepted": [_day_number(farm, day) for day in accepted],
             "other_alerts": sum(n.false for at, n in unchanged.items() if at.turbine == turbine),
             "confirmed": [_span(farm, each) for each in verdicts.confirmed.get(place, ())],

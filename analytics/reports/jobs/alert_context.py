@@ -79,7 +79,7 @@ class Temperatures(NamedTuple):
     sensor: Signal
     on_day: float | None  # the period's last
     peak: float | None  # in the period
-    neighbours: float | None  # the median of their peaks
+    peers: float | None  # the median of their peaks
     limits: Limits
 
 

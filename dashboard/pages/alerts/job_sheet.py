@@ -52,7 +52,7 @@ def _temperatures(farm: Farm, alert: Alert) -> list[list[str]]:
     if not (period := evidence_period(farm, alert.evidence)):
         return []
     rows = [
-        [each.sensor.title, *map(degrees, (each.on_day, each.peak, each.neighbours, *each.limits))]
+        [each.sensor.title, *map(degrees, (each.on_day, each.peak, each.peers, *each.limits))]
         for each in temperatures(farm, alert, period)[:MOST_SENSORS]
     ]
     head = [

@@ -7,7 +7,7 @@ from dash import html
 from analytics.farm import Period
 from analytics.production.jobs.energy import production_totals
 from analytics.production.jobs.performance import compare_curves, standing_differences
-from analytics.production.standing import LEAST_DAYS
+from analytics.production.standing import MIN_DAYS
 from analytics.words import listed
 from dashboard.components.blocks import card, columns, muted, notice, table
 from dashboard.components.graphs import graph
@@ -60,7 +60,7 @@ def _standing(view: View, days: Period) -> Any:
     ]
     findings = [f"{each.turbine}: {words}" for each in found for words in each.findings]
     head = ["Turbine", "Wind speed at equal power", "Energy without stops", "Nacelle direction"]
-    none = f"It takes three turbines in a peer group, and {LEAST_DAYS} days of production."
+    none = f"It takes three turbines in a peer group, and {MIN_DAYS} days of production."
     unlisted = len(findings) - MOST_FINDINGS
     return columns(
         card(

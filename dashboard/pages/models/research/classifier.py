@@ -4,7 +4,7 @@ from typing import Any
 
 from dash import html
 
-from analytics.classifier import jobs as classifying
+from analytics.classifier import jobs
 from analytics.classifier.labels import episodes
 from analytics.classifier.model import FS_RF, SELECTORS, Classifier, Confusion
 from analytics.classifier.records import read_classifier, read_classifiers, trial_in_use, trial_with
@@ -61,7 +61,7 @@ _MEASURES = {
 def draw(view: View) -> list[Any]:
     if read_classifier(view.store) is None:
         return [_form(view, ClassifierSettings(), "Tell faulty from healthy")]
-    trial, (classifier, _) = classifying.find_trial(view.store, _trial(view))
+    trial, (classifier, _) = jobs.find_trial(view.store, _trial(view))
     selector = view.query.get("selector", FS_RF)
     if selector not in classifier.outcomes:
         raise NotFoundError(f"The saved classifier has no selector {selector!r}.")
@@ -86,7 +86,7 @@ def draw(view: View) -> list[Any]:
 
 
 def _trial(view: View) -> int | None:
-    return classifying.trial_named(view.query.get("classifier"))
+    return jobs.trial_named(view.query.get("classifier"))
 
 
 def _trials(view: View, shown: int) -> Any:
@@ -166,7 +166,7 @@ def _probability(view: View) -> Any:
     if (saved := read_classifier(view.store, _trial(view))) is None:
         return None
     classifier, _ = saved
-    days = classifying.fault_probabilities(view.workspace, view.farm.name, trial=_trial(view))
+    days = jobs.fault_probabilities(view.workspace, view.farm.name, trial=_trial(view))
     names = [view.turbine] if view.turbine else list(days)[:TURBINES_SHOWN]
     every = "All" if len(days.columns) <= TURBINES_SHOWN else f"The first {TURBINES_SHOWN}"
     options = [(n or every, view.url(turbine=n), n == view.turbine) for n in (None, *days)]
@@ -221,8 +221,8 @@ def _trained(workspace: Workspace, farm: str, settings: dict[str, object]) -> ob
 
 @cached(_trained)
 def classify_job(task: Task, farm: str, settings: dict[str, object]) -> Ending:
-    classifier = classifying.classify(task.workspace, farm, settings, task.edit, task.progress)
-    trial, used = classifying.trial_and_used(task.workspace.farm(farm), classifier)
+    classifier = jobs.classify(task.workspace, farm, settings, task.edit, task.progress)
+    trial, used = jobs.trial_and_used(task.workspace.farm(farm), classifier)
     named = None if trial == used else f"trial-{trial}"
     message = f"{classifier_verdict(classifier)} {classifier_use_words(trial, used)}"
     return message, page_url("models", farm, tab="classifier", classifier=named)
@@ -243,7 +243,7 @@ def register(on: Callbacks) -> None:
     @on.form(HAND_OVER.name)
     def hand_over(view: View, sent: Submitted) -> Done:
         farm = view.farm.name
-        signals = classifying.selected_signals(view.workspace, farm, trial=_trial(view))
+        signals = jobs.selected_signals(view.workspace, farm, trial=_trial(view))
         settings = {"inputs": "signals", "signals": ",".join(signals)}
         title = f"Training {training.plan_study(view.farm, None, False, settings).title} on {farm}"
         return start_job(view, sent.edit.actor, train_job, title, farm=farm, settings=settings)
