@@ -142,6 +142,7 @@ def test_sliders_and_injected_faults_need_no_server(serve, workspace):
     site.press("Inject faults")
     expect(page.locator("#smallest-fast")).to_contain_text("°C")
     site.press("Dismiss")
+    expect(page.get_by_role("button", name="Dismiss")).to_have_count(0)
     site.settle()
     expect(page.locator("#warned")).to_have_text("0 of 0")
     asked = []
