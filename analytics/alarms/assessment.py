@@ -1,4 +1,4 @@
-"""A bank held against the thresholds in force: the alarms that every page and export shows."""
+"""A model's scores against the thresholds in force: the alarms that pages and exports show."""
 
 from collections.abc import Callable, Collection, Iterable
 from dataclasses import dataclass, field, replace
@@ -51,7 +51,7 @@ class WatchedComponent:
 
 @dataclass(frozen=True, eq=False)
 class Assessment:
-    """Frames are days or weeks by turbines."""
+    """A model's alarms, states and weekly rates. Frames are days or weeks by turbines."""
 
     farm: Farm
     bank: IndicatorBank
@@ -86,7 +86,7 @@ class Assessment:
         return self.bank.targets[key]
 
     def target_keys(self, component: str = "", problem: Problem | None = None) -> list[str]:
-        """Those of one component and problem; without them, all."""
+        """List the targets of one component and problem; without those, all."""
         return [
             target.key
             for target in self.targets
@@ -118,7 +118,7 @@ class Assessment:
         return effective(self.bank[signal].threshold, self.saved(signal))
 
     def score_unit(self, signal: str) -> str:
-        """A model without a unit of its own scores each target in the target's."""
+        """Give the unit of a score: the model's or, if it has none, the target's."""
         return self.bank.unit or self.target(signal).quantity.unit
 
     def excess(self, signal: str) -> pd.DataFrame:
@@ -126,14 +126,18 @@ class Assessment:
         return self.target(signal).quantity.excess(self.bank[signal].size)
 
     def minimum(self, signal: str) -> Minimum | None:
-        """The least sizes and durations in force, if there are any."""
+        """Give the minimum sizes and durations in force, if there are any."""
         if not any(each.least_size or each.least_days for each in self.saved(signal).values()):
             return None
-        _, sizes, days = zip(*self.settings(signal).values(), strict=True)
-        return Minimum(self.excess(signal).to_numpy(float), np.array(sizes), np.array(days))
+        settings = self.settings(signal).values()
+        return Minimum(
+            excess=self.excess(signal).to_numpy(float),
+            size=np.array([each.least_size for each in settings]),
+            days=np.array([each.least_days for each in settings]),
+        )
 
     def only(self, keys: Collection[str]) -> "Assessment":
-        """The same, as if the model had no other targets."""
+        """Give the same assessment, as if the model had no other targets."""
         bank = replace(self.bank, targets={key: self.target(key) for key in keys})
         part = Assessment(self.farm, bank, self.survey, self.history)
         part._alarms.update(self._alarms)
@@ -141,16 +145,19 @@ class Assessment:
 
     def held(self, signal: str) -> pd.DataFrame:
         """Days that cannot end an alarm: the turbine was derated, or the sensor far too cold."""
+        derated = self._derated(signal)
         if not self.target(signal).is_temperature:
-            return self._derated(signal)
-        derated, too_cold = self._derated(signal), self.bank[signal].size.to_numpy() < -FAR_TOO_COLD
-        return pd.DataFrame(
-            derated.to_numpy() | too_cold, derated.index, derated.columns, copy=False
-        )
+            return derated
+        too_cold = self.bank[signal].size.to_numpy() < -FAR_TOO_COLD
+        held = derated.to_numpy() | too_cold
+        return pd.DataFrame(held, derated.index, derated.columns, copy=False)
 
     def _derated(self, signal: str) -> pd.DataFrame:
-        """Any derating hides heat. For other problems only a command counts: derating that is
-        inferred from power and pitch may be the fault itself."""
+        """Mark the days on which derating may hide this target's problem.
+
+        Any derating hides heat. For other problems only a command counts: derating that is
+        inferred from power and pitch may be the fault itself.
+        """
         target = self.target(signal)
         held = self.survey.mostly("derated" if target.is_temperature else "curtailed")
         if target.quantity.evaluated_on == "producing":
@@ -171,12 +178,12 @@ class Assessment:
         any_part = "" in components or WHOLE_TURBINE in components
         if any_part or not self.target(signal).spans_all_signals:
             return alarm
-        own = (
+        own_shares = (
             share[turbine].fillna(0)
             for name, share in shares(self.bank[signal]).items()
             if self.farm.signal(name).component in components
         )
-        return alarm & (sum(own) >= 0.5)
+        return alarm & (sum(own_shares) >= 0.5)
 
     def evaluated(self, signal: str) -> pd.DataFrame:
         return self.bank[signal].score.notna()
@@ -188,7 +195,8 @@ class Assessment:
     def _state_positions(self, signal: str) -> np.ndarray:
         evaluated, held = self.evaluated(signal).to_numpy(), self._derated(signal).to_numpy()
         states = self.survey.states(self.target(signal).sources, evaluated, held)
-        if (too_cold := self.bank[signal].details.get(cold.DETAIL)) is not None:
+        too_cold = self.bank[signal].details.get(cold.DETAIL)
+        if too_cold is not None:
             states[too_cold.notna().to_numpy()] = DayState.SENSOR_FAULT.position
         return states
 
@@ -221,11 +229,17 @@ class Assessment:
         return self._states[signal]
 
     def _states_by_week(self, signal: str) -> pd.DataFrame:
-        states, (starts, weeks) = self._state_positions(signal), weeks_in(self.farm.span.days)
-        days = {s: np.add.reduceat(states == s.position, starts, 0, "uint8") for s in _BY_PRIORITY}
-        days[DayState.DERATED] = days[DayState.DERATED] > days[DayState.EVALUATED]
-        found, positions = [each > 0 for each in days.values()], [s.position for s in days]
-        return self._named(np.select(found, positions, DayState.NO_DATA.position), weeks)
+        states = self._state_positions(signal)
+        starts, weeks = weeks_in(self.farm.span.days)
+        days_in = {
+            state: np.add.reduceat(states == state.position, starts, axis=0, dtype="uint8")
+            for state in _BY_PRIORITY
+        }
+        applies = {state: days > 0 for state, days in days_in.items()}
+        applies[DayState.DERATED] = days_in[DayState.DERATED] > days_in[DayState.EVALUATED]
+        positions = [state.position for state in applies]
+        first_to_apply = np.select(list(applies.values()), positions, DayState.NO_DATA.position)
+        return self._named(first_to_apply, weeks)
 
 
 def worst(frames: Iterable[pd.DataFrame]) -> pd.DataFrame:
@@ -234,13 +248,18 @@ def worst(frames: Iterable[pd.DataFrame]) -> pd.DataFrame:
 
 
 def weekly_rate(share: pd.DataFrame, weight: pd.DataFrame) -> pd.DataFrame:
-    """Each week's weighted mean of a daily share. Without data it is NaN, which is no good news."""
+    """Give each week's weighted mean of a daily share (Raymond et al. 2022, section 4.2.2).
+
+    Weeks are named by their Monday. One without data is NaN, not 0.
+    """
     starts, weeks = weeks_in(share.index)
     shares, weights = share.to_numpy(), weight.to_numpy()
-    if shares.dtype == weights.dtype == bool:
-        above, kind = shares & weights, "uint8"
+    if shares.dtype == bool and weights.dtype == bool:  # counting days is quicker
+        weighted, dtype = shares & weights, "uint8"
     else:
-        known, kind = ~np.isnan(shares + weights), "float64"
-        above, weights = np.where(known, shares * weights, 0), np.where(known, weights, 0)
-    above, total = (np.add.reduceat(each, starts, dtype=kind) for each in (above, weights))
+        known = ~np.isnan(shares + weights)
+        weighted, dtype = np.where(known, shares * weights, 0), "float64"
+        weights = np.where(known, weights, 0)
+    above = np.add.reduceat(weighted, starts, dtype=dtype)
+    total = np.add.reduceat(weights, starts, dtype=dtype)
     return pd.DataFrame(above / np.where(total > 0, total, np.nan), weeks, share.columns)

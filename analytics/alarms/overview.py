@@ -16,6 +16,8 @@ from analytics.farm import DAY, Period, day_label, labelled_day
 from analytics.farm.calendar import mondays
 from analytics.operation.survey import DayState
 
+MINIMUM_WEIGHT = 0.025  # of a medium size: a day in alarm counts, however small its deviation
+
 A = TypeVar("A", bound=Assessment, covariant=True)
 
 
@@ -29,8 +31,9 @@ class ModelTarget(Generic[A]):
     def rates(self, period: Period) -> np.ndarray:
         """Weeks by turbines, 0 to 1. The last week counts no day after the period."""
         weekly = self.results.weekly(self.target.key, period.last)
-        monday = labelled_day(weekly.index[0])
-        first, last = ((day - monday).days // 7 for day in (period.first, period.last))
+        first_monday = labelled_day(weekly.index[0])
+        first = (period.first - first_monday).days // 7
+        last = (period.last - first_monday).days // 7
         return np.asarray(weekly.to_numpy()[first : last + 1])
 
 
@@ -44,7 +47,7 @@ def weeks_of(period: Period) -> pd.DatetimeIndex:
 
 @dataclass(frozen=True)
 class WorstWeeks:
-    """Its tables are weeks by turbines."""
+    """Each week's target that was most in alarm. Its tables are weeks by turbines."""
 
     targets: Sequence[ModelTarget[Assessment]]
     period: Period
@@ -56,27 +59,29 @@ class WorstWeeks:
         A week without an alarm is healthy only if the first model evaluated it: a model that
         watches the sensors of a stopped turbine says nothing of its gearbox.
         """
-        lead, rates = self.targets[0].results, np.fmax.reduce(self._each)
-        unseen = np.isnan(self._each[[each.results is lead for each in self.targets]]).all(axis=0)
-        rates = np.where(unseen & (rates == 0), np.nan, rates)
+        lead = self.targets[0].results
+        is_of_lead = [each.results is lead for each in self.targets]
+        not_evaluated = np.isnan(self._rates_by_target[is_of_lead]).all(axis=0)
+        highest = np.fmax.reduce(self._rates_by_target)
+        rates = np.where(not_evaluated & (highest == 0), np.nan, highest)
         return pd.DataFrame(rates, weeks_of(self.period), lead.farm.turbine_names)
 
     @cached_property
     def worst(self) -> np.ndarray:
         """The position of the target with that rate: of several, the one with the largest
         deviation. -1 without an alarm."""
-        rates, sizes = self.rates.to_numpy(), np.full(self._each.shape, -np.inf)
-        longest = (self._each == rates) & (rates > 0)
-        for n in np.flatnonzero(longest.any(axis=(1, 2))).tolist():
-            sizes[n] = np.where(longest[n], self._largest_sizes(self.targets[n]), -np.inf)
+        rates, sizes = self.rates.to_numpy(), np.full(self._rates_by_target.shape, -np.inf)
+        has_highest = (self._rates_by_target == rates) & (rates > 0)
+        for n in np.flatnonzero(has_highest.any(axis=(1, 2))).tolist():
+            sizes[n] = np.where(has_highest[n], self._largest_sizes(self.targets[n]), -np.inf)
         return np.where(rates > 0, sizes.argmax(axis=0), -1)
 
     @cached_property
-    def _each(self) -> np.ndarray:
+    def _rates_by_target(self) -> np.ndarray:
         return np.stack([target.rates(self.period) for target in self.targets])
 
     def _largest_sizes(self, shown: ModelTarget[Assessment]) -> np.ndarray:
-        """1 is a medium size."""
+        """Give each week's largest size up to the period's end, where 1 is a medium size."""
         size, quantity = shown.results.bank[shown.target.key].size, shown.target.quantity
         days_so_far = size.index.searchsorted(day_label(self.period.day_after))
         known = quantity.excess(size.to_numpy()[:days_so_far])
@@ -105,21 +110,28 @@ def first_to_show(
     component: str = "",
     signal: str | None = None,
 ) -> tuple[str, str]:
-    """The turbine and signal to look at first, among those that the arguments leave open: the
-    largest in alarm at the period's end, else the most in alarm, else the nearest to an alarm."""
+    """Choose the turbine and signal to look at first, among those that the arguments leave open.
+
+    It is the largest in alarm at the period's end, else the most in alarm, else the nearest to one.
+    """
     if signal:
         assessment.require_signal(signal)
+    farm = assessment.farm
     signals = [signal] if signal else assessment.target_keys(component) or assessment.signals
-    turbines = [turbine] if turbine else assessment.farm.turbine_names
-    days, ranks = assessment.farm.span.days, dict[tuple[str, str], list[float]]()
-    cells = np.ix_(period.covers(days), [assessment.farm.turbine_names.index(t) for t in turbines])
-    for name in signals:
-        indicator, alarm = assessment.bank[name], assessment.alarms(name).to_numpy()[cells]
-        frames = indicator.score, indicator.size.ffill() if alarm.any() else indicator.size
-        score, size = (frame.to_numpy()[cells] for frame in frames)
-        quantity = assessment.target(name).quantity
-        excess = np.fmax(quantity.excess(size) / quantity.medium, 0.025) * alarm
-        margin = np.fmax.reduce(score) - assessment.threshold(name).to_numpy()[cells[1][0]]
-        rank = excess[-1], excess.sum(axis=0), np.nan_to_num(margin, nan=-np.inf)
-        ranks |= {(each, name): values for each, *values in zip(turbines, *rank, strict=True)}
+    turbines = [turbine] if turbine else farm.turbine_names
+    columns = [farm.turbine_names.index(name) for name in turbines]
+    cells = np.ix_(period.covers(farm.span.days), columns)
+    ranks: dict[tuple[str, str], tuple[float, float, float]] = {}
+    for key in signals:
+        indicator, quantity = assessment.bank[key], assessment.target(key).quantity
+        alarm = assessment.alarms(key).to_numpy()[cells]
+        size = indicator.size.ffill() if alarm.any() else indicator.size
+        relative_size = quantity.excess(size.to_numpy()[cells]) / quantity.medium
+        weight = np.fmax(relative_size, MINIMUM_WEIGHT) * alarm
+        at_end, in_all = weight[-1], weight.sum(axis=0)
+        highest_score = np.fmax.reduce(indicator.score.to_numpy()[cells])
+        margin = highest_score - assessment.threshold(key).to_numpy()[columns]
+        margin = np.nan_to_num(margin, nan=-np.inf)
+        for n, name in enumerate(turbines):
+            ranks[name, key] = at_end[n], in_all[n], margin[n]
     return max(ranks, key=ranks.__getitem__)

@@ -11,7 +11,7 @@ import pandas as pd
 
 from analytics.alarms.assessment import Assessment, Place
 from analytics.detectors.renewals import acceptances, renewals
-from analytics.farm import DAY, Calendar, Event, Period
+from analytics.farm import DAY, Calendar, Event, Farm, Period
 
 CLEAR_DAYS = 7  # evaluated, at full load and out of alarm, before an alarm period is over
 
@@ -42,8 +42,12 @@ class AlarmHistory:
     days_to_judge: int  # see `Target`
     calendar: Calendar
 
+    @property
+    def ends_in_alarm(self) -> bool:
+        return bool(self.alarm[-1])
+
     def until(self, day: date) -> "AlarmHistory":
-        """As it was known at the end of `day`."""
+        """Give the history as it was known at the end of `day`."""
         known = self.days <= day
         return AlarmHistory(
             self.days[known],
@@ -57,7 +61,7 @@ class AlarmHistory:
         )
 
     def only(self, kept: np.ndarray) -> "AlarmHistory":
-        """With the alarms of the `kept` days alone. The other abnormal days count as normal."""
+        """Keep the alarms of the `kept` days alone. The other abnormal days count as normal."""
         normal = self.normal | (self.abnormal & ~kept)
         return replace(self, alarm=self.alarm & kept, abnormal=self.abnormal & kept, normal=normal)
 
@@ -78,27 +82,33 @@ class AlarmHistory:
         return self.days[self.normal & (self.days > after)]
 
     def cleared(self, after: date) -> date | None:
+        """Find the day that completes `CLEAR_DAYS` normal days. None until there is one."""
         normal = self.normal_days(after)
         return normal[CLEAR_DAYS - 1] if len(normal) >= CLEAR_DAYS else None
 
     def periods(self) -> list[AlarmPeriod]:
+        """Split the abnormal days wherever enough normal days, or an acceptance, lie between."""
         days = self.days[self.abnormal]
         if not len(days):
             return []
-        cleared = np.diff(np.cumsum(self.normal)[self.abnormal]) >= CLEAR_DAYS
+        normal_so_far = np.cumsum(self.normal)[self.abnormal]
+        cleared_between = np.diff(normal_so_far) >= CLEAR_DAYS
         accepted_on = np.array([self.calendar.day(each.start) for each in self.acceptances])
-        accepted = np.diff(np.searchsorted(accepted_on, days)) > 0
-        runs = np.split(days, np.flatnonzero(cleared | accepted) + 1)
+        acceptances_so_far = np.searchsorted(accepted_on, days)
+        accepted_between = np.diff(acceptances_so_far) > 0
+        runs = np.split(days, np.flatnonzero(cleared_between | accepted_between) + 1)
         return [self.ending(run[0], run[-1]) for run in runs]
 
     def ending(self, first: date, last: date) -> AlarmPeriod:
-        """What became of an alarm period that was last seen on `last`."""
-        cleared = self.cleared(last)
-        for acceptance in self._between(self.acceptances, last, cleared or date.max):
-            return AlarmPeriod(first, last, self.calendar.day(acceptance.start), acceptance)
-        for work in self.work_between(first, cleared) if cleared else ():
-            if self.helped(self.calendar.day(work.finish), last):
-                return AlarmPeriod(first, last, max(self.calendar.day(work.start), first), work)
+        """Work out what became of an alarm period that was last seen on `last`."""
+        day, cleared = self.calendar.day, self.cleared(last)
+        if accepted := self._between(self.acceptances, last, cleared or date.max):
+            return AlarmPeriod(first, last, day(accepted[0].start), accepted[0])
+        if cleared is None:
+            return AlarmPeriod(first, last)
+        for work in self.work_between(first, cleared):
+            if self.helped(day(work.finish), last):
+                return AlarmPeriod(first, last, max(day(work.start), first), work)
         return AlarmPeriod(first, last, cleared)
 
     def _between(self, events: tuple[Event, ...], first: date, last: date) -> list[Event]:
@@ -107,27 +117,21 @@ class AlarmHistory:
 
 
 def alarm_histories(assessment: Assessment) -> dict[Place, AlarmHistory]:
+    """Give the history of every problem on every component of every turbine."""
     farm = assessment.farm
     days = np.array(farm.span.days.date)
-    logs: dict[str, list[Event]] = {name: [] for name in farm.turbine_names}
-    for event in sorted(farm.events, key=lambda each: each.start):
-        # Work that is logged for a later day has not been done yet.
-        if event.turbine in logs and farm.calendar.day(event.start) <= farm.span.day_after:
-            logs[event.turbine].append(event)
+    logs = _logs_by_turbine(farm)
     found = {}
     for problem, component in dict.fromkeys((t.problem, t.component) for t in assessment.targets):
         keys = assessment.target_keys(component, problem)
-        flags = np.array([daily_flags(assessment, key) for key in keys])
-        alarm, abnormal, normal = np.logical_or.reduce(flags)
-        ever = alarm.any(axis=0)
-        normal[:, ever] = _may_clear(flags[..., ever], alarm[:, ever]) & ~alarm[:, ever]
+        alarm, abnormal, normal = _combined_flags(assessment, keys)
         days_to_judge = max(assessment.target(key).days_to_judge for key in keys)
-        for at, (turbine, log) in enumerate(logs.items()):
+        for column, (turbine, log) in enumerate(logs.items()):
             found[Place(problem, turbine, component)] = AlarmHistory(
                 days,
-                alarm[:, at],
-                abnormal[:, at],
-                normal[:, at],
+                alarm[:, column],
+                abnormal[:, column],
+                normal[:, column],
                 tuple(renewals(log, turbine, component)),
                 tuple(acceptances(log, turbine, component, problem)),
                 days_to_judge,
@@ -136,16 +140,46 @@ def alarm_histories(assessment: Assessment) -> dict[Place, AlarmHistory]:
     return found
 
 
-def _may_clear(views: np.ndarray, alarm: np.ndarray) -> np.ndarray:
-    """Only a target that was last in alarm can show that it is over; the others never saw it."""
+def _logs_by_turbine(farm: Farm) -> dict[str, list[Event]]:
+    logs: dict[str, list[Event]] = {name: [] for name in farm.turbine_names}
+    for event in sorted(farm.events, key=lambda each: each.start):
+        # Work that is logged for a later day has not been done yet.
+        if event.turbine in logs and farm.calendar.day(event.start) <= farm.span.day_after:
+            logs[event.turbine].append(event)
+    return logs
+
+
+def _combined_flags(assessment: Assessment, keys: list[str]) -> tuple[np.ndarray, ...]:
+    """Mark the days on which some targets together are in alarm, abnormal, and normal."""
+    flags = [daily_flags(assessment, key) for key in keys]
+    # Each is targets by days by turbines.
+    alarms, abnormal, may_clear = (np.array(each) for each in zip(*flags, strict=True))
+    alarm = np.logical_or.reduce(alarms)
+    normal = np.logical_or.reduce(may_clear)
+    ever = alarm.any(axis=0)  # the turbines that need a closer look
+    normal[:, ever] = _normal_days(alarms[..., ever], may_clear[..., ever])
+    return alarm, np.logical_or.reduce(abnormal), normal
+
+
+def _normal_days(alarms: np.ndarray, may_clear: np.ndarray) -> np.ndarray:
+    """Mark the days out of alarm that count towards ending one.
+
+    Only a target that was last in alarm can show that it is over; the others never saw it.
+    """
+    alarm = np.logical_or.reduce(alarms)
     day = np.arange(len(alarm))[:, None]
-    latest = np.maximum.accumulate(np.where(alarm, day, -1))
-    was_in_alarm = np.take_along_axis(views[:, 0], latest.clip(0)[None], axis=1) | (latest < 0)
-    return np.asarray((views[:, 2] & was_in_alarm).any(axis=0))
+    last_alarm_day = np.maximum.accumulate(np.where(alarm, day, -1))
+    no_alarm_yet = last_alarm_day < 0
+    was_in_alarm = np.take_along_axis(alarms, last_alarm_day.clip(0)[None], axis=1)
+    shows_it = may_clear & (was_in_alarm | no_alarm_yet)
+    return np.asarray(shows_it.any(axis=0) & ~alarm)
 
 
 def daily_flags(assessment: Assessment, key: str) -> tuple[np.ndarray, ...]:
-    """In alarm; abnormal; able to end an alarm. An alarm carried over a gap is not abnormal."""
+    """Mark a target's days that are in alarm, that are abnormal, and that can end an alarm.
+
+    An alarm that is only carried over a gap is not abnormal.
+    """
     score = assessment.bank[key].score.to_numpy()
     alarm = assessment.alarms(key).to_numpy()
     may_clear = ~np.isnan(score) & ~assessment.held(key).to_numpy(bool)
@@ -156,6 +190,7 @@ def daily_flags(assessment: Assessment, key: str) -> tuple[np.ndarray, ...]:
 
 
 def episodes(alarm: pd.Series) -> list[Period]:
+    """Join the days in alarm into runs, across gaps of up to `EPISODE_GAP`."""
     days = alarm.index.to_numpy("datetime64[D]")[alarm.to_numpy(bool)]
     runs = np.split(days, np.flatnonzero(np.diff(days) > EPISODE_GAP.to_timedelta64()) + 1)
     return [Period(run[0].item(), run[-1].item()) for run in runs if len(run)]

@@ -20,12 +20,12 @@ def topic(model: str, signal: str) -> str:
 
 
 def version(store: FarmStore, model: str, signals: Collection[str]) -> int:
-    """Of the latest change to any of the signals."""
+    """Give the version of the latest change to any of the signals."""
     return max(store.version(topic(model, signal)) for signal in signals)
 
 
 def read_history(store: FarmStore, model: str) -> tuple[ThresholdChange, ...]:
-    """Oldest first."""
+    """Read a model's saved thresholds, the oldest first."""
 
     def change(row: sqlite3.Row) -> ThresholdChange:
         parsed: dict[str, Any] = {
@@ -46,7 +46,7 @@ def write_save(
     changes: Sequence[ThresholdChange],
     edit: Edit,
 ) -> int:
-    """As one save, whose number is returned. `edit` expects the `version` of `signals`."""
+    """Store changes as one save, and give its number. `edit` expects the signals' `version`."""
     names = ["farm", "model", *_COLUMNS]
     insert = f"INSERT INTO thresholds ({', '.join(names)}) VALUES (:{', :'.join(names)})"
     with _change(store, model, signals, edit) as connection:
@@ -71,6 +71,7 @@ def mark_undone(
 def _change(
     store: FarmStore, model: str, signals: Collection[str], edit: Edit
 ) -> Iterator[sqlite3.Connection]:
+    """Open a transaction that changes all these signals. The latest changed is checked."""
     *others, latest = sorted((topic(model, signal) for signal in signals), key=store.version)
     with store.change(latest, edit) as connection:
         yield connection

@@ -16,12 +16,12 @@ WEEK = 7 * DAY
 TREND_DAYS = 14
 FEWEST_DAYS = 5  # for a trend
 SCALE_DAYS = 90  # evaluated
-PROPORTIONAL = 0.8  # the least correlation, about zero, of a size with its score
+PROPORTIONAL = 0.8  # the minimum correlation, about zero, of a size with its score
 
 
 @dataclass(frozen=True)
 class Deviation:
-    """Of one target on one turbine, in the target's unit."""
+    """How far one target on one turbine is from what is expected, in the target's unit."""
 
     turbine: str
     target: Target
@@ -63,11 +63,11 @@ def size_per_score(assessment: Assessment, key: str) -> pd.Series:
     turbines = assessment.bank[key].score.columns
     if assessment.score_unit(key) == assessment.target(key).quantity.unit:
         return pd.Series(1.0, turbines)
-    score, excess = (
-        each.to_numpy(float) for each in (assessment.bank[key].score, assessment.excess(key))
-    )
+    score = assessment.bank[key].score.to_numpy(float)
+    excess = assessment.excess(key).to_numpy(float)
     known = ~np.isnan(score) & ~np.isnan(excess)
-    lately = known & (np.cumsum(known[::-1], axis=0, dtype=np.int32)[::-1] <= SCALE_DAYS)
+    known_days_to_end = np.cumsum(known[::-1], axis=0, dtype=np.int32)[::-1]
+    lately = known & (known_days_to_end <= SCALE_DAYS)
     days = lately.any(axis=1)
     score, excess = (np.where(lately[days], each[days], np.nan) for each in (score, excess))
     with np.errstate(divide="ignore", invalid="ignore"):
@@ -88,4 +88,5 @@ def weekly_rise(sizes: pd.Series) -> float | None:
     evaluated = np.flatnonzero(~np.isnan(lately))
     if len(evaluated) < FEWEST_DAYS:
         return None
-    return round(7 * float(np.polyfit(evaluated, lately[evaluated], 1)[0]), 2)
+    per_day, _ = np.polyfit(evaluated, lately[evaluated], deg=1)
+    return round(WEEK.days * float(per_day), 2)

@@ -54,10 +54,13 @@ def deciding(
     found: dict[str, dict[str, ThresholdChange]] = {}
     for change in lines:
         for turbine in [change.turbine] if change.turbine else everyone:
-            earlier = found.get(turbine, {}).items()
-            kept = {p: c for p, c in earlier if p not in change.parts and c.unit == change.unit}
-            own = [p for p in change.parts if getattr(change, p) != getattr(default, p)]
-            found[turbine] = kept | dict.fromkeys(own, change)
+            kept = {
+                part: earlier
+                for part, earlier in found.get(turbine, {}).items()
+                if part not in change.parts and earlier.unit == change.unit
+            }
+            not_default = [p for p in change.parts if getattr(change, p) != getattr(default, p)]
+            found[turbine] = kept | dict.fromkeys(not_default, change)
     return {turbine: parts for turbine, parts in found.items() if parts}
 
 
@@ -75,6 +78,7 @@ def in_force(
 
 
 def effective(default: pd.Series, saved: dict[str, ThresholdChange]) -> pd.Series:
+    """Give each turbine's threshold: the saved one, else the model's default."""
     own = {name: change.value for name, change in saved.items() if change.value is not None}
     if not own:
         return default

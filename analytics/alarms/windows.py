@@ -26,10 +26,9 @@ def incident(farm: Farm, failure: Event) -> list[Event]:
     They are of one assembly, such as a generator and its bearings, and follow within three days.
     """
     parts = next((each for each in _ASSEMBLIES if failure.component in each), {failure.component})
+    alike = [f for f in farm.failures if f.turbine == failure.turbine and f.component in parts]
     found: list[Event] = []
-    for other in (
-        f for f in farm.failures if f.turbine == failure.turbine and f.component in parts
-    ):
+    for other in alike:
         if found and other.start - found[-1].start > SAME_INCIDENT:
             if failure in found:
                 break

@@ -1,1 +1,1 @@
-"""The life cycle of an alert: evidence, severity and tracking."""
+"""Alerts: their problems, evidence, severity and life cycle, the watch list, and notices."""

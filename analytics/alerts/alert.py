@@ -58,6 +58,11 @@ RESOLVED_BY = {
 }
 LOGGED_AS = {resolution: kind for kind, resolution in RESOLVED_BY.items()}
 BY_WORK = (Resolution.FAILED, Resolution.REPAIRED, Resolution.REPLACED, Resolution.SENSOR_FAULT)
+_COURSES = {
+    Resolution.FAILED: "failed",
+    Resolution.ACCEPTED: "accepted",
+    Resolution.NOT_WATCHED: "not watched",
+}
 
 
 def resolution_of(period: AlarmPeriod) -> Resolution:
@@ -109,7 +114,7 @@ class Evidence(Frozen):
 
     @property
     def relative_size(self) -> float:
-        """1 is a medium size in the direction that is worse, so that any two can be compared."""
+        """The size in the direction that is worse, where 1 is medium. Any two can be compared."""
         return self.quantity.excess(self.size or 0.0) / self.quantity.medium
 
     @property
@@ -135,14 +140,13 @@ class RepairCheck(Frozen):
     trace: Trace | None = None
 
     def says_the_same(self, other: "RepairCheck | None") -> bool:
-        return other is not None and (self.worked, self.came_down) == (
-            other.worked,
-            other.came_down,
-        )
+        if other is None:
+            return False
+        return self.worked == other.worked and self.came_down == other.came_down
 
 
 class Alert(Frozen):
-    """Days are those of the farm's data, except for a snooze."""
+    """One problem on one component. Its days are those of the farm's data, except for a snooze."""
 
     id: int = 0  # 0: not stored yet
     version: int = 0
@@ -195,11 +199,12 @@ class Alert(Frozen):
 
     @property
     def repair_failed(self) -> bool:
-        """Still open, after work that did not help."""
+        """Whether it is still open, after work that did not help."""
         return self.active and self.aftermath is not None and self.aftermath.came_down is False
 
     @property
     def attended(self) -> bool:
+        """Whether somebody has taken it up."""
         return self.acknowledged or bool(self.owner or self.work_order)
 
     @property
@@ -208,7 +213,7 @@ class Alert(Frozen):
 
     @property
     def place(self) -> str:
-        """Such as "T01 · Gearbox", or with its problem, "T01 · Gearbox · Trips"."""
+        """Its place in words: "T01 · Gearbox", or with its problem, "T01 · Gearbox · Trips"."""
         if not self.kind.named_in_place or self.problem == self.component:
             parts = [self.component]
         elif self.component == WHOLE_TURBINE:
@@ -247,15 +252,15 @@ class Alert(Frozen):
         if self.kind.dated:
             past = f"As of {day_in_words(self.evidence.day)}: {self.evidence.sentence}"
         if self.closed:
-            how = self.ending
-            return f"{past} The alert ended on {day_in_words(self.closed)}: {how}."
+            return f"{past} The alert ended on {day_in_words(self.closed)}: {self.ending}."
         if self.cooling:
             now = self.kind.recovery.capitalize() or "It is no longer in alarm"
             return (
                 f"{past} {now}, and the alert ends after {CLEAR_DAYS} evaluated days out of alarm."
             )
-        unseen = " No later day at full load could be evaluated." * (self.course == "not evaluated")
-        return past + unseen
+        if self.course == "not evaluated":
+            return f"{past} No later day at full load could be evaluated."
+        return past
 
     @property
     def reading(self) -> str:
@@ -277,11 +282,12 @@ class Alert(Frozen):
 
     @property
     def state(self) -> str:
-        """Such as "resolved: repaired"."""
+        """Its status in words, such as "resolved: repaired"."""
         return f"{self.status}: {self.ending}" if self.resolution else self.status.value
 
     @property
     def rank(self) -> tuple[int, float, int]:
+        """A key that sorts the most severe first, then the largest, then the newest."""
         return -self.severity, -self.evidence.relative_size, -self.id
 
     def snoozed(self, today: date) -> bool:
@@ -294,14 +300,9 @@ class Alert(Frozen):
         if self.evidence.undone:
             return ""
         if not self.active:
-            if not (self.resolution and self.closed and last_day - self.closed < WEEK):
-                return ""
-            special = {
-                Resolution.FAILED: "failed",
-                Resolution.ACCEPTED: "accepted",
-                Resolution.NOT_WATCHED: "not watched",
-            }
-            return special.get(self.resolution, "cleared")
+            if self.resolution and self.closed and last_day - self.closed < WEEK:
+                return _COURSES.get(self.resolution, "cleared")
+            return ""
         if last_day - self.opened < WEEK:
             return "new"
         if self.cooling:
@@ -311,7 +312,7 @@ class Alert(Frozen):
         return "worse" if self.evidence.worsening else "ongoing"
 
     def ended(self, day: date, resolution: Resolution | None, by: str = "") -> "Alert":
-        """Resolved or, without a resolution, dismissed."""
+        """Give the alert as resolved or, without a resolution, as dismissed."""
         return self.with_(
             status=Status.RESOLVED if resolution else Status.DISMISSED,
             resolution=resolution,
@@ -323,10 +324,12 @@ class Alert(Frozen):
         )
 
     def revived(self, status: Status | None = None) -> "Alert":
+        """Give the alert as active again, by default with the status that it had."""
         usual = Status.ACKNOWLEDGED if self.acknowledged else Status.OPEN
-        return self.with_(
+        active = self.with_(
             status=status or usual, resolution=None, closed=None, closed_by="", aftermath=None
-        ).withdrawn(False)
+        )
+        return active.withdrawn(False)
 
     def withdrawn(self, withdrawn: bool = True) -> "Alert":
         return self.with_(evidence=self.evidence.model_copy(update={"withdrawn": withdrawn}))
@@ -355,6 +358,8 @@ class Entry:
 
 @dataclass(frozen=True)
 class Update:
+    """An alert as it is to be stored, and the lines that its history gains."""
+
     alert: Alert
     notes: tuple[Note, ...] = ()
 
@@ -362,7 +367,7 @@ class Update:
         return Update(alert, (*self.notes, *notes))
 
     def seen_again(self, evidence: Evidence) -> "Update":
-        """With newer evidence. A severity that the alert has not had before is news."""
+        """Give the alert newer evidence. A severity that it has not had before is news."""
         alert = self.alert.with_(evidence=evidence, last_seen=evidence.day)
         if evidence.severity <= alert.peak:
             return self.then(alert)

@@ -1,7 +1,7 @@
-"""Alerts whose evidence rested on an import or a threshold that was undone or corrected.
+"""Correcting alerts whose import or threshold was undone, or whose signal has moved.
 
-Each gets the evidence and the days that it would have had without it. All that people wrote stays,
-and so does their decision to end an alert.
+Each gets the evidence and the days that it would have had without the mistake. All that people
+wrote stays, and so does their decision to end an alert.
 """
 
 from collections.abc import Collection, Iterator, Sequence
@@ -19,7 +19,8 @@ from analytics.farm import in_words
 
 SMALL_CHANGE = 0.25  # of a medium size. Late rows of a peer may change a size by this much
 _UNDONE = "The data or the threshold that raised this alert was undone or corrected."
-_NAMING = {"signal", "column", "role", "title", "quantity", "model"}  # fields of the evidence
+# The fields of the evidence that say what it is about, and hold no reading.
+_NAMING = {"signal", "column", "role", "title", "quantity", "model"}
 
 
 @dataclass(frozen=True)
@@ -37,11 +38,13 @@ class Corrections:
         ]
 
     def _corrected(self, update: Update) -> Update:
+        """Give an alert new evidence if its own no longer stands, or none if its alarm is gone."""
         alert = update.alert
         first_stands = self._stands(alert.turbine, alert.first_evidence)
         if first_stands and self._stands(alert.turbine, alert.evidence):
             return update
-        if not (periods := self._periods(alert, alert.opened, alert.last_seen)):
+        periods = self._periods(alert, alert.opened, alert.last_seen)
+        if not periods:
             action = "corrected" if alert.closed_by else "resolved"
             return update.then(self._emptied(alert), Note(action, _UNDONE))
         evidence = self.reader.evidence(alert.where, periods[-1].last, brief=not alert.active)
@@ -58,7 +61,8 @@ class Corrections:
         results = self.reader.assessment
         day = (evidence.day - results.farm.span.first).days
         column = results.farm.turbine_names.index(turbine)
-        if not 0 <= day < len(self._recorded) or not self._recorded[day, column]:
+        within_data = 0 <= day < len(self._recorded)
+        if not within_data or not self._recorded[day, column]:
             return False
         if evidence.fit != self.reader.fit or evidence.signal not in results.bank.targets:
             return True  # another model's sizes say nothing of it
@@ -73,6 +77,7 @@ class Corrections:
 
     @cached_property
     def _recorded(self) -> np.ndarray:
+        """Days by turbines: whether there is any reading."""
         return np.asarray(self.reader.assessment.survey.count("recorded").to_numpy() > 0)
 
     @cached_property
@@ -85,17 +90,22 @@ class Corrections:
 
     def _emptied(self, alert: Alert) -> Alert:
         """Take away its readings. It is dated no later than the data, unless a person ended it."""
-        days = alert.evidence.undone or (alert.opened, alert.last_seen)
-        day = min(days[0], self.reader.assessment.farm.span.last)
+        first, last = alert.evidence.undone or (alert.opened, alert.last_seen)
+        day = min(first, self.reader.assessment.farm.span.last)
         named = alert.evidence.model_dump(include=_NAMING)
         blank = Evidence(
-            day=day, sentence=_UNDONE, severity=Severity.LOW, withdrawn=True, undone=days, **named
+            day=day,
+            sentence=_UNDONE,
+            severity=Severity.LOW,
+            withdrawn=True,
+            undone=(first, last),
+            **named,
         )
-        alert = _begun(alert, day, blank)
+        alert = _restarted(alert, day, blank)
         return alert if alert.closed_by else alert.ended(day, Resolution.CLEARED)
 
     def _redone(self, update: Update, standing: Sequence[Alert]) -> Update:
-        """An undone alert comes back with its alarm, unless another alert has that alarm.
+        """Bring an undone alert back if its alarm is back, unless another alert has that alarm.
 
         It comes back as ended. Tracking reopens it if the alarm goes on.
         """
@@ -106,14 +116,14 @@ class Corrections:
             return update.then(self._emptied(alert))
         latest = periods[-1]
         evidence = self.reader.evidence(alert.where, latest.last)
-        alert = _begun(alert, periods[0].first, evidence)
+        alert = _restarted(alert, periods[0].first, evidence)
         if not alert.closed_by:
             alert = alert.ended(latest.over or latest.last, resolution_of(latest))
         return update.then(alert, Note("restored", "Its data or its threshold is back."))
 
 
-def _begun(alert: Alert, opened: date, evidence: Evidence) -> Alert:
-    """As if this were the first that is seen of it."""
+def _restarted(alert: Alert, opened: date, evidence: Evidence) -> Alert:
+    """Start an alert afresh, as if this evidence were the first that is seen of it."""
     return alert.with_(
         opened=opened,
         last_seen=evidence.day,
@@ -125,15 +135,18 @@ def _begun(alert: Alert, opened: date, evidence: Evidence) -> Alert:
 
 
 def follow_sensors(reader: EvidenceReader, alerts: Collection[Alert]) -> Iterator[Update]:
-    """Every alert, at the place where it now belongs. One that belongs nowhere is closed."""
+    """Give every alert at the place where it now belongs. One that belongs nowhere is closed."""
     results = reader.assessment
     taken = {alert.where: alert.id for alert in alerts if alert.active}
     for alert in alerts:
         target = results.bank.targets.get(alert.evidence.signal)
         component = target.component if target else alert.component
         place = alert.where._replace(component=component)
-        history, title = reader.histories.get(place), alert.evidence.title or alert.evidence.signal
-        if history is None or not (target or history.alarm[-1]):
+        history = reader.histories.get(place)
+        # Another signal of the component may carry the alarm on.
+        is_watched = history is not None and (target is not None or history.ends_in_alarm)
+        title = alert.evidence.title or alert.evidence.signal
+        if not is_watched:
             cause = "The active model does not watch this signal"
             if alert.turbine not in results.farm.turbine_names:
                 cause = "The farm no longer has this turbine"
@@ -146,10 +159,9 @@ def follow_sensors(reader: EvidenceReader, alerts: Collection[Alert]) -> Iterato
         else:
             if alert.active:
                 taken[place] = alert.id
-            words = (
-                f"{title} now belongs to {in_words(component)}, not {in_words(alert.component)}."
-            )
-            yield Update(alert.with_(component=component), (Note("moved", words),))
+            new, old = in_words(component), in_words(alert.component)
+            note = Note("moved", f"{title} now belongs to {new}, not {old}.")
+            yield Update(alert.with_(component=component), (note,))
 
 
 def _closed(reader: EvidenceReader, alert: Alert, reason: str) -> Update:

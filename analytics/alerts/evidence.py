@@ -61,21 +61,24 @@ class EvidenceReader:
         ]
 
     def evidence(self, place: Place, day: date, brief: bool = False) -> Evidence:
-        """Of a day in alarm. A `brief` one, for an alarm long past, spares the diagnosis."""
+        """Gather the evidence of a day in alarm. `brief` skips the diagnosis, for old alarms."""
         results, turbine = self.assessment, place.turbine
         found = largest_in_alarm(results, place, day)
         assert found, "the place is in alarm"
         target, quantity = found.target, found.target.quantity
-        kind, (actual, left) = problem_type(place.problem), self.temperature(found)
-        severity, grounds = self._severity(place, found, left)
+        kind = problem_type(place.problem)
+        actual, headroom = self.temperature(found)
+        severity, grounds = self._severity(place, found, headroom)
+        if brief and not kind.dated:
+            sentence = f"{target.title} was {quantity.in_words(found.size)}."
+        else:
+            sentence = kind.diagnose(results, found)
         column = kind.column(found) or target.key
         sizes = results.bank[target.key].size.loc[: day_label(day), turbine]
         saved = deciding(results.history, target.key, [turbine]).get(turbine, {})
         return Evidence(
             day=day,
-            sentence=f"{target.title} was {quantity.in_words(found.size)}."
-            if brief and not kind.dated
-            else kind.diagnose(results, found),
+            sentence=sentence,
             severity=severity,
             grounds=grounds,
             signal=target.key,
@@ -91,7 +94,7 @@ class EvidenceReader:
             size=round(found.size, quantity.decimals),
             rise=_weekly_step(sizes) if quantity.whole else found.rise,
             actual=None if actual is None else round(actual, 1),
-            headroom=None if left is None else round(left, 2),
+            headroom=None if headroom is None else round(headroom, 2),
             trace=trace_of(sizes.tail(PLOTTED_DAYS), results.alarms(target.key)[turbine]),
         )
 
@@ -113,12 +116,15 @@ class EvidenceReader:
         return level, grounds
 
     def _days_abnormal(self, place: Place, day: date) -> int:
+        """Count the abnormal days of the latest alarm period, up to `day`."""
         history = self.histories[place].until(day)
-        days = history.days[history.abnormal]
-        return sum(int((days >= period.first).sum()) for period in history.periods()[-1:])
+        periods = history.periods()
+        if not periods:
+            return 0
+        return int((history.days[history.abnormal] >= periods[-1].first).sum())
 
     def _corroboration(self, found: Deviation) -> str:
-        """Another alarm on the component: a limit, trips, or a second sensor of a high size."""
+        """Name another alarm on the component: a limit, trips, or a second sensor far off."""
         target, today = found.target, day_label(found.day)
 
         def in_alarm(results: Assessment, problem: Problem) -> list[str]:
@@ -130,15 +136,15 @@ class EvidenceReader:
             if in_alarm(results, kind.problem):
                 return kind.confirms
         for key in in_alarm(self.assessment, target.problem):
-            sibling = deviation(self.assessment, found.turbine, key, found.day)
-            quantity = sibling.target.quantity
-            if key != target.key and quantity.excess(sibling.size) >= quantity.high:
-                return f"{sibling.target.title} is {quantity.in_words(sibling.size)} too"
+            other = deviation(self.assessment, found.turbine, key, found.day)
+            quantity = other.target.quantity
+            if key != target.key and quantity.excess(other.size) >= quantity.high:
+                return f"{other.target.title} is {quantity.in_words(other.size)} too"
         return ""
 
 
 def _rounded(value: float) -> float:
-    """To two decimals, or to two digits if it is smaller."""
+    """Round to two decimals, or to two significant digits below 0.1."""
     return round(value, 2) if abs(value) >= 0.1 else float(f"{value:.2g}")
 
 

@@ -33,7 +33,7 @@ class Verdicts:
 
 
 def _is_confirmed(alert: Alert) -> bool:
-    """Somebody is working on it, or ordered work. A repair is in the log, which explains it."""
+    """Whether somebody is working on it, or ordered work. For a repair, the log confirms it."""
     if alert.active:
         return alert.attended
     found_nothing = alert.closed_by and alert.resolution is Resolution.CLEARED
@@ -41,7 +41,7 @@ def _is_confirmed(alert: Alert) -> bool:
 
 
 class AlertCount(NamedTuple):
-    """Of one place. Alerts are counted after training."""
+    """The count of one place's alerts after training."""
 
     false: int
     undecided: int  # 1 if an alert is open, and nothing says yet that it is real
@@ -49,24 +49,29 @@ class AlertCount(NamedTuple):
 
 
 def count_alerts(assessment: Assessment, verdicts: Verdicts) -> dict[Place, AlertCount]:
-    """An alert is false once it is over or dismissed, unless the log or a person confirms it."""
-    farm, trained_until, found = assessment.farm, assessment.bank.training.last, {}
+    """Count each place's false alerts.
+
+    An alert is false once it is over or dismissed, unless the log or a person confirms it.
+    """
+    trained_until = assessment.bank.training.last
+    counts = {}
     for place, history in alarm_histories(assessment).items():
-        if not (periods := history.periods()):
-            found[place] = AlertCount(0, 0, None)
+        periods = history.periods()
+        if not periods:
+            counts[place] = AlertCount(0, 0, None)
             continue
-        dismissed = verdicts.dismissed.get(place, ())
-        live = [p for p in periods[-1:] if p.over is None and not _touches(p, dismissed)]
         real = [
-            *explained_periods(farm, place.turbine, place.component),
+            *explained_periods(assessment.farm, place.turbine, place.component),
             *verdicts.confirmed.get(place, ()),
         ]
         unexplained = [p for p in periods if p.last > trained_until and not _touches(p, real)]
-        undecided = sum(each in live for each in unexplained)
-        until = live[0].last if live else None
-        found[place] = AlertCount(len(unexplained) - undecided, undecided, until)
-    return found
+        latest = periods[-1]
+        is_open = latest.over is None and not _touches(latest, verdicts.dismissed.get(place, ()))
+        undecided = 1 if is_open and latest in unexplained else 0
+        open_until = latest.last if is_open else None
+        counts[place] = AlertCount(len(unexplained) - undecided, undecided, open_until)
+    return counts
 
 
 def _touches(period: AlarmPeriod, others: Iterable[Period]) -> bool:
-    return any(other.first <= period.last and period.first <= other.last for other in others)
+    return any(period.touches(other.first, other.last) for other in others)

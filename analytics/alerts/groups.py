@@ -20,7 +20,7 @@ class Group:
 
 
 def grouped(alerts: Iterable[Alert]) -> list[Group]:
-    """Every alert in one group. A group takes the position of its first alert in `alerts`."""
+    """Put every alert in one group. A group takes the position of its first in `alerts`."""
     alerts = list(alerts)
     by_turbine = defaultdict(list)
     for alert in alerts:
@@ -35,7 +35,7 @@ def grouped(alerts: Iterable[Alert]) -> list[Group]:
 
 
 def group_of(alert: Alert, alerts: Iterable[Alert]) -> Group:
-    """`alert` is a recorded one of `alerts`."""
+    """Find the group of `alert`, which is a recorded one of `alerts`."""
     return next(group for group in grouped(alerts) if alert.id in [a.id for a in group.alerts])
 
 
@@ -58,7 +58,10 @@ def _root_cause(alert: Alert, others: Sequence[Alert]) -> Alert:
 
 
 def _together(one: Alert, other: Alert) -> bool:
-    """An alert that has ended never takes in one that still needs action."""
+    """Whether both are active, or both have ended and their days overlap.
+
+    An alert that has ended never takes in one that still needs action.
+    """
     if one.active or other.active:
         return one.active and other.active
     return max(one.opened, other.opened) <= min(one.closed or date.max, other.closed or date.max)

@@ -44,12 +44,13 @@ def on_day(recorded: Iterable[Alert], replayed: Sequence[Alert], day: date) -> l
 
 
 def _needs_replay(alert: Alert, day: date) -> bool:
-    """Its evidence is all later than `day`, or it rests on a limit that may have been removed."""
+    """Whether its evidence is all later than `day`, or rests on a limit that may be gone."""
     open_then = not alert.closed or alert.closed > day
     return alert.first_evidence.day > day or (open_then and alert.kind.rests_on_limit)
 
 
 def as_it_stood(alert: Alert, replayed: Alert | None, day: date) -> Alert:
+    """Give a recorded alert as it was on `day`, with the `replayed` evidence if there is any."""
     if alert.closed and alert.closed <= day:
         trace = alert.aftermath and alert.aftermath.trace
         return alert if trace and trace.last <= day else alert.with_(aftermath=None)

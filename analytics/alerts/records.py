@@ -46,18 +46,19 @@ class Sync:
 
 
 def read_alerts(store: FarmStore) -> list[Alert]:
-    """Oldest first."""
+    """Read a farm's alerts, the oldest first."""
     return [_alert(row) for row in store.rows(f"{_SELECT} WHERE farm = ? ORDER BY alerts.id")]
 
 
 def read_recent_alerts(store: FarmStore) -> list[Alert]:
-    """Without those that were over a week before the data ends."""
+    """Read a farm's alerts, without those that were over a week before the data ends."""
     over = "closed < date(judged_until, '-7 days')"
     query = f"{_SELECT} WHERE farm = ? AND ({over}) IS NOT TRUE ORDER BY alerts.id"
     return [_alert(row) for row in store.rows(query)]
 
 
 def read_verdicts(store: FarmStore) -> Verdicts:
+    """Read which alerts people have confirmed or dismissed."""
     handled = "status = 'dismissed' OR acknowledged OR owner != '' OR work_order != ''"
     query = f"{_SELECT} WHERE farm = ? AND ({handled}) ORDER BY alerts.id"
     return Verdicts.of(map(_alert, store.rows(query)))
@@ -91,7 +92,7 @@ def latest_entry(database: Database) -> int:
 
 
 def stamp(store: FarmStore) -> tuple[float, ...]:
-    """Differs once an alert of the farm is added, or its history grows."""
+    """Give a value that differs once an alert of the farm is added, or its history grows."""
     return tuple(store.rows(f"{_STAMP} WHERE farm = ?")[0])
 
 
@@ -110,9 +111,14 @@ def write_sync(connection: sqlite3.Connection, store: FarmStore, sync: Sync) -> 
 def write_update(
     connection: sqlite3.Connection, store: FarmStore, update: Update, actor: str
 ) -> None:
-    """Within an open transaction. The version moves with the history, not with each day's
-    evidence, which would turn every open form into a conflict."""
-    alert = update.alert.with_(version=update.alert.version + bool(update.notes))
+    """Store an alert and its new lines of history, within an open transaction.
+
+    The version moves with the history, not with each day's evidence, which would turn every open
+    form into a conflict.
+    """
+    alert = update.alert
+    if update.notes:
+        alert = alert.with_(version=alert.version + 1)
     fields = alert.model_dump(mode="json", exclude=set(_JSON))
     parts = {name: getattr(alert, name) for name in _JSON}
     fields |= {name: part.model_dump_json() if part else "null" for name, part in parts.items()}
@@ -152,7 +158,7 @@ def read_remarks(connection: sqlite3.Connection, event_id: int) -> str:
 
 
 def read_work_remarks(connection: sqlite3.Connection, store: FarmStore, start: str) -> list[str]:
-    """The remarks that begin so, of removed entries too."""
+    """Read the remarks of logged work that begin with `start`, of removed entries too."""
     query = (
         "SELECT remarks FROM events WHERE farm = ? AND kind != 'marked' AND instr(remarks, ?) = 1"
     )

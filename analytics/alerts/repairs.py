@@ -23,7 +23,8 @@ def check_repair(assessment: Assessment, history: AlarmHistory, alert: Alert) ->
     judged = [work for work in logged if history.judged_on(history.calendar.day(work.finish))]
     if judged:
         worked = history.calendar.day(judged[-1].finish)
-        if not history.abnormal[(history.days >= alert.opened) & (history.days <= worked)].any():
+        up_to_work = (history.days >= alert.opened) & (history.days <= worked)
+        if not history.abnormal[up_to_work].any():
             return alert.aftermath  # this model or threshold sees no fault for the work to remove
         return _judged(assessment, history, alert, worked)
     if logged and alert.active:
@@ -43,27 +44,31 @@ def _pending(work: Event, calendar: Calendar) -> RepairCheck:
 def _judged(
     assessment: Assessment, history: AlarmHistory, alert: Alert, worked: date
 ) -> RepairCheck:
+    """Compare the size before some work with that on the first day that shows its effect."""
     first_judged = history.judged_on(worked)
     assert first_judged
     abnormal = history.days[history.abnormal]
-    still = abnormal[(abnormal >= first_judged) & (abnormal <= alert.last_seen)]
-    shown_on = still[0] if len(still) else first_judged
+    abnormal_after = abnormal[(abnormal >= first_judged) & (abnormal <= alert.last_seen)]
+    came_down = len(abnormal_after) == 0
+    shown_on = first_judged if came_down else abnormal_after[0]
 
     seen = alert.evidence
     sizes = assessment.bank[seen.signal].size[alert.turbine].loc[: day_label(shown_on)]
-    before, after = sizes.loc[: day_label(worked) - DAY].dropna(), sizes.dropna()
-    verdict, readings = "did not help" if len(still) else "helped", ""
-    if len(before) and len(after) > len(before):
-        quantity, was, now = seen.quantity, before.iloc[-1], after.iloc[-1]
+    evaluated = sizes.dropna()
+    before = evaluated.loc[: day_label(worked) - DAY]
+    verdict = "helped" if came_down else "did not help"
+    readings = ""
+    if len(before) and len(evaluated) > len(before):
+        quantity, was, now = seen.quantity, before.iloc[-1], evaluated.iloc[-1]
         halved = quantity.excess(now) < quantity.excess(was) / 2
-        if len(still) and halved:
+        if halved and not came_down:
             verdict = "did not help enough"
-        elif not len(still) and not halved:
+        elif came_down and not halved:
             verdict = "changed little, but the alarm has ended"
         readings = (
             f" {seen.title} was {quantity.in_words(was)} before it, and "
-            f"{quantity.in_words(now)} on {day_in_words(after.index[-1])}."
+            f"{quantity.in_words(now)} on {day_in_words(evaluated.index[-1])}."
         )
     sentence = f"The work of {day_in_words(worked)} {verdict}.{readings}"
     trace = trace_of(sizes.tail(PLOTTED_DAYS), assessment.alarms(seen.signal)[alert.turbine])
-    return RepairCheck(came_down=not len(still), sentence=sentence, worked=worked, trace=trace)
+    return RepairCheck(came_down=came_down, sentence=sentence, worked=worked, trace=trace)

@@ -30,33 +30,37 @@ class Support:
 def grade(
     quantity: Quantity, size: float, rise: float | None, headroom: float | None, support: Support
 ) -> tuple[Severity, str]:
-    """The size sets the severity; a fast rise and little headroom each raise it a step.
+    """Give an alarm's severity, and the grounds for it in words.
 
-    High also needs persistence, corroboration or little headroom: most short alarms of one sensor
-    clear by themselves, however large they are.
+    The size sets the severity; a fast rise and little headroom each raise it a step. High also
+    needs persistence, corroboration or little headroom: most short alarms of one sensor clear by
+    themselves, however large they are.
     """
     excess = quantity.excess(size)
-    steps = Severity.LOW + (excess >= quantity.medium) + (excess >= quantity.high)
+    level = int(Severity.LOW)
+    if excess >= quantity.medium:
+        level += 1
+    if excess >= quantity.high:
+        level += 1
     grounds = [quantity.in_words(size)]
     if rise is not None and quantity.worsening(size, rise) >= FAST_RISE * quantity.medium:
-        steps += 1
-        grounds.append(
-            f"{'rising' if rise > 0 else 'falling'} by {quantity.amount(abs(rise))} a week"
-        )
+        level += 1
+        direction = "rising" if rise > 0 else "falling"
+        grounds.append(f"{direction} by {quantity.amount(abs(rise))} a week")
     if headroom is not None and headroom <= LITTLE_HEADROOM:
-        steps += 1 if headroom > 0 else 2
+        level += 1 if headroom > 0 else 2
         grounds.append(f"{abs(headroom):.1f} °C {'below' if headroom > 0 else 'over'} its limit")
-    elif steps >= Severity.HIGH:
+    elif level >= Severity.HIGH:
         lasted = f"in alarm on {counted(support.days, 'day')}"
         if support.corroboration or support.days >= PERSISTENT_DAYS:
             grounds.append(support.corroboration or lasted)
         else:
-            steps = Severity.MEDIUM
+            level = Severity.MEDIUM
             grounds.append(
                 f"but {lasted} only. It becomes high after {PERSISTENT_DAYS} days, or when a "
                 "second sensor, a limit or a trip confirms it"
             )
-    return Severity(min(steps, Severity.HIGH)), ", ".join(grounds)
+    return Severity(min(level, Severity.HIGH)), ", ".join(grounds)
 
 
 def severity_named(name: str) -> Severity:

@@ -26,64 +26,82 @@ from analytics.words import day_in_words
 
 DAY = timedelta(days=1)
 DISMISSAL_LASTS = 90 * DAY  # after the dismissed problem was last seen
-CLEARLY_WORSE, CLEARLY_WORSE_SHARE = 0.5, 0.3  # of a medium size, and of the size when dismissed
+CLEARLY_WORSE = 0.5  # of a medium size
+CLEARLY_WORSE_SHARE = 0.3  # of the size when dismissed
 _VERDICTS = {None: "work logged", True: "came down", False: "still hot"}
 
 
 def track(
     reader: EvidenceReader, alerts: Iterable[Alert], known_until: date | None
 ) -> list[Update]:
-    """What changes, in order. `alerts` are those of the model's family.
+    """Work out how the `alerts` of a model's family change, in the order in which to write that.
 
     Alarm periods that were over by `known_until` are history: a new threshold or model adds no
     alert for them. Without it, the history after training is recorded.
     """
-    results = reader.assessment
-    first = min(results.bank.training.last, results.farm.span.last - DAY)
-    before = {alert.id: alert for alert in alerts}
-    by_place, decided = defaultdict(list), defaultdict(list)
-    for update in follow_sensors(reader, before.values()):
-        by_place[update.alert.where].append(update)
-        if update.alert.closed_by:
-            decided[update.alert.problem, update.alert.turbine].append(update.alert)
-    corrections, updates = Corrections(reader), []
+    stored = {alert.id: alert for alert in alerts}
+    by_place, ended_by_people = defaultdict(list), defaultdict(list)
+    for update in follow_sensors(reader, stored.values()):
+        alert = update.alert
+        by_place[alert.where].append(update)
+        if alert.closed_by:
+            ended_by_people[alert.problem, alert.turbine].append(alert)
+
+    corrections = Corrections(reader)
+    updates = []
     for place, history in reader.histories.items():
         corrected = corrections.follow(by_place.pop(place, []))
         updates += [each for each in corrected if each.alert.evidence.undone]
-        own = [each for each in corrected if not each.alert.evidence.undone]
-        own.sort(key=lambda each: (each.alert.active, each.alert.id))
+        standing = [each for each in corrected if not each.alert.evidence.undone]
+        standing.sort(key=lambda each: (each.alert.active, each.alert.id))
+
         # A limit that is entered later was just as real in the past.
-        looks_back = problem_type(place.problem).rests_on_limit and not own
-        live = known_until is not None and not looks_back
-        since = known_until if known_until and live else first
-        elsewhere = [a for a in decided[place.problem, place.turbine] if a.where != place]
+        limit_is_new = problem_type(place.problem).rests_on_limit and not standing
+        if known_until is None or limit_is_new:
+            since, live = _history_starts_after(reader), False
+        else:
+            since, live = known_until, True
+        elsewhere = [a for a in ended_by_people[place.problem, place.turbine] if a.where != place]
         tracker = _Tracker(reader, place, history, since, live, elsewhere)
-        followed = tracker.follow(own)
-        updates += [tracker.look_back(each, before.get(each.alert.id)) for each in followed]
-    updates += [update for unwatched in by_place.values() for update in unwatched]
-    changed = [update for update in updates if update.alert != before.get(update.alert.id)]
-    # A place has one active alert at a time, so those that end are written first.
-    return sorted(
-        changed, key=lambda u: (not u.alert.id, bool(u.alert.id) and u.alert.active, u.alert.opened)
-    )
+        for update in tracker.follow(standing):
+            updates.append(tracker.check_work(update, stored.get(update.alert.id)))
+    for unwatched in by_place.values():
+        updates += unwatched
+
+    changed = [update for update in updates if update.alert != stored.get(update.alert.id)]
+    return sorted(changed, key=_writing_order)
+
+
+def _history_starts_after(reader: EvidenceReader) -> date:
+    """Give the last day of training, or the day before the last if training runs to the end."""
+    results = reader.assessment
+    return min(results.bank.training.last, results.farm.span.last - DAY)
+
+
+def _writing_order(update: Update) -> tuple[int, date]:
+    """Put ended alerts before active ones, and new ones last: a place has one active alert."""
+    alert = update.alert
+    if not alert.id:
+        return 2, alert.opened
+    return (1 if alert.active else 0), alert.opened
 
 
 def alert_of(
     reader: EvidenceReader, place: Place, history: AlarmHistory, period: AlarmPeriod
 ) -> Update:
-    """The alert that an alarm period makes."""
+    """Make the alert of one alarm period."""
     tracker = _Tracker(reader, place, history, date.max, live=False)
-    return tracker.look_back(tracker.open(period), None)
+    return tracker.check_work(tracker.open(period), None)
 
 
 @dataclass(frozen=True)
 class _Tracker:
-    """Of one problem on one component of one turbine."""
+    """Follows the alerts of one problem on one component of one turbine."""
 
     reader: EvidenceReader
     place: Place
     history: AlarmHistory
-    since: date
+    since: date  # an alarm period that was over by then opens no alert
     live: bool  # whether what has come and gone is news, rather than old history
     elsewhere: Sequence[Alert] = ()  # that people ended, on the turbine's other components
 
@@ -93,12 +111,14 @@ class _Tracker:
 
     def follow(self, recorded: Sequence[Update]) -> list[Update]:
         """Carry the place's alerts on to today. The last of `recorded` is the latest."""
-        periods, earlier, updates = self.history.periods(), list(recorded[:-1]), []
+        periods = self.history.periods()
+        earlier = list(recorded[:-1])
+        updates = []
         if recorded:
             latest = recorded[-1]
             periods = [each for each in periods if (each.over or date.max) >= latest.alert.opened]
             own = self._own_periods(latest.alert, periods)
-            updates.append(self._carry_on(latest, own[-1]) if own else self._lapse(latest))
+            updates.append(self._carry_on(latest, own[-1]) if own else self._without_alarm(latest))
             periods = periods[len(own) :]
         for period in periods:
             known = (u for u in earlier if period.touches(u.alert.opened, u.alert.last_seen))
@@ -112,23 +132,26 @@ class _Tracker:
         return [*earlier, *updates]
 
     def _own_periods(self, alert: Alert, periods: list[AlarmPeriod]) -> list[AlarmPeriod]:
+        """Choose the alarm periods that are this alert's."""
         own = [each for each in periods if self._belongs(each, alert)]
-        if own or not alert.active:
+        if own or not alert.active or not periods:
             return own
-        # A refit may have moved its start.
-        return [p for p in periods[:1] if not self.history.work_between(alert.opened, p.first)]
+        # A refit may have moved its start, so it takes the next period unless work lies between.
+        following = periods[0]
+        return [] if self.history.work_between(alert.opened, following.first) else [following]
 
-    def look_back(self, update: Update, was: Alert | None) -> Update:
+    def check_work(self, update: Update, was: Alert | None) -> Update:
         """Say whether logged work helped. `was` is the alert as it is stored."""
         alert = update.alert
         if not alert.active and alert == was and not self._awaits_check(alert):
             return update
+
         check = check_repair(self.reader.assessment, self.history, alert)
         update = update.then(alert.with_(aftermath=check))
         if not check or (was and check.says_the_same(was.aftermath)):
             return update
-        told = any(note.news for note in update.notes) or bool(was and was.repair_failed)
-        news = self.live and update.alert.repair_failed and not told
+        already_told = any(note.news for note in update.notes) or bool(was and was.repair_failed)
+        news = self.live and update.alert.repair_failed and not already_told
         return update.then(update.alert, Note(_VERDICTS[check.came_down], check.sentence, news))
 
     def _awaits_check(self, ended: Alert) -> bool:
@@ -137,6 +160,7 @@ class _Tracker:
         return ended.resolution in BY_WORK and not (trace and trace.last <= self.today)
 
     def open(self, period: AlarmPeriod) -> Update:
+        """Open an alert for an alarm period, and end it at once if the period is over."""
         past = period.over is not None
         evidence = self._evidence(period, brief=past)
         alert = Alert(
@@ -148,14 +172,15 @@ class _Tracker:
             first_evidence=evidence,
             evidence=evidence,
         )
-        news = not past and (self.live or bool(self.history.alarm[-1]))
+        news = not past and (self.live or self.history.ends_in_alarm)
         words = evidence.sentence
         if evidence.day > period.first and not news:
-            days = day_in_words(period.first), day_in_words(evidence.day)
-            words = f"In alarm from {days[0]}. On {days[1]}: {words}"
+            began, seen = day_in_words(period.first), day_in_words(evidence.day)
+            words = f"In alarm from {began}. On {seen}: {words}"
         return self._settle(Update(alert, (Note("opened", words, news),)), period)
 
     def _belongs(self, period: AlarmPeriod, alert: Alert) -> bool:
+        """Whether a period is this alert's. A dismissed one takes later periods too, for a time."""
         if alert.status is Status.DISMISSED:
             renewed = self.history.work_between(alert.opened, period.first - DAY)
             return not renewed and period.first <= alert.last_seen + DISMISSAL_LASTS
@@ -165,11 +190,15 @@ class _Tracker:
         return self.reader.evidence(self.place, period.last, brief)
 
     def _is_new(self, period: AlarmPeriod) -> bool:
-        return period.over is None or (period.over if self.live else period.last) > self.since
+        """Whether a period is recent enough to open an alert."""
+        if period.over is None:
+            return True
+        return (period.over if self.live else period.last) > self.since
 
     def _is_decided(self, period: AlarmPeriod) -> bool:
         """Whether somebody dealt with this alarm while its signals were another component's."""
-        if not (decided := [each for each in self.elsewhere if each.opened <= period.last]):
+        decided = [each for each in self.elsewhere if each.opened <= period.last]
+        if not decided:
             return False
         keys = set(self.reader.keys_in_alarm(self.place, period.last))
         return any(
@@ -178,7 +207,7 @@ class _Tracker:
         )
 
     def _decision_stands(self, alert: Alert, period: AlarmPeriod) -> bool:
-        """A person's decision stands until later data contradicts it."""
+        """Whether a person ended the alert, and no later data contradicts that."""
         if not (alert.closed_by and alert.closed):
             return False
         if alert.resolution in BY_WORK:
@@ -186,24 +215,26 @@ class _Tracker:
         return period.last <= alert.closed
 
     def _carry_on(self, update: Update, period: AlarmPeriod) -> Update:
+        """Bring an alert up to date with one of its alarm periods."""
         alert = update.alert
         if alert.status is Status.DISMISSED:
-            return self._unless_worse(update, period)
+            return self._reopen_if_worse(update, period)
         if not alert.active:
-            if not (note := self._reason_to_reopen(alert, period)):
+            note = self._reason_to_reopen(alert, period)
+            if not note:
                 return update
             update = update.then(alert.revived(), note)
         if alert.attended and period.last < alert.last_seen:
-            return self._lapse(update)
+            return self._without_alarm(update)
         return self._settle(update.seen_again(self._evidence(period)), period)
 
     def _reason_to_reopen(self, alert: Alert, period: AlarmPeriod) -> Note | None:
+        """Give the line of history with which an ended alert reopens. None if it stays ended."""
         if self._decision_stands(alert, period):
             return None
         ongoing = period.over is None
-        if alert.resolution in BY_WORK and not self.history.helped(
-            alert.closed or date.max, period.last
-        ):
+        worked = alert.closed or date.max
+        if alert.resolution in BY_WORK and not self.history.helped(worked, period.last):
             return Note("reopened", "It stayed in alarm after the work.", news=ongoing)
         if ongoing and period.last > alert.last_seen:
             return Note("reopened", "It is in alarm again.", news=True)
@@ -215,25 +246,30 @@ class _Tracker:
             return Note("reopened", "The log gives it another ending.")
         return None
 
-    def _unless_worse(self, update: Update, period: AlarmPeriod) -> Update:
+    def _reopen_if_worse(self, update: Update, period: AlarmPeriod) -> Update:
+        """Keep a dismissed alert dismissed, unless its alarm goes on and is clearly worse."""
         alert = update.alert.with_(last_seen=max(update.alert.last_seen, period.last))
-        if period.over is None:
-            was, now = alert.evidence, self._evidence(period)
-            margin = max(CLEARLY_WORSE, CLEARLY_WORSE_SHARE * was.relative_size)
-            if now.relative_size >= was.relative_size + margin:
-                then = was.quantity.amount(was.size or 0)
-                words = f"Dismissed at {then}, and now clearly worse. {now.sentence}"
-                back = alert.revived(Status.OPEN).with_(evidence=now, peak=now.severity)
-                return self._settle(update.then(back, Note("reopened", words, news=True)), period)
-        return update.then(alert)
+        if period.over is not None:
+            return update.then(alert)
+        was, now = alert.evidence, self._evidence(period)
+        margin = max(CLEARLY_WORSE, CLEARLY_WORSE_SHARE * was.relative_size)
+        clearly_worse = now.relative_size >= was.relative_size + margin
+        if not clearly_worse:
+            return update.then(alert)
+        dismissed_at = was.quantity.amount(was.size or 0)
+        words = f"Dismissed at {dismissed_at}, and now clearly worse. {now.sentence}"
+        reopened = alert.revived(Status.OPEN).with_(evidence=now, peak=now.severity)
+        return self._settle(update.then(reopened, Note("reopened", words, news=True)), period)
 
-    def _lapse(self, update: Update) -> Update:
-        """The model, thresholds or data no longer show what they did. An alert that somebody is
-        working on stays until new days show that it is normal."""
+    def _without_alarm(self, update: Update) -> Update:
+        """End an alert whose alarm the model, thresholds or data no longer show.
+
+        One that somebody is working on stays until new days show that it is normal.
+        """
         alert = update.alert
         if not alert.active:
             return update
-        disproved = len(self.history.normal_days(alert.opened - DAY))
+        disproved = len(self.history.normal_days(alert.opened - DAY)) > 0
         if disproved and not alert.attended:
             words = "It is not in alarm under the model, thresholds and data as they are now."
             ended = alert.ended(self.today, Resolution.CLEARED).withdrawn()
@@ -242,14 +278,13 @@ class _Tracker:
         return update if disproved else update.then(update.alert.with_(cooling=False))
 
     def _settle(self, update: Update, period: AlarmPeriod) -> Update:
+        """End the alert if its period is over. Otherwise mark whether it is out of alarm."""
         alert = update.alert
         if period.over is None:
-            return update.then(alert.with_(cooling=not self.history.alarm[-1]))
+            return update.then(alert.with_(cooling=not self.history.ends_in_alarm))
         words = f"It has been out of alarm for {CLEAR_DAYS} evaluated days."
         if event := period.ended_by:
-            kind, day = (
-                event.kind.replace("_", " "),
-                day_in_words(self.history.calendar.day(event.start)),
-            )
+            kind = event.kind.replace("_", " ")
+            day = day_in_words(self.history.calendar.day(event.start))
             words = f"The log has a {kind} on {day}. {event.remarks}".strip()
         return update.then(alert.ended(period.over, resolution_of(period)), Note("resolved", words))

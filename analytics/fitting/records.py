@@ -32,7 +32,7 @@ class ChangedAlert(NamedTuple):
 
 
 def read_changes(store: FarmStore) -> list[ModelChange]:
-    """The latest first."""
+    """Read a farm's changes of model, the latest first."""
     return [
         ModelChange(
             row["words"],
@@ -68,7 +68,7 @@ def write_changed_alerts(store: FarmStore, change: int, alerts: Mapping[int, Cha
 
 
 def read_changed_alerts(store: FarmStore, change: ModelChange) -> dict[int, ChangedAlert]:
-    """By the alert's id."""
+    """Read what a change did to each alert, by the alert's id."""
     rows = store.database.rows("SELECT * FROM changed_alerts WHERE change = ?", change.id)
     return {
         row["alert"]: ChangedAlert(json.loads(row["was"]), json.loads(row["became"]))

@@ -1,4 +1,4 @@
-"""What waiting costs for one alert, in figures and in the sentences that every face shows.
+"""What waiting costs for one alert, in figures and in the sentences that users are shown.
 
 No chance of failure is given: a farm has too few failures to estimate one. The break-even chance
 follows from the costs alone.
@@ -65,8 +65,10 @@ class Waiting:
 
     @property
     def week_kwh(self) -> float | None:
-        known = self.alert.active and self.loss and self.loss.recorded
-        return self.loss.week_kwh if known and self.loss else None
+        """The energy lost in the last week. None if the alert has ended, or that is not known."""
+        if self.alert.active and self.loss and self.loss.recorded:
+            return self.loss.week_kwh
+        return None
 
     @property
     def week_money(self) -> float:
@@ -126,13 +128,13 @@ class Waiting:
 
     @property
     def week_words(self) -> str:
-        """Empty where nothing was lost."""
+        """The last week's loss in words. Empty where nothing was lost."""
         kwh = self._lately_kwh
         return f"{self.energy(kwh)} lost in {WEEK_DAYS} days" if kwh else ""
 
     @property
     def loss_sentence(self) -> str:
-        """Empty for a problem that has nothing to do with production."""
+        """What energy it has lost. Empty for a problem that has nothing to do with production."""
         alert, loss, lost_to = self.alert, self.loss, self.alert.kind.lost_to
         if lost_to is None:
             return alert.kind.no_loss if alert.active else ""

@@ -1,4 +1,4 @@
-"""What warnings would have been worth. The money is hypothetical: the costs are assumptions."""
+"""What an inspection, a repair and a replacement cost. These are assumed until users enter them."""
 
 import math
 from collections.abc import Mapping
@@ -19,7 +19,7 @@ class Cost:
     inspection: float
 
     def avoided(self, lead_days: int | None) -> float:
-        """By one failure, against not monitoring. A missed one costs the same either way."""
+        """Give the money that a warning of one failure saves. A missed failure saves nothing."""
         if lead_days is None:
             return 0
         by_early_repair = (self.replacement - self.repair) * lead_days / LONGEST_LEAD
@@ -47,7 +47,8 @@ def require_possible_cost(component: str, cost: Cost, price: Price) -> None:
     part, money = in_words(component or "whole turbine").lower(), price.words
     if not all(math.isfinite(amount) and amount >= 0 for amount in astuple(cost)):
         raise WindwatchError(f"The costs of the {part} must be numbers of 0 or more.")
-    if max(astuple(cost)) > (highest := DEAREST_WORK * price.highest):
+    highest = DEAREST_WORK * price.highest
+    if max(astuple(cost)) > highest:
         raise WindwatchError(
             f"No work on the {part} costs over {money(highest)}. Check the amounts, and the "
             "currency on the Production page."

@@ -22,9 +22,11 @@ class Deadline:
 
     @property
     def words(self) -> str:
-        """Such as "In 3 days"."""
+        """The time that is left, such as "In 3 days"."""
         days = (self.day - self.today).days
-        return f"In {counted(days, 'day')}" if days > 0 else "Overdue" if days else "Due now"
+        if days > 0:
+            return f"In {counted(days, 'day')}"
+        return "Due now" if days == 0 else "Overdue"
 
     @property
     def sentence(self) -> str:

@@ -1,1 +1,1 @@
-"""The jobs of alarms: they read and write the workspace."""
+"""Loading a model's results, and looking into them: temperatures, limits, trips, data quality."""

@@ -1,7 +1,7 @@
 """A farm's data quality: coverage, filtered rows and sensor faults. It needs no fitted model."""
 
 from dataclasses import dataclass
-from itertools import compress, product
+from itertools import product
 
 import numpy as np
 import pandas as pd
@@ -35,7 +35,7 @@ def data_quality(workspace: Workspace, farm: str, period: Period) -> DataQuality
 
 
 def sensor_drift(workspace: Workspace, farm: str, period: Period) -> Drifts:
-    """See `drifting`. This reads weeks of every turbine, so it is asked for apart."""
+    """Find the sensors that drift. It is apart from `data_quality` because it is slow."""
     return _drifts(workspace.farm(farm), period, data_quality(workspace, farm, period).rated_kw)
 
 
@@ -50,7 +50,7 @@ def _prepare_drifts(workspace: Workspace, farm: str) -> None:
 
 
 def usual_period(farm: Farm) -> Period:
-    """The one that pages open on."""
+    """Give the period that pages open on."""
     return Period.ending(farm.span.last, min(USUAL_DAYS, farm.span.length))
 
 
@@ -60,26 +60,33 @@ def _examine(store: FarmStore, period: Period, *, workspace: Workspace) -> DataQ
     survey, rated = _survey(workspace, farm, period)
     steps_a_day = np.bincount(farm.calendar.steps(period, farm.step).day)
     recorded = survey.count("recorded") / steps_a_day[:, None].astype(np.float32)
-    sensors, days = [], list(period.days)
-    for signal, mask in product(farm.inputs, ("impossible", "frozen")):
-        counts = survey.count(mask, signal).to_numpy().T
-        by_turbine = zip(survey.turbines, counts, strict=True)
-        for turbine, rows in compress(by_turbine, counts.any(axis=1)):
-            first, last = np.flatnonzero(rows)[[0, -1]]
-            sensors.append((turbine, signal, mask, int(rows.sum()), days[first], days[last]))
-    columns = ["turbine", "signal", "problem", "rows", "first", "last"]
     return DataQuality(
         coverage=recorded.groupby(mondays(recorded.index)).mean(),
         masks=survey.totals(),
-        sensors=pd.DataFrame(sensors, columns=columns).sort_values("rows", ascending=False),
+        sensors=_sensor_faults(farm, survey, period),
         rated_kw=rated,
     )
+
+
+def _sensor_faults(farm: Farm, survey: Survey, period: Period) -> pd.DataFrame:
+    """List each sensor's impossible and frozen rows, the most first."""
+    turbines, days = list(survey.turbines), list(period.days)
+    faults = []
+    for signal, mask in product(farm.inputs, ("impossible", "frozen")):
+        counts = survey.count(mask, signal).to_numpy()  # days by turbines
+        for column in np.flatnonzero(counts.any(axis=0)):
+            rows = counts[:, column]
+            affected = np.flatnonzero(rows)
+            first, last = days[affected[0]], days[affected[-1]]
+            faults.append((turbines[column], signal, mask, int(rows.sum()), first, last))
+    columns = ["turbine", "signal", "problem", "rows", "first", "last"]
+    return pd.DataFrame(faults, columns=columns).sort_values("rows", ascending=False)
 
 
 def _survey(
     workspace: Workspace, farm: Farm, period: Period
 ) -> tuple[Survey, dict[str, float | None]]:
-    """With the rated powers that it used."""
+    """Count each turbine's rows by filter. Also give the rated powers that were used."""
     try:  # an analysis has counted it all already
         results = load_results(workspace, farm.name)
         known, counted = results.model.rated_kw, results.survey.turbines

@@ -1,4 +1,4 @@
-"""Looking into one temperature: against load, its siblings, its neighbours and its limits."""
+"""Looking into one temperature: against load, its peers, the component's other sensors, limits."""
 
 from dataclasses import dataclass, replace
 from datetime import date

@@ -64,7 +64,10 @@ def save_limits(
         if turbine_type:
             write_type_limits(connection, store, turbine_type, wanted)
         else:
-            changed = (replace(s, warning_limit=w, trip_limit=t) for s, (w, t) in wanted.items())
+            changed = (
+                replace(signal, warning_limit=pair.warning, trip_limit=pair.trip)
+                for signal, pair in wanted.items()
+            )
             write_signals(connection, store, changed)
     return True
 
@@ -105,12 +108,16 @@ def _limits_and_data(store: FarmStore) -> object:
 
 @derived(depends_on=_limits_and_data)
 def limit_doubts(store: FarmStore) -> list[str]:
-    """About the limits that are saved, however they were entered."""
+    """List the doubts about the limits that are saved, however they were entered."""
     farm = load_farm(store)
     general = {s: Limits(s.warning_limit, s.trip_limit) for s in farm.monitored}
     found = _doubts(farm, "", general)
     for kind in turbine_types(farm):
-        own = {farm.signal(n): pair for (k, n), pair in farm.type_limits.items() if k == kind}
+        own = {
+            farm.signal(name): pair
+            for (of_type, name), pair in farm.type_limits.items()
+            if of_type == kind
+        }
         found += [f"{kind}: {doubt}" for doubt in _doubts(farm, kind, own)]
     return found
 
@@ -121,7 +128,7 @@ def _prepare_doubts(workspace: Workspace, farm: str) -> None:
 
 
 def _doubts(farm: Farm, turbine_type: str, limits: Mapping[Signal, Limits]) -> list[str]:
-    """Each limit is checked against the turbines that it holds for."""
+    """Check each limit against the turbines that it holds for."""
     by_turbines: dict[tuple[str, ...], dict[Signal, Limits]] = {}
     for signal, pair in limits.items():
         if turbine_type:
@@ -129,4 +136,7 @@ def _doubts(farm: Farm, turbine_type: str, limits: Mapping[Signal, Limits]) -> l
         else:
             turbines = (t for t in farm.turbines if (t.type, signal.name) not in farm.type_limits)
         by_turbines.setdefault(tuple(t.name for t in turbines), {})[signal] = pair
-    return [doubt for each in by_turbines.items() for doubt in plausibility.doubts(farm, *each)]
+    found = []
+    for names, own in by_turbines.items():
+        found += plausibility.doubts(farm, names, own)
+    return found

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+import numpy as np
 import pandas as pd
 
 from analytics.alarms.assessment import Assessment
@@ -21,7 +22,10 @@ _ATTRIBUTION_COLUMNS = ["date", "turbine", "signal", "share", "deviation", "unit
 
 @dataclass(frozen=True)
 class NetworkResults:
-    """Healthy is what the model may learn from: the training period, less the days left out."""
+    """What `ann-ocsvm` makes of one turbine's signal.
+
+    Healthy is what the model may learn from: the training period, less the days left out.
+    """
 
     healthy_week: pd.DataFrame  # `measured` and `expected` °C, and `power` in kW, at every step
     healthy: pd.DataFrame  # error features and `distance`, a row for each window
@@ -59,7 +63,8 @@ def _fullest_week(
     if times.empty:
         return pd.DataFrame(columns=["measured", "expected", "power"], index=times, dtype=float)
     stops = times.searchsorted(times + WEEK)
-    first = (stops - range(len(times))).argmax()
+    steps_in_week = stops - np.arange(len(times))
+    first = steps_in_week.argmax()
     week = times[first : stops[first]]
     days, power = results.farm.calendar.period_of(week), results.farm.main(Role.POWER)
     table = results.detail(turbine, signal, days)
@@ -75,12 +80,12 @@ def attribution(results: Assessment, turbine: str) -> pd.DataFrame:
     if KEY not in results.signals:
         raise WindwatchError("Only the autoencoder has an attribution. Leave out --model.")
     indicator, alarm = results.bank[KEY], results.alarms(KEY)[turbine]
-    rows = [
-        (day, turbine, name, share, errors[day], standard_unit(results.farm.signal(name).unit))
-        for name, own in shares(indicator).items()
-        for errors in [indicator.details[ERROR + name][turbine]]
-        for day, share in own[turbine][alarm].dropna().items()
-    ]
+    rows = []
+    for name, daily_shares in shares(indicator).items():
+        errors = indicator.details[ERROR + name][turbine]
+        for day, share in daily_shares[turbine][alarm].dropna().items():
+            unit = standard_unit(results.farm.signal(name).unit)
+            rows.append((day, turbine, name, share, errors[day], unit))
     table = pd.DataFrame(rows, columns=_ATTRIBUTION_COLUMNS)
     table = table.astype({"date": alarm.index.dtype, "share": float, "deviation": float})
     return table.sort_values(["date", "share"], ascending=[True, False], ignore_index=True)

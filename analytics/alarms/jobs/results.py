@@ -44,8 +44,9 @@ class Results(Assessment):
 
     def __repr__(self) -> str:
         farm, last = self.farm, self.table()
+        simulated = " (simulated)" if farm.simulated else ""
         return (
-            f"<Results of {self.fit.model} on {farm.name}{' (simulated)' * farm.simulated}: "
+            f"<Results of {self.fit.model} on {farm.name}{simulated}: "
             f"{counted(len(farm.turbines), 'turbine')}, {counted(len(self.signals), 'signal')}, "
             f"{farm.span}, trained on {self.fit.period}; {last['alarm'].sum()} in alarm>"
         )
@@ -76,7 +77,7 @@ class Results(Assessment):
 
     @property
     def derived_folder(self) -> Path:
-        """With `last_change`, it lets a derived value belong to this fit."""
+        """Where values that are derived from this fit are kept. See also `last_change`."""
         return FitFiles(self.store, self.fit.inputs_key).derived_folder
 
     @property
@@ -89,6 +90,7 @@ class Results(Assessment):
         return not is_current(self.farm, self.fit)
 
     def needs_review(self, change: ThresholdChange) -> bool:
+        """Whether a threshold was saved for another version of the model."""
         return change.value is not None and change.model_version != self.fit.version
 
     def detail(self, turbine: str, signal: str, period: Period) -> pd.DataFrame:
@@ -114,7 +116,7 @@ def current_fits(store: FarmStore) -> dict[str, Fit]:
 
 
 def latest_fits(fits: Iterable[Fit]) -> dict[str, Fit]:
-    """Each model's last, in the order of those."""
+    """Keep the last fit of each model, in the order in which those come."""
     latest: dict[str, Fit] = {}
     for fit in fits:
         latest.pop(fit.model, None)
@@ -135,10 +137,13 @@ def active_among(current: Mapping[str, Fit], chosen: Mapping[Family, str]) -> di
     fits = {name: fit for name, fit in current.items() if not fit.as_published}
     defaults, active = default_detectors(), {}
     for family in families():
-        newest = [n for n in reversed(fits) if fits[n].family is family and family in defaults]
-        preferred = (chosen.get(family), defaults.get(family), *newest)
-        if fit := next((fits[name] for name in preferred if name in fits), None):
-            active[family] = fit
+        preferred = [chosen.get(family)]
+        if family in defaults:
+            newest_first = [name for name in reversed(fits) if fits[name].family is family]
+            preferred += [defaults[family], *newest_first]
+        fitted = [fits[name] for name in preferred if name in fits]
+        if fitted:
+            active[family] = fitted[0]
     return active
 
 
@@ -148,7 +153,7 @@ def active_fit(store: FarmStore) -> Fit | None:
 
 
 def state_key(store: FarmStore) -> object:
-    """Differs after any change to the farm or to its active models."""
+    """Give a value that differs after any change to the farm or to its active models."""
     return store.last_change, [fit.inputs_key for fit in active_fits(store).values()]
 
 
@@ -163,14 +168,13 @@ def find_fit(store: FarmStore, model: str | None, either_variant: bool = False) 
         found = fits.get(model)
     if found:
         return found
-    options = ""
+    command = f"windwatch analyze {store.name}"
     if model is not None:
-        options = f" --model {make_detector(model.removesuffix(AS_PUBLISHED)).name}"
-        options += " --as-published" * model.endswith(AS_PUBLISHED)
-    raise NotAnalysedError(
-        f"{store.name} has not been analysed{f' with {model}' if model else ''} yet. "
-        f"Run `windwatch analyze {store.name}{options}`."
-    )
+        command += f" --model {make_detector(model.removesuffix(AS_PUBLISHED)).name}"
+        if model.endswith(AS_PUBLISHED):
+            command += " --as-published"
+    with_model = f" with {model}" if model else ""
+    raise NotAnalysedError(f"{store.name} has not been analysed{with_model} yet. Run `{command}`.")
 
 
 def load_results(
@@ -202,7 +206,8 @@ def results_of(
     store: FarmStore, fit: Fit, *, progress: Progress = silent, run: Executor = map
 ) -> Results:
     """Load the results of any version of a model, also one that is not in force."""
-    return _with_thresholds(*score_together(store, load_farm(store), [fit], run, progress)[0])
+    [(scoring, bank)] = score_together(store, load_farm(store), [fit], run, progress)
+    return _with_thresholds(scoring, bank)
 
 
 def other_families(results: Results) -> list[Results]:

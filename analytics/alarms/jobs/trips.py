@@ -36,20 +36,18 @@ def trip_keys(condition: Results) -> list[str]:
 
 
 def trip_series(condition: Results, day: date) -> list[TripSeries]:
-    """Those that are going on `day`, the most trips first."""
+    """List the series of trips that are going on `day`, the most trips first."""
+    today = day_label(day)
     found = []
     for key in trip_keys(condition):
-        details, today = condition.bank[key].details, day_label(day)
-        going = details["temperature"].loc[today].fillna(0) != 0
-        for turbine in going.index[going]:
-            temperature, days = (
-                float(details[name].at[today, turbine]) for name in ("temperature", "days")
-            )
-            count = int(
-                np.nan_to_num(condition.bank[key].size.loc[:today, turbine].ffill().iloc[-1])
-            )
-            since, signal = day - timedelta(round(days)), condition.target(key).column
-            found.append(TripSeries(turbine, signal, count, temperature, since))
+        indicator, signal = condition.bank[key], condition.target(key).column
+        temperatures = indicator.details["temperature"].loc[today].fillna(0)
+        for turbine, temperature in temperatures[temperatures != 0].items():
+            latest_count = indicator.size.loc[:today, turbine].ffill().iloc[-1]
+            count = int(np.nan_to_num(latest_count))
+            age = float(indicator.details["days"].at[today, turbine])
+            since = day - timedelta(round(age))
+            found.append(TripSeries(turbine, signal, count, float(temperature), since))
     return sorted(found, key=lambda each: -each.count)
 
 
@@ -64,6 +62,7 @@ def trip_marks(condition: Results, turbine: str, sensor: Signal, day: date) -> p
     running = [_running(condition)[peer] for peer in farm.peers(turbine)]
     day_hours = farm.calendar.hours(farm.span)
     own = trips.of_turbine(_days(condition, turbine), day_hours, [sensor.name], running)
+    # Stops by the days on which a series was going: a trip is within one, and at its temperature.
     stop_day, hot = own.day[:, None], own.temperatures
     within = (stop_day >= going - age[going]) & (stop_day <= going)
     tripped = (within & (abs(hot - level[going]) <= trips.SAME)).any(axis=1)

@@ -1,1 +1,1 @@
-"""The jobs of alerts: they read and write the workspace."""
+"""Keeping the stored alerts up to date, reading them for a day, and what people do with them."""

@@ -1,13 +1,14 @@
 """What is wrong on a farm on one day. Pages, reports and the API all show this one account."""
 
 from dataclasses import dataclass
-from datetime import date, timedelta
+from datetime import date
 
 from analytics.alarms.jobs.results import active_fits, find_fit, results_of
 from analytics.alerts.alert import Alert
 from analytics.alerts.jobs.alerts import evidence_reader, farm_alerts
 from analytics.alerts.past import on_day, replay
 from analytics.errors import NotFoundError, WindwatchError
+from analytics.farm.calendar import first_of_week_to
 from analytics.farm.dates import Day, as_date
 from analytics.store import FarmStore, Workspace
 from analytics.store.derived import derived
@@ -17,7 +18,10 @@ from analytics.words import day_in_words
 
 @dataclass(frozen=True)
 class Account:
-    """An alert with the id 0 is in no inbox: it is of another model, or of a training day."""
+    """The alerts of one day.
+
+    One with the id 0 is in no inbox: it is of another model, or of a training day.
+    """
 
     day: date
     open: list[Alert]  # the most severe first
@@ -58,7 +62,7 @@ def farm_account(
     today = as_date(day) if day else span.last
     if not span.first <= today <= span.last:
         raise WindwatchError(f"{store.name} has no data on {today}. Choose a day within {span}.")
-    first = since or today - timedelta(days=6)
+    first = since or first_of_week_to(today)
 
     def replayed(name: str) -> list[Alert]:
         return _replayed(store, name, today, first, turbine)
@@ -66,14 +70,15 @@ def farm_account(
     alerts, fits = farm_alerts(workspace, farm), active_fits(store)
     alerts = [alert for alert in alerts if not alert.evidence.undone]
     alerts = [alert for alert in alerts if not turbine or alert.turbine in ("", turbine)]
-    others = []
+    of_chosen_model = []
     if model and (chosen := find_fit(store, model)) not in fits.values():
         fits.pop(chosen.family, None)
         alerts = [alert for alert in alerts if alert.family is not chosen.family]
-        others = replayed(chosen.model)
+        of_chosen_model = replayed(chosen.model)
     if today < span.last:
-        alerts = on_day(alerts, [a for fit in fits.values() for a in replayed(fit.model)], today)
-    alerts = [alert.with_(as_of=today) for alert in (*alerts, *others)]
+        of_that_day = [alert for fit in fits.values() for alert in replayed(fit.model)]
+        alerts = on_day(alerts, of_that_day, today)
+    alerts = [alert.with_(as_of=today) for alert in (*alerts, *of_chosen_model)]
     ended = [a for a in alerts if not a.active and max(a.closed or today, a.last_seen) >= first]
     return Account(
         today,

@@ -16,7 +16,7 @@ from analytics.alerts.problems.registry import problem_type
 from analytics.alerts.silence import farm_silent, sensors_lost, track_silences, turbines_behind
 from analytics.alerts.tracking import track
 from analytics.farm import Period, labelled_day
-from analytics.importing import records as drops
+from analytics.importing.records import last_delivery, read_folder
 from analytics.operation.load import headroom
 from analytics.store import FarmStore, Workspace
 from analytics.store.derived import derived, worth_preparing
@@ -41,18 +41,29 @@ def sync_alerts(workspace: Workspace, farm: str, now: datetime | None = None) ->
 
 @worth_preparing()
 def prepare_alerts(workspace: Workspace, farm: str) -> list[Alert]:
-    """The alerts as `sync_alerts` would leave them now. Its work is stored, but not recorded.
+    """Give the alerts as `sync_alerts` would leave them now, and keep that work for it.
 
-    A threshold or failure that is entered before the first look thus leaves no withdrawn alerts.
+    Nothing is recorded, so a threshold or failure that is entered before the first look leaves no
+    withdrawn alerts.
     """
     store = workspace.farm(farm)
-    due = _due(workspace, store, None)
-    changed = [u.alert for u in _prepared(store, due=due)[1]] if due else []
-    known = {alert.id: alert for alert in (*records.read_alerts(store), *changed) if alert.id}
-    return [*known.values(), *(alert for alert in changed if not alert.id)]
+    updates: list[Update] = []
+    if due := _due(workspace, store, None):
+        _, updates = _prepared(store, due=due)
+    return with_updates(records.read_alerts(store), updates)
+
+
+def with_updates(recorded: Iterable[Alert], updates: Sequence[Update]) -> list[Alert]:
+    """Give the recorded alerts as the updates would leave them, and then the new ones."""
+    by_id = {alert.id: alert for alert in recorded}
+    by_id |= {update.alert.id: update.alert for update in updates if update.alert.id}
+    new = [update.alert for update in updates if not update.alert.id]
+    return [*by_id.values(), *new]
 
 
 class _Due(NamedTuple):
+    """The work that would bring a farm's alerts in step."""
+
     before: tuple[records.Sync, tuple[float, ...]]  # the state of the recorded alerts
     key: object
     work_out: Callable[[], tuple[records.Sync, list[Update]]]
@@ -64,24 +75,25 @@ def _prepared(store: FarmStore, *, due: _Due) -> tuple[records.Sync, list[Update
 
 
 def _due(workspace: Workspace, store: FarmStore, now: datetime | None) -> _Due | None:
-    """None if the alerts are in step."""
+    """Find the work that is due. None if the alerts are in step."""
     fits, silent_since = active_fits(store), _overdue(store, now or datetime.now(UTC))
     key = repr((store.revision, [fit.inputs_key for fit in fits.values()], silent_since))
-    before = records.read_sync(store), records.stamp(store)
-    if before[0].key == key:
+    last_sync = records.read_sync(store)
+    before = last_sync, records.stamp(store)
+    if last_sync.key == key:
         return None
 
     def work_out() -> tuple[records.Sync, list[Update]]:
         models = [load_results(workspace, store.name, fit.model) for fit in fits.values()]
         measurements = Measurements(store)
-        updates = _updates(measurements, models, silent_since, before[0])
+        updates = _updates(measurements, models, silent_since, last_sync)
         return records.Sync(key, measurements.span.last, tuple(fits)), updates
 
     return _Due(before, (key, before, store.last_change), work_out)
 
 
 def evidence_reader(results: Results, active: Iterable[Results] = ()) -> EvidenceReader:
-    """`active` are the farm's active models, whose alarms may confirm those of `results`."""
+    """Make the reader of a model's evidence. Alarms of the `active` models may confirm it."""
     others = [each for each in active if each.fit.family is not results.fit.family]
     temperature, watched = partial(_temperature, results), partial(_watched, results)
     return EvidenceReader(
@@ -108,37 +120,48 @@ def find_alert(workspace: Workspace, alert_id: int) -> Alert:
     return records.read_alert(workspace.database, alert_id)
 
 
+def track_families(
+    models: Sequence[Results], alerts: Sequence[Alert], last: records.Sync
+) -> list[Update]:
+    """Let each model track its own family's alerts, so that none can clear another's."""
+    updates = []
+    for results in models:
+        family = results.fit.family
+        own = [alert for alert in alerts if alert.family is family]
+        known_until = last.last_day if family in last.families else None
+        updates += track(evidence_reader(results, models), own, known_until)
+    return updates
+
+
 def _updates(
     measurements: Measurements,
     models: Sequence[Results],
     silent_since: datetime | None,
     last: records.Sync,
 ) -> list[Update]:
-    """Each family tracks its own alerts, so none can clear another's."""
+    """Work out what the models' alarms, and missing data, do to the recorded alerts."""
     store, today = measurements.store, measurements.span.last
-    alerts, updates = records.read_alerts(store), []
-    for results in models:
-        family = results.fit.family
-        own = [alert for alert in alerts if alert.family is family]
-        known = last.last_day if family in last.families else None
-        updates += track(evidence_reader(results, models), own, known)
+    alerts = records.read_alerts(store)
+    updates = track_families(models, alerts, last)
     silences = turbines_behind(_last_days(measurements, models[0] if models else None))
-    silences += sensors_lost(models) if models else []
+    if models:
+        silences += sensors_lost(models)
     if silent_since:
         silences.append(farm_silent(silent_since, today))
-    return [*updates, *track_silences(store.name, silences, alerts, today)]
+    return updates + track_silences(store.name, silences, alerts, today)
 
 
 def _overdue(store: FarmStore, now: datetime) -> datetime | None:
     """When a farm with a drop folder last delivered, if that is too long ago."""
-    if not (folder := drops.read_folder(store)):
+    if not (folder := read_folder(store)):
         return None
-    delivered = drops.last_delivery(store) or folder.since
+    delivered = last_delivery(store) or folder.since
     late = now - max(delivered, folder.since) > timedelta(hours=folder.overdue_hours)
     return delivered if late else None
 
 
 def _last_days(measurements: Measurements, results: Results | None) -> dict[str, date]:
+    """Give each turbine's last day with a reading."""
     by_end = sorted(measurements.segments, key=lambda segment: segment.last)
     last = {segment.turbine: measurements.calendar.day(segment.last) for segment in by_end}
     if results:  # an export may go on writing empty rows for a turbine that it has lost
@@ -149,6 +172,7 @@ def _last_days(measurements: Measurements, results: Results | None) -> dict[str,
 
 
 def _watched(results: Results, place: Place, day: date) -> bool:
+    """Whether the component is on the watch list on a day, and not accepted."""
     listed = {(e.turbine, e.component) for e in watch_list(results, day) if not e.accepted}
     return (place.turbine, place.component) in listed
 

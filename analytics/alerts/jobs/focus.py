@@ -16,7 +16,7 @@ QUIET_DAYS = 30  # shown where there is no alarm
 
 
 def leading_model(models: Sequence[Results], alerts: Sequence[Alert], component: str) -> Results:
-    """That of the most severe alert, else the first that watches the component."""
+    """Choose the model of the most severe alert, else the first that watches the component."""
     families = {each.fit.family: each for each in models}
     alerted = (families[a.family] for a in alerts if a.family in families)
     watching = (each for each in models if each.target_keys(component))
@@ -24,7 +24,7 @@ def leading_model(models: Sequence[Results], alerts: Sequence[Alert], component:
 
 
 def alert_to_show(results: Results, alerts: Sequence[Alert]) -> Alert | None:
-    """The most severe of this model's family, else of any on a component that it watches."""
+    """Choose the most severe alert of this model's family, else any on a component it watches."""
     watched = [a for a in alerts if a.turbine and results.target_keys(a.component)]
     return min(watched, key=lambda a: a.family is not results.fit.family, default=None)
 
@@ -32,7 +32,8 @@ def alert_to_show(results: Results, alerts: Sequence[Alert]) -> Alert | None:
 def last_alarm(results: Assessment, turbine: str, signal: str, day: date) -> Period | None:
     """The latest days in alarm up to `day`. A break of less than a week does not part them."""
     alarm = results.alarms(signal)[turbine].loc[: day_label(day)]
-    if not len(days := np.flatnonzero(alarm)):
+    days = np.flatnonzero(alarm)
+    if not len(days):
         return None
     run = np.split(days, np.flatnonzero(np.diff(days) > CLEAR_DAYS) + 1)[-1]
     return Period.of_labels(alarm.index[run])

@@ -15,13 +15,12 @@ from analytics.operation.load import Headroom, headrooms
 from analytics.store import FarmStore, Workspace
 from analytics.store.derived import derived, worth_preparing
 
-_Headrooms = dict[str, list[Headroom]]  # by turbine, of each monitored sensor
-
 
 @derived(depends_on=lambda *_, farm: farm_key(farm), keep=16)
 def _headrooms(
     store: FarmStore, period: Period, rated_kw: dict[str, float | None], *, farm: Farm
-) -> _Headrooms:
+) -> dict[str, list[Headroom]]:
+    """Give each monitored sensor's headroom, by turbine."""
     return {
         name: headrooms(farm, name, farm.monitored, period, rated_kw.get(name))
         for name in farm.turbine_names

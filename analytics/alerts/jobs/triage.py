@@ -20,7 +20,8 @@ from analytics.store.measurements.segments import Measurements, read_calendar
 from analytics.store.records.events import EVENTS
 from analytics.words import day_in_words
 
-LONGEST_NAME, LONGEST_COMMENT = 120, 5_000
+LONGEST_NAME = 120  # characters
+LONGEST_COMMENT = 5_000
 LONGEST_SNOOZE = 365  # days
 LIVE = timedelta(days=7)  # a farm whose data is this recent lives by the calendar
 AFTER_THE_DATA = timedelta(days=92)  # for a repair on a farm whose exports come each quarter
@@ -40,7 +41,7 @@ class Action(StrEnum):
 
 @dataclass(frozen=True)
 class Change:
-    """Whatever is None stays as it is."""
+    """What a person does to an alert. Whatever is None stays as it is."""
 
     action: Action | None = None
     resolution: Resolution | None = None
@@ -68,7 +69,10 @@ class Change:
 
 @dataclass(frozen=True)
 class Logbook:
-    """Writes within the alert's own transaction."""
+    """Writes to the farm's log what ends an alert: the work, and a case study leading up to it.
+
+    It writes within the alert's own transaction.
+    """
 
     connection: sqlite3.Connection
     store: FarmStore
@@ -87,15 +91,23 @@ class Logbook:
         calendar = read_calendar(self.store)
         opened, closed = calendar.midnight(alert.opened), calendar.midnight(alert.closed)
         if alert.resolution in _STUDIED:
-            case = Event(alert.turbine, alert.component, opened, EventKind.MARKED)
-            case = replace(case, end=closed, remarks=f"{remarks} {added}".strip())
-            alert = alert.with_(case_event=self._log(replace(case, id=alert.case_event)))
-        if kind := alert.resolution and LOGGED_AS.get(alert.resolution):
-            problem = alert.problem.value if kind is EventKind.NEW_LEVEL else ""
-            work = Event(alert.turbine, alert.component, closed, kind)
-            alert = alert.with_(
-                repair_event=self._log(replace(work, remarks=remarks, problem=problem))
+            case = Event(
+                alert.turbine,
+                alert.component,
+                opened,
+                EventKind.MARKED,
+                end=closed,
+                remarks=f"{remarks} {added}".strip(),
+                id=alert.case_event,
             )
+            alert = alert.with_(case_event=self._log(case))
+        if alert.resolution in LOGGED_AS:
+            kind = LOGGED_AS[alert.resolution]
+            problem = alert.problem.value if kind is EventKind.NEW_LEVEL else ""
+            work = Event(
+                alert.turbine, alert.component, closed, kind, remarks=remarks, problem=problem
+            )
+            alert = alert.with_(repair_event=self._log(work))
         return alert
 
     def take_back(self, alert: Alert) -> Alert:
@@ -153,7 +165,7 @@ def update_alerts(
     actor: str,
     related: Collection[int] = (),
 ) -> int:
-    """The same change to each alert, given by id and the version seen: to all, or to none.
+    """Make the same change to each alert, given by id and the version seen: to all, or to none.
 
     Those that are `related` only follow their group's cause. Its repair is not logged for them:
     no work was done on their parts.
@@ -161,7 +173,7 @@ def update_alerts(
     Returns the number of alerts that were changed.
     """
     for alert_id in versions:
-        find_alert(workspace, alert_id)
+        find_alert(workspace, alert_id)  # brings its farm's alerts up to date
     changed = 0
     with workspace.database.transaction() as connection:
         if news := changed_since(workspace, versions):
@@ -173,7 +185,7 @@ def update_alerts(
             if alert.id in related:
                 if not _follows(alert, change):
                     continue
-                own = _sparing(alert, causes, change)
+                own = _for_related(alert, causes, change)
             update = _annotated(alert, own)
             if own.action:
                 update = _acted(Logbook(connection, store, Edit(actor)), update, own)
@@ -217,12 +229,13 @@ def farm_today(store: FarmStore) -> date:
 
 
 def _follows(alert: Alert, change: Change) -> bool:
+    """Whether a related alert takes the change that is made to its cause."""
     if change.action is Action.REOPEN:
         return bool(alert.closed_by) and not alert.repair_event
     return alert.active and change.resolution not in LOGGED_AS
 
 
-def _sparing(alert: Alert, causes: Sequence[Alert], change: Change) -> Change:
+def _for_related(alert: Alert, causes: Sequence[Alert], change: Change) -> Change:
     """The change for a related alert: it keeps an assignee or a work order of its own."""
     if alert.owner not in ("", *(cause.owner for cause in causes)):
         change = replace(change, owner=None)
@@ -232,11 +245,15 @@ def _sparing(alert: Alert, causes: Sequence[Alert], change: Change) -> Change:
 
 
 def _annotated(alert: Alert, change: Change) -> Update:
+    """Change the alert's assignee, work order and snooze."""
     update = Update(alert)
     for field, value in (("owner", change.owner), ("work_order", change.work_order)):
-        if value is not None and (value := value.strip()) != getattr(alert, field):
-            note = Note(field.replace("_", " "), value or "None")
-            update = update.then(update.alert.with_(**{field: value}), note)
+        if value is None:
+            continue
+        entered = value.strip()
+        if entered != getattr(alert, field):
+            note = Note(field.replace("_", " "), entered or "None")
+            update = update.then(update.alert.with_(**{field: entered}), note)
     if change.snooze_days:
         _require_active(alert)
         until = UTC_DAYS.today() + timedelta(change.snooze_days)
@@ -275,21 +292,21 @@ def _acted(logbook: Logbook, update: Update, change: Change) -> Update:
 
 
 def _day_of_ending(store: FarmStore, alert: Alert, day: date | None) -> date:
+    """Check the day on which a person ends an alert. By default it is the farm's today."""
     today = max(farm_today(store), alert.opened)
     tomorrow = UTC_DAYS.today() + timedelta(days=1)  # east of Greenwich
     latest = max(today, min(tomorrow, today + AFTER_THE_DATA))
     if day and not alert.opened <= day <= latest:
+        advice = " Import newer data first." if latest < day <= tomorrow else ""
         raise WindwatchError(
             f"{alert.place} cannot have been resolved on {day}. Choose a day from its start, "
-            f"{alert.opened}, to {latest}."
-            + " Import newer data first."
-            * (latest < day <= tomorrow)
+            f"{alert.opened}, to {latest}.{advice}"
         )
     return day or today
 
 
 def _taken_back(logbook: Logbook, update: Update) -> Update:
-    """An alert that the readings have reopened may still have the work that a person logged."""
+    """Take back the work that a person logged, on an alert that the readings have reopened."""
     if not update.alert.repair_event:
         return update
     return update.then(logbook.take_back(update.alert), Note("taken back", "The logged work."))

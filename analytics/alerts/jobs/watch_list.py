@@ -31,7 +31,7 @@ from analytics.store.farms import LOCAL, Edit
 def differences(results: Results) -> list[Watched]:
     """Give the standing differences. Of a model, they rest only on its rated powers."""
     farm, rated_kw = results.farm, sorted(results.model.rated_kw.items())
-    # The results may be from before the farm's last change.
+    # Part of the key, because the results may be from before the farm's last change.
     described = farm.span, farm.turbines, farm.signals, farm.events
     return _differences(results.store, rated_kw, described, results=results)
 
@@ -75,13 +75,23 @@ def removed_entries(results: Results, day: date) -> list[RemovedEntry]:
 
 
 def watch_list_table(results: Results, day: date | None = None) -> pd.DataFrame:
+    """Give the entries as rows for the export, by default as of the last day."""
     rows = [
-        (
-            *(e.turbine, e.component, e.signal, e.kind.value, e.size, str(e.since), e.trend),
-            *(e.repair, "|".join(e.group), int(e.accepted)),
-            *(e.acceptance.reason if e.acceptance else "", e.sentence),
-        )
-        for e in watch_list(results, day or results.farm.span.last)
+        {
+            "turbine": entry.turbine,
+            "component": entry.component,
+            "signal": entry.signal,
+            "kind": entry.kind.value,
+            "size": entry.size,
+            "since": str(entry.since),
+            "trend": entry.trend,
+            "repair": entry.repair,
+            "group": "|".join(entry.group),
+            "accepted": int(entry.accepted),
+            "reason": entry.acceptance.reason if entry.acceptance else "",
+            "finding": entry.sentence,
+        }
+        for entry in watch_list(results, day or results.farm.span.last)
     ]
     columns = "turbine component signal kind size since trend repair group accepted reason finding"
     table = pd.DataFrame(rows, columns=columns.split())

@@ -19,7 +19,7 @@ from analytics.operation.load import WORK, at_equal_load
 WINDOW_DAYS = 60
 FEWEST_DAYS = 10  # with load, in the window
 GAP = 3.0  # °C with no turbine in it, between two groups
-LEAST_SHARE = 0.2  # of the turbines, and at least two, in each of two groups
+MINIMUM_GROUP = 0.2  # of the turbines, and at least two, in each of two groups
 
 
 class Kind(StrEnum):
@@ -33,7 +33,7 @@ HYSTERESIS = 1.0  # °C below that, at which it leaves the list
 
 @dataclass(frozen=True)
 class Difference:
-    """From the peers, in °C. Arrays are days by turbines."""
+    """A difference from the peers, in °C. Arrays are days by turbines."""
 
     daily: np.ndarray
     size: np.ndarray  # the window's median since the last repair; kept while there is no new one
@@ -56,45 +56,62 @@ class Watched:
 
     @cached_property
     def listed(self) -> np.ndarray:
-        on, off = self.size >= LISTED_AT[self.kind], self.size < LISTED_AT[self.kind] - HYSTERESIS
+        """Days by turbines: whether it is on the watch list."""
+        on = self.size >= LISTED_AT[self.kind]
+        off = self.size < LISTED_AT[self.kind] - HYSTERESIS
         return latched(on, off)
 
 
 def standing_differences(farm: Farm, loads: Mapping[str, pd.DataFrame]) -> list[Watched]:
     """Compare every watched sensor with its peers'. `loads` has each turbine's `loaded_days`."""
-    air, sets = farm.main(Role.AMBIENT_TEMPERATURE), watched_sets(farm)
-    names = [air.name if air else "", *(sensor.name for sensor in farm.monitored)]
+    air = farm.main(Role.AMBIENT_TEMPERATURE)
+    air_name = air.name if air else ""
+    names = [air_name, *(sensor.name for sensor in farm.monitored)]
     columns, days = labels([*WORK, *((name, "mean") for name in names)]), farm.span.days
     tables = [loads[t].reindex(index=days, columns=columns).to_numpy() for t in farm.turbine_names]
-    block = np.stack(tables, axis=1)
-    work, means = block[..., : len(WORK)].astype(float), block[..., len(WORK) :]
-    outdoors = pd.Series(nan_median(means[..., 0], axis=1)).ffill().to_numpy()
+    block = np.stack(tables, axis=1)  # days by turbines by columns
+    work = block[..., : len(WORK)].astype(float)
+    means = {name: block[..., len(WORK) + names.index(name)] for name in names}
+    outdoors = pd.Series(nan_median(means[air_name], axis=1)).ffill().to_numpy()
     peer_groups = np.array([turbine.peer_group for turbine in farm.turbines])
     groups = [peer_groups == label for label in set(peer_groups)]
 
-    def compare(values: np.ndarray, kind: Kind, sensor: Signal) -> Difference:
-        daily, hotter = np.full(values.shape, np.nan, "float32"), np.zeros(values.shape, bool)
+    def compare(values: np.ndarray, kind: Kind, component: str) -> Difference:
+        daily = np.full(values.shape, np.nan, "float32")
+        hotter = np.zeros(values.shape, bool)
         for own in groups:
             equal = at_equal_load(values[:, own], work[:, own], outdoors)
             daily[:, own], hotter[:, own] = against_peers(equal, LISTED_AT[kind])
-        size = _window_medians(farm, sensor.component, daily)
+        size = _window_medians(farm, component, daily)
         kept = pd.DataFrame(size).ffill().to_numpy()
         return Difference(daily, kept, ~np.isnan(size), hotter)
 
     found = []
-    for kind, sensors in sets:
-        compared = values = [means[..., names.index(s.name)] for s in sensors]
-        if kind is Kind.SPREAD:
-            spread = np.fmax.reduce(values) - np.fmin.reduce(values)
-            compared = [np.where((~np.isnan(values)).sum(axis=0) < 2, np.nan, spread)]
-        parts = [compare(each, kind, s) for each, s in zip(compared, sensors, strict=False)]
-        found.append(Watched(kind, sensors, parts, values))
+    for kind, sensors in watched_sets(farm):
+        temperatures = [means[sensor.name] for sensor in sensors]
+        if kind is Kind.LEVEL:
+            parts = [compare(means[sensor.name], kind, sensor.component) for sensor in sensors]
+        else:
+            parts = [compare(_spread(temperatures), kind, sensors[0].component)]
+        found.append(Watched(kind, sensors, parts, temperatures))
     return found
 
 
+def _spread(temperatures: list[np.ndarray]) -> np.ndarray:
+    """Give the hottest twin sensor less the coolest. NaN where fewer than two have a reading."""
+    spread = np.fmax.reduce(temperatures) - np.fmin.reduce(temperatures)
+    readings = (~np.isnan(temperatures)).sum(axis=0)
+    return np.where(readings < 2, np.nan, spread)
+
+
 def watched_sets(farm: Farm) -> list[tuple[Kind, tuple[Signal, ...]]]:
-    sets = twin_sets(farm.monitored)
-    return [(kind, own) for own in sets for kind in Kind if kind is Kind.LEVEL or len(own) > 1]
+    """List what is compared: the level of every set of sensors, and the spread of twins."""
+    found = []
+    for sensors in twin_sets(farm.monitored):
+        found.append((Kind.LEVEL, sensors))
+        if len(sensors) > 1:
+            found.append((Kind.SPREAD, sensors))
+    return found
 
 
 def repairs(farm: Farm, turbine: str, component: str) -> dict[int, Event]:
@@ -112,11 +129,11 @@ def _window_medians(farm: Farm, component: str, daily: np.ndarray) -> np.ndarray
         return np.array(windows.median(), "float32")
 
     size = rolling(daily)
-    for place, turbine in enumerate(farm.turbine_names):
+    for column, turbine in enumerate(farm.turbine_names):
         for day in repairs(farm, turbine, component):
             if 0 <= day < len(daily) - 1:
                 after = slice(day + 1, day + 1 + WINDOW_DAYS)
-                size[after, place] = rolling(daily[after, place])[:, 0]
+                size[after, column] = rolling(daily[after, column])[:, 0]
     return size
 
 
@@ -135,23 +152,29 @@ def against_peers(values: np.ndarray, apart: float) -> tuple[np.ndarray, np.ndar
 
 
 def _hotter_group(levels: np.ndarray, apart: float) -> np.ndarray:
+    """Mark the turbines above each day's widest gap, where that gap parts two large groups."""
     if levels.shape[1] < 4:
         return np.zeros(levels.shape, bool)
-    ordered, count = np.sort(levels), (~np.isnan(levels)).sum(axis=1, keepdims=True)
-    below = np.arange(1, levels.shape[1])
-    large = np.minimum(below, count - below) >= np.maximum(2, LEAST_SHARE * count)
-    gaps = np.where(large, np.diff(ordered), 0)
-    cooler = gaps.argmax(axis=1, keepdims=True) + 1
-    least = np.take_along_axis(ordered, cooler, axis=1)
-    cooler_level = nan_median(np.where(levels < least, levels, np.nan), axis=1)[:, None]
-    split = (gaps.max(axis=1, keepdims=True) >= GAP) & (least - cooler_level >= apart)
-    return split & (levels >= least)
+    ordered = np.sort(levels)  # NaN comes last
+    count = (~np.isnan(levels)).sum(axis=1, keepdims=True)
+    below_gap = np.arange(1, levels.shape[1])
+    smaller_group = np.minimum(below_gap, count - below_gap)
+    both_large = smaller_group >= np.maximum(2, MINIMUM_GROUP * count)
+    gaps = np.where(both_large, np.diff(ordered), 0)
+
+    above_widest = gaps.argmax(axis=1, keepdims=True) + 1
+    lowest_hot = np.take_along_axis(ordered, above_widest, axis=1)
+    cooler_level = nan_median(np.where(levels < lowest_hot, levels, np.nan), axis=1)[:, None]
+    split = (gaps.max(axis=1, keepdims=True) >= GAP) & (lowest_hot - cooler_level >= apart)
+    return split & (levels >= lowest_hot)
 
 
 _ARRAYS = [field.name for field in fields(Difference)]
 
 
 def unpack_differences(arrays: Arrays, farm: Farm) -> list[Watched]:
+    """Read the differences back from the arrays of `pack_differences`."""
+
     def difference(kind: Kind, sensor: Signal) -> Difference:
         return Difference(*(arrays[f"{kind} {sensor.name} {name}"] for name in _ARRAYS))
 
@@ -165,7 +188,7 @@ def unpack_differences(arrays: Arrays, farm: Farm) -> list[Watched]:
 
 
 def pack_differences(watched: list[Watched]) -> Arrays:
-    """Name every array. A spread goes under the name of its first sensor."""
+    """Name every array, so that it can be stored. A spread goes under its first sensor's name."""
     arrays: Arrays = {}
     for each in watched:
         for sensor, part in zip(each.sensors, each.parts, strict=False):

@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from datetime import date, timedelta
+from itertools import pairwise
 from statistics import median
 
 import numpy as np
@@ -16,7 +17,7 @@ from analytics.alerts.watch.differences import (
     Watched,
     repairs,
 )
-from analytics.farm import Farm
+from analytics.farm import Farm, Signal
 from analytics.words import day_in_words, listed
 
 GROWTH = 3.0  # °C above its accepted size, at which an entry is no longer accepted
@@ -72,90 +73,96 @@ class RemovedEntry:
 def entries_on(
     farm: Farm, watched: Sequence[Watched], day: date, acceptances: Sequence[Acceptance] = ()
 ) -> list[WatchEntry]:
-    """The largest first, and the accepted last."""
-    if (today := _number(farm, day)) < 0:
+    """List the entries of a day: the largest first, and the accepted last."""
+    today = _day_number(farm, day)
+    if today < 0:
         return []
     found = [
-        _entry(farm, each, int(place), today, acceptances)
+        _entry(farm, each, int(column), today, acceptances)
         for each in watched
-        for place in np.flatnonzero(each.listed[today])
+        for column in np.flatnonzero(each.listed[today])
     ]
     return sorted(found, key=lambda entry: (entry.accepted, -entry.size))
 
 
 def listed_on(farm: Farm, watched: Sequence[Watched], day: date) -> set[tuple[str, str]]:
-    """The turbine and component of each of `entries_on`."""
-    names, today = farm.turbine_names, _number(farm, day)
+    """Give the turbine and component of each of `entries_on`."""
+    names, today = farm.turbine_names, _day_number(farm, day)
+    if today < 0:
+        return set()
     return {
-        (names[place], each.sensors[0].component)
-        for each in (watched if today >= 0 else ())
-        for place in np.flatnonzero(each.listed[today])
+        (names[column], each.sensors[0].component)
+        for each in watched
+        for column in np.flatnonzero(each.listed[today])
     }
 
 
 def removed_by_repairs(farm: Farm, watched: Sequence[Watched], day: date) -> Iterator[RemovedEntry]:
-    today = _number(farm, day)
+    """Find the entries that left the list at the first comparison after a repair, up to `day`."""
+    today = _day_number(farm, day)
     for each in watched:
         measured = np.any([part.measured[: today + 1] for part in each.parts], axis=0)
-        for place in map(int, np.flatnonzero(each.listed[: today + 1].any(axis=0))):
-            days = list(repairs(farm, farm.turbine_names[place], each.sensors[0].component))
-            for repaired, following in zip(days, [*days[1:], today], strict=False):
-                later = repaired + 1 + np.flatnonzero(measured[repaired + 1 : following + 1, place])
-                if repaired < 1 or not len(later) or not each.listed[repaired - 1, place]:
+        ever_listed = each.listed[: today + 1].any(axis=0)
+        for column in np.flatnonzero(ever_listed).tolist():
+            on_list = each.listed[:, column]
+            days = repairs(farm, farm.turbine_names[column], each.sensors[0].component)
+            for repaired, following in pairwise([*days, today]):
+                after = repaired + 1
+                compared = after + np.flatnonzero(measured[after : following + 1, column])
+                if repaired < 1 or not len(compared):
                     continue
-                if not each.listed[later[0], place]:
-                    before = _entry(farm, each, place, repaired - 1, ())
-                    after = float(each.size[later[0], place])
-                    yield RemovedEntry(before, _date(farm, repaired), after)
+                if on_list[repaired - 1] and not on_list[compared[0]]:
+                    before = _entry(farm, each, column, repaired - 1, ())
+                    size_after = float(each.size[compared[0], column])
+                    yield RemovedEntry(before, _date(farm, repaired), size_after)
 
 
 def _entry(
-    farm: Farm, watched: Watched, place: int, today: int, acceptances: Sequence[Acceptance]
+    farm: Farm, watched: Watched, column: int, today: int, acceptances: Sequence[Acceptance]
 ) -> WatchEntry:
-    turbine, sensors, kind = farm.turbine_names[place], watched.sensors, watched.kind
-    largest = int(np.nanargmax([part.size[today, place] for part in watched.parts]))
-    part, sizes = watched.parts[largest], watched.size[: today + 1, place]
-    daily, size = part.daily[: today + 1, place], float(sizes[-1])
-    listed_on = int(np.flatnonzero(~watched.listed[: today + 1, place])[-1]) + 1
-    since = _onset(daily[: listed_on + 1], LISTED_AT[kind] - HYSTERESIS)
+    """Describe one turbine's difference on a day. Days are numbered from the farm's first."""
+    turbine, kind = farm.turbine_names[column], watched.kind
+    largest = int(np.nanargmax([part.size[today, column] for part in watched.parts]))
+    part = watched.parts[largest]
+    daily, sizes = part.daily[: today + 1, column], watched.size[: today + 1, column]
+    size = float(sizes[-1])
     compared = np.flatnonzero(~np.isnan(daily))
-    peers = farm.peers(turbine)
+    first_listed = int(np.flatnonzero(~watched.listed[: today + 1, column])[-1]) + 1
+    since = _onset(daily[: first_listed + 1], LISTED_AT[kind] - HYSTERESIS)
+    group = _hotter_turbines(farm, part.hotter[today], column)
 
     if kind is Kind.LEVEL:
-        sensor = sensors[largest]
+        sensor = watched.sensors[largest]
         sentence = f"{sensor.title} runs {size:.1f} °C above its peers at equal load"
     else:
-        recent = np.array([each[compared[-FEWEST_DAYS:], place] for each in watched.temperatures])
-        means = np.ma.masked_invalid(recent).mean(axis=1)
-        sensor, coolest = sensors[means.argmax()], sensors[means.argmin()]
+        sensor, coolest = _hottest_and_coolest(watched, column, compared[-FEWEST_DAYS:])
         sentence = (
             f"{sensor.title} is hotter than {coolest.title}, and their spread is {size:.1f} °C "
             "more than on its peers"
         )
-    start = "at least " * int(since == compared[0])
-    sentence += f", since {start}{day_in_words(_date(farm, since))}."
-    group: tuple[str, ...] = ()
-    if part.hotter[today, place]:
-        hot = (farm.turbine_names[n] for n in np.flatnonzero(part.hotter[today]))
-        group = tuple(name for name in hot if name == turbine or name in peers)
-        cooler = listed(name for name in peers if name not in group)
-        sentence += f" The turbines form two groups: {listed(group)} are above {cooler}."
-    if len(peers) == 1:
-        sentence += f" Its only peer is {peers[0]}, whose sensor may read low instead."
+    at_least = "at least " if since == compared[0] else ""
+    sentence += f", since {at_least}{day_in_words(_date(farm, since))}."
+    sentence += _about_peers(farm.peers(turbine), group)
     if today - compared[-1] > STALE_DAYS:
         sentence += f" It was last compared on {day_in_words(_date(farm, compared[-1]))}."
 
     repaired = max((n for n in repairs(farm, turbine, sensor.component) if n <= today), default=-1)
     repair = ""
-    if repaired >= listed_on:
+    if repaired >= first_listed:
         logged = f"the repair or failure logged on {day_in_words(_date(farm, repaired))}"
-        checked = part.measured[repaired + 1 : today + 1, place].any()
+        checked = part.measured[repaired + 1 : today + 1, column].any()
         repair = f"Not removed by {logged}" if checked else f"Too few days of load since {logged}"
+    since_repair = daily[max(0, repaired + 1) :]
 
-    place_of = {(turbine, each.name, kind) for each in sensors}
-    own = (a for a in acceptances if (a.turbine, a.signal, a.kind) in place_of)
-    given = [a for a in own if _date(farm, listed_on) <= a.day <= _date(farm, today)]
+    keys = {(turbine, each.name, kind) for each in watched.sensors}
+    own = (a for a in acceptances if (a.turbine, a.signal, a.kind) in keys)
+    given = [a for a in own if _date(farm, first_listed) <= a.day <= _date(farm, today)]
     latest = max(given, key=lambda a: a.day, default=None)
+    accepted = False
+    if latest:
+        largest_since = sizes[_day_number(farm, latest.day) :].max()
+        accepted = bool(largest_since < latest.size + GROWTH)
+
     return WatchEntry(
         turbine=turbine,
         component=sensor.component,
@@ -163,24 +170,55 @@ def _entry(
         kind=kind,
         size=size,
         since=_date(farm, since),
-        trend=_trend(daily[max(0, repaired + 1) :][-TREND_DAYS:]),
+        trend=_trend(since_repair[-TREND_DAYS:]),
         repair=repair,
         group=group,
         acceptance=latest,
-        accepted=bool(latest and sizes[_number(farm, latest.day) :].max() < latest.size + GROWTH),
+        accepted=accepted,
         sentence=sentence,
     )
 
 
+def _hottest_and_coolest(watched: Watched, column: int, days: np.ndarray) -> tuple[Signal, Signal]:
+    temperatures = np.array([each[days, column] for each in watched.temperatures])
+    means = np.ma.masked_invalid(temperatures).mean(axis=1)
+    return watched.sensors[means.argmax()], watched.sensors[means.argmin()]
+
+
+def _hotter_turbines(farm: Farm, hotter: np.ndarray, column: int) -> tuple[str, ...]:
+    """Name the hotter group among a turbine and its peers. Empty unless the turbine is in it."""
+    if not hotter[column]:
+        return ()
+    turbine = farm.turbine_names[column]
+    comparable = {turbine, *farm.peers(turbine)}
+    hot = (farm.turbine_names[each] for each in np.flatnonzero(hotter))
+    return tuple(name for name in hot if name in comparable)
+
+
+def _about_peers(peers: Sequence[str], hotter: tuple[str, ...]) -> str:
+    """Give the sentences that qualify a comparison with these peers, each after a space."""
+    words = ""
+    if hotter:
+        cooler = listed(name for name in peers if name not in hotter)
+        words += f" The turbines form two groups: {listed(hotter)} are above {cooler}."
+    if len(peers) == 1:
+        words += f" Its only peer is {peers[0]}, whose sensor may read low instead."
+    return words
+
+
 def _onset(daily: np.ndarray, level: float) -> int:
-    """A median lags. This is the day of the last window from which the days were above `level`."""
+    """Find the day of the last window from which the days were above `level`, on the whole.
+
+    The window's median crosses the level only later.
+    """
     known = np.flatnonzero(~np.isnan(daily))
-    days = known[known > known[-1] - WINDOW_DAYS][::-1]
-    return int(days[np.cumsum(daily[days] - level).argmax()])
+    latest_first = known[known > known[-1] - WINDOW_DAYS][::-1]
+    excess_since = np.cumsum(daily[latest_first] - level)
+    return int(latest_first[excess_since.argmax()])
 
 
 def _trend(daily: np.ndarray) -> float | None:
-    """°C a month, between the medians of the earlier and the later half."""
+    """Give the change in °C a month, between the medians of the earlier and the later half."""
     days = np.flatnonzero(~np.isnan(daily))
     if len(days) < 2 * FEWEST_DAYS:
         return None
@@ -189,7 +227,7 @@ def _trend(daily: np.ndarray) -> float | None:
     return float(30 * change / (median(late.tolist()) - median(early.tolist())))
 
 
-def _number(farm: Farm, day: date) -> int:
+def _day_number(farm: Farm, day: date) -> int:
     return (min(day, farm.span.last) - farm.span.first).days
 
 

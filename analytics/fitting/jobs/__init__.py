@@ -1,1 +1,1 @@
-"""The jobs of fitting: they read and write the workspace."""
+"""Fitting models, previewing what they do to the inbox, putting them in force, and going back."""

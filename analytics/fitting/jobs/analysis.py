@@ -76,7 +76,7 @@ def analyze(
         run=run,
         progress=progress,
     )
-    _tell(farm, put_in_force(switch, edit, run))
+    _log_switch(farm, put_in_force(switch, edit, run))
     return load_results(workspace, farm, switch.fitted[0].model)
 
 
@@ -97,14 +97,16 @@ def fit_models(
     run that is killed leaves the last models in place."""
     store = workspace.farm(farm)
     described = load_farm(store)
-    defaults = [name for name in default_detectors().values() if name not in skipped(described)]
-    first, *others = [model] if model else defaults or [DEFAULT]
+    cannot_run = skipped(described)
+    defaults = [name for name in default_detectors().values() if name not in cannot_run]
+    first, *others = [model] if model else (defaults or [DEFAULT])
     asked = plan_fit(described, first, train_start, train_end, as_published, settings)
-    period = asked.period
-    planned = [
-        asked,
-        *(plan_fit(described, n, period.first, period.last, False, None) for n in others),
-    ]
+    days = asked.period
+    planned = [asked]
+    for name in others:
+        planned.append(
+            plan_fit(described, name, days.first, days.last, as_published=False, settings=None)
+        )
     if not force:
         planned = [stored_fit(store, described, fit) or fit for fit in planned]
     score_together(store, described, planned, run, progress, refit=force)
@@ -114,13 +116,13 @@ def fit_models(
 
 
 def put_in_force(switch: Switch, edit: Edit, run: Executor = map) -> Switched | None:
-    """Returns what was replaced, if anything was."""
+    """Apply a switch, and give what it replaced, if anything."""
     switched = switch.apply(edit)
     update_production(switch.store, run)  # it learns from the active model's days
     return switched
 
 
-def _tell(farm: str, switched: Switched | None) -> None:
+def _log_switch(farm: str, switched: Switched | None) -> None:
     if switched:
         log.warning("%s: %s `undo_model_change` goes back.", farm, switched)
 
@@ -128,19 +130,16 @@ def _tell(farm: str, switched: Switched | None) -> None:
 def add_missing_families(workspace: Workspace, farm: str, edit: Edit, run: Executor = map) -> None:
     """Fit the default of each family that an analysed farm has no model of, on the same days."""
     store = workspace.farm(farm)
-    if active := active_fits(store):
-        days = next(iter(active.values())).period
-        lacking = [name for family, name in default_detectors().items() if family not in active]
-        for name in (name for name in lacking if name not in skipped(load_farm(store))):
-            analyze(
-                workspace,
-                farm,
-                name,
-                train_start=days.first,
-                train_end=days.last,
-                run=run,
-                edit=edit,
-            )
+    active = active_fits(store)
+    if not active:
+        return
+    days = next(iter(active.values())).period
+    for family, name in default_detectors().items():
+        if family in active or name in skipped(load_farm(store)):
+            continue
+        analyze(
+            workspace, farm, name, train_start=days.first, train_end=days.last, run=run, edit=edit
+        )
 
 
 def skipped(farm: Farm) -> dict[str, str]:
@@ -171,7 +170,7 @@ def plan_fit(
     period = training_period(farm, first, last)
     values = detector.settings.model_dump(mode="json")
     return fits.Fit(
-        model=detector.name + fits.AS_PUBLISHED * as_published,
+        model=detector.name + fits.AS_PUBLISHED if as_published else detector.name,
         version=0,
         detector=detector.name,
         settings=values,
@@ -185,8 +184,10 @@ def plan_fit(
 def stored_fit(store: FarmStore, farm: Farm, plan: fits.Fit) -> fits.Fit | None:
     """The model's current version, if it was fitted from exactly this."""
     current = current_fits(store).get(plan.model)
-    same = current and (current.settings, current.period) == (plan.settings, plan.period)
-    return current if current and same and is_current(farm, current) else None
+    if current is None:
+        return None
+    same_request = current.settings == plan.settings and current.period == plan.period
+    return current if same_request and is_current(farm, current) else None
 
 
 def activate(workspace: Workspace, farm: str, model: str, edit: Edit = LOCAL) -> None:
@@ -200,13 +201,14 @@ def activate(workspace: Workspace, farm: str, model: str, edit: Edit = LOCAL) ->
         model: A fitted model's name.
         edit: Who makes the change, and the version that they last read.
     """
-    _tell(farm, choice_of(workspace, farm, model).apply(edit))
+    _log_switch(farm, choice_of(workspace, farm, model).apply(edit))
 
 
 def choice_of(workspace: Workspace, farm: str, model: str) -> Switch:
-    """What `activate` asks for."""
+    """Make the switch that `activate` asks for."""
     store = workspace.farm(farm)
-    if (fit := find_fit(store, model)).as_published:
+    fit = find_fit(store, model)
+    if fit.as_published:
         raise WindwatchError("A model fitted as published is for study only. Choose another.")
     return Switch(workspace, store, chosen={fit.family: fit.model})
 
@@ -237,8 +239,10 @@ def exclude(
     store = workspace.farm(farm)
     described = load_farm(store)
     if turbine:
-        described.turbine(turbine)
-    exclusion = Exclusion(as_period(first, last), turbine, _known(described, component), reason)
+        described.turbine(turbine)  # refuses an unknown one
+    exclusion = Exclusion(
+        as_period(first, last), turbine, _known_component(described, component), reason
+    )
     require_possible_exclusion(described, exclusion)
     events.add_exclusion(store, exclusion, edit)
 
@@ -255,7 +259,7 @@ def include(workspace: Workspace, farm: str, exclusion_id: int, edit: Edit = LOC
     events.remove_exclusion(workspace.farm(farm), exclusion_id, edit)
 
 
-def _known(farm: Farm, component: str) -> str:
+def _known_component(farm: Farm, component: str) -> str:
     names = [each.name for each in farm.components]
     name = component_name(component)
     if name and name not in names:

@@ -26,9 +26,10 @@ from analytics.store import FarmStore, Workspace
 from analytics.store.farms import LOCAL, SYSTEM, Edit
 from analytics.store.measurements.segments import Measurements
 
-_STATE = {"status", "resolution", "closed", "closed_by"}  # put back together or not at all
-_NAMES = {"id", "version", "farm", "as_of", "repair_event", "case_event"}
-_PEOPLES = {"owner", "work_order", "acknowledged"}
+# Fields of an alert. Those of its state go back together or not at all; the others never do.
+_STATE = {"status", "resolution", "closed", "closed_by"}
+_BOOKKEEPING = {"id", "version", "farm", "as_of", "repair_event", "case_event"}
+_ENTERED_BY_PEOPLE = {"owner", "work_order", "acknowledged"}
 
 
 @dataclass(frozen=True)
@@ -77,15 +78,16 @@ def undo_model_change(
         for family, model in way.chosen.items():
             fits.choose_model(connection, store, family, model)
         records.mark_undone(connection, change, edit.actor)
-        for update in way.updates if is_recorded(store) else ():
-            write_update(connection, store, update, SYSTEM)
+        if is_recorded(store):
+            for update in way.updates:
+                write_update(connection, store, update, SYSTEM)
     fits.free_room(store)
     update_production(store, map)
     return way
 
 
 def latest_change(store: FarmStore) -> ModelChange:
-    """The latest that is not undone."""
+    """Find the latest change of model that is not undone."""
     for change in records.read_changes(store):
         if not change.undone_by:
             return change
@@ -96,21 +98,27 @@ def latest_change(store: FarmStore) -> ModelChange:
 
 
 def changed_alerts(before: Iterable[Alert], after: Iterable[Alert]) -> dict[int, ChangedAlert]:
-    """By id, what a change of model has done to the recorded alerts."""
-    earlier, found = {alert.id: alert for alert in before}, {}
+    """Find what a change of model has done to the recorded alerts, by their ids."""
+    earlier = {alert.id: alert for alert in before}
+    never_undone = _BOOKKEEPING | _ENTERED_BY_PEOPLE
+    found = {}
     for alert in after:
-        if not (old := earlier.get(alert.id)):
+        old = earlier.get(alert.id)
+        if old is None:
             found[alert.id] = ChangedAlert(None, {})
             continue
-        if old == alert or (alert.closed_by and not old.closed_by):  # a person ended it meanwhile
+        ended_by_a_person = alert.closed_by and not old.closed_by
+        if old == alert or ended_by_a_person:
             continue
-        was, became = (a.model_dump(mode="json", exclude=_NAMES | _PEOPLES) for a in (old, alert))
+        was = old.model_dump(mode="json", exclude=never_undone)
+        became = alert.model_dump(mode="json", exclude=never_undone)
         names = _STATE | {name for name in was if was[name] != became[name]}
         found[alert.id] = ChangedAlert({n: was[n] for n in names}, {n: became[n] for n in names})
     return found
 
 
 def _way_back(store: FarmStore, change: ModelChange, before: Sequence[Alert]) -> WayBack:
+    """Work out the models and the alerts that undoing a change gives. Nothing is changed."""
     every, chosen_now = fits.read_fits(store), fits.chosen_models(store)
     earlier = [fit for fit in every if change.versions.get(fit.model) == fit.version]
     current = latest_fits([*every, *earlier])
@@ -119,26 +127,31 @@ def _way_back(store: FarmStore, change: ModelChange, before: Sequence[Alert]) ->
     by_itself = {f: fit.model for f, fit in active_among(current, chosen_now).items()}
     chosen = {family: model for family, model in wanted.items() if by_itself.get(family) != model}
     active = active_among(current, chosen_now | chosen)
-    for fit in (fit for fit in active.values() if fit in earlier or fit.family in change.active):
-        working_results(store, fit)
+    for fit in active.values():
+        if fit in earlier or fit.family in change.active:
+            working_results(store, fit)  # refuses a model that no longer works
 
     recorded = read_alerts(store)
     changed = records.read_changed_alerts(store, change)
-    left = {family for family, model in change.active.items() if not model}
-    restored = _restored(recorded, changed, left, Measurements(store).span.last)
+    without_model = {family for family, model in change.active.items() if not model}
+    restored = _restored(recorded, changed, without_model, Measurements(store).span.last)
     tracked = updates_under(store, active, restored)
     updates = _as_updates(recorded, restored, tracked, change)
     return WayBack(change, effect_on(before, recorded, updates), earlier, chosen, updates)
 
 
 def _restored(
-    alerts: Sequence[Alert], changed: Mapping[int, ChangedAlert], left: set[Family], today: date
+    alerts: Sequence[Alert],
+    changed: Mapping[int, ChangedAlert],
+    without_model: set[Family],
+    today: date,
 ) -> list[Alert]:
-    """The alerts without what the change did. `left` are the families left without a model."""
+    """Give the alerts without what the change did. Those of a family without a model end."""
     found = {}
     for alert in alerts:
         fields = changed.get(alert.id)
-        if alert.family in left or (fields and fields.was is None):
+        opened_by_change = fields is not None and fields.was is None
+        if alert.family in without_model or opened_by_change:
             ended = alert.ended(today, Resolution.CLEARED).withdrawn()
             found[alert.id] = ended if alert.active else alert
         else:
@@ -152,10 +165,10 @@ def _restored(
 
 
 def _as_it_was(alert: Alert, fields: ChangedAlert) -> Alert:
-    """Each field that is still as the change left it goes back. A person's decision stands."""
+    """Put back each field that is still as the change left it. A person's decision stands."""
     now = alert.model_dump(mode="json")
     untouched = {name for name, value in fields.became.items() if now[name] == value}
-    if not untouched >= _STATE:
+    if not _STATE.issubset(untouched):
         if not alert.active:
             return alert
         untouched -= _STATE
@@ -169,7 +182,7 @@ def _as_updates(
     tracked: Sequence[Update],
     change: ModelChange,
 ) -> list[Update]:
-    """From the recorded alerts to the restored ones, as the earlier models then carry them on."""
+    """List the updates that restore the recorded alerts, and carry them on as `tracked`."""
     later = {update.alert.id: update for update in tracked if update.alert.id}
     words = f"The change of model was undone ({change.words})."
     updates = []

@@ -4,12 +4,12 @@ from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 
+from analytics.alarms.assessment import Place
 from analytics.alarms.jobs.results import Results, active_fits, results_of
 from analytics.alerts.alert import Alert, Update
-from analytics.alerts.jobs.alerts import evidence_reader, prepare_alerts, sync_alerts
+from analytics.alerts.jobs.alerts import prepare_alerts, sync_alerts, track_families, with_updates
 from analytics.alerts.records import read_alerts, read_sync
 from analytics.alerts.silence import sensors_lost, track_silences
-from analytics.alerts.tracking import track
 from analytics.detectors.records.fits import Fit
 from analytics.detectors.registry import make_detector
 from analytics.errors import WindwatchError
@@ -23,7 +23,7 @@ MOST_NAMED = 12
 
 @dataclass(frozen=True)
 class InboxChange:
-    """Of the open alerts, the most severe first. False if nothing changes."""
+    """How the open alerts change, the most severe first. It is false if nothing changes."""
 
     opened: Sequence[Alert] = ()
     ended: Sequence[Alert] = ()  # as they were
@@ -32,10 +32,7 @@ class InboxChange:
 
     @classmethod
     def between(cls, before: Iterable[Alert], after: Iterable[Alert]) -> "InboxChange":
-        was, now = (
-            {a.where: a for a in sorted(alerts, key=lambda a: a.rank) if a.active}
-            for alerts in (before, after)
-        )
+        was, now = _active_by_place(before), _active_by_place(after)
         staying = [(was[place], alert) for place, alert in now.items() if place in was]
         same_grade = [(old, new) for old, new in staying if old.severity == new.severity]
         return cls(
@@ -64,6 +61,11 @@ class InboxChange:
         return " ".join(sentences) or "No alert opens, ends or changes severity."
 
 
+def _active_by_place(alerts: Iterable[Alert]) -> dict[Place, Alert]:
+    ranked = sorted(alerts, key=lambda alert: alert.rank)
+    return {alert.where: alert for alert in ranked if alert.active}
+
+
 def _grade(alert: Alert) -> str:
     return alert.severity.name.lower()
 
@@ -79,7 +81,7 @@ def is_recorded(store: FarmStore) -> bool:
 
 
 def working_results(store: FarmStore, fit: Fit) -> Results:
-    """Refuses a model that needs a signal which the farm no longer has."""
+    """Load a fit's results. Refuse a model that needs a signal which the farm no longer has."""
     make_detector(fit.detector, fit.settings).require(load_farm(store))
     return results_of(store, fit)
 
@@ -108,17 +110,13 @@ def updates_under(
     store: FarmStore, active: Mapping[Family, Fit], alerts: Sequence[Alert]
 ) -> list[Update]:
     """What these models would do to these recorded alerts."""
-    models, last, updates = [], read_sync(store), []
+    models, last = [], read_sync(store)
     for fit in active.values():
         with suppress(WindwatchError):  # it changes no alert, and its own page says why
             models.append(working_results(store, fit))
     if not models:
         return []
-    for results in models:
-        family = results.fit.family
-        own = [alert for alert in alerts if alert.family is family]
-        known_until = last.last_day if family in last.families else None
-        updates += track(evidence_reader(results, models), own, known_until)
+    updates = track_families(models, alerts, last)
     # A sensor is missed only if a model watches it. Other silences depend on no model.
     silent = [alert for alert in alerts if alert.kind.is_silence and alert.kind.needs_model]
     today = models[0].farm.span.last
@@ -129,8 +127,5 @@ def effect_on(
     before: Sequence[Alert], recorded: Iterable[Alert], updates: Sequence[Update]
 ) -> InboxChange:
     """How the inbox `before` differs from the `recorded` alerts with their updates."""
-    by_id = {alert.id: alert for alert in recorded}
-    by_id |= {update.alert.id: update.alert for update in updates if update.alert.id}
-    new = [update.alert for update in updates if not update.alert.id]
     unaffected = [alert for alert in before if not alert.id and not alert.kind.needs_model]
-    return InboxChange.between(before, [*by_id.values(), *new, *unaffected])
+    return InboxChange.between(before, with_updates(recorded, updates) + unaffected)

@@ -67,7 +67,7 @@ class Switch:
         return preview_inbox(self.workspace, self.store, self.active)
 
     def apply(self, edit: Edit) -> Switched | None:
-        """All of it or none. Returns None if nothing is replaced."""
+        """Put all of it in force, or none. Give what was replaced, or None if nothing was."""
         store = self.store
         if not self.chosen and not self._replaced and self._only_current_fits:
             with store.database.transaction() as connection:  # no new revision of the farm
@@ -86,13 +86,13 @@ class Switch:
             for family, model in self.chosen.items():
                 fits.choose_model(connection, store, family, model)
             change = self._change(stored, edit.actor)
-            number = records.insert_change(connection, store, change) if change.words else 0
+            change_id = records.insert_change(connection, store, change) if change.words else 0
         fits.free_room(store)
-        if not number:
+        if not change_id:
             return None
         after = inbox_now(self.workspace, store) if self._replaced else []
         if recorded:
-            records.write_changed_alerts(store, number, changed_alerts(before, after))
+            records.write_changed_alerts(store, change_id, changed_alerts(before, after))
         return Switched(change.words, InboxChange.between(before, after))
 
     @property
@@ -100,6 +100,7 @@ class Switch:
         return all(self._current.get(fit.model) == fit for fit in self.fitted)
 
     def _change(self, stored: Sequence[Fit], actor: str) -> ModelChange:
+        """Describe the switch for the history, with the versions and models that it replaces."""
         versions, active, words = {}, {}, []
         for fit in stored:
             if (old := self._current.get(fit.model)) and old.version != fit.version:

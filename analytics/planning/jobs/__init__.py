@@ -1,1 +1,1 @@
-"""The jobs of planning: they read and write the workspace."""
+"""The inbox of every farm, and what waiting costs for each of its alerts."""

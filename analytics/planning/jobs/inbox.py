@@ -73,8 +73,12 @@ class Inbox:
         words: str = "",
         order: str = "severity",
     ) -> list[Alert]:
-        """Each of `words` must occur in the alert. A minus before `order` reverses it."""
-        for name, what, known in ((status, "status", SHOWN), (order.lstrip("-"), "order", ORDERS)):
+        """Filter and sort the alerts.
+
+        Each of `words` must occur in the alert. A minus before `order` reverses it.
+        """
+        by = order.lstrip("-")
+        for name, what, known in ((status, "status", SHOWN), (by, "order", ORDERS)):
             if name not in known:
                 raise WindwatchError(f"There is no {what} {name!r}. Choose: {', '.join(known)}.")
         today = UTC_DAYS.today()
@@ -83,13 +87,17 @@ class Inbox:
             for alert in sorted(self.alerts, key=lambda alert: alert.rank)
             if SHOWN[status](alert, today) and alert.severity >= least and _mentions(alert, words)
         ]
-        by = order.lstrip("-")
-        key = _BY_ALERT.get(by) or (lambda alert: _BY_WAITING[by](self.appraise(alert)))
-        return sorted(chosen, key=key, reverse=by != order)
+
+        def key(alert: Alert) -> Any:
+            if by in _BY_ALERT:
+                return _BY_ALERT[by](alert)
+            return _BY_WAITING[by](self.appraise(alert))
+
+        return sorted(chosen, key=key, reverse=order.startswith("-"))
 
 
 def load_inbox(workspace: Workspace, farm: str | None = None, recent: bool = False) -> Inbox:
-    """With `recent`, alerts that have long been over may be left out."""
+    """Read the alerts of one farm or of all. `recent` may leave out those that are long over."""
     inbox = Inbox([], {}, Appraiser(workspace))
     for store in map(workspace.farm, [farm] if farm else workspace.farm_names()):
         try:
@@ -123,8 +131,10 @@ def as_table(
 def as_records(
     alerts: Sequence[Alert], appraise: Appraise, among: Sequence[Alert] = ()
 ) -> list[dict[str, object]]:
-    """Flat, and in values that JSON can hold. `among` is the list that `alerts` were chosen from,
-    so that a filter changes no group."""
+    """Give alerts as flat rows, in values that JSON can hold.
+
+    `among` is the list that `alerts` were chosen from, so that a filter changes no group.
+    """
     groups = {member: cause.id or None for member, cause in causes(among or alerts).items()}
     return [_record(a) | {"group": groups.get(a.id)} | appraise(a).fields for a in alerts]
 

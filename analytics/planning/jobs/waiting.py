@@ -21,14 +21,15 @@ from analytics.planning.costs import Cost, cost_of
 from analytics.planning.deadline import deadline
 from analytics.planning.losses import Loss, loss_period, share_out
 from analytics.planning.records import read_costs
-from analytics.production.jobs import energy as production
+from analytics.production.jobs.energy import daily_production, energy_price, trip_losses
 from analytics.store import FarmStore, Workspace
 from analytics.store.derived import derived, worth_preparing
 from analytics.store.files import digest
 from analytics.store.measurements.segments import read_calendar
 from analytics.store.records.description import load_farm
 
-_Stored = dict[str, list[tuple[Period, list[float], float | None, str, bool]]]  # as in `Loss`
+_StoredLoss = tuple[Period, list[float], float | None, str, bool]  # the fields of `Loss`
+_Stored = dict[str, list[_StoredLoss]]
 
 
 def waiting_cost(workspace: Workspace, alert: Alert) -> Waiting:
@@ -45,7 +46,7 @@ def waiting_cost(workspace: Workspace, alert: Alert) -> Waiting:
 
 
 class Appraiser:
-    """For many alerts: reads each farm once, and its production only where an alert needs it.
+    """Appraises many alerts. It reads each farm once, and its production only where needed.
 
     `among` are the alerts to be shown together, where some may be in no inbox.
     """
@@ -64,6 +65,8 @@ class Appraiser:
 
 @dataclass
 class _FarmDay:
+    """Appraises the alerts of one farm as of one day."""
+
     workspace: Workspace
     farm: str
     today: date
@@ -78,7 +81,7 @@ class _FarmDay:
             deadline(alert, at_limit),
             cost_of(alert.component, self._costs),
             alert.component not in self._costs,
-            production.energy_price(self.workspace, self.farm),
+            energy_price(self.workspace, self.farm),
             self._loss(alert) if alert.kind.lost_to else None,
             Precedent.of(alert.problem, self._recorded, self.today),
         )
@@ -118,16 +121,17 @@ class _FarmDay:
                 self._losses[alert.turbine] = self._share_out(alert.turbine)
             except WindwatchError:  # no power signal, or damage: the Production page says which
                 self._losses[alert.turbine] = {}
-        return self._losses[alert.turbine].get(_key(alert))
+        return self._losses[alert.turbine].get(_identity(alert))
 
     def _share_out(self, turbine: str) -> dict[object, Loss]:
         known = (*self._recorded, *self.unrecorded)
         alerts = [a for a in known if a.turbine == turbine and a.kind.lost_to]
         losses = turbine_losses(self.workspace, self.farm, alerts, self.today) if alerts else []
-        return dict(zip(map(_key, alerts), losses, strict=True))
+        return dict(zip(map(_identity, alerts), losses, strict=True))
 
 
-def _key(alert: Alert) -> object:
+def _identity(alert: Alert) -> object:
+    """Tell alerts apart, also those that are not recorded and so have no id."""
     return alert.id or (alert.where, alert.opened)
 
 
@@ -138,14 +142,17 @@ def turbine_losses(
     store = workspace.farm(farm)
     prepared = _prepared.find(store, workspace=workspace, alerts=alerts, today=today) or {}
     if found := prepared.get(_losses_key(alerts, today)):
-        return [Loss(each[0], pd.Series(each[1], each[0].days), *each[2:]) for each in found]
-    where = workspace, farm, alerts[0].turbine
+        return [
+            Loss(period, pd.Series(kwh, period.days), hours, shared_with, recorded)
+            for period, kwh, hours, shared_with, recorded in found
+        ]
+    turbine = alerts[0].turbine
 
     def trips(signal: str, period: Period) -> pd.DataFrame:
-        return production.trip_losses(*where, signal, period.first, period.last)
+        return trip_losses(workspace, farm, turbine, signal, period.first, period.last)
 
-    daily = production.daily_production(*where, last=today).set_index("date")
-    return share_out(alerts, daily, trips, today, read_calendar(workspace.farm(farm)))
+    daily = daily_production(workspace, farm, turbine, last=today).set_index("date")
+    return share_out(alerts, daily, trips, today, read_calendar(store))
 
 
 @worth_preparing()
@@ -176,7 +183,7 @@ def _prepared(
 
 
 def _losses_key(alerts: Sequence[Alert], today: date) -> str:
-    """Names all that `share_out` takes from the alerts."""
+    """Make a key of all that `share_out` takes from the alerts."""
     return digest(
         today, [(a.where, a.opened, a.evidence.measured, loss_period(a, today)) for a in alerts]
     )
