@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterable, Iterator, Mapping
 from typing import Protocol, Self, TypeVar
 
 import numpy as np
+from numpy.typing import NDArray
 from pydantic import BaseModel, ConfigDict, ValidationError
 
 from analytics.errors import WindwatchError
@@ -18,6 +19,8 @@ class Executor(Protocol):
     def __call__(self, work: Callable[[In], Out], items: Iterable[In], /) -> Iterator[Out]: ...
 
 
+Array = NDArray[np.float64]
+Mask = NDArray[np.bool_]
 Arrays = dict[str, np.ndarray]
 
 Step = Callable[[Arrays, Arrays], tuple[Arrays, Arrays]]

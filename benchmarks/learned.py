@@ -124,7 +124,7 @@ def farm(name: str) -> None:
                 f"later, {k}": np.mean((after[:, -1] - v) ** 2) ** 0.5 for k, v in predicted.items()
             },
             "% anomalies later": 100
-            * pd.concat(w["distance"] > 0 for _, w in chain.judge(later)).mean(),
+            * pd.concat(w["distance"] > 0 for _, w in chain.evaluate(later)).mean(),
         }
     print(f"{formula.signal}, learned from {period}\n{pd.DataFrame(rows).round(2)}")
     if saved := read_classifier(Workspace().farm(name)):

@@ -163,7 +163,7 @@ class Detector(ABC, Generic[S, M]):
         return IndicatorBank(indicators, self.main, self.unit, self.rule, model.period, targets)
 
     def detect(self, model: M, farm: Farm) -> IndicatorBank:
-        """Residuals and indicators in one go, in memory."""
+        """Compute residuals and indicators in one go, in memory."""
         model = self.covering(model, farm)
         tables = {name: self.residuals(model, farm, name, farm.span) for name in farm.turbine_names}
 
@@ -177,7 +177,7 @@ class Detector(ABC, Generic[S, M]):
 
 
 class DailyDetector(Detector[S, M]):
-    """One whose daily values come straight from the data. Its residuals are only for plots."""
+    """A detector whose daily values come straight from the data. Its residuals are for plots."""
 
     stores_residuals = False
 

@@ -9,13 +9,9 @@ from dataclasses import dataclass
 from typing import Self
 
 import numpy as np
-from numpy.typing import NDArray
 
-from analytics.base import Arrays, Stepper
+from analytics.base import Array, Arrays, Mask, Stepper
 from analytics.farm.peers import median_of_others
-
-Array = NDArray[np.float64]
-Mask = NDArray[np.bool_]
 
 THRESHOLD = 2.3  # standard deviations
 OFF_SHARE = 0.8
@@ -147,12 +143,12 @@ class ChartState:
                 setattr(self, name, np.where(where, value, getattr(self, name)))
 
     def _forget_baseline(self, accepted: Mask) -> None:
-        """The next days set a new one, at any level."""
+        """Drop the baseline, so that the next days set a new one at any level."""
         self._set(accepted, baseline_weight=0, baseline_days=0, ceiling=np.inf)
         self._set(accepted, ewma=0, size=0, quarantine=0, trial_days_left=0)
 
     def _start_trial(self, worked: Mask) -> None:
-        """The days after logged work are evaluated against the baseline from before it."""
+        """Start evaluating the days after logged work against the baseline from before it."""
         has_baseline = self.baseline_days >= FEWEST_DAYS
         self._set(worked & has_baseline, trial_days_left=FEWEST_DAYS, trial_sum=0, trial_weight=0)
 
@@ -173,13 +169,14 @@ class ChartState:
         level, sd = self._trial_level(), self._ewma_sd()
         self._set(ended, ewma=np.minimum(self.ewma, level), size=np.minimum(self.size, level))
         alarm_level = np.where(self.quarantine > 0, OFF_SHARE * THRESHOLD, THRESHOLD)
-        cooler, normal = level < -sd, level < alarm_level * sd
+        cooler = level < -sd
+        normal = level < alarm_level * sd
         # Under a ceiling only a clear fall counts, or each entry would push it down by chance.
         new = ended & (cooler | (normal & np.isinf(self.ceiling)))
-        old, left = self._baseline_in_force(), np.maximum(level, 0)
+        old, remaining = self._baseline_in_force(), np.maximum(level, 0)
         self._set(new, ceiling=old, baseline=old + level)
         self._set(new, baseline_weight=self.trial_weight, baseline_days=FEWEST_DAYS)
-        self._set(new, ewma=left, size=left, quarantine=0)
+        self._set(new, ewma=remaining, size=remaining, quarantine=0)
 
     def _common_mode(self, deviation: Array, weight: Array) -> tuple[Array, Array]:
         """c = β·p, the part of the deviation shared with the peers; and the new s² of the rest.
@@ -199,14 +196,17 @@ class ChartState:
         return common, _next_variance(variance, deviation - common, weight)
 
     def _smooth(self, excess: Array, weight: Array, variance: Array) -> None:
-        """z ← z + λ(e - z - 0.8·spike). Grease and thermostats make spikes; a fault stays."""
+        """Update the EWMA: z ← z + λ(e - z - 0.8·spike).
+
+        Spikes are damped: grease and thermostats make them, and a fault stays.
+        """
         rate = weight / FULL_WEIGHT / EWMA_DAYS
         spike = np.maximum(0, excess - self.ewma - np.sqrt(variance))
         self.ewma = self.ewma + rate * (excess - self.ewma - (1 - SPIKE_SHARE) * spike)
         self.size = self.size + rate * (excess - self.size)
 
     def _follow_farm_shift(self, evaluated: Mask) -> None:
-        """f = max(0, the healthy peers' median z). Cooler peers do not raise the score."""
+        """Set f to the healthy peers' median z, or 0: cooler peers do not raise the score."""
         healthy = np.where(evaluated & (self.quarantine == 0), self.ewma, np.nan)
         has_peer = evaluated.sum(axis=0) > evaluated
         shift = np.fmax(0, median_of_others(healthy.T).T)
@@ -218,7 +218,7 @@ class ChartState:
         return np.sqrt(variance + LEAST_EWMA_SD**2 + (UNEVEN_SHIFT * self.farm_shift) ** 2)
 
     def _update_baseline(self, residual: Array, weight: Array) -> None:
-        """b ← b + (w / W)(r - c - b). A weight of 0 leaves a sensor as it is."""
+        """Update the baseline: b ← b + (w / W)(r - c - b). A weight of 0 changes nothing."""
         counted, total = weight > 0, self.baseline_weight
         self.baseline_days = self.baseline_days + counted
         self.baseline_weight = total + (weight - counted * total / BASELINE_DAYS)
@@ -260,9 +260,11 @@ def _training_variance(days: Days) -> Array:
     """The daily residual's variance in training; for a sensor without one, its peers' largest."""
     normal = np.where(days.left_out[days.training], np.nan, days.residual[days.training])
     residual = np.ma.masked_invalid(normal)
-    sd = np.abs(residual - np.ma.median(residual, axis=0)).mean(axis=0) * np.sqrt(np.pi / 2)
+    mean_deviation = np.abs(residual - np.ma.median(residual, axis=0)).mean(axis=0)
+    sd = mean_deviation * np.sqrt(np.pi / 2)  # as in a normal distribution
     sd = np.ma.masked_where(residual.count(axis=0) < FEWEST_DAYS, sd)
-    return np.asarray(np.maximum(sd.filled(sd.max(axis=0).filled(1.0)), LEAST_DAILY_SD) ** 2)
+    largest = sd.max(axis=0).filled(1.0)
+    return np.asarray(np.maximum(sd.filled(largest), LEAST_DAILY_SD) ** 2)
 
 
 def _next_variance(variance: Array, value: Array, weight: Array) -> Array:
@@ -288,5 +290,5 @@ def _mean_of_others(values: Array, weight: Array, otherwise: Array) -> Array:
 
 
 def _ratio(total: Array, weight: Array, otherwise: Array) -> Array:
-    """`otherwise` where nothing has weight."""
+    """Divide, and give `otherwise` where nothing has weight."""
     return np.divide(total, weight, out=otherwise.copy(), where=weight > 1e-9)

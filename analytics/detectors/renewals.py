@@ -9,8 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from analytics.base import Mask
 from analytics.detectors.contract import Model
-from analytics.detectors.control_chart import Mask
 from analytics.farm import DAY, Event, EventKind, Farm
 from analytics.problems import Problem
 

@@ -26,23 +26,30 @@ class Quantity(Frozen):
 
     @property
     def decimals(self) -> int:
-        return 0 if self.whole else 1 if self.medium >= 2 else 2
+        if self.whole:
+            return 0
+        return 1 if self.medium >= 2 else 2
 
     def excess(self, size: Sizes) -> Sizes:
         """The size in the direction that is worse, so that higher is always worse."""
-        return abs(size) if self.worse == "either" else -size if self.worse == "below" else size
+        if self.worse == "either":
+            return abs(size)
+        return -size if self.worse == "below" else size
 
     def worsening(self, size: float, rise: float) -> float:
         """A change of `size`, in the direction that is worse."""
-        return (rise if size >= 0 else -rise) if self.worse == "either" else self.excess(rise)
+        if self.worse == "either":
+            return rise if size >= 0 else -rise
+        return self.excess(rise)
 
     def amount(self, value: float, sign: bool = False) -> str:
-        """Such as "4.2 °C" or "-3.0%"."""
+        """Write a value with its unit, such as "4.2 °C" or "-3.0%"."""
         space = "" if self.unit in ("", "%", "°") else " "
-        return f"{value:{'+' * sign}z.{self.decimals}f}{space}{self.unit}"
+        plus = "+" if sign else ""
+        return f"{value:{plus}z.{self.decimals}f}{space}{self.unit}"
 
     def in_words(self, size: float) -> str:
-        """Such as "4.2 °C above expected"."""
+        """Write a size in words, such as "4.2 °C above expected"."""
         return self.wording.format(
             amount=self.amount(abs(size)), side="below" if size < 0 else "above"
         )

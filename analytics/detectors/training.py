@@ -16,16 +16,21 @@ from analytics.progress import Progress
 SHORTEST_TRAINING = 7  # days
 FEWEST_HOURS = 48 * HOUR  # of usable data, for one turbine and signal
 YEAR = 365
+ALL_SEASONS = 300  # days of training, with fewer of which a season may be missing
 SCRAP_DAYS = 90  # under a week of data in so many days is a scrap
 
 
 def training_period(farm: Farm, first: date | None = None, last: date | None = None) -> Period:
-    """The dates asked for, within the data. Without an end: a year, which holds every season,
-    or two thirds of a shorter history, so that some is left to judge."""
+    """Choose the training period: the dates asked for, within the data.
+
+    Without an end it is a year, which holds every season, or two thirds of a shorter history, so
+    that some days are left to evaluate.
+    """
     start = first or _first_useful_day(farm, last)
     if last is None:
         start = max(start, farm.span.first)
-        days = min(YEAR, max(SHORTEST_TRAINING, ((farm.span.last - start).days + 1) * 2 // 3))
+        history = (farm.span.last - start).days + 1
+        days = min(YEAR, max(SHORTEST_TRAINING, history * 2 // 3))
         last = start + timedelta(days=days - 1)
     asked = Period(start if first else min(start, last), last)
     period = asked.overlap(farm.span)
@@ -45,7 +50,7 @@ def training_period(farm: Farm, first: date | None = None, last: date | None = N
 
 
 def _first_useful_day(farm: Farm, last: date | None) -> date:
-    """Past any scraps of data that lie long before the rest."""
+    """Find the first day past any scraps of data that lie long before the rest."""
     span = Period(farm.span.first, max(farm.span.first, last or farm.span.last))
     if span.length <= SCRAP_DAYS or farm.sampling < pd.Timedelta(minutes=1):
         return span.first
@@ -60,12 +65,13 @@ def _first_useful_day(farm: Farm, last: date | None) -> date:
 
 
 def each_turbine(
-    farm: Farm, learn: Callable[[str], Out], run: Executor, progress: Progress
+    farm: Farm, learn: Callable[[str], Out], run: Executor, progress: Progress, done: str = "Read"
 ) -> dict[str, Out]:
+    """Run `learn` for each turbine, and report each as `done`."""
     names, learned = farm.turbine_names, {}
     for name, found in zip(names, run(learn, names), strict=True):
         learned[name] = found
-        progress(len(learned) / len(names), f"Read {name}")
+        progress(len(learned) / len(names), f"{done} {name}")
     return learned
 
 
@@ -112,7 +118,7 @@ def learnable(
 def general_limits(farm: Farm, period: Period, unmodelled: dict[str, list[str]]) -> list[str]:
     """What no detector can see on this farm. `unmodelled` lists, by signal, turbines left out."""
     limits = []
-    if period.length < 300:
+    if period.length < ALL_SEASONS:
         limits.append(
             f"Learned from {period.length} days only: a season that it has not seen may look "
             "like a fault. Fit again once there is a year of data."
@@ -133,9 +139,9 @@ def general_limits(farm: Farm, period: Period, unmodelled: dict[str, list[str]])
     for signal, turbines in unmodelled.items():
         unwatched[tuple(turbines)].append(farm.signal(signal).title)
     for names, titles in unwatched.items():
-        if turbines := list(names):
+        if names:
             what = ", ".join(titles) if len(titles) < len(unmodelled) else "every temperature"
-            where = "any turbine" if len(turbines) == len(farm.turbines) else ", ".join(turbines)
+            where = "any turbine" if len(names) == len(farm.turbines) else ", ".join(names)
             limits.append(
                 f"Not watched on {where}, for too few usable readings in the training period: "
                 f"{what}. Fit again on days that have them."

@@ -125,7 +125,7 @@ class Exclusion:
 
 
 def only_a_trip(remarks: str) -> bool:
-    """The controller gave a message, and nothing says that the part was repaired."""
+    """Whether the entry tells of a message from the controller, and of no repair."""
     return bool(_TRIP.search(remarks)) and not _MENDING.search(remarks)
 
 

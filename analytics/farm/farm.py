@@ -80,10 +80,12 @@ class Farm:
 
         It divides a day, so that a day has the same steps in whichever period it is read.
         """
-        if self.sampling <= TEN_MINUTES or not DAY % self.sampling:
-            return max(self.sampling, TEN_MINUTES)
-        even = (pd.Timedelta(minutes=n) for n in range(10, 1440) if 1440 % n == 0)
-        return next((each for each in even if each >= 0.99 * self.sampling), DAY)
+        if self.sampling <= TEN_MINUTES:
+            return TEN_MINUTES
+        if not DAY % self.sampling:
+            return self.sampling
+        dividing = (pd.Timedelta(minutes=n) for n in range(10, 1440) if 1440 % n == 0)
+        return next((step for step in dividing if step >= 0.99 * self.sampling), DAY)
 
     @property
     def turbine_names(self) -> list[str]:
@@ -170,7 +172,8 @@ class Farm:
         block = np.full((len(names), len(grid)), np.nan)
         # To bound memory, fast data is averaged some days at a time, and the fastest by signal too.
         days = int(ROWS_AT_ONCE * self.sampling / DAY)
-        for some in [slice(None)] if days else [slice(n, n + 1) for n in range(len(names))]:
+        groups = [slice(None)] if days else [slice(n, n + 1) for n in range(len(names))]
+        for some in groups:
             for piece in period.pieces(max(1, days)):
                 steps, means = self._averaged(self.reader(turbine, names[some], piece), period)
                 block[some, steps] = means
@@ -195,8 +198,8 @@ class Farm:
         slack = min(self.sampling / 10, pd.Timedelta(minutes=1))
         times = rows.index.to_numpy("datetime64[us]") + slack.as_unit("us").to_timedelta64()
         steps = self.calendar.step_numbers(period, self.step, times)
-        inside = steps.searchsorted(len(self.calendar.grid(period, self.step)))
-        starts = np.flatnonzero(np.diff(steps[:inside], prepend=-1))
-        columns = zip(map(self.signal, rows), rows.to_numpy(float)[:inside].T, strict=True)
-        means = [signal.step_means(values, starts) for signal, values in columns]
+        rows_inside = steps.searchsorted(len(self.calendar.grid(period, self.step)))
+        starts = np.flatnonzero(np.diff(steps[:rows_inside], prepend=-1))  # each step's first row
+        columns = zip(rows.columns, rows.to_numpy(float)[:rows_inside].T, strict=True)
+        means = [self.signal(name).step_means(values, starts) for name, values in columns]
         return steps[starts], np.reshape(means, (len(means), len(starts)))

@@ -100,12 +100,12 @@ WHOLE_TURBINE = "turbine"  # in place of a component, for stops and derating
 
 
 def component_name(typed: str) -> str:
-    """Such as "Generator bearing", as `generator_bearing`."""
+    """Turn typed words, such as "Generator bearing", into `generator_bearing`."""
     return "_".join(typed.lower().split())
 
 
 def in_words(name: str) -> str:
-    """`generator_bearing` as "Generator bearing"."""
+    """Turn a name, such as `generator_bearing`, into "Generator bearing"."""
     words = name.replace("_", " ")
     return words[:1].upper() + words[1:]
 
@@ -158,7 +158,7 @@ class Signal:
 
 @dataclass(frozen=True)
 class Component:
-    """A part of the turbine, with the temperatures that watch it: siblings of one another."""
+    """A part of the turbine, with the temperatures that watch it."""
 
     name: str
     sensors: tuple[Signal, ...]
@@ -169,7 +169,7 @@ class Component:
 
 
 class Limits(NamedTuple):
-    """Of a temperature, °C."""
+    """A temperature's warning and trip limits, in °C."""
 
     warning: float | None = None
     trip: float | None = None
@@ -180,14 +180,20 @@ class Limits(NamedTuple):
 
 
 def twin_sets(signals: Iterable[Signal]) -> list[tuple[Signal, ...]]:
-    """Every signal, with those of its component whose titles differ only by a place."""
-    found: dict[tuple[str, ...], list[Signal]] = {}
-    for sensor in signals:
-        spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", sensor.title).lower()
-        words = (w for w in re.findall(r"\d+|[^\W\d_]+", spaced) if not _PLACE.fullmatch(w))
-        # A title that is only a code, such as "T17", says nothing of what is alike.
-        stem = "".join(words)
-        found.setdefault((sensor.component, stem if len(stem) > 2 else sensor.name), []).append(
-            sensor
-        )
-    return [tuple(sensors) for sensors in found.values()]
+    """Group the signals that should read alike: phases, blades, or the two bearings of a shaft.
+
+    They are of one component, and their titles differ only by a place.
+    """
+    groups: dict[tuple[str, str], list[Signal]] = {}
+    for signal in signals:
+        stem = _without_place(signal.title)
+        if len(stem) <= 2:  # a code, such as "T17", says nothing of what is alike
+            stem = signal.name
+        groups.setdefault((signal.component, stem), []).append(signal)
+    return [tuple(group) for group in groups.values()]
+
+
+def _without_place(title: str) -> str:
+    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", title).lower()
+    words = re.findall(r"\d+|[^\W\d_]+", spaced)
+    return "".join(word for word in words if not _PLACE.fullmatch(word))

@@ -10,7 +10,7 @@ _USUAL_SECONDS = np.array([1, 2, 5, 10, 15, 20, 30, 60, 120, 300, 600, 900, 1200
 
 @dataclass(frozen=True)
 class Steps:
-    """Made by `Calendar.steps`. Days may differ in their number of steps and of hours."""
+    """The day and hour of each step of a grid. Days may differ in their number of both."""
 
     day: np.ndarray  # of each step, from 0
     hour: np.ndarray  # at which each step starts: the hours since its midnight, with fractions
@@ -26,7 +26,7 @@ class Steps:
         return np.asarray(self.first_hours[self.day] + self.hour.astype(int))
 
     def by_day(self, values: np.ndarray) -> np.ndarray:
-        """With the last axis as days by steps. Shorter days are filled up with NaN."""
+        """Split the last axis into days by steps. Shorter days are filled up with NaN."""
         most_steps = np.diff(self.day_starts, append=len(self.day)).max()
         return _in_rows(values, self.day_starts, most_steps, np.nan)
 

@@ -4,7 +4,7 @@ They have hundreds of columns, the same for every turbine. pandas takes far long
 search such labels than to hold the values, so both are done once.
 """
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from functools import lru_cache
 
 import numpy as np
@@ -19,21 +19,27 @@ def labels(columns: Iterable[Column]) -> pd.MultiIndex:
 
 
 def table_of(columns: Mapping[Column, ArrayLike], index: pd.Index) -> pd.DataFrame:
-    """As 32-bit floats, which is how tables are stored."""
+    """Make a table of 32-bit floats, which is how tables are stored."""
     values = np.array(list(columns.values()), np.float32)
     return pd.DataFrame(values.T, index, labels(columns), copy=False)
 
 
 def stacked(tables: Sequence[pd.DataFrame], columns: Sequence[Column]) -> np.ndarray:
-    """Rows by tables by columns. The tables have the same rows."""
-    blocks, known = [], None
+    """Take columns from tables that have the same rows, as rows by tables by columns."""
+    blocks = [
+        values.T[[places[column] for column in columns]] for values, places in with_places(tables)
+    ]
+    return np.stack(blocks).transpose(2, 0, 1).astype(float, order="C")
+
+
+def with_places(tables: Iterable[pd.DataFrame]) -> Iterator[tuple[np.ndarray, dict[Column, int]]]:
+    """Give each table's values, and the position of each of its columns."""
+    known = None
     for table in tables:
-        if known is None or not table.columns.is_(known):
+        if known is None or not table.columns.is_(known):  # tables mostly share their labels
             known = table.columns
             places = {column: place for place, column in enumerate(known)}
-            wanted = [places[column] for column in columns]
-        blocks.append(table.to_numpy().T[wanted])
-    return np.stack(blocks).transpose(2, 0, 1).astype(float, order="C")
+        yield table.to_numpy(), places
 
 
 @lru_cache(64)

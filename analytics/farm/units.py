@@ -24,8 +24,12 @@ def conversion(source: str, target: str) -> tuple[float, float] | None:
 
 
 def standard_unit(unit: str) -> str:
-    """The one that analysis turns this unit into; any other stays as it is."""
-    return next((next(iter(scale)) for scale in _SCALES if unit in scale), unit)
+    """The unit that analysis turns this one into; an unknown unit stays as it is."""
+    for scale in _SCALES:
+        if unit in scale:
+            standard, *_ = scale
+            return standard
+    return unit
 
 
 Degrees = TypeVar("Degrees", float, np.ndarray, pd.Series)

@@ -9,7 +9,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 @dataclass(frozen=True)
 class Examples:
-    """Windows overlap, so they stay views of `values`, and only a batch is ever copied."""
+    """Rows or windows to learn from. Windows stay views of `values`; only a batch is copied."""
 
     values: np.ndarray  # rows by signals
     ends: np.ndarray  # the last row of each example

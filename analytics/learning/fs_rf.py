@@ -54,8 +54,11 @@ def chance_weights(values: np.ndarray, faulty: np.ndarray, rng: Generator) -> np
 
 
 def _weights(values: np.ndarray, faulty: np.ndarray, most: int, rng: Generator) -> np.ndarray:
-    """A signal's weight grows by its distance to a random sample of the other class, and falls by
-    that to a near sample of the same class (equation 2)."""
+    """Weigh each signal by equation 2.
+
+    The weight grows by the distance to a random sample of the other class, and falls by that to a
+    near sample of the same class.
+    """
     drawn = rng.permutation(len(values))[: min(most, int(np.ceil(DRAWN * len(values))))]
     total = np.zeros(values.shape[1])
     for label in (False, True):
@@ -104,7 +107,7 @@ def sample_rows(faulty: np.ndarray, most: int, balance: bool, rng: Generator) ->
 
 
 def by_variance(variances: np.ndarray) -> Selection:
-    """Of unscaled values: after scaling, every variance is 1."""
+    """The columns that vary enough. Give unscaled values: after scaling, every variance is 1."""
     return Selection.above(variances, LEAST_VARIANCE)
 
 

@@ -33,7 +33,7 @@ class Sample:
 
     @classmethod
     def of(cls, values: Floats) -> "Sample":
-        """From columns by rows with gaps. Sparse columns go first, then incomplete rows."""
+        """Scale columns by rows with gaps. Sparse columns are dropped, then incomplete rows."""
         missing = np.isnan(values)
         usable = np.ones(len(values), bool)
         for sparsest in np.argsort([-np.count_nonzero(row) for row in missing], kind="stable"):
@@ -90,7 +90,7 @@ class Step:
 
 
 def one_thread() -> threadpool_limits:
-    """The blocks are too small for threads, which are ten times slower on a busy machine."""
+    """Limit BLAS to one thread. On these small blocks and a busy machine, more are far slower."""
     import_module("scipy.linalg")  # a limit reaches only a BLAS that is loaded
     return threadpool_limits(1, "blas")
 
@@ -113,8 +113,9 @@ def select_greedily(
         )
         best, *others = np.argsort(np.median(errors, axis=0), kind="stable")
         in_units = np.median(errors * units[:, None], axis=0)
-        second = (left[others[0]], float(in_units[others[0]])) if others else (None, None)
-        steps.append(Step(left[best], float(in_units[best]), *second))
+        runner_up = left[others[0]] if others else None
+        runner_up_error = float(in_units[others[0]]) if others else None
+        steps.append(Step(left[best], float(in_units[best]), runner_up, runner_up_error))
         chosen.append(left.pop(best))
     return steps
 
@@ -148,9 +149,9 @@ def lasso_shortlist(
     gram = np.mean([sample.gram for sample in samples], axis=0)
     columns = np.array(pool)
     with warnings.catch_warnings(action="ignore", category=ConvergenceWarning):  # collinear columns
-        path = lars_path_gram(
+        _, _, path = lars_path_gram(
             gram[columns, target], gram[np.ix_(columns, columns)], n_samples=1, method="lasso"
-        )[2]
+        )
     active = path != 0
     entered = np.flatnonzero(active.any(axis=1))
     order = entered[np.argsort(active[entered].argmax(axis=1), kind="stable")]
@@ -160,13 +161,17 @@ def lasso_shortlist(
 def select_constrained(
     samples: Sequence[Sample], target: int, pool: Sequence[int], size: int, penalty: float
 ) -> dict[str, list[Step]]:
-    """X0 from the whole pool; then one model for each of its inputs, with the others barred;
-    and last a model with all of them barred. A model with nothing left to use is absent."""
+    """Select several models' inputs, so that no one input is in all of them.
+
+    X0 selects from the whole pool. Then comes a model for each of its inputs, with the others
+    barred, and last one with all of them barred. A model with nothing left to use is absent.
+    """
     free = select_greedily(samples, target, pool, size, penalty)
     first = [step.column for step in free]
     models = {"X0": free}
     barred = {f"X{n}": set(first) - {kept} for n, kept in enumerate(first, start=1)}
-    for name, columns in (barred | {f"X{size + 1}": set(first)}).items():
+    barred[f"X{size + 1}"] = set(first)
+    for name, columns in barred.items():
         allowed = [column for column in pool if column not in columns]
         models[name] = select_greedily(samples, target, allowed, size, penalty)
     return {name: steps for name, steps in models.items() if steps}

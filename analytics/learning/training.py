@@ -139,7 +139,7 @@ def _targets(examples: Examples) -> Tensor:
 
 @contextmanager
 def _seeded(seed: int) -> Iterator[None]:
-    """Seeded and deterministic, with the caller's own random state left as it was."""
+    """Make torch seeded and deterministic, and leave the caller's random state as it was."""
     with torch.random.fork_rng(), torch.backends.cudnn.flags(enabled=True, deterministic=True):
         torch.manual_seed(seed)
         yield

@@ -18,7 +18,7 @@ class Curve(Frozen):
     y: tuple[float, ...]
 
     def __call__(self, x: np.ndarray, extend: bool = False) -> np.ndarray:
-        """Beyond the bins: NaN, or with `extend` the value of the nearest bin."""
+        """Interpolate. Beyond the bins the result is NaN, or with `extend` the nearest bin's."""
         beyond = None if extend else np.nan
         return np.asarray(np.interp(x, self.x, self.y, left=beyond, right=beyond))
 
@@ -37,7 +37,7 @@ def binned(x: np.ndarray, y: np.ndarray, width: float, robust: bool = False) -> 
 
 
 def relative_density(celsius: np.ndarray) -> np.ndarray:
-    """Of air, against air at 15 °C and the same pressure."""
+    """The density of air, against air at 15 °C and the same pressure."""
     return STANDARD_AIR / (celsius + 273.15)
 
 

@@ -1,7 +1,7 @@
 """Sensors whose reading has moved while the part has not.
 
 Heat grows with load and reaches a part's other sensors. A reading that has moved against the
-neighbouring turbines' by the same amount at any load, and alone, points to the sensor.
+peers' by the same amount at any load, and alone, points to the sensor.
 """
 
 from collections.abc import Sequence
@@ -46,13 +46,21 @@ def drifting(farm: Farm, period: Period, rated_kw: dict[str, float | None]) -> D
         moved -= np.ma.median(np.ma.masked_invalid(moved), axis=1, keepdims=True).filled(0)
         for turbine, light, heavy in zip(group, *moved, strict=True):
             shifts = (light + heavy) / 2
-            even = np.abs(heavy - light) < np.abs(shifts) / 3
-            for n in np.flatnonzero(even & (np.abs(shifts) >= LEAST_SHIFT)):
-                own = sensors[n]
-                siblings = [s is not own and s.component == own.component != "" for s in sensors]
-                if not (shifts[siblings] / shifts[n] > 0.5).any():
-                    found.append((turbine, own.name, float(shifts[n])))
+            same_at_any_load = np.abs(heavy - light) < np.abs(shifts) / 3
+            large = np.abs(shifts) >= LEAST_SHIFT
+            for place in np.flatnonzero(same_at_any_load & large).tolist():
+                if _moved_alone(sensors, shifts, place):
+                    found.append((turbine, sensors[place].name, float(shifts[place])))
     return Drifts(checked, found)
+
+
+def _moved_alone(sensors: Sequence[Signal], shifts: np.ndarray, place: int) -> bool:
+    """Whether no other sensor of the component has moved over half as far as this one."""
+    own = sensors[place]
+    if not own.component:
+        return True
+    others = [sensor is not own and sensor.component == own.component for sensor in sensors]
+    return not (shifts[others] / shifts[place] > 0.5).any()
 
 
 def _offsets(

@@ -37,7 +37,7 @@ def rated_power(farm: Farm, turbine: str, period: Period) -> float | None:
 
 
 def standstill(load: np.ndarray, speeds: dict[Role, np.ndarray]) -> np.ndarray:
-    """Not producing, by power; where that is missing, by shaft speed."""
+    """Mask the steps without production: by power, and where that is missing by shaft speed."""
     stopped, unknown = load <= PRODUCING_LOAD, np.isnan(load)
     for role, rpm in speeds.items():
         stopped |= unknown & (rpm < TURNING_RPM[role])
@@ -52,15 +52,17 @@ def logged_stops(statuses: pd.DataFrame, times: pd.DatetimeIndex, step: pd.Timed
     stops = statuses[statuses["stops"]]
     first = times.searchsorted(stops["start"] - step, side="right")
     after = np.maximum(times.searchsorted(stops["end"].fillna(stops["start"])), first)
-    edges = np.bincount(first, minlength=len(times) + 1)
-    edges -= np.bincount(after, minlength=len(times) + 1)
-    return edges.cumsum()[:-1] > 0
+    begun = np.bincount(first, minlength=len(times) + 1)
+    ended = np.bincount(after, minlength=len(times) + 1)
+    open_stops = (begun - ended).cumsum()[:-1]
+    return open_stops > 0
 
 
 def warming_up(stopped: np.ndarray, step: pd.Timedelta) -> np.ndarray:
     """The first hour of running after a stop."""
-    lately = np.convolve(stopped, np.ones(max(1, WARM_UP // step) + 1, bool))
-    return lately[: len(stopped)] & ~stopped
+    window = np.ones(max(1, WARM_UP // step) + 1, bool)
+    stopped_lately = np.convolve(stopped, window)[: len(stopped)]
+    return stopped_lately & ~stopped
 
 
 def curtailed(load: np.ndarray, limit: np.ndarray) -> np.ndarray:
@@ -93,22 +95,29 @@ def frozen(
     Args:
         day: The number of each step's day.
     """
-    stuck, present = np.zeros(len(values), bool), np.flatnonzero(~np.isnan(values))
+    stuck = np.zeros(len(values), bool)
+    present = np.flatnonzero(~np.isnan(values))
     readings = values[present]
-    edges = np.r_[0, np.flatnonzero(readings[1:] != readings[:-1]) + 1, len(readings)]
-    for run in np.flatnonzero(np.diff(edges) >= max(FEWEST_FROZEN, FROZEN_AFTER_FINE / step)):
+    changes = np.flatnonzero(readings[1:] != readings[:-1]) + 1
+    edges = np.r_[0, changes, len(readings)]  # of the runs of equal readings
+    long_enough = np.diff(edges) >= max(FEWEST_FROZEN, FROZEN_AFTER_FINE / step)
+    for run in np.flatnonzero(long_enough):
         steps = present[edges[run] : edges[run + 1]]
         produced = np.r_[0, producing[steps].cumsum()]
-        lately = produced[1:] - produced[steps.searchsorted(steps - FROZEN_MEMORY // step)]
-        coarse = values[steps[0]] * 2 % 1 == 0
-        limit = (FROZEN_AFTER_COARSE if coarse else FROZEN_AFTER_FINE) / step
+        oldest_counted = steps.searchsorted(steps - FROZEN_MEMORY // step)
+        produced_lately = produced[1:] - produced[oldest_counted]
+        is_coarse = values[steps[0]] * 2 % 1 == 0  # a whole or a half degree
+        limit = (FROZEN_AFTER_COARSE if is_coarse else FROZEN_AFTER_FINE) / step
         days = day[steps]
-        stuck[steps] = np.isin(days, days[lately >= max(FEWEST_FROZEN, limit)])
+        frozen_days = days[produced_lately >= max(FEWEST_FROZEN, limit)]
+        stuck[steps] = np.isin(days, frozen_days)
     return stuck
 
 
 def may_be_older(values: np.ndarray, first: int) -> bool:
-    """Whether the first reading from step `first` on may have been the same before all of these."""
+    """Whether the run of equal readings at step `first` may have begun before these values."""
     known = np.flatnonzero(~np.isnan(values))
-    so_far = values[known[: known.searchsorted(first) + 1]]
-    return bool(len(known) and known[-1] >= first and (so_far == so_far[0]).all())
+    if not len(known) or known[-1] < first:
+        return False
+    up_to_first = values[known[: known.searchsorted(first) + 1]]
+    return bool((up_to_first == up_to_first[0]).all())

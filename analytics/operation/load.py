@@ -69,7 +69,7 @@ def curve(x: pd.Series, y: pd.Series, edges: np.ndarray, fewest: int) -> pd.Data
 
 @dataclass(frozen=True)
 class Headroom:
-    """°C; None where unknown."""
+    """How hot a sensor gets, and how far that is from its limits, in °C; None where unknown."""
 
     peak: float | None
     at_rated_load: float | None  # the 95th percentile there
@@ -93,12 +93,14 @@ def headrooms(
         known = ~np.isnan(values)
         loaded = values[known & at_rated]
         hot = float(np.quantile(loaded, 0.95)) if len(loaded) * farm.step >= RATED_FOR else None
-        left = (
-            None if hot is None or limit is None else limit - hot
-            for limit in farm.limits(turbine, signal)
-        )
-        found.append(Headroom(float(values[known].max()) if known.any() else None, hot, *left))
+        peak = float(values[known].max()) if known.any() else None
+        warning, trip = farm.limits(turbine, signal)
+        found.append(Headroom(peak, hot, _margin(hot, warning), _margin(hot, trip)))
     return found
+
+
+def _margin(temperature: float | None, limit: float | None) -> float | None:
+    return None if temperature is None or limit is None else limit - temperature
 
 
 def loaded_days(farm: Farm, data: Screened) -> pd.DataFrame:
@@ -132,18 +134,26 @@ def at_equal_load(values: np.ndarray, work: np.ndarray, outdoors: np.ndarray) ->
         work: Days by turbines by `WORK`.
         outdoors: By day, °C; NaN if unknown.
     """
-    known = ~np.isnan(values + work.sum(axis=2)) & (work[..., 0] >= FEWEST_HOURS)
-    hours = np.where(known, work[..., 0], 0)[..., None]
+    loaded_hours, load_terms = work[..., 0], work[..., 1:]
+    known = ~np.isnan(values + work.sum(axis=2)) & (loaded_hours >= FEWEST_HOURS)
+    hours = np.where(known, loaded_hours, 0)[..., None]
     air = np.broadcast_to(pd.Series(outdoors).ffill().fillna(0).to_numpy()[:, None], values.shape)
-    rows = np.where(known[..., None], np.dstack([work[..., 1:], air, values]), 0)
+
+    # A regression, weighted by hours. These are the columns of its rows.
+    loads, inputs, temperature = slice(0, 2), slice(0, 3), slice(3, 4)
+    rows = np.where(known[..., None], np.dstack([load_terms, air, values]), 0)
     # Less each turbine's own recent mean, so that a hot turbine does not tilt the curve.
     usual = trailing_sum(rows * hours, CENTRE_DAYS) / trailing_sum(hours, CENTRE_DAYS).clip(1e-6)
     centred = rows - usual
     moments = trailing_sum((centred * hours).transpose(0, 2, 1) @ centred, FIT_DAYS)
-    slopes = np.linalg.solve(moments[:, :3, :3] + RIDGE * np.eye(3), moments[:, :3, 3:])
-    load = rows[..., :2]
-    common = (load * hours).sum(axis=1, keepdims=True) / hours.sum(axis=1, keepdims=True).clip(1e-6)
-    return np.where(known, values - ((load - common) @ slopes[:, :2])[..., 0], np.nan)
+    gram = moments[:, inputs, inputs] + RIDGE * np.eye(3)
+    slopes = np.linalg.solve(gram, moments[:, inputs, temperature])
+
+    load = rows[..., loads]
+    farm_hours = hours.sum(axis=1, keepdims=True).clip(1e-6)
+    farm_load = (load * hours).sum(axis=1, keepdims=True) / farm_hours
+    due_to_load = ((load - farm_load) @ slopes[:, loads])[..., 0]
+    return np.where(known, values - due_to_load, np.nan)
 
 
 def trailing_sum(values: np.ndarray, days: int) -> np.ndarray:

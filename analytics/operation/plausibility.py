@@ -153,13 +153,14 @@ def doubts(farm: Farm, turbines: Sequence[str], limits: Mapping[Signal, Limits])
         usual.append(data.values[~data.stopped].median())
         highest.append(data.values.quantile(0.999))
     middle, top = pd.DataFrame(usual).median(), pd.DataFrame(highest).max()
-    return [
-        f"The {name} limit of {signal.title}, {limit:g} °C, {doubt}"
-        for signal, pair in limits.items()
-        for name, limit in pair._asdict().items()
-        if limit is not None
-        and (doubt := _doubt(signal, limit, middle[signal.name], top[signal.name]))
-    ]
+    found = []
+    for signal, pair in limits.items():
+        for name, limit in pair._asdict().items():
+            if limit is None:
+                continue
+            if doubt := _doubt(signal, limit, middle[signal.name], top[signal.name]):
+                found.append(f"The {name} limit of {signal.title}, {limit:g} °C, {doubt}")
+    return found
 
 
 def _doubt(signal: Signal, limit: float, usual: float, highest: float) -> str:

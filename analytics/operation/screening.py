@@ -4,11 +4,12 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
 from itertools import compress
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from analytics.farm import DAY, Calendar, Farm, Period, Role
+from analytics.farm import DAY, Calendar, Farm, Period, Role, Signal
 from analytics.operation import filters
 
 STEADY_LOAD = 0.9
@@ -27,7 +28,7 @@ _OPERATING_ROLES = (
 
 @dataclass(frozen=True)
 class Screened:
-    """Everything is on the same time grid."""
+    """One turbine's readings and masks, all on the same time grid."""
 
     values: pd.DataFrame  # impossible and frozen readings are NaN
     impossible: pd.DataFrame
@@ -81,7 +82,7 @@ class Masked:
     curtailed: np.ndarray
 
     def select(self, signals: Sequence[str], period: Period) -> Screened:
-        """Copies, so that no caller can change what another gets."""
+        """Copy out some signals and days. No caller can then change what another gets."""
         names = tuple(dict.fromkeys(signals))
         rows, columns = [self.names.index(name) for name in names], _labels(names).view()
         read = [*rows, *map(self.names.index, self.operating)]
@@ -122,7 +123,7 @@ def masked(
 
 @lru_cache(64)
 def _labels(names: tuple[str, ...]) -> pd.Index:
-    """Building one takes longer than masking a day."""
+    """Make column labels once, since that takes longer than masking a day."""
     return pd.Index(names)
 
 
@@ -131,9 +132,38 @@ def _operating(farm: Farm) -> dict[Role, str]:
 
 
 def _with_lead_in(period: Period) -> list[Period]:
-    """What to read, in the order of trying. One day is enough unless a reading stays the same."""
+    """List the periods to try reading. One day before is enough unless a reading stays the same."""
     tried = [1, LEAD_IN_DAYS] if period.length <= SHORT_DAYS else [LEAD_IN_DAYS]
     return [period.widened(before=days) for days in tried]
+
+
+class _Read(NamedTuple):
+    """Blocks are signals by steps."""
+
+    period: Period  # with its lead-in
+    times: pd.DatetimeIndex
+    values: np.ndarray  # impossible readings are NaN
+    present: np.ndarray
+    impossible: np.ndarray
+
+
+def _read(
+    farm: Farm, turbine: str, signals: Sequence[Signal], period: Period, rated_kw: float | None
+) -> _Read:
+    """Read a period, and as many days before it as it takes to find its frozen readings."""
+    may_freeze = [s.role in filters.CAN_FREEZE or s.role is Role.POWER for s in signals]
+    for with_lead_in in _with_lead_in(period):
+        raw = farm.read(turbine, [signal.name for signal in signals], with_lead_in)
+        values = raw.to_numpy().T.copy()
+        present = ~np.isnan(values)
+        impossible = np.zeros(values.shape, bool)
+        for row, signal in enumerate(signals):
+            impossible[row] = filters.impossible(values[row], signal, rated_kw)
+        values[impossible] = np.nan
+        first = raw.index.searchsorted(farm.calendar.start(period))
+        if not any(filters.may_be_older(each, first) for each in compress(values, may_freeze)):
+            break
+    return _Read(with_lead_in, raw.index, values, present, impossible)
 
 
 def _mask(
@@ -142,18 +172,8 @@ def _mask(
     operating = _operating(farm)
     names = list(dict.fromkeys([*signals, *operating.values()]))
     about = [farm.signal(name) for name in names]
-    may_freeze = [s.role in filters.CAN_FREEZE or s.role is Role.POWER for s in about]
-    for with_lead_in in _with_lead_in(period):
-        raw = farm.read(turbine, names, with_lead_in)
-        times, values = raw.index, raw.to_numpy().T.copy()  # a row for each signal
-        present = ~np.isnan(values)
-        impossible, frozen = np.zeros((2, *values.shape), bool)
-        for row, signal in enumerate(about):
-            impossible[row] = filters.impossible(values[row], signal, rated_kw)
-        values[impossible] = np.nan
-        first = times.searchsorted(farm.calendar.start(period))
-        if not any(filters.may_be_older(each, first) for each in compress(values, may_freeze)):
-            break
+    read, times, values, present, impossible = _read(farm, turbine, about, period, rated_kw)
+    frozen = np.zeros(values.shape, bool)
 
     def of(role: Role, scale: float | None = 1.0) -> np.ndarray:
         if role in operating and scale:
@@ -164,7 +184,7 @@ def _mask(
     speeds = {role: of(role) for role in filters.TURNING_RPM if role in operating}
     if Role.ROTOR_SPEED in speeds:  # a direct drive's generator turns as slowly as its rotor
         speeds.pop(Role.GENERATOR_SPEED, None)
-    logged = filters.logged_stops(farm.statuses(turbine, with_lead_in), times, farm.step)
+    logged = filters.logged_stops(farm.statuses(turbine, read), times, farm.step)
     idle = filters.standstill(load, speeds) | logged
     running = ~idle
     if Role.POWER in operating or speeds:
@@ -172,13 +192,14 @@ def _mask(
     curtailed = running & filters.curtailed(load, of(Role.POWER_LIMIT, rated_kw))
     held_back = filters.held_back(load, of(Role.POSSIBLE_POWER, rated_kw), of(Role.PITCH))
     derated = curtailed | (running & held_back)
-    day = farm.calendar.steps(with_lead_in, farm.step).day
+    day = farm.calendar.steps(read, farm.step).day
     for row, signal in enumerate(about):
         if signal.role in filters.CAN_FREEZE:
             frozen[row] = filters.frozen(values[row], running, day, farm.step)
     # Power may rightly hold still at rated load or at a set point, and only speed can stand in.
     if Role.POWER in operating and speeds:
-        row, free = names.index(operating[Role.POWER]), running & ~derated & (load < STEADY_LOAD)
+        row = names.index(operating[Role.POWER])
+        free = running & ~derated & (load < STEADY_LOAD)
         frozen[row] = filters.frozen(values[row], free, day, farm.step) & free
         load[frozen[row]] = np.nan
     values[frozen] = np.nan

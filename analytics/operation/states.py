@@ -24,7 +24,7 @@ _ROLES = (Role.POWER, Role.WIND_SPEED, Role.AMBIENT_TEMPERATURE, Role.PITCH)
 
 
 class NormalCurves(Frozen):
-    """Of one turbine in normal operation."""
+    """One turbine's power curve and pitch curve in normal operation."""
 
     load: Curve  # share of rated power, by normalised wind speed
     pitch: Curve | None  # degrees, by load
@@ -32,7 +32,7 @@ class NormalCurves(Frozen):
 
 @dataclass(frozen=True)
 class States:
-    """On the grid of the screened data. A sample without data is in no state."""
+    """A turbine's states on the grid of its screened data. A sample without data is in none."""
 
     load: np.ndarray  # share of rated power
     density: np.ndarray  # relative; NaN without an outdoor temperature
@@ -45,12 +45,12 @@ class States:
 
 
 def state_signals(farm: Farm) -> list[str]:
-    """The signals that must have been screened."""
+    """Name the signals that must be screened for `operating_states`."""
     return [signal.name for role in _ROLES if (signal := farm.main(role))]
 
 
 def learn_curves(farm: Farm, data: Screened, learnable: np.ndarray) -> NormalCurves | None:
-    """From the samples that are `learnable`; None if those are too few."""
+    """Learn the curves from the `learnable` samples; None if those are too few."""
     found = None
     for _ in range(2):  # the first curves show which samples were derated
         states = operating_states(farm, data, found)
@@ -63,7 +63,7 @@ def learn_curves(farm: Farm, data: Screened, learnable: np.ndarray) -> NormalCur
 
 
 def operating_states(farm: Farm, data: Screened, curves: NormalCurves | None) -> States:
-    """A day's states depend on the day before, and on no later one."""
+    """Find each sample's state. A day's states rest on the day before, and on no later one."""
     load, stopped = data.load.to_numpy(), data.stopped.to_numpy()
     measured = _values(farm, data, Role.WIND_SPEED)
     density = relative_density(_values(farm, data, Role.AMBIENT_TEMPERATURE))

@@ -3,16 +3,14 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from enum import StrEnum
-from functools import cached_property, reduce
-from itertools import product
-from operator import or_
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
 from analytics.farm import Farm, Period, Role
-from analytics.farm.tables import Column, table_of
+from analytics.farm.tables import Column, table_of, with_places
 from analytics.operation.screening import masked
 
 ROWS = "rows"  # in place of a signal's name, for the masks that remove whole rows
@@ -34,7 +32,7 @@ class DayState(StrEnum):
 
     @property
     def words(self) -> str:
-        """For pages. The values are those of the exported tables."""
+        """The state as pages name it. The values are those of the exported tables."""
         return self.replace("judged", "evaluated")
 
 
@@ -49,7 +47,8 @@ def survey_turbine(
     """Rows a day, in columns of (signal, mask). Only the inputs count towards `ROWS`."""
     names = surveyed(farm)
     found = masked(farm, turbine, names, period, rated_kw)
-    data, angles = (found.select(each, period) for each in (farm.inputs, names[len(farm.inputs) :]))
+    data = found.select(farm.inputs, period)
+    angles = found.select(names[len(farm.inputs) :], period)
     masks = {
         (ROWS, "recorded"): data.recorded,
         (ROWS, "producing"): data.producing,
@@ -63,14 +62,17 @@ def survey_turbine(
     starts = farm.calendar.day_starts(period, data.recorded.index)
 
     def daily(mask: ArrayLike) -> np.ndarray:
-        return np.add.reduceat(np.asarray(mask), starts, -1, np.int16)
+        return np.add.reduceat(np.asarray(mask), starts, axis=-1, dtype=np.int16)
 
     counts = {column: daily(mask) for column, mask in masks.items()}
     for part in (data, angles):
-        valid = ~np.isnan(part.values.to_numpy(float))
-        blocks = (daily(np.asarray(each, bool).T) for each in (valid, part.impossible, part.frozen))
-        for name, *own in zip(part.values, *blocks, strict=True):
-            counts |= zip(product([name], ("valid", "impossible", "frozen")), own, strict=True)
+        valid = daily(~np.isnan(part.values.to_numpy(float)).T)
+        impossible = daily(part.impossible.to_numpy(bool).T)
+        frozen = daily(part.frozen.to_numpy(bool).T)
+        for row, name in enumerate(part.values):
+            counts[name, "valid"] = valid[row]
+            counts[name, "impossible"] = impossible[row]
+            counts[name, "frozen"] = frozen[row]
     return table_of(counts, period.days.rename("time"))
 
 
@@ -91,14 +93,8 @@ class Survey:
 
     @cached_property
     def _blocks(self) -> list[tuple[np.ndarray, dict[Column, int]]]:
-        """Each table's values, and where its columns are. Tables mostly share their labels."""
-        blocks: list[tuple[np.ndarray, dict[Column, int]]] = []
-        known, places = pd.Index([]), dict[Column, int]()
-        for table in self.turbines.values():
-            if not table.columns.is_(known):
-                known, places = table.columns, {name: n for n, name in enumerate(table.columns)}
-            blocks.append((table.to_numpy(), places))
-        return blocks
+        """Each table's values, and where its columns are."""
+        return list(with_places(self.turbines.values()))
 
     def totals(self) -> pd.DataFrame:
         """Rows removed, turbines by masks."""
@@ -117,13 +113,18 @@ class Survey:
         def rows(mask: str, signal: str = ROWS) -> np.ndarray:
             return np.asarray(self.count(mask, signal).to_numpy())
 
-        valid = {name: rows("valid", name) for name in sources} or {"": rows("recorded")}
-        faulty = (rows("frozen", n) + rows("impossible", n) > valid[n] for n in sources)
+        faulty = np.zeros(evaluated.shape, bool)
+        no_data = np.zeros(evaluated.shape, bool) if sources else rows("recorded") == 0
+        for name in sources:
+            valid = rows("valid", name)
+            faulty |= rows("frozen", name) + rows("impossible", name) > valid
+            no_data |= valid == 0
+        # The first reason that holds is the day's state.
         reasons = {
             DayState.DERATED: evaluated & held,
             DayState.EVALUATED: evaluated,
-            DayState.SENSOR_FAULT: reduce(or_, faulty, evaluated & False),
-            DayState.NO_DATA: reduce(or_, (each == 0 for each in valid.values())),
+            DayState.SENSOR_FAULT: faulty,
+            DayState.NO_DATA: no_data,
             DayState.STOPPED: rows("standstill") > rows("producing"),
         }
         positions = [np.int8(state.position) for state in reasons]

@@ -61,7 +61,7 @@ def trip_marks(condition: Results, turbine: str, sensor: Signal, day: date) -> p
         return pd.Series([], farm.span.days[:0], dtype=float)
     running = [_running(condition)[peer] for peer in farm.peers(turbine)]
     day_hours = farm.calendar.hours(farm.span)
-    own = trips.of_turbine(_days(condition, turbine), day_hours, [sensor.name], running)
+    own = trips.read_stops(_days(condition, turbine), day_hours, [sensor.name], running)
     # Stops by the days on which a series was going: a trip is within one, and at its temperature.
     stop_day, hot = own.day[:, None], own.temperatures
     within = (stop_day >= going - age[going]) & (stop_day <= going)

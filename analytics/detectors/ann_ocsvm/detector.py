@@ -80,12 +80,11 @@ class AnnOcsvm(Detector[AnnSettings, AnnModel]):
         tasks = [(turbine, each) for each in columns.values() for turbine in rated]
         learn = partial(self._learn, farm, period, left_out, rated, step)
         chains: dict[str, dict[str, Chain]] = {}
-        for done, ((turbine, names), chain) in enumerate(
-            zip(tasks, run(learn, tasks), strict=True)
-        ):
-            progress((done + 1) / len(tasks), f"Modelled {turbine}: {farm.signal(names[-1]).title}")
+        results = zip(tasks, run(learn, tasks), strict=True)
+        for done, ((turbine, (*_, signal)), chain) in enumerate(results, 1):
+            progress(done / len(tasks), f"Modelled {turbine}: {farm.signal(signal).title}")
             if chain:
-                chains.setdefault(names[-1], {})[turbine] = chain
+                chains.setdefault(signal, {})[turbine] = chain
         if not chains:
             raise WindwatchError(
                 f"No temperature of {farm.name} can be modelled from {period}. Each needs "
@@ -109,14 +108,16 @@ class AnnOcsvm(Detector[AnnSettings, AnnModel]):
         )
 
     def residuals(self, model: AnnModel, farm: Farm, turbine: str, period: Period) -> pd.DataFrame:
-        """Beside the main member are `WINDOW_COLUMNS`, which only the samples themselves give."""
+        """Give each step's error, and beside it the `WINDOW_COLUMNS` of its window."""
         tables, rated_kw = {}, model.rated_kw.get(turbine)
         for formula in model.formulas:
             table = pd.DataFrame()
             if chain := model.chains[formula.signal].get(turbine):
                 columns = (*formula.inputs, formula.signal)
                 data = NormalOperation.of(farm, turbine, columns, period, rated_kw, self.settings)
-                table = pd.concat(self._by_step(farm, chain, *each) for each in chain.judge(data))
+                table = pd.concat(
+                    self._by_step(farm, chain, *each) for each in chain.evaluate(data)
+                )
             members = [self.main, *WINDOW_COLUMNS]
             tables[formula.signal] = table.reindex(
                 farm.calendar.grid(period, farm.step), columns=members

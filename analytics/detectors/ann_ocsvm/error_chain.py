@@ -32,12 +32,13 @@ FEATURES = ["rmse", "min", "max", "std"]
 FEWEST_WINDOWS = 48
 MOST_ROWS = 100_000  # that the network is fitted and measured on
 ROWS_AN_EPOCH = 8192
+_POWER = 0  # its place in `NormalOperation.columns`
 # Blocks of time take their part in turn, 70/15/15, so that each part meets every season.
 BLOCKS = np.tile([0, 0, 1, 0, 0, 2, 0, 0, 1, 0, 0, 0, 2, 0, 0, 1, 0, 0, 2, 0], 2)
 
 
 class Perceptron(Frozen):
-    """Its weights take inputs in their own units, and give the target in its own."""
+    """A network with one hidden layer. Its inputs and its target are in their own units."""
 
     hidden: tuple[tuple[float, ...], ...]  # a row for each input, then the biases
     output: tuple[float, ...]  # one for each hidden neuron, then the bias
@@ -60,7 +61,7 @@ def fit_perceptron(
     schedule: Schedule,
     on_epoch: OnEpoch | None = None,
 ) -> Perceptron:
-    """Least squares on z-scores. The last column of `rows` and `validation` is the target."""
+    """Fit by least squares on z-scores. The last column of both tables is the target."""
     from torch import nn
 
     from analytics.learning.training import train
@@ -88,6 +89,8 @@ def fit_perceptron(
 
 
 class Boundary(Frozen):
+    """A one-class SVM around normal points."""
+
     mean: tuple[float, ...]
     std: tuple[float, ...]
     vectors: tuple[tuple[float, ...], ...]  # support vectors, as z-scores
@@ -105,7 +108,7 @@ class Boundary(Frozen):
         for start in range(0, len(points), _POINTS_AT_ONCE):
             rows = slice(start, start + _POINTS_AT_ONCE)
             exponents = -GAMMA * ((scaled[rows, None] - vectors) ** 2).sum(axis=2)
-            top = exponents.max(axis=1)
+            top = exponents.max(axis=1)  # taken out of the sum, so that far points do not give 0
             logs[rows] = top + np.log(np.exp(exponents - top[:, None]) @ self.weights)
         return np.sqrt(np.abs(logs) / GAMMA) - np.sqrt(abs(np.log(self.level)) / GAMMA)
 
@@ -137,7 +140,7 @@ class ChainSettings(CleaningSettings):
 
 
 class Accuracy(Frozen):
-    """Of one part of the healthy data, as measured: no synthetic row is counted."""
+    """How well the chain fits one part of the healthy data. No synthetic row is counted."""
 
     rows: int
     r2: float
@@ -164,7 +167,7 @@ class Chain(Frozen):
     def step(self) -> pd.Timedelta:
         return pd.Timedelta(seconds=self.seconds)
 
-    def judge(self, data: NormalOperation) -> Iterator[tuple[pd.Series, pd.DataFrame]]:
+    def evaluate(self, data: NormalOperation) -> Iterator[tuple[pd.Series, pd.DataFrame]]:
         """Piece by piece: each sample's error, and each window's features and `distance`."""
         for rows in data.samples(self.step):
             errors = _errors(self.network, rows)
@@ -173,7 +176,7 @@ class Chain(Frozen):
 
 
 def window_of(step: pd.Timedelta) -> pd.Timedelta:
-    """The paper's minute, unless that holds too few samples to have a spread."""
+    """The window's length: the paper's minute, unless that holds fewer than six samples."""
     return max(pd.Timedelta(minutes=1), 6 * step)
 
 
@@ -182,10 +185,13 @@ def error_features(errors: pd.Series, step: pd.Timedelta, calendar: Calendar) ->
     windows = calendar.floored(errors.index, window_of(step))
     starts, values = run_starts(windows), errors.to_numpy()
     count = np.diff(np.r_[starts, len(values)])
-    mean, square = (np.add.reduceat(each, starts) / count for each in (values, values**2))
-    lowest, highest = (each.reduceat(values, starts) for each in (np.minimum, np.maximum))
-    features = np.c_[np.sqrt(square), lowest, highest, np.sqrt(np.maximum(square - mean**2, 0))]
-    return pd.DataFrame(features, windows[starts], FEATURES)[2 * count >= window_of(step) / step]
+    mean = np.add.reduceat(values, starts) / count
+    square = np.add.reduceat(values**2, starts) / count
+    lowest, highest = np.minimum.reduceat(values, starts), np.maximum.reduceat(values, starts)
+    std = np.sqrt(np.maximum(square - mean**2, 0))
+    features = np.column_stack([np.sqrt(square), lowest, highest, std])
+    half_full = 2 * count >= window_of(step) / step
+    return pd.DataFrame(features, windows[starts], FEATURES)[half_full]
 
 
 def learn_chain(
@@ -194,7 +200,7 @@ def learn_chain(
     settings: ChainSettings,
     progress: Progress = silent,
 ) -> Chain | None:
-    """None with too little data. The test part informs neither the network nor the boundary."""
+    """Fit the network and the boundary, neither on the test part. None with too little data."""
     from analytics.detectors.ann_ocsvm.smogn import smogn
 
     rng, calendar = np.random.default_rng(settings.seed), healthy.farm.calendar
@@ -211,7 +217,7 @@ def learn_chain(
 
     tables = [sample[parts(times) == part] for part in range(len(PARTS))]
     measured, validation = (table.to_numpy(float) for table in tables[:2])
-    learned = smogn(measured, 0, rng) if settings.rebalance else measured
+    learned = smogn(measured, _POWER, rng) if settings.rebalance else measured
     schedule = Schedule(
         settings.epochs,
         batch_size=128,
@@ -239,7 +245,7 @@ def learn_chain(
             name: _accuracy(network, tables[part], outside[part_of == part])
             for part, name in enumerate(PARTS)
         },
-        balance=_balance(measured[:, 0], learned[:, 0]),
+        balance=_balance(measured[:, _POWER], learned[:, _POWER]),
     )
 
 

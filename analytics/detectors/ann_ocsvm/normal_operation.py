@@ -41,7 +41,7 @@ class CleaningSettings(Settings):
 
 
 def choose_inputs(farm: Farm, asked: str) -> tuple[str, ...]:
-    """Power comes first: it is what training is rebalanced over."""
+    """Name the network's inputs. Power comes first: it is what training is rebalanced over."""
     found = {
         words: next(filter(None, map(farm.main, roles)), None)
         for words, roles in INPUTS.items()
@@ -77,18 +77,16 @@ def choose_targets(farm: Farm, asked: str) -> list[Signal]:
 
 
 def _likeness_to_oil(signal: Signal) -> tuple[bool, ...]:
-    """Highest for the oil in the gearbox itself. Oil from the cooler shows less of its heat."""
+    """Rank a signal, highest for the oil in the gearbox. Cooled oil shows less of its heat."""
     words = {word.lower() for word in (*meanings(signal.label), *meanings(signal.name))}
-    cooled, elsewhere = (
-        words & {"inlet", "cooling"},
-        words & {"outlet", "bearing", "filter", "pump"},
-    )
+    cooled = words & {"inlet", "cooling"}
+    elsewhere = words & {"outlet", "bearing", "filter", "pump"}
     return bool(words & {"oil", "sump"}), "sump" in words, not cooled, not elsewhere
 
 
 @dataclass(frozen=True)
 class NormalOperation:
-    """Without standstill, curtailment, pitch anomalies, sensor errors and wind out of range.
+    """A turbine's data without standstill, curtailment, odd pitch, sensor errors or extreme wind.
 
     Masks that need history come from the ten-minute means; the rest apply to every sample.
     """
@@ -139,7 +137,7 @@ class NormalOperation:
                 yield from self._piece(piece, step)
 
     def _piece(self, piece: Period, step: pd.Timedelta) -> Iterator[pd.DataFrame]:
-        """Whole, or hour by hour where even a day is too long to make copies of."""
+        """Give a piece whole, or hour by hour where even a day is too long to make copies of."""
         rows = averaged(self.farm, self.turbine, list(self.steps), piece, step)
         hours = self.farm.calendar.grid(piece, HOUR)[1:] if len(rows) > ROWS_A_PIECE else []
         for first, stop in pairwise([0, *map(rows.index.searchsorted, hours), len(rows)]):
@@ -155,7 +153,8 @@ class NormalOperation:
             normal &= ~((speed < self.settings.cut_in) | (speed > self.settings.cut_out))
         if pitch := self.farm.main(Role.PITCH):
             angle = rows[pitch.name].where(rows[pitch.name] < 180)  # 359° is just below zero
-            normal &= ~((angle > FEATHERED) | ((angle > FINE_PITCH) & (load < PARTIAL_LOAD)))
+            pitched_out = (angle > FINE_PITCH) & (load < PARTIAL_LOAD)
+            normal &= ~((angle > FEATHERED) | pitched_out)
         for name in self.columns:
             normal &= rows[name].notna()
         return rows.loc[normal, list(self.columns)]
@@ -168,7 +167,9 @@ def pieces(farm: Farm, period: Period) -> Iterator[Period]:
 
 def run_starts(times: pd.DatetimeIndex) -> np.ndarray:
     """The positions at which sorted times change."""
-    return np.flatnonzero(np.r_[True, times.asi8[1:] != times.asi8[:-1]][: len(times)])
+    is_new = np.ones(len(times), bool)
+    is_new[1:] = times.asi8[1:] != times.asi8[:-1]
+    return np.flatnonzero(is_new)
 
 
 def averaged(
@@ -178,7 +179,8 @@ def averaged(
     # One day of very fast data is more than a piece, and is read a column at a time.
     too_long = DAY / farm.sampling > ROWS_A_PIECE
     times, means = None, dict[str, np.ndarray]()
-    for names in [[name] for name in signals] if too_long else [list(signals)]:
+    groups = [[name] for name in signals] if too_long else [list(signals)]
+    for names in groups:
         rows = farm.reader(turbine, names, piece)
         if times is None:
             starts = run_starts(farm.calendar.floored(rows.index, step))

@@ -75,7 +75,7 @@ class SamplingStudy(Frozen):
 
 
 def last_failure(farm: Farm, turbines: list[str], component: str) -> Event | None:
-    """The latest that has data in the month before it."""
+    """Find the latest failure that has data in the month before it."""
     near = farm.span.widened(before=-min(1, farm.span.length - 1), after=30)
     found = (
         failure
@@ -89,11 +89,12 @@ def last_failure(farm: Farm, turbines: list[str], component: str) -> Event | Non
 def weekly_share(anomalous: pd.Series, end: pd.Timestamp) -> pd.Series:
     """By whole weeks to `end`, 0 being the last, the share of True. Empty weeks are left out."""
     before = anomalous[anomalous.index < end]
-    return before.groupby(-((before.index - end) // WEEK) - 1).mean()
+    weeks_before = -((before.index - end) // WEEK) - 1
+    return before.groupby(weeks_before).mean()
 
 
 def sampling_periods(farm: Farm, asked: str = "") -> list[pd.Timedelta]:
-    """Those that are a whole number of the data's own samples: no data is ever made up."""
+    """List the periods to study. Each is a whole number of samples: no data is ever made up."""
 
     def possible(seconds: float) -> bool:
         samples = seconds / (farm.sampling / SECOND)
@@ -182,5 +183,5 @@ def _rows(farm: Farm, plan: SamplingStudy, steps: list[pd.Timedelta]) -> dict[pd
 
 
 def _anomalies(chain: Chain, faulty: NormalOperation, end: pd.Timestamp) -> dict[int, float]:
-    distance = pd.concat(windows["distance"] for _, windows in chain.judge(faulty))
+    distance = pd.concat(windows["distance"] for _, windows in chain.evaluate(faulty))
     return dict(weekly_share(distance > 0, end).items())

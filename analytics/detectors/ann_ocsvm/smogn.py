@@ -32,7 +32,7 @@ def smogn(rows: np.ndarray, column: int, rng: Generator) -> np.ndarray:
 
 
 def _synthetic(members: np.ndarray, count: int, scale: np.ndarray, rng: Generator) -> np.ndarray:
-    """Between a seed and a neighbour that is safely near; else the seed with Gaussian noise."""
+    """Make rows between a seed and a neighbour that is safely near, else seeds with noise."""
     points = members / np.where(scale > 0, scale, 1)
     used = rng.permutation(len(members))[:count]
     distances, neighbours = KDTree(points).query(points[used], NEIGHBOURS + 1)
@@ -42,6 +42,6 @@ def _synthetic(members: np.ndarray, count: int, scale: np.ndarray, rng: Generato
     rank = rng.integers(1, NEIGHBOURS + 1, count)  # the nearest of all is the seed itself
     seed, other = members[used[turn]], members[neighbours[turn, rank]]
     between = seed + rng.random((count, 1)) * (other - seed)
-    spread = np.minimum(safe[turn], PERTURBATION)[:, None] * members.std(axis=0)
-    noisy = seed + spread * rng.standard_normal(seed.shape)
+    noise_sd = np.minimum(safe[turn], PERTURBATION)[:, None] * members.std(axis=0)
+    noisy = seed + noise_sd * rng.standard_normal(seed.shape)
     return np.where((distances[turn, rank] < safe[turn])[:, None], between, noisy)

@@ -19,13 +19,13 @@ class Contribution(NamedTuple):
 
 
 def shares(indicator: Indicator) -> dict[str, pd.DataFrame]:
-    """By signal, days by turbines; NaN where it has no share."""
+    """Each signal's share of the score: days by turbines, NaN where it has none."""
     details = indicator.details.items()
     return {key.removeprefix(SHARE): frame for key, frame in details if key.startswith(SHARE)}
 
 
 def contributions(details: Mapping[str, float]) -> list[Contribution]:
-    """From one day's details; the largest first."""
+    """Read the signals' contributions from one day's details, the largest first."""
     names = [key.removeprefix(SHARE) for key in details if key.startswith(SHARE)]
     found = [Contribution(name, details[SHARE + name], details[ERROR + name]) for name in names]
     return sorted((each for each in found if np.isfinite(each.share)), key=lambda c: -c.share)

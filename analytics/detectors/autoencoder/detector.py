@@ -105,12 +105,10 @@ class Autoencoder(Detector[AutoencoderSettings, AutoencoderModel]):
         progress(0, "Reading the data")
         left_out = training.left_out(farm, period, self.settings.days_before_failure)
         names = [each.name for each in features.usable_signals(farm, self.settings.all_statistics)]
-        learned = run(partial(self._learn, farm, period, left_out, names), farm.turbine_names)
-        rated, turbines = {}, dict[str, TurbineModel]()
-        for turbine, (rated_kw, own) in zip(farm.turbine_names, learned, strict=True):
-            rated[turbine] = rated_kw
-            turbines |= {turbine: own} if own else {}
-            progress(len(rated) / len(farm.turbines), f"Modelled {turbine}")
+        learn_one = partial(self._learn, farm, period, left_out, names)
+        learned = training.each_turbine(farm, learn_one, run, progress, "Modelled")
+        rated = {name: rated_kw for name, (rated_kw, _) in learned.items()}
+        turbines = {name: own for name, (_, own) in learned.items() if own}
         if not turbines:
             raise WindwatchError(
                 f"No turbine of {farm.name} can be modelled from {period}. Each needs "
@@ -146,8 +144,10 @@ class Autoencoder(Detector[AutoencoderSettings, AutoencoderModel]):
     def residuals(
         self, model: AutoencoderModel, farm: Farm, turbine: str, period: Period
     ) -> pd.DataFrame:
-        """The main member is the root mean square of the others: each signal's reconstruction
-        error, in its standard deviations."""
+        """Give each signal's reconstruction error, in its standard deviations.
+
+        The main member is their root mean square.
+        """
         errors = pd.DataFrame(index=farm.calendar.grid(period, farm.step)[:0])
         if own := model.turbines.get(turbine):
             names, rated_kw = list(own.encoding.names), model.rated_kw[turbine]
@@ -174,13 +174,9 @@ class Autoencoder(Detector[AutoencoderSettings, AutoencoderModel]):
             progress(column / len(turbines), f"Finding the signals: {turbine}")
             if not (own := model.turbines.get(turbine)):
                 continue
-            table, names = (
-                residuals.days(turbine).dropna(subset=[(KEY, "hours")]),
-                own.encoding.names,
-            )
-            seen = Days(
-                table["error"][[*names]], table["missing"][[*names]] > 0, table[KEY, "hours"]
-            )
+            names = list(own.encoding.names)
+            table = residuals.days(turbine).dropna(subset=[(KEY, "hours")])
+            seen = Days(table["error"][names], table["missing"][names] > 0, table[KEY, "hours"])
             weights = seen.weights
             for day, found in own.findings(seen, _renewals(model, farm, turbine)):
                 cell = (day - days[0]).days, column
@@ -212,7 +208,7 @@ class Autoencoder(Detector[AutoencoderSettings, AutoencoderModel]):
         names: list[str],
         turbine: str,
     ) -> tuple[float | None, TurbineModel | None]:
-        """Days that are left out for one component become gaps in its signals."""
+        """Learn one turbine. Days that are left out for a component become gaps in its signals."""
         rated_kw = rated_power(farm, turbine, period)
         readings = features.read(farm, turbine, names, period, rated_kw)
         times = pd.DatetimeIndex(readings.values.index)
@@ -234,7 +230,10 @@ def _by_component(farm: Farm, names: list[str]) -> dict[str, list[str]]:
 
 
 def _renewals(model: AutoencoderModel, farm: Farm, turbine: str) -> list[Renewal]:
-    """Logged work may lower its component's temperatures. An acceptance may move any signal."""
+    """List the days on which levels may change.
+
+    Logged work may lower its component's temperatures. An acceptance may move any signal.
+    """
     names = list(model.turbines[turbine].encoding.names)
     is_temperature = np.array([farm.signal(name).is_monitored for name in names])
     found = []
@@ -242,9 +241,8 @@ def _renewals(model: AutoencoderModel, farm: Farm, turbine: str) -> list[Renewal
         signals = np.isin(names, own)
         for work in renewals(farm.events, turbine, component):
             if not is_learned(model, farm, work):
-                found.append(
-                    Renewal(farm.calendar.label(work.finish), signals & is_temperature, True)
-                )
+                day = farm.calendar.label(work.finish)
+                found.append(Renewal(day, signals & is_temperature, only_lower=True))
         for acceptance in acceptances(farm.events, turbine, component, Problem.ANOMALY):
             found.append(Renewal(farm.calendar.label(acceptance.start), signals))
     return found

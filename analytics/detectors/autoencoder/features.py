@@ -42,7 +42,7 @@ def usable_signals(farm: Farm, all_statistics: bool) -> list[Signal]:
 def read(
     farm: Farm, turbine: str, names: list[str], period: Period, rated_kw: float | None
 ) -> Readings:
-    """Some days at a time, since a farm may have a thousand signals."""
+    """Read the evaluated steps, some days at a time, since a farm may have a thousand signals."""
     counters = [name for name in names if farm.signal(name).role is Role.COUNTER]
     days = max(1, _VALUES_AT_ONCE // (len(names) * (DAY // farm.step)))
     values, steps, derated = [], [], []
@@ -66,7 +66,7 @@ class Encoding(Frozen):
 
     @classmethod
     def of(cls, farm: Farm, readings: Readings, fewest_rows: float) -> Self:
-        """Leaves out the signals that are constant or have too few readings."""
+        """Learn the scaling. Signals that are constant or have too few readings are left out."""
         steps = readings.steps
         totals = steps.columns[(steps >= 0).sum() >= CUMULATIVE * steps.count()]
         names, centres, scales, angles = list[str](), [], [], []
@@ -94,7 +94,7 @@ class Encoding(Frozen):
         return table
 
     def inputs(self, scaled: np.ndarray) -> np.ndarray:
-        """An angle's sine takes its place, and the cosines come last."""
+        """Make the network's inputs. An angle's sine takes its place, and the cosines come last."""
         radians = scaled[:, self.angles] * _RADIANS
         inputs = np.hstack([scaled.clip(-LARGEST, LARGEST), np.cos(radians) / _RADIANS])
         inputs[:, self.angles] = np.sin(radians) / _RADIANS

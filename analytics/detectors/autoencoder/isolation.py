@@ -15,7 +15,7 @@ import numpy as np
 
 from analytics.base import Frozen
 from analytics.detectors.autoencoder.features import Encoding
-from analytics.detectors.autoencoder.network import Array
+from analytics.detectors.autoencoder.network import StoredArray
 from analytics.farm import TEMPERATURES, Role, Signal, Statistic
 from analytics.farm.names.words import meanings
 
@@ -42,12 +42,12 @@ class Finding:
 
 
 class Isolation(Frozen):
-    """The first candidate faults are the signals, one by one; the rest move several together."""
+    """The signatures of the candidate faults: first each signal alone, then groups of signals."""
 
-    faults: Array  # signals by faults: what each adds to them
-    whitening: Array  # makes a normal day's errors independent, with a variance of 1
-    signatures: Array  # whitened errors by faults
-    spread: Array  # of each fault's statistic in training, if that is over 1
+    faults: StoredArray  # signals by faults: what each adds to them
+    whitening: StoredArray  # makes a normal day's errors independent, with a variance of 1
+    signatures: StoredArray  # whitened errors by faults
+    spread: StoredArray  # of each fault's statistic in training, if that is over 1
 
     @classmethod
     def of(
@@ -57,13 +57,17 @@ class Isolation(Frozen):
         covariance: np.ndarray,
         days: np.ndarray,
     ) -> Self:
-        """`response` has the errors that each signal makes, and `days` those of normal days."""
+        """Build it from the errors that each signal makes (`response`), and of normal `days`."""
         whitening = np.linalg.inv(np.linalg.cholesky(covariance))
         signatures = whitening @ response @ faults
         statistics = days @ whitening.T @ signatures / np.linalg.norm(signatures, axis=0)
         spread = np.maximum(np.sqrt((statistics**2).mean(axis=0)), 1)
-        arrays = faults, whitening, signatures, spread
-        return cls(**dict(zip(cls.model_fields, map(Array.of, arrays), strict=True)))
+        return cls(
+            faults=StoredArray.of(faults),
+            whitening=StoredArray.of(whitening),
+            signatures=StoredArray.of(signatures),
+            spread=StoredArray.of(spread),
+        )
 
     def deviation(self, signal: int) -> float:
         """The error of one signal, in its scale, that has a size of 1."""
@@ -78,7 +82,7 @@ class Isolation(Frozen):
         return np.asarray(own @ np.linalg.lstsq(own, day)[0])
 
     def find(self, day: np.ndarray, unknown: np.ndarray) -> Finding | None:
-        """From whitened errors, by forward selection. The `unknown` signals may have any value.
+        """Explain whitened errors by forward selection. `unknown` signals may be anything.
 
         None if too few signals are known to check one against the others.
         """
@@ -88,16 +92,17 @@ class Isolation(Frozen):
         shares, largest = np.zeros(len(unknown)), 0.0
         while len(chosen) < MOST_FAULTS:
             basis = np.linalg.qr(signatures[:, free + chosen])[0]
-            left = signatures - basis @ (basis.T @ signatures)
-            lengths = np.linalg.norm(left, axis=0)
+            unexplained = signatures - basis @ (basis.T @ signatures)
+            lengths = np.linalg.norm(unexplained, axis=0)
             visible = (lengths > shortest) & moved.any(axis=0)
-            fits = np.abs(day @ left) / np.where(visible, lengths, np.inf)
+            fits = np.abs(day @ unexplained) / np.where(visible, lengths, np.inf)
             sizes = fits / self.spread.values
-            least = max(LEAST_FAULT, LEAST_OF_FIRST * largest) if chosen else 0
-            if sizes.max() <= least:
+            minimum = max(LEAST_FAULT, LEAST_OF_FIRST * largest) if chosen else 0
+            if sizes.max() <= minimum:
                 break
             largest = largest or float(sizes.max())
-            chosen.append(best := int(fits.argmax()))
+            best = int(fits.argmax())
+            chosen.append(best)
             members = moved[:, best] != 0
             shares += members * sizes[best] ** 2 / members.sum()
         if not chosen:
@@ -107,7 +112,7 @@ class Isolation(Frozen):
 
 
 def daily_covariance(days: np.ndarray, steps: np.ndarray) -> np.ndarray:
-    """Of days' mean errors. Days are few, so the correlations of single steps' errors help."""
+    """Estimate the covariance of daily mean errors. Days are few, so single steps' errors help."""
     own = days.T @ days / len(days)
     together = steps.T @ steps
     to_daily = np.sqrt(np.diag(own) / np.diag(together))
@@ -129,7 +134,7 @@ def candidate_faults(signals: Sequence[Signal], encoding: Encoding) -> np.ndarra
             groups[sensor].append(place)
             if signal.role is Role.TEMPERATURE and signal.component:
                 groups[signal.component,].append(place)
-    together = sorted({tuple(places) for places in groups.values() if places[1:]})
+    together = sorted({tuple(places) for places in groups.values() if len(places) > 1})
     faults = np.eye(len(signals), len(signals) + len(together))
     for column, places in enumerate(together, len(signals)):
         faults[places, column] = 1 / np.take(encoding.scales, places)
@@ -137,7 +142,7 @@ def candidate_faults(signals: Sequence[Signal], encoding: Encoding) -> np.ndarra
 
 
 def drifts(signals: Sequence[Signal], encoding: Encoding) -> np.ndarray:
-    """In each signal's scale."""
+    """How far each healthy sensor may drift, in its signal's scale."""
     is_temperature = [signal.role in TEMPERATURES for signal in signals]
     own = np.where(
         is_temperature, DRIFT_OF_TEMPERATURE, DRIFT_OF_READING * np.abs(encoding.centres)

@@ -23,8 +23,8 @@ ROUNDS = 6
 RIDGE = 1e-4  # keeps the covariance invertible where one signal is a copy of another
 
 
-class Array(Frozen):
-    """As lists of numbers, a network's weights would take four times the space."""
+class StoredArray(Frozen):
+    """An array as a field of a stored model. Lists of numbers would take four times the space."""
 
     shape: tuple[int, ...]
     data: str  # little-endian float32, in base64
@@ -44,10 +44,10 @@ def _decoded(data: str) -> bytes:
 
 
 class Network(Frozen):
-    mean: Array
-    precision: Array  # of the inputs, to fill gaps
-    linear: Array
-    layers: tuple[tuple[Array, Array], ...]  # weights and biases
+    mean: StoredArray
+    precision: StoredArray  # of the inputs, to fill gaps
+    linear: StoredArray
+    layers: tuple[tuple[StoredArray, StoredArray], ...]  # weights and biases
 
     def completed(self, inputs: np.ndarray) -> np.ndarray:
         return filled(inputs, self.mean.values, self.precision.values.astype(float))
@@ -102,11 +102,11 @@ def fit_network(inputs: np.ndarray, held_out: np.ndarray, schedule: Schedule) ->
     repeated = np.resize(np.arange(len(inputs)), max(len(inputs), schedule.most_examples or 0))
     learned, checked = examples(inputs).subset(repeated), examples(held_out)
     trained = train(Denoiser, learned, loss, schedule, checked).network
-    arrays = [Array.of(each.detach().cpu().numpy().T) for each in trained.parameters()]
+    arrays = [StoredArray.of(each.detach().cpu().numpy().T) for each in trained.parameters()]
     return Network(
-        mean=Array.of(mean),
-        precision=Array.of(precision),
-        linear=Array.of(linear),
+        mean=StoredArray.of(mean),
+        precision=StoredArray.of(precision),
+        linear=StoredArray.of(linear),
         layers=tuple(zip(arrays[::2], arrays[1::2], strict=True)),
     )
 
@@ -126,7 +126,7 @@ def moments(rows: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
 
 
 def filled(rows: np.ndarray, mean: np.ndarray, precision: np.ndarray) -> np.ndarray:
-    """Each gap takes its expected value, given the rest of its row."""
+    """Fill each gap with its expected value given the rest of its row, as if all were Gaussian."""
     complete = rows.copy()
     for chosen, missing in _patterns(rows):
         pull = np.nan_to_num(rows[chosen] - mean) @ precision[:, missing]

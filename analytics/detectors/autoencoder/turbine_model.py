@@ -78,7 +78,7 @@ class TurbineModel(Frozen):
     def findings(
         self, days: Days, renewals: Sequence[Renewal] = ()
     ) -> Iterator[tuple[pd.Timestamp, Finding]]:
-        """Each depends on its own day and, after a renewal, on earlier ones."""
+        """Give each day's finding. It rests on that day and, after a renewal, on earlier ones."""
         raw, hours = days.errors.to_numpy(), days.hours.to_numpy()
         errors = self.isolation.whitened(raw)
         unknown = days.missing.to_numpy(copy=True)
@@ -90,7 +90,8 @@ class TurbineModel(Frozen):
             if settling.stop >= len(errors):
                 continue
             mean = np.average(raw[settling], axis=0, weights=hours[settling])
-            if (moved := renewal.signals & (mean < highest)).any():
+            moved = renewal.signals & (mean < highest)
+            if moved.any():
                 level = np.average(errors[settling], axis=0, weights=hours[settling])
                 errors[settling.stop :] -= self.isolation.part_of(level, moved)
         for day, own, free in zip(days.errors.index, errors, unknown, strict=True):
@@ -101,7 +102,7 @@ class TurbineModel(Frozen):
 def learn(
     farm: Farm, readings: Readings, period: Period, schedule: Schedule
 ) -> TurbineModel | None:
-    """From readings of normal operation. None if they are too few."""
+    """Learn a turbine's model from readings of normal operation. None if they are too few."""
     days = farm.calendar.labels(readings.values.index)
     counts = days.value_counts()
     long_days = counts.index[counts * farm.step >= FEWEST_HOURS * HOUR].sort_values()
@@ -128,7 +129,8 @@ def learn(
     model = TurbineModel(encoding=encoding, network=network, isolation=isolation)
 
     weights = checked.weights
-    scores = np.array([found.size * weights[day] for day, found in model.findings(checked)] or [0])
+    sizes = [found.size * weights[day] for day, found in model.findings(checked)]
+    scores = np.array(sizes or [0])
     threshold = max(LEAST_THRESHOLD, round(MARGIN * float(np.quantile(scores, QUANTILE)), 1))
     usual = float(np.sqrt(np.mean(scores**2)))
     return model.model_copy(update={"threshold": threshold, "usual": usual})
@@ -137,7 +139,8 @@ def learn(
 def _held_out(days: pd.DatetimeIndex) -> pd.DatetimeIndex:
     """Every fourth run of up to seven days. Single days would be too like their neighbours."""
     run = int(np.clip(len(days) // 12, 1, 7))
-    return days[np.arange(len(days)) // run % 4 == 3]
+    run_number = np.arange(len(days)) // run
+    return days[run_number % 4 == 3]
 
 
 def _errors(encoding: Encoding, network: Network, scaled: np.ndarray) -> np.ndarray:
@@ -146,7 +149,7 @@ def _errors(encoding: Encoding, network: Network, scaled: np.ndarray) -> np.ndar
 
 
 def _weighted(days: Days) -> np.ndarray:
-    """Scaled so that each signal's variance is that of the days that have it."""
+    """Scale the days' errors so that each signal's variance is that of the days that have it."""
     known = np.maximum(1 - days.missing.mean().to_numpy(), 1 / len(days.hours))
     return np.asarray(days.errors.mul(days.weights, axis=0).to_numpy(float) / np.sqrt(known))
 

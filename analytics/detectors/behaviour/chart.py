@@ -26,8 +26,10 @@ def levelled(
 ) -> np.ndarray:
     """Take off each turbine's baseline, which is its usual difference from its peers."""
     flat = own.reshape(-1, own.shape[2])
-    apart = own - np.nan_to_num(median_of_others(flat, 2, leave_one_out=False)).reshape(own.shape)
-    level = np.tile(nan_median(np.where(learnable, apart, np.nan), axis=0), (len(own), 1, 1))
+    group = np.nan_to_num(median_of_others(flat, fewest_peers=2, leave_one_out=False))
+    apart = own - group.reshape(own.shape)
+    trained = nan_median(np.where(learnable, apart, np.nan), axis=0)
+    level = np.tile(trained, (len(own), 1, 1))
     for target, turbine in np.argwhere((worked | accepted).any(axis=0)):
         one = np.s_[:, target, turbine]
         level[one] = _accepted_levels(level[one], apart[one], learnable[one], accepted[one])
@@ -45,7 +47,8 @@ def _accepted_levels(
     for number in range(stretch[-1] + 1):
         days = np.flatnonzero((stretch == number) & np.isfinite(apart))
         first = days[:NEW_BASELINE_DAYS] if number else days[:0]
-        if len(teaching := np.union1d(first, days[learnable[days]])):
+        teaching = np.union1d(first, days[learnable[days]])
+        if len(teaching):
             level[days] = np.median(apart[teaching])
         level[first] = np.nan
     return level
@@ -80,7 +83,7 @@ def thresholds(
     values: np.ndarray,
     learnable: np.ndarray,
     window: np.ndarray,
-    least: np.ndarray,
+    minimum: np.ndarray,
     stepper: Stepper,
 ) -> tuple[np.ndarray, np.ndarray]:
     """The default threshold and the training scatter σ of the deviation, targets by turbines."""
@@ -93,7 +96,7 @@ def thresholds(
     # One turbine's own scatter may hold a fault, or rest on few days; its peers' does not.
     typical = nan_median(sigma, axis=1)[:, None]
     sigma = np.fmin(np.fmax(sigma, typical), 1.15 * typical)
-    return np.fmax(SIGMAS * sigma, least[:, None]), sigma
+    return np.fmax(SIGMAS * sigma, minimum[:, None]), sigma
 
 
 def deviations(
@@ -123,24 +126,33 @@ def deviations(
 
 
 def _trailing_medians(days: Arrays, before: Arrays) -> tuple[Arrays, Arrays]:
+    """Take the days in order. A series that is suspect on one day is no peer on the next."""
     values, worked, accepted = days["values"], days["worked"], days["accepted"]
     state = {name: each.copy() for name, each in before.items()}
     window, threshold, trusted = state["window"], state["threshold"], state["trusted"]
     recent, seen, since_work = state["recent"], state["seen"], state["since work"]
     found = np.full(values.shape, np.nan)
     for day, today in enumerate(values):
-        recent[accepted[day]], seen[accepted[day]] = np.nan, 0
+        recent[accepted[day]] = np.nan
+        seen[accepted[day]] = 0
+
         apart = _less_peers(today, trusted)
-        target, turbine = where = np.nonzero(np.isfinite(apart))
-        recent[target, turbine, seen[where] % window[target]] = apart[where]
-        seen[where] += 1
-        since_work[where] += 1
+        evaluated = np.nonzero(np.isfinite(apart))
+        target, turbine = evaluated
+        slot = seen[evaluated] % window[target]
+        recent[target, turbine, slot] = apart[evaluated]
+        seen[evaluated] += 1
+
+        since_work[evaluated] += 1
         since_work[worked[day]] = 0
-        for one in np.argwhere(since_work == window[:, None] // 2 + 1):
-            _keep_latest(recent[*one], seen[*one], int(since_work[*one]), window[one[0]])
-        enough = seen[where] > window[target] // 2
-        found[day][where] = np.where(enough, nan_median(recent[where], axis=1), np.nan)
-        trusted[where] = ~(np.abs(found[day]) > SUSPECT * threshold)[where]
+        for row, column in np.argwhere(since_work == window[:, None] // 2 + 1):
+            kept = int(since_work[row, column])
+            _keep_latest(recent[row, column], seen[row, column], kept, window[row])
+
+        enough = seen[evaluated] > window[target] // 2
+        found[day][evaluated] = np.where(enough, nan_median(recent[evaluated], axis=1), np.nan)
+        suspect = np.abs(found[day]) > SUSPECT * threshold
+        trusted[evaluated] = ~suspect[evaluated]
     return {"medians": found}, state
 
 
@@ -150,6 +162,7 @@ def _keep_latest(ring: np.ndarray, seen: int, kept: int, window: int) -> None:
 
 
 def _less_peers(today: np.ndarray, trusted: np.ndarray) -> np.ndarray:
+    """Take the median of the trusted peers off one day's values."""
     peers = np.where(trusted, today, np.nan)
     count = np.isfinite(peers).sum(axis=1, keepdims=True) - np.isfinite(peers)
     others = median_of_others(peers)

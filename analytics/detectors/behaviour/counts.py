@@ -46,23 +46,19 @@ def _daily_counts(days: Arrays, before: Arrays) -> tuple[Arrays, Arrays]:
     in_wind = np.nan_to_num(np.where(peers_load > GOOD_WIND, stopped, hourly["stopped in wind"]))
     producing = load > LEAST_LOAD
 
-    # A state is the farm's when as many peers are stopped or derated as show that they need not be.
-    held = (in_wind > 0) | (derated > 0)
-    peers_held = held.sum(axis=1, keepdims=True) - held
-    free = producing & ~held
-    farm_stopped = peers_held >= np.maximum(1, free.sum(axis=1, keepdims=True) - free)
-    strong = free & (load > np.fmax.reduce(np.where(derated > 0, load, 0), 1, keepdims=True))
-    farm_derated = peers_held >= np.maximum(1, strong.sum(axis=1, keepdims=True))
+    farm_stopped, farm_derated = _farm_wide(load, in_wind, derated)
 
     def since_producing(name: str, hours: np.ndarray) -> np.ndarray:
         # In whole seconds, so that the sums are the same from whichever day they start.
         total = np.rint(hours * 3600).cumsum(axis=0) + before[name]
-        found = total - np.maximum.accumulate(np.where(producing, total, 0), axis=0)
+        when_last_producing = np.maximum.accumulate(np.where(producing, total, 0), axis=0)
+        found = total - when_last_producing
         after[name] = found[-1]
         return np.asarray(found / 3600)
 
     # A stop that began as the turbine's own stays so while the others stand too.
-    stood = in_wind * (~farm_stopped | (since_producing("alone", in_wind * ~farm_stopped) >= 1))
+    hours_alone = since_producing("alone", in_wind * ~farm_stopped)
+    stood = in_wind * (~farm_stopped | (hours_alone >= 1))
     layout = Hours.of(days["load"])
     daily = {
         "unbroken": layout.by_day(since_producing("stood", stood)).max(axis=1),
@@ -75,8 +71,24 @@ def _daily_counts(days: Arrays, before: Arrays) -> tuple[Arrays, Arrays]:
     return daily, after
 
 
+def _farm_wide(
+    load: np.ndarray, stopped_in_wind: np.ndarray, derated: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    """Mask the hours in which a stop, and a derating, would be the whole farm's.
+
+    That is when at least as many peers are stopped or derated as show that they need not be.
+    """
+    held = (stopped_in_wind > 0) | (derated > 0)
+    free = (load > LEAST_LOAD) & ~held
+    peers_held = held.sum(axis=1, keepdims=True) - held
+    peers_free = free.sum(axis=1, keepdims=True) - free
+    highest_derated = np.fmax.reduce(np.where(derated > 0, load, 0), axis=1, keepdims=True)
+    peers_above = (free & (load > highest_derated)).sum(axis=1, keepdims=True)
+    return peers_held >= np.maximum(1, peers_free), peers_held >= np.maximum(1, peers_above)
+
+
 def _trailing_sum(values: np.ndarray, evaluated: np.ndarray, days: int) -> np.ndarray:
-    """Over each turbine's last so many evaluated days."""
+    """Sum over each turbine's last so many evaluated days."""
     found = np.full(values.shape, np.nan)
     for turbine, taken in enumerate(evaluated.T):
         found[taken, turbine] = pd.Series(values[taken, turbine]).rolling(days, 1).sum()

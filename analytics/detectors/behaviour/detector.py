@@ -72,7 +72,10 @@ class Behaviour(DailyDetector[Settings, BehaviourModel]):
     def residuals(
         self, model: BehaviourModel, farm: Farm, turbine: str, period: Period
     ) -> pd.DataFrame:
-        """A heading is given as it is, and a state as 1 or 0: their expected values need peers."""
+        """Give each target's samples, for plots.
+
+        A heading is given as it is, and a state as 1 or 0: their expected values need peers.
+        """
         watched, own = Watched.of(farm, model), model.turbines.get(turbine)
         data, states = _read(model, farm, turbine, period, watched)
         found = dict.fromkeys((each.key for each in watched.targets), np.nan * states.load)
@@ -117,7 +120,7 @@ class Behaviour(DailyDetector[Settings, BehaviourModel]):
 def _read(
     model: BehaviourModel, farm: Farm, turbine: str, period: Period, watched: Watched
 ) -> tuple[Screened, States]:
-    """From the day before the period."""
+    """Read a turbine's data and states, from the day before the period."""
     names, own = [*state_signals(farm), *watched.columns], model.turbines.get(turbine)
     rated = model.rated_kw.get(turbine) or farm.turbine(turbine).rated_kw
     data = screen(farm, turbine, names, period.widened(before=Behaviour.lead_in_days), rated)
@@ -128,13 +131,14 @@ def _of_relations(
     watched: Watched, own: TurbineModel | None, data: Screened, states: States
 ) -> dict[str, np.ndarray]:
     """Each relation's residuals; NaN if the turbine could not learn it."""
-    curves = own.curves if own else {}
-    return {
-        each.target.key: each.residuals(data.values, states, curve)
-        if (curve := curves.get(each.target.key))
-        else np.nan * states.load
-        for each in watched.relations
-    }
+    found = {}
+    for relation in watched.relations:
+        key = relation.target.key
+        if own and key in own.curves:
+            found[key] = relation.residuals(data.values, states, own.curves[key])
+        else:
+            found[key] = np.full_like(states.load, np.nan)
+    return found
 
 
 def _learn(
@@ -147,7 +151,8 @@ def _learn(
     )
     allowed = learnable(watched.power.component)
     enough = (data.producing & allowed).sum() * farm.step >= training.FEWEST_HOURS
-    if not (usual := learn_curves(farm, data, allowed) if enough else None):
+    usual = learn_curves(farm, data, allowed) if enough else None
+    if usual is None:
         return rated, None
     states = operating_states(farm, data, usual)
     curves = {
@@ -159,7 +164,7 @@ def _learn(
 
 def _limits(farm: Farm, model: BehaviourModel, watched: Watched) -> list[str]:
     found = ["A turbine that behaved wrongly throughout the training period counts as normal."]
-    if model.period.length < 300:
+    if model.period.length < training.ALL_SEASONS:
         found.append(
             f"Learned from {model.period.length} days only: another season or wind direction may "
             "look like a fault. Fit again once there is a year of data."

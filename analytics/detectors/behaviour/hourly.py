@@ -24,9 +24,13 @@ FEWEST_HOURS = 2  # for a day to be evaluated
 
 
 def columns(states: States, heading: np.ndarray, steps: Steps) -> dict[Column, np.ndarray]:
-    """Of whole days. States are in shares of the hour."""
-    begins = states.stopped_in_wind & ~np.r_[True, states.stopped[:-1]]
-    begins &= most_before(states.load, 2) > LEAST_LOAD
+    """Average the states of whole days by hour, as a daily table's columns.
+
+    A state, such as `stopped`, is given as a share of the hour.
+    """
+    stopped_before = np.r_[True, states.stopped[:-1]]
+    was_producing = most_before(states.load, 2) > LEAST_LOAD
+    begins = states.stopped_in_wind & ~stopped_before & was_producing
     known = np.where(np.isnan(states.load) & ~states.stopped, np.nan, 1.0)
     heading_at_load = np.where(states.normal & (states.load > LEAST_LOAD), heading, np.nan)
     samples = {

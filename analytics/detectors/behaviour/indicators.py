@@ -25,7 +25,7 @@ USUAL_COUNT = 1.5  # times a count's 90th percentile in training: a night mode i
 
 class Chart(NamedTuple):
     days: int  # evaluated, of the trailing median
-    least: float  # the lowest default threshold, in the target's unit
+    minimum: float  # the lowest default threshold, in the target's unit
 
 
 CHARTS = {
@@ -53,6 +53,7 @@ class _Scored:
 
 
 def indicators_of(model: BehaviourModel, farm: Farm, residuals: Residuals) -> dict[str, Indicator]:
+    """Score each peer group, and join the groups into each target's indicator."""
     watched, days = Watched.of(farm, model), farm.span.days
     groups: dict[str, list[str]] = {}
     for turbine in farm.turbines:
@@ -89,6 +90,8 @@ def indicators_of(model: BehaviourModel, farm: Farm, residuals: Residuals) -> di
 
 @dataclass(frozen=True)
 class _Group:
+    """Scores the turbines of one peer group."""
+
     model: BehaviourModel
     farm: Farm
     watched: Watched
@@ -102,35 +105,51 @@ class _Group:
         return charted | self._power_and_wind(charted[self.watched.power.key]) | self._counted()
 
     def _charted(self) -> dict[str, _Scored]:
-        watched, compared = self.watched, self._compared
-        names = {watched.power: "curve"} | ({watched.heading: "heading"} if watched.heading else {})
-        own = {each: compared[f"{name} median"] for each, name in names.items()}
-        hours = {each: compared[f"{name} hours"] for each, name in names.items()}
-        for each in (relation.target for relation in watched.relations):
-            own[each], hours[each] = (self._daily(each.key, name) for name in ("median", "hours"))
-        learnable = np.stack([self._learnable(each) for each in own], axis=1)
-        worked, accepted = np.stack([self._worked_and_accepted(each) for each in own], axis=2)
-        daily, quantities = np.stack(list(own.values()), axis=1), [each.quantity for each in own]
+        """Chart the power curve, the heading and the relations against baseline and peers."""
+        own, hours = self._daily_residuals()
+        targets = list(own)
+        power_place = targets.index(self.watched.power)
+        learnable = np.stack([self._learnable(each) for each in targets], axis=1)
+        worked, accepted = np.stack([self._worked_and_accepted(each) for each in targets], axis=2)
+        daily = np.stack(list(own.values()), axis=1)
+        quantities = [each.quantity for each in targets]
         values = chart.levelled(daily, learnable, worked, accepted, quantities)
         if len(self.turbines) > 1:
-            values[nan_median(values[:, 0], axis=1) < -power.ICING, 0] = np.nan
-        window, least = map(np.array, zip(*(CHARTS[each.problem] for each in own), strict=True))
-        least[0] *= power.allowance(len(self.turbines), self.model.period.length)
-        threshold, sigma = chart.thresholds(values, learnable, window, least, self._stepper)
+            farm_power = nan_median(values[:, power_place], axis=1)
+            iced_days = farm_power < -power.ICING
+            values[iced_days, power_place] = np.nan
+
+        window = np.array([CHARTS[each.problem].days for each in targets])
+        minimum = np.array([CHARTS[each.problem].minimum for each in targets])
+        minimum[power_place] *= power.allowance(len(self.turbines), self.model.period.length)
+        threshold, sigma = chart.thresholds(values, learnable, window, minimum, self._stepper)
         size = chart.deviations(values, worked, accepted, window, threshold, self._stepper)
         return {
             each.key: _Scored(size[:, at], own[each], hours[each], threshold[at], sigma[at])
-            for at, each in enumerate(own)
+            for at, each in enumerate(targets)
         }
 
+    def _daily_residuals(self) -> tuple[dict[Target, np.ndarray], dict[Target, np.ndarray]]:
+        """By charted target, each day's median residual and its evaluated hours."""
+        watched, compared = self.watched, self._compared
+        medians = {watched.power: compared["curve median"]}
+        hours = {watched.power: compared["curve hours"]}
+        if watched.heading:
+            medians[watched.heading] = compared["heading median"]
+            hours[watched.heading] = compared["heading hours"]
+        for relation in watched.relations:
+            medians[relation.target] = self._daily(relation.target.key, "median")
+            hours[relation.target] = self._daily(relation.target.key, "hours")
+        return medians, hours
+
     def _power_and_wind(self, curve: _Scored) -> dict[str, _Scored]:
+        """Split a changed power curve into a real loss and a changed wind reading."""
         watched, known = self.watched, self.model.turbines
         steep = np.array(
             [power.steepness(known[t].usual.load) if t in known else np.nan for t in self.turbines]
         )
-        suspect = (
-            np.abs(pd.DataFrame(curve.size).ffill().to_numpy()) > chart.SUSPECT * curve.threshold
-        )
+        latest_size = pd.DataFrame(curve.size).ffill().to_numpy()
+        suspect = np.abs(latest_size) > chart.SUSPECT * curve.threshold
         days = self._hourly("free load") | {
             "sector": self._compared["sector"],
             "learnable": self._learnable(watched.power),
@@ -155,16 +174,17 @@ class _Group:
         }
 
     def _counted(self) -> dict[str, _Scored]:
+        """Score standstill, stops and derating."""
         found_counts = counts.count(self._hourly(*counts.HOURLY), self._stepper)
         found = {}
         for target in self.watched.counted:
             size, hours = found_counts[target.problem]
             trained = pd.DataFrame(np.where(self._learnable(target), size, np.nan))
             usual = 0 if target.problem is Problem.STANDSTILL else trained.quantile(0.9).median()
-            threshold = np.full(
-                size.shape[1], np.fmax(LEAST_COUNT[target.problem], USUAL_COUNT * usual)
-            )
-            found[target.key] = _Scored(size, size, hours, threshold, np.nan * threshold)
+            level = np.fmax(LEAST_COUNT[target.problem], USUAL_COUNT * usual)
+            threshold = np.full(len(self.turbines), level)
+            no_sigma = np.full(len(self.turbines), np.nan)
+            found[target.key] = _Scored(size, size, hours, threshold, no_sigma)
         return found
 
     @cached_property
@@ -179,7 +199,7 @@ class _Group:
 
     @property
     def _training_days(self) -> int:
-        """From the farm's first day to the end of training."""
+        """The number of days from the farm's first to the end of training."""
         return (self.model.period.last - self.farm.span.first).days + 1
 
     def _stepper(
@@ -196,7 +216,7 @@ class _Group:
 
     @cached_property
     def _logged(self) -> dict[str, LoggedDays]:
-        """By target, with days by turbines."""
+        """The log's days for each target, as days by turbines."""
         farm, targets = self.farm, self.watched.targets
         own = [farm.turbine_names.index(name) for name in self.turbines]
         whole = logged_days(self.model, farm, [(each.component, each.problem) for each in targets])
@@ -210,7 +230,7 @@ class _Group:
         return np.asarray(in_training[:, None] & ~self._logged[target.key].left_out)
 
     def _worked_and_accepted(self, target: Target) -> np.ndarray:
-        """The power curve rests on the anemometer too."""
+        """Mark the days of work and of acceptance. The anemometer's count for power too."""
         parts = [target, self.watched.wind] if target is self.watched.power else [target]
         logged = (self._logged[part.key] for part in parts)
         return np.asarray(np.any([(each.worked, each.accepted) for each in logged], axis=0))

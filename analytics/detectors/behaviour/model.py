@@ -45,10 +45,12 @@ class Relation:
             if not current.std() > 0 or not current.corr(pd.Series(load)) > FOLLOWS_POWER:
                 return None
         curve = binned(load, self._measured(values), LOAD_BIN, robust=True)
-        return None if curve and self._kind == "ratio" and min(curve.y) <= 0 else curve
+        if curve and self._kind == "ratio" and min(curve.y) <= 0:
+            return None  # nothing can be a share of that
+        return curve
 
     def residuals(self, values: pd.DataFrame, states: States, curve: Curve) -> np.ndarray:
-        """In the target's unit; NaN outside normal operation."""
+        """Measured against expected, in the target's unit; NaN outside normal operation."""
         low, high = _LOADS.get(self.target.problem, (0.05, 1.2))
         measured, expected = self._measured(values), curve(states.load, extend=True)
         taken = states.normal & (states.load >= low) & (states.load <= high)
@@ -70,7 +72,7 @@ class Relation:
 
 
 def relations(farm: Farm) -> list[Relation]:
-    """Every one that this farm has the signals for."""
+    """List every relation that this farm has the signals for."""
     found = []
     if pitch := farm.main(Role.PITCH):
         found.append(Relation(target(Problem.PITCH, "Pitch angle", pitch)))
@@ -88,15 +90,13 @@ def _of_role(farm: Farm, role: Role) -> list[Signal]:
 
 
 def _among_twins(problem: Problem, signals: list[Signal], others: str) -> list[Relation]:
-    return [
-        Relation(
-            target(problem, f"{one.title} against {others}", one, key=f"{one.name} (balance)"),
-            tuple(twin.name for twin in twins if twin is not one),
-        )
-        for twins in twin_sets(signals)
-        if len(twins) == 3
-        for one in twins
-    ]
+    """Relate each of three phases or blades to the other two."""
+    found = []
+    for three in (twins for twins in twin_sets(signals) if len(twins) == 3):
+        for one in three:
+            own = target(problem, f"{one.title} against {others}", one, key=f"{one.name} (balance)")
+            found.append(Relation(own, tuple(twin.name for twin in three if twin is not one)))
+    return found
 
 
 class TurbineModel(Frozen):
@@ -118,7 +118,7 @@ class Watched:
 
     @classmethod
     def of(cls, farm: Farm, model: BehaviourModel | None = None) -> "Watched":
-        """With a model, less the relations that no turbine could learn."""
+        """List what the farm has signals for. A model drops the relations that it did not learn."""
         power, wind = farm.main(Role.POWER), farm.main(Role.WIND_SPEED)
         if not (power and wind):
             raise WindwatchError(

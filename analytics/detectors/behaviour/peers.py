@@ -1,4 +1,4 @@
-"""Heading and power against the neighbours in the same hour, allowing for wakes and terrain.
+"""Heading and power against the peers in the same hour, allowing for wakes and terrain.
 
 Arrays are hours by the turbines of one peer group. The two steps learn from the training days when
 they first run, and their state is what they have learned.
@@ -53,10 +53,10 @@ def headings(
     """Each hour's heading against the farm's, in degrees, and its wind sector."""
 
     def norths() -> np.ndarray:
-        """Every nacelle has its own, which training shows."""
+        """Find each nacelle's own zero of direction, against the turbine with the most data."""
         trained = _trained(heading, learnable)
-        best_known = trained[:, [np.isfinite(trained).sum(axis=0).argmax()]]
-        return _mean_direction(trained - best_known, axis=0)
+        most_data = np.isfinite(trained).sum(axis=0).argmax()
+        return _mean_direction(trained - trained[:, [most_data]], axis=0)
 
     aligned = heading - _once(learned, "north", norths)
     centre = _mean_direction(aligned, axis=1)[:, None]
@@ -82,17 +82,20 @@ class Site:
             trained = pd.DataFrame(_trained(values, self.learnable))
             groups = trained.groupby(self.sector[self.learnable.any(axis=1)])
             found = groups.median().where(groups.count() >= FEWEST_IN_SECTOR)
-            found = found.reindex(np.arange(-1, 360 // SECTOR + 1)).to_numpy()
+            sectors = np.arange(-1, 360 // SECTOR + 1)
+            found = found.reindex(sectors).to_numpy()
             return np.where(np.isnan(found), trained.median().to_numpy(), found)
 
-        return np.asarray(_once(self.learned, name, medians)[self.sector.astype(int) + 1])
+        rows = self.sector.astype(int) + 1  # the first row is of the unknown sector
+        return np.asarray(_once(self.learned, name, medians)[rows])
 
 
 def power_curves(residual: np.ndarray, density: np.ndarray, site: Site) -> np.ndarray:
     """Each power curve's residual in %, less what its site adds in some winds and seasons."""
     # Power goes with the air's density, and one wrong or dead thermometer must not move it.
     air = nan_median(density, axis=1)[:, None]
-    residual = (100 + residual) * np.nan_to_num(np.nan_to_num(density, nan=1) / air, nan=1) - 100
+    own_to_farm = np.nan_to_num(np.nan_to_num(density, nan=1) / air, nan=1)
+    residual = (100 + residual) * own_to_farm - 100
     apart = residual - median_of_others(residual, leave_one_out=False)
     by_sector = np.nan_to_num(site.usual("curve", apart))
 
@@ -102,10 +105,10 @@ def power_curves(residual: np.ndarray, density: np.ndarray, site: Site) -> np.nd
         count = np.maximum(taught.sum(axis=0), 1)
         mean = np.where(taught, air, 0).sum(axis=0) / count
         colder = np.where(taught, air - mean, 0)
-        left = np.where(taught, apart - by_sector, 0).clip(-15, 15)
+        unexplained = np.where(taught, apart - by_sector, 0).clip(-15, 15)
         # Training that saw few seasons gives a slope near zero.
-        spread = np.maximum((colder**2).sum(axis=0), count * SEASONS**2)
-        return np.array([mean, (left * colder).sum(axis=0) / spread])
+        squares = np.maximum((colder**2).sum(axis=0), count * SEASONS**2)
+        return np.array([mean, (unexplained * colder).sum(axis=0) / squares])
 
     mean, slope = _once(site.learned, "seasons", seasons)
     return np.asarray(residual - by_sector - np.nan_to_num(air - mean) * slope)
@@ -125,9 +128,10 @@ def power_ratios(
     # Sectors with wakes scatter far more, and so count less.
     scatter = np.maximum(site.usual("scatter", np.abs(ratio)), 0.01)
     weight = np.nan_to_num(np.isfinite(ratio) / scatter**2)
-    total = layout.daily_sum(np.nan_to_num(ratio.clip(-4 * scatter, 4 * scatter)) * weight)
-    weight = layout.daily_sum(weight)
-    return 100 * np.expm1(total / np.where(weight > 0, weight, np.nan)), weight
+    clipped = np.nan_to_num(ratio.clip(-4 * scatter, 4 * scatter))
+    daily_weight = layout.daily_sum(weight)
+    mean = layout.daily_sum(clipped * weight) / np.where(daily_weight > 0, daily_weight, np.nan)
+    return 100 * np.expm1(mean), daily_weight
 
 
 def _once(learned: Arrays, name: str, learn: Callable[[], np.ndarray]) -> np.ndarray:

@@ -1,4 +1,4 @@
-"""A changed power curve: a real loss, or only another wind reading? The neighbours tell."""
+"""A changed power curve: a real loss, or only another wind reading? The peers tell."""
 
 from dataclasses import dataclass
 
@@ -12,7 +12,7 @@ LOADS = (0.15, 0.85)  # expected; below it the curve is too steep, and above it 
 COMPARED_DAYS = 45
 DAYS_TO_SHOW = 7  # from a change until the trailing median has it
 ONLY_A_READING = 1.25  # times the threshold of a loss, as it costs no energy
-CONFIRMED = 0.4  # of the curve's loss. If the neighbours show this much of it, it is real
+CONFIRMED = 0.4  # of the curve's loss. If the peers show this much of it, it is real
 ICING = 15.0  # % that the farm has lost together. Ice is never the same on two turbines
 
 
@@ -32,8 +32,10 @@ def residuals(states: States) -> np.ndarray:
 
 
 def allowance(turbines: int, training_days: int) -> float:
-    """Times the least threshold. A power curve moves with the season, which peers show for the most
-    part, and a year of training for the rest."""
+    """The factor on the power curve's minimum threshold.
+
+    A power curve moves with the season. Peers show most of that, and a year of training the rest.
+    """
     return 2.5 if turbines == 1 else 1.5 - 0.5 * min(1, training_days / 365)
 
 
@@ -53,12 +55,12 @@ def split(
     weight: np.ndarray,
     steep: np.ndarray,
 ) -> Split:
-    """Without neighbours to ask, a lower curve counts as a loss.
+    """Split a changed curve into loss and wind reading. Without peers, a lower curve is a loss.
 
     Args:
         deviation: Of the power curve, in %.
         changed: The days on which the curve is off.
-        ratio: Power against the neighbours, in %, with its `weight`.
+        ratio: Power against the peers, in %, with its `weight`.
         steep: By turbine; see `steepness`.
     """
 
@@ -68,5 +70,6 @@ def split(
 
     total, weights = since_the_change(weight * np.nan_to_num(ratio)), since_the_change(weight)
     against_peers = total / np.where(weights > 1e-6, weights, np.nan)
-    real = (deviation < 0) & ~(against_peers > CONFIRMED * deviation)
+    contradicted = against_peers > CONFIRMED * deviation  # never where that is unknown
+    real = (deviation < 0) & ~contradicted
     return Split(deviation * real, -deviation / steep * ~real, against_peers)

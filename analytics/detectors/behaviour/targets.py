@@ -22,6 +22,10 @@ def _count(unit: str, medium: float, high: float, wording: str) -> Quantity:
     )
 
 
+def _deviation(unit: str, medium: float, high: float) -> Quantity:
+    return Quantity(unit=unit, worse="either", medium=medium, high=high, mean_days=1)
+
+
 _POWER = Quantity(unit="%", worse="below", medium=6, high=12, mean_days=1)
 _KINDS = {
     Problem.STANDSTILL: (WHOLE_TURBINE, _count("h", 18, 48, "at {amount} in good wind")),
@@ -31,37 +35,19 @@ _KINDS = {
         _count("h", 12, 36, f"at {{amount}} in {DERATING_DAYS} windy days"),
     ),
     Problem.UNDERPERFORMANCE: ("blades", _POWER),
-    Problem.ANEMOMETER: (
-        "anemometer",
-        Quantity(unit="%", worse="either", medium=6, high=15, mean_days=1),
-    ),
-    Problem.PITCH: (
-        "pitch_system",
-        Quantity(unit="°", worse="either", medium=1, high=3, mean_days=1),
-    ),
-    Problem.YAW: (
-        "yaw_system",
-        Quantity(unit="°", worse="either", medium=12, high=30, mean_days=1),
-    ),
-    Problem.SPEED: (
-        "controller",
-        Quantity(unit="%", worse="either", medium=3, high=8, mean_days=1),
-    ),
-    Problem.IMBALANCE: (
-        "converter",
-        Quantity(unit="%", worse="either", medium=3, high=8, mean_days=1),
-    ),
-    Problem.PRESSURE: (
-        "hydraulic_group",
-        Quantity(unit="%", worse="either", medium=15, high=30, mean_days=1),
-    ),
+    Problem.ANEMOMETER: ("anemometer", _deviation("%", medium=6, high=15)),
+    Problem.PITCH: ("pitch_system", _deviation("°", medium=1, high=3)),
+    Problem.YAW: ("yaw_system", _deviation("°", medium=12, high=30)),
+    Problem.SPEED: ("controller", _deviation("%", medium=3, high=8)),
+    Problem.IMBALANCE: ("converter", _deviation("%", medium=3, high=8)),
+    Problem.PRESSURE: ("hydraulic_group", _deviation("%", medium=15, high=30)),
     Problem.VIBRATION: ("other", Quantity(unit="%", medium=40, high=100, mean_days=1)),
 }
 PROBLEMS = tuple(_KINDS)
 
 
 def target(problem: Problem, title: str, *sources: Signal, key: str = "") -> Target:
-    """The first source is the signal that the target is about."""
+    """Make a problem's target. The first source is the signal that it is about."""
     component, quantity = _KINDS[problem]
     if problem in (Problem.PRESSURE, Problem.VIBRATION):
         component = sources[0].component or component

@@ -42,7 +42,9 @@ class Condition(DailyDetector[Settings, ConditionModel]):
     def targets(self, model: ConditionModel, farm: Farm) -> list[Target]:
         found = []
         for sensor in farm.monitored:
-            found += [limits.target(sensor)] * _has_limit(farm, sensor) + [trips.target(sensor)]
+            if _has_limit(farm, sensor):
+                found.append(limits.target(sensor))
+            found.append(trips.target(sensor))
         return found
 
     def fit(
@@ -77,7 +79,7 @@ class Condition(DailyDetector[Settings, ConditionModel]):
         speeds, steps = None, farm.calendar.steps(read, farm.step)
         if wind := farm.main(Role.WIND_SPEED):
             speeds = screen(farm, turbine, [wind.name], read, rated).values.to_numpy()[:, 0]
-        columns = limits.daily(data, steps, farm.step) | trips.daily(data, speeds, steps)
+        columns = limits.daily(data, steps, farm.step) | trips.daily_stops(data, speeds, steps)
         return table_of(columns, read.days).iloc[self.lead_in_days :]
 
     def indicators(
@@ -109,12 +111,10 @@ class Condition(DailyDetector[Settings, ConditionModel]):
                     farm, sensor, peak, frame(sensor.name, "sustained"), loaded
                 )
                 indicators[limits.target(sensor).key] = {self.main: found}
-            parts = {
-                name: pd.DataFrame(
-                    np.array([c[name][:, place] for c in counted]).T, days, turbines, copy=False
-                )
-                for name in counted[0]
-            }
+            parts = {}
+            for name in counted[0]:
+                by_turbine = np.array([each[name][:, place] for each in counted])
+                parts[name] = pd.DataFrame(by_turbine.T, days, turbines, copy=False)
             ran = peak.notna() & ((parts["window"] >= trips.FEWEST) | ran_an_hour)
             indicators[trips.target(sensor).key] = {self.main: _trips_indicator(farm, parts, ran)}
         return self.bank(model, farm, indicators)
@@ -125,7 +125,10 @@ def _has_limit(farm: Farm, sensor: Signal) -> bool:
 
 
 def _learn(farm: Farm, period: Period, turbine: str) -> tuple[float | None, dict[str, float]]:
-    """No day is left out: a fault's own days can only raise what counts as near the record."""
+    """Find the rated power, and each sensor's near-record temperature.
+
+    No day is left out: a fault's own days can only raise what counts as near the record.
+    """
     rated = rated_power(farm, turbine, period)
     values = screen(farm, turbine, [sensor.name for sensor in farm.monitored], period, rated).values
     return rated, values.quantile(trips.NEAR_RECORD / 100).dropna().round(2).to_dict()
@@ -150,7 +153,7 @@ def _count_trips(
         renewed[later] = np.maximum(renewed[later], time)
     known = model.near_record.get(turbine, {})
     history = trips.History(
-        trips.of_turbine(table, calendar.hours(farm.span), names, peers),
+        trips.read_stops(table, calendar.hours(farm.span), names, peers),
         stacked([table], [(name, "peak") for name in names])[:, 0].astype(np.float32),
         np.array([known.get(name, -np.inf) for name in names]) - trips.SAME / 2,
         renewed,
@@ -179,7 +182,7 @@ def _limits_of_model(farm: Farm, period: Period) -> list[str]:
         found.append("There is no power signal, so trips cannot be found.")
     if any(not farm.peers(name) for name in farm.turbine_names):
         found.append("A turbine without peers cannot tell its own trips from stops of the grid.")
-    if period.length < 300:
+    if period.length < training.ALL_SEASONS:
         found.append(
             f"Learned from {period.length} days only: in a warmer season, ordinary stops may come "
             "at record temperatures."

@@ -39,10 +39,11 @@ def daily(data: Screened, steps: Steps, step: pd.Timedelta) -> dict[Column, np.n
     values, load = data.values.to_numpy().T, data.load.to_numpy()
     following = np.roll(values, -1, axis=1)
     following[:, steps.day_starts - 1] = np.nan  # a day's result may not wait for the next
-    highest = np.fmax(most_before(values, 1), following) + LARGEST_STEP
-    peaks = np.fmax.reduceat(np.where(values > highest, highest, values), steps.day_starts, axis=1)
-    # NaN is sorted last.
-    sustained = -np.sort(steps.by_day(-values))[..., max(1, SUSTAINED // step) - 1]
+    credible = np.fmax(most_before(values, 1), following) + LARGEST_STEP
+    without_spikes = np.where(values > credible, credible, values)
+    peaks = np.fmax.reduceat(without_spikes, steps.day_starts, axis=1)
+    hottest_first = -np.sort(steps.by_day(-values))  # NaN is sorted last
+    sustained = hottest_first[..., max(1, SUSTAINED // step) - 1]
     loaded = (load >= HIGH_LOAD) | (np.isnan(load) & data.producing.to_numpy())
     found = {("", "loaded"): np.add.reduceat(loaded, steps.day_starts, dtype=int) * (step / HOUR)}
     for name, peak, level in zip(data.values, peaks, sustained, strict=True):

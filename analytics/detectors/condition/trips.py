@@ -6,6 +6,8 @@ temperature each time, seldom gets there without a stop, and does not go beyond 
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -47,7 +49,10 @@ DETAILS = ("count", "temperature", "hours", "days")  # of the series so far; `da
 
 @dataclass(frozen=True)
 class Stops:
-    """Of one turbine, in order. Times are in hours from the farm's first midnight."""
+    """One turbine's sudden stops and derates from production, in order.
+
+    Times are in hours from the farm's first midnight.
+    """
 
     day: np.ndarray  # on which each starts, from 0
     start: np.ndarray
@@ -56,27 +61,42 @@ class Stops:
     day_ends: np.ndarray  # of every day of the farm
 
 
-def daily(data: Screened, wind: np.ndarray | None, steps: Steps) -> dict[Column, np.ndarray]:
+def daily_stops(data: Screened, wind: np.ndarray | None, steps: Steps) -> dict[Column, np.ndarray]:
     """Each day's first stops in numbered columns, and their links to other days and turbines."""
-    down, last = data.stopped.to_numpy() | data.derated.to_numpy(), len(steps.day) - 1
-    # For each sample, the hour of its day at which the turbine next runs freely.
-    # If it does not that day, this is the day's end.
-    runs = np.minimum.accumulate(np.where(down, last, np.arange(last + 1))[::-1])[::-1]
-    runs_today = ~down[runs] & (steps.day[runs] == steps.day)
-    free = np.where(runs_today, steps.hour[runs], steps.day_hours[steps.day])
-    at = np.flatnonzero(_begins(data, down, wind))
-    number = np.arange(len(at)) - steps.day[at].searchsorted(steps.day[at])
-    at, number = at[number < MOST_A_DAY], number[number < MOST_A_DAY]
-    hot = np.fmax.reduce(data.values.to_numpy()[(at - np.arange(BEFORE + 1)[:, None]).clip(0)])
-    table = np.full((MOST_A_DAY, 2 + hot.shape[1], len(steps.day_starts)), np.nan)
-    table[number, :, steps.day[at]] = np.column_stack([steps.hour[at], free[at], hot])
+    down = data.stopped.to_numpy() | data.derated.to_numpy()
+    restart = _restart_hours(down, steps)
+
+    begins = np.flatnonzero(_begins(data, down, wind))
+    first_of_its_day = steps.day[begins].searchsorted(steps.day[begins])
+    number = np.arange(len(begins)) - first_of_its_day
+    kept = number < MOST_A_DAY
+    begins, number = begins[kept], number[kept]
+
+    just_before = (begins - np.arange(BEFORE + 1)[:, None]).clip(0)
+    temperatures = np.fmax.reduce(data.values.to_numpy()[just_before])
+    stops = np.column_stack([steps.hour[begins], restart[begins], temperatures])
+    table = np.full((MOST_A_DAY, stops.shape[1], len(steps.day_starts)), np.nan)
+    table[number, :, steps.day[begins]] = stops
+
     ran_throughout = np.logical_and.reduceat(data.producing.to_numpy(), steps.hour_starts)
     packed = np.packbits(steps.hours_by_day(ran_throughout, absent=False), axis=1)
     return {
-        ("", "restart"): free[steps.day_starts],
+        ("", "restart"): restart[steps.day_starts],
         **dict(zip(_numbered(list(data.values)), np.concatenate(table), strict=True)),
         **dict(zip(_running_columns(steps.most_hours), packed.T, strict=True)),
     }
+
+
+def _restart_hours(down: np.ndarray, steps: Steps) -> np.ndarray:
+    """For each step, the hour of its day at which the turbine next runs; else the day's end."""
+    last = len(down) - 1
+    next_run = _smallest_from_here(np.where(down, last, np.arange(len(down))))
+    runs_today = ~down[next_run] & (steps.day[next_run] == steps.day)
+    return np.where(runs_today, steps.hour[next_run], steps.day_hours[steps.day])
+
+
+def _smallest_from_here(values: np.ndarray) -> np.ndarray:
+    return np.minimum.accumulate(values[::-1])[::-1]
 
 
 def running_hours(days: pd.DataFrame, calendar: Calendar) -> np.ndarray:
@@ -95,18 +115,24 @@ def _numbered(sensors: Sequence[str]) -> list[Column]:
 
 
 def _begins(data: Screened, down: np.ndarray, wind: np.ndarray | None) -> np.ndarray:
+    """Mask the first step of each fall from high load that the wind does not explain."""
     load = np.where(data.stopped, 0, data.load)
-    before, forced = most_before(load, BEFORE), down
+    load_before = most_before(load, BEFORE)
+    forced = down
     if wind is not None:
-        forced = (down & ~(wind < LEAST_WIND)) | (wind >= SAME_WIND * most_before(wind, BEFORE))
-    fallen = (before > LEAST_LOAD) & (load < DROP * before) & forced & ~data.curtailed.to_numpy()
-    return np.asarray(fallen & ~(most_before(fallen, BEFORE) > 0))
+        down_in_wind = down & ~(wind < LEAST_WIND)
+        wind_stayed = wind >= SAME_WIND * most_before(wind, BEFORE)
+        forced = down_in_wind | wind_stayed
+    dropped = (load_before > LEAST_LOAD) & (load < DROP * load_before)
+    fallen = dropped & forced & ~data.curtailed.to_numpy()
+    fallen_already = most_before(fallen, BEFORE) > 0
+    return np.asarray(fallen & ~fallen_already)
 
 
-def of_turbine(
+def read_stops(
     days: pd.DataFrame, day_hours: np.ndarray, sensors: Sequence[str], peers: Sequence[np.ndarray]
 ) -> Stops:
-    """The stops in a turbine's daily table that did not hit all of its peers too.
+    """The stops in a turbine's daily_stops table that did not hit all of its peers too.
 
     Args:
         day_hours: Each day's length.
@@ -114,7 +140,7 @@ def of_turbine(
     """
     values = stacked([days], [("", "restart"), *_numbered(sensors)])[:, 0].astype(np.float32)
     stops = values[:, 1:].reshape(-1, 2 + len(sensors))
-    start, end = stops[:, 0], stops[:, 1]
+    start, end, temperatures = stops[:, 0], stops[:, 1], stops[:, 2:]
     kept = np.flatnonzero(~np.isnan(start))
     if peers:
         some_peer_ran = np.unpackbits(np.bitwise_or.reduce(peers), axis=1).astype(bool)
@@ -125,9 +151,9 @@ def of_turbine(
     # A stop that outlasts its day ends at the next restart, or else with the data.
     restart = np.nan_to_num(values[:, 0].astype(float))
     restarts = np.r_[np.where(restart < day_hours, midnights + restart, np.inf), day_ends[-1]]
-    next_restart = np.minimum.accumulate(restarts[::-1])[::-1]
+    next_restart = _smallest_from_here(restarts)
     ends = np.where(end[kept] < day_hours[day], midnights[day] + end[kept], next_restart[day + 1])
-    return Stops(day, midnights[day] + start[kept], ends, stops[kept, 2:], day_ends)
+    return Stops(day, midnights[day] + start[kept], ends, temperatures[kept], day_ends)
 
 
 def target(sensor: Signal) -> Target:
@@ -144,12 +170,20 @@ def target(sensor: Signal) -> Target:
 
 @dataclass(frozen=True)
 class History:
-    """Of one turbine. Frames are days by sensors."""
+    """What is known of one turbine's stops and temperatures. Tables are days by sensors."""
 
     stops: Stops
     peaks: np.ndarray  # °C
     near_record: np.ndarray  # °C, by sensor
     renewed: np.ndarray  # the latest time, as in `Stops`, at which its component was repaired
+
+
+class _Match(NamedTuple):
+    """Stops that one sensor could have caused."""
+
+    rank: tuple[float, ...]  # the highest is the likeliest sensor
+    sensor: int
+    stops: set[int]
 
 
 def count_trips(history: History) -> dict[str, np.ndarray]:
@@ -158,7 +192,7 @@ def count_trips(history: History) -> dict[str, np.ndarray]:
     found = {name: np.zeros(shape) for name in ("window", *DETAILS)}
     days = stops.day
     series: dict[int, set[int]] = {}  # by sensor, its trips with never a window's length between
-    for day, following in zip(np.unique(days), [*np.unique(days)[1:], shape[0]], strict=False):
+    for day, following in pairwise([*np.unique(days), shape[0]]):
         recent = np.flatnonzero((days > day - WINDOW_DAYS) & (days <= day))
         series = {sensor: own for sensor, own in series.items() if max(own) >= recent[0]}
         for sensor, matches in _explain(history, day, recent, series):
@@ -181,45 +215,45 @@ def _explain(
             yield sensor, more
     while len(free) >= FEWEST:
         near_record = (temperatures[free] >= history.near_record).sum(axis=0) >= FEWEST
-        others = (
-            sensor for sensor in map(int, np.flatnonzero(near_record)) if sensor not in series
-        )
-        options = [each for s in others if (each := _match(history, day, s, free, len(recent)))]
-        if not options:
+        others = [sensor for sensor in np.flatnonzero(near_record).tolist() if sensor not in series]
+        matches = (_match(history, day, sensor, free, len(recent)) for sensor in others)
+        best = max(filter(None, matches), key=lambda match: match.rank, default=None)
+        if best is None:
             return
-        _, sensor, matches = max(options, key=lambda each: each[0])
-        free = [stop for stop in free if stop not in matches]
-        yield sensor, matches
+        free = [stop for stop in free if stop not in best.stops]
+        yield best.sensor, best.stops
 
 
 def _match(
     history: History, day: int, sensor: int, free: list[int], stops_in_window: int
-) -> tuple[tuple[float, ...], int, set[int]] | None:
+) -> _Match | None:
     """The most stops that this sensor could have caused, with a rank among sensors."""
     stops = np.array(free)
     values = history.stops.temperatures[stops, sensor]
-    stops, values = (each[values >= history.near_record[sensor]] for each in (stops, values))
+    hot = values >= history.near_record[sensor]
+    stops, values = stops[hot], values[hot]
     if len(stops) < FEWEST:
         return None
     tops = np.sort(values)[::-1, None]
-    alike = max((values <= tops) & (values >= tops - SAME), key=np.sum)
-    stops, values = stops[alike], values[alike]
+    bands = (values <= tops) & (values >= tops - SAME)  # a row for each top, the hottest first
+    fullest = bands[bands.sum(axis=1).argmax()]
+    stops, values = stops[fullest], values[fullest]
+
     peaks = history.peaks[max(0, day + 1 - PAST_DAYS) : day + 1, sensor]
     lately, trip_days = peaks[-WINDOW_DAYS:], len(set(history.stops.day[stops]))
-    if (
-        len(stops) < max(FEWEST, LEAST_SHARE * stops_in_window)
-        or (lately >= values.min()).sum() > MOST_DAYS_REACHED * trip_days
-        or (lately > values.max() + SAME).sum() > MOST_DAYS_BEYOND * len(stops)
-    ):
+    too_few = len(stops) < max(FEWEST, LEAST_SHARE * stops_in_window)
+    often_as_hot = (lately >= values.min()).sum() > MOST_DAYS_REACHED * trip_days
+    often_hotter = (lately > values.max() + SAME).sum() > MOST_DAYS_BEYOND * len(stops)
+    if too_few or often_as_hot or often_hotter:
         return None
-    rank = len(stops), -(peaks > values.min() + SAME / 2).sum(), -np.ptp(values)
-    return rank, sensor, set(stops.tolist())
+    hotter_days = (peaks > values.min() + SAME / 2).sum()
+    return _Match((len(stops), -hotter_days, -np.ptp(values)), sensor, set(stops.tolist()))
 
 
 def _record(
     found: dict[str, np.ndarray], history: History, sensor: int, trips: np.ndarray, days: np.ndarray
 ) -> None:
-    """On `days` no further stop comes, and the series only grows older.
+    """Write a sensor's series of trips into `found`, for `days` on which no further stop comes.
 
     Logged work ends the count, until a later trip shows that it did not help.
     """

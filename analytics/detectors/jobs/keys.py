@@ -1,5 +1,7 @@
-"""Names for what a stored result rests on. They hash explicit values, never a class's `repr`, so
-that renaming a class or adding a field outdates nothing."""
+"""Keys of what a stored result rests on.
+
+They hash explicit values, never a `repr`, so renaming a class or adding a field outdates nothing.
+"""
 
 from collections.abc import Mapping
 from typing import Any
@@ -20,7 +22,8 @@ def sources(farm: Farm) -> Mapping[str, Sources]:
         if (statuses := farm.statuses(turbine, farm.span)).empty:
             continue
         stops = statuses.loc[statuses["stops"], ["start", "end"]]
-        for _, month in stops.groupby(stops["start"].dt.year * 12 + stops["start"].dt.month):
+        months = stops["start"].dt.year * 12 + stops["start"].dt.month
+        for _, month in stops.groupby(months):
             pieces[digest(month.to_numpy(str).tolist())] = farm.calendar.day(month["start"].min())
     return found
 
@@ -45,7 +48,7 @@ def limits_key(farm: Farm) -> list[tuple[object, ...]]:
 
 
 def events_key(farm: Farm, until: Period | None = None) -> list[tuple[object, ...]]:
-    """Of the events that start by the end of `until`, or of all."""
+    """List what results read of the events that start by the end of `until`, or of all."""
     return [
         _event_key(e) for e in farm.events if until is None or e.start < farm.calendar.stop(until)
     ]

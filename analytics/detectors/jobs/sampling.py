@@ -6,7 +6,7 @@ import pandas as pd
 from threadpoolctl import threadpool_limits
 
 from analytics.detectors.ann_ocsvm.sampling import SamplingSettings, SamplingStudy, study_sampling
-from analytics.detectors.records import sampling as stored
+from analytics.detectors.records.sampling import write_sampling_study
 from analytics.progress import Progress, silent
 from analytics.store import Workspace
 from analytics.store.farms import LOCAL, Edit
@@ -35,7 +35,7 @@ def run_sampling_study(
     store, checked = workspace.farm(farm), SamplingSettings.of(settings or {})
     with threadpool_limits(1, "blas"):
         study = study_sampling(load_farm(store), checked, progress)
-    stored.write_sampling_study(store, study, edit)
+    write_sampling_study(store, study, edit)
     return study
 
 
@@ -50,17 +50,13 @@ def sampling_table(study: SamplingStudy) -> pd.DataFrame:
         before the end; `warning_weeks` is in weeks; RMSE is in the signal's unit.
     """
     weeks = sorted({week for rate in study.rates for week in rate.anomalies}, reverse=True)
-    rows = [
-        {
-            **rate.model_dump(exclude={"accuracy", "anomalies"}),
-            **{
-                f"{figure}_{part}": getattr(accuracy, figure)
-                for figure in ("r2", "rmse", "anomalies")
-                for part, accuracy in rate.accuracy.items()
-            },
-            "warning_weeks": rate.warning_weeks,
-            **{f"week_{week}": rate.anomalies.get(week) for week in weeks},
-        }
-        for rate in study.rates
-    ]
+    rows = []
+    for rate in study.rates:
+        row = rate.model_dump(exclude={"accuracy", "anomalies"})
+        for figure in ("r2", "rmse", "anomalies"):
+            for part, accuracy in rate.accuracy.items():
+                row[f"{figure}_{part}"] = getattr(accuracy, figure)
+        row["warning_weeks"] = rate.warning_weeks
+        row |= {f"week_{week}": rate.anomalies.get(week) for week in weeks}
+        rows.append(row)
     return pd.DataFrame(rows).astype({"warning_weeks": "Int64"}).round(4)

@@ -50,9 +50,9 @@ class TableGroup:
         """By turbine, the days that any of the tables lacks."""
         due = {}
         for turbine, found in sources.items():
-            lacking = (each.outdated(turbine, found, span) for each in self.tables.values())
-            if period := max(filter(None, lacking), key=lambda each: each.length, default=None):
-                due[turbine] = period
+            periods = (each.outdated(turbine, found, span) for each in self.tables.values())
+            if lacking := [period for period in periods if period]:
+                due[turbine] = max(lacking, key=lambda period: period.length)
         return due
 
 
@@ -63,7 +63,10 @@ def update_tables(
     run: Executor,
     progress: Progress,
 ) -> None:
-    """Locks are taken in the order of `groups`, and kept only where there is work."""
+    """Compute the days that the tables lack: one task, and one read, for each turbine.
+
+    Locks are taken in the order of `groups`, and kept only where there is work.
+    """
     with ExitStack() as held:
         due: dict[str, dict[int, Period]] = {}
         for place, group in enumerate(groups):
@@ -112,7 +115,7 @@ class Scoring:
 
     @cached_property
     def key(self) -> str:
-        """Changes whenever the indicators could."""
+        """A key that changes whenever the indicators could."""
         farm = self.farm
         known = str(farm.span), turbines_key(farm), events_key(farm), limits_key(farm)
         return digest(self.sources, self._tables_key, *known)
@@ -134,7 +137,8 @@ class Scoring:
     def shared(self) -> TableGroup:
         """The farm's `survey` and `loads`: the same for all fits with the same rated powers."""
         rated = {name: self.model.rated_kw.get(name) for name in self.farm.turbine_names}
-        files = self.files.shared(digest(sorted((t, float(kw)) for t, kw in rated.items() if kw)))
+        known = sorted((name, float(kw)) for name, kw in rated.items() if kw)
+        files = self.files.shared(digest(known))
         tables = {name: self.table(files, name) for name in ("survey", "loads")}
         recipe = Recipe(partial(_shared_frames, rated), surveyed(self.farm))
         return TableGroup(tables, recipe, files.lock())
@@ -167,7 +171,7 @@ class Scoring:
         return meaning(self.farm)
 
     def _rebuild(self) -> None:
-        """Called by a table that finds itself damaged. The executor may have been closed since."""
+        """Compute a damaged table again, in this process: the executor may be closed by now."""
         update_tables(self.farm, self.sources, [self.own, self.shared], map, silent)
 
     def _computed_samples(self, signal: str, member: str) -> pd.DataFrame:
@@ -202,7 +206,8 @@ def score_together(
 ) -> list[tuple[Scoring, IndicatorBank]]:
     """Bring fits up to date. Each turbine is read and masked once for all of them."""
     # Always locked in this order, the shared tables last, so two processes cannot block each other.
-    distinct = [fit for _, fit in sorted({fit.inputs_key: fit for fit in fits}.items())]
+    by_key = {fit.inputs_key: fit for fit in fits}
+    distinct = [by_key[key] for key in sorted(by_key)]
     pieces, scorings = sources(farm), []
 
     def part(start: float, end: float, place: int) -> Progress:
@@ -213,7 +218,8 @@ def score_together(
     # These matrices are small: BLAS threads gain nothing, and on a busy machine cost tenfold.
     with ExitStack() as held, threadpool_limits(1, "blas"):
         for place, fit in enumerate(distinct):
-            held.enter_context(lock := FitFiles(store, fit.inputs_key).lock())
+            lock = FitFiles(store, fit.inputs_key).lock()
+            held.enter_context(lock)
             model = _model(store, farm, fit, run, part(0, 0.4, place), refit)
             scorings.append(Scoring(store, farm, fit, pieces, model, lock))
         shared = {each.shared.lock.lock_file: each.shared for each in scorings}

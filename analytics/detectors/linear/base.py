@@ -1,8 +1,10 @@
-"""What the two papers of Raymond et al. share: small linear models, a farm reference, a daily
-sliding mean and a percentile threshold. They differ only in how inputs are chosen."""
+"""What the two papers of Raymond et al. share. They differ only in how inputs are chosen.
+
+Both have small linear models, a farm reference, a daily sliding mean and a percentile threshold.
+"""
 
 from abc import abstractmethod
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from functools import partial
 from typing import TypeVar
 
@@ -131,10 +133,11 @@ class LinearDetector(Detector[S, Model]):
             normal = training.learnable(
                 farm.calendar, each.index, model.period, model.left_out, name, component
             )
-            if len(learned := each.to_numpy()[normal & each.notna().to_numpy()]):
+            learned = each.to_numpy()[normal & each.notna().to_numpy()]
+            if len(learned):
                 threshold[name] = np.percentile(learned, self.settings.percentile)
                 pm[name] = np.sqrt(np.mean(learned**2))
-        samples = samples + 0 * threshold  # a turbine without a threshold is not evaluated
+        samples = samples + 0 * threshold  # NaN for a turbine without one, which is not evaluated
         score = daily_mean(samples, farm.calendar)
         return Indicator(
             score=score,
@@ -149,10 +152,11 @@ class LinearDetector(Detector[S, Model]):
     def evaluated(
         self, farm: Farm, turbine: str, names: list[str], period: Period, rated_kw: float | None
     ) -> pd.DataFrame:
+        """Read the samples that are evaluated; the others are NaN."""
         data = screen(farm, turbine, names, period, rated_kw)
-        return (
-            data.values.where(data.settled, axis=0) if self.settings.producing_only else data.values
-        )
+        if self.settings.producing_only:
+            return data.values.where(data.settled, axis=0)
+        return data.values
 
     def _fit_component(
         self,
@@ -163,7 +167,7 @@ class LinearDetector(Detector[S, Model]):
         component: Component,
     ) -> list[Formula]:
         names = list(next(iter(data.values())).columns)
-        siblings = {name for name in names if farm.signal(name) in component.sensors}
+        of_component = {name for name in names if farm.signal(name) in component.sensors}
         formulas, samples, last_rows = [], dict[str, Sample](), dict[str, np.ndarray]()
         for sensor in component.sensors:
             target = names.index(sensor.name)
@@ -175,17 +179,14 @@ class LinearDetector(Detector[S, Model]):
                 if rows.sum() * farm.step < training.FEWEST_HOURS:
                     samples.pop(turbine, None)
                 elif turbine not in samples or (rows != last_rows[turbine]).any():
-                    samples[turbine], last_rows[turbine] = (
-                        Sample.of(values.to_numpy().T[:, rows]),
-                        rows,
-                    )
+                    samples[turbine] = Sample.of(values.to_numpy().T[:, rows])
+                    last_rows[turbine] = rows
             usable = {turbine: each for turbine, each in samples.items() if each.std[target] > 0}
-            barred = siblings if self.settings.exclude_siblings else {sensor.name}
+            barred = of_component if self.settings.exclude_siblings else {sensor.name}
             pool = [
                 column
                 for column, name in enumerate(names)
-                if name not in barred
-                and 2 * sum(each.std[column] > 0 for each in usable.values()) > len(usable)
+                if name not in barred and _most_can_use(usable.values(), column)
             ]
             if pool:
                 with one_thread():
@@ -224,3 +225,7 @@ class LinearDetector(Detector[S, Model]):
             choices=tuple(choices),
             coefficients=coefficients,
         )
+
+
+def _most_can_use(samples: Collection[Sample], column: int) -> bool:
+    return bool(sum(sample.std[column] > 0 for sample in samples) > len(samples) / 2)

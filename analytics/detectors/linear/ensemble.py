@@ -7,7 +7,7 @@ from functools import cache
 import pandas as pd
 from pydantic import Field
 
-from analytics.detectors.bank import IndicatorBank
+from analytics.detectors.bank import Indicator, IndicatorBank
 from analytics.detectors.contract import Model, Residuals
 from analytics.detectors.linear.base import LinearDetector, LinearSettings
 from analytics.farm import Farm, Period, Role
@@ -65,22 +65,16 @@ class ResidualEnsemble(LinearDetector[EnsembleSettings]):
         self, model: Model, farm: Farm, residuals: Residuals, progress: Progress = silent
     ) -> IndicatorBank:
         signals = list(dict.fromkeys(formula.signal for formula in model.formulas))
-        indicators = {}
+        indicators: dict[str, dict[str, Indicator]] = {}
         for done, signal in enumerate(signals):
             progress(done / len(signals), f"Comparing turbines: {farm.signal(signal).title}")
             once = replace(residuals, samples=cache(residuals.samples))
             members = self._members(model, farm, once, signal)
             members[self.main] = _mean_of_those_present(members.values())
-            indicators[signal] = {
-                member: self.indicator(
-                    model,
-                    farm,
-                    signal,
-                    state,
-                    state if member == MEDIAN else once(signal, member),
-                )
-                for member, state in members.items()
-            }
+            indicators[signal] = {}
+            for member, state in members.items():
+                own = state if member == MEDIAN else once(signal, member)
+                indicators[signal][member] = self.indicator(model, farm, signal, state, own)
         return self.bank(model, farm, indicators)
 
     def _members(
@@ -100,4 +94,6 @@ class ResidualEnsemble(LinearDetector[EnsembleSettings]):
 
 def _mean_of_those_present(frames: Iterable[pd.DataFrame]) -> pd.DataFrame:
     frames = list(frames)
-    return sum(frame.fillna(0) for frame in frames) / sum(frame.notna() * 1.0 for frame in frames)
+    total = sum(frame.fillna(0) for frame in frames)
+    count = sum(frame.notna().astype(float) for frame in frames)
+    return total / count

@@ -1,1 +1,1 @@
-"""What the detectors keeps in the workspace."""
+"""What the detectors keep in the workspace."""

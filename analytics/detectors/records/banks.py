@@ -2,7 +2,7 @@
 
 import json
 import zlib
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import asdict, fields
 from datetime import date
 from functools import cache, partial
@@ -22,28 +22,23 @@ _Parts = dict[str, Callable[[], pd.DataFrame | pd.Series]]
 
 
 def pack_bank(bank: IndicatorBank, farm: Farm) -> Arrays:
+    """Turn a bank into arrays. An array that repeats another is stored once."""
     days, turbines = farm.span.days, pd.Index(farm.turbine_names)
     arrays: Arrays = {}
     first_names: dict[int, str] = {}  # by checksum: most arrays of most banks repeat another
     same = {}
-    for signal, members in bank.indicators.items():
-        for member, indicator in members.items():
-            parts = {field.name: getattr(indicator, field.name) for field in fields(indicator)}
-            parts |= {_DETAIL + name: values for name, values in parts.pop("details").items()}
-            for part, values in parts.items():
-                if values is None:
-                    continue
-                if values.ndim == 1:
-                    values = values.reindex(turbines)
-                elif not (values.index.equals(days) and values.columns.equals(turbines)):
-                    values = values.reindex(index=days, columns=turbines)
-                name = json.dumps([signal, member, part])
-                array = values.to_numpy().astype(np.float32, order="C")
-                first = first_names.setdefault(zlib.crc32(array.data), name)
-                if first != name and np.array_equal(array.view("i4"), arrays[first].view("i4")):
-                    same[name] = first
-                else:
-                    arrays[name] = array
+    for name, values in _named_parts(bank):
+        if values.ndim == 1:
+            values = values.reindex(turbines)
+        elif not (values.index.equals(days) and values.columns.equals(turbines)):
+            values = values.reindex(index=days, columns=turbines)
+        array = values.to_numpy().astype(np.float32, order="C")
+        first = first_names.setdefault(zlib.crc32(array.data), name)
+        # Compared as integers, so that NaN equals NaN.
+        if first != name and np.array_equal(array.view("i4"), arrays[first].view("i4")):
+            same[name] = first
+        else:
+            arrays[name] = array
     about = {
         "members": {signal: list(members) for signal, members in bank.indicators.items()},
         "same": same,
@@ -53,6 +48,17 @@ def pack_bank(bank: IndicatorBank, farm: Farm) -> Arrays:
         "training": [str(bank.training.first), str(bank.training.last)],
     }
     return arrays | {_ABOUT: np.frombuffer(json.dumps(about).encode(), np.uint8)}
+
+
+def _named_parts(bank: IndicatorBank) -> Iterator[tuple[str, pd.DataFrame | pd.Series]]:
+    """Give every frame and series of a bank, with the name that it is stored under."""
+    for signal, members in bank.indicators.items():
+        for member, indicator in members.items():
+            parts = {field.name: getattr(indicator, field.name) for field in fields(indicator)}
+            parts |= {_DETAIL + name: values for name, values in parts.pop("details").items()}
+            for part, values in parts.items():
+                if values is not None:
+                    yield json.dumps([signal, member, part]), values
 
 
 def unpack_bank(packed: Arrays, farm: Farm, targets: Iterable[Target]) -> IndicatorBank:

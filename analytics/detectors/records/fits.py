@@ -86,7 +86,7 @@ def add_fit(store: FarmStore, fit: Fit, edit: Edit, proposed: bool = False) -> F
 def insert_fit(
     connection: sqlite3.Connection, store: FarmStore, fit: Fit, actor: str, proposed: bool = False
 ) -> Fit:
-    """Within an open transaction. It takes the place of the model's proposal, if there is one."""
+    """Add a fit in an open transaction. It takes the place of the model's proposal, if any."""
     delete_proposal(connection, store, fit.model)
     ((version,),) = connection.execute(
         "INSERT INTO fits (farm, model, version, detector, settings, first, last, inputs_key,"
@@ -151,7 +151,7 @@ def chosen_models(store: FarmStore) -> dict[Family, str]:
 def choose_model(
     connection: sqlite3.Connection, store: FarmStore, family: Family, model: str
 ) -> None:
-    """Within an open transaction. An empty name takes the choice back."""
+    """Set a family's active model in an open transaction. An empty name takes the choice back."""
     place = store.id, family.value
     connection.execute("DELETE FROM active_models WHERE farm = ? AND family = ?", place)
     if model:
@@ -178,7 +178,7 @@ class FitFiles:
         return self.store.last_change
 
     def lock(self) -> BaseFileLock:
-        """Held while computing, so that two processes do not do the same work."""
+        """The lock to hold while computing, so that two processes do not do the same work."""
         self.folder.mkdir(parents=True, exist_ok=True)
         return FileLock(self.folder / "lock")
 

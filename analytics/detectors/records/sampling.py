@@ -3,10 +3,7 @@
 from pathlib import Path
 
 from analytics.detectors.ann_ocsvm.sampling import SamplingStudy
-from analytics.store.checksums import (
-    read_json,
-    write_json,
-)
+from analytics.store.checksums import read_json, write_json
 from analytics.store.farms import Edit, FarmStore
 
 SAMPLING = "sampling-study"

@@ -12,8 +12,8 @@ from itertools import pairwise
 import numpy as np
 import pandas as pd
 
+from analytics.base import Array, Mask
 from analytics.detectors.contract import Model
-from analytics.detectors.control_chart import Array, Mask
 from analytics.detectors.renewals import logged_days
 from analytics.detectors.sensors.outdoor import Outdoor
 from analytics.farm import HOUR, USUAL_DAY_HOURS, Farm, Role
@@ -73,13 +73,15 @@ def daily(farm: Farm, data: Screened, sensors: Sequence[str], steps: Steps) -> d
 def find(
     model: Model, farm: Farm, tables: Sequence[pd.DataFrame], sensors: list[str], outdoor: Outdoor
 ) -> Cold:
-    """`tables` hold each turbine's `daily` values, on every day of the farm."""
+    """Find the days that are too cold. `tables` hold each turbine's `daily` values of all days."""
     level = stacked(tables, [(name, "level") for name in sensors])
-    drivers = stacked(tables, [("", name) for name in (*LOAD_POWERS, "producing", "air")])
-    air = (drivers[..., -1] - outdoor.error).fillna(outdoor.group)
-    doubtful = (drivers[..., -2] < FULL_HOURS) | (air.isna().to_numpy() & _alone(farm))
-    drivers[..., -1] = (air.ffill().fillna(AIR_CENTRE) - AIR_CENTRE) / AIR_SCALE
-    drivers[..., -2] /= USUAL_DAY_HOURS
+    loads = stacked(tables, [("", name) for name in LOAD_POWERS])
+    hours = stacked(tables, [("", "producing")])[..., 0]
+    measured_air = stacked(tables, [("", "air")])[..., 0]
+    air = (measured_air - outdoor.error).fillna(outdoor.group)
+    doubtful = (hours < FULL_HOURS) | (air.isna().to_numpy() & _alone(farm))
+    scaled_air = (air.ffill().fillna(AIR_CENTRE) - AIR_CENTRE) / AIR_SCALE
+    drivers = np.ascontiguousarray(np.dstack([loads, hours / USUAL_DAY_HOURS, scaled_air]))
     watched = [(farm.signal(name).component, Problem.SENSOR) for name in sensors]
     worked, accepted, left_out = logged_days(model, farm, watched)
     level[accepted] = np.nan
@@ -98,8 +100,11 @@ def _compare(
     accepted: Mask,
     learnable: Mask,
 ) -> Cold:
-    """A new part may run cooler, so logged work starts a new baseline. It does not on a sensor
-    that was too cold already, whose fault that would hide."""
+    """Compare each level with its baseline, which logged work may start again.
+
+    A new part may run cooler. But work on a sensor that was too cold already starts no baseline,
+    since that would hide its fault.
+    """
     while True:
         found = _with_baselines(kinds, level, drivers, doubtful, worked | accepted, learnable)
         hiding = worked[1:] & found.too_cold[:-1]
@@ -130,14 +135,16 @@ def _with_baselines(
 
 
 def _sudden(score: Array) -> Mask:
-    """Past the limit for two evaluated days, just after a normal one: a sensor fails at once."""
-    evaluated = np.cumsum(~np.isnan(score), axis=0, dtype=np.int32)
+    """Mask two evaluated days past the limit just after a normal one: a sensor fails at once."""
+    day_number = np.cumsum(~np.isnan(score), axis=0, dtype=np.int32)  # counts evaluated days
 
     def within(days: int, happened: Mask) -> Mask:
-        latest = np.maximum.accumulate(happened * evaluated)
-        return np.asarray((latest > 0) & (evaluated - latest <= days))
+        latest = np.maximum.accumulate(happened * day_number)
+        return np.asarray((latest > 0) & (day_number - latest <= days))
 
-    return ~within(1, score <= 1) & within(3, score < OFF_SHARE)
+    past_limit_twice = ~within(1, score <= 1)
+    lately_normal = within(3, score < OFF_SHARE)
+    return past_limit_twice & lately_normal
 
 
 def _alone(farm: Farm) -> Mask:
@@ -149,6 +156,8 @@ def _residual(level: Array, drivers: Array, learnable: Mask) -> Array:
     days = learnable.any(axis=(1, 2))
     used = (learnable & ~np.isnan(level))[days]
     x, y = np.nan_to_num(drivers[days]), np.where(used, level[days], 0)
+    # A ridge regression for each turbine and sensor. The subscripts are day, turbine, sensor, and
+    # the drivers i and j.
     count = used.sum(axis=0)[..., None]
     means = np.einsum("dts,dti->tsi", used, x, optimize=True) / np.maximum(count, 1)
     gram = np.einsum("dts,dtij->tsij", used, x[..., None] * x[..., None, :], optimize=True)
@@ -160,25 +169,39 @@ def _residual(level: Array, drivers: Array, learnable: Mask) -> Array:
 
 
 def _scores(residual: Array, renewed: Mask, learnable: Mask, doubtful: Mask) -> tuple[Array, Array]:
-    """The shortfall in °C, and as a share of the least that counts as too cold."""
+    """The shortfall in °C, and as a share of the limit from which it counts as too cold."""
     usual = _baselines(residual, renewed, learnable)
     fall = usual - residual
     # Hotter peers do not raise the shortfall.
     shortfall = fall - np.nan_to_num(_of_peers(fall)).clip(0, LARGEST_SHARED)
     trained = learnable.any(axis=(1, 2))
-    sd = 1.4826 * nan_median(np.where(learnable[trained], np.abs(fall[trained]), np.nan), axis=0)
-    # Only the cold days of training that came to an end were the sensor's normal behaviour.
-    normal = learnable[trained] & (shortfall[trained] < OFF_SHARE * LIMITS[0])
-    counted = learnable[trained] & np.logical_or.accumulate(normal[::-1])[::-1]
-    counted &= ~doubtful[trained, :, None]
-    past = np.fmax.reduce(np.where(counted, shortfall[trained], 0), initial=0)
-    limit = np.fmax(LEAST_SDS * np.nanmedian(sd, axis=0), BEYOND_PAST * past).clip(*LIMITS)
+    limit = _limit(fall[trained], shortfall[trained], learnable[trained], doubtful[trained])
     # A part that ran hotter than its peers, and now runs like them, was repaired.
-    bits = usual.view(np.int64)  # so that NaN equals NaN. Baselines change on few days
-    changed = np.r_[True, (bits[1:] != bits[:-1]).any(axis=(1, 2))]
-    was_hotter = np.nan_to_num(usual[changed] - _of_peers(usual[changed]))[changed.cumsum() - 1]
-    score = np.minimum(shortfall, 2 * (shortfall - was_hotter)) / limit
+    below_peers = shortfall - _above_peers(usual)
+    score = np.minimum(shortfall, 2 * below_peers) / limit
     return shortfall, np.where(doubtful[..., None] & (score <= 2), np.nan, score)
+
+
+def _limit(fall: Array, shortfall: Array, learnable: Mask, doubtful: Mask) -> Array:
+    """From the days of training, the shortfall in °C that is too large: turbines by sensors."""
+    median_deviation = nan_median(np.where(learnable, np.abs(fall), np.nan), axis=0)
+    sd = 1.4826 * median_deviation  # as in a normal distribution
+    # Only the cold days of training that came to an end were the sensor's normal behaviour.
+    normal = learnable & (shortfall < OFF_SHARE * LIMITS[0])
+    normal_later = np.logical_or.accumulate(normal[::-1])[::-1]
+    counted = learnable & normal_later & ~doubtful[..., None]
+    largest = np.fmax.reduce(np.where(counted, shortfall, 0), initial=0)
+    limit = np.fmax(LEAST_SDS * np.nanmedian(sd, axis=0), BEYOND_PAST * largest)
+    return np.asarray(limit.clip(*LIMITS))
+
+
+def _above_peers(baselines: Array) -> Array:
+    """Each baseline less the peers' median. It is computed only on the few days of a change."""
+    bits = baselines.view(np.int64)  # so that NaN equals NaN
+    changed = np.r_[True, (bits[1:] != bits[:-1]).any(axis=(1, 2))]
+    above = np.nan_to_num(baselines[changed] - _of_peers(baselines[changed]))
+    latest_change = changed.cumsum() - 1
+    return np.asarray(above[latest_change])
 
 
 def _baselines(residual: Array, renewed: Mask, learnable: Mask) -> Array:
@@ -202,7 +225,8 @@ def _baseline(residual: Array, renewed: Mask, learnable: Mask) -> Array:
     for first, after in pairwise([0, *np.flatnonzero(renewed), len(residual)]):
         days = first + np.flatnonzero(~np.isnan(residual[first:after]))
         if learnable[days].sum() >= BASELINE_DAYS:
-            usual[first:after] = level = float(np.median(residual[days[learnable[days]]]))
+            level = float(np.median(residual[days[learnable[days]]]))
+            usual[first:after] = level
         elif len(days) >= BASELINE_DAYS:
             level = min(level, float(np.median(residual[days[:BASELINE_DAYS]])))
             usual[days[BASELINE_DAYS - 1] : after] = level

@@ -26,7 +26,7 @@ FEWEST_HOURS = 3.0  # of readings that show whether the sensor works
 SEVERAL_FROM = 3  # components; so many at once have one cause, and make one alert
 _COUNTED = (Cause.FROZEN, Cause.IMPOSSIBLE, Cause.ZERO)  # step by step; the rest take whole days
 
-# Shares of the top speed.
+# A shaft speed can contradict the power signal. These two are shares of the top speed.
 WORKING_SPEED = 0.6  # an idling rotor turns far more slowly
 RATED_SPEED = 0.8  # no turbine makes its rated power below this
 WORKING_WIND = 5.0  # m/s; in less, a turbine may turn at speed and make nothing
@@ -38,14 +38,14 @@ class SensorsModel(Model):
 
 @dataclass(frozen=True)
 class _Finding:
-    """Of one signal. Frames are days by turbines."""
+    """What is wrong with one signal. Frames are days by turbines."""
 
     share: pd.DataFrame  # % of the readings that are unusable; NaN where not evaluated
     cause: pd.DataFrame  # NaN where there is none
     offset: pd.DataFrame  # °C too high, where the cause is the level
 
     def with_level(self, cause: Cause, wrong: pd.DataFrame, offset: pd.DataFrame) -> "_Finding":
-        """A level that was `wrong` stays so until a day can show otherwise."""
+        """Add the days of a `wrong` level. It stays wrong until a day can show otherwise."""
         wrong = wrong & ~(self.share > THRESHOLD)
         seen = wrong & offset.notna()
         share = self.share.mask(wrong).mask(seen, 100.0)
@@ -90,7 +90,7 @@ class Sensors(DailyDetector[Settings, SensorsModel]):
     ) -> pd.DataFrame:
         """100 for a reading that this turbine's own data shows to be unusable, else 0."""
         data, keys = _read(model, farm, turbine, period), [target(s).key for s in watched(farm)]
-        *unusable, usable = _steps(farm, data, model.top_speed.get(turbine))
+        *unusable, usable = _flags(farm, data, model.top_speed.get(turbine))
         shares = np.select([np.any(unusable, 0), usable], [100, 0], np.nan)
         found = dict(zip(keys, shares, strict=True))
         found[SEVERAL.key] = pd.DataFrame(shares.T).mean(axis=1)
@@ -99,12 +99,14 @@ class Sensors(DailyDetector[Settings, SensorsModel]):
     def days(self, model: SensorsModel, farm: Farm, turbine: str, period: Period) -> pd.DataFrame:
         data, steps = _read(model, farm, turbine, period), farm.calendar.steps(period, farm.step)
         signals, starts = watched(farm), steps.day_starts
-        flags = _steps(farm, data, model.top_speed.get(turbine))
-        hours = np.add.reduceat(flags, starts, -1, np.int16) * (farm.step / HOUR)
+        flags = _flags(farm, data, model.top_speed.get(turbine))
+        hours = np.add.reduceat(flags, starts, axis=-1, dtype=np.int16) * (farm.step / HOUR)
         # A reading that stays the same all day does not show that the sensor works.
         if len(starts) < len(steps.day):
             values = data.values.to_numpy().T[: len(signals)]
-            hours[-1] *= np.fmax.reduceat(values, starts, 1) > np.fmin.reduceat(values, starts, 1)
+            varies = np.fmax.reduceat(values, starts, 1) > np.fmin.reduceat(values, starts, 1)
+            *_, usable_hours = hours
+            usable_hours *= varies
         columns = cold.daily(farm, data, [s.name for s in farm.monitored], steps)
         columns |= outdoor.daily(farm, data, steps)
         columns |= zip(_columns(signals), np.vstack(hours.swapaxes(0, 1)), strict=True)
@@ -115,14 +117,11 @@ class Sensors(DailyDetector[Settings, SensorsModel]):
     ) -> IndicatorBank:
         tables = [residuals.days(name).reindex(farm.span.days) for name in farm.turbine_names]
         found = _findings(model, farm, tables)
-        by_component: dict[str, pd.DataFrame] = {}
-        for each, finding in found.items():
-            blind = finding.share.ffill() > THRESHOLD
-            by_component[each.component] = blind | by_component.get(each.component, blind)
-        several = reduce(add, (1 * each for each in by_component.values())) >= SEVERAL_FROM
+        several = _components_unwatched(found) >= SEVERAL_FROM
         shares = [finding.share for finding in found.values()]
-        seen = reduce(or_, (share > THRESHOLD for share in shares))
-        evaluated = seen.where(several, sum(share.notna() for share in shares) > len(shares) / 2)
+        any_unusable = reduce(or_, (share > THRESHOLD for share in shares))
+        most_evaluated = sum(share.notna() for share in shares) > len(shares) / 2
+        evaluated = any_unusable.where(several, most_evaluated)
         indicators = {
             each.key: _indicator(
                 farm,
@@ -135,10 +134,19 @@ class Sensors(DailyDetector[Settings, SensorsModel]):
         return self.bank(model, farm, {key: {self.main: one} for key, one in indicators.items()})
 
 
+def _components_unwatched(findings: dict[Target, _Finding]) -> pd.DataFrame:
+    """Count the components that have an unusable sensor: days by turbines."""
+    unwatched: dict[str, pd.DataFrame] = {}
+    for each, finding in findings.items():
+        unusable = finding.share.ffill() > THRESHOLD
+        unwatched[each.component] = unusable | unwatched.get(each.component, unusable)
+    return reduce(add, (mask.astype(int) for mask in unwatched.values()))
+
+
 def _learn(farm: Farm, period: Period, turbine: str) -> tuple[float | None, float | None]:
     """Rated power and top speed."""
     top = np.nan
-    if shaft := speed_signal(farm):
+    if shaft := _speed_signal(farm):
         speed = farm.read(turbine, [shaft.name], period)[shaft.name]
         top = speed[speed.between(*shaft.plausible)].quantile(0.99)
     turned = shaft and top > TURNING_RPM[Role.ROTOR_SPEED]
@@ -146,20 +154,20 @@ def _learn(farm: Farm, period: Period, turbine: str) -> tuple[float | None, floa
 
 
 def _read(model: SensorsModel, farm: Farm, turbine: str, period: Period) -> Screened:
-    signals = filter(None, [*watched(farm), speed_signal(farm), farm.main(Role.WIND_SPEED)])
+    signals = filter(None, [*watched(farm), _speed_signal(farm), farm.main(Role.WIND_SPEED)])
     return screen(farm, turbine, [s.name for s in signals], period, model.rated_kw.get(turbine))
 
 
-def _steps(farm: Farm, data: Screened, top_speed: float | None) -> np.ndarray:
+def _flags(farm: Farm, data: Screened, top_speed: float | None) -> np.ndarray:
     """Watched signals by steps: for each of the `_COUNTED` causes, and last for usable readings."""
     signals = watched(farm)
-    values, *masks = (
+    values, frozen, impossible = (
         each.to_numpy().T[: len(signals)] for each in (data.values, data.frozen, data.impossible)
     )
-    found = np.array([*masks, np.zeros(values.shape, bool), ~np.isnan(values)])
+    found = np.array([frozen, impossible, np.zeros(values.shape, bool), ~np.isnan(values)])
     if signal := farm.main(Role.POWER):
         frozen, _, zero, usable = found[:, signals.index(signal)]
-        zero[:], stuck = contradicted(farm, data, signal.name, top_speed)
+        zero[:], stuck = _contradicted(farm, data, signal.name, top_speed)
         frozen |= stuck
         usable &= data.producing.to_numpy() & ~zero & ~stuck
     return found
@@ -184,10 +192,11 @@ def _findings(model: Model, farm: Farm, tables: list[pd.DataFrame]) -> dict[Targ
         hours = np.nan_to_num(stacked(tables, _columns([signal])))
         total, unusable = frame(hours.sum(axis=2)), hours[..., :-1]
         share = 100 * frame(unusable.sum(axis=2)) / total.where(total >= FEWEST_HOURS)
-        cause = frame(np.array(_COUNTED, float)[unusable.argmax(axis=2)]).where(share > 0)
+        commonest = np.array(_COUNTED, float)[unusable.argmax(axis=2)]
+        cause = frame(commonest).where(share > 0)
         finding = _Finding(share, cause, share * np.nan)
         if signal.role is Role.POWER:
-            load_wrong = ~(share <= THRESHOLD) & (share.ffill() > THRESHOLD)
+            load_wrong = share.ffill() > THRESHOLD
         elif signal.role is Role.AMBIENT_TEMPERATURE:
             finding = finding.with_level(Cause.UNLIKE_PEERS, air.off, air.difference)
         else:
@@ -211,11 +220,11 @@ def _indicator(farm: Farm, share: pd.DataFrame, details: dict[str, pd.DataFrame]
 
 def _limits_of_model(farm: Farm, period: Period) -> list[str]:
     found = ["A sensor that read too low throughout the training period counts as normal."]
-    if not (farm.main(Role.POWER) and speed_signal(farm)):
+    if not (farm.main(Role.POWER) and _speed_signal(farm)):
         found.append("Checking the power signal takes both power and a shaft speed.")
     if any(len(farm.peers(name)) < outdoor.FEWEST_PEERS for name in farm.turbine_names):
         found.append("Outdoor sensors are compared only in a peer group of three or more.")
-    if period.length < 300:
+    if period.length < training.ALL_SEASONS:
         found.append(
             f"Learned from {period.length} days only: in a colder season, a sound sensor may seem "
             "too cold."
@@ -223,16 +232,19 @@ def _limits_of_model(farm: Farm, period: Period) -> list[str]:
     return found
 
 
-def speed_signal(farm: Farm) -> Signal | None:
+def _speed_signal(farm: Farm) -> Signal | None:
     return farm.main(Role.ROTOR_SPEED) or farm.main(Role.GENERATOR_SPEED)
 
 
-def contradicted(
+def _contradicted(
     farm: Farm, data: Screened, power: str, top_speed: float | None
 ) -> tuple[np.ndarray, np.ndarray]:
-    """The steps at zero while the rotor turns in wind; and those that stay at rated power while it
-    is slow, which the filter of frozen readings lets pass."""
-    shaft, wind = speed_signal(farm), farm.main(Role.WIND_SPEED)
+    """Mask the steps at which the shaft speed contradicts the power signal, in two ways.
+
+    The first is no power while the rotor turns in wind. The second is a constant rated power while
+    the rotor is slow, which the filter of frozen readings lets pass.
+    """
+    shaft, wind = _speed_signal(farm), farm.main(Role.WIND_SPEED)
     kw, load = data.values[power].to_numpy(), data.load.to_numpy()
     speed = data.values[shaft.name].to_numpy() / top_speed if shaft and top_speed else kw * np.nan
     zero = ((load <= PRODUCING_LOAD) | (kw <= 0)) & (speed >= WORKING_SPEED)

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from analytics.detectors.control_chart import Array
+from analytics.base import Array
 from analytics.farm import USUAL_DAY_HOURS, Farm, Period, Role
 from analytics.farm.hysteresis import latched
 from analytics.farm.peers import farm_reference
@@ -48,7 +48,7 @@ def daily(farm: Farm, data: Screened, steps: Steps) -> dict[Column, Array]:
 
 
 def compare(farm: Farm, tables: Sequence[pd.DataFrame], training: Period) -> Outdoor:
-    """`tables` hold each turbine's `daily` values, on every day of the farm."""
+    """Compare the outdoor sensors. `tables` hold each turbine's `daily` values, on every day."""
     days, turbines = farm.span.days, farm.turbine_names
     parts = stacked(tables, [("", name) for name in PARTS]).swapaxes(1, 2)
     air = pd.DataFrame(parts.reshape(-1, len(turbines)), columns=turbines)

@@ -10,9 +10,10 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from analytics.base import Array
 from analytics.detectors.sensors import outdoor
 from analytics.detectors.thermal.drivers import TYPICAL_LOAD
-from analytics.detectors.thermal.heat_model import Array, air_effect
+from analytics.detectors.thermal.heat_model import air_effect
 from analytics.farm import Farm, Period, Role
 from analytics.farm.tables import stacked, table_of
 from analytics.operation.screening import Screened, screen

@@ -34,10 +34,13 @@ class ThermalSettings(Settings):
     fewest_hours: float = Field(2, gt=0, le=24, description="Producing hours that a day needs.")
 
 
+# Air signal (the preferred one first), then sensor -> one turbine's intercept and slopes.
+Balance = dict[str, dict[str, tuple[float, ...]]]
+
+
 class ThermalModel(Model):
     drives: dict[str, Drive]
-    # Turbine, air signal (the preferred one first), sensor -> intercept and slopes.
-    balances: dict[str, dict[str, dict[str, tuple[float, ...]]]]
+    balances: dict[str, Balance]
 
 
 Learned = dict[tuple[str, str], Moments]
@@ -66,13 +69,12 @@ class Thermal(Detector[ThermalSettings, ThermalModel]):
     ) -> ThermalModel:
         self.require(farm)
         left_out = training.left_out(farm, period, self.settings.days_before_failure)
-        names = farm.turbine_names
-        rated, drives, learned = {}, {}, {}
         air_error = air_correction.error_in_training(farm, period)
         learn = partial(_learn, farm, period, left_out, air_error)
-        for done, (turbine, result) in enumerate(zip(names, run(learn, names), strict=True), 1):
+        results = training.each_turbine(farm, learn, run, progress, "Modelled")
+        rated, drives, learned = {}, {}, {}
+        for turbine, result in results.items():
             rated[turbine], drives[turbine], learned[turbine] = result
-            progress(done / len(names), f"Modelled {turbine}")
         balances = _balances(farm, learned)
         watched = {
             turbine: {sensor for by_sensor in by_air.values() for sensor in by_sensor}
@@ -85,8 +87,9 @@ class Thermal(Detector[ThermalSettings, ThermalModel]):
             )
         sensors = [sensor.name for sensor in farm.monitored]
         kinds = _kinds(farm)
-        lending = {kinds[name] for name in names if watched[name]}  # see `covering`
-        names = [name for name in names if watched[name] or kinds[name] not in lending]
+        # A turbine that will borrow a peer's model (see `covering`) is not reported as unwatched.
+        lending = {kind for name, kind in kinds.items() if watched[name]}
+        names = [name for name, kind in kinds.items() if watched[name] or kind not in lending]
         unmodelled = {each: [t for t in names if each not in watched[t]] for each in sensors}
         inputs = (*drivers.work_signals(farm), *drivers.air_signals(farm)[:1])
         return ThermalModel(
@@ -104,8 +107,10 @@ class Thermal(Detector[ThermalSettings, ThermalModel]):
         )
 
     def covering(self, model: ThermalModel, farm: Farm) -> ThermalModel:
-        """A turbine that training never saw takes the model of a peer of its type. Its baseline
-        absorbs the difference in level."""
+        """Give a turbine that training never saw the model of a peer of its type.
+
+        Its baseline absorbs the difference in level.
+        """
         kind = _kinds(farm)
         known = {kind[name]: name for name in reversed(kind) if model.balances.get(name)}
         lenders = {
@@ -149,7 +154,8 @@ class Thermal(Detector[ThermalSettings, ThermalModel]):
                 terms = drivers.terms(farm, data, model.drives[turbine], air)[first:]
                 unknown = (np.nan,) * (terms.shape[1] + 1)
                 weights = np.array([by_sensor.get(sensor, unknown) for sensor in sensors]).T
-                expected = np.where(wanted, weights[0] + terms @ weights[1:], expected)
+                intercepts, slopes = weights[0], weights[1:]
+                expected = np.where(wanted, intercepts + terms @ slopes, expected)
         columns, times = labels((name, self.main) for name in sensors), data.values.index[first:]
         return pd.DataFrame((measured - expected).astype(np.float32), times, columns, copy=False)
 
@@ -165,10 +171,11 @@ class Thermal(Detector[ThermalSettings, ThermalModel]):
         def daily(values: np.ndarray) -> np.ndarray:
             return masked_sums(values, starts, evaluated)
 
-        weight, hours = daily(weights), farm.step / HOUR
+        weight, step_hours = daily(weights), farm.step / HOUR
         with np.errstate(invalid="ignore"):
-            parts = daily(samples * weights) / weight, daily(np.array(hours)), weight * hours
-        columns = dict(zip(_columns(sensors), np.vstack(parts), strict=True))
+            mean = daily(samples * weights) / weight
+        hours, evidence = daily(np.array(step_hours)), weight * step_hours
+        columns = dict(zip(_columns(sensors), np.vstack([mean, hours, evidence]), strict=True))
         data = screen(farm, turbine, [*sensors, *drivers.air_signals(farm)], period, rated_kw)
         columns |= cold.daily(farm, data, sensors, steps) | outdoor.daily(farm, data, steps)
         columns |= air_correction.daily(farm, data, weights * evaluated.any(axis=0), starts)
@@ -225,7 +232,7 @@ def _columns(sensors: list[str]) -> list[tuple[str, str]]:
 
 
 def _kinds(farm: Farm) -> dict[str, tuple[str, str]]:
-    """Turbines of one kind help, and stand in for, one another's models."""
+    """Each turbine's type and peer group. Turbines of one kind share their models' slopes."""
     return {turbine.name: (turbine.type, turbine.peer_group) for turbine in farm.turbines}
 
 
@@ -264,9 +271,7 @@ def _learn(
     return rated_kw, drive, learned or dict(with_air(NO_AIR))
 
 
-def _balances(
-    farm: Farm, learned: Mapping[str, Learned]
-) -> dict[str, dict[str, dict[str, tuple[float, ...]]]]:
+def _balances(farm: Farm, learned: Mapping[str, Learned]) -> dict[str, Balance]:
     """Each turbine's coefficients, helped by those of its type and peer group.
 
     A sensor that was dead or faulty throughout training takes theirs: the baseline that it is
@@ -275,18 +280,18 @@ def _balances(
     kinds = defaultdict(list)
     for name, kind in _kinds(farm).items():
         kinds[kind].append(name)
-    balances: dict[str, dict[str, dict[str, tuple[float, ...]]]] = {
-        name: {} for name in farm.turbine_names
-    }
+    balances: dict[str, Balance] = {name: {} for name in farm.turbine_names}
     for names in kinds.values():
         for air in (*drivers.air_signals(farm), NO_AIR):
             able = [name for name in names if any(key[0] == air for key in learned[name])]
             for sensor in farm.monitored:
                 key = air, sensor.name
-                if found := [learned[name][key] for name in able if key in learned[name]]:
-                    together = heat_model.pooled(found)
-                    for name in able:
-                        balances[name].setdefault(air, {})[sensor.name] = heat_model.coefficients(
-                            learned[name].get(key, together), together
-                        )
+                found = [learned[name][key] for name in able if key in learned[name]]
+                if not found:
+                    continue
+                together = heat_model.pooled(found)
+                for name in able:
+                    own = learned[name].get(key, together)
+                    by_sensor = balances[name].setdefault(air, {})
+                    by_sensor[sensor.name] = heat_model.coefficients(own, together)
     return balances

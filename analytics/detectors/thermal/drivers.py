@@ -3,11 +3,11 @@
 import numpy as np
 import pandas as pd
 
-from analytics.base import Frozen
+from analytics.base import Array, Frozen
 from analytics.detectors.thermal import heat_model
-from analytics.detectors.thermal.heat_model import Array
 from analytics.detectors.training import FEWEST_HOURS
 from analytics.farm import DAY, Farm, Period, Role
+from analytics.operation.curves import Curve
 from analytics.operation.screening import Screened, screen
 
 LEAD_IN_DAYS = 8  # by then the slowest lag no longer depends on its starting value
@@ -16,14 +16,6 @@ OVERLOAD = 1.2  # of rated load or speed; more is a bad reading
 NO_AIR = ""
 IDLE_WEIGHT = 0.2  # of a sample at no load; rated load adds 1
 TYPICAL_LOAD = 0.35
-
-
-class Curve(Frozen):
-    x: tuple[float, ...]
-    y: tuple[float, ...]
-
-    def __call__(self, x: Array) -> Array:
-        return np.asarray(np.interp(x, self.x, self.y))
 
 
 TYPICAL_POWER_CURVE = Curve(x=(3, 6, 8, 10, 12), y=(0, 0.15, 0.4, 0.75, 1))
@@ -38,7 +30,10 @@ class Drive(Frozen):
 
 
 def air_signals(farm: Farm) -> list[str]:
-    """The best first. The nacelle is second: a hot part warms it, and its vents make it jump."""
+    """Name the air temperatures, the best first.
+
+    The nacelle is second: a hot part warms it, and its vents make it jump.
+    """
     return _names(farm, Role.AMBIENT_TEMPERATURE, Role.NACELLE_TEMPERATURE)
 
 
@@ -80,13 +75,14 @@ def terms(farm: Farm, data: Screened, drive: Drive, air: str) -> Array:
     """The heat model's regressors; NaN at steps that lack the air temperature or the load."""
     running = np.where(data.recorded, data.producing, np.nan)
     rpm = _values(farm, data, Role.GENERATOR_SPEED, Role.ROTOR_SPEED).to_numpy()
-    speed, load = rpm / drive.top_speed if drive.top_speed else running * 0, data.load.to_numpy()
-    by_wind = running * drive.load_at_wind(_values(farm, data, Role.WIND_SPEED).to_numpy())
+    wind, load = _values(farm, data, Role.WIND_SPEED).to_numpy(), data.load.to_numpy()
+    speed = rpm / drive.top_speed if drive.top_speed else running * 0  # NaN where not recorded
+    by_wind = running * drive.load_at_wind(wind, extend=True)
     load = np.where(np.isnan(load), by_wind, load)
     if not _names(farm, Role.POWER, Role.WIND_SPEED):
         load = speed**3  # the cube law
     if drive.speed_at_load:
-        usual = running * drive.speed_at_load(load)
+        usual = running * drive.speed_at_load(load, extend=True)
         speed = np.where(speed >= usual / 2, speed, usual)  # also where a dead encoder reads zero
 
     def bridged(shares: Array) -> Array:
@@ -100,8 +96,10 @@ def terms(farm: Farm, data: Screened, drive: Drive, air: str) -> Array:
 
 
 def weights(farm: Farm, turbine: str, period: Period, rated_kw: float | None) -> Array:
-    """The weight of each step; 1 at a typical load. Faults show under load, and models err most
-    near standstill."""
+    """The weight of each step; 1 at a typical load.
+
+    Faults show under load, and models err most near standstill.
+    """
     load = np.full(len(farm.calendar.grid(period, farm.step)), np.nan)
     if rated_kw and (power := _names(farm, Role.POWER)):
         load = farm.read(turbine, power, period).to_numpy()[:, 0] / rated_kw

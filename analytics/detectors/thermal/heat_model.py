@@ -12,9 +12,8 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from analytics.base import Array
 from analytics.farm import HOUR
-
-Array = NDArray[np.float64]
 
 TIME_CONSTANTS = (0.5 * HOUR, 2 * HOUR, 8 * HOUR)
 DRIVERS = 4  # load, copper loss, friction and air
@@ -37,7 +36,7 @@ def heat_terms(load: Array, speed: Array, air: Array, step: pd.Timedelta) -> Arr
     drivers = np.array([load, load**2, speed, air])  # the second stands for the copper loss
     # Fans and thermostats bend the curve of temperature over load, and sooner on a warm day;
     # with heaters, they bend the curve over the air temperature too.
-    recent_load, recent_air = lagged(drivers[[0, -1]].T, COOLING_LAG, step).T
+    recent_load, recent_air = lagged(np.array([load, air]).T, COOLING_LAG, step).T
     bends = np.maximum(0, 1 - np.abs(recent_load - LOAD_KNOTS[:, None]) / LOAD_KNOTS[1])
     lags = [lagged(drivers.T, each, step).T for each in TIME_CONSTANTS]
     return np.vstack([drivers, *lags, bends, recent_load * recent_air, recent_air**2]).T
@@ -50,8 +49,10 @@ def air_effect(weights: Array, load: Array, air: Array) -> Array:
     """
     air = (air[:, None] - AIR_CENTRE) / AIR_SCALE
     # The air is the last of the drivers, both as they are and in each lag.
-    linear = weights[:, DRIVERS * np.arange(1, len(TIME_CONSTANTS) + 2)].sum(axis=1)
-    return np.asarray(air * (linear + weights[:, -2] * load[:, None] + weights[:, -1] * air))
+    air_columns = DRIVERS * np.arange(1, len(TIME_CONSTANTS) + 2)
+    linear = weights[:, air_columns].sum(axis=1)
+    with_load, squared = weights[:, -2], weights[:, -1]  # the last two of `heat_terms`
+    return np.asarray(air * (linear + with_load * load[:, None] + squared * air))
 
 
 @dataclass(frozen=True)
@@ -66,15 +67,17 @@ class Moments:
 
 
 def moments(terms: Array, gram: Array, temperature: Array, spell: NDArray[np.intp]) -> Moments:
-    """Of the rows that have a temperature. `gram` is of all rows, and serves every sensor.
+    """Sum up the rows that have a temperature. `gram` is of all rows, and serves every sensor.
 
     Each `spell` between two repairs keeps a level of its own, or the step at a repair would be
     put down to the season.
     """
     known = ~np.isnan(temperature)
     values, unknown = np.where(known, temperature, 0), terms[~known]
-    members = (spell == np.flatnonzero(np.bincount(spell[known]))[:, None]) & known
-    counts, sums, totals = members.sum(axis=1), members @ terms, members @ values
+    spells = np.flatnonzero(np.bincount(spell[known]))
+    members = (spell == spells[:, None]) & known  # spells by rows
+    counts = members.sum(axis=1)
+    sums, totals = members @ terms, members @ values  # of the terms, and of the temperature
     means, count = sums.T / counts, int(counts.sum())
     return Moments(
         count=count,
