@@ -34,8 +34,8 @@ FULL_WEIGHT = 2 / 3  # that of a day with 12 producing hours
 OUTLIER = 3.0  # standard deviations, at which a day is clipped before it enters an estimate
 SPIKE_SHARE = 0.2  # of a rise beyond one daily standard deviation, this much enters the EWMA
 EWMA_SD_SHARE = 0.6  # the EWMA's standard deviation as a share of the daily one
-LEAST_EWMA_SD = 0.4  # °C
-LEAST_DAILY_SD = 0.1  # °C
+MIN_EWMA_SD = 0.4  # °C
+MIN_DAILY_SD = 0.1  # °C
 UNEVEN_SHIFT = 0.25  # the share by which turbines differ in a shift that they all make
 
 
@@ -215,7 +215,7 @@ class ChartState:
     def _ewma_sd(self) -> Array:
         young_baseline = 1 + SETTLING_DAYS / (self.baseline_days + 1)
         variance = EWMA_SD_SHARE**2 * self.variances[0] * young_baseline
-        return np.sqrt(variance + LEAST_EWMA_SD**2 + (UNEVEN_SHIFT * self.farm_shift) ** 2)
+        return np.sqrt(variance + MIN_EWMA_SD**2 + (UNEVEN_SHIFT * self.farm_shift) ** 2)
 
     def _update_baseline(self, residual: Array, weight: Array) -> None:
         """Update the baseline: b ← b + (w / W)(r - c - b). A weight of 0 changes nothing."""
@@ -264,14 +264,14 @@ def _training_variance(days: Days) -> Array:
     sd = mean_deviation * np.sqrt(np.pi / 2)  # as in a normal distribution
     sd = np.ma.masked_where(residual.count(axis=0) < FEWEST_DAYS, sd)
     largest = sd.max(axis=0).filled(1.0)
-    return np.asarray(np.maximum(sd.filled(largest), LEAST_DAILY_SD) ** 2)
+    return np.asarray(np.maximum(sd.filled(largest), MIN_DAILY_SD) ** 2)
 
 
 def _next_variance(variance: Array, value: Array, weight: Array) -> Array:
     """The EWMA of clipped squares."""
     rate = (weight > 0) / VARIANCE_DAYS
     estimate = variance + rate * (_clipped(value, variance) ** 2 - variance)
-    return np.maximum(estimate, LEAST_DAILY_SD**2)
+    return np.maximum(estimate, MIN_DAILY_SD**2)
 
 
 def _discounted_sum(total: Array, value: Array, weight: Array) -> Array:

@@ -18,7 +18,7 @@ DRAWN_A_SHIFT = 10_000  # rows, at most
 REFERENCE_ROWS = 2048  # of each class, among which a near sample is looked for
 _ROWS_AT_ONCE = 512
 
-LEAST_VARIANCE = 0.4
+MIN_VARIANCE = 0.4
 SVM_COST = 0.01  # the paper gives none; the lower, the fewer signals are kept
 
 
@@ -108,7 +108,7 @@ def sample_rows(faulty: np.ndarray, most: int, balance: bool, rng: Generator) ->
 
 def by_variance(variances: np.ndarray) -> Selection:
     """The columns that vary enough. Give unscaled values: after scaling, every variance is 1."""
-    return Selection.above(variances, LEAST_VARIANCE)
+    return Selection.above(variances, MIN_VARIANCE)
 
 
 def by_l1_svm(values: np.ndarray, faulty: np.ndarray, rng: Generator) -> Selection:

@@ -16,9 +16,9 @@ from analytics.farm.peers import nan_median
 from analytics.operation.screening import screen
 
 WINDOW_DAYS = 28
-LEAST_TURBINES = 3
-LEAST_SHIFT = 3.0  # °C
-_LEAST_HOURS = 24
+MIN_TURBINES = 3
+MIN_SHIFT = 3.0  # °C
+_MIN_HOURS = 24
 _LIKE_LOAD = 0.1  # of rated power: hours count where a turbine works as hard as the others
 _LOADS = ((0.0, 0.25), (0.5, 1.5))  # light and heavy, as shares of rated power
 
@@ -32,7 +32,7 @@ def drifting(farm: Farm, period: Period, rated_kw: dict[str, float | None]) -> D
     """The sensors that have drifted from the period's first weeks to its last."""
     sensors = [s for s in farm.signals if s.is_input and s.role in TEMPERATURES]
     groups = {tuple(sorted([name, *farm.peers(name)])) for name in farm.turbine_names}
-    groups = {group for group in groups if len(group) >= LEAST_TURBINES}
+    groups = {group for group in groups if len(group) >= MIN_TURBINES}
     if period.length < 2 * WINDOW_DAYS or not groups or not sensors:
         return Drifts(False, [])
     early = Period(period.first, period.first).widened(after=WINDOW_DAYS - 1)
@@ -47,7 +47,7 @@ def drifting(farm: Farm, period: Period, rated_kw: dict[str, float | None]) -> D
         for turbine, light, heavy in zip(group, *moved, strict=True):
             shifts = (light + heavy) / 2
             same_at_any_load = np.abs(heavy - light) < np.abs(shifts) / 3
-            large = np.abs(shifts) >= LEAST_SHIFT
+            large = np.abs(shifts) >= MIN_SHIFT
             for place in np.flatnonzero(same_at_any_load & large).tolist():
                 if _moved_alone(sensors, shifts, place):
                     found.append((turbine, sensors[place].name, float(shifts[place])))
@@ -80,12 +80,12 @@ def _offsets(
         loads.append(_hourly(data.load.to_numpy(), readings.index))
     values, load = np.stack(hours), np.stack(loads)
     apart = values - nan_median(values, axis=0)
-    apart[:, (~np.isnan(values)).sum(axis=0) < LEAST_TURBINES] = np.nan
+    apart[:, (~np.isnan(values)).sum(axis=0) < MIN_TURBINES] = np.nan
     apart[np.abs(load - nan_median(load, axis=0)) > _LIKE_LOAD] = np.nan
     offsets = []
     for low, high in _LOADS:
         chosen = np.where(((load > low) & (load <= high))[..., None], apart, np.nan)
-        enough = (~np.isnan(chosen)).sum(axis=1) >= _LEAST_HOURS
+        enough = (~np.isnan(chosen)).sum(axis=1) >= _MIN_HOURS
         offsets.append(np.where(enough, nan_median(chosen, axis=1), np.nan))
     return np.stack(offsets)
 

@@ -18,7 +18,7 @@ RATED_LOAD = 0.9
 RATED_FOR = 2 * HOUR  # at rated load
 NEAREST_PEERS = 8
 
-LEAST_LOAD = 0.5  # of rated power; lower down, heaters and thermostats hide a fault
+MIN_LOAD = 0.5  # of rated power; lower down, heaters and thermostats hide a fault
 FEWEST_HOURS = 1  # of such load, for a day to count
 WORK = [("", "hours"), ("", "load"), ("", "load²")]
 CENTRE_DAYS, FIT_DAYS = 30, 180
@@ -45,7 +45,7 @@ def shaft_speed(farm: Farm) -> Signal | None:
     return farm.main(Role.GENERATOR_SPEED) or farm.main(Role.ROTOR_SPEED)
 
 
-def neighbours(farm: Farm, turbine: str) -> list[str]:
+def nearest_peers(farm: Farm, turbine: str) -> list[str]:
     """A few peers, the nearest in the farm's numbering."""
     order = farm.turbine_names.index
     peers = sorted(farm.peers(turbine), key=lambda peer: abs(order(peer) - order(turbine)))
@@ -106,7 +106,7 @@ def _margin(temperature: float | None, limit: float | None) -> float | None:
 def loaded_days(farm: Farm, data: Screened) -> pd.DataFrame:
     """By day, the `WORK` and each temperature's (signal, "mean") while settled under load."""
     load = data.load.to_numpy()
-    loaded = data.settled.to_numpy() & (load > LEAST_LOAD)
+    loaded = data.settled.to_numpy() & (load > MIN_LOAD)
     period = farm.calendar.period_of(data.load.index)
     days, starts = period.days.rename("time"), farm.calendar.day_starts(period, data.load.index)
     rows = np.add.reduceat(loaded, starts, dtype=int)

@@ -32,7 +32,7 @@ MOST_KILOWATTS = 50_000
 OVERLOAD = 1.5  # times the rated power, which no turbine often makes
 STRONG_WIND = 10.0  # m/s, in which a turbine makes over half of its rated power
 STRONG_WIND_FOR = 6 * HOUR
-LEAST_LOAD = 0.15  # that even a derated turbine reaches in such wind
+MIN_LOAD = 0.15  # that even a derated turbine reaches in such wind
 LONGEST_PERIOD = 3660  # days
 FIRST_YEAR = 1980  # of any wind farm
 PLANNED = 366 * DAY  # how far ahead work may be logged
@@ -110,7 +110,7 @@ def require_rating_fits_data(farm: Farm, turbine: Turbine) -> None:
     if wind is None:
         return
     in_strong_wind = made[(rows[wind.name] >= STRONG_WIND) & (made > 0)]
-    if len(in_strong_wind) * farm.step >= STRONG_WIND_FOR and made.max() < LEAST_LOAD * rated:
+    if len(in_strong_wind) * farm.step >= STRONG_WIND_FOR and made.max() < MIN_LOAD * rated:
         raise WindwatchError(
             f"{turbine.name} makes at most {made.max():,.0f} kW, also in strong wind, so it "
             f"cannot be rated at {rated:,g} kW. {remedy}"

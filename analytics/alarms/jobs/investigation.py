@@ -30,7 +30,7 @@ def temperatures(results: Results, turbine: str, signal: str, period: Period) ->
     farm = results.farm
     others = {
         peer: screen(farm, peer, [signal], period, results.model.rated_kw.get(peer)).values[signal]
-        for peer in load.neighbours(farm, turbine)
+        for peer in load.nearest_peers(farm, turbine)
     }
     table = results.detail(turbine, signal, period)
     return table.assign(neighbours=pd.DataFrame(others, table.index, dtype=float).median(axis=1))
@@ -38,7 +38,7 @@ def temperatures(results: Results, turbine: str, signal: str, period: Period) ->
 
 def beside_peers(farm: Farm, turbine: str, signal: str, period: Period) -> pd.DataFrame:
     """`measured` and the `neighbours`' median at every step, with no filter applied."""
-    names = [turbine, *load.neighbours(farm, turbine)]
+    names = [turbine, *load.nearest_peers(farm, turbine)]
     table = pd.DataFrame({name: farm.read(name, [signal], period)[signal] for name in names})
     return pd.DataFrame({"measured": table.pop(turbine), "neighbours": table.median(axis=1)})
 
@@ -53,7 +53,7 @@ def compare_with_load(results: Results, turbine: str, signal: str, recent: Perio
     groups = {"recent": points(turbine, recent)}
     if training := results.fit.period.overlap(Period(date.min, recent.last)):
         groups["baseline"] = points(turbine, training)
-    if peers := load.neighbours(farm, turbine):
+    if peers := load.nearest_peers(farm, turbine):
         groups["peers"] = pd.concat(points(peer, recent) for peer in peers)
 
     def curves(cause: str) -> dict[str, pd.DataFrame]:

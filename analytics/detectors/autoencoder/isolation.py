@@ -23,8 +23,8 @@ PRIOR_DAYS = 300  # the weight of the correlations between single steps
 DIAGONAL_SHARE = 0.05  # by which those are shrunk towards none
 VISIBLE = 0.2  # of a signature must be left, once the unknown signals' are taken off
 MOST_FAULTS = 6  # on one day
-LEAST_FAULT = 3.5  # standard deviations, for every fault after the first
-LEAST_OF_FIRST = 0.2  # a signature is linear, so a large fault leaves some error behind
+MIN_FAULT = 3.5  # standard deviations, for every fault after the first
+MIN_OF_FIRST = 0.2  # a signature is linear, so a large fault leaves some error behind
 
 # A healthy sensor drifts by about this much, however well the others predict it.
 DRIFT_OF_RANGE = 0.005  # of the signal's standard deviation
@@ -97,7 +97,7 @@ class Isolation(Frozen):
             visible = (lengths > shortest) & moved.any(axis=0)
             fits = np.abs(day @ unexplained) / np.where(visible, lengths, np.inf)
             sizes = fits / self.spread.values
-            minimum = max(LEAST_FAULT, LEAST_OF_FIRST * largest) if chosen else 0
+            minimum = max(MIN_FAULT, MIN_OF_FIRST * largest) if chosen else 0
             if sizes.max() <= minimum:
                 break
             largest = largest or float(sizes.max())

@@ -25,7 +25,7 @@ FEWEST_SIGNALS = 3
 FEWEST_DAYS = 6  # to learn from
 FEWEST_HOURS = 3  # of a day that is evaluated
 HALF_WEIGHT_HOURS = 4.0  # a day this short has about twice the variance of a long one
-LEAST_THRESHOLD = 5.0  # standard deviations
+MIN_THRESHOLD = 5.0  # standard deviations
 MARGIN, QUANTILE = 1.5, 0.9  # the threshold is this many times that quantile of held-out scores
 SETTLING_DAYS = 14  # evaluated, after a repair; they give its signals a new baseline
 PROBE_ROWS, PROBE = 300, 0.5  # for signatures: steps, and the error in standard deviations
@@ -67,7 +67,7 @@ class TurbineModel(Frozen):
     encoding: Encoding
     network: Network
     isolation: Isolation
-    threshold: float = LEAST_THRESHOLD
+    threshold: float = MIN_THRESHOLD
     usual: float = 0.0  # the root mean square of the held-out days' scores
 
     def errors(self, readings: Readings) -> pd.DataFrame:
@@ -131,7 +131,7 @@ def learn(
     weights = checked.weights
     sizes = [found.size * weights[day] for day, found in model.findings(checked)]
     scores = np.array(sizes or [0])
-    threshold = max(LEAST_THRESHOLD, round(MARGIN * float(np.quantile(scores, QUANTILE)), 1))
+    threshold = max(MIN_THRESHOLD, round(MARGIN * float(np.quantile(scores, QUANTILE)), 1))
     usual = float(np.sqrt(np.mean(scores**2)))
     return model.model_copy(update={"threshold": threshold, "usual": usual})
 

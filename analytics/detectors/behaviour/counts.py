@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from analytics.base import Arrays, Stepper, in_one_run
-from analytics.detectors.behaviour.hourly import FEWEST_HOURS, LEAST_LOAD, Hours, side_by_side
+from analytics.detectors.behaviour.hourly import FEWEST_HOURS, MIN_LOAD, Hours, side_by_side
 from analytics.detectors.behaviour.targets import DERATING_DAYS, STOP_DAYS
 from analytics.farm.peers import median_of_others
 from analytics.problems import Problem
@@ -44,7 +44,7 @@ def _daily_counts(days: Arrays, before: Arrays) -> tuple[Arrays, Arrays]:
     load, stopped, derated = hourly["load"], hourly["stopped"], np.nan_to_num(hourly["derated"])
     peers_load = median_of_others(hourly["free load"])
     in_wind = np.nan_to_num(np.where(peers_load > GOOD_WIND, stopped, hourly["stopped in wind"]))
-    producing = load > LEAST_LOAD
+    producing = load > MIN_LOAD
 
     farm_stopped, farm_derated = _farm_wide(load, in_wind, derated)
 
@@ -79,7 +79,7 @@ def _farm_wide(
     That is when at least as many peers are stopped or derated as show that they need not be.
     """
     held = (stopped_in_wind > 0) | (derated > 0)
-    free = (load > LEAST_LOAD) & ~held
+    free = (load > MIN_LOAD) & ~held
     peers_held = held.sum(axis=1, keepdims=True) - held
     peers_free = free.sum(axis=1, keepdims=True) - free
     highest_derated = np.fmax.reduce(np.where(derated > 0, load, 0), axis=1, keepdims=True)

@@ -19,7 +19,7 @@ from analytics.farm.steps import Steps, most_before
 from analytics.farm.tables import Column, stacked
 from analytics.operation.states import States
 
-LEAST_LOAD = 0.05  # before a stop. Below it, the turbine may only be waiting for wind
+MIN_LOAD = 0.05  # before a stop. Below it, the turbine may only be waiting for wind
 FEWEST_HOURS = 2  # for a day to be evaluated
 
 
@@ -29,10 +29,10 @@ def columns(states: States, heading: np.ndarray, steps: Steps) -> dict[Column, n
     A state, such as `stopped`, is given as a share of the hour.
     """
     stopped_before = np.r_[True, states.stopped[:-1]]
-    was_producing = most_before(states.load, 2) > LEAST_LOAD
+    was_producing = most_before(states.load, 2) > MIN_LOAD
     begins = states.stopped_in_wind & ~stopped_before & was_producing
     known = np.where(np.isnan(states.load) & ~states.stopped, np.nan, 1.0)
-    heading_at_load = np.where(states.normal & (states.load > LEAST_LOAD), heading, np.nan)
+    heading_at_load = np.where(states.normal & (states.load > MIN_LOAD), heading, np.nan)
     samples = {
         "load": np.where(states.stopped, 0, states.load),
         "free load": np.where(states.normal, states.load, np.nan),

@@ -37,7 +37,7 @@ CHARTS = {
     Problem.PRESSURE: Chart(9, 8.0),
     Problem.VIBRATION: Chart(9, 20.0),
 }
-LEAST_COUNT = {Problem.STANDSTILL: 18.0, Problem.STOPS: 9.5, Problem.DERATING: 6.0}
+MIN_COUNT = {Problem.STANDSTILL: 18.0, Problem.STOPS: 9.5, Problem.DERATING: 6.0}
 
 
 @dataclass(frozen=True)
@@ -181,7 +181,7 @@ class _Group:
             size, hours = found_counts[target.problem]
             trained = pd.DataFrame(np.where(self._learnable(target), size, np.nan))
             usual = 0 if target.problem is Problem.STANDSTILL else trained.quantile(0.9).median()
-            level = np.fmax(LEAST_COUNT[target.problem], USUAL_COUNT * usual)
+            level = np.fmax(MIN_COUNT[target.problem], USUAL_COUNT * usual)
             threshold = np.full(len(self.turbines), level)
             no_sigma = np.full(len(self.turbines), np.nan)
             found[target.key] = _Scored(size, size, hours, threshold, no_sigma)

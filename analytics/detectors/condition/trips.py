@@ -19,9 +19,9 @@ from analytics.farm.tables import Column, stacked
 from analytics.operation.screening import Screened
 from analytics.problems import Problem
 
-LEAST_LOAD = 0.5  # of rated power, just before
+MIN_LOAD = 0.5  # of rated power, just before
 DROP = 0.6  # of that load: below this, the turbine was stopped or derated
-LEAST_WIND = 5.0  # m/s, after a stop; a parked turbine's anemometer reads low
+MIN_WIND = 5.0  # m/s, after a stop; a parked turbine's anemometer reads low
 SAME_WIND = 0.9  # of the wind before: with as much, a fall in power is a derate
 BEFORE = 2  # samples. A stop falls within a sample, whose mean is then part of each state
 MOST_A_DAY = 4  # that are kept
@@ -30,7 +30,7 @@ WINDOW_DAYS = 30
 FEWEST = 3
 SAME = 1.0  # °C between the stops' temperatures
 NEAR_RECORD = 99.5  # percentile of the training period
-LEAST_SHARE = 0.2  # of the window's stops. Among very many, a few match by chance
+MIN_SHARE = 0.2  # of the window's stops. Among very many, a few match by chance
 MOST_DAYS_REACHED = 3  # for each day with a trip: the days on which it got as hot
 MOST_DAYS_BEYOND = 1 / 3  # for each trip: the days on which it got hotter
 PAST_DAYS = 365
@@ -120,10 +120,10 @@ def _begins(data: Screened, down: np.ndarray, wind: np.ndarray | None) -> np.nda
     load_before = most_before(load, BEFORE)
     forced = down
     if wind is not None:
-        down_in_wind = down & ~(wind < LEAST_WIND)
+        down_in_wind = down & ~(wind < MIN_WIND)
         wind_stayed = wind >= SAME_WIND * most_before(wind, BEFORE)
         forced = down_in_wind | wind_stayed
-    dropped = (load_before > LEAST_LOAD) & (load < DROP * load_before)
+    dropped = (load_before > MIN_LOAD) & (load < DROP * load_before)
     fallen = dropped & forced & ~data.curtailed.to_numpy()
     fallen_already = most_before(fallen, BEFORE) > 0
     return np.asarray(fallen & ~fallen_already)
@@ -241,7 +241,7 @@ def _match(
 
     peaks = history.peaks[max(0, day + 1 - PAST_DAYS) : day + 1, sensor]
     lately, trip_days = peaks[-WINDOW_DAYS:], len(set(history.stops.day[stops]))
-    too_few = len(stops) < max(FEWEST, LEAST_SHARE * stops_in_window)
+    too_few = len(stops) < max(FEWEST, MIN_SHARE * stops_in_window)
     often_as_hot = (lately >= values.min()).sum() > MOST_DAYS_REACHED * trip_days
     often_hotter = (lately > values.max() + SAME).sum() > MOST_DAYS_BEYOND * len(stops)
     if too_few or often_as_hot or often_hotter:

@@ -33,8 +33,8 @@ BASELINE_DAYS = 10
 RIDGE = 0.01
 AIR_CENTRE = AIR_SCALE = 20.0  # °C
 
-LIMITS = (8.5, 22.0)  # °C; the least and the most that the limit of a shortfall can be
-LEAST_SDS = 5.0
+LIMITS = (8.5, 22.0)  # °C; the minimum and the maximum limit of a shortfall
+MIN_SDS = 5.0
 BEYOND_PAST = 1.1  # times the largest shortfall in training: thermostats make cold days too
 GRADUAL = 1.5  # times the limit, for a fall that took more than two days
 LARGEST_SHARED = 15.0  # °C of a fall that the weather or a setting may bring to all turbines
@@ -191,7 +191,7 @@ def _limit(fall: Array, shortfall: Array, learnable: Mask, doubtful: Mask) -> Ar
     normal_later = np.logical_or.accumulate(normal[::-1])[::-1]
     counted = learnable & normal_later & ~doubtful[..., None]
     largest = np.fmax.reduce(np.where(counted, shortfall, 0), initial=0)
-    limit = np.fmax(LEAST_SDS * np.nanmedian(sd, axis=0), BEYOND_PAST * largest)
+    limit = np.fmax(MIN_SDS * np.nanmedian(sd, axis=0), BEYOND_PAST * largest)
     return np.asarray(limit.clip(*LIMITS))
 
 

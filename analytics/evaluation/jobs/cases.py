@@ -31,7 +31,7 @@ from analytics.farm import (
     Role,
     component_name,
 )
-from analytics.operation.load import neighbours
+from analytics.operation.load import nearest_peers
 from analytics.operation.plausibility import require_not_far_ahead, require_possible_times
 from analytics.planning.costs import Cost, require_possible_cost
 from analytics.planning.records import read_costs, write_costs
@@ -56,7 +56,7 @@ def daily_power(farm: Farm, turbine: str, days: Period) -> pd.DataFrame:
     """Daily means in kW, of the `turbine` and as its `peers`' median. Empty without power."""
     if not (power := farm.main(Role.POWER)):
         return pd.DataFrame()
-    names = [turbine, *neighbours(farm, turbine)]
+    names = [turbine, *nearest_peers(farm, turbine)]
     samples = pd.DataFrame({n: farm.read(n, [power.name], days)[power.name] for n in names})
     means = farm.calendar.by_day(samples).mean()
     return pd.DataFrame({"turbine": means[turbine], "peers": means[names[1:]].median(axis=1)})

@@ -12,7 +12,7 @@ from analytics.alerts.alert import Alert, Evidence, Trace
 from analytics.alerts.evidence import trace_of
 from analytics.alerts.problems.contract import LostTo, Readings
 from analytics.farm import Event, Farm, Limits, Period, Signal
-from analytics.operation.load import headrooms, neighbours
+from analytics.operation.load import headrooms, nearest_peers
 from analytics.planning.appraisal import LEAST_KWH
 from analytics.production.jobs.energy import farm_stops
 from analytics.store import Workspace
@@ -96,7 +96,7 @@ def temperatures(farm: Farm, alert: Alert, period: Period) -> list[Temperatures]
 
     on_last_day = peaks(alert.turbine, Period.ending(period.last, 1))
     in_period = peaks(alert.turbine, period)
-    others = [peaks(peer, period) for peer in neighbours(farm, alert.turbine)]
+    others = [peaks(peer, period) for peer in nearest_peers(farm, alert.turbine)]
     medians = pd.DataFrame(others, columns=range(len(sensors)), dtype=float).median()
     of_peers = [None if pd.isna(median) else median for median in medians]
     return [

@@ -93,7 +93,7 @@ def _drift(view: View) -> Any:
     drifts = sensor_drift(view.workspace, view.farm.name, view.period)
     weeks = drift.WINDOW_DAYS // 7
     if not drifts.checked:
-        needs = f"{drift.LEAST_TURBINES} turbines with {weeks} weeks of temperatures at either end"
+        needs = f"{drift.MIN_TURBINES} turbines with {weeks} weeks of temperatures at either end"
         return card("Drifting sensors", html.P(f"Drift is not checked: that needs {needs}."))
     rows = [
         [turbine, _plot_link(view, turbine, signal, view.period), degrees(shift, sign=True)]

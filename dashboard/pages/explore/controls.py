@@ -13,7 +13,7 @@ from dash import html
 from analytics.errors import WindwatchError
 from analytics.farm import Farm, Role
 from analytics.farm.dates import as_time
-from analytics.operation.load import neighbours
+from analytics.operation.load import nearest_peers
 from analytics.reports.jobs.exploring import Series, Window
 from dashboard.components.blocks import attributes, icon
 from dashboard.pages.explore.figures import with_unit
@@ -118,7 +118,7 @@ def _add_links(view: View, series: Sequence[Series]) -> html.Div:
 def other_turbine(farm: Farm, series: Sequence[Series]) -> Series | None:
     """Give the last signal on a turbine that does not show it yet: a near peer if possible."""
     turbine, signal = series[-1]
-    found = (Series(name, signal) for name in (*neighbours(farm, turbine), *farm.turbine_names))
+    found = (Series(name, signal) for name in (*nearest_peers(farm, turbine), *farm.turbine_names))
     return next((each for each in found if each not in series), None)
 
 

@@ -9,7 +9,7 @@ from analytics.alarms.overview import targets_of
 from analytics.alerts.jobs.focus import round_the_alarm
 from analytics.alerts.problems.registry import problem_type
 from analytics.farm import Role
-from analytics.operation.load import neighbours
+from analytics.operation.load import nearest_peers
 from analytics.reports.jobs.exploring import Series
 from analytics.words import day_in_words
 from dashboard.callbacks import Callbacks
@@ -71,7 +71,7 @@ def _explore_url(view: View) -> str:
     turbine, key = view.focus
     farm = view.farm
     sources = view.results.target(key).sources[:1]
-    peers = neighbours(farm, turbine)[:1]
+    peers = nearest_peers(farm, turbine)[:1]
     series = [Series(name, farm.signal(own)) for own in sources for name in (turbine, *peers)]
     if power := farm.main(Role.POWER):
         series.append(Series(turbine, power))
