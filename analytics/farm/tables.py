@@ -26,9 +26,11 @@ def table_of(columns: Mapping[Column, ArrayLike], index: pd.Index) -> pd.DataFra
 
 def stacked(tables: Sequence[pd.DataFrame], columns: Sequence[Column]) -> np.ndarray:
     """Take columns from tables that have the same rows, as rows by tables by columns."""
-    blocks = [
-        values.T[[places[column] for column in columns]] for values, places in with_places(tables)
-    ]
+    blocks, searched = [], None
+    for values, places in with_places(tables):
+        if places is not searched:
+            searched, wanted = places, [places[column] for column in columns]
+        blocks.append(values.T[wanted])
     return np.stack(blocks).transpose(2, 0, 1).astype(float, order="C")
 
 
