@@ -21,7 +21,7 @@ from analytics.importing.options import ImportOptions
 from analytics.store.database import now
 from analytics.store.farms import FarmStore
 from analytics.store.files import PART, digest, move, replacing
-from analytics.store.root import Workspace
+from analytics.store.workspace import Workspace
 
 KEPT_SECONDS = 2 * 86_400
 _SPARE_BYTES = limits.GB // 2

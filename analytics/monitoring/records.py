@@ -15,7 +15,7 @@ from analytics.farm.calendar import UTC_DAYS
 from analytics.store.database import Database
 from analytics.store.farms import FarmDeletedError
 from analytics.store.files import digest
-from analytics.store.root import Workspace
+from analytics.store.workspace import Workspace
 
 SHOWN_FOR = timedelta(days=7)  # a message that was given up
 

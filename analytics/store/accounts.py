@@ -22,7 +22,7 @@ from analytics.errors import NotFoundError, WindwatchError
 from analytics.store.database import DamagedDatabaseError, Database, now
 from analytics.store.files import replacing
 from analytics.store.privacy import create_private
-from analytics.store.root import Workspace
+from analytics.store.workspace import Workspace
 from analytics.words import counted
 
 FILE = "accounts.sqlite"

@@ -24,7 +24,7 @@ Archive = Annotated[Path, typer.Argument(metavar="FILE", help="A zip file.")]
 def check(workspace: WorkspaceFolder = None) -> None:
     """Check the workspace for damage. Reads every file, and exits with 1 if one is damaged."""
     from analytics.store.backup import checking
-    from analytics.store.root import DATABASE, holds_measurements, workspace_folder
+    from analytics.store.workspace import DATABASE, holds_measurements, workspace_folder
 
     folder = workspace_folder(workspace)
     if not (folder / DATABASE).exists() and not holds_measurements(folder):
@@ -74,7 +74,7 @@ def restore(
     """Put the workspace back as a backup has it. The server may be running."""
     from analytics.monitoring.jobs.restoring import restore_farm
     from analytics.store.backup import restoring
-    from analytics.store.root import workspace_folder
+    from analytics.store.workspace import workspace_folder
 
     folder = workspace_folder(workspace)
     if damaged_files and (farm is not None or replace):
@@ -123,7 +123,7 @@ def recover(
 ) -> None:
     """Add measurements that were set aside to their farms again."""
     from analytics.store.backup import set_aside
-    from analytics.store.root import workspace_folder
+    from analytics.store.workspace import workspace_folder
 
     folder = workspace_folder(workspace)
     if new_database:

@@ -19,7 +19,7 @@ from analytics.store.measurements.imports import exclusively
 from analytics.store.measurements.index import INDEX
 from analytics.store.measurements.segments import FOLDER, Measurements
 from analytics.store.privacy import create_private
-from analytics.store.root import DATABASE, Workspace
+from analytics.store.workspace import DATABASE, Workspace
 
 _CONTENTS = "contents.json"  # format 2's backups have none
 _DERIVED = "derived"  # folders of residuals and indicators

@@ -13,7 +13,7 @@ from analytics.store.farms import FarmStore
 from analytics.store.measurements.imports import import_lock
 from analytics.store.measurements.index import INDEX
 from analytics.store.measurements.segments import DamagedMeasurementsError, Measurements
-from analytics.store.root import Workspace
+from analytics.store.workspace import Workspace
 
 _REBUILT = ("models/*", "derived/*", "research/probabilities*", "life/trend-*", INDEX)
 _WITH_OWN_CHECKSUM = (table_file.SUFFIX, value_file.SUFFIX)

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 from analytics.errors import WindwatchError
 from analytics.store.farms import LOCAL, FarmStore
-from analytics.store.root import Workspace
+from analytics.store.workspace import Workspace
 
 
 @dataclass(frozen=True)

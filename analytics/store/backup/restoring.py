@@ -21,7 +21,7 @@ from analytics.store.measurements import sweeping
 from analytics.store.measurements.imports import import_lock
 from analytics.store.measurements.index import write_index
 from analytics.store.privacy import close_workspace
-from analytics.store.root import DATABASE, Workspace
+from analytics.store.workspace import DATABASE, Workspace
 from analytics.words import counted
 
 _CHANGES = """

@@ -21,7 +21,7 @@ from analytics.store.measurements.index import INDEX, Index, make_index, read_in
 from analytics.store.measurements.segments import FOLDER
 from analytics.store.measurements.turbine_names import add_former_names
 from analytics.store.records.description import read_turbines
-from analytics.store.root import DATABASE, Workspace
+from analytics.store.workspace import DATABASE, Workspace
 
 
 @dataclass(frozen=True)

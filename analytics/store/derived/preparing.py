@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from typing import NamedTuple, TypeVar
 
-from analytics.store.root import Workspace
+from analytics.store.workspace import Workspace
 
 F = TypeVar("F", bound=Callable[[Workspace, str], object])
 

@@ -15,7 +15,7 @@ from analytics.store.measurements.segments import (
     keep_segment,
     write_segment,
 )
-from analytics.store.root import Workspace
+from analytics.store.workspace import Workspace
 
 KEPT_APART = 30  # a turbine's latest segments, whose imports can still be undone
 SMALL_ROWS = 4000  # about a month of ten-minute rows

@@ -14,7 +14,7 @@ from analytics.store.measurements.segments import Measurements
 from analytics.store.measurements.turbine_names import CORRECTED, remove_former_names
 from analytics.store.records.description import SIGNALS, TURBINES, read_signals
 from analytics.store.records.events import EVENTS
-from analytics.store.root import Workspace
+from analytics.store.workspace import Workspace
 
 NAME, TIMEZONE = "name", "timezone"
 _KEEP_STUDIED = """

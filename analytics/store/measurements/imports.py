@@ -17,7 +17,7 @@ from analytics.store.measurements import sweeping
 from analytics.store.measurements.segments import Measurements, Segment, keep_segment
 from analytics.store.measurements.staging import Staging
 from analytics.store.records.jobs import JobEdit, record_saved_import
-from analytics.store.root import Workspace
+from analytics.store.workspace import Workspace
 
 IMPORTS = "imports"
 MAX_NAME = 80
