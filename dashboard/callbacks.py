@@ -11,12 +11,10 @@ from dash import ALL, ClientsideFunction, Dash, Input, Output, State, ctx, set_p
 from dash.exceptions import PreventUpdate
 from flask import Response, g, request
 
-from analytics.detectors.contract import Settings
+from analytics.detectors import Settings
 from analytics.errors import ConflictError, NotFoundError, WindwatchError
-from analytics.importing.files.numbers import typed_number
-from analytics.store import Workspace
-from analytics.store.accounts import User
-from analytics.store.farms import LOCAL, Edit
+from analytics.importing import typed_number
+from analytics.store import LOCAL, Edit, User, Workspace
 from dashboard.components.blocks import notice
 from dashboard.components.drafts import SEEN, FormValues, drawing_for
 from dashboard.components.forms import AGREED, VERSION, Form, Question

@@ -11,9 +11,7 @@ from dash import ALL, Input, State, ctx, dcc, set_props
 from dash.exceptions import PreventUpdate
 from flask import Response
 
-from analytics.reports.formats import csv_text
-from analytics.reports.jobs.exports import Source, table_parts
-from analytics.reports.row_filter import RowFilter
+from analytics.reports import RowFilter, Source, csv_text, table_parts
 from dashboard.callbacks import Callbacks, explain
 from dashboard.components.drafts import FormValues
 from dashboard.components.forms import Form

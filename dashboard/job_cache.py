@@ -9,11 +9,9 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any, TypeVar
 
-from analytics.detectors.jobs.keys import farm_key
-from analytics.store import FarmStore, Workspace
+from analytics.detectors import farm_key
+from analytics.store import Ending, FarmStore, Workspace, load_farm
 from analytics.store.derived import derived
-from analytics.store.records.description import load_farm
-from analytics.store.records.jobs import Ending
 
 F = TypeVar("F", bound=Callable[..., Ending])
 Reader = Callable[..., object]

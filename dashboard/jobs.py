@@ -11,9 +11,7 @@ from typing import Any
 
 from analytics.errors import WindwatchError
 from analytics.progress import Progress
-from analytics.store import Workspace
-from analytics.store.farms import Edit
-from analytics.store.records.jobs import Ending, Job, JobEdit, Jobs, State
+from analytics.store import Edit, Ending, Job, JobEdit, Jobs, State, Workspace
 from dashboard.job_cache import cache_entry
 
 HEARTBEAT = 0.5  # seconds

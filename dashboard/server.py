@@ -14,8 +14,7 @@ from waitress.adjustments import Adjustments
 from waitress.server import create_server
 
 from analytics.errors import WindwatchError
-from analytics.store import Workspace
-from analytics.store.accounts import Accounts, UserRole
+from analytics.store import Accounts, UserRole, Workspace
 from dashboard.access.guard import Exposure, is_loopback
 from dashboard.api.data import LARGEST_FILE
 from dashboard.api.routing import MB

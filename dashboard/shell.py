@@ -5,9 +5,9 @@ from typing import Any
 
 from dash import ALL, MATCH, Input, Output, State, dcc, html
 
-from analytics.alarms.jobs.results import NotAnalysedError
+from analytics.alarms import NotAnalysedError
 from analytics.errors import NotFoundError, WindwatchError
-from analytics.store.accounts import User, UserRole
+from analytics.store import User, UserRole
 from dashboard.callbacks import Callbacks, explain
 from dashboard.components.blocks import attributes, badge, empty, icon, option
 from dashboard.components.pickers import pickers

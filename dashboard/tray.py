@@ -13,10 +13,9 @@ from dash import ALL, DiskcacheManager, Input, Output, State, ctx, dcc, html, no
 from dash.exceptions import PreventUpdate
 from flask import current_app
 
+from analytics import store
 from analytics.errors import WindwatchError
-from analytics.store import Workspace
-from analytics.store.files import when_free
-from analytics.store.records import jobs as stored
+from analytics.store import Workspace, when_free
 from dashboard.callbacks import Callbacks, Done
 from dashboard.components.blocks import icon, muted
 from dashboard.job_cache import cache_entry
@@ -104,7 +103,7 @@ def start_job(
     """
     entry = cache_entry(view.workspace, body, arguments)
     cached = known or (entry.read() if entry else None)
-    jobs, farm = stored.Jobs(view.workspace.database), view.farm_name or ""
+    jobs, farm = store.Jobs(view.workspace.database), view.farm_name or ""
     job_id, new = jobs.submit(name_of(body), arguments, farm, title, actor, cached=cached)
     if not new:
         return Done("That is running already.")
@@ -116,7 +115,7 @@ def last_request(view: View, body: Body) -> dict[str, Any]:
 
     Its form shows them, so what was typed is still there if the job fails or is cancelled.
     """
-    jobs = stored.Jobs(view.workspace.database).recent(name_of(body), view.farm_name or "")
+    jobs = store.Jobs(view.workspace.database).recent(name_of(body), view.farm_name or "")
     return jobs[0].arguments if jobs else {}
 
 
@@ -143,7 +142,7 @@ def tray() -> html.Div:
 
 def register(on: Callbacks) -> None:
     folder = str(on.workspace.folder)
-    jobs = stored.Jobs(on.workspace.database)
+    jobs = store.Jobs(on.workspace.database)
 
     @on.register(
         "write",
@@ -184,7 +183,7 @@ def register(on: Callbacks) -> None:
 
     on.client("jobsShown", Input("tray-shown", "data"))
 
-    def force(job: stored.Job) -> None:
+    def force(job: store.Job) -> None:
         request = job.kind, job.arguments, job.farm, job.title, on.actor()
         try:
             job_id, new = jobs.submit(*request, force=True)
@@ -200,7 +199,7 @@ def register(on: Callbacks) -> None:
             raise PreventUpdate
         job_id = ctx.triggered_id["job"]
         if ctx.triggered_id["action"] == "cancel":
-            jobs.end(job_id, stored.State.CANCELLED, "Cancelled.")
+            jobs.end(job_id, store.State.CANCELLED, "Cancelled.")
         elif ctx.triggered_id["action"] == "dismiss":
             jobs.dismiss(job_id)
         elif job := jobs.get(job_id):
@@ -208,15 +207,15 @@ def register(on: Callbacks) -> None:
         set_props("poll", {"n_intervals": -job_id})
 
 
-def outcome(jobs: stored.Jobs, job: stored.Job) -> list[Any]:
+def outcome(jobs: store.Jobs, job: store.Job) -> list[Any]:
     """Give a job's message and link. One that stopped after it saved an import says so."""
-    stopped = job.state in (stored.State.CANCELLED, stored.State.FAILED)
+    stopped = job.state in (store.State.CANCELLED, store.State.FAILED)
     message, words, link = job.message, "Open", job.link
-    if job.state is stored.State.CACHED:
+    if job.state is store.State.CACHED:
         message = f"{FROM_CACHE} {message}"
     if stopped and (saved := jobs.saved_import(job.id)):
         cause = "Only the analysis was cancelled."
-        if job.state is stored.State.FAILED:
+        if job.state is store.State.FAILED:
             cause = f"The analysis failed. {job.message}"
         message = f"The data is already saved in {saved.farm}, as import {saved.id}. {cause}"
         words, link = "Undo the import", page_url("data", saved.farm, tab="imports", undo=saved.id)
@@ -225,14 +224,14 @@ def outcome(jobs: stored.Jobs, job: stored.Job) -> list[Any]:
     return [message, " ", html.A(words, href=link) if link else None]
 
 
-def _summary(current: list[stored.Job]) -> str:
+def _summary(current: list[store.Job]) -> str:
     """What the tray says when it is folded."""
     counts = Counter(job.state for job in current)
-    return "Jobs: " + ", ".join(f"{counts[each]} {each}" for each in stored.State if counts[each])
+    return "Jobs: " + ", ".join(f"{counts[each]} {each}" for each in store.State if counts[each])
 
 
-def _card(jobs: stored.Jobs, job: stored.Job) -> html.Div:
-    actions = ["force"] if job.state is stored.State.CACHED else []
+def _card(jobs: store.Jobs, job: store.Job) -> html.Div:
+    actions = ["force"] if job.state is store.State.CACHED else []
     actions.append("dismiss" if job.finished else "cancel")
     buttons = [
         dbc.Button(_ACTIONS[action], {"job": job.id, "action": action}, size="sm", color="quiet")

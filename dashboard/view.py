@@ -7,17 +7,19 @@ from datetime import date
 from functools import cached_property
 from urllib.parse import parse_qsl, quote, unquote, urlencode, urlsplit
 
-from analytics.alarms.jobs.data_quality import USUAL_DAYS
-from analytics.alarms.jobs.results import Results, find_fit, load_results, other_families
-from analytics.alarms.overview import first_to_show
-from analytics.alerts.jobs.account import Account, farm_account
-from analytics.alerts.jobs.focus import alert_to_show, leading_model
-from analytics.detectors.registry import families
+from analytics.alarms import (
+    USUAL_DAYS,
+    Results,
+    find_fit,
+    first_to_show,
+    load_results,
+    other_families,
+)
+from analytics.alerts import Account, alert_to_show, farm_account, leading_model
+from analytics.detectors import families
 from analytics.errors import WindwatchError
-from analytics.farm import Farm, Period
-from analytics.farm.dates import as_date, as_period
-from analytics.store import FarmStore, Workspace
-from analytics.store.records.description import load_farm
+from analytics.farm import Farm, Period, as_date, as_period
+from analytics.store import FarmStore, Workspace, load_farm
 from dashboard.figures.theme import DARK, LIGHT, Theme
 from dashboard.words import period_words
 

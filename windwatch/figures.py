@@ -8,7 +8,7 @@ require_own("dashboard")
 
 from plotly.graph_objects import Figure
 
-from analytics.alarms.jobs.results import Results
+from analytics.alarms import Results
 from dashboard.page_figures import figures_at
 from dashboard.view import page_url
 

@@ -1,1 +1,78 @@
 """Alerts: their problems, evidence, severity and life cycle, the watch list, and notices."""
+
+from analytics.alerts.alert import BY_WORK, Alert, Evidence, Resolution, Status, Trace
+from analytics.alerts.groups import Group, group_of, grouped, in_groups
+from analytics.alerts.jobs.account import Account, alert_on, farm_account
+from analytics.alerts.jobs.alerts import farm_alerts, find_alert
+from analytics.alerts.jobs.focus import alert_to_show, last_alarm, leading_model, round_the_alarm
+from analytics.alerts.jobs.limits_table import headroom_table, peer_history, peers_table
+from analytics.alerts.jobs.triage import (
+    LONGEST_COMMENT,
+    LONGEST_NAME,
+    LONGEST_SNOOZE,
+    Action,
+    Change,
+    changed_since,
+    farm_today,
+    may_accept,
+    update_alert,
+    update_alerts,
+)
+from analytics.alerts.jobs.watch_list import accept, removed_entries, watch_list, withdraw
+from analytics.alerts.problems.anomaly import error_in_words
+from analytics.alerts.problems.contract import SizeWords
+from analytics.alerts.problems.registry import PROBLEMS, problem_type
+from analytics.alerts.records import ACCEPTANCES, latest_entry, read_alerts, read_history
+from analytics.alerts.severity import Severity, severity_named
+from analytics.alerts.watch.entries import GROWTH, WatchEntry
+
+__all__ = [
+    "ACCEPTANCES",
+    "BY_WORK",
+    "GROWTH",
+    "LONGEST_COMMENT",
+    "LONGEST_NAME",
+    "LONGEST_SNOOZE",
+    "PROBLEMS",
+    "Account",
+    "Action",
+    "Alert",
+    "Change",
+    "Evidence",
+    "Group",
+    "Resolution",
+    "Severity",
+    "SizeWords",
+    "Status",
+    "Trace",
+    "WatchEntry",
+    "accept",
+    "alert_on",
+    "alert_to_show",
+    "changed_since",
+    "error_in_words",
+    "farm_account",
+    "farm_alerts",
+    "farm_today",
+    "find_alert",
+    "group_of",
+    "grouped",
+    "headroom_table",
+    "in_groups",
+    "last_alarm",
+    "latest_entry",
+    "leading_model",
+    "may_accept",
+    "peer_history",
+    "peers_table",
+    "problem_type",
+    "read_alerts",
+    "read_history",
+    "removed_entries",
+    "round_the_alarm",
+    "severity_named",
+    "update_alert",
+    "update_alerts",
+    "watch_list",
+    "withdraw",
+]

@@ -1,6 +1,7 @@
 """The basic terms: farm, turbine, signal, component, event and period."""
 
-from analytics.farm.calendar import Calendar
+from analytics.farm.calendar import UTC_DAYS, Calendar, mondays
+from analytics.farm.dates import as_date, as_period, as_time
 from analytics.farm.events import Event, EventKind, Exclusion
 from analytics.farm.farm import (
     ROWS_AT_ONCE,
@@ -34,6 +35,7 @@ from analytics.farm.signals import (
     component_name,
     in_words,
 )
+from analytics.farm.units import standard_unit
 
 __all__ = [
     "COMPONENTS",
@@ -45,6 +47,7 @@ __all__ = [
     "TEMPERATURES",
     "TEN_MINUTES",
     "USUAL_DAY_HOURS",
+    "UTC_DAYS",
     "WHOLE_TURBINE",
     "Angle",
     "Calendar",
@@ -61,9 +64,14 @@ __all__ = [
     "Statistic",
     "StatusReader",
     "Turbine",
+    "as_date",
+    "as_period",
+    "as_time",
     "component_name",
     "day_label",
     "in_words",
     "labelled_day",
+    "mondays",
     "no_statuses",
+    "standard_unit",
 ]

@@ -17,9 +17,9 @@ from threadpoolctl import threadpool_limits
 
 from analytics.base import Executor, In, Out
 from analytics.errors import WindwatchError
-from analytics.store import Workspace
 from analytics.store.files import FileInUseError
 from analytics.store.measurements.segments import DamagedMeasurementsError, Measurements
+from analytics.store.workspace import Workspace
 
 WORTH_PROCESSES = 25 * 365  # turbine-days; on less, starting them costs more than they save
 MOST_PROCESSES = 8  # by default, to bound memory

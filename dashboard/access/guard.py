@@ -11,7 +11,7 @@ from flask_login import current_user
 from werkzeug.middleware.proxy_fix import ProxyFix
 
 from analytics.errors import WindwatchError
-from analytics.store.accounts import Accounts
+from analytics.store import Accounts
 from dashboard.access import sign_in
 from dashboard.callbacks import Access, Callbacks
 

@@ -11,7 +11,7 @@ from flask_limiter import Limiter
 from flask_limiter.util import get_remote_address
 from flask_login import LoginManager, UserMixin, current_user, login_user, logout_user
 
-from analytics.store.accounts import Accounts, User
+from analytics.store import Accounts, User
 from dashboard.callbacks import Callbacks
 from dashboard.view import View
 

@@ -6,23 +6,25 @@ from typing import Literal
 
 from pydantic import BaseModel, Field
 
-from analytics.alerts.alert import Resolution, Status, Trace
-from analytics.alerts.jobs.account import farm_account
-from analytics.alerts.jobs.alerts import farm_alerts, find_alert
-from analytics.alerts.jobs.triage import (
+from analytics.alerts import (
     LONGEST_COMMENT,
     LONGEST_NAME,
     LONGEST_SNOOZE,
     Action,
     Change,
+    Resolution,
+    Status,
+    Trace,
+    farm_account,
+    farm_alerts,
+    find_alert,
+    read_history,
+    severity_named,
     update_alert,
 )
-from analytics.alerts.records import read_history
-from analytics.alerts.severity import severity_named
-from analytics.planning.jobs.inbox import ORDERS, as_records, load_inbox
-from analytics.planning.jobs.waiting import Appraiser
+from analytics.planning import ORDERS, Appraiser, as_records, load_inbox
 from analytics.problems import Problem
-from analytics.store.farms import Edit
+from analytics.store import Edit
 from dashboard.api.routing import Api, Page, Paging, Shape, paged, read_json
 from dashboard.view import View
 

@@ -14,11 +14,8 @@ from werkzeug.exceptions import UnsupportedMediaType
 
 from analytics.errors import WindwatchError
 from analytics.farm import Farm
-from analytics.importing.files.sources import NamedFile
-from analytics.importing.jobs.adding import import_files
-from analytics.importing.options import AmbiguityError, ImportOptions
-from analytics.importing.tables.turbines import same_turbine
-from analytics.store.farms import Edit
+from analytics.importing import AmbiguityError, ImportOptions, NamedFile, import_files, same_turbine
+from analytics.store import Edit
 from dashboard.api.routing import MB, Api, Shape, read_bytes, read_json
 from dashboard.view import View
 

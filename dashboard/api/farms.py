@@ -11,12 +11,9 @@ import numpy as np
 import pandas as pd
 from pydantic import BaseModel, Field
 
-from analytics.alarms.jobs.results import Results, active_fit
-from analytics.farm import Period
-from analytics.farm.calendar import mondays
-from analytics.store import FarmStore
-from analytics.store.measurements.imports import IMPORTS
-from analytics.store.records.description import load_farm
+from analytics.alarms import Results, active_fit
+from analytics.farm import Period, mondays
+from analytics.store import IMPORTS, FarmStore, load_farm
 from dashboard.api.routing import Api, Page, Paging, PeriodQuery, Shape, paged
 from dashboard.view import View
 

@@ -7,7 +7,7 @@ from typing import Any
 
 from pydantic.json_schema import models_json_schema
 
-from analytics.alerts.problems.registry import PROBLEMS
+from analytics.alerts import PROBLEMS
 from dashboard.api.routing import ROOT, Endpoint, Error
 
 _PART = re.compile(r"<(int:)?(\w+)>")

@@ -6,7 +6,7 @@ from typing import Any
 import pandas as pd
 from pydantic import BaseModel, Field
 
-from analytics.production.jobs.energy import daily_production, farm_stops, production_totals
+from analytics.production import daily_production, farm_stops, production_totals
 from dashboard.api.routing import Api, Page, Paging, PeriodQuery, page_of
 from dashboard.view import View
 

@@ -7,11 +7,10 @@ import pandas as pd
 from pydantic import AwareDatetime, BaseModel, Field
 
 from analytics import farm as terms
-from analytics.evaluation.jobs.cases import save_event
-from analytics.life.jobs.outlook import load_outlook, outlook_table
-from analytics.reports.jobs.exports import Source, table_parts
-from analytics.reports.row_filter import RowFilter
-from analytics.store.farms import Edit
+from analytics.evaluation import save_event
+from analytics.life import load_outlook, outlook_table
+from analytics.reports import RowFilter, Source, table_parts
+from analytics.store import Edit
 from dashboard.api.routing import Api, Page, PeriodQuery, Shape, TurbineQuery, page_of, read_json
 from dashboard.view import View
 

@@ -4,12 +4,11 @@ import math
 
 from pydantic import BaseModel, Field, StrictFloat, StrictInt
 
-from analytics.alerts.alert import Alert
-from analytics.evaluation.jobs import farm_tuning
-from analytics.evaluation.jobs.tuning import MOST_DAYS, Effect, undo_thresholds
-from analytics.evaluation.scorecard import Scorecard
+from analytics import evaluation
+from analytics.alerts import Alert
+from analytics.evaluation import MOST_DAYS, Effect, Scorecard, undo_thresholds
 from analytics.problems import Problem
-from analytics.store.farms import Edit
+from analytics.store import Edit
 from dashboard.api.routing import Api, Shape, read_json
 from dashboard.view import View
 
@@ -97,14 +96,14 @@ def register(api: Api) -> None:
     def preview_tuning(view: View, query: TuningQuery) -> Tuning:
         """What a budget of false alerts would do to every threshold. Nothing is saved."""
         asked = query.model_dump(exclude={"model"})
-        return _tuning(farm_tuning.preview_tuning(view.results, **asked))
+        return _tuning(evaluation.preview_tuning(view.results, **asked))
 
     @api.endpoint("POST", "/farms/<farm>/tuning", Tuning, body=TuningRequest)
     def tune(view: View, query: Shape) -> Tuning:
         """Set every threshold for a budget of false alerts, as one save."""
         asked = read_json(TuningRequest).model_dump()
         more = {"previewed": asked.pop("key"), "edit": Edit(api.on.actor())}
-        return _tuning(farm_tuning.tune(view.workspace, view.store.name, **asked, **more))
+        return _tuning(evaluation.tune(view.workspace, view.store.name, **asked, **more))
 
     @api.endpoint("DELETE", "/farms/<farm>/tuning/<int:save>", AlertEffect, ModelQuery)
     def undo_tuning(view: View, query: ModelQuery, save: int) -> AlertEffect:
@@ -120,7 +119,7 @@ def _effect(effect: Effect) -> AlertEffect:
     return AlertEffect(alerts_ended=places(effect.ended), alerts_opened=places(effect.opened))
 
 
-def _tuning(tuning: farm_tuning.FarmTuning) -> Tuning:
+def _tuning(tuning: evaluation.FarmTuning) -> Tuning:
     components = []
     for each in tuning.components:
         before, after = (
@@ -150,7 +149,7 @@ def _scores(scores: Scorecard) -> Scores:
     )
 
 
-def _range(found: farm_tuning.Thresholds) -> ThresholdRange:
+def _range(found: evaluation.Thresholds) -> ThresholdRange:
     def known(ends: tuple[float, float]) -> tuple[float, float] | None:
         return None if math.isnan(ends[0]) else (round(ends[0], 4), round(ends[1], 4))
 

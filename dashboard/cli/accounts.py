@@ -11,7 +11,7 @@ import typer
 from dashboard.cli.common import WorkspaceFolder, open_workspace, say
 
 if TYPE_CHECKING:
-    from analytics.store.accounts import Accounts
+    from analytics.store import Accounts
 
 users = typer.Typer(help="Accounts. Once there is one, everybody signs in.", no_args_is_help=True)
 tokens = typer.Typer(help="Tokens for the HTTP API.", no_args_is_help=True)
@@ -20,7 +20,7 @@ Role = Literal["viewer", "operator"]
 
 
 def _accounts(folder: Path | None) -> Accounts:
-    from analytics.store.accounts import Accounts
+    from analytics.store import Accounts
 
     return Accounts(open_workspace(folder))
 
@@ -35,7 +35,7 @@ def _password() -> str:
 @users.command("add")
 def add_user(name: Name, role: Role = "operator", workspace: WorkspaceFolder = None) -> None:
     """Add an account. The password is asked for, or read from standard input."""
-    from analytics.store.accounts import UserRole
+    from analytics.store import UserRole
 
     _accounts(workspace).add(name, _password(), UserRole(role))
     say(f"{name} can now sign in, as {role}.")
@@ -64,7 +64,7 @@ def set_password(
 @users.command("role")
 def set_role(name: Name, role: Role, workspace: WorkspaceFolder = None) -> None:
     """Change what a user and their tokens may do."""
-    from analytics.store.accounts import UserRole
+    from analytics.store import UserRole
 
     _accounts(workspace).set_role(name, UserRole(role))
     say(f"{name} is now {role}.")

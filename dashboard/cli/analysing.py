@@ -28,8 +28,8 @@ from dashboard.cli.common import (
 )
 
 if TYPE_CHECKING:
-    from analytics.alarms.jobs.results import Results
-    from analytics.fitting.jobs.switching import Switch
+    from analytics.alarms import Results
+    from analytics.fitting import Switch
     from analytics.store import Workspace
 
 commands = typer.Typer()
@@ -65,11 +65,10 @@ def analyze(
     The detector's settings are options too, such as --days-before-failure 30.
     """
     with long_lived():
-        from analytics.alarms.jobs.results import load_results
-        from analytics.fitting.jobs import analysis
-        from analytics.monitoring.jobs.preparing import prepare_pages
-        from analytics.store.executors import executor, turbine_days
-        from analytics.store.farms import LOCAL
+        from analytics.alarms import load_results
+        from analytics.fitting import fit_models, put_in_force
+        from analytics.monitoring import prepare_pages
+        from analytics.store import LOCAL, executor, turbine_days
 
     opened = open_workspace(workspace)
     farms, settings = names_and_settings(words or [])
@@ -87,7 +86,7 @@ def analyze(
                     _undo(following, farm, preview)
                     continue
                 with progress_bar() as progress:
-                    switch = analysis.fit_models(
+                    switch = fit_models(
                         following,
                         farm,
                         model,
@@ -99,7 +98,7 @@ def analyze(
                         progress=progress,
                     )
                     if not preview:
-                        switched = analysis.put_in_force(switch, LOCAL, run)
+                        switched = put_in_force(switch, LOCAL, run)
                         prepare_pages(following, farm, progress)
                 if preview:
                     _preview(switch)
@@ -120,7 +119,7 @@ def analyze(
 @commands.command()
 def detectors() -> None:
     """List the detectors and their settings."""
-    from analytics.detectors.registry import DETECTORS
+    from analytics.detectors import DETECTORS
 
     for name, detector in DETECTORS.items():
         mark = " (default)" if detector.default else ""
@@ -158,9 +157,7 @@ def export(
 ) -> None:
     """Write a table as CSV or Parquet."""
     with long_lived():
-        from analytics.reports.formats import csv_text, write_parquet
-        from analytics.reports.jobs.exports import Source, table_parts
-        from analytics.reports.row_filter import RowFilter
+        from analytics.reports import RowFilter, Source, csv_text, table_parts, write_parquet
 
     wanted = RowFilter.of(turbine or (), signal or (), first, last)
     source = Source(open_workspace(workspace), farm, model, wanted=wanted)
@@ -177,7 +174,7 @@ def export(
     if used_a_model and source.results.fit.model != model:
         say(f"These are the results of the model {source.results.fit.model}.")
     if table == "rul":
-        from analytics.life.jobs.training import find_study
+        from analytics.life import find_study
 
         say(f"These are the results of {find_study(source.workspace, farm, model).record.title}.")
     if source.farm.simulated:
@@ -185,14 +182,14 @@ def export(
 
 
 def _undo(workspace: Workspace, farm: str, preview: bool) -> None:
-    from analytics.fitting.jobs.going_back import undo_model_change
+    from analytics.fitting import undo_model_change
 
     way = undo_model_change(workspace, farm, preview=preview)
     say(f"{farm}: to undo: {way} Nothing was changed." if preview else f"{farm}: undone: {way}")
 
 
 def _preview(switch: Switch) -> None:
-    from analytics.detectors.records.fits import remove_unused
+    from analytics.detectors import remove_unused
 
     say(f"{switch.store.name}: {switch.preview()}")
     for fit in switch.fitted:
@@ -201,8 +198,8 @@ def _preview(switch: Switch) -> None:
 
 
 def _describe_others(results: Results) -> None:
-    from analytics.alarms.jobs.results import other_families
-    from analytics.fitting.jobs.analysis import skipped
+    from analytics.alarms import other_families
+    from analytics.fitting import skipped
 
     for other in other_families(results):
         say(f"Also active: {other.fit.model} ({other.detector.title.lower()}).")
@@ -213,7 +210,7 @@ def _describe_others(results: Results) -> None:
 
 
 def _describe(results: Results, period_is_default: bool) -> None:
-    from analytics.alarms.jobs.results import active_fits
+    from analytics.alarms import active_fits
     from analytics.words import counted
 
     farm, fit = results.farm, results.fit

@@ -23,13 +23,13 @@ Archive = Annotated[Path, typer.Argument(metavar="FILE", help="A zip file.")]
 @commands.command()
 def check(workspace: WorkspaceFolder = None) -> None:
     """Check the workspace for damage. Reads every file, and exits with 1 if one is damaged."""
-    from analytics.store.backup import checking
-    from analytics.store.workspace import DATABASE, holds_measurements, workspace_folder
+    from analytics import store
+    from analytics.store import DATABASE, holds_measurements, workspace_folder
 
     folder = workspace_folder(workspace)
     if not (folder / DATABASE).exists() and not holds_measurements(folder):
         raise WindwatchError(f"There is no workspace in {folder}. Check --workspace.")
-    damage = checking.check(folder)
+    damage = store.check(folder)
     for each in damage:
         say(each.message)
     _mention_waiting(folder)
@@ -41,7 +41,7 @@ def check(workspace: WorkspaceFolder = None) -> None:
 @commands.command()
 def backup(file: Archive, workspace: WorkspaceFolder = None) -> None:
     """Check the workspace, and write all of it to one file. The server may be running."""
-    from analytics.store.backup.backups import back_up
+    from analytics.store import back_up
 
     opened = open_workspace(workspace)
     back_up(opened, not_a_device(file))
@@ -72,9 +72,9 @@ def restore(
     workspace: WorkspaceFolder = None,
 ) -> None:
     """Put the workspace back as a backup has it. The server may be running."""
-    from analytics.monitoring.jobs.restoring import restore_farm
-    from analytics.store.backup import restoring
-    from analytics.store.workspace import workspace_folder
+    from analytics import store
+    from analytics.monitoring import restore_farm
+    from analytics.store import workspace_folder
 
     folder = workspace_folder(workspace)
     if damaged_files and (farm is not None or replace):
@@ -84,11 +84,11 @@ def restore(
     if with_tokens and farm is not None:
         raise WindwatchError("--farm restores no accounts. Leave out --with-tokens.")
     if damaged_files:
-        result = restoring.restore_damaged_files(folder, file, with_tokens)
+        result = store.restore_damaged_files(folder, file, with_tokens)
     elif farm is not None:
         result = restore_farm(folder, file, farm)
     else:
-        result = restoring.restore(folder, file, replace, with_tokens)
+        result = store.restore(folder, file, replace, with_tokens)
     say(f"Restored: {', '.join(result.restored) or 'nothing'}.")
     for sentence in result.rolled_back:
         say(f"Rolled back: {sentence}")
@@ -122,13 +122,13 @@ def recover(
     workspace: WorkspaceFolder = None,
 ) -> None:
     """Add measurements that were set aside to their farms again."""
-    from analytics.store.backup import set_aside
-    from analytics.store.workspace import workspace_folder
+    from analytics import store
+    from analytics.store import workspace_folder
 
     folder = workspace_folder(workspace)
     if new_database:
-        say(f"The damaged database is kept in {set_aside.start_new_database(folder)}.")
-    recovered = set_aside.recover(open_workspace(workspace), farm)
+        say(f"The damaged database is kept in {store.start_new_database(folder)}.")
+    recovered = store.recover(open_workspace(workspace), farm)
     for each in recovered:
         say(f"{each.farm}: {counted(each.rows, 'row')} added again, as import {each.import_id}.")
         for then, now in each.renamed.items():
@@ -146,7 +146,7 @@ def recover(
             )
     if not recovered:
         say("There was nothing to add.")
-    if farm is None and (left := set_aside.waiting(folder)):
+    if farm is None and (left := store.waiting(folder)):
         say(
             f"{counted(len(left), 'file')} stay set aside, such as {left[0]}: they are damaged, or "
             "nothing says which turbine they are of. Import a whole one with "
@@ -155,7 +155,7 @@ def recover(
 
 
 def _mention_waiting(folder: Path) -> None:
-    from analytics.store.backup.set_aside import waiting
+    from analytics.store import waiting
 
     if files := waiting(folder):
         say(

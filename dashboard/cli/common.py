@@ -132,7 +132,7 @@ def not_a_device(path: Path) -> Path:
 
 
 def write_table(table: pd.DataFrame) -> None:
-    from analytics.reports.formats import csv_text
+    from analytics.reports import csv_text
 
     write_text(csv_text([table]))
 

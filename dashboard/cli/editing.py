@@ -34,14 +34,14 @@ def exclude(
     workspace: WorkspaceFolder = None,
 ) -> None:
     """Keep days out of training, and list the exclusions."""
-    from analytics.fitting.jobs import analysis
-    from analytics.store.records.events import read_exclusions
+    from analytics import fitting
+    from analytics.store import read_exclusions
 
     opened = open_workspace(workspace)
     if remove is not None:
-        analysis.include(opened, farm, remove)
+        fitting.include(opened, farm, remove)
     if first:
-        analysis.exclude(
+        fitting.exclude(
             opened, farm, first, last or first, turbine=turbine, component=component, reason=reason
         )
     for each in read_exclusions(opened.farm(farm)):
@@ -64,9 +64,9 @@ def limit(
     workspace: WorkspaceFolder = None,
 ) -> None:
     """Set a temperature's warning and trip limits, and list the limits."""
-    from analytics.alarms.jobs.limits import UnlikelyLimitError, limit_doubts, save_limits
+    from analytics.alarms import UnlikelyLimitError, limit_doubts, save_limits
     from analytics.farm import Limits
-    from analytics.store.records.description import load_farm
+    from analytics.store import load_farm
     from dashboard.words import UNCHANGED
 
     opened = open_workspace(workspace)
@@ -118,15 +118,15 @@ def accept(
     workspace: WorkspaceFolder = None,
 ) -> None:
     """Accept an entry of the watch list, until it grows."""
-    from analytics.alarms.jobs.results import load_results
-    from analytics.alerts.jobs import watch_list
+    from analytics import alerts
+    from analytics.alarms import load_results
 
     results = load_results(open_workspace(workspace), farm)
     if withdraw:
-        watch_list.withdraw(results, turbine, signal, kind)
+        alerts.withdraw(results, turbine, signal, kind)
         say("The acceptance is withdrawn.")
     else:
-        watch_list.accept(results, turbine, signal, kind, reason)
+        alerts.accept(results, turbine, signal, kind, reason)
         say("The entry is accepted.")
 
 
@@ -145,8 +145,8 @@ def codes(
     workspace: WorkspaceFolder = None,
 ) -> None:
     """Mark a status log's codes, categories or messages as stops or not, and list the marks."""
-    from analytics.importing.jobs.status_log import load_code_list, mark_stops, marks_table
-    from analytics.store.records.stop_marks import read_marks
+    from analytics.importing import load_code_list, mark_stops, marks_table
+    from analytics.store import read_marks
     from dashboard.words.importing import marked_words
 
     named = bool(code or category or message)

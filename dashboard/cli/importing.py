@@ -61,8 +61,7 @@ def import_(
 ) -> None:
     """Import SCADA files and logs into a farm, new or not."""
     with long_lived():
-        from analytics.importing.jobs.adding import import_files
-        from analytics.importing.options import ImportOptions
+        from analytics.importing import ImportOptions, import_files
 
     opened = open_workspace(workspace)
     is_new = opened.find(farm.strip()) is None
@@ -106,7 +105,7 @@ def imports(
     workspace: WorkspaceFolder = None,
 ) -> None:
     """List a farm's imports, the latest first, or undo one."""
-    from analytics.importing.jobs.upkeep import import_history, undo_import
+    from analytics.importing import import_history, undo_import
 
     opened = open_workspace(workspace)
     if undo is not None:
@@ -131,8 +130,8 @@ def signal(
     workspace: WorkspaceFolder = None,
 ) -> None:
     """Correct what a signal was taken for. Without options, confirm a guess."""
-    from analytics.importing.jobs.upkeep import amend_signals
-    from analytics.store.records.description import read_signals
+    from analytics.importing import amend_signals
+    from analytics.store import read_signals
     from dashboard.words import UNCHANGED
 
     changes = _given(role=role, component=component, unit=unit, statistic=statistic, label=label)
@@ -165,9 +164,9 @@ def turbines(
     workspace: WorkspaceFolder = None,
 ) -> None:
     """List a farm's turbines, rename or merge them, or set type, rated power and peer group."""
-    from analytics.importing.jobs.upkeep import describe_turbines
-    from analytics.monitoring.jobs.renaming import only_logged, rename_turbine
-    from analytics.store.records.description import load_farm
+    from analytics.importing import describe_turbines
+    from analytics.monitoring import only_logged, rename_turbine
+    from analytics.store import load_farm
 
     opened = open_workspace(workspace)
     changes = _given(type=type_, peer_group=peer_group)
@@ -203,7 +202,7 @@ def timezone(
     workspace: WorkspaceFolder = None,
 ) -> None:
     """Show or change the zone in which times are shown, and files that state none are read."""
-    from analytics.importing.jobs.upkeep import farm_timezone, set_timezone
+    from analytics.importing import farm_timezone, set_timezone
 
     opened = open_workspace(workspace)
     if zone is not None:
@@ -219,7 +218,7 @@ def rename(
     workspace: WorkspaceFolder = None,
 ) -> None:
     """Give a farm another name."""
-    from analytics.importing.jobs.upkeep import rename_farm
+    from analytics.importing import rename_farm
 
     say(f"{farm} is now {rename_farm(open_workspace(workspace), farm, name)}.")
 
@@ -231,7 +230,7 @@ def delete(
     workspace: WorkspaceFolder = None,
 ) -> None:
     """Delete a farm with its data, models, thresholds and log."""
-    from analytics.importing.jobs.upkeep import delete_farm
+    from analytics.importing import delete_farm
 
     opened = open_workspace(workspace)
     name = opened.farm(farm).name
@@ -246,7 +245,7 @@ def _given(**values: str | None) -> dict[str, Any]:
 
 
 def _refresh(workspace: Path | None, farm: str) -> None:
-    from analytics.alarms.jobs.results import refresh
+    from analytics.alarms import refresh
 
     try:
         with progress_bar() as progress:

@@ -20,7 +20,7 @@ from dashboard.cli.common import (
 )
 
 if TYPE_CHECKING:
-    from analytics.life.study import LifeStudy
+    from analytics.life import LifeStudy
 
 TREND = "trend"
 
@@ -55,11 +55,16 @@ def rul(
     signals), --signals A,B,C, --epochs 10, --windows-per-epoch 1000 (or none), --window 24,
     --stride 24, --folds N, --seed 0, --loss, --scaling and --smoothing-hours.
     """
-    from analytics.life.folds import TooFewFailuresError
-    from analytics.life.jobs import training
-    from analytics.life.jobs.outlook import load_outlook, outlook_table
-    from analytics.store.executors import executor
-    from analytics.store.records.description import load_farm
+    from analytics.life import (
+        TooFewFailuresError,
+        analysed,
+        load_outlook,
+        load_studies,
+        outlook_table,
+        train_life,
+        update_forecasts,
+    )
+    from analytics.store import executor, load_farm
     from dashboard.words.life import trend_words
 
     opened, settings = open_workspace(workspace).following(farm), settings_of(context)
@@ -68,10 +73,10 @@ def rul(
         raise WindwatchError("Settings and --as-published apply to training only. Leave them out.")
     with progress_bar() as progress, executor(scheduler, processes) as run:
         if update:
-            say(f"Networks brought up to date: {training.update_forecasts(opened, farm)}.")
+            say(f"Networks brought up to date: {update_forecasts(opened, farm)}.")
         if trains:
             try:
-                study = training.train_life(
+                study = train_life(
                     opened,
                     farm,
                     model,
@@ -80,13 +85,13 @@ def rul(
                     run=run,
                     progress=progress,
                 )
-                _describe(study, training.load_studies(opened.farm(farm)))
+                _describe(study, load_studies(opened.farm(farm)))
             except TooFewFailuresError as error:
                 if model or as_published:
                     raise
                 say(f"{error} It follows.")
         if load_farm(opened.farm(farm)).monitored:
-            training.analysed(opened, farm, progress=progress, run=run)
+            analysed(opened, farm, progress=progress, run=run)
     outlook = load_outlook(opened, farm, networks=model != TREND)
     if outlook.farm.simulated:
         say(f"{outlook.farm.name} is simulated.")
@@ -95,7 +100,7 @@ def rul(
 
 
 def _describe(study: LifeStudy, every: list[LifeStudy]) -> None:
-    from analytics.life.study import in_use
+    from analytics.life import in_use
     from dashboard.words.life import study_words, use_words
 
     for run in study.record.failures:

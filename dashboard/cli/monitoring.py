@@ -33,8 +33,7 @@ from dashboard.cli.common import (
 )
 
 if TYPE_CHECKING:
-    from analytics.monitoring.jobs.nightly import MonitorReport
-    from analytics.monitoring.jobs.notifying import Round
+    from analytics.monitoring import MonitorReport, Round
 
 commands = typer.Typer()
 channel = typer.Typer(help="Where notifications go.", no_args_is_help=True)
@@ -57,8 +56,8 @@ def monitor(
     """Import new files, score the new days, update alerts and send notifications."""
     import sqlite3
 
-    from analytics.monitoring.jobs.nightly import monitor
-    from analytics.store.executors import executor, turbine_count
+    from analytics.monitoring import monitor
+    from analytics.store import executor, turbine_count
 
     if every is not None and not 0 < every <= MOST_MINUTES:
         raise WindwatchError(f"Cannot run every {every:g} minutes. Try --every 15.")
@@ -138,9 +137,14 @@ def drop_folder(
     workspace: WorkspaceFolder = None,
 ) -> None:
     """Choose where `monitor` finds a farm's new files. Without a folder, show or change it."""
-    from analytics.importing import records as drops
-    from analytics.importing.jobs.collecting import OVERDUE_HOURS, set_drop_folder
-    from analytics.importing.options import ImportOptions
+    from analytics.importing import (
+        OVERDUE_HOURS,
+        FileStatus,
+        ImportOptions,
+        read_dropped,
+        read_folder,
+        set_drop_folder,
+    )
 
     opened = open_workspace(workspace)
     store = opened.farm(farm)
@@ -157,7 +161,7 @@ def drop_folder(
         override_timezone,
     )
     given = {k: v for k, v in asdict(asked).items() if v is not None}
-    before = drops.read_folder(store)
+    before = read_folder(store)
     if remove:
         set_drop_folder(opened, farm, None)
     elif folder and not before:
@@ -167,14 +171,14 @@ def drop_folder(
         hours = before.overdue_hours if overdue is None else overdue
         options = replace(before.options, **given)
         set_drop_folder(opened, farm, folder or before.path, overdue_hours=hours, options=options)
-    if not (watched := drops.read_folder(store)):
+    if not (watched := read_folder(store)):
         say(f"{store.name} has no drop folder. Give one after the farm's name.")
         asked_for_change = bool(given) or overdue is not None
         raise typer.Exit(1 if asked_for_change else 0)
     in_force = "".join(f", {k} {v}" for k, v in asdict(watched.options).items() if v is not None)
     print(f"{watched.path}, overdue after {watched.overdue_hours:g} hours{in_force}")
-    for file in drops.read_dropped(store):
-        if file.fate is not drops.FileStatus.IMPORTED:
+    for file in read_dropped(store):
+        if file.fate is not FileStatus.IMPORTED:
             print(f"{file.name}, {file.fate}: {file.detail}")
 
 
@@ -189,7 +193,7 @@ def report(
     workspace: WorkspaceFolder = None,
 ) -> None:
     """Write a week or a month as one HTML file: production, losses, failures and alerts."""
-    from analytics.reports.jobs.reporting import review
+    from analytics.reports import review
     from dashboard.pages.production.report import farm_report, file_name
 
     span = "month" if month else "week"
@@ -213,7 +217,7 @@ def add(
     workspace: WorkspaceFolder = None,
 ) -> None:
     """Add a channel: mail, Teams, Slack, a webhook, or any other service of apprise."""
-    from analytics.monitoring.jobs.notifying import add_channel
+    from analytics.monitoring import add_channel
 
     opened = open_workspace(workspace)
     if url is None:  # asked for, it stays out of the shell's history
@@ -225,7 +229,7 @@ def add(
 @channel.command("list")
 def list_(workspace: WorkspaceFolder = None) -> None:
     """List the channels, and what could not be sent. Addresses are never shown."""
-    from analytics.monitoring.records import Delivery, read_channels, unsent_messages
+    from analytics.monitoring import Delivery, read_channels, unsent_messages
 
     database = open_workspace(workspace).database
     unsent, known = unsent_messages(database, datetime.now(UTC)), read_channels(database)
@@ -243,7 +247,7 @@ def list_(workspace: WorkspaceFolder = None) -> None:
 @channel.command()
 def test(name: ChannelName, workspace: WorkspaceFolder = None) -> None:
     """Send a test message."""
-    from analytics.monitoring.jobs.notifying import send_test
+    from analytics.monitoring import send_test
 
     send_test(open_workspace(workspace), name)
     say("The test is sent.")
@@ -252,7 +256,7 @@ def test(name: ChannelName, workspace: WorkspaceFolder = None) -> None:
 @channel.command()
 def retry(workspace: WorkspaceFolder = None) -> None:
     """Send now all that `channel list` shows as unsent."""
-    from analytics.monitoring.jobs.notifying import notify
+    from analytics.monitoring import notify
 
     done = notify(open_workspace(workspace), eager=True)
     _tell_sent(done)
@@ -264,7 +268,7 @@ def retry(workspace: WorkspaceFolder = None) -> None:
 @channel.command()
 def remove(name: ChannelName, workspace: WorkspaceFolder = None) -> None:
     """Remove a channel, with what it has not sent."""
-    from analytics.monitoring.jobs.notifying import remove_channel
+    from analytics.monitoring import remove_channel
 
     remove_channel(open_workspace(workspace), name)
     say("The channel is removed.")

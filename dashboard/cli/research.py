@@ -33,8 +33,8 @@ def sampling_study(
     Settings are options too: --turbine NAME, --signal NAME, --periods 1,30,600 (seconds),
     --days-before-failure 119, and those of the network that `windwatch detectors` lists.
     """
-    from analytics.detectors.jobs.sampling import run_sampling_study, sampling_table
-    from analytics.store.records.description import load_farm
+    from analytics.detectors import run_sampling_study, sampling_table
+    from analytics.store import load_farm
     from dashboard.words.research import study_scope, study_verdict
 
     opened = open_workspace(workspace).following(farm)
@@ -77,7 +77,7 @@ def classify(
     --windows-per-epoch 3200, --learning-rate 0.01, --seed 0, --compare true. The guards are true
     or false: --measurements-only, --producing-only, --permutation-test, --balance, --validation.
     """
-    from analytics.classifier import jobs
+    from analytics import classifier
     from dashboard.words.research import (
         classifier_scope,
         classifier_use_words,
@@ -94,22 +94,22 @@ def classify(
             "--trial names a saved classifier. Give it with --score or --selected."
         )
     if selected:
-        print(",".join(jobs.selected_signals(opened, farm, trial=trial)))
+        print(",".join(classifier.selected_signals(opened, farm, trial=trial)))
     elif score:
         with progress_bar() as progress:
-            days = jobs.fault_probabilities(opened, farm, progress, trial=trial).round(4)
+            days = classifier.fault_probabilities(opened, farm, progress, trial=trial).round(4)
         days = days.set_axis(days.index.date).rename_axis(index="date", columns="turbine")
         write_table(days.stack().dropna().reset_index(name="probability"))
     else:
         with progress_bar() as progress:
-            classifier = jobs.classify(
+            learned = classifier.classify(
                 opened, farm, settings, progress=progress, as_published=as_published
             )
-        trained, used = jobs.trial_and_used(opened.farm(farm), classifier)
-        write_table(jobs.classifier_table(opened, farm, trained).drop(columns="signals"))
-        say(classifier_scope(classifier))
-        say(simplification_words(classifier))
-        say(classifier_verdict(classifier))
+        trained, used = classifier.trial_and_used(opened.farm(farm), learned)
+        write_table(classifier.classifier_table(opened, farm, trained).drop(columns="signals"))
+        say(classifier_scope(learned))
+        say(simplification_words(learned))
+        say(classifier_verdict(learned))
         say(classifier_use_words(trained, used))
     if farm in opened.simulated_farms():
         say(f"{farm} is simulated.")
@@ -132,7 +132,7 @@ def care(
     """
     import pandas as pd
 
-    from analytics.evaluation.jobs.care import run_care
+    from analytics.evaluation import run_care
 
     with progress_bar(logged=True) as progress:
         report = run_care(folder, model, settings_of(context), progress)

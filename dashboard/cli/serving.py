@@ -12,8 +12,8 @@ commands = typer.Typer()
 @commands.command()
 def demo(workspace: WorkspaceFolder = None) -> None:
     """Make the simulated farms, if they are absent."""
-    from analytics.monitoring.jobs.demo import make_demo
-    from analytics.store.executors import executor
+    from analytics.monitoring import make_demo
+    from analytics.store import executor
 
     with progress_bar() as progress, executor() as run:
         made = make_demo(open_workspace(workspace), progress, run)
@@ -45,7 +45,7 @@ def serve(
 @commands.command()
 def farms(workspace: WorkspaceFolder = None) -> None:
     """List the farms."""
-    from analytics.store.records.description import load_farm
+    from analytics.store import load_farm
     from analytics.words import counted
 
     opened = open_workspace(workspace)

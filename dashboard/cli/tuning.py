@@ -20,7 +20,7 @@ from dashboard.cli.common import (
 )
 
 if TYPE_CHECKING:
-    from analytics.evaluation.jobs.farm_tuning import FarmTuning
+    from analytics.evaluation import FarmTuning
 
 commands = typer.Typer()
 MinimumDuration = Annotated[
@@ -43,7 +43,7 @@ def threshold(
     workspace: WorkspaceFolder = None,
 ) -> None:
     """Save a signal's threshold, in the unit of the model's indicator."""
-    from analytics.evaluation.jobs.tuning import save_threshold
+    from analytics.evaluation import save_threshold
     from dashboard.words.tuning import effect_sentences
 
     try:
@@ -86,7 +86,7 @@ def tune(
     workspace: WorkspaceFolder = None,
 ) -> None:
     """Set every threshold of a model at once, for a budget of false alerts."""
-    from analytics.evaluation.jobs import farm_tuning
+    from analytics import evaluation
 
     asked = budget is not None or bool(least_size) or least_days is not None
     if undo and (asked or preview):
@@ -98,7 +98,7 @@ def tune(
         raise WindwatchError("Give --budget N: the false alerts allowed per turbine-year.")
     if not (reason.strip() or preview):
         raise WindwatchError("Give --reason TEXT for the history, or --preview to save nothing.")
-    tuning = farm_tuning.tune(
+    tuning = evaluation.tune(
         open_workspace(workspace),
         farm,
         budget,
@@ -117,7 +117,7 @@ def tune(
 
 
 def _undo(workspace: WorkspaceFolder, farm: str, model: str | None) -> None:
-    from analytics.evaluation.jobs.tuning import find_save, undo_thresholds
+    from analytics.evaluation import find_save, undo_thresholds
     from analytics.words import counted
     from dashboard.words.tuning import undo_sentences
 

@@ -6,13 +6,9 @@ from typing import Any
 
 from dash import dcc, html
 
-from analytics.alerts.alert import Alert, Resolution, Status
-from analytics.alerts.groups import Group, grouped
-from analytics.alerts.severity import Severity
-from analytics.farm import Period
-from analytics.farm.calendar import UTC_DAYS
-from analytics.planning.appraisal import Appraise, Waiting
-from analytics.planning.jobs.waiting import Appraiser
+from analytics.alerts import Alert, Group, Resolution, Severity, Status, grouped
+from analytics.farm import UTC_DAYS, Period
+from analytics.planning import Appraise, Appraiser, Waiting
 from analytics.words import day_in_words
 from dashboard.components.blocks import Tone, attributes, badge, muted, table
 from dashboard.components.long_table import sort_link

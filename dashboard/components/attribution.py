@@ -6,12 +6,9 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
-from analytics.alarms.jobs.neural import attribution
-from analytics.alarms.jobs.results import current_fits, load_results
-from analytics.alerts.alert import Evidence
-from analytics.alerts.problems.anomaly import error_in_words
-from analytics.detectors.autoencoder.attribution import KEY, contributions
-from analytics.detectors.autoencoder.detector import Autoencoder
+from analytics.alarms import attribution, current_fits, load_results
+from analytics.alerts import Evidence, error_in_words
+from analytics.detectors import KEY, Autoencoder, contributions
 from analytics.farm import DAY, Farm, Period, Signal
 from dashboard.components.blocks import card, download, notice
 from dashboard.components.graphs import graph

@@ -8,8 +8,7 @@ from typing import TYPE_CHECKING, Any
 from dash import ALL, Input, Output, State, dcc, html
 from dash.exceptions import PreventUpdate
 
-from analytics.farm import Period
-from analytics.farm.dates import as_date
+from analytics.farm import Period, as_date
 from dashboard.components.blocks import attributes
 from dashboard.figures.theme import Figure
 

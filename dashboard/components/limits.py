@@ -6,19 +6,21 @@ from typing import Any
 
 from dash import html
 
-from analytics.alarms.jobs import investigation
-from analytics.alarms.jobs.limits import (
+from analytics.alarms import (
+    RECENT_DAYS,
     UnlikelyLimitError,
+    compare_with_load,
+    condition_results,
     limits_type,
     save_limits,
     save_trip_limit,
+    trip_marks,
+    trip_series,
 )
-from analytics.alarms.jobs.trips import condition_results, trip_marks, trip_series
-from analytics.alerts.jobs import limits_table
-from analytics.alerts.jobs.watch_list import watch_list
+from analytics.alerts import peer_history, watch_list
 from analytics.farm import Farm, Limits, Period, Signal
-from analytics.operation.screening import screen
-from analytics.store.records.description import SIGNALS, load_farm
+from analytics.operation import screen
+from analytics.store import SIGNALS, load_farm
 from analytics.words import day_in_words
 from dashboard.callbacks import Callbacks, Done, Submitted
 from dashboard.components.blocks import card, columns, muted, notice, table
@@ -88,9 +90,9 @@ def _trip_notices(view: View, turbine: str, signal: str) -> list[Any]:
 def peer_evidence(view: View, turbine: str, signal: str) -> Any:
     results, farm, theme = view.results, view.farm, view.theme
     sensor, whole = farm.signal(signal), view.until_today
-    recent = Period.ending(view.today, investigation.RECENT_DAYS)
-    curves = investigation.compare_with_load(results, turbine, signal, recent).by_power
-    history = limits_table.peer_history(results, turbine, signal, whole)
+    recent = Period.ending(view.today, RECENT_DAYS)
+    curves = compare_with_load(results, turbine, signal, recent).by_power
+    history = peer_history(results, turbine, signal, whole)
     events = timelines.events_of(farm, turbine, sensor.component, whole)
     return columns(
         card(

@@ -5,12 +5,11 @@ from typing import Any
 
 from dash import html
 
-from analytics.alarms.jobs.results import Results, active_fits
-from analytics.alarms.overview import ModelTarget, targets_of
-from analytics.alerts.problems.registry import problem_type
-from analytics.detectors.registry import DETECTORS, default_detectors
+from analytics.alarms import ModelTarget, Results, active_fits, targets_of
+from analytics.alerts import problem_type
+from analytics.detectors import DETECTORS, default_detectors
 from analytics.farm import Period
-from analytics.fitting.jobs.analysis import skipped
+from analytics.fitting import skipped
 from analytics.problems import Family
 from dashboard.components.blocks import card, notice
 from dashboard.figures.heatmaps import Links

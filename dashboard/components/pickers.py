@@ -7,8 +7,8 @@ from typing import Any, NamedTuple
 import dash_bootstrap_components as dbc
 from dash import html
 
-from analytics.alarms.jobs.results import current_fits, find_fit
-from analytics.detectors.records.fits import Fit
+from analytics.alarms import current_fits, find_fit
+from analytics.detectors import Fit
 from analytics.errors import NotFoundError, WindwatchError
 from analytics.farm import Period
 from analytics.words import day_in_words

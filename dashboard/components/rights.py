@@ -4,7 +4,7 @@ from typing import TypeVar
 
 from flask import g, has_request_context
 
-from analytics.store.accounts import UserRole
+from analytics.store import UserRole
 
 T = TypeVar("T")
 

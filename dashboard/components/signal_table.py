@@ -7,7 +7,7 @@ from typing import Any
 from dash import html
 
 from analytics.farm import COMPONENTS, Role, Signal, Statistic, in_words
-from analytics.importing.signals.recognition import guesses
+from analytics.importing import guesses
 from dashboard.components.blocks import badge, muted, table, tabs
 from dashboard.components.drafts import FormValues
 from dashboard.components.forms import Form, row

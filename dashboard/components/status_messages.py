@@ -7,9 +7,8 @@ import pandas as pd
 from dash import html
 
 from analytics.farm import Period, in_words
-from analytics.importing.jobs.status_log import log_extract
-from analytics.store import FarmStore
-from analytics.store.records.description import load_farm
+from analytics.importing import log_extract
+from analytics.store import FarmStore, load_farm
 from dashboard.components.blocks import card, table
 from dashboard.view import View, page_url
 from dashboard.words import period_words, time_words

@@ -5,8 +5,7 @@ from datetime import date
 import numpy as np
 import pandas as pd
 
-from analytics.alerts.alert import Trace
-from analytics.alerts.problems.contract import SizeWords
+from analytics.alerts import SizeWords, Trace
 from analytics.farm import Limits
 from dashboard.figures.theme import (
     Figure,

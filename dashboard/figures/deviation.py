@@ -6,11 +6,10 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from analytics.alarms.assessment import Assessment
-from analytics.alerts.problems.registry import problem_type
-from analytics.detectors.targets import Target
-from analytics.farm import HOUR, USUAL_DAY_HOURS, WHOLE_TURBINE, Farm, Period
-from analytics.farm.units import standard_unit
+from analytics.alarms import Assessment
+from analytics.alerts import problem_type
+from analytics.detectors import Target
+from analytics.farm import HOUR, USUAL_DAY_HOURS, WHOLE_TURBINE, Farm, Period, standard_unit
 from dashboard.figures.theme import (
     DAY_FORMAT,
     TIME_FORMAT,

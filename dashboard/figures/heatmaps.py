@@ -8,10 +8,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from analytics.alarms.assessment import Assessment
-from analytics.alarms.overview import ModelTarget, WorstWeeks
+from analytics.alarms import Assessment, ModelTarget, WorstWeeks
 from analytics.farm import DAY, WHOLE_TURBINE, Calendar, Event, Farm, Period, in_words
-from analytics.operation.survey import DayState
+from analytics.operation import DayState
 from analytics.words import day_in_words
 from dashboard.figures.theme import DAY_FORMAT, Figure, Theme, Trace, dates, figure, text, values
 from dashboard.words import component_words, event_words, target_title

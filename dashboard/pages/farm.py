@@ -4,13 +4,12 @@ from typing import Any
 
 from dash import html
 
-from analytics.alarms.jobs.results import Results
-from analytics.alarms.overview import targets_of, unseen
-from analytics.detectors.registry import default_detectors
+from analytics.alarms import Results, targets_of, unseen
+from analytics.detectors import default_detectors
 from analytics.errors import NotFoundError
-from analytics.fitting.jobs.analysis import skipped
+from analytics.fitting import skipped
 from analytics.problems import Family
-from analytics.reports.jobs.fleet import notices
+from analytics.reports import notices
 from analytics.words import counted, day_in_words
 from dashboard.components.alerts import alerts_grid
 from dashboard.components.blocks import card, download, heading, muted, notice, stack, tabs

@@ -8,12 +8,10 @@ import pandas as pd
 from dash import html
 from flask import Response
 
-from analytics.alerts.alert import Alert, Status
-from analytics.alerts.records import latest_entry
-from analytics.alerts.severity import Severity
-from analytics.monitoring.jobs.demo import make_demo
-from analytics.planning.jobs.inbox import Inbox, load_inbox
-from analytics.reports.jobs.fleet import WEEKS, FarmStatus, fleet_status
+from analytics.alerts import Alert, Severity, Status, latest_entry
+from analytics.monitoring import make_demo
+from analytics.planning import Inbox, load_inbox
+from analytics.reports import WEEKS, FarmStatus, fleet_status
 from analytics.store import Workspace
 from analytics.words import counted, day_in_words
 from dashboard.callbacks import Callbacks, Done, Submitted

@@ -4,11 +4,9 @@ from datetime import datetime
 
 import pandas as pd
 
-from analytics.alarms.jobs.results import Results
-from analytics.alerts.problems.registry import problem_type
-from analytics.detectors.records.fits import Fit
-from analytics.detectors.registry import DETECTORS
-from analytics.detectors.targets import Quantity, Target
+from analytics.alarms import Results
+from analytics.alerts import problem_type
+from analytics.detectors import DETECTORS, Fit, Quantity, Target
 from analytics.farm import WHOLE_TURBINE, Event, Period, in_words
 from analytics.words import day_in_words
 

@@ -1,7 +1,7 @@
 """The import's messages, for somebody who has a page in front of them and no command line."""
 
 from analytics.errors import WindwatchError
-from analytics.importing.options import AmbiguityError
+from analytics.importing import AmbiguityError
 from analytics.words import counted
 from dashboard.words import UNCHANGED
 

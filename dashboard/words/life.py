@@ -3,12 +3,20 @@
 import math
 
 from analytics.farm import labelled_day
-from analytics.life.baselines import BASELINES
-from analytics.life.jobs.outlook import Outlook
-from analytics.life.jobs.trend import TrendForecast, has_limits
-from analytics.life.settings import LifeSettings
-from analytics.life.study import FEWEST_FOR_VERDICT, FEWEST_LATER, URGENT_DAYS, LifeStudy, Verdict
-from analytics.life.trend import coverage, error
+from analytics.life import (
+    BASELINES,
+    FEWEST_FOR_VERDICT,
+    FEWEST_LATER,
+    URGENT_DAYS,
+    LifeSettings,
+    LifeStudy,
+    Outlook,
+    TrendForecast,
+    Verdict,
+    coverage,
+    error,
+    has_limits,
+)
 from analytics.words import counted, day_in_words, listed
 from dashboard.words import percent
 

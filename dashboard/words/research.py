@@ -1,7 +1,7 @@
 """The results of the sampling-rate study and the classifier, in sentences."""
 
-from analytics.classifier.model import Classifier
-from analytics.detectors.ann_ocsvm.sampling import SamplingStudy
+from analytics.classifier import Classifier
+from analytics.detectors import SamplingStudy
 from analytics.farm import Farm
 from analytics.words import counted, day_in_words
 from dashboard.words import period_words

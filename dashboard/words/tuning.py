@@ -4,10 +4,8 @@ from collections.abc import Iterable, Sequence
 
 import numpy as np
 
-from analytics.alerts.alert import Alert
-from analytics.evaluation.jobs.farm_tuning import FarmTuning, Thresholds
-from analytics.evaluation.jobs.tuning import Effect
-from analytics.evaluation.scorecard import Scorecard
+from analytics.alerts import Alert
+from analytics.evaluation import Effect, FarmTuning, Scorecard, Thresholds
 from analytics.farm import in_words
 from analytics.words import counted, day_in_words, listed
 from dashboard.words import event_words, number, with_unit

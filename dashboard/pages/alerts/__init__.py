@@ -4,7 +4,7 @@ from typing import Any
 
 from dash import Input, State, set_props
 
-from analytics.alerts.records import latest_entry
+from analytics.alerts import latest_entry
 from analytics.errors import NotFoundError
 from dashboard.callbacks import Callbacks
 from dashboard.components.alerts import alerts_watch

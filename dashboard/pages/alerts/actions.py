@@ -6,13 +6,22 @@ from typing import Any
 
 from dash import html, set_props
 
-from analytics.alerts.alert import Alert, Resolution, Status
-from analytics.alerts.groups import Group, group_of
-from analytics.alerts.jobs.alerts import farm_alerts, find_alert
-from analytics.alerts.jobs.triage import Action, Change, farm_today, may_accept, update_alerts
+from analytics.alerts import (
+    Action,
+    Alert,
+    Change,
+    Group,
+    Resolution,
+    Status,
+    farm_alerts,
+    farm_today,
+    find_alert,
+    group_of,
+    may_accept,
+    update_alerts,
+)
 from analytics.errors import ConflictError, NotFoundError, WindwatchError
-from analytics.farm.calendar import UTC_DAYS
-from analytics.farm.dates import as_date
+from analytics.farm import UTC_DAYS, as_date
 from analytics.words import counted, day_in_words
 from dashboard.callbacks import Callbacks, Done, Submitted
 from dashboard.components.blocks import card, muted

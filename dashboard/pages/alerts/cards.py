@@ -5,13 +5,10 @@ from typing import Any
 
 from dash import html
 
-from analytics.alerts.alert import Alert, Evidence
-from analytics.alerts.groups import Group
+from analytics.alerts import Alert, Evidence, Group
 from analytics.farm import TEMPERATURES, Farm, Period, Role, in_words
-from analytics.planning.appraisal import LEAST_KWH, WEEKS, Waiting
-from analytics.planning.deadline import Deadline
-from analytics.planning.losses import WEEK_DAYS
-from analytics.reports.jobs.alert_context import earlier_failures, largest_stops, readings
+from analytics.planning import LEAST_KWH, WEEK_DAYS, WEEKS, Deadline, Waiting
+from analytics.reports import earlier_failures, largest_stops, readings
 from analytics.words import day_in_words
 from dashboard.components.alerts import alert_url, severity_badge, status_badge
 from dashboard.components.blocks import card, table, tile, tiles

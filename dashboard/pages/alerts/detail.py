@@ -8,17 +8,25 @@ import pandas as pd
 from dash import html
 from flask import Response
 
-from analytics.alerts.alert import BY_WORK, Alert, Evidence, Resolution, Trace
-from analytics.alerts.groups import Group, group_of
-from analytics.alerts.jobs.account import alert_on
-from analytics.alerts.jobs.alerts import farm_alerts, find_alert
-from analytics.alerts.jobs.triage import may_accept
-from analytics.alerts.records import read_history
+from analytics.alerts import (
+    BY_WORK,
+    Alert,
+    Evidence,
+    Group,
+    Resolution,
+    Trace,
+    alert_on,
+    farm_alerts,
+    find_alert,
+    group_of,
+    may_accept,
+    read_history,
+)
 from analytics.errors import WindwatchError
 from analytics.farm import Farm
-from analytics.planning.jobs.waiting import waiting_cost
-from analytics.reports.jobs.alert_context import whole_course
-from analytics.store.records.description import load_farm
+from analytics.planning import waiting_cost
+from analytics.reports import whole_course
+from analytics.store import load_farm
 from analytics.words import day_in_words
 from dashboard.callbacks import Callbacks
 from dashboard.components.alerts import severity_badge, status_badge, turbine_url

@@ -9,7 +9,7 @@ from typing import Any
 import pandas as pd
 from dash import html
 
-from analytics.importing.records import DropFolder, Dropped, FileStatus, read_dropped, read_folder
+from analytics.importing import DropFolder, Dropped, FileStatus, read_dropped, read_folder
 from analytics.store import FarmStore
 from analytics.words import counted
 from dashboard.components.blocks import Tone, badge, card, notice, wordy_table

@@ -9,14 +9,19 @@ import dash_bootstrap_components as dbc
 from dash import ALL, Input, Output, State, html
 from flask import Response
 
-from analytics.alerts.alert import Alert
-from analytics.alerts.groups import Group, grouped
-from analytics.alerts.jobs.alerts import find_alert
-from analytics.alerts.jobs.triage import Action, Change, changed_since, update_alerts
-from analytics.alerts.severity import severity_named
+from analytics.alerts import (
+    Action,
+    Alert,
+    Change,
+    Group,
+    changed_since,
+    find_alert,
+    grouped,
+    severity_named,
+    update_alerts,
+)
 from analytics.errors import WindwatchError
-from analytics.planning.appraisal import WEEKS
-from analytics.planning.jobs.inbox import SHOWN, Inbox, as_table, load_inbox
+from analytics.planning import SHOWN, WEEKS, Inbox, as_table, load_inbox
 from analytics.words import counted, listed
 from dashboard.callbacks import Callbacks, Done, Submitted
 from dashboard.components.alerts import inbox_grid

@@ -6,11 +6,10 @@ from jinja2 import Template
 from markupsafe import Markup
 from plotly.offline import get_plotlyjs
 
-from analytics.alerts.alert import Alert
-from analytics.alerts.groups import Group
+from analytics.alerts import Alert, Group
 from analytics.farm import Farm
-from analytics.planning.jobs.waiting import waiting_cost
-from analytics.reports.jobs.alert_context import evidence_period, temperatures, whole_course
+from analytics.planning import waiting_cost
+from analytics.reports import evidence_period, temperatures, whole_course
 from analytics.words import day_in_words
 from dashboard.figures.alerts import evidence_plot
 from dashboard.figures.theme import LIGHT

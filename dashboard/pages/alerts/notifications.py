@@ -10,13 +10,16 @@ from dash import html
 
 from analytics.errors import NotFoundError, WindwatchError
 from analytics.farm import USUAL_DAY_HOURS
-from analytics.monitoring.jobs.notifying import add_channel, notify, remove_channel, send_test
-from analytics.monitoring.records import (
+from analytics.monitoring import (
     Channel,
     Delivery,
     Message,
+    add_channel,
     latest_messages,
+    notify,
     read_channels,
+    remove_channel,
+    send_test,
     unsent_messages,
 )
 from analytics.words import counted

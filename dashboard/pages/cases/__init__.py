@@ -5,10 +5,8 @@ from typing import Any
 from dash import html
 
 from analytics.errors import NotFoundError
-from analytics.evaluation.jobs.cases import farm_scorecard, load_cases
-from analytics.evaluation.scorecard import Scorecard
-from analytics.production.price import Price
-from analytics.production.records import read_price
+from analytics.evaluation import Scorecard, farm_scorecard, load_cases
+from analytics.production import Price, read_price
 from analytics.words import counted
 from dashboard.callbacks import Callbacks
 from dashboard.components.blocks import (

@@ -6,14 +6,13 @@ from typing import Any
 
 from dash import html
 
-from analytics.alarms.jobs.results import NotAnalysedError
-from analytics.alerts.records import read_alerts
+from analytics.alarms import NotAnalysedError
+from analytics.alerts import read_alerts
 from analytics.errors import WindwatchError
-from analytics.evaluation.jobs.cases import save_costs
+from analytics.evaluation import save_costs
 from analytics.farm import in_words
-from analytics.planning.costs import Cost, cost_of
-from analytics.planning.records import COSTS, read_costs
-from analytics.production.jobs.energy import energy_price
+from analytics.planning import COSTS, Cost, cost_of, read_costs
+from analytics.production import energy_price
 from dashboard.callbacks import Callbacks, Done, Submitted
 from dashboard.components.blocks import badge, card, muted, table
 from dashboard.components.forms import Form, as_text, row

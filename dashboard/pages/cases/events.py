@@ -7,12 +7,16 @@ import pandas as pd
 from dash import html
 
 from analytics.errors import NotFoundError
-from analytics.evaluation.cases import CASE_KINDS, repeated_failure
-from analytics.evaluation.jobs.cases import find_event, remove_event, save_event
-from analytics.evaluation.records import read_studies
-from analytics.farm import COMPONENTS, Event, EventKind, Farm, in_words
-from analytics.farm.dates import as_time
-from analytics.store.records.description import load_farm
+from analytics.evaluation import (
+    CASE_KINDS,
+    find_event,
+    read_studies,
+    remove_event,
+    repeated_failure,
+    save_event,
+)
+from analytics.farm import COMPONENTS, Event, EventKind, Farm, as_time, in_words
+from analytics.store import load_farm
 from analytics.words import day_in_words
 from dashboard.callbacks import Callbacks, Done, Submitted
 from dashboard.components.blocks import card, download

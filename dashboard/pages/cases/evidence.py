@@ -7,16 +7,17 @@ from typing import Literal
 
 import pandas as pd
 
-from analytics.alarms.jobs import investigation
-from analytics.alarms.jobs.results import Results, current_fits, load_results
-from analytics.alarms.windows import LONGEST_LEAD
-from analytics.alerts.alert import Alert
-from analytics.alerts.jobs.account import farm_account
-from analytics.alerts.jobs.watch_list import WatchEntry, watch_list
-from analytics.detectors.targets import Target
-from analytics.evaluation.cases import Case, IndicatorResult, case_outcome, indicator_results
-from analytics.evaluation.jobs.cases import daily_power
-from analytics.evaluation.scorecard import Outcome
+from analytics.alarms import LONGEST_LEAD, Results, current_fits, load_results, temperatures
+from analytics.alerts import Alert, WatchEntry, farm_account, watch_list
+from analytics.detectors import Target
+from analytics.evaluation import (
+    Case,
+    IndicatorResult,
+    Outcome,
+    case_outcome,
+    daily_power,
+    indicator_results,
+)
 from analytics.farm import Event, Period
 from analytics.words import counted, day_in_words
 from dashboard.figures.deviation import deviation_plot
@@ -278,7 +279,7 @@ class Evidence:
             return operation_plot(theme, results, event, days, power)
         readings = None
         if self.target.is_temperature:
-            readings = investigation.temperatures(results, event.turbine, self.signal, days)
+            readings = temperatures(results, event.turbine, self.signal, days)
         return deviation_plot(theme, results, event.turbine, self.target, days, readings, power)
 
     def timeline(self) -> Figure:

@@ -7,9 +7,8 @@ from typing import Literal
 import numpy as np
 import pandas as pd
 
-from analytics.alarms.assessment import Assessment
-from analytics.evaluation.cases import Case
-from analytics.evaluation.roc import MARKED_FPR, Roc
+from analytics.alarms import Assessment
+from analytics.evaluation import MARKED_FPR, Case, Roc
 from analytics.farm import Event, Farm, Period
 from dashboard.figures.deviation import operation_panel
 from dashboard.figures.theme import (

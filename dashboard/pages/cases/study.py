@@ -7,10 +7,8 @@ from dash import Input, State, html
 from flask import Response
 
 from analytics.errors import NotFoundError
-from analytics.evaluation.cases import Case, Study, make_case
-from analytics.evaluation.jobs.cases import check_study, load_cases, save_study
-from analytics.farm import Period
-from analytics.farm.dates import as_period
+from analytics.evaluation import Case, Study, check_study, load_cases, make_case, save_study
+from analytics.farm import Period, as_period
 from analytics.words import day_in_words
 from dashboard.callbacks import Callbacks, Done, Submitted
 from dashboard.components import attribution

@@ -5,8 +5,8 @@ from typing import Any
 from dash import html
 
 from analytics.farm import in_words
-from analytics.importing.jobs.upkeep import PastImport, import_history, set_timezone, undo_import
-from analytics.store.measurements.history import TIMEZONE
+from analytics.importing import PastImport, import_history, set_timezone, undo_import
+from analytics.store import TIMEZONE
 from analytics.words import listed
 from dashboard.callbacks import Callbacks, Done, Submitted
 from dashboard.components.blocks import card, notice

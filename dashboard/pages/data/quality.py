@@ -4,10 +4,10 @@ from typing import Any
 
 from dash import html
 
-from analytics.alarms.jobs.data_quality import DataQuality, data_quality, power_curve, sensor_drift
+from analytics.alarms import DataQuality, data_quality, power_curve, sensor_drift
 from analytics.farm import Period, Role, in_words, labelled_day
-from analytics.importing.signals.recognition import guesses
-from analytics.operation import drift
+from analytics.importing import guesses
+from analytics.operation import MIN_TURBINES, WINDOW_DAYS
 from analytics.words import counted, day_in_words
 from dashboard.callbacks import Callbacks
 from dashboard.components.blocks import badge, card, notice, section, table
@@ -91,9 +91,9 @@ def _sensors(view: View, found: DataQuality) -> Any:
 
 def _drift(view: View) -> Any:
     drifts = sensor_drift(view.workspace, view.farm.name, view.period)
-    weeks = drift.WINDOW_DAYS // 7
+    weeks = WINDOW_DAYS // 7
     if not drifts.checked:
-        needs = f"{drift.MIN_TURBINES} turbines with {weeks} weeks of temperatures at either end"
+        needs = f"{MIN_TURBINES} turbines with {weeks} weeks of temperatures at either end"
         return card("Drifting sensors", html.P(f"Drift is not checked: that needs {needs}."))
     rows = [
         [turbine, _plot_link(view, turbine, signal, view.period), degrees(shift, sign=True)]

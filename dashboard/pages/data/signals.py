@@ -3,15 +3,13 @@
 from dataclasses import replace
 from typing import Any
 
-from analytics.alarms.jobs.results import current_fits, refresh
+from analytics.alarms import current_fits, refresh
 from analytics.errors import WindwatchError
 from analytics.farm import Turbine
-from analytics.importing.jobs.upkeep import amend_signals, describe_turbines
-from analytics.importing.signals.mappings import corrected
-from analytics.monitoring.jobs.renaming import only_logged, rename_turbine
-from analytics.reports.jobs.exports import Source
-from analytics.store.measurements.turbine_names import former_names
-from analytics.store.records.description import SIGNALS, TURBINES
+from analytics.importing import amend_signals, corrected, describe_turbines
+from analytics.monitoring import only_logged, rename_turbine
+from analytics.reports import Source
+from analytics.store import SIGNALS, TURBINES, former_names
 from analytics.words import counted, listed
 from dashboard.callbacks import Callbacks, Done, Submitted
 from dashboard.components.blocks import card, muted, notice, table

@@ -7,8 +7,8 @@ import pandas as pd
 from dash import html
 
 from analytics.errors import WindwatchError
-from analytics.importing.jobs.status_log import LogExtract, log_extract, mark_stops, marks_table
-from analytics.store.records.stop_marks import KINDS, read_marks
+from analytics.importing import LogExtract, log_extract, mark_stops, marks_table
+from analytics.store import KINDS, read_marks
 from analytics.words import counted
 from dashboard.callbacks import Callbacks, Done, Submitted
 from dashboard.components.blocks import card, download, empty, muted

@@ -7,8 +7,7 @@ from dash import Input, html
 
 from analytics.errors import NotFoundError, WindwatchError
 from analytics.farm import Farm, Role
-from analytics.reports.jobs import exploring
-from analytics.reports.jobs.exploring import Series
+from analytics.reports import Series, difference, overlaid, paired, stops_in
 from dashboard.callbacks import Callbacks
 from dashboard.components.blocks import card, heading, notice, stack, table, tabs
 from dashboard.components.graphs import graph, zoomable_graph
@@ -48,7 +47,7 @@ def draw(view: View) -> Any:
         farm.calendar,
         farm.timezone,
         [e for e in farm.events if e.turbine in turbines and window.start <= e.start < window.stop],
-        {name: exploring.stops_in(view.workspace, farm, name, window) for name in turbines},
+        {name: stops_in(view.workspace, farm, name, window) for name in turbines},
     )
     kinds = tabs(
         (title, view.url(kind=name, **series_query(_paired(farm, series, name))), name == kind)
@@ -103,18 +102,18 @@ def _filters(view: View, kind: str) -> Any:
 def _plot(view: View, kind: str, series: list[Series], context: figures.Context) -> Any:
     theme, window = view.theme, context.window
     if not kind:
-        rows = exploring.overlaid(view.store, series, window)
+        rows = overlaid(view.store, series, window)
         if all(each.isna().all() for each in rows):
             return notice("These signals have no readings in this time. Choose another period.")
         return zoomable_graph(figures.overlay(theme, series, rows, context), "explore")
     first, second = two = series[:2]
-    pair = exploring.paired(view.farm, first, second, window, "producing" in view.query)
+    pair = paired(view.farm, first, second, window, "producing" in view.query)
     if pair.dropna().empty:
         return notice("These two have no readings at the same time. Choose another period.")
     if kind == "scatter":
         return graph(figures.scatter(theme, two, pair, context), "scatter")
     try:
-        apart = exploring.difference(pair, first, second)
+        apart = difference(pair, first, second)
     except WindwatchError as error:  # the controls must stay, so that another can be chosen
         return notice(str(error), "warning")
     return zoomable_graph(figures.difference_plot(theme, two, pair, apart, context), "explore")

@@ -11,10 +11,9 @@ import pandas as pd
 from dash import html
 
 from analytics.errors import WindwatchError
-from analytics.farm import Farm, Role
-from analytics.farm.dates import as_time
-from analytics.operation.load import nearest_peers
-from analytics.reports.jobs.exploring import Series, Window
+from analytics.farm import Farm, Role, as_time
+from analytics.operation import nearest_peers
+from analytics.reports import Series, Window
 from dashboard.components.blocks import attributes, icon
 from dashboard.pages.explore.figures import with_unit
 from dashboard.view import View

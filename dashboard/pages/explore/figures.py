@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from analytics.farm import DAY, HOUR, Calendar, Event
-from analytics.reports.jobs.exploring import Series, Window, during
+from analytics.reports import Series, Window, during
 from analytics.words import day_in_words
 from dashboard.figures.theme import (
     TIME_FORMAT,

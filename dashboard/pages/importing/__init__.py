@@ -7,16 +7,13 @@ import dash_bootstrap_components as dbc
 from dash import Input, Output, dcc, html, set_props
 from flask import Response, request
 
-from analytics.alarms.jobs.results import current_fits, refresh
+from analytics.alarms import current_fits, refresh
 from analytics.errors import WindwatchError
-from analytics.fitting.jobs.analysis import analyze
-from analytics.importing.jobs.uploading import ImportDraft, import_upload, preview_upload
-from analytics.importing.records import Upload
-from analytics.monitoring.jobs.preparing import prepare_pages
+from analytics.fitting import analyze
+from analytics.importing import ImportDraft, Upload, import_upload, preview_upload
+from analytics.monitoring import prepare_pages
 from analytics.progress import stage
-from analytics.store import Workspace
-from analytics.store.measurements.imports import checked_name
-from analytics.store.records.jobs import Job, Jobs, State
+from analytics.store import Job, Jobs, State, Workspace, checked_name
 from analytics.words import counted
 from dashboard.callbacks import Callbacks, Done, Submitted, explain
 from dashboard.components.blocks import card, heading, icon, muted, notice, stack

@@ -4,9 +4,8 @@ from typing import Any
 
 from dash import html
 
-from analytics.importing.jobs.upkeep import delete_farm, rename_farm
-from analytics.store.measurements.segments import Measurements
-from analytics.store.records.description import read_turbines
+from analytics.importing import delete_farm, rename_farm
+from analytics.store import Measurements, read_turbines
 from analytics.words import counted
 from dashboard.callbacks import Callbacks, Done, Submitted
 from dashboard.components.blocks import badge, card, notice, wordy_table

@@ -11,12 +11,17 @@ from dash import Input, Output, State, dcc, html
 
 from analytics.errors import WindwatchError
 from analytics.farm import Role, Signal, in_words
-from analytics.importing.jobs.previewing import FilePreview, Preview
-from analytics.importing.jobs.uploading import ImportDraft, preview_upload
-from analytics.importing.options import DATE_ORDERS, DECIMAL_MARKS
-from analytics.importing.records import Upload
-from analytics.importing.tables.layouts import TableKind
-from analytics.store.measurements.imports import MAX_NAME
+from analytics.importing import (
+    DATE_ORDERS,
+    DECIMAL_MARKS,
+    FilePreview,
+    ImportDraft,
+    Preview,
+    TableKind,
+    Upload,
+    preview_upload,
+)
+from analytics.store import MAX_NAME
 from analytics.words import counted, listed
 from dashboard.callbacks import Callbacks, Submitted
 from dashboard.components.blocks import badge, card, muted, notice, stack, table

@@ -4,11 +4,16 @@ from typing import Any
 
 from dash import html
 
-from analytics.alarms.sizes import TREND_DAYS
-from analytics.life.jobs.outlook import Forecast, Outlook, TurbineOutlook, load_outlook
-from analytics.life.jobs.trend import has_limits
-from analytics.life.settings import FORENETS
-from analytics.life.study import LifeStudy
+from analytics.alarms import TREND_DAYS
+from analytics.life import (
+    FORENETS,
+    Forecast,
+    LifeStudy,
+    Outlook,
+    TurbineOutlook,
+    has_limits,
+    load_outlook,
+)
 from analytics.words import day_in_words
 from dashboard.callbacks import Callbacks
 from dashboard.components.blocks import attributes, card, heading, muted, notice, stack, table

@@ -10,12 +10,15 @@ import numpy as np
 import pandas as pd
 
 from analytics.farm import DAY, HOUR, Calendar, Role, Signal, labelled_day
-from analytics.life.baselines import BASELINES
-from analytics.life.folds import NETWORK
-from analytics.life.jobs.outlook import Forecast, TurbineOutlook
-from analytics.life.jobs.trend import TrendForecast
-from analytics.life.runs import Run
-from analytics.life.study import LifeStudy
+from analytics.life import (
+    BASELINES,
+    NETWORK,
+    Forecast,
+    LifeStudy,
+    Run,
+    TrendForecast,
+    TurbineOutlook,
+)
 from analytics.words import day_in_words
 from dashboard.figures.theme import (
     Figure,

@@ -7,12 +7,17 @@ from dash import html
 
 from analytics.errors import NotFoundError
 from analytics.farm import HOUR, in_words
-from analytics.life.baselines import BASELINES
-from analytics.life.jobs.training import load_studies
-from analytics.life.runs import Run, cut_runs
-from analytics.life.settings import LifeSettings
-from analytics.life.study import LifeStudy
-from analytics.life.windows import correlations, run_data, scatter_pairs
+from analytics.life import (
+    BASELINES,
+    LifeSettings,
+    LifeStudy,
+    Run,
+    correlations,
+    cut_runs,
+    load_studies,
+    run_data,
+    scatter_pairs,
+)
 from analytics.words import counted
 from dashboard.callbacks import Callbacks
 from dashboard.components.blocks import (

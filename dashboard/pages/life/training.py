@@ -4,15 +4,24 @@ from typing import Any
 
 from dash import html
 
-from analytics.alarms.jobs.results import active_fit, current_fits
-from analytics.life.folds import FEWEST_FAILURES
-from analytics.life.jobs import training
-from analytics.life.records import read_records
-from analytics.life.runs import cut_runs
-from analytics.life.settings import DEFAULT_NETWORK, NETWORKS, LifeSettings
-from analytics.life.study import LifeStudy, Verdict, in_use
-from analytics.store import Workspace
-from analytics.store.records.description import load_farm
+from analytics.alarms import active_fit, current_fits
+from analytics.life import (
+    DEFAULT_NETWORK,
+    FEWEST_FAILURES,
+    NETWORKS,
+    LifeSettings,
+    LifeStudy,
+    Verdict,
+    cut_runs,
+    in_use,
+    load_studies,
+    plan_study,
+    read_records,
+    train_life,
+    update_forecasts,
+    whole_record,
+)
+from analytics.store import Workspace, load_farm
 from analytics.words import counted
 from dashboard.callbacks import Callbacks, Done, Submitted
 from dashboard.components.blocks import Tone, badge, card, muted, notice
@@ -109,8 +118,8 @@ def _trained(
 ) -> object:
     """What a cached training depends on: its stored study, and the one in use."""
     store = workspace.farm(farm)
-    chosen = training.plan_study(load_farm(store), model, as_published, settings)
-    record, leader = training.whole_record(store, chosen), in_use(training.load_studies(store))
+    chosen = plan_study(load_farm(store), model, as_published, settings)
+    record, leader = whole_record(store, chosen), in_use(load_studies(store))
     if not record:
         return None
     return record, leader.record.key if leader else None
@@ -127,11 +136,11 @@ def _all_models(workspace: Workspace, farm: str) -> object:
 
 @cached(_trained, _active_model)
 def train_job(task: Task, farm: str, **request: Any) -> Ending:
-    study = training.train_life(
+    study = train_life(
         task.workspace, farm, **request, force=task.force, edit=task.edit, progress=task.progress
     )
     link = page_url("life", farm, tab="research", study=study.record.name)
-    leader = in_use(training.load_studies(task.workspace.farm(farm)))
+    leader = in_use(load_studies(task.workspace.farm(farm)))
     if leader and leader.record.name == study.record.name:
         link = page_url("life", farm)
     return f"{study.verdict}. {use_words(study, leader)}".strip(), link
@@ -139,7 +148,7 @@ def train_job(task: Task, farm: str, **request: Any) -> Ending:
 
 @cached(lambda workspace, farm: read_records(workspace.farm(farm)), _all_models)
 def update_job(task: Task, farm: str) -> Ending:
-    training.update_forecasts(task.workspace, farm, task.edit)
+    update_forecasts(task.workspace, farm, task.edit)
     return "The forecasts are up to date.", page_url("life", farm)
 
 
@@ -152,7 +161,7 @@ def register(on: Callbacks) -> None:
             "as_published": bool(sent.values.get("as published")),
             "settings": {name: text for name, text in given.items() if text not in ("", AUTOMATIC)},
         }
-        title = f"Training {training.plan_study(view.farm, **request).title} on {view.farm.name}"
+        title = f"Training {plan_study(view.farm, **request).title} on {view.farm.name}"
         return start_job(view, sent.edit.actor, train_job, title, farm=view.farm.name, **request)
 
     @on.form(UPDATE.name)

@@ -4,12 +4,11 @@ from typing import Any
 
 from dash import html
 
-from analytics.alarms.jobs.limits import limit_doubts, turbine_types
-from analytics.alarms.jobs.trips import TripSeries, condition_results, trip_series
-from analytics.alerts.jobs.watch_list import watch_list
+from analytics.alarms import TripSeries, condition_results, limit_doubts, trip_series, turbine_types
+from analytics.alerts import watch_list
 from analytics.errors import NotFoundError
 from analytics.farm import Period
-from analytics.production.jobs.energy import trip_hours
+from analytics.production import trip_hours
 from analytics.words import day_in_words
 from dashboard.callbacks import Callbacks
 from dashboard.components import limits

@@ -8,9 +8,8 @@ import numpy as np
 import pandas as pd
 from dash import html
 
-from analytics.alarms.jobs.trips import TripSeries
-from analytics.alerts.jobs.limits_table import headroom_table, peers_table
-from analytics.alerts.watch.entries import WatchEntry
+from analytics.alarms import TripSeries
+from analytics.alerts import WatchEntry, headroom_table, peers_table
 from analytics.farm import Signal
 from dashboard.components.blocks import card, muted, tabs
 from dashboard.components.graphs import linked_graph

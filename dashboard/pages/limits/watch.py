@@ -5,9 +5,8 @@ from typing import Any
 
 from dash import html
 
-from analytics.alerts.jobs import watch_list
-from analytics.alerts.records import ACCEPTANCES
-from analytics.alerts.watch.entries import GROWTH, WatchEntry
+from analytics import alerts
+from analytics.alerts import ACCEPTANCES, GROWTH, WatchEntry
 from analytics.errors import WindwatchError
 from analytics.words import day_in_words
 from dashboard.callbacks import Callbacks, Done, Submitted
@@ -90,7 +89,7 @@ def _removed(view: View) -> list[Any]:
             degrees(each.size_after, sign=True),
             day_in_words(each.repaired),
         ]
-        for each in watch_list.removed_entries(view.results, view.today)
+        for each in alerts.removed_entries(view.results, view.today)
         if each.repaired >= view.period.first
     ]
     head = ["Turbine", "Sensor", "Kind", "Before", "After", "Logged on"]
@@ -104,7 +103,7 @@ def register(on: Callbacks) -> None:
             raise WindwatchError("Choose an entry first.")
         turbine, signal, kind = json.loads(sent.text("entry"))
         if sent.action == "withdraw":
-            watch_list.withdraw(view.results, turbine, signal, kind, sent.edit)
+            alerts.withdraw(view.results, turbine, signal, kind, sent.edit)
             return Done("The acceptance is withdrawn.")
-        watch_list.accept(view.results, turbine, signal, kind, sent.text("reason"), sent.edit)
+        alerts.accept(view.results, turbine, signal, kind, sent.text("reason"), sent.edit)
         return Done("The entry is accepted.")

@@ -5,8 +5,8 @@ from typing import Any
 import pandas as pd
 from dash import html
 
-from analytics.alarms.jobs.results import Results
-from analytics.detectors.contract import Formula
+from analytics.alarms import Results
+from analytics.detectors import Formula
 from analytics.farm import in_words
 from dashboard.callbacks import Callbacks
 from dashboard.components.blocks import (

@@ -5,23 +5,20 @@ from typing import Any
 import pandas as pd
 from dash import html
 
-from analytics.alarms.jobs.results import (
-    Results,
-    active_fits,
-    current_fits,
-    load_results,
-    results_of,
+from analytics.alarms import Results, active_fits, current_fits, load_results, results_of
+from analytics.alerts import Alert
+from analytics.detectors import FITS, Fit, families, read_proposals
+from analytics.evaluation import Scorecard, farm_scorecard
+from analytics.fitting import (
+    InboxChange,
+    Switch,
+    choice_of,
+    discard_proposal,
+    find_proposal,
+    put_in_force,
+    read_changes,
+    undo_model_change,
 )
-from analytics.alerts.alert import Alert
-from analytics.detectors.records.fits import FITS, Fit, read_proposals
-from analytics.detectors.registry import families
-from analytics.evaluation.jobs.cases import farm_scorecard
-from analytics.evaluation.scorecard import Scorecard
-from analytics.fitting.jobs.analysis import choice_of, put_in_force
-from analytics.fitting.jobs.going_back import undo_model_change
-from analytics.fitting.jobs.inbox_preview import InboxChange
-from analytics.fitting.jobs.switching import Switch, discard_proposal, find_proposal
-from analytics.fitting.records import read_changes
 from analytics.problems import Family
 from analytics.words import counted, listed
 from dashboard.callbacks import Callbacks, Done, Submitted

@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from analytics.detectors.contract import Formula
+from analytics.detectors import Formula
 from analytics.farm import Farm
 from dashboard.figures.theme import Figure, Theme, faded, figure, text, titled, values
 from dashboard.words import with_unit

@@ -4,15 +4,20 @@ from typing import Any
 
 from dash import html
 
-from analytics.alarms.jobs.results import current_fits, find_fit
-from analytics.detectors.records.fits import AS_PUBLISHED, Fit
-from analytics.detectors.registry import DEFAULT, DETECTORS, make_detector
-from analytics.detectors.training import training_period
+from analytics import fitting
+from analytics.alarms import current_fits, find_fit
+from analytics.detectors import (
+    AS_PUBLISHED,
+    DEFAULT,
+    DETECTORS,
+    Fit,
+    make_detector,
+    training_period,
+)
 from analytics.errors import WindwatchError
 from analytics.farm import in_words
-from analytics.fitting.jobs import analysis
-from analytics.fitting.jobs.switching import propose
-from analytics.monitoring.jobs.preparing import prepare_pages
+from analytics.fitting import propose
+from analytics.monitoring import prepare_pages
 from dashboard.callbacks import Callbacks, Done, Submitted
 from dashboard.components.blocks import card, heading, muted, notice, stack, table, tabs
 from dashboard.components.forms import Form, row
@@ -104,7 +109,7 @@ def exclusions_card(view: View) -> Any:
 
 def fit_job(task: Task, farm: str, **request: Any) -> Ending:
     """Fit a model. One that would change the inbox waits for the user's decision."""
-    switch = analysis.fit_models(
+    switch = fitting.fit_models(
         task.workspace, farm, **request, force=task.force, progress=task.progress
     )
     task.progress(1, "Comparing the alerts")
@@ -115,7 +120,7 @@ def fit_job(task: Task, farm: str, **request: Any) -> Ending:
             "Open it to see how, and to decide."
         )
         return message, page_url("models", farm, tab="compare")
-    analysis.put_in_force(switch, task.edit)
+    fitting.put_in_force(switch, task.edit)
     prepare_pages(task.workspace, farm, task.progress)
     return _ending(farm, find_fit(switch.store, switch.fitted[0].model))
 
@@ -136,15 +141,15 @@ def register(on: Callbacks) -> None:
             "as_published": bool(sent.values.get("as published")),
             "settings": sent.settings(detector.settings_type),
         }
-        plan = analysis.plan_fit(view.farm, **request)
-        farm, stored = view.farm.name, analysis.stored_fit(view.store, view.farm, plan)
+        plan = fitting.plan_fit(view.farm, **request)
+        farm, stored = view.farm.name, fitting.stored_fit(view.store, view.farm, plan)
         known = _ending(farm, stored) if stored else None  # also if a command has fitted it
         title = f"Fitting {plan.model} on {farm}"
         return start_job(view, sent.edit.actor, fit_job, title, known, farm=farm, **request)
 
     @on.form(EXCLUDE.name)
     def exclude(view: View, sent: Submitted) -> Done:
-        analysis.exclude(
+        fitting.exclude(
             view.workspace,
             view.farm.name,
             sent.text("first"),
@@ -159,5 +164,5 @@ def register(on: Callbacks) -> None:
     # A form of its own, so that it leaves what is typed in the other.
     @on.form(INCLUDE.name)
     def include(view: View, sent: Submitted) -> Done:
-        analysis.include(view.workspace, view.farm.name, int(sent.action), sent.edit)
+        fitting.include(view.workspace, view.farm.name, int(sent.action), sent.edit)
         return Done("Removed. Fit again to apply it.")

@@ -6,7 +6,7 @@ from dash import html
 
 from analytics.errors import NotFoundError
 from analytics.farm import Period
-from analytics.production.jobs.counting import NoPowerError
+from analytics.production import NoPowerError
 from dashboard.callbacks import Callbacks
 from dashboard.components.blocks import download, empty, heading, stack
 from dashboard.components.pickers import Tab, page_tabs

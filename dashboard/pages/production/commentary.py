@@ -6,9 +6,15 @@ from typing import Any
 from dash import html
 
 from analytics.farm import Period
-from analytics.production.jobs.energy import LONGEST_COMMENTARY, checked_commentary, save_commentary
-from analytics.production.records import Commentary, commentary_topic, read_commentaries
-from analytics.reports.jobs.reporting import SPANS, endings, report_period, review, span_of
+from analytics.production import (
+    LONGEST_COMMENTARY,
+    Commentary,
+    checked_commentary,
+    commentary_topic,
+    read_commentaries,
+    save_commentary,
+)
+from analytics.reports import SPANS, endings, report_period, review, span_of
 from analytics.words import day_in_words
 from dashboard.callbacks import Callbacks, Done, Submitted
 from dashboard.components.blocks import card, muted, table, tabs

@@ -5,10 +5,9 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from analytics.farm.calendar import mondays
-from analytics.operation.curves import Curve
-from analytics.production.jobs.performance import Comparison
-from analytics.production.totals import LOSSES
+from analytics.farm import mondays
+from analytics.operation import Curve
+from analytics.production import LOSSES, Comparison
 from dashboard.figures.heatmaps import WEEKLY_CELLS, rows_axis
 from dashboard.figures.theme import Figure, Theme, Trace, dates, figure, line, text, titled, values
 from dashboard.words import number

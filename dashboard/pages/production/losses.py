@@ -7,12 +7,18 @@ from dash import html
 
 from analytics.errors import WindwatchError
 from analytics.farm import Period
-from analytics.production import totals
-from analytics.production.jobs import energy
-from analytics.production.jobs.energy import save_price
-from analytics.production.price import Price
-from analytics.production.records import PRICE
-from analytics.production.reference import blind_spot
+from analytics.production import (
+    PRICE,
+    Price,
+    blind_spot,
+    daily_production,
+    energy_price,
+    largest_losses,
+    of_farm,
+    production_totals,
+    save_price,
+    source_shares,
+)
 from dashboard.callbacks import Callbacks, Done, Submitted
 from dashboard.components.blocks import badge, card, columns, muted, notice, table, tile, tiles
 from dashboard.components.forms import Form, row
@@ -28,10 +34,10 @@ PRICE_FORM = Form("price")
 
 def draw(view: View) -> list[Any]:
     workspace, name, turbine = view.workspace, view.store.name, view.turbine or ""
-    days, price = view.week or view.period, energy.energy_price(workspace, name)
-    whole = energy.daily_production(workspace, name, "", view.period.first, view.period.last)
-    by_turbine = energy.production_totals(workspace, name, days.first, days.last)
-    sums = totals.of_farm(by_turbine.loc[[turbine]] if turbine else by_turbine)
+    days, price = view.week or view.period, energy_price(workspace, name)
+    whole = daily_production(workspace, name, "", view.period.first, view.period.last)
+    by_turbine = production_totals(workspace, name, days.first, days.last)
+    sums = of_farm(by_turbine.loc[[turbine]] if turbine else by_turbine)
     hours = view.farm.calendar.hours(days).sum() * (1 if turbine else len(by_turbine))
     links = [view.url(turbine=each, week=None) for each in view.farm.turbine_names]
     unseen = blind_spot(view.farm)
@@ -42,7 +48,7 @@ def draw(view: View) -> list[Any]:
             card(
                 "From possible to actual energy",
                 graph(waterfall(view.theme, sums), "waterfall"),
-                hint=words.source_words(energy.source_shares(view.store, turbine, days)),
+                hint=words.source_words(source_shares(view.store, turbine, days)),
             ),
             _turbines(view, by_turbine),
         ),
@@ -71,7 +77,7 @@ def _turbines(view: View, by_turbine: pd.DataFrame) -> Any:
 
 
 def _largest(view: View, days: Period, price: Price) -> Any:
-    losses = energy.largest_losses(view.workspace, view.store.name, view.turbine or "", days)
+    losses = largest_losses(view.workspace, view.store.name, view.turbine or "", days)
     rows = [words.loss_cells(loss, price) for loss in losses[:MOST_LOSSES]]
     rest = sum(loss.kwh for loss in losses[MOST_LOSSES:])
     return card(

@@ -5,9 +5,7 @@ from typing import Any
 from dash import html
 
 from analytics.farm import Period
-from analytics.production.jobs.energy import production_totals
-from analytics.production.jobs.performance import compare_curves, standing_differences
-from analytics.production.standing import MIN_DAYS
+from analytics.production import MIN_DAYS, compare_curves, production_totals, standing_differences
 from analytics.words import listed
 from dashboard.components.blocks import card, columns, muted, notice, table
 from dashboard.components.graphs import graph

@@ -4,15 +4,12 @@ from collections.abc import Sequence
 
 from flask import Response
 
-from analytics.alarms.overview import targets_of
-from analytics.alerts.alert import Alert
-from analytics.alerts.groups import Group, grouped, in_groups
+from analytics.alarms import targets_of
+from analytics.alerts import Alert, Group, grouped, in_groups
 from analytics.farm import Farm, Period, in_words
-from analytics.production import totals
-from analytics.production.reference import blind_spot
-from analytics.reports.jobs.alert_context import earlier_failures
-from analytics.reports.jobs.reporting import Energy, Review, review
-from analytics.store.farms import LOCAL
+from analytics.production import LOSSES, blind_spot, of_farm
+from analytics.reports import Energy, Review, earlier_failures, review
+from analytics.store import LOCAL
 from analytics.words import counted, day_in_words, listed
 from dashboard.callbacks import Callbacks
 from dashboard.components.alerts import size_words
@@ -78,7 +75,7 @@ def _listed(seen: Review) -> list[Alert]:
 
 
 def _production(energy: Energy) -> list[Section]:
-    turbines, sums = energy.turbines, totals.of_farm(energy.turbines)
+    turbines, sums = energy.turbines, of_farm(energy.turbines)
     rows = [
         (name, *words.turbine_cells(own), number(own["hours_calm"]))
         for name, own in (*turbines.iterrows(), ("Farm", sums))
@@ -220,11 +217,11 @@ def largest_losses(energy: Energy, most: int, title: str = "Largest losses") -> 
 
 
 def _key_figures(seen: Review, energy: Energy) -> Section:
-    sums = totals.of_farm(energy.turbines)
+    sums = of_farm(energy.turbines)
     hours = seen.hours * len(energy.turbines)
-    lost = sums[list(totals.LOSSES)].sort_values(ascending=False)
+    lost = sums[list(LOSSES)].sort_values(ascending=False)
     lost = lost[lost >= 50]  # kWh; less would read "0.0 MWh"
-    kinds = [f"{totals.LOSSES[kind].lower()} {energy_words(kwh)}" for kind, kwh in lost.items()]
+    kinds = [f"{LOSSES[kind].lower()} {energy_words(kwh)}" for kind, kwh in lost.items()]
     said = [f"Lost energy: {', '.join(kinds)}."] if kinds else []
     if kinds and len(energy.turbines) > 1:
         name = energy.turbines["lost_kwh"].idxmax()

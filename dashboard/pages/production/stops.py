@@ -3,7 +3,7 @@
 from datetime import datetime
 from typing import Any
 
-from analytics.production.jobs.energy import energy_price, farm_stops
+from analytics.production import energy_price, farm_stops
 from dashboard.components.blocks import card, muted, notice
 from dashboard.components.long_table import Cell, long_table
 from dashboard.view import View

@@ -3,9 +3,7 @@
 import pandas as pd
 
 from analytics.farm import Period
-from analytics.production.price import Price
-from analytics.production.samples import Source
-from analytics.production.totals import LOSSES, Loss
+from analytics.production import LOSSES, Loss, Price, Source
 from analytics.words import day_in_words
 from dashboard.words import energy_words, number, percent
 

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from analytics.alarms.assessment import Assessment
+from analytics.alarms import Assessment
 from analytics.farm import Period
 from dashboard.figures.theme import Figure, Theme, Trace, dates, faded, figure, line, titled, values
 from dashboard.figures.timelines import event_marks, events_of, one_legend, shaded

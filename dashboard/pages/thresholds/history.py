@@ -5,8 +5,15 @@ from typing import Any
 
 from dash import html
 
-from analytics.alarms.thresholds import PARTS, ThresholdChange
-from analytics.evaluation.jobs import tuning
+from analytics.alarms import PARTS, ThresholdChange
+from analytics.evaluation import (
+    Effect,
+    Save,
+    effect_of_undoing,
+    find_save,
+    threshold_history,
+    undo_thresholds,
+)
 from analytics.words import counted
 from dashboard.callbacks import Callbacks, Done, Submitted
 from dashboard.components.blocks import badge, card, download, labelled_table
@@ -21,7 +28,7 @@ MOST_SAVES = 30
 
 def draw(view: View, signal: str = "") -> Any:
     """List the saves of one signal, or of all."""
-    saves = [s for s in tuning.threshold_history(view.results) if signal in ("", *s.signals)]
+    saves = [s for s in threshold_history(view.results) if signal in ("", *s.signals)]
     rows = [_line(view, save, signal) for save in saves[:MOST_SAVES]]
     head = ["When", "Who", "For", "Threshold", "Reason", "Model", "", ""]
     which = "This signal has" if signal else "Every signal has"
@@ -34,7 +41,7 @@ def draw(view: View, signal: str = "") -> Any:
     )
 
 
-def _line(view: View, save: tuning.Save, signal: str) -> list[Any]:
+def _line(view: View, save: Save, signal: str) -> list[Any]:
     first = save.changes[0]
     state: Any = ""
     if save.in_force:
@@ -53,7 +60,7 @@ def _line(view: View, save: tuning.Save, signal: str) -> list[Any]:
     ]
 
 
-def _scope(view: View, save: tuning.Save, signal: str) -> str:
+def _scope(view: View, save: Save, signal: str) -> str:
     """Say which turbines a save is for and, in the history of all signals, which signal."""
     if len(save.signals) > 1:
         return f"Whole farm, {counted(len(save.signals), 'signal')}"
@@ -69,7 +76,7 @@ def _scope(view: View, save: tuning.Save, signal: str) -> str:
     return f"{target_title(target) if target else key}: {where}"
 
 
-def _values(view: View, save: tuning.Save, signal: str) -> str:
+def _values(view: View, save: Save, signal: str) -> str:
     """For each unit, the range of what was saved."""
     by_unit: dict[tuple[str, str], list[ThresholdChange]] = {}
     for change in save.changes:
@@ -110,13 +117,13 @@ def _ends(values: Iterable[float]) -> list[float]:
     return distinct if len(distinct) <= 2 else [distinct[0], distinct[-1]]
 
 
-def ask_first(sent: Submitted, effect: tuning.Effect, yes: str) -> None:
+def ask_first(sent: Submitted, effect: Effect, yes: str) -> None:
     """Ask the user to confirm a change that takes open alerts out of alarm."""
     if words := ending_words(effect):
         sent.confirm(words, yes)
 
 
-def done_words(what: str, effect: tuning.Effect) -> str:
+def done_words(what: str, effect: Effect) -> str:
     return " ".join([what, *effect_sentences(effect)])
 
 
@@ -124,8 +131,8 @@ def register(on: Callbacks) -> None:
     @on.form(UNDO.name)
     def undo(view: View, sent: Submitted) -> Done:
         results = view.results
-        save = tuning.find_save(results, int(sent.action))
-        effect = tuning.effect_of_undoing(results, save)
+        save = find_save(results, int(sent.action))
+        effect = effect_of_undoing(results, save)
         if len(save.signals) > 1 and view.query.get("tab") != "farm":
             whole = f"This save is undone for all its {len(save.signals)} signals."
             sent.confirm(f"{whole} {ending_words(effect)}".strip(), "Undo it")
@@ -133,8 +140,6 @@ def register(on: Callbacks) -> None:
             ask_first(sent, effect, "Undo it")
         turbine, signal = view.focus
         model = results.fit.model
-        tuning.undo_thresholds(
-            view.workspace, view.farm.name, save.number, model=model, edit=sent.edit
-        )
+        undo_thresholds(view.workspace, view.farm.name, save.number, model=model, edit=sent.edit)
         words = " ".join(["The save is undone.", *undo_sentences(effect)])
         return Done(words, view.url(turbine=turbine, signal=signal))

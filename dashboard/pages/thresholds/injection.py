@@ -5,10 +5,13 @@ from typing import Any
 
 from dash import html
 
-from analytics.alarms.jobs.results import Results, find_fit, load_results
-from analytics.detectors.targets import Quantity, Target
-from analytics.evaluation.injection import SPEEDS, FaultType, Sensitivity, fault_sizes
-from analytics.evaluation.jobs.sensitivity import (
+from analytics.alarms import Results, find_fit, load_results
+from analytics.detectors import Quantity, Target
+from analytics.evaluation import (
+    SPEEDS,
+    FaultType,
+    Sensitivity,
+    fault_sizes,
     plant_faults,
     smallest_caught,
     stored_sensitivity,

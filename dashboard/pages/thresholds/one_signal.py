@@ -6,15 +6,25 @@ from uuid import uuid4
 from dash import Input, Output, dcc, html
 from pydantic import BaseModel, ValidationError
 
-from analytics.alarms.jobs.results import Results
-from analytics.alarms.records import topic
+from analytics.alarms import Results, topic
 from analytics.errors import WindwatchError
-from analytics.evaluation.jobs import tuning
-from analytics.evaluation.jobs.cases import case_rocs
-from analytics.evaluation.jobs.sensitivity import stored_sensitivity
-from analytics.evaluation.jobs.tuning import MOST_DAYS, threshold_range
-from analytics.evaluation.jobs.what_if import roc_preview, slider_range, what_if
-from analytics.evaluation.roc import Roc
+from analytics.evaluation import (
+    MOST_DAYS,
+    Request,
+    Roc,
+    case_rocs,
+    checked_reason,
+    effect_of,
+    minimum_request,
+    roc_preview,
+    save_settings,
+    signal_request,
+    slider_range,
+    stored_sensitivity,
+    threshold_range,
+    turbines_to_review,
+    what_if,
+)
 from analytics.farm import Event, in_words
 from analytics.words import day_in_words
 from dashboard.callbacks import Callbacks, Done, Submitted
@@ -73,7 +83,7 @@ def draw(view: View) -> list[Any]:
         "roc": [roc_preview(*each) for each in rocs],
         "injected": injection.preview(results, sensitivity, signal),
     }
-    stale = tuning.turbines_to_review(results, signal)
+    stale = turbines_to_review(results, signal)
     review = (
         f"Review: the saved threshold of {', '.join(stale)} was set for an earlier fit. "
         "It still applies; save it again to confirm it."
@@ -151,14 +161,14 @@ def _choice(view: View, text: str) -> Choice:
         raise WindwatchError("Move the threshold again, then save it.") from None
 
 
-def _request(results: Results, signal: str, turbine: str, choice: Choice) -> tuning.Request:
+def _request(results: Results, signal: str, turbine: str, choice: Choice) -> Request:
     """Ask to save what the user has touched. With nothing touched, confirm the saved threshold."""
     saved = {t: each.value for t, each in results.settings(signal).items() if turbine in ("", t)}
     values = choice.values or saved
     moved = choice.value is not None or choice.rank is not None or values != saved
     if not moved and (choice.size is not None or choice.days is not None):
-        return tuning.minimum_request(results, signal, turbine, choice.size, choice.days)
-    return tuning.signal_request(results, signal, values, "", choice.size, choice.days)
+        return minimum_request(results, signal, turbine, choice.size, choice.days)
+    return signal_request(results, signal, values, "", choice.size, choice.days)
 
 
 def register(on: Callbacks) -> None:
@@ -173,20 +183,20 @@ def register(on: Callbacks) -> None:
         results.require_signal(signal)
         turbine = "" if choice.all else shown
         if sent.action == "reset":
-            request = tuning.signal_request(results, signal, None, turbine)
+            request = signal_request(results, signal, None, turbine)
             reason = reason or "Back to the default"
         else:
             request = _request(results, signal, turbine, choice)
         saved_already = request[signal].settings.items() <= results.settings(signal).items()
-        if saved_already and not tuning.turbines_to_review(results, signal):
+        if saved_already and not turbines_to_review(results, signal):
             raise WindwatchError(
                 "It is at its default already."
                 if sent.action == "reset"
                 else "Move the threshold first, then save it."
             )
-        reason, effect = tuning.checked_reason(reason), tuning.effect_of(results, request)
+        reason, effect = checked_reason(reason), effect_of(results, request)
         history.ask_first(sent, effect, "Save anyway")
-        tuning.save_settings(results, request, reason, sent.edit)
+        save_settings(results, request, reason, sent.edit)
         # Pinned, or the page might move on to whichever signal is now the most urgent.
         here = view.url(turbine=shown, signal=signal, scope="all" if choice.all else None)
         applies = ", and applies to every page and export" if effect.in_use else ""

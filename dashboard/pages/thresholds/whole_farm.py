@@ -5,20 +5,20 @@ from typing import Any
 
 from dash import ALL, Input, State, dcc, html
 
-from analytics.alarms.jobs.results import other_families
+from analytics.alarms import other_families
 from analytics.errors import WindwatchError
-from analytics.evaluation.jobs.cases import farm_scorecard
-from analytics.evaluation.jobs.farm_tuning import (
+from analytics.evaluation import (
     ComponentTuning,
     FarmTuning,
     Thresholds,
+    checked_reason,
+    farm_scorecard,
     preview_tuning,
     size_units,
     tune,
 )
-from analytics.evaluation.jobs.tuning import checked_reason
 from analytics.farm import in_words
-from analytics.importing.files.numbers import typed_number
+from analytics.importing import typed_number
 from analytics.words import counted
 from dashboard.callbacks import Callbacks, Done, Submitted
 from dashboard.components.blocks import (

@@ -4,13 +4,11 @@ from typing import Any
 
 from dash import html
 
-from analytics.alarms.jobs.results import active_fits
-from analytics.alarms.overview import targets_of
-from analytics.alerts.jobs.focus import round_the_alarm
-from analytics.alerts.problems.registry import problem_type
+from analytics.alarms import active_fits, targets_of
+from analytics.alerts import problem_type, round_the_alarm
 from analytics.farm import Role
-from analytics.operation.load import nearest_peers
-from analytics.reports.jobs.exploring import Series
+from analytics.operation import nearest_peers
+from analytics.reports import Series
 from analytics.words import day_in_words
 from dashboard.callbacks import Callbacks
 from dashboard.components.attribution import period_attribution

@@ -4,9 +4,17 @@ from typing import Any
 
 from dash import html
 
-from analytics.alarms.jobs import investigation
-from analytics.alarms.jobs.limits import limits_type
-from analytics.alerts.jobs.focus import round_the_alarm
+from analytics.alarms import (
+    beside_peers,
+    compare_with_load,
+    component_headroom,
+    limits_type,
+    recent_days,
+    sibling_differences,
+    size_against_ambient,
+    temperatures,
+)
+from analytics.alerts import round_the_alarm
 from analytics.farm import Period, Role
 from dashboard.callbacks import Callbacks
 from dashboard.components.blocks import card, columns
@@ -26,9 +34,9 @@ def _deviation_figure(view: View, days: Period) -> Figure:
     target = results.target(signal)
     readings = None
     if target.is_temperature:
-        readings = investigation.temperatures(results, turbine, signal, days)
+        readings = temperatures(results, turbine, signal, days)
     elif target.column and view.farm.signal(target.column).role is not Role.ANGLE:
-        readings = investigation.beside_peers(view.farm, turbine, target.column, days)
+        readings = beside_peers(view.farm, turbine, target.column, days)
     return deviation_plot(view.theme, results, turbine, target, days, readings)
 
 
@@ -57,13 +65,13 @@ def _against_limits(view: View, days: Period) -> Figure:
 
 
 def _recent(view: View) -> Period:
-    return investigation.recent_days(view.results, *view.focus, view.until_today)
+    return recent_days(view.results, *view.focus, view.until_today)
 
 
 def _load(view: View) -> Any:
     _, signal = view.focus
     title = view.results.target(signal).title
-    comparison = investigation.compare_with_load(view.results, *view.focus, _recent(view))
+    comparison = compare_with_load(view.results, *view.focus, _recent(view))
     speed = comparison.speed
     recent = f"Recent: {period_words(comparison.recent)}. Bands hold eight samples in ten."
 
@@ -84,8 +92,8 @@ def _cooling(view: View) -> Any:
     turbine, signal = view.focus
     target = results.target(signal)
     sensors = [results.target(key) for key in results.target_keys(target.component, target.problem)]
-    apart = investigation.sibling_differences(results, turbine, signal, period)
-    weather = investigation.size_against_ambient(results, turbine, signal, period)
+    apart = sibling_differences(results, turbine, signal, period)
+    weather = size_against_ambient(results, turbine, signal, period)
     return columns(
         card(
             f"{target.title} minus its siblings",
@@ -110,7 +118,7 @@ def _lacking(why: str) -> html.P:
 
 def _headroom(view: View) -> Any:
     farm, turbine = view.farm, view.focus[0]
-    rooms = investigation.component_headroom(view.results, *view.focus, view.until_today)
+    rooms = component_headroom(view.results, *view.focus, view.until_today)
     rows = [
         (
             signal,

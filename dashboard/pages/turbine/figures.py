@@ -6,8 +6,8 @@ from itertools import cycle
 import numpy as np
 import pandas as pd
 
-from analytics.alarms.assessment import Assessment
-from analytics.detectors.targets import Target
+from analytics.alarms import Assessment
+from analytics.detectors import Target
 from analytics.farm import (
     Period,
 )

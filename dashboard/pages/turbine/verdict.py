@@ -4,15 +4,12 @@ from typing import Any
 
 from dash import html
 
-from analytics.alarms.assessment import Place
-from analytics.alarms.overview import targets_of, unseen
-from analytics.alerts.alert import Alert
-from analytics.alerts.groups import in_groups
-from analytics.alerts.jobs.focus import last_alarm
+from analytics.alarms import Place, targets_of, unseen
+from analytics.alerts import Alert, in_groups, last_alarm
 from analytics.farm import Period, day_label, in_words
-from analytics.operation.survey import DayState
-from analytics.planning.jobs.waiting import Appraiser
-from analytics.reports.jobs.fleet import sensor_notices
+from analytics.operation import DayState
+from analytics.planning import Appraiser
+from analytics.reports import sensor_notices
 from analytics.words import counted, day_in_words, listed
 from dashboard.components.alerts import (
     alert_url,

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from analytics.detectors.ann_ocsvm.detector import AnnModel
+from analytics.detectors import AnnModel
 from dashboard.callbacks import Callbacks
 from dashboard.components.blocks import card, tabs
 from dashboard.components.pickers import Tab

@@ -4,13 +4,26 @@ from typing import Any
 
 from dash import html
 
-from analytics.classifier import jobs
-from analytics.classifier.labels import episodes
-from analytics.classifier.model import FS_RF, SELECTORS, Classifier, Confusion
-from analytics.classifier.records import read_classifier, read_classifiers, trial_in_use, trial_with
-from analytics.classifier.settings import ClassifierSettings
+from analytics.classifier import (
+    FS_RF,
+    SELECTORS,
+    Classifier,
+    ClassifierSettings,
+    Confusion,
+    classify,
+    episodes,
+    fault_probabilities,
+    find_trial,
+    read_classifier,
+    read_classifiers,
+    selected_signals,
+    trial_and_used,
+    trial_in_use,
+    trial_named,
+    trial_with,
+)
 from analytics.errors import NotFoundError, WindwatchError
-from analytics.life.jobs import training
+from analytics.life import plan_study
 from analytics.store import Workspace
 from dashboard.callbacks import Callbacks, Done, Submitted
 from dashboard.components.blocks import (
@@ -61,7 +74,7 @@ _MEASURES = {
 def draw(view: View) -> list[Any]:
     if read_classifier(view.store) is None:
         return [_form(view, ClassifierSettings(), "Tell faulty from healthy")]
-    trial, (classifier, _) = jobs.find_trial(view.store, _trial(view))
+    trial, (classifier, _) = find_trial(view.store, _trial(view))
     selector = view.query.get("selector", FS_RF)
     if selector not in classifier.outcomes:
         raise NotFoundError(f"The saved classifier has no selector {selector!r}.")
@@ -86,7 +99,7 @@ def draw(view: View) -> list[Any]:
 
 
 def _trial(view: View) -> int | None:
-    return jobs.trial_named(view.query.get("classifier"))
+    return trial_named(view.query.get("classifier"))
 
 
 def _trials(view: View, shown: int) -> Any:
@@ -166,7 +179,7 @@ def _probability(view: View) -> Any:
     if (saved := read_classifier(view.store, _trial(view))) is None:
         return None
     classifier, _ = saved
-    days = jobs.fault_probabilities(view.workspace, view.farm.name, trial=_trial(view))
+    days = fault_probabilities(view.workspace, view.farm.name, trial=_trial(view))
     names = [view.turbine] if view.turbine else list(days)[:TURBINES_SHOWN]
     every = "All" if len(days.columns) <= TURBINES_SHOWN else f"The first {TURBINES_SHOWN}"
     options = [(n or every, view.url(turbine=n), n == view.turbine) for n in (None, *days)]
@@ -221,8 +234,8 @@ def _trained(workspace: Workspace, farm: str, settings: dict[str, object]) -> ob
 
 @cached(_trained)
 def classify_job(task: Task, farm: str, settings: dict[str, object]) -> Ending:
-    classifier = jobs.classify(task.workspace, farm, settings, task.edit, task.progress)
-    trial, used = jobs.trial_and_used(task.workspace.farm(farm), classifier)
+    classifier = classify(task.workspace, farm, settings, task.edit, task.progress)
+    trial, used = trial_and_used(task.workspace.farm(farm), classifier)
     named = None if trial == used else f"trial-{trial}"
     message = f"{classifier_verdict(classifier)} {classifier_use_words(trial, used)}"
     return message, page_url("models", farm, tab="classifier", classifier=named)
@@ -243,7 +256,7 @@ def register(on: Callbacks) -> None:
     @on.form(HAND_OVER.name)
     def hand_over(view: View, sent: Submitted) -> Done:
         farm = view.farm.name
-        signals = jobs.selected_signals(view.workspace, farm, trial=_trial(view))
+        signals = selected_signals(view.workspace, farm, trial=_trial(view))
         settings = {"inputs": "signals", "signals": ",".join(signals)}
-        title = f"Training {training.plan_study(view.farm, None, False, settings).title} on {farm}"
+        title = f"Training {plan_study(view.farm, None, False, settings).title} on {farm}"
         return start_job(view, sent.edit.actor, train_job, title, farm=farm, settings=settings)

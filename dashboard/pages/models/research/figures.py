@@ -5,9 +5,8 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 import pandas as pd
 
-from analytics.classifier.model import Classifier, Confusion, SelectorResult
-from analytics.detectors.ann_ocsvm.error_chain import PARTS, Balance
-from analytics.detectors.ann_ocsvm.sampling import SamplingStudy
+from analytics.classifier import Classifier, Confusion, SelectorResult
+from analytics.detectors import PARTS, Balance, SamplingStudy
 from dashboard.figures.theme import (
     Figure,
     Theme,

@@ -2,9 +2,8 @@
 
 from typing import Any
 
-from analytics.alarms.jobs.neural import WEEKS, NetworkResults, network_results
-from analytics.detectors.ann_ocsvm.detector import AnnModel
-from analytics.detectors.ann_ocsvm.error_chain import Chain, window_of
+from analytics.alarms import WEEKS, NetworkResults, network_results
+from analytics.detectors import AnnModel, Chain, window_of
 from analytics.words import day_in_words
 from dashboard.components.blocks import card, columns, notice, table
 from dashboard.components.graphs import graph

@@ -4,16 +4,16 @@ from typing import Any
 
 from dash import html
 
-from analytics.detectors.ann_ocsvm.sampling import (
+from analytics.detectors import (
     WARNING_SHARE,
     Rate,
     SamplingSettings,
     SamplingStudy,
     plan_study,
+    read_sampling_study,
+    run_sampling_study,
     sampling_periods,
 )
-from analytics.detectors.jobs.sampling import run_sampling_study
-from analytics.detectors.records.sampling import read_sampling_study
 from analytics.words import counted
 from dashboard.callbacks import Callbacks, Done, Submitted
 from dashboard.components.blocks import card, columns, muted, notice, table
