@@ -27,7 +27,7 @@
     <div class="least">
       <label for="tune-size" id="tune-size-unit"></label>
       <input id="tune-size" type="number" min="0" step="any" placeholder="none" class="form-control form-control-sm">
-      <label for="tune-days">Least duration (days)</label>
+      <label for="tune-days">Minimum duration (days)</label>
       <input id="tune-days" type="number" min="1" step="1" class="form-control form-control-sm">
     </div>
     <p id="tune-note" role="status"></p>`;
@@ -122,7 +122,7 @@
     byId("tuner").innerHTML = CONTROLS;
     byId("tuner").querySelector(".scope span").textContent = `${own.name} only`;
     byId("tune-unit").textContent = labelled("Value", data.unit);
-    byId("tune-size-unit").textContent = labelled("Least size", data.quantity.unit);
+    byId("tune-size-unit").textContent = labelled("Minimum size", data.quantity.unit);
     Object.assign(byId("tune-value"), { min: low, max: high });
     byId("tune-percentile").max = data.percentiles.length - 1;
     byId("tune-days").max = data.most_days;

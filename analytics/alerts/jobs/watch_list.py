@@ -25,6 +25,7 @@ from analytics.detectors.jobs.keys import farm_key
 from analytics.errors import NotFoundError, WindwatchError
 from analytics.store import FarmStore, Workspace
 from analytics.store.derived import derived, worth_preparing
+from analytics.store.derived.resuming import resuming
 from analytics.store.farms import LOCAL, Edit
 
 
@@ -50,7 +51,8 @@ def _differences(
 )
 def _difference_arrays(store: FarmStore, rated_kw: object, *, results: Results) -> Arrays:
     loads = {name: results.loads.read(name) for name in results.farm.turbine_names}
-    return pack_differences(standing_differences(results.farm, loads))
+    with resuming(store) as stepper:
+        return pack_differences(standing_differences(results.farm, loads, stepper))
 
 
 @worth_preparing()

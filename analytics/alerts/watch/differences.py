@@ -8,7 +8,7 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from analytics.base import Arrays
+from analytics.base import Arrays, Stepper, in_one_run
 from analytics.farm import Event, Farm, Role, Signal
 from analytics.farm.hysteresis import latched
 from analytics.farm.peers import median_of_others, nan_median
@@ -62,7 +62,9 @@ class Watched:
         return latched(on, off)
 
 
-def standing_differences(farm: Farm, loads: Mapping[str, pd.DataFrame]) -> list[Watched]:
+def standing_differences(
+    farm: Farm, loads: Mapping[str, pd.DataFrame], stepper: Stepper = in_one_run
+) -> list[Watched]:
     """Compare every watched sensor with its peers'. `loads` has each turbine's `loaded_days`."""
     air = farm.main(Role.AMBIENT_TEMPERATURE)
     air_name = air.name if air else ""
@@ -76,13 +78,15 @@ def standing_differences(farm: Farm, loads: Mapping[str, pd.DataFrame]) -> list[
     peer_groups = np.array([turbine.peer_group for turbine in farm.turbines])
     groups = [peer_groups == label for label in set(peer_groups)]
 
-    def compare(values: np.ndarray, kind: Kind, component: str) -> Difference:
+    def compare(values: np.ndarray, kind: Kind, sensor: Signal) -> Difference:
         daily = np.full(values.shape, np.nan, "float32")
         hotter = np.zeros(values.shape, bool)
         for own in groups:
             equal = at_equal_load(values[:, own], work[:, own], outdoors)
             daily[:, own], hotter[:, own] = against_peers(equal, LISTED_AT[kind])
-        size = _window_medians(farm, component, daily)
+        new_days = {"daily": daily, "repaired": _repair_days(farm, sensor.component)}
+        no_days = {name: each[:0] for name, each in new_days.items()}
+        size = stepper(f"{kind} {sensor.name}", _window_medians, new_days, no_days)["size"]
         kept = pd.DataFrame(size).ffill().to_numpy()
         return Difference(daily, kept, ~np.isnan(size), hotter)
 
@@ -90,9 +94,9 @@ def standing_differences(farm: Farm, loads: Mapping[str, pd.DataFrame]) -> list[
     for kind, sensors in watched_sets(farm):
         temperatures = [means[sensor.name] for sensor in sensors]
         if kind is Kind.LEVEL:
-            parts = [compare(means[sensor.name], kind, sensor.component) for sensor in sensors]
+            parts = [compare(means[sensor.name], kind, sensor) for sensor in sensors]
         else:
-            parts = [compare(_spread(temperatures), kind, sensors[0].component)]
+            parts = [compare(_spread(temperatures), kind, sensors[0])]
         found.append(Watched(kind, sensors, parts, temperatures))
     return found
 
@@ -121,20 +125,33 @@ def repairs(farm: Farm, turbine: str, component: str) -> dict[int, Event]:
     return {(farm.calendar.day(each.start) - farm.span.first).days: each for each in in_order}
 
 
-def _window_medians(farm: Farm, component: str, daily: np.ndarray) -> np.ndarray:
-    """Take each day's trailing median, of the days since the part's last repair only."""
+def _repair_days(farm: Farm, component: str) -> np.ndarray:
+    """Mark, in days by turbines, where the part may have changed."""
+    repaired = np.zeros((farm.span.length, len(farm.turbines)), bool)
+    for column, turbine in enumerate(farm.turbine_names):
+        days = [day for day in repairs(farm, turbine, component) if 0 <= day < len(repaired)]
+        repaired[days, column] = True
+    return repaired
+
+
+def _window_medians(days: Arrays, earlier: Arrays) -> tuple[Arrays, Arrays]:
+    """Take each day's trailing median, of the days since the part's last repair only.
+
+    This is a `Step`. Its state is the last window of days.
+    """
 
     def rolling(values: np.ndarray) -> np.ndarray:
         windows = pd.DataFrame(values).rolling(WINDOW_DAYS, min_periods=FEWEST_DAYS)
         return np.array(windows.median(), "float32")
 
+    joined = {name: np.concatenate([earlier[name], days[name]]) for name in days}
+    daily = joined["daily"]
     size = rolling(daily)
-    for column, turbine in enumerate(farm.turbine_names):
-        for day in repairs(farm, turbine, component):
-            if 0 <= day < len(daily) - 1:
-                after = slice(day + 1, day + 1 + WINDOW_DAYS)
-                size[after, column] = rolling(daily[after, column])[:, 0]
-    return size
+    for day, column in np.argwhere(joined["repaired"][:-1]):
+        after = slice(day + 1, day + 1 + WINDOW_DAYS)
+        size[after, column] = rolling(daily[after, column])[:, 0]
+    last_window = {name: each[-WINDOW_DAYS:] for name, each in joined.items()}
+    return {"size": size[len(earlier["daily"]) :]}, last_window
 
 
 def against_peers(values: np.ndarray, apart: float) -> tuple[np.ndarray, np.ndarray]:

@@ -217,7 +217,7 @@ def _by_unit(results: Results, size: float | Mapping[str, float] | None) -> Mapp
     if not isinstance(size, Mapping):
         if len(units) > 1:
             raise WindwatchError(
-                f"{results.fit.model} measures in {', '.join(units)}. Give each least size with "
+                f"{results.fit.model} measures in {', '.join(units)}. Give each minimum size with "
                 f'its unit, such as "4 {units[0]}".'
             )
         return {units[0]: size}

@@ -353,7 +353,7 @@ def checked_size(quantity: Quantity, size: float) -> float:
     largest = _LARGEST_SIZES.get(quantity.unit, 25 * quantity.high)
     if not _within(size, 0, largest):
         raise WindwatchError(
-            f"The least size cannot be {_shown(size)}. Give 0, for none, or up to "
+            f"The minimum size cannot be {_shown(size)}. Give 0, for none, or up to "
             f"{quantity.amount(largest)}."
         )
     return float(size)
@@ -362,8 +362,8 @@ def checked_size(quantity: Quantity, size: float) -> float:
 def checked_days(days: float) -> int:
     if not (_within(days, 0, MOST_DAYS) and days == int(days)):
         raise WindwatchError(
-            f"The least duration cannot be {_shown(days)}. Give whole days up to {MOST_DAYS}, or 0 "
-            "for the model's own."
+            f"The minimum duration cannot be {_shown(days)}. Give whole days up to {MOST_DAYS}, "
+            "or 0 for the model's own."
         )
     return int(days)
 

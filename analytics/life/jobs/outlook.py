@@ -271,7 +271,9 @@ def _past_its_limit(
 ) -> tuple[TrendForecast, _Over] | None:
     """Find a part in alarm of which some sensor has lately been over a limit."""
     farm = results.farm
-    most_urgent_by_component = {each.signal.component: each for each in reversed(hot)}
+    most_urgent_by_component: dict[str, TrendForecast] = {}
+    for trend in hot:
+        most_urgent_by_component.setdefault(trend.signal.component, trend)
     for trend in most_urgent_by_component.values():
         turbine, component = trend.turbine, trend.signal.component
         sensors = [sensor for sensor in farm.monitored if sensor.component == component]

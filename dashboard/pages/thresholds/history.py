@@ -102,7 +102,7 @@ def _lines_words(lines: list[ThresholdChange], unit: str, size_unit: str) -> str
     if size:
         words.append(f"at least {range_words(size, size_unit)}")
     elif "least_size" in parts and parts != PARTS:
-        words.append("no least size")
+        words.append("no minimum size")
     if duration:
         words.append(f"for {range_words(duration, 'day' if duration == [1] else 'days')}")
     elif "least_days" in parts and parts != PARTS:

@@ -37,11 +37,11 @@ def draw(view: View, sensitivity: Sensitivity | None, target: Target, turbine: s
     at_load = " at rated load" if target.is_temperature else ""
     hint = (
         f"Faults of {with_unit(sizes, target.quantity.unit)}{at_load} are injected into a copy of "
-        "each turbine's healthy data. Shown: the least size that is caught, on three turbines in "
-        "four if all are chosen. A trial that is in alarm without its fault too does not count."
+        "each turbine's healthy data. Shown: the smallest size that is caught, on three turbines "
+        "in four if all are chosen. A trial that is in alarm without its fault too does not count."
     )
     if sensitivity is None:
-        none = muted("No faults have been injected with this fit, least size and duration.")
+        none = muted("No faults have been injected with this fit, minimum size and duration.")
         start = INJECT(row(INJECT.button("inject", "Inject faults"), none))
         return card("Smallest fault caught", start, hint=hint)
     results, chosen = view.results, FaultType.of(target)

@@ -46,14 +46,16 @@ def draw(view: View) -> list[Any]:
     results, keep = view.results, "As it is now"
     sizes = [
         FORM.text(
-            f"size {unit}", f"Least size ({unit})" if unit else "Least number of stops", hint=keep
+            f"size {unit}",
+            f"Minimum size ({unit})" if unit else "Minimum number of stops",
+            hint=keep,
         )
         for unit in size_units(results)
     ]
     fields = row(
         FORM.text("budget", "False alerts allowed per turbine-year", hint="Such as 2"),
         *sizes,
-        FORM.text("days", "Least duration (days)", hint=keep),
+        FORM.text("days", "Minimum duration (days)", hint=keep),
     )
     reason = FORM.text("reason", "Reason", hint="Why, for the history")
     return [
@@ -67,7 +69,7 @@ def draw(view: View) -> list[Any]:
             ),
             hint="The budget is for all components together. It starts from the default "
             "thresholds, raises them where that removes most false alerts, and lowers them if "
-            "there is room. The budget ends no open alert, but a least size or duration can. "
+            "there is room. The budget ends no open alert, but a minimum size or duration can. "
             "For those, 0 goes back to the model's own rule.",
         ),
         history.draw(view),

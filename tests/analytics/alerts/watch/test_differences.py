@@ -7,11 +7,13 @@ import pytest
 
 from analytics.alerts.watch.differences import against_peers, standing_differences
 from analytics.alerts.watch.entries import Acceptance, entries_on, removed_by_repairs
+from analytics.base import in_one_run
 from analytics.farm import EventKind, Farm, Role, Signal, Turbine
 from analytics.farm.signals import twin_sets
 from analytics.operation.load import WORK, loaded_days
 from analytics.operation.screening import screen
 from analytics.simulation import HALCYON, KESTREL, Scenario, signals, simulate
+from analytics.store.derived.resuming import Resumer
 from tests.frames import FIRST, OIL, POWER, days, event, farm_of
 
 AIR = Signal("air", Role.AMBIENT_TEMPERATURE, unit="°C")
@@ -24,7 +26,7 @@ def day(number):
     return FIRST + timedelta(number)
 
 
-def compared(count, added, lowest_load=None, events=(), length=DAYS):
+def compared(count, added, lowest_load=None, events=(), length=DAYS, stepper=in_one_run):
     """Turbines T0, T1... with °C `added` by (turbine number, sensor)."""
     rng, loads = np.random.default_rng(count), {}
     air = 10 + 8 * np.sin(NUMBER / 58) + rng.normal(0, 3, DAYS)
@@ -38,7 +40,7 @@ def compared(count, added, lowest_load=None, events=(), length=DAYS):
         loads[f"T{n}"] = pd.DataFrame(table, days(0, DAYS - 1).days)[:length]
     turbines, about = tuple(map(Turbine, loads)), (POWER, AIR, OIL, *PHASES)
     farm = Farm("small", turbines, about, days(0, length - 1), None, events=tuple(events))
-    return farm, standing_differences(farm, loads)
+    return farm, standing_differences(farm, loads, stepper)
 
 
 def sizes(farm, watched, number=DAYS):
@@ -136,3 +138,13 @@ def test_a_healthy_simulated_farm_has_no_entry_on_any_day(make, count):
     watched = standing_differences(farm, loads)
     assert all(np.isfinite(each.size[-1]).all() for each in watched)
     assert not any(each.listed.any() for each in watched)
+
+
+@pytest.mark.parametrize("repaired", [250, 272, 273, 285])
+def test_going_on_from_earlier_days_equals_one_run(repaired):
+    farm = 5, {(1, "oil"): 8}, None, [event(repaired, EventKind.REPAIR, "T1")]
+    earlier = Resumer({})
+    compared(*farm, length=280, stepper=earlier)
+    _, resumed = compared(*farm, stepper=Resumer(earlier.reached))
+    for one, whole in zip(resumed, compared(*farm)[1], strict=True):
+        np.testing.assert_array_equal(one.size, whole.size)
