@@ -38,6 +38,7 @@ class Resolution(StrEnum):
     ACCEPTED = "accepted"  # a person took the new level for normal
     FAILED = "failed"  # only ever taken from the farm's log
     NOT_WATCHED = "not_watched"  # only ever follows from a change of model or signals
+    WITHDRAWN = "withdrawn"  # the import, threshold or model that raised it was undone
 
     @property
     def words(self) -> str:

@@ -18,7 +18,7 @@ from analytics.alerts.severity import Severity
 from analytics.farm import in_words
 
 SMALL_CHANGE = 0.25  # of a medium size. Late rows of a peer may change a size by this much
-_UNDONE = "The data or the threshold that raised this alert was undone or corrected."
+_UNDONE = "The data, threshold or model that raised this alert was undone or corrected."
 # The fields of the evidence that say what it is about, and hold no reading.
 _NAMING = {"signal", "column", "role", "title", "quantity", "model"}
 
@@ -46,7 +46,7 @@ class Corrections:
         periods = self._periods(alert, alert.opened, alert.last_seen)
         if not periods:
             action = "corrected" if alert.closed_by else "resolved"
-            return update.then(self._emptied(alert), Note(action, _UNDONE))
+            return update.then(undone(alert, self._today), Note(action, _UNDONE))
         evidence = self.reader.evidence(alert.where, periods[-1].last, brief=not alert.active)
         now = alert.with_(evidence=evidence, last_seen=evidence.day)
         if not first_stands:
@@ -88,21 +88,9 @@ class Corrections:
         periods = self.reader.histories[alert.where].periods()
         return [each for each in periods if each.touches(first, last)]
 
-    def _emptied(self, alert: Alert) -> Alert:
-        """Take away its readings. It is dated no later than the data, unless a person ended it."""
-        first, last = alert.evidence.undone or (alert.opened, alert.last_seen)
-        day = min(first, self.reader.assessment.farm.span.last)
-        named = alert.evidence.model_dump(include=_NAMING)
-        blank = Evidence(
-            day=day,
-            sentence=_UNDONE,
-            severity=Severity.LOW,
-            withdrawn=True,
-            undone=(first, last),
-            **named,
-        )
-        alert = _restarted(alert, day, blank)
-        return alert if alert.closed_by else alert.ended(day, Resolution.CLEARED)
+    @property
+    def _today(self) -> date:
+        return self.reader.assessment.farm.span.last
 
     def _redone(self, update: Update, standing: Sequence[Alert]) -> Update:
         """Bring an undone alert back if its alarm is back, unless another alert has that alarm.
@@ -113,13 +101,30 @@ class Corrections:
         assert alert.evidence.undone
         periods = self._periods(alert, *alert.evidence.undone)
         if not periods or any(periods[0].touches(a.opened, a.last_seen) for a in standing):
-            return update.then(self._emptied(alert))
+            return update.then(undone(alert, self._today))
         latest = periods[-1]
         evidence = self.reader.evidence(alert.where, latest.last)
         alert = _restarted(alert, periods[0].first, evidence)
         if not alert.closed_by:
             alert = alert.ended(latest.over or latest.last, resolution_of(latest))
-        return update.then(alert, Note("restored", "Its data or its threshold is back."))
+        return update.then(alert, Note("restored", "Its alarm is back."))
+
+
+def undone(alert: Alert, today: date) -> Alert:
+    """Take away an alert's readings, and end it no later than `today` unless a person has."""
+    first, last = alert.evidence.undone or (alert.opened, alert.last_seen)
+    day = min(first, today)
+    named = alert.evidence.model_dump(include=_NAMING)
+    blank = Evidence(
+        day=day,
+        sentence=_UNDONE,
+        severity=Severity.LOW,
+        withdrawn=True,
+        undone=(first, last),
+        **named,
+    )
+    alert = _restarted(alert, day, blank)
+    return alert if alert.closed_by else alert.ended(day, Resolution.WITHDRAWN)
 
 
 def _restarted(alert: Alert, opened: date, evidence: Evidence) -> Alert:

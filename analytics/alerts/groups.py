@@ -62,6 +62,8 @@ def _together(one: Alert, other: Alert) -> bool:
 
     An alert that has ended never takes in one that still needs action.
     """
+    if one.evidence.undone or other.evidence.undone:
+        return False
     if one.active or other.active:
         return one.active and other.active
     return max(one.opened, other.opened) <= min(one.closed or date.max, other.closed or date.max)

@@ -11,7 +11,7 @@ from analytics.words import day_in_words
 
 
 def check_repair(assessment: Assessment, history: AlarmHistory, alert: Alert) -> RepairCheck | None:
-    """Judge the latest work that can be judged. None if no work was logged during the alert."""
+    """Judge the first work that helped, or else the latest. None if the alert has had none."""
     signal = alert.evidence.signal
     if signal not in assessment.signals:
         return None
@@ -20,9 +20,10 @@ def check_repair(assessment: Assessment, history: AlarmHistory, alert: Alert) ->
     logged = history.work_between(alert.opened, alert.closed or date.max)
     if alert.closed_by:
         logged = logged[-1:]  # the person's own work, whatever came before it
-    judged = [work for work in logged if history.judged_on(history.calendar.day(work.finish))]
-    if judged:
-        worked = history.calendar.day(judged[-1].finish)
+    days = [history.calendar.day(work.finish) for work in logged]
+    if judged := [day for day in days if history.judged_on(day)]:
+        helped = (day for day in judged if history.helped(day, alert.last_seen))
+        worked = next(helped, judged[-1])
         up_to_work = (history.days >= alert.opened) & (history.days <= worked)
         if not history.abnormal[up_to_work].any():
             return alert.aftermath  # this model or threshold sees no fault for the work to remove

@@ -1,7 +1,7 @@
 """Keeping one family's alerts in step with its alarms. An alert is never deleted or doubled."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass
 from datetime import date, timedelta
 
@@ -28,16 +28,20 @@ DAY = timedelta(days=1)
 DISMISSAL_LASTS = 90 * DAY  # after the dismissed problem was last seen
 CLEARLY_WORSE = 0.5  # of a medium size
 CLEARLY_WORSE_SHARE = 0.3  # of the size when dismissed
-_VERDICTS = {None: "work logged", True: "came down", False: "still hot"}
+_VERDICTS = {None: "work logged", True: "work helped", False: "work did not help"}
 
 
 def track(
-    reader: EvidenceReader, alerts: Iterable[Alert], known_until: date | None
+    reader: EvidenceReader,
+    alerts: Iterable[Alert],
+    known_until: date | None,
+    places: Collection[Place] | None = None,
 ) -> list[Update]:
     """Work out how the `alerts` of a model's family change, in the order in which to write that.
 
     Alarm periods that were over by `known_until` are history: a new threshold or model adds no
-    alert for them. Without it, the history after training is recorded.
+    alert for them. Without it, the history after training is recorded. Given
+    `places`, only those are looked at.
     """
     stored = {alert.id: alert for alert in alerts}
     by_place, ended_by_people = defaultdict(list), defaultdict(list)
@@ -49,7 +53,8 @@ def track(
 
     corrections = Corrections(reader)
     updates = []
-    for place, history in reader.histories.items():
+    for place in reader.histories if places is None else places:
+        history = reader.histories[place]
         corrected = corrections.follow(by_place.pop(place, []))
         updates += [each for each in corrected if each.alert.evidence.undone]
         standing = [each for each in corrected if not each.alert.evidence.undone]
@@ -275,6 +280,8 @@ class _Tracker:
             ended = alert.ended(self.today, Resolution.CLEARED).withdrawn()
             return update.then(ended, Note("resolved", words))
         update = self._settle(update, self.history.ending(alert.opened, alert.last_seen))
+        if update.alert.resolution is Resolution.CLEARED:
+            return update.then(update.alert.withdrawn())  # by the settings, and not by itself
         return update if disproved else update.then(update.alert.with_(cooling=False))
 
     def _settle(self, update: Update, period: AlarmPeriod) -> Update:

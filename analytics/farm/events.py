@@ -37,7 +37,8 @@ _DAMAGE = re.compile(
 )
 _SERVICE = re.compile(
     r"\bservic(e|ed|ing)\b(?<!of service)(?<!hors service)|maintenance|preventi|\bgreas(ed|ing)"
-    r"|regreas|relubricat|oil change|filter change|filters? (replaced|changed)|topp?(ed|ing)? up"
+    r"|regreas|relubricat|oil change|filter change|topp?(ed|ing)? up"
+    r"|filters? (replaced|changed|cleaned)|(replaced|changed|cleaned) (\w+ )?filter"
     r"|wartung|olwechsel|filterwechsel|nachschmier|nachgefettet|nachgefullt"
     r"|entretien|vidange|graissage|appoint|mantenimiento|cambio de aceite|engrase|relleno"
     r"|manutenzione|ingrassa|manutencao|onderhoud|保养|维护|换油|加脂"
@@ -54,10 +55,15 @@ _INSPECTION = re.compile(
     r"|muestra|analisis|revision|comprob|ispezion|campion|prelievo|osserva|amostra|vistoria"
     r"|oliemonster|keuring|olieprove|eftersyn|检查|巡检|巡视|取样|油样|定检|观察"
 )
-_REPAIR = re.compile(
-    r"repair|replac|exchang|renew|swap|tausch|repar|instand|erneuer|rempla|sustitu|reemplaz"
-    r"|sostitu|ripara|substitu|vervang|更换|维修|修复"
+_SYMPTOM = re.compile(
+    r"not (running|working|turning)|stuck|blocked|overheat|high temp|too hot|nois[ey]"
+    r"|lauft nicht|blockiert|uberhitz|gerausch|ne fonctionne|surchauff|bruit|no funciona|ruido"
 )
+_RESET = re.compile(r"\breset|quittier|acquitt|rearm|复位")
+_REPLACEMENT = re.compile(
+    r"replac|exchang|renew|swap|tausch|erneuer|rempla|sustitu|reemplaz|sostitu|substitu|vervang|更换"
+)
+_REPAIR = re.compile(rf"repair|repar|instand|ripara|维修|修复|{_REPLACEMENT.pattern}")
 
 
 class EventKind(StrEnum):
@@ -161,8 +167,12 @@ def kinds_in(entries: Sequence[str]) -> list[str]:
 
 def _work_order_kind(remarks: str) -> str:
     words = _plain(remarks)
-    if _BREAKDOWN.search(words) or _DAMAGE.search(words):
+    if _RESET.search(words) and not _REPAIR.search(words):
+        return "service"
+    if _BREAKDOWN.search(words) or _DAMAGE.search(words) or _SYMPTOM.search(words):
         return "failure"
+    if _REPLACEMENT.search(words):
+        return "replacement"
     return "repair" if _REPAIR.search(words) or _MENDING.search(words) else "service"
 
 

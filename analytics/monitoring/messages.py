@@ -14,7 +14,7 @@ from analytics.words import counted, day_in_words
 MOST_LISTED = 20
 SHORTEST = 500  # characters, about one alert; a service that finds this too long has another fault
 _WIDEST_NUMBER = " (999/999)"
-_HEADINGS = {"opened": "New", "still hot": "Work did not help"}
+_HEADINGS = {"opened": "New"}
 
 News = tuple[Alert, Entry]
 Fits = Callable[[str, str], bool]  # whether a service takes this title and body

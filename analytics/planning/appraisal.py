@@ -136,7 +136,7 @@ class Waiting:
     def loss_sentence(self) -> str:
         """What energy it has lost. Empty for a problem that has nothing to do with production."""
         alert, loss, lost_to = self.alert, self.loss, self.alert.kind.lost_to
-        if lost_to is None:
+        if lost_to is None or alert.evidence.undone:
             return alert.kind.no_loss if alert.active else ""
         if loss is None:
             return "Its lost energy cannot be worked out: see the Production page."

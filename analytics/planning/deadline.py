@@ -36,23 +36,21 @@ class Deadline:
 
 
 def deadline(alert: Alert, at_limit: date | None = None) -> Deadline | None:
-    """Work out the day by which to inspect. None once the alert ends, or the turbine recovers.
+    """Work out the day by which to inspect. None once the alert ends, or the problem has gone.
 
     It is counted from the day that the alert opened, so that waiting does not move it.
     `at_limit` is the earliest day on which its temperature is forecast to reach a limit.
     """
-    recovered = alert.cooling and alert.kind.recovery
+    work_helped = alert.aftermath is not None and alert.aftermath.came_down
+    recovered = alert.cooling and (alert.kind.recovery or work_helped)
     if not alert.active or recovered:
         return None
     if subject := alert.kind.due_at_once:
         return Deadline(alert.opened, f"{subject} is due at once.", alert.today)
     severity = max(alert.severity, Severity.LOW)
-    start, since = alert.opened, "it opened"
-    if alert.repair_failed and alert.closed:
-        start, since = alert.closed, "the work that did not help"
-    day = start + timedelta(DAYS[severity])
+    day = alert.opened + timedelta(DAYS[severity])
     if at_limit and at_limit < day:
         reason = "Its temperature trend may reach the limit by then: see Remaining life."
         return Deadline(at_limit, reason, alert.today)
     reason = f"An alert of {severity.name.lower()} severity is due {DAYS[severity]} days after"
-    return Deadline(day, f"{reason} {since}.", alert.today)
+    return Deadline(day, f"{reason} it opened.", alert.today)

@@ -140,3 +140,15 @@ def test_an_earlier_model_knows_a_turbine_that_was_renamed_since(workspace):
     results = ww.load_results(workspace, "hill")
     assert results.bank[OIL].score["T04 east"].equals(before)
     assert not results.outdated
+
+
+def test_going_back_takes_the_other_model_s_alerts_out_of_the_account(workspace):
+    def account():
+        found = ww.farm_account(workspace, "hill", since=TRAIN_END)
+        return [alert.id for alert in (*found.open, *found.ended)]
+
+    before = account()
+    ww.activate(workspace, "hill", "tsi")
+    assert set(account()) > set(before)
+    ww.undo_model_change(workspace, "hill")
+    assert account() == before

@@ -25,9 +25,8 @@ LONGEST_COMMENT = 5_000
 LONGEST_SNOOZE = 365  # days
 LIVE = timedelta(days=7)  # a farm whose data is this recent lives by the calendar
 AFTER_THE_DATA = timedelta(days=92)  # for a repair on a farm whose exports come each quarter
-CHOICES = tuple(
-    each for each in Resolution if each not in (Resolution.FAILED, Resolution.NOT_WATCHED)
-)
+_NOT_BY_PEOPLE = (Resolution.FAILED, Resolution.NOT_WATCHED, Resolution.WITHDRAWN)
+CHOICES = tuple(each for each in Resolution if each not in _NOT_BY_PEOPLE)
 
 _STUDIED = (Resolution.REPAIRED, Resolution.REPLACED)
 

@@ -2,7 +2,7 @@
 
 import math
 from collections import Counter
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import compress, groupby
@@ -78,8 +78,7 @@ class Effect:
     def kept(self) -> list[Alert]:
         """The alerts that lose their alarm, but stay open because somebody works on them."""
         was, now = self._inboxes
-        before, after = self._in_alarm
-        return [alert for place, alert in was.items() if place in now and place in before - after]
+        return [a for place, a in was.items() if place in now and place not in self._in_alarm[1]]
 
     @property
     def opened(self) -> list[Alert]:
@@ -96,16 +95,18 @@ class Effect:
     def _inboxes(self) -> list[dict[Place, Alert]]:
         if not self.in_use:
             return [{}, {}]
-        return [_open_alerts(each) for each in (self.before, self.after)]
+        before, after = self._in_alarm
+        return [_open_alerts(each, sorted(before ^ after)) for each in (self.before, self.after)]
 
 
-def _open_alerts(results: Results) -> dict[Place, Alert]:
-    """Find what would be open under these results' thresholds, the most severe first."""
-    store, family = results.store, results.fit.family
-    recorded = [alert for alert in read_alerts(store) if alert.family is family]
+def _open_alerts(results: Results, places: Collection[Place]) -> dict[Place, Alert]:
+    """Find what would be open at these places under the results' thresholds, the worst first."""
+    if not places:
+        return {}
+    recorded = [alert for alert in read_alerts(results.store) if alert.where in places]
     reader = evidence_reader(results, other_families(results))
     # The past is taken as known: it opens no alert, and its evidence is slow to read.
-    changed = [update.alert for update in track(reader, recorded, results.farm.span.last)]
+    changed = [update.alert for update in track(reader, recorded, results.farm.span.last, places)]
     changed_ids = {alert.id for alert in changed}
     alerts = [*changed, *(alert for alert in recorded if alert.id not in changed_ids)]
     return {a.where: a for a in sorted(alerts, key=lambda alert: alert.rank) if a.active}

@@ -5,7 +5,8 @@ from dataclasses import dataclass
 from datetime import date
 
 from analytics.alarms.jobs.results import active_among, active_fits, latest_fits
-from analytics.alerts.alert import Alert, Note, Resolution, Update
+from analytics.alerts.alert import Alert, Note, Update
+from analytics.alerts.corrections import undone
 from analytics.alerts.records import read_alerts, stamp, write_update
 from analytics.detectors.records import fits
 from analytics.detectors.records.fits import Fit
@@ -152,8 +153,7 @@ def _restored(
         fields = changed.get(alert.id)
         opened_by_change = fields is not None and fields.was is None
         if alert.family in without_model or opened_by_change:
-            ended = alert.ended(today, Resolution.CLEARED).withdrawn()
-            found[alert.id] = ended if alert.active else alert
+            found[alert.id] = alert if alert.closed_by else undone(alert, today)
         else:
             found[alert.id] = _as_it_was(alert, fields) if fields else alert
     # A place has one active alert. One that has opened there since goes on, with what people wrote.

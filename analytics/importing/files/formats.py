@@ -142,13 +142,14 @@ def _sheet_rows(workbook: CalamineWorkbook, name: str) -> Iterator[list[str]]:
     """Read a sheet's rows as text, with a merged cell's value in each cell that it covers."""
     try:
         sheet = workbook.get_sheet_by_name(name, load_merged_cells=True)
+        merged_ranges = sheet.merged_cell_ranges or []
     except MergedCellsNotSupported:  # in an ods file
-        sheet = workbook.get_sheet_by_name(name, load_merged_cells=False)
+        sheet, merged_ranges = workbook.get_sheet_by_name(name, load_merged_cells=False), []
     if not sheet.height or sheet.start is None:
         return
     margin = sheet.start[1]  # empty rows above the first cell are given, but not empty columns
     starting = defaultdict(list)
-    for (top, left), (bottom, right) in sheet.merged_cell_ranges or ():
+    for (top, left), (bottom, right) in merged_ranges:
         starting[top].append((bottom, left - margin, right - margin))
     merged: list[tuple[int, range, str]] = []
     for number, cells in enumerate(sheet.iter_rows()):

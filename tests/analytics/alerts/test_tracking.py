@@ -18,6 +18,7 @@ from analytics.detectors.bank import AlarmRule, Indicator, IndicatorBank
 from analytics.detectors.targets import Quantity, temperature_target
 from analytics.farm import Event, EventKind, Farm, Period, Role, Signal, Turbine
 from analytics.operation.survey import ROWS, Survey
+from analytics.planning.deadline import deadline
 from analytics.problems import Problem
 
 TRAINED = 30
@@ -166,6 +167,7 @@ def test_an_attended_alert_waits_for_new_days_to_clear_it(ledger):
         assert ledger.see([7] * 3 + [5] * 10, threshold=threshold).active
     alert = ledger.see([7] * 3 + [5] * 17, threshold=8.0)
     assert (alert.id, alert.owner, alert.resolution) == (1, "Ada", Resolution.CLEARED)
+    assert alert.ending == "no alarm with the new settings or data"
 
 
 @pytest.mark.parametrize("refitted", [[5] * 30, [0] * 25 + [5] * 5, [5] * 12 + [0] * 10 + [5] * 8])
@@ -219,7 +221,7 @@ def test_it_shows_whether_a_repair_helped(ledger, after, came_down):
     assert (alert.id, alert.active, alert.aftermath.came_down) == (1, not came_down, came_down)
     assert ("did not help" in alert.summary) is not came_down
     assert f"6.0 °C above expected before it, and {after} °C" in alert.aftermath.sentence
-    assert ledger.news == ["opened"] + ["still hot"] * (not came_down)
+    assert ledger.news == ["opened"] + ["work did not help"] * (not came_down)
 
 
 def test_an_alert_that_an_entry_has_ended_while_it_went_on_reopens(ledger):
@@ -229,11 +231,18 @@ def test_an_alert_that_an_entry_has_ended_while_it_went_on_reopens(ledger):
     assert ledger.news[:2] == ["opened", "reopened"]
 
 
+def test_work_that_helped_is_named_alike_before_and_after_the_end_and_needs_no_visit(ledger):
+    log = [event(9), event(10)]
+    alert = ledger.see([6] * 10 + [0] * 5, events=log)
+    assert alert.active and deadline(alert) is None
+    assert ledger.see([6] * 10 + [0] * 9, events=log).aftermath == alert.aftermath
+
+
 def test_many_entries_leave_one_alert_and_one_message_that_the_work_did_not_help(ledger):
     for days in range(4, 30):
         alert = ledger.see([5] * days, events=[event(n) for n in range(5, 30, 2)])
         assert (alert.id, alert.active) == (1, True)
-    assert alert.repair_failed and ledger.news == ["opened", "still hot"]
+    assert alert.repair_failed and ledger.news == ["opened", "work did not help"]
 
 
 def test_a_repair_by_hand_stands_until_the_readings_contradict_it(ledger):
@@ -258,6 +267,7 @@ def test_an_undone_import_takes_back_even_an_attended_alert_and_redoing_it_retur
     ledger.edit(ledger.see(hot).with_(owner="Kim", acknowledged=True))
     alert = ledger.see(corrected)
     assert (alert.active, alert.owner, alert.severity) == (False, "Kim", Severity.LOW)
+    assert alert.resolution is Resolution.WITHDRAWN
     assert alert.closed <= day(len(corrected) - 1) and "12" not in alert.summary
     assert alert.evidence.trace is None and alert.first_evidence.size is None
     alert = ledger.see(hot)

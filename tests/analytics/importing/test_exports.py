@@ -1,5 +1,7 @@
 """Exports as makers' programs and operators' workbooks have them."""
 
+import zipfile
+
 import openpyxl
 import pandas as pd
 import pytest
@@ -224,3 +226,26 @@ def test_descriptions_and_mappings(workspace, bring, text):
 )
 def test_units_in_names(name, unit):
     assert read_name(name).unit == unit
+
+
+def test_an_ods_workbook(workspace, tmp_path):
+    table = naive(scada())
+    rows = [list(table), *table.astype(str).to_numpy().tolist()]
+    cell = '<table:table-cell office:value-type="string"><text:p>{}</text:p></table:table-cell>'
+    cells = ("".join(map(cell.format, row)) for row in rows)
+    sheet = "".join(f"<table:table-row>{each}</table:table-row>" for each in cells)
+    spaces = " ".join(
+        f'xmlns:{name}="urn:oasis:names:tc:opendocument:xmlns:{name}:1.0"'
+        for name in ("office", "table", "text")
+    )
+    with zipfile.ZipFile(tmp_path / "scada.ods", "w") as book:
+        book.writestr("mimetype", "application/vnd.oasis.opendocument.spreadsheet")
+        book.writestr("META-INF/manifest.xml", "<manifest/>")
+        book.writestr(
+            "content.xml",
+            f"<office:document-content {spaces}><office:body><office:spreadsheet>"
+            f'<table:table table:name="Data">{sheet}</table:table>'
+            "</office:spreadsheet></office:body></office:document-content>",
+        )
+    import_files(workspace, "farm", tmp_path / "scada.ods")
+    assert_holds(workspace, scada())

@@ -165,6 +165,10 @@ def test_in_a_log_of_work_orders_only_trouble_is_a_failure():
         "Oil cooler fan repaired": "repair",
         "Wizyta technika": "service",
         "Pump damaged": "failure",
+        "Cooler fan not running": "failure",
+        "Cleaned air filters": "service",
+        "Fault reset remotely": "service",
+        "Gearbox replaced": "replacement",
     }
     assert kinds_in(list(orders)) == list(orders.values())
     assert kinds_in(["Gearbox repaired", "Noise", "Oil sample"])[:2] == ["failure", "failure"]

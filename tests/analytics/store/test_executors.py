@@ -8,7 +8,6 @@ from functools import partial
 import pandas as pd
 import psutil
 import pytest
-from distributed import Client, LocalCluster
 from pandas.testing import assert_frame_equal
 from typer.testing import CliRunner
 
@@ -21,6 +20,8 @@ from analytics.store.records.description import load_farm
 from dashboard.cli import app
 from tests.analytics.life.toy import SIGNALS, failing
 from tests.farms import COAST
+
+distributed = pytest.importorskip("distributed")  # `tools/windows` leaves it out
 
 REQUEST = {"train_end": "2024-04-15"}
 
@@ -45,7 +46,7 @@ T02,2024-05-24 00:00,2024-05-26 18:00,Stop,Manual stop
 @pytest.fixture(scope="module")
 def cluster():
     options = {"host": "127.0.0.1", "dashboard_address": None, "silence_logs": 50}
-    with LocalCluster(
+    with distributed.LocalCluster(
         n_workers=2, threads_per_worker=1, preload=[NO_DATABASE], **options
     ) as cluster:
         yield cluster
@@ -140,7 +141,7 @@ def test_what_tasks_share_is_sent_once_and_every_worker_takes_tasks(cluster):
         return item, os.getpid()
 
     items = [("T01", number) for number in range(8)]
-    with Client(cluster, set_as_default=False) as client:
+    with distributed.Client(cluster, set_as_default=False) as client:
         client.wait_for_workers(2, 60)
     with executor(cluster.scheduler_address) as run:
         assert not list(run(partial(work, Shared()), []))
