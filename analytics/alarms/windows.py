@@ -39,9 +39,9 @@ def incident(farm: Farm, failure: Event) -> list[Event]:
 
 def run_up(farm: Farm, event: Event) -> Period:
     """The 60 days before an event and its own day, back to the component's last intervention."""
-    day = farm.day_of(event)
+    day = farm.calendar.day(event.start)
     finished = (
-        farm.local_calendar.day(other.finish)
+        farm.calendar.day(other.finish)
         for other in farm.events
         if other.tells_of_trouble and other.concerns(event.turbine, event.component)
     )

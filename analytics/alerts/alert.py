@@ -14,7 +14,7 @@ from analytics.alerts.problems.registry import problem_type
 from analytics.alerts.severity import Severity
 from analytics.base import Frozen
 from analytics.detectors.targets import Quantity
-from analytics.farm import WHOLE_TURBINE, EventKind, Role, in_words
+from analytics.farm import WHOLE_TURBINE, Calendar, EventKind, Role, in_words
 from analytics.problems import Family, Problem
 from analytics.words import day_in_words
 
@@ -87,6 +87,7 @@ class Evidence(Frozen):
     """What was seen on one day. It stays as it is through any later refit."""
 
     day: date
+    timezone: str = "UTC"  # in which its days were counted
     sentence: str
     severity: Severity
     grounds: str = ""  # for the severity
@@ -107,6 +108,10 @@ class Evidence(Frozen):
     trace: Trace | None = None
     withdrawn: bool = False  # a later threshold, model or import shows no alarm on that day
     undone: tuple[date, date] | None = None  # the days of an alarm that an undo has taken away
+
+    def leeway(self, timezone: str) -> timedelta:
+        """How far its days may lie from those of a farm in this zone: a day, if it had another."""
+        return timedelta(days=0 if timezone == self.timezone else 1)
 
     @property
     def measured(self) -> str:
@@ -173,6 +178,7 @@ class Alert(Frozen):
     repair_event: int | None = None
     case_event: int | None = None
     as_of: date | None = None  # the day that it is read for; not stored
+    timezone: str = "UTC"  # the farm's, once it is read from the store
 
     def __repr__(self) -> str:
         severity = self.severity.name.lower()
@@ -291,8 +297,12 @@ class Alert(Frozen):
         """A key that sorts the most severe first, then the largest, then the newest."""
         return -self.severity, -self.evidence.relative_size, -self.id
 
-    def snoozed(self, today: date) -> bool:
-        return self.active and self.snoozed_until is not None and today < self.snoozed_until
+    def snoozed(self, now: datetime | None = None) -> bool:
+        """Whether it is snoozed at an instant, by default now. It wakes at the farm's midnight."""
+        if not self.active or self.snoozed_until is None:
+            return False
+        calendar = Calendar(self.timezone)
+        return (calendar.day(now) if now else calendar.today()) < self.snoozed_until
 
     @property
     def course(self) -> str:

@@ -61,6 +61,8 @@ class Corrections:
         results = self.reader.assessment
         day = (evidence.day - results.farm.span.first).days
         column = results.farm.turbine_names.index(turbine)
+        if evidence.leeway(results.farm.timezone):  # other days' sizes say nothing of it
+            return bool(self._recorded[max(day - 1, 0) : max(day + 2, 0), column].any())
         within_data = 0 <= day < len(self._recorded)
         if not within_data or not self._recorded[day, column]:
             return False

@@ -78,6 +78,7 @@ class EvidenceReader:
         saved = deciding(results.history, target.key, [turbine]).get(turbine, {})
         return Evidence(
             day=day,
+            timezone=results.farm.timezone,
             sentence=sentence,
             severity=severity,
             grounds=grounds,

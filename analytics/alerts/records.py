@@ -19,9 +19,9 @@ from analytics.store.database import Database, now
 from analytics.store.farms import Edit, FarmStore
 
 _JSON = ("first_evidence", "evidence", "aftermath")
-_COLUMNS = [name for name in Alert.model_fields if name not in ("id", "farm", "as_of")]
+_COLUMNS = [name for name in Alert.model_fields if name not in ("id", "farm", "as_of", "timezone")]
 _SELECT = """
-    SELECT alerts.*, farms.name, judged_until AS as_of FROM alerts
+    SELECT alerts.*, farms.name, farms.timezone, judged_until AS as_of FROM alerts
     JOIN farms ON farms.id = alerts.farm LEFT JOIN alert_syncs USING (farm)
 """
 _STAMP = "SELECT count(*), total(version) FROM alerts"

@@ -114,6 +114,9 @@ class _Tracker:
     def today(self) -> date:
         return self.reader.assessment.farm.span.last
 
+    def _leeway(self, alert: Alert) -> timedelta:
+        return alert.evidence.leeway(self.reader.assessment.farm.timezone)
+
     def follow(self, recorded: Sequence[Update]) -> list[Update]:
         """Carry the place's alerts on to today. The last of `recorded` is the latest."""
         periods = self.history.periods()
@@ -121,7 +124,8 @@ class _Tracker:
         updates = []
         if recorded:
             latest = recorded[-1]
-            periods = [each for each in periods if (each.over or date.max) >= latest.alert.opened]
+            opened = latest.alert.opened - self._leeway(latest.alert)
+            periods = [each for each in periods if (each.over or date.max) >= opened]
             own = self._own_periods(latest.alert, periods)
             updates.append(self._carry_on(latest, own[-1]) if own else self._without_alarm(latest))
             periods = periods[len(own) :]
@@ -189,7 +193,7 @@ class _Tracker:
         if alert.status is Status.DISMISSED:
             renewed = self.history.work_between(alert.opened, period.first - DAY)
             return not renewed and period.first <= alert.last_seen + DISMISSAL_LASTS
-        return period.first <= (alert.closed or alert.last_seen)
+        return period.first <= (alert.closed or alert.last_seen) + self._leeway(alert)
 
     def _evidence(self, period: AlarmPeriod, brief: bool = False) -> Evidence:
         return self.reader.evidence(self.place, period.last, brief)
@@ -217,7 +221,7 @@ class _Tracker:
             return False
         if alert.resolution in BY_WORK:
             return self.history.helped(alert.closed, period.last)
-        return period.last <= alert.closed
+        return period.last <= alert.closed + self._leeway(alert)
 
     def _carry_on(self, update: Update, period: AlarmPeriod) -> Update:
         """Bring an alert up to date with one of its alarm periods."""
@@ -229,9 +233,17 @@ class _Tracker:
             if not note:
                 return update
             update = update.then(alert.revived(), note)
-        if alert.attended and period.last < alert.last_seen:
+        if alert.attended and period.last < alert.last_seen - self._leeway(alert):
             return self._without_alarm(update)
-        return self._settle(update.seen_again(self._evidence(period)), period)
+        evidence = self._evidence(period)
+        if self._leeway(alert) and not self._has_new_days(alert, period):
+            # The same readings, cut into other days, are no news.
+            update = update.then(update.alert.with_(peak=max(alert.peak, evidence.severity)))
+        return self._settle(update.seen_again(evidence), period)
+
+    def _has_new_days(self, alert: Alert, period: AlarmPeriod) -> bool:
+        """Whether the alarm went on after the alert was last seen."""
+        return period.last > alert.last_seen + self._leeway(alert)
 
     def _reason_to_reopen(self, alert: Alert, period: AlarmPeriod) -> Note | None:
         """Give the line of history with which an ended alert reopens. None if it stays ended."""
@@ -241,7 +253,7 @@ class _Tracker:
         worked = alert.closed or date.max
         if alert.resolution in BY_WORK and not self.history.helped(worked, period.last):
             return Note("reopened", "It stayed in alarm after the work.", news=ongoing)
-        if ongoing and period.last > alert.last_seen:
+        if ongoing and self._has_new_days(alert, period):
             return Note("reopened", "It is in alarm again.", news=True)
         if ongoing:
             return Note("reopened", "Its alarm counts again, as it did before.")
@@ -269,18 +281,20 @@ class _Tracker:
     def _without_alarm(self, update: Update) -> Update:
         """End an alert whose alarm the model, thresholds or data no longer show.
 
-        One that somebody is working on stays until new days show that it is normal.
+        One that somebody is working on stays until new days show that it is normal. So does one
+        that was seen in the days of another time zone, and that one is never withdrawn.
         """
         alert = update.alert
         if not alert.active:
             return update
         disproved = len(self.history.normal_days(alert.opened - DAY)) > 0
-        if disproved and not alert.attended:
+        in_other_days = bool(self._leeway(alert))
+        if disproved and not alert.attended and not in_other_days:
             words = "It is not in alarm under the model, thresholds and data as they are now."
             ended = alert.ended(self.today, Resolution.CLEARED).withdrawn()
             return update.then(ended, Note("resolved", words))
         update = self._settle(update, self.history.ending(alert.opened, alert.last_seen))
-        if update.alert.resolution is Resolution.CLEARED:
+        if update.alert.resolution is Resolution.CLEARED and not in_other_days:
             return update.then(update.alert.withdrawn())  # by the settings, and not by itself
         return update if disproved else update.then(update.alert.with_(cooling=False))
 

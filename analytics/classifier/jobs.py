@@ -10,7 +10,7 @@ from analytics.classifier import records
 from analytics.classifier.comparison import train_classifier
 from analytics.classifier.model import Classifier
 from analytics.classifier.settings import ClassifierSettings
-from analytics.detectors.jobs.keys import meaning, sources
+from analytics.detectors.jobs.keys import daily_meaning, sources
 from analytics.errors import NotFoundError
 from analytics.progress import Progress, silent, stage
 from analytics.store import FarmStore, Workspace
@@ -117,7 +117,7 @@ def fault_probabilities(
     described = load_farm(store)
     span = described.span
     tables = records.probability_tables(
-        store, trial, digest(classifier, weights, meaning(described))
+        store, trial, digest(classifier, weights, daily_meaning(described))
     )
 
     def daily(turbine: str, pieces: Sources) -> pd.Series:

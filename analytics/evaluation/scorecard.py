@@ -154,7 +154,7 @@ def failures_of(assessment: Assessment, component: str) -> list[Event]:
 
 def was_listed(farm: Farm, failure: Event, watch_list: WatchList) -> tuple[bool, float]:
     """Whether it was on the watch list in time, and the chance of that for any such failure."""
-    day = farm.day_of(failure) - timedelta(SHORTEST_LEAD)
+    day = farm.calendar.day(failure.start) - timedelta(SHORTEST_LEAD)
     watched = {component.name for component in farm.components}
     parts = watched & {each.component for each in incident(farm, failure)}
     if not parts or not farm.span.first <= day <= farm.span.last:
@@ -210,7 +210,7 @@ def outcome(
         for model, key in watching
     ]
     within = window.covers(days)
-    leads = [_lead(days, alarm & within, farm.day_of(failure)) for alarm in alarms]
+    leads = [_lead(days, alarm & within, farm.calendar.day(failure.start)) for alarm in alarms]
     warned = [
         (lead, model.target(key))
         for lead, (model, key) in zip(leads, watching, strict=True)

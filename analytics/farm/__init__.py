@@ -1,6 +1,6 @@
 """The basic terms: farm, turbine, signal, component, event and period."""
 
-from analytics.farm.calendar import UTC_DAYS, Calendar, mondays
+from analytics.farm.calendar import Calendar, mondays
 from analytics.farm.dates import as_date, as_period, as_time
 from analytics.farm.events import Event, EventKind, Exclusion
 from analytics.farm.farm import (
@@ -47,7 +47,6 @@ __all__ = [
     "TEMPERATURES",
     "TEN_MINUTES",
     "USUAL_DAY_HOURS",
-    "UTC_DAYS",
     "WHOLE_TURBINE",
     "Angle",
     "Calendar",

@@ -14,7 +14,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from analytics.farm.period import DAY, HOUR, Period, Times, day_label, labelled_day
+from analytics.farm.period import DAY, HOUR, Period, Times, day_label
 from analytics.farm.steps import Steps
 
 SUNDAY = 6
@@ -26,11 +26,6 @@ class Calendar:
     """Days from midnight to midnight in one time zone."""
 
     zone: str
-
-    @classmethod
-    def of_farm(cls, timezone: str) -> Calendar:
-        """The calendar of a farm in this time zone. Every farm's days are those of UTC."""
-        return cls("UTC")
 
     # From instants to days.
 
@@ -182,8 +177,8 @@ def first_of_week_to(last: date) -> date:
 
 
 def first_of_month_to(last: date) -> date:
-    """The first day of the month that ends on `last`: 16 March for 15 April."""
-    return labelled_day(day_label(last) + DAY - pd.DateOffset(months=1))
+    """The first day of the calendar month in which `last` lies."""
+    return last.replace(day=1)
 
 
 def _midnights(zone: str, days: pd.DatetimeIndex) -> pd.DatetimeIndex:

@@ -5,7 +5,6 @@ from datetime import date, datetime
 import pandas as pd
 
 from analytics.errors import WindwatchError
-from analytics.farm.calendar import Calendar
 from analytics.farm.period import Period
 
 Day = date | str
@@ -37,6 +36,5 @@ def as_time(text: str, timezone: str) -> pd.Timestamp:
     if time.year not in _YEARS:
         raise WindwatchError(f"Cannot read {text or ''!r} as a time. Write it as 2024-12-31 14:30.")
     if time.tz is None:
-        zone = timezone if ":" in text else Calendar.of_farm(timezone).zone
-        time = time.tz_localize(zone, ambiguous=True, nonexistent="shift_forward")
+        time = time.tz_localize(timezone, ambiguous=True, nonexistent="shift_forward")
     return time.tz_convert("UTC")

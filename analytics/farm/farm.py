@@ -67,11 +67,6 @@ class Farm:
     @cached_property
     def calendar(self) -> Calendar:
         """The days that every result is counted in."""
-        return Calendar.of_farm(self.timezone)
-
-    @cached_property
-    def local_calendar(self) -> Calendar:
-        """The days by the farm's clocks, on which people say that an event happened."""
         return Calendar(self.timezone)
 
     @cached_property
@@ -120,11 +115,6 @@ class Farm:
                     failures.append(event)
                 latest[place] = event.finish
         return failures
-
-    def day_of(self, event: Event) -> date:
-        """The day that it starts on, by the farm's clocks. A marked period is of whole days."""
-        calendar = self.calendar if event.kind is EventKind.MARKED else self.local_calendar
-        return calendar.day(event.start)
 
     def turbine(self, name: str) -> Turbine:
         if name in self._turbines:

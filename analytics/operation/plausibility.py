@@ -55,10 +55,10 @@ def require_not_far_ahead(farm: Farm, event: Event) -> None:
     """Refuse a failure in the future, and work that is planned over a year ahead."""
     today = _today(farm)
     if event.kind is EventKind.FAILURE and event.start > today:
-        day = day_in_words(farm.local_calendar.day(event.start))
+        day = day_in_words(farm.calendar.day(event.start))
         raise WindwatchError(f"{day} is in the future. Check the year.")
     if event.finish > today + PLANNED:
-        day = day_in_words(farm.local_calendar.day(event.finish))
+        day = day_in_words(farm.calendar.day(event.finish))
         raise WindwatchError(f"{day} is over a year ahead. Check the year.")
 
 

@@ -71,7 +71,7 @@ def _with_copy(
 
 def build_farm(scenario: Scenario) -> Farm:
     """Simulate the scenario as a Farm that is held in memory."""
-    frames, calendar = dict(simulate(scenario)), Calendar.of_farm(scenario.timezone)
+    frames, calendar = dict(simulate(scenario)), Calendar(scenario.timezone)
     first, stop = UTC_DAYS.start(scenario.span), UTC_DAYS.stop(scenario.span)
 
     def reader(turbine: str, columns: Sequence[str], period: Period) -> pd.DataFrame:

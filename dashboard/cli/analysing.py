@@ -151,7 +151,7 @@ def export(
     signal: Annotated[
         list[str] | None, option("NAME", "Only this signal; may be repeated.")
     ] = None,
-    first: Annotated[str | None, option("DATE", "The first day, UTC.")] = None,
+    first: Annotated[str | None, option("DATE", "The first day.")] = None,
     last: Annotated[str | None, option("DATE", "The last day, included.")] = None,
     workspace: WorkspaceFolder = None,
 ) -> None:

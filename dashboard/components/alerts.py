@@ -7,7 +7,7 @@ from typing import Any
 from dash import dcc, html
 
 from analytics.alerts import Alert, Group, Resolution, Severity, Status, grouped
-from analytics.farm import UTC_DAYS, Period
+from analytics.farm import Period
 from analytics.planning import Appraise, Appraiser, Waiting
 from analytics.words import day_in_words
 from dashboard.components.blocks import Tone, attributes, badge, muted, table
@@ -77,7 +77,7 @@ def turbine_url(view: View, alert: Alert, day: date | None = None) -> str:
 def status_badge(alert: Alert) -> html.Span:
     if not alert.id and alert.active:
         return badge("Not in the inbox")
-    if alert.snoozed_until and alert.snoozed(UTC_DAYS.today()):
+    if alert.snoozed_until and alert.snoozed():
         return badge(f"Snoozed to {day_in_words(alert.snoozed_until)}")
     if alert.repair_failed:
         return badge("Work did not help", "warning")

@@ -56,7 +56,7 @@ def on_zoom(on: Callbacks, name: str, draw: Callable[[View, Period], Figure]) ->
         ends = [change.get("xaxis.range[0]"), change.get("xaxis.range[1]")]
         if not all(ends):
             raise PreventUpdate
-        # A day either side, as the axis shows the farm's clock and periods are UTC days.
+        # A day either side, so that the lines reach the plot's edges.
         days = Period(*(as_date(str(end)[:10]) for end in ends)).widened(1, 1)
         known = Period(view.farm.span.first, view.today)
         figure = draw(view, days.overlap(known) or view.until_today)

@@ -104,7 +104,7 @@ def peer_evidence(view: View, turbine: str, signal: str) -> Any:
         ),
         card(
             "Difference from the peers at equal load",
-            graph(above_peers(theme, history, events))
+            graph(above_peers(theme, history, events, farm.timezone))
             if history["daily"].notna().any()
             else html.P("This needs a peer, and days above half load.", className="waiting"),
             hint="The median starts again after a logged repair.",

@@ -43,12 +43,14 @@ def load_curves(
     return figure(theme, traces, 250, showlegend=True, xaxis=titled(x_title), yaxis=titled(y_title))
 
 
-def above_peers(theme: Theme, history: pd.DataFrame, events: Iterable[Event]) -> Figure:
+def above_peers(
+    theme: Theme, history: pd.DataFrame, events: Iterable[Event], timezone: str
+) -> Figure:
     x = dates(history.index)
     traces = [
         line(x, history["daily"], "Each day", faded(theme.muted, 0.5), mode="markers", yaxis="y2"),
         line(x, history["size"], "Median of 60 days", theme.accent, 2, yaxis="y2"),
-        *event_marks(theme, events, "y"),
+        *event_marks(theme, events, "y", timezone),
     ]
     return figure(
         theme,

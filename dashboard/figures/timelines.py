@@ -101,9 +101,7 @@ def events_of(farm: Farm, turbine: str, component: str, period: Period) -> list[
     ]
 
 
-def event_marks(
-    theme: Theme, events: Iterable[Event], axis: str, timezone: str = "UTC"
-) -> list[Trace]:
+def event_marks(theme: Theme, events: Iterable[Event], axis: str, timezone: str) -> list[Trace]:
     """Upright lines on a hidden axis from 0 to 1, each with a mark that names the event."""
     traces = []
     for event in events:

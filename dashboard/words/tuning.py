@@ -95,8 +95,8 @@ def undo_sentences(effect: Effect) -> list[str]:
 
 
 def lost_words(tuning: FarmTuning) -> str:
-    farm, lost = tuning.before.farm, tuning.warnings_lost
-    names = (f"{e.turbine} {event_words(e).lower()} ({day_in_words(farm.day_of(e))})" for e in lost)
+    day, lost = tuning.before.farm.calendar.day, tuning.warnings_lost
+    names = (f"{e.turbine} {event_words(e).lower()} ({day_in_words(day(e.start))})" for e in lost)
     return f"This model would no longer have warned of: {listed(names)}." if lost else ""
 
 

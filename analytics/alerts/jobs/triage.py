@@ -13,7 +13,7 @@ from analytics.alerts.jobs.alerts import find_alert
 from analytics.detectors.registry import make_detector
 from analytics.errors import ConflictError, WindwatchError
 from analytics.farm import Event, EventKind
-from analytics.farm.calendar import UTC_DAYS
+from analytics.farm.calendar import Calendar
 from analytics.store import FarmStore, Workspace
 from analytics.store.farms import LOCAL, Edit
 from analytics.store.measurements.segments import Measurements, read_calendar
@@ -255,7 +255,7 @@ def _annotated(alert: Alert, change: Change) -> Update:
             update = update.then(update.alert.with_(**{field: entered}), note)
     if change.snooze_days:
         _require_active(alert)
-        until = UTC_DAYS.today() + timedelta(change.snooze_days)
+        until = Calendar(alert.timezone).today() + timedelta(change.snooze_days)
         note = Note("snoozed", f"Until {until}.")
         update = update.then(update.alert.with_(snoozed_until=until), note)
     elif change.snooze_days == 0 and alert.snoozed_until:
@@ -293,7 +293,7 @@ def _acted(logbook: Logbook, update: Update, change: Change) -> Update:
 def _day_of_ending(store: FarmStore, alert: Alert, day: date | None) -> date:
     """Check the day on which a person ends an alert. By default it is the farm's today."""
     today = max(farm_today(store), alert.opened)
-    tomorrow = UTC_DAYS.today() + timedelta(days=1)  # east of Greenwich
+    tomorrow = read_calendar(store).today() + timedelta(days=1)  # for a user east of the farm
     latest = max(today, min(tomorrow, today + AFTER_THE_DATA))
     if day and not alert.opened <= day <= latest:
         advice = " Import newer data first." if latest < day <= tomorrow else ""

@@ -38,6 +38,11 @@ def meaning(farm: Farm) -> str:
     return digest(signals, mains, farm.step.value)
 
 
+def daily_meaning(farm: Farm) -> str:
+    """Names the meaning, and the days that results are counted in. A fit's key has no zone."""
+    return digest(meaning(farm), farm.timezone)
+
+
 def turbines_key(farm: Farm) -> list[tuple[object, ...]]:
     return [(t.name, t.type, t.rated_kw and float(t.rated_kw), t.peer_group) for t in farm.turbines]
 
@@ -83,7 +88,7 @@ def inputs_key(farm: Farm, detector: str, settings: Mapping[str, Any], period: P
 def farm_key(farm: Farm) -> str:
     """Names all of the farm's data, and what users have said of it that a result can rest on."""
     excluded = [(str(e.period), e.turbine, e.component) for e in farm.exclusions]
-    known = meaning(farm), turbines_key(farm), events_key(farm), limits_key(farm)
+    known = daily_meaning(farm), turbines_key(farm), events_key(farm), limits_key(farm)
     return digest(_pieces(farm, farm.span), str(farm.span), *known, excluded)
 
 

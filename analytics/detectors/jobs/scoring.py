@@ -12,7 +12,13 @@ from threadpoolctl import threadpool_limits
 from analytics.base import Arrays, Executor
 from analytics.detectors.bank import IndicatorBank
 from analytics.detectors.contract import AnyDetector, Model, Residuals
-from analytics.detectors.jobs.keys import events_key, limits_key, meaning, sources, turbines_key
+from analytics.detectors.jobs.keys import (
+    daily_meaning,
+    events_key,
+    limits_key,
+    sources,
+    turbines_key,
+)
 from analytics.detectors.records.banks import pack_bank, unpack_bank
 from analytics.detectors.records.fits import Fit, FitFiles
 from analytics.detectors.registry import make_detector
@@ -168,7 +174,7 @@ class Scoring:
 
     @cached_property
     def _tables_key(self) -> str:
-        return meaning(self.farm)
+        return daily_meaning(self.farm)
 
     def _rebuild(self) -> None:
         """Compute a damaged table again, in this process: the executor may be closed by now."""

@@ -182,9 +182,10 @@ def _refuse_repeat(farm: Farm, event: Event) -> None:
 
     same = [other.id for other in farm.events if identity(other) == identity(event)]
     if same and event.id not in same:
+        day = day_in_words(farm.calendar.day(event.start))
         raise WindwatchError(
-            f"The log has this event already, on {day_in_words(farm.day_of(event))} (number "
-            f"{same[0]}). Edit that one, or give another time."
+            f"The log has this event already, on {day} (number {same[0]}). "
+            "Edit that one, or give another time."
         )
 
 

@@ -138,7 +138,7 @@ def _failures(results: Results, signal: str, costs: Mapping[str, Cost]) -> list[
         found.append(
             {
                 "turbine": failure.turbine,
-                "day": _day_number(farm, farm.day_of(failure)),
+                "day": _day_number(farm, farm.calendar.day(failure.start)),
                 "window": _span(farm, window) if window else None,
                 "other_lead": seen.lead_days,
                 "cost": asdict(cost_of(failure.component, costs)),

@@ -229,7 +229,7 @@ def exclude(
     Args:
         workspace: Where the farm is kept.
         farm: The farm's name.
-        first: The first day, UTC.
+        first: The first day.
         last: The last day, included.
         turbine: By default every turbine.
         component: By default every component.

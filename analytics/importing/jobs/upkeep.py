@@ -153,7 +153,7 @@ def undo_import(workspace: Workspace, farm: str, import_id: int, edit: Edit = LO
 
 
 def farm_timezone(workspace: Workspace, farm: str) -> str:
-    """The zone in which a farm's times are shown, and files that state none are read.
+    """The zone of a farm's days and times, and of its files that state none.
 
     Args:
         workspace: Where the farm is kept.
@@ -166,7 +166,7 @@ def farm_timezone(workspace: Workspace, farm: str) -> str:
 
 
 def set_timezone(workspace: Workspace, farm: str, timezone: str, edit: Edit = LOCAL) -> str:
-    """Change a farm's time zone. Stored rows are in UTC, and do not move.
+    """Change a farm's time zone, and so its days. Stored rows and entered dates do not move.
 
     Args:
         workspace: Where the farm is kept.

@@ -138,7 +138,8 @@ def backtest(results: Results) -> Backtest:
 
 def _backtest_inputs(results: Results, runs: list[Run], until: pd.Timestamp) -> object:
     ended = [run for run in runs if run.end <= until]
-    return limits_key(results.farm), turbines_key(results.farm), ended, results.history
+    farm = results.farm
+    return limits_key(farm), turbines_key(farm), farm.timezone, ended, results.history
 
 
 @derived(depends_on=_backtest_inputs, in_memory=False)

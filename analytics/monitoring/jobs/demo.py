@@ -7,7 +7,7 @@ from functools import partial
 from analytics.alarms.jobs.results import current_fits
 from analytics.alerts.jobs.alerts import sync_alerts
 from analytics.base import Executor
-from analytics.farm import Turbine
+from analytics.farm import Calendar, Turbine
 from analytics.fitting.jobs.analysis import analyze
 from analytics.importing.jobs.adding import import_frames
 from analytics.life.jobs.trend import backtest
@@ -30,10 +30,16 @@ Importer = Callable[[Workspace, Scenario], None]
 
 
 def import_scenario(workspace: Workspace, scenario: Scenario) -> None:
+    """Import the rows that lie in the scenario's days by the farm's clocks."""
+    calendar = Calendar(scenario.timezone)
+    frames = (
+        (turbine, rows.iloc[calendar.rows(scenario.span, rows.index)])
+        for turbine, rows in simulate(scenario)
+    )
     import_frames(
         workspace,
         scenario.name,
-        simulate(scenario),
+        frames,
         signals=signals(scenario.make),
         turbines=[Turbine(name, scenario.make.name) for name in scenario.turbine_names],
         events=events(scenario),

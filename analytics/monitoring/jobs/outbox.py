@@ -7,7 +7,6 @@ from datetime import datetime, timedelta
 
 from analytics.alerts.records import read_alerts, read_news
 from analytics.errors import WindwatchError
-from analytics.farm.calendar import UTC_DAYS
 from analytics.monitoring import records
 from analytics.monitoring.messages import (
     News,
@@ -55,7 +54,7 @@ def drafts(
         alert
         for store in stores
         for alert in read_alerts(store)
-        if alert.peak >= channel.least and not alert.snoozed(UTC_DAYS.day(now))
+        if alert.peak >= channel.least and not alert.snoozed(now)
     ]
     wanted.sort(key=lambda alert: alert.rank)
     latest = {}

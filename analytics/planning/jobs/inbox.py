@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from datetime import date, timedelta
+from datetime import timedelta
 from typing import Any
 
 import pandas as pd
@@ -13,19 +13,18 @@ from analytics.alerts.jobs.alerts import farm_alerts, sync_alerts
 from analytics.alerts.records import read_alerts, read_recent_alerts
 from analytics.alerts.severity import Severity
 from analytics.errors import WindwatchError
-from analytics.farm.calendar import UTC_DAYS
 from analytics.planning.appraisal import FIELDS, FIGURES, Appraise, Waiting
 from analytics.planning.jobs.waiting import Appraiser
 from analytics.store import Workspace
 
-SHOWN: dict[str, Callable[[Alert, date], bool]] = {
-    "inbox": lambda alert, today: alert.active and not alert.snoozed(today),
-    "open": lambda alert, today: alert.status is Status.OPEN,
-    "acknowledged": lambda alert, today: alert.status is Status.ACKNOWLEDGED,
-    "snoozed": lambda alert, today: alert.snoozed(today),
-    "resolved": lambda alert, today: alert.status is Status.RESOLVED,
-    "dismissed": lambda alert, today: alert.status is Status.DISMISSED,
-    "all": lambda alert, today: True,
+SHOWN: dict[str, Callable[[Alert], bool]] = {
+    "inbox": lambda alert: alert.active and not alert.snoozed(),
+    "open": lambda alert: alert.status is Status.OPEN,
+    "acknowledged": lambda alert: alert.status is Status.ACKNOWLEDGED,
+    "snoozed": lambda alert: alert.snoozed(),
+    "resolved": lambda alert: alert.status is Status.RESOLVED,
+    "dismissed": lambda alert: alert.status is Status.DISMISSED,
+    "all": lambda alert: True,
 }
 _BY_ALERT: dict[str, Callable[[Alert], Any]] = {
     "severity": lambda alert: alert.rank,
@@ -81,11 +80,10 @@ class Inbox:
         for name, what, known in ((status, "status", SHOWN), (by, "order", ORDERS)):
             if name not in known:
                 raise WindwatchError(f"There is no {what} {name!r}. Choose: {', '.join(known)}.")
-        today = UTC_DAYS.today()
         chosen = [
             alert
             for alert in sorted(self.alerts, key=lambda alert: alert.rank)
-            if SHOWN[status](alert, today) and alert.severity >= least and _mentions(alert, words)
+            if SHOWN[status](alert) and alert.severity >= least and _mentions(alert, words)
         ]
 
         def key(alert: Alert) -> Any:

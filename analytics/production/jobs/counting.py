@@ -18,6 +18,7 @@ from analytics.production.records import ProductionFiles
 from analytics.production.reference import Reference, lacks, learn_reference
 from analytics.store import FarmStore
 from analytics.store.derived import DamagedTableError, derived
+from analytics.store.files import digest
 from analytics.store.records.description import load_farm
 
 
@@ -73,7 +74,7 @@ def load_production(store: FarmStore, *, run: Executor = map) -> Production:
     if reason := lacks(farm):
         raise NoPowerError(reason)
     training = _training(store, farm)
-    key = inputs_key(farm, "production", {}, training)
+    key = digest(inputs_key(farm, "production", {}, training), farm.timezone)
     # Neighbours stand in for each other, so one turbine's new data changes every turbine's day.
     pieces = {f"{t}/{name}": day for t, own in sources(farm).items() for name, day in own.items()}
     files = ProductionFiles(store, key, pieces, farm.span)

@@ -66,7 +66,7 @@ def daily_production(
     first: Day | None = None,
     last: Day | None = None,
 ) -> pd.DataFrame:
-    """Energy made and lost by each turbine on each UTC day. The farm need not be analysed.
+    """Energy made and lost by each turbine on each day. The farm need not be analysed.
 
     Args:
         workspace: Where the farm is kept.
@@ -76,7 +76,7 @@ def daily_production(
         last: The last day, included. By default the last day of data.
 
     Returns:
-        The table `production` of docs/production.md, in kWh and hours; `date` is a UTC midnight.
+        The table `production` of docs/production.md, in kWh and hours; `date` is the farm's day.
     """
     production = load_production(workspace.farm(farm))
     names, period = _asked(production.farm, turbine, first, last)

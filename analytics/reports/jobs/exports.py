@@ -319,7 +319,7 @@ def export(
         model: A fitted model's name. By default the active heat model.
         turbine: Only this turbine, or these.
         signal: Only this signal, or these.
-        first: Only from this UTC day on. An alert or a stop is kept if it overlaps.
+        first: Only from this day on. An alert or a stop is kept if it overlaps.
         last: Only up to this day, included.
 
     Returns:

@@ -8,12 +8,13 @@ from typing import Any
 import pandas as pd
 
 from analytics.errors import NotFoundError, WindwatchError
+from analytics.farm import Calendar
 from analytics.store.farms import Edit, FarmStore
 from analytics.store.measurements.imports import IMPORTS, checked_name, exclusively
-from analytics.store.measurements.segments import Measurements
+from analytics.store.measurements.segments import Measurements, read_calendar
 from analytics.store.measurements.turbine_names import CORRECTED, remove_former_names
 from analytics.store.records.description import SIGNALS, TURBINES, read_signals
-from analytics.store.records.events import EVENTS
+from analytics.store.records.events import EVENTS, entered_events, keep_days
 from analytics.store.workspace import Workspace
 
 NAME, TIMEZONE = "name", "timezone"
@@ -23,12 +24,7 @@ _KEEP_STUDIED = """
         SELECT event FROM studies WHERE notes != '' OR coalesce(healthy_first, faulty_first) NOTNULL
     )
 """
-_NEXT_ZONE = """
-    UPDATE farms SET timezone = coalesce(
-        (SELECT timezone FROM imports WHERE farm = ?1 AND timezone IS NOT NULL ORDER BY id),
-        timezone
-    ) WHERE id = ?1
-"""
+_NEXT_ZONE = "SELECT timezone FROM imports WHERE farm = ? AND timezone IS NOT NULL ORDER BY id"
 
 
 @dataclass(frozen=True)
@@ -85,8 +81,8 @@ def remove_import(workspace: Workspace, store: FarmStore, import_id: int, edit: 
                 {"farm": store.id},
             )
             remove_former_names(connection, store, report.get(CORRECTED, ()))
-            if passes_zone_on:
-                connection.execute(_NEXT_ZONE, (store.id,))
+            if passes_zone_on and (later := connection.execute(_NEXT_ZONE, (store.id,)).fetchone()):
+                _change_zone(connection, store, later["timezone"])
             for topic in (EVENTS, SIGNALS, TURBINES):
                 store.record(connection, topic, edit)
     return studied
@@ -100,7 +96,13 @@ def zone_import(store: FarmStore) -> int | None:
 
 def write_zone(store: FarmStore, zone: str, edit: Edit) -> None:
     with store.change(TIMEZONE, edit) as connection:
-        connection.execute("UPDATE farms SET timezone = ? WHERE id = ?", (zone, store.id))
+        _change_zone(connection, store, zone)
+
+
+def _change_zone(connection: sqlite3.Connection, store: FarmStore, zone: str) -> None:
+    """Set the zone. What people entered stays on its day."""
+    keep_days(connection, entered_events(store), read_calendar(store), Calendar(zone))
+    connection.execute("UPDATE farms SET timezone = ? WHERE id = ?", (zone, store.id))
 
 
 def rename(store: FarmStore, name: str, edit: Edit) -> None:

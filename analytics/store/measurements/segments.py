@@ -65,7 +65,7 @@ def _parsed(rows: str) -> list[Segment]:
 def read_calendar(store: FarmStore) -> Calendar:
     """Give the farm's calendar without loading the farm."""
     rows = store.rows("SELECT timezone FROM farms WHERE id = ?")
-    return Calendar.of_farm(rows[0]["timezone"] if rows else "UTC")
+    return Calendar(rows[0]["timezone"] if rows else "UTC")
 
 
 class Measurements:

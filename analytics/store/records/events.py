@@ -3,12 +3,13 @@
 import json
 import sqlite3
 from collections.abc import Iterable
+from dataclasses import replace
 from datetime import date
 
 import pandas as pd
 
 from analytics.errors import NotFoundError
-from analytics.farm import Event, EventKind, Exclusion, Period, Signal
+from analytics.farm import Calendar, Event, EventKind, Exclusion, Period, Signal
 from analytics.store.farms import Edit, FarmStore
 
 EVENTS = "events"
@@ -89,6 +90,35 @@ def move_logged_events(
         if signal.component and before.get(signal.name, signal.component) != signal.component:
             names = {"farm": store.id, "name": signal.name, "before": before[signal.name]}
             connection.execute(query, names | {"component": signal.component})
+
+
+def keep_days(
+    connection: sqlite3.Connection, events: Iterable[Event], before: Calendar, after: Calendar
+) -> list[Event]:
+    """Store events so that their dates stay the same in another calendar, and return them.
+
+    A date is stored as its midnight. Any other time is an instant, and does not move.
+    """
+
+    def kept(time: pd.Timestamp) -> pd.Timestamp:
+        day = before.day(time)
+        return after.midnight(day) if time == before.midnight(day) else time
+
+    moved = []
+    for event in events:
+        start = kept(event.start)
+        end = None if event.end is None else max(start, kept(event.end))
+        times = _utc(start), None if end is None else _utc(end)
+        connection.execute("UPDATE events SET start = ?, end = ? WHERE id = ?", (*times, event.id))
+        moved.append(replace(event, start=start, end=end))
+    return moved
+
+
+def entered_events(store: FarmStore) -> list[Event]:
+    """Read the events that people entered, by hand or by ending an alert, and did not import."""
+    rows = store.rows("SELECT id FROM events WHERE farm = ? AND origin IS NULL")
+    entered = {row["id"] for row in rows}
+    return [event for event in read_events(store) if event.id in entered]
 
 
 def read_exclusions(store: FarmStore) -> tuple[Exclusion, ...]:

@@ -8,6 +8,7 @@ they were written, and calls no feature: the features go on changing.
 from analytics.store.farms import FarmStore
 from analytics.store.measurements.index import add_checksums, read_index, write_index
 from analytics.store.upgrade.fit_keys import renew_fit_keys
+from analytics.store.upgrade.local_days import move_to_local_days
 from analytics.store.upgrade.threshold_parts import record_threshold_parts
 
 UNFINISHED = "SELECT id, name FROM farms JOIN unfinished_upgrades ON farm = id"
@@ -24,3 +25,4 @@ def finish_upgrade(store: FarmStore) -> None:
             return  # another process has just done it
         record_threshold_parts(connection, store)
         renew_fit_keys(connection, store)
+        move_to_local_days(connection, store)

@@ -1,21 +1,24 @@
-"""Gives the fits of format 2 the key of formats 3 to 5, so that they stay current.
+"""Gives older fits the key of format 5, so that they stay current.
 
-A fit's key names what it has learned from, and is also the name of its folder. Both keys are
-written out here as those formats made them. Never change what they hash.
+A fit's key names what it has learned from, and is also the name of its folder. The keys are
+written out here as the formats made them. Never change what they hash. Format 5 has the key of
+format 3, but counts in the farm's days, where earlier formats counted in those of UTC.
 """
 
 import json
 import sqlite3
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 from enum import Enum
 
 import pandas as pd
 
 from analytics.farm import Event, EventKind, Exclusion, Farm, Period
+from analytics.farm.calendar import UTC_DAYS
 from analytics.store.farms import FarmStore
 from analytics.store.files import digest, move
+from analytics.store.measurements.segments import Measurements
 from analytics.store.records.description import load_farm
 
 _SETTINGS_CLASSES = {  # by each detector that format 2 had
@@ -32,17 +35,50 @@ def renew_fit_keys(connection: sqlite3.Connection, store: FarmStore) -> None:
     fits = [row for row in rows if row["detector"] in _SETTINGS_CLASSES]
     if not fits or not store.rows("SELECT 1 FROM segments WHERE farm = ? LIMIT 1"):
         return
-    farm, models = load_farm(store), store.folder / "models"
+    farm = _in_utc_days(store)
     pieces = {turbine: _pieces(farm, turbine) for turbine in farm.turbine_names}
     for fit in fits:
         inputs = _inputs(farm, fit, pieces)
         old, new = _format_2_key(farm, inputs), _format_3_key(farm, inputs)
-        if fit["inputs_key"] != old:
-            continue
-        # The folder goes first. After an interruption the row still has the old key, and follows.
-        if (models / old).exists() and not (models / new).exists():
-            move(models / old, models / new)
-        connection.execute("UPDATE fits SET inputs_key = ? WHERE id = ?", (new, fit["id"]))
+        if fit["inputs_key"] == old:
+            _rename(connection, store, fit, new)
+
+
+def localise_fit_keys(connection: sqlite3.Connection, store: FarmStore, local: Farm) -> None:
+    """Rename each fit that is current in UTC days, so that it is current for the `local` farm."""
+    farms = _in_utc_days(store), local
+    pieces = [{name: _pieces(farm, name) for name in farm.turbine_names} for farm in farms]
+    for fit in connection.execute("SELECT * FROM fits WHERE farm = ?", (store.id,)).fetchall():
+        old, new = (
+            _format_3_key(farm, _inputs(farm, fit, own))
+            for farm, own in zip(farms, pieces, strict=True)
+        )
+        if fit["inputs_key"] == old:
+            _rename(connection, store, fit, new)
+
+
+def _rename(connection: sqlite3.Connection, store: FarmStore, fit: sqlite3.Row, key: str) -> None:
+    # The folder goes first. After an interruption the row still has the old key, and follows.
+    old, new = (store.folder / "models" / name for name in (fit["inputs_key"], key))
+    if old.exists() and not new.exists():
+        move(old, new)
+    connection.execute("UPDATE fits SET inputs_key = ? WHERE id = ?", (key, fit["id"]))
+
+
+def _in_utc_days(store: FarmStore) -> Farm:
+    """Load what a key reads of the farm, as formats 2 to 4 saw it."""
+    farm, segments = load_farm(store), Measurements(store).segments
+    span = UTC_DAYS.period(min(s.first for s in segments), max(s.last for s in segments))
+    pieces: dict[str, dict[str, date]] = {}
+    for segment in segments:
+        pieces.setdefault(segment.turbine, {})[str(segment.id)] = UTC_DAYS.day(segment.first)
+
+    def statuses(turbine: str, period: Period) -> pd.DataFrame:
+        log = farm.statuses(turbine, period.widened(1, 1))
+        start, stop = UTC_DAYS.start(period), UTC_DAYS.stop(period)
+        return log[(log["start"] < stop) & (log["end"].fillna(log["start"]) >= start)]
+
+    return replace(farm, timezone="UTC", span=span, pieces=pieces, statuses=statuses)
 
 
 @dataclass(frozen=True)
@@ -63,7 +99,7 @@ def _inputs(farm: Farm, fit: sqlite3.Row, pieces: dict[str, dict[str, date]]) ->
         turbine: sorted(name for name, first in own.items() if first <= period.last)
         for turbine, own in pieces.items()
     }
-    events = [event for event in farm.events if event.start.date() <= period.last]
+    events = [event for event in farm.events if event.start < farm.calendar.stop(period)]
     excluded = [
         Exclusion(inside, each.turbine, each.component, each.reason)
         for each in (*_days_of_failures(farm, events), *farm.exclusions)
@@ -80,14 +116,14 @@ def _pieces(farm: Farm, turbine: str) -> dict[str, date]:
         return pieces
     stops = statuses.loc[statuses["stops"], ["start", "end"]]
     for _, month in stops.groupby([stops["start"].dt.year, stops["start"].dt.month]):
-        pieces[digest(month.to_numpy(str).tolist())] = month["start"].min().date()
+        pieces[digest(month.to_numpy(str).tolist())] = farm.calendar.day(month["start"].min())
     return pieces
 
 
 def _days_of_failures(farm: Farm, events: list[Event]) -> Iterator[Exclusion]:
     for event in events:
         if event.kind is EventKind.FAILURE and event.turbine in farm.turbine_names:
-            days = Period(event.start.date(), event.finish.date())
+            days = farm.calendar.period(event.start, event.finish)
             yield Exclusion(days, event.turbine, event.component, "before a logged failure")
 
 

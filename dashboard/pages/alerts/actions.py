@@ -21,7 +21,7 @@ from analytics.alerts import (
     update_alerts,
 )
 from analytics.errors import ConflictError, NotFoundError, WindwatchError
-from analytics.farm import UTC_DAYS, as_date
+from analytics.farm import as_date
 from analytics.words import counted, day_in_words
 from dashboard.callbacks import Callbacks, Done, Submitted
 from dashboard.components.blocks import card, muted
@@ -108,7 +108,7 @@ def _closing_fields(view: View, alert: Alert) -> list[Any]:
     """Draw the fields that resolve, snooze or dismiss an open alert."""
     store = view.workspace.farm(alert.farm)
     today = max(farm_today(store), alert.opened)
-    snoozed = alert.snoozed(UTC_DAYS.today())
+    snoozed = alert.snoozed()
     advice = "A repair is logged, and makes a case study. If it did not help, the alert reopens."
     resolutions = RESOLUTIONS
     if may_accept(store, alert):

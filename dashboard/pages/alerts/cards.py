@@ -81,7 +81,7 @@ def failures_card(farm: Farm, alert: Alert) -> Any:
     rows = [
         [
             html.A(
-                day_in_words(farm.day_of(event)),
+                day_in_words(farm.calendar.day(event.start)),
                 href=page_url("cases", farm.name, case=event.id),
                 className="nowrap",
             ),

@@ -1,6 +1,5 @@
 """The farm's log: adding, correcting and removing events."""
 
-import re
 from typing import Any
 
 import pandas as pd
@@ -131,9 +130,7 @@ def _typed(farm: Farm, sent: Submitted, old: Event | None) -> Event:
     def time(field: str, was: pd.Timestamp | None) -> pd.Timestamp:
         if field in kept:  # so it keeps its seconds, and its side of a clock change
             return was
-        typed = text(field)
-        is_day = re.fullmatch(r"[\d-]+", typed) and text("kind") != EventKind.MARKED
-        return as_time(f"{typed} 00:00" if is_day else typed, farm.timezone)
+        return as_time(text(field), farm.timezone)
 
     return Event(
         text("turbine"),
@@ -147,9 +144,8 @@ def _typed(farm: Farm, sent: Submitted, old: Event | None) -> Event:
 
 
 def _name(farm: Farm, event: Event) -> str:
-    return (
-        f"the {event_words(event).lower()} of {event.turbine}, {day_in_words(farm.day_of(event))}"
-    )
+    day = day_in_words(farm.calendar.day(event.start))
+    return f"the {event_words(event).lower()} of {event.turbine}, {day}"
 
 
 def _note(view: View, event: Event) -> str:

@@ -152,7 +152,7 @@ class Evidence:
         return f"{event.turbine} · {event_words(event)}, {self.day(event)}"
 
     def day(self, event: Event) -> str:
-        return day_in_words(self.view.farm.day_of(event))
+        return day_in_words(self.view.farm.calendar.day(event.start))
 
     @cached_property
     def outcome(self) -> Outcome:

@@ -54,7 +54,7 @@ def farm_report(seen: Review) -> str:
         sections.append(Section("Watch list in full", table=[("Turbine", "Finding"), *rows]))
     if seen.events:
         log = [
-            (day_in_words(results.farm.day_of(e)), e.turbine, event_words(e), e.remarks)
+            (day_in_words(results.farm.calendar.day(e.start)), e.turbine, event_words(e), e.remarks)
             for e in seen.events
         ]
         sections.append(Section("Logged", table=[("Day", "Turbine", "Event", "Remarks"), *log]))
@@ -151,7 +151,9 @@ def _alert_row(alert: Alert, group: Group) -> tuple[object, ...]:
 
 
 def _evidence(farm: Farm, alert: Alert) -> Section:
-    failed = ", ".join(day_in_words(farm.day_of(event)) for event in earlier_failures(farm, alert))
+    failed = ", ".join(
+        day_in_words(farm.calendar.day(event.start)) for event in earlier_failures(farm, alert)
+    )
     sentences = [alert.summary, alert.reading]
     if failed:
         sentences.append(f"This component failed before: {failed}.")
@@ -271,9 +273,13 @@ def _group_row(group: Group) -> tuple[str, str, str, str]:
 
 
 def _failures(seen: Review) -> Section:
-    day_of = seen.results.farm.day_of
+    calendar = seen.results.farm.calendar
     rows = [
-        (day_in_words(day_of(each)), each.turbine, in_words(each.component or "whole turbine"))
+        (
+            day_in_words(calendar.day(each.start)),
+            each.turbine,
+            in_words(each.component or "whole turbine"),
+        )
         for each in seen.failures
     ]
     said = "" if rows else f"None was logged in this {seen.span}."

@@ -131,7 +131,7 @@ def _roc(view: View, rocs: list[tuple[Event, Roc]]) -> Figure | None:
     for (event, roc), color in zip(rocs, view.theme.series, strict=False):
         in_training = view.farm.calendar.holds(view.results.bank.training, event.start)
         marked = " (in training)" if in_training else ""
-        name = f"{event.turbine}, {day_in_words(view.farm.day_of(event))}{marked}"
+        name = f"{event.turbine}, {day_in_words(view.farm.calendar.day(event.start))}{marked}"
         curves.append(Curve(name, roc, main=True, color=color))
     return roc_curves(view.theme, curves, "tpr") if curves else None
 

@@ -90,7 +90,7 @@ def _brief(view: View, alert: Alert) -> html.Span:
 def _logged(view: View, turbine: str) -> html.P | None:
     days, farm = Period.ending(view.today, LOGGED_DAYS), view.farm
     events = [
-        f"{event_words(event)} on {day_in_words(farm.local_calendar.day(event.start))}."
+        f"{event_words(event)} on {day_in_words(farm.calendar.day(event.start))}."
         for event in farm.events
         if event.turbine == turbine and farm.calendar.holds(days, event.start)
     ]

@@ -8,7 +8,7 @@ import pytest
 
 import windwatch as ww
 from analytics.detectors.registry import default_detectors, make_detector
-from analytics.farm import Calendar, Period, Role
+from analytics.farm import Period, Role
 from analytics.importing.jobs.adding import import_frames
 from analytics.operation.survey import ROWS, survey_turbine
 from analytics.problems import Problem
@@ -25,9 +25,7 @@ TRAINING = Period(date(2024, 3, 2), date(2024, 3, 31))
 @pytest.fixture(scope="module")
 def farm():
     scenario = Scenario("local", KESTREL, 3, date(2024, 3, 1), 225, timezone=ZONE, dirt=False)
-    with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(Calendar, "of_farm", Calendar)
-        yield build_farm(scenario)
+    return build_farm(scenario)
 
 
 @pytest.fixture(scope="module")
@@ -105,9 +103,8 @@ def test_a_day_is_the_same_in_whichever_period_it_is_read(farm, name, day):
     np.testing.assert_allclose(found, among_others, rtol=1e-4, atol=1e-4)
 
 
-def test_a_stored_farm_that_grows_past_the_long_day(tmp_path, monkeypatch):
+def test_a_stored_farm_that_grows_past_the_long_day(tmp_path):
     """The second import begins in the middle of that day, whose stored results are replaced."""
-    monkeypatch.setattr(Calendar, "of_farm", Calendar)
     workspace, cut = Workspace(tmp_path), pd.Timestamp("2024-04-07 12:00", tz=ZONE)
     ((turbine, rows),) = simulate(Scenario("local", KESTREL, 1, date(2024, 3, 1), 42))
     for part in (rows[rows.index < cut], rows[rows.index >= cut]):

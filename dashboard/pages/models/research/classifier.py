@@ -193,7 +193,10 @@ def _probability(view: View) -> Any:
         )
     return card(
         "Probability of a fault",
-        *(graph(fault_probability(view.theme, classifier, name, days[name])) for name in names),
+        *(
+            graph(fault_probability(view.theme, classifier, name, days[name], view.farm.timezone))
+            for name in names
+        ),
         hint=hint,
         tools=menu("Turbine", view.turbine or every, options),
     )

@@ -1,6 +1,7 @@
 """The figures of the neural model and sampling study (Verma et al.), and of the classifier."""
 
 from collections.abc import Mapping, Sequence
+from datetime import datetime
 
 import numpy as np
 import pandas as pd
@@ -248,19 +249,23 @@ def confusion_matrix(theme: Theme, confusion: Confusion) -> Figure:
 
 
 def fault_probability(
-    theme: Theme, classifier: Classifier, turbine: str, probability: pd.Series
+    theme: Theme, classifier: Classifier, turbine: str, probability: pd.Series, timezone: str
 ) -> Figure:
     """One turbine's daily mean, over its labelled faults and the days that were learned from."""
+
+    def clock(time: datetime) -> str:
+        return f"{pd.Timestamp(time).tz_convert(timezone):%F %R}"
+
     x = dates(probability.index)
     band = {"type": "rect", "yref": "paper", "y0": 0, "y1": 1, "layer": "below"}
     fault = band | {"line": _outline(theme.warning), "fillcolor": faded(theme.warning, 0.18)}
     shapes = [
-        fault | {"x0": f"{each.start:%F %R}", "x1": f"{each.stop:%F %R}"}
+        fault | {"x0": clock(each.start), "x1": clock(each.stop)}
         for each in classifier.episodes
         if each.turbine == turbine
     ]
     if turbine in classifier.test_from:
-        cut = f"{classifier.test_from[turbine]:%F %R}"
+        cut = clock(classifier.test_from[turbine])
         label = {
             "text": " Test →",
             "textposition": "end",

@@ -83,7 +83,8 @@ def _accuracy(turbine: str, chain: Chain, picker: Any) -> Any:
 def _weeks(view: View, found: NetworkResults) -> Any:
     failure = found.failure
     hint = (
-        f"Before the failure of {day_in_words(view.farm.day_of(failure))}; week 0 is the last."
+        f"Before the failure of {day_in_words(view.farm.calendar.day(failure.start))}; "
+        "week 0 is the last."
         if failure
         else "No failure of this component is logged on this turbine."
     )
