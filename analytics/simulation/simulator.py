@@ -72,7 +72,6 @@ def _with_copy(
 def build_farm(scenario: Scenario) -> Farm:
     """Simulate the scenario as a Farm that is held in memory."""
     frames, calendar = dict(simulate(scenario)), Calendar(scenario.timezone)
-    first, stop = UTC_DAYS.start(scenario.span), UTC_DAYS.stop(scenario.span)
 
     def reader(turbine: str, columns: Sequence[str], period: Period) -> pd.DataFrame:
         rows = frames[turbine]
@@ -83,7 +82,7 @@ def build_farm(scenario: Scenario) -> Farm:
         scenario.name,
         tuple(Turbine(name, make.name, make.rated_kw) for name in frames),
         signals(make),
-        calendar.period_until(first, stop),
+        scenario.span,
         reader,
         events=events(scenario),
         timezone=scenario.timezone,

@@ -72,7 +72,7 @@ def test_a_report_is_one_file_with_users_text_as_text(run, analysed, tmp_path):
     assert run("report", "hill", "--month").output.strip() == "hill-month-2024-08-27.html"
     page = (tmp_path / "hill-month-2024-08-27.html").read_text(encoding="utf-8")
     body = page.partition("</head>")[2]
-    for words in ("28 Jul 2024 to 27 Aug 2024", '"heatmap"', "T03 · Transformer", "Data gaps"):
+    for words in ("1 Aug 2024 to 27 Aug 2024", '"heatmap"', "T03 · Transformer", "Data gaps"):
         assert words in body
     assert "&lt;i&gt;Ada" in body and not re.search(r"<(script|link|img)[^>]+(src|href)=", body)
     client = create_app(analysed).server.test_client()
