@@ -36,7 +36,7 @@ def draw(view: View) -> Any:
     weekly = view.export("weekly", models=names, period=period_query(view.until_today))
     files = (
         download("Week's report", view.file("report.html", span="week", ending=view.today)),
-        download("Month's report", view.file("report.html", span="month", ending=view.today)),
+        download("Month's report", view.file("report.html", span="month", ending=view.past_day)),
         html.A(
             "Other reports",
             href=view.link("production", tab="report", ending=view.past_day),

@@ -8,7 +8,7 @@ import pytest
 
 import windwatch as ww
 from analytics.alerts.records import latest_entry, read_news
-from analytics.reports.jobs.reporting import review
+from analytics.reports.jobs.reporting import report_period, review
 from analytics.simulation import KESTREL, Effect, Fault, Scenario, Shape, signals, simulate
 
 CHICAGO, SYDNEY = "America/Chicago", "Australia/Sydney"
@@ -125,3 +125,9 @@ def test_a_snooze_ends_at_the_farms_midnight(workspace):
     alert = alert.with_(snoozed_until=date(2024, 10, 9))
     assert alert.snoozed(pd.Timestamp("2024-10-08 23:59", tz=CHICAGO))
     assert not alert.snoozed(pd.Timestamp("2024-10-09 00:00", tz=CHICAGO))
+
+
+def test_data_that_ends_on_the_1st_gives_the_month_before_unless_that_day_is_asked_for():
+    known, october = ww.Period(date(2024, 1, 1), date(2024, 11, 1)), date(2024, 10, 1)
+    assert report_period(known, "month", None) == ww.Period(october, date(2024, 10, 31))
+    assert report_period(known, "month", known.last).length == 1

@@ -1,7 +1,7 @@
 """What a farm's report for a week or a month holds."""
 
 from dataclasses import dataclass
-from datetime import date
+from datetime import date, timedelta
 
 import numpy as np
 import pandas as pd
@@ -110,10 +110,16 @@ def report_period(known: Period, span: str, ending: Day | None) -> Period:
     """The week or month up to `ending`, within the farm's `known` days."""
     if span not in SPANS:
         raise WindwatchError(f"A report cannot span {span!r}. Choose week or month.")
-    last = as_date(ending) if ending else known.last
+    last = as_date(ending) if ending else _usual_ending(known, span)
     if not known.first <= last <= known.last:
         raise WindwatchError(f"The farm has no data on {last}. Choose a day within {known}.")
     return Period(max(known.first, SPANS[span](last)), last)
+
+
+def _usual_ending(known: Period, span: str) -> date:
+    """Give the last day of data, unless that alone would be a month's report."""
+    month_has_just_begun = span == "month" and known.last.day == 1 and known.length > 1
+    return known.last - timedelta(days=1) if month_has_just_begun else known.last
 
 
 def span_of(period: Period) -> str:

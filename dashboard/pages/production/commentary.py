@@ -35,7 +35,7 @@ def draw(view: View) -> list[Any]:
     if span == CHOSEN:
         period, choice = view.period, None
     else:
-        period = report_period(known, span, view.query.get("ending") or view.today)
+        period = report_period(known, span, view.query.get("ending") or view.past_day)
         choice = _period_menu(view, span, period)
     titles = {name: name.title() for name in SPANS} | {CHOSEN: "The chosen period"}
     spans = tabs(
